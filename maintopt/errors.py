@@ -1,0 +1,91 @@
+"""The errors that maintopt raises on purpose. Each message gives the cause and the remedy."""
+
+import difflib
+import json
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+Key = tuple[str | int, ...]
+
+
+class MaintoptError(Exception):
+    """Base of every error that is not a bug in maintopt."""
+
+    exit_code = 1
+
+
+class InputError(MaintoptError, ValueError):
+    """A study, a policy, a record file, a run folder or an option can't be used as given."""
+
+    exit_code = 2
+
+    def __init__(self, message: str, *key: str | int, file: object = None) -> None:
+        super().__init__(message)
+        self.message = message
+        self.key: Key = key
+        self.file = file
+
+    def __str__(self) -> str:
+        return ": ".join(str(part) for part in (self.file, spell_key(self.key), self.message) if part)
+
+
+class PluginError(MaintoptError):
+    """A user's encoding, operator or simulator is missing, raised, or returned something unusable."""
+
+    exit_code = 2
+
+    def __init__(self, message: str, policy: dict | None = None) -> None:
+        super().__init__(message)
+        self.policy = policy
+
+
+class WorkerError(MaintoptError):
+    """Worker processes or a cluster could not be reached, or died."""
+
+
+class StorageError(MaintoptError):
+    """A file could not be written."""
+
+
+class InfeasibleError(MaintoptError):
+    """No plan meets the constraints. `nearest` is the plan that comes closest."""
+
+    exit_code = 3
+
+    def __init__(self, message: str, nearest: object = None) -> None:
+        super().__init__(message)
+        self.nearest = nearest
+
+
+@contextmanager
+def under(*key: str | int, file: object = None) -> Iterator[None]:
+    """Put the enclosing keys, and the file, in front of any `InputError` raised inside."""
+    try:
+        yield
+    except InputError as error:
+        if error.file is None:
+            error.key = (*key, *error.key)
+            error.file = file
+        raise
+
+
+def spell_key(key: Key) -> str:
+    """A key path as TOML spells it: `policy."feed pump".mean_times[0]`."""
+    text = ""
+    for part in key:
+        if isinstance(part, int):
+            text += f"[{part}]"
+        else:
+            bare = re.fullmatch(r"[\w-]+", part)
+            text += ("." if text else "") + (part if bare else json.dumps(part, ensure_ascii=False))
+    return text
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """The remedy for an unknown word: the nearest right spelling, or else all of them."""
+    names = {name.casefold(): name for name in known}
+    near = difflib.get_close_matches(str(word).casefold(), names, n=1)
+    if near:
+        return f"Did you mean '{names[near[0]]}'?"
+    return "Use one of: " + ", ".join(names.values()) + "."

@@ -1,0 +1,1 @@
+"""Policies in, metrics out: the simulator, closed forms, threads, processes and clusters."""

@@ -1,0 +1,64 @@
+"""What an evaluator is: a closed form, or a simulator that is sampled in blocks."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from maintopt.errors import InputError
+from maintopt.problems.base import Problem
+from maintopt.problems.policies import Policy
+
+Score = Callable[[list[Policy]], Mapping[str, np.ndarray]]
+"""Policies in; each column's means out."""
+
+Sampler = Callable[[int, int, int, int], np.ndarray]
+"""(stream, first, last, block) in; [block, (total, squared deviations), policy, column] out."""
+
+
+class Evaluator(ABC):
+    """Gives each policy a row of numbers: the metrics first, then whatever else the model counts."""
+
+    algorithms: ClassVar[dict[str, Callable[..., list[Policy]]]] = {}
+    """The model's own methods: (problem, decisions, score) in, the finalists for the lowest total cost out."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.problem.metrics)
+
+    def prepare(self) -> None:
+        """Load or compile whatever evaluation needs."""
+
+    def details(self, policy: Policy) -> dict[str, Any]:
+        """Further exact results, for a plan that is reported."""
+        return {}
+
+    def history(self, policy: Policy, stream: int, replication: int) -> Iterator[Any]:
+        raise InputError(f"the {self.problem.model} model has no event histories; the inspection model has.")
+
+
+class ClosedForm(Evaluator):
+    @abstractmethod
+    def compute(self, policies: Sequence[Policy]) -> np.ndarray:
+        """[policy, column]."""
+
+
+class Simulator(Evaluator):
+    default_replications: ClassVar[tuple[int, int]]
+    """For the search, and for validation."""
+    block_multiple: ClassVar[int] = 1
+    batch_size: ClassVar[int] = 1
+    """How many policies gain from being sampled together."""
+    needs_processes: ClassVar[bool] = False
+
+    @abstractmethod
+    def sampler(self, policies: Sequence[Policy]) -> Sampler:
+        """A function that can be sent to workers. A policy's results must not depend on the others."""
+
+    @abstractmethod
+    def seconds_per_history(self, policies: Sequence[Policy]) -> float:
+        """A rough figure, which only sizes tasks."""

@@ -1,0 +1,64 @@
+"""Compile the kernel once, and keep it on disk where that is possible and safe.
+
+numba's own cache goes stale when a callee in another file changes, raises when nowhere is writable,
+and can crash on a damaged file. So the cache folder is named after all the sources, and its files
+are checked against a digest before numba reads them.
+"""
+
+import hashlib
+import logging
+import os
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+import platformdirs
+from filelock import FileLock
+
+from maintopt.problems import lifetimes
+
+_log = logging.getLogger("maintopt")
+
+# Compiled code allocates nothing, so it needs no reference counts, which would cost more than its work.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+outlined: Callable[[Callable], Any] = numba.njit(**_OPTIONS, no_cpython_wrapper=True)
+inlined: Callable[[Callable], Any] = numba.njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)
+
+
+def compile_entry(function: Callable, arguments: tuple) -> Callable:
+    """`function`, compiled for the types of `arguments`."""
+    signature = tuple(map(numba.typeof, arguments))
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir()) / "maintopt"
+    sources = [*Path(__file__).parent.glob("*.py"), Path(lifetimes.__file__)]
+    host = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
+    stamp = (numba.__version__, host, function.__code__.co_filename, os.path.getmtime(function.__code__.co_filename))
+    folder = root / f"kernel-{_digest(sources, repr(stamp))[:16]}"
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        with FileLock(f"{folder}.lock", timeout=120):
+            return _through_cache(function, signature, folder)
+    except Exception as error:  # Whatever is wrong with the cache, a real fault shows again below.
+        _log.info("Compiling the simulator; it can't be kept in %s (%s).", root, error)
+        return numba.njit(signature, **_OPTIONS)(function)
+
+
+def _through_cache(function: Callable, signature: tuple, folder: Path) -> Callable:
+    seal = folder / "digest"
+    if not seal.is_file() or seal.read_bytes() != _digest(list(folder.rglob("*.nb[ic]"))).encode():
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir()
+        _log.info("Compiling the simulator. This takes some seconds, the first time only.")
+    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        compiled = numba.njit(signature, cache=True, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = before
+    if compiled.stats.cache_misses:
+        seal.write_text(_digest(list(folder.rglob("*.nb[ic]"))))
+    return compiled
+
+
+def _digest(files: list[Path], salt: str = "") -> str:
+    return hashlib.sha256(b"".join([salt.encode(), *map(Path.read_bytes, sorted(files))])).hexdigest()

@@ -1,0 +1,104 @@
+"""Score inspection policies with the compiled kernel."""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from maintopt import limits
+from maintopt.errors import InputError
+from maintopt.evaluators.base import Simulator
+from maintopt.evaluators.inspection import events, layout
+from maintopt.evaluators.inspection.staged import staged
+from maintopt.problems.inspection import InspectionProblem
+from maintopt.problems.policies import Policy
+
+_compiled: list[Callable] = []
+_compiling = threading.Lock()
+
+
+class InspectionEvaluator(Simulator):
+    problem: InspectionProblem
+    algorithms = {"staged": staged}
+    default_replications = 5_000, 50_000
+    block_multiple = 8
+    batch_size = 256
+
+    @cached_property
+    def columns(self) -> list[str]:
+        return layout.simulated_columns(self.problem) + layout.certain_columns(self.problem)
+
+    def prepare(self) -> None:
+        self.sampler([self.problem.read_policy({name: {"units": group.required} for name, group in self._groups})])(0, 0, 0, 1)
+
+    def sampler(self, policies: Sequence[Policy]) -> "_Sampler":
+        return _Sampler(self._system, *layout.pack_policies(self.problem, policies), len(self.columns))
+
+    def seconds_per_history(self, policies: Sequence[Policy]) -> float:
+        ends = (policies[0], policies[-1])
+        units = max(sum(rule.units for rule in self.problem.rules(policy)) for policy in ends)
+        inspections = max(len(self.problem.schedule(policy)) for policy in ends)
+        return 1e-9 * (units + 2) * (inspections + self._failures + 5)
+
+    def history(self, policy: Policy, stream: int, replication: int) -> Iterator[events.Event]:
+        return events.history(self.problem, policy, stream, replication)
+
+    @property
+    def _groups(self) -> Any:
+        return self.problem.groups.items()
+
+    @cached_property
+    def _system(self) -> layout.System:
+        return layout.pack_system(self.problem)
+
+    @cached_property
+    def _failures(self) -> float:
+        """Roughly how many system failures a history holds."""
+        horizon = self.problem.horizon
+        each = [min(g.failures_within(horizon), 3 * horizon / g.life.age_at(1.0)) for _, g in self._groups]
+        return float(sum(failures * group.required for failures, (_, group) in zip(each, self._groups)))
+
+
+@dataclass
+class _Sampler:
+    system: layout.System
+    batch: layout.Batch
+    certain: np.ndarray
+    columns: int
+    table_size: int = 1 << 14
+
+    def __call__(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
+        from maintopt.evaluators.inspection import kernel
+        from maintopt.evaluators.inspection.draws import DrawTable
+
+        simulated = self.columns - self.certain.shape[1]
+        sizes = np.diff([*range(first, last, block), last])
+        out = np.zeros((len(sizes), 2, len(self.certain), self.columns))
+        out[:, 0, :, simulated:] = sizes[:, None, None] * self.certain
+        work = kernel.Workspace.sized_for(self.batch, simulated)
+        while True:
+            table = DrawTable.empty(self.table_size + 4 * work.unit_keys.size)
+            arguments = self.system, self.batch, table, work, np.uint64(stream), first, last, block, out
+            status = _kernel_for(arguments)(*arguments)
+            if status == kernel.DONE:
+                return out
+            if status == kernel.TOO_MANY_EVENTS or self.table_size > limits.STORED_DRAWS:
+                raise InputError(
+                    f"a history ran past the limit of {limits.EVENTS:,} events. {limits.MIXED_UNITS} "
+                    "If they do, shorten the horizon, or lower repair_limit so that worn units are replaced.",
+                    "problem",
+                    "groups",
+                )
+            self.table_size *= 4
+
+
+def _kernel_for(arguments: tuple) -> Callable:
+    with _compiling:
+        if not _compiled:
+            from maintopt.evaluators.inspection import compiling, kernel
+
+            _compiled.append(compiling.compile_entry(kernel.simulate, arguments))
+    return _compiled[0]

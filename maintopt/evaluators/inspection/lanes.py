@@ -1,0 +1,177 @@
+"""SIMD vectors for numba, so that the kernel can step `WIDTH` histories at once.
+
+The compiler can't vectorise a branching simulation by itself. These types map to LLVM's portable
+vectors: one instruction on AVX-512, a few on AVX2 or NEON, and the same bits on each.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+WIDTH = 8
+_INDEX = ir.IntType(32)
+
+
+class Lanes(types.Type):
+    """`WIDTH` floats, integers or truth values."""
+
+    def __init__(self, element: Any) -> None:
+        self.element = element
+        super().__init__(f"Lanes({element})")
+
+
+FLOATS, INTEGERS, MASK = Lanes(types.float64), Lanes(types.int32), Lanes(types.boolean)
+_VECTORS = {
+    FLOATS: ir.VectorType(ir.DoubleType(), WIDTH),
+    INTEGERS: ir.VectorType(_INDEX, WIDTH),
+    MASK: ir.VectorType(ir.IntType(1), WIDTH),
+}
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Lanes) -> None:
+        super().__init__(manager, kind, _VECTORS[kind])
+
+
+def rows(count: int, dtype: type = np.float64) -> np.ndarray:
+    """A zeroed array of `count` vectors, none of which straddles a cache line."""
+    size = count * WIDTH * np.dtype(dtype).itemsize
+    memory = np.zeros(size + 64, np.uint8)
+    start = -memory.ctypes.data % 64
+    return memory[start : start + size].view(dtype).reshape(count, WIDTH)
+
+
+def _widened(context: Any, builder: Any, value: Any, given: Any, wanted: Lanes) -> Any:
+    """A vector as it is, or a number in every lane."""
+    if isinstance(given, Lanes):
+        return value
+    empty = ir.Constant(_VECTORS[wanted], None)
+    first = builder.insert_element(empty, context.cast(builder, value, given, wanted.element), _INDEX(0))
+    return builder.shuffle_vector(first, empty, ir.Constant(_VECTORS[INTEGERS], None))
+
+
+def _row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    array = signature.args[0]
+    data = context.make_array(array)(context, builder, values[0]).data
+    vectors = builder.bitcast(data, _VECTORS[Lanes(array.dtype)].as_pointer())
+    return builder.gep(vectors, [context.cast(builder, values[1], signature.args[1], types.intp)])
+
+
+@intrinsic
+def spread(_: Any, value: Any) -> Any:
+    """A number in every lane."""
+    result = FLOATS if isinstance(value, types.Float) else INTEGERS
+    return result(value), lambda context, builder, _, values: _widened(context, builder, values[0], value, result)
+
+
+@intrinsic
+def load(_: Any, array: Any, row: Any) -> Any:
+    """Row `row` of a C-ordered array that is `WIDTH` wide."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_row(context, builder, signature, values), align=4)
+
+    return Lanes(array.dtype)(array, row), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, row: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        vector = _widened(context, builder, values[2], value, Lanes(array.dtype))
+        builder.store(vector, _row(context, builder, signature, values), align=4)
+
+    return types.void(array, row, value), emit
+
+
+@intrinsic
+def gather(_: Any, array: Any, index: Any) -> Any:
+    """`array[index]` for each lane's index."""
+    result = Lanes(array.dtype)
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        vector = ir.Constant(_VECTORS[result], None)
+        for position in range(WIDTH):
+            offset = builder.zext(builder.extract_element(values[1], _INDEX(position)), ir.IntType(64))
+            vector = builder.insert_element(vector, builder.load(builder.gep(data, [offset])), _INDEX(position))
+        return vector
+
+    return result(array, index), emit
+
+
+@intrinsic
+def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
+    result = next((kind for kind in (chosen, other) if isinstance(kind, Lanes)), FLOATS)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pair = (_widened(context, builder, values[i], signature.args[i], result) for i in (1, 2))
+        return builder.select(values[0], *pair)
+
+    return result(mask, chosen, other), emit
+
+
+@intrinsic
+def bits(_: Any, mask: Any) -> Any:
+    """A mask as an integer with a bit for each lane: 0 when no lane is set."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(WIDTH)), ir.IntType(64))
+
+    return types.int64(mask), emit
+
+
+@intrinsic
+def lowest_bit(_: Any, value: Any) -> Any:
+    return value(value), lambda _, builder, __, values: builder.cttz(values[0], cgutils.true_bit)
+
+
+@intrinsic
+def lane(_: Any, vector: Any, position: Any) -> Any:
+    return vector.element(vector, position), lambda _, builder, __, values: builder.extract_element(*values)
+
+
+def _define(function: Callable, emit_for: Callable[[Any, Lanes, Any, Any], Any], compares: bool) -> None:
+    @intrinsic
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        kind = left if isinstance(left, Lanes) else right
+
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            pair = (_widened(context, builder, *given, kind) for given in zip(values, signature.args))
+            return emit_for(builder, kind, *pair)
+
+        return (MASK if compares else kind)(left, right), emit
+
+    @overload(function, strict=False, jit_options={"forceinline": True, "no_cpython_wrapper": True})
+    def _(left: Any, right: Any) -> Any:
+        if isinstance(left, Lanes) or isinstance(right, Lanes):
+            return lambda left, right: apply(left, right)
+        return None
+
+
+def _arithmetic(name: str) -> Callable:
+    return lambda builder, kind, *pair: getattr(builder, "f" + name if kind == FLOATS else name)(*pair)
+
+
+def _comparison(sign: str) -> Callable:
+    return lambda builder, kind, *pair: (builder.fcmp_ordered if kind == FLOATS else builder.icmp_signed)(
+        sign, *pair
+    )
+
+
+def _extreme(sign: str) -> Callable:
+    return lambda builder, kind, *pair: builder.select(_comparison(sign)(builder, kind, *pair), *pair)
+
+
+for _name in ("add", "sub", "mul", "and_", "or_", "xor"):
+    _define(getattr(operator, _name), _arithmetic(_name), False)
+for _name, _sign in (("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">="), ("eq", "==")):
+    _define(getattr(operator, _name), _comparison(_sign), True)
+_define(np.minimum, _extreme("<"), False)
+_define(np.maximum, _extreme(">"), False)

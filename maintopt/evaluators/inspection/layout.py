@@ -1,0 +1,79 @@
+"""The arrays in which a system and its policies reach the kernel, and the columns that come back."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from maintopt.problems.inspection import ROUNDING, TALLIES, InspectionProblem
+from maintopt.problems.lifetimes import DISTRIBUTIONS
+from maintopt.problems.policies import Policy
+
+COST, MAINTENANCE_COST, RELIABILITY, FAILURES, AVAILABILITY, DISCOUNTED_FAILURES, FIRST_GROUP = range(7)
+REPAIRS, REPLACEMENTS, PREVENTIVE, DOWNTIME, GROUP_FAILURES, DISCOUNTED = range(6)
+
+_REALS = ("first", "second", "initial_age", "initial_hazard", *TALLIES)
+_GROUP = np.dtype([("distribution", "i8"), ("required", "i8"), *((name, "f8") for name in _REALS)])
+_RULE = np.dtype([("units", "i8"), ("repair_limit", "i8"), ("replacement_age", "f8"), ("preventive", "i8")])
+
+
+class System(NamedTuple):
+    groups: np.ndarray  # each group's lifetime, and the price of each of its tallies
+    horizon: float
+    rate: float
+    opportunistic_cost: float
+
+
+class Batch(NamedTuple):
+    rules: np.ndarray  # [policy, group]
+    first_unit: np.ndarray  # where each group's units begin, with room for the largest count in the batch
+    first_time: np.ndarray  # where each policy's schedule begins in `times`
+    times: np.ndarray
+    discounted_times: np.ndarray  # the integral of the discount factor up to each time
+    fixed_cost: np.ndarray
+
+
+def simulated_columns(problem: InspectionProblem) -> list[str]:
+    endings = ("", ", discounted") if problem.discount_rate else ("",)
+    tallies = [f"{name}: {tally}{ending}" for name in problem.groups for ending in endings for tally in TALLIES]
+    return [*problem.metrics, "system_failures, discounted", *tallies]
+
+
+def certain_columns(problem: InspectionProblem) -> list[str]:
+    return ["inspections", "inspections, discounted", *(f"{name}: units" for name in problem.groups)]
+
+
+def pack_system(problem: InspectionProblem) -> System:
+    rows = []
+    for group in problem.groups.values():
+        life = group.life
+        first, second, *_ = *life.parameters.values(), 0.0
+        start = group.initial_age, life.cumulative_hazard(group.initial_age)
+        kind = list(DISTRIBUTIONS).index(life.distribution)
+        rows.append((kind, group.required, first, second, *start, *group.prices))
+    costs = problem.discount_rate, problem.opportunistic_inspection_cost
+    return System(np.array(rows, _GROUP), problem.horizon, *costs)
+
+
+def pack_policies(problem: InspectionProblem, policies: Sequence[Policy]) -> tuple[Batch, np.ndarray]:
+    """The batch, and the values of `certain_columns`."""
+    given = np.array([problem.rules(policy) for policy in policies], float)
+    rules = np.empty(given.shape[:2], _RULE)
+    rules["units"], rules["preventive"] = given[..., 0], given[..., 3]
+    rules["repair_limit"] = np.minimum(given[..., 1], 2**30)
+    rules["replacement_age"] = given[..., 2] + ROUNDING * problem.horizon
+
+    schedules = [problem.schedule(policy) for policy in policies]
+    first_time = np.cumsum([0, *map(len, schedules)])
+    times = np.fromiter(chain.from_iterable(schedules), float)
+    rate = problem.discount_rate
+    discounted_times = -np.expm1(-rate * times) / rate if rate else times
+    inspections = np.add.reduceat(np.exp(-rate * times), first_time[:-1])
+
+    fixed_cost = problem.inspection_cost * inspections
+    for units, group in zip(rules["units"].T, problem.groups.values()):
+        fixed_cost += units * group.acquisition_cost
+    first_unit = np.cumsum([0, *rules["units"].max(axis=0)])
+    certain = np.column_stack([np.diff(first_time), inspections, rules["units"]])
+    return Batch(rules, first_unit, first_time, times, discounted_times, fixed_cost), certain

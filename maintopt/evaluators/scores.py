@@ -1,0 +1,60 @@
+"""Means and standard errors, built up from blocks of replications in a fixed order."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass
+class Scores:
+    """One row for each policy. `replications` is 0 for a closed form."""
+
+    mean: np.ndarray
+    stderr: np.ndarray
+    replications: np.ndarray
+    batches: np.ndarray | None = None
+    """[policy, batch, 1 + metric]: the size and the means of batches of common draws, for paired intervals."""
+
+    @classmethod
+    def exact(cls, values: np.ndarray) -> "Scores":
+        return cls(values, np.zeros_like(values), np.zeros(len(values), int))
+
+
+class Moments:
+    """Running totals for some policies. Blocks are merged by the formula of Chan, Golub and LeVeque (1983)."""
+
+    BATCHES = 64
+
+    def __init__(self, policies: int, columns: int, batched_columns: int = 0) -> None:
+        self.count = np.zeros(policies, int)
+        self.total = np.zeros((policies, columns))
+        self.squares = np.zeros((policies, columns))
+        self._batches = np.zeros((policies, self.BATCHES, 1 + batched_columns)) if batched_columns else None
+
+    def add(self, rows: np.ndarray, blocks: np.ndarray, first: int, last: int, block: int) -> None:
+        """Merge the blocks of replications `first` to `last` into rows that hold all those before."""
+        starts = np.arange(first, last, block)
+        sizes = np.minimum(starts + block, last) - starts
+        before, size = starts[:, None, None], sizes[:, None, None]
+        # cumsum adds strictly in order, so the bits don't depend on how the blocks were split into tasks.
+        totals = np.cumsum(np.concatenate([self.total[None, rows], blocks[:, 0]]), axis=0)
+        jump = blocks[:, 0] / size - totals[:-1] / np.maximum(before, 1)
+        growth = blocks[:, 1] + jump * jump * (before * size / (before + size))
+        self.squares[rows] = np.cumsum(np.concatenate([self.squares[None, rows], growth]), axis=0)[-1]
+        self.total[rows], self.count[rows] = totals[-1], last
+        if self._batches is not None:
+            for start, count, values in zip(starts, sizes, blocks[:, 0]):
+                batch = self._batches[:, start // block % self.BATCHES]
+                batch[rows, 0] += count
+                batch[rows, 1:] += values[:, : batch.shape[1] - 1]
+
+    def scores(self) -> Scores:
+        count = self.count[:, None].astype(float)
+        mean = self.total / count
+        stderr = np.sqrt(self.squares / (count * np.maximum(count - 1, 1)))
+        stderr[stderr < 1e-14 * np.abs(mean)] = 0  # only rounding: the column is a constant
+        batches = None
+        if self._batches is not None:
+            batches = self._batches[:, self._batches[:, :, 0].any(axis=0)]
+            batches[:, :, 1:] /= np.maximum(batches[:, :, :1], 1)
+        return Scores(mean, stderr, self.count.copy(), batches)

@@ -1,0 +1,1 @@
+"""Genomes: genes, encodings, variation, and the pymoo and DEAP engines."""

@@ -1,0 +1,113 @@
+"""Load users' Python code, and say where it went wrong."""
+
+import hashlib
+import importlib
+import inspect
+import sys
+import sysconfig
+import traceback
+import types
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from maintopt.errors import InputError, PluginError, suggest
+
+_LIBRARY_FOLDERS = (
+    str(Path(__file__).parent),
+    "<frozen",
+    *{sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")},
+)
+
+
+def check_reference(value: object) -> Any:
+    """Accept `file.py:Name`, `package.module:Name` or the object itself, without running anything."""
+    if isinstance(value, str):
+        source, _, name = value.rpartition(":")
+        if source and name:
+            return value
+    elif callable(value) or hasattr(value, "decode"):
+        return value
+    raise InputError(f'{value!r} does not name Python code. Write "file.py:Name" or "package.module:Name".')
+
+
+def file_of(reference: object) -> Path | None:
+    """The file that a `file.py:Name` reference names."""
+    if isinstance(reference, str) and (source := reference.rpartition(":")[0]).endswith(".py"):
+        return Path(source)
+    return None
+
+
+def relocate(reference: str, path: Path) -> str:
+    return f"{path}:{reference.rpartition(':')[2]}"
+
+
+def reference_to(thing: Any) -> str:
+    """How a stored study names a plug-in that was given as an object."""
+    if isinstance(thing, str):
+        return thing
+    named = thing if hasattr(thing, "__qualname__") else type(thing)
+    return f"{named.__module__}:{named.__qualname__}"
+
+
+def load(reference: Any) -> Any:
+    """The object that a reference names. This runs the user's code."""
+    if not isinstance(reference, str):
+        return reference
+    source, _, name = reference.rpartition(":")
+    path = file_of(reference)
+    if path and not path.is_file():
+        raise PluginError(f"{path}: no such file. A plug-in's path is relative to the study file.")
+    try:
+        found = _run_file(path.resolve()) if path else importlib.import_module(source)
+    except (Exception, SystemExit) as error:
+        raise PluginError(f"{source} could not be loaded: {blame(error)}") from error
+    for part in name.split("."):
+        if not hasattr(found, part):
+            names = [known for known in dir(found) if not known.startswith("_")]
+            raise PluginError(f"{source} has no '{part}'. {suggest(part, names)}")
+        found = getattr(found, part)
+    return found
+
+
+def _run_file(path: Path) -> types.ModuleType:
+    import cloudpickle
+
+    module = types.ModuleType("maintopt_plugin_" + hashlib.sha256(bytes(path)).hexdigest()[:12])
+    module.__file__ = str(path)
+    before = set(sys.modules)
+    sys.modules[module.__name__] = module
+    sys.path.insert(0, str(path.parent))
+    try:
+        # Compiled from source each time, so that a mended file is never shadowed by stale bytecode.
+        exec(compile(path.read_bytes(), str(path), "exec"), module.__dict__)
+    finally:
+        sys.path.remove(str(path.parent))
+    # Workers can't import the file or its neighbours, so those travel with each task.
+    cloudpickle.register_pickle_by_value(module)
+    for name in set(sys.modules) - before:
+        file = getattr(sys.modules[name], "__file__", None)
+        if file and Path(file).is_relative_to(path.parent) and not file.startswith(_LIBRARY_FOLDERS):
+            cloudpickle.register_pickle_by_value(sys.modules[name])
+    return module
+
+
+def blame(error: BaseException, function: Callable | None = None) -> str:
+    """The user's own file and line nearest to where `error` arose, and its cause."""
+    cause = f"{type(error).__name__}: {error}"
+    if isinstance(error, SyntaxError):
+        return f"{error.filename}, line {error.lineno}: SyntaxError: {error.msg}"
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        if not frame.filename.startswith(_LIBRARY_FOLDERS):
+            return f"{frame.filename}, line {frame.lineno}: {cause}"
+    return f"{locate(function)}: {cause}" if function else cause
+
+
+def locate(thing: Any) -> str:
+    """The file and line at which a function or class is defined."""
+    if code := getattr(thing, "__code__", None):
+        return f"{code.co_filename}, line {code.co_firstlineno}"
+    try:
+        return f"{inspect.getsourcefile(thing)}, line {inspect.getsourcelines(thing)[1]}"
+    except (OSError, TypeError):
+        return reference_to(thing)

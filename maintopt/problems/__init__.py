@@ -1,0 +1,1 @@
+"""What is maintained and what a policy is: validated data, no search."""

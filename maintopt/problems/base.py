@@ -1,0 +1,111 @@
+"""What every model's problem provides."""
+
+import json
+from abc import abstractmethod
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
+
+from maintopt.problems import policies
+from maintopt.problems.fields import Table, Text
+from maintopt.problems.policies import Policy
+from maintopt.problems.ranges import Decisions
+
+
+@dataclass(frozen=True)
+class Metric:
+    """Which way a metric is better, and what kind of number it is.
+
+    A `probability` is the mean of zeros and ones; a `share` is any other number from 0 to 1.
+    """
+
+    better: Literal["lower", "higher"]
+    kind: Literal["money", "money_rate", "probability", "share", "count", "number"] = "number"
+
+    @property
+    def sign(self) -> int:
+        """The factor that makes lower better."""
+        return 1 if self.better == "lower" else -1
+
+
+@dataclass(frozen=True)
+class CostItem:
+    """One term of a cost that is a sum of prices times expected quantities."""
+
+    group: str | None
+    kind: str
+    price_key: tuple[str, ...]
+    price: float
+    quantity: str  # the result column that counts it
+    charged: str  # the result column that the price multiplies: the quantity, discounted
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """What a policy does when: rows of marked times, for drawing."""
+
+    end: float
+    rows: dict[str, list[float]]
+
+
+class Problem(Table):
+    """A system, its costs, and the meaning of a policy for it."""
+
+    model: str
+    time_unit: Text = ""
+    currency: Text = ""
+
+    rival_keys: ClassVar[tuple[str, ...]] = ()
+    """Policy keys of which only one can hold."""
+
+    @property
+    @abstractmethod
+    def metrics(self) -> dict[str, Metric]: ...
+
+    @property
+    @abstractmethod
+    def default_objectives(self) -> tuple[str, ...]: ...
+
+    @property
+    def total_cost(self) -> str | None:
+        """The metric that prices everything; a front marks the plan where it is lowest."""
+        return "cost"
+
+    @abstractmethod
+    def read_policy(self, policy: Any) -> Policy:
+        """A checked copy, in plain Python values, of a policy that holds only values."""
+
+    @abstractmethod
+    def read_decisions(self, table: Any) -> Decisions:
+        """Split a `[policy]` table into fixed values and ranges."""
+
+    @abstractmethod
+    def describe(self, policy: Policy) -> list[str]:
+        """The policy as instructions in plain words."""
+
+    def fingerprint(self, policy: Policy) -> Hashable:
+        """Equal for policies that are the same plan, however they are spelled."""
+        return json.dumps(policy, sort_keys=True)
+
+    def respell(self, policy: Policy, decisions: Decisions) -> Policy:
+        """The same plan, written with the keys that `decisions` searches."""
+        return policy
+
+    def overlay(self, base: Mapping[str, Any], top: Mapping[str, Any]) -> Policy:
+        if any(key in top for key in self.rival_keys):
+            base = {key: value for key, value in base.items() if key not in self.rival_keys}
+        return policies.laid_over(base, top)
+
+    def breach(self, policy: Policy) -> tuple[float, str]:
+        """How far a policy breaks the problem's own rules (0 if it doesn't), and which rule."""
+        return 0.0, ""
+
+    def check_bounded(self, decisions: Decisions, objectives: tuple[str, ...]) -> None:
+        """Refuse a search that has no optimum."""
+
+    def timeline(self, policy: Policy) -> Timeline | None:
+        return None
+
+    def cost_items(self) -> list[CostItem]:
+        """The terms of `total_cost`, where it is linear in the unit costs."""
+        return []

@@ -1,0 +1,218 @@
+"""Checks for single values, and the frozen table that every input is built on."""
+
+import math
+import numbers
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+
+from maintopt import limits
+from maintopt.errors import InputError, suggest
+
+Check = Callable[[Any], Any]
+NEVER = ("inf", "never", "run to failure")
+
+
+def shown(value: object) -> str:
+    text = str(value).lower() if isinstance(value, bool) else repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def number(value: Any) -> float:
+    if type(value) is not float:
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            remedy = " Leave out the quotes and any unit." if isinstance(value, str) else ""
+            raise InputError(f"must be a number, not {shown(value)}.{remedy}")
+        value = float(value) if abs(value) < 1e308 else math.nan  # type: ignore[operator]
+    if not abs(value) <= limits.MAGNITUDE:
+        raise InputError(f"must be a finite number (within the limit of {limits.MAGNITUDE:g}), not {value}.")
+    return value
+
+
+def non_negative(value: Any) -> float:
+    if (checked := number(value)) < 0:
+        raise InputError(f"can't be negative ({checked:g}). Use 0 or more.")
+    return checked
+
+
+def positive(value: Any) -> float:
+    if (checked := number(value)) < 1 / limits.MAGNITUDE:
+        raise InputError(f"must be above 0, not {checked:g}.")
+    return checked
+
+
+def share(value: Any) -> float:
+    if not 0 <= (checked := number(value)) <= 1:
+        raise InputError(f"must be from 0 to 1, not {checked:g}. Write 10% as 0.1.")
+    return checked
+
+
+def count(value: Any) -> int:
+    if (checked := non_negative(value)) % 1:
+        raise InputError(f"must be a whole number, not {checked:g}.")
+    return int(value)
+
+
+def count_within(least: int, limit: int | None = None, what: str = "") -> Callable[[Any], int]:
+    def check(value: Any) -> int:
+        if (checked := count(value)) < least:
+            raise InputError(f"must be at least {least}, not {checked}.")
+        if limit:
+            limits.refuse_above(checked, limit, what, "Use fewer.")
+        return checked
+
+    return check
+
+
+def or_never(check: Check) -> Check:
+    """Also accept infinity, as TOML, JSON or plain words spell it."""
+
+    def lenient(value: Any) -> Any:
+        if isinstance(value, str):
+            return math.inf if value.strip().casefold() in NEVER else check(value)
+        return math.inf if isinstance(value, float) and value == math.inf else check(value)
+
+    return lenient
+
+
+def flag(value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"must be true or false (without quotes), not {shown(value)}.")
+    return bool(value)
+
+
+def text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"must be text, not {shown(value)}. Put it in quotes.")
+    return value
+
+
+def plain_word(value: object) -> str:
+    return re.sub(r"[\W_]", "", str(value).casefold())
+
+
+def word(*known: str, **aliases: str) -> Callable[[Any], str]:
+    """One of some words, whatever its letter case, spaces and hyphens."""
+    spellings = {plain_word(name): name for name in known} | aliases
+
+    def check(value: Any) -> str:
+        if not isinstance(value, str) or plain_word(value) not in spellings:
+            raise InputError(f"{shown(value)} is not known. {suggest(value, known)}")
+        return spellings[plain_word(value)]
+
+    return check
+
+
+def is_list(value: object) -> bool:
+    return isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def listed(check: Check, value: Any) -> list:
+    if not is_list(value):
+        raise InputError(f"must be a list in square brackets, not {shown(value)}.")
+    checked: list = []
+    try:
+        for item in value.tolist() if isinstance(value, np.ndarray) else value:
+            checked.append(check(item))
+    except InputError as error:
+        error.key = (len(checked), *error.key)
+        raise
+    return checked
+
+
+def tuple_of(check: Check) -> Check:
+    return lambda value: tuple(listed(check, value))
+
+
+def table(value: Any, known: Iterable[str], what: str = "key") -> Mapping[str, Any]:
+    """A mapping that holds only known keys."""
+    if type(value) is not dict and not isinstance(value, Mapping):
+        raise InputError(f"must be a table of keys and values, not {shown(value)}.")
+    for key in value:
+        if key not in known:
+            raise InputError(f"unknown {what}. {suggest(key, known)}", str(key))
+    return value
+
+
+def checked_table(value: Any, checks: Mapping[str, Check], what: str = "key") -> dict[str, Any]:
+    """Each value of a table through its key's check, in the order of `checks`."""
+    given, checked = table(value, checks, what), {}
+    for key, check in checks.items():
+        if (item := given.get(key)) is not None:
+            try:
+                checked[key] = check(item)
+            except InputError as error:
+                error.key = (key, *error.key)
+                raise
+    return checked
+
+
+def optional(check: Check) -> BeforeValidator:
+    return BeforeValidator(lambda value: None if value is None else check(value))
+
+
+Number = Annotated[float, BeforeValidator(number)]
+NonNegative = Annotated[float, BeforeValidator(non_negative)]
+Positive = Annotated[float, BeforeValidator(positive)]
+Text = Annotated[str, BeforeValidator(text)]
+
+
+def _first_fault(failure: ValidationError) -> InputError:
+    fault = failure.errors()[0]
+    cause = fault.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return InputError(cause.message, *fault["loc"], *cause.key, file=cause.file)
+    if fault["type"] == "missing":
+        return InputError("is missing. Add it.", *fault["loc"])
+    if fault["type"] == "dict_type":
+        return InputError(f"must be a table of keys and values, not {shown(fault['input'])}.", *fault["loc"])
+    return InputError(f"{fault['msg']}, not {shown(fault['input'])}.", *fault["loc"])
+
+
+class _Refusing(type(BaseModel)):  # type: ignore[misc]
+    # In the metaclass rather than `__init__`, which pydantic would also call for nested tables.
+    def __call__(cls, *args: Any, **keys: Any) -> Any:
+        try:
+            return super().__call__(*args, **keys)
+        except ValidationError as failure:
+            raise _first_fault(failure) from None
+
+
+class Table(BaseModel, metaclass=_Refusing):
+    """A frozen table of a study. Bad values and unknown keys raise `InputError`."""
+
+    model_config = ConfigDict(frozen=True, populate_by_name=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _only_known_keys(cls, data: Any) -> Any:
+        if isinstance(data, cls):
+            return data
+        fields = cls.model_fields
+        return table(data, [*fields, *(field.alias for field in fields.values() if field.alias)])
+
+    @classmethod
+    def read(cls, data: Any) -> Self:
+        try:
+            return cls.model_validate(data)
+        except ValidationError as failure:
+            raise _first_fault(failure) from None
+
+    def as_dict(self) -> dict[str, Any]:
+        """The table as a study file spells it."""
+        fields = type(self).model_fields.items()
+        values = {field.alias or name: getattr(self, name) for name, field in fields}
+        return {key: _spelled(value) for key, value in values.items() if value is not None}
+
+
+def _spelled(value: Any) -> Any:
+    if isinstance(value, Table):
+        return value.as_dict()
+    if isinstance(value, Mapping):
+        return {key: _spelled(item) for key, item in value.items() if item is not None}
+    if is_list(value):
+        return [_spelled(item) for item in value]
+    return value.item() if isinstance(value, np.generic) else value

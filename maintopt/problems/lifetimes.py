@@ -1,0 +1,200 @@
+"""Lifetime distributions, each defined by its cumulative hazard H."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import BeforeValidator, PlainValidator, model_validator
+from scipy import special
+
+from maintopt.errors import InputError, under
+from maintopt.problems import fields
+from maintopt.problems.fields import Number, Positive, Table, Text
+
+
+class FitOrigin(Table):
+    """Where a fitted lifetime came from, and parameter sets that span what its records allow."""
+
+    source: Text
+    draws: Annotated[
+        tuple[tuple[float, ...], ...], BeforeValidator(fields.tuple_of(fields.tuple_of(fields.number)))
+    ]
+
+
+class Lifetime(Table):
+    """The running time from new to first failure. Methods take numbers or arrays."""
+
+    parameter_names: ClassVar[tuple[str, ...]]
+    distribution: str
+    fit: FitOrigin | None = None
+
+    @model_validator(mode="after")
+    def _draws_fit(self) -> Self:
+        if self.fit and {len(draw) for draw in self.fit.draws} != {len(self.parameter_names)}:
+            raise InputError(f"each must hold {', '.join(self.parameter_names)}. Fit again.", "fit", "draws")
+        return self
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {name: getattr(self, name) for name in self.parameter_names}
+
+    def as_dict(self) -> dict[str, Any]:
+        fit = {"fit": self.fit.as_dict()} if self.fit else {}
+        return {"distribution": self.distribution, **self.parameters, **fit}
+
+    def cumulative_hazard(self, age: ArrayLike) -> np.ndarray:
+        with np.errstate(divide="ignore", over="ignore"):
+            return self._cumulative_hazard(np.asarray(age, float))
+
+    def age_at(self, cumulative_hazard: ArrayLike) -> np.ndarray:
+        """The inverse of `cumulative_hazard`."""
+        with np.errstate(divide="ignore", over="ignore"):
+            return self._age_at(np.asarray(cumulative_hazard, float))
+
+    def log_density(self, age: ArrayLike) -> np.ndarray:
+        with np.errstate(divide="ignore", over="ignore"):
+            return self._log_density(np.asarray(age, float))
+
+    def hazard(self, age: ArrayLike) -> np.ndarray:
+        return np.exp(self.log_density(age) + self.cumulative_hazard(age))
+
+    @abstractmethod
+    def _cumulative_hazard(self, age: np.ndarray) -> np.ndarray: ...
+
+    @abstractmethod
+    def _age_at(self, hazard: np.ndarray) -> np.ndarray: ...
+
+    @abstractmethod
+    def _log_density(self, age: np.ndarray) -> np.ndarray: ...
+
+
+class Weibull(Lifetime):
+    """H(t) = (t / scale) ** shape."""
+
+    parameter_names = ("shape", "scale")
+    distribution: Literal["weibull"] = "weibull"
+    shape: Positive
+    scale: Positive
+
+    def _cumulative_hazard(self, age: np.ndarray) -> np.ndarray:
+        return (age / self.scale) ** self.shape
+
+    def _age_at(self, hazard: np.ndarray) -> np.ndarray:
+        return self.scale * hazard ** (1 / self.shape)
+
+    def _log_density(self, age: np.ndarray) -> np.ndarray:
+        rising = special.xlogy(self.shape - 1, age / self.scale)
+        return math.log(self.shape / self.scale) + rising - self._cumulative_hazard(age)
+
+
+class Exponential(Lifetime):
+    """H(t) = t / mean: no wear."""
+
+    parameter_names = ("mean",)
+    distribution: Literal["exponential"] = "exponential"
+    mean: Positive
+
+    def _cumulative_hazard(self, age: np.ndarray) -> np.ndarray:
+        return age / self.mean
+
+    def _age_at(self, hazard: np.ndarray) -> np.ndarray:
+        return hazard * self.mean
+
+    def _log_density(self, age: np.ndarray) -> np.ndarray:
+        return -math.log(self.mean) - age / self.mean
+
+
+class Lognormal(Lifetime):
+    """The logarithm of the life is normal, with mean `mu` and standard deviation `sigma`."""
+
+    parameter_names = ("mu", "sigma")
+    distribution: Literal["lognormal"] = "lognormal"
+    mu: Number
+    sigma: Positive
+
+    @model_validator(mode="after")
+    def _median_is_a_number(self) -> Self:
+        if abs(self.mu) > 200:
+            raise InputError(f"{self.mu:g} is too large. Give the logarithm of the median life.", "mu")
+        return self
+
+    def _cumulative_hazard(self, age: np.ndarray) -> np.ndarray:
+        return -special.log_ndtr((self.mu - np.log(age)) / self.sigma)
+
+    def _age_at(self, hazard: np.ndarray) -> np.ndarray:
+        return np.exp(self.mu - self.sigma * special.ndtri_exp(-hazard))
+
+    def _log_density(self, age: np.ndarray) -> np.ndarray:
+        log_age = np.log(np.maximum(age, 1e-300))
+        score = (log_age - self.mu) / self.sigma
+        return -0.5 * score**2 - log_age - math.log(self.sigma * math.sqrt(2 * math.pi))
+
+
+GAMMA_TAIL = 600.0  # Past this cumulative hazard the survival probability nears underflow.
+
+
+def gamma_tail_hazard(shape: float, x: Any) -> Any:
+    """H of a standard gamma far above its mean, from Legendre's continued fraction."""
+    fraction = x + 81 - shape
+    for term in range(40, 0, -1):
+        fraction = x + 2 * term - 1 - shape - term * (term - shape) / fraction
+    return x - shape * np.log(x) + math.lgamma(shape) + np.log(fraction)
+
+
+class Gamma(Lifetime):
+    """The gamma distribution, with mean `shape * scale`."""
+
+    parameter_names = ("shape", "scale")
+    distribution: Literal["gamma"] = "gamma"
+    shape: Positive
+    scale: Positive
+
+    def _cumulative_hazard(self, age: np.ndarray) -> np.ndarray:
+        x = np.atleast_1d(age / self.scale)
+        # The lower function is far quicker in SciPy, and exact enough until little survives.
+        hazard = -np.log1p(-np.minimum(special.gammainc(self.shape, x), 1))
+        old = hazard > 5
+        hazard[old] = -np.log(special.gammaincc(self.shape, x[old]))
+        if (tail := (hazard > GAMMA_TAIL) & np.isfinite(x)).any():
+            hazard[tail] = gamma_tail_hazard(self.shape, x[tail])
+        return hazard.reshape(age.shape)
+
+    def _age_at(self, hazard: np.ndarray) -> np.ndarray:
+        wanted = np.atleast_1d(hazard)
+        young = special.gammaincinv(self.shape, -np.expm1(-wanted))
+        old = special.gammainccinv(self.shape, np.exp(-np.minimum(wanted, GAMMA_TAIL)))
+        x = np.where(wanted < 1, young, np.where(np.isinf(wanted), np.inf, old))
+        if (tail := (wanted > GAMMA_TAIL) & np.isfinite(wanted)).any():
+            for _ in range(30):
+                excess = gamma_tail_hazard(self.shape, x[tail]) - wanted[tail]
+                x[tail] -= excess / (1 - (self.shape - 1) / x[tail])
+        return self.scale * x.reshape(hazard.shape)
+
+    def _log_density(self, age: np.ndarray) -> np.ndarray:
+        x = age / self.scale
+        return special.xlogy(self.shape - 1, x) - x - math.lgamma(self.shape) - math.log(self.scale)
+
+
+DISTRIBUTIONS: dict[str, type[Lifetime]] = {
+    "weibull": Weibull,
+    "exponential": Exponential,
+    "lognormal": Lognormal,
+    "gamma": Gamma,
+}
+distribution_name = fields.word(*DISTRIBUTIONS)
+
+
+def read_lifetime(value: Any) -> Lifetime:
+    if isinstance(value, Lifetime):
+        return value
+    if not isinstance(value, Mapping) or "distribution" not in value:
+        raise InputError('needs a distribution, as in { distribution = "weibull", shape = 2, scale = 20 }.')
+    with under("distribution"):
+        name = distribution_name(value["distribution"])
+    return DISTRIBUTIONS[name].read({**value, "distribution": name})
+
+
+Life = Annotated[Lifetime, PlainValidator(read_lifetime)]

@@ -1,0 +1,173 @@
+"""What a `[policy]` table leaves open: its ranges, as data."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from maintopt import limits
+from maintopt.errors import InputError, Key, under
+from maintopt.problems import fields, policies
+from maintopt.problems.fields import Check
+from maintopt.problems.policies import Policy
+
+
+@dataclass(frozen=True)
+class Span:
+    """Any real number from `low` to `high`."""
+
+    low: float
+    high: float
+    log: bool = False
+
+
+@dataclass(frozen=True)
+class Steps:
+    """`low`, `low + step`, and so on: `size` values."""
+
+    low: float
+    step: float
+    size: int
+
+    def value(self, index: int) -> float:
+        return tidy(self.low + index * self.step)
+
+    @property
+    def high(self) -> float:
+        return self.value(self.size - 1)
+
+
+@dataclass(frozen=True)
+class Choices:
+    values: tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class Slots:
+    """Any subset of some times."""
+
+    times: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class SpanList:
+    """A list of reals of varying length. `ascending` lists are points in time."""
+
+    span: Span
+    min_count: int
+    max_count: int
+    ascending: bool
+
+
+Range = Span | Steps | Choices | Slots | SpanList
+
+
+def tidy(value: float) -> float:
+    """Drop rounding noise, so that three steps of 0.1 are 0.3."""
+    return value if isinstance(value, int) else float(f"{value:.14g}")
+
+
+def options(domain: Range) -> list[Any] | None:
+    """Every value of a range of single values, if there are finitely many."""
+    if isinstance(domain, Steps):
+        return [domain.value(index) for index in range(domain.size)]
+    return list(domain.values) if isinstance(domain, Choices) else None
+
+
+def is_auto(value: object) -> bool:
+    return isinstance(value, str) and value.strip().casefold() == "auto"
+
+
+@dataclass
+class Decisions:
+    """A `[policy]` table, split into fixed values and ranges.
+
+    `finishers` turn the values drawn from the ranges into a whole policy, in place.
+    """
+
+    fixed: Policy = field(default_factory=dict)
+    ranges: dict[Key, Range] = field(default_factory=dict)
+    finishers: list[Callable[[Policy], None]] = field(default_factory=list)
+
+    def read(self, path: Key, value: Any, check: Check, *, whole: bool = False, log: bool = False) -> None:
+        """Take one key that holds a value or a range. `log` allows a log scale for wide ranges."""
+        with under(*path):
+            if isinstance(value, Mapping):
+                self.ranges[path] = read_range(value, check, whole=whole, log=log)
+            else:
+                policies.put(self.fixed, path, check(value))
+
+    def extremes(self, path: Key, default: Any = None) -> tuple[Any, Any]:
+        """The least and greatest values that a key can take."""
+        domain = self.ranges.get(path)
+        if isinstance(domain, Span | Steps):
+            return domain.low, domain.high
+        if isinstance(domain, Choices):
+            return min(domain.values), max(domain.values)
+        value = policies.get(self.fixed, path)
+        return (default, default) if value is None else (value, value)
+
+
+def read_range(value: Mapping, check: Check, *, whole: bool = False, log: bool = False) -> Range:
+    if "choices" in value:
+        return read_choices(value, check)
+    step_check = fields.count_within(1) if whole else fields.positive
+    keys = fields.checked_table(
+        value, {"min": check, "max": check, "step": step_check, "scale": _scale, "choices": check}
+    )
+    for end in ("min", "max"):
+        if end not in keys:
+            raise InputError("is missing. Write a range as { min = 1, max = 5 } or { choices = [...] }.", end)
+        if isinstance(keys[end], bool | list):
+            raise InputError("takes no min and max. List what to try, as in { choices = [false, true] }.")
+        if keys[end] == math.inf:
+            raise InputError("must be finite. To try 'never' too, list { choices = [..., inf] }.", end)
+    low, high = keys["min"], keys["max"]
+    if low > high:
+        raise InputError(f"the range is empty: min ({low:g}) is above max ({high:g}). Swap them.")
+    if whole or "step" in keys:
+        if keys.get("scale") == "log":
+            raise InputError("a range of counts or steps has no log scale. Remove it.", "scale")
+        step = keys.get("step", 1)
+        size = (high - low) / step + 1 + 1e-9
+        limits.refuse_above(size // 1, limits.STEPS, "steps", "Use a larger step or a narrower range.")
+        integral = low % 1 == 0 and step % 1 == 0
+        return Steps(int(low), int(step), int(size)) if integral else Steps(low, step, int(size))
+    if low == high:
+        return Choices((low,))
+    if keys.get("scale") == "log" and low <= 0:
+        raise InputError("must be above 0 on a log scale.", "min")
+    wide = log and 0 < low <= high / 1000
+    return Span(low, high, keys.get("scale", "log" if wide else "linear") == "log")
+
+
+def read_choices(value: Mapping, check: Check) -> Choices:
+    values = fields.checked_table(value, {"choices": fields.tuple_of(check)}).get("choices")
+    if not values:
+        raise InputError("is empty. List at least one value.", "choices")
+    return Choices(tuple({repr(item): item for item in values}.values()))
+
+
+def read_span_list(value: Mapping, span: Span, least: int, most: int, *, ascending: bool) -> SpanList:
+    """A list of varying length. `span` stands where the table gives no `min`, `max` or `scale`."""
+    length = fields.count_within(least, most, "values in a list")
+    end = fields.non_negative if ascending else fields.positive
+    keys = fields.checked_table(
+        value, {"min_count": length, "max_count": length, "min": end, "max": end, "scale": _scale}
+    )
+    if "max_count" not in keys:
+        raise InputError("is missing. Say how long the list may be.", "max_count")
+    min_count = keys.get("min_count", least)
+    if min_count > keys["max_count"]:
+        raise InputError("the range is empty: min_count is above max_count. Swap them.")
+    low = keys.get("min", min(span.low, keys.get("max", math.inf) / 100))
+    high = keys.get("max", span.high)
+    if low >= high:
+        raise InputError(f"the range is empty: min ({low:g}) is not below max ({high:g}). Widen it.")
+    log = keys["scale"] == "log" if "scale" in keys else span.log
+    if log and low <= 0:
+        raise InputError("must be above 0 on a log scale.", "min")
+    return SpanList(Span(low, high, log), min_count, keys["max_count"], ascending)
+
+
+_scale = fields.word("linear", "log")

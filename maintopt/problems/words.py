@@ -1,0 +1,67 @@
+"""Numbers, times and lists as a person would write them."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+_DAYS = {
+    "second": 1 / 86400,
+    "minute": 1 / 1440,
+    "hour": 1 / 24,
+    "day": 1.0,
+    "week": 7.0,
+    "month": 365.25 / 12,
+    "quarter": 365.25 / 4,
+    "year": 365.25,
+}
+_SHORT = {"s": "second", "min": "minute", "h": "hour", "hr": "hour", "d": "day", "wk": "week", "yr": "year"}
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
+CALENDAR_UNITS = tuple(_DAYS)
+
+
+def days_in(unit: str) -> float | None:
+    """The length of a calendar unit in days; None for a label such as `cycle`."""
+    name = unit.strip().casefold()
+    return _DAYS.get(_SHORT.get(name) or _SHORT.get(name.removesuffix("s")) or name.removesuffix("s"))
+
+
+def figure(value: float, digits: int = 4) -> str:
+    """`value` to some significant digits, without an exponent where it reads well."""
+    if 10 ** (digits - 1) <= abs(value) < 1e12:
+        return f"{value:,.0f}"
+    return f"{value:.{digits}g}"
+
+
+def plural(unit: str) -> str:
+    unit = unit or "time unit"
+    return unit if unit.endswith("s") or len(unit) <= 2 or not unit[-1].islower() else unit + "s"
+
+
+def singular(unit: str) -> str:
+    return (unit.removesuffix("s") if len(unit) > 3 else unit) or "time unit"
+
+
+def duration(value: float, unit: str) -> str:
+    return f"{figure(value)} {singular(unit) if value == 1 else plural(unit)}"
+
+
+def series(items: Sequence[str]) -> str:
+    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
+
+
+def ordinal(number: int) -> str:
+    if number <= len(_ORDINALS):
+        return _ORDINALS[number - 1]
+    ending = "th" if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    return f"{number}{ending}"
+
+
+def setting(value: Any, never: str = "never") -> str:
+    """A policy's value, short enough for a table cell."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return ", ".join(setting(item, "run to failure").replace(",", "") for item in value) or "none"
+    if isinstance(value, int | float):
+        return never if value == math.inf else figure(value)
+    return "" if value is None else str(value)

@@ -1,0 +1,1 @@
+"""A study, its search, its storage, its front, plots and report."""
