@@ -33,6 +33,10 @@ class Evaluator(ABC):
     def prepare(self) -> None:
         """Load or compile whatever evaluation needs."""
 
+    def costs(self, policy: Policy) -> list[tuple[str | None, str, float]]:
+        """The (group, kind, cost) terms of a closed-form `cost`."""
+        return []
+
     def details(self, policy: Policy) -> dict[str, Any]:
         """Further exact results, for a plan that is reported."""
         return {}

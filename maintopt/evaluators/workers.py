@@ -134,8 +134,7 @@ def open_workers(evaluator: Evaluator, jobs: int | None = None, scheduler: Any =
     elif isinstance(evaluator, Simulator) and count > 1:
         workers = Processes(count) if evaluator.needs_processes else Threads(count)
     try:
-        if scheduler is None:
-            evaluator.prepare()
+        evaluator.prepare()
         yield workers
     finally:
         workers.close()

@@ -46,6 +46,7 @@ class Timeline:
 
     end: float
     rows: dict[str, list[float]]
+    caption: str = ""
 
 
 class Problem(Table):
@@ -57,6 +58,8 @@ class Problem(Table):
 
     rival_keys: ClassVar[tuple[str, ...]] = ()
     """Policy keys of which only one can hold."""
+    plugin_keys: ClassVar[tuple[str, ...]] = ()
+    """Problem keys that name Python code."""
 
     @property
     @abstractmethod
@@ -99,6 +102,10 @@ class Problem(Table):
     def breach(self, policy: Policy) -> tuple[float, str]:
         """How far a policy breaks the problem's own rules (0 if it doesn't), and which rule."""
         return 0.0, ""
+
+    def cautions(self) -> list[str]:
+        """What is allowed, but probably a slip."""
+        return []
 
     def check_bounded(self, decisions: Decisions, objectives: tuple[str, ...]) -> None:
         """Refuse a search that has no optimum."""

@@ -201,6 +201,10 @@ class Table(BaseModel, metaclass=_Refusing):
         except ValidationError as failure:
             raise _first_fault(failure) from None
 
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy with some values changed. Unlike pydantic's, it is checked again and caches nothing."""
+        return self.read({name: getattr(self, name) for name in type(self).model_fields} | dict(update or {}))
+
     def as_dict(self) -> dict[str, Any]:
         """The table as a study file spells it."""
         fields = type(self).model_fields.items()

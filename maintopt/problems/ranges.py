@@ -82,12 +82,14 @@ def is_auto(value: object) -> bool:
 class Decisions:
     """A `[policy]` table, split into fixed values and ranges.
 
-    `finishers` turn the values drawn from the ranges into a whole policy, in place.
+    `finishers` turn the values drawn from the ranges into a whole policy, in place. `defaulted` holds
+    the ranges whose lower end the model chose, and which an exact method may therefore pass.
     """
 
     fixed: Policy = field(default_factory=dict)
     ranges: dict[Key, Range] = field(default_factory=dict)
     finishers: list[Callable[[Policy], None]] = field(default_factory=list)
+    defaulted: set[Key] = field(default_factory=set)
 
     def read(self, path: Key, value: Any, check: Check, *, whole: bool = False, log: bool = False) -> None:
         """Take one key that holds a value or a range. `log` allows a log scale for wide ranges."""

@@ -4,7 +4,6 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -32,7 +31,7 @@ class InspectionEvaluator(Simulator):
         return layout.simulated_columns(self.problem) + layout.certain_columns(self.problem)
 
     def prepare(self) -> None:
-        self.sampler([self.problem.read_policy({name: {"units": group.required} for name, group in self._groups})])(0, 0, 0, 1)
+        self.sampler([{}])(0, 0, 0, 1)
 
     def sampler(self, policies: Sequence[Policy]) -> "_Sampler":
         return _Sampler(self._system, *layout.pack_policies(self.problem, policies), len(self.columns))
@@ -46,10 +45,6 @@ class InspectionEvaluator(Simulator):
     def history(self, policy: Policy, stream: int, replication: int) -> Iterator[events.Event]:
         return events.history(self.problem, policy, stream, replication)
 
-    @property
-    def _groups(self) -> Any:
-        return self.problem.groups.items()
-
     @cached_property
     def _system(self) -> layout.System:
         return layout.pack_system(self.problem)
@@ -58,8 +53,10 @@ class InspectionEvaluator(Simulator):
     def _failures(self) -> float:
         """Roughly how many system failures a history holds."""
         horizon = self.problem.horizon
-        each = [min(g.failures_within(horizon), 3 * horizon / g.life.age_at(1.0)) for _, g in self._groups]
-        return float(sum(failures * group.required for failures, (_, group) in zip(each, self._groups)))
+        return sum(
+            group.required * min(group.failures_within(horizon), 3 * horizon / float(group.life.age_at(1.0)))
+            for group in self.problem.groups.values()
+        )
 
 
 @dataclass

@@ -34,6 +34,7 @@ DONE, TABLE_FULL, TOO_MANY_EVENTS = 0, -1, -2
 # Each unit has three rows of times and three of integers.
 _FAILS_AT, _FAILS_AT_DISCOUNTED, _DUE_AT = range(3)
 _REPAIRS_LEFT, _SLOT_IF_REPAIRED, _SLOT_IF_REPLACED = range(3)
+_LOG_STEPS = 32
 
 
 class Workspace(NamedTuple):
@@ -42,6 +43,7 @@ class Workspace(NamedTuple):
     unit_keys: np.ndarray
     ranked: np.ndarray  # scratch for order statistics
     stops: np.ndarray  # when each group will next fail the system
+    log: np.ndarray  # the times, plain and discounted, of the latest steps
     history: np.ndarray  # the columns of the histories under way
     sums: np.ndarray  # for each policy and column: the sum and the sum of squares, less `shift`
     shift: np.ndarray  # a block's first value, taken off so that the variance keeps its digits
@@ -50,7 +52,8 @@ class Workspace(NamedTuple):
     def sized_for(cls, batch: at.Batch, columns: int) -> "Workspace":
         units, (policies, groups) = int(batch.first_unit[-1]), batch.rules.shape
         state = rows(3 * units), rows(3 * units, np.int32), rows(units, np.uint64), rows(units), rows(groups)
-        return cls(*state, rows(columns), rows(2 * policies * columns), np.zeros((policies, columns)))
+        sums = rows(2 * policies * columns), np.zeros((policies, columns))
+        return cls(*state, rows(2 * _LOG_STEPS), rows(columns), *sums)
 
 
 def simulate(
@@ -98,6 +101,7 @@ def _run_histories(system: Any, batch: Any, table: Any, work: Any, policy: int, 
 
     cursor, final = spread(batch.first_time[policy]), batch.first_time[policy + 1] - 1
     running = cursor <= final
+    logged = 0
     for _ in range(EVENTS + final - batch.first_time[policy] + 1):
         planned = gather(batch.times, cursor)
         now = planned
@@ -118,10 +122,24 @@ def _run_histories(system: Any, batch: Any, table: Any, work: Any, policy: int, 
             clock = _fail_system(system, batch, work, rules, forced, now, clock)
         for index in range(len(rules)):
             group, rule, first = system.groups[index], rules[index], batch.first_unit[index]
-            column = at.FIRST_GROUP + index * group_columns
-            used = _maintain(group, rule, table, work, first, column, used, now, clock, rate, early, running)
-            if used < 0:
-                return used
+            if group.required > 0 or rule.preventive:
+                column, units = at.FIRST_GROUP + index * group_columns, (first, first + rule.units)
+                used = _maintain(group, rule, table, work, units, column, used, now, clock, rate, early, running)
+                if used < 0:
+                    return used
+        store(work.log, 2 * logged, now)
+        store(work.log, 2 * logged + 1, clock)
+        logged += 1
+        if logged == _LOG_STEPS or not bits(running):
+            for index in range(len(rules)):
+                group, rule, first = system.groups[index], rules[index], batch.first_unit[index]
+                if group.required == 0 and not rule.preventive:
+                    column = at.FIRST_GROUP + index * group_columns
+                    for unit in range(first, first + rule.units):
+                        used = _catch_up(system, group, rule, table, work, unit, column, used, logged)
+                        if used < 0:
+                            return used
+            logged = 0
         if not bits(running):
             return used
         cursor = where(early, cursor + 1, cursor)
@@ -144,15 +162,18 @@ def _install(group: Any, rule: Any, table: Any, work: Any, first: int) -> None:
 @inlined
 def _group_failure_time(work: Any, first: int, units: int, required: int, planned: Any) -> Any:
     """When fewer than `required` units will work: the failure time that comes after all the spares'."""
+    if units == 1:
+        return load(work.times, 3 * first + _FAILS_AT)
     spares = units - required
-    if spares <= 2:
-        soonest = second = third = spread(np.inf)
+    if spares <= 3:
+        soonest = second = third = fourth = spread(np.inf)
         for unit in range(first, first + units):
             time = load(work.times, 3 * unit + _FAILS_AT)
+            fourth = np.minimum(fourth, np.maximum(third, time))
             third = np.minimum(third, np.maximum(second, time))
             second = np.minimum(second, np.maximum(soonest, time))
             soonest = np.minimum(soonest, time)
-        return soonest if spares == 0 else second if spares == 1 else third
+        return soonest if spares == 0 else second if spares == 1 else third if spares == 2 else fourth
     # Ranking a large group is dear, and needless while its spares outlast the next inspection.
     failing = spread(0)
     for unit in range(first, first + units):
@@ -189,12 +210,33 @@ def _fail_system(system: Any, batch: Any, work: Any, rules: Any, forced: Any, no
 
 
 @inlined
+def _catch_up(
+    system: Any, group: Any, rule: Any, table: Any, work: Any, unit: int, column: int, used: int, logged: int
+) -> int:
+    """Take a soft unit through the logged inspections. Nothing depends on it, so it can skip those
+    that would find it working, and have its lanes' failures found together."""
+    while used >= 0:
+        fails_at = load(work.times, 3 * unit + _FAILS_AT)
+        now = clock = spread(-np.inf)
+        for step in range(logged - 1, -1, -1):
+            finds = load(work.log, 2 * step) > fails_at
+            now = where(finds, load(work.log, 2 * step), now)
+            clock = where(finds, load(work.log, 2 * step + 1), clock)
+        if not bits(now > fails_at):
+            break
+        clock, running, early = np.maximum(clock, 0.0), now < system.horizon, now > system.horizon
+        units = unit, unit + 1
+        used = _maintain(group, rule, table, work, units, column, used, now, clock, system.rate, early, running)
+    return used
+
+
+@inlined
 def _maintain(
     group: Any,
     rule: Any,
     table: Any,
     work: Any,
-    first: int,
+    units: tuple[int, int],
     column: int,
     used: int,
     now: Any,
@@ -203,13 +245,13 @@ def _maintain(
     early: Any,
     running: Any,
 ) -> int:
-    """Inspect one group at `now`. `early` marks the scheduled inspections before the horizon."""
+    """Inspect some units of one group at `now`. `early` marks the scheduled inspections before the horizon."""
     times, counters = work.times, work.counters
     preventive_now = where(early, now, -np.inf) if rule.preventive else spread(-np.inf)
     repairs = replacements = preventive = downtime = discounted_downtime = spread(0.0)
     factor = 1.0 - clock * rate
     busy = False
-    for unit in range(first, first + rule.units):
+    for unit in range(units[0], units[1]):
         row = 3 * unit
         fails_at, due_at = load(times, row + _FAILS_AT), load(times, row + _DUE_AT)
         failed = fails_at <= now
@@ -242,8 +284,8 @@ def _maintain(
                 undrawn &= undrawn - 1
                 used = fill_slot(table, lane(slot, position), used, work.unit_keys[unit, position], group, rate)
             running_time = gather(table.running, slot)
-        store(times, row + _FAILS_AT, where(served, now + running_time, fails_at))
         renewed, successor = served & running, gather(table.successor, slot)
+        store(times, row + _FAILS_AT, where(renewed, now + running_time, where(served, np.inf, fails_at)))
         store(counters, row + _SLOT_IF_REPAIRED, where(renewed, successor, if_repaired))
         store(counters, row + _SLOT_IF_REPLACED, where(renewed & replaced, successor + 1, if_replaced))
         if rate > 0:
