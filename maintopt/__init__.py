@@ -1,3 +1,45 @@
 """Find the best inspection and maintenance plans for equipment."""
 
+from importlib import import_module
+from typing import Any
+
 __version__ = "0.1.0"
+
+# Each name is imported when first used, so that the command line starts at once.
+_HOMES = {
+    "errors": "MaintoptError InputError InfeasibleError PluginError StorageError WorkerError",
+    "problems.lifetimes": "Weibull Exponential Lognormal Gamma",
+    "problems.inspection": "InspectionProblem Group",
+    "problems.redundancy": "RedundancyProblem",
+    "problems.flow": "FlowProblem Component",
+    "problems.custom": "CustomProblem",
+    "operators.encoding": "Encoding",
+    "operators.genes": "Integer Real Choice",
+    "operators.binary": "Binary",
+    "operators.lists": "ListOf",
+    "operators.adapters": "from_deap from_pymoo",
+    "runs.study": "Study",
+    "runs.settings": "Search Simulation",
+    "runs.study_file": "load_study",
+    "runs.plans": "Plan Estimate",
+    "runs.result": "Result",
+    "runs.reopening": "open_run resume",
+    "runs.comparison": "compare",
+    "runs.sweeps": "sweep",
+    "records.fitting": "fit",
+}
+_MODULES = ("plots", "testing")
+__all__ = [name for names in _HOMES.values() for name in names.split()]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"maintopt.{name}")
+    for home, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(f"maintopt.{home}"), name)
+    raise AttributeError(f"module 'maintopt' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_MODULES]

@@ -39,6 +39,9 @@ class PluginError(MaintoptError):
         super().__init__(message)
         self.policy = policy
 
+    def __str__(self) -> str:
+        return self.args[0] + ("" if self.policy is None else f"\nPolicy: {self.policy}")
+
 
 class WorkerError(MaintoptError):
     """Worker processes or a cluster could not be reached, or died."""

@@ -38,7 +38,7 @@ def file_of(reference: object) -> Path | None:
     return None
 
 
-def relocate(reference: str, path: Path) -> str:
+def relocate(reference: str, path: Path | str) -> str:
     return f"{path}:{reference.rpartition(':')[2]}"
 
 

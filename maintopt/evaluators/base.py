@@ -22,6 +22,8 @@ class Evaluator(ABC):
 
     algorithms: ClassVar[dict[str, Callable[..., list[Policy]]]] = {}
     """The model's own methods: (problem, decisions, score) in, the finalists for the lowest total cost out."""
+    default_search: ClassVar[tuple[int, int]] = 100, 100
+    """The population, and the number of generations."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -30,8 +32,12 @@ class Evaluator(ABC):
     def columns(self) -> list[str]:
         return list(self.problem.metrics)
 
+    def load_plugins(self) -> None:  # noqa: B027
+        """Load the user's code that the problem names."""
+
     def prepare(self) -> None:
         """Load or compile whatever evaluation needs."""
+        self.load_plugins()
 
     def costs(self, policy: Policy) -> list[tuple[str | None, str, float]]:
         """The (group, kind, cost) terms of a closed-form `cost`."""

@@ -20,10 +20,11 @@ from maintopt.problems.policies import Policy
 class CustomEvaluator(Simulator):
     problem: CustomProblem
     default_replications = 100, 1_000
+    default_search = 40, 25
     batch_size = 64
     needs_processes = True
 
-    def prepare(self) -> None:
+    def load_plugins(self) -> None:
         if not callable(self._function):
             raise PluginError(f"{self.problem.simulator} is not a function. Name one that takes (policy, rng).")
 

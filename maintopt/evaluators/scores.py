@@ -19,6 +19,10 @@ class Scores:
     def exact(cls, values: np.ndarray) -> "Scores":
         return cls(values, np.zeros_like(values), np.zeros(len(values), int))
 
+    def subset(self, rows: list[int]) -> "Scores":
+        batches = None if self.batches is None else self.batches[rows]
+        return Scores(self.mean[rows], self.stderr[rows], self.replications[rows], batches)
+
 
 class Moments:
     """Running totals for some policies. Blocks are merged by the formula of Chan, Golub and LeVeque (1983)."""

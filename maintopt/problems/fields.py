@@ -127,6 +127,10 @@ def tuple_of(check: Check) -> Check:
     return lambda value: tuple(listed(check, value))
 
 
+def one_or_more(check: Check) -> Check:
+    return lambda value: tuple_of(check)(value) if is_list(value) else (check(value),)
+
+
 def table(value: Any, known: Iterable[str], what: str = "key") -> Mapping[str, Any]:
     """A mapping that holds only known keys."""
     if type(value) is not dict and not isinstance(value, Mapping):

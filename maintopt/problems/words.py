@@ -65,3 +65,7 @@ def setting(value: Any, never: str = "never") -> str:
     if isinstance(value, int | float):
         return never if value == math.inf else figure(value)
     return "" if value is None else str(value)
+
+
+def time_axis(unit: str) -> str:
+    return f"time ({plural(unit)})" if unit else "time"

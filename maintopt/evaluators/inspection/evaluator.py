@@ -23,6 +23,7 @@ class InspectionEvaluator(Simulator):
     problem: InspectionProblem
     algorithms = {"staged": staged}
     default_replications = 5_000, 50_000
+    default_search = 100, 60
     block_multiple = 8
     batch_size = 256
 

@@ -1,0 +1,47 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from maintopt.cli import options, terminal
+from maintopt.errors import InputError
+
+
+def compare(
+    folders: Annotated[list[Path], Argument(metavar="DIR...", help="Run folders.", readable=False)],
+    plans: Annotated[
+        list[str] | None, Option("--plan", metavar="N", help="Given twice: compare these two plans instead.")
+    ] = None,
+    plot: Annotated[Path, Option(metavar="FILE", help="Where to draw the overlaid fronts.")] = Path("comparison.png"),
+    as_json: options.Json = False,
+) -> None:
+    """Compare the fronts of runs, or two plans."""
+    from maintopt import drawing
+    from maintopt.runs import comparison, figures
+
+    if plans:
+        return _compare_plans(folders, plans, as_json)
+    if len(folders) < 2:
+        raise InputError("give two run folders or more, or two plans of one run: --plan 3 --plan start.")
+    compared = comparison.compare(folders)
+    drawing.save(figures.comparison(compared, ax=drawing.canvas()), plot)
+    if as_json:
+        return terminal.print_json(compared.as_dict())
+    terminal.print_view([*compared._view(), f"The fronts are drawn in {plot}."])
+
+
+def _compare_plans(folders: list[Path], names: list[str], as_json: bool) -> None:
+    from maintopt.runs import views
+    from maintopt.runs.plans import jsonable
+    from maintopt.runs.reopening import open_run
+
+    if len(names) != 2 or len(folders) > 2:
+        raise InputError("give --plan twice, with one run folder or with one for each plan.")
+    results = [open_run(folder) for folder in folders]
+    first, second = results[0]._plan_named(names[0]), results[-1]._plan_named(names[1])
+    if as_json:
+        return terminal.print_json({"plans": [first.as_dict(), second.as_dict()], "difference": jsonable(first.minus(second))})
+    view: views.View = []
+    for name, plan in zip(names, (first, second)):
+        view += [f"{views.plan_title(name, plan).capitalize()}:", "\n".join(plan.description)]
+    terminal.print_view([*view, "The first less the second:", views.difference_grid(first, second)])

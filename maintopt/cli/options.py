@@ -1,0 +1,42 @@
+"""Arguments and options that several commands share."""
+
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from maintopt.runs.study import Study
+
+StudyFile = Annotated[Path, Argument(metavar="STUDY", help="A study file.", readable=False)]
+RunFolder = Annotated[Path, Argument(metavar="DIR", help="A run's folder.", readable=False)]
+Settings = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a key of the study, as in problem.horizon=24.")
+]
+Json = Annotated[bool, Option("--json", help="Print only JSON.")]
+Jobs = Annotated[int | None, Option("--jobs", "-j", metavar="N", help="Threads or processes. Default: every core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Simulate on the Dask cluster at this address.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is already there.")]
+
+
+def overrides(settings: list[str] | None) -> dict[str, Any]:
+    from maintopt.runs.study_file import read_assignment
+
+    found: dict[str, Any] = {}
+    for key, value in map(read_assignment, settings or ()):
+        found.pop(key, None)  # so that it also keeps its later place
+        found[key] = value
+    return found
+
+
+def study_of(path: Path, settings: list[str] | None) -> "Study":
+    from maintopt.runs.study_file import load_study
+
+    return load_study(path, overrides(settings))
+
+
+def default_folder(study: Path, ending: str, overwrite: bool) -> Path:
+    """`station-run`; if that is taken, `station-run-2`, and so on."""
+    names = (Path(f"{study.stem}-{ending}" + f"-{number}" * (number > 1)) for number in count(1))
+    return next(name for name in names if overwrite or not name.exists())

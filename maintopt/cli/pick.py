@@ -1,0 +1,33 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from maintopt.cli import options, terminal
+
+
+def pick(
+    folder: options.RunFolder,
+    where: Annotated[list[str] | None, Option(metavar="CONSTRAINT", help='Such as "reliability >= 0.9".')] = None,
+    best: Annotated[str | None, Option(metavar="METRIC", help="Take the best in this metric.")] = None,
+    knee: Annotated[bool, Option("--knee", help="Take the knee of the front.")] = False,
+    write: Annotated[Path | None, Option(metavar="FILE", help="Write a study that evaluate takes.")] = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+) -> None:
+    """Choose a plan; by default, that of lowest total cost."""
+    from maintopt.runs import study_file, views
+    from maintopt.runs.plans import jsonable
+    from maintopt.runs.reopening import open_run
+
+    result = open_run(folder)
+    for warning in result.warnings:
+        terminal.warn(f"Warning: {warning}")
+    plan = result.pick(where or (), best=best, knee=knee)
+    if write:
+        study_file.write_plan(result.study, plan, write, overwrite)
+        terminal.warn(f"Wrote {write}. Check it with: maintopt evaluate {terminal.quoted(write)}")
+    if as_json:
+        changes = [jsonable(plan.minus(start)) for start in result.start]
+        return terminal.print_json(plan.as_dict() | {"plan": result.front.index(plan) + 1, "minus_start": changes})
+    terminal.print_view(views.choice_view(result, plan))

@@ -1,0 +1,42 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from maintopt.cli import options, terminal
+from maintopt.errors import under
+
+_KINDS = ("front", "convergence", "schedule", "history", "surface")
+
+
+def plot(
+    folder: options.RunFolder,
+    kind: Annotated[str, Argument(metavar="KIND", help=", ".join(_KINDS))] = "front",
+    out: Annotated[Path | None, Option(metavar="FILE", help="A .png, .svg or .pdf. Default: DIR/KIND.png.")] = None,
+    plan: Annotated[str | None, Option(metavar="N", help="For schedule and history. Default: as pick.")] = None,
+    replication: Annotated[int, Option(metavar="N", help="Which history.")] = 0,
+    x: Annotated[str | None, Option(metavar="NAME", help="A metric for front, a decision for surface.")] = None,
+    y: Annotated[str | None, Option(metavar="NAME", help="Likewise.")] = None,
+) -> None:
+    """Draw a figure of a run, as PNG, SVG or PDF."""
+    from maintopt import drawing
+    from maintopt.problems import fields
+    from maintopt.runs import figures, timelines
+    from maintopt.runs.reopening import open_run
+
+    with under("KIND"):
+        kind = fields.word(*_KINDS)(kind)
+    out, result, ax = out or folder / f"{kind}.png", open_run(folder), drawing.canvas()
+    if kind in ("front", "surface"):
+        getattr(figures, kind)(result, x=x, y=y, ax=ax)
+    elif kind == "convergence":
+        figures.convergence(result, ax=ax)
+    else:
+        chosen = result.pick() if plan is None else result._plan_named(plan)
+        if kind == "history":
+            timelines.history(result.study, chosen, replication=replication, ax=ax)
+        else:
+            timelines.schedule(chosen, ax=ax)
+            ax.figure.set_figheight(min(1.4 + 0.4 * len(ax.get_yticks()), 9))  # type: ignore[union-attr]
+    drawing.save(ax, out)
+    terminal.say(f"Wrote {out}.")

@@ -1,0 +1,28 @@
+from typing import Annotated
+
+from typer import Option
+
+from maintopt.cli import options, terminal
+from maintopt.errors import InputError
+
+
+def resume(
+    folder: options.RunFolder,
+    generations: Annotated[int | None, Option(metavar="N", help="A new total of generations.")] = None,
+    max_evaluations: Annotated[int | None, Option(metavar="N", help="A new total of evaluations.")] = None,
+    max_seconds: Annotated[float | None, Option(metavar="S", help="A new total of seconds.")] = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    settings: options.Settings = None,
+    as_json: options.Json = False,
+) -> None:
+    """Go on with a run from its last checkpoint, or extend it."""
+    from maintopt.runs import reopening
+    from maintopt.runs.settings import STOP_RULES
+
+    rules: dict = {"generations": generations, "max_evaluations": max_evaluations, "max_seconds": max_seconds}
+    for key, value in options.overrides(settings).items():
+        if key not in (allowed := [f"search.{rule}" for rule in STOP_RULES]):
+            raise InputError(f"--set {key}: a stored run can change only {', '.join(allowed)}. Start a new run.")
+        rules[key.removeprefix("search.")] = value
+    terminal.print_run(reopening.resume(folder, **rules, jobs=jobs, scheduler=scheduler, progress=True), as_json)

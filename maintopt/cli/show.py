@@ -1,0 +1,24 @@
+from typing import Annotated
+
+from typer import Option
+
+from maintopt.cli import options, terminal
+
+
+def show(
+    folder: options.RunFolder,
+    plan: Annotated[str | None, Option(metavar="N", help="Show one plan in full: its number, or start.")] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Show a run's front as a table."""
+    from maintopt.runs import views
+    from maintopt.runs.reopening import open_run
+
+    result = open_run(folder)
+    for warning in result.warnings:
+        terminal.warn(f"Warning: {warning}")
+    result._require_front()
+    chosen = None if plan is None else result._plan_named(plan)
+    if as_json:
+        return terminal.print_json((chosen or result).as_dict())
+    terminal.print_view(views.choice_view(result, chosen) if chosen else views.result_view(result))

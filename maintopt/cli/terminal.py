@@ -1,0 +1,133 @@
+"""Results go to stdout; progress, warnings and errors to stderr."""
+
+import functools
+import json
+import logging
+import re
+import shlex
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from contextvars import ContextVar
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TextIO
+
+import typer
+
+from maintopt.errors import InfeasibleError, InputError, MaintoptError
+
+if TYPE_CHECKING:
+    from maintopt.runs.result import Result
+    from maintopt.runs.views import View
+
+_results: ContextVar[TextIO] = ContextVar("results")
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def say(text: str) -> None:
+    print(_CONTROLS.sub("?", text), file=_results.get())
+
+
+def warn(text: str) -> None:
+    print(_CONTROLS.sub("?", text), file=sys.stderr)
+
+
+def quoted(path: Path) -> str:
+    return shlex.quote(str(path))
+
+
+def print_json(value: Any) -> None:
+    say(json.dumps(value, indent=2, allow_nan=False))
+
+
+def print_view(view: "View") -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    stream = _results.get()
+    console = Console(file=stream, width=None if stream.isatty() else 130)
+    for index, block in enumerate(view):
+        if index and not str(view[index - 1]).endswith(":"):
+            say("")
+        if isinstance(block, str):
+            say(block)
+            continue
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for column, heading in enumerate(block.header):
+            prose = column in block.prose
+            widest = max((len(row[column]) for row in block.rows), default=0)
+            least = min(widest, 24) if prose else widest
+            table.add_column(Text(_CONTROLS.sub("?", heading)), justify="left" if prose else "right", overflow="fold", min_width=least)
+        for number, row in enumerate(block.rows):
+            table.add_row(*(Text(_CONTROLS.sub("?", cell)) for cell in row), style="bold" if number in block.marked else "")
+        with console.capture() as captured:
+            console.print(table, crop=False)
+        print("\n".join(line.rstrip() for line in captured.get().splitlines()), file=stream)
+
+
+def print_run(result: "Result", as_json: bool) -> None:
+    from maintopt.runs import views
+
+    if as_json:
+        return print_json(result.as_dict())
+    folder = result.folder or Path()
+    files = f"Files are in {folder}: open {folder / 'report.html'}, or see front.png, front.csv and result.json."
+    next_step = f"\nChoose a plan with: maintopt pick {quoted(folder)}" * (len(result.front) > 1)
+    print_view([*views.result_view(result, 8), files + next_step])
+
+
+@contextmanager
+def blaming(study: Path) -> Iterator[None]:
+    """Name the study file in errors about its keys."""
+    try:
+        yield
+    except InputError as error:
+        if error.file is None and error.key[:1] in (("problem",), ("policy",), ("search",), ("simulation",)):
+            error.file = study
+        raise
+
+
+class _Handler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        warn("Warning: " * (record.levelno >= logging.WARNING) + record.getMessage())
+
+
+def reported(command: Callable[..., None]) -> Callable[..., None]:
+    """A command whose expected failures end in a message and an exit code, with no traceback."""
+
+    @functools.wraps(command)
+    def guarded(**arguments: Any) -> None:
+        log, handler = logging.getLogger("maintopt"), _Handler()
+        log.addHandler(handler)
+        log.setLevel(logging.INFO)
+        _results.set(sys.stdout)
+        if hasattr(sys.stdout, "reconfigure"):
+            sys.stdout.reconfigure(errors="replace")
+        try:
+            with redirect_stdout(sys.stderr):  # what a plug-in prints is no result
+                command(**arguments)
+        except BrokenPipeError:
+            raise
+        except (MaintoptError, KeyboardInterrupt, OSError, MemoryError) as error:
+            raise typer.Exit(_report(error, arguments.get("as_json", False))) from None
+        finally:
+            log.removeHandler(handler)
+
+    return guarded
+
+
+def _report(error: BaseException, as_json: bool) -> int:
+    interrupted = isinstance(error, KeyboardInterrupt)
+    cause = "the memory is full. Use a smaller study." if isinstance(error, MemoryError) else error
+    warn("\n".join(["Interrupted." if interrupted else f"Error: {cause}", *getattr(error, "__notes__", ())]))
+    if isinstance(error, InfeasibleError):
+        from maintopt.runs import views
+
+        nearest: Any = error.nearest
+        if as_json:
+            print_json({"error": str(error), "front": [], "nearest": nearest.as_dict()})
+        else:
+            print_view(["The nearest plan:", *views.plan_view(nearest)[:2]])
+    return 130 if interrupted else getattr(error, "exit_code", 1)

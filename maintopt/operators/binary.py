@@ -1,0 +1,90 @@
+"""The binary gene. Its bits are read as slots in time, so its variation moves and respaces the set ones."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from maintopt.operators.genes import Gene, Operator, stratified
+
+
+class Binary(Gene):
+    """An array of `length` truth values; with no length, a single one."""
+
+    low, high = 0, 1
+
+    def __init__(self, length: int | None = None, *, crossover: Operator = None, mutation: Operator = None) -> None:
+        super().__init__(length, crossover, mutation)
+
+    @property
+    def weight(self) -> float:
+        return 1 + math.log2(self.width)
+
+    def sample(self, count: int, rng: Generator) -> np.ndarray:
+        """Periodic, evenly spread and scattered schedules, of every density. Fair coins would all be half full."""
+        slots = np.arange(1, self.width + 1)
+        rows = np.zeros((count, self.width))
+        for row, (density, style) in zip(rows, stratified(count, 2, rng)):
+            sparse = (self.width + 2) ** density - 1
+            wanted = int(sparse if style * 10 % 1 < 0.5 else density * (self.width + 1))
+            if style < 0.35:
+                row[:] = slots % round((self.width + 1) / (wanted + 1)) == 0
+            elif style < 0.7:
+                row[self._respaced(np.array([], int), wanted)] = 1
+            else:
+                row[rng.choice(self.width, wanted, replace=False)] = 1
+        if count >= 8:
+            rows[rng.choice(count, 2, replace=False)] = [[0], [1]]
+        return rows
+
+    def cross(self, first: np.ndarray, second: np.ndarray, rng: Generator) -> np.ndarray:
+        """One parent up to a point in time, then the other."""
+        before = np.arange(self.width) < rng.integers(self.width + 1, size=(len(first), 1))
+        return np.where(before ^ (rng.random((len(first), 1)) < 0.5), first, second)
+
+    def mutate(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
+        if self.width == 1:
+            return 1 - rows
+        changed = np.zeros_like(rows)
+        for row, before, draws in zip(changed, rows, rng.random((len(rows), 4)).tolist()):
+            row[self._moved(before, *draws)] = 1
+        return changed
+
+    def item(self, number: float) -> bool:
+        return bool(number)
+
+    def value(self, row: np.ndarray) -> Any:
+        return row > 0 if self.length else bool(row[0])
+
+    def _moved(self, row: np.ndarray, move: float, which: float, sign: float, size: float) -> np.ndarray:
+        """The set slots after one move, which four uniform draws decide."""
+        times = np.flatnonzero(row)
+        count, direction = len(times), 1 if sign < 0.5 else -1
+        if count in (0, self.width):
+            direction, move = -1 if count else 1, 0.6 * move
+        index = int(which * count)
+        if move < 0.3:  # add or remove one
+            if direction < 0:
+                return np.delete(times, index)
+            free = np.flatnonzero(row == 0)
+            return np.append(times, free[int(which * len(free))])
+        if move < 0.55:  # a few more or fewer, with the same pattern of density
+            step = int(max(count / 3, 1.5) ** size**2)
+            return self._respaced(times, min(max(count + direction * step, 0), self.width))
+        if move < 0.6:  # even them out
+            return self._respaced(times[:0], count + direction * (which < 0.5))
+        step = direction * int(max(self.width / count / 2, 1.5) ** size**2)
+        if move < 0.85:  # shift one
+            times[index] += step
+        else:  # shift all before or after one
+            times[slice(index, None) if move < 0.925 else slice(index + 1)] += step
+        return np.clip(times, 0, self.width - 1)
+
+    def _respaced(self, times: np.ndarray, count: int) -> np.ndarray:
+        knots = np.concatenate([[-1], times, [self.width]])
+        places = np.interp(np.arange(1, count + 1) * (len(knots) - 1) / (count + 1), np.arange(len(knots)), knots)
+        # Crowded ones are pushed apart, so that each has a slot.
+        order = np.arange(count)
+        spare = np.maximum.accumulate(np.clip(np.rint(places) - order, 0, self.width - count))
+        return (spare + order).astype(int)

@@ -1,0 +1,105 @@
+"""The public interface of a genome, and the built-in encoding of a `[policy]` table's ranges."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from maintopt.errors import Key
+from maintopt.operators.binary import Binary
+from maintopt.operators.genes import Choice, Gene, Integer, Real
+from maintopt.operators.lists import ListOf
+from maintopt.problems import policies
+from maintopt.problems.base import Problem
+from maintopt.problems.policies import Policy
+from maintopt.problems.ranges import Choices, Decisions, Range, Slots, Span, SpanList, Steps
+
+Genome = dict[str, Any]
+
+
+class Encoding(ABC):
+    """A way to write policies as genes.
+
+    `genes` maps names to genes. It may also be a method, `genes(self, problem)`. A genome is a dictionary
+    with a value for each gene. Beside `decode`, a subclass may define any of these, each returning a genome:
+
+    - `sample(self, problem, rng)`: one for the first generation;
+    - `crossover(self, first, second, problem, rng)`: a child;
+    - `mutate(self, genome, problem, rng)`: a changed copy;
+    - `repair(self, genome, problem)`: the nearest acceptable one, applied before every `decode`;
+    - `encode(self, policy, problem)`: the one nearest to a `start` plan, or None.
+    """
+
+    genes: Any
+
+    @abstractmethod
+    def decode(self, genome: Genome, problem: Any) -> Mapping[str, Any]:
+        """The part of a policy that the genome decides. It is laid over the study's `[policy]`."""
+
+
+class RangeEncoding(Encoding):
+    """A gene for each range. A list whose places all have the same real range is one gene."""
+
+    def __init__(self, decisions: Decisions) -> None:
+        self._fixed = decisions.fixed
+        self._parts: dict[str, tuple[Key, Range]] = {}
+        self.genes: dict[str, Gene] = {}
+        for path, domain in decisions.ranges.items():
+            length = None
+            if isinstance(path[-1], int) and isinstance(domain, Span):
+                places = len(policies.get(self._fixed, path[:-1]))
+                if all(decisions.ranges.get((*path[:-1], place)) == domain for place in range(places)):
+                    path, length = path[:-1], places
+            self._parts[repr(path)], self.genes[repr(path)] = (path, domain), _gene(domain, length)
+
+    def decode(self, genome: Genome, problem: Problem) -> Policy:
+        policy = policies.copied(self._fixed)
+        for name, (path, domain) in self._parts.items():
+            value = genome[name]
+            if isinstance(domain, Steps):
+                value = domain.value(value)
+            elif isinstance(domain, Slots):
+                value = [domain.times[slot] for slot in np.flatnonzero(value).tolist()]
+            policies.put(policy, path, value.tolist() if isinstance(value, np.ndarray) else policies.copied(value))
+        return policy
+
+    def encode(self, policy: Policy, problem: Problem) -> Genome:
+        """The nearest values, for those genes of which the policy says something."""
+        genome = {}
+        for name, (path, domain) in self._parts.items():
+            if (value := policies.get(policy, path)) is not None:
+                gene = self.genes[name]
+                try:
+                    genome[name] = gene.value(gene.from_numbers(_numbers(domain, value)))
+                except (TypeError, ValueError):  # not even of the right kind
+                    continue
+        return genome
+
+
+def _gene(domain: Range, length: int | None = None) -> Gene:
+    if isinstance(domain, Span):
+        return Real(domain.low, domain.high, scale="log" if domain.log else "linear", length=length)
+    if isinstance(domain, Steps):
+        return Integer(0, domain.size - 1)
+    if isinstance(domain, Choices):
+        return Choice(domain.values)
+    if isinstance(domain, Slots):
+        return Binary(len(domain.times))
+    counts = {"min_count": domain.min_count, "max_count": domain.max_count}
+    return ListOf(_gene(domain.span), **counts, ascending=domain.ascending)  # type: ignore[arg-type]
+
+
+def _numbers(domain: Range, value: Any) -> Any:
+    if isinstance(domain, Span | SpanList):
+        return value
+    if isinstance(domain, Steps):
+        return (value - domain.low) / domain.step
+    if isinstance(domain, Slots):
+        bits = np.zeros(len(domain.times))
+        bits[[int(np.abs(np.subtract(domain.times, time)).argmin()) for time in value]] = 1
+        return bits
+    if value in domain.values:
+        return domain.values.index(value)
+    return np.argmax(domain.values) if value == math.inf else np.abs(np.subtract(domain.values, value)).argmin()

@@ -1,0 +1,232 @@
+"""Genes: the kinds of value that a genome can hold, each with variation that suits it.
+
+Inside a search a gene is `width` columns of a matrix of floats, with a row for each genome.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from maintopt import limits
+from maintopt.errors import InputError, under
+from maintopt.problems import fields
+
+Operator = Callable[..., Any] | None
+
+
+class Gene(ABC):
+    """`crossover(first, second, rng)` and `mutation(value, rng)`, if given, replace the gene's own."""
+
+    low: float
+    high: float
+    whole = True
+
+    def __init__(self, length: int | None, crossover: Operator, mutation: Operator) -> None:
+        with under("length"):
+            self.length = None if length is None else fields.count_within(1, limits.SLOTS, "values")(length)
+        self.width = self.length or 1
+        for name, operator in (("crossover", crossover), ("mutation", mutation)):
+            if operator is not None and not callable(operator):
+                raise InputError("must be a function. Wrap others with from_deap or from_pymoo.", name)
+        self.crossover, self.mutation = crossover, mutation
+
+    @property
+    def size(self) -> float:
+        """How many values the gene can take."""
+        return int(self.high - self.low + 1) ** self.width
+
+    @property
+    def weight(self) -> float:
+        """The gene's claim on mutations, against the other genes'."""
+        return self.width
+
+    def every_row(self) -> Iterator[tuple[float, ...]]:
+        return product(range(int(self.low), int(self.high) + 1), repeat=self.width)
+
+    def sample(self, count: int, rng: Generator) -> np.ndarray:
+        return np.floor(self.low + stratified(count, self.width, rng) * (self.high - self.low + 1))
+
+    def cross(self, first: np.ndarray, second: np.ndarray, rng: Generator) -> np.ndarray:
+        return np.where(rng.random(first.shape) < 0.5, first, second)
+
+    def mutate(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
+        chosen = rng.random(rows.shape) < 0.5 / self.width
+        chosen[np.arange(len(rows)), rng.integers(self.width, size=len(rows))] = True
+        return np.where(chosen, self.changed(rows, rng), rows)
+
+    def changed(self, numbers: np.ndarray, rng: Generator) -> np.ndarray:
+        """Each number, turned into any other."""
+        values = int(self.high - self.low + 1)
+        return self.low + (numbers - self.low + rng.integers(1, max(values, 2), numbers.shape)) % values
+
+    def neighbours(self, row: np.ndarray) -> Iterable[np.ndarray]:
+        """The rows that a local search should try beside this one."""
+        for column, step in product(range(self.width), (-1, 1)):
+            if self.low <= row[column] + step <= self.high:
+                yield row + step * (np.arange(self.width) == column)
+
+    def real_columns(self, rows: np.ndarray) -> np.ndarray:
+        """Which entries are real numbers in use."""
+        return np.full(rows.shape, not self.whole)
+
+    def tidied(self, rows: np.ndarray) -> np.ndarray:
+        """The one spelling of each row."""
+        return rows
+
+    def numbers(self, row: np.ndarray) -> np.ndarray:
+        """A row as another library's operators expect it."""
+        return row.astype(int) if self.whole else row.copy()
+
+    def from_numbers(self, numbers: Any) -> np.ndarray:
+        """The allowed row that is nearest to some numbers."""
+        row = np.asarray(numbers, float).reshape(self.width)
+        return np.clip(np.rint(row) if self.whole else row, self.low, self.high)
+
+    def value(self, row: np.ndarray) -> Any:
+        """What an encoding sees."""
+        return self.numbers(row) if self.length else self.item(row.item())
+
+    def row(self, value: Any) -> np.ndarray:
+        """The inverse of `value`. A value that the gene can't hold is refused."""
+        items = fields.listed(self.number, value) if self.length else [self.number(value)]
+        if len(items) != self.width:
+            raise InputError(f"must hold {self.width} values, not {len(items)}.")
+        return np.array(items, float)
+
+    @abstractmethod
+    def item(self, number: float) -> Any: ...
+
+    def number(self, item: Any) -> float:
+        number = fields.number(int(item) if isinstance(item, bool | np.bool_) else item)
+        if not self.low <= number <= self.high or (self.whole and number % 1):
+            kind = "a whole number" if self.whole else "a number"
+            raise InputError(f"must be {kind} from {self.low:g} to {self.high:g}, not {number:g}.")
+        return number
+
+    def _bound(self, low: Any, high: Any) -> None:
+        ends = fields.checked_table({"low": low, "high": high}, dict.fromkeys(("low", "high"), fields.number))
+        if len(ends) < 2 or ends["low"] > ends["high"]:
+            raise InputError(f"the range from {low} to {high} is empty. Give the lower end first.")
+        self.low, self.high = ends["low"], ends["high"]
+
+
+class Integer(Gene):
+    """A whole number from `low` to `high`, both included; with `length`, an array of them."""
+
+    def __init__(
+        self, low: int, high: int, *, length: int | None = None, crossover: Operator = None, mutation: Operator = None
+    ) -> None:
+        super().__init__(length, crossover, mutation)
+        self._bound(low, high)
+        if self.low % 1 or self.high % 1 or max(-self.low, self.high) > 2**52:
+            raise InputError(f"an Integer needs whole ends below 2**52, not {low} and {high}. Use Real.")
+
+    def changed(self, numbers: np.ndarray, rng: Generator) -> np.ndarray:
+        # Mostly short steps, now and then across the range. A step that meets a bound turns back.
+        reach = max(self.high - self.low, 1) ** rng.random(numbers.shape) ** 2
+        step = np.floor(reach) * rng.choice([-1, 1], numbers.shape)
+        moved = np.clip(numbers + step, self.low, self.high)
+        moved = np.where(moved == numbers, np.clip(numbers - step, self.low, self.high), moved)
+        return np.where(rng.random(numbers.shape) < 0.2, super().changed(numbers, rng), moved)
+
+    def item(self, number: float) -> int:
+        return int(number)
+
+
+class Real(Gene):
+    """A number from `low` to `high`; with `length`, an array of them. `scale="log"` suits wide ranges."""
+
+    whole = False
+
+    def __init__(
+        self,
+        low: float,
+        high: float,
+        *,
+        scale: str = "linear",
+        length: int | None = None,
+        crossover: Operator = None,
+        mutation: Operator = None,
+    ) -> None:
+        super().__init__(length, crossover, mutation)
+        self._bound(low, high)
+        with under("scale"):
+            self.log = fields.word("linear", "log")(scale) == "log"
+        if self.low == self.high or (self.log and self.low <= 0):
+            raise InputError(f"a Real needs low < high, and above 0 on a log scale, not {low} and {high}.")
+
+    @property
+    def size(self) -> float:
+        return math.inf
+
+    def to_unit(self, numbers: np.ndarray) -> np.ndarray:
+        """Positions in the range, from 0 to 1."""
+        if self.log:
+            return np.log(np.maximum(numbers, self.low) / self.low) / math.log(self.high / self.low)
+        return (numbers - self.low) / (self.high - self.low)
+
+    def from_unit(self, unit: np.ndarray) -> np.ndarray:
+        unit = np.clip(unit, 0, 1)
+        numbers = self.low * (self.high / self.low) ** unit if self.log else self.low + unit * (self.high - self.low)
+        return np.where(unit == 1, self.high, np.minimum(numbers, self.high))
+
+    def sample(self, count: int, rng: Generator) -> np.ndarray:
+        return self.from_unit(stratified(count, self.width, rng))
+
+    def cross(self, first: np.ndarray, second: np.ndarray, rng: Generator) -> np.ndarray:
+        # Half of the children take a parent's values whole; the others, a point on the line through both.
+        start, share = self.to_unit(first), rng.uniform(-0.25, 1.25, (len(first), 1))
+        blend = np.where(first == second, first, self.from_unit(start + share * (self.to_unit(second) - start)))
+        way = rng.random((len(first), 1))
+        return np.where(way < 0.25, first, np.where(way < 0.5, second, blend))
+
+    def changed(self, numbers: np.ndarray, rng: Generator) -> np.ndarray:
+        # Steps of every size, so that one operator both explores and refines.
+        step = 10 ** rng.uniform(-2.3, -0.2, numbers.shape) * rng.standard_normal(numbers.shape)
+        unit = self.to_unit(numbers)
+        step = np.where((unit <= 0) | (unit >= 1), np.abs(step) * (1 - 2 * unit), step)
+        return self.from_unit(unit + step)
+
+    def neighbours(self, row: np.ndarray) -> Iterable[np.ndarray]:
+        # Far corners, which no gradient leads to.
+        if self.width <= 4:
+            return map(np.array, product(*({self.low, number, self.high} for number in row.tolist())))
+        alone = (np.where(np.arange(self.width) == column, self.high, self.low) for column in range(self.width))
+        return [*alone, np.full(self.width, self.low), np.full(self.width, self.high)]
+
+    def item(self, number: float) -> float:
+        return number
+
+
+class Choice(Gene):
+    """One of some values, which have no order."""
+
+    def __init__(self, values: Iterable[Any], *, crossover: Operator = None, mutation: Operator = None) -> None:
+        super().__init__(None, crossover, mutation)
+        self.values = tuple(values) if isinstance(values, Iterable) and not isinstance(values, str) else ()
+        if not self.values:
+            raise InputError("a Choice needs a list of at least one value.")
+        self.low, self.high = 0, len(self.values) - 1
+
+    def neighbours(self, row: np.ndarray) -> Iterable[np.ndarray]:
+        return (np.array([float(index)]) for index in range(len(self.values)) if index != row[0])
+
+    def item(self, number: float) -> Any:
+        return self.values[int(number)]
+
+    def number(self, item: Any) -> float:
+        for index, value in enumerate(self.values):
+            if item is value or (np.array_equal(item, value) if isinstance(item, np.ndarray) else item == value):
+                return index
+        raise InputError(f"must be one of {fields.shown(list(self.values))}, not {fields.shown(item)}.")
+
+
+def stratified(count: int, width: int, rng: Generator) -> np.ndarray:
+    """A Latin hypercube in [0, 1)."""
+    strata = rng.random((count, width)).argsort(axis=0)
+    return np.minimum((strata + rng.random((count, width))) / max(count, 1), 1 - 2**-53)

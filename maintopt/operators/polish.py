@@ -1,0 +1,120 @@
+"""A final local search for closed forms: gradient descent on the reals, and steps to neighbouring genomes."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from maintopt.operators.space import Space
+
+Judge = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+"""Rows in; the objective (infinite where it has no value) and [row, constraint] slacks, met from 0 up, out."""
+
+_STRETCH = 30.0  # A solver's first step has length 1: a thirtieth of a range.
+_STEP = 1e-7
+_MARGIN = 1e-9
+_RESTARTS = 6
+
+
+class BudgetSpent(Exception):
+    """Raised by a judge to end the polish."""
+
+
+class _Point(NamedTuple):
+    value: float
+    row: np.ndarray
+
+
+def polish(space: Space, row: np.ndarray, judge: Judge) -> np.ndarray:
+    """The best feasible genome found from a feasible one."""
+    search = _LocalSearch(space, judge, row)
+    with suppress(BudgetSpent):
+        search.run()
+    return search.best.row
+
+
+class _LocalSearch:
+    def __init__(self, space: Space, judge: Judge, row: np.ndarray) -> None:
+        self.space, self.judge, self.best = space, judge, _Point(np.inf, row)
+
+    def run(self) -> None:
+        self._try(self.best.row[None])
+        self._descend(self.best.row)
+        while True:
+            before = self.best.value
+            self._scan()
+            trials = [] if self._gained(before) else self._try_neighbours()
+            if self._gained(before):
+                self._descend(self.best.row)
+                continue
+            # A neighbour may only pay once its reals have settled.
+            for trial in trials[:_RESTARTS]:
+                self._descend(trial)
+                if self._gained(before):
+                    break
+            else:
+                return
+
+    def _gained(self, before: float) -> bool:
+        return self.best.value < before - 1e-7 * abs(before)
+
+    def _try(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        values, slack = self.judge(rows)
+        allowed = np.where((slack >= 0).all(axis=1), values, np.inf)
+        if allowed.min() < self.best.value:
+            self.best = _Point(float(allowed.min()), rows[allowed.argmin()])
+        return values, slack
+
+    def _scan(self) -> None:
+        """Try each real across its whole range, for there is no gradient on a plateau."""
+        grid = np.linspace(0, 1, 17)
+        for column in np.flatnonzero(self.space.real_columns(self.best.row[None])):
+            rows = np.tile(self.best.row, (len(grid), 1))
+            chosen = np.broadcast_to(np.arange(rows.shape[1]) == column, rows.shape)
+            self._try(self.space.with_unit(rows, chosen, chosen * grid[:, None]))
+
+    def _try_neighbours(self) -> list[np.ndarray]:
+        """Those that differ in value from the best and from one another, the most promising first."""
+        trials = []
+        for gene, columns in self.space.genes:
+            if parts := list(gene.neighbours(self.best.row[columns])):
+                rows = np.tile(self.best.row, (len(parts), 1))
+                rows[:, columns] = parts
+                trials += map(_Point, self._try(rows)[0], rows)
+        distinct, last = [], self.best.value
+        for value, row in sorted(trials, key=lambda trial: trial.value):
+            if np.isfinite(value) and abs(value - last) > 1e-5 * abs(last):
+                distinct.append(row)
+                last = value
+        return distinct
+
+    def _descend(self, row: np.ndarray) -> None:
+        from scipy import optimize
+
+        chosen = self.space.real_columns(row[None])
+        if not (count := int(chosen.sum())):
+            return
+        scale = abs(self.best.value) or 1.0
+        known: dict[bytes, tuple] = {}
+
+        def probe(x: np.ndarray) -> tuple:
+            """The objective and the slacks, each with its gradient, from one batch."""
+            if x.tobytes() not in known:
+                steps = np.where(x > _STRETCH / 2, -_STEP, _STEP)
+                unit = np.zeros((count + 1, len(row)))
+                unit[:, chosen[0]] = (x + np.vstack([np.zeros(count), np.diag(steps)])) / _STRETCH
+                values, slack = self._try(self.space.with_unit(np.tile(row, (count + 1, 1)), chosen, unit))
+                # arcsinh keeps the order of values, but tames the huge ones that would stall a line search.
+                both = np.arcsinh(np.clip(np.column_stack([values / scale, slack]), -1e300, 1e300))
+                slopes = ((both[1:] - both[0]) / steps[:, None]).T
+                known.clear()
+                known[x.tobytes()] = both[0, 0], slopes[0].copy(), both[0, 1:] - _MARGIN, slopes[1:].copy()
+            return known[x.tobytes()]
+
+        start = self.space.to_unit(row[None])[chosen] * _STRETCH
+        settings: dict = {"method": "L-BFGS-B", "options": {"maxiter": 300, "ftol": 1e-12, "gtol": 1e-8, "maxcor": 30}}
+        if len(probe(start)[2]):
+            limit = {"type": "ineq", "fun": lambda x: probe(x)[2], "jac": lambda x: probe(x)[3]}
+            settings = {"method": "SLSQP", "constraints": limit, "options": {"maxiter": 200, "ftol": 1e-11}}
+        optimize.minimize(lambda x: probe(x)[:2], start, jac=True, bounds=[(0, _STRETCH)] * count, **settings)

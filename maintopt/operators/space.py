@@ -1,0 +1,151 @@
+"""The search space of a study: genomes as rows of a matrix, and the policies that they stand for."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain, product
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from maintopt.errors import InputError, under
+from maintopt.operators.encoding import RangeEncoding
+from maintopt.operators.genes import Gene, Real
+from maintopt.operators.segment import Segment
+from maintopt.problems import fields, policies
+from maintopt.problems.base import Problem
+from maintopt.problems.policies import Policy
+from maintopt.problems.ranges import Decisions
+
+_PROBES = 8
+
+
+class Space:
+    """A user's encoding, if there is one, and beside it the ranges of `[policy]`."""
+
+    def __init__(self, problem: Problem, decisions: Decisions, encoding: Any = None) -> None:
+        self.problem, self._decisions = problem, decisions
+        self._own = None if encoding is None else Segment(encoding, problem, 0)
+        self._lay_out()
+        if self._own and decisions.ranges:
+            self._drop_overridden_ranges(self._own)
+        self.size = math.inf if any(gene.size == math.inf for gene, _ in self.genes) else 1
+        if self.size == 1:
+            self.size = math.prod(gene.size for gene, _ in self.genes)
+
+    @property
+    def varies_freely(self) -> bool:
+        return all(segment.varies_freely for segment in self.segments)
+
+    def sample(self, count: int, rng: Generator) -> np.ndarray:
+        rows = np.empty((count, self.width))
+        for gene, columns in self.genes:
+            rows[:, columns] = gene.sample(count, rng)
+        if self._own and self._own.has("sample"):
+            for row in rows:
+                self._own.rewrite(row, "sample", [], rng)
+        return rows
+
+    def every_row(self) -> Iterator[np.ndarray]:
+        for parts in product(*(gene.every_row() for gene, _ in self.genes)):
+            yield np.fromiter(chain.from_iterable(parts), float, self.width)
+
+    def decode(self, row: np.ndarray) -> Policy:
+        """The checked policy of a genome. The encoding's `repair` changes the row in place."""
+        policy = self._ranges.encoding.decode(self._ranges.genome(row), self.problem)
+        if not (own := self._own):
+            self._finish(policy)
+            with under("policy"):
+                return self.problem.read_policy(policy)
+        top = self._decode_own(own, row)
+        try:
+            if not isinstance(top, Mapping):
+                raise InputError(f"{fields.shown(top)} is not a dictionary.")
+            policy = self.problem.overlay(policy, policies.copied(top))
+            with suppress(ArithmeticError, LookupError, TypeError, ValueError):  # the check below words it better
+                self._finish(policy)
+            return self.problem.read_policy(policy)
+        except InputError as error:
+            raise own.fault(own.encoding.decode, f"returned an invalid policy: {error}", [row]) from None
+
+    def encode(self, policy: Policy, rng: Generator) -> np.ndarray:
+        """The genome nearest to a policy. What can't be told from the policy is drawn at random."""
+        row = self.sample(1, rng)[0]
+        for segment in self.segments:
+            spelled = policy if segment is self._own else self.problem.respell(policy, self._decisions)
+            if segment.has("encode") and (genome := segment.call("encode", [], before=(policies.copied(spelled),))):
+                segment.write(row, genome, "encode", [])
+        return row
+
+    def spell(self, row: np.ndarray) -> str:
+        """The user's own genes, on a line for an error message."""
+        return self._own.spelled([row]) if self._own else ""
+
+    def real_columns(self, rows: np.ndarray) -> np.ndarray:
+        return np.hstack([np.zeros((len(rows), 0), bool), *(gene.real_columns(rows[:, at]) for gene, at in self.genes)])
+
+    def to_unit(self, rows: np.ndarray) -> np.ndarray:
+        """Each real number as its position in its range, from 0 to 1."""
+        unit = np.zeros_like(rows)
+        for axis, columns in self._axes:
+            unit[:, columns] = axis.to_unit(rows[:, columns])
+        return unit
+
+    def with_unit(self, rows: np.ndarray, chosen: np.ndarray, unit: np.ndarray) -> np.ndarray:
+        """The rows, with their `chosen` real numbers moved to positions `unit`."""
+        moved = np.array(rows)
+        for axis, columns in self._axes:
+            moved[:, columns] = np.where(chosen[:, columns], axis.from_unit(unit[:, columns]), rows[:, columns])
+        for gene, columns in self.genes:
+            moved[:, columns] = gene.tidied(moved[:, columns])
+        return moved
+
+    def diversity(self, rows: np.ndarray) -> float:
+        """The mean distance between two genomes, from 0 to 1, with each gene counting alike."""
+        if len(rows) < 2 or not self.genes:
+            return 0.0
+        gaps = np.diff(np.sort(np.where(self.real_columns(rows), self.to_unit(rows), rows), axis=0), axis=0)
+        below = np.arange(1, len(rows))
+        distance = (below * below[::-1]) @ gaps / math.comb(len(rows), 2)
+        spans = (max(gene.high - gene.low, 1) if gene.whole else 1 for gene, _ in self.genes)
+        return float(np.mean([np.minimum(distance[at] / span, 1).mean() for (_, at), span in zip(self.genes, spans)]))
+
+    def _lay_out(self) -> None:
+        self._ranges = Segment(RangeEncoding(self._decisions), self.problem, self._own.end if self._own else 0)
+        self.segments = [self._own, self._ranges] if self._own else [self._ranges]
+        self.width = self._ranges.end
+        self.genes: list[tuple[Gene, slice]] = [
+            (gene, segment.columns[name]) for segment in self.segments for name, gene in segment.genes.items()
+        ]
+        items = ((getattr(gene, "each", gene), columns) for gene, columns in self.genes)
+        self._axes = [(item, columns) for item, columns in items if isinstance(item, Real)]
+
+    def _decode_own(self, own: Segment, row: np.ndarray) -> Any:
+        if own.has("repair"):
+            own.rewrite(row, "repair", [row])
+        return own.call("decode", [row])
+
+    def _finish(self, policy: Policy) -> None:
+        for finish in self._decisions.finishers:
+            finish(policy)
+
+    def _drop_overridden_ranges(self, own: Segment) -> None:
+        """Genes for keys that `decode` always sets would only waste the search. They are held at one value."""
+        rows = self.sample(_PROBES, np.random.default_rng(0))
+        tops = [self._decode_own(own, row) for row in rows]
+        if not all(isinstance(top, Mapping) for top in tops):
+            return
+        held = self._ranges.encoding.decode(self._ranges.genome(rows[0]), self.problem)
+        rivals = [(key,) for key in self.problem.rival_keys]
+        fixed, ranges = policies.copied(self._decisions.fixed), {}
+        for path, domain in self._decisions.ranges.items():
+            keys = rivals if path in rivals else [path[:-1] if isinstance(path[-1], int) else path]
+            if all(any(policies.get(top, key) is not None for key in keys) for top in tops):
+                policies.put(fixed, path, policies.get(held, path))
+            else:
+                ranges[path] = domain
+        finishers = self._decisions.finishers if ranges else []
+        self._decisions = replace(self._decisions, fixed=fixed, ranges=ranges, finishers=finishers)
+        self._lay_out()

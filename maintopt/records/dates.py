@@ -1,0 +1,120 @@
+"""Read dates as days. The whole column decides the order of day, month and year, never one cell."""
+
+import datetime as dt
+import math
+import re
+import warnings
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from dateutil import parser
+
+from maintopt.problems.fields import shown
+from maintopt.records.layout import at_row, option
+
+_ORIGIN = dt.datetime(1899, 12, 30)  # day 0 of a spreadsheet's date numbers
+_NUMERIC = re.compile(r"(\d{1,4}) ?([./ -]) ?(\d{1,2}) ?\2 ?(\d{4}|\d{1,2})\.?(?:[,T ]+(.+))?", re.ASCII)
+_SERIAL = re.compile(r"\d{5}([.,]\d+)?", re.ASCII)
+_OTHER_MONTHS = (
+    "januar jän janv janvier ene enero gen gennaio januari janeiro",
+    "februar févr février febrero febbraio februari fev fevereiro",
+    "mär märz mrz mars marzo mrt maart março",
+    "avr avril abr abril aprile",
+    "mai mayo mag maggio mei maio",
+    "juni juin junio giu giugno junho",
+    "juli juil juillet julio lug luglio julho",
+    "août ago agosto augustus",
+    "septembre septiembre set settembre setembro",
+    "okt oktober octobre octubre ott ottobre out outubro",
+    "novembre noviembre novembro",
+    "dez dezember déc décembre dic diciembre dicembre dezembro",
+)
+
+
+class _Words(parser.parserinfo):
+    MONTHS = [(*english, *others.split()) for english, others in zip(parser.parserinfo.MONTHS, _OTHER_MONTHS)]
+    JUMP = [*parser.parserinfo.JUMP, "de"]
+
+
+_PARSER = parser.parser(_Words())
+
+
+def read_dates(cells: list[Any], rows: list[int], heading: str, order: str | None, notes: list[str]) -> np.ndarray:
+    distinct = list(dict.fromkeys(cells))
+    open_cells = {cell: match for cell in distinct if type(cell) is str and (match := _NUMERIC.fullmatch(cell)) and len(match[1]) < 4}
+    days = {cell: _plain_date(cell, order) for cell in distinct if cell not in open_cells}
+
+    orders = [order] if order else ["dmy", "mdy", "ymd"]
+    readings = {each: {cell: _numeric_date(match, each) for cell, match in open_cells.items()} for each in orders}
+    faults = {each: sum(map(math.isnan, read.values())) for each, read in readings.items()}
+    possible = [each for each in orders if faults[each] == min(faults.values())]
+    differing = [cell for cell in open_cells if len({readings[each][cell] for each in possible}) > 1]
+    if differing and not faults[possible[0]]:
+        cell, separator = differing[0], open_cells[differing[0]][2]
+        row = rows[cells.index(cell)]
+        # By custom, dots mean that the day comes first, and only hyphens follow a two-digit year.
+        if not ((separator == "." and possible[0] == "dmy") or (separator == "/" and possible[1:] == ["ymd"])):
+            remedy = f"Give the order with --date-order {possible[0]} or {option('date_order', possible[1])}."
+            raise at_row(row, f"{heading} {cell} is ambiguous, and no other date settles which part is the day. {remedy}")
+        notes.append(f"Dates such as {cell} were read in the order {possible[0]}. Otherwise use {option('date_order', possible[1])}.")
+    days |= readings[possible[0]]
+
+    values = np.fromiter(map(days.__getitem__, cells), float, len(cells))
+    for index in np.flatnonzero(np.isnan(values))[:1]:
+        cell = cells[index]
+        fault = "is empty" if cell == "" else f"{shown(cell)} is not a date" + f" in the order {possible[0]}" * (cell in open_cells)
+        raise at_row(rows[index], f"{heading} {fault}. Write it as the other dates are written, or as 2024-03-31.")
+    return values
+
+
+def time_of_day(cell: Any) -> float:
+    """As a share of a day; NaN if the cell is no clock time."""
+    if isinstance(cell, dt.time):
+        cell = cell.isoformat()
+    if type(cell) is not str or not re.search(r":|[ap]\.?m", cell, re.IGNORECASE):
+        return math.nan
+    with suppress(ValueError):
+        return _days(dt.datetime.combine(_ORIGIN, dt.time.fromisoformat(cell)))
+    share = _parsed(cell, _ORIGIN)
+    return share if -1 < share < 2 else math.nan
+
+
+def _numeric_date(match: re.Match, order: str) -> float:
+    parts = dict(zip(order, (match[1], match[3], match[4])))
+    year = int(parts["y"])
+    if len(parts["y"]) == 2:
+        year += 1900 if year >= 69 else 2000
+    with suppress(ValueError):
+        if year >= 1000:
+            return _days(dt.datetime(year, int(parts["m"]), int(parts["d"]))) + (time_of_day(match[5]) if match[5] else 0)
+    return math.nan
+
+
+def _plain_date(cell: Any, order: str | None) -> float:
+    """A date that can be read only one way."""
+    if isinstance(cell, dt.date):
+        return _days(cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time()))
+    text = str(cell).removesuffix(".0")
+    if _SERIAL.fullmatch(text):
+        return float(text.replace(",", "."))
+    if match := _NUMERIC.fullmatch(text.translate({ord("年"): "-", ord("月"): "-", ord("日"): None})):
+        return _numeric_date(match, "ymd")
+    with suppress(ValueError, OverflowError):
+        if text.startswith(("19", "20")):
+            return _days(dt.datetime.fromisoformat(text))
+    if not any(_PARSER.info.month(word) for word in re.findall(r"[^\W\d]+", text)):
+        return math.nan
+    # What the text leaves out would come from the default, so two defaults show a partial date.
+    first, second = (_parsed(text, default, order == "ymd") for default in (dt.datetime(2000, 1, 1), dt.datetime(2004, 3, 3)))
+    return first if first == second else math.nan
+
+
+def _parsed(text: str, default: dt.datetime, year_first: bool = False) -> float:
+    with suppress(ValueError, ArithmeticError), warnings.catch_warnings(action="ignore"):
+        return _days(_PARSER.parse(text[:100], default, yearfirst=year_first))
+    return math.nan
+
+
+def _days(moment: dt.datetime) -> float:
+    return (moment.replace(tzinfo=None) - _ORIGIN - (moment.utcoffset() or dt.timedelta())) / dt.timedelta(days=1)

@@ -1,0 +1,158 @@
+"""Fit lifetimes to failure records."""
+
+import logging
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from maintopt.errors import InputError, under
+from maintopt.problems import fields, words
+from maintopt.problems.lifetimes import DISTRIBUTIONS, FitOrigin, Lifetime, distribution_name
+from maintopt.records.layout import Layout, option
+from maintopt.records.likelihood import Likelihood, Maximum
+from maintopt.records.spells import Spells, read_spells
+
+_FEW_FAILURES = 10
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One distribution's maximum-likelihood fit."""
+
+    distribution: str
+    parameters: dict[str, float]
+    log_likelihood: float
+    aic: float
+    _maximum: Maximum = field(repr=False)
+
+    @property
+    def intervals(self) -> dict[str, tuple[float, float]]:
+        """Each parameter's 95% profile-likelihood interval."""
+        return self._maximum.intervals
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`candidates` are ranked by AIC, best first. `unfitted` says why any other distribution has no fit."""
+
+    source: str
+    time_unit: str
+    failures: int
+    candidates: list[Candidate]
+    unfitted: dict[str, str]
+    wear_out: bool
+    """Whether the Weibull shape is above 1 beyond doubt."""
+    notes: list[str]
+    _spells: Spells = field(repr=False)
+
+    @cached_property
+    def life(self) -> Lifetime:
+        """The best candidate, ready for a problem. It carries its uncertainty into the plans."""
+        maximum = self.candidates[0]._maximum
+        return maximum.life.model_copy(update={"fit": FitOrigin(source=self.source, draws=maximum.draws())})
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `maintopt fit --json` prints."""
+
+        def spelled(candidate: Candidate) -> dict[str, Any]:
+            ends = {name: [end if math.isfinite(end) else str(end) for end in pair] for name, pair in candidate.intervals.items()}
+            parameters = {name: {"estimate": value, "low": ends[name][0], "high": ends[name][1]} for name, value in candidate.parameters.items()}
+            figures = {"log_likelihood": candidate.log_likelihood, "aic": candidate.aic}
+            return {"distribution": candidate.distribution, "life": candidate._maximum.life.as_dict(), "parameters": parameters, **figures}
+
+        candidates = [spelled(candidate) for candidate in self.candidates]
+        rest = {name: getattr(self, name) for name in ("time_unit", "failures", "wear_out", "unfitted", "notes")}
+        return {"life": candidates[0]["life"], "candidates": candidates, **rest}
+
+
+def fit(
+    records: str | Path,
+    *,
+    distribution: str | None = None,
+    time_unit: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    events: Mapping[str, str | Sequence[str]] | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Fit:
+    """Fit a table of lifetimes or a work-order log. Dates become `time_unit`: by default, days."""
+    given = {"date_order": date_order, "decimal": decimal, "encoding": encoding, "sheet": sheet}
+    layout = Layout.read({"columns": columns or {}, "events": events or {}, **given})
+    with under("distribution"):
+        names = [distribution_name(distribution)] if distribution else list(DISTRIBUTIONS)
+    path, notes = Path(records), []  # type: ignore[var-annotated]
+    with under(file=path):
+        spells = read_spells(path, layout, notes)
+        if time_unit is not None:
+            spells = _converted(spells, time_unit, notes)
+        return _fit_spells(spells, names, path.name, notes)
+
+
+def life_from_records(table: Mapping[str, Any], folder: Path, time_unit: Any) -> dict[str, Any]:
+    """The lifetime that `life = { records = … }` stands for, as a study spells it."""
+    keys = dict(fields.table(table, ("records", "distribution", *Layout.model_fields)))
+    with under("records"):
+        path = folder / fields.text(keys.pop("records")).replace("\\", "/")
+    found = fit(path, time_unit=time_unit if isinstance(time_unit, str) else "", **keys)
+    log = logging.getLogger("maintopt")
+    log.info("Fitted to the %d failures in %s: %s", found.failures, path.name, life_line(found))
+    for note in found.notes:
+        log.warning("%s: %s", path.name, note)
+    return found.life.as_dict()
+
+
+def life_line(found: Fit) -> str:
+    best = found.candidates[0]
+    values = ", ".join(f"{name} = {value:.6g}" for name, value in best.parameters.items())
+    return f'life = {{ distribution = "{best.distribution}", {values} }}'
+
+
+def _converted(spells: Spells, unit: str, notes: list[str]) -> Spells:
+    if words.days_in(spells.time_unit) and not words.days_in(unit):
+        if spells.from_dates or unit:
+            wanted = f"'{unit}' is not a calendar unit" if unit else "the study has no problem.time_unit"
+            raise InputError(f"its times are in {words.plural(spells.time_unit)}, but {wanted}. Set time_unit to one of: {', '.join(words.CALENDAR_UNITS)}.")
+    elif spells.time_unit and not words.days_in(spells.time_unit) and unit and words.singular(unit) != words.singular(spells.time_unit):
+        notes.append(f"Its times are headed '{spells.time_unit}', and were taken as {words.plural(unit)} unchanged.")
+    return spells.in_unit(unit)
+
+
+def _fit_spells(spells: Spells, names: list[str], source: str, notes: list[str]) -> Fit:
+    if not spells.failures:
+        raise InputError("holds no failure, so no finite estimate of a lifetime exists. Add records in which a unit failed.")
+    if not (spells.count * (spells.time - spells.entry)).any():
+        raise InputError("holds no running time: each time equals its entry. Give both as ages since new.")
+    likelihood = Likelihood(spells)
+    if likelihood.only_the_oldest_failed and names != ["exponential"]:
+        raise InputError(
+            "these records cannot determine a shape: every failure is at the greatest age seen, so the likelihood "
+            "rises without end as the shape grows, and has no finite maximum. Add more failures, or assume no wear "
+            f"with {option('distribution', 'exponential')}."
+        )
+    found, unfitted = {}, {}
+    for name in dict.fromkeys([*names, "weibull"]):
+        try:
+            maximum = Maximum(likelihood, name)
+        except InputError as error:
+            unfitted[name] = error.message
+            continue
+        parameters = maximum.life.parameters
+        found[name] = Candidate(name, parameters, maximum.log_likelihood, 2 * (len(parameters) - maximum.log_likelihood), maximum)
+    candidates = sorted((found[name] for name in names if name in found), key=lambda candidate: candidate.aic)
+    if not candidates:
+        raise InputError(f"for the {names[0]} distribution, {unfitted[names[0]]} Try another distribution, or add records.")
+
+    shapes = found["weibull"].intervals["shape"] if "weibull" in found else None
+    wear_out = bool(shapes and shapes[0] > 1)
+    if not wear_out:
+        span = f" (the Weibull shape lies between {shapes[0]:.3g} and {shapes[1]:.3g})" if shapes else ""
+        notes.append(f"The records can't show wear-out{span}. Without wear-out, preventive replacement doesn't pay.")
+    if spells.failures < _FEW_FAILURES:
+        notes.append(f"With only {spells.failures:.0f} failure{'s' * (spells.failures > 1)}, the fit is loose, and so is the choice of distribution.")
+    unfitted = {name: why for name, why in unfitted.items() if name in names}
+    return Fit(source, spells.time_unit, int(spells.failures), candidates, unfitted, wear_out, notes, spells)

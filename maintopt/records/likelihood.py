@@ -1,0 +1,173 @@
+"""The likelihood of censored, late-entry spells, and its maximum.
+
+General optimisers lose their way under heavy censoring, and can't say that a maximum doesn't exist. So the
+search is nested in one dimension: for each shape the best scale, and over that profile the best shape. Each
+peak is bracketed before it is refined, and the same profiles give the intervals.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy import optimize, special
+
+from maintopt.errors import InputError
+from maintopt.problems.lifetimes import DISTRIBUTIONS, Lifetime
+from maintopt.records.spells import Spells
+
+Curve = Callable[[float], float]
+_SHAPES = {"weibull": (1e-2, 1e5), "gamma": (1e-3, 1e7), "lognormal": (1e-6, 1e2), "exponential": (1.0, 1.0)}
+_LOG_SCALES = -180.0, 180.0
+_IMPOSSIBLE = -1e30
+_BINS = 400
+_DRAWS, _LATTICE_STEP = 144, 89  # a Fibonacci lattice, which covers the square evenly
+
+
+class Likelihood:
+    """The sum of ln f at failures, less H at survivors' ends, plus H at late entries."""
+
+    def __init__(self, spells: Spells) -> None:
+        self.spells = spells
+        watched = (spells.count > 0) & (spells.failed | (spells.time > spells.entry))
+        parts = (spells.time, spells.failed), (spells.time, ~spells.failed), (spells.entry, spells.entry > 0)
+        self._exact = [(ages[watched & chosen], spells.count[watched & chosen]) for ages, chosen in parts]
+        self._condensed = [_condensed(*part) for part in self._exact]
+        self.size = float(spells.count[watched].sum())
+        self.typical_age = float(np.average(spells.time[watched], weights=spells.count[watched]))
+        self.only_the_oldest_failed = self._exact[0][0].min() >= spells.time[watched].max()
+
+    def __call__(self, life: Lifetime, *, exact: bool = False) -> float:
+        (failures, failed), (ends, survived), (entries, entered) = self._exact if exact else self._condensed
+        with np.errstate(all="ignore"):
+            total = float((failed * life.log_density(failures)).sum())
+            lost = float((survived * life.cumulative_hazard(ends)).sum()) if len(ends) else 0.0
+            gained = float((entered * life.cumulative_hazard(entries)).sum()) if len(entries) else 0.0
+        # Beyond this the sum is a difference of huge numbers, and nothing but rounding.
+        return total - lost + gained if total - lost > _IMPOSSIBLE and gained < 1e9 * self.size else _IMPOSSIBLE
+
+
+def _condensed(ages: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each narrow bin of ages as two points with its mean and variance, so that a search's cost has a bound."""
+    if len(ages) <= 4 * _BINS:
+        return ages, counts
+    logs = np.log(ages)
+    edges = np.union1d(np.quantile(logs, np.linspace(0, 1, _BINS)), np.linspace(logs.min(), logs.max(), _BINS))
+    bins = np.searchsorted(edges, logs)
+    weight = np.bincount(bins, counts)
+    mean = np.bincount(bins, counts * logs) / np.maximum(weight, 1)
+    spread = np.sqrt(np.bincount(bins, counts * (logs - mean[bins]) ** 2) / np.maximum(weight, 1))
+    used = np.tile(weight > 0, 2)
+    return np.exp(np.concatenate([mean - spread, mean + spread]))[used], np.tile(weight / 2, 2)[used]
+
+
+class Maximum:
+    """The best fit of one distribution. Inside, u is the logarithm of its shape and v of its scale."""
+
+    def __init__(self, likelihood: Likelihood, distribution: str) -> None:
+        self._likelihood, self._kind = likelihood, DISTRIBUTIONS[distribution]
+        self._shapes = math.log(_SHAPES[distribution][0]), math.log(_SHAPES[distribution][1])
+        self._shaped = len(self._kind.parameter_names) > 1
+        self._u = _peak(self._shape_profile, 0.0, 0.5, self._shapes) if self._shaped else 0.0
+        self._v = self._best_scale(self._u)
+        self._top = self._height(self._u, self._v)
+        ends = [self._shape_profile(end) for end in self._shapes if self._shaped]
+        if self._top <= max(ends, default=_IMPOSSIBLE) + 1e-6 or abs(self._v) > _LOG_SCALES[1] - 1:
+            raise InputError("no finite estimate exists: the likelihood keeps rising as a parameter runs to its limit.")
+        self.life = self._kind.read(self._parameters(self._u, self._v))
+        self.log_likelihood = likelihood(self.life, exact=True)
+        # Bartlett's correction, as for a normal mean. Without it, intervals from small samples are too short.
+        self._stretch = math.sqrt(1 + 1.5 / likelihood.size * self._shaped)
+
+    @cached_property
+    def intervals(self) -> dict[str, tuple[float, float]]:
+        """95% profile-likelihood intervals. An end that the records don't bound is 0 or infinite."""
+        ends = []
+        for z in special.ndtri([0.025, 0.975]):
+            u = self._crossing(self._shape_profile, self._u, z, 0.3, self._shapes) if self._shaped else 0.0
+            v = self._crossing(self._scale_profile, self._v, z, self._width(self._u), _LOG_SCALES)
+            unbounded = math.copysign(math.inf, z)
+            ends.append(self._parameters(unbounded if u in self._shapes else u, unbounded if v in _LOG_SCALES else v))
+        return {name: (ends[0][name], ends[1][name]) for name in self._kind.parameter_names}
+
+    def draws(self) -> list[tuple[float, ...]]:
+        """Parameter sets as likely as the records make them: a shape from its profile, then a scale given that."""
+        points = (np.outer(np.arange(_DRAWS), [1, _LATTICE_STEP]) % _DRAWS + 0.5) / _DRAWS
+        knots = np.linspace(-2.7, 2.7, 13)
+        shapes = [self._crossing(self._shape_profile, self._u, z, 0.3, self._shapes) if self._shaped else 0.0 for z in knots]
+        draws = []
+        for first, second in special.ndtri(points):
+            u = float(np.interp(first, knots, shapes))
+            v = self._crossing(lambda v, u=u: self._height(u, v), self._best_scale(u), second, self._width(u), _LOG_SCALES)  # type: ignore[misc]
+            draws.append(tuple(float(f"{value:.7g}") for value in self._parameters(u, v).values()))
+        return draws
+
+    def _parameters(self, u: float, v: float) -> dict[str, float]:
+        values = {"shape": math.exp(u), "sigma": math.exp(u), "scale": math.exp(v), "mean": math.exp(v), "mu": v}
+        return {name: values[name] for name in self._kind.parameter_names}
+
+    def _life(self, u: float, v: float) -> Lifetime:
+        return self._kind.model_construct(**self._parameters(u, v))  # type: ignore[arg-type]
+
+    def _height(self, u: float, v: float) -> float:
+        return self._likelihood(self._life(u, v))
+
+    def _width(self, u: float) -> float:
+        """The change in v over which the likelihood changes much."""
+        young, old = self._life(u, 0.0).age_at([0.5, 1.0])
+        return min(math.log(max(old, 1e-300) / max(young, 1e-300)), 1.0) or 1.0
+
+    def _best_scale(self, u: float) -> float:
+        likelihood = self._likelihood
+        age = float(self._life(u, 0.0).age_at(likelihood.spells.failures / likelihood.size))
+        start = math.log(likelihood.typical_age) - math.log(min(max(age, 1e-70), 1e70))
+        return _peak(lambda v: self._height(u, v), start, self._width(u), _LOG_SCALES)
+
+    def _shape_profile(self, u: float) -> float:
+        return self._height(u, self._best_scale(u))
+
+    def _scale_profile(self, v: float) -> float:
+        return self._height(_peak(lambda u: self._height(u, v), self._u, 0.3, self._shapes) if self._shaped else 0.0, v)
+
+    def _crossing(self, curve: Curve, start: float, z: float, step: float, bounds: tuple[float, float]) -> float:
+        """Where a curve has fallen z²/2 below its peak at `start`, on the side of z's sign; else the bound."""
+        top, wanted = curve(start), abs(z) * self._stretch
+
+        def excess(x: float) -> float:
+            return math.sqrt(2 * max(top - curve(x), 0.0)) - wanted
+
+        near, step = start, math.copysign(step, z) * min(1.0, 4 / math.sqrt(self._likelihood.spells.failures))
+        while wanted > 1e-9:
+            far = min(max(near + step, bounds[0]), bounds[1])
+            if excess(far) > 0:
+                return float(optimize.brentq(excess, near, far, xtol=abs(step) * 1e-6))
+            if far in bounds:
+                return far
+            near, step = far, 2 * step
+        return start
+
+
+def _peak(curve: Curve, start: float, step: float, bounds: tuple[float, float]) -> float:
+    """Climb in growing steps until the curve falls on both sides, then close in."""
+
+    def point(x: float) -> tuple[float, float]:
+        x = min(max(x, bounds[0]), bounds[1])
+        return x, curve(x)
+
+    middle = point(start)
+    left, right = point(middle[0] - step), point(middle[0] + step)
+    # From a start so poor that the curve has no value, reach out both ways.
+    while max(left[1], middle[1], right[1]) <= _IMPOSSIBLE and (left[0], right[0]) != bounds:
+        step *= 2
+        left, right = point(middle[0] - step), point(middle[0] + step)
+    while max(left[1], right[1]) > middle[1]:
+        step *= 2
+        if right[1] > left[1]:
+            left, middle, right = middle, right, point(right[0] + step)
+        else:
+            left, middle, right = point(left[0] - step), left, middle
+    span, centre = right[0] - left[0], middle[0]
+    found = optimize.minimize_scalar(
+        lambda offset: -curve(centre + offset), bounds=(left[0] - centre, right[0] - centre), options={"xatol": span * 1e-8}
+    )
+    return centre + float(found.x) if -found.fun >= middle[1] else centre

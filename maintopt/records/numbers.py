@@ -1,0 +1,71 @@
+"""Read numbers with a decimal point or a decimal comma. The whole file decides which, never one cell."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from maintopt import limits
+from maintopt.problems.fields import shown
+from maintopt.records.columns import Columns
+from maintopt.records.layout import at_row, option
+
+_SPACERS = " '\u2019\u00a0\u202f\u2009"
+_PATTERNS = {
+    decimal: re.compile(
+        rf"[-+]?(\d+|[1-9]\d{{0,2}}(?P<mark>[{group}{_SPACERS}])(\d{{2,3}}(?P=mark))*\d{{3}}|(?=[{decimal}]\d))([{decimal}]\d*)?([eE][-+]?\d+)?",
+        re.ASCII,
+    )
+    for decimal, group in ((".", ","), (",", "."))
+}
+
+
+def read_numbers(columns: Columns, roles: list[str], decimal: str | None, notes: list[str]) -> dict[str, np.ndarray]:
+    """The columns of some roles, as numbers from 0 up. An empty `entry` is 0."""
+    readings = {mark: {role: _column(columns.cells[role], role, mark) for role in roles} for mark in decimal or ".,"}
+    faults = {mark: sum(int(np.isnan(values).sum()) for values in read.values()) for mark, read in readings.items()}
+    mark = min(faults, key=faults.__getitem__)
+    if not decimal and not any(faults.values()):
+        mark = _settled(columns, readings["."], readings[","], notes)
+    for role, values in readings[mark].items():
+        for index in np.flatnonzero(~((values >= 0) & (values <= limits.MAGNITUDE)))[:1]:
+            cell, kind = columns.cells[role][index], "whole number" if role == "count" else "number"
+            fault = "is empty" if cell == "" else f"is {shown(cell)}"
+            style = f", with a decimal {'point' if mark == '.' else 'comma'} as in the other rows"
+            mixed = isinstance(cell, str) and not math.isnan(_number(cell, "," if mark == "." else ".")) and math.isnan(_number(cell, mark))
+            remedy = f"It must be a finite {kind} from 0 up{style * mixed}. Correct it, or remove the row."
+            raise at_row(columns.rows[index], f"{columns.headings[role]} {fault}. {remedy}")
+    return readings[mark]
+
+
+def _column(cells: list[Any], role: str, decimal: str) -> np.ndarray:
+    """NaN where a cell can't be read."""
+    values = np.fromiter((0.0 if cell == "" and role == "entry" else _number(cell, decimal) for cell in cells), float, len(cells))
+    return np.where(values != np.floor(values), np.nan, values) if role == "count" else values
+
+
+def _number(cell: Any, decimal: str) -> float:
+    if type(cell) is not str:
+        return float(cell) if type(cell) in (int, float) else math.nan
+    if not (match := _PATTERNS[decimal].fullmatch(cell)):
+        return math.nan
+    return float((cell.replace(match["mark"], "") if match["mark"] else cell).replace(",", "."))
+
+
+def _settled(columns: Columns, point: dict[str, np.ndarray], comma: dict[str, np.ndarray], notes: list[str]) -> str:
+    """Both readings are possible. They may differ only in cells such as 1.234 and 1,234."""
+    for role, values in point.items():
+        differs = values != comma[role]
+        for index in np.flatnonzero(differs)[:1]:
+            cell = columns.cells[role][index]
+            # Commas between cells go with decimal points; so do three decimals in every row.
+            if columns.delimiter == "," or ("." in cell and columns.delimiter != ";" and differs.all()):
+                notes.append(f"{cell} in row {columns.rows[index]} was read as {values[index]:g}. Otherwise use {option('decimal', 'comma')}.")
+                return "."
+            raise at_row(
+                columns.rows[index],
+                f"{columns.headings[role]} {cell} is ambiguous: it could be {values[index]:g} or {comma[role][index]:g}. "
+                f"Name the decimal mark with --decimal point or {option('decimal', 'comma')}.",
+            )
+    return "."

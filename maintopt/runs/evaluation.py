@@ -1,0 +1,84 @@
+"""Score policies, and turn the scores into plans."""
+
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from maintopt.errors import InputError, under
+from maintopt.evaluators import scoring
+from maintopt.evaluators.base import Evaluator
+from maintopt.evaluators.scores import Scores
+from maintopt.evaluators.workers import open_workers
+from maintopt.problems import fields
+from maintopt.problems.policies import Policy, get
+from maintopt.runs import intervals
+from maintopt.runs.fit_ranges import with_fit_ranges
+from maintopt.runs.plans import CostShare, Estimate, Plan
+from maintopt.runs.progress import Progress
+from maintopt.runs.study import Study
+
+_log = logging.getLogger("maintopt")
+
+
+def evaluate(
+    study: Study, given: Iterable[Mapping[str, Any]] | None, jobs: int | None, scheduler: Any, progress: bool
+) -> list[Plan]:
+    policies = [_own_policy(study)] if given is None else _checked(study, given)
+    evaluator, replications = study._evaluator, study._resolved().simulation.replications or 0
+    stream = scoring.stream_key(study.seed, scoring.SEARCH)
+    with open_workers(evaluator, jobs, scheduler) as workers, Progress(progress) as bar:
+        bar.begin("Evaluating")
+        scores = scoring.score(evaluator, policies, workers, stream, replications, batches=True, advance=bar.show)
+        plans = with_fit_ranges(study, plans_from(evaluator, policies, scores), workers, bar)
+    if given is None:
+        means = {name: estimate.mean for name, estimate in plans[0].metrics.items()}
+        for line in study._goals.shortfalls(policies[0], means):
+            _log.warning("This policy is not feasible: %s.", line)
+    return plans
+
+
+def plans_from(evaluator: Evaluator, policies: Sequence[Policy], scores: Scores) -> list[Plan]:
+    problem, position = evaluator.problem, {name: index for index, name in enumerate(evaluator.columns)}
+    items = problem.cost_items()
+
+    def plan(row: int, policy: Policy) -> Plan:
+        replications, means, errors = int(scores.replications[row]), scores.mean[row].tolist(), scores.stderr[row].tolist()
+
+        def estimate(column: str, kind: str = "number", price: float = 1.0) -> Estimate:
+            mean, stderr = means[position[column]], errors[position[column]]
+            low, high = intervals.interval(mean, stderr, replications, kind)
+            return Estimate(mean * price, stderr * price, low * price, high * price)
+
+        metrics = {name: estimate(name, metric.kind) for name, metric in problem.metrics.items()}
+        shares = [CostShare(group, kind, Estimate(cost, 0.0, cost, cost)) for group, kind, cost in evaluator.costs(policy)]
+        shares += [CostShare(i.group, i.kind, estimate(i.charged, price=i.price), estimate(i.quantity)) for i in items]
+        batches = None if scores.batches is None else scores.batches[row]
+        return Plan(policy, metrics, replications, shares, evaluator.details(policy), _problem=problem, _batches=batches)
+
+    return [plan(row, policy) for row, policy in enumerate(policies)]
+
+
+def _own_policy(study: Study) -> Policy:
+    remedy = "Give it one value (`maintopt pick --write` writes such a study), or search it with `maintopt run`."
+    for path in study._decisions.ranges:
+        raise InputError(f"is a range, and evaluate needs values. {remedy}", "policy", *path)
+    if study.search.encoding:
+        raise InputError("is searched, and evaluate needs values. Remove it, or use `maintopt run`.", "search", "encoding")
+    with under("policy"):
+        return study.problem.read_policy(study._decisions.fixed)
+
+
+def _checked(study: Study, given: Iterable[Any]) -> list[Policy]:
+    def check(item: Any) -> Policy:
+        policy = getattr(item, "policy", item)
+        try:
+            return study.problem.read_policy(policy)
+        except InputError as error:
+            if isinstance(get(policy, error.key), Mapping) and "must be" in error.message:
+                error.message += " A range is for `run`; evaluate needs values."
+            raise
+
+    if isinstance(given, Mapping):
+        raise InputError("evaluate takes a list of policies. Put this one in square brackets.")
+    with under("policies"):
+        return fields.listed(check, list(given))

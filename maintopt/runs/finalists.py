@@ -1,0 +1,66 @@
+"""Choose which policies of a search go on to be validated."""
+
+import numpy as np
+
+from maintopt.evaluators.base import ClosedForm
+from maintopt.operators.polish import BudgetSpent, polish
+from maintopt.operators.space import Space
+from maintopt.problems.policies import Policy
+from maintopt.runs import pareto
+from maintopt.runs.archive import Archive
+from maintopt.runs.study import Study
+
+_RUNNERS_UP = 16
+_MARGINS = -2.0, 4.0
+
+
+def shortlist(study: Study, archive: Archive) -> list[Policy]:
+    """The search's front, and those that fresh draws may well show to be as good.
+
+    A plan that just meets a constraint may have been lucky, so the best plans at each margin of safety
+    go too, from a little short of the constraints to well clear of them.
+    """
+    goals, rows = study._goals, archive.in_full(np.arange(len(archive)))
+    objectives, violation = archive["objectives"], archive["violation"]
+    margin = goals.margin(archive["mean"], archive["stderr"])
+    near = rows[margin[rows] >= _MARGINS[0]]
+    near = near[goals.breach([archive.policies[row] for row in near], archive["mean"][near]) == 0]
+    points = np.column_stack([objectives[near], -np.minimum(margin[near], _MARGINS[1])])
+    ladder = pareto.nondominated(points)
+
+    most = 3 * _RUNNERS_UP
+    if len(goals.names) > 1:
+        most = 2_000 if study._algorithm == "exhaustive" else max(300, 3 * (study.search.population or 0))
+    keep = []
+    if (total := study.problem.total_cost) and len(ladder):
+        keep.append(int(archive["mean"][near[ladder], goals.column[total]].argmin()))
+    chosen = near[ladder[pareto.spread_out(points[ladder], most, keep)]].tolist()
+    if len(goals.names) == 1 or not len(archive.front):
+        chosen += rows[np.lexsort([objectives[rows, 0], violation[rows]])[:_RUNNERS_UP]].tolist()
+    return [archive.policies[row] for row in sorted(set(chosen))]
+
+
+def polished(study: Study, space: Space, archive: Archive) -> tuple[list[Policy], int]:
+    """For a closed form: the best plan after a local search, and how many evaluations that took."""
+    evaluator, goals = study._evaluator, study._goals
+    target = goals.names[0] if len(goals.names) == 1 else study.problem.total_cost
+    if not isinstance(evaluator, ClosedForm) or target not in goals.names or not space.varies_freely:
+        return [], 0
+    if not len(archive.front) or not space.real_columns(archive["genome"][archive.front]).any():
+        return [], 0
+    place, spent = goals.names.index(target), 0
+    budget = min(20_000 + 600 * space.width, (study.search.max_evaluations or np.inf) - len(archive))
+
+    def judge(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        nonlocal spent
+        if spent + len(rows) > budget:
+            raise BudgetSpent
+        spent += len(rows)
+        policies = [space.decode(row) for row in rows]
+        means = evaluator.compute(policies)
+        usable = goals.breach(policies, means) == 0
+        return np.where(usable, goals.objectives(means)[:, place], np.inf), np.nan_to_num(goals.slack(means), nan=-1e100)
+
+    best = archive.front[archive["objectives"][archive.front, place].argmin()]
+    policy = space.decode(polish(space, archive["genome"][best].copy(), judge))
+    return [policy], spent

@@ -1,0 +1,80 @@
+"""Carry the uncertainty of fitted lifetimes through to a plan's metrics."""
+
+import logging
+import zlib
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from maintopt.errors import InputError
+from maintopt.evaluators import scoring
+from maintopt.evaluators.workers import Workers
+from maintopt.problems.base import Problem
+from maintopt.problems.fields import Table
+from maintopt.problems.lifetimes import Lifetime
+from maintopt.runs import models
+from maintopt.runs.plans import Plan, means_of
+from maintopt.runs.progress import Progress
+from maintopt.runs.study import Study
+
+_HISTORIES, _FEWEST = 20_000_000, 1_000
+
+
+def with_fit_ranges(study: Study, plans: list[Plan], workers: Workers, bar: Progress) -> list[Plan]:
+    """The plans, each with the 95% range of its metrics over the fitted parameters' draws.
+
+    Every draw meets the same simulated luck, and is measured from the best fit on that luck, so the range
+    shows the parameters' effect and next to no noise.
+    """
+    count = max((len(life.fit.draws) for life in _lifetimes(study.problem) if life.fit), default=0)
+    if not count or not plans:
+        return plans
+    policies, metrics = [plan.policy for plan in plans], study.problem.metrics
+    replications = min(plans[0].replications, max(_HISTORIES // (count * len(plans)), _FEWEST))
+    stream = scoring.stream_key(study.seed, scoring.VALIDATION)
+
+    def means(problem: Problem) -> np.ndarray:
+        return scoring.score(models.evaluator_for(problem), policies, workers, stream, replications).mean[:, : len(metrics)]
+
+    bar.begin("Varying the fitted lifetimes")
+    drawn = []
+    try:
+        for index in range(count):
+            drawn.append(means(_with_draw(study.problem, index)))
+            bar.show((index + 1) / count)
+    except InputError as error:
+        logging.getLogger("maintopt").warning("The records allow lifetimes too extreme to evaluate (%s).", error)
+        return plans
+    reported = means_of(plans)
+    with np.errstate(invalid="ignore"):
+        ends = np.quantile(drawn, [0.025, 0.975], axis=0, method="hazen") + (reported - means(study.problem))
+    for column, metric in enumerate(metrics.values()):
+        if metric.kind in ("probability", "share", "count"):
+            ends[..., column] = np.clip(ends[..., column], 0, None if metric.kind == "count" else 1)
+    ranges = (dict(zip(metrics, zip(low, high))) for low, high in zip(*ends.tolist()))
+    return [replace(plan, parameter_uncertainty=found) for plan, found in zip(plans, ranges)]
+
+
+def _lifetimes(value: Any) -> list[Lifetime]:
+    if isinstance(value, Lifetime):
+        return [value]
+    if isinstance(value, Table):
+        value = [getattr(value, name) for name in type(value).model_fields]
+    parts = value.values() if isinstance(value, dict) else value if isinstance(value, list | tuple) else ()
+    return [life for part in parts for life in _lifetimes(part)]
+
+
+def _with_draw(value: Any, index: int) -> Any:
+    if isinstance(value, Lifetime):
+        if not value.fit:
+            return value
+        # One set of records has one truth; different records are independent.
+        rng = np.random.default_rng(zlib.crc32(repr(value.fit.draws[0]).encode()))
+        draw = value.fit.draws[rng.permutation(len(value.fit.draws))[index % len(value.fit.draws)]]
+        return type(value).read(dict(zip(value.parameter_names, draw)))
+    if isinstance(value, Table):
+        return value.model_copy(update={name: _with_draw(getattr(value, name), index) for name in type(value).model_fields})
+    if isinstance(value, dict):
+        return {key: _with_draw(part, index) for key, part in value.items()}
+    return tuple(_with_draw(part, index) for part in value) if isinstance(value, tuple) else value

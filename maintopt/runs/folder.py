@@ -1,0 +1,114 @@
+"""A run folder: its files, and the lock that keeps a second writer out."""
+
+import json
+import platform
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from maintopt import __version__, plugins
+from maintopt.errors import InputError, under
+from maintopt.files import write_whole
+from maintopt.runs import study_file
+from maintopt.runs.store import Store, refuse_newer
+from maintopt.runs.study import Study
+
+STUDY, DATABASE = "study.toml", "run.sqlite"
+RESULTS = ("result.json", "front.csv", "front.png", "report.html")
+
+
+def versions() -> dict[str, str]:
+    libraries = {name: metadata.version(name) for name in ("numpy", "scipy", "numba", "pymoo", "deap")}
+    return {"maintopt": __version__, "python": platform.python_version(), **libraries}
+
+
+class Folder:
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path)
+        self.store = Store(self.path / DATABASE)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """The system frees the lock when the process ends, however it ends."""
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            held = FileLock(self.path / ".lock", timeout=0).acquire()
+        except Timeout:
+            raise InputError("is in use by another maintopt process. Wait for it, or use another folder.", file=self.path) from None
+        except OSError as error:
+            raise InputError(f"can't be used as a run folder ({error.strerror}). Use another.", file=self.path) from None
+        with held:
+            yield
+
+    def begin(self, study: Study, overwrite: bool) -> None:
+        if self.store.path.exists():
+            if not overwrite:
+                remedy = "Use another --out, go on with it by `maintopt resume`, or replace it with --overwrite."
+                raise InputError(f"already holds a run. {remedy}", file=self.path)
+        elif taken := [name for name in (STUDY, *RESULTS) if (self.path / name).exists()]:
+            raise InputError(f"holds a {taken[0]} that a run would replace. Use another --out.", file=self.path)
+        meta = self._meta(study) | {"columns": study._evaluator.columns}
+        self.store.create(meta)
+        self.clear_results()
+        self._write_study(meta)
+
+    def carry_on(self, study: Study) -> None:
+        """Record a study whose stop rules may have changed."""
+        meta = self._meta(study)
+        self.store.reopen(meta)
+        self._write_study(meta)
+
+    def clear_results(self) -> None:
+        for name in RESULTS:
+            (self.path / name).unlink(missing_ok=True)
+
+    def stored_study(self) -> Study:
+        """The study as the run knows it. Each plug-in is the original file, or its copy if that is gone."""
+        if not self.store.path.is_file():
+            what = f"holds no {DATABASE}" if self.path.is_dir() else "is not a folder"
+            raise InputError(f"{what}, so it is no run. Give the folder that `maintopt run` wrote.", file=self.path)
+        meta = self.store.meta()
+        with under(file=self.store.path):
+            document = study_file.parse(meta["study"])
+            for table, key, reference in study_file.plugin_references(document):
+                if file := plugins.file_of(reference):
+                    original = Path(meta["plugins"].get(file.as_posix(), ""))
+                    table[key] = plugins.relocate(reference, original if original.is_file() else self.path.resolve() / file)
+            return Study.read(document)
+
+    def check_result_file(self) -> None:
+        path = self.path / RESULTS[0]
+        try:
+            summary = json.loads(path.read_bytes())
+            with under(file=path):
+                refuse_newer(summary["format"])
+            summary["front"]
+        except FileNotFoundError:
+            return
+        except InputError:
+            raise
+        except (OSError, ValueError, LookupError, TypeError):
+            raise DamagedResultError(f"is damaged. `maintopt resume {self.path}` writes it again.", file=path) from None
+
+    def _meta(self, study: Study) -> dict[str, Any]:
+        document, originals = study_file.storable(study), {}
+        for table, key, reference in study_file.plugin_references(document):
+            if file := plugins.file_of(reference):
+                copy = f"plugins/{file.name}"
+                if originals.get(copy, str(file.resolve())) != str(file.resolve()):
+                    copy = f"plugins/{key}_{file.name}"
+                originals[copy], table[key] = str(file.resolve()), plugins.relocate(reference, copy)
+        return {"study": study_file.dumps(document), "plugins": originals, "versions": versions()}
+
+    def _write_study(self, meta: dict[str, Any]) -> None:
+        write_whole(self.path / STUDY, meta["study"])
+        for copy, original in meta["plugins"].items():
+            write_whole(self.path / copy, Path(original).read_bytes())
+
+
+class DamagedResultError(InputError):
+    pass

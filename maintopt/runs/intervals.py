@@ -1,0 +1,48 @@
+"""95% intervals for simulated means."""
+
+import math
+from functools import cache
+
+import numpy as np
+from scipy import special
+
+Z = float(special.ndtri(0.975))
+UNSEEN = -math.log(0.025)
+"""The expected number of events at which seeing none stops being plausible."""
+
+
+@cache
+def _student(freedom: int) -> float:
+    return float(special.stdtrit(max(freedom, 1), 0.975))
+
+
+def half_width(stderr: float, freedom: int) -> float:
+    return _student(freedom) * stderr
+
+
+def interval(mean: float, stderr: float, replications: int, kind: str) -> tuple[float, float]:
+    """Wilson's for a probability and Student's for the rest. No event seen never reads as certainty."""
+    if not replications:
+        return mean, mean
+    if kind == "probability":
+        pull = Z * Z / replications
+        centre, half = mean + pull / 2, math.sqrt(pull * mean * (1 - mean) + pull * pull / 4)
+        return min(max((centre - half) / (1 + pull), 0.0), mean), max(min((centre + half) / (1 + pull), 1.0), mean)
+    half = half_width(stderr, replications - 1)
+    low, high = mean - half, mean + half
+    if kind == "count":
+        if (seen := mean * replications) < 100 and (stderr or not seen):  # Garwood's limit, for rare events
+            high = max(high, float(special.gammaincinv(seen + 1, 0.975)) / replications)
+        return max(low, min(mean, 0.0)), high
+    return (max(low, min(mean, 0.0)), min(high, max(mean, 1.0))) if kind == "share" else (low, high)
+
+
+def paired_errors(first: np.ndarray | None, second: np.ndarray | None) -> tuple[np.ndarray, int] | None:
+    """Standard errors of the differences, and their degrees of freedom, from means of matching batches."""
+    if first is None or second is None or first.shape != second.shape or len(first) < 5:
+        return None
+    if not np.array_equal(sizes := first[:, :1], second[:, :1]):
+        return None
+    differences = first[:, 1:] - second[:, 1:]
+    deviations = differences - (sizes * differences).sum(axis=0) / sizes.sum()
+    return np.sqrt((sizes * deviations**2).sum(axis=0) / (len(sizes) - 1) / sizes.sum()), len(sizes) - 1

@@ -1,0 +1,22 @@
+"""The files that a run leaves for people and programs to read."""
+
+import json
+import shlex
+from pathlib import Path
+
+from maintopt import drawing
+from maintopt.files import write_whole
+from maintopt.runs import figures, report, tables
+from maintopt.runs.result import Result
+
+
+def write(result: Result) -> None:
+    folder = result.folder or Path()
+    write_whole(folder / "result.json", json.dumps(result.as_dict(), allow_nan=False) + "\n")
+    write_whole(folder / "front.csv", tables.as_csv(result.rows(), ["plan", *result.study.problem.metrics]))
+    write_whole(folder / "report.html", report.page(result))
+    drawing.save(figures.front(result, ax=drawing.canvas()), folder / "front.png")
+
+
+def how_to_go_on(folder: Path) -> str:
+    return f"What was evaluated is kept in {folder}. To go on: maintopt resume {shlex.quote(str(folder))}"

@@ -1,0 +1,57 @@
+"""Geometry of fronts. Points are [plan, objective], and lower is better."""
+
+from collections.abc import Sequence
+
+import moocore
+import numpy as np
+
+
+def nondominated(points: np.ndarray) -> np.ndarray:
+    """The positions of the points that no other beats. Of equal points, the first."""
+    if len(points) < 2:
+        return np.arange(len(points))
+    if points.shape[1] == 1:
+        return points[:, 0].argmin()[None]
+    first = np.sort(np.unique(points, axis=0, return_index=True)[1])
+    return first[moocore.is_nondominated(points[first])]
+
+
+def beaten(points: np.ndarray, front: np.ndarray) -> np.ndarray:
+    """Whether some point of `front` is better in every objective."""
+    return np.array([(front < point).all(axis=1).any() for point in points], bool)
+
+
+def scaled(points: np.ndarray, by: np.ndarray) -> np.ndarray:
+    """On the scale where the best of `by` is 0 in each objective, and the worst 1."""
+    low, spread = by.min(axis=0), np.ptp(by, axis=0)
+    return (points - low) / np.where(spread > 0, spread, np.maximum(np.abs(low), 1e-300))
+
+
+def hypervolume(points: np.ndarray, by: np.ndarray) -> float:
+    """The share that the points dominate of the box from the best of `by` to 10% beyond its worst."""
+    if not len(points):
+        return 0.0
+    unit, corner = scaled(points, by) / 1.1, np.ones(points.shape[1])
+    if points.shape[1] == 1:
+        return max(1 - float(unit.min()), 0.0)
+    measure = moocore.hypervolume if points.shape[1] <= 5 else moocore.hv_approx
+    return float(measure(unit, ref=corner))
+
+
+def knee(points: np.ndarray) -> int:
+    """The point that bulges farthest from the line (or plane) between the front's ends."""
+    unit = scaled(points, points)
+    return int(np.lexsort([unit.max(axis=1), unit.sum(axis=1).round(12)])[0])
+
+
+def spread_out(points: np.ndarray, count: int, keep: Sequence[int] = ()) -> np.ndarray:
+    """The positions of `count` points far from one another, the extremes and `keep` among them."""
+    if len(points) <= count:
+        return np.arange(len(points))
+    unit, distance = scaled(points, points), np.full(len(points), np.inf)
+    wanted, chosen = list(dict.fromkeys([*keep, *points.argmin(axis=0).tolist()])), []
+    for step in range(max(count, len(wanted))):
+        chosen.append(wanted[step] if step < len(wanted) else int(distance.argmax()))
+        distance = np.minimum(distance, np.abs(unit - unit[chosen[-1]]).sum(axis=1))
+        distance[chosen[-1]] = -1
+    return np.sort(chosen)

@@ -1,0 +1,122 @@
+"use strict";
+// The charts of the report, drawn with Plotly.
+
+const data = JSON.parse(document.getElementById("data").textContent);
+const byId = (id) => document.getElementById(id);
+const front = data.plans.slice(0, data.frontSize);
+const [BLUE, ORANGE, GREEN, RED, GREY] = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#C5CBD0"];
+const MARKS = {
+  lowest_cost: ["lowest total cost", "star", 18, ORANGE],
+  knee: ["knee", "diamond", 13, GREEN],
+  start: ["today's practice", "square", 12, RED],
+};
+
+// Plotly reads some tags in its labels.
+const literal = (text) => String(text).replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
+const short = (text, most) => literal(text.length > most ? text.slice(0, most - 1) + "…" : text);
+
+function axis(title, extra) {
+  const look = { gridcolor: "#ECEFF1", linecolor: GREY, zeroline: false, automargin: true, exponentformat: "SI", minexponent: 4 };
+  return { title: { text: short(title, 48), standoff: 8 }, ...look, ...extra };
+}
+
+function draw(node, traces, height, layout, zoomable) {
+  const look = {
+    height,
+    margin: { l: 10, r: 12, t: 10, b: 10 },
+    font: { family: "system-ui, sans-serif", size: 12, color: "#1D2A35" },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
+    showlegend: false,
+    hovermode: "closest",
+    dragmode: zoomable && matchMedia("(hover: hover)").matches ? "zoom" : false,
+  };
+  node.style.height = `${height}px`;
+  return Plotly.react(node, traces, { ...look, ...layout }, { displayModeBar: false, responsive: true });
+}
+
+function planTrace(plans, [x, y], extra) {
+  const line = (plan, metric) => `${literal(data.metrics[metric].label)}: ${plan.metrics[metric][3]}`;
+  const bars = (metric) => ({
+    array: plans.map((plan) => plan.metrics[metric][2] - plan.metrics[metric][0]),
+    arrayminus: plans.map((plan) => plan.metrics[metric][0] - plan.metrics[metric][1]),
+    color: "#7FB8D8", thickness: 1, width: 0,
+  });
+  return {
+    mode: "markers",
+    x: plans.map((plan) => plan.metrics[x][0]),
+    y: plans.map((plan) => plan.metrics[y][0]),
+    error_x: bars(x),
+    error_y: bars(y),
+    customdata: plans.map((plan) => data.plans.indexOf(plan)),
+    text: plans.map((plan) => [`<b>${literal(plan.title)}</b>`, ...[...new Set([x, y, ...data.columns])].map((m) => line(plan, m))].join("<br>")),
+    hoverinfo: "text",
+    ...extra,
+  };
+}
+
+function drawFront(axes, chosen) {
+  const [x, y, colour] = axes.map((index) => data.metrics[index]);
+  const marker = { size: front.length > 60 ? 6 : 9, color: BLUE };
+  if (colour) {
+    const colorbar = { title: { text: short(colour.label, 40), side: "right" }, thickness: 12, outlinewidth: 0 };
+    Object.assign(marker, { color: front.map((plan) => plan.metrics[axes[2]][0]), colorscale: "Viridis", colorbar });
+  }
+  const traces = [planTrace(front, axes, { name: front.length > 1 ? "front" : "best plan", marker })];
+  if (x.others.length > 1) {
+    const look = { mode: "markers", marker: { size: 4, color: GREY }, hoverinfo: "skip" };
+    traces.unshift({ name: "other policies tried", x: x.others, y: y.others, ...look });
+  }
+  for (const [mark, [name, symbol, size, color]] of Object.entries(MARKS)) {
+    const plans = data.plans.filter((plan) => plan.marks.includes(mark));
+    const look = { symbol, size, color, line: { color: "white", width: 1 } };
+    if (plans.length) traces.push(planTrace(plans, axes, { name, marker: look }));
+  }
+  const place = (metric, index) => (metric.log ? Math.log10(chosen.metrics[index][0]) : chosen.metrics[index][0]);
+  const ring = { x: place(x, axes[0]), y: place(y, axes[1]), text: "", width: 22, height: 22, showarrow: false, bordercolor: "#1D2A35", borderwidth: 1.5 };
+  const scale = (metric) => axis(metric.label, { type: metric.log ? "log" : "linear" });
+  const layout = { xaxis: scale(x), yaxis: scale(y), showlegend: true, annotations: [ring], uirevision: String(axes) };
+  return draw(byId("front"), traces, innerWidth < 600 ? 380 : 480, layout, true);
+}
+
+function drawTimeline({ end, rows }) {
+  const traces = rows.flatMap(([, times], row) => [
+    { x: [0, end], y: [row, row], mode: "lines", line: { color: GREY, width: 3 }, hoverinfo: "skip" },
+    { x: times, y: times.map(() => row), mode: "markers", marker: { size: times.length > 60 ? 4 : 9, color: BLUE }, hovertemplate: "%{x:.4~g}<extra></extra>" },
+  ]);
+  const names = { tickvals: rows.map((_, row) => row), ticktext: rows.map(([name]) => short(name, 22)) };
+  const yaxis = axis("", { ...names, range: [rows.length - 0.5, -0.5], showgrid: false, showline: false });
+  draw(byId("timeline"), traces, 75 + Math.min(26 * rows.length, 500), { xaxis: axis(data.timeAxis, { range: [-0.02 * end, 1.02 * end] }), yaxis });
+}
+
+function drawCosts(costs, label) {
+  const rows = costs.map((_, row) => row);
+  const bars = { type: "bar", orientation: "h", y: rows, x: costs.map(([, cost]) => cost), marker: { color: BLUE }, hovertemplate: "%{x:,.5~r}<extra></extra>" };
+  const names = { tickvals: rows, ticktext: costs.map(([name]) => short(name, 28) + " "), autorange: "reversed", showgrid: false };
+  draw(byId("costs"), [bars], 70 + 24 * costs.length, { xaxis: axis(label), yaxis: axis("", names) });
+}
+
+function drawDecision(node, { name, plans, values, type, endless }) {
+  const metric = data.axes[0];
+  const dots = (places, y, marker) => ({ x: places.map((place) => front[place].metrics[metric][0]), y, customdata: places, mode: "markers", marker, hoverinfo: "x+y" });
+  const traces = [dots(plans, type === "category" ? values.map(literal) : values, { size: plans.length > 400 ? 3 : 5, color: BLUE })];
+  if (endless.length) {
+    const top = 1.15 * Math.max(...values);
+    traces.push({ ...dots(endless, endless.map(() => top), { symbol: "triangle-up", size: 7, color: ORANGE }), hoverinfo: "x" });
+  }
+  const whole = type === "linear" && values.every(Number.isInteger) && Math.max(...values) - Math.min(...values) < 7;
+  const title = { text: short(name, 36) + (endless.length ? " (▲ never)" : ""), font: { size: 13 }, x: 0.02 };
+  const xaxis = axis(data.metrics[metric].label, { type: data.metrics[metric].log ? "log" : "linear", nticks: 6 });
+  return draw(node, traces, 230, { title, margin: { l: 10, r: 12, t: 34, b: 10 }, xaxis, yaxis: axis("", { type, ...(whole && { dtick: 1 }) }) });
+}
+
+function drawSearch({ evaluations, label, series, diversity, range }) {
+  const mode = evaluations.length < 15 ? "lines+markers" : "lines";
+  const lines = Object.entries(series).map(([name, y], index) => ({ name, x: evaluations, y, mode, line: { color: [BLUE, ORANGE][index] } }));
+  const xaxis = () => axis("policies evaluated");
+  byId("diversity").hidden = !diversity.length;
+  draw(byId("convergence"), lines, 280, { xaxis: xaxis(), yaxis: axis(label, range && { range }), showlegend: lines.length > 1 });
+  if (diversity.length) {
+    const spread = [{ x: evaluations, y: diversity, mode, line: { color: GREEN } }];
+    draw(byId("diversity"), spread, 280, { xaxis: xaxis(), yaxis: axis("diversity of the population", { rangemode: "tozero" }) });
+  }
+}

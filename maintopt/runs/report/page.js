@@ -1,0 +1,138 @@
+// The text, tables and controls of the report. Text is only ever set as text.
+
+const state = { axes: [...data.axes], chosen: 0 };
+const tableRows = [];
+
+function element(tag, text, className) {
+  const node = document.createElement(tag);
+  if (text !== undefined) node.textContent = text;
+  if (className) node.className = className;
+  return node;
+}
+
+function grid({ header, rows, prose }) {
+  const table = element("table");
+  const fill = (row, tag, cells) => row.append(...cells.map((cell, column) => element(tag, cell, prose.includes(column) ? "prose" : "")));
+  fill(table.createTHead().insertRow(), "th", header);
+  const body = table.createTBody();
+  rows.forEach((cells) => fill(body.insertRow(), "td", cells));
+  return table;
+}
+
+function choose(index) {
+  state.chosen = Math.min(Math.max(index, 0), data.plans.length - 1);
+  const plan = data.plans[state.chosen];
+  byId("plan-title").textContent = plan.title;
+  byId("plan-words").replaceChildren(...plan.words.map((line) => element("li", line)));
+  byId("plan-metrics").replaceChildren(grid(plan.grid));
+  byId("plan-note").textContent = plan.note;
+  byId("plan-toml").textContent = plan.toml;
+  byId("plan-tables").replaceChildren(...plan.tables.map(grid));
+  byId("copy").textContent = "Copy";
+  byId("money").hidden = !plan.tables.length;
+  byId("timeline").hidden = byId("timeline-title").hidden = !plan.timeline;
+  byId("paired").hidden = plan.grid.header[1] !== "mean";
+  showDifference();
+  if (plan.timeline) {
+    byId("timeline-title").textContent = plan.timeline.caption || "Schedule";
+    drawTimeline(plan.timeline);
+  }
+  if (plan.tables.length) drawCosts(plan.costs, plan.tables[0].header[1]);
+  tableRows.forEach((row, place) => row.classList.toggle("chosen", place === state.chosen));
+  return drawFront(state.axes, plan);
+}
+
+function showDifference() {
+  const { against } = data.plans[state.chosen];
+  const select = byId("reference");
+  byId("difference").hidden = !against.some(Boolean);
+  against.forEach((table, index) => (select.options[index].disabled = !table));
+  if (!against[select.selectedIndex]) select.selectedIndex = against.findIndex(Boolean);
+  if (against.some(Boolean)) byId("plan-against").replaceChildren(grid(against[select.selectedIndex]));
+}
+
+function buildTable() {
+  const header = ["plan", ...data.columns.map((metric) => data.metrics[metric].label), ...data.decisionNames];
+  const cells = data.plans.map((plan, place) => [
+    [place, plan.name + plan.marks.map((mark) => ({ lowest_cost: " ★", knee: " ◆", start: "" })[mark]).join("")],
+    ...data.columns.map((metric) => [plan.metrics[metric][0], plan.metrics[metric][3]]),
+    ...plan.cells,
+  ]);
+  const prose = header.map((_, column) => column).filter((column) => column > data.columns.length && cells.some((row) => row[column][1].length > 14));
+  const breakable = header.map((name) => name.replace(/[._]/g, "$&\u200b"));
+  const table = grid({ header: breakable, rows: cells.map((row) => row.map(([, text]) => text)), prose });
+  tableRows.push(...table.tBodies[0].rows);
+  tableRows.forEach((row, place) =>
+    row.addEventListener("click", () => {
+      choose(place);
+      byId("plan").scrollIntoView({ block: "nearest" });
+    }),
+  );
+  const heads = [...table.tHead.rows[0].cells];
+  heads.forEach((head, column) => {
+    head.tabIndex = 0;
+    head.addEventListener("keydown", (event) => event.key === "Enter" && head.click());
+    head.addEventListener("click", () => {
+      const sign = head.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+      const key = (place) => cells[place][column][0] ?? Infinity;
+      const order = cells.map((_, place) => place).sort((a, b) => sign * ((key(a) > key(b)) - (key(a) < key(b))));
+      heads.forEach((other) => other.removeAttribute("aria-sort"));
+      head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+      table.tBodies[0].append(...order.map((place) => tableRows[place]));
+    });
+  });
+  byId("table").append(table);
+}
+
+function buildControls() {
+  state.axes.forEach((metric, place) => {
+    const label = element("label", ["across ", "up ", "colour "][place]);
+    const select = label.appendChild(element("select"));
+    select.append(...data.metrics.map((option) => element("option", option.label)));
+    select.selectedIndex = metric;
+    select.addEventListener("change", () => {
+      state.axes[place] = select.selectedIndex;
+      choose(state.chosen);
+    });
+    byId("axes").append(label);
+  });
+  byId("reference").append(...data.references.map((title) => element("option", title)));
+  byId("reference").addEventListener("change", showDifference);
+  byId("previous").addEventListener("click", () => choose(state.chosen - 1));
+  byId("next").addEventListener("click", () => choose(state.chosen + 1));
+  byId("copy").addEventListener("click", () => {
+    getSelection().selectAllChildren(byId("plan-toml"));
+    byId("copy").textContent = document.execCommand("copy") ? "Copied" : "Selected";
+  });
+}
+
+function chooseOnClick(chart) {
+  chart.on("plotly_click", ({ points }) => choose(points[0].customdata));
+}
+
+function start() {
+  byId("headline").textContent = data.headline;
+  byId("warnings").append(...data.warnings.map((text) => element("p", text, "warning")));
+  byId("study").textContent = data.study;
+  byId("settings").append(grid(data.settings));
+  byId("choice").hidden = byId("case").hidden = !front.length;
+  byId("along").hidden = front.length < 2;
+  byId("all").hidden = byId("stepper").hidden = data.plans.length < 2;
+  byId("search").hidden = data.convergence.evaluations.length < 2;
+  if (!byId("search").hidden) drawSearch(data.convergence);
+  if (!front.length) return;
+  if (front.length === 1) byId("front-title").textContent = "The best plan";
+  buildControls();
+  buildTable();
+  choose(front.findIndex((plan) => plan.marks.includes("lowest_cost"))).then(chooseOnClick);
+  if (front.length > 1) {
+    const nodes = data.decisions.map(() => byId("decisions").appendChild(element("div", undefined, "chart")));
+    data.decisions.forEach((decision, index) => drawDecision(nodes[index], decision).then(chooseOnClick));
+    if (data.decisionsLeftOut) byId("left-out").textContent = `${data.decisionsLeftOut} more decisions are in front.csv.`;
+  }
+  // Plotly's own resizing comes too late for the printed page.
+  const refit = () => document.querySelectorAll(".js-plotly-plot:not([hidden])").forEach((node) => Plotly.relayout(node, { width: null, autosize: true }));
+  matchMedia("print").addEventListener("change", refit);
+}
+
+start();

@@ -1,0 +1,193 @@
+"""The search loop: breed, score what is new, select, and leave a checkpoint."""
+
+import time
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from hashlib import blake2b
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from maintopt import limits
+from maintopt.errors import PluginError
+from maintopt.evaluators import scoring
+from maintopt.evaluators.scores import Scores
+from maintopt.evaluators.workers import Workers
+from maintopt.operators.engines import ENGINES
+from maintopt.operators.space import Space
+from maintopt.operators.variation import breed
+from maintopt.problems.policies import Policy
+from maintopt.runs import pareto, stopping
+from maintopt.runs.archive import Archive, Generation
+from maintopt.runs.progress import Progress
+from maintopt.runs.study import EVOLUTIONARY, Study
+
+_ATTEMPTS = 12
+_EXHAUSTIVE_BATCH = 1_000
+_SCREEN_ERRORS = 1.0
+
+
+class Searcher:
+    """Fills an archive. All that it does follows from the study and the archive, so it can resume from one."""
+
+    def __init__(self, study: Study, space: Space, archive: Archive, checkpoint: Callable[[], None]) -> None:
+        self.study, self.space, self.archive, self._checkpoint = study, space, archive, checkpoint
+        self.finalists: list[Policy] = []
+        """What a model's own algorithm found."""
+        self._tried: set[bytes] = set()
+        self._unlisted: Iterator[np.ndarray] | None = None
+
+    def run(self, workers: Workers, bar: Progress) -> str:
+        """Search until a rule says to stop, and return that rule."""
+        study, archive = self.study, self.archive
+        self._workers, self._bar = workers, bar
+        self._began = time.monotonic() - (archive.generations[-1].seconds if archive.generations else 0)
+        bar.begin("Searching", self._share_done(0))
+        if own := study._evaluator.algorithms.get(study._algorithm):
+            self.finalists = own(study.problem, study._decisions, self._score_listed)
+            self._score_listed(self.finalists)
+            return "completed"
+        step = self._evolve if study._algorithm in EVOLUTIONARY else self._enumerate
+        while not (reason := stopping.reason(study, archive)):
+            step()
+        return reason
+
+    def _evolve(self) -> None:
+        study, archive, space = self.study, self.archive, self.space
+        engine, size = ENGINES[study.search.engine](study._algorithm), study.search.population or 0
+        rng = np.random.default_rng([study.seed, len(archive.generations), 1])
+        batch = _Batch(self, self._allowed(size))
+        members = np.zeros(0, int)
+        if archive.generations:
+            members, crowding = archive.generations[-1].members, archive.generations[-1].crowding
+            mate = engine.mating(archive["objectives"][members], archive["violation"][members], crowding, rng)
+            batch.fill(lambda count: breed(space, *archive["genome"][members[mate(count).T]], rng))
+        else:
+            batch.wanted = self._allowed(max(size, len(study._start_policies)))
+            batch.take(space.encode(policy, rng) for policy in study._start_policies)
+        batch.fill(lambda count: space.sample(count, rng))
+        ended = self._top_up(batch)
+
+        pool = np.concatenate([members, self._score(batch, screened=engine.pareto)])
+        kept, crowding = engine.survive(archive["objectives"][pool], archive["violation"][pool], size, rng)
+        self._close_generation(pool[kept], crowding, ended)
+
+    def _top_up(self, batch: "_Batch") -> str:
+        """When variation finds too little that is new, list the space. Returns why the search must end, if it must."""
+        if batch.room and self.space.varies_freely and self.space.size <= limits.EXHAUSTIVE:
+            return self._take_listed(batch)
+        if len(self.archive) + len(batch.policies) >= self.space.size:
+            return "exhausted"
+        return "" if batch.policies else "no_new_policies"
+
+    def _take_listed(self, batch: "_Batch") -> str:
+        self._unlisted = self._unlisted or self.space.every_row()
+        batch.take(self._unlisted)
+        return "exhausted" if batch.room or len(self.archive) + len(batch.policies) >= self.space.size else ""
+
+    def _enumerate(self) -> None:
+        batch = _Batch(self, self._allowed(_EXHAUSTIVE_BATCH))
+        ended = self._take_listed(batch)
+        self._score(batch, screened=False)
+        self._close_generation(np.zeros(0, int), np.zeros(0), ended)
+
+    def _score_listed(self, policies: list[Policy]) -> dict[str, Any]:
+        problem, batch = self.study.problem, _Batch(self, len(policies))
+        checked = [problem.read_policy(policy) for policy in policies]
+        for policy in checked:
+            batch.offer(policy, np.zeros(0))
+        if batch.policies:
+            self._score(batch, screened=False)
+            self._close_generation(np.zeros(0, int), np.zeros(0), "")
+        rows = [self.archive.rows[problem.fingerprint(policy)] for policy in checked]
+        return dict(zip(self.study._evaluator.columns, self.archive["mean"][rows].T))
+
+    def _score(self, batch: "_Batch", *, screened: bool) -> np.ndarray:
+        if not batch.policies:
+            return np.zeros(0, int)
+        study, policies = self.study, list(batch.policies.values())
+        try:
+            scores = scoring.score(
+                study._evaluator,
+                policies,
+                self._workers,
+                scoring.stream_key(study.seed, scoring.SEARCH),
+                study.simulation.replications or 0,
+                promising=self._promising if screened and len(self.archive.front) else None,
+                advance=lambda share: self._show(share * len(policies)),
+            )
+        except PluginError as error:
+            if error.policy in policies:
+                error.args = (f"{error.args[0]}{self.space.spell(batch.genomes[policies.index(error.policy)])}",)
+            raise
+        return self.archive.add(policies, np.array(batch.genomes), scores)
+
+    def _promising(self, scores: Scores) -> np.ndarray:
+        """Those that could still reach the front, if their luck so far has been poor."""
+        goals, archive = self.study._goals, self.archive
+        errors = np.abs(goals.objectives(scores.stderr))
+        # With few events seen, a standard error is itself too uncertain.
+        errors += self._counted / scores.replications[:, None]
+        hopeful = goals.objectives(scores.mean) - _SCREEN_ERRORS * errors
+        return ~pareto.beaten(hopeful, archive["objectives"][archive.front])
+
+    @property
+    def _counted(self) -> np.ndarray:
+        metrics = self.study.problem.metrics
+        return np.array([metrics[name].kind in ("probability", "count") for name in self.study._goals.names])
+
+    def _close_generation(self, members: np.ndarray, crowding: np.ndarray, ended: str) -> None:
+        diversity = self.space.diversity(self.archive["genome"][members])
+        seconds = time.monotonic() - self._began
+        self.archive.generations.append(Generation(len(self.archive), seconds, members, crowding, diversity, ended))
+        self._checkpoint()
+        self._show(0)
+
+    def _allowed(self, count: int) -> int:
+        most = self.study.search.max_evaluations
+        return min(count, most - len(self.archive)) if most else count
+
+    def _share_done(self, under_way: float) -> float:
+        search, scored = self.study.search, len(self.archive) + under_way
+        shares = [scored / min(search.max_evaluations or np.inf, self.space.size, 1e300)]
+        if search.generations and search.population and self.study._algorithm in EVOLUTIONARY:
+            shares.append((len(self.archive.generations) + under_way / search.population) / search.generations)
+        if search.max_seconds:
+            shares.append((time.monotonic() - self._began) / search.max_seconds)
+        return max(shares)
+
+    def _show(self, under_way: float) -> None:
+        self._bar.show(self._share_done(under_way), f"{len(self.archive):,} policies scored")
+
+
+class _Batch:
+    """Up to `wanted` policies that have never been scored."""
+
+    def __init__(self, searcher: Searcher, wanted: int) -> None:
+        self._searcher, self.wanted = searcher, wanted
+        self.policies: dict[Hashable, Policy] = {}
+        self.genomes: list[np.ndarray] = []
+
+    @property
+    def room(self) -> int:
+        return self.wanted - len(self.policies)
+
+    def offer(self, policy: Policy, genome: np.ndarray) -> None:
+        fingerprint = self._searcher.study.problem.fingerprint(policy)
+        if fingerprint not in self._searcher.archive.rows and fingerprint not in self.policies:
+            self.policies[fingerprint] = policy
+            self.genomes.append(genome)
+
+    def take(self, rows: Iterable[np.ndarray]) -> None:
+        """Take rows until full, and no further."""
+        tried, rows = self._searcher._tried, iter(rows)
+        while self.room and (some := list(islice(rows, self.room))):
+            for row in some:
+                if (key := blake2b(row.tobytes(), digest_size=16).digest()) not in tried:
+                    tried.add(key)
+                    self.offer(self._searcher.space.decode(row), row)
+
+    def fill(self, make: Callable[[int], np.ndarray]) -> None:
+        for attempt in range(_ATTEMPTS):
+            if self.room:
+                self.take(make(min(self.wanted, (self.room + 4) * 2**attempt)))

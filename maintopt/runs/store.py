@@ -1,0 +1,170 @@
+"""`run.sqlite`: every evaluation, a checkpoint for each generation, and the validated plans.
+
+Each write is one transaction, so the file always holds a state from which the run can go on.
+Arrays are little-endian blobs; nothing is pickled.
+"""
+
+import json
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from maintopt.errors import InputError, StorageError
+from maintopt.evaluators.scores import Scores
+from maintopt.runs.archive import Archive, Generation
+from maintopt.runs.plans import Plan, from_jsonable, jsonable
+from maintopt.runs.study import Study
+from maintopt.runs.validation import Outcome
+
+FORMAT = 1
+_ROLES = ("front", "start", "nearest")
+_SCHEMA = f"""
+PRAGMA user_version = {FORMAT};
+CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE evaluations (
+    id INTEGER PRIMARY KEY, generation INTEGER NOT NULL, policy TEXT NOT NULL, genome BLOB NOT NULL,
+    replications INTEGER NOT NULL, mean BLOB NOT NULL, stderr BLOB NOT NULL);
+CREATE TABLE generations (
+    number INTEGER PRIMARY KEY, evaluations INTEGER NOT NULL, seconds REAL NOT NULL, members BLOB NOT NULL,
+    crowding BLOB NOT NULL, diversity REAL NOT NULL, ended TEXT NOT NULL);
+CREATE TABLE plans (id INTEGER PRIMARY KEY, role TEXT NOT NULL, plan TEXT NOT NULL, batches BLOB);
+"""
+
+
+def refuse_newer(found: Any) -> None:
+    if isinstance(found, int) and found > FORMAT:
+        raise InputError(f"has format {found}, which is newer than the {FORMAT} that this maintopt reads. Upgrade maintopt.")
+
+
+class Store:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def create(self, meta: dict[str, Any]) -> None:
+        """Made aside and then moved, so that the file either is whole or isn't there."""
+        draft = Store(self.path.with_name(f".{self.path.name}.draft"))
+        for stale in (draft.path, f"{draft.path}-journal"):
+            Path(stale).unlink(missing_ok=True)
+        with draft._writing("rwc") as db:
+            db.executescript("BEGIN;" + _SCHEMA)
+            _put_meta(db, meta)
+        Path(f"{self.path}-journal").unlink(missing_ok=True)
+        os.replace(draft.path, self.path)
+
+    def meta(self) -> dict[str, Any]:
+        with self._reading() as db:
+            meta = {key: json.loads(value) for key, value in db.execute("SELECT key, value FROM meta")}
+            if not isinstance(meta["study"], str) or not meta.keys() >= {"columns", "plugins", "versions"}:
+                raise ValueError("its study is missing")
+            return meta
+
+    def reopen(self, meta: dict[str, Any]) -> None:
+        """Change what is known of the run, and forget its outcome."""
+        with self._writing() as db:
+            _put_meta(db, meta)
+            _clear_outcome(db)
+
+    def add_generation(self, archive: Archive) -> None:
+        number, latest = len(archive.generations), archive.generations[-1]
+        rows = range(archive.generations[-2].evaluations if number > 1 else 0, latest.evaluations)
+        genomes, replications, mean, stderr = (archive[name] for name in ("genome", "replications", "mean", "stderr"))
+        evaluations = (
+            (row, number, _text(archive.policies[row]), _blob(genomes[row]), int(replications[row]), _blob(mean[row]), _blob(stderr[row]))
+            for row in rows
+        )
+        state = latest.evaluations, latest.seconds, _blob(latest.members), _blob(latest.crowding), latest.diversity
+        with self._writing() as db:
+            db.executemany("INSERT INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?)", evaluations)
+            db.execute("INSERT INTO generations VALUES (?, ?, ?, ?, ?, ?, ?)", (number, *state, latest.ended))
+
+    def read_archive(self, study: Study) -> Archive:
+        archive = Archive(study._goals, study.simulation.replications or 0)
+        stored = self.meta()["columns"]
+        with self._reading() as db:
+            order = [stored.index(column) for column in study._evaluator.columns]
+            states = db.execute("SELECT evaluations, seconds, members, crowding, diversity, ended FROM generations ORDER BY number").fetchall()
+            query = db.execute("SELECT policy, genome, replications, mean, stderr FROM evaluations ORDER BY id")
+            while rows := query.fetchmany(5_000):
+                policies, genomes, replications, mean, stderr = zip(*rows)
+                scores = Scores(_matrix(mean)[:, order], _matrix(stderr)[:, order], np.array(replications))
+                archive.add([from_jsonable(json.loads(policy)) for policy in policies], _matrix(genomes), scores)
+            for evaluations, seconds, members, crowding, *rest in states:
+                state = _matrix([members])[0].astype(int), _matrix([crowding])[0]
+                archive.generations.append(Generation(evaluations, seconds, *state, *rest))
+            if len(archive) != (states[-1][0] if states else 0):
+                raise ValueError("evaluations are missing")
+        return archive
+
+    def write_outcome(self, outcome: Outcome) -> None:
+        plans = [(role, plan) for role in _ROLES for plan in getattr(outcome, role)]
+        rows = [(role, _text(plan.as_dict()), None if plan._batches is None else _blob(plan._batches)) for role, plan in plans]
+        with self._writing() as db:
+            _clear_outcome(db)
+            db.executemany("INSERT INTO plans (role, plan, batches) VALUES (?, ?, ?)", rows)
+            _put_meta(db, {"outcome": {key: value for key, value in vars(outcome).items() if key not in _ROLES}})
+
+    def read_outcome(self, study: Study) -> Outcome | None:
+        """None while the run is unfinished."""
+        if not (summary := self.meta().get("outcome")):
+            return None
+        plans: dict[str, list[Plan]] = {role: [] for role in _ROLES}
+        with self._reading() as db:
+            for role, text, blob in db.execute("SELECT role, plan, batches FROM plans ORDER BY id").fetchall():
+                batches = _matrix([blob]).reshape(-1, 1 + len(study.problem.metrics)) if blob else None
+                plans[role].append(Plan._from_dict(json.loads(text), study.problem, batches))
+            return Outcome(**summary, **plans)
+
+    def _connect(self, mode: str) -> sqlite3.Connection:
+        db = sqlite3.connect(f"{self.path.resolve().as_uri()}?mode={mode}", uri=True, timeout=30)
+        db.execute("PRAGMA trusted_schema = OFF")
+        return db
+
+    @contextmanager
+    def _reading(self) -> Iterator[sqlite3.Connection]:
+        # Opened for writing where that is allowed, so that SQLite can roll back what a crash left half done.
+        try:
+            with closing(self._connect("rw")) as db:
+                db.execute("BEGIN")
+                refuse_newer(db.execute("PRAGMA user_version").fetchone()[0])
+                yield db
+        except InputError as error:
+            raise InputError(error.message, *error.key, file=self.path) from None
+        except (sqlite3.Error, ValueError, LookupError, TypeError) as error:
+            raise InputError(f"is damaged ({error}). Restore it from a copy, or run the study again.", file=self.path) from None
+
+    @contextmanager
+    def _writing(self, mode: str = "rw") -> Iterator[sqlite3.Connection]:
+        try:
+            with closing(self._connect(mode)) as db, db:
+                yield db
+        except sqlite3.Error as error:
+            raise StorageError(f"{self.path} can't be written ({error}). Check the disk's space and permissions.") from None
+
+
+def _put_meta(db: sqlite3.Connection, meta: dict[str, Any]) -> None:
+    db.executemany("INSERT OR REPLACE INTO meta VALUES (?, ?)", [(key, _text(value)) for key, value in meta.items()])
+
+
+def _clear_outcome(db: sqlite3.Connection) -> None:
+    db.execute("DELETE FROM plans")
+    db.execute("DELETE FROM meta WHERE key = 'outcome'")
+
+
+def _text(value: Any) -> str:
+    try:
+        return json.dumps(value, allow_nan=False, separators=(",", ":"))
+    except ValueError:
+        return json.dumps(jsonable(value), separators=(",", ":"))
+
+
+def _blob(values: np.ndarray) -> bytes:
+    return values.astype("<f8").tobytes()
+
+
+def _matrix(blobs: Any) -> np.ndarray:
+    return np.frombuffer(b"".join(blobs), "<f8").reshape(len(blobs), len(blobs[0]) // 8).astype(float)

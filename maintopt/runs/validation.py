@@ -1,0 +1,122 @@
+"""Score the finalists on fresh draws, and keep those that still form a front."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from maintopt.evaluators import scoring
+from maintopt.evaluators.workers import Workers
+from maintopt.problems import words
+from maintopt.problems.policies import Policy
+from maintopt.runs import pareto
+from maintopt.runs.archive import Archive
+from maintopt.runs.evaluation import plans_from
+from maintopt.runs.fit_ranges import with_fit_ranges
+from maintopt.runs.plans import Plan, means_of
+from maintopt.runs.progress import Progress
+from maintopt.runs.study import Study
+
+_ENOUGH_EVENTS = 10
+
+
+@dataclass
+class Outcome:
+    """How a run ended. `nearest` holds the plan that comes closest, when none is feasible."""
+
+    stop_reason: str
+    front: list[Plan]
+    start: list[Plan] = field(default_factory=list)
+    nearest: list[Plan] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    polish_evaluations: int = 0
+
+
+def validate(study: Study, finalists: list[Policy], stop_reason: str, workers: Workers, bar: Progress) -> Outcome:
+    evaluator, starts = study._evaluator, study._start_policies
+    distinct = {study.problem.fingerprint(policy): policy for policy in finalists}
+    policies = [*distinct.values(), *starts]
+    bar.begin("Validating on fresh draws")
+    stream, replications = scoring.stream_key(study.seed, scoring.VALIDATION), study.simulation.validation_replications
+    scores = scoring.score(evaluator, policies, workers, stream, replications or 0, batches=True, advance=bar.show)
+
+    means = scores.mean[: len(distinct)]
+    violation = study._goals.violation(policies[: len(distinct)], means)
+    feasible = np.flatnonzero(violation == 0)
+    rows = feasible[pareto.nondominated(study._goals.objectives(means[feasible]))]
+    chosen = _in_order(study, rows, means) if len(rows) else [int(violation.argmin())]
+    chosen += range(len(distinct), len(policies))
+    plans = plans_from(evaluator, [policies[row] for row in chosen], scores.subset(chosen))
+    plans = with_fit_ranges(study, plans, workers, bar)
+    found, start = plans[: len(plans) - len(starts)], plans[len(plans) - len(starts) :]
+    if not len(rows):
+        return Outcome(stop_reason, [], start, found)
+    return Outcome(stop_reason, _marked(study, found), start, warnings=_too_few_events(study, found))
+
+
+def front_so_far(study: Study, archive: Archive) -> Outcome:
+    """The front of an unfinished search, with the search's own figures."""
+    warning = "The run is unfinished: these figures are the search's own, and lean to the hopeful side."
+    if not len(archive.front):
+        return Outcome("interrupted", [], warnings=[warning])
+    rows = archive.front[pareto.spread_out(archive["objectives"][archive.front], 2_000)]
+    order = _in_order(study, rows, archive["mean"])
+    plans = plans_from(study._evaluator, [archive.policies[row] for row in order], archive.scores(np.array(order)))
+    return Outcome("interrupted", _marked(study, plans), warnings=[warning])
+
+
+def _in_order(study: Study, rows: np.ndarray, means: np.ndarray) -> list[int]:
+    return rows[np.lexsort(study._goals.objectives(means[rows]).T[::-1])].tolist()
+
+
+def _marked(study: Study, front: list[Plan]) -> list[Plan]:
+    means = means_of(front)
+    places = {}
+    if total := study.problem.total_cost:
+        places["lowest_cost"] = int(means[:, study._goals.column[total]].argmin())
+    if len(front) > 2:
+        places["knee"] = pareto.knee(study._goals.objectives(means))
+    return [replace(plan, marks=tuple(mark for mark, place in places.items() if place == row)) for row, plan in enumerate(front)]
+
+
+def _too_few_events(study: Study, front: list[Plan]) -> list[str]:
+    """Say when the search saw too few failures to tell the best plans apart, and how many replications would do."""
+    problem, goals, replications = study.problem, study._goals, study.simulation.replications
+    if not front[0].replications or not replications:
+        return []
+    used = dict.fromkeys([*goals.names, *(constraint.metric for constraint in goals.constraints)])
+    rates: dict[str, list[float]] = {}
+    warnings = []
+    for name in used:
+        metric, means = problem.metrics[name], [plan.metrics[name].mean for plan in front]
+        if metric.kind in ("probability", "count") and (metric.kind == "probability" or metric.better == "lower"):
+            rates[name] = means if metric.better == "lower" else [1 - mean for mean in means]
+        if metric.kind == "probability" and (1 - min(rates[name])) * replications < _ENOUGH_EVENTS <= replications / 10:
+            warnings.append(
+                f"Nearly every history fails under every plan, so {name} can't rank them. "
+                "Use a metric that counts the failures instead, or a shorter horizon."
+            )
+    if not rates and problem.total_cost in used:
+        rates[problem.total_cost] = _costly_rare_failures(study, front, replications)
+    for name, each in rates.items():
+        if rare := [rate for rate in each if rate * replications < _ENOUGH_EVENTS]:
+            rarest = max(min(rare), 1 / front[0].replications)
+            needed = float(f"{1.5 * _ENOUGH_EVENTS / rarest:.1g}")
+            which = "the best plan" if len(front) == 1 else f"{len(rare)} of the {len(front)} plans"
+            warnings.append(
+                f"Too few failures were seen to rank plans by {name}: {which} had fewer than {_ENOUGH_EVENTS} in the "
+                f"search's {replications:,} replications. Set simulation.replications to "
+                f"{'at least ' * (min(rare) == 0)}{words.figure(math.ceil(needed), 1)}."
+            )
+    return warnings
+
+
+def _costly_rare_failures(study: Study, front: list[Plan], replications: int) -> list[float]:
+    """Each plan's rate of the system failures of which a handful would move its total cost by 1%."""
+    rates = []
+    for plan in front:
+        total = abs(plan.metrics[study.problem.total_cost or ""].mean)
+        pairs = zip(study.problem.cost_items(), plan.breakdown)
+        weighty = [share for item, share in pairs if item.kind == "system_failure" and 3 * item.price / replications > total / 100]
+        rates.append(sum(share.quantity.mean for share in weighty if share.quantity) if weighty else math.inf)
+    return rates

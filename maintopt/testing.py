@@ -1,0 +1,42 @@
+"""Checks for authors of plug-ins."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from maintopt.errors import PluginError
+from maintopt.operators.space import Space
+from maintopt.operators.variation import breed
+from maintopt.problems.base import Problem
+from maintopt.problems.policies import Policy
+from maintopt.runs.study import Study
+from maintopt.runs.study_file import load_study
+
+__all__ = ["check_encoding"]
+
+
+def check_encoding(encoding: Any, study: Study | Problem | str | Path, *, samples: int = 200, seed: int = 0) -> None:
+    """Raise `PluginError` unless sampled and bred genomes stay in bounds, decode to valid policies, and
+    repeat from a seed. `encoding` is a class, an instance or a reference such as "genomes.py:Tightening".
+    """
+    if not isinstance(study, Study):
+        study = Study(problem=study) if isinstance(study, Problem) else load_study(study)
+    space = Space(study.problem, study._decisions, encoding)
+
+    def trial() -> list[tuple[np.ndarray, Policy]]:
+        rng, seen = np.random.default_rng(seed), []
+        rows = space.sample(max(samples, 2), rng)
+        for _ in range(4):
+            seen += [(row, space.decode(row)) for row in rows]
+            rows = breed(space, rows, rows[rng.permutation(len(rows))], rng)
+        return seen
+
+    for (row, policy), (row_again, policy_again) in zip(trial(), trial()):
+        if not np.array_equal(row, row_again):
+            what, remedy = "gave other genomes from the same seed", "Draw only from the `rng` that it is given."
+        elif policy != policy_again:
+            what, remedy = "decoded one genome to two policies", "Let decode use only the genome and the problem."
+        else:
+            continue
+        raise PluginError(f"the encoding does not repeat: it {what}. {remedy}{space.spell(row)}")
