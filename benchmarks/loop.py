@@ -27,7 +27,7 @@ def pack(problem: InspectionProblem, policy: dict) -> tuple:
     return rows, first, required, problem.schedule(policy), costs
 
 
-def simulate(units, first, required, times, costs, replications, seed, state):  # type: ignore[no-untyped-def]
+def simulate(units, first, required, times, costs, replications, seed, state):
     """Mean cost, its standard error, mean maintenance cost, reliability and unit downtime."""
     random.seed(seed)
     fixed, inspection_cost, opportunistic_cost, rate = costs

@@ -70,6 +70,10 @@ class Gene(ABC):
             if self.low <= row[column] + step <= self.high:
                 yield row + step * (np.arange(self.width) == column)
 
+    def is_like(self, other: "Gene") -> bool:
+        """Whether the two can take each other's rows."""
+        return False
+
     def real_columns(self, rows: np.ndarray) -> np.ndarray:
         """Which entries are real numbers in use."""
         return np.full(rows.shape, not self.whole)
@@ -176,7 +180,13 @@ class Real(Gene):
         return np.where(unit == 1, self.high, np.minimum(numbers, self.high))
 
     def sample(self, count: int, rng: Generator) -> np.ndarray:
-        return self.from_unit(stratified(count, self.width, rng))
+        unit = stratified(count, self.width, rng)
+        if self.log:
+            # A very wide range is mostly a way to say "or next to nothing". Every other genome therefore
+            # keeps to the top four decades, in all such genes at once.
+            top = min(4 / math.log10(self.high / self.low), 1)
+            unit[1::2] = 1 - top * unit[1::2]
+        return self.from_unit(unit)
 
     def cross(self, first: np.ndarray, second: np.ndarray, rng: Generator) -> np.ndarray:
         # Half of the children take a parent's values whole; the others, a point on the line through both.
@@ -198,6 +208,9 @@ class Real(Gene):
             return map(np.array, product(*({self.low, number, self.high} for number in row.tolist())))
         alone = (np.where(np.arange(self.width) == column, self.high, self.low) for column in range(self.width))
         return [*alone, np.full(self.width, self.low), np.full(self.width, self.high)]
+
+    def is_like(self, other: Gene) -> bool:
+        return isinstance(other, Real) and (self.low, self.high, self.width) == (other.low, other.high, other.width)
 
     def item(self, number: float) -> float:
         return number

@@ -14,7 +14,7 @@ Judge = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 _STRETCH = 30.0  # A solver's first step has length 1: a thirtieth of a range.
 _STEP = 1e-7
 _MARGIN = 1e-9
-_RESTARTS = 6
+_RESTARTS = 12
 
 
 class BudgetSpent(Exception):
@@ -26,11 +26,11 @@ class _Point(NamedTuple):
     row: np.ndarray
 
 
-def polish(space: Space, row: np.ndarray, judge: Judge) -> np.ndarray:
-    """The best feasible genome found from a feasible one."""
+def polish(space: Space, row: np.ndarray, others: np.ndarray, judge: Judge) -> np.ndarray:
+    """The best feasible genome found from a feasible one, and from others that may lie in other valleys."""
     search = _LocalSearch(space, judge, row)
     with suppress(BudgetSpent):
-        search.run()
+        search.run(others)
     return search.best.row
 
 
@@ -38,8 +38,16 @@ class _LocalSearch:
     def __init__(self, space: Space, judge: Judge, row: np.ndarray) -> None:
         self.space, self.judge, self.best = space, judge, _Point(np.inf, row)
 
-    def run(self) -> None:
+    def run(self, others: np.ndarray) -> None:
         self._try(self.best.row[None])
+        self._settle()
+        for row in others:
+            before = self.best.value
+            self._descend(row)
+            if self._gained(before):
+                self._settle()
+
+    def _settle(self) -> None:
         self._descend(self.best.row)
         while True:
             before = self.best.value
@@ -76,9 +84,13 @@ class _LocalSearch:
 
     def _try_neighbours(self) -> list[np.ndarray]:
         """Those that differ in value from the best and from one another, the most promising first."""
-        trials = []
-        for gene, columns in self.space.genes:
-            if parts := list(gene.neighbours(self.best.row[columns])):
+        trials: list[_Point] = []
+        genes = self.space.genes
+        for place, (gene, columns) in enumerate(genes):
+            # Like parts often want like values, so a gene also tries those of the genes beside it.
+            beside = [genes[other] for other in (place - 1, place + 1) if 0 <= other < len(genes)]
+            copies = [self.best.row[at] for other, at in beside if gene.is_like(other)]
+            if parts := [*gene.neighbours(self.best.row[columns]), *copies]:
                 rows = np.tile(self.best.row, (len(parts), 1))
                 rows[:, columns] = parts
                 trials += map(_Point, self._try(rows)[0], rows)

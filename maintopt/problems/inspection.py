@@ -264,12 +264,13 @@ class InspectionProblem(Problem):
                 decisions.read((name, key), value, checks[key], whole=key in ("units", "repair_limit"))
 
     def failure_bounds(self, group: str) -> tuple[int, int]:
-        """The 5th and 95th percentiles of a Poisson count with mean H(horizon)."""
+        """The thesis's 90% limits of a Poisson count with mean H(horizon): the count below its 5th
+        percentile, and its 95th percentile."""
         mean = float(self.groups[group].life.cumulative_hazard(self.horizon))
         limits.refuse_above(mean, limits.EVENTS, "expected failures", "Give a range instead of 'auto'.")
         at_most = special.pdtr(np.arange(int(mean + 10 * math.sqrt(mean) + 10)), mean)
         low, high = np.searchsorted(at_most, [0.05, 0.95])
-        return int(low), int(high)
+        return max(int(low) - 1, 0), int(high)
 
 
 def _group_checks(group: Group) -> dict[str, Check]:

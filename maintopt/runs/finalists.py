@@ -11,6 +11,7 @@ from maintopt.runs.archive import Archive
 from maintopt.runs.study import Study
 
 _RUNNERS_UP = 16
+_FRESH_STARTS = 8
 _MARGINS = -2.0, 4.0
 
 
@@ -62,5 +63,9 @@ def polished(study: Study, space: Space, archive: Archive) -> tuple[list[Policy]
         return np.where(usable, goals.objectives(means)[:, place], np.inf), np.nan_to_num(goals.slack(means), nan=-1e100)
 
     best = archive.front[archive["objectives"][archive.front, place].argmin()]
-    policy = space.decode(polish(space, archive["genome"][best].copy(), judge))
+    # The first generation is still spread over the whole space.
+    first = np.arange(archive.generations[0].evaluations)
+    order = np.lexsort([archive["objectives"][first, place], archive["violation"][first]])
+    others = archive["genome"][order[np.unique(np.geomspace(1, len(first) / 2 + 1, _FRESH_STARTS).astype(int)) - 1]]
+    policy = space.decode(polish(space, archive["genome"][best].copy(), others, judge))
     return [policy], spent

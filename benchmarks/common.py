@@ -1,0 +1,54 @@
+"""Timing, reporting, and the studies that the sections share."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import maintopt
+from maintopt import examples
+from maintopt.operators.space import Space
+
+
+@dataclass(frozen=True)
+class Row:
+    what: str
+    result: str
+    target: str = ""
+    met: bool = True
+
+
+def at_least(what: str, value: float, target: float, detail: str = "", form: str = "{:.1f}×") -> Row:
+    return Row(what, form.format(value) + f" ({detail})" * bool(detail), "≥ " + form.format(target), value >= target)
+
+
+def at_most(what: str, value: float, target: float, detail: str = "", form: str = "{:.1f}×") -> Row:
+    return Row(what, form.format(value) + f" ({detail})" * bool(detail), "≤ " + form.format(target), value <= target)
+
+
+def seconds(*tasks: Callable[[], Any], rounds: int = 5) -> list[float]:
+    """Each task's best time. They take turns, so that a busy spell of the machine hits all alike."""
+    best = [np.inf] * len(tasks)
+    for _ in range(rounds):
+        for index, task in enumerate(tasks):
+            start = time.perf_counter()
+            task()
+            best[index] = min(best[index], time.perf_counter() - start)
+    return best
+
+
+def example(name: str, changes: dict[str, Any] | None = None) -> maintopt.Study:
+    return maintopt.load_study(examples.path_of(name), changes)
+
+
+def population(study: maintopt.Study, size: int) -> list[dict]:
+    """A first generation: policies from all over the search space."""
+    space = Space(study.problem, study._decisions)
+    return [space.decode(row) for row in space.sample(size, np.random.default_rng(0))]
+
+
+def points(plans: Sequence[maintopt.Plan]) -> np.ndarray:
+    """Maintenance cost and unreliability."""
+    return np.array([[plan.metrics["maintenance_cost"].mean, 1 - plan.metrics["reliability"].mean] for plan in plans])

@@ -1,0 +1,51 @@
+from collections import Counter
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument
+
+from maintopt.cli import options, terminal
+from maintopt.errors import under
+
+if TYPE_CHECKING:
+    from maintopt.runs.published.figure import Figure
+    from maintopt.runs.views import View
+
+
+def reproduce(
+    model: Annotated[str | None, Argument(metavar="[MODEL]", help="inspection, redundancy or flow. Default: all.")] = None,
+    jobs: options.Jobs = None,
+    as_json: options.Json = False,
+) -> None:
+    """Compute the published tables afresh, beside their printed figures."""
+    from maintopt.problems import fields
+    from maintopt.runs import published
+
+    with under("MODEL"):
+        names = [fields.word(*published.SOURCES)(model)] if model else list(published.SOURCES)
+    rows = []
+    for name in names:
+        terminal.warn(f"Computing the tables of the {name} model …")
+        figures = list(published.figures(name, jobs))
+        rows += [{"model": name, **vars(figure)} for figure in figures]
+        if not as_json:
+            terminal.print_view(_view(published.SOURCES[name].CITATION, figures))
+    if as_json:
+        terminal.print_json({"figures": rows})
+
+
+def _view(citation: str, figures: list["Figure"]) -> "View":
+    from maintopt.runs import formats, intervals
+    from maintopt.runs.views import Grid
+
+    reasons = list(dict.fromkeys(figure.reason for figure in figures if figure.reason))
+    rows = []
+    for figure in figures:
+        half, printed = intervals.Z * figure.stderr, figure.printed
+        ours = f"{formats.number(figure.ours, half)} ± {formats.number(half, half)}" if half else f"{figure.ours:.6g}"
+        gap = f"{figure.ours / printed - 1:+.1%}" if printed and half else ""
+        verdict = figure.verdict + (f" [{reasons.index(figure.reason) + 1}]" if figure.reason else "")
+        rows.append([figure.table, figure.case, "" if printed is None else f"{printed:,.10g}", ours, gap, verdict])
+    tally = ", ".join(f"{verdict}: {count}" for verdict, count in Counter(figure.verdict for figure in figures).items())
+    notes = [f"[{number}] {reason}" for number, reason in enumerate(reasons, 1)]
+    grid = Grid(["table", "case", "printed", "ours", "gap", "verdict"], rows, prose=(0, 1, 5))
+    return [citation, grid, "\n".join([*notes, f"Of {len(figures)} figures, {tally}.", ""])]

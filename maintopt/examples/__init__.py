@@ -1,0 +1,37 @@
+"""The studies that `maintopt init` writes."""
+
+import re
+import tomllib
+from pathlib import Path
+
+from maintopt.errors import InputError, suggest
+from maintopt.files import refuse_existing, write_whole
+
+FOLDER = Path(__file__).parent
+
+
+def titles() -> dict[str, str]:
+    files = sorted(FOLDER.glob("*.toml"), key=lambda file: (file.stem != "pumping-station", file.stem))
+    return {file.stem: tomllib.loads(file.read_text("utf-8"))["title"] for file in files}
+
+
+def path_of(name: str) -> Path:
+    if (stem := name.casefold().removesuffix(".toml").replace("_", "-")) not in (known := titles()):
+        raise InputError(f"there is no example '{name}'. {suggest(name, known)}")
+    return FOLDER / f"{stem}.toml"
+
+
+def write(name: str, target: Path | None, overwrite: bool) -> list[Path]:
+    """Copy a study, and beside it the records or plug-in that it names. Returns the study's path first."""
+    source = path_of(name)
+    target = target or Path(source.name)
+    refuse_existing(target, overwrite)
+    copies = {target: source.read_bytes()}
+    for other in re.findall(r'^[^#\n]*"([\w-]+\.(?:csv|py))[":]', source.read_text("utf-8"), re.MULTILINE):
+        path, content = target.parent / other, (FOLDER / other).read_bytes()
+        if not path.is_file() or path.read_bytes() != content:
+            refuse_existing(path, overwrite)
+        copies[path] = content
+    for path, content in copies.items():
+        write_whole(path, content)
+    return list(copies)
