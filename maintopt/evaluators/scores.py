@@ -14,6 +14,8 @@ class Scores:
     replications: np.ndarray
     batches: np.ndarray | None = None
     """[policy, batch, 1 + metric]: the size and the means of batches of common draws, for paired intervals."""
+    early: np.ndarray | None = None
+    """[policy, column]: the means over the first replications alone, by which policies were screened."""
 
     @classmethod
     def exact(cls, values: np.ndarray) -> "Scores":

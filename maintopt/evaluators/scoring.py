@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -65,9 +66,10 @@ def score(
     screened = math.ceil(replications / _SCREEN_SHARE / block) * block
     if promising and screened >= _SCREEN_LEAST:
         sample(rows, 0, screened)
-        sample(rows[promising(moments.scores())], screened, replications)
-    else:
-        sample(rows, 0, replications)
+        early = moments.scores()
+        sample(rows[promising(early)], screened, replications)
+        return replace(moments.scores(), early=early.mean)
+    sample(rows, 0, replications)
     return moments.scores()
 
 

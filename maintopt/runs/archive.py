@@ -38,7 +38,7 @@ class Archive:
         return len(self.policies)
 
     def __getitem__(self, name: str) -> np.ndarray:
-        """`genome`, `mean`, `stderr`, `replications`, `objectives` or `violation`, for every row."""
+        """`genome`, `objectives`, `violation`, or a field of `Scores`, for every row."""
         return self._arrays[name][: len(self)]
 
     def add(self, policies: Sequence[Policy], genomes: np.ndarray, scores: Scores) -> np.ndarray:
@@ -48,6 +48,7 @@ class Archive:
         objectives = np.clip(np.nan_to_num(self.goals.objectives(scores.mean), nan=1e150), -1e150, 1e150)
         columns = {"genome": genomes, "mean": scores.mean, "stderr": scores.stderr, "replications": scores.replications}
         columns |= {"objectives": objectives, "violation": self.goals.violation(policies, scores.mean)}
+        columns["early"] = (scores.mean if scores.early is None else scores.early)[:, : len(self.goals.column)]
         for name, values in columns.items():
             held = self._arrays.get(name, values[:0])
             if len(held) < last:

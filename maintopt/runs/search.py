@@ -24,7 +24,7 @@ from maintopt.runs.study import EVOLUTIONARY, Study
 
 _ATTEMPTS = 12
 _EXHAUSTIVE_BATCH = 1_000
-_SCREEN_ERRORS = 1.0
+_SCREEN_ERRORS = 0.25
 
 
 class Searcher:
@@ -68,7 +68,7 @@ class Searcher:
         batch.fill(lambda count: space.sample(count, rng))
         ended = self._top_up(batch)
 
-        pool = np.concatenate([members, self._score(batch, screened=engine.pareto)])
+        pool = np.concatenate([members, archive.in_full(self._score(batch, screened=engine.pareto))])
         kept, crowding = engine.survive(archive["objectives"][pool], archive["violation"][pool], size, rng)
         self._close_generation(pool[kept], crowding, ended)
 
@@ -113,7 +113,7 @@ class Searcher:
                 self._workers,
                 scoring.stream_key(study.seed, scoring.SEARCH),
                 study.simulation.replications or 0,
-                promising=self._promising if screened and len(self.archive.front) else None,
+                promising=self._promising if screened else None,
                 advance=lambda share: self._show(share * len(policies)),
             )
         except PluginError as error:
@@ -122,19 +122,14 @@ class Searcher:
             raise
         return self.archive.add(policies, np.array(batch.genomes), scores)
 
-    def _promising(self, scores: Scores) -> np.ndarray:
-        """Those that could still reach the front, if their luck so far has been poor."""
+    def _promising(self, early: Scores) -> np.ndarray:
+        """All but those that the front clearly beats on the same first histories."""
         goals, archive = self.study._goals, self.archive
-        errors = np.abs(goals.objectives(scores.stderr))
-        # With few events seen, a standard error is itself too uncertain.
-        errors += self._counted / scores.replications[:, None]
-        hopeful = goals.objectives(scores.mean) - _SCREEN_ERRORS * errors
-        return ~pareto.beaten(hopeful, archive["objectives"][archive.front])
-
-    @property
-    def _counted(self) -> np.ndarray:
-        metrics = self.study.problem.metrics
-        return np.array([metrics[name].kind in ("probability", "count") for name in self.study._goals.names])
+        # While the front is small, what it beats is still needed to fill the population.
+        if len(archive.front) < (self.study.search.population or 0) / 2:
+            return np.ones(len(early.mean), bool)
+        hopeful = goals.objectives(early.mean) - _SCREEN_ERRORS * np.abs(goals.objectives(early.stderr))
+        return ~pareto.beaten(hopeful, goals.objectives(archive["early"][archive.front]))
 
     def _close_generation(self, members: np.ndarray, crowding: np.ndarray, ended: str) -> None:
         diversity = self.space.diversity(self.archive["genome"][members])

@@ -27,8 +27,8 @@ _SCHEMA = f"""
 PRAGMA user_version = {FORMAT};
 CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE evaluations (
-    id INTEGER PRIMARY KEY, generation INTEGER NOT NULL, policy TEXT NOT NULL, genome BLOB NOT NULL,
-    replications INTEGER NOT NULL, mean BLOB NOT NULL, stderr BLOB NOT NULL);
+    id INTEGER PRIMARY KEY, generation INTEGER NOT NULL, policy TEXT NOT NULL, replications INTEGER NOT NULL,
+    genome BLOB NOT NULL, mean BLOB NOT NULL, stderr BLOB NOT NULL, early BLOB NOT NULL);
 CREATE TABLE generations (
     number INTEGER PRIMARY KEY, evaluations INTEGER NOT NULL, seconds REAL NOT NULL, members BLOB NOT NULL,
     crowding BLOB NOT NULL, diversity REAL NOT NULL, ended TEXT NOT NULL);
@@ -72,14 +72,14 @@ class Store:
     def add_generation(self, archive: Archive) -> None:
         number, latest = len(archive.generations), archive.generations[-1]
         rows = range(archive.generations[-2].evaluations if number > 1 else 0, latest.evaluations)
-        genomes, replications, mean, stderr = (archive[name] for name in ("genome", "replications", "mean", "stderr"))
+        replications, arrays = archive["replications"], [archive[name] for name in ("genome", "mean", "stderr", "early")]
         evaluations = (
-            (row, number, _text(archive.policies[row]), _blob(genomes[row]), int(replications[row]), _blob(mean[row]), _blob(stderr[row]))
+            (row, number, _text(archive.policies[row]), int(replications[row]), *(_blob(array[row]) for array in arrays))
             for row in rows
         )
         state = latest.evaluations, latest.seconds, _blob(latest.members), _blob(latest.crowding), latest.diversity
         with self._writing() as db:
-            db.executemany("INSERT INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?)", evaluations)
+            db.executemany("INSERT INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?, ?)", evaluations)
             db.execute("INSERT INTO generations VALUES (?, ?, ?, ?, ?, ?, ?)", (number, *state, latest.ended))
 
     def read_archive(self, study: Study) -> Archive:
@@ -88,10 +88,10 @@ class Store:
         with self._reading() as db:
             order = [stored.index(column) for column in study._evaluator.columns]
             states = db.execute("SELECT evaluations, seconds, members, crowding, diversity, ended FROM generations ORDER BY number").fetchall()
-            query = db.execute("SELECT policy, genome, replications, mean, stderr FROM evaluations ORDER BY id")
+            query = db.execute("SELECT policy, genome, replications, mean, stderr, early FROM evaluations ORDER BY id")
             while rows := query.fetchmany(5_000):
-                policies, genomes, replications, mean, stderr = zip(*rows)
-                scores = Scores(_matrix(mean)[:, order], _matrix(stderr)[:, order], np.array(replications))
+                policies, genomes, replications, mean, stderr, early = zip(*rows)
+                scores = Scores(_matrix(mean)[:, order], _matrix(stderr)[:, order], np.array(replications), early=_matrix(early))
                 archive.add([from_jsonable(json.loads(policy)) for policy in policies], _matrix(genomes), scores)
             for evaluations, seconds, members, crowding, *rest in states:
                 state = _matrix([members])[0].astype(int), _matrix([crowding])[0]

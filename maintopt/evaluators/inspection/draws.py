@@ -1,9 +1,9 @@
 """The kernel's table of running times, drawn once for a replication and shared by all policies.
 
 A unit doesn't age while down, so the running time before "failure j of life i" is the same under
-every policy. Each such time has a slot in the table, filled when the first policy reaches it. A
-filled slot points at the slots that can follow: the next failure of that life and, from a life's
-first slot, the first failure of the next life.
+every policy. Each such time has a row in the table, with a slot for each lane's replication. A row is
+filled when the first policy reaches it, and then points at the rows that can follow: the next failure
+of that life and, from a life's first row, the first failure of the next life.
 """
 
 import math
@@ -14,24 +14,30 @@ from llvmlite import binding
 from numba import types, uint64
 from numba.extending import get_cython_function_address, register_jitable
 
+from maintopt.evaluators.inspection import elementary
 from maintopt.evaluators.inspection.compiling import inlined, outlined
 from maintopt.evaluators.inspection.keys import GOLDEN, MIXERS
+from maintopt.evaluators.inspection.lanes import WIDTH, as_floats, load, positions, rows, store
 from maintopt.problems.lifetimes import DISTRIBUTIONS, GAMMA_TAIL, gamma_tail_hazard
 
 UNDRAWN = -1.0
 _WEIBULL, _EXPONENTIAL, _LOGNORMAL = map(list(DISTRIBUTIONS).index, ("weibull", "exponential", "lognormal"))
-_ORIGIN = np.dtype([("hazard", "f8"), ("age", "f8"), ("life", "u4"), ("failure", "u4")])
+_BITS_OF_ONE = 1023 << 52
+_NEXT_LIFE = 1 << 32
 
 
 class DrawTable(NamedTuple):
     running: np.ndarray  # the running time, or UNDRAWN
     discounted: np.ndarray  # the integral of the discount factor over that time
-    successor: np.ndarray  # the slot after a repair; the one beside it follows a replacement
-    origin: np.ndarray  # the unit's state when the slot begins
+    successor: np.ndarray  # the slot after a repair; the one a row later follows a replacement
+    hazard: np.ndarray  # the unit's cumulative hazard and age when the slot begins
+    age: np.ndarray
+    place: np.ndarray  # for each row: which life, and which failure in it, as in `keys.exponential`
 
     @classmethod
-    def empty(cls, size: int) -> "DrawTable":
-        return cls(np.empty(size), np.empty(size), np.empty(size, np.int32), np.empty(size, _ORIGIN))
+    def empty(cls, count: int) -> "DrawTable":
+        times = rows(count), rows(count)
+        return cls(*times, rows(count, np.int32), rows(count), rows(count), np.zeros(count, np.int64))
 
 
 def _from_scipy(name: str, arguments: int) -> Any:
@@ -47,21 +53,23 @@ register_jitable(gamma_tail_hazard)
 
 
 @inlined
-def subkey(key: Any, index: Any) -> Any:
-    """`keys.subkey`, on machine integers."""
-    key = uint64(key) + uint64(GOLDEN) * (uint64(index) + uint64(1))
-    key = (key ^ (key >> uint64(30))) * uint64(MIXERS[0])
-    key = (key ^ (key >> uint64(27))) * uint64(MIXERS[1])
-    return key ^ (key >> uint64(31))
+def subkey(keys: Any, index: Any) -> Any:
+    """`keys.subkey`, in every lane."""
+    keys = keys + (index + uint64(1)) * uint64(GOLDEN)
+    keys = (keys ^ (keys >> 30)) * uint64(MIXERS[0])
+    keys = (keys ^ (keys >> 27)) * uint64(MIXERS[1])
+    return keys ^ (keys >> 31)
+
+
+@inlined
+def uniform(keys: Any) -> Any:
+    """The top 52 bits of each key, as the middle of its step in (0, 1)."""
+    return as_floats((keys >> 12) | _BITS_OF_ONE) - (1 - 2.0**-53)
 
 
 @outlined
 def _age_at(distribution: int, first: float, second: float, hazard: float) -> float:
-    """`Lifetime.age_at`, with the parameters in the order of `parameter_names`."""
-    if distribution == _WEIBULL:
-        return second * hazard ** (1 / first)
-    if distribution == _EXPONENTIAL:
-        return first * hazard
+    """`Lifetime.age_at` of a lognormal or a gamma, with the parameters in the order of `parameter_names`."""
     if distribution == _LOGNORMAL:
         return math.exp(first - second * _ndtri_exp(-hazard, 0))
     if hazard < 1:
@@ -74,26 +82,36 @@ def _age_at(distribution: int, first: float, second: float, hazard: float) -> fl
 
 
 @inlined
-def open_slot(table: Any, slot: int, hazard: float, age: float, life: int, failure: int) -> None:
-    table.running[slot] = UNDRAWN
-    origin = table.origin[slot]
-    origin.hazard, origin.age, origin.life, origin.failure = hazard, age, life, failure
+def open_row(table: Any, row: int, hazard: Any, age: Any, place: int) -> None:
+    store(table.running, row, UNDRAWN)
+    store(table.hazard, row, hazard)
+    store(table.age, row, age)
+    table.place[row] = place
 
 
 @inlined
-def fill_slot(table: Any, slot: int, used: int, unit_key: Any, group: Any, rate: float) -> int:
-    """Draw a slot's running time and open its successors. Returns the number of slots then used."""
-    origin = table.origin[slot]
-    key = subkey(unit_key, (uint64(origin.life) << uint64(32)) | uint64(origin.failure))
-    hazard = origin.hazard - math.log((np.int64(key >> uint64(12)) + 0.5) * 2.0**-52)
-    age = min(_age_at(group.distribution, group.first, group.second, hazard), 1e300)
-    running = max(age - origin.age, 0.0)
-    table.running[slot] = running
+def fill_row(table: Any, row: int, used: int, unit_keys: Any, unit: int, group: Any, rate: float) -> int:
+    """Draw a row's running times and open its successors. Returns the number of rows then used."""
+    place = table.place[row]
+    hazard = load(table.hazard, row) - elementary.log(uniform(subkey(load(unit_keys, unit), uint64(place))))
+    if group.distribution == _WEIBULL:
+        age = elementary.exp(elementary.log(hazard) * (1 / group.first)) * group.second
+    elif group.distribution == _EXPONENTIAL:
+        age = hazard * group.first
+    else:
+        store(table.running, row, hazard)
+        for position in range(WIDTH):
+            drawn = table.running[row, position]
+            table.running[row, position] = _age_at(group.distribution, group.first, group.second, drawn)
+        age = load(table.running, row)
+    age = np.minimum(age, 1e300)
+    running = np.maximum(age - load(table.age, row), 0.0)
+    store(table.running, row, running)
     if rate > 0:
-        table.discounted[slot] = -math.expm1(-rate * running) / rate
-    table.successor[slot] = used
-    open_slot(table, used, hazard, age, origin.life, origin.failure + 1)
-    if origin.failure > 0:
+        store(table.discounted, row, elementary.expm1(running * -rate) / -rate)
+    store(table.successor, row, positions() + used * WIDTH)
+    open_row(table, used, hazard, age, place + 1)
+    if place % _NEXT_LIFE:
         return used + 1
-    open_slot(table, used + 1, 0.0, 0.0, origin.life + 1, 0)
+    open_row(table, used + 1, 0.0, 0.0, place + _NEXT_LIFE)
     return used + 2

@@ -66,7 +66,7 @@ class _Sampler:
     batch: layout.Batch
     certain: np.ndarray
     columns: int
-    table_size: int = 1 << 14
+    table_rows: int = 1 << 10
 
     def __call__(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
         from maintopt.evaluators.inspection import kernel
@@ -78,19 +78,19 @@ class _Sampler:
         out[:, 0, :, simulated:] = sizes[:, None, None] * self.certain
         work = kernel.Workspace.sized_for(self.batch, simulated)
         while True:
-            table = DrawTable.empty(self.table_size + 4 * work.unit_keys.size)
+            table = DrawTable.empty(self.table_rows + 16 * len(work.unit_keys))
             arguments = self.system, self.batch, table, work, np.uint64(stream), first, last, block, out
             status = _kernel_for(arguments)(*arguments)
             if status == kernel.DONE:
                 return out
-            if status == kernel.TOO_MANY_EVENTS or self.table_size > limits.STORED_DRAWS:
+            if status == kernel.TOO_MANY_EVENTS or table.running.size > limits.STORED_DRAWS / 2:
                 raise InputError(
                     f"a history ran past the limit of {limits.EVENTS:,} events. {limits.MIXED_UNITS} "
                     "If they do, shorten the horizon, or lower repair_limit so that worn units are replaced.",
                     "problem",
                     "groups",
                 )
-            self.table_size *= 4
+            self.table_rows *= 4
 
 
 def _kernel_for(arguments: tuple) -> Callable:

@@ -15,7 +15,7 @@ from numba import uint64
 
 from maintopt.evaluators.inspection import layout as at
 from maintopt.evaluators.inspection.compiling import inlined
-from maintopt.evaluators.inspection.draws import fill_slot, open_slot, subkey
+from maintopt.evaluators.inspection.draws import fill_row, open_row, subkey
 from maintopt.evaluators.inspection.lanes import (
     WIDTH,
     bits,
@@ -76,17 +76,18 @@ def simulate(
 
 @inlined
 def _draw_first_failures(system: Any, batch: Any, table: Any, work: Any, stream: Any, replication: int) -> int:
-    used = len(work.unit_keys) * WIDTH
+    used = len(work.unit_keys)
+    if not used:
+        return used
     for position in range(WIDTH):
-        key = subkey(stream, replication + position)
-        for index in range(len(system.groups)):
-            group = system.groups[index]
-            for unit in range(batch.first_unit[index], batch.first_unit[index + 1]):
-                unit_key = subkey(key, uint64(index << 32 | (unit - batch.first_unit[index])))
-                work.unit_keys[unit, position] = unit_key
-                slot = unit * WIDTH + position
-                open_slot(table, slot, group.initial_hazard, group.initial_age, 0, 0)
-                used = fill_slot(table, slot, used, unit_key, group, system.rate)
+        work.unit_keys[0, position] = replication + position
+    keys = subkey(stream, load(work.unit_keys, 0))
+    for index in range(len(system.groups)):
+        group, first = system.groups[index], batch.first_unit[index]
+        for unit in range(first, batch.first_unit[index + 1]):
+            store(work.unit_keys, unit, subkey(keys, uint64(index << 32 | (unit - first))))
+            open_row(table, unit, group.initial_hazard, group.initial_age, 0)
+            used = fill_row(table, unit, used, work.unit_keys, unit, group, system.rate)
     return used
 
 
@@ -156,7 +157,7 @@ def _install(group: Any, rule: Any, table: Any, work: Any, first: int) -> None:
         store(work.times, row + _DUE_AT, due_at)
         store(work.counters, row + _REPAIRS_LEFT, rule.repair_limit)
         store(work.counters, row + _SLOT_IF_REPAIRED, load(table.successor, unit))
-        store(work.counters, row + _SLOT_IF_REPLACED, load(table.successor, unit) + 1)
+        store(work.counters, row + _SLOT_IF_REPLACED, load(table.successor, unit) + WIDTH)
 
 
 @inlined
@@ -276,18 +277,17 @@ def _maintain(
         slot = where(replaced, if_replaced, if_repaired)
         running_time = gather(table.running, slot)
         undrawn = bits(served & running & (running_time < 0.0))
-        if undrawn:
-            if used + 2 * WIDTH > len(table.running):
+        while undrawn:
+            if used + 2 > len(table.running):
                 return TABLE_FULL
-            while undrawn:
-                position = lowest_bit(undrawn)
-                undrawn &= undrawn - 1
-                used = fill_slot(table, lane(slot, position), used, work.unit_keys[unit, position], group, rate)
+            wanted = lane(slot, lowest_bit(undrawn)) // WIDTH
+            used = fill_row(table, wanted, used, work.unit_keys, unit, group, rate)
             running_time = gather(table.running, slot)
+            undrawn &= bits(running_time < 0.0)
         renewed, successor = served & running, gather(table.successor, slot)
         store(times, row + _FAILS_AT, where(renewed, now + running_time, where(served, np.inf, fails_at)))
         store(counters, row + _SLOT_IF_REPAIRED, where(renewed, successor, if_repaired))
-        store(counters, row + _SLOT_IF_REPLACED, where(renewed & replaced, successor + 1, if_replaced))
+        store(counters, row + _SLOT_IF_REPLACED, where(renewed & replaced, successor + WIDTH, if_replaced))
         if rate > 0:
             since = load(times, row + _FAILS_AT_DISCOUNTED)
             discounted_downtime = where(failed, discounted_downtime + (clock - since), discounted_downtime)

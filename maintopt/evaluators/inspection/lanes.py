@@ -16,10 +16,11 @@ from numba.extending import intrinsic, models, overload, register_model
 
 WIDTH = 8
 _INDEX = ir.IntType(32)
+_WORDS = ir.VectorType(ir.IntType(64), WIDTH)
 
 
 class Lanes(types.Type):
-    """`WIDTH` floats, integers or truth values."""
+    """`WIDTH` floats, integers, unsigned words or truth values."""
 
     def __init__(self, element: Any) -> None:
         self.element = element
@@ -28,6 +29,7 @@ class Lanes(types.Type):
 
 FLOATS, INTEGERS, MASK = Lanes(types.float64), Lanes(types.int32), Lanes(types.boolean)
 _VECTORS = {
+    Lanes(types.uint64): _WORDS,
     FLOATS: ir.VectorType(ir.DoubleType(), WIDTH),
     INTEGERS: ir.VectorType(_INDEX, WIDTH),
     MASK: ir.VectorType(ir.IntType(1), WIDTH),
@@ -92,7 +94,7 @@ def store(_: Any, array: Any, row: Any, value: Any) -> Any:
 
 @intrinsic
 def gather(_: Any, array: Any, index: Any) -> Any:
-    """`array[index]` for each lane's index."""
+    """`array.flat[index]` for each lane's index."""
     result = Lanes(array.dtype)
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
@@ -137,6 +139,43 @@ def lane(_: Any, vector: Any, position: Any) -> Any:
     return vector.element(vector, position), lambda _, builder, __, values: builder.extract_element(*values)
 
 
+@intrinsic
+def positions(_: Any) -> Any:
+    """0, 1, 2, and so on."""
+    return INTEGERS(), lambda *_: ir.Constant(_VECTORS[INTEGERS], list(range(WIDTH)))
+
+
+@intrinsic
+def as_floats(_: Any, words: Any) -> Any:
+    """The floats that have these bits."""
+    return FLOATS(words), lambda _, builder, __, values: builder.bitcast(values[0], _VECTORS[FLOATS])
+
+
+@intrinsic
+def binary_exponent(_: Any, value: Any) -> Any:
+    """The floor of the base-2 logarithm, for normal numbers above 0."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        biased = builder.lshr(builder.bitcast(values[0], _WORDS), _WORDS([52] * WIDTH))
+        exponent = builder.sub(builder.trunc(biased, _VECTORS[INTEGERS]), _VECTORS[INTEGERS]([1023] * WIDTH))
+        return builder.sitofp(exponent, _VECTORS[FLOATS])
+
+    return FLOATS(value), emit
+
+
+@intrinsic
+def scaled_by_two(_: Any, value: Any, exponent: Any) -> Any:
+    """`value * 2 ** exponent`, for whole exponents and normal results."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        # Adding 1.5 * 2^52 leaves a whole number in a float's lowest bits.
+        whole = builder.bitcast(builder.fadd(values[1], _VECTORS[FLOATS]([1.5 * 2.0**52] * WIDTH)), _WORDS)
+        shifted = builder.shl(whole, _WORDS([52] * WIDTH))
+        return builder.bitcast(builder.add(builder.bitcast(values[0], _WORDS), shifted), _VECTORS[FLOATS])
+
+    return FLOATS(value, exponent), emit
+
+
 def _define(function: Callable, emit_for: Callable[[Any, Lanes, Any, Any], Any], compares: bool) -> None:
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
@@ -173,5 +212,7 @@ for _name in ("add", "sub", "mul", "and_", "or_", "xor"):
     _define(getattr(operator, _name), _arithmetic(_name), False)
 for _name, _sign in (("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">="), ("eq", "==")):
     _define(getattr(operator, _name), _comparison(_sign), True)
+_define(operator.truediv, _arithmetic("div"), False)
+_define(operator.rshift, _arithmetic("lshr"), False)
 _define(np.minimum, _extreme("<"), False)
 _define(np.maximum, _extreme(">"), False)
