@@ -3,7 +3,6 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -57,11 +56,6 @@ def wrapped(text: str, width: int) -> str:
 def legend_label(text: str) -> str:
     """matplotlib hides a label that begins with an underscore."""
     return " " * text.startswith("_") + wrapped(text, 45)
-
-
-def spans_decades(values: Sequence[float]) -> bool:
-    """Whether some values call for a logarithmic axis."""
-    return len(values) > 2 and 0 < 50 * min(values) < max(values)
 
 
 def number_ticks(axis: Any) -> None:

@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` is instant."""
 
+import gc
+
 import typer
 
 from maintopt import __version__
@@ -25,4 +27,9 @@ def _options(version: bool = typer.Option(False, "--version", callback=_print_ve
 
 
 def main() -> None:
-    app(prog_name="maintopt")
+    # Collecting garbage among the libraries' many objects, at start and at exit, costs most of a second.
+    gc.set_threshold(100_000)
+    try:
+        app(prog_name="maintopt")
+    finally:
+        gc.freeze()

@@ -181,7 +181,7 @@ class RedundancyProblem(Problem):
         lines = [f"Run {units} units{trade}, of which {self.required} must work." if units > 1 else f"Run 1 unit{trade}."]
         for period, interval in enumerate(intervals, 1):
             action = "overhaul" if period < len(intervals) else "renew"
-            step = f"{action} after {words.duration(interval, self.time_unit)}, or at a failure before that"
+            step = f"{action} after {words.duration(interval, self.time_unit)} or at a failure"
             step = "run to failure" if interval == math.inf else step
             lines.append(f"Period {period}: {step}." if len(intervals) > 1 else f"{step[0].upper()}{step[1:]}.")
         return lines

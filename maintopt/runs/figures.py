@@ -8,7 +8,7 @@ import numpy as np
 from maintopt import drawing
 from maintopt.errors import InputError, suggest
 from maintopt.problems import policies, words
-from maintopt.runs import charts, formats
+from maintopt.runs import charts, formats, pareto
 from maintopt.runs.convergence import trace, worthwhile_range
 from maintopt.runs.goals import metric_name
 from maintopt.runs.plans import Estimate, Plan
@@ -21,9 +21,9 @@ if TYPE_CHECKING:
     from maintopt.runs.sweeps import Sweep
 
 _MARKERS = {
+    "start": ("today's practice", "s", 75, drawing.RED),
+    "knee": ("knee", "D", 75, drawing.GREEN),
     "lowest_cost": ("lowest total cost", "*", 230, drawing.ORANGE),
-    "knee": ("knee", "D", 55, drawing.GREEN),
-    "start": ("today's practice", "s", 60, drawing.RED),
 }
 
 
@@ -141,7 +141,7 @@ def sweep(swept: "Sweep", *, ax: "Axes | None" = None) -> "Axes":
     for edge in edges if len(edges) <= 12 else ():
         ax.axvline(edge, color=drawing.GREY, linestyle=":", linewidth=1, label="break-even" if edge == edges[0] else None)
     if numeric:
-        ax.set_xscale("log" if drawing.spans_decades(where) else "linear")
+        ax.set_xscale("log" if pareto.spans_decades(where) else "linear")
         drawing.number_ticks(ax.xaxis)
     else:
         ax.set_xticks(where, [drawing.wrapped(words.setting(value), 18) for value in swept.values], parse_math=False)

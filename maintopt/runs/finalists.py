@@ -11,6 +11,7 @@ from maintopt.runs.archive import Archive
 from maintopt.runs.study import Study
 
 _RUNNERS_UP = 16
+_SMALL_FRONT = 120
 _FRESH_STARTS = 8
 _MARGINS = -2.0, 4.0
 
@@ -38,7 +39,20 @@ def shortlist(study: Study, archive: Archive) -> list[Policy]:
     chosen = near[ladder[pareto.spread_out(points[ladder], most, keep)]].tolist()
     if len(goals.names) == 1 or not len(archive.front):
         chosen += rows[np.lexsort([objectives[rows, 0], violation[rows]])[:_RUNNERS_UP]].tolist()
+    else:
+        chosen += _close_behind(archive, rows[violation[rows] == 0], _SMALL_FRONT - len(chosen))
     return [archive.policies[row] for row in sorted(set(chosen))]
+
+
+def _close_behind(archive: Archive, rows: np.ndarray, count: int) -> list[int]:
+    """Up to `count` plans of the next two fronts that the first beats by less than a standard error."""
+    found, objectives, layer = [], archive["objectives"], archive.front
+    for _ in range(2 if count > 0 else 0):
+        rows = np.setdiff1d(rows, layer)
+        layer = archive.best_of(rows)
+        errors = np.abs(archive.goals.objectives(archive["stderr"][layer]))
+        found += layer[errors.any(axis=1) & ~pareto.beaten(objectives[layer] - errors, objectives[archive.front])].tolist()
+    return found[: max(count, 0)]
 
 
 def polished(study: Study, space: Space, archive: Archive) -> tuple[list[Policy], int]:

@@ -14,7 +14,7 @@ from maintopt.problems.base import Problem
 from maintopt.problems.fields import Table
 from maintopt.problems.lifetimes import Lifetime
 from maintopt.runs import models
-from maintopt.runs.plans import Plan, means_of
+from maintopt.runs.plans import Plan, means_of, within_bounds
 from maintopt.runs.progress import Progress
 from maintopt.runs.study import Study
 
@@ -49,10 +49,7 @@ def with_fit_ranges(study: Study, plans: list[Plan], workers: Workers, bar: Prog
     reported = means_of(plans)
     with np.errstate(invalid="ignore"):
         ends = np.quantile(drawn, [0.025, 0.975], axis=0, method="hazen") + (reported - means(study.problem))
-    for column, metric in enumerate(metrics.values()):
-        if metric.kind in ("probability", "share", "count"):
-            ends[..., column] = np.clip(ends[..., column], 0, None if metric.kind == "count" else 1)
-    ranges = (dict(zip(metrics, zip(low, high))) for low, high in zip(*ends.tolist()))
+    ranges = (dict(zip(metrics, zip(low, high))) for low, high in zip(*within_bounds(study.problem, ends).tolist()))
     return [replace(plan, parameter_uncertainty=found) for plan, found in zip(plans, ranges)]
 
 

@@ -27,6 +27,16 @@ def scaled(points: np.ndarray, by: np.ndarray) -> np.ndarray:
     return (points - low) / np.where(spread > 0, spread, np.maximum(np.abs(low), 1e-300))
 
 
+def spans_decades(values: Sequence[float] | np.ndarray) -> bool:
+    return len(values) > 2 and bool(0 < 50 * np.min(values) < np.max(values))
+
+
+def evened(points: np.ndarray, by: np.ndarray | None = None) -> np.ndarray:
+    """With objectives that span decades in `by` as logarithms, so that a few huge values don't hide all the rest."""
+    wide = [spans_decades(column) for column in (points if by is None else by).T]
+    return np.where(wide, np.log(np.maximum(points, 1e-300)), points)
+
+
 def hypervolume(points: np.ndarray, by: np.ndarray) -> float:
     """The share that the points dominate of the box from the best of `by` to 10% beyond its worst."""
     if not len(points):
@@ -39,16 +49,20 @@ def hypervolume(points: np.ndarray, by: np.ndarray) -> float:
 
 
 def knee(points: np.ndarray) -> int:
-    """The point that bulges farthest from the line (or plane) between the front's ends."""
-    unit = scaled(points, points)
-    return int(np.lexsort([unit.max(axis=1), unit.sum(axis=1).round(12)])[0])
+    """The point that bulges farthest from the line (or plane) between the front's ends.
+
+    A hollow front has no such point. Its knee is the most even compromise.
+    """
+    unit = scaled(evened(points), evened(points))
+    farthest = int(unit.sum(axis=1).argmin())
+    return farthest if unit[farthest].max() < 1 else int(unit.max(axis=1).argmin())
 
 
 def spread_out(points: np.ndarray, count: int, keep: Sequence[int] = ()) -> np.ndarray:
     """The positions of `count` points far from one another, the extremes and `keep` among them."""
     if len(points) <= count:
         return np.arange(len(points))
-    unit, distance = scaled(points, points), np.full(len(points), np.inf)
+    unit, distance = scaled(evened(points), evened(points)), np.full(len(points), np.inf)
     wanted, chosen = list(dict.fromkeys([*keep, *points.argmin(axis=0).tolist()])), []
     for step in range(max(count, len(wanted))):
         chosen.append(wanted[step] if step < len(wanted) else int(distance.argmax()))

@@ -102,6 +102,13 @@ def means_of(plans: Sequence[Plan]) -> np.ndarray:
     return np.array([[estimate.mean for estimate in plan.metrics.values()] for plan in plans])
 
 
+def within_bounds(problem: Problem, values: np.ndarray) -> np.ndarray:
+    """[..., metric], held to what each kind of metric can be."""
+    kinds = np.array([metric.kind for metric in problem.metrics.values()])
+    shares = np.isin(kinds, ("probability", "share"))
+    return np.clip(values, np.where(shares | (kinds == "count"), 0, -np.inf), np.where(shares, 1, np.inf))
+
+
 def jsonable(value: Any) -> Any:
     """Plain values for strict JSON, in which infinity is the string "inf"."""
     if isinstance(value, float):

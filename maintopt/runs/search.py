@@ -24,7 +24,7 @@ from maintopt.runs.study import EVOLUTIONARY, Study
 
 _ATTEMPTS = 12
 _EXHAUSTIVE_BATCH = 1_000
-_SCREEN_ERRORS = 0.25
+_SCREEN_ERRORS, _SCREEN_EVENTS = 0.25, 4
 
 
 class Searcher:
@@ -69,7 +69,8 @@ class Searcher:
         ended = self._top_up(batch)
 
         pool = np.concatenate([members, archive.in_full(self._score(batch, screened=engine.pareto))])
-        kept, crowding = engine.survive(archive["objectives"][pool], archive["violation"][pool], size, rng)
+        objectives, violation = archive["objectives"][pool], archive["violation"][pool]
+        kept, crowding = engine.survive(pareto.evened(objectives, objectives[violation == 0]), violation, size, rng)
         self._close_generation(pool[kept], crowding, ended)
 
     def _top_up(self, batch: "_Batch") -> str:
@@ -128,7 +129,10 @@ class Searcher:
         # While the front is small, what it beats is still needed to fill the population.
         if len(archive.front) < (self.study.search.population or 0) / 2:
             return np.ones(len(early.mean), bool)
-        hopeful = goals.objectives(early.mean) - _SCREEN_ERRORS * np.abs(goals.objectives(early.stderr))
+        # Common draws leave little noise in a difference, but a few events more or fewer prove nothing.
+        counted = np.array([goals.problem.metrics[name].kind in ("probability", "count") for name in goals.names])
+        doubt = _SCREEN_ERRORS * np.abs(goals.objectives(early.stderr))
+        hopeful = goals.objectives(early.mean) - np.maximum(doubt, _SCREEN_EVENTS * counted / early.replications[:, None])
         return ~pareto.beaten(hopeful, goals.objectives(archive["early"][archive.front]))
 
     def _close_generation(self, members: np.ndarray, crowding: np.ndarray, ended: str) -> None:

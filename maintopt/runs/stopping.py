@@ -46,5 +46,5 @@ def _improved_since(archive: Archive, evaluations: int) -> bool:
     now = archive["objectives"][archive.front]
     if now.shape[1] == 1:
         return now.min() < before.min() - _STALLED * abs(before.min())
-    both = np.vstack([before, now])
-    return pareto.hypervolume(now, both) > pareto.hypervolume(before, both) + 10 * _STALLED
+    both = pareto.evened(np.vstack([before, now]))
+    return pareto.hypervolume(both[len(before) :], both) > pareto.hypervolume(both[: len(before)], both) + 10 * _STALLED

@@ -1,6 +1,7 @@
 """What is shown of plans and results, as lines and grids of plain text."""
 
 import html
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -29,9 +30,9 @@ class Grid:
 View = list[str | Grid]
 
 
-def plan_view(plan: Plan) -> View:
+def plan_view(plan: Plan, *, costs: bool = True) -> View:
     view: View = ["\n".join(plan.description), metrics_grid(plan), *metric_notes(plan)]
-    return view + [grid for grid in (breakdown_grid(plan), *detail_grids(plan)) if grid.rows]
+    return view + [grid for grid in [breakdown_grid(plan)] * costs + detail_grids(plan) if grid.rows]
 
 
 def metrics_grid(plan: Plan) -> Grid:
@@ -53,7 +54,7 @@ def metric_notes(plan: Plan) -> list[str]:
 
 
 def breakdown_grid(plan: Plan) -> Grid:
-    shares = [share for share in plan.breakdown if share.cost.mean or (share.quantity and share.quantity.mean)]
+    shares = [share for share in plan.breakdown if share.cost.mean or (share.quantity and share.quantity.stderr)]
     counted = any(share.quantity for share in shares)
     header = ["cost item", f"cost ({plan._problem.currency})".removesuffix(" ()"), *["expected number or time"] * counted]
     rows = [[formats.share_label(s), *(formats.compact(e) for e in (s.cost, s.quantity) if e)] for s in shares]
@@ -63,7 +64,7 @@ def breakdown_grid(plan: Plan) -> Grid:
 def detail_grids(plan: Plan) -> list[Grid]:
     def grid(rows: list[dict[str, Any]]) -> Grid:
         cells = [[words.setting(value, "run to failure") for value in row.values()] for row in rows]
-        return Grid([name.replace("_", " ") for name in rows[0]], cells, prose=())
+        return Grid([re.sub(r"(.*) (\d+)$", r"\2% \1", name.replace("_", " ")) for name in rows[0]], cells, prose=())
 
     return [grid(rows) for rows in plan.details.values()]
 
@@ -107,7 +108,7 @@ def result_view(result: "Result", most: int | None = None) -> View:
     view: View = ["\n".join(filter(None, [result.study.title, headline(result)]))]
     named = result._named_plans()
     if len(result.front) == 1:
-        return view + plan_view(result.front[0]) + against_start(result, result.front[0])
+        return view + plan_view(result.front[0], costs=most is None) + against_start(result, result.front[0])
     if not result.front:
         return view
     marked = [row for row, plan in enumerate(result.front) if plan.marks]

@@ -6,9 +6,9 @@ const byId = (id) => document.getElementById(id);
 const front = data.plans.slice(0, data.frontSize);
 const [BLUE, ORANGE, GREEN, RED, GREY] = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#C5CBD0"];
 const MARKS = {
-  lowest_cost: ["lowest total cost", "star", 18, ORANGE],
-  knee: ["knee", "diamond", 13, GREEN],
-  start: ["today's practice", "square", 12, RED],
+  start: ["today's practice", "square", 13, RED],
+  knee: ["knee", "diamond", 15, GREEN],
+  lowest_cost: ["lowest total cost", "star", 16, ORANGE],
 };
 
 // Plotly reads some tags in its labels.
@@ -16,7 +16,7 @@ const literal = (text) => String(text).replace(/&/g, "&amp;").replace(/</g, "&lt
 const short = (text, most) => literal(text.length > most ? text.slice(0, most - 1) + "…" : text);
 
 function axis(title, extra) {
-  const look = { gridcolor: "#ECEFF1", linecolor: GREY, zeroline: false, automargin: true, exponentformat: "SI", minexponent: 4 };
+  const look = { gridcolor: "#ECEFF1", linecolor: GREY, zeroline: false, automargin: true, exponentformat: "SI", minexponent: 4, minorloglabels: "complete" };
   return { title: { text: short(title, 48), standoff: 8 }, ...look, ...extra };
 }
 
@@ -85,7 +85,7 @@ function drawTimeline({ end, rows }) {
   ]);
   const names = { tickvals: rows.map((_, row) => row), ticktext: rows.map(([name]) => short(name, 22)) };
   const yaxis = axis("", { ...names, range: [rows.length - 0.5, -0.5], showgrid: false, showline: false });
-  draw(byId("timeline"), traces, 75 + Math.min(26 * rows.length, 500), { xaxis: axis(data.timeAxis, { range: [-0.02 * end, 1.02 * end] }), yaxis });
+  draw(byId("timeline"), traces, 88 + Math.min(26 * rows.length, 500), { xaxis: axis(data.timeAxis, { range: [-0.02 * end, 1.02 * end] }), yaxis });
 }
 
 function drawCosts(costs, label) {
