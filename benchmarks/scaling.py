@@ -11,9 +11,14 @@ from benchmarks.common import Row, at_most, example, population, seconds
 from maintopt import examples
 
 _REPORT_PEAK = """
-import atexit, resource, sys
+import atexit, os, re, resource
 from maintopt.cli import main
-peak = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+def peak():
+    if os.path.exists("/proc/self/status"):  # on Linux, ru_maxrss would include the parent's peak
+        return int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1e3
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
 atexit.register(lambda: print(peak()))
 main()
 """
@@ -21,22 +26,33 @@ main()
 
 def measure() -> Iterator[Row]:
     def evaluation(size: int = 100, horizon: int = 36, replications: int = 2_000) -> Callable:
-        study = example("pumping-station", {"problem.horizon": horizon, "simulation.replications": replications})
+        study = example(
+            "pumping-station", {"problem.horizon": horizon, "simulation.replications": replications}
+        )
         # The same habits at any horizon, so that a longer one has more inspections and no others.
-        policies = population(example("pumping-station", {"policy.inspection_interval": {"min": 1, "max": 12}}), size)
+        policies = population(
+            example("pumping-station", {"policy.inspection_interval": {"min": 1, "max": 12}}), size
+        )
         return lambda: study.evaluate(policies, jobs=1)
 
-    base, *larger = seconds(evaluation(), evaluation(replications=20_000), evaluation(horizon=360), evaluation(size=1_000))
+    base, *larger = seconds(
+        evaluation(), evaluation(replications=20_000), evaluation(horizon=360), evaluation(size=1_000)
+    )
     for what, taken in zip(("replications", "horizon", "population"), larger):
         yield at_most(f"time for ten times the {what}", taken / base, 12)
 
     station, short = examples.path_of("pumping-station"), ["search.generations=2", "search.population=10"]
-    few, many = (_run(station, [*short, f"simulation.replications={count}"])[1] for count in (20_000, 2_000_000))
+    few, many = (
+        _run(station, [*short, f"simulation.replications={count}"])[1] for count in (20_000, 2_000_000)
+    )
     yield at_most("peak memory for 100 times the replications", many / few, 1.05, f"{few:.0f} MB", "{:.2f}×")
 
     with tempfile.TemporaryDirectory() as folder:
         runs = {units: _run(_plant(Path(folder), units), []) for units in (20, 50, 100, 200)}
-    yield Row("a run with 520 weekly slots", ", ".join(f"{units} units {taken:.1f} s" for units, (taken, _) in runs.items()))
+    yield Row(
+        "a run with 520 weekly slots",
+        ", ".join(f"{units} units {taken:.1f} s" for units, (taken, _) in runs.items()),
+    )
     yield at_most("peak memory of that run with 200 units", runs[200][1], 1_000, form="{:,.0f} MB")
 
 
@@ -55,7 +71,16 @@ def _plant(folder: Path, units: int) -> Path:
 def _run(study: Path, settings: list[str]) -> tuple[float, float]:
     """The seconds and peak megabytes of `maintopt run`."""
     with tempfile.TemporaryDirectory() as out:
-        command = [sys.executable, "-c", _REPORT_PEAK, "run", str(study), "--out", out, *(f"--set={one}" for one in settings)]
+        command = [
+            sys.executable,
+            "-c",
+            _REPORT_PEAK,
+            "run",
+            str(study),
+            "--out",
+            out,
+            *(f"--set={one}" for one in settings),
+        ]
         start = time.perf_counter()
         printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
         return time.perf_counter() - start, float(printed.split()[-1])

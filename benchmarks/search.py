@@ -29,22 +29,33 @@ def _random_search(study: maintopt.Study, count: int, seed: int) -> list[dict]:
 
 def _model_5(case: int, changes: dict) -> Iterator[Row]:
     """Every policy is scored once, on draws of its own, and each method's plans are looked up there."""
-    everything = example("model-5", changes | {"search.algorithm": "exhaustive", "seed": 99, "simulation.replications": 20_000})
+    everything = example(
+        "model-5", changes | {"search.algorithm": "exhaustive", "seed": 99, "simulation.replications": 20_000}
+    )
     archive, fingerprint = everything.run()._archive, everything.problem.fingerprint
     best = archive["objectives"][archive.front]
 
     def median(front_of: Callable[[maintopt.Study, int], list[dict]], **search: object) -> float:
         shares = []
         for seed in range(10):
-            study = example("model-5", changes | {"seed": seed} | {f"search.{key}": value for key, value in search.items()})
+            study = example(
+                "model-5",
+                changes | {"seed": seed} | {f"search.{key}": value for key, value in search.items()},
+            )
             rows = [archive.rows[fingerprint(policy)] for policy in front_of(study, seed)]
-            shares.append(pareto.hypervolume(archive["objectives"][rows], best) / pareto.hypervolume(best, best))
+            shares.append(
+                pareto.hypervolume(archive["objectives"][rows], best) / pareto.hypervolume(best, best)
+            )
         return float(np.median(shares))
 
     for engine in ("pymoo", "deap"):
-        share = median(lambda study, _: [plan.policy for plan in study.run().front], engine=engine, max_evaluations=1_000)
+        share = median(
+            lambda study, _: [plan.policy for plan in study.run().front], engine=engine, max_evaluations=1_000
+        )
         yield at_least(f"Model 5 case {case}, 1,000 evaluations, on {engine}", share, 0.995, form="{:.2%}")
-    share = median(lambda study, seed: stock.search(study, lambda batch: points(study.evaluate(batch)), 40, 1_000, seed))
+    share = median(
+        lambda study, seed: stock.search(study, lambda batch: points(study.evaluate(batch)), 40, 1_000, seed)
+    )
     yield Row("the same by stock pymoo", f"{share:.2%}")
     share = median(lambda study, seed: _front_of(study, _random_search(study, 1_000, seed)))
     yield Row("the same by random search", f"{share:.2%}")
@@ -75,7 +86,10 @@ def _pumping_station() -> Iterator[Row]:
     }
     stock_front, _, periodic_front = fronts.values()
     fronts["stock pymoo and the periodic plans joined"] = stock_front + periodic_front
-    ours = {engine: example("pumping-station", {"search.engine": engine}).run().front for engine in ("pymoo", "deap")}
+    ours = {
+        engine: example("pumping-station", {"search.engine": engine}).run().front
+        for engine in ("pymoo", "deap")
+    }
 
     judge = example("pumping-station", {"seed": 99, "simulation.replications": 50_000})
     scored = {name: points(judge.evaluate(front)) for name, front in (fronts | ours).items()}
@@ -85,4 +99,6 @@ def _pumping_station() -> Iterator[Row]:
         yield Row(f"pumping station, hypervolume of {name}", f"{volumes[name]:.4f}")
     for engine in ours:
         joined = volumes["stock pymoo and the periodic plans joined"]
-        yield at_least(f"pumping station, 6,000 evaluations, on {engine}", volumes[engine], joined, form="{:.4f}")
+        yield at_least(
+            f"pumping station, 6,000 evaluations, on {engine}", volumes[engine], joined, form="{:.4f}"
+        )

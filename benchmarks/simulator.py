@@ -16,7 +16,9 @@ def measure() -> Iterator[Row]:
     yield _against_repyability()
     study = example("pumping-station", {"simulation.replications": 20_000})
     policies = population(study, 100)
-    one, two = seconds(lambda: study.evaluate(policies, jobs=1), lambda: study.evaluate(policies, jobs=2), rounds=7)
+    one, two = seconds(
+        lambda: study.evaluate(policies, jobs=1), lambda: study.evaluate(policies, jobs=2), rounds=7
+    )
     yield at_least("pumping-station, two threads against one", one / two, 1.7, form="{:.2f}×")
 
 
@@ -33,7 +35,9 @@ def _against_loops(name: str) -> Iterator[Row]:
     )
     rate = f"{100 * _REPLICATIONS / ours / 1e6:.1f} million histories a second"
     yield at_least(f"{name}, against the numba loop", numba / ours, 4, rate)
-    yield at_least(f"{name}, against plain Python", python / ours * _REPLICATIONS / _IN_PYTHON, 40, form="{:.0f}×")
+    yield at_least(
+        f"{name}, against plain Python", python / ours * _REPLICATIONS / _IN_PYTHON, 40, form="{:.0f}×"
+    )
 
 
 def _against_repyability() -> Row:
@@ -48,7 +52,11 @@ def _against_repyability() -> Row:
     edges = [edge for unit in range(5) for edge in (("in", unit), (unit, "out"))]
 
     def diagram(interval: int) -> RepairableRBD:
-        unit = {"reliability": Weibull.from_params([7.5, 1.5]), "repairability": "instant", "inspection": {"interval": interval}}
+        unit = {
+            "reliability": Weibull.from_params([7.5, 1.5]),
+            "repairability": "instant",
+            "inspection": {"interval": interval},
+        }
         return RepairableRBD(edges, {number: dict(unit) for number in range(5)}, k={"out": 3})
 
     diagrams = [diagram(interval) for interval in intervals]
@@ -67,5 +75,9 @@ def _against_repyability() -> Row:
         lambda: per_policy(study, policies),
         rounds=3,
     )
-    detail = f"its {12 * histories / theirs:,.0f} histories a second; one policy at a time, {theirs / alone:.0f}×"
-    return at_least(f"{what} {metadata.version('repyability')}", theirs / 12 / (together / 100), 20, detail, "{:.0f}×")
+    detail = (
+        f"its {12 * histories / theirs:,.0f} histories a second; one policy at a time, {theirs / alone:.0f}×"
+    )
+    return at_least(
+        f"{what} {metadata.version('repyability')}", theirs / 12 / (together / 100), 20, detail, "{:.0f}×"
+    )

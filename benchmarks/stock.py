@@ -43,7 +43,11 @@ def policy_of(study: maintopt.Study, values: dict[str, Any]) -> dict:
     policy = policies.copied(study._decisions.fixed)
     for path, domain in study._decisions.ranges.items():
         slots = isinstance(domain, ranges.Slots)
-        policies.put(policy, path, [t for t in domain.times if values[str(t)]] if slots else values[policies.label(path)])
+        policies.put(
+            policy,
+            path,
+            [t for t in domain.times if values[str(t)]] if slots else values[policies.label(path)],
+        )
     return study.problem.read_policy(policy)
 
 

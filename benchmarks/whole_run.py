@@ -22,11 +22,25 @@ def measure() -> Iterator[Row]:
     (script,) = seconds(lambda: theirs.extend(stock.search(study, score, 100, 6_000, seed=1)), rounds=1)
 
     with tempfile.TemporaryDirectory() as out:
-        command = [sys.executable, "-m", "maintopt", "run", str(examples.path_of("pumping-station")), "--out", out, "--overwrite"]
-        runs = [lambda more=more: subprocess.run(command + more, check=True, capture_output=True) for more in ([], ["--jobs=1"])]
+        command = [
+            sys.executable,
+            "-m",
+            "maintopt",
+            "run",
+            str(examples.path_of("pumping-station")),
+            "--out",
+            out,
+            "--overwrite",
+        ]
+        runs = [
+            lambda more=more: subprocess.run(command + more, check=True, capture_output=True)
+            for more in ([], ["--jobs=1"])
+        ]
         whole, alone = seconds(*runs, rounds=3)
         ours = maintopt.open_run(out).front
-    yield at_least("whole run, against the stock script", script / whole, 8, f"{whole:.1f} s against {script:.0f} s")
+    yield at_least(
+        "whole run, against the stock script", script / whole, 8, f"{whole:.1f} s against {script:.0f} s"
+    )
     yield Row("the same with --jobs 1", f"{script / alone:.1f}× ({alone:.1f} s)")
 
     judge = example("pumping-station", {"seed": 99, "simulation.replications": 50_000})

@@ -24,4 +24,6 @@ def write_whole(path: Path, content: str | bytes) -> None:
     except OSError as error:
         with suppress(OSError):
             draft.unlink()
-        raise StorageError(f"{path} can't be written ({error.strerror}). Check the path, and the disk's space.") from None
+        raise StorageError(
+            f"{path} can't be written ({error.strerror}). Check the path, and the disk's space."
+        ) from None

@@ -12,7 +12,9 @@ def compare(
     plans: Annotated[
         list[str] | None, Option("--plan", metavar="N", help="Given twice: compare these two plans instead.")
     ] = None,
-    plot: Annotated[Path, Option(metavar="FILE", help="Where to draw the overlaid fronts.")] = Path("comparison.png"),
+    plot: Annotated[Path, Option(metavar="FILE", help="Where to draw the overlaid fronts.")] = Path(
+        "comparison.png"
+    ),
     as_json: options.Json = False,
 ) -> None:
     """Compare the fronts of runs, or two plans."""
@@ -40,7 +42,9 @@ def _compare_plans(folders: list[Path], names: list[str], as_json: bool) -> None
     results = [open_run(folder) for folder in folders]
     first, second = results[0]._plan_named(names[0]), results[-1]._plan_named(names[1])
     if as_json:
-        return terminal.print_json({"plans": [first.as_dict(), second.as_dict()], "difference": jsonable(first.minus(second))})
+        return terminal.print_json(
+            {"plans": [first.as_dict(), second.as_dict()], "difference": jsonable(first.minus(second))}
+        )
     view: views.View = []
     for name, plan in zip(names, (first, second)):
         view += [f"{views.plan_title(name, plan).capitalize()}:", "\n".join(plan.description)]

@@ -34,7 +34,9 @@ def fit(
         events.setdefault(meaning, []).append(word)
     columns = dict(_pairs("--column", "time=Hours", column))
     layout: dict = {"date_order": date_order, "decimal": decimal, "encoding": encoding, "sheet": sheet}
-    found = fitting.fit(records, distribution=distribution, time_unit=time_unit, columns=columns, events=events, **layout)
+    found = fitting.fit(
+        records, distribution=distribution, time_unit=time_unit, columns=columns, events=events, **layout
+    )
     for note in found.notes:
         terminal.warn(f"Note: {note}")
     if as_json:
@@ -67,12 +69,16 @@ def _view(found: "Fit") -> "View":
     rows = []
     for candidate in found.candidates:
         ends = {name: " to ".join(map(words.figure, pair)) for name, pair in candidate.intervals.items()}
-        parameters = "; ".join(f"{name} {words.figure(value)} ({ends[name]})" for name, value in candidate.parameters.items())
+        parameters = "; ".join(
+            f"{name} {words.figure(value)} ({ends[name]})" for name, value in candidate.parameters.items()
+        )
         rows.append([candidate.distribution, f"{candidate.aic:,.2f}", parameters])
     rows += [[name, "", why] for name, why in found.unfitted.items()]
     unit = f" Times are in {words.plural(found.time_unit)}." * bool(found.time_unit)
     close = [other.distribution for other in found.candidates[1:] if other.aic < found.candidates[0].aic + 2]
-    rivals = f" The records fit {words.series(close)} nearly as well; choose with --distribution." if close else ""
+    rivals = (
+        f" The records fit {words.series(close)} nearly as well; choose with --distribution." if close else ""
+    )
     return [
         f"{found.source}: {found.failures:,} failures.{unit} A lower AIC is better.{rivals}",
         Grid(["distribution", "AIC", "parameters (95% interval)"], rows, prose=(0, 2), marked=(0,)),

@@ -59,9 +59,17 @@ def print_view(view: "View") -> None:
             prose = column in block.prose
             widest = max((len(row[column]) for row in block.rows), default=0)
             least = min(widest, 24) if prose else widest
-            table.add_column(Text(_CONTROLS.sub("?", heading)), justify="left" if prose else "right", overflow="fold", min_width=least)
+            table.add_column(
+                Text(_CONTROLS.sub("?", heading)),
+                justify="left" if prose else "right",
+                overflow="fold",
+                min_width=least,
+            )
         for number, row in enumerate(block.rows):
-            table.add_row(*(Text(_CONTROLS.sub("?", cell)) for cell in row), style="bold" if number in block.marked else "")
+            table.add_row(
+                *(Text(_CONTROLS.sub("?", cell)) for cell in row),
+                style="bold" if number in block.marked else "",
+            )
         with console.capture() as captured:
             console.print(table, crop=False)
         print("\n".join(line.rstrip() for line in captured.get().splitlines()), file=stream)
@@ -73,7 +81,9 @@ def print_run(result: "Result", as_json: bool) -> None:
     if as_json:
         return print_json(result.as_dict())
     folder = result.folder or Path()
-    files = f"Files are in {folder}: open {folder / 'report.html'}, or see front.png, front.csv and result.json."
+    files = (
+        f"Files are in {folder}: open {folder / 'report.html'}, or see front.png, front.csv and result.json."
+    )
     next_step = f"\nChoose a plan with: maintopt pick {quoted(folder)}" * (len(result.front) > 1)
     print_view([*views.result_view(result, 8), files + next_step])
 

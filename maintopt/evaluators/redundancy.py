@@ -44,14 +44,20 @@ class RedundancyEvaluator(ClosedForm):
             "life_99": system.time_to(0.01) * left,
         }
         rows = zip(*(column.tolist() for column in table.values()))
-        return {"periods": [{"period": number, **dict(zip(table, row))} for number, row in enumerate(rows, 1)]}
+        return {
+            "periods": [{"period": number, **dict(zip(table, row))} for number, row in enumerate(rows, 1)]
+        }
 
     def costs(self, policy: Policy) -> list[tuple[str | None, str, float]]:
         units, intervals = policy["units"], policy["intervals"]
         periods = np.arange(len(intervals))
         failed, working, *_ = self._periods(units, periods, np.array(intervals))
         overhaul, failure = self.problem.period_costs(units, periods)
-        parts = {"acquisition": self.problem.acquisition(units), "overhaul": overhaul @ working, "failure": failure @ failed}
+        parts = {
+            "acquisition": self.problem.acquisition(units),
+            "overhaul": overhaul @ working,
+            "failure": failure @ failed,
+        }
         return [(None, kind, float(cost)) for kind, cost in parts.items()]
 
     def _periods(self, units: int, periods: np.ndarray, intervals: np.ndarray) -> tuple[np.ndarray, ...]:

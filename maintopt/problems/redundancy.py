@@ -31,7 +31,9 @@ _interval = fields.or_never(fields.positive)
 
 
 def _one_or_each(check: Check) -> PlainValidator:
-    return PlainValidator(lambda value: fields.tuple_of(check)(value) if fields.is_list(value) else check(value))
+    return PlainValidator(
+        lambda value: fields.tuple_of(check)(value) if fields.is_list(value) else check(value)
+    )
 
 
 _Costs = Annotated[float | tuple[float, ...], _one_or_each(fields.non_negative)]
@@ -113,7 +115,9 @@ class RedundancyProblem(Problem):
 
     def read_policy(self, policy: Any) -> Policy:
         given = fields.checked_table(policy, {"units": self._check_units, "intervals": self._check_intervals})
-        return {"units": max(self.installed_units, self.required), "intervals": [math.inf]} | self._stock | given
+        return (
+            {"units": max(self.installed_units, self.required), "intervals": [math.inf]} | self._stock | given
+        )
 
     def read_decisions(self, table: Any) -> Decisions:
         table = self.read_policy({}) | dict(fields.table(table, ("units", "intervals")))
@@ -146,12 +150,17 @@ class RedundancyProblem(Problem):
 
     def breach(self, policy: Policy) -> tuple[float, str]:
         floors = [self.floor(policy["units"], period) for period in range(len(policy["intervals"]))]
-        short = [(period, floor) for period, floor in enumerate(floors) if policy["intervals"][period] < floor]
+        short = [
+            (period, floor) for period, floor in enumerate(floors) if policy["intervals"][period] < floor
+        ]
         if not short:
             return 0.0, ""
         amount = sum(1 - policy["intervals"][period] / floor for period, floor in short)
         period, floor = short[0]
-        return amount, f"interval {period + 1} is below the {floor:.6g} that min_interval_mtbf_fraction demands"
+        return (
+            amount,
+            f"interval {period + 1} is below the {floor:.6g} that min_interval_mtbf_fraction demands",
+        )
 
     def check_bounded(self, decisions: Decisions, objectives: tuple[str, ...]) -> None:
         domain = decisions.ranges.get(_INTERVALS)
@@ -177,18 +186,28 @@ class RedundancyProblem(Problem):
     def describe(self, policy: Policy) -> list[str]:
         units, intervals = policy["units"], policy["intervals"]
         change = units - self.installed_units
-        trade = f" ({'buy' if change > 0 else 'sell'} {abs(change)})" if self.installed_units and change else ""
-        lines = [f"Run {units} units{trade}, of which {self.required} must work." if units > 1 else f"Run 1 unit{trade}."]
+        trade = (
+            f" ({'buy' if change > 0 else 'sell'} {abs(change)})" if self.installed_units and change else ""
+        )
+        lines = [
+            f"Run {units} units{trade}, of which {self.required} must work."
+            if units > 1
+            else f"Run 1 unit{trade}."
+        ]
         for period, interval in enumerate(intervals, 1):
             action = "overhaul" if period < len(intervals) else "renew"
             step = f"{action} after {words.duration(interval, self.time_unit)} or at a failure"
             step = "run to failure" if interval == math.inf else step
-            lines.append(f"Period {period}: {step}." if len(intervals) > 1 else f"{step[0].upper()}{step[1:]}.")
+            lines.append(
+                f"Period {period}: {step}." if len(intervals) > 1 else f"{step[0].upper()}{step[1:]}."
+            )
         return lines
 
     def timeline(self, policy: Policy) -> Timeline:
         life = self.system(policy["units"]).mean_life
-        lengths = [life * self.life_left(r) if t == math.inf else t for r, t in enumerate(policy["intervals"])]
+        lengths = [
+            life * self.life_left(r) if t == math.inf else t for r, t in enumerate(policy["intervals"])
+        ]
         rows: dict[str, list[float]] = {}
         for end, interval in zip(accumulate(lengths), policy["intervals"]):
             rows.setdefault("run to failure (mean)" if interval == math.inf else "overhauls", []).append(end)
@@ -211,10 +230,14 @@ class RedundancyProblem(Problem):
     def _check_units(self, value: Any) -> int:
         units = fields.count_within(1, limits.UNITS, "units")(value)
         if units < self.required:
-            raise InputError(f"{self.required} required is more than {units} installed. Use {self.required} or more.")
+            raise InputError(
+                f"{self.required} required is more than {units} installed. Use {self.required} or more."
+            )
         if units > self._stock.get("units", units):
             key = min(self._lists, key=self._lists.__getitem__)
-            raise InputError(f"is {units}, but problem.{key} lists only {self._lists[key]}. List more, or use fewer.")
+            raise InputError(
+                f"is {units}, but problem.{key} lists only {self._lists[key]}. List more, or use fewer."
+            )
         return units
 
     def _check_intervals(self, value: Any) -> list[float]:
@@ -228,7 +251,9 @@ class RedundancyProblem(Problem):
         limits.refuse_above(periods, limits.PERIODS, "periods", "Use fewer.")
         if self.life_left(periods - 1) < 1e-9:
             most = math.ceil(1 / self.life_loss - 1e-9)
-            raise InputError(f"life_loss = {self.life_loss:g} leaves no life after {most} periods. Use {most} or fewer.")
+            raise InputError(
+                f"life_loss = {self.life_loss:g} leaves no life after {most} periods. Use {most} or fewer."
+            )
 
     def _default_span(self, fewest: int, most: int) -> Span:
         overhaul, failure = self.period_costs(fewest, 0)

@@ -58,13 +58,26 @@ class Fit:
         """What `maintopt fit --json` prints."""
 
         def spelled(candidate: Candidate) -> dict[str, Any]:
-            ends = {name: [end if math.isfinite(end) else str(end) for end in pair] for name, pair in candidate.intervals.items()}
-            parameters = {name: {"estimate": value, "low": ends[name][0], "high": ends[name][1]} for name, value in candidate.parameters.items()}
+            ends = {
+                name: [end if math.isfinite(end) else str(end) for end in pair]
+                for name, pair in candidate.intervals.items()
+            }
+            parameters = {
+                name: {"estimate": value, "low": ends[name][0], "high": ends[name][1]}
+                for name, value in candidate.parameters.items()
+            }
             figures = {"log_likelihood": candidate.log_likelihood, "aic": candidate.aic}
-            return {"distribution": candidate.distribution, "life": candidate._maximum.life.as_dict(), "parameters": parameters, **figures}
+            return {
+                "distribution": candidate.distribution,
+                "life": candidate._maximum.life.as_dict(),
+                "parameters": parameters,
+                **figures,
+            }
 
         candidates = [spelled(candidate) for candidate in self.candidates]
-        rest = {name: getattr(self, name) for name in ("time_unit", "failures", "wear_out", "unfitted", "notes")}
+        rest = {
+            name: getattr(self, name) for name in ("time_unit", "failures", "wear_out", "unfitted", "notes")
+        }
         return {"life": candidates[0]["life"], "candidates": candidates, **rest}
 
 
@@ -116,15 +129,26 @@ def _converted(spells: Spells, unit: str, notes: list[str]) -> Spells:
     if words.days_in(spells.time_unit) and not words.days_in(unit):
         if spells.from_dates or unit:
             wanted = f"'{unit}' is not a calendar unit" if unit else "the study has no problem.time_unit"
-            raise InputError(f"its times are in {words.plural(spells.time_unit)}, but {wanted}. Set time_unit to one of: {', '.join(words.CALENDAR_UNITS)}.")
-    elif spells.time_unit and not words.days_in(spells.time_unit) and unit and words.singular(unit) != words.singular(spells.time_unit):
-        notes.append(f"Its times are headed '{spells.time_unit}', and were taken as {words.plural(unit)} unchanged.")
+            raise InputError(
+                f"its times are in {words.plural(spells.time_unit)}, but {wanted}. Set time_unit to one of: {', '.join(words.CALENDAR_UNITS)}."
+            )
+    elif (
+        spells.time_unit
+        and not words.days_in(spells.time_unit)
+        and unit
+        and words.singular(unit) != words.singular(spells.time_unit)
+    ):
+        notes.append(
+            f"Its times are headed '{spells.time_unit}', and were taken as {words.plural(unit)} unchanged."
+        )
     return spells.in_unit(unit)
 
 
 def _fit_spells(spells: Spells, names: list[str], source: str, notes: list[str]) -> Fit:
     if not spells.failures:
-        raise InputError("holds no failure, so no finite estimate of a lifetime exists. Add records in which a unit failed.")
+        raise InputError(
+            "holds no failure, so no finite estimate of a lifetime exists. Add records in which a unit failed."
+        )
     if not (spells.count * (spells.time - spells.entry)).any():
         raise InputError("holds no running time: each time equals its entry. Give both as ages since new.")
     likelihood = Likelihood(spells)
@@ -142,17 +166,25 @@ def _fit_spells(spells: Spells, names: list[str], source: str, notes: list[str])
             unfitted[name] = error.message
             continue
         parameters = maximum.life.parameters
-        found[name] = Candidate(name, parameters, maximum.log_likelihood, 2 * (len(parameters) - maximum.log_likelihood), maximum)
+        found[name] = Candidate(
+            name, parameters, maximum.log_likelihood, 2 * (len(parameters) - maximum.log_likelihood), maximum
+        )
     candidates = sorted((found[name] for name in names if name in found), key=lambda candidate: candidate.aic)
     if not candidates:
-        raise InputError(f"for the {names[0]} distribution, {unfitted[names[0]]} Try another distribution, or add records.")
+        raise InputError(
+            f"for the {names[0]} distribution, {unfitted[names[0]]} Try another distribution, or add records."
+        )
 
     shapes = found["weibull"].intervals["shape"] if "weibull" in found else None
     wear_out = bool(shapes and shapes[0] > 1)
     if not wear_out:
         span = f" (the Weibull shape lies between {shapes[0]:.3g} and {shapes[1]:.3g})" if shapes else ""
-        notes.append(f"The records can't show wear-out{span}. Without wear-out, preventive replacement doesn't pay.")
+        notes.append(
+            f"The records can't show wear-out{span}. Without wear-out, preventive replacement doesn't pay."
+        )
     if spells.failures < _FEW_FAILURES:
-        notes.append(f"With only {spells.failures:.0f} failure{'s' * (spells.failures > 1)}, the fit is loose, and so is the choice of distribution.")
+        notes.append(
+            f"With only {spells.failures:.0f} failure{'s' * (spells.failures > 1)}, the fit is loose, and so is the choice of distribution."
+        )
     unfitted = {name: why for name, why in unfitted.items() if name in names}
     return Fit(source, spells.time_unit, int(spells.failures), candidates, unfitted, wear_out, notes, spells)

@@ -35,13 +35,17 @@ def _mapping(known: Any, check: fields.Check) -> BeforeValidator:
 
 
 def _decimal(value: Any) -> str:
-    return value if value in (".", ",") else {"point": ".", "comma": ","}[fields.word("point", "comma")(value)]
+    return (
+        value if value in (".", ",") else {"point": ".", "comma": ","}[fields.word("point", "comma")(value)]
+    )
 
 
 class Layout(Table):
     columns: Annotated[dict[str, str], _mapping(ROLES, fields.text)] = Field(default_factory=dict)
     """Each role's heading; "" if no column has that role."""
-    events: Annotated[dict[str, tuple[str, ...]], _mapping(EVENTS, fields.one_or_more(str))] = Field(default_factory=dict)
+    events: Annotated[dict[str, tuple[str, ...]], _mapping(EVENTS, fields.one_or_more(str))] = Field(
+        default_factory=dict
+    )
     date_order: Annotated[str | None, optional(fields.word("dmy", "mdy", "ymd"))] = None
     decimal: Annotated[str | None, optional(_decimal)] = None
     encoding: Annotated[str | None, optional(fields.text)] = None

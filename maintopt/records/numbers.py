@@ -21,10 +21,16 @@ _PATTERNS = {
 }
 
 
-def read_numbers(columns: Columns, roles: list[str], decimal: str | None, notes: list[str]) -> dict[str, np.ndarray]:
+def read_numbers(
+    columns: Columns, roles: list[str], decimal: str | None, notes: list[str]
+) -> dict[str, np.ndarray]:
     """The columns of some roles, as numbers from 0 up. An empty `entry` is 0."""
-    readings = {mark: {role: _column(columns.cells[role], role, mark) for role in roles} for mark in decimal or ".,"}
-    faults = {mark: sum(int(np.isnan(values).sum()) for values in read.values()) for mark, read in readings.items()}
+    readings = {
+        mark: {role: _column(columns.cells[role], role, mark) for role in roles} for mark in decimal or ".,"
+    }
+    faults = {
+        mark: sum(int(np.isnan(values).sum()) for values in read.values()) for mark, read in readings.items()
+    }
     mark = min(faults, key=faults.__getitem__)
     if not decimal and not any(faults.values()):
         mark = _settled(columns, readings["."], readings[","], notes)
@@ -33,7 +39,11 @@ def read_numbers(columns: Columns, roles: list[str], decimal: str | None, notes:
             cell, kind = columns.cells[role][index], "whole number" if role == "count" else "number"
             fault = "is empty" if cell == "" else f"is {shown(cell)}"
             style = f", with a decimal {'point' if mark == '.' else 'comma'} as in the other rows"
-            mixed = isinstance(cell, str) and not math.isnan(_number(cell, "," if mark == "." else ".")) and math.isnan(_number(cell, mark))
+            mixed = (
+                isinstance(cell, str)
+                and not math.isnan(_number(cell, "," if mark == "." else "."))
+                and math.isnan(_number(cell, mark))
+            )
             remedy = f"It must be a finite {kind} from 0 up{style * mixed}. Correct it, or remove the row."
             raise at_row(columns.rows[index], f"{columns.headings[role]} {fault}. {remedy}")
     return readings[mark]
@@ -41,7 +51,11 @@ def read_numbers(columns: Columns, roles: list[str], decimal: str | None, notes:
 
 def _column(cells: list[Any], role: str, decimal: str) -> np.ndarray:
     """NaN where a cell can't be read."""
-    values = np.fromiter((0.0 if cell == "" and role == "entry" else _number(cell, decimal) for cell in cells), float, len(cells))
+    values = np.fromiter(
+        (0.0 if cell == "" and role == "entry" else _number(cell, decimal) for cell in cells),
+        float,
+        len(cells),
+    )
     return np.where(values != np.floor(values), np.nan, values) if role == "count" else values
 
 
@@ -53,7 +67,9 @@ def _number(cell: Any, decimal: str) -> float:
     return float((cell.replace(match["mark"], "") if match["mark"] else cell).replace(",", "."))
 
 
-def _settled(columns: Columns, point: dict[str, np.ndarray], comma: dict[str, np.ndarray], notes: list[str]) -> str:
+def _settled(
+    columns: Columns, point: dict[str, np.ndarray], comma: dict[str, np.ndarray], notes: list[str]
+) -> str:
     """Both readings are possible. They may differ only in cells such as 1.234 and 1,234."""
     for role, values in point.items():
         differs = values != comma[role]
@@ -61,7 +77,9 @@ def _settled(columns: Columns, point: dict[str, np.ndarray], comma: dict[str, np
             cell = columns.cells[role][index]
             # Commas between cells go with decimal points; so do three decimals in every row.
             if columns.delimiter == "," or ("." in cell and columns.delimiter != ";" and differs.all()):
-                notes.append(f"{cell} in row {columns.rows[index]} was read as {values[index]:g}. Otherwise use {option('decimal', 'comma')}.")
+                notes.append(
+                    f"{cell} in row {columns.rows[index]} was read as {values[index]:g}. Otherwise use {option('decimal', 'comma')}."
+                )
                 return "."
             raise at_row(
                 columns.rows[index],

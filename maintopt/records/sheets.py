@@ -34,8 +34,12 @@ def readings(path: Path, layout: Layout, notes: list[str]) -> list[Reading]:
         return _sheets(data, layout.sheet)
     text, guessed = textfile.decode(data, layout.encoding)
     if guessed:
-        notes.append(f"The file is not UTF-8, so it was read as {guessed}. Otherwise use {option('encoding', 'NAME')}.")
-    limits.refuse_above(text.count("\n") - 1, limits.RECORD_ROWS, "rows", "Merge equal rows with a count column.")
+        notes.append(
+            f"The file is not UTF-8, so it was read as {guessed}. Otherwise use {option('encoding', 'NAME')}."
+        )
+    limits.refuse_above(
+        text.count("\n") - 1, limits.RECORD_ROWS, "rows", "Merge equal rows with a count column."
+    )
     hint = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     delimiters = [hint[1]] if hint and hint[1] != '"' else [_WHOLE_LINE, ",", ";", "\t", "|", " "]
     return [Reading(partial(_split, text, delimiter), delimiter) for delimiter in delimiters]
@@ -56,7 +60,9 @@ def _split(text: str, delimiter: str) -> Rows:
 
 def _swallowed_rows(cells: list[str], delimiter: str) -> bool:
     later_lines = (part for cell in cells for part in cell.split("\n")[1:])
-    return any(part.count(delimiter) >= max(len(cells) - 1, 1) and re.search(r"\d", part) for part in later_lines)
+    return any(
+        part.count(delimiter) >= max(len(cells) - 1, 1) and re.search(r"\d", part) for part in later_lines
+    )
 
 
 def _sheets(data: bytes, wanted: str | None) -> list[Reading]:
@@ -70,15 +76,27 @@ def _sheets(data: bytes, wanted: str | None) -> list[Reading]:
         if not names:
             raise InputError(f"has no sheet '{wanted}'. {suggest(wanted, workbook.sheet_names)}")
         tables = {name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
-    except (CalamineError, zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, OverflowError) as error:
-        raise InputError(f"is not a workbook that can be read ({error}). Save it again, as xlsx or CSV.") from None
+    except (
+        CalamineError,
+        zipfile.BadZipFile,
+        zlib.error,
+        OSError,
+        EOFError,
+        RuntimeError,
+        OverflowError,
+    ) as error:
+        raise InputError(
+            f"is not a workbook that can be read ({error}). Save it again, as xlsx or CSV."
+        ) from None
     return [Reading(partial(enumerate, rows, 1), sheet=name) for name, rows in tables.items()]
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:
     """A small file can unpack to a huge one, and one stray cell makes a sheet as large as its place."""
     remedy = "Keep only the records in it, or save them as CSV."
-    limits.refuse_above(sum(part.file_size for part in archive.infolist()), 3 * limits.RECORD_BYTES, "bytes unpacked", remedy)
+    limits.refuse_above(
+        sum(part.file_size for part in archive.infolist()), 3 * limits.RECORD_BYTES, "bytes unpacked", remedy
+    )
     for name in archive.namelist():
         if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
             content = archive.read(name)

@@ -73,7 +73,11 @@ def _from_lifetimes(columns: Columns, events: list[str], layout: Layout, notes: 
     time, failed = values["time"], np.array([event == "failed" for event in events], bool)
     entry, count = values.get("entry", np.zeros(len(time))), values.get("count", np.ones(len(time)))
     if "entry" in values and columns.unit_of("entry") and columns.unit_of("time"):
-        entry = Spells(entry, time, failed, count, columns.unit_of("entry")).in_unit(columns.unit_of("time")).entry
+        entry = (
+            Spells(entry, time, failed, count, columns.unit_of("entry"))
+            .in_unit(columns.unit_of("time"))
+            .entry
+        )
     for index in np.flatnonzero(entry > time)[:1]:
         message = f"entry ({entry[index]:g}) is after time ({time[index]:g}). Give both as ages since new."
         raise at_row(columns.rows[index], message)
@@ -81,17 +85,23 @@ def _from_lifetimes(columns: Columns, events: list[str], layout: Layout, notes: 
         raise _failed_when_new(columns.rows[index])
     units = columns.cells.get("unit", [])
     if len(set(units)) < len(units):
-        notes.append("Each row was taken as a life of its own. In a log, the events are installed, repaired and replaced.")
+        notes.append(
+            "Each row was taken as a life of its own. In a log, the events are installed, repaired and replaced."
+        )
     return Spells(entry, time, failed, count, columns.unit_of("time"))
 
 
 def _from_log(columns: Columns, events: list[str], layout: Layout, notes: list[str]) -> Spells:
     for role in ("unit", "event"):
         if role not in columns.cells:
-            raise InputError(f"a work-order log needs a column '{role}'. Name yours with {pair_option('column', role, 'HEADING')}.")
+            raise InputError(
+                f"a work-order log needs a column '{role}'. Name yours with {pair_option('column', role, 'HEADING')}."
+            )
     if "failed" in events:
         remedy = f"Write repaired or replaced, or use {pair_option('event', 'repaired', 'failed')}."
-        raise at_row(columns.rows[events.index("failed")], f"a log must say what was done about a failure. {remedy}")
+        raise at_row(
+            columns.rows[events.index("failed")], f"a log must say what was done about a failure. {remedy}"
+        )
     if unused := [columns.headings[role] for role in ("count", "entry") if role in columns.cells]:
         notes.append(f"Columns that a log has no use for: {', '.join(unused)}.")
     clock, time_unit = _clock(columns, layout, notes)
@@ -99,7 +109,10 @@ def _from_log(columns: Columns, events: list[str], layout: Layout, notes: list[s
     for index, unit in enumerate(columns.cells["unit"]):
         histories.setdefault(unit, []).append(index)
     if "" in histories:
-        raise at_row(columns.rows[histories[""][0]], f"{columns.headings['unit']} is empty. Name the unit in every row.")
+        raise at_row(
+            columns.rows[histories[""][0]],
+            f"{columns.headings['unit']} is empty. Name the unit in every row.",
+        )
     merged: dict[str, list[int]] = {}
     for unit, indices in histories.items():
         merged.setdefault(" ".join(str(unit).casefold().split()), []).extend(indices)
@@ -111,14 +124,23 @@ def _from_log(columns: Columns, events: list[str], layout: Layout, notes: list[s
         if rows:
             notes.append(f"{remark}: {listed_rows(sorted(rows))}.")
     entry, time, failed = np.array(log.spells).reshape(-1, 3).T
-    return Spells(entry, time, failed > 0, np.ones(len(time)), "day" if time_unit is None else time_unit, time_unit is None)
+    return Spells(
+        entry,
+        time,
+        failed > 0,
+        np.ones(len(time)),
+        "day" if time_unit is None else time_unit,
+        time_unit is None,
+    )
 
 
 def _clock(columns: Columns, layout: Layout, notes: list[str]) -> tuple[np.ndarray, str | None]:
     """When each event happened, and in what unit; None for dates, which are in days."""
     if "date" not in columns.cells:
         return read_numbers(columns, ["time"], layout.decimal, notes)["time"], columns.unit_of("time")
-    days = dates.read_dates(columns.cells["date"], columns.rows, columns.headings["date"], layout.date_order, notes)
+    days = dates.read_dates(
+        columns.cells["date"], columns.rows, columns.headings["date"], layout.date_order, notes
+    )
     if "time" in columns.cells:
         shares = {cell: dates.time_of_day(cell) if cell != "" else 0.0 for cell in set(columns.cells["time"])}
         days += [shares[cell] for cell in columns.cells["time"]]
@@ -135,14 +157,19 @@ class _Log:
         self._columns, self._events, self._clock, self._dated = columns, events, clock, dated
         self.spells: list[float] = []
         self.remarks: dict[str, tuple[list[int], str]] = {
-            "open": ([], "Units with no last 'running' row count only up to their last event, which makes lives look short"),
+            "open": (
+                [],
+                "Units with no last 'running' row count only up to their last event, which makes lives look short",
+            ),
             "new": ([], "Units with no 'installed' row were taken as new at time 0"),
             "twice": ([], "Counted, though they repeat an earlier row"),
         }
 
     def follow(self, indices: list[int]) -> None:
         events, clock, rows = self._events, self._clock, self._columns.rows
-        first = min((index for index in indices if events[index] == "installed"), key=clock.__getitem__, default=None)
+        first = min(
+            (index for index in indices if events[index] == "installed"), key=clock.__getitem__, default=None
+        )
         indices.sort(key=lambda index: (clock[index], 0 if index == first else _SAME_DAY[events[index]]))
         unit = self._columns.cells["unit"][indices[0]]
         if events[indices[0]] != "installed":
@@ -162,7 +189,9 @@ class _Log:
                     self.remarks["twice"][0].append(rows[index])
                 self.spells += seen - born, now - born, failed
             elif before != "running" and now != born:
-                remedy = "If it was renewed while still working, write preventive; if after a failure, replaced."
+                remedy = (
+                    "If it was renewed while still working, write preventive; if after a failure, replaced."
+                )
                 raise at_row(rows[index], f"{unit} is installed again while in service. {remedy}")
             born = now if event in ("installed", "replaced", "preventive") else born
             seen, before = now, event
@@ -171,4 +200,7 @@ class _Log:
 
 
 def _failed_when_new(row: int) -> InputError:
-    return at_row(row, "a failure at age 0 fits no lifetime. Give its age more exactly, or remove the row if it never ran.")
+    return at_row(
+        row,
+        "a failure at age 0 fits no lifetime. Give its age more exactly, or remove the row if it never ran.",
+    )

@@ -46,13 +46,22 @@ class Archive:
         first, last = len(self), len(self) + len(policies)
         # Engines must never meet a NaN. Such a policy is infeasible, so its objectives decide nothing.
         objectives = np.clip(np.nan_to_num(self.goals.objectives(scores.mean), nan=1e150), -1e150, 1e150)
-        columns = {"genome": genomes, "mean": scores.mean, "stderr": scores.stderr, "replications": scores.replications}
+        columns = {
+            "genome": genomes,
+            "mean": scores.mean,
+            "stderr": scores.stderr,
+            "replications": scores.replications,
+        }
         columns |= {"objectives": objectives, "violation": self.goals.violation(policies, scores.mean)}
-        columns["early"] = (scores.mean if scores.early is None else scores.early)[:, : len(self.goals.column)]
+        columns["early"] = (scores.mean if scores.early is None else scores.early)[
+            :, : len(self.goals.column)
+        ]
         for name, values in columns.items():
             held = self._arrays.get(name, values[:0])
             if len(held) < last:
-                held = np.concatenate([held[:first], np.empty_like(values, shape=(2 * last - first, *values.shape[1:]))])
+                held = np.concatenate(
+                    [held[:first], np.empty_like(values, shape=(2 * last - first, *values.shape[1:]))]
+                )
             held[first:last], self._arrays[name] = values, held
         self.policies += policies
         self.rows.update(zip(map(self.goals.problem.fingerprint, policies), range(first, last)))

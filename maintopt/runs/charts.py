@@ -15,7 +15,11 @@ _BACKGROUND = 400
 def default_axes(result: Result) -> list[str]:
     """The metrics for x and y, and for colour if there are three objectives or more."""
     goals, problem, others = result.study._goals, result.study.problem, runners_up(result)
-    likely = [*(constraint.metric for constraint in goals.constraints), problem.default_objectives[-1], *problem.metrics]
+    likely = [
+        *(constraint.metric for constraint in goals.constraints),
+        problem.default_objectives[-1],
+        *problem.metrics,
+    ]
     likely.sort(key=lambda name: len(others) > 1 and np.ptp(others[:, goals.column[name]]) == 0)
     return (list(dict.fromkeys([*goals.names, *likely])) * 2)[: 3 if len(goals.names) > 2 else 2]
 
@@ -30,7 +34,9 @@ def runners_up(result: Result) -> np.ndarray:
     means = archive["mean"][:, : len(problem.metrics)]
     # They were scored on the search's draws. Moved by the best plan's own change on fresh ones, they compare with it.
     best = archive.rows.get(problem.fingerprint(result.front[0].policy))
-    others = means[rows[:: len(rows) // _BACKGROUND + 1]] + (0 if best is None else means_of(result.front) - means[best])
+    others = means[rows[:: len(rows) // _BACKGROUND + 1]] + (
+        0 if best is None else means_of(result.front) - means[best]
+    )
     return within_bounds(problem, others)
 
 

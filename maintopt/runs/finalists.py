@@ -32,7 +32,9 @@ def shortlist(study: Study, archive: Archive) -> list[Policy]:
 
     most = 3 * _RUNNERS_UP
     if len(goals.names) > 1:
-        most = 2_000 if study._algorithm == "exhaustive" else max(300, 3 * (study.search.population or 0))
+        most = max(200, 2 * (study.search.population or 0))
+        if study._algorithm == "exhaustive" or not archive["stderr"][near[ladder]].any():
+            most = max(most, 2_000 if study._algorithm == "exhaustive" else 500)
     keep = []
     if (total := study.problem.total_cost) and len(ladder):
         keep.append(int(archive["mean"][near[ladder], goals.column[total]].argmin()))
@@ -51,7 +53,9 @@ def _close_behind(archive: Archive, rows: np.ndarray, count: int) -> list[int]:
         rows = np.setdiff1d(rows, layer)
         layer = archive.best_of(rows)
         errors = np.abs(archive.goals.objectives(archive["stderr"][layer]))
-        found += layer[errors.any(axis=1) & ~pareto.beaten(objectives[layer] - errors, objectives[archive.front])].tolist()
+        found += layer[
+            errors.any(axis=1) & ~pareto.beaten(objectives[layer] - errors, objectives[archive.front])
+        ].tolist()
     return found[: max(count, 0)]
 
 
@@ -74,12 +78,16 @@ def polished(study: Study, space: Space, archive: Archive) -> tuple[list[Policy]
         policies = [space.decode(row) for row in rows]
         means = evaluator.compute(policies)
         usable = goals.breach(policies, means) == 0
-        return np.where(usable, goals.objectives(means)[:, place], np.inf), np.nan_to_num(goals.slack(means), nan=-1e100)
+        return np.where(usable, goals.objectives(means)[:, place], np.inf), np.nan_to_num(
+            goals.slack(means), nan=-1e100
+        )
 
     best = archive.front[archive["objectives"][archive.front, place].argmin()]
     # The first generation is still spread over the whole space.
     first = np.arange(archive.generations[0].evaluations)
     order = np.lexsort([archive["objectives"][first, place], archive["violation"][first]])
-    others = archive["genome"][order[np.unique(np.geomspace(1, len(first) / 2 + 1, _FRESH_STARTS).astype(int)) - 1]]
+    others = archive["genome"][
+        order[np.unique(np.geomspace(1, len(first) / 2 + 1, _FRESH_STARTS).astype(int)) - 1]
+    ]
     policy = space.decode(polish(space, archive["genome"][best].copy(), others, judge))
     return [policy], spent

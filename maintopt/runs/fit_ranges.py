@@ -35,7 +35,9 @@ def with_fit_ranges(study: Study, plans: list[Plan], workers: Workers, bar: Prog
     stream = scoring.stream_key(study.seed, scoring.VALIDATION)
 
     def means(problem: Problem) -> np.ndarray:
-        return scoring.score(models.evaluator_for(problem), policies, workers, stream, replications).mean[:, : len(metrics)]
+        return scoring.score(models.evaluator_for(problem), policies, workers, stream, replications).mean[
+            :, : len(metrics)
+        ]
 
     bar.begin("Varying the fitted lifetimes")
     drawn = []
@@ -44,12 +46,16 @@ def with_fit_ranges(study: Study, plans: list[Plan], workers: Workers, bar: Prog
             drawn.append(means(_with_draw(study.problem, index)))
             bar.show((index + 1) / count)
     except InputError as error:
-        logging.getLogger("maintopt").warning("The records allow lifetimes too extreme to evaluate (%s).", error)
+        logging.getLogger("maintopt").warning(
+            "The records allow lifetimes too extreme to evaluate (%s).", error
+        )
         return plans
     reported = means_of(plans)
     with np.errstate(invalid="ignore"):
         ends = np.quantile(drawn, [0.025, 0.975], axis=0, method="hazen") + (reported - means(study.problem))
-    ranges = (dict(zip(metrics, zip(low, high))) for low, high in zip(*within_bounds(study.problem, ends).tolist()))
+    ranges = (
+        dict(zip(metrics, zip(low, high))) for low, high in zip(*within_bounds(study.problem, ends).tolist())
+    )
     return [replace(plan, parameter_uncertainty=found) for plan, found in zip(plans, ranges)]
 
 
@@ -71,7 +77,9 @@ def _with_draw(value: Any, index: int) -> Any:
         draw = value.fit.draws[rng.permutation(len(value.fit.draws))[index % len(value.fit.draws)]]
         return type(value).read(dict(zip(value.parameter_names, draw)))
     if isinstance(value, Table):
-        return value.model_copy(update={name: _with_draw(getattr(value, name), index) for name in type(value).model_fields})
+        return value.model_copy(
+            update={name: _with_draw(getattr(value, name), index) for name in type(value).model_fields}
+        )
     if isinstance(value, dict):
         return {key: _with_draw(part, index) for key, part in value.items()}
     return tuple(_with_draw(part, index) for part in value) if isinstance(value, tuple) else value

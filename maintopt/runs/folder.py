@@ -38,19 +38,27 @@ class Folder:
             self.path.mkdir(parents=True, exist_ok=True)
             held = FileLock(self.path / ".lock", timeout=0).acquire()
         except Timeout:
-            raise InputError("is in use by another maintopt process. Wait for it, or use another folder.", file=self.path) from None
+            raise InputError(
+                "is in use by another maintopt process. Wait for it, or use another folder.", file=self.path
+            ) from None
         except OSError as error:
-            raise InputError(f"can't be used as a run folder ({error.strerror}). Use another.", file=self.path) from None
+            raise InputError(
+                f"can't be used as a run folder ({error.strerror}). Use another.", file=self.path
+            ) from None
         with held:
             yield
 
     def begin(self, study: Study, overwrite: bool) -> None:
         if self.store.path.exists():
             if not overwrite:
-                remedy = "Use another --out, go on with it by `maintopt resume`, or replace it with --overwrite."
+                remedy = (
+                    "Use another --out, go on with it by `maintopt resume`, or replace it with --overwrite."
+                )
                 raise InputError(f"already holds a run. {remedy}", file=self.path)
         elif taken := [name for name in (STUDY, *RESULTS) if (self.path / name).exists()]:
-            raise InputError(f"holds a {taken[0]} that a run would replace. Use another --out.", file=self.path)
+            raise InputError(
+                f"holds a {taken[0]} that a run would replace. Use another --out.", file=self.path
+            )
         meta = self._meta(study) | {"columns": study._evaluator.columns}
         self.store.create(meta)
         self.clear_results()
@@ -70,14 +78,18 @@ class Folder:
         """The study as the run knows it. Each plug-in is the original file, or its copy if that is gone."""
         if not self.store.path.is_file():
             what = f"holds no {DATABASE}" if self.path.is_dir() else "is not a folder"
-            raise InputError(f"{what}, so it is no run. Give the folder that `maintopt run` wrote.", file=self.path)
+            raise InputError(
+                f"{what}, so it is no run. Give the folder that `maintopt run` wrote.", file=self.path
+            )
         meta = self.store.meta()
         with under(file=self.store.path):
             document = study_file.parse(meta["study"])
             for table, key, reference in study_file.plugin_references(document):
                 if file := plugins.file_of(reference):
                     original = Path(meta["plugins"].get(file.as_posix(), ""))
-                    table[key] = plugins.relocate(reference, original if original.is_file() else self.path.resolve() / file)
+                    table[key] = plugins.relocate(
+                        reference, original if original.is_file() else self.path.resolve() / file
+                    )
             return Study.read(document)
 
     def check_result_file(self) -> None:
@@ -92,7 +104,9 @@ class Folder:
         except InputError:
             raise
         except (OSError, ValueError, LookupError, TypeError):
-            raise DamagedResultError(f"is damaged. `maintopt resume {self.path}` writes it again.", file=path) from None
+            raise DamagedResultError(
+                f"is damaged. `maintopt resume {self.path}` writes it again.", file=path
+            ) from None
 
     def _meta(self, study: Study) -> dict[str, Any]:
         document, originals = study_file.storable(study), {}

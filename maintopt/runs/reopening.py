@@ -59,7 +59,9 @@ def resume(
             result = Result(stored, outcome, archive, folder.path, folder.store.meta()["versions"])
             outputs.write(result)
             remedy = f" To extend it, raise {outcome.stop_reason}." * (outcome.stop_reason in STOP_RULES)
-            logging.getLogger("maintopt").warning("The run is finished: it %s.%s", result.stop_message, remedy)
+            logging.getLogger("maintopt").warning(
+                "The run is finished: it %s.%s", result.stop_message, remedy
+            )
         else:
             extended = _with_plugins_of(study, extended) if study else extended
             space = runner.prepare(extended, jobs)
@@ -76,7 +78,10 @@ def _edited_stop_rules(folder: Folder) -> dict[str, Any]:
     if not path.exists():
         return {}
     with under(file=path):
-        edited, stored = dict(leaves(study_file.read_document(path))), dict(leaves(study_file.parse(folder.store.meta()["study"])))
+        edited, stored = (
+            dict(leaves(study_file.read_document(path))),
+            dict(leaves(study_file.parse(folder.store.meta()["study"]))),
+        )
     rules = {}
     for key in edited.keys() | stored.keys():
         if edited.get(key) != stored.get(key):
@@ -88,7 +93,9 @@ def _edited_stop_rules(folder: Folder) -> dict[str, Any]:
 
 
 def _with_plugins_of(source: Study, study: Study) -> Study:
-    problem = study.problem.model_copy(update={key: getattr(source.problem, key) for key in source.problem.plugin_keys})
+    problem = study.problem.model_copy(
+        update={key: getattr(source.problem, key) for key in source.problem.plugin_keys}
+    )
     search = study.search.model_copy(update={"encoding": source.search.encoding})
     return study.model_copy(update={"problem": problem, "search": search})
 
@@ -98,6 +105,8 @@ def _check_same_encoding(folder: Folder, space: Space, archive: Archive) -> None
         return
     genomes, fingerprint = archive["genome"][members], space.problem.fingerprint
     same = genomes.shape[1] == space.width
-    if not same or not all(archive.rows.get(fingerprint(space.decode(genome))) == row for genome, row in zip(genomes, members)):
+    if not same or not all(
+        archive.rows.get(fingerprint(space.decode(genome))) == row for genome, row in zip(genomes, members)
+    ):
         message = "its genomes no longer decode to the policies that were scored, so the encoding has changed"
         raise InputError(f"{message}. Put it back, or start a new run.", file=folder.path)

@@ -20,7 +20,9 @@ from maintopt.runs.validation import Outcome
 class Result:
     """Made by `Study.run`, `open_run` and `resume`. `front` is sorted by the first objective, best first."""
 
-    def __init__(self, study: Study, outcome: Outcome, archive: Archive, folder: Path | None, versions: dict[str, str]) -> None:
+    def __init__(
+        self, study: Study, outcome: Outcome, archive: Archive, folder: Path | None, versions: dict[str, str]
+    ) -> None:
         self.study, self.folder = study, folder
         self.front, self.start, self.warnings = outcome.front, outcome.start, outcome.warnings
         self.stop_reason, self.evaluations = outcome.stop_reason, len(archive)
@@ -82,7 +84,9 @@ class Result:
         }
 
     def __repr__(self) -> str:
-        return f"<Result of {self.study.title!r}: {len(self.front)} plans from {self.evaluations:,} evaluations>"
+        return (
+            f"<Result of {self.study.title!r}: {len(self.front)} plans from {self.evaluations:,} evaluations>"
+        )
 
     def _repr_html_(self) -> str:
         return views.as_html(views.result_view(self, 12))
@@ -99,7 +103,9 @@ class Result:
 
     def _named_plans(self) -> dict[str, Plan]:
         """By the names that commands and reports use: 1, 2, … on the front, and start, start2, …"""
-        starts = {"start" + (str(number) if number > 1 else ""): plan for number, plan in enumerate(self.start, 1)}
+        starts = {
+            "start" + (str(number) if number > 1 else ""): plan for number, plan in enumerate(self.start, 1)
+        }
         return {str(number): plan for number, plan in enumerate(self.front, 1)} | starts
 
     def _plan_named(self, name: str) -> Plan:
@@ -111,6 +117,8 @@ class Result:
 
 
 def _infeasible(which: str, goals: Goals, nearest: Plan) -> InfeasibleError:
-    short = goals.shortfalls(nearest.policy, {name: estimate.mean for name, estimate in nearest.metrics.items()})
+    short = goals.shortfalls(
+        nearest.policy, {name: estimate.mean for name, estimate in nearest.metrics.items()}
+    )
     message = f"No plan {which} meets the constraints. For the nearest, {'; '.join(short) or 'a metric is not finite'}."
     return InfeasibleError(f"{message} Ease the constraints, or widen the ranges in [policy].", nearest)

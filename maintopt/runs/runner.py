@@ -21,7 +21,9 @@ from maintopt.runs.study import EVOLUTIONARY, Study
 from maintopt.runs.validation import Outcome, front_so_far, validate
 
 
-def start(study: Study, out: str | Path | None, jobs: int | None, scheduler: Any, overwrite: bool, progress: bool) -> Result:
+def start(
+    study: Study, out: str | Path | None, jobs: int | None, scheduler: Any, overwrite: bool, progress: bool
+) -> Result:
     study = study._resolved()
     space, folder = prepare(study, jobs), None if out is None else Folder(out)
     with folder.locked() if folder else nullcontext():
@@ -42,16 +44,35 @@ def prepare(study: Study, jobs: int | None) -> Space:
     if study._algorithm == "exhaustive":
         remedy = 'Narrow the ranges, or use algorithm = "ga" or "nsga2".'
         if space.size == np.inf:
-            raise InputError(f"exhaustive needs a finite space, but a real range is infinite. Give it a step. {remedy}", "search", "algorithm")
-        limits.refuse_above(space.size, limits.EXHAUSTIVE, "policies to enumerate", remedy, "search", "algorithm")
+            raise InputError(
+                f"exhaustive needs a finite space, but a real range is infinite. Give it a step. {remedy}",
+                "search",
+                "algorithm",
+            )
+        limits.refuse_above(
+            space.size, limits.EXHAUSTIVE, "policies to enumerate", remedy, "search", "algorithm"
+        )
     elif study._algorithm in EVOLUTIONARY:
         values = space.width * (study.search.population or 0)
-        limits.refuse_above(values, limits.GENOME_VALUES, "values in a population", "Use fewer genomes or slots.", "search", "population")
+        limits.refuse_above(
+            values,
+            limits.GENOME_VALUES,
+            "values in a population",
+            "Use fewer genomes or slots.",
+            "search",
+            "population",
+        )
     return space
 
 
 def carry_out(
-    study: Study, space: Space, archive: Archive, folder: Folder | None, jobs: int | None, scheduler: Any, progress: bool
+    study: Study,
+    space: Space,
+    archive: Archive,
+    folder: Folder | None,
+    jobs: int | None,
+    scheduler: Any,
+    progress: bool,
 ) -> Result:
     """Search on from the archive. However that ends, the folder is left with the front so far."""
     try:
@@ -75,9 +96,17 @@ def carry_out(
 
 
 def _search_and_validate(
-    study: Study, space: Space, archive: Archive, folder: Folder | None, jobs: int | None, scheduler: Any, progress: bool
+    study: Study,
+    space: Space,
+    archive: Archive,
+    folder: Folder | None,
+    jobs: int | None,
+    scheduler: Any,
+    progress: bool,
 ) -> Outcome:
-    searcher = Searcher(study, space, archive, lambda: folder.store.add_generation(archive) if folder else None)
+    searcher = Searcher(
+        study, space, archive, lambda: folder.store.add_generation(archive) if folder else None
+    )
     with open_workers(study._evaluator, jobs, scheduler) as workers, Progress(progress) as bar:
         reason = searcher.run(workers, bar)
         policies, polish_evaluations = searcher.finalists or finalists.shortlist(study, archive), 0

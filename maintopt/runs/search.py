@@ -24,7 +24,7 @@ from maintopt.runs.study import EVOLUTIONARY, Study
 
 _ATTEMPTS = 12
 _EXHAUSTIVE_BATCH = 1_000
-_SCREEN_ERRORS, _SCREEN_EVENTS = 0.25, 4
+_DENSE_FRONT = 70
 
 
 class Searcher:
@@ -70,7 +70,9 @@ class Searcher:
 
         pool = np.concatenate([members, archive.in_full(self._score(batch, screened=engine.pareto))])
         objectives, violation = archive["objectives"][pool], archive["violation"][pool]
-        kept, crowding = engine.survive(pareto.evened(objectives, objectives[violation == 0]), violation, size, rng)
+        kept, crowding = engine.survive(
+            pareto.evened(objectives, objectives[violation == 0]), violation, size, rng
+        )
         self._close_generation(pool[kept], crowding, ended)
 
     def _top_up(self, batch: "_Batch") -> str:
@@ -119,26 +121,26 @@ class Searcher:
             )
         except PluginError as error:
             if error.policy in policies:
-                error.args = (f"{error.args[0]}{self.space.spell(batch.genomes[policies.index(error.policy)])}",)
+                error.args = (
+                    f"{error.args[0]}{self.space.spell(batch.genomes[policies.index(error.policy)])}",
+                )
             raise
         return self.archive.add(policies, np.array(batch.genomes), scores)
 
     def _promising(self, early: Scores) -> np.ndarray:
-        """All but those that the front clearly beats on the same first histories."""
+        """All but those that a plan of the front beats in every objective, on the same first histories."""
         goals, archive = self.study._goals, self.archive
-        # While the front is small, what it beats is still needed to fill the population.
-        if len(archive.front) < (self.study.search.population or 0) / 2:
+        # A good plan is now and then lost this way. Only a dense front can spare it.
+        if len(archive.front) < max(_DENSE_FRONT, (self.study.search.population or 0) / 2):
             return np.ones(len(early.mean), bool)
-        # Common draws leave little noise in a difference, but a few events more or fewer prove nothing.
-        counted = np.array([goals.problem.metrics[name].kind in ("probability", "count") for name in goals.names])
-        doubt = _SCREEN_ERRORS * np.abs(goals.objectives(early.stderr))
-        hopeful = goals.objectives(early.mean) - np.maximum(doubt, _SCREEN_EVENTS * counted / early.replications[:, None])
-        return ~pareto.beaten(hopeful, goals.objectives(archive["early"][archive.front]))
+        return ~pareto.beaten(goals.objectives(early.mean), goals.objectives(archive["early"][archive.front]))
 
     def _close_generation(self, members: np.ndarray, crowding: np.ndarray, ended: str) -> None:
         diversity = self.space.diversity(self.archive["genome"][members])
         seconds = time.monotonic() - self._began
-        self.archive.generations.append(Generation(len(self.archive), seconds, members, crowding, diversity, ended))
+        self.archive.generations.append(
+            Generation(len(self.archive), seconds, members, crowding, diversity, ended)
+        )
         self._checkpoint()
         self._show(0)
 
@@ -150,7 +152,9 @@ class Searcher:
         search, scored = self.study.search, len(self.archive) + under_way
         shares = [scored / min(search.max_evaluations or np.inf, self.space.size, 1e300)]
         if search.generations and search.population and self.study._algorithm in EVOLUTIONARY:
-            shares.append((len(self.archive.generations) + under_way / search.population) / search.generations)
+            shares.append(
+                (len(self.archive.generations) + under_way / search.population) / search.generations
+            )
         if search.max_seconds:
             shares.append((time.monotonic() - self._began) / search.max_seconds)
         return max(shares)

@@ -38,7 +38,9 @@ CREATE TABLE plans (id INTEGER PRIMARY KEY, role TEXT NOT NULL, plan TEXT NOT NU
 
 def refuse_newer(found: Any) -> None:
     if isinstance(found, int) and found > FORMAT:
-        raise InputError(f"has format {found}, which is newer than the {FORMAT} that this maintopt reads. Upgrade maintopt.")
+        raise InputError(
+            f"has format {found}, which is newer than the {FORMAT} that this maintopt reads. Upgrade maintopt."
+        )
 
 
 class Store:
@@ -72,12 +74,27 @@ class Store:
     def add_generation(self, archive: Archive) -> None:
         number, latest = len(archive.generations), archive.generations[-1]
         rows = range(archive.generations[-2].evaluations if number > 1 else 0, latest.evaluations)
-        replications, arrays = archive["replications"], [archive[name] for name in ("genome", "mean", "stderr", "early")]
+        replications, arrays = (
+            archive["replications"],
+            [archive[name] for name in ("genome", "mean", "stderr", "early")],
+        )
         evaluations = (
-            (row, number, _text(archive.policies[row]), int(replications[row]), *(_blob(array[row]) for array in arrays))
+            (
+                row,
+                number,
+                _text(archive.policies[row]),
+                int(replications[row]),
+                *(_blob(array[row]) for array in arrays),
+            )
             for row in rows
         )
-        state = latest.evaluations, latest.seconds, _blob(latest.members), _blob(latest.crowding), latest.diversity
+        state = (
+            latest.evaluations,
+            latest.seconds,
+            _blob(latest.members),
+            _blob(latest.crowding),
+            latest.diversity,
+        )
         with self._writing() as db:
             db.executemany("INSERT INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?, ?)", evaluations)
             db.execute("INSERT INTO generations VALUES (?, ?, ?, ?, ?, ?, ?)", (number, *state, latest.ended))
@@ -87,12 +104,23 @@ class Store:
         stored = self.meta()["columns"]
         with self._reading() as db:
             order = [stored.index(column) for column in study._evaluator.columns]
-            states = db.execute("SELECT evaluations, seconds, members, crowding, diversity, ended FROM generations ORDER BY number").fetchall()
-            query = db.execute("SELECT policy, genome, replications, mean, stderr, early FROM evaluations ORDER BY id")
+            states = db.execute(
+                "SELECT evaluations, seconds, members, crowding, diversity, ended FROM generations ORDER BY number"
+            ).fetchall()
+            query = db.execute(
+                "SELECT policy, genome, replications, mean, stderr, early FROM evaluations ORDER BY id"
+            )
             while rows := query.fetchmany(5_000):
                 policies, genomes, replications, mean, stderr, early = zip(*rows)
-                scores = Scores(_matrix(mean)[:, order], _matrix(stderr)[:, order], np.array(replications), early=_matrix(early))
-                archive.add([from_jsonable(json.loads(policy)) for policy in policies], _matrix(genomes), scores)
+                scores = Scores(
+                    _matrix(mean)[:, order],
+                    _matrix(stderr)[:, order],
+                    np.array(replications),
+                    early=_matrix(early),
+                )
+                archive.add(
+                    [from_jsonable(json.loads(policy)) for policy in policies], _matrix(genomes), scores
+                )
             for evaluations, seconds, members, crowding, *rest in states:
                 state = _matrix([members])[0].astype(int), _matrix([crowding])[0]
                 archive.generations.append(Generation(evaluations, seconds, *state, *rest))
@@ -102,11 +130,16 @@ class Store:
 
     def write_outcome(self, outcome: Outcome) -> None:
         plans = [(role, plan) for role in _ROLES for plan in getattr(outcome, role)]
-        rows = [(role, _text(plan.as_dict()), None if plan._batches is None else _blob(plan._batches)) for role, plan in plans]
+        rows = [
+            (role, _text(plan.as_dict()), None if plan._batches is None else _blob(plan._batches))
+            for role, plan in plans
+        ]
         with self._writing() as db:
             _clear_outcome(db)
             db.executemany("INSERT INTO plans (role, plan, batches) VALUES (?, ?, ?)", rows)
-            _put_meta(db, {"outcome": {key: value for key, value in vars(outcome).items() if key not in _ROLES}})
+            _put_meta(
+                db, {"outcome": {key: value for key, value in vars(outcome).items() if key not in _ROLES}}
+            )
 
     def read_outcome(self, study: Study) -> Outcome | None:
         """None while the run is unfinished."""
@@ -114,7 +147,9 @@ class Store:
             return None
         plans: dict[str, list[Plan]] = {role: [] for role in _ROLES}
         with self._reading() as db:
-            for role, text, blob in db.execute("SELECT role, plan, batches FROM plans ORDER BY id").fetchall():
+            for role, text, blob in db.execute(
+                "SELECT role, plan, batches FROM plans ORDER BY id"
+            ).fetchall():
                 batches = _matrix([blob]).reshape(-1, 1 + len(study.problem.metrics)) if blob else None
                 plans[role].append(Plan._from_dict(json.loads(text), study.problem, batches))
             return Outcome(**summary, **plans)
@@ -135,7 +170,9 @@ class Store:
         except InputError as error:
             raise InputError(error.message, *error.key, file=self.path) from None
         except (sqlite3.Error, ValueError, LookupError, TypeError) as error:
-            raise InputError(f"is damaged ({error}). Restore it from a copy, or run the study again.", file=self.path) from None
+            raise InputError(
+                f"is damaged ({error}). Restore it from a copy, or run the study again.", file=self.path
+            ) from None
 
     @contextmanager
     def _writing(self, mode: str = "rw") -> Iterator[sqlite3.Connection]:
@@ -143,11 +180,15 @@ class Store:
             with closing(self._connect(mode)) as db, db:
                 yield db
         except sqlite3.Error as error:
-            raise StorageError(f"{self.path} can't be written ({error}). Check the disk's space and permissions.") from None
+            raise StorageError(
+                f"{self.path} can't be written ({error}). Check the disk's space and permissions."
+            ) from None
 
 
 def _put_meta(db: sqlite3.Connection, meta: dict[str, Any]) -> None:
-    db.executemany("INSERT OR REPLACE INTO meta VALUES (?, ?)", [(key, _text(value)) for key, value in meta.items()])
+    db.executemany(
+        "INSERT OR REPLACE INTO meta VALUES (?, ?)", [(key, _text(value)) for key, value in meta.items()]
+    )
 
 
 def _clear_outcome(db: sqlite3.Connection) -> None:

@@ -112,7 +112,9 @@ class Study(Table):
         if name in self._evaluator.algorithms:
             remedy = 'Remove it, or use algorithm = "ga" or "nsga2".'
             if goals.names != (self.problem.total_cost,):
-                raise InputError(f"{name} minimises {self.problem.total_cost} alone. {remedy}", "search", "objectives")
+                raise InputError(
+                    f"{name} minimises {self.problem.total_cost} alone. {remedy}", "search", "objectives"
+                )
             for key in ("constraints", "encoding"):
                 if getattr(self.search, key):
                     raise InputError(f"{name} takes no {key}. {remedy}", "search", key)
@@ -123,7 +125,9 @@ class Study(Table):
         """Each start plan, laid over the values that `[policy]` fixes."""
         fixed = _values_only(self.policy, self._decisions)
         with under("search", "start"):
-            return fields.listed(lambda plan: self.problem.read_policy(self.problem.overlay(fixed, plan)), self.search.start)
+            return fields.listed(
+                lambda plan: self.problem.read_policy(self.problem.overlay(fixed, plan)), self.search.start
+            )
 
     def _resolved(self) -> "Study":
         """The study with every default written out, so that it means the same in any later release."""

@@ -19,8 +19,13 @@ def flat_rows(plans: Sequence[Plan]) -> list[Row]:
     for number, plan in enumerate(plans, 1):
         row: Row = {"plan": number, "marks": "; ".join(MARKS[mark] for mark in plan.marks)}
         for name, estimate in plan.metrics.items():
-            row |= {name: estimate.mean, **{f"{name}_{part}": getattr(estimate, part) for part in ("stderr", "low", "high")}}
-            row |= dict(zip((f"{name}_fit_low", f"{name}_fit_high"), plan.parameter_uncertainty.get(name, ())))
+            row |= {
+                name: estimate.mean,
+                **{f"{name}_{part}": getattr(estimate, part) for part in ("stderr", "low", "high")},
+            }
+            row |= dict(
+                zip((f"{name}_fit_low", f"{name}_fit_high"), plan.parameter_uncertainty.get(name, ()))
+            )
         rows.append(_with_policy(row | {"replications": plan.replications}, plan.policy))
     return rows
 
@@ -30,7 +35,10 @@ def archive_rows(archive: Archive) -> list[Row]:
     for index, policy in enumerate(archive.policies):
         row: Row = {"feasible": bool(archive["violation"][index] == 0)}
         for name, column in archive.goals.column.items():
-            row |= {name: float(archive["mean"][index, column]), f"{name}_stderr": float(archive["stderr"][index, column])}
+            row |= {
+                name: float(archive["mean"][index, column]),
+                f"{name}_stderr": float(archive["stderr"][index, column]),
+            }
         rows.append(_with_policy(row | {"replications": int(archive["replications"][index])}, policy))
     return rows
 
@@ -39,7 +47,9 @@ def as_csv(rows: Sequence[Row], columns: Iterable[str] = ()) -> bytes:
     """UTF-8 with the mark that spreadsheets need. `columns` head a table that has no rows."""
     names = list(dict.fromkeys(name for row in rows for name in row) or columns)
     text = io.StringIO()
-    csv.writer(text).writerows([map(_cell, names), *((_cell(row.get(name, "")) for name in names) for row in rows)])
+    csv.writer(text).writerows(
+        [map(_cell, names), *((_cell(row.get(name, "")) for name in names) for row in rows)]
+    )
     return text.getvalue().encode("utf-8-sig")
 
 
@@ -52,7 +62,13 @@ def _with_policy(row: Row, policy: Policy) -> Row:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, list):  # in brackets, or a spreadsheet would take some for numbers or dates
-        return "[" + ", ".join(json.dumps(item, ensure_ascii=False).replace("Infinity", "inf") for item in value) + "]"
-    if isinstance(value, str) and (value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))):
+        return (
+            "["
+            + ", ".join(json.dumps(item, ensure_ascii=False).replace("Infinity", "inf") for item in value)
+            + "]"
+        )
+    if isinstance(value, str) and (
+        value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))
+    ):
         return "'" + value  # or a spreadsheet would run it as a formula
     return value

@@ -34,7 +34,9 @@ _SHORTEST = {"linear": 1e-15, "logarithmic": 1e-15, "exponential": 0.01}
 def free_problem(investment: str, changes: dict[str, Any]) -> Study:
     """All nine mean times free."""
     bounds = {f"policy.c{number}.mean_times.min": _SHORTEST[investment] for number in (1, 2, 3)}
-    return load_study(examples.path_of("three-component-flow"), {"problem.investment": investment, **bounds, **changes})
+    return load_study(
+        examples.path_of("three-component-flow"), {"problem.investment": investment, **bounds, **changes}
+    )
 
 
 def figures(jobs: int | None) -> Iterator[Figure]:
@@ -42,12 +44,19 @@ def figures(jobs: int | None) -> Iterator[Figure]:
     simplified |= {"problem.horizon": 100, "search.population": 30, "search.generations": 15}  # type: ignore[dict-item]
     for (table, investment), rows in _TABLES.items():
         for repair, coefficient, mean_time, net_loss in rows:
-            first = {"problem.components.c1.repair_cost": repair, "problem.components.c1.investment_coefficients": [coefficient] * 3}
+            first = {
+                "problem.components.c1.repair_cost": repair,
+                "problem.components.c1.investment_coefficients": [coefficient] * 3,
+            }
             best = free_problem(investment, simplified | first).run(jobs=jobs).front[0]
             case = f"repair cost {repair}, coefficient {coefficient}"
-            yield to_printed_digits(table, f"{case}: mean time", mean_time, best.policy["c1"]["mean_times"][0])
+            yield to_printed_digits(
+                table, f"{case}: mean time", mean_time, best.policy["c1"]["mean_times"][0]
+            )
             yield to_printed_digits(table, f"{case}: net loss", net_loss, best.metrics["net_loss"].mean)
     reason = "The paper left this problem open, as too sensitive to starting values."
     for investment in _SHORTEST:
         loss = free_problem(investment, {}).run(jobs=jobs).front[0].metrics["net_loss"].mean
-        yield Figure("Section 5, nine variables", f"{investment} investment: net loss", None, loss, 0.0, OPEN, reason)
+        yield Figure(
+            "Section 5, nine variables", f"{investment} investment: net loss", None, loss, 0.0, OPEN, reason
+        )

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from maintopt.runs.published.figure import Figure, printed_tables, to_printed_digits
 from maintopt.runs.study import Study
 
-CITATION = "Siopa, Garção and Silva (2013): the lowest cost rate. To agree, the units and periods must match too."
+CITATION = (
+    "Siopa, Garção and Silva (2013): the lowest cost rate. To agree, the units and periods must match too."
+)
 
 
 def studies() -> Iterator[tuple[str, Study, int, int, str]]:
@@ -15,8 +17,15 @@ def studies() -> Iterator[tuple[str, Study, int, int, str]]:
             life = {"distribution": "weibull", "shape": shape, "scale": 1}
             problem = {"model": "redundancy", "life": life, "preventive_cost": 1, "hazard_cost": hazard_cost}
             problem |= {"installed_units": installed, **table["problem"]}
-            units, intervals = {"min": problem["required"], "max": 14}, dict(zip(("min_count", "max_count"), table["periods"]))
-            document = {"problem": problem, "policy": {"units": units, "intervals": intervals}, "search": {"algorithm": "exact"}}
+            units, intervals = (
+                {"min": problem["required"], "max": 14},
+                dict(zip(("min_count", "max_count"), table["periods"])),
+            )
+            document = {
+                "problem": problem,
+                "policy": {"units": units, "intervals": intervals},
+                "search": {"algorithm": "exact"},
+            }
             yield table["name"], Study.read(document), *printed
 
 
@@ -27,4 +36,6 @@ def figures(jobs: int | None) -> Iterator[Figure]:
         case = f"shape {problem['life']['shape']:g}, hazard {problem['hazard_cost']:g}"
         case += f", {problem['installed_units']} installed" * bool(problem["installed_units"])
         case += ": units {}, periods {}".format(*found)
-        yield to_printed_digits(table, case, printed, best.metrics["cost_rate"].mean, same_plan=found == (units, periods))
+        yield to_printed_digits(
+            table, case, printed, best.metrics["cost_rate"].mean, same_plan=found == (units, periods)
+        )

@@ -41,10 +41,18 @@ def _data(result: Result) -> dict[str, Any]:
     references = list(named.items())[len(result.front) :] + [item for item in named.items() if item[1].marks]
     others = charts.runners_up(result)
     metrics = [
-        {"label": formats.metric_label(problem, name), "log": charts.is_logarithmic(problem, result.front, name), "others": others[:, column].tolist()}
+        {
+            "label": formats.metric_label(problem, name),
+            "log": charts.is_logarithmic(problem, result.front, name),
+            "others": others[:, column].tolist(),
+        }
         for name, column in study._goals.column.items()
     ]
-    settings = {"seed": study.seed, "algorithm": study._algorithm, "engine": study.search.engine} | result._versions
+    settings = {
+        "seed": study.seed,
+        "algorithm": study._algorithm,
+        "engine": study.search.engine,
+    } | result._versions
     return {
         "headline": views.headline(result),
         "warnings": [*result.warnings, *map(str, filter(None, [result._shortfall()]))],
@@ -56,17 +64,24 @@ def _data(result: Result) -> dict[str, Any]:
         "frontSize": len(result.front),
         "references": [views.plan_title(*item) for item in references],
         "decisionNames": [policies.label(path) for path in paths[:_MOST_DECISIONS]],
-        "decisions": [_decision(result.front, path) for path in formats.decisions([p.policy for p in result.front])[:_MOST_DECISIONS]],
+        "decisions": [
+            _decision(result.front, path)
+            for path in formats.decisions([p.policy for p in result.front])[:_MOST_DECISIONS]
+        ],
         "decisionsLeftOut": max(len(paths) - _MOST_DECISIONS, 0),
         "convergence": vars(progress) | {"range": worthwhile_range(progress)},
-        "settings": vars(views.Grid(["setting", "value"], [[key, str(value)] for key, value in settings.items()], (0, 1))),
+        "settings": vars(
+            views.Grid(["setting", "value"], [[key, str(value)] for key, value in settings.items()], (0, 1))
+        ),
         "study": study_file.dumps(_without_draws(study_file.storable(study))),
     }
 
 
 def _plan(name: str, plan: Plan, paths: list, references: list[tuple[str, Plan]]) -> dict[str, Any]:
     timeline = plan._problem.timeline(plan.policy)
-    shares = sorted((share for share in plan.breakdown if share.cost.mean), key=lambda share: -abs(share.cost.mean))
+    shares = sorted(
+        (share for share in plan.breakdown if share.cost.mean), key=lambda share: -abs(share.cost.mean)
+    )
     values = [policies.get(plan.policy, path) for path in paths[:_MOST_DECISIONS]]
     return {
         "name": name,
@@ -76,11 +91,18 @@ def _plan(name: str, plan: Plan, paths: list, references: list[tuple[str, Plan]]
         "metrics": [[e.mean, e.low, e.high, formats.compact(e)] for e in plan.metrics.values()],
         "grid": vars(views.metrics_grid(plan)),
         "note": " ".join(views.metric_notes(plan)),
-        "against": [None if other is plan else vars(views.difference_grid(plan, other)) for _, other in references],
-        "timeline": timeline and {"end": timeline.end, "rows": list(timeline.rows.items()), "caption": timeline.caption},
+        "against": [
+            None if other is plan else vars(views.difference_grid(plan, other)) for _, other in references
+        ],
+        "timeline": timeline
+        and {"end": timeline.end, "rows": list(timeline.rows.items()), "caption": timeline.caption},
         "costs": [[formats.share_label(share), share.cost.mean] for share in shares[:10]],
-        "tables": [vars(grid) for grid in (views.breakdown_grid(plan), *views.detail_grids(plan)) if grid.rows],
-        "cells": [[len(value) if isinstance(value, list) else value, formats.setting(value)] for value in values],
+        "tables": [
+            vars(grid) for grid in (views.breakdown_grid(plan), *views.detail_grids(plan)) if grid.rows
+        ],
+        "cells": [
+            [len(value) if isinstance(value, list) else value, formats.setting(value)] for value in values
+        ],
         "toml": study_file.dumps({"policy": plan.policy}),
     }
 
@@ -96,7 +118,13 @@ def _decision(front: list[Plan], path: tuple) -> dict[str, Any]:
     endless = [place for place, item in dots if item == math.inf]
     if len(numbers) + len(endless) < len(dots) or not numbers:
         labels = [words.setting(item) for _, item in dots]
-        return {"name": name, "plans": [place for place, _ in dots], "values": labels, "type": "category", "endless": []}
+        return {
+            "name": name,
+            "plans": [place for place, _ in dots],
+            "values": labels,
+            "type": "category",
+            "endless": [],
+        }
     kind = "log" if 0 < 1_000 * min(numbers) < max(numbers) else "linear"
     places = [place for place, item in dots if item != math.inf]
     return {"name": name, "plans": places, "values": numbers, "type": kind, "endless": endless}
@@ -104,7 +132,11 @@ def _decision(front: list[Plan], path: tuple) -> dict[str, Any]:
 
 def _without_draws(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _without_draws(item) for key, item in value.items() if key != "fit" or "distribution" not in value}
+        return {
+            key: _without_draws(item)
+            for key, item in value.items()
+            if key != "fit" or "distribution" not in value
+        }
     return [_without_draws(item) for item in value] if isinstance(value, list) else value
 
 
