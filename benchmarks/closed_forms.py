@@ -22,8 +22,7 @@ def measure() -> Iterator[Row]:
     keys = ("life.shape", "life.scale", "preventive_cost", "hazard_cost")
     studies = [study for _, study, *_ in redundancy.studies()]
     studies += [
-        example("age-replacement", {f"problem.{k}": v for k, v in zip(keys, case)})
-        for case in _AGE_REPLACEMENT
+        example("age-replacement", {f"problem.{k}": v for k, v in zip(keys, case)}) for case in _AGE_REPLACEMENT
     ]
     slowest = max(seconds(*(study.run for study in studies), rounds=1))
     yield at_most(f"exact, the slowest of {len(studies)} cases", slowest, 1, form="{:.2f} s")
@@ -32,16 +31,11 @@ def measure() -> Iterator[Row]:
         path, out = Path(folder) / "network.toml", Path(folder) / "run"
         path.write_text(study_file.dumps(network(30)))
         start = time.perf_counter()
-        subprocess.run(
-            [sys.executable, "-m", "maintopt", "run", path, "--out", out], check=True, capture_output=True
-        )
+        subprocess.run([sys.executable, "-m", "maintopt", "run", path, "--out", out], check=True, capture_output=True)
         taken, found = time.perf_counter() - start, maintopt.open_run(out).front[0].metrics["net_loss"].mean
-    yield at_most(
-        "a 30-component series-parallel network, whole run", taken, 60, f"net loss {found:,.1f}", "{:.0f} s"
-    )
+    yield at_most("a 30-component series-parallel network, whole run", taken, 60, f"net loss {found:,.1f}", "{:.0f} s")
     others = [
-        maintopt.Study.read(network(30) | {"seed": seed}).run().front[0].metrics["net_loss"].mean
-        for seed in (2, 3)
+        maintopt.Study.read(network(30) | {"seed": seed}).run().front[0].metrics["net_loss"].mean for seed in (2, 3)
     ]
     yield Row("its net loss from two other seeds", ", ".join(f"{value:,.1f}" for value in others))
 

@@ -21,15 +21,11 @@ class Row:
 
 
 def at_least(what: str, value: float, target: float, detail: str = "", form: str = "{:.1f}×") -> Row:
-    return Row(
-        what, form.format(value) + f" ({detail})" * bool(detail), "≥ " + form.format(target), value >= target
-    )
+    return Row(what, form.format(value) + f" ({detail})" * bool(detail), "≥ " + form.format(target), value >= target)
 
 
 def at_most(what: str, value: float, target: float, detail: str = "", form: str = "{:.1f}×") -> Row:
-    return Row(
-        what, form.format(value) + f" ({detail})" * bool(detail), "≤ " + form.format(target), value <= target
-    )
+    return Row(what, form.format(value) + f" ({detail})" * bool(detail), "≤ " + form.format(target), value <= target)
 
 
 def seconds(*tasks: Callable[[], Any], rounds: int = 5) -> list[float]:
@@ -55,6 +51,4 @@ def population(study: maintopt.Study, size: int) -> list[dict]:
 
 def points(plans: Sequence[maintopt.Plan]) -> np.ndarray:
     """Maintenance cost and unreliability."""
-    return np.array(
-        [[plan.metrics["maintenance_cost"].mean, 1 - plan.metrics["reliability"].mean] for plan in plans]
-    )
+    return np.array([[plan.metrics["maintenance_cost"].mean, 1 - plan.metrics["reliability"].mean] for plan in plans])

@@ -72,9 +72,7 @@ def simulate(units, first, required, times, costs, replications, seed, state):
                 if failed:
                     down = now - fails_at[u]
                     downtime += down
-                    penalties += unit[DOWN] * (
-                        (math.exp(-rate * fails_at[u]) - factor) / rate if rate > 0 else down
-                    )
+                    penalties += unit[DOWN] * ((math.exp(-rate * fails_at[u]) - factor) / rate if rate > 0 else down)
                 if due:
                     spent += (unit[REPLACE] if failed else unit[PREVENT]) * factor
                     age[u], hazard[u], installed[u], repairs[u] = 0.0, 0.0, now, 0

@@ -16,19 +16,14 @@ def measure() -> Iterator[Row]:
             paths = [Path(folder) / f"{rows}.csv" for rows in (100_000, 1_000_000)]
             for path in paths:
                 path.write_text(write(int(path.stem), np.random.default_rng(0)))
-            small, large = seconds(
-                *(lambda path=path: maintopt.fit(path).as_dict() for path in paths), rounds=2
-            )
+            small, large = seconds(*(lambda path=path: maintopt.fit(path).as_dict() for path in paths), rounds=2)
             yield at_most(f"100,000 rows of {kind}", small, 5, form="{:.1f} s")
             yield at_most("ten times as many", large / small, 12)
 
 
 def _lifetimes(rows: int, rng: np.random.Generator) -> str:
     entry = rng.uniform(0, 50, rows)
-    life, end = (
-        100 * ((entry / 100) ** 2 + rng.exponential(size=rows)) ** 0.5,
-        entry + rng.uniform(20, 120, rows),
-    )
+    life, end = (100 * ((entry / 100) ** 2 + rng.exponential(size=rows)) ** 0.5, entry + rng.uniform(20, 120, rows))
     return "time,event,entry\n" + "".join(
         f"{min(t, e):.4f},{int(t < e)},{a:.4f}\n" for t, e, a in zip(life, end, entry)
     )
@@ -40,8 +35,6 @@ def _work_orders(rows: int, rng: np.random.Generator) -> str:
     ages[:, 0] = 0
     dates = np.datetime64("2010-01-01") + (ages + rng.integers(1_000, size=(len(ages), 1))).astype(int)
     lines = (
-        f"U{unit},{date},{event}\n"
-        for unit, row in enumerate(dates.astype(str))
-        for date, event in zip(row, events)
+        f"U{unit},{date},{event}\n" for unit, row in enumerate(dates.astype(str)) for date, event in zip(row, events)
     )
     return "unit,date,event\n" + "".join(lines)

@@ -39,13 +39,10 @@ def _model_5(case: int, changes: dict) -> Iterator[Row]:
         shares = []
         for seed in range(10):
             study = example(
-                "model-5",
-                changes | {"seed": seed} | {f"search.{key}": value for key, value in search.items()},
+                "model-5", changes | {"seed": seed} | {f"search.{key}": value for key, value in search.items()}
             )
             rows = [archive.rows[fingerprint(policy)] for policy in front_of(study, seed)]
-            shares.append(
-                pareto.hypervolume(archive["objectives"][rows], best) / pareto.hypervolume(best, best)
-            )
+            shares.append(pareto.hypervolume(archive["objectives"][rows], best) / pareto.hypervolume(best, best))
         return float(np.median(shares))
 
     for engine in ("pymoo", "deap"):
@@ -86,10 +83,7 @@ def _pumping_station() -> Iterator[Row]:
     }
     stock_front, _, periodic_front = fronts.values()
     fronts["stock pymoo and the periodic plans joined"] = stock_front + periodic_front
-    ours = {
-        engine: example("pumping-station", {"search.engine": engine}).run().front
-        for engine in ("pymoo", "deap")
-    }
+    ours = {engine: example("pumping-station", {"search.engine": engine}).run().front for engine in ("pymoo", "deap")}
 
     judge = example("pumping-station", {"seed": 99, "simulation.replications": 50_000})
     scored = {name: points(judge.evaluate(front)) for name, front in (fronts | ours).items()}
@@ -99,6 +93,4 @@ def _pumping_station() -> Iterator[Row]:
         yield Row(f"pumping station, hypervolume of {name}", f"{volumes[name]:.4f}")
     for engine in ours:
         joined = volumes["stock pymoo and the periodic plans joined"]
-        yield at_least(
-            f"pumping station, 6,000 evaluations, on {engine}", volumes[engine], joined, form="{:.4f}"
-        )
+        yield at_least(f"pumping station, 6,000 evaluations, on {engine}", volumes[engine], joined, form="{:.4f}")

@@ -16,9 +16,7 @@ def measure() -> Iterator[Row]:
     yield _against_repyability()
     study = example("pumping-station", {"simulation.replications": 20_000})
     policies = population(study, 100)
-    one, two = seconds(
-        lambda: study.evaluate(policies, jobs=1), lambda: study.evaluate(policies, jobs=2), rounds=7
-    )
+    one, two = seconds(lambda: study.evaluate(policies, jobs=1), lambda: study.evaluate(policies, jobs=2), rounds=7)
     yield at_least("pumping-station, two threads against one", one / two, 1.7, form="{:.2f}×")
 
 
@@ -35,9 +33,7 @@ def _against_loops(name: str) -> Iterator[Row]:
     )
     rate = f"{100 * _REPLICATIONS / ours / 1e6:.1f} million histories a second"
     yield at_least(f"{name}, against the numba loop", numba / ours, 4, rate)
-    yield at_least(
-        f"{name}, against plain Python", python / ours * _REPLICATIONS / _IN_PYTHON, 40, form="{:.0f}×"
-    )
+    yield at_least(f"{name}, against plain Python", python / ours * _REPLICATIONS / _IN_PYTHON, 40, form="{:.0f}×")
 
 
 def _against_repyability() -> Row:
@@ -75,9 +71,5 @@ def _against_repyability() -> Row:
         lambda: per_policy(study, policies),
         rounds=3,
     )
-    detail = (
-        f"its {12 * histories / theirs:,.0f} histories a second; one policy at a time, {theirs / alone:.0f}×"
-    )
-    return at_least(
-        f"{what} {metadata.version('repyability')}", theirs / 12 / (together / 100), 20, detail, "{:.0f}×"
-    )
+    detail = f"its {12 * histories / theirs:,.0f} histories a second; one policy at a time, {theirs / alone:.0f}×"
+    return at_least(f"{what} {metadata.version('repyability')}", theirs / 12 / (together / 100), 20, detail, "{:.0f}×")

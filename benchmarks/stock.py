@@ -44,9 +44,7 @@ def policy_of(study: maintopt.Study, values: dict[str, Any]) -> dict:
     for path, domain in study._decisions.ranges.items():
         slots = isinstance(domain, ranges.Slots)
         policies.put(
-            policy,
-            path,
-            [t for t in domain.times if values[str(t)]] if slots else values[policies.label(path)],
+            policy, path, [t for t in domain.times if values[str(t)]] if slots else values[policies.label(path)]
         )
     return study.problem.read_policy(policy)
 

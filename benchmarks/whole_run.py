@@ -38,9 +38,7 @@ def measure() -> Iterator[Row]:
         ]
         whole, alone = seconds(*runs, rounds=3)
         ours = maintopt.open_run(out).front
-    yield at_least(
-        "whole run, against the stock script", script / whole, 8, f"{whole:.1f} s against {script:.0f} s"
-    )
+    yield at_least("whole run, against the stock script", script / whole, 8, f"{whole:.1f} s against {script:.0f} s")
     yield Row("the same with --jobs 1", f"{script / alone:.1f}× ({alone:.1f} s)")
 
     judge = example("pumping-station", {"seed": 99, "simulation.replications": 50_000})

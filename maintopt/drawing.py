@@ -13,14 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = COLOURS = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-)
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9")
 GREY = "#8A939B"
 _SIZE = (7.0, 4.4)
 
@@ -71,9 +64,7 @@ def number_ticks(axis: Any) -> None:
 
     if axis.get_scale() == "log":
         low, high = sorted(axis.get_view_interval())
-        axis.set_major_locator(
-            LogLocator(subs=(1,) if high > 500 * low else (1, 2, 5) if high > 5 * low else "all")
-        )
+        axis.set_major_locator(LogLocator(subs=(1,) if high > 500 * low else (1, 2, 5) if high > 5 * low else "all"))
         axis.set_minor_formatter(NullFormatter())
     axis.set_major_formatter(
         FuncFormatter(lambda value, _: f"{value:,.10g}" if 1e-5 < abs(value) < 1e9 else f"{value:.3g}")

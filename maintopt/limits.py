@@ -1,5 +1,7 @@
 """Sizes past which input is refused at once, rather than left to hang or fill the memory."""
 
+from decimal import Decimal
+
 from maintopt.errors import InputError
 
 STUDY_BYTES = 5_000_000
@@ -26,5 +28,5 @@ MIXED_UNITS = "Check that the horizon, the lifetimes and the policy all use one 
 
 def refuse_above(amount: float, limit: int, what: str, remedy: str, *key: str | int) -> None:
     if not amount <= limit:
-        size = f"{amount:,.0f}" if amount < 1e15 else f"{amount:.2g}"
+        size = f"{amount:,.0f}" if amount < 1e15 else f"{Decimal(amount):.2g}"
         raise InputError(f"{size} {what} is past the limit of {limit:,}. {remedy}", *key)

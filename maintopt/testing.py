@@ -16,9 +16,7 @@ from maintopt.runs.study_file import load_study
 __all__ = ["check_encoding"]
 
 
-def check_encoding(
-    encoding: Any, study: Study | Problem | str | Path, *, samples: int = 200, seed: int = 0
-) -> None:
+def check_encoding(encoding: Any, study: Study | Problem | str | Path, *, samples: int = 200, seed: int = 0) -> None:
     """Raise `PluginError` unless sampled and bred genomes stay in bounds, decode to valid policies, and
     repeat from a seed. `encoding` is a class, an instance or a reference such as "genomes.py:Tightening".
     """
@@ -31,20 +29,14 @@ def check_encoding(
         rows = space.sample(max(samples, 2), rng)
         for _ in range(4):
             seen += [(row, space.decode(row)) for row in rows]
-            rows = breed(space, rows, rows[rng.permutation(len(rows))], rng)
+            rows = breed(space, np.stack([rows, rng.permutation(rows)], axis=1), rng)
         return seen
 
     for (row, policy), (row_again, policy_again) in zip(trial(), trial()):
         if not np.array_equal(row, row_again):
-            what, remedy = (
-                "gave other genomes from the same seed",
-                "Draw only from the `rng` that it is given.",
-            )
+            what, remedy = ("gave other genomes from the same seed", "Draw only from the `rng` that it is given.")
         elif policy != policy_again:
-            what, remedy = (
-                "decoded one genome to two policies",
-                "Let decode use only the genome and the problem.",
-            )
+            what, remedy = ("decoded one genome to two policies", "Let decode use only the genome and the problem.")
         else:
             continue
         raise PluginError(f"the encoding does not repeat: it {what}. {remedy}{space.spell(row)}")

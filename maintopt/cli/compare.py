@@ -12,9 +12,7 @@ def compare(
     plans: Annotated[
         list[str] | None, Option("--plan", metavar="N", help="Given twice: compare these two plans instead.")
     ] = None,
-    plot: Annotated[Path, Option(metavar="FILE", help="Where to draw the overlaid fronts.")] = Path(
-        "comparison.png"
-    ),
+    plot: Annotated[Path, Option(metavar="FILE", help="Where to draw the overlaid fronts.")] = Path("comparison.png"),
     as_json: options.Json = False,
 ) -> None:
     """Compare the fronts of runs, or two plans."""

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 def fit(
     records: Annotated[Path, Argument(metavar="RECORDS", help="A CSV, TSV or xlsx file.", readable=False)],
-    distribution: Annotated[str | None, Option(metavar="NAME", help="Default: the best by AIC.")] = None,
+    distribution: Annotated[str | None, Option(metavar="NAME", help="Default: chosen by AIC.")] = None,
     time_unit: Annotated[str | None, Option(metavar="UNIT", help="What dates become. Default: day.")] = None,
     column: Annotated[list[str] | None, Option(metavar="ROLE=HEADING", help="As in time=Hours.")] = None,
     event: Annotated[list[str] | None, Option(metavar="MEANING=WORD", help="As in repaired=fixed.")] = None,
@@ -63,7 +63,7 @@ def _pairs(flag: str, example: str, texts: list[str] | None) -> list[tuple[str, 
 
 def _view(found: "Fit") -> "View":
     from maintopt.problems import words
-    from maintopt.records.fitting import life_line
+    from maintopt.records.fitting import CLOSE, life_line
     from maintopt.runs.views import Grid
 
     rows = []
@@ -75,13 +75,12 @@ def _view(found: "Fit") -> "View":
         rows.append([candidate.distribution, f"{candidate.aic:,.2f}", parameters])
     rows += [[name, "", why] for name, why in found.unfitted.items()]
     unit = f" Times are in {words.plural(found.time_unit)}." * bool(found.time_unit)
-    close = [other.distribution for other in found.candidates[1:] if other.aic < found.candidates[0].aic + 2]
-    rivals = (
-        f" The records fit {words.series(close)} nearly as well; choose with --distribution." if close else ""
-    )
+    close = [other.distribution for other in found.candidates if other.aic <= found.candidates[0].aic + CLOSE]
+    doubt = f"The records can't tell {words.series(close)} apart; --distribution chooses.\n" * (len(close) > 1)
+    header, chosen = ["distribution", "AIC", "parameters (95% interval)"], found.candidates.index(found.chosen)
     return [
-        f"{found.source}: {found.failures:,} failures.{unit} A lower AIC is better.{rivals}",
-        Grid(["distribution", "AIC", "parameters (95% interval)"], rows, prose=(0, 2), marked=(0,)),
-        "For a study:",
+        f"{found.source}: {found.failures:,} failures.{unit} A lower AIC is better.",
+        Grid(header, rows, prose=(0, 2), marked=(chosen,)),
+        f"{doubt}For a study:",
         life_line(found),
     ]

@@ -7,9 +7,7 @@ from maintopt.cli import options, terminal
 
 
 def init(
-    example: Annotated[
-        str | None, Argument(metavar="[EXAMPLE]", help="With no name, list the examples.")
-    ] = None,
+    example: Annotated[str | None, Argument(metavar="[EXAMPLE]", help="With no name, list the examples.")] = None,
     file: Annotated[Path | None, Argument(metavar="[FILE]", help="Default: EXAMPLE.toml.")] = None,
     overwrite: options.Overwrite = False,
 ) -> None:
@@ -18,10 +16,6 @@ def init(
 
     if example is None:
         lines = [f"  {name:22}{title}" for name, title in examples.titles().items()]
-        return terminal.say(
-            "\n".join(["Examples:", *lines, "", "Write one with: maintopt init pumping-station"])
-        )
+        return terminal.say("\n".join(["Examples:", *lines, "", "Write one with: maintopt init pumping-station"]))
     study, *others = examples.write(example, file, overwrite)
-    terminal.say(
-        f"Wrote {', '.join(map(str, [study, *others]))}. Run it with: maintopt run {terminal.quoted(study)}"
-    )
+    terminal.say(f"Wrote {', '.join(map(str, [study, *others]))}. Run it with: maintopt run {terminal.quoted(study)}")

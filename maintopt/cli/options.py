@@ -12,16 +12,11 @@ if TYPE_CHECKING:
 StudyFile = Annotated[Path, Argument(metavar="STUDY", help="A study file.", readable=False)]
 RunFolder = Annotated[Path, Argument(metavar="DIR", help="A run's folder.", readable=False)]
 Settings = Annotated[
-    list[str] | None,
-    Option("--set", metavar="KEY=VALUE", help="Change a key of the study, as in problem.horizon=24."),
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a key of the study, as in problem.horizon=24.")
 ]
 Json = Annotated[bool, Option("--json", help="Print only JSON.")]
-Jobs = Annotated[
-    int | None, Option("--jobs", "-j", metavar="N", help="Threads or processes. Default: every core.")
-]
-Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Simulate on the Dask cluster at this address.")
-]
+Jobs = Annotated[int | None, Option("--jobs", "-j", metavar="N", help="Threads or processes. Default: every core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Simulate on the Dask cluster at this address.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is already there.")]
 
 

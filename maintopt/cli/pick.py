@@ -8,9 +8,7 @@ from maintopt.cli import options, terminal
 
 def pick(
     folder: options.RunFolder,
-    where: Annotated[
-        list[str] | None, Option(metavar="CONSTRAINT", help='Such as "reliability >= 0.9".')
-    ] = None,
+    where: Annotated[list[str] | None, Option(metavar="CONSTRAINT", help='Such as "reliability >= 0.9".')] = None,
     best: Annotated[str | None, Option(metavar="METRIC", help="Take the best in this metric.")] = None,
     knee: Annotated[bool, Option("--knee", help="Take the knee of the front.")] = False,
     write: Annotated[Path | None, Option(metavar="FILE", help="Write a study that evaluate takes.")] = None,
@@ -31,7 +29,5 @@ def pick(
         terminal.warn(f"Wrote {write}. Check it with: maintopt evaluate {terminal.quoted(write)}")
     if as_json:
         changes = [jsonable(plan.minus(start)) for start in result.start]
-        return terminal.print_json(
-            plan.as_dict() | {"plan": result.front.index(plan) + 1, "minus_start": changes}
-        )
+        return terminal.print_json(plan.as_dict() | {"plan": result.front.index(plan) + 1, "minus_start": changes})
     terminal.print_view(views.choice_view(result, plan))

@@ -12,16 +12,10 @@ _KINDS = ("front", "convergence", "schedule", "history", "surface")
 def plot(
     folder: options.RunFolder,
     kind: Annotated[str, Argument(metavar="KIND", help=", ".join(_KINDS))] = "front",
-    out: Annotated[
-        Path | None, Option(metavar="FILE", help="A .png, .svg or .pdf. Default: DIR/KIND.png.")
-    ] = None,
-    plan: Annotated[
-        str | None, Option(metavar="N", help="For schedule and history. Default: as pick.")
-    ] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="A .png, .svg or .pdf. Default: DIR/KIND.png.")] = None,
+    plan: Annotated[str | None, Option(metavar="N", help="For schedule and history. Default: as pick.")] = None,
     replication: Annotated[int, Option(metavar="N", help="Which history.")] = 0,
-    x: Annotated[
-        str | None, Option(metavar="NAME", help="A metric for front, a decision for surface.")
-    ] = None,
+    x: Annotated[str | None, Option(metavar="NAME", help="A metric for front, a decision for surface.")] = None,
     y: Annotated[str | None, Option(metavar="NAME", help="Likewise.")] = None,
 ) -> None:
     """Draw a figure of a run, as PNG, SVG or PDF."""

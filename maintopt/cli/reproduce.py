@@ -43,19 +43,11 @@ def _view(citation: str, figures: list["Figure"]) -> "View":
     rows = []
     for figure in figures:
         half, printed = intervals.Z * figure.stderr, figure.printed
-        ours = (
-            f"{formats.number(figure.ours, half)} ± {formats.number(half, half)}"
-            if half
-            else f"{figure.ours:.6g}"
-        )
+        ours = f"{formats.number(figure.ours, half)} ± {formats.number(half, half)}" if half else f"{figure.ours:.6g}"
         gap = f"{figure.ours / printed - 1:+.1%}" if printed and half else ""
         verdict = figure.verdict + (f" [{reasons.index(figure.reason) + 1}]" if figure.reason else "")
-        rows.append(
-            [figure.table, figure.case, "" if printed is None else f"{printed:,.10g}", ours, gap, verdict]
-        )
-    tally = ", ".join(
-        f"{verdict}: {count}" for verdict, count in Counter(figure.verdict for figure in figures).items()
-    )
+        rows.append([figure.table, figure.case, "" if printed is None else f"{printed:,.10g}", ours, gap, verdict])
+    tally = ", ".join(f"{verdict}: {count}" for verdict, count in Counter(figure.verdict for figure in figures).items())
     notes = [f"[{number}] {reason}" for number, reason in enumerate(reasons, 1)]
     grid = Grid(["table", "case", "printed", "ours", "gap", "verdict"], rows, prose=(0, 1, 5))
     return [citation, grid, "\n".join([*notes, f"Of {len(figures)} figures, {tally}.", ""])]

@@ -23,10 +23,6 @@ def resume(
     rules: dict = {"generations": generations, "max_evaluations": max_evaluations, "max_seconds": max_seconds}
     for key, value in options.overrides(settings).items():
         if key not in (allowed := [f"search.{rule}" for rule in STOP_RULES]):
-            raise InputError(
-                f"--set {key}: a stored run can change only {', '.join(allowed)}. Start a new run."
-            )
+            raise InputError(f"--set {key}: a stored run can change only {', '.join(allowed)}. Start a new run.")
         rules[key.removeprefix("search.")] = value
-    terminal.print_run(
-        reopening.resume(folder, **rules, jobs=jobs, scheduler=scheduler, progress=True), as_json
-    )
+    terminal.print_run(reopening.resume(folder, **rules, jobs=jobs, scheduler=scheduler, progress=True), as_json)

@@ -7,9 +7,7 @@ from maintopt.cli import options, terminal
 
 def show(
     folder: options.RunFolder,
-    plan: Annotated[
-        str | None, Option(metavar="N", help="Show one plan in full: its number, or start.")
-    ] = None,
+    plan: Annotated[str | None, Option(metavar="N", help="Show one plan in full: its number, or start.")] = None,
     as_json: options.Json = False,
 ) -> None:
     """Show a run's front as a table."""

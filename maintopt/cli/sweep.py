@@ -8,14 +8,10 @@ from maintopt.errors import InputError
 
 
 def sweep(
-    study: Annotated[
-        Path, Argument(metavar="STUDY", help="A study file; or a run's folder, for break-even ranges.")
-    ],
+    study: Annotated[Path, Argument(metavar="STUDY", help="A study file; or a run's folder, for break-even ranges.")],
     key: Annotated[str, Argument(metavar="KEY", help="Such as problem.inspection_cost.")],
     values: Annotated[list[str] | None, Argument(metavar="VALUE...")] = None,
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="The sweep's folder. Default: STUDY-sweep.")
-    ] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="The sweep's folder. Default: STUDY-sweep.")] = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     settings: options.Settings = None,
@@ -31,9 +27,7 @@ def sweep(
     if study.is_dir() and not values and not settings:
         return _break_even(study, key, as_json)
     if study.is_dir() or not values:
-        raise InputError(
-            "give a study file, a key and its values; or a run's folder and a unit cost, with no values."
-        )
+        raise InputError("give a study file, a key and its values; or a run's folder and a unit cost, with no values.")
     loaded, out = options.study_of(study, settings), out or options.default_folder(study, "sweep", overwrite)
     with terminal.blaming(study):
         read = [read_value(value) for value in values]

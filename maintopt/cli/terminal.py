@@ -67,8 +67,7 @@ def print_view(view: "View") -> None:
             )
         for number, row in enumerate(block.rows):
             table.add_row(
-                *(Text(_CONTROLS.sub("?", cell)) for cell in row),
-                style="bold" if number in block.marked else "",
+                *(Text(_CONTROLS.sub("?", cell)) for cell in row), style="bold" if number in block.marked else ""
             )
         with console.capture() as captured:
             console.print(table, crop=False)
@@ -81,9 +80,7 @@ def print_run(result: "Result", as_json: bool) -> None:
     if as_json:
         return print_json(result.as_dict())
     folder = result.folder or Path()
-    files = (
-        f"Files are in {folder}: open {folder / 'report.html'}, or see front.png, front.csv and result.json."
-    )
+    files = f"Files are in {folder}: open {folder / 'report.html'}, or see front.png, front.csv and result.json."
     next_step = f"\nChoose a plan with: maintopt pick {quoted(folder)}" * (len(result.front) > 1)
     print_view([*views.result_view(result, 8), files + next_step])
 

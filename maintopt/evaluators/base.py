@@ -17,7 +17,7 @@ Sampler = Callable[[int, int, int, int], np.ndarray]
 """(stream, first, last, block) in; [block, (total, squared deviations), policy, column] out."""
 
 
-class Evaluator(ABC):
+class Evaluator:
     """Gives each policy a row of numbers: the metrics first, then whatever else the model counts."""
 
     algorithms: ClassVar[dict[str, Callable[..., list[Policy]]]] = {}
@@ -32,7 +32,7 @@ class Evaluator(ABC):
     def columns(self) -> list[str]:
         return list(self.problem.metrics)
 
-    def load_plugins(self) -> None:  # noqa: B027
+    def load_plugins(self) -> None:
         """Load the user's code that the problem names."""
 
     def prepare(self) -> None:
@@ -51,13 +51,13 @@ class Evaluator(ABC):
         raise InputError(f"the {self.problem.model} model has no event histories; the inspection model has.")
 
 
-class ClosedForm(Evaluator):
+class ClosedForm(Evaluator, ABC):
     @abstractmethod
     def compute(self, policies: Sequence[Policy]) -> np.ndarray:
         """[policy, column]."""
 
 
-class Simulator(Evaluator):
+class Simulator(Evaluator, ABC):
     default_replications: ClassVar[tuple[int, int]]
     """For the search, and for validation."""
     block_multiple: ClassVar[int] = 1

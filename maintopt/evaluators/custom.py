@@ -26,9 +26,7 @@ class CustomEvaluator(Simulator):
 
     def load_plugins(self) -> None:
         if not callable(self._function):
-            raise PluginError(
-                f"{self.problem.simulator} is not a function. Name one that takes (policy, rng)."
-            )
+            raise PluginError(f"{self.problem.simulator} is not a function. Name one that takes (policy, rng).")
 
     def sampler(self, policies: Sequence[Policy]) -> "_Sampler":
         return _Sampler(self._function, self.problem.metrics, self.problem.parameters, list(policies))
@@ -53,9 +51,7 @@ class _Sampler:
         blocks = []
         for start in range(first, last, block):
             replications = range(start, min(start + block, last))
-            values = np.array(
-                [[self._run(policy, stream, r) for r in replications] for policy in self.policies]
-            )
+            values = np.array([[self._run(policy, stream, r) for r in replications] for policy in self.policies])
             values = np.ascontiguousarray(values.swapaxes(1, 2))
             blocks.append([values.sum(axis=2), values.var(axis=2) * len(replications)])
         return np.array(blocks)
@@ -65,9 +61,7 @@ class _Sampler:
         try:
             result = self.function(policies.copied(policy), rng, **self.parameters)
         except (Exception, SystemExit) as error:
-            raise PluginError(
-                f"the simulator raised at {plugins.blame(error, self.function)}", policy
-            ) from error
+            raise PluginError(f"the simulator raised at {plugins.blame(error, self.function)}", policy) from error
         if fault := self._fault(result):
             raise PluginError(f"the simulator at {plugins.locate(self.function)} returned {fault}", policy)
         return [float(result[name]) for name in self.metrics]

@@ -20,18 +20,14 @@ def exact(problem: RedundancyProblem, decisions: Decisions, score: Score) -> lis
     """The plan of lowest cost rate."""
     whole = decisions.ranges.get(("intervals",))
     if isinstance(whole, Choices):
-        return [
-            {"units": n, "intervals": one} for n in problem.unit_options(decisions) for one in whole.values
-        ]
+        return [{"units": n, "intervals": one} for n in problem.unit_options(decisions) for one in whole.values]
     if isinstance(whole, SpanList):
         span = Span(0, whole.span.high) if ("intervals",) in decisions.defaulted else whole.span
         domains: list[Range] = [span] * whole.max_count
         fewest = whole.min_count
     else:
         fixed = enumerate(decisions.fixed["intervals"])
-        domains = [
-            decisions.ranges.get(("intervals", period)) or Choices((value,)) for period, value in fixed
-        ]
+        domains = [decisions.ranges.get(("intervals", period)) or Choices((value,)) for period, value in fixed]
         fewest = len(domains)
 
     designs = [_Design(problem, units, domains) for units in problem.unit_options(decisions)]
@@ -44,9 +40,7 @@ def exact(problem: RedundancyProblem, decisions: Decisions, score: Score) -> lis
         if lowest == math.inf or (rate is not None and lowest >= rate - 1e-13 * abs(rate)):
             break
         rate = lowest
-    if ("intervals",) in decisions.defaulted and max(best["intervals"]) <= problem.system(best["units"]).grid[
-        1
-    ]:
+    if ("intervals",) in decisions.defaulted and max(best["intervals"]) <= problem.system(best["units"]).grid[1]:
         raise InputError(
             "the cost rate has no minimum: overhauls cost nothing, so ever shorter intervals look ever better. "
             "Give a preventive_cost, or a floor with min_interval_mtbf_fraction.",
@@ -104,6 +98,4 @@ class _Design:
 
     def _cost_and_usage(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         failed, working = self.system.probabilities(times / self.left)
-        return self.overhaul * working + self.failure * failed, self.left * self.system.usage(
-            times / self.left
-        )
+        return self.overhaul * working + self.failure * failed, self.left * self.system.usage(times / self.left)

@@ -1,6 +1,6 @@
 """Closed forms of the `flow` model, for a whole population at once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import product
 
@@ -10,7 +10,7 @@ from maintopt.evaluators.base import ClosedForm
 from maintopt.problems.flow import FlowProblem
 from maintopt.problems.policies import Policy
 
-_FORMS = {"linear": np.asarray, "logarithmic": np.log1p, "exponential": np.expm1}
+_FORMS: dict[str, Callable] = {"linear": np.asarray, "logarithmic": np.log1p, "exponential": np.expm1}
 
 
 class FlowEvaluator(ClosedForm):
@@ -22,31 +22,21 @@ class FlowEvaluator(ClosedForm):
         cost = np.add(*self._repair_and_investment(times)).sum(axis=1)
         income = self.problem.horizon * (flow * self.problem.income).sum(axis=1)
         availability = np.minimum(flow[:, 1:].sum(axis=1), 1)
-        return np.column_stack(
-            [cost - income, cost, availability, (flow * np.arange(flow.shape[1])).sum(axis=1)]
-        )
+        return np.column_stack([cost - income, cost, availability, (flow * np.arange(flow.shape[1])).sum(axis=1)])
 
     def costs(self, policy: Policy) -> list[tuple[str | None, str, float]]:
         parts = zip(("repair", "investment"), self._repair_and_investment(self._mean_times([policy])))
-        return [
-            (name, kind, float(cost))
-            for kind, row in parts
-            for name, cost in zip(self.problem.components, row[0])
-        ]
+        return [(name, kind, float(cost)) for kind, row in parts for name, cost in zip(self.problem.components, row[0])]
 
     def _mean_times(self, policies: Sequence[Policy]) -> np.ndarray:
-        return np.array(
-            [[policy[name]["mean_times"] for name in self.problem.components] for policy in policies]
-        )
+        return np.array([[policy[name]["mean_times"] for name in self.problem.components] for policy in policies])
 
     def _repair_and_investment(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         parts = self.problem.components.values()
         effort = np.concatenate([1 / times[..., :1], times[..., 1:]], axis=2)
         repair = np.array([part.repair_cost for part in parts]) * self.problem.horizon / times.sum(axis=2)
         with np.errstate(over="ignore"):
-            invested = _FORMS[self.problem.investment](
-                effort * [part.investment_coefficients for part in parts]
-            )
+            invested = _FORMS[self.problem.investment](effort * [part.investment_coefficients for part in parts])
             return repair, np.where(invested < 1e300, invested, np.inf).sum(axis=2)
 
     def _flow_distribution(self, capacities: np.ndarray) -> np.ndarray:
@@ -73,11 +63,7 @@ class FlowEvaluator(ClosedForm):
         cuts = set()
         for sides in product((True, False), repeat=len(inner)):
             upstream = {problem.source, *(node for node, side in zip(inner, sides) if side)}
-            cuts.add(
-                frozenset(
-                    i for i, (start, end) in enumerate(edges) if start in upstream and end not in upstream
-                )
-            )
+            cuts.add(frozenset(i for i, (start, end) in enumerate(edges) if start in upstream and end not in upstream))
         minimal: list[frozenset[int]] = []
         for cut in sorted(cuts, key=len):
             if not any(other <= cut for other in minimal):

@@ -20,7 +20,7 @@ class RedundancyEvaluator(ClosedForm):
         units = np.array([policy["units"] for policy in policies])
         for count in np.unique(units).tolist():
             rows = np.flatnonzero(units == count)
-            lists = [policies[row]["intervals"] for row in rows]
+            lists = [policies[row]["intervals"] for row in rows.tolist()]
             starts = np.cumsum([0, *map(len, lists[:-1])])
             periods = np.concatenate([np.arange(len(intervals)) for intervals in lists])
             failed, working, *sums = self._periods(count, periods, np.concatenate(lists))
@@ -44,9 +44,7 @@ class RedundancyEvaluator(ClosedForm):
             "life_99": system.time_to(0.01) * left,
         }
         rows = zip(*(column.tolist() for column in table.values()))
-        return {
-            "periods": [{"period": number, **dict(zip(table, row))} for number, row in enumerate(rows, 1)]
-        }
+        return {"periods": [{"period": number, **dict(zip(table, row))} for number, row in enumerate(rows, 1)]}
 
     def costs(self, policy: Policy) -> list[tuple[str | None, str, float]]:
         units, intervals = policy["units"], policy["intervals"]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -96,4 +97,4 @@ def _split(
         values = 2 * blocks * len(chunk) * len(simulator.columns)
         pieces = min(blocks, max(math.ceil(shares / chunks), math.ceil(values / _VALUES_PER_TASK)))
         edges = [min(first + block * (blocks * piece // pieces), last) for piece in range(pieces + 1)]
-        yield chunk, zip(edges, edges[1:])
+        yield chunk, pairwise(edges)

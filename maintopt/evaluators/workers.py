@@ -97,7 +97,7 @@ class Processes(Workers):
 
 
 def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
+    """Leave Ctrl-C and stdout to the parent, and end when it does, even if it is killed."""
     import os
     import signal
     import threading
@@ -108,6 +108,7 @@ def _follow_parent() -> None:
             time.sleep(1)
         os._exit(1)
 
+    os.dup2(2, 1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, args=(os.getppid(),), daemon=True).start()
 

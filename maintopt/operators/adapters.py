@@ -41,9 +41,7 @@ class Adapter(ABC):
 def from_deap(function: Callable, **parameters: Any) -> Adapter:
     """One of DEAP's `cx…` or `mut…` functions, with its parameters, as a gene's crossover or mutation."""
     if not callable(function):
-        raise InputError(
-            "from_deap needs a function such as deap.tools.mutGaussian, not the result of a call."
-        )
+        raise InputError("from_deap needs a function such as deap.tools.mutGaussian, not the result of a call.")
     return _Deap(function, parameters)
 
 

@@ -14,9 +14,7 @@ class Binary(Gene):
 
     low, high = 0, 1
 
-    def __init__(
-        self, length: int | None = None, *, crossover: Operator = None, mutation: Operator = None
-    ) -> None:
+    def __init__(self, length: int | None = None, *, crossover: Operator = None, mutation: Operator = None) -> None:
         super().__init__(length, crossover, mutation)
 
     @property
@@ -85,9 +83,7 @@ class Binary(Gene):
 
     def _respaced(self, times: np.ndarray, count: int) -> np.ndarray:
         knots = np.concatenate([[-1], times, [self.width]])
-        places = np.interp(
-            np.arange(1, count + 1) * (len(knots) - 1) / (count + 1), np.arange(len(knots)), knots
-        )
+        places = np.interp(np.arange(1, count + 1) * (len(knots) - 1) / (count + 1), np.arange(len(knots)), knots)
         # Crowded ones are pushed apart, so that each has a slot.
         order = np.arange(count)
         spare = np.maximum.accumulate(np.clip(np.rint(places) - order, 0, self.width - count))

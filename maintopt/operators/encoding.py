@@ -62,9 +62,7 @@ class RangeEncoding(Encoding):
                 value = domain.value(value)
             elif isinstance(domain, Slots):
                 value = [domain.times[slot] for slot in np.flatnonzero(value).tolist()]
-            policies.put(
-                policy, path, value.tolist() if isinstance(value, np.ndarray) else policies.copied(value)
-            )
+            policies.put(policy, path, value.tolist() if isinstance(value, np.ndarray) else policies.copied(value))
         return policy
 
     def encode(self, policy: Policy, problem: Problem) -> Genome:
@@ -104,6 +102,4 @@ def _numbers(domain: Range, value: Any) -> Any:
         return bits
     if value in domain.values:
         return domain.values.index(value)
-    return (
-        np.argmax(domain.values) if value == math.inf else np.abs(np.subtract(domain.values, value)).argmin()
-    )
+    return np.argmax(domain.values) if value == math.inf else np.abs(np.subtract(domain.values, value)).argmin()

@@ -32,9 +32,7 @@ class Engine(ABC):
         """The positions of the `count` survivors, and their crowding distances."""
 
     @abstractmethod
-    def mating(
-        self, objectives: np.ndarray, violation: np.ndarray, crowding: np.ndarray, rng: Generator
-    ) -> Mating:
+    def mating(self, objectives: np.ndarray, violation: np.ndarray, crowding: np.ndarray, rng: Generator) -> Mating:
         """Tournaments among a population."""
 
 
@@ -57,9 +55,7 @@ class PymooEngine(Engine):
         kept = self._algorithm.survival.do(self._problem, members, **options)
         return np.array(kept), members[kept].get("crowding").astype(float)
 
-    def mating(
-        self, objectives: np.ndarray, violation: np.ndarray, crowding: np.ndarray, rng: Generator
-    ) -> Mating:
+    def mating(self, objectives: np.ndarray, violation: np.ndarray, crowding: np.ndarray, rng: Generator) -> Mating:
         members, algorithm = self._population(objectives, violation, crowding), self._algorithm
         algorithm.random_state = rng
         options = {"to_pop": False, "algorithm": algorithm, "random_state": rng}
@@ -83,13 +79,9 @@ class DeapEngine(Engine):
         feasible = [member for member in members if not violation[member.position]]
         kept = (tools.selNSGA2 if self.pareto else tools.selBest)(feasible, count) if feasible else []
         kept += [members[i] for i in np.argsort(violation, kind="stable")[len(feasible) : count]]
-        return np.array([member.position for member in kept]), np.array(
-            [m.fitness.crowding_dist for m in kept]
-        )
+        return np.array([member.position for member in kept]), np.array([m.fitness.crowding_dist for m in kept])
 
-    def mating(
-        self, objectives: np.ndarray, violation: np.ndarray, crowding: np.ndarray, rng: Generator
-    ) -> Mating:
+    def mating(self, objectives: np.ndarray, violation: np.ndarray, crowding: np.ndarray, rng: Generator) -> Mating:
         from deap import tools
 
         # Worse than any feasible member in every objective, by its violation (Deb, 2000).
@@ -100,9 +92,7 @@ class DeapEngine(Engine):
         def choose(pairs: int) -> np.ndarray:
             with seeded_globals(rng):
                 if self.pareto:
-                    pool = members * (
-                        2 * pairs // len(members) + 5
-                    )  # it takes fewer than it is given, in fours
+                    pool = members * (2 * pairs // len(members) + 5)  # it takes fewer than it is given, in fours
                     winners = tools.selTournamentDCD(pool, 2 * pairs)[: 2 * pairs]
                 else:
                     winners = tools.selTournament(members, 2 * pairs, tournsize=2)

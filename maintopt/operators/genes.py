@@ -123,13 +123,7 @@ class Integer(Gene):
     """A whole number from `low` to `high`, both included; with `length`, an array of them."""
 
     def __init__(
-        self,
-        low: int,
-        high: int,
-        *,
-        length: int | None = None,
-        crossover: Operator = None,
-        mutation: Operator = None,
+        self, low: int, high: int, *, length: int | None = None, crossover: Operator = None, mutation: Operator = None
     ) -> None:
         super().__init__(length, crossover, mutation)
         self._bound(low, high)
@@ -182,11 +176,7 @@ class Real(Gene):
 
     def from_unit(self, unit: np.ndarray) -> np.ndarray:
         unit = np.clip(unit, 0, 1)
-        numbers = (
-            self.low * (self.high / self.low) ** unit
-            if self.log
-            else self.low + unit * (self.high - self.low)
-        )
+        numbers = self.low * (self.high / self.low) ** unit if self.log else self.low + unit * (self.high - self.low)
         return np.where(unit == 1, self.high, np.minimum(numbers, self.high))
 
     def sample(self, count: int, rng: Generator) -> np.ndarray:
@@ -201,9 +191,7 @@ class Real(Gene):
     def cross(self, first: np.ndarray, second: np.ndarray, rng: Generator) -> np.ndarray:
         # Half of the children take a parent's values whole; the others, a point on the line through both.
         start, share = self.to_unit(first), rng.uniform(-0.25, 1.25, (len(first), 1))
-        blend = np.where(
-            first == second, first, self.from_unit(start + share * (self.to_unit(second) - start))
-        )
+        blend = np.where(first == second, first, self.from_unit(start + share * (self.to_unit(second) - start)))
         way = rng.random((len(first), 1))
         return np.where(way < 0.25, first, np.where(way < 0.5, second, blend))
 
@@ -218,17 +206,11 @@ class Real(Gene):
         # Far corners, which no gradient leads to.
         if self.width <= 4:
             return map(np.array, product(*({self.low, number, self.high} for number in row.tolist())))
-        alone = (
-            np.where(np.arange(self.width) == column, self.high, self.low) for column in range(self.width)
-        )
+        alone = (np.where(np.arange(self.width) == column, self.high, self.low) for column in range(self.width))
         return [*alone, np.full(self.width, self.low), np.full(self.width, self.high)]
 
     def is_like(self, other: Gene) -> bool:
-        return isinstance(other, Real) and (self.low, self.high, self.width) == (
-            other.low,
-            other.high,
-            other.width,
-        )
+        return isinstance(other, Real) and (self.low, self.high, self.width) == (other.low, other.high, other.width)
 
     def item(self, number: float) -> float:
         return number
@@ -237,9 +219,7 @@ class Real(Gene):
 class Choice(Gene):
     """One of some values, which have no order."""
 
-    def __init__(
-        self, values: Iterable[Any], *, crossover: Operator = None, mutation: Operator = None
-    ) -> None:
+    def __init__(self, values: Iterable[Any], *, crossover: Operator = None, mutation: Operator = None) -> None:
         super().__init__(None, crossover, mutation)
         self.values = tuple(values) if isinstance(values, Iterable) and not isinstance(values, str) else ()
         if not self.values:
@@ -254,9 +234,7 @@ class Choice(Gene):
 
     def number(self, item: Any) -> float:
         for index, value in enumerate(self.values):
-            if item is value or (
-                np.array_equal(item, value) if isinstance(item, np.ndarray) else item == value
-            ):
+            if item is value or (np.array_equal(item, value) if isinstance(item, np.ndarray) else item == value):
                 return index
         raise InputError(f"must be one of {fields.shown(list(self.values))}, not {fields.shown(item)}.")
 

@@ -54,11 +54,7 @@ class ListOf(Gene):
     def every_row(self) -> Iterator[tuple[float, ...]]:
         values = range(int(self.low), int(self.high) + 1)
         for count in range(self.min_count, self.max_count + 1):
-            lists = (
-                combinations_with_replacement(values, count)
-                if self.ascending
-                else product(values, repeat=count)
-            )
+            lists = combinations_with_replacement(values, count) if self.ascending else product(values, repeat=count)
             yield from (tuple(self._packed(items)) for items in lists)
 
     def sample(self, count: int, rng: Generator) -> np.ndarray:

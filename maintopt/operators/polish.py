@@ -125,10 +125,7 @@ class _LocalSearch:
             return known[x.tobytes()]
 
         start = self.space.to_unit(row[None])[chosen] * _STRETCH
-        settings: dict = {
-            "method": "L-BFGS-B",
-            "options": {"maxiter": 300, "ftol": 1e-12, "gtol": 1e-8, "maxcor": 30},
-        }
+        settings: dict = {"method": "L-BFGS-B", "options": {"maxiter": 300, "ftol": 1e-12, "gtol": 1e-8, "maxcor": 30}}
         if len(probe(start)[2]):
             limit = {"type": "ineq", "fun": lambda x: probe(x)[2], "jac": lambda x: probe(x)[3]}
             settings = {"method": "SLSQP", "constraints": limit, "options": {"maxiter": 200, "ftol": 1e-11}}

@@ -64,9 +64,7 @@ class Segment:
                     elif method != "encode":
                         raise InputError("is missing. Return a value for every gene.")
         except InputError as error:
-            raise self.fault(
-                getattr(self.encoding, method), f"returned an invalid genome: {error}", parents
-            ) from None
+            raise self.fault(getattr(self.encoding, method), f"returned an invalid genome: {error}", parents) from None
         for name, value in values.items():
             row[self.columns[name]] = value
 
@@ -88,14 +86,10 @@ class Segment:
 
     def spelled(self, rows: list[np.ndarray]) -> str:
         genomes = (self.genome(row).items() for row in rows)
-        plain = (
-            {name: v.tolist() if isinstance(v, np.ndarray) else v for name, v in items} for items in genomes
-        )
+        plain = ({name: v.tolist() if isinstance(v, np.ndarray) else v for name, v in items} for items in genomes)
         return "".join(f"\nGenome: {genome}" for genome in plain)
 
-    def _guarded(
-        self, function: Callable, arguments: tuple, rows: list[np.ndarray], owner: Any = None
-    ) -> Any:
+    def _guarded(self, function: Callable, arguments: tuple, rows: list[np.ndarray], owner: Any = None) -> Any:
         try:
             return function(*arguments)
         except (Exception, SystemExit) as error:
@@ -106,14 +100,10 @@ class Segment:
         if isinstance(found, type) and issubclass(found, Encoding):
             found = self._guarded(found, (), [])
         if not isinstance(found, Encoding):
-            raise PluginError(
-                f"{plugins.locate(found)} is not an encoding. Derive it from maintopt.Encoding."
-            )
+            raise PluginError(f"{plugins.locate(found)} is not an encoding. Derive it from maintopt.Encoding.")
         for wrong, right in _MISSPELT.items():
             if callable(getattr(found, wrong, None)) and not hasattr(found, right):
-                raise self.fault(
-                    type(found), f"has a method '{wrong}', which is never called. Name it '{right}'.", []
-                )
+                raise self.fault(type(found), f"has a method '{wrong}', which is never called. Name it '{right}'.", [])
         return found
 
     def _declared_genes(self) -> dict[str, Gene]:

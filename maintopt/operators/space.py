@@ -54,7 +54,7 @@ class Space:
 
     def decode(self, row: np.ndarray) -> Policy:
         """The checked policy of a genome. The encoding's `repair` changes the row in place."""
-        policy = self._ranges.encoding.decode(self._ranges.genome(row), self.problem)
+        policy = dict(self._ranges.encoding.decode(self._ranges.genome(row), self.problem))
         if not (own := self._own):
             self._finish(policy)
             with under("policy"):
@@ -64,9 +64,7 @@ class Space:
             if not isinstance(top, Mapping):
                 raise InputError(f"{fields.shown(top)} is not a dictionary.")
             policy = self.problem.overlay(policy, policies.copied(top))
-            with suppress(
-                ArithmeticError, LookupError, TypeError, ValueError
-            ):  # the check below words it better
+            with suppress(ArithmeticError, LookupError, TypeError, ValueError):  # the check below words it better
                 self._finish(policy)
             return self.problem.read_policy(policy)
         except InputError as error:
@@ -77,9 +75,7 @@ class Space:
         row = self.sample(1, rng)[0]
         for segment in self.segments:
             spelled = policy if segment is self._own else self.problem.respell(policy, self._decisions)
-            if segment.has("encode") and (
-                genome := segment.call("encode", [], before=(policies.copied(spelled),))
-            ):
+            if segment.has("encode") and (genome := segment.call("encode", [], before=(policies.copied(spelled),))):
                 segment.write(row, genome, "encode", [])
         return row
 
@@ -88,9 +84,7 @@ class Space:
         return self._own.spelled([row]) if self._own else ""
 
     def real_columns(self, rows: np.ndarray) -> np.ndarray:
-        return np.hstack(
-            [np.zeros((len(rows), 0), bool), *(gene.real_columns(rows[:, at]) for gene, at in self.genes)]
-        )
+        return np.hstack([np.zeros((len(rows), 0), bool), *(gene.real_columns(rows[:, at]) for gene, at in self.genes)])
 
     def to_unit(self, rows: np.ndarray) -> np.ndarray:
         """Each real number as its position in its range, from 0 to 1."""
@@ -103,9 +97,7 @@ class Space:
         """The rows, with their `chosen` real numbers moved to positions `unit`."""
         moved = np.array(rows)
         for axis, columns in self._axes:
-            moved[:, columns] = np.where(
-                chosen[:, columns], axis.from_unit(unit[:, columns]), rows[:, columns]
-            )
+            moved[:, columns] = np.where(chosen[:, columns], axis.from_unit(unit[:, columns]), rows[:, columns])
         for gene, columns in self.genes:
             moved[:, columns] = gene.tidied(moved[:, columns])
         return moved
@@ -118,14 +110,10 @@ class Space:
         below = np.arange(1, len(rows))
         distance = (below * below[::-1]) @ gaps / math.comb(len(rows), 2)
         spans = (max(gene.high - gene.low, 1) if gene.whole else 1 for gene, _ in self.genes)
-        return float(
-            np.mean([np.minimum(distance[at] / span, 1).mean() for (_, at), span in zip(self.genes, spans)])
-        )
+        return float(np.mean([np.minimum(distance[at] / span, 1).mean() for (_, at), span in zip(self.genes, spans)]))
 
     def _lay_out(self) -> None:
-        self._ranges = Segment(
-            RangeEncoding(self._decisions), self.problem, self._own.end if self._own else 0
-        )
+        self._ranges = Segment(RangeEncoding(self._decisions), self.problem, self._own.end if self._own else 0)
         self.segments = [self._own, self._ranges] if self._own else [self._ranges]
         self.width = self._ranges.end
         self.genes: list[tuple[Gene, slice]] = [

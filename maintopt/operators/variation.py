@@ -10,8 +10,9 @@ _CROSSED = 0.6
 _DIFFERENTIAL = 0.5
 
 
-def breed(space: Space, first: np.ndarray, second: np.ndarray, rng: Generator) -> np.ndarray:
-    """A child for each pair of rows."""
+def breed(space: Space, parents: np.ndarray, rng: Generator) -> np.ndarray:
+    """A child for each pair of [pair, 2, column]."""
+    first, second = parents[:, 0], parents[:, 1]
     children = first.copy()
     crossed = rng.random(len(first)) < _CROSSED
     for segment in space.segments:
@@ -20,9 +21,7 @@ def breed(space: Space, first: np.ndarray, second: np.ndarray, rng: Generator) -
 
     # A child that is still a copy always mutates; a new one sometimes.
     genes = [(segment, name) for segment in space.segments for name in segment.genes]
-    weights = np.array(
-        [segment.genes[name].weight * (segment.genes[name].size > 1) for segment, name in genes]
-    )
+    weights = np.array([segment.genes[name].weight * (segment.genes[name].size > 1) for segment, name in genes])
     if not weights.any():
         return children
     copies = (children == first).all(axis=1) | (children == second).all(axis=1)
@@ -34,9 +33,7 @@ def breed(space: Space, first: np.ndarray, second: np.ndarray, rng: Generator) -
     return children
 
 
-def _cross(
-    segment: Segment, children: np.ndarray, second: np.ndarray, rows: np.ndarray, rng: Generator
-) -> None:
+def _cross(segment: Segment, children: np.ndarray, second: np.ndarray, rows: np.ndarray, rng: Generator) -> None:
     if segment.has("crossover"):
         for row in rows:
             segment.rewrite(children[row], "crossover", [children[row], second[row]], rng)
@@ -45,20 +42,13 @@ def _cross(
         columns = segment.columns[name]
         if gene.crossover:
             for row in rows:
-                children[row, columns] = segment.apply(
-                    name, gene.crossover, [children[row], second[row]], rng
-                )
+                children[row, columns] = segment.apply(name, gene.crossover, [children[row], second[row]], rng)
         else:
             children[rows, columns] = gene.cross(children[rows, columns], second[rows, columns], rng)
 
 
 def _step_differentially(
-    space: Space,
-    children: np.ndarray,
-    first: np.ndarray,
-    second: np.ndarray,
-    crossed: np.ndarray,
-    rng: Generator,
+    space: Space, children: np.ndarray, first: np.ndarray, second: np.ndarray, crossed: np.ndarray, rng: Generator
 ) -> np.ndarray:
     """Move some children's reals along the difference between two other genomes (Storn and Price, 1997).
 

@@ -27,9 +27,7 @@ def _read_metrics(table: Any) -> dict[str, dict[str, str]]:
         with under(name):
             if not isinstance(given, Mapping):
                 given = {"better": _better(given)}
-            declared[name] = {"kind": "number"} | fields.checked_table(
-                given, {"better": _better, "kind": _kind}
-            )
+            declared[name] = {"kind": "number"} | fields.checked_table(given, {"better": _better, "kind": _kind})
             if "better" not in declared[name]:
                 raise InputError('is missing. Write "lower" or "higher".', "better")
     return declared
@@ -43,9 +41,7 @@ def _plain(value: Any) -> Any:
         return fields.listed(_plain, value)
     value = value.item() if isinstance(value, np.generic | np.ndarray) else value
     if not isinstance(value, str | int | float) or (isinstance(value, float) and math.isnan(value)):
-        raise InputError(
-            f"must be a number, text, true, false, a list or a table, not {fields.shown(value)}."
-        )
+        raise InputError(f"must be a number, text, true, false, a list or a table, not {fields.shown(value)}.")
     return math.inf if value == "inf" else value
 
 
@@ -54,15 +50,13 @@ class CustomProblem(Problem):
 
     model: Literal["custom"] = "custom"
     simulator: Annotated[Any, BeforeValidator(plugins.check_reference)]
-    declared_metrics: Annotated[dict[str, dict[str, str]], BeforeValidator(_read_metrics)] = Field(
-        alias="metrics"
-    )
+    declared_metrics: Annotated[dict[str, dict[str, str]], BeforeValidator(_read_metrics)] = Field(alias="metrics")
     parameters: dict[str, Any] = Field(default_factory=dict)
 
     plugin_keys = ("simulator",)
 
     @cached_property
-    def metrics(self) -> dict[str, Metric]:  # type: ignore[override]
+    def metrics(self) -> dict[str, Metric]:
         return {name: Metric(**keys) for name, keys in self.declared_metrics.items()}  # type: ignore[arg-type]
 
     @property
@@ -97,7 +91,4 @@ class CustomProblem(Problem):
         return decisions
 
     def describe(self, policy: Policy) -> list[str]:
-        return [
-            f"Set {policies.label(path)} to {words.setting(value)}."
-            for path, value in policies.leaves(policy)
-        ]
+        return [f"Set {policies.label(path)} to {words.setting(value)}." for path, value in policies.leaves(policy)]

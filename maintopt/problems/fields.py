@@ -4,7 +4,7 @@ import math
 import numbers
 import re
 from collections.abc import Callable, Iterable, Mapping
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
@@ -176,7 +176,13 @@ def _first_fault(failure: ValidationError) -> InputError:
     return InputError(f"{fault['msg']}, not {shown(fault['input'])}.", *fault["loc"])
 
 
-class _Refusing(type(BaseModel)):  # type: ignore[misc]
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _Refusing(ModelMetaclass):
     # In the metaclass rather than `__init__`, which pydantic would also call for nested tables.
     def __call__(cls, *args: Any, **keys: Any) -> Any:
         try:

@@ -24,9 +24,7 @@ LARGEST_EXPONENT = 50.0
 """Past this an exponential investment swamps every other digit, and soon overflows."""
 
 _KEYS = ("mean_times", "equal", "cycle")
-_Node = Annotated[
-    str, BeforeValidator(lambda value: str(value) if type(value) is int else fields.text(value))
-]
+_Node = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else fields.text(value))]
 
 
 class Component(Table):
@@ -35,9 +33,7 @@ class Component(Table):
     start: _Node = Field(alias="from")
     end: _Node = Field(alias="to")
     repair_cost: NonNegative = 0.0
-    investment_coefficients: Annotated[
-        tuple[float, ...], BeforeValidator(fields.tuple_of(fields.non_negative))
-    ]
+    investment_coefficients: Annotated[tuple[float, ...], BeforeValidator(fields.tuple_of(fields.non_negative))]
 
 
 class FlowProblem(Problem):
@@ -46,9 +42,7 @@ class FlowProblem(Problem):
     model: Literal["flow"] = "flow"
     horizon: Positive
     income: Annotated[tuple[float, ...], BeforeValidator(fields.tuple_of(fields.number))]
-    investment: Annotated[str, BeforeValidator(fields.word("linear", "logarithmic", "exponential"))] = (
-        "linear"
-    )
+    investment: Annotated[str, BeforeValidator(fields.word("linear", "logarithmic", "exponential"))] = "linear"
     source: _Node
     sink: _Node
     components: dict[str, Component]
@@ -69,9 +63,7 @@ class FlowProblem(Problem):
             if getattr(self, key) not in nodes:
                 raise InputError(f"no component touches this node. {suggest(getattr(self, key), nodes)}", key)
         if not self.reduction.remaining:
-            raise InputError(
-                "no path leads from the source to the sink. Check each from and to.", "components"
-            )
+            raise InputError("no path leads from the source to the sink. Check each from and to.", "components")
         left = len(self.reduction.remaining)
         remedy = (
             f"{left} components remain after series and parallel reduction, and all their states must be "
@@ -83,9 +75,7 @@ class FlowProblem(Problem):
 
     @cached_property
     def reduction(self) -> Reduction:
-        return reduce_network(
-            [(part.start, part.end) for part in self.components.values()], self.source, self.sink
-        )
+        return reduce_network([(part.start, part.end) for part in self.components.values()], self.source, self.sink)
 
     @property
     def idle_components(self) -> list[str]:
@@ -116,9 +106,7 @@ class FlowProblem(Problem):
         return "net_loss"
 
     def read_policy(self, policy: Any) -> Policy:
-        checked = fields.checked_table(
-            policy, dict.fromkeys(self.components, self._read_component), "component"
-        )
+        checked = fields.checked_table(policy, dict.fromkeys(self.components, self._read_component), "component")
         for name in self.components:
             if name not in checked:
                 raise InputError("is missing. Give its mean_times.", name)
@@ -128,9 +116,7 @@ class FlowProblem(Problem):
         decisions, states = Decisions(), len(self.income)
         for name, given in fields.table(table, self.components, "component").items():
             with under(name):
-                keys = fields.checked_table(
-                    given, dict.fromkeys(_KEYS, lambda value: value) | {"equal": fields.flag}
-                )
+                keys = fields.checked_table(given, dict.fromkeys(_KEYS, lambda value: value) | {"equal": fields.flag})
             times, path = keys.get("mean_times"), (name, "mean_times")
             if "cycle" in keys:
                 decisions.read((name, "cycle"), keys["cycle"], fields.positive)
@@ -151,9 +137,7 @@ class FlowProblem(Problem):
                 decisions.read((*path, state), time, fields.positive, log=True)
             if keys.get("equal"):
                 decisions.fixed[name]["equal"] = True
-            spans = {
-                s: span for s in range(states) if isinstance(span := decisions.ranges.get((*path, s)), Span)
-            }
+            spans = {s: span for s in range(states) if isinstance(span := decisions.ranges.get((*path, s)), Span)}
             if "cycle" in keys and any((*path, state) in decisions.ranges for state in range(states)):
                 self._tie_to_cycle(decisions, name, spans)
         return decisions
@@ -202,11 +186,7 @@ class FlowProblem(Problem):
 
     def _check_times(self, value: Any) -> list[float]:
         states = len(self.income)
-        times = (
-            fields.listed(fields.positive, value)
-            if fields.is_list(value)
-            else [fields.positive(value)] * states
-        )
+        times = fields.listed(fields.positive, value) if fields.is_list(value) else [fields.positive(value)] * states
         if len(times) != states:
             raise InputError(f"needs {states} values, one for each state from 0 up, not {len(times)}.")
         return times
@@ -220,15 +200,9 @@ class FlowProblem(Problem):
                 raise InputError("is missing. Give one for each state from 0 up.", "mean_times")
             part = {"mean_times": self._check_times(part["cycle"] / len(self.income)), **part}
         if equal and len(set(part["mean_times"])) > 1:
-            raise InputError(
-                "is true, but mean_times differ. Give one value or range for all states.", "equal"
-            )
-        if "cycle" in part and not math.isclose(
-            total := sum(part["mean_times"]), part["cycle"], rel_tol=1e-3
-        ):
-            raise InputError(
-                f"is {part['cycle']:g}, but mean_times add up to {total:g}. Make them agree.", "cycle"
-            )
+            raise InputError("is true, but mean_times differ. Give one value or range for all states.", "equal")
+        if "cycle" in part and not math.isclose(total := sum(part["mean_times"]), part["cycle"], rel_tol=1e-3):
+            raise InputError(f"is {part['cycle']:g}, but mean_times add up to {total:g}. Make them agree.", "cycle")
         return part
 
     def _tie_to_cycle(self, decisions: Decisions, name: str, spans: dict[int, Span]) -> None:
@@ -236,13 +210,9 @@ class FlowProblem(Problem):
         least, most = (sum(side) for side in zip(*ends))
         shortest, longest = decisions.extremes((name, "cycle"))
         if len(spans) < sum(low < high for low, high in ends):
-            raise InputError(
-                "needs mean_times to be values or ranges without steps or choices.", name, "cycle"
-            )
+            raise InputError("needs mean_times to be values or ranges without steps or choices.", name, "cycle")
         if shortest < least or longest > most:
-            raise InputError(
-                f"must be from {least:g} to {most:g}, the sums that mean_times allows.", name, "cycle"
-            )
+            raise InputError(f"must be from {least:g} to {most:g}, the sums that mean_times allows.", name, "cycle")
         decisions.finishers.append(partial(_stretch_to_cycle, name, spans))
 
 

@@ -66,13 +66,7 @@ class Group(Table):
     def prices(self) -> tuple[float, ...]:
         """What one of each of `TALLIES` costs."""
         preventive = self.replacement_cost if self.preventive_cost is None else self.preventive_cost
-        return (
-            self.repair_cost,
-            self.replacement_cost,
-            preventive,
-            self.downtime_cost,
-            self.system_failure_cost,
-        )
+        return (self.repair_cost, self.replacement_cost, preventive, self.downtime_cost, self.system_failure_cost)
 
     def failures_within(self, horizon: float) -> float:
         """A unit's expected failures if it is always repaired at once."""
@@ -152,9 +146,7 @@ class InspectionProblem(Problem):
         """The system's life if nothing is ever repaired: its reliability, hazard and longest horizon."""
         rules = self.rules(self.read_policy(policy or {}))
         groups = zip(self.groups.values(), rules)
-        return SystemLife(
-            [(group.life, rule.units, group.required, group.initial_age) for group, rule in groups]
-        )
+        return SystemLife([(group.life, rule.units, group.required, group.initial_age) for group, rule in groups])
 
     def read_policy(self, policy: Any) -> Policy:
         checked = fields.checked_table(policy, self._checks, "key or group")
@@ -171,10 +163,9 @@ class InspectionProblem(Problem):
                     decisions.ranges[(key,)] = self._read_open_schedule(value)
             else:
                 decisions.read((key,), value, self._checks[key])
-        groups = self.groups.items()
-        self._check_whole(
-            table, {name: decisions.extremes((name, "units"), g.installed)[1] for name, g in groups}
-        )
+        # Units that the table leaves out may still come from an encoding, or with each policy that is evaluated.
+        fewest = {name: max(group.installed, group.required) for name, group in self.groups.items()}
+        self._check_whole(table, {name: decisions.extremes((name, "units"), fewest[name])[1] for name in fewest})
         return decisions
 
     def fingerprint(self, policy: Policy) -> Hashable:
@@ -204,13 +195,7 @@ class InspectionProblem(Problem):
         opportunistic = "opportunistic_inspection"
         items = [
             item(None, "inspection", "inspection_cost", self.inspection_cost, "inspections"),
-            item(
-                None,
-                opportunistic,
-                f"{opportunistic}_cost",
-                self.opportunistic_inspection_cost,
-                "system_failures",
-            ),
+            item(None, opportunistic, f"{opportunistic}_cost", self.opportunistic_inspection_cost, "system_failures"),
         ]
         kinds = ("repair", "replacement", "preventive", "downtime", "system_failure")
         for name, group in self.groups.items():
@@ -262,9 +247,7 @@ class InspectionProblem(Problem):
         limits.refuse_above(self.horizon / keys["step"], limits.SLOTS, "slots", remedy, "step")
         low, high = keys.get("min", 0), keys.get("max", math.inf)
         if not (times := tuple(time for time in self._multiples(keys["step"]) if low <= time <= high)):
-            raise InputError(
-                f"leaves no slot before the horizon ({self.horizon:g}). Make it smaller.", "step"
-            )
+            raise InputError(f"leaves no slot before the horizon ({self.horizon:g}). Make it smaller.", "step")
         return Slots(times)
 
     def _read_group(self, decisions: Decisions, name: str, table: Any) -> None:

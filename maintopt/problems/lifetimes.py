@@ -19,9 +19,7 @@ class FitOrigin(Table):
     """Where a fitted lifetime came from, and parameter sets that span what its records allow."""
 
     source: Text
-    draws: Annotated[
-        tuple[tuple[float, ...], ...], BeforeValidator(fields.tuple_of(fields.tuple_of(fields.number)))
-    ]
+    draws: Annotated[tuple[tuple[float, ...], ...], BeforeValidator(fields.tuple_of(fields.tuple_of(fields.number)))]
 
 
 class Lifetime(Table):

@@ -49,9 +49,7 @@ def _incident(edges: dict[int, Edge]) -> tuple[dict[str, list[int]], dict[str, l
 
 def _useful(edges: dict[int, Edge], source: str, sink: str) -> dict[int, Edge]:
     """The edges that lie on some way from the source to the sink."""
-    edges = {
-        n: (start, end) for n, (start, end) in edges.items() if start not in (end, sink) and end != source
-    }
+    edges = {n: (start, end) for n, (start, end) in edges.items() if start not in (end, sink) and end != source}
     inward, outward = _incident(edges)
 
     def reach(node: str, incident: dict[str, list[int]], side: int) -> set[str]:
@@ -63,6 +61,4 @@ def _useful(edges: dict[int, Edge], source: str, sink: str) -> dict[int, Edge]:
         return seen
 
     fed, draining = reach(source, outward, 1), reach(sink, inward, 0)
-    return {
-        number: (start, end) for number, (start, end) in edges.items() if start in fed and end in draining
-    }
+    return {number: (start, end) for number, (start, end) in edges.items() if start in fed and end in draining}

@@ -31,9 +31,7 @@ _interval = fields.or_never(fields.positive)
 
 
 def _one_or_each(check: Check) -> PlainValidator:
-    return PlainValidator(
-        lambda value: fields.tuple_of(check)(value) if fields.is_list(value) else check(value)
-    )
+    return PlainValidator(lambda value: fields.tuple_of(check)(value) if fields.is_list(value) else check(value))
 
 
 _Costs = Annotated[float | tuple[float, ...], _one_or_each(fields.non_negative)]
@@ -54,9 +52,7 @@ class RedundancyProblem(Problem):
     common_cause: Annotated[float, BeforeValidator(fields.share)] = 0.0
     installed_units: Annotated[int, BeforeValidator(fields.count_within(0, limits.UNITS, "units"))] = 0
     resale_value: NonNegative = 0.0
-    min_interval_mtbf_fraction: Annotated[
-        tuple[float, ...], BeforeValidator(fields.tuple_of(fields.non_negative))
-    ] = ()
+    min_interval_mtbf_fraction: Annotated[tuple[float, ...], BeforeValidator(fields.tuple_of(fields.non_negative))] = ()
 
     @model_validator(mode="after")
     def _units_agree(self) -> Self:
@@ -115,9 +111,7 @@ class RedundancyProblem(Problem):
 
     def read_policy(self, policy: Any) -> Policy:
         given = fields.checked_table(policy, {"units": self._check_units, "intervals": self._check_intervals})
-        return (
-            {"units": max(self.installed_units, self.required), "intervals": [math.inf]} | self._stock | given
-        )
+        return {"units": max(self.installed_units, self.required), "intervals": [math.inf]} | self._stock | given
 
     def read_decisions(self, table: Any) -> Decisions:
         table = self.read_policy({}) | dict(fields.table(table, ("units", "intervals")))
@@ -150,17 +144,12 @@ class RedundancyProblem(Problem):
 
     def breach(self, policy: Policy) -> tuple[float, str]:
         floors = [self.floor(policy["units"], period) for period in range(len(policy["intervals"]))]
-        short = [
-            (period, floor) for period, floor in enumerate(floors) if policy["intervals"][period] < floor
-        ]
+        short = [(period, floor) for period, floor in enumerate(floors) if policy["intervals"][period] < floor]
         if not short:
             return 0.0, ""
         amount = sum(1 - policy["intervals"][period] / floor for period, floor in short)
         period, floor = short[0]
-        return (
-            amount,
-            f"interval {period + 1} is below the {floor:.6g} that min_interval_mtbf_fraction demands",
-        )
+        return (amount, f"interval {period + 1} is below the {floor:.6g} that min_interval_mtbf_fraction demands")
 
     def check_bounded(self, decisions: Decisions, objectives: tuple[str, ...]) -> None:
         domain = decisions.ranges.get(_INTERVALS)
@@ -186,28 +175,20 @@ class RedundancyProblem(Problem):
     def describe(self, policy: Policy) -> list[str]:
         units, intervals = policy["units"], policy["intervals"]
         change = units - self.installed_units
-        trade = (
-            f" ({'buy' if change > 0 else 'sell'} {abs(change)})" if self.installed_units and change else ""
-        )
+        trade = f" ({'buy' if change > 0 else 'sell'} {abs(change)})" if self.installed_units and change else ""
         lines = [
-            f"Run {units} units{trade}, of which {self.required} must work."
-            if units > 1
-            else f"Run 1 unit{trade}."
+            f"Run {units} units{trade}, of which {self.required} must work." if units > 1 else f"Run 1 unit{trade}."
         ]
         for period, interval in enumerate(intervals, 1):
             action = "overhaul" if period < len(intervals) else "renew"
             step = f"{action} after {words.duration(interval, self.time_unit)} or at a failure"
             step = "run to failure" if interval == math.inf else step
-            lines.append(
-                f"Period {period}: {step}." if len(intervals) > 1 else f"{step[0].upper()}{step[1:]}."
-            )
+            lines.append(f"Period {period}: {step}." if len(intervals) > 1 else f"{step[0].upper()}{step[1:]}.")
         return lines
 
     def timeline(self, policy: Policy) -> Timeline:
         life = self.system(policy["units"]).mean_life
-        lengths = [
-            life * self.life_left(r) if t == math.inf else t for r, t in enumerate(policy["intervals"])
-        ]
+        lengths = [life * self.life_left(r) if t == math.inf else t for r, t in enumerate(policy["intervals"])]
         rows: dict[str, list[float]] = {}
         for end, interval in zip(accumulate(lengths), policy["intervals"]):
             rows.setdefault("run to failure (mean)" if interval == math.inf else "overhauls", []).append(end)
@@ -230,14 +211,10 @@ class RedundancyProblem(Problem):
     def _check_units(self, value: Any) -> int:
         units = fields.count_within(1, limits.UNITS, "units")(value)
         if units < self.required:
-            raise InputError(
-                f"{self.required} required is more than {units} installed. Use {self.required} or more."
-            )
+            raise InputError(f"{self.required} required is more than {units} installed. Use {self.required} or more.")
         if units > self._stock.get("units", units):
             key = min(self._lists, key=self._lists.__getitem__)
-            raise InputError(
-                f"is {units}, but problem.{key} lists only {self._lists[key]}. List more, or use fewer."
-            )
+            raise InputError(f"is {units}, but problem.{key} lists only {self._lists[key]}. List more, or use fewer.")
         return units
 
     def _check_intervals(self, value: Any) -> list[float]:

@@ -28,9 +28,7 @@ class RedundantSet:
             return self._poisson_binomial(np.asarray(time, float))
         hazard, common = self._lives[0].cumulative_hazard(time), self._common_cause
         failed, working = k_out_of_n(len(self._lives), self._required, hazard)
-        return (1 - common) * failed - common * np.expm1(-hazard), (1 - common) * working + common * np.exp(
-            -hazard
-        )
+        return (1 - common) * failed - common * np.expm1(-hazard), (1 - common) * working + common * np.exp(-hazard)
 
     def usage(self, time: ArrayLike) -> np.ndarray:
         """The expected running time up to `time`: the integral of the survival probability."""

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -19,17 +20,7 @@ _HEADER_ROWS = 100
 _BRACKETED = re.compile(r"(.+?)\s*[(\[](.*)[)\]]\s*")
 # Left unread, a column of one of these kinds would change the fit without a word.
 _LIKELY = {
-    "event": (
-        "status",
-        "state",
-        "censored",
-        "censoring",
-        "censor",
-        "failed",
-        "failure",
-        "outcome",
-        "suspended",
-    ),
+    "event": ("status", "state", "censored", "censoring", "censor", "failed", "failure", "outcome", "suspended"),
     "count": ("quantity", "qty", "n", "frequency", "freq", "weight"),
     "entry": ("entryage", "entrytime", "ageatentry", "startage", "start", "truncation"),
 }
@@ -70,17 +61,13 @@ def read_columns(path: Path, layout: Layout, notes: list[str]) -> Columns:
         raise _no_header(readings, layout)
     if len(headers) > 1 and headers[0].reading.sheet:
         names = [header.reading.sheet for header in headers]
-        raise InputError(
-            f"the sheets {words.series(names)} all hold records. Choose with {option('sheet', names[0])}."
-        )
+        raise InputError(f"the sheets {words.series(names)} all hold records. Choose with {option('sheet', names[0])}.")
     header = max(headers, key=lambda header: header.merit)
     if header.reading.delimiter == " " and len(header.places) < 2:
         raise _no_header(readings, layout)
     for role, name in layout.columns.items():
         if name and role not in header.places:
-            raise at_row(
-                header.row, f"has no column '{name}'. Its columns are: {', '.join(header.headings)}."
-            )
+            raise at_row(header.row, f"has no column '{name}'. Its columns are: {', '.join(header.headings)}.")
     columns, samples = _gather(header, notes)
     _check_unused(header, layout, samples, notes)
     return columns
@@ -92,9 +79,7 @@ def _find_header(reading: Reading, layout: Layout) -> _Header | None:
     wanted = {role: role for role in ROLES if role not in layout.columns and role not in taken}
     wanted |= {plain_word(name): role for role, name in layout.columns.items() if name}
     found: list[_Header] = []
-    with suppress(
-        InputError
-    ):  # this may be the wrong delimiter; if it is the right one, the fault shows again
+    with suppress(InputError):  # this may be the wrong delimiter; if it is the right one, the fault shows again
         for row, cells in islice(reading.rows(), _HEADER_ROWS):
             headings, places = [str(cell).strip() for cell in cells], {}
             for place, heading in enumerate(headings):
@@ -107,9 +92,7 @@ def _find_header(reading: Reading, layout: Layout) -> _Header | None:
 
 
 def _no_header(readings: list[Reading], layout: Layout) -> InputError:
-    if not (
-        seen := [cells for reading in readings for _, cells in islice(reading.rows(), 20) if any(cells)][:3]
-    ):
+    if not (seen := [cells for reading in readings for _, cells in islice(reading.rows(), 20) if any(cells)][:3]):
         return InputError("is empty. It needs a header row, and a row for each record.")
     names = [layout.columns.get(role, role) for role in ("time", "date")]
     start = " / ".join(", ".join(map(str, cells))[:80] for cells in seen)
@@ -153,26 +136,20 @@ def _gather(header: _Header, notes: list[str]) -> tuple[Columns, list[list[Any]]
         raise at_row(header.row, "no record follows this header. Add some.")
     if skipped:
         notes.append(f"Skipped as titles, remarks or repeated headers: {listed_rows(skipped)}.")
+    if width == 1 and (gaps := sorted(set(range(rows[0], rows[-1])) - {*rows, *skipped})):
+        notes.append(f"Skipped as empty: {listed_rows(gaps)}.")
     headings = {role: header.headings[place] for role, place in header.places.items()}
     return Columns(cells, rows, headings, header.reading.delimiter), samples
 
 
 def _check_unused(header: _Header, layout: Layout, samples: list[list[Any]], notes: list[str]) -> None:
-    unused = {
-        place: name
-        for place, name in enumerate(header.headings)
-        if name and place not in header.places.values()
-    }
+    unused = {place: name for place, name in enumerate(header.headings) if name and place not in header.places.values()}
     for role, names in _LIKELY.items():
         if role in header.places or role in layout.columns:
             continue
         for place, name in unused.items():
             like_events = role == "event" and {event_word(row[place]) for row in samples} <= _EVENT_WORDS
-            if (
-                like_events
-                or plain_word(name) in names
-                or difflib.get_close_matches(plain_word(name), [role], 1, 0.8)
-            ):
+            if like_events or plain_word(name) in names or difflib.get_close_matches(plain_word(name), [role], 1, 0.8):
                 remedy = f'If so, add {pair_option("column", role, name)}; if not, --column "{role}=".'
                 raise at_row(header.row, f"there is no column '{role}', but '{name}' may be it. {remedy}")
     if unused:
@@ -180,7 +157,7 @@ def _check_unused(header: _Header, layout: Layout, samples: list[list[Any]], not
 
 
 def event_word(cell: Any) -> str:
-    text = " ".join(str(cell).casefold().split())
+    text = " ".join(unicodedata.normalize("NFKC", str(cell)).casefold().split()).rstrip(".")
     return re.sub(r"^(\d+)[.,]0+$", r"\1", text)
 
 

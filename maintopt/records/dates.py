@@ -40,9 +40,7 @@ class _Words(parser.parserinfo):
 _PARSER = parser.parser(_Words())
 
 
-def read_dates(
-    cells: list[Any], rows: list[int], heading: str, order: str | None, notes: list[str]
-) -> np.ndarray:
+def read_dates(cells: list[Any], rows: list[int], heading: str, order: str | None, notes: list[str]) -> np.ndarray:
     distinct = list(dict.fromkeys(cells))
     open_cells = {
         cell: match
@@ -52,9 +50,7 @@ def read_dates(
     days = {cell: _plain_date(cell, order) for cell in distinct if cell not in open_cells}
 
     orders = [order] if order else ["dmy", "mdy", "ymd"]
-    readings = {
-        each: {cell: _numeric_date(match, each) for cell, match in open_cells.items()} for each in orders
-    }
+    readings = {each: {cell: _numeric_date(match, each) for cell, match in open_cells.items()} for each in orders}
     faults = {each: sum(map(math.isnan, read.values())) for each, read in readings.items()}
     possible = [each for each in orders if faults[each] == min(faults.values())]
     differing = [cell for cell in open_cells if len({readings[each][cell] for each in possible}) > 1]
@@ -62,16 +58,14 @@ def read_dates(
         cell, separator = differing[0], open_cells[differing[0]][2]
         row = rows[cells.index(cell)]
         # By custom, dots mean that the day comes first, and only hyphens follow a two-digit year.
-        if not (
-            (separator == "." and possible[0] == "dmy") or (separator == "/" and possible[1:] == ["ymd"])
-        ):
+        if not ((separator == "." and possible[0] == "dmy") or (separator == "/" and possible[1:] == ["ymd"])):
             remedy = f"Give the order with --date-order {possible[0]} or {option('date_order', possible[1])}."
             raise at_row(
-                row,
-                f"{heading} {cell} is ambiguous, and no other date settles which part is the day. {remedy}",
+                row, f"{heading} {cell} is ambiguous, and no other date settles which part is the day. {remedy}"
             )
         notes.append(
-            f"Dates such as {cell} were read in the order {possible[0]}. Otherwise use {option('date_order', possible[1])}."
+            f"Dates such as {cell} were read in the order {possible[0]}. "
+            f"Otherwise use {option('date_order', possible[1])}."
         )
     days |= readings[possible[0]]
 
@@ -83,9 +77,7 @@ def read_dates(
             if cell == ""
             else f"{shown(cell)} is not a date" + f" in the order {possible[0]}" * (cell in open_cells)
         )
-        raise at_row(
-            rows[index], f"{heading} {fault}. Write it as the other dates are written, or as 2024-03-31."
-        )
+        raise at_row(rows[index], f"{heading} {fault}. Write it as the other dates are written, or as 2024-03-31.")
     return values
 
 
@@ -130,8 +122,7 @@ def _plain_date(cell: Any, order: str | None) -> float:
         return math.nan
     # What the text leaves out would come from the default, so two defaults show a partial date.
     first, second = (
-        _parsed(text, default, order == "ymd")
-        for default in (dt.datetime(2000, 1, 1), dt.datetime(2004, 3, 3))
+        _parsed(text, default, order == "ymd") for default in (dt.datetime(2000, 1, 1), dt.datetime(2004, 3, 3))
     )
     return first if first == second else math.nan
 
@@ -143,6 +134,4 @@ def _parsed(text: str, default: dt.datetime, year_first: bool = False) -> float:
 
 
 def _days(moment: dt.datetime) -> float:
-    return (moment.replace(tzinfo=None) - _ORIGIN - (moment.utcoffset() or dt.timedelta())) / dt.timedelta(
-        days=1
-    )
+    return (moment.replace(tzinfo=None) - _ORIGIN - (moment.utcoffset() or dt.timedelta())) / dt.timedelta(days=1)

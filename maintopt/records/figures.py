@@ -38,21 +38,15 @@ def fit(fitted: Fit, *, ax: "Axes | None" = None) -> "Axes":
     ax.plot(ages, hazard, "o", ms=3.5, color="#1D2A35", label="records (Nelson–Aalen)", zorder=3)
     # The records say nothing of ages before the first entry, so the curves start from there too.
     first = spells.entry.min()
-    grid = np.geomspace(
-        max(0.8 * ages[0], (first + ages[0]) / 2), max(spells.time.max(), 1.2 * ages[-1]), 200
-    )
-    for rank, (candidate, colour) in enumerate(zip(fitted.candidates, drawing.COLOURS)):
-        life, lead = candidate._maximum.life, candidate.aic - fitted.candidates[0].aic
-        label = (
-            f"{candidate.distribution} (AIC +{lead:.1f})" if rank else f"{candidate.distribution} (chosen)"
-        )
+    grid = np.geomspace(max(0.8 * ages[0], (first + ages[0]) / 2), max(spells.time.max(), 1.2 * ages[-1]), 200)
+    for candidate, colour in zip(fitted.candidates, drawing.COLOURS):
+        life, chosen = candidate._maximum.life, candidate is fitted.chosen
+        label = f"{candidate.distribution}, AIC {candidate.aic:,.1f}" + " (chosen)" * chosen
         curve = life.cumulative_hazard(grid) - life.cumulative_hazard(first)
-        ax.plot(grid, curve, "--" if rank else "-", color=colour, linewidth=1.2 if rank else 2.2, label=label)
+        ax.plot(grid, curve, "-" if chosen else "--", color=colour, linewidth=2.2 if chosen else 1.2, label=label)
     ax.set(xscale="log", yscale="log", ylim=(hazard[0] / 8, hazard[-1] * 4))
     drawing.number_ticks(ax.xaxis)
     drawing.number_ticks(ax.yaxis)
     age = f"age ({words.plural(fitted.time_unit)})" if fitted.time_unit else "age"
     since = f" since age {words.figure(first)}" * bool(first)
-    return drawing.finish(
-        ax, f"{fitted.source}: {fitted.failures:,} failures", age, f"cumulative hazard{since}"
-    )
+    return drawing.finish(ax, f"{fitted.source}: {fitted.failures:,} failures", age, f"cumulative hazard{since}")

@@ -16,6 +16,8 @@ from maintopt.records.likelihood import Likelihood, Maximum
 from maintopt.records.spells import Spells, read_spells
 
 _FEW_FAILURES = 10
+CLOSE = 2.0
+"""AICs that differ by no more than this are as good as each other."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class Fit:
     time_unit: str
     failures: int
     candidates: list[Candidate]
+    chosen: Candidate
     unfitted: dict[str, str]
     wear_out: bool
     """Whether the Weibull shape is above 1 beyond doubt."""
@@ -50,8 +53,8 @@ class Fit:
 
     @cached_property
     def life(self) -> Lifetime:
-        """The best candidate, ready for a problem. It carries its uncertainty into the plans."""
-        maximum = self.candidates[0]._maximum
+        """The chosen candidate, ready for a problem. It carries its uncertainty into the plans."""
+        maximum = self.chosen._maximum
         return maximum.life.model_copy(update={"fit": FitOrigin(source=self.source, draws=maximum.draws())})
 
     def as_dict(self) -> dict[str, Any]:
@@ -75,10 +78,8 @@ class Fit:
             }
 
         candidates = [spelled(candidate) for candidate in self.candidates]
-        rest = {
-            name: getattr(self, name) for name in ("time_unit", "failures", "wear_out", "unfitted", "notes")
-        }
-        return {"life": candidates[0]["life"], "candidates": candidates, **rest}
+        rest = {name: getattr(self, name) for name in ("time_unit", "failures", "wear_out", "unfitted", "notes")}
+        return {"life": self.chosen._maximum.life.as_dict(), "candidates": candidates, **rest}
 
 
 def fit(
@@ -120,7 +121,7 @@ def life_from_records(table: Mapping[str, Any], folder: Path, time_unit: Any) ->
 
 
 def life_line(found: Fit) -> str:
-    best = found.candidates[0]
+    best = found.chosen
     values = ", ".join(f"{name} = {value:.6g}" for name, value in best.parameters.items())
     return f'life = {{ distribution = "{best.distribution}", {values} }}'
 
@@ -130,7 +131,8 @@ def _converted(spells: Spells, unit: str, notes: list[str]) -> Spells:
         if spells.from_dates or unit:
             wanted = f"'{unit}' is not a calendar unit" if unit else "the study has no problem.time_unit"
             raise InputError(
-                f"its times are in {words.plural(spells.time_unit)}, but {wanted}. Set time_unit to one of: {', '.join(words.CALENDAR_UNITS)}."
+                f"its times are in {words.plural(spells.time_unit)}, but {wanted}. "
+                f"Set time_unit to one of: {', '.join(words.CALENDAR_UNITS)}."
             )
     elif (
         spells.time_unit
@@ -138,9 +140,7 @@ def _converted(spells: Spells, unit: str, notes: list[str]) -> Spells:
         and unit
         and words.singular(unit) != words.singular(spells.time_unit)
     ):
-        notes.append(
-            f"Its times are headed '{spells.time_unit}', and were taken as {words.plural(unit)} unchanged."
-        )
+        notes.append(f"Its times are headed '{spells.time_unit}', and were taken as {words.plural(unit)} unchanged.")
     return spells.in_unit(unit)
 
 
@@ -179,12 +179,22 @@ def _fit_spells(spells: Spells, names: list[str], source: str, notes: list[str])
     wear_out = bool(shapes and shapes[0] > 1)
     if not wear_out:
         span = f" (the Weibull shape lies between {shapes[0]:.3g} and {shapes[1]:.3g})" if shapes else ""
-        notes.append(
-            f"The records can't show wear-out{span}. Without wear-out, preventive replacement doesn't pay."
-        )
+        notes.append(f"The records can't show wear-out{span}. Without wear-out, preventive replacement doesn't pay.")
     if spells.failures < _FEW_FAILURES:
         notes.append(
-            f"With only {spells.failures:.0f} failure{'s' * (spells.failures > 1)}, the fit is loose, and so is the choice of distribution."
+            f"With so few failures ({spells.failures:.0f}), the fit is loose, and so is the choice of distribution."
         )
+    chosen = _choice(candidates, spells.failures)
     unfitted = {name: why for name, why in unfitted.items() if name in names}
-    return Fit(source, spells.time_unit, int(spells.failures), candidates, unfitted, wear_out, notes, spells)
+    return Fit(source, spells.time_unit, int(spells.failures), candidates, chosen, unfitted, wear_out, notes, spells)
+
+
+def _choice(ranked: list[Candidate], failures: float) -> Candidate:
+    """The first by AIC. But a small lead is no evidence, and then the customary Weibull stands.
+
+    The exponential is a Weibull that can never lead by much. It stands if it leads on enough failures.
+    """
+    best = ranked[0]
+    if best.distribution == "exponential" and failures >= _FEW_FAILURES:
+        return best
+    return next((one for one in ranked if one.distribution == "weibull" and one.aic <= best.aic + CLOSE), best)

@@ -35,9 +35,7 @@ def _mapping(known: Any, check: fields.Check) -> BeforeValidator:
 
 
 def _decimal(value: Any) -> str:
-    return (
-        value if value in (".", ",") else {"point": ".", "comma": ","}[fields.word("point", "comma")(value)]
-    )
+    return value if value in (".", ",") else {"point": ".", "comma": ","}[fields.word("point", "comma")(value)]
 
 
 class Layout(Table):

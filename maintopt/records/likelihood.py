@@ -7,7 +7,7 @@ peak is bracketed before it is refined, and the same profiles give the intervals
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import optimize, special
@@ -44,9 +44,7 @@ class Likelihood:
             lost = float((survived * life.cumulative_hazard(ends)).sum()) if len(ends) else 0.0
             gained = float((entered * life.cumulative_hazard(entries)).sum()) if len(entries) else 0.0
         # Beyond this the sum is a difference of huge numbers, and nothing but rounding.
-        return (
-            total - lost + gained if total - lost > _IMPOSSIBLE and gained < 1e9 * self.size else _IMPOSSIBLE
-        )
+        return total - lost + gained if total - lost > _IMPOSSIBLE and gained < 1e9 * self.size else _IMPOSSIBLE
 
 
 def _condensed(ages: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -54,9 +52,7 @@ def _condensed(ages: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.nda
     if len(ages) <= 4 * _BINS:
         return ages, counts
     logs = np.log(ages)
-    edges = np.union1d(
-        np.quantile(logs, np.linspace(0, 1, _BINS)), np.linspace(logs.min(), logs.max(), _BINS)
-    )
+    edges = np.union1d(np.quantile(logs, np.linspace(0, 1, _BINS)), np.linspace(logs.min(), logs.max(), _BINS))
     bins = np.searchsorted(edges, logs)
     weight = np.bincount(bins, counts)
     mean = np.bincount(bins, counts * logs) / np.maximum(weight, 1)
@@ -77,9 +73,7 @@ class Maximum:
         self._top = self._height(self._u, self._v)
         ends = [self._shape_profile(end) for end in self._shapes if self._shaped]
         if self._top <= max(ends, default=_IMPOSSIBLE) + 1e-6 or abs(self._v) > _LOG_SCALES[1] - 1:
-            raise InputError(
-                "no finite estimate exists: the likelihood keeps rising as a parameter runs to its limit."
-            )
+            raise InputError("no finite estimate exists: the likelihood keeps rising as a parameter runs to its limit.")
         self.life = self._kind.read(self._parameters(self._u, self._v))
         self.log_likelihood = likelihood(self.life, exact=True)
         # Bartlett's correction, as for a normal mean. Without it, intervals from small samples are too short.
@@ -93,9 +87,7 @@ class Maximum:
             u = self._crossing(self._shape_profile, self._u, z, 0.3, self._shapes) if self._shaped else 0.0
             v = self._crossing(self._scale_profile, self._v, z, self._width(self._u), _LOG_SCALES)
             unbounded = math.copysign(math.inf, z)
-            ends.append(
-                self._parameters(unbounded if u in self._shapes else u, unbounded if v in _LOG_SCALES else v)
-            )
+            ends.append(self._parameters(unbounded if u in self._shapes else u, unbounded if v in _LOG_SCALES else v))
         return {name: (ends[0][name], ends[1][name]) for name in self._kind.parameter_names}
 
     def draws(self) -> list[tuple[float, ...]]:
@@ -103,26 +95,17 @@ class Maximum:
         points = (np.outer(np.arange(_DRAWS), [1, _LATTICE_STEP]) % _DRAWS + 0.5) / _DRAWS
         knots = np.linspace(-2.7, 2.7, 13)
         shapes = [
-            self._crossing(self._shape_profile, self._u, z, 0.3, self._shapes) if self._shaped else 0.0
-            for z in knots
+            self._crossing(self._shape_profile, self._u, z, 0.3, self._shapes) if self._shaped else 0.0 for z in knots
         ]
         draws = []
         for first, second in special.ndtri(points):
             u = float(np.interp(first, knots, shapes))
-            v = self._crossing(
-                lambda v, u=u: self._height(u, v), self._best_scale(u), second, self._width(u), _LOG_SCALES
-            )  # type: ignore[misc]
+            v = self._crossing(partial(self._height, u), self._best_scale(u), second, self._width(u), _LOG_SCALES)
             draws.append(tuple(float(f"{value:.7g}") for value in self._parameters(u, v).values()))
         return draws
 
     def _parameters(self, u: float, v: float) -> dict[str, float]:
-        values = {
-            "shape": math.exp(u),
-            "sigma": math.exp(u),
-            "scale": math.exp(v),
-            "mean": math.exp(v),
-            "mu": v,
-        }
+        values = {"shape": math.exp(u), "sigma": math.exp(u), "scale": math.exp(v), "mean": math.exp(v), "mu": v}
         return {name: values[name] for name in self._kind.parameter_names}
 
     def _life(self, u: float, v: float) -> Lifetime:
@@ -146,13 +129,9 @@ class Maximum:
         return self._height(u, self._best_scale(u))
 
     def _scale_profile(self, v: float) -> float:
-        return self._height(
-            _peak(lambda u: self._height(u, v), self._u, 0.3, self._shapes) if self._shaped else 0.0, v
-        )
+        return self._height(_peak(lambda u: self._height(u, v), self._u, 0.3, self._shapes) if self._shaped else 0.0, v)
 
-    def _crossing(
-        self, curve: Curve, start: float, z: float, step: float, bounds: tuple[float, float]
-    ) -> float:
+    def _crossing(self, curve: Curve, start: float, z: float, step: float, bounds: tuple[float, float]) -> float:
         """Where a curve has fallen z²/2 below its peak at `start`, on the side of z's sign; else the bound."""
         top, wanted = curve(start), abs(z) * self._stretch
 

@@ -2,19 +2,22 @@
 
 import math
 import re
+import unicodedata
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from maintopt import limits
 from maintopt.problems.fields import shown
-from maintopt.records.columns import Columns
+from maintopt.records.columns import Columns, listed_rows
 from maintopt.records.layout import at_row, option
 
-_SPACERS = " '\u2019\u00a0\u202f\u2009"
+_SPACERS = " '\u2019"
 _PATTERNS = {
     decimal: re.compile(
-        rf"[-+]?(\d+|[1-9]\d{{0,2}}(?P<mark>[{group}{_SPACERS}])(\d{{2,3}}(?P=mark))*\d{{3}}|(?=[{decimal}]\d))([{decimal}]\d*)?([eE][-+]?\d+)?",
+        rf"[-+]?(\d+|[1-9]\d{{0,2}}(?P<mark>[{group}{_SPACERS}])(\d{{2,3}}(?P=mark))*\d{{3}}|(?=[{decimal}]\d))"
+        rf"([{decimal}]\d*)?([eE][-+]?\d+)?",
         re.ASCII,
     )
     for decimal, group in ((".", ","), (",", "."))
@@ -22,15 +25,11 @@ _PATTERNS = {
 
 
 def read_numbers(
-    columns: Columns, roles: list[str], decimal: str | None, notes: list[str]
+    columns: Columns, roles: Sequence[str], decimal: str | None, notes: list[str]
 ) -> dict[str, np.ndarray]:
     """The columns of some roles, as numbers from 0 up. An empty `entry` is 0."""
-    readings = {
-        mark: {role: _column(columns.cells[role], role, mark) for role in roles} for mark in decimal or ".,"
-    }
-    faults = {
-        mark: sum(int(np.isnan(values).sum()) for values in read.values()) for mark, read in readings.items()
-    }
+    readings = {mark: {role: _column(columns.cells[role], role, mark) for role in roles} for mark in decimal or ".,"}
+    faults = {mark: sum(int(np.isnan(values).sum()) for values in read.values()) for mark, read in readings.items()}
     mark = min(faults, key=faults.__getitem__)
     if not decimal and not any(faults.values()):
         mark = _settled(columns, readings["."], readings[","], notes)
@@ -46,15 +45,17 @@ def read_numbers(
             )
             remedy = f"It must be a finite {kind} from 0 up{style * mixed}. Correct it, or remove the row."
             raise at_row(columns.rows[index], f"{columns.headings[role]} {fault}. {remedy}")
+    if empty := [
+        row for row, cell in zip(columns.rows, columns.cells["entry"] if "entry" in roles else ()) if cell == ""
+    ]:
+        notes.append(f"An empty entry was taken as 0, watched from new: {listed_rows(empty)}.")
     return readings[mark]
 
 
 def _column(cells: list[Any], role: str, decimal: str) -> np.ndarray:
     """NaN where a cell can't be read."""
     values = np.fromiter(
-        (0.0 if cell == "" and role == "entry" else _number(cell, decimal) for cell in cells),
-        float,
-        len(cells),
+        (0.0 if cell == "" and role == "entry" else _number(cell, decimal) for cell in cells), float, len(cells)
     )
     return np.where(values != np.floor(values), np.nan, values) if role == "count" else values
 
@@ -62,14 +63,13 @@ def _column(cells: list[Any], role: str, decimal: str) -> np.ndarray:
 def _number(cell: Any, decimal: str) -> float:
     if type(cell) is not str:
         return float(cell) if type(cell) in (int, float) else math.nan
+    cell = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
     if not (match := _PATTERNS[decimal].fullmatch(cell)):
         return math.nan
     return float((cell.replace(match["mark"], "") if match["mark"] else cell).replace(",", "."))
 
 
-def _settled(
-    columns: Columns, point: dict[str, np.ndarray], comma: dict[str, np.ndarray], notes: list[str]
-) -> str:
+def _settled(columns: Columns, point: dict[str, np.ndarray], comma: dict[str, np.ndarray], notes: list[str]) -> str:
     """Both readings are possible. They may differ only in cells such as 1.234 and 1,234."""
     for role, values in point.items():
         differs = values != comma[role]
@@ -78,12 +78,14 @@ def _settled(
             # Commas between cells go with decimal points; so do three decimals in every row.
             if columns.delimiter == "," or ("." in cell and columns.delimiter != ";" and differs.all()):
                 notes.append(
-                    f"{cell} in row {columns.rows[index]} was read as {values[index]:g}. Otherwise use {option('decimal', 'comma')}."
+                    f"{cell} in row {columns.rows[index]} was read as {values[index]:g}. "
+                    f"Otherwise use {option('decimal', 'comma')}."
                 )
                 return "."
             raise at_row(
                 columns.rows[index],
-                f"{columns.headings[role]} {cell} is ambiguous: it could be {values[index]:g} or {comma[role][index]:g}. "
+                f"{columns.headings[role]} {cell} is ambiguous: "
+                f"it could be {values[index]:g} or {comma[role][index]:g}. "
                 f"Name the decimal mark with --decimal point or {option('decimal', 'comma')}.",
             )
     return "."

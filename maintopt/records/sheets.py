@@ -34,12 +34,8 @@ def readings(path: Path, layout: Layout, notes: list[str]) -> list[Reading]:
         return _sheets(data, layout.sheet)
     text, guessed = textfile.decode(data, layout.encoding)
     if guessed:
-        notes.append(
-            f"The file is not UTF-8, so it was read as {guessed}. Otherwise use {option('encoding', 'NAME')}."
-        )
-    limits.refuse_above(
-        text.count("\n") - 1, limits.RECORD_ROWS, "rows", "Merge equal rows with a count column."
-    )
+        notes.append(f"The file is not UTF-8, so it was read as {guessed}. Otherwise use {option('encoding', 'NAME')}.")
+    limits.refuse_above(text.count("\n") - 1, limits.RECORD_ROWS, "rows", "Merge equal rows with a count column.")
     hint = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     delimiters = [hint[1]] if hint and hint[1] != '"' else [_WHOLE_LINE, ",", ";", "\t", "|", " "]
     return [Reading(partial(_split, text, delimiter), delimiter) for delimiter in delimiters]
@@ -60,9 +56,7 @@ def _split(text: str, delimiter: str) -> Rows:
 
 def _swallowed_rows(cells: list[str], delimiter: str) -> bool:
     later_lines = (part for cell in cells for part in cell.split("\n")[1:])
-    return any(
-        part.count(delimiter) >= max(len(cells) - 1, 1) and re.search(r"\d", part) for part in later_lines
-    )
+    return any(part.count(delimiter) >= max(len(cells) - 1, 1) and re.search(r"\d", part) for part in later_lines)
 
 
 def _sheets(data: bytes, wanted: str | None) -> list[Reading]:
@@ -76,18 +70,8 @@ def _sheets(data: bytes, wanted: str | None) -> list[Reading]:
         if not names:
             raise InputError(f"has no sheet '{wanted}'. {suggest(wanted, workbook.sheet_names)}")
         tables = {name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
-    except (
-        CalamineError,
-        zipfile.BadZipFile,
-        zlib.error,
-        OSError,
-        EOFError,
-        RuntimeError,
-        OverflowError,
-    ) as error:
-        raise InputError(
-            f"is not a workbook that can be read ({error}). Save it again, as xlsx or CSV."
-        ) from None
+    except (CalamineError, zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, OverflowError) as error:
+        raise InputError(f"is not a workbook that can be read ({error}). Save it again, as xlsx or CSV.") from None
     return [Reading(partial(enumerate, rows, 1), sheet=name) for name, rows in tables.items()]
 
 

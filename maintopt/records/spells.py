@@ -62,7 +62,8 @@ def _meanings(columns: Columns, layout: Layout) -> list[str]:
     meanings = {cell: known.get(event_word(cell), "") for cell in dict.fromkeys(cells)}
     for cell in (cell for cell, meaning in meanings.items() if not meaning):
         fault = "is empty" if cell == "" else f"{shown(cell)} is not known"
-        remedy = f"Use one of {', '.join(EVENTS)}; or say which it means, as in {pair_option('event', 'running', event_word(cell)[:60])}."
+        example = pair_option("event", "running", event_word(cell)[:60])
+        remedy = f"Use one of {', '.join(EVENTS)}; or say which it means, as in {example}."
         raise at_row(columns.rows[cells.index(cell)], f"{columns.headings['event']} {fault}. {remedy}")
     return [meanings[cell] for cell in cells]
 
@@ -73,11 +74,7 @@ def _from_lifetimes(columns: Columns, events: list[str], layout: Layout, notes: 
     time, failed = values["time"], np.array([event == "failed" for event in events], bool)
     entry, count = values.get("entry", np.zeros(len(time))), values.get("count", np.ones(len(time)))
     if "entry" in values and columns.unit_of("entry") and columns.unit_of("time"):
-        entry = (
-            Spells(entry, time, failed, count, columns.unit_of("entry"))
-            .in_unit(columns.unit_of("time"))
-            .entry
-        )
+        entry = Spells(entry, time, failed, count, columns.unit_of("entry")).in_unit(columns.unit_of("time")).entry
     for index in np.flatnonzero(entry > time)[:1]:
         message = f"entry ({entry[index]:g}) is after time ({time[index]:g}). Give both as ages since new."
         raise at_row(columns.rows[index], message)
@@ -99,9 +96,7 @@ def _from_log(columns: Columns, events: list[str], layout: Layout, notes: list[s
             )
     if "failed" in events:
         remedy = f"Write repaired or replaced, or use {pair_option('event', 'repaired', 'failed')}."
-        raise at_row(
-            columns.rows[events.index("failed")], f"a log must say what was done about a failure. {remedy}"
-        )
+        raise at_row(columns.rows[events.index("failed")], f"a log must say what was done about a failure. {remedy}")
     if unused := [columns.headings[role] for role in ("count", "entry") if role in columns.cells]:
         notes.append(f"Columns that a log has no use for: {', '.join(unused)}.")
     clock, time_unit = _clock(columns, layout, notes)
@@ -110,8 +105,7 @@ def _from_log(columns: Columns, events: list[str], layout: Layout, notes: list[s
         histories.setdefault(unit, []).append(index)
     if "" in histories:
         raise at_row(
-            columns.rows[histories[""][0]],
-            f"{columns.headings['unit']} is empty. Name the unit in every row.",
+            columns.rows[histories[""][0]], f"{columns.headings['unit']} is empty. Name the unit in every row."
         )
     merged: dict[str, list[int]] = {}
     for unit, indices in histories.items():
@@ -125,12 +119,7 @@ def _from_log(columns: Columns, events: list[str], layout: Layout, notes: list[s
             notes.append(f"{remark}: {listed_rows(sorted(rows))}.")
     entry, time, failed = np.array(log.spells).reshape(-1, 3).T
     return Spells(
-        entry,
-        time,
-        failed > 0,
-        np.ones(len(time)),
-        "day" if time_unit is None else time_unit,
-        time_unit is None,
+        entry, time, failed > 0, np.ones(len(time)), "day" if time_unit is None else time_unit, time_unit is None
     )
 
 
@@ -138,9 +127,7 @@ def _clock(columns: Columns, layout: Layout, notes: list[str]) -> tuple[np.ndarr
     """When each event happened, and in what unit; None for dates, which are in days."""
     if "date" not in columns.cells:
         return read_numbers(columns, ["time"], layout.decimal, notes)["time"], columns.unit_of("time")
-    days = dates.read_dates(
-        columns.cells["date"], columns.rows, columns.headings["date"], layout.date_order, notes
-    )
+    days = dates.read_dates(columns.cells["date"], columns.rows, columns.headings["date"], layout.date_order, notes)
     if "time" in columns.cells:
         shares = {cell: dates.time_of_day(cell) if cell != "" else 0.0 for cell in set(columns.cells["time"])}
         days += [shares[cell] for cell in columns.cells["time"]]
@@ -167,14 +154,14 @@ class _Log:
 
     def follow(self, indices: list[int]) -> None:
         events, clock, rows = self._events, self._clock, self._columns.rows
-        first = min(
-            (index for index in indices if events[index] == "installed"), key=clock.__getitem__, default=None
-        )
+        first = min((index for index in indices if events[index] == "installed"), key=clock.__getitem__, default=None)
         indices.sort(key=lambda index: (clock[index], 0 if index == first else _SAME_DAY[events[index]]))
         unit = self._columns.cells["unit"][indices[0]]
         if events[indices[0]] != "installed":
             if self._dated or first is not None:
-                message = f"{unit} has no 'installed' row before this one, so its age is unknown. Add one, or correct the date."
+                message = (
+                    f"{unit} has no 'installed' row before this, so its age is unknown. Add one, or mend the date."
+                )
                 raise at_row(rows[indices[0]], message)
             self.remarks["new"][0].append(rows[indices[0]])
         born = seen = 0.0
@@ -189,9 +176,7 @@ class _Log:
                     self.remarks["twice"][0].append(rows[index])
                 self.spells += seen - born, now - born, failed
             elif before != "running" and now != born:
-                remedy = (
-                    "If it was renewed while still working, write preventive; if after a failure, replaced."
-                )
+                remedy = "If it was renewed while still working, write preventive; if after a failure, replaced."
                 raise at_row(rows[index], f"{unit} is installed again while in service. {remedy}")
             born = now if event in ("installed", "replaced", "preventive") else born
             seen, before = now, event
@@ -201,6 +186,5 @@ class _Log:
 
 def _failed_when_new(row: int) -> InputError:
     return at_row(
-        row,
-        "a failure at age 0 fits no lifetime. Give its age more exactly, or remove the row if it never ran.",
+        row, "a failure at age 0 fits no lifetime. Give its age more exactly, or remove the row if it never ran."
     )

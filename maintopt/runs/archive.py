@@ -46,16 +46,9 @@ class Archive:
         first, last = len(self), len(self) + len(policies)
         # Engines must never meet a NaN. Such a policy is infeasible, so its objectives decide nothing.
         objectives = np.clip(np.nan_to_num(self.goals.objectives(scores.mean), nan=1e150), -1e150, 1e150)
-        columns = {
-            "genome": genomes,
-            "mean": scores.mean,
-            "stderr": scores.stderr,
-            "replications": scores.replications,
-        }
+        columns = {"genome": genomes, "mean": scores.mean, "stderr": scores.stderr, "replications": scores.replications}
         columns |= {"objectives": objectives, "violation": self.goals.violation(policies, scores.mean)}
-        columns["early"] = (scores.mean if scores.early is None else scores.early)[
-            :, : len(self.goals.column)
-        ]
+        columns["early"] = (scores.mean if scores.early is None else scores.early)[:, : len(self.goals.column)]
         for name, values in columns.items():
             held = self._arrays.get(name, values[:0])
             if len(held) < last:
@@ -72,8 +65,8 @@ class Archive:
         return Scores(self["mean"][rows], self["stderr"][rows], self["replications"][rows])
 
     def in_full(self, rows: np.ndarray) -> np.ndarray:
-        """Those rows that got every replication, rather than being dropped early."""
-        return rows[self["replications"][rows] >= self._replications]
+        """Those rows that got every replication, rather than being dropped early. A closed form has none."""
+        return rows[np.isin(self["replications"][rows], (0, self._replications))]
 
     def best_of(self, rows: np.ndarray) -> np.ndarray:
         """The front of some rows."""

@@ -49,12 +49,11 @@ def ranges(study: Study, archives: Sequence[Archive], key: str) -> list[PriceRan
     columns = study._evaluator.columns
     priced, others = np.zeros(len(columns)), np.zeros(len(columns))
     for item in study.problem.cost_items():
-        (priced if item in items else others)[columns.index(item.charged)] += (
-            1 if item in items else item.price
-        )
+        (priced if item in items else others)[columns.index(item.charged)] += 1 if item in items else item.price
     total = study._goals.column[study.problem.total_cost or ""]
 
-    policies, lines = [], []
+    policies: list[Policy] = []
+    lines: list[tuple] = []
     for archive in filter(len, archives):
         rows = archive.in_full(np.flatnonzero(archive["violation"] == 0))
         mean, stderr = archive["mean"][rows], archive["stderr"][rows]
@@ -73,9 +72,7 @@ def ranges(study: Study, archives: Sequence[Archive], key: str) -> list[PriceRan
         high, following = float(crossings[first]), int(flatter[first])
         if high > low:
             found.append(PriceRange(low, high, margin, policies[current], float(slope[current])))
-        noise = math.hypot(
-            *(error[row] + abs(high - run_at[row]) * slope_error[row] for row in (current, following))
-        )
+        noise = math.hypot(*(error[row] + abs(high - run_at[row]) * slope_error[row] for row in (current, following)))
         low, margin, current = (
             max(high, low),
             intervals.Z * noise / float(slope[current] - slope[following]),

@@ -41,12 +41,7 @@ class Comparison:
     def _view(self) -> views.View:
         study = self.results[0].study
         names, single = study._goals.names, len(study._goals.names) == 1
-        header = [
-            "run",
-            "plans",
-            "evaluations",
-            *(f"best {formats.metric_label(study.problem, n)}" for n in names),
-        ]
+        header = ["run", "plans", "evaluations", *(f"best {formats.metric_label(study.problem, n)}" for n in names)]
         rows = [
             [name, f"{len(result.front):,}", f"{result.evaluations:,}"]
             + [formats.compact(result.pick(best=metric).metrics[metric]) for metric in names]
@@ -80,7 +75,5 @@ def compare(runs: Sequence[Result | str | Path]) -> Comparison:
             raise InputError(f"{message} Compare runs with the same objectives.", file=name)
         if problem.as_dict() != first.problem.as_dict():
             logging.getLogger("maintopt").warning("%s and %s are runs of different problems.", names[0], name)
-    fronts = [
-        np.array([[plan.metrics[n].mean * s for n, s in signs.items()] for plan in r.front]) for r in results
-    ]
+    fronts = [np.array([[plan.metrics[n].mean * s for n, s in signs.items()] for plan in r.front]) for r in results]
     return Comparison(names, results, [pareto.hypervolume(front, np.vstack(fronts)) for front in fronts])

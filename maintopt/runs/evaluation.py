@@ -28,9 +28,7 @@ def evaluate(
     stream = scoring.stream_key(study.seed, scoring.SEARCH)
     with open_workers(evaluator, jobs, scheduler) as workers, Progress(progress) as bar:
         bar.begin("Evaluating")
-        scores = scoring.score(
-            evaluator, policies, workers, stream, replications, batches=True, advance=bar.show
-        )
+        scores = scoring.score(evaluator, policies, workers, stream, replications, batches=True, advance=bar.show)
         plans = with_fit_ranges(study, plans_from(evaluator, policies, scores), workers, bar)
     if given is None:
         means = {name: estimate.mean for name, estimate in plans[0].metrics.items()}
@@ -57,31 +55,19 @@ def plans_from(evaluator: Evaluator, policies: Sequence[Policy], scores: Scores)
 
         metrics = {name: estimate(name, metric.kind) for name, metric in problem.metrics.items()}
         shares = [
-            CostShare(group, kind, Estimate(cost, 0.0, cost, cost))
-            for group, kind, cost in evaluator.costs(policy)
+            CostShare(group, kind, Estimate(cost, 0.0, cost, cost)) for group, kind, cost in evaluator.costs(policy)
         ]
-        shares += [
-            CostShare(i.group, i.kind, estimate(i.charged, price=i.price), estimate(i.quantity))
-            for i in items
-        ]
+        shares += [CostShare(i.group, i.kind, estimate(i.charged, price=i.price), estimate(i.quantity)) for i in items]
         batches = None if scores.batches is None else scores.batches[row]
         return Plan(
-            policy,
-            metrics,
-            replications,
-            shares,
-            evaluator.details(policy),
-            _problem=problem,
-            _batches=batches,
+            policy, metrics, replications, shares, evaluator.details(policy), _problem=problem, _batches=batches
         )
 
     return [plan(row, policy) for row, policy in enumerate(policies)]
 
 
 def _own_policy(study: Study) -> Policy:
-    remedy = (
-        "Give it one value (`maintopt pick --write` writes such a study), or search it with `maintopt run`."
-    )
+    remedy = "Give it one value (`maintopt pick --write` writes such a study), or search it with `maintopt run`."
     for path in study._decisions.ranges:
         raise InputError(f"is a range, and evaluate needs values. {remedy}", "policy", *path)
     if study.search.encoding:

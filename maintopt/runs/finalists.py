@@ -86,8 +86,6 @@ def polished(study: Study, space: Space, archive: Archive) -> tuple[list[Policy]
     # The first generation is still spread over the whole space.
     first = np.arange(archive.generations[0].evaluations)
     order = np.lexsort([archive["objectives"][first, place], archive["violation"][first]])
-    others = archive["genome"][
-        order[np.unique(np.geomspace(1, len(first) / 2 + 1, _FRESH_STARTS).astype(int)) - 1]
-    ]
+    others = archive["genome"][order[np.unique(np.geomspace(1, len(first) / 2 + 1, _FRESH_STARTS).astype(int)) - 1]]
     policy = space.decode(polish(space, archive["genome"][best].copy(), others, judge))
     return [policy], spent

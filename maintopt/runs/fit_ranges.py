@@ -46,16 +46,12 @@ def with_fit_ranges(study: Study, plans: list[Plan], workers: Workers, bar: Prog
             drawn.append(means(_with_draw(study.problem, index)))
             bar.show((index + 1) / count)
     except InputError as error:
-        logging.getLogger("maintopt").warning(
-            "The records allow lifetimes too extreme to evaluate (%s).", error
-        )
+        logging.getLogger("maintopt").warning("The records allow lifetimes too extreme to evaluate (%s).", error)
         return plans
     reported = means_of(plans)
     with np.errstate(invalid="ignore"):
         ends = np.quantile(drawn, [0.025, 0.975], axis=0, method="hazen") + (reported - means(study.problem))
-    ranges = (
-        dict(zip(metrics, zip(low, high))) for low, high in zip(*within_bounds(study.problem, ends).tolist())
-    )
+    ranges = (dict(zip(metrics, zip(low, high))) for low, high in zip(*within_bounds(study.problem, ends).tolist()))
     return [replace(plan, parameter_uncertainty=found) for plan, found in zip(plans, ranges)]
 
 

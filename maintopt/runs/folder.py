@@ -51,14 +51,10 @@ class Folder:
     def begin(self, study: Study, overwrite: bool) -> None:
         if self.store.path.exists():
             if not overwrite:
-                remedy = (
-                    "Use another --out, go on with it by `maintopt resume`, or replace it with --overwrite."
-                )
+                remedy = "Use another --out, go on with it by `maintopt resume`, or replace it with --overwrite."
                 raise InputError(f"already holds a run. {remedy}", file=self.path)
         elif taken := [name for name in (STUDY, *RESULTS) if (self.path / name).exists()]:
-            raise InputError(
-                f"holds a {taken[0]} that a run would replace. Use another --out.", file=self.path
-            )
+            raise InputError(f"holds a {taken[0]} that a run would replace. Use another --out.", file=self.path)
         meta = self._meta(study) | {"columns": study._evaluator.columns}
         self.store.create(meta)
         self.clear_results()
@@ -78,9 +74,7 @@ class Folder:
         """The study as the run knows it. Each plug-in is the original file, or its copy if that is gone."""
         if not self.store.path.is_file():
             what = f"holds no {DATABASE}" if self.path.is_dir() else "is not a folder"
-            raise InputError(
-                f"{what}, so it is no run. Give the folder that `maintopt run` wrote.", file=self.path
-            )
+            raise InputError(f"{what}, so it is no run. Give the folder that `maintopt run` wrote.", file=self.path)
         meta = self.store.meta()
         with under(file=self.store.path):
             document = study_file.parse(meta["study"])
@@ -104,12 +98,11 @@ class Folder:
         except InputError:
             raise
         except (OSError, ValueError, LookupError, TypeError):
-            raise DamagedResultError(
-                f"is damaged. `maintopt resume {self.path}` writes it again.", file=path
-            ) from None
+            raise DamagedResultError(f"is damaged. `maintopt resume {self.path}` writes it again.", file=path) from None
 
     def _meta(self, study: Study) -> dict[str, Any]:
-        document, originals = study_file.storable(study), {}
+        document = study_file.storable(study)
+        originals: dict[str, str] = {}
         for table, key, reference in study_file.plugin_references(document):
             if file := plugins.file_of(reference):
                 copy = f"plugins/{file.name}"

@@ -43,9 +43,7 @@ def span(low: float, high: float, error: float, *, signed: bool = False) -> str:
 
 
 def interval(estimate: Estimate, *, signed: bool = False) -> str:
-    return (
-        span(estimate.low, estimate.high, reach(estimate), signed=signed) if reach(estimate) > 0 else "exact"
-    )
+    return span(estimate.low, estimate.high, reach(estimate), signed=signed) if reach(estimate) > 0 else "exact"
 
 
 def compact(estimate: Estimate, *, signed: bool = False) -> str:
@@ -63,14 +61,10 @@ def share_label(share: CostShare) -> str:
 
 def setting(value: Any) -> str:
     """As `words.setting`, with runs of whole numbers shortened: 1–5, 8, 10."""
-    if not isinstance(value, list) or not all(
-        isinstance(item, int | float) and item % 1 == 0 for item in value
-    ):
+    if not isinstance(value, list) or not all(isinstance(item, int | float) and item % 1 == 0 for item in value):
         return words.setting(value)
     runs = [[item for _, item in run] for _, run in groupby(enumerate(value), lambda pair: pair[1] - pair[0])]
-    return (
-        ", ".join(f"{run[0]:g}–{run[-1]:g}" if len(run) > 2 else words.setting(run) for run in runs) or "none"
-    )
+    return ", ".join(f"{run[0]:g}–{run[-1]:g}" if len(run) > 2 else words.setting(run) for run in runs) or "none"
 
 
 def decisions(among: Sequence[Policy]) -> list[Key]:
@@ -85,8 +79,6 @@ def summary(policy: Policy, paths: Sequence[Key]) -> str:
     given = [path for path in paths if policies.get(policy, path) is not None]
     parts = []
     for table, keys in groupby(given, lambda path: path[:-1]):
-        settings = (", " if table else "; ").join(
-            f"{key[-1]} {setting(policies.get(policy, key))}" for key in keys
-        )
+        settings = (", " if table else "; ").join(f"{key[-1]} {setting(policies.get(policy, key))}" for key in keys)
         parts.append(f"{policies.label(table)}: " * bool(table) + settings)
     return "; ".join(parts)

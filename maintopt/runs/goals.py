@@ -39,9 +39,7 @@ def read_constraint(problem: Problem, text: str) -> Constraint:
     parts = [part.strip() for part in _SIGNS.split(text)]
     if len(parts) != 3 or bool(_NUMBER.fullmatch(parts[0])) == bool(_NUMBER.fullmatch(parts[2])):
         example = f"{problem.default_objectives[-1]} >= 0.9"
-        raise InputError(
-            f'{text!r} is not a constraint. Write a metric, >= or <=, and a number: "{example}".'
-        )
+        raise InputError(f'{text!r} is not a constraint. Write a metric, >= or <=, and a number: "{example}".')
     name, sign, number = parts
     at_least = sign in (">=", "=>", "≥", ">")
     if _NUMBER.fullmatch(name):
@@ -54,9 +52,7 @@ def read_constraint(problem: Problem, text: str) -> Constraint:
 class Goals:
     """Methods take `means`: [policy, column], with the problem's metrics in the first columns."""
 
-    def __init__(
-        self, problem: Problem, objectives: Sequence[str], constraints: Sequence[Constraint]
-    ) -> None:
+    def __init__(self, problem: Problem, objectives: Sequence[str], constraints: Sequence[Constraint]) -> None:
         self.problem, self.names, self.constraints = problem, tuple(objectives), tuple(constraints)
         self.column = {name: index for index, name in enumerate(problem.metrics)}
         self._signs = np.array([problem.metrics[name].sign for name in objectives])

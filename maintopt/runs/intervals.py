@@ -27,9 +27,7 @@ def interval(mean: float, stderr: float, replications: int, kind: str) -> tuple[
     if kind == "probability":
         pull = Z * Z / replications
         centre, half = mean + pull / 2, math.sqrt(pull * mean * (1 - mean) + pull * pull / 4)
-        return min(max((centre - half) / (1 + pull), 0.0), mean), max(
-            min((centre + half) / (1 + pull), 1.0), mean
-        )
+        return min(max((centre - half) / (1 + pull), 0.0), mean), max(min((centre + half) / (1 + pull), 1.0), mean)
     half = half_width(stderr, replications - 1)
     low, high = mean - half, mean + half
     if kind == "count":

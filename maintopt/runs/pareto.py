@@ -11,7 +11,7 @@ def nondominated(points: np.ndarray) -> np.ndarray:
     if len(points) < 2:
         return np.arange(len(points))
     if points.shape[1] == 1:
-        return points[:, 0].argmin()[None]
+        return points.argmin(axis=0)
     first = np.sort(np.unique(points, axis=0, return_index=True)[1])
     return first[moocore.is_nondominated(points[first])]
 

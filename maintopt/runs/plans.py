@@ -76,9 +76,7 @@ class Plan:
 
     def as_dict(self) -> dict[str, Any]:
         """The plan as strict JSON holds it."""
-        ranges = {
-            name: {"low": low, "high": high} for name, (low, high) in self.parameter_uncertainty.items()
-        }
+        ranges = {name: {"low": low, "high": high} for name, (low, high) in self.parameter_uncertainty.items()}
         shown = ("policy", "description", "metrics", "replications", "marks", "breakdown", "details")
         return jsonable({key: getattr(self, key) for key in shown} | {"parameter_uncertainty": ranges})
 
@@ -88,12 +86,9 @@ class Plan:
             return numbers and Estimate(*(float(numbers[key]) for key in ("mean", "stderr", "low", "high")))
 
         shares = [
-            CostShare(s["group"], s["kind"], estimate(s["cost"]), estimate(s["quantity"]))
-            for s in data["breakdown"]
+            CostShare(s["group"], s["kind"], estimate(s["cost"]), estimate(s["quantity"])) for s in data["breakdown"]
         ]
-        ranges = {
-            name: (float(r["low"]), float(r["high"])) for name, r in data["parameter_uncertainty"].items()
-        }
+        ranges = {name: (float(r["low"]), float(r["high"])) for name, r in data["parameter_uncertainty"].items()}
         metrics = {name: estimate(data["metrics"][name]) for name in problem.metrics}
         policy, details = problem.read_policy(data["policy"]), from_jsonable(data["details"])
         figures = metrics, int(data["replications"]), shares, details, tuple(data["marks"]), ranges

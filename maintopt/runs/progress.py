@@ -20,10 +20,7 @@ class Progress:
         if self._console and (self._console.is_terminal or self._console.is_jupyter):
             from rich import progress
 
-            columns = (
-                progress.BarColumn(bar_width=24),
-                progress.TextColumn("{task.fields[note]}", markup=False),
-            )
+            columns = (progress.BarColumn(bar_width=24), progress.TextColumn("{task.fields[note]}", markup=False))
             self._bar = progress.Progress(
                 "{task.description}", *columns, console=self._console, transient=True, redirect_stdout=False
             )

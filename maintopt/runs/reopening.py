@@ -59,9 +59,7 @@ def resume(
             result = Result(stored, outcome, archive, folder.path, folder.store.meta()["versions"])
             outputs.write(result)
             remedy = f" To extend it, raise {outcome.stop_reason}." * (outcome.stop_reason in STOP_RULES)
-            logging.getLogger("maintopt").warning(
-                "The run is finished: it %s.%s", result.stop_message, remedy
-            )
+            logging.getLogger("maintopt").warning("The run is finished: it %s.%s", result.stop_message, remedy)
         else:
             extended = _with_plugins_of(study, extended) if study else extended
             space = runner.prepare(extended, jobs)
@@ -93,9 +91,7 @@ def _edited_stop_rules(folder: Folder) -> dict[str, Any]:
 
 
 def _with_plugins_of(source: Study, study: Study) -> Study:
-    problem = study.problem.model_copy(
-        update={key: getattr(source.problem, key) for key in source.problem.plugin_keys}
-    )
+    problem = study.problem.model_copy(update={key: getattr(source.problem, key) for key in source.problem.plugin_keys})
     search = study.search.model_copy(update={"encoding": source.search.encoding})
     return study.model_copy(update={"problem": problem, "search": search})
 

@@ -84,9 +84,7 @@ class Result:
         }
 
     def __repr__(self) -> str:
-        return (
-            f"<Result of {self.study.title!r}: {len(self.front)} plans from {self.evaluations:,} evaluations>"
-        )
+        return f"<Result of {self.study.title!r}: {len(self.front)} plans from {self.evaluations:,} evaluations>"
 
     def _repr_html_(self) -> str:
         return views.as_html(views.result_view(self, 12))
@@ -103,9 +101,7 @@ class Result:
 
     def _named_plans(self) -> dict[str, Plan]:
         """By the names that commands and reports use: 1, 2, … on the front, and start, start2, …"""
-        starts = {
-            "start" + (str(number) if number > 1 else ""): plan for number, plan in enumerate(self.start, 1)
-        }
+        starts = {"start" + (str(number) if number > 1 else ""): plan for number, plan in enumerate(self.start, 1)}
         return {str(number): plan for number, plan in enumerate(self.front, 1)} | starts
 
     def _plan_named(self, name: str) -> Plan:
@@ -117,8 +113,6 @@ class Result:
 
 
 def _infeasible(which: str, goals: Goals, nearest: Plan) -> InfeasibleError:
-    short = goals.shortfalls(
-        nearest.policy, {name: estimate.mean for name, estimate in nearest.metrics.items()}
-    )
+    short = goals.shortfalls(nearest.policy, {name: estimate.mean for name, estimate in nearest.metrics.items()})
     message = f"No plan {which} meets the constraints. For the nearest, {'; '.join(short) or 'a metric is not finite'}."
     return InfeasibleError(f"{message} Ease the constraints, or widen the ranges in [policy].", nearest)

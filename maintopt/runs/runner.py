@@ -49,9 +49,7 @@ def prepare(study: Study, jobs: int | None) -> Space:
                 "search",
                 "algorithm",
             )
-        limits.refuse_above(
-            space.size, limits.EXHAUSTIVE, "policies to enumerate", remedy, "search", "algorithm"
-        )
+        limits.refuse_above(space.size, limits.EXHAUSTIVE, "policies to enumerate", remedy, "search", "algorithm")
     elif study._algorithm in EVOLUTIONARY:
         values = space.width * (study.search.population or 0)
         limits.refuse_above(
@@ -104,9 +102,7 @@ def _search_and_validate(
     scheduler: Any,
     progress: bool,
 ) -> Outcome:
-    searcher = Searcher(
-        study, space, archive, lambda: folder.store.add_generation(archive) if folder else None
-    )
+    searcher = Searcher(study, space, archive, lambda: folder.store.add_generation(archive) if folder else None)
     with open_workers(study._evaluator, jobs, scheduler) as workers, Progress(progress) as bar:
         reason = searcher.run(workers, bar)
         policies, polish_evaluations = searcher.finalists or finalists.shortlist(study, archive), 0

@@ -61,7 +61,7 @@ class Searcher:
         if archive.generations:
             members, crowding = archive.generations[-1].members, archive.generations[-1].crowding
             mate = engine.mating(archive["objectives"][members], archive["violation"][members], crowding, rng)
-            batch.fill(lambda count: breed(space, *archive["genome"][members[mate(count).T]], rng))
+            batch.fill(lambda count: breed(space, archive["genome"][members[mate(count)]], rng))
         else:
             batch.wanted = self._allowed(max(size, len(study._start_policies)))
             batch.take(space.encode(policy, rng) for policy in study._start_policies)
@@ -70,9 +70,7 @@ class Searcher:
 
         pool = np.concatenate([members, archive.in_full(self._score(batch, screened=engine.pareto))])
         objectives, violation = archive["objectives"][pool], archive["violation"][pool]
-        kept, crowding = engine.survive(
-            pareto.evened(objectives, objectives[violation == 0]), violation, size, rng
-        )
+        kept, crowding = engine.survive(pareto.evened(objectives, objectives[violation == 0]), violation, size, rng)
         self._close_generation(pool[kept], crowding, ended)
 
     def _top_up(self, batch: "_Batch") -> str:
@@ -121,9 +119,7 @@ class Searcher:
             )
         except PluginError as error:
             if error.policy in policies:
-                error.args = (
-                    f"{error.args[0]}{self.space.spell(batch.genomes[policies.index(error.policy)])}",
-                )
+                error.args = (f"{error.args[0]}{self.space.spell(batch.genomes[policies.index(error.policy)])}",)
             raise
         return self.archive.add(policies, np.array(batch.genomes), scores)
 
@@ -138,9 +134,7 @@ class Searcher:
     def _close_generation(self, members: np.ndarray, crowding: np.ndarray, ended: str) -> None:
         diversity = self.space.diversity(self.archive["genome"][members])
         seconds = time.monotonic() - self._began
-        self.archive.generations.append(
-            Generation(len(self.archive), seconds, members, crowding, diversity, ended)
-        )
+        self.archive.generations.append(Generation(len(self.archive), seconds, members, crowding, diversity, ended))
         self._checkpoint()
         self._show(0)
 
@@ -152,9 +146,7 @@ class Searcher:
         search, scored = self.study.search, len(self.archive) + under_way
         shares = [scored / min(search.max_evaluations or np.inf, self.space.size, 1e300)]
         if search.generations and search.population and self.study._algorithm in EVOLUTIONARY:
-            shares.append(
-                (len(self.archive.generations) + under_way / search.population) / search.generations
-            )
+            shares.append((len(self.archive.generations) + under_way / search.population) / search.generations)
         if search.max_seconds:
             shares.append((time.monotonic() - self._began) / search.max_seconds)
         return max(shares)

@@ -49,7 +49,4 @@ def _improved_since(archive: Archive, evaluations: int) -> bool:
     if now.shape[1] == 1:
         return now.min() < before.min() - _STALLED * abs(before.min())
     both = pareto.evened(np.vstack([before, now]))
-    return (
-        pareto.hypervolume(both[len(before) :], both)
-        > pareto.hypervolume(both[: len(before)], both) + 10 * _STALLED
-    )
+    return pareto.hypervolume(both[len(before) :], both) > pareto.hypervolume(both[: len(before)], both) + 10 * _STALLED

@@ -88,13 +88,7 @@ class Store:
             )
             for row in rows
         )
-        state = (
-            latest.evaluations,
-            latest.seconds,
-            _blob(latest.members),
-            _blob(latest.crowding),
-            latest.diversity,
-        )
+        state = (latest.evaluations, latest.seconds, _blob(latest.members), _blob(latest.crowding), latest.diversity)
         with self._writing() as db:
             db.executemany("INSERT INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?, ?)", evaluations)
             db.execute("INSERT INTO generations VALUES (?, ?, ?, ?, ?, ?, ?)", (number, *state, latest.ended))
@@ -107,20 +101,13 @@ class Store:
             states = db.execute(
                 "SELECT evaluations, seconds, members, crowding, diversity, ended FROM generations ORDER BY number"
             ).fetchall()
-            query = db.execute(
-                "SELECT policy, genome, replications, mean, stderr, early FROM evaluations ORDER BY id"
-            )
+            query = db.execute("SELECT policy, genome, replications, mean, stderr, early FROM evaluations ORDER BY id")
             while rows := query.fetchmany(5_000):
                 policies, genomes, replications, mean, stderr, early = zip(*rows)
                 scores = Scores(
-                    _matrix(mean)[:, order],
-                    _matrix(stderr)[:, order],
-                    np.array(replications),
-                    early=_matrix(early),
+                    _matrix(mean)[:, order], _matrix(stderr)[:, order], np.array(replications), early=_matrix(early)
                 )
-                archive.add(
-                    [from_jsonable(json.loads(policy)) for policy in policies], _matrix(genomes), scores
-                )
+                archive.add([from_jsonable(json.loads(policy)) for policy in policies], _matrix(genomes), scores)
             for evaluations, seconds, members, crowding, *rest in states:
                 state = _matrix([members])[0].astype(int), _matrix([crowding])[0]
                 archive.generations.append(Generation(evaluations, seconds, *state, *rest))
@@ -137,19 +124,15 @@ class Store:
         with self._writing() as db:
             _clear_outcome(db)
             db.executemany("INSERT INTO plans (role, plan, batches) VALUES (?, ?, ?)", rows)
-            _put_meta(
-                db, {"outcome": {key: value for key, value in vars(outcome).items() if key not in _ROLES}}
-            )
+            _put_meta(db, {"outcome": {key: value for key, value in vars(outcome).items() if key not in _ROLES}})
 
     def read_outcome(self, study: Study) -> Outcome | None:
         """None while the run is unfinished."""
         if not (summary := self.meta().get("outcome")):
             return None
-        plans: dict[str, list[Plan]] = {role: [] for role in _ROLES}
+        plans: dict[str, Any] = {role: [] for role in _ROLES}
         with self._reading() as db:
-            for role, text, blob in db.execute(
-                "SELECT role, plan, batches FROM plans ORDER BY id"
-            ).fetchall():
+            for role, text, blob in db.execute("SELECT role, plan, batches FROM plans ORDER BY id").fetchall():
                 batches = _matrix([blob]).reshape(-1, 1 + len(study.problem.metrics)) if blob else None
                 plans[role].append(Plan._from_dict(json.loads(text), study.problem, batches))
             return Outcome(**summary, **plans)
@@ -186,9 +169,7 @@ class Store:
 
 
 def _put_meta(db: sqlite3.Connection, meta: dict[str, Any]) -> None:
-    db.executemany(
-        "INSERT OR REPLACE INTO meta VALUES (?, ?)", [(key, _text(value)) for key, value in meta.items()]
-    )
+    db.executemany("INSERT OR REPLACE INTO meta VALUES (?, ?)", [(key, _text(value)) for key, value in meta.items()])
 
 
 def _clear_outcome(db: sqlite3.Connection) -> None:

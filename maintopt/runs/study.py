@@ -112,9 +112,7 @@ class Study(Table):
         if name in self._evaluator.algorithms:
             remedy = 'Remove it, or use algorithm = "ga" or "nsga2".'
             if goals.names != (self.problem.total_cost,):
-                raise InputError(
-                    f"{name} minimises {self.problem.total_cost} alone. {remedy}", "search", "objectives"
-                )
+                raise InputError(f"{name} minimises {self.problem.total_cost} alone. {remedy}", "search", "objectives")
             for key in ("constraints", "encoding"):
                 if getattr(self.search, key):
                     raise InputError(f"{name} takes no {key}. {remedy}", "search", key)
@@ -157,5 +155,5 @@ def _values_only(table: Mapping[str, Any], decisions: Decisions, path: tuple = (
         if not inside:
             values[key] = value
         elif here not in inside and all(isinstance(ranged[len(here)], str) for ranged in inside):
-            values[key] = _values_only(value, decisions, here)
+            values |= {key: nested} if (nested := _values_only(value, decisions, here)) else {}
     return values

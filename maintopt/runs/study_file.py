@@ -41,9 +41,7 @@ def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> 
 def read_document(path: Path) -> Document:
     text, guessed = textfile.decode(textfile.read_bytes(path, limits.STUDY_BYTES))
     if guessed:
-        _log.warning(
-            "%s is not UTF-8, so it was read as %s. If names look wrong, save it as UTF-8.", path, guessed
-        )
+        _log.warning("%s is not UTF-8, so it was read as %s. If names look wrong, save it as UTF-8.", path, guessed)
     return parse(text)
 
 
@@ -55,12 +53,8 @@ def parse(text: str) -> Document:
             raise
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip()[:100] if place else ""
-        remedy = (
-            "Text needs straight quotes, numbers a decimal point and no unit, and each key may stand once."
-        )
-        raise InputError(
-            f"is not valid TOML: {error}.{f' The line is: {line}' * bool(line)}\n{remedy}"
-        ) from None
+        remedy = "Text needs straight quotes, numbers a decimal point and no unit, and each key may stand once."
+        raise InputError(f"is not valid TOML: {error}.{f' The line is: {line}' * bool(line)}\n{remedy}") from None
 
 
 def read_value(text: str) -> Any:
@@ -141,9 +135,7 @@ def dumps(document: Mapping[str, Any], path: Key = ()) -> str:
 
     def headed(key: str, value: Any) -> bool:
         return (
-            isinstance(value, Mapping)
-            and key != "life"
-            and not value.keys() & {"min", "choices", "step", "max_count"}
+            isinstance(value, Mapping) and key != "life" and not value.keys() & {"min", "choices", "step", "max_count"}
         )
 
     lines = [f"{_key(key)} = {_value(value)}\n" for key, value in document.items() if not headed(key, value)]
@@ -176,18 +168,14 @@ def _plain_spaces(text: str) -> str:
 def _checked_depth(value: Any, path: Key = ()) -> Any:
     if len(path) > 20:
         raise InputError("is nested too deeply for a study.", *path[:3])
-    for key, item in (
-        value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ()
-    ):
+    for key, item in value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ():
         _checked_depth(item, (*path, key))
     return value
 
 
 def _fit_records(value: Any, document: Document, folder: Path, path: Key) -> None:
     """Replace each `life = { records = … }` by the lifetime fitted to those records."""
-    for key, item in (
-        value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ()
-    ):
+    for key, item in value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ():
         if isinstance(item, dict) and "records" in item and "life" in (key, path[-1]):
             from maintopt.records.fitting import life_from_records
 

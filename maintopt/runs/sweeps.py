@@ -36,9 +36,7 @@ class Sweep:
         return [{self.key: value, **row} for value, row in zip(self.values, kept)]
 
     def as_dict(self) -> dict[str, Any]:
-        runs = [
-            {"value": value, "plan": plan and plan.as_dict()} for value, plan in zip(self.values, self.plans)
-        ]
+        runs = [{"value": value, "plan": plan and plan.as_dict()} for value, plan in zip(self.values, self.plans)]
         edges = [vars(edge) for edge in self.break_even]
         return jsonable({"key": self.key, "metric": self.metric, "runs": runs, "break_even": edges})
 
@@ -47,14 +45,14 @@ class Sweep:
         metrics = list(dict.fromkeys([self.metric, *self.study._goals.names, problem.default_objectives[-1]]))
         paths = formats.decisions([plan.policy for plan in found])
         rows = [
-            [words.setting(value), *(formats.compact(plan.metrics[name]) if plan else "" for name in metrics)]
-            + [formats.summary(plan.policy, paths) if plan else "no feasible plan"]
+            [
+                words.setting(value),
+                *(formats.compact(plan.metrics[name]) if plan else "" for name in metrics),
+                formats.summary(plan.policy, paths) if plan else "no feasible plan",
+            ]
             for value, plan in zip(self.values, self.plans)
         ]
-        header = [
-            str(study_file.split_key(self.key)[-1]),
-            *(formats.metric_label(problem, name) for name in metrics),
-        ]
+        header = [str(study_file.split_key(self.key)[-1]), *(formats.metric_label(problem, name) for name in metrics)]
         view: views.View = [views.Grid([*header, "best plan"], rows, prose=(len(header),))]
         return view + (views.break_even_view(self.key, self.break_even) if self.break_even else [])
 
@@ -80,9 +78,7 @@ def sweep(
     variants = [_with_value(study, key, value) for value in values]
     folders = [None if out is None else Path(out) / str(number) for number in range(1, len(values) + 1)]
     if out and not overwrite and any((folder / DATABASE).exists() for folder in folders if folder):
-        raise InputError(
-            "already holds a sweep. Use another --out, or replace it with --overwrite.", file=out
-        )
+        raise InputError("already holds a sweep. Use another --out, or replace it with --overwrite.", file=out)
     names = study._goals.names
     metric = names[0] if len(names) == 1 else study.problem.total_cost or names[0]
 
@@ -94,9 +90,7 @@ def sweep(
         plans.append(result.pick(best=metric) if result.front else None)
         archives.append(result._archive)
     priced = break_even.items_priced_by(variants[0], key)
-    swept = Sweep(
-        study, key, values, metric, plans, break_even.ranges(variants[0], archives, key) if priced else []
-    )
+    swept = Sweep(study, key, values, metric, plans, break_even.ranges(variants[0], archives, key) if priced else [])
     if out:
         write_whole(Path(out) / "sweep.json", json.dumps(swept.as_dict()) + "\n")
         write_whole(Path(out) / "sweep.csv", tables.as_csv(swept.rows()))

@@ -23,9 +23,7 @@ def flat_rows(plans: Sequence[Plan]) -> list[Row]:
                 name: estimate.mean,
                 **{f"{name}_{part}": getattr(estimate, part) for part in ("stderr", "low", "high")},
             }
-            row |= dict(
-                zip((f"{name}_fit_low", f"{name}_fit_high"), plan.parameter_uncertainty.get(name, ()))
-            )
+            row |= dict(zip((f"{name}_fit_low", f"{name}_fit_high"), plan.parameter_uncertainty.get(name, ())))
         rows.append(_with_policy(row | {"replications": plan.replications}, plan.policy))
     return rows
 
@@ -47,9 +45,9 @@ def as_csv(rows: Sequence[Row], columns: Iterable[str] = ()) -> bytes:
     """UTF-8 with the mark that spreadsheets need. `columns` head a table that has no rows."""
     names = list(dict.fromkeys(name for row in rows for name in row) or columns)
     text = io.StringIO()
-    csv.writer(text).writerows(
-        [map(_cell, names), *((_cell(row.get(name, "")) for name in names) for row in rows)]
-    )
+    writer = csv.writer(text)
+    writer.writerow(map(_cell, names))
+    writer.writerows([_cell(row.get(name, "")) for name in names] for row in rows)
     return text.getvalue().encode("utf-8-sig")
 
 
@@ -62,13 +60,7 @@ def _with_policy(row: Row, policy: Policy) -> Row:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, list):  # in brackets, or a spreadsheet would take some for numbers or dates
-        return (
-            "["
-            + ", ".join(json.dumps(item, ensure_ascii=False).replace("Infinity", "inf") for item in value)
-            + "]"
-        )
-    if isinstance(value, str) and (
-        value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))
-    ):
+        return "[" + ", ".join(json.dumps(item, ensure_ascii=False).replace("Infinity", "inf") for item in value) + "]"
+    if isinstance(value, str) and (value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))):
         return "'" + value  # or a spreadsheet would run it as a formula
     return value

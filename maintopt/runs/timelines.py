@@ -29,28 +29,17 @@ def schedule(plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
         ax.hlines(row, 0, timeline.end, color="#C5CBD0", linewidth=2)
         ax.plot(times, [row] * len(times), "o", color=drawing.BLUE, ms=7 if len(times) < 60 else 3)
         for time in times if len(times) <= 24 and len(timeline.rows) == 1 else ():
-            ax.annotate(
-                words.figure(time, 3),
-                (time, row),
-                (0, 9),
-                textcoords="offset points",
-                ha="center",
-                fontsize=8,
-            )
+            ax.annotate(words.figure(time, 3), (time, row), (0, 9), textcoords="offset points", ha="center", fontsize=8)
     _name_rows(ax, list(timeline.rows), timeline.end)
     return drawing.finish(ax, timeline.caption or "Schedule", words.time_axis(problem.time_unit), "")
 
 
-def history(
-    study: Study, plan: Plan | dict[str, Any], *, replication: int = 0, ax: "Axes | None" = None
-) -> "Axes":
+def history(study: Study, plan: Plan | dict[str, Any], *, replication: int = 0, ax: "Axes | None" = None) -> "Axes":
     """One simulated history under a plan or a policy: each unit's failures, downtime and maintenance."""
     policy = study.problem.read_policy(getattr(plan, "policy", plan))
     with under("replication"):
         replication = fields.count(replication)
-    events = list(
-        study._evaluator.history(policy, scoring.stream_key(study.seed, scoring.SEARCH), replication)
-    )
+    events = list(study._evaluator.history(policy, scoring.stream_key(study.seed, scoring.SEARCH), replication))
     units = [(event.group, event.unit) for event in events if event.kind == "acquisition"]
     rows, ax = {unit: row for row, unit in enumerate(units)}, drawing.axes(ax)
     end = max(event.time for event in events)
@@ -59,20 +48,13 @@ def history(
         return [event for event in events if event.kind == kind]
 
     ax.hlines(range(len(units)), 0, end, color="#C5CBD0", linewidth=2)
-    for kind, style in (
-        ("inspection", {"color": drawing.GREY, "ls": ":"}),
-        ("system_failure", {"color": "black"}),
-    ):
+    for kind, colour, dashes in (("inspection", drawing.GREY, ":"), ("system_failure", "black", "-")):
         if times := [event.time for event in of_kind(kind)]:
-            ax.vlines(times, -0.6, len(units) - 0.4, linewidth=1, label=kind.replace("_", " "), **style)
+            ax.vlines(times, -0.6, len(units) - 0.4, linewidth=1, label=kind.replace("_", " "), color=colour, ls=dashes)
     if down := [event for event in of_kind("downtime") if event.duration]:
         spans = [event.time - event.duration for event in down], [event.time for event in down]
         ax.hlines(
-            [rows[e.group, e.unit] for e in down],
-            *spans,
-            color=drawing.RED,
-            linewidth=5,
-            label="down, unnoticed",
+            [rows[e.group, e.unit] for e in down], *spans, color=drawing.RED, linewidth=5, label="down, unnoticed"
         )
     for kind, (label, marker, colour) in _ACTIONS.items():
         if done := of_kind(kind):

@@ -32,9 +32,7 @@ class Outcome:
     polish_evaluations: int = 0
 
 
-def validate(
-    study: Study, finalists: list[Policy], stop_reason: str, workers: Workers, bar: Progress
-) -> Outcome:
+def validate(study: Study, finalists: list[Policy], stop_reason: str, workers: Workers, bar: Progress) -> Outcome:
     evaluator, starts = study._evaluator, study._start_policies
     distinct = {study.problem.fingerprint(policy): policy for policy in finalists}
     policies = [*distinct.values(), *starts]
@@ -43,9 +41,7 @@ def validate(
         scoring.stream_key(study.seed, scoring.VALIDATION),
         study.simulation.validation_replications,
     )
-    scores = scoring.score(
-        evaluator, policies, workers, stream, replications or 0, batches=True, advance=bar.show
-    )
+    scores = scoring.score(evaluator, policies, workers, stream, replications or 0, batches=True, advance=bar.show)
 
     means = scores.mean[: len(distinct)]
     violation = study._goals.violation(policies[: len(distinct)], means)
@@ -68,9 +64,7 @@ def front_so_far(study: Study, archive: Archive) -> Outcome:
         return Outcome("interrupted", [], warnings=[warning])
     rows = archive.front[pareto.spread_out(archive["objectives"][archive.front], 2_000)]
     order = _in_order(study, rows, archive["mean"])
-    plans = plans_from(
-        study._evaluator, [archive.policies[row] for row in order], archive.scores(np.array(order))
-    )
+    plans = plans_from(study._evaluator, [archive.policies[row] for row in order], archive.scores(np.array(order)))
     return Outcome("interrupted", _marked(study, plans), warnings=[warning])
 
 
@@ -101,14 +95,9 @@ def _too_few_events(study: Study, front: list[Plan]) -> list[str]:
     warnings = []
     for name in used:
         metric, means = problem.metrics[name], [plan.metrics[name].mean for plan in front]
-        if metric.kind in ("probability", "count") and (
-            metric.kind == "probability" or metric.better == "lower"
-        ):
+        if metric.kind in ("probability", "count") and (metric.kind == "probability" or metric.better == "lower"):
             rates[name] = means if metric.better == "lower" else [1 - mean for mean in means]
-        if (
-            metric.kind == "probability"
-            and (1 - min(rates[name])) * replications < _ENOUGH_EVENTS <= replications / 10
-        ):
+        if metric.kind == "probability" and (1 - min(rates[name])) * replications < _ENOUGH_EVENTS <= replications / 10:
             warnings.append(
                 f"Nearly every history fails under every plan, so {name} can't rank them. "
                 "Use a metric that counts the failures instead, or a shorter horizon."

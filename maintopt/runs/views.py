@@ -47,38 +47,28 @@ def metrics_grid(plan: Plan) -> Grid:
 
 
 def metric_notes(plan: Plan) -> list[str]:
-    notes = [f"The interval is simulation noise, from {plan.replications:,} histories."] * bool(
-        plan.replications
-    )
+    notes = [f"The interval is simulation noise, from {plan.replications:,} histories."] * bool(plan.replications)
     if plan.parameter_uncertainty:
-        notes.append(
-            "The range from the fit comes from the uncertain lifetimes: only more records narrow it."
-        )
+        notes.append("The range from the fit comes from the uncertain lifetimes: only more records narrow it.")
     return [" ".join(notes)] if notes else []
 
 
 def breakdown_grid(plan: Plan) -> Grid:
-    shares = [
-        share for share in plan.breakdown if share.cost.mean or (share.quantity and share.quantity.stderr)
-    ]
+    shares = [share for share in plan.breakdown if share.cost.mean or (share.quantity and share.quantity.stderr)]
     counted = any(share.quantity for share in shares)
     header = [
         "cost item",
         f"cost ({plan._problem.currency})".removesuffix(" ()"),
         *["expected number or time"] * counted,
     ]
-    rows = [
-        [formats.share_label(s), *(formats.compact(e) for e in (s.cost, s.quantity) if e)] for s in shares
-    ]
+    rows = [[formats.share_label(s), *(formats.compact(e) for e in (s.cost, s.quantity) if e)] for s in shares]
     return Grid(header, rows)
 
 
 def detail_grids(plan: Plan) -> list[Grid]:
     def grid(rows: list[dict[str, Any]]) -> Grid:
         cells = [[words.setting(value, "run to failure") for value in row.values()] for row in rows]
-        return Grid(
-            [re.sub(r"(.*) (\d+)$", r"\2% \1", name.replace("_", " ")) for name in rows[0]], cells, prose=()
-        )
+        return Grid([re.sub(r"(.*) (\d+)$", r"\2% \1", name.replace("_", " ")) for name in rows[0]], cells, prose=())
 
     return [grid(rows) for rows in plan.details.values()]
 
@@ -103,9 +93,7 @@ def plan_title(name: str, plan: Plan) -> str:
 
 def shown_metrics(result: "Result") -> list[str]:
     goals, total = result.study._goals, result.study.problem.total_cost
-    return list(
-        dict.fromkeys([*goals.names, *(c.metric for c in goals.constraints), *([total] if total else [])])
-    )
+    return list(dict.fromkeys([*goals.names, *(c.metric for c in goals.constraints), *([total] if total else [])]))
 
 
 def headline(result: "Result") -> str:
@@ -128,9 +116,7 @@ def result_view(result: "Result", most: int | None = None) -> View:
     if not result.front:
         return view
     marked = [row for row, plan in enumerate(result.front) if plan.marks]
-    rows = pareto.spread_out(
-        result.study._goals.objectives(means_of(result.front)), most or len(named), marked
-    )
+    rows = pareto.spread_out(result.study._goals.objectives(means_of(result.front)), most or len(named), marked)
     names = [str(row + 1) for row in np.sort(rows)] + list(named)[len(result.front) :]
     metrics, paths = shown_metrics(result), formats.decisions([plan.policy for plan in named.values()])
     signs = {"lowest_cost": "*", "knee": "^"}
@@ -144,11 +130,7 @@ def result_view(result: "Result", most: int | None = None) -> View:
     ]
     header = ["plan", *(formats.metric_label(result.study.problem, name) for name in metrics), "decisions"]
     cheapest = [row for row, name in enumerate(names) if "lowest_cost" in named[name].marks]
-    key = [
-        f"{sign} {MARKS[mark]}"
-        for mark, sign in signs.items()
-        if any(mark in plan.marks for plan in result.front)
-    ]
+    key = [f"{sign} {MARKS[mark]}" for mark, sign in signs.items() if any(mark in plan.marks for plan in result.front)]
     key += ["start: today's practice"] * bool(result.start)
     key += [f"{len(rows)} of {len(result.front)} plans shown"] * (len(rows) < len(result.front))
     return [*view, Grid(header, cells, prose=(len(header) - 1,), marked=cheapest), "    ".join(key)]
@@ -177,10 +159,7 @@ def break_even_view(key: str, ranges: Sequence[PriceRange]) -> View:
 
     paths = formats.decisions([found.policy for found in ranges])
     ends = [formats.number(found.low, found.low_margin) for found in ranges[1:]] + ["any"]
-    rows = [
-        [edge(r), end, words.figure(r.quantity), formats.summary(r.policy, paths)]
-        for r, end in zip(ranges, ends)
-    ]
+    rows = [[edge(r), end, words.figure(r.quantity), formats.summary(r.policy, paths)] for r, end in zip(ranges, ends)]
     intro = f"Break-even ranges of {key}, among the plans evaluated, from their stored counts:"
     return [intro, Grid(["from", "to", "times paid", "cheapest plan"], rows, prose=(3,))]
 
@@ -188,14 +167,9 @@ def break_even_view(key: str, ranges: Sequence[PriceRange]) -> View:
 def as_html(view: View) -> str:
     def line(tag: str, cells: Sequence[str], grid: Grid) -> str:
         aligned = (
-            ("left" if column in grid.prose else "right", html.escape(cell))
-            for column, cell in enumerate(cells)
+            ("left" if column in grid.prose else "right", html.escape(cell)) for column, cell in enumerate(cells)
         )
-        return (
-            "<tr>"
-            + "".join(f'<{tag} style="text-align:{side}">{cell}</{tag}>' for side, cell in aligned)
-            + "</tr>"
-        )
+        return "<tr>" + "".join(f'<{tag} style="text-align:{side}">{cell}</{tag}>' for side, cell in aligned) + "</tr>"
 
     def block(item: str | Grid) -> str:
         if isinstance(item, str):

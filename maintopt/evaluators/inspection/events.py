@@ -92,22 +92,14 @@ def history(problem: InspectionProblem, policy: Policy, stream: int, replication
                 yield from _inspect(problem, units, now, preventive=now < problem.horizon)
                 break
             for name in (name for name, stop in stops.items() if stop == now):
-                yield Event(
-                    now, "system_failure", name, cost=problem.groups[name].system_failure_cost * factor
-                )
-                yield Event(
-                    now, "opportunistic_inspection", cost=problem.opportunistic_inspection_cost * factor
-                )
+                yield Event(now, "system_failure", name, cost=problem.groups[name].system_failure_cost * factor)
+                yield Event(now, "opportunistic_inspection", cost=problem.opportunistic_inspection_cost * factor)
             yield from _inspect(problem, units, now, preventive=False)
             system_failures += 1
-            limits.refuse_above(
-                system_failures, limits.EVENTS, "system failures in one history", limits.MIXED_UNITS
-            )
+            limits.refuse_above(system_failures, limits.EVENTS, "system failures in one history", limits.MIXED_UNITS)
 
 
-def _inspect(
-    problem: InspectionProblem, units: list[_Unit], now: float, *, preventive: bool
-) -> Iterator[Event]:
+def _inspect(problem: InspectionProblem, units: list[_Unit], now: float, *, preventive: bool) -> Iterator[Event]:
     rate = problem.discount_rate
     factor = math.exp(-rate * now)
     for unit in units:

@@ -16,18 +16,7 @@ from numba import uint64
 from maintopt.evaluators.inspection import layout as at
 from maintopt.evaluators.inspection.compiling import inlined
 from maintopt.evaluators.inspection.draws import fill_row, open_row, subkey
-from maintopt.evaluators.inspection.lanes import (
-    WIDTH,
-    bits,
-    gather,
-    lane,
-    load,
-    lowest_bit,
-    rows,
-    spread,
-    store,
-    where,
-)
+from maintopt.evaluators.inspection.lanes import WIDTH, bits, gather, lane, load, lowest_bit, rows, spread, store, where
 from maintopt.limits import EVENTS
 
 DONE, TABLE_FULL, TOO_MANY_EVENTS = 0, -1, -2
@@ -75,9 +64,7 @@ def simulate(
 
 
 @inlined
-def _draw_first_failures(
-    system: Any, batch: Any, table: Any, work: Any, stream: Any, replication: int
-) -> int:
+def _draw_first_failures(system: Any, batch: Any, table: Any, work: Any, stream: Any, replication: int) -> int:
     used = len(work.unit_keys)
     if not used:
         return used
@@ -127,9 +114,7 @@ def _run_histories(system: Any, batch: Any, table: Any, work: Any, policy: int, 
             group, rule, first = system.groups[index], rules[index], batch.first_unit[index]
             if group.required > 0 or rule.preventive:
                 column, units = at.FIRST_GROUP + index * group_columns, (first, first + rule.units)
-                used = _maintain(
-                    group, rule, table, work, units, column, used, now, clock, rate, early, running
-                )
+                used = _maintain(group, rule, table, work, units, column, used, now, clock, rate, early, running)
                 if used < 0:
                     return used
         store(work.log, 2 * logged, now)
@@ -231,9 +216,7 @@ def _catch_up(
             break
         clock, running, early = np.maximum(clock, 0.0), now < system.horizon, now > system.horizon
         units = unit, unit + 1
-        used = _maintain(
-            group, rule, table, work, units, column, used, now, clock, system.rate, early, running
-        )
+        used = _maintain(group, rule, table, work, units, column, used, now, clock, system.rate, early, running)
     return used
 
 
@@ -279,10 +262,7 @@ def _maintain(
         due_at = where(replaced, now + rule.replacement_age, due_at)
         store(times, row + _DUE_AT, where(left == 0, -np.inf, due_at))
 
-        if_repaired, if_replaced = (
-            load(counters, row + _SLOT_IF_REPAIRED),
-            load(counters, row + _SLOT_IF_REPLACED),
-        )
+        if_repaired, if_replaced = (load(counters, row + _SLOT_IF_REPAIRED), load(counters, row + _SLOT_IF_REPLACED))
         slot = where(replaced, if_replaced, if_repaired)
         running_time = gather(table.running, slot)
         undrawn = bits(served & running & (running_time < 0.0))

@@ -70,9 +70,7 @@ def _row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 def spread(_: Any, value: Any) -> Any:
     """A number in every lane."""
     result = FLOATS if isinstance(value, types.Float) else INTEGERS
-    return result(value), lambda context, builder, _, values: _widened(
-        context, builder, values[0], value, result
-    )
+    return result(value), lambda context, builder, _, values: _widened(context, builder, values[0], value, result)
 
 
 @intrinsic
@@ -104,9 +102,7 @@ def gather(_: Any, array: Any, index: Any) -> Any:
         vector = ir.Constant(_VECTORS[result], None)
         for position in range(WIDTH):
             offset = builder.zext(builder.extract_element(values[1], _INDEX(position)), ir.IntType(64))
-            vector = builder.insert_element(
-                vector, builder.load(builder.gep(data, [offset])), _INDEX(position)
-            )
+            vector = builder.insert_element(vector, builder.load(builder.gep(data, [offset])), _INDEX(position))
         return vector
 
     return result(array, index), emit
@@ -203,9 +199,7 @@ def _arithmetic(name: str) -> Callable:
 
 
 def _comparison(sign: str) -> Callable:
-    return lambda builder, kind, *pair: (builder.fcmp_ordered if kind == FLOATS else builder.icmp_signed)(
-        sign, *pair
-    )
+    return lambda builder, kind, *pair: (builder.fcmp_ordered if kind == FLOATS else builder.icmp_signed)(sign, *pair)
 
 
 def _extreme(sign: str) -> Callable:

@@ -36,9 +36,7 @@ class Batch(NamedTuple):
 
 def simulated_columns(problem: InspectionProblem) -> list[str]:
     endings = ("", ", discounted") if problem.discount_rate else ("",)
-    tallies = [
-        f"{name}: {tally}{ending}" for name in problem.groups for ending in endings for tally in TALLIES
-    ]
+    tallies = [f"{name}: {tally}{ending}" for name in problem.groups for ending in endings for tally in TALLIES]
     return [*problem.metrics, "system_failures, discounted", *tallies]
 
 

@@ -46,16 +46,11 @@ def staged(problem: InspectionProblem, decisions: Decisions, score: Score) -> li
     winners = []
     for interval in intervals:
         scheduled = base if interval is None else {**base, _INTERVAL[0]: interval}
-        tried = [
-            {name: limits[min(trial, len(limits) - 1)] for name, limits in choices.items()}
-            for trial in trials
-        ]
+        tried = [{name: limits[min(trial, len(limits) - 1)] for name, limits in choices.items()} for trial in trials]
         means = score([_with_limits(scheduled, limits) for limits in tried])
         cheapest = {}
         for name in choices:
-            cost = sum(
-                item.price * means[item.charged] for item in problem.cost_items() if item.group == name
-            )
+            cost = sum(item.price * means[item.charged] for item in problem.cost_items() if item.group == name)
             cheapest[name] = tried[int(np.argmin(cost))][name]
         winners.append(_with_limits(scheduled, cheapest))
     return winners

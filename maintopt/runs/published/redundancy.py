@@ -5,15 +5,13 @@ from collections.abc import Iterator
 from maintopt.runs.published.figure import Figure, printed_tables, to_printed_digits
 from maintopt.runs.study import Study
 
-CITATION = (
-    "Siopa, Garção and Silva (2013): the lowest cost rate. To agree, the units and periods must match too."
-)
+CITATION = "Siopa, Garção and Silva (2013): the lowest cost rate. To agree, the units and periods must match too."
 
 
 def studies() -> Iterator[tuple[str, Study, int, int, str]]:
     """Each case's table and study, with the printed units, periods and cost rate."""
     for table in printed_tables("redundancy.toml"):
-        for shape, hazard_cost, installed, *printed in table["rows"]:
+        for shape, hazard_cost, installed, best_units, periods, rate in table["rows"]:
             life = {"distribution": "weibull", "shape": shape, "scale": 1}
             problem = {"model": "redundancy", "life": life, "preventive_cost": 1, "hazard_cost": hazard_cost}
             problem |= {"installed_units": installed, **table["problem"]}
@@ -26,7 +24,7 @@ def studies() -> Iterator[tuple[str, Study, int, int, str]]:
                 "policy": {"units": units, "intervals": intervals},
                 "search": {"algorithm": "exact"},
             }
-            yield table["name"], Study.read(document), *printed
+            yield table["name"], Study.read(document), best_units, periods, rate
 
 
 def figures(jobs: int | None) -> Iterator[Figure]:

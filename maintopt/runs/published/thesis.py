@@ -11,9 +11,7 @@ from maintopt.runs.published.figure import AGREES, DIFFERS, Figure, printed_tabl
 from maintopt.runs.study import Study
 from maintopt.runs.study_file import load_study
 
-CITATION = (
-    "Babishin (2017): total cost, unless stated. The printed figures are simulated too; within 1% agrees."
-)
+CITATION = "Babishin (2017): total cost, unless stated. The printed figures are simulated too; within 1% agrees."
 _REPLICATIONS, _THESIS_REPLICATIONS = 200_000, 5_000
 _FAILURE_COST = "problem.groups.unit.system_failure_cost"
 
@@ -22,8 +20,7 @@ def figures(jobs: int | None) -> Iterator[Figure]:
     for table in printed_tables("thesis.toml"):
         study = _example(table["example"], table.get("set", {}))
         tried = [
-            _policy(study, schedule, limits, table.get("replacement_ages", []))
-            for schedule, limits, _ in table["rows"]
+            _policy(study, schedule, limits, table.get("replacement_ages", [])) for schedule, limits, _ in table["rows"]
         ]
         for (schedule, limits, printed), plan in zip(table["rows"], study.evaluate(tried, jobs=jobs)):
             when = "inspect at" if isinstance(schedule, list) else "interval"
@@ -42,10 +39,7 @@ def _policy(study: Study, schedule: Any, limits: list[int], ages: list[float]) -
     policy = policies.copied(study._decisions.fixed)
     policy["inspection_times" if isinstance(schedule, list) else "inspection_interval"] = schedule
     groups = list(study.problem.groups)  # type: ignore[attr-defined]
-    for key, names, values in (
-        ("repair_limit", groups, limits),
-        ("replacement_age", groups[len(limits) :], ages),
-    ):
+    for key, names, values in (("repair_limit", groups, limits), ("replacement_age", groups[len(limits) :], ages)):
         for name, value in zip(names, values):
             policies.put(policy, (name, key), value)
     return policy
@@ -60,13 +54,7 @@ def _simulated(
         return Figure(table, case, printed, ours, stderr, AGREES)
     if not reason and gap <= 3 * stderr * (_REPLICATIONS / _THESIS_REPLICATIONS) ** 0.5:
         return Figure(
-            table,
-            case,
-            printed,
-            ours,
-            stderr,
-            AGREES,
-            "Within the sampling noise of the thesis's own simulation.",
+            table, case, printed, ours, stderr, AGREES, "Within the sampling noise of the thesis's own simulation."
         )
     return Figure(table, case, printed, ours, stderr, DIFFERS, reason)
 
@@ -74,9 +62,7 @@ def _simulated(
 def _break_even(jobs: int | None) -> Iterator[Figure]:
     study, table = _example("model-2", {"policy.unit.repair_limit": 5}), "Table 9, Model 2"
     printed = {1: (386, 0.39), 2: (97, 0.89), 3: (35, 1.25), 4: (7, 1.49), 12: (None, 2.12)}
-    ranges = {
-        found.policy["inspection_interval"]: found for found in study.run(jobs=jobs).break_even(_FAILURE_COST)
-    }
+    ranges = {found.policy["inspection_interval"]: found for found in study.run(jobs=jobs).break_even(_FAILURE_COST)}
     plans = study.evaluate([_policy(study, interval, [5], []) for interval in printed], jobs=jobs)
     for (interval, (edge, failures)), plan in zip(printed.items(), plans):
         ours = plan.metrics["system_failures"]

@@ -48,11 +48,7 @@ def _data(result: Result) -> dict[str, Any]:
         }
         for name, column in study._goals.column.items()
     ]
-    settings = {
-        "seed": study.seed,
-        "algorithm": study._algorithm,
-        "engine": study.search.engine,
-    } | result._versions
+    settings = {"seed": study.seed, "algorithm": study._algorithm, "engine": study.search.engine} | result._versions
     return {
         "headline": views.headline(result),
         "warnings": [*result.warnings, *map(str, filter(None, [result._shortfall()]))],
@@ -79,9 +75,7 @@ def _data(result: Result) -> dict[str, Any]:
 
 def _plan(name: str, plan: Plan, paths: list, references: list[tuple[str, Plan]]) -> dict[str, Any]:
     timeline = plan._problem.timeline(plan.policy)
-    shares = sorted(
-        (share for share in plan.breakdown if share.cost.mean), key=lambda share: -abs(share.cost.mean)
-    )
+    shares = sorted((share for share in plan.breakdown if share.cost.mean), key=lambda share: -abs(share.cost.mean))
     values = [policies.get(plan.policy, path) for path in paths[:_MOST_DECISIONS]]
     return {
         "name": name,
@@ -91,18 +85,12 @@ def _plan(name: str, plan: Plan, paths: list, references: list[tuple[str, Plan]]
         "metrics": [[e.mean, e.low, e.high, formats.compact(e)] for e in plan.metrics.values()],
         "grid": vars(views.metrics_grid(plan)),
         "note": " ".join(views.metric_notes(plan)),
-        "against": [
-            None if other is plan else vars(views.difference_grid(plan, other)) for _, other in references
-        ],
+        "against": [None if other is plan else vars(views.difference_grid(plan, other)) for _, other in references],
         "timeline": timeline
         and {"end": timeline.end, "rows": list(timeline.rows.items()), "caption": timeline.caption},
         "costs": [[formats.share_label(share), share.cost.mean] for share in shares[:10]],
-        "tables": [
-            vars(grid) for grid in (views.breakdown_grid(plan), *views.detail_grids(plan)) if grid.rows
-        ],
-        "cells": [
-            [len(value) if isinstance(value, list) else value, formats.setting(value)] for value in values
-        ],
+        "tables": [vars(grid) for grid in (views.breakdown_grid(plan), *views.detail_grids(plan)) if grid.rows],
+        "cells": [[len(value) if isinstance(value, list) else value, formats.setting(value)] for value in values],
         "toml": study_file.dumps({"policy": plan.policy}),
     }
 
@@ -132,11 +120,7 @@ def _decision(front: list[Plan], path: tuple) -> dict[str, Any]:
 
 def _without_draws(value: Any) -> Any:
     if isinstance(value, dict):
-        return {
-            key: _without_draws(item)
-            for key, item in value.items()
-            if key != "fit" or "distribution" not in value
-        }
+        return {key: _without_draws(item) for key, item in value.items() if key != "fit" or "distribution" not in value}
     return [_without_draws(item) for item in value] if isinstance(value, list) else value
 
 

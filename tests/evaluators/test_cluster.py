@@ -1,0 +1,80 @@
+import os
+import signal
+
+import pytest
+
+import maintopt
+from maintopt.runs.store import Store
+from tests.helpers import QUICK, cli, example, figures, free_port, sets, write
+
+distributed = pytest.importorskip("distributed")
+STUDY = """
+[problem]
+model = "custom"
+simulator = "model.py:simulate"
+metrics = { cost = "lower" }
+[policy]
+x = { min = 0, max = 1 }
+[search]
+population = 6
+generations = 2
+[simulation]
+replications = 4
+validation_replications = 4
+"""
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    options = {"n_workers": 2, "threads_per_worker": 1, "local_directory": str(tmp_path_factory.mktemp("dask"))}
+    with (
+        distributed.LocalCluster(
+            host="127.0.0.1", dashboard_address=None, scheduler_kwargs=quiet, **options
+        ) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        yield client
+
+
+def test_a_cluster_gives_the_same_front_also_when_a_worker_is_killed(client, monkeypatch):
+    study = example("pumping-station", QUICK)
+    expected = figures(study.run(jobs=1))
+    assert figures(study.run(scheduler=client)) == expected
+
+    victims, checkpoint = list(client.run(os.getpid).values())[:1], Store.add_generation
+
+    def checkpoint_and_kill(store, archive):
+        checkpoint(store, archive)
+        if len(archive.generations) == 3:
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    monkeypatch.setattr(Store, "add_generation", checkpoint_and_kill)
+    assert figures(study.run("run", scheduler=client.scheduler.address)) == expected
+    assert not victims
+
+
+def test_plugin_files_and_their_neighbours_reach_the_workers(client):
+    write("cluster_neighbour.py", "def square(x):\n    return x * x\n")
+    write(
+        "model.py",
+        "import cluster_neighbour\ndef simulate(p, rng):\n    return {'cost': cluster_neighbour.square(p['x'])}",
+    )
+    study = maintopt.load_study(write("study.toml", STUDY))
+    assert figures(study.run(scheduler=client)) == figures(study.run(jobs=1))
+
+
+def test_a_task_that_always_kills_its_worker_leaves_a_run_that_resumes(client):
+    write("model.py", "import os\ndef simulate(policy, rng):\n    os._exit(1)\n")
+    failed = cli("run", write("study.toml", STUDY), "--out=run", "--scheduler", client.scheduler.address, code=1)
+    assert "killed every worker" in failed.stderr
+    assert "maintopt resume run" in failed.stderr
+    write("model.py", "def simulate(policy, rng):\n    return {'cost': policy['x']}\n")
+    assert maintopt.resume("run", jobs=1).evaluations == 12
+
+
+def test_an_unreachable_scheduler_leaves_a_run_that_resumes():
+    cli("init", "pumping-station", "study.toml")
+    failed = cli("run", "study.toml", *sets(QUICK), "--out=run", f"--scheduler=tcp://127.0.0.1:{free_port()}", code=2)
+    assert "no Dask scheduler answers" in failed.stderr
+    assert figures(maintopt.resume("run")) == figures(example("pumping-station", QUICK).run())

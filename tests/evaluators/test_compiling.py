@@ -1,0 +1,39 @@
+import logging
+
+import numba
+import pytest
+
+from maintopt.evaluators.inspection.compiling import compile_entry
+
+
+def double(number):
+    return 2 * number
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch, caplog):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setattr(numba.config, "CACHE_DIR", numba.config.CACHE_DIR)
+    caplog.set_level(logging.INFO, "maintopt")
+    return tmp_path / "cache"
+
+
+def test_only_the_first_compile_is_announced(cache, caplog):
+    compile_entry(double, (1,))
+    assert compile_entry(double, (1,)).stats.cache_hits
+    assert caplog.text.count("Compiling the simulator") == 1
+
+
+@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc", "digest"])
+def test_a_damaged_cache_is_made_again(cache, pattern):
+    compile_entry(double, (1,))
+    (file,) = cache.rglob(pattern)
+    file.write_bytes(file.read_bytes()[:20])
+    assert compile_entry(double, (1,))(4) == 8
+    assert compile_entry(double, (1,)).stats.cache_hits
+
+
+def test_the_kernel_runs_where_no_cache_can_be_written(cache, caplog):
+    cache.write_text("a file, where a folder should be")
+    assert compile_entry(double, (1,))(4) == 8
+    assert "can't be kept" in caplog.text

@@ -1,0 +1,95 @@
+import json
+import socket
+import subprocess
+import sys
+import textwrap
+import time
+from pathlib import Path
+
+from typer.testing import CliRunner
+
+import maintopt
+from maintopt import examples
+from maintopt.cli import app
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+QUICK = {
+    "search.population": 24,
+    "search.generations": 6,
+    "simulation.replications": 400,
+    "simulation.validation_replications": 2000,
+}
+
+
+def example(name, changes=None):
+    return maintopt.load_study(examples.path_of(name), changes)
+
+
+def weibull(shape, scale):
+    return {"distribution": "weibull", "shape": shape, "scale": scale}
+
+
+def write(name, text):
+    Path(name).write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+    return Path(name)
+
+
+def sets(changes):
+    return [f"--set={key}={json.dumps(value)}" for key, value in changes.items()]
+
+
+def cli(*arguments, code=0):
+    """Run a command in this process. An unexpected exception fails the test."""
+    outcome = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert outcome.exit_code == code, outcome.output
+    return outcome
+
+
+def strict_json(text):
+    def refuse(constant):
+        raise AssertionError(f"{constant} is not JSON")
+
+    return json.loads(text, parse_constant=refuse)
+
+
+def cli_json(*arguments, code=0):
+    return strict_json(cli(*arguments, "--json", code=code).stdout)
+
+
+def spawn(*arguments, **options):
+    command = [sys.executable, "-m", "maintopt", *map(str, arguments)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+
+
+def figures(result):
+    """Everything that must repeat bit for bit."""
+    return [plan.as_dict() for plan in result.front], result.evaluations
+
+
+def wait_until(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.01)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def quadratic(policy, rng):
+    """A user's simulator whose true means are known: the front is x from 0 to 1."""
+    noise = rng.normal(0, 0.1)
+    return {"cost": policy["x"] ** 2 + noise, "risk": (policy["x"] - 1) ** 2 + noise}
+
+
+def custom_study(simulator=quadratic, metrics=None, policy=None, replications=(8, 16), **search):
+    return maintopt.Study(
+        problem=maintopt.CustomProblem(simulator=simulator, metrics=metrics or {"cost": "lower", "risk": "lower"}),
+        policy={"x": {"min": -2, "max": 2}} if policy is None else policy,
+        search={"population": 12, "generations": 5, **search},
+        simulation=dict(zip(("replications", "validation_replications"), replications)),
+    )

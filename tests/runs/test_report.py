@@ -1,0 +1,89 @@
+import os
+import shutil
+import tomllib
+
+import pytest
+
+from tests.helpers import QUICK, custom_study, example
+
+sync_api = pytest.importorskip("playwright.sync_api")
+HOSTILE = '</script><img src=x onerror="console.error(1)"><b>$x$ {{data}}'
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not found:
+        (pytest.fail if os.environ.get("MAINTOPT_NEED_BROWSER") else pytest.skip)(
+            "no Chromium or Chrome is on the PATH"
+        )
+    with sync_api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=found, args=["--host-resolver-rules=MAP * ~NOTFOUND"])
+
+
+@pytest.fixture
+def show(browser):
+    """Open a run's report offline. Any console error or request fails the test."""
+    page, faults = browser.new_page(offline=True, viewport={"width": 1300, "height": 900}), []
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("request", lambda request: request.url.endswith("report.html") or faults.append(request.url))
+
+    def show(folder):
+        page.goto((folder.resolve() / "report.html").as_uri())
+        return page
+
+    yield show
+    page.close()
+    assert not faults
+
+
+def test_clicking_a_point_shows_its_plan(show, station_run):
+    page, plan = show(station_run.folder), station_run.front[-1]
+    assert "lowest total cost" in page.inner_text("#plan-title")
+    box = page.locator("#front .trace").first.locator(".point").last.bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=50)
+    sync_api.expect(page.locator("#plan-title")).to_contain_text(f"plan {len(station_run.front)}")
+    assert page.locator("#plan-words li").all_inner_texts() == plan.description
+    assert tomllib.loads(page.inner_text("#plan-toml")) == {"policy": plan.policy}
+    assert page.locator("#timeline .point").count() == len(plan.policy["inspection_times"]) + 1
+    assert "better" in page.inner_text("#plan-against")
+
+
+def test_the_table_sorts_and_the_page_fits_a_phone(show, station_run):
+    page = show(station_run.folder)
+    page.locator("#table th").nth(3).click()
+    assert "★" in page.locator("#table tbody tr").first.inner_text()
+    page.set_viewport_size({"width": 380, "height": 800})
+    page.reload()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 380
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("age-replacement", {"problem.life.shape": 0.8}),
+        (
+            "two-out-of-n",
+            {"search.algorithm": "nsga2", "search.objectives": ["cost_rate", "reliability", "usage", "cost"]},
+        ),
+        ("three-component-flow", {"search.objectives": ["cost", "availability"]}),
+        ("model-6", {}),
+        ("work-orders", {}),
+    ],
+)
+def test_every_model_has_a_report(show, name, changes):
+    result = example(name, QUICK | changes).run("run")
+    assert show(result.folder).locator("#plan-words li").all_inner_texts() == result.pick().description
+
+
+def test_users_text_stays_text(show):
+    def simulate(policy, rng):
+        return {HOSTILE: policy["x"], "risk": -policy["x"]}
+
+    policy = {"x": {"min": 0, "max": 1}, HOSTILE: {"choices": [HOSTILE, "<a href='x'>y</a>"]}}
+    study = custom_study(simulate, {HOSTILE: "lower", "risk": "lower"}, policy).model_copy(update={"title": HOSTILE})
+    page = show(study.run("run", jobs=1).folder)
+    assert page.inner_text("h1") == page.title() == HOSTILE
+    assert page.locator("img, main b, main a").count() == 0
+    assert page.locator("#front .xtitle").text_content().startswith("</script><img")
