@@ -215,6 +215,10 @@ class Table(BaseModel, metaclass=_Refusing):
         """A copy with some values changed. Unlike pydantic's, it is checked again and caches nothing."""
         return self.read({name: getattr(self, name) for name in type(self).model_fields} | dict(update or {}))
 
+    def __getstate__(self) -> dict[Any, Any]:
+        """Without cached values, some of which can't be pickled."""
+        return super().__getstate__() | {"__dict__": {name: getattr(self, name) for name in type(self).model_fields}}
+
     def as_dict(self) -> dict[str, Any]:
         """The table as a study file spells it."""
         fields = type(self).model_fields.items()

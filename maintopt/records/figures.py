@@ -34,8 +34,8 @@ def fit(fitted: Fit, *, ax: "Axes | None" = None) -> "Axes":
     shown = np.unique(np.geomspace(1, len(ages), min(4 * len(ages), 400)).round().astype(int)) - 1
     shown = np.arange(len(ages)) if len(ages) < 200 else shown
     ages, hazard, reach = ages[shown], hazard[shown], np.exp(1.96 * error[shown] / hazard[shown])
-    ax.fill_between(ages, hazard / reach, hazard * reach, color="#E3E6E8", label="its 95% band")
     ax.plot(ages, hazard, "o", ms=3.5, color="#1D2A35", label="records (Nelson–Aalen)", zorder=3)
+    ax.fill_between(ages, hazard / reach, hazard * reach, color="#E3E6E8", label="their 95% band")
     # The records say nothing of ages before the first entry, so the curves start from there too.
     first = spells.entry.min()
     grid = np.geomspace(max(0.8 * ages[0], (first + ages[0]) / 2), max(spells.time.max(), 1.2 * ages[-1]), 200)

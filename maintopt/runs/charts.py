@@ -42,4 +42,4 @@ def runners_up(result: Result) -> np.ndarray:
 
 def is_logarithmic(problem: Problem, plans: Sequence[Plan], name: str) -> bool:
     bounded = problem.metrics[name].kind in ("probability", "share")
-    return not bounded and pareto.spans_decades([plan.metrics[name].mean for plan in plans])
+    return not bounded and pareto.spans_decades([plan.metrics[name].mean for plan in plans], 8)

@@ -27,8 +27,8 @@ def scaled(points: np.ndarray, by: np.ndarray) -> np.ndarray:
     return (points - low) / np.where(spread > 0, spread, np.maximum(np.abs(low), 1e-300))
 
 
-def spans_decades(values: Sequence[float] | np.ndarray) -> bool:
-    return len(values) > 2 and bool(0 < 50 * np.min(values) < np.max(values))
+def spans_decades(values: Sequence[float] | np.ndarray, ratio: float = 50) -> bool:
+    return len(values) > 2 and bool(0 < ratio * np.min(values) < np.max(values))
 
 
 def evened(points: np.ndarray, by: np.ndarray | None = None) -> np.ndarray:

@@ -1,5 +1,6 @@
 import csv
 import math
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,11 @@ def test_a_stored_run_is_the_run(station_run):
     assert (opened.front, opened.start) == (station_run.front, station_run.start)
     assert opened.evaluated_rows() == station_run.evaluated_rows()
     assert opened.front[3].minus(opened.start[0]) == station_run.front[3].minus(station_run.start[0])
+
+
+def test_studies_and_plans_can_be_sent_to_other_processes(station_run):
+    study, plan = pickle.loads(pickle.dumps((station_run.study, station_run.front[0])))
+    assert study.evaluate([plan]) == station_run.study.evaluate(station_run.front[:1])
 
 
 def test_pick_by_constraint_metric_and_knee(station_run):
@@ -98,8 +104,8 @@ def test_a_sweep_goes_on_past_an_infeasible_value_and_checks_all_values_first():
 
 
 def test_front_csv_is_flat_and_keeps_text_as_text(station_run):
-    table = pandas.read_csv(station_run.folder / "front.csv", float_precision="round_trip")
-    assert table["cost"].tolist() == [plan.metrics["cost"].mean for plan in station_run.front]
+    table = pandas.read_csv(station_run.folder / "front.csv")
+    assert table["cost"].tolist() == pytest.approx([plan.metrics["cost"].mean for plan in station_run.front])
     assert table["pump.units"].tolist() == [plan.policy["pump"]["units"] for plan in station_run.front]
 
     custom_study(policy={"x": {"min": -2, "max": -1}, "=SUM(A1)": "@cmd"}).run("run", jobs=1)

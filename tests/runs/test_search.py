@@ -95,8 +95,11 @@ def test_each_stop_rule_stops(rule, value, least, most):
 
 
 def test_a_start_plan_begins_the_search_and_is_reported_as_written():
-    inside, outside = {"inspection_interval": 1, "unit": {"repair_limit": 1}}, {"inspection_interval": 0.25}
-    result = example("model-5", QUICK | {"search.start": [inside, outside], "search.generations": 1}).run()
+    inside, outside = {"x": 0.25}, {"x": 0}
+    study = custom_study(
+        policy={"x": {"min": 0.25, "max": 9}}, objectives="cost", start=[inside, outside], generations=1
+    )
+    result = study.run(jobs=1)
     assert [plan.policy for plan in result.start] == [inside, outside]
     assert result.front[0].metrics == result.start[0].metrics
     assert result.start[1].metrics["cost"].mean < result.front[0].metrics["cost"].mean, "ranges bound the front"

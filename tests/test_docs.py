@@ -1,0 +1,88 @@
+"""Each page's snippets run in order, in a folder of their own. A block with `file=NAME` is saved under that name."""
+
+import re
+import shlex
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+import typer
+from matplotlib import pyplot
+
+import maintopt
+from maintopt import limits
+from maintopt.cli import app
+from maintopt.records.layout import Layout
+from tests.helpers import ROOT, cli, free_port, wait_until
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = "".join(page.read_text("utf-8") for page in PAGES)
+
+
+def listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def run_command(words, port, cleanup):
+    if words[0] == "maintopt":
+        cli(*words[1:])
+    elif words[0] == "dask":
+        process = cleanup.enter_context(
+            subprocess.Popen([sys.executable, "-m", *words[:-1]], stderr=subprocess.DEVNULL)
+        )
+        cleanup.callback(process.terminate)
+        wait_until(lambda: listening(port))
+    elif words[0] == "make":  # these make an environment from the network, so `.ci/run` runs them in earnest
+        subprocess.run([*words, "--dry-run"], cwd=ROOT, check=True, capture_output=True)
+    else:
+        assert words[:3] == ["python", "-m", "pip"]
+        offline = ["--dry-run", "--no-index", "--no-deps", "--no-build-isolation"]
+        subprocess.run([sys.executable, *words[1:], *offline], cwd=ROOT, check=True, capture_output=True)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda page: page.name
+)
+def test_every_snippet_runs(page, monkeypatch):
+    monkeypatch.syspath_prepend(Path.cwd())
+    port, names = free_port(), {"__name__": "__main__"}
+    blocks = re.findall(r"^```(\w*)(?: file=(\S+))?\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+    with ExitStack() as cleanup:
+        cleanup.callback(pyplot.close, "all")
+        for language, file, text in blocks:
+            text = text.replace("8786", str(port))
+            if file:
+                Path(file).write_text(text, "utf-8")
+            elif language == "python":
+                exec(compile(text, page.name, "exec"), names)
+            else:
+                assert language == "sh"
+                for line in text.splitlines():
+                    run_command(shlex.split(line, comments=True), port, cleanup)
+
+
+def test_every_link_leads_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), (page, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text("utf-8"), re.M)
+                assert anchor in [heading.lower().replace(" ", "-") for heading in headings], (page, anchor)
+
+
+def test_the_manual_names_every_key_command_option_public_name_and_limit():
+    classes = (getattr(maintopt, name) for name in maintopt.__all__)
+    tables = [Layout, *(found for found in classes if hasattr(found, "model_fields"))]
+    names = {field.alias or name for table in tables for name, field in table.model_fields.items()}
+    names |= {*maintopt.__all__, *maintopt.plots.__all__}
+    for name, command in typer.main.get_command(app).commands.items():
+        names |= {name, *(option for parameter in command.params for option in parameter.opts if option[:2] == "--")}
+    code = " ".join(re.findall(r"`([^`\n]+)`", MANUAL))
+    assert not [name for name in names if not re.search(rf"(?<!\w){name}\b", code)]
+    stated = (ROOT / "docs" / "study-file.md").read_text("utf-8")
+    sizes = {name: value for name, value in vars(limits).items() if type(value) is int}
+    assert not [name for name, value in sizes.items() if f"{value:,}" not in stated]
