@@ -1,4 +1,4 @@
-"""The time to solve the closed-form models."""
+"""How quickly and how well the closed-form models are solved."""
 
 import subprocess
 import sys
@@ -12,7 +12,7 @@ import numpy as np
 import maintopt
 from benchmarks.common import Row, at_most, example, seconds
 from maintopt.runs import study_file
-from maintopt.runs.published import redundancy
+from maintopt.runs.published import flow, redundancy
 
 # The shape, scale, preventive cost and hazard cost.
 _AGE_REPLACEMENT = ((2.5, 1000, 1, 4), (0.8, 1000, 1, 4), (1.8, 50_000, 2000, 13_000), (2.5, 0.5, 1, 4))
@@ -26,6 +26,18 @@ def measure() -> Iterator[Row]:
     ]
     slowest = max(seconds(*(study.run for study in studies), rounds=1))
     yield at_most(f"exact, the slowest of {len(studies)} cases", slowest, 1, form="{:.2f} s")
+
+    gaps = [
+        study.model_copy(update={"search": {"algorithm": "ga"}}).run().front[0].metrics["cost_rate"].mean / float(rate)
+        - 1
+        for table, study, _, _, rate in redundancy.studies()
+        if table in ("Table 4", "Table 5", "Table 7", "Table 8")
+    ]
+    yield at_most(f"GA against print, the worst of {len(gaps)} redundancy cases", max(gaps), 0.001, form="{:.3%}")
+    for investment, known in (("linear", -502.60), ("logarithmic", -580.87), ("exponential", -197.71)):
+        runs = (flow.free_problem(investment, {"seed": seed}).run() for seed in range(5))
+        worst = max(run.front[0].metrics["net_loss"].mean for run in runs)
+        yield at_most(f"nine-variable flow, {investment}, the worst of five seeds", worst, 0.999 * known, form="{:.2f}")
 
     with tempfile.TemporaryDirectory() as folder:
         path, out = Path(folder) / "network.toml", Path(folder) / "run"

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -41,37 +42,16 @@ def print_json(value: Any) -> None:
 
 
 def print_view(view: "View") -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+    from maintopt.cli import grids
 
-    stream = _results.get()
-    console = Console(file=stream, width=None if stream.isatty() else 130)
     for index, block in enumerate(view):
         if index and not str(view[index - 1]).endswith(":"):
             say("")
         if isinstance(block, str):
             say(block)
-            continue
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        for column, heading in enumerate(block.header):
-            prose = column in block.prose
-            widest = max((len(row[column]) for row in block.rows), default=0)
-            least = min(widest, 24) if prose else widest
-            table.add_column(
-                Text(_CONTROLS.sub("?", heading)),
-                justify="left" if prose else "right",
-                overflow="fold",
-                min_width=least,
-            )
-        for number, row in enumerate(block.rows):
-            table.add_row(
-                *(Text(_CONTROLS.sub("?", cell)) for cell in row), style="bold" if number in block.marked else ""
-            )
-        with console.capture() as captured:
-            console.print(table, crop=False)
-        print("\n".join(line.rstrip() for line in captured.get().splitlines()), file=stream)
+        else:
+            rows = [[_CONTROLS.sub("?", cell) for cell in row] for row in (block.header, *block.rows)]
+            grids.show(replace(block, header=rows[0], rows=rows[1:]), _results.get())
 
 
 def print_run(result: "Result", as_json: bool) -> None:

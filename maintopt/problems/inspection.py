@@ -4,8 +4,11 @@ After V. Babishin, "Inspection and Maintenance Optimisation of Multicomponent Sy
 """
 
 import math
+from array import array
 from collections.abc import Hashable, Mapping
 from functools import cached_property, partial
+from hashlib import blake2b
+from itertools import chain
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -169,7 +172,8 @@ class InspectionProblem(Problem):
         return decisions
 
     def fingerprint(self, policy: Policy) -> Hashable:
-        return np.array(self.schedule(policy)).tobytes(), *self.rules(policy)
+        numbers = array("d", chain(*self.rules(policy), self.schedule(policy)))
+        return blake2b(numbers, digest_size=16).digest()
 
     def respell(self, policy: Policy, decisions: Decisions) -> Policy:
         times = self.schedule(policy)

@@ -1,6 +1,6 @@
 """Every policy that a search has scored, and the state of each generation."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,7 @@ from maintopt.evaluators.scores import Scores
 from maintopt.problems.policies import Policy
 from maintopt.runs import pareto
 from maintopt.runs.goals import Goals
+from maintopt.runs.plans import json_text, read_json
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,8 @@ class Generation:
 class Archive:
     def __init__(self, goals: Goals, replications: int) -> None:
         self.goals, self._replications = goals, replications
-        self.policies: list[Policy] = []
+        self.texts: list[str] = []
+        """Each policy as JSON, which takes a tenth of the memory."""
         self.rows: dict[Hashable, int] = {}
         """By fingerprint."""
         self.generations: list[Generation] = []
@@ -35,7 +37,7 @@ class Archive:
         self._arrays: dict[str, np.ndarray] = {}
 
     def __len__(self) -> int:
-        return len(self.policies)
+        return len(self.texts)
 
     def __getitem__(self, name: str) -> np.ndarray:
         """`genome`, `objectives`, `violation`, or a field of `Scores`, for every row."""
@@ -56,10 +58,14 @@ class Archive:
                     [held[:first], np.empty_like(values, shape=(2 * last - first, *values.shape[1:]))]
                 )
             held[first:last], self._arrays[name] = values, held
-        self.policies += policies
+        self.texts += map(json_text, policies)
         self.rows.update(zip(map(self.goals.problem.fingerprint, policies), range(first, last)))
         self.front = self.best_of(np.concatenate([self.front, np.arange(first, last)]))
         return np.arange(first, last)
+
+    def policies(self, rows: Iterable[int] | None = None) -> Iterator[Policy]:
+        """Those of some rows; by default, all."""
+        return map(read_json, self.texts if rows is None else (self.texts[row] for row in rows))
 
     def scores(self, rows: np.ndarray) -> Scores:
         return Scores(self["mean"][rows], self["stderr"][rows], self["replications"][rows])

@@ -15,6 +15,7 @@ from maintopt.problems.base import CostItem
 from maintopt.problems.policies import Policy, label
 from maintopt.runs import intervals
 from maintopt.runs.archive import Archive
+from maintopt.runs.plans import read_json
 from maintopt.runs.study import Study
 from maintopt.runs.study_file import split_key
 
@@ -52,13 +53,13 @@ def ranges(study: Study, archives: Sequence[Archive], key: str) -> list[PriceRan
         (priced if item in items else others)[columns.index(item.charged)] += 1 if item in items else item.price
     total = study._goals.column[study.problem.total_cost or ""]
 
-    policies: list[Policy] = []
+    policies: list[str] = []
     lines: list[tuple] = []
     for archive in filter(len, archives):
         rows = archive.in_full(np.flatnonzero(archive["violation"] == 0))
         mean, stderr = archive["mean"][rows], archive["stderr"][rows]
         price = next(i.price for i in archive.goals.problem.cost_items() if i.price_key == items[0].price_key)
-        policies += [archive.policies[row] for row in rows]
+        policies += [archive.texts[row] for row in rows]
         lines += zip(mean @ others, mean @ priced, stderr[:, total], stderr @ priced, [price] * len(rows))
     if not lines:
         return []
@@ -71,11 +72,11 @@ def ranges(study: Study, archives: Sequence[Archive], key: str) -> list[PriceRan
         first = np.lexsort([slope[flatter], crossings])[0]
         high, following = float(crossings[first]), int(flatter[first])
         if high > low:
-            found.append(PriceRange(low, high, margin, policies[current], float(slope[current])))
+            found.append(PriceRange(low, high, margin, read_json(policies[current]), float(slope[current])))
         noise = math.hypot(*(error[row] + abs(high - run_at[row]) * slope_error[row] for row in (current, following)))
         low, margin, current = (
             max(high, low),
             intervals.Z * noise / float(slope[current] - slope[following]),
             following,
         )
-    return [*found, PriceRange(low, math.inf, margin, policies[current], float(slope[current]))]
+    return [*found, PriceRange(low, math.inf, margin, read_json(policies[current]), float(slope[current]))]

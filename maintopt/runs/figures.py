@@ -76,8 +76,9 @@ def surface(
 ) -> "Axes":
     """A metric over two decisions of an exhaustive run, at the best of the others. A list counts as its length."""
     study, archive = result.study, result._archive
-    paths = {policies.label(path): path for path in formats.decisions(archive.policies)}
-    if study._algorithm != "exhaustive" or len(paths) < 2:
+    tried = list(archive.policies()) if study._algorithm == "exhaustive" else []
+    paths = {policies.label(path): path for path in formats.decisions(tried)}
+    if len(paths) < 2:
         raise InputError('a surface needs a run with algorithm = "exhaustive" and two ranges in [policy].')
     x = x or next(name for name in paths if name != y)
     y = y or next(name for name in paths if name != x)
@@ -87,7 +88,7 @@ def surface(
     metric = metric_name(study.problem, metric or study.problem.total_cost or study._goals.names[0])
     sign = study.problem.metrics[metric].sign
 
-    (xs, columns, x_label), (ys, rows, y_label) = (_levels(archive.policies, name, paths[name]) for name in (x, y))
+    (xs, columns, x_label), (ys, rows, y_label) = (_levels(tried, name, paths[name]) for name in (x, y))
     grid = np.full((len(ys), len(xs)), np.inf)
     values = np.where(archive["violation"] == 0, sign * archive["mean"][:, study._goals.column[metric]], np.inf)
     np.minimum.at(grid, (rows, columns), values)

@@ -26,7 +26,7 @@ def shortlist(study: Study, archive: Archive) -> list[Policy]:
     objectives, violation = archive["objectives"], archive["violation"]
     margin = goals.margin(archive["mean"], archive["stderr"])
     near = rows[margin[rows] >= _MARGINS[0]]
-    near = near[goals.breach([archive.policies[row] for row in near], archive["mean"][near]) == 0]
+    near = near[goals.breach(archive.policies(near), archive["mean"][near]) == 0]
     points = np.column_stack([objectives[near], -np.minimum(margin[near], _MARGINS[1])])
     ladder = pareto.nondominated(points)
 
@@ -43,7 +43,7 @@ def shortlist(study: Study, archive: Archive) -> list[Policy]:
         chosen += rows[np.lexsort([objectives[rows, 0], violation[rows]])[:_RUNNERS_UP]].tolist()
     else:
         chosen += _close_behind(archive, rows[violation[rows] == 0], _SMALL_FRONT - len(chosen))
-    return [archive.policies[row] for row in sorted(set(chosen))]
+    return list(archive.policies(sorted(set(chosen))))
 
 
 def _close_behind(archive: Archive, rows: np.ndarray, count: int) -> list[int]:

@@ -1,6 +1,7 @@
 """Estimates and policies as short text, the same in the terminal, in notebooks and in the report."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
@@ -81,4 +82,4 @@ def summary(policy: Policy, paths: Sequence[Key]) -> str:
     for table, keys in groupby(given, lambda path: path[:-1]):
         settings = (", " if table else "; ").join(f"{key[-1]} {setting(policies.get(policy, key))}" for key in keys)
         parts.append(f"{policies.label(table)}: " * bool(table) + settings)
-    return "; ".join(parts)
+    return textwrap.shorten("; ".join(parts), 300, placeholder=" …")

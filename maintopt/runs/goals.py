@@ -1,7 +1,7 @@
 """Objectives and constraints: what makes one plan better than another. Constraints are parsed, never run."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -76,7 +76,7 @@ class Goals:
             margin = np.minimum(margin, np.divide(slack, error, out=certain, where=error > 0))
         return margin
 
-    def breach(self, policies: Sequence[Policy], means: np.ndarray) -> np.ndarray:
+    def breach(self, policies: Iterable[Policy], means: np.ndarray) -> np.ndarray:
         """How far each breaks the problem's own rules. A metric that is not finite breaks them."""
         unusable = ~np.isfinite(means[:, : len(self.column)]).all(axis=1)
         return np.array([self.problem.breach(policy)[0] for policy in policies]) + 1e6 * unusable

@@ -7,12 +7,14 @@ from pathlib import Path
 from maintopt import drawing
 from maintopt.files import write_whole
 from maintopt.runs import figures, report, tables
+from maintopt.runs.plans import Plan
 from maintopt.runs.result import Result
 
 
 def write(result: Result) -> None:
     folder = result.folder or Path()
-    write_whole(folder / "result.json", json.dumps(result.as_dict(), allow_nan=False) + "\n")
+    # Plans are spelled out one at a time: for a large system, all at once would fill the memory.
+    write_whole(folder / "result.json", json.dumps(result._summary(), allow_nan=False, default=Plan.as_dict) + "\n")
     write_whole(folder / "front.csv", tables.as_csv(result.rows(), ["plan", *result.study.problem.metrics]))
     write_whole(folder / "report.html", report.page(result))
     drawing.save(figures.front(result, ax=drawing.canvas()), folder / "front.png")

@@ -1,5 +1,6 @@
 """A plan: a policy with its metrics, and how sure each of them is."""
 
+import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -14,7 +15,7 @@ from maintopt.runs import intervals
 MARKS = {"lowest_cost": "lowest total cost", "knee": "knee"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Estimate:
     """A mean with its standard error and 95% interval. A closed form has a standard error of 0."""
 
@@ -29,7 +30,7 @@ class Estimate:
         return self.low <= 0 <= self.high
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class CostShare:
     """One kind of cost. `quantity` is the expected number of events, or the downtime, behind it."""
 
@@ -90,7 +91,7 @@ class Plan:
         ]
         ranges = {name: (float(r["low"]), float(r["high"])) for name, r in data["parameter_uncertainty"].items()}
         metrics = {name: estimate(data["metrics"][name]) for name in problem.metrics}
-        policy, details = problem.read_policy(data["policy"]), from_jsonable(data["details"])
+        policy, details = problem.read_policy(data["policy"]), _with_infinity(data["details"])
         figures = metrics, int(data["replications"]), shares, details, tuple(data["marks"]), ranges
         return cls(policy, *figures, _problem=problem, _batches=batches)
 
@@ -118,13 +119,24 @@ def jsonable(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [jsonable(item) for item in value]
     if isinstance(value, Estimate | CostShare):
-        value = vars(value)
+        return {name: jsonable(getattr(value, name)) for name in value.__slots__}
     return {key: jsonable(item) for key, item in value.items()} if isinstance(value, dict) else value
 
 
-def from_jsonable(value: Any) -> Any:
+def json_text(value: Any) -> str:
+    try:
+        return json.dumps(value, allow_nan=False, separators=(",", ":"))
+    except ValueError:
+        return json.dumps(jsonable(value), separators=(",", ":"))
+
+
+def read_json(text: str) -> Any:
+    return _with_infinity(json.loads(text)) if '"inf"' in text else json.loads(text)
+
+
+def _with_infinity(value: Any) -> Any:
     if isinstance(value, list):
-        return [from_jsonable(item) for item in value]
+        return [_with_infinity(item) for item in value]
     if isinstance(value, dict):
-        return {key: from_jsonable(item) for key, item in value.items()}
+        return {key: _with_infinity(item) for key, item in value.items()}
     return math.inf if value == "inf" else value

@@ -64,13 +64,17 @@ class Result:
 
     def as_dict(self) -> dict[str, Any]:
         """What `result.json` holds."""
+        summary = self._summary()
+        return summary | {role: [plan.as_dict() for plan in summary[role]] for role in ("front", "start")}
+
+    def _summary(self) -> dict[str, Any]:
         outcome, generations = self._outcome, self._archive.generations
         return {
             "format": FORMAT,
             "title": self.study.title,
             "objectives": list(self.study._goals.names),
-            "front": [plan.as_dict() for plan in self.front],
-            "start": [plan.as_dict() for plan in self.start],
+            "front": self.front,
+            "start": self.start,
             "nearest": outcome.nearest[0].as_dict() if outcome.nearest else None,
             "validated": self.stop_reason != "interrupted",
             "evaluations": self.evaluations,

@@ -1,9 +1,8 @@
 """The search loop: breed, score what is new, select, and leave a checkpoint."""
 
 import time
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from hashlib import blake2b
-from itertools import islice
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,10 +18,10 @@ from maintopt.operators.variation import breed
 from maintopt.problems.policies import Policy
 from maintopt.runs import pareto, stopping
 from maintopt.runs.archive import Archive, Generation
+from maintopt.runs.batch import Batch
 from maintopt.runs.progress import Progress
 from maintopt.runs.study import EVOLUTIONARY, Study
 
-_ATTEMPTS = 12
 _EXHAUSTIVE_BATCH = 1_000
 _DENSE_FRONT = 70
 
@@ -34,7 +33,7 @@ class Searcher:
         self.study, self.space, self.archive, self._checkpoint = study, space, archive, checkpoint
         self.finalists: list[Policy] = []
         """What a model's own algorithm found."""
-        self._tried: set[bytes] = set()
+        self._batch = partial(Batch, space, archive, set())
         self._unlisted: Iterator[np.ndarray] | None = None
 
     def run(self, workers: Workers, bar: Progress) -> str:
@@ -56,7 +55,7 @@ class Searcher:
         study, archive, space = self.study, self.archive, self.space
         engine, size = ENGINES[study.search.engine](study._algorithm), study.search.population or 0
         rng = np.random.default_rng([study.seed, len(archive.generations), 1])
-        batch = _Batch(self, self._allowed(size))
+        batch = self._batch(self._allowed(size))
         members = np.zeros(0, int)
         if archive.generations:
             members, crowding = archive.generations[-1].members, archive.generations[-1].crowding
@@ -73,7 +72,7 @@ class Searcher:
         kept, crowding = engine.survive(pareto.evened(objectives, objectives[violation == 0]), violation, size, rng)
         self._close_generation(pool[kept], crowding, ended)
 
-    def _top_up(self, batch: "_Batch") -> str:
+    def _top_up(self, batch: Batch) -> str:
         """When variation finds too little that is new, list the space. Returns why the search must end, if it must."""
         if batch.room and self.space.varies_freely and self.space.size <= limits.EXHAUSTIVE:
             return self._take_listed(batch)
@@ -81,19 +80,19 @@ class Searcher:
             return "exhausted"
         return "" if batch.policies else "no_new_policies"
 
-    def _take_listed(self, batch: "_Batch") -> str:
+    def _take_listed(self, batch: Batch) -> str:
         self._unlisted = self._unlisted or self.space.every_row()
         batch.take(self._unlisted)
         return "exhausted" if batch.room or len(self.archive) + len(batch.policies) >= self.space.size else ""
 
     def _enumerate(self) -> None:
-        batch = _Batch(self, self._allowed(_EXHAUSTIVE_BATCH))
+        batch = self._batch(self._allowed(_EXHAUSTIVE_BATCH))
         ended = self._take_listed(batch)
         self._score(batch, screened=False)
         self._close_generation(np.zeros(0, int), np.zeros(0), ended)
 
     def _score_listed(self, policies: list[Policy]) -> dict[str, Any]:
-        problem, batch = self.study.problem, _Batch(self, len(policies))
+        problem, batch = self.study.problem, self._batch(len(policies))
         checked = [problem.read_policy(policy) for policy in policies]
         for policy in checked:
             batch.offer(policy, np.zeros(0))
@@ -103,7 +102,7 @@ class Searcher:
         rows = [self.archive.rows[problem.fingerprint(policy)] for policy in checked]
         return dict(zip(self.study._evaluator.columns, self.archive["mean"][rows].T))
 
-    def _score(self, batch: "_Batch", *, screened: bool) -> np.ndarray:
+    def _score(self, batch: Batch, *, screened: bool) -> np.ndarray:
         if not batch.policies:
             return np.zeros(0, int)
         study, policies = self.study, list(batch.policies.values())
@@ -153,36 +152,3 @@ class Searcher:
 
     def _show(self, under_way: float) -> None:
         self._bar.show(self._share_done(under_way), f"{len(self.archive):,} policies scored")
-
-
-class _Batch:
-    """Up to `wanted` policies that have never been scored."""
-
-    def __init__(self, searcher: Searcher, wanted: int) -> None:
-        self._searcher, self.wanted = searcher, wanted
-        self.policies: dict[Hashable, Policy] = {}
-        self.genomes: list[np.ndarray] = []
-
-    @property
-    def room(self) -> int:
-        return self.wanted - len(self.policies)
-
-    def offer(self, policy: Policy, genome: np.ndarray) -> None:
-        fingerprint = self._searcher.study.problem.fingerprint(policy)
-        if fingerprint not in self._searcher.archive.rows and fingerprint not in self.policies:
-            self.policies[fingerprint] = policy
-            self.genomes.append(genome)
-
-    def take(self, rows: Iterable[np.ndarray]) -> None:
-        """Take rows until full, and no further."""
-        tried, rows = self._searcher._tried, iter(rows)
-        while self.room and (some := list(islice(rows, self.room))):
-            for row in some:
-                if (key := blake2b(row.tobytes(), digest_size=16).digest()) not in tried:
-                    tried.add(key)
-                    self.offer(self._searcher.space.decode(row), row)
-
-    def fill(self, make: Callable[[int], np.ndarray]) -> None:
-        for attempt in range(_ATTEMPTS):
-            if self.room:
-                self.take(make(min(self.wanted, (self.room + 4) * 2**attempt)))

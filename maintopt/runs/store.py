@@ -17,7 +17,7 @@ import numpy as np
 from maintopt.errors import InputError, StorageError
 from maintopt.evaluators.scores import Scores
 from maintopt.runs.archive import Archive, Generation
-from maintopt.runs.plans import Plan, from_jsonable, jsonable
+from maintopt.runs.plans import Plan, json_text, read_json
 from maintopt.runs.study import Study
 from maintopt.runs.validation import Outcome
 
@@ -82,7 +82,7 @@ class Store:
             (
                 row,
                 number,
-                _text(archive.policies[row]),
+                archive.texts[row],
                 int(replications[row]),
                 *(_blob(array[row]) for array in arrays),
             )
@@ -102,12 +102,12 @@ class Store:
                 "SELECT evaluations, seconds, members, crowding, diversity, ended FROM generations ORDER BY number"
             ).fetchall()
             query = db.execute("SELECT policy, genome, replications, mean, stderr, early FROM evaluations ORDER BY id")
-            while rows := query.fetchmany(5_000):
+            while rows := query.fetchmany(500):
                 policies, genomes, replications, mean, stderr, early = zip(*rows)
                 scores = Scores(
                     _matrix(mean)[:, order], _matrix(stderr)[:, order], np.array(replications), early=_matrix(early)
                 )
-                archive.add([from_jsonable(json.loads(policy)) for policy in policies], _matrix(genomes), scores)
+                archive.add(list(map(read_json, policies)), _matrix(genomes), scores)
             for evaluations, seconds, members, crowding, *rest in states:
                 state = _matrix([members])[0].astype(int), _matrix([crowding])[0]
                 archive.generations.append(Generation(evaluations, seconds, *state, *rest))
@@ -117,10 +117,10 @@ class Store:
 
     def write_outcome(self, outcome: Outcome) -> None:
         plans = [(role, plan) for role in _ROLES for plan in getattr(outcome, role)]
-        rows = [
-            (role, _text(plan.as_dict()), None if plan._batches is None else _blob(plan._batches))
+        rows = (
+            (role, json_text(plan.as_dict()), None if plan._batches is None else _blob(plan._batches))
             for role, plan in plans
-        ]
+        )
         with self._writing() as db:
             _clear_outcome(db)
             db.executemany("INSERT INTO plans (role, plan, batches) VALUES (?, ?, ?)", rows)
@@ -132,7 +132,7 @@ class Store:
             return None
         plans: dict[str, Any] = {role: [] for role in _ROLES}
         with self._reading() as db:
-            for role, text, blob in db.execute("SELECT role, plan, batches FROM plans ORDER BY id").fetchall():
+            for role, text, blob in db.execute("SELECT role, plan, batches FROM plans ORDER BY id"):
                 batches = _matrix([blob]).reshape(-1, 1 + len(study.problem.metrics)) if blob else None
                 plans[role].append(Plan._from_dict(json.loads(text), study.problem, batches))
             return Outcome(**summary, **plans)
@@ -169,19 +169,14 @@ class Store:
 
 
 def _put_meta(db: sqlite3.Connection, meta: dict[str, Any]) -> None:
-    db.executemany("INSERT OR REPLACE INTO meta VALUES (?, ?)", [(key, _text(value)) for key, value in meta.items()])
+    db.executemany(
+        "INSERT OR REPLACE INTO meta VALUES (?, ?)", [(key, json_text(value)) for key, value in meta.items()]
+    )
 
 
 def _clear_outcome(db: sqlite3.Connection) -> None:
     db.execute("DELETE FROM plans")
     db.execute("DELETE FROM meta WHERE key = 'outcome'")
-
-
-def _text(value: Any) -> str:
-    try:
-        return json.dumps(value, allow_nan=False, separators=(",", ":"))
-    except ValueError:
-        return json.dumps(jsonable(value), separators=(",", ":"))
 
 
 def _blob(values: np.ndarray) -> bytes:

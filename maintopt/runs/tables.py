@@ -30,7 +30,7 @@ def flat_rows(plans: Sequence[Plan]) -> list[Row]:
 
 def archive_rows(archive: Archive) -> list[Row]:
     rows = []
-    for index, policy in enumerate(archive.policies):
+    for index, policy in enumerate(archive.policies()):
         row: Row = {"feasible": bool(archive["violation"][index] == 0)}
         for name, column in archive.goals.column.items():
             row |= {

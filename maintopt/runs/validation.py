@@ -64,7 +64,7 @@ def front_so_far(study: Study, archive: Archive) -> Outcome:
         return Outcome("interrupted", [], warnings=[warning])
     rows = archive.front[pareto.spread_out(archive["objectives"][archive.front], 2_000)]
     order = _in_order(study, rows, archive["mean"])
-    plans = plans_from(study._evaluator, [archive.policies[row] for row in order], archive.scores(np.array(order)))
+    plans = plans_from(study._evaluator, list(archive.policies(order)), archive.scores(np.array(order)))
     return Outcome("interrupted", _marked(study, plans), warnings=[warning])
 
 

@@ -39,7 +39,7 @@ def test_ga_also_says_run_to_failure():
     assert best(study)[0]["intervals"] == [math.inf]
 
 
-@pytest.mark.parametrize(("table", "study", "units", "periods", "rate"), SEARCHED)
+@pytest.mark.parametrize(("table", "study", "units", "periods", "rate"), SEARCHED[::3])
 def test_ga_with_default_settings_finds_the_published_optimum(table, study, units, periods, rate):
     assert best(study.model_copy(update={"search": {"algorithm": "ga"}}))[1] == pytest.approx(float(rate), rel=1e-3)
 

@@ -18,7 +18,7 @@ FINITE = [
     Integer(-2, 2, length=3),
     Choice(["a", None, 3]),
     ListOf(Integer(1, 4), max_count=3, ascending=True),
-    ListOf(Choice("ab cd".split()), min_count=1, max_count=4),
+    ListOf(Choice(["ab", "cd"]), min_count=1, max_count=4),
 ]
 ENDLESS = [
     Real(-1, 1),

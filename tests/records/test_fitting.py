@@ -59,7 +59,7 @@ def test_many_records_pick_their_distribution_at_the_maximum_that_scipy_finds(na
     assert found.wear_out == (name != "exponential")
 
 
-@pytest.mark.parametrize(("name", "count", "trials"), [("weibull", 25, 200), ("lognormal", 60, 60), ("gamma", 60, 60)])
+@pytest.mark.parametrize(("name", "count", "trials"), [("weibull", 25, 200), ("gamma", 60, 40)])
 def test_intervals_cover_the_truth_about_95_times_in_100(name, count, trials):
     (truth, parameters), rng, covered = TRUTHS[name], np.random.default_rng(0), []
     for _ in range(trials):

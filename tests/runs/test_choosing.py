@@ -1,6 +1,7 @@
 import csv
 import math
 import pickle
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -60,7 +61,7 @@ def test_compare_puts_runs_on_one_scale_and_pairs_plans(station_run):
     assert 1 > better["hypervolume"] > worse["hypervolume"]
     assert "hypervolume" in Path("both.svg").read_text()
     difference = cli_json("compare", station_run.folder, "--plan=2", "--plan=start")["difference"]["cost"]
-    assert difference == vars(station_run.front[1].minus(station_run.start[0])["cost"])
+    assert difference == asdict(station_run.front[1].minus(station_run.start[0])["cost"])
     example("age-replacement").run("other")
     assert "same objectives" in cli("compare", "short", "other", code=2).stderr
 

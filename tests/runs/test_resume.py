@@ -66,14 +66,14 @@ def test_an_extended_run_equals_a_longer_one(name, search):
     assert figures(maintopt.resume("run")) == figures(example(name, QUICK | search | {"search.generations": 9}).run())
 
 
-@pytest.mark.parametrize("name", ["model-2", "model-3"])
-def test_exhaustive_and_staged_runs_resume_after_a_failed_write(name, monkeypatch):
+@pytest.mark.parametrize(("name", "pages"), [("model-2", 11), ("model-3", 30)])
+def test_exhaustive_and_staged_runs_resume_after_a_failed_write(name, pages, monkeypatch):
     monkeypatch.setattr(search, "_EXHAUSTIVE_BATCH", 10)
     connect = store.Store._connect
 
     def with_little_room(self, mode):
         db = connect(self, mode)
-        db.execute("PRAGMA max_page_count = 11")
+        db.execute(f"PRAGMA max_page_count = {pages}")
         return db
 
     with monkeypatch.context() as full_disk, pytest.raises(maintopt.StorageError, match="disk is full"):

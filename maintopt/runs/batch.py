@@ -1,0 +1,46 @@
+"""Gather policies that have never been scored."""
+
+from collections.abc import Callable, Hashable, Iterable
+from hashlib import blake2b
+from itertools import islice
+
+import numpy as np
+
+from maintopt.operators.space import Space
+from maintopt.problems.policies import Policy
+from maintopt.runs.archive import Archive
+
+_ATTEMPTS = 12
+
+
+class Batch:
+    def __init__(self, space: Space, archive: Archive, decoded: set[bytes], wanted: int) -> None:
+        """`decoded` holds digests of genomes seen before. It saves work, and changes no result."""
+        self._space, self._archive, self._decoded, self.wanted = space, archive, decoded, wanted
+        self.policies: dict[Hashable, Policy] = {}
+        self.genomes: list[np.ndarray] = []
+
+    @property
+    def room(self) -> int:
+        return self.wanted - len(self.policies)
+
+    def offer(self, policy: Policy, genome: np.ndarray) -> None:
+        fingerprint = self._space.problem.fingerprint(policy)
+        if fingerprint not in self._archive.rows and fingerprint not in self.policies:
+            self.policies[fingerprint] = policy
+            self.genomes.append(genome)
+
+    def take(self, rows: Iterable[np.ndarray]) -> None:
+        """Take rows until full, and no further."""
+        rows = iter(rows)
+        while self.room and (some := list(islice(rows, self.room))):
+            for row in some:
+                if (key := blake2b(row.tobytes(), digest_size=16).digest()) not in self._decoded:
+                    self._decoded.add(key)
+                    self.offer(self._space.decode(row), row)
+
+    def fill(self, make: Callable[[int], np.ndarray]) -> None:
+        """Take what `make` gives for a count, until full or until it seems to have nothing new."""
+        for attempt in range(_ATTEMPTS):
+            if self.room:
+                self.take(make(min(self.wanted, (self.room + 4) * 2**attempt)))
