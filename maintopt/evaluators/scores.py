@@ -49,10 +49,11 @@ class Moments:
         self.squares[rows] = np.cumsum(np.concatenate([self.squares[None, rows], growth]), axis=0)[-1]
         self.total[rows], self.count[rows] = totals[-1], last
         if self._batches is not None:
-            for start, count, values in zip(starts, sizes, blocks[:, 0]):
-                batch = self._batches[:, start // block % self.BATCHES]
-                batch[rows, 0] += count
-                batch[rows, 1:] += values[:, : batch.shape[1] - 1]
+            counts = np.broadcast_to(size, (len(sizes), len(rows), 1))
+            values = np.concatenate([counts, blocks[:, 0, :, : self._batches.shape[2] - 1]], axis=2)
+            for turn in range(0, len(starts), self.BATCHES):  # within a turn, each block has a batch to itself
+                some = slice(turn, turn + self.BATCHES)
+                self._batches[rows, (starts[some] // block % self.BATCHES)[:, None]] += values[some]
 
     def scores(self) -> Scores:
         count = self.count[:, None].astype(float)

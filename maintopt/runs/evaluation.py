@@ -24,7 +24,7 @@ def evaluate(
     study: Study, given: Iterable[Mapping[str, Any]] | None, jobs: int | None, scheduler: Any, progress: bool
 ) -> list[Plan]:
     policies = [_own_policy(study)] if given is None else _checked(study, given)
-    evaluator, replications = study._evaluator, study._resolved().simulation.replications or 0
+    evaluator, replications = study._evaluator, study._simulation.replications or 0
     stream = scoring.stream_key(study.seed, scoring.SEARCH)
     with open_workers(evaluator, jobs, scheduler) as workers, Progress(progress) as bar:
         bar.begin("Evaluating")

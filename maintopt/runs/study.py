@@ -138,12 +138,16 @@ class Study(Table):
             settled["population"] = search.population or population
             if not (search.max_evaluations or search.max_seconds or search.stall_generations):
                 settled["generations"] = search.generations or generations
-        simulation = self.simulation
-        if isinstance(evaluator, Simulator):
-            replications = simulation.replications or evaluator.default_replications[0]
-            fresh = simulation.validation_replications or max(evaluator.default_replications[1], replications)
-            simulation = Simulation(replications=replications, validation_replications=fresh)
-        return self.model_copy(update={"search": search.model_copy(update=settled), "simulation": simulation})
+        return self.model_copy(update={"search": search.model_copy(update=settled), "simulation": self._simulation})
+
+    @cached_property
+    def _simulation(self) -> Simulation:
+        evaluator, given = self._evaluator, self.simulation
+        if not isinstance(evaluator, Simulator):
+            return given
+        replications = given.replications or evaluator.default_replications[0]
+        fresh = given.validation_replications or max(evaluator.default_replications[1], replications)
+        return Simulation(replications=replications, validation_replications=fresh)
 
 
 def _values_only(table: Mapping[str, Any], decisions: Decisions, path: tuple = ()) -> Policy:

@@ -52,7 +52,7 @@ class Sweep:
             ]
             for value, plan in zip(self.values, self.plans)
         ]
-        header = [str(study_file.split_key(self.key)[-1]), *(formats.metric_label(problem, name) for name in metrics)]
+        header = [self.key.rpartition(".")[2], *(formats.metric_label(problem, name) for name in metrics)]
         view: views.View = [views.Grid([*header, "best plan"], rows, prose=(len(header),))]
         return view + (views.break_even_view(self.key, self.break_even) if self.break_even else [])
 

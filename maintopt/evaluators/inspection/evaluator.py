@@ -32,7 +32,8 @@ class InspectionEvaluator(Simulator):
         return layout.simulated_columns(self.problem) + layout.certain_columns(self.problem)
 
     def prepare(self) -> None:
-        self.sampler([{}])(0, 0, 0, 1)
+        if not _compiled:
+            self.sampler([{}])(0, 0, 0, 1)
 
     def sampler(self, policies: Sequence[Policy]) -> "_Sampler":
         return _Sampler(self._system, *layout.pack_policies(self.problem, policies), len(self.columns))
