@@ -8,25 +8,22 @@ from maintopt.errors import InputError, under
 from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Evaluator
 from maintopt.evaluators.scores import Scores
-from maintopt.evaluators.workers import open_workers
 from maintopt.problems import fields
 from maintopt.problems.policies import Policy, get
 from maintopt.runs import intervals
+from maintopt.runs.execution import Execution
 from maintopt.runs.fit_ranges import with_fit_ranges
 from maintopt.runs.plans import CostShare, Estimate, Plan
-from maintopt.runs.progress import Progress
 from maintopt.runs.study import Study
 
 _log = logging.getLogger("maintopt")
 
 
-def evaluate(
-    study: Study, given: Iterable[Mapping[str, Any]] | None, jobs: int | None, scheduler: Any, progress: bool
-) -> list[Plan]:
+def evaluate(study: Study, given: Iterable[Mapping[str, Any]] | None, execution: Execution) -> list[Plan]:
     policies = [_own_policy(study)] if given is None else _checked(study, given)
     evaluator, replications = study._evaluator, study._simulation.replications or 0
     stream = scoring.stream_key(study.seed, scoring.SEARCH)
-    with open_workers(evaluator, jobs, scheduler) as workers, Progress(progress) as bar:
+    with execution.open(evaluator) as (workers, bar):
         bar.begin("Evaluating")
         scores = scoring.score(evaluator, policies, workers, stream, replications, batches=True, advance=bar.show)
         plans = with_fit_ranges(study, plans_from(evaluator, policies, scores), workers, bar)

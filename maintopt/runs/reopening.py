@@ -10,6 +10,7 @@ from maintopt.operators.space import Space
 from maintopt.problems.policies import label, leaves
 from maintopt.runs import outputs, runner, stopping, study_file
 from maintopt.runs.archive import Archive
+from maintopt.runs.execution import Execution
 from maintopt.runs.folder import STUDY, DamagedResultError, Folder
 from maintopt.runs.result import Result
 from maintopt.runs.settings import STOP_RULES
@@ -43,7 +44,7 @@ def resume(
 
     `study` supplies plug-ins that were Python objects, which a folder can't keep.
     """
-    folder = Folder(path)
+    folder, execution = Folder(path), Execution(jobs, scheduler, progress)
     folder.stored_study()  # before the lock, which would make a missing folder
     with suppress(DamagedResultError):
         folder.check_result_file()
@@ -62,10 +63,10 @@ def resume(
             logging.getLogger("maintopt").warning("The run is finished: it %s.%s", result.stop_message, remedy)
         else:
             extended = _with_plugins_of(study, extended) if study else extended
-            space = runner.prepare(extended, jobs)
+            space = runner.prepare(extended)
             _check_same_encoding(folder, space, archive)
             folder.carry_on(extended)
-            result = runner.carry_out(extended, space, archive, folder, jobs, scheduler, progress)
+            result = runner.carry_out(extended, space, archive, folder, execution)
     result._require_front()
     return result
 

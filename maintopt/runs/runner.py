@@ -3,39 +3,34 @@
 import logging
 from contextlib import nullcontext, suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from maintopt import limits
 from maintopt.errors import InputError, MaintoptError
-from maintopt.evaluators.workers import job_count, open_workers
 from maintopt.operators.space import Space
 from maintopt.runs import finalists, outputs
 from maintopt.runs.archive import Archive
+from maintopt.runs.execution import Execution
 from maintopt.runs.folder import Folder, versions
-from maintopt.runs.progress import Progress
 from maintopt.runs.result import Result
 from maintopt.runs.search import Searcher
 from maintopt.runs.study import EVOLUTIONARY, Study
 from maintopt.runs.validation import Outcome, front_so_far, validate
 
 
-def start(
-    study: Study, out: str | Path | None, jobs: int | None, scheduler: Any, overwrite: bool, progress: bool
-) -> Result:
+def start(study: Study, out: str | Path | None, overwrite: bool, execution: Execution) -> Result:
     study = study._resolved()
-    space, folder = prepare(study, jobs), None if out is None else Folder(out)
+    space, folder = prepare(study), None if out is None else Folder(out)
     with folder.locked() if folder else nullcontext():
         if folder:
             folder.begin(study, overwrite)
         archive = Archive(study._goals, study.simulation.replications or 0)
-        return carry_out(study, space, archive, folder, jobs, scheduler, progress)
+        return carry_out(study, space, archive, folder, execution)
 
 
-def prepare(study: Study, jobs: int | None) -> Space:
+def prepare(study: Study) -> Space:
     """The search space. This loads the plug-ins, and refuses what can't be run before any folder is touched."""
-    job_count(jobs)
     study._evaluator.load_plugins()
     study.problem.check_bounded(study._decisions, study._goals.names)
     space = Space(study.problem, study._decisions, study.search.encoding)
@@ -63,18 +58,10 @@ def prepare(study: Study, jobs: int | None) -> Space:
     return space
 
 
-def carry_out(
-    study: Study,
-    space: Space,
-    archive: Archive,
-    folder: Folder | None,
-    jobs: int | None,
-    scheduler: Any,
-    progress: bool,
-) -> Result:
+def carry_out(study: Study, space: Space, archive: Archive, folder: Folder | None, execution: Execution) -> Result:
     """Search on from the archive. However that ends, the folder is left with the front so far."""
     try:
-        outcome = _search_and_validate(study, space, archive, folder, jobs, scheduler, progress)
+        outcome = _search_and_validate(study, space, archive, folder, execution)
         if folder:
             folder.store.write_outcome(outcome)
         result = Result(study, outcome, archive, folder.path if folder else None, versions())
@@ -86,7 +73,8 @@ def carry_out(
                 stored = folder.store.read_archive(study)
                 outcome = folder.store.read_outcome(study) or front_so_far(study, stored)
                 outputs.write(Result(study, outcome, stored, folder.path, versions()))
-            error.add_note(outputs.how_to_go_on(folder.path))
+            if not getattr(error, "key", ()):  # a fault in the study itself would only come again
+                error.add_note(outputs.how_to_go_on(folder.path))
         raise
     for warning in result.warnings:
         logging.getLogger("maintopt").warning("%s", warning)
@@ -94,16 +82,10 @@ def carry_out(
 
 
 def _search_and_validate(
-    study: Study,
-    space: Space,
-    archive: Archive,
-    folder: Folder | None,
-    jobs: int | None,
-    scheduler: Any,
-    progress: bool,
+    study: Study, space: Space, archive: Archive, folder: Folder | None, execution: Execution
 ) -> Outcome:
     searcher = Searcher(study, space, archive, lambda: folder.store.add_generation(archive) if folder else None)
-    with open_workers(study._evaluator, jobs, scheduler) as workers, Progress(progress) as bar:
+    with execution.open(study._evaluator) as (workers, bar):
         reason = searcher.run(workers, bar)
         policies, polish_evaluations = searcher.finalists or finalists.shortlist(study, archive), 0
         if study._algorithm in EVOLUTIONARY and reason != "max_seconds":

@@ -15,6 +15,7 @@ from maintopt.problems.fields import Table, Text
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions
 from maintopt.runs import models
+from maintopt.runs.execution import Execution
 from maintopt.runs.goals import Goals, metric_name, read_constraint
 from maintopt.runs.settings import Search, Simulation
 
@@ -46,7 +47,7 @@ class Study(Table):
         """Score whole policies on common draws; with none given, the study's own `[policy]`."""
         from maintopt.runs.evaluation import evaluate
 
-        return evaluate(self, policies, jobs, scheduler, progress)
+        return evaluate(self, policies, Execution(jobs, scheduler, progress))
 
     def run(
         self,
@@ -60,7 +61,7 @@ class Study(Table):
         """Search, and validate the front. With `out`, keep the run in that folder."""
         from maintopt.runs.runner import start
 
-        result = start(self, out, jobs, scheduler, overwrite, progress)
+        result = start(self, out, overwrite, Execution(jobs, scheduler, progress))
         result._require_front()
         return result
 

@@ -13,6 +13,7 @@ from maintopt.files import write_whole
 from maintopt.problems import fields, words
 from maintopt.runs import break_even, figures, formats, runner, study_file, tables, views
 from maintopt.runs.break_even import PriceRange
+from maintopt.runs.execution import Execution
 from maintopt.runs.folder import DATABASE
 from maintopt.runs.plans import Plan, jsonable
 from maintopt.runs.study import Study
@@ -86,7 +87,7 @@ def sweep(
     archives = []
     for value, variant, folder in zip(values, variants, folders):
         logging.getLogger("maintopt").info("Running with %s = %s", key, words.setting(value))
-        result = runner.start(variant, folder, jobs, scheduler, overwrite, progress)
+        result = runner.start(variant, folder, overwrite, Execution(jobs, scheduler, progress))
         plans.append(result.pick(best=metric) if result.front else None)
         archives.append(result._archive)
     priced = break_even.items_priced_by(variants[0], key)

@@ -15,6 +15,7 @@ from maintopt.runs import charts, formats, study_file, views
 from maintopt.runs.convergence import trace, worthwhile_range
 from maintopt.runs.plans import Plan
 from maintopt.runs.result import Result
+from maintopt.runs.study import EVOLUTIONARY
 
 _MOST_DECISIONS = 30
 _MOST_DOTS = 8_000
@@ -48,7 +49,8 @@ def _data(result: Result) -> dict[str, Any]:
         }
         for name, column in study._goals.column.items()
     ]
-    settings = {"seed": study.seed, "algorithm": study._algorithm, "engine": study.search.engine} | result._versions
+    engine = {"engine": study.search.engine} if study._algorithm in EVOLUTIONARY else {}
+    settings = {"seed": study.seed, "algorithm": study._algorithm, **engine, **result._versions}
     return {
         "headline": views.headline(result),
         "warnings": [*result.warnings, *map(str, filter(None, [result._shortfall()]))],

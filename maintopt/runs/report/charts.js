@@ -92,7 +92,7 @@ function drawCosts(costs, label) {
   const rows = costs.map((_, row) => row);
   const bars = { type: "bar", orientation: "h", y: rows, x: costs.map(([, cost]) => cost), marker: { color: BLUE }, hovertemplate: "%{x:,.5~r}<extra></extra>" };
   const names = { tickvals: rows, ticktext: costs.map(([name]) => short(name, 28) + " "), autorange: "reversed", showgrid: false };
-  draw(byId("costs"), [bars], 70 + 24 * costs.length, { xaxis: axis(label), yaxis: axis("", names) });
+  draw(byId("costs"), [bars], 90 + 24 * costs.length, { xaxis: axis(label), yaxis: axis("", names) });
 }
 
 function drawDecision(node, { name, plans, values, type, endless }) {

@@ -116,6 +116,7 @@ function start() {
   byId("study").textContent = data.study;
   byId("settings").append(grid(data.settings));
   byId("choice").hidden = byId("case").hidden = !front.length;
+  byId("overview").hidden = data.plans.length < 2 && data.metrics[0].others.length < 2;
   byId("along").hidden = front.length < 2;
   byId("all").hidden = byId("stepper").hidden = data.plans.length < 2;
   byId("search").hidden = data.convergence.evaluations.length < 2;
