@@ -4,6 +4,7 @@ import subprocess
 import sys
 import textwrap
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 from typer.testing import CliRunner
@@ -57,9 +58,16 @@ def cli_json(*arguments, code=0):
     return strict_json(cli(*arguments, "--json", code=code).stdout)
 
 
-def spawn(*arguments, **options):
-    command = [sys.executable, "-m", "maintopt", *map(str, arguments)]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+@contextmanager
+def spawn(*arguments):
+    """A command in a process of its own. It heeds Ctrl-C even if this one was started in the background."""
+    program = "import signal as s, maintopt.cli; s.signal(s.SIGINT, s.default_int_handler); maintopt.cli.main()"
+    command = [sys.executable, "-c", program, *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
 
 
 def figures(result):

@@ -33,7 +33,6 @@ def test_after_kill_9_at_random_moments_the_front_is_the_same(engine):
         with spawn(*command) as process:
             wait_until(lambda goal=goal: generations() >= goal or process.poll() is not None)
             time.sleep(rng.uniform(0, 0.05))
-            process.kill()
         assert process.returncode == -signal.SIGKILL
         command = ["resume", "run"]
     assert figures(maintopt.resume("run")) == figures(expected)
@@ -42,12 +41,10 @@ def test_after_kill_9_at_random_moments_the_front_is_the_same(engine):
 def test_ctrl_c_leaves_the_front_so_far_and_a_second_writer_is_kept_out():
     cli("init", "pumping-station", "study.toml")
     with spawn("run", "study.toml", "--out=run", *sets(QUICK | {"search.generations": 100_000})) as process:
-        try:
-            wait_until(lambda: generations() >= 2)
-            assert "in use by another" in cli("resume", "run", code=2).stderr
-            assert "in use by another" in cli("run", "study.toml", "--out=run", "--overwrite", code=2).stderr
-        finally:
-            process.send_signal(signal.SIGINT)
+        wait_until(lambda: generations() >= 2)
+        assert "in use by another" in cli("resume", "run", code=2).stderr
+        assert "in use by another" in cli("run", "study.toml", "--out=run", "--overwrite", code=2).stderr
+        process.send_signal(signal.SIGINT)
         _, messages = process.communicate(timeout=60)
     assert process.returncode == 130
     assert "maintopt resume run" in messages
