@@ -75,13 +75,11 @@ def _settled(columns: Columns, point: dict[str, np.ndarray], comma: dict[str, np
         differs = values != comma[role]
         for index in np.flatnonzero(differs)[:1]:
             cell = columns.cells[role][index]
-            # Commas between cells go with decimal points; so do three decimals in every row.
-            if columns.delimiter == "," or ("." in cell and columns.delimiter != ";" and differs.all()):
-                notes.append(
-                    f"{cell} in row {columns.rows[index]} was read as {values[index]:g}. "
-                    f"Otherwise use {option('decimal', 'comma')}."
-                )
-                return "."
+            if mark := _customary_mark(columns.delimiter, cell, everywhere=bool(differs.all())):
+                read, other = (values, "comma") if mark == "." else (comma[role], "point")
+                note = f"{cell} in row {columns.rows[index]} was read as {read[index]:g}."
+                notes.append(f"{note} Otherwise use {option('decimal', other)}.")
+                return mark
             raise at_row(
                 columns.rows[index],
                 f"{columns.headings[role]} {cell} is ambiguous: "
@@ -89,3 +87,10 @@ def _settled(columns: Columns, point: dict[str, np.ndarray], comma: dict[str, np
                 f"Name the decimal mark with --decimal point or {option('decimal', 'comma')}.",
             )
     return "."
+
+
+def _customary_mark(delimiter: str, cell: str, *, everywhere: bool) -> str:
+    """Commas between cells go with decimal points, and semicolons with decimal commas."""
+    if delimiter == ";":
+        return "," if "," in cell else ""
+    return "." if delimiter == "," or ("." in cell and everywhere) else ""

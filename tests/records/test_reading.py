@@ -68,6 +68,13 @@ def test_number_spellings(text):
     assert read(text) == sorted((0, time, event, count) for time, event, count in LIVES)
 
 
+@pytest.mark.parametrize("text", ["time;event\n1,234;1\n", "time,event\n1.234,1\n", "time\n1.234\n"])
+def test_where_custom_decides_the_decimal_mark_a_note_says_so(text):
+    notes = []
+    assert read_spells(write("records", text), Layout(), notes).time.tolist() == [1.234]
+    assert "--decimal" in notes[0]
+
+
 def test_one_column_with_decimal_commas():
     assert [time for _, time, *_ in read("time\n17,88\n33\n")] == [17.88, 33]
 
