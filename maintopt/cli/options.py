@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+import logging
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 if TYPE_CHECKING:
+    from maintopt.runs.result import Result
     from maintopt.runs.study import Study
 
 StudyFile = Annotated[Path, Argument(metavar="STUDY", help="A study file.", readable=False)]
@@ -34,6 +36,16 @@ def study_of(path: Path, settings: list[str] | None) -> "Study":
     from maintopt.runs.study_file import load_study
 
     return load_study(path, overrides(settings))
+
+
+def result_in(folder: Path) -> "Result":
+    """A stored run, with its warnings said again."""
+    from maintopt.runs.reopening import open_run
+
+    result = open_run(folder)
+    for warning in result.warnings:
+        logging.getLogger("maintopt").warning("%s", warning)
+    return result
 
 
 def default_folder(study: Path, ending: str, overwrite: bool) -> Path:

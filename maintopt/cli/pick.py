@@ -18,11 +18,8 @@ def pick(
     """Choose a plan; by default, that of lowest total cost."""
     from maintopt.runs import study_file, views
     from maintopt.runs.plans import jsonable
-    from maintopt.runs.reopening import open_run
 
-    result = open_run(folder)
-    for warning in result.warnings:
-        terminal.warn(f"Warning: {warning}")
+    result = options.result_in(folder)
     plan = result.pick(where or (), best=best, knee=knee)
     if write:
         study_file.write_plan(result.study, plan, write, overwrite)

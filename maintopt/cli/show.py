@@ -12,11 +12,8 @@ def show(
 ) -> None:
     """Show a run's front as a table."""
     from maintopt.runs import views
-    from maintopt.runs.reopening import open_run
 
-    result = open_run(folder)
-    for warning in result.warnings:
-        terminal.warn(f"Warning: {warning}")
+    result = options.result_in(folder)
     result._require_front()
     chosen = None if plan is None else result._plan_named(plan)
     if as_json:

@@ -46,8 +46,7 @@ def exact(problem: RedundancyProblem, decisions: Decisions, score: Score) -> lis
             "Give a preventive_cost, or a floor with min_interval_mtbf_fraction.",
             "problem",
         )
-    for finish in decisions.finishers:
-        finish(best)
+    decisions.finish(best)
     return [best]
 
 

@@ -31,9 +31,8 @@ class Space:
         self._lay_out()
         if self._own and decisions.ranges:
             self._drop_overridden_ranges(self._own)
-        self.size = math.inf if any(gene.size == math.inf for gene, _ in self.genes) else 1
-        if self.size == 1:
-            self.size = math.prod(gene.size for gene, _ in self.genes)
+        sizes = [gene.size for gene, _ in self.genes]
+        self.size = math.inf if math.inf in sizes else math.prod(sizes)  # a huge integer times inf would overflow
 
     @property
     def varies_freely(self) -> bool:
@@ -56,7 +55,7 @@ class Space:
         """The checked policy of a genome. The encoding's `repair` changes the row in place."""
         policy = dict(self._ranges.encoding.decode(self._ranges.genome(row), self.problem))
         if not (own := self._own):
-            self._finish(policy)
+            self._decisions.finish(policy)
             with under("policy"):
                 return self.problem.read_policy(policy)
         top = self._decode_own(own, row)
@@ -65,7 +64,7 @@ class Space:
                 raise InputError(f"{fields.shown(top)} is not a dictionary.")
             policy = self.problem.overlay(policy, policies.copied(top))
             with suppress(ArithmeticError, LookupError, TypeError, ValueError):  # the check below words it better
-                self._finish(policy)
+                self._decisions.finish(policy)
             return self.problem.read_policy(policy)
         except InputError as error:
             raise own.fault(own.encoding.decode, f"returned an invalid policy: {error}", [row]) from None
@@ -126,10 +125,6 @@ class Space:
         if own.has("repair"):
             own.rewrite(row, "repair", [row])
         return own.call("decode", [row])
-
-    def _finish(self, policy: Policy) -> None:
-        for finish in self._decisions.finishers:
-            finish(policy)
 
     def _drop_overridden_ranges(self, own: Segment) -> None:
         """Genes for keys that `decode` always sets would only waste the search. They are held at one value."""

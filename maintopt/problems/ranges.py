@@ -99,6 +99,10 @@ class Decisions:
             else:
                 policies.put(self.fixed, path, check(value))
 
+    def finish(self, policy: Policy) -> None:
+        for finisher in self.finishers:
+            finisher(policy)
+
     def extremes(self, path: Key, default: Any = None) -> tuple[Any, Any]:
         """The least and greatest values that a key can take."""
         domain = self.ranges.get(path)

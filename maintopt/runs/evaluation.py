@@ -28,8 +28,7 @@ def evaluate(study: Study, given: Iterable[Mapping[str, Any]] | None, execution:
         scores = scoring.score(evaluator, policies, workers, stream, replications, batches=True, advance=bar.show)
         plans = with_fit_ranges(study, plans_from(evaluator, policies, scores), workers, bar)
     if given is None:
-        means = {name: estimate.mean for name, estimate in plans[0].metrics.items()}
-        for line in study._goals.shortfalls(policies[0], means):
+        for line in study._goals.shortfalls(plans[0]):
             _log.warning("This policy is not feasible: %s.", line)
     return plans
 

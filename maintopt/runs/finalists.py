@@ -30,11 +30,7 @@ def shortlist(study: Study, archive: Archive) -> list[Policy]:
     points = np.column_stack([objectives[near], -np.minimum(margin[near], _MARGINS[1])])
     ladder = pareto.nondominated(points)
 
-    most = 3 * _RUNNERS_UP
-    if len(goals.names) > 1:
-        most = max(200, 2 * (study.search.population or 0))
-        if study._algorithm == "exhaustive" or not archive["stderr"][near[ladder]].any():
-            most = max(most, 2_000 if study._algorithm == "exhaustive" else 500)
+    most = _most_finalists(study, noisy=bool(archive["stderr"][near[ladder]].any()))
     keep = []
     if (total := study.problem.total_cost) and len(ladder):
         keep.append(int(archive["mean"][near[ladder], goals.column[total]].argmin()))
@@ -44,6 +40,13 @@ def shortlist(study: Study, archive: Archive) -> list[Policy]:
     else:
         chosen += _close_behind(archive, rows[violation[rows] == 0], _SMALL_FRONT - len(chosen))
     return list(archive.policies(sorted(set(chosen))))
+
+
+def _most_finalists(study: Study, *, noisy: bool) -> int:
+    if len(study._goals.names) == 1:
+        return 3 * _RUNNERS_UP
+    least = 2_000 if study._algorithm == "exhaustive" else 200 if noisy else 500
+    return max(least, 2 * (study.search.population or 0))
 
 
 def _close_behind(archive: Archive, rows: np.ndarray, count: int) -> list[int]:

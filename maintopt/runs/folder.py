@@ -57,7 +57,8 @@ class Folder:
             raise InputError(f"holds a {taken[0]} that a run would replace. Use another --out.", file=self.path)
         meta = self._meta(study) | {"columns": study._evaluator.columns}
         self.store.create(meta)
-        self.clear_results()
+        for name in RESULTS:
+            (self.path / name).unlink(missing_ok=True)
         self._write_study(meta)
 
     def carry_on(self, study: Study) -> None:
@@ -65,10 +66,6 @@ class Folder:
         meta = self._meta(study)
         self.store.reopen(meta)
         self._write_study(meta)
-
-    def clear_results(self) -> None:
-        for name in RESULTS:
-            (self.path / name).unlink(missing_ok=True)
 
     def stored_study(self) -> Study:
         """The study as the run knows it. Each plug-in is the original file, or its copy if that is gone."""

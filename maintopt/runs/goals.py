@@ -10,6 +10,7 @@ from maintopt.errors import InputError
 from maintopt.problems import fields, words
 from maintopt.problems.base import Problem
 from maintopt.problems.policies import Policy
+from maintopt.runs.plans import Plan
 
 _SIGNS = re.compile(r"(<=|>=|=<|=>|≤|≥|<|>)")
 _NUMBER = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?\s*%?", re.ASCII)
@@ -86,11 +87,11 @@ class Goals:
         short = np.minimum(np.nan_to_num(np.maximum(-self.slack(means), 0), nan=1e100), 1e100)
         return short.sum(axis=1) + self.breach(policies, means)
 
-    def shortfalls(self, policy: Policy, means: dict[str, float]) -> list[str]:
+    def shortfalls(self, plan: Plan) -> list[str]:
         """What a plan fails to meet, in words."""
-        lines = [rule] if (rule := self.problem.breach(policy)[1]) else []
+        lines = [rule] if (rule := self.problem.breach(plan.policy)[1]) else []
         for constraint in self.constraints:
-            value = means[constraint.metric]
+            value = plan.metrics[constraint.metric].mean
             if (slack := float(constraint.slack(value))) < 0:
                 lines.append(f"it falls short of {constraint} by {words.figure(-slack)}, with {value:.6g}")
         return lines

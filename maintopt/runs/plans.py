@@ -60,14 +60,14 @@ class Plan:
 
     def minus(self, other: "Plan") -> dict[str, Estimate]:
         """This plan's metrics less another's. Plans scored on common draws get a paired interval."""
-        errors = intervals.paired_errors(self._batches, other._batches)
+        alike = list(self.metrics) == list(other.metrics)
+        paired = intervals.paired_errors(self._batches, other._batches) if alike else None
         replications = min(self.replications, other.replications)
-        differences, theirs = {}, list(other.metrics)
+        differences = {}
         for index, (name, mine) in enumerate(self.metrics.items()):
-            if name in theirs:
-                paired = errors is not None and theirs == list(self.metrics)
+            if name in other.metrics:
                 unpaired = math.hypot(mine.stderr, other.metrics[name].stderr), replications - 1
-                stderr, freedom = (float(errors[0][index]), errors[1]) if errors and paired else unpaired
+                stderr, freedom = (float(paired[0][index]), paired[1]) if paired else unpaired
                 mean = mine.mean - other.metrics[name].mean
                 half = intervals.half_width(stderr, freedom)
                 if replications and self._problem.metrics[name].kind in ("probability", "count"):

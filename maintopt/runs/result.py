@@ -103,10 +103,12 @@ class Result:
         if not self.front:
             raise InputError("holds no plan yet. `maintopt resume` goes on with the run.", file=self.folder)
 
+    def _named_starts(self) -> dict[str, Plan]:
+        return {"start" + (str(number) if number > 1 else ""): plan for number, plan in enumerate(self.start, 1)}
+
     def _named_plans(self) -> dict[str, Plan]:
         """By the names that commands and reports use: 1, 2, … on the front, and start, start2, …"""
-        starts = {"start" + (str(number) if number > 1 else ""): plan for number, plan in enumerate(self.start, 1)}
-        return {str(number): plan for number, plan in enumerate(self.front, 1)} | starts
+        return {str(number): plan for number, plan in enumerate(self.front, 1)} | self._named_starts()
 
     def _plan_named(self, name: str) -> Plan:
         self._require_front()
@@ -117,6 +119,6 @@ class Result:
 
 
 def _infeasible(which: str, goals: Goals, nearest: Plan) -> InfeasibleError:
-    short = goals.shortfalls(nearest.policy, {name: estimate.mean for name, estimate in nearest.metrics.items()})
+    short = goals.shortfalls(nearest)
     message = f"No plan {which} meets the constraints. For the nearest, {'; '.join(short) or 'a metric is not finite'}."
     return InfeasibleError(f"{message} Ease the constraints, or widen the ranges in [policy].", nearest)

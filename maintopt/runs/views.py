@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from maintopt.problems import words
 from maintopt.runs import formats, pareto
 from maintopt.runs.break_even import PriceRange
@@ -117,7 +115,7 @@ def result_view(result: "Result", most: int | None = None) -> View:
         return view
     marked = [row for row, plan in enumerate(result.front) if plan.marks]
     rows = pareto.spread_out(result.study._goals.objectives(means_of(result.front)), most or len(named), marked)
-    names = [str(row + 1) for row in np.sort(rows)] + list(named)[len(result.front) :]
+    names = [*(str(row + 1) for row in rows), *result._named_starts()]
     metrics, paths = shown_metrics(result), formats.decisions([plan.policy for plan in named.values()])
     signs = {"lowest_cost": "*", "knee": "^"}
     cells = [
@@ -142,10 +140,9 @@ def choice_view(result: "Result", plan: Plan) -> View:
 
 
 def against_start(result: "Result", plan: Plan) -> View:
-    starts = list(result._named_plans().items())[len(result.front) :]
     pairs = (
         (f"Against {plan_title(name, start)}:", difference_grid(plan, start))
-        for name, start in starts
+        for name, start in result._named_starts().items()
         if start is not plan
     )
     return [block for pair in pairs for block in pair]

@@ -39,7 +39,7 @@ def _data(result: Result) -> dict[str, Any]:
     study, named = result.study, result._named_plans()
     problem, progress = study.problem, trace(result._archive)
     paths = formats.decisions([plan.policy for plan in named.values()])
-    references = list(named.items())[len(result.front) :] + [item for item in named.items() if item[1].marks]
+    references = [*result._named_starts().items(), *(item for item in named.items() if item[1].marks)]
     others = charts.runners_up(result)
     metrics = [
         {
