@@ -20,6 +20,14 @@ function axis(title, extra) {
   return { title: { text: short(title, 48), standoff: 8 }, ...look, ...extra };
 }
 
+function metricAxis(index) {
+  const { label, log } = data.metrics[index];
+  const values = front.map((plan) => plan.metrics[index][0]);
+  // Over a few decades Plotly would label every digit, and the labels would overlap.
+  const ticks = log && Math.max(...values) < 100 * Math.min(...values) ? { dtick: "D2" } : { nticks: 7 };
+  return axis(label, { type: log ? "log" : "linear", ...ticks });
+}
+
 function draw(node, traces, height, layout, zoomable) {
   const look = {
     height,
@@ -73,8 +81,7 @@ function drawFront(axes, chosen) {
   }
   const place = (metric, index) => (metric.log ? Math.log10(chosen.metrics[index][0]) : chosen.metrics[index][0]);
   const ring = { x: place(x, axes[0]), y: place(y, axes[1]), text: "", width: 22, height: 22, showarrow: false, bordercolor: "#1D2A35", borderwidth: 1.5 };
-  const scale = (metric) => axis(metric.label, { type: metric.log ? "log" : "linear" });
-  const layout = { xaxis: scale(x), yaxis: scale(y), showlegend: true, annotations: [ring], uirevision: String(axes) };
+  const layout = { xaxis: metricAxis(axes[0]), yaxis: metricAxis(axes[1]), showlegend: true, annotations: [ring], uirevision: String(axes) };
   return draw(byId("front"), traces, innerWidth < 600 ? 380 : 480, layout, true);
 }
 
@@ -105,7 +112,7 @@ function drawDecision(node, { name, plans, values, type, endless }) {
   }
   const whole = type === "linear" && values.every(Number.isInteger) && Math.max(...values) - Math.min(...values) < 7;
   const title = { text: short(name, 36) + (endless.length ? " (▲ never)" : ""), font: { size: 13 }, x: 0.02 };
-  const xaxis = axis(data.metrics[metric].label, { type: data.metrics[metric].log ? "log" : "linear", nticks: 6 });
+  const xaxis = metricAxis(metric);
   return draw(node, traces, 230, { title, margin: { l: 10, r: 12, t: 34, b: 10 }, xaxis, yaxis: axis("", { type, ...(whole && { dtick: 1 }) }) });
 }
 
