@@ -11,8 +11,8 @@ import numpy as np
 
 import maintopt
 from benchmarks.common import Row, at_most, example, seconds
-from maintopt.runs import study_file
-from maintopt.runs.published import flow, redundancy
+from maintopt.published import flow, redundancy
+from maintopt.studies import study_file
 
 # The shape, scale, preventive cost and hazard cost.
 _AGE_REPLACEMENT = ((2.5, 1000, 1, 4), (0.8, 1000, 1, 4), (1.8, 50_000, 2000, 13_000), (2.5, 0.5, 1, 4))

@@ -10,7 +10,7 @@ from pymoo.core.problem import Problem
 import maintopt
 from benchmarks import stock
 from benchmarks.common import Row, at_least, example, points
-from maintopt.runs import pareto
+from maintopt.results import pareto
 
 _FRONT = {"search.objectives": ["maintenance_cost", "reliability"], "search.start": []}
 

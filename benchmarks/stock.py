@@ -13,7 +13,7 @@ from pymoo.optimize import minimize
 import maintopt
 from benchmarks import loop
 from maintopt.problems import policies, ranges
-from maintopt.runs import pareto
+from maintopt.results import pareto
 
 Score = Callable[[list[dict]], Any]
 

@@ -11,7 +11,7 @@ import maintopt
 from benchmarks import stock
 from benchmarks.common import Row, at_least, example, points, seconds
 from maintopt import examples
-from maintopt.runs import pareto
+from maintopt.results import pareto
 
 
 def measure() -> Iterator[Row]:

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from maintopt.api.study import Study
 from maintopt.errors import PluginError
 from maintopt.operators.space import Space
 from maintopt.operators.variation import breed
 from maintopt.problems.base import Problem
 from maintopt.problems.policies import Policy
-from maintopt.runs.study import Study
-from maintopt.runs.study_file import load_study
+from maintopt.studies.study_file import load_study
 
 __all__ = ["check_encoding"]
 

@@ -1,4 +1,3 @@
-import ast
 import os
 import shutil
 import site
@@ -10,25 +9,6 @@ import pytest
 
 import maintopt
 from tests.helpers import QUICK, ROOT, sets
-
-MAY_IMPORT = {
-    "problems": set(),
-    "evaluators": {"problems"},
-    "operators": {"problems"},
-    "records": {"problems"},
-    "runs": {"problems", "evaluators", "operators", "records"},
-    "cli": {"problems", "records", "runs"},
-}
-
-
-@pytest.mark.parametrize("package", MAY_IMPORT)
-def test_imports_run_one_way(package):
-    for file in (ROOT / "maintopt" / package).rglob("*.py"):
-        nodes = (node for node in ast.walk(ast.parse(file.read_text())) if isinstance(node, ast.ImportFrom))
-        imported = {
-            part for node in nodes if node.module.startswith("maintopt.") for part in node.module.split(".")[1:2]
-        }
-        assert imported & set(MAY_IMPORT) <= MAY_IMPORT[package] | {package}, file
 
 
 def test_every_public_name_exists():

@@ -16,8 +16,8 @@ def compare(
     as_json: options.Json = False,
 ) -> None:
     """Compare the fronts of runs, or two plans."""
-    from maintopt import drawing
-    from maintopt.runs import comparison, figures
+    from maintopt.api import comparison
+    from maintopt.views import drawing, figures
 
     if plans:
         return _compare_plans(folders, plans, as_json)
@@ -31,9 +31,9 @@ def compare(
 
 
 def _compare_plans(folders: list[Path], names: list[str], as_json: bool) -> None:
-    from maintopt.runs import views
-    from maintopt.runs.plans import jsonable
-    from maintopt.runs.reopening import open_run
+    from maintopt.results.plans import jsonable
+    from maintopt.runs.resuming import open_run
+    from maintopt.views import text as views
 
     if len(names) != 2 or len(folders) > 2:
         raise InputError("give --plan twice, with one run folder or with one for each plan.")

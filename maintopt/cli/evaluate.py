@@ -9,7 +9,7 @@ def evaluate(
     as_json: options.Json = False,
 ) -> None:
     """Give the metrics of a policy that holds only values."""
-    from maintopt.runs import views
+    from maintopt.views import text as views
 
     loaded = options.study_of(study, settings)
     with terminal.blaming(study):

@@ -8,7 +8,7 @@ from maintopt.errors import InputError, StorageError
 
 if TYPE_CHECKING:
     from maintopt.records.fitting import Fit
-    from maintopt.runs.views import View
+    from maintopt.views.text import View
 
 
 def fit(
@@ -26,8 +26,9 @@ def fit(
     as_json: options.Json = False,
 ) -> None:
     """Fit lifetimes to failure records."""
-    from maintopt import drawing
-    from maintopt.records import figures, fitting
+    from maintopt.records import fitting
+    from maintopt.views import drawing
+    from maintopt.views import fits as figures
 
     events: dict[str, list[str]] = {}
     for meaning, word in _pairs("--event", "repaired=fixed", event):
@@ -64,7 +65,7 @@ def _pairs(flag: str, example: str, texts: list[str] | None) -> list[tuple[str, 
 def _view(found: "Fit") -> "View":
     from maintopt.problems import words
     from maintopt.records.fitting import CLOSE, life_line
-    from maintopt.runs.views import Grid
+    from maintopt.views.text import Grid
 
     rows = []
     for candidate in found.candidates:

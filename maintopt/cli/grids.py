@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from maintopt.runs.views import Grid
+from maintopt.views.text import Grid
 
 _PIPE_WIDTH, _LEAST_PROSE = 130, 36
 

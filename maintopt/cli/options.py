@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 if TYPE_CHECKING:
-    from maintopt.runs.result import Result
-    from maintopt.runs.study import Study
+    from maintopt.api.result import Result
+    from maintopt.api.study import Study
 
 StudyFile = Annotated[Path, Argument(metavar="STUDY", help="A study file.", readable=False)]
 RunFolder = Annotated[Path, Argument(metavar="DIR", help="A run's folder.", readable=False)]
@@ -23,7 +23,7 @@ Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is already 
 
 
 def overrides(settings: list[str] | None) -> dict[str, Any]:
-    from maintopt.runs.study_file import read_assignment
+    from maintopt.studies.study_file import read_assignment
 
     found: dict[str, Any] = {}
     for key, value in map(read_assignment, settings or ()):
@@ -33,14 +33,14 @@ def overrides(settings: list[str] | None) -> dict[str, Any]:
 
 
 def study_of(path: Path, settings: list[str] | None) -> "Study":
-    from maintopt.runs.study_file import load_study
+    from maintopt.studies.study_file import load_study
 
     return load_study(path, overrides(settings))
 
 
 def result_in(folder: Path) -> "Result":
     """A stored run, with its warnings said again."""
-    from maintopt.runs.reopening import open_run
+    from maintopt.runs.resuming import open_run
 
     result = open_run(folder)
     for warning in result.warnings:

@@ -16,8 +16,9 @@ def pick(
     as_json: options.Json = False,
 ) -> None:
     """Choose a plan; by default, that of lowest total cost."""
-    from maintopt.runs import study_file, views
-    from maintopt.runs.plans import jsonable
+    from maintopt.results.plans import jsonable
+    from maintopt.studies import study_file
+    from maintopt.views import text as views
 
     result = options.result_in(folder)
     plan = result.pick(where or (), best=best, knee=knee)

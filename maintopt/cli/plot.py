@@ -19,10 +19,9 @@ def plot(
     y: Annotated[str | None, Option(metavar="NAME", help="Likewise.")] = None,
 ) -> None:
     """Draw a figure of a run, as PNG, SVG or PDF."""
-    from maintopt import drawing
     from maintopt.problems import fields
-    from maintopt.runs import figures, timelines
-    from maintopt.runs.reopening import open_run
+    from maintopt.runs.resuming import open_run
+    from maintopt.views import drawing, figures, timelines
 
     with under("KIND"):
         kind = fields.word(*_KINDS)(kind)

@@ -7,8 +7,8 @@ from maintopt.cli import options, terminal
 from maintopt.errors import under
 
 if TYPE_CHECKING:
-    from maintopt.runs.published.figure import Figure
-    from maintopt.runs.views import View
+    from maintopt.published.figure import Figure
+    from maintopt.views.text import View
 
 
 def reproduce(
@@ -19,8 +19,8 @@ def reproduce(
     as_json: options.Json = False,
 ) -> None:
     """Compute the published tables afresh, beside their printed figures."""
+    from maintopt import published
     from maintopt.problems import fields
-    from maintopt.runs import published
 
     with under("MODEL"):
         names = [fields.word(*published.SOURCES)(model)] if model else list(published.SOURCES)
@@ -36,8 +36,9 @@ def reproduce(
 
 
 def _view(citation: str, figures: list["Figure"]) -> "View":
-    from maintopt.runs import formats, intervals
-    from maintopt.runs.views import Grid
+    from maintopt.results import intervals
+    from maintopt.views import formats
+    from maintopt.views.text import Grid
 
     reasons = list(dict.fromkeys(figure.reason for figure in figures if figure.reason))
     rows = []

@@ -17,8 +17,8 @@ def resume(
     as_json: options.Json = False,
 ) -> None:
     """Go on with a run from its last checkpoint, or extend it."""
-    from maintopt.runs import reopening
-    from maintopt.runs.settings import STOP_RULES
+    from maintopt.runs import resuming as reopening
+    from maintopt.studies.settings import STOP_RULES
 
     rules: dict = {"generations": generations, "max_evaluations": max_evaluations, "max_seconds": max_seconds}
     for key, value in options.overrides(settings).items():

@@ -11,7 +11,7 @@ def show(
     as_json: options.Json = False,
 ) -> None:
     """Show a run's front as a table."""
-    from maintopt.runs import views
+    from maintopt.views import text as views
 
     result = options.result_in(folder)
     result._require_front()

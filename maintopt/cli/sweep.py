@@ -19,8 +19,8 @@ def sweep(
     as_json: options.Json = False,
 ) -> None:
     """Show how the best plan moves with one input."""
-    from maintopt.runs import sweeps
-    from maintopt.runs.study_file import read_value
+    from maintopt.api import sweeps
+    from maintopt.studies.study_file import read_value
 
     if unknown := [value for value in values or () if value.startswith("--")]:
         raise InputError(f"{unknown[0]} is not an option. See `maintopt sweep --help`.")
@@ -42,9 +42,9 @@ def sweep(
 
 
 def _break_even(folder: Path, key: str, as_json: bool) -> None:
-    from maintopt.runs import views
-    from maintopt.runs.plans import jsonable
-    from maintopt.runs.reopening import open_run
+    from maintopt.results.plans import jsonable
+    from maintopt.runs.resuming import open_run
+    from maintopt.views import text as views
 
     result = open_run(folder)
     result._require_front()

@@ -18,8 +18,8 @@ import typer
 from maintopt.errors import InfeasibleError, InputError, MaintoptError
 
 if TYPE_CHECKING:
-    from maintopt.runs.result import Result
-    from maintopt.runs.views import View
+    from maintopt.api.result import Result
+    from maintopt.views.text import View
 
 _results: ContextVar[TextIO] = ContextVar("results")
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -55,7 +55,7 @@ def print_view(view: "View") -> None:
 
 
 def print_run(result: "Result", as_json: bool) -> None:
-    from maintopt.runs import views
+    from maintopt.views import text as views
 
     if as_json:
         return print_json(result.as_dict())
@@ -110,7 +110,7 @@ def _report(error: BaseException, as_json: bool) -> int:
     cause = "the memory is full. Use a smaller study." if isinstance(error, MemoryError) else error
     warn("\n".join(["Interrupted." if interrupted else f"Error: {cause}", *getattr(error, "__notes__", ())]))
     if isinstance(error, InfeasibleError):
-        from maintopt.runs import views
+        from maintopt.views import text as views
 
         nearest: Any = error.nearest
         if as_json:

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from maintopt.evaluators.base import ClosedForm
-from maintopt.problems.flow import FlowProblem
+from maintopt.problems.flow.problem import FlowProblem
 from maintopt.problems.policies import Policy
 
 _FORMS: dict[str, Callable] = {"linear": np.asarray, "logarithmic": np.log1p, "exponential": np.expm1}

@@ -1,1 +1,1 @@
-"""A study, its search, its storage, its front, plots and report."""
+"""Doing a study: the search, validation, checkpoints and the store."""

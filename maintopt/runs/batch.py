@@ -8,7 +8,7 @@ import numpy as np
 
 from maintopt.operators.space import Space
 from maintopt.problems.policies import Policy
-from maintopt.runs.archive import Archive
+from maintopt.results.archive import Archive
 
 _ATTEMPTS = 12
 

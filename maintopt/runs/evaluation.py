@@ -4,17 +4,17 @@ import logging
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from maintopt.api.study import Study
 from maintopt.errors import InputError, under
 from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Evaluator
 from maintopt.evaluators.scores import Scores
 from maintopt.problems import fields
 from maintopt.problems.policies import Policy, get
-from maintopt.runs import intervals
+from maintopt.results import intervals
+from maintopt.results.plans import CostShare, Estimate, Plan
 from maintopt.runs.execution import Execution
 from maintopt.runs.fit_ranges import with_fit_ranges
-from maintopt.runs.plans import CostShare, Estimate, Plan
-from maintopt.runs.study import Study
 
 _log = logging.getLogger("maintopt")
 

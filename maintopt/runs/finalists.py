@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from maintopt.api.study import Study
 from maintopt.evaluators.base import ClosedForm
 from maintopt.operators.polish import BudgetSpent, polish
 from maintopt.operators.space import Space
 from maintopt.problems.policies import Policy
-from maintopt.runs import pareto
-from maintopt.runs.archive import Archive
-from maintopt.runs.study import Study
+from maintopt.results import pareto
+from maintopt.results.archive import Archive
 
 _RUNNERS_UP = 16
 _SMALL_FRONT = 120

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from maintopt.api.study import Study
 from maintopt.errors import InputError
 from maintopt.evaluators import scoring
 from maintopt.evaluators.workers import Workers
 from maintopt.problems.base import Problem
 from maintopt.problems.fields import Table
 from maintopt.problems.lifetimes import Lifetime
-from maintopt.runs import models
-from maintopt.runs.plans import Plan, means_of, within_bounds
+from maintopt.results.plans import Plan, means_of, within_bounds
 from maintopt.runs.progress import Progress
-from maintopt.runs.study import Study
+from maintopt.studies import models
 
 _HISTORIES, _FEWEST = 20_000_000, 1_000
 

@@ -11,11 +11,11 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from maintopt import __version__, plugins
+from maintopt.api.study import Study
 from maintopt.errors import InputError, under
 from maintopt.files import write_whole
-from maintopt.runs import study_file
 from maintopt.runs.store import Store, refuse_newer
-from maintopt.runs.study import Study
+from maintopt.studies import study_file
 
 STUDY, DATABASE = "study.toml", "run.sqlite"
 RESULTS = ("result.json", "front.csv", "front.png", "report.html")

@@ -7,16 +7,17 @@ from pathlib import Path
 import numpy as np
 
 from maintopt import limits
+from maintopt.api.result import Result
+from maintopt.api.study import EVOLUTIONARY, Study
 from maintopt.errors import InputError, MaintoptError
 from maintopt.operators.space import Space
-from maintopt.runs import finalists, outputs
-from maintopt.runs.archive import Archive
+from maintopt.results.archive import Archive
+from maintopt.runs import finalists
 from maintopt.runs.execution import Execution
 from maintopt.runs.folder import Folder, versions
-from maintopt.runs.result import Result
 from maintopt.runs.search import Searcher
-from maintopt.runs.study import EVOLUTIONARY, Study
 from maintopt.runs.validation import Outcome, front_so_far, validate
+from maintopt.views import outputs
 
 
 def start(study: Study, out: str | Path | None, overwrite: bool, execution: Execution) -> Result:

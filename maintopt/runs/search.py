@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from maintopt import limits
+from maintopt.api.study import EVOLUTIONARY, Study
 from maintopt.errors import PluginError
 from maintopt.evaluators import scoring
 from maintopt.evaluators.scores import Scores
@@ -16,11 +17,11 @@ from maintopt.operators.engines import ENGINES
 from maintopt.operators.space import Space
 from maintopt.operators.variation import breed
 from maintopt.problems.policies import Policy
-from maintopt.runs import pareto, stopping
-from maintopt.runs.archive import Archive, Generation
+from maintopt.results import pareto
+from maintopt.results.archive import Archive, Generation
+from maintopt.runs import stopping
 from maintopt.runs.batch import Batch
 from maintopt.runs.progress import Progress
-from maintopt.runs.study import EVOLUTIONARY, Study
 
 _EXHAUSTIVE_BATCH = 1_000
 _DENSE_FRONT = 70

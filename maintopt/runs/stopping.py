@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from maintopt.runs import pareto
-from maintopt.runs.archive import Archive
-from maintopt.runs.study import EVOLUTIONARY, Study
+from maintopt.api.study import EVOLUTIONARY, Study
+from maintopt.results import pareto
+from maintopt.results.archive import Archive
 
 _STALLED = 1e-5
 

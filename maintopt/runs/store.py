@@ -14,11 +14,11 @@ from typing import Any
 
 import numpy as np
 
+from maintopt.api.study import Study
 from maintopt.errors import InputError, StorageError
 from maintopt.evaluators.scores import Scores
-from maintopt.runs.archive import Archive, Generation
-from maintopt.runs.plans import Plan, json_text, read_json
-from maintopt.runs.study import Study
+from maintopt.results.archive import Archive, Generation
+from maintopt.results.plans import Plan, json_text, read_json
 from maintopt.runs.validation import Outcome
 
 FORMAT = 1

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from maintopt.api.study import Study
 from maintopt.evaluators import scoring
 from maintopt.evaluators.workers import Workers
 from maintopt.problems import words
 from maintopt.problems.policies import Policy
-from maintopt.runs import pareto
-from maintopt.runs.archive import Archive
+from maintopt.results import pareto
+from maintopt.results.archive import Archive
+from maintopt.results.plans import Plan, means_of
 from maintopt.runs.evaluation import plans_from
 from maintopt.runs.fit_ranges import with_fit_ranges
-from maintopt.runs.plans import Plan, means_of
 from maintopt.runs.progress import Progress
-from maintopt.runs.study import Study
 
 _ENOUGH_EVENTS = 10
 

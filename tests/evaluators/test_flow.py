@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import maintopt
-from maintopt.runs.published.flow import free_problem
+from maintopt.published.flow import free_problem
 from tests.helpers import example
 
 BRIDGE = ["sa", "sb", "ab", "at", "bt"]

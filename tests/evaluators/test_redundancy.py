@@ -6,7 +6,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import maintopt
-from maintopt.runs.published import redundancy
+from maintopt.published import redundancy
 from tests.helpers import example, weibull
 
 SEARCHED = [case for case in redundancy.studies() if case[0] in ("Table 4", "Table 5", "Table 7", "Table 8")]

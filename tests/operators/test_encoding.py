@@ -11,7 +11,8 @@ from tests.helpers import QUICK, cli, example, sets, write
 
 TIGHTENING = """
 import numpy
-from maintopt import Encoding, Real
+from maintopt import Encoding
+from maintopt import Real
 
 class Tightening(Encoding):
     genes = {"first": Real(2, 12), "ratio": Real(0.7, 1.0)}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import maintopt
-from maintopt.runs import pareto
+from maintopt.results import pareto
 from tests.helpers import QUICK, custom_study, example, quadratic
 
 FRONT = {"search.objectives": ["maintenance_cost", "reliability"], "search.start": []}

@@ -12,7 +12,7 @@ from maintopt.errors import InputError
 from maintopt.evaluators.base import Simulator
 from maintopt.evaluators.inspection import events, layout
 from maintopt.evaluators.inspection.staged import staged
-from maintopt.problems.inspection import InspectionProblem
+from maintopt.problems.inspection.problem import InspectionProblem
 from maintopt.problems.policies import Policy
 
 _compiled: list[Callable] = []

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from maintopt import limits
 from maintopt.evaluators.inspection import keys
-from maintopt.problems.inspection import ROUNDING, Group, InspectionProblem, Rule
+from maintopt.problems.inspection.problem import ROUNDING, Group, InspectionProblem, Rule
 from maintopt.problems.policies import Policy
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.problems.inspection import ROUNDING, TALLIES, InspectionProblem
+from maintopt.problems.inspection.problem import ROUNDING, TALLIES, InspectionProblem
 from maintopt.problems.lifetimes import DISTRIBUTIONS
 from maintopt.problems.policies import Policy
 

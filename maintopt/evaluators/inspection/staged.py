@@ -7,7 +7,7 @@ import numpy as np
 from maintopt.errors import InputError
 from maintopt.evaluators.base import Score
 from maintopt.problems import policies, ranges
-from maintopt.problems.inspection import Group, InspectionProblem
+from maintopt.problems.inspection.problem import Group, InspectionProblem
 from maintopt.problems.lifetimes import Weibull
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions, Span

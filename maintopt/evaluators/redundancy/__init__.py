@@ -1,0 +1,1 @@
+"""The closed forms of the `redundancy` model, and its exact method."""

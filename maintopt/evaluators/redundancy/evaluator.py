@@ -1,0 +1,65 @@
+"""Closed forms of the `redundancy` model, for a whole population at once."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from maintopt.evaluators.base import ClosedForm
+from maintopt.evaluators.redundancy.dinkelbach import exact
+from maintopt.problems.policies import Policy
+from maintopt.problems.redundancy.problem import RedundancyProblem
+
+
+class RedundancyEvaluator(ClosedForm):
+    problem: RedundancyProblem
+    algorithms = {"exact": exact}
+
+    def compute(self, policies: Sequence[Policy]) -> np.ndarray:
+        values = np.empty((len(policies), len(self.columns)))
+        units = np.array([policy["units"] for policy in policies])
+        for count in np.unique(units).tolist():
+            rows = np.flatnonzero(units == count)
+            lists = [policies[row]["intervals"] for row in rows.tolist()]
+            starts = np.cumsum([0, *map(len, lists[:-1])])
+            periods = np.concatenate([np.arange(len(intervals)) for intervals in lists])
+            failed, working, *sums = self._periods(count, periods, np.concatenate(lists))
+            cost, usage, failures = (np.add.reduceat(column, starts) for column in (*sums, failed))
+            cost += self.problem.acquisition(count)
+            reliability = np.multiply.reduceat(working, starts)
+            values[rows] = np.column_stack([cost / usage, cost, usage, reliability, failures / usage])
+        return values
+
+    def details(self, policy: Policy) -> dict[str, Any]:
+        units, intervals = policy["units"], policy["intervals"]
+        periods, system = np.arange(len(intervals)), self.problem.system(units)
+        failed, _, cost, usage = self._periods(units, periods, np.array(intervals))
+        left = self.problem.life_left(periods)
+        table = {
+            "interval": np.array(intervals),
+            "failure_probability": failed,
+            "usage": usage,
+            "cost": cost,
+            "mean_time_to_failure": system.mean_life * left,
+            "life_99": system.time_to(0.01) * left,
+        }
+        rows = zip(*(column.tolist() for column in table.values()))
+        return {"periods": [{"period": number, **dict(zip(table, row))} for number, row in enumerate(rows, 1)]}
+
+    def costs(self, policy: Policy) -> list[tuple[str | None, str, float]]:
+        units, intervals = policy["units"], policy["intervals"]
+        periods = np.arange(len(intervals))
+        failed, working, *_ = self._periods(units, periods, np.array(intervals))
+        overhaul, failure = self.problem.period_costs(units, periods)
+        parts = {
+            "acquisition": self.problem.acquisition(units),
+            "overhaul": overhaul @ working,
+            "failure": failure @ failed,
+        }
+        return [(None, kind, float(cost)) for kind, cost in parts.items()]
+
+    def _periods(self, units: int, periods: np.ndarray, intervals: np.ndarray) -> tuple[np.ndarray, ...]:
+        system, left = self.problem.system(units), self.problem.life_left(periods)
+        failed, working = system.probabilities(intervals / left)
+        overhaul, failure = self.problem.period_costs(units, periods)
+        return failed, working, overhaul * working + failure * failed, left * system.usage(intervals / left)

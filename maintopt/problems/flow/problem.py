@@ -1,0 +1,229 @@
+"""The `flow` model: tune the mean times that a network's components spend at each capacity.
+
+After K. Skutlaberg and B. Natvig, "Minimization of the Expected Total Net Loss in a Stationary
+Multistate Flow Network System" (2016).
+"""
+
+import math
+from collections.abc import Hashable, Mapping
+from functools import cached_property, partial
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from maintopt import limits
+from maintopt.errors import InputError, suggest, under
+from maintopt.problems import fields, words
+from maintopt.problems.base import Metric, Problem, Timeline
+from maintopt.problems.fields import NonNegative, Positive, Table
+from maintopt.problems.flow.network import Reduction, reduce_network
+from maintopt.problems.policies import Policy
+from maintopt.problems.ranges import Decisions, Span
+
+LARGEST_EXPONENT = 50.0
+"""Past this an exponential investment swamps every other digit, and soon overflows."""
+
+_KEYS = ("mean_times", "equal", "cycle")
+_Node = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else fields.text(value))]
+
+
+class Component(Table):
+    """A directed edge. In a study file its ends are `from` and `to`."""
+
+    start: _Node = Field(alias="from")
+    end: _Node = Field(alias="to")
+    repair_cost: NonNegative = 0.0
+    investment_coefficients: Annotated[tuple[float, ...], BeforeValidator(fields.tuple_of(fields.non_negative))]
+
+
+class FlowProblem(Problem):
+    """Components pass through the capacities M, M - 1, ... 0 and are renewed. The maximum flow earns income."""
+
+    model: Literal["flow"] = "flow"
+    horizon: Positive
+    income: Annotated[tuple[float, ...], BeforeValidator(fields.tuple_of(fields.number))]
+    investment: Annotated[str, BeforeValidator(fields.word("linear", "logarithmic", "exponential"))] = "linear"
+    source: _Node
+    sink: _Node
+    components: dict[str, Component]
+
+    @model_validator(mode="after")
+    def _is_a_network(self) -> Self:
+        states = len(self.income)
+        if states < 2:
+            raise InputError("needs a value for each flow from 0 up, so at least two.", "income")
+        limits.refuse_above(states, limits.STATES, "states", "Use fewer.", "income")
+        limits.refuse_above(len(self.components), limits.UNITS, "components", "Use fewer.", "components")
+        for name, component in self.components.items():
+            if len(component.investment_coefficients) != states:
+                message = f"needs {states} values, one for each state of income."
+                raise InputError(message, "components", name, "investment_coefficients")
+        nodes = sorted({node for part in self.components.values() for node in (part.start, part.end)})
+        for key in ("source", "sink"):
+            if getattr(self, key) not in nodes:
+                raise InputError(f"no component touches this node. {suggest(getattr(self, key), nodes)}", key)
+        if not self.reduction.remaining:
+            raise InputError("no path leads from the source to the sink. Check each from and to.", "components")
+        left = len(self.reduction.remaining)
+        remedy = (
+            f"{left} components remain after series and parallel reduction, and all their states must be "
+            "enumerated. Simplify the network, or use fewer states."
+        )
+        size = float(states) ** min(left, 100)
+        limits.refuse_above(size, limits.NETWORK_STATES, "network states", remedy, "components")
+        return self
+
+    @cached_property
+    def reduction(self) -> Reduction:
+        return reduce_network([(part.start, part.end) for part in self.components.values()], self.source, self.sink)
+
+    @property
+    def idle_components(self) -> list[str]:
+        """Those that no flow can pass through."""
+        used = {*self.reduction.remaining, *(number for _, *pair in self.reduction.merges for number in pair)}
+        return [name for number, name in enumerate(self.components) if number not in used]
+
+    def cautions(self) -> list[str]:
+        if not (idle := self.idle_components):
+            return []
+        return [f"No path from source to sink passes through {words.series(idle)}. Check each from and to."]
+
+    @property
+    def metrics(self) -> dict[str, Metric]:
+        return {
+            "net_loss": Metric("lower", "money"),
+            "cost": Metric("lower", "money"),
+            "availability": Metric("higher", "probability"),
+            "expected_flow": Metric("higher"),
+        }
+
+    @property
+    def default_objectives(self) -> tuple[str, ...]:
+        return "cost", "availability"
+
+    @property
+    def total_cost(self) -> str:
+        return "net_loss"
+
+    def read_policy(self, policy: Any) -> Policy:
+        checked = fields.checked_table(policy, dict.fromkeys(self.components, self._read_component), "component")
+        for name in self.components:
+            if name not in checked:
+                raise InputError("is missing. Give its mean_times.", name)
+        return checked
+
+    def read_decisions(self, table: Any) -> Decisions:
+        decisions, states = Decisions(), len(self.income)
+        for name, given in fields.table(table, self.components, "component").items():
+            with under(name):
+                keys = fields.checked_table(given, dict.fromkeys(_KEYS, lambda value: value) | {"equal": fields.flag})
+            times, path = keys.get("mean_times"), (name, "mean_times")
+            if "cycle" in keys:
+                decisions.read((name, "cycle"), keys["cycle"], fields.positive)
+                if keys.get("equal") and (times is None or isinstance(times, Mapping)):
+                    decisions.fixed.setdefault(name, {})["equal"] = True
+                    continue
+                longest = decisions.extremes((name, "cycle"))[1]
+                times = {"min": longest * 1e-9, "max": longest} if times is None else times
+            if times is None:
+                continue  # an encoding may give them; if not, each policy is refused
+            if keys.get("equal") and isinstance(times, Mapping):
+                decisions.read(path, times, fields.positive, log=True)
+                continue
+            each = times if fields.is_list(times) else [times] * states
+            with under(*path):
+                decisions.fixed.setdefault(name, {})["mean_times"] = self._check_times([1.0] * len(each))
+            for state, time in enumerate(each):
+                decisions.read((*path, state), time, fields.positive, log=True)
+            if keys.get("equal"):
+                decisions.fixed[name]["equal"] = True
+            spans = {s: span for s in range(states) if isinstance(span := decisions.ranges.get((*path, s)), Span)}
+            if "cycle" in keys and any((*path, state) in decisions.ranges for state in range(states)):
+                self._tie_to_cycle(decisions, name, spans)
+        return decisions
+
+    def fingerprint(self, policy: Policy) -> Hashable:
+        return tuple(time for name in self.components for time in policy[name]["mean_times"])
+
+    def respell(self, policy: Policy, decisions: Decisions) -> Policy:
+        spelled = {}
+        for name, part in policy.items():
+            times = part["mean_times"]
+            spelled[name] = {"mean_times": times[0] if (name, "mean_times") in decisions.ranges else times}
+            spelled[name]["cycle"] = sum(times)
+        return spelled
+
+    def breach(self, policy: Policy) -> tuple[float, str]:
+        if self.investment != "exponential":
+            return 0.0, ""
+        amount, culprit = 0.0, ""
+        for name, part in self.components.items():
+            coefficients, times = part.investment_coefficients, policy[name]["mean_times"]
+            for state, (coefficient, time) in enumerate(zip(coefficients, times)):
+                if (exponent := coefficient * time if state else coefficient / time) > LARGEST_EXPONENT:
+                    amount, culprit = amount + math.log(exponent / LARGEST_EXPONENT), name
+        return amount, culprit and f"the exponential investment in {culprit} is beyond e^{LARGEST_EXPONENT:g}"
+
+    def describe(self, policy: Policy) -> list[str]:
+        lines = []
+        for name in self.components:
+            down, *working = policy[name]["mean_times"]
+            stays = [f"{words.figure(time)} at capacity {state}" for state, time in enumerate(working, 1)]
+            spent = words.series([*reversed(stays), f"{words.figure(down)} down"])
+            lines.append(f"{name}: spend on average {spent}, in {words.plural(self.time_unit)}.")
+        return lines
+
+    def timeline(self, policy: Policy) -> Timeline:
+        rows = {}
+        for name in self.components:
+            times = policy[name]["mean_times"][::-1]
+            rows[name] = [sum(times[: state + 1]) for state in range(len(times))]
+        return Timeline(
+            max(row[-1] for row in rows.values()),
+            rows,
+            "One mean cycle: each mark is a drop in capacity, the last a renewal",
+        )
+
+    def _check_times(self, value: Any) -> list[float]:
+        states = len(self.income)
+        times = fields.listed(fields.positive, value) if fields.is_list(value) else [fields.positive(value)] * states
+        if len(times) != states:
+            raise InputError(f"needs {states} values, one for each state from 0 up, not {len(times)}.")
+        return times
+
+    def _read_component(self, given: Any) -> Policy:
+        checks = {"mean_times": self._check_times, "equal": fields.flag, "cycle": fields.positive}
+        part = fields.checked_table(given, checks)
+        equal = part.pop("equal", False)
+        if "mean_times" not in part:
+            if not (equal and "cycle" in part):
+                raise InputError("is missing. Give one for each state from 0 up.", "mean_times")
+            part = {"mean_times": self._check_times(part["cycle"] / len(self.income)), **part}
+        if equal and len(set(part["mean_times"])) > 1:
+            raise InputError("is true, but mean_times differ. Give one value or range for all states.", "equal")
+        if "cycle" in part and not math.isclose(total := sum(part["mean_times"]), part["cycle"], rel_tol=1e-3):
+            raise InputError(f"is {part['cycle']:g}, but mean_times add up to {total:g}. Make them agree.", "cycle")
+        return part
+
+    def _tie_to_cycle(self, decisions: Decisions, name: str, spans: dict[int, Span]) -> None:
+        ends = [decisions.extremes((name, "mean_times", state)) for state in range(len(self.income))]
+        least, most = (sum(side) for side in zip(*ends))
+        shortest, longest = decisions.extremes((name, "cycle"))
+        if len(spans) < sum(low < high for low, high in ends):
+            raise InputError("needs mean_times to be values or ranges without steps or choices.", name, "cycle")
+        if shortest < least or longest > most:
+            raise InputError(f"must be from {least:g} to {most:g}, the sums that mean_times allows.", name, "cycle")
+        decisions.finishers.append(partial(_stretch_to_cycle, name, spans))
+
+
+def _stretch_to_cycle(name: str, spans: dict[int, Span], policy: Policy) -> None:
+    """Scale the searched mean times to add up to the cycle, holding those that meet a bound."""
+    times, free = policy[name]["mean_times"], dict(spans)
+    while free:
+        held = sum(time for state, time in enumerate(times) if state not in free)
+        factor = (policy[name]["cycle"] - held) / sum(times[state] for state in free)
+        bounded = {s: min(max(times[s] * factor, span.low), span.high) for s, span in free.items()}
+        stuck = [state for state in free if bounded[state] != times[state] * factor]
+        for state in stuck or list(free):
+            times[state] = bounded[state]
+            del free[state]

@@ -1,0 +1,1 @@
+"""The `inspection` model: its system, its policies and their wording."""

@@ -1,0 +1,1 @@
+"""The `redundancy` model, and the life of a redundant set."""

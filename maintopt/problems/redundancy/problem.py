@@ -1,0 +1,254 @@
+"""The `redundancy` model: how many units to run, and when to overhaul them.
+
+After J. Siopa, J. Garção and J. Silva, "Component redundancy allocation in optimal cost preventive
+maintenance scheduling" (2013).
+"""
+
+import math
+from collections.abc import Hashable, Mapping
+from functools import cached_property, partial
+from itertools import accumulate
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, PlainValidator, model_validator
+
+from maintopt import limits
+from maintopt.errors import InputError, under
+from maintopt.problems import fields, ranges, words
+from maintopt.problems.base import Metric, Problem, Timeline
+from maintopt.problems.fields import Check, NonNegative
+from maintopt.problems.lifetimes import Lifetime, read_lifetime
+from maintopt.problems.policies import Policy
+from maintopt.problems.ranges import Choices, Decisions, Span, SpanList
+from maintopt.problems.redundancy.redundant_set import RedundantSet
+
+OUTLIVED = 1e-6
+"""An overhaul that the system reaches with less than this probability is no overhaul: run to failure."""
+
+_UNITS, _INTERVALS = ("units",), ("intervals",)
+_interval = fields.or_never(fields.positive)
+
+
+def _one_or_each(check: Check) -> PlainValidator:
+    return PlainValidator(lambda value: fields.tuple_of(check)(value) if fields.is_list(value) else check(value))
+
+
+_Costs = Annotated[float | tuple[float, ...], _one_or_each(fields.non_negative)]
+
+
+class RedundancyProblem(Problem):
+    """A k-out-of-n system that runs for some periods, each ended by an overhaul or a failure."""
+
+    model: Literal["redundancy"] = "redundancy"
+    required: Annotated[int, BeforeValidator(fields.count_within(1, limits.UNITS, "units"))] = 1
+    life: Annotated[Lifetime | tuple[Lifetime, ...], _one_or_each(read_lifetime)]
+    acquisition_cost: _Costs = 0.0
+    preventive_cost: _Costs = 0.0
+    hazard_cost: NonNegative = 0.0
+    life_loss: Annotated[float, BeforeValidator(fields.share)] = 0.0
+    preventive_cost_growth: NonNegative = 0.0
+    hazard_cost_growth: NonNegative = 0.0
+    common_cause: Annotated[float, BeforeValidator(fields.share)] = 0.0
+    installed_units: Annotated[int, BeforeValidator(fields.count_within(0, limits.UNITS, "units"))] = 0
+    resale_value: NonNegative = 0.0
+    min_interval_mtbf_fraction: Annotated[tuple[float, ...], BeforeValidator(fields.tuple_of(fields.non_negative))] = ()
+
+    @model_validator(mode="after")
+    def _units_agree(self) -> Self:
+        if self._lists and self.common_cause:
+            raise InputError("is defined only for like units. Remove it, or the lists.", "common_cause")
+        for key, length in self._lists.items():
+            if length < self.required:
+                raise InputError(f"lists {length} units, but {self.required} are required. List more.", key)
+        return self
+
+    @property
+    def metrics(self) -> dict[str, Metric]:
+        return {
+            "cost_rate": Metric("lower", "money_rate"),
+            "cost": Metric("lower", "money"),
+            "usage": Metric("higher"),
+            "reliability": Metric("higher", "probability"),
+            "failure_rate": Metric("lower"),
+        }
+
+    @property
+    def default_objectives(self) -> tuple[str, ...]:
+        return "cost_rate", "reliability"
+
+    @property
+    def total_cost(self) -> str:
+        return "cost_rate"
+
+    def system(self, units: int) -> RedundantSet:
+        if units not in self._systems:
+            lives = self.life[:units] if isinstance(self.life, tuple) else [self.life] * units
+            self._systems[units] = RedundantSet(lives, self.required, self.common_cause)
+        return self._systems[units]
+
+    def life_left(self, period: Any) -> Any:
+        """The share of a new unit's life that is left in a period (from 0)."""
+        return 1 - self.life_loss * period
+
+    def acquisition(self, units: int) -> float:
+        if units < self.installed_units:
+            return (units - self.installed_units) * self.resale_value
+        return _total(self.acquisition_cost, self.installed_units, units)
+
+    def period_costs(self, units: int, period: Any) -> tuple[Any, Any]:
+        """What a period costs if it ends in an overhaul, and if it ends in a failure."""
+        growth = 1 + self.preventive_cost_growth * period
+        failed_units = _total(self.preventive_cost, 0, units - self.required + 1) * growth
+        hazard = self.hazard_cost * (1 + self.hazard_cost_growth * period)
+        return _total(self.preventive_cost, 0, units) * growth, hazard + failed_units
+
+    def floor(self, units: int, period: int) -> float:
+        """The shortest interval that `min_interval_mtbf_fraction` allows."""
+        if period >= len(self.min_interval_mtbf_fraction):
+            return 0.0
+        return self.min_interval_mtbf_fraction[period] * self.system(units).mean_life * self.life_left(period)
+
+    def read_policy(self, policy: Any) -> Policy:
+        given = fields.checked_table(policy, {"units": self._check_units, "intervals": self._check_intervals})
+        return {"units": max(self.installed_units, self.required), "intervals": [math.inf]} | self._stock | given
+
+    def read_decisions(self, table: Any) -> Decisions:
+        table = self.read_policy({}) | dict(fields.table(table, ("units", "intervals")))
+        decisions = Decisions()
+        decisions.read(_UNITS, table["units"], self._check_units, whole=True)
+        intervals = {} if ranges.is_auto(table["intervals"]) else table["intervals"]
+        if isinstance(intervals, Mapping) and "step" in intervals:
+            intervals = [intervals]
+        if isinstance(intervals, Mapping) and "choices" not in intervals:
+            with under(*_INTERVALS):
+                counted = {"max_count": 1, **intervals} if "min_count" not in intervals else intervals
+                span = self._default_span(*decisions.extremes(_UNITS))
+                domain = ranges.read_span_list(counted, span, 1, limits.PERIODS, ascending=False)
+                self._check_periods(domain.max_count)
+            decisions.ranges[_INTERVALS] = domain
+            if "min" not in intervals:
+                decisions.defaulted.add(_INTERVALS)
+        elif fields.is_list(intervals):
+            with under(*_INTERVALS):
+                decisions.fixed["intervals"] = self._check_intervals([1.0] * len(intervals))
+            for period, interval in enumerate(intervals):
+                decisions.read((*_INTERVALS, period), interval, _interval, log=True)
+        else:
+            decisions.read(_INTERVALS, intervals, self._check_intervals)
+        decisions.finishers.append(partial(self._settle_intervals, decisions))
+        return decisions
+
+    def fingerprint(self, policy: Policy) -> Hashable:
+        return policy["units"], *policy["intervals"]
+
+    def breach(self, policy: Policy) -> tuple[float, str]:
+        floors = [self.floor(policy["units"], period) for period in range(len(policy["intervals"]))]
+        short = [(period, floor) for period, floor in enumerate(floors) if policy["intervals"][period] < floor]
+        if not short:
+            return 0.0, ""
+        amount = sum(1 - policy["intervals"][period] / floor for period, floor in short)
+        period, floor = short[0]
+        return (amount, f"interval {period + 1} is below the {floor:.6g} that min_interval_mtbf_fraction demands")
+
+    def check_bounded(self, decisions: Decisions, objectives: tuple[str, ...]) -> None:
+        domain = decisions.ranges.get(_INTERVALS)
+        if "cost_rate" not in objectives or not isinstance(domain, SpanList):
+            return
+        if _INTERVALS not in decisions.defaulted or any(self.min_interval_mtbf_fraction[: domain.min_count]):
+            return
+        for units in self.unit_options(decisions):
+            overhauls = self.period_costs(units, np.arange(domain.min_count))[0].sum()
+            if self.acquisition(units) + overhauls < 0:
+                raise InputError(
+                    f"the cost rate is unbounded below: selling down to {units} units earns more than the "
+                    "overhauls cost, so ever shorter intervals look ever better. Set a floor with "
+                    "problem.min_interval_mtbf_fraction, or a min on the intervals.",
+                    "policy",
+                    "intervals",
+                )
+
+    def unit_options(self, decisions: Decisions) -> list[int]:
+        domain = decisions.ranges.get(_UNITS) or Choices((decisions.fixed["units"],))
+        return sorted(ranges.options(domain) or [])
+
+    def describe(self, policy: Policy) -> list[str]:
+        units, intervals = policy["units"], policy["intervals"]
+        change = units - self.installed_units
+        trade = f" ({'buy' if change > 0 else 'sell'} {abs(change)})" if self.installed_units and change else ""
+        lines = [
+            f"Run {units} units{trade}, of which {self.required} must work." if units > 1 else f"Run 1 unit{trade}."
+        ]
+        for period, interval in enumerate(intervals, 1):
+            action = "overhaul" if period < len(intervals) else "renew"
+            step = f"{action} after {words.duration(interval, self.time_unit)} or at a failure"
+            step = "run to failure" if interval == math.inf else step
+            lines.append(f"Period {period}: {step}." if len(intervals) > 1 else f"{step[0].upper()}{step[1:]}.")
+        return lines
+
+    def timeline(self, policy: Policy) -> Timeline:
+        life = self.system(policy["units"]).mean_life
+        lengths = [life * self.life_left(r) if t == math.inf else t for r, t in enumerate(policy["intervals"])]
+        rows: dict[str, list[float]] = {}
+        for end, interval in zip(accumulate(lengths), policy["intervals"]):
+            rows.setdefault("run to failure (mean)" if interval == math.inf else "overhauls", []).append(end)
+        return Timeline(sum(lengths), rows)
+
+    @cached_property
+    def _systems(self) -> dict[int, RedundantSet]:
+        return {}
+
+    @property
+    def _lists(self) -> dict[str, int]:
+        given = {key: getattr(self, key) for key in ("life", "acquisition_cost", "preventive_cost")}
+        return {key: len(value) for key, value in given.items() if isinstance(value, tuple)}
+
+    @cached_property
+    def _stock(self) -> Policy:
+        """Unlike units are all run, unless the policy says otherwise."""
+        return {"units": min(self._lists.values())} if self._lists else {}
+
+    def _check_units(self, value: Any) -> int:
+        units = fields.count_within(1, limits.UNITS, "units")(value)
+        if units < self.required:
+            raise InputError(f"{self.required} required is more than {units} installed. Use {self.required} or more.")
+        if units > self._stock.get("units", units):
+            key = min(self._lists, key=self._lists.__getitem__)
+            raise InputError(f"is {units}, but problem.{key} lists only {self._lists[key]}. List more, or use fewer.")
+        return units
+
+    def _check_intervals(self, value: Any) -> list[float]:
+        intervals = fields.listed(_interval, value) if fields.is_list(value) else [_interval(value)]
+        if not intervals:
+            raise InputError("is empty. Give at least one interval; inf means run to failure.")
+        self._check_periods(len(intervals))
+        return intervals
+
+    def _check_periods(self, periods: int) -> None:
+        limits.refuse_above(periods, limits.PERIODS, "periods", "Use fewer.")
+        if self.life_left(periods - 1) < 1e-9:
+            most = math.ceil(1 / self.life_loss - 1e-9)
+            raise InputError(
+                f"life_loss = {self.life_loss:g} leaves no life after {most} periods. Use {most} or fewer."
+            )
+
+    def _default_span(self, fewest: int, most: int) -> Span:
+        overhaul, failure = self.period_costs(fewest, 0)
+        rare = min(max(1e-2 * overhaul / failure, 1e-12), 1e-3) if failure else 1e-3
+        low = max(self.system(fewest).time_to(rare), 1e-6 * self.system(fewest).mean_life)
+        return Span(low, 1.5 * self.system(most).time_to(1 - OUTLIVED), log=True)
+
+    def _settle_intervals(self, decisions: Decisions, policy: Policy) -> None:
+        """Lift searched intervals to their floors, and call those that are never reached run to failure."""
+        units, intervals = policy["units"], policy["intervals"]
+        for period, interval in enumerate(intervals):
+            domain = decisions.ranges.get(_INTERVALS) or decisions.ranges.get((*_INTERVALS, period))
+            span = domain.span if isinstance(domain, SpanList) else domain
+            if isinstance(span, Span):
+                interval = min(max(interval, self.floor(units, period)), max(span.high, interval))
+                reached = interval < self.system(units).time_to(1 - OUTLIVED) * self.life_left(period)
+                intervals[period] = interval if reached else math.inf
+
+
+def _total(cost: float | tuple[float, ...], first: int, last: int) -> float:
+    return sum(cost[first:last]) if isinstance(cost, tuple) else cost * (last - first)

@@ -1,0 +1,82 @@
+"""The ranges of a unit cost over which each plan stays cheapest.
+
+Total cost is linear in each unit cost, and what happens in a history doesn't depend on prices. So each
+evaluated plan is a straight line, known from its stored counts, and the ranges are their lower envelope.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from maintopt.api.study import Study
+from maintopt.errors import InputError, suggest
+from maintopt.problems.base import CostItem
+from maintopt.problems.policies import Policy, label
+from maintopt.results import intervals
+from maintopt.results.archive import Archive
+from maintopt.results.plans import read_json
+from maintopt.studies.study_file import split_key
+
+
+@dataclass(frozen=True)
+class PriceRange:
+    """`policy` is cheapest from `low` to `high`. `quantity` is what the price multiplies in its cost."""
+
+    low: float
+    high: float
+    low_margin: float
+    """Half the width of a 95% interval on `low`. It is on the wide side, as it ignores the common draws."""
+    policy: Policy
+    quantity: float
+
+
+def items_priced_by(study: Study, key: str) -> list[CostItem]:
+    """None if the key is no unit cost, or if a price could change which plans are feasible."""
+    problem = study.problem
+    if any(problem.metrics[constraint.metric].kind == "money" for constraint in study._goals.constraints):
+        return []
+    return [item for item in problem.cost_items() if ("problem", *item.price_key) == split_key(key)]
+
+
+def ranges(study: Study, archives: Sequence[Archive], key: str) -> list[PriceRange]:
+    """The archives may come from runs of the study at different prices."""
+    if not (items := items_priced_by(study, key)):
+        keys = dict.fromkeys(label(("problem", *item.price_key)) for item in study.problem.cost_items())
+        if key in keys or not keys:
+            raise InputError("break-even ranges need the inspection model, and no constraint on a cost.")
+        raise InputError(f"'{key}' is not a unit cost, so it has no break-even ranges. {suggest(key, keys)}")
+    columns = study._evaluator.columns
+    priced, others = np.zeros(len(columns)), np.zeros(len(columns))
+    for item in study.problem.cost_items():
+        (priced if item in items else others)[columns.index(item.charged)] += 1 if item in items else item.price
+    total = study._goals.column[study.problem.total_cost or ""]
+
+    policies: list[str] = []
+    lines: list[tuple] = []
+    for archive in filter(len, archives):
+        rows = archive.in_full(np.flatnonzero(archive["violation"] == 0))
+        mean, stderr = archive["mean"][rows], archive["stderr"][rows]
+        price = next(i.price for i in archive.goals.problem.cost_items() if i.price_key == items[0].price_key)
+        policies += [archive.texts[row] for row in rows]
+        lines += zip(mean @ others, mean @ priced, stderr[:, total], stderr @ priced, [price] * len(rows))
+    if not lines:
+        return []
+    fixed, slope, error, slope_error, run_at = np.array(lines).T
+
+    found, low, margin = [], 0.0, 0.0
+    current = int(np.lexsort([slope, fixed])[0])
+    while len(flatter := np.flatnonzero(slope < slope[current] * (1 - 1e-12))):
+        crossings = (fixed[flatter] - fixed[current]) / (slope[current] - slope[flatter])
+        first = np.lexsort([slope[flatter], crossings])[0]
+        high, following = float(crossings[first]), int(flatter[first])
+        if high > low:
+            found.append(PriceRange(low, high, margin, read_json(policies[current]), float(slope[current])))
+        noise = math.hypot(*(error[row] + abs(high - run_at[row]) * slope_error[row] for row in (current, following)))
+        low, margin, current = (
+            max(high, low),
+            intervals.Z * noise / float(slope[current] - slope[following]),
+            following,
+        )
+    return [*found, PriceRange(low, math.inf, margin, read_json(policies[current]), float(slope[current]))]

@@ -1,0 +1,142 @@
+"""A plan: a policy with its metrics, and how sure each of them is."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from maintopt.problems.base import Problem
+from maintopt.problems.policies import Policy
+from maintopt.results import intervals
+
+MARKS = {"lowest_cost": "lowest total cost", "knee": "knee"}
+
+
+@dataclass(frozen=True, slots=True)
+class Estimate:
+    """A mean with its standard error and 95% interval. A closed form has a standard error of 0."""
+
+    mean: float
+    stderr: float
+    low: float
+    high: float
+
+    @property
+    def is_noise(self) -> bool:
+        """For a difference: whether its interval holds 0."""
+        return self.low <= 0 <= self.high
+
+
+@dataclass(frozen=True, slots=True)
+class CostShare:
+    """One kind of cost. `quantity` is the expected number of events, or the downtime, behind it."""
+
+    group: str | None
+    kind: str
+    cost: Estimate
+    quantity: Estimate | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    policy: Policy
+    metrics: dict[str, Estimate]
+    replications: int
+    breakdown: list[CostShare] = field(repr=False)
+    details: dict[str, Any] = field(repr=False)
+    marks: tuple[str, ...] = ()
+    parameter_uncertainty: dict[str, tuple[float, float]] = field(default_factory=dict, repr=False)
+    """The 95% range of each metric over the lifetimes that the failure records allow."""
+    _problem: Problem = field(kw_only=True, repr=False, compare=False)
+    _batches: np.ndarray | None = field(kw_only=True, repr=False, compare=False)
+
+    @property
+    def description(self) -> list[str]:
+        """The policy as instructions in plain words."""
+        return self._problem.describe(self.policy)
+
+    def minus(self, other: "Plan") -> dict[str, Estimate]:
+        """This plan's metrics less another's. Plans scored on common draws get a paired interval."""
+        alike = list(self.metrics) == list(other.metrics)
+        paired = intervals.paired_errors(self._batches, other._batches) if alike else None
+        replications = min(self.replications, other.replications)
+        differences = {}
+        for index, (name, mine) in enumerate(self.metrics.items()):
+            if name in other.metrics:
+                unpaired = math.hypot(mine.stderr, other.metrics[name].stderr), replications - 1
+                stderr, freedom = (float(paired[0][index]), paired[1]) if paired else unpaired
+                mean = mine.mean - other.metrics[name].mean
+                half = intervals.half_width(stderr, freedom)
+                if replications and self._problem.metrics[name].kind in ("probability", "count"):
+                    half = max(half, intervals.UNSEEN / replications * (self.policy != other.policy))
+                differences[name] = Estimate(mean, stderr, mean - half, mean + half)
+        return differences
+
+    def as_dict(self) -> dict[str, Any]:
+        """The plan as strict JSON holds it."""
+        ranges = {name: {"low": low, "high": high} for name, (low, high) in self.parameter_uncertainty.items()}
+        shown = ("policy", "description", "metrics", "replications", "marks", "breakdown", "details")
+        return jsonable({key: getattr(self, key) for key in shown} | {"parameter_uncertainty": ranges})
+
+    @classmethod
+    def _from_dict(cls, data: Mapping[str, Any], problem: Problem, batches: np.ndarray | None) -> "Plan":
+        def estimate(numbers: Any) -> Any:
+            return numbers and Estimate(*(float(numbers[key]) for key in ("mean", "stderr", "low", "high")))
+
+        shares = [
+            CostShare(s["group"], s["kind"], estimate(s["cost"]), estimate(s["quantity"])) for s in data["breakdown"]
+        ]
+        ranges = {name: (float(r["low"]), float(r["high"])) for name, r in data["parameter_uncertainty"].items()}
+        metrics = {name: estimate(data["metrics"][name]) for name in problem.metrics}
+        policy, details = problem.read_policy(data["policy"]), _with_infinity(data["details"])
+        figures = metrics, int(data["replications"]), shares, details, tuple(data["marks"]), ranges
+        return cls(policy, *figures, _problem=problem, _batches=batches)
+
+    def _repr_html_(self) -> str:
+        from maintopt.views import text as views
+
+        return views.as_html(views.plan_view(self))
+
+
+def means_of(plans: Sequence[Plan]) -> np.ndarray:
+    return np.array([[estimate.mean for estimate in plan.metrics.values()] for plan in plans])
+
+
+def within_bounds(problem: Problem, values: np.ndarray) -> np.ndarray:
+    """[..., metric], held to what each kind of metric can be."""
+    kinds = np.array([metric.kind for metric in problem.metrics.values()])
+    shares = np.isin(kinds, ("probability", "share"))
+    return np.clip(values, np.where(shares | (kinds == "count"), 0, -np.inf), np.where(shares, 1, np.inf))
+
+
+def jsonable(value: Any) -> Any:
+    """Plain values for strict JSON, in which infinity is the string "inf"."""
+    if isinstance(value, float):
+        return value if math.isfinite(value) else str(value)
+    if isinstance(value, list | tuple):
+        return [jsonable(item) for item in value]
+    if isinstance(value, Estimate | CostShare):
+        return {name: jsonable(getattr(value, name)) for name in value.__slots__}
+    return {key: jsonable(item) for key, item in value.items()} if isinstance(value, dict) else value
+
+
+def json_text(value: Any) -> str:
+    try:
+        return json.dumps(value, allow_nan=False, separators=(",", ":"))
+    except ValueError:
+        return json.dumps(jsonable(value), separators=(",", ":"))
+
+
+def read_json(text: str) -> Any:
+    return _with_infinity(json.loads(text)) if '"inf"' in text else json.loads(text)
+
+
+def _with_infinity(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_with_infinity(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _with_infinity(item) for key, item in value.items()}
+    return math.inf if value == "inf" else value

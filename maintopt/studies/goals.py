@@ -1,0 +1,97 @@
+"""Objectives and constraints: what makes one plan better than another. Constraints are parsed, never run."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from maintopt.errors import InputError
+from maintopt.problems import fields, words
+from maintopt.problems.base import Problem
+from maintopt.problems.policies import Policy
+from maintopt.results.plans import Plan
+
+_SIGNS = re.compile(r"(<=|>=|=<|=>|≤|≥|<|>)")
+_NUMBER = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?\s*%?", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Constraint:
+    metric: str
+    at_least: bool
+    bound: float
+    strict: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.metric} {'>' if self.at_least else '<'}{'' if self.strict else '='} {self.bound:.12g}"
+
+    def slack(self, value: np.ndarray | float) -> np.ndarray:
+        """By how much a value clears the bound; negative if it falls short."""
+        margin = np.subtract(value, self.bound) * (1 if self.at_least else -1)
+        return np.where(self.strict & (margin == 0), -1e-12 * (abs(self.bound) or 1), margin)
+
+
+def metric_name(problem: Problem, name: str) -> str:
+    return name if name in problem.metrics else fields.word(*problem.metrics)(name)
+
+
+def read_constraint(problem: Problem, text: str) -> Constraint:
+    parts = [part.strip() for part in _SIGNS.split(text)]
+    if len(parts) != 3 or bool(_NUMBER.fullmatch(parts[0])) == bool(_NUMBER.fullmatch(parts[2])):
+        example = f"{problem.default_objectives[-1]} >= 0.9"
+        raise InputError(f'{text!r} is not a constraint. Write a metric, >= or <=, and a number: "{example}".')
+    name, sign, number = parts
+    at_least = sign in (">=", "=>", "≥", ">")
+    if _NUMBER.fullmatch(name):
+        name, number, at_least = number, name, not at_least
+    digits = number.replace("_", "").rstrip("%")
+    bound = fields.number(float(digits) / 100 if number.endswith("%") else float(digits))
+    return Constraint(metric_name(problem, name), at_least, bound, strict=sign in "<>")
+
+
+class Goals:
+    """Methods take `means`: [policy, column], with the problem's metrics in the first columns."""
+
+    def __init__(self, problem: Problem, objectives: Sequence[str], constraints: Sequence[Constraint]) -> None:
+        self.problem, self.names, self.constraints = problem, tuple(objectives), tuple(constraints)
+        self.column = {name: index for index, name in enumerate(problem.metrics)}
+        self._signs = np.array([problem.metrics[name].sign for name in objectives])
+
+    def objectives(self, means: np.ndarray) -> np.ndarray:
+        """[policy, objective], signed so that lower is better."""
+        return means[:, [self.column[name] for name in self.names]] * self._signs
+
+    def slack(self, means: np.ndarray) -> np.ndarray:
+        """[policy, constraint], each as a share of its bound."""
+        slacks = [c.slack(means[:, self.column[c.metric]]) / (abs(c.bound) or 1) for c in self.constraints]
+        return np.reshape(slacks, (len(slacks), len(means))).T
+
+    def margin(self, means: np.ndarray, stderr: np.ndarray) -> np.ndarray:
+        """By how many standard errors each policy clears its tightest constraint."""
+        margin = np.full(len(means), np.inf)
+        for constraint in self.constraints:
+            column = self.column[constraint.metric]
+            slack, error = constraint.slack(means[:, column]), stderr[:, column]
+            certain = np.where(slack >= 0, np.inf, -np.inf)
+            margin = np.minimum(margin, np.divide(slack, error, out=certain, where=error > 0))
+        return margin
+
+    def breach(self, policies: Iterable[Policy], means: np.ndarray) -> np.ndarray:
+        """How far each breaks the problem's own rules. A metric that is not finite breaks them."""
+        unusable = ~np.isfinite(means[:, : len(self.column)]).all(axis=1)
+        return np.array([self.problem.breach(policy)[0] for policy in policies]) + 1e6 * unusable
+
+    def violation(self, policies: Sequence[Policy], means: np.ndarray) -> np.ndarray:
+        """0 for a feasible policy; always finite."""
+        short = np.minimum(np.nan_to_num(np.maximum(-self.slack(means), 0), nan=1e100), 1e100)
+        return short.sum(axis=1) + self.breach(policies, means)
+
+    def shortfalls(self, plan: Plan) -> list[str]:
+        """What a plan fails to meet, in words."""
+        lines = [rule] if (rule := self.problem.breach(plan.policy)[1]) else []
+        for constraint in self.constraints:
+            value = plan.metrics[constraint.metric].mean
+            if (slack := float(constraint.slack(value))) < 0:
+                lines.append(f"it falls short of {constraint} by {words.figure(-slack)}, with {value:.6g}")
+        return lines

@@ -1,0 +1,43 @@
+"""The one place where a model is registered: its name, its problem and its evaluator."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+from maintopt.errors import InputError, under
+from maintopt.evaluators.base import Evaluator
+from maintopt.problems import fields
+from maintopt.problems.base import Problem
+
+# By name, so that a study loads only its own model.
+_MODELS = {
+    "inspection": ("inspection.problem:InspectionProblem", "inspection.evaluator:InspectionEvaluator"),
+    "redundancy": ("redundancy.problem:RedundancyProblem", "redundancy.evaluator:RedundancyEvaluator"),
+    "flow": ("flow.problem:FlowProblem", "flow:FlowEvaluator"),
+    "custom": ("custom:CustomProblem", "custom:CustomEvaluator"),
+}
+
+
+def read_problem(table: Any) -> Problem:
+    if isinstance(table, Problem):
+        return table
+    if not isinstance(table, Mapping) or "model" not in table:
+        raise InputError(f"is missing. Use one of: {', '.join(_MODELS)}.", "model")
+    with under("model"):
+        name = fields.word(*_MODELS)(table["model"])
+    return problem_class(table).read({**table, "model": name})
+
+
+def problem_class(table: Any) -> type[Problem]:
+    """The class of a `[problem]` table; the base class if it names no known model."""
+    name = fields.plain_word(table.get("model")) if isinstance(table, Mapping) else ""
+    return _load("problems", _MODELS[name][0]) if name in _MODELS else Problem
+
+
+def evaluator_for(problem: Problem) -> Evaluator:
+    return _load("evaluators", _MODELS[problem.model][1])(problem)
+
+
+def _load(package: str, reference: str) -> Any:
+    module, _, name = reference.partition(":")
+    return getattr(import_module(f"maintopt.{package}.{module}"), name)

@@ -1,0 +1,45 @@
+"""What the figures and the report both decide about a front: its axes, and the policies behind a best plan."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from maintopt.api.result import Result
+from maintopt.problems.base import Problem
+from maintopt.results import pareto
+from maintopt.results.plans import Plan, means_of, within_bounds
+
+_BACKGROUND = 400
+
+
+def default_axes(result: Result) -> list[str]:
+    """The metrics for x and y, and for colour if there are three objectives or more."""
+    goals, problem, others = result.study._goals, result.study.problem, runners_up(result)
+    likely = [
+        *(constraint.metric for constraint in goals.constraints),
+        problem.default_objectives[-1],
+        *problem.metrics,
+    ]
+    likely.sort(key=lambda name: len(others) > 1 and np.ptp(others[:, goals.column[name]]) == 0)
+    return (list(dict.fromkeys([*goals.names, *likely])) * 2)[: 3 if len(goals.names) > 2 else 2]
+
+
+def runners_up(result: Result) -> np.ndarray:
+    """[policy, metric] for a single objective: a sample of the better feasible policies, to set the best among."""
+    archive, problem = result._archive, result.study.problem
+    if len(result.study._goals.names) > 1 or not result.front:
+        return np.zeros((0, len(problem.metrics)))
+    rows = np.flatnonzero(archive["violation"] == 0)
+    rows = rows[np.argsort(archive["objectives"][rows, 0], kind="stable")][: max(int(0.9 * len(rows)), 50)]
+    means = archive["mean"][:, : len(problem.metrics)]
+    # They were scored on the search's draws. Moved by the best plan's own change on fresh ones, they compare with it.
+    best = archive.rows.get(problem.fingerprint(result.front[0].policy))
+    others = means[rows[:: len(rows) // _BACKGROUND + 1]] + (
+        0 if best is None else means_of(result.front) - means[best]
+    )
+    return within_bounds(problem, others)
+
+
+def is_logarithmic(problem: Problem, plans: Sequence[Plan], name: str) -> bool:
+    bounded = problem.metrics[name].kind in ("probability", "share")
+    return not bounded and pareto.spans_decades([plan.metrics[name].mean for plan in plans], 8)

@@ -1,0 +1,187 @@
+"""matplotlib figures of results."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from maintopt.api.result import Result
+from maintopt.errors import InputError, suggest
+from maintopt.problems import policies, words
+from maintopt.results import pareto
+from maintopt.results.convergence import trace, worthwhile_range
+from maintopt.results.plans import Estimate, Plan
+from maintopt.studies.goals import metric_name
+from maintopt.views import charts, drawing, formats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from maintopt.api.comparison import Comparison
+    from maintopt.api.sweeps import Sweep
+
+_MARKERS = {
+    "start": ("today's practice", "s", 75, drawing.RED),
+    "knee": ("knee", "D", 75, drawing.GREEN),
+    "lowest_cost": ("lowest total cost", "*", 230, drawing.ORANGE),
+}
+
+
+def front(result: Result, *, x: str | None = None, y: str | None = None, ax: "Axes | None" = None) -> "Axes":
+    """The front with its 95% intervals, in any two metrics. A third objective is shown as colour."""
+    problem, names = result.study.problem, charts.default_axes(result)
+    x, y = (metric_name(problem, given or name) for given, name in zip((x, y), names))
+    ax = drawing.axes(ax)
+    others, column = charts.runners_up(result), result.study._goals.column
+    if len(others) > 1:
+        ax.scatter(others[:, column[x]], others[:, column[y]], s=7, color="#C5CBD0", label="other policies tried")
+    if result.front:
+        _points(ax, result.front, x, y, drawing.BLUE, "front" if len(result.front) > 1 else "best plan")
+    else:
+        ax.text(0.5, 0.5, "No feasible plan", ha="center", transform=ax.transAxes)
+    if len(names) > 2 and result.front:
+        third = next(name for name in names[::-1] if name not in (x, y))
+        dots = ax.scatter(_means(result.front, x), _means(result.front, y), 24, _means(result.front, third), zorder=3)
+        ax.figure.colorbar(dots, ax=ax).set_label(formats.metric_label(problem, third), parse_math=False)
+    for mark, (label, marker, size, colour) in _MARKERS.items():
+        if plans := result.start if mark == "start" else [plan for plan in result.front if mark in plan.marks]:
+            style: dict[str, Any] = {"marker": marker, "color": colour, "edgecolor": "white", "linewidth": 0.8}
+            ax.scatter(_means(plans, x), _means(plans, y), size, label=label, zorder=4, **style)
+    _scale_axes(ax, result.front, x, y, problem)
+    return drawing.finish(ax, result.study.title, formats.metric_label(problem, x), formats.metric_label(problem, y))
+
+
+def convergence(result: Result, *, ax: "Axes | None" = None) -> "Axes":
+    """The best and the mean objective, or the hypervolume, and the population's diversity."""
+    ax, progress = drawing.axes(ax), trace(result._archive)
+    marker = "o" if len(progress.evaluations) < 15 else ""
+    for (name, values), colour in zip(progress.series.items(), drawing.COLOURS):
+        ax.plot(progress.evaluations, values, color=colour, marker=marker, label=name)
+    if limits := worthwhile_range(progress):
+        ax.set_ylim(*limits)
+    if progress.diversity:
+        style: dict[str, Any] = {"color": drawing.GREY, "linestyle": ":"}
+        twin = ax.twinx()
+        twin.plot(progress.evaluations, progress.diversity, **style)
+        twin.set(ylabel="diversity", ylim=(0, None))
+        twin.spines["top"].set_visible(False)
+        ax.plot([], [], label="diversity (right)", **style)
+    drawing.number_ticks(ax.xaxis)
+    drawing.number_ticks(ax.yaxis)
+    return drawing.finish(ax, result.study.title, "policies evaluated", progress.label, legend="below")
+
+
+def surface(
+    result: Result, *, x: str | None = None, y: str | None = None, metric: str | None = None, ax: "Axes | None" = None
+) -> "Axes":
+    """A metric over two decisions of an exhaustive run, at the best of the others. A list counts as its length."""
+    study, archive = result.study, result._archive
+    tried = list(archive.policies()) if study._algorithm == "exhaustive" else []
+    paths = {policies.label(path): path for path in formats.decisions(tried)}
+    if len(paths) < 2:
+        raise InputError('a surface needs a run with algorithm = "exhaustive" and two ranges in [policy].')
+    x = x or next(name for name in paths if name != y)
+    y = y or next(name for name in paths if name != x)
+    for name in (x, y):
+        if name not in paths:
+            raise InputError(f"'{name}' is not a decision of this run. {suggest(name, paths)}")
+    metric = metric_name(study.problem, metric or study.problem.total_cost or study._goals.names[0])
+    sign = study.problem.metrics[metric].sign
+
+    (xs, columns, x_label), (ys, rows, y_label) = (_levels(tried, name, paths[name]) for name in (x, y))
+    grid = np.full((len(ys), len(xs)), np.inf)
+    values = np.where(archive["violation"] == 0, sign * archive["mean"][:, study._goals.column[metric]], np.inf)
+    np.minimum.at(grid, (rows, columns), values)
+    ax, finite = drawing.axes(ax), np.sort(grid[np.isfinite(grid)])
+    # A few very poor cells would leave all the good ones one colour.
+    worst = finite[int(0.85 * len(finite))] if len(finite) else 0
+    clipped = len(finite) and finite[-1] - finite[0] > 2 * (worst - finite[0]) > 0
+    bounds: dict[str, Any] = {"vmax" if sign > 0 else "vmin": sign * worst} if clipped else {}
+    cells = ax.pcolormesh(np.ma.masked_invalid(sign * grid), cmap="viridis_r" if sign > 0 else "viridis", **bounds)
+    bar = ax.figure.colorbar(cells, ax=ax, extend=("max" if sign > 0 else "min") if clipped else "neither")
+    bar.set_label(formats.metric_label(study.problem, metric), parse_math=False)
+    row, column = np.unravel_index(grid.argmin(), grid.shape)
+    ax.scatter(column + 0.5, row + 0.5, 230, drawing.RED, marker="*", edgecolor="white", label="best")
+    for axis, levels in ((ax.xaxis, xs), (ax.yaxis, ys)):
+        places = np.arange(len(levels))[:: len(levels) // 14 + 1]
+        axis.set_ticks(places + 0.5, [words.setting(levels[place]) for place in places], parse_math=False)
+    return drawing.finish(ax, study.title, x_label, y_label, legend="below")
+
+
+def comparison(compared: "Comparison", *, ax: "Axes | None" = None) -> "Axes":
+    """The fronts of several runs, overlaid."""
+    ax, first = drawing.axes(ax), compared.results[0]
+    x, y, *_ = charts.default_axes(first)
+    if any(y not in result.study.problem.metrics for result in compared.results):
+        y = x
+    for index, (name, result, volume) in enumerate(zip(compared.names, compared.results, compared.hypervolumes)):
+        label = name if len(first.study._goals.names) == 1 else f"{name} (hypervolume {volume:.4f})"
+        _points(ax, result.front, x, y, drawing.COLOURS[index % 6], drawing.legend_label(label), "os^Dv"[index % 5])
+    _scale_axes(ax, [plan for result in compared.results for plan in result.front], x, y, first.study.problem)
+    return drawing.finish(ax, first.study.title, *(formats.metric_label(first.study.problem, name) for name in (x, y)))
+
+
+def sweep(swept: "Sweep", *, ax: "Axes | None" = None) -> "Axes":
+    """The best plan's figure against the swept input. Where few plans win, each has its own colour."""
+    ax, problem = drawing.axes(ax), swept.study.problem
+    found = [(place, plan) for place, plan in enumerate(swept.plans) if plan]
+    numeric = all(type(value) in (int, float) and np.isfinite(value) for value in swept.values)
+    where = swept.values if numeric else list(range(len(swept.values)))
+    found.sort(key=lambda pair: where[pair[0]])
+    ax.plot([where[place] for place, _ in found], _means([plan for _, plan in found], swept.metric), color="#C5CBD0")
+    paths = formats.decisions([plan.policy for _, plan in found])
+    labels = [formats.summary(plan.policy, paths) for _, plan in found]
+    if len(set(labels)) > 6 or max(map(len, labels), default=0) > 90:
+        labels = ["best plan at each value"] * len(found)
+    for label, colour in zip(dict.fromkeys(labels), drawing.COLOURS):
+        members = [pair for pair, own in zip(found, labels) if own == label]
+        estimates = [plan.metrics[swept.metric] for _, plan in members]
+        places, means = [where[place] for place, _ in members], [estimate.mean for estimate in estimates]
+        ax.errorbar(
+            places, means, _errors(estimates), fmt="o", color=colour, label=drawing.legend_label(label), zorder=3
+        )
+    edges = [edge.low for edge in swept.break_even if min(where) < edge.low < max(where)]
+    for edge in edges if len(edges) <= 12 else ():
+        ax.axvline(
+            edge, color=drawing.GREY, linestyle=":", linewidth=1, label="break-even" if edge == edges[0] else None
+        )
+    if numeric:
+        ax.set_xscale("log" if pareto.spans_decades(where) else "linear")
+        drawing.number_ticks(ax.xaxis)
+    else:
+        ax.set_xticks(where, [drawing.wrapped(words.setting(value), 18) for value in swept.values], parse_math=False)
+    drawing.number_ticks(ax.yaxis)
+    return drawing.finish(ax, swept.study.title, swept.key, formats.metric_label(problem, swept.metric))
+
+
+def _means(plans: Sequence[Plan], name: str) -> list[float]:
+    return [plan.metrics[name].mean for plan in plans]
+
+
+def _errors(estimates: Sequence[Estimate]) -> list[list[float]]:
+    return [[e.mean - e.low for e in estimates], [e.high - e.mean for e in estimates]]
+
+
+def _points(ax: "Axes", plans: Sequence[Plan], x: str, y: str, colour: str, label: str, marker: str = "o") -> None:
+    wide, tall = (_errors([plan.metrics[name] for plan in plans]) if plans[0].replications else None for name in (x, y))
+    size = 3.5 if len(plans) > 40 else 5.5
+    ax.errorbar(
+        _means(plans, x), _means(plans, y), tall, wide, fmt=marker, ms=size, color=colour, elinewidth=0.8, label=label
+    )
+
+
+def _scale_axes(ax: "Axes", plans: Sequence[Plan], x: str, y: str, problem: Any) -> None:
+    for axis, scale, name in ((ax.xaxis, ax.set_xscale, x), (ax.yaxis, ax.set_yscale, y)):
+        if charts.is_logarithmic(problem, plans, name):
+            scale("log")
+        drawing.number_ticks(axis)
+
+
+def _levels(among: Sequence[policies.Policy], name: str, path: tuple) -> tuple[list[Any], list[int], str]:
+    """A decision's distinct values, each policy's place among them, and the axis label."""
+    values = [policies.get(policy, path) for policy in among]
+    if any(isinstance(value, list) for value in values):
+        values, name = [len(value or ()) for value in values], f"number of {name}"
+    levels = sorted(set(values), key=lambda value: (0, value) if isinstance(value, int | float) else (1, str(value)))
+    places = {level: place for place, level in enumerate(levels)}
+    return levels, [places[value] for value in values], name

@@ -1,0 +1,52 @@
+"""The fitted lifetimes against an estimate that assumes no distribution."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from maintopt.problems import words
+from maintopt.records.fitting import Fit
+from maintopt.records.spells import Spells
+from maintopt.views import drawing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def nelson_aalen(spells: Spells) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The ages of failure, and at each the cumulative hazard and its standard error."""
+    failed = spells.failed & (spells.count > 0)
+    ages, which = np.unique(spells.time[failed], return_inverse=True)
+    failures = np.bincount(which, spells.count[failed])
+
+    def before(values: np.ndarray) -> np.ndarray:
+        order = np.argsort(values)
+        return np.concatenate([[0], np.cumsum(spells.count[order])])[np.searchsorted(values[order], ages)]
+
+    at_risk = np.maximum(before(spells.entry) - before(spells.time), 1)
+    return ages, np.cumsum(failures / at_risk), np.sqrt(np.cumsum(failures / at_risk**2))
+
+
+def fit(fitted: Fit, *, ax: "Axes | None" = None) -> "Axes":
+    """Cumulative hazard on logarithmic axes, where a Weibull is a straight line with its shape as the slope."""
+    ax, spells = drawing.axes(ax), fitted._spells
+    ages, hazard, error = nelson_aalen(spells)
+    shown = np.unique(np.geomspace(1, len(ages), min(4 * len(ages), 400)).round().astype(int)) - 1
+    shown = np.arange(len(ages)) if len(ages) < 200 else shown
+    ages, hazard, reach = ages[shown], hazard[shown], np.exp(1.96 * error[shown] / hazard[shown])
+    ax.plot(ages, hazard, "o", ms=3.5, color="#1D2A35", label="records (Nelson–Aalen)", zorder=3)
+    ax.fill_between(ages, hazard / reach, hazard * reach, color="#E3E6E8", label="their 95% band")
+    # The records say nothing of ages before the first entry, so the curves start from there too.
+    first = spells.entry.min()
+    grid = np.geomspace(max(0.8 * ages[0], (first + ages[0]) / 2), max(spells.time.max(), 1.2 * ages[-1]), 200)
+    for candidate, colour in zip(fitted.candidates, drawing.COLOURS):
+        life, chosen = candidate._maximum.life, candidate is fitted.chosen
+        label = f"{candidate.distribution}, AIC {candidate.aic:,.1f}" + " (chosen)" * chosen
+        curve = life.cumulative_hazard(grid) - life.cumulative_hazard(first)
+        ax.plot(grid, curve, "-" if chosen else "--", color=colour, linewidth=2.2 if chosen else 1.2, label=label)
+    ax.set(xscale="log", yscale="log", ylim=(hazard[0] / 8, hazard[-1] * 4))
+    drawing.number_ticks(ax.xaxis)
+    drawing.number_ticks(ax.yaxis)
+    age = f"age ({words.plural(fitted.time_unit)})" if fitted.time_unit else "age"
+    since = f" since age {words.figure(first)}" * bool(first)
+    return drawing.finish(ax, f"{fitted.source}: {fitted.failures:,} failures", age, f"cumulative hazard{since}")

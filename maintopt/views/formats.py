@@ -1,0 +1,85 @@
+"""Estimates and policies as short text, the same in the terminal, in notebooks and in the report."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from maintopt.errors import Key
+from maintopt.problems import policies, words
+from maintopt.problems.base import Problem
+from maintopt.problems.policies import Policy
+from maintopt.results.plans import CostShare, Estimate
+
+
+def metric_label(problem: Problem, name: str) -> str:
+    kind = problem.metrics[name].kind
+    unit = problem.currency if kind.startswith("money") else ""
+    if kind == "money_rate" and problem.time_unit:
+        unit = f"{unit} per {words.singular(problem.time_unit)}".strip()
+    return f"{name} ({unit})" if unit else name
+
+
+def number(value: float, error: float = 0.0, *, signed: bool = False) -> str:
+    """To the second digit of its error, so that no digit shown is mere noise."""
+    sign = "+" if signed and value else ""
+    if not 0 < error < math.inf or not math.isfinite(value) or abs(value) >= 1e12:
+        if 0 < 1 - value < 1e-4:  # nearly certain is not certain
+            return f"{value:{sign}.{min(2 - math.floor(math.log10(1 - value)), 16)}f}"
+        return f"{value:{sign},.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:{sign},.5g}"
+    return f"{value:{sign},.{min(max(1 - math.floor(math.log10(error)), 0), 12)}f}"
+
+
+def reach(estimate: Estimate) -> float:
+    return max(estimate.high - estimate.mean, estimate.mean - estimate.low)
+
+
+def mean(estimate: Estimate, *, signed: bool = False) -> str:
+    return number(estimate.mean, reach(estimate), signed=signed)
+
+
+def span(low: float, high: float, error: float, *, signed: bool = False) -> str:
+    return f"{number(low, error, signed=signed)} to {number(high, error, signed=signed)}"
+
+
+def interval(estimate: Estimate, *, signed: bool = False) -> str:
+    return span(estimate.low, estimate.high, reach(estimate), signed=signed) if reach(estimate) > 0 else "exact"
+
+
+def compact(estimate: Estimate, *, signed: bool = False) -> str:
+    """`mean ± half`, or both ends where the interval is lopsided."""
+    half, text = reach(estimate), mean(estimate, signed=signed)
+    if not half > 0:
+        return text
+    lopsided = estimate.high - estimate.low < 1.5 * half
+    return f"{text} ({interval(estimate)})" if lopsided else f"{text} ± {number(half, half)}"
+
+
+def share_label(share: CostShare) -> str:
+    return f"{share.group}: " * (share.group is not None) + share.kind.replace("_", " ")
+
+
+def setting(value: Any) -> str:
+    """As `words.setting`, with runs of whole numbers shortened: 1–5, 8, 10."""
+    if not isinstance(value, list) or not all(isinstance(item, int | float) and item % 1 == 0 for item in value):
+        return words.setting(value)
+    runs = [[item for _, item in run] for _, run in groupby(enumerate(value), lambda pair: pair[1] - pair[0])]
+    return ", ".join(f"{run[0]:g}–{run[-1]:g}" if len(run) > 2 else words.setting(run) for run in runs) or "none"
+
+
+def decisions(among: Sequence[Policy]) -> list[Key]:
+    """The keys in which some policies differ; all of them, if the policies are alike."""
+    paths = list(dict.fromkeys(path for policy in among for path, _ in policies.leaves(policy)))
+    varying = [path for path in paths if len({repr(policies.get(policy, path)) for policy in among}) > 1]
+    return varying or paths
+
+
+def summary(policy: Policy, paths: Sequence[Key]) -> str:
+    """`inspection_times 6, 12; pump: units 3, repair_limit 2`."""
+    given = [path for path in paths if policies.get(policy, path) is not None]
+    parts = []
+    for table, keys in groupby(given, lambda path: path[:-1]):
+        settings = (", " if table else "; ").join(f"{key[-1]} {setting(policies.get(policy, key))}" for key in keys)
+        parts.append(f"{policies.label(table)}: " * bool(table) + settings)
+    return textwrap.shorten("; ".join(parts), 300, placeholder=" …")

@@ -1,0 +1,66 @@
+"""Plans as flat rows, and rows as CSV."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from maintopt.problems import policies
+from maintopt.problems.policies import Policy
+from maintopt.results.archive import Archive
+from maintopt.results.plans import MARKS, Plan
+
+Row = dict[str, Any]
+
+
+def flat_rows(plans: Sequence[Plan]) -> list[Row]:
+    rows = []
+    for number, plan in enumerate(plans, 1):
+        row: Row = {"plan": number, "marks": "; ".join(MARKS[mark] for mark in plan.marks)}
+        for name, estimate in plan.metrics.items():
+            row |= {
+                name: estimate.mean,
+                **{f"{name}_{part}": getattr(estimate, part) for part in ("stderr", "low", "high")},
+            }
+            row |= dict(zip((f"{name}_fit_low", f"{name}_fit_high"), plan.parameter_uncertainty.get(name, ())))
+        rows.append(_with_policy(row | {"replications": plan.replications}, plan.policy))
+    return rows
+
+
+def archive_rows(archive: Archive) -> list[Row]:
+    rows = []
+    for index, policy in enumerate(archive.policies()):
+        row: Row = {"feasible": bool(archive["violation"][index] == 0)}
+        for name, column in archive.goals.column.items():
+            row |= {
+                name: float(archive["mean"][index, column]),
+                f"{name}_stderr": float(archive["stderr"][index, column]),
+            }
+        rows.append(_with_policy(row | {"replications": int(archive["replications"][index])}, policy))
+    return rows
+
+
+def as_csv(rows: Sequence[Row], columns: Iterable[str] = ()) -> bytes:
+    """UTF-8 with the mark that spreadsheets need. `columns` head a table that has no rows."""
+    names = list(dict.fromkeys(name for row in rows for name in row) or columns)
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(_cell, names))
+    writer.writerows([_cell(row.get(name, "")) for name in names] for row in rows)
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _with_policy(row: Row, policy: Policy) -> Row:
+    for path, value in policies.leaves(policy):
+        name = policies.label(path)
+        row[f"policy.{name}" if name in row else name] = value
+    return row
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, list):  # in brackets, or a spreadsheet would take some for numbers or dates
+        return "[" + ", ".join(json.dumps(item, ensure_ascii=False).replace("Infinity", "inf") for item in value) + "]"
+    if isinstance(value, str) and (value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))):
+        return "'" + value  # or a spreadsheet would run it as a formula
+    return value

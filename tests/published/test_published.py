@@ -1,0 +1,25 @@
+from collections import Counter
+
+from maintopt.published.figure import to_printed_digits
+from tests.helpers import ROOT, cli, cli_json
+
+
+def test_every_figure_agrees_or_has_its_reason_and_the_docs_count_them_rightly():
+    figures = cli_json("reproduce")["figures"]
+    verdicts = Counter((figure["model"], figure["verdict"]) for figure in figures)
+    assert (verdicts["redundancy", "agrees"], verdicts["flow", "agrees"]) == (43, 22)
+    assert all(
+        figure["reason"] and figure["model"] == "inspection" for figure in figures if figure["verdict"] == "differs"
+    )
+    page = (ROOT / "docs" / "published.md").read_text()
+    for model in ("inspection", "redundancy", "flow"):
+        assert f"| `{model}` | {verdicts[model, 'agrees']} | {verdicts[model, 'differs']} |" in page
+
+
+def test_a_wrong_figure_would_be_called_so():
+    assert [to_printed_digits("", "", "4.33", ours).verdict for ours in (4.326, 4.324, 4.341)] == [
+        "agrees",
+        "differs",
+        "differs",
+    ]
+    assert "Of 43 figures, agrees: 43." in cli("reproduce", "redundancy").stdout

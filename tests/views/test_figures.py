@@ -1,0 +1,47 @@
+from pathlib import Path
+
+import pytest
+from matplotlib import pyplot
+
+import maintopt
+from maintopt import plots
+from maintopt.views import drawing
+from tests.helpers import QUICK, cli, example
+
+AWKWARD = r"Costs of $5 <b>&</b> $\frac{"
+
+
+@pytest.mark.parametrize("kind", ["front", "convergence", "schedule", "history"])
+@pytest.mark.parametrize(("ending", "mark"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
+def test_each_figure_in_each_format(station_run, kind, ending, mark):
+    cli("plot", station_run.folder, kind, f"--out=figure.{ending}")
+    assert Path(f"figure.{ending}").read_bytes().startswith(mark)
+
+
+def test_figures_take_and_return_axes_and_show_the_data(station_run):
+    ax = drawing.canvas()
+    assert plots.front(station_run, x="cost", ax=ax) is ax
+    assert list(ax.lines[0].get_xdata()) == [plan.metrics["cost"].mean for plan in station_run.front]
+    plan = station_run.pick()
+    assert list(plots.schedule(plan).lines[0].get_xdata()) == [*plan.policy["inspection_times"], 36]
+    volumes = list(plots.convergence(station_run).lines[0].get_ydata())
+    assert volumes == sorted(volumes)
+    pyplot.close("all")
+
+
+def test_the_surface_holds_every_policy_and_dollars_stay_dollars(station_run):
+    result = example("model-2", QUICK | {"title": AWKWARD, "problem.currency": "$$"}).run("run")
+    ax = plots.surface(result, ax=drawing.canvas())
+    assert sorted(ax.collections[0].get_array().ravel()) == sorted(row["cost"] for row in result.evaluated_rows())
+    drawing.save(ax, Path("surface.png"))
+    assert ax.get_title() == AWKWARD
+    with pytest.raises(maintopt.InputError, match="exhaustive"):
+        plots.surface(station_run)
+
+
+def test_notebooks_get_escaped_tables():
+    result = example("model-2", QUICK | {"title": AWKWARD, "problem.time_unit": "<i>"}).run()
+    for shown in (result._repr_html_(), result.front[0]._repr_html_()):
+        assert "<table>" in shown
+        assert "<b>" not in shown
+        assert "&lt;i&gt;" in shown
