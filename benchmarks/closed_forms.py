@@ -12,7 +12,7 @@ import numpy as np
 import maintopt
 from benchmarks.common import Row, at_most, example, seconds
 from maintopt.published import flow, redundancy
-from maintopt.studies import study_file
+from maintopt.studies import toml_text
 
 # The shape, scale, preventive cost and hazard cost.
 _AGE_REPLACEMENT = ((2.5, 1000, 1, 4), (0.8, 1000, 1, 4), (1.8, 50_000, 2000, 13_000), (2.5, 0.5, 1, 4))
@@ -41,7 +41,7 @@ def measure() -> Iterator[Row]:
 
     with tempfile.TemporaryDirectory() as folder:
         path, out = Path(folder) / "network.toml", Path(folder) / "run"
-        path.write_text(study_file.dumps(network(30)))
+        path.write_text(toml_text.dumps(network(30)))
         start = time.perf_counter()
         subprocess.run([sys.executable, "-m", "maintopt", "run", path, "--out", out], check=True, capture_output=True)
         taken, found = time.perf_counter() - start, maintopt.open_run(out).front[0].metrics["net_loss"].mean

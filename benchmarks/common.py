@@ -45,7 +45,7 @@ def example(name: str, changes: dict[str, Any] | None = None) -> maintopt.Study:
 
 def population(study: maintopt.Study, size: int) -> list[dict]:
     """A first generation: policies from all over the search space."""
-    space = Space(study.problem, study._decisions)
+    space = Space(study.problem, study.resolved.decisions)
     return [space.decode(row) for row in space.sample(size, np.random.default_rng(0))]
 
 

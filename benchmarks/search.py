@@ -32,7 +32,7 @@ def _model_5(case: int, changes: dict) -> Iterator[Row]:
     everything = example(
         "model-5", changes | {"search.algorithm": "exhaustive", "seed": 99, "simulation.replications": 20_000}
     )
-    archive, fingerprint = everything.run()._archive, everything.problem.fingerprint
+    archive, fingerprint = everything.run().record.archive, everything.problem.fingerprint
     best = archive["objectives"][archive.front]
 
     def median(front_of: Callable[[maintopt.Study, int], list[dict]], **search: object) -> float:

@@ -28,7 +28,7 @@ def by_loop(study: maintopt.Study) -> Score:
 
 def variables(study: maintopt.Study) -> dict[str, Any]:
     found: dict[str, Any] = {}
-    for path, domain in study._decisions.ranges.items():
+    for path, domain in study.resolved.decisions.ranges.items():
         if isinstance(domain, ranges.Slots):
             found |= {str(time): Binary() for time in domain.times}
         elif isinstance(domain, ranges.Choices):
@@ -40,8 +40,8 @@ def variables(study: maintopt.Study) -> dict[str, Any]:
 
 
 def policy_of(study: maintopt.Study, values: dict[str, Any]) -> dict:
-    policy = policies.copied(study._decisions.fixed)
-    for path, domain in study._decisions.ranges.items():
+    policy = policies.copied(study.resolved.decisions.fixed)
+    for path, domain in study.resolved.decisions.ranges.items():
         slots = isinstance(domain, ranges.Slots)
         policies.put(
             policy, path, [t for t in domain.times if values[str(t)]] if slots else values[policies.label(path)]

@@ -1,7 +1,7 @@
 """matplotlib figures. Each function draws on `ax`, or on new axes, and returns the axes."""
 
-from maintopt.views.figures import comparison, convergence, front, surface, sweep
+from maintopt.api.plots import comparison, convergence, front, history, surface, sweep
 from maintopt.views.fits import fit
-from maintopt.views.timelines import history, schedule
+from maintopt.views.timelines import schedule
 
 __all__ = ["comparison", "convergence", "fit", "front", "history", "schedule", "surface", "sweep"]

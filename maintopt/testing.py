@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from maintopt.api.study import Study
+from maintopt.api.study import Study, load_study
 from maintopt.errors import PluginError
 from maintopt.operators.space import Space
 from maintopt.operators.variation import breed
 from maintopt.problems.base import Problem
 from maintopt.problems.policies import Policy
-from maintopt.studies.study_file import load_study
 
 __all__ = ["check_encoding"]
 
@@ -22,7 +21,7 @@ def check_encoding(encoding: Any, study: Study | Problem | str | Path, *, sample
     """
     if not isinstance(study, Study):
         study = Study(problem=study) if isinstance(study, Problem) else load_study(study)
-    space = Space(study.problem, study._decisions, encoding)
+    space = Space(study.problem, study.resolved.decisions, encoding)
 
     def trial() -> list[tuple[np.ndarray, Policy]]:
         rng, seen = np.random.default_rng(seed), []

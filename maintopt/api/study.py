@@ -1,40 +1,28 @@
-"""A study: a problem, what is open in its policy, and how to search it."""
+"""A study, and the calls that load it, run it, and open or resume its run."""
 
+import logging
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import Any, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import model_validator
 
-from maintopt.errors import InputError, under
-from maintopt.evaluators.base import Evaluator, Simulator
-from maintopt.problems import fields
-from maintopt.problems.base import Problem
-from maintopt.problems.fields import Table, Text
-from maintopt.problems.policies import Policy
-from maintopt.problems.ranges import Decisions
+from maintopt.api.plan import Plan, public
+from maintopt.api.result import Result
+from maintopt.errors import under
+from maintopt.results.record import RunRecord
+from maintopt.runs import evaluation, resuming, runner
 from maintopt.runs.execution import Execution
-from maintopt.studies import models
-from maintopt.studies.goals import Goals, metric_name, read_constraint
-from maintopt.studies.settings import Search, Simulation
-
-if TYPE_CHECKING:
-    from maintopt.api.result import Result
-    from maintopt.results.plans import Plan
-
-EVOLUTIONARY = ("ga", "nsga2")
+from maintopt.studies import study_file
+from maintopt.studies.definition import Definition
+from maintopt.studies.resolved import ResolvedStudy, resolve
+from maintopt.studies.settings import STOP_RULES
+from maintopt.views import outputs
 
 
-class Study(Table):
+class Study(Definition):
     """Everything that a study file says. It is checked when it is made, without running any plug-in."""
-
-    title: Text = ""
-    seed: Annotated[int, BeforeValidator(fields.count_within(0, 2**63 - 1, "as a seed"))] = 1
-    problem: Annotated[Problem, PlainValidator(models.read_problem)]
-    policy: dict[str, Any] = Field(default_factory=dict)
-    search: Search = Field(default_factory=Search)
-    simulation: Simulation = Field(default_factory=Simulation)
 
     def evaluate(
         self,
@@ -43,11 +31,9 @@ class Study(Table):
         jobs: int | None = None,
         scheduler: Any = None,
         progress: bool = False,
-    ) -> list["Plan"]:
+    ) -> list[Plan]:
         """Score whole policies on common draws; with none given, the study's own `[policy]`."""
-        from maintopt.runs.evaluation import evaluate
-
-        return evaluate(self, policies, Execution(jobs, scheduler, progress))
+        return list(map(public, evaluation.evaluate(self.resolved, policies, Execution(jobs, scheduler, progress))))
 
     def run(
         self,
@@ -57,108 +43,61 @@ class Study(Table):
         scheduler: Any = None,
         overwrite: bool = False,
         progress: bool = False,
-    ) -> "Result":
+    ) -> "Result[Study]":
         """Search, and validate the front. With `out`, keep the run in that folder."""
-        from maintopt.runs.runner import start
+        execution = Execution(jobs, scheduler, progress)
+        return _with_front(runner.start(self.resolved, out, overwrite, execution, outputs.write_run))
 
-        result = start(self, out, overwrite, Execution(jobs, scheduler, progress))
-        result._require_front()
-        return result
+    @cached_property
+    def resolved(self) -> ResolvedStudy:
+        """The study as plain data, for the floors below. It is not part of the public interface."""
+        return resolve(self)
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
-        for part in ("_decisions", "_goals", "_algorithm", "_start_policies"):
-            getattr(self, part)
+        _ = self.resolved
         return self
 
-    @cached_property
-    def _evaluator(self) -> Evaluator:
-        return models.evaluator_for(self.problem)
 
-    @cached_property
-    def _decisions(self) -> Decisions:
-        with under("policy"):
-            return self.problem.read_decisions(self.policy)
-
-    @cached_property
-    def _goals(self) -> Goals:
-        problem, search = self.problem, self.search
-        default = problem.default_objectives
-        single = ("ga", *self._evaluator.algorithms)
-        if search.algorithm and self._named_algorithm in single:
-            default = (problem.total_cost or default[0],)
-        with under("search", "objectives"):
-            given = default if search.objectives is None else search.objectives
-            objectives = fields.listed(lambda name: metric_name(problem, name), given)
-            if not objectives or len(set(objectives)) < len(objectives):
-                raise InputError(f"must name one or more different metrics of: {', '.join(problem.metrics)}.")
-        with under("search", "constraints"):
-            constraints = fields.listed(lambda text: read_constraint(problem, text), search.constraints)
-        return Goals(problem, objectives, constraints)
-
-    @cached_property
-    def _named_algorithm(self) -> str:
-        with under("search", "algorithm"):
-            known = fields.word(*EVOLUTIONARY, "exhaustive", *self._evaluator.algorithms, nsgaii="nsga2")
-            return known(self.search.algorithm)
-
-    @cached_property
-    def _algorithm(self) -> str:
-        goals = self._goals
-        if self.search.algorithm is None:
-            return "ga" if len(goals.names) == 1 else "nsga2"
-        name = self._named_algorithm
-        if name == "ga" and len(goals.names) > 1:
-            raise InputError('ga takes one objective. Keep one, or use "nsga2".', "search", "algorithm")
-        if name in self._evaluator.algorithms:
-            remedy = 'Remove it, or use algorithm = "ga" or "nsga2".'
-            if goals.names != (self.problem.total_cost,):
-                raise InputError(f"{name} minimises {self.problem.total_cost} alone. {remedy}", "search", "objectives")
-            for key in ("constraints", "encoding"):
-                if getattr(self.search, key):
-                    raise InputError(f"{name} takes no {key}. {remedy}", "search", key)
-        return name
-
-    @cached_property
-    def _start_policies(self) -> list[Policy]:
-        """Each start plan, laid over the values that `[policy]` fixes."""
-        fixed = _values_only(self.policy, self._decisions)
-        with under("search", "start"):
-            return fields.listed(
-                lambda plan: self.problem.read_policy(self.problem.overlay(fixed, plan)), self.search.start
-            )
-
-    def _resolved(self) -> "Study":
-        """The study with every default written out, so that it means the same in any later release."""
-        evaluator, search = self._evaluator, self.search
-        settled: dict[str, Any] = {"objectives": self._goals.names, "algorithm": self._algorithm}
-        if self._algorithm in EVOLUTIONARY:
-            population, generations = evaluator.default_search
-            if search.max_evaluations:  # a small budget goes further in more generations
-                population = min(population, max(search.max_evaluations // 25, 8))
-            settled["population"] = search.population or population
-            if not (search.max_evaluations or search.max_seconds or search.stall_generations):
-                settled["generations"] = search.generations or generations
-        return self.model_copy(update={"search": search.model_copy(update=settled), "simulation": self._simulation})
-
-    @cached_property
-    def _simulation(self) -> Simulation:
-        evaluator, given = self._evaluator, self.simulation
-        if not isinstance(evaluator, Simulator):
-            return given
-        replications = given.replications or evaluator.default_replications[0]
-        fresh = given.validation_replications or max(evaluator.default_replications[1], replications)
-        return Simulation(replications=replications, validation_replications=fresh)
+def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Study:
+    """Read and check a study file. `overrides` maps dotted keys, such as `problem.horizon`, to values."""
+    with under(file=Path(path)):
+        study = Study.read(study_file.load_document(Path(path), overrides or {}))
+    for caution in study.problem.cautions():
+        logging.getLogger("maintopt").warning("%s", caution)
+    return study
 
 
-def _values_only(table: Mapping[str, Any], decisions: Decisions, path: tuple = ()) -> Policy:
-    """The keys of `[policy]` that hold no range."""
-    values = {}
-    for key, value in table.items():
-        here = (*path, key)
-        inside = [ranged for ranged in decisions.ranges if ranged[: len(here)] == here]
-        if not inside:
-            values[key] = value
-        elif here not in inside and all(isinstance(ranged[len(here)], str) for ranged in inside):
-            values |= {key: nested} if (nested := _values_only(value, decisions, here)) else {}
-    return values
+def open_run(path: str | Path) -> Result[Study]:
+    """The result in a run folder; for an unfinished run, the front so far. No plug-in is run."""
+    return result_of(resuming.open_record(path))
+
+
+def resume(
+    path: str | Path,
+    *,
+    generations: int | None = None,
+    max_evaluations: int | None = None,
+    max_seconds: float | None = None,
+    stall_generations: int | None = None,
+    study: Study | None = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    progress: bool = False,
+) -> Result[Study]:
+    """Go on from the last checkpoint. A stop rule given here is a new total, which extends a finished run.
+
+    `study` supplies plug-ins that were Python objects, which a folder can't keep.
+    """
+    rules = dict(zip(STOP_RULES, (generations, max_evaluations, max_seconds, stall_generations)))
+    return _with_front(resuming.resume(path, rules, study, Execution(jobs, scheduler, progress), outputs.write_run))
+
+
+def result_of(record: RunRecord) -> Result[Study]:
+    return Result(Study.read(dict(record.study.definition)), record)
+
+
+def _with_front(record: RunRecord) -> Result[Study]:
+    result = result_of(record)
+    result.record.require_front()
+    return result

@@ -5,10 +5,10 @@ from typer import Argument, Option
 
 from maintopt.cli import options, terminal
 from maintopt.errors import InputError, StorageError
+from maintopt.views.blocks import Grid, View
 
 if TYPE_CHECKING:
     from maintopt.records.fitting import Fit
-    from maintopt.views.text import View
 
 
 def fit(
@@ -62,10 +62,9 @@ def _pairs(flag: str, example: str, texts: list[str] | None) -> list[tuple[str, 
     return [(key.strip(), value.strip()) for key, _, value in (text.partition("=") for text in texts or ())]
 
 
-def _view(found: "Fit") -> "View":
+def _view(found: "Fit") -> View:
     from maintopt.problems import words
     from maintopt.records.fitting import CLOSE, life_line
-    from maintopt.views.text import Grid
 
     rows = []
     for candidate in found.candidates:

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from maintopt.views.text import Grid
+from maintopt.views.blocks import Grid
 
 _PIPE_WIDTH, _LEAST_PROSE = 130, 36
 

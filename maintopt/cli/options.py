@@ -23,7 +23,7 @@ Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is already 
 
 
 def overrides(settings: list[str] | None) -> dict[str, Any]:
-    from maintopt.studies.study_file import read_assignment
+    from maintopt.studies.overrides import read_assignment
 
     found: dict[str, Any] = {}
     for key, value in map(read_assignment, settings or ()):
@@ -33,14 +33,14 @@ def overrides(settings: list[str] | None) -> dict[str, Any]:
 
 
 def study_of(path: Path, settings: list[str] | None) -> "Study":
-    from maintopt.studies.study_file import load_study
+    from maintopt.api.study import load_study
 
     return load_study(path, overrides(settings))
 
 
 def result_in(folder: Path) -> "Result":
     """A stored run, with its warnings said again."""
-    from maintopt.runs.resuming import open_run
+    from maintopt.api.study import open_run
 
     result = open_run(folder)
     for warning in result.warnings:

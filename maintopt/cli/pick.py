@@ -18,14 +18,14 @@ def pick(
     """Choose a plan; by default, that of lowest total cost."""
     from maintopt.results.plans import jsonable
     from maintopt.studies import study_file
-    from maintopt.views import text as views
+    from maintopt.views import text
 
     result = options.result_in(folder)
     plan = result.pick(where or (), best=best, knee=knee)
     if write:
-        study_file.write_plan(result.study, plan, write, overwrite)
+        study_file.write_plan(result.study, plan.policy, plan.replications, write, overwrite)
         terminal.warn(f"Wrote {write}. Check it with: maintopt evaluate {terminal.quoted(write)}")
     if as_json:
         changes = [jsonable(plan.minus(start)) for start in result.start]
         return terminal.print_json(plan.as_dict() | {"plan": result.front.index(plan) + 1, "minus_start": changes})
-    terminal.print_view(views.choice_view(result, plan))
+    terminal.print_view(text.choice_view(result.record, plan))

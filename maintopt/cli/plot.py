@@ -19,21 +19,21 @@ def plot(
     y: Annotated[str | None, Option(metavar="NAME", help="Likewise.")] = None,
 ) -> None:
     """Draw a figure of a run, as PNG, SVG or PDF."""
+    from maintopt.api.study import open_run
     from maintopt.problems import fields
-    from maintopt.runs.resuming import open_run
     from maintopt.views import drawing, figures, timelines
 
     with under("KIND"):
         kind = fields.word(*_KINDS)(kind)
     out, result, ax = out or folder / f"{kind}.png", open_run(folder), drawing.canvas()
     if kind in ("front", "surface"):
-        getattr(figures, kind)(result, x=x, y=y, ax=ax)
+        getattr(figures, kind)(result.record, x=x, y=y, ax=ax)
     elif kind == "convergence":
-        figures.convergence(result, ax=ax)
+        figures.convergence(result.record, ax=ax)
     else:
-        chosen = result.pick() if plan is None else result._plan_named(plan)
+        chosen = result.pick() if plan is None else result.record.plan_named(plan)
         if kind == "history":
-            timelines.history(result.study, chosen, replication=replication, ax=ax)
+            timelines.history(result.record.study, chosen.policy, replication=replication, ax=ax)
         else:
             timelines.schedule(chosen, ax=ax)
             ax.figure.set_figheight(min(1.4 + 0.4 * len(ax.get_yticks()), 9))  # type: ignore[union-attr]

@@ -5,10 +5,10 @@ from typer import Argument
 
 from maintopt.cli import options, terminal
 from maintopt.errors import under
+from maintopt.views.blocks import Grid, View
 
 if TYPE_CHECKING:
     from maintopt.published.figure import Figure
-    from maintopt.views.text import View
 
 
 def reproduce(
@@ -35,10 +35,9 @@ def reproduce(
         terminal.print_json({"figures": rows})
 
 
-def _view(citation: str, figures: list["Figure"]) -> "View":
+def _view(citation: str, figures: list["Figure"]) -> View:
     from maintopt.results import intervals
     from maintopt.views import formats
-    from maintopt.views.text import Grid
 
     reasons = list(dict.fromkeys(figure.reason for figure in figures if figure.reason))
     rows = []

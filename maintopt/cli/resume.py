@@ -17,7 +17,7 @@ def resume(
     as_json: options.Json = False,
 ) -> None:
     """Go on with a run from its last checkpoint, or extend it."""
-    from maintopt.runs import resuming as reopening
+    from maintopt.api import study
     from maintopt.studies.settings import STOP_RULES
 
     rules: dict = {"generations": generations, "max_evaluations": max_evaluations, "max_seconds": max_seconds}
@@ -25,4 +25,4 @@ def resume(
         if key not in (allowed := [f"search.{rule}" for rule in STOP_RULES]):
             raise InputError(f"--set {key}: a stored run can change only {', '.join(allowed)}. Start a new run.")
         rules[key.removeprefix("search.")] = value
-    terminal.print_run(reopening.resume(folder, **rules, jobs=jobs, scheduler=scheduler, progress=True), as_json)
+    terminal.print_run(study.resume(folder, **rules, jobs=jobs, scheduler=scheduler, progress=True), as_json)

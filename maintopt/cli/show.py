@@ -11,11 +11,11 @@ def show(
     as_json: options.Json = False,
 ) -> None:
     """Show a run's front as a table."""
-    from maintopt.views import text as views
+    from maintopt.views import text
 
     result = options.result_in(folder)
-    result._require_front()
-    chosen = None if plan is None else result._plan_named(plan)
+    result.record.require_front()
+    chosen = None if plan is None else result.record.plan_named(plan)
     if as_json:
         return terminal.print_json((chosen or result).as_dict())
-    terminal.print_view(views.choice_view(result, chosen) if chosen else views.result_view(result))
+    terminal.print_view(text.choice_view(result.record, chosen) if chosen else text.result_view(result.record))

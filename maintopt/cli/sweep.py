@@ -20,7 +20,8 @@ def sweep(
 ) -> None:
     """Show how the best plan moves with one input."""
     from maintopt.api import sweeps
-    from maintopt.studies.study_file import read_value
+    from maintopt.studies.overrides import read_value
+    from maintopt.views.several_runs import sweep_view
 
     if unknown := [value for value in values or () if value.startswith("--")]:
         raise InputError(f"{unknown[0]} is not an option. See `maintopt sweep --help`.")
@@ -37,18 +38,18 @@ def sweep(
     if as_json:
         return terminal.print_json(swept.as_dict())
     terminal.print_view(
-        [*swept._view(), f"Files are in {out}: sweep.png, sweep.csv, sweep.json and a run for each value."]
+        [*sweep_view(swept.record), f"Files are in {out}: sweep.png, sweep.csv, sweep.json and a run for each value."]
     )
 
 
 def _break_even(folder: Path, key: str, as_json: bool) -> None:
+    from maintopt.api.study import open_run
     from maintopt.results.plans import jsonable
-    from maintopt.runs.resuming import open_run
-    from maintopt.views import text as views
+    from maintopt.views.several_runs import break_even_view
 
     result = open_run(folder)
-    result._require_front()
+    result.record.require_front()
     ranges = result.break_even(key)
     if as_json:
         return terminal.print_json({"key": key, "break_even": [jsonable(vars(edge)) for edge in ranges]})
-    terminal.print_view(views.break_even_view(key, ranges))
+    terminal.print_view(break_even_view(key, ranges))

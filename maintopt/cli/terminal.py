@@ -16,10 +16,10 @@ from typing import TYPE_CHECKING, Any, TextIO
 import typer
 
 from maintopt.errors import InfeasibleError, InputError, MaintoptError
+from maintopt.views.blocks import View
 
 if TYPE_CHECKING:
     from maintopt.api.result import Result
-    from maintopt.views.text import View
 
 _results: ContextVar[TextIO] = ContextVar("results")
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -41,7 +41,7 @@ def print_json(value: Any) -> None:
     say(json.dumps(value, indent=2, allow_nan=False))
 
 
-def print_view(view: "View") -> None:
+def print_view(view: View) -> None:
     from maintopt.cli import grids
 
     for index, block in enumerate(view):
@@ -55,14 +55,14 @@ def print_view(view: "View") -> None:
 
 
 def print_run(result: "Result", as_json: bool) -> None:
-    from maintopt.views import text as views
+    from maintopt.views import text
 
     if as_json:
         return print_json(result.as_dict())
     folder = result.folder or Path()
     files = f"Files are in {folder}: open {folder / 'report.html'}, or see front.png, front.csv and result.json."
     next_step = f"\nChoose a plan with: maintopt pick {quoted(folder)}" * (len(result.front) > 1)
-    print_view([*views.result_view(result, 8), files + next_step])
+    print_view([*text.result_view(result.record, 8), files + next_step])
 
 
 @contextmanager
@@ -110,11 +110,11 @@ def _report(error: BaseException, as_json: bool) -> int:
     cause = "the memory is full. Use a smaller study." if isinstance(error, MemoryError) else error
     warn("\n".join(["Interrupted." if interrupted else f"Error: {cause}", *getattr(error, "__notes__", ())]))
     if isinstance(error, InfeasibleError):
-        from maintopt.views import text as views
+        from maintopt.views import text
 
         nearest: Any = error.nearest
         if as_json:
             print_json({"error": str(error), "front": [], "nearest": nearest.as_dict()})
         else:
-            print_view(["The nearest plan:", *views.plan_view(nearest)[:2]])
+            print_view(["The nearest plan:", *text.plan_view(nearest)[:2]])
     return 130 if interrupted else getattr(error, "exit_code", 1)

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
-from maintopt.problems import policies
+from maintopt.problems import policies, words
 from maintopt.problems.fields import Table, Text
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions
@@ -85,6 +85,14 @@ class Problem(Table):
     @abstractmethod
     def describe(self, policy: Policy) -> list[str]:
         """The policy as instructions in plain words."""
+
+    def label(self, metric: str) -> str:
+        """A metric as people read it, with its unit."""
+        kind = self.metrics[metric].kind
+        unit = self.currency if kind.startswith("money") else ""
+        if kind == "money_rate" and self.time_unit:
+            unit = f"{unit} per {words.singular(self.time_unit)}".strip()
+        return f"{metric} ({unit})" if unit else metric
 
     def fingerprint(self, policy: Policy) -> Hashable:
         """Equal for policies that are the same plan, however they are spelled."""

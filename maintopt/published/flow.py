@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from maintopt import examples
-from maintopt.api.study import Study
+from maintopt.api.study import Study, load_study
 from maintopt.published.figure import OPEN, Figure, to_printed_digits
-from maintopt.studies.study_file import load_study
 
 CITATION = "Skutlaberg and Natvig (2016): the three-component network, as component 1's costs change."
 

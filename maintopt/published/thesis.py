@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from maintopt import examples
-from maintopt.api.study import Study
+from maintopt.api.study import Study, load_study
 from maintopt.evaluators.inspection.staged import replacement_age
 from maintopt.problems import policies
 from maintopt.published.figure import AGREES, DIFFERS, Figure, printed_tables, to_printed_digits
 from maintopt.results import intervals
-from maintopt.studies.study_file import load_study
 from maintopt.views import formats
 
 CITATION = "Babishin (2017): total cost, unless stated. The printed figures are simulated too; within 1% agrees."
@@ -37,7 +36,7 @@ def _example(name: str, changes: dict[str, Any]) -> Study:
 
 
 def _policy(study: Study, schedule: Any, limits: list[int], ages: list[float]) -> policies.Policy:
-    policy = policies.copied(study._decisions.fixed)
+    policy = policies.copied(study.resolved.decisions.fixed)
     policy["inspection_times" if isinstance(schedule, list) else "inspection_interval"] = schedule
     groups = list(study.problem.groups)  # type: ignore[attr-defined]
     for key, names, values in (("repair_limit", groups, limits), ("replacement_age", groups[len(limits) :], ages)):

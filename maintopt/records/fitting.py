@@ -31,9 +31,16 @@ class Candidate:
     _maximum: Maximum = field(repr=False)
 
     @property
+    def life(self) -> Lifetime:
+        return self._maximum.life
+
+    @property
     def intervals(self) -> dict[str, tuple[float, float]]:
         """Each parameter's 95% profile-likelihood interval."""
         return self._maximum.intervals
+
+    def with_uncertainty(self, source: str) -> Lifetime:
+        return self.life.model_copy(update={"fit": FitOrigin(source=source, draws=self._maximum.draws())})
 
 
 @dataclass(frozen=True)
@@ -49,13 +56,13 @@ class Fit:
     wear_out: bool
     """Whether the Weibull shape is above 1 beyond doubt."""
     notes: list[str]
-    _spells: Spells = field(repr=False)
+    spells: Spells = field(repr=False)
+    """The records, as they were read."""
 
     @cached_property
     def life(self) -> Lifetime:
         """The chosen candidate, ready for a problem. It carries its uncertainty into the plans."""
-        maximum = self.chosen._maximum
-        return maximum.life.model_copy(update={"fit": FitOrigin(source=self.source, draws=maximum.draws())})
+        return self.chosen.with_uncertainty(self.source)
 
     def as_dict(self) -> dict[str, Any]:
         """What `maintopt fit --json` prints."""
@@ -72,14 +79,14 @@ class Fit:
             figures = {"log_likelihood": candidate.log_likelihood, "aic": candidate.aic}
             return {
                 "distribution": candidate.distribution,
-                "life": candidate._maximum.life.as_dict(),
+                "life": candidate.life.as_dict(),
                 "parameters": parameters,
                 **figures,
             }
 
         candidates = [spelled(candidate) for candidate in self.candidates]
         rest = {name: getattr(self, name) for name in ("time_unit", "failures", "wear_out", "unfitted", "notes")}
-        return {"life": self.chosen._maximum.life.as_dict(), "candidates": candidates, **rest}
+        return {"life": self.chosen.life.as_dict(), "candidates": candidates, **rest}
 
 
 def fit(

@@ -10,14 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from maintopt.api.study import Study
 from maintopt.errors import InputError, suggest
 from maintopt.problems.base import CostItem
 from maintopt.problems.policies import Policy, label
 from maintopt.results import intervals
 from maintopt.results.archive import Archive
 from maintopt.results.plans import read_json
-from maintopt.studies.study_file import split_key
+from maintopt.studies.overrides import split_key
+from maintopt.studies.resolved import ResolvedStudy
 
 
 @dataclass(frozen=True)
@@ -32,26 +32,26 @@ class PriceRange:
     quantity: float
 
 
-def items_priced_by(study: Study, key: str) -> list[CostItem]:
+def items_priced_by(study: ResolvedStudy, key: str) -> list[CostItem]:
     """None if the key is no unit cost, or if a price could change which plans are feasible."""
     problem = study.problem
-    if any(problem.metrics[constraint.metric].kind == "money" for constraint in study._goals.constraints):
+    if any(problem.metrics[constraint.metric].kind == "money" for constraint in study.goals.constraints):
         return []
     return [item for item in problem.cost_items() if ("problem", *item.price_key) == split_key(key)]
 
 
-def ranges(study: Study, archives: Sequence[Archive], key: str) -> list[PriceRange]:
+def ranges(study: ResolvedStudy, archives: Sequence[Archive], key: str) -> list[PriceRange]:
     """The archives may come from runs of the study at different prices."""
     if not (items := items_priced_by(study, key)):
         keys = dict.fromkeys(label(("problem", *item.price_key)) for item in study.problem.cost_items())
         if key in keys or not keys:
             raise InputError("break-even ranges need the inspection model, and no constraint on a cost.")
         raise InputError(f"'{key}' is not a unit cost, so it has no break-even ranges. {suggest(key, keys)}")
-    columns = study._evaluator.columns
+    columns = study.evaluator.columns
     priced, others = np.zeros(len(columns)), np.zeros(len(columns))
     for item in study.problem.cost_items():
         (priced if item in items else others)[columns.index(item.charged)] += 1 if item in items else item.price
-    total = study._goals.column[study.problem.total_cost or ""]
+    total = study.goals.column[study.problem.total_cost or ""]
 
     policies: list[str] = []
     lines: list[tuple] = []

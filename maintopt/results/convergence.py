@@ -6,7 +6,6 @@ import numpy as np
 
 from maintopt.results import pareto
 from maintopt.results.archive import Archive
-from maintopt.views import formats
 
 _MOST_POINTS = 200
 
@@ -45,7 +44,7 @@ def trace(archive: Archive) -> Convergence:
     series = {"best": [average(rows) for rows in fronts]}
     if diversity:
         series["population mean"] = [average(generation.members) for generation in generations]
-    return Convergence(evaluations, formats.metric_label(goals.problem, goals.names[0]), series, diversity)
+    return Convergence(evaluations, goals.problem.label(goals.names[0]), series, diversity)
 
 
 def worthwhile_range(convergence: Convergence) -> tuple[float, float] | None:

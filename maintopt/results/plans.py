@@ -50,18 +50,23 @@ class Plan:
     marks: tuple[str, ...] = ()
     parameter_uncertainty: dict[str, tuple[float, float]] = field(default_factory=dict, repr=False)
     """The 95% range of each metric over the lifetimes that the failure records allow."""
-    _problem: Problem = field(kw_only=True, repr=False, compare=False)
-    _batches: np.ndarray | None = field(kw_only=True, repr=False, compare=False)
+    problem: Problem = field(kw_only=True, repr=False, compare=False)
+    batches: np.ndarray | None = field(kw_only=True, repr=False, compare=False)
+    """As `Scores.batches`, for paired intervals."""
+
+    @property
+    def means(self) -> dict[str, float]:
+        return {name: estimate.mean for name, estimate in self.metrics.items()}
 
     @property
     def description(self) -> list[str]:
         """The policy as instructions in plain words."""
-        return self._problem.describe(self.policy)
+        return self.problem.describe(self.policy)
 
     def minus(self, other: "Plan") -> dict[str, Estimate]:
         """This plan's metrics less another's. Plans scored on common draws get a paired interval."""
         alike = list(self.metrics) == list(other.metrics)
-        paired = intervals.paired_errors(self._batches, other._batches) if alike else None
+        paired = intervals.paired_errors(self.batches, other.batches) if alike else None
         replications = min(self.replications, other.replications)
         differences = {}
         for index, (name, mine) in enumerate(self.metrics.items()):
@@ -70,7 +75,7 @@ class Plan:
                 stderr, freedom = (float(paired[0][index]), paired[1]) if paired else unpaired
                 mean = mine.mean - other.metrics[name].mean
                 half = intervals.half_width(stderr, freedom)
-                if replications and self._problem.metrics[name].kind in ("probability", "count"):
+                if replications and self.problem.metrics[name].kind in ("probability", "count"):
                     half = max(half, intervals.UNSEEN / replications * (self.policy != other.policy))
                 differences[name] = Estimate(mean, stderr, mean - half, mean + half)
         return differences
@@ -82,7 +87,7 @@ class Plan:
         return jsonable({key: getattr(self, key) for key in shown} | {"parameter_uncertainty": ranges})
 
     @classmethod
-    def _from_dict(cls, data: Mapping[str, Any], problem: Problem, batches: np.ndarray | None) -> "Plan":
+    def from_dict(cls, data: Mapping[str, Any], problem: Problem, batches: np.ndarray | None) -> "Plan":
         def estimate(numbers: Any) -> Any:
             return numbers and Estimate(*(float(numbers[key]) for key in ("mean", "stderr", "low", "high")))
 
@@ -93,12 +98,7 @@ class Plan:
         metrics = {name: estimate(data["metrics"][name]) for name in problem.metrics}
         policy, details = problem.read_policy(data["policy"]), _with_infinity(data["details"])
         figures = metrics, int(data["replications"]), shares, details, tuple(data["marks"]), ranges
-        return cls(policy, *figures, _problem=problem, _batches=batches)
-
-    def _repr_html_(self) -> str:
-        from maintopt.views import text as views
-
-        return views.as_html(views.plan_view(self))
+        return cls(policy, *figures, problem=problem, batches=batches)
 
 
 def means_of(plans: Sequence[Plan]) -> np.ndarray:

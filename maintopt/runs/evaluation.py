@@ -4,7 +4,6 @@ import logging
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from maintopt.api.study import Study
 from maintopt.errors import InputError, under
 from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Evaluator
@@ -15,20 +14,21 @@ from maintopt.results import intervals
 from maintopt.results.plans import CostShare, Estimate, Plan
 from maintopt.runs.execution import Execution
 from maintopt.runs.fit_ranges import with_fit_ranges
+from maintopt.studies.resolved import ResolvedStudy
 
 _log = logging.getLogger("maintopt")
 
 
-def evaluate(study: Study, given: Iterable[Mapping[str, Any]] | None, execution: Execution) -> list[Plan]:
+def evaluate(study: ResolvedStudy, given: Iterable[Mapping[str, Any]] | None, execution: Execution) -> list[Plan]:
     policies = [_own_policy(study)] if given is None else _checked(study, given)
-    evaluator, replications = study._evaluator, study._simulation.replications or 0
+    evaluator, replications = study.evaluator, study.simulation.replications or 0
     stream = scoring.stream_key(study.seed, scoring.SEARCH)
     with execution.open(evaluator) as (workers, bar):
         bar.begin("Evaluating")
         scores = scoring.score(evaluator, policies, workers, stream, replications, batches=True, advance=bar.show)
         plans = with_fit_ranges(study, plans_from(evaluator, policies, scores), workers, bar)
     if given is None:
-        for line in study._goals.shortfalls(plans[0]):
+        for line in study.goals.shortfalls(plans[0].policy, plans[0].means):
             _log.warning("This policy is not feasible: %s.", line)
     return plans
 
@@ -55,26 +55,24 @@ def plans_from(evaluator: Evaluator, policies: Sequence[Policy], scores: Scores)
         ]
         shares += [CostShare(i.group, i.kind, estimate(i.charged, price=i.price), estimate(i.quantity)) for i in items]
         batches = None if scores.batches is None else scores.batches[row]
-        return Plan(
-            policy, metrics, replications, shares, evaluator.details(policy), _problem=problem, _batches=batches
-        )
+        return Plan(policy, metrics, replications, shares, evaluator.details(policy), problem=problem, batches=batches)
 
     return [plan(row, policy) for row, policy in enumerate(policies)]
 
 
-def _own_policy(study: Study) -> Policy:
+def _own_policy(study: ResolvedStudy) -> Policy:
     remedy = "Give it one value (`maintopt pick --write` writes such a study), or search it with `maintopt run`."
-    for path in study._decisions.ranges:
+    for path in study.decisions.ranges:
         raise InputError(f"is a range, and evaluate needs values. {remedy}", "policy", *path)
     if study.search.encoding:
         raise InputError(
             "is searched, and evaluate needs values. Remove it, or use `maintopt run`.", "search", "encoding"
         )
     with under("policy"):
-        return study.problem.read_policy(study._decisions.fixed)
+        return study.problem.read_policy(study.decisions.fixed)
 
 
-def _checked(study: Study, given: Iterable[Any]) -> list[Policy]:
+def _checked(study: ResolvedStudy, given: Iterable[Any]) -> list[Policy]:
     def check(item: Any) -> Policy:
         policy = getattr(item, "policy", item)
         try:

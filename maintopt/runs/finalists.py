@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from maintopt.api.study import Study
 from maintopt.evaluators.base import ClosedForm
 from maintopt.operators.polish import BudgetSpent, polish
 from maintopt.operators.space import Space
 from maintopt.problems.policies import Policy
 from maintopt.results import pareto
 from maintopt.results.archive import Archive
+from maintopt.studies.resolved import ResolvedStudy
 
 _RUNNERS_UP = 16
 _SMALL_FRONT = 120
@@ -16,13 +16,13 @@ _FRESH_STARTS = 8
 _MARGINS = -2.0, 4.0
 
 
-def shortlist(study: Study, archive: Archive) -> list[Policy]:
+def shortlist(study: ResolvedStudy, archive: Archive) -> list[Policy]:
     """The search's front, and those that fresh draws may well show to be as good.
 
     A plan that just meets a constraint may have been lucky, so the best plans at each margin of safety
     go too, from a little short of the constraints to well clear of them.
     """
-    goals, rows = study._goals, archive.in_full(np.arange(len(archive)))
+    goals, rows = study.goals, archive.in_full(np.arange(len(archive)))
     objectives, violation = archive["objectives"], archive["violation"]
     margin = goals.margin(archive["mean"], archive["stderr"])
     near = rows[margin[rows] >= _MARGINS[0]]
@@ -42,10 +42,10 @@ def shortlist(study: Study, archive: Archive) -> list[Policy]:
     return list(archive.policies(sorted(set(chosen))))
 
 
-def _most_finalists(study: Study, *, noisy: bool) -> int:
-    if len(study._goals.names) == 1:
+def _most_finalists(study: ResolvedStudy, *, noisy: bool) -> int:
+    if len(study.goals.names) == 1:
         return 3 * _RUNNERS_UP
-    least = 2_000 if study._algorithm == "exhaustive" else 200 if noisy else 500
+    least = 2_000 if study.algorithm == "exhaustive" else 200 if noisy else 500
     return max(least, 2 * (study.search.population or 0))
 
 
@@ -62,9 +62,9 @@ def _close_behind(archive: Archive, rows: np.ndarray, count: int) -> list[int]:
     return found[: max(count, 0)]
 
 
-def polished(study: Study, space: Space, archive: Archive) -> tuple[list[Policy], int]:
+def polished(study: ResolvedStudy, space: Space, archive: Archive) -> tuple[list[Policy], int]:
     """For a closed form: the best plan after a local search, and how many evaluations that took."""
-    evaluator, goals = study._evaluator, study._goals
+    evaluator, goals = study.evaluator, study.goals
     target = goals.names[0] if len(goals.names) == 1 else study.problem.total_cost
     if not isinstance(evaluator, ClosedForm) or target not in goals.names or not space.varies_freely:
         return [], 0

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from maintopt.api.study import Study
 from maintopt.errors import InputError
 from maintopt.evaluators import scoring
 from maintopt.evaluators.workers import Workers
@@ -17,11 +16,12 @@ from maintopt.problems.lifetimes import Lifetime
 from maintopt.results.plans import Plan, means_of, within_bounds
 from maintopt.runs.progress import Progress
 from maintopt.studies import models
+from maintopt.studies.resolved import ResolvedStudy
 
 _HISTORIES, _FEWEST = 20_000_000, 1_000
 
 
-def with_fit_ranges(study: Study, plans: list[Plan], workers: Workers, bar: Progress) -> list[Plan]:
+def with_fit_ranges(study: ResolvedStudy, plans: list[Plan], workers: Workers, bar: Progress) -> list[Plan]:
     """The plans, each with the 95% range of its metrics over the fitted parameters' draws.
 
     Every draw meets the same simulated luck, and is measured from the best fit on that luck, so the range

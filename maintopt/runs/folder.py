@@ -11,11 +11,12 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from maintopt import __version__, plugins
-from maintopt.api.study import Study
 from maintopt.errors import InputError, under
 from maintopt.files import write_whole
 from maintopt.runs.store import Store, refuse_newer
-from maintopt.studies import study_file
+from maintopt.studies import study_file, toml_text
+from maintopt.studies.definition import Definition
+from maintopt.studies.resolved import ResolvedStudy, resolve
 
 STUDY, DATABASE = "study.toml", "run.sqlite"
 RESULTS = ("result.json", "front.csv", "front.png", "report.html")
@@ -48,40 +49,40 @@ class Folder:
         with held:
             yield
 
-    def begin(self, study: Study, overwrite: bool) -> None:
+    def begin(self, study: ResolvedStudy, overwrite: bool) -> None:
         if self.store.path.exists():
             if not overwrite:
                 remedy = "Use another --out, go on with it by `maintopt resume`, or replace it with --overwrite."
                 raise InputError(f"already holds a run. {remedy}", file=self.path)
         elif taken := [name for name in (STUDY, *RESULTS) if (self.path / name).exists()]:
             raise InputError(f"holds a {taken[0]} that a run would replace. Use another --out.", file=self.path)
-        meta = self._meta(study) | {"columns": study._evaluator.columns}
+        meta = self._meta(study) | {"columns": study.evaluator.columns}
         self.store.create(meta)
         for name in RESULTS:
             (self.path / name).unlink(missing_ok=True)
         self._write_study(meta)
 
-    def carry_on(self, study: Study) -> None:
+    def carry_on(self, study: ResolvedStudy) -> None:
         """Record a study whose stop rules may have changed."""
         meta = self._meta(study)
         self.store.reopen(meta)
         self._write_study(meta)
 
-    def stored_study(self) -> Study:
+    def stored_study(self) -> ResolvedStudy:
         """The study as the run knows it. Each plug-in is the original file, or its copy if that is gone."""
         if not self.store.path.is_file():
             what = f"holds no {DATABASE}" if self.path.is_dir() else "is not a folder"
             raise InputError(f"{what}, so it is no run. Give the folder that `maintopt run` wrote.", file=self.path)
         meta = self.store.meta()
         with under(file=self.store.path):
-            document = study_file.parse(meta["study"])
+            document = toml_text.parse(meta["study"])
             for table, key, reference in study_file.plugin_references(document):
                 if file := plugins.file_of(reference):
                     original = Path(meta["plugins"].get(file.as_posix(), ""))
                     table[key] = plugins.relocate(
                         reference, original if original.is_file() else self.path.resolve() / file
                     )
-            return Study.read(document)
+            return resolve(Definition.read(document))
 
     def check_result_file(self) -> None:
         path = self.path / RESULTS[0]
@@ -97,8 +98,8 @@ class Folder:
         except (OSError, ValueError, LookupError, TypeError):
             raise DamagedResultError(f"is damaged. `maintopt resume {self.path}` writes it again.", file=path) from None
 
-    def _meta(self, study: Study) -> dict[str, Any]:
-        document = study_file.storable(study)
+    def _meta(self, study: ResolvedStudy) -> dict[str, Any]:
+        document = study_file.storable(study.definition)
         originals: dict[str, str] = {}
         for table, key, reference in study_file.plugin_references(document):
             if file := plugins.file_of(reference):
@@ -106,7 +107,7 @@ class Folder:
                 if originals.get(copy, str(file.resolve())) != str(file.resolve()):
                     copy = f"plugins/{key}_{file.name}"
                 originals[copy], table[key] = str(file.resolve()), plugins.relocate(reference, copy)
-        return {"study": study_file.dumps(document), "plugins": originals, "versions": versions()}
+        return {"study": toml_text.dumps(document), "plugins": originals, "versions": versions()}
 
     def _write_study(self, meta: dict[str, Any]) -> None:
         write_whole(self.path / STUDY, meta["study"])

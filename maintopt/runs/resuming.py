@@ -5,71 +5,57 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from maintopt.api.result import Result
-from maintopt.api.study import Study
 from maintopt.errors import InputError, under
 from maintopt.operators.space import Space
 from maintopt.problems.policies import label, leaves
 from maintopt.results.archive import Archive
+from maintopt.results.record import RunRecord
 from maintopt.runs import runner, stopping
 from maintopt.runs.execution import Execution
 from maintopt.runs.folder import STUDY, DamagedResultError, Folder
 from maintopt.runs.validation import front_so_far
-from maintopt.studies import study_file
+from maintopt.studies import study_file, toml_text
+from maintopt.studies.definition import Definition
+from maintopt.studies.resolved import ResolvedStudy
 from maintopt.studies.settings import STOP_RULES
-from maintopt.views import outputs
 
 
-def open_run(path: str | Path) -> Result:
+def open_record(path: str | Path) -> RunRecord:
     """The result in a run folder; for an unfinished run, the front so far. No plug-in is run."""
     folder = Folder(path)
     study = folder.stored_study()
     folder.check_result_file()
     archive = folder.store.read_archive(study)
     outcome = folder.store.read_outcome(study) or front_so_far(study, archive)
-    return Result(study, outcome, archive, folder.path, folder.store.meta()["versions"])
+    return RunRecord(study, outcome, archive, folder.path, folder.store.meta()["versions"])
 
 
 def resume(
-    path: str | Path,
-    *,
-    generations: int | None = None,
-    max_evaluations: int | None = None,
-    max_seconds: float | None = None,
-    stall_generations: int | None = None,
-    study: Study | None = None,
-    jobs: int | None = None,
-    scheduler: Any = None,
-    progress: bool = False,
-) -> Result:
-    """Go on from the last checkpoint. A stop rule given here is a new total, which extends a finished run.
-
-    `study` supplies plug-ins that were Python objects, which a folder can't keep.
-    """
-    folder, execution = Folder(path), Execution(jobs, scheduler, progress)
+    path: str | Path, rules: dict[str, Any], plugins: Definition | None, execution: Execution, publish: runner.Publish
+) -> RunRecord:
+    """Go on from the last checkpoint, under some new stop rules. `plugins` supplies those that were objects."""
+    folder = Folder(path)
     folder.stored_study()  # before the lock, which would make a missing folder
     with suppress(DamagedResultError):
         folder.check_result_file()
     with folder.locked():
         stored = folder.stored_study()
-        given = zip(STOP_RULES, (generations, max_evaluations, max_seconds, stall_generations))
-        rules = _edited_stop_rules(folder) | {key: value for key, value in given if value is not None}
+        rules = _edited_stop_rules(folder) | {key: value for key, value in rules.items() if value is not None}
         with under("search"):
             search = stored.search.model_copy(update=rules)
-        extended = stored.model_copy(update={"search": search})
+        extended = stored.changed(search=search)
         archive, outcome = folder.store.read_archive(stored), folder.store.read_outcome(stored)
         if outcome and (search == stored.search or stopping.reason(extended, archive) == outcome.stop_reason):
-            result = Result(stored, outcome, archive, folder.path, folder.store.meta()["versions"])
-            outputs.write(result)
+            result = RunRecord(stored, outcome, archive, folder.path, folder.store.meta()["versions"])
+            publish(result, folder.path)
             remedy = f" To extend it, raise {outcome.stop_reason}." * (outcome.stop_reason in STOP_RULES)
             logging.getLogger("maintopt").warning("The run is finished: it %s.%s", result.stop_message, remedy)
         else:
-            extended = _with_plugins_of(study, extended) if study else extended
+            extended = _with_plugins_of(plugins, extended) if plugins else extended
             space = runner.prepare(extended)
             _check_same_encoding(folder, space, archive)
             folder.carry_on(extended)
-            result = runner.carry_out(extended, space, archive, folder, execution)
-    result._require_front()
+            result = runner.carry_out(extended, space, archive, folder, execution, publish)
     return result
 
 
@@ -81,7 +67,7 @@ def _edited_stop_rules(folder: Folder) -> dict[str, Any]:
     with under(file=path):
         edited, stored = (
             dict(leaves(study_file.read_document(path))),
-            dict(leaves(study_file.parse(folder.store.meta()["study"]))),
+            dict(leaves(toml_text.parse(folder.store.meta()["study"]))),
         )
     rules = {}
     for key in edited.keys() | stored.keys():
@@ -93,10 +79,10 @@ def _edited_stop_rules(folder: Folder) -> dict[str, Any]:
     return rules
 
 
-def _with_plugins_of(source: Study, study: Study) -> Study:
+def _with_plugins_of(source: Definition, study: ResolvedStudy) -> ResolvedStudy:
     problem = study.problem.model_copy(update={key: getattr(source.problem, key) for key in source.problem.plugin_keys})
     search = study.search.model_copy(update={"encoding": source.search.encoding})
-    return study.model_copy(update={"problem": problem, "search": search})
+    return study.changed(problem=problem, search=search)
 
 
 def _check_same_encoding(folder: Folder, space: Space, archive: Archive) -> None:

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from maintopt import limits
-from maintopt.api.study import EVOLUTIONARY, Study
 from maintopt.errors import PluginError
 from maintopt.evaluators import scoring
 from maintopt.evaluators.scores import Scores
@@ -22,6 +21,7 @@ from maintopt.results.archive import Archive, Generation
 from maintopt.runs import stopping
 from maintopt.runs.batch import Batch
 from maintopt.runs.progress import Progress
+from maintopt.studies.resolved import ResolvedStudy
 
 _EXHAUSTIVE_BATCH = 1_000
 _DENSE_FRONT = 70
@@ -30,7 +30,7 @@ _DENSE_FRONT = 70
 class Searcher:
     """Fills an archive. All that it does follows from the study and the archive, so it can resume from one."""
 
-    def __init__(self, study: Study, space: Space, archive: Archive, checkpoint: Callable[[], None]) -> None:
+    def __init__(self, study: ResolvedStudy, space: Space, archive: Archive, checkpoint: Callable[[], None]) -> None:
         self.study, self.space, self.archive, self._checkpoint = study, space, archive, checkpoint
         self.finalists: list[Policy] = []
         """What a model's own algorithm found."""
@@ -43,18 +43,18 @@ class Searcher:
         self._workers, self._bar = workers, bar
         self._began = time.monotonic() - (archive.generations[-1].seconds if archive.generations else 0)
         bar.begin("Searching", self._share_done(0))
-        if own := study._evaluator.algorithms.get(study._algorithm):
-            self.finalists = own(study.problem, study._decisions, self._score_listed)
+        if own := study.evaluator.algorithms.get(study.algorithm):
+            self.finalists = own(study.problem, study.decisions, self._score_listed)
             self._score_listed(self.finalists)
             return "completed"
-        step = self._evolve if study._algorithm in EVOLUTIONARY else self._enumerate
+        step = self._evolve if study.evolves else self._enumerate
         while not (reason := stopping.reason(study, archive)):
             step()
         return reason
 
     def _evolve(self) -> None:
         study, archive, space = self.study, self.archive, self.space
-        engine, size = ENGINES[study.search.engine](study._algorithm), study.search.population or 0
+        engine, size = ENGINES[study.search.engine](study.algorithm), study.search.population or 0
         rng = np.random.default_rng([study.seed, len(archive.generations), 1])
         batch = self._batch(self._allowed(size))
         members = np.zeros(0, int)
@@ -63,8 +63,8 @@ class Searcher:
             mate = engine.mating(archive["objectives"][members], archive["violation"][members], crowding, rng)
             batch.fill(lambda count: breed(space, archive["genome"][members[mate(count)]], rng))
         else:
-            batch.wanted = self._allowed(max(size, len(study._start_policies)))
-            batch.take(space.encode(policy, rng) for policy in study._start_policies)
+            batch.wanted = self._allowed(max(size, len(study.start)))
+            batch.take(space.encode(policy, rng) for policy in study.start)
         batch.fill(lambda count: space.sample(count, rng))
         ended = self._top_up(batch)
 
@@ -101,7 +101,7 @@ class Searcher:
             self._score(batch, screened=False)
             self._close_generation(np.zeros(0, int), np.zeros(0), "")
         rows = [self.archive.rows[problem.fingerprint(policy)] for policy in checked]
-        return dict(zip(self.study._evaluator.columns, self.archive["mean"][rows].T))
+        return dict(zip(self.study.evaluator.columns, self.archive["mean"][rows].T))
 
     def _score(self, batch: Batch, *, screened: bool) -> np.ndarray:
         if not batch.policies:
@@ -109,7 +109,7 @@ class Searcher:
         study, policies = self.study, list(batch.policies.values())
         try:
             scores = scoring.score(
-                study._evaluator,
+                study.evaluator,
                 policies,
                 self._workers,
                 scoring.stream_key(study.seed, scoring.SEARCH),
@@ -125,7 +125,7 @@ class Searcher:
 
     def _promising(self, early: Scores) -> np.ndarray:
         """All but those that a plan of the front beats in every objective, on the same first histories."""
-        goals, archive = self.study._goals, self.archive
+        goals, archive = self.study.goals, self.archive
         # A good plan is now and then lost this way. Only a dense front can spare it.
         if len(archive.front) < max(_DENSE_FRONT, (self.study.search.population or 0) / 2):
             return np.ones(len(early.mean), bool)
@@ -145,7 +145,7 @@ class Searcher:
     def _share_done(self, under_way: float) -> float:
         search, scored = self.study.search, len(self.archive) + under_way
         shares = [scored / min(search.max_evaluations or np.inf, self.space.size, 1e300)]
-        if search.generations and search.population and self.study._algorithm in EVOLUTIONARY:
+        if search.generations and search.population and self.study.evolves:
             shares.append((len(self.archive.generations) + under_way / search.population) / search.generations)
         if search.max_seconds:
             shares.append((time.monotonic() - self._began) / search.max_seconds)

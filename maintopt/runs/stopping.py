@@ -2,29 +2,18 @@
 
 import numpy as np
 
-from maintopt.api.study import EVOLUTIONARY, Study
 from maintopt.results import pareto
 from maintopt.results.archive import Archive
+from maintopt.studies.resolved import ResolvedStudy
 
 _STALLED = 1e-5
 
-MESSAGES = {
-    "generations": "reached its number of generations",
-    "max_evaluations": "reached max_evaluations",
-    "max_seconds": "reached max_seconds",
-    "stall_generations": "stopped improving for stall_generations",
-    "exhausted": "covered everything: the search space holds no other policy",
-    "no_new_policies": "could find no policy that it had not tried",
-    "completed": "ran to its end",
-    "interrupted": "was stopped before its end",
-}
 
-
-def reason(study: Study, archive: Archive) -> str:
+def reason(study: ResolvedStudy, archive: Archive) -> str:
     """The rule that stops the search at its latest checkpoint, or "" to go on."""
     if not archive.generations:
         return ""
-    search, latest, evolving = study.search, archive.generations[-1], study._algorithm in EVOLUTIONARY
+    search, latest, evolving = study.search, archive.generations[-1], study.evolves
     if latest.ended:
         return latest.ended
     if latest.evaluations >= (search.max_evaluations or np.inf):

@@ -14,15 +14,13 @@ from typing import Any
 
 import numpy as np
 
-from maintopt.api.study import Study
 from maintopt.errors import InputError, StorageError
 from maintopt.evaluators.scores import Scores
 from maintopt.results.archive import Archive, Generation
 from maintopt.results.plans import Plan, json_text, read_json
-from maintopt.runs.validation import Outcome
+from maintopt.results.record import FORMAT, Outcome
+from maintopt.studies.resolved import ResolvedStudy
 
-FORMAT = 1
-_ROLES = ("front", "start", "nearest")
 _SCHEMA = f"""
 PRAGMA user_version = {FORMAT};
 CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
@@ -93,11 +91,11 @@ class Store:
             db.executemany("INSERT INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?, ?)", evaluations)
             db.execute("INSERT INTO generations VALUES (?, ?, ?, ?, ?, ?, ?)", (number, *state, latest.ended))
 
-    def read_archive(self, study: Study) -> Archive:
-        archive = Archive(study._goals, study.simulation.replications or 0)
+    def read_archive(self, study: ResolvedStudy) -> Archive:
+        archive = Archive(study.goals, study.simulation.replications or 0)
         stored = self.meta()["columns"]
         with self._reading() as db:
-            order = [stored.index(column) for column in study._evaluator.columns]
+            order = [stored.index(column) for column in study.evaluator.columns]
             states = db.execute(
                 "SELECT evaluations, seconds, members, crowding, diversity, ended FROM generations ORDER BY number"
             ).fetchall()
@@ -116,25 +114,25 @@ class Store:
         return archive
 
     def write_outcome(self, outcome: Outcome) -> None:
-        plans = [(role, plan) for role in _ROLES for plan in getattr(outcome, role)]
+        plans = [(role, plan) for role in Outcome.ROLES for plan in getattr(outcome, role)]
         rows = (
-            (role, json_text(plan.as_dict()), None if plan._batches is None else _blob(plan._batches))
+            (role, json_text(plan.as_dict()), None if plan.batches is None else _blob(plan.batches))
             for role, plan in plans
         )
         with self._writing() as db:
             _clear_outcome(db)
             db.executemany("INSERT INTO plans (role, plan, batches) VALUES (?, ?, ?)", rows)
-            _put_meta(db, {"outcome": {key: value for key, value in vars(outcome).items() if key not in _ROLES}})
+            _put_meta(db, {"outcome": {key: value for key, value in vars(outcome).items() if key not in Outcome.ROLES}})
 
-    def read_outcome(self, study: Study) -> Outcome | None:
+    def read_outcome(self, study: ResolvedStudy) -> Outcome | None:
         """None while the run is unfinished."""
         if not (summary := self.meta().get("outcome")):
             return None
-        plans: dict[str, Any] = {role: [] for role in _ROLES}
+        plans: dict[str, Any] = {role: [] for role in Outcome.ROLES}
         with self._reading() as db:
             for role, text, blob in db.execute("SELECT role, plan, batches FROM plans ORDER BY id"):
                 batches = _matrix([blob]).reshape(-1, 1 + len(study.problem.metrics)) if blob else None
-                plans[role].append(Plan._from_dict(json.loads(text), study.problem, batches))
+                plans[role].append(Plan.from_dict(json.loads(text), study.problem, batches))
             return Outcome(**summary, **plans)
 
     def _connect(self, mode: str) -> sqlite3.Connection:

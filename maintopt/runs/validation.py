@@ -1,11 +1,10 @@
 """Score the finalists on fresh draws, and keep those that still form a front."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
-from maintopt.api.study import Study
 from maintopt.evaluators import scoring
 from maintopt.evaluators.workers import Workers
 from maintopt.problems import words
@@ -13,27 +12,19 @@ from maintopt.problems.policies import Policy
 from maintopt.results import pareto
 from maintopt.results.archive import Archive
 from maintopt.results.plans import Plan, means_of
+from maintopt.results.record import Outcome
 from maintopt.runs.evaluation import plans_from
 from maintopt.runs.fit_ranges import with_fit_ranges
 from maintopt.runs.progress import Progress
+from maintopt.studies.resolved import ResolvedStudy
 
 _ENOUGH_EVENTS = 10
 
 
-@dataclass
-class Outcome:
-    """How a run ended. `nearest` holds the plan that comes closest, when none is feasible."""
-
-    stop_reason: str
-    front: list[Plan]
-    start: list[Plan] = field(default_factory=list)
-    nearest: list[Plan] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    polish_evaluations: int = 0
-
-
-def validate(study: Study, finalists: list[Policy], stop_reason: str, workers: Workers, bar: Progress) -> Outcome:
-    evaluator, starts = study._evaluator, study._start_policies
+def validate(
+    study: ResolvedStudy, finalists: list[Policy], stop_reason: str, workers: Workers, bar: Progress
+) -> Outcome:
+    evaluator, starts = study.evaluator, study.start
     distinct = {study.problem.fingerprint(policy): policy for policy in finalists}
     policies = [*distinct.values(), *starts]
     bar.begin("Validating on fresh draws")
@@ -44,9 +35,9 @@ def validate(study: Study, finalists: list[Policy], stop_reason: str, workers: W
     scores = scoring.score(evaluator, policies, workers, stream, replications or 0, batches=True, advance=bar.show)
 
     means = scores.mean[: len(distinct)]
-    violation = study._goals.violation(policies[: len(distinct)], means)
+    violation = study.goals.violation(policies[: len(distinct)], means)
     feasible = np.flatnonzero(violation == 0)
-    rows = feasible[pareto.nondominated(study._goals.objectives(means[feasible]))]
+    rows = feasible[pareto.nondominated(study.goals.objectives(means[feasible]))]
     chosen = _in_order(study, rows, means) if len(rows) else [int(violation.argmin())]
     chosen += range(len(distinct), len(policies))
     plans = plans_from(evaluator, [policies[row] for row in chosen], scores.subset(chosen))
@@ -57,37 +48,37 @@ def validate(study: Study, finalists: list[Policy], stop_reason: str, workers: W
     return Outcome(stop_reason, _marked(study, found), start, warnings=_too_few_events(study, found))
 
 
-def front_so_far(study: Study, archive: Archive) -> Outcome:
+def front_so_far(study: ResolvedStudy, archive: Archive) -> Outcome:
     """The front of an unfinished search, with the search's own figures."""
     warning = "The run is unfinished: these figures are the search's own, and lean to the hopeful side."
     if not len(archive.front):
         return Outcome("interrupted", [], warnings=[warning])
     rows = archive.front[pareto.spread_out(archive["objectives"][archive.front], 2_000)]
     order = _in_order(study, rows, archive["mean"])
-    plans = plans_from(study._evaluator, list(archive.policies(order)), archive.scores(np.array(order)))
+    plans = plans_from(study.evaluator, list(archive.policies(order)), archive.scores(np.array(order)))
     return Outcome("interrupted", _marked(study, plans), warnings=[warning])
 
 
-def _in_order(study: Study, rows: np.ndarray, means: np.ndarray) -> list[int]:
-    return rows[np.lexsort(study._goals.objectives(means[rows]).T[::-1])].tolist()
+def _in_order(study: ResolvedStudy, rows: np.ndarray, means: np.ndarray) -> list[int]:
+    return rows[np.lexsort(study.goals.objectives(means[rows]).T[::-1])].tolist()
 
 
-def _marked(study: Study, front: list[Plan]) -> list[Plan]:
+def _marked(study: ResolvedStudy, front: list[Plan]) -> list[Plan]:
     means = means_of(front)
     places = {}
     if total := study.problem.total_cost:
-        places["lowest_cost"] = int(means[:, study._goals.column[total]].argmin())
+        places["lowest_cost"] = int(means[:, study.goals.column[total]].argmin())
     if len(front) > 2:
-        places["knee"] = pareto.knee(study._goals.objectives(means))
+        places["knee"] = pareto.knee(study.goals.objectives(means))
     return [
         replace(plan, marks=tuple(mark for mark, place in places.items() if place == row))
         for row, plan in enumerate(front)
     ]
 
 
-def _too_few_events(study: Study, front: list[Plan]) -> list[str]:
+def _too_few_events(study: ResolvedStudy, front: list[Plan]) -> list[str]:
     """Say when the search saw too few failures to tell the best plans apart, and how many replications would do."""
-    problem, goals, replications = study.problem, study._goals, study.simulation.replications
+    problem, goals, replications = study.problem, study.goals, study.simulation.replications
     if not front[0].replications or not replications:
         return []
     used = dict.fromkeys([*goals.names, *(constraint.metric for constraint in goals.constraints)])
@@ -117,7 +108,7 @@ def _too_few_events(study: Study, front: list[Plan]) -> list[str]:
     return warnings
 
 
-def _costly_rare_failures(study: Study, front: list[Plan], replications: int) -> list[float]:
+def _costly_rare_failures(study: ResolvedStudy, front: list[Plan], replications: int) -> list[float]:
     """Each plan's rate of the system failures of which a handful would move its total cost by 1%."""
     rates = []
     for plan in front:

@@ -1,7 +1,7 @@
 """Objectives and constraints: what makes one plan better than another. Constraints are parsed, never run."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,6 @@ from maintopt.errors import InputError
 from maintopt.problems import fields, words
 from maintopt.problems.base import Problem
 from maintopt.problems.policies import Policy
-from maintopt.results.plans import Plan
 
 _SIGNS = re.compile(r"(<=|>=|=<|=>|≤|≥|<|>)")
 _NUMBER = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?\s*%?", re.ASCII)
@@ -87,11 +86,11 @@ class Goals:
         short = np.minimum(np.nan_to_num(np.maximum(-self.slack(means), 0), nan=1e100), 1e100)
         return short.sum(axis=1) + self.breach(policies, means)
 
-    def shortfalls(self, plan: Plan) -> list[str]:
+    def shortfalls(self, policy: Policy, means: Mapping[str, float]) -> list[str]:
         """What a plan fails to meet, in words."""
-        lines = [rule] if (rule := self.problem.breach(plan.policy)[1]) else []
+        lines = [rule] if (rule := self.problem.breach(policy)[1]) else []
         for constraint in self.constraints:
-            value = plan.metrics[constraint.metric].mean
+            value = means[constraint.metric]
             if (slack := float(constraint.slack(value))) < 0:
                 lines.append(f"it falls short of {constraint} by {words.figure(-slack)}, with {value:.6g}")
         return lines

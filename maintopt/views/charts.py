@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from maintopt.api.result import Result
 from maintopt.problems.base import Problem
 from maintopt.results import pareto
 from maintopt.results.plans import Plan, means_of, within_bounds
+from maintopt.results.record import RunRecord
 
 _BACKGROUND = 400
 
 
-def default_axes(result: Result) -> list[str]:
+def default_axes(run: RunRecord) -> list[str]:
     """The metrics for x and y, and for colour if there are three objectives or more."""
-    goals, problem, others = result.study._goals, result.study.problem, runners_up(result)
+    goals, problem, others = run.study.goals, run.study.problem, runners_up(run)
     likely = [
         *(constraint.metric for constraint in goals.constraints),
         problem.default_objectives[-1],
@@ -24,19 +24,17 @@ def default_axes(result: Result) -> list[str]:
     return (list(dict.fromkeys([*goals.names, *likely])) * 2)[: 3 if len(goals.names) > 2 else 2]
 
 
-def runners_up(result: Result) -> np.ndarray:
+def runners_up(run: RunRecord) -> np.ndarray:
     """[policy, metric] for a single objective: a sample of the better feasible policies, to set the best among."""
-    archive, problem = result._archive, result.study.problem
-    if len(result.study._goals.names) > 1 or not result.front:
+    archive, problem = run.archive, run.study.problem
+    if len(run.study.goals.names) > 1 or not run.front:
         return np.zeros((0, len(problem.metrics)))
     rows = np.flatnonzero(archive["violation"] == 0)
     rows = rows[np.argsort(archive["objectives"][rows, 0], kind="stable")][: max(int(0.9 * len(rows)), 50)]
     means = archive["mean"][:, : len(problem.metrics)]
     # They were scored on the search's draws. Moved by the best plan's own change on fresh ones, they compare with it.
-    best = archive.rows.get(problem.fingerprint(result.front[0].policy))
-    others = means[rows[:: len(rows) // _BACKGROUND + 1]] + (
-        0 if best is None else means_of(result.front) - means[best]
-    )
+    best = archive.rows.get(problem.fingerprint(run.front[0].policy))
+    others = means[rows[:: len(rows) // _BACKGROUND + 1]] + (0 if best is None else means_of(run.front) - means[best])
     return within_bounds(problem, others)
 
 

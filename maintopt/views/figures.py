@@ -5,20 +5,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from maintopt.api.result import Result
 from maintopt.errors import InputError, suggest
 from maintopt.problems import policies, words
+from maintopt.problems.base import Problem
 from maintopt.results import pareto
+from maintopt.results.comparing import ComparedRuns
 from maintopt.results.convergence import trace, worthwhile_range
 from maintopt.results.plans import Estimate, Plan
+from maintopt.results.record import RunRecord
+from maintopt.results.sweeping import SweptRuns
 from maintopt.studies.goals import metric_name
 from maintopt.views import charts, drawing, formats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from maintopt.api.comparison import Comparison
-    from maintopt.api.sweeps import Sweep
 
 _MARKERS = {
     "start": ("today's practice", "s", 75, drawing.RED),
@@ -27,33 +27,33 @@ _MARKERS = {
 }
 
 
-def front(result: Result, *, x: str | None = None, y: str | None = None, ax: "Axes | None" = None) -> "Axes":
+def front(run: RunRecord, *, x: str | None = None, y: str | None = None, ax: "Axes | None" = None) -> "Axes":
     """The front with its 95% intervals, in any two metrics. A third objective is shown as colour."""
-    problem, names = result.study.problem, charts.default_axes(result)
+    problem, names = run.study.problem, charts.default_axes(run)
     x, y = (metric_name(problem, given or name) for given, name in zip((x, y), names))
     ax = drawing.axes(ax)
-    others, column = charts.runners_up(result), result.study._goals.column
+    others, column = charts.runners_up(run), run.study.goals.column
     if len(others) > 1:
         ax.scatter(others[:, column[x]], others[:, column[y]], s=7, color="#C5CBD0", label="other policies tried")
-    if result.front:
-        _points(ax, result.front, x, y, drawing.BLUE, "front" if len(result.front) > 1 else "best plan")
+    if run.front:
+        _points(ax, run.front, x, y, drawing.BLUE, "front" if len(run.front) > 1 else "best plan")
     else:
         ax.text(0.5, 0.5, "No feasible plan", ha="center", transform=ax.transAxes)
-    if len(names) > 2 and result.front:
+    if len(names) > 2 and run.front:
         third = next(name for name in names[::-1] if name not in (x, y))
-        dots = ax.scatter(_means(result.front, x), _means(result.front, y), 24, _means(result.front, third), zorder=3)
-        ax.figure.colorbar(dots, ax=ax).set_label(formats.metric_label(problem, third), parse_math=False)
+        dots = ax.scatter(_means(run.front, x), _means(run.front, y), 24, _means(run.front, third), zorder=3)
+        ax.figure.colorbar(dots, ax=ax).set_label(problem.label(third), parse_math=False)
     for mark, (label, marker, size, colour) in _MARKERS.items():
-        if plans := result.start if mark == "start" else [plan for plan in result.front if mark in plan.marks]:
+        if plans := run.start if mark == "start" else [plan for plan in run.front if mark in plan.marks]:
             style: dict[str, Any] = {"marker": marker, "color": colour, "edgecolor": "white", "linewidth": 0.8}
             ax.scatter(_means(plans, x), _means(plans, y), size, label=label, zorder=4, **style)
-    _scale_axes(ax, result.front, x, y, problem)
-    return drawing.finish(ax, result.study.title, formats.metric_label(problem, x), formats.metric_label(problem, y))
+    _scale_axes(ax, run.front, x, y, problem)
+    return drawing.finish(ax, run.study.title, problem.label(x), problem.label(y))
 
 
-def convergence(result: Result, *, ax: "Axes | None" = None) -> "Axes":
+def convergence(run: RunRecord, *, ax: "Axes | None" = None) -> "Axes":
     """The best and the mean objective, or the hypervolume, and the population's diversity."""
-    ax, progress = drawing.axes(ax), trace(result._archive)
+    ax, progress = drawing.axes(ax), trace(run.archive)
     marker = "o" if len(progress.evaluations) < 15 else ""
     for (name, values), colour in zip(progress.series.items(), drawing.COLOURS):
         ax.plot(progress.evaluations, values, color=colour, marker=marker, label=name)
@@ -68,15 +68,15 @@ def convergence(result: Result, *, ax: "Axes | None" = None) -> "Axes":
         ax.plot([], [], label="diversity (right)", **style)
     drawing.number_ticks(ax.xaxis)
     drawing.number_ticks(ax.yaxis)
-    return drawing.finish(ax, result.study.title, "policies evaluated", progress.label, legend="below")
+    return drawing.finish(ax, run.study.title, "policies evaluated", progress.label, legend="below")
 
 
 def surface(
-    result: Result, *, x: str | None = None, y: str | None = None, metric: str | None = None, ax: "Axes | None" = None
+    run: RunRecord, *, x: str | None = None, y: str | None = None, metric: str | None = None, ax: "Axes | None" = None
 ) -> "Axes":
     """A metric over two decisions of an exhaustive run, at the best of the others. A list counts as its length."""
-    study, archive = result.study, result._archive
-    tried = list(archive.policies()) if study._algorithm == "exhaustive" else []
+    study, archive = run.study, run.archive
+    tried = list(archive.policies()) if study.algorithm == "exhaustive" else []
     paths = {policies.label(path): path for path in formats.decisions(tried)}
     if len(paths) < 2:
         raise InputError('a surface needs a run with algorithm = "exhaustive" and two ranges in [policy].')
@@ -85,12 +85,12 @@ def surface(
     for name in (x, y):
         if name not in paths:
             raise InputError(f"'{name}' is not a decision of this run. {suggest(name, paths)}")
-    metric = metric_name(study.problem, metric or study.problem.total_cost or study._goals.names[0])
+    metric = metric_name(study.problem, metric or study.problem.total_cost or study.goals.names[0])
     sign = study.problem.metrics[metric].sign
 
     (xs, columns, x_label), (ys, rows, y_label) = (_levels(tried, name, paths[name]) for name in (x, y))
     grid = np.full((len(ys), len(xs)), np.inf)
-    values = np.where(archive["violation"] == 0, sign * archive["mean"][:, study._goals.column[metric]], np.inf)
+    values = np.where(archive["violation"] == 0, sign * archive["mean"][:, study.goals.column[metric]], np.inf)
     np.minimum.at(grid, (rows, columns), values)
     ax, finite = drawing.axes(ax), np.sort(grid[np.isfinite(grid)])
     # A few very poor cells would leave all the good ones one colour.
@@ -99,7 +99,7 @@ def surface(
     bounds: dict[str, Any] = {"vmax" if sign > 0 else "vmin": sign * worst} if clipped else {}
     cells = ax.pcolormesh(np.ma.masked_invalid(sign * grid), cmap="viridis_r" if sign > 0 else "viridis", **bounds)
     bar = ax.figure.colorbar(cells, ax=ax, extend=("max" if sign > 0 else "min") if clipped else "neither")
-    bar.set_label(formats.metric_label(study.problem, metric), parse_math=False)
+    bar.set_label(study.problem.label(metric), parse_math=False)
     row, column = np.unravel_index(grid.argmin(), grid.shape)
     ax.scatter(column + 0.5, row + 0.5, 230, drawing.RED, marker="*", edgecolor="white", label="best")
     for axis, levels in ((ax.xaxis, xs), (ax.yaxis, ys)):
@@ -108,20 +108,20 @@ def surface(
     return drawing.finish(ax, study.title, x_label, y_label, legend="below")
 
 
-def comparison(compared: "Comparison", *, ax: "Axes | None" = None) -> "Axes":
+def comparison(compared: ComparedRuns, *, ax: "Axes | None" = None) -> "Axes":
     """The fronts of several runs, overlaid."""
-    ax, first = drawing.axes(ax), compared.results[0]
+    ax, first = drawing.axes(ax), compared.runs[0]
     x, y, *_ = charts.default_axes(first)
-    if any(y not in result.study.problem.metrics for result in compared.results):
+    if any(y not in run.study.problem.metrics for run in compared.runs):
         y = x
-    for index, (name, result, volume) in enumerate(zip(compared.names, compared.results, compared.hypervolumes)):
-        label = name if len(first.study._goals.names) == 1 else f"{name} (hypervolume {volume:.4f})"
-        _points(ax, result.front, x, y, drawing.COLOURS[index % 6], drawing.legend_label(label), "os^Dv"[index % 5])
-    _scale_axes(ax, [plan for result in compared.results for plan in result.front], x, y, first.study.problem)
-    return drawing.finish(ax, first.study.title, *(formats.metric_label(first.study.problem, name) for name in (x, y)))
+    for index, (name, run, volume) in enumerate(zip(compared.names, compared.runs, compared.hypervolumes)):
+        label = name if len(first.study.goals.names) == 1 else f"{name} (hypervolume {volume:.4f})"
+        _points(ax, run.front, x, y, drawing.COLOURS[index % 6], drawing.legend_label(label), "os^Dv"[index % 5])
+    _scale_axes(ax, [plan for run in compared.runs for plan in run.front], x, y, first.study.problem)
+    return drawing.finish(ax, first.study.title, *(first.study.problem.label(name) for name in (x, y)))
 
 
-def sweep(swept: "Sweep", *, ax: "Axes | None" = None) -> "Axes":
+def sweep(swept: SweptRuns, *, ax: "Axes | None" = None) -> "Axes":
     """The best plan's figure against the swept input. Where few plans win, each has its own colour."""
     ax, problem = drawing.axes(ax), swept.study.problem
     found = [(place, plan) for place, plan in enumerate(swept.plans) if plan]
@@ -151,7 +151,7 @@ def sweep(swept: "Sweep", *, ax: "Axes | None" = None) -> "Axes":
     else:
         ax.set_xticks(where, [drawing.wrapped(words.setting(value), 18) for value in swept.values], parse_math=False)
     drawing.number_ticks(ax.yaxis)
-    return drawing.finish(ax, swept.study.title, swept.key, formats.metric_label(problem, swept.metric))
+    return drawing.finish(ax, swept.study.title, swept.key, problem.label(swept.metric))
 
 
 def _means(plans: Sequence[Plan], name: str) -> list[float]:
@@ -170,7 +170,7 @@ def _points(ax: "Axes", plans: Sequence[Plan], x: str, y: str, colour: str, labe
     )
 
 
-def _scale_axes(ax: "Axes", plans: Sequence[Plan], x: str, y: str, problem: Any) -> None:
+def _scale_axes(ax: "Axes", plans: Sequence[Plan], x: str, y: str, problem: Problem) -> None:
     for axis, scale, name in ((ax.xaxis, ax.set_xscale, x), (ax.yaxis, ax.set_yscale, y)):
         if charts.is_logarithmic(problem, plans, name):
             scale("log")

@@ -29,7 +29,7 @@ def nelson_aalen(spells: Spells) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def fit(fitted: Fit, *, ax: "Axes | None" = None) -> "Axes":
     """Cumulative hazard on logarithmic axes, where a Weibull is a straight line with its shape as the slope."""
-    ax, spells = drawing.axes(ax), fitted._spells
+    ax, spells = drawing.axes(ax), fitted.spells
     ages, hazard, error = nelson_aalen(spells)
     shown = np.unique(np.geomspace(1, len(ages), min(4 * len(ages), 400)).round().astype(int)) - 1
     shown = np.arange(len(ages)) if len(ages) < 200 else shown
@@ -40,7 +40,7 @@ def fit(fitted: Fit, *, ax: "Axes | None" = None) -> "Axes":
     first = spells.entry.min()
     grid = np.geomspace(max(0.8 * ages[0], (first + ages[0]) / 2), max(spells.time.max(), 1.2 * ages[-1]), 200)
     for candidate, colour in zip(fitted.candidates, drawing.COLOURS):
-        life, chosen = candidate._maximum.life, candidate is fitted.chosen
+        life, chosen = candidate.life, candidate is fitted.chosen
         label = f"{candidate.distribution}, AIC {candidate.aic:,.1f}" + " (chosen)" * chosen
         curve = life.cumulative_hazard(grid) - life.cumulative_hazard(first)
         ax.plot(grid, curve, "-" if chosen else "--", color=colour, linewidth=2.2 if chosen else 1.2, label=label)

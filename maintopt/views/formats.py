@@ -8,17 +8,8 @@ from typing import Any
 
 from maintopt.errors import Key
 from maintopt.problems import policies, words
-from maintopt.problems.base import Problem
 from maintopt.problems.policies import Policy
 from maintopt.results.plans import CostShare, Estimate
-
-
-def metric_label(problem: Problem, name: str) -> str:
-    kind = problem.metrics[name].kind
-    unit = problem.currency if kind.startswith("money") else ""
-    if kind == "money_rate" and problem.time_unit:
-        unit = f"{unit} per {words.singular(problem.time_unit)}".strip()
-    return f"{name} ({unit})" if unit else name
 
 
 def number(value: float, error: float = 0.0, *, signed: bool = False) -> str:

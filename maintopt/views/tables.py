@@ -10,6 +10,7 @@ from maintopt.problems import policies
 from maintopt.problems.policies import Policy
 from maintopt.results.archive import Archive
 from maintopt.results.plans import MARKS, Plan
+from maintopt.results.sweeping import SweptRuns
 
 Row = dict[str, Any]
 
@@ -26,6 +27,12 @@ def flat_rows(plans: Sequence[Plan]) -> list[Row]:
             row |= dict(zip((f"{name}_fit_low", f"{name}_fit_high"), plan.parameter_uncertainty.get(name, ())))
         rows.append(_with_policy(row | {"replications": plan.replications}, plan.policy))
     return rows
+
+
+def sweep_rows(swept: SweptRuns) -> list[Row]:
+    flat = (flat_rows([plan])[0] if plan else {} for plan in swept.plans)
+    kept = ({name: cell for name, cell in row.items() if name not in ("plan", "marks")} for row in flat)
+    return [{swept.key: value, **row} for value, row in zip(swept.values, kept)]
 
 
 def archive_rows(archive: Archive) -> list[Row]:

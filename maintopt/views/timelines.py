@@ -2,11 +2,12 @@
 
 from typing import TYPE_CHECKING, Any
 
-from maintopt.api.study import Study
 from maintopt.errors import InputError, under
 from maintopt.evaluators import scoring
 from maintopt.problems import fields, words
+from maintopt.problems.policies import Policy
 from maintopt.results.plans import Plan
+from maintopt.studies.resolved import ResolvedStudy
 from maintopt.views import drawing
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ _ACTIONS = {
 
 def schedule(plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
     """What a plan does when."""
-    problem = plan._problem
+    problem = plan.problem
     if not (timeline := problem.timeline(plan.policy)):
         raise InputError(f"a plan of the {problem.model} model has no schedule to draw.")
     ax = drawing.axes(ax)
@@ -34,12 +35,11 @@ def schedule(plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
     return drawing.finish(ax, timeline.caption or "Schedule", words.time_axis(problem.time_unit), "")
 
 
-def history(study: Study, plan: Plan | dict[str, Any], *, replication: int = 0, ax: "Axes | None" = None) -> "Axes":
-    """One simulated history under a plan or a policy: each unit's failures, downtime and maintenance."""
-    policy = study.problem.read_policy(getattr(plan, "policy", plan))
+def history(study: ResolvedStudy, policy: Policy, *, replication: int = 0, ax: "Axes | None" = None) -> "Axes":
+    """One simulated history under a policy: each unit's failures, downtime and maintenance."""
     with under("replication"):
         replication = fields.count(replication)
-    events = list(study._evaluator.history(policy, scoring.stream_key(study.seed, scoring.SEARCH), replication))
+    events = list(study.evaluator.history(policy, scoring.stream_key(study.seed, scoring.SEARCH), replication))
     units = [(event.group, event.unit) for event in events if event.kind == "acquisition"]
     rows, ax = {unit: row for row, unit in enumerate(units)}, drawing.axes(ax)
     end = max(event.time for event in events)

@@ -90,7 +90,7 @@ def test_exact_is_no_worse_than_a_general_optimiser(life):
     study = example("two-out-of-n", {"problem.life": life, "policy.units": 4, "policy.intervals": periods})
 
     def rate(logs):
-        return study._evaluator.compute([{"units": 4, "intervals": np.exp(logs)}])[0, 0]
+        return study.resolved.evaluator.compute([{"units": 4, "intervals": np.exp(logs)}])[0, 0]
 
     assert best(study)[1] == pytest.approx(optimize.minimize(rate, [-1, -1, -1]).fun, rel=1e-8)
 

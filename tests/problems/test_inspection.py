@@ -26,21 +26,21 @@ def test_the_kind_of_range_follows_the_key_and_not_the_spelling():
         "controller": {"replacement_age": {"min": 6, "max": 54}},
         "alarm": {"replacement_age": {"min": 6, "max": 12, "step": 3}},
     }
-    assert list(example("pumping-station", {"policy": policy})._decisions.ranges.values()) == [
+    assert list(example("pumping-station", {"policy": policy}).resolved.decisions.ranges.values()) == [
         SpanList(Span(0, 36), 0, 8, ascending=True),
         Steps(3, 1, 3),
         Choices((False, True)),
         Span(6, 54),
         Steps(6, 3, 3),
     ]
-    assert example("model-5")._decisions.ranges["inspection_times",] == Slots(tuple(range(1, 12)))
+    assert example("model-5").resolved.decisions.ranges["inspection_times",] == Slots(tuple(range(1, 12)))
 
 
 def test_auto_ranges_are_those_of_the_thesis():
-    ranges = example("model-4")._decisions.ranges
+    ranges = example("model-4").resolved.decisions.ranges
     assert [ranges[f"soft{number}", "repair_limit"].high for number in range(1, 6)] == [9, 6, 8, 4, 13]
     assert ranges["hard1", "replacement_age"].high == 18
-    assert example("model-1")._decisions.ranges["unit", "repair_limit"].high == 5
+    assert example("model-1").resolved.decisions.ranges["unit", "repair_limit"].high == 5
 
 
 def test_one_plan_has_one_fingerprint_however_it_is_spelled():

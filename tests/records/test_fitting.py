@@ -93,7 +93,7 @@ def test_one_candidates_failure_does_not_stop_the_others():
 
 def test_the_plots_estimate_is_nelson_and_aalens():
     cli("fit", write("records.csv", "time,event,entry\n2,1,0\n3,0,0\n5,1,0\n6,1,4\n9,0,1\n"))
-    ages, hazard, _ = nelson_aalen(maintopt.fit("records.csv")._spells)
+    ages, hazard, _ = nelson_aalen(maintopt.fit("records.csv").spells)
     assert (ages.tolist(), hazard) == ([2, 5, 6], pytest.approx(np.cumsum([1 / 4, 1 / 3, 1 / 2])))
     assert Path("records-fit.png").read_bytes().startswith(b"\x89PNG")
 

@@ -14,7 +14,7 @@ FRONT = {"search.objectives": ["maintenance_cost", "reliability"], "search.start
 def test_ga_comes_within_half_a_percent_of_the_best_known_plan(name, best_known, thesis):
     study = example(name, {"search.start": []})
     found, published = example(name, {"seed": 7, "simulation.replications": 200_000}).evaluate(
-        [*study.run().front, *example(name)._start_policies]
+        [*study.run().front, *example(name).resolved.start]
     )
     assert found.metrics["cost"].mean <= 1.005 * best_known
     assert published.metrics["cost"].mean == pytest.approx(thesis, rel=0.003)
@@ -38,7 +38,9 @@ def test_a_thousand_evaluations_reach_the_exhaustive_hypervolume_on_each_engine(
     changes |= {"simulation.validation_replications": 2}
 
     def points(**search):
-        archive = example("model-5", changes | {f"search.{key}": value for key, value in search.items()}).run()._archive
+        archive = (
+            example("model-5", changes | {f"search.{key}": value for key, value in search.items()}).run().record.archive
+        )
         return len(archive), archive["objectives"][archive.front]
 
     count, best = points(algorithm="exhaustive")

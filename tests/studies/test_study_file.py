@@ -8,7 +8,7 @@ import pytest
 import maintopt
 from maintopt import examples
 from maintopt.problems import policies
-from maintopt.studies import study_file
+from maintopt.studies import toml_text
 from tests.helpers import cli, example, write
 
 STATION = examples.path_of("pumping-station").read_text()
@@ -26,14 +26,14 @@ def test_letter_case_and_counts_with_a_decimal_point():
     text = STATION.replace('"weibull"', '"Weibull"').replace('"inspection"', '"INSPECTION"').replace("= 2\n", "= 2.0\n")
     text = text.replace("population = 100", 'population\u00a0= 100.0\nalgorithm = "NSGA-II"\nengine = "PyMOO"')
     odd = maintopt.load_study(write("study.toml", text.replace('"reliability"]', '"Reliability"]')))
-    assert odd._resolved().as_dict() == example("pumping-station")._resolved().as_dict()
+    assert odd.resolved.definition.as_dict() == example("pumping-station").resolved.definition.as_dict()
 
 
 @pytest.mark.parametrize("name", examples.titles())
 def test_a_written_study_reads_back_the_same(name):
-    study = example(name, {"title": 'a "b" \\ \n \x7f é'})._resolved()
-    written = write("study.toml", study_file.dumps(study.as_dict()))
-    assert maintopt.load_study(written)._resolved().as_dict() == study.as_dict()
+    study = example(name, {"title": 'a "b" \\ \n \x7f é'}).resolved.definition
+    written = write("study.toml", toml_text.dumps(study.as_dict()))
+    assert maintopt.load_study(written).resolved.definition.as_dict() == study.as_dict()
 
 
 @pytest.mark.parametrize(

@@ -10,92 +10,88 @@ import re
 from importlib import resources
 from typing import Any
 
-from maintopt.api.result import Result
-from maintopt.api.study import EVOLUTIONARY
 from maintopt.problems import policies, words
 from maintopt.results.convergence import trace, worthwhile_range
 from maintopt.results.plans import Plan
-from maintopt.studies import study_file
-from maintopt.views import charts, formats
-from maintopt.views import text as views
+from maintopt.results.record import RunRecord
+from maintopt.studies import study_file, toml_text
+from maintopt.views import charts, formats, text
+from maintopt.views.blocks import Grid
 
 _MOST_DECISIONS = 30
 _MOST_DOTS = 8_000
 
 
-def page(result: Result) -> str:
+def page(run: RunRecord) -> str:
     from plotly.offline import get_plotlyjs
 
     here = resources.files(__name__)
     parts = {
-        "title": html.escape(result.study.title or "Maintenance study"),
+        "title": html.escape(run.study.title or "Maintenance study"),
         "style": (here / "style.css").read_text("utf-8"),
-        "data": json.dumps(_finite(_data(result)), separators=(",", ":")).replace("<", "\\u003c"),
+        "data": json.dumps(_finite(_data(run)), separators=(",", ":")).replace("<", "\\u003c"),
         "plotly": get_plotlyjs(),
         "script": (here / "charts.js").read_text("utf-8") + (here / "page.js").read_text("utf-8"),
     }
     return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], (here / "page.html").read_text("utf-8"))
 
 
-def _data(result: Result) -> dict[str, Any]:
-    study, named = result.study, result._named_plans()
-    problem, progress = study.problem, trace(result._archive)
+def _data(run: RunRecord) -> dict[str, Any]:
+    study, named = run.study, run.named_plans()
+    problem, progress = study.problem, trace(run.archive)
     paths = formats.decisions([plan.policy for plan in named.values()])
-    references = [*result._named_starts().items(), *(item for item in named.items() if item[1].marks)]
-    others = charts.runners_up(result)
+    references = [*run.named_starts().items(), *(item for item in named.items() if item[1].marks)]
+    others = charts.runners_up(run)
     metrics = [
         {
-            "label": formats.metric_label(problem, name),
-            "log": charts.is_logarithmic(problem, result.front, name),
+            "label": problem.label(name),
+            "log": charts.is_logarithmic(problem, run.front, name),
             "others": others[:, column].tolist(),
         }
-        for name, column in study._goals.column.items()
+        for name, column in study.goals.column.items()
     ]
-    engine = {"engine": study.search.engine} if study._algorithm in EVOLUTIONARY else {}
-    settings = {"seed": study.seed, "algorithm": study._algorithm, **engine, **result._versions}
+    engine = {"engine": study.search.engine} if study.evolves else {}
+    settings = {"seed": study.seed, "algorithm": study.algorithm, **engine, **run.versions}
     return {
-        "headline": views.headline(result),
-        "warnings": [*result.warnings, *map(str, filter(None, [result._shortfall()]))],
+        "headline": text.headline(run),
+        "warnings": [*run.outcome.warnings, *map(str, filter(None, [run.shortfall()]))],
         "metrics": metrics,
-        "axes": [study._goals.column[name] for name in charts.default_axes(result)],
-        "columns": [study._goals.column[name] for name in views.shown_metrics(result)],
+        "axes": [study.goals.column[name] for name in charts.default_axes(run)],
+        "columns": [study.goals.column[name] for name in text.shown_metrics(run)],
         "timeAxis": words.time_axis(problem.time_unit),
         "plans": [_plan(name, plan, paths, references) for name, plan in named.items()],
-        "frontSize": len(result.front),
-        "references": [views.plan_title(*item) for item in references],
+        "frontSize": len(run.front),
+        "references": [text.plan_title(*item) for item in references],
         "decisionNames": [policies.label(path) for path in paths[:_MOST_DECISIONS]],
         "decisions": [
-            _decision(result.front, path)
-            for path in formats.decisions([p.policy for p in result.front])[:_MOST_DECISIONS]
+            _decision(run.front, path) for path in formats.decisions([p.policy for p in run.front])[:_MOST_DECISIONS]
         ],
         "decisionsLeftOut": max(len(paths) - _MOST_DECISIONS, 0),
         "convergence": vars(progress) | {"range": worthwhile_range(progress)},
-        "settings": vars(
-            views.Grid(["setting", "value"], [[key, str(value)] for key, value in settings.items()], (0, 1))
-        ),
-        "study": study_file.dumps(_without_draws(study_file.storable(study))),
+        "settings": vars(Grid(["setting", "value"], [[key, str(value)] for key, value in settings.items()], (0, 1))),
+        "study": toml_text.dumps(_without_draws(study_file.storable(study.definition))),
     }
 
 
 def _plan(name: str, plan: Plan, paths: list, references: list[tuple[str, Plan]]) -> dict[str, Any]:
-    timeline = plan._problem.timeline(plan.policy)
+    timeline = plan.problem.timeline(plan.policy)
     shares = sorted((share for share in plan.breakdown if share.cost.mean), key=lambda share: -abs(share.cost.mean))
     values = [policies.get(plan.policy, path) for path in paths[:_MOST_DECISIONS]]
     return {
         "name": name,
-        "title": views.plan_title(name, plan),
+        "title": text.plan_title(name, plan),
         "marks": plan.marks or ["start"] * name.startswith("start"),
         "words": plan.description,
         "metrics": [[e.mean, e.low, e.high, formats.compact(e)] for e in plan.metrics.values()],
-        "grid": vars(views.metrics_grid(plan)),
-        "note": " ".join(views.metric_notes(plan)),
-        "against": [None if other is plan else vars(views.difference_grid(plan, other)) for _, other in references],
+        "grid": vars(text.metrics_grid(plan)),
+        "note": " ".join(text.metric_notes(plan)),
+        "against": [None if other is plan else vars(text.difference_grid(plan, other)) for _, other in references],
         "timeline": timeline
         and {"end": timeline.end, "rows": list(timeline.rows.items()), "caption": timeline.caption},
         "costs": [[formats.share_label(share), share.cost.mean] for share in shares[:10]],
-        "tables": [vars(grid) for grid in (views.breakdown_grid(plan), *views.detail_grids(plan)) if grid.rows],
+        "tables": [vars(grid) for grid in (text.breakdown_grid(plan), *text.detail_grids(plan)) if grid.rows],
         "cells": [[len(value) if isinstance(value, list) else value, formats.setting(value)] for value in values],
-        "toml": study_file.dumps({"policy": plan.policy}),
+        "toml": toml_text.dumps({"policy": plan.policy}),
     }
 
 

@@ -62,7 +62,7 @@ def random_system(rng):
 @pytest.mark.parametrize("seed", range(40))
 def test_kernel_and_event_log_agree_history_by_history(seed):
     study, policies = random_system(np.random.default_rng(seed))
-    evaluator, problem = study._evaluator, study.problem
+    evaluator, problem = study.resolved.evaluator, study.problem
     sampler = evaluator.sampler(policies)
     histories = sampler(seed, 0, 10, 1)[:, 0]
     assert sampler(seed, 0, 10, 16)[0, 0] == pytest.approx(histories.sum(axis=0)), "a history depends on its lane"
@@ -89,7 +89,7 @@ def test_kernel_and_event_log_agree_history_by_history(seed):
 @pytest.mark.parametrize("life", LIVES)
 def test_a_unit_that_is_always_repaired_at_once_fails_as_its_hazard_says(life):
     plan = evaluate({"unit": {"required": 1, "life": life, "initial_age": 3}}, {}, 30_000)
-    start, end = plan._problem.groups["unit"].life.cumulative_hazard([3, 15])
+    start, end = plan.problem.groups["unit"].life.cumulative_hazard([3, 15])
     assert_near(plan.metrics["system_failures"], end - start)
     assert_near(plan.metrics["reliability"], math.exp(start - end))
 

@@ -1,0 +1,53 @@
+"""Set the fronts of several runs side by side."""
+
+import logging
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from maintopt.errors import InputError
+from maintopt.results import pareto
+from maintopt.results.picking import pick
+from maintopt.results.plans import jsonable
+from maintopt.results.record import RunRecord
+
+
+@dataclass(frozen=True)
+class ComparedRuns:
+    """Hypervolumes are on one scale: shares of the box from the best of all the fronts to 10% past their worst."""
+
+    names: list[str]
+    runs: list[RunRecord]
+    hypervolumes: list[float]
+
+    def as_dict(self) -> dict[str, Any]:
+        first = pick(self.runs[0])
+        runs = [
+            {
+                "name": name,
+                "plans": len(run.front),
+                "evaluations": len(run.archive),
+                "hypervolume": volume,
+                "best": pick(run).as_dict(),
+                "best_minus_first": jsonable(pick(run).minus(first)),
+            }
+            for name, run, volume in zip(self.names, self.runs, self.hypervolumes)
+        ]
+        return {"objectives": list(self.runs[0].study.goals.names), "runs": runs}
+
+
+def side_by_side(runs: list[RunRecord]) -> ComparedRuns:
+    names = [str(run.folder or f"run {number}") for number, run in enumerate(runs, 1)]
+    first = runs[0].study
+    signs = {name: first.problem.metrics[name].sign for name in first.goals.names}
+    for name, run in zip(names, runs):
+        run.require_front()
+        problem, objectives = run.study.problem, run.study.goals.names
+        if {metric: problem.metrics[metric].sign for metric in objectives} != signs:
+            message = f"has the objectives {', '.join(objectives)}, but {names[0]} has {', '.join(signs)}."
+            raise InputError(f"{message} Compare runs with the same objectives.", file=name)
+        if problem.as_dict() != first.problem.as_dict():
+            logging.getLogger("maintopt").warning("%s and %s are runs of different problems.", names[0], name)
+    fronts = [np.array([[plan.metrics[n].mean * s for n, s in signs.items()] for plan in r.front]) for r in runs]
+    return ComparedRuns(names, runs, [pareto.hypervolume(front, np.vstack(fronts)) for front in fronts])

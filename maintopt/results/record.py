@@ -1,0 +1,112 @@
+"""All that is known of one run: what was asked, what was tried, and what came out."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar
+
+from maintopt.errors import InfeasibleError, InputError
+from maintopt.results.archive import Archive
+from maintopt.results.plans import Plan
+from maintopt.studies.goals import Goals
+from maintopt.studies.resolved import ResolvedStudy
+
+FORMAT = 1
+"""Of a run folder."""
+
+_STOP_MESSAGES = {
+    "generations": "reached its number of generations",
+    "max_evaluations": "reached max_evaluations",
+    "max_seconds": "reached max_seconds",
+    "stall_generations": "stopped improving for stall_generations",
+    "exhausted": "covered everything: the search space holds no other policy",
+    "no_new_policies": "could find no policy that it had not tried",
+    "completed": "ran to its end",
+    "interrupted": "was stopped before its end",
+}
+
+
+@dataclass
+class Outcome:
+    """How a run ended. `nearest` holds the plan that comes closest, when none is feasible."""
+
+    ROLES: ClassVar = ("front", "start", "nearest")
+    """The fields that hold plans."""
+
+    stop_reason: str
+    front: list[Plan]
+    start: list[Plan] = field(default_factory=list)
+    nearest: list[Plan] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    polish_evaluations: int = 0
+
+
+@dataclass(frozen=True)
+class RunRecord:
+    study: ResolvedStudy
+    outcome: Outcome
+    archive: Archive
+    folder: Path | None
+    versions: dict[str, str]
+
+    @property
+    def front(self) -> list[Plan]:
+        return self.outcome.front
+
+    @property
+    def start(self) -> list[Plan]:
+        return self.outcome.start
+
+    @property
+    def stop_message(self) -> str:
+        return _STOP_MESSAGES[self.outcome.stop_reason]
+
+    def summary(self) -> dict[str, Any]:
+        """What `result.json` holds, with the plans not yet spelled out."""
+        outcome, generations = self.outcome, self.archive.generations
+        return {
+            "format": FORMAT,
+            "title": self.study.title,
+            "objectives": list(self.study.goals.names),
+            "front": self.front,
+            "start": self.start,
+            "nearest": outcome.nearest[0].as_dict() if outcome.nearest else None,
+            "validated": outcome.stop_reason != "interrupted",
+            "evaluations": len(self.archive),
+            "polish_evaluations": outcome.polish_evaluations,
+            "generations": len(generations),
+            "stop_reason": outcome.stop_reason,
+            "stop_message": f"The search {self.stop_message}.",
+            "warnings": outcome.warnings,
+            "seed": self.study.seed,
+            "versions": self.versions,
+        }
+
+    def shortfall(self) -> InfeasibleError | None:
+        nearest = self.outcome.nearest
+        return infeasible("that the search found", self.study.goals, nearest[0]) if nearest else None
+
+    def require_front(self) -> None:
+        if shortfall := self.shortfall():
+            raise shortfall
+        if not self.front:
+            raise InputError("holds no plan yet. `maintopt resume` goes on with the run.", file=self.folder)
+
+    def named_starts(self) -> dict[str, Plan]:
+        return {"start" + (str(number) if number > 1 else ""): plan for number, plan in enumerate(self.start, 1)}
+
+    def named_plans(self) -> dict[str, Plan]:
+        """By the names that commands and reports use: 1, 2, … on the front, and start, start2, …"""
+        return {str(number): plan for number, plan in enumerate(self.front, 1)} | self.named_starts()
+
+    def plan_named(self, name: str) -> Plan:
+        self.require_front()
+        if not (plan := self.named_plans().get(name.strip().casefold())):
+            known = f"Use a number from 1 to {len(self.front)}{', or start' * bool(self.start)}."
+            raise InputError(f"has no plan '{name}'. {known}", file=self.folder)
+        return plan
+
+
+def infeasible(which: str, goals: Goals, nearest: Plan) -> InfeasibleError:
+    short = goals.shortfalls(nearest.policy, nearest.means)
+    message = f"No plan {which} meets the constraints. For the nearest, {'; '.join(short) or 'a metric is not finite'}."
+    return InfeasibleError(f"{message} Ease the constraints, or widen the ranges in [policy].", nearest)

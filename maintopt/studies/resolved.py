@@ -1,0 +1,143 @@
+"""A study as the floors above work with it: checked as a whole, with every default settled."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from maintopt.errors import InputError, Key, under
+from maintopt.evaluators.base import Evaluator, Simulator
+from maintopt.problems import fields
+from maintopt.problems.base import Problem
+from maintopt.problems.policies import Policy
+from maintopt.problems.ranges import Decisions
+from maintopt.studies import models
+from maintopt.studies.definition import Definition
+from maintopt.studies.goals import Goals, metric_name, read_constraint
+from maintopt.studies.settings import Search, Simulation
+
+_EVOLUTIONARY = ("ga", "nsga2")
+
+
+@dataclass(frozen=True)
+class ResolvedStudy:
+    definition: Definition
+    """The study with its defaults written out, so that it means the same in any later release."""
+    algorithm: str
+    decisions: Decisions
+    goals: Goals
+    start: list[Policy]
+    """Each start plan, laid over the values that `[policy]` fixes."""
+    evaluator: Evaluator
+
+    @property
+    def title(self) -> str:
+        return self.definition.title
+
+    @property
+    def seed(self) -> int:
+        return self.definition.seed
+
+    @property
+    def problem(self) -> Problem:
+        return self.definition.problem
+
+    @property
+    def search(self) -> Search:
+        return self.definition.search
+
+    @property
+    def simulation(self) -> Simulation:
+        return self.definition.simulation
+
+    @property
+    def evolves(self) -> bool:
+        return self.algorithm in _EVOLUTIONARY
+
+    def changed(self, **tables: object) -> "ResolvedStudy":
+        return resolve(self.definition.model_copy(update=tables))
+
+
+def resolve(given: Definition) -> ResolvedStudy:
+    """Check that the tables agree with one another. No plug-in is run."""
+    problem, search = given.problem, given.search
+    evaluator = models.evaluator_for(problem)
+    with under("policy"):
+        decisions = problem.read_decisions(given.policy)
+    with under("search"):
+        named = _named_algorithm(search, evaluator)
+        goals = _goals(problem, search, single=named in ("ga", *evaluator.algorithms))
+        algorithm = named or ("ga" if len(goals.names) == 1 else "nsga2")
+        _check_algorithm(algorithm, search, goals, evaluator)
+        fixed = _values_only(given.policy, decisions)
+        with under("start"):
+            start = fields.listed(lambda plan: problem.read_policy(problem.overlay(fixed, plan)), search.start)
+    settled = {
+        "search": _settled_search(search, algorithm, goals, evaluator),
+        "simulation": _settled_simulation(given.simulation, evaluator),
+    }
+    definition = Definition.read({name: getattr(given, name) for name in Definition.model_fields} | settled)
+    return ResolvedStudy(definition, algorithm, decisions, goals, start, evaluator)
+
+
+def _named_algorithm(search: Search, evaluator: Evaluator) -> str | None:
+    if search.algorithm is None:
+        return None
+    with under("algorithm"):
+        return fields.word(*_EVOLUTIONARY, "exhaustive", *evaluator.algorithms, nsgaii="nsga2")(search.algorithm)
+
+
+def _goals(problem: Problem, search: Search, *, single: bool) -> Goals:
+    default = (problem.total_cost or problem.default_objectives[0],) if single else problem.default_objectives
+    with under("objectives"):
+        given = default if search.objectives is None else search.objectives
+        objectives = fields.listed(lambda name: metric_name(problem, name), given)
+        if not objectives or len(set(objectives)) < len(objectives):
+            raise InputError(f"must name one or more different metrics of: {', '.join(problem.metrics)}.")
+    with under("constraints"):
+        constraints = fields.listed(lambda text: read_constraint(problem, text), search.constraints)
+    return Goals(problem, objectives, constraints)
+
+
+def _check_algorithm(name: str, search: Search, goals: Goals, evaluator: Evaluator) -> None:
+    if name == "ga" and len(goals.names) > 1:
+        raise InputError('ga takes one objective. Keep one, or use "nsga2".', "algorithm")
+    if name in evaluator.algorithms:
+        total, remedy = goals.problem.total_cost, 'Remove it, or use algorithm = "ga" or "nsga2".'
+        if goals.names != (total,):
+            raise InputError(f"{name} minimises {total} alone. {remedy}", "objectives")
+        for key in ("constraints", "encoding"):
+            if getattr(search, key):
+                raise InputError(f"{name} takes no {key}. {remedy}", key)
+
+
+def _settled_search(search: Search, algorithm: str, goals: Goals, evaluator: Evaluator) -> Search:
+    settled: dict[str, object] = {"objectives": goals.names, "algorithm": algorithm}
+    if algorithm in _EVOLUTIONARY:
+        population, generations = evaluator.default_search
+        if search.max_evaluations:  # a small budget goes further in more generations
+            population = min(population, max(search.max_evaluations // 25, 8))
+        settled["population"] = search.population or population
+        if not (search.max_evaluations or search.max_seconds or search.stall_generations):
+            settled["generations"] = search.generations or generations
+    return search.model_copy(update=settled)
+
+
+def _settled_simulation(given: Simulation, evaluator: Evaluator) -> Simulation:
+    if not isinstance(evaluator, Simulator):
+        return given
+    replications = given.replications or evaluator.default_replications[0]
+    fresh = given.validation_replications or max(evaluator.default_replications[1], replications)
+    return Simulation(replications=replications, validation_replications=fresh)
+
+
+def _values_only(table: Mapping[str, Any], decisions: Decisions, path: Key = ()) -> Policy:
+    """The keys of `[policy]` that hold no range."""
+    values = {}
+    for key, value in table.items():
+        here = (*path, key)
+        inside = [ranged for ranged in decisions.ranges if ranged[: len(here)] == here]
+        if not inside:
+            values[key] = value
+        elif here not in inside and all(isinstance(ranged[len(here)], str) for ranged in inside):
+            values |= {key: nested} if (nested := _values_only(value, decisions, here)) else {}
+    return values

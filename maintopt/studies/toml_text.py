@@ -1,0 +1,67 @@
+"""Study documents to and from TOML text."""
+
+import json
+import re
+import tomllib
+from collections.abc import Mapping
+from typing import Any
+
+from maintopt.errors import InputError, Key
+from maintopt.problems import fields
+
+Document = dict[str, Any]
+
+
+def parse(text: str) -> Document:
+    try:
+        return _checked_depth(tomllib.loads(_plain_spaces(text)))
+    except (ValueError, RecursionError) as error:
+        if isinstance(error, InputError):
+            raise
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip()[:100] if place else ""
+        remedy = "Text needs straight quotes, numbers a decimal point and no unit, and each key may stand once."
+        raise InputError(f"is not valid TOML: {error}.{f' The line is: {line}' * bool(line)}\n{remedy}") from None
+
+
+def dumps(document: Mapping[str, Any], path: Key = ()) -> str:
+    """TOML with a heading for each table of tables; ranges and lifetimes stay on one line."""
+
+    def headed(key: str, value: Any) -> bool:
+        return (
+            isinstance(value, Mapping) and key != "life" and not value.keys() & {"min", "choices", "step", "max_count"}
+        )
+
+    lines = [f"{_key(key)} = {_value(value)}\n" for key, value in document.items() if not headed(key, value)]
+    tables = [dumps(value, (*path, key)) for key, value in document.items() if headed(key, value)]
+    heading = f"\n[{'.'.join(_key(str(part)) for part in path)}]\n" if path and (lines or not tables) else ""
+    text = heading + "".join(lines + tables)
+    return text if path else text.lstrip("\n")
+
+
+def _key(key: str) -> str:
+    return key if re.fullmatch(r"[\w-]+", key, re.ASCII) else _value(key)
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{_key(key)} = {_value(item)}" for key, item in value.items()) + " }"
+    if fields.is_list(value):
+        return "[" + ", ".join(map(_value, value)) + "]"
+    if isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return str(value).lower()
+
+
+def _plain_spaces(text: str) -> str:
+    """Spaces pasted from a page or a word processor, outside strings, become plain ones."""
+    strings = r'''"""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*'''
+    return re.sub(f"({strings})|[\u00a0\u2007\u202f\u3000]", lambda match: match[1] or " ", text)
+
+
+def _checked_depth(value: Any, path: Key = ()) -> Any:
+    if len(path) > 20:
+        raise InputError("is nested too deeply for a study.", *path[:3])
+    for key, item in value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ():
+        _checked_depth(item, (*path, key))
+    return value

@@ -1,0 +1,62 @@
+"""What is shown of comparisons, sweeps and break-even ranges."""
+
+from collections.abc import Sequence
+
+from maintopt.problems import words
+from maintopt.results.break_even import PriceRange
+from maintopt.results.comparing import ComparedRuns
+from maintopt.results.picking import pick
+from maintopt.results.sweeping import SweptRuns
+from maintopt.views import formats
+from maintopt.views.blocks import Grid, View
+from maintopt.views.text import difference_grid
+
+
+def comparison_view(compared: ComparedRuns) -> View:
+    first, study = compared.runs[0], compared.runs[0].study
+    names, single = study.goals.names, len(study.goals.names) == 1
+    header = ["run", "plans", "evaluations", *(f"best {study.problem.label(name)}" for name in names)]
+    rows = [
+        [name, f"{len(run.front):,}", f"{len(run.archive):,}"]
+        + [formats.compact(pick(run, best=metric).metrics[metric]) for metric in names]
+        + [f"{volume:.4f}"] * (not single)
+        for name, run, volume in zip(compared.names, compared.runs, compared.hypervolumes)
+    ]
+    view: View = [Grid(header + ["hypervolume"] * (not single), rows)]
+    which = "best plan" if single or not study.problem.total_cost else "plan of lowest total cost"
+    for name, run in zip(compared.names[1:], compared.runs[1:]):
+        view += [
+            f"The {which} of {name}, against that of {compared.names[0]}:",
+            difference_grid(pick(run), pick(first)),
+        ]
+    return view
+
+
+def sweep_view(swept: SweptRuns) -> View:
+    problem, found = swept.study.problem, [plan for plan in swept.plans if plan]
+    metrics = list(dict.fromkeys([swept.metric, *swept.study.goals.names, problem.default_objectives[-1]]))
+    paths = formats.decisions([plan.policy for plan in found])
+    rows = [
+        [
+            words.setting(value),
+            *(formats.compact(plan.metrics[name]) if plan else "" for name in metrics),
+            formats.summary(plan.policy, paths) if plan else "no feasible plan",
+        ]
+        for value, plan in zip(swept.values, swept.plans)
+    ]
+    header = [swept.key.rpartition(".")[2], *map(problem.label, metrics)]
+    view: View = [Grid([*header, "best plan"], rows, prose=(len(header),))]
+    return view + (break_even_view(swept.key, swept.break_even) if swept.break_even else [])
+
+
+def break_even_view(key: str, ranges: Sequence[PriceRange]) -> View:
+    def edge(found: PriceRange) -> str:
+        return formats.number(
+            found.low, found.low_margin
+        ) + f" ± {formats.number(found.low_margin, found.low_margin)}" * bool(found.low_margin)
+
+    paths = formats.decisions([found.policy for found in ranges])
+    ends = [formats.number(found.low, found.low_margin) for found in ranges[1:]] + ["any"]
+    rows = [[edge(r), end, words.figure(r.quantity), formats.summary(r.policy, paths)] for r, end in zip(ranges, ends)]
+    intro = f"Break-even ranges of {key}, among the plans evaluated, from their stored counts:"
+    return [intro, Grid(["from", "to", "times paid", "cheapest plan"], rows, prose=(3,))]
