@@ -11,6 +11,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
+
 from maintopt.errors import InputError, PluginError, suggest
 
 _LIBRARY_FOLDERS = (
@@ -71,8 +73,6 @@ def load(reference: Any) -> Any:
 
 
 def _run_file(path: Path) -> types.ModuleType:
-    import cloudpickle
-
     module = types.ModuleType("maintopt_plugin_" + hashlib.sha256(bytes(path)).hexdigest()[:12])
     module.__file__ = str(path)
     before = set(sys.modules)

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError
 from typing import Any
 
+import cloudpickle
+
 from maintopt.errors import InputError, MaintoptError, WorkerError
 from maintopt.evaluators.workers import Workers
 
@@ -51,8 +53,6 @@ class Cluster(Workers):
         return self._threads
 
     def _submit(self, task: Callable[[], Any]) -> Any:
-        import cloudpickle
-
         # As bytes: Dask's own pickling would send a plug-in's functions by a name that workers lack.
         return self._asking(self._client.submit, _run_task, cloudpickle.dumps(task), pure=False)
 
@@ -92,6 +92,4 @@ class Cluster(Workers):
 
 
 def _run_task(task: bytes) -> Any:
-    import cloudpickle
-
     return cloudpickle.loads(task)()

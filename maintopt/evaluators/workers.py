@@ -1,14 +1,16 @@
 """Where tasks run: in this thread, or on joblib's threads or processes."""
 
+import os
+import signal
+import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from maintopt import limits
 from maintopt.errors import WorkerError, under
-from maintopt.evaluators.base import Evaluator, Simulator
 from maintopt.problems import fields
 
 Label = TypeVar("Label")
@@ -98,10 +100,6 @@ class Processes(Workers):
 
 def _follow_parent() -> None:
     """Leave Ctrl-C and stdout to the parent, and end when it does, even if it is killed."""
-    import os
-    import signal
-    import threading
-    import time
 
     def watch(parent: int) -> None:
         while os.getppid() == parent:
@@ -121,21 +119,3 @@ def job_count(jobs: int | None) -> int:
         return joblib.cpu_count()
     with under("jobs"):
         return fields.count_within(1, limits.JOBS, "jobs")(jobs)
-
-
-@contextmanager
-def open_workers(evaluator: Evaluator, jobs: int | None = None, scheduler: Any = None) -> Iterator[Workers]:
-    """The workers that suit an evaluator. A closed form is quicker than the trip to one."""
-    count = job_count(jobs)
-    workers = Workers()
-    if scheduler is not None:
-        from maintopt.evaluators.cluster import Cluster
-
-        workers = Cluster(scheduler)
-    elif isinstance(evaluator, Simulator) and count > 1:
-        workers = Processes(count) if evaluator.needs_processes else Threads(count)
-    try:
-        evaluator.prepare()
-        yield workers
-    finally:
-        workers.close()

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
 
 from maintopt.errors import InputError
 from maintopt.operators.binary import Binary
@@ -68,9 +70,6 @@ class _Pymoo(Adapter):
         self.operator = operator
 
     def _vary(self, gene: Gene, parents: list[np.ndarray], rng: Generator) -> Any:
-        from pymoo.core.population import Population
-        from pymoo.core.problem import Problem
-
         # pymoo's operators need equal lengths, so lists are varied over the length that they share.
         if not (shared := min(map(len, parents))):
             return parents

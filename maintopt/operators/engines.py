@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
 
 from maintopt.operators.adapters import seeded_globals
 
@@ -38,8 +40,6 @@ class Engine(ABC):
 
 class PymooEngine(Engine):
     def __init__(self, algorithm: str) -> None:
-        from pymoo.core.problem import Problem
-
         super().__init__(algorithm)
         if self.pareto:
             from pymoo.algorithms.moo.nsga2 import NSGA2 as Algorithm
@@ -62,9 +62,7 @@ class PymooEngine(Engine):
         return lambda pairs: algorithm.mating.selection.do(self._problem, members, pairs, 2, **options)
 
     @staticmethod
-    def _population(objectives: np.ndarray, violation: np.ndarray, crowding: np.ndarray) -> Any:
-        from pymoo.core.population import Population
-
+    def _population(objectives: np.ndarray, violation: np.ndarray, crowding: np.ndarray) -> Population:
         return Population.new(F=objectives, CV=violation[:, None], crowding=crowding)
 
 

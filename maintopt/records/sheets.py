@@ -11,6 +11,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from python_calamine import CalamineError, CalamineWorkbook
+
 from maintopt import limits, textfile
 from maintopt.errors import InputError, suggest
 from maintopt.records.layout import Layout, at_row, option
@@ -60,8 +62,6 @@ def _swallowed_rows(cells: list[str], delimiter: str) -> bool:
 
 
 def _sheets(data: bytes, wanted: str | None) -> list[Reading]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
     try:
         if data.startswith(b"PK"):
             _check_size(zipfile.ZipFile(io.BytesIO(data)))

@@ -1,12 +1,13 @@
 """Where work runs and how it is shown. Nothing here changes a result."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from maintopt.evaluators.base import Evaluator
-from maintopt.evaluators.workers import Workers, job_count, open_workers
+from maintopt.evaluators.base import Evaluator, Simulator
+from maintopt.evaluators.cluster import Cluster
+from maintopt.evaluators.workers import Processes, Threads, Workers, job_count
 from maintopt.runs.progress import Progress
 
 
@@ -21,5 +22,15 @@ class Execution:
 
     @contextmanager
     def open(self, evaluator: Evaluator) -> Iterator[tuple[Workers, Progress]]:
-        with open_workers(evaluator, self.jobs, self.scheduler) as workers, Progress(self.progress) as bar:
-            yield workers, bar
+        with closing(self._workers_for(evaluator)) as workers:
+            evaluator.prepare()
+            with Progress(self.progress) as bar:
+                yield workers, bar
+
+    def _workers_for(self, evaluator: Evaluator) -> Workers:
+        """A closed form is quicker than the trip to a worker."""
+        if self.scheduler is not None:
+            return Cluster(self.scheduler)
+        if isinstance(evaluator, Simulator) and (count := job_count(self.jobs)) > 1:
+            return Processes(count) if evaluator.needs_processes else Threads(count)
+        return Workers()
