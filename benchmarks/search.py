@@ -33,7 +33,7 @@ def _model_5(case: int, changes: dict) -> Iterator[Row]:
         "model-5", changes | {"search.algorithm": "exhaustive", "seed": 99, "simulation.replications": 20_000}
     )
     archive, fingerprint = everything.run().record.archive, everything.problem.fingerprint
-    best = archive["objectives"][archive.front]
+    best = archive.objectives[archive.front]
 
     def median(front_of: Callable[[maintopt.Study, int], list[dict]], **search: object) -> float:
         shares = []
@@ -42,7 +42,7 @@ def _model_5(case: int, changes: dict) -> Iterator[Row]:
                 "model-5", changes | {"seed": seed} | {f"search.{key}": value for key, value in search.items()}
             )
             rows = [archive.rows[fingerprint(policy)] for policy in front_of(study, seed)]
-            shares.append(pareto.hypervolume(archive["objectives"][rows], best) / pareto.hypervolume(best, best))
+            shares.append(pareto.hypervolume(archive.objectives[rows], best) / pareto.hypervolume(best, best))
         return float(np.median(shares))
 
     for engine in ("pymoo", "deap"):

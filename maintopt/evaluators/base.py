@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,21 @@ Score = Callable[[list[Policy]], Mapping[str, np.ndarray]]
 
 Sampler = Callable[[int, int, int, int], np.ndarray]
 """(stream, first, last, block) in; [block, (total, squared deviations), policy, column] out."""
+
+
+class Event(NamedTuple):
+    """One thing that happened in a simulated history, with its discounted cost."""
+
+    time: float
+    kind: str
+    group: str | None = None
+    unit: int | None = None
+    cost: float = 0.0
+    duration: float = 0.0
+
+
+Details = dict[str, list[dict[str, Any]]]
+"""Tables by name, each a list of rows."""
 
 
 class Evaluator:
@@ -43,11 +58,11 @@ class Evaluator:
         """The (group, kind, cost) terms of a closed-form `cost`."""
         return []
 
-    def details(self, policy: Policy) -> dict[str, Any]:
+    def details(self, policy: Policy) -> Details:
         """Further exact results, for a plan that is reported."""
         return {}
 
-    def history(self, policy: Policy, stream: int, replication: int) -> Iterator[Any]:
+    def history(self, policy: Policy, stream: int, replication: int) -> Iterator[Event]:
         raise InputError(f"the {self.problem.model} model has no event histories; the inspection model has.")
 
 

@@ -1,12 +1,13 @@
 """The tables of Babishin's thesis."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 from maintopt import examples
 from maintopt.api.study import Study, load_study
 from maintopt.evaluators.inspection.staged import replacement_age
 from maintopt.problems import policies
+from maintopt.problems.inspection.problem import InspectionProblem
 from maintopt.published.figure import AGREES, DIFFERS, Figure, printed_tables, to_printed_digits
 from maintopt.results import intervals
 from maintopt.views import formats
@@ -35,10 +36,10 @@ def _example(name: str, changes: dict[str, Any]) -> Study:
     return load_study(examples.path_of(name), {"simulation.replications": _REPLICATIONS, **changes})
 
 
-def _policy(study: Study, schedule: Any, limits: list[int], ages: list[float]) -> policies.Policy:
+def _policy(study: Study, schedule: float | list[float], limits: list[int], ages: list[float]) -> policies.Policy:
     policy = policies.copied(study.resolved.decisions.fixed)
     policy["inspection_times" if isinstance(schedule, list) else "inspection_interval"] = schedule
-    groups = list(study.problem.groups)  # type: ignore[attr-defined]
+    groups = list(cast(InspectionProblem, study.problem).groups)
     for key, names, values in (("repair_limit", groups, limits), ("replacement_age", groups[len(limits) :], ages)):
         for name, value in zip(names, values):
             policies.put(policy, (name, key), value)
@@ -75,7 +76,7 @@ def _break_even(jobs: int | None) -> Iterator[Figure]:
 
 
 def _staged() -> Iterator[Figure]:
-    problem: Any = _example("model-4", {}).problem
+    problem = cast(InspectionProblem, _example("model-4", {}).problem)
     for number, printed in enumerate(("9.39", "10.52", "3.62"), 1):
         age = replacement_age(problem.groups[f"hard{number}"])
         yield to_printed_digits("Stage 1, from Table 11", f"hard{number}: replacement age", printed, age)

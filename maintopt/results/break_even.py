@@ -56,8 +56,8 @@ def ranges(study: ResolvedStudy, archives: Sequence[Archive], key: str) -> list[
     policies: list[str] = []
     lines: list[tuple] = []
     for archive in filter(len, archives):
-        rows = archive.in_full(np.flatnonzero(archive["violation"] == 0))
-        mean, stderr = archive["mean"][rows], archive["stderr"][rows]
+        rows = archive.in_full(np.flatnonzero(archive.violation == 0))
+        mean, stderr = archive.mean[rows], archive.stderr[rows]
         price = next(i.price for i in archive.goals.problem.cost_items() if i.price_key == items[0].price_key)
         policies += [archive.texts[row] for row in rows]
         lines += zip(mean @ others, mean @ priced, stderr[:, total], stderr @ priced, [price] * len(rows))

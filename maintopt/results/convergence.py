@@ -33,12 +33,12 @@ def trace(archive: Archive) -> Convergence:
     diversity = [generation.diversity for generation in generations if len(generation.members)]
 
     if len(goals.names) > 1:
-        points = pareto.evened(archive["objectives"], archive["objectives"][front]) if count else np.zeros((0, 2))
+        points = pareto.evened(archive.objectives, archive.objectives[front]) if count else np.zeros((0, 2))
         volumes = [pareto.hypervolume(points[rows], points[front]) for rows in fronts]
         return Convergence(evaluations, "hypervolume (share of the box)", {"hypervolume": volumes}, diversity)
 
     def average(rows: np.ndarray) -> float:
-        values = archive["mean"][rows[archive["violation"][rows] == 0], goals.column[goals.names[0]]]
+        values = archive.mean[rows[archive.violation[rows] == 0], goals.column[goals.names[0]]]
         return float(values.mean()) if len(values) else np.nan
 
     series = {"best": [average(rows) for rows in fronts]}

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from maintopt.evaluators.base import Details
 from maintopt.problems.base import Problem
 from maintopt.problems.policies import Policy
 from maintopt.results import intervals
@@ -46,7 +47,7 @@ class Plan:
     metrics: dict[str, Estimate]
     replications: int
     breakdown: list[CostShare] = field(repr=False)
-    details: dict[str, Any] = field(repr=False)
+    details: Details = field(repr=False)
     marks: tuple[str, ...] = ()
     parameter_uncertainty: dict[str, tuple[float, float]] = field(default_factory=dict, repr=False)
     """The 95% range of each metric over the lifetimes that the failure records allow."""

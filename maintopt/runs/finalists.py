@@ -23,17 +23,17 @@ def shortlist(study: ResolvedStudy, archive: Archive) -> list[Policy]:
     go too, from a little short of the constraints to well clear of them.
     """
     goals, rows = study.goals, archive.in_full(np.arange(len(archive)))
-    objectives, violation = archive["objectives"], archive["violation"]
-    margin = goals.margin(archive["mean"], archive["stderr"])
+    objectives, violation = archive.objectives, archive.violation
+    margin = goals.margin(archive.mean, archive.stderr)
     near = rows[margin[rows] >= _MARGINS[0]]
-    near = near[goals.breach(archive.policies(near), archive["mean"][near]) == 0]
+    near = near[goals.breach(archive.policies(near), archive.mean[near]) == 0]
     points = np.column_stack([objectives[near], -np.minimum(margin[near], _MARGINS[1])])
     ladder = pareto.nondominated(points)
 
-    most = _most_finalists(study, noisy=bool(archive["stderr"][near[ladder]].any()))
+    most = _most_finalists(study, noisy=bool(archive.stderr[near[ladder]].any()))
     keep = []
     if (total := study.problem.total_cost) and len(ladder):
-        keep.append(int(archive["mean"][near[ladder], goals.column[total]].argmin()))
+        keep.append(int(archive.mean[near[ladder], goals.column[total]].argmin()))
     chosen = near[ladder[pareto.spread_out(points[ladder], most, keep)]].tolist()
     if len(goals.names) == 1 or not len(archive.front):
         chosen += rows[np.lexsort([objectives[rows, 0], violation[rows]])[:_RUNNERS_UP]].tolist()
@@ -51,11 +51,11 @@ def _most_finalists(study: ResolvedStudy, *, noisy: bool) -> int:
 
 def _close_behind(archive: Archive, rows: np.ndarray, count: int) -> list[int]:
     """Up to `count` plans of the next two fronts that the first beats by less than a standard error."""
-    found, objectives, layer = [], archive["objectives"], archive.front
+    found, objectives, layer = [], archive.objectives, archive.front
     for _ in range(2 if count > 0 else 0):
         rows = np.setdiff1d(rows, layer)
         layer = archive.best_of(rows)
-        errors = np.abs(archive.goals.objectives(archive["stderr"][layer]))
+        errors = np.abs(archive.goals.objectives(archive.stderr[layer]))
         found += layer[
             errors.any(axis=1) & ~pareto.beaten(objectives[layer] - errors, objectives[archive.front])
         ].tolist()
@@ -68,7 +68,7 @@ def polished(study: ResolvedStudy, space: Space, archive: Archive) -> tuple[list
     target = goals.names[0] if len(goals.names) == 1 else study.problem.total_cost
     if not isinstance(evaluator, ClosedForm) or target not in goals.names or not space.varies_freely:
         return [], 0
-    if not len(archive.front) or not space.real_columns(archive["genome"][archive.front]).any():
+    if not len(archive.front) or not space.real_columns(archive.genomes[archive.front]).any():
         return [], 0
     place, spent = goals.names.index(target), 0
     budget = min(20_000 + 600 * space.width, (study.search.max_evaluations or np.inf) - len(archive))
@@ -85,10 +85,10 @@ def polished(study: ResolvedStudy, space: Space, archive: Archive) -> tuple[list
             goals.slack(means), nan=-1e100
         )
 
-    best = archive.front[archive["objectives"][archive.front, place].argmin()]
+    best = archive.front[archive.objectives[archive.front, place].argmin()]
     # The first generation is still spread over the whole space.
     first = np.arange(archive.generations[0].evaluations)
-    order = np.lexsort([archive["objectives"][first, place], archive["violation"][first]])
-    others = archive["genome"][order[np.unique(np.geomspace(1, len(first) / 2 + 1, _FRESH_STARTS).astype(int)) - 1]]
-    policy = space.decode(polish(space, archive["genome"][best].copy(), others, judge))
+    order = np.lexsort([archive.objectives[first, place], archive.violation[first]])
+    others = archive.genomes[order[np.unique(np.geomspace(1, len(first) / 2 + 1, _FRESH_STARTS).astype(int)) - 1]]
+    policy = space.decode(polish(space, archive.genomes[best].copy(), others, judge))
     return [policy], spent

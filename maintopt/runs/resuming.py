@@ -88,7 +88,7 @@ def _with_plugins_of(source: Definition, study: ResolvedStudy) -> ResolvedStudy:
 def _check_same_encoding(folder: Folder, space: Space, archive: Archive) -> None:
     if not archive.generations or not len(members := archive.generations[-1].members):
         return
-    genomes, fingerprint = archive["genome"][members], space.problem.fingerprint
+    genomes, fingerprint = archive.genomes[members], space.problem.fingerprint
     same = genomes.shape[1] == space.width
     if not same or not all(
         archive.rows.get(fingerprint(space.decode(genome))) == row for genome, row in zip(genomes, members)

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -60,8 +59,8 @@ class Searcher:
         members = np.zeros(0, int)
         if archive.generations:
             members, crowding = archive.generations[-1].members, archive.generations[-1].crowding
-            mate = engine.mating(archive["objectives"][members], archive["violation"][members], crowding, rng)
-            batch.fill(lambda count: breed(space, archive["genome"][members[mate(count)]], rng))
+            mate = engine.mating(archive.objectives[members], archive.violation[members], crowding, rng)
+            batch.fill(lambda count: breed(space, archive.genomes[members[mate(count)]], rng))
         else:
             batch.wanted = self._allowed(max(size, len(study.start)))
             batch.take(space.encode(policy, rng) for policy in study.start)
@@ -69,7 +68,7 @@ class Searcher:
         ended = self._top_up(batch)
 
         pool = np.concatenate([members, archive.in_full(self._score(batch, screened=engine.pareto))])
-        objectives, violation = archive["objectives"][pool], archive["violation"][pool]
+        objectives, violation = archive.objectives[pool], archive.violation[pool]
         kept, crowding = engine.survive(pareto.evened(objectives, objectives[violation == 0]), violation, size, rng)
         self._close_generation(pool[kept], crowding, ended)
 
@@ -92,7 +91,7 @@ class Searcher:
         self._score(batch, screened=False)
         self._close_generation(np.zeros(0, int), np.zeros(0), ended)
 
-    def _score_listed(self, policies: list[Policy]) -> dict[str, Any]:
+    def _score_listed(self, policies: list[Policy]) -> dict[str, np.ndarray]:
         problem, batch = self.study.problem, self._batch(len(policies))
         checked = [problem.read_policy(policy) for policy in policies]
         for policy in checked:
@@ -101,7 +100,7 @@ class Searcher:
             self._score(batch, screened=False)
             self._close_generation(np.zeros(0, int), np.zeros(0), "")
         rows = [self.archive.rows[problem.fingerprint(policy)] for policy in checked]
-        return dict(zip(self.study.evaluator.columns, self.archive["mean"][rows].T))
+        return dict(zip(self.study.evaluator.columns, self.archive.mean[rows].T))
 
     def _score(self, batch: Batch, *, screened: bool) -> np.ndarray:
         if not batch.policies:
@@ -129,10 +128,10 @@ class Searcher:
         # A good plan is now and then lost this way. Only a dense front can spare it.
         if len(archive.front) < max(_DENSE_FRONT, (self.study.search.population or 0) / 2):
             return np.ones(len(early.mean), bool)
-        return ~pareto.beaten(goals.objectives(early.mean), goals.objectives(archive["early"][archive.front]))
+        return ~pareto.beaten(goals.objectives(early.mean), goals.objectives(archive.early[archive.front]))
 
     def _close_generation(self, members: np.ndarray, crowding: np.ndarray, ended: str) -> None:
-        diversity = self.space.diversity(self.archive["genome"][members])
+        diversity = self.space.diversity(self.archive.genomes[members])
         seconds = time.monotonic() - self._began
         self.archive.generations.append(Generation(len(self.archive), seconds, members, crowding, diversity, ended))
         self._checkpoint()

@@ -29,12 +29,12 @@ def reason(study: ResolvedStudy, archive: Archive) -> str:
 
 
 def _improved_since(archive: Archive, evaluations: int) -> bool:
-    before = archive["objectives"][archive.best_of(np.arange(evaluations))]
+    before = archive.objectives[archive.best_of(np.arange(evaluations))]
     if not len(before):
-        return archive["violation"].min() < archive["violation"][:evaluations].min() * (1 - _STALLED) or bool(
+        return archive.violation.min() < archive.violation[:evaluations].min() * (1 - _STALLED) or bool(
             len(archive.front)
         )
-    now = archive["objectives"][archive.front]
+    now = archive.objectives[archive.front]
     if now.shape[1] == 1:
         return now.min() < before.min() - _STALLED * abs(before.min())
     both = pareto.evened(np.vstack([before, now]))

@@ -72,10 +72,7 @@ class Store:
     def add_generation(self, archive: Archive) -> None:
         number, latest = len(archive.generations), archive.generations[-1]
         rows = range(archive.generations[-2].evaluations if number > 1 else 0, latest.evaluations)
-        replications, arrays = (
-            archive["replications"],
-            [archive[name] for name in ("genome", "mean", "stderr", "early")],
-        )
+        replications, arrays = archive.replications, (archive.genomes, archive.mean, archive.stderr, archive.early)
         evaluations = (
             (
                 row,

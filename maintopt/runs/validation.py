@@ -53,8 +53,8 @@ def front_so_far(study: ResolvedStudy, archive: Archive) -> Outcome:
     warning = "The run is unfinished: these figures are the search's own, and lean to the hopeful side."
     if not len(archive.front):
         return Outcome("interrupted", [], warnings=[warning])
-    rows = archive.front[pareto.spread_out(archive["objectives"][archive.front], 2_000)]
-    order = _in_order(study, rows, archive["mean"])
+    rows = archive.front[pareto.spread_out(archive.objectives[archive.front], 2_000)]
+    order = _in_order(study, rows, archive.mean)
     plans = plans_from(study.evaluator, list(archive.policies(order)), archive.scores(np.array(order)))
     return Outcome("interrupted", _marked(study, plans), warnings=[warning])
 

@@ -29,9 +29,9 @@ def runners_up(run: RunRecord) -> np.ndarray:
     archive, problem = run.archive, run.study.problem
     if len(run.study.goals.names) > 1 or not run.front:
         return np.zeros((0, len(problem.metrics)))
-    rows = np.flatnonzero(archive["violation"] == 0)
-    rows = rows[np.argsort(archive["objectives"][rows, 0], kind="stable")][: max(int(0.9 * len(rows)), 50)]
-    means = archive["mean"][:, : len(problem.metrics)]
+    rows = np.flatnonzero(archive.violation == 0)
+    rows = rows[np.argsort(archive.objectives[rows, 0], kind="stable")][: max(int(0.9 * len(rows)), 50)]
+    means = archive.mean[:, : len(problem.metrics)]
     # They were scored on the search's draws. Moved by the best plan's own change on fresh ones, they compare with it.
     best = archive.rows.get(problem.fingerprint(run.front[0].policy))
     others = means[rows[:: len(rows) // _BACKGROUND + 1]] + (0 if best is None else means_of(run.front) - means[best])

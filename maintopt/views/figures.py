@@ -90,7 +90,7 @@ def surface(
 
     (xs, columns, x_label), (ys, rows, y_label) = (_levels(tried, name, paths[name]) for name in (x, y))
     grid = np.full((len(ys), len(xs)), np.inf)
-    values = np.where(archive["violation"] == 0, sign * archive["mean"][:, study.goals.column[metric]], np.inf)
+    values = np.where(archive.violation == 0, sign * archive.mean[:, study.goals.column[metric]], np.inf)
     np.minimum.at(grid, (rows, columns), values)
     ax, finite = drawing.axes(ax), np.sort(grid[np.isfinite(grid)])
     # A few very poor cells would leave all the good ones one colour.

@@ -38,13 +38,13 @@ def sweep_rows(swept: SweptRuns) -> list[Row]:
 def archive_rows(archive: Archive) -> list[Row]:
     rows = []
     for index, policy in enumerate(archive.policies()):
-        row: Row = {"feasible": bool(archive["violation"][index] == 0)}
+        row: Row = {"feasible": bool(archive.violation[index] == 0)}
         for name, column in archive.goals.column.items():
             row |= {
-                name: float(archive["mean"][index, column]),
-                f"{name}_stderr": float(archive["stderr"][index, column]),
+                name: float(archive.mean[index, column]),
+                f"{name}_stderr": float(archive.stderr[index, column]),
             }
-        rows.append(_with_policy(row | {"replications": int(archive["replications"][index])}, policy))
+        rows.append(_with_policy(row | {"replications": int(archive.replications[index])}, policy))
     return rows
 
 

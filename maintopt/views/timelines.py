@@ -1,9 +1,10 @@
 """matplotlib figures of one plan in time: its schedule, and one simulated history."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from maintopt.errors import InputError, under
 from maintopt.evaluators import scoring
+from maintopt.evaluators.base import Event
 from maintopt.problems import fields, words
 from maintopt.problems.policies import Policy
 from maintopt.results.plans import Plan
@@ -40,11 +41,12 @@ def history(study: ResolvedStudy, policy: Policy, *, replication: int = 0, ax: "
     with under("replication"):
         replication = fields.count(replication)
     events = list(study.evaluator.history(policy, scoring.stream_key(study.seed, scoring.SEARCH), replication))
-    units = [(event.group, event.unit) for event in events if event.kind == "acquisition"]
-    rows, ax = {unit: row for row, unit in enumerate(units)}, drawing.axes(ax)
+    units = [(event.group or "", event.unit or 0) for event in events if event.kind == "acquisition"]
+    rows: dict[tuple, int] = {unit: row for row, unit in enumerate(units)}
+    ax = drawing.axes(ax)
     end = max(event.time for event in events)
 
-    def of_kind(kind: str) -> list[Any]:
+    def of_kind(kind: str) -> list[Event]:
         return [event for event in events if event.kind == kind]
 
     ax.hlines(range(len(units)), 0, end, color="#C5CBD0", linewidth=2)

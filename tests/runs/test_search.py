@@ -41,7 +41,7 @@ def test_a_thousand_evaluations_reach_the_exhaustive_hypervolume_on_each_engine(
         archive = (
             example("model-5", changes | {f"search.{key}": value for key, value in search.items()}).run().record.archive
         )
-        return len(archive), archive["objectives"][archive.front]
+        return len(archive), archive.objectives[archive.front]
 
     count, best = points(algorithm="exhaustive")
     assert count == 24_576

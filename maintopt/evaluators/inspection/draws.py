@@ -7,7 +7,8 @@ of that life and, from a life's first row, the first failure of the next life.
 """
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from llvmlite import binding
@@ -17,7 +18,8 @@ from numba.extending import get_cython_function_address, register_jitable
 from maintopt.evaluators.inspection import elementary
 from maintopt.evaluators.inspection.compiling import inlined, outlined
 from maintopt.evaluators.inspection.keys import GOLDEN, MIXERS
-from maintopt.evaluators.inspection.lanes import WIDTH, as_floats, load, positions, rows, store
+from maintopt.evaluators.inspection.lanes import WIDTH, Vector, as_floats, load, positions, rows, store
+from maintopt.evaluators.inspection.layout import GroupRow
 from maintopt.problems.lifetimes import DISTRIBUTIONS, GAMMA_TAIL, gamma_tail_hazard
 
 UNDRAWN = -1.0
@@ -40,7 +42,7 @@ class DrawTable(NamedTuple):
         return cls(*times, rows(count, np.int32), rows(count), rows(count), np.zeros(count, np.int64))
 
 
-def _from_scipy(name: str, arguments: int) -> Any:
+def _from_scipy(name: str, arguments: int) -> Callable[..., float]:
     # Linked by name rather than by address, which numba could not cache.
     binding.add_symbol(f"maintopt_{name}", get_cython_function_address("scipy.special.cython_special", name))
     return types.ExternalFunction(f"maintopt_{name}", types.float64(*[types.float64] * arguments, types.intc))
@@ -53,7 +55,7 @@ register_jitable(gamma_tail_hazard)
 
 
 @inlined
-def subkey(keys: Any, index: Any) -> Any:
+def subkey(keys: Vector, index: np.uint64) -> Vector:
     """`keys.subkey`, in every lane."""
     keys = keys + (index + uint64(1)) * uint64(GOLDEN)
     keys = (keys ^ (keys >> 30)) * uint64(MIXERS[0])
@@ -62,7 +64,7 @@ def subkey(keys: Any, index: Any) -> Any:
 
 
 @inlined
-def uniform(keys: Any) -> Any:
+def uniform(keys: Vector) -> Vector:
     """The top 52 bits of each key, as the middle of its step in (0, 1)."""
     return as_floats((keys >> 12) | _BITS_OF_ONE) - (1 - 2.0**-53)
 
@@ -82,7 +84,7 @@ def _age_at(distribution: int, first: float, second: float, hazard: float) -> fl
 
 
 @inlined
-def open_row(table: Any, row: int, hazard: Any, age: Any, place: int) -> None:
+def open_row(table: DrawTable, row: int, hazard: Vector | float, age: Vector | float, place: int) -> None:
     store(table.running, row, UNDRAWN)
     store(table.hazard, row, hazard)
     store(table.age, row, age)
@@ -90,7 +92,9 @@ def open_row(table: Any, row: int, hazard: Any, age: Any, place: int) -> None:
 
 
 @inlined
-def fill_row(table: Any, row: int, used: int, unit_keys: Any, unit: int, group: Any, rate: float) -> int:
+def fill_row(
+    table: DrawTable, row: int, used: int, unit_keys: np.ndarray, unit: int, group: GroupRow, rate: float
+) -> int:
     """Draw a row's running times and open its successors. Returns the number of rows then used."""
     place = table.place[row]
     hazard = load(table.hazard, row) - elementary.log(uniform(subkey(load(unit_keys, unit), uint64(place))))

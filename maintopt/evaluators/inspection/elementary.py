@@ -4,12 +4,11 @@ The system's library takes one number at a time. These are the usual series afte
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from maintopt.evaluators.inspection.compiling import inlined
-from maintopt.evaluators.inspection.lanes import binary_exponent, scaled_by_two, spread
+from maintopt.evaluators.inspection.lanes import Vector, binary_exponent, scaled_by_two, spread
 
 _LN2 = math.log(2)
 _LN2_HEAD = round(_LN2 * 2**32) / 2**32  # short, so that its products with exponents are exact
@@ -19,7 +18,7 @@ _FACTORS = tuple(1 / math.factorial(n) for n in range(14))
 
 
 @inlined
-def log(x: Any) -> Any:
+def log(x: Vector) -> Vector:
     """For normal numbers above 0."""
     exponent = binary_exponent(x * math.sqrt(2))
     mantissa = scaled_by_two(x, 0.0 - exponent)
@@ -35,7 +34,7 @@ def log(x: Any) -> Any:
 
 
 @inlined
-def _reduced(x: Any) -> tuple[Any, Any]:
+def _reduced(x: Vector) -> tuple[Vector, Vector]:
     """2^k and e^r - 1, where x = k ln 2 + r."""
     x = np.minimum(np.maximum(x, -700.0), 700.0)
     k = (x * (1 / _LN2) + _ROUNDER) - _ROUNDER
@@ -50,13 +49,13 @@ def _reduced(x: Any) -> tuple[Any, Any]:
 
 
 @inlined
-def exp(x: Any) -> Any:
+def exp(x: Vector) -> Vector:
     """Held within e^-700 and e^700."""
     power, rest = _reduced(x)
     return power + power * rest
 
 
 @inlined
-def expm1(x: Any) -> Any:
+def expm1(x: Vector) -> Vector:
     power, rest = _reduced(x)
     return (power - 1.0) + power * rest

@@ -9,7 +9,7 @@ import numpy as np
 
 from maintopt import limits
 from maintopt.errors import InputError
-from maintopt.evaluators.base import Simulator
+from maintopt.evaluators.base import Event, Simulator
 from maintopt.evaluators.inspection import events, layout
 from maintopt.evaluators.inspection.staged import staged
 from maintopt.problems.inspection.problem import InspectionProblem
@@ -44,7 +44,7 @@ class InspectionEvaluator(Simulator):
         inspections = max(len(self.problem.schedule(policy)) for policy in ends)
         return 1e-9 * (units + 2) * (inspections + self._failures + 5)
 
-    def history(self, policy: Policy, stream: int, replication: int) -> Iterator[events.Event]:
+    def history(self, policy: Policy, stream: int, replication: int) -> Iterator[Event]:
         return events.history(self.problem, policy, stream, replication)
 
     @cached_property

@@ -3,27 +3,12 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from maintopt import limits
+from maintopt.evaluators.base import Event
 from maintopt.evaluators.inspection import keys
 from maintopt.problems.inspection.problem import ROUNDING, Group, InspectionProblem, Rule
 from maintopt.problems.policies import Policy
-
-
-class Event(NamedTuple):
-    """One thing that happened, with its discounted cost.
-
-    `kind` is `failure`, or a kind of cost: `acquisition`, `inspection`, `opportunistic_inspection`,
-    `system_failure`, `downtime` (which ended at `time`), `repair`, `replacement` or `preventive`.
-    """
-
-    time: float
-    kind: str
-    group: str | None = None
-    unit: int | None = None
-    cost: float = 0.0
-    duration: float = 0.0
 
 
 @dataclass
@@ -60,7 +45,11 @@ class _Unit:
 
 
 def history(problem: InspectionProblem, policy: Policy, stream: int, replication: int) -> Iterator[Event]:
-    """The events of one replication, in order of time."""
+    """The events of one replication, in order of time.
+
+    An event's `kind` is `failure`, or a kind of cost: `acquisition`, `inspection`, `opportunistic_inspection`,
+    `system_failure`, `downtime` (which ended at `time`), `repair`, `replacement` or `preventive`.
+    """
     groups: dict[str, list[_Unit]] = {}
     for index, ((name, group), rule) in enumerate(zip(problem.groups.items(), problem.rules(policy))):
         groups[name] = []

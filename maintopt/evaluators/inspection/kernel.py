@@ -8,15 +8,28 @@ Discounting needs no `exp` either. Beside each time t runs its discounted time w
 the discount factor is 1 - rw, and discounted downtime is a difference of two such times.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numba import uint64
 
 from maintopt.evaluators.inspection import layout as at
 from maintopt.evaluators.inspection.compiling import inlined
-from maintopt.evaluators.inspection.draws import fill_row, open_row, subkey
-from maintopt.evaluators.inspection.lanes import WIDTH, bits, gather, lane, load, lowest_bit, rows, spread, store, where
+from maintopt.evaluators.inspection.draws import DrawTable, fill_row, open_row, subkey
+from maintopt.evaluators.inspection.lanes import (
+    WIDTH,
+    Vector,
+    bits,
+    gather,
+    lane,
+    load,
+    lowest_bit,
+    rows,
+    spread,
+    store,
+    where,
+)
+from maintopt.evaluators.inspection.layout import Batch, GroupRow, RuleRow, System
 from maintopt.limits import EVENTS
 
 DONE, TABLE_FULL, TOO_MANY_EVENTS = 0, -1, -2
@@ -38,7 +51,7 @@ class Workspace(NamedTuple):
     shift: np.ndarray  # a block's first value, taken off so that the variance keeps its digits
 
     @classmethod
-    def sized_for(cls, batch: at.Batch, columns: int) -> "Workspace":
+    def sized_for(cls, batch: Batch, columns: int) -> "Workspace":
         units, (policies, groups) = int(batch.first_unit[-1]), batch.rules.shape
         state = rows(3 * units), rows(3 * units, np.int32), rows(units, np.uint64), rows(units), rows(groups)
         sums = rows(2 * policies * columns), np.zeros((policies, columns))
@@ -46,7 +59,15 @@ class Workspace(NamedTuple):
 
 
 def simulate(
-    system: Any, batch: Any, table: Any, work: Any, stream: Any, first: int, last: int, block: int, out: Any
+    system: System,
+    batch: Batch,
+    table: DrawTable,
+    work: Workspace,
+    stream: np.uint64,
+    first: int,
+    last: int,
+    block: int,
+    out: np.ndarray,
 ) -> int:
     """Run replications `first` to `last`. Each block's totals and squared deviations go to `out`."""
     for start in range(first, last, block):
@@ -64,7 +85,9 @@ def simulate(
 
 
 @inlined
-def _draw_first_failures(system: Any, batch: Any, table: Any, work: Any, stream: Any, replication: int) -> int:
+def _draw_first_failures(
+    system: System, batch: Batch, table: DrawTable, work: Workspace, stream: np.uint64, replication: int
+) -> int:
     used = len(work.unit_keys)
     if not used:
         return used
@@ -81,7 +104,7 @@ def _draw_first_failures(system: Any, batch: Any, table: Any, work: Any, stream:
 
 
 @inlined
-def _run_histories(system: Any, batch: Any, table: Any, work: Any, policy: int, used: int) -> int:
+def _run_histories(system: System, batch: Batch, table: DrawTable, work: Workspace, policy: int, used: int) -> int:
     rules, rate = batch.rules[policy], system.rate
     group_columns = 2 * at.DISCOUNTED if rate > 0 else at.DISCOUNTED
     for column in range(len(work.history)):
@@ -137,7 +160,7 @@ def _run_histories(system: Any, batch: Any, table: Any, work: Any, policy: int, 
 
 
 @inlined
-def _install(group: Any, rule: Any, table: Any, work: Any, first: int) -> None:
+def _install(group: GroupRow, rule: RuleRow, table: DrawTable, work: Workspace, first: int) -> None:
     due_at = -np.inf if rule.repair_limit == 0 else rule.replacement_age - group.initial_age
     for unit in range(first, first + rule.units):
         row = 3 * unit
@@ -150,7 +173,7 @@ def _install(group: Any, rule: Any, table: Any, work: Any, first: int) -> None:
 
 
 @inlined
-def _group_failure_time(work: Any, first: int, units: int, required: int, planned: Any) -> Any:
+def _group_failure_time(work: Workspace, first: int, units: int, required: int, planned: Vector) -> Vector:
     """When fewer than `required` units will work: the failure time that comes after all the spares'."""
     if units == 1:
         return load(work.times, 3 * first + _FAILS_AT)
@@ -183,7 +206,9 @@ def _group_failure_time(work: Any, first: int, units: int, required: int, planne
 
 
 @inlined
-def _fail_system(system: Any, batch: Any, work: Any, rules: Any, forced: Any, now: Any, clock: Any) -> Any:
+def _fail_system(
+    system: System, batch: Batch, work: Workspace, rules: np.ndarray, forced: Vector, now: Vector, clock: Vector
+) -> Vector:
     """Count the system failures at `now`, and return the discounted time in every lane."""
     rate = system.rate
     for index in range(len(rules)):
@@ -201,7 +226,15 @@ def _fail_system(system: Any, batch: Any, work: Any, rules: Any, forced: Any, no
 
 @inlined
 def _catch_up(
-    system: Any, group: Any, rule: Any, table: Any, work: Any, unit: int, column: int, used: int, logged: int
+    system: System,
+    group: GroupRow,
+    rule: RuleRow,
+    table: DrawTable,
+    work: Workspace,
+    unit: int,
+    column: int,
+    used: int,
+    logged: int,
 ) -> int:
     """Take a soft unit through the logged inspections. Nothing depends on it, so it can skip those
     that would find it working, and have its lanes' failures found together."""
@@ -222,18 +255,18 @@ def _catch_up(
 
 @inlined
 def _maintain(
-    group: Any,
-    rule: Any,
-    table: Any,
-    work: Any,
+    group: GroupRow,
+    rule: RuleRow,
+    table: DrawTable,
+    work: Workspace,
     units: tuple[int, int],
     column: int,
     used: int,
-    now: Any,
-    clock: Any,
+    now: Vector,
+    clock: Vector,
     rate: float,
-    early: Any,
-    running: Any,
+    early: Vector,
+    running: Vector,
 ) -> int:
     """Inspect some units of one group at `now`. `early` marks the scheduled inspections before the horizon."""
     times, counters = work.times, work.counters
@@ -296,12 +329,12 @@ def _maintain(
 
 
 @inlined
-def _tally(work: Any, column: int, amount: Any) -> None:
+def _tally(work: Workspace, column: int, amount: Vector) -> None:
     store(work.history, column, load(work.history, column) + amount)
 
 
 @inlined
-def _price_histories(system: Any, batch: Any, work: Any, policy: int) -> None:
+def _price_histories(system: System, batch: Batch, work: Workspace, policy: int) -> None:
     """Turn the groups' tallies into the metrics."""
     history, rules = work.history, batch.rules[policy]
     offset = at.DISCOUNTED if system.rate > 0 else 0
@@ -331,7 +364,7 @@ def _price_histories(system: Any, batch: Any, work: Any, policy: int) -> None:
 
 
 @inlined
-def _add_to_sums(work: Any, policy: int, opens_block: bool, wanted: int) -> None:
+def _add_to_sums(work: Workspace, policy: int, opens_block: bool, wanted: int) -> None:
     columns = len(work.history)
     for column in range(columns):
         row = 2 * (policy * columns + column)
@@ -347,7 +380,7 @@ def _add_to_sums(work: Any, policy: int, opens_block: bool, wanted: int) -> None
 
 
 @inlined
-def _close_block(work: Any, size: int, out: Any) -> None:
+def _close_block(work: Workspace, size: int, out: np.ndarray) -> None:
     policies, columns = work.shift.shape
     for policy in range(policies):
         for column in range(columns):

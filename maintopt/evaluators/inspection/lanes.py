@@ -6,7 +6,7 @@ vectors: one instruction on AVX-512, a few on AVX2 or NEON, and the same bits on
 
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
@@ -15,6 +15,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 WIDTH = 8
+Vector: TypeAlias = np.ndarray
+"""To a reader and a type checker, a vector is an array of `WIDTH` values."""
 _INDEX = ir.IntType(32)
 _WORDS = ir.VectorType(ir.IntType(64), WIDTH)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, get_type_hints
 
 import numpy as np
 
@@ -13,20 +13,47 @@ from maintopt.problems.policies import Policy
 COST, MAINTENANCE_COST, RELIABILITY, FAILURES, AVAILABILITY, DISCOUNTED_FAILURES, FIRST_GROUP = range(7)
 REPAIRS, REPLACEMENTS, PREVENTIVE, DOWNTIME, GROUP_FAILURES, DISCOUNTED = range(6)
 
-_REALS = ("first", "second", "initial_age", "initial_hazard", *TALLIES)
-_GROUP = np.dtype([("distribution", "i8"), ("required", "i8"), *((name, "f8") for name in _REALS)])
-_RULE = np.dtype([("units", "i8"), ("repair_limit", "i8"), ("replacement_age", "f8"), ("preventive", "i8")])
+
+class GroupRow(NamedTuple):
+    """A group's lifetime, and the price of each of its tallies."""
+
+    distribution: int
+    required: int
+    first: float
+    second: float
+    initial_age: float
+    initial_hazard: float
+    repairs: float
+    replacements: float
+    preventive_replacements: float
+    downtime: float
+    system_failures: float
+
+
+class RuleRow(NamedTuple):
+    units: int
+    repair_limit: int
+    replacement_age: float
+    preventive: int
+
+
+def record_type(row: type) -> np.dtype:
+    """For an array whose rows compiled code reads by the field names of `row`."""
+    return np.dtype([(name, "i8" if kind is int else "f8") for name, kind in get_type_hints(row).items()])
+
+
+_GROUP, _RULE = record_type(GroupRow), record_type(RuleRow)
 
 
 class System(NamedTuple):
-    groups: np.ndarray  # each group's lifetime, and the price of each of its tallies
+    groups: np.ndarray  # of GroupRow
     horizon: float
     rate: float
     opportunistic_cost: float
 
 
 class Batch(NamedTuple):
-    rules: np.ndarray  # [policy, group]
+    rules: np.ndarray  # [policy, group] of RuleRow
     first_unit: np.ndarray  # where each group's units begin, with room for the largest count in the batch
     first_time: np.ndarray  # where each policy's schedule begins in `times`
     times: np.ndarray

@@ -1,11 +1,10 @@
 """Closed forms of the `redundancy` model, for a whole population at once."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from maintopt.evaluators.base import ClosedForm
+from maintopt.evaluators.base import ClosedForm, Details
 from maintopt.evaluators.redundancy.dinkelbach import exact
 from maintopt.problems.policies import Policy
 from maintopt.problems.redundancy.problem import RedundancyProblem
@@ -30,7 +29,7 @@ class RedundancyEvaluator(ClosedForm):
             values[rows] = np.column_stack([cost / usage, cost, usage, reliability, failures / usage])
         return values
 
-    def details(self, policy: Policy) -> dict[str, Any]:
+    def details(self, policy: Policy) -> Details:
         units, intervals = policy["units"], policy["intervals"]
         periods, system = np.arange(len(intervals)), self.problem.system(units)
         failed, _, cost, usage = self._periods(units, periods, np.array(intervals))

@@ -8,7 +8,7 @@ import math
 from collections.abc import Hashable, Mapping
 from functools import cached_property, partial
 from itertools import accumulate
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
 from pydantic import BeforeValidator, PlainValidator, model_validator
@@ -25,6 +25,9 @@ from maintopt.problems.redundancy.redundant_set import RedundantSet
 
 OUTLIVED = 1e-6
 """An overhaul that the system reaches with less than this probability is no overhaul: run to failure."""
+
+Periods = TypeVar("Periods", float, np.ndarray)
+"""One period or an array of them, and likewise a figure for each."""
 
 _UNITS, _INTERVALS = ("units",), ("intervals",)
 _interval = fields.or_never(fields.positive)
@@ -87,7 +90,7 @@ class RedundancyProblem(Problem):
             self._systems[units] = RedundantSet(lives, self.required, self.common_cause)
         return self._systems[units]
 
-    def life_left(self, period: Any) -> Any:
+    def life_left(self, period: Periods) -> Periods:
         """The share of a new unit's life that is left in a period (from 0)."""
         return 1 - self.life_loss * period
 
@@ -96,7 +99,7 @@ class RedundancyProblem(Problem):
             return (units - self.installed_units) * self.resale_value
         return _total(self.acquisition_cost, self.installed_units, units)
 
-    def period_costs(self, units: int, period: Any) -> tuple[Any, Any]:
+    def period_costs(self, units: int, period: Periods) -> tuple[Periods, Periods]:
         """What a period costs if it ends in an overhaul, and if it ends in a failure."""
         growth = 1 + self.preventive_cost_growth * period
         failed_units = _total(self.preventive_cost, 0, units - self.required + 1) * growth
