@@ -69,9 +69,10 @@ def carry_out(
 ) -> RunRecord:
     """Search on from the archive. However that ends, the folder is left with the front so far."""
     try:
-        outcome = _search_and_validate(study, space, archive, folder, execution)
-        if folder:
-            folder.store.write_outcome(outcome)
+        with folder.store.live() if folder else nullcontext():
+            outcome = _search_and_validate(study, space, archive, folder, execution)
+            if folder:
+                folder.store.write_outcome(outcome)
         result = RunRecord(study, outcome, archive, folder.path if folder else None, versions())
         if folder:
             publish(result, folder.path)

@@ -8,7 +8,7 @@ import json
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -47,14 +47,34 @@ class Store:
 
     def create(self, meta: dict[str, Any]) -> None:
         """Made aside and then moved, so that the file either is whole or isn't there."""
-        draft = Store(self.path.with_name(f".{self.path.name}.draft"))
-        for stale in (draft.path, f"{draft.path}-journal"):
-            Path(stale).unlink(missing_ok=True)
-        with draft._writing("rwc") as db:
+        draft = self._draft()
+        draft.lay_out(meta)
+        draft.move_to(self.path)
+
+    def lay_out(self, meta: dict[str, Any]) -> None:
+        with self._writing("rwc") as db:
             db.executescript("BEGIN;" + _SCHEMA)
             _put_meta(db, meta)
-        Path(f"{self.path}-journal").unlink(missing_ok=True)
-        os.replace(draft.path, self.path)
+
+    @contextmanager
+    def live(self) -> Iterator[None]:
+        """While a run writes, the file has a write-ahead log, so that no reader can hold it up.
+
+        At rest it is one plain file again, which opens when it is copied or read-only.
+        """
+        self._set_journal("wal")
+        try:
+            with self._writing() as held:  # or each write would end by folding the log back in
+                held.execute("PRAGMA user_version").fetchall()
+                yield
+        finally:
+            with suppress(StorageError):  # the file is whole either way
+                self._set_journal("delete")
+
+    def move_to(self, path: Path) -> None:
+        """Take the place of another store, whose journals must not be taken for this one's."""
+        _drop_journals(path)
+        os.replace(self.path, path)
 
     def meta(self) -> dict[str, Any]:
         with self._reading() as db:
@@ -65,7 +85,7 @@ class Store:
 
     def reopen(self, meta: dict[str, Any]) -> None:
         """Change what is known of the run, and forget its outcome."""
-        with self._writing() as db:
+        with self.live(), self._writing() as db:
             _put_meta(db, meta)
             _clear_outcome(db)
 
@@ -132,6 +152,28 @@ class Store:
                 plans[role].append(Plan.from_dict(json.loads(text), study.problem, batches))
             return Outcome(**summary, **plans)
 
+    def _draft(self) -> "Store":
+        draft = Store(self.path.with_name(f".{self.path.name}.draft"))
+        draft.path.unlink(missing_ok=True)
+        _drop_journals(draft.path)
+        return draft
+
+    def _set_journal(self, mode: str) -> None:
+        with self._writing() as db:
+            db.execute("PRAGMA busy_timeout = 100")
+            try:
+                db.execute(f"PRAGMA journal_mode = {mode}")
+                return
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                    raise
+            # A reader has the file open. It keeps that one, and a copy takes the name.
+            with closing(sqlite3.connect((draft := self._draft()).path)) as copy:
+                db.backup(copy)
+                copy.execute(f"PRAGMA journal_mode = {mode}")
+        os.replace(draft.path, self.path)
+        _drop_journals(self.path)
+
     def _connect(self, mode: str) -> sqlite3.Connection:
         db = sqlite3.connect(f"{self.path.resolve().as_uri()}?mode={mode}", uri=True, timeout=30)
         db.execute("PRAGMA trusted_schema = OFF")
@@ -158,9 +200,16 @@ class Store:
             with closing(self._connect(mode)) as db, db:
                 yield db
         except sqlite3.Error as error:
-            raise StorageError(
-                f"{self.path} can't be written ({error}). Check the disk's space and permissions."
-            ) from None
+            busy = getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_BUSY
+            remedy = (
+                "Another program is writing to it. Close that." if busy else "Check the disk's space and permissions."
+            )
+            raise StorageError(f"{self.path} can't be written ({error}). {remedy}") from None
+
+
+def _drop_journals(path: Path) -> None:
+    for ending in ("journal", "wal", "shm"):
+        Path(f"{path}-{ending}").unlink(missing_ok=True)
 
 
 def _put_meta(db: sqlite3.Connection, meta: dict[str, Any]) -> None:
