@@ -1,9 +1,10 @@
 """A run folder: its files, and the lock that keeps a second writer out."""
 
 import json
+import os
 import platform
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from maintopt.studies.definition import Definition
 from maintopt.studies.resolved import ResolvedStudy, resolve
 
 STUDY, DATABASE = "study.toml", "run.sqlite"
+_LOCK = ".lock"
 RESULTS = ("result.json", "front.csv", "front.png", "report.html")
 
 
@@ -33,11 +35,13 @@ class Folder:
         self.store = Store(self.path / DATABASE)
 
     @contextmanager
-    def locked(self) -> Iterator[None]:
+    def locked(self, *, make: bool = True) -> Iterator[None]:
         """The system frees the lock when the process ends, however it ends."""
+        if not make:
+            self._require_a_run()
         try:
             self.path.mkdir(parents=True, exist_ok=True)
-            held = FileLock(self.path / ".lock", timeout=0).acquire()
+            held = FileLock(self.path / _LOCK, timeout=0).acquire()
         except Timeout:
             raise InputError(
                 "is in use by another maintopt process. Wait for it, or use another folder.", file=self.path
@@ -49,18 +53,41 @@ class Folder:
         with held:
             yield
 
-    def begin(self, study: ResolvedStudy, overwrite: bool) -> None:
-        if self.store.path.exists():
+    @property
+    def replacement(self) -> "Folder":
+        """Where a run that is to replace this one stays until its result is ready."""
+        return Folder(self.path / "replacement")
+
+    @property
+    def holds_a_run(self) -> bool:
+        return self.store.path.exists()
+
+    def refuse_unless_free(self, overwrite: bool) -> None:
+        if self.holds_a_run:
             if not overwrite:
                 remedy = "Use another --out, go on with it by `maintopt resume`, or replace it with --overwrite."
                 raise InputError(f"already holds a run. {remedy}", file=self.path)
         elif taken := [name for name in (STUDY, *RESULTS) if (self.path / name).exists()]:
             raise InputError(f"holds a {taken[0]} that a run would replace. Use another --out.", file=self.path)
+
+    def begin(self, study: ResolvedStudy) -> None:
         meta = self._meta(study) | {"columns": study.evaluator.columns}
         self.store.create(meta)
         for name in RESULTS:
             (self.path / name).unlink(missing_ok=True)
         self._write_study(meta)
+
+    def take_over(self, other: "Folder") -> None:
+        """Move a finished run in. Its database goes last, so a resume can finish a move that was cut short."""
+        for name in (STUDY, *RESULTS, *other.store.meta()["plugins"]):
+            (self.path / name).parent.mkdir(exist_ok=True)
+            with suppress(FileNotFoundError):  # it was moved before
+                os.replace(other.path / name, self.path / name)
+        other.store.move_to(self.store.path)
+        (other.path / _LOCK).unlink(missing_ok=True)
+        for emptied in (other.path / "plugins", other.path):
+            with suppress(OSError):
+                emptied.rmdir()
 
     def carry_on(self, study: ResolvedStudy) -> None:
         """Record a study whose stop rules may have changed."""
@@ -68,12 +95,12 @@ class Folder:
         self.store.reopen(meta)
         self._write_study(meta)
 
-    def stored_study(self) -> ResolvedStudy:
+    def meta(self) -> dict[str, Any]:
+        self._require_a_run()
+        return self.store.meta()
+
+    def study_in(self, meta: dict[str, Any]) -> ResolvedStudy:
         """The study as the run knows it. Each plug-in is the original file, or its copy if that is gone."""
-        if not self.store.path.is_file():
-            what = f"holds no {DATABASE}" if self.path.is_dir() else "is not a folder"
-            raise InputError(f"{what}, so it is no run. Give the folder that `maintopt run` wrote.", file=self.path)
-        meta = self.store.meta()
         with under(file=self.store.path):
             document = toml_text.parse(meta["study"])
             for table, key, reference in study_file.plugin_references(document):
@@ -97,6 +124,11 @@ class Folder:
             raise
         except (OSError, ValueError, LookupError, TypeError):
             raise DamagedResultError(f"is damaged. `maintopt resume {self.path}` writes it again.", file=path) from None
+
+    def _require_a_run(self) -> None:
+        if not self.store.path.is_file():
+            what = f"holds no {DATABASE}" if self.path.is_dir() else "is not a folder"
+            raise InputError(f"{what}, so it is no run. Give the folder that `maintopt run` wrote.", file=self.path)
 
     def _meta(self, study: ResolvedStudy) -> dict[str, Any]:
         document = study_file.storable(study.definition)

@@ -19,44 +19,52 @@ from maintopt.studies.definition import Definition
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.studies.settings import STOP_RULES
 
+_log = logging.getLogger("maintopt")
+
 
 def open_record(path: str | Path) -> RunRecord:
-    """The result in a run folder; for an unfinished run, the front so far. No plug-in is run."""
+    """The last validated result in a folder; if it has none, the front so far. No plug-in is run."""
     folder = Folder(path)
-    study = folder.stored_study()
+    meta = folder.meta()
+    if "extends" in meta or folder.replacement.holds_a_run:
+        _log.warning("%s also holds later work, unfinished. `maintopt resume` goes on with it.", folder.path)
+    meta = meta.get("extends", meta)
+    study = folder.study_in(meta)
     folder.check_result_file()
-    archive = folder.store.read_archive(study)
+    archive = folder.store.read_archive(study, meta.get("generations", -1))
     outcome = folder.store.read_outcome(study) or front_so_far(study, archive)
-    return RunRecord(study, outcome, archive, folder.path, folder.store.meta()["versions"])
+    return RunRecord(study, outcome, archive, folder.path, meta["versions"])
 
 
 def resume(
     path: str | Path, rules: dict[str, Any], plugins: Definition | None, execution: Execution, publish: runner.Publish
 ) -> RunRecord:
     """Go on from the last checkpoint, under some new stop rules. `plugins` supplies those that were objects."""
-    folder = Folder(path)
-    folder.stored_study()  # before the lock, which would make a missing folder
-    with suppress(DamagedResultError):
-        folder.check_result_file()
-    with folder.locked():
-        stored = folder.stored_study()
-        rules = _edited_stop_rules(folder) | {key: value for key, value in rules.items() if value is not None}
+    home = Folder(path)
+    with home.locked(make=False):
+        work = home.replacement if home.replacement.holds_a_run else home
+        if work is not home:
+            _log.info("Going on with the run in %s, which is to replace the one in %s.", work.path, home.path)
+        meta = work.meta()
+        stored = work.study_in(meta)
+        with suppress(DamagedResultError):
+            work.check_result_file()
+        rules = _edited_stop_rules(work) | {key: value for key, value in rules.items() if value is not None}
         with under("search"):
             search = stored.search.model_copy(update=rules)
-        extended = stored.changed(search=search)
-        archive, outcome = folder.store.read_archive(stored), folder.store.read_outcome(stored)
+        extended, archive = stored.changed(search=search), work.store.read_archive(stored)
+        outcome = None if "extends" in meta else work.store.read_outcome(stored)
         if outcome and (search == stored.search or stopping.reason(extended, archive) == outcome.stop_reason):
-            result = RunRecord(stored, outcome, archive, folder.path, folder.store.meta()["versions"])
-            publish(result, folder.path)
+            record = runner.hand_over(
+                RunRecord(stored, outcome, archive, home.path, meta["versions"]), home, work, publish
+            )
             remedy = f" To extend it, raise {outcome.stop_reason}." * (outcome.stop_reason in STOP_RULES)
-            logging.getLogger("maintopt").warning("The run is finished: it %s.%s", result.stop_message, remedy)
-        else:
-            extended = _with_plugins_of(plugins, extended) if plugins else extended
-            space = runner.prepare(extended)
-            _check_same_encoding(folder, space, archive)
-            folder.carry_on(extended)
-            result = runner.carry_out(extended, space, archive, folder, execution, publish)
-    return result
+            _log.warning("The run is finished: it %s.%s", record.stop_message, remedy)
+            return record
+        extended = _with_plugins_of(plugins, extended) if plugins else extended
+        space = runner.prepare(extended)
+        _check_same_encoding(work, space, archive)
+        return runner.carry_out(extended, space, archive, home, work, execution, publish)
 
 
 def _edited_stop_rules(folder: Folder) -> dict[str, Any]:

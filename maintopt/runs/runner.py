@@ -1,21 +1,27 @@
-"""Take a study through its search and validation, keeping the run's folder up to date."""
+"""Take a study through its search and validation, keeping the run's folder up to date.
+
+Nothing stored is touched until the workers are ready, and a result stays whole until a new one replaces it.
+"""
 
 import logging
 import shlex
-from collections.abc import Callable
-from contextlib import nullcontext, suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from maintopt import limits
 from maintopt.errors import InputError, MaintoptError
+from maintopt.evaluators.workers import Workers
 from maintopt.operators.space import Space
 from maintopt.results.archive import Archive
 from maintopt.results.record import Outcome, RunRecord
 from maintopt.runs import finalists
 from maintopt.runs.execution import Execution
 from maintopt.runs.folder import Folder, versions
+from maintopt.runs.progress import Progress
 from maintopt.runs.search import Searcher
 from maintopt.runs.validation import front_so_far, validate
 from maintopt.studies.resolved import ResolvedStudy
@@ -27,12 +33,18 @@ Publish = Callable[[RunRecord, Path], None]
 def start(
     study: ResolvedStudy, out: str | Path | None, overwrite: bool, execution: Execution, publish: Publish
 ) -> RunRecord:
-    space, folder = prepare(study), None if out is None else Folder(out)
-    with folder.locked() if folder else nullcontext():
-        if folder:
-            folder.begin(study, overwrite)
-        archive = Archive(study.goals, study.simulation.replications or 0)
-        return carry_out(study, space, archive, folder, execution, publish)
+    space, archive = prepare(study), Archive(study.goals, study.simulation.replications or 0)
+    if out is None:
+        with execution.open(study.evaluator) as (workers, bar):
+            outcome = _search_and_validate(Searcher(study, space, archive, lambda: None), workers, bar)
+        return _announced(RunRecord(study, outcome, archive, None, versions()))
+    home = Folder(out)
+    with home.locked():
+        home.refuse_unless_free(overwrite)
+        if not home.holds_a_run:
+            home.begin(study)  # there is nothing to lose, and a run that can't start now can be resumed
+            return carry_out(study, space, archive, home, home, execution, publish)
+        return carry_out(study, space, archive, home, home.replacement, execution, publish, anew=True)
 
 
 def prepare(study: ResolvedStudy) -> Space:
@@ -65,46 +77,75 @@ def prepare(study: ResolvedStudy) -> Space:
 
 
 def carry_out(
-    study: ResolvedStudy, space: Space, archive: Archive, folder: Folder | None, execution: Execution, publish: Publish
+    study: ResolvedStudy,
+    space: Space,
+    archive: Archive,
+    home: Folder,
+    work: Folder,
+    execution: Execution,
+    publish: Publish,
+    *,
+    anew: bool = False,
 ) -> RunRecord:
-    """Search on from the archive. However that ends, the folder is left with the front so far."""
-    try:
-        with folder.store.live() if folder else nullcontext():
-            outcome = _search_and_validate(study, space, archive, folder, execution)
-            if folder:
-                folder.store.write_outcome(outcome)
-        result = RunRecord(study, outcome, archive, folder.path if folder else None, versions())
-        if folder:
-            publish(result, folder.path)
-    except (KeyboardInterrupt, MaintoptError) as error:
-        if folder:
+    """Search on from the archive in `work`, which is the locked folder `home` or its replacement."""
+    searcher = Searcher(study, space, archive, lambda: work.store.add_generation(archive))
+    with execution.open(study.evaluator) as (workers, bar), nullcontext() if work is home else work.locked():
+        if anew:
+            work.begin(study)
+        with _leaving_the_front_so_far(study, home, work, publish), work.store.live():
+            work.carry_on(study)
+            outcome = _search_and_validate(searcher, workers, bar)
+            work.store.write_outcome(outcome)
+    return _announced(hand_over(RunRecord(study, outcome, archive, home.path, versions()), home, work, publish))
+
+
+def hand_over(record: RunRecord, home: Folder, work: Folder, publish: Publish) -> RunRecord:
+    """Write a finished run's files, and move it home."""
+    with _advising(home, work):
+        publish(record, work.path)
+        if work is not home:
+            home.take_over(work)
+    return record
+
+
+@contextmanager
+def _leaving_the_front_so_far(study: ResolvedStudy, home: Folder, work: Folder, publish: Publish) -> Iterator[None]:
+    with _advising(home, work):
+        try:
+            yield
+        except (KeyboardInterrupt, MaintoptError):
             with suppress(MaintoptError):
-                stored = folder.store.read_archive(study)
-                outcome = folder.store.read_outcome(study) or front_so_far(study, stored)
-                publish(RunRecord(study, outcome, stored, folder.path, versions()), folder.path)
-            if not getattr(error, "key", ()):  # a fault in the study itself would only come again
-                error.add_note(_how_to_go_on(folder.path))
+                if "outcome" not in work.meta():
+                    stored = work.store.read_archive(study)
+                    publish(RunRecord(study, front_so_far(study, stored), stored, work.path, versions()), work.path)
+            raise
+
+
+@contextmanager
+def _advising(home: Folder, work: Folder) -> Iterator[None]:
+    try:
+        yield
+    except (KeyboardInterrupt, MaintoptError) as error:
+        if work is not home:
+            error.add_note(f"The earlier run in {home.path} is untouched.")
+        if not getattr(error, "key", ()):  # a fault in the study itself would only come again
+            command = f"maintopt resume {shlex.quote(str(home.path))}"
+            error.add_note(f"What was evaluated is kept in {work.path}. To go on: {command}")
         raise
-    for warning in outcome.warnings:
+
+
+def _announced(record: RunRecord) -> RunRecord:
+    for warning in record.outcome.warnings:
         logging.getLogger("maintopt").warning("%s", warning)
-    return result
+    return record
 
 
-def _search_and_validate(
-    study: ResolvedStudy, space: Space, archive: Archive, folder: Folder | None, execution: Execution
-) -> Outcome:
-    searcher = Searcher(study, space, archive, lambda: folder.store.add_generation(archive) if folder else None)
-    with execution.open(study.evaluator) as (workers, bar):
-        reason = searcher.run(workers, bar)
-        policies, polish_evaluations = searcher.finalists or finalists.shortlist(study, archive), 0
-        if study.evolves and reason != "max_seconds":
-            bar.begin("Polishing")
-            polished, polish_evaluations = finalists.polished(study, space, archive)
-            policies = [*policies, *polished]
-        outcome = validate(study, policies, reason, workers, bar)
-    outcome.polish_evaluations = polish_evaluations
-    return outcome
-
-
-def _how_to_go_on(folder: Path) -> str:
-    return f"What was evaluated is kept in {folder}. To go on: maintopt resume {shlex.quote(str(folder))}"
+def _search_and_validate(searcher: Searcher, workers: Workers, bar: Progress) -> Outcome:
+    study, archive = searcher.study, searcher.archive
+    reason = searcher.run(workers, bar)
+    policies, polish_evaluations = searcher.finalists or finalists.shortlist(study, archive), 0
+    if study.evolves and reason != "max_seconds":
+        bar.begin("Polishing")
+        polished, polish_evaluations = finalists.polished(study, searcher.space, archive)
+        policies = [*policies, *polished]
+    return replace(validate(study, policies, reason, workers, bar), polish_evaluations=polish_evaluations)

@@ -84,10 +84,13 @@ class Store:
             return meta
 
     def reopen(self, meta: dict[str, Any]) -> None:
-        """Change what is known of the run, and forget its outcome."""
-        with self.live(), self._writing() as db:
+        """Change what is known of the run. Its outcome stands, with what led to it, until a new one is written."""
+        before = self.meta()
+        with self._writing() as db:
+            if "outcome" in before and "extends" not in before:
+                (generations,) = db.execute("SELECT count(*) FROM generations").fetchone()
+                meta = meta | {"extends": {key: before[key] for key in meta} | {"generations": generations}}
             _put_meta(db, meta)
-            _clear_outcome(db)
 
     def add_generation(self, archive: Archive) -> None:
         number, latest = len(archive.generations), archive.generations[-1]
@@ -108,15 +111,22 @@ class Store:
             db.executemany("INSERT INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?, ?)", evaluations)
             db.execute("INSERT INTO generations VALUES (?, ?, ?, ?, ?, ?, ?)", (number, *state, latest.ended))
 
-    def read_archive(self, study: ResolvedStudy) -> Archive:
+    def read_archive(self, study: ResolvedStudy, generations: int = -1) -> Archive:
+        """As it was after some generations; by default, after all."""
         archive = Archive(study.goals, study.simulation.replications or 0)
         stored = self.meta()["columns"]
         with self._reading() as db:
             order = [stored.index(column) for column in study.evaluator.columns]
             states = db.execute(
-                "SELECT evaluations, seconds, members, crowding, diversity, ended FROM generations ORDER BY number"
+                "SELECT evaluations, seconds, members, crowding, diversity, ended FROM generations "
+                "ORDER BY number LIMIT ?",
+                (generations,),
             ).fetchall()
-            query = db.execute("SELECT policy, genome, replications, mean, stderr, early FROM evaluations ORDER BY id")
+            query = db.execute(
+                "SELECT policy, genome, replications, mean, stderr, early FROM evaluations "
+                "WHERE generation <= ? ORDER BY id",
+                (len(states),),
+            )
             while rows := query.fetchmany(500):
                 policies, genomes, replications, mean, stderr, early = zip(*rows)
                 scores = Scores(
@@ -137,7 +147,8 @@ class Store:
             for role, plan in plans
         )
         with self._writing() as db:
-            _clear_outcome(db)
+            db.execute("DELETE FROM plans")
+            db.execute("DELETE FROM meta WHERE key = 'extends'")
             db.executemany("INSERT INTO plans (role, plan, batches) VALUES (?, ?, ?)", rows)
             _put_meta(db, {"outcome": {key: value for key, value in vars(outcome).items() if key not in Outcome.ROLES}})
 
@@ -216,11 +227,6 @@ def _put_meta(db: sqlite3.Connection, meta: dict[str, Any]) -> None:
     db.executemany(
         "INSERT OR REPLACE INTO meta VALUES (?, ?)", [(key, json_text(value)) for key, value in meta.items()]
     )
-
-
-def _clear_outcome(db: sqlite3.Connection) -> None:
-    db.execute("DELETE FROM plans")
-    db.execute("DELETE FROM meta WHERE key = 'outcome'")
 
 
 def _blob(values: np.ndarray) -> bytes:
