@@ -1,10 +1,11 @@
 import json
 import socket
+import sqlite3
 import subprocess
 import sys
 import textwrap
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from typer.testing import CliRunner
@@ -101,3 +102,15 @@ def custom_study(simulator=quadratic, metrics=None, policy=None, replications=(8
         search={"population": 12, "generations": 5, **search},
         simulation=dict(zip(("replications", "validation_replications"), replications)),
     )
+
+
+def generations(folder="run"):
+    if not Path(folder, "run.sqlite").exists():
+        return 0
+    with closing(sqlite3.connect(Path(folder, "run.sqlite"), timeout=30)) as db:
+        return db.execute("SELECT count(*) FROM generations").fetchone()[0]
+
+
+def listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0

@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import socket
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -16,15 +15,10 @@ import maintopt
 from maintopt import limits
 from maintopt.cli import app
 from maintopt.records.layout import Layout
-from tests.helpers import ROOT, cli, free_port, wait_until
+from tests.helpers import ROOT, cli, free_port, listening, wait_until
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MANUAL = "".join(page.read_text("utf-8") for page in PAGES)
-
-
-def listening(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 def run_command(words, port, cleanup):

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from typing import Any
 
 import cloudpickle
@@ -10,7 +11,8 @@ import cloudpickle
 from maintopt.errors import InputError, MaintoptError, WorkerError
 from maintopt.evaluators.workers import Workers
 
-CONNECT_SECONDS = 5
+ANSWER_SECONDS = 5
+"""How long the scheduler may take to answer."""
 IDLE_SECONDS = 15
 """How long a cluster may be without any worker."""
 
@@ -28,7 +30,7 @@ class Cluster(Workers):
         if not self._owned and not isinstance(scheduler, distributed.Client):
             raise InputError("must be an address such as tcp://127.0.0.1:8786, or a Client.", "scheduler")
         try:
-            options = {"timeout": CONNECT_SECONDS, "set_as_default": False}
+            options = {"timeout": ANSWER_SECONDS, "set_as_default": False}
             self._client = distributed.Client(scheduler, **options) if self._owned else scheduler
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(
@@ -36,7 +38,7 @@ class Cluster(Workers):
                 "`dask scheduler`, or leave out --scheduler to run on this machine."
             ) from None
         self._counted_at = -float("inf")
-        self._threads = 0
+        self._threads, self._silent = 0, False
 
     @property
     def count(self) -> int:  # type: ignore[override]
@@ -44,11 +46,12 @@ class Cluster(Workers):
 
     def close(self) -> None:
         if self._owned:
-            self._client.close(timeout=CONNECT_SECONDS)
+            with suppress(TimeoutError):
+                self._client.close(timeout=0.5 if self._silent else ANSWER_SECONDS)
 
     def _live_threads(self) -> int:
         if time.monotonic() - self._counted_at > 1:
-            self._threads = sum(self._asking(self._client.nthreads).values())
+            self._threads = sum(self._promptly(self._client.nthreads).values())
             self._counted_at = time.monotonic()
         return self._threads
 
@@ -69,6 +72,15 @@ class Cluster(Workers):
                         f"the cluster has had no worker for {IDLE_SECONDS} s. Start some with `dask worker "
                         "ADDRESS`. If they died, their logs say why: a simulator may be crashing them."
                     ) from None
+
+    def _promptly(self, request: Callable) -> Any:
+        try:
+            return self._asking(request, callback_timeout=ANSWER_SECONDS)
+        except TimeoutError:
+            self._silent = True
+            raise WorkerError(
+                f"the scheduler has not answered for {ANSWER_SECONDS} s. Check that it runs and can be reached."
+            ) from None
 
     def _asking(self, request: Callable, *arguments: Any, **options: Any) -> Any:
         from distributed import KilledWorker

@@ -1,11 +1,26 @@
 import os
 import signal
+import subprocess
+import sys
+from contextlib import ExitStack
 
 import pytest
 
 import maintopt
 from maintopt.runs.store import Store
-from tests.helpers import QUICK, cli, example, figures, free_port, sets, write
+from tests.helpers import (
+    QUICK,
+    cli,
+    example,
+    figures,
+    free_port,
+    generations,
+    listening,
+    sets,
+    spawn,
+    wait_until,
+    write,
+)
 
 distributed = pytest.importorskip("distributed")
 STUDY = """
@@ -78,3 +93,28 @@ def test_an_unreachable_scheduler_leaves_a_run_that_resumes():
     failed = cli("run", "study.toml", *sets(QUICK), "--out=run", f"--scheduler=tcp://127.0.0.1:{free_port()}", code=2)
     assert "no Dask scheduler answers" in failed.stderr
     assert figures(maintopt.resume("run")) == figures(example("pumping-station", QUICK).run())
+
+
+def test_a_scheduler_that_goes_silent_ends_the_run():
+    address, local = f"tcp://127.0.0.1:{(port := free_port())}", ["--host=127.0.0.1", "--no-dashboard"]
+    cli("init", "pumping-station", "study.toml")
+    with ExitStack() as cleanup:
+
+        def dask(*words):
+            command = [sys.executable, "-m", "dask", *words, *local, "--dashboard-address=127.0.0.1:0"]
+            process = cleanup.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+            cleanup.callback(process.kill)
+            return process
+
+        scheduler = dask("scheduler", f"--port={port}")
+        dask("worker", address, "--no-nanny", "--nthreads=1")
+        wait_until(lambda: listening(port))
+        endless = sets(QUICK | {"search.generations": 100_000})
+        with spawn("run", "study.toml", "--out=run", "--scheduler", address, *endless) as run:
+            wait_until(lambda: generations() >= 2 or run.poll() is not None)
+            scheduler.send_signal(signal.SIGSTOP)
+            _, messages = run.communicate(timeout=60)
+    assert run.returncode == 1
+    assert "the scheduler has not answered for 5 s" in messages
+    assert "Traceback" not in messages
+    assert maintopt.open_run("run").front

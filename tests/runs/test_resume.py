@@ -12,14 +12,7 @@ import pytest
 import maintopt
 from maintopt.runs import search, store
 from maintopt.runs.folder import Folder
-from tests.helpers import DATA, QUICK, cli, cli_json, example, figures, sets, spawn, wait_until
-
-
-def generations(folder="run"):
-    if not Path(folder, "run.sqlite").exists():
-        return 0
-    with closing(sqlite3.connect(Path(folder, "run.sqlite"), timeout=30)) as db:
-        return db.execute("SELECT count(*) FROM generations").fetchone()[0]
+from tests.helpers import DATA, QUICK, cli, cli_json, example, figures, generations, sets, spawn, wait_until
 
 
 @pytest.mark.parametrize("engine", ["pymoo", "deap"])
