@@ -1,14 +1,17 @@
 """Workers on a Dask cluster, through Dask's own futures."""
 
+import pickle
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 import cloudpickle
 
 from maintopt.errors import InputError, MaintoptError, WorkerError
+from maintopt.evaluators.release import release
 from maintopt.evaluators.workers import Workers
 
 ANSWER_SECONDS = 5
@@ -44,6 +47,13 @@ class Cluster(Workers):
     def count(self) -> int:  # type: ignore[override]
         return max(self._live_threads(), 1)
 
+    def check(self) -> None:
+        """Wait for a worker, and try each that there is. One that joins later is tried with each task."""
+        self._collect(self._submit(int))
+        addresses = self._promptly(self._client.nthreads)
+        for ticket in [self._submit(int, workers=[address], allow_other_workers=True) for address in addresses]:
+            self._collect(ticket)
+
     def close(self) -> None:
         if self._owned:
             with suppress(TimeoutError):
@@ -55,15 +65,17 @@ class Cluster(Workers):
             self._counted_at = time.monotonic()
         return self._threads
 
-    def _submit(self, task: Callable[[], Any]) -> Any:
+    def _submit(self, task: Callable[[], Any], **placement: Any) -> Any:
         # As bytes: Dask's own pickling would send a plug-in's functions by a name that workers lack.
-        return self._asking(self._client.submit, _run_task, cloudpickle.dumps(task), pure=False)
+        return self._asking(self._client.submit, _guard(release()), cloudpickle.dumps(task), pure=False, **placement)
 
     def _collect(self, ticket: Any) -> Any:
         last_staffed = time.monotonic()
         while True:
             try:
-                return self._asking(ticket.result, timeout=1)
+                found, result = self._asking(ticket.result, timeout=1)
+                _require_our_release(found)
+                return result
             except TimeoutError:
                 if self._live_threads():
                     last_staffed = time.monotonic()
@@ -103,5 +115,22 @@ class Cluster(Workers):
             ) from error
 
 
-def _run_task(task: bytes) -> Any:
-    return cloudpickle.loads(task)()
+def _require_our_release(found: str) -> None:
+    if found != release():
+        raise WorkerError(
+            f"this is maintopt {release()}, but a worker has {found}, which could give other figures. "
+            "Install the same version on every machine, and start the workers again."
+        )
+
+
+def _guard(expected: str) -> Callable[[bytes], tuple[str, Any]]:
+    """Runs a task only on the expected release. As a closure it travels by value, so any worker can run it."""
+
+    def run_task(task: bytes) -> tuple[str, Any]:
+        try:
+            found = import_module("maintopt.evaluators.release").release()
+        except ImportError:
+            found = "an earlier version, or none"
+        return found, pickle.loads(task)() if found == expected else None
+
+    return run_task

@@ -35,6 +35,9 @@ class Workers:
             label, ticket = pending.popleft()
             yield label, self._collect(ticket)
 
+    def check(self) -> None:
+        """Raise unless work can start."""
+
     def close(self) -> None:
         pass
 

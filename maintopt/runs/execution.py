@@ -23,6 +23,7 @@ class Execution:
     @contextmanager
     def open(self, evaluator: Evaluator) -> Iterator[tuple[Workers, Progress]]:
         with closing(self._workers_for(evaluator)) as workers:
+            workers.check()
             evaluator.prepare()
             with Progress(self.progress) as bar:
                 yield workers, bar

@@ -1,3 +1,4 @@
+import importlib
 import os
 import signal
 import subprocess
@@ -86,6 +87,28 @@ def test_a_task_that_always_kills_its_worker_leaves_a_run_that_resumes(client):
     assert "maintopt resume run" in failed.stderr
     write("model.py", "def simulate(policy, rng):\n    return {'cost': policy['x']}\n")
     assert maintopt.resume("run", jobs=1).evaluations == 12
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "other"), [("maintopt", "__version__", "9.9"), ("maintopt.evaluators.release", "_DIGEST", "0")]
+)
+def test_workers_of_another_release_are_refused_before_anything_is_touched(client, module, name, other):
+    def swap(value):
+        before = getattr(importlib.import_module(module), name)
+        setattr(importlib.import_module(module), name, value)
+        return before
+
+    study = example("model-2", QUICK)
+    stored = study.run("run").as_dict()
+    client.wait_for_workers(2)
+    one = list(client.nthreads())[:1]
+    (before,) = client.run(swap, other, workers=one).values()
+    try:
+        with pytest.raises(maintopt.WorkerError, match="Install the same version"):
+            study.run("run", scheduler=client, overwrite=True)
+    finally:
+        client.run(swap, before, workers=one)
+    assert maintopt.open_run("run").as_dict() == stored
 
 
 def test_an_unreachable_scheduler_leaves_a_run_that_resumes():
