@@ -7,7 +7,7 @@ __version__ = "0.2.0"
 
 # Each name is imported when first used, so that the command line starts at once.
 _HOMES = {
-    "errors": "MaintoptError InputError InfeasibleError PluginError StorageError WorkerError",
+    "errors": "MaintoptError InputError InfeasibleError ImpossiblePlanError PluginError StorageError WorkerError",
     "problems.lifetimes": "Weibull Exponential Lognormal Gamma",
     "problems.inspection.problem": "InspectionProblem Group",
     "problems.redundancy.problem": "RedundancyProblem",

@@ -61,6 +61,10 @@ class InfeasibleError(MaintoptError):
         self.nearest = nearest
 
 
+class ImpossiblePlanError(MaintoptError):
+    """A user's simulator raises this for a policy that can't be carried out. The search goes on without it."""
+
+
 @contextmanager
 def under(*key: str | int, file: object = None) -> Iterator[None]:
     """Put the enclosing keys, and the file, in front of any `InputError` raised inside."""

@@ -27,6 +27,7 @@ class Result(Generic[StudyType]):
         self.front: list[Plan] = plans["front"]
         self.start: list[Plan] = plans["start"]
         self.warnings, self.evaluations = outcome.warnings, len(record.archive)
+        self.impossible_plans = record.impossible_plans
         self.stop_reason, self.stop_message = outcome.stop_reason, record.stop_message
 
     def pick(self, where: str | Sequence[str] = (), *, best: str | None = None, knee: bool = False) -> Plan:

@@ -1,5 +1,6 @@
 """Run a user's own simulator, once for each replication, on seeds that all policies share."""
 
+import math
 import numbers
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from maintopt import limits, plugins
-from maintopt.errors import PluginError
+from maintopt.errors import ImpossiblePlanError, PluginError
 from maintopt.evaluators.base import Simulator
 from maintopt.problems import fields, policies
 from maintopt.problems.base import Metric
 from maintopt.problems.custom import CustomProblem
 from maintopt.problems.policies import Policy
+
+_FINITE = "Return a finite number, or raise maintopt.ImpossiblePlanError to rule the plan out."
 
 
 class CustomEvaluator(Simulator):
@@ -51,15 +54,23 @@ class _Sampler:
         blocks = []
         for start in range(first, last, block):
             replications = range(start, min(start + block, last))
-            values = np.array([[self._run(policy, stream, r) for r in replications] for policy in self.policies])
+            values = np.array([self._runs(policy, stream, replications) for policy in self.policies])
             values = np.ascontiguousarray(values.swapaxes(1, 2))
             blocks.append([values.sum(axis=2), values.var(axis=2) * len(replications)])
         return np.array(blocks)
+
+    def _runs(self, policy: Policy, stream: int, replications: range) -> list[list[float]]:
+        try:
+            return [self._run(policy, stream, replication) for replication in replications]
+        except ImpossiblePlanError:
+            return [[math.nan] * len(self.metrics)] * len(replications)
 
     def _run(self, policy: Policy, stream: int, replication: int) -> list[float]:
         rng = np.random.default_rng([stream, replication])
         try:
             result = self.function(policies.copied(policy), rng, **self.parameters)
+        except ImpossiblePlanError:
+            raise
         except (Exception, SystemExit) as error:
             raise PluginError(f"the simulator raised at {plugins.blame(error, self.function)}", policy) from error
         if fault := self._fault(result):
@@ -74,7 +85,7 @@ class _Sampler:
                 return f"no '{name}'. Return every metric in problem.metrics."
             value = result[name]
             if not isinstance(value, numbers.Real | np.bool_) or not abs(float(value)) <= limits.MAGNITUDE:
-                return f"{'NaN' if value != value else fields.shown(value)} for '{name}'. Return a finite number."
+                return f"{'NaN' if value != value else fields.shown(value)} for '{name}'. {_FINITE}"
             if metric.kind == "probability" and value not in (0, 1):
                 return f"{value} for the probability '{name}'. Return true or false, or declare it a share."
             if metric.kind == "share" and not 0 <= float(value) <= 1:

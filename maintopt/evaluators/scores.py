@@ -26,6 +26,11 @@ class Scores:
         return Scores(self.mean[rows], self.stderr[rows], self.replications[rows], batches)
 
 
+def impossible(means: np.ndarray) -> np.ndarray:
+    """Which rows are of policies that their simulator ruled out: those have no figure at all."""
+    return np.isnan(means).all(axis=1)
+
+
 class Moments:
     """Running totals for some policies. Blocks are merged by the formula of Chan, Golub and LeVeque (1983)."""
 

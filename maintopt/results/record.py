@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from maintopt.errors import InfeasibleError, InputError
+from maintopt.evaluators.scores import impossible
 from maintopt.results.archive import Archive
 from maintopt.results.plans import Plan
 from maintopt.studies.goals import Goals
@@ -38,6 +39,8 @@ class Outcome:
     nearest: list[Plan] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     polish_evaluations: int = 0
+    impossible_finalists: int = 0
+    """Plans that the simulator ruled out only on the fresh draws."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,11 @@ class RunRecord:
     def stop_message(self) -> str:
         return _STOP_MESSAGES[self.outcome.stop_reason]
 
+    @property
+    def impossible_plans(self) -> int:
+        searched = int(impossible(self.archive.mean).sum()) if len(self.archive) else 0
+        return min(searched + self.outcome.impossible_finalists, len(self.archive))
+
     def summary(self) -> dict[str, Any]:
         """What `result.json` holds, with the plans not yet spelled out."""
         outcome, generations = self.outcome, self.archive.generations
@@ -72,6 +80,7 @@ class RunRecord:
             "nearest": outcome.nearest[0].as_dict() if outcome.nearest else None,
             "validated": outcome.stop_reason != "interrupted",
             "evaluations": len(self.archive),
+            "impossible_plans": self.impossible_plans,
             "polish_evaluations": outcome.polish_evaluations,
             "generations": len(generations),
             "stop_reason": outcome.stop_reason,

@@ -4,10 +4,12 @@ import logging
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from maintopt.errors import InputError, under
+import numpy as np
+
+from maintopt.errors import InfeasibleError, InputError, under
 from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Evaluator
-from maintopt.evaluators.scores import Scores
+from maintopt.evaluators.scores import Scores, impossible
 from maintopt.problems import fields
 from maintopt.problems.policies import Policy, get
 from maintopt.results import intervals
@@ -26,6 +28,9 @@ def evaluate(study: ResolvedStudy, given: Iterable[Mapping[str, Any]] | None, ex
     with execution.open(evaluator) as (workers, bar):
         bar.begin("Evaluating")
         scores = scoring.score(evaluator, policies, workers, stream, replications, batches=True, advance=bar.show)
+        for row in np.flatnonzero(impossible(scores.mean)).tolist():
+            (plan,) = plans_from(evaluator, [policies[row]], scores.subset([row]))
+            raise InfeasibleError(f"the simulator calls this policy impossible: {plan.policy}", plan)
         plans = with_fit_ranges(study, plans_from(evaluator, policies, scores), workers, bar)
     if given is None:
         for line in study.goals.shortfalls(plans[0].policy, plans[0].means):

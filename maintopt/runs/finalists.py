@@ -3,6 +3,7 @@
 import numpy as np
 
 from maintopt.evaluators.base import ClosedForm
+from maintopt.evaluators.scores import impossible
 from maintopt.operators.polish import BudgetSpent, polish
 from maintopt.operators.space import Space
 from maintopt.problems.policies import Policy
@@ -39,7 +40,8 @@ def shortlist(study: ResolvedStudy, archive: Archive) -> list[Policy]:
         chosen += rows[np.lexsort([objectives[rows, 0], violation[rows]])[:_RUNNERS_UP]].tolist()
     else:
         chosen += _close_behind(archive, rows[violation[rows] == 0], _SMALL_FRONT - len(chosen))
-    return list(archive.policies(sorted(set(chosen))))
+    possible = [row for row in sorted(set(chosen)) if not impossible(archive.mean[[row]])[0]]
+    return list(archive.policies(possible or chosen[:1]))
 
 
 def _most_finalists(study: ResolvedStudy, *, noisy: bool) -> int:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from maintopt.evaluators import scoring
+from maintopt.evaluators.scores import impossible
 from maintopt.evaluators.workers import Workers
 from maintopt.problems import words
 from maintopt.problems.policies import Policy
@@ -39,13 +40,18 @@ def validate(
     feasible = np.flatnonzero(violation == 0)
     rows = feasible[pareto.nondominated(study.goals.objectives(means[feasible]))]
     chosen = _in_order(study, rows, means) if len(rows) else [int(violation.argmin())]
-    chosen += range(len(distinct), len(policies))
+    ruled_out = impossible(scores.mean)
+    begun = [row for row in range(len(distinct), len(policies)) if not ruled_out[row]]
+    warnings = ["The simulator calls a start plan impossible, so it is left out."] * (len(begun) < len(starts))
+    chosen += begun
     plans = plans_from(evaluator, [policies[row] for row in chosen], scores.subset(chosen))
     plans = with_fit_ranges(study, plans, workers, bar)
-    found, start = plans[: len(plans) - len(starts)], plans[len(plans) - len(starts) :]
+    found, start = plans[: len(plans) - len(begun)], plans[len(plans) - len(begun) :]
+    late = int(ruled_out[: len(distinct)].sum())
     if not len(rows):
-        return Outcome(stop_reason, [], start, found)
-    return Outcome(stop_reason, _marked(study, found), start, warnings=_too_few_events(study, found))
+        return Outcome(stop_reason, [], start, found, warnings, impossible_finalists=late)
+    warnings += _too_few_events(study, found)
+    return Outcome(stop_reason, _marked(study, found), start, [], warnings, impossible_finalists=late)
 
 
 def front_so_far(study: ResolvedStudy, archive: Archive) -> Outcome:

@@ -1,5 +1,6 @@
 """Objectives and constraints: what makes one plan better than another. Constraints are parsed, never run."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -88,6 +89,8 @@ class Goals:
 
     def shortfalls(self, policy: Policy, means: Mapping[str, float]) -> list[str]:
         """What a plan fails to meet, in words."""
+        if all(map(math.isnan, means.values())):
+            return ["the simulator calls it impossible"]
         lines = [rule] if (rule := self.problem.breach(policy)[1]) else []
         for constraint in self.constraints:
             value = means[constraint.metric]

@@ -83,6 +83,8 @@ def headline(run: RunRecord) -> str:
     text = f"{found if plans else 'No feasible plan'}, from {count:,} evaluated. The search {run.stop_message}."
     if run.study.algorithm in run.study.evaluator.algorithms and plans:
         text = f"The best plan by the {run.study.algorithm} method."
+    if run.impossible_plans:
+        text += f" The simulator called {run.impossible_plans:,} of them impossible."
     if plans and run.front[0].replications and run.outcome.stop_reason != "interrupted":
         text += f" Figures are from {run.front[0].replications:,} fresh histories, with 95% intervals."
     return text

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import maintopt
-from tests.helpers import custom_study, figures
+from tests.helpers import cli, cli_json, custom_study, figures, quadratic
 
 
 def test_a_users_simulator_gets_common_seeds_intervals_and_a_front():
@@ -42,3 +42,43 @@ def test_an_unusable_answer_names_the_policy_and_the_users_line(answer, cause):
 def test_a_simulator_that_crashes_its_process_ends_clearly():
     with pytest.raises(maintopt.WorkerError, match="worker process died"):
         custom_study(lambda policy, rng: os._exit(1)).run(jobs=2)
+
+
+def fenced(policy, rng):
+    if policy["x"] < 0.5:
+        raise maintopt.ImpossiblePlanError("too small")
+    return quadratic(policy, rng)
+
+
+@pytest.mark.parametrize(
+    ("jobs", "search"), [(1, {}), (2, {"engine": "deap"}), (1, {"objectives": "cost", "constraints": "risk <= 1"})]
+)
+def test_an_impossible_plan_is_counted_and_the_run_goes_on(jobs, search):
+    result = custom_study(fenced, start=[{"x": 0}, {"x": 1}], **search).run("run", jobs=jobs)
+    refused = [row for row in result.evaluated_rows() if row["x"] < 0.5]
+    assert 0 < len(refused) == result.impossible_plans == cli_json("show", "run")["impossible_plans"]
+    assert not any(row["feasible"] for row in refused)
+    assert 0.5 <= min(plan.policy["x"] for plan in result.front) < 0.7
+    assert [plan.policy for plan in result.start] == [{"x": 1}]
+    assert f"called {len(refused)} of them impossible" in cli("show", "run").stdout
+
+
+def test_one_impossible_history_rules_a_plan_out_also_on_the_fresh_draws():
+    def risky(policy, rng):
+        if policy["x"] == 0 and rng.random() < 0.005:
+            raise maintopt.ImpossiblePlanError
+        return {"cost": policy["x"]}
+
+    result = custom_study(risky, {"cost": "lower"}, {"x": {"choices": [0, 1]}}, (2, 3000)).run(jobs=1)
+    assert all(row["feasible"] for row in result.evaluated_rows())
+    assert (result.front[0].policy, result.impossible_plans) == ({"x": 1}, 1)
+
+
+def test_with_every_plan_impossible_there_is_no_front():
+    study = custom_study(fenced, policy={"x": {"min": -1, "max": 0}})
+    with pytest.raises(maintopt.InfeasibleError, match="calls it impossible"):
+        study.run("run", jobs=1)
+    assert "calls it impossible" in cli("show", "run", code=3).stderr
+    assert maintopt.open_run("run").impossible_plans == 60
+    with pytest.raises(maintopt.InfeasibleError, match="calls this policy impossible"):
+        study.evaluate([{"x": 0}], jobs=1)
