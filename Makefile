@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo test lint benchmarks oldest
 
 demo: .venv/has-maintopt
 	$(BIN)/maintopt run maintopt/examples/pumping-station.toml --out demo --overwrite
@@ -17,6 +17,18 @@ lint: .venv/has-dev
 
 benchmarks: .venv/has-benchmarks
 	$(BIN)/python -m benchmarks $(SECTIONS)
+
+# The demo and the commands' tests, with each dependency held to its lower bound. TESTS=tests runs them all.
+TESTS ?= tests/cli tests/records
+oldest: .venv-oldest/ready
+	.venv-oldest/bin/maintopt run maintopt/examples/pumping-station.toml --out .venv-oldest/demo --overwrite
+	.venv-oldest/bin/python -m pytest -n auto --maxprocesses 4 $(TESTS)
+
+.venv-oldest/ready: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-oldest
+	grep -oE '"[a-z-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > .venv-oldest/bounds.txt
+	.venv-oldest/bin/python -m pip install --quiet --constraint .venv-oldest/bounds.txt --editable '.[dev]'
+	@touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "maintopt needs Python 3.11 or later. Name one, as in: make demo PYTHON=python3.12")'

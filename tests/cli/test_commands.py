@@ -70,3 +70,8 @@ def test_set_replaces_the_other_way_to_give_a_schedule():
         "evaluate", "study.toml", "--set", "policy.inspection_interval=1", "--set", "policy.unit.repair_limit=1"
     )
     assert plan["metrics"]["cost"]["mean"] == pytest.approx(4551, abs=4 * plan["metrics"]["cost"]["stderr"])
+
+
+@pytest.mark.parametrize("command", ["run", "evaluate", "resume", "show", "pick", "compare", "plot", "sweep", "fit"])
+def test_a_missing_argument_is_named(command):
+    assert "Missing argument" in cli(command, code=2).stderr
