@@ -31,7 +31,7 @@ def compile_entry(function: Callable, arguments: tuple) -> Callable:
     """`function`, compiled for the types of `arguments`."""
     signature = tuple(map(numba.typeof, arguments))
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir()) / "maintopt"
-    sources = [*Path(__file__).parent.glob("*.py"), Path(lifetimes.__file__)]
+    sources = [*Path(__file__).parent.rglob("*.py"), Path(lifetimes.__file__)]
     host = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
     stamp = (numba.__version__, host, function.__code__.co_filename, os.path.getmtime(function.__code__.co_filename))
     folder = root / f"kernel-{_digest(sources, repr(stamp))[:16]}"

@@ -10,8 +10,9 @@ import numpy as np
 from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.evaluators.base import Event, Simulator
-from maintopt.evaluators.inspection import events, layout
+from maintopt.evaluators.inspection import events
 from maintopt.evaluators.inspection.staged import staged
+from maintopt.evaluators.inspection.vector import layout
 from maintopt.problems.inspection.problem import InspectionProblem
 from maintopt.problems.policies import Policy
 
@@ -70,8 +71,8 @@ class _Sampler:
     table_rows: int = 1 << 10
 
     def __call__(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
-        from maintopt.evaluators.inspection import kernel
-        from maintopt.evaluators.inspection.draws import DrawTable
+        from maintopt.evaluators.inspection.vector import kernel
+        from maintopt.evaluators.inspection.vector.draws import DrawTable
 
         simulated = self.columns - self.certain.shape[1]
         sizes = np.diff([*range(first, last, block), last])
@@ -97,7 +98,8 @@ class _Sampler:
 def _kernel_for(arguments: tuple) -> Callable:
     with _compiling:
         if not _compiled:
-            from maintopt.evaluators.inspection import compiling, kernel
+            from maintopt.evaluators.inspection import compiling
+            from maintopt.evaluators.inspection.vector import kernel
 
             _compiled.append(compiling.compile_entry(kernel.simulate, arguments))
     return _compiled[0]

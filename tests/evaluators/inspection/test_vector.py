@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, stats
 
 import maintopt
-from maintopt.evaluators.inspection import elementary, lanes
+from maintopt.evaluators.inspection.vector import elementary, lanes
 from tests.helpers import DATA, example, weibull
 
 REFERENCE = json.loads((DATA / "inspection.json").read_text())

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from numba import uint64
 
-from maintopt.evaluators.inspection import layout as at
 from maintopt.evaluators.inspection.compiling import inlined
-from maintopt.evaluators.inspection.draws import DrawTable, fill_row, open_row, subkey
-from maintopt.evaluators.inspection.lanes import (
+from maintopt.evaluators.inspection.vector import layout as at
+from maintopt.evaluators.inspection.vector.draws import DrawTable, fill_row, open_row, subkey
+from maintopt.evaluators.inspection.vector.lanes import (
     WIDTH,
     Vector,
     bits,
@@ -29,7 +29,7 @@ from maintopt.evaluators.inspection.lanes import (
     store,
     where,
 )
-from maintopt.evaluators.inspection.layout import Batch, GroupRow, RuleRow, System
+from maintopt.evaluators.inspection.vector.layout import Batch, GroupRow, RuleRow, System
 from maintopt.limits import EVENTS
 
 DONE, TABLE_FULL, TOO_MANY_EVENTS = 0, -1, -2

@@ -15,11 +15,11 @@ from llvmlite import binding
 from numba import types, uint64
 from numba.extending import get_cython_function_address, register_jitable
 
-from maintopt.evaluators.inspection import elementary
 from maintopt.evaluators.inspection.compiling import inlined, outlined
 from maintopt.evaluators.inspection.keys import GOLDEN, MIXERS
-from maintopt.evaluators.inspection.lanes import WIDTH, Vector, as_floats, load, positions, rows, store
-from maintopt.evaluators.inspection.layout import GroupRow
+from maintopt.evaluators.inspection.vector import elementary
+from maintopt.evaluators.inspection.vector.lanes import WIDTH, Vector, as_floats, load, positions, rows, store
+from maintopt.evaluators.inspection.vector.layout import GroupRow
 from maintopt.problems.lifetimes import DISTRIBUTIONS, GAMMA_TAIL, gamma_tail_hazard
 
 UNDRAWN = -1.0

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from maintopt.evaluators.inspection.compiling import inlined
-from maintopt.evaluators.inspection.lanes import Vector, binary_exponent, scaled_by_two, spread
+from maintopt.evaluators.inspection.vector.lanes import Vector, binary_exponent, scaled_by_two, spread
 
 _LN2 = math.log(2)
 _LN2_HEAD = round(_LN2 * 2**32) / 2**32  # short, so that its products with exponents are exact
