@@ -55,17 +55,15 @@ class Study(Definition):
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
-        _ = self.resolved
+        for caution in self.resolved.cautions:
+            logging.getLogger("maintopt").warning("%s", caution)
         return self
 
 
 def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Study:
     """Read and check a study file. `overrides` maps dotted keys, such as `problem.horizon`, to values."""
     with under(file=Path(path)):
-        study = Study.read(study_file.load_document(Path(path), overrides or {}))
-    for caution in study.problem.cautions():
-        logging.getLogger("maintopt").warning("%s", caution)
-    return study
+        return Study.read(study_file.load_document(Path(path), overrides or {}))
 
 
 def open_run(path: str | Path) -> Result[Study]:
@@ -94,7 +92,7 @@ def resume(
 
 
 def result_of(record: RunRecord) -> Result[Study]:
-    return Result(Study.read(dict(record.study.definition)), record)
+    return Result(Study.model_construct(**dict(record.study.definition)), record)
 
 
 def _with_front(record: RunRecord) -> Result[Study]:

@@ -77,8 +77,16 @@ def blaming(study: Path) -> Iterator[None]:
 
 
 class _Handler(logging.Handler):
+    """Says each thing once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        warn("Warning: " * (record.levelno >= logging.WARNING) + record.getMessage())
+        if (message := record.getMessage()) not in self._said:
+            self._said.add(message)
+            warn("Warning: " * (record.levelno >= logging.WARNING) + message)
 
 
 def reported(command: Callable[..., None]) -> Callable[..., None]:

@@ -2,12 +2,16 @@
 
 import json
 from abc import abstractmethod
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
-from maintopt.problems import policies, words
-from maintopt.problems.fields import Table, Text
+from pydantic import model_validator
+
+from maintopt.errors import spell_key
+from maintopt.problems import policies, times, words
+from maintopt.problems.fields import Check, Table, Text
+from maintopt.problems.fitted import fitted_parts
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions
 
@@ -61,6 +65,17 @@ class Problem(Table):
     plugin_keys: ClassVar[tuple[str, ...]] = ()
     """Problem keys that name Python code."""
 
+    @model_validator(mode="wrap")
+    @classmethod
+    def _in_its_time_unit(cls, data: Any, read: Callable[[Any], Self]) -> Self:
+        unit = data.get("time_unit") if isinstance(data, Mapping) else None
+        with times.counted_in(unit if isinstance(unit, str) else ""):
+            return read(data)
+
+    def timed(self, check: Check) -> Check:
+        """`check`, for a time of a policy, which may carry its unit."""
+        return times.timed(check, self.time_unit)
+
     @property
     @abstractmethod
     def metrics(self) -> dict[str, Metric]: ...
@@ -111,9 +126,14 @@ class Problem(Table):
         """How far a policy breaks the problem's own rules (0 if it doesn't), and which rule."""
         return 0.0, ""
 
-    def cautions(self) -> list[str]:
+    def cautions(self, decisions: Decisions) -> list[str]:
         """What is allowed, but probably a slip."""
-        return []
+        return [
+            f"{spell_key(('problem', *path))} is in {words.plural(part.time_unit)}, and the study has no time unit, "
+            f"so all its times are taken to be {words.plural(part.time_unit)} too. Set problem.time_unit."
+            for path, part in fitted_parts(self)
+            if part.time_unit and not self.time_unit
+        ]
 
     def check_bounded(self, decisions: Decisions, objectives: tuple[str, ...]) -> None:
         """Refuse a search that has no optimum."""

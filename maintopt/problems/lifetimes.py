@@ -3,45 +3,39 @@
 import math
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import BeforeValidator, PlainValidator, model_validator
+from pydantic import PlainValidator, model_validator
 from scipy import special
 
 from maintopt.errors import InputError, under
-from maintopt.problems import fields
-from maintopt.problems.fields import Number, Positive, Table, Text
+from maintopt.problems import fields, times
+from maintopt.problems.fields import Number, Positive
+from maintopt.problems.fitted import Fitted
 
 
-class FitOrigin(Table):
-    """Where a fitted lifetime came from, and parameter sets that span what its records allow."""
-
-    source: Text
-    draws: Annotated[tuple[tuple[float, ...], ...], BeforeValidator(fields.tuple_of(fields.tuple_of(fields.number)))]
-
-
-class Lifetime(Table):
+class Lifetime(Fitted):
     """The running time from new to first failure. Methods take numbers or arrays."""
 
-    parameter_names: ClassVar[tuple[str, ...]]
     distribution: str
-    fit: FitOrigin | None = None
 
-    @model_validator(mode="after")
-    def _draws_fit(self) -> Self:
-        if self.fit and {len(draw) for draw in self.fit.draws} != {len(self.parameter_names)}:
-            raise InputError(f"each must hold {', '.join(self.parameter_names)}. Fit again.", "fit", "draws")
-        return self
+    @model_validator(mode="before")
+    @classmethod
+    def _unit_from_the_scale(cls, data: Any) -> Any:
+        for key in ("scale", "mean") if isinstance(data, Mapping) else ():
+            if parts := times.split(data.get(key)):
+                with under(key):
+                    unit = data.get("time_unit") or parts[1]
+                    return {**data, key: parts[0] * times.factor(parts[1], str(unit)), "time_unit": unit}
+        return data
 
-    @property
-    def parameters(self) -> dict[str, float]:
-        return {name: getattr(self, name) for name in self.parameter_names}
+    def stretched(self, name: str, value: float, factor: float) -> float:
+        return value + math.log(factor) if name == "mu" else value * factor if name in ("scale", "mean") else value
 
     def as_dict(self) -> dict[str, Any]:
-        fit = {"fit": self.fit.as_dict()} if self.fit else {}
-        return {"distribution": self.distribution, **self.parameters, **fit}
+        return {"distribution": self.distribution, **super().as_dict()}
 
     def cumulative_hazard(self, age: ArrayLike) -> np.ndarray:
         with np.errstate(divide="ignore", over="ignore"):
@@ -187,12 +181,20 @@ distribution_name = fields.word(*DISTRIBUTIONS)
 
 def read_lifetime(value: Any) -> Lifetime:
     if isinstance(value, Lifetime):
-        return value
+        return value.in_study_unit()
     if not isinstance(value, Mapping) or "distribution" not in value:
         raise InputError('needs a distribution, as in { distribution = "weibull", shape = 2, scale = 20 }.')
     with under("distribution"):
         name = distribution_name(value["distribution"])
-    return DISTRIBUTIONS[name].read({**value, "distribution": name})
+    return DISTRIBUTIONS[name].read({**value, "distribution": name}).in_study_unit()
 
 
 Life = Annotated[Lifetime, PlainValidator(read_lifetime)]
+
+
+def read_duration(value: Any) -> float | Lifetime:
+    """A fixed time, or a distribution from which one is drawn anew each time."""
+    return read_lifetime(value) if isinstance(value, Mapping | Lifetime) else times.timed(fields.non_negative)(value)
+
+
+Duration = Annotated[float | Lifetime, PlainValidator(read_duration)]

@@ -7,7 +7,7 @@ from typing import Any
 
 from maintopt import limits
 from maintopt.errors import InputError, Key, under
-from maintopt.problems import fields, policies
+from maintopt.problems import fields, policies, times
 from maintopt.problems.fields import Check
 from maintopt.problems.policies import Policy
 
@@ -91,11 +91,20 @@ class Decisions:
     finishers: list[Callable[[Policy], None]] = field(default_factory=list)
     defaulted: set[Key] = field(default_factory=set)
 
-    def read(self, path: Key, value: Any, check: Check, *, whole: bool = False, log: bool = False) -> None:
+    def read(
+        self,
+        path: Key,
+        value: Any,
+        check: Check,
+        *,
+        whole: bool = False,
+        log: bool = False,
+        step: Check = fields.positive,
+    ) -> None:
         """Take one key that holds a value or a range. `log` allows a log scale for wide ranges."""
         with under(*path):
             if isinstance(value, Mapping):
-                self.ranges[path] = read_range(value, check, whole=whole, log=log)
+                self.ranges[path] = read_range(value, check, whole=whole, log=log, step_check=step)
             else:
                 policies.put(self.fixed, path, check(value))
 
@@ -114,10 +123,10 @@ class Decisions:
         return (default, default) if value is None else (value, value)
 
 
-def read_range(value: Mapping, check: Check, *, whole: bool = False, log: bool = False) -> Range:
+def read_range(value: Mapping, check: Check, *, whole: bool, log: bool, step_check: Check) -> Range:
     if "choices" in value:
         return read_choices(value, check)
-    step_check = fields.count_within(1) if whole else fields.positive
+    step_check = fields.count_within(1) if whole else step_check
     keys = fields.checked_table(
         value, {"min": check, "max": check, "step": step_check, "scale": _scale, "choices": check}
     )
@@ -154,10 +163,10 @@ def read_choices(value: Mapping, check: Check) -> Choices:
     return Choices(tuple({repr(item): item for item in values}.values()))
 
 
-def read_span_list(value: Mapping, span: Span, least: int, most: int, *, ascending: bool) -> SpanList:
+def read_span_list(value: Mapping, span: Span, least: int, most: int, *, ascending: bool, unit: str) -> SpanList:
     """A list of varying length. `span` stands where the table gives no `min`, `max` or `scale`."""
     length = fields.count_within(least, most, "values in a list")
-    end = fields.non_negative if ascending else fields.positive
+    end = times.timed(fields.non_negative if ascending else fields.positive, unit)
     keys = fields.checked_table(
         value, {"min_count": length, "max_count": length, "min": end, "max": end, "scale": _scale}
     )

@@ -14,7 +14,8 @@ _DAYS = {
     "quarter": 365.25 / 4,
     "year": 365.25,
 }
-_SHORT = {"s": "second", "min": "minute", "h": "hour", "hr": "hour", "d": "day", "wk": "week", "yr": "year"}
+_SHORT = {"s": "second", "sec": "second", "min": "minute", "h": "hour", "hr": "hour", "d": "day", "wk": "week"}
+_SHORT |= {"mo": "month", "y": "year", "yr": "year"}
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 CALENDAR_UNITS = tuple(_DAYS)
 

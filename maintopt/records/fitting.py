@@ -10,7 +10,8 @@ from typing import Any
 
 from maintopt.errors import InputError, under
 from maintopt.problems import fields, words
-from maintopt.problems.lifetimes import DISTRIBUTIONS, FitOrigin, Lifetime, distribution_name
+from maintopt.problems.fitted import FitOrigin
+from maintopt.problems.lifetimes import DISTRIBUTIONS, Lifetime, distribution_name
 from maintopt.records.layout import Layout, option
 from maintopt.records.likelihood import Likelihood, Maximum
 from maintopt.records.spells import Spells, read_spells

@@ -12,7 +12,7 @@ from maintopt.evaluators import scoring
 from maintopt.evaluators.workers import Workers
 from maintopt.problems.base import Problem
 from maintopt.problems.fields import Table
-from maintopt.problems.lifetimes import Lifetime
+from maintopt.problems.fitted import Fitted, fitted_parts
 from maintopt.results.plans import Plan, means_of, within_bounds
 from maintopt.runs.progress import Progress
 from maintopt.studies import models
@@ -27,7 +27,7 @@ def with_fit_ranges(study: ResolvedStudy, plans: list[Plan], workers: Workers, b
     Every draw meets the same simulated luck, and is measured from the best fit on that luck, so the range
     shows the parameters' effect and next to no noise.
     """
-    count = max((len(life.fit.draws) for life in _lifetimes(study.problem) if life.fit), default=0)
+    count = max((len(life.fit.draws) for _, life in fitted_parts(study.problem) if life.fit), default=0)
     if not count or not plans:
         return plans
     policies, metrics = [plan.policy for plan in plans], study.problem.metrics
@@ -55,23 +55,14 @@ def with_fit_ranges(study: ResolvedStudy, plans: list[Plan], workers: Workers, b
     return [replace(plan, parameter_uncertainty=found) for plan, found in zip(plans, ranges)]
 
 
-def _lifetimes(value: Any) -> list[Lifetime]:
-    if isinstance(value, Lifetime):
-        return [value]
-    if isinstance(value, Table):
-        value = [getattr(value, name) for name in type(value).model_fields]
-    parts = value.values() if isinstance(value, dict) else value if isinstance(value, list | tuple) else ()
-    return [life for part in parts for life in _lifetimes(part)]
-
-
 def _with_draw(value: Any, index: int) -> Any:
-    if isinstance(value, Lifetime):
+    if isinstance(value, Fitted):
         if not value.fit:
             return value
         # One set of records has one truth; different records are independent.
         rng = np.random.default_rng(zlib.crc32(repr(value.fit.draws[0]).encode()))
         draw = value.fit.draws[rng.permutation(len(value.fit.draws))[index % len(value.fit.draws)]]
-        return type(value).read(dict(zip(value.parameter_names, draw)))
+        return value.model_copy(update={**dict(zip(value.parameter_names, draw)), "fit": None})
     if isinstance(value, Table):
         return value.model_copy(
             update={name: _with_draw(getattr(value, name), index) for name in type(value).model_fields}

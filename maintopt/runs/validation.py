@@ -42,7 +42,9 @@ def validate(
     chosen = _in_order(study, rows, means) if len(rows) else [int(violation.argmin())]
     ruled_out = impossible(scores.mean)
     begun = [row for row in range(len(distinct), len(policies)) if not ruled_out[row]]
-    warnings = ["The simulator calls a start plan impossible, so it is left out."] * (len(begun) < len(starts))
+    warnings = study.cautions + ["The simulator calls a start plan impossible, so it is left out."] * (
+        len(begun) < len(starts)
+    )
     chosen += begun
     plans = plans_from(evaluator, [policies[row] for row in chosen], scores.subset(chosen))
     plans = with_fit_ranges(study, plans, workers, bar)

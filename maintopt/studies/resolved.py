@@ -53,6 +53,10 @@ class ResolvedStudy:
     def evolves(self) -> bool:
         return self.algorithm in _EVOLUTIONARY
 
+    @property
+    def cautions(self) -> list[str]:
+        return self.problem.cautions(self.decisions)
+
     def changed(self, **tables: object) -> "ResolvedStudy":
         return resolve(self.definition.model_copy(update=tables))
 

@@ -15,10 +15,11 @@ from maintopt import limits
 from maintopt.errors import InputError, suggest, under
 from maintopt.problems import fields, words
 from maintopt.problems.base import Metric, Problem, Timeline
-from maintopt.problems.fields import NonNegative, Positive, Table
+from maintopt.problems.fields import Check, NonNegative, Table
 from maintopt.problems.flow.network import Reduction, reduce_network
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions, Span
+from maintopt.problems.times import PositiveTime
 
 LARGEST_EXPONENT = 50.0
 """Past this an exponential investment swamps every other digit, and soon overflows."""
@@ -40,7 +41,7 @@ class FlowProblem(Problem):
     """Components pass through the capacities M, M - 1, ... 0 and are renewed. The maximum flow earns income."""
 
     model: Literal["flow"] = "flow"
-    horizon: Positive
+    horizon: PositiveTime
     income: Annotated[tuple[float, ...], BeforeValidator(fields.tuple_of(fields.number))]
     investment: Annotated[str, BeforeValidator(fields.word("linear", "logarithmic", "exponential"))] = "linear"
     source: _Node
@@ -83,7 +84,7 @@ class FlowProblem(Problem):
         used = {*self.reduction.remaining, *(number for _, *pair in self.reduction.merges for number in pair)}
         return [name for number, name in enumerate(self.components) if number not in used]
 
-    def cautions(self) -> list[str]:
+    def cautions(self, decisions: Decisions) -> list[str]:
         if not (idle := self.idle_components):
             return []
         return [f"No path from source to sink passes through {words.series(idle)}. Check each from and to."]
@@ -119,7 +120,7 @@ class FlowProblem(Problem):
                 keys = fields.checked_table(given, dict.fromkeys(_KEYS, lambda value: value) | {"equal": fields.flag})
             times, path = keys.get("mean_times"), (name, "mean_times")
             if "cycle" in keys:
-                decisions.read((name, "cycle"), keys["cycle"], fields.positive)
+                decisions.read((name, "cycle"), keys["cycle"], self._time, step=self._time)
                 if keys.get("equal") and (times is None or isinstance(times, Mapping)):
                     decisions.fixed.setdefault(name, {})["equal"] = True
                     continue
@@ -128,13 +129,13 @@ class FlowProblem(Problem):
             if times is None:
                 continue  # an encoding may give them; if not, each policy is refused
             if keys.get("equal") and isinstance(times, Mapping):
-                decisions.read(path, times, fields.positive, log=True)
+                decisions.read(path, times, self._time, log=True, step=self._time)
                 continue
             each = times if fields.is_list(times) else [times] * states
             with under(*path):
                 decisions.fixed.setdefault(name, {})["mean_times"] = self._check_times([1.0] * len(each))
             for state, time in enumerate(each):
-                decisions.read((*path, state), time, fields.positive, log=True)
+                decisions.read((*path, state), time, self._time, log=True, step=self._time)
             if keys.get("equal"):
                 decisions.fixed[name]["equal"] = True
             spans = {s: span for s in range(states) if isinstance(span := decisions.ranges.get((*path, s)), Span)}
@@ -184,15 +185,19 @@ class FlowProblem(Problem):
             "One mean cycle: each mark is a drop in capacity, the last a renewal",
         )
 
+    @cached_property
+    def _time(self) -> Check:
+        return self.timed(fields.positive)
+
     def _check_times(self, value: Any) -> list[float]:
         states = len(self.income)
-        times = fields.listed(fields.positive, value) if fields.is_list(value) else [fields.positive(value)] * states
+        times = fields.listed(self._time, value) if fields.is_list(value) else [self._time(value)] * states
         if len(times) != states:
             raise InputError(f"needs {states} values, one for each state from 0 up, not {len(times)}.")
         return times
 
     def _read_component(self, given: Any) -> Policy:
-        checks = {"mean_times": self._check_times, "equal": fields.flag, "cycle": fields.positive}
+        checks = {"mean_times": self._check_times, "equal": fields.flag, "cycle": self._time}
         part = fields.checked_table(given, checks)
         equal = part.pop("equal", False)
         if "mean_times" not in part:

@@ -12,19 +12,20 @@ from itertools import chain
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, ConfigDict, model_validator
 from scipy import special
 
 from maintopt import limits
 from maintopt.errors import InputError, under
 from maintopt.problems import fields, ranges
 from maintopt.problems.base import CostItem, Metric, Problem, Timeline
-from maintopt.problems.fields import Check, NonNegative, Positive, Table
+from maintopt.problems.fields import Check, NonNegative, Table
 from maintopt.problems.inspection import wording as inspection_words
 from maintopt.problems.lifetimes import Life
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions, Range, Slots, Span, Steps
 from maintopt.problems.system_life import SystemLife
+from maintopt.problems.times import PositiveTime, Time, timed
 
 ROUNDING = 1e-9
 """Times closer than this share of the horizon are the same time."""
@@ -37,10 +38,12 @@ _unit_count = fields.count_within(0, limits.UNITS, "units")
 class Group(Table):
     """`units` identical units, of which `required` must work."""
 
+    model_config = ConfigDict(revalidate_instances="always")  # a problem converts its times
+
     required: Annotated[int, BeforeValidator(_unit_count)]
     life: Life
     units: Annotated[int | None, fields.optional(_unit_count)] = None
-    initial_age: NonNegative = 0.0
+    initial_age: Time = 0.0
     acquisition_cost: NonNegative = 0.0
     repair_cost: NonNegative = 0.0
     replacement_cost: NonNegative = 0.0
@@ -91,7 +94,7 @@ class InspectionProblem(Problem):
     """Groups in series, whose failed units stay down until an inspection finds them."""
 
     model: Literal["inspection"] = "inspection"
-    horizon: Positive
+    horizon: PositiveTime
     inspection_cost: NonNegative = 0.0
     opportunistic_inspection_cost: NonNegative = 0.0
     discount_rate: NonNegative = 0.0
@@ -166,7 +169,7 @@ class InspectionProblem(Problem):
                 with under(key):
                     decisions.ranges[(key,)] = self._read_open_schedule(value)
             else:
-                decisions.read((key,), value, self._checks[key])
+                decisions.read((key,), value, self._checks[key], step=self.timed(fields.positive))
         # Units that the table leaves out may still come from an encoding, or with each policy that is evaluated.
         fewest = {name: max(group.installed, group.required) for name, group in self.groups.items()}
         self._check_whole(table, {name: decisions.extremes((name, "units"), fewest[name])[1] for name in fewest})
@@ -214,16 +217,16 @@ class InspectionProblem(Problem):
     def _checks(self) -> dict[str, Check]:
         checks: dict[str, Check] = {_INTERVAL: self._check_interval, _TIMES: self._check_times}
         for name, group in self.groups.items():
-            checks[name] = partial(fields.checked_table, checks=_group_checks(group))
+            checks[name] = partial(fields.checked_table, checks=_group_checks(group, self.time_unit))
         return checks
 
     def _check_interval(self, value: Any) -> float:
-        interval = fields.or_never(fields.positive)(value)
+        interval = fields.or_never(self.timed(fields.positive))(value)
         limits.refuse_above(self.horizon / interval, limits.SLOTS, "inspections", limits.MIXED_UNITS)
         return interval
 
     def _check_times(self, value: Any) -> list[float]:
-        times = sorted(fields.listed(fields.non_negative, value))
+        times = sorted(fields.listed(self.timed(fields.non_negative), value))
         limits.refuse_above(len(times), limits.SLOTS, "inspections", "List fewer.")
         close = self.horizon * ROUNDING
         return [time for time, before in zip(times, [-math.inf, *times]) if time - before > close]
@@ -245,9 +248,11 @@ class InspectionProblem(Problem):
     def _read_open_schedule(self, value: Mapping[str, Any]) -> Range:
         fields.table(value, ("step", "max_count", "min_count", "min", "max", "scale", "choices"))
         if "step" not in value:
-            return ranges.read_span_list(value, Span(0, self.horizon), 0, limits.SLOTS, ascending=True)
-        end = fields.non_negative
-        keys = fields.checked_table(value, {"step": fields.positive, "min": end, "max": end})
+            return ranges.read_span_list(
+                value, Span(0, self.horizon), 0, limits.SLOTS, ascending=True, unit=self.time_unit
+            )
+        end = self.timed(fields.non_negative)
+        keys = fields.checked_table(value, {"step": self.timed(fields.positive), "min": end, "max": end})
         remedy = f"Use a larger step. {limits.MIXED_UNITS}"
         limits.refuse_above(self.horizon / keys["step"], limits.SLOTS, "slots", remedy, "step")
         low, high = keys.get("min", 0), keys.get("max", math.inf)
@@ -257,7 +262,7 @@ class InspectionProblem(Problem):
 
     def _read_group(self, decisions: Decisions, name: str, table: Any) -> None:
         group = self.groups[name]
-        checks = _group_checks(group)
+        checks = _group_checks(group, self.time_unit)
         with under(name):
             fields.table(table, checks)
         for key, value in table.items():
@@ -267,7 +272,13 @@ class InspectionProblem(Problem):
             elif key == "replacement_age" and ranges.is_auto(value):
                 decisions.ranges[name, key] = Span(self.horizon * 1e-6, 1.5 * self.horizon)
             else:
-                decisions.read((name, key), value, checks[key], whole=key in ("units", "repair_limit"))
+                decisions.read(
+                    (name, key),
+                    value,
+                    checks[key],
+                    whole=key in ("units", "repair_limit"),
+                    step=self.timed(fields.positive),
+                )
 
     def failure_bounds(self, group: str) -> tuple[int, int]:
         """The thesis's 90% limits of a Poisson count with mean H(horizon): the count below its 5th
@@ -279,10 +290,10 @@ class InspectionProblem(Problem):
         return max(int(low) - 1, 0), int(high)
 
 
-def _group_checks(group: Group) -> dict[str, Check]:
+def _group_checks(group: Group, unit: str) -> dict[str, Check]:
     return {
         "units": group.check_units,
         "repair_limit": fields.or_never(fields.count),
-        "replacement_age": fields.or_never(fields.non_negative),
+        "replacement_age": fields.or_never(timed(fields.non_negative, unit)),
         "preventive": fields.flag,
     }

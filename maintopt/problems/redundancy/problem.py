@@ -30,7 +30,6 @@ Periods = TypeVar("Periods", float, np.ndarray)
 """One period or an array of them, and likewise a figure for each."""
 
 _UNITS, _INTERVALS = ("units",), ("intervals",)
-_interval = fields.or_never(fields.positive)
 
 
 def _one_or_each(check: Check) -> PlainValidator:
@@ -127,7 +126,7 @@ class RedundancyProblem(Problem):
             with under(*_INTERVALS):
                 counted = {"max_count": 1, **intervals} if "min_count" not in intervals else intervals
                 span = self._default_span(*decisions.extremes(_UNITS))
-                domain = ranges.read_span_list(counted, span, 1, limits.PERIODS, ascending=False)
+                domain = ranges.read_span_list(counted, span, 1, limits.PERIODS, ascending=False, unit=self.time_unit)
                 self._check_periods(domain.max_count)
             decisions.ranges[_INTERVALS] = domain
             if "min" not in intervals:
@@ -136,7 +135,9 @@ class RedundancyProblem(Problem):
             with under(*_INTERVALS):
                 decisions.fixed["intervals"] = self._check_intervals([1.0] * len(intervals))
             for period, interval in enumerate(intervals):
-                decisions.read((*_INTERVALS, period), interval, _interval, log=True)
+                decisions.read(
+                    (*_INTERVALS, period), interval, self._interval, log=True, step=self.timed(fields.positive)
+                )
         else:
             decisions.read(_INTERVALS, intervals, self._check_intervals)
         decisions.finishers.append(partial(self._settle_intervals, decisions))
@@ -211,6 +212,9 @@ class RedundancyProblem(Problem):
         """Unlike units are all run, unless the policy says otherwise."""
         return {"units": min(self._lists.values())} if self._lists else {}
 
+    def _interval(self, value: Any) -> float:
+        return fields.or_never(self.timed(fields.positive))(value)
+
     def _check_units(self, value: Any) -> int:
         units = fields.count_within(1, limits.UNITS, "units")(value)
         if units < self.required:
@@ -221,7 +225,7 @@ class RedundancyProblem(Problem):
         return units
 
     def _check_intervals(self, value: Any) -> list[float]:
-        intervals = fields.listed(_interval, value) if fields.is_list(value) else [_interval(value)]
+        intervals = fields.listed(self._interval, value) if fields.is_list(value) else [self._interval(value)]
         if not intervals:
             raise InputError("is empty. Give at least one interval; inf means run to failure.")
         self._check_periods(len(intervals))

@@ -1,0 +1,80 @@
+"""Parameters that may have been fitted to records, and may be in a time unit of their own."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import BeforeValidator, PrivateAttr, model_validator
+
+from maintopt.errors import InputError, Key, under
+from maintopt.problems import fields, times
+from maintopt.problems.fields import Table, Text
+
+
+class FitOrigin(Table):
+    """Where fitted parameters came from, and sets of them that span what the records allow."""
+
+    source: Text
+    draws: Annotated[tuple[tuple[float, ...], ...], BeforeValidator(fields.tuple_of(fields.tuple_of(fields.number)))]
+
+
+class Fitted(Table):
+    parameter_names: ClassVar[tuple[str, ...]]
+    time_unit: Annotated[str | None, fields.optional(fields.text)] = None
+    fit: FitOrigin | None = None
+    _as_written: dict[str, Any] | None = PrivateAttr(None)
+    """Kept past a conversion, so that a sweep of a parameter means what the study file does."""
+
+    @model_validator(mode="after")
+    def _draws_fit(self) -> Self:
+        if self.fit and {len(draw) for draw in self.fit.draws} != {len(self.parameter_names)}:
+            raise InputError(f"each must hold {', '.join(self.parameter_names)}. Fit again.", "fit", "draws")
+        return self
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {name: getattr(self, name) for name in self.parameter_names}
+
+    @abstractmethod
+    def stretched(self, name: str, value: float, factor: float) -> float:
+        """A parameter's value if every time were `factor` times as long."""
+
+    def slowed(self, factor: float) -> Self:
+        """With every time `factor` times as long."""
+        update: dict[str, Any] = {name: self.stretched(name, value, factor) for name, value in self.parameters.items()}
+        if self.fit:
+            draws = [
+                [self.stretched(*pair, factor) for pair in zip(self.parameter_names, draw)] for draw in self.fit.draws
+            ]
+            update["fit"] = self.fit.model_copy(update={"draws": draws})
+        return self.model_copy(update=update)
+
+    def in_study_unit(self) -> Self:
+        """As it is, while no study names a unit."""
+        if not self.time_unit or not (wanted := times.study_unit.get()):
+            return self
+        with under("time_unit"):
+            factor = times.factor(self.time_unit, wanted)
+        if factor == 1:
+            return self
+        converted = self.slowed(factor).model_copy(update={"time_unit": wanted})
+        converted.remember(self.as_dict())
+        return converted
+
+    def remember(self, as_written: dict[str, Any]) -> None:
+        self._as_written = as_written
+
+    def as_dict(self) -> dict[str, Any]:
+        if self._as_written:
+            return dict(self._as_written)
+        spelled = super().as_dict()
+        return {key: spelled[key] for key in sorted(spelled, key=lambda key: key in ("time_unit", "fit"))}
+
+
+def fitted_parts(value: Any, path: Key = ()) -> Iterator[tuple[Key, Fitted]]:
+    """Each lifetime or the like in a problem, with its keys."""
+    if isinstance(value, Fitted):
+        yield path, value
+    elif isinstance(value, Table | dict | tuple):
+        for key, part in enumerate(value) if isinstance(value, tuple) else dict(value).items():
+            yield from fitted_parts(part, (*path, key))
