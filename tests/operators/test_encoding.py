@@ -11,8 +11,7 @@ from tests.helpers import QUICK, cli, example, sets, write
 
 TIGHTENING = """
 import numpy
-from maintopt import Encoding
-from maintopt import Real
+from maintopt import Encoding, Real
 
 class Tightening(Encoding):
     genes = {"first": Real(2, 12), "ratio": Real(0.7, 1.0)}
