@@ -18,7 +18,7 @@ SHAPE, SCALE, AGE, REPAIR, REPLACE, PREVENT, DOWN, FAILURE, LIMIT, MAX_AGE, PREV
 def pack(problem: InspectionProblem, policy: dict) -> tuple:
     rows, first, required, fixed = [], [0], [], 0.0
     for group, rule in zip(problem.groups.values(), problem.rules(policy)):
-        row = [*group.life.parameters.values(), group.initial_age, *group.prices, *rule[1:]]
+        row = [*group.life.parameters.values(), group.initial_age, *group.prices, *rule[1:4]]
         rows += [[float(value) for value in row]] * rule.units
         first.append(len(rows))
         required.append(group.required)

@@ -9,7 +9,9 @@ __version__ = "0.2.0"
 _HOMES = {
     "errors": "MaintoptError InputError InfeasibleError ImpossiblePlanError PluginError StorageError WorkerError",
     "problems.lifetimes": "Weibull Exponential Lognormal Gamma",
-    "problems.inspection.problem": "InspectionProblem Group",
+    "problems.inspection.problem": "InspectionProblem",
+    "problems.inspection.group": "Group",
+    "problems.diagram": "Block",
     "problems.redundancy.problem": "RedundancyProblem",
     "problems.flow.problem": "FlowProblem Component",
     "problems.custom": "CustomProblem",

@@ -44,7 +44,7 @@ class Result(Generic[StudyType]):
 
     def break_even(self, key: str) -> list[break_even.PriceRange]:
         """For a unit cost: the ranges over which each evaluated plan is cheapest. Nothing is simulated."""
-        return break_even.ranges(self.record.study, [self.record.archive], key)
+        return break_even.ranges([self.record], key)
 
     def as_dict(self) -> dict[str, Any]:
         """What `result.json` holds."""

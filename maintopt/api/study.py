@@ -1,6 +1,5 @@
 """A study, and the calls that load it, run it, and open or resume its run."""
 
-import logging
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -55,15 +54,16 @@ class Study(Definition):
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
-        for caution in self.resolved.cautions:
-            logging.getLogger("maintopt").warning("%s", caution)
+        _ = self.resolved
         return self
 
 
 def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Study:
     """Read and check a study file. `overrides` maps dotted keys, such as `problem.horizon`, to values."""
     with under(file=Path(path)):
-        return Study.read(study_file.load_document(Path(path), overrides or {}))
+        study = Study.read(study_file.load_document(Path(path), overrides or {}))
+    study.resolved.warn_once(study.resolved.cautions)
+    return study
 
 
 def open_run(path: str | Path) -> Result[Study]:

@@ -72,14 +72,14 @@ def sweep(
     metric = names[0] if len(names) == 1 else study.problem.total_cost or names[0]
 
     plans: list[Plan | None] = []
-    archives, execution = [], Execution(jobs, scheduler, progress)
+    runs, execution = [], Execution(jobs, scheduler, progress)
     for value, variant, folder in zip(values, variants, folders):
         logging.getLogger("maintopt").info("Running with %s = %s", key, words.setting(value))
         result = result_of(runner.start(variant, folder, overwrite, execution, outputs.write_run))
         plans.append(result.pick(best=metric) if result.front else None)
-        archives.append(result.record.archive)
-    priced = break_even.items_priced_by(variants[0], key)
-    swept = Sweep(study, key, values, metric, plans, break_even.ranges(variants[0], archives, key) if priced else [])
+        runs.append(result.record)
+    priced = any(break_even.items_priced_by(variant, key) for variant in variants)
+    swept = Sweep(study, key, values, metric, plans, break_even.ranges(runs, key) if priced else [])
     if out:
         outputs.write_sweep(swept.record, Path(out))
     if not any(plans):

@@ -1,7 +1,7 @@
 """What an evaluator is: a closed form, or a simulator that is sampled in blocks."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -62,7 +62,7 @@ class Evaluator:
         """Further exact results, for a plan that is reported."""
         return {}
 
-    def history(self, policy: Policy, stream: int, replication: int) -> Iterator[Event]:
+    def history(self, policy: Policy, stream: int, replication: int) -> list[Event]:
         raise InputError(f"the {self.problem.model} model has no event histories; the inspection model has.")
 
 
@@ -73,12 +73,15 @@ class ClosedForm(Evaluator, ABC):
 
 
 class Simulator(Evaluator, ABC):
-    default_replications: ClassVar[tuple[int, int]]
-    """For the search, and for validation."""
     block_multiple: ClassVar[int] = 1
     batch_size: ClassVar[int] = 1
     """How many policies gain from being sampled together."""
     needs_processes: ClassVar[bool] = False
+
+    @property
+    @abstractmethod
+    def default_replications(self) -> tuple[int, int]:
+        """For the search, and for validation."""
 
     @abstractmethod
     def sampler(self, policies: Sequence[Policy]) -> Sampler:

@@ -22,10 +22,13 @@ _FINITE = "Return a finite number, or raise maintopt.ImpossiblePlanError to rule
 
 class CustomEvaluator(Simulator):
     problem: CustomProblem
-    default_replications = 100, 1_000
     default_search = 40, 25
     batch_size = 64
     needs_processes = True
+
+    @property
+    def default_replications(self) -> tuple[int, int]:
+        return 100, 1_000
 
     def load_plugins(self) -> None:
         if not callable(self._function):

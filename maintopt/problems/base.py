@@ -10,6 +10,7 @@ from pydantic import model_validator
 
 from maintopt.errors import spell_key
 from maintopt.problems import policies, times, words
+from maintopt.problems.diagram import Diagram
 from maintopt.problems.fields import Check, Table, Text
 from maintopt.problems.fitted import fitted_parts
 from maintopt.problems.policies import Policy
@@ -25,6 +26,8 @@ class Metric:
 
     better: Literal["lower", "higher"]
     kind: Literal["money", "money_rate", "probability", "share", "count", "number"] = "number"
+    name: str = ""
+    """For people, where the key alone would mislead."""
 
     @property
     def sign(self) -> int:
@@ -42,6 +45,26 @@ class CostItem:
     price: float
     quantity: str  # the result column that counts it
     charged: str  # the result column that the price multiplies: the quantity, discounted
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A result column that is reported beside the metrics; with `among`, as its share of those columns."""
+
+    column: str
+    kind: Literal["count", "amount", "share"]
+    among: tuple[str, ...] = ()
+
+
+ReadingTables = dict[str, list[dict[str, str | Reading]]]
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """A block diagram, with a few words on each group, for drawing."""
+
+    diagram: Diagram
+    captions: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -85,6 +108,11 @@ class Problem(Table):
     def default_objectives(self) -> tuple[str, ...]: ...
 
     @property
+    def absent_metrics(self) -> dict[str, str]:
+        """Why this problem lacks a metric that others of its model have, by the metric's `plain_word`."""
+        return {}
+
+    @property
     def total_cost(self) -> str | None:
         """The metric that prices everything; a front marks the plan where it is lowest."""
         return "cost"
@@ -107,7 +135,8 @@ class Problem(Table):
         unit = self.currency if kind.startswith("money") else ""
         if kind == "money_rate" and self.time_unit:
             unit = f"{unit} per {words.singular(self.time_unit)}".strip()
-        return f"{metric} ({unit})" if unit else metric
+        name = self.metrics[metric].name or metric
+        return f"{name} ({unit})" if unit else name
 
     def fingerprint(self, policy: Policy) -> Hashable:
         """Equal for policies that are the same plan, however they are spelled."""
@@ -126,7 +155,7 @@ class Problem(Table):
         """How far a policy breaks the problem's own rules (0 if it doesn't), and which rule."""
         return 0.0, ""
 
-    def cautions(self, decisions: Decisions) -> list[str]:
+    def cautions(self, decisions: Decisions | None) -> list[str]:
         """What is allowed, but probably a slip."""
         return [
             f"{spell_key(('problem', *path))} is in {words.plural(part.time_unit)}, and the study has no time unit, "
@@ -140,6 +169,20 @@ class Problem(Table):
 
     def timeline(self, policy: Policy) -> Timeline | None:
         return None
+
+    def sketch(self, policy: Policy) -> Sketch | None:
+        return None
+
+    def meaningless(self, policy: Policy) -> set[str]:
+        """The metrics and readings that have a value under this policy only by convention, and so aren't shown."""
+        return set()
+
+    def metric_notes(self, policy: Policy) -> list[str]:
+        return []
+
+    def readings(self) -> ReadingTables:
+        """Tables of further simulated results."""
+        return {}
 
     def cost_items(self) -> list[CostItem]:
         """The terms of `total_cost`, where it is linear in the unit costs."""

@@ -4,7 +4,7 @@ import math
 import numbers
 import re
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
@@ -161,6 +161,8 @@ def optional(check: Check) -> BeforeValidator:
 Number = Annotated[float, BeforeValidator(number)]
 NonNegative = Annotated[float, BeforeValidator(non_negative)]
 Positive = Annotated[float, BeforeValidator(positive)]
+Share = Annotated[float, BeforeValidator(share)]
+Flag = Annotated[bool, BeforeValidator(flag)]
 Text = Annotated[str, BeforeValidator(text)]
 
 
@@ -195,6 +197,8 @@ class Table(BaseModel, metaclass=_Refusing):
     """A frozen table of a study. Bad values and unknown keys raise `InputError`."""
 
     model_config = ConfigDict(frozen=True, populate_by_name=True, defer_build=True)
+    optional_keys: ClassVar[tuple[str, ...]] = ()
+    """Keys whose default means "none of this", and which are written only when they hold something else."""
 
     @model_validator(mode="before")
     @classmethod
@@ -219,10 +223,15 @@ class Table(BaseModel, metaclass=_Refusing):
         """Without cached values, some of which can't be pickled."""
         return super().__getstate__() | {"__dict__": {name: getattr(self, name) for name in type(self).model_fields}}
 
+    @property
+    def keys_in_use(self) -> list[str]:
+        """Those of `optional_keys` that don't hold their default."""
+        return [key for key in self.optional_keys if getattr(self, key) != type(self).model_fields[key].default]
+
     def as_dict(self) -> dict[str, Any]:
         """The table as a study file spells it."""
-        fields = type(self).model_fields.items()
-        values = {field.alias or name: getattr(self, name) for name, field in fields}
+        fields, idle = type(self).model_fields.items(), set(self.optional_keys) - set(self.keys_in_use)
+        values = {field.alias or name: getattr(self, name) for name, field in fields if name not in idle}
         return {key: _spelled(value) for key, value in values.items() if value is not None}
 
 

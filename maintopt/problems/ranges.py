@@ -1,7 +1,7 @@
 """What a `[policy]` table leaves open: its ranges, as data."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -107,6 +107,15 @@ class Decisions:
                 self.ranges[path] = read_range(value, check, whole=whole, log=log, step_check=step)
             else:
                 policies.put(self.fixed, path, check(value))
+
+    @classmethod
+    def spanning(cls, among: Sequence[Policy]) -> "Decisions":
+        """Each key that some policies give, with their values as its choices."""
+        values: dict[Key, list] = {}
+        for policy in among:
+            for path, value in policies.leaves(policy):
+                values.setdefault(path, []).append(value)
+        return cls(ranges={path: Choices(tuple(found)) for path, found in values.items()})
 
     def finish(self, policy: Policy) -> None:
         for finisher in self.finishers:

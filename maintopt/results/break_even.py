@@ -14,8 +14,8 @@ from maintopt.errors import InputError, suggest
 from maintopt.problems.base import CostItem
 from maintopt.problems.policies import Policy, label
 from maintopt.results import intervals
-from maintopt.results.archive import Archive
 from maintopt.results.plans import read_json
+from maintopt.results.record import RunRecord
 from maintopt.studies.overrides import split_key
 from maintopt.studies.resolved import ResolvedStudy
 
@@ -40,27 +40,29 @@ def items_priced_by(study: ResolvedStudy, key: str) -> list[CostItem]:
     return [item for item in problem.cost_items() if ("problem", *item.price_key) == split_key(key)]
 
 
-def ranges(study: ResolvedStudy, archives: Sequence[Archive], key: str) -> list[PriceRange]:
-    """The archives may come from runs of the study at different prices."""
-    if not (items := items_priced_by(study, key)):
-        keys = dict.fromkeys(label(("problem", *item.price_key)) for item in study.problem.cost_items())
+def ranges(runs: Sequence[RunRecord], key: str) -> list[PriceRange]:
+    """The runs may be of one study at different prices."""
+    priced_runs = [(run, items) for run in runs if (items := items_priced_by(run.study, key))]
+    if not priced_runs:
+        keys = dict.fromkeys(label(("problem", *item.price_key)) for item in runs[0].study.problem.cost_items())
         if key in keys or not keys:
             raise InputError("break-even ranges need the inspection model, and no constraint on a cost.")
         raise InputError(f"'{key}' is not a unit cost, so it has no break-even ranges. {suggest(key, keys)}")
-    columns = study.evaluator.columns
-    priced, others = np.zeros(len(columns)), np.zeros(len(columns))
-    for item in study.problem.cost_items():
-        (priced if item in items else others)[columns.index(item.charged)] += 1 if item in items else item.price
-    total = study.goals.column[study.problem.total_cost or ""]
 
     policies: list[str] = []
     lines: list[tuple] = []
-    for archive in filter(len, archives):
+    for run, items in priced_runs:
+        if not len(archive := run.archive):
+            continue
+        study, columns = run.study, run.study.evaluator.columns
+        priced, others = np.zeros(len(columns)), np.zeros(len(columns))
+        for item in study.problem.cost_items():
+            (priced if item in items else others)[columns.index(item.charged)] += 1 if item in items else item.price
         rows = archive.in_full(np.flatnonzero(archive.violation == 0))
         mean, stderr = archive.mean[rows], archive.stderr[rows]
-        price = next(i.price for i in archive.goals.problem.cost_items() if i.price_key == items[0].price_key)
+        total = stderr[:, study.goals.column[study.problem.total_cost or ""]]
         policies += [archive.texts[row] for row in rows]
-        lines += zip(mean @ others, mean @ priced, stderr[:, total], stderr @ priced, [price] * len(rows))
+        lines += zip(mean @ others, mean @ priced, total, stderr @ priced, [items[0].price] * len(rows))
     if not lines:
         return []
     fixed, slope, error, slope_error, run_at = np.array(lines).T

@@ -34,6 +34,8 @@ def interval(mean: float, stderr: float, replications: int, kind: str) -> tuple[
         if (seen := mean * replications) < 100 and (stderr or not seen):  # Garwood's limit, for rare events
             high = max(high, float(special.gammaincinv(seen + 1, 0.975)) / replications)
         return max(low, min(mean, 0.0)), high
+    if kind == "amount":
+        return max(low, 0.0), high
     return (max(low, min(mean, 0.0)), min(high, max(mean, 1.0))) if kind == "share" else (low, high)
 
 

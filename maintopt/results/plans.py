@@ -97,7 +97,13 @@ class Plan:
         ]
         ranges = {name: (float(r["low"]), float(r["high"])) for name, r in data["parameter_uncertainty"].items()}
         metrics = {name: estimate(data["metrics"][name]) for name in problem.metrics}
-        policy, details = problem.read_policy(data["policy"]), _with_infinity(data["details"])
+        policy = problem.read_policy(data["policy"])
+        details = {
+            name: [
+                {key: estimate(cell) if isinstance(cell, dict) else cell for key, cell in row.items()} for row in rows
+            ]
+            for name, rows in _with_infinity(data["details"]).items()
+        }
         figures = metrics, int(data["replications"]), shares, details, tuple(data["marks"]), ranges
         return cls(policy, *figures, problem=problem, batches=batches)
 

@@ -1,19 +1,19 @@
 """Score policies, and turn the scores into plans."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from maintopt.errors import InfeasibleError, InputError, under
 from maintopt.evaluators import scoring
-from maintopt.evaluators.base import Evaluator
-from maintopt.evaluators.scores import Scores, impossible
+from maintopt.evaluators.scores import impossible
 from maintopt.problems import fields
 from maintopt.problems.policies import Policy, get
-from maintopt.results import intervals
-from maintopt.results.plans import CostShare, Estimate, Plan
+from maintopt.problems.ranges import Decisions
+from maintopt.results.estimating import plans_from
+from maintopt.results.plans import Plan
 from maintopt.runs.execution import Execution
 from maintopt.runs.fit_ranges import with_fit_ranges
 from maintopt.studies.resolved import ResolvedStudy
@@ -23,6 +23,7 @@ _log = logging.getLogger("maintopt")
 
 def evaluate(study: ResolvedStudy, given: Iterable[Mapping[str, Any]] | None, execution: Execution) -> list[Plan]:
     policies = [_own_policy(study)] if given is None else _checked(study, given)
+    study.warn_once(study.problem.cautions(Decisions.spanning(policies)))
     evaluator, replications = study.evaluator, study.simulation.replications or 0
     stream = scoring.stream_key(study.seed, scoring.SEARCH)
     with execution.open(evaluator) as (workers, bar):
@@ -36,33 +37,6 @@ def evaluate(study: ResolvedStudy, given: Iterable[Mapping[str, Any]] | None, ex
         for line in study.goals.shortfalls(plans[0].policy, plans[0].means):
             _log.warning("This policy is not feasible: %s.", line)
     return plans
-
-
-def plans_from(evaluator: Evaluator, policies: Sequence[Policy], scores: Scores) -> list[Plan]:
-    problem, position = evaluator.problem, {name: index for index, name in enumerate(evaluator.columns)}
-    items = problem.cost_items()
-
-    def plan(row: int, policy: Policy) -> Plan:
-        replications, means, errors = (
-            int(scores.replications[row]),
-            scores.mean[row].tolist(),
-            scores.stderr[row].tolist(),
-        )
-
-        def estimate(column: str, kind: str = "number", price: float = 1.0) -> Estimate:
-            mean, stderr = means[position[column]], errors[position[column]]
-            low, high = intervals.interval(mean, stderr, replications, kind)
-            return Estimate(mean * price, stderr * price, low * price, high * price)
-
-        metrics = {name: estimate(name, metric.kind) for name, metric in problem.metrics.items()}
-        shares = [
-            CostShare(group, kind, Estimate(cost, 0.0, cost, cost)) for group, kind, cost in evaluator.costs(policy)
-        ]
-        shares += [CostShare(i.group, i.kind, estimate(i.charged, price=i.price), estimate(i.quantity)) for i in items]
-        batches = None if scores.batches is None else scores.batches[row]
-        return Plan(policy, metrics, replications, shares, evaluator.details(policy), problem=problem, batches=batches)
-
-    return [plan(row, policy) for row, policy in enumerate(policies)]
 
 
 def _own_policy(study: ResolvedStudy) -> Policy:

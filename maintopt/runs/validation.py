@@ -12,9 +12,9 @@ from maintopt.problems import words
 from maintopt.problems.policies import Policy
 from maintopt.results import pareto
 from maintopt.results.archive import Archive
+from maintopt.results.estimating import plans_from
 from maintopt.results.plans import Plan, means_of
 from maintopt.results.record import Outcome
-from maintopt.runs.evaluation import plans_from
 from maintopt.runs.fit_ranges import with_fit_ranges
 from maintopt.runs.progress import Progress
 from maintopt.studies.resolved import ResolvedStudy

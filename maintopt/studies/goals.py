@@ -33,7 +33,11 @@ class Constraint:
 
 
 def metric_name(problem: Problem, name: str) -> str:
-    return name if name in problem.metrics else fields.word(*problem.metrics)(name)
+    if name in problem.metrics:
+        return name
+    if why := problem.absent_metrics.get(fields.plain_word(name)):
+        raise InputError(why)
+    return fields.word(*problem.metrics)(name)
 
 
 def read_constraint(problem: Problem, text: str) -> Constraint:

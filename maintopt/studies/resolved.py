@@ -1,7 +1,8 @@
 """A study as the floors above work with it: checked as a whole, with every default settled."""
 
+import logging
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from maintopt.errors import InputError, Key, under
@@ -28,6 +29,7 @@ class ResolvedStudy:
     start: list[Policy]
     """Each start plan, laid over the values that `[policy]` fixes."""
     evaluator: Evaluator
+    _said: set[str] = field(default_factory=set, init=False)
 
     @property
     def title(self) -> str:
@@ -55,7 +57,14 @@ class ResolvedStudy:
 
     @property
     def cautions(self) -> list[str]:
-        return self.problem.cautions(self.decisions)
+        """With an encoding, what the policies will hold can't be told."""
+        return self.problem.cautions(None if self.search.encoding else self.decisions)
+
+    def warn_once(self, warnings: list[str]) -> None:
+        for warning in warnings:
+            if warning not in self._said:
+                self._said.add(warning)
+                logging.getLogger("maintopt").warning("%s", warning)
 
     def changed(self, **tables: object) -> "ResolvedStudy":
         return resolve(self.definition.model_copy(update=tables))

@@ -10,6 +10,7 @@ from maintopt.errors import InputError, Key
 from maintopt.problems import fields
 
 Document = dict[str, Any]
+_INLINE = {"min", "choices", "step", "max_count", "distribution", "mean_rate"}
 
 
 def parse(text: str) -> Document:
@@ -28,9 +29,8 @@ def dumps(document: Mapping[str, Any], path: Key = ()) -> str:
     """TOML with a heading for each table of tables; ranges and lifetimes stay on one line."""
 
     def headed(key: str, value: Any) -> bool:
-        return (
-            isinstance(value, Mapping) and key != "life" and not value.keys() & {"min", "choices", "step", "max_count"}
-        )
+        inline = path == ("problem", "blocks")
+        return isinstance(value, Mapping) and not inline and not value.keys() & _INLINE
 
     lines = [f"{_key(key)} = {_value(value)}\n" for key, value in document.items() if not headed(key, value)]
     tables = [dumps(value, (*path, key)) for key, value in document.items() if headed(key, value)]

@@ -1,4 +1,4 @@
-"""Compile the kernel once, and keep it on disk where that is possible and safe.
+"""Compile each kernel once, and keep it on disk where that is possible and safe.
 
 numba's own cache goes stale when a callee in another file changes, raises when nowhere is writable,
 and can crash on a damaged file. So the cache folder is named after all the sources, and its files
@@ -9,6 +9,7 @@ import hashlib
 import logging
 import os
 import shutil
+import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,18 @@ _log = logging.getLogger("maintopt")
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 outlined: Callable[[Callable], Any] = numba.njit(**_OPTIONS, no_cpython_wrapper=True)
 inlined: Callable[[Callable], Any] = numba.njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)
+
+
+_compiled: dict[Callable, Callable] = {}
+_compiling = threading.Lock()
+
+
+def call_compiled(function: Callable[..., int], *arguments: object) -> int:
+    """Call a kernel, whose arguments must always have the same types."""
+    with _compiling:
+        if function not in _compiled:
+            _compiled[function] = compile_entry(function, arguments)
+    return _compiled[function](*arguments)
 
 
 def compile_entry(function: Callable, arguments: tuple) -> Callable:

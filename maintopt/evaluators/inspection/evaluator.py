@@ -1,105 +1,93 @@
-"""Score inspection policies with the compiled kernel."""
+"""Score inspection policies, each with the quickest kernel that can run it."""
 
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from maintopt import limits
-from maintopt.errors import InputError
-from maintopt.evaluators.base import Event, Simulator
-from maintopt.evaluators.inspection import events
+from maintopt.evaluators.base import Event, Sampler, Simulator
+from maintopt.evaluators.inspection import packing
+from maintopt.evaluators.inspection.general import layout as general
+from maintopt.evaluators.inspection.rules.history import history
+from maintopt.evaluators.inspection.samplers import GeneralSampler, JoinedSampler, KernelSampler, VectorSampler
 from maintopt.evaluators.inspection.staged import staged
-from maintopt.evaluators.inspection.vector import layout
+from maintopt.evaluators.inspection.vector import layout as vector
+from maintopt.problems.base import Reading
+from maintopt.problems.inspection.accounts import TALLIES, column
+from maintopt.problems.inspection.group import Rule
 from maintopt.problems.inspection.problem import InspectionProblem
 from maintopt.problems.policies import Policy
-
-_compiled: list[Callable] = []
-_compiling = threading.Lock()
 
 
 class InspectionEvaluator(Simulator):
     problem: InspectionProblem
     algorithms = {"staged": staged}
-    default_replications = 5_000, 50_000
     default_search = 100, 60
     block_multiple = 8
     batch_size = 256
 
+    @property
+    def default_replications(self) -> tuple[int, int]:
+        return (2_000, 20_000) if self.problem.plant_keys else (5_000, 50_000)
+
     @cached_property
     def columns(self) -> list[str]:
-        return layout.simulated_columns(self.problem) + layout.certain_columns(self.problem)
+        return self._simulated + packing.certain_columns(self.problem)
 
     def prepare(self) -> None:
-        if not _compiled:
-            self.sampler([{}])(0, 0, 0, 1)
+        self.sampler([{}])(0, 0, 0, 1)
 
-    def sampler(self, policies: Sequence[Policy]) -> "_Sampler":
-        return _Sampler(self._system, *layout.pack_policies(self.problem, policies), len(self.columns))
+    def sampler(self, policies: Sequence[Policy]) -> Sampler:
+        rules = [self.problem.rules(policy) for policy in policies]
+        basic = np.array([self.problem.is_basic(own) for own in rules])
+        parts = [np.flatnonzero(basic == kind).tolist() for kind in np.unique(basic)]
+        samplers = [self._sampler([policies[row] for row in rows], [rules[row] for row in rows]) for rows in parts]
+        return samplers[0] if len(parts) == 1 else JoinedSampler(samplers, np.argsort(np.concatenate(parts)))
 
     def seconds_per_history(self, policies: Sequence[Policy]) -> float:
-        ends = (policies[0], policies[-1])
-        units = max(sum(rule.units for rule in self.problem.rules(policy)) for policy in ends)
-        inspections = max(len(self.problem.schedule(policy)) for policy in ends)
-        return 1e-9 * (units + 2) * (inspections + self._failures + 5)
+        ends = [self.problem.rules(policy) for policy in (policies[0], policies[-1])]
+        units = max(sum(rule.units for rule in rules) for rules in ends)
+        inspections = max(len(self.problem.schedule(policy)) for policy in (policies[0], policies[-1]))
+        if all(map(self.problem.is_basic, ends)):
+            stops = sum(group.required * self._failures[name] for name, group in self.problem.groups.items())
+            return 1e-9 * (units + 2) * (inspections + stops + 5)
+        return 1e-9 * (units * (inspections + 30) + 60 * self._failures_under(ends[0]))
 
-    def history(self, policy: Policy, stream: int, replication: int) -> Iterator[Event]:
-        return events.history(self.problem, policy, stream, replication)
+    def history(self, policy: Policy, stream: int, replication: int) -> list[Event]:
+        return history(self.problem, policy, stream, replication)
+
+    def _sampler(self, policies: list[Policy], rules: list[list[Rule]]) -> KernelSampler:
+        common = *packing.pack_policies(self.problem, policies, rules), len(self._simulated)
+        if self.problem.is_basic(rules[0]):
+            return VectorSampler(*common, self._vector_system)
+        return GeneralSampler(*common, *self._general_system, 4 * self._failures_under(rules[0]))
 
     @cached_property
-    def _system(self) -> layout.System:
-        return layout.pack_system(self.problem)
+    def _simulated(self) -> list[str]:
+        """First those that every plan counts, in the vector kernel's order."""
+        problem, both = self.problem, (False, True) if self.problem.discount_rate else (False,)
+        names = [*problem.metrics, "system_failures, discounted"]
+        names += [column(name, tally, discounted=one) for name in problem.groups for one in both for tally in TALLIES]
+        names += [name for item in problem.cost_items() for name in (item.quantity, item.charged)]
+        cells = (cell for table in problem.readings().values() for row in table for cell in row.values())
+        names += [cell.column for cell in cells if isinstance(cell, Reading)]
+        certain = set(packing.certain_columns(problem))
+        return [name for name in dict.fromkeys(names) if name not in certain]
 
     @cached_property
-    def _failures(self) -> float:
-        """Roughly how many system failures a history holds."""
-        horizon = self.problem.horizon
-        return sum(
-            group.required * min(group.failures_within(horizon), 3 * horizon / float(group.life.age_at(1.0)))
-            for group in self.problem.groups.values()
-        )
+    def _vector_system(self) -> vector.System:
+        return vector.pack_system(self.problem)
 
+    @cached_property
+    def _general_system(self) -> tuple[general.System, np.ndarray]:
+        places = {name: place for place, name in enumerate(general.all_columns(self.problem))}
+        return general.pack_system(self.problem), np.array([places[name] for name in self._simulated])
 
-@dataclass
-class _Sampler:
-    system: layout.System
-    batch: layout.Batch
-    certain: np.ndarray
-    columns: int
-    table_rows: int = 1 << 10
+    @cached_property
+    def _failures(self) -> dict[str, float]:
+        """Roughly how often a unit of each group fails in a history."""
+        horizon, groups = self.problem.horizon, self.problem.groups.items()
+        return {name: min(group.failures_within(horizon), 3 * horizon / group.typical_life) for name, group in groups}
 
-    def __call__(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
-        from maintopt.evaluators.inspection.vector import kernel
-        from maintopt.evaluators.inspection.vector.draws import DrawTable
-
-        simulated = self.columns - self.certain.shape[1]
-        sizes = np.diff([*range(first, last, block), last])
-        out = np.zeros((len(sizes), 2, len(self.certain), self.columns))
-        out[:, 0, :, simulated:] = sizes[:, None, None] * self.certain
-        work = kernel.Workspace.sized_for(self.batch, simulated)
-        while True:
-            table = DrawTable.empty(self.table_rows + 16 * len(work.unit_keys))
-            arguments = self.system, self.batch, table, work, np.uint64(stream), first, last, block, out
-            status = _kernel_for(arguments)(*arguments)
-            if status == kernel.DONE:
-                return out
-            if status == kernel.TOO_MANY_EVENTS or table.running.size > limits.STORED_DRAWS / 2:
-                raise InputError(
-                    f"a history ran past the limit of {limits.EVENTS:,} events. {limits.MIXED_UNITS} "
-                    "If they do, shorten the horizon, or lower repair_limit so that worn units are replaced.",
-                    "problem",
-                    "groups",
-                )
-            self.table_rows *= 4
-
-
-def _kernel_for(arguments: tuple) -> Callable:
-    with _compiling:
-        if not _compiled:
-            from maintopt.evaluators.inspection import compiling
-            from maintopt.evaluators.inspection.vector import kernel
-
-            _compiled.append(compiling.compile_entry(kernel.simulate, arguments))
-    return _compiled[0]
+    def _failures_under(self, rules: list[Rule]) -> float:
+        return sum(rule.units * (failures + 1) for rule, failures in zip(rules, self._failures.values()))

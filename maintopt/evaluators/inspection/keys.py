@@ -9,6 +9,9 @@ GOLDEN = 0x9E3779B97F4A7C15
 MIXERS = (0xBF58476D1CE4E5B9, 0x94D049BB133111EB)
 _WORD = 2**64 - 1
 
+REPAIR_TIME, RENEWAL_TIME, LEAD_TIME, DETECTION, START = range(5)
+"""What a draw is for."""
+
 
 def subkey(key: int, index: int) -> int:
     """Output number `index` of the SplitMix64 sequence that starts at `key`."""
@@ -18,10 +21,19 @@ def subkey(key: int, index: int) -> int:
     return key ^ (key >> 31)
 
 
-def unit_key(stream: int, replication: int, group: int, unit: int) -> int:
-    return subkey(subkey(stream, replication), group << 32 | unit)
+def place_key(unit_key: int, life: int, failure: int) -> int:
+    """The key of one failure in one life of a unit. The draws for all that follows from it descend from this."""
+    return subkey(unit_key, life << 32 | failure)
 
 
-def exponential(unit_key: int, life: int, failure: int) -> float:
-    """The standard exponential draw that leads to one failure in one life of a unit."""
-    return -math.log(((subkey(unit_key, life << 32 | failure) >> 12) + 0.5) * 2.0**-52)
+def purpose_key(place_key: int, purpose: int, attempt: int = 0) -> int:
+    return subkey(place_key, purpose << 32 | attempt)
+
+
+def uniform(key: int) -> float:
+    """The top 52 bits, as the middle of their step in (0, 1)."""
+    return ((key >> 12) + 0.5) * 2.0**-52
+
+
+def exponential(key: int) -> float:
+    return -math.log(uniform(key))

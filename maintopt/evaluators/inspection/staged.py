@@ -7,7 +7,8 @@ import numpy as np
 from maintopt.errors import InputError
 from maintopt.evaluators.base import Score
 from maintopt.problems import policies, ranges
-from maintopt.problems.inspection.problem import Group, InspectionProblem
+from maintopt.problems.inspection.group import Group
+from maintopt.problems.inspection.problem import InspectionProblem
 from maintopt.problems.lifetimes import Weibull
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions, Span
@@ -17,6 +18,7 @@ _INTERVAL = ("inspection_interval",)
 
 def staged(problem: InspectionProblem, decisions: Decisions, score: Score) -> list[Policy]:
     """The cheapest plan for each inspection interval; the caller takes the cheapest of them."""
+    _refuse_real_plants(problem, decisions)
     base, open_ranges = policies.copied(decisions.fixed), dict(decisions.ranges)
 
     # Stage 1: each hard component's replacement age, on its own.
@@ -71,6 +73,19 @@ def replacement_age(group: Group) -> float:
             return math.inf
         ages = np.linspace(ages[max(best - 1, 0)], ages[min(best + 1, len(ages) - 1)], 21)
     return float(ages[10])
+
+
+def _refuse_real_plants(problem: InspectionProblem, decisions: Decisions) -> None:
+    keys = [("problem", *path) for path in problem.plant_keys]
+    for name in problem.groups:
+        for key, default in (("inspect_every", 1), ("preventive_age", math.inf)):
+            keys += [("policy", name, key)] * (decisions.extremes((name, key), default) != (default, default))
+    for path in keys:
+        raise InputError(
+            "the staged method holds only for groups in series with instant, perfect inspection and repair. "
+            'Remove this key, or use algorithm = "ga".',
+            *path,
+        )
 
 
 def _nearest_allowed(age: float, domain: ranges.Range | None, horizon: float) -> float:

@@ -84,10 +84,11 @@ class FlowProblem(Problem):
         used = {*self.reduction.remaining, *(number for _, *pair in self.reduction.merges for number in pair)}
         return [name for number, name in enumerate(self.components) if number not in used]
 
-    def cautions(self, decisions: Decisions) -> list[str]:
-        if not (idle := self.idle_components):
-            return []
-        return [f"No path from source to sink passes through {words.series(idle)}. Check each from and to."]
+    def cautions(self, decisions: Decisions | None) -> list[str]:
+        found = super().cautions(decisions)
+        if idle := self.idle_components:
+            found.append(f"No path from source to sink passes through {words.series(idle)}. Check each from and to.")
+        return found
 
     @property
     def metrics(self) -> dict[str, Metric]:

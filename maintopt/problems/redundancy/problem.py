@@ -17,7 +17,7 @@ from maintopt import limits
 from maintopt.errors import InputError, under
 from maintopt.problems import fields, ranges, words
 from maintopt.problems.base import Metric, Problem, Timeline
-from maintopt.problems.fields import Check, NonNegative
+from maintopt.problems.fields import Check, NonNegative, Share
 from maintopt.problems.lifetimes import Lifetime, read_lifetime
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Choices, Decisions, Span, SpanList
@@ -48,10 +48,10 @@ class RedundancyProblem(Problem):
     acquisition_cost: _Costs = 0.0
     preventive_cost: _Costs = 0.0
     hazard_cost: NonNegative = 0.0
-    life_loss: Annotated[float, BeforeValidator(fields.share)] = 0.0
+    life_loss: Share = 0.0
     preventive_cost_growth: NonNegative = 0.0
     hazard_cost_growth: NonNegative = 0.0
-    common_cause: Annotated[float, BeforeValidator(fields.share)] = 0.0
+    common_cause: Share = 0.0
     installed_units: Annotated[int, BeforeValidator(fields.count_within(0, limits.UNITS, "units"))] = 0
     resale_value: NonNegative = 0.0
     min_interval_mtbf_fraction: Annotated[tuple[float, ...], BeforeValidator(fields.tuple_of(fields.non_negative))] = ()

@@ -6,24 +6,20 @@ filled when the first policy reaches it, and then points at the rows that can fo
 of that life and, from a life's first row, the first failure of the next life.
 """
 
-import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from llvmlite import binding
-from numba import types, uint64
-from numba.extending import get_cython_function_address, register_jitable
+from numba import uint64
 
-from maintopt.evaluators.inspection.compiling import inlined, outlined
+from maintopt.evaluators.inspection.compiling import inlined
+from maintopt.evaluators.inspection.distributions import age_at
 from maintopt.evaluators.inspection.keys import GOLDEN, MIXERS
+from maintopt.evaluators.inspection.packing import EXPONENTIAL, WEIBULL
 from maintopt.evaluators.inspection.vector import elementary
 from maintopt.evaluators.inspection.vector.lanes import WIDTH, Vector, as_floats, load, positions, rows, store
 from maintopt.evaluators.inspection.vector.layout import GroupRow
-from maintopt.problems.lifetimes import DISTRIBUTIONS, GAMMA_TAIL, gamma_tail_hazard
 
 UNDRAWN = -1.0
-_WEIBULL, _EXPONENTIAL, _LOGNORMAL = map(list(DISTRIBUTIONS).index, ("weibull", "exponential", "lognormal"))
 _BITS_OF_ONE = 1023 << 52
 _NEXT_LIFE = 1 << 32
 
@@ -34,24 +30,12 @@ class DrawTable(NamedTuple):
     successor: np.ndarray  # the slot after a repair; the one a row later follows a replacement
     hazard: np.ndarray  # the unit's cumulative hazard and age when the slot begins
     age: np.ndarray
-    place: np.ndarray  # for each row: which life, and which failure in it, as in `keys.exponential`
+    place: np.ndarray  # for each row: which life, and which failure in it, as in `keys.place_key`
 
     @classmethod
     def empty(cls, count: int) -> "DrawTable":
         times = rows(count), rows(count)
         return cls(*times, rows(count, np.int32), rows(count), rows(count), np.zeros(count, np.int64))
-
-
-def _from_scipy(name: str, arguments: int) -> Callable[..., float]:
-    # Linked by name rather than by address, which numba could not cache.
-    binding.add_symbol(f"maintopt_{name}", get_cython_function_address("scipy.special.cython_special", name))
-    return types.ExternalFunction(f"maintopt_{name}", types.float64(*[types.float64] * arguments, types.intc))
-
-
-_ndtri_exp = _from_scipy("ndtri_exp", 1)
-_gammaincinv = _from_scipy("gammaincinv", 2)
-_gammainccinv = _from_scipy("gammainccinv", 2)
-register_jitable(gamma_tail_hazard)
 
 
 @inlined
@@ -69,20 +53,6 @@ def uniform(keys: Vector) -> Vector:
     return as_floats((keys >> 12) | _BITS_OF_ONE) - (1 - 2.0**-53)
 
 
-@outlined
-def _age_at(distribution: int, first: float, second: float, hazard: float) -> float:
-    """`Lifetime.age_at` of a lognormal or a gamma, with the parameters in the order of `parameter_names`."""
-    if distribution == _LOGNORMAL:
-        return math.exp(first - second * _ndtri_exp(-hazard, 0))
-    if hazard < 1:
-        return second * _gammaincinv(first, -math.expm1(-hazard), 0)
-    x = _gammainccinv(first, math.exp(-min(hazard, GAMMA_TAIL)), 0)
-    if hazard > GAMMA_TAIL:
-        for _ in range(30):
-            x -= (gamma_tail_hazard(first, x) - hazard) / (1 - (first - 1) / x)
-    return second * x
-
-
 @inlined
 def open_row(table: DrawTable, row: int, hazard: Vector | float, age: Vector | float, place: int) -> None:
     store(table.running, row, UNDRAWN)
@@ -98,15 +68,15 @@ def fill_row(
     """Draw a row's running times and open its successors. Returns the number of rows then used."""
     place = table.place[row]
     hazard = load(table.hazard, row) - elementary.log(uniform(subkey(load(unit_keys, unit), uint64(place))))
-    if group.distribution == _WEIBULL:
+    if group.distribution == WEIBULL:
         age = elementary.exp(elementary.log(hazard) * (1 / group.first)) * group.second
-    elif group.distribution == _EXPONENTIAL:
+    elif group.distribution == EXPONENTIAL:
         age = hazard * group.first
     else:
         store(table.running, row, hazard)
         for position in range(WIDTH):
             drawn = table.running[row, position]
-            table.running[row, position] = _age_at(group.distribution, group.first, group.second, drawn)
+            table.running[row, position] = age_at(group.distribution, group.first, group.second, drawn)
         age = load(table.running, row)
     age = np.minimum(age, 1e300)
     running = np.maximum(age - load(table.age, row), 0.0)

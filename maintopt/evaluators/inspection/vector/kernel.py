@@ -1,4 +1,4 @@
-"""The compiled simulator. `events.py` states the same rules readably, and the tests hold the two equal.
+"""The compiled simulator. `rules/` states the same rules readably, and the tests hold the two equal.
 
 `WIDTH` replications of one policy run side by side, each at its own clock. One step takes every lane to
 its next inspection, scheduled or forced by a system failure. Every policy of a batch then replays the
@@ -14,6 +14,7 @@ import numpy as np
 from numba import uint64
 
 from maintopt.evaluators.inspection.compiling import inlined
+from maintopt.evaluators.inspection.packing import DONE, TABLE_FULL, TOO_MANY_EVENTS, Batch, RuleRow
 from maintopt.evaluators.inspection.vector import layout as at
 from maintopt.evaluators.inspection.vector.draws import DrawTable, fill_row, open_row, subkey
 from maintopt.evaluators.inspection.vector.lanes import (
@@ -29,10 +30,9 @@ from maintopt.evaluators.inspection.vector.lanes import (
     store,
     where,
 )
-from maintopt.evaluators.inspection.vector.layout import Batch, GroupRow, RuleRow, System
+from maintopt.evaluators.inspection.vector.layout import GroupRow, System
 from maintopt.limits import EVENTS
 
-DONE, TABLE_FULL, TOO_MANY_EVENTS = 0, -1, -2
 # Each unit has three rows of times and three of integers.
 _FAILS_AT, _FAILS_AT_DISCOUNTED, _DUE_AT = range(3)
 _REPAIRS_LEFT, _SLOT_IF_REPAIRED, _SLOT_IF_REPLACED = range(3)

@@ -1,0 +1,62 @@
+"""The lifetimes' cumulative hazards and their inverses, for compiled code."""
+
+import math
+from collections.abc import Callable
+
+from llvmlite import binding
+from numba import types
+from numba.extending import get_cython_function_address, register_jitable
+
+from maintopt.evaluators.inspection.compiling import outlined
+from maintopt.evaluators.inspection.packing import EXPONENTIAL, LOGNORMAL, WEIBULL
+from maintopt.problems.lifetimes import GAMMA_TAIL, gamma_tail_hazard
+
+
+def _from_scipy(name: str, arguments: int) -> Callable[..., float]:
+    # Linked by name rather than by address, which numba could not cache.
+    binding.add_symbol(f"maintopt_{name}", get_cython_function_address("scipy.special.cython_special", name))
+    return types.ExternalFunction(f"maintopt_{name}", types.float64(*[types.float64] * arguments, types.intc))
+
+
+_ndtri_exp = _from_scipy("ndtri_exp", 1)
+_gammainc = _from_scipy("gammainc", 2)
+_gammaincc = _from_scipy("gammaincc", 2)
+_gammaincinv = _from_scipy("gammaincinv", 2)
+_gammainccinv = _from_scipy("gammainccinv", 2)
+register_jitable(gamma_tail_hazard)
+
+
+@outlined
+def age_at(distribution: int, first: float, second: float, hazard: float) -> float:
+    """`Lifetime.age_at`, with the parameters in the order of `parameter_names`."""
+    if distribution == WEIBULL:
+        return second * hazard ** (1 / first)
+    if distribution == EXPONENTIAL:
+        return first * hazard
+    if distribution == LOGNORMAL:
+        return math.exp(first - second * _ndtri_exp(-hazard, 0))
+    if hazard < 1:
+        return second * _gammaincinv(first, -math.expm1(-hazard), 0)
+    x = _gammainccinv(first, math.exp(-min(hazard, GAMMA_TAIL)), 0)
+    if hazard > GAMMA_TAIL:
+        for _ in range(30):
+            x -= (gamma_tail_hazard(first, x) - hazard) / (1 - (first - 1) / x)
+    return second * x
+
+
+@outlined
+def cumulative_hazard(distribution: int, first: float, second: float, age: float) -> float:
+    if distribution == WEIBULL:
+        return (age / second) ** first
+    if distribution == EXPONENTIAL:
+        return age / first
+    if distribution == LOGNORMAL:
+        z = (math.log(age) - first) / second
+        if z > 35:  # where erfc underflows: the asymptotic series of Mills's ratio
+            w = 1 / (z * z)
+            return z * z / 2 + math.log(z * math.sqrt(2 * math.pi)) - math.log1p(w * (-1 + w * (3 - 15 * w)))
+        tail = math.erfc(abs(z) / math.sqrt(2)) / 2
+        return -math.log(tail) if z > 0 else -math.log1p(-tail)
+    failed = _gammainc(first, age / second, 0)
+    hazard = -math.log1p(-failed) if failed < 0.99 else -math.log(_gammaincc(first, age / second, 0))
+    return hazard if hazard <= GAMMA_TAIL else gamma_tail_hazard(first, age / second)

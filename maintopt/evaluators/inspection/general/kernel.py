@@ -1,0 +1,79 @@
+"""The general kernel's entry: run each policy through each replication, price the histories, and sum them."""
+
+import numpy as np
+
+from maintopt.evaluators.inspection.compiling import inlined
+from maintopt.evaluators.inspection.general import layout as at
+from maintopt.evaluators.inspection.general.history import run_history
+from maintopt.evaluators.inspection.general.layout import System
+from maintopt.evaluators.inspection.general.luck import subkey
+from maintopt.evaluators.inspection.general.state import Work
+from maintopt.evaluators.inspection.packing import DONE, NO_LIMIT, TOO_MANY_EVENTS, Batch
+
+
+def simulate(
+    system: System, batch: Batch, work: Work, stream: np.uint64, first: int, last: int, block: int, out: np.ndarray
+) -> int:
+    """Run replications `first` to `last`. Each block's totals and squared deviations go to `out`."""
+    for start in range(first, last, block):
+        end = min(start + block, last)
+        for replication in range(start, end):
+            key = subkey(stream, 0, replication)
+            for policy in range(len(batch.rules)):
+                if not run_history(system, batch, work, policy, key):
+                    return TOO_MANY_EVENTS
+                _price_history(system, batch, work, policy)
+                _add_to_sums(work, policy, replication == start)
+        _close_block(work, end - start, out[(start - first) // block])
+    return DONE
+
+
+@inlined
+def _price_history(system: System, batch: Batch, work: Work, policy: int) -> None:
+    """Turn the groups' tallies into the metrics."""
+    history = work.history
+    spent, penalties = batch.fixed_cost[policy], system.outage_cost * history[at.DISCOUNTED_OUTAGE]
+    downtime, in_work, counted_units = 0.0, 0.0, 0
+    for number in range(len(work.groups)):
+        plain, units = at.FIRST_GROUP + number * at.GROUP_COLUMNS, batch.rules[policy, number].units
+        for tally in range(at.DISCOUNTED):
+            cost = system.prices[number, tally] * history[plain + at.DISCOUNTED + tally]
+            if tally == at.DOWNTIME or tally == at.GROUP_FAILURES:
+                penalties += cost
+            else:
+                spent += cost
+        history[at.FAILURES] += history[plain + at.GROUP_FAILURES]
+        history[at.DISCOUNTED_FAILURES] += history[plain + at.DISCOUNTED + at.GROUP_FAILURES]
+        in_work += history[plain + at.IN_WORK]
+        if system.groups[number].required < units:
+            counted_units += units
+            downtime += history[plain + at.DOWNTIME]
+    spent += system.opportunistic_cost * history[at.DISCOUNTED_FAILURES]
+    history[at.COST], history[at.MAINTENANCE_COST] = spent + penalties, spent
+    history[at.RELIABILITY] = history[at.FAILURES] == 0
+    history[at.AVAILABILITY] = 1 - downtime / (max(counted_units, 1) * system.horizon)
+    history[at.SYSTEM_AVAILABILITY] = 1 - history[at.OUTAGE] / system.horizon
+    history[at.CREWS_AT_WORK] = in_work / system.horizon
+    history[at.CREW_LOAD] = history[at.CREWS_AT_WORK] / batch.crews[policy] if batch.crews[policy] < NO_LIMIT else 0.0
+
+
+@inlined
+def _add_to_sums(work: Work, policy: int, opens_block: bool) -> None:
+    """A block's first value is taken off the rest, so that the variance keeps its digits."""
+    sums = work.sums[policy]
+    for column in range(len(work.kept)):
+        value = work.history[work.kept[column]]
+        if opens_block:
+            sums[column, 0], sums[column, 1], sums[column, 2] = value, 0.0, 0.0
+        deviation = value - sums[column, 0]
+        sums[column, 1] += deviation
+        sums[column, 2] += deviation * deviation
+
+
+@inlined
+def _close_block(work: Work, size: int, out: np.ndarray) -> None:
+    for policy in range(len(work.sums)):
+        for column in range(len(work.kept)):
+            sums = work.sums[policy, column]
+            out[0, policy, column] = sums[1] + size * sums[0]
+            out[1, policy, column] = max(sums[2] - sums[1] * sums[1] / size, 0.0)

@@ -1,0 +1,81 @@
+"""What a worker is sent: some policies, packed for the kernel that suits them."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from maintopt import limits
+from maintopt.errors import InputError
+from maintopt.evaluators.inspection.general import layout as general
+from maintopt.evaluators.inspection.packing import DONE, TABLE_FULL, Batch
+from maintopt.evaluators.inspection.vector import layout as vector
+
+
+@dataclass
+class KernelSampler(ABC):
+    batch: Batch
+    certain: np.ndarray
+    """The values of the columns that follow the simulated ones."""
+    simulated: int
+
+    def __call__(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
+        sizes = np.diff([*range(first, last, block), last])
+        out = np.zeros((len(sizes), 2, len(self.certain), self.simulated + self.certain.shape[1]))
+        out[:, 0, :, self.simulated :] = sizes[:, None, None] * self.certain
+        if self._simulate(np.uint64(stream), first, last, block, out) != DONE:
+            raise InputError(
+                f"a history ran past the limit of {limits.EVENTS:,} events. {limits.MIXED_UNITS} "
+                "If they do, shorten the horizon, or lower repair_limit so that worn units are replaced.",
+                "problem",
+                "groups",
+            )
+        return out
+
+    @abstractmethod
+    def _simulate(self, *task: object) -> int: ...
+
+
+@dataclass
+class VectorSampler(KernelSampler):
+    system: vector.System
+    table_rows: int = 1 << 10
+
+    def _simulate(self, *task: object) -> int:
+        from maintopt.evaluators.inspection.compiling import call_compiled
+        from maintopt.evaluators.inspection.vector import draws, kernel
+
+        work = kernel.Workspace.sized_for(self.batch, self.simulated)
+        while True:
+            table = draws.DrawTable.empty(self.table_rows + 16 * len(work.unit_keys))
+            status = call_compiled(kernel.simulate, self.system, self.batch, table, work, *task)
+            if status != TABLE_FULL or table.running.size > limits.STORED_DRAWS / 2:
+                return status
+            self.table_rows *= 4
+
+
+@dataclass
+class GeneralSampler(KernelSampler):
+    system: general.System
+    kept: np.ndarray
+    """Where each simulated column stands among the kernel's own."""
+    draws: float
+    """About how many a history needs."""
+
+    def _simulate(self, *task: object) -> int:
+        from maintopt.evaluators.inspection.compiling import call_compiled
+        from maintopt.evaluators.inspection.general import kernel, state
+
+        work = state.Work.sized_for(self.system, self.batch, self.kept, self.draws)
+        return call_compiled(kernel.simulate, self.system, self.batch, work, *task)
+
+
+@dataclass
+class JoinedSampler:
+    """Policies that need different kernels. `order` puts the parts' rows back as they were given."""
+
+    parts: list[KernelSampler]
+    order: np.ndarray
+
+    def __call__(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
+        return np.concatenate([part(stream, first, last, block) for part in self.parts], axis=2)[:, :, self.order]

@@ -1,0 +1,61 @@
+"""What a plan of the `inspection` model is charged for, and what else is counted in its histories."""
+
+from maintopt.problems.base import CostItem, Reading, ReadingTables
+from maintopt.problems.inspection.plant import Plant
+
+TALLIES = ("repairs", "replacements", "preventive_replacements", "downtime", "system_failures")
+"""What every group counts, in the order of its `prices`."""
+
+
+def column(group: str | None, tally: str, *, discounted: bool = False) -> str:
+    return f"{group}: " * (group is not None) + tally + ", discounted" * discounted
+
+
+def cost_items(plant: Plant) -> list[CostItem]:
+    def item(group: str | None, kind: str, key: str, price: float, tally: str) -> CostItem:
+        path = (key,) if group is None else ("groups", group, key)
+        charged = column(group, tally, discounted=bool(plant.discount_rate) and kind != "acquisition")
+        return CostItem(group, kind, path, price, column(group, tally), charged)
+
+    opportunistic = "opportunistic_inspection"
+    items = [
+        item(None, "inspection", "inspection_cost", plant.inspection_cost, "inspections"),
+        item(None, opportunistic, f"{opportunistic}_cost", plant.opportunistic_inspection_cost, "system_failures"),
+    ]
+    if plant.takes_time or plant.crew_cost:
+        items.append(item(None, "crew", "crew_cost", plant.crew_cost, "crew_time"))
+    if plant.takes_time:
+        items.append(item(None, "outage", "outage_cost", plant.outage_cost, "outage"))
+    kinds = ("repair", "replacement", "preventive", "downtime", "system_failure")
+    for name, group in plant.groups.items():
+        bought = "units_bought" if group.installed_units else "units"
+        items.append(item(name, "acquisition", "acquisition_cost", group.acquisition_cost, bought))
+        for kind, price, tally in zip(kinds, group.prices, TALLIES):
+            priced_as = "replacement" if kind == "preventive" and group.preventive_cost is None else kind
+            items.append(item(name, kind, f"{priced_as}_cost", price, tally))
+        if group.inspection_cost:
+            items.append(item(name, "inspection", "inspection_cost", group.inspection_cost, "inspections"))
+        if group.lead_time or group.holding_cost:
+            items.append(item(name, "holding", "holding_cost", group.holding_cost, "shelf_time"))
+    return items
+
+
+def readings(plant: Plant) -> ReadingTables:
+    """What drives the outages, where the time goes, and how busy the crews are."""
+    tables: ReadingTables = {}
+    stopping = [name for name, group in plant.groups.items() if group.required]
+    if plant.plant_keys and stopping:
+        counted = {"system_failures": "system_failures", **({"outage_time": "outage"} if plant.takes_time else {})}
+        tables["outages"] = [{"group": name} for name in stopping]
+        for heading, tally in counted.items():
+            among = tuple(column(name, tally) for name in stopping)
+            for row, own in zip(tables["outages"], among):
+                row[heading] = Reading(own, "count" if tally == "system_failures" else "amount")
+                row[f"share_of_{heading}"] = Reading(own, "share", among)
+    if plant.takes_time:
+        spans = ("time_in_work", "waiting_for_crew", "waiting_for_spare")
+        tables["waiting"] = [
+            {"group": name, **{span: Reading(column(name, span), "amount") for span in spans}} for name in plant.groups
+        ]
+        tables["crews"] = [{"crews_at_work": Reading("crews_at_work", "amount"), "load": Reading("crew_load", "share")}]
+    return tables

@@ -1,0 +1,123 @@
+"""The system of the `inspection` model: its groups, their diagram, and the crews that they share."""
+
+import math
+from functools import cached_property
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from maintopt import limits
+from maintopt.errors import InputError
+from maintopt.problems import fields
+from maintopt.problems.base import Metric, Problem
+from maintopt.problems.diagram import Block, Diagram, read_diagram
+from maintopt.problems.fields import NonNegative
+from maintopt.problems.inspection.group import PRICE_KEYS, Group, Rule
+from maintopt.problems.inspection.schedules import INTERVAL, TIMES, Calendar
+from maintopt.problems.policies import Policy
+from maintopt.problems.times import PositiveTime
+
+CREWS = "crews"
+
+
+def crew_count(value: object) -> int:
+    if fields.count(value) == 0:
+        raise InputError("is 0, so no job would ever be done. Use 1 or more; or leave it out, for no limit.")
+    return fields.count_within(1, limits.UNITS, "crews")(value)
+
+
+class Plant(Problem):
+    model: Literal["inspection"] = "inspection"
+    horizon: PositiveTime
+    inspection_cost: NonNegative = 0.0
+    opportunistic_inspection_cost: NonNegative = 0.0
+    discount_rate: NonNegative = 0.0
+    outage_cost: NonNegative = 0.0
+    crews: Annotated[int | None, fields.optional(crew_count)] = None
+    crew_cost: NonNegative = 0.0
+    blocks: dict[str, Block] | None = None
+    groups: dict[str, Group]
+
+    optional_keys = ("outage_cost", "crews", "crew_cost", "blocks")
+    rival_keys = (INTERVAL, TIMES)
+
+    @model_validator(mode="after")
+    def _can_be_simulated(self) -> Self:
+        if not self.groups:
+            raise InputError("is empty. Describe at least one group.", "groups")
+        units = sum(group.installed for group in self.groups.values())
+        limits.refuse_above(units, limits.UNITS, "units", "Use fewer.", "groups")
+        for name, group in self.groups.items():
+            if name in self.rival_keys:
+                raise InputError("is a policy key. Give the group another name.", "groups", name)
+            # No policy has far fewer failures than the better of repairing always and replacing always.
+            failures = min(float(group.life.cumulative_hazard(self.horizon)), self.horizon / group.typical_life)
+            what = "expected failures in one history"
+            limits.refuse_above(
+                failures * group.installed, limits.EVENTS, what, limits.MIXED_UNITS, "groups", name, "life"
+            )
+            if group.life.cumulative_hazard(group.initial_age) > 1e12:
+                message = f"no unit of this lifetime lives so long. {limits.MIXED_UNITS}"
+                raise InputError(message, "groups", name, "initial_age")
+        _ = self.diagram
+        return self
+
+    @cached_property
+    def diagram(self) -> Diagram:
+        return read_diagram(self.blocks, self.required)
+
+    @property
+    def required(self) -> dict[str, int]:
+        return {name: group.required for name, group in self.groups.items()}
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return Calendar(self.horizon, self.time_unit)
+
+    @cached_property
+    def takes_time(self) -> bool:
+        """Whether any job or delivery does, so that the system can stay down."""
+        return any(group.takes_time for group in self.groups.values())
+
+    @cached_property
+    def plant_keys(self) -> list[tuple[str, ...]]:
+        """The keys that take the system beyond groups in series with instant, perfect inspection and repair."""
+        used = [("groups", name, key) for name, group in self.groups.items() for key in group.keys_in_use]
+        return [("blocks",)] * (self.blocks is not None) + [path for path in used if path[-1] not in PRICE_KEYS]
+
+    @cached_property
+    def metrics(self) -> dict[str, Metric]:
+        metrics = {
+            "cost": Metric("lower", "money"),
+            "maintenance_cost": Metric("lower", "money"),
+            "reliability": Metric("higher", "probability"),
+            "system_failures": Metric("lower", "count"),
+            "availability": Metric("higher", "share", "unit availability (not the system's)"),
+        }
+        return metrics | ({"system_availability": Metric("higher", "share")} if self.takes_time else {})
+
+    @property
+    def absent_metrics(self) -> dict[str, str]:
+        why = "system_availability would be 1, since no job takes time. Give a group a repair_time."
+        return {} if self.takes_time else {"systemavailability": why}
+
+    @property
+    def default_objectives(self) -> tuple[str, ...]:
+        return "maintenance_cost", "reliability"
+
+    def schedule(self, policy: Policy) -> list[float]:
+        """The times of the scheduled inspections, the one at the horizon last."""
+        return self.calendar.schedule(policy)
+
+    def rules(self, policy: Policy) -> list[Rule]:
+        return [Rule(**{"units": group.installed, **policy.get(name, {})}) for name, group in self.groups.items()]
+
+    def crews_under(self, policy: Policy) -> float:
+        """How many jobs can be in hand at once."""
+        return (None if CREWS in self.groups else policy.get(CREWS)) or self.crews or math.inf
+
+    def is_basic(self, rules: list[Rule]) -> bool:
+        """Whether a plan's groups meet only at inspections, each of which leaves every unit working."""
+        return not self.plant_keys and all(
+            rule.inspect_every == 1 and rule.preventive_age == math.inf for rule in rules
+        )

@@ -1,0 +1,64 @@
+"""The times of the scheduled inspections, however a policy gives them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from maintopt import limits
+from maintopt.errors import InputError
+from maintopt.problems import fields, ranges
+from maintopt.problems.policies import Policy
+from maintopt.problems.ranges import Range, Slots, Span
+from maintopt.problems.times import timed
+
+ROUNDING = 1e-9
+"""Times closer than this share of the horizon are the same time."""
+
+INTERVAL, TIMES = "inspection_interval", "inspection_times"
+
+
+@dataclass(frozen=True)
+class Calendar:
+    horizon: float
+    unit: str
+
+    def schedule(self, policy: Policy) -> list[float]:
+        times = self._multiples(policy[INTERVAL]) if INTERVAL in policy else policy.get(TIMES, ())
+        last = self.horizon * (1 - ROUNDING)
+        return [time for time in times if time < last] + [self.horizon]
+
+    def check_interval(self, value: Any) -> float:
+        interval = fields.or_never(timed(fields.positive, self.unit))(value)
+        limits.refuse_above(self.horizon / interval, limits.SLOTS, "inspections", limits.MIXED_UNITS)
+        return interval
+
+    def check_times(self, value: Any) -> list[float]:
+        times = sorted(fields.listed(timed(fields.non_negative, self.unit), value))
+        limits.refuse_above(len(times), limits.SLOTS, "inspections", "List fewer.")
+        close = self.horizon * ROUNDING
+        return [time for time, before in zip(times, [-math.inf, *times]) if time - before > close]
+
+    def read_open_times(self, value: Mapping[str, Any]) -> Range:
+        fields.table(value, ("step", "max_count", "min_count", "min", "max", "scale", "choices"))
+        if "step" not in value:
+            return ranges.read_span_list(value, Span(0, self.horizon), 0, limits.SLOTS, ascending=True, unit=self.unit)
+        end = timed(fields.non_negative, self.unit)
+        keys = fields.checked_table(value, {"step": timed(fields.positive, self.unit), "min": end, "max": end})
+        remedy = f"Use a larger step. {limits.MIXED_UNITS}"
+        limits.refuse_above(self.horizon / keys["step"], limits.SLOTS, "slots", remedy, "step")
+        low, high = keys.get("min", 0), keys.get("max", math.inf)
+        if not (times := tuple(time for time in self._multiples(keys["step"]) if low <= time <= high)):
+            raise InputError(f"leaves no slot before the horizon ({self.horizon:g}). Make it smaller.", "step")
+        return Slots(times)
+
+    def _multiples(self, step: float) -> list[float]:
+        count = math.ceil(self.horizon * (1 - ROUNDING) / step)
+        if step % 1 == 0:
+            return [float(index * step) for index in range(1, count)]
+        return [ranges.tidy(index * step) for index in range(1, count)]
+
+
+def visits(schedule: list[float], every: int) -> list[float]:
+    """The scheduled inspections in which a group takes part: every so many, and the last."""
+    return [*schedule[every - 1 : -1 : every], schedule[-1]]
