@@ -7,7 +7,7 @@ from maintopt.api.plan import Plan
 from maintopt.api.result import Result
 from maintopt.api.study import Study
 from maintopt.api.sweeps import Sweep
-from maintopt.views import figures, timelines
+from maintopt.views import diagrams, figures, timelines
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,3 +44,11 @@ def history(study: Study, plan: Plan | dict[str, Any], *, replication: int = 0, 
     """One simulated history under a plan or a policy: each unit's failures, downtime and maintenance."""
     policy = study.problem.read_policy(getattr(plan, "policy", plan))
     return timelines.history(study.resolved, policy, replication=replication, ax=ax)
+
+
+def diagram(study: Study, plan: Plan | dict[str, Any] | None = None, *, ax: "Axes | None" = None) -> "Axes":
+    """The block diagram, with the units of a plan or a policy; by default, those that the study fixes."""
+    policy = (
+        study.resolved.decisions.fixed if plan is None else study.problem.read_policy(getattr(plan, "policy", plan))
+    )
+    return diagrams.diagram(study.problem, policy, study.title, ax=ax)

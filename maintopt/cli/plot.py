@@ -6,14 +6,16 @@ from typer import Argument, Option
 from maintopt.cli import options, terminal
 from maintopt.errors import under
 
-_KINDS = ("front", "convergence", "schedule", "history", "surface")
+_KINDS = ("front", "convergence", "schedule", "history", "diagram", "surface")
 
 
 def plot(
     folder: options.RunFolder,
     kind: Annotated[str, Argument(metavar="KIND", help=", ".join(_KINDS))] = "front",
     out: Annotated[Path | None, Option(metavar="FILE", help="A .png, .svg or .pdf. Default: DIR/KIND.png.")] = None,
-    plan: Annotated[str | None, Option(metavar="N", help="For schedule and history. Default: as pick.")] = None,
+    plan: Annotated[
+        str | None, Option(metavar="N", help="For schedule, history and diagram. Default: as pick.")
+    ] = None,
     replication: Annotated[int, Option(metavar="N", help="Which history.")] = 0,
     x: Annotated[str | None, Option(metavar="NAME", help="A metric for front, a decision for surface.")] = None,
     y: Annotated[str | None, Option(metavar="NAME", help="Likewise.")] = None,
@@ -21,7 +23,7 @@ def plot(
     """Draw a figure of a run, as PNG, SVG or PDF."""
     from maintopt.api.study import open_run
     from maintopt.problems import fields
-    from maintopt.views import drawing, figures, timelines
+    from maintopt.views import diagrams, drawing, figures, timelines
 
     with under("KIND"):
         kind = fields.word(*_KINDS)(kind)
@@ -34,6 +36,8 @@ def plot(
         chosen = result.pick() if plan is None else result.record.plan_named(plan)
         if kind == "history":
             timelines.history(result.record.study, chosen.policy, replication=replication, ax=ax)
+        elif kind == "diagram":
+            diagrams.diagram(chosen.problem, chosen.policy, result.study.title, ax=ax, resize=True)
         else:
             timelines.schedule(chosen, ax=ax)
             ax.figure.set_figheight(min(1.4 + 0.4 * len(ax.get_yticks()), 9))  # type: ignore[union-attr]

@@ -12,6 +12,15 @@ from maintopt.results.record import RunRecord
 _BACKGROUND = 400
 
 
+def offered_metrics(run: RunRecord) -> list[str]:
+    """All but those that mean nothing for any plan, unless the study asks for them."""
+    problem, goals = run.study.problem, run.study.goals
+    plans = run.named_plans().values()
+    hidden = set.intersection(*(problem.meaningless(plan.policy) for plan in plans)) if plans else set()
+    hidden -= {*goals.names, *(constraint.metric for constraint in goals.constraints)}
+    return [name for name in problem.metrics if name not in hidden]
+
+
 def default_axes(run: RunRecord) -> list[str]:
     """The metrics for x and y, and for colour if there are three objectives or more."""
     goals, problem, others = run.study.goals, run.study.problem, runners_up(run)
@@ -20,6 +29,8 @@ def default_axes(run: RunRecord) -> list[str]:
         problem.default_objectives[-1],
         *problem.metrics,
     ]
+    offered = offered_metrics(run)
+    likely = [name for name in likely if name in offered]
     likely.sort(key=lambda name: len(others) > 1 and np.ptp(others[:, goals.column[name]]) == 0)
     return (list(dict.fromkeys([*goals.names, *likely])) * 2)[: 3 if len(goals.names) > 2 else 2]
 

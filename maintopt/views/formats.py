@@ -1,6 +1,7 @@
 """Estimates and policies as short text, the same in the terminal, in notebooks and in the report."""
 
 import math
+import re
 import textwrap
 from collections.abc import Sequence
 from itertools import groupby
@@ -45,6 +46,11 @@ def compact(estimate: Estimate, *, signed: bool = False) -> str:
         return text
     lopsided = estimate.high - estimate.low < 1.5 * half
     return f"{text} ({interval(estimate)})" if lopsided else f"{text} ± {number(half, half)}"
+
+
+def percent(share: Estimate) -> str:
+    text = compact(Estimate(*(100 * value for value in (share.mean, share.stderr, share.low, share.high))))
+    return re.sub(r"([\d.]+)", r"\1%", text)
 
 
 def share_label(share: CostShare) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from maintopt.problems import words
 from maintopt.results import pareto
-from maintopt.results.plans import MARKS, Plan, means_of
+from maintopt.results.plans import MARKS, Estimate, Plan, means_of
 from maintopt.results.record import RunRecord
 from maintopt.views import formats
 from maintopt.views.blocks import Grid, View
@@ -16,10 +16,15 @@ def plan_view(plan: Plan, *, costs: bool = True) -> View:
     return view + [grid for grid in [breakdown_grid(plan)] * costs + detail_grids(plan) if grid.rows]
 
 
+def meaningful(plan: Plan) -> dict[str, Estimate]:
+    hidden = plan.problem.meaningless(plan.policy)
+    return {name: estimate for name, estimate in plan.metrics.items() if name not in hidden}
+
+
 def metrics_grid(plan: Plan) -> Grid:
     header = ["metric", "mean", "95% interval"] if plan.replications else ["metric", "value (exact)"]
     rows = []
-    for name, estimate in plan.metrics.items():
+    for name, estimate in meaningful(plan).items():
         row = [plan.problem.label(name), formats.mean(estimate), formats.interval(estimate)]
         rows.append(row[: len(header)])
         if ends := plan.parameter_uncertainty.get(name):
@@ -27,10 +32,15 @@ def metrics_grid(plan: Plan) -> Grid:
     return Grid(header + ["95% range from the fit"] * bool(plan.parameter_uncertainty), rows)
 
 
+def metric_cell(plan: Plan, name: str) -> str:
+    return formats.compact(plan.metrics[name]) if name in meaningful(plan) else "–"
+
+
 def metric_notes(plan: Plan) -> list[str]:
     notes = [f"The interval is simulation noise, from {plan.replications:,} histories."] * bool(plan.replications)
     if plan.parameter_uncertainty:
         notes.append("The range from the fit comes from the uncertain lifetimes: only more records narrow it.")
+    notes += plan.problem.metric_notes(plan.policy)
     return [" ".join(notes)] if notes else []
 
 
@@ -47,16 +57,27 @@ def breakdown_grid(plan: Plan) -> Grid:
 
 
 def detail_grids(plan: Plan) -> list[Grid]:
+    def heading(key: str) -> str:
+        name = re.sub(r"(.*) (\d+)$", r"\2% \1", key.replace("_", " "))
+        timed = plan.problem.time_unit and key.startswith(("outage_time", "time_", "waiting_"))
+        return f"{name} ({words.plural(plan.problem.time_unit)})" if timed else name
+
+    def cell(key: str, value: Any) -> str:
+        if not isinstance(value, Estimate):
+            return words.setting(value, "run to failure")
+        return formats.percent(value) if key.startswith(("share_", "load")) else formats.compact(value)
+
     def grid(rows: list[dict[str, Any]]) -> Grid:
-        cells = [[words.setting(value, "run to failure") for value in row.values()] for row in rows]
-        return Grid([re.sub(r"(.*) (\d+)$", r"\2% \1", name.replace("_", " ")) for name in rows[0]], cells, prose=())
+        cells = [[cell(*pair) for pair in row.items()] for row in rows]
+        return Grid([*map(heading, rows[0])], cells, prose=(0,) * ("group" in rows[0]))
 
     return [grid(rows) for rows in plan.details.values()]
 
 
 def difference_grid(plan: Plan, other: Plan) -> Grid:
     rows = []
-    for name, change in plan.minus(other).items():
+    shared = meaningful(plan).keys() & meaningful(other).keys()
+    for name, change in (pair for pair in plan.minus(other).items() if pair[0] in shared):
         better = change.mean * plan.problem.metrics[name].sign < 0
         verdict = "better" if better else "worse"
         if change.is_noise:
@@ -106,7 +127,7 @@ def result_view(run: RunRecord, most: int | None = None) -> View:
     cells = [
         [
             "".join(signs[mark] for mark in plan.marks) + name,
-            *(formats.compact(plan.metrics[m]) for m in metrics),
+            *(metric_cell(plan, metric) for metric in metrics),
             formats.summary(plan.policy, paths),
         ]
         for name, plan in ((name, named[name]) for name in names)

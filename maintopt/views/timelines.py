@@ -1,5 +1,6 @@
 """matplotlib figures of one plan in time: its schedule, and one simulated history."""
 
+from collections import defaultdict
 from typing import TYPE_CHECKING
 
 from maintopt.errors import InputError, under
@@ -15,9 +16,17 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _ACTIONS = {
-    "repair": ("minimal repair", "o", drawing.BLUE),
+    "repair": ("repair", "o", drawing.BLUE),
     "replacement": ("replacement", "s", drawing.ORANGE),
     "preventive": ("preventive replacement", "D", drawing.GREEN),
+    "failure_to_start": ("failure to start", "X", "black"),
+}
+_STATES = {
+    "running": (None, "#C5CBD0", 2),
+    "idle": ("idle", "#CDE7F6", 6),
+    "unnoticed": ("down, unnoticed", drawing.RED, 6),
+    "waiting": ("waiting for a crew or a spare", "#CC79A7", 6),
+    "in_work": ("in work", "#1D2A35", 6),
 }
 
 
@@ -37,30 +46,34 @@ def schedule(plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
 
 
 def history(study: ResolvedStudy, policy: Policy, *, replication: int = 0, ax: "Axes | None" = None) -> "Axes":
-    """One simulated history under a policy: each unit's failures, downtime and maintenance."""
+    """One simulated history under a policy: each unit's states and jobs, and the system's outages."""
     with under("replication"):
         replication = fields.count(replication)
-    events = list(study.evaluator.history(policy, scoring.stream_key(study.seed, scoring.SEARCH), replication))
-    units = [(event.group or "", event.unit or 0) for event in events if event.kind == "acquisition"]
+    events: dict[str, list[Event]] = defaultdict(list)
+    for event in study.evaluator.history(policy, scoring.stream_key(study.seed, scoring.SEARCH), replication):
+        events[event.kind].append(event)
+    units = [(event.group or "", event.unit or 0) for event in events["acquisition"]]
     rows: dict[tuple, int] = {unit: row for row, unit in enumerate(units)}
-    ax = drawing.axes(ax)
-    end = max(event.time for event in events)
+    ax, end = drawing.axes(ax), events["inspection"][-1].time
+    top, bottom = -0.6, len(units) - 0.4
 
-    def of_kind(kind: str) -> list[Event]:
-        return [event for event in events if event.kind == kind]
-
-    ax.hlines(range(len(units)), 0, end, color="#C5CBD0", linewidth=2)
-    for kind, colour, dashes in (("inspection", drawing.GREY, ":"), ("system_failure", "black", "-")):
-        if times := [event.time for event in of_kind(kind)]:
-            ax.vlines(times, -0.6, len(units) - 0.4, linewidth=1, label=kind.replace("_", " "), color=colour, ls=dashes)
-    if down := [event for event in of_kind("downtime") if event.duration]:
-        spans = [event.time - event.duration for event in down], [event.time for event in down]
-        ax.hlines(
-            [rows[e.group, e.unit] for e in down], *spans, color=drawing.RED, linewidth=5, label="down, unnoticed"
-        )
+    looks = [event.time for event in events["inspection"]]
+    faint = min(1.0, 30 / len(looks)) ** 0.5
+    ax.vlines(looks, top, bottom, drawing.GREY, ":", label="inspection", linewidth=1, alpha=faint, zorder=1)
+    for number, outage in enumerate(event for event in events["outage"] if event.duration):
+        label = None if number else "system down"
+        ax.axvspan(outage.time - outage.duration, outage.time, color="#F0C987", label=label, zorder=0, linewidth=1.5)
+    if times := [event.time for event in events["system_failure"]]:
+        ax.vlines(times, top, bottom, "black", label="system failure", linewidth=0.8, zorder=1)
+    for state, (label, colour, width) in _STATES.items():
+        if spans := [event for event in events[state] if event.duration]:
+            ends = [event.time - event.duration for event in spans], [event.time for event in spans]
+            ax.hlines([rows[e.group, e.unit] for e in spans], *ends, colour, linewidth=width, label=label or "")
+    # A marker would hide a short job, so where jobs take time it stands above the row.
+    lift = 0.22 * any(event.duration for event in events["in_work"])
     for kind, (label, marker, colour) in _ACTIONS.items():
-        if done := of_kind(kind):
-            places = [event.time for event in done], [rows[event.group, event.unit] for event in done]
+        if done := events[kind]:
+            places = [event.time for event in done], [rows[event.group, event.unit] - lift for event in done]
             ax.plot(*places, marker, color=colour, ms=6.5, mec="white", mew=0.6, label=label)
     several = {group for group, unit in units if unit}
     _name_rows(ax, [f"{group} {unit + 1}" if group in several else group for group, unit in units], end)

@@ -15,7 +15,7 @@ from maintopt.results.convergence import trace, worthwhile_range
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.studies import study_file, toml_text
-from maintopt.views import charts, formats, text
+from maintopt.views import charts, diagrams, formats, text
 from maintopt.views.blocks import Grid
 
 _MOST_DECISIONS = 30
@@ -41,11 +41,13 @@ def _data(run: RunRecord) -> dict[str, Any]:
     problem, progress = study.problem, trace(run.archive)
     paths = formats.decisions([plan.policy for plan in named.values()])
     references = [*run.named_starts().items(), *(item for item in named.items() if item[1].marks)]
-    others = charts.runners_up(run)
+    others, offered = charts.runners_up(run), charts.offered_metrics(run)
+    layouts: dict[str, tuple[int, diagrams.Layout]] = {}
     metrics = [
         {
             "label": problem.label(name),
             "log": charts.is_logarithmic(problem, run.front, name),
+            "offered": name in offered,
             "others": others[:, column].tolist(),
         }
         for name, column in study.goals.column.items()
@@ -59,7 +61,10 @@ def _data(run: RunRecord) -> dict[str, Any]:
         "axes": [study.goals.column[name] for name in charts.default_axes(run)],
         "columns": [study.goals.column[name] for name in text.shown_metrics(run)],
         "timeAxis": words.time_axis(problem.time_unit),
-        "plans": [_plan(name, plan, paths, references) for name, plan in named.items()],
+        "plans": [
+            _plan(name, plan, paths, references) | {"diagram": _diagram(plan, layouts)} for name, plan in named.items()
+        ],
+        "diagrams": [vars(layout) for _, layout in layouts.values()],
         "frontSize": len(run.front),
         "references": [text.plan_title(*item) for item in references],
         "decisionNames": [policies.label(path) for path in paths[:_MOST_DECISIONS]],
@@ -82,7 +87,7 @@ def _plan(name: str, plan: Plan, paths: list, references: list[tuple[str, Plan]]
         "title": text.plan_title(name, plan),
         "marks": plan.marks or ["start"] * name.startswith("start"),
         "words": plan.description,
-        "metrics": [[e.mean, e.low, e.high, formats.compact(e)] for e in plan.metrics.values()],
+        "metrics": [[e.mean, e.low, e.high, text.metric_cell(plan, key)] for key, e in plan.metrics.items()],
         "grid": vars(text.metrics_grid(plan)),
         "note": " ".join(text.metric_notes(plan)),
         "against": [None if other is plan else vars(text.difference_grid(plan, other)) for _, other in references],
@@ -93,6 +98,15 @@ def _plan(name: str, plan: Plan, paths: list, references: list[tuple[str, Plan]]
         "cells": [[len(value) if isinstance(value, list) else value, formats.setting(value)] for value in values],
         "toml": toml_text.dumps({"policy": plan.policy}),
     }
+
+
+def _diagram(plan: Plan, layouts: dict[str, tuple[int, diagrams.Layout]]) -> int | None:
+    """The number of the plan's diagram among `layouts`, which plans with the same units share."""
+    if not (sketch := plan.problem.sketch(plan.policy)):
+        return None
+    if (key := repr(sketch.captions)) not in layouts:
+        layouts[key] = len(layouts), diagrams.lay_out(sketch)
+    return layouts[key][0]
 
 
 def _decision(front: list[Plan], path: tuple) -> dict[str, Any]:

@@ -95,6 +95,25 @@ function drawTimeline({ end, rows }) {
   draw(byId("timeline"), traces, 88 + Math.min(26 * rows.length, 500), { xaxis: axis(data.timeAxis, { range: [-0.02 * end, 1.02 * end] }), yaxis });
 }
 
+function drawDiagram({ width, height, boxes, wires, notes }) {
+  const shape = (tag, attributes, text) => {
+    const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+    Object.entries(attributes).forEach(([name, value]) => node.setAttribute(name, value));
+    if (text) node.textContent = text;
+    return node;
+  };
+  const svg = shape("svg", { viewBox: `-2 -2 ${width + 4} ${height + 4}`, role: "img", "aria-label": "Block diagram" });
+  Object.assign(svg.style, { maxWidth: `${1.35 * width}px`, minWidth: `${0.8 * width}px` });
+  svg.append(...wires.map(([x1, y1, x2, y2]) => shape("line", { x1, y1, x2, y2 })));
+  for (const [x, y, wide, tall, name, caption, kind] of boxes) {
+    svg.append(shape("rect", { x, y, width: wide, height: tall, rx: 3, class: kind }));
+    svg.append(shape("text", { x: x + wide / 2, y: y + tall * (caption ? 0.44 : 0.61), class: "name" }, name));
+    if (caption) svg.append(shape("text", { x: x + wide / 2, y: y + tall * 0.8, class: "caption" }, caption));
+  }
+  svg.append(...notes.map(([x, y, text]) => shape("text", { x, y, class: "remark" }, text)));
+  byId("diagram").replaceChildren(svg);
+}
+
 function drawCosts(costs, label) {
   const rows = costs.map((_, row) => row);
   const bars = { type: "bar", orientation: "h", y: rows, x: costs.map(([, cost]) => cost), marker: { color: BLUE }, hovertemplate: "%{x:,.5~r}<extra></extra>" };

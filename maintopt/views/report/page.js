@@ -38,6 +38,8 @@ function choose(index) {
     drawTimeline(plan.timeline);
   }
   if (plan.tables.length) drawCosts(plan.costs, plan.tables[0].header[1]);
+  byId("system").hidden = plan.diagram === null;
+  if (plan.diagram !== null) drawDiagram(data.diagrams[plan.diagram]);
   tableRows.forEach((row, place) => row.classList.toggle("chosen", place === state.chosen));
   return drawFront(state.axes, plan);
 }
@@ -89,6 +91,7 @@ function buildControls() {
     const label = element("label", ["across ", "up ", "colour "][place]);
     const select = label.appendChild(element("select"));
     select.append(...data.metrics.map((option) => element("option", option.label)));
+    data.metrics.forEach(({ offered }, index) => (select.options[index].hidden = select.options[index].disabled = !offered));
     select.selectedIndex = metric;
     select.addEventListener("change", () => {
       state.axes[place] = select.selectedIndex;
@@ -115,7 +118,7 @@ function start() {
   byId("warnings").append(...data.warnings.map((text) => element("p", text, "warning")));
   byId("study").textContent = data.study;
   byId("settings").append(grid(data.settings));
-  byId("choice").hidden = byId("case").hidden = !front.length;
+  byId("choice").hidden = byId("case").hidden = byId("system").hidden = !front.length;
   byId("overview").hidden = data.plans.length < 2 && data.metrics[0].others.length < 2;
   byId("along").hidden = front.length < 2;
   byId("all").hidden = byId("stepper").hidden = data.plans.length < 2;
