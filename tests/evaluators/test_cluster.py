@@ -70,6 +70,11 @@ def test_a_cluster_gives_the_same_front_also_when_a_worker_is_killed(client, mon
     assert not victims
 
 
+def test_a_cluster_runs_a_real_plant(client):
+    study = example("cooling-water", QUICK)
+    assert figures(study.run(scheduler=client)) == figures(study.run(jobs=1))
+
+
 def test_plugin_files_and_their_neighbours_reach_the_workers(client):
     write("cluster_neighbour.py", "def square(x):\n    return x * x\n")
     write(

@@ -11,7 +11,7 @@ from tests.helpers import QUICK, cli, example
 AWKWARD = r"Costs of $5 <b>&</b> $\frac{"
 
 
-@pytest.mark.parametrize("kind", ["front", "convergence", "schedule", "history"])
+@pytest.mark.parametrize("kind", ["front", "convergence", "schedule", "history", "diagram"])
 @pytest.mark.parametrize(("ending", "mark"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
 def test_each_figure_in_each_format(station_run, kind, ending, mark):
     cli("plot", station_run.folder, kind, f"--out=figure.{ending}")

@@ -77,6 +77,13 @@ def test_every_model_has_a_report(show, name, changes):
     assert show(result.folder).locator("#plan-words li").all_inner_texts() == result.pick().description
 
 
+def test_a_plants_report_draws_its_diagram_and_says_what_drives_the_outages(show):
+    page = show(example("cooling-water", QUICK).run("run").folder)
+    assert page.locator("#diagram rect").count() == 5
+    assert "1 duty, 1 standby" in page.locator("#diagram").text_content()
+    assert all(words in page.inner_text("#case") for words in ("share of outage time", "waiting for spare", "load"))
+
+
 def test_users_text_stays_text(show):
     def simulate(policy, rng):
         return {HOSTILE: policy["x"], "risk": -policy["x"]}

@@ -1,6 +1,5 @@
 import json
 import math
-from collections import Counter
 
 import numba
 import numpy as np
@@ -9,15 +8,10 @@ from scipy import integrate, stats
 
 import maintopt
 from maintopt.evaluators.inspection.vector import elementary, lanes
+from tests.evaluators.inspection.plants import LIVES, assert_kernel_follows_the_rules, random_system
 from tests.helpers import DATA, example, weibull
 
 REFERENCE = json.loads((DATA / "inspection.json").read_text())
-LIVES = [
-    weibull(1.8, 6),
-    {"distribution": "exponential", "mean": 5},
-    {"distribution": "lognormal", "mu": 1.5, "sigma": 0.7},
-    {"distribution": "gamma", "shape": 2.5, "scale": 2},
-]
 
 
 def evaluate(groups, policy, replications=100_000, **keys):
@@ -40,50 +34,13 @@ def test_agrees_with_a_separate_simulation(name):
         assert sum(share.cost.mean for share in plan.breakdown) == pytest.approx(plan.metrics["cost"].mean)
 
 
-def random_system(rng):
-    groups, policies = {}, [{} for _ in range(4)]
-    for name in "abc"[: rng.integers(1, 4)]:
-        units = int(rng.choice([1, 1, 2, 3, 5, 9]))
-        costs = ("acquisition", "repair", "replacement", "preventive", "downtime", "system_failure")
-        groups[name] = {"units": units, "required": int(rng.integers(units + 1)), "life": LIVES[rng.integers(4)]}
-        groups[name] |= {f"{cost}_cost": rng.uniform(1, 100) for cost in costs}
-        groups[name]["initial_age"] = rng.choice([0, 3.5])
-        for policy in policies:
-            limit, age = rng.choice([0, 1, 3, math.inf]), rng.choice([2, rng.uniform(0, 9), math.inf])
-            policy[name] = {"repair_limit": limit, "replacement_age": age, "preventive": rng.random() < 0.5}
-            policy[name]["units"] = units + int(rng.integers(2))
-    policies[0]["inspection_interval"], policies[1]["inspection_interval"] = rng.choice([0.25, 1, 2]), 2
-    policies[2]["inspection_times"] = rng.uniform(0, 12, 4).tolist()
-    costs = {"inspection_cost": 7, "opportunistic_inspection_cost": 3, "discount_rate": rng.choice([0, 0.04])}
-    study = maintopt.Study(problem={"model": "inspection", "horizon": 12, "groups": groups, **costs})
-    return study, [study.problem.read_policy(policy) for policy in policies]
-
-
 @pytest.mark.parametrize("seed", range(40))
 def test_kernel_and_event_log_agree_history_by_history(seed):
     study, policies = random_system(np.random.default_rng(seed))
-    evaluator, problem = study.resolved.evaluator, study.problem
-    sampler = evaluator.sampler(policies)
-    histories = sampler(seed, 0, 10, 1)[:, 0]
-    assert sampler(seed, 0, 10, 16)[0, 0] == pytest.approx(histories.sum(axis=0)), "a history depends on its lane"
-    for replication, rows in enumerate(histories):
-        for policy, row in zip(policies, rows):
-            kernel, events = dict(zip(evaluator.columns, row)), list(evaluator.history(policy, seed, replication))
-            counts = Counter((event.group, event.kind) for event in events)
-            hidden = [name for name, group in problem.groups.items() if group.required < policy[name]["units"]]
-            down = sum(event.duration for event in events if event.group in hidden)
-            failures = sum(event.kind == "system_failure" for event in events)
-            expected = {
-                "cost": sum(event.cost for event in events),
-                "maintenance_cost": sum(e.cost for e in events if e.kind not in ("downtime", "system_failure")),
-                "reliability": float(failures == 0),
-                "system_failures": failures,
-                "availability": 1 - down / (12 * max(sum(policy[name]["units"] for name in hidden), 1)),
-            }
-            for item in problem.cost_items():
-                if item.kind in ("repair", "replacement", "preventive", "inspection"):
-                    expected[item.quantity] = counts[item.group, item.kind]
-            assert {name: kernel[name] for name in expected} == pytest.approx(expected, rel=1e-9)
+    sampler = study.resolved.evaluator.sampler(policies)
+    alone = sampler(seed, 0, 10, 1)[:, 0]
+    assert sampler(seed, 0, 10, 16)[0, 0] == pytest.approx(alone.sum(axis=0)), "a history depends on its lane"
+    assert_kernel_follows_the_rules(study, policies, seed, 5)
 
 
 @pytest.mark.parametrize("life", LIVES)
