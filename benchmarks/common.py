@@ -1,8 +1,12 @@
 """Timing, reporting, and the studies that the sections share."""
 
+import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +14,19 @@ import numpy as np
 import maintopt
 from maintopt import examples
 from maintopt.operators.space import Space
+
+_REPORT_PEAK = """
+import atexit, os, re, resource
+from maintopt.cli import main
+
+def peak():
+    if os.path.exists("/proc/self/status"):  # on Linux, ru_maxrss would include the parent's peak
+        return int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1e3
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+atexit.register(lambda: print(peak()))
+main()
+"""
 
 
 @dataclass(frozen=True)
@@ -52,3 +69,21 @@ def population(study: maintopt.Study, size: int) -> list[dict]:
 def points(plans: Sequence[maintopt.Plan]) -> np.ndarray:
     """Maintenance cost and unreliability."""
     return np.array([[plan.metrics["maintenance_cost"].mean, 1 - plan.metrics["reliability"].mean] for plan in plans])
+
+
+def timed_run(study: Path, settings: Sequence[str] = ()) -> tuple[float, float]:
+    """The seconds and peak megabytes of `maintopt run`."""
+    with tempfile.TemporaryDirectory() as out:
+        command = [
+            sys.executable,
+            "-c",
+            _REPORT_PEAK,
+            "run",
+            str(study),
+            "--out",
+            out,
+            *(f"--set={one}" for one in settings),
+        ]
+        start = time.perf_counter()
+        printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+        return time.perf_counter() - start, float(printed.split()[-1])

@@ -1,27 +1,11 @@
 """How time and memory grow with a study's size."""
 
-import subprocess
-import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from benchmarks.common import Row, at_most, example, population, seconds
+from benchmarks.common import Row, at_most, example, population, seconds, timed_run
 from maintopt import examples
-
-_REPORT_PEAK = """
-import atexit, os, re, resource
-from maintopt.cli import main
-
-def peak():
-    if os.path.exists("/proc/self/status"):  # on Linux, ru_maxrss would include the parent's peak
-        return int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1e3
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-
-atexit.register(lambda: print(peak()))
-main()
-"""
 
 
 def measure() -> Iterator[Row]:
@@ -38,11 +22,11 @@ def measure() -> Iterator[Row]:
         yield at_most(f"time for ten times the {what}", taken / base, 12)
 
     station, short = examples.path_of("pumping-station"), ["search.generations=2", "search.population=10"]
-    few, many = (_run(station, [*short, f"simulation.replications={count}"])[1] for count in (20_000, 2_000_000))
+    few, many = (timed_run(station, [*short, f"simulation.replications={count}"])[1] for count in (20_000, 2_000_000))
     yield at_most("peak memory for 100 times the replications", many / few, 1.05, f"{few:.0f} MB", "{:.2f}×")
 
     with tempfile.TemporaryDirectory() as folder:
-        runs = {units: _run(_plant(Path(folder), units), []) for units in (20, 50, 100, 200)}
+        runs = {units: timed_run(_plant(Path(folder), units), []) for units in (20, 50, 100, 200)}
     yield Row(
         "a run with 520 weekly slots", ", ".join(f"{units} units {taken:.1f} s" for units, (taken, _) in runs.items())
     )
@@ -61,21 +45,3 @@ def _plant(folder: Path, units: int) -> Path:
     text += "[simulation]\nreplications = 1000\nvalidation_replications = 2000\n"
     (folder / "plant.toml").write_text(text)
     return folder / "plant.toml"
-
-
-def _run(study: Path, settings: list[str]) -> tuple[float, float]:
-    """The seconds and peak megabytes of `maintopt run`."""
-    with tempfile.TemporaryDirectory() as out:
-        command = [
-            sys.executable,
-            "-c",
-            _REPORT_PEAK,
-            "run",
-            str(study),
-            "--out",
-            out,
-            *(f"--set={one}" for one in settings),
-        ]
-        start = time.perf_counter()
-        printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-        return time.perf_counter() - start, float(printed.split()[-1])
