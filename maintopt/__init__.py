@@ -11,6 +11,7 @@ _HOMES = {
     "problems.lifetimes": "Weibull Exponential Lognormal Gamma",
     "problems.inspection.problem": "InspectionProblem",
     "problems.inspection.group": "Group",
+    "problems.wear": "Wear",
     "problems.diagram": "Block",
     "problems.redundancy.problem": "RedundancyProblem",
     "problems.flow.problem": "FlowProblem Component",

@@ -26,6 +26,7 @@ class Event(NamedTuple):
     unit: int | None = None
     cost: float = 0.0
     duration: float = 0.0
+    level: float = 0.0
 
 
 Details = dict[str, list[dict[str, Any]]]

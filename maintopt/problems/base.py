@@ -157,7 +157,8 @@ class Problem(Table):
 
     def cautions(self, decisions: Decisions | None) -> list[str]:
         """What is allowed, but probably a slip."""
-        return [
+        fits = (part.fit for _, part in fitted_parts(self) if part.fit)
+        return [*dict.fromkeys(f"{fit.source}: {note}" for fit in fits for note in fit.notes)] + [
             f"{spell_key(('problem', *path))} is in {words.plural(part.time_unit)}, and the study has no time unit, "
             f"so all its times are taken to be {words.plural(part.time_unit)} too. Set problem.time_unit."
             for path, part in fitted_parts(self)
@@ -172,6 +173,10 @@ class Problem(Table):
 
     def sketch(self, policy: Policy) -> Sketch | None:
         return None
+
+    def wear_levels(self, policy: Policy) -> dict[str, tuple[float, float]]:
+        """The threshold and the limit of each group that wears."""
+        return {}
 
     def meaningless(self, policy: Policy) -> set[str]:
         """The metrics and readings that have a value under this policy only by convention, and so aren't shown."""

@@ -16,6 +16,10 @@ class FitOrigin(Table):
 
     source: Text
     draws: Annotated[tuple[tuple[float, ...], ...], BeforeValidator(fields.tuple_of(fields.tuple_of(fields.number)))]
+    notes: Annotated[tuple[str, ...], BeforeValidator(fields.tuple_of(fields.text))] = ()
+    """What the fit warned of."""
+
+    optional_keys = ("notes",)
 
 
 class Fitted(Table):

@@ -24,6 +24,7 @@ _ACTIONS = {
 _STATES = {
     "running": (None, "#C5CBD0", 2),
     "idle": ("idle", "#CDE7F6", 6),
+    "defect": ("working, with a defect", "#F2D13C", 6),
     "unnoticed": ("down, unnoticed", drawing.RED, 6),
     "waiting": ("waiting for a crew or a spare", "#CC79A7", 6),
     "in_work": ("in work", "#1D2A35", 6),
@@ -55,7 +56,7 @@ def history(study: ResolvedStudy, policy: Policy, *, replication: int = 0, ax: "
     units = [(event.group or "", event.unit or 0) for event in events["acquisition"]]
     rows: dict[tuple, int] = {unit: row for row, unit in enumerate(units)}
     ax, end = drawing.axes(ax), events["inspection"][-1].time
-    top, bottom = -0.6, len(units) - 0.4
+    top, bottom = -1, len(units) - 0.4
 
     looks = [event.time for event in events["inspection"]]
     faint = min(1.0, 30 / len(looks)) ** 0.5
@@ -69,18 +70,53 @@ def history(study: ResolvedStudy, policy: Policy, *, replication: int = 0, ax: "
         if spans := [event for event in events[state] if event.duration]:
             ends = [event.time - event.duration for event in spans], [event.time for event in spans]
             ax.hlines([rows[e.group, e.unit] for e in spans], *ends, colour, linewidth=width, label=label or "")
+    _draw_wear(ax, events["wear"], rows, study.problem.wear_levels(policy), end)
     # A marker would hide a short job, so where jobs take time it stands above the row.
-    lift = 0.22 * any(event.duration for event in events["in_work"])
+    lift = min(0.035 * len(units), 0.22) * any(event.duration for event in events["in_work"])
     for kind, (label, marker, colour) in _ACTIONS.items():
         if done := events[kind]:
             places = [event.time for event in done], [rows[event.group, event.unit] - lift for event in done]
             ax.plot(*places, marker, color=colour, ms=6.5, mec="white", mew=0.6, label=label)
     several = {group for group, unit in units if unit}
     _name_rows(ax, [f"{group} {unit + 1}" if group in several else group for group, unit in units], end)
+    if events["wear"]:
+        ax.set_ylim(len(units) - 0.85, -0.95)
     title = f"{study.title}: one simulated history" if study.title else "One simulated history"
     drawing.finish(ax, title, words.time_axis(study.problem.time_unit), "", legend="below")
     ax.grid(False)
     return ax
+
+
+def _draw_wear(
+    ax: "Axes", events: list[Event], rows: dict[tuple, int], levels: dict[str, tuple[float, float]], end: float
+) -> None:
+    """Each unit's wear rises from its row, on a scale from new to the limit."""
+    paths: dict[tuple, list[Event]] = defaultdict(list)
+    for event in events:
+        paths[event.group, event.unit].append(event)
+    labelled: set[str] = set()
+
+    def once(label: str) -> str:
+        first = label not in labelled
+        labelled.add(label)
+        return label * first
+
+    for unit, path in paths.items():
+        (threshold, limit), row = levels[unit[0]], rows[unit]
+        heights = [row - 0.8 * event.level / limit for event in path]
+        ax.step([event.time for event in path], heights, where="post", color="#1D2A35", lw=1, label=once("wear"))
+        for name, level, colour in (("threshold", threshold, drawing.GREEN), ("limit", limit, drawing.RED)):
+            if level <= limit:
+                ax.hlines(row - 0.8 * level / limit, 0, end, colour, "--", linewidth=1, label=once(f"wear {name}"))
+                if len(rows) <= 6:
+                    ax.text(
+                        1.025 * end,
+                        row - 0.8 * level / limit,
+                        words.figure(level, 3),
+                        color=colour,
+                        size=8,
+                        va="center",
+                    )
 
 
 def _name_rows(ax: "Axes", names: list[str], end: float) -> None:

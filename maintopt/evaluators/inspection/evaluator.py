@@ -60,7 +60,8 @@ class InspectionEvaluator(Simulator):
         common = *packing.pack_policies(self.problem, policies, rules), len(self._simulated)
         if self.problem.is_basic(rules[0]):
             return VectorSampler(*common, self._vector_system)
-        return GeneralSampler(*common, *self._general_system, 4 * self._failures_under(rules[0]))
+        wears = any(group.wear for group in self.problem.groups.values())
+        return GeneralSampler(*common, *self._general_system, (400 if wears else 8) * self._failures_under(rules[0]))
 
     @cached_property
     def _simulated(self) -> list[str]:
@@ -87,7 +88,10 @@ class InspectionEvaluator(Simulator):
     def _failures(self) -> dict[str, float]:
         """Roughly how often a unit of each group fails in a history."""
         horizon, groups = self.problem.horizon, self.problem.groups.items()
-        return {name: min(group.failures_within(horizon), 3 * horizon / group.typical_life) for name, group in groups}
+        return {
+            name: min(group.failures_within(horizon, group.initial_age), 3 * horizon / group.typical_life)
+            for name, group in groups
+        }
 
     def _failures_under(self, rules: list[Rule]) -> float:
         return sum(rule.units * (failures + 1) for rule, failures in zip(rules, self._failures.values()))

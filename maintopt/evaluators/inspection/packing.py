@@ -40,6 +40,7 @@ class RuleRow(NamedTuple):
     inspect_every: int
     preventive_age: float
     spares: int
+    wear_threshold: float
 
 
 class Batch(NamedTuple):

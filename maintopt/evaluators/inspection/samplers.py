@@ -60,7 +60,7 @@ class GeneralSampler(KernelSampler):
     kept: np.ndarray
     """Where each simulated column stands among the kernel's own."""
     draws: float
-    """About how many a history needs."""
+    """About how many the batch needs for one replication."""
 
     def _simulate(self, *task: object) -> int:
         from maintopt.evaluators.inspection.compiling import call_compiled

@@ -61,7 +61,7 @@ def staged(problem: InspectionProblem, decisions: Decisions, score: Score) -> li
 def replacement_age(group: Group) -> float:
     """The age T that minimises (replacement + repair * H(T)) / T; infinite if replacing never pays."""
     life = group.life
-    if group.repair_cost == 0:
+    if group.repair_cost == 0 or not life:
         return math.inf
     ratio = group.replacement_cost / group.repair_cost
     if isinstance(life, Weibull):

@@ -41,7 +41,7 @@ def cost_items(plant: Plant) -> list[CostItem]:
 
 
 def readings(plant: Plant) -> ReadingTables:
-    """What drives the outages, where the time goes, and how busy the crews are."""
+    """What drives the outages, where the time goes, how busy the crews are, and what becomes of defects."""
     tables: ReadingTables = {}
     stopping = [name for name, group in plant.groups.items() if group.required]
     if plant.plant_keys and stopping:
@@ -58,4 +58,16 @@ def readings(plant: Plant) -> ReadingTables:
             {"group": name, **{span: Reading(column(name, span), "amount") for span in spans}} for name in plant.groups
         ]
         tables["crews"] = [{"crews_at_work": Reading("crews_at_work", "amount"), "load": Reading("crew_load", "share")}]
+    if watched := [name for name, group in plant.groups.items() if group.shows_defects]:
+        tables["defects"] = [_defects(name) for name in watched]
     return tables
+
+
+def _defects(name: str) -> dict[str, str | Reading]:
+    caught, failed = column(name, "defects_caught"), column(name, "defects_failed")
+    return {
+        "group": name,
+        "defects_caught": Reading(caught, "count"),
+        "became_failures": Reading(failed, "count"),
+        "share_caught": Reading(caught, "share", (caught, failed)),
+    }

@@ -46,8 +46,10 @@ def _of_group(name: str, group: Group) -> Idle:
     for key in ("idle_ageing", "start_failure"):
         if getattr(group, key) and not group.standby:
             yield _own(name, key), "no unit is ever idle. Add standby = true."
-    if group.detection < 1 and not group.hidden and not group.standby:
+    if group.detection < 1 and not (group.hidden or group.standby or group.shows_defects):
         yield _own(name, "detection"), "every failure is seen at once. Remove it, or hidden = false."
+    if group.wear and group.repair_restores:
+        yield _own(name, "repair_restores"), "a worn unit is always replaced. Remove it."
     if group.installed_units and not group.acquisition_cost:
         yield _own(name, "installed_units"), "further units cost nothing. Give an acquisition_cost."
 
@@ -66,6 +68,13 @@ def _of_rule(name: str, group: Group, decisions: Decisions) -> Idle:
             yield _own(name, key), f"spares have no limit. Give {spell_key(('policy', name, 'spares'))}."
     if least("spares") < math.inf and not (group.lead_time or group.holding_cost):
         yield ("policy", name, "spares"), "a spare arrives at once. Give the group a lead_time."
+    if group.wear and group.wear.limit <= least("wear_threshold") < math.inf:
+        why = f"the unit fails first, at the limit of {group.wear.limit:g}. Lower it."
+        yield ("policy", name, "wear_threshold"), why
+    if group.wear and group.repair_time and not (group.replacement_time or group.start_failure):
+        yield _own(name, "repair_time"), "a worn unit is always replaced. Give a replacement_time."
+    if group.shows_defects:
+        return
     always_replaced = decisions.extremes((name, "repair_limit"), math.inf)[1] == 0
     if always_replaced and group.repair_time and not group.replacement_time:
         yield _own(name, "repair_time"), "with repair_limit = 0 every failed unit is replaced. Give a replacement_time."

@@ -1,21 +1,26 @@
 """A group of like units, and a policy's rule for it."""
 
 import math
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self, cast
 
 from pydantic import BeforeValidator, ConfigDict, PlainValidator, model_validator
 
 from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems import fields
-from maintopt.problems.fields import Flag, NonNegative, Share, Table
-from maintopt.problems.lifetimes import Duration, Life, Lifetime, read_duration
+from maintopt.problems.fields import Check, Flag, NonNegative, Share, Table
+from maintopt.problems.lifetimes import Duration, Lifetime, read_duration, read_lifetime
 from maintopt.problems.times import Time
+from maintopt.problems.wear import Wear, read_wear
 
 unit_count = fields.count_within(0, limits.UNITS, "units")
-_OptionalDuration = Annotated[
-    float | Lifetime | None, PlainValidator(lambda value: None if value is None else read_duration(value))
-]
+
+
+def _unless_none(read: Check) -> PlainValidator:
+    return PlainValidator(lambda value: None if value is None else read(value))
+
+
+_OptionalDuration = Annotated[float | Lifetime | None, _unless_none(read_duration)]
 TIMED_KEYS = ("repair_time", "replacement_time", "preventive_time", "lead_time")
 PRICE_KEYS = ("inspection_cost", "installed_units")
 """Of the optional keys, those that change nothing in a history."""
@@ -27,7 +32,7 @@ class Group(Table):
     model_config = ConfigDict(revalidate_instances="always")  # so that a problem converts its times
 
     required: Annotated[int, BeforeValidator(unit_count)]
-    life: Life
+    life: Annotated[Lifetime | None, _unless_none(read_lifetime)] = None
     units: Annotated[int | None, fields.optional(unit_count)] = None
     initial_age: Time = 0.0
     acquisition_cost: NonNegative = 0.0
@@ -51,12 +56,16 @@ class Group(Table):
     load_sharing: NonNegative = 0.0
     lead_time: Duration = 0.0
     holding_cost: NonNegative = 0.0
+    pf_interval: _OptionalDuration = None
+    wear: Annotated[Wear | None, _unless_none(read_wear)] = None
+    initial_wear: NonNegative = 0.0
 
     optional_keys = (
         *PRICE_KEYS,
         *TIMED_KEYS,
         *("hidden", "detection", "repair_restores", "holding_cost"),
         *("standby", "idle_ageing", "start_failure", "load_sharing"),
+        *("pf_interval", "wear", "initial_wear"),
     )
 
     @model_validator(mode="after")
@@ -70,6 +79,33 @@ class Group(Table):
         if self.load_sharing > 20:
             raise InputError("is an exponent, such as 1 for ageing in step with the load. Lower it.", "load_sharing")
         return self
+
+    @model_validator(mode="after")
+    def _fails_in_one_way(self) -> Self:
+        if not self.wear:
+            if not self.life:
+                raise InputError("is missing. Add it, or describe the group's wear.", "life")
+            if self.initial_wear:
+                raise InputError("needs wear in place of life. With a life, give initial_age.", "initial_wear")
+            return self
+        if self.life:
+            raise InputError("can't stand beside life, since each says when a unit fails. Keep one of the two.", "wear")
+        if self.pf_interval is not None:
+            raise InputError("is for a life. With wear, give the policy a wear_threshold instead.", "pf_interval")
+        if self.initial_age:
+            raise InputError("is for a life. With wear, give initial_wear instead.", "initial_age")
+        if self.initial_wear >= self.wear.limit:
+            message = f"is not below the limit of {self.wear.limit:g}, so the unit has failed already."
+            raise InputError(f"{message} Give both as wear since new, and not as what is left.", "initial_wear")
+        if not 1e-9 < self.wear.limit / self.wear.scale < 1e14:
+            remedy = "Check that the rates and the limit use one unit of wear."
+            raise InputError(f"is out of all proportion to mean_rate and limit. {remedy}", "wear", "variance_rate")
+        return self
+
+    def check_threshold(self, value: Any) -> float:
+        if not self.wear:
+            raise InputError("needs a group that has wear. Give it wear in place of life, or use pf_interval.")
+        return fields.or_never(fields.non_negative)(value)
 
     def too_few(self, units: int) -> str:
         return f"{self.required} required is more than the {units} installed. Raise units or lower required."
@@ -98,14 +134,20 @@ class Group(Table):
     def takes_time(self) -> bool:
         return any(getattr(self, key) for key in TIMED_KEYS)
 
-    def failures_within(self, horizon: float) -> float:
-        """A unit's expected failures if it is always repaired at once."""
-        start, end = self.life.cumulative_hazard([self.initial_age, self.initial_age + horizon])
+    @property
+    def shows_defects(self) -> bool:
+        return bool(self.wear or self.pf_interval)
+
+    def failures_within(self, horizon: float, age: float) -> float:
+        """A unit's expected failures from an age on, if it is always put right at once."""
+        if not self.life:
+            return horizon / self.typical_life
+        start, end = self.life.cumulative_hazard([age, age + horizon])
         return float(end - start) if math.isfinite(end) else math.inf
 
     @property
     def typical_life(self) -> float:
-        return max(float(self.life.age_at(1.0)), 1e-300)
+        return max(self.wear.typical_life if self.wear else float(cast(Lifetime, self.life).age_at(1.0)), 1e-300)
 
 
 class Rule(NamedTuple):
@@ -118,3 +160,4 @@ class Rule(NamedTuple):
     inspect_every: int = 1
     preventive_age: float = math.inf
     spares: float = math.inf
+    wear_threshold: float = math.inf

@@ -51,12 +51,10 @@ class Plant(Problem):
             if name in self.rival_keys:
                 raise InputError("is a policy key. Give the group another name.", "groups", name)
             # No policy has far fewer failures than the better of repairing always and replacing always.
-            failures = min(float(group.life.cumulative_hazard(self.horizon)), self.horizon / group.typical_life)
-            what = "expected failures in one history"
-            limits.refuse_above(
-                failures * group.installed, limits.EVENTS, what, limits.MIXED_UNITS, "groups", name, "life"
-            )
-            if group.life.cumulative_hazard(group.initial_age) > 1e12:
+            failures = min(group.failures_within(self.horizon, 0), self.horizon / group.typical_life) * group.installed
+            key = "groups", name, "wear" if group.wear else "life"
+            limits.refuse_above(failures, limits.EVENTS, "expected failures in one history", limits.MIXED_UNITS, *key)
+            if group.life and group.life.cumulative_hazard(group.initial_age) > 1e12:
                 message = f"no unit of this lifetime lives so long. {limits.MIXED_UNITS}"
                 raise InputError(message, "groups", name, "initial_age")
         _ = self.diagram

@@ -36,17 +36,19 @@ class InspectionProblem(Plant):
 
     def until_first_repair(self, policy: Policy | None = None) -> SystemLife:
         """The system's life if nothing is ever repaired: its reliability, hazard and longest horizon."""
-        refusal = "until_first_repair holds only for groups in series whose units all run and age alike."
+        refusal = "until_first_repair holds only for groups in series whose units have a life, and all run alike."
         remedy = "Remove this key, or simulate with evaluate."
         for path in self.plant_keys:
-            if path[-1] in ("blocks", "standby", "load_sharing"):
+            if path[-1] in ("blocks", "standby", "load_sharing", "wear"):
                 raise InputError(f"{refusal} {remedy}", "problem", *path)
         rules = self.rules(self.read_policy(policy or {}))
         for name, rule in zip(self.groups, rules):
             if rule.preventive_age < math.inf:
                 raise InputError(f"until_first_repair knows no replacement. {remedy}", "policy", name, "preventive_age")
         groups = zip(self.groups.values(), rules)
-        return SystemLife([(group.life, rule.units, group.required, group.initial_age) for group, rule in groups])
+        return SystemLife(
+            [(group.life, rule.units, group.required, group.initial_age) for group, rule in groups if group.life]
+        )
 
     def read_policy(self, policy: Any) -> Policy:
         checked = fields.checked_table(policy, self._checks, "key or group")
@@ -85,12 +87,19 @@ class InspectionProblem(Plant):
         return lines
 
     def meaningless(self, policy: Policy) -> set[str]:
-        found = set() if self._with_units_to_spare(policy) else {"availability"}
+        can_be_down = (
+            group.hidden or group.standby or self.takes_time
+            for group in map(self.groups.__getitem__, self._with_units_to_spare(policy))
+        )
+        found = set() if any(can_be_down) else {"availability"}
+        if not any(self.required.values()):
+            found |= {"reliability", "unreliability", "system_failures", "system_availability"}
         return found | {"load"} if self.crews_under(policy) == math.inf else found
 
     def metric_notes(self, policy: Policy) -> list[str]:
-        if not (names := self._with_units_to_spare(policy)):
+        if "availability" in self.meaningless(policy):
             return []
+        names = self._with_units_to_spare(policy)
         which = words.series(names) if len(names) <= 4 else f"the {len(names)} groups with more units than required"
         return [f"Unit availability is the share of time that a unit of {which} is in working order."]
 
@@ -104,6 +113,10 @@ class InspectionProblem(Plant):
         pairs = zip(self.groups.items(), self.rules(policy))
         return Sketch(self.diagram, {name: wording.caption(group, rule) for (name, group), rule in pairs})
 
+    def wear_levels(self, policy: Policy) -> dict[str, tuple[float, float]]:
+        pairs = zip(self.groups.items(), self.rules(policy))
+        return {name: (rule.wear_threshold, group.wear.limit) for (name, group), rule in pairs if group.wear}
+
     def cost_items(self) -> list[CostItem]:
         return accounts.cost_items(self)
 
@@ -116,7 +129,7 @@ class InspectionProblem(Plant):
     def failure_bounds(self, group: str) -> tuple[int, int]:
         """The thesis's 90% limits of a Poisson count with mean H(horizon): the count below its 5th
         percentile, and its 95th percentile."""
-        mean = float(self.groups[group].life.cumulative_hazard(self.horizon))
+        mean = self.groups[group].failures_within(self.horizon, 0)
         limits.refuse_above(mean, limits.EVENTS, "expected failures", "Give a range instead of 'auto'.")
         at_most = special.pdtr(np.arange(int(mean + 10 * math.sqrt(mean) + 10)), mean)
         low, high = np.searchsorted(at_most, [0.05, 0.95])
@@ -143,6 +156,7 @@ class InspectionProblem(Plant):
             "inspect_every": fields.count_within(1, limits.SLOTS, "inspections"),
             "preventive_age": fields.or_never(self._check_preventive_age),
             "spares": fields.or_never(fields.count_within(0, limits.UNITS, "spares")),
+            "wear_threshold": group.check_threshold,
         }
 
     def _check_preventive_age(self, value: Any) -> float:
@@ -169,4 +183,5 @@ class InspectionProblem(Plant):
             elif key == "replacement_age" and ranges.is_auto(value):
                 decisions.ranges[name, key] = Span(self.horizon * 1e-6, 1.5 * self.horizon)
             else:
-                decisions.read((name, key), value, checks[key], whole=key in _COUNTS, step=self.timed(fields.positive))
+                step = fields.positive if key == "wear_threshold" else self.timed(fields.positive)
+                decisions.read((name, key), value, checks[key], whole=key in _COUNTS, step=step)

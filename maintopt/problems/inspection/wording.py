@@ -33,7 +33,11 @@ def group(name: str, group: Group, rule: Rule, unit: str) -> str:
     clauses = [*_units(group, rule)]
     if rule.inspect_every > 1:
         clauses.append(f"look at it in every {words.ordinal(rule.inspect_every)} inspection, and in the last")
-    clauses += _renewal(rule, unit)
+    if group.pf_interval:
+        clauses.append("replace a unit when an inspection finds a defect")
+    if rule.wear_threshold < math.inf:
+        clauses.append(f"replace a unit when an inspection finds its wear above {words.figure(rule.wear_threshold)}")
+    clauses += _renewal(group, rule, unit)
     if rule.spares < math.inf:
         stock = f"keep {rule.spares:g} spare{'s' * (rule.spares != 1)} in stock"
         clauses.append(stock if rule.spares else "keep no spare, and order one when it is needed")
@@ -62,10 +66,10 @@ def _units(group: Group, rule: Rule) -> Iterator[str]:
         yield f"run {units} units{trade}" + f", of which {required} must work" * bool(required)
 
 
-def _renewal(rule: Rule, unit: str) -> Iterator[str]:
+def _renewal(group: Group, rule: Rule, unit: str) -> Iterator[str]:
     limit, age = rule.repair_limit, rule.replacement_age
     older = f"older than {words.duration(age, unit)}" if age < math.inf else ""
-    if limit == 0:
+    if limit == 0 or group.wear:
         yield "replace a unit at every failure"
     elif limit < math.inf:
         also = f", or when it fails {older}" if older else ""
@@ -73,7 +77,7 @@ def _renewal(rule: Rule, unit: str) -> Iterator[str]:
     elif older:
         yield f"replace a unit when it fails {older}, else repair it"
     else:
-        yield "repair every failure" + ", never replace" * (rule.preventive_age == math.inf)
+        yield "repair every failure" + ", never replace" * (rule.preventive_age == math.inf and not group.pf_interval)
     if rule.preventive and (older or limit < math.inf):
         repaired = f"has had {limit:g} repair{'s' * (limit != 1)}" if limit < math.inf else ""
         when = " or ".join(filter(None, [repaired, older and f"is {older}"]))

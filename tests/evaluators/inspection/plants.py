@@ -59,6 +59,13 @@ def random_plant(rng):
         for policy in policies:
             policy[name] |= {"inspect_every": pick(1, 2, 3), "spares": pick(0, 1, 2, math.inf)}
             policy[name]["preventive_age"] = pick(math.inf, 2, rng.uniform(1, 6))
+        if (draw := rng.random()) < 0.3:
+            group["pf_interval"] = pick(1.5, weibull(2, 2))
+        elif draw < 0.55:
+            del group["life"], group["initial_age"]
+            group |= {"wear": {"mean_rate": 1, "variance_rate": pick(0.05, 4), "limit": 5}, "initial_wear": pick(0, 3)}
+            for policy in policies:
+                policy[name]["wear_threshold"] = pick(0, 2, rng.uniform(1, 5), 7, math.inf)
     problem |= {"crews": pick(None, 1, 2), "crew_cost": 1.5, "outage_cost": 40}
     policies[0]["crews"] = 3
     if rng.random() < 0.7:
@@ -96,6 +103,7 @@ def added_up(problem, policy, events):
     }
     counted = {"repairs": "repair", "replacements": "replacement", "preventive_replacements": "preventive"}
     counted |= {"system_failures": "system_failure", "inspections": "group_inspection"}
+    counted |= {"defects_caught": "defect_caught", "defects_failed": "failure"}
     timed = {"downtime": "downtime", "outage": "outage", "time_in_work": "in_work"}
     for name, group in problem.groups.items():
         columns |= {f"{name}: {column}": counts[name, kind] for column, kind in counted.items()}

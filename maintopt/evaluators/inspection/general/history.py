@@ -23,7 +23,8 @@ from maintopt.evaluators.inspection.general.state import (
     charge,
     count,
 )
-from maintopt.evaluators.inspection.general.units import arm, draw_failure, is_due, put, tell_diagram
+from maintopt.evaluators.inspection.general.units import age_now, arm, draw_failure, is_due, put, tell_diagram
+from maintopt.evaluators.inspection.general.wear import shows_a_defect
 from maintopt.evaluators.inspection.packing import NO_LIMIT, Batch
 from maintopt.limits import EVENTS
 
@@ -88,6 +89,7 @@ def _begin(system: System, batch: Batch, work: Work, policy: int, key: np.uint64
         group.works, group.unnoticed, group.known_down = 1, 0, 0
         group.repair_limit, group.replacement_age = rule.repair_limit, rule.replacement_age
         group.preventive, group.preventive_age = rule.preventive, rule.preventive_age
+        group.wear_threshold = rule.wear_threshold
         group.inspect_every, group.stock = rule.inspect_every, rule.spares
         group.stock_since = group.stock_clock = group.empty_before = 0.0
         group.first_order = group.end_order = orders
@@ -109,8 +111,9 @@ def _fail(system: System, work: Work, index: int) -> int:
     seen = unit.job == at.PREVENTIVE or (unit.state == RUNNING and not system.groups[unit.group].hidden)
     put(system, work, index, UNNOTICED)
     unit.age = unit.failure_age
+    count(work, unit.group, at.DEFECTS_FAILED, 1.0)
     if seen:
-        return jobs.job_for_failure(work, unit)
+        return jobs.job_for_failure(system, work, unit)
     arm(system, work, index)
     return NO_JOB
 
@@ -125,16 +128,20 @@ def _is_detected(unit: UnitState, detection: float) -> bool:
 def _inspect(system: System, work: Work, inspection: int, last: bool) -> None:
     for number in range(len(work.groups)):
         group, kind = work.groups[uint64(number)], system.groups[number]
-        if not (group.unnoticed or group.preventive):
+        if not (group.unnoticed or group.preventive or kind.shows_defects):
             continue
         if group.inspect_every > 1 and inspection % group.inspect_every and not last:
             continue
         for index in range(group.first, group.end):
             unit, job = work.units[uint64(index)], NO_JOB
             if unit.state == UNNOTICED:
-                job = jobs.job_for_failure(work, unit) if _is_detected(unit, kind.detection) else NO_JOB
-            elif unit.job == NO_JOB and not last and group.preventive and is_due(work, unit):
-                job = at.PREVENTIVE
+                job = jobs.job_for_failure(system, work, unit) if _is_detected(unit, kind.detection) else NO_JOB
+            elif unit.job == NO_JOB and not last:
+                law = system.laws[number, at.LIFE]
+                if kind.shows_defects and shows_a_defect(work, kind, law, unit, age_now(work, unit)):
+                    unit.defect_seen = _is_detected(unit, kind.detection)
+                if unit.defect_seen or (group.preventive and is_due(work, unit)):
+                    job = at.PREVENTIVE
             if job != NO_JOB:
                 jobs.raise_job(system, work, index, job)
 
@@ -156,7 +163,7 @@ def _take_stock(system: System, work: Work, number: int, failure: bool) -> None:
         group = work.groups[uint64(other)]
         for index in range(group.first, group.end if group.unnoticed else group.first):
             if work.units[uint64(index)].state == UNNOTICED:
-                jobs.raise_job(system, work, index, jobs.job_for_failure(work, work.units[uint64(index)]))
+                jobs.raise_job(system, work, index, jobs.job_for_failure(system, work, work.units[uint64(index)]))
 
 
 @inlined
@@ -172,7 +179,7 @@ def _switch_over(system: System, work: Work, number: int) -> None:
             put(system, work, index, UNNOTICED if luck < kind.start_failure else RUNNING)
             arm(system, work, index)
         if unit.failed_idle:
-            jobs.raise_job(system, work, index, jobs.job_for_failure(work, unit))
+            jobs.raise_job(system, work, index, jobs.job_for_failure(system, work, unit))
 
 
 @inlined

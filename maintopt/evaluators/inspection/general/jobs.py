@@ -81,8 +81,9 @@ def raise_job(system: System, work: Work, index: int, job: int) -> None:
 
 
 @inlined
-def job_for_failure(work: Work, unit: UnitState) -> int:
-    return at.REPLACEMENTS if unit.job == at.PREVENTIVE or is_due(work, unit) else at.REPAIRS
+def job_for_failure(system: System, work: Work, unit: UnitState) -> int:
+    worn_out = system.groups[unit.group].wear_limit > 0 and unit.age >= unit.failure_age
+    return at.REPLACEMENTS if unit.job == at.PREVENTIVE or worn_out or is_due(work, unit) else at.REPAIRS
 
 
 @inlined
@@ -107,7 +108,9 @@ def take_next_job(work: Work) -> int:
 def pay(work: Work, unit: UnitState) -> None:
     now = work.now[0]
     charge(work, unit.group, unit.job, 1.0, now.factor)
-    if unit.job != at.PREVENTIVE and now.time > unit.raised_at:
+    if unit.job == at.PREVENTIVE:
+        count(work, unit.group, at.DEFECTS_CAUGHT, unit.defect_seen)
+    elif now.time > unit.raised_at:
         empty = _time_empty(work, work.groups[unit.group]) - unit.empty_when_raised
         for_spare = empty if unit.job == at.REPLACEMENTS else 0.0
         count(work, unit.group, at.WAITING_FOR_SPARE, for_spare)
@@ -139,11 +142,13 @@ def finish_job(system: System, work: Work, index: int) -> None:
     kind = system.groups[unit.group]
     if unit.job == at.REPAIRS:
         unit.repairs += 1
-        unit.age *= 1 - kind.repair_restores
+        unit.place = subkey(unit.key, unit.life, unit.repairs)
+        unit.age *= 1.0 if kind.wear_limit else 1 - kind.repair_restores
     else:
         unit.life, unit.repairs, unit.starts = unit.life + 1, 0, 0
         unit.installed_at, unit.age, unit.aged_at = now.time, 0.0, now.time
-    draw_failure(system, work, unit)
+    if not (unit.job == at.REPAIRS and kind.wear_limit):  # else it only failed to start, and wears on as before
+        draw_failure(system, work, unit)
     unit.job = NO_JOB
     now.free_crews += 1
     if unit.state > IDLE:

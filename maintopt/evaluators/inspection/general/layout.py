@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.evaluators.inspection.packing import LawRow, law, record_type
+from maintopt.evaluators.inspection.rules.wear_path import step_of
 from maintopt.problems.inspection.accounts import TALLIES, column
+from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.schedules import ROUNDING
 
@@ -26,12 +28,14 @@ COST, MAINTENANCE_COST, RELIABILITY, FAILURES, AVAILABILITY, SYSTEM_AVAILABILITY
 DISCOUNTED_FAILURES, OUTAGE, DISCOUNTED_OUTAGE, CREWS_AT_WORK, CREW_LOAD, FIRST_GROUP = range(6, 12)
 
 _CHARGED = (*TALLIES, "shelf_time")
-_COUNTED = ("outage", "time_in_work", "waiting_for_crew", "waiting_for_spare")
+_COUNTED = ("outage", "time_in_work", "waiting_for_crew", "waiting_for_spare", "defects_caught", "defects_failed")
 REPAIRS, REPLACEMENTS, PREVENTIVE, DOWNTIME, GROUP_FAILURES, SHELF_TIME, DISCOUNTED = range(7)
-GROUP_OUTAGE, IN_WORK, WAITING_FOR_CREW, WAITING_FOR_SPARE, GROUP_COLUMNS = range(2 * DISCOUNTED, 2 * DISCOUNTED + 5)
+GROUP_OUTAGE, IN_WORK, WAITING_FOR_CREW, WAITING_FOR_SPARE, DEFECTS_CAUGHT, DEFECTS_FAILED, GROUP_COLUMNS = range(
+    2 * DISCOUNTED, 2 * DISCOUNTED + 7
+)
 
-# A group's laws. Those of its jobs stand at the numbers of their tallies.
-LEAD_TIME, LIFE = 3, 4
+# A group's laws. Those of its jobs stand at the numbers of their tallies. With wear, LIFE is the growth over a step.
+LEAD_TIME, PF_INTERVAL, LIFE = 3, 4, 5
 
 
 class GroupRow(NamedTuple):
@@ -44,6 +48,10 @@ class GroupRow(NamedTuple):
     idle_ageing: float
     start_failure: float
     load_sharing: float
+    shows_defects: int
+    initial_wear: float
+    wear_limit: float  # 0 for a group with a life
+    wear_step: float
 
 
 class System(NamedTuple):
@@ -69,8 +77,7 @@ def all_columns(plant: Plant) -> list[str]:
 
 def pack_system(plant: Plant) -> System:
     groups = plant.groups.values()
-    rows = [tuple(getattr(group, key) for key in GroupRow._fields) for group in groups]
-    laws = [[law(time) for time in (*group.job_times.values(), group.lead_time, group.life)] for group in groups]
+    rows, laws = zip(*map(_pack_group, groups))
     prices = np.array([(*group.prices, group.holding_cost) for group in groups])
 
     gates = plant.diagram.gates
@@ -86,5 +93,17 @@ def pack_system(plant: Plant) -> System:
     times = plant.horizon, plant.horizon * (1 - ROUNDING), plant.discount_rate
     costs = plant.opportunistic_inspection_cost, plant.outage_cost
     return System(
-        np.array(rows, record_type(GroupRow)), np.array(laws, record_type(LawRow)), prices, *diagram, *times, *costs
+        np.array(list(rows), record_type(GroupRow)),
+        np.array(list(laws), record_type(LawRow)),
+        prices,
+        *diagram,
+        *times,
+        *costs,
     )
+
+
+def _pack_group(group: Group) -> tuple[tuple, list[LawRow]]:
+    step, life = step_of(group.wear) if group.wear else (0.0, group.life or 0.0)
+    own = {"wear_limit": group.wear.limit if group.wear else 0.0, "wear_step": step}
+    row = tuple(own[key] if key in own else getattr(group, key) for key in GroupRow._fields)
+    return row, [law(time) for time in (*group.job_times.values(), group.lead_time, group.pf_interval or 0.0, life)]

@@ -7,7 +7,7 @@ from numba import uint64
 
 from maintopt.evaluators.inspection.compiling import inlined
 from maintopt.evaluators.inspection.distributions import age_at, cumulative_hazard
-from maintopt.evaluators.inspection.general.state import Work
+from maintopt.evaluators.inspection.general.state import Draw, Work
 from maintopt.evaluators.inspection.keys import GOLDEN, MIXERS
 from maintopt.evaluators.inspection.packing import FIXED, LawRow
 
@@ -27,9 +27,15 @@ def uniform(key: np.uint64) -> float:
 
 
 @inlined
+def remembered(work: Work, key: np.uint64) -> Draw:
+    """Where the draw of a key is kept. It may hold another's."""
+    return work.draws[key & uint64(len(work.draws) - 1)]
+
+
+@inlined
 def next_age(work: Work, law: LawRow, key: np.uint64, age: float) -> float:
     """The age at which something of this age comes to its end."""
-    draw = work.draws[key & uint64(len(work.draws) - 1)]
+    draw = remembered(work, key)
     if draw.key != key or draw.given != age:
         hazard = cumulative_hazard(law.distribution, law.first, law.second, age) if age > 0 else 0.0
         value = age_at(law.distribution, law.first, law.second, hazard - math.log(uniform(key)))

@@ -39,6 +39,16 @@ class UnitState:
     pace: float
     failure_age: float
     fails_at: float
+    defect_seen: int
+    # Its defect shows after `defect_start`, within `defect_width`. With wear, that is a node of the path's tree,
+    # and is narrowed only when an inspection falls inside it.
+    defect_start: float
+    defect_width: float
+    wear_level: float
+    wear_low: float
+    wear_high: float
+    wear_key: np.uint64
+    wear_node: int
 
 
 @dataclass
@@ -54,6 +64,7 @@ class GroupState:
     preventive: int
     inspect_every: int
     preventive_age: float
+    wear_threshold: float
     stock: int
     stock_since: float
     stock_clock: float

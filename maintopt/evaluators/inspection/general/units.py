@@ -4,10 +4,11 @@ import math
 
 from numba import uint64
 
+from maintopt.evaluators.inspection import keys
 from maintopt.evaluators.inspection.compiling import inlined
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.layout import System
-from maintopt.evaluators.inspection.general.luck import next_age, subkey
+from maintopt.evaluators.inspection.general.luck import duration, next_age, subkey
 from maintopt.evaluators.inspection.general.state import (
     IDLE,
     NO_JOB,
@@ -19,12 +20,20 @@ from maintopt.evaluators.inspection.general.state import (
     charge,
     set_timer,
 )
+from maintopt.evaluators.inspection.general.wear import begin_life
 
 
 @inlined
 def draw_failure(system: System, work: Work, unit: UnitState) -> None:
-    unit.place, unit.looks = subkey(unit.key, unit.life, unit.repairs), 0
-    unit.failure_age = next_age(work, system.laws[unit.group, at.LIFE], unit.place, unit.age)
+    kind, law = system.groups[unit.group], system.laws[unit.group, at.LIFE]
+    unit.place, unit.looks, unit.defect_seen = subkey(unit.key, unit.life, unit.repairs), 0, 0
+    if kind.wear_limit:
+        begin_life(work, kind, law, unit)
+        return
+    unit.failure_age = next_age(work, law, unit.place, unit.age)
+    if kind.shows_defects:
+        warning = duration(work, system.laws[unit.group, at.PF_INTERVAL], unit.place, keys.PF_INTERVAL, 0)
+        unit.defect_start, unit.defect_width = unit.failure_age - warning, 0.0
 
 
 @inlined

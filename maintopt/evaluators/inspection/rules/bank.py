@@ -53,6 +53,7 @@ class Bank:
 
     def close(self) -> None:
         for unit in self.units:
+            unit.catch_up(self._log.now)
             self._log.span(unit.state, unit.state_since, unit)
         for unit, since in self._down_since.items():
             self._log.span("downtime", since, unit, self.group.downtime_cost)

@@ -9,6 +9,7 @@ from maintopt.evaluators.base import Event
 from maintopt.evaluators.inspection import keys
 from maintopt.evaluators.inspection.rules.bank import Bank
 from maintopt.evaluators.inspection.rules.log import Log
+from maintopt.evaluators.inspection.rules.tracing import trace
 from maintopt.evaluators.inspection.rules.unit import Unit
 from maintopt.evaluators.inspection.rules.workshop import Shelf, Workshop
 from maintopt.problems.inspection.plant import Plant
@@ -20,7 +21,7 @@ def history(plant: Plant, policy: Policy, stream: int, replication: int) -> list
     """The events of one replication, in order of time. One with a duration ended at its time.
 
     Each kind of cost is a kind of event. The others are `failure`, `failure_to_start`, `delivery`,
-    `waiting_for_spare`, and a unit's states.
+    `waiting_for_spare`, `defect_caught`, a unit's states, and those of `tracing`.
     """
     return _History(plant, policy, keys.subkey(stream, replication)).run()
 
@@ -57,7 +58,8 @@ class _History:
                 happen()
             limits.refuse_above(steps := steps + 1, 8 * limits.EVENTS, "steps in one history", limits.MIXED_UNITS)
         self._close()
-        return self.log.events
+        traces = (event for unit in self.units if unit.group.shows_defects for event in trace(unit))
+        return sorted([*self.log.events, *traces], key=lambda event: event.time)
 
     def _coming(self) -> Iterator[tuple[float, Callable[[], None]]]:
         """All that is due to happen. At one moment, in this order."""
@@ -80,7 +82,7 @@ class _History:
         self._take_stock(unit, failure=True)
 
     def _find(self, unit: Unit) -> None:
-        replaced = unit.job == "preventive" or self._is_due(unit)
+        replaced = unit.job == "preventive" or unit.worn_out or self._is_due(unit)
         self.workshop.raise_job(unit, "replacement" if replaced else "repair")
 
     def _end_job(self, unit: Unit) -> None:
@@ -102,8 +104,10 @@ class _History:
                 if not unit.sound:
                     if unit.is_detected():
                         self._find(unit)
-                elif not last and unit.rule.preventive and self._is_due(unit):
-                    self.workshop.raise_job(unit, "preventive")
+                elif not last:
+                    unit.defect_seen = unit.age_at(self.log.now) >= unit.defect_age and unit.is_detected()
+                    if unit.defect_seen or (unit.rule.preventive and self._is_due(unit)):
+                        self.workshop.raise_job(unit, "preventive")
 
     def _take_stock(self, changed: Unit, *, failure: bool) -> None:
         """After a unit has stopped or come back: the switch-over, and then the state of the system."""

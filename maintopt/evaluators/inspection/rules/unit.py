@@ -1,15 +1,31 @@
 """One unit: how it ages and fails, and the luck that it meets."""
 
 import math
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 from maintopt.evaluators.inspection import keys
+from maintopt.evaluators.inspection.rules.wear_path import WearPath
 from maintopt.problems.inspection.group import Group, Rule
 from maintopt.problems.lifetimes import Lifetime
 
 State = Literal["running", "idle", "unnoticed", "waiting", "in_work"]
 Job = Literal["repair", "replacement", "preventive"]
+
+
+class Spell(NamedTuple):
+    """A stretch of time over which a unit aged at one pace."""
+
+    start: float
+    end: float
+    first_age: float
+    last_age: float
+    life: int
+    defect_age: float
+    failed: bool
+
+    def time_at(self, age: float) -> float:
+        return self.start + (self.end - self.start) * (age - self.first_age) / (self.last_age - self.first_age)
 
 
 @dataclass(eq=False)
@@ -38,6 +54,9 @@ class Unit:
     aged_at: float = 0.0
     pace: float = 0.0
     failure_age: float = 0.0
+    defect_age: float = math.inf
+    defect_seen: bool = False
+    spells: list[Spell] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.age, self.installed_at = self.group.initial_age, -self.group.initial_age
@@ -61,7 +80,23 @@ class Unit:
 
     def set_pace(self, now: float, pace: float) -> None:
         if pace != self.pace:
-            self.age, self.aged_at, self.pace = self.age_at(now), now, pace
+            self.catch_up(now)
+            self.pace = pace
+
+    def catch_up(self, now: float) -> None:
+        if (age := self.age_at(now)) > self.age:
+            failed = now >= self.fails_at
+            self.spells.append(Spell(self.aged_at, now, self.age, age, self.life, self.defect_age, failed))
+        self.age, self.aged_at = age, now
+
+    @property
+    def worn_out(self) -> bool:
+        return bool(self.group.wear) and self.age >= self.failure_age
+
+    def wear_path(self, life: int) -> tuple[WearPath, float]:
+        """The path of one life, and the wear that it starts from."""
+        assert self.group.wear
+        return WearPath(self.group.wear, keys.place_key(self.key, life, 0)), 0.0 if life else self.group.initial_wear
 
     def is_due(self, now: float, rounding: float) -> bool:
         too_old = now - self.installed_at > self.rule.replacement_age + rounding
@@ -69,12 +104,14 @@ class Unit:
 
     def repair(self) -> None:
         self.repairs += 1
-        self.age *= 1 - self.group.repair_restores
-        self._draw_failure()
+        if not self.group.wear:  # else it only failed to start, and wears on as before
+            self.age *= 1 - self.group.repair_restores
+            self._draw_failure()
 
     def renew(self, now: float) -> None:
+        self.catch_up(now)
         self.life, self.repairs, self.starts = self.life + 1, 0, 0
-        self.installed_at, self.age, self.aged_at = now, 0.0, now
+        self.installed_at, self.age = now, 0.0
         self._draw_failure()
 
     def is_detected(self) -> bool:
@@ -94,9 +131,20 @@ class Unit:
         return _drawn(self.group.lead_time, self._key(keys.LEAD_TIME))
 
     def _draw_failure(self) -> None:
-        life, draw = self.group.life, keys.exponential(keys.place_key(self.key, self.life, self.repairs))
-        self.failure_age = max(float(life.age_at(life.cumulative_hazard(self.age) + draw)), self.age)
-        self.looks = 0
+        """Each life has two ages: when a defect first shows, and when the unit fails."""
+        group, self.looks, self.defect_seen = self.group, 0, False
+        if group.wear:
+            path, worn = self.wear_path(self.life)
+            self.failure_age = path.age_past(group.wear.limit - worn)
+            if self.rule.wear_threshold < group.wear.limit:
+                self.defect_age = path.age_past(self.rule.wear_threshold - worn)
+        elif life := group.life:
+            draw = keys.exponential(keys.place_key(self.key, self.life, self.repairs))
+            self.failure_age = max(float(life.age_at(life.cumulative_hazard(self.age) + draw)), self.age)
+            if group.pf_interval:
+                self.defect_age = self.failure_age - _drawn(
+                    group.pf_interval, self._key(keys.PF_INTERVAL, self.repairs)
+                )
 
     def _key(self, purpose: int, failure: int = 0, attempt: int = 0) -> int:
         return keys.purpose_key(keys.place_key(self.key, self.life, failure), purpose, attempt)

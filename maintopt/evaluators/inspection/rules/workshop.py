@@ -94,6 +94,8 @@ class Workshop:
 
     def _pay(self, unit: Unit) -> None:
         assert unit.job
+        if unit.job == "preventive" and unit.defect_seen:
+            self._log.moment("defect_caught", unit)
         if unit.job == "replacement":
             waited = self._shelves[unit.name].time_empty - self._empty_when_raised[unit]
             self._log.span("waiting_for_spare", self._log.now - waited, unit)

@@ -37,6 +37,7 @@ class System(NamedTuple):
 def pack_system(plant: Plant) -> System:
     rows = []
     for group in plant.groups.values():
+        assert group.life
         kind, first, second = law(group.life)
         start = group.initial_age, group.life.cumulative_hazard(group.initial_age)
         rows.append((kind, group.required, first, second, *start, *group.prices))
