@@ -1,5 +1,6 @@
 """Fit lifetimes to failure records."""
 
+import json
 import logging
 import math
 from collections.abc import Mapping, Sequence
@@ -9,12 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from maintopt.errors import InputError, under
-from maintopt.problems import fields, words
+from maintopt.problems import fields
 from maintopt.problems.fitted import FitOrigin
 from maintopt.problems.lifetimes import DISTRIBUTIONS, Lifetime, distribution_name
 from maintopt.records.layout import Layout, option
 from maintopt.records.likelihood import Likelihood, Maximum
 from maintopt.records.spells import Spells, read_spells
+from maintopt.records.units import conversion
+from maintopt.records.wear_fitting import WearFit, fit_wear
 
 _FEW_FAILURES = 10
 CLOSE = 2.0
@@ -40,8 +43,10 @@ class Candidate:
         """Each parameter's 95% profile-likelihood interval."""
         return self._maximum.intervals
 
-    def with_uncertainty(self, source: str) -> Lifetime:
-        return self.life.model_copy(update={"fit": FitOrigin(source=source, draws=self._maximum.draws())})
+    def with_uncertainty(self, source: str, notes: list[str]) -> Lifetime:
+        return self.life.model_copy(
+            update={"fit": FitOrigin(source=source, draws=self._maximum.draws(), notes=tuple(notes))}
+        )
 
 
 @dataclass(frozen=True)
@@ -63,7 +68,7 @@ class Fit:
     @cached_property
     def life(self) -> Lifetime:
         """The chosen candidate, ready for a problem. It carries its uncertainty into the plans."""
-        return self.chosen.with_uncertainty(self.source)
+        return self.chosen.with_uncertainty(self.source, self.notes)
 
     def as_dict(self) -> dict[str, Any]:
         """What `maintopt fit --json` prints."""
@@ -101,55 +106,54 @@ def fit(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
-) -> Fit:
-    """Fit a table of lifetimes or a work-order log. Dates become `time_unit`: by default, days."""
+    wear: bool = False,
+) -> Any:
+    """A `Fit` of lifetimes or a work-order log; with `wear`, a `WearFit` of readings.
+
+    Dates become `time_unit`: by default, days.
+    """
     given = {"date_order": date_order, "decimal": decimal, "encoding": encoding, "sheet": sheet}
     layout = Layout.read({"columns": columns or {}, "events": events or {}, **given})
+    if wear:
+        for key in ("distribution",) * bool(distribution) + ("events",) * bool(events):
+            raise InputError("is for failure records. Wear is always a gamma process, so leave it out.", key)
+        with under(file=Path(records)):
+            return fit_wear(Path(records), layout, time_unit)
     with under("distribution"):
         names = [distribution_name(distribution)] if distribution else list(DISTRIBUTIONS)
     path, notes = Path(records), []  # type: ignore[var-annotated]
     with under(file=path):
         spells = read_spells(path, layout, notes)
         if time_unit is not None:
-            spells = _converted(spells, time_unit, notes)
+            conversion(spells.time_unit, time_unit, spells.from_dates, notes)
+            spells = spells.in_unit(time_unit)
         return _fit_spells(spells, names, path.name, notes)
 
 
-def life_from_records(table: Mapping[str, Any], folder: Path, time_unit: Any) -> dict[str, Any]:
-    """The lifetime that `life = { records = … }` stands for, as a study spells it."""
-    keys = dict(fields.table(table, ("records", "distribution", *Layout.model_fields)))
+def from_records(table: Mapping[str, Any], folder: Path, time_unit: Any, *, wear: bool) -> dict[str, Any]:
+    """What `life = { records = … }` or its like stands for, as a study spells it."""
+    keys = dict(fields.table(table, ("records", "limit" if wear else "distribution", *Layout.model_fields)))
     with under("records"):
         path = folder / fields.text(keys.pop("records")).replace("\\", "/")
-    found = fit(path, time_unit=time_unit if isinstance(time_unit, str) else "", **keys)
-    log = logging.getLogger("maintopt")
-    log.info("Fitted to the %d failures in %s: %s", found.failures, path.name, life_line(found))
-    for note in found.notes:
-        log.warning("%s: %s", path.name, note)
-    return found.life.as_dict()
+    if wear and "limit" not in keys:
+        raise InputError("is missing. Give the wear at which a unit fails.", "limit")
+    limit = keys.pop("limit", None)
+    found = fit(path, time_unit=time_unit if isinstance(time_unit, str) else "", wear=wear, **keys)
+    line = wear_line(found, str(limit)) if wear else life_line(found)
+    logging.getLogger("maintopt").info("Fitted to %s: %s", path.name, line)
+    return (found.wear(limit) if wear else found.life).as_dict()
+
+
+def wear_line(found: WearFit, limit: str) -> str:
+    values = ", ".join(f"{name} = {value:.6g}" for name, value in found.parameters.items())
+    unit = f", time_unit = {json.dumps(found.time_unit, ensure_ascii=False)}" * bool(found.time_unit)
+    return f"wear = {{ {values}, limit = {limit}{unit} }}"
 
 
 def life_line(found: Fit) -> str:
     best = found.chosen
     values = ", ".join(f"{name} = {value:.6g}" for name, value in best.parameters.items())
     return f'life = {{ distribution = "{best.distribution}", {values} }}'
-
-
-def _converted(spells: Spells, unit: str, notes: list[str]) -> Spells:
-    if words.days_in(spells.time_unit) and not words.days_in(unit):
-        if spells.from_dates or unit:
-            wanted = f"'{unit}' is not a calendar unit" if unit else "the study has no problem.time_unit"
-            raise InputError(
-                f"its times are in {words.plural(spells.time_unit)}, but {wanted}. "
-                f"Set time_unit to one of: {', '.join(words.CALENDAR_UNITS)}."
-            )
-    elif (
-        spells.time_unit
-        and not words.days_in(spells.time_unit)
-        and unit
-        and words.singular(unit) != words.singular(spells.time_unit)
-    ):
-        notes.append(f"Its times are headed '{spells.time_unit}', and were taken as {words.plural(unit)} unchanged.")
-    return spells.in_unit(unit)
 
 
 def _fit_spells(spells: Spells, names: list[str], source: str, notes: list[str]) -> Fit:

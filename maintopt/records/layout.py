@@ -9,7 +9,7 @@ from maintopt.errors import InputError, under
 from maintopt.problems import fields
 from maintopt.problems.fields import Table, optional
 
-ROLES = ("time", "event", "count", "entry", "unit", "date")
+ROLES = ("time", "event", "count", "entry", "unit", "date", "measure")
 EVENTS = {
     "failed": ("1", "failure", "fail", "f", "true", "yes", "y"),
     "running": ("0", "censored", "suspended", "suspension", "s", "survived", "working", "false", "no", "n"),
@@ -61,3 +61,9 @@ def pair_option(key: str, role: str, value: str) -> str:
 
 def at_row(row: int, message: str) -> InputError:
     return InputError(f"row {row}: {message}")
+
+
+def listed_rows(rows: list[int]) -> str:
+    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:5]))}" + f" and {len(rows) - 5:,} more" * (
+        len(rows) > 5
+    )

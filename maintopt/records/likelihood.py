@@ -21,7 +21,13 @@ _SHAPES = {"weibull": (1e-2, 1e5), "gamma": (1e-3, 1e7), "lognormal": (1e-6, 1e2
 _LOG_SCALES = -180.0, 180.0
 _IMPOSSIBLE = -1e30
 _BINS = 400
-_DRAWS, _LATTICE_STEP = 144, 89  # a Fibonacci lattice, which covers the square evenly
+DRAWS = 144, 89
+"""The lattice of a fit's parameter sets."""
+
+
+def lattice(size: int, step: int) -> np.ndarray:
+    """Points that cover the unit square evenly, for two neighbouring Fibonacci numbers."""
+    return (np.outer(np.arange(size), [1, step]) % size + 0.5) / size
 
 
 class Likelihood:
@@ -92,13 +98,12 @@ class Maximum:
 
     def draws(self) -> list[tuple[float, ...]]:
         """Parameter sets as likely as the records make them: a shape from its profile, then a scale given that."""
-        points = (np.outer(np.arange(_DRAWS), [1, _LATTICE_STEP]) % _DRAWS + 0.5) / _DRAWS
         knots = np.linspace(-2.7, 2.7, 13)
         shapes = [
             self._crossing(self._shape_profile, self._u, z, 0.3, self._shapes) if self._shaped else 0.0 for z in knots
         ]
         draws = []
-        for first, second in special.ndtri(points):
+        for first, second in special.ndtri(lattice(*DRAWS)):
             u = float(np.interp(first, knots, shapes))
             v = self._crossing(partial(self._height, u), self._best_scale(u), second, self._width(u), _LOG_SCALES)
             draws.append(tuple(float(f"{value:.7g}") for value in self._parameters(u, v).values()))

@@ -10,8 +10,8 @@ import numpy as np
 
 from maintopt import limits
 from maintopt.problems.fields import shown
-from maintopt.records.columns import Columns, listed_rows
-from maintopt.records.layout import at_row, option
+from maintopt.records.columns import Columns
+from maintopt.records.layout import at_row, listed_rows, option
 
 _SPACERS = " '\u2019"
 _PATTERNS = {
@@ -34,16 +34,19 @@ def read_numbers(
     if not decimal and not any(faults.values()):
         mark = _settled(columns, readings["."], readings[","], notes)
     for role, values in readings[mark].items():
-        for index in np.flatnonzero(~((values >= 0) & (values <= limits.MAGNITUDE)))[:1]:
+        for index in np.flatnonzero(~(((values >= 0) | (role == "measure")) & (np.abs(values) <= limits.MAGNITUDE)))[
+            :1
+        ]:
             cell, kind = columns.cells[role][index], "whole number" if role == "count" else "number"
             fault = "is empty" if cell == "" else f"is {shown(cell)}"
             style = f", with a decimal {'point' if mark == '.' else 'comma'} as in the other rows"
             mixed = (
                 isinstance(cell, str)
-                and not math.isnan(_number(cell, "," if mark == "." else "."))
-                and math.isnan(_number(cell, mark))
+                and not math.isnan(number_in(cell, "," if mark == "." else "."))
+                and math.isnan(number_in(cell, mark))
             )
-            remedy = f"It must be a finite {kind} from 0 up{style * mixed}. Correct it, or remove the row."
+            kind += " from 0 up" * (role != "measure")
+            remedy = f"It must be a finite {kind}{style * mixed}. Correct it, or remove the row."
             raise at_row(columns.rows[index], f"{columns.headings[role]} {fault}. {remedy}")
     if empty := [
         row for row, cell in zip(columns.rows, columns.cells["entry"] if "entry" in roles else ()) if cell == ""
@@ -55,12 +58,12 @@ def read_numbers(
 def _column(cells: list[Any], role: str, decimal: str) -> np.ndarray:
     """NaN where a cell can't be read."""
     values = np.fromiter(
-        (0.0 if cell == "" and role == "entry" else _number(cell, decimal) for cell in cells), float, len(cells)
+        (0.0 if cell == "" and role == "entry" else number_in(cell, decimal) for cell in cells), float, len(cells)
     )
     return np.where(values != np.floor(values), np.nan, values) if role == "count" else values
 
 
-def _number(cell: Any, decimal: str) -> float:
+def number_in(cell: Any, decimal: str) -> float:
     if type(cell) is not str:
         return float(cell) if type(cell) in (int, float) else math.nan
     cell = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)

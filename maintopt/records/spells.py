@@ -9,8 +9,8 @@ from maintopt.errors import InputError
 from maintopt.problems import words
 from maintopt.problems.fields import shown
 from maintopt.records import dates
-from maintopt.records.columns import Columns, event_word, listed_rows, read_columns
-from maintopt.records.layout import EVENTS, Layout, at_row, pair_option
+from maintopt.records.columns import Columns, event_word, read_columns
+from maintopt.records.layout import EVENTS, Layout, at_row, listed_rows, pair_option
 from maintopt.records.numbers import read_numbers
 
 # The order of a unit's events on one date.
@@ -99,7 +99,7 @@ def _from_log(columns: Columns, events: list[str], layout: Layout, notes: list[s
         raise at_row(columns.rows[events.index("failed")], f"a log must say what was done about a failure. {remedy}")
     if unused := [columns.headings[role] for role in ("count", "entry") if role in columns.cells]:
         notes.append(f"Columns that a log has no use for: {', '.join(unused)}.")
-    clock, time_unit = _clock(columns, layout, notes)
+    clock, time_unit = read_clock(columns, layout, notes)
     histories: dict[str, list[int]] = {}
     for index, unit in enumerate(columns.cells["unit"]):
         histories.setdefault(unit, []).append(index)
@@ -123,7 +123,7 @@ def _from_log(columns: Columns, events: list[str], layout: Layout, notes: list[s
     )
 
 
-def _clock(columns: Columns, layout: Layout, notes: list[str]) -> tuple[np.ndarray, str | None]:
+def read_clock(columns: Columns, layout: Layout, notes: list[str]) -> tuple[np.ndarray, str | None]:
     """When each event happened, and in what unit; None for dates, which are in days."""
     if "date" not in columns.cells:
         return read_numbers(columns, ["time"], layout.decimal, notes)["time"], columns.unit_of("time")

@@ -39,7 +39,7 @@ def with_fit_ranges(study: ResolvedStudy, plans: list[Plan], workers: Workers, b
             :, : len(metrics)
         ]
 
-    bar.begin("Varying the fitted lifetimes")
+    bar.begin("Varying what was fitted")
     drawn = []
     try:
         for index in range(count):

@@ -48,7 +48,7 @@ def set_key(document: Document, key: str, value: Any) -> None:
             raise InputError(f"has no part '{part}' to set. Set the whole of it instead.", *path[:depth])
         if depth + 1 == len(path):
             table[part] = value
-            if depth and "fit" in table and "distribution" in table:
+            if depth and "fit" in table and ("distribution" in table or part in ("mean_rate", "variance_rate")):
                 del table["fit"]  # its draws surround the old value
         else:
             table = table[part] if isinstance(part, int) else table.setdefault(part, {})

@@ -14,7 +14,7 @@ from maintopt.studies.definition import Definition
 from maintopt.studies.overrides import set_key
 from maintopt.studies.toml_text import Document, dumps, parse
 
-_FITTED = {"life", "repair_time", "replacement_time", "preventive_time", "lead_time"}
+_FITTED = {"life", "repair_time", "replacement_time", "preventive_time", "lead_time", "pf_interval", "wear"}
 _log = logging.getLogger("maintopt")
 
 
@@ -64,12 +64,12 @@ def write_plan(study: Definition, policy: Policy, replications: int, path: Path,
 
 
 def _fit_records(value: Any, document: Document, folder: Path, path: Key) -> None:
-    """Replace each `life = { records = … }` by the lifetime fitted to those records."""
+    """Replace each `life = { records = … }` and its like by what is fitted to those records."""
     for key, item in value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ():
         if isinstance(item, dict) and "records" in item and _FITTED & {key, path[-1]}:
-            from maintopt.records.fitting import life_from_records
+            from maintopt.records.fitting import from_records
 
             with under(*path, key):
-                value[key] = life_from_records(item, folder, document["problem"].get("time_unit", ""))
+                value[key] = from_records(item, folder, document["problem"].get("time_unit", ""), wear=key == "wear")
         else:
             _fit_records(item, document, folder, (*path, key))

@@ -1,12 +1,14 @@
-"""The fitted lifetimes against an estimate that assumes no distribution."""
+"""Figures of what was fitted to records."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy import special
 
 from maintopt.problems import words
 from maintopt.records.fitting import Fit
 from maintopt.records.spells import Spells
+from maintopt.records.wear_fitting import WearFit
 from maintopt.views import drawing
 
 if TYPE_CHECKING:
@@ -27,9 +29,26 @@ def nelson_aalen(spells: Spells) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return ages, np.cumsum(failures / at_risk), np.sqrt(np.cumsum(failures / at_risk**2))
 
 
-def fit(fitted: Fit, *, ax: "Axes | None" = None) -> "Axes":
+def fit(fitted: Fit | WearFit, *, ax: "Axes | None" = None) -> "Axes":
+    """The records against what was fitted to them."""
+    return _wear(fitted, drawing.axes(ax)) if isinstance(fitted, WearFit) else _lives(fitted, drawing.axes(ax))
+
+
+def _wear(fitted: WearFit, ax: "Axes") -> "Axes":
+    paths, (mean, variance) = fitted.paths, fitted.parameters.values()
+    grid = np.linspace(0, max(times[-1] for times in paths.times), 200)[1:]
+    low, high = (special.gammaincinv(mean**2 / variance * grid, level) * variance / mean for level in (0.025, 0.975))
+    ax.fill_between(grid, low, high, color="#CDE7F6", label="where 95% of fitted paths lie")
+    ax.plot(grid, mean * grid, color=drawing.BLUE, linewidth=2.2, label="fitted mean")
+    for number, (times, wear) in enumerate(list(zip(paths.times, paths.wear))[:300]):
+        ax.plot(times, wear, "o-", color="#1D2A35", ms=3, linewidth=0.7, alpha=0.7, label="" if number else "readings")
+    since = f"{words.time_axis(fitted.time_unit)} since an asset's first reading"
+    return drawing.finish(ax, fitted.source, since, f"{paths.measure} {'lost' if paths.falls else 'gained'}")
+
+
+def _lives(fitted: Fit, ax: "Axes") -> "Axes":
     """Cumulative hazard on logarithmic axes, where a Weibull is a straight line with its shape as the slope."""
-    ax, spells = drawing.axes(ax), fitted.spells
+    spells = fitted.spells
     ages, hazard, error = nelson_aalen(spells)
     shown = np.unique(np.geomspace(1, len(ages), min(4 * len(ages), 400)).round().astype(int)) - 1
     shown = np.arange(len(ages)) if len(ages) < 200 else shown

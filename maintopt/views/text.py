@@ -39,7 +39,7 @@ def metric_cell(plan: Plan, name: str) -> str:
 def metric_notes(plan: Plan) -> list[str]:
     notes = [f"The interval is simulation noise, from {plan.replications:,} histories."] * bool(plan.replications)
     if plan.parameter_uncertainty:
-        notes.append("The range from the fit comes from the uncertain lifetimes: only more records narrow it.")
+        notes.append("The range from the fit comes from the limited records: only more of them narrow it.")
     notes += plan.problem.metric_notes(plan.policy)
     return [" ".join(notes)] if notes else []
 

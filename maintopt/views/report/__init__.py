@@ -134,8 +134,12 @@ def _decision(front: list[Plan], path: tuple) -> dict[str, Any]:
 
 def _without_draws(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _without_draws(item) for key, item in value.items() if key != "fit" or "distribution" not in value}
+        return {key: _without_draws(item) for key, item in value.items() if key != "fit" or not _has_draws(item)}
     return [_without_draws(item) for item in value] if isinstance(value, list) else value
+
+
+def _has_draws(value: Any) -> bool:
+    return isinstance(value, dict) and "draws" in value
 
 
 def _finite(value: Any) -> Any:

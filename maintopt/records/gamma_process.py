@@ -1,0 +1,107 @@
+"""Estimate a stationary gamma process from its steps, and test what it assumes."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, special
+
+from maintopt.errors import InputError
+
+_PLAINLY = 0.005
+"""The p-value below which the readings are said to contradict the model."""
+
+
+class Steps(NamedTuple):
+    """From each reading to the next."""
+
+    asset: np.ndarray
+    middle: np.ndarray
+    length: np.ndarray
+    growth: np.ndarray
+
+    @property
+    def mean_rate(self) -> float:
+        return float(self.growth.sum() / self.length.sum())
+
+    @property
+    def all_grow(self) -> bool:
+        """If not, the likelihood is 0, and moments are used."""
+        return bool((self.growth > 0).all())
+
+
+def variance_rate(steps: Steps) -> float:
+    mean, length = steps.mean_rate, steps.length
+    if mean <= 0:
+        raise InputError("shows no wear: the measure ends where it began. Check its column, or add later readings.")
+    moments = float(((steps.growth - mean * length) ** 2).sum() / (length.sum() - (length**2).sum() / length.sum()))
+    if moments < 1e-12 * mean * steps.growth.mean():
+        raise InputError("grows at exactly one rate, so it shows no scatter to fit. Give the readings as measured.")
+    if not steps.all_grow:
+        return moments
+
+    def slope(log_shape: float) -> float:
+        shape = math.exp(log_shape)
+        return float(length @ (np.log(steps.growth * shape / mean) - special.digamma(shape * length)))
+
+    guess = math.log(mean**2 / moments)
+    return mean**2 / math.exp(optimize.brentq(slope, guess - 15, guess + 4, xtol=1e-12))
+
+
+def plausible_rates(steps: Steps, points: np.ndarray) -> np.ndarray:
+    """[point, (mean rate, variance rate)] for points of the unit square: as likely as the readings make them.
+
+    With flat priors on the logarithms, these give Student's and the chi-squared intervals where steps are near normal.
+    """
+    mean, variance, length = steps.mean_rate, variance_rate(steps), steps.length
+    time, total = length.sum(), steps.growth.sum()
+    if not steps.all_grow:
+        kurtosis = 6 * variance / (mean**2 * length)
+        freedom = max(2 * (time - (length**2).sum() / time) ** 2 / (length**2 @ (2 + kurtosis)), 2)
+        variances = variance * freedom / special.chdtri(freedom, points[:, 0])
+        spread = np.minimum(np.sqrt(variances / time) / mean, 1)
+        return np.column_stack([mean * np.exp(spread * special.ndtri(points[:, 1])), variances])
+    shapes = mean**2 / variance * np.exp(np.linspace(-16, 8, 1200) / math.sqrt(len(length)))
+    lengths, counts = np.unique(length, return_counts=True)
+    height = np.array([special.gammaln(shape * time) - counts @ special.gammaln(shape * lengths) for shape in shapes])
+    weights = np.exp((height := height + shapes * (length @ np.log(steps.growth / total))) - height.max())
+    shape = np.interp(points[:, 0], (np.cumsum(weights) - weights / 2) / weights.sum(), shapes)
+    scale = total / np.maximum(special.gammaincinv(shape * time, points[:, 1]), 1e-3 * shape * time)
+    return np.column_stack([shape * scale, shape * scale**2])
+
+
+def doubts(steps: Steps) -> list[str]:
+    """A weighted regression of each step's rate on its asset and its age, with an F test of each."""
+    length, assets = steps.length, int(steps.asset.max()) + 1
+    if (freedom := len(length) - assets - 1) < 2:
+        return []
+
+    def centred(values: np.ndarray) -> np.ndarray:
+        return values - (np.bincount(steps.asset, length * values) / np.bincount(steps.asset, length))[steps.asset]
+
+    def unexplained(rate: np.ndarray, age: np.ndarray) -> tuple[float, float]:
+        trend = (length * age) @ rate / max((length * age) @ age, 1e-300)
+        return length @ (rate - trend * age) ** 2, trend
+
+    rate = steps.growth / length
+    within, trend = unexplained(centred(rate), centred(steps.middle))
+    pooled, _ = unexplained(rate - steps.mean_rate, steps.middle - np.average(steps.middle, weights=length))
+
+    def is_plain(explained: float, terms: int) -> bool:
+        return special.fdtrc(terms, freedom, max(explained, 0) / terms / max(within / freedom, 1e-300)) < _PLAINLY
+
+    found = []
+    if is_plain(length @ centred(rate) ** 2 - within, 1):
+        effect = (
+            "speeds up with age, so old units will fail sooner"
+            if trend > 0
+            else "slows with age, so old units will last longer"
+        )
+        found.append(f"The wear plainly {effect} than the model says: it has one steady rate.")
+    if assets > 1 and is_plain(pooled - within, assets - 1):
+        rates = np.bincount(steps.asset, steps.growth) / np.bincount(steps.asset, length)
+        found.append(
+            f"The rate of wear plainly differs between assets (from {rates.min():.3g} to {rates.max():.3g}), and the "
+            "model has one for all. Fit the fast ones apart, as a group of their own."
+        )
+    return found

@@ -1,0 +1,18 @@
+"""Bring a file's times into the unit that is wanted."""
+
+from maintopt.errors import InputError
+from maintopt.problems import words
+
+
+def conversion(given: str, wanted: str, from_dates: bool, notes: list[str]) -> float:
+    """The factor from a file's unit to the wanted one. Either may be unknown."""
+    days, wanted_days = words.days_in(given), words.days_in(wanted)
+    if days and not wanted_days and (from_dates or wanted):
+        why = f"'{wanted}' is not a calendar unit" if wanted else "the study has no problem.time_unit"
+        raise InputError(
+            f"its times are in {words.plural(given)}, but {why}. "
+            f"Set time_unit to one of: {', '.join(words.CALENDAR_UNITS)}."
+        )
+    if given and not days and wanted and words.singular(wanted) != words.singular(given):
+        notes.append(f"Its times are headed '{given}', and were taken as {words.plural(wanted)} unchanged.")
+    return days / wanted_days if days and wanted_days else 1.0

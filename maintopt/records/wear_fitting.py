@@ -1,0 +1,82 @@
+"""Fit a gamma process of wear to condition readings."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from maintopt.problems.fitted import FitOrigin
+from maintopt.problems.wear import Wear
+from maintopt.records import gamma_process
+from maintopt.records.gamma_process import Steps
+from maintopt.records.layout import Layout
+from maintopt.records.likelihood import DRAWS, lattice
+from maintopt.records.readings import Paths, read_paths
+from maintopt.records.units import conversion
+
+_FEW_STEPS = 10
+
+
+@dataclass(frozen=True)
+class WearFit:
+    """`parameters` holds `mean_rate` and `variance_rate`, and `intervals` their 95% intervals."""
+
+    source: str
+    time_unit: str
+    method: str
+    parameters: dict[str, float]
+    intervals: dict[str, tuple[float, float]]
+    notes: list[str]
+    paths: Paths = field(repr=False)
+    """The readings, as they were read."""
+
+    def wear(self, limit: float) -> Wear:
+        """Ready for a group. It carries its uncertainty into the plans."""
+        rates = gamma_process.plausible_rates(_steps(self.paths), lattice(*DRAWS))
+        draws = [[float(f"{rate:.7g}") for rate in pair] for pair in rates]
+        fit = FitOrigin.read({"source": self.source, "draws": draws, "notes": self.notes})
+        return Wear.read({**self.parameters, "limit": limit, "time_unit": self.time_unit or None, "fit": fit})
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `maintopt fit --wear --json` prints."""
+        parameters = {
+            name: dict(zip(("estimate", "low", "high"), (value, *self.intervals[name])))
+            for name, value in self.parameters.items()
+        }
+        return {
+            "wear": self.parameters | ({"time_unit": self.time_unit} if self.time_unit else {}),
+            "parameters": parameters,
+            "assets": len(self.paths.times),
+            "readings": sum(map(len, self.paths.times)),
+            **{name: getattr(self, name) for name in ("method", "time_unit", "notes")},
+        }
+
+
+def fit_wear(path: Path, layout: Layout, time_unit: str | None) -> WearFit:
+    notes: list[str] = []
+    paths = read_paths(path, layout, notes)
+    if time_unit is not None:
+        paths = paths.stretched(conversion(paths.time_unit, time_unit, paths.from_dates, notes), time_unit)
+    steps = _steps(paths)
+    parameters = {"mean_rate": steps.mean_rate, "variance_rate": gamma_process.variance_rate(steps)}
+    ends = np.quantile(gamma_process.plausible_rates(steps, lattice(4181, 2584)), [0.025, 0.975], axis=0)
+    if not steps.all_grow:
+        notes.append(
+            f"In {(steps.growth <= 0).sum()} of {len(steps.growth)} steps the wear didn't grow, which must be noise in "
+            "the readings. So the variance is from moments, and includes that noise."
+        )
+    if len(steps.growth) < _FEW_STEPS:
+        notes.append(f"With so few readings ({len(steps.growth)} steps), the fit is loose.")
+    notes += gamma_process.doubts(steps)
+    intervals = {name: (low, high) for name, (low, high) in zip(parameters, ends.T.tolist())}
+    method = "maximum likelihood" if steps.all_grow else "moments"
+    return WearFit(path.name, paths.time_unit, method, parameters, intervals, notes, paths)
+
+
+def _steps(paths: Paths) -> Steps:
+    parts = (
+        (np.full(len(times) - 1, asset), (times[1:] + times[:-1]) / 2, np.diff(times), np.diff(wear))
+        for asset, (times, wear) in enumerate(zip(paths.times, paths.wear))
+    )
+    return Steps(*map(np.concatenate, zip(*parts)))

@@ -1,0 +1,49 @@
+"""What is shown of a fit."""
+
+from maintopt.problems import words
+from maintopt.records.fitting import CLOSE, Fit, life_line, wear_line
+from maintopt.records.wear_fitting import WearFit
+from maintopt.views.blocks import Grid, View
+
+
+def fit_view(found: Fit | WearFit) -> View:
+    return _wear_view(found) if isinstance(found, WearFit) else _lives_view(found)
+
+
+def _wear_view(found: WearFit) -> View:
+    paths, assets = found.paths, len(found.paths.times)
+    per = f"for each {words.singular(found.time_unit)}"
+    rows = [
+        [name, words.figure(value), " to ".join(map(words.figure, found.intervals[name]))]
+        for name, value in found.parameters.items()
+    ]
+    return [
+        f"{found.source}: {sum(map(len, paths.times)):,} readings of {assets:,} asset{'s' * (assets != 1)}. "
+        f"Wear is the {paths.measure} {'lost' if paths.falls else 'gained'} since an asset's first reading. "
+        f"Rates are {per}.",
+        Grid(["parameter", f"by {found.method}", "95% interval"], rows),
+        "For a study, with the wear at which a unit fails in place of LIMIT:",
+        wear_line(found, "LIMIT"),
+    ]
+
+
+def _lives_view(found: Fit) -> View:
+
+    rows = []
+    for candidate in found.candidates:
+        ends = {name: " to ".join(map(words.figure, pair)) for name, pair in candidate.intervals.items()}
+        parameters = "; ".join(
+            f"{name} {words.figure(value)} ({ends[name]})" for name, value in candidate.parameters.items()
+        )
+        rows.append([candidate.distribution, f"{candidate.aic:,.2f}", parameters])
+    rows += [[name, "", why] for name, why in found.unfitted.items()]
+    unit = f" Times are in {words.plural(found.time_unit)}." * bool(found.time_unit)
+    close = [other.distribution for other in found.candidates if other.aic <= found.candidates[0].aic + CLOSE]
+    doubt = f"The records can't tell {words.series(close)} apart; --distribution chooses.\n" * (len(close) > 1)
+    header, chosen = ["distribution", "AIC", "parameters (95% interval)"], found.candidates.index(found.chosen)
+    return [
+        f"{found.source}: {found.failures:,} failures.{unit} A lower AIC is better.",
+        Grid(header, rows, prose=(0, 2), marked=(chosen,)),
+        f"{doubt}For a study:",
+        life_line(found),
+    ]
