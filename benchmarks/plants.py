@@ -1,10 +1,11 @@
-"""The general kernel against RePyability, and a real plant's whole run."""
+"""The general kernel against RePyability, the cost of wear, and a real plant's whole run."""
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import maintopt
-from benchmarks.common import Row, at_least, at_most, example, seconds, timed_run
+from benchmarks.common import Row, at_least, at_most, example, population, seconds, timed_run
 from maintopt import examples
 
 _HORIZON, _HISTORIES = 87_600, 4_000
@@ -12,6 +13,7 @@ _HORIZON, _HISTORIES = 87_600, 4_000
 
 def measure() -> Iterator[Row]:
     yield from _against_repyability()
+    yield from _wear_against_a_lifetime()
     example("cooling-water").evaluate([{}])  # so that it isn't timed while it compiles
     taken, _ = timed_run(examples.path_of("cooling-water"))
     yield at_most("cooling water, the whole run on two cores", taken, 60, form="{:.0f} s")
@@ -60,3 +62,24 @@ def _against_repyability() -> Iterator[Row]:
     rate, their_rate = len(policies) * _HISTORIES / together, 5 * _HISTORIES / rival
     detail = f"{rate:,.0f} histories a second against {their_rate:,.0f}; one plan alone, {_HISTORIES / alone:,.0f}"
     yield at_least(what, rate / their_rate, 2, detail)
+
+
+def _wear_against_a_lifetime() -> Iterator[Row]:
+    """The same pipe, with a Weibull life of like mean and spread and a P–F interval in place of its wear."""
+    pipe, shared = "problem.groups.pipe", {"search": {"population": 50, "generations": 20}}
+    interval = {"inspection_interval": {"min": 0.5, "max": 10}}
+    costs = {"required": 1, "detection": 0.95, "preventive_cost": 4e4, "replacement_cost": 6.5e4}
+    wear = {"wear": {"mean_rate": 0.25, "variance_rate": 0.04, "limit": 4}}
+    life = {"life": {"distribution": "weibull", "shape": 6, "scale": 17.6}, "pf_interval": 5.4}
+    worn, aged = (
+        example("corroding-pipe", shared | {pipe: costs | keys, "policy": interval | {"pipe": rule}})
+        for keys, rule in (
+            (wear, {"wear_threshold": {"min": 1.5, "max": 3.8}}),
+            (life, {"repair_limit": 0, "preventive_age": {"min": 15, "max": 30}}),
+        )
+    )
+    batches = [(study, population(study, 100)) for study in (worn, aged)]
+    times = seconds(*(partial(study.evaluate, policies, jobs=1) for study, policies in batches))
+    yield at_most("wear against a lifetime, for a population", times[0] / times[1], 3)
+    times = seconds(*(partial(study.run, jobs=1) for study in (worn, aged)), rounds=2)
+    yield at_most("wear against a lifetime, for a whole search", times[0] / times[1], 3)
