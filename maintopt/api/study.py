@@ -61,7 +61,7 @@ class Study(Definition):
 def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Study:
     """Read and check a study file. `overrides` maps dotted keys, such as `problem.horizon`, to values."""
     with under(file=Path(path)):
-        study = Study.read(study_file.load_document(Path(path), overrides or {}))
+        study = study_file.load(Path(path), overrides or {}, Study)
     study.resolved.warn_once(study.resolved.cautions)
     return study
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from maintopt.errors import InputError
 from maintopt.problems.base import Problem
@@ -33,6 +34,13 @@ Details = dict[str, list[dict[str, Any]]]
 """Tables by name, each a list of rows."""
 
 
+class Replications(NamedTuple):
+    search: int
+    """Of GA and NSGA-II, which compare plans on common draws and leave the last word to validation."""
+    evaluation: int
+    validation: int
+
+
 class Evaluator:
     """Gives each policy a row of numbers: the metrics first, then whatever else the model counts."""
 
@@ -41,8 +49,9 @@ class Evaluator:
     default_search: ClassVar[tuple[int, int]] = 100, 100
     """The population, and the number of generations."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, *, counting: bool = False) -> None:
+        """`counting` forbids any estimate by conditioning."""
+        self.problem, self.counting = problem, counting
 
     @property
     def columns(self) -> list[str]:
@@ -63,6 +72,10 @@ class Evaluator:
         """Further exact results, for a plan that is reported."""
         return {}
 
+    def is_conditioned(self, policy: Policy) -> bool:
+        """Whether its rare failures are estimated by conditioning, and not by counting."""
+        return False
+
     def history(self, policy: Policy, stream: int, replication: int) -> list[Event]:
         raise InputError(f"the {self.problem.model} model has no event histories; the inspection model has.")
 
@@ -73,16 +86,11 @@ class ClosedForm(Evaluator, ABC):
         """[policy, column]."""
 
 
-class Simulator(Evaluator, ABC):
-    block_multiple: ClassVar[int] = 1
+class Sampled(Evaluator, ABC):
+    """Whatever is estimated from blocks of histories."""
+
     batch_size: ClassVar[int] = 1
     """How many policies gain from being sampled together."""
-    needs_processes: ClassVar[bool] = False
-
-    @property
-    @abstractmethod
-    def default_replications(self) -> tuple[int, int]:
-        """For the search, and for validation."""
 
     @abstractmethod
     def sampler(self, policies: Sequence[Policy]) -> Sampler:
@@ -91,3 +99,32 @@ class Simulator(Evaluator, ABC):
     @abstractmethod
     def seconds_per_history(self, policies: Sequence[Policy]) -> float:
         """A rough figure, which only sizes tasks."""
+
+
+class Conditioner(Sampled, ABC):
+    """Estimates a rare part of some columns from a few histories of its own. Its simulator leaves that part out."""
+
+    suggested_key: ClassVar[str]
+
+    @abstractmethod
+    def covers(self, policy: Policy) -> bool: ...
+
+    @abstractmethod
+    def suggestions(self, policies: Sequence[Policy], rng: Generator) -> list[Policy]:
+        """For each policy, other values of `suggested_key` that its risks point to; or nothing."""
+
+
+class Simulator(Sampled, ABC):
+    block_multiple: ClassVar[int] = 1
+    needs_processes: ClassVar[bool] = False
+
+    @property
+    @abstractmethod
+    def default_replications(self) -> Replications: ...
+
+    @property
+    def conditioner(self) -> Conditioner | None:
+        return None
+
+    def is_conditioned(self, policy: Policy) -> bool:
+        return bool(self.conditioner and self.conditioner.covers(policy))

@@ -11,7 +11,7 @@ import numpy as np
 
 from maintopt import limits, plugins
 from maintopt.errors import ImpossiblePlanError, PluginError
-from maintopt.evaluators.base import Simulator
+from maintopt.evaluators.base import Replications, Simulator
 from maintopt.problems import fields, policies
 from maintopt.problems.base import Metric
 from maintopt.problems.custom import CustomProblem
@@ -27,8 +27,8 @@ class CustomEvaluator(Simulator):
     needs_processes = True
 
     @property
-    def default_replications(self) -> tuple[int, int]:
-        return 100, 1_000
+    def default_replications(self) -> Replications:
+        return Replications(100, 100, 1_000)
 
     def load_plugins(self) -> None:
         if not callable(self._function):

@@ -21,6 +21,16 @@ class Scores:
     def exact(cls, values: np.ndarray) -> "Scores":
         return cls(values, np.zeros_like(values), np.zeros(len(values), int))
 
+    def add(self, rows: list[int], columns: list[int], other: "Scores") -> None:
+        """Add an independent estimate to some cells."""
+        cells = np.ix_(rows, columns)
+        self.mean[cells] += other.mean
+        self.stderr[cells] = np.hypot(self.stderr[cells], other.stderr)
+        if self.batches is not None and other.batches is not None:
+            for own, column in enumerate(columns):
+                if column + 1 < self.batches.shape[2]:
+                    self.batches[rows, :, column + 1] += other.batches[:, :, own + 1]
+
     def subset(self, rows: list[int]) -> "Scores":
         batches = None if self.batches is None else self.batches[rows]
         return Scores(self.mean[rows], self.stderr[rows], self.replications[rows], batches)

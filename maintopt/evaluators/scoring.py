@@ -1,22 +1,22 @@
 """Score policies with any evaluator, on any workers, with the same result."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
 from maintopt.evaluators.base import ClosedForm, Evaluator, Simulator
+from maintopt.evaluators.sampling import sample
 from maintopt.evaluators.scores import Moments, Scores
 from maintopt.evaluators.workers import Workers
 from maintopt.problems.policies import Policy
 
-SEARCH, VALIDATION = 0, 1
+SEARCH, VALIDATION, _CONDITIONED = 0, 1, 2
+_PLAIN_TO_CONDITIONED, _FEWEST_CONDITIONED = 32, 32
+_PRECISE_ENOUGH, _ROUNDING = 0.9, 2e-16
 _LARGEST_BLOCK = 2048
-_VALUES_PER_TASK = 500_000
-_SCREEN_SHARE, _SCREEN_LEAST = 8, 250
+_SCREEN_SHARE, _SCREEN_LEAST = 8, 64
 
 
 def stream_key(seed: int, purpose: int) -> int:
@@ -33,12 +33,14 @@ def score(
     *,
     batches: bool = False,
     promising: Callable[[Scores], np.ndarray] | None = None,
-    advance: Callable[[float], None] | None = None,
+    advance: Callable[[float], None] = lambda share: None,
+    as_if_counted: int = 0,
 ) -> Scores:
     """Score policies on common draws.
 
     `promising` sees the scores after an eighth of the replications, and only the policies that it
-    marks get the rest. `advance` is told the share of the work that is done.
+    marks get the rest. `advance` is told the share of the work that is done. A chance that is estimated by
+    conditioning is made as precise as `as_if_counted` plain histories would make it.
     """
     if not policies:
         return Scores.exact(np.empty((0, len(evaluator.columns))))
@@ -49,52 +51,76 @@ def score(
     # Blocks depend on the replications alone, and are merged in order: hence the same bits on any workers.
     multiple = evaluator.block_multiple
     block = min(math.ceil(replications / Moments.BATCHES / multiple) * multiple, _LARGEST_BLOCK)
-    moments = Moments(len(policies), len(evaluator.columns), len(evaluator.problem.metrics) * batches)
+    paired = max(block, 2 * multiple) if evaluator.conditioner else block
+    block = paired if batches else min(_SCREEN_SHARE * block, _LARGEST_BLOCK)  # fewer blocks are less work to merge
+    metrics = len(evaluator.problem.metrics) * batches
+    moments = Moments(len(policies), len(evaluator.columns), metrics)
+    # Conditioned histories get as many batches as the plain ones, so that the two can be added batch by batch.
+    count = min(math.ceil(replications / paired), Moments.BATCHES)
+    histories = count * max(round(conditioned_histories(replications) / count), 1)
+    rare = _rare_parts(evaluator, policies, workers, stream, histories, count * batches, as_if_counted)
 
-    def sample(rows: np.ndarray, first: int, last: int) -> None:
-        def tasks() -> Iterator[tuple[tuple, Callable]]:
-            for chunk, spans in _split(evaluator, policies, rows, workers, first, last, block):
-                sampler = evaluator.sampler([policies[row] for row in chunk])
-                for span in spans:
-                    yield (chunk, *span), partial(sampler, stream, *span, block)
-
-        for (chunk, start, end), blocks in workers.run(tasks()):
-            moments.add(chunk, blocks, start, end, block)
-            if advance:
-                advance(moments.count.mean() / replications)
+    def scores_after(rows: np.ndarray, first: int, last: int) -> Scores:
+        span = first, last, block
+        sample(
+            evaluator,
+            moments,
+            policies,
+            rows,
+            workers,
+            stream,
+            span,
+            lambda: advance(moments.count.mean() / replications),
+        )
+        scores = moments.scores()
+        for part in rare:
+            scores.add(*part)
+        return scores
 
     rows = np.arange(len(policies))
     screened = math.ceil(replications / _SCREEN_SHARE / block) * block
-    if promising and screened >= _SCREEN_LEAST:
-        sample(rows, 0, screened)
-        early = moments.scores()
-        sample(rows[promising(early)], screened, replications)
-        return replace(moments.scores(), early=early.mean)
-    sample(rows, 0, replications)
-    return moments.scores()
+    if promising and _SCREEN_LEAST <= screened <= replications / 4:
+        early = scores_after(rows, 0, screened)
+        return replace(scores_after(rows[promising(early)], screened, replications), early=early.mean)
+    return scores_after(rows, 0, replications)
 
 
-def _split(
+def conditioned_histories(replications: int) -> int:
+    """About how many go with so many plain ones, at the least."""
+    return max(replications // _PLAIN_TO_CONDITIONED, _FEWEST_CONDITIONED)
+
+
+def _rare_parts(
     simulator: Simulator,
     policies: Sequence[Policy],
-    rows: np.ndarray,
     workers: Workers,
-    first: int,
-    last: int,
-    block: int,
-) -> Iterator[tuple[np.ndarray, Iterator[tuple[int, int]]]]:
-    """Chunks of policies, each with spans of whole blocks: enough to share out, and each over soon."""
-    if not len(rows):
-        return
-    seconds = simulator.seconds_per_history([policies[row] for row in rows])
-    blocks = math.ceil((last - first) / block)
-    count = workers.count
-    whole = seconds * len(rows) * (last - first)
-    shares = count * math.ceil(whole / count / workers.task_seconds)
-    widest = max(1, min(simulator.batch_size, int(4 * workers.task_seconds / (seconds * block))))
-    chunks = min(len(rows), max(math.ceil(len(rows) / widest), math.ceil(shares / blocks)))
-    for chunk in np.array_split(rows, chunks):
-        values = 2 * blocks * len(chunk) * len(simulator.columns)
-        pieces = min(blocks, max(math.ceil(shares / chunks), math.ceil(values / _VALUES_PER_TASK)))
-        edges = [min(first + block * (blocks * piece // pieces), last) for piece in range(pieces + 1)]
-        yield chunk, pairwise(edges)
+    stream: int,
+    histories: int,
+    batches: int,
+    as_if_counted: int,
+) -> list[tuple[list[int], list[int], Scores]]:
+    """Rows and columns, each time with what the conditioner adds to them."""
+    if not (conditioner := simulator.conditioner):
+        return []
+    place = {name: index for index, name in enumerate(simulator.columns)}
+    columns, parts = [place[name] for name in conditioner.columns], []
+    chance, complement = map(conditioner.columns.index, ("unreliability", "reliability"))
+    blocks, stream = batches or 1, stream_key(stream, _CONDITIONED)
+    waiting = {histories // blocks: [row for row, policy in enumerate(policies) if conditioner.covers(policy)]}
+    while waiting and (rows := waiting.pop(size := min(waiting))):
+        moments = Moments(len(rows), len(columns), len(columns) * bool(batches))
+        span = 0, blocks * size, size
+        sample(conditioner, moments, [policies[row] for row in rows], np.arange(len(rows)), workers, stream, span)
+        scores = moments.scores()
+        risk, sound = scores.mean[:, [chance]], scores.mean[:, [complement]]
+        # If units seldom fail, all these histories may be alike. One that differed could move a figure by so much.
+        scale = np.where(np.arange(len(columns)) == complement, risk, scores.mean) * sound
+        scores.stderr = np.hypot(scores.stderr, scale * 0.5 / (blocks * size))
+        scores.stderr[:, complement] = np.hypot(scores.stderr[:, complement], _ROUNDING)
+        excess = scores.stderr[:, complement] ** 2 * as_if_counted / np.maximum(risk * sound, 1e-12)[:, 0]
+        again = (excess > _PRECISE_ENOUGH) & (blocks * size < as_if_counted)
+        for row, times in zip(np.compress(again, rows).tolist(), excess[again]):
+            waiting.setdefault(size * 2 ** math.ceil(math.log2(times / _PRECISE_ENOUGH)), []).append(row)
+        done = np.flatnonzero(~again).tolist()
+        parts.append(([rows[index] for index in done], columns, scores.subset(done)))
+    return parts

@@ -51,6 +51,30 @@ class Binary(Gene):
             row[self._moved(before, *draws)] = 1
         return changed
 
+    def nudged(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
+        """One more or one fewer in some stretch, which is spread evenly again; or one moved by a slot."""
+        changed = self.mutate(rows, rng) if self.width == 1 else np.zeros_like(rows)
+        for row, before, (move, which, size) in zip(
+            changed, rows, rng.random((len(rows), 3)).tolist() * (self.width > 1)
+        ):
+            knots = [-1, *np.flatnonzero(before).tolist(), self.width]
+            inner = min(1 + int(size**2 * 6), len(knots) - 2)
+            first = int(which * (len(knots) - 1 - inner))
+            start, end = knots[first], knots[first + inner + 1]
+            if move < 0.25 and inner:
+                between = [time + (1 if move < 0.125 else -1) for time in knots[first + 1 : first + inner + 1]]
+            else:
+                count = min(max(inner + (-1 if move < 0.6 else 1 if move < 0.9 else 0), 0), end - start - 1)
+                between = [round(start + (end - start) * (place + 1) / (count + 1) + 0.01) for place in range(count)]
+            row[
+                [
+                    time
+                    for time in (*knots[: first + 1], *between, *knots[first + inner + 1 :])
+                    if 0 <= time < self.width
+                ]
+            ] = 1
+        return changed
+
     def item(self, number: float) -> bool:
         return bool(number)
 
@@ -64,6 +88,8 @@ class Binary(Gene):
         if count in (0, self.width):
             direction, move = -1 if count else 1, 0.6 * move
         index = int(which * count)
+        if move < 0.01:  # the ends of a front are often every slot, or none
+            return np.arange(self.width * (direction > 0))
         if move < 0.3:  # add or remove one
             if direction < 0:
                 return np.delete(times, index)
@@ -84,7 +110,11 @@ class Binary(Gene):
     def _respaced(self, times: np.ndarray, count: int) -> np.ndarray:
         knots = np.concatenate([[-1], times, [self.width]])
         places = np.interp(np.arange(1, count + 1) * (len(knots) - 1) / (count + 1), np.arange(len(knots)), knots)
-        # Crowded ones are pushed apart, so that each has a slot.
-        order = np.arange(count)
-        spare = np.maximum.accumulate(np.clip(np.rint(places) - order, 0, self.width - count))
-        return (spare + order).astype(int)
+        return crowded_apart(places, self.width)
+
+
+def crowded_apart(places: np.ndarray, width: int) -> np.ndarray:
+    """The slots nearest to some rising places. Crowded ones are pushed apart, so that each has a slot."""
+    order = np.arange(len(places))
+    spare = np.maximum.accumulate(np.minimum(np.maximum(np.rint(places) - order, 0), width - len(places)))
+    return (spare + order).astype(int)

@@ -3,12 +3,13 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from maintopt.errors import Key
-from maintopt.operators.binary import Binary
+from maintopt.operators.binary import Binary, crowded_apart
 from maintopt.operators.genes import Choice, Gene, Integer, Real
 from maintopt.operators.lists import ListOf
 from maintopt.problems import policies
@@ -43,7 +44,8 @@ class RangeEncoding(Encoding):
     """A gene for each range. A list whose places all have the same real range is one gene."""
 
     def __init__(self, decisions: Decisions) -> None:
-        self._fixed = decisions.fixed
+        self._fixed, self._checks = decisions.fixed, decisions.checks
+        self._checked: dict[tuple[str, float], Any] = {}
         self._parts: dict[str, tuple[Key, Range]] = {}
         self.genes: dict[str, Gene] = {}
         for path, domain in decisions.ranges.items():
@@ -53,6 +55,11 @@ class RangeEncoding(Encoding):
                 if all(decisions.ranges.get((*path[:-1], place)) == domain for place in range(places)):
                     path, length = path[:-1], places
             self._parts[repr(path)], self.genes[repr(path)] = (path, domain), _gene(domain, length)
+
+    def owner(self, gene: str) -> str | None:
+        """The table of `[policy]`, such as a group's, in which a gene's key stands."""
+        path = self._parts[gene][0]
+        return str(path[0]) if len(path) > 1 else None
 
     def decode(self, genome: Genome, problem: Problem) -> Policy:
         policy = policies.copied(self._fixed)
@@ -65,17 +72,37 @@ class RangeEncoding(Encoding):
             policies.put(policy, path, value.tolist() if isinstance(value, np.ndarray) else policies.copied(value))
         return policy
 
+    def checked_values(self, name: str, rows: np.ndarray) -> tuple[Key, list[Any]]:
+        """One gene's key, and its checked value in each of many rows: far quicker than a `decode` of each."""
+        (path, domain), gene = self._parts[name], self.genes[name]
+        check = self._checks.get(path, lambda value: value)
+        if isinstance(domain, Slots):
+            return path, [list(compress(domain.times, bits)) for bits in rows.tolist()]
+        if isinstance(domain, SpanList):
+            return path, [check(gene.value(row)) for row in rows]
+        numbers = rows[:, 0].tolist()
+        if isinstance(domain, Span):
+            return path, numbers
+        for number in numbers:
+            if (name, number) not in self._checked:
+                value = domain.value(int(number)) if isinstance(domain, Steps) else domain.values[int(number)]
+                self._checked[name, number] = check(value)
+        values = [self._checked[name, number] for number in numbers]
+        return path, list(map(list, values)) if isinstance(values[0], list) else values
+
     def encode(self, policy: Policy, problem: Problem) -> Genome:
         """The nearest values, for those genes of which the policy says something."""
-        genome = {}
+        return {name: self.genes[name].value(row) for name, row in self.nearest_rows(policy).items()}
+
+    def nearest_rows(self, policy: Policy) -> dict[str, np.ndarray]:
+        rows = {}
         for name, (path, domain) in self._parts.items():
             if (value := policies.get(policy, path)) is not None:
-                gene = self.genes[name]
                 try:
-                    genome[name] = gene.value(gene.from_numbers(_numbers(domain, value)))
+                    rows[name] = self.genes[name].from_numbers(_numbers(domain, value))
                 except (TypeError, ValueError):  # not even of the right kind
                     continue
-        return genome
+        return rows
 
 
 def _gene(domain: Range, length: int | None = None) -> Gene:
@@ -98,7 +125,7 @@ def _numbers(domain: Range, value: Any) -> Any:
         return (value - domain.low) / domain.step
     if isinstance(domain, Slots):
         bits = np.zeros(len(domain.times))
-        bits[[int(np.abs(np.subtract(domain.times, time)).argmin()) for time in value]] = 1
+        bits[crowded_apart(np.interp(value[: len(bits)], domain.times, np.arange(len(bits))), len(bits))] = 1
         return bits
     if value in domain.values:
         return domain.values.index(value)

@@ -59,6 +59,10 @@ class Gene(ABC):
         chosen[np.arange(len(rows)), rng.integers(self.width, size=len(rows))] = True
         return np.where(chosen, self.changed(rows, rng), rows)
 
+    def nudged(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
+        """As `mutate`, by the smallest steps that the gene has."""
+        return self.mutate(rows, rng)
+
     def changed(self, numbers: np.ndarray, rng: Generator) -> np.ndarray:
         """Each number, turned into any other."""
         values = int(self.high - self.low + 1)

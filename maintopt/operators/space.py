@@ -1,11 +1,11 @@
 """The search space of a study: genomes as rows of a matrix, and the policies that they stand for."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, product
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.random import Generator
@@ -38,6 +38,12 @@ class Space:
     def varies_freely(self) -> bool:
         return all(segment.varies_freely for segment in self.segments)
 
+    @property
+    def ranged_genes(self) -> list[tuple[str | None, Gene, slice]]:
+        """The genes of `[policy]` that can vary, each with its owner."""
+        ranges, owner = self._ranges, cast(RangeEncoding, self._ranges.encoding).owner
+        return [(owner(name), gene, ranges.columns[name]) for name, gene in ranges.genes.items() if gene.size > 1]
+
     def sample(self, count: int, rng: Generator) -> np.ndarray:
         rows = np.empty((count, self.width))
         for gene, columns in self.genes:
@@ -69,6 +75,20 @@ class Space:
         except InputError as error:
             raise own.fault(own.encoding.decode, f"returned an invalid policy: {error}", [row]) from None
 
+    def decode_all(self, rows: Sequence[np.ndarray]) -> list[Policy]:
+        if self._own or not self._decisions.separable or len(rows) < 2:
+            return [self.decode(row) for row in rows]
+        first, matrix, ranges = self.decode(rows[0]), np.array(rows), self._ranges
+        found = [
+            {key: value.copy() if type(value) in (dict, list) else value for key, value in first.items()} for _ in rows
+        ]
+        for name, columns in ranges.columns.items():
+            path, values = cast(RangeEncoding, ranges.encoding).checked_values(name, matrix[:, columns])
+            nested, owner, key = len(path) > 1, str(path[0]), str(path[-1])
+            for policy, value in zip(found, values):
+                (policy[owner] if nested else policy)[key] = value
+        return found
+
     def encode(self, policy: Policy, rng: Generator) -> np.ndarray:
         """The genome nearest to a policy. What can't be told from the policy is drawn at random."""
         row = self.sample(1, rng)[0]
@@ -76,6 +96,16 @@ class Space:
             spelled = policy if segment is self._own else self.problem.respell(policy, self._decisions)
             if segment.has("encode") and (genome := segment.call("encode", [], before=(policies.copied(spelled),))):
                 segment.write(row, genome, "encode", [])
+        return row
+
+    def searches(self, key: str) -> bool:
+        return (key,) in self._decisions.ranges
+
+    def with_values(self, row: np.ndarray, values: Policy) -> np.ndarray:
+        """The row, with the genes of `[policy]` as near as they come to some values."""
+        row = row.copy()
+        for name, part in cast(RangeEncoding, self._ranges.encoding).nearest_rows(values).items():
+            row[self._ranges.columns[name]] = part
         return row
 
     def spell(self, row: np.ndarray) -> str:

@@ -4,12 +4,12 @@ import json
 from abc import abstractmethod
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self, get_args
 
 from pydantic import model_validator
 
 from maintopt.errors import spell_key
-from maintopt.problems import policies, times, words
+from maintopt.problems import members, policies, times, words
 from maintopt.problems.diagram import Diagram
 from maintopt.problems.fields import Check, Table, Text
 from maintopt.problems.fitted import fitted_parts
@@ -28,6 +28,15 @@ class Metric:
     kind: Literal["money", "money_rate", "probability", "share", "count", "number"] = "number"
     name: str = ""
     """For people, where the key alone would mislead."""
+    complement: str = ""
+    """The metric that this is 1 less."""
+    rare_event: float = 0.0
+    """The most that one rare event adds to it, where the user has said so."""
+
+    @property
+    def is_chance(self) -> bool:
+        """Whether it lies from 0 to 1, and so is judged by how near it comes to its better end."""
+        return self.kind in ("probability", "share")
 
     @property
     def sign(self) -> int:
@@ -45,6 +54,7 @@ class CostItem:
     price: float
     quantity: str  # the result column that counts it
     charged: str  # the result column that the price multiplies: the quantity, discounted
+    penalty: bool = False  # a price on harm, and not money spent
 
 
 @dataclass(frozen=True)
@@ -85,6 +95,10 @@ class Problem(Table):
 
     rival_keys: ClassVar[tuple[str, ...]] = ()
     """Policy keys of which only one can hold."""
+    members_key: ClassVar[str] = ""
+    """The problem key that holds its groups, if it has such."""
+    rules_in_words: ClassVar[str] = ""
+    """How to read a table of the groups' rules."""
     plugin_keys: ClassVar[tuple[str, ...]] = ()
     """Problem keys that name Python code."""
 
@@ -92,8 +106,30 @@ class Problem(Table):
     @classmethod
     def _in_its_time_unit(cls, data: Any, read: Callable[[Any], Self]) -> Self:
         unit = data.get("time_unit") if isinstance(data, Mapping) else None
+        if cls.members_key and isinstance(data, Mapping) and members.DEFAULTS in data:
+            data = members.spread_defaults(data, cls.members_key, cls.member_class().key_names())
         with times.counted_in(unit if isinstance(unit, str) else ""):
             return read(data)
+
+    @classmethod
+    def key_names(cls) -> list[str]:
+        return super().key_names() + [members.DEFAULTS] * bool(cls.members_key)
+
+    @classmethod
+    def member_class(cls) -> type[Table]:
+        return get_args(cls.model_fields[cls.members_key].annotation)[1]
+
+    @property
+    def member_names(self) -> list[str]:
+        return list(getattr(self, self.members_key)) if self.members_key else []
+
+    def in_effect(self, policy: Policy, group: str) -> dict[str, Any]:
+        """A group's part of a policy, without the keys that the others make idle."""
+        return policy.get(group, {})
+
+    def spread(self, policy: Any) -> Any:
+        """A policy or a `[policy]` table, with `"*"` written out for each group."""
+        return members.spread_policy(policy, getattr(self, self.members_key)) if self.members_key else policy
 
     def timed(self, check: Check) -> Check:
         """`check`, for a time of a policy, which may carry its unit."""
@@ -149,7 +185,7 @@ class Problem(Table):
     def overlay(self, base: Mapping[str, Any], top: Mapping[str, Any]) -> Policy:
         if any(key in top for key in self.rival_keys):
             base = {key: value for key, value in base.items() if key not in self.rival_keys}
-        return policies.laid_over(base, top)
+        return policies.laid_over(base, self.spread(top))
 
     def breach(self, policy: Policy) -> tuple[float, str]:
         """How far a policy breaks the problem's own rules (0 if it doesn't), and which rule."""
@@ -173,6 +209,18 @@ class Problem(Table):
 
     def sketch(self, policy: Policy) -> Sketch | None:
         return None
+
+    def event_sizes(self, policy: Policy) -> dict[str, float]:
+        """For the quantity of each cost that comes by chance: about how much one event adds to it."""
+        return {}
+
+    def credit(self, metric: str) -> dict[str, dict[str, float]]:
+        """What each group does to worsen a metric, as weights on result columns. Empty if that can't be told."""
+        return {}
+
+    def stopping_groups(self) -> set[str]:
+        """Those whose failures disturb the others."""
+        return set()
 
     def wear_levels(self, policy: Policy) -> dict[str, tuple[float, float]]:
         """The threshold and the limit of each group that wears."""

@@ -19,7 +19,7 @@ _better = fields.word("lower", "higher", min="lower", minimize="lower", max="hig
 _kind = fields.word("number", "money", "probability", "share", "count")
 
 
-def _read_metrics(table: Any) -> dict[str, dict[str, str]]:
+def _read_metrics(table: Any) -> dict[str, dict[str, Any]]:
     if not isinstance(table, Mapping) or not table:
         raise InputError('must name each metric and its better direction, as in { cost = "lower" }.')
     declared = {}
@@ -27,7 +27,9 @@ def _read_metrics(table: Any) -> dict[str, dict[str, str]]:
         with under(name):
             if not isinstance(given, Mapping):
                 given = {"better": _better(given)}
-            declared[name] = {"kind": "number"} | fields.checked_table(given, {"better": _better, "kind": _kind})
+            declared[name] = {"kind": "number"} | fields.checked_table(
+                given, {"better": _better, "kind": _kind, "rare_event": fields.positive}
+            )
             if "better" not in declared[name]:
                 raise InputError('is missing. Write "lower" or "higher".', "better")
     return declared
@@ -50,14 +52,14 @@ class CustomProblem(Problem):
 
     model: Literal["custom"] = "custom"
     simulator: Annotated[Any, BeforeValidator(plugins.check_reference)]
-    declared_metrics: Annotated[dict[str, dict[str, str]], BeforeValidator(_read_metrics)] = Field(alias="metrics")
+    declared_metrics: Annotated[dict[str, dict[str, Any]], BeforeValidator(_read_metrics)] = Field(alias="metrics")
     parameters: dict[str, Any] = Field(default_factory=dict)
 
     plugin_keys = ("simulator",)
 
     @cached_property
     def metrics(self) -> dict[str, Metric]:
-        return {name: Metric(**keys) for name, keys in self.declared_metrics.items()}  # type: ignore[arg-type]
+        return {name: Metric(**keys) for name, keys in self.declared_metrics.items()}
 
     @property
     def default_objectives(self) -> tuple[str, ...]:

@@ -205,8 +205,11 @@ class Table(BaseModel, metaclass=_Refusing):
     def _only_known_keys(cls, data: Any) -> Any:
         if isinstance(data, cls):
             return data
-        fields = cls.model_fields
-        return table(data, [*fields, *(field.alias for field in fields.values() if field.alias)])
+        return table(data, cls.key_names())
+
+    @classmethod
+    def key_names(cls) -> list[str]:
+        return [*cls.model_fields, *(field.alias for field in cls.model_fields.values() if field.alias)]
 
     @classmethod
     def read(cls, data: Any) -> Self:

@@ -83,13 +83,16 @@ class Decisions:
     """A `[policy]` table, split into fixed values and ranges.
 
     `finishers` turn the values drawn from the ranges into a whole policy, in place. `defaulted` holds
-    the ranges whose lower end the model chose, and which an exact method may therefore pass.
+    the ranges whose lower end the model chose, and which an exact method may therefore pass. If the table is
+    `separable`, any values from its ranges make a valid policy once each has been through its own check.
     """
 
     fixed: Policy = field(default_factory=dict)
     ranges: dict[Key, Range] = field(default_factory=dict)
     finishers: list[Callable[[Policy], None]] = field(default_factory=list)
     defaulted: set[Key] = field(default_factory=set)
+    checks: dict[Key, Check] = field(default_factory=dict)
+    separable: bool = False
 
     def read(
         self,
@@ -105,6 +108,7 @@ class Decisions:
         with under(*path):
             if isinstance(value, Mapping):
                 self.ranges[path] = read_range(value, check, whole=whole, log=log, step_check=step)
+                self.checks[path] = check
             else:
                 policies.put(self.fixed, path, check(value))
 

@@ -32,8 +32,13 @@ class Columns:
 
     def unit_of(self, role: str) -> str:
         """The unit in a heading such as `time (hours)`."""
-        match = _BRACKETED.fullmatch(self.headings[role])
-        return match[2].strip() if match else ""
+        return split_heading(self.headings[role])[1]
+
+
+def split_heading(heading: str) -> tuple[str, str]:
+    """`time (hours)` as its name and its unit."""
+    match = _BRACKETED.fullmatch(heading[:200])
+    return (match[1], match[2].strip()) if match else (heading, "")
 
 
 def by_role(table: Table, places: dict[str, int]) -> Columns:
@@ -49,8 +54,7 @@ def read_roles(path: Path, layout: Layout, notes: list[str], names: dict[str, st
     def places_in(headings: list[str]) -> dict[str, int]:
         places: dict[str, int] = {}
         for place, heading in enumerate(headings):
-            bare = match[1] if (match := _BRACKETED.fullmatch(heading[:200])) else heading
-            if role := wanted.get(plain_word(heading)) or wanted.get(plain_word(bare)):
+            if role := wanted.get(plain_word(heading)) or wanted.get(plain_word(split_heading(heading)[0])):
                 places[role] = -1 if role in places else place
         return places
 

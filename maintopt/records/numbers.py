@@ -28,12 +28,8 @@ def read_numbers(
     columns: Columns, roles: Sequence[str], decimal: str | None, notes: list[str]
 ) -> dict[str, np.ndarray]:
     """The columns of some roles, as numbers from 0 up. An empty `entry` is 0."""
-    readings = {mark: {role: _column(columns.cells[role], role, mark) for role in roles} for mark in decimal or ".,"}
-    faults = {mark: sum(int(np.isnan(values).sum()) for values in read.values()) for mark, read in readings.items()}
-    mark = min(faults, key=faults.__getitem__)
-    if not decimal and not any(faults.values()):
-        mark = _settled(columns, readings["."], readings[","], notes)
-    for role, values in readings[mark].items():
+    mark, read = _best_reading(columns, roles, decimal, notes)
+    for role, values in read.items():
         for index in np.flatnonzero(~(((values >= 0) | (role == "measure")) & (np.abs(values) <= limits.MAGNITUDE)))[
             :1
         ]:
@@ -52,7 +48,22 @@ def read_numbers(
         row for row, cell in zip(columns.rows, columns.cells["entry"] if "entry" in roles else ()) if cell == ""
     ]:
         notes.append(f"An empty entry was taken as 0, watched from new: {listed_rows(empty)}.")
-    return readings[mark]
+    return read
+
+
+def decimal_mark(columns: Columns, roles: Sequence[str], decimal: str | None, notes: list[str]) -> str:
+    return _best_reading(columns, roles, decimal, notes)[0]
+
+
+def _best_reading(
+    columns: Columns, roles: Sequence[str], decimal: str | None, notes: list[str]
+) -> tuple[str, dict[str, np.ndarray]]:
+    readings = {mark: {role: _column(columns.cells[role], role, mark) for role in roles} for mark in decimal or ".,"}
+    faults = {mark: sum(int(np.isnan(values).sum()) for values in read.values()) for mark, read in readings.items()}
+    mark = min(faults, key=faults.__getitem__)
+    if not decimal and faults["."] == faults[","]:
+        mark = _settled(columns, readings["."], readings[","], notes)
+    return mark, readings[mark]
 
 
 def _column(cells: list[Any], role: str, decimal: str) -> np.ndarray:
@@ -75,7 +86,7 @@ def number_in(cell: Any, decimal: str) -> float:
 def _settled(columns: Columns, point: dict[str, np.ndarray], comma: dict[str, np.ndarray], notes: list[str]) -> str:
     """Both readings are possible. They may differ only in cells such as 1.234 and 1,234."""
     for role, values in point.items():
-        differs = values != comma[role]
+        differs = (values != comma[role]) & ~np.isnan(values + comma[role])
         for index in np.flatnonzero(differs)[:1]:
             cell = columns.cells[role][index]
             if mark := _customary_mark(columns.delimiter, cell, everywhere=bool(differs.all())):

@@ -1,6 +1,6 @@
 """Every policy that a search has scored, and the state of each generation."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,8 @@ from maintopt.evaluators.scores import Scores
 from maintopt.problems.policies import Policy
 from maintopt.results import pareto
 from maintopt.results.plans import json_text, read_json
-from maintopt.studies.goals import Goals
+from maintopt.results.spool import Spool
+from maintopt.studies.resolved import ResolvedStudy
 
 
 @dataclass(frozen=True)
@@ -36,59 +37,65 @@ class _Column:
 
 
 class Archive:
-    genomes = _Column()
+    """Only the metrics of every policy are in memory. What grows with the number of groups is spooled."""
+
     mean = _Column()
     stderr = _Column()
-    replications = _Column()
     early = _Column()
-    """As in `Scores`, for the metrics alone."""
+    """These three are as in `Scores`, for the metrics alone."""
+    replications = _Column()
     objectives = _Column()
     violation = _Column()
 
-    def __init__(self, goals: Goals, replications: int) -> None:
-        self.goals, self._replications = goals, replications
-        self.texts: list[str] = []
-        """Each policy as JSON, which takes a tenth of the memory."""
+    def __init__(self, study: ResolvedStudy) -> None:
+        self.goals, self.columns, self._replications = study.goals, study.evaluator.columns, study.search_replications
         self.rows: dict[Hashable, int] = {}
         """By fingerprint."""
         self.generations: list[Generation] = []
         self.front = np.zeros(0, int)
         self.storage: dict[str, np.ndarray] = {}
+        self._texts, self._genomes, self._scores = Spool(), Spool(), Spool()
 
     def __len__(self) -> int:
-        return len(self.texts)
+        return len(self._texts)
 
-    def add(self, policies: Sequence[Policy], genomes: np.ndarray, scores: Scores) -> np.ndarray:
-        """Append new policies, and return their rows."""
-        first, last = len(self), len(self) + len(policies)
+    def add(self, policies: Mapping[Hashable, Policy], genomes: np.ndarray, scores: Scores) -> np.ndarray:
+        """Append new policies, by fingerprint, and return their rows."""
+        first, last, metrics = len(self), len(self) + len(policies), len(self.goals.column)
         # Engines must never meet a NaN. Such a policy is infeasible, so its objectives decide nothing.
         objectives = np.clip(np.nan_to_num(self.goals.objectives(scores.mean), nan=1e150), -1e150, 1e150)
-        columns = {
-            "genomes": genomes,
-            "mean": scores.mean,
-            "stderr": scores.stderr,
-            "replications": scores.replications,
-        }
-        columns |= {"objectives": objectives, "violation": self.goals.violation(policies, scores.mean)}
-        columns["early"] = (scores.mean if scores.early is None else scores.early)[:, : len(self.goals.column)]
-        for name, values in columns.items():
+        early = scores.mean if scores.early is None else scores.early
+        columns = {"mean": scores.mean[:, :metrics], "stderr": scores.stderr[:, :metrics], "early": early[:, :metrics]}
+        columns |= {"objectives": objectives, "violation": self.goals.violation([*policies.values()], scores.mean)}
+        for name, values in (columns | {"replications": scores.replications}).items():
             held = self.storage.get(name, values[:0])
             if len(held) < last:
                 held = np.concatenate(
                     [held[:first], np.empty_like(values, shape=(2 * last - first, *values.shape[1:]))]
                 )
             held[first:last], self.storage[name] = values, held
-        self.texts += map(json_text, policies)
-        self.rows.update(zip(map(self.goals.problem.fingerprint, policies), range(first, last)))
+        self._genomes.extend(row.tobytes() for row in genomes.astype(float))
+        self._scores.extend(row.tobytes() for row in np.hstack([scores.mean, scores.stderr]))
+        self._texts.extend(json_text(policy).encode() for policy in policies.values())
+        self.rows.update(zip(policies, range(first, last)))
         self.front = self.best_of(np.concatenate([self.front, np.arange(first, last)]))
         return np.arange(first, last)
 
+    def text(self, row: int) -> str:
+        """A policy as JSON."""
+        return self._texts[row].decode()
+
     def policies(self, rows: Iterable[int] | None = None) -> Iterator[Policy]:
         """Those of some rows; by default, all."""
-        return map(read_json, self.texts if rows is None else (self.texts[row] for row in rows))
+        return (read_json(self.text(row)) for row in (range(len(self)) if rows is None else rows))
+
+    def genomes(self, rows: Iterable[int]) -> np.ndarray:
+        return _matrix(self._genomes, rows)
 
     def scores(self, rows: np.ndarray) -> Scores:
-        return Scores(self.mean[rows], self.stderr[rows], self.replications[rows])
+        """With every column."""
+        mean, stderr = np.hsplit(_matrix(self._scores, rows), 2)
+        return Scores(mean, stderr, self.replications[rows])
 
     def in_full(self, rows: np.ndarray) -> np.ndarray:
         """Those rows that got every replication, rather than being dropped early. A closed form has none."""
@@ -98,3 +105,8 @@ class Archive:
         """The front of some rows."""
         rows = self.in_full(rows[self.violation[rows] == 0])
         return rows[pareto.nondominated(self.objectives[rows])]
+
+
+def _matrix(spool: Spool, rows: Iterable[int]) -> np.ndarray:
+    items = [spool[row] for row in rows]
+    return np.frombuffer(bytearray().join(items)).reshape(len(items), len(spool[0]) // 8 if len(spool) else 0)

@@ -14,6 +14,7 @@ from maintopt.errors import InputError, suggest
 from maintopt.problems.base import CostItem
 from maintopt.problems.policies import Policy, label
 from maintopt.results import intervals
+from maintopt.results.archive import Archive
 from maintopt.results.plans import read_json
 from maintopt.results.record import RunRecord
 from maintopt.studies.overrides import split_key
@@ -49,7 +50,7 @@ def ranges(runs: Sequence[RunRecord], key: str) -> list[PriceRange]:
             raise InputError("break-even ranges need the inspection model, and no constraint on a cost.")
         raise InputError(f"'{key}' is not a unit cost, so it has no break-even ranges. {suggest(key, keys)}")
 
-    policies: list[str] = []
+    places: list[tuple[Archive, int]] = []
     lines: list[tuple] = []
     for run, items in priced_runs:
         if not len(archive := run.archive):
@@ -59,13 +60,17 @@ def ranges(runs: Sequence[RunRecord], key: str) -> list[PriceRange]:
         for item in study.problem.cost_items():
             (priced if item in items else others)[columns.index(item.charged)] += 1 if item in items else item.price
         rows = archive.in_full(np.flatnonzero(archive.violation == 0))
-        mean, stderr = archive.mean[rows], archive.stderr[rows]
-        total = stderr[:, study.goals.column[study.problem.total_cost or ""]]
-        policies += [archive.texts[row] for row in rows]
-        lines += zip(mean @ others, mean @ priced, total, stderr @ priced, [items[0].price] * len(rows))
+        places += [(archive, row) for row in rows]
+        for some in np.array_split(rows, len(rows) // 500 + 1):
+            scores, total = archive.scores(some), study.goals.column[study.problem.total_cost or ""]
+            errors = scores.stderr[:, total], scores.stderr @ priced
+            lines += zip(scores.mean @ others, scores.mean @ priced, *errors, [items[0].price] * len(some))
     if not lines:
         return []
     fixed, slope, error, slope_error, run_at = np.array(lines).T
+
+    def policy_of(line: int) -> Policy:
+        return read_json(Archive.text(*places[line]))
 
     found, low, margin = [], 0.0, 0.0
     current = int(np.lexsort([slope, fixed])[0])
@@ -74,11 +79,11 @@ def ranges(runs: Sequence[RunRecord], key: str) -> list[PriceRange]:
         first = np.lexsort([slope[flatter], crossings])[0]
         high, following = float(crossings[first]), int(flatter[first])
         if high > low:
-            found.append(PriceRange(low, high, margin, read_json(policies[current]), float(slope[current])))
+            found.append(PriceRange(low, high, margin, policy_of(current), float(slope[current])))
         noise = math.hypot(*(error[row] + abs(high - run_at[row]) * slope_error[row] for row in (current, following)))
         low, margin, current = (
             max(high, low),
             intervals.Z * noise / float(slope[current] - slope[following]),
             following,
         )
-    return [*found, PriceRange(low, math.inf, margin, read_json(policies[current]), float(slope[current]))]
+    return [*found, PriceRange(low, math.inf, margin, policy_of(current), float(slope[current]))]

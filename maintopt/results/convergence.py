@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from maintopt.results import pareto
+from maintopt.results import pareto, scales
 from maintopt.results.archive import Archive
 
 _MOST_POINTS = 200
@@ -33,7 +33,7 @@ def trace(archive: Archive) -> Convergence:
     diversity = [generation.diversity for generation in generations if len(generation.members)]
 
     if len(goals.names) > 1:
-        points = pareto.evened(archive.objectives, archive.objectives[front]) if count else np.zeros((0, 2))
+        points = scales.evened(goals, archive.objectives, archive.objectives[front]) if count else np.zeros((0, 2))
         volumes = [pareto.hypervolume(points[rows], points[front]) for rows in fronts]
         return Convergence(evaluations, "hypervolume (share of the box)", {"hypervolume": volumes}, diversity)
 

@@ -1,14 +1,15 @@
-"""Turn scores into plans: each figure with its interval."""
+"""Turn scores into plans."""
 
 import math
 from collections.abc import Sequence
 
-from maintopt.evaluators.base import Details, Evaluator
+from maintopt.evaluators.base import Evaluator
 from maintopt.evaluators.scores import Scores
-from maintopt.problems.base import Reading, ReadingTables
+from maintopt.problems.base import Reading
 from maintopt.problems.policies import Policy
 from maintopt.results import intervals
 from maintopt.results.plans import CostShare, Estimate, Plan
+from maintopt.results.uncertainty import Figures
 
 
 def plans_from(evaluator: Evaluator, policies: Sequence[Policy], scores: Scores) -> list[Plan]:
@@ -16,52 +17,44 @@ def plans_from(evaluator: Evaluator, policies: Sequence[Policy], scores: Scores)
     items, readings = problem.cost_items(), problem.readings()
 
     def plan(row: int, policy: Policy) -> Plan:
-        figures = _Figures(position, scores, row)
-        metrics = {name: figures.estimate(name, metric.kind) for name, metric in problem.metrics.items()}
+        figures = Figures(position, scores, row, conditioned=evaluator.is_conditioned(policy))
+        sizes = problem.event_sizes(policy)
+        metrics = {name: figures.metric(name, metric, items, sizes) for name, metric in problem.metrics.items()}
         shares = [
             CostShare(group, kind, Estimate(cost, 0.0, cost, cost)) for group, kind, cost in evaluator.costs(policy)
         ]
-        shares += [
-            CostShare(
-                item.group, item.kind, figures.estimate(item.charged, price=item.price), figures.estimate(item.quantity)
-            )
-            for item in items
-        ]
-        details = evaluator.details(policy) | figures.tables(readings, problem.meaningless(policy))
+        for item in items:
+            cost, quantity = figures.estimate(item.charged, price=item.price), figures.estimate(item.quantity)
+            shares.append(CostShare(item.group, item.kind, cost, quantity))
+        details, left_out = evaluator.details(policy), problem.meaningless(policy) if readings else ()
+        for name, rows in readings.items():
+            details[name] = [
+                {key: _cell(figures, cell) for key, cell in row.items() if key not in left_out} for row in rows
+            ]
         batches = None if scores.batches is None else scores.batches[row]
-        return Plan(policy, metrics, figures.replications, shares, details, problem=problem, batches=batches)
+        return Plan(
+            policy,
+            metrics,
+            figures.replications,
+            shares,
+            details,
+            problem=problem,
+            batches=batches,
+            unseen=figures.unseen,
+        )
 
     return [plan(row, policy) for row, policy in enumerate(policies)]
 
 
-class _Figures:
-    """One policy's row of the scores."""
-
-    def __init__(self, position: dict[str, int], scores: Scores, row: int) -> None:
-        self._position, self.replications = position, int(scores.replications[row])
-        self._means, self._errors = scores.mean[row].tolist(), scores.stderr[row].tolist()
-
-    def estimate(self, column: str, kind: str = "number", price: float = 1.0) -> Estimate:
-        mean, stderr = self._means[self._position[column]], self._errors[self._position[column]]
-        low, high = intervals.interval(mean, stderr, self.replications, kind)
-        return Estimate(mean * price, stderr * price, low * price, high * price)
-
-    def tables(self, readings: ReadingTables, left_out: set[str]) -> Details:
-        return {
-            name: [{key: self._cell(cell) for key, cell in row.items() if key not in left_out} for row in rows]
-            for name, rows in readings.items()
-        }
-
-    def _cell(self, cell: str | Reading) -> str | Estimate | None:
-        if isinstance(cell, str):
-            return cell
-        return self._share(cell) if cell.among else self.estimate(cell.column, cell.kind)
-
-    def _share(self, reading: Reading) -> Estimate | None:
-        """By the delta method, with the parts taken as independent. None if there is nothing to share."""
-        places, own = [self._position[column] for column in reading.among], self._position[reading.column]
-        if not (total := sum(self._means[place] for place in places)):
-            return None
-        share, others = self._means[own] / total, math.hypot(*(self._errors[place] for place in places if place != own))
-        stderr = math.hypot((1 - share) * self._errors[own], share * others) / total
-        return Estimate(share, stderr, *intervals.interval(share, stderr, self.replications, "share"))
+def _cell(figures: Figures, cell: str | Reading) -> str | Estimate | None:
+    """A share's error is by the delta method, with independent parts. None if there is nothing to share."""
+    if isinstance(cell, str):
+        return cell
+    if not cell.among:
+        return figures.estimate(cell.column, cell.kind)
+    if not (total := sum(figures.of(column)[0] for column in cell.among)):
+        return None
+    (mean, error), others = figures.of(cell.column), [figures.of(one)[1] for one in cell.among if one != cell.column]
+    share = mean / total
+    stderr = math.hypot((1 - share) * error, share * math.hypot(*others)) / total
+    return Estimate(share, stderr, *intervals.interval(share, stderr, figures.replications, "share"))

@@ -45,6 +45,26 @@ def paired_errors(first: np.ndarray | None, second: np.ndarray | None) -> tuple[
         return None
     if not np.array_equal(sizes := first[:, :1], second[:, :1]):
         return None
-    differences = first[:, 1:] - second[:, 1:]
+    differences = np.ascontiguousarray(first[:, 1:] - second[:, 1:])  # so that its sums have one order
     deviations = differences - (sizes * differences).sum(axis=0) / sizes.sum()
     return np.sqrt((sizes * deviations**2).sum(axis=0) / (len(sizes) - 1) / sizes.sum()), len(sizes) - 1
+
+
+def relative_interval(mean: float, stderr: float, freedom: int) -> tuple[float, float]:
+    """For a chance whose error is a share of its distance from 0 or 1: even on the scale of the log odds."""
+    if stderr >= min(mean, 1 - mean):
+        return max(mean - Z * stderr, 0.0), min(mean + Z * stderr, 1.0)
+    middle, half = special.logit(mean), half_width(stderr, freedom) / (mean * (1 - mean))
+    return min(float(special.expit(middle - half)), mean), max(float(special.expit(middle + half)), mean)
+
+
+def upward_reach(total: float, stderr: float, event: float) -> float:
+    """How far above a sum of rare events its truth may lie, if one more event would add `event`.
+
+    This is the gamma limit of Fay and Feuer (1997). For events of one size it is Garwood's.
+    """
+    mean, variance = max(total, 0.0) + event, stderr**2 + event**2
+    if not variance or not mean:
+        return 0.0
+    shape = min(mean**2 / variance, 1e6)
+    return event + float(special.gammaincinv(shape, 0.975) - shape) * math.sqrt(variance / shape)

@@ -1,4 +1,4 @@
-"""Geometry of fronts. Points are [plan, objective], and lower is better."""
+"""Geometry of fronts. Points are [plan, objective], lower is better, and each scale is an even one."""
 
 from collections.abc import Sequence
 
@@ -12,29 +12,23 @@ def nondominated(points: np.ndarray) -> np.ndarray:
         return np.arange(len(points))
     if points.shape[1] == 1:
         return points.argmin(axis=0)
+    if points.shape[1] == 2:
+        order = np.lexsort(points.T[::-1])
+        least = np.minimum.accumulate(points[order, 1])
+        return np.sort(order[np.concatenate([[True], least[1:] < least[:-1]])])
     first = np.sort(np.unique(points, axis=0, return_index=True)[1])
     return first[moocore.is_nondominated(points[first])]
 
 
 def beaten(points: np.ndarray, front: np.ndarray) -> np.ndarray:
     """Whether some point of `front` is better in every objective."""
-    return np.array([(front < point).all(axis=1).any() for point in points], bool)
+    return np.any(np.all(front < points[:, None], axis=2), axis=1)
 
 
 def scaled(points: np.ndarray, by: np.ndarray) -> np.ndarray:
     """On the scale where the best of `by` is 0 in each objective, and the worst 1."""
     low, spread = by.min(axis=0), np.ptp(by, axis=0)
     return (points - low) / np.where(spread > 0, spread, np.maximum(np.abs(low), 1e-300))
-
-
-def spans_decades(values: Sequence[float] | np.ndarray, ratio: float = 50) -> bool:
-    return len(values) > 2 and bool(0 < ratio * np.min(values) < np.max(values))
-
-
-def evened(points: np.ndarray, by: np.ndarray | None = None) -> np.ndarray:
-    """With objectives that span decades in `by` as logarithms, so that a few huge values don't hide all the rest."""
-    wide = [spans_decades(column) for column in (points if by is None else by).T]
-    return np.where(wide, np.log(np.maximum(points, 1e-300)), points)
 
 
 def hypervolume(points: np.ndarray, by: np.ndarray) -> float:
@@ -53,7 +47,7 @@ def knee(points: np.ndarray) -> int:
 
     A hollow front has no such point. Its knee is the most even compromise.
     """
-    unit = scaled(evened(points), evened(points))
+    unit = scaled(points, points)
     farthest = int(unit.sum(axis=1).argmin())
     return farthest if unit[farthest].max() < 1 else int(unit.max(axis=1).argmin())
 
@@ -62,7 +56,7 @@ def spread_out(points: np.ndarray, count: int, keep: Sequence[int] = ()) -> np.n
     """The positions of `count` points far from one another, the extremes and `keep` among them."""
     if len(points) <= count:
         return np.arange(len(points))
-    unit, distance = scaled(evened(points), evened(points)), np.full(len(points), np.inf)
+    unit, distance = scaled(points, points), np.full(len(points), np.inf)
     wanted, chosen = list(dict.fromkeys([*keep, *points.argmin(axis=0).tolist()])), []
     for step in range(max(count, len(wanted))):
         chosen.append(wanted[step] if step < len(wanted) else int(distance.argmax()))

@@ -1,12 +1,13 @@
 """Choose one plan from a front."""
 
+import logging
 from collections.abc import Sequence
 
 import numpy as np
 
 from maintopt.errors import InputError, under
 from maintopt.problems import fields
-from maintopt.results import pareto
+from maintopt.results import pareto, scales
 from maintopt.results.plans import Plan, means_of
 from maintopt.results.record import RunRecord, infeasible
 from maintopt.studies.goals import Goals, metric_name, read_constraint
@@ -27,5 +28,19 @@ def pick(run: RunRecord, where: str | Sequence[str] = (), *, best: str | None = 
     if not len(rows := np.flatnonzero(violation == 0)):
         raise infeasible("on the front", goals, run.front[int(violation.argmin())])
     if knee:
-        return run.front[rows[pareto.knee(run.study.goals.objectives(means[rows]))]]
-    return run.front[rows[goals.objectives(means[rows]).argmin()]]
+        chosen = rows[pareto.knee(scales.points_of(run.study.goals, means[rows]))]
+    else:
+        chosen = rows[goals.objectives(means[rows]).argmin()]
+    _warn_if_open(run, goals, rows, chosen)
+    return run.front[chosen]
+
+
+def _warn_if_open(run: RunRecord, goals: Goals, rows: np.ndarray, chosen: int) -> None:
+    def doubtful(row: int) -> list[str]:
+        ends = {name: [estimate.low, estimate.high] for name, estimate in run.front[row].metrics.items()}
+        return [str(one) for one in goals.constraints if one.slack(np.array(ends[one.metric])).min() < 0]
+
+    if doubts := doubtful(chosen):
+        sure = [row for row in rows if not doubtful(row)]
+        other = f" Plan {min(sure, key=lambda row: abs(row - chosen)) + 1} clears it." if sure else ""
+        logging.getLogger("maintopt").warning("Plan %d meets %s only within the noise.%s", chosen + 1, doubts[0], other)

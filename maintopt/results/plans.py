@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +14,7 @@ from maintopt.problems.policies import Policy
 from maintopt.results import intervals
 
 MARKS = {"lowest_cost": "lowest total cost", "knee": "knee"}
+_STRICT = json.JSONEncoder(allow_nan=False, separators=(",", ":"), check_circular=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +55,10 @@ class Plan:
     problem: Problem = field(kw_only=True, repr=False, compare=False)
     batches: np.ndarray | None = field(kw_only=True, repr=False, compare=False)
     """As `Scores.batches`, for paired intervals."""
+    unseen: dict[str, float] = field(kw_only=True, repr=False)
+    """For some metrics: by how much rare events that weren't seen could move them."""
+    derived: tuple[str, ...] = field(kw_only=True, repr=False, default=())
+    """Metrics that a stored plan predates. They follow from its own, and its JSON stays as it was."""
 
     @property
     def means(self) -> dict[str, float]:
@@ -76,8 +81,8 @@ class Plan:
                 stderr, freedom = (float(paired[0][index]), paired[1]) if paired else unpaired
                 mean = mine.mean - other.metrics[name].mean
                 half = intervals.half_width(stderr, freedom)
-                if replications and self.problem.metrics[name].kind in ("probability", "count"):
-                    half = max(half, intervals.UNSEEN / replications * (self.policy != other.policy))
+                if self.policy != other.policy:
+                    half = max(half, self.unseen.get(name, 0.0), other.unseen.get(name, 0.0))
                 differences[name] = Estimate(mean, stderr, mean - half, mean + half)
         return differences
 
@@ -85,27 +90,8 @@ class Plan:
         """The plan as strict JSON holds it."""
         ranges = {name: {"low": low, "high": high} for name, (low, high) in self.parameter_uncertainty.items()}
         shown = ("policy", "description", "metrics", "replications", "marks", "breakdown", "details")
-        return jsonable({key: getattr(self, key) for key in shown} | {"parameter_uncertainty": ranges})
-
-    @classmethod
-    def from_dict(cls, data: Mapping[str, Any], problem: Problem, batches: np.ndarray | None) -> "Plan":
-        def estimate(numbers: Any) -> Any:
-            return numbers and Estimate(*(float(numbers[key]) for key in ("mean", "stderr", "low", "high")))
-
-        shares = [
-            CostShare(s["group"], s["kind"], estimate(s["cost"]), estimate(s["quantity"])) for s in data["breakdown"]
-        ]
-        ranges = {name: (float(r["low"]), float(r["high"])) for name, r in data["parameter_uncertainty"].items()}
-        metrics = {name: estimate(data["metrics"][name]) for name in problem.metrics}
-        policy = problem.read_policy(data["policy"])
-        details = {
-            name: [
-                {key: estimate(cell) if isinstance(cell, dict) else cell for key, cell in row.items()} for row in rows
-            ]
-            for name, rows in _with_infinity(data["details"]).items()
-        }
-        figures = metrics, int(data["replications"]), shares, details, tuple(data["marks"]), ranges
-        return cls(policy, *figures, problem=problem, batches=batches)
+        own = {name: estimate for name, estimate in self.metrics.items() if name not in self.derived}
+        return jsonable({key: getattr(self, key) for key in shown} | {"metrics": own, "parameter_uncertainty": ranges})
 
 
 def means_of(plans: Sequence[Plan]) -> np.ndarray:
@@ -132,18 +118,18 @@ def jsonable(value: Any) -> Any:
 
 def json_text(value: Any) -> str:
     try:
-        return json.dumps(value, allow_nan=False, separators=(",", ":"))
+        return _STRICT.encode(value)
     except ValueError:
-        return json.dumps(jsonable(value), separators=(",", ":"))
+        return _STRICT.encode(jsonable(value))
 
 
 def read_json(text: str) -> Any:
-    return _with_infinity(json.loads(text)) if '"inf"' in text else json.loads(text)
+    return with_infinity(json.loads(text)) if '"inf"' in text else json.loads(text)
 
 
-def _with_infinity(value: Any) -> Any:
+def with_infinity(value: Any) -> Any:
     if isinstance(value, list):
-        return [_with_infinity(item) for item in value]
+        return [with_infinity(item) for item in value]
     if isinstance(value, dict):
-        return {key: _with_infinity(item) for key, item in value.items()}
+        return {key: with_infinity(item) for key, item in value.items()}
     return math.inf if value == "inf" else value

@@ -11,7 +11,7 @@ from maintopt.results.plans import Plan
 from maintopt.studies.goals import Goals
 from maintopt.studies.resolved import ResolvedStudy
 
-FORMAT = 1
+FORMAT = 2
 """Of a run folder."""
 
 _STOP_MESSAGES = {
@@ -21,6 +21,7 @@ _STOP_MESSAGES = {
     "stall_generations": "stopped improving for stall_generations",
     "exhausted": "covered everything: the search space holds no other policy",
     "no_new_policies": "could find no policy that it had not tried",
+    "converged": "ended when it no longer found better plans",
     "completed": "ran to its end",
     "interrupted": "was stopped before its end",
 }
@@ -39,6 +40,7 @@ class Outcome:
     nearest: list[Plan] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     polish_evaluations: int = 0
+    still_improving: bool = False
     impossible_finalists: int = 0
     """Plans that the simulator ruled out only on the fresh draws."""
 
@@ -84,6 +86,7 @@ class RunRecord:
             "polish_evaluations": outcome.polish_evaluations,
             "generations": len(generations),
             "stop_reason": outcome.stop_reason,
+            "still_improving": outcome.still_improving,
             "stop_message": f"The search {self.stop_message}.",
             "warnings": outcome.warnings,
             "seed": self.study.seed,

@@ -30,14 +30,15 @@ class Batch:
             self.policies[fingerprint] = policy
             self.genomes.append(genome)
 
-    def take(self, rows: Iterable[np.ndarray]) -> None:
-        """Take rows until full, and no further."""
-        rows = iter(rows)
-        while self.room and (some := list(islice(rows, self.room))):
-            for row in some:
-                if (key := blake2b(row.tobytes(), digest_size=16).digest()) not in self._decoded:
-                    self._decoded.add(key)
-                    self.offer(self._space.decode(row), row)
+    def take(self, rows: Iterable[np.ndarray], most: int | None = None) -> None:
+        """Take rows until full, or until `most` are taken, and no further."""
+        rows, spared = iter(rows), 0 if most is None else self.room - most
+        while self.room > spared and (some := list(islice(rows, self.room - spared))):
+            keyed = {blake2b(row.tobytes(), digest_size=16).digest(): row for row in some}
+            new = [row for key, row in keyed.items() if key not in self._decoded]
+            self._decoded.update(keyed)
+            for policy, row in zip(self._space.decode_all(new), new):
+                self.offer(policy, row)
 
     def fill(self, make: Callable[[int], np.ndarray]) -> None:
         """Take what `make` gives for a count, until full or until it seems to have nothing new."""

@@ -7,7 +7,7 @@ from maintopt.evaluators.scores import impossible
 from maintopt.operators.polish import BudgetSpent, polish
 from maintopt.operators.space import Space
 from maintopt.problems.policies import Policy
-from maintopt.results import pareto
+from maintopt.results import pareto, scales
 from maintopt.results.archive import Archive
 from maintopt.studies.resolved import ResolvedStudy
 
@@ -30,12 +30,20 @@ def shortlist(study: ResolvedStudy, archive: Archive) -> list[Policy]:
     near = near[goals.breach(archive.policies(near), archive.mean[near]) == 0]
     points = np.column_stack([objectives[near], -np.minimum(margin[near], _MARGINS[1])])
     ladder = pareto.nondominated(points)
+    simulated = bool(archive.replications.any())
+    if study.evolves and simulated and not goals.constraints:
+        ladder = ladder[scales.without_tail(goals, objectives[near[ladder]])]
 
-    most = _most_finalists(study, noisy=bool(archive.stderr[near[ladder]].any()))
+    rungs, most = near[ladder], _most_finalists(study, noisy=simulated)
     keep = []
-    if (total := study.problem.total_cost) and len(ladder):
-        keep.append(int(archive.mean[near[ladder], goals.column[total]].argmin()))
-    chosen = near[ladder[pareto.spread_out(points[ladder], most, keep)]].tolist()
+    if (total := study.problem.total_cost) and len(rungs):
+        keep.append(int(archive.mean[rungs, goals.column[total]].argmin()))
+    logs = None if goals.constraints else scales.cost_and_chance(goals, objectives[rungs])
+    if logs and simulated and study.evolves and len(rungs) > _SMALL_FRONT:
+        chosen = rungs[[*keep, *scales.staircase(*logs, most)]].tolist()
+        return list(archive.policies(sorted(set(chosen))))
+    even = np.column_stack([scales.evened(goals, objectives[rungs]), points[ladder, -1]])
+    chosen = rungs[pareto.spread_out(even, most, keep)].tolist()
     if len(goals.names) == 1 or not len(archive.front):
         chosen += rows[np.lexsort([objectives[rows, 0], violation[rows]])[:_RUNNERS_UP]].tolist()
     else:
@@ -70,7 +78,7 @@ def polished(study: ResolvedStudy, space: Space, archive: Archive) -> tuple[list
     target = goals.names[0] if len(goals.names) == 1 else study.problem.total_cost
     if not isinstance(evaluator, ClosedForm) or target not in goals.names or not space.varies_freely:
         return [], 0
-    if not len(archive.front) or not space.real_columns(archive.genomes[archive.front]).any():
+    if not len(archive.front) or not space.real_columns(archive.genomes(archive.front)).any():
         return [], 0
     place, spent = goals.names.index(target), 0
     budget = min(20_000 + 600 * space.width, (study.search.max_evaluations or np.inf) - len(archive))
@@ -91,6 +99,6 @@ def polished(study: ResolvedStudy, space: Space, archive: Archive) -> tuple[list
     # The first generation is still spread over the whole space.
     first = np.arange(archive.generations[0].evaluations)
     order = np.lexsort([archive.objectives[first, place], archive.violation[first]])
-    others = archive.genomes[order[np.unique(np.geomspace(1, len(first) / 2 + 1, _FRESH_STARTS).astype(int)) - 1]]
-    policy = space.decode(polish(space, archive.genomes[best].copy(), others, judge))
+    others = archive.genomes(order[np.unique(np.geomspace(1, len(first) / 2 + 1, _FRESH_STARTS).astype(int)) - 1])
+    policy = space.decode(polish(space, archive.genomes([best])[0], others, judge))
     return [policy], spent

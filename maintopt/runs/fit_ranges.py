@@ -35,9 +35,9 @@ def with_fit_ranges(study: ResolvedStudy, plans: list[Plan], workers: Workers, b
     stream = scoring.stream_key(study.seed, scoring.VALIDATION)
 
     def means(problem: Problem) -> np.ndarray:
-        return scoring.score(models.evaluator_for(problem), policies, workers, stream, replications).mean[
-            :, : len(metrics)
-        ]
+        return scoring.score(
+            models.evaluator_for(problem, study.simulation.estimator), policies, workers, stream, replications
+        ).mean[:, : len(metrics)]
 
     bar.begin("Varying what was fitted")
     drawn = []

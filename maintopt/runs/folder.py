@@ -14,6 +14,7 @@ from filelock import FileLock, Timeout
 from maintopt import __version__, plugins
 from maintopt.errors import InputError, under
 from maintopt.files import write_whole
+from maintopt.results.record import FORMAT
 from maintopt.runs.store import Store, refuse_newer
 from maintopt.studies import study_file, toml_text
 from maintopt.studies.definition import Definition
@@ -103,6 +104,8 @@ class Folder:
         """The study as the run knows it. Each plug-in is the original file, or its copy if that is gone."""
         with under(file=self.store.path):
             document = toml_text.parse(meta["study"])
+            if "format" not in meta:  # format 1 counted failures, and one ranking must not mix two estimators
+                document.setdefault("simulation", {})["estimator"] = "counting"
             for table, key, reference in study_file.plugin_references(document):
                 if file := plugins.file_of(reference):
                     original = Path(meta["plugins"].get(file.as_posix(), ""))
@@ -139,7 +142,7 @@ class Folder:
                 if originals.get(copy, str(file.resolve())) != str(file.resolve()):
                     copy = f"plugins/{key}_{file.name}"
                 originals[copy], table[key] = str(file.resolve()), plugins.relocate(reference, copy)
-        return {"study": toml_text.dumps(document), "plugins": originals, "versions": versions()}
+        return {"format": FORMAT, "study": toml_text.dumps(document), "plugins": originals, "versions": versions()}
 
     def _write_study(self, meta: dict[str, Any]) -> None:
         write_whole(self.path / STUDY, meta["study"])

@@ -50,6 +50,7 @@ def resume(
         with suppress(DamagedResultError):
             work.check_result_file()
         rules = _edited_stop_rules(work) | {key: value for key, value in rules.items() if value is not None}
+        rules |= {"until_converged": False} if rules else {}
         with under("search"):
             search = stored.search.model_copy(update=rules)
         extended, archive = stored.changed(search=search), work.store.read_archive(stored)
@@ -59,6 +60,7 @@ def resume(
                 RunRecord(stored, outcome, archive, home.path, meta["versions"]), home, work, publish
             )
             remedy = f" To extend it, raise {outcome.stop_reason}." * (outcome.stop_reason in STOP_RULES)
+            remedy += " To extend it, give a new total of generations." * (outcome.stop_reason == "converged")
             _log.warning("The run is finished: it %s.%s", record.stop_message, remedy)
             return record
         extended = _with_plugins_of(plugins, extended) if plugins else extended
@@ -96,7 +98,7 @@ def _with_plugins_of(source: Definition, study: ResolvedStudy) -> ResolvedStudy:
 def _check_same_encoding(folder: Folder, space: Space, archive: Archive) -> None:
     if not archive.generations or not len(members := archive.generations[-1].members):
         return
-    genomes, fingerprint = archive.genomes[members], space.problem.fingerprint
+    genomes, fingerprint = archive.genomes(members), space.problem.fingerprint
     same = genomes.shape[1] == space.width
     if not same or not all(
         archive.rows.get(fingerprint(space.decode(genome))) == row for genome, row in zip(genomes, members)

@@ -18,7 +18,7 @@ from maintopt.evaluators.workers import Workers
 from maintopt.operators.space import Space
 from maintopt.results.archive import Archive
 from maintopt.results.record import Outcome, RunRecord
-from maintopt.runs import finalists
+from maintopt.runs import finalists, stopping
 from maintopt.runs.execution import Execution
 from maintopt.runs.folder import Folder, versions
 from maintopt.runs.progress import Progress
@@ -33,7 +33,7 @@ Publish = Callable[[RunRecord, Path], None]
 def start(
     study: ResolvedStudy, out: str | Path | None, overwrite: bool, execution: Execution, publish: Publish
 ) -> RunRecord:
-    space, archive = prepare(study), Archive(study.goals, study.simulation.replications or 0)
+    space, archive = prepare(study), Archive(study)
     if out is None:
         with execution.open(study.evaluator) as (workers, bar):
             outcome = _search_and_validate(Searcher(study, space, archive, lambda: None), workers, bar)
@@ -148,4 +148,8 @@ def _search_and_validate(searcher: Searcher, workers: Workers, bar: Progress) ->
         bar.begin("Polishing")
         polished, polish_evaluations = finalists.polished(study, searcher.space, archive)
         policies = [*policies, *polished]
-    return replace(validate(study, policies, reason, workers, bar), polish_evaluations=polish_evaluations)
+    return replace(
+        validate(study, policies, reason, workers, bar),
+        polish_evaluations=polish_evaluations,
+        still_improving=stopping.cut_short(archive, reason),
+    )

@@ -15,15 +15,17 @@ from maintopt.operators.engines import ENGINES
 from maintopt.operators.space import Space
 from maintopt.operators.variation import breed
 from maintopt.problems.policies import Policy
-from maintopt.results import pareto
+from maintopt.results import pareto, scales
 from maintopt.results.archive import Archive, Generation
 from maintopt.runs import stopping
 from maintopt.runs.batch import Batch
+from maintopt.runs.guidance import Guide
 from maintopt.runs.progress import Progress
 from maintopt.studies.resolved import ResolvedStudy
 
 _EXHAUSTIVE_BATCH = 1_000
-_DENSE_FRONT = 70
+_DENSE_FRONT, _LENIENCE = 70, 0.005
+_POLISHING, _SMALL_SPACE = 0.85, 2_000
 
 
 class Searcher:
@@ -34,6 +36,7 @@ class Searcher:
         self.finalists: list[Policy] = []
         """What a model's own algorithm found."""
         self._batch = partial(Batch, space, archive, set())
+        self._guide = Guide(study, space, archive)
         self._unlisted: Iterator[np.ndarray] | None = None
 
     def run(self, workers: Workers, bar: Progress) -> str:
@@ -55,22 +58,43 @@ class Searcher:
         study, archive, space = self.study, self.archive, self.space
         engine, size = ENGINES[study.search.engine](study.algorithm), study.search.population or 0
         rng = np.random.default_rng([study.seed, len(archive.generations), 1])
-        batch = self._batch(self._allowed(size))
-        members = np.zeros(0, int)
+        members, probed = np.zeros(0, int), np.zeros(0, int)
         if archive.generations:
             members, crowding = archive.generations[-1].members, archive.generations[-1].crowding
+            allowed = self._allowed(size)
+            probed, merged = self._probe(members, int(self._guide.probing_share * allowed), rng)
+            batch = self._batch(allowed - len(probed))
+            batch.take(merged)
+            steps = int(self._polishing_share * batch.room)
+            batch.take(self._guide.steps(members, steps + steps // 4, rng), most=steps)
+            parents = archive.genomes(members)
             mate = engine.mating(archive.objectives[members], archive.violation[members], crowding, rng)
-            batch.fill(lambda count: breed(space, archive.genomes[members[mate(count)]], rng))
+            batch.fill(lambda count: breed(space, parents[mate(count)], rng))
         else:
-            batch.wanted = self._allowed(max(size, len(study.start)))
+            batch = self._batch(self._allowed(max(size, len(study.start))))
             batch.take(space.encode(policy, rng) for policy in study.start)
         batch.fill(lambda count: space.sample(count, rng))
         ended = self._top_up(batch)
 
-        pool = np.concatenate([members, archive.in_full(self._score(batch, screened=engine.pareto))])
+        pool = np.concatenate([members, probed, archive.in_full(self._score(batch, screened=engine.pareto))])
         objectives, violation = archive.objectives[pool], archive.violation[pool]
-        kept, crowding = engine.survive(pareto.evened(objectives, objectives[violation == 0]), violation, size, rng)
-        self._close_generation(pool[kept], crowding, ended)
+        points = scales.evened(study.goals, objectives, objectives[violation == 0])
+        kept, crowding = engine.survive(points, violation, size, rng)
+        self._close_generation(pool[kept], crowding, "" if len(probed) and ended == "no_new_policies" else ended)
+
+    @property
+    def _polishing_share(self) -> float:
+        """Of a generation's other children. At first the front is too poor to be worth polishing."""
+        # A closed form is polished by its gradient at the end, and breeding alone covers a small space.
+        worthwhile = self.study.search_replications and self.space.size > _SMALL_SPACE
+        return min(len(self.archive.generations) / 20, 1) * _POLISHING if worthwhile else 0.0
+
+    def _probe(self, members: np.ndarray, count: int, rng: np.random.Generator) -> tuple[np.ndarray, list[np.ndarray]]:
+        """Score probes. Returns their rows, and the plans that their groups' figures point to."""
+        batch, (bases, probes) = self._batch(count), self._guide.probes(members, count, rng)
+        batch.take(probes)
+        rows = self._score(batch, screened=False)
+        return rows, [child for base in bases for child in self._guide.merged(base, rng)]
 
     def _top_up(self, batch: Batch) -> str:
         """When variation finds too little that is new, list the space. Returns why the search must end, if it must."""
@@ -100,7 +124,7 @@ class Searcher:
             self._score(batch, screened=False)
             self._close_generation(np.zeros(0, int), np.zeros(0), "")
         rows = [self.archive.rows[problem.fingerprint(policy)] for policy in checked]
-        return dict(zip(self.study.evaluator.columns, self.archive.mean[rows].T))
+        return dict(zip(self.study.evaluator.columns, self.archive.scores(np.array(rows)).mean.T))
 
     def _score(self, batch: Batch, *, screened: bool) -> np.ndarray:
         if not batch.policies:
@@ -112,7 +136,7 @@ class Searcher:
                 policies,
                 self._workers,
                 scoring.stream_key(study.seed, scoring.SEARCH),
-                study.simulation.replications or 0,
+                study.search_replications,
                 promising=self._promising if screened else None,
                 advance=lambda share: self._show(share * len(policies)),
             )
@@ -120,7 +144,7 @@ class Searcher:
             if error.policy in policies:
                 error.args = (f"{error.args[0]}{self.space.spell(batch.genomes[policies.index(error.policy)])}",)
             raise
-        return self.archive.add(policies, np.array(batch.genomes), scores)
+        return self.archive.add(batch.policies, np.array(batch.genomes), scores)
 
     def _promising(self, early: Scores) -> np.ndarray:
         """All but those that a plan of the front beats in every objective, on the same first histories."""
@@ -128,10 +152,12 @@ class Searcher:
         # A good plan is now and then lost this way. Only a dense front can spare it.
         if len(archive.front) < max(_DENSE_FRONT, (self.study.search.population or 0) / 2):
             return np.ones(len(early.mean), bool)
-        return ~pareto.beaten(goals.objectives(early.mean), goals.objectives(archive.early[archive.front]))
+        hopeful = goals.objectives(early.mean)
+        hopeful -= np.abs(hopeful) * [_LENIENCE * (not goals.problem.metrics[name].is_chance) for name in goals.names]
+        return ~pareto.beaten(hopeful, goals.objectives(archive.early[archive.front]))
 
     def _close_generation(self, members: np.ndarray, crowding: np.ndarray, ended: str) -> None:
-        diversity = self.space.diversity(self.archive.genomes[members])
+        diversity = self.space.diversity(self.archive.genomes(members))
         seconds = time.monotonic() - self._began
         self.archive.generations.append(Generation(len(self.archive), seconds, members, crowding, diversity, ended))
         self._checkpoint()

@@ -1,12 +1,16 @@
 """When a search stops, and how that is said."""
 
+import math
+
 import numpy as np
 
-from maintopt.results import pareto
+from maintopt.results import pareto, scales
 from maintopt.results.archive import Archive
 from maintopt.studies.resolved import ResolvedStudy
 
 _STALLED = 1e-5
+_CONVERGED, _PATIENCE = 1e-4, 12
+"""The default rule ends a search that gains less than this over so many generations."""
 
 
 def reason(study: ResolvedStudy, archive: Archive) -> str:
@@ -16,6 +20,8 @@ def reason(study: ResolvedStudy, archive: Archive) -> str:
     search, latest, evolving = study.search, archive.generations[-1], study.evolves
     if latest.ended:
         return latest.ended
+    if evolving and search.until_converged and _has_converged(archive):
+        return "converged"
     if latest.evaluations >= (search.max_evaluations or np.inf):
         return "max_evaluations"
     if evolving and len(archive.generations) >= (search.generations or np.inf):
@@ -23,19 +29,39 @@ def reason(study: ResolvedStudy, archive: Archive) -> str:
     if latest.seconds >= (search.max_seconds or np.inf):
         return "max_seconds"
     if evolving and len(archive.generations) > (search.stall_generations or np.inf):
-        earlier = archive.generations[-1 - (search.stall_generations or 0)].evaluations
-        return "" if _improved_since(archive, earlier) else "stall_generations"
+        return "" if _improved(archive, search.stall_generations or 0, _STALLED) else "stall_generations"
     return ""
 
 
-def _improved_since(archive: Archive, evaluations: int) -> bool:
+def _has_converged(archive: Archive) -> bool:
+    """A front over many decades of risk gets to each of them less often, so it needs more patience."""
+    logs = scales.cost_and_chance(archive.goals, archive.objectives[archive.front])
+    decades = float(np.ptp(logs[1])) / math.log(10) if logs and archive.replications.any() else 0.0
+    patience = max(_PATIENCE, round(6 * min(decades, 6)))
+    return len(archive.generations) > 2 * patience and not _improved(archive, patience, _CONVERGED)
+
+
+def cut_short(archive: Archive, reason: str) -> bool:
+    """Whether a limit stopped a search that was still finding clearly better plans."""
+    if reason not in ("generations", "max_evaluations", "max_seconds") or not len(archive.generations[-1].members):
+        return False
+    recent = min(_PATIENCE, len(archive.generations) // 2)
+    return not recent or bool(_improved(archive, recent, 5 * _CONVERGED))
+
+
+def _improved(archive: Archive, generations: int, tolerance: float) -> bool:
+    """By a share of the best value; or of the box around a front, by ten times that share."""
+    evaluations = archive.generations[-1 - generations].evaluations
     before = archive.objectives[archive.best_of(np.arange(evaluations))]
     if not len(before):
-        return archive.violation.min() < archive.violation[:evaluations].min() * (1 - _STALLED) or bool(
+        return archive.violation.min() < archive.violation[:evaluations].min() * (1 - tolerance) or bool(
             len(archive.front)
         )
     now = archive.objectives[archive.front]
     if now.shape[1] == 1:
-        return now.min() < before.min() - _STALLED * abs(before.min())
-    both = pareto.evened(np.vstack([before, now]))
-    return pareto.hypervolume(both[len(before) :], both) > pareto.hypervolume(both[: len(before)], both) + 10 * _STALLED
+        return now.min() < before.min() - tolerance * abs(before.min())
+    before, now = (front[scales.without_tail(archive.goals, front)] for front in (before, now))
+    both = scales.evened(archive.goals, np.vstack([before, now]))
+    return (
+        pareto.hypervolume(both[len(before) :], both) > pareto.hypervolume(both[: len(before)], both) + 10 * tolerance
+    )

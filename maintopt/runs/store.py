@@ -8,7 +8,8 @@ import json
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +18,9 @@ import numpy as np
 from maintopt.errors import InputError, StorageError
 from maintopt.evaluators.scores import Scores
 from maintopt.results.archive import Archive, Generation
-from maintopt.results.plans import Plan, json_text, read_json
+from maintopt.results.plans import json_text, read_json
 from maintopt.results.record import FORMAT, Outcome
+from maintopt.runs.stored_plans import plan_text, read_plan, widened
 from maintopt.studies.resolved import ResolvedStudy
 
 _SCHEMA = f"""
@@ -44,6 +46,7 @@ def refuse_newer(found: Any) -> None:
 class Store:
     def __init__(self, path: Path) -> None:
         self.path = path
+        self._held: sqlite3.Connection | None = None
 
     def create(self, meta: dict[str, Any]) -> None:
         """Made aside and then moved, so that the file either is whole or isn't there."""
@@ -64,10 +67,11 @@ class Store:
         """
         self._set_journal("wal")
         try:
-            with self._writing() as held:  # or each write would end by folding the log back in
-                held.execute("PRAGMA user_version").fetchall()
+            with self._writing() as self._held:
+                self._held.execute("PRAGMA synchronous = NORMAL")  # a power cut may lose a checkpoint, and no more
                 yield
         finally:
+            self._held = None
             with suppress(StorageError):  # the file is whole either way
                 self._set_journal("delete")
 
@@ -89,22 +93,22 @@ class Store:
         with self._writing() as db:
             if "outcome" in before and "extends" not in before:
                 (generations,) = db.execute("SELECT count(*) FROM generations").fetchone()
-                meta = meta | {"extends": {key: before[key] for key in meta} | {"generations": generations}}
+                meta = meta | {
+                    "extends": {key: before[key] for key in meta if key in before} | {"generations": generations}
+                }
             _put_meta(db, meta)
+            db.execute(f"PRAGMA user_version = {FORMAT}")
 
     def add_generation(self, archive: Archive) -> None:
         number, latest = len(archive.generations), archive.generations[-1]
         rows = range(archive.generations[-2].evaluations if number > 1 else 0, latest.evaluations)
-        replications, arrays = archive.replications, (archive.genomes, archive.mean, archive.stderr, archive.early)
+        scores, metrics = archive.scores(np.array(rows, int)), list(archive.goals.column)
+        place, stored = {name: index for index, name in enumerate(archive.columns)}, self._columns
+        order, early = [place[name] for name in stored], [place[name] for name in stored if name in metrics]
+        arrays = archive.genomes(rows), scores.mean[:, order], scores.stderr[:, order], archive.early[rows][:, early]
         evaluations = (
-            (
-                row,
-                number,
-                archive.texts[row],
-                int(replications[row]),
-                *(_blob(array[row]) for array in arrays),
-            )
-            for row in rows
+            (row, number, archive.text(row), int(replications), *map(_blob, values))
+            for row, replications, *values in zip(rows, scores.replications, *arrays)
         )
         state = (latest.evaluations, latest.seconds, _blob(latest.members), _blob(latest.crowding), latest.diversity)
         with self._writing() as db:
@@ -113,10 +117,10 @@ class Store:
 
     def read_archive(self, study: ResolvedStudy, generations: int = -1) -> Archive:
         """As it was after some generations; by default, after all."""
-        archive = Archive(study.goals, study.simulation.replications or 0)
-        stored = self.meta()["columns"]
+        archive = Archive(study)
+        problem, stored, columns = study.problem, self._columns, study.evaluator.columns
+        metrics = [name for name in stored if name in problem.metrics], list(problem.metrics)
         with self._reading() as db:
-            order = [stored.index(column) for column in study.evaluator.columns]
             states = db.execute(
                 "SELECT evaluations, seconds, members, crowding, diversity, ended FROM generations "
                 "ORDER BY number LIMIT ?",
@@ -127,12 +131,16 @@ class Store:
                 "WHERE generation <= ? ORDER BY id",
                 (len(states),),
             )
-            while rows := query.fetchmany(500):
-                policies, genomes, replications, mean, stderr, early = zip(*rows)
+            while rows := query.fetchmany(200):
+                texts, genomes, replications, mean, stderr, early = zip(*rows)
                 scores = Scores(
-                    _matrix(mean)[:, order], _matrix(stderr)[:, order], np.array(replications), early=_matrix(early)
+                    widened(_matrix(mean), stored, columns, problem),
+                    widened(_matrix(stderr), stored, columns, problem, errors=True),
+                    np.array(replications),
+                    early=widened(_matrix(early), *metrics, problem),
                 )
-                archive.add(list(map(read_json, policies)), _matrix(genomes), scores)
+                policies = {problem.fingerprint(policy): policy for policy in map(read_json, texts)}
+                archive.add(policies, _matrix(genomes), scores)
             for evaluations, seconds, members, crowding, *rest in states:
                 state = _matrix([members])[0].astype(int), _matrix([crowding])[0]
                 archive.generations.append(Generation(evaluations, seconds, *state, *rest))
@@ -142,10 +150,7 @@ class Store:
 
     def write_outcome(self, outcome: Outcome) -> None:
         plans = [(role, plan) for role in Outcome.ROLES for plan in getattr(outcome, role)]
-        rows = (
-            (role, json_text(plan.as_dict()), None if plan.batches is None else _blob(plan.batches))
-            for role, plan in plans
-        )
+        rows = ((role, plan_text(plan), None if plan.batches is None else _blob(plan.batches)) for role, plan in plans)
         with self._writing() as db:
             db.execute("DELETE FROM plans")
             db.execute("DELETE FROM meta WHERE key = 'extends'")
@@ -159,9 +164,14 @@ class Store:
         plans: dict[str, Any] = {role: [] for role in Outcome.ROLES}
         with self._reading() as db:
             for role, text, blob in db.execute("SELECT role, plan, batches FROM plans ORDER BY id"):
-                batches = _matrix([blob]).reshape(-1, 1 + len(study.problem.metrics)) if blob else None
-                plans[role].append(Plan.from_dict(json.loads(text), study.problem, batches))
+                batches = _matrix([blob]) if blob else None
+                plans[role].append(read_plan(json.loads(text), study.problem, batches))
             return Outcome(**summary, **plans)
+
+    @cached_property
+    def _columns(self) -> list[str]:
+        """A folder keeps the columns that it began with."""
+        return self.meta()["columns"]
 
     def _draft(self) -> "Store":
         draft = Store(self.path.with_name(f".{self.path.name}.draft"))
@@ -208,7 +218,7 @@ class Store:
     @contextmanager
     def _writing(self, mode: str = "rw") -> Iterator[sqlite3.Connection]:
         try:
-            with closing(self._connect(mode)) as db, db:
+            with nullcontext(self._held) if self._held else closing(self._connect(mode)) as db, db:
                 yield db
         except sqlite3.Error as error:
             busy = getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_BUSY

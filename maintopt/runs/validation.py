@@ -1,7 +1,6 @@
 """Score the finalists on fresh draws, and keep those that still form a front."""
 
-import math
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 
@@ -10,50 +9,138 @@ from maintopt.evaluators.scores import impossible
 from maintopt.evaluators.workers import Workers
 from maintopt.problems import words
 from maintopt.problems.policies import Policy
-from maintopt.results import pareto
+from maintopt.results import intervals, pareto, scales
 from maintopt.results.archive import Archive
 from maintopt.results.estimating import plans_from
 from maintopt.results.plans import Plan, means_of
 from maintopt.results.record import Outcome
 from maintopt.runs.fit_ranges import with_fit_ranges
 from maintopt.runs.progress import Progress
+from maintopt.runs.shortages import too_few_events
 from maintopt.studies.resolved import ResolvedStudy
 
-_ENOUGH_EVENTS = 10
+_AS_IF_COUNTED = 50_000
+_SURE = 3.0
+"""Standard errors by which a plan must clear a constraint. The cheapest of many is taken, so two would be too few."""
+_RETRIALS, _MOST_RETRIED = 2, 12
+_DEARER, _SLIGHT = 1.03, 0.01
 
 
 def validate(
     study: ResolvedStudy, finalists: list[Policy], stop_reason: str, workers: Workers, bar: Progress
 ) -> Outcome:
-    evaluator, starts = study.evaluator, study.start
-    distinct = {study.problem.fingerprint(policy): policy for policy in finalists}
-    policies = [*distinct.values(), *starts]
-    bar.begin("Validating on fresh draws")
+    distinct = list({study.problem.fingerprint(policy): policy for policy in finalists}.values())
     stream, replications = (
         scoring.stream_key(study.seed, scoring.VALIDATION),
-        study.simulation.validation_replications,
+        study.simulation.validation_replications or 0,
     )
-    scores = scoring.score(evaluator, policies, workers, stream, replications or 0, batches=True, advance=bar.show)
 
-    means = scores.mean[: len(distinct)]
-    violation = study.goals.violation(policies[: len(distinct)], means)
-    feasible = np.flatnonzero(violation == 0)
-    rows = feasible[pareto.nondominated(study.goals.objectives(means[feasible]))]
-    chosen = _in_order(study, rows, means) if len(rows) else [int(violation.argmin())]
-    ruled_out = impossible(scores.mean)
-    begun = [row for row in range(len(distinct), len(policies)) if not ruled_out[row]]
+    def scored(policies: list[Policy], times: int = 1) -> list[Plan]:
+        fresh = times * replications
+        options = {"batches": True, "advance": bar.show, "as_if_counted": min(5 * fresh, max(fresh, _AS_IF_COUNTED))}
+        scores = scoring.score(study.evaluator, policies, workers, stream, fresh, **options)  # type: ignore[arg-type]
+        return plans_from(study.evaluator, policies, scores)
+
+    bar.begin("Validating on fresh draws")
+    plans = scored([*distinct, *study.start])
+    plans, start = plans[: len(distinct)], plans[len(distinct) :]
+    for trial in range(1, _RETRIALS + 1):
+        if not (rows := _open_contenders(study, plans)):
+            break
+        bar.begin("Settling plans near a constraint")
+        # With one objective the winner may be among these, and is to be paired with today's practice.
+        also = start if len(study.goals.names) == 1 else []
+        again = scored([plan.policy for plan in (*(plans[row] for row in rows), *also)], 4**trial)
+        plans = [again[rows.index(row)] if row in rows else plan for row, plan in enumerate(plans)]
+        if len(study.goals.names) == 1 and any(
+            plan is _front_of(study, plans)[0] for plan in again if _front_of(study, plans)
+        ):
+            start = again[len(rows) :]
+
+    possible = [plan for plan in start if not impossible(means_of([plan]))[0]]
     warnings = study.cautions + ["The simulator calls a start plan impossible, so it is left out."] * (
-        len(begun) < len(starts)
+        len(possible) < len(start)
     )
-    chosen += begun
-    plans = plans_from(evaluator, [policies[row] for row in chosen], scores.subset(chosen))
-    plans = with_fit_ranges(study, plans, workers, bar)
-    found, start = plans[: len(plans) - len(begun)], plans[len(plans) - len(begun) :]
-    late = int(ruled_out[: len(distinct)].sum())
-    if not len(rows):
+    late = int(impossible(means_of(plans)).sum())
+    front = _worth_their_cost(study, _front_of(study, plans))
+    nearest = [] if front else [plans[int(_violation(study, plans).argmin())]]
+    ranged = with_fit_ranges(study, [*front, *nearest, *possible], workers, bar)
+    found, start = ranged[: len(ranged) - len(possible)], ranged[len(ranged) - len(possible) :]
+    if not front:
         return Outcome(stop_reason, [], start, found, warnings, impossible_finalists=late)
-    warnings += _too_few_events(study, found)
+    warnings += _open_questions(study, found) + too_few_events(study, found)
     return Outcome(stop_reason, _marked(study, found), start, [], warnings, impossible_finalists=late)
+
+
+def _violation(study: ResolvedStudy, plans: list[Plan]) -> np.ndarray:
+    return study.goals.violation([plan.policy for plan in plans], means_of(plans))
+
+
+def _standing(study: ResolvedStudy, plans: list[Plan]) -> np.ndarray:
+    """1 for a plan that surely meets the constraints, -1 for one that surely doesn't, and 0 where that is open."""
+    standing = np.where(study.goals.breach([plan.policy for plan in plans], means_of(plans)) > 0, -1, 1)
+    for constraint in study.goals.constraints:
+        mean, low, high = np.array([astuple(plan.metrics[constraint.metric]) for plan in plans])[:, [0, 2, 3]].T
+        ends = np.array([constraint.slack(mean + (end - mean) * _SURE / intervals.Z) for end in (low, high)])
+        standing = np.minimum(standing, (ends >= 0).all(axis=0).astype(int) - (ends < 0).all(axis=0))
+    return standing
+
+
+def _best_of(study: ResolvedStudy, plans: list[Plan], allowed: np.ndarray) -> list[int]:
+    rows, means = np.flatnonzero(allowed), means_of(plans)
+    return _in_order(study, rows[pareto.nondominated(study.goals.objectives(means[rows]))], means)
+
+
+def _open_contenders(study: ResolvedStudy, plans: list[Plan]) -> list[int]:
+    """Plans whose feasibility is open, and that no surely feasible plan beats."""
+    standing, objectives = _standing(study, plans), study.goals.objectives(means_of(plans))
+    rows = np.flatnonzero(standing == 0)
+    rows = rows[~pareto.beaten(objectives[rows], objectives[standing > 0])]
+    errors = np.array([[estimate.stderr for estimate in plan.metrics.values()] for plan in plans])
+    likeliest = np.argsort(-study.goals.margin(means_of(plans), errors)[rows], kind="stable")
+    return rows[likeliest][:_MOST_RETRIED].tolist()
+
+
+def _front_of(study: ResolvedStudy, plans: list[Plan]) -> list[Plan]:
+    """Of the plans that surely meet the constraints; if there is none, of those whose means do."""
+    sure = _standing(study, plans) > 0
+    return [plans[row] for row in _best_of(study, plans, sure if sure.any() else _violation(study, plans) == 0)]
+
+
+def _open_questions(study: ResolvedStudy, front: list[Plan]) -> list[str]:
+    if _standing(study, front).min() > 0:
+        return []
+    constraints = words.series([str(constraint) for constraint in study.goals.constraints])
+    return [
+        f"No plan was shown to meet {constraints} beyond doubt, even with {max(plan.replications for plan in front):,} "
+        "histories. The result meets it only within the noise. Ease it, or raise simulation.validation_replications."
+    ]
+
+
+def _worth_their_cost(study: ResolvedStudy, front: list[Plan]) -> list[Plan]:
+    """Without the plans that cost clearly more than another, for no gain that can be told from noise or matters."""
+    metrics = study.problem.metrics
+    price = next((name for name in study.goals.names if metrics[name].kind.startswith("money")), None)
+    if not price or len(front) < 3 or not front[0].replications or metrics[price].better != "lower":
+        return front
+
+    def gains(plan: Plan, other: Plan) -> bool:
+        for name, change in plan.minus(other).items():
+            before = other.metrics[name].mean
+            size = min(before, 1 - before) if metrics[name].is_chance else abs(before) * (metrics[name].kind == "count")
+            better = -metrics[name].sign * change.mean > _SLIGHT * size
+            if name != price and name in study.goals.names and better and not change.is_noise:
+                return True
+        return False
+
+    total = study.problem.total_cost
+    cheapest = min(front, key=lambda plan: plan.metrics[total].mean) if total else None
+    kept: list[Plan] = []
+    for plan in sorted(front, key=lambda plan: plan.metrics[price].mean):
+        cheaper = [other for other in kept if 0 < _DEARER * other.metrics[price].mean < plan.metrics[price].mean]
+        if plan is cheapest or not cheaper or gains(plan, cheaper[-1]):
+            kept.append(plan)
+    return [plan for plan in front if any(plan is other for other in kept)]
 
 
 def front_so_far(study: ResolvedStudy, archive: Archive) -> Outcome:
@@ -61,7 +148,7 @@ def front_so_far(study: ResolvedStudy, archive: Archive) -> Outcome:
     warning = "The run is unfinished: these figures are the search's own, and lean to the hopeful side."
     if not len(archive.front):
         return Outcome("interrupted", [], warnings=[warning])
-    rows = archive.front[pareto.spread_out(archive.objectives[archive.front], 2_000)]
+    rows = archive.front[pareto.spread_out(scales.points_of(study.goals, archive.mean[archive.front]), 2_000)]
     order = _in_order(study, rows, archive.mean)
     plans = plans_from(study.evaluator, list(archive.policies(order)), archive.scores(np.array(order)))
     return Outcome("interrupted", _marked(study, plans), warnings=[warning])
@@ -77,55 +164,8 @@ def _marked(study: ResolvedStudy, front: list[Plan]) -> list[Plan]:
     if total := study.problem.total_cost:
         places["lowest_cost"] = int(means[:, study.goals.column[total]].argmin())
     if len(front) > 2:
-        places["knee"] = pareto.knee(study.goals.objectives(means))
+        places["knee"] = pareto.knee(scales.points_of(study.goals, means))
     return [
         replace(plan, marks=tuple(mark for mark, place in places.items() if place == row))
         for row, plan in enumerate(front)
     ]
-
-
-def _too_few_events(study: ResolvedStudy, front: list[Plan]) -> list[str]:
-    """Say when the search saw too few failures to tell the best plans apart, and how many replications would do."""
-    problem, goals, replications = study.problem, study.goals, study.simulation.replications
-    if not front[0].replications or not replications:
-        return []
-    used = dict.fromkeys([*goals.names, *(constraint.metric for constraint in goals.constraints)])
-    rates: dict[str, list[float]] = {}
-    warnings = []
-    for name in used:
-        metric, means = problem.metrics[name], [plan.metrics[name].mean for plan in front]
-        if metric.kind in ("probability", "count") and (metric.kind == "probability" or metric.better == "lower"):
-            rates[name] = means if metric.better == "lower" else [1 - mean for mean in means]
-        if metric.kind == "probability" and (1 - min(rates[name])) * replications < _ENOUGH_EVENTS <= replications / 10:
-            warnings.append(
-                f"Nearly every history fails under every plan, so {name} can't rank them. "
-                "Use a metric that counts the failures instead, or a shorter horizon."
-            )
-    if not rates and problem.total_cost in used:
-        rates[problem.total_cost] = _costly_rare_failures(study, front, replications)
-    for name, each in rates.items():
-        if rare := [rate for rate in each if rate * replications < _ENOUGH_EVENTS]:
-            rarest = max(min(rare), 1 / front[0].replications)
-            needed = float(f"{1.5 * _ENOUGH_EVENTS / rarest:.1g}")
-            which = "the best plan" if len(front) == 1 else f"{len(rare)} of the {len(front)} plans"
-            warnings.append(
-                f"Too few failures were seen to rank plans by {name}: {which} had fewer than {_ENOUGH_EVENTS} in the "
-                f"search's {replications:,} replications. Set simulation.replications to "
-                f"{'at least ' * (min(rare) == 0)}{words.figure(math.ceil(needed), 1)}."
-            )
-    return warnings
-
-
-def _costly_rare_failures(study: ResolvedStudy, front: list[Plan], replications: int) -> list[float]:
-    """Each plan's rate of the system failures of which a handful would move its total cost by 1%."""
-    rates = []
-    for plan in front:
-        total = abs(plan.metrics[study.problem.total_cost or ""].mean)
-        pairs = zip(study.problem.cost_items(), plan.breakdown)
-        weighty = [
-            share
-            for item, share in pairs
-            if item.kind == "system_failure" and 3 * item.price / replications > total / 100
-        ]
-        rates.append(sum(share.quantity.mean for share in weighty if share.quantity) if weighty else math.inf)
-    return rates

@@ -60,6 +60,8 @@ class Goals:
     def __init__(self, problem: Problem, objectives: Sequence[str], constraints: Sequence[Constraint]) -> None:
         self.problem, self.names, self.constraints = problem, tuple(objectives), tuple(constraints)
         self.column = {name: index for index, name in enumerate(problem.metrics)}
+        self.used = list(dict.fromkeys([*objectives, *(constraint.metric for constraint in constraints)]))
+        """The metrics that decide anything."""
         self._signs = np.array([problem.metrics[name].sign for name in objectives])
 
     def objectives(self, means: np.ndarray) -> np.ndarray:

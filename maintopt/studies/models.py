@@ -34,8 +34,8 @@ def problem_class(table: Any) -> type[Problem]:
     return _load("problems", _MODELS[name][0]) if name in _MODELS else Problem
 
 
-def evaluator_for(problem: Problem) -> Evaluator:
-    return _load("evaluators", _MODELS[problem.model][1])(problem)
+def evaluator_for(problem: Problem, estimator: str | None) -> Evaluator:
+    return _load("evaluators", _MODELS[problem.model][1])(problem, counting=estimator == "counting")
 
 
 def _load(package: str, reference: str) -> Any:

@@ -7,16 +7,17 @@ from typing import Any
 
 from maintopt.errors import InputError, Key, under
 from maintopt.evaluators.base import Evaluator, Simulator
-from maintopt.problems import fields
+from maintopt.problems import fields, members
 from maintopt.problems.base import Problem
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions
 from maintopt.studies import models
 from maintopt.studies.definition import Definition
 from maintopt.studies.goals import Goals, metric_name, read_constraint
-from maintopt.studies.settings import Search, Simulation
+from maintopt.studies.settings import STOP_RULES, Search, Simulation
 
 _EVOLUTIONARY = ("ga", "nsga2")
+_FEW_GENES = 6
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,10 @@ class ResolvedStudy:
     """Each start plan, laid over the values that `[policy]` fixes."""
     evaluator: Evaluator
     _said: set[str] = field(default_factory=set, init=False)
+
+    def __reduce__(self) -> tuple:
+        """Its checks can't be pickled, and all of it follows from the definition."""
+        return resolve, (self.definition,)
 
     @property
     def title(self) -> str:
@@ -50,6 +55,10 @@ class ResolvedStudy:
     @property
     def simulation(self) -> Simulation:
         return self.definition.simulation
+
+    @property
+    def search_replications(self) -> int:
+        return self.simulation.search_replications or 0
 
     @property
     def evolves(self) -> bool:
@@ -73,20 +82,26 @@ class ResolvedStudy:
 def resolve(given: Definition) -> ResolvedStudy:
     """Check that the tables agree with one another. No plug-in is run."""
     problem, search = given.problem, given.search
-    evaluator = models.evaluator_for(problem)
+    evaluator = models.evaluator_for(problem, given.simulation.estimator)
     with under("policy"):
-        decisions = problem.read_decisions(given.policy)
+        policy = problem.spread(given.policy)
+        try:
+            decisions = problem.read_decisions(policy)
+        except InputError as error:
+            if policy is not given.policy and error.key[1:2] and error.key[1] in given.policy[members.EVERY]:
+                members.blame_shared(error, given.policy, members.EVERY)
+            raise
     with under("search"):
         named = _named_algorithm(search, evaluator)
         goals = _goals(problem, search, single=named in ("ga", *evaluator.algorithms))
         algorithm = named or ("ga" if len(goals.names) == 1 else "nsga2")
         _check_algorithm(algorithm, search, goals, evaluator)
-        fixed = _values_only(given.policy, decisions)
+        fixed = _values_only(policy, decisions)
         with under("start"):
             start = fields.listed(lambda plan: problem.read_policy(problem.overlay(fixed, plan)), search.start)
     settled = {
-        "search": _settled_search(search, algorithm, goals, evaluator),
-        "simulation": _settled_simulation(given.simulation, evaluator),
+        "search": _settled_search(search, algorithm, goals, decisions, evaluator),
+        "simulation": _settled_simulation(given.simulation, evaluator, evolves=algorithm in _EVOLUTIONARY),
     }
     definition = Definition.read({name: getattr(given, name) for name in Definition.model_fields} | settled)
     return ResolvedStudy(definition, algorithm, decisions, goals, start, evaluator)
@@ -123,24 +138,32 @@ def _check_algorithm(name: str, search: Search, goals: Goals, evaluator: Evaluat
                 raise InputError(f"{name} takes no {key}. {remedy}", key)
 
 
-def _settled_search(search: Search, algorithm: str, goals: Goals, evaluator: Evaluator) -> Search:
+def _settled_search(search: Search, algorithm: str, goals: Goals, decisions: Decisions, evaluator: Evaluator) -> Search:
     settled: dict[str, object] = {"objectives": goals.names, "algorithm": algorithm}
     if algorithm in _EVOLUTIONARY:
         population, generations = evaluator.default_search
         if search.max_evaluations:  # a small budget goes further in more generations
             population = min(population, max(search.max_evaluations // 25, 8))
         settled["population"] = search.population or population
-        if not (search.max_evaluations or search.max_seconds or search.stall_generations):
-            settled["generations"] = search.generations or generations
+        if not any(getattr(search, rule) for rule in STOP_RULES):
+            effort = max(len(decisions.ranges) / _FEW_GENES, 1) ** 0.5
+            settled |= {"generations": round(generations * effort), "until_converged": True}
     return search.model_copy(update=settled)
 
 
-def _settled_simulation(given: Simulation, evaluator: Evaluator) -> Simulation:
+def _settled_simulation(given: Simulation, evaluator: Evaluator, *, evolves: bool) -> Simulation:
     if not isinstance(evaluator, Simulator):
         return given
-    replications = given.replications or evaluator.default_replications[0]
-    fresh = given.validation_replications or max(evaluator.default_replications[1], replications)
-    return Simulation(replications=replications, validation_replications=fresh)
+    default = evaluator.default_replications
+    replications = given.replications or default.evaluation
+    return Simulation(
+        replications=replications,
+        search_replications=given.search_replications
+        or given.replications
+        or (default.search if evolves else replications),
+        validation_replications=given.validation_replications or max(default.validation, replications),
+        estimator=given.estimator or "conditional",
+    )
 
 
 def _values_only(table: Mapping[str, Any], decisions: Decisions, path: Key = ()) -> Policy:

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator
 from maintopt import limits, plugins
 from maintopt.errors import InputError
 from maintopt.problems import fields
-from maintopt.problems.fields import Table, one_or_more, optional
+from maintopt.problems.fields import Flag, Table, one_or_more, optional
 
 STOP_RULES = ("generations", "max_evaluations", "max_seconds", "stall_generations")
 
@@ -36,12 +36,15 @@ class Search(Table):
     max_evaluations: _AtLeastOne = None
     max_seconds: Annotated[float | None, optional(fields.positive)] = None
     stall_generations: _AtLeastOne = None
+    until_converged: Flag = False
     start: Annotated[tuple[Any, ...], BeforeValidator(one_or_more(_plan))] = ()
     encoding: Annotated[Any, optional(plugins.check_reference)] = None
 
 
 class Simulation(Table):
-    """How many histories score a policy in the search, and how many fresh ones check the finalists."""
+    """How many histories score a policy, and how many fresh ones check the finalists."""
 
     replications: _Replications = None
+    search_replications: _Replications = None
     validation_replications: _Replications = None
+    estimator: Annotated[str | None, optional(fields.word("conditional", "counting"))] = None

@@ -3,31 +3,39 @@
 import logging
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from maintopt import limits, plugins, textfile
 from maintopt.errors import Key, under
 from maintopt.files import refuse_existing, write_whole
 from maintopt.problems.policies import Policy
 from maintopt.studies import models
+from maintopt.studies.asset_lists import AssetList
 from maintopt.studies.definition import Definition
-from maintopt.studies.overrides import set_key
+from maintopt.studies.overrides import set_key, split_key
 from maintopt.studies.toml_text import Document, dumps, parse
 
 _FITTED = {"life", "repair_time", "replacement_time", "preventive_time", "lead_time", "pf_interval", "wear"}
+Checked = TypeVar("Checked", bound=Definition)
 _log = logging.getLogger("maintopt")
 
 
-def load_document(path: Path, overrides: Mapping[str, Any]) -> Document:
-    """A study file's tables, with the overrides set, records fitted, and plug-ins found."""
+def load(path: Path, overrides: Mapping[str, Any], kind: type[Checked]) -> Checked:
+    """A study file, with the overrides set, its sheet read, records fitted, and plug-ins found."""
     document = read_document(path)
-    for key, value in overrides.items():
-        set_key(document, key, value)
+    # What is set inside a group can only follow the sheet, which other overrides may name.
+    inside = [key for key in overrides if len(parts := split_key(key)) > 3 and parts[1] in ("groups", "components")]
+    for key in (key for key in overrides if key not in inside):
+        set_key(document, key, overrides[key])
+    assets = AssetList(document, path.parent)
+    for key in inside:
+        set_key(document, key, overrides[key])
     _fit_records(document.get("problem"), document, path.parent, ("problem",))
     for table, key, reference in plugin_references(document):
         if file := plugins.file_of(reference):
             table[key] = plugins.relocate(reference, path.parent.resolve() / file)
-    return document
+    with assets.blaming_rows():
+        return kind.read(document)
 
 
 def read_document(path: Path) -> Document:

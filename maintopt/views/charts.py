@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from maintopt.problems.base import Problem
-from maintopt.results import pareto
+from maintopt.results import scales
 from maintopt.results.plans import Plan, means_of, within_bounds
 from maintopt.results.record import RunRecord
 
@@ -17,7 +17,7 @@ def offered_metrics(run: RunRecord) -> list[str]:
     problem, goals = run.study.problem, run.study.goals
     plans = run.named_plans().values()
     hidden = set.intersection(*(problem.meaningless(plan.policy) for plan in plans)) if plans else set()
-    hidden -= {*goals.names, *(constraint.metric for constraint in goals.constraints)}
+    hidden -= set(goals.used)
     return [name for name in problem.metrics if name not in hidden]
 
 
@@ -51,4 +51,4 @@ def runners_up(run: RunRecord) -> np.ndarray:
 
 def is_logarithmic(problem: Problem, plans: Sequence[Plan], name: str) -> bool:
     bounded = problem.metrics[name].kind in ("probability", "share")
-    return not bounded and pareto.spans_decades([plan.metrics[name].mean for plan in plans], 8)
+    return not bounded and scales.spans_decades([plan.metrics[name].mean for plan in plans], 8)

@@ -8,7 +8,7 @@ import numpy as np
 from maintopt.errors import InputError, suggest
 from maintopt.problems import policies, words
 from maintopt.problems.base import Problem
-from maintopt.results import pareto
+from maintopt.results import scales
 from maintopt.results.comparing import ComparedRuns
 from maintopt.results.convergence import trace, worthwhile_range
 from maintopt.results.plans import Estimate, Plan
@@ -146,7 +146,7 @@ def sweep(swept: SweptRuns, *, ax: "Axes | None" = None) -> "Axes":
             edge, color=drawing.GREY, linestyle=":", linewidth=1, label="break-even" if edge == edges[0] else None
         )
     if numeric:
-        ax.set_xscale("log" if pareto.spans_decades(where) else "linear")
+        ax.set_xscale("log" if scales.spans_decades(where) else "linear")
         drawing.number_ticks(ax.xaxis)
     else:
         ax.set_xticks(where, [drawing.wrapped(words.setting(value), 18) for value in swept.values], parse_math=False)

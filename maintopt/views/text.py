@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from maintopt.problems import words
-from maintopt.results import pareto
+from maintopt.results import pareto, scales
 from maintopt.results.plans import MARKS, Estimate, Plan, means_of
 from maintopt.results.record import RunRecord
 from maintopt.views import formats
@@ -95,7 +95,7 @@ def plan_title(name: str, plan: Plan) -> str:
 
 def shown_metrics(run: RunRecord) -> list[str]:
     goals, total = run.study.goals, run.study.problem.total_cost
-    return list(dict.fromkeys([*goals.names, *(c.metric for c in goals.constraints), *([total] if total else [])]))
+    return list(dict.fromkeys([*goals.used, *([total] if total else [])]))
 
 
 def headline(run: RunRecord) -> str:
@@ -120,7 +120,7 @@ def result_view(run: RunRecord, most: int | None = None) -> View:
     if not run.front:
         return view
     marked = [row for row, plan in enumerate(run.front) if plan.marks]
-    rows = pareto.spread_out(run.study.goals.objectives(means_of(run.front)), most or len(named), marked)
+    rows = pareto.spread_out(scales.points_of(run.study.goals, means_of(run.front)), most or len(named), marked)
     names = [*(str(row + 1) for row in rows), *run.named_starts()]
     metrics, paths = shown_metrics(run), formats.decisions([plan.policy for plan in named.values()])
     signs = {"lowest_cost": "*", "knee": "^"}

@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from maintopt.evaluators.base import Event, Sampler, Simulator
+from maintopt.evaluators.base import Event, Replications, Sampler, Simulator
 from maintopt.evaluators.inspection import packing
+from maintopt.evaluators.inspection.first_failures import FirstFailures
 from maintopt.evaluators.inspection.general import layout as general
 from maintopt.evaluators.inspection.rules.history import history
 from maintopt.evaluators.inspection.samplers import GeneralSampler, JoinedSampler, KernelSampler, VectorSampler
@@ -22,27 +23,39 @@ from maintopt.problems.policies import Policy
 class InspectionEvaluator(Simulator):
     problem: InspectionProblem
     algorithms = {"staged": staged}
-    default_search = 100, 60
+    default_search = 100, 100
     block_multiple = 8
     batch_size = 256
 
     @property
-    def default_replications(self) -> tuple[int, int]:
-        return (2_000, 20_000) if self.problem.plant_keys else (5_000, 50_000)
+    def default_replications(self) -> Replications:
+        return Replications(512, 5_000, 10_000) if self.conditioner else Replications(1_024, 5_000, 20_000)
 
     @cached_property
     def columns(self) -> list[str]:
         return self._simulated + packing.certain_columns(self.problem)
 
+    @cached_property
+    def conditioner(self) -> FirstFailures | None:
+        return None if self.counting or self.problem.plant_keys else FirstFailures(self.problem)
+
     def prepare(self) -> None:
-        self.sampler([{}])(0, 0, 0, 1)
+        fewest = {name: {"units": max(units, 1)} for name, units in self.problem.required.items()}
+        self.sampler([fewest])(0, 0, 0, 1)
+        if self.conditioner and self.conditioner.covers(fewest):
+            self.conditioner.sampler([fewest])(0, 0, 1, 1)
 
     def sampler(self, policies: Sequence[Policy]) -> Sampler:
         rules = [self.problem.rules(policy) for policy in policies]
-        basic = np.array([self.problem.is_basic(own) for own in rules])
-        parts = [np.flatnonzero(basic == kind).tolist() for kind in np.unique(basic)]
-        samplers = [self._sampler([policies[row] for row in rows], [rules[row] for row in rows]) for rows in parts]
-        return samplers[0] if len(parts) == 1 else JoinedSampler(samplers, np.argsort(np.concatenate(parts)))
+        parts: dict[str, list[int]] = {}
+        # Like policies go side by side, where a kernel can reuse the groups that they share.
+        for row in sorted(range(len(rules)), key=lambda row: (self.problem.schedule(policies[row]), rules[row])):
+            parts.setdefault(self._way_to_run(rules[row]), []).append(row)
+        samplers = [
+            self._sampler(way, [policies[row] for row in rows], [rules[row] for row in rows])
+            for way, rows in parts.items()
+        ]
+        return JoinedSampler(samplers, np.argsort(np.concatenate([*parts.values()])))
 
     def seconds_per_history(self, policies: Sequence[Policy]) -> float:
         ends = [self.problem.rules(policy) for policy in (policies[0], policies[-1])]
@@ -56,10 +69,15 @@ class InspectionEvaluator(Simulator):
     def history(self, policy: Policy, stream: int, replication: int) -> list[Event]:
         return history(self.problem, policy, stream, replication)
 
-    def _sampler(self, policies: list[Policy], rules: list[list[Rule]]) -> KernelSampler:
+    def _way_to_run(self, rules: list[Rule]) -> str:
+        if self.conditioner and self.conditioner.covers_rules(rules):
+            return "conditioned"
+        return "vector" if self.problem.is_basic(rules) else "general"
+
+    def _sampler(self, way: str, policies: list[Policy], rules: list[list[Rule]]) -> KernelSampler:
         common = *packing.pack_policies(self.problem, policies, rules), len(self._simulated)
-        if self.problem.is_basic(rules[0]):
-            return VectorSampler(*common, self._vector_system)
+        if way != "general":
+            return VectorSampler(*common, self._vector_system._replace(conditioned=way == "conditioned"))
         wears = any(group.wear for group in self.problem.groups.values())
         return GeneralSampler(*common, *self._general_system, (400 if wears else 8) * self._failures_under(rules[0]))
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, pairwise
 from typing import NamedTuple, get_type_hints
 
 import numpy as np
@@ -51,6 +51,7 @@ class Batch(NamedTuple):
     times: np.ndarray
     discounted_times: np.ndarray  # the integral of the discount factor up to each time
     fixed_cost: np.ndarray
+    repeats: np.ndarray  # [policy, group]: the schedule and the rule are those of the policy before
 
 
 def record_type(row: type) -> np.dtype:
@@ -107,7 +108,13 @@ def pack_policies(plant: Plant, policies: Sequence[Policy], given: Sequence[list
     certain += [crew_time] * bool(plant.takes_time or plant.crew_cost)
     first_unit = np.cumsum([0, *rules["units"].max(axis=0)])
     counts = np.minimum(crews, NO_LIMIT).astype(np.int64)
-    return Batch(rules, counts, first_unit, first_time, times, discounted_times, fixed_cost), np.column_stack(certain)
+    repeats = np.zeros(rules.shape, bool)
+    repeats[1:] = (numbers[1:] == numbers[:-1]).all(axis=2) & np.array(
+        [one == other for one, other in pairwise(schedules)], bool
+    )[:, None]
+    return Batch(rules, counts, first_unit, first_time, times, discounted_times, fixed_cost, repeats), np.column_stack(
+        certain
+    )
 
 
 def _inspections(plant: Plant, every: np.ndarray, first_time: np.ndarray, times: np.ndarray) -> list[np.ndarray]:

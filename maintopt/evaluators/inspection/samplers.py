@@ -1,5 +1,6 @@
 """What a worker is sent: some policies, packed for the kernel that suits them."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -71,8 +72,40 @@ class GeneralSampler(KernelSampler):
 
 
 @dataclass
+class ConditionalSampler:
+    system: vector.System
+    batch: Batch
+    weights: np.ndarray
+    """[the kernel's column, column]: what each of the first adds to each of the second."""
+
+    def histories(self, stream: int, first: int, last: int) -> tuple[np.ndarray, np.ndarray]:
+        """[the kernel's column, replication, policy], and the profile of the risk over the intervals."""
+        from maintopt.evaluators.inspection.compiling import call_compiled
+        from maintopt.evaluators.inspection.vector import conditioning, lanes
+
+        # Lanes share some draws, so a replication must always have the same neighbours.
+        aligned, policies = first - first % lanes.WIDTH, len(self.batch.rules)
+        out = np.zeros((math.ceil((last - aligned) / lanes.WIDTH), policies, len(self.weights), lanes.WIDTH))
+        work = conditioning.Workspace.sized_for(self.system, self.batch)
+        call_compiled(conditioning.simulate, self.system, self.batch, work, np.uint64(stream), aligned, out)
+        own = out.transpose(2, 0, 3, 1).reshape(len(self.weights), -1, policies)[:, first - aligned : last - aligned]
+        return own, work.profile
+
+    def __call__(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
+        own, _ = self.histories(stream, first, last)
+        values = np.zeros((self.weights.shape[1], *own.shape[1:]))
+        for source, target in zip(*self.weights.nonzero()):  # in a fixed order, unlike a matrix product
+            values[target] += self.weights[source, target] * own[source]
+        starts = np.arange(0, last - first, block)
+        sizes = np.diff([*starts, last - first])
+        totals = np.add.reduceat(values, starts, axis=1)
+        deviations = values - np.repeat(totals / sizes[:, None], sizes, axis=1)
+        return np.stack([totals, np.add.reduceat(deviations**2, starts, axis=1)]).transpose(2, 0, 3, 1)
+
+
+@dataclass
 class JoinedSampler:
-    """Policies that need different kernels. `order` puts the parts' rows back as they were given."""
+    """Policies in their kernels' order. `order` puts the parts' rows back as they were given."""
 
     parts: list[KernelSampler]
     order: np.ndarray

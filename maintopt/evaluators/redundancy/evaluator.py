@@ -26,7 +26,9 @@ class RedundancyEvaluator(ClosedForm):
             cost, usage, failures = (np.add.reduceat(column, starts) for column in (*sums, failed))
             cost += self.problem.acquisition(count)
             reliability = np.multiply.reduceat(working, starts)
-            values[rows] = np.column_stack([cost / usage, cost, usage, reliability, failures / usage])
+            with np.errstate(divide="ignore"):
+                risk = -np.expm1(np.add.reduceat(np.log1p(-np.minimum(failed, 1)), starts))
+            values[rows] = np.column_stack([cost / usage, cost, usage, reliability, failures / usage, risk])
         return values
 
     def details(self, policy: Policy) -> Details:

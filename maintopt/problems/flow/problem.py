@@ -48,6 +48,8 @@ class FlowProblem(Problem):
     sink: _Node
     components: dict[str, Component]
 
+    members_key = "components"
+
     @model_validator(mode="after")
     def _is_a_network(self) -> Self:
         states = len(self.income)
@@ -108,7 +110,9 @@ class FlowProblem(Problem):
         return "net_loss"
 
     def read_policy(self, policy: Any) -> Policy:
-        checked = fields.checked_table(policy, dict.fromkeys(self.components, self._read_component), "component")
+        checked = fields.checked_table(
+            self.spread(policy), dict.fromkeys(self.components, self._read_component), "component"
+        )
         for name in self.components:
             if name not in checked:
                 raise InputError("is missing. Give its mean_times.", name)

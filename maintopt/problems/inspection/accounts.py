@@ -1,10 +1,16 @@
 """What a plan of the `inspection` model is charged for, and what else is counted in its histories."""
 
+import math
+from collections import defaultdict
+from itertools import pairwise
+
 from maintopt.problems.base import CostItem, Reading, ReadingTables
 from maintopt.problems.inspection.plant import Plant
+from maintopt.problems.policies import Policy
 
 TALLIES = ("repairs", "replacements", "preventive_replacements", "downtime", "system_failures")
 """What every group counts, in the order of its `prices`."""
+_PENALTIES = ("downtime", "system_failure", "outage")
 
 
 def column(group: str | None, tally: str, *, discounted: bool = False) -> str:
@@ -15,7 +21,7 @@ def cost_items(plant: Plant) -> list[CostItem]:
     def item(group: str | None, kind: str, key: str, price: float, tally: str) -> CostItem:
         path = (key,) if group is None else ("groups", group, key)
         charged = column(group, tally, discounted=bool(plant.discount_rate) and kind != "acquisition")
-        return CostItem(group, kind, path, price, column(group, tally), charged)
+        return CostItem(group, kind, path, price, column(group, tally), charged, kind in _PENALTIES)
 
     opportunistic = "opportunistic_inspection"
     items = [
@@ -38,6 +44,40 @@ def cost_items(plant: Plant) -> list[CostItem]:
         if group.lead_time or group.holding_cost:
             items.append(item(name, "holding", "holding_cost", group.holding_cost, "shelf_time"))
     return items
+
+
+def credit(plant: Plant, metric: str) -> dict[str, dict[str, float]]:
+    if plant.metrics[metric].kind != "money":
+        tally = {"availability": "downtime", "system_availability": "outage"}.get(metric, "system_failures")
+        return {
+            name: {column(name, tally): 1.0} for name, units in plant.required.items() if units or tally == "downtime"
+        }
+    weights: dict[str, dict[str, float]] = {name: defaultdict(float) for name in plant.groups}
+    for item in cost_items(plant):
+        if metric == "cost" or not item.penalty:
+            if item.group is not None:
+                weights[item.group][item.charged] += item.price
+            elif item.quantity in ("system_failures", "outage"):  # which each count for the group that began them
+                for name in (name for name, units in plant.required.items() if units):
+                    weights[name][column(name, item.quantity)] += item.price
+    return weights
+
+
+def event_sizes(plant: Plant, policy: Policy) -> dict[str, float]:
+    schedule = plant.schedule(policy)
+    gap = max(later - earlier for earlier, later in pairwise([0.0, *schedule]))
+    sizes = {"system_failures": 1.0, "outage": 0.0} if any(plant.required.values()) else {}
+    for (name, group), rule in zip(plant.groups.items(), plant.rules(policy)):
+        job = min(group.long_job, plant.horizon)
+        unnoticed = (group.hidden or group.standby) and (rule.units > group.required or plant.blocks is not None)
+        down = min(job + unnoticed * gap * rule.inspect_every / max(group.detection, 0.01), plant.horizon)
+        replaced = group.wear or min(rule.repair_limit, rule.replacement_age, rule.preventive_age) < math.inf
+        repaired = not group.wear and rule.repair_limit > 0
+        own = dict(zip(TALLIES, (repaired, bool(replaced), 0, down, group.required > 0)))
+        sizes |= {column(name, tally): float(size) for tally, size in own.items() if size and rule.units}
+        if group.required:
+            sizes["outage"] = max(sizes["outage"], job)
+    return sizes
 
 
 def readings(plant: Plant) -> ReadingTables:

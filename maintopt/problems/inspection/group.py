@@ -1,6 +1,7 @@
 """A group of like units, and a policy's rule for it."""
 
 import math
+from functools import cached_property
 from typing import Annotated, Any, NamedTuple, Self, cast
 
 from pydantic import BeforeValidator, ConfigDict, PlainValidator, model_validator
@@ -133,6 +134,15 @@ class Group(Table):
     @property
     def takes_time(self) -> bool:
         return any(getattr(self, key) for key in TIMED_KEYS)
+
+    @cached_property
+    def long_job(self) -> float:
+        """How long a failed unit may well be out, once it is found."""
+
+        def long(time: float | Lifetime) -> float:
+            return float(time.age_at(2.0)) if isinstance(time, Lifetime) else time
+
+        return max(long(self.repair_time), long(self.replacement_time) + long(self.lead_time))
 
     @property
     def shows_defects(self) -> bool:

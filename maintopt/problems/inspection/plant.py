@@ -39,6 +39,7 @@ class Plant(Problem):
     groups: dict[str, Group]
 
     optional_keys = ("outage_cost", "crews", "crew_cost", "blocks")
+    members_key = "groups"
     rival_keys = (INTERVAL, TIMES)
 
     @model_validator(mode="after")
@@ -64,7 +65,7 @@ class Plant(Problem):
     def diagram(self) -> Diagram:
         return read_diagram(self.blocks, self.required)
 
-    @property
+    @cached_property
     def required(self) -> dict[str, int]:
         return {name: group.required for name, group in self.groups.items()}
 
@@ -91,6 +92,7 @@ class Plant(Problem):
             "reliability": Metric("higher", "probability"),
             "system_failures": Metric("lower", "count"),
             "availability": Metric("higher", "share", "unit availability (not the system's)"),
+            "unreliability": Metric("lower", "probability", complement="reliability"),
         }
         return metrics | ({"system_availability": Metric("higher", "share")} if self.takes_time else {})
 

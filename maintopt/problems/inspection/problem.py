@@ -34,6 +34,19 @@ _COUNTS = (CREWS, "units", "repair_limit", "inspect_every", "spares")
 class InspectionProblem(Plant):
     """Groups of like units that fail, are found, and are repaired or replaced."""
 
+    rules_in_words = (
+        "A unit is due once it has had its repair limit, or is older than its replacement age. A failed unit is "
+        "replaced if it is due, and else repaired. With preventive, inspections also replace due units that work."
+    )
+
+    def in_effect(self, policy: Policy, group: str) -> dict[str, Any]:
+        own = dict(policy.get(group, {}))
+        if own.get("repair_limit") == 0:
+            own.pop("replacement_age", None)
+        elif own.get("replacement_age", 0) >= self.horizon + self.groups[group].initial_age:
+            own["replacement_age"] = math.inf
+        return own
+
     def until_first_repair(self, policy: Policy | None = None) -> SystemLife:
         """The system's life if nothing is ever repaired: its reliability, hazard and longest horizon."""
         refusal = "until_first_repair holds only for groups in series whose units have a life, and all run alike."
@@ -51,19 +64,20 @@ class InspectionProblem(Plant):
         )
 
     def read_policy(self, policy: Any) -> Policy:
-        checked = fields.checked_table(policy, self._checks, "key or group")
+        checked = fields.checked_table(self.spread(policy), self._checks, "key or group")
         units = {name: checked.get(name, {}).get("units", group.installed) for name, group in self.groups.items()}
         self._check_whole(checked, units)
         return checked
 
     def read_decisions(self, table: Any) -> Decisions:
-        decisions = Decisions()
+        decisions = Decisions(separable=True)
         for key, value in fields.table(table, self._checks, "key or group").items():
             if key in self.groups:
                 self._read_group(decisions, key, value)
             elif key == TIMES and isinstance(value, Mapping) and "choices" not in value:
                 with under(key):
                     decisions.ranges[(key,)] = self.calendar.read_open_times(value)
+                decisions.checks[key,] = self.calendar.check_times
             else:
                 decisions.read((key,), value, self._checks[key], whole=key in _COUNTS, step=self.timed(fields.positive))
         # Units that the table leaves out may still come from an encoding, or with each policy that is evaluated.
@@ -119,6 +133,15 @@ class InspectionProblem(Plant):
 
     def cost_items(self) -> list[CostItem]:
         return accounts.cost_items(self)
+
+    def event_sizes(self, policy: Policy) -> dict[str, float]:
+        return accounts.event_sizes(self, policy)
+
+    def credit(self, metric: str) -> dict[str, dict[str, float]]:
+        return accounts.credit(self, metric)
+
+    def stopping_groups(self) -> set[str]:
+        return {name for name, units in self.required.items() if units}
 
     def readings(self) -> ReadingTables:
         return accounts.readings(self)

@@ -73,6 +73,7 @@ class RedundancyProblem(Problem):
             "usage": Metric("higher"),
             "reliability": Metric("higher", "probability"),
             "failure_rate": Metric("lower"),
+            "unreliability": Metric("lower", "probability", complement="reliability"),
         }
 
     @property

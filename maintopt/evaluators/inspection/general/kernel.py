@@ -51,6 +51,7 @@ def _price_history(system: System, batch: Batch, work: Work, policy: int) -> Non
     spent += system.opportunistic_cost * history[at.DISCOUNTED_FAILURES]
     history[at.COST], history[at.MAINTENANCE_COST] = spent + penalties, spent
     history[at.RELIABILITY] = history[at.FAILURES] == 0
+    history[at.UNRELIABILITY] = history[at.FAILURES] > 0
     history[at.AVAILABILITY] = 1 - downtime / (max(counted_units, 1) * system.horizon)
     history[at.SYSTEM_AVAILABILITY] = 1 - history[at.OUTAGE] / system.horizon
     history[at.CREWS_AT_WORK] = in_work / system.horizon

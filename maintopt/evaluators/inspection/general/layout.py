@@ -17,6 +17,7 @@ _WHOLE = (
     "reliability",
     "system_failures",
     "availability",
+    "unreliability",
     "system_availability",
     "system_failures, discounted",
     "outage",
@@ -24,8 +25,8 @@ _WHOLE = (
     "crews_at_work",
     "crew_load",
 )
-COST, MAINTENANCE_COST, RELIABILITY, FAILURES, AVAILABILITY, SYSTEM_AVAILABILITY = range(6)
-DISCOUNTED_FAILURES, OUTAGE, DISCOUNTED_OUTAGE, CREWS_AT_WORK, CREW_LOAD, FIRST_GROUP = range(6, 12)
+COST, MAINTENANCE_COST, RELIABILITY, FAILURES, AVAILABILITY, UNRELIABILITY, SYSTEM_AVAILABILITY = range(7)
+DISCOUNTED_FAILURES, OUTAGE, DISCOUNTED_OUTAGE, CREWS_AT_WORK, CREW_LOAD, FIRST_GROUP = range(7, 13)
 
 _CHARGED = (*TALLIES, "shelf_time")
 _COUNTED = ("outage", "time_in_work", "waiting_for_crew", "waiting_for_spare", "defects_caught", "defects_failed")

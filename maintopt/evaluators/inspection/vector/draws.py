@@ -12,7 +12,7 @@ import numpy as np
 from numba import uint64
 
 from maintopt.evaluators.inspection.compiling import inlined
-from maintopt.evaluators.inspection.distributions import age_at
+from maintopt.evaluators.inspection.distributions import age_at, cumulative_hazard
 from maintopt.evaluators.inspection.keys import GOLDEN, MIXERS
 from maintopt.evaluators.inspection.packing import EXPONENTIAL, WEIBULL
 from maintopt.evaluators.inspection.vector import elementary
@@ -39,7 +39,7 @@ class DrawTable(NamedTuple):
 
 
 @inlined
-def subkey(keys: Vector, index: np.uint64) -> Vector:
+def subkey(keys: Vector, index: Vector | np.uint64) -> Vector:
     """`keys.subkey`, in every lane."""
     keys = keys + (index + uint64(1)) * uint64(GOLDEN)
     keys = (keys ^ (keys >> 30)) * uint64(MIXERS[0])
@@ -51,6 +51,36 @@ def subkey(keys: Vector, index: np.uint64) -> Vector:
 def uniform(keys: Vector) -> Vector:
     """The top 52 bits of each key, as the middle of its step in (0, 1)."""
     return as_floats((keys >> 12) | _BITS_OF_ONE) - (1 - 2.0**-53)
+
+
+@inlined
+def ages_at(group: GroupRow, hazard: Vector, scratch: np.ndarray, row: int) -> Vector:
+    if group.distribution == WEIBULL:
+        age = elementary.exp(elementary.log(hazard) * (1 / group.first)) * group.second
+    elif group.distribution == EXPONENTIAL:
+        age = hazard * group.first
+    else:
+        store(scratch, row, hazard)
+        for position in range(WIDTH):
+            scratch[row, position] = age_at(group.distribution, group.first, group.second, scratch[row, position])
+        age = load(scratch, row)
+    return np.minimum(age, 1e300)
+
+
+@inlined
+def hazards_at(group: GroupRow, age: Vector, scratch: np.ndarray, row: int) -> Vector:
+    if group.distribution == WEIBULL:
+        return elementary.exp(elementary.log(np.maximum(age * (1 / group.second), 1e-300)) * group.first)
+    if group.distribution == EXPONENTIAL:
+        return age * (1 / group.first)
+    store(scratch, row, age)
+    before = hazard = -1.0
+    for position in range(WIDTH):
+        if scratch[row, position] != before:  # lanes in which nothing has failed have the same age
+            before = scratch[row, position]
+            hazard = cumulative_hazard(group.distribution, group.first, group.second, before)
+        scratch[row, position] = hazard
+    return load(scratch, row)
 
 
 @inlined
@@ -68,17 +98,7 @@ def fill_row(
     """Draw a row's running times and open its successors. Returns the number of rows then used."""
     place = table.place[row]
     hazard = load(table.hazard, row) - elementary.log(uniform(subkey(load(unit_keys, unit), uint64(place))))
-    if group.distribution == WEIBULL:
-        age = elementary.exp(elementary.log(hazard) * (1 / group.first)) * group.second
-    elif group.distribution == EXPONENTIAL:
-        age = hazard * group.first
-    else:
-        store(table.running, row, hazard)
-        for position in range(WIDTH):
-            drawn = table.running[row, position]
-            table.running[row, position] = age_at(group.distribution, group.first, group.second, drawn)
-        age = load(table.running, row)
-    age = np.minimum(age, 1e300)
+    age = ages_at(group, hazard, table.running, row)
     running = np.maximum(age - load(table.age, row), 0.0)
     store(table.running, row, running)
     if rate > 0:

@@ -49,13 +49,14 @@ class Workspace(NamedTuple):
     history: np.ndarray  # the columns of the histories under way
     sums: np.ndarray  # for each policy and column: the sum and the sum of squares, less `shift`
     shift: np.ndarray  # a block's first value, taken off so that the variance keeps its digits
+    wanted: np.ndarray  # which groups are simulated for the policy under way
 
     @classmethod
     def sized_for(cls, batch: Batch, columns: int) -> "Workspace":
         units, (policies, groups) = int(batch.first_unit[-1]), batch.rules.shape
         state = rows(3 * units), rows(3 * units, np.int32), rows(units, np.uint64), rows(units), rows(groups)
         sums = rows(2 * policies * columns), np.zeros((policies, columns))
-        return cls(*state, rows(2 * _LOG_STEPS), rows(columns), *sums)
+        return cls(*state, rows(2 * _LOG_STEPS), rows(columns), *sums, np.zeros(groups, bool))
 
 
 def simulate(
@@ -107,13 +108,22 @@ def _draw_first_failures(
 def _run_histories(system: System, batch: Batch, table: DrawTable, work: Workspace, policy: int, used: int) -> int:
     rules, rate = batch.rules[policy], system.rate
     group_columns = 2 * at.DISCOUNTED if rate > 0 else at.DISCOUNTED
-    for column in range(len(work.history)):
-        store(work.history, column, 0.0)
+    # A soft group that meets the inspections of the policy before, under the same rule, keeps that one's tallies.
+    same_inspections = True
     for index in range(len(rules)):
-        _install(system.groups[index], rules[index], table, work, batch.first_unit[index])
+        same_inspections &= batch.repeats[policy, index] or system.groups[index].required == 0
+    for index in range(len(rules)):
+        work.wanted[index] = not (
+            same_inspections and batch.repeats[policy, index] and system.groups[index].required == 0
+        )
+        if work.wanted[index]:
+            for column in range(group_columns):
+                store(work.history, at.FIRST_GROUP + index * group_columns + column, 0.0)
+            _install(system.groups[index], rules[index], table, work, batch.first_unit[index])
 
     cursor, final = spread(batch.first_time[policy]), batch.first_time[policy + 1] - 1
     running = cursor <= final
+    unfailed = cursor <= (final if system.conditioned else -1)
     logged = 0
     for _ in range(EVENTS + final - batch.first_time[policy] + 1):
         planned = gather(batch.times, cursor)
@@ -133,9 +143,12 @@ def _run_histories(system: System, batch: Batch, table: DrawTable, work: Workspa
         clock = gather(batch.discounted_times, cursor) if rate > 0 else now
         if bits(forced):
             clock = _fail_system(system, batch, work, rules, forced, now, clock)
+            if bits(forced & unfailed):
+                _leave_out_first_failure(system, batch, work, rules, forced & unfailed, planned)
+                unfailed = unfailed ^ (forced & unfailed)
         for index in range(len(rules)):
             group, rule, first = system.groups[index], rules[index], batch.first_unit[index]
-            if group.required > 0 or rule.preventive:
+            if (group.required > 0 or rule.preventive) and work.wanted[index]:
                 column, units = at.FIRST_GROUP + index * group_columns, (first, first + rule.units)
                 used = _maintain(group, rule, table, work, units, column, used, now, clock, rate, early, running)
                 if used < 0:
@@ -146,7 +159,7 @@ def _run_histories(system: System, batch: Batch, table: DrawTable, work: Workspa
         if logged == _LOG_STEPS or not bits(running):
             for index in range(len(rules)):
                 group, rule, first = system.groups[index], rules[index], batch.first_unit[index]
-                if group.required == 0 and not rule.preventive:
+                if group.required == 0 and not rule.preventive and work.wanted[index]:
                     column = at.FIRST_GROUP + index * group_columns
                     for unit in range(first, first + rule.units):
                         used = _catch_up(system, group, rule, table, work, unit, column, used, logged)
@@ -216,11 +229,36 @@ def _fail_system(
             failed = forced & (load(work.stops, index) == now)
             column = at.FIRST_GROUP + at.GROUP_FAILURES + index * at.DISCOUNTED * (2 if rate > 0 else 1)
             if rate > 0:
-                for unit in range(batch.first_unit[index], batch.first_unit[index] + rules[index].units):
-                    cause = failed & (load(work.times, 3 * unit + _FAILS_AT) == now)
-                    clock = where(cause, load(work.times, 3 * unit + _FAILS_AT_DISCOUNTED), clock)
+                clock = _clock_at(work, batch.first_unit[index], rules[index].units, failed, now, clock)
                 _tally(work, column + at.DISCOUNTED, where(failed, 1.0 - clock * rate, 0.0))
             _tally(work, column, where(failed, 1.0, 0.0))
+    return clock
+
+
+@inlined
+def _leave_out_first_failure(
+    system: System, batch: Batch, work: Workspace, rules: np.ndarray, first: Vector, planned: Vector
+) -> None:
+    """Take off the counts what `conditioning.py` estimates more precisely."""
+    rate = system.rate
+    for index in range(len(rules)):
+        if system.groups[index].required > 0:
+            stop = load(work.stops, index)
+            credited = first & (stop < planned)
+            first = first ^ credited
+            column = at.FIRST_GROUP + at.GROUP_FAILURES + index * at.DISCOUNTED * (2 if rate > 0 else 1)
+            _tally(work, column, where(credited, -1.0, 0.0))
+            if rate > 0:
+                clock = _clock_at(work, batch.first_unit[index], rules[index].units, credited, stop, stop)
+                _tally(work, column + at.DISCOUNTED, where(credited, clock * rate - 1.0, 0.0))
+
+
+@inlined
+def _clock_at(work: Workspace, first: int, units: int, wanted: Vector, time: Vector, clock: Vector) -> Vector:
+    """`clock`, with the discounted time of the unit that fails at `time` in the wanted lanes."""
+    for unit in range(first, first + units):
+        cause = wanted & (load(work.times, 3 * unit + _FAILS_AT) == time)
+        clock = where(cause, load(work.times, 3 * unit + _FAILS_AT_DISCOUNTED), clock)
     return clock
 
 
@@ -357,7 +395,9 @@ def _price_histories(system: System, batch: Batch, work: Workspace, policy: int)
     spent = spent + discounted_failures * system.opportunistic_cost
     store(history, at.COST, spent + penalties)
     store(history, at.MAINTENANCE_COST, spent)
-    store(history, at.RELIABILITY, where(failures == 0.0, 1.0, 0.0))
+    counted = 0.0 if system.conditioned else 1.0
+    store(history, at.RELIABILITY, where(failures == 0.0, counted, 0.0))
+    store(history, at.UNRELIABILITY, where(failures == 0.0, 0.0, counted))
     store(history, at.FAILURES, failures)
     store(history, at.DISCOUNTED_FAILURES, discounted_failures)
     store(history, at.AVAILABILITY, 1.0 - downtime * (1 / (max(hidden_units, 1) * system.horizon)))

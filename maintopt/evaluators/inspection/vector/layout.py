@@ -7,7 +7,7 @@ import numpy as np
 from maintopt.evaluators.inspection.packing import law, record_type
 from maintopt.problems.inspection.plant import Plant
 
-COST, MAINTENANCE_COST, RELIABILITY, FAILURES, AVAILABILITY, DISCOUNTED_FAILURES, FIRST_GROUP = range(7)
+COST, MAINTENANCE_COST, RELIABILITY, FAILURES, AVAILABILITY, UNRELIABILITY, DISCOUNTED_FAILURES, FIRST_GROUP = range(8)
 REPAIRS, REPLACEMENTS, PREVENTIVE, DOWNTIME, GROUP_FAILURES, DISCOUNTED = range(6)
 
 
@@ -32,6 +32,7 @@ class System(NamedTuple):
     horizon: float
     rate: float
     opportunistic_cost: float
+    conditioned: bool = False  # whether the first system failure is left to `conditioning.py`
 
 
 def pack_system(plant: Plant) -> System:

@@ -1,0 +1,59 @@
+"""Moves for local search: one small step, or a change to every group at once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.random import Generator
+
+from maintopt.operators.genes import Gene
+
+Placed = tuple[Gene, slice]
+
+
+def is_coarse(gene: Gene) -> bool:
+    """Whether it is a choice among few, such as a number of units, after which a plan needs tuning anew."""
+    return gene.size <= 4
+
+
+def nudged(genes: Sequence[Placed], rows: np.ndarray, rng: Generator) -> np.ndarray:
+    """Each row, with one small step in one of the genes."""
+    weights = np.array([gene.weight for gene, _ in genes], float)
+    chosen, moved = rng.choice(len(genes), len(rows), p=weights / weights.sum()), rows.copy()
+    for number in np.unique(chosen):
+        gene, columns = genes[number]
+        moved[chosen == number, columns] = gene.nudged(rows[chosen == number, columns], rng)
+    return moved
+
+
+def stretched(genes: Sequence[Placed], rows: np.ndarray, rng: Generator) -> np.ndarray:
+    """Each row, with one of the genes at an end of its range."""
+    moved = rows.copy()
+    for row, number, up in zip(moved, rng.integers(len(genes), size=len(rows)), rng.random(len(rows)) < 0.5):
+        gene, columns = genes[number]
+        row[columns] = gene.from_numbers(np.full(gene.width, gene.high if up else gene.low))
+    return moved
+
+
+def probed(groups: Sequence[Sequence[Placed]], rows: np.ndarray, rng: Generator) -> np.ndarray:
+    """Each row, with a change in every group: a step in a gene or two; or a leap, which keeps most coarse choices."""
+    moved = rows.copy()
+    for genes in groups:
+        chosen = rng.random((len(rows), len(genes))) < 0.25
+        chosen[np.arange(len(rows)), rng.integers(len(genes), size=len(rows))] = True
+        leaps = rng.random((len(rows), 1)) < 0.5
+        for (gene, columns), changes in zip(genes, chosen.T[..., None]):
+            mutated = np.where(changes & ~leaps, gene.mutate(rows[:, columns], rng), rows[:, columns])
+            anew = leaps & (rng.random((len(rows), 1)) < (0.3 if is_coarse(gene) else 0.9))
+            moved[:, columns] = np.where(anew, gene.sample(len(rows), rng), mutated)
+    return moved
+
+
+def borrowed(parts: Sequence[Sequence[Placed]], rows: np.ndarray, others: np.ndarray, rng: Generator) -> np.ndarray:
+    """Each row, with some parts from another: a group's genes whole, or a stretch of a schedule."""
+    chosen, moved = rng.random((len(rows), len(parts))) < 0.3, rows.copy()
+    chosen[np.arange(len(rows)), rng.integers(len(parts), size=len(rows))] = True
+    for genes, takes in zip(parts, chosen.T):
+        for gene, columns in genes:
+            given = others[takes, columns]
+            moved[takes, columns] = gene.cross(rows[takes, columns], given, rng) if gene.length else given
+    return moved

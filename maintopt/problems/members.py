@@ -1,0 +1,58 @@
+"""Keys that are said once for all of a problem's groups: `group_defaults`, and `[policy."*"]`."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from maintopt.errors import InputError
+from maintopt.problems import fields
+from maintopt.problems.fields import Table
+
+EVERY = "*"
+DEFAULTS = "group_defaults"
+
+
+def with_defaults(own: Any, defaults: Mapping[str, Any]) -> Any:
+    """A group's table over the defaults. A life or the like that lacks some of its keys takes them from there too."""
+    if isinstance(own, Table):
+        own = {key: getattr(own, key) for key in own.model_fields_set}
+    if not isinstance(own, Mapping):
+        return own
+    rivals = {"life": ("wear", "initial_wear"), "wear": ("life", "initial_age", "pf_interval")}
+    merged = {key: value for key, value in defaults.items() if not any(key in rivals.get(mine, ()) for mine in own)}
+    for key, value in own.items():
+        shared = merged.get(key)
+        if isinstance(value, Mapping) and isinstance(shared, Mapping) and "fit" not in {*shared, *value}:
+            alike = value.get("distribution") in (None, shared.get("distribution", "weibull"))
+            value = {**shared, **value} if alike else value
+        merged[key] = value
+    return merged
+
+
+def spread_defaults(problem: Mapping[str, Any], key: str, known: Iterable[str]) -> dict[str, Any]:
+    """A problem's table with `group_defaults` written into each entry of `key`."""
+    table = {name: value for name, value in problem.items() if name != DEFAULTS}
+    try:
+        defaults = fields.table(problem[DEFAULTS], known)
+    except InputError as error:
+        error.key = (DEFAULTS, *error.key)
+        raise
+    if isinstance(members := table.get(key), Mapping):
+        table[key] = {name: with_defaults(own, defaults) for name, own in members.items()}
+    return table
+
+
+def spread_policy(table: Any, names: Iterable[str]) -> Any:
+    """A policy with what `"*"` says written out for each group. A group's own entry wins."""
+    if not isinstance(table, Mapping) or EVERY not in table or EVERY in (names := list(names)):
+        return table
+    if not isinstance(shared := table[EVERY], Mapping):
+        raise InputError(f"must be a table of keys and values, not {fields.shown(shared)}.", EVERY)
+    own = {name: table.get(name, {}) for name in names}
+    rest = {key: value for key, value in table.items() if key != EVERY}
+    return rest | {name: {**shared, **given} if isinstance(given, Mapping) else given for name, given in own.items()}
+
+
+def blame_shared(error: InputError, own: Mapping[str, Any], shared_name: str) -> None:
+    """Point an error at (group, key, …) to the shared table, unless the group's own entry holds that key."""
+    if isinstance(entry := own.get(str(error.key[0]), {}), Mapping) and error.key[1] not in entry:
+        error.message, error.key = f"for {error.key[0]}, {error.message}", (shared_name, *error.key[1:])

@@ -1,0 +1,77 @@
+"""Scales on which equal steps matter equally: nines for a chance, and ratios for a cost that spans decades."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from maintopt.problems.base import Metric
+from maintopt.studies.goals import Goals
+
+Values = TypeVar("Values", float, np.ndarray)
+_NEGLIGIBLE, _STEP = 1e-10, 0.002
+
+
+def spans_decades(values: Sequence[float] | np.ndarray, ratio: float = 50) -> bool:
+    return len(values) > 2 and bool(0 < ratio * np.min(values) < np.max(values))
+
+
+def risk(metric: Metric, values: Values) -> Values:
+    """How far a chance is from its better end."""
+    return 1 - values if metric.better == "higher" else values
+
+
+def evened(goals: Goals, objectives: np.ndarray, by: np.ndarray | None = None) -> np.ndarray:
+    """Signed objectives, each on the scale that suits its values in `by`."""
+    by, columns = objectives if by is None else by, []
+    for name, values, known in zip(goals.names, objectives.T, by.T):
+        metric = goals.problem.metrics[name]
+        if metric.is_chance:
+            values, known = (np.maximum(risk(metric, metric.sign * part), 0) for part in (values, known))
+        if metric.is_chance or (metric.kind == "count" and metric.better == "lower" and known.min(initial=0) >= 0):
+            # A risk of 0 is one that was too small to see. It stands a step beyond the smallest that was seen.
+            least = max(known[known > 0].min(initial=1.0) / 2, _NEGLIGIBLE)
+            values = np.log(np.where(values > 0, np.hypot(values, _NEGLIGIBLE), least))
+        elif spans_decades(known, 3 if metric.kind.startswith("money") else 50):
+            values = np.log(np.maximum(values, 1e-300))
+        columns.append(values)
+    return np.column_stack(columns)
+
+
+def cost_and_chance(goals: Goals, objectives: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    """For a front of a positive cost against a chance: the logarithms of the cost and of the risk."""
+    chances = [goals.problem.metrics[name].is_chance for name in goals.names]
+    if (
+        sorted(chances) != [False, True]
+        or not len(objectives)
+        or (cost := objectives[:, chances.index(False)]).min() <= 0
+    ):
+        return None
+    return np.log(cost), evened(goals, objectives)[:, chances.index(True)]
+
+
+def without_tail(goals: Goals, objectives: np.ndarray) -> np.ndarray:
+    """The positions of a front, but for the end at which a tenth more money cuts the risk by under 1%."""
+    if not (logs := cost_and_chance(goals, objectives)) or np.ptp(logs[1]) < 1:
+        return np.arange(len(objectives))
+    return np.flatnonzero(logs[0] <= logs[0][np.argmin(logs[1] + 0.1 * logs[0])])
+
+
+def staircase(cost: np.ndarray, risk: np.ndarray, most: int) -> np.ndarray:
+    """Positions of a front such that, at any level of risk, one of them is within a small step of the cheapest.
+
+    Both are logarithms. Each is the safest plan of its step, and steps are wider where failure is likely anyway.
+    """
+    order, step = np.argsort(cost, kind="stable"), _STEP
+    cost, width = cost[order], 1 + 12 * np.exp(2 * risk[order])
+    while True:
+        chosen = [0]
+        while (next_one := chosen[-1] + 1) < len(cost):
+            chosen.append(int(np.searchsorted(cost, cost[next_one] + step * width[next_one], side="right")) - 1)
+        if len(chosen) <= most:
+            return order[chosen]
+        step *= 1.1
+
+
+def points_of(goals: Goals, means: np.ndarray) -> np.ndarray:
+    return evened(goals, goals.objectives(means))

@@ -1,0 +1,122 @@
+"""The interval of each figure of one plan, with room for the rare events that its histories may have missed."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from maintopt.evaluators.scores import Scores
+from maintopt.evaluators.scoring import conditioned_histories
+from maintopt.problems.base import CostItem, Metric
+from maintopt.results import intervals
+from maintopt.results.plans import Estimate
+
+_MANY = 100
+"""With so many events, Student's interval will do."""
+
+
+class Figures:
+    """One policy's row of some scores."""
+
+    def __init__(self, position: dict[str, int], scores: Scores, row: int, *, conditioned: bool) -> None:
+        self._position, self._conditioned = position, conditioned
+        self.replications = int(scores.replications[row])
+        self._means, self._errors = scores.mean[row].tolist(), scores.stderr[row].tolist()
+        self._batches = None if scores.batches is None else scores.batches[row]
+        self.unseen: dict[str, float] = {}
+        """For each metric: by how much events that weren't seen could move it."""
+
+    def of(self, column: str) -> tuple[float, float]:
+        """The mean and its standard error."""
+        return self._means[self._position[column]], self._errors[self._position[column]]
+
+    def estimate(self, column: str, kind: str = "number", price: float = 1.0) -> Estimate:
+        mean, stderr = self.of(column)
+        low, high = (
+            intervals.interval(mean, stderr, self.replications, kind) if stderr or kind != "number" else (mean, mean)
+        )
+        return Estimate(mean * price, stderr * price, low * price, high * price)
+
+    def metric(self, name: str, metric: Metric, items: list[CostItem], sizes: dict[str, float]) -> Estimate:
+        """`items` are the terms of the model's costs, and `sizes` those of their events."""
+        if not self.replications:
+            return self.estimate(name)
+        if metric.kind == "probability":
+            return self._probability(name)
+        plain = self.estimate(name, "amount" if metric.kind == "count" and self._conditioned else metric.kind)
+        if metric.kind == "share":
+            return self._share(name, plain)
+        if metric.kind == "money" and items:
+            spent = [item for item in items if name == "cost" or not item.penalty]
+            total, stderr, event = self._rare_costs(spent, sizes)
+        elif metric.kind == "count" and not metric.rare_event:
+            total, stderr, event = plain.mean, plain.stderr, self._one_failure
+            if not self._conditioned:
+                self.unseen[name] = intervals.UNSEEN * event
+                return plain
+        else:
+            total, stderr = 0.0, plain.stderr
+            event = max(metric.rare_event / self.replications, self._lone_jump(name))
+        if not event:
+            return plain
+        self.unseen[name] = intervals.UNSEEN * event
+        stderr = min(stderr, plain.stderr)
+        rest = intervals.half_width(math.sqrt(plain.stderr**2 - stderr**2), self.replications - 1)
+        reach = math.hypot(intervals.upward_reach(max(total, stderr**2 / event), stderr, event), rest)
+        if metric.better == "higher":
+            return Estimate(plain.mean, plain.stderr, min(plain.mean - reach, plain.low), plain.high)
+        return Estimate(plain.mean, plain.stderr, plain.low, max(plain.mean + reach, plain.high))
+
+    @property
+    def _one_failure(self) -> float:
+        """What one system failure that wasn't seen would add to their mean number.
+
+        With conditioning only the later ones are counted, and they are about as rare as the square of the risk.
+        """
+        return min(1 / self.replications, self.of("unreliability")[0] ** 2 if self._conditioned else 1.0)
+
+    def _probability(self, name: str) -> Estimate:
+        if not self._conditioned:
+            self.unseen[name] = intervals.UNSEEN / self.replications
+            return self.estimate(name, "probability")
+        mean, stderr = self.of(name)
+        mean, histories = min(max(mean, 0.0), 1.0), conditioned_histories(self.replications)
+        self.unseen[name] = mean * (1 - mean) / histories
+        return Estimate(mean, stderr, *intervals.relative_interval(mean, stderr, histories - 1))
+
+    def _share(self, name: str, plain: Estimate) -> Estimate:
+        """Near 0 or 1, a share is a sum of rare losses. If none was seen, one could be a whole history."""
+        lost = min(plain.mean, 1 - plain.mean)
+        if lost < 0 or (lost and (lost > _MANY**0.5 * plain.stderr or lost > 0.1)):
+            return plain
+        event = min(2 * plain.stderr**2 / lost, 1 / self.replications) if lost else 1 / self.replications
+        reach = intervals.upward_reach(lost, plain.stderr, event)
+        self.unseen[name] = intervals.UNSEEN * event
+        if plain.mean > 0.5:
+            return Estimate(plain.mean, plain.stderr, max(min(plain.mean - reach, plain.low), 0.0), plain.high)
+        return Estimate(plain.mean, plain.stderr, plain.low, min(max(plain.mean + reach, plain.high), 1.0))
+
+    def _rare_costs(self, items: list[CostItem], sizes: dict[str, float]) -> tuple[float, float, float]:
+        """The sum of the costs that few events make up, its standard error, and the dearest further event."""
+        total = stderr = 0.0
+        events: dict[str | None, float] = defaultdict(float)
+        for item in items:
+            if not (item.price and (size := sizes.get(item.quantity))):
+                continue
+            mean, error = self.of(item.charged)
+            of_system = item.quantity.endswith("system_failures")
+            if mean**2 <= _MANY * error**2 or (of_system and self._conditioned):
+                total, stderr = total + item.price * mean, stderr + item.price * error
+                events[item.group] += item.price * size * (self._one_failure if of_system else 1 / self.replications)
+        # One failure can bring all of its group's costs at once, and the system's.
+        shared = events.pop(None, 0.0)
+        return total, stderr, shared + max(events.values(), default=0.0)
+
+    def _lone_jump(self, name: str) -> float:
+        """In a user's own metric: what one event added, if a few batches stand far out on one side."""
+        if self._batches is None or len(self._batches) < 8:
+            return 0.0
+        means = self._batches[:, 1 + self._position[name]]
+        excess = (means - np.median(means)) * self._batches[:, 0] / self.replications
+        near, far = sorted((excess.max(), -excess.min()))
+        return float(far) if far > 2.5 * near else 0.0

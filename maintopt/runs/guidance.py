@@ -1,0 +1,133 @@
+"""Local search within each generation, guided by each group's own cost and risk.
+
+Groups meet only through the schedule, system failures and crews. So one simulation in which every group is changed,
+a probe, tries a change for each of them, and each group's own figures say whether that was for the better. The best
+for each are then merged into one plan, which a simulation of its own judges.
+"""
+
+from hashlib import blake2b
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from maintopt.evaluators.base import Simulator
+from maintopt.operators import moves
+from maintopt.operators.moves import Placed
+from maintopt.operators.space import Space
+from maintopt.results.archive import Archive
+from maintopt.runs.bases import Bases
+from maintopt.runs.credits import Credits, best_combinations, foreseen
+from maintopt.studies.resolved import ResolvedStudy
+
+_PROBES, _MERGED = 8, 4
+"""For one plan, in one generation."""
+_REMEMBERED = 100
+"""Of a family, the latest."""
+_BORROWING, _ADVISED, _RIVALLING = 0.35, 0.3, 0.2
+"""Shares of the steps."""
+_NEIGHBOURS, _STRETCHES = 0.08, 4
+
+
+class _Tier(NamedTuple):
+    """Groups that are probed together: those that can stop the system, or the others."""
+
+    genes: list[list[Placed]]
+    columns: list[np.ndarray]
+    credits: Credits
+    setting: np.ndarray
+    """The columns that decide what these groups meet. Plans that agree in them are a family."""
+    families: dict[bytes, list[int]]
+
+    def family_of(self, genome: np.ndarray) -> list[int]:
+        return self.families.setdefault(blake2b(genome[self.setting].tobytes(), digest_size=12).digest(), [])
+
+
+class Guide:
+    def __init__(self, study: ResolvedStudy, space: Space, archive: Archive) -> None:
+        self._archive, self._goals, self._sorted = archive, study.goals, 0
+        adviser = study.evaluator.conditioner if isinstance(study.evaluator, Simulator) else None
+        self._space, self._adviser = space, adviser if adviser and space.searches(adviser.suggested_key) else None
+        parts: dict[str | int, list[Placed]] = {}
+        for number, (owner, gene, columns) in enumerate(space.ranged_genes):
+            parts.setdefault(number if owner is None else owner, []).append((gene, columns))
+        self._parts = list(parts.values())
+        groups = list(dict.fromkeys(name for metric in study.goals.used for name in study.problem.credit(metric)))
+        self._whole = Credits(study.goals, groups, study.evaluator.columns)
+        stopping, setting, self._tiers = study.problem.stopping_groups(), np.ones(space.width, bool), []
+        for stops in (False, True):
+            names = [name for name in groups if name in parts and (name in stopping) == stops]
+            own = [np.r_[tuple(columns for _, columns in parts[name])] for name in names]
+            for places in own:
+                setting[places] = False
+            if len(names) > 1:
+                credits = Credits(study.goals, names, study.evaluator.columns)
+                self._tiers.append(_Tier([parts[name] for name in names], own, credits, setting.copy(), {}))
+        self._bases = Bases(space, archive, stopping)
+        probed = sum(len(tier.genes) for tier in self._tiers)
+        self.probing_share = min(max(probed - 1, 0) / (probed + 5), 0.7)
+        """Of a generation. The more groups, the more a probe tells."""
+
+    def steps(self, members: np.ndarray, count: int, rng: Generator) -> np.ndarray:
+        """Genomes near the best plans: a small step away, with a part of a neighbour's, or as the model advises."""
+        archive, genes = self._archive, [gene for genes in self._parts for gene in genes]
+        if not genes or not count:
+            return np.zeros((0, 0))
+        places, draws = (np.arange(count) + rng.random(count)) / count, rng.random((3, count))
+        bases, others = self._bases.at(members, np.array([places, np.abs(rng.normal(places, _NEIGHBOURS))]))
+        if len(rivals := self._bases.rivals()):
+            bases = np.where(draws[0] < _RIVALLING, rng.choice(rivals, count), bases)
+        rows = archive.genomes(bases)
+        stepped = moves.nudged(genes, rows, rng)
+        if (some := draws[1] < _BORROWING).any():
+            stepped[some] = moves.borrowed(self._parts, rows[some], archive.genomes(others[some]), rng)
+        if self._adviser and (some := draws[2] < _ADVISED).any():
+            suggested = self._adviser.suggestions(self._space.decode_all(list(stepped[some])), rng)
+            stepped[some] = [self._space.with_values(row, values) for row, values in zip(stepped[some], suggested)]
+        if len(self._goals.names) > 1 and len(front := archive.front):
+            ends = archive.genomes(np.repeat(front[archive.objectives[front].argmin(axis=0)], _STRETCHES))
+            stepped = np.vstack([stepped, moves.stretched(genes, ends, rng)])
+        return rng.permutation(stepped)
+
+    def probes(self, members: np.ndarray, count: int, rng: Generator) -> tuple[list[int], list[np.ndarray]]:
+        """Rows of the archive, and about `count` probes of them."""
+        if not self._tiers or (each := min(_PROBES, count // len(self._tiers))) < 2:
+            return [], []
+        plans = count // (each * len(self._tiers))
+        bases = self._bases.at(members, (np.arange(plans) + rng.random(plans)) / plans)
+        rows = np.repeat(self._archive.genomes(bases), each, axis=0)
+        probes = [row for tier in self._tiers for row in moves.probed(tier.genes, rows, rng)]
+        return list(dict.fromkeys(bases.tolist())), probes
+
+    def merged(self, base: int, rng: Generator) -> list[np.ndarray]:
+        """The plans, made of the best parts of a plan's relatives, that should improve on the front."""
+        archive, goals = self._archive, self._goals
+        self._sort_into_families()
+        (genome,), means = archive.genomes([base]), archive.scores(np.array([base])).mean
+        credits, sources = [], []
+        for tier in self._tiers:
+            rows = np.array([base, *tier.family_of(genome)[-_REMEMBERED:]])
+            genomes = archive.genomes(rows)
+            credits += list(tier.credits.of(archive.scores(rows).mean))
+            sources += [(genomes, columns) for columns in tier.columns]
+        donors, change = best_combinations(credits)
+        hoped = foreseen(goals, means[0, : len(goals.column)], self._whole.of(means).sum(axis=(0, 1)), change)
+        short = np.maximum(-goals.slack(hoped), 0).sum(axis=1)
+        points, front = goals.objectives(hoped), archive.objectives[archive.front]
+        new = ~np.any(np.all(front <= points[:, None], axis=2), axis=1) | (len(goals.names) == 1)
+        wanted = np.flatnonzero(new & (short == short.min()) & donors.any(axis=1))
+        order = wanted[np.argsort(points[wanted, 0])] if len(goals.names) == 1 else rng.permutation(wanted)
+        children = []
+        for chosen in donors[order[:_MERGED]]:
+            children.append(genome.copy())
+            for group in np.flatnonzero(chosen):
+                genomes, columns = sources[group]
+                children[-1][columns] = genomes[chosen[group], columns]
+        return children
+
+    def _sort_into_families(self) -> None:
+        for row in self._archive.in_full(np.arange(self._sorted, len(self._archive))).tolist():
+            (genome,) = self._archive.genomes([row])
+            for tier in self._tiers:
+                tier.family_of(genome).append(row)
+        self._sorted = len(self._archive)

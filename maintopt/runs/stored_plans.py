@@ -1,0 +1,59 @@
+"""Plans as `run.sqlite` holds them, and the figures that format 1 lacks."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from maintopt.problems.base import Problem
+from maintopt.results import intervals
+from maintopt.results.plans import CostShare, Estimate, Plan, json_text, with_infinity
+
+
+def plan_text(plan: Plan) -> str:
+    return json_text(plan.as_dict() | {"unseen": plan.unseen})
+
+
+def read_plan(data: Mapping[str, Any], problem: Problem, batches: np.ndarray | None) -> Plan:
+    def estimate(numbers: Any) -> Any:
+        return numbers and Estimate(*(float(numbers[key]) for key in ("mean", "stderr", "low", "high")))
+
+    shares = [CostShare(s["group"], s["kind"], estimate(s["cost"]), estimate(s["quantity"])) for s in data["breakdown"]]
+    ranges = {name: (float(r["low"]), float(r["high"])) for name, r in data["parameter_uncertainty"].items()}
+    details = {
+        name: [{key: estimate(cell) if isinstance(cell, dict) else cell for key, cell in row.items()} for row in rows]
+        for name, rows in with_infinity(data["details"]).items()
+    }
+    stored, replications = {name: estimate(one) for name, one in data["metrics"].items()}, int(data["replications"])
+    if batches is not None:
+        batches = batches.reshape(-1, 1 + len(stored))
+        batches = np.column_stack(
+            [batches[:, 0], widened(batches[:, 1:], list(stored), list(problem.metrics), problem)]
+        )
+    derived = tuple(name for name in problem.metrics if name not in stored)
+    for name in derived:
+        other = stored[problem.metrics[name].complement]
+        stored[name] = Estimate(1 - other.mean, other.stderr, 1 - other.high, 1 - other.low)
+    counted = [
+        name for name, metric in problem.metrics.items() if replications and metric.kind in ("probability", "count")
+    ]
+    unseen = data.get("unseen", dict.fromkeys(counted, intervals.UNSEEN / max(replications, 1)))
+    figures = (
+        {name: stored[name] for name in problem.metrics},
+        replications,
+        shares,
+        details,
+        tuple(data["marks"]),
+        ranges,
+    )
+    policy = problem.read_policy(data["policy"])
+    return Plan(policy, *figures, problem=problem, batches=batches, unseen=with_infinity(unseen), derived=derived)
+
+
+def widened(
+    values: np.ndarray, stored: Sequence[str], wanted: Sequence[str], problem: Problem, *, errors: bool = False
+) -> np.ndarray:
+    """[row, stored column] as [row, wanted column]. A metric that wasn't stored is 1 less one that was."""
+    place = {name: index for index, name in enumerate(stored)}
+    found = values[:, [place[name if name in place else problem.metrics[name].complement] for name in wanted]]
+    return found if errors else np.where([name in place for name in wanted], found, 1 - found)
