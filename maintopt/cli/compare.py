@@ -47,5 +47,5 @@ def _compare_plans(folders: list[Path], names: list[str], as_json: bool) -> None
         )
     view: View = []
     for name, plan in zip(names, (first, second)):
-        view += [f"{text.plan_title(name, plan).capitalize()}:", "\n".join(plan.description)]
+        view += [f"{text.plan_title(name, plan).capitalize()}:", *text.instructions(plan)]
     terminal.print_view([*view, "The first less the second:", text.difference_grid(first, second)])

@@ -124,5 +124,5 @@ def _report(error: BaseException, as_json: bool) -> int:
         if as_json:
             print_json({"error": str(error), "front": [], "nearest": nearest.as_dict()})
         else:
-            print_view(["The nearest plan:", *text.plan_view(nearest)[:2]])
+            print_view(["The nearest plan:", *text.instructions(nearest), text.metrics_grid(nearest)])
     return 130 if interrupted else getattr(error, "exit_code", 1)

@@ -1,12 +1,13 @@
 """What the figures and the report both decide about a front: its axes, and the policies behind a best plan."""
 
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from maintopt.problems.base import Problem
 from maintopt.results import scales
-from maintopt.results.plans import Plan, means_of, within_bounds
+from maintopt.results.plans import Estimate, Plan, means_of, within_bounds
 from maintopt.results.record import RunRecord
 
 _BACKGROUND = 400
@@ -49,6 +50,32 @@ def runners_up(run: RunRecord) -> np.ndarray:
     return within_bounds(problem, others)
 
 
-def is_logarithmic(problem: Problem, plans: Sequence[Plan], name: str) -> bool:
-    bounded = problem.metrics[name].kind in ("probability", "share")
-    return not bounded and scales.spans_decades([plan.metrics[name].mean for plan in plans], 8)
+class Axis(NamedTuple):
+    """How a metric is drawn. A chance near 1 is drawn as its risk, so that a log scale shows each nine."""
+
+    label: str
+    log: bool
+    as_risk: bool = False
+    floor: float = 0.0
+    """Where a risk too small to have been seen is drawn."""
+
+    def place(self, values: Any) -> Any:
+        return np.maximum(1 - values if self.as_risk else values, self.floor if self.log else -np.inf)
+
+    def ends(self, estimate: Estimate) -> tuple[float, float, float]:
+        """The places of the mean, and of the interval's lower and upper end."""
+        mean, *ends = self.place(np.array([estimate.mean, estimate.low, estimate.high])).tolist()
+        return mean, min(ends), max(ends)
+
+
+def axis_of(problem: Problem, plans: Sequence[Plan], name: str) -> Axis:
+    metric, values = problem.metrics[name], np.array([plan.metrics[name].mean for plan in plans])
+    if not metric.is_chance:
+        return Axis(problem.label(name), scales.spans_decades(values, 8))
+    risks = scales.risk(metric, values)
+    if not scales.spans_decades(seen := risks[risks > 0], 30):
+        return Axis(problem.label(name), False)
+    if metric.better == "lower":
+        return Axis(problem.label(name), True, floor=seen.min() / 3)
+    label = "chance of a failure (1 − reliability)" if name == "reliability" else f"1 − {problem.label(name)}"
+    return Axis(label, True, True, seen.min() / 3)

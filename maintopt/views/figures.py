@@ -7,7 +7,6 @@ import numpy as np
 
 from maintopt.errors import InputError, suggest
 from maintopt.problems import policies, words
-from maintopt.problems.base import Problem
 from maintopt.results import scales
 from maintopt.results.comparing import ComparedRuns
 from maintopt.results.convergence import trace, worthwhile_range
@@ -33,22 +32,38 @@ def front(run: RunRecord, *, x: str | None = None, y: str | None = None, ax: "Ax
     x, y = (metric_name(problem, given or name) for given, name in zip((x, y), names))
     ax = drawing.axes(ax)
     others, column = charts.runners_up(run), run.study.goals.column
+    axes = {name: charts.axis_of(problem, run.front, name) for name in (x, y)}
+
+    def places(plans: Sequence[Plan]) -> tuple[np.ndarray, np.ndarray]:
+        return axes[x].place(np.array(_means(plans, x))), axes[y].place(np.array(_means(plans, y)))
+
     if len(others) > 1:
-        ax.scatter(others[:, column[x]], others[:, column[y]], s=7, color="#C5CBD0", label="other policies tried")
+        ax.scatter(
+            axes[x].place(others[:, column[x]]),
+            axes[y].place(others[:, column[y]]),
+            s=7,
+            color="#C5CBD0",
+            label="other policies tried",
+        )
     if run.front:
-        _points(ax, run.front, x, y, drawing.BLUE, "front" if len(run.front) > 1 else "best plan")
+        _points(
+            ax,
+            run.front,
+            [(name, axes[name]) for name in (x, y)],
+            drawing.BLUE,
+            "front" if len(run.front) > 1 else "best plan",
+        )
     else:
         ax.text(0.5, 0.5, "No feasible plan", ha="center", transform=ax.transAxes)
     if len(names) > 2 and run.front:
         third = next(name for name in names[::-1] if name not in (x, y))
-        dots = ax.scatter(_means(run.front, x), _means(run.front, y), 24, _means(run.front, third), zorder=3)
+        dots = ax.scatter(*places(run.front), s=24, c=_means(run.front, third), zorder=3)
         ax.figure.colorbar(dots, ax=ax).set_label(problem.label(third), parse_math=False)
     for mark, (label, marker, size, colour) in _MARKERS.items():
         if plans := run.start if mark == "start" else [plan for plan in run.front if mark in plan.marks]:
             style: dict[str, Any] = {"marker": marker, "color": colour, "edgecolor": "white", "linewidth": 0.8}
-            ax.scatter(_means(plans, x), _means(plans, y), size, label=label, zorder=4, **style)
-    _scale_axes(ax, run.front, x, y, problem)
-    return drawing.finish(ax, run.study.title, problem.label(x), problem.label(y))
+            ax.scatter(*places(plans), s=size, label=label, zorder=4, **style)
+    return _finish(ax, run.study.title, axes[x], axes[y], problem.metrics[y].is_chance)
 
 
 def convergence(run: RunRecord, *, ax: "Axes | None" = None) -> "Axes":
@@ -114,11 +129,12 @@ def comparison(compared: ComparedRuns, *, ax: "Axes | None" = None) -> "Axes":
     x, y, *_ = charts.default_axes(first)
     if any(y not in run.study.problem.metrics for run in compared.runs):
         y = x
+    everything = [plan for run in compared.runs for plan in run.front]
+    axes = [(name, charts.axis_of(first.study.problem, everything, name)) for name in (x, y)]
     for index, (name, run, volume) in enumerate(zip(compared.names, compared.runs, compared.hypervolumes)):
         label = name if len(first.study.goals.names) == 1 else f"{name} (hypervolume {volume:.4f})"
-        _points(ax, run.front, x, y, drawing.COLOURS[index % 6], drawing.legend_label(label), "os^Dv"[index % 5])
-    _scale_axes(ax, [plan for run in compared.runs for plan in run.front], x, y, first.study.problem)
-    return drawing.finish(ax, first.study.title, *(first.study.problem.label(name) for name in (x, y)))
+        _points(ax, run.front, axes, drawing.COLOURS[index % 6], drawing.legend_label(label), "os^Dv"[index % 5])
+    return _finish(ax, first.study.title, axes[0][1], axes[1][1], first.study.problem.metrics[y].is_chance)
 
 
 def sweep(swept: SweptRuns, *, ax: "Axes | None" = None) -> "Axes":
@@ -162,19 +178,23 @@ def _errors(estimates: Sequence[Estimate]) -> list[list[float]]:
     return [[e.mean - e.low for e in estimates], [e.high - e.mean for e in estimates]]
 
 
-def _points(ax: "Axes", plans: Sequence[Plan], x: str, y: str, colour: str, label: str, marker: str = "o") -> None:
-    wide, tall = (_errors([plan.metrics[name] for plan in plans]) if plans[0].replications else None for name in (x, y))
+def _points(
+    ax: "Axes", plans: Sequence[Plan], axes: list[tuple[str, charts.Axis]], colour: str, label: str, marker: str = "o"
+) -> None:
+    across, up = (np.transpose([axis.ends(plan.metrics[name]) for plan in plans]) for name, axis in axes)
+    wide, tall = (np.abs(ends[1:] - ends[0]) if plans[0].replications else None for ends in (across, up))
     size = 3.5 if len(plans) > 40 else 5.5
-    ax.errorbar(
-        _means(plans, x), _means(plans, y), tall, wide, fmt=marker, ms=size, color=colour, elinewidth=0.8, label=label
-    )
+    ax.errorbar(across[0], up[0], tall, wide, fmt=marker, ms=size, color=colour, elinewidth=0.8, label=label)
 
 
-def _scale_axes(ax: "Axes", plans: Sequence[Plan], x: str, y: str, problem: Problem) -> None:
-    for axis, scale, name in ((ax.xaxis, ax.set_xscale, x), (ax.yaxis, ax.set_yscale, y)):
-        if charts.is_logarithmic(problem, plans, name):
+def _finish(ax: "Axes", title: str, x: charts.Axis, y: charts.Axis, chance: bool) -> "Axes":
+    for axis, scale, how in ((ax.xaxis, ax.set_xscale, x), (ax.yaxis, ax.set_yscale, y)):
+        if how.log:
             scale("log")
         drawing.number_ticks(axis)
+    if chance and y.log:
+        ax.yaxis.set_major_formatter(lambda risk, _: formats.odds(risk) or f"{risk:g}")
+    return drawing.finish(ax, title, x.label, y.label)
 
 
 def _levels(among: Sequence[policies.Policy], name: str, path: tuple) -> tuple[list[Any], list[int], str]:

@@ -17,10 +17,13 @@ def number(value: float, error: float = 0.0, *, signed: bool = False) -> str:
     """To the second digit of its error, so that no digit shown is mere noise."""
     sign = "+" if signed and value else ""
     if not 0 < error < math.inf or not math.isfinite(value) or abs(value) >= 1e12:
-        if 0 < 1 - value < 1e-4:  # nearly certain is not certain
-            return f"{value:{sign}.{min(2 - math.floor(math.log10(1 - value)), 16)}f}"
+        if 0 < 1 - value < 1e-2:  # nearly certain is not certain
+            return f"{value:{sign}.{min(max(2 - math.floor(math.log10(1 - value)), 5), 16)}f}"
         return f"{value:{sign},.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:{sign},.5g}"
-    return f"{value:{sign},.{min(max(1 - math.floor(math.log10(error)), 0), 12)}f}"
+    places = max(1 - math.floor(math.log10(error)), 0)
+    if 0 < abs(value) < 1e-4 and places > 6:
+        return f"{value:{sign}.{min(max(places + math.floor(math.log10(abs(value))), 0), 6)}e}".replace("e-0", "e-")
+    return f"{value:{sign},.{min(places, 15)}f}"
 
 
 def reach(estimate: Estimate) -> float:
@@ -36,7 +39,7 @@ def span(low: float, high: float, error: float, *, signed: bool = False) -> str:
 
 
 def interval(estimate: Estimate, *, signed: bool = False) -> str:
-    return span(estimate.low, estimate.high, reach(estimate), signed=signed) if reach(estimate) > 0 else "exact"
+    return span(estimate.low, estimate.high, reach(estimate), signed=signed) if reach(estimate) > 0 else "no spread"
 
 
 def compact(estimate: Estimate, *, signed: bool = False) -> str:
@@ -46,6 +49,11 @@ def compact(estimate: Estimate, *, signed: bool = False) -> str:
         return text
     lopsided = estimate.high - estimate.low < 1.5 * half
     return f"{text} ({interval(estimate)})" if lopsided else f"{text} ± {number(half, half)}"
+
+
+def odds(risk: float) -> str:
+    """A small chance as people say it: 1 in 48,000."""
+    return f"1 in {float(f'{1 / risk:.2g}'):,.0f}" if 1e-15 < risk <= 0.1 else ""
 
 
 def percent(share: Estimate) -> str:
@@ -79,4 +87,4 @@ def summary(policy: Policy, paths: Sequence[Key]) -> str:
     for table, keys in groupby(given, lambda path: path[:-1]):
         settings = (", " if table else "; ").join(f"{key[-1]} {setting(policies.get(policy, key))}" for key in keys)
         parts.append(f"{policies.label(table)}: " * bool(table) + settings)
-    return textwrap.shorten("; ".join(parts), 300, placeholder=" …")
+    return textwrap.shorten("; ".join(parts), 300 if len(parts) <= 8 else 100, placeholder=" …")

@@ -1,19 +1,46 @@
 """What is shown of plans and results, as lines and grids of plain text."""
 
+import math
 import re
+import shlex
+from collections import Counter
+from dataclasses import astuple
 from typing import Any
 
 from maintopt.problems import words
 from maintopt.results import pareto, scales
-from maintopt.results.plans import MARKS, Estimate, Plan, means_of
+from maintopt.results.plans import MARKS, CostShare, Estimate, Plan, means_of
 from maintopt.results.record import RunRecord
 from maintopt.views import formats
 from maintopt.views.blocks import Grid, View
 
+MANY_GROUPS = 8
+
 
 def plan_view(plan: Plan, *, costs: bool = True) -> View:
-    view: View = ["\n".join(plan.description), metrics_grid(plan), *metric_notes(plan)]
+    view: View = [*instructions(plan), metrics_grid(plan), *metric_notes(plan)]
     return view + [grid for grid in [breakdown_grid(plan)] * costs + detail_grids(plan) if grid.rows]
+
+
+def instructions(plan: Plan) -> View:
+    """The plan in words; with many groups, their rules as a table in which like rules stand once."""
+    names, lines = plan.problem.member_names, plan.description
+    if len(names) <= MANY_GROUPS:
+        return ["\n".join(lines)]
+    alike: dict[tuple, list[str]] = {}
+    rules = {name: plan.problem.in_effect(plan.policy, name) for name in names}
+    keys = list(dict.fromkeys(key for rule in rules.values() for key in rule))
+    costs: Counter[str | None] = Counter()
+    for share in plan.breakdown:
+        costs[share.group] += round(share.cost.mean) if math.isfinite(share.cost.mean) else 0
+    for name in sorted(names, key=lambda name: -costs[name]):
+        alike.setdefault(tuple(formats.setting(rules[name].get(key)) for key in keys), []).append(name)
+    rows = [[*rule, ", ".join(own)] for rule, own in alike.items()]
+    header = [*(key.replace("_", " ") for key in keys), "groups, the dearest first"]
+    return [
+        "\n".join([*lines[: -len(names)], plan.problem.rules_in_words]).strip(),
+        Grid(header, rows, prose=(len(keys),)),
+    ]
 
 
 def meaningful(plan: Plan) -> dict[str, Estimate]:
@@ -25,7 +52,7 @@ def metrics_grid(plan: Plan) -> Grid:
     header = ["metric", "mean", "95% interval"] if plan.replications else ["metric", "value (exact)"]
     rows = []
     for name, estimate in meaningful(plan).items():
-        row = [plan.problem.label(name), formats.mean(estimate), formats.interval(estimate)]
+        row = [plan.problem.label(name), formats.mean(estimate) + _odds(plan, name), formats.interval(estimate)]
         rows.append(row[: len(header)])
         if ends := plan.parameter_uncertainty.get(name):
             rows[-1].append(formats.span(*ends, (ends[1] - ends[0]) / 2))
@@ -33,7 +60,14 @@ def metrics_grid(plan: Plan) -> Grid:
 
 
 def metric_cell(plan: Plan, name: str) -> str:
-    return formats.compact(plan.metrics[name]) if name in meaningful(plan) else "–"
+    return formats.compact(plan.metrics[name]) + _odds(plan, name) if name in meaningful(plan) else "–"
+
+
+def _odds(plan: Plan, name: str) -> str:
+    """Beside a probability near its better end: how often it goes wrong."""
+    metric = plan.problem.metrics[name]
+    said = metric.kind == "probability" and formats.odds(scales.risk(metric, plan.metrics[name].mean))
+    return f" ({said}{' fails' * (metric.better == 'higher')})" if said else ""
 
 
 def metric_notes(plan: Plan) -> list[str]:
@@ -46,6 +80,9 @@ def metric_notes(plan: Plan) -> list[str]:
 
 def breakdown_grid(plan: Plan) -> Grid:
     shares = [share for share in plan.breakdown if share.cost.mean or (share.quantity and share.quantity.stderr)]
+    if len({share.group for share in shares}) > MANY_GROUPS:
+        return _costs_by_group(plan, shares)
+    shares.sort(key=lambda share: -abs(share.cost.mean))
     counted = any(share.quantity for share in shares)
     header = [
         "cost item",
@@ -54,6 +91,27 @@ def breakdown_grid(plan: Plan) -> Grid:
     ]
     rows = [[formats.share_label(s), *(formats.compact(e) for e in (s.cost, s.quantity) if e)] for s in shares]
     return Grid(header, rows)
+
+
+def _costs_by_group(plan: Plan, shares: list[CostShare]) -> Grid:
+    """A row for each group, the dearest first. A total's interval errs on the wide side."""
+    groups: dict[str, dict[str, Estimate]] = {}
+    for share in (share for share in shares if share.cost.mean):
+        groups.setdefault(formats.share_label(share) if share.group is None else share.group, {})[
+            share.kind if share.group else ""
+        ] = share.cost
+    kinds = list(dict.fromkeys(kind for costs in groups.values() for kind in costs if kind))
+    totals = {name: Estimate(*map(sum, zip(*map(astuple, costs.values())))) for name, costs in groups.items()}
+    rows = [
+        [
+            name,
+            formats.compact(totals[name]),
+            *(formats.mean(groups[name][kind]) if kind in groups[name] else "" for kind in kinds),
+        ]
+        for name in sorted(groups, key=lambda name: -totals[name].mean)
+    ]
+    heading = f"cost ({plan.problem.currency})".removesuffix(" ()")
+    return Grid(["group", heading, *(kind.replace("_", " ") for kind in kinds)], rows)
 
 
 def detail_grids(plan: Plan) -> list[Grid]:
@@ -82,7 +140,10 @@ def difference_grid(plan: Plan, other: Plan) -> Grid:
         verdict = "better" if better else "worse"
         if change.is_noise:
             verdict = "within noise" if change.low < change.high else "the same"
-        figures = formats.mean(change, signed=True), formats.interval(change, signed=True)
+        figures = (
+            formats.mean(change, signed=True),
+            formats.interval(change, signed=True) if plan.replications else "exact",
+        )
         rows.append([plan.problem.label(name), *figures, verdict])
     return Grid(["metric", "difference", "95% interval", "verdict"], rows, prose=(0, 3))
 
@@ -111,9 +172,19 @@ def headline(run: RunRecord) -> str:
     return text
 
 
+def unfinished_business(run: RunRecord) -> list[str]:
+    """What to do about a search that was still finding better plans."""
+    if not run.outcome.still_improving:
+        return []
+    rule = run.outcome.stop_reason
+    more = f"--{rule.replace('_', '-')} {math.ceil(2 * getattr(run.study.search, rule))}"
+    how = f"To go on: maintopt resume {shlex.quote(str(run.folder))} {more}" if run.folder else f"Raise search.{rule}."
+    return [f"It was still finding better plans when it stopped. {how}"]
+
+
 def result_view(run: RunRecord, most: int | None = None) -> View:
     """The front as a table, thinned to `most` plans; or the best plan, if there is only one."""
-    view: View = ["\n".join(filter(None, [run.study.title, headline(run)]))]
+    view: View = ["\n".join(filter(None, [run.study.title, headline(run), *unfinished_business(run)]))]
     named = run.named_plans()
     if len(run.front) == 1:
         return view + plan_view(run.front[0], costs=most is None) + against_start(run, run.front[0])

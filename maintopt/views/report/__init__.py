@@ -43,26 +43,30 @@ def _data(run: RunRecord) -> dict[str, Any]:
     references = [*run.named_starts().items(), *(item for item in named.items() if item[1].marks)]
     others, offered = charts.runners_up(run), charts.offered_metrics(run)
     layouts: dict[str, tuple[int, diagrams.Layout]] = {}
+    axes = {name: charts.axis_of(problem, run.front, name) for name in problem.metrics}
     metrics = [
         {
             "label": problem.label(name),
-            "log": charts.is_logarithmic(problem, run.front, name),
+            "axis": axes[name].label,
+            "log": axes[name].log,
+            "odds": axes[name].log and problem.metrics[name].is_chance,
             "offered": name in offered,
-            "others": others[:, column].tolist(),
+            "others": axes[name].place(others[:, column]).tolist(),
         }
         for name, column in study.goals.column.items()
     ]
     engine = {"engine": study.search.engine} if study.evolves else {}
     settings = {"seed": study.seed, "algorithm": study.algorithm, **engine, **run.versions}
     return {
-        "headline": text.headline(run),
+        "headline": " ".join([text.headline(run), *text.unfinished_business(run)]),
         "warnings": [*run.outcome.warnings, *map(str, filter(None, [run.shortfall()]))],
         "metrics": metrics,
         "axes": [study.goals.column[name] for name in charts.default_axes(run)],
         "columns": [study.goals.column[name] for name in text.shown_metrics(run)],
         "timeAxis": words.time_axis(problem.time_unit),
         "plans": [
-            _plan(name, plan, paths, references) | {"diagram": _diagram(plan, layouts)} for name, plan in named.items()
+            _plan(name, plan, paths, references, axes) | {"diagram": _diagram(plan, layouts)}
+            for name, plan in named.items()
         ],
         "diagrams": [vars(layout) for _, layout in layouts.values()],
         "frontSize": len(run.front),
@@ -78,7 +82,10 @@ def _data(run: RunRecord) -> dict[str, Any]:
     }
 
 
-def _plan(name: str, plan: Plan, paths: list, references: list[tuple[str, Plan]]) -> dict[str, Any]:
+def _plan(
+    name: str, plan: Plan, paths: list, references: list[tuple[str, Plan]], axes: dict[str, charts.Axis]
+) -> dict[str, Any]:
+    said, *rules = text.instructions(plan)
     timeline = plan.problem.timeline(plan.policy)
     shares = sorted((share for share in plan.breakdown if share.cost.mean), key=lambda share: -abs(share.cost.mean))
     values = [policies.get(plan.policy, path) for path in paths[:_MOST_DECISIONS]]
@@ -86,8 +93,9 @@ def _plan(name: str, plan: Plan, paths: list, references: list[tuple[str, Plan]]
         "name": name,
         "title": text.plan_title(name, plan),
         "marks": plan.marks or ["start"] * name.startswith("start"),
-        "words": plan.description,
-        "metrics": [[e.mean, e.low, e.high, text.metric_cell(plan, key)] for key, e in plan.metrics.items()],
+        "words": str(said).split("\n") if rules else plan.description,
+        "rules": [vars(grid) for grid in rules],
+        "metrics": [[*axes[key].ends(e), text.metric_cell(plan, key)] for key, e in plan.metrics.items()],
         "grid": vars(text.metrics_grid(plan)),
         "note": " ".join(text.metric_notes(plan)),
         "against": [None if other is plan else vars(text.difference_grid(plan, other)) for _, other in references],

@@ -21,10 +21,14 @@ function axis(title, extra) {
 }
 
 function metricAxis(index) {
-  const { label, log } = data.metrics[index];
+  const { axis: label, log, odds } = data.metrics[index];
   const values = front.map((plan) => plan.metrics[index][0]);
   // Over a few decades Plotly would label every digit, and the labels would overlap.
   const ticks = log && Math.max(...values) < 100 * Math.min(...values) ? { dtick: "D2" } : { nticks: 7 };
+  if (odds) {
+    const tickvals = Array.from({ length: 16 }, (_, power) => 10 ** -power);
+    Object.assign(ticks, { tickvals, ticktext: tickvals.map((_, power) => (power ? `1 in ${(10 ** power).toLocaleString("en")}` : "1")) });
+  }
   return axis(label, { type: log ? "log" : "linear", ...ticks });
 }
 
@@ -66,7 +70,7 @@ function drawFront(axes, chosen) {
   const [x, y, colour] = axes.map((index) => data.metrics[index]);
   const marker = { size: front.length > 60 ? 6 : 9, color: BLUE };
   if (colour) {
-    const colorbar = { title: { text: short(colour.label, 40), side: "right" }, thickness: 12, outlinewidth: 0 };
+    const colorbar = { title: { text: short(colour.axis, 40), side: "right" }, thickness: 12, outlinewidth: 0 };
     Object.assign(marker, { color: front.map((plan) => plan.metrics[axes[2]][0]), colorscale: "Viridis", colorbar });
   }
   const traces = [planTrace(front, axes, { name: front.length > 1 ? "front" : "best plan", marker })];

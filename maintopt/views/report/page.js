@@ -24,6 +24,7 @@ function choose(index) {
   const plan = data.plans[state.chosen];
   byId("plan-title").textContent = plan.title;
   byId("plan-words").replaceChildren(...plan.words.map((line) => element("li", line)));
+  byId("plan-rules").replaceChildren(...plan.rules.map(grid));
   byId("plan-metrics").replaceChildren(grid(plan.grid));
   byId("plan-note").textContent = plan.note;
   byId("plan-toml").textContent = plan.toml;
