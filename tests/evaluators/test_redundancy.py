@@ -74,7 +74,7 @@ def test_unlike_units_equal_brute_force():
     cost = 18 + 7 * first + (30 + 3) * (1 - first) + 10.5 * second + (33 + 4.5) * (1 - second)
     usage = integrate.quad(works, 0, 1.5, (0,))[0] + integrate.quad(works, 0, 0.9, (1,))[0]
     (plan,) = maintopt.Study(problem=problem).evaluate([{"units": 3, "intervals": [1.5, 0.9]}])
-    expected = [cost / usage, cost, usage, first * second, (2 - first - second) / usage]
+    expected = [cost / usage, cost, usage, first * second, (2 - first - second) / usage, 1 - first * second]
     assert [estimate.mean for estimate in plan.metrics.values()] == pytest.approx(expected, rel=1e-9)
     assert {estimate.stderr for estimate in plan.metrics.values()} == {0}
     period = plan.details["periods"][1]

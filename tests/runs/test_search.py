@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import maintopt
+from benchmarks.common import cheapest_at
 from maintopt.results import pareto
 from tests.helpers import QUICK, custom_study, example, quadratic
 
@@ -24,12 +25,13 @@ def test_the_pumping_stations_front_spans_its_range():
     result = example("pumping-station").run()
     costs, reliabilities = ([plan.metrics[name].mean for plan in result.front] for name in FRONT["search.objectives"])
     assert costs[0] <= 11_200
-    assert reliabilities[-1] >= 0.99
+    for risk, best_known in {0.1: 25_865, 0.05: 29_310, 0.02: 33_293, 0.01: 37_647}.items():
+        assert cheapest_at(result.front, risk) <= 1.02 * best_known, risk
     assert (np.diff([costs, reliabilities]) > 0).all()
-    assert {plan.replications for plan in result.front} == {50_000}
+    assert {plan.replications for plan in result.front} == {10_000}
     (marked,) = (plan for plan in result.front if "lowest_cost" in plan.marks)
     assert marked.metrics["cost"].mean == min(plan.metrics["cost"].mean for plan in result.front)
-    assert {row["replications"] for row in result.evaluated_rows()} == {640, 5000}, "nothing was screened"
+    assert {row["replications"] for row in result.evaluated_rows()} == {64, 512}, "nothing was screened"
 
 
 @pytest.mark.parametrize("scale", [3.5, 5])
@@ -142,6 +144,8 @@ def test_exhaustive_refuses_a_large_space_with_its_size(name, changes, cause):
 
 def test_too_few_failures_bring_a_warning_with_the_replications_needed():
     safe = QUICK | FRONT | {"problem.groups.unit.required": 1, "problem.groups.unit.life.scale": 12}
+    assert not example("model-1", safe).run().warnings, "conditioning needs no failure to be seen"
+    safe["simulation.estimator"] = "counting"
     (warning,) = example("model-1", safe).run().warnings
     assert "Too few failures" in warning
     assert int(warning.split()[-1].strip(".").replace(",", "")) > 400

@@ -31,7 +31,8 @@ def random_system(rng):
     policies[0]["inspection_interval"], policies[1]["inspection_interval"] = rng.choice([0.25, 1, 2]), 2
     policies[2]["inspection_times"] = rng.uniform(0, 12, 4).tolist()
     costs = {"inspection_cost": 7, "opportunistic_inspection_cost": 3, "discount_rate": rng.choice([0, 0.04])}
-    study = maintopt.Study(problem={"model": "inspection", "horizon": 12, "groups": groups, **costs})
+    problem = {"model": "inspection", "horizon": 12, "groups": groups, **costs}
+    study = maintopt.Study(problem=problem, simulation={"estimator": "counting"})
     return study, [study.problem.read_policy(policy) for policy in policies]
 
 
@@ -93,6 +94,7 @@ def added_up(problem, policy, events):
         "cost": total,
         "maintenance_cost": total - costs["downtime"] - costs["system_failure"] - costs["outage"],
         "reliability": float(not counts["system_failure"]),
+        "unreliability": float(bool(counts["system_failure"])),
         "system_failures": counts["system_failure"],
         "availability": 1 - sum(times[name, "downtime"] for name in spare) / unit_time,
         "system_availability": 1 - times["outage"] / problem.horizon,
