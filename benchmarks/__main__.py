@@ -7,7 +7,7 @@ import re
 from importlib import import_module
 from pathlib import Path
 
-SECTIONS = ("simulator", "plants", "scaling", "whole_run", "search", "closed_forms", "records")
+SECTIONS = ("simulator", "plants", "scaling", "whole_run", "search", "sites", "closed_forms", "records")
 
 
 def hardware() -> str:

@@ -49,7 +49,10 @@ def measure() -> Iterator[Row]:
     others = [
         maintopt.Study.read(network(30) | {"seed": seed}).run().front[0].metrics["net_loss"].mean for seed in (2, 3)
     ]
-    yield Row("its net loss from two other seeds", ", ".join(f"{value:,.1f}" for value in others))
+    spread = np.ptp([found, *others]) / abs(found)
+    yield at_most(
+        "its spread over three seeds", spread, 0.001, ", ".join(f"{value:,.1f}" for value in others), "{:.2%}"
+    )
 
 
 def network(components: int) -> dict:

@@ -87,3 +87,9 @@ def timed_run(study: Path, settings: Sequence[str] = ()) -> tuple[float, float]:
         start = time.perf_counter()
         printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
         return time.perf_counter() - start, float(printed.split()[-1])
+
+
+def cheapest_at(plans: Sequence[maintopt.Plan], risk: float) -> float:
+    """The lowest maintenance cost among the plans that are at least so safe."""
+    costs = (plan.metrics["maintenance_cost"].mean for plan in plans if plan.metrics["unreliability"].mean <= risk)
+    return min(costs, default=np.inf)

@@ -1,7 +1,6 @@
-"""The quality of fronts at equal numbers of evaluations: ours, stock pymoo's, and random search's."""
+"""The quality of fronts: the cost at each level of risk, and hypervolume at equal numbers of evaluations."""
 
 from collections.abc import Callable, Iterator
-from itertools import product
 
 import numpy as np
 from pymoo.core.mixed import MixedVariableSampling
@@ -9,16 +8,22 @@ from pymoo.core.problem import Problem
 
 import maintopt
 from benchmarks import stock
-from benchmarks.common import Row, at_least, example, points
+from benchmarks.common import Row, at_least, at_most, cheapest_at, example, points
 from maintopt.results import pareto
 
 _FRONT = {"search.objectives": ["maintenance_cost", "reliability"], "search.start": []}
+# The cheapest plans that long local searches found, by the risk that they stay within.
+_BEST_KNOWN = {
+    "emergency-power": {0.1: 53_228, 0.01: 63_143, 1e-3: 74_878, 1e-4: 87_060, 1e-5: 99_120, 1e-6: 128_581},
+    "pumping-station": {0.1: 25_865, 0.05: 29_310, 0.02: 33_293, 0.01: 37_647},
+}
 
 
 def measure() -> Iterator[Row]:
+    for name in _BEST_KNOWN:
+        yield from _excess_costs(name)
     for case, scale in ((1, 3.5), (5, 5)):
         yield from _model_5(case, {**_FRONT, "problem.groups.unit.life.scale": scale})
-    yield from _pumping_station()
 
 
 def _random_search(study: maintopt.Study, count: int, seed: int) -> list[dict]:
@@ -62,35 +67,24 @@ def _front_of(study: maintopt.Study, policies: list[dict]) -> list[dict]:
     return [policies[row] for row in pareto.nondominated(points(study.evaluate(policies)))]
 
 
-def _pumping_station() -> Iterator[Row]:
-    study = example("pumping-station")
-    # Limits on the alarms' repairs only add cost, and the controller's age matters only between inspections.
-    periodic = [
-        {
-            "inspection_interval": interval,
-            "pump": {"units": units, "repair_limit": limit, "preventive": preventive},
-            "controller": {"replacement_age": age, "preventive": True},
-            "alarm": {"repair_limit": 4},
-        }
-        for interval, units, limit, preventive, age in product(
-            (*range(1, 19), 24, 36), (3, 4, 5), range(7), (False, True), (6, 9, 12, 15, 18, 24, 30, 36, 54)
-        )
-    ]
-    fronts = {
-        "stock pymoo": stock.search(study, lambda batch: points(study.evaluate(batch)), 100, 6_000, seed=1),
-        "random search": _front_of(study, _random_search(study, 6_000, seed=1)),
-        f"the best of {len(periodic):,} periodic plans": _front_of(study, periodic),
-    }
-    stock_front, _, periodic_front = fronts.values()
-    fronts["stock pymoo and the periodic plans joined"] = stock_front + periodic_front
-    ours = {engine: example("pumping-station", {"search.engine": engine}).run().front for engine in ("pymoo", "deap")}
+def _excess_costs(name: str) -> Iterator[Row]:
+    """Level by level, above the best known. Ours are the reported figures; stock pymoo's are from fresh draws too."""
+    levels, seeds = _BEST_KNOWN[name], range(1, 6)
 
-    judge = example("pumping-station", {"seed": 99, "simulation.replications": 50_000})
-    scored = {name: points(judge.evaluate(front)) for name, front in (fronts | ours).items()}
-    everything = np.vstack(list(scored.values()))
-    volumes = {name: pareto.hypervolume(front, everything) for name, front in scored.items()}
-    for name in fronts:
-        yield Row(f"pumping station, hypervolume of {name}", f"{volumes[name]:.4f}")
-    for engine in ours:
-        joined = volumes["stock pymoo and the periodic plans joined"]
-        yield at_least(f"pumping station, 6,000 evaluations, on {engine}", volumes[engine], joined, form="{:.4f}")
+    def excess(fronts: list[list[maintopt.Plan]]) -> np.ndarray:
+        return np.array([[cheapest_at(front, risk) / cost - 1 for risk, cost in levels.items()] for front in fronts])
+
+    def listed(worst: np.ndarray) -> str:
+        return ", ".join(
+            f"{risk:g}: {gap:+.1%}" if gap < np.inf else f"{risk:g}: none" for risk, gap in zip(levels, worst)
+        )
+
+    for engine in ("pymoo", "deap"):
+        results = [example(name, {"seed": seed, "search.engine": engine}).run() for seed in seeds]
+        worst = excess([result.front for result in results]).max(axis=0)
+        detail = f"{listed(worst)}; {np.mean([result.evaluations for result in results]):,.0f} evaluations"
+        yield at_most(f"{name} on {engine}, excess cost, the worst of five seeds", worst.max(), 0.02, detail, "{:.1%}")
+    counted = example(name, {"simulation.estimator": "counting"})
+    front = stock.search(counted, lambda batch: points(counted.evaluate(batch)), 100, 6_000, seed=1)
+    (theirs,) = excess([example(name, {"seed": 99, "simulation.replications": 20_000}).evaluate(front)])
+    yield Row("the same by stock pymoo, 6,000 evaluations of 5,000 plain histories", listed(theirs))

@@ -15,12 +15,13 @@ from benchmarks import loop
 from maintopt.problems import policies, ranges
 from maintopt.results import pareto
 
+_REPLICATIONS = 5_000
 Score = Callable[[list[dict]], Any]
 
 
 def by_loop(study: maintopt.Study) -> Score:
     def objectives(policy: dict) -> list[float]:
-        _, _, spent, reliability, _ = loop.with_numba(study.problem, policy, study.simulation.replications)
+        _, _, spent, reliability, _ = loop.with_numba(study.problem, policy, _REPLICATIONS)
         return [spent, 1 - reliability]
 
     return lambda batch: [objectives(policy) for policy in batch]

@@ -9,9 +9,9 @@ import numpy as np
 
 import maintopt
 from benchmarks import stock
-from benchmarks.common import Row, at_least, example, points, seconds
+from benchmarks.common import Row, at_least, at_most, cheapest_at, example, seconds
 from maintopt import examples
-from maintopt.results import pareto
+from maintopt.results import intervals
 
 
 def measure() -> Iterator[Row]:
@@ -38,11 +38,14 @@ def measure() -> Iterator[Row]:
         ]
         whole, alone = seconds(*runs, rounds=3)
         ours = maintopt.open_run(out).front
-    yield at_least("whole run, against the stock script", script / whole, 8, f"{whole:.1f} s against {script:.0f} s")
+    yield at_least("whole run, against the stock script", script / whole, 16, f"{whole:.1f} s against {script:.0f} s")
     yield Row("the same with --jobs 1", f"{script / alone:.1f}× ({alone:.1f} s)")
 
-    judge = example("pumping-station", {"seed": 99, "simulation.replications": 50_000})
-    fronts = [points(judge.evaluate(front)) for front in (ours, theirs)]
-    volumes = [pareto.hypervolume(front, np.vstack(fronts)) for front in fronts]
-    cheapest = "cheapest plan ${:,.0f} against ${:,.0f}".format(*(front[:, 0].min() for front in fronts))
-    yield at_least("hypervolume, against the stock script's", volumes[0] / volumes[1], 1, cheapest, "{:.3f}×")
+    judged = example("pumping-station", {"seed": 99, "simulation.replications": 20_000}).evaluate(theirs)
+    for risk in (0.1, 0.01):
+        costs = cheapest_at(ours, risk), cheapest_at(judged, risk)
+        detail = "${:,.0f} against ${:,.0f}".format(*costs)
+        yield at_most(f"the cost at a risk of {risk}, against the script's", costs[0] / costs[1], 1, detail, "{:.2f}×")
+    chances = [plan.metrics["reliability"] for plan in ours]
+    widths = [(one.high - one.low) / np.ptp(intervals.interval(one.mean, 0, 50_000, "probability")) for one in chances]
+    yield at_most("the widest interval on reliability, against counting 50,000", max(widths), 1, form="{:.2f}×")
