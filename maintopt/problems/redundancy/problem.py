@@ -244,7 +244,9 @@ class RedundancyProblem(Problem):
         overhaul, failure = self.period_costs(fewest, 0)
         rare = min(max(1e-2 * overhaul / failure, 1e-12), 1e-3) if failure else 1e-3
         low = max(self.system(fewest).time_to(rare), 1e-6 * self.system(fewest).mean_life)
-        return Span(low, 1.5 * self.system(most).time_to(1 - OUTLIVED), log=True)
+        high = 1.5 * self.system(most).time_to(1 - OUTLIVED)
+        # The mean of a very wide life lies beyond nearly all its failures.
+        return Span(low if low < high else self.system(fewest).time_to(rare), high, log=True)
 
     def _settle_intervals(self, decisions: Decisions, policy: Policy) -> None:
         """Lift searched intervals to their floors, and call those that are never reached run to failure."""
