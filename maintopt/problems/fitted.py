@@ -18,6 +18,8 @@ class FitOrigin(Table):
     draws: Annotated[tuple[tuple[float, ...], ...], BeforeValidator(fields.tuple_of(fields.tuple_of(fields.number)))]
     notes: Annotated[tuple[str, ...], BeforeValidator(fields.tuple_of(fields.text))] = ()
     """What the fit warned of."""
+    distribution: Annotated[str | None, fields.optional(fields.word("weibull"))] = None
+    """That of the draws, where it is wider than the fitted one."""
 
     optional_keys = ("notes",)
 
@@ -31,13 +33,21 @@ class Fitted(Table):
 
     @model_validator(mode="after")
     def _draws_fit(self) -> Self:
-        if self.fit and {len(draw) for draw in self.fit.draws} != {len(self.parameter_names)}:
-            raise InputError(f"each must hold {', '.join(self.parameter_names)}. Fit again.", "fit", "draws")
+        if self.fit and {len(draw) for draw in self.fit.draws} != {len(self.drawn_names)}:
+            raise InputError(f"each must hold {', '.join(self.drawn_names)}. Fit again.", "fit", "draws")
         return self
 
     @property
     def parameters(self) -> dict[str, float]:
         return {name: getattr(self, name) for name in self.parameter_names}
+
+    @property
+    def drawn_names(self) -> tuple[str, ...]:
+        return ("shape", "scale") if self.fit and self.fit.distribution else self.parameter_names
+
+    def drawn(self, draw: tuple[float, ...]) -> "Fitted":
+        """With one of its fit's parameter sets."""
+        return self.model_copy(update={**dict(zip(self.parameter_names, draw)), "fit": None})
 
     @abstractmethod
     def stretched(self, name: str, value: float, factor: float) -> float:
@@ -47,9 +57,7 @@ class Fitted(Table):
         """With every time `factor` times as long."""
         update: dict[str, Any] = {name: self.stretched(name, value, factor) for name, value in self.parameters.items()}
         if self.fit:
-            draws = [
-                [self.stretched(*pair, factor) for pair in zip(self.parameter_names, draw)] for draw in self.fit.draws
-            ]
+            draws = [[self.stretched(*pair, factor) for pair in zip(self.drawn_names, draw)] for draw in self.fit.draws]
             update["fit"] = self.fit.model_copy(update={"draws": draws})
         return self.model_copy(update=update)
 

@@ -89,6 +89,9 @@ class Exponential(Lifetime):
     distribution: Literal["exponential"] = "exponential"
     mean: Positive
 
+    def drawn(self, draw: tuple[float, ...]) -> Fitted:
+        return Weibull(shape=draw[0], scale=draw[1]) if len(draw) == 2 else super().drawn(draw)
+
     def _cumulative_hazard(self, age: np.ndarray) -> np.ndarray:
         return age / self.mean
 

@@ -62,7 +62,7 @@ def _with_draw(value: Any, index: int) -> Any:
         # One set of records has one truth; different records are independent.
         rng = np.random.default_rng(zlib.crc32(repr(value.fit.draws[0]).encode()))
         draw = value.fit.draws[rng.permutation(len(value.fit.draws))[index % len(value.fit.draws)]]
-        return value.model_copy(update={**dict(zip(value.parameter_names, draw)), "fit": None})
+        return value.drawn(draw)
     if isinstance(value, Table):
         return value.model_copy(
             update={name: _with_draw(getattr(value, name), index) for name in type(value).model_fields}
