@@ -18,6 +18,10 @@ def fit(
     decimal: Annotated[str | None, Option(metavar="MARK", help="point or comma.")] = None,
     encoding: Annotated[str | None, Option(metavar="NAME", help="As in cp1250.")] = None,
     sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None,
+    times: Annotated[str | None, Option(metavar="KIND", help="clock, lengths; exact, once, repeated.")] = None,
+    installed: Annotated[str | None, Option(metavar="DATE", help="Or first-renewal. For a log without.")] = None,
+    records_began: Annotated[str | None, Option(metavar="DATE", help="Failures before it are unknown.")] = None,
+    records_ended: Annotated[str | None, Option(metavar="DATE", help="Units were running until then.")] = None,
     plot: Annotated[Path | None, Option(metavar="FILE", help="Default: RECORDS-fit.png, here.")] = None,
     no_plot: Annotated[bool, Option("--no-plot", help="Draw nothing.")] = False,
     as_json: options.Json = False,
@@ -33,15 +37,16 @@ def fit(
         events.setdefault(meaning, []).append(word)
     columns = dict(_pairs("--column", "time=Hours", column))
     layout: dict = {"date_order": date_order, "decimal": decimal, "encoding": encoding, "sheet": sheet}
+    layout |= {"times": times, "installed": installed, "records_began": records_began, "records_ended": records_ended}
     found = fitting.fit(
         records, distribution=distribution, time_unit=time_unit, columns=columns, events=events, wear=wear, **layout
     )
-    for note in found.notes:
-        terminal.warn(f"Note: {note}")
     if as_json:
         terminal.print_json(found.as_dict())
     else:
         terminal.print_view(fit_view(found))
+    for note in found.notes:
+        terminal.warn(f"Note: {note}")
     if not no_plot:
         path = plot or Path(f"{records.stem}-fit.png")
         try:

@@ -1,6 +1,7 @@
 """Numbers, times and lists as a person would write them."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -23,6 +24,8 @@ CALENDAR_UNITS = tuple(_DAYS)
 def days_in(unit: str) -> float | None:
     """The length of a calendar unit in days; None for a label such as `cycle`."""
     name = unit.strip().casefold()
+    if several := re.fullmatch(r"(10+) (\w+)", name):  # as in a column of hundreds of hours
+        return (days := days_in(several[2])) and days * int(several[1])
     return _DAYS.get(_SHORT.get(name) or _SHORT.get(name.removesuffix("s")) or name.removesuffix("s"))
 
 

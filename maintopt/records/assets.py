@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from maintopt.problems.fields import plain_word
-from maintopt.records.columns import Columns, split_heading
+from maintopt.records.columns import Columns
+from maintopt.records.headings import split_heading
 from maintopt.records.layout import Layout, at_row
 from maintopt.records.numbers import decimal_mark, number_in
 from maintopt.records.tables import read_table

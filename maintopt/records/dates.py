@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from dateutil import parser
 
+from maintopt.errors import InputError
 from maintopt.problems.fields import shown
 from maintopt.records.layout import at_row, option
 
@@ -79,6 +80,17 @@ def read_dates(cells: list[Any], rows: list[int], heading: str, order: str | Non
         )
         raise at_row(rows[index], f"{heading} {fault}. Write it as the other dates are written, or as 2024-03-31.")
     return values
+
+
+def read_date(text: str, order: str | None) -> float:
+    """One that is given as an option."""
+    if math.isnan(day := _plain_date(text, order)):
+        raise InputError(f"{shown(text)} is not a date. Write it as 2024-03-31.")
+    return day
+
+
+def spelled(day: float) -> str:
+    return (_ORIGIN + dt.timedelta(day)).date().isoformat()
 
 
 def time_of_day(cell: Any) -> float:

@@ -5,17 +5,19 @@ import logging
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from maintopt.errors import InputError, under
-from maintopt.problems import fields
+from maintopt.problems import fields, words
 from maintopt.problems.fitted import FitOrigin
 from maintopt.problems.lifetimes import DISTRIBUTIONS, Lifetime, distribution_name
+from maintopt.records.ages import Spells
 from maintopt.records.layout import Layout, option
 from maintopt.records.likelihood import Likelihood, Maximum
-from maintopt.records.spells import Spells, read_spells
+from maintopt.records.spells import read_spells
 from maintopt.records.units import conversion
 from maintopt.records.wear_fitting import WearFit, fit_wear
 
@@ -43,10 +45,8 @@ class Candidate:
         """Each parameter's 95% profile-likelihood interval."""
         return self._maximum.intervals
 
-    def with_uncertainty(self, source: str, notes: list[str]) -> Lifetime:
-        return self.life.model_copy(
-            update={"fit": FitOrigin(source=source, draws=self._maximum.draws(), notes=tuple(notes))}
-        )
+    def origin(self, source: str, notes: list[str]) -> FitOrigin:
+        return FitOrigin(source=source, draws=self._maximum.draws(), notes=tuple(notes))
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,28 @@ class Fit:
     @cached_property
     def life(self) -> Lifetime:
         """The chosen candidate, ready for a problem. It carries its uncertainty into the plans."""
-        return self.chosen.with_uncertainty(self.source, self.notes)
+        weibull = next((one for one in self.candidates if one.distribution == "weibull"), None)
+        if weibull and self.chosen.distribution == "exponential":  # to choose it is not to know that the shape is 1
+            origin = weibull.origin(self.source, self.notes).model_copy(update={"distribution": "weibull"})
+        else:
+            origin = self.chosen.origin(self.source, self.notes)
+        return self.with_unit(self.chosen).model_copy(update={"fit": origin})
+
+    def with_unit(self, candidate: Candidate) -> Lifetime:
+        return candidate.life.model_copy(update={"time_unit": self.time_unit or None})
+
+    @property
+    def reading(self) -> list[str]:
+        """How the file was read, in plain words."""
+        spells = self.spells
+        later, survived = int(spells.count[spells.found_later].sum()), int(spells.count[~spells.failed].sum())
+        unit = (
+            f"Times are in {words.plural(self.time_unit)}." if self.time_unit else "The file doesn't say its time unit."
+        )
+        counts = (
+            f"{self.failures - later:,} failed at a known age, {later:,} within an interval, and {survived:,} survived."
+        )
+        return [*spells.reading, unit, counts]
 
     def as_dict(self) -> dict[str, Any]:
         """What `maintopt fit --json` prints."""
@@ -85,14 +106,16 @@ class Fit:
             figures = {"log_likelihood": candidate.log_likelihood, "aic": candidate.aic}
             return {
                 "distribution": candidate.distribution,
-                "life": candidate.life.as_dict(),
+                "life": self.with_unit(candidate).as_dict(),
                 "parameters": parameters,
                 **figures,
             }
 
         candidates = [spelled(candidate) for candidate in self.candidates]
-        rest = {name: getattr(self, name) for name in ("time_unit", "failures", "wear_out", "unfitted", "notes")}
-        return {"life": self.chosen.life.as_dict(), "candidates": candidates, **rest}
+        rest = {
+            name: getattr(self, name) for name in ("reading", "time_unit", "failures", "wear_out", "unfitted", "notes")
+        }
+        return {"life": self.with_unit(self.chosen).as_dict(), "candidates": candidates, **rest}
 
 
 def fit(
@@ -106,6 +129,10 @@ def fit(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    times: str | None = None,
+    installed: str | date | None = None,
+    records_began: str | date | None = None,
+    records_ended: str | date | None = None,
     wear: bool = False,
 ) -> Any:
     """A `Fit` of lifetimes or a work-order log; with `wear`, a `WearFit` of readings.
@@ -113,7 +140,8 @@ def fit(
     Dates become `time_unit`: by default, days.
     """
     given = {"date_order": date_order, "decimal": decimal, "encoding": encoding, "sheet": sheet}
-    layout = Layout.read({"columns": columns or {}, "events": events or {}, **given})
+    moments = {"installed": installed, "records_began": records_began, "records_ended": records_ended}
+    layout = Layout.read({"columns": columns or {}, "events": events or {}, "times": times, **given, **moments})
     if wear:
         for key in ("distribution",) * bool(distribution) + ("events",) * bool(events):
             raise InputError("is for failure records. Wear is always a gamma process, so leave it out.", key)
@@ -125,20 +153,23 @@ def fit(
     with under(file=path):
         spells = read_spells(path, layout, notes)
         if time_unit is not None:
-            conversion(spells.time_unit, time_unit, spells.from_dates, notes)
-            spells = spells.in_unit(time_unit)
+            factor = conversion(spells.time_unit, time_unit, spells.from_dates, notes)
+            spells = spells.stretched(factor, time_unit or spells.time_unit)
         return _fit_spells(spells, names, path.name, notes)
 
 
 def from_records(table: Mapping[str, Any], folder: Path, time_unit: Any, *, wear: bool) -> dict[str, Any]:
     """What `life = { records = … }` or its like stands for, as a study spells it."""
-    keys = dict(fields.table(table, ("records", "limit" if wear else "distribution", *Layout.model_fields)))
+    keys = dict(
+        fields.table(table, ("records", "limit" if wear else "distribution", "time_unit", *Layout.model_fields))
+    )
     with under("records"):
         path = folder / fields.text(keys.pop("records")).replace("\\", "/")
     if wear and "limit" not in keys:
         raise InputError("is missing. Give the wear at which a unit fails.", "limit")
     limit = keys.pop("limit", None)
-    found = fit(path, time_unit=time_unit if isinstance(time_unit, str) else "", wear=wear, **keys)
+    unit = keys.pop("time_unit", time_unit)  # its own says what plain numbers are in
+    found = fit(path, time_unit=unit if isinstance(unit, str) else "", wear=wear, **keys)
     line = wear_line(found, str(limit)) if wear else life_line(found)
     logging.getLogger("maintopt").info("Fitted to %s: %s", path.name, line)
     return (found.wear(limit) if wear else found.life).as_dict()
@@ -146,14 +177,17 @@ def from_records(table: Mapping[str, Any], folder: Path, time_unit: Any, *, wear
 
 def wear_line(found: WearFit, limit: str) -> str:
     values = ", ".join(f"{name} = {value:.6g}" for name, value in found.parameters.items())
-    unit = f", time_unit = {json.dumps(found.time_unit, ensure_ascii=False)}" * bool(found.time_unit)
-    return f"wear = {{ {values}, limit = {limit}{unit} }}"
+    return f"wear = {{ {values}, limit = {limit}{_unit_key(found.time_unit)} }}"
 
 
 def life_line(found: Fit) -> str:
     best = found.chosen
     values = ", ".join(f"{name} = {value:.6g}" for name, value in best.parameters.items())
-    return f'life = {{ distribution = "{best.distribution}", {values} }}'
+    return f'life = {{ distribution = "{best.distribution}", {values}{_unit_key(found.time_unit)} }}'
+
+
+def _unit_key(unit: str) -> str:
+    return f", time_unit = {json.dumps(unit, ensure_ascii=False)}" * bool(unit)
 
 
 def _fit_spells(spells: Spells, names: list[str], source: str, notes: list[str]) -> Fit:

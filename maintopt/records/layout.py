@@ -9,16 +9,35 @@ from maintopt.errors import InputError, under
 from maintopt.problems import fields
 from maintopt.problems.fields import Table, optional
 
-ROLES = ("time", "event", "count", "entry", "unit", "date", "measure")
-EVENTS = {
-    "failed": ("1", "failure", "fail", "f", "true", "yes", "y"),
-    "running": ("0", "censored", "suspended", "suspension", "s", "survived", "working", "false", "no", "n"),
-    "installed": ("install", "installation"),
-    "repaired": ("repair",),
-    "replaced": ("replace", "replacement"),
-    "preventive": (),
-    "ignored": (),
-}
+ROLES = (
+    "time",
+    "event",
+    "count",
+    "entry",
+    "unit",
+    "date",
+    "measure",
+    "lower",
+    "upper",
+    "inspected",
+    "failures",
+    "survivors",
+    "installed",
+    "removed",
+)
+MEANINGS = (
+    "failed",
+    "running",
+    "left",
+    "interval",
+    "installed",
+    "repaired",
+    "replaced",
+    "preventive",
+    "began",
+    "ignored",
+)
+FIRST_RENEWAL = "first-renewal"
 
 
 def _mapping(known: Any, check: fields.Check) -> BeforeValidator:
@@ -41,13 +60,17 @@ def _decimal(value: Any) -> str:
 class Layout(Table):
     columns: Annotated[dict[str, str], _mapping(ROLES, fields.text)] = Field(default_factory=dict)
     """Each role's heading; "" if no column has that role."""
-    events: Annotated[dict[str, tuple[str, ...]], _mapping(EVENTS, fields.one_or_more(str))] = Field(
+    events: Annotated[dict[str, tuple[str, ...]], _mapping(MEANINGS, fields.one_or_more(str))] = Field(
         default_factory=dict
     )
     date_order: Annotated[str | None, optional(fields.word("dmy", "mdy", "ymd"))] = None
     decimal: Annotated[str | None, optional(_decimal)] = None
     encoding: Annotated[str | None, optional(fields.text)] = None
     sheet: Annotated[str | None, optional(fields.text)] = None
+    times: Annotated[str | None, optional(fields.word("clock", "lengths", "exact", "once", "repeated"))] = None
+    installed: Annotated[str | None, optional(str)] = None
+    records_began: Annotated[str | None, optional(str)] = None
+    records_ended: Annotated[str | None, optional(str)] = None
 
 
 def option(key: str, value: str) -> str:

@@ -14,7 +14,7 @@ from scipy import optimize, special
 
 from maintopt.errors import InputError
 from maintopt.problems.lifetimes import DISTRIBUTIONS, Lifetime
-from maintopt.records.spells import Spells
+from maintopt.records.ages import Spells
 
 Curve = Callable[[float], float]
 _SHAPES = {"weibull": (1e-2, 1e5), "gamma": (1e-3, 1e7), "lognormal": (1e-6, 1e2), "exponential": (1.0, 1.0)}
@@ -31,22 +31,32 @@ def lattice(size: int, step: int) -> np.ndarray:
 
 
 class Likelihood:
-    """The sum of ln f at failures, less H at survivors' ends, plus H at late entries."""
+    """The sum of ln f at failures, less H at survivors' ends, plus H at late entries.
+
+    A failure that was found later has the logarithm of its interval's probability in place of ln f.
+    """
 
     def __init__(self, spells: Spells) -> None:
         self.spells = spells
         watched = (spells.count > 0) & (spells.failed | (spells.time > spells.entry))
-        parts = (spells.time, spells.failed), (spells.time, ~spells.failed), (spells.entry, spells.entry > 0)
+        later = spells.found_later & watched
+        bounds, which = np.unique(np.column_stack([spells.lower, spells.time])[later], axis=0, return_inverse=True)
+        self._intervals = bounds.T, np.bincount(which.ravel(), spells.count[later])
+        parts = (spells.time, spells.failed & ~later), (spells.time, ~spells.failed), (spells.entry, spells.entry > 0)
         self._exact = [(ages[watched & chosen], spells.count[watched & chosen]) for ages, chosen in parts]
         self._condensed = [_condensed(*part) for part in self._exact]
         self.size = float(spells.count[watched].sum())
         self.typical_age = float(np.average(spells.time[watched], weights=spells.count[watched]))
-        self.only_the_oldest_failed = self._exact[0][0].min() >= spells.time[watched].max()
+        self.only_the_oldest_failed = spells.time[watched & spells.failed].min() >= spells.lower[watched].max()
 
     def __call__(self, life: Lifetime, *, exact: bool = False) -> float:
         (failures, failed), (ends, survived), (entries, entered) = self._exact if exact else self._condensed
         with np.errstate(all="ignore"):
             total = float((failed * life.log_density(failures)).sum())
+            bounds, found = self._intervals
+            if len(found):
+                before, by = life.cumulative_hazard(bounds)
+                total += float(found @ (np.log(-np.expm1(before - by)) - before))
             lost = float((survived * life.cumulative_hazard(ends)).sum()) if len(ends) else 0.0
             gained = float((entered * life.cumulative_hazard(entries)).sum()) if len(entries) else 0.0
         # Beyond this the sum is a difference of huge numbers, and nothing but rounding.

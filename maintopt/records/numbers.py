@@ -14,6 +14,8 @@ from maintopt.records.columns import Columns
 from maintopt.records.layout import at_row, listed_rows, option
 
 _SPACERS = " '\u2019"
+_COUNTS = ("count", "inspected", "failures", "survivors")
+_BLANKS = {"entry": 0.0, "lower": 0.0, "upper": math.inf, "failures": 0.0, "survivors": 0.0}
 _PATTERNS = {
     decimal: re.compile(
         rf"[-+]?(\d+|[1-9]\d{{0,2}}(?P<mark>[{group}{_SPACERS}])(\d{{2,3}}(?P=mark))*\d{{3}}|(?=[{decimal}]\d))"
@@ -27,13 +29,16 @@ _PATTERNS = {
 def read_numbers(
     columns: Columns, roles: Sequence[str], decimal: str | None, notes: list[str]
 ) -> dict[str, np.ndarray]:
-    """The columns of some roles, as numbers from 0 up. An empty `entry` is 0."""
+    """The columns of some roles, as numbers from 0 up. An empty `entry` or `lower` is 0, and `upper` infinite."""
     mark, read = _best_reading(columns, roles, decimal, notes)
     for role, values in read.items():
-        for index in np.flatnonzero(~(((values >= 0) | (role == "measure")) & (np.abs(values) <= limits.MAGNITUDE)))[
-            :1
-        ]:
-            cell, kind = columns.cells[role][index], "whole number" if role == "count" else "number"
+        for index in np.flatnonzero(
+            ~(
+                ((values >= 0) | (role == "measure"))
+                & ((np.abs(values) <= limits.MAGNITUDE) | (values == _BLANKS.get(role)))
+            )
+        )[:1]:
+            cell, kind = columns.cells[role][index], "whole number" if role in _COUNTS else "number"
             fault = "is empty" if cell == "" else f"is {shown(cell)}"
             style = f", with a decimal {'point' if mark == '.' else 'comma'} as in the other rows"
             mixed = (
@@ -66,12 +71,20 @@ def _best_reading(
     return mark, readings[mark]
 
 
+def is_blank(cell: Any, role: str) -> bool:
+    return cell == "" or (
+        role in ("lower", "upper") and str(cell).casefold() in ("na", "n/a", "-", "*", "inf", "infinity", "∞")
+    )
+
+
 def _column(cells: list[Any], role: str, decimal: str) -> np.ndarray:
     """NaN where a cell can't be read."""
     values = np.fromiter(
-        (0.0 if cell == "" and role == "entry" else number_in(cell, decimal) for cell in cells), float, len(cells)
+        (_BLANKS[role] if role in _BLANKS and is_blank(cell, role) else number_in(cell, decimal) for cell in cells),
+        float,
+        len(cells),
     )
-    return np.where(values != np.floor(values), np.nan, values) if role == "count" else values
+    return np.where(values != np.floor(values), np.nan, values) if role in _COUNTS else values
 
 
 def number_in(cell: Any, decimal: str) -> float:

@@ -7,18 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from maintopt.problems import words
-from maintopt.records.columns import by_role, read_roles
+from maintopt.problems.fields import plain_word
+from maintopt.records.columns import by_role, named_places
+from maintopt.records.headings import read_heading
 from maintopt.records.layout import Layout, at_row, listed_rows, pair_option
+from maintopt.records.logs import read_clock
 from maintopt.records.numbers import number_in, read_numbers
-from maintopt.records.spells import read_clock
-from maintopt.records.tables import Table
+from maintopt.records.tables import Table, read_table
 
-_HEADINGS = {
-    "unit": "unit asset equipment item tag serial assetid unitid",
-    "time": "time age hours days weeks months years",
-    "date": "date",
-    "measure": "measure measurement reading value wear thickness",
-}
+_MEASURES = ("measure", "measurement", "reading", "value", "wear", "thickness")
 FEWEST_STEPS = 3
 
 
@@ -38,13 +35,28 @@ class Paths:
 
 
 def read_paths(path: Path, layout: Layout, notes: list[str]) -> Paths:
-    names = {name: role for role, known in _HEADINGS.items() for name in known.split()}
-    table, places = read_roles(path, layout, notes, names)
+    named = {plain_word(name): role for role, name in layout.columns.items() if name}
+
+    def role_of(heading: str) -> str:
+        said = read_heading(heading)
+        return named.get(plain_word(heading)) or ("measure" if said.name in _MEASURES else said.role)
+
+    def merit(headings: list[str]) -> int:
+        roles = set(map(role_of, headings)) & {"unit", "time", "date", "measure"}
+        return len(roles) if roles & {"time", "date"} and len(headings) > 1 else 0
+
+    remedy = f"Add a header, or name your own column with {pair_option('column', 'time', 'HEADING')}."
+    table = read_table(path, layout, notes, merit, "a column 'time' or 'date', and a measure", remedy)
+    places = named_places(table, layout)
+    for role in (role for role in ("unit", "time", "date", "measure") if role not in layout.columns):
+        found = [place for place, heading in enumerate(table.headings) if role_of(heading) == role]
+        if len(found) == 1:
+            places[role] = found[0]
+    if not places.keys() & {"time", "date"}:
+        raise at_row(table.header_row, f"several columns could be the time. {remedy}")
     _find_the_rest(table, places, layout, notes)
     columns = by_role(table, places)
     clock, unit = read_clock(columns, layout, notes)
-    if unit == "" and words.days_in(columns.headings["time"]):
-        unit = words.singular(columns.headings["time"].casefold())
     numeric = ["measure", *["time"] * (unit is not None)]  # read together, so that they share a decimal mark
     numbers = read_numbers(columns, numeric, layout.decimal, [] if unit is not None else notes)
     clock, measure = numbers.get("time", clock), numbers["measure"]

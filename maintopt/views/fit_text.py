@@ -37,12 +37,12 @@ def _lives_view(found: Fit) -> View:
         )
         rows.append([candidate.distribution, f"{candidate.aic:,.2f}", parameters])
     rows += [[name, "", why] for name, why in found.unfitted.items()]
-    unit = f" Times are in {words.plural(found.time_unit)}." * bool(found.time_unit)
     close = [other.distribution for other in found.candidates if other.aic <= found.candidates[0].aic + CLOSE]
     doubt = f"The records can't tell {words.series(close)} apart; --distribution chooses.\n" * (len(close) > 1)
     header, chosen = ["distribution", "AIC", "parameters (95% interval)"], found.candidates.index(found.chosen)
     return [
-        f"{found.source}: {found.failures:,} failures.{unit} A lower AIC is better.",
+        "\n".join([f"{found.source}: {found.failures:,} failures.", *found.reading]),
+        "A lower AIC is better:",
         Grid(header, rows, prose=(0, 2), marked=(chosen,)),
         f"{doubt}For a study:",
         life_line(found),

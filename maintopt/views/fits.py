@@ -6,27 +6,14 @@ import numpy as np
 from scipy import special
 
 from maintopt.problems import words
+from maintopt.records.ages import Spells
+from maintopt.records.estimates import nelson_aalen, turnbull
 from maintopt.records.fitting import Fit
-from maintopt.records.spells import Spells
 from maintopt.records.wear_fitting import WearFit
 from maintopt.views import drawing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-def nelson_aalen(spells: Spells) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The ages of failure, and at each the cumulative hazard and its standard error."""
-    failed = spells.failed & (spells.count > 0)
-    ages, which = np.unique(spells.time[failed], return_inverse=True)
-    failures = np.bincount(which, spells.count[failed])
-
-    def before(values: np.ndarray) -> np.ndarray:
-        order = np.argsort(values)
-        return np.concatenate([[0], np.cumsum(spells.count[order])])[np.searchsorted(values[order], ages)]
-
-    at_risk = np.maximum(before(spells.entry) - before(spells.time), 1)
-    return ages, np.cumsum(failures / at_risk), np.sqrt(np.cumsum(failures / at_risk**2))
 
 
 def fit(fitted: Fit | WearFit, *, ax: "Axes | None" = None) -> "Axes":
@@ -49,12 +36,7 @@ def _wear(fitted: WearFit, ax: "Axes") -> "Axes":
 def _lives(fitted: Fit, ax: "Axes") -> "Axes":
     """Cumulative hazard on logarithmic axes, where a Weibull is a straight line with its shape as the slope."""
     spells = fitted.spells
-    ages, hazard, error = nelson_aalen(spells)
-    shown = np.unique(np.geomspace(1, len(ages), min(4 * len(ages), 400)).round().astype(int)) - 1
-    shown = np.arange(len(ages)) if len(ages) < 200 else shown
-    ages, hazard, reach = ages[shown], hazard[shown], np.exp(1.96 * error[shown] / hazard[shown])
-    ax.plot(ages, hazard, "o", ms=3.5, color="#1D2A35", label="records (Nelson–Aalen)", zorder=3)
-    ax.fill_between(ages, hazard / reach, hazard * reach, color="#E3E6E8", label="their 95% band")
+    ages, hazard = _draw_turnbull(spells, ax) if spells.found_later.any() else _draw_nelson_aalen(spells, ax)
     # The records say nothing of ages before the first entry, so the curves start from there too.
     first = spells.entry.min()
     grid = np.geomspace(max(0.8 * ages[0], (first + ages[0]) / 2), max(spells.time.max(), 1.2 * ages[-1]), 200)
@@ -69,3 +51,21 @@ def _lives(fitted: Fit, ax: "Axes") -> "Axes":
     age = f"age ({words.plural(fitted.time_unit)})" if fitted.time_unit else "age"
     since = f" since age {words.figure(first)}" * bool(first)
     return drawing.finish(ax, f"{fitted.source}: {fitted.failures:,} failures", age, f"cumulative hazard{since}")
+
+
+def _draw_nelson_aalen(spells: Spells, ax: "Axes") -> tuple[np.ndarray, np.ndarray]:
+    ages, hazard, error = nelson_aalen(spells)
+    shown = np.unique(np.geomspace(1, len(ages), min(4 * len(ages), 400)).round().astype(int)) - 1
+    shown = np.arange(len(ages)) if len(ages) < 200 else shown
+    ages, hazard, reach = ages[shown], hazard[shown], np.exp(1.96 * error[shown] / hazard[shown])
+    ax.plot(ages, hazard, "o", ms=3.5, color="#1D2A35", label="records (Nelson–Aalen)", zorder=3)
+    ax.fill_between(ages, hazard / reach, hazard * reach, color="#E3E6E8", label="their 95% band")
+    return ages, hazard
+
+
+def _draw_turnbull(spells: Spells, ax: "Axes") -> tuple[np.ndarray, np.ndarray]:
+    ages, hazard = turnbull(spells)
+    if (shown := (hazard > 0.05 / spells.count.sum()) & (hazard < 12)).any():  # a log axis has no place for none or all
+        ages, hazard = ages[shown], hazard[shown]
+    ax.plot(ages, hazard, "o", ms=4.5, color="#1D2A35", label="records (Turnbull)", zorder=3)
+    return ages, np.maximum(hazard, 1e-9)

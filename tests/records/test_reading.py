@@ -130,7 +130,7 @@ def test_ambiguity_names_the_option_that_settles_it():
     ("text", "message"),
     [
         ("", "is empty"),
-        ("hours\n3\n", "has no header row with a column 'time'"),
+        ("spell\n3\n", "has no header row with a column 'time'"),
         ("time,status\n3,1\n", "row 1: there is no column 'event', but 'status' may be it"),
         ("time,time\n3,4\n", "row 1: two columns"),
         ("time,event\n3,1\n\nn/a,1\n", "row 4: time is 'n/a'"),

@@ -1,0 +1,45 @@
+"""Estimates of the cumulative hazard that assume no distribution."""
+
+import numpy as np
+
+from maintopt.records.ages import Spells
+
+
+def _at_risk(spells: Spells, ages: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Of the units that `counts` holds, those watched at each age."""
+
+    def before(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        order = np.argsort(values)
+        return np.concatenate([[0], np.cumsum(weights[order])])[np.searchsorted(values[order], ages)]
+
+    return before(spells.entry, spells.count) - before(spells.time, counts)
+
+
+def nelson_aalen(spells: Spells) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The ages of failure, and at each the cumulative hazard and its standard error."""
+    failed = spells.failed & (spells.count > 0)
+    ages, which = np.unique(spells.time[failed], return_inverse=True)
+    failures = np.bincount(which, spells.count[failed])
+    at_risk = np.maximum(_at_risk(spells, ages, spells.count), 1)
+    return ages, np.cumsum(failures / at_risk), np.sqrt(np.cumsum(failures / at_risk**2))
+
+
+def turnbull(spells: Spells) -> tuple[np.ndarray, np.ndarray]:
+    """The ages by which failures were found, and the cumulative hazard at each, after Turnbull (1976)."""
+    failed = spells.failed & (spells.count > 0)
+    ages, last = np.unique(spells.time[failed], return_inverse=True)
+    first, count = np.minimum(np.searchsorted(ages, spells.lower[failed], side="right"), last), spells.count[failed]
+    unfailed = _at_risk(spells, ages, spells.count * ~spells.failed)
+    chance = np.full(len(ages), 1 / (len(ages) + 1))
+    for _ in range(max(2_000_000 // (len(count) + 400), 50)):
+        survival = np.concatenate([[1], np.cumprod(1 - chance)])
+        weight = count / np.maximum(survival[first] - survival[last + 1], 1e-300)
+        covering = np.cumsum(np.bincount(first, weight, len(ages) + 1) - np.bincount(last + 1, weight, len(ages) + 1))
+        failures = survival[:-1] * chance * covering[:-1]
+        before, chance = (
+            chance,
+            np.clip(failures / np.maximum(unfailed - np.cumsum(failures) + failures, 1e-12), 0, 1 - 1e-9),
+        )
+        if np.abs(chance - before).max() < 1e-8:
+            break
+    return ages, -np.cumsum(np.log1p(-chance))

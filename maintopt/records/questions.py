@@ -1,0 +1,45 @@
+"""What a file leaves open, gathered so that one refusal can give all the options that settle it."""
+
+import json
+import shlex
+
+from maintopt.errors import InputError
+
+Option = tuple[str, str, str]
+"""As in ("column", "time", "Hours") or ("times", "", "lengths")."""
+
+
+class Questions:
+    def __init__(self) -> None:
+        self._asked: list[str] = []
+        self._options: list[Option] = []
+
+    def ask(self, row: int, question: str, *options: Option) -> None:
+        self._asked.append(f"row {row}: {question}")
+        self._options += options
+
+    def settle(self) -> None:
+        if not self._asked:
+            return
+        options, tables = list(dict.fromkeys(self._options)), dict[str, dict[str, list[str]]]()
+        for key, part, value in options:
+            tables.setdefault(key, {}).setdefault(part, []).append(value)
+        keys = ", ".join(_in_a_study(key, parts) for key, parts in tables.items())
+        raise InputError(
+            "\n".join([*self._asked, f"In a study, add {keys}. On the command line, add:", flags(*options)])
+        )
+
+
+def flags(*options: Option) -> str:
+    return " ".join(
+        f"--{key.replace('_', '-')} {shlex.quote(f'{part}={value}' if part else value)}" for key, part, value in options
+    )
+
+
+def _in_a_study(key: str, parts: dict[str, list[str]]) -> str:
+    spelled = {
+        part: json.dumps(values if key == "event" else values[0], ensure_ascii=False) for part, values in parts.items()
+    }
+    if "" in spelled:
+        return f"{key} = {spelled['']}"
+    return f"{key}s = {{ {', '.join(f'{part} = {value}' for part, value in spelled.items())} }}"
