@@ -1,6 +1,7 @@
 """`python -m benchmarks [SECTION ...]` prints each figure beside its target, as a Markdown table."""
 
 import argparse
+import logging
 import os
 import platform
 import re
@@ -22,6 +23,7 @@ def main() -> int:
     sections = parser.parse_args().sections or SECTIONS
     if unknown := set(sections) - set(SECTIONS):
         parser.error(f"unknown section {unknown.pop()}; use {', '.join(SECTIONS)}")
+    logging.disable(logging.WARNING)
     print(hardware())
     missed = 0
     for section in sections:

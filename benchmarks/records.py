@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 
 import maintopt
-from benchmarks.common import Row, at_most, seconds
+from benchmarks.common import Row, at_least, at_most, seconds
 
 
 def measure() -> Iterator[Row]:
+    yield from coverage()
     with tempfile.TemporaryDirectory() as folder:
         for kind, write in (("lifetimes", _lifetimes), ("work orders", _work_orders)):
             paths = [Path(folder) / f"{rows}.csv" for rows in (100_000, 1_000_000)]
@@ -38,3 +39,19 @@ def _work_orders(rows: int, rng: np.random.Generator) -> str:
         f"U{unit},{date},{event}\n" for unit, row in enumerate(dates.astype(str)) for date, event in zip(row, events)
     )
     return "unit,date,event\n" + "".join(lines)
+
+
+def coverage(samples: int = 200) -> Iterator[Row]:
+    """How often the range from a fit holds the true reliability, with the distribution left to be chosen."""
+    rng, age = np.random.default_rng(0), 300
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "lives.csv"
+        for shape in (1, 1.5, 3):
+            covered = []
+            for lives in 1000 * rng.weibull(shape, (samples, 20)):
+                path.write_text("time,event\n" + "\n".join(f"{min(life, 900)},{int(life < 900)}" for life in lives))
+                study = maintopt.Study(problem=maintopt.RedundancyProblem(life=maintopt.fit(path).life))
+                low, high = study.evaluate([{"intervals": [age]}])[0].parameter_uncertainty["reliability"]
+                covered.append(low <= np.exp(-((age / 1000) ** shape)) <= high)
+            what = f"the range from 20 lives of shape {shape} covers"
+            yield at_least(what, float(np.mean(covered)), 0.9, form="{:.0%}")
