@@ -1,7 +1,7 @@
 """matplotlib figures. Each function draws on `ax`, or on new axes, and returns the axes."""
 
 from maintopt.api.plots import comparison, convergence, diagram, front, history, surface, sweep
-from maintopt.views.fits import fit
-from maintopt.views.timelines import schedule
+from maintopt.views.graphics.fits import fit
+from maintopt.views.graphics.timelines import schedule
 
 __all__ = ["comparison", "convergence", "diagram", "fit", "front", "history", "schedule", "surface", "sweep"]

@@ -7,7 +7,7 @@ from maintopt.api.plan import Plan
 from maintopt.api.result import Result
 from maintopt.api.study import Study
 from maintopt.api.sweeps import Sweep
-from maintopt.views import diagrams, figures, timelines
+from maintopt.views.graphics import diagrams, figures, timelines
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

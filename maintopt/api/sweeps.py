@@ -15,7 +15,7 @@ from maintopt.results.break_even import PriceRange
 from maintopt.results.sweeping import SweptRuns
 from maintopt.runs import runner
 from maintopt.runs.execution import Execution
-from maintopt.runs.folder import DATABASE
+from maintopt.runs.storage.folder import DATABASE
 from maintopt.studies.overrides import set_key
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.views import outputs, tables

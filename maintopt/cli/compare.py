@@ -18,7 +18,7 @@ def compare(
 ) -> None:
     """Compare the fronts of runs, or two plans."""
     from maintopt.api import comparison
-    from maintopt.views import drawing, figures
+    from maintopt.views.graphics import drawing, figures
     from maintopt.views.several_runs import comparison_view
 
     if plans:

@@ -28,9 +28,9 @@ def fit(
 ) -> None:
     """Fit lifetimes to failure records, or wear to readings."""
     from maintopt.records import fitting
-    from maintopt.views import drawing
-    from maintopt.views import fits as figures
     from maintopt.views.fit_text import fit_view
+    from maintopt.views.graphics import drawing
+    from maintopt.views.graphics import fits as figures
 
     events: dict[str, list[str]] = {}
     for meaning, word in _pairs("--event", "repaired=fixed", event):

@@ -23,7 +23,7 @@ def plot(
     """Draw a figure of a run, as PNG, SVG or PDF."""
     from maintopt.api.study import open_run
     from maintopt.problems import fields
-    from maintopt.views import diagrams, drawing, figures, timelines
+    from maintopt.views.graphics import diagrams, drawing, figures, timelines
 
     with under("KIND"):
         kind = fields.word(*_KINDS)(kind)

@@ -14,10 +14,10 @@ from maintopt.errors import InputError, under
 from maintopt.problems import fields, words
 from maintopt.problems.fitted import FitOrigin
 from maintopt.problems.lifetimes import DISTRIBUTIONS, Lifetime, distribution_name
-from maintopt.records.ages import Spells
+from maintopt.records.failures.ages import Spells
+from maintopt.records.failures.likelihood import Likelihood, Maximum
+from maintopt.records.failures.spells import read_spells
 from maintopt.records.layout import Layout, option
-from maintopt.records.likelihood import Likelihood, Maximum
-from maintopt.records.spells import read_spells
 from maintopt.records.units import conversion
 from maintopt.records.wear_fitting import WearFit, fit_wear
 

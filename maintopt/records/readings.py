@@ -9,9 +9,9 @@ import numpy as np
 from maintopt.problems import words
 from maintopt.problems.fields import plain_word
 from maintopt.records.columns import by_role, named_places
+from maintopt.records.failures.logs import read_clock
 from maintopt.records.headings import read_heading
 from maintopt.records.layout import Layout, at_row, listed_rows, pair_option
-from maintopt.records.logs import read_clock
 from maintopt.records.numbers import number_in, read_numbers
 from maintopt.records.tables import Table, read_table
 

@@ -9,9 +9,9 @@ import numpy as np
 from maintopt.problems.fitted import FitOrigin
 from maintopt.problems.wear import Wear
 from maintopt.records import gamma_process
+from maintopt.records.failures.likelihood import DRAWS, lattice
 from maintopt.records.gamma_process import Steps
 from maintopt.records.layout import Layout
-from maintopt.records.likelihood import DRAWS, lattice
 from maintopt.records.readings import Paths, read_paths
 from maintopt.records.units import conversion
 

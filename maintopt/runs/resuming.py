@@ -10,9 +10,10 @@ from maintopt.operators.space import Space
 from maintopt.problems.policies import label, leaves
 from maintopt.results.archive import Archive
 from maintopt.results.record import RunRecord
-from maintopt.runs import runner, stopping
+from maintopt.runs import runner
 from maintopt.runs.execution import Execution
-from maintopt.runs.folder import STUDY, DamagedResultError, Folder
+from maintopt.runs.searching import stopping
+from maintopt.runs.storage.folder import STUDY, DamagedResultError, Folder
 from maintopt.runs.validation import front_so_far
 from maintopt.studies import study_file, toml_text
 from maintopt.studies.definition import Definition

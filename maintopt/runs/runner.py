@@ -18,11 +18,11 @@ from maintopt.evaluators.workers import Workers
 from maintopt.operators.space import Space
 from maintopt.results.archive import Archive
 from maintopt.results.record import Outcome, RunRecord
-from maintopt.runs import finalists, stopping
 from maintopt.runs.execution import Execution
-from maintopt.runs.folder import Folder, versions
 from maintopt.runs.progress import Progress
-from maintopt.runs.search import Searcher
+from maintopt.runs.searching import finalists, stopping
+from maintopt.runs.searching.search import Searcher
+from maintopt.runs.storage.folder import Folder, versions
 from maintopt.runs.validation import front_so_far, validate
 from maintopt.studies.resolved import ResolvedStudy
 

@@ -7,7 +7,8 @@ from maintopt.files import write_whole
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.results.sweeping import SweptRuns
-from maintopt.views import drawing, figures, report, tables
+from maintopt.views import report, tables
+from maintopt.views.graphics import drawing, figures
 
 
 def write_run(run: RunRecord, folder: Path) -> None:

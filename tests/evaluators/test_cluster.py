@@ -8,7 +8,7 @@ from contextlib import ExitStack
 import pytest
 
 import maintopt
-from maintopt.runs.store import Store
+from maintopt.runs.storage.store import Store
 from tests.helpers import (
     QUICK,
     cli,

@@ -7,8 +7,8 @@ import pytest
 
 import maintopt
 from maintopt import limits
+from maintopt.records.failures.spells import read_spells
 from maintopt.records.layout import Layout
-from maintopt.records.spells import read_spells
 from tests.helpers import DATA, cli, cli_json, write
 
 LOG = (DATA / "work-orders.csv").read_text()

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import maintopt
-from maintopt.runs.store import Store
+from maintopt.runs.storage.store import Store
 from tests.helpers import QUICK, example, figures
 
 OPEN_AS_A_READER = """

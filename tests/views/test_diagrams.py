@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import maintopt
-from maintopt.views import drawing
-from maintopt.views.diagrams import lay_out
+from maintopt.views.graphics import drawing
+from maintopt.views.graphics.diagrams import lay_out
 from tests.evaluators.inspection.plants import random_plant
 from tests.helpers import example, weibull
 

@@ -5,7 +5,7 @@ from matplotlib import pyplot
 
 import maintopt
 from maintopt import plots
-from maintopt.views import drawing
+from maintopt.views.graphics import drawing
 from tests.helpers import QUICK, cli, example
 
 AWKWARD = r"Costs of $5 <b>&</b> $\frac{"

@@ -15,8 +15,9 @@ from maintopt.results.convergence import trace, worthwhile_range
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.studies import study_file, toml_text
-from maintopt.views import charts, diagrams, formats, text
+from maintopt.views import formats, text
 from maintopt.views.blocks import Grid
+from maintopt.views.graphics import charts, diagrams
 
 _MOST_DECISIONS = 30
 _MOST_DOTS = 8_000

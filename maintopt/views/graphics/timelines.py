@@ -10,7 +10,7 @@ from maintopt.problems import fields, words
 from maintopt.problems.policies import Policy
 from maintopt.results.plans import Plan
 from maintopt.studies.resolved import ResolvedStudy
-from maintopt.views import drawing
+from maintopt.views.graphics import drawing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,8 +6,8 @@ import numpy as np
 
 from maintopt.errors import InputError, under
 from maintopt.records import dates
-from maintopt.records.ages import Spells, failed_when_new
 from maintopt.records.columns import Columns
+from maintopt.records.failures.ages import Spells, failed_when_new
 from maintopt.records.headings import read_heading
 from maintopt.records.layout import Layout, at_row, listed_rows, pair_option
 from maintopt.records.numbers import is_blank, read_numbers

@@ -17,10 +17,10 @@ from maintopt.operators.variation import breed
 from maintopt.problems.policies import Policy
 from maintopt.results import pareto, scales
 from maintopt.results.archive import Archive, Generation
-from maintopt.runs import stopping
-from maintopt.runs.batch import Batch
-from maintopt.runs.guidance import Guide
 from maintopt.runs.progress import Progress
+from maintopt.runs.searching import stopping
+from maintopt.runs.searching.batch import Batch
+from maintopt.runs.searching.guidance import Guide
 from maintopt.studies.resolved import ResolvedStudy
 
 _EXHAUSTIVE_BATCH = 1_000

@@ -7,8 +7,8 @@ import numpy as np
 from maintopt.errors import InputError, under
 from maintopt.problems import fields
 from maintopt.records import dates
-from maintopt.records.ages import Spells, failed_when_new
 from maintopt.records.columns import Columns
+from maintopt.records.failures.ages import Spells, failed_when_new
 from maintopt.records.layout import FIRST_RENEWAL, Layout, at_row, listed_rows, pair_option
 from maintopt.records.numbers import number_in, read_numbers
 from maintopt.records.questions import Questions, flags

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import special
 
 from maintopt.problems import words
-from maintopt.records.ages import Spells
-from maintopt.records.estimates import nelson_aalen, turnbull
+from maintopt.records.failures.ages import Spells
+from maintopt.records.failures.estimates import nelson_aalen, turnbull
 from maintopt.records.fitting import Fit
 from maintopt.records.wear_fitting import WearFit
-from maintopt.views import drawing
+from maintopt.views.graphics import drawing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,7 +9,7 @@ from maintopt.errors import InputError
 from maintopt.problems.base import Problem, Sketch
 from maintopt.problems.diagram import TOP
 from maintopt.problems.policies import Policy
-from maintopt.views import drawing
+from maintopt.views.graphics import drawing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

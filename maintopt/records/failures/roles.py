@@ -7,8 +7,8 @@ import numpy as np
 
 from maintopt.problems import words
 from maintopt.problems.fields import plain_word
-from maintopt.records import events
 from maintopt.records.columns import Columns, by_role, named_places
+from maintopt.records.failures import events
 from maintopt.records.headings import read_heading
 from maintopt.records.layout import ROLES, Layout, at_row, pair_option
 from maintopt.records.numbers import number_in

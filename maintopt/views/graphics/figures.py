@@ -14,7 +14,8 @@ from maintopt.results.plans import Estimate, Plan
 from maintopt.results.record import RunRecord
 from maintopt.results.sweeping import SweptRuns
 from maintopt.studies.goals import metric_name
-from maintopt.views import charts, drawing, formats
+from maintopt.views import formats
+from maintopt.views.graphics import charts, drawing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -20,7 +20,7 @@ from maintopt.evaluators.scores import Scores
 from maintopt.results.archive import Archive, Generation
 from maintopt.results.plans import json_text, read_json
 from maintopt.results.record import FORMAT, Outcome
-from maintopt.runs.stored_plans import plan_text, read_plan, widened
+from maintopt.runs.storage.stored_plans import plan_text, read_plan, widened
 from maintopt.studies.resolved import ResolvedStudy
 
 _SCHEMA = f"""

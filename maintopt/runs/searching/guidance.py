@@ -16,8 +16,8 @@ from maintopt.operators import moves
 from maintopt.operators.moves import Placed
 from maintopt.operators.space import Space
 from maintopt.results.archive import Archive
-from maintopt.runs.bases import Bases
-from maintopt.runs.credits import Credits, best_combinations, foreseen
+from maintopt.runs.searching.bases import Bases
+from maintopt.runs.searching.credits import Credits, best_combinations, foreseen
 from maintopt.studies.resolved import ResolvedStudy
 
 _PROBES, _MERGED = 8, 4

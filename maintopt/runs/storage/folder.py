@@ -15,7 +15,7 @@ from maintopt import __version__, plugins
 from maintopt.errors import InputError, under
 from maintopt.files import write_whole
 from maintopt.results.record import FORMAT
-from maintopt.runs.store import Store, refuse_newer
+from maintopt.runs.storage.store import Store, refuse_newer
 from maintopt.studies import study_file, toml_text
 from maintopt.studies.definition import Definition
 from maintopt.studies.resolved import ResolvedStudy, resolve

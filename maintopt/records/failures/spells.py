@@ -8,14 +8,14 @@ import numpy as np
 
 from maintopt.errors import InputError
 from maintopt.problems import words
-from maintopt.records.ages import Spells
 from maintopt.records.columns import Columns
-from maintopt.records.events import event_word, meanings
+from maintopt.records.failures.ages import Spells
+from maintopt.records.failures.events import event_word, meanings
+from maintopt.records.failures.lives import from_lives
+from maintopt.records.failures.logs import from_log, histories_of
+from maintopt.records.failures.roles import read_columns
 from maintopt.records.layout import Layout, listed_rows
-from maintopt.records.lives import from_lives
-from maintopt.records.logs import from_log, histories_of
 from maintopt.records.questions import Questions, flags
-from maintopt.records.roles import read_columns
 
 _ROLES_IN_WORDS = {
     "time": "the time",

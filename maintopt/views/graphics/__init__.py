@@ -1,0 +1,1 @@
+"""matplotlib figures, and the layouts that the report shares with them."""
