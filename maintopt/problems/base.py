@@ -107,7 +107,7 @@ class Problem(Table):
     def _in_its_time_unit(cls, data: Any, read: Callable[[Any], Self]) -> Self:
         unit = data.get("time_unit") if isinstance(data, Mapping) else None
         if cls.members_key and isinstance(data, Mapping) and members.DEFAULTS in data:
-            data = members.spread_defaults(data, cls.members_key, cls.member_class().key_names())
+            data = members.spread_defaults(data, cls.members_key, cls.member_class())
         with times.counted_in(unit if isinstance(unit, str) else ""):
             return read(data)
 

@@ -131,13 +131,15 @@ def one_or_more(check: Check) -> Check:
     return lambda value: tuple_of(check)(value) if is_list(value) else (check(value),)
 
 
-def table(value: Any, known: Iterable[str], what: str = "key") -> Mapping[str, Any]:
-    """A mapping that holds only known keys."""
+def table(
+    value: Any, known: Iterable[str], what: str = "key", hints: Mapping[str, str] | None = None
+) -> Mapping[str, Any]:
+    """A mapping that holds only known keys. `hints` has the remedy for some others, by their `plain_word`."""
     if type(value) is not dict and not isinstance(value, Mapping):
         raise InputError(f"must be a table of keys and values, not {shown(value)}.")
     for key in value:
         if key not in known:
-            raise InputError(f"unknown {what}. {suggest(key, known)}", str(key))
+            raise InputError(f"unknown {what}. {(hints or {}).get(plain_word(key)) or suggest(key, known)}", str(key))
     return value
 
 
@@ -199,13 +201,15 @@ class Table(BaseModel, metaclass=_Refusing):
     model_config = ConfigDict(frozen=True, populate_by_name=True, defer_build=True)
     optional_keys: ClassVar[tuple[str, ...]] = ()
     """Keys whose default means "none of this", and which are written only when they hold something else."""
+    key_hints: ClassVar[dict[str, str]] = {}
+    """What to write in place of keys that the field uses and we don't, by their `plain_word`."""
 
     @model_validator(mode="before")
     @classmethod
     def _only_known_keys(cls, data: Any) -> Any:
         if isinstance(data, cls):
             return data
-        return table(data, cls.key_names())
+        return table(data, cls.key_names(), hints=cls.key_hints)
 
     @classmethod
     def key_names(cls) -> list[str]:

@@ -15,6 +15,9 @@ from maintopt.problems import fields, times
 from maintopt.problems.fields import Number, Positive
 from maintopt.problems.fitted import Fitted
 
+TWINS = {"mean": "rate", "rate": "mean"}
+"""Keys of a life that say the same, so that a new value of one takes the place of the other."""
+
 
 class Lifetime(Fitted):
     """The running time from new to first failure. Methods take numbers or arrays."""
@@ -83,11 +86,28 @@ class Weibull(Lifetime):
 
 
 class Exponential(Lifetime):
-    """H(t) = t / mean: no wear."""
+    """H(t) = t / mean: no wear. It also takes a `rate`, which is 1 / mean."""
 
     parameter_names = ("mean",)
     distribution: Literal["exponential"] = "exponential"
     mean: Positive
+
+    @model_validator(mode="before")
+    @classmethod
+    def _mean_from_the_rate(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping) or "rate" not in data:
+            return data
+        with under("rate"):
+            if "mean" in data:
+                raise InputError("can't stand beside mean, which is 1 / rate. Keep one of the two.")
+            rest = {key: value for key, value in data.items() if key != "rate"}
+            if parts := times.split_rate(data["rate"]):
+                return rest | {"mean": f"{1 / fields.positive(parts[0])!r} {parts[1]}"}
+            return rest | {"mean": 1 / fields.positive(data["rate"])}
+
+    @classmethod
+    def key_names(cls) -> list[str]:
+        return [*super().key_names(), "rate"]
 
     def drawn(self, draw: tuple[float, ...]) -> Fitted:
         return Weibull(shape=draw[0], scale=draw[1]) if len(draw) == 2 else super().drawn(draw)

@@ -6,6 +6,7 @@ from typing import Any
 from maintopt.errors import InputError
 from maintopt.problems import fields
 from maintopt.problems.fields import Table
+from maintopt.problems.lifetimes import TWINS
 
 EVERY = "*"
 DEFAULTS = "group_defaults"
@@ -23,16 +24,17 @@ def with_defaults(own: Any, defaults: Mapping[str, Any]) -> Any:
         shared = merged.get(key)
         if isinstance(value, Mapping) and isinstance(shared, Mapping) and "fit" not in {*shared, *value}:
             alike = value.get("distribution") in (None, shared.get("distribution", "weibull"))
+            shared = {key: item for key, item in shared.items() if TWINS.get(key) not in value}
             value = {**shared, **value} if alike else value
         merged[key] = value
     return merged
 
 
-def spread_defaults(problem: Mapping[str, Any], key: str, known: Iterable[str]) -> dict[str, Any]:
+def spread_defaults(problem: Mapping[str, Any], key: str, member: type[Table]) -> dict[str, Any]:
     """A problem's table with `group_defaults` written into each entry of `key`."""
     table = {name: value for name, value in problem.items() if name != DEFAULTS}
     try:
-        defaults = fields.table(problem[DEFAULTS], known)
+        defaults = fields.table(problem[DEFAULTS], member.key_names(), hints=member.key_hints)
     except InputError as error:
         error.key = (DEFAULTS, *error.key)
         raise

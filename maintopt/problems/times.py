@@ -64,5 +64,21 @@ def timed(check: Check, unit: str | None = None) -> Check:
     return read
 
 
+def split_rate(value: object) -> tuple[float, str] | None:
+    """The number and the time unit of text such as "0.1 per year" or "500 FIT"."""
+    parts = split(value.replace("/", " per ")) if isinstance(value, str) else None
+    if parts and parts[1].casefold() in ("fit", "fits"):
+        return parts[0] * 1e-9, "hour"
+    return (parts[0], parts[1][4:].strip()) if parts and parts[1].casefold().startswith("per ") else None
+
+
+def _rate(value: Any) -> Any:
+    if not (parts := split_rate(value)):
+        return fields.non_negative(value)
+    rate, wanted = fields.non_negative(parts[0]), study_unit.get()
+    return value if wanted is None else rate / factor(parts[1], wanted)
+
+
+Rate = Annotated[float, PlainValidator(_rate)]
 Time = Annotated[float, PlainValidator(timed(fields.non_negative))]
 PositiveTime = Annotated[float, PlainValidator(timed(fields.positive))]

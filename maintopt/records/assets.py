@@ -19,9 +19,12 @@ _NAMES = ("name", "group", "component", "asset", "tag", "equipment", "id")
 
 
 def read_assets(
-    path: Path, layout: Layout, keys: Mapping[KeyPath, str], notes: list[str]
+    path: Path, layout: Layout, keys: Mapping[KeyPath, str], hints: Mapping[str, str], notes: list[str]
 ) -> tuple[dict[str, dict[str, Any]], dict[str, int]]:
-    """Each asset's keys, and its row. `keys` holds each key's kind: `time`, `flag`, `text`, `list` or `number`."""
+    """Each asset's keys, and its row.
+
+    `keys` holds each key's kind: `time`, `rate`, `flag`, `text`, `list` or `number`. `hints` is as `Table.key_hints`.
+    """
     known = {plain_word("".join(key)): key for key in keys}
     known = {
         plain_word(key[-1]): key for key in keys if key[0] in ("wear", "life") and key != ("wear", "time_unit")
@@ -41,12 +44,14 @@ def read_assets(
             if places.setdefault(known[word], place) != place:
                 raise at_row(table.header_row, f"two columns give {'.'.join(known[word])}. Remove one.")
         elif place != naming and heading:
+            if word in hints:
+                raise at_row(table.header_row, f"'{heading}' is no key. {hints[word]}")
             _refuse_near_miss(table.header_row, heading, word, known)
             unused.append(heading)
     if unused:
         notes.append(f"Columns that are no key, and were not used: {', '.join(unused)}.")
 
-    numeric = {".".join(key): place for key, place in places.items() if keys[key] in ("time", "number")}
+    numeric = {".".join(key): place for key, place in places.items() if keys[key] in ("time", "rate", "number")}
     cells = {name: [_bare(cell) for cell in table.columns[place]] for name, place in numeric.items()}
     headings = {name: table.headings[place] for name, place in numeric.items()}
     mark = decimal_mark(Columns(cells, table.rows, headings, table.delimiter), list(cells), layout.decimal, notes)
@@ -105,6 +110,6 @@ def _value(cell: Any, kind: str, mark: str, unit: str) -> Any:
         return cell
     if isinstance(cell, str) and _bare(cell) != cell:
         return f"{number!r} {cell.rpartition(' ')[2]}"
-    if kind == "time" and unit:
-        return f"{number!r} {unit}"
+    if kind in ("time", "rate") and unit:
+        return f"{number!r} {unit.removeprefix('1') if kind == 'rate' else unit}"
     return number / 100 if unit == "%" else number

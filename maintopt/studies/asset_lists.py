@@ -37,8 +37,9 @@ class AssetList:
                 {name: value for name, value in fields.table(given, ("file", *_OPTIONS)).items() if name != "file"}
             )
         self._key, self._path, notes = key, folder / given["file"].replace("\\", "/"), list[str]()
+        member = kind.member_class()
         with under(file=self._path):
-            problem[key], self._rows = read_assets(self._path, layout, _kinds(kind.member_class()), notes)
+            problem[key], self._rows = read_assets(self._path, layout, _kinds(member), member.key_hints, notes)
         for note in notes:
             logging.getLogger("maintopt").warning("%s: %s", self._path.name, note)
         defaults = problem.get(members.DEFAULTS)
@@ -47,9 +48,8 @@ class AssetList:
         for own in problem[key].values():
             for law in (law for law in _LAWS if isinstance(own.get(law), dict)):
                 shared = self._defaults.get(law)
-                own[law].setdefault(
-                    "distribution", shared.get("distribution", "weibull") if isinstance(shared, Mapping) else "weibull"
-                )
+                usual = shared.get("distribution", "weibull") if isinstance(shared, Mapping) else "weibull"
+                own[law].setdefault("distribution", "exponential" if "rate" in own[law] else usual)
 
     @contextmanager
     def blaming_rows(self) -> Iterator[None]:
@@ -82,7 +82,7 @@ class AssetList:
 def _kinds(member: type[Table]) -> dict[tuple[str, ...], str]:
     """Each key that can be a heading, with the kind of value that it takes."""
     of_a_law = {name: "number" for law in DISTRIBUTIONS.values() for name in law.key_names() if name != "fit"}
-    of_a_law |= {"distribution": "text", "time_unit": "text", "scale": "time", "mean": "time"}
+    of_a_law |= {"distribution": "text", "time_unit": "text", "scale": "time", "mean": "time", "rate": "rate"}
     kinds: dict[tuple[str, ...], str] = {}
     for name, field in member.model_fields.items():
         if name in _LAWS:
@@ -97,4 +97,6 @@ def _kinds(member: type[Table]) -> dict[tuple[str, ...], str]:
 def _kind(name: str, annotation: Any) -> str:
     if name.endswith(("_time", "_age", "_interval")):
         return "time"
+    if name.endswith("_rate"):
+        return "rate"
     return {bool: "flag", str: "text", tuple[float, ...]: "list"}.get(annotation, "number")

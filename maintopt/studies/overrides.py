@@ -6,6 +6,7 @@ import unicodedata
 from typing import Any
 
 from maintopt.errors import InputError, Key
+from maintopt.problems.lifetimes import TWINS
 from maintopt.studies import models
 from maintopt.studies.toml_text import Document
 
@@ -48,6 +49,8 @@ def set_key(document: Document, key: str, value: Any) -> None:
             raise InputError(f"has no part '{part}' to set. Set the whole of it instead.", *path[:depth])
         if depth + 1 == len(path):
             table[part] = value
+            if depth and "distribution" in table:
+                table.pop(TWINS.get(str(part)), None)
             if depth and "fit" in table and ("distribution" in table or part in ("mean_rate", "variance_rate")):
                 del table["fit"]  # its draws surround the old value
         else:
