@@ -85,8 +85,8 @@ class Searcher:
     @property
     def _polishing_share(self) -> float:
         """Of a generation's other children. At first the front is too poor to be worth polishing."""
-        # A closed form is polished by its gradient at the end, and breeding alone covers a small space.
-        worthwhile = self.study.search_replications and self.space.size > _SMALL_SPACE
+        # A closed form's reals are polished by their gradient at the end, and breeding alone covers a small space.
+        worthwhile = (self.study.search_replications or self.space.size < np.inf) and self.space.size > _SMALL_SPACE
         return min(len(self.archive.generations) / 20, 1) * _POLISHING if worthwhile else 0.0
 
     def _probe(self, members: np.ndarray, count: int, rng: np.random.Generator) -> tuple[np.ndarray, list[np.ndarray]]:

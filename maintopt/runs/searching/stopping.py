@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from maintopt.problems.ranges import Span, SpanList
 from maintopt.results import pareto, scales
 from maintopt.results.archive import Archive
 from maintopt.studies.resolved import ResolvedStudy
@@ -20,7 +21,7 @@ def reason(study: ResolvedStudy, archive: Archive) -> str:
     search, latest, evolving = study.search, archive.generations[-1], study.evolves
     if latest.ended:
         return latest.ended
-    if evolving and search.until_converged and _has_converged(archive):
+    if evolving and search.until_converged and _has_converged(study, archive):
         return "converged"
     if latest.evaluations >= (search.max_evaluations or np.inf):
         return "max_evaluations"
@@ -33,12 +34,15 @@ def reason(study: ResolvedStudy, archive: Archive) -> str:
     return ""
 
 
-def _has_converged(archive: Archive) -> bool:
+def _has_converged(study: ResolvedStudy, archive: Archive) -> bool:
     """A front over many decades of risk gets to each of them less often, so it needs more patience."""
     logs = scales.cost_and_chance(archive.goals, archive.objectives[archive.front])
-    decades = float(np.ptp(logs[1])) / math.log(10) if logs and archive.replications.any() else 0.0
+    decades = float(np.ptp(logs[1])) / math.log(10) if logs else 0.0
     patience = max(_PATIENCE, round(6 * min(decades, 6)))
-    return len(archive.generations) > 2 * patience and not _improved(archive, patience, _CONVERGED)
+    # Without noise, and with only so many plans to choose from, the smallest gain is a real one.
+    countable = not any(isinstance(domain, Span | SpanList) for domain in study.decisions.ranges.values())
+    tolerance = 1e-12 if countable and not study.search_replications and not study.search.encoding else _CONVERGED
+    return len(archive.generations) > 2 * patience and not _improved(archive, patience, tolerance)
 
 
 def cut_short(archive: Archive, reason: str) -> bool:
