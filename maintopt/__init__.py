@@ -14,6 +14,8 @@ _HOMES = {
     "problems.wear": "Wear",
     "problems.diagram": "Block",
     "problems.redundancy.problem": "RedundancyProblem",
+    "problems.proof_test.problem": "ProofTestProblem",
+    "problems.proof_test.group": "ProtectiveGroup",
     "problems.flow.problem": "FlowProblem Component",
     "problems.custom": "CustomProblem",
     "operators.encoding": "Encoding",

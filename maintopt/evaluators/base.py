@@ -76,6 +76,10 @@ class Evaluator:
         """Whether its rare failures are estimated by conditioning, and not by counting."""
         return False
 
+    def course(self, policy: Policy) -> tuple[np.ndarray, np.ndarray] | None:
+        """Times, and at each the chance that the system is down, where that is known exactly."""
+        return None
+
     def history(self, policy: Policy, stream: int, replication: int) -> list[Event]:
         raise InputError(f"the {self.problem.model} model has no event histories; the inspection model has.")
 

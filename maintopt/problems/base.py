@@ -4,7 +4,7 @@ import json
 from abc import abstractmethod
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, Self, get_args
+from typing import Any, ClassVar, Literal, NamedTuple, Self, get_args
 
 from pydantic import model_validator
 
@@ -15,6 +15,14 @@ from maintopt.problems.fields import Check, Table, Text
 from maintopt.problems.fitted import fitted_parts
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions
+
+
+class Band(NamedTuple):
+    """A named range of a metric, from `low` up to but not including `high`."""
+
+    name: str
+    low: float
+    high: float
 
 
 @dataclass(frozen=True)
@@ -32,6 +40,10 @@ class Metric:
     """The metric that this is 1 less."""
     rare_event: float = 0.0
     """The most that one rare event adds to it, where the user has said so."""
+    bands: tuple[Band, ...] = ()
+
+    def band_of(self, value: float) -> Band | None:
+        return next((band for band in self.bands if band.low <= value < band.high), None)
 
     @property
     def is_chance(self) -> bool:
@@ -99,6 +111,8 @@ class Problem(Table):
     """The problem key that holds its groups, if it has such."""
     rules_in_words: ClassVar[str] = ""
     """How to read a table of the groups' rules."""
+    caveat: ClassVar[str] = ""
+    """What a reader must know before relying on any of its plans."""
     plugin_keys: ClassVar[tuple[str, ...]] = ()
     """Problem keys that name Python code."""
 

@@ -49,6 +49,11 @@ class Lifetime(Fitted):
         with np.errstate(divide="ignore", over="ignore"):
             return self._age_at(np.asarray(cumulative_hazard, float))
 
+    @property
+    def typical(self) -> float:
+        """The age by which 63% have failed: a Weibull's scale, and an exponential's mean."""
+        return max(float(self.age_at(1.0)), 1e-300)
+
     def log_density(self, age: ArrayLike) -> np.ndarray:
         with np.errstate(divide="ignore", over="ignore"):
             return self._log_density(np.asarray(age, float))

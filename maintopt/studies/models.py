@@ -13,6 +13,7 @@ from maintopt.problems.base import Problem
 _MODELS = {
     "inspection": ("inspection.problem:InspectionProblem", "inspection.evaluator:InspectionEvaluator"),
     "redundancy": ("redundancy.problem:RedundancyProblem", "redundancy.evaluator:RedundancyEvaluator"),
+    "proof_test": ("proof_test.problem:ProofTestProblem", "proof_test.evaluator:ProofTestEvaluator"),
     "flow": ("flow.problem:FlowProblem", "flow:FlowEvaluator"),
     "custom": ("custom:CustomProblem", "custom:CustomEvaluator"),
 }
@@ -31,7 +32,8 @@ def read_problem(table: Any) -> Problem:
 def problem_class(table: Any) -> type[Problem]:
     """The class of a `[problem]` table; the base class if it names no known model."""
     name = fields.plain_word(table.get("model")) if isinstance(table, Mapping) else ""
-    return _load("problems", _MODELS[name][0]) if name in _MODELS else Problem
+    found = (problem for known, (problem, _) in _MODELS.items() if fields.plain_word(known) == name)
+    return next((_load("problems", problem) for problem in found), Problem)
 
 
 def evaluator_for(problem: Problem, estimator: str | None) -> Evaluator:

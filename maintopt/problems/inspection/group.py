@@ -4,17 +4,15 @@ import math
 from functools import cached_property
 from typing import Annotated, Any, NamedTuple, Self, cast
 
-from pydantic import BeforeValidator, ConfigDict, PlainValidator, model_validator
+from pydantic import BeforeValidator, PlainValidator, model_validator
 
-from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems import fields
-from maintopt.problems.fields import Check, Flag, NonNegative, Share, Table
+from maintopt.problems.fields import Check, Flag, NonNegative, Share
+from maintopt.problems.groups import LikeUnits, unit_count
 from maintopt.problems.lifetimes import Duration, Lifetime, read_duration, read_lifetime
 from maintopt.problems.times import Time
 from maintopt.problems.wear import Wear, read_wear
-
-unit_count = fields.count_within(0, limits.UNITS, "units")
 
 
 def _unless_none(read: Check) -> PlainValidator:
@@ -27,14 +25,10 @@ PRICE_KEYS = ("inspection_cost", "installed_units")
 """Of the optional keys, those that change nothing in a history."""
 
 
-class Group(Table):
+class Group(LikeUnits):
     """`units` identical units, of which `required` must work."""
 
-    model_config = ConfigDict(revalidate_instances="always")  # so that a problem converts its times
-
-    required: Annotated[int, BeforeValidator(unit_count)]
     life: Annotated[Lifetime | None, _unless_none(read_lifetime)] = None
-    units: Annotated[int | None, fields.optional(unit_count)] = None
     initial_age: Time = 0.0
     acquisition_cost: NonNegative = 0.0
     repair_cost: NonNegative = 0.0
@@ -71,8 +65,6 @@ class Group(Table):
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
-        if self.units is not None and self.units < self.required:
-            raise InputError(self.too_few(self.units), "required")
         if self.standby and self.load_sharing:
             raise InputError("can't stand beside standby, where idle units carry no load. Keep one.", "load_sharing")
         if self.standby and not self.required:
@@ -107,18 +99,6 @@ class Group(Table):
         if not self.wear:
             raise InputError("needs a group that has wear. Give it wear in place of life, or use pf_interval.")
         return fields.or_never(fields.non_negative)(value)
-
-    def too_few(self, units: int) -> str:
-        return f"{self.required} required is more than the {units} installed. Raise units or lower required."
-
-    def check_units(self, value: Any) -> int:
-        if (units := unit_count(value)) < self.required:
-            raise InputError(self.too_few(units))
-        return units
-
-    @property
-    def installed(self) -> int:
-        return 1 if self.units is None else self.units
 
     @property
     def prices(self) -> tuple[float, ...]:
@@ -157,7 +137,7 @@ class Group(Table):
 
     @property
     def typical_life(self) -> float:
-        return max(self.wear.typical_life if self.wear else float(cast(Lifetime, self.life).age_at(1.0)), 1e-300)
+        return max(self.wear.typical_life, 1e-300) if self.wear else cast(Lifetime, self.life).typical
 
 
 class Rule(NamedTuple):

@@ -1,0 +1,1 @@
+"""The PFD of a protective system over time, and its average."""

@@ -1,0 +1,113 @@
+"""Closed forms of the `proof_test` model."""
+
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from dataclasses import dataclass
+
+import numpy as np
+
+from maintopt.evaluators.base import ClosedForm, Details
+from maintopt.evaluators.proof_test.averaging import Samples, sampled
+from maintopt.evaluators.proof_test.exposure import Exposure
+from maintopt.evaluators.proof_test.structure import Structure
+from maintopt.problems.policies import Policy
+from maintopt.problems.proof_test.calendar import distinct
+from maintopt.problems.proof_test.group import Rule
+from maintopt.problems.proof_test.problem import ProofTestProblem, own_column
+from maintopt.problems.proof_test.system import SIL_BANDS
+
+
+@dataclass(frozen=True, eq=False)
+class _Group:
+    exposure: Exposure
+    costs: dict[str, float]
+
+
+class ProofTestEvaluator(ClosedForm):
+    problem: ProofTestProblem
+
+    def __init__(self, problem: ProofTestProblem, *, counting: bool = False) -> None:
+        super().__init__(problem, counting=counting)
+        self._structure = Structure(problem.diagram)
+        self._group = lru_cache(maxsize=1_000 + 2 * len(problem.groups))(self._make_group)
+        self._samples = lru_cache(maxsize=1)(self._sample)
+
+    def __reduce__(self) -> tuple:
+        return type(self), (self.problem,)
+
+    @cached_property
+    def columns(self) -> list[str]:
+        own = (own_column(name, part) for part in ("maintenance_cost", "pfd") for name in self.problem.groups)
+        return [*self.problem.metrics, *own]
+
+    def compute(self, policies: Sequence[Policy]) -> np.ndarray:
+        return np.array([self._row(self._groups(policy)) for policy in policies])
+
+    def costs(self, policy: Policy) -> list[tuple[str | None, str, float]]:
+        groups = self._groups(policy)
+        own = [(name, *cost) for name, group in zip(self.problem.groups, groups) for cost in group.costs.items()]
+        hazard = self.problem.price_of_pfd and self.problem.price_of_pfd * self._row(groups)[2]
+        return [*own, (None, "shutdown", self._shutdown_cost(groups)), (None, "failed_demands", hazard)]
+
+    def details(self, policy: Policy) -> Details:
+        """A group's share is what the PFD would fall by without its failures, as a part of all such falls."""
+        groups = self._groups(policy)
+        samples = self._samples(groups)
+        pfd, *alone = samples.mean(samples.values).tolist()
+        down = samples.values[1:]
+        slopes = self._structure.importance(down.reshape(len(groups), -1)).reshape(down.shape)
+        falls, rows = samples.mean(slopes * down), []
+        for name, group, slope, fall, own in zip(self.problem.groups, groups, slopes, falls, alone):
+            row = {"group": name, "own_pfd": own, "share_of_pfd": float(fall / (falls.sum() or 1))}
+            for cause in ("common_cause", "untested"):
+                left = samples.mean(slope * group.exposure.down(samples.times, **{cause: False}))
+                row[f"share_of_it_{cause}"] = round(max(1 - float(left / fall), 0.0), 12) if fall else 0.0
+            rows.append(row)
+        level = sum(pfd < band.high for band in SIL_BANDS)
+        protection = {"risk_reduction_factor": 1 / pfd if pfd else np.inf, "sil": level}
+        return {"protection": [protection], "groups": rows}
+
+    def course(self, policy: Policy) -> tuple[np.ndarray, np.ndarray]:
+        samples = self._samples(self._groups(policy))
+        order = samples.times[2].argsort()
+        return samples.times.T[order].ravel(), samples.values[0].T[order].ravel()
+
+    def _groups(self, policy: Policy) -> tuple[_Group, ...]:
+        return tuple(self._group(name, self.problem.rule(policy, name)) for name in self.problem.groups)
+
+    def _make_group(self, name: str, rule: Rule) -> _Group:
+        group, horizon = self.problem.groups[name], self.problem.horizon
+        exposure = Exposure(group, rule, horizon)
+        full, partial, renewals, _ = exposure.calendar
+        costs = {
+            "acquisition": group.acquisition_cost * rule.units,
+            "test": group.test_cost * sum(map(len, full)),
+            "partial_test": group.partial_test_cost * sum(map(len, partial)),
+            "replacement": group.replacement_cost * rule.units * len(renewals),
+            "repair": group.repair_cost * rule.units * float(exposure.failures_by(np.array([horizon]))[0]),
+        }
+        return _Group(exposure, costs)
+
+    def _row(self, groups: tuple[_Group, ...]) -> list[float]:
+        samples = self._samples(groups)
+        pfd, *alone = np.minimum(samples.mean(samples.values), 1).tolist()
+        own = [sum(group.costs.values()) for group in groups]
+        spent = sum(own) + self._shutdown_cost(groups)
+        return [spent + self.problem.price_of_pfd * pfd, spent, pfd, *own, *alone]
+
+    def _shutdown_cost(self, groups: tuple[_Group, ...]) -> float:
+        times = [group.exposure.calendar.shutdowns for group in groups]
+        return self.problem.shutdown_cost * len(distinct(times, self.problem.horizon))
+
+    def _sample(self, groups: tuple[_Group, ...]) -> Samples:
+        """The system's chance of being down, and then each group's."""
+
+        def chances(times: np.ndarray) -> np.ndarray:
+            rows = np.empty((1 + len(groups), *times.shape))
+            for row, group in zip(rows[1:], groups):
+                row[...] = group.exposure.down(times)
+            rows[0] = self._structure.down(rows[1:].reshape(len(groups), -1)).reshape(times.shape)
+            return rows
+
+        horizon = self.problem.horizon
+        return sampled(chances, distinct([*(group.exposure.breaks for group in groups), np.array([horizon])], horizon))

@@ -1,0 +1,1 @@
+"""The `proof_test` model: protective systems, whose failure nothing reveals."""

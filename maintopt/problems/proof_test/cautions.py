@@ -1,0 +1,57 @@
+"""What a `proof_test` study allows, but is probably a slip."""
+
+import math
+from collections.abc import Iterator
+
+from maintopt.errors import Key, spell_key
+from maintopt.problems import words
+from maintopt.problems.diagram import diagram_cautions
+from maintopt.problems.proof_test.system import RATE_UNITS, ProtectiveSystem
+from maintopt.problems.ranges import Decisions
+
+Slips = Iterator[tuple[Key, str]]
+_SUSPECT = {"life": 10, "detected_rate": 100}
+"""Failures of one unit within the horizon."""
+
+
+def cautions(system: ProtectiveSystem, decisions: Decisions | None) -> list[str]:
+    slips = [*_of_demands(system)]
+    for name in system.groups:
+        slips += [*_of_rates(system, name), *(_of_rule(system, name, decisions) if decisions else ())]
+    found = [f"{spell_key(key)} {why}" for key, why in slips]
+    return diagram_cautions(system.diagram, system.blocks, system.required) + found
+
+
+def _of_demands(system: ProtectiveSystem) -> Slips:
+    if system.hazard_cost and not system.demand_rate:
+        yield ("problem", "hazard_cost"), "has no effect: there are no demands. Give a demand_rate."
+    if (days := words.days_in(system.time_unit)) and (yearly := system.demand_rate * 365.25 / days) > 1.01:
+        why = f"is {words.figure(yearly, 3)} demands a year, but PFDavg is a measure for one a year at most."
+        yield ("problem", "demand_rate"), f'{why} If it is for a year, write "{system.demand_rate:g} per year".'
+
+
+def _of_rates(system: ProtectiveSystem, name: str) -> Slips:
+    group, own = system.groups[name], ("problem", "groups", name)
+    for key, failures in system.failures(name).items():
+        if failures > _SUSPECT[key]:
+            yield (*own, key), f"{system.failing_so_often(failures)} {RATE_UNITS}"
+    hours, rate = 24 * (words.days_in(system.time_unit) or 0), 1 / group.life.typical
+    # Data sheets give rates for an hour. Taken for a longer unit, they make a system look far too safe.
+    if hours > 1 and not group.life.time_unit and rate < min(2e-5, 1e-7 * hours):
+        why = f"fails once in {words.duration(1 / rate, system.time_unit)}, which looks like a figure in hours."
+        yield (*own, "life"), f'{why} Add time_unit = "hour" to it; or if it is right, "{system.time_unit}".'
+    if group.detected_rate and not group.restore_time:
+        yield (*own, "detected_rate"), "adds nothing to the PFD, since restoring takes no time. Give a restore_time."
+    if group.needs_shutdown and not system.shutdown_cost:
+        yield (*own, "needs_shutdown"), "has no effect: a shutdown is free. Give problem.shutdown_cost."
+
+
+def _of_rule(system: ProtectiveSystem, name: str, decisions: Decisions) -> Slips:
+    shortest = decisions.extremes((name, "test_interval"), math.inf)[0]
+    if system.horizon < shortest < math.inf:
+        yield ("policy", name, "test_interval"), f"is beyond the horizon of {system.horizon:g}. Check its time unit."
+    if decisions.extremes((name, "partial_tests"), 0)[1]:
+        if shortest == math.inf:
+            yield ("policy", name, "partial_tests"), "has no effect: they lie between full tests. Give a test_interval."
+        elif not system.groups[name].partial_coverage:
+            yield ("policy", name, "partial_tests"), "find nothing. Give the group a partial_coverage."

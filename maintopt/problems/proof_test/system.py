@@ -1,0 +1,96 @@
+"""The system of the `proof_test` model: its groups, their diagram, and the price of a failed demand."""
+
+import math
+from functools import cached_property
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from maintopt import limits
+from maintopt.errors import InputError
+from maintopt.problems import words
+from maintopt.problems.base import Band, Metric, Problem
+from maintopt.problems.diagram import Block, Diagram, read_diagram
+from maintopt.problems.fields import NonNegative
+from maintopt.problems.policies import Policy
+from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
+from maintopt.problems.times import PositiveTime, Rate
+
+SIL_BANDS = (Band("SIL 1", 1e-2, 1e-1), Band("SIL 2", 1e-3, 1e-2), Band("SIL 3", 1e-4, 1e-3), Band("SIL 4", 0.0, 1e-4))
+"""For low demand, as in IEC 61508-1. There is no band beyond the fourth."""
+RATE_UNITS = 'If it is in FIT or for another time unit, say so, as in "500 FIT" or "0.004 per year".'
+_ABSURD = {"life": 1e3, "detected_rate": 1e4}
+"""Failures of one unit within the horizon."""
+
+
+class ProtectiveSystem(Problem):
+    model: Literal["proof_test"] = "proof_test"
+    horizon: PositiveTime
+    shutdown_cost: NonNegative = 0.0
+    demand_rate: Rate = 0.0
+    hazard_cost: NonNegative = 0.0
+    blocks: dict[str, Block] | None = None
+    groups: dict[str, ProtectiveGroup]
+
+    members_key = "groups"
+
+    @model_validator(mode="after")
+    def _protects(self) -> Self:
+        if not any(self.required.values()):
+            raise InputError("holds nothing that must work. Describe a group with required = 1 or more.", "groups")
+        limits.refuse_above(len(self.groups), limits.UNITS, "groups", "Use fewer.", "groups")
+        for name in self.groups:
+            for key, failures in self.failures(name).items():
+                if not failures < _ABSURD[key]:
+                    raise InputError(f"{self.failing_so_often(failures)} {RATE_UNITS}", "groups", name, key)
+        _ = self.diagram
+        return self
+
+    @cached_property
+    def diagram(self) -> Diagram:
+        return read_diagram(self.blocks, self.required)
+
+    @cached_property
+    def required(self) -> dict[str, int]:
+        return {name: group.required for name, group in self.groups.items()}
+
+    @property
+    def price_of_pfd(self) -> float:
+        """What the failed demands would cost if the system were always down."""
+        return self.demand_rate * self.horizon * self.hazard_cost
+
+    @cached_property
+    def metrics(self) -> dict[str, Metric]:
+        return {
+            "cost": Metric("lower", "money"),
+            "maintenance_cost": Metric("lower", "money"),
+            "pfd": Metric("lower", "probability", "PFDavg", bands=SIL_BANDS),
+        }
+
+    @property
+    def absent_metrics(self) -> dict[str, str]:
+        why = 'this model judges by pfd. SIL 2 or better, a risk reduction factor above 100, is "pfd < 0.01".'
+        return dict.fromkeys(("sil", "rrf", "riskreductionfactor", "reliability", "availability"), why)
+
+    @property
+    def default_objectives(self) -> tuple[str, ...]:
+        return "maintenance_cost", "pfd"
+
+    def rule(self, policy: Policy, name: str) -> Rule:
+        """With the keys that can have no effect at their defaults."""
+        rule = Rule(**{"units": self.groups[name].installed, **policy.get(name, {})})
+        if rule.test_interval == math.inf:
+            rule = rule._replace(staggered=False, partial_tests=0)
+        if rule.staggered and rule.units < 2:
+            rule = rule._replace(staggered=False)
+        return rule._replace(replacement_interval=math.inf) if self.horizon <= rule.replacement_interval else rule
+
+    def failures(self, name: str) -> dict[str, float]:
+        """A unit's undetected and detected failures within the horizon, by the key that gives them."""
+        group = self.groups[name]
+        undetected = min(float(group.life.cumulative_hazard(self.horizon)), self.horizon / group.life.typical)
+        return {"life": undetected, "detected_rate": group.detected_rate * self.horizon}
+
+    def failing_so_often(self, failures: float) -> str:
+        span = words.duration(self.horizon, self.time_unit)
+        return f"has each unit fail about {words.figure(failures, 2)} times in {span}."
