@@ -46,6 +46,11 @@ def history(study: Study, plan: Plan | dict[str, Any], *, replication: int = 0, 
     return timelines.history(study.resolved, policy, replication=replication, ax=ax)
 
 
+def pfd(study: Study, plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
+    """A protective system's chance of being down over time, against the SIL bands."""
+    return timelines.pfd(study.resolved, plan, ax=ax)
+
+
 def diagram(study: Study, plan: Plan | dict[str, Any] | None = None, *, ax: "Axes | None" = None) -> "Axes":
     """The block diagram, with the units of a plan or a policy; by default, those that the study fixes."""
     policy = (

@@ -6,16 +6,14 @@ from typer import Argument, Option
 from maintopt.cli import options, terminal
 from maintopt.errors import under
 
-_KINDS = ("front", "convergence", "schedule", "history", "diagram", "surface")
+_KINDS = ("front", "convergence", "schedule", "history", "diagram", "pfd", "surface")
 
 
 def plot(
     folder: options.RunFolder,
     kind: Annotated[str, Argument(metavar="KIND", help=", ".join(_KINDS))] = "front",
     out: Annotated[Path | None, Option(metavar="FILE", help="A .png, .svg or .pdf. Default: DIR/KIND.png.")] = None,
-    plan: Annotated[
-        str | None, Option(metavar="N", help="For schedule, history and diagram. Default: as pick.")
-    ] = None,
+    plan: Annotated[str | None, Option(metavar="N", help="For a figure of one plan. Default: as pick.")] = None,
     replication: Annotated[int, Option(metavar="N", help="Which history.")] = 0,
     x: Annotated[str | None, Option(metavar="NAME", help="A metric for front, a decision for surface.")] = None,
     y: Annotated[str | None, Option(metavar="NAME", help="Likewise.")] = None,
@@ -36,6 +34,8 @@ def plot(
         chosen = result.pick() if plan is None else result.record.plan_named(plan)
         if kind == "history":
             timelines.history(result.record.study, chosen.policy, replication=replication, ax=ax)
+        elif kind == "pfd":
+            timelines.pfd(result.record.study, chosen, ax=ax)
         elif kind == "diagram":
             diagrams.diagram(chosen.problem, chosen.policy, result.study.title, ax=ax, resize=True)
         else:

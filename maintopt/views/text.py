@@ -64,8 +64,11 @@ def metric_cell(plan: Plan, name: str) -> str:
 
 
 def _odds(plan: Plan, name: str) -> str:
-    """Beside a probability near its better end: how often it goes wrong."""
+    """Beside a probability: its band; or near its better end, how often it goes wrong."""
     metric = plan.problem.metrics[name]
+    if metric.bands:
+        band = metric.band_of(plan.metrics[name].mean)
+        return f" ({band.name if band else 'below ' + metric.bands[0].name})"
     said = metric.kind == "probability" and formats.odds(scales.risk(metric, plan.metrics[name].mean))
     return f" ({said}{' fails' * (metric.better == 'higher')})" if said else ""
 
@@ -116,11 +119,14 @@ def _costs_by_group(plan: Plan, shares: list[CostShare]) -> Grid:
 
 def detail_grids(plan: Plan) -> list[Grid]:
     def heading(key: str) -> str:
-        name = re.sub(r"(.*) (\d+)$", r"\2% \1", key.replace("_", " "))
+        name = re.sub(r"(.*) (\d+)$", r"\2% \1", key.replace("_", " ").replace("share of it", "of which"))
+        name = re.sub(r"\b(pfd|sil)\b", lambda match: match[0].upper(), name)
         timed = plan.problem.time_unit and key.startswith(("outage_time", "time_", "waiting_"))
         return f"{name} ({words.plural(plan.problem.time_unit)})" if timed else name
 
     def cell(key: str, value: Any) -> str:
+        if key.startswith("share_") and isinstance(value, float):
+            return f"{value:.1%}"
         if not isinstance(value, Estimate):
             return words.setting(value, "run to failure")
         return formats.percent(value) if key.startswith(("share_", "load")) else formats.compact(value)

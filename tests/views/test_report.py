@@ -84,6 +84,13 @@ def test_a_plants_report_draws_its_diagram_and_says_what_drives_the_outages(show
     assert all(words in page.inner_text("#case") for words in ("share of outage time", "waiting for spare", "load"))
 
 
+def test_a_protective_systems_report_has_its_bands_its_pfd_over_time_and_its_caveat(show):
+    page = show(example("safety-loop", QUICK).run("run").folder)
+    assert all("SIL 2" in page.locator(chart).text_content() for chart in ("#front", "#course"))
+    for words in ("risk reduction factor", "of which common cause", "Architectural constraints"):
+        assert words in page.inner_text("main")
+
+
 def test_users_text_stays_text(show):
     def simulate(policy, rng):
         return {HOSTILE: policy["x"], "risk": -policy["x"]}

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maintopt.problems.base import Problem
+from maintopt.problems.base import Band, Problem
 from maintopt.results import scales
 from maintopt.results.plans import Estimate, Plan, means_of, within_bounds
 from maintopt.results.record import RunRecord
+from maintopt.studies.resolved import ResolvedStudy
 
 _BACKGROUND = 400
 
@@ -58,6 +59,7 @@ class Axis(NamedTuple):
     as_risk: bool = False
     floor: float = 0.0
     """Where a risk too small to have been seen is drawn."""
+    bands: tuple[Band, ...] = ()
 
     def place(self, values: Any) -> Any:
         return np.maximum(1 - values if self.as_risk else values, self.floor if self.log else -np.inf)
@@ -73,9 +75,36 @@ def axis_of(problem: Problem, plans: Sequence[Plan], name: str) -> Axis:
     if not metric.is_chance:
         return Axis(problem.label(name), scales.spans_decades(values, 8))
     risks = scales.risk(metric, values)
+    if metric.bands:
+        return Axis(problem.label(name), True, floor=risks[risks > 0].min(initial=1.0) / 3, bands=metric.bands)
     if not scales.spans_decades(seen := risks[risks > 0], 30):
         return Axis(problem.label(name), False)
     if metric.better == "lower":
         return Axis(problem.label(name), True, floor=seen.min() / 3)
     label = "chance of a failure (1 − reliability)" if name == "reliability" else f"1 − {problem.label(name)}"
     return Axis(label, True, True, seen.min() / 3)
+
+
+class Course(NamedTuple):
+    """The PFD over time, for a log axis from `low` to `high`."""
+
+    times: list[float]
+    values: list[float]
+    average: float
+    low: float
+    high: float
+
+
+def course_of(study: ResolvedStudy, plan: Plan, most: int) -> Course | None:
+    """Thinned to about `most` points, of which each stretch of time keeps its lowest and its highest."""
+    if not (found := study.evaluator.course(plan.policy)) or not (average := plan.metrics["pfd"].mean):
+        return None
+    times, values = found
+    if len(times) > most:
+        stretches = np.minimum((times / times[-1] * (most // 2)).astype(int), most // 2 - 1)
+        order = np.lexsort([values, stretches])
+        firsts = np.flatnonzero(np.diff(stretches[order], prepend=-1))
+        kept = np.unique([*order[firsts], *order[firsts - 1]])
+        times, values = times[kept], values[kept]
+    low = 10 ** np.floor(np.log10(average / 5))
+    return Course(times.tolist(), np.maximum(values, low).tolist(), average, float(low), 2 * float(values.max()))

@@ -3,11 +3,13 @@
 import io
 import textwrap
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from maintopt.errors import InputError
 from maintopt.files import write_whole
+from maintopt.problems.base import Band
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9")
 BLUE, ORANGE, GREEN, RED = COLOURS[:4]
 GREY = "#8A939B"
+BAND_COLOURS = ("#F7F1E1", "#E6F2EC")
 _SIZE = (7.0, 4.4)
 
 
@@ -84,3 +87,14 @@ def save(ax: "Axes", path: Path) -> None:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         ax.figure.savefig(content, format=check_format(path), dpi=160)  # type: ignore[union-attr]
     write_whole(path, content.getvalue())
+
+
+def shade_bands(ax: "Axes", bands: Sequence[Band]) -> None:
+    """Named bands of a logarithmic y axis, as far as they are in view."""
+    low, high = ax.get_ylim()
+    for number, band in enumerate(bands):
+        if (bottom := max(band.low, low)) < (top := min(band.high, high)):
+            ax.axhspan(bottom, top, color=BAND_COLOURS[number % 2], zorder=0, linewidth=0)
+            place = ax.get_yaxis_transform()
+            ax.text(1.01, (bottom * top) ** 0.5, band.name, transform=place, va="center", size=9, color="#5B6873")
+    ax.set_ylim(low, high)

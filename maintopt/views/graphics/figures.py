@@ -193,7 +193,9 @@ def _finish(ax: "Axes", title: str, x: charts.Axis, y: charts.Axis, chance: bool
         if how.log:
             scale("log")
         drawing.number_ticks(axis)
-    if chance and y.log:
+    if y.bands:
+        drawing.shade_bands(ax, y.bands)
+    elif chance and y.log:
         ax.yaxis.set_major_formatter(lambda risk, _: formats.odds(risk) or f"{risk:g}")
     return drawing.finish(ax, title, x.label, y.label)
 

@@ -1,4 +1,4 @@
-"""matplotlib figures of one plan in time: its schedule, and one simulated history."""
+"""matplotlib figures of one plan in time: its schedule, its PFD, and one simulated history."""
 
 from collections import defaultdict
 from typing import TYPE_CHECKING
@@ -10,7 +10,7 @@ from maintopt.problems import fields, words
 from maintopt.problems.policies import Policy
 from maintopt.results.plans import Plan
 from maintopt.studies.resolved import ResolvedStudy
-from maintopt.views.graphics import drawing
+from maintopt.views.graphics import charts, drawing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,6 +44,20 @@ def schedule(plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
             ax.annotate(words.figure(time, 3), (time, row), (0, 9), textcoords="offset points", ha="center", fontsize=8)
     _name_rows(ax, list(timeline.rows), timeline.end)
     return drawing.finish(ax, timeline.caption or "Schedule", words.time_axis(problem.time_unit), "")
+
+
+def pfd(study: ResolvedStudy, plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
+    """A protective system's chance of being down over time, against the SIL bands."""
+    if not (course := charts.course_of(study, plan, 6_000)):
+        raise InputError(f"a plan of the {study.problem.model} model has no PFD to draw; one of proof_test has.")
+    ax = drawing.axes(ax)
+    ax.plot(course.times, course.values, color=drawing.BLUE, linewidth=1, label="PFD")
+    ax.axhline(course.average, color=drawing.RED, linestyle="--", label=f"PFDavg, {course.average:.3g}")
+    ax.set(yscale="log", ylim=(course.low, course.high), xlim=(0, course.times[-1]))
+    drawing.shade_bands(ax, study.problem.metrics["pfd"].bands)
+    drawing.number_ticks(ax.xaxis)
+    time = words.time_axis(study.problem.time_unit)
+    return drawing.finish(ax, study.title, time, "probability of failure on demand", legend="below")
 
 
 def history(study: ResolvedStudy, policy: Policy, *, replication: int = 0, ax: "Axes | None" = None) -> "Axes":

@@ -50,7 +50,8 @@ def _data(run: RunRecord) -> dict[str, Any]:
             "label": problem.label(name),
             "axis": axes[name].label,
             "log": axes[name].log,
-            "odds": axes[name].log and problem.metrics[name].is_chance,
+            "odds": axes[name].log and problem.metrics[name].is_chance and not axes[name].bands,
+            "bands": axes[name].bands,
             "offered": name in offered,
             "others": axes[name].place(others[:, column]).tolist(),
         }
@@ -66,7 +67,8 @@ def _data(run: RunRecord) -> dict[str, Any]:
         "columns": [study.goals.column[name] for name in text.shown_metrics(run)],
         "timeAxis": words.time_axis(problem.time_unit),
         "plans": [
-            _plan(name, plan, paths, references, axes) | {"diagram": _diagram(plan, layouts)}
+            _plan(name, plan, paths, references, axes)
+            | {"diagram": _diagram(plan, layouts), "course": _course(run, plan)}
             for name, plan in named.items()
         ],
         "diagrams": [vars(layout) for _, layout in layouts.values()],
@@ -107,6 +109,13 @@ def _plan(
         "cells": [[len(value) if isinstance(value, list) else value, formats.setting(value)] for value in values],
         "toml": toml_text.dumps({"policy": plan.policy}),
     }
+
+
+def _course(run: RunRecord, plan: Plan) -> dict[str, Any] | None:
+    if not (course := charts.course_of(run.study, plan, _MOST_DOTS // (8 + len(run.front) // 25))):
+        return None
+    times, values = [float(f"{time:.5g}") for time in course.times], [float(f"{one:.3g}") for one in course.values]
+    return course._replace(times=times, values=values)._asdict()
 
 
 def _diagram(plan: Plan, layouts: dict[str, tuple[int, diagrams.Layout]]) -> int | None:

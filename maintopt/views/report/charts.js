@@ -25,11 +25,21 @@ function metricAxis(index) {
   const values = front.map((plan) => plan.metrics[index][0]);
   // Over a few decades Plotly would label every digit, and the labels would overlap.
   const ticks = log && Math.max(...values) < 100 * Math.min(...values) ? { dtick: "D2" } : { nticks: 7 };
+  if (data.metrics[index].bands.length) Object.assign(ticks, { exponentformat: "none" });
   if (odds) {
     const tickvals = Array.from({ length: 16 }, (_, power) => 10 ** -power);
     Object.assign(ticks, { tickvals, ticktext: tickvals.map((_, power) => (power ? `1 in ${(10 ** power).toLocaleString("en")}` : "1")) });
   }
   return axis(label, { type: log ? "log" : "linear", ...ticks });
+}
+
+function shaded(bands, low, high) {
+  const seen = bands.map(([name, from, to], number) => [name, Math.max(from, low), Math.min(to, high), ["#F7F1E1", "#E6F2EC"][number % 2]]).filter(([, from, to]) => from < to);
+  return {
+    shapes: seen.map(([, y0, y1, fillcolor]) => ({ type: "rect", xref: "paper", x0: 0, x1: 1, y0, y1, fillcolor, line: { width: 0 }, layer: "below" })),
+    annotations: seen.map(([text, from, to]) => ({ text, xref: "paper", x: 1, xanchor: "left", y: Math.log10(from * to) / 2, showarrow: false })),
+    margin: { l: 10, r: seen.length ? 44 : 12, t: 10, b: 10 },
+  };
 }
 
 function draw(node, traces, height, layout, zoomable) {
@@ -85,7 +95,9 @@ function drawFront(axes, chosen) {
   }
   const place = (metric, index) => (metric.log ? Math.log10(chosen.metrics[index][0]) : chosen.metrics[index][0]);
   const ring = { x: place(x, axes[0]), y: place(y, axes[1]), text: "", width: 22, height: 22, showarrow: false, bordercolor: "#1D2A35", borderwidth: 1.5 };
-  const layout = { xaxis: metricAxis(axes[0]), yaxis: metricAxis(axes[1]), showlegend: true, annotations: [ring], uirevision: String(axes) };
+  const heights = data.plans.map((plan) => plan.metrics[axes[1]][0]);
+  const bands = shaded(y.bands, Math.min(...heights) / 1.3, Math.max(...heights) * 1.3);
+  const layout = { ...bands, xaxis: metricAxis(axes[0]), yaxis: metricAxis(axes[1]), showlegend: true, annotations: [ring, ...bands.annotations], uirevision: String(axes) };
   return draw(byId("front"), traces, innerWidth < 600 ? 380 : 480, layout, true);
 }
 
@@ -97,6 +109,16 @@ function drawTimeline({ end, rows }) {
   const names = { tickvals: rows.map((_, row) => row), ticktext: rows.map(([name]) => short(name, 22)) };
   const yaxis = axis("", { ...names, range: [rows.length - 0.5, -0.5], showgrid: false, showline: false });
   draw(byId("timeline"), traces, 88 + Math.min(26 * rows.length, 500), { xaxis: axis(data.timeAxis, { range: [-0.02 * end, 1.02 * end] }), yaxis });
+}
+
+function drawCourse({ times, values, average, low, high }) {
+  const traces = [
+    { name: "PFD", x: times, y: values, mode: "lines", line: { color: BLUE, width: 1.2 }, hoverinfo: "x+y" },
+    { name: "PFDavg", x: [0, times.at(-1)], y: [average, average], mode: "lines", line: { color: RED, dash: "dash" }, hoverinfo: "y" },
+  ];
+  const yaxis = axis("probability of failure on demand", { type: "log", range: [low, high].map(Math.log10), dtick: 1, exponentformat: "e" });
+  const bands = shaded(data.metrics.flatMap((metric) => metric.bands), low, high);
+  draw(byId("course"), traces, 340, { ...bands, xaxis: axis(data.timeAxis), yaxis, showlegend: true }, true);
 }
 
 function drawDiagram({ width, height, boxes, wires, notes }) {

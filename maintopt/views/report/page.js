@@ -39,6 +39,8 @@ function choose(index) {
     drawTimeline(plan.timeline);
   }
   if (plan.tables.length) drawCosts(plan.costs, plan.tables[0].header[1]);
+  byId("protection").hidden = !plan.course;
+  if (plan.course) drawCourse(plan.course);
   byId("system").hidden = plan.diagram === null;
   if (plan.diagram !== null) drawDiagram(data.diagrams[plan.diagram]);
   tableRows.forEach((row, place) => row.classList.toggle("chosen", place === state.chosen));
