@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 def reproduce(
     model: Annotated[
-        str | None, Argument(metavar="[MODEL]", help="inspection, redundancy or flow. Default: all.")
+        str | None, Argument(metavar="[MODEL]", help="inspection, redundancy, flow or proof_test. Default: all.")
     ] = None,
     jobs: options.Jobs = None,
     as_json: options.Json = False,
@@ -44,7 +44,7 @@ def _view(citation: str, figures: list["Figure"]) -> View:
     for figure in figures:
         half, printed = intervals.Z * figure.stderr, figure.printed
         ours = f"{formats.number(figure.ours, half)} ± {formats.number(half, half)}" if half else f"{figure.ours:.6g}"
-        gap = f"{figure.ours / printed - 1:+.1%}" if printed and half else ""
+        gap = f"{figure.ours / printed - 1:+.1%}" if printed and (half or figure.reason) else ""
         verdict = figure.verdict + (f" [{reasons.index(figure.reason) + 1}]" if figure.reason else "")
         rows.append([figure.table, figure.case, "" if printed is None else f"{printed:,.10g}", ours, gap, verdict])
     tally = ", ".join(f"{verdict}: {count}" for verdict, count in Counter(figure.verdict for figure in figures).items())
