@@ -8,7 +8,7 @@ import re
 from importlib import import_module
 from pathlib import Path
 
-SECTIONS = ("simulator", "plants", "scaling", "whole_run", "search", "sites", "closed_forms", "records")
+SECTIONS = ("simulator", "plants", "scaling", "whole_run", "search", "sites", "closed_forms", "proof_tests", "records")
 
 
 def hardware() -> str:

@@ -1,8 +1,8 @@
 """Closed forms of the `proof_test` model."""
 
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
