@@ -215,6 +215,10 @@ class Problem(Table):
             if part.time_unit and not self.time_unit
         ]
 
+    def slips(self, policy: Policy) -> list[str]:
+        """As `cautions`, for the values of one policy. Each begins with its key."""
+        return []
+
     def check_bounded(self, decisions: Decisions, objectives: tuple[str, ...]) -> None:
         """Refuse a search that has no optimum."""
 

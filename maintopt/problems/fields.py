@@ -21,11 +21,19 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def comma_hint(text: str) -> str:
+    """What was meant by a number with a comma in it, if the text has one."""
+    if found := re.search(r"(?<![\d.,])[1-9]\d{0,2}(,\d{3})+(?![\d,]*\d)", text):
+        return f"Write {found[0]} without the comma, as {found[0].replace(',', '')}."
+    found = re.search(r"(?<![\d.,\[])\d+,\d+(?![\d.,]*[\d\]])", text)
+    return f"Write {found[0]} with a point, as {found[0].replace(',', '.')}." if found else ""
+
+
 def number(value: Any) -> float:
     if type(value) is not float:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
-            remedy = " Leave out the quotes and any unit." if isinstance(value, str) else ""
-            raise InputError(f"must be a number, not {shown(value)}.{remedy}")
+            remedy = comma_hint(value) or "Leave out the quotes and any unit." if isinstance(value, str) else ""
+            raise InputError(f"must be a number, not {shown(value)}. {remedy}".strip())
         value = float(value) if abs(value) < 1e308 else math.nan  # type: ignore[operator]
     if not abs(value) <= limits.MAGNITUDE:
         raise InputError(f"must be a finite number (within the limit of {limits.MAGNITUDE:g}), not {value}.")

@@ -75,6 +75,11 @@ class Weibull(Lifetime):
     """H(t) = (t / scale) ** shape."""
 
     parameter_names = ("shape", "scale")
+    key_hints = {
+        **dict.fromkeys(("beta", "β", "k"), "A Weibull's β is its shape. Write shape and scale for beta and eta."),
+        **dict.fromkeys(("eta", "η", "alpha"), "A Weibull's η is its scale. Write shape and scale for beta and eta."),
+        **dict.fromkeys(("mtbf", "mttf"), 'A mean life alone is { distribution = "exponential", mean = … }.'),
+    }
     distribution: Literal["weibull"] = "weibull"
     shape: Positive
     scale: Positive
@@ -94,6 +99,7 @@ class Exponential(Lifetime):
     """H(t) = t / mean: no wear. It also takes a `rate`, which is 1 / mean."""
 
     parameter_names = ("mean",)
+    key_hints = dict.fromkeys(("mtbf", "mttf"), "Write it as mean.") | {"lambda": "Write it as rate."}
     distribution: Literal["exponential"] = "exponential"
     mean: Positive
 
@@ -211,7 +217,8 @@ def read_lifetime(value: Any) -> Lifetime:
     if isinstance(value, Lifetime):
         return value.in_study_unit()
     if not isinstance(value, Mapping) or "distribution" not in value:
-        raise InputError('needs a distribution, as in { distribution = "weibull", shape = 2, scale = 20 }.')
+        greek = " Its beta is the shape, and its eta the scale." * (isinstance(value, Mapping) and "beta" in value)
+        raise InputError(f'needs a distribution, as in {{ distribution = "weibull", shape = 2, scale = 20 }}.{greek}')
     with under("distribution"):
         name = distribution_name(value["distribution"])
     return DISTRIBUTIONS[name].read({**value, "distribution": name}).in_study_unit()

@@ -54,7 +54,7 @@ def timed(check: Check, unit: str | None = None) -> Check:
         if not isinstance(value, str):
             return check(value)
         if not (parts := split(value)):
-            remedy = 'Leave out the quotes, or give its unit too, as in "48 hours".'
+            remedy = fields.comma_hint(value) or 'Leave out the quotes, or give its unit too, as in "48 hours".'
             raise InputError(f"must be a number, not {fields.shown(value)}. {remedy}")
         if (wanted := study_unit.get() if unit is None else unit) is None:
             check(parts[0])

@@ -10,7 +10,7 @@ from maintopt.problems import fields
 from maintopt.results import pareto, scales
 from maintopt.results.plans import Plan, means_of
 from maintopt.results.record import RunRecord, infeasible
-from maintopt.studies.goals import Goals, metric_name, read_constraint
+from maintopt.studies.goals import Goals, metric_name, missing_percent, read_constraint
 
 
 def pick(run: RunRecord, where: str | Sequence[str] = (), *, best: str | None = None, knee: bool = False) -> Plan:
@@ -18,6 +18,10 @@ def pick(run: RunRecord, where: str | Sequence[str] = (), *, best: str | None = 
     problem = run.study.problem
     with under("where"):
         constraints = [read_constraint(problem, text) for text in fields.one_or_more(fields.text)(where)]
+        for constraint in (one for one in constraints if missing_percent(problem, one)):
+            if constraint.at_least:
+                raise InputError(missing_percent(problem, constraint))
+            logging.getLogger("maintopt").warning("%s", missing_percent(problem, constraint))
     with under("best"):
         if best and knee:
             raise InputError("can't stand beside knee. Choose one of the two.")

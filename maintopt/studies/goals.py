@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,7 +44,8 @@ def read_constraint(problem: Problem, text: str) -> Constraint:
     parts = [part.strip() for part in _SIGNS.split(text)]
     if len(parts) != 3 or bool(_NUMBER.fullmatch(parts[0])) == bool(_NUMBER.fullmatch(parts[2])):
         example = f"{problem.default_objectives[-1]} >= 0.9"
-        raise InputError(f'{text!r} is not a constraint. Write a metric, >= or <=, and a number: "{example}".')
+        remedy = fields.comma_hint(text) or f'Write a metric, >= or <=, and a number: "{example}".'
+        raise InputError(f"{text!r} is not a constraint. {remedy}")
     name, sign, number = parts
     at_least = sign in (">=", "=>", "≥", ">")
     if _NUMBER.fullmatch(name):
@@ -52,6 +53,14 @@ def read_constraint(problem: Problem, text: str) -> Constraint:
     digits = number.replace("_", "").rstrip("%")
     bound = fields.number(float(digits) / 100 if number.endswith("%") else float(digits))
     return Constraint(metric_name(problem, name), at_least, bound, strict=sign in "<>")
+
+
+def missing_percent(problem: Problem, constraint: Constraint) -> str:
+    """What is wrong with a bound above 1 on a chance; "" for any other."""
+    if not problem.metrics[constraint.metric].is_chance or constraint.bound <= 1:
+        return ""
+    meant = f'Did you mean "{replace(constraint, bound=constraint.bound / 100)}", or "{constraint}%"?'
+    return f"{constraint} is {'never' if constraint.at_least else 'always'} met, as it lies from 0 to 1. {meant}"
 
 
 class Goals:

@@ -5,9 +5,13 @@ import tomllib
 import unicodedata
 from typing import Any
 
-from maintopt.errors import InputError, Key
+from maintopt.errors import InputError, Key, spell_key
+from maintopt.problems import policies
+from maintopt.problems.fields import Table
 from maintopt.problems.lifetimes import TWINS
 from maintopt.studies import models
+from maintopt.studies.definition import Definition
+from maintopt.studies.settings import Search, Simulation
 from maintopt.studies.toml_text import Document
 
 
@@ -41,6 +45,9 @@ def split_key(key: str) -> Key:
 
 def set_key(document: Document, key: str, value: Any) -> None:
     path = split_key(key)
+    if path[0] not in Definition.model_fields and (meant := _whole_keys(document, path)):
+        options = " or ".join(f"--set {spell_key(whole)}=…" for whole in meant[:3])
+        raise InputError(f"is not a whole key. Did you mean {options}?", *path)
     table: Any = document
     for depth, part in enumerate(path):
         if isinstance(table, list) and str(part).isdecimal() and int(part) < len(table):
@@ -58,3 +65,14 @@ def set_key(document: Document, key: str, value: Any) -> None:
     rivals = models.problem_class(document.get("problem")).rival_keys
     if path[0] == "policy" and len(path) > 1 and path[1] in rivals:
         document["policy"] = {k: v for k, v in document["policy"].items() if k == path[1] or k not in rivals}
+
+
+def _whole_keys(document: Document, end: Key) -> list[Key]:
+    """The keys that end so: those in the study, or else those that it could have."""
+    problem = models.problem_class(document.get("problem"))
+    written = [path[:depth] for path, _ in policies.leaves(document) for depth in range(2, len(path) + 1)]
+    tables: dict[str, type[Table]] = {"problem": problem, "search": Search, "simulation": Simulation}
+    possible: list[Key] = [(name, key) for name, table in tables.items() for key in table.key_names()]
+    possible += [("policy", key) for key in problem.rival_keys]
+    found = ([path for path in dict.fromkeys(paths) if path[-len(end) :] == end] for paths in (written, possible))
+    return next(filter(None, found), [])

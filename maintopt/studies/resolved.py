@@ -13,7 +13,7 @@ from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions
 from maintopt.studies import models
 from maintopt.studies.definition import Definition
-from maintopt.studies.goals import Goals, metric_name, read_constraint
+from maintopt.studies.goals import Goals, metric_name, missing_percent, read_constraint
 from maintopt.studies.settings import STOP_RULES, Search, Simulation
 
 _EVOLUTIONARY = ("ga", "nsga2")
@@ -67,7 +67,10 @@ class ResolvedStudy:
     @property
     def cautions(self) -> list[str]:
         """With an encoding, what the policies will hold can't be told."""
-        return self.problem.cautions(None if self.search.encoding else self.decisions)
+        problem = self.problem
+        found = problem.cautions(None if self.search.encoding else self.decisions)
+        found += [f"In search.start, {slip}" for policy in self.start for slip in problem.slips(policy)]
+        return found + [slip for one in self.goals.constraints if (slip := missing_percent(problem, one))]
 
     def warn_once(self, warnings: list[str]) -> None:
         for warning in warnings:

@@ -19,7 +19,7 @@ from maintopt.errors import InputError, under
 from maintopt.problems import fields, ranges, words
 from maintopt.problems.base import CostItem, ReadingTables, Sketch, Timeline
 from maintopt.problems.fields import Check
-from maintopt.problems.inspection import accounts, wording
+from maintopt.problems.inspection import accounts, slips, wording
 from maintopt.problems.inspection.cautions import cautions
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.plant import CREWS, Plant, crew_count
@@ -147,7 +147,10 @@ class InspectionProblem(Plant):
         return accounts.readings(self)
 
     def cautions(self, decisions: Decisions | None) -> list[str]:
-        return super().cautions(decisions) + cautions(self, decisions)
+        return super().cautions(decisions) + slips.slips(self, decisions) + cautions(self, decisions)
+
+    def slips(self, policy: Policy) -> list[str]:
+        return slips.late_inspections(self, policy)
 
     def failure_bounds(self, group: str) -> tuple[int, int]:
         """The thesis's 90% limits of a Poisson count with mean H(horizon): the count below its 5th
