@@ -13,8 +13,8 @@ from maintopt import limits, plugins
 from maintopt.errors import ImpossiblePlanError, PluginError
 from maintopt.evaluators.base import Replications, Simulator
 from maintopt.problems import fields, policies
-from maintopt.problems.base import Metric
 from maintopt.problems.custom import CustomProblem
+from maintopt.problems.metrics import Metric
 from maintopt.problems.policies import Policy
 
 _FINITE = "Return a finite number, or raise maintopt.ImpossiblePlanError to rule the plan out."

@@ -3,99 +3,18 @@
 import json
 from abc import abstractmethod
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, NamedTuple, Self, get_args
+from typing import Any, ClassVar, Self, get_args
 
 from pydantic import model_validator
 
 from maintopt.errors import spell_key
 from maintopt.problems import members, policies, times, words
-from maintopt.problems.diagram import Diagram
 from maintopt.problems.fields import Check, Table, Text
 from maintopt.problems.fitted import fitted_parts
+from maintopt.problems.metrics import Metric
+from maintopt.problems.outlines import CostItem, ReadingTables, Sketch, Timeline
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions
-
-
-class Band(NamedTuple):
-    """A named range of a metric, from `low` up to but not including `high`."""
-
-    name: str
-    low: float
-    high: float
-
-
-@dataclass(frozen=True)
-class Metric:
-    """Which way a metric is better, and what kind of number it is.
-
-    A `probability` is the mean of zeros and ones; a `share` is any other number from 0 to 1.
-    """
-
-    better: Literal["lower", "higher"]
-    kind: Literal["money", "money_rate", "probability", "share", "count", "number"] = "number"
-    name: str = ""
-    """For people, where the key alone would mislead."""
-    complement: str = ""
-    """The metric that this is 1 less."""
-    rare_event: float = 0.0
-    """The most that one rare event adds to it, where the user has said so."""
-    bands: tuple[Band, ...] = ()
-
-    def band_of(self, value: float) -> Band | None:
-        return next((band for band in self.bands if band.low <= value < band.high), None)
-
-    @property
-    def is_chance(self) -> bool:
-        """Whether it lies from 0 to 1, and so is judged by how near it comes to its better end."""
-        return self.kind in ("probability", "share")
-
-    @property
-    def sign(self) -> int:
-        """The factor that makes lower better."""
-        return 1 if self.better == "lower" else -1
-
-
-@dataclass(frozen=True)
-class CostItem:
-    """One term of a cost that is a sum of prices times expected quantities."""
-
-    group: str | None
-    kind: str
-    price_key: tuple[str, ...]
-    price: float
-    quantity: str  # the result column that counts it
-    charged: str  # the result column that the price multiplies: the quantity, discounted
-    penalty: bool = False  # a price on harm, and not money spent
-
-
-@dataclass(frozen=True)
-class Reading:
-    """A result column that is reported beside the metrics; with `among`, as its share of those columns."""
-
-    column: str
-    kind: Literal["count", "amount", "share"]
-    among: tuple[str, ...] = ()
-
-
-ReadingTables = dict[str, list[dict[str, str | Reading]]]
-
-
-@dataclass(frozen=True)
-class Sketch:
-    """A block diagram, with a few words on each group, for drawing."""
-
-    diagram: Diagram
-    captions: dict[str, str]
-
-
-@dataclass(frozen=True)
-class Timeline:
-    """What a policy does when: rows of marked times, for drawing."""
-
-    end: float
-    rows: dict[str, list[float]]
-    caption: str = ""
 
 
 class Problem(Table):

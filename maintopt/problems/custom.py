@@ -11,7 +11,8 @@ from pydantic import BeforeValidator, Field
 from maintopt import plugins
 from maintopt.errors import InputError, Key, under
 from maintopt.problems import fields, policies, words
-from maintopt.problems.base import Metric, Problem
+from maintopt.problems.base import Problem
+from maintopt.problems.metrics import Metric
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from maintopt.errors import InputError, suggest
-from maintopt.problems.base import CostItem
+from maintopt.problems.outlines import CostItem
 from maintopt.problems.policies import Policy, label
 from maintopt.results import intervals
 from maintopt.results.archive import Archive

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from maintopt.evaluators.base import Evaluator
 from maintopt.evaluators.scores import Scores
-from maintopt.problems.base import Reading
+from maintopt.problems.outlines import Reading
 from maintopt.problems.policies import Policy
 from maintopt.results import intervals
 from maintopt.results.plans import CostShare, Estimate, Plan

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from maintopt.problems.base import Metric
+from maintopt.problems.metrics import Metric
 from maintopt.studies.goals import Goals
 
 Values = TypeVar("Values", float, np.ndarray)

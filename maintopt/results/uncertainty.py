@@ -7,7 +7,8 @@ import numpy as np
 
 from maintopt.evaluators.scores import Scores
 from maintopt.evaluators.scoring import conditioned_histories
-from maintopt.problems.base import CostItem, Metric
+from maintopt.problems.metrics import Metric
+from maintopt.problems.outlines import CostItem
 from maintopt.results import intervals
 from maintopt.results.plans import Estimate
 

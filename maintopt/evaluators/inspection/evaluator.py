@@ -13,10 +13,10 @@ from maintopt.evaluators.inspection.rules.history import history
 from maintopt.evaluators.inspection.samplers import GeneralSampler, JoinedSampler, KernelSampler, VectorSampler
 from maintopt.evaluators.inspection.staged import staged
 from maintopt.evaluators.inspection.vector import layout as vector
-from maintopt.problems.base import Reading
 from maintopt.problems.inspection.accounts import TALLIES, column
 from maintopt.problems.inspection.group import Rule
 from maintopt.problems.inspection.problem import InspectionProblem
+from maintopt.problems.outlines import Reading
 from maintopt.problems.policies import Policy
 
 

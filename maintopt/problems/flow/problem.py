@@ -14,9 +14,11 @@ from pydantic import BeforeValidator, Field, model_validator
 from maintopt import limits
 from maintopt.errors import InputError, suggest, under
 from maintopt.problems import fields, words
-from maintopt.problems.base import Metric, Problem, Timeline
+from maintopt.problems.base import Problem
 from maintopt.problems.fields import Check, NonNegative, Table
 from maintopt.problems.flow.network import Reduction, reduce_network
+from maintopt.problems.metrics import Metric
+from maintopt.problems.outlines import Timeline
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions, Span
 from maintopt.problems.times import PositiveTime

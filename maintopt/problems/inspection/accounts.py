@@ -4,8 +4,8 @@ import math
 from collections import defaultdict
 from itertools import pairwise
 
-from maintopt.problems.base import CostItem, Reading, ReadingTables
 from maintopt.problems.inspection.plant import Plant
+from maintopt.problems.outlines import CostItem, Reading, ReadingTables
 from maintopt.problems.policies import Policy
 
 TALLIES = ("repairs", "replacements", "preventive_replacements", "downtime", "system_failures")

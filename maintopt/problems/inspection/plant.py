@@ -9,11 +9,12 @@ from pydantic import model_validator
 from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems import fields
-from maintopt.problems.base import Metric, Problem
+from maintopt.problems.base import Problem
 from maintopt.problems.diagram import Block, Diagram, read_diagram
 from maintopt.problems.fields import NonNegative
 from maintopt.problems.inspection.group import PRICE_KEYS, Group, Rule
 from maintopt.problems.inspection.schedules import INTERVAL, TIMES, Calendar
+from maintopt.problems.metrics import Metric
 from maintopt.problems.policies import Policy
 from maintopt.problems.times import PositiveTime
 

@@ -17,13 +17,13 @@ from scipy import special
 from maintopt import limits
 from maintopt.errors import InputError, under
 from maintopt.problems import fields, ranges, words
-from maintopt.problems.base import CostItem, ReadingTables, Sketch, Timeline
 from maintopt.problems.fields import Check
 from maintopt.problems.inspection import accounts, slips, wording
 from maintopt.problems.inspection.cautions import cautions
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.plant import CREWS, Plant, crew_count
 from maintopt.problems.inspection.schedules import INTERVAL, TIMES, visits
+from maintopt.problems.outlines import CostItem, ReadingTables, Sketch, Timeline
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions, Span, Steps
 from maintopt.problems.system_life import SystemLife

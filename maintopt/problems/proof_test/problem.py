@@ -10,8 +10,8 @@ import numpy as np
 from maintopt import limits
 from maintopt.errors import InputError, under
 from maintopt.problems import fields, words
-from maintopt.problems.base import Sketch, Timeline
 from maintopt.problems.fields import Check
+from maintopt.problems.outlines import Sketch, Timeline
 from maintopt.problems.policies import Policy
 from maintopt.problems.proof_test.calendar import Calendar, calendar_of, distinct
 from maintopt.problems.proof_test.cautions import cautions

@@ -9,9 +9,10 @@ from pydantic import model_validator
 from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems import words
-from maintopt.problems.base import Band, Metric, Problem
+from maintopt.problems.base import Problem
 from maintopt.problems.diagram import Block, Diagram, read_diagram
 from maintopt.problems.fields import NonNegative
+from maintopt.problems.metrics import Band, Metric
 from maintopt.problems.policies import Policy
 from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
 from maintopt.problems.times import PositiveTime, Rate

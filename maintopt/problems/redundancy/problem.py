@@ -16,9 +16,11 @@ from pydantic import BeforeValidator, PlainValidator, model_validator
 from maintopt import limits
 from maintopt.errors import InputError, under
 from maintopt.problems import fields, ranges, words
-from maintopt.problems.base import Metric, Problem, Timeline
+from maintopt.problems.base import Problem
 from maintopt.problems.fields import Check, NonNegative, Share
 from maintopt.problems.lifetimes import Lifetime, read_lifetime
+from maintopt.problems.metrics import Metric
+from maintopt.problems.outlines import Timeline
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Choices, Decisions, Span, SpanList
 from maintopt.problems.redundancy.redundant_set import RedundantSet

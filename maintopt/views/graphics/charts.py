@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maintopt.problems.base import Band, Problem
+from maintopt.problems.base import Problem
+from maintopt.problems.metrics import Band
 from maintopt.results import scales
 from maintopt.results.plans import Estimate, Plan, means_of, within_bounds
 from maintopt.results.record import RunRecord

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from maintopt.errors import InputError
-from maintopt.problems.base import Problem, Sketch
+from maintopt.problems.base import Problem
 from maintopt.problems.diagram import TOP
+from maintopt.problems.outlines import Sketch
 from maintopt.problems.policies import Policy
 from maintopt.views.graphics import drawing
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from maintopt.errors import InputError
 from maintopt.files import write_whole
-from maintopt.problems.base import Band
+from maintopt.problems.metrics import Band
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

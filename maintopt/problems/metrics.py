@@ -1,0 +1,43 @@
+"""What a model measures."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+
+class Band(NamedTuple):
+    """A named range of a metric, from `low` up to but not including `high`."""
+
+    name: str
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Metric:
+    """Which way a metric is better, and what kind of number it is.
+
+    A `probability` is the mean of zeros and ones; a `share` is any other number from 0 to 1.
+    """
+
+    better: Literal["lower", "higher"]
+    kind: Literal["money", "money_rate", "probability", "share", "count", "number"] = "number"
+    name: str = ""
+    """For people, where the key alone would mislead."""
+    complement: str = ""
+    """The metric that this is 1 less."""
+    rare_event: float = 0.0
+    """The most that one rare event adds to it, where the user has said so."""
+    bands: tuple[Band, ...] = ()
+
+    def band_of(self, value: float) -> Band | None:
+        return next((band for band in self.bands if band.low <= value < band.high), None)
+
+    @property
+    def is_chance(self) -> bool:
+        """Whether it lies from 0 to 1, and so is judged by how near it comes to its better end."""
+        return self.kind in ("probability", "share")
+
+    @property
+    def sign(self) -> int:
+        """The factor that makes lower better."""
+        return 1 if self.better == "lower" else -1

@@ -1,0 +1,48 @@
+"""Plain data in which a problem describes its costs and its plans to the floors above."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from maintopt.problems.diagram import Diagram
+
+
+@dataclass(frozen=True)
+class CostItem:
+    """One term of a cost that is a sum of prices times expected quantities."""
+
+    group: str | None
+    kind: str
+    price_key: tuple[str, ...]
+    price: float
+    quantity: str  # the result column that counts it
+    charged: str  # the result column that the price multiplies: the quantity, discounted
+    penalty: bool = False  # a price on harm, and not money spent
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A result column that is reported beside the metrics; with `among`, as its share of those columns."""
+
+    column: str
+    kind: Literal["count", "amount", "share"]
+    among: tuple[str, ...] = ()
+
+
+ReadingTables = dict[str, list[dict[str, str | Reading]]]
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """A block diagram, with a few words on each group, for drawing."""
+
+    diagram: Diagram
+    captions: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """What a policy does when: rows of marked times, for drawing."""
+
+    end: float
+    rows: dict[str, list[float]]
+    caption: str = ""
