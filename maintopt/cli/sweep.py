@@ -52,4 +52,4 @@ def _break_even(folder: Path, key: str, as_json: bool) -> None:
     ranges = result.break_even(key)
     if as_json:
         return terminal.print_json({"key": key, "break_even": [jsonable(vars(edge)) for edge in ranges]})
-    terminal.print_view(break_even_view(key, ranges))
+    terminal.print_view(break_even_view(result.study.problem, key, ranges))

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self, get_args
 
 from pydantic import model_validator
 
-from maintopt.errors import spell_key
+from maintopt.errors import Key, spell_key
 from maintopt.problems import members, policies, times, words
 from maintopt.problems.fields import Check, Table, Text
 from maintopt.problems.fitted import fitted_parts
@@ -32,6 +32,10 @@ class Problem(Table):
     """How to read a table of the groups' rules."""
     caveat: ClassVar[str] = ""
     """What a reader must know before relying on any of its plans."""
+    decision_names: ClassVar[dict[str, str]] = {}
+    """For the policy keys that aren't plain words already."""
+    rounds: ClassVar[bool] = True
+    """Whether a policy's real numbers are ages, intervals and the like, which people would round."""
     plugin_keys: ClassVar[tuple[str, ...]] = ()
     """Problem keys that name Python code."""
 
@@ -86,6 +90,11 @@ class Problem(Table):
         """The metric that prices everything; a front marks the plan where it is lowest."""
         return "cost"
 
+    @property
+    def prices_failures(self) -> bool:
+        """Whether `total_cost` holds a price for failing, so that the cheapest plan isn't simply the riskiest."""
+        return True
+
     @abstractmethod
     def read_policy(self, policy: Any) -> Policy:
         """A checked copy, in plain Python values, of a policy that holds only values."""
@@ -98,14 +107,24 @@ class Problem(Table):
     def describe(self, policy: Policy) -> list[str]:
         """The policy as instructions in plain words."""
 
+    def name_of(self, metric: str) -> str:
+        return self.metrics[metric].name or metric
+
     def label(self, metric: str) -> str:
         """A metric as people read it, with its unit."""
-        kind = self.metrics[metric].kind
-        unit = self.currency if kind.startswith("money") else ""
-        if kind == "money_rate" and self.time_unit:
-            unit = f"{unit} per {words.singular(self.time_unit)}".strip()
-        name = self.metrics[metric].name or metric
-        return f"{name} ({unit})" if unit else name
+        per = f"per {words.singular(self.time_unit)}"
+        units = {"money": self.currency, "money_rate": f"{self.currency} {per}".strip(), "rate": per}
+        unit = (units | {"time": self.time_unit and words.plural(self.time_unit)}).get(self.metrics[metric].kind)
+        return f"{self.name_of(metric)} ({unit})" if unit else self.name_of(metric)
+
+    def decision_name(self, key: str) -> tuple[str, str]:
+        """A policy's key in plain words, and its unit."""
+        timed = self.time_unit and key.endswith(("_age", "interval", "intervals", "_times", "cycle"))
+        return self.decision_names.get(key, key.replace("_", " ")), words.plural(self.time_unit) if timed else ""
+
+    def decision_label(self, path: Key) -> str:
+        name, unit = self.decision_name(str(path[-1]))
+        return "".join(f"{table}: " for table in path[:-1]) + name + f" ({unit})" * bool(unit)
 
     def fingerprint(self, policy: Policy) -> Hashable:
         """Equal for policies that are the same plan, however they are spelled."""
@@ -136,6 +155,10 @@ class Problem(Table):
 
     def slips(self, policy: Policy) -> list[str]:
         """As `cautions`, for the values of one policy. Each begins with its key."""
+        return []
+
+    def regular_schedules(self, policy: Policy, decisions: Decisions) -> list[Policy]:
+        """Even schedules to lay over a policy whose own is uneven; otherwise none."""
         return []
 
     def check_bounded(self, decisions: Decisions, objectives: tuple[str, ...]) -> None:

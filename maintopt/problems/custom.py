@@ -57,6 +57,7 @@ class CustomProblem(Problem):
     parameters: dict[str, Any] = Field(default_factory=dict)
 
     plugin_keys = ("simulator",)
+    rounds = False
 
     @cached_property
     def metrics(self) -> dict[str, Metric]:
@@ -69,6 +70,13 @@ class CustomProblem(Problem):
     @property
     def total_cost(self) -> str | None:
         return "cost" if "cost" in self.metrics and self.metrics["cost"].better == "lower" else None
+
+    @property
+    def prices_failures(self) -> bool:
+        return self.total_cost is not None
+
+    def decision_name(self, key: str) -> tuple[str, str]:
+        return key, ""
 
     def as_dict(self) -> dict[str, Any]:
         with under("problem", "parameters"):

@@ -20,14 +20,18 @@ class Metric:
     """
 
     better: Literal["lower", "higher"]
-    kind: Literal["money", "money_rate", "probability", "share", "count", "number"] = "number"
+    kind: Literal["money", "money_rate", "probability", "share", "count", "time", "rate", "number"] = "number"
     name: str = ""
-    """For people, where the key alone would mislead."""
+    """In plain words."""
     complement: str = ""
     """The metric that this is 1 less."""
     rare_event: float = 0.0
     """The most that one rare event adds to it, where the user has said so."""
     bands: tuple[Band, ...] = ()
+    meaning: str = ""
+    """One sentence, for a reader who is new to the term."""
+    risk_name: str = ""
+    """For a chance: what its distance from its better end is called."""
 
     def band_of(self, value: float) -> Band | None:
         return next((band for band in self.bands if band.low <= value < band.high), None)
@@ -36,6 +40,10 @@ class Metric:
     def is_chance(self) -> bool:
         """Whether it lies from 0 to 1, and so is judged by how near it comes to its better end."""
         return self.kind in ("probability", "share")
+
+    @property
+    def is_money(self) -> bool:
+        return self.kind in ("money", "money_rate")
 
     @property
     def sign(self) -> int:

@@ -32,7 +32,7 @@ def evened(goals: Goals, objectives: np.ndarray, by: np.ndarray | None = None) -
             # A risk of 0 is one that was too small to see. It stands a step beyond the smallest that was seen.
             least = max(known[known > 0].min(initial=1.0) / 2, _NEGLIGIBLE)
             values = np.log(np.where(values > 0, np.hypot(values, _NEGLIGIBLE), least))
-        elif spans_decades(known, 3 if metric.kind.startswith("money") else 50):
+        elif spans_decades(known, 3 if metric.is_money else 50):
             values = np.log(np.maximum(values, 1e-300))
         columns.append(values)
     return np.column_stack(columns)

@@ -37,7 +37,8 @@ def metric_name(problem: Problem, name: str) -> str:
         return name
     if why := problem.absent_metrics.get(fields.plain_word(name)):
         raise InputError(why)
-    return fields.word(*problem.metrics)(name)
+    said = {fields.plain_word(problem.name_of(key)): key for key in problem.metrics}
+    return said.get(fields.plain_word(name)) or fields.word(*problem.metrics)(name)
 
 
 def read_constraint(problem: Problem, text: str) -> Constraint:

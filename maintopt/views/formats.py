@@ -9,6 +9,7 @@ from typing import Any
 
 from maintopt.errors import Key
 from maintopt.problems import policies, words
+from maintopt.problems.base import Problem
 from maintopt.problems.policies import Policy
 from maintopt.results.plans import CostShare, Estimate
 
@@ -80,11 +81,16 @@ def decisions(among: Sequence[Policy]) -> list[Key]:
     return varying or paths
 
 
-def summary(policy: Policy, paths: Sequence[Key]) -> str:
-    """`inspection_times 6, 12; pump: units 3, repair_limit 2`."""
+def summary(problem: Problem, policy: Policy, paths: Sequence[Key]) -> str:
+    """`inspection times 6, 12 months; pump: units 3, repairs before replacement 2`."""
+
+    def decision(path: Key) -> str:
+        (name, unit), value = problem.decision_name(str(path[-1])), policies.get(policy, path)
+        return f"{name} {setting(value)}" + f" {unit}" * bool(unit and setting(value)[-1:].isdigit())
+
     given = [path for path in paths if policies.get(policy, path) is not None]
-    parts = []
-    for table, keys in groupby(given, lambda path: path[:-1]):
-        settings = (", " if table else "; ").join(f"{key[-1]} {setting(policies.get(policy, key))}" for key in keys)
-        parts.append(f"{policies.label(table)}: " * bool(table) + settings)
-    return textwrap.shorten("; ".join(parts), 300 if len(parts) <= 8 else 100, placeholder=" …")
+    parts = [
+        f"{policies.label(table)}: " * bool(table) + (", " if table else "; ").join(map(decision, keys))
+        for table, keys in groupby(given, lambda path: path[:-1])
+    ]
+    return textwrap.shorten("; ".join(parts), 400 if len(parts) <= 8 else 120, placeholder=" …")

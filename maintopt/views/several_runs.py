@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from maintopt.problems import words
+from maintopt.problems.base import Problem
 from maintopt.results.break_even import PriceRange
 from maintopt.results.comparing import ComparedRuns
 from maintopt.results.picking import pick
@@ -40,16 +41,16 @@ def sweep_view(swept: SweptRuns) -> View:
         [
             words.setting(value),
             *(formats.compact(plan.metrics[name]) if plan else "" for name in metrics),
-            formats.summary(plan.policy, paths) if plan else "no feasible plan",
+            formats.summary(problem, plan.policy, paths) if plan else "no feasible plan",
         ]
         for value, plan in zip(swept.values, swept.plans)
     ]
     header = [swept.key.rpartition(".")[2], *map(problem.label, metrics)]
     view: View = [Grid([*header, "best plan"], rows, prose=(len(header),))]
-    return view + (break_even_view(swept.key, swept.break_even) if swept.break_even else [])
+    return view + (break_even_view(problem, swept.key, swept.break_even) if swept.break_even else [])
 
 
-def break_even_view(key: str, ranges: Sequence[PriceRange]) -> View:
+def break_even_view(problem: Problem, key: str, ranges: Sequence[PriceRange]) -> View:
     def edge(found: PriceRange) -> str:
         return formats.number(
             found.low, found.low_margin
@@ -57,6 +58,9 @@ def break_even_view(key: str, ranges: Sequence[PriceRange]) -> View:
 
     paths = formats.decisions([found.policy for found in ranges])
     ends = [formats.number(found.low, found.low_margin) for found in ranges[1:]] + ["any"]
-    rows = [[edge(r), end, words.figure(r.quantity), formats.summary(r.policy, paths)] for r, end in zip(ranges, ends)]
+    rows = [
+        [edge(r), end, words.figure(r.quantity), formats.summary(problem, r.policy, paths)]
+        for r, end in zip(ranges, ends)
+    ]
     intro = f"Break-even ranges of {key}, among the plans evaluated, from their stored counts:"
     return [intro, Grid(["from", "to", "times paid", "cheapest plan"], rows, prose=(3,))]

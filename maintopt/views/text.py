@@ -36,7 +36,7 @@ def instructions(plan: Plan) -> View:
     for name in sorted(names, key=lambda name: -costs[name]):
         alike.setdefault(tuple(formats.setting(rules[name].get(key)) for key in keys), []).append(name)
     rows = [[*rule, ", ".join(own)] for rule, own in alike.items()]
-    header = [*(key.replace("_", " ") for key in keys), "groups, the dearest first"]
+    header = [*(plan.problem.decision_label((key,)) for key in keys), "groups, the dearest first"]
     return [
         "\n".join([*lines[: -len(names)], plan.problem.rules_in_words]).strip(),
         Grid(header, rows, prose=(len(keys),)),
@@ -157,6 +157,8 @@ def difference_grid(plan: Plan, other: Plan) -> Grid:
 def plan_title(name: str, plan: Plan) -> str:
     if name.startswith("start"):
         return f"today's practice ({name})"
+    if name == "regular":
+        return "the best regular plan"
     return f"plan {name}" + (f" ({', '.join(MARKS[mark] for mark in plan.marks)})" if plan.marks else "")
 
 
@@ -199,13 +201,13 @@ def result_view(run: RunRecord, most: int | None = None) -> View:
     marked = [row for row, plan in enumerate(run.front) if plan.marks]
     rows = pareto.spread_out(scales.points_of(run.study.goals, means_of(run.front)), most or len(named), marked)
     names = [*(str(row + 1) for row in rows), *run.named_starts()]
-    metrics, paths = shown_metrics(run), formats.decisions([plan.policy for plan in named.values()])
+    metrics, paths = shown_metrics(run), formats.decisions([plan.policy for plan in (*run.front, *run.start)])
     signs = {"lowest_cost": "*", "knee": "^"}
     cells = [
         [
             "".join(signs[mark] for mark in plan.marks) + name,
             *(metric_cell(plan, metric) for metric in metrics),
-            formats.summary(plan.policy, paths),
+            formats.summary(plan.problem, plan.policy, paths),
         ]
         for name, plan in ((name, named[name]) for name in names)
     ]
@@ -218,8 +220,7 @@ def result_view(run: RunRecord, most: int | None = None) -> View:
 
 
 def choice_view(run: RunRecord, plan: Plan) -> View:
-    name = next(name for name, other in run.named_plans().items() if other is plan)
-    return [f"{plan_title(name, plan).capitalize()}:", *plan_view(plan), *against_start(run, plan)]
+    return [f"{plan_title(run.name_of(plan), plan).capitalize()}:", *plan_view(plan), *against_start(run, plan)]
 
 
 def against_start(run: RunRecord, plan: Plan) -> View:

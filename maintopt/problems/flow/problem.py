@@ -27,6 +27,14 @@ LARGEST_EXPONENT = 50.0
 """Past this an exponential investment swamps every other digit, and soon overflows."""
 
 _KEYS = ("mean_times", "equal", "cycle")
+_METRICS = {
+    "net_loss": Metric("lower", "money", "net loss", meaning="The cost less the income. Below 0 it is a profit."),
+    "cost": Metric("lower", "money", meaning="Investment and repairs."),
+    "availability": Metric(
+        "higher", "probability", meaning="The share of time with some flow.", risk_name="share of time with no flow"
+    ),
+    "expected_flow": Metric("higher", name="mean flow", meaning="What the network carries, on average."),
+}
 _Node = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else fields.text(value))]
 
 
@@ -51,6 +59,7 @@ class FlowProblem(Problem):
     components: dict[str, Component]
 
     members_key = "components"
+    rounds = False  # mean times are no dates to keep, and a cycle ties them together
 
     @model_validator(mode="after")
     def _is_a_network(self) -> Self:
@@ -96,12 +105,7 @@ class FlowProblem(Problem):
 
     @property
     def metrics(self) -> dict[str, Metric]:
-        return {
-            "net_loss": Metric("lower", "money"),
-            "cost": Metric("lower", "money"),
-            "availability": Metric("higher", "probability"),
-            "expected_flow": Metric("higher"),
-        }
+        return _METRICS
 
     @property
     def default_objectives(self) -> tuple[str, ...]:

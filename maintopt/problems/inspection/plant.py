@@ -19,6 +19,38 @@ from maintopt.problems.policies import Policy
 from maintopt.problems.times import PositiveTime
 
 CREWS = "crews"
+_FAILING = "chance of a system failure"
+_METRICS = {
+    "cost": Metric(
+        "lower", "money", "total cost", meaning="The maintenance cost, plus the price put on failures and downtime."
+    ),
+    "maintenance_cost": Metric(
+        "lower", "money", "maintenance cost", meaning="Money spent on units, inspections and work, without failures."
+    ),
+    "reliability": Metric(
+        "higher", "probability", meaning="The chance of no system failure in the whole period.", risk_name=_FAILING
+    ),
+    "system_failures": Metric(
+        "lower", "count", "system failures", meaning="How often the system stops in the period, on average."
+    ),
+    "availability": Metric(
+        "higher",
+        "share",
+        "unit availability (not the system's)",
+        meaning="The share of time that a unit works, in groups that can do without one.",
+        risk_name="share of time that units are down",
+    ),
+    "unreliability": Metric(
+        "lower", "probability", _FAILING, "reliability", meaning="That the system stops at least once in the period."
+    ),
+    "system_availability": Metric(
+        "higher",
+        "share",
+        "system availability",
+        meaning="The share of time that the system is up.",
+        risk_name="share of time that the system is down",
+    ),
+}
 
 
 def crew_count(value: object) -> int:
@@ -87,15 +119,7 @@ class Plant(Problem):
 
     @cached_property
     def metrics(self) -> dict[str, Metric]:
-        metrics = {
-            "cost": Metric("lower", "money"),
-            "maintenance_cost": Metric("lower", "money"),
-            "reliability": Metric("higher", "probability"),
-            "system_failures": Metric("lower", "count"),
-            "availability": Metric("higher", "share", "unit availability (not the system's)"),
-            "unreliability": Metric("lower", "probability", complement="reliability"),
-        }
-        return metrics | ({"system_availability": Metric("higher", "share")} if self.takes_time else {})
+        return {name: metric for name, metric in _METRICS.items() if name != "system_availability" or self.takes_time}
 
     @property
     def absent_metrics(self) -> dict[str, str]:

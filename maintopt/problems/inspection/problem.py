@@ -22,7 +22,7 @@ from maintopt.problems.inspection import accounts, slips, wording
 from maintopt.problems.inspection.cautions import cautions
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.plant import CREWS, Plant, crew_count
-from maintopt.problems.inspection.schedules import INTERVAL, TIMES, visits
+from maintopt.problems.inspection.schedules import INTERVAL, TIMES, is_regular, visits
 from maintopt.problems.outlines import CostItem, ReadingTables, Sketch, Timeline
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions, Span, Steps
@@ -38,6 +38,17 @@ class InspectionProblem(Plant):
         "A unit is due once it has had its repair limit, or is older than its replacement age. A failed unit is "
         "replaced if it is due, and else repaired. With preventive, inspections also replace due units that work."
     )
+
+    decision_names = {
+        "repair_limit": "repairs before replacement",
+        "preventive": "replace while working",
+        "preventive_age": "fixed replacement age",
+        "inspect_every": "inspected in one of",
+    }
+
+    @property
+    def prices_failures(self) -> bool:
+        return any(item.price and item.penalty for item in self.cost_items())
 
     def in_effect(self, policy: Policy, group: str) -> dict[str, Any]:
         own = dict(policy.get(group, {}))
@@ -116,6 +127,11 @@ class InspectionProblem(Plant):
         names = self._with_units_to_spare(policy)
         which = words.series(names) if len(names) <= 4 else f"the {len(names)} groups with more units than required"
         return [f"Unit availability is the share of time that a unit of {which} is in working order."]
+
+    def regular_schedules(self, policy: Policy, decisions: Decisions) -> list[Policy]:
+        if is_regular(times := self.schedule(policy)):
+            return []
+        return [{INTERVAL: one} for one in self.calendar.intervals_like(times, decisions.ranges.get((TIMES,)))]
 
     def timeline(self, policy: Policy) -> Timeline:
         rows = {"inspections": (times := self.schedule(policy))}

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems import fields, ranges
@@ -52,11 +54,26 @@ class Calendar:
             raise InputError(f"leaves no slot before the horizon ({self.horizon:g}). Make it smaller.", "step")
         return Slots(times)
 
+    def intervals_like(self, times: list[float], domain: Range | None) -> list[float]:
+        """Round intervals, from a third of a schedule's mean gap to three times it; on the slots, if there are any."""
+        wanted = np.geomspace(1 / 3, 3, 25) * self.horizon / len(times)
+        if isinstance(domain, Slots) and len(domain.times) > 1:
+            step = domain.times[1] - domain.times[0]
+            return sorted({ranges.tidy(step * max(round(interval / step), 1)) for interval in wanted.tolist()})
+        return sorted({float(f"{interval:.2g}") for interval in wanted if self.horizon / interval < limits.SLOTS / 2})
+
     def _multiples(self, step: float) -> list[float]:
         count = math.ceil(self.horizon * (1 - ROUNDING) / step)
         if step % 1 == 0:
             return [float(index * step) for index in range(1, count)]
         return [ranges.tidy(index * step) for index in range(1, count)]
+
+
+def is_regular(schedule: list[float]) -> bool:
+    """Whether it is the multiples of its first time, and the horizon."""
+    *before, horizon = schedule
+    even = all(math.isclose(time, schedule[0] * index) for index, time in enumerate(before, 1))
+    return even and horizon <= schedule[0] * len(schedule) * (1 + ROUNDING)
 
 
 def visits(schedule: list[float], every: int) -> list[float]:

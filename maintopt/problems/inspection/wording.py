@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from maintopt.problems import words
 from maintopt.problems.inspection.group import Group, Rule
+from maintopt.problems.inspection.schedules import is_regular
 
 
 def schedule(times: list[float], unit: str) -> str:
@@ -13,8 +14,7 @@ def schedule(times: list[float], unit: str) -> str:
     if not before:
         return f"Inspect only {end}."
     step = before[0]
-    even = all(math.isclose(time, step * index) for index, time in enumerate(before, 1))
-    if even and len(before) > 1 and horizon - before[-1] <= step * (1 + 1e-9):
+    if len(before) > 1 and is_regular(times):
         every = words.singular(unit) if step == 1 else words.duration(step, unit)
         return f"Inspect every {every}, and {end}."
     listing = ", ".join(words.figure(time).replace(",", "") for time in before)

@@ -19,6 +19,19 @@ from maintopt.problems.times import PositiveTime, Rate
 
 SIL_BANDS = (Band("SIL 1", 1e-2, 1e-1), Band("SIL 2", 1e-3, 1e-2), Band("SIL 3", 1e-4, 1e-3), Band("SIL 4", 0.0, 1e-4))
 """For low demand, as in IEC 61508-1. There is no band beyond the fourth."""
+_METRICS = {
+    "cost": Metric("lower", "money", "total cost", meaning="The maintenance cost, plus the price of failed demands."),
+    "maintenance_cost": Metric(
+        "lower", "money", "maintenance cost", meaning="Money spent on units, tests, shutdowns, repairs and renewals."
+    ),
+    "pfd": Metric(
+        "lower",
+        "probability",
+        "PFDavg",
+        bands=SIL_BANDS,
+        meaning="The chance that the system fails when it is needed. Each SIL band is ten times as safe as the last.",
+    ),
+}
 RATE_UNITS = 'If it is in FIT or for another time unit, say so, as in "500 FIT" or "0.004 per year".'
 _ABSURD = {"life": 1e3, "detected_rate": 1e4}
 """Failures of one unit within the horizon."""
@@ -60,13 +73,13 @@ class ProtectiveSystem(Problem):
         """What the failed demands would cost if the system were always down."""
         return self.demand_rate * self.horizon * self.hazard_cost
 
-    @cached_property
+    @property
     def metrics(self) -> dict[str, Metric]:
-        return {
-            "cost": Metric("lower", "money"),
-            "maintenance_cost": Metric("lower", "money"),
-            "pfd": Metric("lower", "probability", "PFDavg", bands=SIL_BANDS),
-        }
+        return _METRICS
+
+    @property
+    def prices_failures(self) -> bool:
+        return bool(self.price_of_pfd)
 
     @property
     def absent_metrics(self) -> dict[str, str]:

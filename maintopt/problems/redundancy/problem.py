@@ -32,6 +32,19 @@ Periods = TypeVar("Periods", float, np.ndarray)
 """One period or an array of them, and likewise a figure for each."""
 
 _UNITS, _INTERVALS = ("units",), ("intervals",)
+_FAILING = "chance of a system failure"
+_METRICS = {
+    "cost_rate": Metric("lower", "money_rate", "cost rate", meaning="All costs, failures too, over the running time."),
+    "cost": Metric("lower", "money", "cost of a cycle", meaning="Units, overhauls and failures, from new to renewal."),
+    "usage": Metric("higher", "time", "running time", meaning="How long a cycle runs, on average."),
+    "reliability": Metric(
+        "higher", "probability", meaning="The chance of no system failure from new to renewal.", risk_name=_FAILING
+    ),
+    "failure_rate": Metric("lower", "rate", "failures", meaning="System failures over the running time."),
+    "unreliability": Metric(
+        "lower", "probability", _FAILING, "reliability", meaning="That the system stops at least once in a cycle."
+    ),
+}
 
 
 def _one_or_each(check: Check) -> PlainValidator:
@@ -69,14 +82,11 @@ class RedundancyProblem(Problem):
 
     @property
     def metrics(self) -> dict[str, Metric]:
-        return {
-            "cost_rate": Metric("lower", "money_rate"),
-            "cost": Metric("lower", "money"),
-            "usage": Metric("higher"),
-            "reliability": Metric("higher", "probability"),
-            "failure_rate": Metric("lower"),
-            "unreliability": Metric("lower", "probability", complement="reliability"),
-        }
+        return _METRICS
+
+    @property
+    def prices_failures(self) -> bool:
+        return bool(self.hazard_cost)
 
     @property
     def default_objectives(self) -> tuple[str, ...]:
@@ -192,6 +202,14 @@ class RedundancyProblem(Problem):
             step = "run to failure" if interval == math.inf else step
             lines.append(f"Period {period}: {step}." if len(intervals) > 1 else f"{step[0].upper()}{step[1:]}.")
         return lines
+
+    def regular_schedules(self, policy: Policy, decisions: Decisions) -> list[Policy]:
+        intervals = policy["intervals"]
+        if len(set(intervals)) == 1:
+            return []
+        finite = [interval for interval in intervals if interval < math.inf]
+        lengths = {float(f"{length:.3g}") for length in np.geomspace(min(finite) / 1.2, 1.2 * max(finite), 60)}
+        return [{"intervals": [length] * len(intervals)} for length in sorted(lengths)]
 
     def timeline(self, policy: Policy) -> Timeline:
         life = self.system(policy["units"]).mean_life

@@ -82,8 +82,7 @@ def axis_of(problem: Problem, plans: Sequence[Plan], name: str) -> Axis:
         return Axis(problem.label(name), False)
     if metric.better == "lower":
         return Axis(problem.label(name), True, floor=seen.min() / 3)
-    label = "chance of a failure (1 − reliability)" if name == "reliability" else f"1 − {problem.label(name)}"
-    return Axis(label, True, True, seen.min() / 3)
+    return Axis(metric.risk_name or f"1 − {problem.label(name)}", True, True, seen.min() / 3)
 
 
 class Course(NamedTuple):

@@ -104,7 +104,9 @@ def surface(
     metric = metric_name(study.problem, metric or study.problem.total_cost or study.goals.names[0])
     sign = study.problem.metrics[metric].sign
 
-    (xs, columns, x_label), (ys, rows, y_label) = (_levels(tried, name, paths[name]) for name in (x, y))
+    (xs, columns, x_label), (ys, rows, y_label) = (
+        _levels(tried, study.problem.decision_label(paths[name]), paths[name]) for name in (x, y)
+    )
     grid = np.full((len(ys), len(xs)), np.inf)
     values = np.where(archive.violation == 0, sign * archive.mean[:, study.goals.column[metric]], np.inf)
     np.minimum.at(grid, (rows, columns), values)
@@ -147,7 +149,7 @@ def sweep(swept: SweptRuns, *, ax: "Axes | None" = None) -> "Axes":
     found.sort(key=lambda pair: where[pair[0]])
     ax.plot([where[place] for place, _ in found], _means([plan for _, plan in found], swept.metric), color="#C5CBD0")
     paths = formats.decisions([plan.policy for _, plan in found])
-    labels = [formats.summary(plan.policy, paths) for _, plan in found]
+    labels = [formats.summary(problem, plan.policy, paths) for _, plan in found]
     if len(set(labels)) > 6 or max(map(len, labels), default=0) > 90:
         labels = ["best plan at each value"] * len(found)
     for label, colour in zip(dict.fromkeys(labels), drawing.COLOURS):
@@ -204,7 +206,7 @@ def _levels(among: Sequence[policies.Policy], name: str, path: tuple) -> tuple[l
     """A decision's distinct values, each policy's place among them, and the axis label."""
     values = [policies.get(policy, path) for policy in among]
     if any(isinstance(value, list) for value in values):
-        values, name = [len(value or ()) for value in values], f"number of {name}"
+        values, name = [len(value or ()) for value in values], f"{name}: how many"
     levels = sorted(set(values), key=lambda value: (0, value) if isinstance(value, int | float) else (1, str(value)))
     places = {level: place for place, level in enumerate(levels)}
     return levels, [places[value] for value in values], name

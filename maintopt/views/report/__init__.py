@@ -74,7 +74,7 @@ def _data(run: RunRecord) -> dict[str, Any]:
         "diagrams": [vars(layout) for _, layout in layouts.values()],
         "frontSize": len(run.front),
         "references": [text.plan_title(*item) for item in references],
-        "decisionNames": [policies.label(path) for path in paths[:_MOST_DECISIONS]],
+        "decisionNames": [problem.decision_label(path) for path in paths[:_MOST_DECISIONS]],
         "decisions": [
             _decision(run.front, path) for path in formats.decisions([p.policy for p in run.front])[:_MOST_DECISIONS]
         ],
@@ -129,10 +129,10 @@ def _diagram(plan: Plan, layouts: dict[str, tuple[int, diagrams.Layout]]) -> int
 
 def _decision(front: list[Plan], path: tuple) -> dict[str, Any]:
     """A decision's values along the front, as dots: the plan of each, and its height."""
-    name, values = policies.label(path), [policies.get(plan.policy, path) for plan in front]
+    name, values = front[0].problem.decision_label(path), [policies.get(plan.policy, path) for plan in front]
     lists = [value if isinstance(value, list) else [value] for value in values]
     if sum(map(len, lists)) > _MOST_DOTS:
-        name, lists = f"number of {name}", [[len(items)] for items in lists]
+        name, lists = f"{name}: how many", [[len(items)] for items in lists]
     dots = [(place, item) for place, items in enumerate(lists) for item in items if item is not None]
     numbers = [item for _, item in dots if type(item) in (int, float) and math.isfinite(item)]
     endless = [place for place, item in dots if item == math.inf]
