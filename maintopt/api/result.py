@@ -30,6 +30,11 @@ class Result(Generic[StudyType]):
         self.impossible_plans = record.impossible_plans
         self.stop_reason, self.stop_message = outcome.stop_reason, record.stop_message
 
+    @property
+    def recommended(self) -> Plan:
+        """The plan that the report opens with. It is that of `pick()`, unless nothing prices or limits the risk."""
+        return cast(Plan, self.record.recommendation.plan)
+
     def pick(self, where: str | Sequence[str] = (), *, best: str | None = None, knee: bool = False) -> Plan:
         """Of the plans that meet `where`: the best in a metric, or the knee. By default, the lowest total cost."""
         return cast(Plan, picking.pick(self.record, where, best=best, knee=knee))

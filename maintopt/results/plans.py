@@ -26,6 +26,10 @@ class Estimate:
     low: float
     high: float
 
+    @classmethod
+    def read(cls, data: dict[str, Any]) -> "Estimate":
+        return cls(*(float(data[name]) for name in cls.__slots__))
+
     @property
     def is_noise(self) -> bool:
         """For a difference: whether its interval holds 0."""

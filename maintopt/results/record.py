@@ -1,13 +1,16 @@
 """All that is known of one run: what was asked, what was tried, and what came out."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
 from maintopt.errors import InfeasibleError, InputError
 from maintopt.evaluators.scores import impossible
 from maintopt.results.archive import Archive
-from maintopt.results.plans import Plan
+from maintopt.results.decision.recommending import Recommendation, recommend
+from maintopt.results.decision.what_if import WhatIf
+from maintopt.results.plans import Plan, jsonable
 from maintopt.studies.goals import Goals
 from maintopt.studies.resolved import ResolvedStudy
 
@@ -31,7 +34,7 @@ _STOP_MESSAGES = {
 class Outcome:
     """How a run ended. `nearest` holds the plan that comes closest, when none is feasible."""
 
-    ROLES: ClassVar = ("front", "start", "nearest")
+    ROLES: ClassVar = ("front", "start", "nearest", "regular")
     """The fields that hold plans."""
 
     stop_reason: str
@@ -43,6 +46,10 @@ class Outcome:
     still_improving: bool = False
     impossible_finalists: int = 0
     """Plans that the simulator ruled out only on the fresh draws."""
+    regular: list[Plan] = field(default_factory=list)
+    """The best plan with an even schedule, if the recommended one's is uneven."""
+    what_if: list[WhatIf] = field(default_factory=list)
+    """For the recommended plan."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +67,14 @@ class RunRecord:
     @property
     def start(self) -> list[Plan]:
         return self.outcome.start
+
+    @cached_property
+    def recommendation(self) -> Recommendation:
+        self.require_front()
+        return recommend(self.study, self.front, self.start)
+
+    def name_of(self, plan: Plan) -> str:
+        return next(name for name, other in self.named_plans().items() if other is plan)
 
     @property
     def stop_message(self) -> str:
@@ -80,6 +95,9 @@ class RunRecord:
             "front": self.front,
             "start": self.start,
             "nearest": outcome.nearest[0].as_dict() if outcome.nearest else None,
+            "recommended": int(self.name_of(self.recommendation.plan)) if self.front else None,
+            "regular": outcome.regular[0].as_dict() if outcome.regular else None,
+            "what_if": [jsonable(vars(case)) for case in outcome.what_if],
             "validated": outcome.stop_reason != "interrupted",
             "evaluations": len(self.archive),
             "impossible_plans": self.impossible_plans,
@@ -107,8 +125,9 @@ class RunRecord:
         return {"start" + (str(number) if number > 1 else ""): plan for number, plan in enumerate(self.start, 1)}
 
     def named_plans(self) -> dict[str, Plan]:
-        """By the names that commands and reports use: 1, 2, … on the front, and start, start2, …"""
-        return {str(number): plan for number, plan in enumerate(self.front, 1)} | self.named_starts()
+        """By the names that commands and reports use: 1, 2, … on the front, start, start2, …, and regular."""
+        regular = dict(zip(["regular"], self.outcome.regular))
+        return {str(number): plan for number, plan in enumerate(self.front, 1)} | self.named_starts() | regular
 
     def plan_named(self, name: str) -> Plan:
         self.require_front()

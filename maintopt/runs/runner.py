@@ -18,6 +18,9 @@ from maintopt.evaluators.workers import Workers
 from maintopt.operators.space import Space
 from maintopt.results.archive import Archive
 from maintopt.results.record import Outcome, RunRecord
+from maintopt.runs.advice.advising import advised
+from maintopt.runs.advice.rounding import rounded
+from maintopt.runs.advice.trials import Trials
 from maintopt.runs.execution import Execution
 from maintopt.runs.progress import Progress
 from maintopt.runs.searching import finalists, stopping
@@ -148,8 +151,11 @@ def _search_and_validate(searcher: Searcher, workers: Workers, bar: Progress) ->
         bar.begin("Polishing")
         polished, polish_evaluations = finalists.polished(study, searcher.space, archive)
         policies = [*policies, *polished]
+    trials = Trials(study, workers)
+    outcome = validate(study, rounded(trials, policies), reason, workers, bar)
+    bar.begin("Testing the recommended plan")
     return replace(
-        validate(study, policies, reason, workers, bar),
+        advised(trials, searcher.space, outcome),
         polish_evaluations=polish_evaluations,
         still_improving=stopping.cut_short(archive, reason),
     )

@@ -1,5 +1,6 @@
 """Score the finalists on fresh draws, and keep those that still form a front."""
 
+from collections.abc import Callable
 from dataclasses import astuple, replace
 
 import numpy as np
@@ -30,16 +31,11 @@ def validate(
     study: ResolvedStudy, finalists: list[Policy], stop_reason: str, workers: Workers, bar: Progress
 ) -> Outcome:
     distinct = list({study.problem.fingerprint(policy): policy for policy in finalists}.values())
-    stream, replications = (
-        scoring.stream_key(study.seed, scoring.VALIDATION),
-        study.simulation.validation_replications or 0,
-    )
 
     def scored(policies: list[Policy], times: int = 1) -> list[Plan]:
-        fresh = times * replications
-        options = {"batches": True, "advance": bar.show, "as_if_counted": min(5 * fresh, max(fresh, _AS_IF_COUNTED))}
-        scores = scoring.score(study.evaluator, policies, workers, stream, fresh, **options)  # type: ignore[arg-type]
-        return plans_from(study.evaluator, policies, scores)
+        return on_fresh_draws(
+            study, policies, workers, times * (study.simulation.validation_replications or 0), bar.show
+        )
 
     bar.begin("Validating on fresh draws")
     plans = scored([*distinct, *study.start])
@@ -70,6 +66,27 @@ def validate(
         return Outcome(stop_reason, [], start, found, warnings, impossible_finalists=late)
     warnings += _open_questions(study, found) + too_few_events(study, found)
     return Outcome(stop_reason, _marked(study, found), start, [], warnings, impossible_finalists=late)
+
+
+def on_fresh_draws(
+    study: ResolvedStudy,
+    policies: list[Policy],
+    workers: Workers,
+    replications: int,
+    advance: Callable[[float], None] = lambda share: None,
+) -> list[Plan]:
+    stream, counted = scoring.stream_key(study.seed, scoring.VALIDATION), max(replications, _AS_IF_COUNTED)
+    scores = scoring.score(
+        study.evaluator,
+        policies,
+        workers,
+        stream,
+        replications,
+        batches=True,
+        advance=advance,
+        as_if_counted=min(5 * replications, counted),
+    )
+    return plans_from(study.evaluator, policies, scores)
 
 
 def _violation(study: ResolvedStudy, plans: list[Plan]) -> np.ndarray:
@@ -120,7 +137,7 @@ def _open_questions(study: ResolvedStudy, front: list[Plan]) -> list[str]:
 def _worth_their_cost(study: ResolvedStudy, front: list[Plan]) -> list[Plan]:
     """Without the plans that cost clearly more than another, for no gain that can be told from noise or matters."""
     metrics = study.problem.metrics
-    price = next((name for name in study.goals.names if metrics[name].kind.startswith("money")), None)
+    price = next((name for name in study.goals.names if metrics[name].is_money), None)
     if not price or len(front) < 3 or not front[0].replications or metrics[price].better != "lower":
         return front
 

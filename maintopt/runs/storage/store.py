@@ -18,7 +18,8 @@ import numpy as np
 from maintopt.errors import InputError, StorageError
 from maintopt.evaluators.scores import Scores
 from maintopt.results.archive import Archive, Generation
-from maintopt.results.plans import json_text, read_json
+from maintopt.results.decision.what_if import WhatIf
+from maintopt.results.plans import json_text, jsonable, read_json
 from maintopt.results.record import FORMAT, Outcome
 from maintopt.runs.storage.stored_plans import plan_text, read_plan, widened
 from maintopt.studies.resolved import ResolvedStudy
@@ -155,7 +156,8 @@ class Store:
             db.execute("DELETE FROM plans")
             db.execute("DELETE FROM meta WHERE key = 'extends'")
             db.executemany("INSERT INTO plans (role, plan, batches) VALUES (?, ?, ?)", rows)
-            _put_meta(db, {"outcome": {key: value for key, value in vars(outcome).items() if key not in Outcome.ROLES}})
+            summary = {key: value for key, value in vars(outcome).items() if key not in Outcome.ROLES}
+            _put_meta(db, {"outcome": summary | {"what_if": [jsonable(vars(case)) for case in outcome.what_if]}})
 
     def read_outcome(self, study: ResolvedStudy) -> Outcome | None:
         """None while the run is unfinished."""
@@ -166,7 +168,7 @@ class Store:
             for role, text, blob in db.execute("SELECT role, plan, batches FROM plans ORDER BY id"):
                 batches = _matrix([blob]) if blob else None
                 plans[role].append(read_plan(json.loads(text), study.problem, batches))
-            return Outcome(**summary, **plans)
+            return Outcome(**summary | {"what_if": list(map(WhatIf.read, summary.get("what_if", ())))}, **plans)
 
     @cached_property
     def _columns(self) -> list[str]:

@@ -16,7 +16,7 @@ def plan_text(plan: Plan) -> str:
 
 def read_plan(data: Mapping[str, Any], problem: Problem, batches: np.ndarray | None) -> Plan:
     def estimate(numbers: Any) -> Any:
-        return numbers and Estimate(*(float(numbers[key]) for key in ("mean", "stderr", "low", "high")))
+        return numbers and Estimate.read(numbers)
 
     shares = [CostShare(s["group"], s["kind"], estimate(s["cost"]), estimate(s["quantity"])) for s in data["breakdown"]]
     ranges = {name: (float(r["low"]), float(r["high"])) for name, r in data["parameter_uncertainty"].items()}

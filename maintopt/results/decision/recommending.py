@@ -1,0 +1,79 @@
+"""Which plan to recommend, and which others to set beside it."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from maintopt.results import pareto, scales
+from maintopt.results.plans import Plan, means_of
+from maintopt.studies.goals import Constraint, Goals
+from maintopt.studies.resolved import ResolvedStudy
+
+Reason = Literal["best", "lowest_cost", "as_safe", "knee"]
+_SHORTLIST = 5
+
+
+class Recommendation(NamedTuple):
+    plan: Plan
+    reason: Reason
+    goals: Goals
+    """One objective and some constraints, by which no plan of the front is better."""
+
+
+def recommend(study: ResolvedStudy, front: list[Plan], start: list[Plan]) -> Recommendation:
+    """The lowest total cost. Where nothing prices or limits the risk, that would be the riskiest plan of all."""
+    problem, goals, means = study.problem, study.goals, means_of(front)
+    target = goals.names[0] if len(goals.names) == 1 else problem.total_cost or goals.names[0]
+    plain = Goals(problem, [target], goals.constraints)
+    values = plain.objectives(means)[:, 0]
+    if len(goals.names) == 1 or len(front) < 3 or problem.prices_failures or goals.constraints:
+        reason: Reason = "lowest_cost" if target == problem.total_cost else "best"
+        return Recommendation(front[values.argmin()], reason, plain)
+
+    def no_worse_than(plan: Plan) -> Goals:
+        others = [name for name in goals.names if name != target and not problem.metrics[name].is_money]
+        bounds = [Constraint(name, problem.metrics[name].sign < 0, plan.means[name]) for name in others]
+        return Goals(problem, [target], bounds)
+
+    if start and (safe := ((bounded := no_worse_than(start[0])).slack(means) >= 0).all(axis=1)).any():
+        return Recommendation(front[np.where(safe, values, np.inf).argmin()], "as_safe", bounded)
+    knee = front[pareto.knee(scales.points_of(goals, means))]
+    return Recommendation(knee, "knee", no_worse_than(knee))
+
+
+def risk_metric(study: ResolvedStudy, plan: Plan) -> str | None:
+    """The metric that stands for risk: the study's own choice, or else the model's."""
+    problem, hidden = study.problem, study.problem.meaningless(plan.policy)
+    likely = (*study.goals.used, problem.default_objectives[-1], *problem.metrics)
+    found = (name for name in likely if not problem.metrics[name].is_money and name != problem.total_cost)
+    return next((name for name in found if name not in hidden), None)
+
+
+def price_metric(study: ResolvedStudy) -> str:
+    """The metric by which the front's plans are cheap or dear."""
+    names = study.goals.names
+    return next((name for name in names if study.problem.metrics[name].is_money), study.problem.total_cost or names[0])
+
+
+def next_step(study: ResolvedStudy, front: list[Plan], plan: Plan) -> Plan | None:
+    """The cheapest plan in the next band, or with half the risk; failing those, the safest, if it is clearly safer."""
+    if not (name := risk_metric(study, plan)):
+        return None
+    metric, price = study.problem.metrics[name], price_metric(study)
+
+    def risk(one: Plan) -> float:
+        return scales.risk(metric, one.means[name]) if metric.is_chance else metric.sign * one.means[name]
+
+    edges = [band.high for band in metric.bands if band.high <= risk(plan)][:1]
+    for level in (*edges, risk(plan) - abs(risk(plan)) / 2):
+        if safer := [other for other in front if risk(other) < level]:
+            return min(safer, key=lambda other: study.problem.metrics[price].sign * other.means[price])
+    safest = min(front, key=risk)
+    return None if safest.minus(plan)[name].is_noise else safest
+
+
+def shortlist(study: ResolvedStudy, front: list[Plan], plan: Plan) -> list[Plan]:
+    """A few plans that lie far apart, with this one and the next step among them."""
+    step = next_step(study, front, plan)
+    kept = [row for row, other in enumerate(front) if other is plan or other is step]
+    return [front[row] for row in pareto.spread_out(scales.points_of(study.goals, means_of(front)), _SHORTLIST, kept)]

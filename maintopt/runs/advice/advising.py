@@ -1,0 +1,41 @@
+"""Add to a validated outcome what a decision on its recommended plan needs."""
+
+from dataclasses import replace
+
+from maintopt.operators.space import Space
+from maintopt.results.decision.recommending import Recommendation, recommend
+from maintopt.results.decision.what_if import WhatIf
+from maintopt.results.plans import Plan
+from maintopt.results.record import Outcome, RunRecord
+from maintopt.runs.advice import edges, inputs, regular
+from maintopt.runs.advice.trials import Trials
+from maintopt.runs.execution import Execution
+from maintopt.studies.goals import Goals
+
+
+def advised(trials: Trials, space: Space, outcome: Outcome) -> Outcome:
+    if not outcome.front:
+        return outcome
+    chosen = recommend(trials.study, outcome.front, outcome.start)
+    return replace(
+        outcome,
+        warnings=outcome.warnings + edges.edge_warnings(trials, chosen),
+        regular=regular.best_regular(trials, space, chosen),
+        what_if=inputs.what_if(trials, outcome.front, chosen.plan, _judge(chosen)),
+    )
+
+
+def what_if_for(run: RunRecord, plan: Plan, execution: Execution) -> list[WhatIf]:
+    """The stored cases, if they are this plan's. Only the built-in models have inputs, so no plug-in is run."""
+    if (recommended := plan is run.recommendation.plan) and run.outcome.what_if:
+        return run.outcome.what_if
+    if run.study.problem.plugin_keys:
+        return []
+    with execution.open(run.study.evaluator) as (workers, _):
+        goals = _judge(run.recommendation) if recommended else None
+        return inputs.what_if(Trials(run.study, workers), run.front, plan, goals)
+
+
+def _judge(chosen: Recommendation) -> Goals | None:
+    """A plan that was chosen for its place on the front has no better."""
+    return None if chosen.reason in ("as_safe", "knee") else chosen.goals

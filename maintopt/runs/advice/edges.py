@@ -1,0 +1,79 @@
+"""Warn when the recommended plan lies on the edge of a searched range, and may be better beyond it."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from maintopt.errors import InputError, Key, spell_key
+from maintopt.problems import policies, words
+from maintopt.problems.ranges import Range, Span, SpanList, Steps
+from maintopt.results.decision.recommending import Recommendation
+from maintopt.runs.advice.trials import Trials, difference
+
+_MOST_TRIED, _MOST_NAMED = 60, 4
+_NEAR, _BEYOND = 0.005, 0.1
+"""Shares of a real range."""
+_WORTHWHILE = 1e-4
+
+
+def edge_warnings(trials: Trials, chosen: Recommendation) -> list[str]:
+    study, plan = trials.study, chosen.plan
+    steps = []
+    for path, domain in study.decisions.ranges.items() if not study.search.encoding else ():
+        if (value := policies.get(plan.policy, path)) is None:
+            continue
+        for end, beyond in _beyond(domain, value):
+            policy = policies.copied(plan.policy)
+            policies.put(policy, path, beyond)
+            try:
+                steps.append(((*path, end), value, study.problem.read_policy(policy)))
+                break
+            except InputError:  # the edge of what is possible, such as no repair at all
+                continue
+    if study.problem.plugin_keys:  # a user's simulator is never given a value outside the ranges
+        edges = [(key, value) for key, value, _ in steps if value]
+    else:
+        edges = _promising(trials, chosen, steps[:_MOST_TRIED])
+    if not edges:
+        return []
+    named = [f"{spell_key(('policy', *key))} ({words.setting(value)})" for key, value in edges[:_MOST_NAMED]]
+    named += [f"{len(edges) - _MOST_NAMED} more"] * (len(edges) > _MOST_NAMED)
+    return [
+        f"The recommended plan sits on the edge of what was searched, at {words.series(named)}. "
+        "A better plan may lie beyond it. Widen the range, unless it is a real limit."
+    ]
+
+
+def _beyond(domain: Range, value: Any) -> Iterator[tuple[str, Any]]:
+    """The end of its range at which a value lies, with values past it, the likeliest first."""
+    if isinstance(domain, SpanList):
+        if len(value) == domain.max_count > domain.min_count:
+            yield "max_count", [*value, value[0] / 2 if domain.ascending else value[-1]]
+    elif isinstance(domain, Steps) and domain.size > 1:
+        if value == domain.high:
+            yield "max", value + domain.step
+        elif value == domain.low > 0:
+            yield from (("min", lower) for lower in (value - domain.step, value / 2))
+    elif isinstance(domain, Span) and value < math.inf:
+        low, high = (value * 0.5, value * 1.5) if domain.log else (domain.low, domain.high)
+        if value >= domain.high - _NEAR * (high - low):
+            yield "max", value + _BEYOND * (high - low)
+        elif value <= domain.low + _NEAR * (high - low) and domain.low:
+            yield "min", value - min(_BEYOND * (high - low), abs(value) / 3)
+
+
+def _promising(trials: Trials, chosen: Recommendation, steps: list[tuple[Key, Any, Any]]) -> list[tuple[Key, Any]]:
+    """Those whose step may lower the objective; or eases a constraint, which could then be met more cheaply."""
+    if not steps:
+        return []
+    goals, tried = chosen.goals, [chosen.plan.policy, *(policy for _, _, policy in steps)]
+    scores, (target,) = trials.paired(tried), goals.names
+    breach, slack = goals.breach(tried, scores.mean), goals.slack(scores.mean)
+    sign, found = goals.problem.metrics[target].sign, []
+    for row, (key, value, _) in enumerate(steps, 1):
+        change = difference(scores.subset([row]), scores.subset([0]), goals.column[target])
+        better = min(sign * change.low, sign * change.high) < -_WORTHWHILE * abs(chosen.plan.means[target])
+        eases = (slack[row] > slack[0] + 0.01) & (slack[0] < 0.1)
+        if not breach[row] and (eases.any() or (better and (slack[row] >= slack[0].clip(max=0)).all())):
+            found.append((key, value))
+    return found

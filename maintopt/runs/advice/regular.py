@@ -1,0 +1,46 @@
+"""The best plan with an even schedule, to set beside one with an uneven schedule."""
+
+import numpy as np
+
+from maintopt.operators import moves
+from maintopt.operators.space import Space
+from maintopt.problems.policies import Policy
+from maintopt.results.decision.recommending import Recommendation
+from maintopt.results.plans import Plan, means_of
+from maintopt.runs.advice.rounding import rounded
+from maintopt.runs.advice.trials import Trials
+from maintopt.runs.validation import on_fresh_draws
+
+_ROUNDS, _STEPS, _PARENTS, _VALIDATED = 3, 40, 4, 4
+
+
+def best_regular(trials: Trials, space: Space, chosen: Recommendation) -> list[Plan]:
+    """One plan, or none. The plan's other decisions are tuned anew for each of the best schedules."""
+    study, problem, goals = trials.study, trials.study.problem, chosen.goals
+    schedules = problem.regular_schedules(chosen.plan.policy, study.decisions)
+    tried: dict[object, tuple[float, float, Policy, Policy]] = {}
+
+    def judge(pairs: list[tuple[Policy, Policy]]) -> list[tuple[Policy, Policy]]:
+        """All (policy, schedule) pairs so far, the best first."""
+        whole = [(problem.read_policy(problem.overlay(policy, schedule)), schedule) for policy, schedule in pairs]
+        new = {key: pair for pair in whole if (key := problem.fingerprint(pair[0])) not in tried}
+        means = trials.rough(policies := [policy for policy, _ in new.values()]).mean
+        for key, *rank in zip(new, goals.violation(policies, means), goals.objectives(means)[:, 0]):
+            tried[key] = rank[0], rank[1], *new[key]
+        return [entry[2:] for entry in sorted(tried.values(), key=lambda entry: entry[:2])]
+
+    if not schedules:
+        return []
+    best = judge([(chosen.plan.policy, schedule) for schedule in schedules])
+    genes, rng = [gene[1:] for gene in space.ranged_genes if gene[0]], np.random.default_rng(study.seed)
+    for _ in range(_ROUNDS if genes and not study.search.encoding else 0):
+        leaders = {repr(schedule): (policy, schedule) for policy, schedule in best[::-1]}
+        parents = [pair for pair in best if leaders[repr(pair[1])][0] is pair[0]][:_PARENTS]
+        rows = np.repeat([space.encode(policy, rng) for policy, _ in parents], _STEPS // _PARENTS, axis=0)
+        children = space.decode_all(list(moves.nudged(genes, rows, rng)))
+        best = judge([(child, parents[row // (_STEPS // _PARENTS)][1]) for row, child in enumerate(children)])
+    finalists = [policy for policy, _ in best[:_VALIDATED]]
+    plans = on_fresh_draws(study, rounded(trials, finalists), trials.workers, chosen.plan.replications)
+    means = means_of(plans)
+    order = np.lexsort([goals.objectives(means)[:, 0], goals.violation([plan.policy for plan in plans], means)])
+    return [plans[order[0]]]

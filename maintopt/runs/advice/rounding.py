@@ -1,0 +1,79 @@
+"""Write searched ages and intervals as a person would, where that changes nothing beyond the noise."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from maintopt.errors import InputError
+from maintopt.problems import policies
+from maintopt.problems.policies import Policy
+from maintopt.problems.ranges import Span, SpanList, tidy
+from maintopt.results import intervals, scales
+from maintopt.runs.advice.trials import Trials
+from maintopt.studies.resolved import ResolvedStudy
+
+Way = Callable[[float], int]
+# An age is a threshold between two inspections. If the nearest value crosses one, that on the other side may not.
+_ATTEMPTS = [(digits, way) for digits in (2, 3, 4, 5, 6) for way in (round, math.floor, math.ceil)]
+_AT_AN_OPTIMUM, _ALONG_A_FRONT = 1e-7, 5e-3
+"""By what share rounding may worsen a closed form, which has no noise."""
+
+
+def rounded(trials: Trials, finalists: list[Policy]) -> list[Policy]:
+    """Each with the fewest digits that keep its figures. A user's encoding may rely on exact values."""
+    study, goals, result = trials.study, trials.study.goals, list(finalists)
+    real = any(isinstance(domain, Span | SpanList) for domain in study.decisions.ranges.values())
+    if not (real and study.problem.rounds and study.evolves and finalists) or study.search.encoding:
+        return result
+    before, waiting = trials.rough(finalists), set(range(len(finalists)))
+    judged = list(dict.fromkeys([*goals.used, *filter(None, [study.problem.total_cost])]))
+    columns, signs = [goals.column[name] for name in judged], [study.problem.metrics[name].sign for name in judged]
+    allowed = _allowance(study, before.mean, before.stderr, before.replications)[:, columns]
+    violation = goals.violation(finalists, before.mean)
+    tried = {(row, repr(policy)) for row, policy in enumerate(finalists)}
+    for digits, way in _ATTEMPTS:
+        found = {row: _round(study, finalists[row], digits, way) for row in sorted(waiting)}
+        waiting -= {row for row, policy in found.items() if policy == finalists[row]}
+        if not (new := {row: policy for row, policy in found.items() if policy and (row, repr(policy)) not in tried}):
+            continue
+        tried |= {(row, repr(policy)) for row, policy in new.items()}
+        rows, after = list(new), trials.rough([*new.values()]).mean
+        kept = ((after - before.mean[rows])[:, columns] * signs <= allowed[rows]).all(axis=1)
+        for row in np.compress(kept & (goals.violation([*new.values()], after) <= violation[rows]), rows).tolist():
+            result[row] = new[row]
+            waiting.remove(row)
+    return result
+
+
+def _allowance(study: ResolvedStudy, means: np.ndarray, stderr: np.ndarray, replications: np.ndarray) -> np.ndarray:
+    """[policy, metric]: by how much each may get worse. With noise, that is the ± which is to be reported."""
+    metrics, total = study.problem.metrics.values(), study.problem.total_cost
+    sizes = np.abs([scales.risk(one, own) if one.is_chance else own for one, own in zip(metrics, means.T)]).T
+    if replications.any():
+        noise = intervals.Z * stderr * math.sqrt(replications[0] / (study.simulation.validation_replications or 1))
+        return np.maximum(noise[:, : len(metrics)], _AT_AN_OPTIMUM * sizes)
+    share = np.full((len(means), 1), _AT_AN_OPTIMUM if len(study.goals.names) == 1 else _ALONG_A_FRONT)
+    if total:
+        costs = means[:, study.goals.column[total]]
+        share[costs <= costs.min() + 1e-5 * abs(costs.min())] = _AT_AN_OPTIMUM
+    return share * sizes
+
+
+def _round(study: ResolvedStudy, policy: Policy, digits: int, way: Way) -> Policy | None:
+    def number(value: float, span: Span) -> float:
+        if not 0 < value < math.inf:
+            return value
+        unit = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
+        return min(max(tidy(way(tidy(value / unit)) * unit), span.low), span.high)
+
+    policy = policies.copied(policy)
+    for path, domain in study.decisions.ranges.items():
+        if (value := policies.get(policy, path)) is not None and isinstance(domain, Span):
+            policies.put(policy, path, number(value, domain))
+        elif value and isinstance(domain, SpanList):
+            policies.put(policy, path, [number(item, domain.span) for item in value])
+    try:
+        return study.problem.read_policy(policy)
+    except InputError:
+        return None
