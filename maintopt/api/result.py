@@ -2,8 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
+from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
+from maintopt.api import exporting
 from maintopt.api.plan import Plan, public
 from maintopt.results import break_even, picking
 from maintopt.results.record import RunRecord
@@ -38,6 +41,19 @@ class Result(Generic[StudyType]):
     def pick(self, where: str | Sequence[str] = (), *, best: str | None = None, knee: bool = False) -> Plan:
         """Of the plans that meet `where`: the best in a metric, or the knee. By default, the lowest total cost."""
         return cast(Plan, picking.pick(self.record, where, best=best, knee=knee))
+
+    def export(
+        self,
+        out: str | Path | None = None,
+        *,
+        plan: Plan | None = None,
+        start: date | str | None = None,
+        time_unit: str | None = None,
+        overwrite: bool = False,
+    ) -> dict[str, Any]:
+        """A plan's dated `tasks` and yearly `spending`; with `out`, also as a .csv, .xlsx or .ics file."""
+        chosen = self.record.own(plan)
+        return exporting.export(self.record, chosen, None if out is None else Path(out), start, time_unit, overwrite)
 
     def rows(self) -> list[dict[str, Any]]:
         """The front as flat rows, as in `front.csv`: `pandas.DataFrame(result.rows())`."""

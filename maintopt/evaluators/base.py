@@ -6,9 +6,11 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
 from maintopt.errors import InputError
 from maintopt.problems.base import Problem
+from maintopt.problems.outlines import Task
 from maintopt.problems.policies import Policy
 
 Score = Callable[[list[Policy]], Mapping[str, np.ndarray]]
@@ -32,6 +34,19 @@ class Event(NamedTuple):
 
 Details = dict[str, list[dict[str, Any]]]
 """Tables by name, each a list of rows."""
+
+
+class Outlook(NamedTuple):
+    """When a plan's money goes, and the planned work that only its histories can date."""
+
+    spending: dict[tuple[str | None, str] | None, np.ndarray]
+    """[history, (as paid, discounted), period], by the group and kind of a simulated cost; if it is exact, by None."""
+    tasks: list[Task]
+
+
+def period_of(edges: np.ndarray, times: ArrayLike) -> np.ndarray:
+    """A period includes its end, and the first also time 0."""
+    return edges[1:-1].searchsorted(np.multiply(times, 1 - 1e-9))
 
 
 class Replications(NamedTuple):
@@ -75,6 +90,10 @@ class Evaluator:
     def is_conditioned(self, policy: Policy) -> bool:
         """Whether its rare failures are estimated by conditioning, and not by counting."""
         return False
+
+    def outlook(self, policy: Policy, edges: np.ndarray, stream: int, *, patient: bool) -> Outlook | None:
+        """Over the periods between `edges`. Unless `patient`, None also if that would take long."""
+        return None
 
     def course(self, policy: Policy) -> tuple[np.ndarray, np.ndarray] | None:
         """Times, and at each the chance that the system is down, where that is known exactly."""

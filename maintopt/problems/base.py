@@ -3,16 +3,16 @@
 import json
 from abc import abstractmethod
 from collections.abc import Callable, Hashable, Mapping
-from typing import Any, ClassVar, Self, get_args
+from typing import Annotated, Any, ClassVar, Self, get_args
 
 from pydantic import model_validator
 
 from maintopt.errors import Key, spell_key
-from maintopt.problems import members, policies, times, words
+from maintopt.problems import fields, members, policies, times, words
 from maintopt.problems.fields import Check, Table, Text
 from maintopt.problems.fitted import fitted_parts
 from maintopt.problems.metrics import Metric
-from maintopt.problems.outlines import CostItem, ReadingTables, Sketch, Timeline
+from maintopt.problems.outlines import CostItem, ReadingTables, Sketch, Task, Timeline
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions
 
@@ -23,6 +23,7 @@ class Problem(Table):
     model: str
     time_unit: Text = ""
     currency: Text = ""
+    start_date: Annotated[str | None, fields.optional(fields.iso_date)] = None
 
     rival_keys: ClassVar[tuple[str, ...]] = ()
     """Policy keys of which only one can hold."""
@@ -34,6 +35,8 @@ class Problem(Table):
     """What a reader must know before relying on any of its plans."""
     decision_names: ClassVar[dict[str, str]] = {}
     """For the policy keys that aren't plain words already."""
+    has_tasks: ClassVar[bool] = False
+    """Whether its plans are work that can be given dates."""
     rounds: ClassVar[bool] = True
     """Whether a policy's real numbers are ages, intervals and the like, which people would round."""
     plugin_keys: ClassVar[tuple[str, ...]] = ()
@@ -89,6 +92,11 @@ class Problem(Table):
     def total_cost(self) -> str | None:
         """The metric that prices everything; a front marks the plan where it is lowest."""
         return "cost"
+
+    @property
+    def period(self) -> float | None:
+        """The time that the metrics cover, if that is fixed."""
+        return getattr(self, "horizon", None)
 
     @property
     def prices_failures(self) -> bool:
@@ -166,6 +174,14 @@ class Problem(Table):
 
     def timeline(self, policy: Policy) -> Timeline | None:
         return None
+
+    def tasks(self, policy: Policy) -> list[Task]:
+        """The work that can be planned from the policy alone."""
+        return []
+
+    def units_under(self, policy: Policy) -> dict[str, int]:
+        """How many each group has."""
+        return {}
 
     def sketch(self, policy: Policy) -> Sketch | None:
         return None

@@ -1,5 +1,6 @@
 """Checks for single values, and the frozen table that every input is built on."""
 
+import datetime
 import math
 import numbers
 import re
@@ -96,6 +97,13 @@ def text(value: Any) -> str:
     if not isinstance(value, str):
         raise InputError(f"must be text, not {shown(value)}. Put it in quotes.")
     return value
+
+
+def iso_date(value: Any) -> str:
+    try:
+        return datetime.datetime.fromisoformat(str(value).strip()).date().isoformat()
+    except ValueError:
+        raise InputError(f"{shown(value)} is not a date. Write the year first, as in 2027-01-31.") from None
 
 
 def plain_word(value: object) -> str:

@@ -1,7 +1,7 @@
 """Plain data in which a problem describes its costs and its plans to the floors above."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from maintopt.problems.diagram import Diagram
 
@@ -46,3 +46,13 @@ class Timeline:
     end: float
     rows: dict[str, list[float]]
     caption: str = ""
+
+
+class Task(NamedTuple):
+    """A piece of planned work, with its undiscounted cost. It is only `expected` if its time depends on luck."""
+
+    time: float
+    group: str | None
+    task: str
+    cost: float
+    expected: bool = False

@@ -49,6 +49,10 @@ def duration(value: float, unit: str) -> str:
     return f"{figure(value)} {singular(unit) if value == 1 else plural(unit)}"
 
 
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
 def series(items: Sequence[str]) -> str:
     return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
 

@@ -73,6 +73,15 @@ class RunRecord:
         self.require_front()
         return recommend(self.study, self.front, self.start)
 
+    def own(self, plan: Plan | None) -> Plan:
+        """The run's plan with that policy; by default, the recommended one."""
+        if plan is None:
+            return self.recommendation.plan
+        alike = [own for own in self.named_plans().values() if own.policy == getattr(plan, "policy", None)]
+        if not alike:
+            raise InputError("is not one of this run's. Take it from the result's front, or from pick.", "plan")
+        return next((own for own in alike if own is plan), alike[0])
+
     def name_of(self, plan: Plan) -> str:
         return next(name for name, other in self.named_plans().items() if other is plan)
 

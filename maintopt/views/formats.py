@@ -52,6 +52,12 @@ def compact(estimate: Estimate, *, signed: bool = False) -> str:
     return f"{text} ({interval(estimate)})" if lopsided else f"{text} ± {number(half, half)}"
 
 
+def money(value: float, currency: str, error: float = 0.0) -> str:
+    """A sign goes before the number, and a name after it."""
+    text = number(abs(value), error or (10 if abs(value) >= 1000 else 0))
+    return "−" * (value < 0) + (f"{currency}{text}" if len(currency) < 2 else f"{text} {currency}")
+
+
 def odds(risk: float) -> str:
     """A small chance as people say it: 1 in 48,000."""
     return f"1 in {float(f'{1 / risk:.2g}'):,.0f}" if 1e-15 < risk <= 0.1 else ""

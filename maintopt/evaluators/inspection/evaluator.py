@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from maintopt.evaluators.base import Event, Replications, Sampler, Simulator
+from maintopt.evaluators.base import Event, Outlook, Replications, Sampler, Simulator
 from maintopt.evaluators.inspection import packing
 from maintopt.evaluators.inspection.first_failures import FirstFailures
 from maintopt.evaluators.inspection.general import layout as general
+from maintopt.evaluators.inspection.outlook import outlook
 from maintopt.evaluators.inspection.rules.history import history
 from maintopt.evaluators.inspection.samplers import GeneralSampler, JoinedSampler, KernelSampler, VectorSampler
 from maintopt.evaluators.inspection.staged import staged
@@ -18,6 +19,9 @@ from maintopt.problems.inspection.group import Rule
 from maintopt.problems.inspection.problem import InspectionProblem
 from maintopt.problems.outlines import Reading
 from maintopt.problems.policies import Policy
+
+_OUTLOOK_WORK = 400_000
+"""Steps times units, in plain Python: about a third of a second."""
 
 
 class InspectionEvaluator(Simulator):
@@ -68,6 +72,17 @@ class InspectionEvaluator(Simulator):
 
     def history(self, policy: Policy, stream: int, replication: int) -> list[Event]:
         return history(self.problem, policy, stream, replication)
+
+    def outlook(self, policy: Policy, edges: np.ndarray, stream: int, *, patient: bool) -> Outlook | None:
+        rules = self.problem.rules(policy)
+        units, failures = sum(rule.units for rule in rules), self._failures_under(rules)
+        steps = len(self.problem.schedule(policy)) + 3 * failures
+        work = steps * (units + 8) + 500 * failures * any(group.wear for group in self.problem.groups.values())
+        if work > 5 * _OUTLOOK_WORK and not patient:
+            return None
+        count = int(max(min(_OUTLOOK_WORK / work, 500), min(4 * _OUTLOOK_WORK / work, 30), 2))
+        histories = [history(self.problem, policy, stream, number, traced=False) for number in range(count)]
+        return outlook(self.problem, policy, edges, histories)
 
     def _way_to_run(self, rules: list[Rule]) -> str:
         if self.conditioner and self.conditioner.covers_rules(rules):

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from maintopt.evaluators.base import ClosedForm, Details
+from maintopt.evaluators.base import ClosedForm, Details, Outlook, period_of
 from maintopt.evaluators.proof_test.averaging import Samples, sampled
 from maintopt.evaluators.proof_test.exposure import Exposure
 from maintopt.evaluators.proof_test.structure import Structure
@@ -66,6 +66,13 @@ class ProofTestEvaluator(ClosedForm):
         level = sum(pfd < band.high for band in SIL_BANDS)
         protection = {"risk_reduction_factor": 1 / pfd if pfd else np.inf, "sil": level}
         return {"protection": [protection], "groups": rows}
+
+    def outlook(self, policy: Policy, edges: np.ndarray, stream: int, *, patient: bool) -> Outlook:
+        tasks, spend = self.problem.tasks(policy), np.zeros(len(edges) - 1)
+        np.add.at(spend, period_of(edges, [task.time for task in tasks]), [task.cost for task in tasks])
+        for (name, units), group in zip(self.problem.units_under(policy).items(), self._groups(policy)):
+            spend += self.problem.groups[name].repair_cost * units * np.diff(group.exposure.failures_by(edges))
+        return Outlook({None: np.array([[spend, spend]])}, [])
 
     def course(self, policy: Policy) -> tuple[np.ndarray, np.ndarray]:
         samples = self._samples(self._groups(policy))

@@ -18,16 +18,17 @@ from maintopt import limits
 from maintopt.errors import InputError, under
 from maintopt.problems import fields, ranges, words
 from maintopt.problems.fields import Check
-from maintopt.problems.inspection import accounts, slips, wording
+from maintopt.problems.inspection import accounts, slips, tasks, wording
 from maintopt.problems.inspection.cautions import cautions
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.plant import CREWS, Plant, crew_count
 from maintopt.problems.inspection.schedules import INTERVAL, TIMES, is_regular, visits
-from maintopt.problems.outlines import CostItem, ReadingTables, Sketch, Timeline
+from maintopt.problems.outlines import CostItem, ReadingTables, Sketch, Task, Timeline
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions, Span, Steps
 from maintopt.problems.system_life import SystemLife
 
+_FEW_GROUPS = 8
 _COUNTS = (CREWS, "units", "repair_limit", "inspect_every", "spares")
 
 
@@ -39,6 +40,7 @@ class InspectionProblem(Plant):
         "replaced if it is due, and else repaired. With preventive, inspections also replace due units that work."
     )
 
+    has_tasks = True
     decision_names = {
         "repair_limit": "repairs before replacement",
         "preventive": "replace while working",
@@ -137,7 +139,15 @@ class InspectionProblem(Plant):
         rows = {"inspections": (times := self.schedule(policy))}
         for name, rule in zip(self.groups, self.rules(policy)):
             rows |= {f"{name} takes part": visits(times, rule.inspect_every)} if rule.inspect_every > 1 else {}
+            if len(self.groups) <= _FEW_GROUPS and (renewals := tasks.renewal_times(self, name, rule, times)):
+                rows[f"{name} is replaced"] = renewals
         return Timeline(self.horizon, rows)
+
+    def tasks(self, policy: Policy) -> list[Task]:
+        return tasks.tasks(self, policy)
+
+    def units_under(self, policy: Policy) -> dict[str, int]:
+        return {name: rule.units for name, rule in zip(self.groups, self.rules(policy))}
 
     def sketch(self, policy: Policy) -> Sketch:
         pairs = zip(self.groups.items(), self.rules(policy))

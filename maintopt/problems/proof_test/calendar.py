@@ -1,10 +1,13 @@
 """When a group's units are tested and renewed. Nothing happens at time 0 or at the horizon."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from maintopt.problems import words
+from maintopt.problems.outlines import Task
 from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
 
 ROUNDING = 1e-9
@@ -39,6 +42,26 @@ def calendar_of(group: ProtectiveGroup, rule: Rule, horizon: float) -> Calendar:
     # Units that are tested one after another share the first one's shutdown.
     stopping = (full if rule.staggered else full[:1]) if group.needs_shutdown else []
     return Calendar(full, partial, renewals[within(renewals)], np.concatenate([none, *stopping]))
+
+
+def tasks_of(name: str, group: ProtectiveGroup, calendar: Calendar) -> Iterator[Task]:
+    if not (units := len(calendar.full_tests)):
+        return
+    every = words.counted(units, "unit")
+    if group.acquisition_cost:
+        yield Task(0.0, name, f"Install {every}", units * group.acquisition_cost)
+    tests = {
+        "Proof test": (calendar.full_tests, group.test_cost),
+        "Partial test": (calendar.partial_tests, group.partial_test_cost),
+    }
+    for work, (each, price) in tests.items():
+        if all(np.array_equal(times, each[0]) for times in each):
+            yield from (Task(time, name, f"{work} of {every}", units * price) for time in each[0].tolist())
+        else:
+            for unit, times in enumerate(each, 1):
+                yield from (Task(time, name, f"{work} of unit {unit}", price) for time in times.tolist())
+    for time in calendar.renewals.tolist():
+        yield Task(time, name, f"Replace {every}", units * group.replacement_cost)
 
 
 def distinct(times: list[np.ndarray], horizon: float) -> np.ndarray:

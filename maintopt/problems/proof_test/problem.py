@@ -11,9 +11,9 @@ from maintopt import limits
 from maintopt.errors import InputError, under
 from maintopt.problems import fields, words
 from maintopt.problems.fields import Check
-from maintopt.problems.outlines import Sketch, Timeline
+from maintopt.problems.outlines import Sketch, Task, Timeline
 from maintopt.problems.policies import Policy
-from maintopt.problems.proof_test.calendar import Calendar, calendar_of, distinct
+from maintopt.problems.proof_test.calendar import Calendar, calendar_of, distinct, tasks_of
 from maintopt.problems.proof_test.cautions import cautions
 from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
 from maintopt.problems.proof_test.system import ProtectiveSystem
@@ -33,6 +33,7 @@ class ProofTestProblem(ProtectiveSystem):
     rules_in_words = (
         "Staggered units are tested in turn, spread over the interval. Partial tests lie evenly between full ones."
     )
+    has_tasks = True
     caveat = (
         "The SIL band follows from the PFD alone. Architectural constraints, systematic capability, high demand and "
         "spurious trips are not judged."
@@ -90,6 +91,15 @@ class ProofTestProblem(ProtectiveSystem):
             times = {kind: distinct([none, *each], self.horizon).tolist() for kind, each in kinds.items()}
             rows |= {f"{name}: {kind}": own for kind, own in times.items() if own or kind == "tests"}
         return Timeline(self.horizon, rows)
+
+    def tasks(self, policy: Policy) -> list[Task]:
+        calendars = {name: self.calendar(policy, name) for name in self.groups}
+        stops = distinct([calendar.shutdowns for calendar in calendars.values()], self.horizon).tolist()
+        own = [task for name, calendar in calendars.items() for task in tasks_of(name, self.groups[name], calendar)]
+        return [Task(time, None, "Shut down for tests", self.shutdown_cost) for time in stops] + own
+
+    def units_under(self, policy: Policy) -> dict[str, int]:
+        return {name: self.rule(policy, name).units for name in self.groups}
 
     def sketch(self, policy: Policy) -> Sketch:
         votes = {name: f"{needed}oo{self.rule(policy, name).units}" for name, needed in self.required.items()}

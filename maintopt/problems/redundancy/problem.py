@@ -20,7 +20,7 @@ from maintopt.problems.base import Problem
 from maintopt.problems.fields import Check, NonNegative, Share
 from maintopt.problems.lifetimes import Lifetime, read_lifetime
 from maintopt.problems.metrics import Metric
-from maintopt.problems.outlines import Timeline
+from maintopt.problems.outlines import Task, Timeline
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Choices, Decisions, Span, SpanList
 from maintopt.problems.redundancy.redundant_set import RedundantSet
@@ -70,6 +70,8 @@ class RedundancyProblem(Problem):
     installed_units: Annotated[int, BeforeValidator(fields.count_within(0, limits.UNITS, "units"))] = 0
     resale_value: NonNegative = 0.0
     min_interval_mtbf_fraction: Annotated[tuple[float, ...], BeforeValidator(fields.tuple_of(fields.non_negative))] = ()
+
+    has_tasks = True
 
     @model_validator(mode="after")
     def _units_agree(self) -> Self:
@@ -210,6 +212,18 @@ class RedundancyProblem(Problem):
         finite = [interval for interval in intervals if interval < math.inf]
         lengths = {float(f"{length:.3g}") for length in np.geomspace(min(finite) / 1.2, 1.2 * max(finite), 60)}
         return [{"intervals": [length] * len(intervals)} for length in sorted(lengths)]
+
+    def tasks(self, policy: Policy) -> list[Task]:
+        """One cycle, up to any period that runs to failure. A failure would bring every later date forward."""
+        units, intervals, found = policy["units"], policy["intervals"], []
+        if (change := units - self.installed_units) and (cost := self.acquisition(units)):
+            found.append(
+                Task(0.0, None, f"{'Buy' if change > 0 else 'Sell'} {words.counted(abs(change), 'unit')}", cost)
+            )
+        for period, end in enumerate(end for end in accumulate(intervals) if end < math.inf):
+            work = f"{'Overhaul' if period + 1 < len(intervals) else 'Renew'} {words.counted(units, 'unit')}"
+            found.append(Task(end, None, work, self.period_costs(units, period)[0], expected=True))
+        return found
 
     def timeline(self, policy: Policy) -> Timeline:
         life = self.system(policy["units"]).mean_life

@@ -17,13 +17,13 @@ from maintopt.problems.inspection.schedules import ROUNDING
 from maintopt.problems.policies import Policy
 
 
-def history(plant: Plant, policy: Policy, stream: int, replication: int) -> list[Event]:
+def history(plant: Plant, policy: Policy, stream: int, replication: int, *, traced: bool = True) -> list[Event]:
     """The events of one replication, in order of time. One with a duration ended at its time.
 
     Each kind of cost is a kind of event. The others are `failure`, `failure_to_start`, `delivery`,
     `waiting_for_spare`, `defect_caught`, a unit's states, and those of `tracing`.
     """
-    return _History(plant, policy, keys.subkey(stream, replication)).run()
+    return _History(plant, policy, keys.subkey(stream, replication)).run(traced)
 
 
 class _History:
@@ -45,7 +45,7 @@ class _History:
         self.outage: tuple[float, str] | None = None
         """When the system went down, and by which group."""
 
-    def run(self) -> list[Event]:
+    def run(self, traced: bool) -> list[Event]:
         """Jobs start only when all else that happens at that moment has happened."""
         steps = 0
         while self.inspections < len(self.schedule):
@@ -58,7 +58,7 @@ class _History:
                 happen()
             limits.refuse_above(steps := steps + 1, 8 * limits.EVENTS, "steps in one history", limits.MIXED_UNITS)
         self._close()
-        traces = (event for unit in self.units if unit.group.shows_defects for event in trace(unit))
+        traces = (event for unit in self.units if traced and unit.group.shows_defects for event in trace(unit))
         return sorted([*self.log.events, *traces], key=lambda event: event.time)
 
     def _coming(self) -> Iterator[tuple[float, Callable[[], None]]]:

@@ -1,0 +1,49 @@
+"""Export one plan of a run."""
+
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from maintopt.errors import InputError, under
+from maintopt.files import refuse_existing, write_whole
+from maintopt.problems import fields, words
+from maintopt.results.decision.agenda import agenda
+from maintopt.results.plans import Plan, jsonable
+from maintopt.results.record import RunRecord
+from maintopt.views import exports
+
+
+def export(
+    run: RunRecord, plan: Plan, out: Path | None, start: date | str | None, time_unit: str | None, overwrite: bool
+) -> dict[str, Any]:
+    problem = run.study.problem
+    if out:
+        exports.check_format(out)
+        refuse_existing(out, overwrite)
+    if problem.has_tasks:
+        with under("start"):
+            if not (start := start or problem.start_date):
+                raise InputError("is missing. Give the plan's first day, as in --start 2027-01-01.")
+            start = date.fromisoformat(fields.iso_date(start))
+        found = agenda(run.study, plan, start, _calendar_unit(problem.time_unit, time_unit), patient=True)
+    elif out and exports.check_format(out) == ".xlsx":
+        found = agenda(run.study, plan, None, "", patient=True)
+    else:
+        raise InputError(
+            f"a plan of the {problem.model} model has no dated tasks. An .xlsx holds its rules and the front."
+        )
+    name, rows = run.name_of(plan), {"tasks": found.task_rows(), "spending": found.spending_rows()}
+    if out:
+        write_whole(out, exports.content(out, run, plan, found))
+    return jsonable({"plan": int(name) if name.isdecimal() else name, **rows})
+
+
+def _calendar_unit(own: str, given: str | None) -> str:
+    known = f"one of {', '.join(words.CALENDAR_UNITS)}"
+    if own and not words.days_in(own):
+        raise InputError(f"the study's times are in {words.plural(own)}, which have no dates. They need {known}.")
+    if own and given and words.days_in(given) != words.days_in(own):
+        raise InputError(f"the study's times are in {words.plural(own)}. Leave --time-unit out.", "time_unit")
+    if not words.days_in(unit := own or given or ""):
+        raise InputError(f"the study doesn't say what its times are in. Add --time-unit, with {known}.", "time_unit")
+    return unit

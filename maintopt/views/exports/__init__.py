@@ -1,0 +1,25 @@
+"""A plan as files to act on: CSV for a maintenance system, a workbook, or a calendar."""
+
+from pathlib import Path
+
+from maintopt.errors import InputError
+from maintopt.results.decision.agenda import Agenda
+from maintopt.results.plans import Plan
+from maintopt.results.record import RunRecord
+from maintopt.views import tables
+
+_TASK_COLUMNS = ("date", "time", "group", "task", "cost", "expected")
+
+
+def check_format(path: Path) -> str:
+    if (kind := path.suffix.lower()) not in (".csv", ".xlsx", ".ics"):
+        raise InputError("is not an export's name. End it in .csv, .xlsx or .ics.", file=path)
+    return kind
+
+
+def content(path: Path, run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
+    if (kind := check_format(path)) == ".csv":
+        return tables.as_csv(agenda.task_rows(), _TASK_COLUMNS)
+    from maintopt.views.exports import calendar, workbook
+
+    return (workbook.workbook if kind == ".xlsx" else calendar.calendar)(run, plan, agenda)
