@@ -1,10 +1,11 @@
 """Checks for single values, and the frozen table that every input is built on."""
 
+from functools import cache, cached_property
 import datetime
 import math
 import numbers
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -225,6 +226,8 @@ class Table(BaseModel, metaclass=_Refusing):
     def _only_known_keys(cls, data: Any) -> Any:
         if isinstance(data, cls):
             return data
+        if type(data) is dict and not (cached := _cached_names(cls)).isdisjoint(data):  # an instance, checked again
+            data = {key: value for key, value in data.items() if key not in cached}
         return table(data, cls.key_names(), hints=cls.key_hints)
 
     @classmethod
@@ -240,11 +243,15 @@ class Table(BaseModel, metaclass=_Refusing):
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A copy with some values changed. Unlike pydantic's, it is checked again and caches nothing."""
-        return self.read({name: getattr(self, name) for name in type(self).model_fields} | dict(update or {}))
+        return self.read(dict(self) | dict(update or {}))
+
+    def __iter__(self) -> Generator[tuple[str, Any], None, None]:
+        """Without cached values."""
+        yield from ((name, getattr(self, name)) for name in type(self).model_fields)
 
     def __getstate__(self) -> dict[Any, Any]:
         """Without cached values, some of which can't be pickled."""
-        return super().__getstate__() | {"__dict__": {name: getattr(self, name) for name in type(self).model_fields}}
+        return super().__getstate__() | {"__dict__": dict(self)}
 
     @property
     def keys_in_use(self) -> list[str]:
@@ -256,6 +263,12 @@ class Table(BaseModel, metaclass=_Refusing):
         fields, idle = type(self).model_fields.items(), set(self.optional_keys) - set(self.keys_in_use)
         values = {field.alias or name: getattr(self, name) for name, field in fields if name not in idle}
         return {key: _spelled(value) for key, value in values.items() if value is not None}
+
+
+@cache
+def _cached_names(kind: type[Table]) -> frozenset[str]:
+    again = kind.model_config.get("revalidate_instances") == "always"
+    return frozenset(name for name, value in vars(kind).items() if again and isinstance(value, cached_property))
 
 
 def _spelled(value: Any) -> Any:

@@ -1,3 +1,4 @@
+from tests.helpers import example
 import pytest
 
 from maintopt.problems.ranges import Choices, Slots, Span, SpanList, Steps
@@ -58,3 +59,9 @@ def test_a_plan_reads_as_instructions_in_the_studys_units():
     schedule, pump, *_ = example("pumping-station").problem.describe(policy)
     assert schedule == "Inspect in months 6, 11, 15, and at the end (month 36)."
     assert "replace a unit at its third failure" in pump
+
+
+def test_a_problem_can_be_changed_after_it_has_been_evaluated():
+    study = example("model-2", {"simulation.replications": 100})
+    study.evaluate([{}])
+    assert study.problem.model_copy(update={"horizon": 6}).groups == study.problem.groups
