@@ -1,7 +1,19 @@
 """matplotlib figures. Each function draws on `ax`, or on new axes, and returns the axes."""
 
-from maintopt.api.plots import comparison, convergence, diagram, front, history, pfd, surface, sweep
+from maintopt.api.plots import comparison, convergence, diagram, front, history, pfd, surface, sweep, tornado
 from maintopt.views.graphics.fits import fit
 from maintopt.views.graphics.timelines import schedule
 
-__all__ = ["comparison", "convergence", "diagram", "fit", "front", "history", "pfd", "schedule", "surface", "sweep"]
+__all__ = [
+    "comparison",
+    "convergence",
+    "diagram",
+    "fit",
+    "front",
+    "history",
+    "pfd",
+    "schedule",
+    "surface",
+    "sweep",
+    "tornado",
+]

@@ -7,7 +7,9 @@ from maintopt.api.plan import Plan
 from maintopt.api.result import Result
 from maintopt.api.study import Study
 from maintopt.api.sweeps import Sweep
-from maintopt.views.graphics import diagrams, figures, timelines
+from maintopt.runs.advice.advising import what_if_for
+from maintopt.studies.goals import metric_name
+from maintopt.views.graphics import diagrams, figures, timelines, tornadoes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,6 +30,13 @@ def surface(
 ) -> "Axes":
     """A metric over two decisions of an exhaustive run, at the best of the others. A list counts as its length."""
     return figures.surface(result.record, x=x, y=y, metric=metric, ax=ax)
+
+
+def tornado(result: Result, plan: Plan | None = None, *, metric: str | None = None, ax: "Axes | None" = None) -> "Axes":
+    """How a metric moves with each lifetime and large price. By default, the recommended plan's total cost."""
+    run, chosen = result.record, result.record.own(plan)
+    name = metric_name(run.study.problem, metric or run.recommendation.goals.names[0])
+    return tornadoes.tornado(chosen, what_if_for(run, chosen), name, ax=ax)
 
 
 def comparison(compared: Comparison, *, ax: "Axes | None" = None) -> "Axes":

@@ -6,14 +6,14 @@ from typer import Argument, Option
 from maintopt.cli import options, terminal
 from maintopt.errors import under
 
-_KINDS = ("front", "convergence", "schedule", "history", "diagram", "pfd", "surface")
+_KINDS = ("front", "convergence", "schedule", "history", "diagram", "pfd", "tornado", "surface")
 
 
 def plot(
     folder: options.RunFolder,
     kind: Annotated[str, Argument(metavar="KIND", help=", ".join(_KINDS))] = "front",
     out: Annotated[Path | None, Option(metavar="FILE", help="A .png, .svg or .pdf. Default: DIR/KIND.png.")] = None,
-    plan: Annotated[str | None, Option(metavar="N", help="For a figure of one plan. Default: as pick.")] = None,
+    plan: Annotated[str | None, Option(metavar="N", help="For a figure of one plan. Default: the recommended.")] = None,
     replication: Annotated[int, Option(metavar="N", help="Which history.")] = 0,
     x: Annotated[str | None, Option(metavar="NAME", help="A metric for front, a decision for surface.")] = None,
     y: Annotated[str | None, Option(metavar="NAME", help="Likewise.")] = None,
@@ -21,7 +21,9 @@ def plot(
     """Draw a figure of a run, as PNG, SVG or PDF."""
     from maintopt.api.study import open_run
     from maintopt.problems import fields
-    from maintopt.views.graphics import diagrams, drawing, figures, timelines
+    from maintopt.runs.advice.advising import what_if_for
+    from maintopt.views.decision.brief import Brief
+    from maintopt.views.graphics import diagrams, drawing, figures, timelines, tornadoes
 
     with under("KIND"):
         kind = fields.word(*_KINDS)(kind)
@@ -31,9 +33,12 @@ def plot(
     elif kind == "convergence":
         figures.convergence(result.record, ax=ax)
     else:
-        chosen = result.pick() if plan is None else result.record.plan_named(plan)
+        chosen = result.recommended if plan is None else result.record.plan_named(plan)
         if kind == "history":
             timelines.history(result.record.study, chosen.policy, replication=replication, ax=ax)
+        elif kind == "tornado":
+            brief, cases = Brief(result.record), what_if_for(result.record, chosen)
+            tornadoes.cost_and_risk(chosen, cases, [one.key for one in (brief.cost, brief.risk) if one], ax)
         elif kind == "pfd":
             timelines.pfd(result.record.study, chosen, ax=ax)
         elif kind == "diagram":

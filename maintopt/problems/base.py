@@ -169,6 +169,10 @@ class Problem(Table):
         """Even schedules to lay over a policy whose own is uneven; otherwise none."""
         return []
 
+    def rhythm(self, policy: Policy) -> str:
+        """A regular policy's schedule, in a sentence."""
+        return self.describe(policy)[0]
+
     def check_bounded(self, decisions: Decisions, objectives: tuple[str, ...]) -> None:
         """Refuse a search that has no optimum."""
 

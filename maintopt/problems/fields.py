@@ -1,11 +1,11 @@
 """Checks for single values, and the frozen table that every input is built on."""
 
-from functools import cache, cached_property
 import datetime
 import math
 import numbers
 import re
 from collections.abc import Callable, Generator, Iterable, Mapping
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import numpy as np

@@ -54,7 +54,7 @@ def compact(estimate: Estimate, *, signed: bool = False) -> str:
 
 def money(value: float, currency: str, error: float = 0.0) -> str:
     """A sign goes before the number, and a name after it."""
-    text = number(abs(value), error or (10 if abs(value) >= 1000 else 0))
+    text = number(abs(value), max(error, 10) if abs(value) >= 1000 else error)
     return "−" * (value < 0) + (f"{currency}{text}" if len(currency) < 2 else f"{text} {currency}")
 
 
@@ -87,11 +87,13 @@ def decisions(among: Sequence[Policy]) -> list[Key]:
     return varying or paths
 
 
-def summary(problem: Problem, policy: Policy, paths: Sequence[Key]) -> str:
-    """`inspection times 6, 12 months; pump: units 3, repairs before replacement 2`."""
+def summary(problem: Problem, policy: Policy, paths: Sequence[Key], longest: float = math.inf) -> str:
+    """`inspection times 6, 12 months; pump: units 3, repairs before replacement 2`. Longer lists are only counted."""
 
     def decision(path: Key) -> str:
         (name, unit), value = problem.decision_name(str(path[-1])), policies.get(policy, path)
+        if isinstance(value, list) and len(value) > longest:
+            return f"{len(value)} {name}"
         return f"{name} {setting(value)}" + f" {unit}" * bool(unit and setting(value)[-1:].isdigit())
 
     given = [path for path in paths if policies.get(policy, path) is not None]

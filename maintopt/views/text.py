@@ -13,6 +13,7 @@ from maintopt.results.plans import MARKS, CostShare, Estimate, Plan, means_of
 from maintopt.results.record import RunRecord
 from maintopt.views import formats
 from maintopt.views.blocks import Grid, View
+from maintopt.views.decision.brief import Brief
 
 MANY_GROUPS = 8
 
@@ -169,7 +170,7 @@ def shown_metrics(run: RunRecord) -> list[str]:
 
 def headline(run: RunRecord) -> str:
     plans, count = len(run.front), len(run.archive)
-    found = f"{plans:,} plans on the front" if plans != 1 else "The best plan"
+    found = f"{plans:,} plans that no other beats (the front)" if plans != 1 else "The best plan"
     text = f"{found if plans else 'No feasible plan'}, from {count:,} evaluated. The search {run.stop_message}."
     if run.study.algorithm in run.study.evaluator.algorithms and plans:
         text = f"The best plan by the {run.study.algorithm} method."
@@ -190,12 +191,28 @@ def unfinished_business(run: RunRecord) -> list[str]:
     return [f"It was still finding better plans when it stopped. {how}"]
 
 
+def decision_view(brief: Brief) -> View:
+    """The report's first screen, in a few lines. With nothing to compare, the plan itself says it all."""
+    if len(brief.shortlist) == 1:
+        return []
+    lines = [brief.verdict, brief.why]
+    lines += [f"  {label}: {value}. {detail}".rstrip() for label, value, detail, _ in brief.tiles if detail]
+    lines += [f"{brief.steps_title}:", *(f"  {step.instruction}" for step in brief.steps)]
+    further = {"The next step": brief.next_step, "The best regular plan": brief.regular}
+    return ["\n".join(lines + [f"{heading}: {said}" for heading, said in further.items() if said])]
+
+
 def result_view(run: RunRecord, most: int | None = None) -> View:
     """The front as a table, thinned to `most` plans; or the best plan, if there is only one."""
     view: View = ["\n".join(filter(None, [run.study.title, headline(run), *unfinished_business(run)]))]
     named = run.named_plans()
     if len(run.front) == 1:
-        return view + plan_view(run.front[0], costs=most is None) + against_start(run, run.front[0])
+        return (
+            view
+            + plan_view(run.front[0], costs=most is None)
+            + against_start(run, run.front[0])
+            + decision_view(Brief(run))
+        )
     if not run.front:
         return view
     marked = [row for row, plan in enumerate(run.front) if plan.marks]
@@ -207,7 +224,7 @@ def result_view(run: RunRecord, most: int | None = None) -> View:
         [
             "".join(signs[mark] for mark in plan.marks) + name,
             *(metric_cell(plan, metric) for metric in metrics),
-            formats.summary(plan.problem, plan.policy, paths),
+            formats.summary(plan.problem, plan.policy, paths, longest=8 if most else math.inf),
         ]
         for name, plan in ((name, named[name]) for name in names)
     ]
@@ -216,7 +233,12 @@ def result_view(run: RunRecord, most: int | None = None) -> View:
     key = [f"{sign} {MARKS[mark]}" for mark, sign in signs.items() if any(mark in plan.marks for plan in run.front)]
     key += ["start: today's practice"] * bool(run.start)
     key += [f"{len(rows)} of {len(run.front)} plans shown"] * (len(rows) < len(run.front))
-    return [*view, Grid(header, cells, prose=(len(header) - 1,), marked=cheapest), "    ".join(key)]
+    return [
+        *view,
+        Grid(header, cells, prose=(len(header) - 1,), marked=cheapest),
+        "    ".join(key),
+        *decision_view(Brief(run)),
+    ]
 
 
 def choice_view(run: RunRecord, plan: Plan) -> View:

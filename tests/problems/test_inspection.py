@@ -1,4 +1,3 @@
-from tests.helpers import example
 import pytest
 
 from maintopt.problems.ranges import Choices, Slots, Span, SpanList, Steps

@@ -31,7 +31,7 @@ _METRICS = {
         "higher", "probability", meaning="The chance of no system failure in the whole period.", risk_name=_FAILING
     ),
     "system_failures": Metric(
-        "lower", "count", "system failures", meaning="How often the system stops in the period, on average."
+        "lower", "count", "number of system failures", meaning="How often the system stops in the period, on average."
     ),
     "availability": Metric(
         "higher",

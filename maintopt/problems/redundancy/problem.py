@@ -213,6 +213,9 @@ class RedundancyProblem(Problem):
         lengths = {float(f"{length:.3g}") for length in np.geomspace(min(finite) / 1.2, 1.2 * max(finite), 60)}
         return [{"intervals": [length] * len(intervals)} for length in sorted(lengths)]
 
+    def rhythm(self, policy: Policy) -> str:
+        return f"Overhaul every {words.duration(policy['intervals'][0], self.time_unit)}."
+
     def tasks(self, policy: Policy) -> list[Task]:
         """One cycle, up to any period that runs to failure. A failure would bring every later date forward."""
         units, intervals, found = policy["units"], policy["intervals"], []

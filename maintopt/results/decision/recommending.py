@@ -19,6 +19,11 @@ class Recommendation(NamedTuple):
     goals: Goals
     """One objective and some constraints, by which no plan of the front is better."""
 
+    @property
+    def judges_others(self) -> bool:
+        """False for a plan that was chosen for its place on the front. Other inputs would only move that place."""
+        return self.reason not in ("as_safe", "knee")
+
 
 def recommend(study: ResolvedStudy, front: list[Plan], start: list[Plan]) -> Recommendation:
     """The lowest total cost. Where nothing prices or limits the risk, that would be the riskiest plan of all."""
@@ -46,7 +51,10 @@ def risk_metric(study: ResolvedStudy, plan: Plan) -> str | None:
     problem, hidden = study.problem, study.problem.meaningless(plan.policy)
     likely = (*study.goals.used, problem.default_objectives[-1], *problem.metrics)
     found = (name for name in likely if not problem.metrics[name].is_money and name != problem.total_cost)
-    return next((name for name in found if name not in hidden), None)
+    name = next((name for name in found if name not in hidden), None)
+    # Where some failure is all but certain, their number says more.
+    hopeless = name == "reliability" and name not in study.goals.used and plan.means[name] < 0.1
+    return "system_failures" if hopeless and "system_failures" in problem.metrics else name
 
 
 def price_metric(study: ResolvedStudy) -> str:
@@ -73,7 +81,15 @@ def next_step(study: ResolvedStudy, front: list[Plan], plan: Plan) -> Plan | Non
 
 
 def shortlist(study: ResolvedStudy, front: list[Plan], plan: Plan) -> list[Plan]:
-    """A few plans that lie far apart, with this one and the next step among them."""
-    step = next_step(study, front, plan)
-    kept = [row for row, other in enumerate(front) if other is plan or other is step]
-    return [front[row] for row in pareto.spread_out(scales.points_of(study.goals, means_of(front)), _SHORTLIST, kept)]
+    """A few plans that lie far apart, with this one and the next step among them, and none that nobody would take."""
+    problem, step, risk = study.problem, next_step(study, front, plan), risk_metric(study, plan)
+
+    def is_sensible(other: Plan) -> bool:
+        metric, total = problem.metrics[risk] if risk else None, problem.total_cost
+        doomed = risk and metric and metric.is_chance and scales.risk(metric, other.means[risk]) > 0.9
+        dear = total and problem.prices_failures and other.means[total] > plan.means[total] + abs(plan.means[total])
+        return other is plan or other is step or not (doomed or dear)
+
+    among = sensible if len(sensible := list(filter(is_sensible, front))) >= _SHORTLIST else front
+    kept = [row for row, other in enumerate(among) if other is plan or other is step]
+    return [among[row] for row in pareto.spread_out(scales.points_of(study.goals, means_of(among)), _SHORTLIST, kept)]

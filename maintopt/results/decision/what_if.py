@@ -21,6 +21,10 @@ class WhatIf:
     gain: Estimate | None
     """That plan's objective less this one's."""
 
+    @property
+    def move(self) -> str:
+        return f"{self.factor - 1:+.0%}".replace("-", "−")
+
     @classmethod
     def read(cls, data: dict[str, Any]) -> "WhatIf":
         metrics = {name: Estimate.read(one) for name, one in data["metrics"].items()}

@@ -25,17 +25,16 @@ def advised(trials: Trials, space: Space, outcome: Outcome) -> Outcome:
     )
 
 
-def what_if_for(run: RunRecord, plan: Plan, execution: Execution) -> list[WhatIf]:
+def what_if_for(run: RunRecord, plan: Plan) -> list[WhatIf]:
     """The stored cases, if they are this plan's. Only the built-in models have inputs, so no plug-in is run."""
     if (recommended := plan is run.recommendation.plan) and run.outcome.what_if:
         return run.outcome.what_if
     if run.study.problem.plugin_keys:
         return []
-    with execution.open(run.study.evaluator) as (workers, _):
+    with Execution(None, None, progress=False).open(run.study.evaluator) as (workers, _):
         goals = _judge(run.recommendation) if recommended else None
         return inputs.what_if(Trials(run.study, workers), run.front, plan, goals)
 
 
 def _judge(chosen: Recommendation) -> Goals | None:
-    """A plan that was chosen for its place on the front has no better."""
-    return None if chosen.reason in ("as_safe", "knee") else chosen.goals
+    return chosen.goals if chosen.judges_others else None

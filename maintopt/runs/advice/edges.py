@@ -13,7 +13,8 @@ from maintopt.runs.advice.trials import Trials, difference
 _MOST_TRIED, _MOST_NAMED = 60, 4
 _NEAR, _BEYOND = 0.005, 0.1
 """Shares of a real range."""
-_WORTHWHILE = 1e-4
+_WORTHWHILE = 2e-4
+"""The least gain that is worth a warning, as a share. One within the noise must be far larger."""
 
 
 def edge_warnings(trials: Trials, chosen: Recommendation) -> list[str]:
@@ -72,7 +73,7 @@ def _promising(trials: Trials, chosen: Recommendation, steps: list[tuple[Key, An
     sign, found = goals.problem.metrics[target].sign, []
     for row, (key, value, _) in enumerate(steps, 1):
         change = difference(scores.subset([row]), scores.subset([0]), goals.column[target])
-        better = min(sign * change.low, sign * change.high) < -_WORTHWHILE * abs(chosen.plan.means[target])
+        better = -sign * change.mean > _WORTHWHILE * (20 if change.is_noise else 1) * abs(chosen.plan.means[target])
         eases = (slack[row] > slack[0] + 0.01) & (slack[0] < 0.1)
         if not breach[row] and (eases.any() or (better and (slack[row] >= slack[0].clip(max=0)).all())):
             found.append((key, value))

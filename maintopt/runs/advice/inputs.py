@@ -1,5 +1,6 @@
 """Move each lifetime and each large price, and see what becomes of a plan."""
 
+import logging
 import math
 from collections import defaultdict
 from collections.abc import Iterator
@@ -44,7 +45,10 @@ def what_if(trials: Trials, front: list[Plan], plan: Plan, goals: Goals | None) 
             try:
                 varied = models.evaluator_for(_scaled(problem, path, factor), study.simulation.estimator)
                 scores = trials.paired(policies, varied)
-            except InputError:  # past one of the limits
+            except InputError as error:  # past one of the limits
+                logging.getLogger("maintopt").warning(
+                    "%s can't be tried at %g times its value: %s", name, factor, error
+                )
                 continue
             metrics = _moved(plan, scores.subset([0]), base)
             misses = [str(one) for one in study.goals.constraints if one.slack(metrics[one.metric].mean) < 0]

@@ -74,7 +74,8 @@ class Axis(NamedTuple):
 def axis_of(problem: Problem, plans: Sequence[Plan], name: str) -> Axis:
     metric, values = problem.metrics[name], np.array([plan.metrics[name].mean for plan in plans])
     if not metric.is_chance:
-        return Axis(problem.label(name), scales.spans_decades(values, 8))
+        without = ", without failures" * (name == "maintenance_cost" and problem.prices_failures)
+        return Axis(problem.label(name) + without, scales.spans_decades(values, 8))
     risks = scales.risk(metric, values)
     if metric.bands:
         return Axis(problem.label(name), True, floor=risks[risks > 0].min(initial=1.0) / 3, bands=metric.bands)

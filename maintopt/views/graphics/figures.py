@@ -15,6 +15,7 @@ from maintopt.results.record import RunRecord
 from maintopt.results.sweeping import SweptRuns
 from maintopt.studies.goals import metric_name
 from maintopt.views import formats
+from maintopt.views.decision.phrases import Measure
 from maintopt.views.graphics import charts, drawing
 
 if TYPE_CHECKING:
@@ -63,7 +64,7 @@ def front(run: RunRecord, *, x: str | None = None, y: str | None = None, ax: "Ax
     for mark, (label, marker, size, colour) in _MARKERS.items():
         if plans := run.start if mark == "start" else [plan for plan in run.front if mark in plan.marks]:
             style: dict[str, Any] = {"marker": marker, "color": colour, "edgecolor": "white", "linewidth": 0.8}
-            ax.scatter(*places(plans), s=size, label=label, zorder=4, **style)
+            ax.scatter(*places(plans), s=size, label=label + _total(run, plans[0], (x, y)), zorder=4, **style)
     return _finish(ax, run.study.title, axes[x], axes[y], problem.metrics[y].is_chance)
 
 
@@ -171,6 +172,15 @@ def sweep(swept: SweptRuns, *, ax: "Axes | None" = None) -> "Axes":
         ax.set_xticks(where, [drawing.wrapped(words.setting(value), 18) for value in swept.values], parse_math=False)
     drawing.number_ticks(ax.yaxis)
     return drawing.finish(ax, swept.study.title, swept.key, problem.label(swept.metric))
+
+
+def _total(run: RunRecord, plan: Plan, shown: tuple[str, str]) -> str:
+    """Where the axes leave failures out, a marked plan would look cheaper than it is."""
+    problem = run.study.problem
+    if not (total := problem.total_cost) or total in shown or not problem.prices_failures:
+        return ""
+    measure = Measure(problem, total)
+    return f": {measure.said(measure.of(plan))} in all"
 
 
 def _means(plans: Sequence[Plan], name: str) -> list[float]:

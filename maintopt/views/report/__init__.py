@@ -18,6 +18,7 @@ from maintopt.studies import study_file, toml_text
 from maintopt.views import formats, text
 from maintopt.views.blocks import Grid
 from maintopt.views.graphics import charts, diagrams
+from maintopt.views.report.decision import decision
 
 _MOST_DECISIONS = 30
 _MOST_DOTS = 8_000
@@ -32,7 +33,7 @@ def page(run: RunRecord) -> str:
         "style": (here / "style.css").read_text("utf-8"),
         "data": json.dumps(_finite(_data(run)), separators=(",", ":")).replace("<", "\\u003c"),
         "plotly": get_plotlyjs(),
-        "script": (here / "charts.js").read_text("utf-8") + (here / "page.js").read_text("utf-8"),
+        "script": "".join((here / f"{name}.js").read_text("utf-8") for name in ("charts", "decision", "page")),
     }
     return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], (here / "page.html").read_text("utf-8"))
 
@@ -40,7 +41,7 @@ def page(run: RunRecord) -> str:
 def _data(run: RunRecord) -> dict[str, Any]:
     study, named = run.study, run.named_plans()
     problem, progress = study.problem, trace(run.archive)
-    paths = formats.decisions([plan.policy for plan in named.values()])
+    paths = formats.decisions([plan.policy for plan in (*run.front, *run.start)])
     references = [*run.named_starts().items(), *(item for item in named.items() if item[1].marks)]
     others, offered = charts.runners_up(run), charts.offered_metrics(run)
     layouts: dict[str, tuple[int, diagrams.Layout]] = {}
@@ -60,10 +61,13 @@ def _data(run: RunRecord) -> dict[str, Any]:
     engine = {"engine": study.search.engine} if study.evolves else {}
     settings = {"seed": study.seed, "algorithm": study.algorithm, **engine, **run.versions}
     return {
+        "decision": decision(run),
+        "terms": [[problem.name_of(name), problem.metrics[name].meaning] for name in offered],
         "headline": " ".join([text.headline(run), *text.unfinished_business(run)]),
         "warnings": [*run.outcome.warnings, *map(str, filter(None, [run.shortfall()]))],
         "metrics": metrics,
         "axes": [study.goals.column[name] for name in charts.default_axes(run)],
+        "totalAxis": _total_axis(run),
         "columns": [study.goals.column[name] for name in text.shown_metrics(run)],
         "timeAxis": words.time_axis(problem.time_unit),
         "plans": [
@@ -85,6 +89,13 @@ def _data(run: RunRecord) -> dict[str, Any]:
     }
 
 
+def _total_axis(run: RunRecord) -> int | None:
+    """Beside today's practice the chart opens on total cost, or a plan that fails often would look cheap."""
+    problem, total = run.study.problem, run.study.problem.total_cost
+    misleads = charts.default_axes(run)[0] == "maintenance_cost" and total not in charts.default_axes(run)
+    return run.study.goals.column[total] if total and run.start and problem.prices_failures and misleads else None
+
+
 def _plan(
     name: str, plan: Plan, paths: list, references: list[tuple[str, Plan]], axes: dict[str, charts.Axis]
 ) -> dict[str, Any]:
@@ -95,7 +106,7 @@ def _plan(
     return {
         "name": name,
         "title": text.plan_title(name, plan),
-        "marks": plan.marks or ["start"] * name.startswith("start"),
+        "marks": plan.marks or [mark for mark in ("start", "regular") if name.startswith(mark)],
         "words": str(said).split("\n") if rules else plan.description,
         "rules": [vars(grid) for grid in rules],
         "metrics": [[*axes[key].ends(e), text.metric_cell(plan, key)] for key, e in plan.metrics.items()],

@@ -7,6 +7,7 @@ const front = data.plans.slice(0, data.frontSize);
 const [BLUE, ORANGE, GREEN, RED, GREY] = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#C5CBD0"];
 const MARKS = {
   start: ["today's practice", "square", 13, RED],
+  regular: ["best regular plan", "cross", 12, "#CC79A7"],
   knee: ["knee", "diamond", 15, GREEN],
   lowest_cost: ["lowest total cost", "star", 16, ORANGE],
 };
@@ -17,7 +18,7 @@ const short = (text, most) => literal(text.length > most ? text.slice(0, most - 
 
 function axis(title, extra) {
   const look = { gridcolor: "#ECEFF1", linecolor: GREY, zeroline: false, automargin: true, exponentformat: "SI", minexponent: 4, minorloglabels: "complete" };
-  return { title: { text: short(title, 48), standoff: 8 }, ...look, ...extra };
+  return { title: { text: short(title, 56), standoff: 8 }, ...look, ...extra };
 }
 
 function metricAxis(index) {
@@ -138,6 +139,18 @@ function drawDiagram({ width, height, boxes, wires, notes }) {
   }
   svg.append(...notes.map(([x, y, text]) => shape("text", { x, y, class: "remark" }, text)));
   byId("diagram").replaceChildren(svg);
+}
+
+function drawTornado(node, { label, base, names, sides }, mostRows) {
+  const rows = names.map((_, row) => row);
+  const traces = Object.entries(sides).map(([move, values], side) => ({
+    type: "bar", orientation: "h", name: `input ${move}`, y: rows, base, x: values.map((value) => value - base),
+    customdata: values, hovertemplate: "%{customdata:,.4~r}<extra></extra>", marker: { color: [BLUE, ORANGE][side] },
+  }));
+  const ticks = { tickvals: rows, ticktext: names.map((name) => short(name, innerWidth < 600 ? 20 : 28) + " "), range: [mostRows - 0.5, -0.5], showgrid: false };
+  const line = { type: "line", x0: base, x1: base, yref: "paper", y0: 0, y1: 1, line: { width: 1 } };
+  const xaxis = axis(label, { nticks: 5, exponentformat: base < 1e-4 ? "e" : "none", separatethousands: true });
+  draw(node, traces, 110 + 28 * mostRows, { xaxis, yaxis: axis("", ticks), shapes: [line], showlegend: true, bargap: 0.25 });
 }
 
 function drawCosts(costs, label) {

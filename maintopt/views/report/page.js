@@ -1,6 +1,6 @@
 // The text, tables and controls of the report. Text is only ever set as text.
 
-const state = { axes: [...data.axes], chosen: 0 };
+const state = { axes: [data.totalAxis ?? data.axes[0], ...data.axes.slice(1)], chosen: 0 };
 const tableRows = [];
 
 function element(tag, text, className) {
@@ -59,13 +59,12 @@ function showDifference() {
 function buildTable() {
   const header = ["plan", ...data.columns.map((metric) => data.metrics[metric].label), ...data.decisionNames];
   const cells = data.plans.map((plan, place) => [
-    [place, plan.name + plan.marks.map((mark) => ({ lowest_cost: " ★", knee: " ◆", start: "" })[mark]).join("")],
+    [place, plan.name + plan.marks.map((mark) => ({ lowest_cost: " ★", knee: " ◆", start: "", regular: "" })[mark]).join("")],
     ...data.columns.map((metric) => [plan.metrics[metric][0], plan.metrics[metric][3]]),
     ...plan.cells,
   ]);
   const prose = header.map((_, column) => column).filter((column) => column > data.columns.length && cells.some((row) => row[column][1].length > 14));
-  const breakable = header.map((name) => name.replace(/[._]/g, "$&\u200b"));
-  const table = grid({ header: breakable, rows: cells.map((row) => row.map(([, text]) => text)), prose });
+  const table = grid({ header, rows: cells.map((row) => row.map(([, text]) => text)), prose });
   tableRows.push(...table.tBodies[0].rows);
   tableRows.forEach((row, place) =>
     row.addEventListener("click", () => {
@@ -119,6 +118,8 @@ function chooseOnClick(chart) {
 function start() {
   byId("headline").textContent = data.headline;
   byId("warnings").append(...data.warnings.map((text) => element("p", text, "warning")));
+  showDecision(data.decision);
+  data.terms.forEach(([term, meaning]) => meaning && byId("terms").append(element("dt", term), element("dd", meaning)));
   byId("study").textContent = data.study;
   byId("settings").append(grid(data.settings));
   byId("choice").hidden = byId("case").hidden = byId("system").hidden = !front.length;
@@ -129,9 +130,11 @@ function start() {
   if (!byId("search").hidden) drawSearch(data.convergence);
   if (!front.length) return;
   if (front.length === 1) byId("front-title").textContent = "The best plan";
+  byId("front-note").hidden = front.length === 1;
+  byId("volume-note").hidden = !data.convergence.series.hypervolume;
   buildControls();
   buildTable();
-  choose(front.findIndex((plan) => plan.marks.includes("lowest_cost"))).then(chooseOnClick);
+  choose(data.decision.plan).then(chooseOnClick);
   if (front.length > 1) {
     const nodes = data.decisions.map(() => byId("decisions").appendChild(element("div", undefined, "chart")));
     data.decisions.forEach((decision, index) => drawDecision(nodes[index], decision).then(chooseOnClick));

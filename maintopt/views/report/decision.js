@@ -1,0 +1,67 @@
+// The first pages of the report: the decision, the tornado charts, the calendar and the spending.
+
+function showBrief({ verdict, tiles, stepsTitle, steps, further, bars }) {
+  byId("verdict").textContent = verdict;
+  for (const [label, value, detail, meaning] of tiles) {
+    const tile = byId("tiles").appendChild(element("div", undefined, "tile"));
+    tile.append(element("h3", label), element("strong", value), element("p", detail), element("p", meaning, "note"));
+  }
+  byId("steps-title").textContent = stepsTitle;
+  for (const [instruction, today] of steps) {
+    const item = byId("steps").appendChild(element("li", instruction));
+    if (today) item.append(element("span", `Today: ${today[0].toLowerCase()}${today.slice(1)}`, "note"));
+  }
+  for (const [heading, text] of further) {
+    byId("further").appendChild(element("div")).append(element("h3", heading), element("p", text));
+  }
+  byId("totals").hidden = !bars.length;
+  const longest = Math.max(...bars.map(([, spent, lost]) => spent + lost));
+  for (const [name, spent, lost, total] of bars) {
+    const track = element("div", undefined, "track");
+    track.append(bar("spent", (0.76 * spent) / longest), bar("lost", (0.76 * lost) / longest), element("b", total));
+    byId("bars").append(element("span", name), track);
+  }
+}
+
+function bar(kind, share) {
+  const node = element("i", undefined, kind);
+  node.style.width = `${100 * share}%`;
+  return node;
+}
+
+function showShortlist({ shortlist, shortlisted }) {
+  byId("options").hidden = shortlisted.length < 2;
+  const table = byId("shortlist").appendChild(grid(shortlist));
+  [...table.tBodies[0].rows].forEach((row, place) => {
+    row.classList.toggle("chosen", shortlist.marked.includes(place));
+    row.addEventListener("click", () => {
+      choose(shortlisted[place]);
+      byId("plan").scrollIntoView({ block: "start" });
+    });
+  });
+}
+
+function showWhatIf({ tornadoes, whatIf }) {
+  byId("what-if").hidden = !tornadoes.length;
+  const nodes = tornadoes.map(() => byId("tornadoes").appendChild(element("div", undefined, "chart")));
+  const rows = Math.max(...tornadoes.map(({ names }) => names.length));
+  tornadoes.forEach((tornado, place) => drawTornado(nodes[place], tornado, rows));
+  byId("what-if-table").append(grid(whatIf));
+}
+
+function showAgenda({ calendar, dated, spending, spends }) {
+  byId("tasks").hidden = !calendar.rows.length;
+  byId("undated").hidden = dated;
+  byId("calendar").append(grid(calendar));
+  byId("years").hidden = !spends.length;
+  const table = byId("spending").appendChild(grid(spending));
+  [...table.rows].forEach((row, place) => {
+    const cell = row.appendChild(element(place ? "td" : "th", undefined, "gauge"));
+    if (spends[place - 1]) cell.append(bar("spent", spends[place - 1] / Math.max(...spends)));
+  });
+}
+
+function showDecision(decision) {
+  byId("brief").hidden = !decision;
+  if (decision) [showBrief, showShortlist, showWhatIf, showAgenda].forEach((show) => show(decision));
+}
