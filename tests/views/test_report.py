@@ -41,13 +41,35 @@ def show(browser):
 def test_clicking_a_point_shows_its_plan(show, station_run):
     page, plan = show(station_run.folder), station_run.front[-1]
     assert "lowest total cost" in page.inner_text("#plan-title")
+    page.locator("#axes select").first.select_option(label="maintenance cost ($)")
+    page.locator("#front").scroll_into_view_if_needed()
     box = page.locator("#front .trace").first.locator(".point").last.bounding_box()
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=50)
     sync_api.expect(page.locator("#plan-title")).to_contain_text(f"plan {len(station_run.front)}")
     assert page.locator("#plan-words li").all_inner_texts() == plan.description
     assert tomllib.loads(page.inner_text("#plan-toml")) == {"policy": plan.policy}
-    assert page.locator("#timeline .point").count() == len(plan.policy["inspection_times"]) + 1
+    assert page.locator("#timeline .point").count() == sum(map(len, plan.problem.timeline(plan.policy).rows.values()))
     assert "better" in page.inner_text("#plan-against")
+
+
+def test_the_first_screen_decides_and_the_calendar_and_the_tornadoes_follow(show, station_run):
+    page, plan = show(station_run.folder), station_run.recommended
+    saving = station_run.start[0].minus(plan)["cost"]
+    assert f"saves ${saving.mean:,.0f}" in page.inner_text("#verdict")
+    assert f"${saving.low:,.0f} to ${saving.high:,.0f}" in page.inner_text("#tiles")
+    assert page.locator("#steps").bounding_box()["y"] < page.locator("#further").bounding_box()["y"] < 900
+    assert not any(word in page.inner_text("#brief") for word in ("front", "knee", "histories", "_cost", "_limit"))
+    today, ours = (page.locator("#bars .lost").nth(row).bounding_box() for row in (0, 1))
+    assert today["x"] + today["width"] > ours["x"] + ours["width"]
+    assert page.locator("#front .xtitle").text_content() == "total cost ($)"
+    assert "pump: life" in page.locator("#tornadoes .chart").last.text_content()
+    exported = station_run.export()
+    assert page.locator("#calendar td:first-child").all_inner_texts() == [task["date"] for task in exported["tasks"]]
+    assert f"${plan.means['maintenance_cost']:,.0f}" in page.locator("#spending tr").last.inner_text()
+    page.locator("#shortlist tbody tr").last.click()
+    assert page.inner_text("#plan-title").lower().startswith("today's practice")
+    page.emulate_media(media="print")
+    assert (page.is_visible("#signature"), page.is_visible("#all")) == (True, False)
 
 
 def test_the_table_sorts_and_the_page_fits_a_phone(show, station_run):
