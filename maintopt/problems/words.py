@@ -49,6 +49,13 @@ def duration(value: float, unit: str) -> str:
     return f"{figure(value)} {singular(unit) if value == 1 else plural(unit)}"
 
 
+def long_duration(value: float, unit: str) -> str:
+    """In years, if it is whole ones and the unit is short."""
+    years = value * (days := days_in(unit) or math.inf) / _DAYS["year"]
+    whole = days < _DAYS["month"] and math.isclose(years, round(years), rel_tol=1e-3)
+    return duration(round(years), "year") if whole else duration(value, unit)
+
+
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' * (count != 1)}"
 

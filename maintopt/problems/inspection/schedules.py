@@ -60,7 +60,9 @@ class Calendar:
         if isinstance(domain, Slots) and len(domain.times) > 1:
             step = domain.times[1] - domain.times[0]
             return sorted({ranges.tidy(step * max(round(interval / step), 1)) for interval in wanted.tolist()})
-        return sorted({float(f"{interval:.2g}") for interval in wanted if self.horizon / interval < limits.SLOTS / 2})
+        digits = ".0f" if all(time % 1 == 0 for time in times[:-1]) else ".2g"
+        found = {float(f"{interval:{digits}}") for interval in wanted}
+        return sorted(interval for interval in found if interval * limits.SLOTS > self.horizon)
 
     def _multiples(self, step: float) -> list[float]:
         count = math.ceil(self.horizon * (1 - ROUNDING) / step)

@@ -10,9 +10,9 @@ from maintopt.problems.ranges import Range, Span, SpanList, Steps
 from maintopt.results.decision.recommending import Recommendation
 from maintopt.runs.advice.trials import Trials, difference
 
-_MOST_TRIED, _MOST_NAMED = 60, 4
-_NEAR, _BEYOND = 0.005, 0.1
-"""Shares of a real range."""
+_MOST_TRIED, _MOST_NAMED = 120, 4
+_NEAR = 0.01
+"""A share of a real range."""
 _WORTHWHILE = 2e-4
 """The least gain that is worth a warning, as a share. One within the noise must be far larger."""
 
@@ -28,7 +28,6 @@ def edge_warnings(trials: Trials, chosen: Recommendation) -> list[str]:
             policies.put(policy, path, beyond)
             try:
                 steps.append(((*path, end), value, study.problem.read_policy(policy)))
-                break
             except InputError:  # the edge of what is possible, such as no repair at all
                 continue
     if study.problem.plugin_keys:  # a user's simulator is never given a value outside the ranges
@@ -37,8 +36,8 @@ def edge_warnings(trials: Trials, chosen: Recommendation) -> list[str]:
         edges = _promising(trials, chosen, steps[:_MOST_TRIED])
     if not edges:
         return []
-    named = [f"{spell_key(('policy', *key))} ({words.setting(value)})" for key, value in edges[:_MOST_NAMED]]
-    named += [f"{len(edges) - _MOST_NAMED} more"] * (len(edges) > _MOST_NAMED)
+    named = list(dict.fromkeys(f"{spell_key(('policy', *key))} ({words.setting(value)})" for key, value in edges))
+    named[_MOST_NAMED:] = [f"{len(named) - _MOST_NAMED} more"] * (len(named) > _MOST_NAMED)
     return [
         f"The recommended plan sits on the edge of what was searched, at {words.series(named)}. "
         "A better plan may lie beyond it. Widen the range, unless it is a real limit."
@@ -46,21 +45,20 @@ def edge_warnings(trials: Trials, chosen: Recommendation) -> list[str]:
 
 
 def _beyond(domain: Range, value: Any) -> Iterator[tuple[str, Any]]:
-    """The end of its range at which a value lies, with values past it, the likeliest first."""
+    """The end of its range at which a value lies, with values past it. Costs are bumpy, so some are near and some far."""
     if isinstance(domain, SpanList):
         if len(value) == domain.max_count > domain.min_count:
             yield "max_count", [*value, value[0] / 2 if domain.ascending else value[-1]]
-    elif isinstance(domain, Steps) and domain.size > 1:
-        if value == domain.high:
-            yield "max", value + domain.step
-        elif value == domain.low > 0:
-            yield from (("min", lower) for lower in (value - domain.step, value / 2))
-    elif isinstance(domain, Span) and value < math.inf:
-        low, high = (value * 0.5, value * 1.5) if domain.log else (domain.low, domain.high)
-        if value >= domain.high - _NEAR * (high - low):
-            yield "max", value + _BEYOND * (high - low)
-        elif value <= domain.low + _NEAR * (high - low) and domain.low:
-            yield "min", value - min(_BEYOND * (high - low), abs(value) / 3)
+    elif isinstance(domain, Span | Steps) and domain.low < domain.high and value < math.inf:
+        if isinstance(domain, Steps):
+            near, step = 0.0, domain.step
+        else:
+            width = value if domain.log else domain.high - domain.low
+            near, step = _NEAR * width, min(width, abs(value)) / 10
+        if value >= domain.high - near:
+            yield from (("max", higher) for higher in dict.fromkeys([value + step, 2 * value]))
+        elif value <= domain.low + near and domain.low:
+            yield from (("min", lower) for lower in dict.fromkeys([value - step, value / 2]))
 
 
 def _promising(trials: Trials, chosen: Recommendation, steps: list[tuple[Key, Any, Any]]) -> list[tuple[Key, Any]]:

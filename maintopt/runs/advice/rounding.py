@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from maintopt.errors import InputError
+from maintopt.evaluators.scores import Scores
 from maintopt.problems import policies
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Span, SpanList, tidy
@@ -26,7 +27,7 @@ def rounded(trials: Trials, finalists: list[Policy]) -> list[Policy]:
     real = any(isinstance(domain, Span | SpanList) for domain in study.decisions.ranges.values())
     if not (real and study.problem.rounds and study.evolves and finalists) or study.search.encoding:
         return result
-    before, waiting = trials.rough(finalists), set(range(len(finalists)))
+    before, waiting = trials.rough(finalists, batches=True), set(range(len(finalists)))
     judged = list(dict.fromkeys([*goals.used, *filter(None, [study.problem.total_cost])]))
     columns, signs = [goals.column[name] for name in judged], [study.problem.metrics[name].sign for name in judged]
     allowed = _allowance(study, before.mean, before.stderr, before.replications)[:, columns]
@@ -38,12 +39,20 @@ def rounded(trials: Trials, finalists: list[Policy]) -> list[Policy]:
         if not (new := {row: policy for row, policy in found.items() if policy and (row, repr(policy)) not in tried}):
             continue
         tried |= {(row, repr(policy)) for row, policy in new.items()}
-        rows, after = list(new), trials.rough([*new.values()]).mean
-        kept = ((after - before.mean[rows])[:, columns] * signs <= allowed[rows]).all(axis=1)
+        rows, scores = list(new), trials.rough([*new.values()], batches=True)
+        after, luck = scores.mean, _paired_errors(before.subset(rows), scores)[:, columns]
+        kept = ((after - before.mean[rows])[:, columns] * signs <= allowed[rows] + 1.5 * luck).all(axis=1)
         for row in np.compress(kept & (goals.violation([*new.values()], after) <= violation[rows]), rows).tolist():
             result[row] = new[row]
             waiting.remove(row)
     return result
+
+
+def _paired_errors(first: Scores, second: Scores) -> np.ndarray:
+    if first.batches is None or second.batches is None:
+        return np.zeros_like(first.mean)
+    found = map(intervals.paired_errors, first.batches, second.batches)
+    return np.array([pair[0] if pair else np.zeros(first.batches.shape[2] - 1) for pair in found])
 
 
 def _allowance(study: ResolvedStudy, means: np.ndarray, stderr: np.ndarray, replications: np.ndarray) -> np.ndarray:

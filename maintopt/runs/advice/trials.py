@@ -22,11 +22,11 @@ class Trials:
     study: ResolvedStudy
     workers: Workers
 
-    def rough(self, policies: Sequence[Policy]) -> Scores:
+    def rough(self, policies: Sequence[Policy], *, batches: bool = False) -> Scores:
         """On the search's own draws, so that what is chosen by them is still validated on fresh ones."""
         stream = scoring.stream_key(self.study.seed, scoring.SEARCH)
         histories = min(self.study.search_replications, _MOST_HISTORIES)
-        return scoring.score(self.study.evaluator, policies, self.workers, stream, histories)
+        return scoring.score(self.study.evaluator, policies, self.workers, stream, histories, batches=batches)
 
     def paired(self, policies: Sequence[Policy], evaluator: Evaluator | None = None) -> Scores:
         """On the first of validation's draws, for `difference`."""

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from maintopt.problems import words
 from maintopt.results.decision import recommending
-from maintopt.results.decision.what_if import WhatIf
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.views import formats
@@ -34,7 +33,7 @@ class Brief:
     @property
     def verdict(self) -> str:
         plan, today, cost, risk, problem = self.plan, self.today, self.cost, self.risk, self._problem
-        period = f" over {words.duration(problem.period, problem.time_unit)}" if problem.period else ""
+        period = f" over {words.long_duration(problem.period, problem.time_unit)}" if problem.period else ""
         if not today:
             figures = [f"the {one.name} is {one.said(one.of(plan))}" for one in filter(None, (cost, risk))]
             return f"Under the recommended plan{period and ','}{period}, {' and '.join(figures)}."
@@ -93,7 +92,7 @@ class Brief:
         if ends := plan.parameter_uncertainty.get(cost.key):
             low, high = (cost.amount(end, (ends[1] - ends[0]) / 2) for end in ends)
             said += f" The records are limited, and allow any {cost.name} from {low} to {high}."
-        return " ".join(filter(None, [said, self._if_inputs_are_off()]))
+        return said
 
     @cached_property
     def safer(self) -> Plan | None:
@@ -170,7 +169,8 @@ class Brief:
             )
         return f"{'cuts' if change.mean < 0 else 'raises'} the {risk.name} from {risk.said(risk.of(other))} to {now}"
 
-    def _if_inputs_are_off(self) -> str:
+    @property
+    def if_inputs_are_off(self) -> str:
         if not (cases := self._run.outcome.what_if):
             return ""
         cost, ranked = self.cost, sorted(cases, key=lambda case: case.metrics[self.cost.key].mean)
@@ -178,16 +178,14 @@ class Brief:
         off = abs(cases[0].factor - 1)
         said = f"With one lifetime or large price off by {off:.0%}, the {cost.name} is {low} to {high}."
         if missed := [case for case in cases if case.misses]:
-            return f"{said} It misses {missed[0].misses[0]} with {_listed(missed)}."
-        if beaten := [case for case in cases if case.better_plan]:
-            return f"{said} Another plan is clearly better with {_listed(beaten)}."
+            return f"{said} It misses {missed[0].misses[0]} in {len(missed)} of these {len(cases)} cases."
+        if gains := [abs(case.gain.mean) for case in cases if case.gain]:
+            most = cost.amount(max(gains), max(gains) / 10)
+            return (
+                f"{said} In {len(gains)} of these {len(cases)} cases another plan is clearly better, by up to {most}."
+            )
         judged = len(self._run.front) > 1 and self._run.recommendation.judges_others
         return said + " No other plan that was tried is then clearly better." * judged
-
-
-def _listed(cases: list[WhatIf]) -> str:
-    named = [f"{case.name} {case.move}" for case in cases[:2]]
-    return " or ".join(named) + f", and in {words.counted(len(cases) - 2, 'more case')}" * (len(cases) > 2)
 
 
 def _lowered(text: str) -> str:

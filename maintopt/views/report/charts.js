@@ -141,16 +141,16 @@ function drawDiagram({ width, height, boxes, wires, notes }) {
   byId("diagram").replaceChildren(svg);
 }
 
-function drawTornado(node, { label, base, names, sides }, mostRows) {
+function drawTornado(node, { label, base, names, sides }) {
   const rows = names.map((_, row) => row);
   const traces = Object.entries(sides).map(([move, values], side) => ({
     type: "bar", orientation: "h", name: `input ${move}`, y: rows, base, x: values.map((value) => value - base),
     customdata: values, hovertemplate: "%{customdata:,.4~r}<extra></extra>", marker: { color: [BLUE, ORANGE][side] },
   }));
-  const ticks = { tickvals: rows, ticktext: names.map((name) => short(name, innerWidth < 600 ? 20 : 28) + " "), range: [mostRows - 0.5, -0.5], showgrid: false };
+  const ticks = { tickvals: rows, ticktext: names.map((name) => short(name, 28) + " "), range: [rows.length - 0.5, -0.5], showgrid: false };
   const line = { type: "line", x0: base, x1: base, yref: "paper", y0: 0, y1: 1, line: { width: 1 } };
-  const xaxis = axis(label, { nticks: 5, exponentformat: base < 1e-4 ? "e" : "none", separatethousands: true });
-  draw(node, traces, 110 + 28 * mostRows, { xaxis, yaxis: axis("", ticks), shapes: [line], showlegend: true, bargap: 0.25 });
+  const xaxis = axis(label, { nticks: 5, tickangle: 0, ...(Math.abs(base) < 1e-4 && { exponentformat: "e" }) });
+  draw(node, traces, 110 + 28 * rows.length, { xaxis, yaxis: axis("", ticks), shapes: [line], showlegend: true, bargap: 0.25 });
 }
 
 function drawCosts(costs, label) {

@@ -18,8 +18,8 @@ function showBrief({ verdict, tiles, stepsTitle, steps, further, bars }) {
   const longest = Math.max(...bars.map(([, spent, lost]) => spent + lost));
   for (const [name, spent, lost, total] of bars) {
     const track = element("div", undefined, "track");
-    track.append(bar("spent", (0.76 * spent) / longest), bar("lost", (0.76 * lost) / longest), element("b", total));
-    byId("bars").append(element("span", name), track);
+    track.append(bar("spent", spent / longest), bar("lost", lost / longest));
+    byId("bars").append(element("span", name), track, element("b", total));
   }
 }
 
@@ -44,8 +44,7 @@ function showShortlist({ shortlist, shortlisted }) {
 function showWhatIf({ tornadoes, whatIf }) {
   byId("what-if").hidden = !tornadoes.length;
   const nodes = tornadoes.map(() => byId("tornadoes").appendChild(element("div", undefined, "chart")));
-  const rows = Math.max(...tornadoes.map(({ names }) => names.length));
-  tornadoes.forEach((tornado, place) => drawTornado(nodes[place], tornado, rows));
+  tornadoes.forEach((tornado, place) => drawTornado(nodes[place], tornado));
   byId("what-if-table").append(grid(whatIf));
 }
 
@@ -53,6 +52,7 @@ function showAgenda({ calendar, dated, spending, spends }) {
   byId("tasks").hidden = !calendar.rows.length;
   byId("undated").hidden = dated;
   byId("calendar").append(grid(calendar));
+  byId("cut-short").hidden = calendar.rows.length <= 40;
   byId("years").hidden = !spends.length;
   const table = byId("spending").appendChild(grid(spending));
   [...table.rows].forEach((row, place) => {

@@ -20,9 +20,11 @@ def decision(run: RunRecord) -> dict[str, Any] | None:
     measures, cases = [one for one in (brief.cost, brief.risk) if one], run.outcome.what_if
     further = {
         "Why this plan": " ".join([brief.why, *[_NO_TODAY] * (not brief.today)]),
-        "How sure this is": " ".join(filter(None, [brief.sureness, run.study.problem.caveat])),
+        "How sure this is": brief.sureness,
+        "If the inputs are off": brief.if_inputs_are_off,
         "The next step of reliability": brief.next_step,
         "The best regular plan": brief.regular,
+        "What is not judged": run.study.problem.caveat,
     }
     judged = len(run.front) > 1 and run.recommendation.judges_others
     charts = [outlook.tornado(one, brief.plan, cases) for one in measures]
