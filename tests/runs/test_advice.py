@@ -69,8 +69,8 @@ def test_a_closed_forms_better_plan_is_exactly_so():
 @pytest.mark.parametrize(
     ("interval", "warned"),
     [
-        ({"min": 6, "max": 12, "step": 1}, "min (6)"),
-        ({"min": 6, "max": 9}, "min (6)"),
+        ({"min": 3, "max": 12, "step": 1}, "min (3)"),
+        ({"min": 0.1, "max": 0.5}, "max (0.5)"),
         ({"min": 0.25, "max": 12, "step": 0.25}, ""),
     ],
 )

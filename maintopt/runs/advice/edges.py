@@ -45,7 +45,7 @@ def edge_warnings(trials: Trials, chosen: Recommendation) -> list[str]:
 
 
 def _beyond(domain: Range, value: Any) -> Iterator[tuple[str, Any]]:
-    """The end of its range at which a value lies, with values past it. Costs are bumpy, so some are near and some far."""
+    """The end of its range at which a value lies, with values past it: near and far, since costs are bumpy."""
     if isinstance(domain, SpanList):
         if len(value) == domain.max_count > domain.min_count:
             yield "max_count", [*value, value[0] / 2 if domain.ascending else value[-1]]
