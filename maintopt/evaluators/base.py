@@ -104,6 +104,9 @@ class Evaluator:
 
 
 class ClosedForm(Evaluator, ABC):
+    smooth: ClassVar[bool] = True
+    """Whether its metrics have gradients to follow in a policy's real numbers."""
+
     @abstractmethod
     def compute(self, policies: Sequence[Policy]) -> np.ndarray:
         """[policy, column]."""

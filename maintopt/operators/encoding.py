@@ -80,9 +80,9 @@ class RangeEncoding(Encoding):
             return path, [list(compress(domain.times, bits)) for bits in rows.tolist()]
         if isinstance(domain, SpanList):
             return path, [check(gene.value(row)) for row in rows]
-        numbers = rows[:, 0].tolist()
         if isinstance(domain, Span):
-            return path, numbers
+            return path, (rows if gene.length else rows[:, 0]).tolist()
+        numbers = rows[:, 0].tolist()
         for number in numbers:
             if (name, number) not in self._checked:
                 value = domain.value(int(number)) if isinstance(domain, Steps) else domain.values[int(number)]

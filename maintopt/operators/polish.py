@@ -1,11 +1,14 @@
 """A final local search for closed forms: gradient descent on the reals, and steps to neighbouring genomes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
+from maintopt.operators.genes import Real
+from maintopt.operators.moves import Placed
 from maintopt.operators.space import Space
 
 Judge = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -15,6 +18,8 @@ _STRETCH = 30.0  # A solver's first step has length 1: a thirtieth of a range.
 _STEP = 1e-7
 _MARGIN = 1e-9
 _RESTARTS = 12
+_CLUSTER, _MANY = 3, 10
+"""Genes. With many, a start from elsewhere is almost never the best in all of them at once."""
 
 
 class BudgetSpent(Exception):
@@ -37,11 +42,14 @@ def polish(space: Space, row: np.ndarray, others: np.ndarray, judge: Judge) -> n
 class _LocalSearch:
     def __init__(self, space: Space, judge: Judge, row: np.ndarray) -> None:
         self.space, self.judge, self.best = space, judge, _Point(np.inf, row)
+        self._reals: list[Placed] = [(gene, columns) for gene, columns in space.genes if isinstance(gene, Real)]
 
     def run(self, others: np.ndarray) -> None:
         self._try(self.best.row[None])
         self._settle()
-        for row in others:
+        while len(self._reals) > _CLUSTER and self._rearrange():
+            self._descend(self.best.row)
+        for row in others if len(self._reals) <= _MANY else ():
             before = self.best.value
             self._descend(row)
             if self._gained(before):
@@ -57,7 +65,7 @@ class _LocalSearch:
                 self._descend(self.best.row)
                 continue
             # A neighbour may only pay once its reals have settled.
-            for trial in trials[:_RESTARTS]:
+            for trial in trials[: _RESTARTS * (len(self._reals) <= _MANY)]:
                 self._descend(trial)
                 if self._gained(before):
                     break
@@ -101,10 +109,57 @@ class _LocalSearch:
                 last = value
         return distinct
 
-    def _descend(self, row: np.ndarray) -> None:
+    def _rearrange(self) -> bool:
+        """Start a few genes that depend on one another from elsewhere, and settle them while the rest stand still."""
+        before = self.best.value
+        for cluster in self._clusters():
+            free = np.zeros(self.space.width, bool)
+            free[np.r_[tuple(columns for _, columns in cluster)]] = True
+            for row in self._starts(cluster):
+                self._descend(row, free)
+        return self.best.value < before - 1e-5 * abs(before)
+
+    def _starts(self, cluster: list[Placed]) -> Iterator[np.ndarray]:
+        """Like genes trade or copy their values, and each gene takes its most promising far corner."""
+        for donors in product(cluster, repeat=len(cluster)):
+            moves = [(own, donor) for own, donor in zip(cluster, donors) if own is not donor]
+            is_trade = all(own in donors for own in cluster)
+            if (len(moves) == 1 or (moves and is_trade)) and all(own[0].is_like(donor[0]) for own, donor in moves):
+                row = self.best.row.copy()
+                for (_, columns), (_, source) in moves:
+                    row[columns] = self.best.row[source]
+                yield row
+        for gene, columns in cluster:
+            corners = list(gene.neighbours(self.best.row[columns]))
+            rows = np.tile(self.best.row, (len(corners), 1))
+            rows[:, columns] = corners
+            values = self._try(rows)[0]
+            yield rows[np.where(values > self.best.value + 1e-5 * abs(self.best.value), values, np.inf).argmin()]
+
+    def _clusters(self) -> list[list[Placed]]:
+        """Each gene with those on which its effect depends most, by mixed differences under a few random changes."""
+        count, rng = len(self._reals), np.random.default_rng(0)
+        pairs, ties = np.transpose(np.triu_indices(count)), np.zeros((count, count))
+        for _ in range(8):
+            rows = np.tile(self.best.row, (len(pairs), 1))
+            for number, (gene, columns) in enumerate(self._reals):
+                like = [at for other, at in self._reals if gene.is_like(other) and at != columns]
+                other = self.best.row[like[rng.integers(len(like))]] if like else gene.sample(1, rng)[0]
+                rows[(pairs == number).any(axis=1), columns] = other
+            changes = np.zeros((count, count))
+            changes[tuple(pairs.T)] = changes[tuple(pairs.T[::-1])] = self._try(rows)[0] - self.best.value
+            changes = np.nan_to_num(changes, posinf=0)
+            alone = changes.diagonal()
+            mixed = np.abs(changes - alone - alone[:, None])
+            ties += mixed / (mixed + np.abs(alone) + np.abs(alone[:, None]) + 1e-6 * abs(self.best.value) + 1e-300)
+        np.fill_diagonal(ties, np.inf)
+        distinct = dict.fromkeys(tuple(sorted(np.argsort(-row)[:_CLUSTER].tolist())) for row in ties)
+        return [[self._reals[number] for number in cluster] for cluster in distinct]
+
+    def _descend(self, row: np.ndarray, free: np.ndarray | bool = True) -> None:
         from scipy import optimize
 
-        chosen = self.space.real_columns(row[None])
+        chosen = self.space.real_columns(row[None]) & free
         if not (count := int(chosen.sum())):
             return
         scale = abs(self.best.value) or 1.0

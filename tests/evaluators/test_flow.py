@@ -90,3 +90,17 @@ def test_only_what_remains_after_reduction_counts_against_the_limit():
     assert len(network([*pairwise(nodes)] * 3, 3, rng).reduction.remaining) == 1
     with pytest.raises(maintopt.InputError, match="network states is past the limit of 2,000,000"):
         network([*pairwise(nodes), *zip(nodes, nodes[2:])], 3, rng)
+
+
+def test_the_polish_finds_which_of_several_parallel_components_to_keep():
+    """Each stage does best with one component. A short search seldom picks the cheapest in all four."""
+    parts = {
+        f"c{number}": {"from": number // 3, "to": number // 3 + 1, "investment_coefficients": [price] * 3}
+        for number, price in enumerate([1, 0.7, 1, 0.7, 1, 1, 1, 1, 0.7, 1, 0.7, 1])
+    }
+    problem = {"model": "flow", "horizon": 300, "income": [-10, 10, 20], "source": 0, "sink": 4, "components": parts}
+    problem["group_defaults"] = {"repair_cost": 1}
+    policy = {"*": {"mean_times": {"min": 0.01, "max": 300}}}
+    study = maintopt.Study(problem=problem, policy=policy, search={"algorithm": "ga", "generations": 3})
+    kept = [name for name, own in study.run().front[0].policy.items() if own["mean_times"][2] > 1]
+    assert kept == ["c1", "c3", "c8", "c10"]

@@ -25,6 +25,7 @@ class _Group:
 
 class ProofTestEvaluator(ClosedForm):
     problem: ProofTestProblem
+    smooth = False  # the cost jumps with each test that fits into the horizon
 
     def __init__(self, problem: ProofTestProblem, *, counting: bool = False) -> None:
         super().__init__(problem, counting=counting)

@@ -152,6 +152,10 @@ class FlowProblem(Problem):
             spans = {s: span for s in range(states) if isinstance(span := decisions.ranges.get((*path, s)), Span)}
             if "cycle" in keys and any((*path, state) in decisions.ranges for state in range(states)):
                 self._tie_to_cycle(decisions, name, spans)
+        plain = all(
+            given.keys() == {"mean_times"} and isinstance(given["mean_times"], Mapping) for given in table.values()
+        )
+        decisions.separable = plain and all(isinstance(domain, Span) for domain in decisions.ranges.values())
         return decisions
 
     def fingerprint(self, policy: Policy) -> Hashable:

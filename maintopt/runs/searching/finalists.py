@@ -76,19 +76,19 @@ def polished(study: ResolvedStudy, space: Space, archive: Archive) -> tuple[list
     """For a closed form: the best plan after a local search, and how many evaluations that took."""
     evaluator, goals = study.evaluator, study.goals
     target = goals.names[0] if len(goals.names) == 1 else study.problem.total_cost
-    if not isinstance(evaluator, ClosedForm) or target not in goals.names or not space.varies_freely:
+    if not (isinstance(evaluator, ClosedForm) and evaluator.smooth and target in goals.names and space.varies_freely):
         return [], 0
     if not len(archive.front) or not space.real_columns(archive.genomes(archive.front)).any():
         return [], 0
     place, spent = goals.names.index(target), 0
-    budget = min(20_000 + 600 * space.width, (study.search.max_evaluations or np.inf) - len(archive))
+    budget = min(20_000 + 4_000 * space.width, (study.search.max_evaluations or np.inf) - len(archive))
 
     def judge(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         nonlocal spent
         if spent + len(rows) > budget:
             raise BudgetSpent
         spent += len(rows)
-        policies = [space.decode(row) for row in rows]
+        policies = space.decode_all(list(rows))
         means = evaluator.compute(policies)
         usable = goals.breach(policies, means) == 0
         return np.where(usable, goals.objectives(means)[:, place], np.inf), np.nan_to_num(
