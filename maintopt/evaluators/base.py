@@ -61,6 +61,8 @@ class Evaluator:
 
     algorithms: ClassVar[dict[str, Callable[..., list[Policy]]]] = {}
     """The model's own methods: (problem, decisions, score) in, the finalists for the lowest total cost out."""
+    smooth: ClassVar[bool] = False
+    """Whether its metrics have gradients to follow in a policy's real numbers."""
     default_search: ClassVar[tuple[int, int]] = 100, 100
     """The population, and the number of generations."""
 
@@ -104,8 +106,7 @@ class Evaluator:
 
 
 class ClosedForm(Evaluator, ABC):
-    smooth: ClassVar[bool] = True
-    """Whether its metrics have gradients to follow in a policy's real numbers."""
+    smooth = True
 
     @abstractmethod
     def compute(self, policies: Sequence[Policy]) -> np.ndarray:

@@ -17,7 +17,7 @@ from maintopt.studies.resolved import ResolvedStudy
 Way = Callable[[float], int]
 # An age is a threshold between two inspections. If the nearest value crosses one, that on the other side may not.
 _ATTEMPTS = [(digits, way) for digits in (2, 3, 4, 5, 6) for way in (round, math.floor, math.ceil)]
-_AT_AN_OPTIMUM, _ALONG_A_FRONT = 1e-7, 5e-3
+_AT_AN_OPTIMUM, _ON_A_STAIR, _ALONG_A_FRONT = 1e-7, 1e-4, 5e-3
 """By what share rounding may worsen a closed form, which has no noise."""
 
 
@@ -62,10 +62,11 @@ def _allowance(study: ResolvedStudy, means: np.ndarray, stderr: np.ndarray, repl
     if replications.any():
         noise = intervals.Z * stderr * math.sqrt(replications[0] / (study.simulation.validation_replications or 1))
         return np.maximum(noise[:, : len(metrics)], _AT_AN_OPTIMUM * sizes)
-    share = np.full((len(means), 1), _AT_AN_OPTIMUM if len(study.goals.names) == 1 else _ALONG_A_FRONT)
+    least = _AT_AN_OPTIMUM if study.evaluator.smooth else _ON_A_STAIR
+    share = np.full((len(means), 1), least if len(study.goals.names) == 1 else _ALONG_A_FRONT)
     if total:
         costs = means[:, study.goals.column[total]]
-        share[costs <= costs.min() + 1e-5 * abs(costs.min())] = _AT_AN_OPTIMUM
+        share[costs <= costs.min() + 1e-5 * abs(costs.min())] = least
     return share * sizes
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from maintopt import limits
 from maintopt.errors import PluginError
 from maintopt.evaluators import scoring
-from maintopt.evaluators.base import ClosedForm
 from maintopt.evaluators.scores import Scores
 from maintopt.evaluators.workers import Workers
 from maintopt.operators.engines import ENGINES
@@ -87,8 +86,7 @@ class Searcher:
     def _polishing_share(self) -> float:
         """Of a generation's other children. At first the front is too poor to be worth polishing."""
         # A closed form's reals are polished by their gradient at the end, and breeding alone covers a small space.
-        evaluator = self.study.evaluator
-        by_gradient = isinstance(evaluator, ClosedForm) and evaluator.smooth and self.space.size == np.inf
+        by_gradient = self.study.evaluator.smooth and self.space.size == np.inf
         worthwhile = not by_gradient and self.space.size > _SMALL_SPACE
         return min(len(self.archive.generations) / 20, 1) * _POLISHING if worthwhile else 0.0
 

@@ -39,6 +39,8 @@ def _has_converged(study: ResolvedStudy, archive: Archive) -> bool:
     logs = scales.cost_and_chance(archive.goals, archive.objectives[archive.front])
     decades = float(np.ptp(logs[1])) / math.log(10) if logs else 0.0
     patience = max(_PATIENCE, round(6 * min(decades, 6)))
+    if len(study.goals.names) == 1 and not (study.search_replications or study.evaluator.smooth):
+        patience = 3 * _PATIENCE  # a stair has flat steps, and a closed form's generations are cheap
     # Without noise, and with only so many plans to choose from, the smallest gain is a real one.
     countable = not any(isinstance(domain, Span | SpanList) for domain in study.decisions.ranges.values())
     tolerance = 1e-12 if countable and not study.search_replications and not study.search.encoding else _CONVERGED
