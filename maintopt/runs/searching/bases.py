@@ -9,16 +9,36 @@ from maintopt.operators.space import Space
 from maintopt.results import scales
 from maintopt.results.archive import Archive
 
-_NEARLY, _BANDS, _RIVALS_IN_A_BAND = 0.04, 12, 3
+_BANDS = 12
+"""Of a front, by its last objective."""
+
+
+class Kinds:
+    """Sorts an archive's rows by some columns of their genomes."""
+
+    def __init__(self, archive: Archive, columns: np.ndarray) -> None:
+        self._archive, self.columns, self._keys = archive, columns, np.zeros(0, int)
+
+    @property
+    def keys(self) -> np.ndarray:
+        """One for each row, equal for rows of one kind."""
+        for first in range(len(self._keys), len(self._archive), 500):
+            new = self._archive.genomes(range(first, min(first + 500, len(self._archive))))[:, self.columns]
+            self._keys = np.append(self._keys, [zlib.crc32(genes.tobytes()) for genes in new])
+        return self._keys
+
+    def like(self, row: int) -> np.ndarray:
+        """The rows of its kind that were scored in full."""
+        return self._archive.in_full(np.flatnonzero(self.keys == self.keys[row]))
 
 
 class Bases:
     def __init__(self, space: Space, archive: Archive, stopping: set[str]) -> None:
         self._archive, self._goals = archive, archive.goals
-        self._design = np.zeros(space.width, bool)
+        design = np.zeros(space.width, bool)
         for owner, gene, columns in space.ranged_genes:
-            self._design[columns] = owner in stopping and is_coarse(gene)
-        self._designs = np.zeros(0, int)
+            design[columns] = owner in stopping and is_coarse(gene)
+        self.designs = Kinds(archive, design)
 
     def at(self, members: np.ndarray, places: np.ndarray) -> np.ndarray:
         """For places from 0 to 1: plans along the front, by its last objective; or among the best of the population."""
@@ -29,23 +49,21 @@ class Bases:
         front, levels = self._front()
         return front[np.abs(levels - (levels[0] + np.ptp(levels) * places[..., None])).argmin(axis=-1)]
 
-    def rivals(self) -> np.ndarray:
-        """The best plans of other designs, where they are nearly as cheap as the front. Tuned, they may overtake it."""
+    def rivals(self, kinds: Kinds, nearly: float, in_a_band: int) -> np.ndarray:
+        """The best plans of other kinds, where they are nearly as cheap as the front. Tuned, they may overtake it."""
         archive, goals = self._archive, self._goals
-        if len(goals.names) != 2 or len(archive.front) < 10 or not self._design.any():
+        if len(goals.names) != 2 or len(archive.front) < 10 or not kinds.columns.any():
             return np.zeros(0, int)
-        new = archive.genomes(range(len(self._designs), len(archive)))[:, self._design]
-        self._designs = np.append(self._designs, [zlib.crc32(design.tobytes()) for design in new]).astype(int)
         (front, levels), rows = self._front(), archive.in_full(np.flatnonzero(archive.violation == 0))
         level = scales.evened(goals, archive.objectives[rows], archive.objectives[front])[:, 1]
         cheapest = np.interp(level, levels, archive.objectives[front, 0])
         excess = (archive.objectives[rows, 0] - cheapest) / np.maximum(np.abs(cheapest), 1e-300)
-        near = np.flatnonzero((excess < _NEARLY) & (levels[0] <= level) & (level <= levels[-1]))
+        near = np.flatnonzero((excess < nearly) & (levels[0] <= level) & (level <= levels[-1]))
         near = near[np.argsort(excess[near], kind="stable")]
         rows, bands = rows[near], np.digitize(level[near], np.linspace(levels[0], levels[-1], _BANDS, endpoint=False))
-        best = np.sort(np.unique(self._designs[rows] * (_BANDS + 1) + bands, return_index=True)[1])
+        best = np.sort(np.unique(kinds.keys[rows] * (_BANDS + 1) + bands, return_index=True)[1])
         best = best[~np.isin(rows[best], front)]
-        return np.concatenate([rows[best[bands[best] == band][:_RIVALS_IN_A_BAND]] for band in range(_BANDS + 1)])
+        return np.concatenate([rows[best[bands[best] == band][:in_a_band]] for band in range(_BANDS + 1)])
 
     def _front(self) -> tuple[np.ndarray, np.ndarray]:
         """In the order of its last objective, with that on an even scale."""

@@ -7,9 +7,6 @@ import numpy as np
 from maintopt.results import pareto
 from maintopt.studies.goals import Goals
 
-_KEPT = 60
-"""Of the partial plans, as groups are added one by one."""
-
 
 class Credits:
     """For some groups, and for the metrics that a study's goals name."""
@@ -42,16 +39,19 @@ class Combinations(NamedTuple):
     """[combination, metric]: in the sum of the credits, from the first plan's."""
 
 
-def best_combinations(credits: list[np.ndarray]) -> Combinations:
-    """Those that no other beats. Each group has [plan, metric], of which the first plan is the one to improve on."""
+def best_combinations(credits: list[np.ndarray], most: int = 60) -> Combinations:
+    """Those that no other beats. Each group has [plan, metric], of which the first plan is the one to improve on.
+
+    As groups are added one by one, at most so many partial plans are kept.
+    """
     change, steps = np.zeros((1, credits[0].shape[1])), []
     for own in credits:
         options = pareto.nondominated(own)
         sums = (change[:, None] + (own[options] - own[0])).reshape(-1, change.shape[1])
         kept = pareto.nondominated(sums) if min(len(options), len(change)) > 1 else np.arange(len(sums))
-        if len(kept) > _KEPT:
+        if len(kept) > most:
             order = kept[np.argsort(sums[kept, 0], kind="stable")]
-            kept = order[np.linspace(0, len(order) - 1, _KEPT).round().astype(int)]
+            kept = order[np.linspace(0, len(order) - 1, most).round().astype(int)]
         change = sums[kept]
         steps.append((kept // len(options), options[kept % len(options)]))
     donors, rows = np.empty((len(change), len(credits)), int), np.arange(len(change))

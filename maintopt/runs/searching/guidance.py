@@ -5,7 +5,6 @@ a probe, tries a change for each of them, and each group's own figures say wheth
 for each are then merged into one plan, which a simulation of its own judges.
 """
 
-from hashlib import blake2b
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from maintopt.operators import moves
 from maintopt.operators.moves import Placed
 from maintopt.operators.space import Space
 from maintopt.results.archive import Archive
-from maintopt.runs.searching.bases import Bases
+from maintopt.runs.searching.bases import Bases, Kinds
 from maintopt.runs.searching.credits import Credits, best_combinations, foreseen
 from maintopt.studies.resolved import ResolvedStudy
 
@@ -24,8 +23,10 @@ _PROBES, _MERGED = 8, 4
 """For one plan, in one generation."""
 _REMEMBERED = 100
 """Of a family, the latest."""
-_BORROWING, _ADVISED, _RIVALLING = 0.35, 0.3, 0.2
+_BORROWING, _ADVISED, _RIVALLING, _RESCHEDULING = 0.35, 0.3, 0.2, 0.25
 """Shares of the steps."""
+_MANY_GROUPS, _OTHER_SCHEDULES = 6, 0.35
+_KEPT = 60, 240
 _NEIGHBOURS, _STRETCHES = 0.08, 4
 
 
@@ -35,23 +36,20 @@ class _Tier(NamedTuple):
     genes: list[list[Placed]]
     columns: list[np.ndarray]
     credits: Credits
-    setting: np.ndarray
-    """The columns that decide what these groups meet. Plans that agree in them are a family."""
-    families: dict[bytes, list[int]]
-
-    def family_of(self, genome: np.ndarray) -> list[int]:
-        return self.families.setdefault(blake2b(genome[self.setting].tobytes(), digest_size=12).digest(), [])
+    families: Kinds
+    """By all that decides what these groups meet."""
 
 
 class Guide:
     def __init__(self, study: ResolvedStudy, space: Space, archive: Archive) -> None:
-        self._archive, self._goals, self._sorted = archive, study.goals, 0
+        self._archive, self._goals = archive, study.goals
         adviser = study.evaluator.conditioner if isinstance(study.evaluator, Simulator) else None
         self._space, self._adviser = space, adviser if adviser and space.searches(adviser.suggested_key) else None
         parts: dict[str | int, list[Placed]] = {}
         for number, (owner, gene, columns) in enumerate(space.ranged_genes):
             parts.setdefault(number if owner is None else owner, []).append((gene, columns))
         self._parts = list(parts.values())
+        self._shared = [gene for owner, genes in parts.items() if isinstance(owner, int) for gene in genes]
         groups = list(dict.fromkeys(name for metric in study.goals.used for name in study.problem.credit(metric)))
         self._whole = Credits(study.goals, groups, study.evaluator.columns)
         stopping, setting, self._tiers = study.problem.stopping_groups(), np.ones(space.width, bool), []
@@ -62,10 +60,12 @@ class Guide:
                 setting[places] = False
             if len(names) > 1:
                 credits = Credits(study.goals, names, study.evaluator.columns)
-                self._tiers.append(_Tier([parts[name] for name in names], own, credits, setting.copy(), {}))
+                self._tiers.append(_Tier([parts[name] for name in names], own, credits, Kinds(archive, setting.copy())))
+        self._schedules = Kinds(archive, setting)
         self._bases = Bases(space, archive, stopping)
         probed = sum(len(tier.genes) for tier in self._tiers)
-        self.probing_share = min(max(probed - 1, 0) / (probed + 5), 0.7)
+        self._is_large = probed >= _MANY_GROUPS
+        self.probing_share = min(max(probed - 1, 0) / (probed + 5), 0.7 if len(study.goals.names) == 1 else 0.5)
         """Of a generation. The more groups, the more a probe tells."""
 
     def steps(self, members: np.ndarray, count: int, rng: Generator) -> np.ndarray:
@@ -75,12 +75,14 @@ class Guide:
             return np.zeros((0, 0))
         places, draws = (np.arange(count) + rng.random(count)) / count, rng.random((3, count))
         bases, others = self._bases.at(members, np.array([places, np.abs(rng.normal(places, _NEIGHBOURS))]))
-        if len(rivals := self._bases.rivals()):
+        if len(rivals := self._bases.rivals(self._bases.designs, 0.04, 3)):
             bases = np.where(draws[0] < _RIVALLING, rng.choice(rivals, count), bases)
         rows = archive.genomes(bases)
         stepped = moves.nudged(genes, rows, rng)
         if (some := draws[1] < _BORROWING).any():
             stepped[some] = moves.borrowed(self._parts, rows[some], archive.genomes(others[some]), rng)
+        if self._is_large and self._shared and (some := rng.random(count) < _RESCHEDULING).any():
+            stepped[some] = moves.nudged(self._shared, rows[some], rng)
         if self._adviser and (some := draws[2] < _ADVISED).any():
             suggested = self._adviser.suggestions(self._space.decode_all(list(stepped[some])), rng)
             stepped[some] = [self._space.with_values(row, values) for row, values in zip(stepped[some], suggested)]
@@ -95,22 +97,33 @@ class Guide:
             return [], []
         plans = count // (each * len(self._tiers))
         bases = self._bases.at(members, (np.arange(plans) + rng.random(plans)) / plans)
+        if self._is_large and len(rivals := self._bases.rivals(self._schedules, 0.12, 2)):
+            bases = np.where(rng.random(plans) < _OTHER_SCHEDULES, rng.choice(rivals, plans), bases)
         rows = np.repeat(self._archive.genomes(bases), each, axis=0)
         probes = [row for tier in self._tiers for row in moves.probed(tier.genes, rows, rng)]
         return list(dict.fromkeys(bases.tolist())), probes
 
     def merged(self, base: int, rng: Generator) -> list[np.ndarray]:
-        """The plans, made of the best parts of a plan's relatives, that should improve on the front."""
+        """The plans, made of the best parts of a plan's relatives, that should improve on the front.
+
+        Close relatives give the surest figures. With many groups, all that share its schedule are asked too.
+        """
+        children = self._merged(base, [tier.families.like(base)[-_REMEMBERED:] for tier in self._tiers], _MERGED, rng)
+        if self._is_large and len(self._goals.names) > 1:
+            kin = self._schedules.like(base)
+            kin = np.union1d(kin[-3 * _REMEMBERED :], np.intersect1d(kin, self._archive.front))
+            children = children[:2] + self._merged(base, [kin] * len(self._tiers), 3 * _MERGED, rng)
+        return children
+
+    def _merged(self, base: int, relatives: list[np.ndarray], count: int, rng: Generator) -> list[np.ndarray]:
         archive, goals = self._archive, self._goals
-        self._sort_into_families()
         (genome,), means = archive.genomes([base]), archive.scores(np.array([base])).mean
         credits, sources = [], []
-        for tier in self._tiers:
-            rows = np.array([base, *tier.family_of(genome)[-_REMEMBERED:]])
-            genomes = archive.genomes(rows)
+        for tier, others in zip(self._tiers, relatives):
+            genomes = archive.genomes(rows := np.append(base, others))
             credits += list(tier.credits.of(archive.scores(rows).mean))
             sources += [(genomes, columns) for columns in tier.columns]
-        donors, change = best_combinations(credits)
+        donors, change = best_combinations(credits, _KEPT[self._is_large])
         hoped = foreseen(goals, means[0, : len(goals.column)], self._whole.of(means).sum(axis=(0, 1)), change)
         short = np.maximum(-goals.slack(hoped), 0).sum(axis=1)
         points, front = goals.objectives(hoped), archive.objectives[archive.front]
@@ -118,16 +131,9 @@ class Guide:
         wanted = np.flatnonzero(new & (short == short.min()) & donors.any(axis=1))
         order = wanted[np.argsort(points[wanted, 0])] if len(goals.names) == 1 else rng.permutation(wanted)
         children = []
-        for chosen in donors[order[:_MERGED]]:
+        for chosen in donors[order[:count]]:
             children.append(genome.copy())
             for group in np.flatnonzero(chosen):
                 genomes, columns = sources[group]
                 children[-1][columns] = genomes[chosen[group], columns]
         return children
-
-    def _sort_into_families(self) -> None:
-        for row in self._archive.in_full(np.arange(self._sorted, len(self._archive))).tolist():
-            (genome,) = self._archive.genomes([row])
-            for tier in self._tiers:
-                tier.family_of(genome).append(row)
-        self._sorted = len(self._archive)

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import zip_longest
 
 import numpy as np
 
@@ -25,7 +26,7 @@ from maintopt.studies.resolved import ResolvedStudy
 
 _EXHAUSTIVE_BATCH = 1_000
 _DENSE_FRONT, _LENIENCE = 70, 0.005
-_POLISHING, _SMALL_SPACE = 0.85, 2_000
+_MERGING, _POLISHING, _SMALL_SPACE = 0.6, 0.85, 2_000
 
 
 class Searcher:
@@ -64,7 +65,7 @@ class Searcher:
             allowed = self._allowed(size)
             probed, merged = self._probe(members, int(self._guide.probing_share * allowed), rng)
             batch = self._batch(allowed - len(probed))
-            batch.take(merged)
+            batch.take(merged, most=int(_MERGING * batch.room) + 1)
             steps = int(self._polishing_share * batch.room)
             batch.take(self._guide.steps(members, steps + steps // 4, rng), most=steps)
             parents = archive.genomes(members)
@@ -95,7 +96,8 @@ class Searcher:
         batch, (bases, probes) = self._batch(count), self._guide.probes(members, count, rng)
         batch.take(probes)
         rows = self._score(batch, screened=False)
-        return rows, [child for base in bases for child in self._guide.merged(base, rng)]
+        in_turn = zip_longest(*(self._guide.merged(base, rng) for base in bases))
+        return rows, [child for children in in_turn for child in children if child is not None]
 
     def _top_up(self, batch: Batch) -> str:
         """When variation finds too little that is new, list the space. Returns why the search must end, if it must."""

@@ -9,7 +9,7 @@ from maintopt.results import pareto, scales
 from maintopt.results.archive import Archive
 from maintopt.studies.resolved import ResolvedStudy
 
-_STALLED = 1e-5
+_STALLED, _FEW_GENES = 1e-5, 20
 _CONVERGED, _PATIENCE = 1e-4, 12
 """The default rule ends a search that gains less than this over so many generations."""
 
@@ -44,6 +44,8 @@ def _has_converged(study: ResolvedStudy, archive: Archive) -> bool:
     # Without noise, and with only so many plans to choose from, the smallest gain is a real one.
     countable = not any(isinstance(domain, Span | SpanList) for domain in study.decisions.ranges.values())
     tolerance = 1e-12 if countable and not study.search_replications and not study.search.encoding else _CONVERGED
+    if logs:  # with many genes, a front still gains much in steps that each are small
+        tolerance /= max(len(study.decisions.ranges) / _FEW_GENES, 1)
     return len(archive.generations) > 2 * patience and not _improved(archive, patience, tolerance)
 
 
