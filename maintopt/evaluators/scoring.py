@@ -13,7 +13,7 @@ from maintopt.evaluators.workers import Workers
 from maintopt.problems.policies import Policy
 
 SEARCH, VALIDATION, _CONDITIONED = 0, 1, 2
-_PLAIN_TO_CONDITIONED, _FEWEST_CONDITIONED = 32, 32
+_PLAIN_TO_CONDITIONED, _FEWEST_CONDITIONED = 32, 96
 _PRECISE_ENOUGH, _ROUNDING = 0.9, 2e-16
 _LARGEST_BLOCK = 2048
 _SCREEN_SHARE, _SCREEN_LEAST = 8, 64

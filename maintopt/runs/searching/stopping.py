@@ -38,7 +38,7 @@ def _has_converged(study: ResolvedStudy, archive: Archive) -> bool:
     """A front over many decades of risk gets to each of them less often, so it needs more patience."""
     logs = scales.cost_and_chance(archive.goals, archive.objectives[archive.front])
     decades = float(np.ptp(logs[1])) / math.log(10) if logs else 0.0
-    patience = max(_PATIENCE, round(6 * min(decades, 6)))
+    patience = round(6 * min(max(decades, 3), 6)) if logs else _PATIENCE
     if len(study.goals.names) == 1 and not (study.search_replications or study.evaluator.smooth):
         patience = 3 * _PATIENCE  # a stair has flat steps, and a closed form's generations are cheap
     # Without noise, and with only so many plans to choose from, the smallest gain is a real one.
