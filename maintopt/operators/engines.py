@@ -50,6 +50,8 @@ class PymooEngine(Engine):
     def survive(
         self, objectives: np.ndarray, violation: np.ndarray, count: int, rng: Generator
     ) -> tuple[np.ndarray, np.ndarray]:
+        if self.pareto:
+            return self._ranked_and_crowded(objectives, violation, count, rng)
         members = self._population(objectives, violation, np.zeros(len(violation)))
         options = {"n_survive": count, "random_state": rng, "return_indices": True}
         kept = self._algorithm.survival.do(self._problem, members, **options)
@@ -60,6 +62,19 @@ class PymooEngine(Engine):
         algorithm.random_state = rng
         options = {"to_pop": False, "algorithm": algorithm, "random_state": rng}
         return lambda pairs: algorithm.mating.selection.do(self._problem, members, pairs, 2, **options)
+
+    def _ranked_and_crowded(
+        self, objectives: np.ndarray, violation: np.ndarray, count: int, rng: Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """pymoo's sorting and crowding on arrays. Its objects for each member would cost five times as much."""
+        survival, crowding = self._algorithm.survival, np.zeros(len(violation))
+        feasible, kept = np.flatnonzero(violation <= 0), list[int]()
+        for front in survival.nds.do(objectives[feasible], n_stop_if_ranked=count) if len(feasible) else ():
+            rows, room = rng.permutation(feasible[front]), count - len(kept)
+            crowding[rows] = survival.crowding_func.do(objectives[rows], n_remove=max(len(rows) - room, 0))
+            kept += rows[np.argsort(-crowding[rows], kind="stable")[:room]].tolist()
+        kept += np.argsort(violation, kind="stable")[len(feasible) : count].tolist()
+        return np.array(kept), crowding[kept]
 
     @staticmethod
     def _population(objectives: np.ndarray, violation: np.ndarray, crowding: np.ndarray) -> Population:

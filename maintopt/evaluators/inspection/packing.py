@@ -81,7 +81,8 @@ def certain_columns(plant: Plant) -> list[str]:
 
 def pack_policies(plant: Plant, policies: Sequence[Policy], given: Sequence[list[Rule]]) -> tuple[Batch, np.ndarray]:
     """The batch, and the values of `certain_columns`. `given` holds each policy's rules."""
-    numbers = np.array(given, float)
+    numbers = np.fromiter(chain.from_iterable(chain.from_iterable(given)), float)
+    numbers = numbers.reshape(len(given), -1, len(Rule._fields))
     rules = np.empty(numbers.shape[:2], _RULE)
     for place, name in enumerate(Rule._fields):
         rules[name] = numbers[..., place] if _RULE[name].kind == "f" else np.minimum(numbers[..., place], NO_LIMIT)

@@ -65,7 +65,9 @@ class Guide:
         self._bases = Bases(space, archive, stopping)
         probed = sum(len(tier.genes) for tier in self._tiers)
         self._is_large = probed >= _MANY_GROUPS
-        self.probing_share = min(max(probed - 1, 0) / (probed + 5), 0.7 if len(study.goals.names) == 1 else 0.5)
+        self.probing_share = min(
+            (probed > 2) * (probed - 1) / (probed + 5), 0.7 if len(study.goals.names) == 1 else 0.5
+        )
         """Of a generation. The more groups, the more a probe tells."""
 
     def steps(self, members: np.ndarray, count: int, rng: Generator) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cached_property, partial
 from itertools import zip_longest
 
 import numpy as np
@@ -12,7 +12,7 @@ from maintopt.errors import PluginError
 from maintopt.evaluators import scoring
 from maintopt.evaluators.scores import Scores
 from maintopt.evaluators.workers import Workers
-from maintopt.operators.engines import ENGINES
+from maintopt.operators.engines import ENGINES, Engine
 from maintopt.operators.space import Space
 from maintopt.operators.variation import breed
 from maintopt.problems.policies import Policy
@@ -57,7 +57,7 @@ class Searcher:
 
     def _evolve(self) -> None:
         study, archive, space = self.study, self.archive, self.space
-        engine, size = ENGINES[study.search.engine](study.algorithm), study.search.population or 0
+        engine, size = self._engine, study.search.population or 0
         rng = np.random.default_rng([study.seed, len(archive.generations), 1])
         members, probed = np.zeros(0, int), np.zeros(0, int)
         if archive.generations:
@@ -82,6 +82,10 @@ class Searcher:
         points = scales.evened(study.goals, objectives, objectives[violation == 0])
         kept, crowding = engine.survive(points, violation, size, rng)
         self._close_generation(pool[kept], crowding, "" if len(probed) and ended == "no_new_policies" else ended)
+
+    @cached_property
+    def _engine(self) -> Engine:
+        return ENGINES[self.study.search.engine](self.study.algorithm)
 
     @property
     def _polishing_share(self) -> float:
