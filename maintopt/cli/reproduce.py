@@ -1,3 +1,4 @@
+import logging
 from collections import Counter
 from typing import TYPE_CHECKING, Annotated
 
@@ -24,6 +25,7 @@ def reproduce(
 
     with under("MODEL"):
         names = [fields.word(*published.SOURCES)(model)] if model else list(published.SOURCES)
+    logging.getLogger("maintopt").setLevel(logging.ERROR)  # the sources' studies are not the user's to mend
     rows = []
     for name in names:
         terminal.warn(f"Computing the tables of the {name} model …")

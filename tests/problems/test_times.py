@@ -62,7 +62,8 @@ def test_the_closed_forms_take_units_too():
         ({"problem.horizon": "3 yaers"}, "problem.horizon: 'yaers' can't be converted.*Did you mean 'year'"),
         ({"problem.horizon": "3 years", "problem.time_unit": ""}, "problem.horizon: .*Set problem.time_unit"),
         ({"problem.horizon": "3 years", "problem.time_unit": "cycle"}, "Give it in cycles"),
-        ({"problem.horizon": "1,5 years"}, 'as in "48 hours"'),
+        ({"problem.horizon": "1,5 years"}, "with a point, as 1.5"),
+        ({"problem.horizon": "three years"}, 'as in "48 hours"'),
         ({f"{LIFE}.time_unit": "miles"}, "life.time_unit: 'miles' can't be converted"),
     ],
 )

@@ -33,7 +33,7 @@ def simulated(truth, count, rng, late=True):
 )
 def test_made_up_records_give_their_known_fits(name, shape, scale):
     life = cli_json("fit", DATA / f"{name}.csv", "--no-plot")["life"]
-    assert life.pop("distribution") == "weibull"
+    assert (life.pop("distribution"), life.pop("time_unit", "")) == ("weibull", "day" * (name == "work-orders"))
     assert life == pytest.approx({"shape": shape, "scale": scale}, rel=1e-4)
 
 

@@ -144,9 +144,14 @@ def test_exhaustive_refuses_a_large_space_with_its_size(name, changes, cause):
 
 def test_too_few_failures_bring_a_warning_with_the_replications_needed():
     safe = QUICK | FRONT | {"problem.groups.unit.required": 1, "problem.groups.unit.life.scale": 12}
+    safe["policy.unit.repair_limit"] = 3
     assert not example("model-1", safe).run().warnings, "conditioning needs no failure to be seen"
     safe["simulation.estimator"] = "counting"
     (warning,) = example("model-1", safe).run().warnings
     assert "Too few failures" in warning
     assert int(warning.split()[-1].strip(".").replace(",", "")) > 400
-    assert not example("model-2", QUICK | FRONT | {"simulation.replications": 2000}).run().warnings
+    assert (
+        not example("model-2", QUICK | FRONT | {"simulation.replications": 2000, "policy.unit.repair_limit": 5})
+        .run()
+        .warnings
+    )

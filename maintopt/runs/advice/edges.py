@@ -23,6 +23,8 @@ def edge_warnings(trials: Trials, chosen: Recommendation) -> list[str]:
     for path, domain in study.decisions.ranges.items() if not study.search.encoding else ():
         if (value := policies.get(plan.policy, path)) is None:
             continue
+        if isinstance(value, list) and not isinstance(domain, SpanList):  # one value stands for the whole list
+            value = value[0] if value else math.inf
         for end, beyond in _beyond(domain, value):
             policy = policies.copied(plan.policy)
             policies.put(policy, path, beyond)
