@@ -20,7 +20,7 @@ def advised(trials: Trials, space: Space, outcome: Outcome) -> Outcome:
     return replace(
         outcome,
         warnings=outcome.warnings + edges.edge_warnings(trials, chosen),
-        regular=regular.best_regular(trials, space, chosen),
+        regular=regular.best_regular(trials, space, outcome.front, chosen),
         what_if=inputs.what_if(trials, outcome.front, chosen.plan, _judge(chosen)),
     )
 

@@ -13,8 +13,8 @@ from maintopt.runs.advice.trials import Trials, difference
 _MOST_TRIED, _MOST_NAMED = 120, 4
 _NEAR = 0.01
 """A share of a real range."""
-_WORTHWHILE = 2e-4
-"""The least gain that is worth a warning, as a share. One within the noise must be far larger."""
+_WORTHWHILE = 0.005
+"""The least gain that is worth a warning, as a share. With more than a few groups, each has less of the whole."""
 
 
 def edge_warnings(trials: Trials, chosen: Recommendation) -> list[str]:
@@ -71,9 +71,10 @@ def _promising(trials: Trials, chosen: Recommendation, steps: list[tuple[Key, An
     scores, (target,) = trials.paired(tried), goals.names
     breach, slack = goals.breach(tried, scores.mean), goals.slack(scores.mean)
     sign, found = goals.problem.metrics[target].sign, []
+    least = _WORTHWHILE * abs(chosen.plan.means[target]) / max(len(goals.problem.member_names) / 4, 1)
     for row, (key, value, _) in enumerate(steps, 1):
         change = difference(scores.subset([row]), scores.subset([0]), goals.column[target])
-        better = -sign * change.mean > _WORTHWHILE * (20 if change.is_noise else 1) * abs(chosen.plan.means[target])
+        better = -sign * change.mean > least * (2 if change.is_noise else 1)
         eases = (slack[row] > slack[0] + 0.01) & (slack[0] < 0.1)
         if not breach[row] and (eases.any() or (better and (slack[row] >= slack[0].clip(max=0)).all())):
             found.append((key, value))

@@ -5,16 +5,19 @@ import numpy as np
 from maintopt.operators import moves
 from maintopt.operators.space import Space
 from maintopt.problems.policies import Policy
+from maintopt.results import pareto, scales
 from maintopt.results.decision.recommending import Recommendation
 from maintopt.results.plans import Plan, means_of
 from maintopt.runs.advice.rounding import rounded
 from maintopt.runs.advice.trials import Trials
 from maintopt.runs.validation import on_fresh_draws
+from maintopt.studies.resolved import ResolvedStudy
 
+_NEAR_TIE, _DESIGNS = 0.06, 7
 _ROUNDS, _STEPS, _PARENTS, _VALIDATED = 3, 40, 4, 4
 
 
-def best_regular(trials: Trials, space: Space, chosen: Recommendation) -> list[Plan]:
+def best_regular(trials: Trials, space: Space, front: list[Plan], chosen: Recommendation) -> list[Plan]:
     """One plan, or none. The plan's other decisions are tuned anew for each of the best schedules."""
     study, problem, goals = trials.study, trials.study.problem, chosen.goals
     schedules = problem.regular_schedules(chosen.plan.policy, study.decisions)
@@ -31,7 +34,7 @@ def best_regular(trials: Trials, space: Space, chosen: Recommendation) -> list[P
 
     if not schedules:
         return []
-    best = judge([(chosen.plan.policy, schedule) for schedule in schedules])
+    best = judge([(plan.policy, schedule) for plan in _near_ties(study, front, chosen) for schedule in schedules])
     genes, rng = [gene[1:] for gene in space.ranged_genes if gene[0]], np.random.default_rng(study.seed)
     for _ in range(_ROUNDS if genes and not study.search.encoding else 0):
         leaders = {repr(schedule): (policy, schedule) for policy, schedule in best[::-1]}
@@ -44,3 +47,12 @@ def best_regular(trials: Trials, space: Space, chosen: Recommendation) -> list[P
     means = means_of(plans)
     order = np.lexsort([goals.objectives(means)[:, 0], goals.violation([plan.policy for plan in plans], means)])
     return [plans[order[0]]]
+
+
+def _near_ties(study: ResolvedStudy, front: list[Plan], chosen: Recommendation) -> list[Plan]:
+    """Another design that is nearly as good may take to an even schedule far better."""
+    values = chosen.goals.objectives(means_of(front))[:, 0]
+    own = next(value for plan, value in zip(front, values) if plan is chosen.plan)
+    near = [plan for plan, value in zip(front, values) if abs(value - own) <= _NEAR_TIE * abs(own)]
+    rows = pareto.spread_out(scales.points_of(study.goals, means_of(near)), _DESIGNS)
+    return [chosen.plan, *(near[row] for row in rows)]
