@@ -2,6 +2,9 @@ import os
 
 import pytest
 
+from maintopt.evaluators.base import Evaluator
+from maintopt.evaluators.inspection import evaluator
+from maintopt.runs import fit_ranges
 from tests.helpers import QUICK, example
 
 os.environ["MPLBACKEND"] = "agg"
@@ -17,3 +20,13 @@ def station_run(tmp_path_factory):
     """A small, finished run of the pumping station. Tests that change it work on a copy."""
     start = {"search.start": [{"inspection_interval": 6, "pump": {"units": 3}}]}
     return example("pumping-station", QUICK | start).run(tmp_path_factory.mktemp("station") / "run")
+
+
+@pytest.fixture
+def small_defaults(monkeypatch):
+    """For tests that a command works, and not of how well: smaller searches, and fewer histories for the extras."""
+    monkeypatch.setattr(Evaluator, "default_search", (60, 10))
+    monkeypatch.setattr(evaluator.InspectionEvaluator, "default_search", (60, 10))
+    monkeypatch.setattr(evaluator, "_OUTLOOK_WORK", 60_000)
+    monkeypatch.setattr(fit_ranges, "_HISTORIES", 0)
+    monkeypatch.setattr(fit_ranges, "_FEWEST", 64)

@@ -41,7 +41,7 @@ def run_command(words, port, cleanup):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda page: page.name
 )
-def test_every_snippet_runs(page, monkeypatch):
+def test_every_snippet_runs(page, monkeypatch, small_defaults):
     monkeypatch.syspath_prepend(Path.cwd())
     port, names = free_port(), {"__name__": "__main__"}
     blocks = re.findall(r"^```(\w*)(?: file=(\S+))?\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)

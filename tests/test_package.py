@@ -45,6 +45,6 @@ def test_an_installed_copy_works_outside_the_checkout(source, tmp_path):
     # Without `site`, the dependencies are on the path but the checkout's editable install is not.
     environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path / "copy"), *site.getsitepackages()])}
     program = sys.executable, "-S", "copy/bin/maintopt"
-    name = "work-orders" if source == "wheel" else "two-out-of-n"
-    run(*program, "init", name, "study.toml", env=environment)
+    assert "fan-work-orders.csv" in run(*program, "init", "work-orders", env=environment)
+    run(*program, "init", "safety-loop" if source == "wheel" else "two-out-of-n", "study.toml", env=environment)
     assert "study-run/report.html" in run(*program, "run", "study.toml", *sets(QUICK), env=environment)

@@ -105,7 +105,7 @@ def test_the_yearly_spending_is_that_of_a_closed_form():
 
 
 @pytest.mark.parametrize("name", ["pumping-station", "cooling-water", "corroding-pipe", "safety-loop"])
-def test_the_years_add_up_to_the_plans_maintenance_cost(name):
+def test_the_years_add_up_to_the_plans_maintenance_cost(name, small_defaults):
     changes = (
         {"problem.groups.pipe.wear": {"mean_rate": 0.25, "variance_rate": 0.04, "limit": 4}} if "pipe" in name else {}
     )

@@ -18,7 +18,7 @@ def test_help_loads_no_heavy_library():
 
 
 @pytest.mark.parametrize("name", examples.titles())
-def test_every_example_runs_and_leaves_its_folder(name):
+def test_every_example_runs_and_leaves_its_folder(name, small_defaults):
     assert name in cli("init").stdout
     cli("init", name)
     summary = cli_json("run", f"{name}.toml", "--out=run", *sets(QUICK))
@@ -72,6 +72,8 @@ def test_set_replaces_the_other_way_to_give_a_schedule():
     assert plan["metrics"]["cost"]["mean"] == pytest.approx(4551, abs=4 * plan["metrics"]["cost"]["stderr"])
 
 
-@pytest.mark.parametrize("command", ["run", "evaluate", "resume", "show", "pick", "compare", "plot", "sweep", "fit"])
+@pytest.mark.parametrize(
+    "command", ["run", "evaluate", "resume", "show", "pick", "export", "compare", "plot", "sweep", "fit"]
+)
 def test_a_missing_argument_is_named(command):
     assert "Missing argument" in cli(command, code=2).stderr

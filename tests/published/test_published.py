@@ -21,4 +21,4 @@ def test_a_wrong_figure_would_be_called_so():
         "differs",
         "differs",
     ]
-    assert "Of 43 figures, agrees: 43." in cli("reproduce", "redundancy").stdout
+    assert "Of 28 figures, agrees: 22, differs: 6." in cli("reproduce", "proof_test").stdout

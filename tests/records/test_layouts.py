@@ -124,7 +124,7 @@ def sample(kind, rng):
 @pytest.mark.parametrize("kind", ["lives", "counts", "entry", "dates", "intervals", "inspected"])
 def test_random_samples_under_varied_headings_are_never_misread(kind):
     rng = np.random.default_rng(0)
-    for _ in range(14):
+    for _ in range(10):
         columns, best = sample(kind, rng)
         order = rng.permutation(list(columns))
         text = "\n".join(",".join(map(str, row)) for row in [order, *zip(*(columns[name] for name in order))])

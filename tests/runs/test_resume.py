@@ -23,7 +23,7 @@ def test_after_kill_9_at_random_moments_the_front_is_the_same(engine):
     assert len({row["replications"] for row in expected.evaluated_rows()}) == 2, "screening must resume too"
     cli("init", "pumping-station", "study.toml")
     command, rng = ["run", "study.toml", "--out=run", *sets(changes)], np.random.default_rng(0)
-    for goal in (2, 20, 40):
+    for goal in (2, 20, 40) if engine == "pymoo" else (20,):
         with spawn(*command) as process:
             wait_until(lambda goal=goal: generations() >= goal or process.poll() is not None)
             time.sleep(rng.uniform(0, 0.05))

@@ -90,16 +90,15 @@ def test_the_table_sorts_and_the_page_fits_a_phone(show, station_run):
             {"search.algorithm": "nsga2", "search.objectives": ["cost_rate", "reliability", "usage", "cost"]},
         ),
         ("three-component-flow", {"search.objectives": ["cost", "availability"]}),
-        ("model-6", {}),
         ("work-orders", {}),
     ],
 )
-def test_every_model_has_a_report(show, name, changes):
+def test_every_model_has_a_report(show, name, changes, small_defaults):
     result = example(name, QUICK | changes).run("run")
     assert show(result.folder).locator("#plan-words li").all_inner_texts() == result.pick().description
 
 
-def test_a_plants_report_draws_its_diagram_and_says_what_drives_the_outages(show):
+def test_a_plants_report_draws_its_diagram_and_says_what_drives_the_outages(show, small_defaults):
     page = show(example("cooling-water", QUICK).run("run").folder)
     assert page.locator("#diagram rect").count() == 5
     assert "1 duty, 1 standby" in page.locator("#diagram").text_content()
