@@ -55,7 +55,8 @@ def from_lives(columns: Columns, events: list[str], layout: Layout, notes: list[
                 f"an interval needs two ages. Name the other with {pair_option('column', 'lower', 'HEADING')}.",
             )
     else:
-        raise InputError(f"has no column of ages. Name it with {pair_option('column', 'time', 'HEADING')}.")
+        role, what = ("upper", "when units were found failed") if "lower" in values else ("time", "ages")
+        raise InputError(f"has no column of {what}. Name it with {pair_option('column', role, 'HEADING')}.")
     if "failures" in values:
         survivors, lower = _survivors(values, lower, time, rows, layout, questions)
         failed = np.concatenate([np.isfinite(values.get("upper", time)), np.zeros(len(rows), bool)])

@@ -69,7 +69,7 @@ def read_spells(path: Path, layout: Layout, notes: list[str]) -> Spells:
 
 def _is_a_log(columns: Columns, events: set[str], layout: Layout) -> bool:
     roles = columns.cells.keys()
-    if roles & {"upper", "failures", "removed"} or (
+    if roles & {"lower", "upper", "failures", "removed"} or (
         "time" in roles and not events & {"installed", "repaired", "began", "replaced"}
     ):
         return False
