@@ -54,7 +54,8 @@ def compact(estimate: Estimate, *, signed: bool = False) -> str:
 
 def money(value: float, currency: str, error: float = 0.0) -> str:
     """A sign goes before the number, and a name after it."""
-    text = number(abs(value), max(error, 10) if abs(value) >= 1000 else error)
+    size = abs(value)
+    text = number(size, max(error, 10) if size >= 50 else error) if error or size >= 1000 else f"{size:.5g}"
     return "−" * (value < 0) + (f"{currency}{text}" if len(currency) < 2 else f"{text} {currency}")
 
 

@@ -45,7 +45,7 @@ class InspectionProblem(Plant):
         "repair_limit": "repairs before replacement",
         "preventive": "replace while working",
         "preventive_age": "fixed replacement age",
-        "inspect_every": "inspected in one of",
+        "inspect_every": "inspection rhythm",
     }
 
     @property

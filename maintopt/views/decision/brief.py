@@ -44,10 +44,10 @@ class Brief:
         size += f" ({words.figure(100 * abs(change.mean) / before, 2)}%)" if before > 0 else ""
         if change.is_noise:
             money = f"has about the same {cost.name} as today's practice"
-        elif cost.is_money:
-            money = f"saves {size}{period}" if change.mean < 0 else f"costs {size} more than today's practice{period}"
+        elif not cost.is_money:
+            money = self._risk_change(cost, plan, today)
         else:
-            money = f"{'lowers' if change.mean < 0 else 'raises'} the {cost.name} by {size}"
+            money = f"saves {size}{period}" if change.mean < 0 else f"costs {size} more than today's practice{period}"
         return f"The recommended plan {money}{f', and {self._risk_change(risk, plan, today)}' if risk else ''}."
 
     @property

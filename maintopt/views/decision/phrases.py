@@ -51,7 +51,7 @@ class Measure:
             band = metric.band_of(value)
             return f"{value:.3g} ({band.name if band else 'below ' + metric.bands[0].name})"
         if not metric.is_chance:
-            return self.amount(value, formats.reach(estimate))
+            return self.amount(value, formats.reach(estimate) * self.is_money)
         if value <= 0 < estimate.high:
             return f"under {self.said(Estimate(estimate.high, 0, 0, 0))}"
         if value >= 0.995:
@@ -86,7 +86,10 @@ class Measure:
         if change.is_noise:
             return "about the same"
         error = formats.reach(change)
-        margin = f" ± {formats.number(error, max(error, 10) if abs(change.mean) >= 1000 else error)}" * bool(error)
+        margin = (
+            f" ± {formats.number(error, max(error, 10) if abs(change.mean) >= 50 and error >= 1 else error)}"
+            * bool(error)
+        )
         return f"{self.amount(abs(change.mean), error)}{margin} {'more' if change.mean > 0 else 'less'}"
 
     @property

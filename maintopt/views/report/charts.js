@@ -150,7 +150,7 @@ function drawTornado(node, { label, base, names, sides }) {
   const ticks = { tickvals: rows, ticktext: names.map((name) => short(name, 28) + " "), range: [rows.length - 0.5, -0.5], showgrid: false };
   const line = { type: "line", x0: base, x1: base, yref: "paper", y0: 0, y1: 1, line: { width: 1 } };
   const xaxis = axis(label, { nticks: 5, tickangle: 0, ...(Math.abs(base) < 1e-4 && { exponentformat: "e" }) });
-  draw(node, traces, 110 + 28 * rows.length, { xaxis, yaxis: axis("", ticks), shapes: [line], showlegend: true, bargap: 0.25 });
+  draw(node, traces, 100 + 22 * rows.length, { xaxis, yaxis: axis("", ticks), shapes: [line], showlegend: true, bargap: 0.25 });
 }
 
 function drawCosts(costs, label) {

@@ -6,6 +6,7 @@ function showBrief({ verdict, tiles, stepsTitle, steps, further, bars }) {
     const tile = byId("tiles").appendChild(element("div", undefined, "tile"));
     tile.append(element("h3", label), element("strong", value), element("p", detail), element("p", meaning, "note"));
   }
+  byId("tiles").after(byId("warnings"));
   byId("steps-title").textContent = stepsTitle;
   for (const [instruction, today] of steps) {
     const item = byId("steps").appendChild(element("li", instruction));
