@@ -11,7 +11,14 @@ import maintopt
 from benchmarks import stock
 from benchmarks.common import Row, at_least, at_most, cheapest_at, example, seconds
 from maintopt import examples
+from maintopt.operators.space import Space
 from maintopt.results import intervals
+from maintopt.runs.advice.advising import advised
+from maintopt.runs.advice.rounding import rounded
+from maintopt.runs.advice.trials import Trials
+from maintopt.runs.execution import Execution
+from maintopt.runs.searching.finalists import shortlist
+from maintopt.views.report.decision import decision
 
 
 def measure() -> Iterator[Row]:
@@ -41,6 +48,7 @@ def measure() -> Iterator[Row]:
     yield at_least("whole run, against the stock script", script / whole, 16, f"{whole:.1f} s against {script:.0f} s")
     yield Row("the same with --jobs 1", f"{script / alone:.1f}× ({alone:.1f} s)")
 
+    yield _share_of_the_decision(study, whole)
     judged = example("pumping-station", {"seed": 99, "simulation.replications": 20_000}).evaluate(theirs)
     for risk in (0.1, 0.01):
         costs = cheapest_at(ours, risk), cheapest_at(judged, risk)
@@ -49,3 +57,14 @@ def measure() -> Iterator[Row]:
     chances = [plan.metrics["reliability"] for plan in ours]
     widths = [(one.high - one.low) / np.ptp(intervals.interval(one.mean, 0, 50_000, "probability")) for one in chances]
     yield at_most("the widest interval on reliability, against counting 50,000", max(widths), 1, form="{:.2f}×")
+
+
+def _share_of_the_decision(study: maintopt.Study, whole: float) -> Row:
+    """Rounding, the regular rival, the edges, the wrong inputs, and the report's first pages, against the rest."""
+    run = study.run().record
+    space, finalists = Space(study.problem, run.study.decisions), shortlist(run.study, run.archive)
+    with Execution(None, None, progress=False).open(run.study.evaluator) as (workers, _):
+        trials = Trials(run.study, workers)
+        parts = lambda: rounded(trials, finalists), lambda: advised(trials, space, run.outcome), lambda: decision(run)
+        extra = sum(seconds(*parts, rounds=3))
+    return at_most("what the decision adds to the run", extra / (whole - extra), 0.2, f"{extra:.1f} s", "{:.0%}")
