@@ -198,8 +198,9 @@ def decision_view(brief: Brief) -> View:
     lines = [brief.verdict, brief.why]
     lines += [f"  {label}: {value}. {detail}".rstrip() for label, value, detail, _ in brief.tiles if detail]
     lines += [f"{brief.steps_title}:", *(f"  {step.instruction}" for step in brief.steps)]
+    caveat = [*filter(None, [brief.plan.problem.caveat])]
     further = {"The next step": brief.next_step, "The best regular plan": brief.regular}
-    return ["\n".join(lines + [f"{heading}: {said}" for heading, said in further.items() if said])]
+    return ["\n".join(lines + [f"{heading}: {said}" for heading, said in further.items() if said] + caveat)]
 
 
 def result_view(run: RunRecord, most: int | None = None) -> View:

@@ -82,3 +82,15 @@ def test_with_every_plan_impossible_there_is_no_front():
     assert maintopt.open_run("run").impossible_plans == 60
     with pytest.raises(maintopt.InfeasibleError, match="calls this policy impossible"):
         study.evaluate([{"x": 0}], jobs=1)
+
+
+def test_a_simulator_is_given_only_its_own_parameters_and_values_within_the_ranges():
+    def simulate(policy, rng, prices):
+        assert prices == {1: 2.0, "repair_cost": 3.0}
+        assert 1 <= policy["x"] <= 4
+        return {"cost": policy["x"]}
+
+    parameters = {"prices": {1: 2.0, "repair_cost": 3.0}}
+    problem = maintopt.CustomProblem(simulator=simulate, metrics={"cost": "lower"}, parameters=parameters)
+    result = maintopt.Study(problem=problem, policy={"x": {"min": 1, "max": 4, "step": 1}}).run(jobs=1)
+    assert "policy.x.min (1)" in result.warnings[0]

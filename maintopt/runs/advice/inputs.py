@@ -35,7 +35,7 @@ class _Input(NamedTuple):
 def what_if(trials: Trials, front: list[Plan], plan: Plan, goals: Goals | None) -> list[WhatIf]:
     """`goals` say which plan is better; with none, no other plan is judged."""
     study, problem = trials.study, trials.study.problem
-    if not (inputs := _inputs(problem, plan)):
+    if problem.plugin_keys or not (inputs := _inputs(problem, plan)):  # a simulator's parameters are its own
         return []
     rivals = _rivals(goals, front, plan, study.goals) if goals else []
     policies, base = [plan.policy, *(front[row].policy for row in rivals)], trials.paired([plan.policy])
