@@ -109,7 +109,8 @@ def _rare_parts(
     waiting = {histories // blocks: [row for row, policy in enumerate(policies) if conditioner.covers(policy)]}
     while waiting and (rows := waiting.pop(size := min(waiting))):
         moments = Moments(len(rows), len(columns), len(columns) * bool(batches))
-        span = 0, blocks * size, size
+        # A block's histories are all in memory at once. Smaller blocks still fill the batches in turn.
+        span = 0, blocks * size, min(size, _LARGEST_BLOCK) if batches in (0, Moments.BATCHES) else size
         sample(conditioner, moments, [policies[row] for row in rows], np.arange(len(rows)), workers, stream, span)
         scores = moments.scores()
         risk, sound = scores.mean[:, [chance]], scores.mean[:, [complement]]

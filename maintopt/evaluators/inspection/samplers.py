@@ -12,6 +12,8 @@ from maintopt.evaluators.inspection.general import layout as general
 from maintopt.evaluators.inspection.packing import DONE, TABLE_FULL, Batch
 from maintopt.evaluators.inspection.vector import layout as vector
 
+_HISTORIES_AT_ONCE = 10_000
+
 
 @dataclass
 class KernelSampler(ABC):
@@ -92,6 +94,11 @@ class ConditionalSampler:
         return own, work.profile
 
     def __call__(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
+        step = block * max(_HISTORIES_AT_ONCE // (block * len(self.batch.rules)), 1)
+        spans = ((start, min(start + step, last)) for start in range(first, last, step))
+        return np.concatenate([self._blocks(stream, *span, block) for span in spans])
+
+    def _blocks(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
         own, _ = self.histories(stream, first, last)
         values = np.zeros((self.weights.shape[1], *own.shape[1:]))
         for source, target in zip(*self.weights.nonzero()):  # in a fixed order, unlike a matrix product
