@@ -20,8 +20,8 @@ from maintopt.problems.inspection.problem import InspectionProblem
 from maintopt.problems.outlines import Reading
 from maintopt.problems.policies import Policy
 
-_OUTLOOK_WORK = 400_000
-"""Steps times units, in plain Python: about a third of a second."""
+_OUTLOOK_WORK = 280_000
+"""Steps times units, in plain Python: about a quarter of a second."""
 
 
 class InspectionEvaluator(Simulator):
