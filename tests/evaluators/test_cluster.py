@@ -53,6 +53,43 @@ def client(tmp_path_factory):
         yield client
 
 
+def test_a_cluster_runs_a_real_plant(client):
+    study = example("cooling-water", QUICK)
+    assert figures(study.run(scheduler=client)) == figures(study.run(jobs=1))
+
+
+def test_plugin_files_and_their_neighbours_reach_the_workers(client):
+    write("cluster_neighbour.py", "def square(x):\n    return x * x\n")
+    write(
+        "model.py",
+        "import cluster_neighbour\ndef simulate(p, rng):\n    return {'cost': cluster_neighbour.square(p['x'])}",
+    )
+    study = maintopt.load_study(write("study.toml", STUDY))
+    assert figures(study.run(scheduler=client)) == figures(study.run(jobs=1))
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "other"), [("maintopt", "__version__", "9.9"), ("maintopt.evaluators.release", "_DIGEST", "0")]
+)
+def test_workers_of_another_release_are_refused_before_anything_is_touched(client, module, name, other):
+    def swap(value):
+        before = getattr(importlib.import_module(module), name)
+        setattr(importlib.import_module(module), name, value)
+        return before
+
+    study = example("model-2", QUICK)
+    stored = study.run("run").as_dict()
+    one = list(client.nthreads())[:1]
+    (before,) = client.run(swap, other, workers=one).values()
+    try:
+        with pytest.raises(maintopt.WorkerError, match="Install the same version"):
+            study.run("run", scheduler=client, overwrite=True)
+    finally:
+        client.run(swap, before, workers=one)
+    assert maintopt.open_run("run").as_dict() == stored
+
+
+# The tests that kill workers use the cluster last, since Dask now and then fails to restart one.
 def test_a_cluster_gives_the_same_front_also_when_a_worker_is_killed(client, monkeypatch):
     study = example("pumping-station", QUICK)
     expected = figures(study.run(jobs=1))
@@ -70,21 +107,6 @@ def test_a_cluster_gives_the_same_front_also_when_a_worker_is_killed(client, mon
     assert not victims
 
 
-def test_a_cluster_runs_a_real_plant(client):
-    study = example("cooling-water", QUICK)
-    assert figures(study.run(scheduler=client)) == figures(study.run(jobs=1))
-
-
-def test_plugin_files_and_their_neighbours_reach_the_workers(client):
-    write("cluster_neighbour.py", "def square(x):\n    return x * x\n")
-    write(
-        "model.py",
-        "import cluster_neighbour\ndef simulate(p, rng):\n    return {'cost': cluster_neighbour.square(p['x'])}",
-    )
-    study = maintopt.load_study(write("study.toml", STUDY))
-    assert figures(study.run(scheduler=client)) == figures(study.run(jobs=1))
-
-
 def test_a_task_that_always_kills_its_worker_leaves_a_run_that_resumes(client):
     write("model.py", "import os\ndef simulate(policy, rng):\n    os._exit(1)\n")
     failed = cli("run", write("study.toml", STUDY), "--out=run", "--scheduler", client.scheduler.address, code=1)
@@ -92,28 +114,6 @@ def test_a_task_that_always_kills_its_worker_leaves_a_run_that_resumes(client):
     assert "maintopt resume run" in failed.stderr
     write("model.py", "def simulate(policy, rng):\n    return {'cost': policy['x']}\n")
     assert maintopt.resume("run", jobs=1).evaluations == 12
-
-
-@pytest.mark.parametrize(
-    ("module", "name", "other"), [("maintopt", "__version__", "9.9"), ("maintopt.evaluators.release", "_DIGEST", "0")]
-)
-def test_workers_of_another_release_are_refused_before_anything_is_touched(client, module, name, other):
-    def swap(value):
-        before = getattr(importlib.import_module(module), name)
-        setattr(importlib.import_module(module), name, value)
-        return before
-
-    study = example("model-2", QUICK)
-    stored = study.run("run").as_dict()
-    client.wait_for_workers(2)
-    one = list(client.nthreads())[:1]
-    (before,) = client.run(swap, other, workers=one).values()
-    try:
-        with pytest.raises(maintopt.WorkerError, match="Install the same version"):
-            study.run("run", scheduler=client, overwrite=True)
-    finally:
-        client.run(swap, before, workers=one)
-    assert maintopt.open_run("run").as_dict() == stored
 
 
 def test_an_unreachable_scheduler_leaves_a_run_that_resumes():
