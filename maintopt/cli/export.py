@@ -5,6 +5,7 @@ from typer import Option
 
 from maintopt.cli import options, terminal
 from maintopt.errors import InputError
+from maintopt.problems import words
 
 
 def export(
@@ -26,4 +27,4 @@ def export(
         return terminal.print_json(found)
     tasks = found["tasks"]
     span = f", from {tasks[0]['date']} to {tasks[-1]['date']}" if tasks else ""
-    terminal.say(f"Wrote {out}: plan {found['plan']}, with {len(tasks):,} task{'s' * (len(tasks) != 1)}{span}.")
+    terminal.say(f"Wrote {out}: plan {found['plan']}, with {words.counted(len(tasks), 'task')}{span}.")

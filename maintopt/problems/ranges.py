@@ -94,6 +94,10 @@ class Decisions:
     checks: dict[Key, Check] = field(default_factory=dict)
     separable: bool = False
 
+    @property
+    def has_real_ranges(self) -> bool:
+        return any(isinstance(domain, Span | SpanList) for domain in self.ranges.values())
+
     def read(
         self,
         path: Key,

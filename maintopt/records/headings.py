@@ -79,7 +79,7 @@ def read_heading(heading: str) -> Heading:
     name, unit = split_heading(unicodedata.normalize("NFKC", heading[:200]))
     parts = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).replace("#", " number ").casefold())
     parts = [_MULTIPLES.get(part, part) for part in parts if part not in ("of", "the")]
-    # A singular such as `year` or `day` is a date's part, unless it follows `in`.
+    # A singular such as `year` or `day` is a date's part, not a unit.
     for place, part in enumerate(parts if not unit and len(parts) < 8 else ()):
         plural = (part.endswith("s") and len(part) > 2) or part in ("h", "hr")
         if is_usage(part) or (plural and words.days_in(part)):

@@ -79,7 +79,7 @@ def read_paths(path: Path, layout: Layout, notes: list[str]) -> Paths:
     if (steps := sum(len(order) - 1 for order in orders)) < FEWEST_STEPS:
         raise at_row(
             columns.rows[-1],
-            f"the readings end after {steps} step{'s' * (steps != 1)} from one to the next, which is too few to fit. "
+            f"the readings end after {words.counted(steps, 'step')} from one to the next, which is too few to fit. "
             f"Add readings: it takes {FEWEST_STEPS} steps, as from {FEWEST_STEPS + 1} readings of one asset.",
         )
 

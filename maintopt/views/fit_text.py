@@ -18,7 +18,7 @@ def _wear_view(found: WearFit) -> View:
         for name, value in found.parameters.items()
     ]
     return [
-        f"{found.source}: {sum(map(len, paths.times)):,} readings of {assets:,} asset{'s' * (assets != 1)}. "
+        f"{found.source}: {sum(map(len, paths.times)):,} readings of {words.counted(assets, 'asset')}. "
         f"Wear is the {paths.measure} {'lost' if paths.falls else 'gained'} since an asset's first reading. "
         f"Rates are {per}.",
         Grid(["parameter", f"by {found.method}", "95% interval"], rows),

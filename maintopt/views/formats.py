@@ -10,6 +10,7 @@ from typing import Any
 from maintopt.errors import Key
 from maintopt.problems import policies, words
 from maintopt.problems.base import Problem
+from maintopt.problems.metrics import Metric
 from maintopt.problems.policies import Policy
 from maintopt.results.plans import CostShare, Estimate
 
@@ -57,6 +58,11 @@ def money(value: float, currency: str, error: float = 0.0) -> str:
     size = abs(value)
     text = number(size, max(error, 10) if size >= 50 else error) if error or size >= 1000 else f"{size:.5g}"
     return "−" * (value < 0) + (f"{currency}{text}" if len(currency) < 2 else f"{text} {currency}")
+
+
+def band(metric: Metric, value: float) -> str:
+    found = metric.band_of(value)
+    return found.name if found else f"below {metric.bands[0].name}"
 
 
 def odds(risk: float) -> str:

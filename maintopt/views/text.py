@@ -68,8 +68,7 @@ def _odds(plan: Plan, name: str) -> str:
     """Beside a probability: its band; or near its better end, how often it goes wrong."""
     metric = plan.problem.metrics[name]
     if metric.bands:
-        band = metric.band_of(plan.metrics[name].mean)
-        return f" ({band.name if band else 'below ' + metric.bands[0].name})"
+        return f" ({formats.band(metric, plan.metrics[name].mean)})"
     said = metric.kind == "probability" and formats.odds(scales.risk(metric, plan.metrics[name].mean))
     return f" ({said}{' fails' * (metric.better == 'higher')})" if said else ""
 

@@ -141,7 +141,7 @@ class _Log:
     """A minimal repair keeps the unit's age, so the next spell enters late, at that age."""
 
     def __init__(self, columns: Columns, events: list[str], clock: list[float], layout: Layout, *, dated: bool) -> None:
-        self._columns, self._events, self._clock, self._dated = columns, events, clock, dated
+        self._columns, self._events, self._clock = columns, events, clock
 
         def moment(key: str, default: float) -> float:
             with under(key):

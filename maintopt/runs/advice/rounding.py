@@ -24,7 +24,7 @@ _AT_AN_OPTIMUM, _ON_A_STAIR, _ALONG_A_FRONT = 1e-7, 1e-4, 5e-3
 def rounded(trials: Trials, finalists: list[Policy]) -> list[Policy]:
     """Each with the fewest digits that keep its figures. A user's encoding may rely on exact values."""
     study, goals, result = trials.study, trials.study.goals, list(finalists)
-    real = any(isinstance(domain, Span | SpanList) for domain in study.decisions.ranges.values())
+    real = study.decisions.has_real_ranges
     if not (real and study.problem.rounds and study.evolves and finalists) or study.search.encoding:
         return result
     before, waiting = trials.rough(finalists, batches=True), set(range(len(finalists)))

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from maintopt.problems.ranges import Span, SpanList
 from maintopt.results import pareto, scales
 from maintopt.results.archive import Archive
 from maintopt.studies.resolved import ResolvedStudy
@@ -42,7 +41,7 @@ def _has_converged(study: ResolvedStudy, archive: Archive) -> bool:
     if len(study.goals.names) == 1 and not (study.search_replications or study.evaluator.smooth):
         patience = 3 * _PATIENCE  # a stair has flat steps, and a closed form's generations are cheap
     # Without noise, and with only so many plans to choose from, the smallest gain is a real one.
-    countable = not any(isinstance(domain, Span | SpanList) for domain in study.decisions.ranges.values())
+    countable = not study.decisions.has_real_ranges
     tolerance = 1e-12 if countable and not study.search_replications and not study.search.encoding else _CONVERGED
     if logs:  # with many genes, a front still gains much in steps that each are small
         tolerance /= max(len(study.decisions.ranges) / _FEW_GENES, 1)

@@ -48,8 +48,7 @@ class Measure:
     def said(self, estimate: Estimate) -> str:
         metric, value = self.problem.metrics[self.key], estimate.mean
         if metric.bands:
-            band = metric.band_of(value)
-            return f"{value:.3g} ({band.name if band else 'below ' + metric.bands[0].name})"
+            return f"{value:.3g} ({formats.band(metric, value)})"
         if not metric.is_chance:
             return self.amount(value, formats.reach(estimate) * self.is_money)
         if value <= 0 < estimate.high:
