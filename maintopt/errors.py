@@ -30,6 +30,14 @@ class InputError(MaintoptError, ValueError):
         return ": ".join(str(part) for part in (self.file, spell_key(self.key), self.message) if part)
 
 
+class UnknownKeyError(InputError):
+    """A table holds a key that it doesn't take. That key is the last part of `key`."""
+
+
+class MissingKeyError(InputError):
+    """A table lacks a key that it needs."""
+
+
 class PluginError(MaintoptError):
     """A user's encoding, operator or simulator is missing, raised, or returned something unusable."""
 

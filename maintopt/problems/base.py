@@ -7,24 +7,33 @@ from typing import Annotated, Any, ClassVar, Self, get_args
 
 from pydantic import model_validator
 
-from maintopt.errors import Key, spell_key
-from maintopt.problems import fields, members, policies, times, words
-from maintopt.problems.fields import Check, Table, Text
+from maintopt.errors import Key, spell_key, under
+from maintopt.problems import fields, members, policies, words
+from maintopt.problems.fields import Table
 from maintopt.problems.fitted import fitted_parts
 from maintopt.problems.metrics import Metric
 from maintopt.problems.outlines import CostItem, ReadingTables, Sketch, Task, Timeline
 from maintopt.problems.policies import Policy
+from maintopt.problems.quantities import converting
+from maintopt.problems.quantities.converting import StudyUnits
+from maintopt.problems.quantities.kinds import DATE, TEXT, TIME, WORD, Declaration, declared
 from maintopt.problems.ranges import Decisions
+
+MODEL = declared(WORD, "The name of the model.", default="required")
 
 
 class Problem(Table):
     """A system, its costs, and the meaning of a policy for it."""
 
-    model: str
-    time_unit: Text = ""
-    currency: Text = ""
-    start_date: Annotated[str | None, fields.optional(fields.iso_date)] = None
+    model: Annotated[str, MODEL]
+    time_unit: Annotated[str, declared(TEXT, "The unit of plain times, such as `month` or `cycle`.")] = ""
+    currency: Annotated[str, declared(TEXT, "The currency of all money, such as `$` or `EUR`.")] = ""
+    start_date: Annotated[str | None, declared(DATE, "The first day of the plan.")] = None
 
+    plan_keys: ClassVar[dict[str, Declaration]] = {}
+    """The policy keys that hold for the whole system."""
+    rule_keys: ClassVar[dict[str, Declaration]] = {}
+    """The policy keys of each group."""
     rival_keys: ClassVar[tuple[str, ...]] = ()
     """Policy keys of which only one can hold."""
     members_key: ClassVar[str] = ""
@@ -44,11 +53,10 @@ class Problem(Table):
 
     @model_validator(mode="wrap")
     @classmethod
-    def _in_its_time_unit(cls, data: Any, read: Callable[[Any], Self]) -> Self:
-        unit = data.get("time_unit") if isinstance(data, Mapping) else None
+    def _in_its_units(cls, data: Any, read: Callable[[Any], Self]) -> Self:
         if cls.members_key and isinstance(data, Mapping) and members.DEFAULTS in data:
             data = members.spread_defaults(data, cls.members_key, cls.member_class())
-        with times.counted_in(unit if isinstance(unit, str) else ""):
+        with converting.counted_in(units_of(data)):
             return read(data)
 
     @classmethod
@@ -71,9 +79,14 @@ class Problem(Table):
         """A policy or a `[policy]` table, with `"*"` written out for each group."""
         return members.spread_policy(policy, getattr(self, self.members_key)) if self.members_key else policy
 
-    def timed(self, check: Check) -> Check:
-        """`check`, for a time of a policy, which may carry its unit."""
-        return times.timed(check, self.time_unit)
+    @property
+    def units(self) -> StudyUnits:
+        """What its plain numbers are in. A policy's values are converted to these."""
+        return StudyUnits(self.time_unit, self.currency, start_date=self.start_date)
+
+    def timed(self, check: fields.Check) -> fields.Check:
+        """Return `check` for a time of a policy, which may carry its unit."""
+        return TIME.reader(check, self.units)
 
     @property
     @abstractmethod
@@ -127,7 +140,8 @@ class Problem(Table):
 
     def decision_name(self, key: str) -> tuple[str, str]:
         """A policy's key in plain words, and its unit."""
-        timed = self.time_unit and key.endswith(("_age", "interval", "intervals", "_times", "cycle"))
+        declaration = self.rule_keys.get(key) or self.plan_keys.get(key)
+        timed = self.time_unit and declaration and declaration.kind is TIME
         return self.decision_names.get(key, key.replace("_", " ")), words.plural(self.time_unit) if timed else ""
 
     def decision_label(self, path: Key) -> str:
@@ -220,3 +234,13 @@ class Problem(Table):
     def cost_items(self) -> list[CostItem]:
         """The terms of `total_cost`, where it is linear in the unit costs."""
         return []
+
+
+def units_of(problem: Any) -> StudyUnits:
+    """Return the units that a `[problem]` table names, before the table is checked."""
+    if not isinstance(problem, Mapping):
+        return StudyUnits()
+    time, currency = (value if isinstance(value := problem.get(key), str) else "" for key in ("time_unit", "currency"))
+    start = problem.get("start_date")
+    with under("start_date"):
+        return StudyUnits(time, currency, start_date=None if start is None else fields.iso_date(start))

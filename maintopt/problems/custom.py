@@ -6,14 +6,15 @@ from functools import cached_property
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from maintopt import plugins
 from maintopt.errors import InputError, Key, under
 from maintopt.problems import fields, policies, words
-from maintopt.problems.base import Problem
+from maintopt.problems.base import MODEL, Problem
 from maintopt.problems.metrics import Metric
 from maintopt.problems.policies import Policy
+from maintopt.problems.quantities.kinds import TABLE, TEXT, declared
 from maintopt.problems.ranges import Decisions
 
 _better = fields.word("lower", "higher", min="lower", minimize="lower", max="higher", maximize="higher")
@@ -51,10 +52,17 @@ def _plain(value: Any) -> Any:
 class CustomProblem(Problem):
     """`simulator(policy, rng, **parameters)` returns one replication's metrics, by name."""
 
-    model: Literal["custom"] = "custom"
-    simulator: Annotated[Any, BeforeValidator(plugins.check_reference)]
-    declared_metrics: Annotated[dict[str, dict[str, Any]], BeforeValidator(_read_metrics)] = Field(alias="metrics")
-    parameters: dict[str, Any] = Field(default_factory=dict)
+    model: Annotated[Literal["custom"], MODEL] = "custom"
+    simulator: Annotated[
+        Any, declared(TEXT, "The function that simulates one history, as `file.py:name`.", plugins.check_reference)
+    ]
+    declared_metrics: Annotated[
+        dict[str, dict[str, Any]],
+        declared(TABLE, "Each metric that it returns, and which way is better.", _read_metrics, alias="metrics"),
+    ]
+    parameters: Annotated[dict[str, Any], declared(TABLE, "Further arguments for the simulator.")] = Field(
+        default_factory=dict
+    )
 
     plugin_keys = ("simulator",)
     rounds = False

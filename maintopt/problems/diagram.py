@@ -11,18 +11,23 @@ from maintopt import limits
 from maintopt.errors import InputError, suggest
 from maintopt.problems import fields, words
 from maintopt.problems.fields import Table
+from maintopt.problems.quantities.kinds import COUNT, TABLE, TEXT, declared
 
 TOP = "system"
-_Names = Annotated[tuple[str, ...] | None, fields.optional(fields.tuple_of(fields.text))]
+BLOCKS = declared(TABLE, "The block diagram: which groups must work.", default="all groups in series")
 
 
 class Block(Table):
     """Works while `all` or `any` of some groups and blocks work, or `at_least` so many `of` them."""
 
-    all: _Names = None
-    any: _Names = None
-    at_least: Annotated[int | None, fields.optional(fields.count_within(1))] = None
-    of: _Names = None
+    all: Annotated[tuple[str, ...] | None, declared(TEXT, "The block works while all these work.", listed=True)] = None
+    any: Annotated[tuple[str, ...] | None, declared(TEXT, "The block works while one of these works.", listed=True)] = (
+        None
+    )
+    at_least: Annotated[
+        int | None, declared(COUNT, "The block works while so many of its parts work.", fields.count_within(1))
+    ] = None
+    of: Annotated[tuple[str, ...] | None, declared(TEXT, "The parts that `at_least` counts.", listed=True)] = None
 
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:

@@ -6,13 +6,14 @@ import numbers
 import re
 from collections.abc import Callable, Generator, Iterable, Mapping
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic.fields import FieldInfo
 
 from maintopt import limits
-from maintopt.errors import InputError, suggest
+from maintopt.errors import InputError, MissingKeyError, UnknownKeyError, suggest
 
 Check = Callable[[Any], Any]
 NEVER = ("inf", "never", "run to failure")
@@ -34,7 +35,9 @@ def comma_hint(text: str) -> str:
 def number(value: Any) -> float:
     if type(value) is not float:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
-            remedy = comma_hint(value) or "Leave out the quotes and any unit." if isinstance(value, str) else ""
+            remedy = ""
+            if isinstance(value, str):
+                remedy = comma_hint(value) or "Leave out the quotes and any unit."
             raise InputError(f"must be a number, not {shown(value)}. {remedy}".strip())
         value = float(value) if abs(value) < 1e308 else math.nan  # type: ignore[operator]
     if not abs(value) <= limits.MAGNITUDE:
@@ -56,7 +59,7 @@ def positive(value: Any) -> float:
 
 def share(value: Any) -> float:
     if not 0 <= (checked := number(value)) <= 1:
-        raise InputError(f"must be from 0 to 1, not {checked:g}. Write 10% as 0.1.")
+        raise InputError(f'must be from 0 to 1, not {checked:g}. Write 10% as 0.1, or as "10%".')
     return checked
 
 
@@ -156,7 +159,9 @@ def table(
         raise InputError(f"must be a table of keys and values, not {shown(value)}.")
     for key in value:
         if key not in known:
-            raise InputError(f"unknown {what}. {(hints or {}).get(plain_word(key)) or suggest(key, known)}", str(key))
+            if hint := (hints or {}).get(plain_word(key)):
+                raise InputError(f"unknown {what}. {hint}", str(key))
+            raise UnknownKeyError(f"unknown {what}. {suggest(key, known)}", str(key))
     return value
 
 
@@ -177,21 +182,11 @@ def optional(check: Check) -> BeforeValidator:
     return BeforeValidator(lambda value: None if value is None else check(value))
 
 
-Number = Annotated[float, BeforeValidator(number)]
-NonNegative = Annotated[float, BeforeValidator(non_negative)]
-Positive = Annotated[float, BeforeValidator(positive)]
-Share = Annotated[float, BeforeValidator(share)]
-Flag = Annotated[bool, BeforeValidator(flag)]
-Text = Annotated[str, BeforeValidator(text)]
-
-
 def _first_fault(failure: ValidationError) -> InputError:
     fault = failure.errors()[0]
     cause = fault.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
-        return InputError(cause.message, *fault["loc"], *cause.key, file=cause.file)
-    if fault["type"] == "missing":
-        return InputError("is missing. Add it.", *fault["loc"])
+        return type(cause)(cause.message, *fault["loc"], *cause.key, file=cause.file)
     if fault["type"] == "dict_type":
         return InputError(f"must be a table of keys and values, not {shown(fault['input'])}.", *fault["loc"])
     return InputError(f"{fault['msg']}, not {shown(fault['input'])}.", *fault["loc"])
@@ -228,11 +223,15 @@ class Table(BaseModel, metaclass=_Refusing):
             return data
         if type(data) is dict and not (cached := _cached_names(cls)).isdisjoint(data):  # an instance, checked again
             data = {key: value for key, value in data.items() if key not in cached}
-        return table(data, cls.key_names(), hints=cls.key_hints)
+        data = table(data, cls.key_names(), hints=cls.key_hints)
+        for name, field in _required_fields(cls).items():
+            if name not in data and field.alias not in data:
+                raise MissingKeyError(f"is missing. Add it. {field.description or ''}".strip(), field.alias or name)
+        return data
 
     @classmethod
     def key_names(cls) -> list[str]:
-        return [*cls.model_fields, *(field.alias for field in cls.model_fields.values() if field.alias)]
+        return list(_key_names(cls))
 
     @classmethod
     def read(cls, data: Any) -> Self:
@@ -263,6 +262,16 @@ class Table(BaseModel, metaclass=_Refusing):
         fields, idle = type(self).model_fields.items(), set(self.optional_keys) - set(self.keys_in_use)
         values = {field.alias or name: getattr(self, name) for name, field in fields if name not in idle}
         return {key: _spelled(value) for key, value in values.items() if value is not None}
+
+
+@cache
+def _key_names(kind: type[Table]) -> tuple[str, ...]:
+    return (*kind.model_fields, *(field.alias for field in kind.model_fields.values() if field.alias))
+
+
+@cache
+def _required_fields(kind: type[Table]) -> dict[str, FieldInfo]:
+    return {name: field for name, field in kind.model_fields.items() if field.is_required()}
 
 
 @cache

@@ -7,14 +7,16 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BeforeValidator, PrivateAttr, model_validator
 
 from maintopt.errors import InputError, Key, under
-from maintopt.problems import fields, times
-from maintopt.problems.fields import Table, Text
+from maintopt.problems import fields
+from maintopt.problems.fields import Table
+from maintopt.problems.quantities import converting
+from maintopt.problems.quantities.kinds import TABLE, TEXT, declared
 
 
 class FitOrigin(Table):
     """Where fitted parameters came from, and sets of them that span what the records allow."""
 
-    source: Text
+    source: Annotated[str, BeforeValidator(fields.text)]
     draws: Annotated[tuple[tuple[float, ...], ...], BeforeValidator(fields.tuple_of(fields.tuple_of(fields.number)))]
     notes: Annotated[tuple[str, ...], BeforeValidator(fields.tuple_of(fields.text))] = ()
     """What the fit warned of."""
@@ -26,8 +28,10 @@ class FitOrigin(Table):
 
 class Fitted(Table):
     parameter_names: ClassVar[tuple[str, ...]]
-    time_unit: Annotated[str | None, fields.optional(fields.text)] = None
-    fit: FitOrigin | None = None
+    time_unit: Annotated[
+        str | None, declared(TEXT, "The time unit of its own plain numbers.", default="the study's")
+    ] = None
+    fit: Annotated[FitOrigin | None, declared(TABLE, "What a fit to records adds, to carry its uncertainty.")] = None
     _as_written: dict[str, Any] | None = PrivateAttr(None)
     """Kept past a conversion, so that a sweep of a parameter means what the study file does."""
 
@@ -63,10 +67,11 @@ class Fitted(Table):
 
     def in_study_unit(self) -> Self:
         """As it is, while no study names a unit."""
-        if not self.time_unit or not (wanted := times.study_unit.get()):
+        study = converting.current()
+        if not self.time_unit or not study or not (wanted := study.time):
             return self
         with under("time_unit"):
-            factor = times.factor(self.time_unit, wanted)
+            factor = converting.time_factor(self.time_unit, wanted)
         if factor == 1:
             return self
         converted = self.slowed(factor).model_copy(update={"time_unit": wanted})

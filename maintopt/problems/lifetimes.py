@@ -7,31 +7,38 @@ from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import PlainValidator, model_validator
+from pydantic import model_validator
 from scipy import special
 
 from maintopt.errors import InputError, under
-from maintopt.problems import fields, times
-from maintopt.problems.fields import Number, Positive
+from maintopt.problems import fields, words
 from maintopt.problems.fitted import Fitted
+from maintopt.problems.quantities import converting
+from maintopt.problems.quantities.converting import StudyUnits
+from maintopt.problems.quantities.kinds import NUMBER, RATE, TIME, WORD, Declaration, Kind, declared
+from maintopt.problems.quantities.spelling import Quantity
 
 TWINS = {"mean": "rate", "rate": "mean"}
 """Keys of a life that say the same, so that a new value of one takes the place of the other."""
+FAILURE_RATE = Declaration(RATE, "The failure rate, in place of `mean`. It is 1 / `mean`.", fields.positive, "none")
+_DISTRIBUTION = declared(WORD, "The name of the distribution.")
 
 
 class Lifetime(Fitted):
     """The running time from new to first failure. Methods take numbers or arrays."""
 
-    distribution: str
+    distribution: Annotated[str, _DISTRIBUTION]
 
     @model_validator(mode="before")
     @classmethod
     def _unit_from_the_scale(cls, data: Any) -> Any:
         for key in ("scale", "mean") if isinstance(data, Mapping) else ():
-            if parts := times.split(data.get(key)):
+            if isinstance(data.get(key), str | Quantity):
                 with under(key):
-                    unit = data.get("time_unit") or parts[1]
-                    return {**data, key: parts[0] * times.factor(parts[1], str(unit)), "time_unit": unit}
+                    quantity = TIME.quantity(data[key])
+                    unit = data.get("time_unit") or _own_unit(quantity.unit.noun)
+                    value = TIME.reader(fields.positive, StudyUnits(str(unit)))(quantity)
+                return {**data, key: value, "time_unit": unit or None}
         return data
 
     def stretched(self, name: str, value: float, factor: float) -> float:
@@ -71,6 +78,17 @@ class Lifetime(Fitted):
     def _log_density(self, age: np.ndarray) -> np.ndarray: ...
 
 
+def _own_unit(noun: str) -> str:
+    """Return the time unit in which a life keeps a parameter that was given in `noun`.
+
+    A life stays in its author's unit, unless that is no calendar unit and a study is there to judge it.
+    """
+    study = converting.current()
+    if noun and study and study.time and not words.days_in(noun):
+        return study.time
+    return words.in_english(noun)
+
+
 class Weibull(Lifetime):
     """H(t) = (t / scale) ** shape."""
 
@@ -80,9 +98,9 @@ class Weibull(Lifetime):
         **dict.fromkeys(("eta", "η", "alpha"), "A Weibull's η is its scale. Write shape and scale for beta and eta."),
         **dict.fromkeys(("mtbf", "mttf"), 'A mean life alone is { distribution = "exponential", mean = … }.'),
     }
-    distribution: Literal["weibull"] = "weibull"
-    shape: Positive
-    scale: Positive
+    distribution: Annotated[Literal["weibull"], _DISTRIBUTION] = "weibull"
+    shape: Annotated[float, declared(NUMBER, "β. Above 1, units wear out.", fields.positive)]
+    scale: Annotated[float, declared(TIME, "η, the age by which 63% of units have failed.", fields.positive)]
 
     def _cumulative_hazard(self, age: np.ndarray) -> np.ndarray:
         return (age / self.scale) ** self.shape
@@ -100,8 +118,8 @@ class Exponential(Lifetime):
 
     parameter_names = ("mean",)
     key_hints = dict.fromkeys(("mtbf", "mttf"), "Write it as mean.") | {"lambda": "Write it as rate."}
-    distribution: Literal["exponential"] = "exponential"
-    mean: Positive
+    distribution: Annotated[Literal["exponential"], _DISTRIBUTION] = "exponential"
+    mean: Annotated[float, declared(TIME, "The mean time to failure.", fields.positive)]
 
     @model_validator(mode="before")
     @classmethod
@@ -112,9 +130,11 @@ class Exponential(Lifetime):
             if "mean" in data:
                 raise InputError("can't stand beside mean, which is 1 / rate. Keep one of the two.")
             rest = {key: value for key, value in data.items() if key != "rate"}
-            if parts := times.split_rate(data["rate"]):
-                return rest | {"mean": f"{1 / fields.positive(parts[0])!r} {parts[1]}"}
-            return rest | {"mean": 1 / fields.positive(data["rate"])}
+            rate, unit = data["rate"], data.get("time_unit")
+            if isinstance(rate, str | Quantity) and (per := RATE.quantity(rate).unit.per):
+                unit = unit or _own_unit(per[-1][1])
+            study = StudyUnits(str(unit)) if unit else converting.current() or StudyUnits()
+            return rest | {"mean": 1 / FAILURE_RATE.reader(study)(rate), "time_unit": unit or None}
 
     @classmethod
     def key_names(cls) -> list[str]:
@@ -137,9 +157,9 @@ class Lognormal(Lifetime):
     """The logarithm of the life is normal, with mean `mu` and standard deviation `sigma`."""
 
     parameter_names = ("mu", "sigma")
-    distribution: Literal["lognormal"] = "lognormal"
-    mu: Number
-    sigma: Positive
+    distribution: Annotated[Literal["lognormal"], _DISTRIBUTION] = "lognormal"
+    mu: Annotated[float, declared(NUMBER, "The mean of the life's logarithm.", fields.number)]
+    sigma: Annotated[float, declared(NUMBER, "The standard deviation of the life's logarithm.", fields.positive)]
 
     @model_validator(mode="after")
     def _median_is_a_number(self) -> Self:
@@ -174,9 +194,9 @@ class Gamma(Lifetime):
     """The gamma distribution, with mean `shape * scale`."""
 
     parameter_names = ("shape", "scale")
-    distribution: Literal["gamma"] = "gamma"
-    shape: Positive
-    scale: Positive
+    distribution: Annotated[Literal["gamma"], _DISTRIBUTION] = "gamma"
+    shape: Annotated[float, declared(NUMBER, "The gamma's shape. Above 1, units wear out.", fields.positive)]
+    scale: Annotated[float, declared(TIME, "The mean life divided by the shape.", fields.positive)]
 
     def _cumulative_hazard(self, age: np.ndarray) -> np.ndarray:
         x = np.atleast_1d(age / self.scale)
@@ -217,19 +237,20 @@ def read_lifetime(value: Any) -> Lifetime:
     if isinstance(value, Lifetime):
         return value.in_study_unit()
     if not isinstance(value, Mapping) or "distribution" not in value:
-        greek = " Its beta is the shape, and its eta the scale." * (isinstance(value, Mapping) and "beta" in value)
-        raise InputError(f'needs a distribution, as in {{ distribution = "weibull", shape = 2, scale = 20 }}.{greek}')
+        message = 'needs a distribution, as in { distribution = "weibull", shape = 2, scale = 20 }.'
+        if isinstance(value, Mapping) and "beta" in value:
+            message += " Its beta is the shape, and its eta the scale."
+        raise InputError(message)
     with under("distribution"):
         name = distribution_name(value["distribution"])
     return DISTRIBUTIONS[name].read({**value, "distribution": name}).in_study_unit()
 
 
-Life = Annotated[Lifetime, PlainValidator(read_lifetime)]
-
-
 def read_duration(value: Any) -> float | Lifetime:
-    """A fixed time, or a distribution from which one is drawn anew each time."""
-    return read_lifetime(value) if isinstance(value, Mapping | Lifetime) else times.timed(fields.non_negative)(value)
+    """Read a fixed time, or a distribution from which one is drawn anew each time."""
+    return read_lifetime(value) if isinstance(value, Mapping | Lifetime) else _read_time(value)
 
 
-Duration = Annotated[float | Lifetime, PlainValidator(read_duration)]
+_read_time = TIME.reader()
+LIFE = Kind("a life", read_lifetime)
+DURATION = Kind("a duration", read_duration)

@@ -7,9 +7,11 @@ from typing import Any
 
 from maintopt import limits
 from maintopt.errors import InputError, Key, under
-from maintopt.problems import fields, policies, times
+from maintopt.problems import fields, policies
 from maintopt.problems.fields import Check
 from maintopt.problems.policies import Policy
+from maintopt.problems.quantities.converting import StudyUnits
+from maintopt.problems.quantities.kinds import COUNT, TIME, Declaration
 
 
 @dataclass(frozen=True)
@@ -116,6 +118,11 @@ class Decisions:
             else:
                 policies.put(self.fixed, path, check(value))
 
+    def read_declared(self, path: Key, value: Any, check: Check, key: Declaration, study: StudyUnits) -> None:
+        """Take one key as `read` does, with the kind of its range and of its step from its declaration."""
+        step = key.kind.reader(fields.positive, study)
+        self.read(path, value, check, whole=key.kind is COUNT, step=step)
+
     @classmethod
     def spanning(cls, among: Sequence[Policy]) -> "Decisions":
         """Each key that some policies give, with their values as its choices."""
@@ -183,7 +190,7 @@ def read_choices(value: Mapping, check: Check) -> Choices:
 def read_span_list(value: Mapping, span: Span, least: int, most: int, *, ascending: bool, unit: str) -> SpanList:
     """A list of varying length. `span` stands where the table gives no `min`, `max` or `scale`."""
     length = fields.count_within(least, most, "values in a list")
-    end = times.timed(fields.non_negative if ascending else fields.positive, unit)
+    end = TIME.reader(fields.non_negative if ascending else fields.positive, StudyUnits(unit))
     keys = fields.checked_table(
         value, {"min_count": length, "max_count": length, "min": end, "max": end, "scale": _scale}
     )

@@ -15,18 +15,34 @@ _DAYS = {
     "quarter": 365.25 / 4,
     "year": 365.25,
 }
-_SHORT = {"s": "second", "sec": "second", "min": "minute", "h": "hour", "hr": "hour", "d": "day", "wk": "week"}
-_SHORT |= {"mo": "month", "y": "year", "yr": "year"}
+_OTHER_SPELLINGS = {
+    "second": "s sec secs sekunde sekunden",
+    "minute": "min mins minuten",
+    "hour": "h hs hr hrs std stunde stunden heure heures hora horas ore uur",
+    "day": "d ds tag tage jour jours día días dia dias giorni dag dagen",
+    "week": "w wk wks woche wochen semaine semaines semana semanas",
+    "month": "mo mos mth mths mon monat monate mois mes meses mesi maand maanden",
+    "quarter": "qtr qtrs quartal trimestre",
+    "year": "y ys yr yrs a annum jahr jahre an ans année années año años ano anos anni jaar",
+}
+_NAMES = {spelling: name for name, spellings in _OTHER_SPELLINGS.items() for spelling in spellings.split()}
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 CALENDAR_UNITS = tuple(_DAYS)
 
 
 def days_in(unit: str) -> float | None:
-    """The length of a calendar unit in days; None for a label such as `cycle`."""
+    """Return the length of a calendar unit in days, and None for a label such as `cycle`."""
     name = unit.strip().casefold()
     if several := re.fullmatch(r"(10+) (\w+)", name):  # as in a column of hundreds of hours
         return (days := days_in(several[2])) and days * int(several[1])
-    return _DAYS.get(_SHORT.get(name) or _SHORT.get(name.removesuffix("s")) or name.removesuffix("s"))
+    if name in ("fortnight", "fortnights"):
+        return 14.0
+    return _DAYS.get(_NAMES.get(name) or name.removesuffix("s"))
+
+
+def in_english(unit: str) -> str:
+    """Return the English name of a calendar unit that is abbreviated or foreign. Other units stay as they are."""
+    return _NAMES.get(unit.casefold(), unit)
 
 
 def figure(value: float, digits: int = 4) -> str:

@@ -1,8 +1,6 @@
 """Read numbers with a decimal point or a decimal comma. The whole file decides which, never one cell."""
 
 import math
-import re
-import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,20 +8,12 @@ import numpy as np
 
 from maintopt import limits
 from maintopt.problems.fields import shown
+from maintopt.problems.quantities.spelling import number_in
 from maintopt.records.columns import Columns
 from maintopt.records.layout import at_row, listed_rows, option
 
-_SPACERS = " '\u2019"
 _COUNTS = ("count", "inspected", "failures", "survivors")
 _BLANKS = {"entry": 0.0, "lower": 0.0, "upper": math.inf, "failures": 0.0, "survivors": 0.0}
-_PATTERNS = {
-    decimal: re.compile(
-        rf"[-+]?(\d+|[1-9]\d{{0,2}}(?P<mark>[{group}{_SPACERS}])(\d{{2,3}}(?P=mark))*\d{{3}}|(?=[{decimal}]\d))"
-        rf"([{decimal}]\d*)?([eE][-+]?\d+)?",
-        re.ASCII,
-    )
-    for decimal, group in ((".", ","), (",", "."))
-}
 
 
 def read_numbers(
@@ -85,15 +75,6 @@ def _column(cells: list[Any], role: str, decimal: str) -> np.ndarray:
         len(cells),
     )
     return np.where(values != np.floor(values), np.nan, values) if role in _COUNTS else values
-
-
-def number_in(cell: Any, decimal: str) -> float:
-    if type(cell) is not str:
-        return float(cell) if type(cell) in (int, float) else math.nan
-    cell = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
-    if not (match := _PATTERNS[decimal].fullmatch(cell)):
-        return math.nan
-    return float((cell.replace(match["mark"], "") if match["mark"] else cell).replace(",", "."))
 
 
 def _settled(columns: Columns, point: dict[str, np.ndarray], comma: dict[str, np.ndarray], notes: list[str]) -> str:

@@ -2,19 +2,29 @@
 
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, PlainValidator
+from pydantic import Field
 
 from maintopt.problems import fields
 from maintopt.problems.base import Problem
-from maintopt.problems.fields import Table, Text
+from maintopt.problems.fields import Table
+from maintopt.problems.quantities.kinds import COUNT, TABLE, TEXT, declared
 from maintopt.studies import models
 from maintopt.studies.settings import Search, Simulation
 
 
 class Definition(Table):
-    title: Text = ""
-    seed: Annotated[int, BeforeValidator(fields.count_within(0, 2**63 - 1, "as a seed"))] = 1
-    problem: Annotated[Problem, PlainValidator(models.read_problem)]
-    policy: dict[str, Any] = Field(default_factory=dict)
-    search: Search = Field(default_factory=Search)
-    simulation: Simulation = Field(default_factory=Simulation)
+    title: Annotated[str, declared(TEXT, "What tables, figures and the report call the study.")] = ""
+    seed: Annotated[
+        int,
+        declared(COUNT, "The number that decides every random draw.", fields.count_within(0, 2**63 - 1, "as a seed")),
+    ] = 1
+    problem: Annotated[Problem, declared(TABLE, "The system and its costs.", models.read_problem)]
+    policy: Annotated[
+        dict[str, Any], declared(TABLE, "What is fixed, and what is searched.", default="the model's defaults")
+    ] = Field(default_factory=dict)
+    search: Annotated[Search, declared(TABLE, "What makes a plan good, and how long to look.")] = Field(
+        default_factory=Search
+    )
+    simulation: Annotated[Simulation, declared(TABLE, "How many histories stand behind each figure.")] = Field(
+        default_factory=Simulation
+    )

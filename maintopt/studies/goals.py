@@ -11,9 +11,11 @@ from maintopt.errors import InputError
 from maintopt.problems import fields, words
 from maintopt.problems.base import Problem
 from maintopt.problems.policies import Policy
+from maintopt.problems.quantities import kinds
+from maintopt.problems.quantities.spelling import Quantity, quantity_in
 
 _SIGNS = re.compile(r"(<=|>=|=<|=>|≤|≥|<|>)")
-_NUMBER = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?\s*%?", re.ASCII)
+_KINDS = {"money": kinds.MONEY, "money_rate": kinds.MONEY_RATE, "time": kinds.TIME, "rate": kinds.RATE}
 
 
 @dataclass(frozen=True)
@@ -43,17 +45,29 @@ def metric_name(problem: Problem, name: str) -> str:
 
 def read_constraint(problem: Problem, text: str) -> Constraint:
     parts = [part.strip() for part in _SIGNS.split(text)]
-    if len(parts) != 3 or bool(_NUMBER.fullmatch(parts[0])) == bool(_NUMBER.fullmatch(parts[2])):
+    bounds = [None if part in problem.metrics else _bound_in(part) for part in parts]
+    if len(parts) != 3 or (bounds[0] is None) == (bounds[2] is None):
         example = f"{problem.default_objectives[-1]} >= 0.9"
         remedy = fields.comma_hint(text) or f'Write a metric, >= or <=, and a number: "{example}".'
         raise InputError(f"{text!r} is not a constraint. {remedy}")
-    name, sign, number = parts
+    name, sign, bound = parts[0], parts[1], bounds[2]
     at_least = sign in (">=", "=>", "≥", ">")
-    if _NUMBER.fullmatch(name):
-        name, number, at_least = number, name, not at_least
-    digits = number.replace("_", "").rstrip("%")
-    bound = fields.number(float(digits) / 100 if number.endswith("%") else float(digits))
-    return Constraint(metric_name(problem, name), at_least, bound, strict=sign in "<>")
+    if bound is None:
+        name, bound, at_least = parts[2], bounds[0], not at_least
+    metric = metric_name(problem, name)
+    try:
+        value = _KINDS.get(problem.metrics[metric].kind, kinds.RATIO).reader(fields.number, problem.units)(bound)
+    except InputError as error:
+        raise InputError(f"the bound of {text!r} {error.message}") from None
+    return Constraint(metric, at_least, value, strict=sign in "<>")
+
+
+def _bound_in(text: str) -> Quantity | None:
+    """Read a number with any unit. A bare number with a comma is not taken, as it could be read two ways."""
+    quantity = quantity_in(re.sub(r"(?<=\d)_(?=\d)", "", text))
+    if quantity and not quantity.unit and "," in text:
+        return None
+    return quantity
 
 
 def missing_percent(problem: Problem, constraint: Constraint) -> str:

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator
-
 from maintopt import limits, plugins
 from maintopt.errors import InputError
 from maintopt.problems import fields
-from maintopt.problems.fields import Flag, Table, one_or_more, optional
+from maintopt.problems.fields import Table, one_or_more
+from maintopt.problems.quantities.converting import StudyUnits
+from maintopt.problems.quantities.kinds import COUNT, FLAG, TABLE, TEXT, TIME, WORD, declared
 
 STOP_RULES = ("generations", "max_evaluations", "max_seconds", "stall_generations")
 
@@ -19,32 +19,134 @@ def _plan(value: Any) -> Any:
     return policy
 
 
-_AtLeastOne = Annotated[int | None, optional(fields.count_within(1))]
-# A standard error needs two.
-_Replications = Annotated[int | None, optional(fields.count_within(2, limits.REPLICATIONS, "replications"))]
+_at_least_one = fields.count_within(1)
+_replications = fields.count_within(2, limits.REPLICATIONS, "replications")  # a standard error needs two
 
 
 class Search(Table):
     """What to optimise, with which algorithm, and when to stop."""
 
-    objectives: Annotated[tuple[str, ...] | None, optional(one_or_more(fields.text))] = None
-    constraints: Annotated[tuple[str, ...], BeforeValidator(one_or_more(fields.text))] = ()
-    algorithm: Annotated[str | None, optional(fields.text)] = None
-    engine: Annotated[str, BeforeValidator(fields.word("pymoo", "deap"))] = "pymoo"
-    population: Annotated[int | None, optional(fields.count_within(2, limits.POPULATION, "genomes"))] = None
-    generations: _AtLeastOne = None
-    max_evaluations: _AtLeastOne = None
-    max_seconds: Annotated[float | None, optional(fields.positive)] = None
-    stall_generations: _AtLeastOne = None
-    until_converged: Flag = False
-    start: Annotated[tuple[Any, ...], BeforeValidator(one_or_more(_plan))] = ()
-    encoding: Annotated[Any, optional(plugins.check_reference)] = None
+    objectives: Annotated[
+        tuple[str, ...] | None,
+        declared(
+            TEXT,
+            "The metrics to optimise. Each knows which way is better.",
+            one_or_more(fields.text),
+            default="the model's two; its total cost for `ga`, `staged` and `exact`",
+        ),
+    ] = None
+    constraints: Annotated[
+        tuple[str, ...],
+        declared(TEXT, 'Limits that a plan must keep, such as `["reliability >= 0.9"]`.', one_or_more(fields.text)),
+    ] = ()
+    algorithm: Annotated[
+        str | None,
+        declared(
+            TEXT,
+            "`ga`, `nsga2`, `exhaustive`, or a model's own `staged` or `exact`.",
+            default="`ga` for one objective, else `nsga2`",
+        ),
+    ] = None
+    engine: Annotated[
+        str, declared(WORD, "The library that selects the survivors: `pymoo` or `deap`.", fields.word("pymoo", "deap"))
+    ] = "pymoo"
+    population: Annotated[
+        int | None,
+        declared(
+            COUNT,
+            "How many genomes a generation has.",
+            fields.count_within(2, limits.POPULATION, "genomes"),
+            default="100; 40 for `custom`; less for a small `max_evaluations`",
+        ),
+    ] = None
+    generations: Annotated[
+        int | None,
+        declared(
+            COUNT,
+            "The search stops after so many generations, the first included.",
+            _at_least_one,
+            default="with no other stop rule: 100, or 25 for `custom`; more with many genes",
+        ),
+    ] = None
+    max_evaluations: Annotated[
+        int | None, declared(COUNT, "The search stops after so many distinct policies.", _at_least_one)
+    ] = None
+    max_seconds: Annotated[
+        float | None,
+        declared(
+            TIME,
+            "The search stops at the first checkpoint after so many seconds. Validation comes on top.",
+            read=TIME.reader(fields.positive, StudyUnits("second")),
+        ),
+    ] = None
+    stall_generations: Annotated[
+        int | None,
+        declared(
+            COUNT,
+            "The search stops when so many generations improve the best by under 0.001%, or the hypervolume by under "
+            "0.0001.",
+            _at_least_one,
+        ),
+    ] = None
+    until_converged: Annotated[
+        bool,
+        declared(
+            FLAG,
+            "Whether the search stops when its progress does. A new total given to `resume` switches this off.",
+            default="`true` if no stop rule is given",
+        ),
+    ] = False
+    start: Annotated[
+        tuple[Any, ...],
+        declared(TABLE, "Plans to begin from and to compare with. The first is today's practice.", one_or_more(_plan)),
+    ] = ()
+    encoding: Annotated[
+        Any,
+        declared(
+            TEXT,
+            "Your own genome, as `file.py:name`.",
+            read=lambda value: None if value is None else plugins.check_reference(value),
+            default="the ranges of `[policy]`",
+        ),
+    ] = None
 
 
 class Simulation(Table):
     """How many histories score a policy, and how many fresh ones check the finalists."""
 
-    replications: _Replications = None
-    search_replications: _Replications = None
-    validation_replications: _Replications = None
-    estimator: Annotated[str | None, optional(fields.word("conditional", "counting"))] = None
+    replications: Annotated[
+        int | None,
+        declared(
+            COUNT,
+            "How many histories score each policy in `evaluate`, and in a search.",
+            _replications,
+            default="5,000; 100 for `custom`",
+        ),
+    ] = None
+    search_replications: Annotated[
+        int | None,
+        declared(
+            COUNT,
+            "How many histories score each policy in a search alone.",
+            _replications,
+            default="`replications` if you give it; else GA and NSGA-II use 512, or 1,024 where failures are counted",
+        ),
+    ] = None
+    validation_replications: Annotated[
+        int | None,
+        declared(
+            COUNT,
+            "How many fresh histories give the reported figures.",
+            _replications,
+            default="10,000; 20,000 where failures are counted; 1,000 for `custom`; or `replications` if that is more",
+        ),
+    ] = None
+    estimator: Annotated[
+        str | None,
+        declared(
+            WORD,
+            "`conditional` estimates rare failures by conditioning where that is valid. `counting` never does.",
+            fields.word("conditional", "counting"),
+            default="`conditional`",
+        ),
+    ] = None

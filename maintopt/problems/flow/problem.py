@@ -9,24 +9,34 @@ from collections.abc import Hashable, Mapping
 from functools import cached_property, partial
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import model_validator
 
 from maintopt import limits
 from maintopt.errors import InputError, suggest, under
 from maintopt.problems import fields, words
-from maintopt.problems.base import Problem
-from maintopt.problems.fields import Check, NonNegative, Table
+from maintopt.problems.base import MODEL, Problem
+from maintopt.problems.fields import Check, Table
 from maintopt.problems.flow.network import Reduction, reduce_network
 from maintopt.problems.metrics import Metric
 from maintopt.problems.outlines import Timeline
 from maintopt.problems.policies import Policy
+from maintopt.problems.quantities.kinds import (
+    FLAG,
+    MONEY,
+    MONEY_RATE,
+    NUMBER,
+    TABLE,
+    TEXT,
+    TIME,
+    WORD,
+    Declaration,
+    declared,
+)
 from maintopt.problems.ranges import Decisions, Span
-from maintopt.problems.times import PositiveTime
 
 LARGEST_EXPONENT = 50.0
 """Past this an exponential investment swamps every other digit, and soon overflows."""
 
-_KEYS = ("mean_times", "equal", "cycle")
 _METRICS = {
     "net_loss": Metric("lower", "money", "net loss", meaning="The cost less the income. Below 0 it is a profit."),
     "cost": Metric("lower", "money", meaning="Investment and repairs."),
@@ -35,29 +45,52 @@ _METRICS = {
     ),
     "expected_flow": Metric("higher", name="mean flow", meaning="What the network carries, on average."),
 }
-_Node = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else fields.text(value))]
+
+
+def _node(value: Any) -> str:
+    return str(value) if type(value) is int else fields.text(value)
 
 
 class Component(Table):
     """A directed edge. In a study file its ends are `from` and `to`."""
 
-    start: _Node = Field(alias="from")
-    end: _Node = Field(alias="to")
-    repair_cost: NonNegative = 0.0
-    investment_coefficients: Annotated[tuple[float, ...], BeforeValidator(fields.tuple_of(fields.non_negative))]
+    start: Annotated[str, declared(TEXT, "The node that it starts at.", _node, alias="from")]
+    end: Annotated[str, declared(TEXT, "The node that it ends at.", _node, alias="to")]
+    repair_cost: Annotated[float, declared(MONEY, "What each renewal costs.")] = 0.0
+    investment_coefficients: Annotated[
+        tuple[float, ...], declared(NUMBER, "c, with one value for each state from 0 up.", listed=True)
+    ]
 
 
 class FlowProblem(Problem):
     """Components pass through the capacities M, M - 1, ... 0 and are renewed. The maximum flow earns income."""
 
-    model: Literal["flow"] = "flow"
-    horizon: PositiveTime
-    income: Annotated[tuple[float, ...], BeforeValidator(fields.tuple_of(fields.number))]
-    investment: Annotated[str, BeforeValidator(fields.word("linear", "logarithmic", "exponential"))] = "linear"
-    source: _Node
-    sink: _Node
-    components: dict[str, Component]
+    model: Annotated[Literal["flow"], MODEL] = "flow"
+    horizon: Annotated[float, declared(TIME, "T, the time over which income and repairs count.", fields.positive)]
+    income: Annotated[
+        tuple[float, ...], declared(MONEY_RATE, "The earnings at a flow of 0, 1, … M.", fields.number, listed=True)
+    ]
+    investment: Annotated[
+        str,
+        declared(
+            WORD,
+            "How investment grows: `linear`, `logarithmic` or `exponential`.",
+            fields.word("linear", "logarithmic", "exponential"),
+        ),
+    ] = "linear"
+    source: Annotated[str, declared(TEXT, "The node where the flow enters.", _node)]
+    sink: Annotated[str, declared(TEXT, "The node where the flow leaves.", _node)]
+    components: Annotated[
+        dict[str, Component], declared(TABLE, "A table for each directed edge by its name, or an asset list.")
+    ]
 
+    rule_keys = {
+        "mean_times": Declaration(
+            TIME, "μ, the mean time at each state from 0 up, or one value for all states.", default="required"
+        ),
+        "equal": Declaration(FLAG, "Whether every state has the same mean time.", default="`false`"),
+        "cycle": Declaration(TIME, "The sum of the mean times, as in the paper's fixed cycles.", default="free"),
+    }
     members_key = "components"
     rounds = False  # mean times are no dates to keep, and a cycle ties them together
 
@@ -128,7 +161,9 @@ class FlowProblem(Problem):
         decisions, states = Decisions(), len(self.income)
         for name, given in fields.table(table, self.components, "component").items():
             with under(name):
-                keys = fields.checked_table(given, dict.fromkeys(_KEYS, lambda value: value) | {"equal": fields.flag})
+                keys = fields.checked_table(
+                    given, dict.fromkeys(self.rule_keys, lambda value: value) | {"equal": fields.flag}
+                )
             times, path = keys.get("mean_times"), (name, "mean_times")
             if "cycle" in keys:
                 decisions.read((name, "cycle"), keys["cycle"], self._time, step=self._time)

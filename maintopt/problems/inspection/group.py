@@ -1,25 +1,33 @@
 """A group of like units, and a policy's rule for it."""
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any, NamedTuple, Self, cast
 
-from pydantic import BeforeValidator, PlainValidator, model_validator
+from pydantic import model_validator
 
-from maintopt.errors import InputError
+from maintopt import limits
+from maintopt.errors import InputError, MissingKeyError, under
 from maintopt.problems import fields
-from maintopt.problems.fields import Check, Flag, NonNegative, Share
-from maintopt.problems.groups import LikeUnits, unit_count
-from maintopt.problems.lifetimes import Duration, Lifetime, read_duration, read_lifetime
-from maintopt.problems.times import Time
-from maintopt.problems.wear import Wear, read_wear
+from maintopt.problems.groups import UNITS_IN_A_POLICY, LikeUnits, unit_count
+from maintopt.problems.lifetimes import DURATION, LIFE, Lifetime
+from maintopt.problems.quantities.converting import StudyUnits
+from maintopt.problems.quantities.kinds import (
+    COUNT,
+    FLAG,
+    MONEY,
+    MONEY_RATE,
+    NUMBER,
+    RATIO,
+    SHARE,
+    TIME,
+    WEAR,
+    declared,
+)
+from maintopt.problems.quantities.spelling import Quantity
+from maintopt.problems.wear import WEAR_PROCESS, Wear, read_wear
 
-
-def _unless_none(read: Check) -> PlainValidator:
-    return PlainValidator(lambda value: None if value is None else read(value))
-
-
-_OptionalDuration = Annotated[float | Lifetime | None, _unless_none(read_duration)]
 TIMED_KEYS = ("repair_time", "replacement_time", "preventive_time", "lead_time")
 PRICE_KEYS = ("inspection_cost", "installed_units")
 """Of the optional keys, those that change nothing in a history."""
@@ -28,32 +36,51 @@ PRICE_KEYS = ("inspection_cost", "installed_units")
 class Group(LikeUnits):
     """`units` identical units, of which `required` must work."""
 
-    life: Annotated[Lifetime | None, _unless_none(read_lifetime)] = None
-    initial_age: Time = 0.0
-    acquisition_cost: NonNegative = 0.0
-    repair_cost: NonNegative = 0.0
-    replacement_cost: NonNegative = 0.0
-    preventive_cost: Annotated[float | None, fields.optional(fields.non_negative)] = None
-    downtime_cost: NonNegative = 0.0
-    system_failure_cost: NonNegative = 0.0
+    life: Annotated[
+        Lifetime | None, declared(LIFE, "A unit's running time from new to failure.", default="required, or `wear`")
+    ] = None
+    initial_age: Annotated[float, declared(TIME, "The age of the first units at the start.")] = 0.0
+    acquisition_cost: Annotated[float, declared(MONEY, "What each unit costs to buy at the start.")] = 0.0
+    repair_cost: Annotated[float, declared(MONEY, "What it costs to repair a failed unit.")] = 0.0
+    replacement_cost: Annotated[float, declared(MONEY, "What it costs to replace a failed unit.")] = 0.0
+    preventive_cost: Annotated[
+        float | None, declared(MONEY, "What it costs to replace a working unit.", default="`replacement_cost`")
+    ] = None
+    downtime_cost: Annotated[float, declared(MONEY_RATE, "The penalty for each unit while it is down.")] = 0.0
+    system_failure_cost: Annotated[float, declared(MONEY, "The penalty each time this group fails the system.")] = 0.0
 
-    installed_units: Annotated[int, BeforeValidator(unit_count)] = 0
-    inspection_cost: NonNegative = 0.0
-    hidden: Flag = True
-    detection: Share = 1.0
-    repair_time: Duration = 0.0
-    replacement_time: Duration = 0.0
-    preventive_time: _OptionalDuration = None
-    repair_restores: Share = 0.0
-    standby: Flag = False
-    idle_ageing: NonNegative = 0.0
-    start_failure: Share = 0.0
-    load_sharing: NonNegative = 0.0
-    lead_time: Duration = 0.0
-    holding_cost: NonNegative = 0.0
-    pf_interval: _OptionalDuration = None
-    wear: Annotated[Wear | None, _unless_none(read_wear)] = None
-    initial_wear: NonNegative = 0.0
+    installed_units: Annotated[
+        int, declared(COUNT, "How many units are owned already. Only further ones are paid for.", unit_count)
+    ] = 0
+    inspection_cost: Annotated[
+        float, declared(MONEY, "What a scheduled inspection of this group costs, beside the problem's price.")
+    ] = 0.0
+    hidden: Annotated[bool, declared(FLAG, "Whether a running unit's failure goes unnoticed until it is found.")] = True
+    detection: Annotated[float, declared(SHARE, "The chance that a scheduled inspection sees a fault.")] = 1.0
+    repair_time: Annotated[float | Lifetime, declared(DURATION, "How long a repair takes.")] = 0.0
+    replacement_time: Annotated[float | Lifetime, declared(DURATION, "How long it takes to replace a failed unit.")] = (
+        0.0
+    )
+    preventive_time: Annotated[
+        float | Lifetime | None,
+        declared(DURATION, "How long it takes to replace a working unit.", default="`replacement_time`"),
+    ] = None
+    repair_restores: Annotated[
+        float, declared(SHARE, "The share of its age that a repair takes off a unit (Kijima's second model).")
+    ] = 0.0
+    standby: Annotated[bool, declared(FLAG, "Whether only the `required` units run, and the others are idle.")] = False
+    idle_ageing: Annotated[float, declared(RATIO, "How fast an idle unit ages, from 0 (cold) to 1 (hot).")] = 0.0
+    start_failure: Annotated[float, declared(SHARE, "The chance that an idle unit won't start.")] = 0.0
+    load_sharing: Annotated[
+        float, declared(NUMBER, "γ. While w units run, each ages at the rate (`units` / w)^γ. Not with `standby`.")
+    ] = 0.0
+    lead_time: Annotated[float | Lifetime, declared(DURATION, "How long a spare takes from order to delivery.")] = 0.0
+    holding_cost: Annotated[float, declared(MONEY_RATE, "What each spare costs while it is on the shelf.")] = 0.0
+    pf_interval: Annotated[
+        float | Lifetime | None, declared(DURATION, "How long before each failure a defect shows, in running age.")
+    ] = None
+    wear: Annotated[Wear | None, declared(WEAR_PROCESS, "How a unit wears until it fails, in place of `life`.")] = None
+    initial_wear: Annotated[float, declared(WEAR, "The wear of the first units at the start.")] = 0.0
 
     optional_keys = (
         *PRICE_KEYS,
@@ -62,6 +89,16 @@ class Group(LikeUnits):
         *("standby", "idle_ageing", "start_failure", "load_sharing"),
         *("pf_interval", "wear", "initial_wear"),
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _wear_in_one_unit(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping) or not isinstance(data.get("initial_wear"), str | Quantity):
+            return data
+        with under("wear"):
+            units = read_wear(data["wear"]).units if data.get("wear") else StudyUnits()
+        with under("initial_wear"):
+            return {**data, "initial_wear": WEAR.reader(study=units)(data["initial_wear"])}
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
@@ -77,7 +114,7 @@ class Group(LikeUnits):
     def _fails_in_one_way(self) -> Self:
         if not self.wear:
             if not self.life:
-                raise InputError("is missing. Add it, or describe the group's wear.", "life")
+                raise MissingKeyError("is missing. Add it, or describe the group's wear.", "life")
             if self.initial_wear:
                 raise InputError("needs wear in place of life. With a life, give initial_age.", "initial_wear")
             return self
@@ -98,7 +135,7 @@ class Group(LikeUnits):
     def check_threshold(self, value: Any) -> float:
         if not self.wear:
             raise InputError("needs a group that has wear. Give it wear in place of life, or use pf_interval.")
-        return fields.or_never(fields.non_negative)(value)
+        return fields.non_negative(value)
 
     @property
     def prices(self) -> tuple[float, ...]:
@@ -143,11 +180,33 @@ class Group(LikeUnits):
 class Rule(NamedTuple):
     """A policy for one group, with its defaults filled in."""
 
-    units: int
-    repair_limit: float = math.inf
-    replacement_age: float = math.inf
-    preventive: bool = False
-    inspect_every: int = 1
-    preventive_age: float = math.inf
-    spares: float = math.inf
-    wear_threshold: float = math.inf
+    units: Annotated[int, UNITS_IN_A_POLICY]
+    repair_limit: Annotated[
+        float, declared(COUNT, "A unit is due for replacement once it has had so many repairs.", never=True)
+    ] = math.inf
+    replacement_age: Annotated[
+        float, declared(TIME, "A unit is due for replacement once it is older than this.", never=True)
+    ] = math.inf
+    preventive: Annotated[bool, declared(FLAG, "Whether inspections also replace working units that are due.")] = False
+    inspect_every: Annotated[
+        int,
+        declared(
+            COUNT,
+            "The group takes part in every so many scheduled inspections, and in the last.",
+            fields.count_within(1, limits.SLOTS, "inspections"),
+        ),
+    ] = 1
+    preventive_age: Annotated[
+        float, declared(TIME, "A unit is replaced this long after it was installed, inspection or not.", never=True)
+    ] = math.inf
+    spares: Annotated[
+        float,
+        declared(
+            COUNT,
+            "The stock at the start, which costs only its holding.",
+            fields.count_within(0, limits.UNITS, "spares"),
+            default="no limit",
+            never=True,
+        ),
+    ] = math.inf
+    wear_threshold: Annotated[float, declared(WEAR, "The wear that counts as a defect.", never=True)] = math.inf

@@ -9,14 +9,23 @@ from pydantic import model_validator
 from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems import fields
-from maintopt.problems.base import Problem
-from maintopt.problems.diagram import Block, Diagram, read_diagram
-from maintopt.problems.fields import NonNegative
+from maintopt.problems.base import MODEL, Problem
+from maintopt.problems.diagram import BLOCKS, Block, Diagram, read_diagram
 from maintopt.problems.inspection.group import PRICE_KEYS, Group, Rule
 from maintopt.problems.inspection.schedules import INTERVAL, TIMES, Calendar
 from maintopt.problems.metrics import Metric
 from maintopt.problems.policies import Policy
-from maintopt.problems.times import PositiveTime
+from maintopt.problems.quantities.kinds import (
+    COUNT,
+    MONEY,
+    MONEY_RATE,
+    RATE,
+    TABLE,
+    TIME,
+    Declaration,
+    declarations,
+    declared,
+)
 
 CREWS = "crews"
 _FAILING = "chance of a system failure"
@@ -60,17 +69,27 @@ def crew_count(value: object) -> int:
 
 
 class Plant(Problem):
-    model: Literal["inspection"] = "inspection"
-    horizon: PositiveTime
-    inspection_cost: NonNegative = 0.0
-    opportunistic_inspection_cost: NonNegative = 0.0
-    discount_rate: NonNegative = 0.0
-    outage_cost: NonNegative = 0.0
-    crews: Annotated[int | None, fields.optional(crew_count)] = None
-    crew_cost: NonNegative = 0.0
-    blocks: dict[str, Block] | None = None
-    groups: dict[str, Group]
+    model: Annotated[Literal["inspection"], MODEL] = "inspection"
+    horizon: Annotated[float, declared(TIME, "The length of the plan.", fields.positive)]
+    inspection_cost: Annotated[float, declared(MONEY, "What each scheduled inspection costs.")] = 0.0
+    opportunistic_inspection_cost: Annotated[
+        float, declared(MONEY, "What the inspection at each system failure costs.")
+    ] = 0.0
+    discount_rate: Annotated[float, declared(RATE, "The rate at which later costs are discounted, continuously.")] = 0.0
+    outage_cost: Annotated[float, declared(MONEY_RATE, "The penalty while the system is down.")] = 0.0
+    crews: Annotated[
+        int | None, declared(COUNT, "How many jobs can be in hand at once.", crew_count, default="no limit")
+    ] = None
+    crew_cost: Annotated[float, declared(MONEY_RATE, "What each crew costs, at work or not.")] = 0.0
+    blocks: Annotated[dict[str, Block] | None, BLOCKS] = None
+    groups: Annotated[dict[str, Group], declared(TABLE, "A table for each group by its name, or an asset list.")]
 
+    plan_keys = {
+        INTERVAL: Declaration(TIME, "The time between scheduled inspections.", default="the horizon alone"),
+        TIMES: Declaration(TIME, "The scheduled inspections, in place of an interval.", default="none", listed=True),
+        CREWS: Declaration(COUNT, "How many crews the plan keeps.", crew_count, default="the problem's"),
+    }
+    rule_keys = declarations(Rule)
     optional_keys = ("outage_cost", "crews", "crew_cost", "blocks")
     members_key = "groups"
     rival_keys = (INTERVAL, TIMES)

@@ -6,6 +6,7 @@ Its core is after V. Babishin, "Inspection and Maintenance Optimisation of Multi
 import math
 from array import array
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from functools import cached_property, partial
 from hashlib import blake2b
 from itertools import chain
@@ -21,15 +22,15 @@ from maintopt.problems.fields import Check
 from maintopt.problems.inspection import accounts, slips, tasks, wording
 from maintopt.problems.inspection.cautions import cautions
 from maintopt.problems.inspection.group import Group
-from maintopt.problems.inspection.plant import CREWS, Plant, crew_count
+from maintopt.problems.inspection.plant import CREWS, Plant
 from maintopt.problems.inspection.schedules import INTERVAL, TIMES, is_regular, visits
 from maintopt.problems.outlines import CostItem, ReadingTables, Sketch, Task, Timeline
 from maintopt.problems.policies import Policy
+from maintopt.problems.quantities.converting import StudyUnits
 from maintopt.problems.ranges import Decisions, Span, Steps
 from maintopt.problems.system_life import SystemLife
 
 _FEW_GROUPS = 8
-_COUNTS = (CREWS, "units", "repair_limit", "inspect_every", "spares")
 
 
 class InspectionProblem(Plant):
@@ -92,7 +93,7 @@ class InspectionProblem(Plant):
                     decisions.ranges[(key,)] = self.calendar.read_open_times(value)
                 decisions.checks[key,] = self.calendar.check_times
             else:
-                decisions.read((key,), value, self._checks[key], whole=key in _COUNTS, step=self.timed(fields.positive))
+                decisions.read_declared((key,), value, self._checks[key], self.plan_keys[key], self.units)
         # Units that the table leaves out may still come from an encoding, or with each policy that is evaluated.
         fewest = {name: max(group.installed, group.required) for name, group in self.groups.items()}
         self._check_whole(table, {name: decisions.extremes((name, "units"), fewest[name])[1] for name in fewest})
@@ -194,25 +195,25 @@ class InspectionProblem(Plant):
     @cached_property
     def _checks(self) -> dict[str, Check]:
         checks: dict[str, Check] = {INTERVAL: self.calendar.check_interval, TIMES: self.calendar.check_times}
-        checks[CREWS] = crew_count
+        checks[CREWS] = self.plan_keys[CREWS].reader(self.units)
         for name, group in self.groups.items():
             checks[name] = partial(fields.checked_table, checks=self._group_checks(group))
         return checks
 
     def _group_checks(self, group: Group) -> dict[str, Check]:
-        return {
+        own = {
             "units": group.check_units,
-            "repair_limit": fields.or_never(fields.count),
-            "replacement_age": fields.or_never(self.timed(fields.non_negative)),
-            "preventive": fields.flag,
-            "inspect_every": fields.count_within(1, limits.SLOTS, "inspections"),
-            "preventive_age": fields.or_never(self._check_preventive_age),
-            "spares": fields.or_never(fields.count_within(0, limits.UNITS, "spares")),
+            "preventive_age": self._check_preventive_age,
             "wear_threshold": group.check_threshold,
         }
+        units = self._units_of(group)
+        return {key: declaration.reader(units, own.get(key)) for key, declaration in self.rule_keys.items()}
+
+    def _units_of(self, group: Group) -> StudyUnits:
+        return replace(self.units, wear=group.wear.units.wear) if group.wear else self.units
 
     def _check_preventive_age(self, value: Any) -> float:
-        age = self.timed(fields.positive)(value)
+        age = fields.positive(value)
         limits.refuse_above(self.horizon / age, limits.SLOTS, "replacements", limits.MIXED_UNITS)
         return age
 
@@ -225,7 +226,7 @@ class InspectionProblem(Plant):
                 raise InputError(group.too_few(units[name]), name, "units")
 
     def _read_group(self, decisions: Decisions, name: str, table: Any) -> None:
-        checks = self._group_checks(self.groups[name])
+        checks, units = self._group_checks(self.groups[name]), self._units_of(self.groups[name])
         with under(name):
             fields.table(table, checks)
         for key, value in table.items():
@@ -235,5 +236,4 @@ class InspectionProblem(Plant):
             elif key == "replacement_age" and ranges.is_auto(value):
                 decisions.ranges[name, key] = Span(self.horizon * 1e-6, 1.5 * self.horizon)
             else:
-                step = fields.positive if key == "wear_threshold" else self.timed(fields.positive)
-                decisions.read((name, key), value, checks[key], whole=key in _COUNTS, step=step)
+                decisions.read_declared((name, key), value, checks[key], self.rule_keys[key], units)

@@ -11,8 +11,9 @@ from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems import fields, ranges
 from maintopt.problems.policies import Policy
+from maintopt.problems.quantities.converting import StudyUnits
+from maintopt.problems.quantities.kinds import TIME
 from maintopt.problems.ranges import Range, Slots, Span
-from maintopt.problems.times import timed
 
 ROUNDING = 1e-9
 """Times closer than this share of the horizon are the same time."""
@@ -31,12 +32,12 @@ class Calendar:
         return [time for time in times if time < last] + [self.horizon]
 
     def check_interval(self, value: Any) -> float:
-        interval = fields.or_never(timed(fields.positive, self.unit))(value)
+        interval = fields.or_never(self._timed(fields.positive))(value)
         limits.refuse_above(self.horizon / interval, limits.SLOTS, "inspections", limits.MIXED_UNITS)
         return interval
 
     def check_times(self, value: Any) -> list[float]:
-        times = sorted(fields.listed(timed(fields.non_negative, self.unit), value))
+        times = sorted(fields.listed(self._timed(fields.non_negative), value))
         limits.refuse_above(len(times), limits.SLOTS, "inspections", "List fewer.")
         close = self.horizon * ROUNDING
         return [time for time, before in zip(times, [-math.inf, *times]) if time - before > close]
@@ -45,8 +46,8 @@ class Calendar:
         fields.table(value, ("step", "max_count", "min_count", "min", "max", "scale", "choices"))
         if "step" not in value:
             return ranges.read_span_list(value, Span(0, self.horizon), 0, limits.SLOTS, ascending=True, unit=self.unit)
-        end = timed(fields.non_negative, self.unit)
-        keys = fields.checked_table(value, {"step": timed(fields.positive, self.unit), "min": end, "max": end})
+        end = self._timed(fields.non_negative)
+        keys = fields.checked_table(value, {"step": self._timed(fields.positive), "min": end, "max": end})
         remedy = f"Use a larger step. {limits.MIXED_UNITS}"
         limits.refuse_above(self.horizon / keys["step"], limits.SLOTS, "slots", remedy, "step")
         low, high = keys.get("min", 0), keys.get("max", math.inf)
@@ -63,6 +64,9 @@ class Calendar:
         digits = ".0f" if all(time % 1 == 0 for time in times[:-1]) else ".2g"
         found = {float(f"{interval:{digits}}") for interval in wanted}
         return sorted(interval for interval in found if interval * limits.SLOTS > self.horizon)
+
+    def _timed(self, check: fields.Check) -> fields.Check:
+        return TIME.reader(check, StudyUnits(self.unit))
 
     def _multiples(self, step: float) -> list[float]:
         count = math.ceil(self.horizon * (1 - ROUNDING) / step)

@@ -1,15 +1,16 @@
 """A group of like protective units, and a policy's rule for it."""
 
 import math
-from typing import NamedTuple, Self
+from typing import Annotated, NamedTuple, Self
 
 from pydantic import model_validator
 
+from maintopt import limits
 from maintopt.errors import InputError
-from maintopt.problems.fields import Flag, NonNegative, Share
-from maintopt.problems.groups import LikeUnits
-from maintopt.problems.lifetimes import Life
-from maintopt.problems.times import Rate, Time
+from maintopt.problems import fields
+from maintopt.problems.groups import UNITS_IN_A_POLICY, LikeUnits
+from maintopt.problems.lifetimes import LIFE, Lifetime
+from maintopt.problems.quantities.kinds import COUNT, FLAG, MONEY, RATE, SHARE, TIME, declared
 
 _UNDETECTED = 'life = { distribution = "exponential", rate = … }'
 _DATA_SHEET = {
@@ -30,22 +31,28 @@ _DATA_SHEET = {
 class ProtectiveGroup(LikeUnits):
     """`units` like channels, of which `required` must work. `life` is the time to a dangerous undetected failure."""
 
-    life: Life
-    test_coverage: Share = 1.0
-    partial_coverage: Share = 0.0
-    repair_time: Time = 0.0
-    test_time: Time = 0.0
-    detected_rate: Rate = 0.0
-    restore_time: Time = 0.0
-    demand_failure: Share = 0.0
-    common_cause: Share = 0.0
-    detected_common_cause: Share = 0.0
-    acquisition_cost: NonNegative = 0.0
-    test_cost: NonNegative = 0.0
-    partial_test_cost: NonNegative = 0.0
-    repair_cost: NonNegative = 0.0
-    replacement_cost: NonNegative = 0.0
-    needs_shutdown: Flag = False
+    life: Annotated[Lifetime, declared(LIFE, "The time to a dangerous undetected failure. Its rate is λDU.")]
+    test_coverage: Annotated[
+        float, declared(SHARE, "PTC, the share of undetected failures that a full test finds.")
+    ] = 1.0
+    partial_coverage: Annotated[
+        float, declared(SHARE, "The share of all undetected failures that a partial test finds.")
+    ] = 0.0
+    repair_time: Annotated[float, declared(TIME, "MRT, the time from a test that finds a failure to its repair.")] = 0.0
+    test_time: Annotated[float, declared(TIME, "How long a full test takes a unit out.")] = 0.0
+    detected_rate: Annotated[float, declared(RATE, "λDD, the rate of dangerous failures that are seen at once.")] = 0.0
+    restore_time: Annotated[float, declared(TIME, "MTTR, the time from a detected failure to its repair.")] = 0.0
+    demand_failure: Annotated[float, declared(SHARE, "The chance that a sound unit fails a demand.")] = 0.0
+    common_cause: Annotated[float, declared(SHARE, "β, the share of undetected failures that take every unit.")] = 0.0
+    detected_common_cause: Annotated[
+        float, declared(SHARE, "βD, the share of detected failures that take every unit.")
+    ] = 0.0
+    acquisition_cost: Annotated[float, declared(MONEY, "What each unit costs to buy at the start.")] = 0.0
+    test_cost: Annotated[float, declared(MONEY, "What a full test of one unit costs.")] = 0.0
+    partial_test_cost: Annotated[float, declared(MONEY, "What a partial test of one unit costs.")] = 0.0
+    repair_cost: Annotated[float, declared(MONEY, "What it costs to repair a failed unit.")] = 0.0
+    replacement_cost: Annotated[float, declared(MONEY, "What it costs to renew one unit.")] = 0.0
+    needs_shutdown: Annotated[bool, declared(FLAG, "Whether its full test stops the process.")] = False
 
     key_hints = {
         word: f"{remedy}. docs/proof-tests.md maps a data sheet to our keys."
@@ -66,8 +73,17 @@ class ProtectiveGroup(LikeUnits):
 class Rule(NamedTuple):
     """A policy for one group, with its defaults filled in."""
 
-    units: int
-    test_interval: float = math.inf
-    staggered: bool = False
-    partial_tests: int = 0
-    replacement_interval: float = math.inf
+    units: Annotated[int, UNITS_IN_A_POLICY]
+    test_interval: Annotated[float, declared(TIME, "τ, the time between a unit's full tests.", never=True)] = math.inf
+    staggered: Annotated[bool, declared(FLAG, "Whether the units' tests are spread over the interval.")] = False
+    partial_tests: Annotated[
+        int,
+        declared(
+            COUNT,
+            "How many partial tests lie between two full ones.",
+            fields.count_within(0, limits.SLOTS, "partial tests"),
+        ),
+    ] = 0
+    replacement_interval: Annotated[
+        float, declared(TIME, "The time between renewals of the whole group.", never=True)
+    ] = math.inf

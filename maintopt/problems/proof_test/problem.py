@@ -19,8 +19,6 @@ from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
 from maintopt.problems.proof_test.system import ProtectiveSystem
 from maintopt.problems.ranges import Decisions
 
-_COUNTS = ("units", "partial_tests")
-
 
 def own_column(group: str, metric: str) -> str:
     """The result column of a group's own maintenance cost, or of its own PFD."""
@@ -52,7 +50,7 @@ class ProofTestProblem(ProtectiveSystem):
             with under(name):
                 fields.table(own, checks)
             for key, value in own.items():
-                decisions.read((name, key), value, checks[key], whole=key in _COUNTS, step=self.timed(fields.positive))
+                decisions.read_declared((name, key), value, checks[key], self.rule_keys[key], self.units)
             # Units that the table leaves out may still come from an encoding.
             fewest = max(self.groups[name].installed, self.required[name])
             busiest = Rule(
@@ -141,16 +139,15 @@ class ProofTestProblem(ProtectiveSystem):
         return {name: partial(fields.checked_table, checks=own) for name, own in checks.items()}
 
     def _group_checks(self, group: ProtectiveGroup) -> dict[str, Check]:
-        return {
+        own: dict[str, Check] = {
             "units": group.check_units,
-            "test_interval": fields.or_never(partial(self._check_interval, "tests", group.test_time)),
-            "staggered": fields.flag,
-            "partial_tests": fields.count_within(0, limits.SLOTS, "partial tests"),
-            "replacement_interval": fields.or_never(partial(self._check_interval, "renewals", 0.0)),
+            "test_interval": partial(self._check_interval, "tests", group.test_time),
+            "replacement_interval": partial(self._check_interval, "renewals", 0.0),
         }
+        return {key: declaration.reader(self.units, own.get(key)) for key, declaration in self.rule_keys.items()}
 
     def _check_interval(self, what: str, test_time: float, value: Any) -> float:
-        interval = self.timed(fields.positive)(value)
+        interval = fields.positive(value)
         if interval <= test_time:
             fault = f"is {interval:g}, but a test takes {test_time:g} (test_time), so it would never end."
             raise InputError(f"{fault} Lengthen the interval, or give both times their units.")

@@ -2,20 +2,19 @@
 
 import math
 from functools import cached_property
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
 from maintopt import limits
 from maintopt.errors import InputError
-from maintopt.problems import words
-from maintopt.problems.base import Problem
-from maintopt.problems.diagram import Block, Diagram, read_diagram
-from maintopt.problems.fields import NonNegative
+from maintopt.problems import fields, words
+from maintopt.problems.base import MODEL, Problem
+from maintopt.problems.diagram import BLOCKS, Block, Diagram, read_diagram
 from maintopt.problems.metrics import Band, Metric
 from maintopt.problems.policies import Policy
 from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
-from maintopt.problems.times import PositiveTime, Rate
+from maintopt.problems.quantities.kinds import MONEY, RATE, TABLE, TIME, declarations, declared
 
 SIL_BANDS = (Band("SIL 1", 1e-2, 1e-1), Band("SIL 2", 1e-3, 1e-2), Band("SIL 3", 1e-4, 1e-3), Band("SIL 4", 0.0, 1e-4))
 """For low demand, as in IEC 61508-1. There is no band beyond the fourth."""
@@ -38,14 +37,17 @@ _ABSURD = {"life": 1e3, "detected_rate": 1e4}
 
 
 class ProtectiveSystem(Problem):
-    model: Literal["proof_test"] = "proof_test"
-    horizon: PositiveTime
-    shutdown_cost: NonNegative = 0.0
-    demand_rate: Rate = 0.0
-    hazard_cost: NonNegative = 0.0
-    blocks: dict[str, Block] | None = None
-    groups: dict[str, ProtectiveGroup]
+    model: Annotated[Literal["proof_test"], MODEL] = "proof_test"
+    horizon: Annotated[float, declared(TIME, "The time over which the PFD is averaged.", fields.positive)]
+    shutdown_cost: Annotated[float, declared(MONEY, "What each stop of the process for a test costs.")] = 0.0
+    demand_rate: Annotated[float, declared(RATE, "How often the system is needed.")] = 0.0
+    hazard_cost: Annotated[float, declared(MONEY, "The penalty for a demand that finds the system down.")] = 0.0
+    blocks: Annotated[dict[str, Block] | None, BLOCKS] = None
+    groups: Annotated[
+        dict[str, ProtectiveGroup], declared(TABLE, "A table for each group by its name, or an asset list.")
+    ]
 
+    rule_keys = declarations(Rule)
     members_key = "groups"
 
     @model_validator(mode="after")

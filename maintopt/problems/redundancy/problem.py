@@ -11,17 +11,19 @@ from itertools import accumulate
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
-from pydantic import BeforeValidator, PlainValidator, model_validator
+from pydantic import model_validator
 
 from maintopt import limits
 from maintopt.errors import InputError, under
 from maintopt.problems import fields, ranges, words
-from maintopt.problems.base import Problem
-from maintopt.problems.fields import Check, NonNegative, Share
-from maintopt.problems.lifetimes import Lifetime, read_lifetime
+from maintopt.problems.base import MODEL, Problem
+from maintopt.problems.fields import Check
+from maintopt.problems.groups import unit_count
+from maintopt.problems.lifetimes import LIFE, Lifetime
 from maintopt.problems.metrics import Metric
 from maintopt.problems.outlines import Task, Timeline
 from maintopt.problems.policies import Policy
+from maintopt.problems.quantities.kinds import COUNT, MONEY, RATIO, SHARE, TIME, Declaration, Kind, declared
 from maintopt.problems.ranges import Choices, Decisions, Span, SpanList
 from maintopt.problems.redundancy.redundant_set import RedundantSet
 
@@ -47,30 +49,52 @@ _METRICS = {
 }
 
 
-def _one_or_each(check: Check) -> PlainValidator:
-    return PlainValidator(lambda value: fields.tuple_of(check)(value) if fields.is_list(value) else check(value))
+_some_units = fields.count_within(1, limits.UNITS, "units")
 
 
-_Costs = Annotated[float | tuple[float, ...], _one_or_each(fields.non_negative)]
+def _one_or_each(kind: Kind) -> Check:
+    """Return the check of a key that takes one value for like units, or a list of them for unlike ones."""
+    one = kind.reader()
+    return lambda value: fields.tuple_of(one)(value) if fields.is_list(value) else one(value)
 
 
 class RedundancyProblem(Problem):
     """A k-out-of-n system that runs for some periods, each ended by an overhaul or a failure."""
 
-    model: Literal["redundancy"] = "redundancy"
-    required: Annotated[int, BeforeValidator(fields.count_within(1, limits.UNITS, "units"))] = 1
-    life: Annotated[Lifetime | tuple[Lifetime, ...], _one_or_each(read_lifetime)]
-    acquisition_cost: _Costs = 0.0
-    preventive_cost: _Costs = 0.0
-    hazard_cost: NonNegative = 0.0
-    life_loss: Share = 0.0
-    preventive_cost_growth: NonNegative = 0.0
-    hazard_cost_growth: NonNegative = 0.0
-    common_cause: Share = 0.0
-    installed_units: Annotated[int, BeforeValidator(fields.count_within(0, limits.UNITS, "units"))] = 0
-    resale_value: NonNegative = 0.0
-    min_interval_mtbf_fraction: Annotated[tuple[float, ...], BeforeValidator(fields.tuple_of(fields.non_negative))] = ()
+    model: Annotated[Literal["redundancy"], MODEL] = "redundancy"
+    required: Annotated[int, declared(COUNT, "k, how many units must work.", _some_units)] = 1
+    life: Annotated[
+        Lifetime | tuple[Lifetime, ...],
+        declared(LIFE, "A unit's running time from new to failure.", read=_one_or_each(LIFE)),
+    ]
+    acquisition_cost: Annotated[
+        float | tuple[float, ...], declared(MONEY, "What each unit costs to buy.", read=_one_or_each(MONEY))
+    ] = 0.0
+    preventive_cost: Annotated[
+        float | tuple[float, ...], declared(MONEY, "What each unit costs to overhaul.", read=_one_or_each(MONEY))
+    ] = 0.0
+    hazard_cost: Annotated[float, declared(MONEY, "What a system failure costs, beyond the failed units.")] = 0.0
+    life_loss: Annotated[float, declared(SHARE, "The share of a new unit's life that each overhaul takes.")] = 0.0
+    preventive_cost_growth: Annotated[
+        float, declared(RATIO, "The share by which an overhaul's cost rises in each period.")
+    ] = 0.0
+    hazard_cost_growth: Annotated[
+        float, declared(RATIO, "The share by which a failure's cost rises in each period.")
+    ] = 0.0
+    common_cause: Annotated[float, declared(SHARE, "β, the share of failures that take every unit.")] = 0.0
+    installed_units: Annotated[int, declared(COUNT, "How many units are owned already.", unit_count)] = 0
+    resale_value: Annotated[float, declared(MONEY, "What selling one of them brings.")] = 0.0
+    min_interval_mtbf_fraction: Annotated[
+        tuple[float, ...],
+        declared(RATIO, "Each period's shortest interval, as a share of its mean time to failure.", listed=True),
+    ] = ()
 
+    plan_keys = {
+        "units": Declaration(COUNT, "n, how many units to run.", _some_units, "those installed, required or listed"),
+        "intervals": Declaration(
+            TIME, "Each period's length. `inf` means run to failure.", default="one period, run to failure", listed=True
+        ),
+    }
     has_tasks = True
 
     @model_validator(mode="after")
@@ -131,7 +155,7 @@ class RedundancyProblem(Problem):
         return {"units": max(self.installed_units, self.required), "intervals": [math.inf]} | self._stock | given
 
     def read_decisions(self, table: Any) -> Decisions:
-        table = self.read_policy({}) | dict(fields.table(table, ("units", "intervals")))
+        table = self.read_policy({}) | dict(fields.table(table, self.plan_keys))
         decisions = Decisions()
         decisions.read(_UNITS, table["units"], self._check_units, whole=True)
         intervals = {} if ranges.is_auto(table["intervals"]) else table["intervals"]
@@ -254,7 +278,7 @@ class RedundancyProblem(Problem):
         return fields.or_never(self.timed(fields.positive))(value)
 
     def _check_units(self, value: Any) -> int:
-        units = fields.count_within(1, limits.UNITS, "units")(value)
+        units = self.plan_keys["units"].reader(self.units)(value)
         if units < self.required:
             raise InputError(f"{self.required} required is more than {units} installed. Use {self.required} or more.")
         if units > self._stock.get("units", units):

@@ -1,0 +1,216 @@
+"""Convert units into those of a study. Each function serves one kind of value, and returns a factor."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+from maintopt.errors import InputError, suggest
+from maintopt.problems import words
+from maintopt.problems.quantities import currencies, units
+from maintopt.problems.quantities.units import Unit, read_unit
+
+_PIECES = {"unit", "piece", "pc", "pcs", "item", "asset", "no", "nr", "number", "count", "qty", "#"}
+_EVENTS = {"failure", "f", "event", "demand", "trip", "occurrence", "time"}
+_OCCASIONS = _PIECES | _EVENTS | {"repair", "replacement", "inspection", "test", "job", "visit", "start", "overhaul"}
+_OCCASIONS |= {"renewal", "spare", "crew", "group", "shutdown", "stop"}
+_RATIOS = {"fraction", "ratio", "share", "probability", "factor", "dimensionless", "unitless"}
+
+
+class UnsuitableUnitError(Exception):
+    """The unit measures something else than the key does."""
+
+
+@dataclass(frozen=True)
+class StudyUnits:
+    """What a study's plain numbers are in. Each is empty if the study doesn't say."""
+
+    time: str = ""
+    currency: str = ""
+    wear: str = ""
+    start_date: str | None = None
+    currencies_met: list[str] = field(default_factory=list, compare=False)
+    """A study that names no currency may use any, but only one."""
+
+
+_current: ContextVar[StudyUnits | None] = ContextVar("study_units", default=None)
+
+
+def current() -> StudyUnits | None:
+    """Return the units of the problem that is being read. A group or a life that is made on its own has none yet."""
+    return _current.get()
+
+
+@contextmanager
+def counted_in(study: StudyUnits | None) -> Iterator[None]:
+    token = _current.set(study)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+def time_factor(given: str, wanted: str) -> float:
+    """Return how many `wanted` units there are in one `given`."""
+    days, wanted_days = words.days_in(given), words.days_in(wanted)
+    if days and wanted_days:
+        return days / wanted_days
+    if wanted and (units.are_same(given, wanted) or _is_spelled_as(given, wanted)):
+        return 1.0
+    if not wanted:
+        raise InputError(f"is in {words.plural(given)}, but the study has no time unit. Set problem.time_unit.")
+    remedy = f"Give it in {words.plural(wanted)}."
+    if wanted_days:
+        remedy += f" Or use a calendar unit. {suggest(given, words.CALENDAR_UNITS)}"
+    raise InputError(f"'{given}' can't be converted to the study's time_unit, '{wanted}'. {remedy}")
+
+
+def wear_factor(given: str, wanted: str) -> float:
+    """Return how many `wanted` units of wear there are in one `given`. Only lengths can be converted."""
+    metres, wanted_metres = units.metres_in(given), units.metres_in(wanted)
+    if metres and wanted_metres:
+        return metres / wanted_metres
+    if not wanted:
+        raise InputError(f"is in {given}, but the wear names no unit. Give the wear's limit its unit too.")
+    if not units.are_same(given, wanted):
+        raise InputError(f"is in {given}, which can't be converted to the wear's unit, {wanted}. Give it in {wanted}.")
+    return 1.0
+
+
+def wear_noun(unit: Unit, *, squared: bool = False) -> str:
+    """Return the unit of wear that a unit names, if any. That of a variance must be `squared`."""
+    if unit.percent:
+        return "%"
+    noun = unit.noun
+    if squared and noun:
+        noun = noun.removesuffix("2").removesuffix("squared").removeprefix("sq ").strip()
+        if noun == unit.noun:
+            raise UnsuitableUnitError
+    if words.days_in(noun) or currencies.codes_of(noun) or (not squared and noun.endswith("2")):
+        raise UnsuitableUnitError
+    return noun
+
+
+def of_time(unit: Unit, study: StudyUnits) -> float:
+    is_another_thing = currencies.codes_of(unit.noun) and not units.are_same(unit.noun, study.time)
+    if unit.percent or is_another_thing or _divisors_of_time(unit, study):
+        raise UnsuitableUnitError
+    return unit.multiple * time_factor(unit.noun, study.time) if unit.noun else unit.multiple
+
+
+def of_money(unit: Unit, study: StudyUnits) -> float:
+    if _divisors_of_time(unit, study):
+        raise UnsuitableUnitError
+    return _amount_of_money(unit, study)
+
+
+def of_money_rate(unit: Unit, study: StudyUnits) -> float:
+    return _amount_of_money(unit, study) * _per_time(unit, study)
+
+
+def of_rate(unit: Unit, study: StudyUnits) -> float:
+    if unit.noun and not _is_one_of(unit.noun, _EVENTS | _PIECES):
+        raise UnsuitableUnitError
+    if unit.percent and not unit.per and study.time and words.days_in(study.time) != words.days_in("year"):
+        raise InputError(f'doesn\'t say for what time it is. Add "per year", or "per {words.singular(study.time)}".')
+    return _scale(unit) * _per_time(unit, study)
+
+
+def of_share(unit: Unit, study: StudyUnits) -> float:
+    if (unit.noun and not _is_one_of(unit.noun, _RATIOS)) or _divisors_of_time(unit, StudyUnits()):
+        raise UnsuitableUnitError
+    return _scale(unit)
+
+
+def of_number(unit: Unit, study: StudyUnits) -> float:
+    if unit.percent or unit.per:
+        raise UnsuitableUnitError
+    return of_share(unit, study)
+
+
+def of_count(unit: Unit, study: StudyUnits) -> float:
+    if unit.percent or unit.per or (unit.noun and not _is_one_of(unit.noun, _OCCASIONS | {"fraction"})):
+        raise UnsuitableUnitError
+    return unit.multiple
+
+
+def of_wear(unit: Unit, study: StudyUnits) -> float:
+    if unit.per:
+        raise UnsuitableUnitError
+    return _amount_of_wear(unit, study, squared=False)
+
+
+def of_wear_rate(unit: Unit, study: StudyUnits) -> float:
+    return _amount_of_wear(unit, study, squared=False) * _per_time(unit, study)
+
+
+def of_wear_variance(unit: Unit, study: StudyUnits) -> float:
+    return _amount_of_wear(unit, study, squared=True) * _per_time(unit, study)
+
+
+def _scale(unit: Unit) -> float:
+    return unit.multiple / 100 if unit.percent else unit.multiple
+
+
+def _amount_of_money(unit: Unit, study: StudyUnits) -> float:
+    own = read_unit(study.currency, in_heading=True)  # the study itself may count in thousands
+    if unit.percent:
+        raise UnsuitableUnitError
+    if unit.noun == "m":
+        return unit.multiple * 1e6 / own.multiple
+    if not unit.noun:
+        return unit.multiple / own.multiple if unit.multiple != 1 else 1.0
+    if not currencies.codes_of(unit.noun) and not units.are_same(unit.noun, own.noun):
+        raise UnsuitableUnitError
+    if own.noun and not (currencies.are_same(unit.noun, own.noun) or units.are_same(unit.noun, own.noun)):
+        raise InputError(
+            f"is in {unit.noun.upper()}, but the study's currency is {study.currency}. Give it in {study.currency}."
+        )
+    for other in study.currencies_met:
+        if not currencies.are_same(unit.noun, other) and not own.noun:
+            raise InputError(
+                f"is in {unit.noun.upper()}, but another amount is in {other.upper()}. "
+                "Give all in one currency, and name it as problem.currency."
+            )
+    if unit.noun not in study.currencies_met:
+        study.currencies_met.append(unit.noun)
+    return unit.multiple / own.multiple
+
+
+def _amount_of_wear(unit: Unit, study: StudyUnits, *, squared: bool) -> float:
+    if not (noun := wear_noun(unit, squared=squared)):
+        return unit.multiple
+    factor = wear_factor(noun, study.wear)
+    return unit.multiple * (factor**2 if squared else factor)
+
+
+def _per_time(unit: Unit, study: StudyUnits) -> float:
+    """A rate that names no time is for one time unit of the study."""
+    divisors = _divisors_of_time(unit, study)
+    if len(divisors) > 1:
+        raise UnsuitableUnitError
+    if not divisors and unit.per and not all(_is_one_of(noun, _PIECES | {"crew", "spare"}) for _, noun in unit.per):
+        raise UnsuitableUnitError  # as in "20 per failure", which is for no time at all
+    if not divisors:
+        return 1.0
+    count, noun = divisors[0]
+    return 1 / (count * time_factor(noun, study.time))
+
+
+def _divisors_of_time(unit: Unit, study: StudyUnits) -> list[tuple[float, str]]:
+    """Return the divisors without those that only say what a price is for, as `per repair` does."""
+    return [
+        (count, noun)
+        for count, noun in unit.per
+        if count != 1 or not _is_one_of(noun, _OCCASIONS) or units.are_same(noun, study.time)
+    ]
+
+
+def _is_one_of(noun: str, known: set[str]) -> bool:
+    return noun in known or words.singular(noun) in known
+
+
+def _is_spelled_as(noun: str, label: str) -> bool:
+    """Say whether a noun is what `read_unit` leaves of a study's own label, such as `operating hour`."""
+    own = read_unit(label)
+    return own == Unit(noun=own.noun) and units.are_same(noun, own.noun)

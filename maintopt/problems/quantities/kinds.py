@@ -1,0 +1,180 @@
+"""The kinds of value that a key can take, and the declaration of a key."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+from types import NoneType
+from typing import Any, get_args, get_type_hints
+
+from pydantic import BaseModel, Field, GetCoreSchemaHandler
+from pydantic.fields import FieldInfo
+from pydantic_core import CoreSchema, core_schema
+
+from maintopt.errors import InputError
+from maintopt.problems import fields
+from maintopt.problems.fields import Check
+from maintopt.problems.quantities import converting, currencies
+from maintopt.problems.quantities.converting import StudyUnits, UnsuitableUnitError
+from maintopt.problems.quantities.spelling import Quantity, quantity_in
+from maintopt.problems.quantities.units import Unit
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of value. `check` is what most keys of the kind demand, and `convert` reads its units, if it has any."""
+
+    name: str
+    check: Check
+    convert: Callable[[Unit, StudyUnits], float] | None = None
+    example: str = ""
+
+    def factor(self, unit: Unit, study: StudyUnits) -> float:
+        """Return what a number in that unit must be multiplied by. Refuse a unit that doesn't suit this kind."""
+        try:
+            if self.convert:
+                return self.convert(unit, study)
+        except UnsuitableUnitError:
+            pass
+        raise InputError(f"has a unit that doesn't suit it. It takes {self.name}, as in {self.example}.")
+
+    def reader(self, check: Check | None = None, study: StudyUnits | None = None) -> Check:
+        """Return a check that first converts a value with a unit. `study` defaults to the problem being read."""
+        check = check or self.check
+        if not self.convert:
+            return check
+
+        def read(value: Any) -> Any:
+            if not isinstance(value, str | Quantity):
+                return check(value)
+            quantity, wanted = self.quantity(value), study or converting.current()
+            if wanted is None and self.convert not in _FREE_OF_THE_STUDY:
+                check(quantity.number)
+                return value  # the problem reads it again
+            factor = self.factor(quantity.unit, wanted or StudyUnits())
+            return check(quantity.number if factor == 1 else float(f"{quantity.number * factor:.15g}"))
+
+        return read
+
+    def quantity(self, value: str | Quantity) -> Quantity:
+        """Read text as a study file or the command line gives it, which is always with a decimal point."""
+        if isinstance(value, Quantity):
+            return value
+        if not (quantity := quantity_in(value)) or not quantity.unit:
+            remedy = fields.comma_hint(value) or f"Leave out the quotes, or give its unit too, as in {self.example}."
+            raise InputError(f"must be a number, not {fields.shown(value)}. {remedy}")
+        codes = currencies.codes_of(quantity.unit.noun)
+        dotted = re.search(r"(?<![\d.,])[1-9]\d{0,2}\.\d{3}(?![\d.,])", value)
+        if dotted and codes and not codes & {"USD", "GBP"} and quantity.unit.multiple == 1:
+            raise InputError(
+                f"{fields.shown(value)} is ambiguous, since a point may mark thousands. "
+                f"Write {dotted[0].replace('.', '')}, or {dotted[0]}0."
+            )
+        return quantity
+
+
+_FREE_OF_THE_STUDY = (converting.of_share, converting.of_number, converting.of_count)
+
+TIME = Kind("a time", fields.non_negative, converting.of_time, '"48 hours"')
+MONEY = Kind("money", fields.non_negative, converting.of_money, '"$1,200"')
+MONEY_RATE = Kind("money for a time", fields.non_negative, converting.of_money_rate, '"20 per hour"')
+RATE = Kind("a rate", fields.non_negative, converting.of_rate, '"0.3 per year"')
+SHARE = Kind("a share", fields.share, converting.of_share, '"5%"')
+RATIO = Kind("a ratio", fields.non_negative, converting.of_share, '"120%"')
+COUNT = Kind("a count", fields.count, converting.of_count, '"3 units"')
+NUMBER = Kind("a number", fields.non_negative, converting.of_number, "2.5")
+WEAR = Kind("wear", fields.non_negative, converting.of_wear, '"3 mm"')
+WEAR_RATE = Kind("wear for a time", fields.positive, converting.of_wear_rate, '"0.3 mm/year"')
+WEAR_VARIANCE = Kind("squared wear for a time", fields.positive, converting.of_wear_variance, '"0.02 mm²/year"')
+FLAG = Kind("true or false", fields.flag)
+TEXT = Kind("text", fields.text)
+DATE = Kind("a date", fields.iso_date)
+# These two are checked by their annotations.
+WORD = Kind("a word", fields.text)
+TABLE = Kind("a table", dict)
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """What one key takes, and what it is for. See `declared`."""
+
+    kind: Kind
+    description: str
+    check: Check | None = None
+    default: str = ""
+    never: bool = False
+    listed: bool = False
+    read: Check | None = None
+
+    def reader(self, study: StudyUnits | None = None, check: Check | None = None) -> Check:
+        """Return the key's whole check. `check` takes the place of the declared one, for limits that a study sets."""
+        if self.read:
+            return self.read
+        one = self.kind.reader(check or self.check, study)
+        one = fields.or_never(one) if self.never else one
+        return fields.tuple_of(one) if self.listed else one
+
+    def __get_pydantic_core_schema__(self, annotation: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        if self.kind in (WORD, TABLE) and not (self.read or self.check):
+            return handler(annotation)
+        read = self.reader()
+        if NoneType in get_args(annotation):
+            return core_schema.no_info_plain_validator_function(lambda value: None if value is None else read(value))
+        return core_schema.no_info_plain_validator_function(read)
+
+
+def declared(
+    kind: Kind,
+    description: str,
+    check: Check | None = None,
+    *,
+    default: str = "",
+    never: bool = False,
+    listed: bool = False,
+    read: Check | None = None,
+    alias: str | None = None,
+) -> FieldInfo:
+    """Declare a key, as in `repair_cost: Annotated[float, declared(MONEY, "What a repair costs.")] = 0.0`.
+
+    The readers of study files and sheets, the error messages and the manual's tables all work from this.
+
+    Args:
+        kind: The kind of value, which decides the units that it may carry.
+        description: What the key is for, in whole sentences.
+        check: What the value must pass once it is converted, if that is more than its kind demands.
+        default: The default in words, where its value doesn't speak for itself.
+        never: Whether it also takes `inf`.
+        listed: Whether it takes a list of such values.
+        read: The whole check of a key with several forms, in place of all the above.
+        alias: The key in a study file, if the attribute can't have that name.
+    """
+    info: Any = Field(description=description, alias=alias) if alias else Field(description=description)
+    info.metadata.append(Declaration(kind, description, check, default, never, listed, read))
+    return info
+
+
+@cache
+def declarations(table: type) -> dict[str, Declaration]:
+    """Return the declared keys of a table or a named tuple, as a study file spells them, each with its default."""
+    if issubclass(table, BaseModel):
+        infos = {info.alias or name: info for name, info in table.model_fields.items()}
+        defaults = {key: info.get_default() for key, info in infos.items() if not info.is_required()}
+    else:
+        hints = get_type_hints(table, include_extras=True)
+        infos = {name: get_args(hint)[1] for name, hint in hints.items()}
+        defaults = getattr(table, "_field_defaults", {})
+    found = {}
+    for key, info in infos.items():
+        for declaration in info.metadata:
+            if isinstance(declaration, Declaration):
+                default = _in_words(defaults[key]) if key in defaults else "required"
+                found[key] = replace(declaration, default=declaration.default or default)
+    return found
+
+
+def _in_words(default: Any) -> str:
+    if isinstance(default, bool):
+        return f"`{str(default).lower()}`"
+    if isinstance(default, int | float):
+        return "never" if default == float("inf") else f"{default:g}"
+    return f"`{default}`" if default and isinstance(default, str) else "none"
