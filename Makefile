@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmarks oldest
+.PHONY: demo test lint docs benchmarks oldest
 
 demo: .venv/has-maintopt
 	$(BIN)/maintopt run maintopt/examples/pumping-station.toml --out demo --overwrite
@@ -15,11 +15,14 @@ lint: .venv/has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/has-maintopt
+	$(BIN)/python -m tools.key_tables
+
 benchmarks: .venv/has-benchmarks
 	$(BIN)/python -m benchmarks $(SECTIONS)
 
 # The demo and the commands' tests, with each dependency held to its lower bound. TESTS=tests runs them all.
-TESTS ?= tests/cli tests/api/test_exporting.py tests/records/test_reading.py
+TESTS ?= tests/cli tests/api/test_exporting.py tests/records/test_reading.py tests/studies/test_cells.py
 oldest: .venv-oldest/ready
 	.venv-oldest/bin/maintopt run maintopt/examples/pumping-station.toml --out .venv-oldest/demo --overwrite
 	.venv-oldest/bin/python -m pytest -n auto --maxprocesses 4 $(TESTS)

@@ -16,6 +16,7 @@ from maintopt import limits
 from maintopt.cli import app
 from maintopt.records.layout import Layout
 from tests.helpers import ROOT, cli, free_port, listening, wait_until
+from tools import key_tables
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MANUAL = "".join(page.read_text("utf-8") for page in PAGES)
@@ -80,3 +81,18 @@ def test_the_manual_names_every_key_command_option_public_name_and_limit():
     stated = (ROOT / "docs" / "study-file.md").read_text("utf-8")
     sizes = {name: value for name, value in vars(limits).items() if type(value) is int}
     assert not [name for name, value in sizes.items() if f"{value:,}" not in stated]
+
+
+def test_the_tables_of_keys_are_those_of_the_declarations_and_hold_every_key():
+    for page in PAGES:
+        text = page.read_text("utf-8")
+        assert key_tables.with_current_tables(text) == text, f"{page.name} is out of date. Run make docs."
+    listed = {key_tables.TABLES[table][1][key] for table, key in key_tables.keys_asked_for(MANUAL)}
+    described = {declaration.description for declaration in listed}
+    missing = [
+        (table, key)
+        for table, (_, keys) in key_tables.TABLES.items()
+        for key, declaration in keys.items()
+        if declaration.description not in described
+    ]
+    assert not missing

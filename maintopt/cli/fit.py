@@ -14,14 +14,18 @@ def fit(
     time_unit: Annotated[str | None, Option(metavar="UNIT", help="What dates become. Default: day.")] = None,
     column: Annotated[list[str] | None, Option(metavar="ROLE=HEADING", help="As in time=Hours.")] = None,
     event: Annotated[list[str] | None, Option(metavar="MEANING=WORD", help="As in repaired=fixed.")] = None,
+    ignore: Annotated[list[str] | None, Option(metavar="HEADING", help="A column to leave out.")] = None,
     date_order: Annotated[str | None, Option(metavar="ORDER", help="dmy, mdy or ymd.")] = None,
     decimal: Annotated[str | None, Option(metavar="MARK", help="point or comma.")] = None,
     encoding: Annotated[str | None, Option(metavar="NAME", help="As in cp1250.")] = None,
     sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None,
+    hidden_rows: Annotated[str | None, Option(metavar="KIND", help="skip or read. Default: skip.")] = None,
     times: Annotated[str | None, Option(metavar="KIND", help="clock, lengths; exact, once, repeated.")] = None,
     installed: Annotated[str | None, Option(metavar="DATE", help="Or first-renewal. For a log without.")] = None,
     records_began: Annotated[str | None, Option(metavar="DATE", help="Failures before it are unknown.")] = None,
     records_ended: Annotated[str | None, Option(metavar="DATE", help="Units were running until then.")] = None,
+    renewals: Annotated[str | None, Option(metavar="KIND", help="Whether all jumps back are, or none.")] = None,
+    repeats: Annotated[str | None, Option(metavar="KIND", help="mean or worst, of readings at one time.")] = None,
     plot: Annotated[Path | None, Option(metavar="FILE", help="Default: RECORDS-fit.png, here.")] = None,
     no_plot: Annotated[bool, Option("--no-plot", help="Draw nothing.")] = False,
     as_json: options.Json = False,
@@ -38,6 +42,7 @@ def fit(
     columns = dict(_pairs("--column", "time=Hours", column))
     layout: dict = {"date_order": date_order, "decimal": decimal, "encoding": encoding, "sheet": sheet}
     layout |= {"times": times, "installed": installed, "records_began": records_began, "records_ended": records_ended}
+    layout |= {"ignore": ignore, "hidden_rows": hidden_rows, "renewals": renewals, "repeats": repeats}
     found = fitting.fit(
         records, distribution=distribution, time_unit=time_unit, columns=columns, events=events, wear=wear, **layout
     )

@@ -71,6 +71,11 @@ class Problem(Table):
     def member_names(self) -> list[str]:
         return list(getattr(self, self.members_key)) if self.members_key else []
 
+    def labels_of(self, member: str | None) -> Mapping[str, str]:
+        """Return the user's own words on a group, such as its location, by their headings."""
+        found = getattr(self, self.members_key).get(member) if self.members_key else None
+        return (found and found.labels) or {}
+
     def in_effect(self, policy: Policy, group: str) -> dict[str, Any]:
         """A group's part of a policy, without the keys that the others make idle."""
         return policy.get(group, {})
@@ -166,12 +171,13 @@ class Problem(Table):
         return 0.0, ""
 
     def cautions(self, decisions: Decisions | None) -> list[str]:
-        """What is allowed, but probably a slip."""
-        fits = (part.fit for _, part in fitted_parts(self) if part.fit)
+        """Return a warning for all that is allowed, but probably a slip."""
+        parts = list(fitted_parts(self))
+        fits = [part.fit for _, part in parts if part.fit]
         return [*dict.fromkeys(f"{fit.source}: {note}" for fit in fits for note in fit.notes)] + [
             f"{spell_key(('problem', *path))} is in {words.plural(part.time_unit)}, and the study has no time unit, "
             f"so all its times are taken to be {words.plural(part.time_unit)} too. Set problem.time_unit."
-            for path, part in fitted_parts(self)
+            for path, part in parts
             if part.time_unit and not self.time_unit
         ]
 

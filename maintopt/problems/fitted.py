@@ -58,12 +58,15 @@ class Fitted(Table):
         """A parameter's value if every time were `factor` times as long."""
 
     def slowed(self, factor: float) -> Self:
-        """With every time `factor` times as long."""
+        """Return a copy in which every time is `factor` times as long."""
+        return self.model_copy(update=self._stretched_keys(factor))
+
+    def _stretched_keys(self, factor: float) -> dict[str, Any]:
         update: dict[str, Any] = {name: self.stretched(name, value, factor) for name, value in self.parameters.items()}
         if self.fit:
             draws = [[self.stretched(*pair, factor) for pair in zip(self.drawn_names, draw)] for draw in self.fit.draws]
             update["fit"] = self.fit.model_copy(update={"draws": draws})
-        return self.model_copy(update=update)
+        return update
 
     def in_study_unit(self) -> Self:
         """As it is, while no study names a unit."""
@@ -74,7 +77,7 @@ class Fitted(Table):
             factor = converting.time_factor(self.time_unit, wanted)
         if factor == 1:
             return self
-        converted = self.slowed(factor).model_copy(update={"time_unit": wanted})
+        converted = self.model_copy(update=self._stretched_keys(factor) | {"time_unit": wanted})
         converted.remember(self.as_dict())
         return converted
 
@@ -94,4 +97,5 @@ def fitted_parts(value: Any, path: Key = ()) -> Iterator[tuple[Key, Fitted]]:
         yield path, value
     elif isinstance(value, Table | dict | tuple):
         for key, part in enumerate(value) if isinstance(value, tuple) else dict(value).items():
-            yield from fitted_parts(part, (*path, key))
+            if part and type(part) not in (float, int, bool, str):
+                yield from fitted_parts(part, (*path, key))

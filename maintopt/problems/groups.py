@@ -1,5 +1,6 @@
 """What the groups of every model share: so many like units, of which some must work."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, model_validator
@@ -8,15 +9,31 @@ from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems import fields
 from maintopt.problems.fields import Table
-from maintopt.problems.quantities.kinds import COUNT, declared
+from maintopt.problems.frozen import FrozenDict
+from maintopt.problems.quantities.kinds import COUNT, TABLE, declared
 
 unit_count = fields.count_within(0, limits.UNITS, "units")
 UNITS_IN_A_POLICY = declared(COUNT, "How many units the plan gives the group.", unit_count, default="the problem's")
 
 
-class LikeUnits(Table):
-    model_config = ConfigDict(revalidate_instances="always")  # so that a problem converts its times
+def _labels(value: Any) -> FrozenDict:
+    if not isinstance(value, Mapping):
+        raise InputError('must be a table of your own words, as in { location = "pump house" }.')
+    return FrozenDict({str(heading): str(text) for heading, text in value.items()})
 
+
+class Member(Table):
+    """A group or a component: one of the named things that a problem is made of."""
+
+    model_config = ConfigDict(revalidate_instances="always")  # so that a problem converts its units
+
+    labels: Annotated[
+        dict[str, str] | None,
+        declared(TABLE, "Your own words on it, such as a location. They only go into the exports.", _labels),
+    ] = None
+
+
+class LikeUnits(Member):
     required: Annotated[int, declared(COUNT, "How many of the group's units must work.", unit_count)]
     units: Annotated[int | None, declared(COUNT, "How many units the group has.", unit_count, default="1")] = None
 

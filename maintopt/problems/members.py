@@ -10,16 +10,23 @@ from maintopt.problems.lifetimes import TWINS
 
 EVERY = "*"
 DEFAULTS = "group_defaults"
+RIVALS = {
+    "life": ("wear", "initial_wear"),
+    "wear": ("life", "initial_age", "installed", "pf_interval"),
+    "initial_age": ("installed",),
+    "installed": ("initial_age",),
+}
+"""A group that has one of these keys takes none of its rivals from the defaults."""
 
 
 def with_defaults(own: Any, defaults: Mapping[str, Any]) -> Any:
     """A group's table over the defaults. A life or the like that lacks some of its keys takes them from there too."""
     if isinstance(own, Table):
-        own = {key: getattr(own, key) for key in own.model_fields_set}
+        keys = type(own).model_fields
+        own = {keys[name].alias or name: getattr(own, name) for name in own.model_fields_set}
     if not isinstance(own, Mapping):
         return own
-    rivals = {"life": ("wear", "initial_wear"), "wear": ("life", "initial_age", "pf_interval")}
-    merged = {key: value for key, value in defaults.items() if not any(key in rivals.get(mine, ()) for mine in own)}
+    merged = {key: value for key, value in defaults.items() if not any(key in RIVALS.get(mine, ()) for mine in own)}
     for key, value in own.items():
         shared = merged.get(key)
         if isinstance(value, Mapping) and isinstance(shared, Mapping) and "fit" not in {*shared, *value}:

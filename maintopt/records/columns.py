@@ -1,41 +1,124 @@
 """A table's columns, by role."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
+from maintopt.errors import InputError
 from maintopt.problems.fields import plain_word
-from maintopt.records.headings import read_heading, split_heading
+from maintopt.records.cells import Address, fault_of, text_of
+from maintopt.records.headings import read_heading, split_heading, unit_name
 from maintopt.records.layout import Layout, at_row
+from maintopt.records.numbers import Column, unit_in
 from maintopt.records.tables import Table
+
+EVERY_OTHER = "*"
+"""As the measure's heading, it says that each column without a role holds the readings of one asset."""
 
 
 @dataclass(frozen=True)
 class Columns:
+    """The columns that have a role, and the others as labels. Each holds a cell for every record."""
+
+    table: Table
+    places: dict[str, int]
     cells: dict[str, list[Any]]
-    """By role. Text is stripped."""
     rows: list[int]
     """Each record's row in the file."""
     headings: dict[str, str]
-    delimiter: str
+    labels: dict[str, list[Any]]
+    """The columns with no role, by their headings."""
+    origins: dict[str, list[Address]] = field(default_factory=dict)
+    """For a role whose cells don't stand in one column of the file: where each of them does."""
+
+    def address(self, role: str, index: int) -> Address:
+        if role in self.origins:
+            return self.origins[role][index]
+        return Address(self.rows[index], self.places[role], self.table.source.sheet)
+
+    def error(self, role: str, index: int, message: str) -> InputError:
+        return self.address(role, int(index)).error(message)
+
+    def refuse_where(self, faulty: np.ndarray, role: str, message: str) -> None:
+        """Refuse the first of the records that are `faulty`, if any is, and name its cell of that role."""
+        if faulty.any():
+            raise self.error(role, int(faulty.argmax()), message)
+
+    def column(self, role: str) -> Column:
+        return Column(self.headings[role], self.cells[role], lambda index: self.address(role, int(index)))
 
     def unit_of(self, role: str) -> str:
-        """The unit in a heading such as `time (hours)` or `miles`."""
-        return read_heading(self.headings[role]).unit
+        """Return the unit in a heading such as `time (hours)` or `miles`, or else that of the column's first cell."""
+        if unit := read_heading(self.headings[role]).unit:
+            return unit
+        return unit_name(unit_in(next((cell for cell in self.cells[role] if cell != ""), "")))
+
+    def names_its_unit(self, role: str) -> bool:
+        return bool(read_heading(self.headings[role]).unit)
+
+    def only(self, kept: list[int]) -> "Columns":
+        """Return the columns with only some of their records."""
+
+        def some(columns: dict[str, list]) -> dict[str, list]:
+            return {name: [cells[index] for index in kept] for name, cells in columns.items()}
+
+        rows = [self.rows[index] for index in kept]
+        return replace(self, cells=some(self.cells), rows=rows, labels=some(self.labels), origins=some(self.origins))
+
+    def histories(self) -> list[list[int]]:
+        """Return each asset's records, in the file's order. With no column of assets, there is one."""
+        found: dict[str, list[int]] = {}
+        for index, name in enumerate(self.cells.get("unit", ["one"] * len(self.rows))):
+            if name == "":
+                raise self.error("unit", index, f"{self.headings['unit']} is empty. Name the asset in every row.")
+            found.setdefault(asset_key(name), []).append(index)
+        return list(found.values())
+
+    def asset_at(self, index: int) -> str:
+        return text_of(self.cells["unit"][index]) if "unit" in self.cells else "the asset"
 
 
-def by_role(table: Table, places: dict[str, int]) -> Columns:
+def asset_key(cell: Any) -> str:
+    """Return what all spellings of one asset's name have in common."""
+    return " ".join(text_of(cell).casefold().split())
+
+
+def by_role(table: Table, places: dict[str, int], ignored: set[int]) -> Columns:
+    """Gather the columns, and refuse any cell of those with a role that holds an error or the like."""
+    for place in places.values():
+        refuse_unreadable(table, place)
     cells = {role: table.columns[place] for role, place in places.items()}
-    return Columns(cells, table.rows, {role: table.headings[place] for role, place in places.items()}, table.delimiter)
+    headings = {role: table.headings[place] for role, place in places.items()}
+    rest = [place for place in range(len(table.headings)) if place not in {*places.values(), *ignored}]
+    labels = {table.name_of(place): table.columns[place] for place in rest if table.is_filled(place)}
+    return Columns(table, places, cells, table.rows, headings, labels)
+
+
+def refuse_unreadable(table: Table, place: int) -> None:
+    for index, cell in enumerate(table.columns[place]):
+        if isinstance(cell, str) and (fault := fault_of(cell)):
+            raise table.address(index, place).error(f"{table.headings[place]} {fault}")
+
+
+def place_named(table: Table, name: str) -> int:
+    """Return the place of the column that a user names, with or without the unit in its heading."""
+    spellings = (
+        (name.strip(), table.headings),
+        (plain_word(name), [plain_word(heading) for heading in table.headings]),
+        (plain_word(name), [plain_word(split_heading(heading)[0]) for heading in table.headings]),
+    )
+    for wanted, headings in spellings:
+        if wanted and wanted in headings:
+            return headings.index(wanted)
+    raise at_row(table.header_row, f"has no column '{name}'. Its columns are: {', '.join(table.headings)}.")
 
 
 def named_places(table: Table, layout: Layout) -> dict[str, int]:
-    """The place of each column that the user has named."""
-    places = {}
-    for role, name in layout.columns.items():
-        spellings = [(plain_word(heading), plain_word(split_heading(heading)[0])) for heading in table.headings]
-        found = [place for form in (0, 1) for place, own in enumerate(spellings) if own[form] == plain_word(name)]
-        if name and not found:
-            raise at_row(table.header_row, f"has no column '{name}'. Its columns are: {', '.join(table.headings)}.")
-        if name:
-            places[role] = found[0]
-    return places
+    """Return the place of each column that the user has given a role."""
+    return {role: place_named(table, name) for role, name in layout.columns.items() if name not in ("", EVERY_OTHER)}
+
+
+def ignored_places(table: Table, names: tuple[str, ...]) -> set[int]:
+    headings = {table.headings[place_named(table, name)] for name in names}
+    return {place for place, heading in enumerate(table.headings) if heading in headings}

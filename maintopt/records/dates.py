@@ -9,10 +9,13 @@ from typing import Any
 
 import numpy as np
 from dateutil import parser
+from dateutil.relativedelta import relativedelta
 
 from maintopt.errors import InputError
 from maintopt.problems.fields import shown
-from maintopt.records.layout import at_row, option
+from maintopt.records.cells import text_of
+from maintopt.records.layout import option
+from maintopt.records.numbers import Column
 
 _ORIGIN = dt.datetime(1899, 12, 30)  # day 0 of a spreadsheet's date numbers
 _NUMERIC = re.compile(r"(\d{1,4}) ?([./ -]) ?(\d{1,2}) ?\2 ?(\d{4}|\d{1,2})\.?(?:[,T ]+(.+))?", re.ASCII)
@@ -41,7 +44,12 @@ class _Words(parser.parserinfo):
 _PARSER = parser.parser(_Words())
 
 
-def read_dates(cells: list[Any], rows: list[int], heading: str, order: str | None, notes: list[str]) -> np.ndarray:
+def read_dates(column: Column, order: str | None, notes: list[str], *, in_the_past: bool = False) -> np.ndarray:
+    """Read a column of dates as days. `order` is that of day, month and year, if the user has given it.
+
+    For dates that lie `in_the_past`, a two-digit year is never taken as one still to come.
+    """
+    heading, cells, address = column
     distinct = list(dict.fromkeys(cells))
     open_cells = {
         cell: match
@@ -57,12 +65,11 @@ def read_dates(cells: list[Any], rows: list[int], heading: str, order: str | Non
     differing = [cell for cell in open_cells if len({readings[each][cell] for each in possible}) > 1]
     if differing and not faults[possible[0]]:
         cell, separator = differing[0], open_cells[differing[0]][2]
-        row = rows[cells.index(cell)]
         # By custom, dots mean that the day comes first, and only hyphens follow a two-digit year.
         if not ((separator == "." and possible[0] == "dmy") or (separator == "/" and possible[1:] == ["ymd"])):
             remedy = f"Give the order with --date-order {possible[0]} or {option('date_order', possible[1])}."
-            raise at_row(
-                row, f"{heading} {cell} is ambiguous, and no other date settles which part is the day. {remedy}"
+            raise address(cells.index(cell)).error(
+                f"{heading} {cell} is ambiguous, and no other date settles which part is the day. {remedy}"
             )
         notes.append(
             f"Dates such as {cell} were read in the order {possible[0]}. "
@@ -71,15 +78,38 @@ def read_dates(cells: list[Any], rows: list[int], heading: str, order: str | Non
     days |= readings[possible[0]]
 
     values = np.fromiter(map(days.__getitem__, cells), float, len(cells))
-    for index in np.flatnonzero(np.isnan(values))[:1]:
-        cell = cells[index]
-        fault = (
-            "is empty"
-            if cell == ""
-            else f"{shown(cell)} is not a date" + f" in the order {possible[0]}" * (cell in open_cells)
-        )
-        raise at_row(rows[index], f"{heading} {fault}. Write it as the other dates are written, or as 2024-03-31.")
+    if np.isnan(values).any():
+        index = int(np.isnan(values).argmax())
+        fault = "is empty" if cells[index] == "" else f"{shown(cells[index])} is not a date"
+        if cells[index] in open_cells:
+            fault += f" in the order {possible[0]}"
+        raise address(index).error(f"{heading} {fault}. Write it as the other dates are written, or as 2024-03-31.")
+    if in_the_past:
+        today = _days(dt.datetime.now())
+        for index in np.flatnonzero(values > today + 366).tolist():
+            if isinstance(cells[index], str) and not re.search(r"\d{4}", cells[index]):
+                values[index] = _days(_ORIGIN + dt.timedelta(values[index]) - relativedelta(years=100))
     return values
+
+
+def holds_dates(cells: list[Any]) -> bool:
+    filled = [cell for cell in cells[:50] if cell != ""]
+    return 2 * sum(map(is_date, filled)) > len(filled)
+
+
+def is_year(cell: Any) -> bool:
+    return bool(re.fullmatch(r"(18|19|20)\d\d", text_of(cell)))
+
+
+def is_date(cell: Any) -> bool:
+    """Say whether a cell is a date in some order. A spreadsheet's day number doesn't count as one."""
+    if isinstance(cell, dt.date):
+        return True
+    if not isinstance(cell, str) or re.fullmatch(r"\d{1,7}|\d+[.,]\d+", cell):
+        return False
+    if match := _NUMERIC.fullmatch(cell):
+        return any(not math.isnan(_numeric_date(match, order)) for order in ("dmy", "mdy", "ymd"))
+    return not math.isnan(_plain_date(cell, None))
 
 
 def read_date(text: str, order: str | None) -> float:
@@ -122,13 +152,13 @@ def _plain_date(cell: Any, order: str | None) -> float:
     """A date that can be read only one way."""
     if isinstance(cell, dt.date):
         return _days(cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time()))
-    text = str(cell).removesuffix(".0")
+    text = str(float(cell) if isinstance(cell, float) else cell).removesuffix(".0")
     if _SERIAL.fullmatch(text):
         return float(text.replace(",", "."))
     if match := _NUMERIC.fullmatch(text.translate({ord("年"): "-", ord("月"): "-", ord("日"): None})):
         return _numeric_date(match, "ymd")
     with suppress(ValueError, OverflowError):
-        if text.startswith(("19", "20")):
+        if text.startswith(("18", "19", "20")):
             return _days(dt.datetime.fromisoformat(text))
     if not any(_PARSER.info.month(word) for word in re.findall(r"[^\W\d]+", text)):
         return math.nan

@@ -8,19 +8,22 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, TypedDict, Unpack, overload
 
-from maintopt.errors import InputError, under
+from maintopt.errors import InputError, MissingKeyError, under
 from maintopt.problems import fields, words
 from maintopt.problems.fitted import FitOrigin
 from maintopt.problems.lifetimes import DISTRIBUTIONS, Lifetime, distribution_name
+from maintopt.problems.quantities.converting import StudyUnits
 from maintopt.records.failures.ages import Spells
+from maintopt.records.failures.differences import differences
 from maintopt.records.failures.likelihood import Likelihood, Maximum
 from maintopt.records.failures.spells import read_spells
 from maintopt.records.layout import Layout, option
 from maintopt.records.units import conversion
 from maintopt.records.wear_fitting import WearFit, fit_wear
 
+_log = logging.getLogger("maintopt")
 _FEW_FAILURES = 10
 CLOSE = 2.0
 """AICs that differ by no more than this are as good as each other."""
@@ -118,6 +121,33 @@ class Fit:
         return {"life": self.with_unit(self.chosen).as_dict(), "candidates": candidates, **rest}
 
 
+class FitOptions(TypedDict, total=False):
+    """The arguments of `fit` that don't decide what it returns."""
+
+    distribution: str | None
+    time_unit: str | None
+    columns: Mapping[str, str] | None
+    events: Mapping[str, str | Sequence[str]] | None
+    ignore: str | Sequence[str] | None
+    date_order: str | None
+    decimal: str | None
+    encoding: str | None
+    sheet: str | None
+    hidden_rows: str | None
+    times: str | None
+    installed: str | date | None
+    records_began: str | date | None
+    records_ended: str | date | None
+    renewals: str | None
+    repeats: str | None
+
+
+@overload
+def fit(records: str | Path, *, wear: Literal[False] = False, **options: Unpack[FitOptions]) -> Fit: ...
+@overload
+def fit(records: str | Path, *, wear: Literal[True], **options: Unpack[FitOptions]) -> WearFit: ...
+@overload
+def fit(records: str | Path, *, wear: bool, **options: Unpack[FitOptions]) -> Fit | WearFit: ...
 def fit(
     records: str | Path,
     *,
@@ -125,31 +155,72 @@ def fit(
     time_unit: str | None = None,
     columns: Mapping[str, str] | None = None,
     events: Mapping[str, str | Sequence[str]] | None = None,
+    ignore: str | Sequence[str] | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    hidden_rows: str | None = None,
     times: str | None = None,
     installed: str | date | None = None,
     records_began: str | date | None = None,
     records_ended: str | date | None = None,
+    renewals: str | None = None,
+    repeats: str | None = None,
     wear: bool = False,
-) -> Any:
-    """A `Fit` of lifetimes or a work-order log; with `wear`, a `WearFit` of readings.
+) -> Fit | WearFit:
+    """Fit lifetimes to failure records, or a process of wear to condition readings.
 
-    Dates become `time_unit`: by default, days.
+    Args:
+        records: A CSV, TSV or xlsx file.
+        distribution: The one distribution to fit. By default all four are fitted, and one is chosen.
+        time_unit: What dates become, by default days; or what plain numbers are in.
+        columns: The heading of each role, as in `{"time": "Hours"}`.
+        events: Your words for each meaning, as in `{"repaired": ["fixed"]}`.
+        ignore: The headings of columns to leave out.
+        date_order: `dmy`, `mdy` or `ymd`, if the dates don't show it.
+        decimal: `point` or `comma`, if the numbers don't show it.
+        encoding: The code page of a text file that isn't UTF-8.
+        sheet: The sheet to read, if several hold a table.
+        hidden_rows: `read` to use a workbook's hidden rows, which are skipped by default.
+        times: Whether a log's times are a `clock` or `lengths`; or whether counted failures happened at the `exact`
+            time, or were found by inspecting units `once` or `repeated` times.
+        installed: For a log with no installations: one date for all assets, or `first-renewal`.
+        records_began: Failures before this are unknown, and not absent.
+        records_ended: Assets with no last row were running until this.
+        renewals: For readings: whether `all` the jumps back toward new are renewals, or `none`.
+        repeats: For readings: whether to take the `mean` or the `worst` of an asset's readings at one time.
+        wear: Whether the file holds readings.
+
+    Returns:
+        A `Fit`, whose `life` is ready for a problem; or with `wear` a `WearFit`, whose `wear(limit)` is.
+
+    Raises:
+        InputError: The file can't be read, leaves open what it means, or holds too little to fit.
     """
-    given = {"date_order": date_order, "decimal": decimal, "encoding": encoding, "sheet": sheet}
-    moments = {"installed": installed, "records_began": records_began, "records_ended": records_ended}
-    layout = Layout.read({"columns": columns or {}, "events": events or {}, "times": times, **given, **moments})
+    of_the_file = {"sheet": sheet, "hidden_rows": hidden_rows, "ignore": ignore or (), "columns": columns or {}}
+    of_its_cells = {"date_order": date_order, "decimal": decimal, "encoding": encoding}
+    of_failures = {
+        "times": times,
+        "installed": installed,
+        "records_began": records_began,
+        "records_ended": records_ended,
+    }
+    of_readings = {"renewals": renewals, "repeats": repeats}
+    layout = Layout.read({**of_the_file, **of_its_cells, **of_failures, **of_readings, "events": events or {}})
+    path = Path(records)
     if wear:
-        for key in ("distribution",) * bool(distribution) + ("events",) * bool(events):
-            raise InputError("is for failure records. Wear is always a gamma process, so leave it out.", key)
-        with under(file=Path(records)):
-            return fit_wear(Path(records), layout, time_unit)
+        for key, value in {"distribution": distribution, "events": events}.items():
+            if value:
+                raise InputError("is for failure records. Wear is always a gamma process, so leave it out.", key)
+        with under(file=path):
+            return fit_wear(path, layout, time_unit)
+    for key, value in of_readings.items():
+        if value:
+            raise InputError("is for readings of wear. Leave it out, or add --wear.", key)
     with under("distribution"):
         names = [distribution_name(distribution)] if distribution else list(DISTRIBUTIONS)
-    path, notes = Path(records), []  # type: ignore[var-annotated]
+    notes: list[str] = []
     with under(file=path):
         spells = read_spells(path, layout, notes)
         if time_unit is not None:
@@ -158,21 +229,38 @@ def fit(
         return _fit_spells(spells, names, path.name, notes)
 
 
-def from_records(table: Mapping[str, Any], folder: Path, time_unit: Any, *, wear: bool) -> dict[str, Any]:
-    """What `life = { records = … }` or its like stands for, as a study spells it."""
-    keys = dict(
-        fields.table(table, ("records", "limit" if wear else "distribution", "time_unit", *Layout.model_fields))
-    )
+def life_from_records(table: Mapping[str, Any], folder: Path, study: StudyUnits) -> dict[str, Any]:
+    """Return the life that `life = { records = … }` stands for, as a study spells it."""
+    path, options = _path_and_options(table, "distribution", folder, study)
+    found = fit(path, **options)
+    _log.info("Fitted to %s: %s", path.name, life_line(found))
+    return found.life.as_dict()
+
+
+def wear_from_records(table: Mapping[str, Any], folder: Path, study: StudyUnits, *, is_new: bool) -> dict[str, Any]:
+    """Return the wear that `wear = { records = … }` stands for. A group `is_new` if it gives no initial wear."""
+    path, options = _path_and_options(table, "limit", folder, study)
+    if "limit" not in options:
+        raise MissingKeyError("is missing. Give the wear at which a unit fails.", "limit")
+    limit = options.pop("limit")
+    found = fit(path, wear=True, **options)
+    _log.info("Fitted to %s: %s", path.name, wear_line(found, json.dumps(limit, default=str, ensure_ascii=False)))
+    asset, worn = found.worn_already(study.start_date)
+    if is_new and worn > 0:
+        amount = f"{words.figure(worn, 2)} {found.paths.unit}".strip()
+        found.notes.append(
+            f"The readings show about {amount} gone already (at {asset}), but the plan is for new units. "
+            f"If it is for these, give the group initial_wear = {worn:.3g}. If not, initial_wear = 0."
+        )
+    return found.wear(limit).as_dict()
+
+
+def _path_and_options(table: Mapping[str, Any], extra: str, folder: Path, study: StudyUnits) -> tuple[Path, Any]:
+    options = dict(fields.table(table, ("records", extra, "time_unit", *Layout.model_fields)))
     with under("records"):
-        path = folder / fields.text(keys.pop("records")).replace("\\", "/")
-    if wear and "limit" not in keys:
-        raise InputError("is missing. Give the wear at which a unit fails.", "limit")
-    limit = keys.pop("limit", None)
-    unit = keys.pop("time_unit", time_unit)  # its own says what plain numbers are in
-    found = fit(path, time_unit=unit if isinstance(unit, str) else "", wear=wear, **keys)
-    line = wear_line(found, str(limit)) if wear else life_line(found)
-    logging.getLogger("maintopt").info("Fitted to %s: %s", path.name, line)
-    return (found.wear(limit) if wear else found.life).as_dict()
+        path = folder / fields.text(options.pop("records")).replace("\\", "/")
+    unit = options.get("time_unit", study.time)  # its own says what plain numbers are in
+    return path, options | {"time_unit": unit if isinstance(unit, str) else ""}
 
 
 def wear_line(found: WearFit, limit: str) -> str:
@@ -187,7 +275,7 @@ def life_line(found: Fit) -> str:
 
 
 def _unit_key(unit: str) -> str:
-    return f", time_unit = {json.dumps(unit, ensure_ascii=False)}" * bool(unit)
+    return f", time_unit = {json.dumps(unit, ensure_ascii=False)}" if unit else ""
 
 
 def _fit_spells(spells: Spells, names: list[str], source: str, notes: list[str]) -> Fit:
@@ -223,7 +311,8 @@ def _fit_spells(spells: Spells, names: list[str], source: str, notes: list[str])
 
     shapes = found["weibull"].intervals["shape"] if "weibull" in found else None
     wear_out = bool(shapes and shapes[0] > 1)
-    if not wear_out:
+    notes += (differing := differences(spells, spells.labels))
+    if not wear_out and not differing:
         span = f" (the Weibull shape lies between {shapes[0]:.3g} and {shapes[1]:.3g})" if shapes else ""
         notes.append(f"The records can't show wear-out{span}. Without wear-out, preventive replacement doesn't pay.")
     if spells.failures < _FEW_FAILURES:

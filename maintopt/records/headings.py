@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from maintopt.problems import words
+from maintopt.problems.quantities.units import Unit, read_unit
 
 _BRACKETED = re.compile(r"(.+?)\s*[(\[](.*)[)\]]\s*")
 _USAGE = re.compile(
@@ -50,6 +51,8 @@ _PATTERNS = (
     ("event?", r".*\b(status|state|cens\w*|outcome|result|condition|indicator|delta|observed|reason)\b.*"),
     ("event?", r".*\b(failed|failure|fail|suspen\w+|surviv\w+|running|cracked|broken|dead|alive)\b.*"),
     ("unit", r"(unit|asset|equipment|item|tag|serial|machine|system|functional location)( id| name| tag)?"),
+    ("unit", r"(unit|asset|equipment|machine)(id|name|tag|no)"),
+    ("date?", r"when|(.* )?(date|datum|timestamp|datetime)( .*)?"),
     ("label", r"(.* )?(id|country|site|plant|location|line|area|region|operator|group|batch|lot|year|order|index)"),
     ("label", r"(.* )?(supplier|vendor|manufacturer|make|model|temp\w*|volt\w*|load|stress|pressure|speed)"),
     ("label", r"(.* )?(cost|price|remarks?|notes?|comments?|description|name|priority)"),
@@ -65,8 +68,16 @@ class Heading(NamedTuple):
 
 def split_heading(heading: str) -> tuple[str, str]:
     """`time (hours)` as its name and its unit."""
-    match = _BRACKETED.fullmatch(heading[:200])
+    match = _BRACKETED.fullmatch(heading[:200].replace("（", "(").replace("）", ")").replace("\n", " "))
     return (match[1], match[2].strip()) if match else (heading, "")
+
+
+def unit_name(unit: Unit) -> str:
+    """Spell a unit of time, use or wear as a study's `time_unit` would."""
+    noun = "%" if unit.percent else words.singular(words.in_english(unit.noun))
+    if not (unit.noun or unit.percent):
+        return ""
+    return f"{unit.multiple:.0f} {noun}" if unit.multiple > 1 else noun
 
 
 def is_usage(unit: str) -> bool:
@@ -77,6 +88,10 @@ def is_usage(unit: str) -> bool:
 @lru_cache(maxsize=4096)
 def read_heading(heading: str) -> Heading:
     name, unit = split_heading(unicodedata.normalize("NFKC", heading[:200]))
+    if unit and not words.days_in(unit):  # it may be a calendar unit in other words, or only a remark
+        read = read_unit(unit, in_heading=True)
+        if not read or (words.days_in(read.noun) and not read.per):
+            unit = unit_name(read)
     parts = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).replace("#", " number ").casefold())
     parts = [_MULTIPLES.get(part, part) for part in parts if part not in ("of", "the")]
     # A singular such as `year` or `day` is a date's part, not a unit.

@@ -1,13 +1,14 @@
 """How a records file is laid out: the options that settle what the file itself leaves open."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from maintopt.errors import InputError, under
 from maintopt.problems import fields
-from maintopt.problems.fields import Table, optional
+from maintopt.problems.fields import Table
+from maintopt.problems.quantities.kinds import DATE, TABLE, TEXT, WORD, declared
 
 ROLES = (
     "time",
@@ -38,39 +39,106 @@ MEANINGS = (
     "ignored",
 )
 FIRST_RENEWAL = "first-renewal"
+_BLANKS = ("ROLE", "MEANING")
 
 
-def _mapping(known: Any, check: fields.Check) -> BeforeValidator:
+def table_of(known: Iterable[str], check: fields.Check) -> fields.Check:
+    """Return the check of a table whose keys are some of the `known` words, in any spelling."""
+
     def read(value: Any) -> dict:
         if not isinstance(value, Mapping):
             raise InputError(f"must be a table, with some of the keys {', '.join(known)}.")
         checked = {}
         for key, item in value.items():
+            if key in _BLANKS:
+                raise InputError(f"{key} is a blank to fill in. In its place write one of: {', '.join(known)}.")
             with under(key):
                 checked[fields.word(*known)(key)] = check(item)
         return checked
 
-    return BeforeValidator(read)
+    return read
 
 
 def _decimal(value: Any) -> str:
     return value if value in (".", ",") else {"point": ".", "comma": ","}[fields.word("point", "comma")(value)]
 
 
-class Layout(Table):
-    columns: Annotated[dict[str, str], _mapping(ROLES, fields.text)] = Field(default_factory=dict)
-    """Each role's heading; "" if no column has that role."""
-    events: Annotated[dict[str, tuple[str, ...]], _mapping(MEANINGS, fields.one_or_more(str))] = Field(
-        default_factory=dict
+class FileLayout(Table):
+    """The options for any sheet or text file."""
+
+    sheet: Annotated[str | None, declared(TEXT, "The sheet to read, if several hold a table.")] = None
+    ignore: Annotated[
+        tuple[str, ...], declared(TEXT, "The headings of columns to leave out.", fields.one_or_more(fields.text))
+    ] = ()
+    hidden_rows: Annotated[
+        str | None,
+        declared(WORD, "Whether to `skip` or `read` hidden rows.", fields.word("skip", "read"), default="`skip`"),
+    ] = None
+    date_order: Annotated[
+        str | None,
+        declared(WORD, "`dmy`, `mdy` or `ymd`.", fields.word("dmy", "mdy", "ymd"), default="as the file shows"),
+    ] = None
+    decimal: Annotated[
+        str | None, declared(WORD, "The decimal mark: `point` or `comma`.", _decimal, default="as the file shows")
+    ] = None
+    encoding: Annotated[
+        str | None, declared(TEXT, "The code page of a text file, such as `cp1250`.", default="as the file shows")
+    ] = None
+
+
+class Layout(FileLayout):
+    """The options for failure records and readings."""
+
+    columns: Annotated[
+        dict[str, str],
+        declared(
+            TABLE,
+            'The heading of each role, as in `{ time = "Hours" }`. An empty one says that no column has that role.',
+            table_of(ROLES, fields.text),
+        ),
+    ] = Field(default_factory=dict)
+    events: Annotated[
+        dict[str, tuple[str, ...]],
+        declared(
+            TABLE,
+            'Your words for each meaning, as in `{ repaired = ["fixed"] }`. `*` stands for any other word.',
+            table_of(MEANINGS, fields.one_or_more(str)),
+        ),
+    ] = Field(default_factory=dict)
+    times: Annotated[
+        str | None,
+        declared(
+            WORD,
+            "Whether times are a `clock` or `lengths`; or whether counted failures happened at the `exact` time, or "
+            "were found by inspecting units `once` or `repeated` times.",
+            fields.word("clock", "lengths", "exact", "once", "repeated"),
+        ),
+    ] = None
+    installed: Annotated[
+        str | None,
+        declared(DATE, "For a log with no installations: one date for all assets, or `first-renewal`.", str),
+    ] = None
+    records_began: Annotated[str | None, declared(DATE, "Failures before this are unknown, and not absent.", str)] = (
+        None
     )
-    date_order: Annotated[str | None, optional(fields.word("dmy", "mdy", "ymd"))] = None
-    decimal: Annotated[str | None, optional(_decimal)] = None
-    encoding: Annotated[str | None, optional(fields.text)] = None
-    sheet: Annotated[str | None, optional(fields.text)] = None
-    times: Annotated[str | None, optional(fields.word("clock", "lengths", "exact", "once", "repeated"))] = None
-    installed: Annotated[str | None, optional(str)] = None
-    records_began: Annotated[str | None, optional(str)] = None
-    records_ended: Annotated[str | None, optional(str)] = None
+    records_ended: Annotated[str | None, declared(DATE, "Assets with no last row were running until this.", str)] = None
+    renewals: Annotated[
+        str | None,
+        declared(
+            WORD,
+            "For readings: whether `all` the jumps back toward new are renewals, or `none`.",
+            fields.word("all", "none"),
+            default="those that end near new",
+        ),
+    ] = None
+    repeats: Annotated[
+        str | None,
+        declared(
+            WORD,
+            "For readings: whether to take the `mean` or the `worst` of an asset's readings at one time.",
+            fields.word("mean", "worst"),
+        ),
+    ] = None
 
 
 def option(key: str, value: str) -> str:
@@ -87,6 +155,5 @@ def at_row(row: int, message: str) -> InputError:
 
 
 def listed_rows(rows: list[int]) -> str:
-    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:5]))}" + f" and {len(rows) - 5:,} more" * (
-        len(rows) > 5
-    )
+    listing = f"{'rows' if len(rows) > 1 else 'row'} {', '.join(map(str, rows[:5]))}"
+    return f"{listing} and {len(rows) - 5:,} more" if len(rows) > 5 else listing

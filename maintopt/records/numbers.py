@@ -1,104 +1,133 @@
-"""Read numbers with a decimal point or a decimal comma. The whole file decides which, never one cell."""
+"""Read columns of numbers, with a decimal point or a decimal comma. The whole file decides which, never one cell."""
 
+import datetime as dt
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from maintopt import limits
 from maintopt.problems.fields import shown
-from maintopt.problems.quantities.spelling import number_in
-from maintopt.records.columns import Columns
-from maintopt.records.layout import at_row, listed_rows, option
+from maintopt.problems.quantities import currencies
+from maintopt.problems.quantities.spelling import number_in, split
+from maintopt.problems.quantities.units import NO_UNIT, Unit
+from maintopt.records.cells import Address, Formatted
+from maintopt.records.layout import option
 
-_COUNTS = ("count", "inspected", "failures", "survivors")
-_BLANKS = {"entry": 0.0, "lower": 0.0, "upper": math.inf, "failures": 0.0, "survivors": 0.0}
-
-
-def read_numbers(
-    columns: Columns, roles: Sequence[str], decimal: str | None, notes: list[str]
-) -> dict[str, np.ndarray]:
-    """The columns of some roles, as numbers from 0 up. An empty `entry` or `lower` is 0, and `upper` infinite."""
-    mark, read = _best_reading(columns, roles, decimal, notes)
-    for role, values in read.items():
-        for index in np.flatnonzero(
-            ~(
-                ((values >= 0) | (role == "measure"))
-                & ((np.abs(values) <= limits.MAGNITUDE) | (values == _BLANKS.get(role)))
-            )
-        )[:1]:
-            cell, kind = columns.cells[role][index], "whole number" if role in _COUNTS else "number"
-            fault = "is empty" if cell == "" else f"is {shown(cell)}"
-            style = f", with a decimal {'point' if mark == '.' else 'comma'} as in the other rows"
-            mixed = (
-                isinstance(cell, str)
-                and not math.isnan(number_in(cell, "," if mark == "." else "."))
-                and math.isnan(number_in(cell, mark))
-            )
-            kind += " from 0 up" * (role != "measure")
-            remedy = f"It must be a finite {kind}{style * mixed}. Correct it, or remove the row."
-            raise at_row(columns.rows[index], f"{columns.headings[role]} {fault}. {remedy}")
-    if empty := [
-        row for row, cell in zip(columns.rows, columns.cells["entry"] if "entry" in roles else ()) if cell == ""
-    ]:
-        notes.append(f"An empty entry was taken as 0, watched from new: {listed_rows(empty)}.")
-    return read
+_HOURS = Unit(noun="hour")
 
 
-def decimal_mark(columns: Columns, roles: Sequence[str], decimal: str | None, notes: list[str]) -> str:
-    return _best_reading(columns, roles, decimal, notes)[0]
+class Column(NamedTuple):
+    heading: str
+    cells: list[Any]
+    address: Callable[[int], Address]
 
 
-def _best_reading(
-    columns: Columns, roles: Sequence[str], decimal: str | None, notes: list[str]
-) -> tuple[str, dict[str, np.ndarray]]:
-    readings = {mark: {role: _column(columns.cells[role], role, mark) for role in roles} for mark in decimal or ".,"}
-    faults = {mark: sum(int(np.isnan(values).sum()) for values in read.values()) for mark, read in readings.items()}
+class Numbers(NamedTuple):
+    """A column's numbers as they are shown, with NaN where there is none, and the unit of each cell that has one."""
+
+    numbers: np.ndarray
+    units: dict[int, Unit]
+
+
+def read_column(cells: list[Any], decimal: str) -> Numbers:
+    numbers, units = np.empty(len(cells)), {}
+    for index, cell in enumerate(cells):
+        number = number_in(cell, decimal)
+        if number != number or type(cell) is Formatted:
+            number, unit = _with_its_unit(cell, decimal)
+            if unit is not NO_UNIT and unit:
+                units[index] = unit
+        numbers[index] = number
+    return Numbers(numbers, units)
+
+
+def read_numbers(cells: list[Any]) -> np.ndarray:
+    """Read a column by itself, to see what it holds. Its values count only once `read_together` has read them."""
+    mark = min(".,", key=lambda mark: np.isnan(read_column(cells[:200], mark).numbers).sum())
+    return read_column(cells, mark).numbers
+
+
+def unit_in(cell: Any) -> Unit:
+    return _with_its_unit(cell, ".")[1]
+
+
+def _with_its_unit(cell: Any, decimal: str) -> tuple[float, Unit]:
+    if isinstance(cell, Formatted):
+        return cell.shown, cell.unit
+    if isinstance(cell, dt.timedelta):
+        return cell / dt.timedelta(hours=1), _HOURS
+    if isinstance(cell, dt.time):  # a duration under a day, as a spreadsheet shows it
+        return cell.hour + cell.minute / 60 + cell.second / 3600, _HOURS
+    if type(cell) is str and cell and (parts := split(cell)):
+        return number_in(parts[0], decimal), parts[1]
+    return math.nan, NO_UNIT
+
+
+def read_together(
+    columns: Sequence[Column], delimiter: str, decimal: str | None, notes: list[str]
+) -> tuple[str, list[Numbers]]:
+    """Read some columns with the decimal mark that suits most of their cells. Return that mark and the numbers."""
+    readings = {mark: [read_column(column.cells, mark) for column in columns] for mark in decimal or ".,"}
+    faults = {mark: sum(int(np.isnan(one.numbers).sum()) for one in read) for mark, read in readings.items()}
     mark = min(faults, key=faults.__getitem__)
     if not decimal and faults["."] == faults[","]:
-        mark = _settled(columns, readings["."], readings[","], notes)
+        mark = _settled(columns, readings["."], readings[","], delimiter, notes)
     return mark, readings[mark]
 
 
-def is_blank(cell: Any, role: str) -> bool:
-    return cell == "" or (
-        role in ("lower", "upper") and str(cell).casefold() in ("na", "n/a", "-", "*", "inf", "infinity", "∞")
-    )
+def mark_hint(cell: Any, mark: str) -> str:
+    """Return the words for a cell that could be read with the other decimal mark than the file's, if it is one."""
+    other = "," if mark == "." else "."
+    if math.isnan(read_column([cell], mark).numbers[0]) and not math.isnan(read_column([cell], other).numbers[0]):
+        return f", with a decimal {'point' if mark == '.' else 'comma'} as in the other rows"
+    return ""
 
 
-def _column(cells: list[Any], role: str, decimal: str) -> np.ndarray:
-    """NaN where a cell can't be read."""
-    values = np.fromiter(
-        (_BLANKS[role] if role in _BLANKS and is_blank(cell, role) else number_in(cell, decimal) for cell in cells),
-        float,
-        len(cells),
-    )
-    return np.where(values != np.floor(values), np.nan, values) if role in _COUNTS else values
+def under_heading(own: Unit, heading: Unit) -> Unit:
+    """Return the unit of a cell under a heading. What the cell says holds, and the heading supplies the rest."""
+    if not own:
+        return heading
+    if is_bare_currency(own):
+        return replace(heading, noun=own.noun)
+    noun = own.noun or ("" if own.percent else heading.noun)
+    return Unit(own.multiple, own.percent, noun, own.per or heading.per)
 
 
-def _settled(columns: Columns, point: dict[str, np.ndarray], comma: dict[str, np.ndarray], notes: list[str]) -> str:
-    """Both readings are possible. They may differ only in cells such as 1.234 and 1,234."""
-    for role, values in point.items():
-        differs = (values != comma[role]) & ~np.isnan(values + comma[role])
-        for index in np.flatnonzero(differs)[:1]:
-            cell = columns.cells[role][index]
-            if mark := _customary_mark(columns.delimiter, cell, everywhere=bool(differs.all())):
-                read, other = (values, "comma") if mark == "." else (comma[role], "point")
-                note = f"{cell} in row {columns.rows[index]} was read as {read[index]:g}."
-                notes.append(f"{note} Otherwise use {option('decimal', other)}.")
-                return mark
-            raise at_row(
-                columns.rows[index],
-                f"{columns.headings[role]} {cell} is ambiguous: "
-                f"it could be {values[index]:g} or {comma[role][index]:g}. "
-                f"Name the decimal mark with --decimal point or {option('decimal', 'comma')}.",
+def is_bare_currency(unit: Unit) -> bool:
+    return unit == Unit(noun=unit.noun) and unit.is_money
+
+
+def _settled(
+    columns: Sequence[Column], point: list[Numbers], comma: list[Numbers], delimiter: str, notes: list[str]
+) -> str:
+    """Choose the mark where both are possible. They may differ only in cells such as 1.234 and 1,234."""
+    for column, with_point, with_comma in zip(columns, point, comma):
+        differs = (with_point.numbers != with_comma.numbers) & ~np.isnan(with_point.numbers + with_comma.numbers)
+        if not differs.any():
+            continue
+        index = int(differs.argmax())
+        cell, address = column.cells[index], column.address(index)
+        values = {".": with_point.numbers[index], ",": with_comma.numbers[index]}
+        if not (mark := _customary_mark(delimiter, cell, everywhere=bool(differs.all()))):
+            raise address.error(
+                f"{column.heading} {shown(cell)} is ambiguous: it could be {values['.']:g} or {values[',']:g}. "
+                f"Name the decimal mark with --decimal point or {option('decimal', 'comma')}."
             )
+        other = option("decimal", "comma" if mark == "." else "point")
+        notes.append(f"{cell} in row {address.row} was read as {values[mark]:g}. Otherwise use {other}.")
+        return mark
     return "."
 
 
 def _customary_mark(delimiter: str, cell: str, *, everywhere: bool) -> str:
-    """Commas between cells go with decimal points, and semicolons with decimal commas."""
+    """Commas between cells go with decimal points, and semicolons with decimal commas. So do dollars and euros."""
+    codes = currencies.codes_of(unit_in(cell).noun)
+    if codes & {"USD", "GBP"} and ("," in cell or delimiter != ";"):
+        return "."
+    if codes and "." in cell and unit_in(cell).multiple == 1:  # no price has three decimals
+        return "," if delimiter == ";" else ""
     if delimiter == ";":
         return "," if "," in cell else ""
     return "." if delimiter == "," or ("." in cell and everywhere) else ""

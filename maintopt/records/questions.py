@@ -1,4 +1,8 @@
-"""What a file leaves open, gathered so that one refusal can give all the options that settle it."""
+"""What a file leaves open, gathered so that one refusal can give all the options that settle it.
+
+People paste that line without reading on, so no guess may stand in it. Where the file can't tell, the line has a
+blank in capitals, such as MEANING, which is refused until it is filled.
+"""
 
 import json
 import shlex
@@ -37,9 +41,10 @@ def flags(*options: Option) -> str:
 
 
 def _in_a_study(key: str, parts: dict[str, list[str]]) -> str:
-    spelled = {
-        part: json.dumps(values if key == "event" else values[0], ensure_ascii=False) for part, values in parts.items()
-    }
-    if "" in spelled:
-        return f"{key} = {spelled['']}"
-    return f"{key}s = {{ {', '.join(f'{part} = {value}' for part, value in spelled.items())} }}"
+    if "" in parts:
+        return f"{key} = {json.dumps(parts[''][0], ensure_ascii=False)}"
+    if key == "event":
+        entries: list[tuple[str, object]] = list(parts.items())
+    else:
+        entries = [(part, value) for part, values in parts.items() for value in values]
+    return f"{key}s = {{ {', '.join(f'{part} = {json.dumps(value, ensure_ascii=False)}' for part, value in entries)} }}"

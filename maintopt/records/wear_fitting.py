@@ -8,11 +8,13 @@ import numpy as np
 
 from maintopt.problems.fitted import FitOrigin
 from maintopt.problems.wear import Wear
-from maintopt.records import gamma_process
+from maintopt.records import dates
 from maintopt.records.failures.likelihood import DRAWS, lattice
-from maintopt.records.gamma_process import Steps
 from maintopt.records.layout import Layout
-from maintopt.records.readings import Paths, read_paths
+from maintopt.records.readings import gamma_process
+from maintopt.records.readings.doubts import doubts
+from maintopt.records.readings.gamma_process import Steps
+from maintopt.records.readings.paths import Paths, read_paths
 from maintopt.records.units import conversion
 
 _FEW_STEPS = 10
@@ -31,12 +33,25 @@ class WearFit:
     paths: Paths = field(repr=False)
     """The readings, as they were read."""
 
-    def wear(self, limit: float) -> Wear:
+    def wear(self, limit: float | str) -> Wear:
         """Ready for a group. It carries its uncertainty into the plans."""
         rates = gamma_process.plausible_rates(_steps(self.paths), lattice(*DRAWS))
         draws = [[float(f"{rate:.7g}") for rate in pair] for pair in rates]
         fit = FitOrigin.read({"source": self.source, "draws": draws, "notes": self.notes})
-        return Wear.read({**self.parameters, "limit": limit, "time_unit": self.time_unit or None, "fit": fit})
+        units = {"time_unit": self.time_unit or None, "unit": self.paths.unit or None}
+        return Wear.read({**self.parameters, "limit": limit, **units, "fit": fit})
+
+    def worn_already(self, start_date: str | None) -> tuple[str, float]:
+        """Return the asset with the most wear at its last reading, and that wear, carried on to a later start."""
+        paths, latest = self.paths, {asset: number for number, asset in enumerate(self.paths.assets)}
+        worn = {}
+        for asset, number in latest.items():
+            since = 0.0
+            if start_date and paths.from_dates:
+                start = (dates.read_date(start_date, None) - paths.starts[number]) * paths.stretch
+                since = max(start - paths.times[number][-1], 0.0)
+            worn[asset] = float(paths.wear[number][-1] + self.parameters["mean_rate"] * since)
+        return max(worn.items(), key=lambda pair: pair[1])
 
     def as_dict(self) -> dict[str, Any]:
         """What `maintopt fit --wear --json` prints."""
@@ -47,7 +62,8 @@ class WearFit:
         return {
             "wear": self.parameters | ({"time_unit": self.time_unit} if self.time_unit else {}),
             "parameters": parameters,
-            "assets": len(self.paths.times),
+            "unit": self.paths.unit,
+            "assets": len(set(self.paths.assets)),
             "readings": sum(map(len, self.paths.times)),
             **{name: getattr(self, name) for name in ("method", "time_unit", "notes")},
         }
@@ -68,15 +84,19 @@ def fit_wear(path: Path, layout: Layout, time_unit: str | None) -> WearFit:
         )
     if len(steps.growth) < _FEW_STEPS:
         notes.append(f"With so few readings ({len(steps.growth)} steps), the fit is loose.")
-    notes += gamma_process.doubts(steps)
+    notes += doubts(steps, paths)
     intervals = {name: (low, high) for name, (low, high) in zip(parameters, ends.T.tolist())}
     method = "maximum likelihood" if steps.all_grow else "moments"
     return WearFit(path.name, paths.time_unit, method, parameters, intervals, notes, paths)
 
 
 def _steps(paths: Paths) -> Steps:
-    parts = (
-        (np.full(len(times) - 1, asset), (times[1:] + times[:-1]) / 2, np.diff(times), np.diff(wear))
-        for asset, (times, wear) in enumerate(zip(paths.times, paths.wear))
-    )
+    numbers = {asset: number for number, asset in enumerate(dict.fromkeys(paths.assets))}
+    parts = []
+    for path, (asset, start, times, wear) in enumerate(zip(paths.assets, paths.starts, paths.times, paths.wear)):
+        count, ends = len(times) - 1, np.round(start + times[1:] / paths.stretch, 6)
+        middles = (times[1:] + times[:-1]) / 2
+        parts.append(
+            (np.full(count, numbers[asset]), np.full(count, path), ends, middles, np.diff(times), np.diff(wear))
+        )
     return Steps(*map(np.concatenate, zip(*parts)))

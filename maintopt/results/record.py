@@ -14,7 +14,7 @@ from maintopt.results.plans import Plan, jsonable
 from maintopt.studies.goals import Goals
 from maintopt.studies.resolved import ResolvedStudy
 
-FORMAT = 2
+FORMAT = 3
 """Of a run folder."""
 
 _STOP_MESSAGES = {

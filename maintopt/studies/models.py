@@ -8,6 +8,7 @@ from maintopt.errors import InputError, under
 from maintopt.evaluators.base import Evaluator
 from maintopt.problems import fields
 from maintopt.problems.base import Problem
+from maintopt.studies import unknown_keys
 
 # By name, so that a study loads only its own model.
 _MODELS = {
@@ -26,7 +27,9 @@ def read_problem(table: Any) -> Problem:
         raise InputError(f"is missing. Use one of: {', '.join(_MODELS)}.", "model")
     with under("model"):
         name = fields.word(*_MODELS)(table["model"])
-    return problem_class(table).read({**table, "model": name})
+    kind = problem_class(table)
+    with unknown_keys.answered(kind):
+        return kind.read({**table, "model": name})
 
 
 def problem_class(table: Any) -> type[Problem]:

@@ -11,7 +11,7 @@ from maintopt.problems import fields, members
 from maintopt.problems.base import Problem
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions
-from maintopt.studies import models
+from maintopt.studies import models, unknown_keys
 from maintopt.studies.definition import Definition
 from maintopt.studies.goals import Goals, metric_name, missing_percent, read_constraint
 from maintopt.studies.settings import STOP_RULES, Search, Simulation
@@ -86,7 +86,7 @@ def resolve(given: Definition) -> ResolvedStudy:
     """Check that the tables agree with one another. No plug-in is run."""
     problem, search = given.problem, given.search
     evaluator = models.evaluator_for(problem, given.simulation.estimator)
-    with under("policy"):
+    with under("policy"), unknown_keys.answered(type(problem), in_policy=True):
         policy = problem.spread(given.policy)
         try:
             decisions = problem.read_decisions(policy)

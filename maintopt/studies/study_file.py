@@ -8,7 +8,9 @@ from typing import Any, TypeVar
 from maintopt import limits, plugins, textfile
 from maintopt.errors import Key, under
 from maintopt.files import refuse_existing, write_whole
+from maintopt.problems.base import units_of
 from maintopt.problems.policies import Policy
+from maintopt.problems.quantities.converting import StudyUnits
 from maintopt.studies import models
 from maintopt.studies.asset_lists import AssetList
 from maintopt.studies.definition import Definition
@@ -27,14 +29,16 @@ def load(path: Path, overrides: Mapping[str, Any], kind: type[Checked]) -> Check
     inside = [key for key in overrides if len(parts := split_key(key)) > 3 and parts[1] in ("groups", "components")]
     for key in (key for key in overrides if key not in inside):
         set_key(document, key, overrides[key])
-    assets = AssetList(document, path.parent)
+    assets = AssetList(document, models.problem_class(document.get("problem")), path.parent)
     for key in inside:
         set_key(document, key, overrides[key])
-    _fit_records(document.get("problem"), document, path.parent, ("problem",))
+    with under("problem"):
+        units = units_of(document.get("problem"))
+    _fit_records(document.get("problem"), units, path.parent, ("problem",))
     for table, key, reference in plugin_references(document):
         if file := plugins.file_of(reference):
             table[key] = plugins.relocate(reference, path.parent.resolve() / file)
-    with assets.blaming_rows():
+    with assets.blaming_cells():
         return kind.read(document)
 
 
@@ -71,13 +75,18 @@ def write_plan(study: Definition, policy: Policy, replications: int, path: Path,
     write_whole(path, dumps(document))
 
 
-def _fit_records(value: Any, document: Document, folder: Path, path: Key) -> None:
+def _fit_records(value: Any, study: StudyUnits, folder: Path, path: Key) -> None:
     """Replace each `life = { records = … }` and its like by what is fitted to those records."""
-    for key, item in value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ():
+    if not isinstance(value, dict | list):
+        return
+    for key, item in value.items() if isinstance(value, dict) else enumerate(value):
         if isinstance(item, dict) and "records" in item and _FITTED & {key, path[-1]}:
-            from maintopt.records.fitting import from_records
+            from maintopt.records import fitting
 
             with under(*path, key):
-                value[key] = from_records(item, folder, document["problem"].get("time_unit", ""), wear=key == "wear")
+                if key == "wear":
+                    value[key] = fitting.wear_from_records(item, folder, study, is_new="initial_wear" not in value)
+                else:
+                    value[key] = fitting.life_from_records(item, folder, study)
         else:
-            _fit_records(item, document, folder, (*path, key))
+            _fit_records(item, study, folder, (*path, key))

@@ -11,7 +11,7 @@ def fit_view(found: Fit | WearFit) -> View:
 
 
 def _wear_view(found: WearFit) -> View:
-    paths, assets = found.paths, len(found.paths.times)
+    paths, assets = found.paths, len(set(found.paths.assets))
     per = f"for each {words.singular(found.time_unit)}"
     rows = [
         [name, words.figure(value), " to ".join(map(words.figure, found.intervals[name]))]

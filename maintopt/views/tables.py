@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from maintopt.problems import policies
+from maintopt.problems.base import Problem
 from maintopt.problems.policies import Policy
 from maintopt.results.archive import Archive
 from maintopt.results.plans import MARKS, Plan
@@ -46,6 +47,16 @@ def archive_rows(archive: Archive) -> list[Row]:
             }
         rows.append(_with_policy(row | {"replications": int(archive.replications[index])}, policy))
     return rows
+
+
+def with_labels(rows: Sequence[Row], problem: Problem) -> list[Row]:
+    """Add the user's own columns to rows that each name a `group`. None of them takes the place of one of ours."""
+    ours = {name for row in rows for name in row}
+    labelled = []
+    for row in rows:
+        labels = problem.labels_of(row["group"]).items()
+        labelled.append(row | {f"{name} (own)" if name in ours else name: text for name, text in labels})
+    return labelled
 
 
 def as_csv(rows: Sequence[Row], columns: Iterable[str] = ()) -> bytes:

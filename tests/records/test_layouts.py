@@ -20,22 +20,28 @@ EXPECTED = {name: case for name, case in json.loads((KEPT / "expected.json").rea
 
 
 def fitted(path, may_ask=True, **blanks):
-    """The Weibull, after following a refusal's last line to the letter."""
+    """Return the Weibull, after following a refusal's last line with its blanks filled in.
+
+    A blank's answer is one word, or a word for each heading or event that it stands beside.
+    """
     command = ["fit", str(path), "--distribution=weibull", "--no-plot", "--json"]
     first = CliRunner().invoke(app, command, catch_exceptions=False)
     if first.exit_code == 0:
         return json.loads(first.stdout)["life"]
     assert (first.exit_code, may_ask) == (2, True), first.stderr
-    hint = first.stderr.strip().splitlines()[-1]
-    for blank, value in blanks.items():
-        hint = hint.replace(blank, value)
-    return cli_json(*command[:-1], *shlex.split(hint))["life"]
+    options = []
+    for word in shlex.split(first.stderr.strip().splitlines()[-1]):
+        blank, sign, rest = word.partition("=")
+        answer = blanks.get(blank, blank)
+        options.append((answer[rest] if isinstance(answer, dict) else answer) + sign + rest)
+    return cli_json(*command[:-1], *options)["life"]
 
 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_each_kind_of_file_gives_its_right_fit(name):
     case = EXPECTED[name]
-    life = fitted(KEPT / name, "a_refusal_will_do" in case, DATE="2020-01-01")
+    answers = {"DATE": "2020-01-01", "MEANING": {"none": "running"}, "ROLE": {"quantity": "count"}, "KIND": "lengths"}
+    life = fitted(KEPT / name, "a_refusal_will_do" in case, **answers)
     assert (life["shape"], life["scale"]) == pytest.approx((case["shape"], case["scale"]), rel=1e-3)
     assert life.get("time_unit") == case.get("unit")
 
@@ -124,11 +130,13 @@ def sample(kind, rng):
 @pytest.mark.parametrize("kind", ["lives", "counts", "entry", "dates", "intervals", "inspected"])
 def test_random_samples_under_varied_headings_are_never_misread(kind):
     rng = np.random.default_rng(0)
-    for _ in range(10):
+    meanings = {"1": "failed", "0": "running", "none": "running"}
+    roles = dict.fromkeys(("n", "Qty", "Stück"), "count") | {"joined": "entry", "from": "lower", "to": "upper"}
+    for _ in range(14):
         columns, best = sample(kind, rng)
         order = rng.permutation(list(columns))
         text = "\n".join(",".join(map(str, row)) for row in [order, *zip(*(columns[name] for name in order))])
-        life = fitted(write("records.csv", text))
+        life = fitted(write("records.csv", text), MEANING=meanings, ROLE=roles)
         assert (life["shape"], life["scale"]) == pytest.approx(best, rel=1e-3), text[:200]
 
 
@@ -224,7 +232,7 @@ def test_counts_alone_may_be_of_failures_since_the_row_before():
         ("time,event\n5,1\n6,2\n7,2\n9,1", [], "--event MEANING=1 --event MEANING=2"),
         ("time,event\n5,1\n6,2\n7,2\n9,1", ["--event=failed=2"], "--event MEANING=1"),
         ("time,event,censoring\n5,1,Exact\n6,1,Left\n7,1,Exact", [], "--column event=HEADING"),
-        ("id,time,event\n1,2,1\n1,5,1\n1,8,1\n1,9,0\n2,3,1\n2,4,1\n2,6,1\n2,9,0", [], "--times lengths"),
+        ("id,time,event\n1,2,1\n1,5,1\n1,8,1\n1,9,0\n2,3,1\n2,4,1\n2,6,1\n2,9,0", [], "--times KIND"),
     ],
 )
 def test_what_could_be_read_two_ways_is_asked(text, options, asked):

@@ -68,10 +68,11 @@ def test_what_the_model_does_not_cover_is_warned_of():
     ("text", "message"),
     [
         ("unit,time,wear\na,0,0\na,1,2\nb,0,0\n", "row 4: the readings end after 1 step"),
-        (THICKNESS + "spool-1,12,12.0\n", "row 32: thickness jumps back toward new"),
+        (THICKNESS + "spool-1,12,12.0\nspool-1,13,7.9\n", "row 32: thickness jumps away from the readings"),
         (THICKNESS + "spool-1,11,8.3\n", "row 32: is a second reading"),
-        (THICKNESS + "spool-1,12,\n", "row 32: thickness is empty"),
+        (THICKNESS + "spool-1,,8.0\n", "row 32: time is empty"),
         ("unit,time,a,b\nx,0,1,2\n", "which column holds the measure (a and b)?"),
+        ("time,wear\n0,0\n2,1\n4,3\n1,0\n3,2\n5,3\n", "row 5: the times start again here"),
         ("time,wear\n0,0\n1,1\n2,2\n3,3\n", "shows no scatter"),
     ],
 )

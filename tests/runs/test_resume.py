@@ -105,10 +105,10 @@ def test_missing_damaged_and_newer_folders_are_refused(station_run, command):
         assert "run.sqlite: is damaged" in cli(command, "run", code=2).stderr
     database.write_bytes(whole)
     with closing(sqlite3.connect(database)) as db:
-        db.execute("PRAGMA user_version = 3")
+        db.execute("PRAGMA user_version = 4")
     assert "Upgrade maintopt" in cli(command, "run", code=2).stderr
     database.write_bytes(whole)
-    Path("run/result.json").write_text('{"format": 3}')
+    Path("run/result.json").write_text('{"format": 4}')
     assert "Upgrade maintopt" in cli(command, "run", code=2).stderr
 
 

@@ -15,8 +15,9 @@ from maintopt import limits
 from maintopt.errors import InputError, suggest, under
 from maintopt.problems import fields, words
 from maintopt.problems.base import MODEL, Problem
-from maintopt.problems.fields import Check, Table
+from maintopt.problems.fields import Check
 from maintopt.problems.flow.network import Reduction, reduce_network
+from maintopt.problems.groups import Member
 from maintopt.problems.metrics import Metric
 from maintopt.problems.outlines import Timeline
 from maintopt.problems.policies import Policy
@@ -51,7 +52,7 @@ def _node(value: Any) -> str:
     return str(value) if type(value) is int else fields.text(value)
 
 
-class Component(Table):
+class Component(Member):
     """A directed edge. In a study file its ends are `from` and `to`."""
 
     start: Annotated[str, declared(TEXT, "The node that it starts at.", _node, alias="from")]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from datetime import date
 from functools import cached_property
 from typing import Annotated, Any, NamedTuple, Self, cast
 
@@ -9,12 +10,15 @@ from pydantic import model_validator
 
 from maintopt import limits
 from maintopt.errors import InputError, MissingKeyError, under
-from maintopt.problems import fields
+from maintopt.problems import fields, words
+from maintopt.problems.dates import time_between
 from maintopt.problems.groups import UNITS_IN_A_POLICY, LikeUnits, unit_count
 from maintopt.problems.lifetimes import DURATION, LIFE, Lifetime
+from maintopt.problems.quantities import converting
 from maintopt.problems.quantities.converting import StudyUnits
 from maintopt.problems.quantities.kinds import (
     COUNT,
+    DATE,
     FLAG,
     MONEY,
     MONEY_RATE,
@@ -33,6 +37,16 @@ PRICE_KEYS = ("inspection_cost", "installed_units")
 """Of the optional keys, those that change nothing in a history."""
 
 
+def _age_at_the_start(installed: date, study: StudyUnits) -> float:
+    if not study.start_date:
+        raise InputError("is a date, so the plan needs one too. Set problem.start_date, as in 2027-01-01.")
+    if not words.days_in(study.time):
+        raise InputError(f"is a date, so problem.time_unit must be one of: {', '.join(words.CALENDAR_UNITS)}.")
+    if installed > (start := date.fromisoformat(study.start_date)):
+        raise InputError(f"is {installed}, which is after the plan's start on {start}. Correct one of the two.")
+    return time_between(installed, start, study.time)
+
+
 class Group(LikeUnits):
     """`units` identical units, of which `required` must work."""
 
@@ -40,6 +54,10 @@ class Group(LikeUnits):
         Lifetime | None, declared(LIFE, "A unit's running time from new to failure.", default="required, or `wear`")
     ] = None
     initial_age: Annotated[float, declared(TIME, "The age of the first units at the start.")] = 0.0
+    installed_on: Annotated[
+        str | None,
+        declared(DATE, "When the first units were installed, in place of `initial_age`.", alias="installed"),
+    ] = None
     acquisition_cost: Annotated[float, declared(MONEY, "What each unit costs to buy at the start.")] = 0.0
     repair_cost: Annotated[float, declared(MONEY, "What it costs to repair a failed unit.")] = 0.0
     replacement_cost: Annotated[float, declared(MONEY, "What it costs to replace a failed unit.")] = 0.0
@@ -99,6 +117,22 @@ class Group(LikeUnits):
             units = read_wear(data["wear"]).units if data.get("wear") else StudyUnits()
         with under("initial_wear"):
             return {**data, "initial_wear": WEAR.reader(study=units)(data["initial_wear"])}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _age_from_its_date(cls, data: Any) -> Any:
+        """A group that is made on its own keeps its date until a problem, which knows the start, reads it."""
+        study = converting.current()
+        if not isinstance(data, Mapping) or not study or not (day := data.get("installed") or data.get("installed_on")):
+            return data
+        with under("installed"):
+            if data.get("initial_age") or data.get("wear"):
+                rival = "wear" if data.get("wear") else "initial_age"
+                raise InputError(f"can't stand beside {rival}. It gives the age of a life, so keep one of the two.")
+            age = _age_at_the_start(date.fromisoformat(fields.iso_date(day)), study)
+        return {key: value for key, value in data.items() if key not in ("installed", "installed_on")} | {
+            "initial_age": age
+        }
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:

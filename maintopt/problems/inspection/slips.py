@@ -54,7 +54,8 @@ def _of_discount(plant: Plant) -> Iterator[str]:
         meant = f"For {percent:g}% a year, write {math.log1p(percent / 100) * (days or 365.25) / 365.25:.3g}"
         yield (
             f"problem.discount_rate is {100 * rate:g}% for each {unit}, so later costs count for next to nothing. "
-            f"{meant}{'' if days else ' if times are in years'}."
+            f"{meant}{'' if days else ' if times are in years'}. "
+            f'A rate that is compounded continuously can be written as "{percent:g}% per year".'
         )
 
 

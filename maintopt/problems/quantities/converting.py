@@ -92,7 +92,7 @@ def wear_noun(unit: Unit, *, squared: bool = False) -> str:
 
 
 def of_time(unit: Unit, study: StudyUnits) -> float:
-    is_another_thing = currencies.codes_of(unit.noun) and not units.are_same(unit.noun, study.time)
+    is_another_thing = unit.is_money and not units.are_same(unit.noun, study.time)
     if unit.percent or is_another_thing or _divisors_of_time(unit, study):
         raise UnsuitableUnitError
     return unit.multiple * time_factor(unit.noun, study.time) if unit.noun else unit.multiple
@@ -160,7 +160,7 @@ def _amount_of_money(unit: Unit, study: StudyUnits) -> float:
         return unit.multiple * 1e6 / own.multiple
     if not unit.noun:
         return unit.multiple / own.multiple if unit.multiple != 1 else 1.0
-    if not currencies.codes_of(unit.noun) and not units.are_same(unit.noun, own.noun):
+    if not unit.is_money and not units.are_same(unit.noun, own.noun):
         raise UnsuitableUnitError
     if own.noun and not (currencies.are_same(unit.noun, own.noun) or units.are_same(unit.noun, own.noun)):
         raise InputError(

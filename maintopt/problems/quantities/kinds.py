@@ -20,7 +20,7 @@ from maintopt.problems.quantities.spelling import Quantity, quantity_in
 from maintopt.problems.quantities.units import Unit
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Kind:
     """A kind of value. `check` is what most keys of the kind demand, and `convert` reads its units, if it has any."""
 
@@ -36,7 +36,12 @@ class Kind:
                 return self.convert(unit, study)
         except UnsuitableUnitError:
             pass
-        raise InputError(f"has a unit that doesn't suit it. It takes {self.name}, as in {self.example}.")
+        raise InputError(self.refusal)
+
+    @property
+    def refusal(self) -> str:
+        example = f", as in {self.example}" if self.example else ""
+        return f"has a unit that doesn't suit it. It takes {self.name}{example}."
 
     def reader(self, check: Check | None = None, study: StudyUnits | None = None) -> Check:
         """Return a check that first converts a value with a unit. `study` defaults to the problem being read."""

@@ -4,7 +4,6 @@ import math
 import re
 from dataclasses import dataclass
 
-from maintopt.problems.quantities import currencies
 from maintopt.problems.quantities.units import NO_UNIT, Unit, plain_text, read_unit
 
 _SPACERS = " '\u2019"
@@ -51,7 +50,7 @@ def split(text: str) -> tuple[str, Unit] | None:
     if len(text) > _LONGEST or not (parts := _PARTS.fullmatch(plain_text(text).strip())):
         return None
     before, after = parts["before"].strip(), parts["after"]
-    if before and not currencies.codes_of(read_unit(before).noun):
+    if before and not read_unit(before).is_money:
         return None
     if after[:1].isdecimal() and not re.match("1 ?/", after):
         return None

@@ -75,6 +75,10 @@ class Unit:
     def __bool__(self) -> bool:
         return self != NO_UNIT
 
+    @property
+    def is_money(self) -> bool:
+        return bool(currencies.codes_of(self.noun))
+
 
 NO_UNIT = Unit()
 
@@ -144,6 +148,14 @@ def _divisor(tokens: list[str]) -> tuple[float, str]:
         count, tokens = float(tokens[0]), tokens[1:]
     multiple, noun = _counted(tokens, bare_numbers=False)
     return count * multiple, noun
+
+
+def is_known(unit: Unit) -> bool:
+    """Say whether some text was a unit for certain, and not just any words."""
+    if not unit or not all(words.days_in(noun) for _, noun in unit.per):
+        return False
+    noun = unit.noun
+    return not noun or unit.is_money or bool(words.days_in(noun) or metres_in(noun.removesuffix("2")))
 
 
 def metres_in(noun: str) -> float | None:

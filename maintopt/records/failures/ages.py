@@ -1,11 +1,8 @@
 """Spells: stretches of age over which units were watched. Every layout of failure records comes down to these."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-
-from maintopt.errors import InputError
-from maintopt.records.layout import at_row
 
 
 @dataclass(frozen=True)
@@ -20,10 +17,14 @@ class Spells:
     time: np.ndarray
     failed: np.ndarray
     count: np.ndarray
+    record: np.ndarray
+    """The record that each came from, as an index into the table's columns."""
     time_unit: str = ""
     from_dates: bool = False
     reading: tuple[str, ...] = ()
     """How the file was read, in words."""
+    labels: dict[str, list] = field(default_factory=dict)
+    """The table's other columns, by which lives may differ."""
 
     @property
     def failures(self) -> float:
@@ -33,12 +34,13 @@ class Spells:
     def found_later(self) -> np.ndarray:
         return self.failed & (self.lower < self.time)
 
+    def only(self, chosen: np.ndarray) -> "Spells":
+        names = ("entry", "lower", "time", "failed", "count", "record")
+        return replace(self, **{name: getattr(self, name)[chosen] for name in names})
+
     def stretched(self, factor: float, unit: str) -> "Spells":
         ages = {name: getattr(self, name) * factor for name in ("entry", "lower", "time")}
         return replace(self, time_unit=unit, **ages)
 
 
-def failed_when_new(row: int) -> InputError:
-    return at_row(
-        row, "a failure at age 0 fits no lifetime. Give its age more exactly, or remove the row if it never ran."
-    )
+FAILED_WHEN_NEW = "a failure at age 0 fits no lifetime. Give its age more exactly, or remove the row if it never ran."

@@ -6,9 +6,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from maintopt.problems.fields import shown
+from maintopt.records.cells import Address, text_of
 from maintopt.records.headings import read_heading
 from maintopt.records.layout import MEANINGS, Layout
-from maintopt.records.questions import Option, Questions, flags
+from maintopt.records.numbers import Column
+from maintopt.records.questions import Option, Questions
 
 
 def _vocabulary(**words: str) -> dict[str, str]:
@@ -29,20 +31,22 @@ KNOWN = {meaning: meaning for meaning in MEANINGS} | _vocabulary(
 )
 LIKELY = _vocabulary(
     failed="broken, cracked, dead, died, defective, faulty, leaking, burst, worn out, bad",
-    running="ok, good, intact, sound, alive, active, operating, operational, in use, healthy, c, pass, passed",
+    running="ok, good, intact, sound, alive, active, operating, operational, in use, healthy, pass, passed",
 )
 _NO_MODE = {"none", "", "-", "n/a", "na", "no", "nil"}
 _MEANS_SURVIVAL = re.compile(
-    r"(is |right |still )*(censored|suspended|suspension|survived|running|alive)( flag)?|not failed"
+    r"(is |was |right |still )*(censored|suspended|suspension|survived|running|alive|working|in service)( flag)?"
+    r"|(is |was )?(preventive|preventative|planned|scheduled|pm)( (replacement|removal|maintenance|flag))?|not failed"
 )
 _MEANS_FAILURE = re.compile(
-    r"(is |has )?(event|failed|failure|fail|observed|cracked|broken|dead)( flag| observed| indicator)?"
+    r"(is |has )?(event|failed|failure|fail|observed|cracked|broken|dead|breakdown|corrective|unplanned)"
+    r"( flag| observed| indicator)?"
 )
 ANY = "*"
 
 
 def event_word(cell: Any) -> str:
-    text = " ".join(unicodedata.normalize("NFKC", str(cell)).casefold().replace("_", " ").split()).rstrip(".")
+    text = " ".join(unicodedata.normalize("NFKC", text_of(cell)).casefold().replace("_", " ").split()).rstrip(".")
     return re.sub(r"^(\d+)[.,]0+$", r"\1", re.sub(r"(?<=\w)-(?=censored)", " ", text))
 
 
@@ -57,53 +61,64 @@ def speaks_for_itself(heading: str, cells: Iterable[Any]) -> bool:
 
 
 def kinds_of_life(heading: str, cells: list[Any]) -> list[str]:
-    """What a column says with no help from the user; nothing, if it says anything else than how lives ended."""
-    found = meanings(heading, cells, [0] * len(cells), Layout(), Questions())
+    """Return what a column says with no help from the user, or nothing if it isn't how lives ended."""
+    found = meanings(Column(heading, cells, lambda index: Address(0, 0)), Layout(), Questions())
     return found if set(found) <= {"failed", "running", "left", "interval"} else []
 
 
-def meanings(heading: str, cells: list[Any], rows: list[int], layout: Layout, questions: Questions) -> list[str]:
-    """Each row's meaning. Where that must be asked, the likeliest, or ""."""
-    words, said = {cell: event_word(cell) for cell in dict.fromkeys(cells)}, read_heading(heading)
+def meanings(column: Column, layout: Layout, questions: Questions, *, is_sure: bool = True) -> list[str]:
+    """Return each row's meaning. Where that must be asked, return the likeliest, or "".
+
+    Unless it `is_sure` that the column holds the events, a flag in it could be either way round.
+    """
+    words, said = {cell: event_word(cell) for cell in dict.fromkeys(column.cells)}, read_heading(column.heading)
     given = {event_word(word): meaning for meaning, listed in layout.events.items() for word in listed}
-    yes, no = ("running", "failed") if _MEANS_SURVIVAL.fullmatch(said.name) else ("failed", "running")
-    known = KNOWN | dict.fromkeys(YES, yes) | dict.fromkeys(NO, no)
-    flagged = [word for word in dict.fromkeys(words.values()) if word in YES | NO]
-    if any(word in given and {given[word], known[word]} == {"failed", "running"} for word in flagged):
-        known |= dict.fromkeys(YES, no) | dict.fromkeys(NO, yes)  # told that one is the other way round
-    elif flagged and said.name.startswith("cens") and yes == "failed" and not given.keys() & {*flagged}:
-        guess = [("event", "running" if word in YES else "failed", word) for word in flagged]
-        other = flags(*(("event", "failed" if word in YES else "running", word) for word in flagged))
-        question = f"'{heading}' is written both ways round. If it flags the failures, use {other}."
-        questions.ask(rows[0], f"{question} If it flags the survivors, use the line below.", *guess)
-    codes = {word for word in words.values() if word.isdecimal()} - {"0", "1"}
-    if codes and "0" not in words.values() and all(given.get(code, "failed") == "failed" for code in codes):
-        del known["1"]  # in codes that count from 1, it often marks the survivors
+    known = KNOWN | _meanings_of_flags(said.name, set(words.values()), given, is_sure)
     if said.role == "mode" and any(known.get(word) == "running" for word in words.values()):
         given = {ANY: "failed"} | given if not {*words.values()} & _NO_MODE else given
     known |= given
     found = {cell: known.get(word) or known.get(ANY, "") for cell, word in words.items()}
     if unknown := [cell for cell, meaning in found.items() if not meaning]:
-        guesses = {cell: _guess(words[cell], is_mode=said.role == "mode") for cell in unknown}
-        _ask(heading, guesses, words, rows[cells.index(unknown[0])], questions)
-        found |= guesses
-    return [found[cell] for cell in cells]
+        plain = {cell: _plain_meaning(words[cell], is_mode=said.role == "mode") for cell in unknown}
+        _ask(column, plain, words, questions)
+        found |= plain
+    return [found[cell] for cell in column.cells]
 
 
-def _guess(word: str, *, is_mode: bool) -> str:
-    if is_mode:
-        return "running" if word in _NO_MODE or LIKELY.get(word) == "running" else "failed"
+def _meanings_of_flags(heading: str, words: set[str], given: dict[str, str], is_sure: bool) -> dict[str, str]:
+    """Return what yes and no mean under a heading, or nothing if that can't be told."""
+    yes, no = ("running", "failed") if _MEANS_SURVIVAL.fullmatch(heading) else ("failed", "running")
+    told = {word: given[word] for word in words & (YES | NO) if given.get(word) in ("failed", "running")}
+    if any(meaning != (yes if word in YES else no) for word, meaning in told.items()):
+        yes, no = no, yes
+    is_written_both_ways = heading.startswith("cens") and not _MEANS_SURVIVAL.fullmatch(heading)
+    if not told and (is_written_both_ways or not is_sure):
+        return {}
+    known = dict.fromkeys(YES, yes) | dict.fromkeys(NO, no)
+    codes = {word for word in words if word.isdecimal()} - {"0", "1"}
+    if codes and "0" not in words and all(given.get(code, "failed") == "failed" for code in codes):
+        del known["1"]  # in codes that count from 1, it often marks the survivors
+    return known
+
+
+def _plain_meaning(word: str, *, is_mode: bool) -> str:
+    """Return what a word says by itself, if anything. No mode may mean no failure, or one of an unknown kind."""
+    if is_mode and word not in _NO_MODE and word not in YES | NO:
+        return LIKELY.get(word, "failed")
     return LIKELY.get(word, "")
 
 
-def _ask(heading: str, guesses: dict[Any, str], words: dict[Any, str], row: int, questions: Questions) -> None:
-    options: list[Option] = [("event", meaning or "MEANING", words[cell][:60]) for cell, meaning in guesses.items()]
+def _ask(column: Column, plain: dict[Any, str], words: dict[Any, str], questions: Questions) -> None:
+    options: list[Option] = [("event", meaning or "MEANING", words[cell][:60]) for cell, meaning in plain.items()]
     if len(options) > 12:
-        options = [*[option for option in options if option[1] != "failed"][:12], ("event", "failed", ANY)]
-    first, *others = guesses
+        rest = "failed" if sum(option[1] != "failed" for option in options) <= 12 else "MEANING"
+        options = [*[option for option in options if option[1] != "failed"][:12], ("event", rest, ANY)]
+    first, *others = plain
     fault = "is empty" if first == "" and not others else f"{shown(first)} is not known"
-    also = f", nor {'is' if len(others) == 1 else 'are'} {', '.join(map(shown, others[:6]))}" * bool(others)
+    if others:
+        fault += f", nor {'is' if len(others) == 1 else 'are'} {', '.join(map(shown, others[:6]))}"
     remedy = "Check the meanings below."
-    if not all(guesses.values()):
+    if not all(plain.values()):
         remedy = f"In place of each MEANING below, write one of {', '.join(MEANINGS)}."
-    questions.ask(row, f"{heading} {fault}{also}. {remedy}", *options)
+    address = column.address(column.cells.index(first))
+    questions.ask(address.row, f"{column.heading} {fault}. {remedy} See {address}.", *options)

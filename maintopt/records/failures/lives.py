@@ -6,12 +6,13 @@ import numpy as np
 
 from maintopt.errors import InputError, under
 from maintopt.records import dates
+from maintopt.records.amounts import is_blank, read_amounts
 from maintopt.records.columns import Columns
-from maintopt.records.failures.ages import Spells, failed_when_new
+from maintopt.records.failures.ages import FAILED_WHEN_NEW, Spells
 from maintopt.records.headings import read_heading
 from maintopt.records.layout import Layout, at_row, listed_rows, pair_option
-from maintopt.records.numbers import is_blank, read_numbers
-from maintopt.records.questions import Questions, flags
+from maintopt.records.numbers import Column
+from maintopt.records.questions import Questions
 from maintopt.records.units import conversion
 
 _AGES = ("time", "upper", "lower", "entry")
@@ -20,20 +21,19 @@ _FAILURES = ("failed", "left", "interval", "replaced")
 
 def from_lives(columns: Columns, events: list[str], layout: Layout, notes: list[str], questions: Questions) -> Spells:
     dated = "installed" in columns.cells and "time" not in columns.cells
-    roles = [
-        role for role in (*_AGES * (not dated), "count", "inspected", "failures", "survivors") if role in columns.cells
-    ]
-    values, rows, said = read_numbers(columns, roles, layout.decimal, notes), np.array(columns.rows), list[str]()
+    counts = ("count", "inspected", "failures", "survivors")
+    roles = [role for role in (counts if dated else (*_AGES, *counts)) if role in columns.cells]
+    values, rows, said = read_amounts(columns, roles, layout.decimal, notes), np.array(columns.rows), list[str]()
     if dated:
         values |= _ages_from_dates(columns, layout, notes, questions)
     questions.settle()
     unit = "day" if dated else next(filter(None, (columns.unit_of(role) for role in _AGES if role in values)), "")
     for role in (role for role in _AGES if role in values and not dated and columns.unit_of(role)):
         values[role] = values[role] * conversion(columns.unit_of(role), unit, False, notes)
-    for index in (index for index, event in enumerate(events) if event not in (*_FAILURES, "running", "preventive")):
-        raise at_row(
-            rows[index], f"'{events[index]}' belongs in a log, with a row for each event. Write failed or running."
-        )
+    for index, event in enumerate(events):
+        if event not in (*_FAILURES, "running", "preventive"):
+            fault = f"'{event}' belongs in a log, with a row for each event. Write failed or running."
+            raise columns.error("event", index, fault)
 
     entry, count, meaning = (
         values.get("entry", np.zeros(len(rows))),
@@ -43,40 +43,40 @@ def from_lives(columns: Columns, events: list[str], layout: Layout, notes: list[
     failed = np.isin(meaning, _FAILURES)
     if "upper" in values:
         lower, upper = values.get("lower", values.get("time", entry)), values["upper"]
-        lower, time, failed = _between(lower, upper, meaning, rows, has_event="event" in columns.cells)
+        lower, time, failed = _between(lower, upper, meaning, columns)
     elif "time" in values:
         time = values["time"]
         once = layout.times == "once" or (layout.times != "exact" and _speaks_of_inspections(columns))
         lower = np.where((meaning == "left") | (failed & once), 0.0, time)
-        said += ["A failure happened at some time before the inspection that found it."] * once
-        for index in np.flatnonzero(meaning == "interval")[:1]:
-            raise at_row(
-                rows[index],
-                f"an interval needs two ages. Name the other with {pair_option('column', 'lower', 'HEADING')}.",
-            )
+        if once:
+            said.append("A failure happened at some time before the inspection that found it.")
+        remedy = f"Name the other with {pair_option('column', 'lower', 'HEADING')}."
+        columns.refuse_where(meaning == "interval", "event", f"an interval needs two ages. {remedy}")
     else:
         role, what = ("upper", "when units were found failed") if "lower" in values else ("time", "ages")
         raise InputError(f"has no column of {what}. Name it with {pair_option('column', role, 'HEADING')}.")
+    record = np.arange(len(rows))
     if "failures" in values:
-        survivors, lower = _survivors(values, lower, time, rows, layout, questions)
+        survivors, lower = _survivors(values, lower, time, columns, layout, questions)
         failed = np.concatenate([np.isfinite(values.get("upper", time)), np.zeros(len(rows), bool)])
         count, lower = np.concatenate([values["failures"], survivors]), np.concatenate([lower, time])
-        entry, time, rows = np.tile(entry, 2), np.tile(time, 2), np.tile(rows, 2)
+        entry, time, record = np.tile(entry, 2), np.tile(time, 2), np.tile(record, 2)
     elif values.keys() & {"inspected", "survivors"}:
         raise InputError(
             f"has no count of failures. Name its column with {pair_option('column', 'failures', 'HEADING')}."
         )
 
     if dated and (early := time < entry).any():
-        notes.append(f"Left out, as they ended before the records began: {listed_rows(rows[early].tolist())}.")
+        notes.append(f"Left out, as they ended before the records began: {listed_rows(rows[record[early]].tolist())}.")
         count, entry = count * ~early, np.minimum(entry, time)
-    for index in np.flatnonzero(entry > time)[:1]:
-        raise at_row(
-            rows[index], f"entry ({entry[index]:g}) is after time ({time[index]:g}). Give both as ages since new."
-        )
-    for index in np.flatnonzero(failed & (time < 1e-100) & (count > 0))[:1]:
-        raise failed_when_new(rows[index])
-    return Spells(entry, np.maximum(lower, entry), time, failed, count, unit, dated, tuple(said))
+    if (entry > time).any():
+        late = (entry > time).argmax()
+        fault = f"entry ({entry[late]:g}) is after time ({time[late]:g}). Give both as ages since new."
+        raise columns.error("entry", record[late], fault)
+    if (new := failed & (time < 1e-100) & (count > 0)).any():
+        clock = next(role for role in ("upper", "time", "removed", "lower") if role in columns.cells)
+        raise columns.error(clock, record[new.argmax()], FAILED_WHEN_NEW)
+    return Spells(entry, np.maximum(lower, entry), time, failed, count, record, unit, dated, tuple(said))
 
 
 def _speaks_of_inspections(columns: Columns) -> bool:
@@ -85,15 +85,17 @@ def _speaks_of_inspections(columns: Columns) -> bool:
 
 
 def _between(
-    lower: np.ndarray, upper: np.ndarray, meaning: np.ndarray, rows: np.ndarray, *, has_event: bool
+    lower: np.ndarray, upper: np.ndarray, meaning: np.ndarray, columns: Columns
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The lower age, the time and whether it failed, from two bounds of which either may be open."""
-    survived = np.isin(meaning, ("running", "preventive")) if has_event else np.isinf(upper)
+    survived = np.isin(meaning, ("running", "preventive")) if "event" in columns.cells else np.isinf(upper)
     time = np.where(np.isinf(upper) | (survived & (lower > 0)), lower, upper)
-    for index in np.flatnonzero(lower > time)[:1]:
-        raise at_row(rows[index], f"the lower age ({lower[index]:g}) is above the upper ({time[index]:g}). Swap them.")
-    for index in np.flatnonzero((meaning == "interval") & np.isinf(upper))[:1]:
-        raise at_row(rows[index], "an interval needs an upper age. Give it, or mark the row as running.")
+    if (lower > time).any():
+        index = int((lower > time).argmax())
+        fault = f"the lower age ({lower[index]:g}) is above the upper ({time[index]:g}). Swap them."
+        raise columns.error("upper", index, fault)
+    fault = "an interval needs an upper age. Give it, or mark the row as running."
+    columns.refuse_where((meaning == "interval") & np.isinf(upper), "upper", fault)
     return np.where(survived, time, np.where(meaning == "left", 0.0, lower)), time, ~survived
 
 
@@ -101,11 +103,12 @@ def _survivors(
     values: dict[str, np.ndarray],
     lower: np.ndarray,
     time: np.ndarray,
-    rows: np.ndarray,
+    columns: Columns,
     layout: Layout,
     questions: Questions,
 ) -> tuple[np.ndarray, np.ndarray]:
     """For rows of counts: how many were last seen working at each row's time, and the failures' lower ages."""
+    rows = columns.rows
     if "inspected" not in values:
         if not layout.times and not values.keys() & {"survivors", "upper"}:
             question = "did these fail at that very age, or since the row before? In place of KIND, write exact or"
@@ -115,21 +118,18 @@ def _survivors(
             lower = np.append(0, ages := np.unique(time))[np.searchsorted(ages, time)]
         return values.get("survivors", np.zeros(len(rows))), lower
     sound = values["inspected"] - values["failures"]
-    for index in np.flatnonzero(sound < 0)[:1]:
-        raise at_row(rows[index], "more failed than were inspected. Correct one of the two.")
+    columns.refuse_where(sound < 0, "failures", "more failed than were inspected. Correct one of the two.")
     withdrawn = sound - np.append(values["inspected"][1:], 0)
     in_order = len(rows) > 2 and (np.diff(time) > 0).all()
     if in_order and not layout.times and not np.ptp(values["inspected"]) and (np.diff(values["failures"]) >= 0).all():
         question = "as many are inspected each time. For the same units, give the new failures and those still at risk."
         questions.ask(
-            rows[0], f"{question} If each row has units of its own, use the line below.", ("times", "", "once")
+            rows[0], f"{question} If each row has units of its own, write once in place of KIND.", ("times", "", "KIND")
         )
     one_set = in_order and (withdrawn >= 0).all()
     if one_set and not layout.times and "upper" not in values:
-        question = f"if each row has units of its own, use {flags(('times', '', 'once'))}."
-        questions.ask(
-            rows[0], f"{question} If the survivors are inspected again, use the line below.", ("times", "", "repeated")
-        )
+        question = "in place of KIND, write once if each row has units of its own, or repeated if the survivors are"
+        questions.ask(rows[0], f"{question} inspected again.", ("times", "", "KIND"))
     questions.settle()
     if layout.times == "repeated" or (one_set and "upper" in values and not layout.times):
         if not one_set:
@@ -146,15 +146,16 @@ def _ages_from_dates(columns: Columns, layout: Layout, notes: list[str], questio
     roles = [role for role in ("installed", "removed", "lower", "upper") if role in columns.cells]
     cells = [(role, index, cell) for role in roles for index, cell in enumerate(columns.cells[role])]
     filled = [(role, index, cell) for role, index, cell in cells if role == "installed" or not is_blank(cell, role)]
-    rows = [columns.rows[index] for _, index, _ in filled]
-    read = dates.read_dates([cell for _, _, cell in filled], rows, "date", layout.date_order, notes)
+    together = Column("date", [cell for _, _, cell in filled], lambda position: columns.address(*filled[position][:2]))
+    read = dates.read_dates(together, layout.date_order, notes)
     days = {role: np.full(len(columns.rows), np.nan) for role in roles}
     for (role, index, _), day in zip(filled, read):
         days[role][index] = day
     born, ages = days.pop("installed"), dict[str, np.ndarray]()
     for role, own in days.items():
-        for index in np.flatnonzero(own < born)[:1]:
-            raise at_row(columns.rows[index], f"{columns.headings[role]} is before the installation. Correct the date.")
+        columns.refuse_where(
+            own < born, role, f"{columns.headings[role]} is before the installation. Correct the date."
+        )
         if role != "removed":
             ages[role] = np.nan_to_num(own - born, nan=0.0 if role == "lower" else np.inf)
     if "removed" in days:

@@ -1,24 +1,31 @@
 """Give the columns of failure records their roles. One that could change the fit is understood, or asked about."""
 
-import math
 from pathlib import Path
 
 import numpy as np
 
 from maintopt.problems import words
 from maintopt.problems.fields import plain_word
-from maintopt.records.columns import Columns, by_role, named_places
+from maintopt.records import dates
+from maintopt.records.columns import Columns, by_role, ignored_places, named_places
 from maintopt.records.failures import events
 from maintopt.records.headings import read_heading
 from maintopt.records.layout import ROLES, Layout, at_row, pair_option
-from maintopt.records.numbers import number_in
+from maintopt.records.numbers import read_numbers
 from maintopt.records.questions import Questions, flags
-from maintopt.records.tables import Table, read_table
+from maintopt.records.tables import Sought, Table, limit_of_records, read_table
 
-_CLOCKS = {"time", "time?", "date", "lower", "upper", "removed", "end?"}
+_CLOCKS = {"time", "time?", "date", "date?", "lower", "upper", "removed", "end?"}
+_COULD_SAY = {
+    "count": "how many like units each row stands for",
+    "entry": "the age at which each unit's records began",
+    "upper": "the age by which each unit had failed",
+    "event": "which units failed",
+}
 
 
-def read_columns(path: Path, layout: Layout, notes: list[str], questions: Questions) -> Columns:
+def read_columns(path: Path, layout: Layout, notes: list[str], questions: Questions) -> tuple[Columns, bool]:
+    """Return the columns by role, and whether it is sure which of them holds the events."""
     named = {plain_word(name): role for role, name in layout.columns.items() if name}
 
     def merit(headings: list[str]) -> int:
@@ -30,29 +37,37 @@ def read_columns(path: Path, layout: Layout, notes: list[str], questions: Questi
             if heading
         }
         # A title, or a line split at the wrong delimiter, may hold a word such as `hours`.
-        sure = roles & _CLOCKS - {"time?"} or (len(headings) > 1 and roles & _CLOCKS)
+        sure = roles & _CLOCKS - {"time?", "date?"} or (sum(map(bool, headings)) > 1 and roles & _CLOCKS)
         return len(roles - {"", "label"}) if sure and not _is_unsplit(headings) else 0
 
     clocks = " or ".join(repr(name) for role in ("time", "date") if (name := layout.columns.get(role, role)))
     remedy = f"Add a header, or name your own column with {pair_option('column', 'time', 'HEADING')}."
-    table = read_table(path, layout, notes, merit, f"a column {clocks}", remedy)
-    casting = _Casting(table, layout, questions)
-    casting.by_headings()
-    casting.by_values()
-    if unused := [table.headings[place] for place in casting.unused]:
-        notes.append(f"Columns taken as labels, which don't bear on the fit: {', '.join(unused)}.")
-    return by_role(table, casting.places)
+    table = read_table(path, layout, Sought(merit, f"a column {clocks}", remedy, limit_of_records()), notes)
+    finder = _RoleFinder(table, layout, questions)
+    finder.by_headings()
+    finder.by_values()
+    if unused := [table.name_of(place) for place in finder.unused if place != table.section_place]:
+        notes.append(f"Columns taken as labels, and not used in the fit: {', '.join(unused)}.")
+    return by_role(table, finder.places, finder.ignored), "event" not in finder.suspected
 
 
 def _is_unsplit(headings: list[str]) -> bool:
     return any(mark in heading.partition("(")[0] for heading in headings for mark in ",;\t|")
 
 
-class _Casting:
+class _RoleFinder:
     def __init__(self, table: Table, layout: Layout, questions: Questions) -> None:
         self._table, self._layout, self._questions = table, layout, questions
         self._said = [read_heading(heading) for heading in table.headings]
         self.places = named_places(table, layout)
+        self.ignored = ignored_places(table, layout.ignore)
+        self.suspected: set[str] = set()
+        """The roles that were given only until the user answers."""
+        for place, said in enumerate(self._said):
+            if said.role in ("time", "date?") and dates.holds_dates(table.columns[place]):  # as under `event time`
+                self._said[place] = said._replace(role="date" if said.role == "time" else "date?")
+            elif said.role == "date?":
+                self._said[place] = said._replace(role="label")
 
     @property
     def unused(self) -> list[int]:
@@ -60,7 +75,7 @@ class _Casting:
         return [
             place
             for place, cells in enumerate(table.columns)
-            if place not in self.places.values() and any(cell != "" for cell in cells)
+            if place not in self.places.values() and place not in self.ignored and any(cell != "" for cell in cells)
         ]
 
     def by_headings(self) -> None:
@@ -76,15 +91,21 @@ class _Casting:
             if self._is_open(role) and (found := exact or candidates):
                 self._choose(role, found[:1] if role == "unit" else found)
         if "installed" in self.places and "removed" not in self.places and "upper" not in self.places:
-            for place in [*self._headed("end?"), *filter(None, [self.places.get("date")])][:1]:
-                if "event" not in self.places or "installed" not in map(
-                    events.event_word, self._cells(self.places["event"])
-                ):
-                    self.places = {role: own for role, own in self.places.items() if own != place} | {"removed": place}
+            self._find_the_removal()
         if not self.places.keys() & {"time", "lower", "upper", "removed"}:
             self._start_and_end()
         if self._is_open("time") and not self.places.keys() & _CLOCKS:
-            self._choose("time", self._headed("time?") or self._headed("end?"))
+            if (ages := self._headed("time?") or self._headed("end?")) or not self._headed("date?"):
+                self._choose("time", ages)
+            else:
+                self._choose("date", self._headed("date?"))
+
+    def _find_the_removal(self) -> None:
+        """Beside a date of installation, another date is the removal's, unless the rows are events of a log."""
+        ends = self._headed("end?") or ([self.places["date"]] if "date" in self.places else [])
+        kinds = map(events.event_word, self._cells(self.places["event"])) if "event" in self.places else ()
+        if ends and "installed" not in kinds:
+            self.places = {role: own for role, own in self.places.items() if own != ends[0]} | {"removed": ends[0]}
 
     def by_values(self) -> None:
         counted = self.places.keys() & {"failures", "inspected", "survivors"}
@@ -97,18 +118,16 @@ class _Casting:
                 self.places["unit"] = place
         for place in self.unused:
             role, numbers = self._said[place].role, self._numbers(place)
-            if numbers is None or role in ("label", "unit", "time", "time?", "date"):
+            if numbers is None or role in ("label", "unit", "time", "time?", "date", "date?"):
                 continue
             if self._is_open("failures") and role == "event?" and (counted or "event" not in self.places):
                 self.places["failures"] = place
-            elif self._is_open("count") and not counted and _could_be_counts(numbers, named=role == "count?"):
-                self._suspect("count", place, "how many like units each row stands for")
-            elif (
-                "time" in self.places
-                and "date" not in self.places
-                and (times := self._numbers(self.places["time"])) is not None
-            ):
-                self._compare_with_times(place, numbers, times)
+                continue
+            possible = self._ages_it_could_be(place, numbers)
+            if self._is_open("count") and not counted and _could_be_counts(numbers, named=role == "count?"):
+                possible.insert(0, "count")
+            if possible:
+                self._ask_for_its_role(place, possible)
 
     def _find_the_event(self) -> None:
         table, suspects = self._table, []
@@ -124,22 +143,15 @@ class _Casting:
             two_valued = len(found) == 2 < len(table.rows) and role == "" and "upper" not in self.places
             if role in ("event?", "mode") or (worded and len(found) <= 20) or two_valued:
                 suspects.append((not worded and role == "", place))
-        for _, place in sorted(suspects)[:1]:
-            self._suspect("event", place, "which units failed")
-            found = set(map(events.event_word, set(table.columns[place])))
-            if (
-                found <= events.YES | events.NO
-                and not self._said[place].name.startswith("cens")
-                and not self._layout.events
-            ):
-                yes = min(found & events.YES, default="1")
-                reverse = flags(("event", "running", yes))
-                self._questions.ask(
-                    table.rows[0], f"{yes} is taken for a failure. If it marks a survivor, also add {reverse}."
-                )
+        if suspects:
+            is_a_guess, place = min(suspects)
+            self._suspect_the_event(place, is_a_guess)
         if not suspects and "removed" in self.places and "fail" not in self._said[self.places["removed"]].name:
-            question = "no column says which removals were failures. Add one; or if all were, use the line below."
-            self._questions.ask(table.header_row, question, ("column", "event", ""))
+            question = (
+                "no column says which removals were failures. Add one, or name it in place of HEADING below. "
+                "If all were failures, leave HEADING out."
+            )
+            self._questions.ask(table.header_row, question, ("column", "event", "HEADING"))
 
     def _question_a_second_event(self) -> None:
         headings, chosen = self._table.headings, self.places["event"]
@@ -151,23 +163,20 @@ class _Casting:
                 remedy = "Write the right one in place of HEADING below."
                 self._questions.ask(self._table.header_row, f"{question} {remedy}", ("column", "event", "HEADING"))
 
-    def _compare_with_times(self, place: int, numbers: np.ndarray, times: np.ndarray) -> None:
+    def _ages_it_could_be(self, place: int, numbers: np.ndarray) -> list[str]:
+        """Return the roles of ages that a column of numbers would fit, given the ages in the other columns."""
+        clock = self.places.get("time", self.places.get("lower"))
+        if clock is None or "date" in self.places or (times := self._numbers(clock)) is None:
+            return []
         given, role = ~np.isnan(numbers + times), self._said[place].role
         if not given.any() or not np.ptp(numbers[given]) or _is_an_index(numbers[given]):
-            return
+            return []
         numbers, times = numbers[given], times[given]
-        if (
-            self._is_open("entry")
-            and (numbers <= times).all()
-            and (role == "start?" or numbers.mean() > 0.1 * times.mean())
-        ):
-            self._suspect("entry", place, "the age at which each unit's records began")
-        elif (
-            self._is_open("upper")
-            and (numbers >= times).all()
-            and (role == "end?" or numbers.mean() < 2 * times.mean())
-        ):
-            self._suspect("upper", place, "the age by which each unit had failed")
+        is_like_an_entry = role == "start?" or numbers.mean() > 0.1 * times.mean()
+        if self._is_open("entry") and (numbers <= times).all() and is_like_an_entry:
+            return ["entry"]
+        is_like_an_end = role == "end?" or numbers.mean() < 2 * times.mean()
+        return ["upper"] if self._is_open("upper") and (numbers >= times).all() and is_like_an_end else []
 
     def _start_and_end(self) -> None:
         """These may bound the time for which a unit was watched, or the time of its failure."""
@@ -185,23 +194,40 @@ class _Casting:
         }
         bounds, watched = (("lower", first), ("upper", last)), (("entry", first), ("time", last))
         has_event = "event" in self.places or bool(self._headed("event?"))
-        likely, other = (watched, bounds) if has_event and not found & {"left", "interval"} else (bounds, watched)
+        likely = watched if has_event and not found & {"left", "interval"} else bounds
         self.places |= {likely[0][0]: starts[0], likely[1][0]: ends[0]}
         if not found & {"left", "interval"}:
             meaning = {
                 bounds: "the ages between which a unit failed",
                 watched: "the ages from and to which a unit was watched",
             }
-            instead = flags(*(("column", *pair) for pair in other))
-            question = f"if '{first}' and '{last}' are {meaning[other]}, use {instead}."
-            question += f" If they are {meaning[likely]}, use the line below."
-            self._questions.ask(self._table.header_row, question, *(("column", *pair) for pair in likely))
+            question = f"if '{first}' and '{last}' are {meaning[bounds]}, write lower and upper in place of the two "
+            question += f"ROLEs below. If they are {meaning[watched]}, write entry and time."
+            self._questions.ask(self._table.header_row, question, ("column", "ROLE", first), ("column", "ROLE", last))
 
-    def _suspect(self, role: str, place: int, what: str) -> None:
-        self.places[role], heading = place, self._table.headings[place]
-        question = f"there is no column '{role}', but '{heading}' may be it, and say {what}. If not, use"
+    def _suspect_the_event(self, place: int, is_a_guess: bool) -> None:
+        """It `is_a_guess` if neither the column's heading nor its words speak of failures."""
+        if is_a_guess:
+            self._ask_for_its_role(place, ["event"])
+            return
+        self.places["event"], heading = place, self._table.headings[place]
+        self.suspected.add("event")
+        question = f"there is no column 'event', but '{heading}' may be it, and say {_COULD_SAY['event']}. If not, use"
         self._questions.ask(
-            self._table.header_row, f"{question} {flags(('column', role, ''))} instead.", ("column", role, heading)
+            self._table.header_row,
+            f"{question} {flags(('ignore', '', heading))} instead.",
+            ("column", "event", heading),
+        )
+
+    def _ask_for_its_role(self, place: int, possible: list[str]) -> None:
+        self.places[possible[0]], heading = place, self._table.headings[place]
+        self.suspected.add(possible[0])
+        choices = ", or ".join(f"{role} if it says {_COULD_SAY[role]}" for role in possible)
+        question = f"'{heading}' could change the fit. In place of ROLE below, write {choices}. If it is none of these,"
+        self._questions.ask(
+            self._table.header_row,
+            f"{question} use {flags(('ignore', '', heading))} instead.",
+            ("column", "ROLE", heading),
         )
 
     def _choose(self, role: str, candidates: list[int]) -> None:
@@ -221,7 +247,9 @@ class _Casting:
 
     def _headed(self, role: str) -> list[int]:
         return [
-            place for place, said in enumerate(self._said) if said.role == role and place not in self.places.values()
+            place
+            for place, said in enumerate(self._said)
+            if said.role == role and place not in self.places.values() and place not in self.ignored
         ]
 
     def _suits(self, role: str, place: int) -> bool:
@@ -240,11 +268,10 @@ class _Casting:
     def _numbers(self, place: int) -> np.ndarray | None:
         """The first cells as numbers, with NaN for an empty one. None for a column of words."""
         cells = self._cells(place)
-        for mark in ".,":
-            numbers = np.array([math.nan if cell == "" else number_in(cell, mark) for cell in cells])
-            if np.isnan(numbers).sum() == cells.count("") < len(cells):
-                return numbers
-        return None
+        numbers = read_numbers(cells)
+        # One damaged cell is refused when the column is read. It must not hide the column's role.
+        missing = int(np.isnan(numbers).sum()) - cells.count("")
+        return numbers if missing <= 0.2 * len(cells) and not np.isnan(numbers).all() else None
 
 
 def _is_an_index(numbers: np.ndarray) -> bool:

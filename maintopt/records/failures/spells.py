@@ -8,11 +8,13 @@ import numpy as np
 
 from maintopt.errors import InputError
 from maintopt.problems import words
-from maintopt.records.columns import Columns
+from maintopt.problems.fields import shown
+from maintopt.records.columns import Columns, asset_key
 from maintopt.records.failures.ages import Spells
+from maintopt.records.failures.differences import labels_to_compare
 from maintopt.records.failures.events import event_word, meanings
 from maintopt.records.failures.lives import from_lives
-from maintopt.records.failures.logs import from_log, histories_of
+from maintopt.records.failures.logs import from_log
 from maintopt.records.failures.roles import read_columns
 from maintopt.records.layout import Layout, listed_rows
 from maintopt.records.questions import Questions, flags
@@ -36,25 +38,26 @@ _ROLES_IN_WORDS = {
 
 def read_spells(path: Path, layout: Layout, notes: list[str]) -> Spells:
     questions = Questions()
-    columns = read_columns(path, layout, notes, questions)
+    columns, is_sure = read_columns(path, layout, notes, questions)
     if "event" in columns.cells:
-        events = meanings(columns.headings["event"], columns.cells["event"], columns.rows, layout, questions)
+        events = meanings(columns.column("event"), layout, questions, is_sure=is_sure)
     else:
         events = ["running" if cell == "" else "failed" for cell in columns.cells.get("removed", columns.rows)]
+    idle = _assets_only_in_ignored_rows(columns, events)
     if ignored := [row for row, event in zip(columns.rows, events) if event == "ignored"]:
         notes.append(f"Ignored, as asked: {listed_rows(ignored)}.")
         kept = [index for index, event in enumerate(events) if event != "ignored"]
-        cells = {role: [values[index] for index in kept] for role, values in columns.cells.items()}
-        columns = replace(columns, cells=cells, rows=[columns.rows[index] for index in kept])
-        if not (events := [events[index] for index in kept]):
+        columns, events = columns.only(kept), [events[index] for index in kept]
+        if not events:
             raise InputError("holds no failure, since every row is ignored. Ignore fewer.")
     if is_log := _is_a_log(columns, set(events), layout):
-        spells = from_log(columns, events, layout, notes, questions)
+        spells = from_log(columns, events, idle, layout, notes, questions)
     else:
         _refuse_idle_options(columns, layout)
         spells = from_lives(columns, events, layout, notes, questions)
         if "unit" in columns.cells and "time" in columns.cells and not layout.times:
             _question_a_clock(columns, spells, questions)
+    _note_a_stated_unit(columns, spells, notes)
     kind = "a log, with a row for each event" if is_log else "a row for each life, or set of like lives"
     roles = [
         f"'{heading}' is {_ROLES_IN_WORDS[role]}"
@@ -64,7 +67,29 @@ def read_spells(path: Path, layout: Layout, notes: list[str]) -> Spells:
     reading = [f"Read as {kind}: {words.series(roles)}.", *spells.reading]
     if not is_log and not columns.cells.keys() & {"event", "upper", "failures", "removed"}:
         reading.append("With no column of events, every row is a failure.")
-    return replace(spells, reading=tuple(reading))
+    return replace(spells, reading=tuple(reading), labels=labels_to_compare(columns))
+
+
+def _assets_only_in_ignored_rows(columns: Columns, events: list[str]) -> list[int]:
+    """Return the first row of each such asset. Nothing that counts happened to it, but it has run."""
+    if "ignored" not in events or "unit" not in columns.cells:
+        return []
+    names = list(map(asset_key, columns.cells["unit"]))
+    seen, first_rows = {"", *(name for name, event in zip(names, events) if event != "ignored")}, []
+    for name, row in zip(names, columns.rows):
+        if name not in seen:
+            seen.add(name)
+            first_rows.append(row)
+    return first_rows
+
+
+def _note_a_stated_unit(columns: Columns, spells: Spells, notes: list[str]) -> None:
+    for remark in columns.table.remarks if not spells.time_unit else ():
+        if any(words.days_in(unit.noun) for unit in remark.units):
+            notes.append(
+                f"{shown(remark.text)} in {remark.address} was not taken as the times' unit. If it is theirs, put it "
+                "in brackets in their heading."
+            )
 
 
 def _is_a_log(columns: Columns, events: set[str], layout: Layout) -> bool:
@@ -89,7 +114,7 @@ def _question_a_clock(columns: Columns, spells: Spells, questions: Questions) ->
     """Lives of one asset come in no order, but readings of its clock only rise."""
     if "" in columns.cells["unit"] or spells.entry.any() or spells.found_later.any():
         return
-    histories = histories_of(columns)
+    histories = columns.histories()
     by_chance = math.exp(-sum(math.lgamma(len(indices) + 1) for indices in histories))
     in_one_order = (np.diff(spells.time[: len(columns.rows)]) >= 0).all()
     if (
@@ -98,10 +123,10 @@ def _question_a_clock(columns: Columns, spells: Spells, questions: Questions) ->
         and all((np.diff(spells.time[indices]) > 0).all() for indices in histories)
     ):
         word = event_word(columns.cells["event"][spells.failed.argmax()]) if "event" in columns.cells else "failed"
-        clock = flags(("times", "", "clock"), ("event", "MEANING", word))
-        question = f"each asset's times only rise. If they are readings of its clock, use {clock},"
-        question += " with repaired or replaced as the MEANING."
-        questions.ask(
-            columns.rows[0], f"{question} If each is a life of its own, use the line below.", ("times", "", "lengths")
+        question = (
+            "each asset's times only rise. If each is a life of its own, write lengths in place of KIND. If they are "
+            f"readings of its clock, write clock, and add {flags(('event', 'MEANING', word))} with repaired or "
+            "replaced as the MEANING."
         )
+        questions.ask(columns.rows[0], question, ("times", "", "KIND"))
         questions.settle()

@@ -10,9 +10,9 @@ import numpy as np
 from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Outlook
 from maintopt.problems import words
+from maintopt.problems.dates import date_at
 from maintopt.problems.outlines import Task
 from maintopt.results import intervals
-from maintopt.results.decision.dates import date_at
 from maintopt.results.plans import Estimate, Plan
 from maintopt.studies.resolved import ResolvedStudy
 

@@ -19,7 +19,7 @@ def check_format(path: Path) -> str:
 
 def content(path: Path, run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
     if (kind := check_format(path)) == ".csv":
-        return tables.as_csv(agenda.task_rows(), _TASK_COLUMNS)
+        return tables.as_csv(tables.with_labels(agenda.task_rows(), plan.problem), _TASK_COLUMNS)
     from maintopt.views.exports import calendar, workbook
 
     return (workbook.workbook if kind == ".xlsx" else calendar.calendar)(run, plan, agenda)

@@ -22,6 +22,7 @@ def calendar(run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
         day, event = date.fromisoformat(row["date"]), icalendar.Event()
         notes = [f"{title}, plan {run.name_of(plan)}.", f"Cost: {formats.money(row['cost'], plan.problem.currency)}."]
         notes += ["The date depends on luck: failures or findings may move it."] * row["expected"]
+        notes += [f"{name}: {text}" for name, text in plan.problem.labels_of(row["group"]).items()]
         # The same task has the same id, so that a second import doesn't double it.
         event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, repr((title, number, *row.values())))))
         event.add("dtstamp", now)

@@ -12,7 +12,7 @@ from maintopt.problems import policies, words
 from maintopt.results.decision.agenda import Agenda
 from maintopt.results.plans import MARKS, Plan
 from maintopt.results.record import RunRecord
-from maintopt.views import formats
+from maintopt.views import formats, tables
 
 Rows = list[dict[str, Any]]
 _DATES = ("date", "from", "to")
@@ -24,7 +24,8 @@ def workbook(run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"title": run.study.title})
         tasks, spending = map(_with_dates, (agenda.task_rows(), agenda.spending_rows()))
-        sheets = {"Tasks": tasks, "Rules": _rules(plan), "Spending": spending, "Front": _front(run, plan)}
+        tasks, rules = (tables.with_labels(rows, plan.problem) for rows in (tasks, _rules(plan)))
+        sheets = {"Tasks": tasks, "Rules": rules, "Spending": spending, "Front": _front(run, plan)}
         for name, rows in sheets.items():
             if rows:
                 _write(book, name, rows)

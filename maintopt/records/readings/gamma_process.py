@@ -1,4 +1,4 @@
-"""Estimate a stationary gamma process from its steps, and test what it assumes."""
+"""Estimate a stationary gamma process from its steps."""
 
 import math
 from typing import NamedTuple
@@ -8,15 +8,16 @@ from scipy import optimize, special
 
 from maintopt.errors import InputError
 
-_PLAINLY = 0.005
-"""The p-value below which the readings are said to contradict the model."""
-
 
 class Steps(NamedTuple):
     """From each reading to the next."""
 
     asset: np.ndarray
+    path: np.ndarray
+    end: np.ndarray
+    """When it ends, on the file's clock."""
     middle: np.ndarray
+    """The age at its middle."""
     length: np.ndarray
     growth: np.ndarray
 
@@ -68,40 +69,3 @@ def plausible_rates(steps: Steps, points: np.ndarray) -> np.ndarray:
     shape = np.interp(points[:, 0], (np.cumsum(weights) - weights / 2) / weights.sum(), shapes)
     scale = total / np.maximum(special.gammaincinv(shape * time, points[:, 1]), 1e-3 * shape * time)
     return np.column_stack([shape * scale, shape * scale**2])
-
-
-def doubts(steps: Steps) -> list[str]:
-    """A weighted regression of each step's rate on its asset and its age, with an F test of each."""
-    length, assets = steps.length, int(steps.asset.max()) + 1
-    if (freedom := len(length) - assets - 1) < 2:
-        return []
-
-    def centred(values: np.ndarray) -> np.ndarray:
-        return values - (np.bincount(steps.asset, length * values) / np.bincount(steps.asset, length))[steps.asset]
-
-    def unexplained(rate: np.ndarray, age: np.ndarray) -> tuple[float, float]:
-        trend = (length * age) @ rate / max((length * age) @ age, 1e-300)
-        return length @ (rate - trend * age) ** 2, trend
-
-    rate = steps.growth / length
-    within, trend = unexplained(centred(rate), centred(steps.middle))
-    pooled, _ = unexplained(rate - steps.mean_rate, steps.middle - np.average(steps.middle, weights=length))
-
-    def is_plain(explained: float, terms: int) -> bool:
-        return special.fdtrc(terms, freedom, max(explained, 0) / terms / max(within / freedom, 1e-300)) < _PLAINLY
-
-    found = []
-    if is_plain(length @ centred(rate) ** 2 - within, 1):
-        effect = (
-            "speeds up with age, so old units will fail sooner"
-            if trend > 0
-            else "slows with age, so old units will last longer"
-        )
-        found.append(f"The wear plainly {effect} than the model says: it has one steady rate.")
-    if assets > 1 and is_plain(pooled - within, assets - 1):
-        rates = np.bincount(steps.asset, steps.growth) / np.bincount(steps.asset, length)
-        found.append(
-            f"The rate of wear plainly differs between assets (from {rates.min():.3g} to {rates.max():.3g}), and the "
-            "model has one for all. Fit the fast ones apart, as a group of their own."
-        )
-    return found

@@ -1,4 +1,4 @@
-"""From a study's times to the calendar."""
+"""Between a study's times and the calendar."""
 
 import math
 from datetime import date, timedelta
@@ -9,6 +9,17 @@ from maintopt.errors import InputError
 from maintopt.problems import words
 
 _MONTH = 365.25 / 12
+
+
+def time_between(first: date, last: date, unit: str) -> float:
+    """Return the time from one date to a later one. In months and longer units, whole calendar months are whole."""
+    days = words.days_in(unit) or math.nan
+    if days < _MONTH:
+        return (last - first).days / days
+    span = relativedelta(last, first)
+    months = 12 * span.years + span.months
+    before, after = (first + relativedelta(months=months + more) for more in (0, 1))
+    return (months + (last - before) / (after - before)) * _MONTH / days
 
 
 def date_at(start: date, time: float, unit: str) -> date:

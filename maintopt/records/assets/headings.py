@@ -1,0 +1,99 @@
+"""Match an asset list's headings to the keys of a group."""
+
+import difflib
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from maintopt.problems.fields import plain_word
+from maintopt.problems.quantities.kinds import Declaration
+from maintopt.problems.quantities.units import is_known, plain_text, read_unit
+from maintopt.records.headings import read_heading
+
+KeyPath = tuple[str, ...]
+NAME, INSTALLED, TIME_UNIT, CURRENCY = ("name",), ("installed",), ("time_unit",), ("currency",)
+"""The columns that every list may have, beside the keys of its model."""
+
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_NAMES = ("name", "group", "component", "asset", "tag", "equipment", "id")
+_LONGER_NAMES = re.compile(r"(asset|equipment|group|component|tag|item)(name|id|tag|no|nr|number)")
+_USUAL_WORDS = {"beta": "shape", "β": "shape", "eta": "scale", "η": "scale", "age": "initialage"}
+_USUAL_WORDS |= {"quantity": "units", "qty": "units"}
+
+
+class Match(NamedTuple):
+    key: KeyPath
+    unit: str
+    """What else the heading says, as it is written."""
+
+
+class Keys:
+    """The keys that a list's columns can give, and the headings by which they are known."""
+
+    def __init__(self, declared: Mapping[KeyPath, Declaration]) -> None:
+        self.declared = declared
+        short = {plain_word(key[-1]): key for key in declared if key[0] in ("life", "wear") and key[-1] != "unit"}
+        self.by_word = short | {plain_word("".join(key)): key for key in (*declared, TIME_UNIT, CURRENCY)}
+
+    def spelling(self, key: KeyPath) -> str:
+        """Return a key's shortest heading."""
+        return key[-1] if self.by_word.get(plain_word(key[-1])) == key else ".".join(key)
+
+    def match(self, heading: str) -> Match | None:
+        """Find the key that a heading begins with. Outside brackets, only a unit may follow it."""
+        outside, brackets = _apart(heading)
+        lead = re.match(r"\W*", outside)[0]  # type: ignore[index]
+        for word in reversed(list(re.finditer(r"[^\W_]+", outside))[:8]):
+            if not (key := self.by_word.get(plain_word(outside[: word.end()]))):
+                continue
+            rest = f"{lead} {outside[word.end() :]}".replace("_", " ").strip(" ,:-*?†")
+            unit = read_unit(rest, in_heading=True)
+            if not plain_word(rest) or ((is_known(unit) or unit.per) and not (len(key) > 1 and unit.is_money)):
+                return Match(key, f"{rest} {brackets}".strip())
+        return None
+
+    def near_miss(self, heading: str) -> KeyPath | None:
+        """Return the key that a heading was probably meant to be."""
+        word = word_of(heading)
+        if meant := self.by_word.get(_USUAL_WORDS.get(word, "")):
+            return meant
+        near = difflib.get_close_matches(word, self.by_word.keys() - {"currency", "installed"}, 1, 0.8)
+        return self.by_word[near[0]] if near else None
+
+
+def word_of(heading: str) -> str:
+    """Return a heading's letters and digits, without what stands in brackets."""
+    return plain_word(_apart(heading)[0])
+
+
+def unit_in_own_heading(heading: str) -> str:
+    """Return the unit in a heading of the user's own: what stands in brackets, and any unit at its end."""
+    outside, brackets = _apart(heading)
+    outside = outside.replace("_", " ").strip(" *?†:")
+    starts = [token.start() for token in re.finditer(r"[^\W_]+|\S", outside)][1:12]
+    for start in starts:
+        rest = outside[start:]
+        unit = read_unit(rest, in_heading=True)
+        is_a_letter = len(rest) == 1 and rest.isalpha()  # as in "Price A"
+        if (is_known(unit) and not is_a_letter) or (unit.per and (unit.is_money or not unit.noun)):
+            return f"{rest} {brackets}".strip()
+    return brackets
+
+
+def name_rank(heading: str) -> int | None:
+    """Return how surely a heading is that of the assets' names, from 0 for the surest. Return None if it is not."""
+    word = word_of(heading)
+    if word in _NAMES:
+        return _NAMES.index(word)
+    return len(_NAMES) if _LONGER_NAMES.fullmatch(word) else None
+
+
+def speaks_of_installation(heading: str) -> bool:
+    said = read_heading(heading)
+    other = r"(year|date) (install\w*|built|commission\w*|laid)|(install\w*|commission\w*|build|construction) year"
+    return said.role == "installed" or bool(re.fullmatch(f"{other}|in service since|built|baujahr", said.name))
+
+
+def _apart(heading: str) -> tuple[str, str]:
+    text = plain_text(heading[:200])
+    return _BRACKETS.sub(" ", text).strip(), " ".join(_BRACKETS.findall(text))

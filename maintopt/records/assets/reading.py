@@ -1,0 +1,135 @@
+"""Read an asset list into a table of keys for each asset."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from maintopt import limits
+from maintopt.problems.quantities import kinds
+from maintopt.problems.quantities.converting import StudyUnits
+from maintopt.records.assets.headings import CURRENCY, INSTALLED, NAME, TIME_UNIT, KeyPath, Keys, word_of
+from maintopt.records.assets.matching import AssetLayout, Matching, match_columns, merit_for
+from maintopt.records.assets.values import ValueReader
+from maintopt.records.cells import Address, text_of
+from maintopt.records.headings import unit_name
+from maintopt.records.sources import SizeLimit
+from maintopt.records.tables import Sought, Table, read_table
+
+_FEWER = "Give like assets one row with more units, or split the site into several studies."
+
+
+@dataclass(frozen=True)
+class Assets:
+    """Each asset's keys as a study would hold them, and where in the file they came from."""
+
+    tables: dict[str, dict[str, Any]]
+    rows: dict[str, int]
+    places: dict[KeyPath, int]
+    sheet: str
+
+    def address(self, name: str, key: KeyPath) -> Address | None:
+        """Return the cell that gives an asset's key, or would if it were filled."""
+        return Address(self.rows[name], self.places[key], self.sheet) if key in self.places else None
+
+
+@dataclass(frozen=True)
+class Model:
+    """What a study's model makes of headings."""
+
+    keys: Keys
+    hints: Mapping[str, str]
+    """The remedy for headings that are refused, by their `plain_word`."""
+    answer: Callable[[str], str]
+    """It gives the advice for a heading that names something which the model keeps elsewhere, or else nothing."""
+
+
+def read_assets(
+    path: Path, layout: AssetLayout, named: Mapping[KeyPath, str], model: Model, study: StudyUnits, notes: list[str]
+) -> Assets:
+    """`named` holds the headings that the user has given to keys."""
+    sought = Sought(
+        merit_for(model.keys, named),
+        f"a column '{named.get(NAME, 'name')}'",
+        'Add a header with name and the keys, or say which column names the assets: columns = { name = "HEADING" }.',
+        SizeLimit(limits.ASSET_ROWS, limits.ASSET_BYTES, _FEWER),
+    )
+    table = read_table(path, layout, sought, notes)
+    limits.refuse_above(len(table.rows), limits.UNITS, "assets", _FEWER)
+    matching = match_columns(table, model.keys, named, layout.ignore, model.hints)
+    reader = ValueReader(table, matching, model.keys, layout, study, notes)
+    names = _names(table, matching.places[NAME])
+    tables: list[dict[str, Any]] = [{} for _ in names]
+    for key, place in matching.places.items():
+        if key not in (NAME, TIME_UNIT, CURRENCY):
+            for index, value in enumerate(reader.values(key)):
+                if value is not None:
+                    _put(tables[index], key, value, table.address(index, place))
+    for own, unit in zip(tables, reader.time_units):
+        for law in own.values():
+            if unit and isinstance(law, dict) and "mu" in law:  # a logarithm can't carry the unit itself
+                law.setdefault("time_unit", unit_name(unit))
+    _keep_labels(table, matching, tables)
+    _note_what_was_not_used(table, matching, model, notes)
+    if INSTALLED in matching.places:
+        _prefer_given_ages(table, matching, tables, notes)
+    return Assets(dict(zip(names, tables)), dict(zip(names, table.rows)), matching.places, table.source.sheet)
+
+
+def _names(table: Table, place: int) -> list[str]:
+    rows: dict[str, int] = {}
+    for index, cell in enumerate(table.columns[place]):
+        if not (name := text_of(cell)):
+            raise table.address(index, place).error(f"{table.headings[place]} is empty. Name each row, or remove it.")
+        if name in rows:
+            remedy = "Give each its own name, or one row with more units."
+            raise table.address(index, place).error(f"{name} is also in row {rows[name]}. {remedy}")
+        rows[name] = table.rows[index]
+    return list(rows)
+
+
+def _put(own: dict[str, Any], key: KeyPath, value: Any, address: Address) -> None:
+    if key[0] in own and isinstance(own[key[0]], dict) != (len(key) > 1):
+        raise address.error(f"gives {key[0]} both as a time and as a distribution. Empty one of the two.")
+    if len(key) > 1:
+        own.setdefault(key[0], {})[key[1]] = value
+    else:
+        own[key[0]] = value
+
+
+def _keep_labels(table: Table, matching: Matching, tables: list[dict[str, Any]]) -> None:
+    headings: list[str] = []
+    for place in matching.labels:
+        heading = table.name_of(place)
+        headings.append(heading if heading not in headings else f"{heading} ({place + 1})")
+        for own, cell in zip(tables, table.columns[place]):
+            if cell != "":
+                own.setdefault("labels", {})[headings[-1]] = text_of(cell)
+
+
+def _note_what_was_not_used(table: Table, matching: Matching, model: Model, notes: list[str]) -> None:
+    if unused := [table.name_of(place) for place in matching.labels if place != table.section_place]:
+        notes.append(f"Columns that are no key, and were not used: {', '.join(unused)}. They are kept for the exports.")
+    for heading in unused:
+        if answer := model.answer(word_of(heading)):
+            notes.append(f"About the column '{heading}': {answer}")
+    per_time = [
+        table.headings[place]
+        for key, place in matching.places.items()
+        if key in model.keys.declared and model.keys.declared[key].kind is kinds.MONEY_RATE and not matching.units[key]
+    ]
+    if per_time and TIME_UNIT in matching.places:
+        notes.append(
+            f"A row's time unit doesn't hold for prices, so {', '.join(per_time)} is for one time unit of the study. "
+            "To say otherwise, give its heading a unit such as (per year)."
+        )
+
+
+def _prefer_given_ages(table: Table, matching: Matching, tables: list[dict[str, Any]], notes: list[str]) -> None:
+    """An age that is given may be the running age, which the date can't tell. A unit that wears has no use for one."""
+    heading = table.headings[matching.places[INSTALLED]]
+    both = [own for own in tables if "installed" in own and own.keys() & {"initial_age", "wear"}]
+    for own in both:
+        own.setdefault("labels", {})[heading] = own.pop("installed")
+    if both:
+        notes.append(f"'{heading}' gave no age in the rows that have an initial_age or wear of their own.")

@@ -1,0 +1,223 @@
+"""Turn the cells of an asset list into the values of keys, each with the unit that its author gave it."""
+
+import math
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from maintopt.errors import InputError
+from maintopt.problems.fields import shown
+from maintopt.problems.lifetimes import DURATION
+from maintopt.problems.quantities import converting, kinds
+from maintopt.problems.quantities.converting import StudyUnits, UnsuitableUnitError
+from maintopt.problems.quantities.kinds import Kind
+from maintopt.problems.quantities.spelling import Quantity, number_in
+from maintopt.problems.quantities.units import NO_UNIT, Unit, is_known, read_unit
+from maintopt.records import dates
+from maintopt.records.assets.headings import CURRENCY, INSTALLED, NAME, TIME_UNIT, KeyPath, Keys
+from maintopt.records.assets.matching import AssetLayout, Matching
+from maintopt.records.cells import text_of
+from maintopt.records.columns import refuse_unreadable
+from maintopt.records.numbers import Column, Numbers, is_bare_currency, mark_hint, read_together, under_heading
+from maintopt.records.tables import Table
+
+_TRUTH = dict.fromkeys(("true", "yes", "y", "1", "x", "✓", "ja", "wahr", "oui", "vrai", "sí"), True)
+_TRUTH |= dict.fromkeys(("false", "no", "n", "0", "nein", "falsch", "non", "faux"), False)
+_ABOUT_FLAGS = re.compile(r"((yes|no|y|n|true|false|t|f|1|0|or|flag|bool(ean)?)\b|[ /=,;-])*", re.IGNORECASE)
+_MONEY = (kinds.MONEY, kinds.MONEY_RATE)
+_FOR_A_TIME = (kinds.RATE, kinds.WEAR_RATE, kinds.WEAR_VARIANCE)
+
+
+class ValueReader:
+    """Reads the columns that give keys. A value whose unit must still be converted becomes a `Quantity`."""
+
+    def __init__(
+        self, table: Table, matching: Matching, keys: Keys, layout: AssetLayout, study: StudyUnits, notes: list[str]
+    ) -> None:
+        self._table, self._matching, self._keys = table, matching, keys
+        self._layout, self._study, self._notes = layout, study, notes
+        for place in matching.places.values():
+            refuse_unreadable(table, place)
+        numeric = [key for key in matching.places if self._is_numeric(key)]
+        self._mark, read = read_together(
+            list(map(self._column, numeric)), table.source.delimiter, layout.decimal, notes
+        )
+        self._numbers = dict(zip(numeric, read))
+        self.time_units = self._row_units(TIME_UNIT, kinds.TIME)
+        self._currencies = self._row_units(CURRENCY, kinds.MONEY)
+
+    def values(self, key: KeyPath) -> list[Any]:
+        """Return a key's value in each row, with None for an empty cell."""
+        if key == INSTALLED:
+            return self._dates(self._column(key))
+        if key in self._numbers:
+            return self._quantities(key, self._numbers[key])
+        declaration, cells = self._keys.declared[key], self._column(key).cells
+        if declaration.kind is kinds.FLAG:
+            if not _ABOUT_FLAGS.fullmatch(self._matching.units[key]) or "0 =" in self._matching.units[key]:
+                self._heading_unit(key, kinds.FLAG)
+            # What can't be read is passed on as it is, for its key's own check to refuse.
+            return [_TRUTH.get(text_of(cell).casefold().rstrip("."), cell) if cell != "" else None for cell in cells]
+        if declaration.listed:
+            self._heading_unit(key, declaration.kind)
+            return [self._listed(cell) if cell != "" else None for cell in cells]
+        return [text_of(cell) or None for cell in cells]
+
+    def _is_numeric(self, key: KeyPath) -> bool:
+        if key in (NAME, INSTALLED, TIME_UNIT, CURRENCY):
+            return False
+        return bool(self._kind(key).convert) and not self._keys.declared[key].listed
+
+    def _kind(self, key: KeyPath) -> Kind:
+        kind = self._keys.declared[key].kind
+        return kinds.TIME if kind is DURATION else kind
+
+    def _column(self, key: KeyPath) -> Column:
+        table, place = self._table, self._matching.places[key]
+        return Column(table.headings[place], table.columns[place], lambda index: table.address(index, place))
+
+    def _row_units(self, key: KeyPath, kind: Kind) -> list[Unit]:
+        """Read a column that gives each row's time unit or currency."""
+        if key not in self._matching.places:
+            return [NO_UNIT] * len(self._table.rows)
+        heading, cells, address = self._column(key)
+        units = [read_unit(text_of(cell), in_heading=True) for cell in cells]
+        for index, unit in enumerate(units):
+            if cells[index] != "" and (fault := self._misfit(kind, unit, key) if unit else "is no unit. Correct it."):
+                raise address(index).error(f"{heading} {shown(cells[index])} {fault}")
+        return units
+
+    def _heading_unit(self, key: KeyPath, kind: Kind) -> Unit:
+        text, place = self._matching.units[key], self._matching.places[key]
+        heading = self._table.headings[place]
+        if kind is kinds.TIME or kind is kinds.WEAR:  # "scale / years" is the standards' way to write "scale (years)"
+            text = text.removeprefix("/")
+        unit = read_unit(text, in_heading=True)
+        if not unit or not (fault := self._misfit(kind, unit, key)):
+            return unit
+        if key in self._matching.named and not is_known(unit) and re.fullmatch(r"[a-z]{4,}( [a-z]+)+", unit.noun):
+            self._notes.append(f"In the heading '{heading}', '{text}' was taken as a remark, and not as a unit.")
+            return NO_UNIT
+        raise self._table.heading_address(place).error(f"the heading '{heading}' {fault}")
+
+    def _misfit(self, kind: Kind, unit: Unit, key: KeyPath) -> str:
+        """Say why a whole column can't be in this unit, if it can't."""
+        study = self._study
+        if not study.time and (len(key) > 1 or key == TIME_UNIT):  # a life or a wear may keep a time unit of its own
+            study = replace(study, time=unit.per[-1][1] if unit.per else unit.noun)
+        try:
+            if kind in (kinds.WEAR, kinds.WEAR_RATE, kinds.WEAR_VARIANCE):
+                study = replace(study, wear=converting.wear_noun(unit, squared=kind is kinds.WEAR_VARIANCE))
+            kind.factor(unit, study)
+        except UnsuitableUnitError:
+            return kind.refusal
+        except InputError as error:
+            return error.message
+        return ""
+
+    def _quantities(self, key: KeyPath, read: Numbers) -> list[Any]:
+        kind, column = self._kind(key), self._column(key)
+        of_heading = self._heading_unit(key, kind)
+        self._check_multiples(column, read, of_heading)
+        self._check_percentages(column, read, of_heading)
+        values: list[Any] = []
+        for index, (cell, number) in enumerate(zip(column.cells, read.numbers.tolist())):
+            if cell == "":
+                values.append(None)
+                continue
+            if math.isnan(number):
+                name = text_of(self._column(NAME).cells[index])
+                fault = f"{'.'.join(key)} must be a number{mark_hint(cell, self._mark)}, not {shown(text_of(cell))}."
+                address = column.address(index)
+                raise InputError(f"row {address.row} ({name}): {fault} Correct it, or empty it. See {address}.")
+            unit = self._with_the_rows_units(
+                under_heading(read.units.get(index, NO_UNIT), of_heading), kind, key, index
+            )
+            values.append(Quantity(number, unit, text_of(cell)) if unit else number)
+        self._check_remarks(key, kind, values)
+        return values
+
+    def _with_the_rows_units(self, unit: Unit, kind: Kind, key: KeyPath, index: int) -> Unit:
+        """A row's time unit holds for its plain times and rates, and its currency for its money."""
+        time, currency = self.time_units[index], self._currencies[index]
+        if currency and kind in _MONEY and not unit.noun:
+            return replace(
+                unit, noun=currency.noun, multiple=unit.multiple if unit.multiple != 1 else currency.multiple
+            )
+        if not time or not (self._study.time or len(key) > 1):
+            return unit
+        if kind is kinds.TIME and not unit.noun:
+            return replace(unit, noun=time.noun, multiple=unit.multiple * time.multiple)
+        if kind in _FOR_A_TIME and not unit.per:
+            return replace(unit, per=((time.multiple, time.noun),))
+        return unit
+
+    def _check_multiples(self, column: Column, read: Numbers, of_heading: Unit) -> None:
+        """Under `(k$)`, a cell of `$2` is thousands only if the column is written that way."""
+        if of_heading.multiple == 1:
+            return
+        is_the_custom = 2 * sum(map(is_bare_currency, read.units.values())) > np.isfinite(read.numbers).sum()
+        for index, own in read.units.items():
+            names_only_a_time = not (own.noun or own.percent or own.multiple != 1)
+            if names_only_a_time or (is_bare_currency(own) and not is_the_custom):
+                raise column.address(index).error(
+                    f"{shown(column.cells[index])} under '{column.heading}' may or may not count in the heading's "
+                    f"{of_heading.multiple:,g}s. Write it as a plain number, like the others."
+                )
+
+    def _check_percentages(self, column: Column, read: Numbers, of_heading: Unit) -> None:
+        """A plain 0.1 under `(%)` is 0.1%, but may have been a cell that showed 10%."""
+        plain = [index for index, number in enumerate(read.numbers) if number > 0 and index not in read.units]
+        if not of_heading.percent or not plain or read.numbers[plain].max() > 1:
+            return
+        number, address = read.numbers[plain[0]], column.address(plain[0])
+        if not self._table.source.looks.formats_known:
+            remedy = "This type of workbook doesn't tell. Save it as xlsx."
+            raise address.error(f"{column.heading} may show {number:g} or {100 * number:g}%. {remedy}")
+        self._notes.append(
+            f"Under '{column.heading}', {number:g} in {address} was read as {number:g}%. "
+            f"If it means {100 * number:g}%, write {100 * number:g}."
+        )
+
+    def _check_remarks(self, key: KeyPath, kind: Kind, values: list[Any]) -> None:
+        """Refuse plain numbers that a title or a footnote puts in another unit than the study's."""
+        place = self._matching.places[key]
+        units = {value.unit if isinstance(value, Quantity) else NO_UNIT for value in values if value}
+        for remark in self._table.remarks:
+            for stated in remark.units if remark.bears_on(place, self._table.header_row) else ():
+                if any(self._would_change(kind, unit, stated) for unit in units):
+                    heading = self._table.headings[place]
+                    raise remark.address.error(
+                        f"{shown(remark.text)} may give the unit of '{heading}'. Put the unit in brackets in that "
+                        "column's heading, or remove this text."
+                    )
+
+    def _would_change(self, kind: Kind, own: Unit, stated: Unit) -> bool:
+        if kind is kinds.TIME:
+            is_open = not own.noun and not stated.is_money and not stated.per and bool(stated.noun)
+        elif kind in _MONEY:
+            is_for_a_time = bool(stated.per) and kind is kinds.MONEY_RATE and not own.per
+            is_an_amount = (stated.is_money or not stated.noun) and not (stated.per or stated.percent)
+            is_open = is_for_a_time or (is_an_amount and own.multiple == 1 and not own.noun)
+        else:
+            is_open = not own and kind is kinds.RATE and bool(stated.per) and not stated.noun
+        try:
+            return is_open and kind.factor(stated, replace(self._study, currencies_met=[])) != 1
+        except InputError:
+            return stated.is_money
+
+    def _listed(self, cell: Any) -> list[Any]:
+        items = text_of(cell).strip("[]").replace(", ", " ").replace(";", " ").split()
+        return [item if math.isnan(number := number_in(item, self._mark)) else number for item in items]
+
+    def _dates(self, column: Column) -> list[str | None]:
+        years = {index: f"{text_of(cell)}-01-01" for index, cell in enumerate(column.cells) if dates.is_year(cell)}
+        if years:
+            self._notes.append(f"A year alone under '{column.heading}' was taken as its first day.")
+        filled = [index for index, cell in enumerate(column.cells) if cell != ""]
+        cells = [years.get(index, column.cells[index]) for index in filled]
+        own = Column(column.heading, cells, lambda position: column.address(filled[position]))
+        days = dict(zip(filled, dates.read_dates(own, self._layout.date_order, self._notes, in_the_past=True)))
+        return [dates.spelled(days[index]) if index in days else None for index in range(len(column.cells))]

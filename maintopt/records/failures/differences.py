@@ -1,0 +1,64 @@
+"""Warn when lives plainly differ by another column, since one distribution for all of them would mislead."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from maintopt.errors import InputError
+from maintopt.problems import words
+from maintopt.records.classes import classes_of
+from maintopt.records.columns import Columns
+from maintopt.records.failures.ages import Spells
+from maintopt.records.failures.likelihood import Likelihood, Maximum
+from maintopt.records.headings import read_heading
+
+_FEWEST_FAILURES = 4
+_PLAINLY = 0.005
+"""The chance of a false warning, for each column."""
+_MUCH = 1.25
+"""The least ratio of two classes' lives, or of their shapes, that is worth a warning."""
+
+
+def differences(spells: Spells, labels: dict[str, list[Any]]) -> list[str]:
+    """Return a warning for each column by which the Weibull fits differ, by a likelihood-ratio test."""
+    found = []
+    for heading, cells in labels.items():
+        own = [cells[record] if record >= 0 else "" for record in spells.record.tolist()]
+        failures = spells.count * spells.failed
+        masks = {name: mask for name, mask in classes_of(own).items() if failures[mask].sum() >= _FEWEST_FAILURES}
+        if len(masks) > 1 and (fits := _fits_if_they_differ(spells, masks)):
+            unit = f" {words.plural(spells.time_unit)}" if spells.time_unit else ""
+            each = [
+                f"{name} has the shape {fit['shape']:.3g} and the scale {words.figure(fit['scale'])}{unit}"
+                for name, fit in fits.items()
+            ]
+            found.append(
+                f"Lives plainly differ by '{heading}': {'; '.join(each)}. One fit for all of them misleads, and can "
+                "hide wear-out. Fit each from a file of its own."
+            )
+    return found
+
+
+def labels_to_compare(columns: Columns) -> dict[str, list[Any]]:
+    """Return the columns that may say what a unit is, and not those that say what became of it."""
+    labels = dict(list(columns.labels.items())[:20])
+    if "unit" in columns.cells:
+        labels[columns.headings["unit"]] = columns.cells["unit"]
+    outcomes = ("mode", "event", "event?", "time", "time?", "date", "date?", "removed", "end?")
+    return {heading: cells for heading, cells in labels.items() if read_heading(heading).role not in outcomes}
+
+
+def _fits_if_they_differ(spells: Spells, masks: dict[str, np.ndarray]) -> dict[str, dict[str, float]]:
+    classes = {name: spells.only(mask) for name, mask in masks.items()}
+    try:
+        apart = {name: Maximum(Likelihood(some), "weibull") for name, some in classes.items()}
+        together = Maximum(Likelihood(spells.only(np.any(list(masks.values()), axis=0))), "weibull")
+    except InputError:
+        return {}
+    gain = 2 * (sum(fit.log_likelihood for fit in apart.values()) - together.log_likelihood)
+    # Bartlett's correction. Without it, classes with few failures would seem to differ too often.
+    gain /= 1 + 2 * float(np.mean([1 / some.failures for some in classes.values()]))
+    fits = {name: fit.life.parameters for name, fit in apart.items()}
+    spread = max(np.ptp(np.log([fit[name] for fit in fits.values()])) for name in ("shape", "scale"))
+    return fits if special.chdtrc(2 * (len(classes) - 1), max(gain, 0)) < _PLAINLY and spread > np.log(_MUCH) else {}

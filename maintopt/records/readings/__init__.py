@@ -1,0 +1,1 @@
+"""Condition readings in, a gamma process of wear out."""

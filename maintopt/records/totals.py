@@ -1,0 +1,161 @@
+"""Find the rows that sum up others: totals, subtotals, averages and the like."""
+
+import re
+from bisect import bisect_right, insort
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from maintopt.records.cells import Address, is_value
+from maintopt.records.dates import is_date
+from maintopt.records.numbers import read_numbers
+from maintopt.records.sources import Source
+
+_SUM = r"(grand |sub[ -]?|running |zwischen|gesamt|sous[ -])?(totals?|totale|totaal|totalt|totaux|sum|summe|suma|somme)"
+_SUM += "|gesamt|insgesamt|razem|итого|合计|合計|σ"
+_STATISTIC = r"averages?|avg|mean|median|min(imum)?|max(imum)?|count|std\.? ?dev|mittelwert|durchschnitt|moyenne"
+_ALONE = re.compile(rf"\W*({_SUM}|{_STATISTIC})\W*", re.IGNORECASE)
+_WITH_WORDS = re.compile(rf"\W*({_SUM}|{_STATISTIC})[ :(].*|.* ({_SUM}|{_STATISTIC})\W*", re.IGNORECASE)
+_MOST_COMPARED = 200
+_STATISTICS: tuple[tuple[str, Callable[[np.ndarray], Any]], ...] = (
+    ("median", np.median),
+    ("min", np.min),
+    ("max", np.max),
+    ("count", len),
+    ("av|mean|mittel|durch|moy", np.mean),
+    ("", np.sum),
+)
+
+
+def rows_of_totals(
+    records: list[list[Any]], rows: list[int], lone: set[int], source: Source, notes: list[str]
+) -> set[int]:
+    """Return the indices of the records that are totals. `lone` holds those with one text and nothing else.
+
+    A word such as `Total` is not enough, since an asset may have that name. The row must also hold the sums, or lack
+    a cell that the records have. Without such a word it must do both. A formula that sums is enough by itself.
+    """
+    labelled = _labelled(records)
+    totals = {index for index, row in enumerate(rows) if row in source.looks.summing_rows}
+    others = _Others(records, {*labelled, *totals, *lone}, lone | totals)
+    sparse = others.sparse_records() - lone
+    candidates = sorted((labelled.keys() | sparse) - totals)
+    compared = {*candidates[:_MOST_COMPARED], *candidates[-10:]}
+    for index in candidates:
+        cells, place = records[index], labelled.get(index)
+        is_a_total = index in compared and index in sparse and others.add_up_to(index)
+        if place is not None and not is_a_total:
+            is_a_total = index in compared and others.bear_out(index, cells[place])
+            # Beside a name, such a word is more likely a maker or a grade.
+            if not is_a_total and all(cell in ("", "-", cells[place]) or is_value(cell) for cell in cells):
+                looks = {"is_lone": index in lone, "is_sparse": index in sparse}
+                is_a_total = _is_a_total(cells[place], **looks, is_among_values=others.hold_values_at(place))
+                if not is_a_total and index not in lone:
+                    _doubt(cells[place], Address(rows[index], place, source.sheet), notes if len(labelled) < 20 else [])
+        if is_a_total:
+            totals.add(index)
+            others.set_aside(index)
+    return totals
+
+
+def _doubt(label: str, address: Address, notes: list[str]) -> None:
+    """Deal with a full row that is called a total or the like, but isn't one by its figures."""
+    if _ALONE.fullmatch(label) and re.search(_SUM, label, re.IGNORECASE):
+        remedy = "If it is a total, remove the row. If it is a record, give it another name."
+        raise address.error(f"'{label}' looks like a total, but its figures are not the sums of those above. {remedy}")
+    notes.append(f"'{label}' in row {address.row} was read as a record, since it doesn't sum up the others.")
+
+
+def _labelled(records: list[list[Any]]) -> dict[int, int]:
+    """Return the records with a text that speaks of a total, each with the place of that text."""
+    found: dict[int, int] = {}
+    for place, cells in enumerate(zip(*records)):
+        texts = {cell for cell in cells if type(cell) is str and cell and not cell[0].isdecimal()}
+        if labels := {text for text in texts if _ALONE.fullmatch(text) or _WITH_WORDS.fullmatch(text[:200])}:
+            indices = [index for index, cell in enumerate(cells) if cell in labels]
+            if len(indices) <= max(len(records) / 2, 2):  # or else it is the column's own vocabulary
+                found = dict.fromkeys(indices, place) | found
+    return found
+
+
+def _is_a_total(label: str, *, is_lone: bool, is_sparse: bool, is_among_values: bool) -> bool:
+    """Judge a row by its looks, where its only text speaks of a total."""
+    is_alone, is_a_sum = bool(_ALONE.fullmatch(label)), bool(re.search(_SUM, label, re.IGNORECASE))
+    if is_lone:  # "Max" may be an asset that has only a name
+        return is_alone and (is_a_sum or is_among_values)
+    return is_among_values or (is_sparse and (is_alone or is_a_sum))
+
+
+class _Others:
+    """The ordinary records, with which a row is compared."""
+
+    def __init__(self, records: list[list[Any]], unusual: set[int], section_ends: set[int]) -> None:
+        self._records, self._section_ends = records, sorted(section_ends)
+        self._ordinary = np.ones(len(records), bool)
+        self._ordinary[list(unusual)] = False
+        self._sample = [records[index] for index in np.flatnonzero(self._ordinary)[:2000]]
+        self._numbers: dict[int, np.ndarray] = {}
+        self._holds_values: dict[int, bool] = {}
+
+    def set_aside(self, index: int) -> None:
+        self._ordinary[index] = False
+        insort(self._section_ends, index)
+
+    def sparse_records(self) -> set[int]:
+        """Return the records that lack a cell which nearly all the others have."""
+        spare = max(len(self._sample) // 4, 1) if len(self._sample) > 3 else 0
+        columns = [place for place, cells in enumerate(zip(*self._sample)) if cells.count("") <= spare]
+        return {
+            index
+            for index, cells in enumerate(self._records)
+            if "" in cells and any(cells[place] == "" for place in columns)
+        }
+
+    def hold_values_at(self, place: int) -> bool:
+        """Say whether a column holds only numbers or dates, if anything, so that a word there is out of place."""
+        if place not in self._holds_values:
+            cells = [record[place] for record in self._sample[:200] if record[place] != ""]
+            are_numbers = np.isfinite(read_numbers(cells))
+            self._holds_values[place] = all(is_number or is_date(cell) for is_number, cell in zip(are_numbers, cells))
+        return bool(self._sample) and self._holds_values[place]
+
+    def bear_out(self, index: int, label: str) -> bool:
+        """Say whether most of a row's figures are what its label says, for its section or for the whole table."""
+        statistic = next(function for word, function in _STATISTICS if re.search(word, label, re.IGNORECASE))
+        agreeing = []
+        for own, spans in self._figures(index):
+            telling = [values for values in spans if len(values) > 1 and (statistic in (np.sum, len) or np.ptp(values))]
+            agreeing.append(any(_is_about(own, float(statistic(values))) for values in telling))
+        return 2 * sum(agreeing) >= len(agreeing) > 0
+
+    def add_up_to(self, index: int) -> bool:
+        """Say whether a row's figures are the sums of the records above it, which is too much for a coincidence."""
+        figures, terms = self._figures(index), []
+        for own, spans in figures:
+            above = [len(values) for values in spans[:2] if len(values) > 1 and np.isclose(own, values.sum(), 1e-4)]
+            terms += above[-1:]
+        return 2 * len(terms) > len(figures) and sum(terms) > 3
+
+    def _figures(self, index: int) -> list[tuple[float, list[np.ndarray]]]:
+        """Return each number of a row, with the others' in its section above, all above, its section below, and all."""
+        after = bisect_right(self._section_ends, index)
+        start = max((end for end in self._section_ends[max(after - 2, 0) : after] if end < index), default=0)
+        end = self._section_ends[after] if after < len(self._section_ends) else len(self._records)
+        figures = []
+        for place, cell in enumerate(self._records[index]):
+            if cell != "" and is_value(cell) and (numbers := self._column(place))[index] > 0:
+                spans = (slice(start, index), slice(0, index), slice(index + 1, end), slice(None))
+                kept = [numbers[span][self._ordinary[span] & np.isfinite(numbers[span])] for span in spans]
+                figures.append((float(numbers[index]), kept))
+        return figures
+
+    def _column(self, place: int) -> np.ndarray:
+        if place not in self._numbers:
+            self._numbers[place] = read_numbers([record[place] for record in self._records])
+        return self._numbers[place]
+
+
+def _is_about(shown: float, exact: float) -> bool:
+    """A total may have been rounded."""
+    return abs(shown - exact) <= 0.002 * abs(exact) or (shown == round(exact) and exact > 20)

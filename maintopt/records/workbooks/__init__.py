@@ -1,0 +1,1 @@
+"""Read a workbook as its author sees it."""

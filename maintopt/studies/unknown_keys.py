@@ -1,0 +1,133 @@
+"""Answer a key that a study's table doesn't take: with the key that was meant, or with how to model the thing."""
+
+import difflib
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from maintopt.errors import Key, UnknownKeyError
+from maintopt.problems import members
+from maintopt.problems.base import Problem
+from maintopt.problems.fields import plain_word
+from maintopt.problems.quantities.kinds import Declaration, declarations
+
+_OWN_SIMULATOR = "docs/plugins.md shows how to model it with a simulator of your own."
+_TOPICS = {
+    "modes? failuremodes? fmea": (
+        "A unit has one failure mode. Give each mode a group of its own, in series; see docs/plants.md."
+    ),
+    "(annual|yearly|maintenance)?budgets? maxcost costlimit": (
+        'A limit on money is a constraint, as in search.constraints = ["maintenance_cost <= 50000"]; '
+        "see docs/study-file.md."
+    ),
+    "capacity throughput demand production.* shortfall.* duty": (
+        "Output is all or nothing. Say how many units must work with required, and price the lost time with "
+        "outage_cost; see docs/plants.md. For capacities in a network, see docs/flow.md."
+    ),
+    "stores? sharedspares? sparepool warehouse spareparts? stock": (
+        "Each group has a shelf of its own: spares in [policy], with the group's lead_time and holding_cost; "
+        "see docs/plants.md."
+    ),
+    ".*shutdown.* turnarounds?.*": (
+        "A planned stop is modelled as a scheduled inspection, with its price as inspection_cost and "
+        "preventive = true; see docs/inspection.md."
+    ),
+    "commoncause.* ccf betafactor": (
+        "Here units fail independently. Model a common cause as a further group in series; see docs/plants.md."
+    ),
+    "spurious.* tripcost falsetrips?": f"Spurious trips are not modelled. {_OWN_SIMULATOR}",
+    "mtbf mttf failurerate lambda λ": (
+        'A constant failure rate is life = { distribution = "exponential", mean = … }, or rate in place of mean; '
+        "see docs/study-file.md."
+    ),
+    "mttr mdt repairduration": "The time that a repair takes is a group's repair_time; see docs/plants.md.",
+    "inspection(time|duration)": "Inspections take no time. Put the price of a stop in inspection_cost.",
+    "inflation.* escalation.*": "Prices stay as they are. Use today's, and a discount_rate that is net of inflation.",
+    "last(inspect|test).*": "A plan starts as if everything had just been inspected; see docs/inspection.md.",
+    "shifts? workinghours calendar skills? trades?": f"Crews are alike, and work around the clock. {_OWN_SIMULATOR}",
+    "warranty.* salvage.* residualvalue": f"Nothing is paid back for a unit. {_OWN_SIMULATOR}",
+}
+_OTHER_WORDS = {
+    "age currentage": "initial_age",
+    "install(ation)?date dateinstalled commissioned": "installed",
+    "quantity qty count n numberofunits": "units",
+    "k needed minunits": "required",
+    "interest(rate)? wacc": "discount_rate",
+    "period duration missiontime years planninghorizon": "horizon",
+    "pmcost plannedcost": "preventive_cost",
+    "cmcost correctivecost": "repair_cost",
+    "failurecost consequence.*": "system_failure_cost",
+    "pod": "detection",
+    "location site area description notes? comments? manufacturer": "labels",
+    "technicians? repairmen teams?": "crews",
+}
+
+
+@contextmanager
+def answered(kind: type[Problem], *, in_policy: bool = False) -> Iterator[None]:
+    """Give a better remedy to any unknown key of `[problem]`, of a group, or of `[policy]`."""
+    try:
+        yield
+    except UnknownKeyError as error:
+        known = _table_at(kind, error.key[:-1], in_policy)
+        is_a_misspelt_group = in_policy and len(error.key) == 1 and "Did you mean" in error.message
+        if known is not None and (remedy := _answer(kind, str(error.key[-1]), known, sure=is_a_misspelt_group)):
+            error.message = f"{error.message.partition('.')[0]}. {remedy}"
+        raise
+
+
+def advice_on_a_column(kind: type[Problem], word: str) -> str:
+    """Return the advice for a heading that is a key of another table, or names something that isn't modelled."""
+    return _elsewhere(kind, word, declarations(kind.member_class())) or _matching(_TOPICS, word)
+
+
+def _table_at(kind: type[Problem], path: Key, in_policy: bool) -> Mapping[str, Declaration] | None:
+    if in_policy:
+        return {0: kind.plan_keys, 1: kind.rule_keys or None}.get(len(path))
+    if not path:
+        return declarations(kind)
+    is_a_group = (len(path) == 2 and path[0] == kind.members_key) or path == (members.DEFAULTS,)
+    return declarations(kind.member_class()) if is_a_group else None
+
+
+def _answer(kind: type[Problem], key: str, known: Mapping[str, Declaration], *, sure: bool) -> str:
+    """If the error is `sure` of its own remedy, only an exact answer takes that one's place."""
+    word, names = plain_word(key), {plain_word(name): name for name in known}
+    if exact := _elsewhere(kind, word, known):
+        return exact
+    misspelt = [names[near] for near in difflib.get_close_matches(word, names, 1, 0.85)]
+    other_word = _matching(_OTHER_WORDS, word)
+    if not misspelt and other_word not in known and (topic := _matching(_TOPICS, word)):
+        return topic
+    if sure:
+        return ""
+    sharing = [name for name in known if set(name.split("_")) & set(re.split(r"[\W_]", key.casefold()))]
+    nearest = [
+        *misspelt,
+        *([other_word] if other_word in known else []),
+        *difflib.get_close_matches(key.casefold(), known, 1, 0.6),
+        *difflib.get_close_matches(key.casefold(), sharing, 1, 0),
+    ]
+    if nearest:
+        return f"Did you mean '{nearest[0]}'? {known[nearest[0]].description}"
+    listing = f" The keys here are: {', '.join(known)}." if known else ""
+    return f"The model has nothing like it. {_OWN_SIMULATOR}{listing}"
+
+
+def _elsewhere(kind: type[Problem], word: str, known: Mapping[str, Declaration]) -> str:
+    """Say where a key belongs, if another table of the study has it."""
+    tables = {
+        "[problem]": declarations(kind),
+        "a group's table": declarations(kind.member_class()) if kind.members_key else {},
+        "[policy]": kind.plan_keys,
+        "[policy], under a group's name": kind.rule_keys,
+    }
+    for where, table in tables.items():
+        for name, declaration in table.items():
+            if plain_word(name) == word and name not in known and name != "model":
+                return f"{name} belongs in {where}. {declaration.description}"
+    return ""
+
+
+def _matching(answers: Mapping[str, str], word: str) -> str:
+    return next((answer for words, answer in answers.items() if re.fullmatch(words.replace(" ", "|"), word)), "")
