@@ -8,7 +8,18 @@ import re
 from importlib import import_module
 from pathlib import Path
 
-SECTIONS = ("simulator", "plants", "scaling", "whole_run", "search", "sites", "closed_forms", "proof_tests", "records")
+SECTIONS = (
+    "simulator",
+    "plants",
+    "scaling",
+    "whole_run",
+    "search",
+    "sites",
+    "closed_forms",
+    "proof_tests",
+    "records",
+    "reading",
+)
 
 
 def hardware() -> str:

@@ -71,22 +71,19 @@ def points(plans: Sequence[maintopt.Plan]) -> np.ndarray:
     return np.array([[plan.metrics["maintenance_cost"].mean, 1 - plan.metrics["reliability"].mean] for plan in plans])
 
 
+def timed_command(arguments: Sequence[str], code: int = 0) -> tuple[float, float, str]:
+    """Return a command's seconds, its peak megabytes, and what it wrote to stderr."""
+    start = time.perf_counter()
+    done = subprocess.run([sys.executable, "-c", _REPORT_PEAK, *arguments], capture_output=True, text=True)
+    if done.returncode != code:
+        raise RuntimeError(done.stderr)
+    return time.perf_counter() - start, float(done.stdout.split()[-1]), done.stderr
+
+
 def timed_run(study: Path, settings: Sequence[str] = ()) -> tuple[float, float]:
-    """The seconds and peak megabytes of `maintopt run`."""
+    """Return the seconds and peak megabytes of `maintopt run`."""
     with tempfile.TemporaryDirectory() as out:
-        command = [
-            sys.executable,
-            "-c",
-            _REPORT_PEAK,
-            "run",
-            str(study),
-            "--out",
-            out,
-            *(f"--set={one}" for one in settings),
-        ]
-        start = time.perf_counter()
-        printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-        return time.perf_counter() - start, float(printed.split()[-1])
+        return timed_command(["run", str(study), "--out", out, *(f"--set={one}" for one in settings)])[:2]
 
 
 def cheapest_at(plans: Sequence[maintopt.Plan], risk: float) -> float:
