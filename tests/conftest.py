@@ -27,6 +27,6 @@ def small_defaults(monkeypatch):
     """For tests that a command works, and not of how well: smaller searches, and fewer histories for the extras."""
     monkeypatch.setattr(Evaluator, "default_search", (60, 10))
     monkeypatch.setattr(evaluator.InspectionEvaluator, "default_search", (60, 10))
-    monkeypatch.setattr(evaluator, "_OUTLOOK_WORK", 60_000)
+    monkeypatch.setattr(evaluator, "_MOST_WATCHED", 2_000)
     monkeypatch.setattr(fit_ranges, "_HISTORIES", 0)
     monkeypatch.setattr(fit_ranges, "_FEWEST", 64)

@@ -25,9 +25,9 @@ def export(
             if not (start := start or problem.start_date):
                 raise InputError("is missing. Give the plan's first day, as in --start 2027-01-01.")
             start = date.fromisoformat(fields.iso_date(start))
-        found = agenda(run.study, plan, start, _calendar_unit(problem.time_unit, time_unit), patient=True)
+        found = agenda(run.study, plan, start, _calendar_unit(problem.time_unit, time_unit))
     elif out and exports.check_format(out) == ".xlsx":
-        found = agenda(run.study, plan, None, "", patient=True)
+        found = agenda(run.study, plan, None, "")
     else:
         raise InputError(
             f"a plan of the {problem.model} model has no dated tasks. An .xlsx holds its rules and the front."

@@ -1,5 +1,6 @@
 """The result of a run: its front, and ways to choose from it."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -8,6 +9,7 @@ from typing import Any, Generic, TypeVar, cast
 
 from maintopt.api import exporting
 from maintopt.api.plan import Plan, public
+from maintopt.errors import InputError
 from maintopt.results import break_even, picking
 from maintopt.results.record import RunRecord
 from maintopt.studies.definition import Definition
@@ -38,9 +40,29 @@ class Result(Generic[StudyType]):
         """The plan that the report opens with. It is that of `pick()`, unless nothing prices or limits the risk."""
         return cast(Plan, self.record.recommendation.plan)
 
-    def pick(self, where: str | Sequence[str] = (), *, best: str | None = None, knee: bool = False) -> Plan:
-        """Of the plans that meet `where`: the best in a metric, or the knee. By default, the lowest total cost."""
-        return cast(Plan, picking.pick(self.record, where, best=best, knee=knee))
+    def pick(
+        self, where: str | Sequence[str] = (), *, best: str | None = None, knee: bool = False, recommended: bool = False
+    ) -> Plan:
+        """Choose one plan of the front. With no arguments, it is the plan of lowest total cost.
+
+        Args:
+            where: Constraints that the plan must meet, such as `"reliability >= 0.9"`.
+            best: The metric in which it is to be the best.
+            knee: Whether to take the knee of the front instead.
+            recommended: Whether to take the plan that the report opens with instead.
+
+        Raises:
+            InputError: A constraint or a metric isn't known, or the arguments contradict one another.
+            InfeasibleError: No plan of the front meets `where`.
+        """
+        if recommended and (where or best or knee):
+            raise InputError("can't stand beside where, best or knee. Choose one way.", "recommended")
+        if recommended:
+            return self.recommended
+        plan = cast(Plan, picking.pick(self.record, where, best=best, knee=knee))
+        if not (where or best or knee) and plan is not self.recommended:
+            logging.getLogger("maintopt").warning("%s", text.pick_note(self.record, plan))
+        return plan
 
     def export(
         self,
@@ -51,7 +73,19 @@ class Result(Generic[StudyType]):
         time_unit: str | None = None,
         overwrite: bool = False,
     ) -> dict[str, Any]:
-        """A plan's dated `tasks` and yearly `spending`; with `out`, also as a .csv, .xlsx or .ics file."""
+        """Return a plan's dated `tasks` and yearly `spending`.
+
+        Args:
+            out: A .csv, .xlsx or .ics file to write them to.
+            plan: One of this run's plans. By default it is the recommended one.
+            start: The plan's first day. By default it is the study's `start_date`.
+            time_unit: What the study's times are in, if it doesn't say.
+            overwrite: Whether to replace a file that exists.
+
+        Raises:
+            InputError: The plan can't be given dates, the file exists, or a calendar would be empty.
+            StorageError: The file can't be written.
+        """
         chosen = self.record.own(plan)
         return exporting.export(self.record, chosen, None if out is None else Path(out), start, time_unit, overwrite)
 
@@ -64,7 +98,14 @@ class Result(Generic[StudyType]):
         return tables.archive_rows(self.record.archive)
 
     def break_even(self, key: str) -> list[break_even.PriceRange]:
-        """For a unit cost: the ranges over which each evaluated plan is cheapest. Nothing is simulated."""
+        """Return the ranges of a unit cost over which each evaluated plan is cheapest. Nothing is simulated.
+
+        Args:
+            key: The price's dotted key, such as `problem.inspection_cost`.
+
+        Raises:
+            InputError: The key is no unit cost of the inspection model, or the study constrains a cost.
+        """
         return break_even.ranges([self.record], key)
 
     def as_dict(self) -> dict[str, Any]:

@@ -18,6 +18,8 @@ def export(
     as_json: options.Json = False,
 ) -> None:
     """Write a plan's dated tasks and yearly spending."""
+    from maintopt.views.decision.outlook import NO_TASKS
+
     if not (out or as_json):
         raise InputError("give --out with a .csv, .xlsx or .ics file, or --json.")
     result = options.result_in(folder)
@@ -28,3 +30,5 @@ def export(
     tasks = found["tasks"]
     span = f", from {tasks[0]['date']} to {tasks[-1]['date']}" if tasks else ""
     terminal.say(f"Wrote {out}: plan {found['plan']}, with {words.counted(len(tasks), 'task')}{span}.")
+    if not tasks and result.study.problem.has_tasks:
+        terminal.say(NO_TASKS)

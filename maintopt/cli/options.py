@@ -1,7 +1,6 @@
 """Arguments and options that several commands share."""
 
 import logging
-from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -50,5 +49,8 @@ def result_in(folder: Path) -> "Result":
 
 def default_folder(study: Path, ending: str, overwrite: bool) -> Path:
     """`station-run`; if that is taken, `station-run-2`, and so on."""
-    names = (Path(f"{study.stem}-{ending}" + f"-{number}" * (number > 1)) for number in count(1))
-    return next(name for name in names if overwrite or not name.exists())
+    folder, number = Path(f"{study.stem}-{ending}"), 1
+    while folder.exists() and not overwrite:
+        number += 1
+        folder = Path(f"{study.stem}-{ending}-{number}")
+    return folder

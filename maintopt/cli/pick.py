@@ -11,6 +11,7 @@ def pick(
     where: Annotated[list[str] | None, Option(metavar="CONSTRAINT", help='Such as "reliability >= 0.9".')] = None,
     best: Annotated[str | None, Option(metavar="METRIC", help="Take the best in this metric.")] = None,
     knee: Annotated[bool, Option("--knee", help="Take the knee of the front.")] = False,
+    recommended: Annotated[bool, Option("--recommended", help="Take the plan that the report opens with.")] = False,
     write: Annotated[Path | None, Option(metavar="FILE", help="Write a study that evaluate takes.")] = None,
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
@@ -21,11 +22,13 @@ def pick(
     from maintopt.views import text
 
     result = options.result_in(folder)
-    plan = result.pick(where or (), best=best, knee=knee)
+    plan = result.pick(where or (), best=best, knee=knee, recommended=recommended)
     if write:
         study_file.write_plan(result.study, plan.policy, plan.replications, write, overwrite)
         terminal.warn(f"Wrote {write}. Check it with: maintopt evaluate {terminal.quoted(write)}")
     if as_json:
         changes = [jsonable(plan.minus(start)) for start in result.start]
-        return terminal.print_json(plan.as_dict() | {"plan": result.front.index(plan) + 1, "minus_start": changes})
+        numbers = {"plan": plan, "recommended": result.recommended}
+        named = {key: int(result.record.name_of(one)) for key, one in numbers.items()}
+        return terminal.print_json(plan.as_dict() | named | {"minus_start": changes})
     terminal.print_view(text.choice_view(result.record, plan))

@@ -61,7 +61,7 @@ def print_run(result: "Result", as_json: bool) -> None:
         return print_json(result.as_dict())
     folder = result.folder or Path()
     files = f"Files are in {folder}: open {folder / 'report.html'}, or see front.png, front.csv and result.json."
-    next_step = f"\nChoose a plan with: maintopt pick {quoted(folder)}" * (len(result.front) > 1)
+    next_step = f"\nChoose a plan with: maintopt pick {quoted(folder)}" if len(result.front) > 1 else ""
     print_view([*text.result_view(result.record, 8), files + next_step])
 
 
@@ -86,7 +86,7 @@ class _Handler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if (message := record.getMessage()) not in self._said:
             self._said.add(message)
-            warn("Warning: " * (record.levelno >= logging.WARNING) + message)
+            warn(f"Warning: {message}" if record.levelno >= logging.WARNING else message)
 
 
 def reported(command: Callable[..., None]) -> Callable[..., None]:

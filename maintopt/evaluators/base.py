@@ -6,11 +6,10 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import ArrayLike
 
 from maintopt.errors import InputError
 from maintopt.problems.base import Problem
-from maintopt.problems.outlines import Task
+from maintopt.problems.outlines import Task, Timeline
 from maintopt.problems.policies import Policy
 
 Score = Callable[[list[Policy]], Mapping[str, np.ndarray]]
@@ -36,17 +35,13 @@ Details = dict[str, list[dict[str, Any]]]
 """Tables by name, each a list of rows."""
 
 
-class Outlook(NamedTuple):
-    """When a plan's money goes, and the planned work that only its histories can date."""
+class Spending(NamedTuple):
+    """When a plan's money goes."""
 
-    spending: dict[tuple[str | None, str] | None, np.ndarray]
-    """[history, (as paid, discounted), period], by the group and kind of a simulated cost; if it is exact, by None."""
-    tasks: list[Task]
-
-
-def period_of(edges: np.ndarray, times: ArrayLike) -> np.ndarray:
-    """A period includes its end, and the first also time 0."""
-    return edges[1:-1].searchsorted(np.multiply(times, 1 - 1e-9))
+    amounts: np.ndarray
+    """[history, (as paid, discounted), year]. A closed form has one history, which is exact."""
+    dearest_event: float = 0.0
+    """The most that one failure adds to a year."""
 
 
 class Replications(NamedTuple):
@@ -93,9 +88,21 @@ class Evaluator:
         """Whether its rare failures are estimated by conditioning, and not by counting."""
         return False
 
-    def outlook(self, policy: Policy, edges: np.ndarray, stream: int, *, patient: bool) -> Outlook | None:
-        """Over the periods between `edges`. Unless `patient`, None also if that would take long."""
+    def event_sizes(self, policies: Sequence[Policy]) -> list[dict[str, float]]:
+        """Return, for the quantity of each cost that comes by chance, about how much one event adds to it."""
+        return [{} for _ in policies]
+
+    def tasks(self, policy: Policy, stream: int) -> list[Task]:
+        """Return the work that can be planned."""
+        return []
+
+    def spending(self, policy: Policy, edges: np.ndarray, stream: int) -> Spending | None:
+        """Return the spending by year, if the model has years. `edges` are where each year but the first begins."""
         return None
+
+    def timeline(self, policy: Policy) -> Timeline | None:
+        """Return what a policy does when, for drawing."""
+        return self.problem.drawings.timeline(policy)
 
     def course(self, policy: Policy) -> tuple[np.ndarray, np.ndarray] | None:
         """Times, and at each the chance that the system is down, where that is known exactly."""

@@ -98,6 +98,20 @@ class Space:
                 segment.write(row, genome, "encode", [])
         return row
 
+    def allows(self, policy: Policy, part: Policy, rng: Generator) -> bool:
+        """Say whether the search could have given a policy that `part` of it, such as its schedule.
+
+        What `[policy]` fixes sets no limit. A user's encoding may tie any keys together, so it must give the whole.
+        """
+        wanted = self.problem.respell(policy, self._decisions)
+        found = self.problem.respell(self.decode(self.encode(policy, rng)), self._decisions)
+        keys = {*part, *self.problem.rival_keys}
+        paths = [path for path, _ in policies.leaves(wanted)]
+        if not self._own:
+            searched = {path[0] for path in self._decisions.ranges} & keys
+            paths = [path for path in paths if path[0] in keys and searched]
+        return all(_are_close(policies.get(wanted, path), policies.get(found, path)) for path in paths)
+
     def searches(self, key: str) -> bool:
         return (key,) in self._decisions.ranges
 
@@ -174,3 +188,10 @@ class Space:
         finishers = self._decisions.finishers if ranges else []
         self._decisions = replace(self._decisions, fixed=fixed, ranges=ranges, finishers=finishers)
         self._lay_out()
+
+
+def _are_close(first: Any, second: Any) -> bool:
+    """A real gene gives a value back only to within rounding."""
+    if isinstance(first, list) and isinstance(second, list):
+        return len(first) == len(second) and all(map(_are_close, first, second))
+    return math.isclose(first, second) if isinstance(first, float) and isinstance(second, float) else first == second

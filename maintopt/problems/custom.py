@@ -11,11 +11,15 @@ from pydantic import Field
 from maintopt import plugins
 from maintopt.errors import InputError, Key, under
 from maintopt.problems import fields, policies, words
-from maintopt.problems.base import MODEL, Problem
+from maintopt.problems.base import Problem
+from maintopt.problems.clauses import Clause
+from maintopt.problems.facets.accounts import Accounts
+from maintopt.problems.facets.wording import Wording
 from maintopt.problems.metrics import Metric
 from maintopt.problems.policies import Policy
 from maintopt.problems.quantities.kinds import TABLE, TEXT, declared
 from maintopt.problems.ranges import Decisions
+from maintopt.problems.system import MODEL
 
 _better = fields.word("lower", "higher", min="lower", minimize="lower", max="higher", maximize="higher")
 _kind = fields.word("number", "money", "probability", "share", "count")
@@ -49,6 +53,17 @@ def _plain(value: Any) -> Any:
     return math.inf if value == "inf" else value
 
 
+class _OwnWords(Wording):
+    """The user's keys stand as they were written."""
+
+    def phrases(self, clause: Clause, policy: Policy) -> list[str]:
+        settings = [f"Set {clause.topic} to {words.setting(value)}." for _, value in policies.leaves(clause.settings)]
+        return settings or [f"Leave {clause.topic} out."]
+
+    def decision_name(self, key: str) -> tuple[str, str]:
+        return key, ""
+
+
 class CustomProblem(Problem):
     """`simulator(policy, rng, **parameters)` returns one replication's metrics, by name."""
 
@@ -79,12 +94,13 @@ class CustomProblem(Problem):
     def total_cost(self) -> str | None:
         return "cost" if "cost" in self.metrics and self.metrics["cost"].better == "lower" else None
 
-    @property
-    def prices_failures(self) -> bool:
-        return self.total_cost is not None
+    @cached_property
+    def accounts(self) -> Accounts:
+        return Accounts(prices_failures=self.total_cost is not None)
 
-    def decision_name(self, key: str) -> tuple[str, str]:
-        return key, ""
+    @cached_property
+    def wording(self) -> Wording:
+        return _OwnWords(self)
 
     def as_dict(self) -> dict[str, Any]:
         with under("problem", "parameters"):
@@ -109,5 +125,9 @@ class CustomProblem(Problem):
         read((), self.read_policy(table))
         return decisions
 
-    def describe(self, policy: Policy) -> list[str]:
-        return [f"Set {policies.label(path)} to {words.setting(value)}." for path, value in policies.leaves(policy)]
+    def clauses(self, policy: Policy) -> list[Clause]:
+        found = []
+        for path, value in policies.leaves(policy):
+            policies.put(settings := dict[str, Any](), path, value)
+            found.append(Clause(None, policies.label(path), settings))
+        return found

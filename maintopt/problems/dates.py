@@ -1,6 +1,7 @@
 """Between a study's times and the calendar."""
 
 import math
+from collections.abc import Iterable
 from datetime import date, timedelta
 
 from dateutil.relativedelta import relativedelta
@@ -23,15 +24,39 @@ def time_between(first: date, last: date, unit: str) -> float:
 
 
 def date_at(start: date, time: float, unit: str) -> date:
-    """Whole months and years are calendar ones, counted from the start and held to the month's end."""
-    days = words.days_in(unit) or math.nan
+    """Return the date of one time by itself."""
+    return dates_of_a_series(start, [time], unit)[time]
+
+
+def dates_of_a_series(start: date, times: Iterable[float], unit: str) -> dict[float, date]:
+    """Give dates to the times of one recurring task, so that weeks keep their weekday and months their day.
+
+    Whole months are calendar ones, counted from the start and held to the month's end. Some times, such as 16 months,
+    are whole in both days and months, so the series decides together which it counts in.
+    """
+    length = words.days_in(unit) or math.nan
+    days = {time: time * length for time in times}
+    ways = (_MONTH, 1.0) if length >= _MONTH else (1.0, _MONTH)
+
+    def way_of(some: Iterable[float]) -> float | None:
+        return next((way for way in ways if all(_is_whole(day / way) for day in some)), None)
+
+    shared = way_of(days.values())
     try:
-        if days < _MONTH:
-            return start + timedelta(math.floor(round(time * days, 6)))
-        months, part = divmod(round(time * days / _MONTH, 6), 1)
-        first, following = (start + relativedelta(months=int(months) + more) for more in (0, 1))
-        return first + timedelta(round(part * (following - first).days))
+        return {time: _after(start, day, shared or way_of([day]) or ways[0]) for time, day in days.items()}
     except (OverflowError, ValueError):
         raise InputError(
             f"the plan runs past the year 9999. Check that its times are in {words.plural(unit)}."
         ) from None
+
+
+def _is_whole(number: float) -> bool:
+    return abs(number - round(number)) < 1e-6
+
+
+def _after(start: date, days: float, way: float) -> date:
+    if way != _MONTH:
+        return start + timedelta(math.floor(round(days, 6)))
+    months, part = divmod(round(days / _MONTH, 6), 1)
+    first, following = (start + relativedelta(months=int(months) + more) for more in (0, 1))
+    return first + timedelta(round(part * (following - first).days))

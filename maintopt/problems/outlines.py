@@ -55,4 +55,6 @@ class Task(NamedTuple):
     group: str | None
     task: str
     cost: float
+    kind: str
+    """What sort of work it is. A group's tasks of one kind form a series."""
     expected: bool = False

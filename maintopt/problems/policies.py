@@ -9,9 +9,9 @@ Policy = dict[str, Any]
 
 
 def copied(value: Any) -> Any:
-    if type(value) is dict:
+    if isinstance(value, dict):
         return {key: copied(item) for key, item in value.items()}
-    return list(value) if type(value) is list else value
+    return list(value) if isinstance(value, list) else value
 
 
 def laid_over(base: Mapping[str, Any], top: Mapping[str, Any]) -> Policy:

@@ -157,7 +157,7 @@ def read_range(value: Mapping, check: Check, *, whole: bool, log: bool, step_che
     for end in ("min", "max"):
         if end not in keys:
             raise InputError("is missing. Write a range as { min = 1, max = 5 } or { choices = [...] }.", end)
-        if isinstance(keys[end], bool | list):
+        if isinstance(keys[end], bool | list | str):
             raise InputError("takes no min and max. List what to try, as in { choices = [false, true] }.")
         if keys[end] == math.inf:
             raise InputError("must be finite. To try 'never' too, list { choices = [..., inf] }.", end)

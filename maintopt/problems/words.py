@@ -62,7 +62,26 @@ def singular(unit: str) -> str:
 
 
 def duration(value: float, unit: str) -> str:
+    value, unit = _in_a_whole_unit(value, unit)
     return f"{figure(value)} {singular(unit) if value == 1 else plural(unit)}"
+
+
+def every(interval: float, unit: str) -> str:
+    """Return `every month` or `every 2 weeks`."""
+    value, own = _in_a_whole_unit(interval, unit)
+    return f"every {singular(own) if value == 1 else duration(interval, unit)}"
+
+
+def _in_a_whole_unit(value: float, unit: str) -> tuple[float, str]:
+    """A time that was given in another unit, such as two weeks in a study of months, goes back to that one."""
+    if not (days := days_in(unit)) or not math.isfinite(value) or math.isclose(value, float(f"{value:.4g}")):
+        return value, unit
+    for name in ("year", "month", "week", "day", "hour"):
+        count = value * days / _DAYS[name]
+        if count >= 0.5 and math.isclose(count, round(count)):
+            # A whole number of the study's own unit stays, unless it is whole months or years.
+            return (round(count), name) if value % 1 or name in ("year", "month") else (value, unit)
+    return value, unit
 
 
 def long_duration(value: float, unit: str) -> str:
@@ -73,7 +92,16 @@ def long_duration(value: float, unit: str) -> str:
 
 
 def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
+    return f"{count:,} {thing}" if count == 1 else f"{count:,} {thing}s"
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def lowered(text: str) -> str:
+    """Return text to stand inside a sentence. An abbreviation such as `UT survey` keeps its capitals."""
+    return text if text[1:2].isupper() else text[:1].lower() + text[1:]
 
 
 def series(items: Sequence[str]) -> str:

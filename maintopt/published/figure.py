@@ -24,7 +24,9 @@ def to_printed_digits(table: str, case: str, printed: str, ours: float, *, same_
     units = abs(ours - float(printed)) * 10 ** len(printed.partition(".")[2])
     cut = 0.5 < units < 1 and abs(ours) > abs(float(printed))
     verdict = AGREES if same_plan and (units <= 0.5 or cut) else DIFFERS
-    return Figure(table, case, float(printed), ours, 0.0, verdict, "The last digit is cut off, not rounded." * cut)
+    return Figure(
+        table, case, float(printed), ours, 0.0, verdict, "The last digit is cut off, not rounded." if cut else ""
+    )
 
 
 def printed_tables(name: str) -> list[dict[str, Any]]:

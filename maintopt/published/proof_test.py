@@ -33,7 +33,8 @@ def figures(jobs: int | None) -> Iterator[Figure]:
             problem = {"model": "proof_test", "horizon": _INTERVALS * interval, "groups": {"channel": group}}
             (plan,) = Study.read({"problem": problem}).evaluate([{"channel": {"test_interval": interval}}])
             case = f"{required}oo{units}, λDU {undetected:g}, λDD {detected:g}, β {beta:g}, {interval:,} h"
-            case += f", PTC {coverage:g}" * (coverage < 1)
+            if coverage < 1:
+                case += f", PTC {coverage:g}"
             ours = plan.metrics["pfd"].mean
             verdict = (AGREES, "") if f"{ours:.1e}" == printed else (DIFFERS, _REASON)
             yield Figure(table["name"], case, float(printed), ours, 0.0, *verdict)

@@ -32,7 +32,8 @@ def figures(jobs: int | None) -> Iterator[Figure]:
         best, problem = study.run(jobs=jobs).front[0], study.problem.as_dict()
         found = best.policy["units"], len(best.policy["intervals"])
         case = f"shape {problem['life']['shape']:g}, hazard {problem['hazard_cost']:g}"
-        case += f", {problem['installed_units']} installed" * bool(problem["installed_units"])
+        if problem["installed_units"]:
+            case += f", {problem['installed_units']} installed"
         case += ": units {}, periods {}".format(*found)
         yield to_printed_digits(
             table, case, printed, best.metrics["cost_rate"].mean, same_plan=found == (units, periods)

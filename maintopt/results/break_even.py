@@ -38,14 +38,14 @@ def items_priced_by(study: ResolvedStudy, key: str) -> list[CostItem]:
     problem = study.problem
     if any(problem.metrics[constraint.metric].kind == "money" for constraint in study.goals.constraints):
         return []
-    return [item for item in problem.cost_items() if ("problem", *item.price_key) == split_key(key)]
+    return [item for item in problem.accounts.cost_items if ("problem", *item.price_key) == split_key(key)]
 
 
 def ranges(runs: Sequence[RunRecord], key: str) -> list[PriceRange]:
     """The runs may be of one study at different prices."""
     priced_runs = [(run, items) for run in runs if (items := items_priced_by(run.study, key))]
     if not priced_runs:
-        keys = dict.fromkeys(label(("problem", *item.price_key)) for item in runs[0].study.problem.cost_items())
+        keys = dict.fromkeys(label(("problem", *item.price_key)) for item in runs[0].study.problem.accounts.cost_items)
         if key in keys or not keys:
             raise InputError("break-even ranges need the inspection model, and no constraint on a cost.")
         raise InputError(f"'{key}' is not a unit cost, so it has no break-even ranges. {suggest(key, keys)}")
@@ -57,7 +57,7 @@ def ranges(runs: Sequence[RunRecord], key: str) -> list[PriceRange]:
             continue
         study, columns = run.study, run.study.evaluator.columns
         priced, others = np.zeros(len(columns)), np.zeros(len(columns))
-        for item in study.problem.cost_items():
+        for item in study.problem.accounts.cost_items:
             (priced if item in items else others)[columns.index(item.charged)] += 1 if item in items else item.price
         rows = archive.in_full(np.flatnonzero(archive.violation == 0))
         places += [(archive, row) for row in rows]

@@ -1,12 +1,16 @@
 """Set the fronts of several runs side by side."""
 
 import logging
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from maintopt.errors import InputError
+from maintopt.problems import words
+from maintopt.problems.base import Problem
+from maintopt.problems.quantities import currencies
 from maintopt.results import pareto
 from maintopt.results.picking import pick
 from maintopt.results.plans import jsonable
@@ -37,6 +41,17 @@ class ComparedRuns:
         return {"objectives": list(self.runs[0].study.goals.names), "runs": runs}
 
 
+def incomparable(first: Problem, second: Problem) -> str:
+    """Say why the figures of two problems are not on one scale, if they aren't."""
+    days = [words.days_in(problem.time_unit) for problem in (first, second)]
+    spans = [(problem.period or 0.0) * (day if all(days) and day else 1) for problem, day in zip((first, second), days)]
+    if not math.isclose(*spans, rel_tol=1e-3):
+        return "different horizons"
+    if first.currency and second.currency and not currencies.are_same(first.currency, second.currency):
+        return "different currencies"
+    return ""
+
+
 def side_by_side(runs: list[RunRecord]) -> ComparedRuns:
     names = [str(run.folder or f"run {number}") for number, run in enumerate(runs, 1)]
     first = runs[0].study
@@ -47,7 +62,9 @@ def side_by_side(runs: list[RunRecord]) -> ComparedRuns:
         if {metric: problem.metrics[metric].sign for metric in objectives} != signs:
             message = f"has the objectives {', '.join(objectives)}, but {names[0]} has {', '.join(signs)}."
             raise InputError(f"{message} Compare runs with the same objectives.", file=name)
-        if problem.as_dict() != first.problem.as_dict():
+        if reason := incomparable(problem, first.problem):
+            logging.getLogger("maintopt").warning("%s and %s have %s, so neither is better.", names[0], name, reason)
+        elif problem.as_dict() != first.problem.as_dict():
             logging.getLogger("maintopt").warning("%s and %s are runs of different problems.", names[0], name)
     fronts = [np.array([[plan.metrics[n].mean * s for n, s in signs.items()] for plan in r.front]) for r in runs]
     return ComparedRuns(names, runs, [pareto.hypervolume(front, np.vstack(fronts)) for front in fronts])

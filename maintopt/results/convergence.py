@@ -44,7 +44,7 @@ def trace(archive: Archive) -> Convergence:
     series = {"best": [average(rows) for rows in fronts]}
     if diversity:
         series["population mean"] = [average(generation.members) for generation in generations]
-    return Convergence(evaluations, goals.problem.label(goals.names[0]), series, diversity)
+    return Convergence(evaluations, goals.problem.wording.label(goals.names[0]), series, diversity)
 
 
 def worthwhile_range(convergence: Convergence) -> tuple[float, float] | None:

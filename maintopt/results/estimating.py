@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from maintopt.evaluators.base import Evaluator
+from maintopt.evaluators.base import Details, Evaluator
 from maintopt.evaluators.scores import Scores
 from maintopt.problems.outlines import Reading
 from maintopt.problems.policies import Policy
@@ -12,25 +12,18 @@ from maintopt.results.plans import CostShare, Estimate, Plan
 from maintopt.results.uncertainty import Figures
 
 
-def plans_from(evaluator: Evaluator, policies: Sequence[Policy], scores: Scores) -> list[Plan]:
+def plans_from(evaluator: Evaluator, policies: Sequence[Policy], scores: Scores, *, in_full: bool = True) -> list[Plan]:
+    """Plans that aren't wanted `in_full` get only their metrics."""
     problem, position = evaluator.problem, {name: index for index, name in enumerate(evaluator.columns)}
-    items, readings = problem.cost_items(), problem.readings()
+    items = problem.accounts.cost_items
+    sizes = evaluator.event_sizes(policies)
 
     def plan(row: int, policy: Policy) -> Plan:
         figures = Figures(position, scores, row, conditioned=evaluator.is_conditioned(policy))
-        sizes = problem.event_sizes(policy)
-        metrics = {name: figures.metric(name, metric, items, sizes) for name, metric in problem.metrics.items()}
-        shares = [
-            CostShare(group, kind, Estimate(cost, 0.0, cost, cost)) for group, kind, cost in evaluator.costs(policy)
-        ]
-        for item in items:
-            cost, quantity = figures.estimate(item.charged, price=item.price), figures.estimate(item.quantity)
-            shares.append(CostShare(item.group, item.kind, cost, quantity))
-        details, left_out = evaluator.details(policy), problem.meaningless(policy) if readings else ()
-        for name, rows in readings.items():
-            details[name] = [
-                {key: _cell(figures, cell) for key, cell in row.items() if key not in left_out} for row in rows
-            ]
+        metrics = {name: figures.metric(name, metric, items, sizes[row]) for name, metric in problem.metrics.items()}
+        shares, details = [], {}
+        if in_full:
+            shares, details = _breakdown(evaluator, policy, figures), _details(evaluator, policy, figures)
         batches = None if scores.batches is None else scores.batches[row]
         return Plan(
             policy,
@@ -44,6 +37,24 @@ def plans_from(evaluator: Evaluator, policies: Sequence[Policy], scores: Scores)
         )
 
     return [plan(row, policy) for row, policy in enumerate(policies)]
+
+
+def _breakdown(evaluator: Evaluator, policy: Policy, figures: Figures) -> list[CostShare]:
+    shares = [CostShare(group, kind, Estimate(cost, 0.0, cost, cost)) for group, kind, cost in evaluator.costs(policy)]
+    for item in evaluator.problem.accounts.cost_items:
+        cost, quantity = figures.estimate(item.charged, price=item.price), figures.estimate(item.quantity)
+        shares.append(CostShare(item.group, item.kind, cost, quantity))
+    return shares
+
+
+def _details(evaluator: Evaluator, policy: Policy, figures: Figures) -> Details:
+    details, accounts = evaluator.details(policy), evaluator.problem.accounts
+    left_out = accounts.meaningless(policy) if accounts.readings else set()
+    for name, rows in accounts.readings.items():
+        details[name] = [
+            {key: _cell(figures, cell) for key, cell in row.items() if key not in left_out} for row in rows
+        ]
+    return details
 
 
 def _cell(figures: Figures, cell: str | Reading) -> str | Estimate | None:

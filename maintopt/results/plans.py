@@ -74,7 +74,12 @@ class Plan:
         return self.problem.describe(self.policy)
 
     def minus(self, other: "Plan") -> dict[str, Estimate]:
-        """This plan's metrics less another's. Plans scored on common draws get a paired interval."""
+        """Return this plan's metrics less another's. Plans that were scored on common draws get a paired interval.
+
+        Args:
+            other: The plan to compare with. Metrics that only one of the two has are left out.
+        """
+        is_the_same = self.policy == other.policy and (self.problem is other.problem or self.problem == other.problem)
         alike = list(self.metrics) == list(other.metrics)
         paired = intervals.paired_errors(self.batches, other.batches) if alike else None
         replications = min(self.replications, other.replications)
@@ -85,7 +90,7 @@ class Plan:
                 stderr, freedom = (float(paired[0][index]), paired[1]) if paired else unpaired
                 mean = mine.mean - other.metrics[name].mean
                 half = intervals.half_width(stderr, freedom)
-                if self.policy != other.policy:
+                if not is_the_same:  # an event that no history met may have happened under only one of them
                     half = max(half, self.unseen.get(name, 0.0), other.unseen.get(name, 0.0))
                 differences[name] = Estimate(mean, stderr, mean - half, mean + half)
         return differences

@@ -1,6 +1,6 @@
 """All that is known of one run: what was asked, what was tried, and what came out."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
@@ -9,6 +9,7 @@ from maintopt.errors import InfeasibleError, InputError
 from maintopt.evaluators.scores import impossible
 from maintopt.results.archive import Archive
 from maintopt.results.decision.recommending import Recommendation, recommend
+from maintopt.results.decision.steps import Step, StepEffect, steps_between, with_effects
 from maintopt.results.decision.what_if import WhatIf
 from maintopt.results.plans import Plan, jsonable
 from maintopt.studies.goals import Goals
@@ -50,6 +51,8 @@ class Outcome:
     """The best plan with an even schedule, if the recommended one's is uneven."""
     what_if: list[WhatIf] = field(default_factory=list)
     """For the recommended plan."""
+    steps: list[StepEffect] = field(default_factory=list)
+    """What each step from today's practice to the recommended plan does."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,11 @@ class RunRecord:
         self.require_front()
         return recommend(self.study, self.front, self.start)
 
+    @property
+    def judges_others(self) -> bool:
+        """Whether the what-if cases looked for a plan that beats the recommended one."""
+        return len(self.front) > 1 and self.recommendation.judges_others
+
     def own(self, plan: Plan | None) -> Plan:
         """The run's plan with that policy; by default, the recommended one."""
         if plan is None:
@@ -81,6 +89,15 @@ class RunRecord:
         if not alike:
             raise InputError("is not one of this run's. Take it from the result's front, or from pick.", "plan")
         return next((own for own in alike if own is plan), alike[0])
+
+    def steps_to(self, plan: Plan) -> list[Step]:
+        """Return the steps from today's practice to a plan. Those to the recommended one have their effects."""
+        if not self.start:
+            return []
+        steps = steps_between(self.study.problem, self.start[0].policy, plan.policy)
+        if len(steps) == 1:
+            return [replace(steps[0], change=plan.minus(self.start[0]))]
+        return with_effects(steps, self.outcome.steps) if plan is self.recommendation.plan else steps
 
     def name_of(self, plan: Plan) -> str:
         return next(name for name, other in self.named_plans().items() if other is plan)
@@ -107,6 +124,7 @@ class RunRecord:
             "recommended": int(self.name_of(self.recommendation.plan)) if self.front else None,
             "regular": outcome.regular[0].as_dict() if outcome.regular else None,
             "what_if": [jsonable(vars(case)) for case in outcome.what_if],
+            "steps": list(map(self._spelled, self.steps_to(self.recommendation.plan))) if self.front else [],
             "validated": outcome.stop_reason != "interrupted",
             "evaluations": len(self.archive),
             "impossible_plans": self.impossible_plans,
@@ -119,6 +137,12 @@ class RunRecord:
             "seed": self.study.seed,
             "versions": self.versions,
         }
+
+    def _spelled(self, step: Step) -> dict[str, Any]:
+        policy_of = self.study.problem.policy_of
+        return jsonable(
+            {"policy": policy_of(step.new), "today": policy_of(filter(None, step.old)), "change": step.change}
+        )
 
     def shortfall(self) -> InfeasibleError | None:
         nearest = self.outcome.nearest
@@ -141,7 +165,7 @@ class RunRecord:
     def plan_named(self, name: str) -> Plan:
         self.require_front()
         if not (plan := self.named_plans().get(name.strip().casefold())):
-            known = f"Use a number from 1 to {len(self.front)}{', or start' * bool(self.start)}."
+            known = f"Use a number from 1 to {len(self.front)}{', or start' if self.start else ''}."
             raise InputError(f"has no plan '{name}'. {known}", file=self.folder)
         return plan
 

@@ -102,10 +102,12 @@ class Figures:
         total = stderr = 0.0
         events: dict[str | None, float] = defaultdict(float)
         for item in items:
-            if not (item.price and (size := sizes.get(item.quantity))):
+            if not item.price:
                 continue
             mean, error = self.of(item.charged)
             of_system = item.quantity.endswith("system_failures")
+            if not (size := sizes.get(item.quantity) or float(of_system and mean > 0)):
+                continue
             if mean**2 <= _MANY * error**2 or (of_system and self._conditioned):
                 total, stderr = total + item.price * mean, stderr + item.price * error
                 events[item.group] += item.price * size * (self._one_failure if of_system else 1 / self.replications)

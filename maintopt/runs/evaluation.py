@@ -23,7 +23,7 @@ _log = logging.getLogger("maintopt")
 
 def evaluate(study: ResolvedStudy, given: Iterable[Mapping[str, Any]] | None, execution: Execution) -> list[Plan]:
     policies = [_own_policy(study)] if given is None else _checked(study, given)
-    study.warn_once(study.problem.cautions(Decisions.spanning(policies)))
+    study.warn_once(study.problem.review.cautions(Decisions.spanning(policies)))
     evaluator, replications = study.evaluator, study.simulation.replications or 0
     stream = scoring.stream_key(study.seed, scoring.SEARCH)
     with execution.open(evaluator) as (workers, bar):

@@ -60,8 +60,11 @@ def resume(
             record = runner.hand_over(
                 RunRecord(stored, outcome, archive, home.path, meta["versions"]), home, work, publish
             )
-            remedy = f" To extend it, raise {outcome.stop_reason}." * (outcome.stop_reason in STOP_RULES)
-            remedy += " To extend it, give a new total of generations." * (outcome.stop_reason == "converged")
+            remedy = ""
+            if outcome.stop_reason in STOP_RULES:
+                remedy = f" To extend it, raise {outcome.stop_reason}."
+            elif outcome.stop_reason == "converged":
+                remedy = " To extend it, give a new total of generations."
             _log.warning("The run is finished: it %s.%s", record.stop_message, remedy)
             return record
         extended = _with_plugins_of(plugins, extended) if plugins else extended

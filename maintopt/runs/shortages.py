@@ -17,7 +17,7 @@ def too_few_events(study: ResolvedStudy, front: list[Plan]) -> list[str]:
     used = goals.used
     rates: dict[str, list[float]] = {}
     warnings = []
-    for name in (name for name in used if name not in problem.meaningless(front[0].policy)):
+    for name in (name for name in used if name not in problem.accounts.meaningless(front[0].policy)):
         metric, means = problem.metrics[name], [plan.metrics[name].mean for plan in front]
         if metric.kind in ("probability", "count") and (metric.kind == "probability" or metric.better == "lower"):
             rates[name] = means if metric.better == "lower" else [1 - mean for mean in means]
@@ -46,7 +46,7 @@ def _costly_rare_failures(study: ResolvedStudy, front: list[Plan], replications:
     rates = []
     for plan in front:
         total = abs(plan.metrics[study.problem.total_cost or ""].mean)
-        pairs = zip(study.problem.cost_items(), plan.breakdown)
+        pairs = zip(study.problem.accounts.cost_items, plan.breakdown)
         weighty = [
             share
             for item, share in pairs

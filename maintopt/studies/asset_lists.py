@@ -9,11 +9,12 @@ from typing import Any
 
 from maintopt.errors import InputError, Key, MissingKeyError, spell_key, under
 from maintopt.problems import members
-from maintopt.problems.base import Problem, units_of
+from maintopt.problems.base import Problem
 from maintopt.problems.fields import Table
 from maintopt.problems.lifetimes import DISTRIBUTIONS, DURATION, FAILURE_RATE, LIFE
 from maintopt.problems.quantities import kinds
 from maintopt.problems.quantities.kinds import Declaration, declarations
+from maintopt.problems.system import units_of
 from maintopt.problems.wear import WEAR_PROCESS, Wear
 from maintopt.records.assets.headings import KeyPath, Keys
 from maintopt.records.assets.matching import AssetLayout, named_keys

@@ -1,5 +1,6 @@
 """A study as it is written: the tables of a study file, each checked on its own."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -7,9 +8,14 @@ from pydantic import Field
 from maintopt.problems import fields
 from maintopt.problems.base import Problem
 from maintopt.problems.fields import Table
+from maintopt.problems.frozen import FrozenDict, frozen
 from maintopt.problems.quantities.kinds import COUNT, TABLE, TEXT, declared
 from maintopt.studies import models
 from maintopt.studies.settings import Search, Simulation
+
+
+def _policy(value: Any) -> dict[str, Any]:
+    return frozen(fields.table(value, value if isinstance(value, Mapping) else ()))
 
 
 class Definition(Table):
@@ -20,8 +26,9 @@ class Definition(Table):
     ] = 1
     problem: Annotated[Problem, declared(TABLE, "The system and its costs.", models.read_problem)]
     policy: Annotated[
-        dict[str, Any], declared(TABLE, "What is fixed, and what is searched.", default="the model's defaults")
-    ] = Field(default_factory=dict)
+        dict[str, Any],
+        declared(TABLE, "What is fixed, and what is searched.", _policy, default="the model's defaults"),
+    ] = Field(default_factory=FrozenDict)
     search: Annotated[Search, declared(TABLE, "What makes a plan good, and how long to look.")] = Field(
         default_factory=Search
     )

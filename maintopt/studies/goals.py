@@ -39,7 +39,7 @@ def metric_name(problem: Problem, name: str) -> str:
         return name
     if why := problem.absent_metrics.get(fields.plain_word(name)):
         raise InputError(why)
-    said = {fields.plain_word(problem.name_of(key)): key for key in problem.metrics}
+    said = {fields.plain_word(problem.wording.name_of(key)): key for key in problem.metrics}
     return said.get(fields.plain_word(name)) or fields.word(*problem.metrics)(name)
 
 

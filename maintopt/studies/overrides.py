@@ -8,6 +8,7 @@ from typing import Any
 from maintopt.errors import InputError, Key, spell_key
 from maintopt.problems import policies
 from maintopt.problems.fields import Table
+from maintopt.problems.frozen import thawed
 from maintopt.problems.lifetimes import TWINS
 from maintopt.studies import models
 from maintopt.studies.definition import Definition
@@ -55,7 +56,7 @@ def set_key(document: Document, key: str, value: Any) -> None:
         elif not isinstance(table, dict) or isinstance(part, int):
             raise InputError(f"has no part '{part}' to set. Set the whole of it instead.", *path[:depth])
         if depth + 1 == len(path):
-            table[part] = value
+            table[part] = thawed(value)
             if depth and "distribution" in table:
                 table.pop(TWINS.get(str(part)), None)
             if depth and "fit" in table and ("distribution" in table or part in ("mean_rate", "variance_rate")):

@@ -1,7 +1,8 @@
 """A study as the floors above work with it: checked as a whole, with every default settled."""
 
 import logging
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -68,8 +69,8 @@ class ResolvedStudy:
     def cautions(self) -> list[str]:
         """With an encoding, what the policies will hold can't be told."""
         problem = self.problem
-        found = problem.cautions(None if self.search.encoding else self.decisions)
-        found += [f"In search.start, {slip}" for policy in self.start for slip in problem.slips(policy)]
+        found = problem.review.cautions(None if self.search.encoding else self.decisions)
+        found += [f"In search.start, {slip}" for policy in self.start for slip in problem.review.slips(policy)]
         return found + [slip for one in self.goals.constraints if (slip := missing_percent(problem, one))]
 
     def warn_once(self, warnings: list[str]) -> None:
@@ -99,7 +100,7 @@ def resolve(given: Definition) -> ResolvedStudy:
         goals = _goals(problem, search, single=named in ("ga", *evaluator.algorithms))
         algorithm = named or ("ga" if len(goals.names) == 1 else "nsga2")
         _check_algorithm(algorithm, search, goals, evaluator)
-        fixed = _values_only(policy, decisions)
+        fixed = _values_only(policy, decisions.ranges)
         with under("start"):
             start = fields.listed(lambda plan: problem.read_policy(problem.overlay(fixed, plan)), search.start)
     settled = {
@@ -169,14 +170,16 @@ def _settled_simulation(given: Simulation, evaluator: Evaluator, *, evolves: boo
     )
 
 
-def _values_only(table: Mapping[str, Any], decisions: Decisions, path: Key = ()) -> Policy:
-    """The keys of `[policy]` that hold no range."""
+def _values_only(table: Mapping[str, Any], ranged: Iterable[Key]) -> Policy:
+    """Return the keys of a `[policy]` table that hold no range. `ranged` are the paths of its ranges."""
+    below: dict[str | int, list[Key]] = defaultdict(list)
+    for path in ranged:
+        below[path[0]].append(path[1:])
     values = {}
     for key, value in table.items():
-        here = (*path, key)
-        inside = [ranged for ranged in decisions.ranges if ranged[: len(here)] == here]
-        if not inside:
+        is_a_table = all(path and isinstance(path[0], str) for path in below[key])
+        if not below[key]:
             values[key] = value
-        elif here not in inside and all(isinstance(ranged[len(here)], str) for ranged in inside):
-            values |= {key: nested} if (nested := _values_only(value, decisions, here)) else {}
+        elif is_a_table and (nested := _values_only(value, below[key])):
+            values[key] = nested
     return values

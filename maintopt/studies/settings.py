@@ -7,6 +7,7 @@ from maintopt import limits, plugins
 from maintopt.errors import InputError
 from maintopt.problems import fields
 from maintopt.problems.fields import Table, one_or_more
+from maintopt.problems.frozen import frozen
 from maintopt.problems.quantities.converting import StudyUnits
 from maintopt.problems.quantities.kinds import COUNT, FLAG, TABLE, TEXT, TIME, WORD, declared
 
@@ -16,7 +17,7 @@ STOP_RULES = ("generations", "max_evaluations", "max_seconds", "stall_generation
 def _plan(value: Any) -> Any:
     if not isinstance(policy := getattr(value, "policy", value), Mapping):
         raise InputError(f"must be a policy in braces, not {fields.shown(value)}.")
-    return policy
+    return frozen(policy)
 
 
 _at_least_one = fields.count_within(1)

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 from maintopt import limits, plugins, textfile
 from maintopt.errors import Key, under
 from maintopt.files import refuse_existing, write_whole
-from maintopt.problems.base import units_of
 from maintopt.problems.policies import Policy
 from maintopt.problems.quantities.converting import StudyUnits
+from maintopt.problems.system import units_of
 from maintopt.studies import models
 from maintopt.studies.asset_lists import AssetList
 from maintopt.studies.definition import Definition

@@ -38,7 +38,7 @@ def _lives_view(found: Fit) -> View:
         rows.append([candidate.distribution, f"{candidate.aic:,.2f}", parameters])
     rows += [[name, "", why] for name, why in found.unfitted.items()]
     close = [other.distribution for other in found.candidates if other.aic <= found.candidates[0].aic + CLOSE]
-    doubt = f"The records can't tell {words.series(close)} apart; --distribution chooses.\n" * (len(close) > 1)
+    doubt = f"The records can't tell {words.series(close)} apart; --distribution chooses.\n" if len(close) > 1 else ""
     header, chosen = ["distribution", "AIC", "parameters (95% interval)"], found.candidates.index(found.chosen)
     return [
         "\n".join([f"{found.source}: {found.failures:,} failures.", *found.reading]),

@@ -25,7 +25,8 @@ def number(value: float, error: float = 0.0, *, signed: bool = False) -> str:
     places = max(1 - math.floor(math.log10(error)), 0)
     if 0 < abs(value) < 1e-4 and places > 6:
         return f"{value:{sign}.{min(max(places + math.floor(math.log10(abs(value))), 0), 6)}e}".replace("e-0", "e-")
-    return f"{value:{sign},.{min(places, 15)}f}"
+    places = min(places, 15)
+    return f"{value:{sign},.{places}f}" if round(value, places) else f"{0:.{places}f}"  # nothing has no sign
 
 
 def reach(estimate: Estimate) -> float:
@@ -57,7 +58,13 @@ def money(value: float, currency: str, error: float = 0.0) -> str:
     """A sign goes before the number, and a name after it."""
     size = abs(value)
     text = number(size, max(error, 10) if size >= 50 else error) if error or size >= 1000 else f"{size:.5g}"
-    return "−" * (value < 0) + (f"{currency}{text}" if len(currency) < 2 else f"{text} {currency}")
+    text = f"{currency}{text}" if len(currency) < 2 else f"{text} {currency}"
+    return f"−{text}" if value < 0 else text
+
+
+def time(value: float) -> str:
+    """Return a time for a column of them, in which all thousands are marked alike."""
+    return f"{value:,.0f}" if value >= 1000 else f"{value:.5g}"
 
 
 def band(metric: Metric, value: float) -> str:
@@ -76,7 +83,8 @@ def percent(share: Estimate) -> str:
 
 
 def share_label(share: CostShare) -> str:
-    return f"{share.group}: " * (share.group is not None) + share.kind.replace("_", " ")
+    kind = share.kind.replace("_", " ")
+    return kind if share.group is None else f"{share.group}: {kind}"
 
 
 def setting(value: Any) -> str:
@@ -98,14 +106,17 @@ def summary(problem: Problem, policy: Policy, paths: Sequence[Key], longest: flo
     """`inspection times 6, 12 months; pump: units 3, repairs before replacement 2`. Longer lists are only counted."""
 
     def decision(path: Key) -> str:
-        (name, unit), value = problem.decision_name(str(path[-1])), policies.get(policy, path)
+        (name, unit), value = problem.wording.decision_name(str(path[-1])), policies.get(policy, path)
         if isinstance(value, list) and len(value) > longest:
             return f"{len(value)} {name}"
-        return f"{name} {setting(value)}" + f" {unit}" * bool(unit and setting(value)[-1:].isdigit())
+        if unit and type(value) in (int, float) and value < math.inf:
+            return f"{name} {words.duration(value, problem.time_unit)}"
+        ends_in_a_number = isinstance(value, list) and bool(value) and value[-1] != math.inf
+        return f"{name} {setting(value)} {unit}" if unit and ends_in_a_number else f"{name} {setting(value)}"
 
     given = [path for path in paths if policies.get(policy, path) is not None]
     parts = [
-        f"{policies.label(table)}: " * bool(table) + (", " if table else "; ").join(map(decision, keys))
+        f"{policies.label(table)}: {', '.join(map(decision, keys))}" if table else "; ".join(map(decision, keys))
         for table, keys in groupby(given, lambda path: path[:-1])
     ]
     return textwrap.shorten("; ".join(parts), 400 if len(parts) <= 8 else 120, placeholder=" …")

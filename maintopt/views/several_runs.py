@@ -16,7 +16,7 @@ from maintopt.views.text import difference_grid
 def comparison_view(compared: ComparedRuns) -> View:
     first, study = compared.runs[0], compared.runs[0].study
     names, single = study.goals.names, len(study.goals.names) == 1
-    header = ["run", "plans", "evaluations", *(f"best {study.problem.label(name)}" for name in names)]
+    header = ["run", "plans", "evaluations", *(f"best {study.problem.wording.label(name)}" for name in names)]
     rows = [
         [name, f"{len(run.front):,}", f"{len(run.archive):,}"]
         + [formats.compact(pick(run, best=metric).metrics[metric]) for metric in names]
@@ -45,16 +45,15 @@ def sweep_view(swept: SweptRuns) -> View:
         ]
         for value, plan in zip(swept.values, swept.plans)
     ]
-    header = [swept.key.rpartition(".")[2], *map(problem.label, metrics)]
+    header = [swept.key.rpartition(".")[2], *map(problem.wording.label, metrics)]
     view: View = [Grid([*header, "best plan"], rows, prose=(len(header),))]
     return view + (break_even_view(problem, swept.key, swept.break_even) if swept.break_even else [])
 
 
 def break_even_view(problem: Problem, key: str, ranges: Sequence[PriceRange]) -> View:
     def edge(found: PriceRange) -> str:
-        return formats.number(
-            found.low, found.low_margin
-        ) + f" ± {formats.number(found.low_margin, found.low_margin)}" * bool(found.low_margin)
+        price = formats.number(found.low, found.low_margin)
+        return f"{price} ± {formats.number(found.low_margin, found.low_margin)}" if found.low_margin else price
 
     paths = formats.decisions([found.policy for found in ranges])
     ends = [formats.number(found.low, found.low_margin) for found in ranges[1:]] + ["any"]

@@ -49,6 +49,18 @@ def archive_rows(archive: Archive) -> list[Row]:
     return rows
 
 
+def settings_by_group(problem: Problem, policy: Policy) -> dict[str, Row]:
+    """Return each group's settings as they take effect, for the keys that the policy gives to any group."""
+    settings: dict[str, Row] = {name: {} for name in problem.member_names}
+    given = {key for name in settings for key in policy.get(name, {})}
+    for clause in problem.clauses(policy):
+        if clause.group is not None:
+            settings[clause.group] |= clause.settings
+    if "on_failure" in given:  # it may take effect as a limit of no repairs
+        given.add("repair_limit")
+    return {name: {key: value for key, value in own.items() if key in given} for name, own in settings.items()}
+
+
 def with_labels(rows: Sequence[Row], problem: Problem) -> list[Row]:
     """Add the user's own columns to rows that each name a `group`. None of them takes the place of one of ours."""
     ours = {name for row in rows for name in row}

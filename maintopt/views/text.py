@@ -9,27 +9,29 @@ from typing import Any
 
 from maintopt.problems import words
 from maintopt.results import pareto, scales
+from maintopt.results.comparing import incomparable
 from maintopt.results.plans import MARKS, CostShare, Estimate, Plan, means_of
 from maintopt.results.record import RunRecord
-from maintopt.views import formats
+from maintopt.views import formats, tables
 from maintopt.views.blocks import Grid, View
 from maintopt.views.decision.brief import Brief
-
-MANY_GROUPS = 8
+from maintopt.views.decision.steps import MANY_GROUPS
 
 
 def plan_view(plan: Plan, *, costs: bool = True) -> View:
     view: View = [*instructions(plan), metrics_grid(plan), *metric_notes(plan)]
-    return view + [grid for grid in [breakdown_grid(plan)] * costs + detail_grids(plan) if grid.rows]
+    grids = [breakdown_grid(plan), *detail_grids(plan)] if costs else detail_grids(plan)
+    return view + [grid for grid in grids if grid.rows]
 
 
 def instructions(plan: Plan) -> View:
     """The plan in words; with many groups, their rules as a table in which like rules stand once."""
-    names, lines = plan.problem.member_names, plan.description
+    problem, names = plan.problem, plan.problem.member_names
     if len(names) <= MANY_GROUPS:
-        return ["\n".join(lines)]
+        return ["\n".join(plan.description)]
+    shared = [clause for clause in problem.clauses(plan.policy) if clause.group is None]
     alike: dict[tuple, list[str]] = {}
-    rules = {name: plan.problem.in_effect(plan.policy, name) for name in names}
+    rules = tables.settings_by_group(problem, plan.policy)
     keys = list(dict.fromkeys(key for rule in rules.values() for key in rule))
     costs: Counter[str | None] = Counter()
     for share in plan.breakdown:
@@ -37,15 +39,15 @@ def instructions(plan: Plan) -> View:
     for name in sorted(names, key=lambda name: -costs[name]):
         alike.setdefault(tuple(formats.setting(rules[name].get(key)) for key in keys), []).append(name)
     rows = [[*rule, ", ".join(own)] for rule, own in alike.items()]
-    header = [*(plan.problem.decision_label((key,)) for key in keys), "groups, the dearest first"]
+    header = [*(plan.problem.wording.decision_label((key,)) for key in keys), "groups, the dearest first"]
     return [
-        "\n".join([*lines[: -len(names)], plan.problem.rules_in_words]).strip(),
+        "\n".join([*problem.wording.sentences(shared, plan.policy), problem.wording.rules_in_words]).strip(),
         Grid(header, rows, prose=(len(keys),)),
     ]
 
 
 def meaningful(plan: Plan) -> dict[str, Estimate]:
-    hidden = plan.problem.meaningless(plan.policy)
+    hidden = plan.problem.accounts.meaningless(plan.policy)
     return {name: estimate for name, estimate in plan.metrics.items() if name not in hidden}
 
 
@@ -53,11 +55,11 @@ def metrics_grid(plan: Plan) -> Grid:
     header = ["metric", "mean", "95% interval"] if plan.replications else ["metric", "value (exact)"]
     rows = []
     for name, estimate in meaningful(plan).items():
-        row = [plan.problem.label(name), formats.mean(estimate) + _odds(plan, name), formats.interval(estimate)]
+        row = [plan.problem.wording.label(name), formats.mean(estimate) + _odds(plan, name), formats.interval(estimate)]
         rows.append(row[: len(header)])
         if ends := plan.parameter_uncertainty.get(name):
             rows[-1].append(formats.span(*ends, (ends[1] - ends[0]) / 2))
-    return Grid(header + ["95% range from the fit"] * bool(plan.parameter_uncertainty), rows)
+    return Grid([*header, "95% range from the fit"] if plan.parameter_uncertainty else header, rows)
 
 
 def metric_cell(plan: Plan, name: str) -> str:
@@ -70,14 +72,16 @@ def _odds(plan: Plan, name: str) -> str:
     if metric.bands:
         return f" ({formats.band(metric, plan.metrics[name].mean)})"
     said = metric.kind == "probability" and formats.odds(scales.risk(metric, plan.metrics[name].mean))
-    return f" ({said}{' fails' * (metric.better == 'higher')})" if said else ""
+    if not said:
+        return ""
+    return f" ({said} fails)" if metric.better == "higher" else f" ({said})"
 
 
 def metric_notes(plan: Plan) -> list[str]:
-    notes = [f"The interval is simulation noise, from {plan.replications:,} histories."] * bool(plan.replications)
+    notes = [f"The interval is simulation noise, from {plan.replications:,} histories."] if plan.replications else []
     if plan.parameter_uncertainty:
         notes.append("The range from the fit comes from the limited records: only more of them narrow it.")
-    notes += plan.problem.metric_notes(plan.policy)
+    notes += plan.problem.wording.metric_notes(plan.policy)
     return [" ".join(notes)] if notes else []
 
 
@@ -90,7 +94,7 @@ def breakdown_grid(plan: Plan) -> Grid:
     header = [
         "cost item",
         f"cost ({plan.problem.currency})".removesuffix(" ()"),
-        *["expected number or time"] * counted,
+        *(["expected number or time"] if counted else []),
     ]
     rows = [[formats.share_label(s), *(formats.compact(e) for e in (s.cost, s.quantity) if e)] for s in shares]
     return Grid(header, rows)
@@ -133,7 +137,7 @@ def detail_grids(plan: Plan) -> list[Grid]:
 
     def grid(rows: list[dict[str, Any]]) -> Grid:
         cells = [[cell(*pair) for pair in row.items()] for row in rows]
-        return Grid([*map(heading, rows[0])], cells, prose=(0,) * ("group" in rows[0]))
+        return Grid([*map(heading, rows[0])], cells, prose=(0,) if "group" in rows[0] else ())
 
     return [grid(rows) for rows in plan.details.values()]
 
@@ -144,13 +148,15 @@ def difference_grid(plan: Plan, other: Plan) -> Grid:
     for name, change in (pair for pair in plan.minus(other).items() if pair[0] in shared):
         better = change.mean * plan.problem.metrics[name].sign < 0
         verdict = "better" if better else "worse"
-        if change.is_noise:
+        if reason := incomparable(plan.problem, other.problem):
+            verdict = f"not comparable: {reason}"
+        elif change.is_noise:
             verdict = "within noise" if change.low < change.high else "the same"
         figures = (
             formats.mean(change, signed=True),
             formats.interval(change, signed=True) if plan.replications else "exact",
         )
-        rows.append([plan.problem.label(name), *figures, verdict])
+        rows.append([plan.problem.wording.label(name), *figures, verdict])
     return Grid(["metric", "difference", "95% interval", "verdict"], rows, prose=(0, 3))
 
 
@@ -187,35 +193,31 @@ def unfinished_business(run: RunRecord) -> list[str]:
     rule = run.outcome.stop_reason
     more = f"--{rule.replace('_', '-')} {math.ceil(2 * getattr(run.study.search, rule))}"
     how = f"To go on: maintopt resume {shlex.quote(str(run.folder))} {more}" if run.folder else f"Raise search.{rule}."
-    return [f"It was still finding better plans when it stopped. {how}"]
+    return [f"The search was still finding better plans when it stopped. {how}"]
 
 
-def decision_view(brief: Brief) -> View:
-    """The report's first screen, in a few lines. With nothing to compare, the plan itself says it all."""
-    if len(brief.shortlist) == 1:
-        return []
-    lines = [brief.verdict, brief.why]
+def decision_view(run: RunRecord, brief: Brief) -> str:
+    """Return the report's first screen, in a few lines."""
+    lines = [brief.verdict, *unfinished_business(run)]
+    if len(brief.shortlist) == 1:  # with nothing to compare, the plan itself follows
+        return "\n".join(lines)
+    lines.append(brief.why)
     lines += [f"  {label}: {value}. {detail}".rstrip() for label, value, detail, _ in brief.tiles if detail]
-    lines += [f"{brief.steps_title}:", *(f"  {step.instruction}" for step in brief.steps)]
-    caveat = [*filter(None, [brief.plan.problem.caveat])]
+    lines += [f"{brief.steps_title}:", *(f"  {step.words} {step.effect}".rstrip() for step in brief.steps)]
     further = {"The next step": brief.next_step, "The best regular plan": brief.regular}
-    return ["\n".join(lines + [f"{heading}: {said}" for heading, said in further.items() if said] + caveat)]
+    lines += [f"{heading}: {said}" for heading, said in further.items() if said]
+    return "\n".join([*lines, brief.plan.problem.wording.caveat]).strip()
 
 
 def result_view(run: RunRecord, most: int | None = None) -> View:
-    """The front as a table, thinned to `most` plans; or the best plan, if there is only one."""
-    view: View = ["\n".join(filter(None, [run.study.title, headline(run), *unfinished_business(run)]))]
-    named = run.named_plans()
-    if len(run.front) == 1:
-        return (
-            view
-            + plan_view(run.front[0], costs=most is None)
-            + against_start(run, run.front[0])
-            + decision_view(Brief(run))
-        )
+    """Return the decision, and then the front as a table of at most `most` plans, or the only plan in full."""
     if not run.front:
-        return view
-    marked = [row for row, plan in enumerate(run.front) if plan.marks]
+        return ["\n".join(filter(None, [run.study.title, headline(run), *unfinished_business(run)]))]
+    brief, named = Brief(run), run.named_plans()
+    view: View = ["\n".join(filter(None, [run.study.title, decision_view(run, brief)])), headline(run)]
+    if len(run.front) == 1:
+        return view + plan_view(brief.plan, costs=most is None) + against_start(run, brief.plan)
+    marked = [row for row, plan in enumerate(run.front) if plan.marks or plan is brief.plan]
     rows = pareto.spread_out(scales.points_of(run.study.goals, means_of(run.front)), most or len(named), marked)
     names = [*(str(row + 1) for row in rows), *run.named_starts()]
     metrics, paths = shown_metrics(run), formats.decisions([plan.policy for plan in (*run.front, *run.start)])
@@ -228,17 +230,26 @@ def result_view(run: RunRecord, most: int | None = None) -> View:
         ]
         for name, plan in ((name, named[name]) for name in names)
     ]
-    header = ["plan", *(run.study.problem.label(name) for name in metrics), "decisions"]
-    cheapest = [row for row, name in enumerate(names) if "lowest_cost" in named[name].marks]
+    header = ["plan", *(run.study.problem.wording.label(name) for name in metrics), "decisions"]
+    recommended = [row for row, name in enumerate(names) if named[name] is brief.plan]
     key = [f"{sign} {MARKS[mark]}" for mark, sign in signs.items() if any(mark in plan.marks for plan in run.front)]
-    key += ["start: today's practice"] * bool(run.start)
-    key += [f"{len(rows)} of {len(run.front)} plans shown"] * (len(rows) < len(run.front))
-    return [
-        *view,
-        Grid(header, cells, prose=(len(header) - 1,), marked=cheapest),
-        "    ".join(key),
-        *decision_view(Brief(run)),
-    ]
+    if run.start:
+        key.append("start: today's practice")
+    if len(rows) < len(run.front):
+        key.append(f"{len(rows)} of {len(run.front)} plans shown")
+    return [*view, Grid(header, cells, prose=(len(header) - 1,), marked=recommended), "    ".join(key)]
+
+
+def pick_note(run: RunRecord, plan: Plan) -> str:
+    """Say that the plan of lowest total cost is not the recommended one."""
+    brief = Brief(run)
+    said = f"Plan {run.name_of(plan)} is the cheapest"
+    if risk := brief.risk:
+        said += f", with a {risk.name} of {risk.said(risk.of(plan))}"
+    said += f". The recommended plan is plan {brief.number}"
+    if risk:
+        said += f", with {risk.said(risk.of(brief.plan))}"
+    return f"{said}. To take that one, use --recommended."
 
 
 def choice_view(run: RunRecord, plan: Plan) -> View:

@@ -58,7 +58,7 @@ def test_each_format_reads_back_in_another_library_with_text_as_text():
     assert [(row["date"], float(row["cost"])) for row in rows] == list(zip(dates, [50, 400, 1800, 400, 400]))
     assert (rows[0]["group"], rows[0]["task"], rows[2]["task"]) == (f"'{HOSTILE}", "Buy 1 more unit", "Replace 2 units")
     book = openpyxl.load_workbook("plan.xlsx")
-    assert book.sheetnames == ["Tasks", "Rules", "Spending", "Front"]
+    assert book.sheetnames == ["Decision", "Tasks", "Rules", "Spending", "Front"]
     assert [cell.value.date().isoformat() for cell in book["Tasks"]["A"][1:]] == dates
     assert book["Tasks"]["C2"].value == book["Rules"]["A3"].value == HOSTILE
     assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
@@ -94,10 +94,11 @@ def test_the_yearly_spending_is_that_of_a_closed_form():
     )
     years = result.export(start="2027-01-01")["spending"]
     for number, year in enumerate(years):
-        exact = 100 * 1.44 * (2 * number + 1) + 2 * 50 + 12 * 7
+        months = [[6], [12, 18], [24, 30, 36]][number]  # 1 January belongs to the year that it begins
+        exact = 100 * 1.44 * (2 * number + 1) + len(months) * 50 + 12 * 7
         assert abs(year["spend"] - exact) < year["spend_high"] - year["spend_low"] < 0.1 * exact
         times = np.arange(12 * number, 12 * number + 12, 0.001)
-        looks = sum(50 * math.exp(-0.01 * (12 * number + month)) for month in (6, 12))
+        looks = sum(50 * math.exp(-0.01 * month) for month in months)
         assert year["maintenance_cost"] == pytest.approx(
             looks + 12 * np.mean((2 * times + 7) * np.exp(-0.01 * times)), rel=0.04
         )
@@ -127,7 +128,7 @@ def test_a_run_of_format_1_is_exported_and_its_inputs_are_tried():
 
 
 def test_what_cannot_be_exported_is_refused_with_its_remedy():
-    run_of({"g": {"required": 1, "life": weibull(2, 10)}}, {}, "run", time_unit="")
+    run_of({"g": {"required": 1, "life": weibull(2, 10)}}, {}, "run", time_unit="", inspection_cost=1)
     start = "--start=2027-01-01"
     for options, words in (
         (["--out=plan.pdf", start], "End it in .csv"),

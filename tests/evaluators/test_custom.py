@@ -93,4 +93,4 @@ def test_a_simulator_is_given_only_its_own_parameters_and_values_within_the_rang
     parameters = {"prices": {1: 2.0, "repair_cost": 3.0}}
     problem = maintopt.CustomProblem(simulator=simulate, metrics={"cost": "lower"}, parameters=parameters)
     result = maintopt.Study(problem=problem, policy={"x": {"min": 1, "max": 4, "step": 1}}).run(jobs=1)
-    assert "policy.x.min (1)" in result.warnings[0]
+    assert "the lowest x (1)" in result.warnings[0]

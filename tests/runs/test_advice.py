@@ -69,15 +69,15 @@ def test_a_closed_forms_better_plan_is_exactly_so():
 @pytest.mark.parametrize(
     ("interval", "warned"),
     [
-        ({"min": 3, "max": 12, "step": 1}, "min (3)"),
-        ({"min": 0.1, "max": 0.5}, "max (0.5)"),
+        ({"min": 3, "max": 12, "step": 1}, "the lowest inspection interval (3"),
+        ({"min": 0.1, "max": 0.5}, "the highest inspection interval (0.5"),
         ({"min": 0.25, "max": 12, "step": 0.25}, ""),
     ],
 )
 def test_a_plan_on_the_edge_of_its_range_brings_a_warning(interval, warned):
     changes = {"policy.inspection_interval": interval, "policy.unit.repair_limit": 5, "search.algorithm": "ga"}
     warnings = "".join(example("model-2", QUICK | changes).run().warnings)
-    assert f"policy.inspection_interval.{warned}" in warnings if warned else "edge" not in warnings
+    assert warned in warnings if warned else "edge" not in warnings
 
 
 def test_with_no_price_on_failures_the_riskiest_plan_is_not_recommended():
@@ -96,11 +96,11 @@ def test_with_no_price_on_failures_the_riskiest_plan_is_not_recommended():
 def test_the_summary_says_what_is_saved_and_what_to_do(station_run):
     saving = station_run.start[0].minus(station_run.recommended)["cost"]
     printed = cli("show", station_run.folder).stdout
-    more = station_run.recommended.policy["pump"]["units"] - 3
+    units = station_run.recommended.policy["pump"]["units"]
     for words in (
         f"saves ${saving.mean:,.0f}",
         f"${saving.low:,.0f} to ${saving.high:,.0f}",
-        f"pump: buy {more} more unit",
+        f"pump: run {units} units, of which 2 must work. Saves",
     ):
         assert words in printed
     assert "_cost" not in printed

@@ -39,7 +39,7 @@ def test_credit_helps_beside_an_encoding_with_a_crew_and_groups_that_stop_the_sy
     document["problem"] |= {"crews": 2, "group_defaults": {"repair_time": 0.05, "replacement_time": 0.1}}
     document["search"] |= {"engine": engine, "encoding": Interval, "population": 50, "generations": 10}
     guided = maintopt.Study.read(document).run().front[0]
-    monkeypatch.setattr(maintopt.InspectionProblem, "credit", lambda self, metric: {})
+    monkeypatch.setattr(type(guided.problem.accounts), "credit", lambda self, metric: {})
     assert guided.minus(maintopt.Study.read(document).run().front[0])["cost"].high < -0.02 * guided.metrics["cost"].mean
 
 

@@ -120,7 +120,7 @@ def test_resume_writes_damaged_results_again(station_run):
     assert Path("run/result.json").read_bytes() == (station_run.folder / "result.json").read_bytes()
 
 
-@pytest.mark.parametrize(("number", "estimator"), [(1, "counting"), (2, "conditional")])
+@pytest.mark.parametrize(("number", "estimator"), [(1, "counting"), (2, "conditional"), (3, "conditional")])
 def test_a_folder_of_each_format_opens_whole_and_extends(number, estimator):
     shutil.copytree(DATA / f"format-{number}-run", "run")
     stored, shown = json.loads(Path("run/result.json").read_text()), cli_json("show", "run")
@@ -128,6 +128,8 @@ def test_a_folder_of_each_format_opens_whole_and_extends(number, estimator):
         assert [plan[key] for plan in shown["front"]] == [plan[key] for plan in stored["front"]]
     assert len(maintopt.open_run("run").evaluated_rows()) == stored["evaluations"] == 16
     assert cli_json("pick", "run")["minus_start"][0]["cost"]["stderr"] > 0
-    assert all(shown[key] == stored[key] for key in ("regular", "what_if") if key in stored)
+    assert shown["regular"] == stored.get("regular")
+    for case, own in zip(shown["what_if"], stored.get("what_if", []), strict=True):
+        assert case == {"together": False} | own
     assert cli_json("resume", "run", "--generations=3")["evaluations"] == 24
     assert maintopt.open_run("run").study.simulation.estimator == estimator

@@ -11,7 +11,7 @@ from tests.helpers import example, weibull
 
 
 def assert_tidy(problem, policy):
-    page = lay_out(problem.sketch(policy))
+    page = lay_out(problem.drawings.sketch(policy))
     assert {box.name for box in page.boxes} >= set(problem.groups)
     for box in page.boxes:
         assert 0 <= box.x <= page.width - box.width + 1e-9

@@ -48,7 +48,8 @@ def test_clicking_a_point_shows_its_plan(show, station_run):
     sync_api.expect(page.locator("#plan-title")).to_contain_text(f"plan {len(station_run.front)}")
     assert page.locator("#plan-words li").all_inner_texts() == plan.description
     assert tomllib.loads(page.inner_text("#plan-toml")) == {"policy": plan.policy}
-    assert page.locator("#timeline .point").count() == sum(map(len, plan.problem.timeline(plan.policy).rows.values()))
+    timeline = station_run.study.resolved.evaluator.timeline(plan.policy)
+    assert page.locator("#timeline .point").count() == sum(map(len, timeline.rows.values()))
     assert "better" in page.inner_text("#plan-against")
 
 

@@ -17,6 +17,8 @@ from typing import Any
 import numba
 import platformdirs
 from filelock import FileLock
+from llvmlite import ir
+from numba.extending import intrinsic
 
 from maintopt.problems import lifetimes
 
@@ -26,6 +28,18 @@ _log = logging.getLogger("maintopt")
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 outlined: Callable[[Callable], Any] = numba.njit(**_OPTIONS, no_cpython_wrapper=True)
 inlined: Callable[[Callable], Any] = numba.njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)
+
+
+@intrinsic
+def seldom(_: Any, condition: Any) -> Any:
+    """Return a condition, and tell the compiler to keep the code that it guards out of the usual way."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bit = ir.IntType(1)
+        expect = builder.module.declare_intrinsic("llvm.expect", [bit], ir.FunctionType(bit, [bit, bit]))
+        return builder.call(expect, [context.is_true(builder, condition, values[0]), bit(0)])
+
+    return numba.boolean(condition), emit
 
 
 _compiled: dict[Callable, Callable] = {}

@@ -5,23 +5,22 @@ from functools import cached_property
 
 import numpy as np
 
-from maintopt.evaluators.base import Event, Outlook, Replications, Sampler, Simulator
-from maintopt.evaluators.inspection import packing
+from maintopt.evaluators.base import Event, Replications, Sampler, Simulator, Spending
+from maintopt.evaluators.inspection import events, packing, tasks
 from maintopt.evaluators.inspection.first_failures import FirstFailures
 from maintopt.evaluators.inspection.general import layout as general
-from maintopt.evaluators.inspection.outlook import outlook
-from maintopt.evaluators.inspection.rules.history import history
+from maintopt.evaluators.inspection.observing import Observer
 from maintopt.evaluators.inspection.samplers import GeneralSampler, JoinedSampler, KernelSampler, VectorSampler
 from maintopt.evaluators.inspection.staged import staged
 from maintopt.evaluators.inspection.vector import layout as vector
 from maintopt.problems.inspection.accounts import TALLIES, column
 from maintopt.problems.inspection.group import Rule
 from maintopt.problems.inspection.problem import InspectionProblem
-from maintopt.problems.outlines import Reading
+from maintopt.problems.outlines import Reading, Task, Timeline
 from maintopt.problems.policies import Policy
 
-_OUTLOOK_WORK = 280_000
-"""Steps times units, in plain Python: about a quarter of a second."""
+_FEWEST_WATCHED, _MOST_WATCHED, _MOST_FOR_DATES = 100, 100_000, 501
+_MOST_YEARLY_AMOUNTS = 2_000_000
 
 
 class InspectionEvaluator(Simulator):
@@ -70,19 +69,31 @@ class InspectionEvaluator(Simulator):
             return 1e-9 * (units + 2) * (inspections + stops + 5)
         return 1e-9 * (units * (inspections + 30) + 60 * self._failures_under(ends[0]))
 
-    def history(self, policy: Policy, stream: int, replication: int) -> list[Event]:
-        return history(self.problem, policy, stream, replication)
+    def event_sizes(self, policies: Sequence[Policy]) -> list[dict[str, float]]:
+        return self._observer.event_sizes(policies) if policies else []
 
-    def outlook(self, policy: Policy, edges: np.ndarray, stream: int, *, patient: bool) -> Outlook | None:
+    def history(self, policy: Policy, stream: int, replication: int) -> list[Event]:
+        return events.history(self._observer, policy, stream, replication)
+
+    def tasks(self, policy: Policy, stream: int) -> list[Task]:
+        return tasks.tasks(self._observer, policy, stream, min(self._histories_to_watch(policy), _MOST_FOR_DATES))
+
+    def spending(self, policy: Policy, edges: np.ndarray, stream: int) -> Spending:
+        histories = min(self._histories_to_watch(policy), _MOST_YEARLY_AMOUNTS // (len(edges) + 1))
+        seen = self._observer.watch([policy], stream, range(histories), edges=edges)
+        (sizes,) = self.event_sizes([policy])
+        spent = [item for item in self.problem.accounts.cost_items if not item.penalty]
+        return Spending(seen.spending, max((item.price * sizes.get(item.quantity, 0.0) for item in spent), default=0.0))
+
+    def timeline(self, policy: Policy) -> Timeline:
+        return tasks.timeline(self._observer, policy)
+
+    def _histories_to_watch(self, policy: Policy) -> int:
+        """Return about as many as take a twentieth of a second. A large plant needs few, as its units average out."""
         rules = self.problem.rules(policy)
-        units, failures = sum(rule.units for rule in rules), self._failures_under(rules)
-        steps = len(self.problem.schedule(policy)) + 3 * failures
-        work = steps * (units + 8) + 500 * failures * any(group.wear for group in self.problem.groups.values())
-        if work > 5 * _OUTLOOK_WORK and not patient:
-            return None
-        count = int(max(min(_OUTLOOK_WORK / work, 500), min(4 * _OUTLOOK_WORK / work, 30), 2))
-        histories = [history(self.problem, policy, stream, number, traced=False) for number in range(count)]
-        return outlook(self.problem, policy, edges, histories)
+        units, inspections = sum(rule.units for rule in rules), len(self.problem.schedule(policy))
+        seconds = 1e-9 * ((units + 1) * (15 * inspections + 100) + 150 * self._failures_under(rules))
+        return int(min(max(0.05 / seconds, min(_FEWEST_WATCHED, max(2 / seconds, 16))), _MOST_WATCHED))
 
     def _way_to_run(self, rules: list[Rule]) -> str:
         if self.conditioner and self.conditioner.covers_rules(rules):
@@ -102,8 +113,8 @@ class InspectionEvaluator(Simulator):
         problem, both = self.problem, (False, True) if self.problem.discount_rate else (False,)
         names = [*problem.metrics, "system_failures, discounted"]
         names += [column(name, tally, discounted=one) for name in problem.groups for one in both for tally in TALLIES]
-        names += [name for item in problem.cost_items() for name in (item.quantity, item.charged)]
-        cells = (cell for table in problem.readings().values() for row in table for cell in row.values())
+        names += [name for item in problem.accounts.cost_items for name in (item.quantity, item.charged)]
+        cells = (cell for table in problem.accounts.readings.values() for row in table for cell in row.values())
         names += [cell.column for cell in cells if isinstance(cell, Reading)]
         certain = set(packing.certain_columns(problem))
         return [name for name in dict.fromkeys(names) if name not in certain]
@@ -113,9 +124,13 @@ class InspectionEvaluator(Simulator):
         return vector.pack_system(self.problem)
 
     @cached_property
+    def _observer(self) -> Observer:
+        return Observer(self.problem, self.problem.accounts, general.pack_system(self.problem))
+
+    @cached_property
     def _general_system(self) -> tuple[general.System, np.ndarray]:
         places = {name: place for place, name in enumerate(general.all_columns(self.problem))}
-        return general.pack_system(self.problem), np.array([places[name] for name in self._simulated])
+        return self._observer.system, np.array([places[name] for name in self._simulated])
 
     @cached_property
     def _failures(self) -> dict[str, float]:

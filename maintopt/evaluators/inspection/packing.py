@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from itertools import chain, pairwise
 from typing import NamedTuple, get_type_hints
 
@@ -13,13 +14,14 @@ from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.schedules import ROUNDING
 from maintopt.problems.lifetimes import DISTRIBUTIONS, Lifetime
 from maintopt.problems.policies import Policy
+from maintopt.problems.quantities.kinds import TIME, WEAR, declarations
 
 WEIBULL, EXPONENTIAL, LOGNORMAL, GAMMA = map(
     list(DISTRIBUTIONS).index, ("weibull", "exponential", "lognormal", "gamma")
 )
 FIXED = -1
 NO_LIMIT = 2**30
-DONE, TABLE_FULL, TOO_MANY_EVENTS = 0, -1, -2
+DONE, TABLE_FULL, TOO_MANY_EVENTS, LOG_FULL = 0, -1, -2, -3
 
 
 class LawRow(NamedTuple):
@@ -30,21 +32,8 @@ class LawRow(NamedTuple):
     second: float
 
 
-class RuleRow(NamedTuple):
-    """A `Rule`, with NO_LIMIT for an infinite count."""
-
-    units: int
-    repair_limit: int
-    replacement_age: float
-    preventive: int
-    inspect_every: int
-    preventive_age: float
-    spares: int
-    wear_threshold: float
-
-
 class Batch(NamedTuple):
-    rules: np.ndarray  # [policy, group] of RuleRow
+    rules: np.ndarray  # [policy, group] of Rule, with NO_LIMIT for an infinite count
     crews: np.ndarray
     first_unit: np.ndarray  # where each group's units begin, with room for the largest count in the batch
     first_time: np.ndarray  # where each policy's schedule begins in `times`
@@ -54,13 +43,16 @@ class Batch(NamedTuple):
     repeats: np.ndarray  # [policy, group]: the schedule and the rule are those of the policy before
 
 
+@cache
 def record_type(row: type) -> np.dtype:
-    """For an array whose rows compiled code reads by the field names of `row`."""
+    """Return the type of an array whose rows compiled code reads by the field names of `row`."""
     kinds = {int: "i8", float: "f8", np.uint32: "u4", np.uint64: "u8"}
     return np.dtype([(name, kinds[kind]) for name, kind in get_type_hints(row).items()], align=True)
 
 
-_RULE = record_type(RuleRow)
+_RULE = np.dtype(
+    [(name, "f8" if key.kind in (TIME, WEAR) else "i8") for name, key in zip(Rule._fields, declarations(Rule).values())]
+)
 
 
 def law(time: float | Lifetime) -> LawRow:
@@ -76,7 +68,9 @@ def certain_columns(plant: Plant) -> list[str]:
     names += [column(name, "units_bought") for name, group in plant.groups.items() if group.installed_units]
     for name in (name for name, group in plant.groups.items() if group.inspection_cost):
         names += [column(name, "inspections"), column(name, "inspections", discounted=True)]
-    return names + ["crew_time", "crew_time, discounted"] * bool(plant.takes_time or plant.crew_cost)
+    if plant.takes_time or plant.crew_cost:
+        names += ["crew_time", "crew_time, discounted"]
+    return names
 
 
 def pack_policies(plant: Plant, policies: Sequence[Policy], given: Sequence[list[Rule]]) -> tuple[Batch, np.ndarray]:
@@ -106,7 +100,8 @@ def pack_policies(plant: Plant, policies: Sequence[Policy], given: Sequence[list
         if group.inspection_cost:
             fixed_cost += group.inspection_cost * discounted[index + 1]
             certain += [plain[index + 1], discounted[index + 1]]
-    certain += [crew_time] * bool(plant.takes_time or plant.crew_cost)
+    if plant.takes_time or plant.crew_cost:
+        certain.append(crew_time)
     first_unit = np.cumsum([0, *rules["units"].max(axis=0)])
     counts = np.minimum(crews, NO_LIMIT).astype(np.int64)
     repeats = np.zeros(rules.shape, bool)

@@ -9,10 +9,20 @@ import numpy as np
 from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.evaluators.inspection.general import layout as general
+from maintopt.evaluators.inspection.general.log import Watch
 from maintopt.evaluators.inspection.packing import DONE, TABLE_FULL, Batch
 from maintopt.evaluators.inspection.vector import layout as vector
 
 _HISTORIES_AT_ONCE = 10_000
+
+
+def runaway() -> InputError:
+    return InputError(
+        f"a history ran past the limit of {limits.EVENTS:,} events. {limits.MIXED_UNITS} "
+        "If they do, shorten the horizon, or lower repair_limit so that worn units are replaced.",
+        "problem",
+        "groups",
+    )
 
 
 @dataclass
@@ -27,12 +37,7 @@ class KernelSampler(ABC):
         out = np.zeros((len(sizes), 2, len(self.certain), self.simulated + self.certain.shape[1]))
         out[:, 0, :, self.simulated :] = sizes[:, None, None] * self.certain
         if self._simulate(np.uint64(stream), first, last, block, out) != DONE:
-            raise InputError(
-                f"a history ran past the limit of {limits.EVENTS:,} events. {limits.MIXED_UNITS} "
-                "If they do, shorten the horizon, or lower repair_limit so that worn units are replaced.",
-                "problem",
-                "groups",
-            )
+            raise runaway()
         return out
 
     @abstractmethod
@@ -69,8 +74,9 @@ class GeneralSampler(KernelSampler):
         from maintopt.evaluators.inspection.compiling import call_compiled
         from maintopt.evaluators.inspection.general import kernel, state
 
-        work = state.Work.sized_for(self.system, self.batch, self.kept, self.draws)
-        return call_compiled(kernel.simulate, self.system, self.batch, work, *task)
+        watch = Watch.nothing()
+        work = state.Work.sized_for(self.system, self.batch, self.kept, self.draws, watch)
+        return call_compiled(kernel.simulate, self.system, self.batch, work, watch, *task)
 
 
 @dataclass

@@ -7,7 +7,8 @@ import numpy as np
 from maintopt.errors import InputError
 from maintopt.evaluators.base import Score
 from maintopt.problems import policies, ranges
-from maintopt.problems.inspection.group import Group
+from maintopt.problems.inspection.group import Group, Rule
+from maintopt.problems.inspection.plant import BEYOND_THE_BASIC_MODEL
 from maintopt.problems.inspection.problem import InspectionProblem
 from maintopt.problems.lifetimes import Weibull
 from maintopt.problems.policies import Policy
@@ -52,7 +53,7 @@ def staged(problem: InspectionProblem, decisions: Decisions, score: Score) -> li
         means = score([_with_limits(scheduled, limits) for limits in tried])
         cheapest = {}
         for name in choices:
-            cost = sum(item.price * means[item.charged] for item in problem.cost_items() if item.group == name)
+            cost = sum(item.price * means[item.charged] for item in problem.accounts.cost_items if item.group == name)
             cheapest[name] = tried[int(np.argmin(cost))][name]
         winners.append(_with_limits(scheduled, cheapest))
     return winners
@@ -78,8 +79,10 @@ def replacement_age(group: Group) -> float:
 def _refuse_real_plants(problem: InspectionProblem, decisions: Decisions) -> None:
     keys = [("problem", *path) for path in problem.plant_keys]
     for name in problem.groups:
-        for key, default in (("inspect_every", 1), ("preventive_age", math.inf)):
-            keys += [("policy", name, key)] * (decisions.extremes((name, key), default) != (default, default))
+        for key in BEYOND_THE_BASIC_MODEL:
+            default = Rule(0).as_policy()[key]
+            if decisions.extremes((name, key), default) != (default, default):
+                keys.append(("policy", name, key))
     for path in keys:
         raise InputError(
             "the staged method holds only for groups in series with instant, perfect inspection and repair. "

@@ -6,14 +6,16 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from maintopt.evaluators.base import ClosedForm, Details, Outlook, period_of
+from maintopt.evaluators.base import ClosedForm, Details, Spending
 from maintopt.evaluators.proof_test.averaging import Samples, sampled
 from maintopt.evaluators.proof_test.exposure import Exposure
 from maintopt.evaluators.proof_test.structure import Structure
+from maintopt.problems.outlines import Task
 from maintopt.problems.policies import Policy
-from maintopt.problems.proof_test.calendar import distinct
+from maintopt.problems.proof_test.calendar import distinct, tasks_of
+from maintopt.problems.proof_test.facets import own_column
 from maintopt.problems.proof_test.group import Rule
-from maintopt.problems.proof_test.problem import ProofTestProblem, own_column
+from maintopt.problems.proof_test.problem import ProofTestProblem
 from maintopt.problems.proof_test.system import SIL_BANDS
 
 
@@ -68,12 +70,22 @@ class ProofTestEvaluator(ClosedForm):
         protection = {"risk_reduction_factor": 1 / pfd if pfd else np.inf, "sil": level}
         return {"protection": [protection], "groups": rows}
 
-    def outlook(self, policy: Policy, edges: np.ndarray, stream: int, *, patient: bool) -> Outlook:
-        tasks, spend = self.problem.tasks(policy), np.zeros(len(edges) - 1)
-        np.add.at(spend, period_of(edges, [task.time for task in tasks]), [task.cost for task in tasks])
-        for (name, units), group in zip(self.problem.units_under(policy).items(), self._groups(policy)):
-            spend += self.problem.groups[name].repair_cost * units * np.diff(group.exposure.failures_by(edges))
-        return Outlook({None: np.array([[spend, spend]])}, [])
+    def tasks(self, policy: Policy, stream: int) -> list[Task]:
+        problem, calendars = self.problem, [group.exposure.calendar for group in self._groups(policy)]
+        stops = distinct([calendar.shutdowns for calendar in calendars], problem.horizon).tolist()
+        found = [Task(time, None, "Shut down for tests", problem.shutdown_cost, "shutdown") for time in stops]
+        for (name, group), calendar in zip(problem.groups.items(), calendars):
+            found += tasks_of(name, group, calendar)
+        return found
+
+    def spending(self, policy: Policy, edges: np.ndarray, stream: int) -> Spending:
+        tasks, spend = self.tasks(policy, stream), np.zeros(len(edges) + 1)
+        np.add.at(spend, edges.searchsorted([task.time for task in tasks], "right"), [task.cost for task in tasks])
+        ends = np.concatenate([[0], edges, [self.problem.horizon]])
+        for (name, own), group in zip(self.problem.groups.items(), self._groups(policy)):
+            units = self.problem.rule(policy, name).units
+            spend += own.repair_cost * units * np.diff(group.exposure.failures_by(ends))
+        return Spending(np.array([[spend, spend]]))
 
     def course(self, policy: Policy) -> tuple[np.ndarray, np.ndarray]:
         samples = self._samples(self._groups(policy))

@@ -1,11 +1,15 @@
 """Closed forms of the `redundancy` model, for a whole population at once."""
 
+import math
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
 from maintopt.evaluators.base import ClosedForm, Details
 from maintopt.evaluators.redundancy.dinkelbach import exact
+from maintopt.problems import words
+from maintopt.problems.outlines import Task
 from maintopt.problems.policies import Policy
 from maintopt.problems.redundancy.problem import RedundancyProblem
 
@@ -64,3 +68,14 @@ class RedundancyEvaluator(ClosedForm):
         failed, working = system.probabilities(intervals / left)
         overhaul, failure = self.problem.period_costs(units, periods)
         return failed, working, overhaul * working + failure * failed, left * system.usage(intervals / left)
+
+    def tasks(self, policy: Policy, stream: int) -> list[Task]:
+        """Return one cycle, up to any period that runs to failure. A failure would bring every later date forward."""
+        problem, units, intervals, found = self.problem, policy["units"], policy["intervals"], []
+        if (change := units - problem.installed_units) and (cost := problem.acquisition(units)):
+            work = f"{'Buy' if change > 0 else 'Sell'} {words.counted(abs(change), 'unit')}"
+            found.append(Task(0.0, None, work, cost, "purchase"))
+        for period, end in enumerate(end for end in accumulate(intervals) if end < math.inf):
+            work = f"{'Overhaul' if period + 1 < len(intervals) else 'Renew'} {words.counted(units, 'unit')}"
+            found.append(Task(end, None, work, problem.period_costs(units, period)[0], "overhaul", expected=True))
+        return found

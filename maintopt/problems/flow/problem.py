@@ -13,13 +13,14 @@ from pydantic import model_validator
 
 from maintopt import limits
 from maintopt.errors import InputError, suggest, under
-from maintopt.problems import fields, words
-from maintopt.problems.base import MODEL, Problem
+from maintopt.problems import fields
+from maintopt.problems.base import Problem
+from maintopt.problems.clauses import Clause
 from maintopt.problems.fields import Check
+from maintopt.problems.flow.facets import FlowDrawings, FlowReview, FlowWording
 from maintopt.problems.flow.network import Reduction, reduce_network
 from maintopt.problems.groups import Member
 from maintopt.problems.metrics import Metric
-from maintopt.problems.outlines import Timeline
 from maintopt.problems.policies import Policy
 from maintopt.problems.quantities.kinds import (
     FLAG,
@@ -34,6 +35,7 @@ from maintopt.problems.quantities.kinds import (
     declared,
 )
 from maintopt.problems.ranges import Decisions, Span
+from maintopt.problems.system import MODEL
 
 LARGEST_EXPONENT = 50.0
 """Past this an exponential investment swamps every other digit, and soon overflows."""
@@ -131,11 +133,17 @@ class FlowProblem(Problem):
         used = {*self.reduction.remaining, *(number for _, *pair in self.reduction.merges for number in pair)}
         return [name for number, name in enumerate(self.components) if number not in used]
 
-    def cautions(self, decisions: Decisions | None) -> list[str]:
-        found = super().cautions(decisions)
-        if idle := self.idle_components:
-            found.append(f"No path from source to sink passes through {words.series(idle)}. Check each from and to.")
-        return found
+    @cached_property
+    def wording(self) -> FlowWording:
+        return FlowWording(self)
+
+    @cached_property
+    def drawings(self) -> FlowDrawings:
+        return FlowDrawings()
+
+    @cached_property
+    def review(self) -> FlowReview:
+        return FlowReview(self, self.idle_components)
 
     @property
     def metrics(self) -> dict[str, Metric]:
@@ -216,25 +224,8 @@ class FlowProblem(Problem):
                     amount, culprit = amount + math.log(exponent / LARGEST_EXPONENT), name
         return amount, culprit and f"the exponential investment in {culprit} is beyond e^{LARGEST_EXPONENT:g}"
 
-    def describe(self, policy: Policy) -> list[str]:
-        lines = []
-        for name in self.components:
-            down, *working = policy[name]["mean_times"]
-            stays = [f"{words.figure(time)} at capacity {state}" for state, time in enumerate(working, 1)]
-            spent = words.series([*reversed(stays), f"{words.figure(down)} down"])
-            lines.append(f"{name}: spend on average {spent}, in {words.plural(self.time_unit)}.")
-        return lines
-
-    def timeline(self, policy: Policy) -> Timeline:
-        rows = {}
-        for name in self.components:
-            times = policy[name]["mean_times"][::-1]
-            rows[name] = [sum(times[: state + 1]) for state in range(len(times))]
-        return Timeline(
-            max(row[-1] for row in rows.values()),
-            rows,
-            "One mean cycle: each mark is a drop in capacity, the last a renewal",
-        )
+    def clauses(self, policy: Policy) -> list[Clause]:
+        return [Clause(name, "mean_times", {"mean_times": policy[name]["mean_times"]}) for name in self.components]
 
     @cached_property
     def _time(self) -> Check:

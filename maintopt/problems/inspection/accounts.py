@@ -2,8 +2,8 @@
 
 import math
 from collections import defaultdict
-from itertools import pairwise
 
+from maintopt.problems.facets.accounts import Accounts
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.outlines import CostItem, Reading, ReadingTables
 from maintopt.problems.policies import Policy
@@ -14,10 +14,25 @@ _PENALTIES = ("downtime", "system_failure", "outage")
 
 
 def column(group: str | None, tally: str, *, discounted: bool = False) -> str:
-    return f"{group}: " * (group is not None) + tally + ", discounted" * discounted
+    name = tally if group is None else f"{group}: {tally}"
+    return f"{name}, discounted" if discounted else name
 
 
-def cost_items(plant: Plant) -> list[CostItem]:
+class InspectionAccounts(Accounts):
+    def __init__(self, plant: Plant) -> None:
+        items = _cost_items(plant)
+        super().__init__(prices_failures=any(item.price and item.penalty for item in items))
+        self._plant, self.cost_items, self.readings = plant, items, _readings(plant)
+        self.stopping_groups = {name for name, units in plant.required.items() if units}
+
+    def credit(self, metric: str) -> dict[str, dict[str, float]]:
+        return _credit(self._plant, self.cost_items, metric)
+
+    def meaningless(self, policy: Policy) -> set[str]:
+        return meaningless(self._plant, policy)
+
+
+def _cost_items(plant: Plant) -> list[CostItem]:
     def item(group: str | None, kind: str, key: str, price: float, tally: str) -> CostItem:
         path = (key,) if group is None else ("groups", group, key)
         charged = column(group, tally, discounted=bool(plant.discount_rate) and kind != "acquisition")
@@ -46,14 +61,14 @@ def cost_items(plant: Plant) -> list[CostItem]:
     return items
 
 
-def credit(plant: Plant, metric: str) -> dict[str, dict[str, float]]:
+def _credit(plant: Plant, items: list[CostItem], metric: str) -> dict[str, dict[str, float]]:
     if plant.metrics[metric].kind != "money":
         tally = {"availability": "downtime", "system_availability": "outage"}.get(metric, "system_failures")
         return {
             name: {column(name, tally): 1.0} for name, units in plant.required.items() if units or tally == "downtime"
         }
     weights: dict[str, dict[str, float]] = {name: defaultdict(float) for name in plant.groups}
-    for item in cost_items(plant):
+    for item in items:
         if metric == "cost" or not item.penalty:
             if item.group is not None:
                 weights[item.group][item.charged] += item.price
@@ -63,25 +78,23 @@ def credit(plant: Plant, metric: str) -> dict[str, dict[str, float]]:
     return weights
 
 
-def event_sizes(plant: Plant, policy: Policy) -> dict[str, float]:
-    schedule = plant.schedule(policy)
-    gap = max(later - earlier for earlier, later in pairwise([0.0, *schedule]))
-    sizes = {"system_failures": 1.0, "outage": 0.0} if any(plant.required.values()) else {}
-    for (name, group), rule in zip(plant.groups.items(), plant.rules(policy)):
-        job = min(group.long_job, plant.horizon)
-        unnoticed = (group.hidden or group.standby) and (rule.units > group.required or plant.blocks is not None)
-        down = min(job + unnoticed * gap * rule.inspect_every / max(group.detection, 0.01), plant.horizon)
-        replaced = group.wear or min(rule.repair_limit, rule.replacement_age, rule.preventive_age) < math.inf
-        repaired = not group.wear and rule.repair_limit > 0
-        own = dict(zip(TALLIES, (repaired, bool(replaced), 0, down, group.required > 0)))
-        sizes |= {column(name, tally): float(size) for tally, size in own.items() if size and rule.units}
-        if group.required:
-            sizes["outage"] = max(sizes["outage"], job)
-    return sizes
+def groups_with_units_to_spare(plant: Plant, policy: Policy) -> list[str]:
+    return [
+        name for (name, group), rule in zip(plant.groups.items(), plant.rules(policy)) if group.required < rule.units
+    ]
 
 
-def readings(plant: Plant) -> ReadingTables:
-    """What drives the outages, where the time goes, how busy the crews are, and what becomes of defects."""
+def meaningless(plant: Plant, policy: Policy) -> set[str]:
+    groups = [plant.groups[name] for name in groups_with_units_to_spare(plant, policy)]
+    can_be_down = any(group.hidden or group.standby or plant.takes_time for group in groups)
+    found = set() if can_be_down else {"availability"}
+    if not any(plant.required.values()):
+        found |= {"reliability", "unreliability", "system_failures", "system_availability"}
+    return found | {"load"} if plant.crews_under(policy) == math.inf else found
+
+
+def _readings(plant: Plant) -> ReadingTables:
+    """Return tables of what drives the outages, where the time goes, how busy the crews are, and the defects' fate."""
     tables: ReadingTables = {}
     stopping = [name for name, group in plant.groups.items() if group.required]
     if plant.plant_keys and stopping:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from maintopt.errors import Key, spell_key
 from maintopt.problems.diagram import diagram_cautions
-from maintopt.problems.inspection.group import Group
+from maintopt.problems.inspection.group import REPAIR, REPLACE, Group
 from maintopt.problems.inspection.plant import CREWS, Plant
 from maintopt.problems.ranges import Decisions
 
@@ -75,10 +75,12 @@ def _of_rule(name: str, group: Group, decisions: Decisions) -> Idle:
         yield _own(name, "repair_time"), "a worn unit is always replaced. Give a replacement_time."
     if group.shows_defects:
         return
-    always_replaced = decisions.extremes((name, "repair_limit"), math.inf)[1] == 0
+    on_failure = decisions.extremes((name, "on_failure"), REPAIR)
+    always_replaced = decisions.extremes((name, "repair_limit"), math.inf)[1] == 0 or REPAIR not in on_failure
     if always_replaced and group.repair_time and not group.replacement_time:
-        yield _own(name, "repair_time"), "with repair_limit = 0 every failed unit is replaced. Give a replacement_time."
-    if least("preventive_age") == least("repair_limit") == least("replacement_age") == math.inf:
+        yield _own(name, "repair_time"), "every failed unit is replaced. Give a replacement_time."
+    ages_and_limits = {least("preventive_age"), least("repair_limit"), least("replacement_age")}
+    if ages_and_limits == {math.inf} and REPLACE not in on_failure:
         if group.replacement_time and not group.repair_time:
             yield (
                 _own(name, "replacement_time"),

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from datetime import date
-from functools import cached_property
 from typing import Annotated, Any, NamedTuple, Self, cast
 
 from pydantic import model_validator
@@ -25,16 +24,19 @@ from maintopt.problems.quantities.kinds import (
     NUMBER,
     RATIO,
     SHARE,
+    TEXT,
     TIME,
     WEAR,
+    WORD,
     declared,
 )
 from maintopt.problems.quantities.spelling import Quantity
 from maintopt.problems.wear import WEAR_PROCESS, Wear, read_wear
 
 TIMED_KEYS = ("repair_time", "replacement_time", "preventive_time", "lead_time")
-PRICE_KEYS = ("inspection_cost", "installed_units")
+PAPER_KEYS = ("inspection_cost", "installed_units", "inspection_task", "preventive_task")
 """Of the optional keys, those that change nothing in a history."""
+REPAIR, REPLACE = "repair", "replace"
 
 
 def _age_at_the_start(installed: date, study: StudyUnits) -> float:
@@ -100,8 +102,15 @@ class Group(LikeUnits):
     wear: Annotated[Wear | None, declared(WEAR_PROCESS, "How a unit wears until it fails, in place of `life`.")] = None
     initial_wear: Annotated[float, declared(WEAR, "The wear of the first units at the start.")] = 0.0
 
+    inspection_task: Annotated[
+        str, declared(TEXT, 'What the calendar calls its inspection, such as `"Read vibration"`.')
+    ] = ""
+    preventive_task: Annotated[str, declared(TEXT, 'What the calendar calls its preventive job, such as `"Wash"`.')] = (
+        ""
+    )
+
     optional_keys = (
-        *PRICE_KEYS,
+        *PAPER_KEYS,
         *TIMED_KEYS,
         *("hidden", "detection", "repair_restores", "holding_cost"),
         *("standby", "idle_ageing", "start_failure", "load_sharing"),
@@ -186,15 +195,6 @@ class Group(LikeUnits):
     def takes_time(self) -> bool:
         return any(getattr(self, key) for key in TIMED_KEYS)
 
-    @cached_property
-    def long_job(self) -> float:
-        """How long a failed unit may well be out, once it is found."""
-
-        def long(time: float | Lifetime) -> float:
-            return float(time.age_at(2.0)) if isinstance(time, Lifetime) else time
-
-        return max(long(self.repair_time), long(self.replacement_time) + long(self.lead_time))
-
     @property
     def shows_defects(self) -> bool:
         return bool(self.wear or self.pf_interval)
@@ -244,3 +244,29 @@ class Rule(NamedTuple):
         ),
     ] = math.inf
     wear_threshold: Annotated[float, declared(WEAR, "The wear that counts as a defect.", never=True)] = math.inf
+    replace_on_failure: Annotated[
+        bool,
+        declared(
+            WORD,
+            "With `replace`, no failed unit is repaired. Unlike `repair_limit = 0`, it makes no working unit due.",
+            fields.word(REPAIR, REPLACE),
+            default="`repair`, unless the unit is due",
+            alias="on_failure",
+        ),
+    ] = False
+
+    @classmethod
+    def read(cls, group: Group, own: Mapping[str, Any]) -> "Rule":
+        """Return the rule that a group's part of a checked policy gives."""
+        if "on_failure" not in own:
+            return cls(**{"units": group.installed, **own})
+        rule = cls.read(group, {key: value for key, value in own.items() if key != "on_failure"})
+        if own["on_failure"] == REPAIR:
+            return rule
+        # Unless working units that are due get replaced, this is a limit of 0, which the quick kernel can run.
+        return rule._replace(replace_on_failure=True) if rule.preventive else rule._replace(repair_limit=0)
+
+    def as_policy(self) -> dict[str, Any]:
+        keys = self._asdict()
+        keys["on_failure"] = REPLACE if keys.pop("replace_on_failure") else REPAIR
+        return keys

@@ -9,9 +9,9 @@ from pydantic import model_validator
 from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems import fields
-from maintopt.problems.base import MODEL, Problem
+from maintopt.problems.base import Problem
 from maintopt.problems.diagram import BLOCKS, Block, Diagram, read_diagram
-from maintopt.problems.inspection.group import PRICE_KEYS, Group, Rule
+from maintopt.problems.inspection.group import PAPER_KEYS, Group, Rule
 from maintopt.problems.inspection.schedules import INTERVAL, TIMES, Calendar
 from maintopt.problems.metrics import Metric
 from maintopt.problems.policies import Policy
@@ -26,6 +26,7 @@ from maintopt.problems.quantities.kinds import (
     declarations,
     declared,
 )
+from maintopt.problems.system import MODEL
 
 CREWS = "crews"
 _FAILING = "chance of a system failure"
@@ -34,7 +35,10 @@ _METRICS = {
         "lower", "money", "total cost", meaning="The maintenance cost, plus the price put on failures and downtime."
     ),
     "maintenance_cost": Metric(
-        "lower", "money", "maintenance cost", meaning="Money spent on units, inspections and work, without failures."
+        "lower",
+        "money",
+        "maintenance cost",
+        meaning="Money spent on units, inspections, repairs and replacements, without the penalties.",
     ),
     "reliability": Metric(
         "higher", "probability", meaning="The chance of no system failure in the whole period.", risk_name=_FAILING
@@ -60,6 +64,9 @@ _METRICS = {
         risk_name="share of time that the system is down",
     ),
 }
+
+BEYOND_THE_BASIC_MODEL = ("inspect_every", "preventive_age")
+"""The policy keys that only the general kernel runs, whatever the others say."""
 
 
 def crew_count(value: object) -> int:
@@ -133,8 +140,11 @@ class Plant(Problem):
     @cached_property
     def plant_keys(self) -> list[tuple[str, ...]]:
         """The keys that take the system beyond groups in series with instant, perfect inspection and repair."""
-        used = [("groups", name, key) for name, group in self.groups.items() for key in group.keys_in_use]
-        return [("blocks",)] * (self.blocks is not None) + [path for path in used if path[-1] not in PRICE_KEYS]
+        used: list[tuple[str, ...]] = [
+            ("groups", name, key) for name, group in self.groups.items() for key in group.keys_in_use
+        ]
+        paths = [path for path in used if path[-1] not in PAPER_KEYS]
+        return paths if self.blocks is None else [("blocks",), *paths]
 
     @cached_property
     def metrics(self) -> dict[str, Metric]:
@@ -154,7 +164,7 @@ class Plant(Problem):
         return self.calendar.schedule(policy)
 
     def rules(self, policy: Policy) -> list[Rule]:
-        return [Rule(**{"units": group.installed, **policy.get(name, {})}) for name, group in self.groups.items()]
+        return [Rule.read(group, policy.get(name, {})) for name, group in self.groups.items()]
 
     def crews_under(self, policy: Policy) -> float:
         """How many jobs can be in hand at once."""
@@ -163,5 +173,12 @@ class Plant(Problem):
     def is_basic(self, rules: list[Rule]) -> bool:
         """Whether a plan's groups meet only at inspections, each of which leaves every unit working."""
         return not self.plant_keys and all(
-            rule.inspect_every == 1 and rule.preventive_age == math.inf for rule in rules
+            rule.inspect_every == 1 and rule.preventive_age == math.inf and not rule.replace_on_failure
+            for rule in rules
         )
+
+    def inspection_can_show(self, group: Group, rule: Rule) -> bool:
+        """Say whether inspecting a group can ever lead to a job."""
+        # In series, the failure of a unit that can't be spared stops the system, and so is found at once.
+        can_hide = (group.hidden or group.standby) and (rule.units > group.required or self.blocks is not None)
+        return bool(rule.units and (can_hide or group.pf_interval or rule.wear_threshold < math.inf or rule.preventive))

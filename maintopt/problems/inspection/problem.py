@@ -17,49 +17,43 @@ from scipy import special
 
 from maintopt import limits
 from maintopt.errors import InputError, under
-from maintopt.problems import fields, ranges, words
+from maintopt.problems import fields, ranges
+from maintopt.problems.clauses import Clause
 from maintopt.problems.fields import Check
-from maintopt.problems.inspection import accounts, slips, tasks, wording
-from maintopt.problems.inspection.cautions import cautions
+from maintopt.problems.inspection.accounts import InspectionAccounts
+from maintopt.problems.inspection.clauses import clauses
+from maintopt.problems.inspection.drawings import InspectionDrawings
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.plant import CREWS, Plant
-from maintopt.problems.inspection.schedules import INTERVAL, TIMES, is_regular, visits
-from maintopt.problems.outlines import CostItem, ReadingTables, Sketch, Task, Timeline
+from maintopt.problems.inspection.review import InspectionReview
+from maintopt.problems.inspection.schedules import INTERVAL, TIMES, is_regular
+from maintopt.problems.inspection.wording import InspectionWording
 from maintopt.problems.policies import Policy
 from maintopt.problems.quantities.converting import StudyUnits
 from maintopt.problems.ranges import Decisions, Span, Steps
 from maintopt.problems.system_life import SystemLife
 
-_FEW_GROUPS = 8
-
 
 class InspectionProblem(Plant):
     """Groups of like units that fail, are found, and are repaired or replaced."""
 
-    rules_in_words = (
-        "A unit is due once it has had its repair limit, or is older than its replacement age. A failed unit is "
-        "replaced if it is due, and else repaired. With preventive, inspections also replace due units that work."
-    )
-
     has_tasks = True
-    decision_names = {
-        "repair_limit": "repairs before replacement",
-        "preventive": "replace while working",
-        "preventive_age": "fixed replacement age",
-        "inspect_every": "inspection rhythm",
-    }
 
-    @property
-    def prices_failures(self) -> bool:
-        return any(item.price and item.penalty for item in self.cost_items())
+    @cached_property
+    def accounts(self) -> InspectionAccounts:
+        return InspectionAccounts(self)
 
-    def in_effect(self, policy: Policy, group: str) -> dict[str, Any]:
-        own = dict(policy.get(group, {}))
-        if own.get("repair_limit") == 0:
-            own.pop("replacement_age", None)
-        elif own.get("replacement_age", 0) >= self.horizon + self.groups[group].initial_age:
-            own["replacement_age"] = math.inf
-        return own
+    @cached_property
+    def wording(self) -> InspectionWording:
+        return InspectionWording(self)
+
+    @cached_property
+    def drawings(self) -> InspectionDrawings:
+        return InspectionDrawings(self)
+
+    @cached_property
+    def review(self) -> InspectionReview:
+        return InspectionReview(self)
 
     def until_first_repair(self, policy: Policy | None = None) -> SystemLife:
         """The system's life if nothing is ever repaired: its reliability, hazard and longest horizon."""
@@ -105,79 +99,16 @@ class InspectionProblem(Plant):
 
     def respell(self, policy: Policy, decisions: Decisions) -> Policy:
         times = self.schedule(policy)
-        spelled = {name: rule._asdict() for name, rule in zip(self.groups, self.rules(policy))}
+        spelled = {name: rule.as_policy() | policy.get(name, {}) for name, rule in zip(self.groups, self.rules(policy))}
         return {CREWS: self.crews_under(policy), **spelled, TIMES: times[:-1], INTERVAL: times[0]}
 
-    def describe(self, policy: Policy) -> list[str]:
-        lines = [wording.schedule(self.schedule(policy), self.time_unit), *wording.crews(self.crews_under(policy))]
-        for (name, group), rule in zip(self.groups.items(), self.rules(policy)):
-            lines.append(wording.group(name, group, rule, self.time_unit))
-        return lines
-
-    def meaningless(self, policy: Policy) -> set[str]:
-        can_be_down = (
-            group.hidden or group.standby or self.takes_time
-            for group in map(self.groups.__getitem__, self._with_units_to_spare(policy))
-        )
-        found = set() if any(can_be_down) else {"availability"}
-        if not any(self.required.values()):
-            found |= {"reliability", "unreliability", "system_failures", "system_availability"}
-        return found | {"load"} if self.crews_under(policy) == math.inf else found
-
-    def metric_notes(self, policy: Policy) -> list[str]:
-        if "availability" in self.meaningless(policy):
-            return []
-        names = self._with_units_to_spare(policy)
-        which = words.series(names) if len(names) <= 4 else f"the {len(names)} groups with more units than required"
-        return [f"Unit availability is the share of time that a unit of {which} is in working order."]
+    def clauses(self, policy: Policy) -> list[Clause]:
+        return clauses(self, policy)
 
     def regular_schedules(self, policy: Policy, decisions: Decisions) -> list[Policy]:
         if is_regular(times := self.schedule(policy)):
             return []
-        return [{INTERVAL: one} for one in self.calendar.intervals_like(times, decisions.ranges.get((TIMES,)))]
-
-    def timeline(self, policy: Policy) -> Timeline:
-        rows = {"inspections": (times := self.schedule(policy))}
-        for name, rule in zip(self.groups, self.rules(policy)):
-            rows |= {f"{name} takes part": visits(times, rule.inspect_every)} if rule.inspect_every > 1 else {}
-            if len(self.groups) <= _FEW_GROUPS and (renewals := tasks.renewal_times(self, name, rule, times)):
-                rows[f"{name} is replaced"] = renewals
-        return Timeline(self.horizon, rows)
-
-    def tasks(self, policy: Policy) -> list[Task]:
-        return tasks.tasks(self, policy)
-
-    def units_under(self, policy: Policy) -> dict[str, int]:
-        return {name: rule.units for name, rule in zip(self.groups, self.rules(policy))}
-
-    def sketch(self, policy: Policy) -> Sketch:
-        pairs = zip(self.groups.items(), self.rules(policy))
-        return Sketch(self.diagram, {name: wording.caption(group, rule) for (name, group), rule in pairs})
-
-    def wear_levels(self, policy: Policy) -> dict[str, tuple[float, float]]:
-        pairs = zip(self.groups.items(), self.rules(policy))
-        return {name: (rule.wear_threshold, group.wear.limit) for (name, group), rule in pairs if group.wear}
-
-    def cost_items(self) -> list[CostItem]:
-        return accounts.cost_items(self)
-
-    def event_sizes(self, policy: Policy) -> dict[str, float]:
-        return accounts.event_sizes(self, policy)
-
-    def credit(self, metric: str) -> dict[str, dict[str, float]]:
-        return accounts.credit(self, metric)
-
-    def stopping_groups(self) -> set[str]:
-        return {name for name, units in self.required.items() if units}
-
-    def readings(self) -> ReadingTables:
-        return accounts.readings(self)
-
-    def cautions(self, decisions: Decisions | None) -> list[str]:
-        return super().cautions(decisions) + slips.slips(self, decisions) + cautions(self, decisions)
-
-    def slips(self, policy: Policy) -> list[str]:
-        return slips.late_inspections(self, policy)
+        return self.calendar.even_schedules_like(times, decisions.ranges.get((TIMES,)))
 
     def failure_bounds(self, group: str) -> tuple[int, int]:
         """The thesis's 90% limits of a Poisson count with mean H(horizon): the count below its 5th
@@ -188,10 +119,6 @@ class InspectionProblem(Plant):
         low, high = np.searchsorted(at_most, [0.05, 0.95])
         return max(int(low) - 1, 0), int(high)
 
-    def _with_units_to_spare(self, policy: Policy) -> list[str]:
-        pairs = zip(self.groups.items(), self.rules(policy))
-        return [name for (name, group), rule in pairs if group.required < rule.units]
-
     @cached_property
     def _checks(self) -> dict[str, Check]:
         checks: dict[str, Check] = {INTERVAL: self.calendar.check_interval, TIMES: self.calendar.check_times}
@@ -201,13 +128,17 @@ class InspectionProblem(Plant):
         return checks
 
     def _group_checks(self, group: Group) -> dict[str, Check]:
-        own = {
-            "units": group.check_units,
-            "preventive_age": self._check_preventive_age,
-            "wear_threshold": group.check_threshold,
+        keys, units = self.rule_keys, self._units_of(group)
+        return self._shared_checks | {
+            "units": keys["units"].reader(units, group.check_units),
+            "wear_threshold": keys["wear_threshold"].reader(units, group.check_threshold),
         }
-        units = self._units_of(group)
-        return {key: declaration.reader(units, own.get(key)) for key, declaration in self.rule_keys.items()}
+
+    @cached_property
+    def _shared_checks(self) -> dict[str, Check]:
+        """The checks of a group's policy keys, as far as they are the same for all groups."""
+        own = {"preventive_age": self._check_preventive_age}
+        return {key: declaration.reader(self.units, own.get(key)) for key, declaration in self.rule_keys.items()}
 
     def _units_of(self, group: Group) -> StudyUnits:
         return replace(self.units, wear=group.wear.units.wear) if group.wear else self.units

@@ -55,15 +55,23 @@ class Calendar:
             raise InputError(f"leaves no slot before the horizon ({self.horizon:g}). Make it smaller.", "step")
         return Slots(times)
 
-    def intervals_like(self, times: list[float], domain: Range | None) -> list[float]:
-        """Round intervals, from a third of a schedule's mean gap to three times it; on the slots, if there are any."""
+    def even_schedules_like(self, times: list[float], domain: Range | None) -> list[Policy]:
+        """Return schedules with round intervals, from a third of a schedule's mean gap to three times it.
+
+        With slots they keep to those. If the first slot is late, they also begin there or soon after.
+        """
         wanted = np.geomspace(1 / 3, 3, 25) * self.horizon / len(times)
-        if isinstance(domain, Slots) and len(domain.times) > 1:
-            step = domain.times[1] - domain.times[0]
-            return sorted({ranges.tidy(step * max(round(interval / step), 1)) for interval in wanted.tolist()})
-        digits = ".0f" if all(time % 1 == 0 for time in times[:-1]) else ".2g"
-        found = {float(f"{interval:{digits}}") for interval in wanted}
-        return sorted(interval for interval in found if interval * limits.SLOTS > self.horizon)
+        if not isinstance(domain, Slots) or len(domain.times) < 2:
+            digits = ".0f" if all(time % 1 == 0 for time in times[:-1]) else ".2g"
+            intervals = sorted({float(f"{interval:{digits}}") for interval in wanted})
+            return [{INTERVAL: interval} for interval in intervals if interval * limits.SLOTS > self.horizon]
+        step = domain.times[1] - domain.times[0]
+        strides = sorted({max(round(interval / step), 1) for interval in wanted.tolist()})
+        found: list[Policy] = [{INTERVAL: ranges.tidy(step * stride)} for stride in strides]
+        if domain.times[0] > 1.5 * step or domain.times[-1] < self.horizon - 1.5 * step:
+            starts = [(stride, first) for stride in strides for first in {0, stride // 2}]
+            found += [{TIMES: list(domain.times[first::stride])} for stride, first in starts]
+        return found
 
     def _timed(self, check: fields.Check) -> fields.Check:
         return TIME.reader(check, StudyUnits(self.unit))
@@ -80,8 +88,3 @@ def is_regular(schedule: list[float]) -> bool:
     *before, horizon = schedule
     even = all(math.isclose(time, schedule[0] * index) for index, time in enumerate(before, 1))
     return even and horizon <= schedule[0] * len(schedule) * (1 + ROUNDING)
-
-
-def visits(schedule: list[float], every: int) -> list[float]:
-    """The scheduled inspections in which a group takes part: every so many, and the last."""
-    return [*schedule[every - 1 : -1 : every], schedule[-1]]

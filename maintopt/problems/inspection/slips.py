@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from maintopt.errors import spell_key
 from maintopt.problems import words
+from maintopt.problems.inspection.group import Rule
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.schedules import INTERVAL, ROUNDING, TIMES
 from maintopt.problems.policies import Policy
@@ -19,6 +20,7 @@ _OUTLIVES = 100
 def slips(plant: Plant, decisions: Decisions | None) -> list[str]:
     found = [*_of_discount(plant), *_of_lives(plant)]
     if decisions:
+        found += _of_a_limit_of_no_repairs(plant, decisions)
         found += [f"policy.{slip}" for slip in late_inspections(plant, _latest_schedule(decisions))[:1]]
         found += _of_idle_inspections(plant, decisions)
     return found
@@ -29,7 +31,7 @@ def late_inspections(plant: Plant, policy: Policy) -> list[str]:
     beyond = f"beyond the horizon of {words.duration(plant.horizon, plant.time_unit)}"
     remedy = "Check the time unit, or lengthen problem.horizon."
     if late := [time for time in policy.get(TIMES, ()) if time > end]:
-        listed = ", ".join(map(words.figure, late[:4])) + ", …" * (len(late) > 4)
+        listed = ", ".join([*map(words.figure, late[:4]), *(["…"] if len(late) > 4 else [])])
         return [f"{TIMES} has times {beyond} ({listed}), which are never reached. {remedy}"]
     if end < policy.get(INTERVAL, 0) < math.inf:
         return [f"{INTERVAL} is {beyond}, so the only inspection is at the end. {remedy}"]
@@ -66,10 +68,26 @@ def _of_lives(plant: Plant) -> Iterator[str]:
         if group.life and not group.life.time_unit
     }
     if long := [name for name, ratio in ratios.items() if ratio > _OUTLIVES]:
-        others = f", and {len(long) - 1} more are like it" * (len(long) > 1)
+        others = f", and {len(long) - 1} more are like it" if len(long) > 1 else ""
         yield (
             f"{spell_key(('problem', 'groups', long[0], 'life'))} is about {words.figure(ratios[long[0]], 2)} times "
             f'the horizon{others}. It may be in another time unit: give it its own, as in time_unit = "hour".'
+        )
+
+
+def _of_a_limit_of_no_repairs(plant: Plant, decisions: Decisions) -> Iterator[str]:
+    """A limit of 0 is often meant as "replace on failure", but it also makes every working unit due."""
+
+    def is_a_slip(name: str) -> bool:
+        has_no_repairs = decisions.extremes((name, "repair_limit"), math.inf)[1] == 0
+        return has_no_repairs and decisions.extremes((name, "preventive"), False)[1]
+
+    if names := list(filter(is_a_slip, plant.groups)):
+        which = words.series(names) if len(names) <= 4 else f"{len(names)} groups"
+        yield (
+            f"With repair_limit = 0, a unit of {which} is always due. So every working unit is replaced at every "
+            "inspection, and a replacement age does nothing. To replace only what fails or is old, write on_failure = "
+            '"replace" in place of the limit.'
         )
 
 
@@ -77,9 +95,12 @@ def _of_idle_inspections(plant: Plant, decisions: Decisions) -> Iterator[str]:
     if not any(key in decisions.fixed or (key,) in decisions.ranges for key in plant.rival_keys):
         return
     for name, group in plant.groups.items():
-        can_hide = decisions.extremes((name, "units"), group.installed)[1] > group.required or plant.blocks is not None
-        planned = decisions.extremes((name, "preventive"), False)[1]
-        if ((group.hidden or group.standby) and can_hide) or group.shows_defects or planned:
+        keenest = Rule(
+            units=decisions.extremes((name, "units"), group.installed)[1],
+            preventive=decisions.extremes((name, "preventive"), False)[1],
+            wear_threshold=0.0 if group.wear else math.inf,
+        )
+        if plant.inspection_can_show(group, keenest):
             return
     yield (
         "Inspections can change nothing in this study: every failure is seen at once, and none is foreseen. "

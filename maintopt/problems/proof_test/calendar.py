@@ -49,19 +49,21 @@ def tasks_of(name: str, group: ProtectiveGroup, calendar: Calendar) -> Iterator[
         return
     every = words.counted(units, "unit")
     if group.acquisition_cost:
-        yield Task(0.0, name, f"Install {every}", units * group.acquisition_cost)
+        yield Task(0.0, name, f"Install {every}", units * group.acquisition_cost, "purchase")
     tests = {
         "Proof test": (calendar.full_tests, group.test_cost),
         "Partial test": (calendar.partial_tests, group.partial_test_cost),
     }
     for work, (each, price) in tests.items():
         if all(np.array_equal(times, each[0]) for times in each):
-            yield from (Task(time, name, f"{work} of {every}", units * price) for time in each[0].tolist())
+            yield from (Task(time, name, f"{work} of {every}", units * price, work) for time in each[0].tolist())
         else:
             for unit, times in enumerate(each, 1):
-                yield from (Task(time, name, f"{work} of unit {unit}", price) for time in times.tolist())
+                yield from (
+                    Task(time, name, f"{work} of unit {unit}", price, f"{work} {unit}") for time in times.tolist()
+                )
     for time in calendar.renewals.tolist():
-        yield Task(time, name, f"Replace {every}", units * group.replacement_cost)
+        yield Task(time, name, f"Replace {every}", units * group.replacement_cost, "renewal")
 
 
 def distinct(times: list[np.ndarray], horizon: float) -> np.ndarray:

@@ -9,12 +9,13 @@ from pydantic import model_validator
 from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems import fields, words
-from maintopt.problems.base import MODEL, Problem
+from maintopt.problems.base import Problem
 from maintopt.problems.diagram import BLOCKS, Block, Diagram, read_diagram
 from maintopt.problems.metrics import Band, Metric
 from maintopt.problems.policies import Policy
 from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
 from maintopt.problems.quantities.kinds import MONEY, RATE, TABLE, TIME, declarations, declared
+from maintopt.problems.system import MODEL
 
 SIL_BANDS = (Band("SIL 1", 1e-2, 1e-1), Band("SIL 2", 1e-3, 1e-2), Band("SIL 3", 1e-4, 1e-3), Band("SIL 4", 0.0, 1e-4))
 """For low demand, as in IEC 61508-1. There is no band beyond the fourth."""
@@ -78,10 +79,6 @@ class ProtectiveSystem(Problem):
     @property
     def metrics(self) -> dict[str, Metric]:
         return _METRICS
-
-    @property
-    def prices_failures(self) -> bool:
-        return bool(self.price_of_pfd)
 
     @property
     def absent_metrics(self) -> dict[str, str]:

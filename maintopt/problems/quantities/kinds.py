@@ -111,6 +111,10 @@ class Declaration:
     listed: bool = False
     read: Check | None = None
 
+    @property
+    def is_money(self) -> bool:
+        return self.kind in (MONEY, MONEY_RATE)
+
     def reader(self, study: StudyUnits | None = None, check: Check | None = None) -> Check:
         """Return the key's whole check. `check` takes the place of the declared one, for limits that a study sets."""
         if self.read:
@@ -166,8 +170,9 @@ def declarations(table: type) -> dict[str, Declaration]:
         defaults = {key: info.get_default() for key, info in infos.items() if not info.is_required()}
     else:
         hints = get_type_hints(table, include_extras=True)
-        infos = {name: get_args(hint)[1] for name, hint in hints.items()}
-        defaults = getattr(table, "_field_defaults", {})
+        infos = {get_args(hint)[1].alias or name: get_args(hint)[1] for name, hint in hints.items()}
+        own = getattr(table, "_field_defaults", {})
+        defaults = {key: own[name] for key, name in zip(infos, hints) if name in own}
     found = {}
     for key, info in infos.items():
         for declaration in info.metadata:

@@ -7,7 +7,6 @@ maintenance scheduling" (2013).
 import math
 from collections.abc import Hashable, Mapping
 from functools import cached_property, partial
-from itertools import accumulate
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
@@ -15,17 +14,20 @@ from pydantic import model_validator
 
 from maintopt import limits
 from maintopt.errors import InputError, under
-from maintopt.problems import fields, ranges, words
-from maintopt.problems.base import MODEL, Problem
+from maintopt.problems import fields, ranges
+from maintopt.problems.base import Problem
+from maintopt.problems.clauses import Clause
+from maintopt.problems.facets.accounts import Accounts
 from maintopt.problems.fields import Check
 from maintopt.problems.groups import unit_count
 from maintopt.problems.lifetimes import LIFE, Lifetime
 from maintopt.problems.metrics import Metric
-from maintopt.problems.outlines import Task, Timeline
 from maintopt.problems.policies import Policy
 from maintopt.problems.quantities.kinds import COUNT, MONEY, RATIO, SHARE, TIME, Declaration, Kind, declared
 from maintopt.problems.ranges import Choices, Decisions, Span, SpanList
+from maintopt.problems.redundancy.facets import RedundancyDrawings, RedundancyWording
 from maintopt.problems.redundancy.redundant_set import RedundantSet
+from maintopt.problems.system import MODEL
 
 OUTLIVED = 1e-6
 """An overhaul that the system reaches with less than this probability is no overhaul: run to failure."""
@@ -110,9 +112,17 @@ class RedundancyProblem(Problem):
     def metrics(self) -> dict[str, Metric]:
         return _METRICS
 
-    @property
-    def prices_failures(self) -> bool:
-        return bool(self.hazard_cost)
+    @cached_property
+    def accounts(self) -> Accounts:
+        return Accounts(prices_failures=bool(self.hazard_cost))
+
+    @cached_property
+    def wording(self) -> RedundancyWording:
+        return RedundancyWording(self, self.required, self.installed_units)
+
+    @cached_property
+    def drawings(self) -> RedundancyDrawings:
+        return RedundancyDrawings(self.mean_life)
 
     @property
     def default_objectives(self) -> tuple[str, ...]:
@@ -132,6 +142,9 @@ class RedundancyProblem(Problem):
         """The share of a new unit's life that is left in a period (from 0)."""
         return 1 - self.life_loss * period
 
+    def mean_life(self, units: int, period: int) -> float:
+        return self.system(units).mean_life * self.life_left(period)
+
     def acquisition(self, units: int) -> float:
         if units < self.installed_units:
             return (units - self.installed_units) * self.resale_value
@@ -148,7 +161,7 @@ class RedundancyProblem(Problem):
         """The shortest interval that `min_interval_mtbf_fraction` allows."""
         if period >= len(self.min_interval_mtbf_fraction):
             return 0.0
-        return self.min_interval_mtbf_fraction[period] * self.system(units).mean_life * self.life_left(period)
+        return self.min_interval_mtbf_fraction[period] * self.mean_life(units, period)
 
     def read_policy(self, policy: Any) -> Policy:
         given = fields.checked_table(policy, {"units": self._check_units, "intervals": self._check_intervals})
@@ -215,50 +228,20 @@ class RedundancyProblem(Problem):
         domain = decisions.ranges.get(_UNITS) or Choices((decisions.fixed["units"],))
         return sorted(ranges.options(domain) or [])
 
-    def describe(self, policy: Policy) -> list[str]:
-        units, intervals = policy["units"], policy["intervals"]
-        change = units - self.installed_units
-        trade = f" ({'buy' if change > 0 else 'sell'} {abs(change)})" if self.installed_units and change else ""
-        lines = [
-            f"Run {units} units{trade}, of which {self.required} must work." if units > 1 else f"Run 1 unit{trade}."
-        ]
-        for period, interval in enumerate(intervals, 1):
-            action = "overhaul" if period < len(intervals) else "renew"
-            step = f"{action} after {words.duration(interval, self.time_unit)} or at a failure"
-            step = "run to failure" if interval == math.inf else step
-            lines.append(f"Period {period}: {step}." if len(intervals) > 1 else f"{step[0].upper()}{step[1:]}.")
-        return lines
+    def clauses(self, policy: Policy) -> list[Clause]:
+        return [Clause(None, key, {key: policy[key]}) for key in ("units", "intervals")]
 
     def regular_schedules(self, policy: Policy, decisions: Decisions) -> list[Policy]:
-        intervals = policy["intervals"]
+        """Equal periods may call for more or fewer of them than the policy has."""
+        intervals, domain = policy["intervals"], decisions.ranges.get(_INTERVALS)
         if len(set(intervals)) == 1:
             return []
+        counts = range(len(intervals), len(intervals) + 1)
+        if isinstance(domain, SpanList):
+            counts = range(max(domain.min_count, len(intervals) - 4), min(domain.max_count, len(intervals) + 4) + 1)
         finite = [interval for interval in intervals if interval < math.inf]
         lengths = {float(f"{length:.3g}") for length in np.geomspace(min(finite) / 1.2, 1.2 * max(finite), 60)}
-        return [{"intervals": [length] * len(intervals)} for length in sorted(lengths)]
-
-    def rhythm(self, policy: Policy) -> str:
-        return f"Overhaul every {words.duration(policy['intervals'][0], self.time_unit)}."
-
-    def tasks(self, policy: Policy) -> list[Task]:
-        """One cycle, up to any period that runs to failure. A failure would bring every later date forward."""
-        units, intervals, found = policy["units"], policy["intervals"], []
-        if (change := units - self.installed_units) and (cost := self.acquisition(units)):
-            found.append(
-                Task(0.0, None, f"{'Buy' if change > 0 else 'Sell'} {words.counted(abs(change), 'unit')}", cost)
-            )
-        for period, end in enumerate(end for end in accumulate(intervals) if end < math.inf):
-            work = f"{'Overhaul' if period + 1 < len(intervals) else 'Renew'} {words.counted(units, 'unit')}"
-            found.append(Task(end, None, work, self.period_costs(units, period)[0], expected=True))
-        return found
-
-    def timeline(self, policy: Policy) -> Timeline:
-        life = self.system(policy["units"]).mean_life
-        lengths = [life * self.life_left(r) if t == math.inf else t for r, t in enumerate(policy["intervals"])]
-        rows: dict[str, list[float]] = {}
-        for end, interval in zip(accumulate(lengths), policy["intervals"]):
-            rows.setdefault("run to failure (mean)" if interval == math.inf else "overhauls", []).append(end)
-        return Timeline(sum(lengths), rows)
+        return [{"intervals": [length] * count} for count in counts for length in sorted(lengths)]
 
     @cached_property
     def _systems(self) -> dict[int, RedundantSet]:

@@ -1,18 +1,19 @@
-"""A plan's tasks in order, and its spending year by year."""
+"""A plan's tasks in order, with their dates, and its spending year by year."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
+from dateutil.relativedelta import relativedelta
 
 from maintopt.evaluators import scoring
-from maintopt.evaluators.base import Outlook
 from maintopt.problems import words
-from maintopt.problems.dates import date_at
+from maintopt.problems.dates import date_at, dates_of_a_series, time_between
 from maintopt.problems.outlines import Task
-from maintopt.results import intervals
+from maintopt.results.decision.spending import yearly_spending
 from maintopt.results.plans import Estimate, Plan
 from maintopt.studies.resolved import ResolvedStudy
 
@@ -20,11 +21,11 @@ _MOST_YEARS = 500
 
 
 class Year(NamedTuple):
-    """A year of the plan, which includes its end. The last may be shorter."""
+    """A year of the plan. It runs from its first day up to `until`, which belongs to the next year if there is one."""
 
     number: int
-    begins: float
-    ends: float
+    first_day: date | None
+    until: date | None
     spend: Estimate
     maintenance_cost: float
     """The spend, discounted."""
@@ -33,33 +34,29 @@ class Year(NamedTuple):
 @dataclass(frozen=True)
 class Agenda:
     tasks: list[Task]
+    dates: dict[float, date]
+    """The date of each task's time. It is empty for a plan with no start, or with no calendar unit."""
     years: list[Year]
-    start: date | None
-    time_unit: str
-
-    def date_of(self, time: float) -> str | None:
-        dated = words.days_in(self.time_unit)
-        return date_at(self.start, time, self.time_unit).isoformat() if self.start and dated else None
 
     def task_rows(self) -> list[dict[str, Any]]:
         return [
             {
-                "date": self.date_of(time),
-                "time": float(f"{time:.10g}"),
-                "group": group or "",
-                "task": task + " (expected)" * expected,
-                "cost": cost,
-                "expected": expected,
+                "date": _spelled(self.dates.get(task.time)),
+                "time": float(f"{task.time:.10g}"),
+                "group": task.group or "",
+                "task": f"{task.task} (expected)" if task.expected else task.task,
+                "cost": task.cost,
+                "expected": task.expected,
             }
-            for time, group, task, cost, expected in self.tasks
+            for task in self.tasks
         ]
 
     def spending_rows(self) -> list[dict[str, Any]]:
         return [
             {
                 "year": year.number,
-                "from": self.date_of(year.begins),
-                "to": self.date_of(year.ends),
+                "from": _spelled(year.first_day),
+                "to": _spelled(year.until),
                 "spend": year.spend.mean,
                 "spend_low": year.spend.low,
                 "spend_high": year.spend.high,
@@ -69,49 +66,49 @@ class Agenda:
         ]
 
 
-def agenda(study: ResolvedStudy, plan: Plan, start: date | None, time_unit: str, *, patient: bool) -> Agenda:
-    """Without a calendar unit there are no years. Unless `patient`, what would take long is left out."""
-    problem, tasks, years = study.problem, study.problem.tasks(plan.policy), list[Year]()
-    if horizon := problem.period:
-        year = 365.25 / days if (days := words.days_in(time_unit)) else math.inf
-        count = math.ceil(horizon / year - 0.01)  # five years of 365 days are five years
-        edges = np.append(np.arange(max(count, 1)) * min(year, horizon) if count <= _MOST_YEARS else 0, horizon)
-        stream = scoring.stream_key(study.seed, scoring.VALIDATION)
-        if outlook := study.evaluator.outlook(plan.policy, edges, stream, patient=patient):
-            tasks += outlook.tasks
-            years = _years(plan, outlook, edges) if days and count <= _MOST_YEARS else []
-    return Agenda(sorted(tasks, key=lambda task: round(task.time, 9)), years, start, time_unit)
-
-
-def _years(plan: Plan, outlook: Outlook, edges: np.ndarray) -> list[Year]:
-    """Each simulated cost has its total from the plan's many histories. The outlook's few only share it out."""
-    means, deviations, errors = np.zeros((2, len(edges) - 1)), np.zeros((1, len(edges) - 1)), np.zeros(len(edges) - 1)
-    shares = {
-        (item.group, item.kind): (item.price, share) for item, share in zip(plan.problem.cost_items(), plan.breakdown)
-    }
-    for key, amounts in outlook.spending.items():
-        seen = amounts.mean(axis=0)
-        if key is None:
-            means += seen
-            continue
-        price, share = shares[key]
-        paid = share.quantity or share.cost
-        totals = np.array([[price * paid.mean], [share.cost.mean]])
-        seen = seen if seen.sum(axis=1).all() else np.tile(np.diff(edges), (2, 1))
-        parts = seen / seen.sum(axis=1, keepdims=True)
-        means += totals * parts
-        # The ratio estimator's residuals, by history.
-        residuals = amounts[:, 0] - amounts[:, 0].sum(axis=1, keepdims=True) * parts[0]
-        deviations = deviations + residuals * totals[0] / seen[0].sum()
-        errors = np.hypot(errors, price * paid.stderr * parts[0])
-    count = len(deviations)
-    errors = np.hypot(errors, np.sqrt((deviations**2).sum(axis=0) / max(count * (count - 1), 1)))
-    errors[errors < 1e-9 * means[0]] = 0
-    return [
-        Year(number, float(edges[number - 1]), float(edges[number]), _estimate(spend, error, count), discounted)
-        for number, (spend, discounted, error) in enumerate(zip(*means.tolist(), errors.tolist()), 1)
+def agenda(study: ResolvedStudy, plan: Plan, start: date | None, time_unit: str) -> Agenda:
+    """Without a calendar unit there are no dates and no years."""
+    stream, horizon = scoring.stream_key(study.seed, scoring.VALIDATION), study.problem.period
+    tasks = sorted(study.evaluator.tasks(plan.policy, stream), key=lambda task: round(task.time, 9))
+    if not (days := words.days_in(time_unit)):
+        return Agenda(tasks, {}, [])
+    dates = _dates(tasks, horizon, start, time_unit) if start else {}
+    count = max(math.ceil(horizon * days / 365.25 - 0.01), 1) if horizon else 0  # five years of 365 days are five
+    if not horizon or count > _MOST_YEARS:
+        return Agenda(tasks, dates, [])
+    days_of_edges: list[Any] = [None] * (count + 1)
+    edges = np.arange(1, count) * 365.25 / days
+    if start:
+        days_of_edges = [*(start + relativedelta(years=number) for number in range(count)), dates[horizon]]
+        edges = np.array([_time_of_a_new_year(day, start, dates, time_unit) for day in days_of_edges[1:-1]])
+    if not (spending := study.evaluator.spending(plan.policy, edges * (1 - 1e-9), stream)):
+        return Agenda(tasks, dates, [])
+    years = [
+        Year(number + 1, days_of_edges[number], days_of_edges[number + 1], spend, discounted)
+        for number, (spend, discounted) in enumerate(yearly_spending(plan, spending, np.diff([0, *edges, horizon])))
     ]
+    return Agenda(tasks, dates, years)
 
 
-def _estimate(mean: float, stderr: float, histories: int) -> Estimate:
-    return Estimate(mean, stderr, *intervals.interval(mean, stderr, histories, "amount"))
+def _dates(tasks: list[Task], horizon: float | None, start: date, unit: str) -> dict[float, date]:
+    """Date each series of tasks by its own rhythm. Tasks at one time share the date of the longest series."""
+    series: dict[tuple, list[float]] = defaultdict(list)
+    for task in tasks:
+        if task.time != horizon:  # the last inspection is off the rhythm
+            series[task.group, task.kind].append(task.time)
+    dates = {horizon: date_at(start, horizon, unit)} if horizon else {}
+    for times in sorted(series.values(), key=len, reverse=True):
+        dates |= {time: day for time, day in dates_of_a_series(start, times, unit).items() if time not in dates}
+    return dates
+
+
+def _time_of_a_new_year(day: date, start: date, dates: dict[float, date], unit: str) -> float:
+    """Return the time at which a year begins, so that each task is paid for in the year of its date."""
+    time = time_between(start, day, unit)
+    last_before = max((own for own, dated in dates.items() if dated < day), default=0.0)
+    first_after = min((own for own, dated in dates.items() if dated >= day), default=math.inf)
+    return min(max(time, last_before * (1 + 1e-8)), first_after)
+
+
+def _spelled(day: date | None) -> str | None:
+    return day.isoformat() if day else None

@@ -31,7 +31,7 @@ def recommend(study: ResolvedStudy, front: list[Plan], start: list[Plan]) -> Rec
     target = goals.names[0] if len(goals.names) == 1 else problem.total_cost or goals.names[0]
     plain = Goals(problem, [target], goals.constraints)
     values = plain.objectives(means)[:, 0]
-    if len(goals.names) == 1 or len(front) < 3 or problem.prices_failures or goals.constraints:
+    if len(goals.names) == 1 or len(front) < 3 or problem.accounts.prices_failures or goals.constraints:
         reason: Reason = "lowest_cost" if target == problem.total_cost else "best"
         return Recommendation(front[values.argmin()], reason, plain)
 
@@ -48,7 +48,7 @@ def recommend(study: ResolvedStudy, front: list[Plan], start: list[Plan]) -> Rec
 
 def risk_metric(study: ResolvedStudy, plan: Plan) -> str | None:
     """The metric that stands for risk: the study's own choice, or else the model's."""
-    problem, hidden = study.problem, study.problem.meaningless(plan.policy)
+    problem, hidden = study.problem, study.problem.accounts.meaningless(plan.policy)
     likely = (*study.goals.used, problem.default_objectives[-1], *problem.metrics)
     found = (name for name in likely if not problem.metrics[name].is_money and name != problem.total_cost)
     name = next((name for name in found if name not in hidden), None)
@@ -87,7 +87,11 @@ def shortlist(study: ResolvedStudy, front: list[Plan], plan: Plan) -> list[Plan]
     def is_sensible(other: Plan) -> bool:
         metric, total = problem.metrics[risk] if risk else None, problem.total_cost
         doomed = risk and metric and metric.is_chance and scales.risk(metric, other.means[risk]) > 0.9
-        dear = total and problem.prices_failures and other.means[total] > plan.means[total] + abs(plan.means[total])
+        dear = (
+            total
+            and problem.accounts.prices_failures
+            and other.means[total] > plan.means[total] + abs(plan.means[total])
+        )
         return other is plan or other is step or not (doomed or dear)
 
     among = sensible if len(sensible := list(filter(is_sensible, front))) >= _SHORTLIST else front

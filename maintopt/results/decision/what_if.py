@@ -20,6 +20,8 @@ class WhatIf:
     """The number of a plan of the front that is then clearly better."""
     gain: Estimate | None
     """That plan's objective less this one's."""
+    together: bool = False
+    """Whether all lives moved, or all the prices of a kind."""
 
     @property
     def move(self) -> str:

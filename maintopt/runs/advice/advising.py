@@ -7,7 +7,7 @@ from maintopt.results.decision.recommending import Recommendation, recommend
 from maintopt.results.decision.what_if import WhatIf
 from maintopt.results.plans import Plan
 from maintopt.results.record import Outcome, RunRecord
-from maintopt.runs.advice import edges, inputs, regular
+from maintopt.runs.advice import edges, regular, savings, what_if
 from maintopt.runs.advice.trials import Trials
 from maintopt.runs.execution import Execution
 from maintopt.studies.goals import Goals
@@ -21,7 +21,8 @@ def advised(trials: Trials, space: Space, outcome: Outcome) -> Outcome:
         outcome,
         warnings=outcome.warnings + edges.edge_warnings(trials, chosen),
         regular=regular.best_regular(trials, space, outcome.front, chosen),
-        what_if=inputs.what_if(trials, outcome.front, chosen.plan, _judge(chosen)),
+        what_if=what_if.what_if(trials, outcome.front, chosen.plan, _judge(chosen)),
+        steps=savings.step_effects(trials, outcome.start[0], chosen) if outcome.start else [],
     )
 
 
@@ -33,7 +34,7 @@ def what_if_for(run: RunRecord, plan: Plan) -> list[WhatIf]:
         return []
     with Execution(None, None, progress=False).open(run.study.evaluator) as (workers, _):
         goals = _judge(run.recommendation) if recommended else None
-        return inputs.what_if(Trials(run.study, workers), run.front, plan, goals)
+        return what_if.what_if(Trials(run.study, workers), run.front, plan, goals)
 
 
 def _judge(chosen: Recommendation) -> Goals | None:

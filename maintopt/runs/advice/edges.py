@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from maintopt.errors import InputError, Key, spell_key
+from maintopt.errors import InputError, Key
 from maintopt.problems import policies, words
+from maintopt.problems.base import Problem
 from maintopt.problems.ranges import Range, Span, SpanList, Steps
 from maintopt.results.decision.recommending import Recommendation
-from maintopt.runs.advice.trials import Trials, difference
+from maintopt.results.plans import means_of
+from maintopt.runs.advice.trials import Trials
 
 _MOST_TRIED, _MOST_NAMED = 120, 4
 _NEAR = 0.01
@@ -38,12 +40,24 @@ def edge_warnings(trials: Trials, chosen: Recommendation) -> list[str]:
         edges = _promising(trials, chosen, steps[:_MOST_TRIED])
     if not edges:
         return []
-    named = list(dict.fromkeys(f"{spell_key(('policy', *key))} ({words.setting(value)})" for key, value in edges))
-    named[_MOST_NAMED:] = [f"{len(named) - _MOST_NAMED} more"] * (len(named) > _MOST_NAMED)
+    named = list(dict.fromkeys(_edge_in_words(study.problem, key, value) for key, value in edges))
+    if len(named) > _MOST_NAMED:
+        named[_MOST_NAMED:] = [f"{len(named) - _MOST_NAMED} more"]
     return [
-        f"The recommended plan sits on the edge of what was searched, at {words.series(named)}. "
+        f"The recommended plan sits on the edge of what was searched: it has {words.series(named)}. "
         "A better plan may lie beyond it. Widen the range, unless it is a real limit."
     ]
+
+
+def _edge_in_words(problem: Problem, key: Key, value: Any) -> str:
+    """Return an edge as in `the lowest test interval of valve (6 months)`. The key's last part is the range's end."""
+    *owners, decision = (str(part) for part in key[:-1] if not isinstance(part, int))
+    name, unit = problem.wording.decision_name(decision)
+    of = f" of {'.'.join(owners)}" if owners else ""
+    if key[-1] == "max_count":
+        return f"the most {name}{of} ({len(value)})"
+    size = words.duration(value, problem.time_unit) if unit else words.setting(value)
+    return f"the {'lowest' if key[-1] == 'min' else 'highest'} {name}{of} ({size})"
 
 
 def _beyond(domain: Range, value: Any) -> Iterator[tuple[str, Any]]:
@@ -68,12 +82,12 @@ def _promising(trials: Trials, chosen: Recommendation, steps: list[tuple[Key, An
     if not steps:
         return []
     goals, tried = chosen.goals, [chosen.plan.policy, *(policy for _, _, policy in steps)]
-    scores, (target,) = trials.paired(tried), goals.names
-    breach, slack = goals.breach(tried, scores.mean), goals.slack(scores.mean)
+    plans, (target,) = trials.paired(tried), goals.names
+    breach, slack = goals.breach(tried, means_of(plans)), goals.slack(means_of(plans))
     sign, found = goals.problem.metrics[target].sign, []
     least = _WORTHWHILE * abs(chosen.plan.means[target]) / max(len(goals.problem.member_names) / 4, 1)
     for row, (key, value, _) in enumerate(steps, 1):
-        change = difference(scores.subset([row]), scores.subset([0]), goals.column[target])
+        change = plans[row].minus(plans[0])[target]
         better = -sign * change.mean > least * (2 if change.is_noise else 1)
         eases = (slack[row] > slack[0] + 0.01) & (slack[0] < 0.1)
         if not breach[row] and (eases.any() or (better and (slack[row] >= slack[0].clip(max=0)).all())):

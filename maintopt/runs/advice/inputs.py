@@ -1,140 +1,111 @@
-"""Move each lifetime and each large price, and see what becomes of a plan."""
+"""The inputs that a what-if moves: lifetimes and large prices, one at a time and all of a kind together."""
 
-import logging
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from maintopt.errors import InputError, Key, spell_key
-from maintopt.evaluators.scores import Scores
+from maintopt.errors import Key, spell_key
 from maintopt.problems.base import Problem
 from maintopt.problems.fields import Table
 from maintopt.problems.fitted import Fitted, fitted_parts
-from maintopt.results import pareto, scales
-from maintopt.results.decision.what_if import WhatIf
-from maintopt.results.plans import Estimate, Plan, means_of, within_bounds
-from maintopt.runs.advice.trials import Trials, difference
-from maintopt.studies import models
-from maintopt.studies.goals import Goals
+from maintopt.problems.members import EVERY
+from maintopt.problems.quantities import kinds
+from maintopt.results.plans import Plan
 
-FACTORS = 0.8, 1.2
-_MOST_LIVES, _MOST_PRICES, _RIVALS = 12, 5, 8
-_CLEARLY = 0.01
-"""The share by which another plan must be better, beyond being so outside the noise."""
+_MOST_LIVES, _MOST_PRICES, _MOST_KINDS = 12, 5, 4
+_LARGE = 0.02
+"""The least share of the cost that a price must make up."""
 
 
-class _Input(NamedTuple):
-    path: Key
+class Input(NamedTuple):
+    key: str
     name: str
+    paths: list[Key]
     weight: float
 
-
-def what_if(trials: Trials, front: list[Plan], plan: Plan, goals: Goals | None) -> list[WhatIf]:
-    """`goals` say which plan is better; with none, no other plan is judged."""
-    study, problem = trials.study, trials.study.problem
-    if problem.plugin_keys or not (inputs := _inputs(problem, plan)):  # a simulator's parameters are its own
-        return []
-    rivals = _rivals(goals, front, plan, study.goals) if goals else []
-    policies, base = [plan.policy, *(front[row].policy for row in rivals)], trials.paired([plan.policy])
-    cases = []
-    for path, name, _ in inputs:
-        for factor in FACTORS:
-            try:
-                varied = models.evaluator_for(_scaled(problem, path, factor), study.simulation.estimator)
-                scores = trials.paired(policies, varied)
-            except InputError as error:  # past one of the limits
-                logging.getLogger("maintopt").warning(
-                    "%s can't be tried at %g times its value: %s", name, factor, error
-                )
-                continue
-            metrics = _moved(plan, scores.subset([0]), base)
-            misses = [str(one) for one in study.goals.constraints if one.slack(metrics[one.metric].mean) < 0]
-            row, gain = _better(goals, policies, scores, must=bool(misses)) if goals else (0, None)
-            key = spell_key(("problem", *path))
-            cases.append(WhatIf(key, name, factor, metrics, misses, rivals[row - 1] + 1 if row else None, gain))
-    return cases
+    def scaled_in(self, problem: Problem, factor: float) -> Problem:
+        return _scaled(problem, self.paths, factor)
 
 
-def _inputs(problem: Problem, plan: Plan) -> list[_Input]:
-    """The lives of the dearest groups, and the prices that make up most of the plan's cost."""
-    by_group, by_price = defaultdict[Any, float](float), defaultdict[Key, float](float)
+def inputs_of(problem: Problem, plan: Plan) -> list[Input]:
+    """Return the lives of the dearest groups, and the prices that make up most of the plan's cost."""
+    by_group = defaultdict[Any, float](float)
     for share in plan.breakdown:
         by_group[share.group] += abs(share.cost.mean)
-    for item, share in zip(problem.cost_items(), plan.breakdown):
-        by_price[item.price_key] += share.cost.mean
+    paths = [path for path, _ in fitted_parts(problem) if path[-1] in ("life", "wear") or path[0] == "life"]
+    lives = [_one(problem, path, by_group[path[1] if path[0] == problem.members_key else None]) for path in paths]
+    prices = [_one(problem, path, cost) for path, cost in _costs_by_price(problem, plan).items()]
 
-    def weighed(path: Key, weight: float | None = None) -> _Input:
-        own = path[1:] if path[0] == problem.members_key else path
-        name = ": ".join(f"unit {part + 1}" if isinstance(part, int) else part for part in own[:-1])
-        name += ": " * bool(name) + (f"unit {own[-1] + 1}" if isinstance(own[-1], int) else own[-1].replace("_", " "))
-        weight = by_group[own[0] if len(own) > 1 else None] if weight is None else weight
-        return _Input(path, name.replace("wear", "time to wear out") if own[-1] == "wear" else name, weight)
-
-    lives = [weighed(path) for path, _ in fitted_parts(problem) if path[-1] in ("life", "wear") or path[0] == "life"]
-    prices = [weighed(path, by_price[path] if by_price else _costing(plan, path)) for path in _prices(problem)]
-    large = [one for one in prices if one.weight > 0.02 * sum(by_group.values())]
-    lives, large = (sorted(some, key=lambda one: -one.weight) for some in (lives, large))
-    return lives[:_MOST_LIVES] + large[:_MOST_PRICES]
-
-
-def _prices(value: Any, path: Key = ()) -> Iterator[Key]:
-    for key, part in dict(value).items():
-        if isinstance(part, Table | dict) and not isinstance(part, Fitted):
-            yield from _prices(part, (*path, key))
-        elif key.endswith("_cost") and isinstance(part, float) and part:
-            yield (*path, key)
+    of_a_kind: dict[Any, list[Input]] = defaultdict(list)
+    for price in prices:
+        if price.paths[0][0] == problem.members_key:
+            of_a_kind[price.paths[0][-1]].append(price)
+    together = [
+        _together(problem, key, f"every {key.replace('_', ' ')}", some)
+        for key, some in of_a_kind.items()
+        if len(some) > 1
+    ]
+    least = _LARGE * sum(by_group.values())
+    return [
+        *([_together(problem, "life", "all lives", lives)] if len(lives) > 1 else []),
+        *_heaviest([one for one in together if one.weight > least], _MOST_KINDS),
+        *_heaviest(lives, _MOST_LIVES),
+        *_heaviest([one for one in prices if one.weight > least], _MOST_PRICES),
+    ]
 
 
-def _costing(plan: Plan, path: Key) -> float:
-    """What a price adds to a closed form's cost. Where its breakdown doesn't say, the price counts as large."""
-    group, kind = path[1] if len(path) > 1 else None, str(path[-1]).removesuffix("_cost")
-    own = [share.cost.mean for share in plan.breakdown if (share.group, share.kind) == (group, kind)]
-    return abs(sum(own)) if own else sum(abs(share.cost.mean) for share in plan.breakdown)
+def _heaviest(inputs: list[Input], most: int) -> list[Input]:
+    return sorted(inputs, key=lambda one: -one.weight)[:most]
 
 
-def _scaled(value: Any, path: Key, factor: float) -> Any:
-    if not path:
+def _one(problem: Problem, path: Key, weight: float) -> Input:
+    *owners, last = path[1:] if path[0] == problem.members_key else path
+    name = (
+        f"unit {last + 1}" if isinstance(last, int) else {"wear": "time to wear out"}.get(last, last.replace("_", " "))
+    )
+    return Input(spell_key(("problem", *path)), ": ".join([*map(str, owners), name]), [path], weight)
+
+
+def _together(problem: Problem, key: str, name: str, some: list[Input]) -> Input:
+    path = (problem.members_key, EVERY, key) if problem.members_key else (key,)
+    paths = [path for one in some for path in one.paths]
+    return Input(spell_key(("problem", *path)), name, paths, sum(one.weight for one in some))
+
+
+def _costs_by_price(problem: Problem, plan: Plan) -> dict[Key, float]:
+    """Return what each price adds to the cost. Where a closed form's breakdown doesn't say, it counts as large."""
+    if items := problem.accounts.cost_items:
+        costs = defaultdict[Key, float](float)
+        for item, share in zip(items, plan.breakdown):
+            costs[item.price_key] += share.cost.mean
+        return {path: costs[path] for path in _prices(problem)}
+    shares = defaultdict[tuple, float](float)
+    for share in plan.breakdown:
+        shares[share.group, f"{share.kind}_cost"] += share.cost.mean
+    whole = sum(map(abs, shares.values()))
+    return {path: abs(shares.get((path[1] if len(path) > 1 else None, path[-1]), whole)) for path in _prices(problem)}
+
+
+def _prices(problem: Problem) -> Iterator[Key]:
+    tables: dict[Key, Any] = {(): problem}
+    if problem.members_key:
+        tables |= {(problem.members_key, name): one for name, one in getattr(problem, problem.members_key).items()}
+    for path, table in tables.items():
+        for key, declaration in kinds.declarations(table.__class__).items():
+            if declaration.is_money and isinstance(price := getattr(table, key), float) and price:
+                yield (*path, key)
+
+
+def _scaled(value: Any, paths: list[Key], factor: float) -> Any:
+    if paths == [()]:
         return value.slowed(factor) if isinstance(value, Fitted) else value * factor
-    key, rest = path[0], path[1:]
+    below: dict[Any, list[Key]] = defaultdict(list)
+    for path in paths:
+        below[path[0]].append(path[1:])
     if isinstance(value, Table):
-        return value.model_copy(update={str(key): _scaled(getattr(value, str(key)), rest, factor)})
+        return value.model_copy(update={key: _scaled(getattr(value, key), rest, factor) for key, rest in below.items()})
     if isinstance(value, tuple):
-        return tuple(_scaled(part, rest, factor) if index == key else part for index, part in enumerate(value))
-    return value | {key: _scaled(value[key], rest, factor)}
-
-
-def _rivals(goals: Goals, front: list[Plan], plan: Plan, searched: Goals) -> list[int]:
-    """Rows of the front that are spread along it, among those near enough in the objective to overtake the plan."""
-    means = means_of(front)
-    values, own = goals.objectives(means)[:, 0], goals.objectives(means_of([plan]))[0, 0]
-    near = np.flatnonzero((values < own + 0.35 * abs(own)) & [other is not plan for other in front])
-    if not len(near):
-        return []
-    return near[
-        pareto.spread_out(scales.points_of(searched, means[near]), _RIVALS, [int(values[near].argmin())])
-    ].tolist()
-
-
-def _moved(plan: Plan, varied: Scores, base: Scores) -> dict[str, Estimate]:
-    """The plan's reported figures, each moved by its change on common draws."""
-    moved, names = np.zeros((4, len(plan.metrics))), list(plan.metrics)
-    for column, own in enumerate(plan.metrics.values()):
-        change = difference(varied, base, column)
-        mean, doubt = own.mean + change.mean, change.high - change.mean
-        ends = mean - math.hypot(own.mean - own.low, doubt), mean + math.hypot(own.high - own.mean, doubt)
-        moved[:, column] = mean, math.hypot(own.stderr, change.stderr), *ends
-    return dict(zip(names, map(Estimate, *within_bounds(plan.problem, moved).tolist())))
-
-
-def _better(goals: Goals, policies: list, scores: Scores, *, must: bool) -> tuple[int, Estimate | None]:
-    """The row that is clearly better than the first, or 0. If one `must` be found, any that is feasible will do."""
-    values = np.where(goals.violation(policies, scores.mean) > 0, np.inf, goals.objectives(scores.mean)[:, 0])
-    if len(values) < 2 or not np.isfinite(values[row := 1 + int(values[1:].argmin())]):
-        return 0, None
-    column, sign = goals.column[goals.names[0]], goals.problem.metrics[goals.names[0]].sign
-    gain = difference(scores.subset([row]), scores.subset([0]), column)
-    clear = not gain.is_noise and -sign * gain.mean > _CLEARLY * abs(scores.mean[0, column])
-    return (row, gain) if clear or must else (0, None)
+        return tuple(
+            _scaled(part, below[index], factor) if index in below else part for index, part in enumerate(value)
+        )
+    return value | {key: _scaled(value[key], rest, factor) for key, rest in below.items()}

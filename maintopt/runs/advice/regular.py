@@ -18,7 +18,10 @@ _ROUNDS, _STEPS, _PARENTS, _VALIDATED = 3, 40, 4, 4
 
 
 def best_regular(trials: Trials, space: Space, front: list[Plan], chosen: Recommendation) -> list[Plan]:
-    """One plan, or none. The plan's other decisions are tuned anew for each of the best schedules."""
+    """Return one plan that the user's ranges and encoding allow, or none.
+
+    The plan's other decisions are tuned anew for each of the best schedules.
+    """
     study, problem, goals = trials.study, trials.study.problem, chosen.goals
     schedules = problem.regular_schedules(chosen.plan.policy, study.decisions)
     tried: dict[object, tuple[float, float, Policy, Policy]] = {}
@@ -32,10 +35,16 @@ def best_regular(trials: Trials, space: Space, front: list[Plan], chosen: Recomm
             tried[key] = rank[0], rank[1], *new[key]
         return [entry[2:] for entry in sorted(tried.values(), key=lambda entry: entry[:2])]
 
-    if not schedules:
+    def is_allowed(policy: Policy, schedule: Policy) -> bool:
+        return space.allows(problem.read_policy(problem.overlay(policy, schedule)), schedule, rng)
+
+    rng, designs = np.random.default_rng(study.seed), _near_ties(study, front, chosen) if schedules else []
+    if not study.search.encoding:  # the ranges allow a schedule whatever the other decisions are
+        schedules = [schedule for schedule in schedules if is_allowed(chosen.plan.policy, schedule)]
+    pairs = [(plan.policy, schedule) for plan in designs for schedule in schedules]
+    if not (pairs := [pair for pair in pairs if not study.search.encoding or is_allowed(*pair)]):
         return []
-    best = judge([(plan.policy, schedule) for plan in _near_ties(study, front, chosen) for schedule in schedules])
-    genes, rng = [gene[1:] for gene in space.ranged_genes if gene[0]], np.random.default_rng(study.seed)
+    best, genes = judge(pairs), [gene[1:] for gene in space.ranged_genes if gene[0]]
     for _ in range(_ROUNDS if genes and not study.search.encoding else 0):
         leaders = {repr(schedule): (policy, schedule) for policy, schedule in best[::-1]}
         parents = [pair for pair in best if leaders[repr(pair[1])][0] is pair[0]][:_PARENTS]

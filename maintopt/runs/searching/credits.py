@@ -15,7 +15,7 @@ class Credits:
         place, self._groups = {name: index for index, name in enumerate(columns)}, len(groups)
         self._terms = []
         for metric in goals.used:
-            credit = goals.problem.credit(metric)
+            credit = goals.problem.accounts.credit(metric)
             terms = [
                 (group, place[name], weight)
                 for group, own in enumerate(groups)

@@ -50,9 +50,11 @@ class Guide:
             parts.setdefault(number if owner is None else owner, []).append((gene, columns))
         self._parts = list(parts.values())
         self._shared = [gene for owner, genes in parts.items() if isinstance(owner, int) for gene in genes]
-        groups = list(dict.fromkeys(name for metric in study.goals.used for name in study.problem.credit(metric)))
+        groups = list(
+            dict.fromkeys(name for metric in study.goals.used for name in study.problem.accounts.credit(metric))
+        )
         self._whole = Credits(study.goals, groups, study.evaluator.columns)
-        stopping, setting, self._tiers = study.problem.stopping_groups(), np.ones(space.width, bool), []
+        stopping, setting, self._tiers = study.problem.accounts.stopping_groups, np.ones(space.width, bool), []
         for stops in (False, True):
             names = [name for name in groups if name in parts and (name in stopping) == stops]
             own = [np.r_[tuple(columns for _, columns in parts[name])] for name in names]

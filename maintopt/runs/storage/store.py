@@ -18,6 +18,7 @@ import numpy as np
 from maintopt.errors import InputError, StorageError
 from maintopt.evaluators.scores import Scores
 from maintopt.results.archive import Archive, Generation
+from maintopt.results.decision.steps import StepEffect
 from maintopt.results.decision.what_if import WhatIf
 from maintopt.results.plans import json_text, jsonable, read_json
 from maintopt.results.record import FORMAT, Outcome
@@ -157,7 +158,9 @@ class Store:
             db.execute("DELETE FROM meta WHERE key = 'extends'")
             db.executemany("INSERT INTO plans (role, plan, batches) VALUES (?, ?, ?)", rows)
             summary = {key: value for key, value in vars(outcome).items() if key not in Outcome.ROLES}
-            _put_meta(db, {"outcome": summary | {"what_if": [jsonable(vars(case)) for case in outcome.what_if]}})
+            summary["what_if"] = [jsonable(vars(case)) for case in outcome.what_if]
+            summary["steps"] = [step.as_dict() for step in outcome.steps]
+            _put_meta(db, {"outcome": summary})
 
     def read_outcome(self, study: ResolvedStudy) -> Outcome | None:
         """None while the run is unfinished."""
@@ -168,7 +171,9 @@ class Store:
             for role, text, blob in db.execute("SELECT role, plan, batches FROM plans ORDER BY id"):
                 batches = _matrix([blob]) if blob else None
                 plans[role].append(read_plan(json.loads(text), study.problem, batches))
-            return Outcome(**summary | {"what_if": list(map(WhatIf.read, summary.get("what_if", ())))}, **plans)
+            summary["what_if"] = list(map(WhatIf.read, summary.get("what_if", ())))
+            summary["steps"] = list(map(StepEffect.read, summary.get("steps", ())))
+            return Outcome(**summary, **plans)
 
     @cached_property
     def _columns(self) -> list[str]:

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from maintopt.problems import words
 from maintopt.results.decision import recommending
+from maintopt.results.decision.steps import Step
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.views import formats
 from maintopt.views.blocks import Grid
-from maintopt.views.decision.phrases import Measure, capitalised, negated
-from maintopt.views.decision.steps import Step, steps
+from maintopt.views.decision.phrases import Measure, negated
+from maintopt.views.decision.steps import Instruction, instructions_of, worded
 
 
 class Tile(NamedTuple):
@@ -21,47 +22,58 @@ class Tile(NamedTuple):
 
 
 class Brief:
-    def __init__(self, run: RunRecord) -> None:
-        self._run, self._problem, (self.plan, self._reason, goals) = run, run.study.problem, run.recommendation
+    """The decision for one plan of a run, which is the recommended one unless another is given."""
+
+    def __init__(self, run: RunRecord, plan: Plan | None = None) -> None:
+        self._run, self._problem, (recommended, self._reason, goals) = run, run.study.problem, run.recommendation
+        self.plan = recommended if plan is None else plan
+        self._is_recommended = self.plan is recommended
         self.today = run.start[0] if run.start else None
         self.number, self.cost = run.name_of(self.plan), Measure(self._problem, goals.names[0])
         risk = recommending.risk_metric(run.study, self.plan)
         self.risk = Measure(self._problem, risk) if risk and risk != self.cost.key else None
         spent = "maintenance_cost" in self._problem.metrics and self.cost.key != "maintenance_cost"
-        self.spend = Measure(self._problem, "maintenance_cost") if spent and self._problem.prices_failures else None
+        has_penalties = spent and self._problem.accounts.prices_failures
+        self.spend = Measure(self._problem, "maintenance_cost") if has_penalties else None
 
     @property
     def verdict(self) -> str:
         plan, today, cost, risk, problem = self.plan, self.today, self.cost, self.risk, self._problem
+        subject = "the recommended plan" if self._is_recommended else f"plan {self.number}"
         period = f" over {words.long_duration(problem.period, problem.time_unit)}" if problem.period else ""
-        if not today:
+        if not today or (plan is today and not self._is_recommended):
             figures = [f"the {one.name} is {one.said(one.of(plan))}" for one in filter(None, (cost, risk))]
-            return f"Under the recommended plan{period and ','}{period}, {' and '.join(figures)}."
-        if problem.fingerprint(plan.policy) == problem.fingerprint(today.policy):
+            return f"Under {subject}{period and ','}{period}, {' and '.join(figures)}."
+        if self._is_recommended and not self._steps:
             return "Keep today's practice: the search found no better plan."
         change, before = cost.change(plan, today), cost.of(today).mean
         size = cost.amount(abs(change.mean), formats.reach(change))
-        size += f" ({words.figure(100 * abs(change.mean) / before, 2)}%)" if before > 0 else ""
+        if before > 0:
+            size += f" ({words.figure(100 * abs(change.mean) / before, 2 if abs(change.mean) < before else 3)}%)"
         if change.is_noise:
             money = f"has about the same {cost.name} as today's practice"
         elif not cost.is_money:
             money = self._risk_change(cost, plan, today)
         else:
             money = f"saves {size}{period}" if change.mean < 0 else f"costs {size} more than today's practice{period}"
-        return f"The recommended plan {money}{f', and {self._risk_change(risk, plan, today)}' if risk else ''}."
+        safety = f", and {self._risk_change(risk, plan, today)}" if risk else ""
+        return f"{words.capitalised(subject)} {money}{safety}."
 
     @property
     def why(self) -> str:
         study, cost = self._run.study, self.cost
-        limits = words.series([*map(str, study.goals.constraints)]) if study.goals.constraints else ""
-        best = f"the {'lowest' if cost.sign > 0 else 'highest'} {cost.name} of the plans that were found"
+        if not self._is_recommended:
+            return f"It was chosen for this export. The recommended plan is {self._run.name_of(self._run.own(None))}."
         unpriced = "The study puts no price or limit on failures, so"
-        reasons = {
-            "as_safe": f"{unpriced} plan {self.number} is the cheapest that is at least as safe as today's practice.",
-            "knee": f"{unpriced} plan {self.number} is a compromise: beyond it, each gain starts to cost much more.",
-        }
-        said = reasons.get(self._reason) or f"Plan {self.number} has {best}{f' to meet {limits}' * bool(limits)}."
-        if self.today and self._reason not in reasons:
+        if self._reason == "as_safe":
+            return f"{unpriced} plan {self.number} is the cheapest that is at least as safe as today's practice."
+        if self._reason == "knee":
+            return f"{unpriced} plan {self.number} is a compromise: beyond it, each gain starts to cost much more."
+        best = "lowest" if cost.sign > 0 else "highest"
+        said = f"Plan {self.number} has the {best} {cost.name} of the plans that were found"
+        limits = [Measure(self._problem, one.metric).limit(one) for one in study.goals.constraints]
+        said += f" with {words.series(limits)}." if limits else "."
+        if self.today:
             change = cost.change(self.plan, self.today)
             if study.goals.shortfalls(self.today.policy, self.today.means):
                 said += " Today's practice doesn't meet the study's limits."
@@ -74,12 +86,29 @@ class Brief:
         return [self._tile(one) for one in (self.cost, self.risk, self.spend) if one]
 
     @property
-    def steps(self) -> list[Step]:
-        return steps(self.plan, self.today) or steps(self.plan, None)
+    def steps(self) -> list[Instruction]:
+        if not self.today or not self._steps:
+            return instructions_of(self.plan)
+        return [worded(step, self.plan, self.today, self.cost, self.risk) for step in self._steps]
 
     @property
     def steps_title(self) -> str:
-        return "What to do differently" if self.today and steps(self.plan, self.today) else "What to do"
+        return "What to do differently" if self._steps else "What to do"
+
+    @cached_property
+    def _steps(self) -> list[Step]:
+        return self._run.steps_to(self.plan)
+
+    @property
+    def further(self) -> list[tuple[str, str]]:
+        """What else a reader should know, under its headings."""
+        said = {"How sure this is": self.sureness}
+        if self._is_recommended:
+            said["If the inputs are off"] = self.if_inputs_are_off
+            said["The next step of reliability"] = self.next_step
+            said["The best regular plan"] = self.regular
+        said["What is not judged"] = self._problem.wording.caveat
+        return [(heading, text) for heading, text in said.items() if text]
 
     @property
     def sureness(self) -> str:
@@ -107,8 +136,9 @@ class Brief:
         price = self.spend or self.cost
         said = f"Plan {self._run.name_of(safer)} {self._risk_change(self.risk, safer, self.plan)}."
         said += f" Its {price.name} is {price.more_or_less(price.change(safer, self.plan))}"
-        total = self.cost.more_or_less(self.cost.change(safer, self.plan))
-        return said + f", and its {self.cost.name} {total}" * bool(self.spend) + "."
+        if self.spend:
+            said += f", and its {self.cost.name} {self.cost.more_or_less(self.cost.change(safer, self.plan))}"
+        return f"{said}."
 
     @property
     def regular(self) -> str:
@@ -116,11 +146,11 @@ class Brief:
             return ""
         (plan,), cost, risk = found, self.cost, self.risk
         change = cost.more_or_less(cost.change(plan, self.plan))
-        said = f"{self._problem.rhythm(plan.policy)} The {cost.name} is then {change}"
+        said = f"{self._problem.wording.rhythm(plan.policy)} The {cost.name} is then {change}"
         said += f", and the {risk.name} {risk.said(risk.of(plan))}." if risk else "."
-        return said + " That misses the study's limits." * bool(
-            self._run.study.goals.shortfalls(plan.policy, plan.means)
-        )
+        if self._run.study.goals.shortfalls(plan.policy, plan.means):
+            said += " That misses the study's limits."
+        return said
 
     @cached_property
     def shortlist(self) -> list[Plan]:
@@ -150,24 +180,24 @@ class Brief:
         return name + (": recommended" if plan is self.plan else ": the next step" if plan is self.safer else "")
 
     def _tile(self, one: Measure) -> Tile:
-        own, label = one.of(self.plan), capitalised(one.name)
-        if not self.today:
-            return Tile(label, one.said(own), f"95% sure: {one.span(own)}." * bool(one.span(own)), one.meaning)
+        own, label = one.of(self.plan), words.capitalised(one.name)
+        if not self.today or self.today is self.plan:
+            return Tile(label, one.said(own), _sure(one.span(own)), one.meaning)
         change, before = one.change(self.plan, self.today), one.said(one.of(self.today))
         if one is self.cost and one.is_money and change.high < 0:
             saving = negated(change)
-            sure = f"95% sure: {one.span(saving)}. " * bool(one.span(saving))
-            detail = f"{sure}The {one.name} falls from {before} to {one.said(own)}."
-            return Tile("Saving", one.said(saving), detail, one.meaning and f"{label}: {_lowered(one.meaning)}")
+            detail = f"{_sure(one.span(saving))} The {one.name} falls from {before} to {one.said(own)}.".strip()
+            meaning = one.meaning and f"{label}: {words.lowered(one.meaning)}"
+            return Tile("Saving", one.said(saving), detail, meaning)
+        if one.is_small(own):  # a change in points would say nothing
+            return Tile(label, one.said(own), f"{_sure(one.span(own))} Today {before}.".strip(), one.meaning)
         return Tile(label, one.said(own), f"Today {before}. Change: {one.difference(change)}.", one.meaning)
 
     def _risk_change(self, risk: Measure, plan: Plan, other: Plan) -> str:
-        change, now = risk.change(plan, other), risk.said(risk.of(plan))
-        if change.is_noise or now == risk.said(risk.of(other)):
-            return f"leaves the {risk.name} at about {now}".replace("about over", "over").replace(
-                "about under", "under"
-            )
-        return f"{'cuts' if change.mean < 0 else 'raises'} the {risk.name} from {risk.said(risk.of(other))} to {now}"
+        change, now, before = risk.change(plan, other), risk.said(risk.of(plan)), risk.said(risk.of(other))
+        if change.is_noise or now == before:
+            return f"leaves the {risk.name} at {risk.about(risk.of(plan))}"
+        return f"{'cuts' if change.mean < 0 else 'raises'} the {risk.name} from {before} to {now}"
 
     @property
     def if_inputs_are_off(self) -> str:
@@ -175,18 +205,21 @@ class Brief:
             return ""
         cost, ranked = self.cost, sorted(cases, key=lambda case: case.metrics[self.cost.key].mean)
         low, high = (cost.said(cost.turned(case.metrics[cost.key])) for case in (ranked[0], ranked[-1]))
-        off = abs(cases[0].factor - 1)
-        said = f"With one lifetime or large price off by {off:.0%}, the {cost.name} is {low} to {high}."
+        which = "one lifetime or large price"
+        if any(case.together for case in cases):
+            which += ", or all of one kind,"
+        said = f"With {which} off by {abs(cases[0].factor - 1):.0%}, the {cost.name} is {low} to {high}."
         if missed := [case for case in cases if case.misses]:
-            return f"{said} It misses {missed[0].misses[0]} in {len(missed)} of these {len(cases)} cases."
+            return f"{said} It misses the study's limits in {len(missed)} of these {len(cases)} cases."
         if gains := [abs(case.gain.mean) for case in cases if case.gain]:
             most = cost.amount(max(gains), max(gains) / 10)
             return (
                 f"{said} In {len(gains)} of these {len(cases)} cases another plan is clearly better, by up to {most}."
             )
-        judged = len(self._run.front) > 1 and self._run.recommendation.judges_others
-        return said + " No other plan that was tried is then clearly better." * judged
+        if self._run.judges_others:
+            said += " No other plan that was tried is then clearly better."
+        return said
 
 
-def _lowered(text: str) -> str:
-    return text[:1].lower() + text[1:]
+def _sure(span: str) -> str:
+    return f"95% sure: {span}." if span else ""

@@ -1,5 +1,7 @@
 """What is shown of a plan's future: wrong inputs, the calendar, and the spending by year."""
 
+import math
+import textwrap
 from typing import NamedTuple
 
 from maintopt.problems import words
@@ -12,6 +14,7 @@ from maintopt.views.blocks import Grid
 from maintopt.views.decision.phrases import Measure
 
 _MOST_TASKS = 300
+NO_TASKS = "The plan has no work that can be given a date: nothing is inspected, bought or replaced before it fails."
 
 
 class Tornado(NamedTuple):
@@ -33,7 +36,7 @@ def tornado(measure: Measure, plan: Plan, cases: list[WhatIf]) -> Tornado:
         ).mean
     swings = {name: max(base, *own.values()) - min(base, *own.values()) for name, own in values.items()}
     names = sorted((name for name in values if swings[name] > 1e-9 * abs(base)), key=lambda name: -swings[name])
-    label = measure.name if metric.is_chance else measure.problem.label(measure.key)
+    label = measure.name if metric.is_chance else measure.problem.wording.label(measure.key)
     return Tornado(label, base, names, {move: [values[name][move] for name in names] for move in moves})
 
 
@@ -54,33 +57,38 @@ def what_if_grid(measures: list[Measure], cases: list[WhatIf], *, judged: bool) 
 
 
 def calendar_grid(problem: Problem, agenda: Agenda) -> Grid:
-    dated = bool(agenda.date_of(0))
+    header = ["date", words.singular(problem.time_unit), "task", "cost"]
     rows = [
         [
-            *[row["date"]] * dated,
-            words.figure(row["time"], 5),
-            ": ".join(filter(None, [row["group"], row["task"]])),
+            row["date"],
+            formats.time(row["time"]),
+            textwrap.shorten(": ".join(filter(None, [row["group"], row["task"]])), 300, placeholder=" …"),
             formats.money(row["cost"], problem.currency),
         ]
         for row in agenda.task_rows()[:_MOST_TASKS]
     ]
     if more := len(agenda.tasks) - len(rows):
-        rows.append([*[""] * dated, "", f"and {more:,} more, which maintopt export lists", ""])
-    return Grid([*["date"] * dated, words.singular(problem.time_unit), "task", "cost"], rows, prose=(0, 1 + dated))
+        rows.append(["", "", f"and {more:,} more, which maintopt export lists", ""])
+    if agenda.dates:
+        return Grid(header, rows, prose=(0, 2))
+    return Grid(header[1:], [row[1:] for row in rows], prose=(0, 1))
 
 
 def spending_grid(problem: Problem, agenda: Agenda) -> Grid:
     def money(value: float, error: float) -> str:
         return formats.money(value, problem.currency, error)
 
-    rows, discounted = (
-        [],
-        any(abs(year.maintenance_cost - year.spend.mean) > 1e-6 * year.spend.mean for year in agenda.years),
-    )
+    rows = []
     for year in agenda.years:
-        error, first = formats.reach(year.spend), agenda.date_of(year.begins)
-        spend = money(year.spend.mean, error) + f" ± {formats.number(error, error)}" * bool(error)
-        rows.append([f"{year.number}" + f", from {first}" * bool(first), spend, money(year.maintenance_cost, error)])
+        spend, error = year.spend, formats.reach(year.spend)
+        said = money(spend.mean, error)
+        if error and spend.high - spend.low < 1.5 * error:
+            said += f" ({formats.span(spend.low, spend.high, error)})"
+        elif error:
+            said += f" ± {formats.number(error, error)}"
+        name = f"{year.number}, from {year.first_day}" if year.first_day else str(year.number)
+        rows.append([name, said, money(year.maintenance_cost, error)])
     totals = sum(year.spend.mean for year in agenda.years), sum(year.maintenance_cost for year in agenda.years)
     rows.append(["in all", *(money(total, 0) for total in totals)])
-    return Grid(["year", "spend", "discounted"][: 2 + discounted], [row[: 2 + discounted] for row in rows])
+    width = 2 if math.isclose(*totals, rel_tol=1e-6) else 3
+    return Grid(["year", "spend", "discounted"][:width], [row[:width] for row in rows])

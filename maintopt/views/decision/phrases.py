@@ -5,7 +5,11 @@ from dataclasses import dataclass
 from maintopt.problems import words
 from maintopt.problems.base import Problem
 from maintopt.results.plans import Estimate, Plan
+from maintopt.studies.goals import Constraint
 from maintopt.views import formats
+
+_SMALL = 0.01
+"""A chance below this is said as odds."""
 
 
 @dataclass(frozen=True)
@@ -17,7 +21,7 @@ class Measure:
 
     @property
     def name(self) -> str:
-        metric, name = self.problem.metrics[self.key], self.problem.name_of(self.key)
+        metric, name = self.problem.metrics[self.key], self.problem.wording.name_of(self.key)
         return (metric.risk_name or f"1 − {name}") if self._is_turned else name
 
     @property
@@ -41,55 +45,87 @@ class Measure:
     def turned(self, own: Estimate) -> Estimate:
         return Estimate(1 - own.mean, own.stderr, 1 - own.high, 1 - own.low) if self._is_turned else own
 
-    def change(self, plan: Plan, other: Plan) -> Estimate:
-        change = plan.minus(other)[self.key]
+    def turned_change(self, change: Estimate) -> Estimate:
         return negated(change) if self._is_turned else change
+
+    def change(self, plan: Plan, other: Plan) -> Estimate:
+        return self.turned_change(plan.minus(other)[self.key])
+
+    def is_small(self, estimate: Estimate) -> bool:
+        """Say whether it is a chance that is said as odds."""
+        return self._is_a_plain_chance and estimate.mean < _SMALL
 
     def said(self, estimate: Estimate) -> str:
         metric, value = self.problem.metrics[self.key], estimate.mean
         if metric.bands:
             return f"{value:.3g} ({formats.band(metric, value)})"
         if not metric.is_chance:
-            return self.amount(value, formats.reach(estimate) * self.is_money)
+            return self.amount(value, formats.reach(estimate) if self.is_money else 0.0)
         if value <= 0 < estimate.high:
-            return f"under {self.said(Estimate(estimate.high, 0, 0, 0))}"
-        if value >= 0.995:
-            return "over 99%"
-        odds = formats.odds(value) if metric.kind == "probability" and value < 0.01 else ""
-        return odds or f"{100 * value:.2g}%"
+            return f"under {_chance(estimate.high)}"
+        return "over 99%" if value >= 0.995 else _chance(value)
 
-    def amount(self, value: float, error: float = 0.0, *, signed: bool = False) -> str:
-        metric, plus = self.problem.metrics[self.key], "+" * (signed and value > 0)
+    def about(self, estimate: Estimate) -> str:
+        """Return a value for a sentence that says it hasn't changed."""
+        is_a_bound = self._is_a_plain_chance and (estimate.mean <= 0 < estimate.high or estimate.mean >= 0.995)
+        return self.said(estimate) if is_a_bound else f"about {self.said(estimate)}"
+
+    def amount(self, value: float, error: float = 0.0, *, signed: bool = False, percent: str = "%") -> str:
         if self.is_money:
-            per = f" per {words.singular(self.problem.time_unit)}" * (metric.kind == "money_rate")
-            return plus + formats.money(value, self.problem.currency, error) + per
-        if metric.is_chance and not metric.bands:
-            text = formats.number(100 * value, 100 * error) if error else f"{100 * value:.3g}"
-            return (plus + text).replace("-", "−", 1 * (value < 0)) + "%"
-        text = formats.number(value, error) if error else words.figure(value, 3)
-        return (plus + text).replace("-", "−", 1 * (value < 0))
+            text = formats.money(abs(value), self.problem.currency, error)
+            if self.problem.metrics[self.key].kind == "money_rate":
+                text += f" per {words.singular(self.problem.time_unit)}"
+        elif self._is_a_plain_chance:
+            text = (formats.number(100 * abs(value), 100 * error) if error else f"{100 * abs(value):.3g}") + percent
+        else:
+            text = formats.number(abs(value), error) if error else words.figure(abs(value), 3)
+        if not any(digit in text for digit in "123456789"):  # what rounds to nothing has no sign
+            return text
+        return f"−{text}" if value < 0 else f"+{text}" if signed else text
 
-    def span(self, estimate: Estimate, *, signed: bool = False) -> str:
-        """Its 95% interval; "" if it is exact."""
+    def span(self, estimate: Estimate) -> str:
+        """Return its 95% interval, or nothing if it is exact."""
         if not (error := formats.reach(estimate)):
             return ""
-        return " to ".join(self.amount(end, error, signed=signed) for end in (estimate.low, estimate.high))
+        if self.is_small(estimate):
+            return f"{_chance(estimate.low)} to {_chance(estimate.high)}"
+        return " to ".join(self.amount(end, error) for end in (estimate.low, estimate.high))
 
     def difference(self, change: Estimate) -> str:
-        """That of two percentages is in points."""
-        text, span = self.amount(change.mean, formats.reach(change), signed=True), self.span(change, signed=True)
-        return text.replace("%", " points") + f" (95% sure: {span.replace('%', '')})" * bool(span)
+        """Return a change with its interval. That of two percentages is in points."""
+        error = formats.reach(change)
+        text = self.amount(change.mean, error, signed=True, percent=" points")
+        low, high = (self.amount(end, error, signed=True, percent="") for end in (change.low, change.high))
+        return f"{text} (95% sure: {low} to {high})" if error else text
+
+    def size(self, change: Estimate) -> str:
+        """Return how large a change is, as in `$900 ± 40`."""
+        error = formats.reach(change)
+        text = self.amount(abs(change.mean), error, percent=" points")
+        if not error:
+            return text
+        margin = 100 * error if self._is_a_plain_chance else error
+        return (
+            f"{text} ± {formats.number(margin, max(margin, 10) if abs(change.mean) >= 50 and margin >= 1 else margin)}"
+        )
 
     def more_or_less(self, change: Estimate) -> str:
-        """`$900 ± 40 more`."""
-        if change.is_noise:
-            return "about the same"
-        error = formats.reach(change)
-        margin = (
-            f" ± {formats.number(error, max(error, 10) if abs(change.mean) >= 50 and error >= 1 else error)}"
-            * bool(error)
-        )
-        return f"{self.amount(abs(change.mean), error)}{margin} {'more' if change.mean > 0 else 'less'}"
+        """Return a change as in `$900 ± 40 more`."""
+        return "about the same" if change.is_noise else f"{self.size(change)} {'more' if change.mean > 0 else 'less'}"
+
+    def limit(self, constraint: Constraint) -> str:
+        """Return a constraint on this metric, as in `a maintenance cost of at most $9,000`."""
+        at_least, bound = constraint.at_least, constraint.bound
+        if self._is_turned:
+            at_least, bound = not at_least, 1 - bound
+        sides = ("below", "above") if constraint.strict else ("of at most", "of at least")
+        value = _chance(bound) if self._is_a_plain_chance else self.amount(bound)
+        return f"a {self.name} {sides[at_least]} {value}"
+
+    @property
+    def _is_a_plain_chance(self) -> bool:
+        metric = self.problem.metrics[self.key]
+        return metric.is_chance and not metric.bands
 
     @property
     def _is_turned(self) -> bool:
@@ -97,9 +133,11 @@ class Measure:
         return metric.is_chance and metric.better == "higher"
 
 
+def _chance(value: float) -> str:
+    if value <= 0:
+        return "0"
+    return (formats.odds(value) if value < _SMALL else "") or f"{100 * value:.2g}%"
+
+
 def negated(estimate: Estimate) -> Estimate:
     return Estimate(-estimate.mean, estimate.stderr, -estimate.high, -estimate.low)
-
-
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]

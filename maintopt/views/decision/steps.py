@@ -1,46 +1,65 @@
-"""What to do under a plan; or, beside today's practice, what to do differently."""
+"""What to do under a plan; or, beside today's practice, what to do differently and what each step saves."""
 
 from typing import NamedTuple
 
 from maintopt.problems import words
+from maintopt.results.decision.steps import Step
 from maintopt.results.plans import Plan
+from maintopt.views.decision.phrases import Measure
 
-_MOST_GROUPS = 8
+MANY_GROUPS = 8
+_MOST_NAMED = 3
 
 
-class Step(NamedTuple):
-    instruction: str
+class Instruction(NamedTuple):
+    words: str
     today: str = ""
+    effect: str = ""
 
 
-def steps(plan: Plan, today: Plan | None) -> list[Step]:
-    """A plan's description ends with a line for each group, in the form `name: clause; clause.`"""
-    problem, names = plan.problem, plan.problem.member_names
-    (shared, own), (shared_today, own_today) = _parts(plan), _parts(today) if today else ([], {})
-    before = shared_today if len(shared_today) == len(shared) else [""] * len(shared)
-    found = [Step(line, was) for line, was in zip(shared, before) if line not in shared_today]
-    units, units_today = (problem.units_under(one.policy) if one else {} for one in (plan, today))
-    changed = [name for name in names if own[name] != own_today.get(name)]
-    for name in changed if len(changed) <= _MOST_GROUPS else ():
-        new = [clause for clause in own[name] if clause not in own_today.get(name, ())]
-        old = [clause for clause in own_today.get(name, ()) if clause not in own[name]]
-        if more := units.get(name, 0) - units_today.get(name, units.get(name, 0)):
-            trade = f"buy {words.counted(more, 'more unit')}" if more > 0 else f"do with {-more} fewer"
-            found.append(Step(f"{name}: {trade}, to have {units[name]}."))
-            new, old = ([clause for clause in some if not _counts_units(clause)] for some in (new, old))
-        if instruction := "; ".join(new or [f"no longer {clause}" for clause in old]):
-            found.append(Step(f"{name}: {instruction}.", f"{'; '.join(old)}." if new and old else ""))
-    if len(changed) > _MOST_GROUPS:
-        verb = "Change" if today else "Follow"
-        found.append(Step(f"{verb} the rules of {len(changed)} groups, as in the plan's table below."))
-    return found
+def instructions_of(plan: Plan) -> list[Instruction]:
+    """Return what to do under a plan that has no other to be compared with."""
+    problem = plan.problem
+    if len(problem.member_names) <= MANY_GROUPS:
+        return list(map(Instruction, plan.description))
+    shared = [clause for clause in problem.clauses(plan.policy) if clause.group is None]
+    own = f"Follow the rules of {len(problem.member_names):,} groups, as in the plan's table of rules."
+    return list(map(Instruction, [*problem.wording.sentences(shared, plan.policy), own]))
 
 
-def _parts(plan: Plan) -> tuple[list[str], dict[str, list[str]]]:
-    lines, names = plan.description, plan.problem.member_names
-    shared = lines[: len(lines) - len(names)]
-    return shared, {name: line[len(name) + 2 : -1].split("; ") for name, line in zip(names, lines[len(shared) :])}
+def worded(step: Step, plan: Plan, today: Plan, cost: Measure, risk: Measure | None) -> Instruction:
+    wording, pairs = plan.problem.wording, list(zip(step.new, step.old))
+    new = {
+        tuple(
+            wording.phrases_for_a_change(one, old, plan.policy, today.policy)
+            if old
+            else wording.phrases(one, plan.policy)
+        )
+        for one, old in pairs
+    }
+    names = [clause.group for clause in step.new if clause.group is not None]
+    effect = _effect(step, cost, risk)
+    if len(new) > 1:
+        topic = wording.decision_name(step.new[0].topic)[0]
+        return Instruction(f"Change the {topic} of {len(names):,} groups, as in the plan's table of rules.", "", effect)
+    if len(names) > _MOST_NAMED + 1:
+        names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED:,} more"]
+    old = {tuple(wording.phrases(one, today.policy)) if one and one.is_worth_saying else () for one in step.old}
+    was = list(old.pop()) if len(old) == 1 else []
+    said_before = " ".join(was) if not names or not was else f"{'; '.join(was)}."
+    return Instruction(wording.sentence(words.series(names) if names else None, list(new.pop())), said_before, effect)
 
 
-def _counts_units(clause: str) -> bool:
-    return clause.startswith(("run ", "have ", "install "))
+def _effect(step: Step, cost: Measure, risk: Measure | None) -> str:
+    if not step.change:
+        return ""
+    change = cost.turned_change(step.change[cost.key])
+    if change.is_noise:
+        said = f"Leaves the {cost.name} about the same"
+    elif cost.is_money:
+        said = f"{'Saves' if change.mean < 0 else 'Costs'} {cost.size(change)}"
+    else:
+        said = f"{'Lowers' if change.mean < 0 else 'Raises'} the {cost.name} by {cost.size(change)}"
+    if risk and not (moved := risk.turned_change(step.change[risk.key])).is_noise:
+        said += f", and {'cuts' if moved.mean < 0 else 'raises'} the {risk.name}"
+    return f"{said}."

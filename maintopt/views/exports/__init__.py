@@ -7,6 +7,7 @@ from maintopt.results.decision.agenda import Agenda
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.views import tables
+from maintopt.views.decision.outlook import NO_TASKS
 
 _TASK_COLUMNS = ("date", "time", "group", "task", "cost", "expected")
 
@@ -20,6 +21,8 @@ def check_format(path: Path) -> str:
 def content(path: Path, run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
     if (kind := check_format(path)) == ".csv":
         return tables.as_csv(tables.with_labels(agenda.task_rows(), plan.problem), _TASK_COLUMNS)
+    if kind == ".ics" and not agenda.tasks:
+        raise InputError(f"was not written, as the calendar would be empty. {NO_TASKS}", file=path)
     from maintopt.views.exports import calendar, workbook
 
     return (workbook.workbook if kind == ".xlsx" else calendar.calendar)(run, plan, agenda)

@@ -1,39 +1,62 @@
 """Tasks as all-day events of an iCalendar file."""
 
+import json
 import re
 import uuid
-from datetime import UTC, date, datetime, timedelta
+from collections import Counter
+from datetime import UTC, datetime, timedelta
+from typing import Any
 
 import icalendar
 
 from maintopt import __version__
+from maintopt.problems.fields import Table
+from maintopt.problems.quantities.kinds import declarations
 from maintopt.results.decision.agenda import Agenda
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.views import formats
 
+_NOT_OF_THE_PLANT = ("currency", "discount_rate", "horizon", "start_date")
+
 
 def calendar(run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
-    title, now = run.study.title or "Maintenance plan", datetime.now(UTC)
-    whole = icalendar.Calendar()
+    """An event's UID names the plant, the day and the work. So a second import updates it, and doesn't double it."""
+    title, now, problem = run.study.title or "Maintenance plan", datetime.now(UTC), plan.problem
+    plant = uuid.uuid5(uuid.NAMESPACE_OID, json.dumps([run.study.title, _without_prices(problem)], sort_keys=True))
+    whole, seen = icalendar.Calendar(), Counter[tuple]()
     whole.add("prodid", f"-//maintopt//maintopt {__version__}//EN")
     whole.add("version", "2.0")
-    for number, row in enumerate(agenda.task_rows()):
-        day, event = date.fromisoformat(row["date"]), icalendar.Event()
-        notes = [f"{title}, plan {run.name_of(plan)}.", f"Cost: {formats.money(row['cost'], plan.problem.currency)}."]
-        notes += ["The date depends on luck: failures or findings may move it."] * row["expected"]
-        notes += [f"{name}: {text}" for name, text in plan.problem.labels_of(row["group"]).items()]
-        # The same task has the same id, so that a second import doesn't double it.
-        event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, repr((title, number, *row.values())))))
+    for task, row in zip(agenda.tasks, agenda.task_rows()):
+        day, event = agenda.dates[task.time], icalendar.Event()
+        notes = [f"{title}, plan {run.name_of(plan)}.", f"Cost: {formats.money(task.cost, problem.currency)}."]
+        if task.expected:
+            notes.append("The date depends on luck: failures or findings may move it.")
+        notes += [f"{name}: {text}" for name, text in problem.labels_of(task.group).items()]
+        seen[work := (day.isoformat(), task.group, task.kind)] += 1
+        event.add("uid", str(uuid.uuid5(plant, json.dumps([*work, seen[work]]))))
         event.add("dtstamp", now)
         event.add("dtstart", day)
         event.add("dtend", day + timedelta(1))
-        event.add("summary", _printable(": ".join(filter(None, [row["group"], row["task"]]))))
+        event.add("summary", _printable(": ".join(filter(None, [task.group, row["task"]]))))
         event.add("description", _printable("\n".join(notes)))
-        event.add("status", "TENTATIVE" if row["expected"] else "CONFIRMED")
+        event.add("status", "TENTATIVE" if task.expected else "CONFIRMED")
         event.add("transp", "TRANSPARENT")
         whole.add_component(event)
     return whole.to_ical()
+
+
+def _without_prices(value: Any) -> Any:
+    """Return what tells one plant from another: all that its study says of it, but for money and the period."""
+    if isinstance(value, Table):
+        money = {key for key, declaration in declarations(type(value)).items() if declaration.is_money}
+        own = {key: item for key, item in value if key not in money and key not in _NOT_OF_THE_PLANT}
+        # A key at its default is left out, so that a later release's new keys change no UID.
+        keys = type(value).model_fields
+        return {key: _without_prices(item) for key, item in own.items() if item != keys[key].default}
+    if isinstance(value, dict):
+        return {key: _without_prices(item) for key, item in value.items()}
+    return list(map(_without_prices, value)) if isinstance(value, tuple) else value
 
 
 def _printable(text: str) -> str:

@@ -1,81 +1,115 @@
-"""A plan as a workbook: its tasks, each group's rules, its spending, and the front."""
+"""A plan as a workbook to send on: the decision, its tasks, each group's rules, its spending, and the front."""
 
 import io
-import math
-from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
 import xlsxwriter
 
 from maintopt.problems import policies, words
+from maintopt.problems.base import Problem
 from maintopt.results.decision.agenda import Agenda
 from maintopt.results.plans import MARKS, Plan
 from maintopt.results.record import RunRecord
-from maintopt.views import formats, tables
+from maintopt.views import formats, tables, text
+from maintopt.views.decision.brief import Brief
+from maintopt.views.decision.outlook import NO_TASKS
+from maintopt.views.exports.sheets import Rows, SheetWriter
 
-Rows = list[dict[str, Any]]
 _DATES = ("date", "from", "to")
-_MONEY = ("cost", "spend", "spend_low", "spend_high", "maintenance_cost")
+_MONEY = {
+    "cost": "cost",
+    "spend": "spend",
+    "spend_low": "spend, 95% from",
+    "spend_high": "spend, 95% to",
+    "maintenance_cost": "spend, discounted",
+}
+_MOST_DECISIONS = 12
 
 
 def workbook(run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
-    content = io.BytesIO()
+    problem, content = plan.problem, io.BytesIO()
+    money = {key: f"{name} ({problem.currency})" if problem.currency else name for key, name in _MONEY.items()}
+    headings = money | {"time": words.time_axis(problem.time_unit)}
+
+    def for_people(rows: Rows) -> Rows:
+        return [{headings.get(key, key): _as_a_date(key, value) for key, value in row.items()} for row in rows]
+
+    front, amounts = _front(run, plan)
+    sheets = {
+        "Tasks": tables.with_labels(for_people(agenda.task_rows()), problem),
+        "Rules": tables.with_labels(_rules(plan), problem),
+        "Spending": for_people(agenda.spending_rows()),
+        "Front": front,
+    }
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        book.set_properties({"title": run.study.title})
-        tasks, spending = map(_with_dates, (agenda.task_rows(), agenda.spending_rows()))
-        tasks, rules = (tables.with_labels(rows, plan.problem) for rows in (tasks, _rules(plan)))
-        sheets = {"Tasks": tasks, "Rules": rules, "Spending": spending, "Front": _front(run, plan)}
+        book.set_properties({"title": run.study.title[:255]})
+        writer = SheetWriter(book)
+        writer.write_page("Decision", run.study.title or "Maintenance plan", _decision(run, plan, agenda))
         for name, rows in sheets.items():
             if rows:
-                _write(book, name, rows)
+                writer.write_table(name, rows, {*money.values(), *amounts})
     return content.getvalue()
 
 
-def _with_dates(rows: Rows) -> Rows:
-    return [row | {key: date.fromisoformat(row[key]) for key in _DATES if row.get(key)} for row in rows]
+def _as_a_date(key: str, value: Any) -> Any:
+    return date.fromisoformat(value) if key in _DATES and value else value
+
+
+def _decision(run: RunRecord, plan: Plan, agenda: Agenda) -> list[tuple[str, str]]:
+    brief = Brief(run, plan)
+    lines = [("The decision", brief.verdict), ("Why this plan", brief.why)]
+    lines += [(label, f"{value}. {detail}".strip()) for label, value, detail, _ in brief.tiles]
+    for number, step in enumerate(brief.steps):
+        today = f"Today: {words.lowered(step.today)}" if step.today else ""
+        lines.append(("" if number else brief.steps_title, " ".join(filter(None, [step.words, today, step.effect]))))
+    lines += brief.further
+    lines += [("Warning", warning) for warning in [*run.outcome.warnings, *text.unfinished_business(run)]]
+    if plan.problem.has_tasks and not agenda.tasks:
+        lines.append(("Tasks", NO_TASKS))
+    if len(_varied(run)) > _MOST_DECISIONS:
+        lines.append(("The other plans", "The sheet Front has their figures, and the run's front.csv all their rules."))
+    return lines
 
 
 def _rules(plan: Plan) -> Rows:
-    problem, lines = plan.problem, plan.description
-    names = problem.member_names
-    rows: Rows = [{"group": "", "rule": line} for line in lines[: len(lines) - len(names)]]
-    for name, line in zip(names, lines[len(rows) :]):
-        own = {problem.decision_label((key,)): value for key, value in problem.in_effect(plan.policy, name).items()}
-        rows.append({"group": name, "rule": line.removeprefix(f"{name}: "), **own})
+    problem, wording = plan.problem, plan.problem.wording
+    clauses = problem.clauses(plan.policy)
+    phrases, settings = wording.phrases_by_group(clauses, plan.policy), tables.settings_by_group(problem, plan.policy)
+    rows: Rows = [{"group": "", "rule": sentence} for sentence in phrases.get(None, ())]
+    for name in problem.member_names:
+        own = {wording.decision_label((key,)): value for key, value in settings[name].items()}
+        rows.append({"group": name, "rule": f"{'; '.join(phrases.get(name, ()))}.", **own})
     return rows
 
 
-def _front(run: RunRecord, chosen: Plan) -> Rows:
-    problem, rows = run.study.problem, []
+def _varied(run: RunRecord) -> list:
+    return formats.decisions([plan.policy for plan in run.named_plans().values()])
+
+
+def _front(run: RunRecord, chosen: Plan) -> tuple[Rows, set[str]]:
+    """Return a row for each plan, and the headings of the amounts of money. Many decisions are left out."""
+    problem, paths = run.study.problem, _varied(run)
+    rows = []
+    amounts: set[str] = set()
     for name, plan in run.named_plans().items():
-        marks = ["exported"] * (plan is chosen) + [MARKS[mark] for mark in plan.marks]
+        roles = {"exported": plan is chosen, "recommended": plan is run.recommendation.plan}
+        marks = [*(role for role, holds in roles.items() if holds), *(MARKS[mark] for mark in plan.marks)]
         row: dict[str, Any] = {"plan": int(name) if name.isdecimal() else name, "marks": "; ".join(marks)}
-        for metric, estimate in plan.metrics.items():
-            label = problem.label(metric)
-            row[label] = estimate.mean
-            row |= {f"{label}, 95% from": estimate.low, f"{label}, 95% to": estimate.high} if plan.replications else {}
-        decisions = {problem.decision_label(path): value for path, value in policies.leaves(plan.policy)}
-        rows.append(row | {f"policy: {key}" if key in row else key: value for key, value in decisions.items()})
-    return rows
+        for metric in _worth_a_column(problem, chosen):
+            label, estimate = problem.wording.label(metric), plan.metrics[metric]
+            cells = {label: estimate.mean}
+            if plan.replications:
+                cells |= {f"{label}, 95% from": estimate.low, f"{label}, 95% to": estimate.high}
+            row |= cells
+            amounts |= cells.keys() if problem.metrics[metric].is_money else set()
+        for path in paths if len(paths) <= _MOST_DECISIONS else ():
+            label = problem.wording.decision_label(path)
+            row[f"policy: {label}" if label in row else label] = policies.get(plan.policy, path)
+        rows.append(row)
+    return rows, amounts
 
 
-def _write(book: xlsxwriter.Workbook, name: str, rows: Sequence[dict[str, Any]]) -> None:
-    """Text is always written as text, so that none is taken for a formula or a link."""
-    sheet, headings = book.add_worksheet(name), list(dict.fromkeys(key for row in rows for key in row))
-    bold, day = book.add_format({"bold": True, "text_wrap": True}), book.add_format({"num_format": "yyyy-mm-dd"})
-    money, wrapped = book.add_format({"num_format": "#,##0.00"}), book.add_format({"text_wrap": True})
-    for column, heading in enumerate(headings):
-        sheet.write_string(0, column, heading, bold)
-        widest = 12
-        for number, value in enumerate((row.get(heading) for row in rows), 1):
-            if isinstance(value, date):
-                sheet.write_datetime(number, column, value, day)
-            elif type(value) is not bool and isinstance(value, int | float) and math.isfinite(value):
-                sheet.write_number(number, column, value, money if heading in _MONEY else None)
-            elif text := formats.setting(value) if isinstance(value, list) else words.setting(value):
-                sheet.write_string(number, column, text, wrapped)
-                widest = max(widest, len(text))
-        sheet.set_column(column, column, min(max(widest, len(heading) / 2), 70) + 2)
-    sheet.freeze_panes(1, 0)
-    sheet.autofilter(0, 0, len(rows), len(headings) - 1)
+def _worth_a_column(problem: Problem, plan: Plan) -> list[str]:
+    hidden = problem.accounts.meaningless(plan.policy)
+    return [name for name in problem.metrics if name not in hidden]

@@ -19,7 +19,7 @@ def offered_metrics(run: RunRecord) -> list[str]:
     """All but those that mean nothing for any plan, unless the study asks for them."""
     problem, goals = run.study.problem, run.study.goals
     plans = run.named_plans().values()
-    hidden = set.intersection(*(problem.meaningless(plan.policy) for plan in plans)) if plans else set()
+    hidden = set.intersection(*(problem.accounts.meaningless(plan.policy) for plan in plans)) if plans else set()
     hidden -= set(goals.used)
     return [name for name in problem.metrics if name not in hidden]
 
@@ -74,16 +74,18 @@ class Axis(NamedTuple):
 def axis_of(problem: Problem, plans: Sequence[Plan], name: str) -> Axis:
     metric, values = problem.metrics[name], np.array([plan.metrics[name].mean for plan in plans])
     if not metric.is_chance:
-        without = ", without failures" * (name == "maintenance_cost" and problem.prices_failures)
-        return Axis(problem.label(name) + without, scales.spans_decades(values, 8))
+        label = problem.wording.label(name)
+        if name == "maintenance_cost" and problem.accounts.prices_failures:
+            label += ": repairs count, penalties don't"
+        return Axis(label, scales.spans_decades(values, 8))
     risks = scales.risk(metric, values)
     if metric.bands:
-        return Axis(problem.label(name), True, floor=risks[risks > 0].min(initial=1.0) / 3, bands=metric.bands)
+        return Axis(problem.wording.label(name), True, floor=risks[risks > 0].min(initial=1.0) / 3, bands=metric.bands)
     if not scales.spans_decades(seen := risks[risks > 0], 30):
-        return Axis(problem.label(name), False)
+        return Axis(problem.wording.label(name), False)
     if metric.better == "lower":
-        return Axis(problem.label(name), True, floor=seen.min() / 3)
-    return Axis(metric.risk_name or f"1 − {problem.label(name)}", True, True, seen.min() / 3)
+        return Axis(problem.wording.label(name), True, floor=seen.min() / 3)
+    return Axis(metric.risk_name or f"1 − {problem.wording.label(name)}", True, True, seen.min() / 3)
 
 
 class Course(NamedTuple):

@@ -79,7 +79,7 @@ def diagram(
 ) -> "Axes":
     from matplotlib.patches import Rectangle
 
-    if not (sketch := problem.sketch(policy)):
+    if not (sketch := problem.drawings.sketch(policy)):
         raise InputError(f"the {problem.model} model has no block diagram to draw.")
     page, resize, ax = lay_out(sketch), resize or ax is None, drawing.axes(ax)
     if resize:

@@ -60,7 +60,7 @@ def front(run: RunRecord, *, x: str | None = None, y: str | None = None, ax: "Ax
     if len(names) > 2 and run.front:
         third = next(name for name in names[::-1] if name not in (x, y))
         dots = ax.scatter(*places(run.front), s=24, c=_means(run.front, third), zorder=3)
-        ax.figure.colorbar(dots, ax=ax).set_label(problem.label(third), parse_math=False)
+        ax.figure.colorbar(dots, ax=ax).set_label(problem.wording.label(third), parse_math=False)
     for mark, (label, marker, size, colour) in _MARKERS.items():
         if plans := run.start if mark == "start" else [plan for plan in run.front if mark in plan.marks]:
             style: dict[str, Any] = {"marker": marker, "color": colour, "edgecolor": "white", "linewidth": 0.8}
@@ -106,7 +106,7 @@ def surface(
     sign = study.problem.metrics[metric].sign
 
     (xs, columns, x_label), (ys, rows, y_label) = (
-        _levels(tried, study.problem.decision_label(paths[name]), paths[name]) for name in (x, y)
+        _levels(tried, study.problem.wording.decision_label(paths[name]), paths[name]) for name in (x, y)
     )
     grid = np.full((len(ys), len(xs)), np.inf)
     values = np.where(archive.violation == 0, sign * archive.mean[:, study.goals.column[metric]], np.inf)
@@ -118,7 +118,7 @@ def surface(
     bounds: dict[str, Any] = {"vmax" if sign > 0 else "vmin": sign * worst} if clipped else {}
     cells = ax.pcolormesh(np.ma.masked_invalid(sign * grid), cmap="viridis_r" if sign > 0 else "viridis", **bounds)
     bar = ax.figure.colorbar(cells, ax=ax, extend=("max" if sign > 0 else "min") if clipped else "neither")
-    bar.set_label(study.problem.label(metric), parse_math=False)
+    bar.set_label(study.problem.wording.label(metric), parse_math=False)
     row, column = np.unravel_index(grid.argmin(), grid.shape)
     ax.scatter(column + 0.5, row + 0.5, 230, drawing.RED, marker="*", edgecolor="white", label="best")
     for axis, levels in ((ax.xaxis, xs), (ax.yaxis, ys)):
@@ -171,13 +171,13 @@ def sweep(swept: SweptRuns, *, ax: "Axes | None" = None) -> "Axes":
     else:
         ax.set_xticks(where, [drawing.wrapped(words.setting(value), 18) for value in swept.values], parse_math=False)
     drawing.number_ticks(ax.yaxis)
-    return drawing.finish(ax, swept.study.title, swept.key, problem.label(swept.metric))
+    return drawing.finish(ax, swept.study.title, swept.key, problem.wording.label(swept.metric))
 
 
 def _total(run: RunRecord, plan: Plan, shown: tuple[str, str]) -> str:
     """Where the axes leave failures out, a marked plan would look cheaper than it is."""
     problem = run.study.problem
-    if not (total := problem.total_cost) or total in shown or not problem.prices_failures:
+    if not (total := problem.total_cost) or total in shown or not problem.accounts.prices_failures:
         return ""
     measure = Measure(problem, total)
     return f": {measure.said(measure.of(plan))} in all"

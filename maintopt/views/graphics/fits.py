@@ -17,7 +17,12 @@ if TYPE_CHECKING:
 
 
 def fit(fitted: Fit | WearFit, *, ax: "Axes | None" = None) -> "Axes":
-    """The records against what was fitted to them."""
+    """Draw the records against what was fitted to them.
+
+    Args:
+        fitted: What `maintopt.fit` returned.
+        ax: The matplotlib axes to draw on. By default, new ones.
+    """
     return _wear(fitted, drawing.axes(ax)) if isinstance(fitted, WearFit) else _lives(fitted, drawing.axes(ax))
 
 
@@ -49,7 +54,7 @@ def _lives(fitted: Fit, ax: "Axes") -> "Axes":
     drawing.number_ticks(ax.xaxis)
     drawing.number_ticks(ax.yaxis)
     age = f"age ({words.plural(fitted.time_unit)})" if fitted.time_unit else "age"
-    since = f" since age {words.figure(first)}" * bool(first)
+    since = f" since age {words.figure(first)}" if first else ""
     return drawing.finish(ax, f"{fitted.source}: {fitted.failures:,} failures", age, f"cumulative hazard{since}")
 
 

@@ -9,6 +9,7 @@ from maintopt.evaluators.base import Event
 from maintopt.problems import fields, words
 from maintopt.problems.policies import Policy
 from maintopt.results.plans import Plan
+from maintopt.studies import models
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.views.graphics import charts, drawing
 
@@ -32,9 +33,17 @@ _STATES = {
 
 
 def schedule(plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
-    """What a plan does when."""
+    """Draw what a plan does when.
+
+    Args:
+        plan: The plan.
+        ax: The matplotlib axes to draw on. By default, new ones.
+
+    Raises:
+        InputError: The plan's model has no schedule.
+    """
     problem = plan.problem
-    if not (timeline := problem.timeline(plan.policy)):
+    if not (timeline := models.evaluator_for(problem, None).timeline(plan.policy)):
         raise InputError(f"a plan of the {problem.model} model has no schedule to draw.")
     ax = drawing.axes(ax)
     for row, times in enumerate(timeline.rows.values()):
@@ -84,9 +93,9 @@ def history(study: ResolvedStudy, policy: Policy, *, replication: int = 0, ax: "
         if spans := [event for event in events[state] if event.duration]:
             ends = [event.time - event.duration for event in spans], [event.time for event in spans]
             ax.hlines([rows[e.group, e.unit] for e in spans], *ends, colour, linewidth=width, label=label or "")
-    _draw_wear(ax, events["wear"], rows, study.problem.wear_levels(policy), end)
+    _draw_wear(ax, events["wear"], rows, study.problem.drawings.wear_levels(policy), end)
     # A marker would hide a short job, so where jobs take time it stands above the row.
-    lift = min(0.035 * len(units), 0.22) * any(event.duration for event in events["in_work"])
+    lift = min(0.035 * len(units), 0.22) if any(event.duration for event in events["in_work"]) else 0.0
     for kind, (label, marker, colour) in _ACTIONS.items():
         if done := events[kind]:
             places = [event.time for event in done], [rows[event.group, event.unit] - lift for event in done]
@@ -113,7 +122,7 @@ def _draw_wear(
     def once(label: str) -> str:
         first = label not in labelled
         labelled.add(label)
-        return label * first
+        return label if first else ""
 
     for unit, path in paths.items():
         (threshold, limit), row = levels[unit[0]], rows[unit]

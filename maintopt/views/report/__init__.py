@@ -48,7 +48,7 @@ def _data(run: RunRecord) -> dict[str, Any]:
     axes = {name: charts.axis_of(problem, run.front, name) for name in problem.metrics}
     metrics = [
         {
-            "label": problem.label(name),
+            "label": problem.wording.label(name),
             "axis": axes[name].label,
             "log": axes[name].log,
             "odds": axes[name].log and problem.metrics[name].is_chance and not axes[name].bands,
@@ -62,7 +62,7 @@ def _data(run: RunRecord) -> dict[str, Any]:
     settings = {"seed": study.seed, "algorithm": study.algorithm, **engine, **run.versions}
     return {
         "decision": decision(run),
-        "terms": [[problem.name_of(name), problem.metrics[name].meaning] for name in offered],
+        "terms": [[problem.wording.name_of(name), problem.metrics[name].meaning] for name in offered],
         "headline": " ".join([text.headline(run), *text.unfinished_business(run)]),
         "warnings": [*run.outcome.warnings, *map(str, filter(None, [run.shortfall()]))],
         "metrics": metrics,
@@ -71,14 +71,14 @@ def _data(run: RunRecord) -> dict[str, Any]:
         "columns": [study.goals.column[name] for name in text.shown_metrics(run)],
         "timeAxis": words.time_axis(problem.time_unit),
         "plans": [
-            _plan(name, plan, paths, references, axes)
+            _plan(run, name, plan, paths, references, axes)
             | {"diagram": _diagram(plan, layouts), "course": _course(run, plan)}
             for name, plan in named.items()
         ],
         "diagrams": [vars(layout) for _, layout in layouts.values()],
         "frontSize": len(run.front),
         "references": [text.plan_title(*item) for item in references],
-        "decisionNames": [problem.decision_label(path) for path in paths[:_MOST_DECISIONS]],
+        "decisionNames": [problem.wording.decision_label(path) for path in paths[:_MOST_DECISIONS]],
         "decisions": [
             _decision(run.front, path) for path in formats.decisions([p.policy for p in run.front])[:_MOST_DECISIONS]
         ],
@@ -93,14 +93,16 @@ def _total_axis(run: RunRecord) -> int | None:
     """Beside today's practice the chart opens on total cost, or a plan that fails often would look cheap."""
     problem, total = run.study.problem, run.study.problem.total_cost
     misleads = charts.default_axes(run)[0] == "maintenance_cost" and total not in charts.default_axes(run)
-    return run.study.goals.column[total] if total and run.start and problem.prices_failures and misleads else None
+    return (
+        run.study.goals.column[total] if total and run.start and problem.accounts.prices_failures and misleads else None
+    )
 
 
 def _plan(
-    name: str, plan: Plan, paths: list, references: list[tuple[str, Plan]], axes: dict[str, charts.Axis]
+    run: RunRecord, name: str, plan: Plan, paths: list, references: list[tuple[str, Plan]], axes: dict[str, charts.Axis]
 ) -> dict[str, Any]:
     said, *rules = text.instructions(plan)
-    timeline = plan.problem.timeline(plan.policy)
+    timeline = run.study.evaluator.timeline(plan.policy)
     shares = sorted((share for share in plan.breakdown if share.cost.mean), key=lambda share: -abs(share.cost.mean))
     values = [policies.get(plan.policy, path) for path in paths[:_MOST_DECISIONS]]
     return {
@@ -131,7 +133,7 @@ def _course(run: RunRecord, plan: Plan) -> dict[str, Any] | None:
 
 def _diagram(plan: Plan, layouts: dict[str, tuple[int, diagrams.Layout]]) -> int | None:
     """The number of the plan's diagram among `layouts`, which plans with the same units share."""
-    if not (sketch := plan.problem.sketch(plan.policy)):
+    if not (sketch := plan.problem.drawings.sketch(plan.policy)):
         return None
     if (key := repr(sketch.captions)) not in layouts:
         layouts[key] = len(layouts), diagrams.lay_out(sketch)
@@ -140,7 +142,7 @@ def _diagram(plan: Plan, layouts: dict[str, tuple[int, diagrams.Layout]]) -> int
 
 def _decision(front: list[Plan], path: tuple) -> dict[str, Any]:
     """A decision's values along the front, as dots: the plan of each, and its height."""
-    name, values = front[0].problem.decision_label(path), [policies.get(plan.policy, path) for plan in front]
+    name, values = front[0].problem.wording.decision_label(path), [policies.get(plan.policy, path) for plan in front]
     lists = [value if isinstance(value, list) else [value] for value in values]
     if sum(map(len, lists)) > _MOST_DOTS:
         name, lists = f"{name}: how many", [[len(items)] for items in lists]

@@ -8,8 +8,9 @@ function showBrief({ verdict, tiles, stepsTitle, steps, further, bars }) {
   }
   byId("tiles").after(byId("warnings"));
   byId("steps-title").textContent = stepsTitle;
-  for (const [instruction, today] of steps) {
+  for (const [instruction, today, effect] of steps) {
     const item = byId("steps").appendChild(element("li", instruction));
+    if (effect) item.append(" ", element("b", effect));
     if (today) item.append(element("span", `Today: ${today[0].toLowerCase()}${today.slice(1)}`, "note"));
   }
   for (const [heading, text] of further) {

@@ -1,6 +1,5 @@
 """The data of the report's first pages: the brief, the tornado charts, the calendar and the spending."""
 
-from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -18,15 +17,7 @@ def decision(run: RunRecord) -> dict[str, Any] | None:
         return None
     brief, names = Brief(run), list(run.named_plans())
     measures, cases = [one for one in (brief.cost, brief.risk) if one], run.outcome.what_if
-    further = {
-        "Why this plan": " ".join([brief.why, *[_NO_TODAY] * (not brief.today)]),
-        "How sure this is": brief.sureness,
-        "If the inputs are off": brief.if_inputs_are_off,
-        "The next step of reliability": brief.next_step,
-        "The best regular plan": brief.regular,
-        "What is not judged": run.study.problem.caveat,
-    }
-    judged = len(run.front) > 1 and run.recommendation.judges_others
+    why = brief.why if brief.today else f"{brief.why} {_NO_TODAY}"
     charts = [outlook.tornado(one, brief.plan, cases) for one in measures]
     return {
         "plan": names.index(brief.number),
@@ -34,12 +25,12 @@ def decision(run: RunRecord) -> dict[str, Any] | None:
         "tiles": brief.tiles,
         "stepsTitle": brief.steps_title,
         "steps": brief.steps,
-        "further": [item for item in further.items() if item[1]],
+        "further": [("Why this plan", why), *brief.further],
         "bars": _bars(brief),
         "shortlist": vars(brief.shortlist_grid),
         "shortlisted": [names.index(run.name_of(plan)) for plan in brief.shortlist],
         "tornadoes": [chart._asdict() for chart in charts if chart.names],
-        "whatIf": vars(outlook.what_if_grid(measures, cases, judged=judged)),
+        "whatIf": vars(outlook.what_if_grid(measures, cases, judged=run.judges_others)),
         **_agenda(run, brief),
     }
 
@@ -59,15 +50,13 @@ def _bars(brief: Brief) -> list[tuple[str, float, float, str]]:
 def _agenda(run: RunRecord, brief: Brief) -> dict[str, Any]:
     problem = run.study.problem
     start = date.fromisoformat(problem.start_date) if problem.start_date else None
-    found = agenda(run.study, brief.plan, start, problem.time_unit, patient=False)
     try:
-        calendar, spending = outlook.calendar_grid(problem, found), outlook.spending_grid(problem, found)
+        found = agenda(run.study, brief.plan, start, problem.time_unit)
     except InputError:  # dates past the calendar's end
-        found = replace(found, start=None)
-        calendar, spending = outlook.calendar_grid(problem, found), outlook.spending_grid(problem, found)
+        found = agenda(run.study, brief.plan, None, problem.time_unit)
     return {
-        "calendar": vars(calendar),
-        "dated": bool(found.date_of(0)),
-        "spending": vars(spending),
+        "calendar": vars(outlook.calendar_grid(problem, found)),
+        "dated": bool(found.dates),
+        "spending": vars(outlook.spending_grid(problem, found)),
         "spends": [year.spend.mean for year in found.years],
     }

@@ -6,6 +6,7 @@ from collections import Counter
 import pytest
 
 import maintopt
+from tests.evaluators.inspection.oracle import history as oracle
 from tests.helpers import weibull
 
 LIVES = [
@@ -60,6 +61,7 @@ def random_plant(rng):
         for policy in policies:
             policy[name] |= {"inspect_every": pick(1, 2, 3), "spares": pick(0, 1, 2, math.inf)}
             policy[name]["preventive_age"] = pick(math.inf, 2, rng.uniform(1, 6))
+            policy[name]["on_failure"] = pick("repair", "repair", "replace")
         if (draw := rng.random()) < 0.3:
             group["pf_interval"] = pick(1.5, weibull(2, 2))
         elif draw < 0.55:
@@ -118,16 +120,27 @@ def added_up(problem, policy, events):
     return columns
 
 
+def moments_in(events):
+    """What happened to whom, and when. Events at one moment may stand in any order."""
+    kinds = ("failure", "repair", "replacement", "preventive", "system_failure", "group_inspection", "delivery")
+    return sorted((e.kind, e.group, e.unit or 0, round(e.time, 7)) for e in events if e.kind in kinds)
+
+
 def assert_kernel_follows_the_rules(study, policies, seed, replications):
+    """Hold a kernel's totals, and the general kernel's log, to the oracle."""
     evaluator, problem = study.resolved.evaluator, study.problem
     for replication, rows in enumerate(evaluator.sampler(policies)(seed, 0, replications, 1)[:, 0]):
         for policy, row in zip(policies, rows):
             kernel = dict(zip(evaluator.columns, row))
-            expected = added_up(problem, policy, evaluator.history(policy, seed, replication))
+            events = oracle.history(problem, policy, seed, replication)
+            logged = evaluator.history(policy, seed, replication)
+            expected = added_up(problem, policy, events)
+            assert moments_in(logged) == moments_in(events)
+            assert added_up(problem, policy, logged) == pytest.approx(expected, 1e-9, 1e-9)
             names = [name for name in kernel if name in expected]
             assert [kernel[name] for name in names] == pytest.approx([expected[name] for name in names], 1e-9, 1e-9), (
                 names
             )
-            assert sum(item.price * kernel[item.charged] for item in problem.cost_items()) == pytest.approx(
+            assert sum(item.price * kernel[item.charged] for item in problem.accounts.cost_items) == pytest.approx(
                 kernel["cost"]
             )

@@ -3,7 +3,7 @@ import pytest
 from scipy import special, stats
 
 import maintopt
-from maintopt.evaluators.inspection.rules.wear_path import WearPath
+from tests.evaluators.inspection.oracle.wear_path import WearPath
 from tests.helpers import example, weibull
 
 PIPE = "problem.groups.pipe"
@@ -51,7 +51,6 @@ def test_nsga2_finds_the_exhaustive_front_of_interval_and_threshold(engine):
     changes |= {"policy.pipe.wear_threshold": {"min": 0.5, "max": 3.9, "step": 0.1}}
 
     def front(**search):
-        """Without the plans that fail more often than not, on which the search spends little."""
         archive = (
             example("corroding-pipe", changes | {f"search.{k}": v for k, v in search.items()}).run().record.archive
         )

@@ -1,4 +1,4 @@
-"""One history in the general kernel: `rules/history.py`, compiled."""
+"""One history in the general kernel: what happens next, and what each thing sets off."""
 
 import math
 
@@ -6,24 +6,28 @@ import numpy as np
 from numba import uint64
 
 from maintopt.evaluators.inspection import keys
-from maintopt.evaluators.inspection.compiling import inlined
-from maintopt.evaluators.inspection.general import jobs
+from maintopt.evaluators.inspection.compiling import inlined, seldom
+from maintopt.evaluators.inspection.general import jobs, parts, stores
 from maintopt.evaluators.inspection.general import layout as at
+from maintopt.evaluators.inspection.general import log as kinds
+from maintopt.evaluators.inspection.general.draws import subkey, uniform
 from maintopt.evaluators.inspection.general.layout import System
-from maintopt.evaluators.inspection.general.luck import subkey, uniform
+from maintopt.evaluators.inspection.general.log import NO_ONE
 from maintopt.evaluators.inspection.general.state import (
     IDLE,
     IN_WORK,
     NO_JOB,
     RUNNING,
     UNNOTICED,
-    UnitState,
+    PartState,
     Work,
     advance,
     charge,
     count,
+    log,
+    note,
+    rule_of,
 )
-from maintopt.evaluators.inspection.general.units import age_now, arm, draw_failure, is_due, put, tell_diagram
 from maintopt.evaluators.inspection.general.wear import shows_a_defect
 from maintopt.evaluators.inspection.packing import NO_LIMIT, Batch
 from maintopt.limits import EVENTS
@@ -31,7 +35,10 @@ from maintopt.limits import EVENTS
 
 @inlined
 def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.uint64) -> bool:
-    """Fill `work.history` with the groups' tallies. False if the history runs away."""
+    """Fill `work.history` with the groups' tallies. Return False if the history runs away.
+
+    Jobs start only when all else that happens at that moment has happened.
+    """
     _begin(system, batch, work, policy, key)
     now, first, end = work.now[0], batch.first_time[policy], batch.first_time[policy + 1]
     cursor = first
@@ -47,33 +54,34 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
             cursor += 1
             _inspect(system, work, cursor - first, cursor == end)
             if cursor == end:
-                _close(work)
+                _close(work, batch.crews[policy])
                 return True
             continue
         else:
             advance(now, time, system.rate)
-            if index >= len(work.units):
-                jobs.receive(work, index - len(work.units))
+            if index >= len(work.parts):
+                stores.receive(work, index - len(work.parts))
                 continue
-            unit = work.units[uint64(index)]
-            finished = unit.state == IN_WORK
+            part = work.parts[uint64(index)]
+            finished = part.state == IN_WORK
             if not finished:
-                failure = unit.fails_at <= time
-                job = (
-                    _fail(system, work, index) if failure else at.PREVENTIVE if unit.state <= IDLE else at.REPLACEMENTS
-                )
+                failure = part.fails_at <= time
+                if failure:
+                    job = _fail(system, work, index)
+                else:  # it has reached its preventive age
+                    job = at.PREVENTIVE if part.state <= IDLE else at.REPLACEMENTS
                 if job != NO_JOB:
                     jobs.raise_job(system, work, index, job)
         if finished:
             jobs.finish_job(system, work, index)
-        _take_stock(system, work, work.units[uint64(index)].group, failure)
+        _take_stock(system, work, work.parts[uint64(index)].group, failure)
     return False
 
 
 @inlined
 def _begin(system: System, batch: Batch, work: Work, policy: int, key: np.uint64) -> None:
     now = work.now[0]
-    now.time, now.clock, now.factor = 0.0, 0.0, 1.0
+    now.policy, now.time, now.clock, now.factor = policy, 0.0, 0.0, 1.0
     now.free_crews, now.queued, now.unnoticed, now.outage_group = batch.crews[policy], 0, 0, -1
     for column in range(len(work.history)):
         work.history[column] = 0.0
@@ -82,65 +90,82 @@ def _begin(system: System, batch: Batch, work: Work, policy: int, key: np.uint64
     for node in range(len(work.spare_parts)):
         work.spare_parts[node] = system.spare_parts[node]
     orders = 0
+    for number in range(len(work.stores)):
+        store, rule = work.stores[uint64(number)], rule_of(work, number)
+        store.stock, store.since, store.clock, store.empty_before = rule.spares, 0.0, 0.0, 0.0
+        store.first_order = store.end_order = orders
+        if rule.spares < NO_LIMIT:
+            orders += rule.spares + rule.units
+            if seldom(now.watched):
+                log(work, kinds.STOCK, number, NO_ONE).amount = rule.spares
     for number in range(len(work.groups)):
-        kind, group, rule = system.groups[number], work.groups[uint64(number)], batch.rules[policy, number]
-        group.first, group.end = batch.first_unit[number], batch.first_unit[number] + rule.units
-        group.running = kind.required if kind.standby else rule.units
+        kind, group, units = system.groups[number], work.groups[uint64(number)], rule_of(work, number).units
+        group.first, group.end = batch.first_unit[number], batch.first_unit[number] + units
+        group.running = kind.required if kind.standby else units
         group.works, group.unnoticed, group.known_down = 1, 0, 0
-        group.repair_limit, group.replacement_age = rule.repair_limit, rule.replacement_age
-        group.preventive, group.preventive_age = rule.preventive, rule.preventive_age
-        group.wear_threshold = rule.wear_threshold
-        group.inspect_every, group.stock = rule.inspect_every, rule.spares
-        group.stock_since = group.stock_clock = group.empty_before = 0.0
-        group.first_order = group.end_order = orders
-        orders += rule.spares + rule.units if rule.spares < NO_LIMIT else 0
-        for place in range(rule.units):
-            unit = work.units[group.first + place]
-            unit.group, unit.key, unit.job, unit.failed_idle = number, subkey(key, number, place), NO_JOB, 0
-            unit.state, unit.pace = (RUNNING, 1.0) if place < group.running else (IDLE, kind.idle_ageing)
-            unit.life = unit.repairs = unit.starts = 0
-            unit.installed_at, unit.age, unit.aged_at = -kind.initial_age, kind.initial_age, 0.0
-            draw_failure(system, work, unit)
-            arm(system, work, group.first + place)
+        for unit in range(units):
+            part = work.parts[uint64(group.first + unit)]
+            age = system.modes[part.mode].initial_age
+            part.key, part.job, part.failed_idle = subkey(key, number, unit), NO_JOB, 0
+            part.state, part.pace = (RUNNING, 1.0) if unit < group.running else (IDLE, kind.idle_ageing)
+            part.life = part.repairs = part.starts = 0
+            part.installed_at, part.age, part.aged_at = -age, age, 0.0
+            parts.draw_failure(system, work, part)
+            parts.arm(system, work, group.first + unit)
+            if seldom(now.watched):
+                entry = log(work, kinds.ACQUISITION, number, unit)
+                entry.amount = entry.discounted = unit >= kind.installed_units
+                log(work, kinds.FIRST_STATE + part.state, number, unit)
 
 
 @inlined
 def _fail(system: System, work: Work, index: int) -> int:
-    """Returns the job that the failure raises at once, if it does."""
-    unit = work.units[uint64(index)]
-    seen = unit.job == at.PREVENTIVE or (unit.state == RUNNING and not system.groups[unit.group].hidden)
-    put(system, work, index, UNNOTICED)
-    unit.age = unit.failure_age
-    count(work, unit.group, at.DEFECTS_FAILED, 1.0)
+    """Fail a part, and return the job that this raises at once, if it does."""
+    part = work.parts[uint64(index)]
+    seen = part.job == at.PREVENTIVE or (part.state == RUNNING and not system.modes[part.mode].hidden)
+    note(work, kinds.FAILURE, part.group, part.unit)
+    parts.put(system, work, index, UNNOTICED)
+    part.age = part.failure_age
+    count(work, part.group, at.DEFECTS_FAILED, 1.0)
     if seen:
-        return jobs.job_for_failure(system, work, unit)
-    arm(system, work, index)
+        return jobs.job_for_failure(system, work, part)
+    parts.arm(system, work, index)
     return NO_JOB
 
 
 @inlined
-def _is_detected(unit: UnitState, detection: float) -> bool:
-    unit.looks += 1
-    return detection == 1 or uniform(subkey(unit.place, keys.DETECTION, unit.looks)) < detection
+def _is_detected(part: PartState, detection: float) -> bool:
+    """Take one more look at a fault. Every plan needs the same number of looks to find it."""
+    part.looks += 1
+    return detection == 1 or uniform(subkey(part.place, keys.DETECTION, part.looks)) < detection
 
 
 @inlined
 def _inspect(system: System, work: Work, inspection: int, last: bool) -> None:
-    for number in range(len(work.groups)):
-        group, kind = work.groups[uint64(number)], system.groups[number]
-        if not (group.unnoticed or group.preventive or kind.shows_defects):
+    now, is_logged = work.now[0], False
+    for number in range(len(system.modes)):
+        mode, rule = system.modes[uint64(number)], rule_of(work, number)
+        group = work.groups[uint64(mode.group)]
+        shows_defects, preventive = mode.shows_defects, rule.preventive  # so that the loop needn't load them again
+        can_find_something = group.unnoticed or preventive or shows_defects
+        if not (can_find_something or now.logs_inspections):
             continue
-        if group.inspect_every > 1 and inspection % group.inspect_every and not last:
+        if rule.inspect_every > 1 and inspection % rule.inspect_every and not last:
             continue
+        if seldom(now.logs_inspections):
+            if not is_logged:
+                log(work, kinds.INSPECTION, NO_ONE, NO_ONE)
+            log(work, kinds.GROUP_INSPECTION, mode.group, NO_ONE)
+            is_logged = True
         for index in range(group.first, group.end):
-            unit, job = work.units[uint64(index)], NO_JOB
-            if unit.state == UNNOTICED:
-                job = jobs.job_for_failure(system, work, unit) if _is_detected(unit, kind.detection) else NO_JOB
-            elif unit.job == NO_JOB and not last:
+            part, job = work.parts[uint64(index)], NO_JOB
+            if part.state == UNNOTICED:
+                job = jobs.job_for_failure(system, work, part) if _is_detected(part, mode.detection) else NO_JOB
+            elif part.job == NO_JOB and not last:
                 law = system.laws[number, at.LIFE]
-                if kind.shows_defects and shows_a_defect(work, kind, law, unit, age_now(work, unit)):
-                    unit.defect_seen = _is_detected(unit, kind.detection)
-                if unit.defect_seen or (group.preventive and is_due(work, unit)):
+                if shows_defects and shows_a_defect(work, mode, law, part, parts.age_now(work, part)):
+                    part.defect_seen = _is_detected(part, mode.detection)
+                if part.defect_seen or (preventive and parts.is_due(work, part)):
                     job = at.PREVENTIVE
             if job != NO_JOB:
                 jobs.raise_job(system, work, index, job)
@@ -148,59 +173,75 @@ def _inspect(system: System, work: Work, inspection: int, last: bool) -> None:
 
 @inlined
 def _take_stock(system: System, work: Work, number: int, failure: bool) -> None:
+    """After a unit has stopped or come back, switch over, and then judge the state of the system."""
     now, kind = work.now[0], system.groups[number]
     if kind.standby and work.groups[uint64(number)].running < kind.required:
         _switch_over(system, work, number)
-    tell_diagram(system, work, number)
+    parts.tell_diagram(system, work, number)
     if work.spare_parts[len(work.spare_parts) - 1] >= 0:
         _end_outage(work)
         return
     if now.outage_group < 0:
         now.outage_group, now.outage_since, now.outage_clock = number, now.time, now.clock
         if failure:
-            charge(work, number, at.GROUP_FAILURES, 1.0, now.factor)
+            charge(work, number, NO_ONE, at.GROUP_FAILURES, 1.0, now.factor, 0.0)
+            note(work, kinds.OPPORTUNISTIC_INSPECTION, NO_ONE)
     for other in range(len(work.groups) if now.unnoticed else 0):
         group = work.groups[uint64(other)]
         for index in range(group.first, group.end if group.unnoticed else group.first):
-            if work.units[uint64(index)].state == UNNOTICED:
-                jobs.raise_job(system, work, index, jobs.job_for_failure(system, work, work.units[uint64(index)]))
+            if work.parts[uint64(index)].state == UNNOTICED:
+                jobs.raise_job(system, work, index, jobs.job_for_failure(system, work, work.parts[uint64(index)]))
 
 
 @inlined
 def _switch_over(system: System, work: Work, number: int) -> None:
+    """Start idle units while too few run. One that turns out to have failed gets its job."""
     group, kind = work.groups[uint64(number)], system.groups[number]
     for index in range(group.first, group.end):
-        unit = work.units[uint64(index)]
+        part = work.parts[uint64(index)]
         if group.running >= kind.required:
             return
-        if unit.state == IDLE:
-            unit.starts += 1
-            luck = uniform(subkey(subkey(unit.key, unit.life, 0), keys.START, unit.starts))
-            put(system, work, index, UNNOTICED if luck < kind.start_failure else RUNNING)
-            arm(system, work, index)
-        if unit.failed_idle:
-            jobs.raise_job(system, work, index, jobs.job_for_failure(system, work, unit))
+        if part.state == IDLE:
+            part.starts += 1
+            fails = uniform(subkey(subkey(part.key, part.life, 0), keys.START, part.starts)) < kind.start_failure
+            if fails:
+                note(work, kinds.FAILURE_TO_START, number, part.unit)
+            parts.put(system, work, index, UNNOTICED if fails else RUNNING)
+            parts.arm(system, work, index)
+        if part.failed_idle:
+            jobs.raise_job(system, work, index, jobs.job_for_failure(system, work, part))
 
 
 @inlined
 def _end_outage(work: Work) -> None:
     now = work.now[0]
-    if now.outage_group >= 0:
-        count(work, now.outage_group, at.GROUP_OUTAGE, now.time - now.outage_since)
-        work.history[at.OUTAGE] += now.time - now.outage_since
-        work.history[at.DISCOUNTED_OUTAGE] += now.clock - now.outage_clock
-        now.outage_group = -1
+    if now.outage_group < 0:
+        return
+    down, discounted = now.time - now.outage_since, now.clock - now.outage_clock
+    count(work, now.outage_group, at.GROUP_OUTAGE, down)
+    work.history[at.OUTAGE] += down
+    work.history[at.DISCOUNTED_OUTAGE] += discounted
+    if seldom(now.watched):
+        entry = log(work, kinds.OUTAGE, now.outage_group, NO_ONE)
+        entry.duration, entry.amount, entry.discounted = down, down, discounted
+    now.outage_group = -1
 
 
 @inlined
-def _close(work: Work) -> None:
+def _close(work: Work, crews: int) -> None:
+    """Pay at the horizon for all that is still going on or waiting."""
     now = work.now[0]
     _end_outage(work)
     for place in range(now.queued):
-        jobs.pay(work, work.units[work.queue[place]])
+        jobs.pay(work, work.parts[work.queue[place]])
+    for number in range(len(work.stores)):
+        stores.change_stock(work, number, 0)
     for number in range(len(work.groups)):
-        jobs.change_stock(work, number, 0)
         for index in range(work.groups[uint64(number)].first, work.groups[uint64(number)].end):
-            unit = work.units[uint64(index)]
-            if unit.state > IDLE:
-                charge(work, number, at.DOWNTIME, now.time - unit.down_since, now.clock - unit.down_clock)
+            part = work.parts[uint64(index)]
+            parts.log_spell(work, part)
+            if part.state > IDLE:
+                parts.charge_downtime(work, part)
+    if seldom(now.watched) and crews < NO_LIMIT:
+        entry = log(work, kinds.CREW, NO_ONE, NO_ONE)
+        entry.duration, entry.amount, entry.discounted = now.time, crews * now.time, crews * now.clock

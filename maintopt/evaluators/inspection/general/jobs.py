@@ -1,103 +1,74 @@
-"""Jobs and spares in the general kernel: `rules/workshop.py`, compiled."""
+"""Jobs in the general kernel: their queue, and the crews that do them."""
 
 import math
 
 from numba import uint64
 
 from maintopt.evaluators.inspection import keys
-from maintopt.evaluators.inspection.compiling import inlined
+from maintopt.evaluators.inspection.compiling import inlined, seldom
 from maintopt.evaluators.inspection.general import layout as at
+from maintopt.evaluators.inspection.general import stores
+from maintopt.evaluators.inspection.general.draws import duration, subkey
 from maintopt.evaluators.inspection.general.layout import System
-from maintopt.evaluators.inspection.general.luck import duration, subkey
+from maintopt.evaluators.inspection.general.log import DEFECT_CAUGHT, WAITING_FOR_SPARE
+from maintopt.evaluators.inspection.general.parts import arm, draw_failure, is_due, log_spell, put
 from maintopt.evaluators.inspection.general.state import (
     IDLE,
     IN_WORK,
     NO_JOB,
     RUNNING,
     WAITING,
-    GroupState,
-    UnitState,
+    PartState,
     Work,
-    charge,
     count,
+    log,
+    rule_of,
     set_timer,
 )
-from maintopt.evaluators.inspection.general.units import arm, draw_failure, is_due, put
 from maintopt.evaluators.inspection.packing import NO_LIMIT
 
 
 @inlined
-def _time_empty(work: Work, group: GroupState) -> float:
-    return group.empty_before + (work.now[0].time - group.stock_since if group.stock == 0 else 0.0)
-
-
-@inlined
-def change_stock(work: Work, number: int, by: int) -> None:
-    group, now = work.groups[uint64(number)], work.now[0]
-    if group.stock < NO_LIMIT:
-        held = group.stock * (now.time - group.stock_since), group.stock * (now.clock - group.stock_clock)
-        charge(work, number, at.SHELF_TIME, held[0], held[1])
-        group.empty_before, group.stock_since, group.stock_clock = _time_empty(work, group), now.time, now.clock
-        group.stock += by
-
-
-@inlined
-def _order(system: System, work: Work, unit: UnitState) -> None:
-    """Deliveries are kept with the soonest last."""
-    group, law = work.groups[unit.group], system.laws[unit.group, at.LEAD_TIME]
-    arrives = work.now[0].time + duration(work, law, subkey(unit.key, unit.life, 0), keys.LEAD_TIME, 0)
-    place = group.end_order
-    while place > group.first_order and work.deliveries[place - 1] < arrives:
-        work.deliveries[place] = work.deliveries[place - 1]
-        place -= 1
-    work.deliveries[place] = arrives
-    group.end_order += 1
-    set_timer(work, len(work.units) + unit.group, work.deliveries[group.end_order - 1])
-
-
-@inlined
-def receive(work: Work, number: int) -> None:
-    group = work.groups[uint64(number)]
-    group.end_order -= 1
-    following = work.deliveries[group.end_order - 1] if group.end_order > group.first_order else math.inf
-    set_timer(work, len(work.units) + number, following)
-    change_stock(work, number, 1)
-
-
-@inlined
 def raise_job(system: System, work: Work, index: int, job: int) -> None:
-    unit, now = work.units[uint64(index)], work.now[0]
-    group = work.groups[unit.group]
-    if unit.job == NO_JOB:
+    """Put a job in the queue. A preventive one that turns into a replacement has ordered its spare already."""
+    part, now = work.parts[uint64(index)], work.now[0]
+    store = work.stores[part.store]
+    if part.job == NO_JOB:
         work.queue[now.queued] = index
         now.queued += 1
-        if job != at.REPAIRS and group.stock < NO_LIMIT:
-            _order(system, work, unit)
-    unit.job, unit.raised_at = job, now.time
+        if job != at.REPAIRS and store.stock < NO_LIMIT:
+            stores.order(system, work, part)
+    part.job, part.raised_at = job, now.time
     if job != at.PREVENTIVE:
         put(system, work, index, WAITING)
-        unit.empty_when_raised = _time_empty(work, group)
+        part.empty_when_raised = stores.time_empty(work, store)
     arm(system, work, index)
 
 
 @inlined
-def job_for_failure(system: System, work: Work, unit: UnitState) -> int:
-    worn_out = system.groups[unit.group].wear_limit > 0 and unit.age >= unit.failure_age
-    return at.REPLACEMENTS if unit.job == at.PREVENTIVE or worn_out or is_due(work, unit) else at.REPAIRS
+def job_for_failure(system: System, work: Work, part: PartState) -> int:
+    worn_out = system.modes[part.mode].wear_limit > 0 and part.age >= part.failure_age
+    if part.job == at.PREVENTIVE or worn_out or rule_of(work, part.mode).replace_on_failure or is_due(work, part):
+        return at.REPLACEMENTS
+    return at.REPAIRS
 
 
 @inlined
 def take_next_job(work: Work) -> int:
-    """The unit whose job starts now, taken off the queue; or -1."""
+    """Take the job that starts now off the queue, and return its part, or -1 if none can start.
+
+    Failures go first, then the jobs in the order in which they were raised, and then the parts in their order.
+    """
     now, best, best_place = work.now[0], -1, 0
     best_rank = (True, math.inf, 0)
     for place in range(now.queued if now.free_crews > 0 else 0):
         index = work.queue[place]
-        unit = work.units[uint64(index)]
-        group, preventive = work.groups[unit.group], unit.job == at.PREVENTIVE
-        ready = (unit.job == at.REPAIRS or group.stock > 0) and not (preventive and group.known_down)
-        if ready and (preventive, unit.raised_at, index) < best_rank:
-            best, best_place, best_rank = index, place, (preventive, unit.raised_at, index)
+        part = work.parts[uint64(index)]
+        preventive = part.job == at.PREVENTIVE
+        has_its_spare = part.job == at.REPAIRS or work.stores[part.store].stock > 0
+        ready = has_its_spare and not (preventive and work.groups[part.group].known_down)
+        if ready and (preventive, part.raised_at, index) < best_rank:
+            best, best_place, best_rank = index, place, (preventive, part.raised_at, index)
     if best >= 0:
         now.queued -= 1
         work.queue[best_place] = work.queue[now.queued]
@@ -105,32 +76,41 @@ def take_next_job(work: Work) -> int:
 
 
 @inlined
-def pay(work: Work, unit: UnitState) -> None:
-    now = work.now[0]
-    charge(work, unit.group, unit.job, 1.0, now.factor)
-    if unit.job == at.PREVENTIVE:
-        count(work, unit.group, at.DEFECTS_CAUGHT, unit.defect_seen)
-    elif now.time > unit.raised_at:
-        empty = _time_empty(work, work.groups[unit.group]) - unit.empty_when_raised
-        for_spare = empty if unit.job == at.REPLACEMENTS else 0.0
-        count(work, unit.group, at.WAITING_FOR_SPARE, for_spare)
-        count(work, unit.group, at.WAITING_FOR_CREW, max(now.time - unit.raised_at - for_spare, 0.0))
+def pay(work: Work, part: PartState) -> None:
+    now, for_spare = work.now[0], 0.0
+    count(work, part.group, part.job, 1.0)
+    count(work, part.group, part.job + at.DISCOUNTED, now.factor)
+    if part.job == at.PREVENTIVE:
+        count(work, part.group, at.DEFECTS_CAUGHT, part.defect_seen)
+    elif now.time > part.raised_at:
+        if part.job == at.REPLACEMENTS:
+            for_spare = stores.time_empty(work, work.stores[part.store]) - part.empty_when_raised
+        count(work, part.group, at.WAITING_FOR_SPARE, for_spare)
+        count(work, part.group, at.WAITING_FOR_CREW, max(now.time - part.raised_at - for_spare, 0.0))
+    if seldom(now.watched):
+        if for_spare:
+            log(work, WAITING_FOR_SPARE, part.group, part.unit).duration = for_spare
+        if part.job == at.PREVENTIVE and part.defect_seen:
+            log(work, DEFECT_CAUGHT, part.group, part.unit)
+        rule = rule_of(work, part.mode)
+        by_its_repairs = rule.preventive and 0 < rule.repair_limit <= part.repairs
+        log(work, part.job, part.group, part.unit).found = part.defect_seen or by_its_repairs
 
 
 @inlined
 def start_job(system: System, work: Work, index: int) -> bool:
-    """Returns whether the job takes no time, and so is to be finished at once."""
-    unit, now = work.units[uint64(index)], work.now[0]
-    pay(work, unit)
-    place, purpose = unit.place, keys.REPAIR_TIME
-    if unit.job != at.REPAIRS:
-        change_stock(work, unit.group, -1)
-        place, purpose = subkey(unit.key, unit.life, 0), keys.RENEWAL_TIME
+    """Start a job, and return whether it takes no time, and so is to be finished at once."""
+    part, now = work.parts[uint64(index)], work.now[0]
+    pay(work, part)
+    place, purpose = part.place, keys.REPAIR_TIME
+    if part.job != at.REPAIRS:
+        stores.change_stock(work, part.store, -1)
+        place, purpose = subkey(part.key, part.life, 0), keys.RENEWAL_TIME
     now.free_crews -= 1
-    length = duration(work, system.laws[unit.group, unit.job], place, purpose, unit.job)
+    length = duration(work, system.laws[part.mode, part.job], place, purpose, part.job)
     if length == 0:
         return True
-    count(work, unit.group, at.IN_WORK, min(length, system.horizon - now.time))
+    count(work, part.group, at.IN_WORK, min(length, system.horizon - now.time))
     put(system, work, index, IN_WORK)
     set_timer(work, index, now.time + length)
     return False
@@ -138,19 +118,21 @@ def start_job(system: System, work: Work, index: int) -> bool:
 
 @inlined
 def finish_job(system: System, work: Work, index: int) -> None:
-    unit, now = work.units[uint64(index)], work.now[0]
-    kind = system.groups[unit.group]
-    if unit.job == at.REPAIRS:
-        unit.repairs += 1
-        unit.place = subkey(unit.key, unit.life, unit.repairs)
-        unit.age *= 1.0 if kind.wear_limit else 1 - kind.repair_restores
+    part, now = work.parts[uint64(index)], work.now[0]
+    kind, mode = system.groups[part.group], system.modes[part.mode]
+    if part.job == at.REPAIRS:
+        part.repairs += 1
+        part.place = subkey(part.key, part.life, part.repairs)
+        part.age *= 1.0 if mode.wear_limit else 1 - mode.repair_restores
     else:
-        unit.life, unit.repairs, unit.starts = unit.life + 1, 0, 0
-        unit.installed_at, unit.age, unit.aged_at = now.time, 0.0, now.time
-    if not (unit.job == at.REPAIRS and kind.wear_limit):  # else it only failed to start, and wears on as before
-        draw_failure(system, work, unit)
-    unit.job = NO_JOB
+        log_spell(work, part)
+        part.life, part.repairs, part.starts = part.life + 1, 0, 0
+        part.installed_at, part.age, part.aged_at = now.time, 0.0, now.time
+    if not (part.job == at.REPAIRS and mode.wear_limit):  # else it only failed to start, and wears on as before
+        draw_failure(system, work, part)
+    part.job = NO_JOB
     now.free_crews += 1
-    if unit.state > IDLE:
-        put(system, work, index, IDLE if kind.standby and work.groups[unit.group].running >= kind.required else RUNNING)
+    if part.state > IDLE:
+        is_needed = not kind.standby or work.groups[part.group].running < kind.required
+        put(system, work, index, RUNNING if is_needed else IDLE)
     arm(system, work, index)

@@ -2,28 +2,49 @@
 
 import numpy as np
 
-from maintopt.evaluators.inspection.compiling import inlined
+from maintopt.evaluators.inspection.compiling import inlined, seldom
 from maintopt.evaluators.inspection.general import layout as at
+from maintopt.evaluators.inspection.general.draws import subkey
 from maintopt.evaluators.inspection.general.history import run_history
 from maintopt.evaluators.inspection.general.layout import System
-from maintopt.evaluators.inspection.general.luck import subkey
+from maintopt.evaluators.inspection.general.log import Watch
 from maintopt.evaluators.inspection.general.state import Work
-from maintopt.evaluators.inspection.packing import DONE, NO_LIMIT, TOO_MANY_EVENTS, Batch
+from maintopt.evaluators.inspection.general.summing import sum_entries
+from maintopt.evaluators.inspection.packing import DONE, LOG_FULL, NO_LIMIT, TOO_MANY_EVENTS, Batch
 
 
 def simulate(
-    system: System, batch: Batch, work: Work, stream: np.uint64, first: int, last: int, block: int, out: np.ndarray
+    system: System,
+    batch: Batch,
+    work: Work,
+    watch: Watch,
+    stream: np.uint64,
+    first: int,
+    last: int,
+    block: int,
+    out: np.ndarray,
 ) -> int:
-    """Run replications `first` to `last`. Each block's totals and squared deviations go to `out`."""
+    """Run replications `first` to `last`. Each block's totals and squared deviations go to `out`.
+
+    If the histories are watched, what is seen of them goes to `watch` instead.
+    """
+    now = work.now[0]
     for start in range(first, last, block):
         end = min(start + block, last)
         for replication in range(start, end):
             key = subkey(stream, 0, replication)
             for policy in range(len(batch.rules)):
+                logged = now.logged
                 if not run_history(system, batch, work, policy, key):
+                    now.logged = logged
                     return TOO_MANY_EVENTS
-                _price_history(system, batch, work, policy)
-                _add_to_sums(work, policy, replication == start)
+                if not seldom(now.watched):
+                    _price_history(system, batch, work, policy)
+                    _add_to_sums(work, policy, replication == start)
+                elif now.logged > len(watch.entries):
+                    return LOG_FULL
+                else:
+                    now.logged = sum_entries(watch, logged, now.logged, replication - first, policy, system.rate)
         _close_block(work, end - start, out[(start - first) // block])
     return DONE
 

@@ -1,4 +1,8 @@
-"""Paths of wear in the general kernel: `rules/wear_path.py`, compiled."""
+"""Paths of wear in the general kernel. A path is drawn only where it is looked at, and is the same whoever looks.
+
+The growth over each long step is a gamma draw. Given that, the share of it that falls in the step's first half
+is a symmetric beta draw, and so on down. Each draw is keyed by its place in that tree of halves.
+"""
 
 import math
 
@@ -6,15 +10,19 @@ import numpy as np
 
 from maintopt.evaluators.inspection import keys
 from maintopt.evaluators.inspection.compiling import inlined, outlined
-from maintopt.evaluators.inspection.general.layout import GroupRow
-from maintopt.evaluators.inspection.general.luck import next_age, remembered, subkey, uniform
-from maintopt.evaluators.inspection.general.state import UnitState, Work
-from maintopt.evaluators.inspection.packing import LawRow
-from maintopt.evaluators.inspection.rules.wear_path import HALVINGS
+from maintopt.evaluators.inspection.distributions import age_at
+from maintopt.evaluators.inspection.general.draws import next_age, remembered, subkey, uniform
+from maintopt.evaluators.inspection.general.layout import ModeRow
+from maintopt.evaluators.inspection.general.state import PartState, Work, rule_of
+from maintopt.evaluators.inspection.packing import GAMMA, LawRow
+
+HALVINGS = 21
+"""A step is two typical lives, so a crossing age is exact to a millionth of one."""
 
 
 @outlined
 def _symmetric_beta(key: np.uint64, shape: float) -> float:
+    """Draw from Student's t by Bailey's polar method (1994), which needs no rejection at any shape."""
     exponent, turn = -math.log(uniform(key)) / shape, uniform(subkey(key, 0, 0))
     if exponent > 120:  # as in most small halves: all the growth is on one side
         return 1.0 if abs(turn - 0.5) > 0.25 else 0.0
@@ -23,53 +31,76 @@ def _symmetric_beta(key: np.uint64, shape: float) -> float:
 
 
 @inlined
-def _bracket(work: Work, kind: GroupRow, law: LawRow, unit: UnitState, level: float) -> None:
+def _bracket(work: Work, mode: ModeRow, law: LawRow, part: PartState, level: float) -> None:
     """Find the step in which the growth passes a level."""
     step, low, high = -1, 0.0, 0.0
     while high <= level:
         step, low = step + 1, high
-        high = low + next_age(work, law, subkey(unit.place, keys.WEAR_STEP, step), 0.0)
-    unit.wear_level, unit.wear_low, unit.wear_high, unit.wear_node = level, low, high, 1
-    unit.wear_key = subkey(unit.place, keys.WEAR_SPLIT, step)
-    unit.defect_start, unit.defect_width = step * kind.wear_step, kind.wear_step
+        high = low + next_age(work, law, subkey(part.place, keys.WEAR_STEP, step), 0.0)
+    part.wear_level, part.wear_low, part.wear_high, part.wear_node = level, low, high, 1
+    part.wear_key = subkey(part.place, keys.WEAR_SPLIT, step)
+    part.defect_start, part.defect_width = step * mode.wear_step, mode.wear_step
 
 
 @inlined
-def _halve(work: Work, kind: GroupRow, law: LawRow, unit: UnitState, remember: bool) -> None:
-    unit.defect_width /= 2
-    name = unit.wear_key + np.uint64(unit.wear_node)  # as good as its key, with no hash, and near its relatives
+def _halve(work: Work, mode: ModeRow, law: LawRow, part: PartState, remember: bool) -> None:
+    part.defect_width /= 2
+    name = part.wear_key + np.uint64(part.wear_node)  # as good as its key, with no hash, and near its relatives
     draw = remembered(work, name)
     share = draw.value
     if draw.key != name:
-        shape = law.first * (unit.defect_width / kind.wear_step)
-        share = _symmetric_beta(subkey(unit.wear_key, 0, unit.wear_node), shape)
+        shape = law.first * (part.defect_width / mode.wear_step)
+        share = _symmetric_beta(subkey(part.wear_key, 0, part.wear_node), shape)
         if remember:
             draw.key, draw.value = name, share
-    middle = unit.wear_low + (unit.wear_high - unit.wear_low) * share
-    later = middle <= unit.wear_level
-    unit.wear_low, unit.wear_high = (middle if later else unit.wear_low), (unit.wear_high if later else middle)
-    unit.defect_start += unit.defect_width * later
-    unit.wear_node = 2 * unit.wear_node + later
+    middle = part.wear_low + (part.wear_high - part.wear_low) * share
+    later = middle <= part.wear_level
+    part.wear_low, part.wear_high = (middle if later else part.wear_low), (part.wear_high if later else middle)
+    part.defect_start += part.defect_width * later
+    part.wear_node = 2 * part.wear_node + later
 
 
 @inlined
-def begin_life(work: Work, kind: GroupRow, law: LawRow, unit: UnitState) -> None:
+def begin_life(work: Work, mode: ModeRow, law: LawRow, part: PartState) -> None:
     """The age at failure is the same for every policy, and is found in full. The threshold's is only bracketed."""
-    worn, draw = 0.0 if unit.life else kind.initial_wear, remembered(work, unit.place)
-    if draw.key != unit.place:
-        _bracket(work, kind, law, unit, kind.wear_limit - worn)
+    worn, draw = 0.0 if part.life else mode.initial_wear, remembered(work, part.place)
+    if draw.key != part.place:
+        _bracket(work, mode, law, part, mode.wear_limit - worn)
         for _ in range(HALVINGS):
-            _halve(work, kind, law, unit, False)
-        draw.key, draw.value = unit.place, unit.defect_start + unit.defect_width
-    unit.failure_age, threshold = draw.value, work.groups[unit.group].wear_threshold
-    if worn < threshold < kind.wear_limit:
-        _bracket(work, kind, law, unit, threshold - worn)
+            _halve(work, mode, law, part, False)
+        draw.key, draw.value = part.place, part.defect_start + part.defect_width
+    part.failure_age, threshold = draw.value, rule_of(work, part.mode).wear_threshold
+    if worn < threshold < mode.wear_limit:
+        _bracket(work, mode, law, part, threshold - worn)
     else:
-        unit.defect_start, unit.defect_width = 0.0 if threshold <= worn else math.inf, 0.0
+        part.defect_start, part.defect_width = 0.0 if threshold <= worn else math.inf, 0.0
 
 
 @inlined
-def shows_a_defect(work: Work, kind: GroupRow, law: LawRow, unit: UnitState, age: float) -> bool:
-    while unit.defect_start < age < unit.defect_start + unit.defect_width and not unit.wear_node >> HALVINGS:
-        _halve(work, kind, law, unit, True)
-    return age >= unit.defect_start + unit.defect_width
+def shows_a_defect(work: Work, mode: ModeRow, law: LawRow, part: PartState, age: float) -> bool:
+    if age < part.defect_start:  # as at most inspections
+        return False
+    while part.defect_start < age < part.defect_start + part.defect_width and not part.wear_node >> HALVINGS:
+        _halve(work, mode, law, part, True)
+    return age >= part.defect_start + part.defect_width
+
+
+def trace_path(key: np.uint64, shape: float, scale: float, steps: np.ndarray, points: int, out: np.ndarray) -> int:
+    """Write a life's growth at some ages to `out`. They rise, count in steps, and lie on a grid of `points` a step."""
+    step, start, end = -1, 0.0, 0.0
+    for index in range(len(steps)):
+        wanted, point = divmod(int(steps[index] * points + 0.5), points)
+        while step < wanted:
+            step, start = step + 1, end
+            end += age_at(GAMMA, shape, scale, -math.log(uniform(subkey(key, keys.WEAR_STEP, step))))
+        low, high, node, width = start, end, 1, points // 2
+        while width:
+            share = _symmetric_beta(subkey(subkey(key, keys.WEAR_SPLIT, step), 0, node), shape * width / points)
+            middle, node = low + (high - low) * share, 2 * node
+            if point & width:
+                low, node = middle, node + 1
+            else:
+                high = middle
+            width //= 2
+        out[index] = low
+    return 0

@@ -14,7 +14,7 @@ import numpy as np
 from numba import uint64
 
 from maintopt.evaluators.inspection.compiling import inlined
-from maintopt.evaluators.inspection.packing import DONE, Batch, RuleRow
+from maintopt.evaluators.inspection.packing import DONE, Batch
 from maintopt.evaluators.inspection.vector import elementary
 from maintopt.evaluators.inspection.vector.draws import ages_at, hazards_at, subkey, uniform
 from maintopt.evaluators.inspection.vector.lanes import (
@@ -31,6 +31,7 @@ from maintopt.evaluators.inspection.vector.lanes import (
     where,
 )
 from maintopt.evaluators.inspection.vector.layout import GroupRow, System
+from maintopt.problems.inspection.group import Rule
 
 # Each unit's rows. It fails when its chances of failing, interval by interval, have used up its luck.
 _AGE, _HAZARD, _DUE_AT, _REPAIRS_LEFT, _LUCK, _LATER_HAZARD, _CHANCE, _UNIT_ROWS = range(8)
@@ -91,7 +92,7 @@ def simulate(system: System, batch: Batch, work: Workspace, stream: np.uint64, f
 
 @inlined
 def _follow_group(
-    system: System, rule: RuleRow, work: Workspace, index: int, times: np.ndarray, clocks: np.ndarray, first_row: int
+    system: System, rule: Rule, work: Workspace, index: int, times: np.ndarray, clocks: np.ndarray, first_row: int
 ) -> None:
     group, rate = system.groups[index], system.rate
     for unit in range(rule.units):
@@ -148,7 +149,7 @@ def _chance_of_failing(group: GroupRow, units: int, work: Workspace, within: Vec
 
 
 @inlined
-def _get_through(group: GroupRow, rule: RuleRow, work: Workspace, now: float, length: float) -> None:
+def _get_through(group: GroupRow, rule: Rule, work: Workspace, now: float, length: float) -> None:
     """Draw which units failed, given that the group didn't, and then inspect them."""
     stride = rule.units - group.required + 2
     allowed = positions() + (stride - 1) * WIDTH  # each lane's place in `tails`, for the failures still allowed

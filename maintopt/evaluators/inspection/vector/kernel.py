@@ -14,7 +14,7 @@ import numpy as np
 from numba import uint64
 
 from maintopt.evaluators.inspection.compiling import inlined
-from maintopt.evaluators.inspection.packing import DONE, TABLE_FULL, TOO_MANY_EVENTS, Batch, RuleRow
+from maintopt.evaluators.inspection.packing import DONE, TABLE_FULL, TOO_MANY_EVENTS, Batch
 from maintopt.evaluators.inspection.vector import layout as at
 from maintopt.evaluators.inspection.vector.draws import DrawTable, fill_row, open_row, subkey
 from maintopt.evaluators.inspection.vector.lanes import (
@@ -32,6 +32,7 @@ from maintopt.evaluators.inspection.vector.lanes import (
 )
 from maintopt.evaluators.inspection.vector.layout import GroupRow, System
 from maintopt.limits import EVENTS
+from maintopt.problems.inspection.group import Rule
 
 # Each unit has three rows of times and three of integers.
 _FAILS_AT, _FAILS_AT_DISCOUNTED, _DUE_AT = range(3)
@@ -173,7 +174,7 @@ def _run_histories(system: System, batch: Batch, table: DrawTable, work: Workspa
 
 
 @inlined
-def _install(group: GroupRow, rule: RuleRow, table: DrawTable, work: Workspace, first: int) -> None:
+def _install(group: GroupRow, rule: Rule, table: DrawTable, work: Workspace, first: int) -> None:
     due_at = -np.inf if rule.repair_limit == 0 else rule.replacement_age - group.initial_age
     for unit in range(first, first + rule.units):
         row = 3 * unit
@@ -266,7 +267,7 @@ def _clock_at(work: Workspace, first: int, units: int, wanted: Vector, time: Vec
 def _catch_up(
     system: System,
     group: GroupRow,
-    rule: RuleRow,
+    rule: Rule,
     table: DrawTable,
     work: Workspace,
     unit: int,
@@ -294,7 +295,7 @@ def _catch_up(
 @inlined
 def _maintain(
     group: GroupRow,
-    rule: RuleRow,
+    rule: Rule,
     table: DrawTable,
     work: Workspace,
     units: tuple[int, int],

@@ -6,24 +6,19 @@ from functools import partial
 
 from maintopt import limits
 from maintopt.evaluators.base import Event
-from maintopt.evaluators.inspection import keys
-from maintopt.evaluators.inspection.rules.bank import Bank
-from maintopt.evaluators.inspection.rules.log import Log
-from maintopt.evaluators.inspection.rules.tracing import trace
-from maintopt.evaluators.inspection.rules.unit import Unit
-from maintopt.evaluators.inspection.rules.workshop import Shelf, Workshop
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.schedules import ROUNDING
 from maintopt.problems.policies import Policy
+from tests.evaluators.inspection.oracle import keys
+from tests.evaluators.inspection.oracle.bank import Bank
+from tests.evaluators.inspection.oracle.log import Log
+from tests.evaluators.inspection.oracle.unit import Unit
+from tests.evaluators.inspection.oracle.workshop import Shelf, Workshop
 
 
-def history(plant: Plant, policy: Policy, stream: int, replication: int, *, traced: bool = True) -> list[Event]:
-    """The events of one replication, in order of time. One with a duration ended at its time.
-
-    Each kind of cost is a kind of event. The others are `failure`, `failure_to_start`, `delivery`,
-    `waiting_for_spare`, `defect_caught`, a unit's states, and those of `tracing`.
-    """
-    return _History(plant, policy, keys.subkey(stream, replication)).run(traced)
+def history(plant: Plant, policy: Policy, stream: int, replication: int) -> list[Event]:
+    """The events of one replication, in order of time. One with a duration ended at its time."""
+    return _History(plant, policy, keys.subkey(stream, replication)).run()
 
 
 class _History:
@@ -45,7 +40,7 @@ class _History:
         self.outage: tuple[float, str] | None = None
         """When the system went down, and by which group."""
 
-    def run(self, traced: bool) -> list[Event]:
+    def run(self) -> list[Event]:
         """Jobs start only when all else that happens at that moment has happened."""
         steps = 0
         while self.inspections < len(self.schedule):
@@ -58,8 +53,7 @@ class _History:
                 happen()
             limits.refuse_above(steps := steps + 1, 8 * limits.EVENTS, "steps in one history", limits.MIXED_UNITS)
         self._close()
-        traces = (event for unit in self.units if traced and unit.group.shows_defects for event in trace(unit))
-        return sorted([*self.log.events, *traces], key=lambda event: event.time)
+        return sorted(self.log.events, key=lambda event: event.time)
 
     def _coming(self) -> Iterator[tuple[float, Callable[[], None]]]:
         """All that is due to happen. At one moment, in this order."""
@@ -82,7 +76,7 @@ class _History:
         self._take_stock(unit, failure=True)
 
     def _find(self, unit: Unit) -> None:
-        replaced = unit.job == "preventive" or unit.worn_out or self._is_due(unit)
+        replaced = unit.job == "preventive" or unit.worn_out or unit.rule.replace_on_failure or self._is_due(unit)
         self.workshop.raise_job(unit, "replacement" if replaced else "repair")
 
     def _end_job(self, unit: Unit) -> None:

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from maintopt.evaluators.inspection import keys
-from maintopt.evaluators.inspection.rules.wear_path import WearPath
 from maintopt.problems.inspection.group import Group, Rule
 from maintopt.problems.lifetimes import Lifetime
+from tests.evaluators.inspection.oracle import keys
+from tests.evaluators.inspection.oracle.wear_path import WearPath
 
 State = Literal["running", "idle", "unnoticed", "waiting", "in_work"]
 Job = Literal["repair", "replacement", "preventive"]

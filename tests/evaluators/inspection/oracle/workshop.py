@@ -3,9 +3,9 @@
 import math
 from collections.abc import Mapping
 
-from maintopt.evaluators.inspection.rules.bank import Bank
-from maintopt.evaluators.inspection.rules.log import Log
-from maintopt.evaluators.inspection.rules.unit import Job, Unit
+from tests.evaluators.inspection.oracle.bank import Bank
+from tests.evaluators.inspection.oracle.log import Log
+from tests.evaluators.inspection.oracle.unit import Job, Unit
 
 
 class Shelf:

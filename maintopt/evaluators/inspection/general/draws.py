@@ -1,4 +1,4 @@
-"""The general kernel's draws: those of `keys.py`, remembered so that a batch of policies computes each once."""
+"""The general kernel's random draws. They are remembered, so that a batch of policies computes each once."""
 
 import math
 
@@ -14,7 +14,7 @@ from maintopt.evaluators.inspection.packing import FIXED, LawRow
 
 @inlined
 def subkey(key: np.uint64, high: int, low: int) -> np.uint64:
-    """`keys.subkey`, of the index that has these two halves."""
+    """Return one output of the SplitMix64 sequence that starts at `key`. Its number has these two halves."""
     key = key + uint64((high << 32 | low) + 1) * uint64(GOLDEN)
     key = (key ^ (key >> uint64(30))) * uint64(MIXERS[0])
     key = (key ^ (key >> uint64(27))) * uint64(MIXERS[1])
@@ -28,13 +28,13 @@ def uniform(key: np.uint64) -> float:
 
 @inlined
 def remembered(work: Work, key: np.uint64) -> Draw:
-    """Where the draw of a key is kept. It may hold another's."""
+    """Return the place where the draw of a key is kept. It may hold another's."""
     return work.draws[key & uint64(len(work.draws) - 1)]
 
 
 @inlined
 def next_age(work: Work, law: LawRow, key: np.uint64, age: float) -> float:
-    """The age at which something of this age comes to its end."""
+    """Return the age at which something of this age comes to its end."""
     draw = remembered(work, key)
     if draw.key != key or draw.given != age:
         hazard = cumulative_hazard(law.distribution, law.first, law.second, age) if age > 0 else 0.0

@@ -7,9 +7,9 @@ is a symmetric beta draw, and so on down. Each draw is keyed by its place in tha
 import math
 from collections.abc import Iterator
 
-from maintopt.evaluators.inspection import keys
 from maintopt.problems.lifetimes import Gamma
 from maintopt.problems.wear import Wear
+from tests.evaluators.inspection.oracle import keys
 
 HALVINGS = 21
 """A step is two typical lives, so a crossing age is exact to a millionth of one."""

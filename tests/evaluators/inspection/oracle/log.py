@@ -3,7 +3,7 @@
 import math
 
 from maintopt.evaluators.base import Event
-from maintopt.evaluators.inspection.rules.unit import Unit
+from tests.evaluators.inspection.oracle.unit import Unit
 
 
 class Log:

@@ -1,8 +1,8 @@
 """The units of one group: which of them run, and how fast each ages."""
 
-from maintopt.evaluators.inspection.rules.log import Log
-from maintopt.evaluators.inspection.rules.unit import State, Unit
 from maintopt.problems.inspection.group import Group
+from tests.evaluators.inspection.oracle.log import Log
+from tests.evaluators.inspection.oracle.unit import State, Unit
 
 
 class Bank:

@@ -1,0 +1,61 @@
+"""The general kernel's optional event log, and what is summed from it: the spending by year, and the events' sizes."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from maintopt.evaluators.inspection.packing import record_type
+
+KINDS = (
+    # The first six have the numbers of the tallies that they add to.
+    *("repair", "replacement", "preventive", "downtime", "system_failure", "holding"),
+    *("outage", "opportunistic_inspection", "inspection", "group_inspection", "acquisition", "crew", "stock"),
+    *("failure", "failure_to_start", "delivery", "waiting_for_spare", "defect_caught", "spell"),
+    # A part enters one of these conditions. Its unit's duty tells the first two apart.
+    *("running", "idle", "unnoticed", "waiting", "in_work"),
+)
+REPAIR, REPLACEMENT, PREVENTIVE, DOWNTIME, SYSTEM_FAILURE, HOLDING = range(6)
+OUTAGE, OPPORTUNISTIC_INSPECTION, INSPECTION, GROUP_INSPECTION, ACQUISITION, CREW, STOCK = range(6, 13)
+FAILURE, FAILURE_TO_START, DELIVERY, WAITING_FOR_SPARE, DEFECT_CAUGHT, SPELL, FIRST_STATE = range(13, 20)
+NO_ONE = -1
+"""As an entry's group it stands for the whole plant, and as its unit for the whole group."""
+
+
+@dataclass
+class Entry:
+    """One thing that happened. If it has a `duration`, it ended at its `time`."""
+
+    history: int
+    policy: int
+    kind: int
+    group: int
+    unit: int
+    time: float
+    duration: float
+    amount: float  # what its price is multiplied by
+    discounted: float
+    # A preventive job is `found` if a defect or a count of repairs raised it, and a spell if it ended in a failure.
+    found: int
+    # In a spell, a part aged at one pace from `first_age` to `last_age`, in the life that `key` names.
+    first_age: float
+    last_age: float
+    defect_age: float
+    key: np.uint64
+    life: int
+
+
+class Watch(NamedTuple):
+    """What is to be seen of some histories. With no room for entries, nothing is logged."""
+
+    entries: np.ndarray  # of Entry
+    kept_kinds: np.ndarray  # whether entries of each kind stay in the log once their history has been summed
+    spent: np.ndarray  # [group or NO_ONE, kind]: the prices that are money spent, and 0 for the others
+    edges: np.ndarray  # where each year but the first begins
+    spending: np.ndarray  # [history, (as paid, discounted), year], summed over the policies
+    largest: np.ndarray  # [policy, group or NO_ONE, kind]: the largest amount of one entry
+
+    @classmethod
+    def nothing(cls) -> "Watch":
+        entries, kinds = np.zeros(0, record_type(Entry)), np.zeros(len(KINDS), bool)
+        return cls(entries, kinds, np.zeros((0, 0)), np.zeros(0), np.zeros((0, 0, 0)), np.zeros((0, 0, 0)))

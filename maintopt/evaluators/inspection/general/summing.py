@@ -1,0 +1,46 @@
+"""Sum one history's entries of the log into the spending by year and the largest events."""
+
+import math
+
+from maintopt.evaluators.inspection.compiling import outlined
+from maintopt.evaluators.inspection.general.log import Entry, Watch
+
+
+@outlined
+def sum_entries(watch: Watch, first: int, end: int, history: int, policy: int, rate: float) -> int:
+    """Sum the entries from `first` to `end`, drop those that aren't to be kept, and return where the log now ends."""
+    year, kept = 0, first
+    for index in range(first, end):
+        entry = watch.entries[index]
+        while year < len(watch.edges) and watch.edges[year] <= entry.time:
+            year += 1
+        if len(watch.largest):
+            largest = watch.largest[policy, entry.group]
+            largest[entry.kind] = max(largest[entry.kind], entry.amount)
+        if len(watch.spending) and watch.spent[entry.group, entry.kind]:
+            _spend(watch, entry, history, year, rate)
+        if watch.kept_kinds[entry.kind]:
+            entry.history, entry.policy = history, policy
+            watch.entries[kept] = entry
+            kept += 1
+    return kept
+
+
+@outlined
+def _spend(watch: Watch, entry: Entry, history: int, year: int, rate: float) -> None:
+    """What is paid for while it lasts, such as a crew, is spread over the years that it spans."""
+    price, spending = watch.spent[entry.group, entry.kind], watch.spending[history]
+    if not entry.duration:
+        spending[0, year] += price * entry.amount
+        spending[1, year] += price * entry.discounted
+        return
+    price *= entry.amount / entry.duration
+    began, until = entry.time - entry.duration, entry.time
+    while year >= 0 and until > began:
+        since = max(began, watch.edges[year - 1]) if year else began
+        spending[0, year] += price * (until - since)
+        if rate > 0:
+            spending[1, year] -= price * math.exp(-rate * since) * math.expm1(-rate * (until - since)) / rate
+        else:
+            spending[1, year] += price * (until - since)
+        year, until = year - 1, since

@@ -1,0 +1,125 @@
+"""Run the general kernel with its log on. Calendars, years, history plots and events' sizes come from here."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from maintopt.evaluators.inspection import packing
+from maintopt.evaluators.inspection.general.layout import System
+from maintopt.evaluators.inspection.general.log import GROUP_INSPECTION, KINDS, NO_ONE, Entry, Watch
+from maintopt.evaluators.inspection.packing import LOG_FULL, TOO_MANY_EVENTS, record_type
+from maintopt.evaluators.inspection.samplers import runaway
+from maintopt.problems.facets.accounts import Accounts
+from maintopt.problems.inspection.plant import Plant
+from maintopt.problems.outlines import CostItem
+from maintopt.problems.policies import Policy
+
+_NO_EDGES = np.zeros(0)
+_STRESSES = ((1, 8), (4, 4), (16, 2), (64, 1))
+"""How often each unit is made to fail within the horizon, and in how many histories."""
+_MOST_STRESSED_FAILURES = 20_000
+_STRESS_STREAM = 1
+
+
+class Seen(NamedTuple):
+    entries: np.ndarray
+    spending: np.ndarray
+    largest: np.ndarray
+
+
+class Observer:
+    """Watches the histories of one plant."""
+
+    def __init__(self, plant: Plant, accounts: Accounts, system: System) -> None:
+        self.plant, self.system = plant, system
+        self.items = accounts.cost_items
+        self.prices = np.zeros((len(plant.groups) + 1, len(KINDS)))
+        """[group or NO_ONE, kind]."""
+        self._spent = self.prices.copy()
+        self.names = list(plant.groups)
+        self._numbers = {name: number for number, name in enumerate(plant.groups)}
+        for item in self.items:
+            self.prices[self.cells_of(item)] = item.price
+            self._spent[self.cells_of(item)] = 0.0 if item.penalty else item.price
+
+    def cells_of(self, item: CostItem) -> tuple[int | slice, int]:
+        """Return the groups and the kind of the entries that a cost is charged for."""
+        if item.group is None:
+            return slice(None) if item.kind == "outage" else NO_ONE, KINDS.index(item.kind)
+        return self._numbers[item.group], KINDS.index("group_inspection" if item.kind == "inspection" else item.kind)
+
+    def without_failures(self, policies: Sequence[Policy], kinds: Sequence[int]) -> np.ndarray:
+        """Return the entries of some kinds in the one history in which nothing fails or wears."""
+        return self.watch(policies, 0, range(1), kinds, system=self.system.never_failing()).entries
+
+    def stresses(self) -> list[tuple[System, range]]:
+        """Return the plant with ever shorter lives, each with its histories. They show what failures can bring."""
+        units = sum(max(group.installed, group.required) for group in self.plant.groups.values())
+        return [
+            (self.system.failing_every(self.plant.horizon / failures), range(histories))
+            for failures, histories in _STRESSES
+            if failures == 1 or units * failures <= _MOST_STRESSED_FAILURES
+        ]
+
+    def event_sizes(self, policies: Sequence[Policy]) -> list[dict[str, float]]:
+        """Return, for each policy and each cost's quantity, the most that one failure adds to it.
+
+        Each size is from the gentlest stress under which the event happened, so that queues don't inflate it.
+        """
+        sizes = np.zeros((len(policies), *self.prices.shape))
+        for system, histories in self.stresses():
+            seen = self.watch(policies, _STRESS_STREAM, histories, system=system, sizes=True, may_run_away=True)
+            sizes = np.where(sizes > 0, sizes, seen.largest)
+        by_chance = ("repair", "replacement", "downtime", "system_failure", "opportunistic_inspection", "outage")
+        items = [item for item in self.items if item.price and item.kind in by_chance]
+        columns = [sizes[(slice(None), *self.cells_of(item))].reshape(len(policies), -1).max(axis=1) for item in items]
+        rows = np.transpose(columns).tolist() if items else [[] for _ in policies]
+        return [{item.quantity: size for item, size in zip(items, row) if size} for row in rows]
+
+    def watch(
+        self,
+        policies: Sequence[Policy],
+        stream: int,
+        histories: range,
+        kinds: Sequence[int] = (),
+        *,
+        system: System | None = None,
+        edges: np.ndarray | None = None,
+        sizes: bool = False,
+        may_run_away: bool = False,
+    ) -> Seen:
+        """Run some histories, and keep the entries of some `kinds`. With `edges`, also sum the spending by year."""
+        from maintopt.evaluators.inspection.compiling import call_compiled
+        from maintopt.evaluators.inspection.general import kernel, state
+
+        system = self.system if system is None else system
+        batch, _ = packing.pack_policies(self.plant, policies, [self.plant.rules(policy) for policy in policies])
+        units, moments = int(batch.first_unit[-1]), int(np.diff(batch.first_time).max())
+        logs_inspections = edges is not None or GROUP_INSPECTION in kinds
+        room = 1_000 + 30 * units + ((len(system.groups) + 1) * moments if logs_inspections else 0)
+        room += 4 * units * len(histories) if kinds else 0
+        while True:
+            watch = Watch(
+                entries=np.empty(room, record_type(Entry)),
+                kept_kinds=np.isin(range(len(KINDS)), kinds),
+                spent=self._spent,
+                edges=_NO_EDGES if edges is None else edges,
+                spending=np.zeros((0, 0, 0) if edges is None else (len(histories), 2, len(edges) + 1)),
+                largest=np.zeros((len(policies), *self.prices.shape) if sizes else (0, 0, 0)),
+            )
+            work = state.Work.sized_for(system, batch, np.zeros(0, np.int64), 16 * units, watch)
+            work.now["logs_inspections"] = logs_inspections
+            task = (
+                np.uint64(stream),
+                histories.start,
+                histories.stop,
+                len(histories),
+                np.zeros((1, 2, len(policies), 0)),
+            )
+            status = call_compiled(kernel.simulate, system, batch, work, watch, *task)
+            if status == TOO_MANY_EVENTS and not may_run_away:
+                raise runaway()
+            if status != LOG_FULL:
+                return Seen(watch.entries[: min(work.now["logged"][0], room)], watch.spending, watch.largest)
+            room = max(4 * room, 2 * int(work.now["logged"][0]))

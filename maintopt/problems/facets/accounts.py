@@ -1,0 +1,24 @@
+"""What a model charges for and counts, which results and the search need to know."""
+
+from maintopt.problems.outlines import CostItem, ReadingTables
+from maintopt.problems.policies import Policy
+
+
+class Accounts:
+    def __init__(self, *, prices_failures: bool = True) -> None:
+        self.prices_failures = prices_failures
+        """Whether the total cost holds a price for failing, so that the cheapest plan isn't simply the riskiest."""
+        self.cost_items: list[CostItem] = []
+        """The terms of the total cost, where it is linear in the unit costs."""
+        self.readings: ReadingTables = {}
+        """Tables of further simulated results."""
+        self.stopping_groups: set[str] = set()
+        """Those whose failures disturb the others."""
+
+    def credit(self, metric: str) -> dict[str, dict[str, float]]:
+        """Return what each group does to worsen a metric, as weights on result columns, if that can be told."""
+        return {}
+
+    def meaningless(self, policy: Policy) -> set[str]:
+        """Return the metrics and readings that have a value under this policy only by convention."""
+        return set()

@@ -1,0 +1,77 @@
+"""A model's metrics, decisions and rules in plain words."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import ClassVar
+
+from maintopt.errors import Key
+from maintopt.problems import words
+from maintopt.problems.clauses import Clause
+from maintopt.problems.policies import Policy
+from maintopt.problems.quantities.kinds import TIME
+from maintopt.problems.system import System
+
+
+class Wording(ABC):
+    rules_in_words: ClassVar[str] = ""
+    """How to read a table of the groups' rules."""
+    caveat: ClassVar[str] = ""
+    """What a reader must know before relying on any of the model's plans."""
+    decision_names: ClassVar[dict[str, str]] = {}
+    """The names of the policy keys and topics that aren't plain words already."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+
+    @abstractmethod
+    def phrases(self, clause: Clause, policy: Policy) -> list[str]:
+        """Put one of a policy's rules into words: whole sentences for the system, and parts of one for a group."""
+
+    def phrases_for_a_change(self, new: Clause, old: Clause, policy: Policy, before: Policy) -> list[str]:
+        """Say what to do in place of an old rule. `before` is the policy that held that one."""
+        return self.phrases(new, policy)
+
+    def sentences(self, clauses: Iterable[Clause], policy: Policy) -> list[str]:
+        """Return the sentences of the system's rules, and then one for each group."""
+        by_group = self.phrases_by_group(clauses, policy)
+        own = [self.sentence(name, phrases) for name, phrases in by_group.items() if name is not None]
+        return [*by_group.get(None, ()), *own]
+
+    def phrases_by_group(self, clauses: Iterable[Clause], policy: Policy) -> dict[str | None, list[str]]:
+        found: dict[str | None, list[str]] = {}
+        for clause in clauses:
+            if clause.is_worth_saying:
+                found.setdefault(clause.group, []).extend(self.phrases(clause, policy))
+        return found
+
+    @staticmethod
+    def sentence(group: str | None, phrases: list[str]) -> str:
+        return " ".join(phrases) if group is None else f"{group}: {'; '.join(phrases)}."
+
+    def rhythm(self, policy: Policy) -> str:
+        """Return a regular policy's schedule, in a sentence."""
+        return ""
+
+    def metric_notes(self, policy: Policy) -> list[str]:
+        return [self.caveat] if self.caveat else []
+
+    def name_of(self, metric: str) -> str:
+        return self.system.metrics[metric].name or metric
+
+    def label(self, metric: str) -> str:
+        """Return a metric as people read it, with its unit."""
+        currency, time_unit = self.system.currency, self.system.time_unit
+        per = f"per {words.singular(time_unit)}"
+        units = {"money": currency, "money_rate": f"{currency} {per}".strip(), "rate": per}
+        unit = (units | {"time": time_unit and words.plural(time_unit)}).get(self.system.metrics[metric].kind)
+        return f"{self.name_of(metric)} ({unit})" if unit else self.name_of(metric)
+
+    def decision_name(self, key: str) -> tuple[str, str]:
+        """Return a policy's key in plain words, and its unit."""
+        declaration = self.system.rule_keys.get(key) or self.system.plan_keys.get(key)
+        timed = self.system.time_unit and declaration and declaration.kind is TIME
+        return self.decision_names.get(key, key.replace("_", " ")), words.plural(self.system.time_unit) if timed else ""
+
+    def decision_label(self, path: Key) -> str:
+        name, unit = self.decision_name(str(path[-1]))
+        return ": ".join([*map(str, path[:-1]), f"{name} ({unit})" if unit else name])

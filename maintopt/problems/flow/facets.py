@@ -1,0 +1,41 @@
+"""The wording, the drawings and the review of a flow network."""
+
+from itertools import accumulate
+
+from maintopt.problems import words
+from maintopt.problems.clauses import Clause
+from maintopt.problems.facets.drawings import Drawings
+from maintopt.problems.facets.review import Review
+from maintopt.problems.facets.wording import Wording
+from maintopt.problems.outlines import Timeline
+from maintopt.problems.policies import Policy
+from maintopt.problems.ranges import Decisions
+from maintopt.problems.system import System
+
+
+class FlowWording(Wording):
+    def phrases(self, clause: Clause, policy: Policy) -> list[str]:
+        down, *working = clause.settings["mean_times"]
+        stays = [f"{words.figure(time)} at capacity {state}" for state, time in enumerate(working, 1)]
+        spent = words.series([*reversed(stays), f"{words.figure(down)} down"])
+        return [f"spend on average {spent}, in {words.plural(self.system.time_unit)}"]
+
+
+class FlowDrawings(Drawings):
+    def timeline(self, policy: Policy) -> Timeline:
+        rows = {name: list(accumulate(own["mean_times"][::-1])) for name, own in policy.items()}
+        caption = "One mean cycle: each mark is a drop in capacity, the last a renewal"
+        return Timeline(max(row[-1] for row in rows.values()), rows, caption)
+
+
+class FlowReview(Review):
+    def __init__(self, system: System, idle_components: list[str]) -> None:
+        super().__init__(system)
+        self._idle = idle_components
+
+    def cautions(self, decisions: Decisions | None) -> list[str]:
+        found = super().cautions(decisions)
+        if self._idle:
+            names = words.series(self._idle)
+            found.append(f"No path from source to sink passes through {names}. Check each from and to.")
+        return found

@@ -1,0 +1,57 @@
+"""The accounts, the drawings and the review of a protective system."""
+
+import numpy as np
+
+from maintopt.problems.facets.accounts import Accounts
+from maintopt.problems.facets.drawings import Drawings
+from maintopt.problems.facets.review import Review
+from maintopt.problems.outlines import Sketch, Timeline
+from maintopt.problems.policies import Policy
+from maintopt.problems.proof_test.calendar import calendar_of, distinct
+from maintopt.problems.proof_test.cautions import cautions
+from maintopt.problems.proof_test.system import ProtectiveSystem
+from maintopt.problems.ranges import Decisions
+
+
+def own_column(group: str, metric: str) -> str:
+    """Return the result column of a group's own maintenance cost, or of its own PFD."""
+    return f"{group}: {metric}"
+
+
+class ProofTestAccounts(Accounts):
+    def __init__(self, system: ProtectiveSystem) -> None:
+        super().__init__(prices_failures=bool(system.price_of_pfd))
+        self._system = system
+
+    def credit(self, metric: str) -> dict[str, dict[str, float]]:
+        system = self._system
+        weights = {"maintenance_cost": 1.0, "pfd": system.price_of_pfd} if metric == "cost" else {metric: 1.0}
+        return {name: {own_column(name, part): weight for part, weight in weights.items()} for name in system.groups}
+
+
+class ProofTestDrawings(Drawings):
+    def __init__(self, system: ProtectiveSystem) -> None:
+        self._system = system
+
+    def timeline(self, policy: Policy) -> Timeline:
+        rows, none, horizon = dict[str, list[float]](), np.zeros(0), self._system.horizon
+        for name, group in self._system.groups.items():
+            rule = self._system.rule(policy, name)
+            full, partial_tests, renewals, _ = calendar_of(group, rule, horizon)
+            shown = slice(None if rule.staggered else 1)
+            kinds = {"tests": full[shown], "partial tests": partial_tests[shown], "renewals": [renewals]}
+            times = {kind: distinct([none, *each], horizon).tolist() for kind, each in kinds.items()}
+            rows |= {f"{name}: {kind}": own for kind, own in times.items() if own or kind == "tests"}
+        return Timeline(horizon, rows)
+
+    def sketch(self, policy: Policy) -> Sketch:
+        system = self._system
+        votes = {name: f"{needed}oo{system.rule(policy, name).units}" for name, needed in system.required.items()}
+        return Sketch(system.diagram, votes)
+
+
+class ProofTestReview(Review):
+    system: ProtectiveSystem
+
+    def cautions(self, decisions: Decisions | None) -> list[str]:
+        return super().cautions(decisions) + cautions(self.system, decisions)

@@ -1,0 +1,96 @@
+"""What a `[problem]` table holds in every model: its units, its groups and its metrics."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, ClassVar, Self, get_args
+
+from pydantic import model_validator
+
+from maintopt.errors import under
+from maintopt.problems import fields, members
+from maintopt.problems.fields import Table
+from maintopt.problems.metrics import Metric
+from maintopt.problems.quantities import converting
+from maintopt.problems.quantities.converting import StudyUnits
+from maintopt.problems.quantities.kinds import DATE, TEXT, WORD, Declaration, declared
+
+MODEL = declared(WORD, "The name of the model.", default="required")
+
+
+class System(Table):
+    """A system and its costs."""
+
+    model: Annotated[str, MODEL]
+    time_unit: Annotated[str, declared(TEXT, "The unit of plain times, such as `month` or `cycle`.")] = ""
+    currency: Annotated[str, declared(TEXT, "The currency of all money, such as `$` or `EUR`.")] = ""
+    start_date: Annotated[str | None, declared(DATE, "The first day of the plan.")] = None
+
+    plan_keys: ClassVar[dict[str, Declaration]] = {}
+    """The policy keys that hold for the whole system."""
+    rule_keys: ClassVar[dict[str, Declaration]] = {}
+    """The policy keys of each group."""
+    members_key: ClassVar[str] = ""
+    """The problem key that holds its groups, if it has such."""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _in_its_units(cls, data: Any, read: Callable[[Any], Self]) -> Self:
+        if cls.members_key and isinstance(data, Mapping) and members.DEFAULTS in data:
+            data = members.spread_defaults(data, cls.members_key, cls.member_class())
+        with converting.counted_in(units_of(data)):
+            return read(data)
+
+    @classmethod
+    def key_names(cls) -> list[str]:
+        return [*super().key_names(), members.DEFAULTS] if cls.members_key else super().key_names()
+
+    @classmethod
+    def member_class(cls) -> type[Table]:
+        return get_args(cls.model_fields[cls.members_key].annotation)[1]
+
+    @property
+    def member_names(self) -> list[str]:
+        return list(getattr(self, self.members_key)) if self.members_key else []
+
+    def labels_of(self, member: str | None) -> Mapping[str, str]:
+        """Return the user's own words on a group, such as its location, by their headings."""
+        found = getattr(self, self.members_key).get(member) if self.members_key else None
+        return (found and found.labels) or {}
+
+    @property
+    def units(self) -> StudyUnits:
+        """What its plain numbers are in. A policy's values are converted to these."""
+        return StudyUnits(self.time_unit, self.currency, start_date=self.start_date)
+
+    @property
+    def period(self) -> float | None:
+        """The time that the metrics cover, if that is fixed."""
+        return getattr(self, "horizon", None)
+
+    @property
+    @abstractmethod
+    def metrics(self) -> dict[str, Metric]: ...
+
+    @property
+    @abstractmethod
+    def default_objectives(self) -> tuple[str, ...]: ...
+
+    @property
+    def absent_metrics(self) -> dict[str, str]:
+        """Why this system lacks a metric that others of its model have, by the metric's `plain_word`."""
+        return {}
+
+    @property
+    def total_cost(self) -> str | None:
+        """The metric that prices everything. A front marks the plan where it is lowest."""
+        return "cost"
+
+
+def units_of(problem: Any) -> StudyUnits:
+    """Return the units that a `[problem]` table names, before the table is checked."""
+    if not isinstance(problem, Mapping):
+        return StudyUnits()
+    time, currency = (value if isinstance(value := problem.get(key), str) else "" for key in ("time_unit", "currency"))
+    start = problem.get("start_date")
+    with under("start_date"):
+        return StudyUnits(time, currency, start_date=None if start is None else fields.iso_date(start))

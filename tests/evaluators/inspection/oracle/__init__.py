@@ -1,0 +1,1 @@
+"""The inspection model's rules in plain Python, written apart from the kernels. The tests hold both kernels to it."""
