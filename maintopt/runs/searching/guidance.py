@@ -27,7 +27,7 @@ _BORROWING, _ADVISED, _RIVALLING, _RESCHEDULING = 0.35, 0.3, 0.2, 0.25
 """Shares of the steps."""
 _MANY_GROUPS, _OTHER_SCHEDULES = 6, 0.35
 _KEPT = 60, 240
-_NEIGHBOURS, _STRETCHES = 0.08, 4
+_NEIGHBOURS, _STRETCHES, _STEPS_EACH = 0.08, 4, 8
 
 
 class _Tier(NamedTuple):
@@ -94,6 +94,13 @@ class Guide:
             ends = archive.genomes(np.repeat(front[archive.objectives[front].argmin(axis=0)], _STRETCHES))
             stepped = np.vstack([stepped, moves.stretched(genes, ends, rng)])
         return rng.permutation(stepped)
+
+    def neighbours(self, rng: Generator) -> np.ndarray:
+        """Return genomes a step away from each plan of the front. In a small space, few of them are still untried."""
+        genes, front = [gene for genes in self._parts for gene in genes], self._archive.front
+        if not genes or not len(front):
+            return np.zeros((0, 0))
+        return rng.permutation(moves.nudged(genes, self._archive.genomes(np.repeat(front, _STEPS_EACH)), rng))
 
     def probes(self, members: np.ndarray, count: int, rng: Generator) -> tuple[list[int], list[np.ndarray]]:
         """Rows of the archive, and about `count` probes of them."""

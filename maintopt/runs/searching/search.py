@@ -67,7 +67,10 @@ class Searcher:
             batch = self._batch(allowed - len(probed))
             batch.take(merged, most=int(_MERGING * batch.room) + 1)
             steps = int(self._polishing_share * batch.room)
-            batch.take(self._guide.steps(members, steps + steps // 4, rng), most=steps)
+            if space.size > _SMALL_SPACE:
+                batch.take(self._guide.steps(members, steps + steps // 4, rng), most=steps)
+            else:
+                batch.take(self._guide.neighbours(rng), most=steps)
             parents = archive.genomes(members)
             mate = engine.mating(archive.objectives[members], archive.violation[members], crowding, rng)
             batch.fill(lambda count: breed(space, parents[mate(count)], rng))
@@ -90,10 +93,9 @@ class Searcher:
     @property
     def _polishing_share(self) -> float:
         """Of a generation's other children. At first the front is too poor to be worth polishing."""
-        # A closed form's reals are polished by their gradient at the end, and breeding alone covers a small space.
-        by_gradient = self.study.evaluator.smooth and self.space.size == np.inf
-        worthwhile = not by_gradient and self.space.size > _SMALL_SPACE
-        return min(len(self.archive.generations) / 20, 1) * _POLISHING if worthwhile else 0.0
+        if self.study.evaluator.smooth and self.space.size == np.inf:
+            return 0.0  # a closed form's reals are polished by their gradient at the end
+        return min(len(self.archive.generations) / 20, 1) * _POLISHING
 
     def _probe(self, members: np.ndarray, count: int, rng: np.random.Generator) -> tuple[np.ndarray, list[np.ndarray]]:
         """Score probes. Returns their rows, and the plans that their groups' figures point to."""

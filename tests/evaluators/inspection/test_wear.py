@@ -54,7 +54,7 @@ def test_nsga2_finds_the_exhaustive_front_of_interval_and_threshold(engine):
         archive = (
             example("corroding-pipe", changes | {f"search.{k}": v for k, v in search.items()}).run().record.archive
         )
-        return len(archive), {tuple(point) for point in archive.objectives[archive.front] if -point[1] >= 0.5}
+        return len(archive), {tuple(point) for point in archive.objectives[archive.front]}
 
     everything, best = front(algorithm="exhaustive")
     tried, found = front(algorithm="nsga2", engine=engine, population=30, generations=11)
