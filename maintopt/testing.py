@@ -16,8 +16,16 @@ __all__ = ["check_encoding"]
 
 
 def check_encoding(encoding: Any, study: Study | Problem | str | Path, *, samples: int = 200, seed: int = 0) -> None:
-    """Raise `PluginError` unless sampled and bred genomes stay in bounds, decode to valid policies, and
-    repeat from a seed. `encoding` is a class, an instance or a reference such as "genomes.py:Tightening".
+    """Check that sampled and bred genomes stay in bounds, decode to valid policies, and repeat from a seed.
+
+    Args:
+        encoding: A class, an instance, or a reference such as "genomes.py:Tightening".
+        study: The study, its file or its problem.
+        samples: How many genomes to sample.
+        seed: The seed of the sampling.
+
+    Raises:
+        PluginError: The encoding fails a check.
     """
     if not isinstance(study, Study):
         study = Study(problem=study) if isinstance(study, Problem) else load_study(study)

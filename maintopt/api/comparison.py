@@ -33,7 +33,15 @@ class Comparison:
 
 
 def compare(runs: Sequence[Result | str | Path]) -> Comparison:
-    """Compare results, or run folders, that have the same objectives."""
+    """Set the fronts and the best plans of several runs side by side.
+
+    Args:
+        runs: Two or more results, or run folders. Differences are from the first.
+
+    Raises:
+        InputError: There are fewer than two runs, or their objectives differ.
+        InfeasibleError: A run has no feasible plan.
+    """
     if len(runs) < 2:
         raise InputError("a comparison needs two runs or more.")
     results = [run if isinstance(run, Result) else open_run(run) for run in runs]

@@ -16,52 +16,124 @@ if TYPE_CHECKING:
 
 
 def front(result: Result, *, x: str | None = None, y: str | None = None, ax: "Axes | None" = None) -> "Axes":
-    """The front with its 95% intervals, in any two metrics. A third objective is shown as colour."""
+    """Draw the front with its 95% intervals. A third objective is shown as colour.
+
+    Args:
+        result: A run's result.
+        x, y: The metrics of the two axes. By default, the objectives.
+        ax: The matplotlib axes to draw on. By default, new ones.
+
+    Raises:
+        InputError: A metric isn't known.
+    """
     return figures.front(result.record, x=x, y=y, ax=ax)
 
 
 def convergence(result: Result, *, ax: "Axes | None" = None) -> "Axes":
-    """The best and the mean objective, or the hypervolume, and the population's diversity."""
+    """Draw the best and the mean objective, or the hypervolume, and the population's diversity.
+
+    Args:
+        result: A run's result.
+        ax: The matplotlib axes to draw on. By default, new ones.
+    """
     return figures.convergence(result.record, ax=ax)
 
 
 def surface(
     result: Result, *, x: str | None = None, y: str | None = None, metric: str | None = None, ax: "Axes | None" = None
 ) -> "Axes":
-    """A metric over two decisions of an exhaustive run, at the best of the others. A list counts as its length."""
+    """Draw a metric over two decisions, at the best of the others. A list counts as its length.
+
+    Args:
+        result: The result of an exhaustive run.
+        x, y: The decisions of the two axes.
+        metric: What the colour shows. By default, the first objective.
+        ax: The matplotlib axes to draw on. By default, new ones.
+
+    Raises:
+        InputError: The run isn't exhaustive, or a decision or the metric isn't known.
+    """
     return figures.surface(result.record, x=x, y=y, metric=metric, ax=ax)
 
 
 def tornado(result: Result, plan: Plan | None = None, *, metric: str | None = None, ax: "Axes | None" = None) -> "Axes":
-    """How a metric moves with each lifetime and large price. By default, the recommended plan's total cost."""
+    """Draw how a metric moves with each lifetime and each large price.
+
+    Args:
+        result: A run's result.
+        plan: One of the run's plans. By default, the recommended one.
+        metric: By default, the total cost.
+        ax: The matplotlib axes to draw on. By default, new ones.
+
+    Raises:
+        InputError: The plan isn't one of the run's, or the metric isn't known.
+    """
     run, chosen = result.record, result.record.own(plan)
     name = metric_name(run.study.problem, metric or run.recommendation.goals.names[0])
     return tornadoes.tornado(chosen, what_if_for(run, chosen), name, ax=ax)
 
 
 def comparison(compared: Comparison, *, ax: "Axes | None" = None) -> "Axes":
-    """The fronts of several runs, overlaid."""
+    """Draw the fronts of several runs over one another.
+
+    Args:
+        compared: What `compare` returned.
+        ax: The matplotlib axes to draw on. By default, new ones.
+    """
     return figures.comparison(compared.record, ax=ax)
 
 
 def sweep(swept: Sweep, *, ax: "Axes | None" = None) -> "Axes":
-    """The best plan's figure against the swept input."""
+    """Draw the best plan's figure against the swept input.
+
+    Args:
+        swept: What `sweep` returned.
+        ax: The matplotlib axes to draw on. By default, new ones.
+    """
     return figures.sweep(swept.record, ax=ax)
 
 
 def history(study: Study, plan: Plan | dict[str, Any], *, replication: int = 0, ax: "Axes | None" = None) -> "Axes":
-    """One simulated history under a plan or a policy: each unit's failures, downtime and maintenance."""
+    """Draw one simulated history: each unit's failures, downtime and maintenance.
+
+    Args:
+        study: A study of the inspection model.
+        plan: A plan, or a policy.
+        replication: The number of the history.
+        ax: The matplotlib axes to draw on. By default, new ones.
+
+    Raises:
+        InputError: The model has no histories, or the policy isn't valid.
+    """
     policy = study.problem.read_policy(getattr(plan, "policy", plan))
     return timelines.history(study.resolved, policy, replication=replication, ax=ax)
 
 
 def pfd(study: Study, plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
-    """A protective system's chance of being down over time, against the SIL bands."""
+    """Draw a protective system's chance of being down over time, against the SIL bands.
+
+    Args:
+        study: A study of the proof_test model.
+        plan: One of its plans.
+        ax: The matplotlib axes to draw on. By default, new ones.
+
+    Raises:
+        InputError: The study is of another model.
+    """
     return timelines.pfd(study.resolved, plan, ax=ax)
 
 
 def diagram(study: Study, plan: Plan | dict[str, Any] | None = None, *, ax: "Axes | None" = None) -> "Axes":
-    """The block diagram, with the units of a plan or a policy; by default, those that the study fixes."""
+    """Draw the block diagram.
+
+    Args:
+        study: The study.
+        plan: A plan or a policy, whose units are shown. By default, those that the study fixes.
+        ax: The matplotlib axes to draw on. By default, new ones.
+
+    Raises:
+        InputError: The model has no diagram, or the policy isn't valid.
+    """
     policy = (
         study.resolved.decisions.fixed if plan is None else study.problem.read_policy(getattr(plan, "policy", plan))
     )

@@ -31,7 +31,19 @@ class Study(Definition):
         scheduler: Any = None,
         progress: bool = False,
     ) -> list[Plan]:
-        """Score whole policies on common draws; with none given, the study's own `[policy]`."""
+        """Score whole policies on common draws, and return a plan for each.
+
+        Args:
+            policies: Policies as in a study file's `[policy]`, or plans. By default, the study's own policy.
+            jobs: How many cores to use. By default, all of them.
+            scheduler: The address or the client of a Dask cluster to simulate on.
+            progress: Whether to show a progress bar.
+
+        Raises:
+            InputError: A policy isn't valid, or still holds a range.
+            PluginError: A user's simulator raised, or returned something unusable.
+            WorkerError: A worker died, or the cluster can't be reached.
+        """
         return list(map(public, evaluation.evaluate(self.resolved, policies, Execution(jobs, scheduler, progress))))
 
     def run(
@@ -43,7 +55,22 @@ class Study(Definition):
         overwrite: bool = False,
         progress: bool = False,
     ) -> "Result[Study]":
-        """Search, and validate the front. With `out`, keep the run in that folder."""
+        """Search for the best plans, and score them again on fresh draws.
+
+        Args:
+            out: A folder to keep the run in, with its report. Without one, nothing is written.
+            overwrite: Whether to replace a run that the folder holds.
+            jobs: How many cores to use. By default, all of them.
+            scheduler: The address or the client of a Dask cluster to simulate on.
+            progress: Whether to show a progress bar.
+
+        Raises:
+            InputError: There is nothing to search, or the folder is taken.
+            InfeasibleError: No plan meets the constraints.
+            PluginError: A user's encoding, operator or simulator failed.
+            WorkerError: A worker died, or the cluster can't be reached.
+            StorageError: The folder can't be written.
+        """
         execution = Execution(jobs, scheduler, progress)
         return _with_front(runner.start(self.resolved, out, overwrite, execution, outputs.write_run))
 
@@ -59,7 +86,15 @@ class Study(Definition):
 
 
 def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Study:
-    """Read and check a study file. `overrides` maps dotted keys, such as `problem.horizon`, to values."""
+    """Read and check a study file.
+
+    Args:
+        path: The TOML file. The files that it names are found beside it.
+        overrides: Values to use in place of the file's, by dotted keys such as `problem.horizon`.
+
+    Raises:
+        InputError: The file, or one that it names, can't be read or isn't valid.
+    """
     with under(file=Path(path)):
         study = study_file.load(Path(path), overrides or {}, Study)
     study.resolved.warn_once(study.resolved.cautions)
@@ -67,7 +102,14 @@ def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> 
 
 
 def open_run(path: str | Path) -> Result[Study]:
-    """The result in a run folder; for an unfinished run, the front so far. No plug-in is run."""
+    """Return the result in a run folder. An unfinished run gives its front so far. No plug-in is run.
+
+    Args:
+        path: The run's folder.
+
+    Raises:
+        InputError: The folder holds no run, or one that is damaged or from a later release.
+    """
     return result_of(resuming.open_record(path))
 
 
@@ -85,7 +127,20 @@ def resume(
 ) -> Result[Study]:
     """Go on from the last checkpoint. A stop rule given here is a new total, which extends a finished run.
 
-    `study` supplies plug-ins that were Python objects, which a folder can't keep.
+    Args:
+        path: The run's folder.
+        generations: The number of generations to stop at.
+        max_evaluations: The number of scored policies to stop at.
+        max_seconds: The seconds of search to stop at.
+        stall_generations: The number of generations without a gain to stop after.
+        study: The study, if its plug-ins were Python objects, which a folder can't keep.
+        jobs: How many cores to use. By default, all of them.
+        scheduler: The address or the client of a Dask cluster to simulate on.
+        progress: Whether to show a progress bar.
+
+    Raises:
+        InputError: The folder holds no run, or another process is running it.
+        MaintoptError: Any error of `Study.run`.
     """
     rules = dict(zip(STOP_RULES, (generations, max_evaluations, max_seconds, stall_generations)))
     return _with_front(resuming.resume(path, rules, study, Execution(jobs, scheduler, progress), outputs.write_run))

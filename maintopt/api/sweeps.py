@@ -60,7 +60,22 @@ def sweep(
     overwrite: bool = False,
     progress: bool = False,
 ) -> Sweep:
-    """`key` is dotted, as in `problem.inspection_cost`. `out` gets a run folder for each value, a table and a plot."""
+    """Run a study once for each value of one input, and return the best plan of each run.
+
+    Args:
+        study: The study to vary.
+        key: The input's dotted key, such as `problem.inspection_cost`.
+        values: The values to try.
+        out: A folder that gets a run folder for each value, a table and a plot.
+        overwrite: Whether to replace a sweep that the folder holds.
+        jobs: How many cores to use. By default, all of them.
+        scheduler: The address or the client of a Dask cluster to simulate on.
+        progress: Whether to show a progress bar.
+
+    Raises:
+        InputError: There are no values, one isn't valid for the key, or the folder is taken.
+        InfeasibleError: No value has a plan that meets the constraints.
+    """
     values = fields.listed(lambda value: value.item() if hasattr(value, "item") else value, values)
     if not values:
         raise InputError("a sweep needs at least one value.")

@@ -41,14 +41,29 @@ class Adapter(ABC):
 
 
 def from_deap(function: Callable, **parameters: Any) -> Adapter:
-    """One of DEAP's `cx…` or `mut…` functions, with its parameters, as a gene's crossover or mutation."""
+    """Return one of DEAP's operators as a gene's crossover or mutation.
+
+    Args:
+        function: A `cx…` or `mut…` function of `deap.tools`.
+        parameters: Its further arguments.
+
+    Raises:
+        InputError: `function` isn't a function.
+    """
     if not callable(function):
         raise InputError("from_deap needs a function such as deap.tools.mutGaussian, not the result of a call.")
     return _Deap(function, parameters)
 
 
 def from_pymoo(operator: Any) -> Adapter:
-    """A pymoo `Crossover` or `Mutation` object, as a gene's crossover or mutation."""
+    """Return one of pymoo's operators as a gene's crossover or mutation.
+
+    Args:
+        operator: A `Crossover` or `Mutation` object, such as `SBX(eta=15)`.
+
+    Raises:
+        InputError: `operator` is a class, or no operator.
+    """
     if isinstance(operator, type) or not hasattr(operator, "do"):
         raise InputError("from_pymoo needs an operator object, as in from_pymoo(SBX(eta=15)).")
     return _Pymoo(operator)
