@@ -25,11 +25,14 @@ def reproduce(
 
     with under("MODEL"):
         names = [fields.word(*published.SOURCES)(model)] if model else list(published.SOURCES)
-    logging.getLogger("maintopt").setLevel(logging.ERROR)  # the sources' studies are not the user's to mend
-    rows = []
+    rows, log = [], logging.getLogger("maintopt")
     for name in names:
         terminal.warn(f"Computing the tables of the {name} model …")
-        figures = list(published.figures(name, jobs))
+        log.disabled = True  # the sources' studies are not the user's to mend
+        try:
+            figures = list(published.figures(name, jobs))
+        finally:
+            log.disabled = False
         rows += [{"model": name, **vars(figure)} for figure in figures]
         if not as_json:
             terminal.print_view(_view(published.SOURCES[name].CITATION, figures))
