@@ -19,6 +19,7 @@ SECTIONS = (
     "proof_tests",
     "records",
     "reading",
+    "exporting",
 )
 
 

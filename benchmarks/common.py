@@ -38,11 +38,15 @@ class Row:
 
 
 def at_least(what: str, value: float, target: float, detail: str = "", form: str = "{:.1f}×") -> Row:
-    return Row(what, form.format(value) + f" ({detail})" * bool(detail), "≥ " + form.format(target), value >= target)
+    return Row(what, _with_detail(form.format(value), detail), "≥ " + form.format(target), value >= target)
 
 
 def at_most(what: str, value: float, target: float, detail: str = "", form: str = "{:.1f}×") -> Row:
-    return Row(what, form.format(value) + f" ({detail})" * bool(detail), "≤ " + form.format(target), value <= target)
+    return Row(what, _with_detail(form.format(value), detail), "≤ " + form.format(target), value <= target)
+
+
+def _with_detail(result: str, detail: str) -> str:
+    return f"{result} ({detail})" if detail else result
 
 
 def seconds(*tasks: Callable[[], Any], rounds: int = 5) -> list[float]:
