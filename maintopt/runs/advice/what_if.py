@@ -21,8 +21,9 @@ FACTORS = 0.8, 1.2
 _RIVALS = 8
 _CLEARLY = 0.01
 """The share by which another plan must be better, beyond being so outside the noise."""
-_PRECISE, _MOST_SECONDS, _MOST_HISTORIES = 0.03, 5.0, 2_000_000
-"""Cases get more histories until the cost's standard error is this share, within about so much work in all."""
+_PRECISE, _MOST_SECONDS, _MOST_TIMES = 0.03, 5.0, 50
+"""Cases get more histories until the cost's standard error is this share. They take at most about so many seconds in
+all, and so many times the plan's own histories, so that a quick trial stays quick."""
 
 
 def what_if(trials: Trials, front: list[Plan], plan: Plan, goals: Goals | None) -> list[WhatIf]:
@@ -61,7 +62,7 @@ def _histories(trials: Trials, plan: Plan, policies: list[Policy], cases: int) -
     doubt = max(cost.stderr, (cost.high - cost.mean) / 2) / abs(cost.mean)
     wanted = plan.replications * (doubt / _PRECISE) ** 2
     affordable = _MOST_SECONDS / (cases * len(policies) * evaluator.seconds_per_history(policies))
-    return int(max(usual, min(wanted, affordable, _MOST_HISTORIES)))
+    return int(max(usual, min(wanted, affordable, _MOST_TIMES * plan.replications)))
 
 
 def _rivals(goals: Goals, front: list[Plan], plan: Plan, searched: Goals) -> list[int]:
