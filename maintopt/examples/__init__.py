@@ -16,8 +16,9 @@ def titles() -> dict[str, str]:
 
 
 def path_of(name: str) -> Path:
-    if (stem := name.casefold().removesuffix(".toml").replace("_", "-")) not in (known := titles()):
-        raise InputError(f"there is no example '{name}'. {suggest(name, known)}")
+    stem = name.casefold().removesuffix(".toml").replace("_", "-")
+    if stem not in [file.stem for file in FOLDER.glob("*.toml")]:
+        raise InputError(f"there is no example '{name}'. {suggest(name, titles())}")
     return FOLDER / f"{stem}.toml"
 
 
