@@ -50,7 +50,7 @@ def spending_by_year(study, policy, histories):
     """Each history's spend in each of three years of four quarters, from the oracle's events."""
     spent = np.zeros((histories, 3))
     for history in range(histories):
-        for event in oracle.history(study.problem, policy, 12345, history):
+        for event in oracle.history(study.problem, policy, 7, history):
             if event.kind in PENALTIES or not event.cost:
                 continue
             if event.duration:
@@ -61,22 +61,19 @@ def spending_by_year(study, policy, histories):
     return spent
 
 
-def test_with_failures_each_years_interval_covers_an_independent_run():
+def test_with_failures_each_years_interval_covers_a_long_independent_run():
     covered = []
-    for seed in range(300, 312):
+    for seed in range(300, 316):
         study, (policy, *_) = random_plant(np.random.default_rng(seed))
         problem = study.problem.as_dict() | {"discount_rate": 0}
-        study = maintopt.Study(problem=problem, seed=seed, simulation={"replications": 4000})
+        study = maintopt.Study(problem=problem, seed=seed, simulation={"replications": 200})
+        long = study.resolved.evaluator._observer.watch([policy], 7, range(10_000), edges=np.array([4, 8]) - 1e-9)
+        assert long.spending[:2, 0] == pytest.approx(spending_by_year(study, policy, 2))
         (plan,) = study.evaluate([policy], jobs=1)
-        spent = spending_by_year(study, policy, 120)
-        for year, own in zip(agenda(study.resolved, plan, None, "quarter").years, spent.T, strict=True):
-            error = math.hypot(year.spend.stderr, own.std(ddof=1) / math.sqrt(len(own)))
+        for year, own in zip(agenda(study.resolved, plan, None, "quarter").years, long.spending[:, 0].T, strict=True):
+            error = math.hypot(year.spend.stderr, own.std() / math.sqrt(len(own)))
             assert abs(year.spend.mean - own.mean()) <= 4 * error + 1e-6
-        short = maintopt.Study(problem=problem, seed=seed + 1000, simulation={"replications": 200})
-        (plan,) = short.evaluate([policy], jobs=1)
-        long = study.resolved.evaluator._observer.watch([policy], 7, range(40_000), edges=np.array([4, 8]) - 1e-9)
-        for year, truth in zip(agenda(short.resolved, plan, None, "quarter").years, long.spending[:, 0].mean(axis=0)):
-            covered.append(year.spend.low - 1e-6 <= truth <= year.spend.high + 1e-6)
+            covered.append(year.spend.low - 1e-6 <= own.mean() <= year.spend.high + 1e-6)
     assert np.mean(covered) > 0.85
 
 

@@ -64,8 +64,9 @@ def test_plans_meet_the_same_luck():
 
 
 def test_a_break_even_price_of_a_plant_is_a_tie():
+    result = example("cooling-water", QUICK).run()
     for key in ("problem.outage_cost", "problem.groups.pump.holding_cost", "problem.groups.pump.inspection_cost"):
-        below, above = example("cooling-water", QUICK).run().break_even(key)[:2]
+        below, above = result.break_even(key)[:2]
         first, second = example("cooling-water", QUICK | {key: above.low}).evaluate([below.policy, above.policy])
         assert first.metrics["cost"].mean == pytest.approx(second.metrics["cost"].mean, rel=1e-9)
 
