@@ -1,6 +1,7 @@
 """Write rows to a workbook's sheets. Text is always written as text, so that none is taken for a formula or a link."""
 
 import math
+import textwrap
 from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any
@@ -13,6 +14,8 @@ from maintopt.views import formats
 Rows = list[dict[str, Any]]
 _LONGEST_CELL = 32_767
 """Excel's limit. A longer text goes on in further cells."""
+_LINE, _TALLEST_ROW = 15, 409
+"""In points."""
 
 
 class SheetWriter:
@@ -20,9 +23,11 @@ class SheetWriter:
         self._book = book
         top = {"valign": "top"}
         self._title = book.add_format({"bold": True, "font_size": 14, "text_wrap": True, **top})
-        self._bold = book.add_format({"bold": True, "text_wrap": True, **top})
-        self._text = book.add_format({"text_wrap": True, **top})
-        self._day = book.add_format({"num_format": "yyyy-mm-dd", **top})
+        text = {"text_wrap": True, "align": "left", "indent": 1, **top}
+        self._bold = book.add_format({"bold": True, **text})
+        self._over_numbers = book.add_format({"bold": True, "text_wrap": True, "align": "right", **top})
+        self._text = book.add_format(text)
+        self._day = book.add_format({"num_format": "yyyy-mm-dd", "align": "left", "indent": 1, **top})
         self._money = book.add_format({"num_format": "#,##0.00", **top})
         self._number = book.add_format(top)
 
@@ -38,6 +43,7 @@ class SheetWriter:
         for row, (heading, text, style) in enumerate(rows):
             sheet.write_string(row, 0, heading, self._bold)
             sheet.write_string(row, 1, text, style)
+            sheet.set_row(row, _height(text, width) + 6)
         sheet.hide_gridlines(2)
         self._fit_to_a_page(sheet)
 
@@ -45,19 +51,25 @@ class SheetWriter:
         """Write a table with a filter. `money` holds the headings of its amounts."""
         rows = [dict(_with_continuations(row)) for row in rows]
         sheet, headings = self._book.add_worksheet(name), list(dict.fromkeys(key for row in rows for key in row))
+        heights = [_LINE] * (len(rows) + 1)
         for column, heading in enumerate(headings):
-            sheet.write_string(0, column, heading, self._bold)
-            widest = 12
-            for number, row in enumerate(rows, 1):
-                value = row.get(heading)
+            values = [row.get(heading) for row in rows]
+            texts = [value for value in values if isinstance(value, str)]
+            width = min(max([12, len(heading) // 2, *map(len, texts)]), 70) + 4
+            sheet.set_column(column, column, width)
+            has_numbers = any(isinstance(value, int | float) for value in values)
+            sheet.write_string(0, column, heading, self._over_numbers if has_numbers else self._bold)
+            heights[0] = max(heights[0], _height(heading, width - 2))
+            for number, value in enumerate(values, 1):
                 if isinstance(value, date):
                     sheet.write_datetime(number, column, value, self._day)
                 elif isinstance(value, int | float):
                     sheet.write_number(number, column, value, self._money if heading in money else self._number)
                 elif value:
                     sheet.write_string(number, column, value, self._text)
-                    widest = max(widest, len(value))
-            sheet.set_column(column, column, min(max(widest, len(heading) / 2), 70) + 2)
+                    heights[number] = max(heights[number], _height(value, width))
+        for number, height in enumerate(heights):
+            sheet.set_row(number, height)
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, len(rows), len(headings) - 1)
         sheet.repeat_rows(0)
@@ -67,6 +79,12 @@ class SheetWriter:
     def _fit_to_a_page(sheet: Any) -> None:
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
+
+
+def _height(text: str, width: int) -> int:
+    """Return the height that a text needs in a column. Not every spreadsheet program works it out by itself."""
+    lines = 1 if len(text) < width - 2 else len(textwrap.wrap(text, width - 3))
+    return min(_LINE * (lines + text.count("\n")), _TALLEST_ROW)
 
 
 def _with_continuations(row: dict[str, Any]) -> list[tuple[str, Any]]:
