@@ -1,4 +1,4 @@
-"""How a plan fares if one input is off."""
+"""How a plan fares if an input is off."""
 
 from dataclasses import dataclass, replace
 from typing import Any

@@ -76,7 +76,7 @@ def axis_of(problem: Problem, plans: Sequence[Plan], name: str) -> Axis:
     if not metric.is_chance:
         label = problem.wording.label(name)
         if name == "maintenance_cost" and problem.accounts.prices_failures:
-            label += ": repairs count, penalties don't"
+            label += ", no penalties"
         return Axis(label, scales.spans_decades(values, 8))
     risks = scales.risk(metric, values)
     if metric.bands:

@@ -28,7 +28,7 @@ def tornado(plan: Plan, cases: list[WhatIf], metric: str, *, ax: "Axes | None" =
     ax.use_sticky_edges = False
     ax.locator_params("x", nbins=4)
     drawing.number_ticks(ax.xaxis)
-    return drawing.finish(ax, "If one input is off", chart.label, "", legend="below")
+    return drawing.finish(ax, "If an input is off", chart.label, "", legend="below")
 
 
 def cost_and_risk(plan: Plan, cases: list[WhatIf], metrics: list[str], canvas: "Axes") -> None:
