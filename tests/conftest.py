@@ -1,4 +1,3 @@
-import gc
 import os
 
 import pytest
@@ -9,10 +8,6 @@ from maintopt.runs import fit_ranges
 from tests.helpers import QUICK, example
 
 os.environ["MPLBACKEND"] = "agg"
-# The tests run side by side, so the linear algebra's own threads would only take one another's cores.
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
-# With so many libraries loaded, the usual rate of collections takes a good part of the time.
-gc.set_threshold(50_000, 20, 20)
 
 
 @pytest.fixture(autouse=True)
