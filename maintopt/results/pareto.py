@@ -38,8 +38,10 @@ def hypervolume(points: np.ndarray, by: np.ndarray) -> float:
     unit, corner = scaled(points, by) / 1.1, np.ones(points.shape[1])
     if points.shape[1] == 1:
         return max(1 - float(unit.min()), 0.0)
-    measure = moocore.hypervolume if points.shape[1] <= 5 else moocore.hv_approx
-    return float(measure(unit, ref=corner))
+    if points.shape[1] <= 5:
+        return float(moocore.hypervolume(unit, ref=corner))
+    # The method is named because it draws nothing at random, so that a stop rule repeats.
+    return float(moocore.hv_approx(unit, ref=corner, method="DZ2019-HW"))
 
 
 def knee(points: np.ndarray) -> int:
