@@ -1,4 +1,3 @@
-import logging
 from collections import Counter
 from typing import TYPE_CHECKING, Annotated
 
@@ -25,14 +24,11 @@ def reproduce(
 
     with under("MODEL"):
         names = [fields.word(*published.SOURCES)(model)] if model else list(published.SOURCES)
-    rows, log = [], logging.getLogger("maintopt")
+    rows = []
     for name in names:
         terminal.warn(f"Computing the tables of the {name} model …")
-        log.disabled = True  # the sources' studies are not the user's to mend
-        try:
+        with terminal.without_warnings():  # the sources' studies are not the user's to mend
             figures = list(published.figures(name, jobs))
-        finally:
-            log.disabled = False
         rows += [{"model": name, **vars(figure)} for figure in figures]
         if not as_json:
             terminal.print_view(_view(published.SOURCES[name].CITATION, figures))

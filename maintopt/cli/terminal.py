@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from maintopt.api.result import Result
 
 _results: ContextVar[TextIO] = ContextVar("results")
+_muted = ContextVar("muted", default=False)
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -76,6 +77,16 @@ def blaming(study: Path) -> Iterator[None]:
         raise
 
 
+@contextmanager
+def without_warnings() -> Iterator[None]:
+    """Keep the log off the terminal for a while. The logger itself, which a caller may have set up, is left alone."""
+    token = _muted.set(True)
+    try:
+        yield
+    finally:
+        _muted.reset(token)
+
+
 class _Handler(logging.Handler):
     """Says each thing once."""
 
@@ -84,7 +95,7 @@ class _Handler(logging.Handler):
         self._said: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if (message := record.getMessage()) not in self._said:
+        if not _muted.get() and (message := record.getMessage()) not in self._said:
             self._said.add(message)
             warn(f"Warning: {message}" if record.levelno >= logging.WARNING else message)
 
@@ -95,6 +106,7 @@ def reported(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def guarded(**arguments: Any) -> None:
         log, handler = logging.getLogger("maintopt"), _Handler()
+        level = log.level
         log.addHandler(handler)
         log.setLevel(logging.INFO)
         _results.set(sys.stdout)
@@ -109,6 +121,7 @@ def reported(command: Callable[..., None]) -> Callable[..., None]:
             raise typer.Exit(_report(error, arguments.get("as_json", False))) from None
         finally:
             log.removeHandler(handler)
+            log.setLevel(level)
 
     return guarded
 

@@ -1,4 +1,7 @@
+import logging
 from collections import Counter
+
+import pytest
 
 from maintopt.published.figure import to_printed_digits
 from tests.helpers import ROOT, cli, cli_json
@@ -22,3 +25,13 @@ def test_a_wrong_figure_would_be_called_so():
         "differs",
     ]
     assert "Of 28 figures, agrees: 22, differs: 6." in cli("reproduce", "proof_test").stdout
+
+
+@pytest.mark.parametrize("disabled", [False, True])
+def test_the_callers_logger_is_left_as_it_was(disabled, monkeypatch):
+    log = logging.getLogger("maintopt")
+    monkeypatch.setattr(log, "disabled", disabled)
+    monkeypatch.setattr(log, "level", logging.ERROR)
+    handlers = list(log.handlers)
+    assert "Warning" not in cli("reproduce", "proof_test").stderr
+    assert (log.disabled, log.level, log.handlers) == (disabled, logging.ERROR, handlers)
