@@ -20,6 +20,7 @@ from filelock import FileLock
 from llvmlite import ir
 from numba.extending import intrinsic
 
+from maintopt.evaluators.inspection.numba_check import check_numba
 from maintopt.problems import lifetimes
 
 _log = logging.getLogger("maintopt")
@@ -56,6 +57,7 @@ def call_compiled(function: Callable[..., int], *arguments: object) -> int:
 
 def compile_entry(function: Callable, arguments: tuple) -> Callable:
     """`function`, compiled for the types of `arguments`."""
+    check_numba()
     signature = tuple(map(numba.typeof, arguments))
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir()) / "maintopt"
     sources = [*Path(__file__).parent.rglob("*.py"), Path(lifetimes.__file__)]

@@ -3,6 +3,7 @@ import logging
 import numba
 import pytest
 
+from maintopt import MaintoptError
 from maintopt.evaluators.inspection.compiling import compile_entry
 
 
@@ -37,3 +38,9 @@ def test_the_kernel_runs_where_no_cache_can_be_written(cache, caplog):
     cache.write_text("a file, where a folder should be")
     assert compile_entry(double, (1,))(4) == 8
     assert "can't be kept" in caplog.text
+
+
+def test_a_numba_without_the_private_names_is_refused_with_the_remedy(monkeypatch):
+    monkeypatch.delattr("numba.core.base.BaseContext.make_array")
+    with pytest.raises(MaintoptError, match=r"has no numba.core.base.BaseContext.make_array.*Install maintopt again"):
+        compile_entry(double, (1,))

@@ -11,7 +11,6 @@ from typing import Any, TypeAlias
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 WIDTH = 8
@@ -133,7 +132,7 @@ def bits(_: Any, mask: Any) -> Any:
 
 @intrinsic
 def lowest_bit(_: Any, value: Any) -> Any:
-    return value(value), lambda _, builder, __, values: builder.cttz(values[0], cgutils.true_bit)
+    return value(value), lambda _, builder, __, values: builder.cttz(values[0], ir.IntType(1)(1))
 
 
 @intrinsic

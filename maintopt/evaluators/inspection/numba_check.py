@@ -1,0 +1,35 @@
+"""Check the parts of numba's private interface that the kernels use, before any of them is compiled.
+
+pyproject.toml keeps numba to the versions that were tested. This check is for an installation that has overruled it.
+"""
+
+from importlib import import_module
+from operator import attrgetter
+
+import numba
+
+from maintopt.errors import MaintoptError
+
+_PRIVATE_NAMES = {
+    "numba.core.base": ("BaseContext.make_array", "BaseContext.cast", "BaseContext.is_true"),
+    "numba.core.registry": ("cpu_target.target_context.codegen",),
+    "numba.core.cpu": (
+        "CPUTargetOptions._nrt",
+        "CPUTargetOptions.forceinline",
+        "CPUTargetOptions.no_cfunc_wrapper",
+        "CPUTargetOptions.no_cpython_wrapper",
+    ),
+}
+
+
+def check_numba() -> None:
+    """Raise a `MaintoptError` that names the remedy, if numba lacks something that the kernels need."""
+    for module, names in _PRIVATE_NAMES.items():
+        for name in names:
+            try:
+                attrgetter(name)(import_module(module))
+            except (ImportError, AttributeError):
+                raise MaintoptError(
+                    f"numba {numba.__version__} has no {module}.{name}, which the simulator needs. "
+                    "Install maintopt again with pip, which then chooses a version of numba that works."
+                ) from None
