@@ -25,6 +25,7 @@ from .operators.genes import Choice as Choice
 from .operators.genes import Integer as Integer
 from .operators.genes import Real as Real
 from .operators.lists import ListOf as ListOf
+from .operators.permutation import Permutation as Permutation
 from .problems.custom import CustomProblem as CustomProblem
 from .problems.diagram import Block as Block
 from .problems.flow.problem import Component as Component

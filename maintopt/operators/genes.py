@@ -14,6 +14,7 @@ from numpy.random import Generator
 
 from maintopt import limits
 from maintopt.errors import InputError, under
+from maintopt.operators import arrays
 from maintopt.problems import fields
 
 Operator = Callable[..., Any] | None
@@ -49,15 +50,34 @@ class Gene(ABC):
         return product(range(int(self.low), int(self.high) + 1), repeat=self.width)
 
     def sample(self, count: int, rng: Generator) -> np.ndarray:
-        return np.floor(self.low + stratified(count, self.width, rng) * (self.high - self.low + 1))
+        unit = stratified(count, self.width, rng)
+        if self.width > 1:
+            # Evenly drawn arrays would all have about the same sum, so every other one leans to an end of the range.
+            unit[1::2] **= 10 ** rng.uniform(-1, 1, (count // 2, 1))
+        return np.minimum(np.floor(self.low + unit * (self.high - self.low + 1)), self.high)
 
     def cross(self, first: np.ndarray, second: np.ndarray, rng: Generator) -> np.ndarray:
-        return np.where(rng.random(first.shape) < 0.5, first, second)
+        """Take each value from either parent. Most children of an array take a whole stretch from the second."""
+        from_first = rng.random(first.shape) < 0.5
+        if self.width > 1:
+            by_stretch = rng.random(len(first)) < 0.7
+            from_first[by_stretch] = ~arrays.stretches(by_stretch.sum(), self.width, rng)
+        return np.where(from_first, first, second)
 
     def mutate(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
+        """Change one value, and now and then more. Half of the arrays of whole numbers change two together."""
         chosen = rng.random(rows.shape) < 0.5 / self.width
         chosen[np.arange(len(rows)), rng.integers(self.width, size=len(rows))] = True
-        return np.where(chosen, self.changed(rows, rng), rows)
+        changed = rows.copy()
+        changed[chosen] = self.changed(rows[chosen], rng)
+        if self.width > 1 and self.whole:
+            in_pairs = rng.random(len(rows)) < 0.5
+            changed[in_pairs] = self.changed_in_pairs(rows[in_pairs], rng)
+        return changed
+
+    def changed_in_pairs(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
+        """Return the rows of an array, each with two values changed in opposite ways."""
+        return arrays.swapped(rows, rng)
 
     def nudged(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
         """As `mutate`, by the smallest steps that the gene has."""
@@ -142,6 +162,9 @@ class Integer(Gene):
         moved = np.where(moved == numbers, np.clip(numbers - step, self.low, self.high), moved)
         return np.where(rng.random(numbers.shape) < 0.2, super().changed(numbers, rng), moved)
 
+    def changed_in_pairs(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
+        return arrays.transferred(rows, self.low, self.high, rng)
+
     def item(self, number: float) -> int:
         return int(number)
 
@@ -221,17 +244,25 @@ class Real(Gene):
 
 
 class Choice(Gene):
-    """One of some values, which have no order."""
+    """One of some values, which have no order; with `length`, a list of them."""
 
-    def __init__(self, values: Iterable[Any], *, crossover: Operator = None, mutation: Operator = None) -> None:
-        super().__init__(None, crossover, mutation)
+    def __init__(
+        self, values: Iterable[Any], *, length: int | None = None, crossover: Operator = None, mutation: Operator = None
+    ) -> None:
+        super().__init__(length, crossover, mutation)
         self.values = tuple(values) if isinstance(values, Iterable) and not isinstance(values, str) else ()
         if not self.values:
             raise InputError("a Choice needs a list of at least one value.")
         self.low, self.high = 0, len(self.values) - 1
 
     def neighbours(self, row: np.ndarray) -> Iterable[np.ndarray]:
-        return (np.array([float(index)]) for index in range(len(self.values)) if index != row[0])
+        for column, index in product(range(self.width), range(len(self.values))):
+            if index != row[column]:
+                yield np.where(np.arange(self.width) == column, index, row)
+
+    def value(self, row: np.ndarray) -> Any:
+        items = [self.item(number) for number in row.tolist()]
+        return items if self.length else items[0]
 
     def item(self, number: float) -> Any:
         return self.values[int(number)]

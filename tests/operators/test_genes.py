@@ -1,4 +1,5 @@
 import random
+from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.bitflip import BitflipMutation
 from pymoo.operators.mutation.pm import PM
 
-from maintopt import Binary, Choice, InputError, Integer, ListOf, Real, from_deap, from_pymoo
+from maintopt import Binary, Choice, InputError, Integer, ListOf, Permutation, Real, from_deap, from_pymoo
 
 FINITE = [
     Binary(),
@@ -17,6 +18,9 @@ FINITE = [
     Integer(0, 3),
     Integer(-2, 2, length=3),
     Choice(["a", None, 3]),
+    Choice(["a", None, 3], length=3),
+    Permutation(1),
+    Permutation(4),
     ListOf(Integer(1, 4), max_count=3, ascending=True),
     ListOf(Choice(["ab", "cd"]), min_count=1, max_count=4),
 ]
@@ -106,3 +110,25 @@ def test_other_libraries_operators_vary_a_gene_from_the_seed_alone(gene, operato
 def test_an_impossible_gene_is_refused(make):
     with pytest.raises(InputError):
         make()
+
+
+def test_an_order_crossover_keeps_a_stretch_of_one_parent_and_the_order_of_the_other():
+    gene, rng = Permutation(9), np.random.default_rng(0)
+    first, second = np.tile(np.arange(9.0), (50, 1)), np.tile(np.arange(9.0)[::-1], (50, 1))
+    possible = set()
+    for start, end in combinations_with_replacement(range(10), 2):
+        rest = [thing for thing in range(8, -1, -1) if not start <= thing < end]
+        possible.add((*rest[:start], *range(start, end), *rest[start:]))
+    children = set(map(tuple, gene.cross(first, second, rng)))
+    assert len(children) > 15
+    assert children <= possible
+    with pytest.raises(InputError, match="each number from 0 to 8 once"):
+        gene.row([0] * 9)
+
+
+def test_arrays_start_at_every_sum_and_often_change_without_changing_it():
+    gene, rng = Integer(0, 8, length=48), np.random.default_rng(0)
+    rows = gene.sample(200, rng)
+    assert set(rows.mean(axis=1).astype(int)) == set(range(8))
+    changed = gene.mutate(rows, rng)
+    assert 0.3 < np.mean((changed != rows).any(axis=1) & (changed.sum(axis=1) == rows.sum(axis=1))) < 0.6

@@ -1,0 +1,49 @@
+"""Variation that only makes sense for an array of like values. Places that lie side by side often belong together."""
+
+import numpy as np
+from numpy.random import Generator
+
+
+def stretches(count: int, width: int, rng: Generator) -> np.ndarray:
+    """Return [row, place], which is true for one unbroken stretch of places in each row."""
+    cuts = np.sort(rng.integers(width + 1, size=(count, 2)), axis=1)
+    places = np.arange(width)
+    return (cuts[:, :1] <= places) & (places < cuts[:, 1:])
+
+
+def one_place(allowed: np.ndarray, rng: Generator) -> np.ndarray:
+    """Return a random place for each row, among the allowed ones if it has any."""
+    return (rng.random(allowed.shape) + allowed).argmax(axis=1)
+
+
+def partners(places: np.ndarray, width: int, rng: Generator) -> np.ndarray:
+    """Return a second place for each: one close by for half of them, and any other for the rest."""
+    close_by = rng.geometric(0.5, len(places)) * rng.choice([-1, 1], len(places))
+    anywhere = rng.integers(1, width, len(places))
+    return (places + np.where(rng.random(len(places)) < 0.5, close_by, anywhere)) % width
+
+
+def swapped(rows: np.ndarray, rng: Generator) -> np.ndarray:
+    """Return the rows, each with the values of two places exchanged. One of them holds an uncommon value."""
+    each = np.arange(len(rows))
+    first = one_place(rows != np.median(rows, axis=1, keepdims=True), rng)
+    second = partners(first, rows.shape[1], rng)
+    changed = rows.copy()
+    changed[each, first], changed[each, second] = rows[each, second], rows[each, first]
+    return changed
+
+
+def transferred(rows: np.ndarray, low: float, high: float, rng: Generator) -> np.ndarray:
+    """Return the rows, each with an amount moved from one place to another: usually 1, and sometimes all there is.
+
+    At the edge of a budget, a plan can only gain in one place by giving up something in another.
+    """
+    each = np.arange(len(rows))
+    giver = one_place(rows > low, rng)
+    taker = partners(giver, rows.shape[1], rng)
+    most = np.minimum(rows[each, giver] - low, high - rows[each, taker])
+    amount = np.where(rng.random(len(rows)) < 0.3, most, np.minimum(most, 1))
+    changed = rows.copy()
+    changed[each, giver] -= amount
+    changed[each, taker] += amount
+    return changed
