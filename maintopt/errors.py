@@ -39,7 +39,7 @@ class MissingKeyError(InputError):
 
 
 class PluginError(MaintoptError):
-    """A user's encoding, operator or simulator is missing, raised, or returned something unusable."""
+    """A user's encoding, operator, simulator or function is missing, raised, or returned something unusable."""
 
     exit_code = 2
 
@@ -70,7 +70,7 @@ class InfeasibleError(MaintoptError):
 
 
 class ImpossiblePlanError(MaintoptError):
-    """A user's simulator raises this for a policy that can't be carried out. The search goes on without it."""
+    """A user's own code raises this for a policy that can't be carried out. The search goes on without it."""
 
 
 @contextmanager

@@ -15,6 +15,7 @@ import cloudpickle
 
 from maintopt.errors import InputError, PluginError, suggest
 
+FINITE_REMEDY = "Return a finite number, or raise maintopt.ImpossiblePlanError to rule the plan out."
 _LIBRARY_FOLDERS = (
     str(Path(__file__).parent),
     "<frozen",
@@ -31,6 +32,10 @@ def check_reference(value: object) -> Any:
     elif callable(value) or hasattr(value, "decode"):
         return value
     raise InputError(f'{value!r} does not name Python code. Write "file.py:Name" or "package.module:Name".')
+
+
+def check_optional_reference(value: object) -> Any:
+    return None if value is None else check_reference(value)
 
 
 def file_of(reference: object) -> Path | None:

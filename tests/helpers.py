@@ -104,6 +104,11 @@ def custom_study(simulator=quadratic, metrics=None, policy=None, replications=(8
     )
 
 
+def formula_study(function, policy, metrics=None, vectorised=False, problem=None, seed=1, **search):
+    given = {"model": "custom", "function": function, "vectorised": vectorised, "metrics": metrics or {"cost": "lower"}}
+    return maintopt.Study(seed=seed, problem=given | (problem or {}), policy=policy, search=search)
+
+
 def generations(folder="run"):
     if not Path(folder, "run.sqlite").exists():
         return 0

@@ -119,6 +119,11 @@ class ClosedForm(Evaluator, ABC):
     def compute(self, policies: Sequence[Policy]) -> np.ndarray:
         """[policy, column]."""
 
+    @property
+    def portable(self) -> Callable[[Sequence[Policy]], np.ndarray] | None:
+        """`compute` as a function for workers, if it may be slow enough to be worth the trip."""
+        return None
+
 
 class Sampled(Evaluator, ABC):
     """Whatever is estimated from blocks of histories."""

@@ -17,8 +17,6 @@ from maintopt.problems.custom import CustomProblem
 from maintopt.problems.metrics import Metric
 from maintopt.problems.policies import Policy
 
-_FINITE = "Return a finite number, or raise maintopt.ImpossiblePlanError to rule the plan out."
-
 
 class CustomEvaluator(Simulator):
     problem: CustomProblem
@@ -88,7 +86,7 @@ class _Sampler:
                 return f"no '{name}'. Return every metric in problem.metrics."
             value = result[name]
             if not isinstance(value, numbers.Real | np.bool_) or not abs(float(value)) <= limits.MAGNITUDE:
-                return f"{'NaN' if value != value else fields.shown(value)} for '{name}'. {_FINITE}"
+                return f"{'NaN' if value != value else fields.shown(value)} for '{name}'. {plugins.FINITE_REMEDY}"
             if metric.kind == "probability" and value not in (0, 1):
                 return f"{value} for the probability '{name}'. Return true or false, or declare it a share."
             if metric.kind == "share" and not 0 <= float(value) <= 1:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -45,7 +46,7 @@ def score(
     if not policies:
         return Scores.exact(np.empty((0, len(evaluator.columns))))
     if isinstance(evaluator, ClosedForm):
-        return Scores.exact(evaluator.compute(policies))
+        return Scores.exact(_computed(evaluator, policies, workers))
     assert isinstance(evaluator, Simulator)
 
     # Blocks depend on the replications alone, and are merged in order: hence the same bits on any workers.
@@ -83,6 +84,14 @@ def score(
         early = scores_after(rows, 0, screened)
         return replace(scores_after(rows[promising(early)], screened, replications), early=early.mean)
     return scores_after(rows, 0, replications)
+
+
+def _computed(evaluator: ClosedForm, policies: Sequence[Policy], workers: Workers) -> np.ndarray:
+    if not (compute := evaluator.portable) or type(workers) is Workers:
+        return evaluator.compute(policies)
+    size = math.ceil(len(policies) / (2 * workers.count))
+    tasks = ((first, partial(compute, policies[first : first + size])) for first in range(0, len(policies), size))
+    return np.vstack([values for _, values in workers.run(tasks)])
 
 
 def conditioned_histories(replications: int) -> int:

@@ -15,9 +15,10 @@ from maintopt.operators.lists import ListOf
 from maintopt.problems import policies
 from maintopt.problems.base import Problem
 from maintopt.problems.policies import Policy
-from maintopt.problems.ranges import Choices, Decisions, Range, Slots, Span, SpanList, Steps
+from maintopt.problems.ranges import Choices, Decisions, Repeated, Slots, Span, SpanList, Steps
 
 Genome = dict[str, Any]
+_Single = Span | Steps | Choices | Slots | SpanList
 
 
 class Encoding(ABC):
@@ -46,10 +47,10 @@ class RangeEncoding(Encoding):
     def __init__(self, decisions: Decisions) -> None:
         self._fixed, self._checks = decisions.fixed, decisions.checks
         self._checked: dict[tuple[str, float], Any] = {}
-        self._parts: dict[str, tuple[Key, Range]] = {}
+        self._parts: dict[str, tuple[Key, _Single]] = {}
         self.genes: dict[str, Gene] = {}
-        for path, domain in decisions.ranges.items():
-            length = None
+        for path, given in decisions.ranges.items():
+            domain, length = (given.each, given.length) if isinstance(given, Repeated) else (given, None)
             if isinstance(path[-1], int) and isinstance(domain, Span):
                 places = len(policies.get(self._fixed, path[:-1]))
                 if all(decisions.ranges.get((*path[:-1], place)) == domain for place in range(places)):
@@ -65,7 +66,9 @@ class RangeEncoding(Encoding):
         policy = policies.copied(self._fixed)
         for name, (path, domain) in self._parts.items():
             value = genome[name]
-            if isinstance(domain, Steps):
+            if isinstance(domain, Steps) and self.genes[name].length:
+                value = [domain.value(index) for index in value.tolist()]
+            elif isinstance(domain, Steps):
                 value = domain.value(value)
             elif isinstance(domain, Slots):
                 value = [domain.times[slot] for slot in np.flatnonzero(value).tolist()]
@@ -82,13 +85,16 @@ class RangeEncoding(Encoding):
             return path, [check(gene.value(row)) for row in rows]
         if isinstance(domain, Span):
             return path, (rows if gene.length else rows[:, 0]).tolist()
-        numbers = rows[:, 0].tolist()
-        for number in numbers:
+        assert isinstance(domain, Steps | Choices)
+        numbers, places = np.unique(rows.astype(int), return_inverse=True)
+        distinct = np.empty(len(numbers), object)
+        for place, number in enumerate(numbers.tolist()):
             if (name, number) not in self._checked:
-                value = domain.value(int(number)) if isinstance(domain, Steps) else domain.values[int(number)]
+                value = domain.value(number) if isinstance(domain, Steps) else domain.values[number]
                 self._checked[name, number] = check(value)
-        values = [self._checked[name, number] for number in numbers]
-        return path, list(map(list, values)) if isinstance(values[0], list) else values
+            distinct[place] = self._checked[name, number]
+        values = distinct[places.reshape(rows.shape)]
+        return path, values.tolist() if gene.length else list(map(policies.copied, values[:, 0]))
 
     def encode(self, policy: Policy, problem: Problem) -> Genome:
         """The nearest values, for those genes of which the policy says something."""
@@ -98,27 +104,31 @@ class RangeEncoding(Encoding):
         rows = {}
         for name, (path, domain) in self._parts.items():
             if (value := policies.get(policy, path)) is not None:
+                gene = self.genes[name]
                 try:
-                    rows[name] = self.genes[name].from_numbers(_numbers(domain, value))
+                    if gene.length and isinstance(domain, Steps | Choices):
+                        rows[name] = gene.from_numbers([_numbers(domain, item) for item in value])
+                    else:
+                        rows[name] = gene.from_numbers(_numbers(domain, value))
                 except (TypeError, ValueError):  # not even of the right kind
                     continue
         return rows
 
 
-def _gene(domain: Range, length: int | None = None) -> Gene:
+def _gene(domain: _Single, length: int | None = None) -> Gene:
     if isinstance(domain, Span):
         return Real(domain.low, domain.high, scale="log" if domain.log else "linear", length=length)
     if isinstance(domain, Steps):
-        return Integer(0, domain.size - 1)
+        return Integer(0, domain.size - 1, length=length)
     if isinstance(domain, Choices):
-        return Choice(domain.values)
+        return Choice(domain.values, length=length)
     if isinstance(domain, Slots):
         return Binary(len(domain.times))
     counts = {"min_count": domain.min_count, "max_count": domain.max_count}
     return ListOf(_gene(domain.span), **counts, ascending=domain.ascending)  # type: ignore[arg-type]
 
 
-def _numbers(domain: Range, value: Any) -> Any:
+def _numbers(domain: _Single, value: Any) -> Any:
     if isinstance(domain, Span | SpanList):
         return value
     if isinstance(domain, Steps):

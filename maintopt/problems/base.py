@@ -35,6 +35,11 @@ class Problem(System):
     """Problem keys that name Python code."""
 
     @property
+    def is_a_formula(self) -> bool:
+        """Whether its metrics come from a user's own function, which has no noise."""
+        return False
+
+    @property
     @abstractmethod
     def wording(self) -> Wording: ...
 

@@ -1,14 +1,14 @@
-"""The `custom` model: a user's own simulator, with the metrics that it declares."""
+"""The `custom` model: a user's own simulator or formula, with the metrics that it declares."""
 
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from maintopt import plugins
+from maintopt import limits, plugins
 from maintopt.errors import InputError, Key, under
 from maintopt.problems import fields, policies, words
 from maintopt.problems.base import Problem
@@ -17,8 +17,8 @@ from maintopt.problems.facets.accounts import Accounts
 from maintopt.problems.facets.wording import Wording
 from maintopt.problems.metrics import Metric
 from maintopt.problems.policies import Policy
-from maintopt.problems.quantities.kinds import TABLE, TEXT, declared
-from maintopt.problems.ranges import Decisions
+from maintopt.problems.quantities.kinds import FLAG, TABLE, TEXT, declared
+from maintopt.problems.ranges import Decisions, Range, Repeated, read_range
 from maintopt.problems.system import MODEL
 
 _better = fields.word("lower", "higher", min="lower", minimize="lower", max="higher", maximize="higher")
@@ -45,12 +45,26 @@ def _plain(value: Any) -> Any:
     """A value that JSON and TOML can both hold."""
     if isinstance(value, Mapping):
         return fields.checked_table(value, dict.fromkeys(map(fields.text, value), _plain))
+    if isinstance(value, np.ndarray) and value.ndim and value.dtype.kind in "biu":
+        return value.tolist()  # nothing in it needs a check, and a long array would be slow to walk through
     if fields.is_list(value):
         return fields.listed(_plain, value)
     value = value.item() if isinstance(value, np.generic | np.ndarray) else value
     if not isinstance(value, str | int | float) or (isinstance(value, float) and math.isnan(value)):
         raise InputError(f"must be a number, text, true, false, a list or a table, not {fields.shown(value)}.")
     return math.inf if value == "inf" else value
+
+
+def _read_range(table: Mapping[str, Any]) -> Range:
+    """Return the range of one value; with a `length`, that of a list of so many."""
+    keys = {key: value for key, value in table.items() if key != "length"}
+    check = _plain if "choices" in table else fields.number
+    fields.table(table, ("choices", "length") if "choices" in table else ("min", "max", "step", "scale", "length"))
+    each = read_range(keys, check, whole=False, log=False, step_check=fields.positive)
+    if "length" not in table:
+        return each
+    with under("length"):
+        return Repeated(each, fields.count_within(1, limits.SLOTS, "values")(table["length"]))
 
 
 class _OwnWords(Wording):
@@ -63,24 +77,61 @@ class _OwnWords(Wording):
     def decision_name(self, key: str) -> tuple[str, str]:
         return key, ""
 
+    def long_list(self, name: str, values: list[Any]) -> str:
+        return f"{name} {words.setting(values)}"
+
 
 class CustomProblem(Problem):
-    """`simulator(policy, rng, **parameters)` returns one replication's metrics, by name."""
+    """A problem whose metrics come from a user's own code, which returns them by name.
+
+    That is either `simulator(policy, rng, **parameters)`, which gives one replication's metrics, or
+    `function(policy, **parameters)`, which has no noise.
+    """
 
     model: Annotated[Literal["custom"], MODEL] = "custom"
     simulator: Annotated[
-        Any, declared(TEXT, "The function that simulates one history, as `file.py:name`.", plugins.check_reference)
-    ]
+        Any,
+        declared(
+            TEXT,
+            "The function that simulates one history, as `file.py:name`.",
+            read=plugins.check_optional_reference,
+            default="this or `function` is required",
+        ),
+    ] = None
+    function: Annotated[
+        Any,
+        declared(
+            TEXT, "A formula with no noise, as `file.py:name`.", read=plugins.check_optional_reference, default="none"
+        ),
+    ] = None
+    vectorised: Annotated[
+        bool, declared(FLAG, "Whether `function` takes many policies at once, with a row for each in every value.")
+    ] = False
     declared_metrics: Annotated[
         dict[str, dict[str, Any]],
         declared(TABLE, "Each metric that it returns, and which way is better.", _read_metrics, alias="metrics"),
     ]
-    parameters: Annotated[dict[str, Any], declared(TABLE, "Further arguments for the simulator.")] = Field(
+    parameters: Annotated[dict[str, Any], declared(TABLE, "Further arguments for the simulator or function.")] = Field(
         default_factory=dict
     )
 
-    plugin_keys = ("simulator",)
+    plugin_keys = ("simulator", "function")
+    optional_keys = ("vectorised",)
     rounds = False
+
+    @model_validator(mode="after")
+    def _names_its_code_once(self) -> Self:
+        if self.simulator is None and self.function is None:
+            raise InputError("is missing. Add it, or `function` for a formula with no noise.", "simulator")
+        if self.simulator is not None and self.function is not None:
+            raise InputError("can't stand beside simulator. Keep one of the two.", "function")
+        if self.vectorised and self.function is None:
+            raise InputError("is only for a `function`. Remove it.", "vectorised")
+        return self
+
+    @property
+    def is_a_formula(self) -> bool:
+        return self.function is not None
 
     @cached_property
     def metrics(self) -> dict[str, Metric]:
@@ -118,11 +169,14 @@ class CustomProblem(Problem):
             for key, value in part.items():
                 if isinstance(value, Mapping) and not value.keys() & {"min", "max", "choices"}:
                     read((*path, key), value)
+                elif isinstance(value, Mapping):
+                    with under(*path, key):
+                        decisions.ranges[(*path, key)] = _read_range(value)
                 else:
-                    bounded = isinstance(value, Mapping) and "choices" not in value
-                    decisions.read((*path, key), value, fields.number if bounded else _plain)
+                    policies.put(decisions.fixed, (*path, key), value)
 
         read((), self.read_policy(table))
+        decisions.separable = all(len(path) <= 2 for path in decisions.ranges)
         return decisions
 
     def clauses(self, policy: Policy) -> list[Clause]:

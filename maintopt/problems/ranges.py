@@ -61,7 +61,15 @@ class SpanList:
     ascending: bool
 
 
-Range = Span | Steps | Choices | Slots | SpanList
+@dataclass(frozen=True)
+class Repeated:
+    """A list of `length` values, each from the same range."""
+
+    each: Span | Steps | Choices
+    length: int
+
+
+Range = Span | Steps | Choices | Slots | SpanList | Repeated
 
 
 def tidy(value: float) -> float:
@@ -98,7 +106,13 @@ class Decisions:
 
     @property
     def has_real_ranges(self) -> bool:
-        return any(isinstance(domain, Span | SpanList) for domain in self.ranges.values())
+        singles = (domain.each if isinstance(domain, Repeated) else domain for domain in self.ranges.values())
+        return any(isinstance(domain, Span | SpanList) for domain in singles)
+
+    @property
+    def count(self) -> int:
+        """How many decisions are open. Each value of a list with a `length` is one."""
+        return sum(domain.length if isinstance(domain, Repeated) else 1 for domain in self.ranges.values())
 
     def read(
         self,
@@ -147,7 +161,7 @@ class Decisions:
         return (default, default) if value is None else (value, value)
 
 
-def read_range(value: Mapping, check: Check, *, whole: bool, log: bool, step_check: Check) -> Range:
+def read_range(value: Mapping, check: Check, *, whole: bool, log: bool, step_check: Check) -> Span | Steps | Choices:
     if "choices" in value:
         return read_choices(value, check)
     step_check = fields.count_within(1) if whole else step_check

@@ -64,6 +64,9 @@ class Plan:
     derived: tuple[str, ...] = field(kw_only=True, repr=False, default=())
     """Metrics that a stored plan predates. They follow from its own, and its JSON stays as it was."""
 
+    digits: dict[str, int] = field(kw_only=True, repr=False, compare=False, default_factory=dict)
+    """For each exact metric: the significant digits that tell it from the plans that were found with it."""
+
     @property
     def means(self) -> dict[str, float]:
         return {name: estimate.mean for name, estimate in self.metrics.items()}

@@ -12,6 +12,7 @@ from maintopt.evaluators.scores import impossible
 from maintopt.problems import fields
 from maintopt.problems.policies import Policy, get
 from maintopt.problems.ranges import Decisions
+from maintopt.results.digits import told_apart
 from maintopt.results.estimating import plans_from
 from maintopt.results.plans import Plan
 from maintopt.runs.execution import Execution
@@ -36,7 +37,7 @@ def evaluate(study: ResolvedStudy, given: Iterable[Mapping[str, Any]] | None, ex
     if given is None:
         for line in study.goals.shortfalls(plans[0].policy, plans[0].means):
             _log.warning("This policy is not feasible: %s.", line)
-    return plans
+    return told_apart(plans, plans)
 
 
 def _own_policy(study: ResolvedStudy) -> Policy:

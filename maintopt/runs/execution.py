@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from maintopt.evaluators.base import Evaluator, Simulator
+from maintopt.evaluators.base import ClosedForm, Evaluator, Simulator
 from maintopt.evaluators.cluster import Cluster
 from maintopt.evaluators.workers import Processes, Threads, Workers, job_count
 from maintopt.runs.progress import Progress
@@ -29,9 +29,11 @@ class Execution:
                 yield workers, bar
 
     def _workers_for(self, evaluator: Evaluator) -> Workers:
-        """A closed form is quicker than the trip to a worker."""
+        """A closed form is quicker than the trip to a worker. A user's own may not be, if they ask for jobs."""
         if self.scheduler is not None:
             return Cluster(self.scheduler)
         if isinstance(evaluator, Simulator) and (count := job_count(self.jobs)) > 1:
             return Processes(count) if evaluator.needs_processes else Threads(count)
+        if isinstance(evaluator, ClosedForm) and evaluator.portable and (count := job_count(self.jobs or 1)) > 1:
+            return Processes(count)
         return Workers()

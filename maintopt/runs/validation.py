@@ -10,7 +10,7 @@ from maintopt.evaluators.scores import impossible
 from maintopt.evaluators.workers import Workers
 from maintopt.problems import words
 from maintopt.problems.policies import Policy
-from maintopt.results import intervals, pareto, scales
+from maintopt.results import digits, intervals, pareto, scales
 from maintopt.results.archive import Archive
 from maintopt.results.estimating import plans_from
 from maintopt.results.plans import Plan, means_of
@@ -61,6 +61,9 @@ def validate(
     front = _worth_their_cost(study, _front_of(study, plans))
     nearest = [] if front else [plans[int(_violation(study, plans).argmin())]]
     ranged = with_fit_ranges(study, [*front, *nearest, *possible], workers, bar)
+    # The runners-up of a search of whole numbers are other plans. With real numbers they are the same one again.
+    has_runners_up = len(study.goals.names) == 1 and not study.decisions.has_real_ranges
+    ranged = digits.told_apart(ranged, [*ranged, *plans] if has_runners_up else ranged)
     found, start = ranged[: len(ranged) - len(possible)], ranged[len(ranged) - len(possible) :]
     if not front:
         return Outcome(stop_reason, [], start, found, warnings, impossible_finalists=late)
@@ -168,7 +171,7 @@ def front_so_far(study: ResolvedStudy, archive: Archive) -> Outcome:
     rows = archive.front[pareto.spread_out(scales.points_of(study.goals, archive.mean[archive.front]), 2_000)]
     order = _in_order(study, rows, archive.mean)
     plans = plans_from(study.evaluator, list(archive.policies(order)), archive.scores(np.array(order)))
-    return Outcome("interrupted", _marked(study, plans), warnings=[warning])
+    return Outcome("interrupted", _marked(study, digits.told_apart(plans, plans)), warnings=[warning])
 
 
 def _in_order(study: ResolvedStudy, rows: np.ndarray, means: np.ndarray) -> list[int]:

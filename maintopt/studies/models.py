@@ -18,6 +18,7 @@ _MODELS = {
     "flow": ("flow.problem:FlowProblem", "flow:FlowEvaluator"),
     "custom": ("custom:CustomProblem", "custom:CustomEvaluator"),
 }
+_FORMULA = "formula:FormulaEvaluator"
 
 
 def read_problem(table: Any) -> Problem:
@@ -40,7 +41,8 @@ def problem_class(table: Any) -> type[Problem]:
 
 
 def evaluator_for(problem: Problem, estimator: str | None) -> Evaluator:
-    return _load("evaluators", _MODELS[problem.model][1])(problem, counting=estimator == "counting")
+    reference = _FORMULA if problem.is_a_formula else _MODELS[problem.model][1]
+    return _load("evaluators", reference)(problem, counting=estimator == "counting")
 
 
 def _load(package: str, reference: str) -> Any:

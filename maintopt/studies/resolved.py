@@ -150,7 +150,7 @@ def _settled_search(search: Search, algorithm: str, goals: Goals, decisions: Dec
             population = min(population, max(search.max_evaluations // 25, 8))
         settled["population"] = search.population or population
         if not any(getattr(search, rule) for rule in STOP_RULES):
-            effort = max(len(decisions.ranges) / _FEW_GENES, 1) ** 0.5
+            effort = max(decisions.count / _FEW_GENES, 1) ** 0.5
             settled |= {"generations": round(generations * effort), "until_converged": True}
     return search.model_copy(update=settled)
 

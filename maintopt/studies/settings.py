@@ -106,7 +106,7 @@ class Search(Table):
         declared(
             TEXT,
             "Your own genome, as `file.py:name`.",
-            read=lambda value: None if value is None else plugins.check_reference(value),
+            read=plugins.check_optional_reference,
             default="the ranges of `[policy]`",
         ),
     ] = None

@@ -12,16 +12,17 @@ from maintopt.problems import policies, words
 from maintopt.problems.base import Problem
 from maintopt.problems.metrics import Metric
 from maintopt.problems.policies import Policy
-from maintopt.results.plans import CostShare, Estimate
+from maintopt.results.digits import USUAL
+from maintopt.results.plans import CostShare, Estimate, Plan
 
 
-def number(value: float, error: float = 0.0, *, signed: bool = False) -> str:
-    """To the second digit of its error, so that no digit shown is mere noise."""
+def number(value: float, error: float = 0.0, *, signed: bool = False, digits: int = USUAL) -> str:
+    """Return a value to the second digit of its error, so that none is mere noise; with no error, to `digits`."""
     sign = "+" if signed and value else ""
     if not 0 < error < math.inf or not math.isfinite(value) or abs(value) >= 1e12:
         if 0 < 1 - value < 1e-2:  # nearly certain is not certain
-            return f"{value:{sign}.{min(max(2 - math.floor(math.log10(1 - value)), 5), 16)}f}"
-        return f"{value:{sign},.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:{sign},.5g}"
+            return f"{value:{sign}.{min(max(2 - math.floor(math.log10(1 - value)), digits), 16)}f}"
+        return f"{value:{sign},.0f}" if 10**digits <= abs(value) < 1e12 else f"{value:{sign},.{digits}g}"
     places = max(1 - math.floor(math.log10(error)), 0)
     if 0 < abs(value) < 1e-4 and places > 6:
         return f"{value:{sign}.{min(max(places + math.floor(math.log10(abs(value))), 0), 6)}e}".replace("e-0", "e-")
@@ -35,6 +36,14 @@ def reach(estimate: Estimate) -> float:
 
 def mean(estimate: Estimate, *, signed: bool = False) -> str:
     return number(estimate.mean, reach(estimate), signed=signed)
+
+
+def metric(plan: Plan, name: str, *, with_interval: bool = True) -> str:
+    """Return one of a plan's metrics. An exact one has the digits that tell the plan from others."""
+    estimate = plan.metrics[name]
+    if not plan.replications:
+        return number(estimate.mean, digits=plan.digits.get(name, USUAL))
+    return compact(estimate) if with_interval else mean(estimate)
 
 
 def span(low: float, high: float, error: float, *, signed: bool = False) -> str:
@@ -55,11 +64,15 @@ def compact(estimate: Estimate, *, signed: bool = False) -> str:
 
 
 def money(value: float, currency: str, error: float = 0.0) -> str:
-    """A sign goes before the number, and a name after it."""
     size = abs(value)
     text = number(size, max(error, 10) if size >= 50 else error) if error or size >= 1000 else f"{size:.5g}"
-    text = f"{currency}{text}" if len(currency) < 2 else f"{text} {currency}"
+    text = with_currency(text, currency)
     return f"−{text}" if value < 0 else text
+
+
+def with_currency(amount: str, currency: str) -> str:
+    """Put a currency's sign before an amount, or its name after it."""
+    return f"{currency}{amount}" if len(currency) < 2 else f"{amount} {currency}"
 
 
 def time(value: float) -> str:
@@ -88,8 +101,10 @@ def share_label(share: CostShare) -> str:
 
 
 def setting(value: Any) -> str:
-    """As `words.setting`, with runs of whole numbers shortened: 1–5, 8, 10."""
+    """As `words.setting`, with runs of rising whole numbers shortened: 1–5, 8, 10."""
     if not isinstance(value, list) or not all(isinstance(item, int | float) and item % 1 == 0 for item in value):
+        return words.setting(value)
+    if value != sorted(set(value)):
         return words.setting(value)
     runs = [[item for _, item in run] for _, run in groupby(enumerate(value), lambda pair: pair[1] - pair[0])]
     return ", ".join(f"{run[0]:g}–{run[-1]:g}" if len(run) > 2 else words.setting(run) for run in runs) or "none"
@@ -108,7 +123,7 @@ def summary(problem: Problem, policy: Policy, paths: Sequence[Key], longest: flo
     def decision(path: Key) -> str:
         (name, unit), value = problem.wording.decision_name(str(path[-1])), policies.get(policy, path)
         if isinstance(value, list) and len(value) > longest:
-            return f"{len(value)} {name}"
+            return problem.wording.long_list(name, value)
         if unit and type(value) in (int, float) and value < math.inf:
             return f"{name} {words.duration(value, problem.time_unit)}"
         ends_in_a_number = isinstance(value, list) and bool(value) and value[-1] != math.inf

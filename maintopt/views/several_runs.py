@@ -19,7 +19,7 @@ def comparison_view(compared: ComparedRuns) -> View:
     header = ["run", "plans", "evaluations", *(f"best {study.problem.wording.label(name)}" for name in names)]
     rows = [
         [name, f"{len(run.front):,}", f"{len(run.archive):,}"]
-        + [formats.compact(pick(run, best=metric).metrics[metric]) for metric in names]
+        + [formats.metric(pick(run, best=metric), metric) for metric in names]
         + [f"{volume:.4f}"] * (not single)
         for name, run, volume in zip(compared.names, compared.runs, compared.hypervolumes)
     ]
@@ -40,7 +40,7 @@ def sweep_view(swept: SweptRuns) -> View:
     rows = [
         [
             words.setting(value),
-            *(formats.compact(plan.metrics[name]) if plan else "" for name in metrics),
+            *(formats.metric(plan, name) if plan else "" for name in metrics),
             formats.summary(problem, plan.policy, paths) if plan else "no feasible plan",
         ]
         for value, plan in zip(swept.values, swept.plans)

@@ -55,7 +55,8 @@ def metrics_grid(plan: Plan) -> Grid:
     header = ["metric", "mean", "95% interval"] if plan.replications else ["metric", "value (exact)"]
     rows = []
     for name, estimate in meaningful(plan).items():
-        row = [plan.problem.wording.label(name), formats.mean(estimate) + _odds(plan, name), formats.interval(estimate)]
+        value = formats.metric(plan, name, with_interval=False) + _odds(plan, name)
+        row = [plan.problem.wording.label(name), value, formats.interval(estimate)]
         rows.append(row[: len(header)])
         if ends := plan.parameter_uncertainty.get(name):
             rows[-1].append(formats.span(*ends, (ends[1] - ends[0]) / 2))
@@ -63,7 +64,7 @@ def metrics_grid(plan: Plan) -> Grid:
 
 
 def metric_cell(plan: Plan, name: str) -> str:
-    return formats.compact(plan.metrics[name]) + _odds(plan, name) if name in meaningful(plan) else "–"
+    return formats.metric(plan, name) + _odds(plan, name) if name in meaningful(plan) else "–"
 
 
 def _odds(plan: Plan, name: str) -> str:
@@ -180,7 +181,8 @@ def headline(run: RunRecord) -> str:
     if run.study.algorithm in run.study.evaluator.algorithms and plans:
         text = f"The best plan by the {run.study.algorithm} method."
     if run.impossible_plans:
-        text += f" The simulator called {run.impossible_plans:,} of them impossible."
+        code = "function" if run.study.problem.is_a_formula else "simulator"
+        text += f" The {code} called {run.impossible_plans:,} of them impossible."
     if plans and run.front[0].replications and run.outcome.stop_reason != "interrupted":
         text += f" Figures are from {run.front[0].replications:,} fresh histories, with 95% intervals."
     return text

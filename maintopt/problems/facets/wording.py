@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from maintopt.errors import Key
 from maintopt.problems import words
@@ -71,6 +71,10 @@ class Wording(ABC):
         declaration = self.system.rule_keys.get(key) or self.system.plan_keys.get(key)
         timed = self.system.time_unit and declaration and declaration.kind is TIME
         return self.decision_names.get(key, key.replace("_", " ")), words.plural(self.system.time_unit) if timed else ""
+
+    def long_list(self, name: str, values: list[Any]) -> str:
+        """Return a list that is too long for a summary, as in `14 inspection times`."""
+        return f"{len(values)} {name}"
 
     def decision_label(self, path: Key) -> str:
         name, unit = self.decision_name(str(path[-1]))

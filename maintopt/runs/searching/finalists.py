@@ -56,7 +56,7 @@ def _most_finalists(study: ResolvedStudy, *, noisy: bool) -> int:
     if len(study.goals.names) == 1:
         return 3 * _RUNNERS_UP
     # Many genes make a fine-grained front, which is worth more plans until they grow too large to keep.
-    is_rich = len(study.decisions.ranges) > 20 and len(study.evaluator.columns) < 1_000
+    is_rich = study.decisions.count > 20 and len(study.evaluator.columns) < 1_000
     least = 2_000 if study.algorithm == "exhaustive" else 500 if not noisy else 400 if is_rich else 200
     return max(least, 2 * (study.search.population or 0))
 

@@ -44,7 +44,7 @@ def _has_converged(study: ResolvedStudy, archive: Archive) -> bool:
     countable = not study.decisions.has_real_ranges
     tolerance = 1e-12 if countable and not study.search_replications and not study.search.encoding else _CONVERGED
     if logs:  # with many genes, a front still gains much in steps that each are small
-        tolerance /= max(len(study.decisions.ranges) / _FEW_GENES, 1)
+        tolerance /= max(study.decisions.count / _FEW_GENES, 1)
     return len(archive.generations) > 2 * patience and not _improved(archive, patience, tolerance)
 
 

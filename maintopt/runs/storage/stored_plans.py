@@ -11,7 +11,7 @@ from maintopt.results.plans import CostShare, Estimate, Plan, json_text, with_in
 
 
 def plan_text(plan: Plan) -> str:
-    return json_text(plan.as_dict() | {"unseen": plan.unseen})
+    return json_text(plan.as_dict() | {"unseen": plan.unseen, "digits": plan.digits})
 
 
 def read_plan(data: Mapping[str, Any], problem: Problem, batches: np.ndarray | None) -> Plan:
@@ -47,7 +47,8 @@ def read_plan(data: Mapping[str, Any], problem: Problem, batches: np.ndarray | N
         ranges,
     )
     policy = problem.read_policy(data["policy"])
-    return Plan(policy, *figures, problem=problem, batches=batches, unseen=with_infinity(unseen), derived=derived)
+    shown = {"unseen": with_infinity(unseen), "derived": derived, "digits": data.get("digits", {})}
+    return Plan(policy, *figures, problem=problem, batches=batches, **shown)
 
 
 def widened(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from maintopt.problems import words
 from maintopt.problems.base import Problem
+from maintopt.results.digits import OF_A_FORMULA
 from maintopt.results.plans import Estimate, Plan
 from maintopt.studies.goals import Constraint
 from maintopt.views import formats
@@ -14,7 +15,7 @@ _SMALL = 0.01
 
 @dataclass(frozen=True)
 class Measure:
-    """One metric. A chance is said as its risk, so that lower is better."""
+    """One metric. A chance is said as its risk, so that lower is better. A formula's figures stand as they are."""
 
     problem: Problem
     key: str
@@ -59,7 +60,7 @@ class Measure:
         metric, value = self.problem.metrics[self.key], estimate.mean
         if metric.bands:
             return f"{value:.3g} ({formats.band(metric, value)})"
-        if not metric.is_chance:
+        if not metric.is_chance or self.problem.is_a_formula:
             return self.amount(value, formats.reach(estimate) if self.is_money else 0.0)
         if value <= 0 < estimate.high:
             return f"under {_chance(estimate.high)}"
@@ -71,7 +72,11 @@ class Measure:
         return self.said(estimate) if is_a_bound else f"about {self.said(estimate)}"
 
     def amount(self, value: float, error: float = 0.0, *, signed: bool = False, percent: str = "%") -> str:
-        if self.is_money:
+        if self.problem.is_a_formula:
+            text = formats.number(abs(value), digits=OF_A_FORMULA)
+            if self.is_money:
+                text = formats.with_currency(text, self.problem.currency)
+        elif self.is_money:
             text = formats.money(abs(value), self.problem.currency, error)
             if self.problem.metrics[self.key].kind == "money_rate":
                 text += f" per {words.singular(self.problem.time_unit)}"
@@ -125,12 +130,12 @@ class Measure:
     @property
     def _is_a_plain_chance(self) -> bool:
         metric = self.problem.metrics[self.key]
-        return metric.is_chance and not metric.bands
+        return metric.is_chance and not metric.bands and not self.problem.is_a_formula
 
     @property
     def _is_turned(self) -> bool:
         metric = self.problem.metrics[self.key]
-        return metric.is_chance and metric.better == "higher"
+        return metric.is_chance and metric.better == "higher" and not self.problem.is_a_formula
 
 
 def _chance(value: float) -> str:
