@@ -17,6 +17,8 @@ from maintopt.problems.quantities.kinds import TIME
 from maintopt.problems.ranges import Decisions
 from maintopt.problems.system import System
 
+_SORTED = json.JSONEncoder(sort_keys=True, separators=(",", ":"), check_circular=False)
+
 
 class Problem(System):
     """A system, and the meaning of a policy for it.
@@ -94,7 +96,7 @@ class Problem(System):
 
     def fingerprint(self, policy: Policy) -> Hashable:
         """Return something that is equal for policies which are the same plan, however they are spelled."""
-        return json.dumps(policy, sort_keys=True)
+        return _SORTED.encode(policy)
 
     def respell(self, policy: Policy, decisions: Decisions) -> Policy:
         """Return the same plan, written with the keys that `decisions` searches."""

@@ -108,5 +108,5 @@ class Archive:
 
 
 def _matrix(spool: Spool, rows: Iterable[int]) -> np.ndarray:
-    items = [spool[row] for row in rows]
+    items = spool.read(rows.tolist() if isinstance(rows, np.ndarray) else rows)
     return np.frombuffer(bytearray().join(items)).reshape(len(items), len(spool[0]) // 8 if len(spool) else 0)

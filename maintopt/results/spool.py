@@ -3,6 +3,7 @@
 import threading
 from array import array
 from collections.abc import Iterable
+from itertools import accumulate
 from tempfile import SpooledTemporaryFile
 from weakref import finalize
 
@@ -22,19 +23,26 @@ class Spool:
         return len(self._ends) - 1
 
     def __getitem__(self, index: int) -> bytes:
-        with self._lock:
-            self._file.seek(self._ends[index])
-            return self._file.read(self._ends[index + 1] - self._ends[index])
+        return self.read([index])[0]
 
     def __reduce__(self) -> tuple:
-        return Spool, ([self[index] for index in range(len(self))],)
+        return Spool, (self.read(range(len(self))),)
+
+    def read(self, indices: Iterable[int]) -> list[bytes]:
+        items, ends, seek, read = [], self._ends, self._file.seek, self._file.read
+        with self._lock:
+            for index in indices:
+                seek(ends[index])
+                items.append(read(ends[index + 1] - ends[index]))
+        return items
 
     def extend(self, items: Iterable[bytes]) -> None:
+        items = list(items)
         with self._lock:
             self._file.seek(self._ends[-1])
             try:
-                for item in items:
-                    self._ends.append(self._ends[-1] + self._file.write(item))
+                self._file.write(b"".join(items))
+                self._ends.extend(accumulate(map(len, items), initial=self._ends.pop()))
             except OSError as error:
                 remedy = "Free some space there, or name another folder in TMPDIR."
                 raise StorageError(f"a temporary file can't be written ({error.strerror}). {remedy}") from None
