@@ -162,18 +162,21 @@ class _LocalSearch:
         chosen = self.space.real_columns(row[None]) & free
         if not (count := int(chosen.sum())):
             return
-        scale = abs(self.best.value) or 1.0
         known: dict[bytes, tuple] = {}
+        origin, units = np.zeros(0), np.zeros(0)
 
         def probe(x: np.ndarray) -> tuple:
             """The objective and the slacks, each with its gradient, from one batch."""
+            nonlocal origin, units
             if x.tobytes() not in known:
                 steps = np.where(x > _STRETCH / 2, -_STEP, _STEP)
                 unit = np.zeros((count + 1, len(row)))
                 unit[:, chosen[0]] = (x + np.vstack([np.zeros(count), np.diag(steps)])) / _STRETCH
-                values, slack = self._try(self.space.with_unit(np.tile(row, (count + 1, 1)), chosen, unit))
+                figures = np.column_stack(self._try(self.space.with_unit(np.tile(row, (count + 1, 1)), chosen, unit)))
+                if not len(units):
+                    origin, units = _scales(figures, self.best.value)
                 # arcsinh keeps the order of values, but tames the huge ones that would stall a line search.
-                both = np.arcsinh(np.clip(np.column_stack([values / scale, slack]), -1e300, 1e300))
+                both = np.arcsinh(np.clip((figures - origin) / units, -1e300, 1e300))
                 slopes = ((both[1:] - both[0]) / steps[:, None]).T
                 known.clear()
                 known[x.tobytes()] = both[0, 0], slopes[0].copy(), both[0, 1:] - _MARGIN, slopes[1:].copy()
@@ -185,3 +188,16 @@ class _LocalSearch:
             limit = {"type": "ineq", "fun": lambda x: probe(x)[2], "jac": lambda x: probe(x)[3]}
             settings = {"method": "SLSQP", "constraints": limit, "options": {"maxiter": 200, "ftol": 1e-11}}
         optimize.minimize(lambda x: probe(x)[:2], start, jac=True, bounds=[(0, _STRETCH)] * count, **settings)
+
+
+def _scales(figures: np.ndarray, best: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return an origin and a unit for the objective and each slack, from their values at a point and beside it.
+
+    SLSQP stalls unless they all move by about as much over the ranges. A reliability of 0.9999 hardly moves at all.
+    """
+    origin, size = np.zeros(figures.shape[1]), abs(best) or 1.0
+    if figures.shape[1] == 1 or not np.isfinite(figures).all():
+        return origin, np.array([size, *np.ones(figures.shape[1] - 1)])
+    reach = np.abs(figures[1:] - figures[0]).max(axis=0) / _STEP * _STRETCH
+    origin[0] = best
+    return origin, np.array([np.clip(reach[0], 1e-6 * size, size) / _STRETCH, *np.maximum(reach[1:], 1)])
