@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Iterator
 from pathlib import Path
 
 from maintopt.errors import InputError, suggest
@@ -28,7 +29,7 @@ def write(name: str, target: Path | None, overwrite: bool) -> list[Path]:
     target = target or Path(source.name)
     refuse_existing(target, overwrite)
     copies = {target: source.read_bytes()}
-    for other in re.findall(r'^[^#\n]*"([\w-]+\.(?:csv|py))[":]', source.read_text("utf-8"), re.MULTILINE):
+    for other in _files_named_in(source):
         path, content = target.parent / other, (FOLDER / other).read_bytes()
         if not path.is_file() or path.read_bytes() != content:
             refuse_existing(path, overwrite)
@@ -36,3 +37,11 @@ def write(name: str, target: Path | None, overwrite: bool) -> list[Path]:
     for path, content in copies.items():
         write_whole(path, content)
     return list(copies)
+
+
+def _files_named_in(source: Path) -> Iterator[str]:
+    """Yield the records and plug-ins that a study names, and the data that those plug-ins name."""
+    for name in re.findall(r'^[^#\n]*"([\w-]+\.(?:csv|py))[":]', source.read_text("utf-8"), re.MULTILINE):
+        yield name
+        if name.endswith(".py"):
+            yield from _files_named_in(FOLDER / name)
