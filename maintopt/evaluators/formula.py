@@ -21,7 +21,7 @@ _ROUNDING = 1e-12
 
 class FormulaEvaluator(ClosedForm):
     problem: CustomProblem
-    default_search = 100, 200
+    default_search = 100, 300
 
     def load_plugins(self) -> None:
         if not callable(self._function):

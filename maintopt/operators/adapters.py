@@ -1,6 +1,7 @@
 """Use DEAP's and pymoo's operators on a gene. What they return is rounded and clipped to fit it."""
 
 import random
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,16 +16,19 @@ from maintopt.errors import InputError
 from maintopt.operators.binary import Binary
 from maintopt.operators.genes import Gene
 
+_global_generator = threading.RLock()
+
 
 @contextmanager
 def seeded_globals(rng: Generator) -> Iterator[None]:
-    """Seed Python's global generator, which DEAP uses, and put its state back afterwards."""
-    state = random.getstate()
-    random.seed(int(rng.integers(2**63)))
-    try:
-        yield
-    finally:
-        random.setstate(state)
+    """Seed Python's global generator, which DEAP uses, and put its state back afterwards. Threads take turns."""
+    with _global_generator:
+        state = random.getstate()
+        random.seed(int(rng.integers(2**63)))
+        try:
+            yield
+        finally:
+            random.setstate(state)
 
 
 class Adapter(ABC):

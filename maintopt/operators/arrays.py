@@ -16,6 +16,13 @@ def one_place(allowed: np.ndarray, rng: Generator) -> np.ndarray:
     return (rng.random(allowed.shape) + allowed).argmax(axis=1)
 
 
+def any_place(rows: np.ndarray, rng: Generator) -> np.ndarray:
+    """Return a place for each row. Half are among its uncommon values, which in a sparse array would seldom be hit."""
+    if rows.shape[1] == 1:
+        return np.zeros(len(rows), int)
+    return one_place(_are_uncommon(rows) | (rng.random((len(rows), 1)) < 0.5), rng)
+
+
 def partners(places: np.ndarray, width: int, rng: Generator) -> np.ndarray:
     """Return a second place for each: one close by for half of them, and any other for the rest."""
     close_by = rng.geometric(0.5, len(places)) * rng.choice([-1, 1], len(places))
@@ -26,7 +33,7 @@ def partners(places: np.ndarray, width: int, rng: Generator) -> np.ndarray:
 def swapped(rows: np.ndarray, rng: Generator) -> np.ndarray:
     """Return the rows, each with the values of two places exchanged. One of them holds an uncommon value."""
     each = np.arange(len(rows))
-    first = one_place(rows != np.median(rows, axis=1, keepdims=True), rng)
+    first = one_place(_are_uncommon(rows), rng)
     second = partners(first, rows.shape[1], rng)
     changed = rows.copy()
     changed[each, first], changed[each, second] = rows[each, second], rows[each, first]
@@ -47,3 +54,8 @@ def transferred(rows: np.ndarray, low: float, high: float, rng: Generator) -> np
     changed[each, giver] -= amount
     changed[each, taker] += amount
     return changed
+
+
+def _are_uncommon(rows: np.ndarray) -> np.ndarray:
+    """A value that fills more than half of a row is its median."""
+    return rows != np.sort(rows, axis=1)[:, [rows.shape[1] // 2]]

@@ -1,4 +1,4 @@
-"""Selection and survival for GA and NSGA-II, by pymoo or by DEAP.
+"""Who survives a generation, as pymoo or DEAP decides it, and the tournaments that choose parents.
 
 An engine keeps no state. A generation is decided by its population, their crowding distances and one
 generator, which is all that a checkpoint needs for an exact resume.
@@ -12,10 +12,6 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from pymoo.core.population import Population
-from pymoo.core.problem import Problem
-
-from maintopt.operators.adapters import seeded_globals
 
 Mating = Callable[[int], np.ndarray]
 """A number of pairs in; [pair, 2] positions in the population out."""
@@ -25,102 +21,104 @@ class Engine(ABC):
     """Objectives are [member, objective], finite, lower being better. A violation of 0 is feasible."""
 
     def __init__(self, algorithm: str) -> None:
-        self.pareto = algorithm == "nsga2"
-
-    @abstractmethod
-    def survive(
-        self, objectives: np.ndarray, violation: np.ndarray, count: int, rng: Generator
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The positions of the `count` survivors, and their crowding distances."""
-
-    @abstractmethod
-    def mating(self, objectives: np.ndarray, violation: np.ndarray, crowding: np.ndarray, rng: Generator) -> Mating:
-        """Tournaments among a population."""
-
-
-class PymooEngine(Engine):
-    def __init__(self, algorithm: str) -> None:
-        super().__init__(algorithm)
-        if self.pareto:
-            from pymoo.algorithms.moo.nsga2 import NSGA2 as Algorithm
-        else:
-            from pymoo.algorithms.soo.nonconvex.ga import GA as Algorithm
-        self._algorithm, self._problem = Algorithm(), Problem(n_ieq_constr=1)
+        self.algorithm = algorithm
 
     def survive(
         self, objectives: np.ndarray, violation: np.ndarray, count: int, rng: Generator
     ) -> tuple[np.ndarray, np.ndarray]:
-        if self.pareto:
-            return self._ranked_and_crowded(objectives, violation, count, rng)
-        members = self._population(objectives, violation, np.zeros(len(violation)))
-        options = {"n_survive": count, "random_state": rng, "return_indices": True}
-        kept = self._algorithm.survival.do(self._problem, members, **options)
-        return np.array(kept), members[kept].get("crowding").astype(float)
+        """Return the positions of the `count` survivors, and their crowding distances.
+
+        The infeasible come last, in the order of their violation. With one objective, the best comes first.
+        """
+        feasible, crowding = np.flatnonzero(violation <= 0), np.zeros(len(violation))
+        kept = np.zeros(0, int)
+        if len(feasible):
+            chosen, distances = self._choose(objectives[feasible], min(count, len(feasible)), rng)
+            kept = feasible[chosen]
+            crowding[kept] = distances
+        kept = np.concatenate([kept, np.argsort(violation, kind="stable")[len(feasible) : count]])
+        return kept, crowding[kept]
 
     def mating(self, objectives: np.ndarray, violation: np.ndarray, crowding: np.ndarray, rng: Generator) -> Mating:
-        members, algorithm = self._population(objectives, violation, crowding), self._algorithm
-        algorithm.random_state = rng
-        options = {"to_pop": False, "algorithm": algorithm, "random_state": rng}
-        return lambda pairs: algorithm.mating.selection.do(self._problem, members, pairs, 2, **options)
+        """Return tournaments of two, which go by violation, then by dominance, then by crowding (Deb, 2002).
 
-    def _ranked_and_crowded(
-        self, objectives: np.ndarray, violation: np.ndarray, count: int, rng: Generator
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """pymoo's sorting and crowding on arrays. Its objects for each member would cost five times as much."""
-        survival, crowding = self._algorithm.survival, np.zeros(len(violation))
-        feasible, kept = np.flatnonzero(violation <= 0), list[int]()
-        for front in survival.nds.do(objectives[feasible], n_stop_if_ranked=count) if len(feasible) else ():
-            rows, room = rng.permutation(feasible[front]), count - len(kept)
-            crowding[rows] = survival.crowding_func.do(objectives[rows], n_remove=max(len(rows) - room, 0))
-            kept += rows[np.argsort(-crowding[rows], kind="stable")[:room]].tolist()
-        kept += np.argsort(violation, kind="stable")[len(feasible) : count].tolist()
-        return np.array(kept), crowding[kept]
-
-    @staticmethod
-    def _population(objectives: np.ndarray, violation: np.ndarray, crowding: np.ndarray) -> Population:
-        return Population.new(F=objectives, CV=violation[:, None], crowding=crowding)
-
-
-class DeapEngine(Engine):
-    def survive(
-        self, objectives: np.ndarray, violation: np.ndarray, count: int, rng: Generator
-    ) -> tuple[np.ndarray, np.ndarray]:
-        from deap import tools
-
-        members = self._members(objectives, np.zeros(len(violation)))
-        # DEAP knows no constraints, so the infeasible come last, in the order of their violation.
-        feasible = [member for member in members if not violation[member.position]]
-        kept = (tools.selNSGA2 if self.pareto else tools.selBest)(feasible, count) if feasible else []
-        kept += [members[i] for i in np.argsort(violation, kind="stable")[len(feasible) : count]]
-        return np.array([member.position for member in kept]), np.array([m.fitness.crowding_dist for m in kept])
-
-    def mating(self, objectives: np.ndarray, violation: np.ndarray, crowding: np.ndarray, rng: Generator) -> Mating:
-        from deap import tools
-
-        # Worse than any feasible member in every objective, by its violation (Deb, 2000).
-        order = np.unique(np.append(violation, 0), return_inverse=True)[1][:-1, None]
-        beyond = objectives.max(axis=0) + (1 + np.abs(objectives).max(axis=0)) * order
-        members = self._members(np.where(order > 0, beyond, objectives), crowding)
+        The libraries' own are not used. DEAP's draw from the global generator, which all threads share, and
+        pymoo's take longer than a quick formula does.
+        """
 
         def choose(pairs: int) -> np.ndarray:
-            with seeded_globals(rng):
-                if self.pareto:
-                    pool = members * (2 * pairs // len(members) + 5)  # it takes fewer than it is given, in fours
-                    winners = tools.selTournamentDCD(pool, 2 * pairs)[: 2 * pairs]
-                else:
-                    winners = tools.selTournament(members, 2 * pairs, tournsize=2)
-            return np.array([member.position for member in winners]).reshape(pairs, 2)
+            first, second = rng.integers(len(violation), size=(2, pairs, 2))
+            is_better = (objectives[second] < objectives[first]).any(axis=-1)
+            is_worse = (objectives[second] > objectives[first]).any(axis=-1)
+            second_wins = np.where(is_better == is_worse, crowding[second] > crowding[first], is_better)
+            either_is_infeasible = (violation[first] > 0) | (violation[second] > 0)
+            second_wins = np.where(either_is_infeasible, violation[second] < violation[first], second_wins)
+            return np.where(second_wins, second, first)
 
         return choose
 
+    @abstractmethod
+    def _choose(self, objectives: np.ndarray, count: int, rng: Generator) -> tuple[Any, Any]:
+        """Return the positions of `count` survivors among feasible members, and their crowding distances."""
+
+
+class PymooEngine(Engine):
+    def _choose(self, objectives: np.ndarray, count: int, rng: Generator) -> tuple[Any, Any]:
+        if self.algorithm == "nsga2":
+            return self._ranked_and_crowded(objectives, count, rng)
+        if objectives.shape[1] == 1:
+            return np.argsort(objectives[:, 0], kind="stable")[:count], 0.0
+        from pymoo.core.population import Population
+        from pymoo.core.problem import Problem
+
+        members = Population.new(F=objectives)
+        options = {"n_survive": count, "random_state": rng, "return_indices": True}
+        return self._survival(objectives.shape[1], count).do(
+            Problem(n_obj=objectives.shape[1]), members, **options
+        ), 0.0
+
+    def _survival(self, objectives: int, count: int) -> Any:
+        """Return a new one each time, since NSGA-III's would remember earlier generations."""
+        if self.algorithm == "nsga3":
+            from pymoo.algorithms.moo.nsga3 import ReferenceDirectionSurvival
+
+            return ReferenceDirectionSurvival(_directions(objectives, count))
+        from pymoo.algorithms.moo.sms import LeastHypervolumeContributionSurvival
+
+        return LeastHypervolumeContributionSurvival()
+
     @staticmethod
-    def _members(objectives: np.ndarray, crowding: np.ndarray) -> list[Any]:
+    def _ranked_and_crowded(objectives: np.ndarray, count: int, rng: Generator) -> tuple[Any, Any]:
+        """Use pymoo's sorting and crowding on arrays. Its objects for each member would cost five times as much."""
+        from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
+
+        survival, crowding, kept = RankAndCrowding(), np.zeros(len(objectives)), list[int]()
+        for front in survival.nds.do(objectives, n_stop_if_ranked=count):
+            rows, room = rng.permutation(front), count - len(kept)
+            crowding[rows] = survival.crowding_func.do(objectives[rows], n_remove=max(len(rows) - room, 0))
+            kept += rows[np.argsort(-crowding[rows], kind="stable")[:room]].tolist()
+        return kept, crowding[kept]
+
+
+class DeapEngine(Engine):
+    def _choose(self, objectives: np.ndarray, count: int, rng: Generator) -> tuple[Any, Any]:
+        from deap import tools
+
         members = []
-        for position, (values, distance) in enumerate(zip(objectives.tolist(), crowding.tolist())):
+        for position, values in enumerate(objectives.tolist()):
             fitness = _fitness_class(len(values))(values)
-            fitness.crowding_dist = distance
+            fitness.crowding_dist = 0.0
             members.append(SimpleNamespace(position=position, fitness=fitness))
-        return members
+        kept = (tools.selNSGA2 if self.algorithm == "nsga2" else tools.selBest)(members, count)
+        return [member.position for member in kept], [member.fitness.crowding_dist for member in kept]
+
+
+@cache
+def _directions(objectives: int, most: int) -> np.ndarray:
+    """Return Das and Dennis's even reference directions: as many as there is room for, and at least the axes."""
+    from pymoo.util.reference_direction import das_dennis, get_partition_closest_to_points
+
+    return das_dennis(max(get_partition_closest_to_points(most, objectives), 1), objectives)
 
 
 @cache

@@ -67,7 +67,7 @@ class Gene(ABC):
     def mutate(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
         """Change one value, and now and then more. Half of the arrays of whole numbers change two together."""
         chosen = rng.random(rows.shape) < 0.5 / self.width
-        chosen[np.arange(len(rows)), rng.integers(self.width, size=len(rows))] = True
+        chosen[np.arange(len(rows)), arrays.any_place(rows, rng)] = True
         changed = rows.copy()
         changed[chosen] = self.changed(rows[chosen], rng)
         if self.width > 1 and self.whole:
@@ -161,6 +161,16 @@ class Integer(Gene):
         moved = np.clip(numbers + step, self.low, self.high)
         moved = np.where(moved == numbers, np.clip(numbers - step, self.low, self.high), moved)
         return np.where(rng.random(numbers.shape) < 0.2, super().changed(numbers, rng), moved)
+
+    def nudged(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
+        """In an array, one value moves by 1, or some of it moves to another place."""
+        if self.width == 1:
+            return self.mutate(rows, rng)
+        each, places = np.arange(len(rows)), arrays.any_place(rows, rng)
+        changed, step = rows.copy(), rng.choice([-1, 1], len(rows))
+        is_outside = (rows[each, places] + step < self.low) | (rows[each, places] + step > self.high)
+        changed[each, places] += np.where(is_outside, -step, step)
+        return np.where(rng.random((len(rows), 1)) < 0.5, changed, self.changed_in_pairs(rows, rng))
 
     def changed_in_pairs(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
         return arrays.transferred(rows, self.low, self.high, rng)

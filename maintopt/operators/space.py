@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from itertools import chain, product
 from typing import Any, cast
 
@@ -28,6 +29,8 @@ class Space:
     def __init__(self, problem: Problem, decisions: Decisions, encoding: Any = None) -> None:
         self.problem, self._decisions = problem, decisions
         self._own = None if encoding is None else Segment(encoding, problem, 0)
+        self._pattern: Policy = {}
+        """Any one policy. Where the ranges are separable, all others are copies of it with other values."""
         self._lay_out()
         if self._own and decisions.ranges:
             self._drop_overridden_ranges(self._own)
@@ -43,6 +46,18 @@ class Space:
         """The genes of `[policy]` that can vary, each with its owner."""
         ranges, owner = self._ranges, cast(RangeEncoding, self._ranges.encoding).owner
         return [(owner(name), gene, ranges.columns[name]) for name, gene in ranges.genes.items() if gene.size > 1]
+
+    @property
+    def own_free_genes(self) -> list[tuple[Gene, slice]]:
+        """The genes of a user's encoding that can vary, unless it varies them by rules of its own."""
+        if not (own := self._own) or not own.varies_freely:
+            return []
+        return [(gene, own.columns[name]) for name, gene in own.genes.items() if gene.size > 1]
+
+    @cached_property
+    def whole_columns(self) -> np.ndarray:
+        """Which columns belong to genes of whole numbers or of choices."""
+        return np.array([gene.whole for gene, _ in self.genes for _ in range(gene.width)], bool)
 
     def sample(self, count: int, rng: Generator) -> np.ndarray:
         rows = np.empty((count, self.width))
@@ -76,9 +91,10 @@ class Space:
             raise own.fault(own.encoding.decode, f"returned an invalid policy: {error}", [row]) from None
 
     def decode_all(self, rows: Sequence[np.ndarray]) -> list[Policy]:
-        if self._own or not self._decisions.separable or len(rows) < 2:
+        if self._own or not self._decisions.separable or not len(rows):
             return [self.decode(row) for row in rows]
-        first, matrix, ranges = self.decode(rows[0]), np.array(rows), self._ranges
+        self._pattern = self._pattern or self.decode(rows[0])
+        first, matrix, ranges = self._pattern, np.array(rows), self._ranges
         found = [
             {key: value.copy() if type(value) in (dict, list) else value for key, value in first.items()} for _ in rows
         ]

@@ -23,7 +23,7 @@ from maintopt.runs.advice.rounding import rounded
 from maintopt.runs.advice.trials import Trials
 from maintopt.runs.execution import Execution
 from maintopt.runs.progress import Progress
-from maintopt.runs.searching import finalists, stopping
+from maintopt.runs.searching import finalists, polishing, stopping
 from maintopt.runs.searching.search import Searcher
 from maintopt.runs.storage.folder import Folder, versions
 from maintopt.runs.validation import front_so_far, validate
@@ -149,7 +149,7 @@ def _search_and_validate(searcher: Searcher, workers: Workers, bar: Progress) ->
     policies, polish_evaluations = searcher.finalists or finalists.shortlist(study, archive), 0
     if study.evolves and reason != "max_seconds":
         bar.begin("Polishing")
-        polished, polish_evaluations = finalists.polished(study, searcher.space, archive)
+        polished, polish_evaluations = polishing.at_the_end(study, searcher.space, archive)
         policies = [*policies, *polished]
     trials = Trials(study, workers)
     outcome = validate(study, rounded(trials, policies), reason, workers, bar)

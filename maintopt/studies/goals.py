@@ -114,8 +114,11 @@ class Goals:
 
     def violation(self, policies: Sequence[Policy], means: np.ndarray) -> np.ndarray:
         """0 for a feasible policy; always finite."""
-        short = np.minimum(np.nan_to_num(np.maximum(-self.slack(means), 0), nan=1e100), 1e100)
-        return short.sum(axis=1) + self.breach(policies, means)
+        return self.shortfall(means) + self.breach(policies, means)
+
+    def shortfall(self, means: np.ndarray) -> np.ndarray:
+        """Return by how much each policy misses the constraints, in shares of their bounds. It is always finite."""
+        return np.fmin(np.maximum(-self.slack(means), 0), 1e100).sum(axis=1)
 
     def shortfalls(self, policy: Policy, means: Mapping[str, float]) -> list[str]:
         """What a plan fails to meet, in words."""

@@ -17,7 +17,8 @@ from maintopt.studies.definition import Definition
 from maintopt.studies.goals import Goals, metric_name, missing_percent, read_constraint
 from maintopt.studies.settings import STOP_RULES, Search, Simulation
 
-_EVOLUTIONARY = ("ga", "nsga2")
+_OF_PYMOO = ("nsga3", "sms_emoa")
+_EVOLUTIONARY = ("ga", "nsga2", *_OF_PYMOO)
 _FEW_GENES = 6
 
 
@@ -115,7 +116,8 @@ def _named_algorithm(search: Search, evaluator: Evaluator) -> str | None:
     if search.algorithm is None:
         return None
     with under("algorithm"):
-        return fields.word(*_EVOLUTIONARY, "exhaustive", *evaluator.algorithms, nsgaii="nsga2")(search.algorithm)
+        known = *_EVOLUTIONARY, "exhaustive", *evaluator.algorithms
+        return fields.word(*known, nsgaii="nsga2", nsgaiii="nsga3")(search.algorithm)
 
 
 def _goals(problem: Problem, search: Search, *, single: bool) -> Goals:
@@ -133,6 +135,10 @@ def _goals(problem: Problem, search: Search, *, single: bool) -> Goals:
 def _check_algorithm(name: str, search: Search, goals: Goals, evaluator: Evaluator) -> None:
     if name == "ga" and len(goals.names) > 1:
         raise InputError('ga takes one objective. Keep one, or use "nsga2".', "algorithm")
+    if name in _OF_PYMOO and len(goals.names) == 1:
+        raise InputError(f'{name} takes two objectives or more. Add one, or use "ga".', "algorithm")
+    if name in _OF_PYMOO and search.engine != "pymoo":
+        raise InputError(f'{name} comes from pymoo. Use engine = "pymoo", or algorithm = "nsga2".', "engine")
     if name in evaluator.algorithms:
         total, remedy = goals.problem.total_cost, 'Remove it, or use algorithm = "ga" or "nsga2".'
         if goals.names != (total,):

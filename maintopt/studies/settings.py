@@ -44,7 +44,7 @@ class Search(Table):
         str | None,
         declared(
             TEXT,
-            "`ga`, `nsga2`, `exhaustive`, or a model's own `staged` or `exact`.",
+            "`ga`, `nsga2`, `nsga3`, `sms_emoa`, `exhaustive`, or a model's own `staged` or `exact`.",
             default="`ga` for one objective, else `nsga2`",
         ),
     ] = None
@@ -57,7 +57,7 @@ class Search(Table):
             COUNT,
             "How many genomes a generation has.",
             fields.count_within(2, limits.POPULATION, "genomes"),
-            default="100; 40 for `custom`; less for a small `max_evaluations`",
+            default="100; 40 for a `simulator`; less for a small `max_evaluations`",
         ),
     ] = None
     generations: Annotated[
@@ -66,7 +66,7 @@ class Search(Table):
             COUNT,
             "The search stops after so many generations, the first included.",
             _at_least_one,
-            default="with no other stop rule: 100, or 25 for `custom`; more with many genes",
+            default="with no other stop rule: 100; 25 for a `simulator` and 300 for a `function`; more with many genes",
         ),
     ] = None
     max_evaluations: Annotated[

@@ -1,10 +1,14 @@
 import random
+import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from deap import tools
 
+import maintopt
 from maintopt.operators.engines import ENGINES
-from tests.helpers import QUICK, example, figures
+from tests.helpers import QUICK, example, figures, formula_study
 
 pytestmark = pytest.mark.parametrize("engine", ENGINES)
 
@@ -35,3 +39,25 @@ def test_a_seed_gives_one_front_on_any_threads_and_global_generators_are_left_al
     random.random()
     assert figures(study.run(jobs=2)) == first
     assert figures(study.model_copy(update={"seed": 2}).run()) != first
+
+
+def test_runs_in_threads_do_not_disturb_each_other_even_with_deaps_operators(engine):
+    class Borrowed(maintopt.Encoding):
+        genes = {
+            "x": maintopt.Real(0, 1, length=30, mutation=maintopt.from_deap(tools.mutGaussian, mu=0, sigma=1, indpb=1))
+        }
+
+        def decode(self, genome, problem):
+            return genome
+
+    def run(seed):
+        search = {"encoding": Borrowed, "engine": engine, "population": 20, "generations": 8}
+        return formula_study(lambda policy: {"cost": sum(policy["x"])}, {}, seed=seed, **search).run().evaluated_rows()
+
+    alone, interval = list(map(run, range(4))), sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(4) as threads:
+            assert list(threads.map(run, range(4))) == alone
+    finally:
+        sys.setswitchinterval(interval)

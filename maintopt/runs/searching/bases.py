@@ -40,12 +40,14 @@ class Bases:
             design[columns] = owner in stopping and is_coarse(gene)
         self.designs = Kinds(archive, design)
 
-    def at(self, members: np.ndarray, places: np.ndarray) -> np.ndarray:
-        """For places from 0 to 1: plans along the front, by its last objective; or among the best of the population."""
+    def at(self, members: np.ndarray, places: np.ndarray, best: float = 0.25) -> np.ndarray:
+        """Return a plan for each place from 0 to 1.
+
+        They lie along the front, by its last objective. With no front, they are among the `best` share of the members.
+        """
         archive = self._archive
         if len(self._goals.names) == 1 or len(archive.front) < 2:
-            ranked = members[np.lexsort([archive.objectives[members, 0], archive.violation[members]])]
-            return ranked[(np.minimum(places, 1) ** 4 * len(ranked) / 4).astype(int)]
+            return members[(np.minimum(places, 1) ** 4 * best * (len(members) - 1)).astype(int)]
         front, levels = self._front()
         return front[np.abs(levels - (levels[0] + np.ptp(levels) * places[..., None])).argmin(axis=-1)]
 

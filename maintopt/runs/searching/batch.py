@@ -24,11 +24,13 @@ class Batch:
     def room(self) -> int:
         return self.wanted - len(self.policies)
 
-    def offer(self, policy: Policy, genome: np.ndarray) -> None:
+    def offer(self, policy: Policy, genome: np.ndarray) -> Hashable:
+        """Add a policy if it is new, and return its fingerprint."""
         fingerprint = self._space.problem.fingerprint(policy)
         if fingerprint not in self._archive.rows and fingerprint not in self.policies:
             self.policies[fingerprint] = policy
             self.genomes.append(genome)
+        return fingerprint
 
     def take(self, rows: Iterable[np.ndarray], most: int | None = None) -> None:
         """Take rows until full, or until `most` are taken, and no further."""

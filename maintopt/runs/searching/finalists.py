@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from maintopt.evaluators.base import ClosedForm
 from maintopt.evaluators.scores import impossible
-from maintopt.operators.polish import BudgetSpent, polish
-from maintopt.operators.space import Space
 from maintopt.problems.policies import Policy
 from maintopt.results import pareto, scales
 from maintopt.results.archive import Archive
@@ -13,7 +10,6 @@ from maintopt.studies.resolved import ResolvedStudy
 
 _RUNNERS_UP = 16
 _SMALL_FRONT = 120
-_FRESH_STARTS = 8
 _MARGINS = -2.0, 4.0
 
 
@@ -72,35 +68,3 @@ def _close_behind(archive: Archive, rows: np.ndarray, count: int) -> list[int]:
             errors.any(axis=1) & ~pareto.beaten(objectives[layer] - errors, objectives[archive.front])
         ].tolist()
     return found[: max(count, 0)]
-
-
-def polished(study: ResolvedStudy, space: Space, archive: Archive) -> tuple[list[Policy], int]:
-    """For a closed form: the best plan after a local search, and how many evaluations that took."""
-    evaluator, goals = study.evaluator, study.goals
-    target = goals.names[0] if len(goals.names) == 1 else study.problem.total_cost
-    if not (isinstance(evaluator, ClosedForm) and evaluator.smooth and target in goals.names and space.varies_freely):
-        return [], 0
-    if not len(archive.front) or not space.real_columns(archive.genomes(archive.front)).any():
-        return [], 0
-    place, spent = goals.names.index(target), 0
-    budget = min(20_000 + 4_000 * space.width, (study.search.max_evaluations or np.inf) - len(archive))
-
-    def judge(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        nonlocal spent
-        if spent + len(rows) > budget:
-            raise BudgetSpent
-        spent += len(rows)
-        policies = space.decode_all(list(rows))
-        means = evaluator.compute(policies)
-        usable = goals.breach(policies, means) == 0
-        return np.where(usable, goals.objectives(means)[:, place], np.inf), np.nan_to_num(
-            goals.slack(means), nan=-1e100
-        )
-
-    best = archive.front[archive.objectives[archive.front, place].argmin()]
-    # The first generation is still spread over the whole space.
-    first = np.arange(archive.generations[0].evaluations)
-    order = np.lexsort([archive.objectives[first, place], archive.violation[first]])
-    others = archive.genomes(order[np.unique(np.geomspace(1, len(first) / 2 + 1, _FRESH_STARTS).astype(int)) - 1])
-    policy = space.decode(polish(space, archive.genomes([best])[0], others, judge))
-    return [policy], spent

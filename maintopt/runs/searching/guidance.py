@@ -5,6 +5,7 @@ a probe, tries a change for each of them, and each group's own figures say wheth
 for each are then merged into one plan, which a simulation of its own judges.
 """
 
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ from maintopt.operators.space import Space
 from maintopt.results.archive import Archive
 from maintopt.runs.searching.bases import Bases, Kinds
 from maintopt.runs.searching.credits import Credits, best_combinations, foreseen
+from maintopt.runs.searching.penalty import Penalty
+from maintopt.runs.searching.trades import Trades
 from maintopt.studies.resolved import ResolvedStudy
 
 _PROBES, _MERGED = 8, 4
@@ -27,6 +30,7 @@ _BORROWING, _ADVISED, _RIVALLING, _RESCHEDULING = 0.35, 0.3, 0.2, 0.25
 """Shares of the steps."""
 _MANY_GROUPS, _OTHER_SCHEDULES = 6, 0.35
 _KEPT = 60, 240
+_TRADED = 2
 _NEIGHBOURS, _STRETCHES, _STEPS_EACH = 0.08, 4, 8
 
 
@@ -48,7 +52,7 @@ class Guide:
         parts: dict[str | int, list[Placed]] = {}
         for number, (owner, gene, columns) in enumerate(space.ranged_genes):
             parts.setdefault(number if owner is None else owner, []).append((gene, columns))
-        self._parts = list(parts.values())
+        self._parts = [*parts.values(), *([gene] for gene in space.own_free_genes)]
         self._shared = [gene for owner, genes in parts.items() if isinstance(owner, int) for gene in genes]
         groups = list(
             dict.fromkeys(name for metric in study.goals.used for name in study.problem.accounts.credit(metric))
@@ -64,7 +68,7 @@ class Guide:
                 credits = Credits(study.goals, names, study.evaluator.columns)
                 self._tiers.append(_Tier([parts[name] for name in names], own, credits, Kinds(archive, setting.copy())))
         self._schedules = Kinds(archive, setting)
-        self._bases = Bases(space, archive, stopping)
+        self._bases, self._trades = Bases(space, archive, stopping), Trades(archive, space.width)
         probed = sum(len(tier.genes) for tier in self._tiers)
         self._is_large = probed >= _MANY_GROUPS
         self.probing_share = min(
@@ -102,6 +106,14 @@ class Guide:
             return np.zeros((0, 0))
         return rng.permutation(moves.nudged(genes, self._archive.genomes(np.repeat(front, _STEPS_EACH)), rng))
 
+    def trades(self, members: np.ndarray, penalty: Penalty, count: int, rng: Generator) -> list[np.ndarray]:
+        """Return genomes that make two known changes to one of the best plans, the most promising first."""
+        if not self._space.varies_freely or not count:
+            return []
+        bases = self._bases.at(members, rng.random(_TRADED), best=1.0)
+        found = [self._trades.around(base, penalty, 5 * count, rng) for base in dict.fromkeys(bases.tolist())]
+        return [row for in_turn in zip_longest(*found) for row in in_turn if row is not None]
+
     def probes(self, members: np.ndarray, count: int, rng: Generator) -> tuple[list[int], list[np.ndarray]]:
         """Rows of the archive, and about `count` probes of them."""
         if not self._tiers or (each := min(_PROBES, count // len(self._tiers))) < 2:
@@ -136,7 +148,7 @@ class Guide:
             sources += [(genomes, columns) for columns in tier.columns]
         donors, change = best_combinations(credits, _KEPT[self._is_large])
         hoped = foreseen(goals, means[0, : len(goals.column)], self._whole.of(means).sum(axis=(0, 1)), change)
-        short = np.maximum(-goals.slack(hoped), 0).sum(axis=1)
+        short = goals.shortfall(hoped)
         points, front = goals.objectives(hoped), archive.objectives[archive.front]
         new = ~np.any(np.all(front <= points[:, None], axis=2), axis=1) | (len(goals.names) == 1)
         wanted = np.flatnonzero(new & (short == short.min()) & donors.any(axis=1))

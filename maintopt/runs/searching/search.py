@@ -16,16 +16,18 @@ from maintopt.operators.engines import ENGINES, Engine
 from maintopt.operators.space import Space
 from maintopt.operators.variation import breed
 from maintopt.problems.policies import Policy
-from maintopt.results import pareto, scales
+from maintopt.results import pareto
 from maintopt.results.archive import Archive, Generation
 from maintopt.runs.progress import Progress
-from maintopt.runs.searching import stopping
+from maintopt.runs.searching import niches, polishing, stopping
 from maintopt.runs.searching.batch import Batch
 from maintopt.runs.searching.guidance import Guide
+from maintopt.runs.searching.penalty import Penalty
 from maintopt.studies.resolved import ResolvedStudy
 
 _EXHAUSTIVE_BATCH = 1_000
 _DENSE_FRONT, _LENIENCE = 70, 0.005
+_TRADING, _EXACT_POLISHING = 0.3, 0.3
 _MERGING, _POLISHING, _SMALL_SPACE = 0.6, 0.85, 2_000
 
 
@@ -52,39 +54,82 @@ class Searcher:
             return "completed"
         step = self._evolve if study.evolves else self._enumerate
         while not (reason := stopping.reason(study, archive)):
-            step()
+            if study.evolves and polishing.is_due(study, self.space, archive):
+                self._polish()
+            else:
+                step()
         return reason
 
     def _evolve(self) -> None:
         study, archive, space = self.study, self.archive, self.space
-        engine, size = self._engine, study.search.population or 0
+        size = study.search.population or 0
         rng = np.random.default_rng([study.seed, len(archive.generations), 1])
         members, probed = np.zeros(0, int), np.zeros(0, int)
         if archive.generations:
-            members, crowding = archive.generations[-1].members, archive.generations[-1].crowding
-            allowed = self._allowed(size)
+            members, allowed = archive.generations[-1].members, self._allowed(size)
             probed, merged = self._probe(members, int(self._guide.probing_share * allowed), rng)
             batch = self._batch(allowed - len(probed))
             batch.take(merged, most=int(_MERGING * batch.room) + 1)
-            steps = int(self._polishing_share * batch.room)
-            if space.size > _SMALL_SPACE:
-                batch.take(self._guide.steps(members, steps + steps // 4, rng), most=steps)
-            else:
-                batch.take(self._guide.neighbours(rng), most=steps)
-            parents = archive.genomes(members)
-            mate = engine.mating(archive.objectives[members], archive.violation[members], crowding, rng)
-            batch.fill(lambda count: breed(space, parents[mate(count)], rng))
+            self._add_children(batch, archive.generations[-1], rng)
         else:
             batch = self._batch(self._allowed(max(size, len(study.start))))
             batch.take(space.encode(policy, rng) for policy in study.start)
         batch.fill(lambda count: space.sample(count, rng))
         ended = self._top_up(batch)
 
-        pool = np.concatenate([members, probed, archive.in_full(self._score(batch, screened=engine.pareto))])
-        objectives, violation = archive.objectives[pool], archive.violation[pool]
-        points = scales.evened(study.goals, objectives, objectives[violation == 0])
-        kept, crowding = engine.survive(points, violation, size, rng)
-        self._close_generation(pool[kept], crowding, "" if len(probed) and ended == "no_new_policies" else ended)
+        scored = self._score(batch, screened=study.algorithm != "ga")
+        survivors, crowding = self._survivors(np.concatenate([members, probed, archive.in_full(scored)]), rng)
+        self._close_generation(survivors, crowding, "" if len(probed) and ended == "no_new_policies" else ended)
+
+    def _polish(self) -> None:
+        """Polish the best plan, as a generation of its own."""
+        archive, members = self.archive, self.archive.generations[-1].members
+
+        def compute(policies: list[Policy], genomes: np.ndarray) -> np.ndarray:
+            rows = self._rows_of(policies, genomes)
+            return archive.mean[rows]
+
+        polishing.polished(self.study, self.space, archive, compute)
+        rng = np.random.default_rng([self.study.seed, len(archive.generations), 1])
+        self._close_generation(*self._survivors(np.union1d(members, archive.front), rng), "")
+
+    def _rows_of(self, policies: list[Policy], genomes: np.ndarray) -> np.ndarray:
+        """Return the archive's row of each policy, after scoring those that are new."""
+        batch = self._batch(len(policies))
+        fingerprints = [batch.offer(policy, genome) for policy, genome in zip(policies, genomes)]
+        self._score(batch, screened=False)
+        return np.array([self.archive.rows[fingerprint] for fingerprint in fingerprints], int)
+
+    def _add_children(self, batch: Batch, parents: Generation, rng: np.random.Generator) -> None:
+        """Fill a batch with trades, with small steps from the best plans, and then by breeding."""
+        members, penalty = parents.members, Penalty(self.archive, parents.members, len(parents.members))
+        trades = int(self._trading_share * batch.room)
+        batch.take(self._guide.trades(members, penalty, trades, rng), most=trades)
+        steps = int(self._polishing_share * batch.room)
+        if self.space.size > _SMALL_SPACE:
+            batch.take(self._guide.steps(members, steps + steps // 4, rng), most=steps)
+        else:
+            batch.take(self._guide.neighbours(rng), most=steps)
+        genomes, mate = (
+            self.archive.genomes(members),
+            self._engine.mating(*penalty.of_rows(members), parents.crowding, rng),
+        )
+        batch.fill(lambda count: breed(self.space, genomes[mate(count)], rng))
+
+    def _survivors(self, pool: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Return the rows of the next population, and their crowding distances."""
+        size = self.study.search.population or 0
+        points, violation = Penalty(self.archive, pool, size).of_rows(pool)
+        if len(self.study.goals.names) > 1:
+            kept, crowding = self._engine.survive(points, violation, size, rng)
+            return pool[kept], crowding
+        ranked, _ = self._engine.survive(points, violation, len(pool), rng)
+        kept = niches.spread(self.archive.genomes(pool), self.space.whole_columns, ranked, size)
+        return pool[kept], np.zeros(len(kept))
+
+    @property
+    def _trading_share(self) -> float:
+        return _TRADING
 
     @cached_property
     def _engine(self) -> Engine:
@@ -95,7 +140,8 @@ class Searcher:
         """Of a generation's other children. At first the front is too poor to be worth polishing."""
         if self.study.evaluator.smooth and self.space.size == np.inf:
             return 0.0  # a closed form's reals are polished by their gradient at the end
-        return min(len(self.archive.generations) / 20, 1) * _POLISHING
+        most = _EXACT_POLISHING if self.study.evaluator.smooth else _POLISHING
+        return min(len(self.archive.generations) / 20, 1) * most
 
     def _probe(self, members: np.ndarray, count: int, rng: np.random.Generator) -> tuple[np.ndarray, list[np.ndarray]]:
         """Score probes. Returns their rows, and the plans that their groups' figures point to."""
@@ -125,15 +171,11 @@ class Searcher:
         self._close_generation(np.zeros(0, int), np.zeros(0), ended)
 
     def _score_listed(self, policies: list[Policy]) -> dict[str, np.ndarray]:
-        problem, batch = self.study.problem, self._batch(len(policies))
-        checked = [problem.read_policy(policy) for policy in policies]
-        for policy in checked:
-            batch.offer(policy, np.zeros(0))
-        if batch.policies:
-            self._score(batch, screened=False)
+        before, checked = len(self.archive), list(map(self.study.problem.read_policy, policies))
+        rows = self._rows_of(checked, np.zeros((len(checked), 0)))
+        if len(self.archive) > before:
             self._close_generation(np.zeros(0, int), np.zeros(0), "")
-        rows = [self.archive.rows[problem.fingerprint(policy)] for policy in checked]
-        return dict(zip(self.study.evaluator.columns, self.archive.scores(np.array(rows)).mean.T))
+        return dict(zip(self.study.evaluator.columns, self.archive.scores(rows).mean.T))
 
     def _score(self, batch: Batch, *, screened: bool) -> np.ndarray:
         if not batch.policies:

@@ -11,6 +11,7 @@ from maintopt.studies.resolved import ResolvedStudy
 _STALLED, _FEW_GENES = 1e-5, 20
 _CONVERGED, _PATIENCE = 1e-4, 12
 """The default rule ends a search that gains less than this over so many generations."""
+_MOST_PATIENCE = 120
 
 
 def reason(study: ResolvedStudy, archive: Archive) -> str:
@@ -40,6 +41,8 @@ def _has_converged(study: ResolvedStudy, archive: Archive) -> bool:
     patience = round(6 * min(max(decades, 3), 6)) if logs else _PATIENCE
     if len(study.goals.names) == 1 and not (study.search_replications or study.evaluator.smooth):
         patience = 3 * _PATIENCE  # a stair has flat steps, and a closed form's generations are cheap
+    if study.problem.is_a_formula:  # nothing is known of its shape, and each of its genes may need trying
+        patience = max(3 * _PATIENCE, min(2 * archive.genomes([0]).shape[1], _MOST_PATIENCE))
     # Without noise, and with only so many plans to choose from, the smallest gain is a real one.
     countable = not study.decisions.has_real_ranges
     tolerance = 1e-12 if countable and not study.search_replications and not study.search.encoding else _CONVERGED

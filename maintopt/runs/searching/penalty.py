@@ -1,0 +1,62 @@
+"""Judge plans on both sides of a constraint's edge.
+
+The best plan usually lies on the edge, and the way to it often leads over the other side. So a plan that falls short is
+not put behind all others. It pays a penalty instead, whose weight is set anew for each population: just so high that
+a tenth of them can still outrank the front. Only feasible plans are ever reported.
+"""
+
+import numpy as np
+
+from maintopt.results import pareto, scales
+from maintopt.results.archive import Archive
+
+_OUTRANKING = 0.1
+
+
+class Penalty:
+    def __init__(self, archive: Archive, rows: np.ndarray, population: int) -> None:
+        """`rows` are the plans of the archive that set the weight."""
+        self._archive, self._goals = archive, archive.goals
+        self._feasible = archive.objectives[np.union1d(rows[archive.violation[rows] == 0], archive.front)]
+        self.front = self._evened(archive.objectives[archive.front])
+        """The front's points."""
+        self._weights: np.ndarray | None = None
+        rows = rows[~self._breaks_a_rule(rows)]
+        if not len(self.front) or not archive.violation[rows].any():
+            return
+        # Each constraint is measured by its spread among these plans, so that its units don't matter.
+        slack = self._goals.slack(archive.mean[rows])
+        spread = np.where(np.ptp(slack, axis=0) > 0, slack.std(axis=0), 1.0)
+        shortfall = np.maximum(-slack, 0) @ (1 / spread)
+        # A plan's lead is what each objective would have to lose, for some plan of the front to be as good.
+        lead = (self.front - self._evened(archive.objectives[rows])[:, None]).max(axis=2).min(axis=1)
+        if (ahead := (lead > 0) & (shortfall > 0)).any():
+            rates = np.sort(lead[ahead] / shortfall[ahead])[::-1]
+            self._weights = rates[min(int(_OUTRANKING * population), len(rates) - 1)] / spread
+
+    def of_rows(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the points of some plans of the archive, and the violation that no penalty stands for."""
+        archive, weighed = self._archive, ~self._breaks_a_rule(rows)
+        points, violation = self._evened(archive.objectives[rows]), archive.violation[rows]
+        if self._weights is not None:
+            points[weighed], violation[weighed] = self.of_means(archive.mean[rows[weighed]])
+        return points, violation
+
+    def of_means(self, means: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the same for some metrics. While no infeasible plan is ahead of the front, there is no penalty."""
+        points = self._evened(self._goals.objectives(means))
+        if self._weights is None:
+            return points, self._goals.shortfall(means)
+        return points + (np.maximum(-self._goals.slack(means), 0) @ self._weights)[:, None], np.zeros(len(means))
+
+    def _breaks_a_rule(self, rows: np.ndarray) -> np.ndarray:
+        """Say which plans are impossible, or break the model's own rules. Their figures count for nothing."""
+        means = self._archive.mean[rows]
+        return ~np.isfinite(means).all(axis=1) | (self._archive.violation[rows] > self._goals.shortfall(means))
+
+    def _evened(self, objectives: np.ndarray) -> np.ndarray:
+        """Put several objectives on one scale, so that one penalty suits them all."""
+        if objectives.shape[1] == 1 or not len(self._feasible):
+            return objectives
+        evened = scales.evened(self._goals, np.vstack([objectives, self._feasible]), self._feasible)
+        return pareto.scaled(evened[: len(objectives)], evened[len(objectives) :])
