@@ -162,6 +162,14 @@ class Integer(Gene):
         moved = np.where(moved == numbers, np.clip(numbers - step, self.low, self.high), moved)
         return np.where(rng.random(numbers.shape) < 0.2, super().changed(numbers, rng), moved)
 
+    def mutate(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
+        """An array of small counts mostly moves by the smallest steps."""
+        changed = super().mutate(rows, rng)
+        if self.width > 1:
+            small = rng.random(len(rows)) < 8 / max(self.high - self.low, 10)
+            changed[small] = self.nudged(rows[small], rng)
+        return changed
+
     def nudged(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
         """In an array, one value moves by 1, or some of it moves to another place."""
         if self.width == 1:

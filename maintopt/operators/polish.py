@@ -31,11 +31,15 @@ class _Point(NamedTuple):
     row: np.ndarray
 
 
-def polish(space: Space, row: np.ndarray, others: np.ndarray, judge: Judge) -> np.ndarray:
-    """The best feasible genome found from a feasible one, and from others that may lie in other valleys."""
+def polish(space: Space, row: np.ndarray, designs: np.ndarray, others: np.ndarray, judge: Judge) -> np.ndarray:
+    """Return the best feasible genome found from a feasible one, and from two kinds of further starts.
+
+    `designs` have other whole numbers, and may be better once their reals have settled. `others`
+    may lie in other valleys.
+    """
     search = _LocalSearch(space, judge, row)
     with suppress(BudgetSpent):
-        search.run(others)
+        search.run(designs, others)
     return search.best.row
 
 
@@ -44,8 +48,10 @@ class _LocalSearch:
         self.space, self.judge, self.best = space, judge, _Point(np.inf, row)
         self._reals: list[Placed] = [(gene, columns) for gene, columns in space.genes if isinstance(gene, Real)]
 
-    def run(self, others: np.ndarray) -> None:
+    def run(self, designs: np.ndarray, others: np.ndarray) -> None:
         self._try(self.best.row[None])
+        for row in (self.best.row, *designs) if len(designs) and len(self._reals) <= _MANY else ():
+            self._descend(row)
         self._settle()
         while len(self._reals) > _CLUSTER and self._rearrange():
             self._descend(self.best.row)

@@ -17,19 +17,22 @@ class Penalty:
     def __init__(self, archive: Archive, rows: np.ndarray, population: int) -> None:
         """`rows` are the plans of the archive that set the weight."""
         self._archive, self._goals = archive, archive.goals
-        self._feasible = archive.objectives[np.union1d(rows[archive.violation[rows] == 0], archive.front)]
+        rows = rows[~self._breaks_a_rule(rows)]
+        feasible = np.union1d(rows[archive.violation[rows] == 0], archive.front)
+        self._scale = archive.objectives[feasible if len(feasible) else rows]
         self.front = self._evened(archive.objectives[archive.front])
         """The front's points."""
         self._weights: np.ndarray | None = None
-        rows = rows[~self._breaks_a_rule(rows)]
-        if not len(self.front) or not archive.violation[rows].any():
+        if not archive.violation[rows].any():
             return
         # Each constraint is measured by its spread among these plans, so that its units don't matter.
-        slack = self._goals.slack(archive.mean[rows])
+        slack, points = self._goals.slack(archive.mean[rows]), self._evened(archive.objectives[rows])
         spread = np.where(np.ptp(slack, axis=0) > 0, slack.std(axis=0), 1.0)
-        shortfall = np.maximum(-slack, 0) @ (1 / spread)
+        shortfall, rivals = np.maximum(-slack, 0) @ (1 / spread), self.front
+        if not len(rivals):  # until a plan is feasible, the one that comes nearest stands in for the front
+            shortfall, rivals = shortfall - shortfall.min(), points[[shortfall.argmin()]]
         # A plan's lead is what each objective would have to lose, for some plan of the front to be as good.
-        lead = (self.front - self._evened(archive.objectives[rows])[:, None]).max(axis=2).min(axis=1)
+        lead = (rivals - points[:, None]).max(axis=2).min(axis=1)
         if (ahead := (lead > 0) & (shortfall > 0)).any():
             rates = np.sort(lead[ahead] / shortfall[ahead])[::-1]
             self._weights = rates[min(int(_OUTRANKING * population), len(rates) - 1)] / spread
@@ -56,7 +59,7 @@ class Penalty:
 
     def _evened(self, objectives: np.ndarray) -> np.ndarray:
         """Put several objectives on one scale, so that one penalty suits them all."""
-        if objectives.shape[1] == 1 or not len(self._feasible):
+        if objectives.shape[1] == 1 or not len(self._scale):
             return objectives
-        evened = scales.evened(self._goals, np.vstack([objectives, self._feasible]), self._feasible)
+        evened = scales.evened(self._goals, np.vstack([objectives, self._scale]), self._scale)
         return pareto.scaled(evened[: len(objectives)], evened[len(objectives) :])

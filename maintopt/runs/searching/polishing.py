@@ -62,8 +62,8 @@ def polished(study: ResolvedStudy, space: Space, archive: Archive, compute: Comp
         return values, np.nan_to_num(goals.slack(means), nan=-1e100)
 
     best = archive.front[archive.objectives[archive.front, place].argmin()]
-    others = archive.genomes([*_other_designs(space, archive, place), *_fresh_starts(archive, place)])
-    return polish(space, archive.genomes([best])[0], others, judge), spent
+    designs, others = map(archive.genomes, (_other_designs(space, archive, place), _fresh_starts(archive, place)))
+    return polish(space, archive.genomes([best])[0], designs, others, judge), spent
 
 
 def _target(study: ResolvedStudy) -> str | None:
