@@ -3,6 +3,8 @@
 from . import plots as plots
 from . import testing as testing
 from .api.comparison import compare as compare
+from .api.experiments import experiment as experiment
+from .api.generation import Generation as Generation
 from .api.plan import Plan as Plan
 from .api.result import Result as Result
 from .api.study import Study as Study

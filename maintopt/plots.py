@@ -1,10 +1,22 @@
 """matplotlib figures. Each function draws on `ax`, or on new axes, and returns the axes."""
 
-from maintopt.api.plots import comparison, convergence, diagram, front, history, pfd, surface, sweep, tornado
+from maintopt.api.plots import (
+    attainment,
+    comparison,
+    convergence,
+    diagram,
+    front,
+    history,
+    pfd,
+    surface,
+    sweep,
+    tornado,
+)
 from maintopt.views.graphics.fits import fit
 from maintopt.views.graphics.timelines import schedule
 
 __all__ = [
+    "attainment",
     "comparison",
     "convergence",
     "diagram",

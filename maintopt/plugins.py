@@ -16,6 +16,7 @@ import cloudpickle
 from maintopt.errors import InputError, PluginError, suggest
 
 FINITE_REMEDY = "Return a finite number, or raise maintopt.ImpossiblePlanError to rule the plan out."
+_PREFIX = "maintopt_plugin_"
 _LIBRARY_FOLDERS = (
     str(Path(__file__).parent),
     "<frozen",
@@ -77,8 +78,13 @@ def load(reference: Any) -> Any:
     return found
 
 
+def is_a_file(module: Any) -> bool:
+    """Say whether a module is a plug-in's file that `load` has run."""
+    return getattr(module, "__name__", "").startswith(_PREFIX)
+
+
 def _run_file(path: Path) -> types.ModuleType:
-    module = types.ModuleType("maintopt_plugin_" + hashlib.sha256(bytes(path)).hexdigest()[:12])
+    module = types.ModuleType(_PREFIX + hashlib.sha256(bytes(path)).hexdigest()[:12])
     module.__file__ = str(path)
     before = set(sys.modules)
     sys.modules[module.__name__] = module

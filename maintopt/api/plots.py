@@ -3,13 +3,14 @@
 from typing import TYPE_CHECKING, Any
 
 from maintopt.api.comparison import Comparison
+from maintopt.api.experiments import Experiment
 from maintopt.api.plan import Plan
 from maintopt.api.result import Result
 from maintopt.api.study import Study
 from maintopt.api.sweeps import Sweep
 from maintopt.runs.advice.advising import what_if_for
 from maintopt.studies.goals import metric_name
-from maintopt.views.graphics import diagrams, figures, timelines, tornadoes
+from maintopt.views.graphics import diagrams, experiments, figures, timelines, tornadoes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,14 +30,36 @@ def front(result: Result, *, x: str | None = None, y: str | None = None, ax: "Ax
     return figures.front(result.record, x=x, y=y, ax=ax)
 
 
-def convergence(result: Result, *, ax: "Axes | None" = None) -> "Axes":
+def convergence(result: Result | Experiment, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the best and the mean objective, or the hypervolume, and the population's diversity.
 
+    For an experiment, draw each setting's median and quartiles instead.
+
     Args:
-        result: A run's result.
+        result: A run's result, or an experiment.
         ax: The matplotlib axes to draw on. By default, new ones.
     """
+    if isinstance(result, Experiment):
+        return experiments.convergence(result.record, ax=ax)
     return figures.convergence(result.record, ax=ax)
+
+
+def attainment(
+    experiment: Experiment, *, x: str | None = None, y: str | None = None, ax: "Axes | None" = None
+) -> "Axes":
+    """Draw the front that half of each setting's runs attain, in a band from its best run to its worst.
+
+    With one objective, draw the share of the runs that attain each value.
+
+    Args:
+        experiment: What `maintopt.experiment` returned.
+        x, y: The objectives of the two axes. By default, the first two.
+        ax: The matplotlib axes to draw on. By default, new ones.
+
+    Raises:
+        InputError: An axis isn't one of the objectives.
+    """
+    return experiments.attainment(experiment.record, x=x, y=y, ax=ax)
 
 
 def surface(

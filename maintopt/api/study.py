@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import model_validator
 
+from maintopt.api.generation import Callback, watcher
 from maintopt.api.plan import Plan, public
 from maintopt.api.result import Result
 from maintopt.errors import under
@@ -15,9 +16,13 @@ from maintopt.runs import evaluation, resuming, runner
 from maintopt.runs.execution import Execution
 from maintopt.studies import study_file
 from maintopt.studies.definition import Definition
+from maintopt.studies.overrides import set_key
 from maintopt.studies.resolved import ResolvedStudy, resolve
 from maintopt.studies.settings import STOP_RULES
 from maintopt.views import outputs
+
+if TYPE_CHECKING:
+    from maintopt.api.pymoo_problem import PymooProblem
 
 
 class Study(Definition):
@@ -54,12 +59,14 @@ class Study(Definition):
         scheduler: Any = None,
         overwrite: bool = False,
         progress: bool = False,
+        callback: Callback | None = None,
     ) -> "Result[Study]":
         """Search for the best plans, and score them again on fresh draws.
 
         Args:
             out: A folder to keep the run in, with its report. Without one, nothing is written.
             overwrite: Whether to replace a run that the folder holds.
+            callback: A function that gets each `Generation`. If it returns true, the search stops and is validated.
             jobs: How many cores to use. By default, all of them.
             scheduler: The address or the client of a Dask cluster to simulate on.
             progress: Whether to show a progress bar.
@@ -67,12 +74,26 @@ class Study(Definition):
         Raises:
             InputError: There is nothing to search, or the folder is taken.
             InfeasibleError: No plan meets the constraints.
-            PluginError: A user's encoding, operator or simulator failed.
+            PluginError: A user's encoding, operator, simulator or function failed.
             WorkerError: A worker died, or the cluster can't be reached.
             StorageError: The folder can't be written.
         """
         execution = Execution(jobs, scheduler, progress)
-        return _with_front(runner.start(self.resolved, out, overwrite, execution, outputs.write_run))
+        return _with_front(runner.start(self.resolved, out, overwrite, execution, outputs.write_run, watcher(callback)))
+
+    def as_pymoo(self, *, jobs: int | None = 1) -> "PymooProblem":
+        """Return the study as a problem for any of pymoo's algorithms. Its `plans` validates what they find.
+
+        Args:
+            jobs: How many cores score each batch, or None for all of them.
+
+        Raises:
+            InputError: There is nothing to search, or the encoding has operators of its own.
+            PluginError: A user's code can't be loaded.
+        """
+        from maintopt.api.pymoo_problem import PymooProblem
+
+        return PymooProblem(self.resolved, Execution(jobs, None, progress=False))
 
     @cached_property
     def resolved(self) -> ResolvedStudy:
@@ -124,6 +145,7 @@ def resume(
     jobs: int | None = None,
     scheduler: Any = None,
     progress: bool = False,
+    callback: Callback | None = None,
 ) -> Result[Study]:
     """Go on from the last checkpoint. A stop rule given here is a new total, which extends a finished run.
 
@@ -134,6 +156,7 @@ def resume(
         max_seconds: The seconds of search to stop at.
         stall_generations: The number of generations without a gain to stop after.
         study: The study, if its plug-ins were Python objects, which a folder can't keep.
+        callback: A function that gets each `Generation`. If it returns true, the search stops and is validated.
         jobs: How many cores to use. By default, all of them.
         scheduler: The address or the client of a Dask cluster to simulate on.
         progress: Whether to show a progress bar.
@@ -143,7 +166,14 @@ def resume(
         MaintoptError: Any error of `Study.run`.
     """
     rules = dict(zip(STOP_RULES, (generations, max_evaluations, max_seconds, stall_generations)))
-    return _with_front(resuming.resume(path, rules, study, Execution(jobs, scheduler, progress), outputs.write_run))
+    execution = Execution(jobs, scheduler, progress)
+    return _with_front(resuming.resume(path, rules, study, execution, outputs.write_run, watcher(callback)))
+
+
+def with_value(study: Study, key: str, value: Any) -> ResolvedStudy:
+    document = study.as_dict()
+    set_key(document, key, value)
+    return Study.read(document).resolved
 
 
 def result_of(record: RunRecord) -> Result[Study]:

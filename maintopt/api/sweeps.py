@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from maintopt.api.plan import Plan
-from maintopt.api.study import Study, result_of
+from maintopt.api.study import Study, result_of, with_value
 from maintopt.errors import InputError
 from maintopt.problems import fields, words
 from maintopt.results import break_even
@@ -16,8 +16,6 @@ from maintopt.results.sweeping import SweptRuns
 from maintopt.runs import runner
 from maintopt.runs.execution import Execution
 from maintopt.runs.storage.folder import DATABASE
-from maintopt.studies.overrides import set_key
-from maintopt.studies.resolved import ResolvedStudy
 from maintopt.views import outputs, tables
 from maintopt.views.blocks import as_html
 from maintopt.views.several_runs import sweep_view
@@ -79,7 +77,7 @@ def sweep(
     values = fields.listed(lambda value: value.item() if hasattr(value, "item") else value, values)
     if not values:
         raise InputError("a sweep needs at least one value.")
-    variants = [_with_value(study, key, value) for value in values]
+    variants = [with_value(study, key, value) for value in values]
     folders = [None if out is None else Path(out) / str(number) for number in range(1, len(values) + 1)]
     if out and not overwrite and any((folder / DATABASE).exists() for folder in folders if folder):
         raise InputError("already holds a sweep. Use another --out, or replace it with --overwrite.", file=out)
@@ -100,9 +98,3 @@ def sweep(
     if not any(plans):
         result.record.require_front()
     return swept
-
-
-def _with_value(study: Study, key: str, value: Any) -> ResolvedStudy:
-    document = study.as_dict()
-    set_key(document, key, value)
-    return Study.read(document).resolved

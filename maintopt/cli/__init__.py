@@ -5,14 +5,29 @@ import gc
 import typer
 
 from maintopt import __version__
-from maintopt.cli import compare, evaluate, export, fit, init, pick, plot, reproduce, resume, run, show, sweep
+from maintopt.cli import (
+    compare,
+    evaluate,
+    experiment,
+    export,
+    fit,
+    init,
+    pick,
+    plot,
+    reproduce,
+    resume,
+    run,
+    show,
+    sweep,
+)
 from maintopt.cli.terminal import reported
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _module in (init, run, evaluate, resume, show, pick, export, compare, plot, sweep, fit, reproduce):
+for _module in (init, run, evaluate, resume, show, pick, export, compare, plot, sweep, experiment, fit, reproduce):
     _name = _module.__name__.rpartition(".")[2]
-    # A swept value may be negative, and would otherwise be taken for an option.
-    app.command(_name, context_settings={"ignore_unknown_options": _module is sweep})(reported(getattr(_module, _name)))
+    # A swept or varied value may be negative, and would otherwise be taken for an option.
+    _settings = {"ignore_unknown_options": _module in (sweep, experiment)}
+    app.command(_name, context_settings=_settings)(reported(getattr(_module, _name)))
 
 
 def _print_version(wanted: bool) -> None:

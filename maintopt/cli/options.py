@@ -17,7 +17,7 @@ Settings = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print only JSON.")]
 Jobs = Annotated[int | None, Option("--jobs", "-j", metavar="N", help="Threads or processes. Default: every core.")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Simulate on the Dask cluster at this address.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Work on the Dask cluster at this address.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is already there.")]
 
 

@@ -13,7 +13,7 @@ from maintopt.evaluators.scores import Moments, Scores
 from maintopt.evaluators.workers import Workers
 from maintopt.problems.policies import Policy
 
-SEARCH, VALIDATION, _CONDITIONED = 0, 1, 2
+SEARCH, VALIDATION, _CONDITIONED, COMPARISON = 0, 1, 2, 3
 _PLAIN_TO_CONDITIONED, _FEWEST_CONDITIONED = 32, 96
 _PRECISE_ENOUGH, _ROUNDING = 0.9, 2e-16
 _LARGEST_BLOCK = 2048

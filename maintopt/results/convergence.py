@@ -1,11 +1,12 @@
 """How a search progressed, generation by generation, on the search's own figures."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from maintopt.results import pareto, scales
-from maintopt.results.archive import Archive
+from maintopt.results.archive import Archive, Generation
 
 _MOST_POINTS = 200
 
@@ -20,20 +21,24 @@ class Convergence:
     diversity: list[float]
 
 
-def trace(archive: Archive) -> Convergence:
-    goals, count = archive.goals, len(archive.generations)
-    steps = np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).round()).astype(int)
-    generations = [archive.generations[step] for step in steps]
-    fronts, front, seen = [], np.zeros(0, int), 0
-    for generation in generations:
+def fronts_over_time(archive: Archive, most: int) -> Iterator[tuple[Generation, np.ndarray]]:
+    """Yield at most so many evenly spread generations, each with the rows of the front by its end."""
+    count, front, seen = len(archive.generations), np.zeros(0, int), 0
+    for step in np.unique(np.linspace(0, count - 1, min(count, most)).round()).astype(int):
+        generation = archive.generations[step]
         front = archive.best_of(np.concatenate([front, np.arange(seen, generation.evaluations)]))
-        fronts.append(front)
         seen = generation.evaluations
+        yield generation, front
+
+
+def trace(archive: Archive) -> Convergence:
+    goals, front, steps = archive.goals, archive.front, list(fronts_over_time(archive, _MOST_POINTS))
+    generations, fronts = [generation for generation, _ in steps], [rows for _, rows in steps]
     evaluations = [generation.evaluations for generation in generations]
     diversity = [generation.diversity for generation in generations if len(generation.members)]
 
     if len(goals.names) > 1:
-        points = scales.evened(goals, archive.objectives, archive.objectives[front]) if count else np.zeros((0, 2))
+        points = scales.evened(goals, archive.objectives, archive.objectives[front]) if steps else np.zeros((0, 2))
         volumes = [pareto.hypervolume(points[rows], points[front]) for rows in fronts]
         return Convergence(evaluations, "hypervolume (share of the box)", {"hypervolume": volumes}, diversity)
 

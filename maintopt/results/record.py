@@ -26,6 +26,7 @@ _STOP_MESSAGES = {
     "exhausted": "covered everything: the search space holds no other policy",
     "no_new_policies": "could find no policy that it had not tried",
     "converged": "ended when it no longer found better plans",
+    "callback": "was stopped by its callback",
     "completed": "ran to its end",
     "interrupted": "was stopped before its end",
 }

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from maintopt.problems.base import Problem
 from maintopt.problems.metrics import Metric
 from maintopt.studies.goals import Goals
 
@@ -14,6 +15,11 @@ _NEGLIGIBLE, _STEP = 1e-10, 0.002
 
 def spans_decades(values: Sequence[float] | np.ndarray, ratio: float = 50) -> bool:
     return len(values) > 2 and bool(0 < ratio * np.min(values) < np.max(values))
+
+
+def stands_as_it_is(problem: Problem, name: str) -> bool:
+    """Say whether a metric never takes a log scale. A formula's plain numbers are measured as in the literature."""
+    return problem.is_a_formula and problem.metrics[name].kind == "number"
 
 
 def risk(metric: Metric, values: Values) -> Values:
@@ -32,7 +38,7 @@ def evened(goals: Goals, objectives: np.ndarray, by: np.ndarray | None = None) -
             # A risk of 0 is one that was too small to see. It stands a step beyond the smallest that was seen.
             least = max(known[known > 0].min(initial=1.0) / 2, _NEGLIGIBLE)
             values = np.log(np.where(values > 0, np.hypot(values, _NEGLIGIBLE), least))
-        elif spans_decades(known, 3 if metric.is_money else 50):
+        elif not stands_as_it_is(goals.problem, name) and spans_decades(known, 3 if metric.is_money else 50):
             values = np.log(np.maximum(values, 1e-300))
         columns.append(values)
     return np.column_stack(columns)

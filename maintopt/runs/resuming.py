@@ -13,6 +13,7 @@ from maintopt.results.record import RunRecord
 from maintopt.runs import runner
 from maintopt.runs.execution import Execution
 from maintopt.runs.searching import stopping
+from maintopt.runs.searching.search import Watcher
 from maintopt.runs.storage.folder import STUDY, DamagedResultError, Folder
 from maintopt.runs.validation import front_so_far
 from maintopt.studies import study_file, toml_text
@@ -38,7 +39,12 @@ def open_record(path: str | Path) -> RunRecord:
 
 
 def resume(
-    path: str | Path, rules: dict[str, Any], plugins: Definition | None, execution: Execution, publish: runner.Publish
+    path: str | Path,
+    rules: dict[str, Any],
+    plugins: Definition | None,
+    execution: Execution,
+    publish: runner.Publish,
+    watcher: Watcher | None,
 ) -> RunRecord:
     """Go on from the last checkpoint, under some new stop rules. `plugins` supplies those that were objects."""
     home = Folder(path)
@@ -56,6 +62,8 @@ def resume(
             search = stored.search.model_copy(update=rules)
         extended, archive = stored.changed(search=search), work.store.read_archive(stored)
         outcome = None if "extends" in meta else work.store.read_outcome(stored)
+        if outcome and outcome.stop_reason == "callback":  # no rule of the study has ended it
+            outcome = None
         if outcome and (search == stored.search or stopping.reason(extended, archive) == outcome.stop_reason):
             record = runner.hand_over(
                 RunRecord(stored, outcome, archive, home.path, meta["versions"]), home, work, publish
@@ -70,7 +78,7 @@ def resume(
         extended = _with_plugins_of(plugins, extended) if plugins else extended
         space = runner.prepare(extended)
         _check_same_encoding(work, space, archive)
-        return runner.carry_out(extended, space, archive, home, work, execution, publish)
+        return runner.carry_out(extended, space, archive, home, work, execution, publish, watcher)
 
 
 def _edited_stop_rules(folder: Folder) -> dict[str, Any]:

@@ -24,7 +24,7 @@ from maintopt.runs.advice.trials import Trials
 from maintopt.runs.execution import Execution
 from maintopt.runs.progress import Progress
 from maintopt.runs.searching import finalists, polishing, stopping
-from maintopt.runs.searching.search import Searcher
+from maintopt.runs.searching.search import Searcher, Watcher
 from maintopt.runs.storage.folder import Folder, versions
 from maintopt.runs.validation import front_so_far, validate
 from maintopt.studies.resolved import ResolvedStudy
@@ -34,20 +34,25 @@ Publish = Callable[[RunRecord, Path], None]
 
 
 def start(
-    study: ResolvedStudy, out: str | Path | None, overwrite: bool, execution: Execution, publish: Publish
+    study: ResolvedStudy,
+    out: str | Path | None,
+    overwrite: bool,
+    execution: Execution,
+    publish: Publish,
+    watcher: Watcher | None = None,
 ) -> RunRecord:
     space, archive = prepare(study), Archive(study)
     if out is None:
         with execution.open(study.evaluator) as (workers, bar):
-            outcome = _search_and_validate(Searcher(study, space, archive, lambda: None), workers, bar)
+            outcome = _with_advice(Searcher(study, space, archive, lambda: None, watcher), workers, bar)
         return _announced(RunRecord(study, outcome, archive, None, versions()))
     home = Folder(out)
     with home.locked():
         home.refuse_unless_free(overwrite)
         if not home.holds_a_run:
             home.begin(study)  # there is nothing to lose, and a run that can't start now can be resumed
-            return carry_out(study, space, archive, home, home, execution, publish)
-        return carry_out(study, space, archive, home, home.replacement, execution, publish, anew=True)
+            return carry_out(study, space, archive, home, home, execution, publish, watcher)
+        return carry_out(study, space, archive, home, home.replacement, execution, publish, watcher, anew=True)
 
 
 def prepare(study: ResolvedStudy) -> Space:
@@ -87,17 +92,18 @@ def carry_out(
     work: Folder,
     execution: Execution,
     publish: Publish,
+    watcher: Watcher | None,
     *,
     anew: bool = False,
 ) -> RunRecord:
     """Search on from the archive in `work`, which is the locked folder `home` or its replacement."""
-    searcher = Searcher(study, space, archive, lambda: work.store.add_generation(archive))
+    searcher = Searcher(study, space, archive, lambda: work.store.add_generation(archive), watcher)
     with execution.open(study.evaluator) as (workers, bar), nullcontext() if work is home else work.locked():
         if anew:
             work.begin(study)
         with _leaving_the_front_so_far(study, home, work, publish), work.store.live():
             work.carry_on(study)
-            outcome = _search_and_validate(searcher, workers, bar)
+            outcome = _with_advice(searcher, workers, bar)
             work.store.write_outcome(outcome)
     return _announced(hand_over(RunRecord(study, outcome, archive, home.path, versions()), home, work, publish))
 
@@ -143,19 +149,19 @@ def _announced(record: RunRecord) -> RunRecord:
     return record
 
 
-def _search_and_validate(searcher: Searcher, workers: Workers, bar: Progress) -> Outcome:
+def searched_and_validated(searcher: Searcher, workers: Workers, bar: Progress) -> Outcome:
     study, archive = searcher.study, searcher.archive
     reason = searcher.run(workers, bar)
     policies, polish_evaluations = searcher.finalists or finalists.shortlist(study, archive), 0
-    if study.evolves and reason != "max_seconds":
+    if study.evolves and reason not in ("max_seconds", "callback"):
         bar.begin("Polishing")
         polished, polish_evaluations = polishing.at_the_end(study, searcher.space, archive)
         policies = [*policies, *polished]
-    trials = Trials(study, workers)
-    outcome = validate(study, rounded(trials, policies), reason, workers, bar)
+    outcome = validate(study, rounded(Trials(study, workers), policies), reason, workers, bar)
+    return replace(outcome, polish_evaluations=polish_evaluations, still_improving=stopping.cut_short(archive, reason))
+
+
+def _with_advice(searcher: Searcher, workers: Workers, bar: Progress) -> Outcome:
+    outcome = searched_and_validated(searcher, workers, bar)
     bar.begin("Testing the recommended plan")
-    return replace(
-        advised(trials, searcher.space, outcome),
-        polish_evaluations=polish_evaluations,
-        still_improving=stopping.cut_short(archive, reason),
-    )
+    return advised(Trials(searcher.study, workers), searcher.space, outcome)

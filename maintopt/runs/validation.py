@@ -77,8 +77,9 @@ def on_fresh_draws(
     workers: Workers,
     replications: int,
     advance: Callable[[float], None] = lambda share: None,
+    purpose: int = scoring.VALIDATION,
 ) -> list[Plan]:
-    stream, counted = scoring.stream_key(study.seed, scoring.VALIDATION), max(replications, _AS_IF_COUNTED)
+    stream, counted = scoring.stream_key(study.seed, purpose), max(replications, _AS_IF_COUNTED)
     scores = scoring.score(
         study.evaluator,
         policies,

@@ -86,11 +86,12 @@ class Goals:
         self.column = {name: index for index, name in enumerate(problem.metrics)}
         self.used = list(dict.fromkeys([*objectives, *(constraint.metric for constraint in constraints)]))
         """The metrics that decide anything."""
-        self._signs = np.array([problem.metrics[name].sign for name in objectives])
+        self.signs = np.array([problem.metrics[name].sign for name in objectives])
+        """For each objective, the factor that makes lower better."""
 
     def objectives(self, means: np.ndarray) -> np.ndarray:
         """[policy, objective], signed so that lower is better."""
-        return means[:, [self.column[name] for name in self.names]] * self._signs
+        return means[:, [self.column[name] for name in self.names]] * self.signs
 
     def slack(self, means: np.ndarray) -> np.ndarray:
         """[policy, constraint], each as a share of its bound."""

@@ -4,11 +4,13 @@ import json
 from pathlib import Path
 
 from maintopt.files import write_whole
+from maintopt.results.experiments.record import ExperimentRecord
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.results.sweeping import SweptRuns
-from maintopt.views import report, tables
+from maintopt.views import experiments, report, tables
 from maintopt.views.graphics import drawing, figures
+from maintopt.views.graphics.experiments import attainment, convergence
 
 
 def write_run(run: RunRecord, folder: Path) -> None:
@@ -23,3 +25,11 @@ def write_sweep(swept: SweptRuns, folder: Path) -> None:
     write_whole(folder / "sweep.json", json.dumps(swept.as_dict()) + "\n")
     write_whole(folder / "sweep.csv", tables.as_csv(tables.sweep_rows(swept)))
     drawing.save(figures.sweep(swept, ax=drawing.canvas()), folder / "sweep.png")
+
+
+def write_experiment(record: ExperimentRecord, folder: Path) -> None:
+    write_whole(folder / "experiment.json", json.dumps(record.as_dict(), allow_nan=False) + "\n")
+    write_whole(folder / "summary.csv", tables.as_csv(experiments.summary_rows(record)))
+    write_whole(folder / "runs.csv", tables.as_csv(experiments.run_rows(record)))
+    drawing.save(convergence(record, ax=drawing.canvas()), folder / "convergence.png")
+    drawing.save(attainment(record, ax=drawing.canvas()), folder / "attainment.png")

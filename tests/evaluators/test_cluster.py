@@ -68,6 +68,14 @@ def test_plugin_files_and_their_neighbours_reach_the_workers(client):
     assert figures(study.run(scheduler=client)) == figures(study.run(jobs=1))
 
 
+def test_an_experiment_on_a_cluster_is_the_same_as_at_home(client):
+    write("model.py", "def simulate(policy, rng):\n    return {'cost': policy['x'] + rng.random()}\n")
+    study, vary = maintopt.load_study(write("study.toml", STUDY)), {"search.engine": ["pymoo", "deap"]}
+    there = maintopt.experiment(study, seeds=2, vary=vary, scheduler=client, out="out").rows()
+    here = maintopt.experiment(study, seeds=2, vary=vary, jobs=1).rows()
+    assert [row | {"seconds": 0} for row in there] == [row | {"seconds": 0} for row in here]
+
+
 @pytest.mark.parametrize(
     ("module", "name", "other"), [("maintopt", "__version__", "9.9"), ("maintopt.evaluators.release", "_DIGEST", "0")]
 )

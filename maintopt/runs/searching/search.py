@@ -25,6 +25,9 @@ from maintopt.runs.searching.guidance import Guide
 from maintopt.runs.searching.penalty import Penalty
 from maintopt.studies.resolved import ResolvedStudy
 
+Watcher = Callable[[ResolvedStudy, Archive], bool]
+"""Is called after each generation, and says whether to stop."""
+
 _EXHAUSTIVE_BATCH = 1_000
 _DENSE_FRONT, _LENIENCE = 70, 0.005
 _TRADING, _EXACT_POLISHING = 0.3, 0.3
@@ -34,8 +37,16 @@ _MERGING, _POLISHING, _SMALL_SPACE = 0.6, 0.85, 2_000
 class Searcher:
     """Fills an archive. All that it does follows from the study and the archive, so it can resume from one."""
 
-    def __init__(self, study: ResolvedStudy, space: Space, archive: Archive, checkpoint: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        study: ResolvedStudy,
+        space: Space,
+        archive: Archive,
+        checkpoint: Callable[[], None],
+        watcher: Watcher | None = None,
+    ) -> None:
         self.study, self.space, self.archive, self._checkpoint = study, space, archive, checkpoint
+        self._watcher, self._is_told_to_stop = watcher, False
         self.finalists: list[Policy] = []
         """What a model's own algorithm found."""
         self._batch = partial(Batch, space, archive, set())
@@ -54,6 +65,8 @@ class Searcher:
             return "completed"
         step = self._evolve if study.evolves else self._enumerate
         while not (reason := stopping.reason(study, archive)):
+            if self._is_told_to_stop:
+                return "callback"
             if study.evolves and polishing.is_due(study, self.space, archive):
                 self._polish()
             else:
@@ -212,6 +225,7 @@ class Searcher:
         seconds = time.monotonic() - self._began
         self.archive.generations.append(Generation(len(self.archive), seconds, members, crowding, diversity, ended))
         self._checkpoint()
+        self._is_told_to_stop = bool(self._watcher and self._watcher(self.study, self.archive))
         self._show(0)
 
     def _allowed(self, count: int) -> int:

@@ -72,12 +72,16 @@ class Axis(NamedTuple):
 
 
 def axis_of(problem: Problem, plans: Sequence[Plan], name: str) -> Axis:
-    metric, values = problem.metrics[name], np.array([plan.metrics[name].mean for plan in plans])
+    return axis_for(problem, name, np.array([plan.metrics[name].mean for plan in plans]))
+
+
+def axis_for(problem: Problem, name: str, values: np.ndarray) -> Axis:
+    metric = problem.metrics[name]
     if not metric.is_chance:
         label = problem.wording.label(name)
         if name == "maintenance_cost" and problem.accounts.prices_failures:
             label += ", no penalties"
-        return Axis(label, scales.spans_decades(values, 8))
+        return Axis(label, scales.spans_decades(values, 8) and not scales.stands_as_it_is(problem, name))
     risks = scales.risk(metric, values)
     if metric.bands:
         return Axis(problem.wording.label(name), True, floor=risks[risks > 0].min(initial=1.0) / 3, bands=metric.bands)

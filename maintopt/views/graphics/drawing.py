@@ -75,6 +75,13 @@ def number_ticks(axis: Any) -> None:
     )
 
 
+def scale_axes(ax: "Axes", log_x: bool, log_y: bool) -> None:
+    for axis, scale, is_log in ((ax.xaxis, ax.set_xscale, log_x), (ax.yaxis, ax.set_yscale, log_y)):
+        if is_log:
+            scale("log")
+        number_ticks(axis)
+
+
 def check_format(path: Path) -> str:
     if (kind := path.suffix.lower().lstrip(".")) not in ("png", "svg", "pdf"):
         raise InputError("is not a figure's name. End it in .png, .svg or .pdf.", file=path)

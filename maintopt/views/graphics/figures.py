@@ -201,10 +201,7 @@ def _points(
 
 
 def _finish(ax: "Axes", title: str, x: charts.Axis, y: charts.Axis, chance: bool) -> "Axes":
-    for axis, scale, how in ((ax.xaxis, ax.set_xscale, x), (ax.yaxis, ax.set_yscale, y)):
-        if how.log:
-            scale("log")
-        drawing.number_ticks(axis)
+    drawing.scale_axes(ax, x.log, y.log)
     if y.bands:
         drawing.shade_bands(ax, y.bands)
     elif chance and y.log:

@@ -1,0 +1,54 @@
+"""What a run's callback sees."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from maintopt.api.plan import Plan, public
+from maintopt.errors import InputError
+from maintopt.results.archive import Archive
+from maintopt.results.estimating import plans_from
+from maintopt.runs.searching.search import Watcher
+from maintopt.studies.resolved import ResolvedStudy
+
+
+class Generation:
+    """A search after one of its generations. Its plans have the search's own figures, which are not yet validated.
+
+    `number` counts from 1, `evaluations` is how many policies have been scored, and `seconds` how long that took.
+    """
+
+    def __init__(self, study: ResolvedStudy, archive: Archive) -> None:
+        latest = archive.generations[-1]
+        self.number, self.evaluations, self.seconds = len(archive.generations), latest.evaluations, latest.seconds
+        self._study, self._archive, self._front, self._members = study, archive, archive.front, latest.members
+
+    @cached_property
+    def front(self) -> list[Plan]:
+        """The feasible plans that no other beats so far, sorted by the first objective. It may be empty."""
+        return self._plans(self._front[np.argsort(self._archive.objectives[self._front, 0], kind="stable")])
+
+    @cached_property
+    def population(self) -> list[Plan]:
+        """The plans that the next generation is made from. Some may break the constraints."""
+        return self._plans(self._members)
+
+    def __repr__(self) -> str:
+        return f"<Generation {self.number}: {len(self._front)} plans from {self.evaluations:,} evaluations>"
+
+    def _plans(self, rows: np.ndarray) -> list[Plan]:
+        policies, scores = list(self._archive.policies(rows)), self._archive.scores(rows)
+        return list(map(public, plans_from(self._study.evaluator, policies, scores))) if policies else []
+
+
+Callback = Callable[[Generation], Any]
+
+
+def watcher(callback: Callback | None) -> Watcher | None:
+    if callback is None:
+        return None
+    if not callable(callback):
+        raise InputError("must be a function that takes a generation.", "callback")
+    return lambda study, archive: bool(callback(Generation(study, archive)))

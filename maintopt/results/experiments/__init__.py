@@ -1,0 +1,1 @@
+"""Repeated runs of several settings, and how they compare."""

@@ -1,0 +1,1 @@
+"""Carry out the runs of an experiment, and keep each as it ends."""

@@ -1,0 +1,83 @@
+"""Run every setting with every seed, side by side, and go on from the runs that a folder already holds."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from maintopt import plugins
+from maintopt.errors import MaintoptError
+from maintopt.evaluators.cluster import Cluster
+from maintopt.evaluators.workers import Processes, Workers, job_count
+from maintopt.results.experiments.repeat import Repeat
+from maintopt.runs import runner
+from maintopt.runs.execution import Execution
+from maintopt.runs.experiments import folder
+from maintopt.runs.experiments.folder import ExperimentFolder
+from maintopt.runs.experiments.task import Task
+from maintopt.runs.progress import Progress
+from maintopt.studies.definition import Definition
+from maintopt.studies.resolved import ResolvedStudy
+
+
+def tasks_for(base: Definition, settings: Sequence[ResolvedStudy], seeds: Sequence[int]) -> list[Task]:
+    """Return a task for each setting and, within it, each seed. What can't be run is refused before any of them is."""
+    tasks = []
+    for setting in map(_with_plugins_loaded, settings):
+        runner.prepare(setting)
+        judge = setting.changed(seed=base.seed, simulation=base.simulation)
+        tasks += [Task(setting.changed(seed=seed), judge) for seed in seeds]
+    return tasks
+
+
+def conduct(tasks: list[Task], home: ExperimentFolder | None, execution: Execution) -> list[Repeat]:
+    files: list[Path] = []
+    if home:
+        codes = ["\n".join(map(folder.code_of, _plugins_of(task.study).values())) for task in tasks]
+        files = list(map(home.file_for, tasks, codes))
+    done = {place: repeat for place, file in enumerate(files) if (repeat := folder.read(file))}
+    if done:
+        logging.getLogger("maintopt").info("%d of the %d runs are already done.", len(done), len(tasks))
+    if waiting := [(place, task) for place, task in enumerate(tasks) if place not in done]:
+        with _advising(home), closing(_workers(execution, len(waiting))) as workers:
+            workers.check()
+            with Progress(execution.progress) as bar:
+                bar.begin("Running", len(done) / len(tasks))
+                for place, repeat in workers.run(waiting):
+                    done[place] = repeat
+                    if files:
+                        folder.write(files[place], repeat)
+                    bar.show(len(done) / len(tasks), f"{len(done)} of {len(tasks)} runs")
+    return [done[place] for place in range(len(tasks))]
+
+
+def _workers(execution: Execution, runs: int) -> Workers:
+    if execution.scheduler is not None:
+        return Cluster(execution.scheduler)
+    count = min(job_count(execution.jobs), runs)
+    return Processes(count) if count > 1 else Workers()
+
+
+@contextmanager
+def _advising(home: ExperimentFolder | None) -> Iterator[None]:
+    try:
+        yield
+    except (KeyboardInterrupt, MaintoptError) as error:
+        if home:
+            error.add_note(f"The finished runs are kept in {home.path}. To go on, give the same command again.")
+        raise
+
+
+def _plugins_of(study: ResolvedStudy) -> dict[str, Any]:
+    named = {key: getattr(study.problem, key) for key in study.problem.plugin_keys} | {
+        "encoding": study.search.encoding
+    }
+    return {key: plugin for key, plugin in named.items() if plugin is not None}
+
+
+def _with_plugins_loaded(study: ResolvedStudy) -> ResolvedStudy:
+    """A worker on another machine doesn't have their files, so they travel with each task."""
+    loaded = {key: plugins.load(reference) for key, reference in _plugins_of(study).items()}
+    search = study.search.model_copy(update={"encoding": loaded.pop("encoding", None)})
+    return study.changed(problem=study.problem.model_copy(update=loaded) if loaded else study.problem, search=search)
