@@ -10,7 +10,7 @@ from maintopt.operators.genes import Gene
 Placed = tuple[Gene, slice]
 
 
-def is_coarse(gene: Gene) -> bool:
+def _is_coarse(gene: Gene) -> bool:
     """Whether it is a choice among few, such as a number of units, after which a plan needs tuning anew."""
     return gene.size <= 4
 
@@ -43,17 +43,6 @@ def probed(groups: Sequence[Sequence[Placed]], rows: np.ndarray, rng: Generator)
         leaps = rng.random((len(rows), 1)) < 0.5
         for (gene, columns), changes in zip(genes, chosen.T[..., None]):
             mutated = np.where(changes & ~leaps, gene.mutate(rows[:, columns], rng), rows[:, columns])
-            anew = leaps & (rng.random((len(rows), 1)) < (0.3 if is_coarse(gene) else 0.9))
+            anew = leaps & (rng.random((len(rows), 1)) < (0.3 if _is_coarse(gene) else 0.9))
             moved[:, columns] = np.where(anew, gene.sample(len(rows), rng), mutated)
-    return moved
-
-
-def borrowed(parts: Sequence[Sequence[Placed]], rows: np.ndarray, others: np.ndarray, rng: Generator) -> np.ndarray:
-    """Each row, with some parts from another: a group's genes whole, or a stretch of a schedule."""
-    chosen, moved = rng.random((len(rows), len(parts))) < 0.3, rows.copy()
-    chosen[np.arange(len(rows)), rng.integers(len(parts), size=len(rows))] = True
-    for genes, takes in zip(parts, chosen.T):
-        for gene, columns in genes:
-            given = others[takes, columns]
-            moved[takes, columns] = gene.cross(rows[takes, columns], given, rng) if gene.length else given
     return moved

@@ -4,13 +4,13 @@ import zlib
 
 import numpy as np
 
-from maintopt.operators.moves import is_coarse
-from maintopt.operators.space import Space
 from maintopt.results import scales
 from maintopt.results.archive import Archive
 
 _BANDS = 12
 """Of a front, by its last objective."""
+_NEARLY, _IN_A_BAND = 0.12, 2
+"""Rivals cost at most this share more than the front, and each band has at most so many."""
 
 
 class Kinds:
@@ -33,12 +33,8 @@ class Kinds:
 
 
 class Bases:
-    def __init__(self, space: Space, archive: Archive, stopping: set[str]) -> None:
+    def __init__(self, archive: Archive) -> None:
         self._archive, self._goals = archive, archive.goals
-        design = np.zeros(space.width, bool)
-        for owner, gene, columns in space.ranged_genes:
-            design[columns] = owner in stopping and is_coarse(gene)
-        self.designs = Kinds(archive, design)
 
     def at(self, members: np.ndarray, places: np.ndarray, best: float = 0.25) -> np.ndarray:
         """Return a plan for each place from 0 to 1.
@@ -51,7 +47,7 @@ class Bases:
         front, levels = self._front()
         return front[np.abs(levels - (levels[0] + np.ptp(levels) * places[..., None])).argmin(axis=-1)]
 
-    def rivals(self, kinds: Kinds, nearly: float, in_a_band: int) -> np.ndarray:
+    def rivals(self, kinds: Kinds) -> np.ndarray:
         """The best plans of other kinds, where they are nearly as cheap as the front. Tuned, they may overtake it."""
         archive, goals = self._archive, self._goals
         if len(goals.names) != 2 or len(archive.front) < 10 or not kinds.columns.any():
@@ -60,12 +56,12 @@ class Bases:
         level = scales.evened(goals, archive.objectives[rows], archive.objectives[front])[:, 1]
         cheapest = np.interp(level, levels, archive.objectives[front, 0])
         excess = (archive.objectives[rows, 0] - cheapest) / np.maximum(np.abs(cheapest), 1e-300)
-        near = np.flatnonzero((excess < nearly) & (levels[0] <= level) & (level <= levels[-1]))
+        near = np.flatnonzero((excess < _NEARLY) & (levels[0] <= level) & (level <= levels[-1]))
         near = near[np.argsort(excess[near], kind="stable")]
         rows, bands = rows[near], np.digitize(level[near], np.linspace(levels[0], levels[-1], _BANDS, endpoint=False))
         best = np.sort(np.unique(kinds.keys[rows] * (_BANDS + 1) + bands, return_index=True)[1])
         best = best[~np.isin(rows[best], front)]
-        return np.concatenate([rows[best[bands[best] == band][:in_a_band]] for band in range(_BANDS + 1)])
+        return np.concatenate([rows[best[bands[best] == band][:_IN_A_BAND]] for band in range(_BANDS + 1)])
 
     def _front(self) -> tuple[np.ndarray, np.ndarray]:
         """In the order of its last objective, with that on an even scale."""

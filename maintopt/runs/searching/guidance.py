@@ -26,12 +26,12 @@ _PROBES, _MERGED = 8, 4
 """For one plan, in one generation."""
 _REMEMBERED = 100
 """Of a family, the latest."""
-_BORROWING, _ADVISED, _RIVALLING, _RESCHEDULING = 0.35, 0.3, 0.2, 0.25
+_ADVISED, _RESCHEDULING = 0.3, 0.25
 """Shares of the steps."""
 _MANY_GROUPS, _OTHER_SCHEDULES = 6, 0.35
 _KEPT = 60, 240
 _TRADED = 2
-_NEIGHBOURS, _STRETCHES, _STEPS_EACH = 0.08, 4, 8
+_STRETCHES, _STEPS_EACH = 4, 8
 
 
 class _Tier(NamedTuple):
@@ -52,7 +52,7 @@ class Guide:
         parts: dict[str | int, list[Placed]] = {}
         for number, (owner, gene, columns) in enumerate(space.ranged_genes):
             parts.setdefault(number if owner is None else owner, []).append((gene, columns))
-        self._parts = [*parts.values(), *([gene] for gene in space.own_free_genes)]
+        self._genes = [gene for genes in parts.values() for gene in genes] + space.own_free_genes
         self._shared = [gene for owner, genes in parts.items() if isinstance(owner, int) for gene in genes]
         groups = list(
             dict.fromkeys(name for metric in study.goals.used for name in study.problem.accounts.credit(metric))
@@ -68,7 +68,7 @@ class Guide:
                 credits = Credits(study.goals, names, study.evaluator.columns)
                 self._tiers.append(_Tier([parts[name] for name in names], own, credits, Kinds(archive, setting.copy())))
         self._schedules = Kinds(archive, setting)
-        self._bases, self._trades = Bases(space, archive, stopping), Trades(archive, space.width)
+        self._bases, self._trades = Bases(archive), Trades(archive, space.width)
         probed = sum(len(tier.genes) for tier in self._tiers)
         self._is_large = probed >= _MANY_GROUPS
         self.probing_share = min(
@@ -77,21 +77,15 @@ class Guide:
         """Of a generation. The more groups, the more a probe tells."""
 
     def steps(self, members: np.ndarray, count: int, rng: Generator) -> np.ndarray:
-        """Genomes near the best plans: a small step away, with a part of a neighbour's, or as the model advises."""
-        archive, genes = self._archive, [gene for genes in self._parts for gene in genes]
+        """Return genomes near the best plans: a small step away, or as the model advises."""
+        archive, genes = self._archive, self._genes
         if not genes or not count:
             return np.zeros((0, 0))
-        places, draws = (np.arange(count) + rng.random(count)) / count, rng.random((3, count))
-        bases, others = self._bases.at(members, np.array([places, np.abs(rng.normal(places, _NEIGHBOURS))]))
-        if len(rivals := self._bases.rivals(self._bases.designs, 0.04, 3)):
-            bases = np.where(draws[0] < _RIVALLING, rng.choice(rivals, count), bases)
-        rows = archive.genomes(bases)
+        rows = archive.genomes(self._bases.at(members, (np.arange(count) + rng.random(count)) / count))
         stepped = moves.nudged(genes, rows, rng)
-        if (some := draws[1] < _BORROWING).any():
-            stepped[some] = moves.borrowed(self._parts, rows[some], archive.genomes(others[some]), rng)
         if self._is_large and self._shared and (some := rng.random(count) < _RESCHEDULING).any():
             stepped[some] = moves.nudged(self._shared, rows[some], rng)
-        if self._adviser and (some := draws[2] < _ADVISED).any():
+        if self._adviser and (some := rng.random(count) < _ADVISED).any():
             suggested = self._adviser.suggestions(self._space.decode_all(list(stepped[some])), rng)
             stepped[some] = [self._space.with_values(row, values) for row, values in zip(stepped[some], suggested)]
         if len(self._goals.names) > 1 and len(front := archive.front):
@@ -101,7 +95,7 @@ class Guide:
 
     def neighbours(self, rng: Generator) -> np.ndarray:
         """Return genomes a step away from each plan of the front. In a small space, few of them are still untried."""
-        genes, front = [gene for genes in self._parts for gene in genes], self._archive.front
+        genes, front = self._genes, self._archive.front
         if not genes or not len(front):
             return np.zeros((0, 0))
         return rng.permutation(moves.nudged(genes, self._archive.genomes(np.repeat(front, _STEPS_EACH)), rng))
@@ -120,7 +114,7 @@ class Guide:
             return [], []
         plans = count // (each * len(self._tiers))
         bases = self._bases.at(members, (np.arange(plans) + rng.random(plans)) / plans)
-        if self._is_large and len(rivals := self._bases.rivals(self._schedules, 0.12, 2)):
+        if self._is_large and len(rivals := self._bases.rivals(self._schedules)):
             bases = np.where(rng.random(plans) < _OTHER_SCHEDULES, rng.choice(rivals, plans), bases)
         rows = np.repeat(self._archive.genomes(bases), each, axis=0)
         probes = [row for tier in self._tiers for row in moves.probed(tier.genes, rows, rng)]

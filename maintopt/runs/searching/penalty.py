@@ -22,9 +22,13 @@ class Penalty:
         self._scale = archive.objectives[feasible if len(feasible) else rows]
         self.front = self._evened(archive.objectives[archive.front])
         """The front's points."""
-        self._weights: np.ndarray | None = None
+        self._weights = self._weigh(rows, population)
+
+    def _weigh(self, rows: np.ndarray, population: int) -> np.ndarray | None:
+        """Return a weight for each constraint, or None if no infeasible plan is ahead."""
+        archive = self._archive
         if not archive.violation[rows].any():
-            return
+            return None
         # Each constraint is measured by its spread among these plans, so that its units don't matter.
         slack, points = self._goals.slack(archive.mean[rows]), self._evened(archive.objectives[rows])
         spread = np.where(np.ptp(slack, axis=0) > 0, slack.std(axis=0), 1.0)
@@ -33,9 +37,10 @@ class Penalty:
             shortfall, rivals = shortfall - shortfall.min(), points[[shortfall.argmin()]]
         # A plan's lead is what each objective would have to lose, for some plan of the front to be as good.
         lead = (rivals - points[:, None]).max(axis=2).min(axis=1)
-        if (ahead := (lead > 0) & (shortfall > 0)).any():
-            rates = np.sort(lead[ahead] / shortfall[ahead])[::-1]
-            self._weights = rates[min(int(_OUTRANKING * population), len(rates) - 1)] / spread
+        if not (ahead := (lead > 0) & (shortfall > 0)).any():
+            return None
+        rates = np.sort(lead[ahead] / shortfall[ahead])[::-1]
+        return rates[min(int(_OUTRANKING * population), len(rates) - 1)] / spread
 
     def of_rows(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the points of some plans of the archive, and the violation that no penalty stands for."""

@@ -30,8 +30,9 @@ Watcher = Callable[[ResolvedStudy, Archive], bool]
 
 _EXHAUSTIVE_BATCH = 1_000
 _DENSE_FRONT, _LENIENCE = 70, 0.005
-_TRADING, _EXACT_POLISHING = 0.3, 0.3
-_MERGING, _POLISHING, _SMALL_SPACE = 0.6, 0.85, 2_000
+_MERGING, _TRADING, _STEPPING, _STEPPING_IF_SMOOTH = 0.6, 0.3, 0.85, 0.3
+"""The most that each kind of child takes of the room that is left in a generation. Breeding fills the rest."""
+_SMALL_SPACE = 2_000
 
 
 class Searcher:
@@ -116,9 +117,9 @@ class Searcher:
     def _add_children(self, batch: Batch, parents: Generation, rng: np.random.Generator) -> None:
         """Fill a batch with trades, with small steps from the best plans, and then by breeding."""
         members, penalty = parents.members, Penalty(self.archive, parents.members, len(parents.members))
-        trades = int(self._trading_share * batch.room)
+        trades = int(_TRADING * batch.room)
         batch.take(self._guide.trades(members, penalty, trades, rng), most=trades)
-        steps = int(self._polishing_share * batch.room)
+        steps = int(self._stepping_share * batch.room)
         if self.space.size > _SMALL_SPACE:
             batch.take(self._guide.steps(members, steps + steps // 4, rng), most=steps)
         else:
@@ -140,20 +141,16 @@ class Searcher:
         kept = niches.spread(self.archive.genomes(pool), self.space.whole_columns, ranked, size)
         return pool[kept], np.zeros(len(kept))
 
-    @property
-    def _trading_share(self) -> float:
-        return _TRADING
-
     @cached_property
     def _engine(self) -> Engine:
         return ENGINES[self.study.search.engine](self.study.algorithm)
 
     @property
-    def _polishing_share(self) -> float:
-        """Of a generation's other children. At first the front is too poor to be worth polishing."""
+    def _stepping_share(self) -> float:
+        """Of a generation's other children. At first the front is too poor to be worth small steps."""
         if self.study.evaluator.smooth and self.space.size == np.inf:
             return 0.0  # a closed form's reals are polished by their gradient at the end
-        most = _EXACT_POLISHING if self.study.evaluator.smooth else _POLISHING
+        most = _STEPPING_IF_SMOOTH if self.study.evaluator.smooth else _STEPPING
         return min(len(self.archive.generations) / 20, 1) * most
 
     def _probe(self, members: np.ndarray, count: int, rng: np.random.Generator) -> tuple[np.ndarray, list[np.ndarray]]:
