@@ -14,6 +14,8 @@ SECTIONS = (
     "scaling",
     "whole_run",
     "search",
+    "literature",
+    "extras",
     "sites",
     "closed_forms",
     "proof_tests",

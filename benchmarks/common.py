@@ -64,6 +64,10 @@ def example(name: str, changes: dict[str, Any] | None = None) -> maintopt.Study:
     return maintopt.load_study(examples.path_of(name), changes)
 
 
+def with_search(study: maintopt.Study, **keys: Any) -> maintopt.Study:
+    return study.model_copy(update={"search": study.search.model_copy(update=keys)})
+
+
 def population(study: maintopt.Study, size: int) -> list[dict]:
     """A first generation: policies from all over the search space."""
     space = Space(study.problem, study.resolved.decisions)

@@ -6,6 +6,7 @@ from scipy import optimize
 
 import maintopt
 from benchmarks import problems
+from benchmarks.common import with_search
 from maintopt.results import pareto
 from maintopt.runs.searching import niches
 from tests.helpers import figures, formula_study
@@ -22,10 +23,6 @@ def knapsack(**search):
     metrics = {"profit": "higher"} | dict.fromkeys("abc", "lower")
     search = {"objectives": "profit", "constraints": [f"{n} <= {most}" for n, most in zip("abc", LIMITS)]} | search
     return formula_study(packed, {"x": {"choices": [0, 1], "length": 40}}, metrics, vectorised=True, **search)
-
-
-def with_search(study, **keys):
-    return study.model_copy(update={"search": study.search.model_copy(update=keys)})
 
 
 def most_profit(limits):
