@@ -1,10 +1,11 @@
 """What every model's problem provides."""
 
-import json
 from abc import abstractmethod
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
 from typing import Any, ClassVar
+
+from pydantic_core import to_json
 
 from maintopt.problems import fields, members, policies
 from maintopt.problems.clauses import Clause
@@ -16,8 +17,6 @@ from maintopt.problems.policies import Policy
 from maintopt.problems.quantities.kinds import TIME
 from maintopt.problems.ranges import Decisions
 from maintopt.problems.system import System
-
-_SORTED = json.JSONEncoder(sort_keys=True, separators=(",", ":"), check_circular=False)
 
 
 class Problem(System):
@@ -96,7 +95,7 @@ class Problem(System):
 
     def fingerprint(self, policy: Policy) -> Hashable:
         """Return something that is equal for policies which are the same plan, however they are spelled."""
-        return _SORTED.encode(policy)
+        return to_json(sorted(policies.leaves(policy)))
 
     def respell(self, policy: Policy, decisions: Decisions) -> Policy:
         """Return the same plan, written with the keys that `decisions` searches."""

@@ -41,7 +41,7 @@ def get(policy: Any, path: Key) -> Any:
 
 def leaves(policy: Mapping[str, Any], path: Key = ()) -> Iterator[tuple[Key, Any]]:
     for key, value in policy.items():
-        if isinstance(value, Mapping):
+        if type(value) not in (int, float, list) and isinstance(value, Mapping):  # the first test is far quicker
             yield from leaves(value, (*path, key))
         else:
             yield (*path, key), value

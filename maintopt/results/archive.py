@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from pydantic_core import to_json
 
 from maintopt.evaluators.scores import Scores
 from maintopt.problems.policies import Policy
@@ -76,7 +77,7 @@ class Archive:
             held[first:last], self.storage[name] = values, held
         self._genomes.extend(row.tobytes() for row in genomes.astype(float))
         self._scores.extend(row.tobytes() for row in np.hstack([scores.mean, scores.stderr]))
-        self._texts.extend(json_text(policy).encode() for policy in policies.values())
+        self._texts.extend(map(_as_json, policies.values()))
         self.rows.update(zip(policies, range(first, last)))
         self.front = self.best_of(np.concatenate([self.front, np.arange(first, last)]))
         return np.arange(first, last)
@@ -99,12 +100,19 @@ class Archive:
 
     def in_full(self, rows: np.ndarray) -> np.ndarray:
         """Those rows that got every replication, rather than being dropped early. A closed form has none."""
-        return rows[np.isin(self.replications[rows], (0, self._replications))]
+        counts = self.replications[rows]
+        return rows[(counts == 0) | (counts == self._replications)]
 
     def best_of(self, rows: np.ndarray) -> np.ndarray:
         """The front of some rows."""
         rows = self.in_full(rows[self.violation[rows] == 0])
         return rows[pareto.nondominated(self.objectives[rows])]
+
+
+def _as_json(policy: Policy) -> bytes:
+    """pydantic's encoder is several times as quick as Python's, but has its own word for infinity."""
+    text = to_json(policy)
+    return json_text(policy).encode() if b"Infinity" in text else text
 
 
 def _matrix(spool: Spool, rows: Iterable[int]) -> np.ndarray:

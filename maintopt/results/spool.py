@@ -9,13 +9,15 @@ from weakref import finalize
 
 from maintopt.errors import StorageError
 
-_IN_MEMORY = 8_000_000
+_IN_MEMORY, _AT_HAND = 8_000_000, 2_000_000
+"""Bytes."""
 
 
 class Spool:
     def __init__(self, items: Iterable[bytes] = ()) -> None:
         self._file = SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
         self._ends, self._lock = array("q", [0]), threading.Lock()
+        self._at_hand: dict[int, bytes] = {}
         finalize(self, self._file.close)
         self.extend(items)
 
@@ -29,12 +31,8 @@ class Spool:
         return Spool, (self.read(range(len(self))),)
 
     def read(self, indices: Iterable[int]) -> list[bytes]:
-        items, ends, seek, read = [], self._ends, self._file.seek, self._file.read
         with self._lock:
-            for index in indices:
-                seek(ends[index])
-                items.append(read(ends[index + 1] - ends[index]))
-        return items
+            return [self._at_hand.get(index) or self._from_file(index) for index in indices]
 
     def extend(self, items: Iterable[bytes]) -> None:
         items = list(items)
@@ -46,3 +44,12 @@ class Spool:
             except OSError as error:
                 remedy = "Free some space there, or name another folder in TMPDIR."
                 raise StorageError(f"a temporary file can't be written ({error.strerror}). {remedy}") from None
+
+    def _from_file(self, index: int) -> bytes:
+        """Read an item, and keep it at hand. A search reads its population's again in every generation."""
+        self._file.seek(self._ends[index])
+        item = self._file.read(self._ends[index + 1] - self._ends[index])
+        if len(self._at_hand) * len(item) > _AT_HAND:
+            self._at_hand.clear()
+        self._at_hand[index] = item
+        return item

@@ -34,6 +34,11 @@ class Execution:
             return Cluster(self.scheduler)
         if isinstance(evaluator, Simulator) and (count := job_count(self.jobs)) > 1:
             return Processes(count) if evaluator.needs_processes else Threads(count)
-        if isinstance(evaluator, ClosedForm) and evaluator.portable and (count := job_count(self.jobs or 1)) > 1:
+        if (
+            isinstance(evaluator, ClosedForm)
+            and evaluator.portable
+            and self.jobs
+            and (count := job_count(self.jobs)) > 1
+        ):
             return Processes(count)
         return Workers()

@@ -31,7 +31,7 @@ class Constraint:
     def slack(self, value: np.ndarray | float) -> np.ndarray:
         """By how much a value clears the bound; negative if it falls short."""
         margin = np.subtract(value, self.bound) * (1 if self.at_least else -1)
-        return np.where(self.strict & (margin == 0), -1e-12 * (abs(self.bound) or 1), margin)
+        return np.where(margin == 0, -1e-12 * (abs(self.bound) or 1), margin) if self.strict else margin
 
 
 def metric_name(problem: Problem, name: str) -> str:

@@ -1,7 +1,6 @@
 """Gather policies that have never been scored."""
 
 from collections.abc import Callable, Hashable, Iterable
-from hashlib import blake2b
 from itertools import islice
 
 import numpy as np
@@ -14,8 +13,8 @@ _ATTEMPTS = 12
 
 
 class Batch:
-    def __init__(self, space: Space, archive: Archive, decoded: set[bytes], wanted: int) -> None:
-        """`decoded` holds digests of genomes seen before. It saves work, and changes no result."""
+    def __init__(self, space: Space, archive: Archive, decoded: set[int], wanted: int) -> None:
+        """`decoded` holds hashes of genomes seen before. It saves work, and changes no result."""
         self._space, self._archive, self._decoded, self.wanted = space, archive, decoded, wanted
         self.policies: dict[Hashable, Policy] = {}
         self.genomes: list[np.ndarray] = []
@@ -36,7 +35,7 @@ class Batch:
         """Take rows until full, or until `most` are taken, and no further."""
         rows, spared = iter(rows), 0 if most is None else self.room - most
         while self.room > spared and (some := list(islice(rows, self.room - spared))):
-            keyed = {blake2b(row.tobytes(), digest_size=16).digest(): row for row in some}
+            keyed = {hash(row.tobytes()): row for row in some}
             new = [row for key, row in keyed.items() if key not in self._decoded]
             self._decoded.update(keyed)
             for policy, row in zip(self._space.decode_all(new), new):
@@ -46,4 +45,4 @@ class Batch:
         """Take what `make` gives for a count, until full or until it seems to have nothing new."""
         for attempt in range(_ATTEMPTS):
             if self.room:
-                self.take(make(min(self.wanted, (self.room + 4) * 2**attempt)))
+                self.take(make(min(self.wanted, (self.room + 2) * 2 ** (attempt + 1))))

@@ -4,6 +4,8 @@ import numpy as np
 
 _WIDEST, _VALUES_FOR_EACH = 4, 12
 _SHARE_FOR_REALS = 0.05
+_MOST_PLANS = 4_000
+"""The distances between more would take too much memory."""
 
 
 def spread(genomes: np.ndarray, whole: np.ndarray, ranked: np.ndarray, count: int) -> np.ndarray:
@@ -13,12 +15,14 @@ def spread(genomes: np.ndarray, whole: np.ndarray, ranked: np.ndarray, count: in
     real numbers to tune among them.
     """
     radius = min(whole.sum() // _VALUES_FOR_EACH, _WIDEST)
-    if not whole.any() or (whole.all() and not radius):
+    if not whole.any() or (whole.all() and not radius) or len(ranked) > _MOST_PLANS:
         return ranked[:count]
-    room = 1 if whole.all() else max(_SHARE_FOR_REALS * count, 2)
-    designs, better_ones, kept = genomes[ranked][:, whole], np.zeros(len(ranked), int), 0
-    for place in range(len(ranked)):
-        if better_ones[place] < room and kept < count:
-            better_ones[place + 1 :] += (designs[place + 1 :] != designs[place]).sum(axis=1) <= radius
-            kept += 1
+    from scipy.spatial import distance
+
+    designs = np.ascontiguousarray(genomes[np.ix_(ranked, whole)])
+    near = np.triu(distance.squareform(distance.pdist(designs, "hamming") * whole.sum() < radius + 0.5))
+    room, better_ones = 1 if whole.all() else max(_SHARE_FOR_REALS * count, 2), np.zeros(len(ranked), int)
+    for place in np.flatnonzero(near.any(axis=1)).tolist():
+        if better_ones[place] < room:
+            better_ones += near[place]
     return ranked[np.argsort(better_ones >= room, kind="stable")[:count]]

@@ -155,6 +155,8 @@ class Searcher:
 
     def _probe(self, members: np.ndarray, count: int, rng: np.random.Generator) -> tuple[np.ndarray, list[np.ndarray]]:
         """Score probes. Returns their rows, and the plans that their groups' figures point to."""
+        if not count:
+            return np.zeros(0, int), []
         batch, (bases, probes) = self._batch(count), self._guide.probes(members, count, rng)
         batch.take(probes)
         rows = self._score(batch, screened=False)

@@ -38,8 +38,8 @@ class Trades:
             return genomes[:0]
 
         marks, means = touched[near].astype(np.float32), archive.mean[rows[near]]
-        first, second = np.nonzero(np.triu(marks @ marks.T == 0))
-        points, violation = penalty.of_means(means[first] + means[second] - archive.mean[base])
+        first, second = np.divmod(np.flatnonzero(np.triu(marks @ marks.T == 0)), len(near))
+        points, violation = penalty.of_means(means.take(first, 0) + (means - archive.mean[base]).take(second, 0))
         if len(goals.names) == 1:
             chosen = _best(points[:, 0], violation, count)
         else:
