@@ -97,5 +97,5 @@ def fitted_parts(value: Any, path: Key = ()) -> Iterator[tuple[Key, Fitted]]:
         yield path, value
     elif isinstance(value, Table | dict | tuple):
         for key, part in enumerate(value) if isinstance(value, tuple) else dict(value).items():
-            if part and type(part) not in (float, int, bool, str):
+            if part is not None and type(part) not in (float, int, bool, str):
                 yield from fitted_parts(part, (*path, key))
