@@ -16,7 +16,7 @@ from maintopt.runs import evaluation, resuming, runner
 from maintopt.runs.execution import Execution
 from maintopt.studies import study_file
 from maintopt.studies.definition import Definition
-from maintopt.studies.overrides import set_key
+from maintopt.studies.overrides import set_key, split_key
 from maintopt.studies.resolved import ResolvedStudy, resolve
 from maintopt.studies.settings import STOP_RULES
 from maintopt.views import outputs
@@ -171,7 +171,10 @@ def resume(
 
 
 def with_value(study: Study, key: str, value: Any) -> ResolvedStudy:
-    document = study.as_dict()
+    if (table := split_key(key)[0]) in ("search", "simulation"):  # the problem's parameters then stay as they are
+        document = dict(study) | {str(table): getattr(study, str(table)).as_dict()}
+    else:
+        document = study.as_dict()
     set_key(document, key, value)
     return Study.read(document).resolved
 

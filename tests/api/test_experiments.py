@@ -191,3 +191,15 @@ def test_a_slip_is_refused_before_anything_runs(study_file, arguments, remedy):
 def test_settings_with_other_objectives_are_refused():
     with pytest.raises(maintopt.InputError, match="different objectives"):
         maintopt.experiment(totals({"cost": "lower", "lost": "lower"}), vary={"search.algorithm": ["ga", "nsga2"]})
+
+
+def test_a_function_with_other_data_is_run_anew_and_arrays_stay_arrays():
+    def best(offset):
+        def shifted(policy, prices):
+            return {"cost": policy["x"] @ prices.T + offset}
+
+        study = formula_study(shifted, SIX, vectorised=True, problem={"parameters": {"prices": np.ones(6)}})
+        done = maintopt.experiment(study, seeds=1, vary={"search.generations": [1]}, out="out")
+        return done.rows()[0]["best"]
+
+    assert best(100) - best(0) == 100

@@ -3,7 +3,8 @@
 import hashlib
 import inspect
 import json
-from contextlib import suppress
+from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -63,21 +64,31 @@ def write(file: Path, repeat: Repeat) -> None:
 
 def code_of(plugin: Any) -> str:
     """Return a text that changes with a loaded plug-in's source, and with the numbers and arrays that it uses."""
-    named = plugin if inspect.isfunction(plugin) or inspect.isclass(plugin) else type(plugin)
-    module, parts = inspect.getmodule(named), []
-    with suppress(OSError, TypeError):
-        if module and plugins.is_a_file(module):
-            parts.append(str(Path(inspect.getfile(module)).read_bytes()))
-        else:
-            parts.append(inspect.getsource(named))
-    used = {} if inspect.isclass(plugin) else dict(getattr(plugin, "__dict__", {}))
+    if isinstance(plugin, partial):
+        return code_of(plugin.func) + _data_in([*plugin.args, *plugin.keywords.values()])
     if inspect.isfunction(plugin):
-        outside = inspect.getclosurevars(plugin)
-        used |= {**outside.globals, **outside.nonlocals}
-    for name, value in sorted(used.items()):
-        if isinstance(value, np.ndarray | np.number | int | float | str):
-            parts.append(f"{name} = {np.asarray(value).tolist()}")
-    return "\n".join(parts)
+        code, outside = plugin.__code__, inspect.getclosurevars(plugin)
+        used = [*code.co_consts, *(plugin.__defaults__ or ()), *outside.globals.values(), *outside.nonlocals.values()]
+        return _source_of(plugin) + code.co_code.hex() + _data_in(used)
+    if inspect.isclass(plugin):
+        return _source_of(plugin)
+    return _source_of(type(plugin)) + _data_in(getattr(plugin, "__dict__", {}).values())
+
+
+def _source_of(named: Any) -> str:
+    """A plug-in's own file counts whole. Code that was typed at a prompt has no source."""
+    module = inspect.getmodule(named)
+    try:
+        if module and plugins.is_a_file(module):
+            return str(Path(inspect.getfile(module)).read_bytes())
+        return inspect.getsource(named)
+    except (OSError, TypeError):
+        return ""
+
+
+def _data_in(values: Iterable[Any]) -> str:
+    kinds = np.ndarray | np.number | int | float | str
+    return repr([np.asarray(value).tolist() for value in values if isinstance(value, kinds)])
 
 
 def _text_of(study: Definition) -> str:
