@@ -51,7 +51,8 @@ def fyffe() -> Iterator[Row]:
 
 
 def _risks(weight: int, reliabilities: list[float]) -> np.ndarray:
-    return (1 - np.array(reliabilities, float)) / (1 - problems.FYFFE_OPTIMA[weight]) - 1
+    """The optima are known to eight digits, so the excess is rounded to five."""
+    return np.round((1 - np.array(reliabilities, float)) / (1 - problems.FYFFE_OPTIMA[weight]) - 1, 5) + 0.0
 
 
 def others() -> Iterator[Row]:
@@ -59,7 +60,7 @@ def others() -> Iterator[Row]:
         found, what = excesses(problems.opportunistic(steps)), f"opportunistic replacement, {steps} steps, the median"
         yield at_most(what, np.median(found), 0.02, f"worst {found.max():.1%}", "{:.1%}")
     cases = {f"{system} system": problems.allocation(system) for system in ("series", "bridge")}
-    for name, case in (cases | {name: problems.from_pymoo(name) for name in ("g4", "g18")}).items():
+    for name, case in (cases | {name: problems.from_pymoo(name) for name in ("g4", "g16")}).items():
         found = excesses(case)
         yield Row(f"{name}, the median", f"{np.median(found):.2%} (worst {found.max():.2%})")
 

@@ -95,3 +95,11 @@ def test_pymoos_other_algorithms_cover_a_front_of_three_objectives_and_resume(al
     for wrong, remedy in (({"objectives": "a"}, "two objectives or more"), ({"engine": "deap"}, "comes from pymoo")):
         with pytest.raises(maintopt.InputError, match=remedy):
             study(**wrong)
+
+
+@pytest.mark.parametrize("objectives", [["reliability"], ["reliability", "weight"]])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_search_gets_off_a_plateau_of_feasible_but_useless_plans(objectives, seed):
+    """Nearly every plan within Fyffe's limits leaves some subsystem empty, and so has a reliability of 0."""
+    study = with_search(problems.fyffe(191).study, objectives=objectives, population=40, max_evaluations=3_000)
+    assert study.model_copy(update={"seed": seed}).run().front[0].means["reliability"] > 0.5

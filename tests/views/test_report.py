@@ -76,7 +76,10 @@ def test_the_first_screen_decides_and_the_calendar_and_the_tornadoes_follow(show
 def test_the_table_sorts_and_the_page_fits_a_phone(show, station_run):
     page = show(station_run.folder)
     page.locator("#table th").nth(3).click()
-    assert "★" in page.locator("#table tbody tr").first.inner_text()
+    rows = page.locator("#table tbody tr").all_inner_texts()
+    costs = [float(row.split("\t")[3].split()[0].replace(",", "")) for row in rows]
+    assert costs == sorted(costs)
+    assert "★" in next(row for row in rows if not row.startswith("regular"))
     page.set_viewport_size({"width": 380, "height": 800})
     page.reload()
     assert page.evaluate("document.documentElement.scrollWidth") <= 380

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-_WIDEST, _VALUES_FOR_EACH = 4, 12
+_WIDEST, _VALUES_FOR_EACH = 6, 12
 _SHARE_FOR_REALS = 0.05
 _MOST_PLANS = 4_000
 """The distances between more would take too much memory."""

@@ -7,7 +7,7 @@ a tenth of them can still outrank the front. Only feasible plans are ever report
 
 import numpy as np
 
-from maintopt.results import pareto, scales
+from maintopt.results import scales
 from maintopt.results.archive import Archive
 
 _OUTRANKING = 0.1
@@ -19,7 +19,8 @@ class Penalty:
         self._archive, self._goals = archive, archive.goals
         rows = rows[~self._breaks_a_rule(rows)]
         feasible = np.union1d(rows[archive.violation[rows] == 0], archive.front)
-        self._scale = archive.objectives[feasible if len(feasible) else rows]
+        self._known = archive.objectives[feasible if len(feasible) else rows]
+        self._units = self._spans(archive.objectives[rows])
         self.front = self._evened(archive.objectives[archive.front])
         """The front's points."""
         self._weights = self._weigh(rows, population)
@@ -40,7 +41,9 @@ class Penalty:
         if not (ahead := (lead > 0) & (shortfall > 0)).any():
             return None
         rates = np.sort(lead[ahead] / shortfall[ahead])[::-1]
-        return rates[min(int(_OUTRANKING * population), len(rates) - 1)] / spread
+        allowed = max(int(_OUTRANKING * population), 1)
+        # Where there are no more than that, all of them stay clearly ahead.
+        return (rates[allowed] if allowed < len(rates) else rates[-1] / 2) / spread
 
     def of_rows(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the points of some plans of the archive, and the violation that no penalty stands for."""
@@ -64,7 +67,15 @@ class Penalty:
 
     def _evened(self, objectives: np.ndarray) -> np.ndarray:
         """Put several objectives on one scale, so that one penalty suits them all."""
-        if objectives.shape[1] == 1 or not len(self._scale):
+        if self._units is None:
             return objectives
-        evened = scales.evened(self._goals, np.vstack([objectives, self._scale]), self._scale)
-        return pareto.scaled(evened[: len(objectives)], evened[len(objectives) :])
+        return scales.evened(self._goals, objectives, self._known) / self._units
+
+    def _spans(self, everything: np.ndarray) -> np.ndarray | None:
+        """Return how far each objective varies among the feasible plans; where it doesn't, among all."""
+        if everything.shape[1] == 1 or not len(everything):
+            return None
+        own, wider = (
+            np.ptp(scales.evened(self._goals, some, self._known), axis=0) for some in (self._known, everything)
+        )
+        return np.where(own > 0, own, np.where(wider > 0, wider, 1.0))
