@@ -11,7 +11,7 @@ from maintopt.studies.resolved import ResolvedStudy
 _STALLED, _FEW_GENES = 1e-5, 20
 _CONVERGED, _PATIENCE = 1e-4, 12
 """The default rule ends a search that gains less than this over so many generations."""
-_MOST_PATIENCE = 120
+_FRONT_PATIENCE, _MOST_PATIENCE = (27, 36), 120
 
 
 def reason(study: ResolvedStudy, archive: Archive) -> str:
@@ -38,7 +38,7 @@ def _has_converged(study: ResolvedStudy, archive: Archive) -> bool:
     """A front over many decades of risk gets to each of them less often, so it needs more patience."""
     logs = scales.cost_and_chance(archive.goals, archive.objectives[archive.front])
     decades = float(np.ptp(logs[1])) / math.log(10) if logs else 0.0
-    patience = round(6 * min(max(decades, 3), 6)) if logs else _PATIENCE
+    patience = round(np.clip(6 * decades, *_FRONT_PATIENCE)) if logs else _PATIENCE
     if len(study.goals.names) == 1 and not (study.search_replications or study.evaluator.smooth):
         patience = 3 * _PATIENCE  # a stair has flat steps, and a closed form's generations are cheap
     if study.problem.is_a_formula:  # nothing is known of its shape, and each of its genes may need trying
