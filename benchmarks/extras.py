@@ -24,9 +24,7 @@ _SWITCHES: dict[str, dict[str, Any]] = {
     "niches": {f"{_SEARCHING}.niches.spread": lambda genomes, whole, ranked, count: ranked[:count]},
     "trades": {f"{_SEARCHING}.search._TRADING": 0},
     "small steps": {f"{_SEARCHING}.search._STEPPING": 0, f"{_SEARCHING}.search._STEPPING_IF_SMOOTH": 0},
-    "neighbours in a small space": {f"{_SEARCHING}.search._SMALL_SPACE": 0},
     "respacing by risk": {f"{_SEARCHING}.guidance._ADVISED": 0},
-    "steps to the ends of ranges": {f"{_SEARCHING}.guidance._STRETCHES": 0},
     "screening": {f"{_SEARCHING}.search._DENSE_FRONT": np.inf},
     "probes": {f"{_SEARCHING}.guidance.Guide.probes": lambda self, members, count, rng: ([], [])},
     "other schedules": {f"{_SEARCHING}.guidance._MANY_GROUPS": np.inf},
@@ -59,16 +57,25 @@ def _cost(front: list[dict]) -> np.ndarray:
     return _means(front, "cost").min(keepdims=True, initial=np.inf)
 
 
+def _cost_of_stiffness(front: list[dict]) -> np.ndarray:
+    cost, deflection = _means(front, "price"), _means(front, "deflection")
+    return np.array([cost[deflection <= level].min(initial=np.inf) for level in np.geomspace(0.001, 0.015, 30)])
+
+
 def _risk(front: list[dict]) -> np.ndarray:
     return 1 - _means(front, "reliability").max(keepdims=True, initial=0)
 
 
 def trials() -> Iterator[Trial]:
     yield Trial("Fyffe", problems.fyffe(189).study, _risk, ("the penalty", "niches", "trades", "small steps"))
+    yield Trial("opportunistic", problems.opportunistic(125).study, _cost, ("niches", "trades", "small steps"))
     series = with_search(problems.allocation("series").study, max_evaluations=16_000)
-    yield Trial("series system", series, _risk, ("niches", "the polish", "differential steps"))
-    parts = "small steps", "respacing by risk", "steps to the ends of ranges", "screening"
+    yield Trial("series system", series, _risk, ("niches", "the polish"))
+    yield Trial("welded beam", problems.welded_beam(), _cost_of_stiffness, ("differential steps",))
+    parts = "small steps", "screening"
     yield Trial("pumping station", example("pumping-station"), _cost_at(np.geomspace(0.3, 0.01, 30)), parts)
+    nines = _cost_at(np.geomspace(0.1, 1e-6, 50))
+    yield Trial("emergency power", example("emergency-power"), nines, ("respacing by risk",))
     yield Trial("motors", example("motor-list"), _cost, ("probes",))
     site = plant(8, 3, ["maintenance_cost", "reliability"])
     site["search"]["max_evaluations"] = 6_000

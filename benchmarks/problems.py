@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from pymoo.problems import get_problem
 
 import maintopt
-from benchmarks.common import example
+from benchmarks.common import example, with_search
 
 EVALUATIONS = 48_000
 
@@ -105,15 +106,23 @@ def allocation(system: str) -> Case:
 
 def from_pymoo(name: str) -> Case:
     """Return one of the constrained problems of CEC 2006 (Liang and others), which pymoo holds with their optima."""
-    from pymoo.problems import get_problem
+    return Case(_of_pymoo(name, ["cost"]), _in_cost(float(np.min(get_problem(name).pareto_front()))))
 
+
+def welded_beam() -> maintopt.Study:
+    """Return the front of a welded beam's price against its deflection (Deb and Sundar, 2006)."""
+    return with_search(
+        _of_pymoo("welded_beam", ["price", "deflection"]), objectives=["price", "deflection"], max_evaluations=6_000
+    )
+
+
+def _of_pymoo(name: str, objectives: list[str]) -> maintopt.Study:
     problem = get_problem(name)
-    names = [f"g{number}" for number in range(problem.n_ieq_constr)]
+    limits = [f"g{number}" for number in range(problem.n_ieq_constr)]
 
     def function(policy: dict) -> dict:
-        values, limits = problem.evaluate(np.column_stack(list(policy.values())), return_values_of=["F", "G"])
-        return {"cost": values[:, 0], **dict(zip(names, limits.T))}
+        found = problem.evaluate(np.column_stack(list(policy.values())), return_values_of=["F", "G"])
+        return dict(zip([*objectives, *limits], np.hstack(found).T))
 
     policy = {f"x{place}": {"min": low, "max": high} for place, (low, high) in enumerate(zip(*problem.bounds()))}
-    study = _study(function, dict.fromkeys(["cost", *names], "lower"), policy, [f"{name} <= 0" for name in names])
-    return Case(study, _in_cost(float(np.min(problem.pareto_front()))))
+    return _study(function, dict.fromkeys([*objectives, *limits], "lower"), policy, [f"{one} <= 0" for one in limits])

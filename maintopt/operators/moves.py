@@ -25,15 +25,6 @@ def nudged(genes: Sequence[Placed], rows: np.ndarray, rng: Generator) -> np.ndar
     return moved
 
 
-def stretched(genes: Sequence[Placed], rows: np.ndarray, rng: Generator) -> np.ndarray:
-    """Each row, with one of the genes at an end of its range."""
-    moved = rows.copy()
-    for row, number, up in zip(moved, rng.integers(len(genes), size=len(rows)), rng.random(len(rows)) < 0.5):
-        gene, columns = genes[number]
-        row[columns] = gene.from_numbers(np.full(gene.width, gene.high if up else gene.low))
-    return moved
-
-
 def probed(groups: Sequence[Sequence[Placed]], rows: np.ndarray, rng: Generator) -> np.ndarray:
     """Each row, with a change in every group: a step in a gene or two; or a leap, which keeps most coarse choices."""
     moved = rows.copy()

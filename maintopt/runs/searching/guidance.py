@@ -31,7 +31,7 @@ _ADVISED, _RESCHEDULING = 0.3, 0.25
 _MANY_GROUPS, _OTHER_SCHEDULES = 6, 0.35
 _KEPT = 60, 240
 _TRADED = 2
-_STRETCHES, _STEPS_EACH = 4, 8
+_STEPS_EACH = 8
 
 
 class _Tier(NamedTuple):
@@ -88,9 +88,6 @@ class Guide:
         if self._adviser and (some := rng.random(count) < _ADVISED).any():
             suggested = self._adviser.suggestions(self._space.decode_all(list(stepped[some])), rng)
             stepped[some] = [self._space.with_values(row, values) for row, values in zip(stepped[some], suggested)]
-        if len(self._goals.names) > 1 and len(front := archive.front):
-            ends = archive.genomes(np.repeat(front[archive.objectives[front].argmin(axis=0)], _STRETCHES))
-            stepped = np.vstack([stepped, moves.stretched(genes, ends, rng)])
         return rng.permutation(stepped)
 
     def neighbours(self, rng: Generator) -> np.ndarray:
