@@ -21,7 +21,7 @@ FYFFE_OPTIMA = {
     189: 0.98592167, 190: 0.98641607, 191: 0.98681102,
 }  # fmt: skip
 
-# An instance of the opportunistic replacement problem of Almgren and others (2012), from a course at Chalmers.
+# An instance of the opportunistic replacement problem of Almgren and others, from a course at Chalmers.
 PARTS = (34, 42), (25, 18), (14, 90), (21, 94), (16, 49), (3, 49), (10, 34), (5, 90), (7, 37), (10, 11)
 """The cost and the life of each part."""
 OCCASION_COST = 20
@@ -93,7 +93,7 @@ def _allocation(policy: dict, bridge: bool) -> dict:
 
 
 def allocation(system: str) -> Case:
-    """Choose both the number of units and their reliability (Hikita, Nakagawa and others, 1992)."""
+    """Choose both the number of units and their reliability, in two standard cases of the literature."""
     metrics = {"reliability": "higher", "volume": "lower", "cost": "lower", "weight": "lower"}
     policy = {
         "units": {"min": 1, "max": 10, "step": 1, "length": 5},
@@ -110,7 +110,7 @@ def from_pymoo(name: str) -> Case:
 
 
 def welded_beam() -> maintopt.Study:
-    """Return the front of a welded beam's price against its deflection (Deb and Sundar, 2006)."""
+    """Return the front of a welded beam's price against its deflection, as pymoo holds it."""
     return with_search(
         _of_pymoo("welded_beam", ["price", "deflection"]), objectives=["price", "deflection"], max_evaluations=6_000
     )

@@ -147,7 +147,7 @@ class CustomProblem(Problem):
 
     @cached_property
     def accounts(self) -> Accounts:
-        return Accounts(prices_failures=self.total_cost is not None)
+        return Accounts(prices_failures=self.total_cost is not None and not self.is_a_formula)
 
     @cached_property
     def wording(self) -> Wording:

@@ -187,3 +187,14 @@ def test_exact_figures_are_printed_with_the_digits_that_tell_plans_apart():
     shown = cli("show", "best").stdout
     assert "the cost is 1.986811." in shown
     assert "no spread" not in shown
+
+
+def test_the_recommended_plan_of_a_formulas_front_is_its_knee_and_not_an_empty_system():
+    def parallel(policy):
+        return {"weight": 3 * policy["units"], "reliability": 1 - 0.3 ** policy["units"], "cost": policy["units"]}
+
+    metrics, policy = {"weight": "min", "reliability": "max", "cost": "min"}, {"units": {"min": 0, "max": 9, "step": 1}}
+    assert formula_study(parallel, policy, metrics, constraints="cost <= 8").run("run").recommended.policy == {
+        "units": 2
+    }
+    assert "the weight is 6 and the reliability is 0.91." in cli("show", "run").stdout

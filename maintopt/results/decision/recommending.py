@@ -29,9 +29,12 @@ def recommend(study: ResolvedStudy, front: list[Plan], start: list[Plan]) -> Rec
     """The lowest total cost. Where nothing prices or limits the risk, that would be the riskiest plan of all."""
     problem, goals, means = study.problem, study.goals, means_of(front)
     target = goals.names[0] if len(goals.names) == 1 else problem.total_cost or goals.names[0]
+    risk_is_settled = problem.accounts.prices_failures or bool(goals.constraints)
+    if problem.is_a_formula:  # its cost and its constraints may have nothing to do with risk
+        target, risk_is_settled = price_metric(study), False
     plain = Goals(problem, [target], goals.constraints)
     values = plain.objectives(means)[:, 0]
-    if len(goals.names) == 1 or len(front) < 3 or problem.accounts.prices_failures or goals.constraints:
+    if len(goals.names) == 1 or len(front) < 3 or risk_is_settled:
         reason: Reason = "lowest_cost" if target == problem.total_cost else "best"
         return Recommendation(front[values.argmin()], reason, plain)
 
@@ -49,6 +52,8 @@ def recommend(study: ResolvedStudy, front: list[Plan], start: list[Plan]) -> Rec
 def risk_metric(study: ResolvedStudy, plan: Plan) -> str | None:
     """The metric that stands for risk: the study's own choice, or else the model's."""
     problem, hidden = study.problem, study.problem.accounts.meaningless(plan.policy)
+    if problem.is_a_formula:
+        return next((name for name in study.goals.names if name != price_metric(study)), None)
     likely = (*study.goals.used, problem.default_objectives[-1], *problem.metrics)
     found = (name for name in likely if not problem.metrics[name].is_money and name != problem.total_cost)
     name = next((name for name in found if name not in hidden), None)
@@ -59,8 +64,9 @@ def risk_metric(study: ResolvedStudy, plan: Plan) -> str | None:
 
 def price_metric(study: ResolvedStudy) -> str:
     """The metric by which the front's plans are cheap or dear."""
-    names = study.goals.names
-    return next((name for name in names if study.problem.metrics[name].is_money), study.problem.total_cost or names[0])
+    problem, names = study.problem, study.goals.names
+    total = None if problem.is_a_formula and problem.total_cost not in names else problem.total_cost
+    return next((name for name in names if problem.metrics[name].is_money), total or names[0])
 
 
 def next_step(study: ResolvedStudy, front: list[Plan], plan: Plan) -> Plan | None:

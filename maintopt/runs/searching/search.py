@@ -124,10 +124,8 @@ class Searcher:
             batch.take(self._guide.steps(members, steps + steps // 4, rng), most=steps)
         else:
             batch.take(self._guide.neighbours(rng), most=steps)
-        genomes, mate = (
-            self.archive.genomes(members),
-            self._engine.mating(*penalty.of_rows(members), parents.crowding, rng),
-        )
+        genomes = self.archive.genomes(members)
+        mate = self._engine.mating(*penalty.of_rows(members), parents.crowding, rng)
         batch.fill(lambda count: breed(self.space, genomes[mate(count)], rng))
 
     def _survivors(self, pool: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
@@ -147,7 +145,7 @@ class Searcher:
 
     @property
     def _stepping_share(self) -> float:
-        """Of a generation's other children. At first the front is too poor to be worth small steps."""
+        """The share of the remaining room that small steps get. At first the front is too poor to be worth them."""
         if self.study.evaluator.smooth and self.space.size == np.inf:
             return 0.0  # a closed form's reals are polished by their gradient at the end
         most = _STEPPING_IF_SMOOTH if self.study.evaluator.smooth else _STEPPING

@@ -65,6 +65,8 @@ class Brief:
         if not self._is_recommended:
             return f"It was chosen for this export. The recommended plan is {self._run.name_of(self._run.own(None))}."
         unpriced = "The study puts no price or limit on failures, so"
+        if self._problem.is_a_formula:
+            unpriced = "The study doesn't weigh its objectives, so"
         if self._reason == "as_safe":
             return f"{unpriced} plan {self.number} is the cheapest that is at least as safe as today's practice."
         if self._reason == "knee":
