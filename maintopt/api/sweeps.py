@@ -74,7 +74,7 @@ def sweep(
         InputError: There are no values, one isn't valid for the key, or the folder is taken.
         InfeasibleError: No value has a plan that meets the constraints.
     """
-    values = fields.listed(lambda value: value.item() if hasattr(value, "item") else value, values)
+    values = fields.plain_values(values)
     if not values:
         raise InputError("a sweep needs at least one value.")
     variants = [with_value(study, key, value) for value in values]

@@ -143,6 +143,11 @@ def listed(check: Check, value: Any) -> list:
     return checked
 
 
+def plain_values(values: Any) -> list:
+    """Return a list of any values, with NumPy's numbers as Python's."""
+    return listed(lambda value: value.item() if hasattr(value, "item") else value, values)
+
+
 def tuple_of(check: Check) -> Check:
     return lambda value: tuple(listed(check, value))
 
