@@ -50,8 +50,9 @@ class _LocalSearch:
 
     def run(self, designs: np.ndarray, others: np.ndarray) -> None:
         self._try(self.best.row[None])
-        for row in (self.best.row, *designs) if len(designs) and len(self._reals) <= _MANY else ():
-            self._descend(row)
+        if len(designs) and len(self._reals) <= _MANY:
+            for row in (self.best.row, *designs):
+                self._descend(row)
         self._settle()
         while len(self._reals) > _CLUSTER and self._rearrange():
             self._descend(self.best.row)

@@ -43,7 +43,7 @@ class Bases:
         """
         archive = self._archive
         if len(self._goals.names) == 1 or len(archive.front) < 2:
-            return members[(np.minimum(places, 1) ** 4 * best * (len(members) - 1)).astype(int)]
+            return members[(places**4 * best * (len(members) - 1)).astype(int)]
         front, levels = self._front()
         return front[np.abs(levels - (levels[0] + np.ptp(levels) * places[..., None])).argmin(axis=-1)]
 
