@@ -13,7 +13,7 @@ import numpy as np
 from scipy import optimize, special
 
 from maintopt.errors import InputError
-from maintopt.problems.lifetimes import DISTRIBUTIONS, Lifetime
+from maintopt.problems.lifetimes import DISTRIBUTIONS, Exponential, Lifetime, Weibull
 from maintopt.records.failures.ages import Spells
 
 Curve = Callable[[float], float]
@@ -61,6 +61,22 @@ class Likelihood:
             gained = float((entered * life.cumulative_hazard(entries)).sum()) if len(entries) else 0.0
         # Beyond this the sum is a difference of huge numbers, and nothing but rounding.
         return total - lost + gained if total - lost > _IMPOSSIBLE and gained < 1e9 * self.size else _IMPOSSIBLE
+
+    def best_weibull_log_scale(self, shape: float) -> float | None:
+        """Return the logarithm of a Weibull's best scale for a shape, if it has a closed form.
+
+        It has one unless failures were found later: scale^shape is the exposure, Σ(end^shape − entry^shape), for each
+        failure. Where the sum is lost in rounding, the answer is also None.
+        """
+        (failures, failed), (ends, survived), (entries, entered) = self._condensed
+        if len(self._intervals[1]) or not len(failures):
+            return None
+        oldest = max(failures.max(), ends.max(initial=0.0))
+        lived = failed @ (failures / oldest) ** shape + survived @ (ends / oldest) ** shape
+        exposure = lived - entered @ (entries / oldest) ** shape
+        if not exposure > 1e-6 * lived:
+            return None
+        return math.log(oldest) + math.log(exposure / failed.sum()) / shape
 
 
 def _condensed(ages: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -136,6 +152,8 @@ class Maximum:
 
     def _best_scale(self, u: float) -> float:
         likelihood = self._likelihood
+        if self._kind in (Weibull, Exponential) and (best := likelihood.best_weibull_log_scale(math.exp(u))) is not None:
+            return min(max(best, _LOG_SCALES[0]), _LOG_SCALES[1])
         age = float(self._life(u, 0.0).age_at(likelihood.spells.failures / likelihood.size))
         start = math.log(likelihood.typical_age) - math.log(min(max(age, 1e-70), 1e70))
         return _peak(lambda v: self._height(u, v), start, self._width(u), _LOG_SCALES)
