@@ -4,7 +4,7 @@ import pytest
 
 from maintopt.evaluators.base import Evaluator
 from maintopt.evaluators.inspection import evaluator
-from maintopt.runs import fit_ranges
+from maintopt.runs import fit_ranges, runner
 from tests.helpers import QUICK, example
 
 os.environ["MPLBACKEND"] = "agg"
@@ -30,3 +30,9 @@ def small_defaults(monkeypatch):
     monkeypatch.setattr(evaluator, "_MOST_WATCHED", 2_000)
     monkeypatch.setattr(fit_ranges, "_HISTORIES", 0)
     monkeypatch.setattr(fit_ranges, "_FEWEST", 64)
+
+
+@pytest.fixture
+def without_advice(monkeypatch):
+    """For tests that read only the front: the what-ifs, steps and regular plan that follow it are left out."""
+    monkeypatch.setattr(runner, "advised", lambda trials, space, outcome: outcome)

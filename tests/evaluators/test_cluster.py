@@ -53,6 +53,7 @@ def client(tmp_path_factory):
         yield client
 
 
+@pytest.mark.usefixtures("without_advice")
 def test_a_cluster_runs_a_real_plant(client):
     study = example("cooling-water", QUICK)
     assert figures(study.run(scheduler=client)) == figures(study.run(jobs=1))
@@ -98,6 +99,7 @@ def test_workers_of_another_release_are_refused_before_anything_is_touched(clien
 
 
 # The tests that kill workers use the cluster last, since Dask now and then fails to restart one.
+@pytest.mark.usefixtures("without_advice")
 def test_a_cluster_gives_the_same_front_also_when_a_worker_is_killed(client, monkeypatch):
     study = example("pumping-station", QUICK)
     expected = figures(study.run(jobs=1))

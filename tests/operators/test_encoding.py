@@ -9,6 +9,8 @@ from maintopt import Binary, Encoding, Integer, PluginError, Real
 from maintopt.testing import check_encoding
 from tests.helpers import QUICK, cli, example, sets, write
 
+pytestmark = pytest.mark.usefixtures("without_advice")
+
 TIGHTENING = """
 import numpy
 from maintopt import Encoding, Real

@@ -10,7 +10,7 @@ import maintopt
 from maintopt.operators.engines import ENGINES
 from tests.helpers import QUICK, example, figures, formula_study
 
-pytestmark = pytest.mark.parametrize("engine", ENGINES)
+pytestmark = [pytest.mark.parametrize("engine", ENGINES), pytest.mark.usefixtures("without_advice")]
 
 
 def test_survivors_are_the_feasible_front_first_and_the_least_infeasible_last(engine):

@@ -12,6 +12,7 @@ from maintopt.runs.searching.credits import best_combinations
 from tests.helpers import QUICK, cli, custom_study, example, figures, sets
 
 
+@pytest.mark.usefixtures("without_advice")
 def test_the_emergency_powers_front_is_cheap_at_every_nine():
     front = example("emergency-power").run().front
     for nines, best_known in enumerate((53_228, 63_143, 74_878, 87_060, 99_120, 128_581), 1):
@@ -21,6 +22,7 @@ def test_the_emergency_powers_front_is_cheap_at_every_nine():
     assert sum(plan.metrics["reliability"].mean < 0.5 for plan in front) < 0.1 * len(front)
 
 
+@pytest.mark.usefixtures("without_advice")
 def test_fifty_motors_end_near_their_optimum_and_the_search_ends_by_itself():
     result = example("motor-list").run()
     assert result.front[0].metrics["cost"].mean <= 1.005 * 183_450
@@ -28,6 +30,7 @@ def test_fifty_motors_end_near_their_optimum_and_the_search_ends_by_itself():
 
 
 @pytest.mark.parametrize("engine", ["pymoo", "deap"])
+@pytest.mark.usefixtures("without_advice")
 def test_credit_helps_beside_an_encoding_with_a_crew_and_groups_that_stop_the_system(engine, monkeypatch):
     class Interval(maintopt.Encoding):
         genes = {"gap": maintopt.Integer(2, 6)}

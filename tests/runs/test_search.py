@@ -21,6 +21,7 @@ def test_ga_comes_within_half_a_percent_of_the_best_known_plan(name, best_known,
     assert published.metrics["cost"].mean == pytest.approx(thesis, rel=0.003)
 
 
+@pytest.mark.usefixtures("without_advice")
 def test_the_pumping_stations_front_spans_its_range():
     result = example("pumping-station").run()
     costs, reliabilities = ([plan.metrics[name].mean for plan in result.front] for name in FRONT["search.objectives"])
@@ -35,6 +36,7 @@ def test_the_pumping_stations_front_spans_its_range():
 
 
 @pytest.mark.parametrize("scale", [3.5, 5])
+@pytest.mark.usefixtures("without_advice")
 def test_a_thousand_evaluations_reach_the_exhaustive_hypervolume_on_each_engine(scale):
     changes = FRONT | {"problem.groups.unit.life.scale": scale, "simulation.replications": 1000}
     changes |= {"simulation.validation_replications": 2}

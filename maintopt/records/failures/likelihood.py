@@ -152,7 +152,8 @@ class Maximum:
 
     def _best_scale(self, u: float) -> float:
         likelihood = self._likelihood
-        if self._kind in (Weibull, Exponential) and (best := likelihood.best_weibull_log_scale(math.exp(u))) is not None:
+        best = likelihood.best_weibull_log_scale(math.exp(u)) if self._kind in (Weibull, Exponential) else None
+        if best is not None:
             return min(max(best, _LOG_SCALES[0]), _LOG_SCALES[1])
         age = float(self._life(u, 0.0).age_at(likelihood.spells.failures / likelihood.size))
         start = math.log(likelihood.typical_age) - math.log(min(max(age, 1e-70), 1e70))

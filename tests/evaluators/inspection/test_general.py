@@ -47,6 +47,7 @@ def test_both_kernels_agree_on_what_both_can_run(seed):
     assert blocks[:, :, [0, 1, 6, 7]] == pytest.approx(blocks[:, :, 2:6], rel=1e-8, abs=1e-8)
 
 
+@pytest.mark.usefixtures("without_advice")
 def test_the_bits_depend_on_neither_batch_nor_threads_nor_a_resume():
     study = example("cooling-water", QUICK)
     whole = study.run(jobs=2)
@@ -63,6 +64,7 @@ def test_plans_meet_the_same_luck():
         assert change.stderr < 0.6 * math.hypot(first.metrics[name].stderr, second.metrics[name].stderr), name
 
 
+@pytest.mark.usefixtures("without_advice")
 def test_a_break_even_price_of_a_plant_is_a_tie():
     result = example("cooling-water", QUICK).run()
     for key in ("problem.outage_cost", "problem.groups.pump.holding_cost", "problem.groups.pump.inspection_cost"):

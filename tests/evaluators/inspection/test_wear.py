@@ -45,6 +45,7 @@ def test_defects_are_caught_or_become_failures():
 
 
 @pytest.mark.parametrize("engine", ["pymoo", "deap"])
+@pytest.mark.usefixtures("without_advice")
 def test_nsga2_finds_the_exhaustive_front_of_interval_and_threshold(engine):
     changes = {f"{PIPE}.wear": {"mean_rate": 0.28, "variance_rate": 0.1, "limit": 4}, "search.start": []}
     changes |= {"policy.inspection_interval": {"min": 1, "max": 12, "step": 1}, "simulation.replications": 500}
