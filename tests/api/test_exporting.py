@@ -118,8 +118,9 @@ def test_the_years_add_up_to_the_plans_maintenance_cost(name, small_defaults):
         )
 
 
-def test_a_run_of_format_1_is_exported_and_its_inputs_are_tried():
-    shutil.copytree(DATA / "format-1-run", "run")
+@pytest.mark.parametrize("number", [1, 2])
+def test_a_run_of_an_older_format_is_exported_and_its_inputs_are_tried(number):
+    shutil.copytree(DATA / f"format-{number}-run", "run")
     found, plan = cli_json("export", "run", "--start=2027-01-01"), cli_json("pick", "run")
     assert found["plan"] == plan["plan"]
     spent = sum(year["maintenance_cost"] for year in found["spending"])
