@@ -14,8 +14,8 @@ from maintopt.evaluators.inspection.samplers import GeneralSampler, JoinedSample
 from maintopt.evaluators.inspection.staged import staged
 from maintopt.evaluators.inspection.vector import layout as vector
 from maintopt.problems.inspection.accounts import TALLIES, column
-from maintopt.problems.inspection.group import Rule
 from maintopt.problems.inspection.problem import InspectionProblem
+from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.outlines import Reading, Task, Timeline
 from maintopt.problems.policies import Policy
 

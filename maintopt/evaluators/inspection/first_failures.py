@@ -13,8 +13,8 @@ from maintopt.evaluators.inspection import packing
 from maintopt.evaluators.inspection.samplers import ConditionalSampler
 from maintopt.evaluators.inspection.vector import layout
 from maintopt.problems.inspection.accounts import column
-from maintopt.problems.inspection.group import Rule
 from maintopt.problems.inspection.problem import InspectionProblem
+from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.inspection.schedules import TIMES
 from maintopt.problems.policies import Policy
 

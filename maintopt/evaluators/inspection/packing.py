@@ -9,8 +9,8 @@ from typing import NamedTuple, get_type_hints
 import numpy as np
 
 from maintopt.problems.inspection.accounts import column
-from maintopt.problems.inspection.group import Rule
 from maintopt.problems.inspection.plant import Plant
+from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.inspection.schedules import ROUNDING
 from maintopt.problems.lifetimes import DISTRIBUTIONS, Lifetime
 from maintopt.problems.policies import Policy

@@ -7,9 +7,10 @@ import numpy as np
 from maintopt.errors import InputError
 from maintopt.evaluators.base import Score
 from maintopt.problems import policies, ranges
-from maintopt.problems.inspection.group import Group, Rule
+from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.plant import BEYOND_THE_BASIC_MODEL
 from maintopt.problems.inspection.problem import InspectionProblem
+from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.lifetimes import Weibull
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions, Span

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from maintopt.errors import Key, spell_key
 from maintopt.problems.diagram import diagram_cautions
-from maintopt.problems.inspection.group import REPAIR, REPLACE, Group
+from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.plant import CREWS, Plant
+from maintopt.problems.inspection.rule import REPAIR, REPLACE
 from maintopt.problems.ranges import Decisions
 
 Idle = Iterator[tuple[Key, str]]

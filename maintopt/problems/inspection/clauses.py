@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 
 from maintopt.problems.clauses import Clause
-from maintopt.problems.inspection.group import Group, Rule
+from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.plant import CREWS, Plant
+from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.inspection.schedules import INTERVAL, TIMES, is_regular
 from maintopt.problems.policies import Policy
 

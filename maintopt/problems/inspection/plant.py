@@ -11,7 +11,8 @@ from maintopt.errors import InputError
 from maintopt.problems import fields
 from maintopt.problems.base import Problem
 from maintopt.problems.diagram import BLOCKS, Block, Diagram, read_diagram
-from maintopt.problems.inspection.group import PAPER_KEYS, Group, Rule
+from maintopt.problems.inspection.group import PAPER_KEYS, Group
+from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.inspection.schedules import INTERVAL, TIMES, Calendar
 from maintopt.problems.metrics import Metric
 from maintopt.problems.policies import Policy

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from maintopt.errors import spell_key
 from maintopt.problems import words
-from maintopt.problems.inspection.group import Rule
 from maintopt.problems.inspection.plant import Plant
+from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.inspection.schedules import INTERVAL, ROUNDING, TIMES
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Choices, Decisions, SpanList

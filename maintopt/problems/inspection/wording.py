@@ -7,8 +7,9 @@ from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.wording import Wording
 from maintopt.problems.inspection.accounts import groups_with_units_to_spare, meaningless
 from maintopt.problems.inspection.clauses import DEFECTS, RENEWAL, SCHEDULE
-from maintopt.problems.inspection.group import REPLACE, Group
+from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.plant import Plant
+from maintopt.problems.inspection.rule import REPLACE
 from maintopt.problems.inspection.schedules import is_regular
 from maintopt.problems.policies import Policy
 

@@ -11,7 +11,7 @@ from maintopt.evaluators.inspection.compiling import inlined, seldom
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.log import NO_ONE, Entry, Watch
 from maintopt.evaluators.inspection.packing import NO_LIMIT, Batch, record_type
-from maintopt.problems.inspection.group import Rule
+from maintopt.problems.inspection.rule import Rule
 
 RUNNING, IDLE, UNNOTICED, WAITING, IN_WORK = range(5)
 """A sound part is running or idle with its unit. The others are the conditions of a part that stops its unit."""

@@ -31,7 +31,7 @@ from maintopt.evaluators.inspection.vector.lanes import (
     where,
 )
 from maintopt.evaluators.inspection.vector.layout import GroupRow, System
-from maintopt.problems.inspection.group import Rule
+from maintopt.problems.inspection.rule import Rule
 
 # Each unit's rows. It fails when its chances of failing, interval by interval, have used up its luck.
 _AGE, _HAZARD, _DUE_AT, _REPAIRS_LEFT, _LUCK, _LATER_HAZARD, _CHANCE, _UNIT_ROWS = range(8)

@@ -32,7 +32,7 @@ from maintopt.evaluators.inspection.vector.lanes import (
 )
 from maintopt.evaluators.inspection.vector.layout import GroupRow, System
 from maintopt.limits import EVENTS
-from maintopt.problems.inspection.group import Rule
+from maintopt.problems.inspection.rule import Rule
 
 # Each unit has three rows of times and three of integers.
 _FAILS_AT, _FAILS_AT_DISCOUNTED, _DUE_AT = range(3)

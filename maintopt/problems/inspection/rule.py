@@ -1,0 +1,74 @@
+"""A policy's rule for one group."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, NamedTuple
+
+from maintopt import limits
+from maintopt.problems import fields
+from maintopt.problems.groups import UNITS_IN_A_POLICY
+from maintopt.problems.inspection.group import Group
+from maintopt.problems.quantities.kinds import COUNT, FLAG, TIME, WEAR, WORD, declared
+
+REPAIR, REPLACE = "repair", "replace"
+
+
+class Rule(NamedTuple):
+    """A policy for one group, with its defaults filled in."""
+
+    units: Annotated[int, UNITS_IN_A_POLICY]
+    repair_limit: Annotated[
+        float, declared(COUNT, "A unit is due for replacement once it has had so many repairs.", never=True)
+    ] = math.inf
+    replacement_age: Annotated[
+        float, declared(TIME, "A unit is due for replacement once it is older than this.", never=True)
+    ] = math.inf
+    preventive: Annotated[bool, declared(FLAG, "Whether inspections also replace working units that are due.")] = False
+    inspect_every: Annotated[
+        int,
+        declared(
+            COUNT,
+            "The group takes part in every so many scheduled inspections, and in the last.",
+            fields.count_within(1, limits.SLOTS, "inspections"),
+        ),
+    ] = 1
+    preventive_age: Annotated[
+        float, declared(TIME, "A unit is replaced this long after it was installed, inspection or not.", never=True)
+    ] = math.inf
+    spares: Annotated[
+        float,
+        declared(
+            COUNT,
+            "The stock at the start, which costs only its holding.",
+            fields.count_within(0, limits.UNITS, "spares"),
+            default="no limit",
+            never=True,
+        ),
+    ] = math.inf
+    wear_threshold: Annotated[float, declared(WEAR, "The wear that counts as a defect.", never=True)] = math.inf
+    replace_on_failure: Annotated[
+        bool,
+        declared(
+            WORD,
+            "With `replace`, no failed unit is repaired. Unlike `repair_limit = 0`, it makes no working unit due.",
+            fields.word(REPAIR, REPLACE),
+            default="`repair`, unless the unit is due",
+            alias="on_failure",
+        ),
+    ] = False
+
+    @classmethod
+    def read(cls, group: Group, own: Mapping[str, Any]) -> "Rule":
+        """Return the rule that a group's part of a checked policy gives."""
+        if "on_failure" not in own:
+            return cls(**{"units": group.installed, **own})
+        rule = cls.read(group, {key: value for key, value in own.items() if key != "on_failure"})
+        if own["on_failure"] == REPAIR:
+            return rule
+        # Unless working units that are due get replaced, this is a limit of 0, which the quick kernel can run.
+        return rule._replace(replace_on_failure=True) if rule.preventive else rule._replace(repair_limit=0)
+
+    def as_policy(self) -> dict[str, Any]:
+        keys = self._asdict()
+        keys["on_failure"] = REPLACE if keys.pop("replace_on_failure") else REPAIR
+        return keys
