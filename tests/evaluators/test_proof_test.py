@@ -154,3 +154,20 @@ def test_the_default_search_finds_the_exhaustive_front_of_the_safety_loop():
     for plan in best.front:
         cheapest = found.pick(f"pfd <= {plan.means['pfd'] * 1.000001}", best="maintenance_cost")
         assert cheapest.means["maintenance_cost"] <= 1.005 * plan.means["maintenance_cost"]
+
+
+@pytest.mark.parametrize("case", json.loads((DATA / "machines.json").read_text())["spurious_trips"])
+def test_spurious_trips_agree_with_the_separately_computed_values(case):
+    group = {key: value for key, value in case.items() if key not in ("horizon", "spurious_trips")}
+    plan = evaluated({"g": group | {"life": weibull(1, 1e6)}}, {}, case["horizon"], trip_cost=1000)
+    assert plan.means["spurious_trips"] == pytest.approx(case["spurious_trips"], rel=1e-5)
+    assert plan.means["cost"] - plan.means["maintenance_cost"] == pytest.approx(1000 * case["spurious_trips"], rel=1e-5)
+    assert sum(share.cost.mean for share in plan.breakdown) == pytest.approx(plan.means["cost"])
+
+
+def test_the_parts_of_a_block_vote_on_a_trip_as_the_units_of_a_group_do():
+    unit = {"required": 1, "life": weibull(1, 1e6), "spurious_rate": 2e-5, "restore_time": 8}
+    as_a_group = evaluated({"g": unit | {"units": 3, "required": 2}}, {})
+    as_a_block = evaluated(dict.fromkeys("abc", unit), {}, blocks={"system": {"at_least": 2, "of": list("abc")}})
+    assert as_a_block.means["spurious_trips"] == pytest.approx(as_a_group.means["spurious_trips"])
+    assert as_a_group.means["spurious_trips"] == pytest.approx(6 * 2e-5**2 * 8 * 1000)

@@ -9,6 +9,7 @@ import numpy as np
 from maintopt.evaluators.base import ClosedForm, Details, Spending
 from maintopt.evaluators.proof_test.averaging import Samples, sampled
 from maintopt.evaluators.proof_test.exposure import Exposure
+from maintopt.evaluators.proof_test.spurious import Trips, trip_rate, trips_of_a_group
 from maintopt.evaluators.proof_test.structure import Structure
 from maintopt.problems.outlines import Task
 from maintopt.problems.policies import Policy
@@ -23,6 +24,7 @@ from maintopt.problems.proof_test.system import SIL_BANDS
 class _Group:
     exposure: Exposure
     costs: dict[str, float]
+    trips: Trips
 
 
 class ProofTestEvaluator(ClosedForm):
@@ -40,7 +42,8 @@ class ProofTestEvaluator(ClosedForm):
 
     @cached_property
     def columns(self) -> list[str]:
-        own = (own_column(name, part) for part in ("maintenance_cost", "pfd") for name in self.problem.groups)
+        parts = [metric for metric in self.problem.metrics if metric != "cost"]
+        own = (own_column(name, part) for part in parts for name in self.problem.groups)
         return [*self.problem.metrics, *own]
 
     def compute(self, policies: Sequence[Policy]) -> np.ndarray:
@@ -50,7 +53,10 @@ class ProofTestEvaluator(ClosedForm):
         groups = self._groups(policy)
         own = [(name, *cost) for name, group in zip(self.problem.groups, groups) for cost in group.costs.items()]
         hazard = self.problem.price_of_pfd and self.problem.price_of_pfd * self._row(groups)[2]
-        return [*own, (None, "shutdown", self._shutdown_cost(groups)), (None, "failed_demands", hazard)]
+        shared = [(None, "shutdown", self._shutdown_cost(groups)), (None, "failed_demands", hazard)]
+        if self.problem.trips_spuriously:
+            shared.append((None, "trip", self.problem.trip_cost * self._spurious_trips(groups)))
+        return [*own, *shared]
 
     def details(self, policy: Policy) -> Details:
         """A group's share is what the PFD would fall by without its failures, as a part of all such falls."""
@@ -65,6 +71,8 @@ class ProofTestEvaluator(ClosedForm):
             for cause in ("common_cause", "untested"):
                 left = samples.mean(slope * group.exposure.down(samples.times, **{cause: False}))
                 row[f"share_of_it_{cause}"] = round(max(1 - float(left / fall), 0.0), 12) if fall else 0.0
+            if self.problem.trips_spuriously:
+                row["own_spurious_trips"] = group.trips.rate * self.problem.horizon
             rows.append(row)
         level = sum(pfd < band.high for band in SIL_BANDS)
         protection = {"risk_reduction_factor": 1 / pfd if pfd else np.inf, "sil": level}
@@ -106,14 +114,22 @@ class ProofTestEvaluator(ClosedForm):
             "replacement": group.replacement_cost * rule.units * len(renewals),
             "repair": group.repair_cost * rule.units * float(exposure.failures_by(np.array([horizon]))[0]),
         }
-        return _Group(exposure, costs)
+        return _Group(exposure, costs, trips_of_a_group(group, rule.units))
 
     def _row(self, groups: tuple[_Group, ...]) -> list[float]:
         samples = self._samples(groups)
         pfd, *alone = np.minimum(samples.mean(samples.values), 1).tolist()
         own = [sum(group.costs.values()) for group in groups]
         spent = sum(own) + self._shutdown_cost(groups)
-        return [spent + self.problem.price_of_pfd * pfd, spent, pfd, *own, *alone]
+        cost = spent + self.problem.price_of_pfd * pfd
+        if not self.problem.trips_spuriously:
+            return [cost, spent, pfd, *own, *alone]
+        trips, own_trips = self._spurious_trips(groups), [group.trips.rate * self.problem.horizon for group in groups]
+        return [cost + self.problem.trip_cost * trips, spent, pfd, trips, *own, *alone, *own_trips]
+
+    def _spurious_trips(self, groups: tuple[_Group, ...]) -> float:
+        trips = {name: group.trips for name, group in zip(self.problem.groups, groups)}
+        return trip_rate(self.problem, trips) * self.problem.horizon
 
     def _shutdown_cost(self, groups: tuple[_Group, ...]) -> float:
         times = [group.exposure.calendar.shutdowns for group in groups]

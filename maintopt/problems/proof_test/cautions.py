@@ -25,6 +25,8 @@ def cautions(system: ProtectiveSystem, decisions: Decisions | None) -> list[str]
 def _of_demands(system: ProtectiveSystem) -> Slips:
     if system.hazard_cost and not system.demand_rate:
         yield ("problem", "hazard_cost"), "has no effect: there are no demands. Give a demand_rate."
+    if system.trip_cost and not system.trips_spuriously:
+        yield ("problem", "trip_cost"), "has no effect: nothing trips needlessly. Give a group a spurious_rate."
     if (days := words.days_in(system.time_unit)) and (yearly := system.demand_rate * 365.25 / days) > 1.01:
         why = f"is {words.figure(yearly, 3)} demands a year, but PFDavg is a measure for one a year at most."
         yield ("problem", "demand_rate"), f'{why} If it is for a year, write "{system.demand_rate:g} per year".'
@@ -42,6 +44,13 @@ def _of_rates(system: ProtectiveSystem, name: str) -> Slips:
         yield (*own, "life"), f'{why} Add time_unit = "hour" to it; or if it is right, "{system.time_unit}".'
     if group.detected_rate and not group.restore_time:
         yield (*own, "detected_rate"), "adds nothing to the PFD, since restoring takes no time. Give a restore_time."
+    if group.spurious_rate and not group.required:
+        yield (*own, "spurious_rate"), "has no effect: with required = 0 the group has no vote. Raise that to 1."
+    if group.spurious_rate and group.required > 1 and not group.restore_time:
+        why = "trips the plant only by a common cause, since a tripped unit is back at once. Give a restore_time."
+        yield (*own, "spurious_rate"), why
+    if group.spurious_rate * group.restore_time > 0.1:
+        yield (*own, "spurious_rate"), f"has each unit tripped over a tenth of the time. {RATE_UNITS}"
     if group.needs_shutdown and not system.shutdown_cost:
         yield (*own, "needs_shutdown"), "has no effect: a shutdown is free. Give problem.shutdown_cost."
 

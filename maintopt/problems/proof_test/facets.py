@@ -14,7 +14,7 @@ from maintopt.problems.ranges import Decisions
 
 
 def own_column(group: str, metric: str) -> str:
-    """Return the result column of a group's own maintenance cost, or of its own PFD."""
+    """Return the result column of a group's own maintenance cost, PFD or spurious trips."""
     return f"{group}: {metric}"
 
 
@@ -26,6 +26,8 @@ class ProofTestAccounts(Accounts):
     def credit(self, metric: str) -> dict[str, dict[str, float]]:
         system = self._system
         weights = {"maintenance_cost": 1.0, "pfd": system.price_of_pfd} if metric == "cost" else {metric: 1.0}
+        if metric == "cost" and system.trips_spuriously:
+            weights["spurious_trips"] = system.trip_cost
         return {name: {own_column(name, part): weight for part, weight in weights.items()} for name in system.groups}
 
 

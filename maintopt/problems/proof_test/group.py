@@ -16,6 +16,7 @@ _UNDETECTED = 'life = { distribution = "exponential", rate = … }'
 _DATA_SHEET = {
     "lambdadu λdu du ldu rate failurerate": f"λDU is the rate of the life: {_UNDETECTED}",
     "lambdadd λdd dd ldd": "λDD is detected_rate",
+    "lambdas λs lambdasu λsu str mttfs": "The rate of safe failures that trip a unit is spurious_rate",
     "dc diagnosticcoverage lambdad λd lambda λ": f"Give DC × λD as detected_rate, and the rest as {_UNDETECTED}",
     "beta β betafactor ccf": "β is common_cause, and the β of a Weibull is its shape",
     "betad βd": "βD is detected_common_cause",
@@ -53,7 +54,9 @@ class ProtectiveGroup(LikeUnits):
     repair_cost: Annotated[float, declared(MONEY, "What it costs to repair a failed unit.")] = 0.0
     replacement_cost: Annotated[float, declared(MONEY, "What it costs to renew one unit.")] = 0.0
     needs_shutdown: Annotated[bool, declared(FLAG, "Whether its full test stops the process.")] = False
+    spurious_rate: Annotated[float, declared(RATE, "λS, how often one unit calls for a trip that isn't needed.")] = 0.0
 
+    optional_keys = ("spurious_rate",)
     key_hints = {
         word: f"{remedy}. docs/proof-tests.md maps a data sheet to our keys."
         for spellings, remedy in _DATA_SHEET.items()

@@ -20,7 +20,9 @@ from maintopt.problems.system import MODEL
 SIL_BANDS = (Band("SIL 1", 1e-2, 1e-1), Band("SIL 2", 1e-3, 1e-2), Band("SIL 3", 1e-4, 1e-3), Band("SIL 4", 0.0, 1e-4))
 """For low demand, as in IEC 61508-1. There is no band beyond the fourth."""
 _METRICS = {
-    "cost": Metric("lower", "money", "total cost", meaning="The maintenance cost, plus the price of failed demands."),
+    "cost": Metric(
+        "lower", "money", "total cost", meaning="The maintenance cost, plus the price of failed demands and trips."
+    ),
     "maintenance_cost": Metric(
         "lower", "money", "maintenance cost", meaning="Money spent on units, tests, shutdowns, repairs and renewals."
     ),
@@ -30,6 +32,9 @@ _METRICS = {
         "PFDavg",
         bands=SIL_BANDS,
         meaning="The chance that the system fails when it is needed. Each SIL band is ten times as safe as the last.",
+    ),
+    "spurious_trips": Metric(
+        "lower", "count", "number of spurious trips", meaning="How often it stops the plant needlessly, on average."
     ),
 }
 RATE_UNITS = 'If it is in FIT or for another time unit, say so, as in "500 FIT" or "0.004 per year".'
@@ -43,11 +48,13 @@ class ProtectiveSystem(Problem):
     shutdown_cost: Annotated[float, declared(MONEY, "What each stop of the process for a test costs.")] = 0.0
     demand_rate: Annotated[float, declared(RATE, "How often the system is needed.")] = 0.0
     hazard_cost: Annotated[float, declared(MONEY, "The penalty for a demand that finds the system down.")] = 0.0
+    trip_cost: Annotated[float, declared(MONEY, "The penalty for each spurious trip of the plant.")] = 0.0
     blocks: Annotated[dict[str, Block] | None, BLOCKS] = None
     groups: Annotated[
         dict[str, ProtectiveGroup], declared(TABLE, "A table for each group by its name, or an asset list.")
     ]
 
+    optional_keys = ("trip_cost",)
     rule_keys = declarations(Rule)
     members_key = "groups"
 
@@ -76,14 +83,21 @@ class ProtectiveSystem(Problem):
         """What the failed demands would cost if the system were always down."""
         return self.demand_rate * self.horizon * self.hazard_cost
 
-    @property
+    @cached_property
+    def trips_spuriously(self) -> bool:
+        return any(group.spurious_rate for group in self.groups.values())
+
+    @cached_property
     def metrics(self) -> dict[str, Metric]:
-        return _METRICS
+        return {name: metric for name, metric in _METRICS.items() if name != "spurious_trips" or self.trips_spuriously}
 
     @property
     def absent_metrics(self) -> dict[str, str]:
         why = 'this model judges by pfd. SIL 2 or better, a risk reduction factor above 100, is "pfd < 0.01".'
-        return dict.fromkeys(("sil", "rrf", "riskreductionfactor", "reliability", "availability"), why)
+        absent = dict.fromkeys(("sil", "rrf", "riskreductionfactor", "reliability", "availability"), why)
+        if not self.trips_spuriously:
+            absent["spurioustrips"] = "spurious_trips would be 0. Give a group a spurious_rate."
+        return absent
 
     @property
     def default_objectives(self) -> tuple[str, ...]:

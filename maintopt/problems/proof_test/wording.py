@@ -18,8 +18,8 @@ class ProofTestWording(Wording):
         "Staggered units are tested in turn, spread over the interval. Partial tests lie evenly between full ones."
     )
     caveat = (
-        "The SIL band follows from the PFD alone. Architectural constraints, systematic capability, high demand and "
-        "spurious trips are not judged."
+        "The SIL band follows from the PFD alone. Architectural constraints, systematic capability and high demand "
+        "are not judged."
     )
 
     def phrases(self, clause: Clause, policy: Policy) -> list[str]:
