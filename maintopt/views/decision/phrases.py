@@ -9,8 +9,8 @@ from maintopt.results.plans import Estimate, Plan
 from maintopt.studies.goals import Constraint
 from maintopt.views import formats
 
-_SMALL = 0.01
-"""A chance below this is said as odds."""
+_SMALL = {"probability": 0.01, "share": 0.001}
+"""A chance of each kind is said as odds if it is below this."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Measure:
 
     def is_small(self, estimate: Estimate) -> bool:
         """Say whether it is a chance that is said as odds."""
-        return self._is_a_plain_chance and estimate.mean < _SMALL
+        return self._is_a_plain_chance and estimate.mean < self._small
 
     def said(self, estimate: Estimate) -> str:
         metric, value = self.problem.metrics[self.key], estimate.mean
@@ -63,8 +63,8 @@ class Measure:
         if not metric.is_chance or self.problem.is_a_formula:
             return self.amount(value, formats.reach(estimate) if self.is_money else 0.0)
         if value <= 0 < estimate.high:
-            return f"under {_chance(estimate.high)}"
-        return "over 99%" if value >= 0.995 else _chance(value)
+            return f"under {self._chance(estimate.high)}"
+        return "over 99%" if value >= 0.995 else self._chance(value)
 
     def about(self, estimate: Estimate) -> str:
         """Return a value for a sentence that says it hasn't changed."""
@@ -93,7 +93,7 @@ class Measure:
         if not (error := formats.reach(estimate)):
             return ""
         if self.is_small(estimate):
-            return f"{_chance(estimate.low)} to {_chance(estimate.high)}"
+            return f"{self._chance(estimate.low)} to {self._chance(estimate.high)}"
         return " to ".join(self.amount(end, error) for end in (estimate.low, estimate.high))
 
     def difference(self, change: Estimate) -> str:
@@ -124,7 +124,7 @@ class Measure:
         if self._is_turned:
             at_least, bound = not at_least, 1 - bound
         sides = ("below", "above") if constraint.strict else ("of at most", "of at least")
-        value = _chance(bound) if self._is_a_plain_chance else self.amount(bound)
+        value = self._chance(bound) if self._is_a_plain_chance else self.amount(bound)
         return f"a {self.name} {sides[at_least]} {value}"
 
     @property
@@ -137,11 +137,14 @@ class Measure:
         metric = self.problem.metrics[self.key]
         return metric.is_chance and metric.better == "higher" and not self.problem.is_a_formula
 
+    @property
+    def _small(self) -> float:
+        return _SMALL[self.problem.metrics[self.key].kind]
 
-def _chance(value: float) -> str:
-    if value <= 0:
-        return "0"
-    return (formats.odds(value) if value < _SMALL else "") or f"{100 * value:.2g}%"
+    def _chance(self, value: float) -> str:
+        if value <= 0:
+            return "0"
+        return (formats.odds(value) if value < self._small else "") or f"{100 * value:.2g}%"
 
 
 def negated(estimate: Estimate) -> Estimate:
