@@ -10,7 +10,7 @@ from maintopt.api.study import Study
 from maintopt.api.sweeps import Sweep
 from maintopt.runs.advice.advising import what_if_for
 from maintopt.studies.goals import metric_name
-from maintopt.views.graphics import diagrams, experiments, figures, timelines, tornadoes
+from maintopt.views.graphics import diagrams, experiments, figures, histories, timelines, tornadoes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -129,7 +129,7 @@ def history(study: Study, plan: Plan | dict[str, Any], *, replication: int = 0, 
         InputError: The model has no histories, or the policy isn't valid.
     """
     policy = study.problem.read_policy(getattr(plan, "policy", plan))
-    return timelines.history(study.resolved, policy, replication=replication, ax=ax)
+    return histories.history(study.resolved, policy, replication=replication, ax=ax)
 
 
 def pfd(study: Study, plan: Plan, *, ax: "Axes | None" = None) -> "Axes":

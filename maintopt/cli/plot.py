@@ -23,7 +23,7 @@ def plot(
     from maintopt.problems import fields
     from maintopt.runs.advice.advising import what_if_for
     from maintopt.views.decision.brief import Brief
-    from maintopt.views.graphics import diagrams, drawing, figures, timelines, tornadoes
+    from maintopt.views.graphics import diagrams, drawing, figures, histories, timelines, tornadoes
 
     with under("KIND"):
         kind = fields.word(*_KINDS)(kind)
@@ -35,7 +35,7 @@ def plot(
     else:
         chosen = result.recommended if plan is None else result.record.plan_named(plan)
         if kind == "history":
-            timelines.history(result.record.study, chosen.policy, replication=replication, ax=ax)
+            histories.history(result.record.study, chosen.policy, replication=replication, ax=ax)
         elif kind == "tornado":
             brief, cases = Brief(result.record), what_if_for(result.record, chosen)
             tornadoes.cost_and_risk(chosen, cases, [one.key for one in (brief.cost, brief.risk) if one], ax)

@@ -29,6 +29,8 @@ class Event(NamedTuple):
     cost: float = 0.0
     duration: float = 0.0
     level: float = 0.0
+    """The wear; the output that a shortfall loses in a time unit; or the spares that are held."""
+    mode: str | None = None
 
 
 Details = dict[str, list[dict[str, Any]]]
@@ -49,6 +51,8 @@ class Replications(NamedTuple):
     """Of GA and NSGA-II, which compare plans on common draws and leave the last word to validation."""
     evaluation: int
     validation: int
+    trials: int = 2_000
+    """The most with which the advice compares two plans, or two values of an input."""
 
 
 class Evaluator:

@@ -11,7 +11,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.random import Generator
 
-from maintopt.errors import InputError, under
+from maintopt.errors import InputError, Key, under
 from maintopt.operators.encoding import RangeEncoding
 from maintopt.operators.genes import Gene, Real
 from maintopt.operators.segment import Segment
@@ -95,14 +95,14 @@ class Space:
             return [self.decode(row) for row in rows]
         self._pattern = self._pattern or self.decode(rows[0])
         first, matrix, ranges = self._pattern, np.array(rows), self._ranges
-        found = [
-            {key: value.copy() if type(value) in (dict, list) else value for key, value in first.items()} for _ in rows
-        ]
+        found = [policies.copied(first) for _ in rows]
         for name, columns in ranges.columns.items():
             path, values = cast(RangeEncoding, ranges.encoding).checked_values(name, matrix[:, columns])
-            nested, owner, key = len(path) > 1, str(path[0]), str(path[-1])
-            for policy, value in zip(found, values):
-                (policy[owner] if nested else policy)[key] = value
+            tables: list[Any] = found
+            for key in path[:-1]:
+                tables = [table[key] for table in tables]
+            for table, value in zip(tables, values):
+                table[path[-1]] = value
         return found
 
     def encode(self, policy: Policy, rng: Generator) -> np.ndarray:
@@ -121,7 +121,7 @@ class Space:
         """
         wanted = self.problem.respell(policy, self._decisions)
         found = self.problem.respell(self.decode(self.encode(policy, rng)), self._decisions)
-        keys = {*part, *self.problem.rival_keys}
+        keys = self.problem.with_rivals(part)
         paths = [path for path, _ in policies.leaves(wanted)]
         if not self._own:
             searched = {path[0] for path in self._decisions.ranges} & keys
@@ -193,10 +193,11 @@ class Space:
         if not all(isinstance(top, Mapping) for top in tops):
             return
         held = self._ranges.encoding.decode(self._ranges.genome(rows[0]), self.problem)
-        rivals = [(key,) for key in self.problem.rival_keys]
         fixed, ranges = policies.copied(self._decisions.fixed), {}
         for path, domain in self._decisions.ranges.items():
-            keys = rivals if path in rivals else [path[:-1] if isinstance(path[-1], int) else path]
+            keys: list[Key] = [path[:-1] if isinstance(path[-1], int) else path]
+            if len(path) == 1:
+                keys = [(key,) for key in self.problem.with_rivals(path)]
             if all(any(policies.get(top, key) is not None for key in keys) for top in tops):
                 policies.put(fixed, path, policies.get(held, path))
             else:

@@ -26,8 +26,8 @@ class Problem(System):
     the check of a study its `review`.
     """
 
-    rival_keys: ClassVar[tuple[str, ...]] = ()
-    """Policy keys of which only one can hold."""
+    rival_keys: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    """Sets of policy keys, of each of which only one can hold."""
     has_tasks: ClassVar[bool] = False
     """Whether its plans are work that can be given dates."""
     rounds: ClassVar[bool] = True
@@ -84,9 +84,15 @@ class Problem(System):
         """Return a policy or a `[policy]` table with `"*"` written out for each group."""
         return members.spread_policy(policy, getattr(self, self.members_key)) if self.members_key else policy
 
+    @classmethod
+    def with_rivals(cls, keys: Iterable[Any]) -> set[str]:
+        """Return some policy keys, together with those that can't stand beside them."""
+        given = set(keys)
+        return given.union(*(rivals for rivals in cls.rival_keys if given.intersection(rivals)))
+
     def overlay(self, base: Mapping[str, Any], top: Mapping[str, Any]) -> Policy:
-        if any(key in top for key in self.rival_keys):
-            base = {key: value for key, value in base.items() if key not in self.rival_keys}
+        if overruled := self.with_rivals(top) - top.keys():
+            base = {key: value for key, value in base.items() if key not in overruled}
         return policies.laid_over(base, self.spread(top))
 
     def timed(self, check: fields.Check) -> fields.Check:

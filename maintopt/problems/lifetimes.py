@@ -61,6 +61,10 @@ class Lifetime(Fitted):
         """The age by which 63% have failed: a Weibull's scale, and an exponential's mean."""
         return max(float(self.age_at(1.0)), 1e-300)
 
+    @property
+    @abstractmethod
+    def mean_life(self) -> float: ...
+
     def log_density(self, age: ArrayLike) -> np.ndarray:
         with np.errstate(divide="ignore", over="ignore"):
             return self._log_density(np.asarray(age, float))
@@ -101,6 +105,10 @@ class Weibull(Lifetime):
     distribution: Annotated[Literal["weibull"], _DISTRIBUTION] = "weibull"
     shape: Annotated[float, declared(NUMBER, "β. Above 1, units wear out.", fields.positive)]
     scale: Annotated[float, declared(TIME, "η, the age by which 63% of units have failed.", fields.positive)]
+
+    @property
+    def mean_life(self) -> float:
+        return self.scale * float(special.gamma(1 + 1 / self.shape))
 
     def _cumulative_hazard(self, age: np.ndarray) -> np.ndarray:
         return (age / self.scale) ** self.shape
@@ -143,6 +151,10 @@ class Exponential(Lifetime):
     def drawn(self, draw: tuple[float, ...]) -> Fitted:
         return Weibull(shape=draw[0], scale=draw[1]) if len(draw) == 2 else super().drawn(draw)
 
+    @property
+    def mean_life(self) -> float:
+        return self.mean
+
     def _cumulative_hazard(self, age: np.ndarray) -> np.ndarray:
         return age / self.mean
 
@@ -166,6 +178,10 @@ class Lognormal(Lifetime):
         if abs(self.mu) > 200:
             raise InputError(f"{self.mu:g} is too large. Give the logarithm of the median life.", "mu")
         return self
+
+    @property
+    def mean_life(self) -> float:
+        return math.exp(min(self.mu + self.sigma**2 / 2, 700))
 
     def _cumulative_hazard(self, age: np.ndarray) -> np.ndarray:
         return -special.log_ndtr((self.mu - np.log(age)) / self.sigma)
@@ -197,6 +213,10 @@ class Gamma(Lifetime):
     distribution: Annotated[Literal["gamma"], _DISTRIBUTION] = "gamma"
     shape: Annotated[float, declared(NUMBER, "The gamma's shape. Above 1, units wear out.", fields.positive)]
     scale: Annotated[float, declared(TIME, "The mean life divided by the shape.", fields.positive)]
+
+    @property
+    def mean_life(self) -> float:
+        return self.shape * self.scale
 
     def _cumulative_hazard(self, age: np.ndarray) -> np.ndarray:
         x = np.atleast_1d(age / self.scale)

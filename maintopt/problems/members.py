@@ -11,12 +11,18 @@ from maintopt.problems.lifetimes import TWINS
 EVERY = "*"
 DEFAULTS = "group_defaults"
 RIVALS = {
-    "life": ("wear", "initial_wear"),
-    "wear": ("life", "initial_age", "installed", "pf_interval"),
+    "life": ("wear", "initial_wear", "modes"),
+    "wear": ("life", "initial_age", "installed", "pf_interval", "modes"),
+    "modes": ("life", "wear"),
     "initial_age": ("installed",),
     "installed": ("initial_age",),
 }
 """A group that has one of these keys takes none of its rivals from the defaults."""
+
+
+def label_of(group: str, mode: str | None) -> str:
+    """Return the name by which results know a group, or one of its modes, as in `pump.seal`."""
+    return group if mode is None else f"{group}.{mode}"
 
 
 def with_defaults(own: Any, defaults: Mapping[str, Any]) -> Any:
@@ -34,6 +40,9 @@ def with_defaults(own: Any, defaults: Mapping[str, Any]) -> Any:
             shared = {key: item for key, item in shared.items() if TWINS.get(key) not in value}
             value = {**shared, **value} if alike else value
         merged[key] = value
+    lives = {key: defaults[key] for key in RIVALS["modes"] if key in defaults}
+    if lives and isinstance(own.get("modes"), Mapping):  # a group can't hand these down, as it does its other keys
+        merged["modes"] = {name: with_defaults(mode, lives) for name, mode in merged["modes"].items()}
     return merged
 
 

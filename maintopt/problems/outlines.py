@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from maintopt.errors import Key
 from maintopt.problems.diagram import Diagram
 
 
@@ -12,11 +13,12 @@ class CostItem:
 
     group: str | None
     kind: str
-    price_key: tuple[str, ...]
+    price_key: Key
     price: float
     quantity: str  # the result column that counts it
     charged: str  # the result column that the price multiplies: the quantity, discounted
     penalty: bool = False  # a price on harm, and not money spent
+    mode: str | None = None
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Sketch:
 
     diagram: Diagram
     captions: dict[str, str]
+    remarks: tuple[str, ...] = ()
+    """Lines to stand under it."""
 
 
 @dataclass(frozen=True)
@@ -58,3 +62,6 @@ class Task(NamedTuple):
     kind: str
     """What sort of work it is. A group's tasks of one kind form a series."""
     expected: bool = False
+    mode: str | None = None
+    shutdown: int = 0
+    """The number of the shutdown that it is part of, from 1."""

@@ -6,11 +6,12 @@ from typing import Any
 from maintopt.errors import Key
 
 Policy = dict[str, Any]
+_NESTED = (dict, list)
 
 
 def copied(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: copied(item) for key, item in value.items()}
+        return {key: copied(item) if isinstance(item, _NESTED) else item for key, item in value.items()}
     return list(value) if isinstance(value, list) else value
 
 

@@ -150,6 +150,10 @@ class Decisions:
         for finisher in self.finishers:
             finisher(policy)
 
+    def gives(self, path: Key) -> bool:
+        """Say whether a key has a value or a range."""
+        return path in self.ranges or policies.get(self.fixed, path) is not None
+
     def extremes(self, path: Key, default: Any = None) -> tuple[Any, Any]:
         """The least and greatest values that a key can take."""
         domain = self.ranges.get(path)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Self, get_args
 
 from pydantic import model_validator
 
-from maintopt.errors import under
+from maintopt.errors import Key, under
 from maintopt.problems import fields, members
 from maintopt.problems.fields import Table
 from maintopt.problems.metrics import Metric
@@ -52,8 +52,13 @@ class System(Table):
     def member_names(self) -> list[str]:
         return list(getattr(self, self.members_key)) if self.members_key else []
 
-    def labels_of(self, member: str | None) -> Mapping[str, str]:
-        """Return the user's own words on a group, such as its location, by their headings."""
+    @property
+    def parts_of_a_policy(self) -> dict[str, Key]:
+        """Where the table of each group, mode and store stands in a policy, by its label."""
+        return {name: (name,) for name in self.member_names}
+
+    def labels_of(self, member: str | None, mode: str | None = None) -> Mapping[str, str]:
+        """Return the user's own words on a group or one of its modes, such as its location, by their headings."""
         found = getattr(self, self.members_key).get(member) if self.members_key else None
         return (found and found.labels) or {}
 

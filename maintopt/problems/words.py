@@ -84,6 +84,14 @@ def _in_a_whole_unit(value: float, unit: str) -> tuple[float, str]:
     return value, unit
 
 
+def short_duration(value: float, unit: str) -> str:
+    """Return a rough length of time, in days or hours if it is less than two of a longer unit."""
+    days = value * (days_in(unit) or 0)
+    if days and value < 2 and days < 60:
+        value, unit = (days, "day") if days >= 1 else (24 * days, "hour")
+    return duration(float(f"{value:.2g}") if value < 100 else round(value), unit)
+
+
 def long_duration(value: float, unit: str) -> str:
     """In years, if it is whole ones and the unit is short."""
     years = value * (days := days_in(unit) or math.inf) / _DAYS["year"]

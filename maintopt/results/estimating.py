@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import cast
 
 from maintopt.evaluators.base import Details, Evaluator
 from maintopt.evaluators.scores import Scores
@@ -43,7 +44,7 @@ def _breakdown(evaluator: Evaluator, policy: Policy, figures: Figures) -> list[C
     shares = [CostShare(group, kind, Estimate(cost, 0.0, cost, cost)) for group, kind, cost in evaluator.costs(policy)]
     for item in evaluator.problem.accounts.cost_items:
         cost, quantity = figures.estimate(item.charged, price=item.price), figures.estimate(item.quantity)
-        shares.append(CostShare(item.group, item.kind, cost, quantity))
+        shares.append(CostShare(item.group, item.kind, cost, quantity, item.mode))
     return shares
 
 
@@ -51,10 +52,19 @@ def _details(evaluator: Evaluator, policy: Policy, figures: Figures) -> Details:
     details, accounts = evaluator.details(policy), evaluator.problem.accounts
     left_out = accounts.meaningless(policy) if accounts.readings else set()
     for name, rows in accounts.readings.items():
-        details[name] = [
-            {key: _cell(figures, cell) for key, cell in row.items() if key not in left_out} for row in rows
-        ]
+        if ranking := accounts.ranked_by.get(name):
+            rows = _ranked(rows, ranking, figures)
+        if rows:
+            details[name] = [
+                {key: _cell(figures, cell) for key, cell in row.items() if key not in left_out} for row in rows
+            ]
     return details
+
+
+def _ranked(rows: list[dict[str, str | Reading]], key: str, figures: Figures) -> list[dict[str, str | Reading]]:
+    """Return the rows in which a reading is above 0, the greatest first."""
+    means = [figures.of(cast(Reading, row[key]).column)[0] for row in rows]
+    return [rows[place] for place in sorted(range(len(rows)), key=lambda place: -means[place]) if means[place] > 0]
 
 
 def _cell(figures: Figures, cell: str | Reading) -> str | Estimate | None:

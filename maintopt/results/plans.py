@@ -10,6 +10,7 @@ import numpy as np
 
 from maintopt.evaluators.base import Details
 from maintopt.problems.base import Problem
+from maintopt.problems.members import label_of
 from maintopt.problems.policies import Policy
 from maintopt.results import intervals
 
@@ -44,6 +45,12 @@ class CostShare:
     kind: str
     cost: Estimate
     quantity: Estimate | None = None
+    mode: str | None = None
+
+    @property
+    def owner(self) -> str | None:
+        """The label of the group, the mode or the store whose cost it is."""
+        return None if self.group is None else label_of(self.group, self.mode)
 
 
 @dataclass(frozen=True)
@@ -124,7 +131,8 @@ def jsonable(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [jsonable(item) for item in value]
     if isinstance(value, Estimate | CostShare):
-        return {name: jsonable(getattr(value, name)) for name in value.__slots__}
+        names = [name for name in value.__slots__ if name != "mode" or getattr(value, name) is not None]
+        return {name: jsonable(getattr(value, name)) for name in names}
     return {key: jsonable(item) for key, item in value.items()} if isinstance(value, dict) else value
 
 

@@ -19,6 +19,7 @@ from maintopt.operators.space import Space
 from maintopt.results.archive import Archive
 from maintopt.results.record import Outcome, RunRecord
 from maintopt.runs.advice.advising import advised
+from maintopt.runs.advice.protection import best_protected
 from maintopt.runs.advice.rounding import rounded
 from maintopt.runs.advice.trials import Trials
 from maintopt.runs.execution import Execution
@@ -157,7 +158,9 @@ def searched_and_validated(searcher: Searcher, workers: Workers, bar: Progress) 
         bar.begin("Polishing")
         polished, polish_evaluations = polishing.at_the_end(study, searcher.space, archive)
         policies = [*policies, *polished]
-    outcome = validate(study, rounded(Trials(study, workers), policies), reason, workers, bar)
+    trials = Trials(study, workers)
+    policies = rounded(trials, policies)
+    outcome = validate(study, [*policies, *best_protected(trials, policies)], reason, workers, bar)
     return replace(outcome, polish_evaluations=polish_evaluations, still_improving=stopping.cut_short(archive, reason))
 
 

@@ -125,7 +125,12 @@ def _open_contenders(study: ResolvedStudy, plans: list[Plan]) -> list[int]:
 def _front_of(study: ResolvedStudy, plans: list[Plan]) -> list[Plan]:
     """Of the plans that surely meet the constraints; if there is none, of those whose means do."""
     sure = _standing(study, plans) > 0
-    return [plans[row] for row in _best_of(study, plans, sure if sure.any() else _violation(study, plans) == 0)]
+    allowed, means = sure if sure.any() else _violation(study, plans) == 0, means_of(plans)
+    rows = _best_of(study, plans, allowed)
+    if rows and study.unrewarded:  # the objectives don't show all that the cheapest plan gains
+        cheapest = np.where(allowed, means[:, study.goals.column["cost"]], np.inf).argmin()
+        rows = _in_order(study, np.union1d(rows, [cheapest]), means)
+    return [plans[row] for row in rows]
 
 
 def _open_questions(study: ResolvedStudy, front: list[Plan]) -> list[str]:

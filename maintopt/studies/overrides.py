@@ -63,9 +63,10 @@ def set_key(document: Document, key: str, value: Any) -> None:
                 del table["fit"]  # its draws surround the old value
         else:
             table = table[part] if isinstance(part, int) else table.setdefault(part, {})
-    rivals = models.problem_class(document.get("problem")).rival_keys
-    if path[0] == "policy" and len(path) > 1 and path[1] in rivals:
-        document["policy"] = {k: v for k, v in document["policy"].items() if k == path[1] or k not in rivals}
+    kind = models.problem_class(document.get("problem"))
+    if path[0] == "policy" and len(path) > 1:
+        for rival in kind.with_rivals(path[1:2]) - {path[1]}:
+            document["policy"].pop(rival, None)
 
 
 def _whole_keys(document: Document, end: Key) -> list[Key]:
@@ -74,6 +75,6 @@ def _whole_keys(document: Document, end: Key) -> list[Key]:
     written = [path[:depth] for path, _ in policies.leaves(document) for depth in range(2, len(path) + 1)]
     tables: dict[str, type[Table]] = {"problem": problem, "search": Search, "simulation": Simulation}
     possible: list[Key] = [(name, key) for name, table in tables.items() for key in table.key_names()]
-    possible += [("policy", key) for key in problem.rival_keys]
+    possible += [("policy", key) for rivals in problem.rival_keys for key in rivals]
     found = ([path for path in dict.fromkeys(paths) if path[-len(end) :] == end] for paths in (written, possible))
     return next(filter(None, found), [])

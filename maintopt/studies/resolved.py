@@ -67,6 +67,13 @@ class ResolvedStudy:
         return self.algorithm in _EVOLUTIONARY
 
     @property
+    def unrewarded(self) -> dict[Key, str]:
+        """The searched keys whose gain no objective of a front shows, each with the column of its own cost."""
+        if len(self.goals.names) == 1 or self.problem.total_cost in self.goals.names or self.search.encoding:
+            return {}
+        return self.problem.accounts.unrewarded(self.decisions)
+
+    @property
     def cautions(self) -> list[str]:
         """With an encoding, what the policies will hold can't be told."""
         problem = self.problem

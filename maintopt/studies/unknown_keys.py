@@ -9,33 +9,34 @@ from maintopt.errors import Key, UnknownKeyError
 from maintopt.problems import members
 from maintopt.problems.base import Problem
 from maintopt.problems.fields import plain_word
+from maintopt.problems.inspection.mode import Mode
 from maintopt.problems.quantities.kinds import Declaration, declarations
 
 _OWN_SIMULATOR = "docs/plugins.md shows how to model it with a simulator of your own."
 _TOPICS = {
     "modes? failuremodes? fmea": (
-        "A unit has one failure mode. Give each mode a group of its own, in series; see docs/plants.md."
+        "Modes of failure are tables in a group's modes, in the inspection model; see docs/machines.md."
     ),
     "(annual|yearly|maintenance)?budgets? maxcost costlimit": (
         'A limit on money is a constraint, as in search.constraints = ["maintenance_cost <= 50000"]; '
         "see docs/study-file.md."
     ),
     "capacity throughput demand production.* shortfall.* duty": (
-        "Output is all or nothing. Say how many units must work with required, and price the lost time with "
-        "outage_cost; see docs/plants.md. For capacities in a network, see docs/flow.md."
+        "In the inspection model, groups have a capacity, and the problem a demand and a shortfall_cost; "
+        "see docs/machines.md. For capacities in a network, see docs/flow.md."
     ),
     "stores? sharedspares? sparepool warehouse spareparts? stock": (
-        "Each group has a shelf of its own: spares in [policy], with the group's lead_time and holding_cost; "
-        "see docs/plants.md."
+        "In the inspection model, a stock is spares in [policy], for a group or for one of problem.stores; "
+        "see docs/machines.md."
     ),
     ".*shutdown.* turnarounds?.*": (
-        "A planned stop is modelled as a scheduled inspection, with its price as inspection_cost and "
-        "preventive = true; see docs/inspection.md."
+        "In the inspection model, planned stops are policy.shutdown_interval, with problem.shutdown_cost and "
+        "shutdown_time; see docs/machines.md."
     ),
-    "commoncause.* ccf betafactor": (
-        "Here units fail independently. Model a common cause as a further group in series; see docs/plants.md."
+    "commoncause.* ccf betafactor": "The β factor is a group's common_cause; see docs/machines.md.",
+    "spurious.* tripcost falsetrips?": (
+        "In the proof_test model, a group has a spurious_rate, and the problem a trip_cost; see docs/proof-tests.md."
     ),
-    "spurious.* tripcost falsetrips?": f"Spurious trips are not modelled. {_OWN_SIMULATOR}",
     "mtbf mttf failurerate lambda λ": (
         'A constant failure rate is life = { distribution = "exponential", mean = … }, or rate in place of mean; '
         "see docs/study-file.md."
@@ -86,6 +87,8 @@ def _table_at(kind: type[Problem], path: Key, in_policy: bool) -> Mapping[str, D
         return {0: kind.plan_keys, 1: kind.rule_keys or None}.get(len(path))
     if not path:
         return declarations(kind)
+    if len(path) == 4 and path[0] == kind.members_key and path[2] == "modes":
+        return declarations(Mode)
     is_a_group = (len(path) == 2 and path[0] == kind.members_key) or path == (members.DEFAULTS,)
     return declarations(kind.member_class()) if is_a_group else None
 

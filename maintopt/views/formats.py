@@ -97,7 +97,7 @@ def percent(share: Estimate) -> str:
 
 def share_label(share: CostShare) -> str:
     kind = share.kind.replace("_", " ")
-    return kind if share.group is None else f"{share.group}: {kind}"
+    return kind if share.group is None else f"{share.owner}: {kind}"
 
 
 def setting(value: Any) -> str:

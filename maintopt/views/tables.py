@@ -50,12 +50,12 @@ def archive_rows(archive: Archive) -> list[Row]:
 
 
 def settings_by_group(problem: Problem, policy: Policy) -> dict[str, Row]:
-    """Return each group's settings as they take effect, for the keys that the policy gives to any group."""
-    settings: dict[str, Row] = {name: {} for name in problem.member_names}
-    given = {key for name in settings for key in policy.get(name, {})}
+    """Return the settings of each group, mode and store as they take effect, for the keys that the policy gives."""
+    settings: dict[str, Row] = {label: {} for label in problem.parts_of_a_policy}
+    given = {key for path in problem.parts_of_a_policy.values() for key in policies.get(policy, path) or ()}
     for clause in problem.clauses(policy):
-        if clause.group is not None:
-            settings[clause.group] |= clause.settings
+        if clause.owner is not None:
+            settings[clause.owner] |= clause.settings
     if "on_failure" in given:  # it may take effect as a limit of no repairs
         given.add("repair_limit")
     return {name: {key: value for key, value in own.items() if key in given} for name, own in settings.items()}
@@ -66,7 +66,7 @@ def with_labels(rows: Sequence[Row], problem: Problem) -> list[Row]:
     ours = {name for row in rows for name in row}
     labelled = []
     for row in rows:
-        labels = problem.labels_of(row["group"]).items()
+        labels = problem.labels_of(row["group"], row.get("mode") or None).items()
         labelled.append(row | {f"{name} (own)" if name in ours else name: text for name, text in labels})
     return labelled
 

@@ -15,7 +15,7 @@ from maintopt.results.record import RunRecord
 from maintopt.views import formats, tables
 from maintopt.views.blocks import Grid, View
 from maintopt.views.decision.brief import Brief
-from maintopt.views.decision.steps import MANY_GROUPS
+from maintopt.views.decision.steps import MANY_GROUPS, has_many_rules
 
 
 def plan_view(plan: Plan, *, costs: bool = True) -> View:
@@ -26,8 +26,8 @@ def plan_view(plan: Plan, *, costs: bool = True) -> View:
 
 def instructions(plan: Plan) -> View:
     """The plan in words; with many groups, their rules as a table in which like rules stand once."""
-    problem, names = plan.problem, plan.problem.member_names
-    if len(names) <= MANY_GROUPS:
+    problem = plan.problem
+    if not has_many_rules(problem):
         return ["\n".join(plan.description)]
     shared = [clause for clause in problem.clauses(plan.policy) if clause.group is None]
     alike: dict[tuple, list[str]] = {}
@@ -35,8 +35,11 @@ def instructions(plan: Plan) -> View:
     keys = list(dict.fromkeys(key for rule in rules.values() for key in rule))
     costs: Counter[str | None] = Counter()
     for share in plan.breakdown:
-        costs[share.group] += round(share.cost.mean) if math.isfinite(share.cost.mean) else 0
-    for name in sorted(names, key=lambda name: -costs[name]):
+        costs[share.owner] += round(share.cost.mean) if math.isfinite(share.cost.mean) else 0
+    with_modes = {path[0] for path in problem.parts_of_a_policy.values() if len(path) > 1}
+    for name in sorted(
+        (name for name in rules if rules[name] or name not in with_modes), key=lambda name: -costs[name]
+    ):
         alike.setdefault(tuple(formats.setting(rules[name].get(key)) for key in keys), []).append(name)
     rows = [[*rule, ", ".join(own)] for rule, own in alike.items()]
     header = [*(plan.problem.wording.decision_label((key,)) for key in keys), "groups, the dearest first"]
@@ -88,7 +91,7 @@ def metric_notes(plan: Plan) -> list[str]:
 
 def breakdown_grid(plan: Plan) -> Grid:
     shares = [share for share in plan.breakdown if share.cost.mean or (share.quantity and share.quantity.stderr)]
-    if len({share.group for share in shares}) > MANY_GROUPS:
+    if len({share.owner for share in shares}) > MANY_GROUPS:
         return _costs_by_group(plan, shares)
     shares.sort(key=lambda share: -abs(share.cost.mean))
     counted = any(share.quantity for share in shares)
@@ -105,9 +108,8 @@ def _costs_by_group(plan: Plan, shares: list[CostShare]) -> Grid:
     """A row for each group, the dearest first. A total's interval errs on the wide side."""
     groups: dict[str, dict[str, Estimate]] = {}
     for share in (share for share in shares if share.cost.mean):
-        groups.setdefault(formats.share_label(share) if share.group is None else share.group, {})[
-            share.kind if share.group else ""
-        ] = share.cost
+        own = groups.setdefault(share.owner or formats.share_label(share), {})
+        own[share.kind if share.group else ""] = share.cost
     kinds = list(dict.fromkeys(kind for costs in groups.values() for kind in costs if kind))
     totals = {name: Estimate(*map(sum, zip(*map(astuple, costs.values())))) for name, costs in groups.items()}
     rows = [
@@ -126,6 +128,8 @@ def detail_grids(plan: Plan) -> list[Grid]:
     def heading(key: str) -> str:
         name = re.sub(r"(.*) (\d+)$", r"\2% \1", key.replace("_", " ").replace("share of it", "of which"))
         name = re.sub(r"\b(pfd|sil)\b", lambda match: match[0].upper(), name)
+        if key == "own_cost" and plan.problem.currency:
+            return f"{name} ({plan.problem.currency})"
         timed = plan.problem.time_unit and key.startswith(("outage_time", "time_", "waiting_"))
         return f"{name} ({words.plural(plan.problem.time_unit)})" if timed else name
 
@@ -138,7 +142,8 @@ def detail_grids(plan: Plan) -> list[Grid]:
 
     def grid(rows: list[dict[str, Any]]) -> Grid:
         cells = [[cell(*pair) for pair in row.items()] for row in rows]
-        return Grid([*map(heading, rows[0])], cells, prose=(0,) if "group" in rows[0] else ())
+        names = tuple(place for place, key in enumerate(rows[0]) if key in ("group", "mode"))
+        return Grid([*map(heading, rows[0])], cells, prose=names)
 
     return [grid(rows) for rows in plan.details.values()]
 

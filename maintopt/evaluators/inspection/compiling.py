@@ -27,8 +27,6 @@ _log = logging.getLogger("maintopt")
 
 # Compiled code allocates nothing, so it needs no reference counts, which would cost more than its work.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-outlined: Callable[[Callable], Any] = numba.njit(**_OPTIONS, no_cpython_wrapper=True)
-inlined: Callable[[Callable], Any] = numba.njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)
 
 
 @intrinsic
@@ -43,26 +41,37 @@ def seldom(_: Any, condition: Any) -> Any:
     return numba.boolean(condition), emit
 
 
-_compiled: dict[Callable, Callable] = {}
+@intrinsic
+def is_given(_: Any, value: Any) -> Any:
+    """Say whether a value is other than None. Its type tells, so the compiler drops the code that is not needed."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return ir.IntType(1)(value != numba.none)
+
+    return numba.boolean(value), emit
+
+
+_compiled: dict[tuple[Callable, object], Callable] = {}
 _compiling = threading.Lock()
 
 
-def call_compiled(function: Callable[..., int], *arguments: object) -> int:
-    """Call a kernel, whose arguments must always have the same types."""
+def call_compiled(function: Callable[..., int], *arguments: object, variant: object = None) -> int:
+    """Call a kernel. For one `variant` of it, the arguments must always have the same types."""
     with _compiling:
-        if function not in _compiled:
-            _compiled[function] = compile_entry(function, arguments)
-    return _compiled[function](*arguments)
+        if (function, variant) not in _compiled:
+            _compiled[function, variant] = compile_entry(function, arguments, variant)
+    return _compiled[function, variant](*arguments)
 
 
-def compile_entry(function: Callable, arguments: tuple) -> Callable:
+def compile_entry(function: Callable, arguments: tuple, variant: object = None) -> Callable:
     """`function`, compiled for the types of `arguments`."""
     check_numba()
     signature = tuple(map(numba.typeof, arguments))
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir()) / "maintopt"
     sources = [*Path(__file__).parent.rglob("*.py"), Path(lifetimes.__file__)]
     host = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
-    stamp = (numba.__version__, host, function.__code__.co_filename, os.path.getmtime(function.__code__.co_filename))
+    file = function.__code__.co_filename
+    stamp = (numba.__version__, host, file, os.path.getmtime(file), variant)
     folder = root / f"kernel-{_digest(sources, repr(stamp))[:16]}"
     try:
         root.mkdir(parents=True, exist_ok=True)

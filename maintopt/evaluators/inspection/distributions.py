@@ -7,8 +7,8 @@ from llvmlite import binding
 from numba import types
 from numba.extending import get_cython_function_address, register_jitable
 
-from maintopt.evaluators.inspection.compiling import outlined
 from maintopt.evaluators.inspection.packing import EXPONENTIAL, LOGNORMAL, WEIBULL
+from maintopt.evaluators.inspection.subroutines import outlined
 from maintopt.problems.lifetimes import GAMMA_TAIL, gamma_tail_hazard
 
 

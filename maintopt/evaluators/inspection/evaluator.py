@@ -9,12 +9,14 @@ from maintopt.evaluators.base import Event, Replications, Sampler, Simulator, Sp
 from maintopt.evaluators.inspection import events, packing, tasks
 from maintopt.evaluators.inspection.first_failures import FirstFailures
 from maintopt.evaluators.inspection.general import layout as general
+from maintopt.evaluators.inspection.general.tables import pack_system
 from maintopt.evaluators.inspection.observing import Observer
 from maintopt.evaluators.inspection.samplers import GeneralSampler, JoinedSampler, KernelSampler, VectorSampler
 from maintopt.evaluators.inspection.staged import staged
 from maintopt.evaluators.inspection.vector import layout as vector
-from maintopt.problems.inspection.accounts import TALLIES, column
+from maintopt.problems.inspection.accounts import TALLIES
 from maintopt.problems.inspection.problem import InspectionProblem
+from maintopt.problems.inspection.readings import column
 from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.outlines import Reading, Task, Timeline
 from maintopt.problems.policies import Policy
@@ -32,7 +34,11 @@ class InspectionEvaluator(Simulator):
 
     @property
     def default_replications(self) -> Replications:
-        return Replications(512, 5_000, 10_000) if self.conditioner else Replications(1_024, 5_000, 20_000)
+        if self.conditioner:
+            return Replications(512, 5_000, 10_000)
+        if self.problem.has_modes:  # a history has many more events, so it takes longer and says more
+            return Replications(256, 5_000, 6_000, trials=512)
+        return Replications(1_024, 5_000, 20_000)
 
     @cached_property
     def columns(self) -> list[str]:
@@ -53,7 +59,7 @@ class InspectionEvaluator(Simulator):
         parts: dict[str, list[int]] = {}
         # Like policies go side by side, where a kernel can reuse the groups that they share.
         for row in sorted(range(len(rules)), key=lambda row: (self.problem.schedule(policies[row]), rules[row])):
-            parts.setdefault(self._way_to_run(rules[row]), []).append(row)
+            parts.setdefault(self._way_to_run(policies[row], rules[row]), []).append(row)
         samplers = [
             self._sampler(way, [policies[row] for row in rows], [rules[row] for row in rows])
             for way, rows in parts.items()
@@ -61,13 +67,14 @@ class InspectionEvaluator(Simulator):
         return JoinedSampler(samplers, np.argsort(np.concatenate([*parts.values()])))
 
     def seconds_per_history(self, policies: Sequence[Policy]) -> float:
-        ends = [self.problem.rules(policy) for policy in (policies[0], policies[-1])]
-        units = max(sum(rule.units for rule in rules) for rules in ends)
-        inspections = max(len(self.problem.schedule(policy)) for policy in (policies[0], policies[-1]))
-        if all(map(self.problem.is_basic, ends)):
-            stops = sum(group.required * self._failures[name] for name, group in self.problem.groups.items())
+        ends = [(policy, self.problem.rules(policy)) for policy in (policies[0], policies[-1])]
+        units = max(sum(rule.units for rule in rules) for _, rules in ends)
+        inspections = max(len(self.problem.schedule(policy)) for policy, _ in ends)
+        if all(self.problem.is_basic(*end) for end in ends):
+            stops = sum(mode.group.required * failures for mode, failures in zip(self.problem.modes, self._failures))
             return 1e-9 * (units + 2) * (inspections + stops + 5)
-        return 1e-9 * (units * (inspections + 30) + 60 * self._failures_under(ends[0]))
+        rules = ends[0][1]
+        return 1e-9 * (units * (inspections + 30) + 60 * self._failures_under(rules) + self._machine_work(rules))
 
     def event_sizes(self, policies: Sequence[Policy]) -> list[dict[str, float]]:
         return self._observer.event_sizes(policies) if policies else []
@@ -93,18 +100,19 @@ class InspectionEvaluator(Simulator):
         rules = self.problem.rules(policy)
         units, inspections = sum(rule.units for rule in rules), len(self.problem.schedule(policy))
         seconds = 1e-9 * ((units + 1) * (15 * inspections + 100) + 150 * self._failures_under(rules))
+        seconds += 2e-9 * self._machine_work(rules)
         return int(min(max(0.05 / seconds, min(_FEWEST_WATCHED, max(2 / seconds, 16))), _MOST_WATCHED))
 
-    def _way_to_run(self, rules: list[Rule]) -> str:
-        if self.conditioner and self.conditioner.covers_rules(rules):
+    def _way_to_run(self, policy: Policy, rules: list[Rule]) -> str:
+        if self.conditioner and self.conditioner.covers_with(policy, rules):
             return "conditioned"
-        return "vector" if self.problem.is_basic(rules) else "general"
+        return "vector" if self.problem.is_basic(policy, rules) else "general"
 
     def _sampler(self, way: str, policies: list[Policy], rules: list[list[Rule]]) -> KernelSampler:
         common = *packing.pack_policies(self.problem, policies, rules), len(self._simulated)
         if way != "general":
             return VectorSampler(*common, self._vector_system._replace(conditioned=way == "conditioned"))
-        wears = any(group.wear for group in self.problem.groups.values())
+        wears = any(mode.keys.wear for mode in self.problem.modes)
         return GeneralSampler(*common, *self._general_system, (400 if wears else 8) * self._failures_under(rules[0]))
 
     @cached_property
@@ -112,7 +120,9 @@ class InspectionEvaluator(Simulator):
         """First those that every plan counts, in the vector kernel's order."""
         problem, both = self.problem, (False, True) if self.problem.discount_rate else (False,)
         names = [*problem.metrics, "system_failures, discounted"]
-        names += [column(name, tally, discounted=one) for name in problem.groups for one in both for tally in TALLIES]
+        for name, group in problem.groups.items():
+            tallies = ("downtime", "system_failures") if group.modes else TALLIES
+            names += [column(name, tally, discounted=one) for one in both for tally in tallies]
         names += [name for item in problem.accounts.cost_items for name in (item.quantity, item.charged)]
         cells = (cell for table in problem.accounts.readings.values() for row in table for cell in row.values())
         names += [cell.column for cell in cells if isinstance(cell, Reading)]
@@ -125,7 +135,8 @@ class InspectionEvaluator(Simulator):
 
     @cached_property
     def _observer(self) -> Observer:
-        return Observer(self.problem, self.problem.accounts, general.pack_system(self.problem))
+        accounts = self.problem.accounts
+        return Observer(self.problem, accounts, pack_system(self.problem, accounts.cost_items))
 
     @cached_property
     def _general_system(self) -> tuple[general.System, np.ndarray]:
@@ -133,13 +144,16 @@ class InspectionEvaluator(Simulator):
         return self._observer.system, np.array([places[name] for name in self._simulated])
 
     @cached_property
-    def _failures(self) -> dict[str, float]:
-        """Roughly how often a unit of each group fails in a history."""
-        horizon, groups = self.problem.horizon, self.problem.groups.items()
-        return {
-            name: min(group.failures_within(horizon, group.initial_age), 3 * horizon / group.typical_life)
-            for name, group in groups
-        }
+    def _failures(self) -> list[float]:
+        """Roughly how often a part of each mode fails in a history."""
+        horizon, parts = self.problem.horizon, [mode.keys for mode in self.problem.modes]
+        return [min(part.failures_within(horizon, part.oldest), 3 * horizon / part.typical_life) for part in parts]
 
     def _failures_under(self, rules: list[Rule]) -> float:
-        return sum(rule.units * (failures + 1) for rule, failures in zip(rules, self._failures.values()))
+        return sum(rule.units * (failures + 1) for rule, failures in zip(rules, self._failures))
+
+    def _machine_work(self, rules: list[Rule]) -> float:
+        """Return roughly the nanoseconds that own rhythms, and the stops of units with modes, add to a history."""
+        own = [rule for rule in rules if rule.inspection_interval]
+        visits = sum((rule.units + 2) * self.problem.horizon / rule.inspection_interval for rule in own)
+        return 4 * visits + (100 * self._failures_under(rules) if self.problem.has_modes else 0)

@@ -8,6 +8,7 @@ from maintopt.evaluators.base import Event
 from maintopt.evaluators.inspection.general import layout, log
 from maintopt.evaluators.inspection.general.log import KINDS, NO_ONE
 from maintopt.evaluators.inspection.observing import Observer
+from maintopt.problems.inspection.mode import for_unit
 from maintopt.problems.policies import Policy
 
 _POINTS_IN_A_STEP = 256
@@ -16,53 +17,54 @@ _POINTS_IN_A_STEP = 256
 def history(observer: Observer, policy: Policy, stream: int, replication: int) -> list[Event]:
     """Return the events of one replication, in order of time. One with a duration ended at its time.
 
-    Each kind of cost is a kind of event. The others are `failure`, `failure_to_start`, `delivery`,
-    `waiting_for_spare`, `defect_caught`, the spans of a unit's states and of its `defect`, and readings of its `wear`.
+    Each kind of cost is a kind of event. The others are `failure`, `failure_to_start`, `shock`, `delivery`,
+    `waiting_for_spare`, `defect_caught`, `renewed_with_its_unit`, the spans of the states of a unit or a part and of
+    its `defect`, and readings of its `wear`. The `outage` of a shutdown has no group.
     """
     entries = observer.watch([policy], stream, range(replication, replication + 1), range(len(KINDS))).entries
-    plant, names = observer.plant, [*observer.names, None]
+    plant, owners = observer.plant, [*observer.owners, (None, None)]
     rules, events = plant.rules(policy), []
-    states: dict[tuple, tuple[str, float]] = {}
+    states: dict[tuple[int, int], Event] = {}
     for entry in entries:
-        kind, number, time = int(entry["kind"]), int(entry["group"]), float(entry["time"])
-        who = names[number], None if entry["unit"] == NO_ONE else int(entry["unit"])
+        kind, account, time = int(entry["kind"]), int(entry["account"]), float(entry["time"])
+        (group, mode), unit, duration = owners[account], int(entry["unit"]), float(entry["duration"])
+        event = Event(time, KINDS[kind], group, None if unit == NO_ONE else unit, mode=mode)
         if kind >= log.FIRST_STATE:
-            if who in states:
-                events.append(Event(time, states[who][0], *who, duration=time - states[who][1]))
-            states[who] = KINDS[kind], time
+            if before := states.get((account, unit)):
+                events.append(before._replace(time=time, duration=time - before.time))
+            states[account, unit] = event
         elif kind == log.SPELL:
-            events += _traced(observer, entry, who, rules[number].wear_threshold)
-        elif kind != log.STOCK:
-            cost = float(observer.prices[number, kind] * entry["discounted"])
-            events.append(Event(time, KINDS[kind], *who, cost, float(entry["duration"])))
-    for who, (state, since) in states.items():
-        events.append(Event(plant.horizon, state, *who, duration=plant.horizon - since))
+            events += _traced(observer, entry, event, rules[account].wear_threshold)
+        elif kind != log.STOCK and (kind != log.SHORTFALL or plant.demand):
+            level = float(entry["amount"]) / duration if kind in (log.SHORTFALL, log.HOLDING) and duration else 0.0
+            cost = float(observer.prices[account, kind] * entry["discounted"])
+            events.append(event._replace(cost=cost, duration=duration, level=level))
+    events += [last._replace(time=plant.horizon, duration=plant.horizon - last.time) for last in states.values()]
     return sorted(events, key=lambda event: event.time)
 
 
-def _traced(
-    observer: Observer, spell: np.void, who: tuple[str | None, int | None], threshold: float
-) -> Iterator[Event]:
+def _traced(observer: Observer, spell: np.void, end: Event, threshold: float) -> Iterator[Event]:
     """Yield what no one in the history sees of a spell: when its defect was there, and its path of wear."""
-    mode, end = observer.system.modes[spell["group"]], float(spell["time"])
+    mode = observer.system.modes[spell["account"]]
     first, last, defect_age = float(spell["first_age"]), float(spell["last_age"]), float(spell["defect_age"])
     if not mode["shows_defects"] or last <= first:
         return
 
     def time_at(age: float) -> float:
-        return end - float(spell["duration"]) * (last - age) / (last - first)
+        return end.time - float(spell["duration"]) * (last - age) / (last - first)
 
     if mode["wear_limit"]:
         step = mode["wear_step"] / _POINTS_IN_A_STEP
         ages = np.arange(first // step, last // step + 1) * step
-        levels = _growth_by(observer, spell, ages) + (0.0 if spell["life"] else mode["initial_wear"])
+        worn = for_unit(observer.plant.modes[spell["account"]].keys.initial_wear, int(spell["unit"]))
+        levels = _growth_by(observer, spell, ages) + (0.0 if spell["life"] else worn)
         defect_age = min([defect_age, *ages[levels > threshold][:1]])
         for age, level in zip(ages.tolist(), levels.tolist()):
-            yield Event(time_at(max(age, first)), "wear", *who, level=level)
+            yield end._replace(time=time_at(max(age, first)), kind="wear", level=level)
         at_the_end = max(levels[-1], threshold) if last >= defect_age else levels[-1]
-        yield Event(end, "wear", *who, level=float(mode["wear_limit"] if spell["found"] else at_the_end))
+        yield end._replace(kind="wear", level=float(mode["wear_limit"] if spell["found"] else at_the_end))
     if (showing := max(defect_age, first)) < last:
-        yield Event(end, "defect", *who, duration=end - time_at(showing))
+        yield end._replace(kind="defect", duration=end.time - time_at(showing))
 
 
 def _growth_by(observer: Observer, spell: np.void, ages: np.ndarray) -> np.ndarray:
@@ -70,7 +72,7 @@ def _growth_by(observer: Observer, spell: np.void, ages: np.ndarray) -> np.ndarr
     from maintopt.evaluators.inspection.general import wear
 
     system, growth = observer.system, np.empty(len(ages))
-    _, shape, scale = system.laws[spell["group"], layout.LIFE].item()
-    steps = ages / system.modes["wear_step"][spell["group"]]
+    _, shape, scale = system.laws[spell["account"], layout.LIFE].item()
+    steps = ages / system.modes["wear_step"][spell["account"]]
     call_compiled(wear.trace_path, np.uint64(spell["key"]), shape, scale, steps, _POINTS_IN_A_STEP, growth)
     return growth

@@ -12,8 +12,8 @@ from maintopt.evaluators.base import Conditioner
 from maintopt.evaluators.inspection import packing
 from maintopt.evaluators.inspection.samplers import ConditionalSampler
 from maintopt.evaluators.inspection.vector import layout
-from maintopt.problems.inspection.accounts import column
 from maintopt.problems.inspection.problem import InspectionProblem
+from maintopt.problems.inspection.readings import column
 from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.inspection.schedules import TIMES
 from maintopt.problems.policies import Policy
@@ -32,12 +32,13 @@ class FirstFailures(Conditioner):
         return list(self._weights)
 
     def covers(self, policy: Policy) -> bool:
-        return self.covers_rules(self.problem.rules(policy))
+        return self.covers_with(policy, self.problem.rules(policy))
 
-    def covers_rules(self, rules: list[Rule]) -> bool:
+    def covers_with(self, policy: Policy, rules: list[Rule]) -> bool:
+        """Say the same as `covers`, given the policy's rules."""
         pairs = zip(self.problem.required.values(), rules)
         tails = [rule.units * (rule.units - required) for required, rule in pairs if required]
-        return bool(tails) and max(tails) <= _LARGEST_TAIL and self.problem.is_basic(rules)
+        return bool(tails) and max(tails) <= _LARGEST_TAIL and self.problem.is_basic(policy, rules)
 
     def sampler(self, policies: Sequence[Policy]) -> ConditionalSampler:
         batch, _ = packing.pack_policies(self.problem, policies, [self.problem.rules(policy) for policy in policies])

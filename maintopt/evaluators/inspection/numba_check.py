@@ -11,13 +11,18 @@ import numba
 from maintopt.errors import MaintoptError
 
 _PRIVATE_NAMES = {
-    "numba.core.base": ("BaseContext.make_array", "BaseContext.cast", "BaseContext.is_true"),
+    "numba.core.base": (
+        "BaseContext.make_array",
+        "BaseContext.cast",
+        "BaseContext.is_true",
+        "BaseContext.call_internal",
+    ),
+    "numba.core.codegen": ("JITCodeLibrary._optimize_final_module", "JITCodeLibrary._finalize_final_module"),
+    "numba.core.compiler": ("compile_extra", "Flags.no_compile", "Flags.forceinline"),
     "numba.core.registry": ("cpu_target.target_context.codegen",),
     "numba.core.cpu": (
         "CPUTargetOptions._nrt",
-        "CPUTargetOptions.forceinline",
         "CPUTargetOptions.no_cfunc_wrapper",
-        "CPUTargetOptions.no_cpython_wrapper",
     ),
 }
 

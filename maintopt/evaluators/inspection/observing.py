@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.evaluators.inspection import packing
-from maintopt.evaluators.inspection.general.layout import System
+from maintopt.evaluators.inspection.general.layout import System, owners_of_accounts
 from maintopt.evaluators.inspection.general.log import GROUP_INSPECTION, KINDS, NO_ONE, Entry, Watch
 from maintopt.evaluators.inspection.packing import LOG_FULL, TOO_MANY_EVENTS, record_type
 from maintopt.evaluators.inspection.samplers import runaway
@@ -20,6 +20,7 @@ _STRESSES = ((1, 8), (4, 4), (16, 2), (64, 1))
 """How often each unit is made to fail within the horizon, and in how many histories."""
 _MOST_STRESSED_FAILURES = 20_000
 _STRESS_STREAM = 1
+_BY_CHANCE = ("repair", "replacement", "downtime", "system_failure", "opportunistic_inspection", "outage", "shortfall")
 
 
 class Seen(NamedTuple):
@@ -34,20 +35,21 @@ class Observer:
     def __init__(self, plant: Plant, accounts: Accounts, system: System) -> None:
         self.plant, self.system = plant, system
         self.items = accounts.cost_items
-        self.prices = np.zeros((len(plant.groups) + 1, len(KINDS)))
-        """[group or NO_ONE, kind]."""
+        self.owners = owners_of_accounts(plant)
+        self.prices = np.zeros((len(self.owners) + 1, len(KINDS)))
+        """[account or NO_ONE, kind]."""
         self._spent = self.prices.copy()
-        self.names = list(plant.groups)
-        self._numbers = {name: number for number, name in enumerate(plant.groups)}
+        self.accounts = {owner: number for number, owner in enumerate(self.owners)}
         for item in self.items:
             self.prices[self.cells_of(item)] = item.price
             self._spent[self.cells_of(item)] = 0.0 if item.penalty else item.price
 
     def cells_of(self, item: CostItem) -> tuple[int | slice, int]:
-        """Return the groups and the kind of the entries that a cost is charged for."""
+        """Return the accounts and the kind of the entries that a cost is charged for."""
         if item.group is None:
             return slice(None) if item.kind == "outage" else NO_ONE, KINDS.index(item.kind)
-        return self._numbers[item.group], KINDS.index("group_inspection" if item.kind == "inspection" else item.kind)
+        kind = "group_inspection" if item.kind == "inspection" else item.kind
+        return self.accounts[item.group, item.mode], KINDS.index(kind)
 
     def without_failures(self, policies: Sequence[Policy], kinds: Sequence[int]) -> np.ndarray:
         """Return the entries of some kinds in the one history in which nothing fails or wears."""
@@ -55,7 +57,8 @@ class Observer:
 
     def stresses(self) -> list[tuple[System, range]]:
         """Return the plant with ever shorter lives, each with its histories. They show what failures can bring."""
-        units = sum(max(group.installed, group.required) for group in self.plant.groups.values())
+        groups = [mode.group for mode in self.plant.modes]
+        units = sum(max(group.installed, group.required) for group in groups)
         return [
             (self.system.failing_every(self.plant.horizon / failures), range(histories))
             for failures, histories in _STRESSES
@@ -71,8 +74,7 @@ class Observer:
         for system, histories in self.stresses():
             seen = self.watch(policies, _STRESS_STREAM, histories, system=system, sizes=True, may_run_away=True)
             sizes = np.where(sizes > 0, sizes, seen.largest)
-        by_chance = ("repair", "replacement", "downtime", "system_failure", "opportunistic_inspection", "outage")
-        items = [item for item in self.items if item.price and item.kind in by_chance]
+        items = [item for item in self.items if item.price and item.kind in _BY_CHANCE]
         columns = [sizes[(slice(None), *self.cells_of(item))].reshape(len(policies), -1).max(axis=1) for item in items]
         rows = np.transpose(columns).tolist() if items else [[] for _ in policies]
         return [{item.quantity: size for item, size in zip(items, row) if size} for row in rows]
@@ -97,7 +99,7 @@ class Observer:
         batch, _ = packing.pack_policies(self.plant, policies, [self.plant.rules(policy) for policy in policies])
         units, moments = int(batch.first_unit[-1]), int(np.diff(batch.first_time).max())
         logs_inspections = edges is not None or GROUP_INSPECTION in kinds
-        room = 1_000 + 30 * units + ((len(system.groups) + 1) * moments if logs_inspections else 0)
+        room = 1_000 + 30 * units + (min(len(system.modes) * moments, 2**20) + moments if logs_inspections else 0)
         room += 4 * units * len(histories) if kinds else 0
         while True:
             watch = Watch(
@@ -117,7 +119,7 @@ class Observer:
                 len(histories),
                 np.zeros((1, 2, len(policies), 0)),
             )
-            status = call_compiled(kernel.simulate, system, batch, work, watch, *task)
+            status = call_compiled(kernel.simulate, system, batch, work, watch, *task, variant=work.machines)
             if status == TOO_MANY_EVENTS and not may_run_away:
                 raise runaway()
             if status != LOG_FULL:

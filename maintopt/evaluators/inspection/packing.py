@@ -8,8 +8,9 @@ from typing import NamedTuple, get_type_hints
 
 import numpy as np
 
-from maintopt.problems.inspection.accounts import column
+from maintopt.evaluators.inspection.moments import planned_moments
 from maintopt.problems.inspection.plant import Plant
+from maintopt.problems.inspection.readings import column
 from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.inspection.schedules import ROUNDING
 from maintopt.problems.lifetimes import DISTRIBUTIONS, Lifetime
@@ -33,13 +34,16 @@ class LawRow(NamedTuple):
 
 
 class Batch(NamedTuple):
-    rules: np.ndarray  # [policy, group] of Rule, with NO_LIMIT for an infinite count
+    rules: np.ndarray  # [policy, mode] of Rule, with NO_LIMIT for an infinite count. A plain group is one mode.
     crews: np.ndarray
-    first_unit: np.ndarray  # where each group's units begin, with room for the largest count in the batch
-    first_time: np.ndarray  # where each policy's schedule begins in `times`
+    spares: np.ndarray  # [policy, store]: first each mode's own shelf, and then the shared stores
+    first_unit: np.ndarray  # how many parts the modes before each one have, at the largest counts in the batch
+    first_time: np.ndarray  # where each policy's planned moments begin in `times`
     times: np.ndarray
+    planned: np.ndarray  # what happens at each time, as in `Moments`
     discounted_times: np.ndarray  # the integral of the discount factor up to each time
     fixed_cost: np.ndarray
+    inspection_costs: np.ndarray  # [policy, mode]: each mode's part of the fixed cost
     repeats: np.ndarray  # [policy, group]: the schedule and the rule are those of the policy before
 
 
@@ -66,61 +70,72 @@ def certain_columns(plant: Plant) -> list[str]:
     """What a plan is charged for whatever happens, in the order in which `pack_policies` gives it."""
     names = ["inspections", "inspections, discounted", *(column(name, "units") for name in plant.groups)]
     names += [column(name, "units_bought") for name, group in plant.groups.items() if group.installed_units]
-    for name in (name for name, group in plant.groups.items() if group.inspection_cost):
-        names += [column(name, "inspections"), column(name, "inspections", discounted=True)]
+    for mode in plant.modes:
+        if mode.keys.inspection_cost:
+            names += [column(mode.label, "inspections"), column(mode.label, "inspections", discounted=True)]
     if plant.takes_time or plant.crew_cost:
         names += ["crew_time", "crew_time, discounted"]
+    if plant.shutdown_cost:
+        names += ["shutdowns", "shutdowns, discounted"]
     return names
 
 
 def pack_policies(plant: Plant, policies: Sequence[Policy], given: Sequence[list[Rule]]) -> tuple[Batch, np.ndarray]:
-    """The batch, and the values of `certain_columns`. `given` holds each policy's rules."""
+    """Return the batch, and the values of `certain_columns`. `given` holds each policy's rules."""
     numbers = np.fromiter(chain.from_iterable(chain.from_iterable(given)), float)
     numbers = numbers.reshape(len(given), -1, len(Rule._fields))
     rules = np.empty(numbers.shape[:2], _RULE)
     for place, name in enumerate(Rule._fields):
         rules[name] = numbers[..., place] if _RULE[name].kind == "f" else np.minimum(numbers[..., place], NO_LIMIT)
-    rules["replacement_age"] += ROUNDING * plant.horizon
+    for age in ("replacement_age", "shutdown_age", "opportunity_age"):  # a part of just this age is not yet older
+        rules[age] += ROUNDING * plant.horizon
     crews = np.array([plant.crews_under(policy) for policy in policies], float)
 
     schedules = [plant.schedule(policy) for policy in policies]
-    first_time = np.cumsum([0, *map(len, schedules)])
-    times = np.fromiter(chain.from_iterable(schedules), float)
+    moments, counts = planned_moments(plant, rules, schedules, [plant.shutdowns(policy) for policy in policies])
     rate = plant.discount_rate
-    discounted_times = -np.expm1(-rate * times) / rate if rate else times
-
-    plain, discounted = _inspections(plant, rules["inspect_every"], first_time, times)
-    groups = list(plant.groups.values())
-    bought = np.maximum(rules["units"] - [group.installed_units for group in groups], 0)
+    discounted_times = -np.expm1(-rate * moments.times) / rate if rate else moments.times
     crew_time = np.outer(np.where(crews < math.inf, crews, 0), [plant.horizon, discounted_times[-1]])
-    fixed_cost = plant.inspection_cost * discounted[0] + plant.crew_cost * crew_time[:, 1]
-    certain = [plain[0], discounted[0], rules["units"], bought[:, [bool(group.installed_units) for group in groups]]]
-    for index, group in enumerate(groups):
+    inspection_costs = counts.visits[1].T * [mode.keys.inspection_cost for mode in plant.modes]
+
+    groups = list(plant.groups.values())
+    units = rules["units"][:, plant.first_modes]
+    bought = np.maximum(units - [group.installed_units for group in groups], 0)
+    fixed_cost = plant.inspection_cost * counts.rounds[1] + plant.crew_cost * crew_time[:, 1]
+    fixed_cost += plant.shutdown_cost * counts.shutdowns[1]
+    for index, (group, first) in enumerate(zip(groups, plant.first_modes)):
         fixed_cost += bought[:, index] * group.acquisition_cost
-        if group.inspection_cost:
-            fixed_cost += group.inspection_cost * discounted[index + 1]
-            certain += [plain[index + 1], discounted[index + 1]]
+        for mode in range(first, first + max(len(group.whole_modes), 1)):
+            fixed_cost += inspection_costs[:, mode]
+
+    certain = [*counts.rounds, units, bought[:, [bool(group.installed_units) for group in groups]]]
+    certain += [counts.visits[:, index].T for index, mode in enumerate(plant.modes) if mode.keys.inspection_cost]
     if plant.takes_time or plant.crew_cost:
         certain.append(crew_time)
-    first_unit = np.cumsum([0, *rules["units"].max(axis=0)])
-    counts = np.minimum(crews, NO_LIMIT).astype(np.int64)
+    if plant.shutdown_cost:
+        certain += [*counts.shutdowns]
     repeats = np.zeros(rules.shape, bool)
-    repeats[1:] = (numbers[1:] == numbers[:-1]).all(axis=2) & np.array(
-        [one == other for one, other in pairwise(schedules)], bool
-    )[:, None]
-    return Batch(rules, counts, first_unit, first_time, times, discounted_times, fixed_cost, repeats), np.column_stack(
-        certain
+    is_the_same_schedule = np.array([one == other for one, other in pairwise(schedules)], bool)
+    repeats[1:] = (numbers[1:] == numbers[:-1]).all(axis=2) & is_the_same_schedule[:, None]
+    batch = Batch(
+        rules=rules,
+        crews=np.minimum(crews, NO_LIMIT).astype(np.int64),
+        spares=_spares(plant, policies, rules),
+        first_unit=np.cumsum([0, *rules["units"].max(axis=0)]),
+        first_time=moments.first,
+        times=moments.times,
+        planned=moments.what,
+        discounted_times=discounted_times,
+        fixed_cost=fixed_cost,
+        inspection_costs=np.ascontiguousarray(inspection_costs),
+        repeats=repeats,
     )
+    return batch, np.column_stack(certain)
 
 
-def _inspections(plant: Plant, every: np.ndarray, first_time: np.ndarray, times: np.ndarray) -> list[np.ndarray]:
-    """Counts, plain and discounted, as [who, policy]: first those that any group takes part in, then each group's."""
-    lengths = np.diff(first_time)
-    attends = np.ones((1, len(times)), bool)
-    if (every > 1).any():
-        number = np.arange(1, len(times) + 1) - np.repeat(first_time[:-1], lengths)
-        attends = (number % np.repeat(every.T, lengths, axis=1) == 0) | (times == plant.horizon)
-        attends = np.vstack([attends.any(axis=0), attends])
-    weights = np.ones(len(times)), np.exp(-plant.discount_rate * times)
-    sums = (np.array([np.add.reduceat(row * weight, first_time[:-1]) for row in attends]) for weight in weights)
-    return [np.broadcast_to(rows, (every.shape[1] + 1, len(every))) for rows in sums]
+def _spares(plant: Plant, policies: Sequence[Policy], rules: np.ndarray) -> np.ndarray:
+    if not plant.stores:
+        return rules["spares"].copy()
+    own = np.where([bool(mode.keys.store) for mode in plant.modes], NO_LIMIT, rules["spares"])
+    shared = np.minimum([list(plant.stocks_under(policy).values()) for policy in policies], NO_LIMIT)
+    return np.ascontiguousarray(np.hstack([own, shared]), np.int64)

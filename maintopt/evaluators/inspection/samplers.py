@@ -76,7 +76,7 @@ class GeneralSampler(KernelSampler):
 
         watch = Watch.nothing()
         work = state.Work.sized_for(self.system, self.batch, self.kept, self.draws, watch)
-        return call_compiled(kernel.simulate, self.system, self.batch, work, watch, *task)
+        return call_compiled(kernel.simulate, self.system, self.batch, work, watch, *task, variant=work.machines)
 
 
 @dataclass

@@ -11,6 +11,7 @@ from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.plant import BEYOND_THE_BASIC_MODEL
 from maintopt.problems.inspection.problem import InspectionProblem
 from maintopt.problems.inspection.rule import Rule
+from maintopt.problems.inspection.schedules import SHUTDOWN_INTERVAL, SHUTDOWN_TIMES
 from maintopt.problems.lifetimes import Weibull
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions, Span
@@ -79,9 +80,10 @@ def replacement_age(group: Group) -> float:
 
 def _refuse_real_plants(problem: InspectionProblem, decisions: Decisions) -> None:
     keys = [("problem", *path) for path in problem.plant_keys]
+    keys += [("policy", key) for key in (SHUTDOWN_INTERVAL, SHUTDOWN_TIMES) if decisions.gives((key,))]
     for name in problem.groups:
         for key in BEYOND_THE_BASIC_MODEL:
-            default = Rule(0).as_policy()[key]
+            default = getattr(Rule(0), key)
             if decisions.extremes((name, key), default) != (default, default):
                 keys.append(("policy", name, key))
     for path in keys:

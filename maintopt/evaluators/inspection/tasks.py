@@ -1,6 +1,6 @@
 """A plan's calendar, read from the general kernel's log."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 
@@ -10,126 +10,161 @@ from maintopt.evaluators.inspection.general import log
 from maintopt.evaluators.inspection.observing import Observer
 from maintopt.problems import words
 from maintopt.problems.inspection.schedules import ROUNDING
+from maintopt.problems.members import label_of
 from maintopt.problems.outlines import Task, Timeline
 from maintopt.problems.policies import Policy
 
-_PLANNED = (log.ACQUISITION, log.STOCK, log.INSPECTION, log.GROUP_INSPECTION, log.PREVENTIVE)
+_PLANNED = (log.ACQUISITION, log.STOCK, log.INSPECTION, log.GROUP_INSPECTION, log.PREVENTIVE, log.SHUTDOWN, log.OUTAGE)
 _RENEWALS = (log.REPLACEMENT, log.PREVENTIVE)
-_MOST_NAMED, _MOST_DRAWN = 4, 8
+_MOST_NAMED, _MOST_DRAWN, _MOST_LISTED = 4, 8, 12
 
-Renewals = Counter[tuple[int, float]]
-"""How many units are replaced, by the number of their group and the time."""
+Renewals = Counter[tuple[int, float, int]]
+"""How many parts are replaced, by the number of their mode, the time, and the shutdown that is on."""
 
 
 def tasks(observer: Observer, policy: Policy, stream: int, histories: int) -> list[Task]:
     """Return the work of the history in which nothing fails.
 
-    Where findings raise most of a group's replacements, that history says little, so they get their median times in
+    Where findings raise most of a mode's replacements, that history says little, so they get their median times in
     some real `histories`.
     """
     planned = observer.without_failures([policy], _PLANNED)
     real = observer.watch([policy], stream, range(histories), _RENEWALS).entries
-    by_findings = _groups_renewed_by_findings(real, histories)
-    dated = Counter({key: units for key, units in _renewals_in(planned).items() if key[0] not in by_findings})
+    by_findings = _modes_renewed_by_findings(real, histories)
+    own = planned[planned["kind"] == log.PREVENTIVE]
+    dated = _renewals_in(own[~np.isin(own["account"], list(by_findings))])
     movable = _movable(observer, policy, dated, real, histories)
-    found = [*_purchases(observer, planned), *_inspections(observer, policy, planned)]
-    found += [_replacement(observer, *key, units, expected=key in movable) for key, units in dated.items()]
-    medians = _median_renewals(real[np.isin(real["group"], list(by_findings))], histories)
-    return found + [_replacement(observer, *key, units, expected=True) for key, units in medians.items()]
+    work = list(_inspections(observer, policy, planned))
+    work += [_replacement(observer, *key, units, expected=key in movable) for key, units in dated.items()]
+    medians = _median_renewals(real[np.isin(real["account"], list(by_findings))], histories)
+    work += [_replacement(observer, *key, units, expected=True) for key, units in medians.items()]
+    return [*_purchases(observer, planned), *_shutdowns(observer, planned, work), *work]
 
 
 def timeline(observer: Observer, policy: Policy) -> Timeline:
-    """Return the inspections, and the replacements that come if nothing fails, of the groups that show no defects."""
+    """Return the inspections and shutdowns, and when modes that show no defects are replaced if nothing fails."""
     plant = observer.plant
-    rows = {"inspections": plant.schedule(policy)}
-    if len(plant.groups) > _MOST_DRAWN:
+    schedule, shutdowns = plant.schedule(policy), plant.shutdowns(policy)
+    rows = {"inspections": schedule} | ({"shutdowns": shutdowns} if shutdowns else {})
+    if len(plant.modes) > _MOST_DRAWN:
         return Timeline(plant.horizon, rows)
     planned = observer.without_failures([policy], (log.GROUP_INSPECTION, log.PREVENTIVE))
-    for number, (name, group) in enumerate(plant.groups.items()):
-        own = planned[planned["group"] == number]
+    for number, (mode, rule) in enumerate(zip(plant.modes, plant.rules(policy))):
+        own = planned[planned["account"] == number]
         visits, renewals = (
             own["time"][own["kind"] == kind].tolist() for kind in (log.GROUP_INSPECTION, log.PREVENTIVE)
         )
-        if len(visits) < len(rows["inspections"]):
-            rows[f"{name} takes part"] = visits
-        if renewals and not group.shows_defects:
-            rows[f"{name} is replaced"] = sorted(set(renewals))
+        if rule.inspection_interval and not mode.keys.needs_shutdown:
+            rows[f"{mode.label} is inspected"] = visits
+        elif len(visits) < len(schedule) and not mode.keys.needs_shutdown:
+            rows[f"{mode.label} takes part"] = visits
+        if renewals and not mode.keys.shows_defects:
+            rows[f"{mode.label} is replaced"] = sorted(set(renewals))
     return Timeline(plant.horizon, rows)
 
 
 def _renewals_in(entries: np.ndarray) -> Renewals:
-    own = entries[entries["kind"] == log.PREVENTIVE]
-    return Counter(zip(own["group"].tolist(), own["time"].tolist()))
+    return Counter(zip(*(entries[field].tolist() for field in ("account", "time", "shutdown"))))
 
 
 def _purchases(observer: Observer, planned: np.ndarray) -> Iterator[Task]:
+    plant = observer.plant
     bought, stocked = (planned[planned["kind"] == kind] for kind in (log.ACQUISITION, log.STOCK))
-    units = np.bincount(bought["group"], bought["amount"], len(observer.plant.groups)).astype(int).tolist()
-    spares = dict(zip(stocked["group"].tolist(), stocked["amount"].astype(int).tolist()))
-    for number, (name, group) in enumerate(observer.plant.groups.items()):
-        if units[number] and (group.acquisition_cost or group.installed_units):
+    units = np.bincount(bought["account"], bought["amount"], len(observer.owners)).astype(int).tolist()
+    spares = dict(zip(stocked["account"].tolist(), stocked["amount"].astype(int).tolist()))
+    for account, (name, mode) in enumerate(observer.owners):
+        group = plant.groups.get(name)
+        if group and units[account] and (group.acquisition_cost or group.installed_units):
             verb, thing = ("Buy", "more unit") if group.installed_units else ("Install", "unit")
-            cost = units[number] * group.acquisition_cost
-            yield Task(0.0, name, f"{verb} {words.counted(units[number], thing)}", cost, "purchase")
-        if spares.get(number):
-            yield Task(0.0, name, f"Stock {words.counted(spares[number], 'spare')}", 0.0, "stock")
+            cost = units[account] * group.acquisition_cost
+            yield Task(0.0, name, f"{verb} {words.counted(units[account], thing)}", cost, "purchase")
+        if spares.get(account):
+            users = [] if group else [one.label for one in plant.modes if one.keys.store == name]
+            what_for = f", for {_some_of(users, _MOST_NAMED)}" if users else ""
+            yield Task(0.0, name, f"Stock {words.counted(spares[account], 'spare')}{what_for}", 0.0, "stock", mode=mode)
+
+
+def _some_of(items: list[str], most: int) -> str:
+    return words.series(items if len(items) <= most + 1 else [*items[:most], f"{len(items) - most:,} more"])
+
+
+def _shutdowns(observer: Observer, planned: np.ndarray, work: list[Task]) -> Iterator[Task]:
+    """Yield a task for each shutdown, which says how long it takes and lists its `work`."""
+    plant, jobs = observer.plant, defaultdict[int, list[str]](list)
+    for task in sorted(work, key=lambda task: task.time):
+        if task.shutdown:
+            owner = f" ({label_of(task.group, task.mode)})" if task.group else ""
+            jobs[task.shutdown].append(words.lowered(task.task) + owner)
+    spans = planned[(planned["kind"] == log.OUTAGE) & (planned["account"] == log.NO_ONE)]
+    starts = planned["time"][planned["kind"] == log.SHUTDOWN].tolist()
+    for number, (time, length) in enumerate(zip(starts, spans["duration"].tolist()), 1):
+        said = f"Shutdown {number}"
+        if length:
+            said += f", for about {words.short_duration(length, plant.time_unit)}"
+        listed = jobs[number][:_MOST_LISTED]
+        if more := len(jobs[number]) - len(listed):
+            listed.append(f"and {more:,} more")
+        said += f": {'; '.join(listed)}" if listed else ", with no planned job"
+        yield Task(time, None, said, plant.shutdown_cost, "shutdown", shutdown=number)
 
 
 def _inspections(observer: Observer, policy: Policy, planned: np.ndarray) -> Iterator[Task]:
-    """Yield a task for each inspection, and one more for each group whose inspection has a name of its own.
+    """Yield a task for each inspection, and one more for each mode whose inspection has a name of its own.
 
-    A group is left out if looking at it costs nothing and can show nothing.
+    A mode is left out if looking at it costs nothing and can show nothing.
     """
-    plant, groups = observer.plant, list(observer.plant.groups.items())
-    rules = plant.rules(policy)
+    plant = observer.plant
     matters = [
-        group.inspection_cost or plant.inspection_can_show(group, rule) for (_, group), rule in zip(groups, rules)
+        mode.keys.inspection_cost or mode.keys.inspection_task or plant.inspection_can_show(mode, rule)
+        for mode, rule in zip(plant.modes, plant.rules(policy))
     ]
+    rounds = set(planned["time"][planned["kind"] == log.INSPECTION].tolist())
     visits = planned[planned["kind"] == log.GROUP_INSPECTION]
-    for time, own in groupby(zip(visits["time"].tolist(), visits["group"].tolist()), lambda visit: visit[0]):
-        visited = [groups[number] for _, number in own if matters[number]]
-        plain = [(name, group) for name, group in visited if not group.inspection_task]
-        cost = plant.inspection_cost + sum(group.inspection_cost for _, group in plain)
+    moments = zip(visits["time"].tolist(), visits["shutdown"].tolist(), visits["account"].tolist())
+    for (time, shutdown), own in groupby(moments, lambda visit: visit[:2]):
+        visited = [plant.modes[number] for _, _, number in own if matters[number]]
+        plain = [mode for mode in visited if not mode.keys.inspection_task]
+        cost = sum(mode.keys.inspection_cost for mode in plain) + (plant.inspection_cost if time in rounds else 0.0)
         if plain:
-            names = [name for name, _ in plain]
-            which = "all groups" if len(names) == len(groups) > _MOST_NAMED else words.series(names)
-            yield Task(time, None, f"Inspect {which}", cost, "inspection")
+            is_everything = len(plain) == len(plant.modes) > _MOST_NAMED
+            which = "all groups" if is_everything else words.series([mode.label for mode in plain])
+            yield Task(time, None, f"Inspect {which}", cost, "inspection", shutdown=shutdown)
         elif cost:
             yield Task(time, None, "Make the inspection round", cost, "inspection")
-        for name, group in visited:
-            if group.inspection_task:
-                yield Task(time, name, group.inspection_task, group.inspection_cost, "inspection")
+        for mode in visited:
+            if task := mode.keys.inspection_task:
+                price = mode.keys.inspection_cost
+                yield Task(time, mode.group_name, task, price, "inspection", mode=mode.name, shutdown=shutdown)
 
 
-def _replacement(observer: Observer, number: int, time: float, units: int, *, expected: bool) -> Task:
-    name = observer.names[number]
-    own, count = observer.plant.groups[name].preventive_task, words.counted(units, "unit")
-    work = f"Replace {count}"
-    if own:
-        work = own if units == 1 else f"{own}, {count}"
-    return Task(time, name, work, units * float(observer.prices[number, log.PREVENTIVE]), "renewal", expected)
+def _replacement(observer: Observer, number: int, time: float, shutdown: int, units: int, *, expected: bool) -> Task:
+    mode = observer.plant.modes[number]
+    work = f"Replace {words.counted(units, 'unit' if mode.name is None else 'part')}"
+    if own := mode.keys.preventive_task:
+        work = own if units == 1 else f"{own}, {words.counted(units, 'unit')}"
+    cost = units * float(observer.prices[number, log.PREVENTIVE])
+    return Task(time, mode.group_name, work, cost, "renewal", expected, mode.name, shutdown)
 
 
-def _groups_renewed_by_findings(real: np.ndarray, histories: int) -> set[int]:
-    """Return the groups in which a defect or a count of repairs raises a preventive job in most histories."""
+def _modes_renewed_by_findings(real: np.ndarray, histories: int) -> set[int]:
+    """Return the modes in which a defect or a count of repairs raises a preventive job in most histories."""
     own = real[(real["kind"] == log.PREVENTIVE) & (real["found"] > 0)]
-    groups, counts = np.unique(np.unique(own["group"] * histories + own["history"]) // histories, return_counts=True)
-    return set(groups[2 * counts >= histories].tolist())
+    modes, counts = np.unique(np.unique(own["account"] * histories + own["history"]) // histories, return_counts=True)
+    return set(modes[2 * counts >= histories].tolist())
 
 
 def _median_renewals(real: np.ndarray, histories: int) -> Renewals:
-    """Return the median time of each group's first preventive job, its second and so on, while most have one."""
-    own = np.sort(
-        real[real["kind"] == log.PREVENTIVE][["group", "history", "time"]], order=["group", "history", "time"]
-    )
-    runs = own["group"] * histories + own["history"]
+    """Return the median time of each mode's first preventive job, its second and so on, while most have one."""
+    own = real[real["kind"] == log.PREVENTIVE]
+    own = own[np.lexsort([own["time"], own["history"], own["account"]])]
+    runs = own["account"] * histories + own["history"]
     ranks = np.arange(len(own)) - np.searchsorted(runs, runs)
-    order = np.lexsort([own["time"], ranks, own["group"]])
-    jobs = own["group"][order] * (len(own) + 1) + ranks[order]
+    order = np.lexsort([own["time"], ranks, own["account"]])
+    jobs = own["account"][order] * (len(own) + 1) + ranks[order]
     _, starts, counts = np.unique(jobs, return_index=True, return_counts=True)
     middle = (histories - 1) // 2
     medians = own[order[starts[counts > middle] + middle]]
-    return Counter(zip(medians["group"].tolist(), medians["time"].tolist()))
+    return _renewals_in(medians)
 
 
 def _movable(observer: Observer, policy: Policy, dated: Renewals, real: np.ndarray, histories: int) -> set:
@@ -140,11 +175,11 @@ def _movable(observer: Observer, policy: Policy, dated: Renewals, real: np.ndarr
     for system, stressed in observer.stresses()[:3]:
         logs.append(observer.watch([policy], 0, stressed, _RENEWALS, system=system, may_run_away=True).entries)
         histories += len(stressed)
-    entries = np.concatenate([one[["group", "time"]] for one in logs])
+    entries = np.concatenate([one[["account", "time"]] for one in logs])
     close = ROUNDING * observer.plant.horizon
-    # One number orders the replacements by group and then by time.
+    # One number orders the replacements by mode and then by time.
     span = 2 * observer.plant.horizon
-    moments = np.sort(entries["group"] * span + entries["time"])
-    wanted = np.array([group * span + time for group, time in dated])
+    moments = np.sort(entries["account"] * span + entries["time"])
+    wanted = np.array([mode * span + time for mode, time, _ in dated])
     kept = np.searchsorted(moments, wanted + close, "right") - np.searchsorted(moments, wanted - close)
     return {key for (key, units), count in zip(dated.items(), kept.tolist()) if count < units * histories}

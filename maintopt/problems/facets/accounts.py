@@ -1,7 +1,9 @@
 """What a model charges for and counts, which results and the search need to know."""
 
+from maintopt.errors import Key
 from maintopt.problems.outlines import CostItem, ReadingTables
 from maintopt.problems.policies import Policy
+from maintopt.problems.ranges import Decisions
 
 
 class Accounts:
@@ -12,11 +14,17 @@ class Accounts:
         """The terms of the total cost, where it is linear in the unit costs."""
         self.readings: ReadingTables = {}
         """Tables of further simulated results."""
+        self.ranked_by: dict[str, str] = {}
+        """For some of those tables: the reading that puts their rows in order. Rows in which it is 0 are left out."""
         self.stopping_groups: set[str] = set()
         """Those whose failures disturb the others."""
 
     def credit(self, metric: str) -> dict[str, dict[str, float]]:
         """Return what each group does to worsen a metric, as weights on result columns, if that can be told."""
+        return {}
+
+    def unrewarded(self, decisions: Decisions) -> dict[Key, str]:
+        """Return the searched keys whose gain shows only in the total cost, each with the column of its own cost."""
         return {}
 
     def meaningless(self, policy: Policy) -> set[str]:

@@ -41,7 +41,7 @@ class Wording(ABC):
         found: dict[str | None, list[str]] = {}
         for clause in clauses:
             if clause.is_worth_saying:
-                found.setdefault(clause.group, []).extend(self.phrases(clause, policy))
+                found.setdefault(clause.owner, []).extend(self.phrases(clause, policy))
         return found
 
     @staticmethod

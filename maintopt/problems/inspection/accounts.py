@@ -1,126 +1,127 @@
-"""What a plan of the `inspection` model is charged for, and what else is counted in its histories."""
+"""What a plan of the `inspection` model is charged for."""
 
 import math
 from collections import defaultdict
+from dataclasses import replace
+from itertools import groupby
 
+from maintopt.errors import Key
 from maintopt.problems.facets.accounts import Accounts
+from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
-from maintopt.problems.outlines import CostItem, Reading, ReadingTables
+from maintopt.problems.inspection.readings import RANKED_BY, column, readings
+from maintopt.problems.outlines import CostItem
 from maintopt.problems.policies import Policy
+from maintopt.problems.ranges import Decisions
 
 TALLIES = ("repairs", "replacements", "preventive_replacements", "downtime", "system_failures")
 """What every group counts, in the order of its `prices`."""
-_PENALTIES = ("downtime", "system_failure", "outage")
-
-
-def column(group: str | None, tally: str, *, discounted: bool = False) -> str:
-    name = tally if group is None else f"{group}: {tally}"
-    return f"{name}, discounted" if discounted else name
+_PENALTIES = ("downtime", "system_failure", "outage", "shortfall")
 
 
 class InspectionAccounts(Accounts):
     def __init__(self, plant: Plant) -> None:
         items = _cost_items(plant)
         super().__init__(prices_failures=any(item.price and item.penalty for item in items))
-        self._plant, self.cost_items, self.readings = plant, items, _readings(plant)
+        self._plant, self.cost_items, self.readings = plant, items, readings(plant)
+        self.ranked_by = RANKED_BY
         self.stopping_groups = {name for name, units in plant.required.items() if units}
 
     def credit(self, metric: str) -> dict[str, dict[str, float]]:
         return _credit(self._plant, self.cost_items, metric)
+
+    def unrewarded(self, decisions: Decisions) -> dict[Key, str]:
+        protective = [mode for mode in self._plant.modes if not mode.keys.stops and mode.keys.downtime_cost]
+        columns: dict[Key, str] = {
+            (mode.group_name, str(mode.name)): column(mode.label, "own_cost") for mode in protective
+        }
+        return {path: columns[owner] for path in decisions.ranges if (owner := path[:-1]) in columns}
 
     def meaningless(self, policy: Policy) -> set[str]:
         return meaningless(self._plant, policy)
 
 
 def _cost_items(plant: Plant) -> list[CostItem]:
-    def item(group: str | None, kind: str, key: str, price: float, tally: str) -> CostItem:
-        path = (key,) if group is None else ("groups", group, key)
+    def item(path: Key, kind: str, price: float, tally: str, group: str | None = None) -> CostItem:
         charged = column(group, tally, discounted=bool(plant.discount_rate) and kind != "acquisition")
         return CostItem(group, kind, path, price, column(group, tally), charged, kind in _PENALTIES)
 
-    opportunistic = "opportunistic_inspection"
-    items = [
-        item(None, "inspection", "inspection_cost", plant.inspection_cost, "inspections"),
-        item(None, opportunistic, f"{opportunistic}_cost", plant.opportunistic_inspection_cost, "system_failures"),
-    ]
+    def of_the_plant(kind: str, tally: str) -> CostItem:
+        return item((f"{kind}_cost",), kind, getattr(plant, f"{kind}_cost"), tally)
+
+    def of_a_group(name: str, kind: str, tally: str) -> CostItem:
+        key = f"{kind}_cost"
+        return item(("groups", name, key), kind, getattr(plant.groups[name], key), tally, name)
+
+    def of_a_mode(mode: PlacedMode, kind: str, tally: str) -> CostItem:
+        is_priced_as_a_replacement = kind == "preventive" and mode.keys.preventive_cost is None
+        key = "replacement_cost" if is_priced_as_a_replacement else f"{kind}_cost"
+        found = item(mode.key_in_the_problem(key), kind, getattr(mode.keys, key), tally, mode.label)
+        return found if mode.name is None else replace(found, group=mode.group_name, mode=mode.name)
+
+    items = [of_the_plant("inspection", "inspections"), of_the_plant("opportunistic_inspection", "system_failures")]
     if plant.takes_time or plant.crew_cost:
-        items.append(item(None, "crew", "crew_cost", plant.crew_cost, "crew_time"))
+        items.append(of_the_plant("crew", "crew_time"))
     if plant.takes_time:
-        items.append(item(None, "outage", "outage_cost", plant.outage_cost, "outage"))
-    kinds = ("repair", "replacement", "preventive", "downtime", "system_failure")
-    for name, group in plant.groups.items():
-        bought = "units_bought" if group.installed_units else "units"
-        items.append(item(name, "acquisition", "acquisition_cost", group.acquisition_cost, bought))
-        for kind, price, tally in zip(kinds, group.prices, TALLIES):
-            priced_as = "replacement" if kind == "preventive" and group.preventive_cost is None else kind
-            items.append(item(name, kind, f"{priced_as}_cost", price, tally))
-        if group.inspection_cost:
-            items.append(item(name, "inspection", "inspection_cost", group.inspection_cost, "inspections"))
-        if group.lead_time or group.holding_cost:
-            items.append(item(name, "holding", "holding_cost", group.holding_cost, "shelf_time"))
+        items.append(of_the_plant("outage", "outage"))
+    if plant.shutdown_cost:
+        items.append(of_the_plant("shutdown", "shutdowns"))
+    if plant.demand:
+        items.append(of_the_plant("shortfall", "shortfall"))
+    for name, grouped in groupby(plant.modes, lambda mode: mode.group_name):
+        modes = list(grouped)
+        items.append(of_a_group(name, "acquisition", "units_bought" if modes[0].group.installed_units else "units"))
+        for mode in modes:
+            items += [of_a_mode(mode, kind, tally) for kind, tally in zip(mode.keys.job_prices, TALLIES)]
+        items += [of_a_group(name, "downtime", "downtime"), of_a_group(name, "system_failure", "system_failures")]
+        for mode in modes:
+            if mode.name is not None and mode.keys.downtime_cost:
+                items.append(of_a_mode(mode, "downtime", "downtime"))
+            if mode.keys.inspection_cost:
+                items.append(of_a_mode(mode, "inspection", "inspections"))
+            if (mode.keys.lead_time or mode.keys.holding_cost) and not mode.keys.store:
+                items.append(of_a_mode(mode, "holding", "shelf_time"))
+    for name, store in (plant.stores or {}).items():
+        items.append(item(("stores", name, "holding_cost"), "holding", store.holding_cost, "shelf_time", name))
     return items
 
 
 def _credit(plant: Plant, items: list[CostItem], metric: str) -> dict[str, dict[str, float]]:
+    weights: dict[str, dict[str, float]] = {name: defaultdict(float) for name in plant.groups}
+    if metric == "production_availability":
+        for mode in plant.modes:
+            weights[mode.group_name][column(mode.label, "lost_output")] = 1.0
+        return weights
     if plant.metrics[metric].kind != "money":
         tally = {"availability": "downtime", "system_availability": "outage"}.get(metric, "system_failures")
         return {
             name: {column(name, tally): 1.0} for name, units in plant.required.items() if units or tally == "downtime"
         }
-    weights: dict[str, dict[str, float]] = {name: defaultdict(float) for name in plant.groups}
     for item in items:
-        if metric == "cost" or not item.penalty:
-            if item.group is not None:
-                weights[item.group][item.charged] += item.price
-            elif item.quantity in ("system_failures", "outage"):  # which each count for the group that began them
-                for name in (name for name, units in plant.required.items() if units):
-                    weights[name][column(name, item.quantity)] += item.price
+        if item.penalty and metric != "cost":
+            continue
+        if item.group in weights:
+            weights[item.group][item.charged] += item.price
+        elif item.quantity in ("system_failures", "outage"):  # which each count for the group that began them
+            for name in (name for name, units in plant.required.items() if units):
+                weights[name][column(name, item.quantity)] += item.price
+        elif item.quantity == "shortfall":
+            for mode in plant.modes:
+                weights[mode.group_name][column(mode.label, "lost_output")] += item.price
     return weights
 
 
 def groups_with_units_to_spare(plant: Plant, policy: Policy) -> list[str]:
-    return [
-        name for (name, group), rule in zip(plant.groups.items(), plant.rules(policy)) if group.required < rule.units
-    ]
+    return [name for name, units in plant.units_under(policy).items() if plant.required[name] < units]
 
 
 def meaningless(plant: Plant, policy: Policy) -> set[str]:
-    groups = [plant.groups[name] for name in groups_with_units_to_spare(plant, policy)]
-    can_be_down = any(group.hidden or group.standby or plant.takes_time for group in groups)
+    names = set(groups_with_units_to_spare(plant, policy))
+    modes = [mode for mode in plant.modes if mode.group_name in names and mode.keys.stops]
+    can_be_down = any(mode.keys.hidden or mode.group.standby or plant.takes_time for mode in modes)
     found = set() if can_be_down else {"availability"}
     if not any(plant.required.values()):
-        found |= {"reliability", "unreliability", "system_failures", "system_availability"}
+        found |= {"reliability", "unreliability", "system_failures"}
+        if not plant.shutdowns(policy):
+            found.add("system_availability")
     return found | {"load"} if plant.crews_under(policy) == math.inf else found
-
-
-def _readings(plant: Plant) -> ReadingTables:
-    """Return tables of what drives the outages, where the time goes, how busy the crews are, and the defects' fate."""
-    tables: ReadingTables = {}
-    stopping = [name for name, group in plant.groups.items() if group.required]
-    if plant.plant_keys and stopping:
-        counted = {"system_failures": "system_failures", **({"outage_time": "outage"} if plant.takes_time else {})}
-        tables["outages"] = [{"group": name} for name in stopping]
-        for heading, tally in counted.items():
-            among = tuple(column(name, tally) for name in stopping)
-            for row, own in zip(tables["outages"], among):
-                row[heading] = Reading(own, "count" if tally == "system_failures" else "amount")
-                row[f"share_of_{heading}"] = Reading(own, "share", among)
-    if plant.takes_time:
-        spans = ("time_in_work", "waiting_for_crew", "waiting_for_spare")
-        tables["waiting"] = [
-            {"group": name, **{span: Reading(column(name, span), "amount") for span in spans}} for name in plant.groups
-        ]
-        tables["crews"] = [{"crews_at_work": Reading("crews_at_work", "amount"), "load": Reading("crew_load", "share")}]
-    if watched := [name for name, group in plant.groups.items() if group.shows_defects]:
-        tables["defects"] = [_defects(name) for name in watched]
-    return tables
-
-
-def _defects(name: str) -> dict[str, str | Reading]:
-    caught, failed = column(name, "defects_caught"), column(name, "defects_failed")
-    return {
-        "group": name,
-        "defects_caught": Reading(caught, "count"),
-        "became_failures": Reading(failed, "count"),
-        "share_caught": Reading(caught, "share", (caught, failed)),
-    }

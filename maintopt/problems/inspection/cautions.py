@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 from maintopt.errors import Key, spell_key
 from maintopt.problems.diagram import diagram_cautions
+from maintopt.problems.inspection import idle_machine_keys
 from maintopt.problems.inspection.group import Group
+from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import CREWS, Plant
 from maintopt.problems.inspection.rule import REPAIR, REPLACE
 from maintopt.problems.ranges import Decisions
@@ -18,16 +20,31 @@ def cautions(plant: Plant, decisions: Decisions | None) -> list[str]:
     """Without `decisions`, only those that hold under any policy."""
     idle = [*_of_plant(plant), *(_of_crews(plant, decisions) if decisions else ())]
     for name, group in plant.groups.items():
-        idle += _of_group(name, group)
-        idle += _of_rule(name, group, decisions) if decisions else ()
-    found = [f"{spell_key(key)} has no effect: {why}" for key, why in idle]
+        idle += _of_group(name, group, decisions)
+    of_modes = []
+    for mode in plant.modes:
+        of_modes += [(mode, *one) for one in _of_mode(mode)]
+        of_modes += [(mode, *one) for one in _of_rule(mode, decisions)] if decisions else []
+    idle += _idle_in_all_its_modes(of_modes)
+    idle += idle_machine_keys.idle_keys(plant, decisions)
+    found = [f"{spell_key(key)} has no effect: {why}" for key, why in dict.fromkeys(idle)]
     return diagram_cautions(plant.diagram, plant.blocks, plant.required) + found
+
+
+def _idle_in_all_its_modes(found: list[tuple[PlacedMode, Key, str]]) -> Idle:
+    """A key that a group hands down to its modes has an effect if it has one in any of them."""
+    modes_of: dict[Key, set[str | None]] = {}
+    for mode, key, _ in found:
+        modes_of.setdefault(key, set()).add(mode.name)
+    for mode, key, why in found:
+        if mode.name is None or mode.name in key[1:] or len(modes_of[key]) == len(mode.group.whole_modes):
+            yield key, why
 
 
 def _of_plant(plant: Plant) -> Idle:
     if plant.outage_cost and not plant.takes_time:
         yield ("problem", "outage_cost"), "no job takes time, so no outage does. Give a repair_time."
-    if plant.outage_cost and not any(plant.required.values()):
+    if plant.outage_cost and not any(plant.required.values()) and not plant.shutdown_time:
         yield ("problem", "outage_cost"), "no group can stop the system. Give one a required above 0."
 
 
@@ -35,60 +52,91 @@ def _of_crews(plant: Plant, decisions: Decisions) -> Idle:
     in_policy = CREWS not in plant.groups and decisions.extremes((CREWS,))[0] is not None
     if plant.crew_cost and not (plant.crews or in_policy):
         yield ("problem", "crew_cost"), "there is no number of crews to pay for. Give crews."
-    if (plant.crews or in_policy) and not any(any(group.job_times.values()) for group in plant.groups.values()):
+    if (plant.crews or in_policy) and not any(any(mode.keys.job_times.values()) for mode in plant.modes):
         yield ("policy" if in_policy else "problem", CREWS), "no job takes time, so none waits. Give a repair_time."
 
 
-def _own(name: str, key: str) -> Key:
-    return "problem", "groups", name, key
-
-
-def _of_group(name: str, group: Group) -> Idle:
+def _of_group(name: str, group: Group, decisions: Decisions | None) -> Idle:
+    own = "problem", "groups", name
     for key in ("idle_ageing", "start_failure"):
         if getattr(group, key) and not group.standby:
-            yield _own(name, key), "no unit is ever idle. Add standby = true."
-    if group.detection < 1 and not (group.hidden or group.standby or group.shows_defects):
-        yield _own(name, "detection"), "every failure is seen at once. Remove it, or hidden = false."
-    if group.wear and group.repair_restores:
-        yield _own(name, "repair_restores"), "a worn unit is always replaced. Remove it."
+            yield (*own, key), "no unit is ever idle. Add standby = true."
     if group.installed_units and not group.acquisition_cost:
-        yield _own(name, "installed_units"), "further units cost nothing. Give an acquisition_cost."
+        yield (*own, "installed_units"), "further units cost nothing. Give an acquisition_cost."
+    if decisions:
+        most_units = decisions.extremes((name, "units"), group.installed)[1]
+        if group.standby and most_units <= group.on_duty:
+            yield (*own, "standby"), "every unit is required to run. Raise units."
+        if group.load_sharing and most_units < 2:
+            yield (*own, "load_sharing"), "one unit has none to share with. Raise units."
 
 
-def _of_rule(name: str, group: Group, decisions: Decisions) -> Idle:
-    def least(key: str) -> float:
-        return decisions.extremes((name, key), math.inf)[0]
+def _in_problem(mode: PlacedMode, key: str) -> Key:
+    return "problem", *mode.key_in_the_problem(key)
 
-    most_units = decisions.extremes((name, "units"), group.installed)[1]
-    if group.standby and most_units <= group.required:
-        yield _own(name, "standby"), "every unit is required to run. Raise units."
-    if group.load_sharing and most_units < 2:
-        yield _own(name, "load_sharing"), "one unit has none to share with. Raise units."
+
+def _of_mode(mode: PlacedMode) -> Idle:
+    keys = mode.keys
+    if keys.detection < 1 and not (keys.hidden or mode.group.standby or keys.shows_defects):
+        yield _in_problem(mode, "detection"), "every failure is seen at once. Remove it, or hidden = false."
+    if keys.wear and keys.repair_restores:
+        yield _in_problem(mode, "repair_restores"), "a worn unit is always replaced. Remove it."
     for key in ("lead_time", "holding_cost"):
-        if getattr(group, key) and least("spares") == math.inf:
-            yield _own(name, key), f"spares have no limit. Give {spell_key(('policy', name, 'spares'))}."
-    if least("spares") < math.inf and not (group.lead_time or group.holding_cost):
-        yield ("policy", name, "spares"), "a spare arrives at once. Give the group a lead_time."
-    if group.wear and group.wear.limit <= least("wear_threshold") < math.inf:
-        why = f"the unit fails first, at the limit of {group.wear.limit:g}. Lower it."
-        yield ("policy", name, "wear_threshold"), why
-    if group.wear and group.repair_time and not (group.replacement_time or group.start_failure):
-        yield _own(name, "repair_time"), "a worn unit is always replaced. Give a replacement_time."
-    if group.shows_defects:
-        return
-    on_failure = decisions.extremes((name, "on_failure"), REPAIR)
-    always_replaced = decisions.extremes((name, "repair_limit"), math.inf)[1] == 0 or REPAIR not in on_failure
-    if always_replaced and group.repair_time and not group.replacement_time:
-        yield _own(name, "repair_time"), "every failed unit is replaced. Give a replacement_time."
-    ages_and_limits = {least("preventive_age"), least("repair_limit"), least("replacement_age")}
-    if ages_and_limits == {math.inf} and REPLACE not in on_failure:
-        if group.replacement_time and not group.repair_time:
-            yield (
-                _own(name, "replacement_time"),
-                "no unit is ever replaced. Give a repair_time, or the policy a repair_limit.",
-            )
-        if group.lead_time and least("spares") < math.inf:
-            yield _own(name, "lead_time"), "no unit is ever replaced, and a repair needs no spare. Give a repair_limit."
-    planned = least("preventive_age") < math.inf or decisions.extremes((name, "preventive"), False)[1]
-    if group.preventive_time and not (planned or group.repair_time or group.replacement_time):
-        yield _own(name, "preventive_time"), "no working unit is ever replaced. Give the policy a preventive_age."
+        if keys.store and getattr(keys, key):
+            yield _in_problem(mode, key), f"its spares come from {keys.store}. Give it to that store."
+
+
+def _of_rule(mode: PlacedMode, decisions: Decisions) -> Idle:
+    def least(key: str) -> float:
+        return mode.extremes(decisions, key, math.inf)[0]
+
+    def in_policy(key: str) -> Key:
+        return "policy", *mode.key_in(decisions, key)
+
+    keys = mode.keys
+    if keys.store and least("spares") < math.inf:
+        why = f"its spares come from {keys.store}. Give {spell_key(('policy', keys.store, 'spares'))} instead."
+        yield in_policy("spares"), why
+    if not keys.store:
+        for key in ("lead_time", "holding_cost"):
+            if getattr(keys, key) and least("spares") == math.inf:
+                yield _in_problem(mode, key), f"spares have no limit. Give {spell_key(in_policy('spares'))}."
+        if least("spares") < math.inf and not (keys.lead_time or keys.holding_cost):
+            yield in_policy("spares"), "a spare arrives at once. Give the group a lead_time."
+    if keys.needs_shutdown:
+        for key in ("inspection_interval", "inspect_every"):
+            if least(key) < math.inf:
+                yield in_policy(key), "with needs_shutdown, it is inspected in shutdowns alone. Remove one of the two."
+    is_overruled = len(in_policy("inspect_every")) <= len(in_policy("inspection_interval"))
+    if is_overruled and least("inspection_interval") < math.inf and least("inspect_every") < math.inf:
+        yield in_policy("inspect_every"), "it has its own inspection_interval. Remove one of the two."
+    if keys.wear and keys.wear.limit <= least("wear_threshold") < math.inf:
+        yield in_policy("wear_threshold"), f"the unit fails first, at the limit of {keys.wear.limit:g}. Lower it."
+    if keys.wear and keys.repair_time and not (keys.replacement_time or mode.group.start_failure):
+        yield _in_problem(mode, "repair_time"), "a worn unit is always replaced. Give a replacement_time."
+    if not keys.shows_defects:
+        yield from _of_job_times(mode, decisions)
+
+
+def _of_job_times(mode: PlacedMode, decisions: Decisions) -> Idle:
+    def is_ever_set(*names: str) -> bool:
+        return any(mode.extremes(decisions, name, math.inf)[0] < math.inf for name in names)
+
+    keys, on_failure = mode.keys, mode.extremes(decisions, "on_failure", REPAIR)
+    always_replaced = mode.extremes(decisions, "repair_limit", math.inf)[1] == 0 or REPAIR not in on_failure
+    if always_replaced and keys.repair_time and not keys.replacement_time:
+        yield _in_problem(mode, "repair_time"), "every failed unit is replaced. Give a replacement_time."
+    has_an_age = is_ever_set("preventive_age", "shutdown_age", "opportunity_age")
+    if not has_an_age and not is_ever_set("repair_limit", "replacement_age") and REPLACE not in on_failure:
+        if keys.replacement_time and not keys.repair_time:
+            why = "no unit is ever replaced. Give a repair_time, or the policy a repair_limit."
+            yield _in_problem(mode, "replacement_time"), why
+        why = "no unit is ever replaced, and a repair needs no spare. Give a repair_limit."
+        if keys.lead_time and is_ever_set("spares"):
+            yield _in_problem(mode, "lead_time"), why
+        if keys.store:
+            yield _in_problem(mode, "store"), why
+    planned = has_an_age or mode.extremes(decisions, "preventive", False)[1]
+    if keys.preventive_time and not (planned or keys.repair_time or keys.replacement_time):
+        why = "no working unit is ever replaced. Give the policy a preventive_age."
+        yield _in_problem(mode, "preventive_time"), why

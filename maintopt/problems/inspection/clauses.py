@@ -4,53 +4,83 @@ import math
 from collections.abc import Iterator
 
 from maintopt.problems.clauses import Clause
-from maintopt.problems.inspection.group import Group
+from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import CREWS, Plant
-from maintopt.problems.inspection.rule import Rule
-from maintopt.problems.inspection.schedules import INTERVAL, TIMES, is_regular
+from maintopt.problems.inspection.rule import NO_RHYTHM, Rule
+from maintopt.problems.inspection.schedules import Calendar, is_regular
 from maintopt.problems.policies import Policy
 
-SCHEDULE, DEFECTS, RENEWAL = "schedule", "defects", "renewal"
+SCHEDULE, SHUTDOWNS, VISITS, DEFECTS, RENEWAL = "schedule", "shutdowns", "inspect_every", "defects", "renewal"
 """The topics that aren't the name of their one key."""
 
 
 def clauses(plant: Plant, policy: Policy) -> list[Clause]:
-    schedule, crews, rules = plant.schedule(policy), plant.crews_under(policy), plant.rules(policy)
-    is_even = len(schedule) > 2 and is_regular(schedule)
-    found = [
-        Clause(None, SCHEDULE, {INTERVAL: schedule[0]} if is_even else {TIMES: schedule[:-1]}),
-        Clause(None, CREWS, {CREWS: crews} if crews != (plant.crews or math.inf) else {}, crews < math.inf),
-    ]
-    is_always_paid = not plant.inspection_cost or any(rule.inspect_every == 1 for rule in rules)
-    for (name, group), rule in zip(plant.groups.items(), rules):
-        # The group's last inspection before the horizon's, at which a working unit could still be replaced.
-        visits = (len(schedule) - 1) // rule.inspect_every
-        last_visit = schedule[visits * rule.inspect_every - 1] if visits else None
-        rule = _in_effect(plant, group, rule, last_visit)
-        if is_always_paid and not group.inspection_cost and not plant.inspection_can_show(group, rule):
+    crews, shutdowns, rules = plant.crews_under(policy), plant.shutdowns(policy), plant.rules(policy)
+    followers = [rule for mode, rule in zip(plant.modes, rules) if follows_the_plan(mode, rule)]
+    inspections = plant.calendar.times(policy) if followers else []
+    is_worth_saying = bool(inspections) or len(followers) == len(rules)
+    found = [Clause(None, SCHEDULE, _settings_of(plant.calendar, inspections), is_worth_saying)]
+    if shutdowns:
+        found.append(Clause(None, SHUTDOWNS, _settings_of(plant.shutdown_calendar, shutdowns)))
+    found.append(Clause(None, CREWS, {CREWS: crews} if crews != (plant.crews or math.inf) else {}, crews < math.inf))
+    is_always_paid = not plant.inspection_cost or any(rule.inspect_every == 1 for rule in followers)
+    counted = set()
+    for mode, given in zip(plant.modes, rules):
+        if mode.group_name not in counted:
+            counted.add(mode.group_name)
+            found.append(Clause(mode.group_name, "units", {"units": given.units}, given.units != 1))
+        if not given.units:
+            continue
+        rule, visits = _with_one_rhythm(plant, mode, given, inspections, shutdowns)
+        rule = _in_effect(plant, mode, rule, visits[-1] if visits else None, shutdowns)
+        if is_always_paid and not mode.keys.inspection_cost and not plant.inspection_can_show(mode, rule):
             rule = rule._replace(inspect_every=1)
-        finds_defects = last_visit is not None and bool(group.pf_interval and group.detection)
-        found += _of_a_group(name, group, rule, finds_defects)
-    return found
+        found += _of_a_mode(mode, rule, is_visited=bool(visits))
+    stocks = plant.stocks_under(policy).items()
+    return found + [Clause(name, "spares", {"spares": stock}, stock < math.inf) for name, stock in stocks]
 
 
-def _in_effect(plant: Plant, group: Group, rule: Rule, last_visit: float | None) -> Rule:
+def follows_the_plan(mode: PlacedMode, rule: Rule) -> bool:
+    """Say whether a mode takes part in the plan's inspections before the horizon."""
+    return rule.inspection_interval == NO_RHYTHM and not mode.keys.needs_shutdown
+
+
+def _settings_of(calendar: Calendar, times: list[float]) -> Policy:
+    if len(times) > 1 and is_regular([*times, calendar.horizon]):
+        return {calendar.interval_key: times[0]}
+    return {calendar.times_key: times}
+
+
+def _with_one_rhythm(
+    plant: Plant, mode: PlacedMode, rule: Rule, inspections: list[float], shutdowns: list[float]
+) -> tuple[Rule, list[float]]:
+    """Return the rule with only the rhythm that holds, and the mode's inspections before the horizon."""
+    if follows_the_plan(mode, rule):
+        return rule, inspections[rule.inspect_every - 1 :: rule.inspect_every]
+    if mode.keys.needs_shutdown:
+        return rule._replace(inspect_every=1, inspection_interval=NO_RHYTHM), shutdowns
+    visits = plant.calendar.multiples(rule.inspection_interval)
+    return rule._replace(inspect_every=1, inspection_interval=rule.inspection_interval if visits else math.inf), visits
+
+
+def _in_effect(plant: Plant, mode: PlacedMode, rule: Rule, last_visit: float | None, shutdowns: list[float]) -> Rule:
     """Return the rule with each setting that changes no history at its default."""
-    oldest, never = plant.horizon + group.initial_age, math.inf
+    keys, oldest, never = mode.keys, plant.horizon + mode.keys.oldest, math.inf
     limit, age, preventive = rule.repair_limit, rule.replacement_age, rule.preventive and last_visit is not None
     at_age = rule.preventive_age if rule.preventive_age < oldest else never
-    is_renewed_before = group.initial_age < at_age <= age and not plant.takes_time
+    is_renewed_before = keys.oldest < at_age <= age and not plant.takes_time and not keys.needs_shutdown
     if limit == 0 or age >= oldest or is_renewed_before:
         age = never
-    is_never_repaired = rule.replace_on_failure or bool(group.wear and not group.start_failure)
+    is_never_repaired = rule.replace_on_failure or bool(keys.wear and not mode.group.start_failure)
     if is_never_repaired and limit > 0:
         limit = never
-    if preventive and limit == never and last_visit is not None and age >= last_visit + group.initial_age:
+    if preventive and limit == never and last_visit is not None and age >= last_visit + keys.oldest:
         preventive = False
     replace_on_failure = rule.replace_on_failure and limit > 0
     if is_never_repaired and not preventive:  # these are all one rule: replace at every failure
         limit, age, replace_on_failure = 0, never, False
-    can_see_wear = group.wear and group.detection and last_visit is not None and rule.wear_threshold < group.wear.limit
+    can_see_wear = keys.wear and keys.detection and last_visit is not None and rule.wear_threshold < keys.wear.limit
+    meets_a_shutdown = bool(shutdowns) and rule.shutdown_age < shutdowns[-1] + keys.oldest
     return rule._replace(
         repair_limit=limit,
         replacement_age=age,
@@ -58,21 +88,25 @@ def _in_effect(plant: Plant, group: Group, rule: Rule, last_visit: float | None)
         replace_on_failure=replace_on_failure,
         preventive_age=at_age,
         wear_threshold=rule.wear_threshold if can_see_wear else never,
+        shutdown_age=rule.shutdown_age if meets_a_shutdown else never,
+        opportunity_age=rule.opportunity_age if rule.opportunity_age < oldest else never,
+        spares=never if keys.store else rule.spares,
     )
 
 
-def _of_a_group(name: str, group: Group, rule: Rule, finds_defects: bool) -> Iterator[Clause]:
-    settings = rule.as_policy()
+def _of_a_mode(mode: PlacedMode, rule: Rule, *, is_visited: bool) -> Iterator[Clause]:
+    settings, keys = rule.as_policy(), mode.keys
 
-    def clause(topic: str, is_worth_saying: bool, *keys: str) -> Clause:
-        return Clause(name, topic, {key: settings[key] for key in keys or [topic]}, is_worth_saying)
+    def clause(topic: str, is_worth_saying: bool, *names: str) -> Clause:
+        own = {name: settings[name] for name in names or [topic]}
+        return Clause(mode.group_name, topic, own, is_worth_saying, mode.name)
 
-    yield clause("units", rule.units != 1)
-    if not rule.units:
-        return
-    yield clause("inspect_every", rule.inspect_every > 1 or bool(group.inspection_task))
-    yield Clause(name, DEFECTS, {}, finds_defects)
+    if rule.inspection_interval == NO_RHYTHM:
+        yield clause(VISITS, rule.inspect_every > 1 or bool(keys.inspection_task))
+    else:
+        yield clause(VISITS, True, "inspection_interval")
+    yield Clause(mode.group_name, DEFECTS, {}, is_visited and bool(keys.pf_interval and keys.detection), mode.name)
     yield clause("wear_threshold", rule.wear_threshold < math.inf)
     yield clause(RENEWAL, True, "repair_limit", "replacement_age", "preventive", "on_failure")
-    yield clause("preventive_age", rule.preventive_age < math.inf)
-    yield clause("spares", rule.spares < math.inf)
+    for key in ("preventive_age", "shutdown_age", "opportunity_age", "spares"):
+        yield clause(key, settings[key] < math.inf)

@@ -1,25 +1,39 @@
-"""The system of the `inspection` model: its groups, their diagram, and the crews that they share."""
+"""The system of the `inspection` model: its groups, their diagram, and the crews and stores that they share."""
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
+from itertools import accumulate
 from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
 from maintopt import limits
-from maintopt.errors import InputError
+from maintopt.errors import InputError, Key
 from maintopt.problems import fields
 from maintopt.problems.base import Problem
 from maintopt.problems.diagram import BLOCKS, Block, Diagram, read_diagram
 from maintopt.problems.inspection.group import PAPER_KEYS, Group
-from maintopt.problems.inspection.rule import Rule
-from maintopt.problems.inspection.schedules import INTERVAL, TIMES, Calendar
+from maintopt.problems.inspection.placed_mode import PlacedMode, placed_modes
+from maintopt.problems.inspection.refusals import check_mode, check_names, refuse_repeated_parts
+from maintopt.problems.inspection.rule import NO_RHYTHM, Rule
+from maintopt.problems.inspection.schedules import (
+    INTERVAL,
+    ROUNDING,
+    SHUTDOWN_INTERVAL,
+    SHUTDOWN_TIMES,
+    TIMES,
+    Calendar,
+)
+from maintopt.problems.inspection.store import Store
 from maintopt.problems.metrics import Metric
 from maintopt.problems.policies import Policy
 from maintopt.problems.quantities.kinds import (
     COUNT,
     MONEY,
     MONEY_RATE,
+    OUTPUT_PRICE,
+    OUTPUT_RATE,
     RATE,
     TABLE,
     TIME,
@@ -64,10 +78,18 @@ _METRICS = {
         meaning="The share of time that the system is up.",
         risk_name="share of time that the system is down",
     ),
+    "production_availability": Metric(
+        "higher",
+        "share",
+        "production availability",
+        meaning="The share of the demand that is met.",
+        risk_name="share of output that is lost",
+    ),
 }
 
-BEYOND_THE_BASIC_MODEL = ("inspect_every", "preventive_age")
+BEYOND_THE_BASIC_MODEL = ("inspect_every", "preventive_age", "inspection_interval", "opportunity_age")
 """The policy keys that only the general kernel runs, whatever the others say."""
+_BEYOND_A_BASIC_PLANT = ("blocks", "shutdown_cost", "shutdown_time", "demand", "stores")
 
 
 def crew_count(value: object) -> int:
@@ -89,6 +111,13 @@ class Plant(Problem):
         int | None, declared(COUNT, "How many jobs can be in hand at once.", crew_count, default="no limit")
     ] = None
     crew_cost: Annotated[float, declared(MONEY_RATE, "What each crew costs, at work or not.")] = 0.0
+    shutdown_cost: Annotated[float, declared(MONEY, "What each shutdown costs, beside its jobs.")] = 0.0
+    shutdown_time: Annotated[float, declared(TIME, "The least time that a shutdown takes.")] = 0.0
+    demand: Annotated[float | None, declared(OUTPUT_RATE, "The output that is wanted in a time unit.")] = None
+    shortfall_cost: Annotated[float, declared(OUTPUT_PRICE, "The penalty for each unit of output that is lost.")] = 0.0
+    stores: Annotated[
+        dict[str, Store] | None, declared(TABLE, "A table for each store of spares that is shared, by its name.")
+    ] = None
     blocks: Annotated[dict[str, Block] | None, BLOCKS] = None
     groups: Annotated[dict[str, Group], declared(TABLE, "A table for each group by its name, or an asset list.")]
 
@@ -96,30 +125,69 @@ class Plant(Problem):
         INTERVAL: Declaration(TIME, "The time between scheduled inspections.", default="the horizon alone"),
         TIMES: Declaration(TIME, "The scheduled inspections, in place of an interval.", default="none", listed=True),
         CREWS: Declaration(COUNT, "How many crews the plan keeps.", crew_count, default="the problem's"),
+        SHUTDOWN_INTERVAL: Declaration(TIME, "The time between shutdowns.", default="none"),
+        SHUTDOWN_TIMES: Declaration(TIME, "The shutdowns, in place of an interval.", default="none", listed=True),
     }
     rule_keys = declarations(Rule)
-    optional_keys = ("outage_cost", "crews", "crew_cost", "blocks")
+    optional_keys = (
+        *("outage_cost", "crews", "crew_cost", "blocks"),
+        *("shutdown_cost", "shutdown_time", "demand", "shortfall_cost", "stores"),
+    )
     members_key = "groups"
-    rival_keys = (INTERVAL, TIMES)
+    rival_keys = ((INTERVAL, TIMES), (SHUTDOWN_INTERVAL, SHUTDOWN_TIMES))
 
     @model_validator(mode="after")
     def _can_be_simulated(self) -> Self:
         if not self.groups:
             raise InputError("is empty. Describe at least one group.", "groups")
-        units = sum(group.installed for group in self.groups.values())
-        limits.refuse_above(units, limits.UNITS, "units", "Use fewer.", "groups")
-        for name, group in self.groups.items():
-            if name in self.rival_keys:
-                raise InputError("is a policy key. Give the group another name.", "groups", name)
-            # No policy has far fewer failures than the better of repairing always and replacing always.
-            failures = min(group.failures_within(self.horizon, 0), self.horizon / group.typical_life) * group.installed
-            key = "groups", name, "wear" if group.wear else "life"
-            limits.refuse_above(failures, limits.EVENTS, "expected failures in one history", limits.MIXED_UNITS, *key)
-            if group.life and group.life.cumulative_hazard(group.initial_age) > 1e12:
-                message = f"no unit of this lifetime lives so long. {limits.MIXED_UNITS}"
-                raise InputError(message, "groups", name, "initial_age")
+        self.check_size({name: group.installed for name, group in self.groups.items()}, "groups")
+        check_names(self.groups, self.stores or {}, self.plan_keys, self.rule_keys)
+        for mode in self.modes:
+            check_mode(mode, self.horizon, self.stores or {})
+        if self.has_capacities:
+            refuse_repeated_parts(self.diagram)
         _ = self.diagram
         return self
+
+    def check_size(self, units: Mapping[str, int], *key: str) -> None:
+        """Refuse more parts than can be simulated. `units` are those of each group."""
+        what = "parts (a unit has one for each mode)" if self.has_modes else "units"
+        limits.refuse_above(sum(units[mode.group_name] for mode in self.modes), limits.UNITS, what, "Use fewer.", *key)
+
+    @cached_property
+    def modes(self) -> list[PlacedMode]:
+        """The modes of all groups. A group without modes has one."""
+        return placed_modes(self.groups)
+
+    @cached_property
+    def first_modes(self) -> list[int]:
+        """Where each group's modes begin among `modes`."""
+        sizes = [max(len(group.whole_modes), 1) for group in self.groups.values()]
+        return list(accumulate(sizes[:-1], initial=0))
+
+    @cached_property
+    def has_modes(self) -> bool:
+        return any(group.modes for group in self.groups.values())
+
+    @cached_property
+    def has_capacities(self) -> bool:
+        return any(group.capacity for group in self.groups.values())
+
+    @property
+    def parts_of_a_policy(self) -> dict[str, Key]:
+        found: dict[str, Key] = {}
+        for mode in self.modes:
+            found[mode.group_name] = (mode.group_name,)
+            if mode.name is not None:
+                found[mode.label] = mode.group_name, mode.name
+        return found | {name: (name,) for name in self.stores or ()}
+
+    def labels_of(self, member: str | None, mode: str | None = None) -> Mapping[str, str]:
+        if self.stores and member in self.stores:
+            return self.stores[member].labels or {}
+        if member is None or mode is None:
+            return super().labels_of(member)
+        return {**super().labels_of(member), **(self.groups[member].whole_modes[mode].labels or {})}
 
     @cached_property
     def diagram(self) -> Diagram:
@@ -134,52 +202,85 @@ class Plant(Problem):
         return Calendar(self.horizon, self.time_unit)
 
     @cached_property
+    def shutdown_calendar(self) -> Calendar:
+        return Calendar(self.horizon, self.time_unit, SHUTDOWN_INTERVAL, SHUTDOWN_TIMES, "shutdowns")
+
+    @cached_property
     def takes_time(self) -> bool:
-        """Whether any job or delivery does, so that the system can stay down."""
-        return any(group.takes_time for group in self.groups.values())
+        """Whether any job, delivery or shutdown does, so that the system can stay down."""
+        deliveries_do = any(store.lead_time for store in (self.stores or {}).values())
+        return bool(self.shutdown_time) or deliveries_do or any(mode.keys.takes_time for mode in self.modes)
 
     @cached_property
     def plant_keys(self) -> list[tuple[str, ...]]:
         """The keys that take the system beyond groups in series with instant, perfect inspection and repair."""
-        used: list[tuple[str, ...]] = [
-            ("groups", name, key) for name, group in self.groups.items() for key in group.keys_in_use
-        ]
-        paths = [path for path in used if path[-1] not in PAPER_KEYS]
-        return paths if self.blocks is None else [("blocks",), *paths]
+        paths: list[tuple[str, ...]] = [(key,) for key in _BEYOND_A_BASIC_PLANT if getattr(self, key)]
+        for name, group in self.groups.items():
+            paths += [("groups", name, key) for key in group.keys_in_use if key not in PAPER_KEYS]
+            if isinstance(group.initial_age, tuple):
+                paths.append(("groups", name, "initial_age"))
+        return paths
 
     @cached_property
     def metrics(self) -> dict[str, Metric]:
-        return {name: metric for name, metric in _METRICS.items() if name != "system_availability" or self.takes_time}
+        return {name: metric for name, metric in _METRICS.items() if fields.plain_word(name) not in self.absent_metrics}
 
     @property
     def absent_metrics(self) -> dict[str, str]:
-        why = "system_availability would be 1, since no job takes time. Give a group a repair_time."
-        return {} if self.takes_time else {"systemavailability": why}
+        absent = {}
+        if not self.takes_time:
+            why = "system_availability would be 1, since no job takes time. Give a group a repair_time."
+            absent["systemavailability"] = why
+        if not self.demand:
+            absent["productionavailability"] = "production_availability is a share of the demand. Give problem.demand."
+        return absent
 
     @property
     def default_objectives(self) -> tuple[str, ...]:
-        return "maintenance_cost", "reliability"
+        return "maintenance_cost", "production_availability" if self.demand else "reliability"
 
     def schedule(self, policy: Policy) -> list[float]:
-        """The times of the scheduled inspections, the one at the horizon last."""
-        return self.calendar.schedule(policy)
+        """Return the times of the plan's inspections, with the one at the horizon last."""
+        return [*self.calendar.times(policy), self.horizon]
+
+    def shutdowns(self, policy: Policy) -> list[float]:
+        """Return the times at which a plan's shutdowns begin."""
+        if SHUTDOWN_INTERVAL not in policy and SHUTDOWN_TIMES not in policy:
+            return []
+        own = {key: value for key, value in policy.items() if key not in self.groups}  # a group may have such a name
+        return [time for time in self.shutdown_calendar.times(own) if time > ROUNDING * self.horizon]
 
     def rules(self, policy: Policy) -> list[Rule]:
-        return [Rule.read(group, policy.get(name, {})) for name, group in self.groups.items()]
+        """Return a rule for each of `modes`."""
+        return [Rule.read(mode.group, mode.settings_in(policy)) for mode in self.modes]
+
+    def units_under(self, policy: Policy) -> dict[str, int]:
+        return {name: policy.get(name, {}).get("units", group.installed) for name, group in self.groups.items()}
+
+    def stocks_under(self, policy: Policy) -> dict[str, float]:
+        """Return each shared store's stock at the start."""
+        return {name: policy.get(name, {}).get("spares", math.inf) for name in self.stores or ()}
 
     def crews_under(self, policy: Policy) -> float:
-        """How many jobs can be in hand at once."""
+        """Return how many jobs can be in hand at once."""
         return (None if CREWS in self.groups else policy.get(CREWS)) or self.crews or math.inf
 
-    def is_basic(self, rules: list[Rule]) -> bool:
-        """Whether a plan's groups meet only at inspections, each of which leaves every unit working."""
-        return not self.plant_keys and all(
-            rule.inspect_every == 1 and rule.preventive_age == math.inf and not rule.replace_on_failure
+    def is_basic(self, policy: Policy, rules: list[Rule]) -> bool:
+        """Say whether a plan's groups meet only at inspections, each of which leaves every unit working."""
+        if self.plant_keys or self.shutdowns(policy):
+            return False
+        return all(
+            rule.inspect_every == 1
+            and rule.inspection_interval == NO_RHYTHM
+            and rule.preventive_age == rule.opportunity_age == math.inf
+            and not rule.replace_on_failure
             for rule in rules
         )
 
-    def inspection_can_show(self, group: Group, rule: Rule) -> bool:
-        """Say whether inspecting a group can ever lead to a job."""
+    def inspection_can_show(self, mode: PlacedMode, rule: Rule) -> bool:
+        """Say whether inspecting a mode can ever lead to a job."""
+        group, keys = mode.group, mode.keys
         # In series, the failure of a unit that can't be spared stops the system, and so is found at once.
-        can_hide = (group.hidden or group.standby) and (rule.units > group.required or self.blocks is not None)
-        return bool(rule.units and (can_hide or group.pf_interval or rule.wear_threshold < math.inf or rule.preventive))
+        can_be_spared = rule.units > group.required or self.blocks is not None or not keys.stops
+        can_hide = (keys.hidden or group.standby) and can_be_spared
+        return bool(rule.units and (can_hide or keys.pf_interval or rule.wear_threshold < math.inf or rule.preventive))

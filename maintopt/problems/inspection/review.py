@@ -15,4 +15,4 @@ class InspectionReview(Review):
         return super().cautions(decisions) + slips.slips(self.system, decisions) + cautions(self.system, decisions)
 
     def slips(self, policy: Policy) -> list[str]:
-        return slips.late_inspections(self.system, policy)
+        return slips.late_times(self.system, policy)

@@ -1,4 +1,4 @@
-"""A policy's rule for one group."""
+"""A policy's rule for one group, or for one of its modes."""
 
 import math
 from collections.abc import Mapping
@@ -11,10 +11,12 @@ from maintopt.problems.inspection.group import Group
 from maintopt.problems.quantities.kinds import COUNT, FLAG, TIME, WEAR, WORD, declared
 
 REPAIR, REPLACE = "repair", "replace"
+NO_RHYTHM = 0.0
+"""The `inspection_interval` of a rule that follows the plan's inspections."""
 
 
 class Rule(NamedTuple):
-    """A policy for one group, with its defaults filled in."""
+    """A policy for one mode of failure, with its defaults filled in. Its `units` are those of the group."""
 
     units: Annotated[int, UNITS_IN_A_POLICY]
     repair_limit: Annotated[
@@ -56,10 +58,25 @@ class Rule(NamedTuple):
             alias="on_failure",
         ),
     ] = False
+    inspection_interval: Annotated[
+        float,
+        declared(TIME, "Its own time between inspections, in place of the plan's.", default="the plan's", never=True),
+    ] = NO_RHYTHM
+    shutdown_age: Annotated[
+        float, declared(TIME, "A sound part that is older than this is replaced in a shutdown.", never=True)
+    ] = math.inf
+    opportunity_age: Annotated[
+        float,
+        declared(
+            TIME,
+            "A sound part that is older than this is replaced when the system fails, or another job stops its unit.",
+            never=True,
+        ),
+    ] = math.inf
 
     @classmethod
     def read(cls, group: Group, own: Mapping[str, Any]) -> "Rule":
-        """Return the rule that a group's part of a checked policy gives."""
+        """Return the rule that a mode's keys in a checked policy give."""
         if "on_failure" not in own:
             return cls(**{"units": group.installed, **own})
         rule = cls.read(group, {key: value for key, value in own.items() if key != "on_failure"})
@@ -71,4 +88,6 @@ class Rule(NamedTuple):
     def as_policy(self) -> dict[str, Any]:
         keys = self._asdict()
         keys["on_failure"] = REPLACE if keys.pop("replace_on_failure") else REPAIR
+        if self.inspection_interval == NO_RHYTHM:
+            del keys["inspection_interval"]
         return keys

@@ -1,4 +1,4 @@
-"""The times of the scheduled inspections, however a policy gives them."""
+"""The times of the scheduled inspections and of the shutdowns, however a policy gives them."""
 
 import math
 from collections.abc import Mapping
@@ -19,26 +19,32 @@ ROUNDING = 1e-9
 """Times closer than this share of the horizon are the same time."""
 
 INTERVAL, TIMES = "inspection_interval", "inspection_times"
+SHUTDOWN_INTERVAL, SHUTDOWN_TIMES = "shutdown_interval", "shutdown_times"
 
 
 @dataclass(frozen=True)
 class Calendar:
     horizon: float
     unit: str
+    interval_key: str = INTERVAL
+    times_key: str = TIMES
+    events: str = "inspections"
 
-    def schedule(self, policy: Policy) -> list[float]:
-        times = self._multiples(policy[INTERVAL]) if INTERVAL in policy else policy.get(TIMES, ())
+    def times(self, policy: Policy) -> list[float]:
+        """Return those that a policy gives before the horizon."""
+        if self.interval_key in policy:
+            return self.multiples(policy[self.interval_key])
         last = self.horizon * (1 - ROUNDING)
-        return [time for time in times if time < last] + [self.horizon]
+        return [time for time in policy.get(self.times_key, ()) if time < last]
 
     def check_interval(self, value: Any) -> float:
         interval = fields.or_never(self._timed(fields.positive))(value)
-        limits.refuse_above(self.horizon / interval, limits.SLOTS, "inspections", limits.MIXED_UNITS)
+        limits.refuse_above(self.horizon / interval, limits.SLOTS, self.events, limits.MIXED_UNITS)
         return interval
 
     def check_times(self, value: Any) -> list[float]:
         times = sorted(fields.listed(self._timed(fields.non_negative), value))
-        limits.refuse_above(len(times), limits.SLOTS, "inspections", "List fewer.")
+        limits.refuse_above(len(times), limits.SLOTS, self.events, "List fewer.")
         close = self.horizon * ROUNDING
         return [time for time, before in zip(times, [-math.inf, *times]) if time - before > close]
 
@@ -51,7 +57,7 @@ class Calendar:
         remedy = f"Use a larger step. {limits.MIXED_UNITS}"
         limits.refuse_above(self.horizon / keys["step"], limits.SLOTS, "slots", remedy, "step")
         low, high = keys.get("min", 0), keys.get("max", math.inf)
-        if not (times := tuple(time for time in self._multiples(keys["step"]) if low <= time <= high)):
+        if not (times := tuple(time for time in self.multiples(keys["step"]) if low <= time <= high)):
             raise InputError(f"leaves no slot before the horizon ({self.horizon:g}). Make it smaller.", "step")
         return Slots(times)
 
@@ -76,7 +82,8 @@ class Calendar:
     def _timed(self, check: fields.Check) -> fields.Check:
         return TIME.reader(check, StudyUnits(self.unit))
 
-    def _multiples(self, step: float) -> list[float]:
+    def multiples(self, step: float) -> list[float]:
+        """Return those that lie after the start and before the horizon."""
         count = math.ceil(self.horizon * (1 - ROUNDING) / step)
         if step % 1 == 0:
             return [float(index * step) for index in range(1, count)]

@@ -1,17 +1,26 @@
 """An inspection policy's rules in plain words."""
 
 import math
+from functools import cached_property
 
 from maintopt.problems import words
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.wording import Wording
 from maintopt.problems.inspection.accounts import groups_with_units_to_spare, meaningless
-from maintopt.problems.inspection.clauses import DEFECTS, RENEWAL, SCHEDULE
+from maintopt.problems.inspection.clauses import DEFECTS, RENEWAL, SCHEDULE, SHUTDOWNS, VISITS
 from maintopt.problems.inspection.group import Group
+from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.rule import REPLACE
 from maintopt.problems.inspection.schedules import is_regular
 from maintopt.problems.policies import Policy
+
+_OCCASIONS = {
+    "wear_threshold": "for its wear",
+    "shutdown_age": "in a shutdown",
+    "opportunity_age": "when the system fails or another job stops its unit",
+}
+_AGES_OF_RENEWAL = ("preventive_age", "shutdown_age", "opportunity_age")
 
 
 class InspectionWording(Wording):
@@ -25,6 +34,8 @@ class InspectionWording(Wording):
         "preventive": "replace while working",
         "preventive_age": "fixed replacement age",
         "inspect_every": "inspection rhythm",
+        "shutdown_age": "age for renewal in a shutdown",
+        "opportunity_age": "age for renewal at an opportunity",
         RENEWAL: "rule for repair or replacement",
     }
 
@@ -32,54 +43,49 @@ class InspectionWording(Wording):
         plant, value = self.system, clause.settings.get(clause.topic, math.inf)
         if clause.topic == SCHEDULE:
             return [self.rhythm(policy)]
+        if clause.topic == SHUTDOWNS:
+            shutdowns = plant.shutdowns(policy)
+            return [f"Shut down {self._when(shutdowns)}." if shutdowns else "Plan no shutdown."]
         if clause.group is None:
             crews = plant.crews_under(policy)
             return [
                 f"Keep {words.counted(int(crews), 'crew')}." if crews < math.inf else "Use as many crews as needed."
             ]
-        group = plant.groups[clause.group]
         if clause.topic == "units":
-            return [_units(group, value)]
-        if clause.topic == "inspect_every":
-            return [self._visits(group, value, policy)]
-        if clause.topic == DEFECTS:
-            return [f"{_renew(group, 'a unit')} when an inspection finds a defect"]
-        if clause.topic == RENEWAL:
-            return self._renewal(clause.group, clause.settings, policy)
+            return [_units(plant.groups[clause.group], value)]
         if clause.topic == "spares":
             return [_stock(value)]
-        if clause.topic == "wear_threshold":
-            unit = f" {group.wear.unit}" if group.wear and group.wear.unit else ""
-            return [f"{_renew(group, 'a unit')} when an inspection finds its wear above {words.figure(value)}{unit}"]
-        if group.preventive_task:
-            return [f"{words.lowered(group.preventive_task)} each unit {self._time(value)} after it was last done"]
-        return [f"replace each unit {self._time(value)} after it was installed"]
+        return self._of_a_mode(self._modes[clause.owner], clause, policy)
 
     def phrases_for_a_change(self, new: Clause, old: Clause, policy: Policy, before: Policy) -> list[str]:
-        if new.group is None or new.is_worth_saying or new.topic not in ("preventive_age", "wear_threshold"):
+        if new.group is None or new.is_worth_saying or new.topic not in (*_OCCASIONS, "preventive_age"):
             return self.phrases(new, policy)
-        task = self.system.groups[new.group].preventive_task
-        stop = f"stop the task '{task}'" if task else "stop replacing each unit"
-        if new.topic == "wear_threshold":
-            return [f"{stop} for its wear"]
+        mode = self._modes[new.owner]
+        task = mode.keys.preventive_task
+        stop = f"stop the task '{task}'" if task else f"stop replacing each {_thing(mode)}"
+        if new.topic in _OCCASIONS:
+            return [f"{stop} {_OCCASIONS[new.topic]}"]
         return [f"{stop} {words.every(old.settings[old.topic], self.system.time_unit)}"]
 
     def rhythm(self, policy: Policy) -> str:
-        *before, horizon = times = self.system.schedule(policy)
+        *before, horizon = self.system.schedule(policy)
+        unit = self.system.time_unit
+        end = f"at the end ({words.singular(unit) if unit else 'time'} {words.figure(horizon)})"
+        return f"Inspect {self._when(before)}, and {end}." if before else f"Inspect only {end}."
+
+    def _when(self, times: list[float]) -> str:
+        """Put some times before the horizon into words, as in `every 6 months` or `in months 4, 9`."""
         unit = self.system.time_unit
         one = words.singular(unit) if unit else "time"
-        end = f"at the end ({one} {words.figure(horizon)})"
-        if not before:
-            return f"Inspect only {end}."
-        if len(before) > 1 and is_regular(times):
-            return f"Inspect {words.every(before[0], unit)}, and {end}."
-        if len(before) > 3 and is_regular([time - before[0] for time in before[1:]]):
-            span = f"from {one} {words.figure(before[0])} to {words.figure(before[-1])}"
-            if math.isclose(before[-1] - before[-2], before[1] - before[0]):
-                return f"Inspect {words.every(before[1] - before[0], unit)} {span}, and {end}."
-        listing = ", ".join(words.figure(time).replace(",", "") for time in before)
-        name = words.plural(unit or "time") if len(before) > 1 else one
-        return f"Inspect {'in' if unit else 'at'} {name} {listing}, and {end}."
+        if len(times) > 1 and is_regular([*times, self.system.horizon]):
+            return words.every(times[0], unit)
+        if len(times) > 3 and is_regular([time - times[0] for time in times[1:]]):
+            span = f"from {one} {words.figure(times[0])} to {words.figure(times[-1])}"
+            if math.isclose(times[-1] - times[-2], times[1] - times[0]):
+                return f"{words.every(times[1] - times[0], unit)} {span}"
+        listing = ", ".join(words.figure(time).replace(",", "") for time in times)
+        name = words.plural(unit or "time") if len(times) > 1 else one
+        return f"{'in' if unit else 'at'} {name} {listing}"
 
     def metric_notes(self, policy: Policy) -> list[str]:
         if "availability" in meaningless(self.system, policy):
@@ -91,39 +97,76 @@ class InspectionWording(Wording):
     def _time(self, value: float) -> str:
         return words.duration(value, self.system.time_unit)
 
-    def _visits(self, group: Group, every: int, policy: Policy) -> str:
-        work = words.lowered(group.inspection_task) or "look at it"
-        times = self.system.schedule(policy)
-        if (every == 1 or group.inspection_task) and len(times) > every + 1 and is_regular(times):
-            return f"{work} {words.every(times[every - 1], self.system.time_unit)}"
+    @cached_property
+    def _modes(self) -> dict[str | None, PlacedMode]:
+        return {mode.label: mode for mode in self.system.modes}
+
+    def _of_a_mode(self, mode: PlacedMode, clause: Clause, policy: Policy) -> list[str]:
+        keys, thing, value = mode.keys, _thing(mode), clause.settings.get(clause.topic, math.inf)
+        if clause.topic == VISITS:
+            return [self._visits(mode, clause.settings, policy)]
+        if clause.topic == RENEWAL:
+            return self._renewal(mode, clause.settings, policy)
+        renew = _renew(mode, f"a {thing}")
+        if clause.topic == DEFECTS:
+            return [f"{renew} when an inspection finds a defect"]
+        if clause.topic == "wear_threshold":
+            unit = f" {keys.wear.unit}" if keys.wear and keys.wear.unit else ""
+            return [f"{renew} when an inspection finds its wear above {words.figure(value)}{unit}"]
+        if clause.topic in _OCCASIONS:
+            older = f" older than {self._time(value)}" if value else ""
+            return [f"{renew}{older} {_OCCASIONS[clause.topic]}"]
+        once_stopped = ", as soon as the system is stopped" if keys.needs_shutdown else ""
+        if keys.preventive_task:
+            task = words.lowered(keys.preventive_task)
+            return [f"{task} each unit {self._time(value)} after it was last done{once_stopped}"]
+        return [f"replace each {thing} {self._time(value)} after it was installed{once_stopped}"]
+
+    def _visits(self, mode: PlacedMode, settings: Policy, policy: Policy) -> str:
+        task, unit = mode.keys.inspection_task, self.system.time_unit
+        work = words.lowered(task) or "look at it"
+        if mode.keys.needs_shutdown:
+            return f"{work} in every shutdown"
+        if interval := settings.get("inspection_interval"):
+            return f"{work} {words.every(interval, unit)}" if interval < math.inf else f"{work} only at the end"
+        times, every = self.system.schedule(policy), settings["inspect_every"]
+        if (every == 1 or task) and len(times) > every + 1 and is_regular(times):
+            return f"{work} {words.every(times[every - 1], unit)}"
         if every == 1:
             return f"{work} in every inspection"
         return f"{work} in every {words.ordinal(every)} inspection, and in the last"
 
-    def _renewal(self, name: str, settings: Policy, policy: Policy) -> list[str]:
-        group, limit, age = self.system.groups[name], settings["repair_limit"], settings["replacement_age"]
+    def _renewal(self, mode: PlacedMode, settings: Policy, policy: Policy) -> list[str]:
+        thing, limit, age = _thing(mode), settings["repair_limit"], settings["replacement_age"]
         older = f"older than {self._time(age)}" if age < math.inf else ""
-        if limit == 0 or group.wear or settings["on_failure"] == REPLACE:
-            phrases = ["replace a unit at every failure"]
+        given = mode.settings_in(policy)
+        has_an_age = any(given.get(key, math.inf) < math.inf for key in _AGES_OF_RENEWAL)
+        if limit == 0 or mode.keys.wear or settings["on_failure"] == REPLACE:
+            phrases = [f"replace a {thing} at every failure"]
         elif limit < math.inf:
             also = f", or when it fails {older}" if older else ""
-            phrases = [f"replace a unit at its {words.ordinal(int(limit) + 1)} failure{also}, else repair it"]
+            phrases = [f"replace a {thing} at its {words.ordinal(int(limit) + 1)} failure{also}, else repair it"]
         elif older:
-            phrases = [f"replace a unit when it fails {older}, else repair it"]
-        elif group.pf_interval or policy.get(name, {}).get("preventive_age", math.inf) < math.inf:
+            phrases = [f"replace a {thing} when it fails {older}, else repair it"]
+        elif mode.keys.pf_interval or has_an_age or mode.name is not None:
             phrases = ["repair every failure"]
         else:
             phrases = ["repair every failure, never replace"]
         if settings["preventive"]:
             conditions = [f"has had {words.counted(int(limit), 'repair')}"] if limit < math.inf else []
             conditions += [f"is {older}"] if older else []
-            which = "every working unit" if limit == 0 else f"a working unit that {' or '.join(conditions)}"
-            phrases.append(f"at scheduled inspections before the end, also {_renew(group, which)}")
+            which = f"every working {thing}" if limit == 0 else f"a working {thing} that {' or '.join(conditions)}"
+            phrases.append(f"at scheduled inspections before the end, also {_renew(mode, which)}")
         return phrases
 
 
-def _renew(group: Group, which: str) -> str:
-    return f"do the task '{group.preventive_task}' on {which}" if group.preventive_task else f"replace {which}"
+def _thing(mode: PlacedMode) -> str:
+    return "unit" if mode.name is None else "part"
+
+
+def _renew(mode: PlacedMode, which: str) -> str:
+    task = mode.keys.preventive_task
+    return f"do the task '{task}' on {which}" if task else f"replace {which}"
 
 
 def _units(group: Group, units: int) -> str:
@@ -133,8 +176,8 @@ def _units(group: Group, units: int) -> str:
     count = words.counted(units, "unit")
     if group.installed_units and more > 0:
         count += f" (buy {more})"
-    if group.standby and units > required:
-        return f"have {count}, with {required} on duty and {units - required} on standby"
+    if group.standby and units > group.on_duty:
+        return f"have {count}, with {group.on_duty} on duty and {units - group.on_duty} on standby"
     return f"run {count}, of which {required} must work" if required and units > 1 else f"run {count}"
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from maintopt.errors import InputError, suggest
 from maintopt.problems import words
@@ -31,6 +31,8 @@ class StudyUnits:
     start_date: str | None = None
     currencies_met: list[str] = field(default_factory=list, compare=False)
     """A study that names no currency may use any, but only one."""
+    outputs_met: list[str] = field(default_factory=list, compare=False)
+    """Output may be in any unit too, but only in one."""
 
 
 _current: ContextVar[StudyUnits | None] = ContextVar("study_units", default=None)
@@ -146,6 +148,33 @@ def of_wear_rate(unit: Unit, study: StudyUnits) -> float:
 
 def of_wear_variance(unit: Unit, study: StudyUnits) -> float:
     return _amount_of_wear(unit, study, squared=True) * _per_time(unit, study)
+
+
+def of_output_rate(unit: Unit, study: StudyUnits) -> float:
+    if unit.percent or unit.is_money or words.days_in(unit.noun):
+        raise UnsuitableUnitError
+    _meet_output(unit.noun, study)
+    return unit.multiple * _per_time(unit, study)
+
+
+def of_output_price(unit: Unit, study: StudyUnits) -> float:
+    if len(unit.per) > 1 or any(words.days_in(noun) for _, noun in unit.per):
+        raise UnsuitableUnitError
+    count, noun = unit.per[0] if unit.per else (1.0, "")
+    _meet_output(noun, study)
+    return _amount_of_money(replace(unit, per=()), study) / count
+
+
+def _meet_output(noun: str, study: StudyUnits) -> None:
+    if not noun:
+        return
+    if not study.outputs_met:
+        study.outputs_met.append(noun)
+    if not units.are_same(noun, study.outputs_met[0]):
+        raise InputError(
+            f"counts output in {noun}, but another key counts it in {study.outputs_met[0]}. "
+            "Give capacities, the demand and its price in one unit, spelled alike."
+        )
 
 
 def _scale(unit: Unit) -> float:

@@ -91,6 +91,8 @@ NUMBER = Kind("a number", fields.non_negative, converting.of_number, "2.5")
 WEAR = Kind("wear", fields.non_negative, converting.of_wear, '"3 mm"')
 WEAR_RATE = Kind("wear for a time", fields.positive, converting.of_wear_rate, '"0.3 mm/year"')
 WEAR_VARIANCE = Kind("squared wear for a time", fields.positive, converting.of_wear_variance, '"0.02 mm²/year"')
+OUTPUT_RATE = Kind("output for a time", fields.positive, converting.of_output_rate, '"80 t per hour"')
+OUTPUT_PRICE = Kind("money for output", fields.non_negative, converting.of_output_price, '"$25 per t"')
 FLAG = Kind("true or false", fields.flag)
 TEXT = Kind("text", fields.text)
 DATE = Kind("a date", fields.iso_date)
@@ -113,7 +115,7 @@ class Declaration:
 
     @property
     def is_money(self) -> bool:
-        return self.kind in (MONEY, MONEY_RATE)
+        return self.kind in (MONEY, MONEY_RATE, OUTPUT_PRICE)
 
     def reader(self, study: StudyUnits | None = None, check: Check | None = None) -> Check:
         """Return the key's whole check. `check` takes the place of the declared one, for limits that a study sets."""

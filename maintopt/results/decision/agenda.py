@@ -39,17 +39,22 @@ class Agenda:
     years: list[Year]
 
     def task_rows(self) -> list[dict[str, Any]]:
-        return [
+        """Return a row for each task. The columns `mode` and `shutdown` are there only if some task has one."""
+        unused = {key for key in ("mode", "shutdown") if not any(getattr(task, key) for task in self.tasks)}
+        rows = (
             {
                 "date": _spelled(self.dates.get(task.time)),
                 "time": float(f"{task.time:.10g}"),
                 "group": task.group or "",
+                "mode": task.mode or "",
                 "task": f"{task.task} (expected)" if task.expected else task.task,
                 "cost": task.cost,
                 "expected": task.expected,
+                "shutdown": task.shutdown or None,
             }
             for task in self.tasks
-        ]
+        )
+        return [{key: cell for key, cell in row.items() if key not in unused} for row in rows]
 
     def spending_rows(self) -> list[dict[str, Any]]:
         return [
@@ -95,7 +100,7 @@ def _dates(tasks: list[Task], horizon: float | None, start: date, unit: str) -> 
     series: dict[tuple, list[float]] = defaultdict(list)
     for task in tasks:
         if task.time != horizon:  # the last inspection is off the rhythm
-            series[task.group, task.kind].append(task.time)
+            series[task.group, task.mode, task.kind].append(task.time)
     dates = {horizon: date_at(start, horizon, unit)} if horizon else {}
     for times in sorted(series.values(), key=len, reverse=True):
         dates |= {time: day for time, day in dates_of_a_series(start, times, unit).items() if time not in dates}

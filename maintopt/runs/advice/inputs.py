@@ -8,7 +8,7 @@ from maintopt.errors import Key, spell_key
 from maintopt.problems.base import Problem
 from maintopt.problems.fields import Table
 from maintopt.problems.fitted import Fitted, fitted_parts
-from maintopt.problems.members import EVERY
+from maintopt.problems.members import EVERY, label_of
 from maintopt.problems.quantities import kinds
 from maintopt.results.plans import Plan
 
@@ -31,9 +31,9 @@ def inputs_of(problem: Problem, plan: Plan) -> list[Input]:
     """Return the lives of the dearest groups, and the prices that make up most of the plan's cost."""
     by_group = defaultdict[Any, float](float)
     for share in plan.breakdown:
-        by_group[share.group] += abs(share.cost.mean)
+        by_group[share.owner] += abs(share.cost.mean)
     paths = [path for path, _ in fitted_parts(problem) if path[-1] in ("life", "wear") or path[0] == "life"]
-    lives = [_one(problem, path, by_group[path[1] if path[0] == problem.members_key else None]) for path in paths]
+    lives = [_one(problem, path, by_group[_owner_of(problem, path)]) for path in paths]
     prices = [_one(problem, path, cost) for path, cost in _costs_by_price(problem, plan).items()]
 
     of_a_kind: dict[Any, list[Input]] = defaultdict(list)
@@ -58,8 +58,17 @@ def _heaviest(inputs: list[Input], most: int) -> list[Input]:
     return sorted(inputs, key=lambda one: -one.weight)[:most]
 
 
+def _owner_of(problem: Problem, path: Key) -> str | None:
+    """Return the label of the group, the mode or the store that a key of the problem belongs to."""
+    if path[0] not in (problem.members_key, "stores"):
+        return None
+    return label_of(str(path[1]), str(path[3]) if path[2] == "modes" else None)
+
+
 def _one(problem: Problem, path: Key, weight: float) -> Input:
-    *owners, last = path[1:] if path[0] == problem.members_key else path
+    *owners, last = path
+    if owner := _owner_of(problem, path):
+        owners = [owner]
     name = (
         f"unit {last + 1}" if isinstance(last, int) else {"wear": "time to wear out"}.get(last, last.replace("_", " "))
     )
@@ -77,8 +86,9 @@ def _costs_by_price(problem: Problem, plan: Plan) -> dict[Key, float]:
     if items := problem.accounts.cost_items:
         costs = defaultdict[Key, float](float)
         for item, share in zip(items, plan.breakdown):
-            costs[item.price_key] += share.cost.mean
-        return {path: costs[path] for path in _prices(problem)}
+            if item.price:
+                costs[item.price_key] += share.cost.mean
+        return costs
     shares = defaultdict[tuple, float](float)
     for share in plan.breakdown:
         shares[share.group, f"{share.kind}_cost"] += share.cost.mean

@@ -4,15 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from maintopt.evaluators import scoring
-from maintopt.evaluators.base import Evaluator
+from maintopt.evaluators.base import Evaluator, Simulator
 from maintopt.evaluators.scores import Scores
 from maintopt.evaluators.workers import Workers
 from maintopt.problems.policies import Policy
 from maintopt.results.estimating import plans_from
 from maintopt.results.plans import Plan
 from maintopt.studies.resolved import ResolvedStudy
-
-_MOST_HISTORIES = 2_000
 
 
 @dataclass(frozen=True)
@@ -22,12 +20,17 @@ class Trials:
 
     @property
     def paired_histories(self) -> int:
-        return min(self.study.simulation.validation_replications or 0, _MOST_HISTORIES)
+        return min(self.study.simulation.validation_replications or 0, self._most_histories)
+
+    @property
+    def _most_histories(self) -> int:
+        evaluator = self.study.evaluator
+        return evaluator.default_replications.trials if isinstance(evaluator, Simulator) else 0
 
     def rough(self, policies: Sequence[Policy], *, batches: bool = False) -> Scores:
         """Score on the search's own draws, so that what is chosen by them is still validated on fresh ones."""
         stream = scoring.stream_key(self.study.seed, scoring.SEARCH)
-        histories = min(self.study.search_replications, _MOST_HISTORIES)
+        histories = min(self.study.search_replications, self._most_histories)
         return scoring.score(self.study.evaluator, policies, self.workers, stream, histories, batches=batches)
 
     def paired(self, policies: Sequence[Policy], evaluator: Evaluator | None = None, histories: int = 0) -> list[Plan]:

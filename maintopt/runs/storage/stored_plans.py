@@ -18,7 +18,10 @@ def read_plan(data: Mapping[str, Any], problem: Problem, batches: np.ndarray | N
     def estimate(numbers: Any) -> Any:
         return numbers and Estimate.read(numbers)
 
-    shares = [CostShare(s["group"], s["kind"], estimate(s["cost"]), estimate(s["quantity"])) for s in data["breakdown"]]
+    shares = [
+        CostShare(one["group"], one["kind"], estimate(one["cost"]), estimate(one["quantity"]), one.get("mode"))
+        for one in data["breakdown"]
+    ]
     ranges = {name: (float(r["low"]), float(r["high"])) for name, r in data["parameter_uncertainty"].items()}
     details = {
         name: [{key: estimate(cell) if isinstance(cell, dict) else cell for key, cell in row.items()} for row in rows]

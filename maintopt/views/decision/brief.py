@@ -10,6 +10,7 @@ from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.views import formats
 from maintopt.views.blocks import Grid
+from maintopt.views.decision.drivers import drivers_in_words
 from maintopt.views.decision.phrases import Measure, negated
 from maintopt.views.decision.steps import Instruction, instructions_of, worded
 
@@ -104,7 +105,7 @@ class Brief:
     @property
     def further(self) -> list[tuple[str, str]]:
         """What else a reader should know, under its headings."""
-        said = {"How sure this is": self.sureness}
+        said = {"How sure this is": self.sureness, "What costs most": drivers_in_words(self.plan)}
         if self._is_recommended:
             said["If the inputs are off"] = self.if_inputs_are_off
             said["The next step of reliability"] = self.next_step

@@ -2,10 +2,11 @@
 
 import math
 import textwrap
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from maintopt.problems import words
 from maintopt.problems.base import Problem
+from maintopt.problems.members import label_of
 from maintopt.results.decision.agenda import Agenda
 from maintopt.results.decision.what_if import WhatIf
 from maintopt.results.plans import Plan
@@ -56,13 +57,21 @@ def what_if_grid(measures: list[Measure], cases: list[WhatIf], *, judged: bool) 
     return Grid(header[:width], [row[:width] for row in rows], prose=(0, len(header) - 1))
 
 
+def task_in_words(row: dict[str, Any]) -> str:
+    """Return a row of the agenda's tasks as in `pump.seal: Replace 1 part`."""
+    if not row["group"]:
+        return row["task"]
+    in_a_shutdown = f", in shutdown {row['shutdown']}" if row.get("shutdown") else ""
+    return f"{label_of(row['group'], row.get('mode') or None)}: {row['task']}{in_a_shutdown}"
+
+
 def calendar_grid(problem: Problem, agenda: Agenda) -> Grid:
     header = ["date", words.singular(problem.time_unit), "task", "cost"]
     rows = [
         [
             row["date"],
             formats.time(row["time"]),
-            textwrap.shorten(": ".join(filter(None, [row["group"], row["task"]])), 300, placeholder=" …"),
+            textwrap.shorten(task_in_words(row), 300, placeholder=" …"),
             formats.money(row["cost"], problem.currency),
         ]
         for row in agenda.task_rows()[:_MOST_TASKS]

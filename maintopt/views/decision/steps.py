@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from maintopt.problems import words
+from maintopt.problems.base import Problem
 from maintopt.results.decision.steps import Step
 from maintopt.results.plans import Plan
 from maintopt.views.decision.phrases import Measure
@@ -17,13 +18,18 @@ class Instruction(NamedTuple):
     effect: str = ""
 
 
+def has_many_rules(problem: Problem) -> bool:
+    """Say whether a plan is better shown as a table than in sentences."""
+    return len(problem.member_names) > MANY_GROUPS or len(problem.parts_of_a_policy) > 2 * MANY_GROUPS
+
+
 def instructions_of(plan: Plan) -> list[Instruction]:
     """Return what to do under a plan that has no other to be compared with."""
     problem = plan.problem
-    if len(problem.member_names) <= MANY_GROUPS:
+    if not has_many_rules(problem):
         return list(map(Instruction, plan.description))
     shared = [clause for clause in problem.clauses(plan.policy) if clause.group is None]
-    own = f"Follow the rules of {len(problem.member_names):,} groups, as in the plan's table of rules."
+    own = f"Follow the rules of {words.counted(len(problem.member_names), 'group')}, as in the plan's table of rules."
     return list(map(Instruction, [*problem.wording.sentences(shared, plan.policy), own]))
 
 
@@ -37,11 +43,12 @@ def worded(step: Step, plan: Plan, today: Plan, cost: Measure, risk: Measure | N
         )
         for one, old in pairs
     }
-    names = [clause.group for clause in step.new if clause.group is not None]
+    names = [clause.owner for clause in step.new if clause.owner is not None]
     effect = _effect(step, cost, risk)
     if len(new) > 1:
         topic = wording.decision_name(step.new[0].topic)[0]
-        return Instruction(f"Change the {topic} of {len(names):,} groups, as in the plan's table of rules.", "", effect)
+        which = f"{len(names):,} {'modes' if any(clause.mode for clause in step.new) else 'groups'}"
+        return Instruction(f"Change the {topic} of {which}, as in the plan's table of rules.", "", effect)
     if len(names) > _MOST_NAMED + 1:
         names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED:,} more"]
     old = {tuple(wording.phrases(one, today.policy)) if one and one.is_worth_saying else () for one in step.old}

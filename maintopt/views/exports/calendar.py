@@ -11,11 +11,13 @@ import icalendar
 
 from maintopt import __version__
 from maintopt.problems.fields import Table
+from maintopt.problems.members import label_of
 from maintopt.problems.quantities.kinds import declarations
 from maintopt.results.decision.agenda import Agenda
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.views import formats
+from maintopt.views.decision.outlook import task_in_words
 
 _NOT_OF_THE_PLANT = ("currency", "discount_rate", "horizon", "start_date")
 
@@ -32,13 +34,13 @@ def calendar(run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
         notes = [f"{title}, plan {run.name_of(plan)}.", f"Cost: {formats.money(task.cost, problem.currency)}."]
         if task.expected:
             notes.append("The date depends on luck: failures or findings may move it.")
-        notes += [f"{name}: {text}" for name, text in problem.labels_of(task.group).items()]
-        seen[work := (day.isoformat(), task.group, task.kind)] += 1
+        notes += [f"{name}: {text}" for name, text in problem.labels_of(task.group, task.mode).items()]
+        seen[work := (day.isoformat(), task.group and label_of(task.group, task.mode), task.kind)] += 1
         event.add("uid", str(uuid.uuid5(plant, json.dumps([*work, seen[work]]))))
         event.add("dtstamp", now)
         event.add("dtstart", day)
         event.add("dtend", day + timedelta(1))
-        event.add("summary", _printable(": ".join(filter(None, [task.group, row["task"]]))))
+        event.add("summary", _printable(task_in_words(row)))
         event.add("description", _printable("\n".join(notes)))
         event.add("status", "TENTATIVE" if task.expected else "CONFIRMED")
         event.add("transp", "TRANSPARENT")
@@ -51,6 +53,8 @@ def _without_prices(value: Any) -> Any:
     if isinstance(value, Table):
         money = {key for key, declaration in declarations(type(value)).items() if declaration.is_money}
         own = {key: item for key, item in value if key not in money and key not in _NOT_OF_THE_PLANT}
+        if modes := own.get("modes"):
+            own["modes"] = {name: {key: mode[key] for key in mode.keys() - money} for name, mode in modes.items()}
         # A key at its default is left out, so that a later release's new keys change no UID.
         keys = type(value).model_fields
         return {key: _without_prices(item) for key, item in own.items() if item != keys[key].default}

@@ -77,9 +77,14 @@ def _rules(plan: Plan) -> Rows:
     clauses = problem.clauses(plan.policy)
     phrases, settings = wording.phrases_by_group(clauses, plan.policy), tables.settings_by_group(problem, plan.policy)
     rows: Rows = [{"group": "", "rule": sentence} for sentence in phrases.get(None, ())]
-    for name in problem.member_names:
-        own = {wording.decision_label((key,)): value for key, value in settings[name].items()}
-        rows.append({"group": name, "rule": f"{'; '.join(phrases.get(name, ()))}.", **own})
+    has_modes = any(len(path) > 1 for path in problem.parts_of_a_policy.values())
+    if has_modes:
+        rows = [{"group": "", "mode": ""} | row for row in rows]
+    for label, path in problem.parts_of_a_policy.items():
+        owner = dict(zip(("group", "mode"), (*path, ""))) if has_modes else {"group": label}
+        own = {wording.decision_label((key,)): value for key, value in settings[label].items()}
+        if label in phrases or not has_modes:
+            rows.append({**owner, "rule": f"{'; '.join(phrases.get(label, ()))}.", **own})
     return rows
 
 

@@ -1,5 +1,6 @@
 """Lay a block diagram out as boxes, wires and notes, and draw it. The report draws the same layout."""
 
+import textwrap
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 FONT = 10.0
 _LETTER, _BOX_HEIGHT, _GAP, _LINE = 0.62 * FONT, 32.0, 14.0, 14.0
 _WIDEST, _MOST_BOXES, _DEEPEST, _LONGEST_NAME = 760.0, 40, 8, 28
+_LONGEST_REMARK = 90
 
 
 class Box(NamedTuple):
@@ -71,6 +73,12 @@ def lay_out(sketch: Sketch) -> Layout:
         )
     if any(box.kind == "shared" for box in page.boxes):
         row(Layout(), "An orange box stands in several places, and is the same equipment in each.")
+    for remark in sketch.remarks:
+        for line in textwrap.wrap(remark, _LONGEST_REMARK):
+            page.height += _LINE
+            page.notes.append((0, page.height + _GAP / 2 - 4, line))
+            page.width = max(page.width, 0.85 * _LETTER * len(line))
+    page.height += _GAP / 2 if sketch.remarks else 0
     return page
 
 

@@ -144,3 +144,44 @@ def assert_kernel_follows_the_rules(study, policies, seed, replications):
             assert sum(item.price * kernel[item.charged] for item in problem.accounts.cost_items) == pytest.approx(
                 kernel["cost"]
             )
+
+
+def random_machines(rng):
+    """A random plant in series, with modes, a store, shutdowns, opportunities, shocks and a demand."""
+
+    def pick(*options):
+        return options[rng.integers(len(options))]
+
+    def duration():
+        return pick(0, 0.25, rng.uniform(0, 1), weibull(2, 0.5))
+
+    groups, policies = {}, [{} for _ in range(3)]
+    for name in "abc"[: rng.integers(1, 4)]:
+        units = int(rng.integers(1, 5))
+        group = {"units": units, "required": int(rng.integers(1, units + 1)), "capacity": rng.uniform(20, 110)}
+        group |= {"system_failure_cost": 70, "downtime_cost": pick(0, 4), "acquisition_cost": 9, "modes": {}}
+        if rng.random() < 0.5:
+            group |= {"standby": True, "duty": int(rng.integers(group["required"], units + 1))}
+            group |= {"idle_ageing": pick(0, 0.5), "start_failure": pick(0, 0.2)}
+        for policy in policies:
+            policy[name] = {"units": units, "on_failure": pick("repair", "replace")}
+        for mode in "xyz"[: rng.integers(1, 4)]:
+            keys = {f"{cost}_cost": rng.uniform(1, 99) for cost in ("repair", "replacement", "preventive", "downtime")}
+            keys |= {key: duration() for key in ("repair_time", "replacement_time", "preventive_time")}
+            keys |= {"life": pick(*LIVES), "hidden": pick(True, False), "inspection_cost": pick(0, 2)}
+            keys |= {"stops": mode == "x" or pick(True, False), "needs_shutdown": pick(False, False, True)}
+            keys |= {"renews_unit": pick(False, False, True), "common_cause": pick(0, 0, 0.3)}
+            group["modes"][mode] = keys | pick({}, {"store": "shed"}, {"pf_interval": 1.5})
+            for policy in policies:
+                ages = ("preventive_age", "shutdown_age", "opportunity_age")
+                policy[name][mode] = {age: pick(math.inf, rng.uniform(1, 6)) for age in ages}
+                policy[name][mode] |= pick({}, {"inspect_every": 2}, {"inspection_interval": pick(1, 2.5)})
+        groups[name] = group
+    for policy in policies:
+        policy |= {"inspection_interval": pick(1, 3), "shed": {"spares": pick(0, 1, 3)}}
+        policy |= pick({}, {"shutdown_interval": 4}, {"shutdown_times": [2.5, 9]})
+    problem = {"model": "inspection", "horizon": 12, "groups": groups, "discount_rate": pick(0, 0.04)}
+    problem |= {"inspection_cost": 7, "opportunistic_inspection_cost": 3, "outage_cost": 40, "crews": pick(None, 1, 2)}
+    problem |= {"shutdown_cost": 55, "shutdown_time": pick(0.1, 0.5), "demand": 100, "shortfall_cost": 0.6}
+    study = maintopt.Study(problem=problem | {"stores": {"shed": {"lead_time": duration(), "holding_cost": 2}}})
+    return study, [study.problem.read_policy(policy) for policy in policies]

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from numba import uint64
 
-from maintopt.evaluators.inspection.compiling import inlined
 from maintopt.evaluators.inspection.distributions import age_at, cumulative_hazard
 from maintopt.evaluators.inspection.general.state import Draw, Work
 from maintopt.evaluators.inspection.keys import GOLDEN, MIXERS
 from maintopt.evaluators.inspection.packing import FIXED, LawRow
+from maintopt.evaluators.inspection.subroutines import inlined
 
 
 @inlined
@@ -33,12 +33,12 @@ def remembered(work: Work, key: np.uint64) -> Draw:
 
 
 @inlined
-def next_age(work: Work, law: LawRow, key: np.uint64, age: float) -> float:
-    """Return the age at which something of this age comes to its end."""
+def next_age(work: Work, law: LawRow, key: np.uint64, age: float, share: float) -> float:
+    """Return the age at which something of this age comes to its end, if it has that `share` of the law's hazard."""
     draw = remembered(work, key)
     if draw.key != key or draw.given != age:
         hazard = cumulative_hazard(law.distribution, law.first, law.second, age) if age > 0 else 0.0
-        value = age_at(law.distribution, law.first, law.second, hazard - math.log(uniform(key)))
+        value = age_at(law.distribution, law.first, law.second, hazard - math.log(uniform(key)) / share)
         draw.key, draw.given, draw.value = key, age, max(value, age)
     return draw.value
 
@@ -48,4 +48,4 @@ def duration(work: Work, law: LawRow, place: np.uint64, purpose: int, variant: i
     """`variant` keeps apart, among the remembered draws, the laws that share a key."""
     if law.distribution == FIXED:
         return law.first
-    return next_age(work, law, subkey(place, purpose, 0), -float(variant))
+    return next_age(work, law, subkey(place, purpose, 0), -float(variant), 1.0)

@@ -1,247 +1,211 @@
-"""One history in the general kernel: what happens next, and what each thing sets off."""
+"""One history in the general kernel: how it begins, what happens next, and how it ends."""
 
 import math
 
 import numpy as np
 from numba import uint64
 
-from maintopt.evaluators.inspection import keys
-from maintopt.evaluators.inspection.compiling import inlined, seldom
-from maintopt.evaluators.inspection.general import jobs, parts, stores
-from maintopt.evaluators.inspection.general import layout as at
+from maintopt.evaluators.inspection.compiling import seldom
+from maintopt.evaluators.inspection.general import failures, jobs, outages, output, parts, stores, units
 from maintopt.evaluators.inspection.general import log as kinds
-from maintopt.evaluators.inspection.general.draws import subkey, uniform
+from maintopt.evaluators.inspection.general.draws import subkey
+from maintopt.evaluators.inspection.general.inspections import inspect
 from maintopt.evaluators.inspection.general.layout import System
 from maintopt.evaluators.inspection.general.log import NO_ONE
 from maintopt.evaluators.inspection.general.state import (
+    DOWN,
     IDLE,
     IN_WORK,
     NO_JOB,
     RUNNING,
-    UNNOTICED,
-    PartState,
+    SOUND,
+    UP,
     Work,
     advance,
-    charge,
-    count,
+    has_machines,
+    in_shutdown,
     log,
-    note,
+    modes_in,
     rule_of,
+    set_timer,
 )
-from maintopt.evaluators.inspection.general.wear import shows_a_defect
+from maintopt.evaluators.inspection.moments import INSPECTION, SHUTDOWN
 from maintopt.evaluators.inspection.packing import NO_LIMIT, Batch
+from maintopt.evaluators.inspection.subroutines import inlined
 from maintopt.limits import EVENTS
+
+_NO_GROUP = -1
 
 
 @inlined
 def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.uint64) -> bool:
-    """Fill `work.history` with the groups' tallies. Return False if the history runs away.
+    """Fill `work.history` with the accounts' tallies. Return False if the history runs away.
 
-    Jobs start only when all else that happens at that moment has happened.
+    Jobs start, and then a shutdown ends, only when all else that happens at that moment has happened.
     """
     _begin(system, batch, work, policy, key)
-    now, first, end = work.now[0], batch.first_time[policy], batch.first_time[policy + 1]
-    cursor = first
-    for _ in range(8 * EVENTS):
+    now, cursor, end = work.now[0], batch.first_time[policy], batch.first_time[policy + 1]
+    inspections = 0
+    for _ in range(8 * EVENTS + end - cursor):
         time, index, planned = work.timers[1], work.winners[1], batch.times[cursor]
-        starting = jobs.take_next_job(work) if now.queued and min(time, planned) > now.time else -1
-        failure = False
+        is_settled = min(time, planned) > now.time
+        starting = jobs.take_next_job(system, work) if now.queued and is_settled else -1
+        failure = finished = False
         if starting >= 0:
             index, finished = starting, jobs.start_job(system, work, starting)
+            group = np.int64(work.parts[uint64(index)].group)
+        elif in_shutdown(work) and is_settled and _is_the_shutdown_over(batch, work):
+            outages.end_shutdown(system, work)
+            continue
         elif time > planned:
             now.time, now.clock = planned, batch.discounted_times[cursor]
             now.factor = 1 - system.rate * now.clock
-            cursor += 1
-            _inspect(system, work, cursor - first, cursor == end)
+            what = batch.planned[cursor] if has_machines(work) else INSPECTION
+            cursor, inspections = cursor + 1, inspections + (what == INSPECTION)
+            if what == SHUTDOWN:
+                outages.begin_shutdown(system, work)
+            inspect(system, work, what, inspections, cursor == end)
+            if what == SHUTDOWN:
+                outages.raise_the_shutdowns_jobs(system, work)
             if cursor == end:
-                _close(work, batch.crews[policy])
+                _close(system, work, batch.crews[policy])
                 return True
             continue
+        elif index >= len(work.parts):
+            advance(now, time, system.rate)
+            group, failure = _attend_to_the_plant(system, work, index), True
+            if group == _NO_GROUP:
+                continue
         else:
             advance(now, time, system.rate)
-            if index >= len(work.parts):
-                stores.receive(work, index - len(work.parts))
-                continue
             part = work.parts[uint64(index)]
-            finished = part.state == IN_WORK
-            if not finished:
-                failure = part.fails_at <= time
-                if failure:
-                    job = _fail(system, work, index)
-                else:  # it has reached its preventive age
-                    job = at.PREVENTIVE if part.state <= IDLE else at.REPLACEMENTS
-                if job != NO_JOB:
-                    jobs.raise_job(system, work, index, job)
+            group, finished = np.int64(part.group), part.state == IN_WORK
+            failure = not finished and part.fails_at <= time
+            if failure:
+                failures.fail(system, work, index)
+            elif not finished:
+                _attend_to_its_age(system, work, index)
+                continue
         if finished:
             jobs.finish_job(system, work, index)
-        _take_stock(system, work, work.parts[uint64(index)].group, failure)
+        outages.take_stock(system, work, group, failure)
     return False
+
+
+@inlined
+def _is_the_shutdown_over(batch: Batch, work: Work) -> bool:
+    now = work.now[0]
+    return now.time >= now.shutdown_until and now.free_crews == batch.crews[now.policy]
+
+
+@inlined
+def _attend_to_the_plant(system: System, work: Work, slot: int) -> int:
+    """Handle a timer that is no part's. Return the group that a shock has struck, if one has."""
+    store = slot - len(work.parts)
+    if not has_machines(work) or store < len(work.stores):
+        stores.receive(work, store)
+    elif slot == outages.shutdown_slot(work):
+        set_timer(work, slot, math.inf)
+    else:
+        return failures.strike(system, work, store - len(work.stores))
+    return _NO_GROUP
+
+
+@inlined
+def _attend_to_its_age(system: System, work: Work, index: int) -> None:
+    """Raise the job of a part that has reached its preventive age. If it hasn't, its timer was only early."""
+    part = work.parts[uint64(index)]
+    if parts.expiry(system, work, part) <= work.now[0].time:
+        if part.state == SOUND:
+            jobs.raise_preventive_job(system, work, index)
+        else:
+            jobs.raise_job_for_failure(system, work, index, True)
+    parts.arm(system, work, index)
 
 
 @inlined
 def _begin(system: System, batch: Batch, work: Work, policy: int, key: np.uint64) -> None:
     now = work.now[0]
-    now.policy, now.time, now.clock, now.factor = policy, 0.0, 0.0, 1.0
-    now.free_crews, now.queued, now.unnoticed, now.outage_group = batch.crews[policy], 0, 0, -1
+    now.policy, now.key, now.time, now.clock, now.factor = policy, key, 0.0, 0.0, 1.0
+    now.free_crews, now.queued, now.unnoticed, now.inspected_at = batch.crews[policy], 0, 0, -1.0
+    now.outage_account, now.outage_since, now.shutdown, now.shutdowns = UP, -1.0, 0, 0
     for column in range(len(work.history)):
         work.history[column] = 0.0
     for node in range(len(work.timers)):
         work.timers[node] = math.inf
     for node in range(len(work.spare_parts)):
         work.spare_parts[node] = system.spare_parts[node]
+    now.has_opportunities = 0
+    for number in range(len(system.modes)):
+        work.unnoticed[number] = 0
+        if has_machines(work) and rule_of(work, number).opportunity_age < math.inf:
+            now.has_opportunities = 1
     orders = 0
     for number in range(len(work.stores)):
-        store, rule = work.stores[uint64(number)], rule_of(work, number)
-        store.stock, store.since, store.clock, store.empty_before = rule.spares, 0.0, 0.0, 0.0
+        store, spares = work.stores[uint64(number)], batch.spares[policy, number]
+        store.stock, store.since, store.clock, store.empty_before = spares, 0.0, 0.0, 0.0
         store.first_order = store.end_order = orders
-        if rule.spares < NO_LIMIT:
-            orders += rule.spares + rule.units
+        if spares < NO_LIMIT:
+            orders += spares + store.users
             if seldom(now.watched):
-                log(work, kinds.STOCK, number, NO_ONE).amount = rule.spares
+                log(work, kinds.STOCK, store.account, NO_ONE).amount = spares
     for number in range(len(work.groups)):
-        kind, group, units = system.groups[number], work.groups[uint64(number)], rule_of(work, number).units
-        group.first, group.end = batch.first_unit[number], batch.first_unit[number] + units
-        group.running = kind.required if kind.standby else units
-        group.works, group.unnoticed, group.known_down = 1, 0, 0
-        for unit in range(units):
-            part = work.parts[uint64(group.first + unit)]
-            age = system.modes[part.mode].initial_age
-            part.key, part.job, part.failed_idle = subkey(key, number, unit), NO_JOB, 0
-            part.state, part.pace = (RUNNING, 1.0) if unit < group.running else (IDLE, kind.idle_ageing)
-            part.life = part.repairs = part.starts = 0
-            part.installed_at, part.age, part.aged_at = -age, age, 0.0
-            parts.draw_failure(system, work, part)
-            parts.arm(system, work, group.first + unit)
-            if seldom(now.watched):
-                entry = log(work, kinds.ACQUISITION, number, unit)
-                entry.amount = entry.discounted = unit >= kind.installed_units
-                log(work, kinds.FIRST_STATE + part.state, number, unit)
+        _install(system, work, number, batch.first_unit[system.groups[number].first_mode])
+    if has_machines(work):
+        output.begin(system, work)
+        for number in range(len(work.shocks)):
+            work.shocks[number] = 0
+            failures.await_a_shock(system, work, number)
 
 
 @inlined
-def _fail(system: System, work: Work, index: int) -> int:
-    """Fail a part, and return the job that this raises at once, if it does."""
-    part = work.parts[uint64(index)]
-    seen = part.job == at.PREVENTIVE or (part.state == RUNNING and not system.modes[part.mode].hidden)
-    note(work, kinds.FAILURE, part.group, part.unit)
-    parts.put(system, work, index, UNNOTICED)
-    part.age = part.failure_age
-    count(work, part.group, at.DEFECTS_FAILED, 1.0)
-    if seen:
-        return jobs.job_for_failure(system, work, part)
-    parts.arm(system, work, index)
-    return NO_JOB
-
-
-@inlined
-def _is_detected(part: PartState, detection: float) -> bool:
-    """Take one more look at a fault. Every plan needs the same number of looks to find it."""
-    part.looks += 1
-    return detection == 1 or uniform(subkey(part.place, keys.DETECTION, part.looks)) < detection
-
-
-@inlined
-def _inspect(system: System, work: Work, inspection: int, last: bool) -> None:
-    now, is_logged = work.now[0], False
-    for number in range(len(system.modes)):
-        mode, rule = system.modes[uint64(number)], rule_of(work, number)
-        group = work.groups[uint64(mode.group)]
-        shows_defects, preventive = mode.shows_defects, rule.preventive  # so that the loop needn't load them again
-        can_find_something = group.unnoticed or preventive or shows_defects
-        if not (can_find_something or now.logs_inspections):
-            continue
-        if rule.inspect_every > 1 and inspection % rule.inspect_every and not last:
-            continue
-        if seldom(now.logs_inspections):
-            if not is_logged:
-                log(work, kinds.INSPECTION, NO_ONE, NO_ONE)
-            log(work, kinds.GROUP_INSPECTION, mode.group, NO_ONE)
-            is_logged = True
-        for index in range(group.first, group.end):
-            part, job = work.parts[uint64(index)], NO_JOB
-            if part.state == UNNOTICED:
-                job = jobs.job_for_failure(system, work, part) if _is_detected(part, mode.detection) else NO_JOB
-            elif part.job == NO_JOB and not last:
-                law = system.laws[number, at.LIFE]
-                if shows_defects and shows_a_defect(work, mode, law, part, parts.age_now(work, part)):
-                    part.defect_seen = _is_detected(part, mode.detection)
-                if part.defect_seen or (preventive and parts.is_due(work, part)):
-                    job = at.PREVENTIVE
-            if job != NO_JOB:
-                jobs.raise_job(system, work, index, job)
-
-
-@inlined
-def _take_stock(system: System, work: Work, number: int, failure: bool) -> None:
-    """After a unit has stopped or come back, switch over, and then judge the state of the system."""
-    now, kind = work.now[0], system.groups[number]
-    if kind.standby and work.groups[uint64(number)].running < kind.required:
-        _switch_over(system, work, number)
-    parts.tell_diagram(system, work, number)
-    if work.spare_parts[len(work.spare_parts) - 1] >= 0:
-        _end_outage(work)
-        return
-    if now.outage_group < 0:
-        now.outage_group, now.outage_since, now.outage_clock = number, now.time, now.clock
-        if failure:
-            charge(work, number, NO_ONE, at.GROUP_FAILURES, 1.0, now.factor, 0.0)
-            note(work, kinds.OPPORTUNISTIC_INSPECTION, NO_ONE)
-    for other in range(len(work.groups) if now.unnoticed else 0):
-        group = work.groups[uint64(other)]
-        for index in range(group.first, group.end if group.unnoticed else group.first):
-            if work.parts[uint64(index)].state == UNNOTICED:
-                jobs.raise_job(system, work, index, jobs.job_for_failure(system, work, work.parts[uint64(index)]))
-
-
-@inlined
-def _switch_over(system: System, work: Work, number: int) -> None:
-    """Start idle units while too few run. One that turns out to have failed gets its job."""
-    group, kind = work.groups[uint64(number)], system.groups[number]
-    for index in range(group.first, group.end):
+def _install(system: System, work: Work, number: int, first: int) -> None:
+    now, kind, group = work.now[0], system.groups[number], work.groups[uint64(number)]
+    modes, group.units = modes_in(work, kind), rule_of(work, kind.first_mode).units
+    group.first, group.end = first, first + group.units * modes
+    group.running, group.works, group.known_down = min(kind.on_duty, group.units), 1, 0
+    for index in range(first, group.end):
         part = work.parts[uint64(index)]
-        if group.running >= kind.required:
-            return
-        if part.state == IDLE:
-            part.starts += 1
-            fails = uniform(subkey(subkey(part.key, part.life, 0), keys.START, part.starts)) < kind.start_failure
-            if fails:
-                note(work, kinds.FAILURE_TO_START, number, part.unit)
-            parts.put(system, work, index, UNNOTICED if fails else RUNNING)
-            parts.arm(system, work, index)
-        if part.failed_idle:
-            jobs.raise_job(system, work, index, jobs.job_for_failure(system, work, part))
+        mode, unit = system.modes[part.mode], work.units[part.head]
+        if not has_machines(work) or index == part.head:
+            unit.state, unit.pace = (RUNNING, 1.0) if part.unit < group.running else (IDLE, kind.idle_ageing)
+            unit.stopped_by, unit.known = 0, 0
+            if seldom(now.watched):
+                entry = log(work, kinds.ACQUISITION, kind.account, part.unit)
+                entry.amount = entry.discounted = part.unit >= kind.installed_units
+                log(work, kinds.FIRST_STATE + unit.state, kind.account, part.unit)
+        start = system.starts[uint64(min(mode.first_start + part.unit, mode.last_start))]
+        part.key, part.job, part.state, part.pace = subkey(now.key, part.mode, part.unit), NO_JOB, SOUND, unit.pace
+        part.life = part.repairs = part.starts = 0
+        part.installed_at, part.age, part.aged_at, part.initial_wear = -start.age, start.age, 0.0, start.wear
+        parts.draw_failure(system, work, part)
+        parts.arm(system, work, index)
+        if seldom(now.watched) and units.has_its_own_account(system, work, part):
+            log(work, kinds.FIRST_STATE + SOUND, part.mode, part.unit)
 
 
 @inlined
-def _end_outage(work: Work) -> None:
-    now = work.now[0]
-    if now.outage_group < 0:
-        return
-    down, discounted = now.time - now.outage_since, now.clock - now.outage_clock
-    count(work, now.outage_group, at.GROUP_OUTAGE, down)
-    work.history[at.OUTAGE] += down
-    work.history[at.DISCOUNTED_OUTAGE] += discounted
-    if seldom(now.watched):
-        entry = log(work, kinds.OUTAGE, now.outage_group, NO_ONE)
-        entry.duration, entry.amount, entry.discounted = down, down, discounted
-    now.outage_group = -1
-
-
-@inlined
-def _close(work: Work, crews: int) -> None:
+def _close(system: System, work: Work, crews: int) -> None:
     """Pay at the horizon for all that is still going on or waiting."""
     now = work.now[0]
-    _end_outage(work)
+    outages.end_outage(work)
     for place in range(now.queued):
         jobs.pay(work, work.parts[work.queue[place]])
     for number in range(len(work.stores)):
         stores.change_stock(work, number, 0)
+    if has_machines(work):
+        output.settle(work)
     for number in range(len(work.groups)):
         for index in range(work.groups[uint64(number)].first, work.groups[uint64(number)].end):
             part = work.parts[uint64(index)]
             parts.log_spell(work, part)
-            if part.state > IDLE:
-                parts.charge_downtime(work, part)
+            if index == part.head and work.units[part.head].state == DOWN:
+                units.charge_downtime(work, system.groups[number].account, part.unit, work.units[part.head])
+            if has_machines(work) and part.state != SOUND:
+                if units.has_its_own_account(system, work, part):
+                    units.charge_downtime(work, part.mode, part.unit, part)
+                if system.modes[part.mode].stops:
+                    output.follow_a_part(work, part, -1)
     if seldom(now.watched) and crews < NO_LIMIT:
         entry = log(work, kinds.CREW, NO_ONE, NO_ONE)
         entry.duration, entry.amount, entry.discounted = now.time, crews * now.time, crews * now.clock

@@ -5,31 +5,34 @@ import math
 from numba import uint64
 
 from maintopt.evaluators.inspection import keys
-from maintopt.evaluators.inspection.compiling import inlined, seldom
+from maintopt.evaluators.inspection.compiling import seldom
 from maintopt.evaluators.inspection.general import layout as at
-from maintopt.evaluators.inspection.general import stores
+from maintopt.evaluators.inspection.general import parts, stores
 from maintopt.evaluators.inspection.general.draws import duration, subkey
 from maintopt.evaluators.inspection.general.layout import System
-from maintopt.evaluators.inspection.general.log import DEFECT_CAUGHT, WAITING_FOR_SPARE
-from maintopt.evaluators.inspection.general.parts import arm, draw_failure, is_due, log_spell, put
+from maintopt.evaluators.inspection.general.log import DEFECT_CAUGHT, RENEWED_WITH_ITS_UNIT, WAITING_FOR_SPARE
 from maintopt.evaluators.inspection.general.state import (
-    IDLE,
     IN_WORK,
     NO_JOB,
-    RUNNING,
-    WAITING,
+    SOUND,
+    UP,
     PartState,
     Work,
     count,
+    has_machines,
+    in_shutdown,
     log,
+    note,
     rule_of,
     set_timer,
 )
+from maintopt.evaluators.inspection.general.units import put, reveal
 from maintopt.evaluators.inspection.packing import NO_LIMIT
+from maintopt.evaluators.inspection.subroutines import inlined, outlined
 
 
 @inlined
-def raise_job(system: System, work: Work, index: int, job: int) -> None:
+def _enqueue(system: System, work: Work, index: int, job: int) -> None:
     """Put a job in the queue. A preventive one that turns into a replacement has ordered its spare already."""
     part, now = work.parts[uint64(index)], work.now[0]
     store = work.stores[part.store]
@@ -39,22 +42,40 @@ def raise_job(system: System, work: Work, index: int, job: int) -> None:
         if job != at.REPAIRS and store.stock < NO_LIMIT:
             stores.order(system, work, part)
     part.job, part.raised_at = job, now.time
-    if job != at.PREVENTIVE:
-        put(system, work, index, WAITING)
-        part.empty_when_raised = stores.time_empty(work, store)
-    arm(system, work, index)
 
 
 @inlined
-def job_for_failure(system: System, work: Work, part: PartState) -> int:
+def raise_preventive_job(system: System, work: Work, index: int) -> None:
+    """The part's timer may still be set for its preventive age, and is set right when it runs out."""
+    _enqueue(system, work, index, at.PREVENTIVE)
+
+
+@inlined
+def raise_job_for_failure(system: System, work: Work, index: int, is_expired: bool) -> None:
+    """Raise the job for a failure that was found. A part that `is_expired` has reached its preventive age."""
+    part = work.parts[uint64(index)]
     worn_out = system.modes[part.mode].wear_limit > 0 and part.age >= part.failure_age
-    if part.job == at.PREVENTIVE or worn_out or rule_of(work, part.mode).replace_on_failure or is_due(work, part):
-        return at.REPLACEMENTS
-    return at.REPAIRS
+    must_go = is_expired or part.job == at.PREVENTIVE or worn_out or rule_of(work, part.mode).replace_on_failure
+    _enqueue(system, work, index, at.REPLACEMENTS if must_go or parts.is_due(work, part) else at.REPAIRS)
+    reveal(system, work, index)
+    part.empty_when_raised = stores.time_empty(work, work.stores[part.store])
 
 
 @inlined
-def take_next_job(work: Work) -> int:
+def is_old_enough(work: Work, part: PartState, age: float) -> bool:
+    """Say whether a part is sound, has no job, and is older than the age at which an occasion is taken to renew it."""
+    return part.state == SOUND and part.job == NO_JOB and parts.is_older_than(work, part, age)
+
+
+@inlined
+def take_an_opportunity(system: System, work: Work, index: int) -> None:
+    part = work.parts[uint64(index)]
+    if is_old_enough(work, part, rule_of(work, part.mode).opportunity_age):
+        raise_preventive_job(system, work, index)
+
+
+@inlined
+def take_next_job(system: System, work: Work) -> int:
     """Take the job that starts now off the queue, and return its part, or -1 if none can start.
 
     Failures go first, then the jobs in the order in which they were raised, and then the parts in their order.
@@ -66,7 +87,7 @@ def take_next_job(work: Work) -> int:
         part = work.parts[uint64(index)]
         preventive = part.job == at.PREVENTIVE
         has_its_spare = part.job == at.REPAIRS or work.stores[part.store].stock > 0
-        ready = has_its_spare and not (preventive and work.groups[part.group].known_down)
+        ready = has_its_spare and (not preventive or _may_be_taken_out(system, work, part))
         if ready and (preventive, part.raised_at, index) < best_rank:
             best, best_place, best_rank = index, place, (preventive, part.raised_at, index)
     if best >= 0:
@@ -76,25 +97,37 @@ def take_next_job(work: Work) -> int:
 
 
 @inlined
+def _may_be_taken_out(system: System, work: Work, part: PartState) -> bool:
+    """Say whether the plant can do without a sound part now."""
+    now, mode, is_one_down = work.now[0], system.modes[part.mode], work.groups[part.group].known_down > 0
+    if not has_machines(work):
+        return not is_one_down
+    # An outage that ended as it began, since its job took no time, is still an occasion.
+    if mode.needs_shutdown and now.outage_account == UP and now.outage_since < now.time:
+        return False
+    return not is_one_down or work.units[part.head].known > 0 or not mode.stops or in_shutdown(work)
+
+
+@inlined
 def pay(work: Work, part: PartState) -> None:
     now, for_spare = work.now[0], 0.0
-    count(work, part.group, part.job, 1.0)
-    count(work, part.group, part.job + at.DISCOUNTED, now.factor)
+    count(work, part.mode, part.job, 1.0)
+    count(work, part.mode, part.job + at.DISCOUNTED, now.factor)
     if part.job == at.PREVENTIVE:
-        count(work, part.group, at.DEFECTS_CAUGHT, part.defect_seen)
+        count(work, part.mode, at.DEFECTS_CAUGHT, part.defect_seen)
     elif now.time > part.raised_at:
         if part.job == at.REPLACEMENTS:
             for_spare = stores.time_empty(work, work.stores[part.store]) - part.empty_when_raised
-        count(work, part.group, at.WAITING_FOR_SPARE, for_spare)
-        count(work, part.group, at.WAITING_FOR_CREW, max(now.time - part.raised_at - for_spare, 0.0))
+        count(work, part.mode, at.WAITING_FOR_SPARE, for_spare)
+        count(work, part.mode, at.WAITING_FOR_CREW, max(now.time - part.raised_at - for_spare, 0.0))
     if seldom(now.watched):
         if for_spare:
-            log(work, WAITING_FOR_SPARE, part.group, part.unit).duration = for_spare
+            log(work, WAITING_FOR_SPARE, part.mode, part.unit).duration = for_spare
         if part.job == at.PREVENTIVE and part.defect_seen:
-            log(work, DEFECT_CAUGHT, part.group, part.unit)
+            log(work, DEFECT_CAUGHT, part.mode, part.unit)
         rule = rule_of(work, part.mode)
         by_its_repairs = rule.preventive and 0 < rule.repair_limit <= part.repairs
-        log(work, part.job, part.group, part.unit).found = part.defect_seen or by_its_repairs
+        log(work, part.job, part.mode, part.unit).found = part.defect_seen or by_its_repairs
 
 
 @inlined
@@ -107,10 +140,13 @@ def start_job(system: System, work: Work, index: int) -> bool:
         stores.change_stock(work, part.store, -1)
         place, purpose = subkey(part.key, part.life, 0), keys.RENEWAL_TIME
     now.free_crews -= 1
+    if has_machines(work) and now.has_opportunities and system.modes[part.mode].stops:
+        for other in range(part.head, part.head + system.groups[part.group].modes):
+            take_an_opportunity(system, work, other)
     length = duration(work, system.laws[part.mode, part.job], place, purpose, part.job)
     if length == 0:
         return True
-    count(work, part.group, at.IN_WORK, min(length, system.horizon - now.time))
+    count(work, part.mode, at.IN_WORK, min(length, system.horizon - now.time))
     put(system, work, index, IN_WORK)
     set_timer(work, index, now.time + length)
     return False
@@ -119,20 +155,33 @@ def start_job(system: System, work: Work, index: int) -> bool:
 @inlined
 def finish_job(system: System, work: Work, index: int) -> None:
     part, now = work.parts[uint64(index)], work.now[0]
-    kind, mode = system.groups[part.group], system.modes[part.mode]
-    if part.job == at.REPAIRS:
+    mode, is_a_repair = system.modes[part.mode], part.job == at.REPAIRS
+    if is_a_repair:
         part.repairs += 1
         part.place = subkey(part.key, part.life, part.repairs)
         part.age *= 1.0 if mode.wear_limit else 1 - mode.repair_restores
     else:
-        log_spell(work, part)
-        part.life, part.repairs, part.starts = part.life + 1, 0, 0
-        part.installed_at, part.age, part.aged_at = now.time, 0.0, now.time
-    if not (part.job == at.REPAIRS and mode.wear_limit):  # else it only failed to start, and wears on as before
-        draw_failure(system, work, part)
+        parts.renew(work, part)
+    if not (is_a_repair and mode.wear_limit):  # else it only failed to start, and wears on as before
+        parts.draw_failure(system, work, part)
+    if has_machines(work) and mode.renews_unit and not is_a_repair:
+        _renew_the_other_parts(system, work, index)
     part.job = NO_JOB
     now.free_crews += 1
-    if part.state > IDLE:
-        is_needed = not kind.standby or work.groups[part.group].running < kind.required
-        put(system, work, index, RUNNING if is_needed else IDLE)
-    arm(system, work, index)
+    if part.state != SOUND:
+        put(system, work, index, SOUND)
+    parts.arm(system, work, index)
+
+
+@outlined
+def _renew_the_other_parts(system: System, work: Work, index: int) -> None:
+    head = work.parts[uint64(index)].head
+    for other in range(head, head + system.groups[work.parts[head].group].modes):
+        part = work.parts[uint64(other)]
+        if part.job == NO_JOB:
+            parts.renew(work, part)
+            note(work, RENEWED_WITH_ITS_UNIT, part.mode, part.unit)
+            parts.draw_failure(system, work, part)
+            if part.state != SOUND:
+                put(system, work, other, SOUND)
+            parts.arm(system, work, other)

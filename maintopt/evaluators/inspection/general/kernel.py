@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from maintopt.evaluators.inspection.compiling import inlined, seldom
+from maintopt.evaluators.inspection.compiling import seldom
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.draws import subkey
 from maintopt.evaluators.inspection.general.history import run_history
 from maintopt.evaluators.inspection.general.layout import System
 from maintopt.evaluators.inspection.general.log import Watch
-from maintopt.evaluators.inspection.general.state import Work
+from maintopt.evaluators.inspection.general.state import Work, has_machines
 from maintopt.evaluators.inspection.general.summing import sum_entries
 from maintopt.evaluators.inspection.packing import DONE, LOG_FULL, NO_LIMIT, TOO_MANY_EVENTS, Batch
+from maintopt.evaluators.inspection.subroutines import inlined
 
 
 def simulate(
@@ -51,24 +52,33 @@ def simulate(
 
 @inlined
 def _price_history(system: System, batch: Batch, work: Work, policy: int) -> None:
-    """Turn the groups' tallies into the metrics."""
+    """Turn the accounts' tallies into the metrics."""
     history = work.history
     spent, penalties = batch.fixed_cost[policy], system.outage_cost * history[at.DISCOUNTED_OUTAGE]
     downtime, in_work, counted_units = 0.0, 0.0, 0
-    for number in range(len(work.groups)):
-        plain, units = at.FIRST_GROUP + number * at.GROUP_COLUMNS, batch.rules[policy, number].units
+    for account in range(len(system.prices)):
+        plain, own_cost = at.FIRST_ACCOUNT + account * at.ACCOUNT_COLUMNS, 0.0
         for tally in range(at.DISCOUNTED):
-            cost = system.prices[number, tally] * history[plain + at.DISCOUNTED + tally]
+            cost = system.prices[account, tally] * history[plain + at.DISCOUNTED + tally]
             if tally == at.DOWNTIME or tally == at.GROUP_FAILURES:
                 penalties += cost
             else:
                 spent += cost
+            if tally != at.GROUP_FAILURES:
+                own_cost += cost
         history[at.FAILURES] += history[plain + at.GROUP_FAILURES]
         history[at.DISCOUNTED_FAILURES] += history[plain + at.DISCOUNTED + at.GROUP_FAILURES]
         in_work += history[plain + at.IN_WORK]
-        if system.groups[number].required < units:
+        if has_machines(work) and account < len(system.modes):
+            history[plain + at.OWN_COST] = own_cost + batch.inspection_costs[policy, account]
+    for number in range(len(work.groups)):
+        kind, units = system.groups[number], work.groups[number].units
+        if kind.required < units:
             counted_units += units
-            downtime += history[plain + at.DOWNTIME]
+            downtime += history[at.FIRST_ACCOUNT + kind.account * at.ACCOUNT_COLUMNS + at.DOWNTIME]
+    if has_machines(work):
+        penalties += system.shortfall_cost * history[at.DISCOUNTED_SHORTFALL]
+        history[at.PRODUCTION_AVAILABILITY] = 1 - history[at.SHORTFALL] / (system.demand * system.horizon)
     spent += system.opportunistic_cost * history[at.DISCOUNTED_FAILURES]
     history[at.COST], history[at.MAINTENANCE_COST] = spent + penalties, spent
     history[at.RELIABILITY] = history[at.FAILURES] == 0

@@ -12,14 +12,16 @@ KINDS = (
     *("repair", "replacement", "preventive", "downtime", "system_failure", "holding"),
     *("outage", "opportunistic_inspection", "inspection", "group_inspection", "acquisition", "crew", "stock"),
     *("failure", "failure_to_start", "delivery", "waiting_for_spare", "defect_caught", "spell"),
-    # A part enters one of these conditions. Its unit's duty tells the first two apart.
-    *("running", "idle", "unnoticed", "waiting", "in_work"),
+    *("shutdown", "shortfall", "shock", "renewed_with_its_unit"),
+    # A unit or a part enters one of these conditions. A unit without modes is never just down, nor its part just sound.
+    *("running", "idle", "down", "sound", "unnoticed", "waiting", "in_work"),
 )
 REPAIR, REPLACEMENT, PREVENTIVE, DOWNTIME, SYSTEM_FAILURE, HOLDING = range(6)
 OUTAGE, OPPORTUNISTIC_INSPECTION, INSPECTION, GROUP_INSPECTION, ACQUISITION, CREW, STOCK = range(6, 13)
-FAILURE, FAILURE_TO_START, DELIVERY, WAITING_FOR_SPARE, DEFECT_CAUGHT, SPELL, FIRST_STATE = range(13, 20)
+FAILURE, FAILURE_TO_START, DELIVERY, WAITING_FOR_SPARE, DEFECT_CAUGHT, SPELL = range(13, 19)
+SHUTDOWN, SHORTFALL, SHOCK, RENEWED_WITH_ITS_UNIT, FIRST_STATE = range(19, 24)
 NO_ONE = -1
-"""As an entry's group it stands for the whole plant, and as its unit for the whole group."""
+"""As an entry's account it stands for the whole plant, and as its unit for all units."""
 
 
 @dataclass
@@ -29,8 +31,9 @@ class Entry:
     history: int
     policy: int
     kind: int
-    group: int
+    account: int
     unit: int
+    shutdown: int  # the number of the one that is on, from 1, or 0
     time: float
     duration: float
     amount: float  # what its price is multiplied by
@@ -50,10 +53,10 @@ class Watch(NamedTuple):
 
     entries: np.ndarray  # of Entry
     kept_kinds: np.ndarray  # whether entries of each kind stay in the log once their history has been summed
-    spent: np.ndarray  # [group or NO_ONE, kind]: the prices that are money spent, and 0 for the others
+    spent: np.ndarray  # [account or NO_ONE, kind]: the prices that are money spent, and 0 for the others
     edges: np.ndarray  # where each year but the first begins
     spending: np.ndarray  # [history, (as paid, discounted), year], summed over the policies
-    largest: np.ndarray  # [policy, group or NO_ONE, kind]: the largest amount of one entry
+    largest: np.ndarray  # [policy, account or NO_ONE, kind]: the largest amount of one entry
 
     @classmethod
     def nothing(cls) -> "Watch":

@@ -7,16 +7,20 @@ from typing import NamedTuple
 import numpy as np
 from numba import uint64
 
-from maintopt.evaluators.inspection.compiling import inlined, seldom
+from maintopt.evaluators.inspection.compiling import is_given, seldom
 from maintopt.evaluators.inspection.general import layout as at
-from maintopt.evaluators.inspection.general.log import NO_ONE, Entry, Watch
+from maintopt.evaluators.inspection.general.log import Entry, Watch
+from maintopt.evaluators.inspection.moments import INSPECTION
 from maintopt.evaluators.inspection.packing import NO_LIMIT, Batch, record_type
-from maintopt.problems.inspection.rule import Rule
+from maintopt.evaluators.inspection.subroutines import inlined
+from maintopt.problems.inspection.rule import NO_RHYTHM, Rule
 
-RUNNING, IDLE, UNNOTICED, WAITING, IN_WORK = range(5)
-"""A sound part is running or idle with its unit. The others are the conditions of a part that stops its unit."""
+RUNNING, IDLE, DOWN, SOUND, UNNOTICED, WAITING, IN_WORK = range(7)
+"""The first three are the conditions of a unit, and the others those of a part."""
 NO_JOB = -1
 """A job's number is that of its tally."""
+UP = -2
+"""In place of the account of an outage, while there is none."""
 
 
 @dataclass
@@ -27,15 +31,16 @@ class PartState:
     group: np.uint32
     store: np.uint32
     unit: np.uint32  # its unit's number within the group
+    head: np.uint32  # its unit's first part, under whose number the unit's state is kept
     key: np.uint64
     place: np.uint64  # the key of its coming failure
     state: int
-    failed_idle: int  # an unnoticed failure of an idle unit, which the switch-over will still try
     job: int
     raised_at: float
     empty_when_raised: float
     down_since: float
     down_clock: float  # a `clock` is a time, discounted
+    blame_before: float
     life: int
     repairs: int
     starts: int
@@ -51,6 +56,7 @@ class PartState:
     # and is narrowed only when an inspection falls inside it.
     defect_start: float
     defect_width: float
+    initial_wear: float
     wear_level: float
     wear_low: float
     wear_high: float
@@ -59,17 +65,36 @@ class PartState:
 
 
 @dataclass
+class UnitState:
+    state: int
+    stopped_by: int  # how many parts keep it down
+    known: int  # how many of those are known of
+    failed_idle: int  # it failed unnoticed while idle, so the switch-over will still try it
+    pace: float
+    down_since: float
+    down_clock: float
+
+
+@dataclass
 class GroupState:
-    first: int  # its parts are those from `first` to `end`
+    first: int  # its parts are those from `first` to `end`, unit by unit
     end: int
+    units: int
     running: int
     works: int
-    unnoticed: int
     known_down: int
+    # Lost output is shared out equally among the groups that are short, and within each among the parts that are down.
+    full_output: float
+    is_short: int
+    parts_down: int
+    blame: float  # what a part would have been given that had always been down
+    blame_before: float  # that of the whole plant, when this was last brought up to date
 
 
 @dataclass
 class StoreState:
+    account: int
+    users: int  # how many parts it serves, at most
     stock: int
     since: float
     clock: float
@@ -81,17 +106,30 @@ class StoreState:
 @dataclass
 class Now:
     policy: np.uint64
+    key: np.uint64
     time: float
     clock: float
     factor: float
     free_crews: int
     queued: int
-    unnoticed: int
-    outage_group: int  # -1 while the system is up
+    unnoticed: int  # how many failures an outage might reveal
+    outage_account: int  # that of the group which began it, NO_ONE in a shutdown, or UP
     outage_since: float
     outage_clock: float
+    shutdown: int  # the number of the one that is on, or 0
+    shutdowns: int
+    shutdown_until: float
+    has_opportunities: int
+    # What is lost in a time unit has been `shortfall` since `shortfall_since`.
+    shortfall: float
+    shortfall_since: float
+    shortfall_clock: float
+    least_shortfall: float  # with nothing down
+    short_groups: int
+    blame: float  # what a group would have been given that had always been short
     watched: int
     logs_inspections: int  # a large plant has very many, so they are logged only where they are wanted
+    inspected_at: float
     logged: int
 
 
@@ -103,16 +141,23 @@ class Draw:
 
 
 class Work(NamedTuple):
+    machines: bool | None
+    """The kernel is compiled apart for None. It then has no modes, shutdowns, own rhythms, opportunities, shocks or
+    output to look out for, and so a study that uses none of them doesn't pay for them."""
     now: np.ndarray  # one Now
     rules: np.ndarray  # [policy, mode] of Rule
     parts: np.ndarray  # of PartState
+    units: np.ndarray  # of UnitState
     groups: np.ndarray  # of GroupState
     stores: np.ndarray  # of StoreState
+    unnoticed: np.ndarray  # how many parts of each mode have failed unnoticed
+    shocks: np.ndarray  # how many of each kind have been drawn
+    flows: np.ndarray  # the output of each row of the system's `flows`
     queue: np.ndarray  # the parts whose job hasn't started
     deliveries: np.ndarray
     spare_parts: np.ndarray  # a block is down while this is below 0
     stack: np.ndarray
-    # A tournament tree, whose leaves are each part's next event and then each store's next delivery.
+    # A tournament tree. Its leaves are the next event of each part, store and kind of shock, and a shutdown's end.
     timers: np.ndarray
     winners: np.ndarray
     draws: np.ndarray  # of Draw: the latest results, which the other policies of the batch will ask for too
@@ -123,17 +168,26 @@ class Work(NamedTuple):
 
     @classmethod
     def sized_for(cls, system: at.System, batch: Batch, kept: np.ndarray, draws: float, watch: Watch) -> "Work":
-        parts, stores, nodes = _parts_of(system, batch), len(system.lead_times), len(system.spare_parts)
-        spares = np.where(batch.rules["spares"] < NO_LIMIT, batch.rules["spares"], 0).sum(axis=1).max()
-        leaves = 1 << (len(parts) + stores - 1).bit_length()
+        parts, nodes = _parts_of(system, batch), len(system.spare_parts)
+        stores = np.zeros(len(system.lead_times), record_type(StoreState))
+        stores["account"], stores["users"] = system.store_accounts, np.bincount(parts["store"], minlength=len(stores))
+        spares = np.where(batch.spares < NO_LIMIT, batch.spares, 0).sum(axis=1).max()
+        machines = system.has_machines or _plans_use_machines(batch)
+        slots = len(parts) + len(stores) + (len(system.shocks) + 1 if machines else 0)
+        leaves = 1 << (slots - 1).bit_length()
         now = np.zeros(1, record_type(Now))
         now["watched"] = len(watch.entries) > 0
         return cls(
+            machines=True if machines else None,
             now=now,
             rules=batch.rules,
             parts=parts,
+            units=np.zeros(len(parts), record_type(UnitState)),
             groups=np.zeros(len(system.groups), record_type(GroupState)),
-            stores=np.zeros(stores, record_type(StoreState)),
+            stores=stores,
+            unnoticed=np.zeros(len(system.modes), np.int64),
+            shocks=np.zeros(len(system.shocks), np.int64),
+            flows=np.zeros(len(system.flows)),
             queue=np.zeros(len(parts), np.int64),
             deliveries=np.zeros(len(parts) + spares),
             spare_parts=np.zeros(nodes, np.int64),
@@ -141,20 +195,50 @@ class Work(NamedTuple):
             timers=np.zeros(2 * leaves),
             winners=np.arange(-leaves, leaves),
             draws=np.zeros(1 << min(int(8 * draws + 64).bit_length(), 18), record_type(Draw)),
-            history=np.zeros(at.FIRST_GROUP + len(system.groups) * at.GROUP_COLUMNS),
+            history=np.zeros(at.FIRST_ACCOUNT + len(system.prices) * at.ACCOUNT_COLUMNS),
             kept=kept,
             sums=np.zeros((len(batch.rules), len(kept), 3)),
             entries=watch.entries,
         )
 
 
+def _plans_use_machines(batch: Batch) -> bool:
+    has_own_rhythm = batch.rules["inspection_interval"] != NO_RHYTHM
+    takes_opportunities = batch.rules["opportunity_age"] < math.inf
+    return bool((batch.planned != INSPECTION).any() or has_own_rhythm.any() or takes_opportunities.any())
+
+
 def _parts_of(system: at.System, batch: Batch) -> np.ndarray:
     """Return the table of parts, with room for the most units that any policy of the batch has."""
     parts = np.zeros(batch.first_unit[-1], record_type(PartState))
-    modes = np.repeat(np.arange(len(system.modes)), np.diff(batch.first_unit))
-    parts["mode"], parts["group"], parts["store"] = modes, system.modes["group"][modes], system.modes["store"][modes]
-    parts["unit"] = np.arange(len(parts)) - batch.first_unit[modes]
+    first_modes = system.groups["first_mode"]
+    firsts = batch.first_unit[first_modes]
+    groups = np.repeat(np.arange(len(firsts)), np.diff([*firsts, len(parts)]))
+    parts["unit"], within_the_unit = np.divmod(np.arange(len(parts)) - firsts[groups], system.groups["modes"][groups])
+    parts["group"], parts["mode"] = groups, first_modes[groups] + within_the_unit
+    parts["head"], parts["store"] = np.arange(len(parts)) - within_the_unit, system.modes["store"][parts["mode"]]
     return parts
+
+
+@inlined
+def has_machines(work: Work) -> bool:
+    return is_given(work.machines)
+
+
+@inlined
+def modes_in(work: Work, kind: at.GroupRow) -> int:
+    """Return how many parts each unit of a group has."""
+    return kind.modes if has_machines(work) else 1
+
+
+@inlined
+def in_shutdown(work: Work) -> bool:
+    return has_machines(work) and work.now[0].shutdown > 0
+
+
+@inlined
+def diagram_works(work: Work) -> bool:
+    return work.spare_parts[len(work.spare_parts) - 1] >= 0
 
 
 @inlined
@@ -172,7 +256,7 @@ def advance(now: Now, time: float, rate: float) -> None:
 
 @inlined
 def set_timer(work: Work, slot: int, time: float) -> None:
-    """Set when a part or a store has its next event. Of equal times, the lowest slot's wins."""
+    """Set when a part, a store or the like has its next event. Of equal times, the lowest slot's wins."""
     node, winner = np.uint64(len(work.timers) // 2 + slot), slot
     work.timers[node] = time
     while node > 1:
@@ -185,22 +269,27 @@ def set_timer(work: Work, slot: int, time: float) -> None:
 
 
 @inlined
-def count(work: Work, group: int, tally: int, amount: float) -> None:
-    work.history[np.uint64(at.FIRST_GROUP + group * at.GROUP_COLUMNS + tally)] += amount
+def timer_of(work: Work, slot: int) -> float:
+    return work.timers[np.uint64(len(work.timers) // 2 + slot)]
 
 
 @inlined
-def charge(work: Work, group: int, unit: int, tally: int, amount: float, discounted: float, duration: float) -> None:
+def count(work: Work, account: int, tally: int, amount: float) -> None:
+    work.history[np.uint64(at.FIRST_ACCOUNT + account * at.ACCOUNT_COLUMNS + tally)] += amount
+
+
+@inlined
+def charge(work: Work, account: int, unit: int, tally: int, amount: float, discounted: float, duration: float) -> None:
     """Count something that has a price, and log it."""
-    count(work, group, tally, amount)
-    count(work, group, tally + at.DISCOUNTED, discounted)
+    count(work, account, tally, amount)
+    count(work, account, tally + at.DISCOUNTED, discounted)
     if seldom(work.now[0].watched):
-        entry = log(work, tally, group, unit)
+        entry = log(work, tally, account, unit)
         entry.amount, entry.discounted, entry.duration = amount, discounted, duration
 
 
 @inlined
-def log(work: Work, kind: int, group: int, unit: int) -> Entry:
+def log(work: Work, kind: int, account: int, unit: int) -> Entry:
     """Add an entry for one thing that happens now. Call this only if the history is watched.
 
     A full log keeps counting, so that the caller can try again with enough room.
@@ -208,12 +297,12 @@ def log(work: Work, kind: int, group: int, unit: int) -> Entry:
     now = work.now[0]
     entry = work.entries[uint64(min(now.logged, len(work.entries) - 1))]
     now.logged += 1
-    entry.kind, entry.group, entry.unit, entry.time = kind, group, unit, now.time
+    entry.kind, entry.account, entry.unit, entry.time, entry.shutdown = kind, account, unit, now.time, now.shutdown
     entry.duration, entry.amount, entry.discounted, entry.found = 0.0, 1.0, now.factor, 0
     return entry
 
 
 @inlined
-def note(work: Work, kind: int, group: int, unit: int = NO_ONE) -> None:
+def note(work: Work, kind: int, account: int, unit: int) -> None:
     if seldom(work.now[0].watched):
-        log(work, kind, group, unit)
+        log(work, kind, account, unit)

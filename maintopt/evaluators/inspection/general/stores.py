@@ -5,13 +5,13 @@ import math
 from numba import uint64
 
 from maintopt.evaluators.inspection import keys
-from maintopt.evaluators.inspection.compiling import inlined
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.draws import duration, subkey
 from maintopt.evaluators.inspection.general.layout import System
 from maintopt.evaluators.inspection.general.log import DELIVERY, NO_ONE
 from maintopt.evaluators.inspection.general.state import PartState, StoreState, Work, charge, note, set_timer
 from maintopt.evaluators.inspection.packing import NO_LIMIT
+from maintopt.evaluators.inspection.subroutines import inlined
 
 
 @inlined
@@ -25,7 +25,8 @@ def change_stock(work: Work, number: int, by: int) -> None:
     store, now = work.stores[uint64(number)], work.now[0]
     if store.stock < NO_LIMIT:
         held = now.time - store.since
-        charge(work, number, NO_ONE, at.SHELF_TIME, store.stock * held, store.stock * (now.clock - store.clock), held)
+        discounted = store.stock * (now.clock - store.clock)
+        charge(work, store.account, NO_ONE, at.SHELF_TIME, store.stock * held, discounted, held)
         store.empty_before, store.since, store.clock = time_empty(work, store), now.time, now.clock
         store.stock += by
 
@@ -50,5 +51,5 @@ def receive(work: Work, number: int) -> None:
     store.end_order -= 1
     following = work.deliveries[store.end_order - 1] if store.end_order > store.first_order else math.inf
     set_timer(work, len(work.parts) + number, following)
-    note(work, DELIVERY, number)
+    note(work, DELIVERY, store.account, NO_ONE)
     change_stock(work, number, 1)

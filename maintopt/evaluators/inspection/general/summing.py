@@ -2,8 +2,8 @@
 
 import math
 
-from maintopt.evaluators.inspection.compiling import outlined
 from maintopt.evaluators.inspection.general.log import Entry, Watch
+from maintopt.evaluators.inspection.subroutines import outlined
 
 
 @outlined
@@ -15,9 +15,9 @@ def sum_entries(watch: Watch, first: int, end: int, history: int, policy: int, r
         while year < len(watch.edges) and watch.edges[year] <= entry.time:
             year += 1
         if len(watch.largest):
-            largest = watch.largest[policy, entry.group]
+            largest = watch.largest[policy, entry.account]
             largest[entry.kind] = max(largest[entry.kind], entry.amount)
-        if len(watch.spending) and watch.spent[entry.group, entry.kind]:
+        if len(watch.spending) and watch.spent[entry.account, entry.kind]:
             _spend(watch, entry, history, year, rate)
         if watch.kept_kinds[entry.kind]:
             entry.history, entry.policy = history, policy
@@ -29,7 +29,7 @@ def sum_entries(watch: Watch, first: int, end: int, history: int, policy: int, r
 @outlined
 def _spend(watch: Watch, entry: Entry, history: int, year: int, rate: float) -> None:
     """What is paid for while it lasts, such as a crew, is spread over the years that it spans."""
-    price, spending = watch.spent[entry.group, entry.kind], watch.spending[history]
+    price, spending = watch.spent[entry.account, entry.kind], watch.spending[history]
     if not entry.duration:
         spending[0, year] += price * entry.amount
         spending[1, year] += price * entry.discounted

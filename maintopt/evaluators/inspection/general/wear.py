@@ -9,12 +9,12 @@ import math
 import numpy as np
 
 from maintopt.evaluators.inspection import keys
-from maintopt.evaluators.inspection.compiling import inlined, outlined
 from maintopt.evaluators.inspection.distributions import age_at
 from maintopt.evaluators.inspection.general.draws import next_age, remembered, subkey, uniform
 from maintopt.evaluators.inspection.general.layout import ModeRow
 from maintopt.evaluators.inspection.general.state import PartState, Work, rule_of
 from maintopt.evaluators.inspection.packing import GAMMA, LawRow
+from maintopt.evaluators.inspection.subroutines import inlined, outlined
 
 HALVINGS = 21
 """A step is two typical lives, so a crossing age is exact to a millionth of one."""
@@ -36,7 +36,7 @@ def _bracket(work: Work, mode: ModeRow, law: LawRow, part: PartState, level: flo
     step, low, high = -1, 0.0, 0.0
     while high <= level:
         step, low = step + 1, high
-        high = low + next_age(work, law, subkey(part.place, keys.WEAR_STEP, step), 0.0)
+        high = low + next_age(work, law, subkey(part.place, keys.WEAR_STEP, step), 0.0, 1.0)
     part.wear_level, part.wear_low, part.wear_high, part.wear_node = level, low, high, 1
     part.wear_key = subkey(part.place, keys.WEAR_SPLIT, step)
     part.defect_start, part.defect_width = step * mode.wear_step, mode.wear_step
@@ -63,7 +63,7 @@ def _halve(work: Work, mode: ModeRow, law: LawRow, part: PartState, remember: bo
 @inlined
 def begin_life(work: Work, mode: ModeRow, law: LawRow, part: PartState) -> None:
     """The age at failure is the same for every policy, and is found in full. The threshold's is only bracketed."""
-    worn, draw = 0.0 if part.life else mode.initial_wear, remembered(work, part.place)
+    worn, draw = 0.0 if part.life else part.initial_wear, remembered(work, part.place)
     if draw.key != part.place:
         _bracket(work, mode, law, part, mode.wear_limit - worn)
         for _ in range(HALVINGS):

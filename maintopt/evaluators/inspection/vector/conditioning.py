@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import uint64
 
-from maintopt.evaluators.inspection.compiling import inlined
 from maintopt.evaluators.inspection.packing import DONE, Batch
+from maintopt.evaluators.inspection.subroutines import inlined
 from maintopt.evaluators.inspection.vector import elementary
 from maintopt.evaluators.inspection.vector.draws import ages_at, hazards_at, subkey, uniform
 from maintopt.evaluators.inspection.vector.lanes import (

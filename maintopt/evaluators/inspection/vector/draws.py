@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numba import uint64
 
-from maintopt.evaluators.inspection.compiling import inlined
 from maintopt.evaluators.inspection.distributions import age_at, cumulative_hazard
 from maintopt.evaluators.inspection.keys import GOLDEN, MIXERS
 from maintopt.evaluators.inspection.packing import EXPONENTIAL, WEIBULL
+from maintopt.evaluators.inspection.subroutines import inlined
 from maintopt.evaluators.inspection.vector import elementary
 from maintopt.evaluators.inspection.vector.lanes import WIDTH, Vector, as_floats, load, positions, rows, store
 from maintopt.evaluators.inspection.vector.layout import GroupRow

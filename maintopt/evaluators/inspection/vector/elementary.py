@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from maintopt.evaluators.inspection.compiling import inlined
+from maintopt.evaluators.inspection.subroutines import inlined
 from maintopt.evaluators.inspection.vector.lanes import Vector, binary_exponent, scaled_by_two, spread
 
 _LN2 = math.log(2)

@@ -1,4 +1,4 @@
-"""The compiled simulator. `rules/` states the same rules readably, and the tests hold the two equal.
+"""The compiled simulator. The tests hold it to the general kernel, and to an oracle in plain Python.
 
 `WIDTH` replications of one policy run side by side, each at its own clock. One step takes every lane to
 its next inspection, scheduled or forced by a system failure. Every policy of a batch then replays the
@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import uint64
 
-from maintopt.evaluators.inspection.compiling import inlined
 from maintopt.evaluators.inspection.packing import DONE, TABLE_FULL, TOO_MANY_EVENTS, Batch
+from maintopt.evaluators.inspection.subroutines import inlined
 from maintopt.evaluators.inspection.vector import layout as at
 from maintopt.evaluators.inspection.vector.draws import DrawTable, fill_row, open_row, subkey
 from maintopt.evaluators.inspection.vector.lanes import (

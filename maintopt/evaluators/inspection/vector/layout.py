@@ -40,7 +40,7 @@ def pack_system(plant: Plant) -> System:
     for group in plant.groups.values():
         assert group.life
         kind, first, second = law(group.life)
-        start = group.initial_age, group.life.cumulative_hazard(group.initial_age)
+        start = group.oldest, group.life.cumulative_hazard(group.oldest)
         rows.append((kind, group.required, first, second, *start, *group.prices))
     costs = plant.discount_rate, plant.opportunistic_inspection_cost
     return System(np.array(rows, record_type(GroupRow)), plant.horizon, *costs)

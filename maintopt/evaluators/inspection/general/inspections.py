@@ -1,0 +1,78 @@
+"""Scheduled inspections in the general kernel: who takes part, and what is found."""
+
+from numba import uint64
+
+from maintopt.evaluators.inspection import keys
+from maintopt.evaluators.inspection.compiling import seldom
+from maintopt.evaluators.inspection.general import jobs, parts
+from maintopt.evaluators.inspection.general import layout as at
+from maintopt.evaluators.inspection.general.draws import subkey, uniform
+from maintopt.evaluators.inspection.general.layout import System
+from maintopt.evaluators.inspection.general.log import GROUP_INSPECTION, INSPECTION, NO_ONE
+from maintopt.evaluators.inspection.general.state import (
+    NO_JOB,
+    UNNOTICED,
+    PartState,
+    Work,
+    has_machines,
+    log,
+    modes_in,
+    rule_of,
+)
+from maintopt.evaluators.inspection.general.wear import shows_a_defect
+from maintopt.evaluators.inspection.moments import SHUTDOWN
+from maintopt.evaluators.inspection.subroutines import inlined
+from maintopt.problems.inspection.rule import NO_RHYTHM
+
+
+@inlined
+def inspect(system: System, work: Work, what: int, inspection: int, last: bool) -> None:
+    """Look at the modes that a planned moment is for. `inspection` counts the plan's own, from 1."""
+    now = work.now[0]
+    first, end = (what, what + 1) if what >= 0 else (0, len(system.modes))
+    for number in range(first, end):
+        mode, rule = system.modes[uint64(number)], rule_of(work, number)
+        shows_defects, preventive = mode.shows_defects, rule.preventive  # so that the loop needn't load them again
+        can_find_something = work.unnoticed[uint64(number)] or preventive or shows_defects
+        if not (can_find_something or now.logs_inspections):
+            continue
+        if not (last or what >= 0 or _takes_part(system, work, number, what, inspection)):
+            continue
+        if seldom(now.logs_inspections):
+            if what != SHUTDOWN and now.inspected_at != now.time:
+                log(work, INSPECTION, NO_ONE, NO_ONE)
+                now.inspected_at = now.time
+            log(work, GROUP_INSPECTION, number, NO_ONE)
+        kind, group = system.groups[uint64(mode.group)], work.groups[uint64(mode.group)]
+        index, modes, end_of_the_group = group.first + number - kind.first_mode, modes_in(work, kind), group.end
+        while index < end_of_the_group:
+            part = work.parts[uint64(index)]
+            if part.state == UNNOTICED:
+                if _is_detected(part, mode.detection):
+                    jobs.raise_job_for_failure(system, work, index, False)
+            elif part.job == NO_JOB and not last:
+                law = system.laws[number, at.LIFE]
+                if shows_defects and shows_a_defect(work, mode, law, part, parts.age_now(work, part)):
+                    part.defect_seen = _is_detected(part, mode.detection)
+                if part.defect_seen or (preventive and parts.is_due(work, part)):
+                    jobs.raise_preventive_job(system, work, index)
+            index += modes
+
+
+@inlined
+def _takes_part(system: System, work: Work, number: int, what: int, inspection: int) -> bool:
+    rule = rule_of(work, number)
+    if has_machines(work):
+        needs_shutdown = system.modes[uint64(number)].needs_shutdown > 0
+        if what == SHUTDOWN:
+            return needs_shutdown
+        if needs_shutdown or rule.inspection_interval != NO_RHYTHM:
+            return False
+    return rule.inspect_every == 1 or inspection % rule.inspect_every == 0
+
+
+@inlined
+def _is_detected(part: PartState, detection: float) -> bool:
+    """Take one more look at a fault. Every plan needs the same number of looks to find it."""
+    part.looks += 1
+    return detection == 1 or uniform(subkey(part.place, keys.DETECTION, part.looks)) < detection

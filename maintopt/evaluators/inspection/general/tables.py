@@ -1,0 +1,141 @@
+"""Write a plant into the general kernel's tables."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from maintopt.evaluators.inspection.general import layout as at
+from maintopt.evaluators.inspection.general.layout import FlowRow, GroupRow, ModeRow, ShockRow, StartRow, System
+from maintopt.evaluators.inspection.general.log import KINDS
+from maintopt.evaluators.inspection.packing import NO_LIMIT, LawRow, law, record_type
+from maintopt.problems.inspection.group import Group
+from maintopt.problems.inspection.mode import PartKeys, for_unit
+from maintopt.problems.inspection.plant import Plant
+from maintopt.problems.inspection.schedules import ROUNDING
+from maintopt.problems.lifetimes import Gamma
+from maintopt.problems.outlines import CostItem
+
+_OF_MACHINES = ("modes", "needs_shutdown", "found_in_outage", "common_cause", "demand")
+
+
+def pack_system(plant: Plant, items: list[CostItem]) -> System:
+    """`items` are the plant's costs, which give the prices."""
+    accounts = {owner: number for number, owner in enumerate(at.owners_of_accounts(plant))}
+    prices = np.zeros((len(accounts), at.DISCOUNTED))
+    for item in items:
+        if item.group is not None and item.kind in KINDS[: at.DISCOUNTED]:
+            prices[accounts[item.group, item.mode], KINDS.index(item.kind)] = item.price
+    gates, stores = plant.diagram.gates, plant.stores or {}
+    parents: dict[str, list[int]] = {name: [] for name in (*plant.groups, *gates)}
+    for node, gate in enumerate(gates.values(), len(plant.groups)):
+        for part in gate.parts:
+            parents[part].append(node)
+    groups = [
+        _group_row(group, accounts[name, None], first, is_in_the_diagram=bool(parents[name]))
+        for (name, group), first in zip(plant.groups.items(), plant.first_modes)
+    ]
+    modes, starts = _mode_rows(plant)
+    shocks = [
+        ShockRow(number, mode.keys.common_cause / mode.keys.life.mean_life)
+        for number, mode in enumerate(plant.modes)
+        if mode.keys.life and mode.keys.common_cause
+    ]
+    shelves = [*(mode.keys.lead_time for mode in plant.modes), *(store.lead_time for store in stores.values())]
+    return System(
+        groups=_table(GroupRow, groups),
+        modes=_table(ModeRow, modes),
+        laws=np.array([_laws_of(mode.keys) for mode in plant.modes], record_type(LawRow)),
+        starts=_table(StartRow, starts),
+        shocks=_table(ShockRow, shocks),
+        lead_times=_table(LawRow, map(law, shelves)),
+        store_accounts=np.array([*range(len(modes)), *(accounts[name, None] for name in stores)]),
+        prices=prices,
+        spare_parts=np.array([0] * len(groups) + [len(gate.parts) - gate.needed for gate in gates.values()]),
+        first_parent=np.cumsum([0, *map(len, parents.values())]),
+        parents=np.array([node for nodes in parents.values() for node in nodes], np.int64),
+        flows=_table(FlowRow, _flow_rows(plant)),
+        horizon=plant.horizon,
+        last_moment=plant.horizon * (1 - ROUNDING),
+        rate=plant.discount_rate,
+        opportunistic_cost=plant.opportunistic_inspection_cost,
+        outage_cost=plant.outage_cost,
+        shutdown_time=plant.shutdown_time,
+        demand=plant.demand or 1.0,
+        shortfall_cost=plant.shortfall_cost if plant.demand else 0.0,
+        has_machines=any(path[-1] in _OF_MACHINES for path in plant.plant_keys),
+    )
+
+
+def _table(row: type, rows: Iterable[tuple]) -> np.ndarray:
+    return np.array(list(rows), record_type(row))
+
+
+def _group_row(group: Group, account: int, first_mode: int, *, is_in_the_diagram: bool) -> GroupRow:
+    stopping = [mode.stops for mode in group.whole_modes.values()] or [True]
+    return GroupRow(
+        account=account,
+        first_mode=first_mode,
+        modes=len(stopping),
+        starter=stopping.index(True) if any(stopping) else -1,
+        required=group.required,
+        standby=group.standby,
+        on_duty=group.on_duty if group.standby else NO_LIMIT,
+        idle_ageing=group.idle_ageing,
+        start_failure=group.start_failure,
+        load_sharing=group.load_sharing,
+        installed_units=group.installed_units,
+        capacity=group.capacity or math.inf,
+        is_in_the_diagram=is_in_the_diagram,
+    )
+
+
+def _mode_rows(plant: Plant) -> tuple[list[ModeRow], list[StartRow]]:
+    groups = {name: number for number, name in enumerate(plant.groups)}
+    stores = {name: number for number, name in enumerate(plant.stores or (), len(plant.modes))}
+    rows: list[ModeRow] = []
+    starts: list[StartRow] = []
+    for number, mode in enumerate(plant.modes):
+        keys, first_start = mode.keys, len(starts)
+        listed = max(len(one) if isinstance(one, tuple) else 0 for one in (keys.initial_age, keys.initial_wear))
+        for unit in range(listed + 1):
+            starts.append(StartRow(for_unit(keys.initial_age, unit), for_unit(keys.initial_wear, unit)))
+        own = {
+            "group": groups[mode.group_name],
+            "store": stores[keys.store] if keys.store else number,
+            "wear_limit": keys.wear.limit if keys.wear else 0.0,
+            "wear_step": at.LIVES_IN_A_STEP * keys.wear.typical_life if keys.wear else 0.0,
+            "first_start": first_start,
+            "last_start": len(starts) - 1,
+            "own_hazard": 1 - keys.common_cause,
+        }
+        rows.append(ModeRow._make(own[key] if key in own else getattr(keys, key) for key in ModeRow._fields))
+    return rows, starts
+
+
+def _laws_of(keys: PartKeys) -> list[LawRow]:
+    life = keys.life or 0.0
+    if wear := keys.wear:
+        life = Gamma(shape=wear.shape_rate * (at.LIVES_IN_A_STEP * wear.typical_life), scale=wear.scale)
+    return [law(time) for time in (*keys.job_times.values(), keys.pf_interval or 0.0, life)]
+
+
+def _flow_rows(plant: Plant) -> list[FlowRow]:
+    """Join each block's parts two by two, so that a change in one group touches few rows, however many there are."""
+    if not (plant.demand and plant.has_capacities and plant.diagram.used):
+        return []
+    rows = [FlowRow(-1, -1, -1, False, -1) for _ in plant.groups]
+    row_of = {name: number for number, name in enumerate(plant.groups)}
+    for node, (name, gate) in enumerate(plant.diagram.gates.items(), len(plant.groups)):
+        is_series = plant.blocks is None or plant.blocks[name].all is not None
+        waiting = [row_of[part] for part in gate.parts]
+        if len(waiting) == 1:  # a block of one part still gets its own row, so that the top is the last
+            waiting, is_series = 2 * waiting, True
+        for first in range(0, 2 * len(waiting) - 2, 2):
+            for child in waiting[first : first + 2]:
+                rows[child] = rows[child]._replace(parent=len(rows))
+            waiting.append(len(rows))
+            rows.append(FlowRow(-1, waiting[first], waiting[first + 1], is_series, -1))
+        row_of[name] = len(rows) - 1
+        rows[-1] = rows[-1]._replace(block=node)
+    return rows

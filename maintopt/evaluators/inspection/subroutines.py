@@ -1,0 +1,63 @@
+"""Let kernels call plain functions, which are optimised only once, as parts of the whole kernel.
+
+`numba.njit` optimises each function together with all that it calls, and makes machine code for it. In a kernel whose
+calls go six deep, most of the compiling would then be spent on code that is never run.
+"""
+
+import inspect
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from numba import types
+from numba.core import codegen, compiler, registry
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin
+
+
+class _UnoptimisedLibrary(codegen.JITCodeLibrary):
+    """It only holds code, to be linked into a caller's."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+def inlined(function: Callable) -> Any:
+    """Make a function callable from compiled code, with its body in place of each call. Arguments go by position."""
+    return _subroutine(function, inline=True)
+
+
+def outlined(function: Callable) -> Any:
+    """Make a function callable from compiled code, and leave it to the compiler whether to inline it."""
+    return _subroutine(function, inline=False)
+
+
+def _subroutine(function: Callable, *, inline: bool) -> Callable:
+    @cache
+    def compiled(arguments: tuple) -> Any:
+        target, flags = registry.cpu_target, compiler.Flags()
+        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+        flags.error_model, flags.nrt, flags.forceinline = "numpy", False, inline
+        library = _UnoptimisedLibrary(target.target_context.codegen(), function.__qualname__)
+        contexts = target.typing_context, target.target_context
+        return compiler.compile_extra(*contexts, function, arguments, None, flags, {}, library)
+
+    class Typing(AbstractTemplate):
+        key = function
+
+        def generic(self, arguments: tuple, keywords: dict) -> Any:
+            if keywords or len(arguments) != len(inspect.signature(function).parameters):
+                return None
+            return compiled(tuple(map(types.unliteral, arguments))).signature
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        callee = compiled(signature.args)
+        context.add_linking_libs([callee.library])
+        return context.call_internal(builder, callee.fndesc, callee.signature, values)
+
+    infer_global(function, types.Function(Typing))
+    lower_builtin(function, types.VarArg(types.Any))(emit)
+    return function

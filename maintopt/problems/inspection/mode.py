@@ -1,0 +1,232 @@
+"""A mode of failure: how one part of a unit fails, is found and is mended."""
+
+import math
+from collections.abc import Mapping
+from datetime import date
+from typing import Annotated, Any, Self, cast
+
+from pydantic import model_validator
+
+from maintopt.errors import InputError, MissingKeyError, under
+from maintopt.problems import fields, words
+from maintopt.problems.dates import time_between
+from maintopt.problems.fields import Check
+from maintopt.problems.groups import Member
+from maintopt.problems.lifetimes import DURATION, LIFE, Lifetime
+from maintopt.problems.quantities import converting
+from maintopt.problems.quantities.converting import StudyUnits
+from maintopt.problems.quantities.kinds import DATE, FLAG, MONEY, MONEY_RATE, SHARE, TEXT, TIME, WEAR, declared
+from maintopt.problems.quantities.spelling import Quantity
+from maintopt.problems.wear import WEAR_PROCESS, Wear, read_wear
+
+TIMED_KEYS = ("repair_time", "replacement_time", "preventive_time", "lead_time")
+
+
+def _one_or_one_each(check: Check) -> Check:
+    """Return the check of a value that holds for all units, or is a list with one for each."""
+    return lambda value: fields.tuple_of(check)(value) if fields.is_list(value) else check(value)
+
+
+def for_unit(given: float | tuple[float, ...], unit: int) -> float:
+    """Return one unit's age or wear at the start. Units beyond a list are new."""
+    if not isinstance(given, tuple):
+        return given
+    return given[unit] if unit < len(given) else 0.0
+
+
+def _greatest(given: float | tuple[float, ...]) -> float:
+    return max(given, default=0.0) if isinstance(given, tuple) else given
+
+
+def _age_at_the_start(day: Any, study: StudyUnits) -> float:
+    installed = date.fromisoformat(fields.iso_date(day))
+    if not study.start_date:
+        raise InputError("is a date, so the plan needs one too. Set problem.start_date, as in 2027-01-01.")
+    if not words.days_in(study.time):
+        raise InputError(f"is a date, so problem.time_unit must be one of: {', '.join(words.CALENDAR_UNITS)}.")
+    if installed > (start := date.fromisoformat(study.start_date)):
+        raise InputError(f"is {installed}, which is after the plan's start on {start}. Correct one of the two.")
+    return time_between(installed, start, study.time)
+
+
+class PartKeys(Member):
+    """The keys that describe one part of a unit. A mode has them, and so has a group."""
+
+    life: Annotated[
+        Lifetime | None, declared(LIFE, "A unit's running time from new to failure.", default="required, or `wear`")
+    ] = None
+    initial_age: Annotated[
+        float | tuple[float, ...],
+        declared(
+            TIME,
+            "The age of the first units at the start, or a list with one for each. Units beyond the list are new.",
+            read=_one_or_one_each(TIME.reader()),
+        ),
+    ] = 0.0
+    installed_on: Annotated[
+        str | tuple[str, ...] | None,
+        declared(
+            DATE,
+            "When the first units were installed, in place of `initial_age`. It may be a list too.",
+            read=_one_or_one_each(fields.iso_date),
+            alias="installed",
+        ),
+    ] = None
+    repair_cost: Annotated[float, declared(MONEY, "What it costs to repair a failed unit.")] = 0.0
+    replacement_cost: Annotated[float, declared(MONEY, "What it costs to replace a failed unit.")] = 0.0
+    preventive_cost: Annotated[
+        float | None, declared(MONEY, "What it costs to replace a working unit.", default="`replacement_cost`")
+    ] = None
+    downtime_cost: Annotated[float, declared(MONEY_RATE, "The penalty for each unit while it is down.")] = 0.0
+
+    inspection_cost: Annotated[
+        float, declared(MONEY, "What a scheduled inspection of this group costs, beside the problem's price.")
+    ] = 0.0
+    hidden: Annotated[bool, declared(FLAG, "Whether a running unit's failure goes unnoticed until it is found.")] = True
+    detection: Annotated[float, declared(SHARE, "The chance that a scheduled inspection sees a fault.")] = 1.0
+    repair_time: Annotated[float | Lifetime, declared(DURATION, "How long a repair takes.")] = 0.0
+    replacement_time: Annotated[float | Lifetime, declared(DURATION, "How long it takes to replace a failed unit.")] = (
+        0.0
+    )
+    preventive_time: Annotated[
+        float | Lifetime | None,
+        declared(DURATION, "How long it takes to replace a working unit.", default="`replacement_time`"),
+    ] = None
+    repair_restores: Annotated[
+        float, declared(SHARE, "The share of its age that a repair takes off a unit (Kijima's second model).")
+    ] = 0.0
+    lead_time: Annotated[float | Lifetime, declared(DURATION, "How long a spare takes from order to delivery.")] = 0.0
+    holding_cost: Annotated[float, declared(MONEY_RATE, "What each spare costs while it is on the shelf.")] = 0.0
+    pf_interval: Annotated[
+        float | Lifetime | None, declared(DURATION, "How long before each failure a defect shows, in running age.")
+    ] = None
+    wear: Annotated[Wear | None, declared(WEAR_PROCESS, "How a unit wears until it fails, in place of `life`.")] = None
+    initial_wear: Annotated[
+        float | tuple[float, ...],
+        declared(
+            WEAR,
+            "The wear of the first units at the start, or a list with one for each.",
+            read=_one_or_one_each(WEAR.reader()),
+        ),
+    ] = 0.0
+
+    inspection_task: Annotated[
+        str, declared(TEXT, 'What the calendar calls its inspection, such as `"Read vibration"`.')
+    ] = ""
+    preventive_task: Annotated[str, declared(TEXT, 'What the calendar calls its preventive job, such as `"Wash"`.')] = (
+        ""
+    )
+
+    stops: Annotated[
+        bool, declared(FLAG, "Whether its failure and its jobs take the unit down. Those of a trip or a guard don't.")
+    ] = True
+    renews_unit: Annotated[
+        bool, declared(FLAG, "Whether replacing it also renews the unit's other parts, but for those that have a job.")
+    ] = False
+    store: Annotated[str, declared(TEXT, "The store that its spares come from.", default="its own shelf")] = ""
+    needs_shutdown: Annotated[
+        bool, declared(FLAG, "Whether it can be inspected, and renewed while sound, only when the system is stopped.")
+    ] = False
+    found_in_outage: Annotated[
+        bool | None, declared(FLAG, "Whether any outage of the system reveals its failure.", default="as `stops`")
+    ] = None
+    common_cause: Annotated[
+        float, declared(SHARE, "β, the share of its failures that come as shocks, which fail it in every unit.")
+    ] = 0.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _wear_in_one_unit(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping) or not isinstance(data.get("initial_wear"), str | Quantity | list):
+            return data
+        with under("wear"):
+            units = read_wear(data["wear"]).units if data.get("wear") else StudyUnits()
+        with under("initial_wear"):
+            return {**data, "initial_wear": _one_or_one_each(WEAR.reader(study=units))(data["initial_wear"])}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _age_from_its_date(cls, data: Any) -> Any:
+        """A group that is made on its own keeps its date until a problem, which knows the start, reads it."""
+        study = converting.current()
+        if not isinstance(data, Mapping) or not study or not (day := data.get("installed") or data.get("installed_on")):
+            return data
+        with under("installed"):
+            if data.get("initial_age") or data.get("wear"):
+                rival = "wear" if data.get("wear") else "initial_age"
+                raise InputError(f"can't stand beside {rival}. It gives the age of a life, so keep one of the two.")
+            age = _one_or_one_each(lambda one: _age_at_the_start(one, study))(day)
+        return {key: value for key, value in data.items() if key not in ("installed", "installed_on")} | {
+            "initial_age": age
+        }
+
+    def check_its_failure(self) -> None:
+        """Refuse keys that don't give exactly one way to fail."""
+        if not self.wear:
+            if not self.life:
+                raise MissingKeyError("is missing. Add it, or describe the group's wear.", "life")
+            if self.initial_wear:
+                raise InputError("needs wear in place of life. With a life, give initial_age.", "initial_wear")
+            return
+        if self.life:
+            raise InputError("can't stand beside life, since each says when a unit fails. Keep one of the two.", "wear")
+        if self.pf_interval is not None:
+            raise InputError("is for a life. With wear, give the policy a wear_threshold instead.", "pf_interval")
+        if self.initial_age:
+            raise InputError("is for a life. With wear, give initial_wear instead.", "initial_age")
+        if self.common_cause:
+            remedy = "Give the shocks a mode of their own, with an exponential life and common_cause = 1."
+            raise InputError(f"is a share of a life's hazard, and wear has none. {remedy}", "common_cause")
+        if _greatest(self.initial_wear) >= self.wear.limit:
+            message = f"is not below the limit of {self.wear.limit:g}, so the unit has failed already."
+            raise InputError(f"{message} Give both as wear since new, and not as what is left.", "initial_wear")
+        if not 1e-9 < self.wear.limit / self.wear.scale < 1e14:
+            remedy = "Check that the rates and the limit use one unit of wear."
+            raise InputError(f"is out of all proportion to mean_rate and limit. {remedy}", "wear", "variance_rate")
+
+    @property
+    def oldest(self) -> float:
+        """The greatest age of any unit at the start."""
+        return _greatest(self.initial_age)
+
+    @property
+    def job_prices(self) -> dict[str, float]:
+        preventive = self.replacement_cost if self.preventive_cost is None else self.preventive_cost
+        return {"repair": self.repair_cost, "replacement": self.replacement_cost, "preventive": preventive}
+
+    @property
+    def job_times(self) -> dict[str, float | Lifetime]:
+        preventive = self.replacement_time if self.preventive_time is None else self.preventive_time
+        return {"repair": self.repair_time, "replacement": self.replacement_time, "preventive": preventive}
+
+    @property
+    def takes_time(self) -> bool:
+        return any(getattr(self, key) for key in TIMED_KEYS)
+
+    @property
+    def shows_defects(self) -> bool:
+        return bool(self.wear or self.pf_interval)
+
+    @property
+    def shows_in_any_outage(self) -> bool:
+        return self.stops if self.found_in_outage is None else self.found_in_outage
+
+    def failures_within(self, horizon: float, age: float) -> float:
+        """Return a part's expected failures from an age on, if it is always put right at once."""
+        if not self.life:
+            return horizon / self.typical_life
+        start, end = self.life.cumulative_hazard([age, age + horizon])
+        return float(end - start) if math.isfinite(end) else math.inf
+
+    @property
+    def typical_life(self) -> float:
+        return max(self.wear.typical_life, 1e-300) if self.wear else cast(Lifetime, self.life).typical
+
+
+class Mode(PartKeys):
+    """One of the ways in which a group's units fail."""
+
+    @model_validator(mode="after")
+    def _fails_in_one_way(self) -> Self:
+        self.check_its_failure()
+        return self

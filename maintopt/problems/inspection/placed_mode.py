@@ -1,0 +1,61 @@
+"""A mode of failure in its place in a plant."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from maintopt.errors import Key
+from maintopt.problems.inspection.group import Group
+from maintopt.problems.inspection.mode import PartKeys
+from maintopt.problems.members import label_of
+from maintopt.problems.policies import Policy
+from maintopt.problems.ranges import Decisions
+
+
+class PlacedMode(NamedTuple):
+    """A mode with its group. A group without modes has one, which has no `name` and whose `keys` are the group's."""
+
+    group_name: str
+    name: str | None
+    group: Group
+    keys: PartKeys
+
+    @property
+    def label(self) -> str:
+        return label_of(self.group_name, self.name)
+
+    def key_in_the_problem(self, key: str) -> Key:
+        """Return where `[problem]` gives this mode a key: in the mode's own table, or else in its group's."""
+        if self.name is not None and self.group.modes and key in self.group.modes[self.name]:
+            return "groups", self.group_name, "modes", self.name, key
+        return "groups", self.group_name, key
+
+    def settings_in(self, policy: Policy) -> Mapping[str, Any]:
+        """Return the keys that a checked policy gives this mode, with the group's for those that it leaves out."""
+        of_the_group = policy.get(self.group_name, {})
+        if self.name is None:
+            return of_the_group
+        own = of_the_group.get(self.name, {})
+        shared = {key: value for key, value in of_the_group.items() if not isinstance(value, dict)}
+        if "inspect_every" in own:  # it says to follow the plan's rhythm
+            shared.pop("inspection_interval", None)
+        return shared | own
+
+    def key_in(self, decisions: Decisions, key: str) -> Key:
+        """Return where `[policy]` gives this mode a key: in the mode's own table, or else in its group's."""
+        if self.name is not None and decisions.gives((self.group_name, self.name, key)):
+            return self.group_name, self.name, key
+        return self.group_name, key
+
+    def extremes(self, decisions: Decisions, key: str, default: Any) -> tuple[Any, Any]:
+        """Return the least and the greatest value that one of its policy keys can take."""
+        return decisions.extremes(self.key_in(decisions, key), default)
+
+
+def placed_modes(groups: Mapping[str, Group]) -> list[PlacedMode]:
+    found = []
+    for group_name, group in groups.items():
+        if group.modes:
+            found += [PlacedMode(group_name, name, group, mode) for name, mode in group.whole_modes.items()]
+        else:
+            found.append(PlacedMode(group_name, None, group, group))
+    return found
