@@ -11,20 +11,23 @@ from maintopt.errors import InputError, Key, MissingKeyError, spell_key, under
 from maintopt.problems import members
 from maintopt.problems.base import Problem
 from maintopt.problems.fields import Table
+from maintopt.problems.inspection.mode import Mode
 from maintopt.problems.lifetimes import DISTRIBUTIONS, DURATION, FAILURE_RATE, LIFE
 from maintopt.problems.quantities import kinds
 from maintopt.problems.quantities.kinds import Declaration, declarations
 from maintopt.problems.system import units_of
 from maintopt.problems.wear import WEAR_PROCESS, Wear
-from maintopt.records.assets.headings import KeyPath, Keys
+from maintopt.records.assets.headings import MODE, KeyPath, Keys
 from maintopt.records.assets.matching import AssetLayout, named_keys
-from maintopt.records.assets.reading import Assets, Model, read_assets
+from maintopt.records.assets.reading import Assets, Entry, Model, read_assets
 from maintopt.records.layout import listed_rows
 from maintopt.studies import unknown_keys
 from maintopt.studies.toml_text import Document
 
 _SAME_CELL = {"mean": "rate", "initial_age": "installed", "time_unit": "scale"}
 """A fault in the first of each pair may lie in the cell of the second, from which it was worked out."""
+_ONLY_WITH = {"capacity": "demand", "duty": "demand", "store": "stores"}
+"""Many lists use these headings for something else. So each is a key only in a problem that has the other key."""
 
 
 class AssetList:
@@ -39,24 +42,28 @@ class AssetList:
         if not isinstance(given, Mapping) or not isinstance(given.get("file"), str):
             return
         member = kind.member_class()
-        model = Model(Keys(_column_keys(member)), member.key_hints, partial(unknown_keys.advice_on_a_column, kind))
         with under("problem"):
             study = units_of(problem)
         with under("problem", self._key):
             layout = AssetLayout.read(given)
+            asleep = {key for key, needed in _ONLY_WITH.items() if needed not in problem and key not in layout.columns}
+            keys = Keys({path: one for path, one in _column_keys(member).items() if path[0] not in asleep})
+            model = Model(keys, member.key_hints, partial(_advice_on_a_column, kind))
             named = named_keys(layout, model.keys)
         self._path, notes = folder / layout.file.replace("\\", "/"), list[str]()
         with under(file=self._path):
             self._assets = read_assets(self._path, layout, named, model, study, notes)
         defaults = problem.get(members.DEFAULTS)
         self._defaults = defaults if isinstance(defaults, Mapping) else {}
-        self._own_keys = {name: set(own) for name, own in self._assets.tables.items()}
+        for own in self._assets.tables.values():
+            self._name_the_distributions(own, member)
+        with under(file=self._path):
+            groups = _with_their_modes(self._assets)
+        self._own_keys = {entry: {*own, *groups[entry.name]} for entry, own in self._assets.tables.items()}
         notes += self._notes_on_empty_cells(self._assets, member)
         for note in notes:
             logging.getLogger("maintopt").warning("%s: %s", self._path.name, note)
-        problem[self._key] = self._assets.tables
-        for own in self._assets.tables.values():
-            self._name_the_distributions(own, member)
+        problem[self._key] = groups
 
     @contextmanager
     def blaming_cells(self) -> Iterator[None]:
@@ -65,23 +72,23 @@ class AssetList:
         except InputError as error:
             key = error.key
             is_in_a_group = error.file is None and key[:2] == ("problem", self._key) and len(key) > 2
-            if self._assets and is_in_a_group and key[2] in self._assets.rows:
-                raise self._blamed(self._assets, error, str(key[2]), key[3:]) from None
+            if self._assets and is_in_a_group and (found := _row_of(self._assets, key[2:])):
+                raise self._blamed(self._assets, error, *found) from None
             raise
 
-    def _blamed(self, assets: Assets, error: InputError, name: str, key: Key) -> InputError:
-        path, message = tuple(map(str, key)), error.message
+    def _blamed(self, assets: Assets, error: InputError, entry: Entry, key: Key) -> InputError:
+        path, message, name = tuple(map(str, key)), error.message, members.label_of(*entry)
         candidates = [path[:2], (*path[:-1], _SAME_CELL.get(path[-1], "")), path[:1]] if path else []
         candidates += [other for other in assets.places if other[:1] == path[:1] and len(path) == 1]
-        addresses = [address for candidate in candidates if (address := assets.address(name, candidate))]
+        addresses = [address for candidate in candidates if (address := assets.address(entry, candidate))]
         is_missing = isinstance(error, MissingKeyError)
-        if key and key[0] in self._defaults and key[0] not in self._own_keys[name] and not (is_missing and addresses):
+        if key and key[0] in self._defaults and key[0] not in self._own_keys[entry] and not (is_missing and addresses):
             return InputError(f"for {name}, {message}", "problem", members.DEFAULTS, *key)
         if is_missing:
             message = f"is missing. Fill the cell, or give it in problem.{members.DEFAULTS}."
         if addresses:
             message += f" See {addresses[0]}."
-        return InputError(f"row {assets.rows[name]} ({name}): {spell_key(key)} {message}", file=self._path)
+        return InputError(f"row {assets.rows[entry]} ({name}): {spell_key(key)} {message}", file=self._path)
 
     def _name_the_distributions(self, own: dict[str, Any], member: type[Table]) -> None:
         for key, value in own.items():
@@ -96,9 +103,42 @@ class AssetList:
             alike = {key, *members.RIVALS.get(key, ())}
             if (key,) not in assets.places or alike & self._defaults.keys() or declaration.default == "required":
                 continue
-            if empty := [assets.rows[name] for name, own in self._own_keys.items() if not alike & own]:
+            rows = (entry for entry, own in self._own_keys.items() if entry.mode or "modes" not in own)
+            if empty := [assets.rows[entry] for entry in rows if not (alike - {"modes"}) & self._own_keys[entry]]:
                 value = "new" if key == "installed" else declaration.default.strip("`")
                 yield f"An empty {key} was taken as {value}: {listed_rows(empty)}."
+
+
+def _advice_on_a_column(kind: type[Problem], word: str) -> str:
+    if word in _ONLY_WITH and word in declarations(kind.member_class()):
+        return f"It is read as {word} only if the problem has {_ONLY_WITH[word]}, or if columns names it."
+    return unknown_keys.advice_on_a_column(kind, word)
+
+
+def _with_their_modes(assets: Assets) -> dict[str, dict[str, Any]]:
+    """Return a table for each group. What only a group can have, such as its units, may stand in any of its rows."""
+    groups: dict[str, dict[str, Any]] = {}
+    first_rows: dict[tuple[str, str], int] = {}
+    for entry, own in assets.tables.items():
+        group = groups.setdefault(entry.name, {})
+        if entry.mode:
+            group.setdefault("modes", {})[entry.mode] = {key: own[key] for key in own if key in declarations(Mode)}
+        for key in own.keys() - declarations(Mode).keys() if entry.mode else own:
+            first = first_rows.setdefault((entry.name, key), assets.rows[entry])
+            if group.setdefault(key, own[key]) != own[key] and (address := assets.address(entry, (key,))):
+                remedy = "It holds for all its modes, so give one value, in one row or in all."
+                raise address.error(f"{key} of {entry.name} is not what row {first} says. {remedy}")
+    return groups
+
+
+def _row_of(assets: Assets, key: Key) -> tuple[Entry, Key] | None:
+    """Return the row that gives a key, which begins with a group's name, and what the key is there."""
+    name, rest = str(key[0]), key[1:]
+    if len(rest) > 1 and rest[0] == "modes" and (entry := Entry(name, str(rest[1]))) in assets.rows:
+        return entry, rest[2:]
+    rows = [entry for entry in assets.rows if entry.name == name]
+    giving = [entry for entry in rows if rest and rest[0] in assets.tables[entry]]
+    return ((giving or rows)[0], rest) if rows else None
 
 
 def _column_keys(member: type[Table]) -> dict[KeyPath, Declaration]:
@@ -107,6 +147,8 @@ def _column_keys(member: type[Table]) -> dict[KeyPath, Declaration]:
     for law in DISTRIBUTIONS.values():
         of_a_law |= declarations(law)
     found: dict[KeyPath, Declaration] = {}
+    if "modes" in declarations(member):
+        found[MODE] = Declaration(kinds.TEXT, "The mode of failure that the row describes.")
     for key, declaration in declarations(member).items():
         inner = {LIFE: of_a_law, DURATION: of_a_law, WEAR_PROCESS: declarations(Wear)}.get(declaration.kind, {})
         found |= {(key, name): one for name, one in inner.items() if one.kind is not kinds.TABLE}

@@ -113,3 +113,32 @@ def test_a_sites_run_needs_no_sheet_and_reads_as_a_table():
     assert printed.count("M-101") == 2, "once among the rules, and once among the costs"
     costs = [float(line.split()[1].replace(",", "")) for line in printed.splitlines() if line.startswith("M-")]
     assert (len(costs), costs) == (50, sorted(costs, reverse=True))
+
+
+FMEA = """name,Failure mode,units,shape,scale,replacement_cost,stops,Model,Capacity
+a,seal,3,3,40,450,,KX-1,30 t/h
+a,trip,,1,180,15,no,KX-1,30 t/h
+b,,2,2,50,99,,P7,large
+"""
+
+
+def test_an_fmea_sheet_has_a_row_for_each_mode():
+    first, second = load(FMEA).problem.groups.values()
+    assert (first.units, second.units, second.modes, second.replacement_cost) == (3, 2, None, 99)
+    seal, trip = first.whole_modes.values()
+    assert (seal.life.as_dict(), seal.replacement_cost, seal.stops, seal.repair_cost) == (weibull(3, 40), 450, True, 7)
+    assert (trip.life.as_dict(), trip.stops) == (weibull(1, 180), False)
+    assert second.labels == {"Model": "P7", "Capacity": "large"}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ("a,trip,,", "a,trip,2,", r"units of a is not what row 2 says"),
+        ("a,trip", "a,seal", r"also in row 2. Give each mode one row"),
+        ("1,180", "1,-180", r"row 3.*scale"),
+    ],
+)
+def test_a_mistake_in_an_fmea_sheet_names_its_row(old, new, said):
+    with pytest.raises(maintopt.InputError, match=said):
+        load(FMEA.replace(old, new))

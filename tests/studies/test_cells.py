@@ -217,7 +217,7 @@ def test_a_list_past_a_limit_is_refused_before_its_cells_are_read(kind, monkeypa
 @pytest.mark.parametrize(
     ("key", "answer"),
     [
-        ("problem.groups.pump.modes", "Give each mode a group of its own, in series; see docs/plants.md"),
+        ("problem.groups.pump.fmea", "see docs/machines.md"),
         ("problem.budget", "search.constraints"),
         ("problem.groups.pump.mtbf", 'distribution = "exponential"'),
         ("problem.groups.pump.repair_limit", r"repair_limit belongs in \[policy\], under a group's name"),

@@ -13,12 +13,15 @@ from maintopt.records.headings import read_heading
 KeyPath = tuple[str, ...]
 NAME, INSTALLED, TIME_UNIT, CURRENCY = ("name",), ("installed",), ("time_unit",), ("currency",)
 """The columns that every list may have, beside the keys of its model."""
+MODE = ("mode",)
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _NAMES = ("name", "group", "component", "asset", "tag", "equipment", "id")
 _LONGER_NAMES = re.compile(r"(asset|equipment|group|component|tag|item)(name|id|tag|no|nr|number)")
 _USUAL_WORDS = {"beta": "shape", "β": "shape", "eta": "scale", "η": "scale", "age": "initialage"}
 _USUAL_WORDS |= {"quantity": "units", "qty": "units"}
+_LIKE_OTHER_WORDS = {"currency", "installed", "mode", "failuremode", "stops", "store", "duty"}
+"""A heading that is near one of these, as `Model` is, is most likely meant as it stands."""
 
 
 class Match(NamedTuple):
@@ -34,6 +37,8 @@ class Keys:
         self.declared = declared
         short = {plain_word(key[-1]): key for key in declared if key[0] in ("life", "wear") and key[-1] != "unit"}
         self.by_word = short | {plain_word("".join(key)): key for key in (*declared, TIME_UNIT, CURRENCY)}
+        if MODE in declared:
+            self.by_word["failuremode"] = MODE
 
     def spelling(self, key: KeyPath) -> str:
         """Return a key's shortest heading."""
@@ -57,7 +62,7 @@ class Keys:
         word = word_of(heading)
         if meant := self.by_word.get(_USUAL_WORDS.get(word, "")):
             return meant
-        near = difflib.get_close_matches(word, self.by_word.keys() - {"currency", "installed"}, 1, 0.8)
+        near = difflib.get_close_matches(word, self.by_word.keys() - _LIKE_OTHER_WORDS, 1, 0.8)
         return self.by_word[near[0]] if near else None
 
 

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from maintopt import limits
+from maintopt.problems.members import label_of
 from maintopt.problems.quantities import kinds
 from maintopt.problems.quantities.converting import StudyUnits
-from maintopt.records.assets.headings import CURRENCY, INSTALLED, NAME, TIME_UNIT, KeyPath, Keys, word_of
+from maintopt.records.assets.headings import CURRENCY, INSTALLED, MODE, NAME, TIME_UNIT, KeyPath, Keys, word_of
 from maintopt.records.assets.matching import AssetLayout, Matching, match_columns, merit_for
 from maintopt.records.assets.values import ValueReader
 from maintopt.records.cells import Address, text_of
@@ -19,18 +20,25 @@ from maintopt.records.tables import Sought, Table, read_table
 _FEWER = "Give like assets one row with more units, or split the site into several studies."
 
 
+class Entry(NamedTuple):
+    """What a row describes: an asset, or one of its modes of failure."""
+
+    name: str
+    mode: str | None = None
+
+
 @dataclass(frozen=True)
 class Assets:
     """Each asset's keys as a study would hold them, and where in the file they came from."""
 
-    tables: dict[str, dict[str, Any]]
-    rows: dict[str, int]
+    tables: dict[Entry, dict[str, Any]]
+    rows: dict[Entry, int]
     places: dict[KeyPath, int]
     sheet: str
 
-    def address(self, name: str, key: KeyPath) -> Address | None:
+    def address(self, entry: Entry, key: KeyPath) -> Address | None:
         """Return the cell that gives an asset's key, or would if it were filled."""
-        return Address(self.rows[name], self.places[key], self.sheet) if key in self.places else None
+        return Address(self.rows[entry], self.places[key], self.sheet) if key in self.places else None
 
 
 @dataclass(frozen=True)
@@ -58,10 +66,10 @@ def read_assets(
     limits.refuse_above(len(table.rows), limits.UNITS, "assets", _FEWER)
     matching = match_columns(table, model.keys, named, layout.ignore, model.hints)
     reader = ValueReader(table, matching, model.keys, layout, study, notes)
-    names = _names(table, matching.places[NAME])
+    names = _entries(table, matching.places[NAME], matching.places.get(MODE))
     tables: list[dict[str, Any]] = [{} for _ in names]
     for key, place in matching.places.items():
-        if key not in (NAME, TIME_UNIT, CURRENCY):
+        if key not in (NAME, MODE, TIME_UNIT, CURRENCY):
             for index, value in enumerate(reader.values(key)):
                 if value is not None:
                     _put(tables[index], key, value, table.address(index, place))
@@ -76,15 +84,16 @@ def read_assets(
     return Assets(dict(zip(names, tables)), dict(zip(names, table.rows)), matching.places, table.source.sheet)
 
 
-def _names(table: Table, place: int) -> list[str]:
-    rows: dict[str, int] = {}
+def _entries(table: Table, place: int, place_of_modes: int | None) -> list[Entry]:
+    rows: dict[Entry, int] = {}
     for index, cell in enumerate(table.columns[place]):
         if not (name := text_of(cell)):
             raise table.address(index, place).error(f"{table.headings[place]} is empty. Name each row, or remove it.")
-        if name in rows:
-            remedy = "Give each its own name, or one row with more units."
-            raise table.address(index, place).error(f"{name} is also in row {rows[name]}. {remedy}")
-        rows[name] = table.rows[index]
+        mode = None if place_of_modes is None else text_of(table.columns[place_of_modes][index]) or None
+        if (entry := Entry(name, mode)) in rows:
+            remedy = "Give each mode one row." if mode else "Give each its own name, or one row with more units."
+            raise table.address(index, place).error(f"{label_of(*entry)} is also in row {rows[entry]}. {remedy}")
+        rows[entry] = table.rows[index]
     return list(rows)
 
 
