@@ -24,6 +24,7 @@ def fit(
     installed: Annotated[str | None, Option(metavar="DATE", help="Or first-renewal. For a log without.")] = None,
     records_began: Annotated[str | None, Option(metavar="DATE", help="Failures before it are unknown.")] = None,
     records_ended: Annotated[str | None, Option(metavar="DATE", help="Units were running until then.")] = None,
+    replaces: Annotated[str | None, Option(metavar="KIND", help="part or unit, in a log with modes.")] = None,
     renewals: Annotated[str | None, Option(metavar="KIND", help="Whether all jumps back are, or none.")] = None,
     repeats: Annotated[str | None, Option(metavar="KIND", help="mean or worst, of readings at one time.")] = None,
     plot: Annotated[Path | None, Option(metavar="FILE", help="Default: RECORDS-fit.png, here.")] = None,
@@ -43,6 +44,7 @@ def fit(
     layout: dict = {"date_order": date_order, "decimal": decimal, "encoding": encoding, "sheet": sheet}
     layout |= {"times": times, "installed": installed, "records_began": records_began, "records_ended": records_ended}
     layout |= {"ignore": ignore, "hidden_rows": hidden_rows, "renewals": renewals, "repeats": repeats}
+    layout |= {"replaces": replaces}
     found = fitting.fit(
         records, distribution=distribution, time_unit=time_unit, columns=columns, events=events, wear=wear, **layout
     )

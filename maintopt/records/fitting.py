@@ -4,13 +4,13 @@ import json
 import logging
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, TypedDict, Unpack, overload
 
-from maintopt.errors import InputError, MissingKeyError, under
+from maintopt.errors import InputError, MissingKeyError, suggest, under
 from maintopt.problems import fields, words
 from maintopt.problems.fitted import FitOrigin
 from maintopt.problems.lifetimes import DISTRIBUTIONS, Lifetime, distribution_name
@@ -67,6 +67,8 @@ class Fit:
     notes: list[str]
     spells: Spells = field(repr=False)
     """The records, as they were read."""
+    modes: dict[str, "Fit"] = field(default_factory=dict)
+    """A fit for each mode of failure, if a column names them. The fit above is of all failures, whatever their mode."""
 
     @cached_property
     def life(self) -> Lifetime:
@@ -118,6 +120,8 @@ class Fit:
         rest = {
             name: getattr(self, name) for name in ("reading", "time_unit", "failures", "wear_out", "unfitted", "notes")
         }
+        if self.modes:
+            rest["modes"] = {name: own.as_dict() for name, own in self.modes.items()}
         return {"life": self.with_unit(self.chosen).as_dict(), "candidates": candidates, **rest}
 
 
@@ -138,6 +142,7 @@ class FitOptions(TypedDict, total=False):
     installed: str | date | None
     records_began: str | date | None
     records_ended: str | date | None
+    replaces: str | None
     renewals: str | None
     repeats: str | None
 
@@ -165,6 +170,7 @@ def fit(
     installed: str | date | None = None,
     records_began: str | date | None = None,
     records_ended: str | date | None = None,
+    replaces: str | None = None,
     renewals: str | None = None,
     repeats: str | None = None,
     wear: bool = False,
@@ -188,6 +194,7 @@ def fit(
         installed: For a log with no installations: one date for all assets, or `first-renewal`.
         records_began: Failures before this are unknown, and not absent.
         records_ended: Assets with no last row were running until this.
+        replaces: For a log with modes: whether a replacement renews only its `part`, or the whole `unit`.
         renewals: For readings: whether `all` the jumps back toward new are renewals, or `none`.
         repeats: For readings: whether to take the `mean` or the `worst` of an asset's readings at one time.
         wear: Whether the file holds readings.
@@ -205,12 +212,13 @@ def fit(
         "installed": installed,
         "records_began": records_began,
         "records_ended": records_ended,
+        "replaces": replaces,
     }
     of_readings = {"renewals": renewals, "repeats": repeats}
     layout = Layout.read({**of_the_file, **of_its_cells, **of_failures, **of_readings, "events": events or {}})
     path = Path(records)
     if wear:
-        for key, value in {"distribution": distribution, "events": events}.items():
+        for key, value in {"distribution": distribution, "events": events, "replaces": replaces}.items():
             if value:
                 raise InputError("is for failure records. Wear is always a gamma process, so leave it out.", key)
         with under(file=path):
@@ -226,20 +234,50 @@ def fit(
         if time_unit is not None:
             factor = conversion(spells.time_unit, time_unit, spells.from_dates, notes)
             spells = spells.stretched(factor, time_unit or spells.time_unit)
-        return _fit_spells(spells, names, path.name, notes)
+        spells = replace(spells, notes=tuple(notes))
+        return _with_its_modes(_fit_spells(spells, names, path.name, notes), names)
 
 
-def life_from_records(table: Mapping[str, Any], folder: Path, study: StudyUnits) -> dict[str, Any]:
-    """Return the life that `life = { records = … }` stands for, as a study spells it."""
-    path, options = _path_and_options(table, "distribution", folder, study)
+def _with_its_modes(whole: Fit, names: list[str]) -> Fit:
+    modes = {}
+    for mode, spells in sorted(whole.spells.modes.items(), key=lambda pair: -pair[1].failures):
+        try:
+            modes[mode] = _fit_spells(spells, names, f"{whole.source} ({mode})", [])
+        except InputError as error:
+            whole.notes.append(f"The mode '{mode}' has no fit of its own: {error.message}")
+    return replace(whole, modes=modes)
+
+
+def life_from_records(table: Mapping[str, Any], folder: Path, study: StudyUnits, mode: str | None) -> dict[str, Any]:
+    """Return the life that `life = { records = … }` stands for, as a study spells it.
+
+    For the life of a `mode`, records that name modes give the fit of the one with that name.
+    """
+    path, options = _path_and_options(table, ("distribution", "mode"), folder, study)
+    named = options.pop("mode", None)
     found = fit(path, **options)
-    _log.info("Fitted to %s: %s", path.name, life_line(found))
+    if named is not None or (mode and found.spells.modes):
+        with under("mode"):
+            found = _of_a_mode(found, fields.text(mode if named is None else named))
+    _log.info("Fitted to %s: %s", found.source, life_line(found))
     return found.life.as_dict()
+
+
+def _of_a_mode(whole: Fit, mode: str) -> Fit:
+    for name, own in whole.modes.items():
+        if fields.plain_word(name) == fields.plain_word(mode):
+            return replace(own, notes=[*whole.spells.notes, *own.notes])
+    if not whole.spells.modes:
+        remedy = 'Name it with columns = { mode = "HEADING" }.'
+        raise InputError(f"{whole.source} has no column that gives failures their modes. {remedy}")
+    if any(fields.plain_word(name) == fields.plain_word(mode) for name in whole.spells.modes):
+        raise InputError(f"{whole.source} has too few failures of '{mode}' to fit. Type its life instead.")
+    raise InputError(f"{whole.source} has no failure of '{mode}'. Say which it is. {suggest(mode, whole.modes)}")
 
 
 def wear_from_records(table: Mapping[str, Any], folder: Path, study: StudyUnits, *, is_new: bool) -> dict[str, Any]:
     """Return the wear that `wear = { records = … }` stands for. A group `is_new` if it gives no initial wear."""
-    path, options = _path_and_options(table, "limit", folder, study)
+    path, options = _path_and_options(table, ("limit",), folder, study)
     if "limit" not in options:
         raise MissingKeyError("is missing. Give the wear at which a unit fails.", "limit")
     limit = options.pop("limit")
@@ -255,8 +293,10 @@ def wear_from_records(table: Mapping[str, Any], folder: Path, study: StudyUnits,
     return found.wear(limit).as_dict()
 
 
-def _path_and_options(table: Mapping[str, Any], extra: str, folder: Path, study: StudyUnits) -> tuple[Path, Any]:
-    options = dict(fields.table(table, ("records", extra, "time_unit", *Layout.model_fields)))
+def _path_and_options(
+    table: Mapping[str, Any], extra: tuple[str, ...], folder: Path, study: StudyUnits
+) -> tuple[Path, Any]:
+    options = dict(fields.table(table, ("records", *extra, "time_unit", *Layout.model_fields)))
     with under("records"):
         path = folder / fields.text(options.pop("records")).replace("\\", "/")
     unit = options.get("time_unit", study.time)  # its own says what plain numbers are in

@@ -25,6 +25,7 @@ ROLES = (
     "survivors",
     "installed",
     "removed",
+    "mode",
 )
 MEANINGS = (
     "failed",
@@ -122,6 +123,15 @@ class Layout(FileLayout):
         None
     )
     records_ended: Annotated[str | None, declared(DATE, "Assets with no last row were running until this.", str)] = None
+    replaces: Annotated[
+        str | None,
+        declared(
+            WORD,
+            "For a log with modes: whether a replacement renews only its `part`, or the whole `unit`.",
+            fields.word("part", "unit"),
+            default="`part`",
+        ),
+    ] = None
     renewals: Annotated[
         str | None,
         declared(

@@ -1,9 +1,12 @@
 """What is shown of a fit."""
 
+from maintopt.errors import spell_key
 from maintopt.problems import words
-from maintopt.records.fitting import CLOSE, Fit, life_line, wear_line
+from maintopt.records.fitting import CLOSE, Candidate, Fit, life_line, wear_line
 from maintopt.records.wear_fitting import WearFit
 from maintopt.views.blocks import Grid, View
+
+_WEAR_OUT = {True: "yes", False: "not shown"}
 
 
 def fit_view(found: Fit | WearFit) -> View:
@@ -28,14 +31,7 @@ def _wear_view(found: WearFit) -> View:
 
 
 def _lives_view(found: Fit) -> View:
-
-    rows = []
-    for candidate in found.candidates:
-        ends = {name: " to ".join(map(words.figure, pair)) for name, pair in candidate.intervals.items()}
-        parameters = "; ".join(
-            f"{name} {words.figure(value)} ({ends[name]})" for name, value in candidate.parameters.items()
-        )
-        rows.append([candidate.distribution, f"{candidate.aic:,.2f}", parameters])
+    rows = [[one.distribution, f"{one.aic:,.2f}", _parameters(one)] for one in found.candidates]
     rows += [[name, "", why] for name, why in found.unfitted.items()]
     close = [other.distribution for other in found.candidates if other.aic <= found.candidates[0].aic + CLOSE]
     doubt = f"The records can't tell {words.series(close)} apart; --distribution chooses.\n" if len(close) > 1 else ""
@@ -46,4 +42,25 @@ def _lives_view(found: Fit) -> View:
         Grid(header, rows, prose=(0, 2), marked=(chosen,)),
         f"{doubt}For a study:",
         life_line(found),
+        *_modes_view(found),
+    ]
+
+
+def _parameters(candidate: Candidate) -> str:
+    ends = {name: " to ".join(map(words.figure, pair)) for name, pair in candidate.intervals.items()}
+    return "; ".join(f"{name} {words.figure(value)} ({ends[name]})" for name, value in candidate.parameters.items())
+
+
+def _modes_view(found: Fit) -> View:
+    if not found.modes:
+        return []
+    rows = [
+        [name, f"{own.failures:,}", own.chosen.distribution, _parameters(own.chosen), _WEAR_OUT[own.wear_out]]
+        for name, own in found.modes.items()
+    ]
+    return [
+        "That is for all failures together. Each mode has a life of its own:",
+        Grid(["mode", "failures", "distribution", "parameters (95% interval)", "wear-out"], rows, prose=(0, 2, 3, 4)),
+        "For a group's table:",
+        "\n".join(f"{spell_key(('modes', name))}.{life_line(own)}" for name, own in found.modes.items()),
     ]

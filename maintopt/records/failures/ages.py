@@ -23,8 +23,12 @@ class Spells:
     from_dates: bool = False
     reading: tuple[str, ...] = ()
     """How the file was read, in words."""
+    notes: tuple[str, ...] = ()
+    """What there was to warn of in that."""
     labels: dict[str, list] = field(default_factory=dict)
     """The table's other columns, by which lives may differ."""
+    modes: dict[str, "Spells"] = field(default_factory=dict)
+    """The same records as each mode of failure sees them, if a column names modes."""
 
     @property
     def failures(self) -> float:
@@ -40,7 +44,8 @@ class Spells:
 
     def stretched(self, factor: float, unit: str) -> "Spells":
         ages = {name: getattr(self, name) * factor for name in ("entry", "lower", "time")}
-        return replace(self, time_unit=unit, **ages)
+        modes = {name: own.stretched(factor, unit) for name, own in self.modes.items()}
+        return replace(self, time_unit=unit, modes=modes, **ages)
 
 
 FAILED_WHEN_NEW = "a failure at age 0 fits no lifetime. Give its age more exactly, or remove the row if it never ran."

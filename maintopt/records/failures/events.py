@@ -33,7 +33,7 @@ LIKELY = _vocabulary(
     failed="broken, cracked, dead, died, defective, faulty, leaking, burst, worn out, bad",
     running="ok, good, intact, sound, alive, active, operating, operational, in use, healthy, pass, passed",
 )
-_NO_MODE = {"none", "", "-", "n/a", "na", "no", "nil"}
+NO_MODE = {"none", "", "-", "n/a", "na", "no", "nil"}
 _MEANS_SURVIVAL = re.compile(
     r"(is |was |right |still )*(censored|suspended|suspension|survived|running|alive|working|in service)( flag)?"
     r"|(is |was )?(preventive|preventative|planned|scheduled|pm)( (replacement|removal|maintenance|flag))?|not failed"
@@ -56,7 +56,7 @@ def speaks_for_itself(heading: str, cells: Iterable[Any]) -> bool:
     if found <= YES | NO:
         return bool(_MEANS_SURVIVAL.fullmatch(said.name) or _MEANS_FAILURE.fullmatch(said.name))
     if said.role == "mode":
-        return any(KNOWN.get(word) == "running" for word in found) and not found & _NO_MODE
+        return any(KNOWN.get(word) == "running" for word in found) and not found & NO_MODE
     return found <= KNOWN.keys() and (said.role == "event?" or max(map(len, found)) > 1)
 
 
@@ -75,7 +75,7 @@ def meanings(column: Column, layout: Layout, questions: Questions, *, is_sure: b
     given = {event_word(word): meaning for meaning, listed in layout.events.items() for word in listed}
     known = KNOWN | _meanings_of_flags(said.name, set(words.values()), given, is_sure)
     if said.role == "mode" and any(known.get(word) == "running" for word in words.values()):
-        given = {ANY: "failed"} | given if not {*words.values()} & _NO_MODE else given
+        given = {ANY: "failed"} | given if not {*words.values()} & NO_MODE else given
     known |= given
     found = {cell: known.get(word) or known.get(ANY, "") for cell, word in words.items()}
     if unknown := [cell for cell, meaning in found.items() if not meaning]:
@@ -103,7 +103,7 @@ def _meanings_of_flags(heading: str, words: set[str], given: dict[str, str], is_
 
 def _plain_meaning(word: str, *, is_mode: bool) -> str:
     """Return what a word says by itself, if anything. No mode may mean no failure, or one of an unknown kind."""
-    if is_mode and word not in _NO_MODE and word not in YES | NO:
+    if is_mode and word not in NO_MODE and word not in YES | NO:
         return LIKELY.get(word, "failed")
     return LIKELY.get(word, "")
 

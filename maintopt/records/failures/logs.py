@@ -12,20 +12,39 @@ from maintopt.records.amounts import read_amounts
 from maintopt.records.columns import Columns
 from maintopt.records.failures.ages import FAILED_WHEN_NEW, Spells
 from maintopt.records.failures.events import event_word
+from maintopt.records.failures.modes import OF_ANOTHER_PART
 from maintopt.records.failures.silence import question_silence
 from maintopt.records.layout import FIRST_RENEWAL, Layout, listed_rows, pair_option
 from maintopt.records.questions import Questions, flags
 from maintopt.records.tables import SECTION
 
 # The order of a unit's events on one date.
-_SAME_DAY = {"began": 0, "repaired": 1, "replaced": 2, "preventive": 2, "installed": 3, "running": 4}
+_SAME_DAY = {
+    "began": 0,
+    "repaired": 1,
+    OF_ANOTHER_PART: 1,
+    "replaced": 2,
+    "preventive": 2,
+    "installed": 3,
+    "running": 4,
+}
 _RENEWALS, _FAILURES = ("installed", "replaced", "preventive"), ("repaired", "replaced")
 
 
 def from_log(
-    columns: Columns, events: list[str], idle: list[int], layout: Layout, notes: list[str], questions: Questions
+    columns: Columns,
+    events: list[str],
+    idle: list[int],
+    layout: Layout,
+    notes: list[str],
+    questions: Questions,
+    *,
+    is_of_one_mode: bool = False,
 ) -> Spells:
-    """`idle` holds a row of each asset that the log names only in rows which are ignored."""
+    """`idle` holds a row of each asset that the log names only in rows which are ignored.
+
+    A log that `is_of_one_mode` has been read as a whole already, and is not questioned again.
+    """
     if "event" not in columns.cells:
         raise InputError(
             f"a work-order log needs a column 'event'. Name yours with {pair_option('column', 'event', 'HEADING')}."
@@ -77,7 +96,7 @@ def from_log(
     entry, time, failed, count, born, record = np.array(log.spells).reshape(-1, 6).T
     time_unit = "day" if unit is None else unit
     spells = Spells(entry, time, time, failed > 0, count, record.astype(int), time_unit, unit is None, tuple(said))
-    if not layout.records_began and "began" not in events and spells.failures:
+    if not layout.records_began and "began" not in events and spells.failures and not is_of_one_mode:
         question_silence(spells, born, columns.rows[0], questions)
     return spells
 

@@ -46,7 +46,11 @@ def read_columns(path: Path, layout: Layout, notes: list[str], questions: Questi
     finder = _RoleFinder(table, layout, questions)
     finder.by_headings()
     finder.by_values()
-    if unused := [table.name_of(place) for place in finder.unused if place != table.section_place]:
+
+    def is_a_label(place: int) -> bool:
+        return place != table.section_place and read_heading(table.headings[place]).role != "mode"
+
+    if unused := [table.name_of(place) for place in finder.unused if is_a_label(place)]:
         notes.append(f"Columns taken as labels, and not used in the fit: {', '.join(unused)}.")
     return by_role(table, finder.places, finder.ignored), "event" not in finder.suspected
 
@@ -79,7 +83,7 @@ class _RoleFinder:
         ]
 
     def by_headings(self) -> None:
-        for role in (role for role in ROLES if role != "measure"):
+        for role in (role for role in ROLES if role not in ("measure", "mode")):
             candidates = [place for place in self._headed(role) if self._suits(role, place)]
             exact = [
                 place

@@ -15,8 +15,9 @@ from maintopt.records.failures.differences import labels_to_compare
 from maintopt.records.failures.events import event_word, meanings
 from maintopt.records.failures.lives import from_lives
 from maintopt.records.failures.logs import from_log
+from maintopt.records.failures.modes import events_of_a_mode, failing_modes, lives_of_a_mode, modes_of_the_rows
 from maintopt.records.failures.roles import read_columns
-from maintopt.records.layout import Layout, listed_rows
+from maintopt.records.layout import Layout, listed_rows, option
 from maintopt.records.questions import Questions, flags
 
 _ROLES_IN_WORDS = {
@@ -33,6 +34,7 @@ _ROLES_IN_WORDS = {
     "survivors": "the number still working",
     "installed": "the date of installation",
     "removed": "the date of removal",
+    "mode": "the mode of failure",
 }
 
 
@@ -58,6 +60,20 @@ def read_spells(path: Path, layout: Layout, notes: list[str]) -> Spells:
         if "unit" in columns.cells and "time" in columns.cells and not layout.times:
             _question_a_clock(columns, spells, questions)
     _note_a_stated_unit(columns, spells, notes)
+    modes, by_mode = modes_of_the_rows(columns, events, notes), {}
+    for mode in failing_modes(modes, events):
+        if is_log:
+            own = events_of_a_mode(events, modes, mode, renews_unit=layout.replaces == "unit")
+            by_mode[mode] = from_log(columns, own, idle, layout, [], Questions(), is_of_one_mode=True)
+        else:
+            by_mode[mode] = lives_of_a_mode(spells, modes, mode)
+    if is_log and len(by_mode) > 1 and not layout.replaces:
+        notes.append(
+            "For each mode's own life, a replacement that names a mode was taken to renew only that part. "
+            f"If it renews the whole unit, add {option('replaces', 'unit')}."
+        )
+    if layout.replaces and not (is_log and by_mode):
+        raise InputError("is for a log with a column of modes. Leave it out.", "replaces")
     kind = "a log, with a row for each event" if is_log else "a row for each life, or set of like lives"
     roles = [
         f"'{heading}' is {_ROLES_IN_WORDS[role]}"
@@ -67,7 +83,7 @@ def read_spells(path: Path, layout: Layout, notes: list[str]) -> Spells:
     reading = [f"Read as {kind}: {words.series(roles)}.", *spells.reading]
     if not is_log and not columns.cells.keys() & {"event", "upper", "failures", "removed"}:
         reading.append("With no column of events, every row is a failure.")
-    return replace(spells, reading=tuple(reading), labels=labels_to_compare(columns))
+    return replace(spells, reading=tuple(reading), labels=labels_to_compare(columns), modes=by_mode)
 
 
 def _assets_only_in_ignored_rows(columns: Columns, events: list[str]) -> list[int]:
