@@ -11,6 +11,7 @@ from pathlib import Path
 SECTIONS = (
     "simulator",
     "plants",
+    "machines",
     "scaling",
     "whole_run",
     "search",
