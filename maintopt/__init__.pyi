@@ -30,6 +30,8 @@ from .operators.lists import ListOf as ListOf
 from .operators.permutation import Permutation as Permutation
 from .problems.custom import CustomProblem as CustomProblem
 from .problems.diagram import Block as Block
+from .problems.fleet.asset import Asset as Asset
+from .problems.fleet.problem import FleetProblem as FleetProblem
 from .problems.flow.problem import Component as Component
 from .problems.flow.problem import FlowProblem as FlowProblem
 from .problems.inspection.group import Group as Group

@@ -11,6 +11,7 @@ from maintopt.api.sweeps import Sweep
 from maintopt.runs.advice.advising import what_if_for
 from maintopt.studies.goals import metric_name
 from maintopt.views.graphics import diagrams, experiments, figures, histories, timelines, tornadoes
+from maintopt.views.graphics.spending import spending as spending_by_year
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -144,6 +145,20 @@ def pfd(study: Study, plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
         InputError: The study is of another model.
     """
     return timelines.pfd(study.resolved, plan, ax=ax)
+
+
+def spending(study: Study, plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw a plan's planned and unplanned spending in each year, against the budget if there is one.
+
+    Args:
+        study: The study.
+        plan: One of its plans.
+        ax: The matplotlib axes to draw on. By default, new ones.
+
+    Raises:
+        InputError: The study has no years.
+    """
+    return spending_by_year(study.resolved, plan, ax=ax)
 
 
 def diagram(study: Study, plan: Plan | dict[str, Any] | None = None, *, ax: "Axes | None" = None) -> "Axes":

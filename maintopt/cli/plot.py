@@ -6,7 +6,7 @@ from typer import Argument, Option
 from maintopt.cli import options, terminal
 from maintopt.errors import under
 
-_KINDS = ("front", "convergence", "schedule", "history", "diagram", "pfd", "tornado", "surface")
+_KINDS = ("front", "convergence", "schedule", "history", "diagram", "pfd", "tornado", "spending", "surface")
 
 
 def plot(
@@ -23,7 +23,7 @@ def plot(
     from maintopt.problems import fields
     from maintopt.runs.advice.advising import what_if_for
     from maintopt.views.decision.brief import Brief
-    from maintopt.views.graphics import diagrams, drawing, figures, histories, timelines, tornadoes
+    from maintopt.views.graphics import diagrams, drawing, figures, histories, spending, timelines, tornadoes
 
     with under("KIND"):
         kind = fields.word(*_KINDS)(kind)
@@ -39,6 +39,8 @@ def plot(
         elif kind == "tornado":
             brief, cases = Brief(result.record), what_if_for(result.record, chosen)
             tornadoes.cost_and_risk(chosen, cases, [one.key for one in (brief.cost, brief.risk) if one], ax)
+        elif kind == "spending":
+            spending.spending(result.record.study, chosen, ax=ax)
         elif kind == "pfd":
             timelines.pfd(result.record.study, chosen, ax=ax)
         elif kind == "diagram":

@@ -11,6 +11,7 @@ from maintopt.errors import InputError
 from maintopt.problems.base import Problem
 from maintopt.problems.outlines import Task, Timeline
 from maintopt.problems.policies import Policy
+from maintopt.problems.ranges import Decisions
 
 Score = Callable[[list[Policy]], Mapping[str, np.ndarray]]
 """Policies in; each column's means out."""
@@ -41,9 +42,27 @@ class Spending(NamedTuple):
     """When a plan's money goes."""
 
     amounts: np.ndarray
-    """[history, (as paid, discounted), year]. A closed form has one history, which is exact."""
+    """[history, (as paid, discounted, planned), year]. A closed form has one history, which is exact."""
     dearest_event: float = 0.0
     """The most that one failure adds to a year."""
+    futures: np.ndarray | None = None
+    """[history, (as paid, planned), year], simulated. A closed form gives them only if there is a budget to overrun."""
+
+
+class Request(NamedTuple):
+    """What a model's own algorithm is asked for."""
+
+    decisions: Decisions
+    objectives: tuple[str, ...]
+    ceilings: dict[str, float]
+    """The most that some metrics may be."""
+    score: Score
+
+
+class Solution(NamedTuple):
+    finalists: list[Policy]
+    bound: float | None = None
+    """No plan within the constraints and the budget has a lower total cost."""
 
 
 class Replications(NamedTuple):
@@ -58,8 +77,12 @@ class Replications(NamedTuple):
 class Evaluator:
     """Gives each policy a row of numbers: the metrics first, then whatever else the model counts."""
 
-    algorithms: ClassVar[dict[str, Callable[..., list[Policy]]]] = {}
-    """The model's own methods: (problem, decisions, score) in, the finalists for the lowest total cost out."""
+    own_algorithm: ClassVar[str] = ""
+    """The name of the method of `solve`, if the model has one."""
+    own_front: ClassVar[tuple[str, ...]] = ()
+    """The objectives of the front that this method can find. If there are any, it is the default."""
+    own_ceilings: ClassVar[tuple[str, ...]] = ()
+    """The metrics that it can keep below a limit."""
     smooth: ClassVar[bool] = False
     """Whether its metrics have gradients to follow in a policy's real numbers."""
     default_search: ClassVar[tuple[int, int]] = 100, 100
@@ -79,6 +102,14 @@ class Evaluator:
     def prepare(self) -> None:
         """Load or compile whatever evaluation needs."""
         self.load_plugins()
+
+    def solve(self, request: Request) -> Solution:
+        """Find the plans of lowest total cost by the model's own method."""
+        raise NotImplementedError
+
+    def usual_practices(self, policy: Policy) -> dict[str, Policy]:
+        """Return, by their names, the customary plans that one which was found should be compared with."""
+        return {}
 
     def costs(self, policy: Policy) -> list[tuple[str | None, str, float]]:
         """The (group, kind, cost) terms of a closed-form `cost`."""

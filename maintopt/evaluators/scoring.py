@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from maintopt.evaluators.base import ClosedForm, Evaluator, Simulator
+from maintopt.evaluators.peaks import with_peaks
 from maintopt.evaluators.sampling import sample
 from maintopt.evaluators.scores import Moments, Scores
 from maintopt.evaluators.workers import Workers
@@ -54,8 +55,9 @@ def score(
     block = min(math.ceil(replications / Moments.BATCHES / multiple) * multiple, _LARGEST_BLOCK)
     paired = max(block, 2 * multiple) if evaluator.conditioner else block
     block = paired if batches else min(_SCREEN_SHARE * block, _LARGEST_BLOCK)  # fewer blocks are less work to merge
-    metrics = len(evaluator.problem.metrics) * batches
-    moments = Moments(len(policies), len(evaluator.columns), metrics)
+    metrics, budget = list(evaluator.problem.metrics), evaluator.problem.yearly_budget
+    batched = len(metrics) + (2 * len(budget.amounts) if budget else 0)
+    moments = Moments(len(policies), len(evaluator.columns), batched if batches else 0)
     # Conditioned histories get as many batches as the plain ones, so that the two can be added batch by batch.
     count = min(math.ceil(replications / paired), Moments.BATCHES)
     histories = count * max(round(conditioned_histories(replications) / count), 1)
@@ -76,7 +78,7 @@ def score(
         scores = moments.scores()
         for part in rare:
             scores.add(*part)
-        return scores
+        return with_peaks(scores, budget, metrics) if budget else scores
 
     rows = np.arange(len(policies))
     screened = math.ceil(replications / _SCREEN_SHARE / block) * block

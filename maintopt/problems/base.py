@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 from pydantic_core import to_json
 
 from maintopt.problems import fields, members, policies
+from maintopt.problems.budget import Budget
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.accounts import Accounts
 from maintopt.problems.facets.drawings import Drawings
@@ -39,6 +40,11 @@ class Problem(System):
     def is_a_formula(self) -> bool:
         """Whether its metrics come from a user's own function, which has no noise."""
         return False
+
+    @cached_property
+    def yearly_budget(self) -> Budget | None:
+        """The years of the plan and their limits, if each plan's spending is summed by year."""
+        return None
 
     @property
     @abstractmethod

@@ -23,6 +23,19 @@ def time_between(first: date, last: date, unit: str) -> float:
     return (months + (last - before) / (after - before)) * _MONTH / days
 
 
+def years_within(horizon: float, unit: str) -> int:
+    """Return how many years a horizon reaches into. Five years of 365 days are five."""
+    return max(math.ceil(horizon * (words.days_in(unit) or math.nan) / 365.25 - 0.01), 1)
+
+
+def new_years(horizon: float, unit: str, start: date | None) -> list[float]:
+    """Return the time at which each year but the first begins."""
+    later = range(1, years_within(horizon, unit))
+    if start:
+        return [time_between(start, start + relativedelta(years=number), unit) for number in later]
+    return [number * 365.25 / (words.days_in(unit) or math.nan) for number in later]
+
+
 def date_at(start: date, time: float, unit: str) -> date:
     """Return the date of one time by itself."""
     return dates_of_a_series(start, [time], unit)[time]

@@ -32,6 +32,11 @@ class Member(Table):
         declared(TABLE, "Your own words on it, such as a location. They only go into the exports.", _labels),
     ] = None
 
+    @staticmethod
+    def idle_keys(own: Mapping[str, Any]) -> tuple[str, ...]:
+        """Return the keys that a row of an asset list has no use for, and so may leave empty without a note."""
+        return ()
+
 
 class LikeUnits(Member):
     required: Annotated[int, declared(COUNT, "How many of the group's units must work.", unit_count)]

@@ -6,9 +6,11 @@ from typing import Annotated, Any, ClassVar, Self, get_args
 
 from pydantic import model_validator
 
+from maintopt import limits
 from maintopt.errors import Key, under
 from maintopt.problems import fields, members
 from maintopt.problems.fields import Table
+from maintopt.problems.groups import Member
 from maintopt.problems.metrics import Metric
 from maintopt.problems.quantities import converting
 from maintopt.problems.quantities.converting import StudyUnits
@@ -31,21 +33,33 @@ class System(Table):
     """The policy keys of each group."""
     members_key: ClassVar[str] = ""
     """The problem key that holds its groups, if it has such."""
+    most_members: ClassVar[int] = limits.UNITS
 
     @model_validator(mode="wrap")
     @classmethod
     def _in_its_units(cls, data: Any, read: Callable[[Any], Self]) -> Self:
         if cls.members_key and isinstance(data, Mapping) and members.DEFAULTS in data:
             data = members.spread_defaults(data, cls.members_key, cls.member_class())
-        with converting.counted_in(units_of(data)):
+        with converting.counted_in(cls.units_in(data)):
             return read(data)
+
+    @classmethod
+    def units_in(cls, table: Any) -> StudyUnits:
+        """Return the units that a `[problem]` table names, before the table is checked."""
+        if not isinstance(table, Mapping):
+            return StudyUnits()
+        given = (table.get(key, cls.model_fields[key].default) for key in ("time_unit", "currency"))
+        time, currency = (value if isinstance(value, str) else "" for value in given)
+        start = table.get("start_date")
+        with under("start_date"):
+            return StudyUnits(time, currency, start_date=None if start is None else fields.iso_date(start))
 
     @classmethod
     def key_names(cls) -> list[str]:
         return [*super().key_names(), members.DEFAULTS] if cls.members_key else super().key_names()
 
     @classmethod
-    def member_class(cls) -> type[Table]:
+    def member_class(cls) -> type[Member]:
         return get_args(cls.model_fields[cls.members_key].annotation)[1]
 
     @property
@@ -89,13 +103,3 @@ class System(Table):
     def total_cost(self) -> str | None:
         """The metric that prices everything. A front marks the plan where it is lowest."""
         return "cost"
-
-
-def units_of(problem: Any) -> StudyUnits:
-    """Return the units that a `[problem]` table names, before the table is checked."""
-    if not isinstance(problem, Mapping):
-        return StudyUnits()
-    time, currency = (value if isinstance(value := problem.get(key), str) else "" for key in ("time_unit", "currency"))
-    start = problem.get("start_date")
-    with under("start_date"):
-        return StudyUnits(time, currency, start_date=None if start is None else fields.iso_date(start))

@@ -17,6 +17,7 @@ from maintopt.results import intervals
 from maintopt.results.archive import Archive
 from maintopt.results.plans import read_json
 from maintopt.results.record import RunRecord
+from maintopt.studies.goals import WITHIN_THE_BUDGET
 from maintopt.studies.overrides import split_key
 from maintopt.studies.resolved import ResolvedStudy
 
@@ -36,7 +37,7 @@ class PriceRange:
 def items_priced_by(study: ResolvedStudy, key: str) -> list[CostItem]:
     """None if the key is no unit cost, or if a price could change which plans are feasible."""
     problem = study.problem
-    if any(problem.metrics[constraint.metric].kind == "money" for constraint in study.goals.constraints):
+    if any(problem.metrics[one.metric].kind == "money" or one == WITHIN_THE_BUDGET for one in study.goals.constraints):
         return []
     return [item for item in problem.accounts.cost_items if ("problem", *item.price_key) == split_key(key)]
 

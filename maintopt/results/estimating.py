@@ -69,7 +69,7 @@ def _ranked(rows: list[dict[str, str | Reading]], key: str, figures: Figures) ->
 
 def _cell(figures: Figures, cell: str | Reading) -> str | Estimate | None:
     """A share's error is by the delta method, with independent parts. None if there is nothing to share."""
-    if isinstance(cell, str):
+    if not isinstance(cell, Reading):
         return cell
     if not cell.among:
         return figures.estimate(cell.column, cell.kind)

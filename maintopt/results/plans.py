@@ -14,7 +14,7 @@ from maintopt.problems.members import label_of
 from maintopt.problems.policies import Policy
 from maintopt.results import intervals
 
-MARKS = {"lowest_cost": "lowest total cost", "knee": "knee"}
+MARKS = {"lowest_cost": "lowest total cost", "knee": "knee", "within_budget": "best within the budget"}
 _STRICT = json.JSONEncoder(allow_nan=False, separators=(",", ":"), check_circular=False)
 
 

@@ -7,12 +7,14 @@ from typing import Any, ClassVar
 
 from maintopt.errors import InfeasibleError, InputError
 from maintopt.evaluators.scores import impossible
+from maintopt.problems.budget import BUDGET_USED
 from maintopt.results.archive import Archive
+from maintopt.results.decision.overruns import overrun_in_words
 from maintopt.results.decision.recommending import Recommendation, recommend
 from maintopt.results.decision.steps import Step, StepEffect, steps_between, with_effects
 from maintopt.results.decision.what_if import WhatIf
 from maintopt.results.plans import Plan, jsonable
-from maintopt.studies.goals import Goals
+from maintopt.studies.goals import WITHIN_THE_BUDGET, Goals
 from maintopt.studies.resolved import ResolvedStudy
 
 FORMAT = 3
@@ -54,6 +56,10 @@ class Outcome:
     """For the recommended plan."""
     steps: list[StepEffect] = field(default_factory=list)
     """What each step from today's practice to the recommended plan does."""
+    bound: float | None = None
+    """What an exact search has proven: no plan within the constraints and the budget costs less."""
+    usual_practices: dict[str, dict[str, float]] = field(default_factory=dict)
+    """The metrics of some customary plans, by their names."""
 
 
 @dataclass(frozen=True)
@@ -126,6 +132,8 @@ class RunRecord:
             "regular": outcome.regular[0].as_dict() if outcome.regular else None,
             "what_if": [jsonable(vars(case)) for case in outcome.what_if],
             "steps": list(map(self._spelled, self.steps_to(self.recommendation.plan))) if self.front else [],
+            **({} if outcome.bound is None else {"bound": outcome.bound}),
+            **({"usual_practices": outcome.usual_practices} if outcome.usual_practices else {}),
             "validated": outcome.stop_reason != "interrupted",
             "evaluations": len(self.archive),
             "impossible_plans": self.impossible_plans,
@@ -147,7 +155,7 @@ class RunRecord:
 
     def shortfall(self) -> InfeasibleError | None:
         nearest = self.outcome.nearest
-        return infeasible("that the search found", self.study.goals, nearest[0]) if nearest else None
+        return infeasible("that the search found", self.study.limits, nearest[0]) if nearest else None
 
     def require_front(self) -> None:
         if shortfall := self.shortfall():
@@ -174,4 +182,7 @@ class RunRecord:
 def infeasible(which: str, goals: Goals, nearest: Plan) -> InfeasibleError:
     short = goals.shortfalls(nearest.policy, nearest.means)
     message = f"No plan {which} meets the constraints. For the nearest, {'; '.join(short) or 'a metric is not finite'}."
-    return InfeasibleError(f"{message} Ease the constraints, or widen the ranges in [policy].", nearest)
+    remedy = "Ease the constraints, or widen the ranges in [policy]."
+    if WITHIN_THE_BUDGET in goals.constraints and nearest.means[BUDGET_USED] > 1:
+        remedy = overrun_in_words(nearest)
+    return InfeasibleError(f"{message} {remedy}", nearest)

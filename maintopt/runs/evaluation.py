@@ -35,7 +35,7 @@ def evaluate(study: ResolvedStudy, given: Iterable[Mapping[str, Any]] | None, ex
             raise InfeasibleError(f"the simulator calls this policy impossible: {plan.policy}", plan)
         plans = with_fit_ranges(study, plans_from(evaluator, policies, scores), workers, bar)
     if given is None:
-        for line in study.goals.shortfalls(plans[0].policy, plans[0].means):
+        for line in study.limits.shortfalls(plans[0].policy, plans[0].means):
             _log.warning("This policy is not feasible: %s.", line)
     return told_apart(plans, plans)
 

@@ -153,7 +153,7 @@ def _announced(record: RunRecord) -> RunRecord:
 def searched_and_validated(searcher: Searcher, workers: Workers, bar: Progress) -> Outcome:
     study, archive = searcher.study, searcher.archive
     reason = searcher.run(workers, bar)
-    policies, polish_evaluations = searcher.finalists or finalists.shortlist(study, archive), 0
+    policies, polish_evaluations = searcher.solution.finalists or finalists.shortlist(study, archive), 0
     if study.evolves and reason not in ("max_seconds", "callback"):
         bar.begin("Polishing")
         polished, polish_evaluations = polishing.at_the_end(study, searcher.space, archive)
@@ -161,7 +161,12 @@ def searched_and_validated(searcher: Searcher, workers: Workers, bar: Progress) 
     trials = Trials(study, workers)
     policies = rounded(trials, policies)
     outcome = validate(study, [*policies, *best_protected(trials, policies)], reason, workers, bar)
-    return replace(outcome, polish_evaluations=polish_evaluations, still_improving=stopping.cut_short(archive, reason))
+    return replace(
+        outcome,
+        polish_evaluations=polish_evaluations,
+        still_improving=stopping.cut_short(archive, reason),
+        bound=searcher.solution.bound,
+    )
 
 
 def _with_advice(searcher: Searcher, workers: Workers, bar: Progress) -> Outcome:

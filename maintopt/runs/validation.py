@@ -59,7 +59,7 @@ def validate(
     )
     late = int(impossible(means_of(plans)).sum())
     front = _worth_their_cost(study, _front_of(study, plans))
-    nearest = [] if front else [plans[int(_violation(study, plans).argmin())]]
+    nearest = [] if front else [plans[int(study.limits.violation(distinct, means_of(plans)).argmin())]]
     ranged = with_fit_ranges(study, [*front, *nearest, *possible], workers, bar)
     # The runners-up of a search of whole numbers are other plans. With real numbers they are the same one again.
     has_runners_up = len(study.goals.names) == 1 and not study.decisions.has_real_ranges
@@ -127,7 +127,9 @@ def _front_of(study: ResolvedStudy, plans: list[Plan]) -> list[Plan]:
     sure = _standing(study, plans) > 0
     allowed, means = sure if sure.any() else _violation(study, plans) == 0, means_of(plans)
     rows = _best_of(study, plans, allowed)
-    if rows and study.unrewarded:  # the objectives don't show all that the cheapest plan gains
+    if study.unrewarded or study.reaches_past_the_budget:  # the objectives alone may pass over the plan to choose
+        if not (allowed := allowed & (study.limits.shortfall(means) == 0)).any():
+            return []
         cheapest = np.where(allowed, means[:, study.goals.column["cost"]], np.inf).argmin()
         rows = _in_order(study, np.union1d(rows, [cheapest]), means)
     return [plans[row] for row in rows]
@@ -189,6 +191,9 @@ def _marked(study: ResolvedStudy, front: list[Plan]) -> list[Plan]:
     places = {}
     if total := study.problem.total_cost:
         places["lowest_cost"] = int(means[:, study.goals.column[total]].argmin())
+    if total and study.reaches_past_the_budget:
+        costs = np.where(study.limits.shortfall(means) == 0, means[:, study.goals.column[total]], np.inf)
+        places["within_budget"] = int(costs.argmin())
     if len(front) > 2:
         places["knee"] = pareto.knee(scales.points_of(study.goals, means))
     return [

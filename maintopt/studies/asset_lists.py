@@ -11,11 +11,11 @@ from maintopt.errors import InputError, Key, MissingKeyError, spell_key, under
 from maintopt.problems import members
 from maintopt.problems.base import Problem
 from maintopt.problems.fields import Table
+from maintopt.problems.groups import Member
 from maintopt.problems.inspection.mode import Mode
 from maintopt.problems.lifetimes import DISTRIBUTIONS, DURATION, FAILURE_RATE, LIFE
 from maintopt.problems.quantities import kinds
 from maintopt.problems.quantities.kinds import Declaration, declarations
-from maintopt.problems.system import units_of
 from maintopt.problems.wear import WEAR_PROCESS, Wear
 from maintopt.records.assets.headings import MODE, KeyPath, Keys
 from maintopt.records.assets.matching import AssetLayout, named_keys
@@ -43,12 +43,12 @@ class AssetList:
             return
         member = kind.member_class()
         with under("problem"):
-            study = units_of(problem)
+            study = kind.units_in(problem)
         with under("problem", self._key):
             layout = AssetLayout.read(given)
             asleep = {key for key, needed in _ONLY_WITH.items() if needed not in problem and key not in layout.columns}
             keys = Keys({path: one for path, one in _column_keys(member).items() if path[0] not in asleep})
-            model = Model(keys, member.key_hints, partial(_advice_on_a_column, kind))
+            model = Model(keys, member.key_hints, partial(_advice_on_a_column, kind), kind.most_members)
             named = named_keys(layout, model.keys)
         self._path, notes = folder / layout.file.replace("\\", "/"), list[str]()
         with under(file=self._path):
@@ -97,13 +97,14 @@ class AssetList:
                 usual = shared.get("distribution", "weibull") if isinstance(shared, Mapping) else "weibull"
                 own[key].setdefault("distribution", "exponential" if "rate" in own[key] else usual)
 
-    def _notes_on_empty_cells(self, assets: Assets, member: type[Table]) -> Iterator[str]:
+    def _notes_on_empty_cells(self, assets: Assets, member: type[Member]) -> Iterator[str]:
         """An empty cell takes the study's default. Where it has none, say what the cell was taken for."""
         for key, declaration in declarations(member).items():
             alike = {key, *members.RIVALS.get(key, ())}
             if (key,) not in assets.places or alike & self._defaults.keys() or declaration.default == "required":
                 continue
             rows = (entry for entry, own in self._own_keys.items() if entry.mode or "modes" not in own)
+            rows = (entry for entry in rows if key not in member.idle_keys(assets.tables[entry]))
             if empty := [assets.rows[entry] for entry in rows if not (alike - {"modes"}) & self._own_keys[entry]]:
                 value = "new" if key == "installed" else declaration.default.strip("`")
                 yield f"An empty {key} was taken as {value}: {listed_rows(empty)}."

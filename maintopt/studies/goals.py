@@ -10,6 +10,7 @@ import numpy as np
 from maintopt.errors import InputError
 from maintopt.problems import fields, words
 from maintopt.problems.base import Problem
+from maintopt.problems.budget import BUDGET_USED
 from maintopt.problems.policies import Policy
 from maintopt.problems.quantities import kinds
 from maintopt.problems.quantities.spelling import Quantity, quantity_in
@@ -26,12 +27,22 @@ class Constraint:
     strict: bool = False
 
     def __str__(self) -> str:
+        if self == WITHIN_THE_BUDGET:
+            return "the budget"
         return f"{self.metric} {'>' if self.at_least else '<'}{'' if self.strict else '='} {self.bound:.12g}"
 
     def slack(self, value: np.ndarray | float) -> np.ndarray:
         """By how much a value clears the bound; negative if it falls short."""
         margin = np.subtract(value, self.bound) * (1 if self.at_least else -1)
         return np.where(margin == 0, -1e-12 * (abs(self.bound) or 1), margin) if self.strict else margin
+
+
+WITHIN_THE_BUDGET = Constraint(BUDGET_USED, at_least=False, bound=1.0)
+
+
+def budget_limit(problem: Problem) -> list[Constraint]:
+    """Return the constraint that a problem's budget sets, if it has one."""
+    return [WITHIN_THE_BUDGET] if BUDGET_USED in problem.metrics and problem.yearly_budget else []
 
 
 def metric_name(problem: Problem, name: str) -> str:
@@ -128,6 +139,8 @@ class Goals:
         lines = [rule] if (rule := self.problem.breach(policy)[1]) else []
         for constraint in self.constraints:
             value = means[constraint.metric]
-            if (slack := float(constraint.slack(value))) < 0:
+            if (slack := float(constraint.slack(value))) < 0 and constraint == WITHIN_THE_BUDGET:
+                lines.append(f"it is {words.figure(100 * -slack, 3)}% over the budget in its tightest year")
+            elif slack < 0:
                 lines.append(f"it falls short of {constraint} by {words.figure(-slack)}, with {value:.6g}")
         return lines

@@ -15,6 +15,7 @@ _MODELS = {
     "inspection": ("inspection.problem:InspectionProblem", "inspection.evaluator:InspectionEvaluator"),
     "redundancy": ("redundancy.problem:RedundancyProblem", "redundancy.evaluator:RedundancyEvaluator"),
     "proof_test": ("proof_test.problem:ProofTestProblem", "proof_test.evaluator:ProofTestEvaluator"),
+    "fleet": ("fleet.problem:FleetProblem", "fleet.evaluator:FleetEvaluator"),
     "flow": ("flow.problem:FlowProblem", "flow:FlowEvaluator"),
     "custom": ("custom:CustomProblem", "custom:CustomEvaluator"),
 }

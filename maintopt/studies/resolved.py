@@ -1,6 +1,7 @@
 """A study as the floors above work with it: checked as a whole, with every default settled."""
 
 import logging
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -8,13 +9,15 @@ from typing import Any
 
 from maintopt.errors import InputError, Key, under
 from maintopt.evaluators.base import Evaluator, Simulator
-from maintopt.problems import fields, members
+from maintopt.problems import fields, members, words
 from maintopt.problems.base import Problem
+from maintopt.problems.budget import PEAK_SPEND
+from maintopt.problems.budgeted import Budgeted
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions
 from maintopt.studies import models, unknown_keys
 from maintopt.studies.definition import Definition
-from maintopt.studies.goals import Goals, metric_name, missing_percent, read_constraint
+from maintopt.studies.goals import Goals, budget_limit, metric_name, missing_percent, read_constraint
 from maintopt.studies.settings import STOP_RULES, Search, Simulation
 
 _OF_PYMOO = ("nsga3", "sms_emoa")
@@ -29,6 +32,9 @@ class ResolvedStudy:
     algorithm: str
     decisions: Decisions
     goals: Goals
+    """What the search works toward. The front of a model's own algorithm may reach past the budget."""
+    limits: Goals
+    """The same, always with the budget. The plan that is chosen keeps to these."""
     start: list[Policy]
     """Each start plan, laid over the values that `[policy]` fixes."""
     evaluator: Evaluator
@@ -67,6 +73,10 @@ class ResolvedStudy:
         return self.algorithm in _EVOLUTIONARY
 
     @property
+    def reaches_past_the_budget(self) -> bool:
+        return self.goals.constraints != self.limits.constraints
+
+    @property
     def unrewarded(self) -> dict[Key, str]:
         """The searched keys whose gain no objective of a front shows, each with the column of its own cost."""
         if len(self.goals.names) == 1 or self.problem.total_cost in self.goals.names or self.search.encoding:
@@ -93,7 +103,7 @@ class ResolvedStudy:
 
 def resolve(given: Definition) -> ResolvedStudy:
     """Check that the tables agree with one another. No plug-in is run."""
-    problem, search = given.problem, given.search
+    problem, search = _counting_years_if_asked(given.problem, given.search), given.search
     evaluator = models.evaluator_for(problem, given.simulation.estimator)
     with under("policy"), unknown_keys.answered(type(problem), in_policy=True):
         policy = problem.spread(given.policy)
@@ -105,25 +115,56 @@ def resolve(given: Definition) -> ResolvedStudy:
             raise
     with under("search"):
         named = _named_algorithm(search, evaluator)
-        goals = _goals(problem, search, single=named in ("ga", *evaluator.algorithms))
-        algorithm = named or ("ga" if len(goals.names) == 1 else "nsga2")
-        _check_algorithm(algorithm, search, goals, evaluator)
+        single = named == "ga" or (named == evaluator.own_algorithm and not evaluator.own_front)
+        asked = _goals(problem, search, single=single)
+        algorithm = named or _default_algorithm(search, asked, evaluator)
+        _check_algorithm(algorithm, search, asked, evaluator)
+        limits = Goals(problem, asked.names, [*asked.constraints, *budget_limit(problem)])
+        goals = asked if algorithm == evaluator.own_algorithm and len(asked.names) > 1 else limits
         fixed = _values_only(policy, decisions.ranges)
         with under("start"):
             start = fields.listed(lambda plan: problem.read_policy(problem.overlay(fixed, plan)), search.start)
     settled = {
+        "problem": problem,
         "search": _settled_search(search, algorithm, goals, decisions, evaluator),
         "simulation": _settled_simulation(given.simulation, evaluator, evolves=algorithm in _EVOLUTIONARY),
     }
     definition = Definition.read({name: getattr(given, name) for name in Definition.model_fields} | settled)
-    return ResolvedStudy(definition, algorithm, decisions, goals, start, evaluator)
+    return ResolvedStudy(definition, algorithm, decisions, goals, limits, start, evaluator)
+
+
+def _counting_years_if_asked(problem: Problem, search: Search) -> Problem:
+    """Summing by year takes time, so a problem with no budget does it only if the search speaks of the peak."""
+    said = fields.plain_word([*(search.objectives or ()), *search.constraints])
+    if isinstance(problem, Budgeted) and not problem.counts_years and fields.plain_word(PEAK_SPEND) in said:
+        with under("problem"):
+            return problem.model_copy(update={"budget": math.inf})
+    return problem
+
+
+def _default_algorithm(search: Search, goals: Goals, evaluator: Evaluator) -> str:
+    if evaluator.own_front and not _beyond_its_own_algorithm(search, goals, evaluator):
+        return evaluator.own_algorithm
+    return "ga" if len(goals.names) == 1 else "nsga2"
+
+
+def _beyond_its_own_algorithm(search: Search, goals: Goals, evaluator: Evaluator) -> tuple[str, str] | None:
+    """Return the key that asks for more than the model's own algorithm can do, and what that one does."""
+    total, front, ceilings = goals.problem.total_cost, evaluator.own_front, evaluator.own_ceilings
+    if goals.names != (total,) and set(goals.names) != set(front):
+        return "objectives", f"minimises {total} alone{f', or against {front[-1]}' if front else ''}"
+    if goals.constraints and not ceilings:
+        return "constraints", "takes no constraints"
+    if any(one.at_least or one.metric not in ceilings for one in goals.constraints):
+        return "constraints", f"takes only upper limits on {words.series(ceilings)}"
+    return ("encoding", "takes no encoding") if search.encoding else None
 
 
 def _named_algorithm(search: Search, evaluator: Evaluator) -> str | None:
     if search.algorithm is None:
         return None
     with under("algorithm"):
-        known = *_EVOLUTIONARY, "exhaustive", *evaluator.algorithms
+        known = *_EVOLUTIONARY, "exhaustive", *filter(None, [evaluator.own_algorithm])
         return fields.word(*known, nsgaii="nsga2", nsgaiii="nsga3")(search.algorithm)
 
 
@@ -146,13 +187,8 @@ def _check_algorithm(name: str, search: Search, goals: Goals, evaluator: Evaluat
         raise InputError(f'{name} takes two objectives or more. Add one, or use "ga".', "algorithm")
     if name in _OF_PYMOO and search.engine != "pymoo":
         raise InputError(f'{name} comes from pymoo. Use engine = "pymoo", or algorithm = "nsga2".', "engine")
-    if name in evaluator.algorithms:
-        total, remedy = goals.problem.total_cost, 'Remove it, or use algorithm = "ga" or "nsga2".'
-        if goals.names != (total,):
-            raise InputError(f"{name} minimises {total} alone. {remedy}", "objectives")
-        for key in ("constraints", "encoding"):
-            if getattr(search, key):
-                raise InputError(f"{name} takes no {key}. {remedy}", key)
+    if name == evaluator.own_algorithm and (beyond := _beyond_its_own_algorithm(search, goals, evaluator)):
+        raise InputError(f'{name} {beyond[1]}. Remove it, or use algorithm = "ga" or "nsga2".', beyond[0])
 
 
 def _settled_search(search: Search, algorithm: str, goals: Goals, decisions: Decisions, evaluator: Evaluator) -> Search:

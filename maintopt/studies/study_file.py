@@ -10,7 +10,6 @@ from maintopt.errors import Key, under
 from maintopt.files import refuse_existing, write_whole
 from maintopt.problems.policies import Policy
 from maintopt.problems.quantities.converting import StudyUnits
-from maintopt.problems.system import units_of
 from maintopt.studies import models
 from maintopt.studies.asset_lists import AssetList
 from maintopt.studies.definition import Definition
@@ -33,7 +32,7 @@ def load(path: Path, overrides: Mapping[str, Any], kind: type[Checked]) -> Check
     for key in inside:
         set_key(document, key, overrides[key])
     with under("problem"):
-        units = units_of(document.get("problem"))
+        units = models.problem_class(document.get("problem")).units_in(document.get("problem"))
     _fit_records(document.get("problem"), units, path.parent, ("problem",))
     for table, key, reference in plugin_references(document):
         if file := plugins.file_of(reference):

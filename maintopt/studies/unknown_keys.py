@@ -18,8 +18,8 @@ _TOPICS = {
         "Modes of failure are tables in a group's modes, in the inspection model; see docs/machines.md."
     ),
     "(annual|yearly|maintenance)?budgets? maxcost costlimit": (
-        'A limit on money is a constraint, as in search.constraints = ["maintenance_cost <= 50000"]; '
-        "see docs/study-file.md."
+        "A limit on each year's spending is problem.budget; see docs/budgets.md. One on the whole is a constraint, "
+        'as in search.constraints = ["maintenance_cost <= 50000"].'
     ),
     "capacity throughput demand production.* shortfall.* duty": (
         "In the inspection model, groups have a capacity, and the problem a demand and a shortfall_cost; "

@@ -120,6 +120,9 @@ def decisions(among: Sequence[Policy]) -> list[Key]:
 def summary(problem: Problem, policy: Policy, paths: Sequence[Key], longest: float = math.inf) -> str:
     """`inspection times 6, 12 months; pump: units 3, repairs before replacement 2`. Longer lists are only counted."""
 
+    if problem.wording.sums_up_rules:
+        return problem.wording.gist(policy)
+
     def decision(path: Key) -> str:
         (name, unit), value = problem.wording.decision_name(str(path[-1])), policies.get(policy, path)
         if isinstance(value, list) and len(value) > longest:

@@ -17,6 +17,9 @@ from maintopt.views.blocks import Grid, View
 from maintopt.views.decision.brief import Brief
 from maintopt.views.decision.steps import MANY_GROUPS, has_many_rules
 
+_MONEY = ("own_cost", "spend", "planned", "budget", "cost_to_renew_them")
+"""The columns of a plan's details that hold money."""
+
 
 def plan_view(plan: Plan, *, costs: bool = True) -> View:
     view: View = [*instructions(plan), metrics_grid(plan), *metric_notes(plan)]
@@ -128,7 +131,7 @@ def detail_grids(plan: Plan) -> list[Grid]:
     def heading(key: str) -> str:
         name = re.sub(r"(.*) (\d+)$", r"\2% \1", key.replace("_", " ").replace("share of it", "of which"))
         name = re.sub(r"\b(pfd|sil)\b", lambda match: match[0].upper(), name)
-        if key == "own_cost" and plan.problem.currency:
+        if key in _MONEY and plan.problem.currency:
             return f"{name} ({plan.problem.currency})"
         timed = plan.problem.time_unit and key.startswith(("outage_time", "time_", "waiting_"))
         return f"{name} ({words.plural(plan.problem.time_unit)})" if timed else name
@@ -136,6 +139,8 @@ def detail_grids(plan: Plan) -> list[Grid]:
     def cell(key: str, value: Any) -> str:
         if key.startswith("share_") and isinstance(value, float):
             return f"{value:.1%}"
+        if key in _MONEY and isinstance(value, float):
+            return formats.number(value, 10 if value >= 1000 else 0)
         if not isinstance(value, Estimate):
             return words.setting(value, "run to failure")
         return formats.percent(value) if key.startswith(("share_", "load")) else formats.compact(value)
@@ -183,8 +188,8 @@ def headline(run: RunRecord) -> str:
     plans, count = len(run.front), len(run.archive)
     found = f"{plans:,} plans that no other beats (the front)" if plans != 1 else "The best plan"
     text = f"{found if plans else 'No feasible plan'}, from {count:,} evaluated. The search {run.stop_message}."
-    if run.study.algorithm in run.study.evaluator.algorithms and plans:
-        text = f"The best plan by the {run.study.algorithm} method."
+    if run.study.algorithm == run.study.evaluator.own_algorithm and plans:
+        text = f"{found}{',' if plans > 1 else ''} by the {run.study.algorithm} method."
     if run.impossible_plans:
         code = "function" if run.study.problem.is_a_formula else "simulator"
         text += f" The {code} called {run.impossible_plans:,} of them impossible."
@@ -211,7 +216,7 @@ def decision_view(run: RunRecord, brief: Brief) -> str:
     lines.append(brief.why)
     lines += [f"  {label}: {value}. {detail}".rstrip() for label, value, detail, _ in brief.tiles if detail]
     lines += [f"{brief.steps_title}:", *(f"  {step.words} {step.effect}".rstrip() for step in brief.steps)]
-    further = {"The next step": brief.next_step, "The best regular plan": brief.regular}
+    further = brief.about_the_budget | {"The next step": brief.next_step, "The best regular plan": brief.regular}
     lines += [f"{heading}: {said}" for heading, said in further.items() if said]
     return "\n".join([*lines, brief.plan.problem.wording.caveat]).strip()
 
@@ -228,7 +233,7 @@ def result_view(run: RunRecord, most: int | None = None) -> View:
     rows = pareto.spread_out(scales.points_of(run.study.goals, means_of(run.front)), most or len(named), marked)
     names = [*(str(row + 1) for row in rows), *run.named_starts()]
     metrics, paths = shown_metrics(run), formats.decisions([plan.policy for plan in (*run.front, *run.start)])
-    signs = {"lowest_cost": "*", "knee": "^"}
+    signs = {"lowest_cost": "*", "knee": "^", "within_budget": "+"}
     cells = [
         [
             "".join(signs[mark] for mark in plan.marks) + name,

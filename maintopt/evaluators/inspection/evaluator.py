@@ -5,18 +5,20 @@ from functools import cached_property
 
 import numpy as np
 
-from maintopt.evaluators.base import Event, Replications, Sampler, Simulator, Spending
+from maintopt.evaluators.base import Event, Replications, Request, Sampler, Simulator, Solution, Spending
 from maintopt.evaluators.inspection import events, packing, tasks
 from maintopt.evaluators.inspection.first_failures import FirstFailures
 from maintopt.evaluators.inspection.general import layout as general
+from maintopt.evaluators.inspection.general.log import Watch
 from maintopt.evaluators.inspection.general.tables import pack_system
 from maintopt.evaluators.inspection.observing import Observer
 from maintopt.evaluators.inspection.samplers import GeneralSampler, JoinedSampler, KernelSampler, VectorSampler
 from maintopt.evaluators.inspection.staged import staged
 from maintopt.evaluators.inspection.vector import layout as vector
+from maintopt.problems.budget import BUDGET_METRICS
 from maintopt.problems.inspection.accounts import TALLIES
 from maintopt.problems.inspection.problem import InspectionProblem
-from maintopt.problems.inspection.readings import column
+from maintopt.problems.inspection.readings import column, year_columns
 from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.outlines import Reading, Task, Timeline
 from maintopt.problems.policies import Policy
@@ -27,7 +29,7 @@ _MOST_YEARLY_AMOUNTS = 2_000_000
 
 class InspectionEvaluator(Simulator):
     problem: InspectionProblem
-    algorithms = {"staged": staged}
+    own_algorithm = "staged"
     default_search = 100, 100
     block_multiple = 8
     batch_size = 256
@@ -54,6 +56,9 @@ class InspectionEvaluator(Simulator):
         if self.conditioner and self.conditioner.covers(fewest):
             self.conditioner.sampler([fewest])(0, 0, 1, 1)
 
+    def solve(self, request: Request) -> Solution:
+        return Solution(staged(self.problem, request.decisions, request.score))
+
     def sampler(self, policies: Sequence[Policy]) -> Sampler:
         rules = [self.problem.rules(policy) for policy in policies]
         parts: dict[str, list[int]] = {}
@@ -74,7 +79,8 @@ class InspectionEvaluator(Simulator):
             stops = sum(mode.group.required * failures for mode, failures in zip(self.problem.modes, self._failures))
             return 1e-9 * (units + 2) * (inspections + stops + 5)
         rules = ends[0][1]
-        return 1e-9 * (units * (inspections + 30) + 60 * self._failures_under(rules) + self._machine_work(rules))
+        nanoseconds = units * (inspections + 30) + 60 * self._failures_under(rules) + self._machine_work(rules)
+        return (3e-9 if self.problem.yearly_budget else 1e-9) * nanoseconds
 
     def event_sizes(self, policies: Sequence[Policy]) -> list[dict[str, float]]:
         return self._observer.event_sizes(policies) if policies else []
@@ -90,7 +96,8 @@ class InspectionEvaluator(Simulator):
         seen = self._observer.watch([policy], stream, range(histories), edges=edges)
         (sizes,) = self.event_sizes([policy])
         spent = [item for item in self.problem.accounts.cost_items if not item.penalty]
-        return Spending(seen.spending, max((item.price * sizes.get(item.quantity, 0.0) for item in spent), default=0.0))
+        dearest = max((item.price * sizes.get(item.quantity, 0.0) for item in spent), default=0.0)
+        return Spending(seen.spending, dearest, futures=seen.spending[:, [0, 2]])
 
     def timeline(self, policy: Policy) -> Timeline:
         return tasks.timeline(self._observer, policy)
@@ -113,13 +120,17 @@ class InspectionEvaluator(Simulator):
         if way != "general":
             return VectorSampler(*common, self._vector_system._replace(conditioned=way == "conditioned"))
         wears = any(mode.keys.wear for mode in self.problem.modes)
-        return GeneralSampler(*common, *self._general_system, (400 if wears else 8) * self._failures_under(rules[0]))
+        draws, watch = (400 if wears else 8) * self._failures_under(rules[0]), Watch.nothing()
+        if budget := self.problem.yearly_budget:
+            watch = watch.with_years(self._observer.spent, budget.edges, 1)
+        return GeneralSampler(*common, *self._general_system, draws, watch)
 
     @cached_property
     def _simulated(self) -> list[str]:
         """First those that every plan counts, in the vector kernel's order."""
         problem, both = self.problem, (False, True) if self.problem.discount_rate else (False,)
-        names = [*problem.metrics, "system_failures, discounted"]
+        spend, planned = year_columns(problem)
+        names = [*problem.metrics, *spend, *planned, "system_failures, discounted"]
         for name, group in problem.groups.items():
             tallies = ("downtime", "system_failures") if group.modes else TALLIES
             names += [column(name, tally, discounted=one) for one in both for tally in tallies]
@@ -141,6 +152,7 @@ class InspectionEvaluator(Simulator):
     @cached_property
     def _general_system(self) -> tuple[general.System, np.ndarray]:
         places = {name: place for place, name in enumerate(general.all_columns(self.problem))}
+        places |= dict.fromkeys(BUDGET_METRICS, general.COST)  # they are filled in later, from the years' means
         return self._observer.system, np.array([places[name] for name in self._simulated])
 
     @cached_property

@@ -1,32 +1,24 @@
 """Run the general kernel with its log on. Calendars, years, history plots and events' sizes come from here."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from maintopt.evaluators.inspection import packing
 from maintopt.evaluators.inspection.general.layout import System, owners_of_accounts
-from maintopt.evaluators.inspection.general.log import GROUP_INSPECTION, KINDS, NO_ONE, Entry, Watch
-from maintopt.evaluators.inspection.packing import LOG_FULL, TOO_MANY_EVENTS, record_type
-from maintopt.evaluators.inspection.samplers import runaway
+from maintopt.evaluators.inspection.general.log import KINDS, NO_ONE, Watch
+from maintopt.evaluators.inspection.packing import TOO_MANY_EVENTS
+from maintopt.evaluators.inspection.samplers import run_general, runaway
 from maintopt.problems.facets.accounts import Accounts
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.outlines import CostItem
 from maintopt.problems.policies import Policy
 
-_NO_EDGES = np.zeros(0)
 _STRESSES = ((1, 8), (4, 4), (16, 2), (64, 1))
 """How often each unit is made to fail within the horizon, and in how many histories."""
 _MOST_STRESSED_FAILURES = 20_000
 _STRESS_STREAM = 1
 _BY_CHANCE = ("repair", "replacement", "downtime", "system_failure", "opportunistic_inspection", "outage", "shortfall")
-
-
-class Seen(NamedTuple):
-    entries: np.ndarray
-    spending: np.ndarray
-    largest: np.ndarray
 
 
 class Observer:
@@ -38,11 +30,12 @@ class Observer:
         self.owners = owners_of_accounts(plant)
         self.prices = np.zeros((len(self.owners) + 1, len(KINDS)))
         """[account or NO_ONE, kind]."""
-        self._spent = self.prices.copy()
+        self.spent = self.prices.copy()
+        """The same without the penalties."""
         self.accounts = {owner: number for number, owner in enumerate(self.owners)}
         for item in self.items:
             self.prices[self.cells_of(item)] = item.price
-            self._spent[self.cells_of(item)] = 0.0 if item.penalty else item.price
+            self.spent[self.cells_of(item)] = 0.0 if item.penalty else item.price
 
     def cells_of(self, item: CostItem) -> tuple[int | slice, int]:
         """Return the accounts and the kind of the entries that a cost is charged for."""
@@ -90,38 +83,18 @@ class Observer:
         edges: np.ndarray | None = None,
         sizes: bool = False,
         may_run_away: bool = False,
-    ) -> Seen:
+    ) -> Watch:
         """Run some histories, and keep the entries of some `kinds`. With `edges`, also sum the spending by year."""
-        from maintopt.evaluators.inspection.compiling import call_compiled
-        from maintopt.evaluators.inspection.general import kernel, state
-
         system = self.system if system is None else system
         batch, _ = packing.pack_policies(self.plant, policies, [self.plant.rules(policy) for policy in policies])
-        units, moments = int(batch.first_unit[-1]), int(np.diff(batch.first_time).max())
-        logs_inspections = edges is not None or GROUP_INSPECTION in kinds
-        room = 1_000 + 30 * units + (min(len(system.modes) * moments, 2**20) + moments if logs_inspections else 0)
-        room += 4 * units * len(histories) if kinds else 0
-        while True:
-            watch = Watch(
-                entries=np.empty(room, record_type(Entry)),
-                kept_kinds=np.isin(range(len(KINDS)), kinds),
-                spent=self._spent,
-                edges=_NO_EDGES if edges is None else edges,
-                spending=np.zeros((0, 0, 0) if edges is None else (len(histories), 2, len(edges) + 1)),
-                largest=np.zeros((len(policies), *self.prices.shape) if sizes else (0, 0, 0)),
-            )
-            work = state.Work.sized_for(system, batch, np.zeros(0, np.int64), 16 * units, watch)
-            work.now["logs_inspections"] = logs_inspections
-            task = (
-                np.uint64(stream),
-                histories.start,
-                histories.stop,
-                len(histories),
-                np.zeros((1, 2, len(policies), 0)),
-            )
-            status = call_compiled(kernel.simulate, system, batch, work, watch, *task, variant=work.machines)
-            if status == TOO_MANY_EVENTS and not may_run_away:
-                raise runaway()
-            if status != LOG_FULL:
-                return Seen(watch.entries[: min(work.now["logged"][0], room)], watch.spending, watch.largest)
-            room = max(4 * room, 2 * int(work.now["logged"][0]))
+        watch = Watch.nothing()._replace(kept_kinds=np.isin(range(len(KINDS)), kinds))
+        if edges is not None:
+            watch = watch.with_years(self.spent, edges, len(histories))
+        if sizes:
+            watch = watch._replace(largest=np.zeros((len(policies), *self.prices.shape)))
+        task = np.uint64(stream), histories.start, histories.stop, len(histories), np.zeros((1, 2, len(policies), 0))
+        draws, kept = 16 * int(batch.first_unit[-1]), len(histories) if kinds else 0
+        status, seen = run_general(system, batch, np.zeros(0, np.int64), draws, watch, task, kept)
+        if status == TOO_MANY_EVENTS and not may_run_away:
+            raise runaway()
+        return seen

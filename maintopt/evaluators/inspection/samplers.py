@@ -9,8 +9,8 @@ import numpy as np
 from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.evaluators.inspection.general import layout as general
-from maintopt.evaluators.inspection.general.log import Watch
-from maintopt.evaluators.inspection.packing import DONE, TABLE_FULL, Batch
+from maintopt.evaluators.inspection.general.log import GROUP_INSPECTION, Watch
+from maintopt.evaluators.inspection.packing import DONE, LOG_FULL, TABLE_FULL, Batch
 from maintopt.evaluators.inspection.vector import layout as vector
 
 _HISTORIES_AT_ONCE = 10_000
@@ -69,14 +69,38 @@ class GeneralSampler(KernelSampler):
     """Where each simulated column stands among the kernel's own."""
     draws: float
     """About how many the batch needs for one replication."""
+    watch: Watch
+    """It sums each history by year, if there is a budget."""
 
     def _simulate(self, *task: object) -> int:
-        from maintopt.evaluators.inspection.compiling import call_compiled
-        from maintopt.evaluators.inspection.general import kernel, state
+        return run_general(self.system, self.batch, self.kept, self.draws, self.watch, task)[0]
 
-        watch = Watch.nothing()
-        work = state.Work.sized_for(self.system, self.batch, self.kept, self.draws, watch)
-        return call_compiled(kernel.simulate, self.system, self.batch, work, watch, *task, variant=work.machines)
+
+def run_general(
+    system: general.System, batch: Batch, kept: np.ndarray, draws: float, watch: Watch, task: tuple, histories: int = 0
+) -> tuple[int, Watch]:
+    """Run the general kernel, with a larger log if need be. Return its status, and what it has logged and summed.
+
+    `histories` is the number of those whose entries are kept.
+    """
+    from maintopt.evaluators.inspection.compiling import call_compiled
+    from maintopt.evaluators.inspection.general import kernel, state
+
+    units, moments = int(batch.first_unit[-1]), int(np.diff(batch.first_time).max())
+    logs_inspections = watch.spending.size > 0 or watch.kept_kinds[GROUP_INSPECTION]
+    room = 0
+    if watch.spending.size or watch.largest.size or watch.kept_kinds.any():
+        room = 1_000 + 30 * units + 4 * units * histories
+        room += min(len(system.modes) * moments, 2**20) + moments if logs_inspections else 0
+    while True:
+        watch = watch.with_room(room)
+        work = state.Work.sized_for(system, batch, kept, draws, watch)
+        work.now["logs_inspections"] = logs_inspections
+        status = call_compiled(kernel.simulate, system, batch, work, watch, *task, variant=work.machines)
+        logged = int(work.now["logged"][0])
+        if status != LOG_FULL:
+            return status, watch._replace(entries=watch.entries[:logged])
+        room = max(4 * room, 2 * logged)
 
 
 @dataclass

@@ -11,6 +11,7 @@ from maintopt.evaluators.proof_test.averaging import Samples, sampled
 from maintopt.evaluators.proof_test.exposure import Exposure
 from maintopt.evaluators.proof_test.spurious import Trips, trip_rate, trips_of_a_group
 from maintopt.evaluators.proof_test.structure import Structure
+from maintopt.problems.budget import BUDGET_METRICS, YEARS
 from maintopt.problems.outlines import Task
 from maintopt.problems.policies import Policy
 from maintopt.problems.proof_test.calendar import distinct, tasks_of
@@ -18,6 +19,8 @@ from maintopt.problems.proof_test.facets import own_column
 from maintopt.problems.proof_test.group import Rule
 from maintopt.problems.proof_test.problem import ProofTestProblem
 from maintopt.problems.proof_test.system import SIL_BANDS
+
+_FUTURES = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +45,17 @@ class ProofTestEvaluator(ClosedForm):
 
     @cached_property
     def columns(self) -> list[str]:
-        parts = [metric for metric in self.problem.metrics if metric != "cost"]
+        parts = [metric for metric in self.problem.metrics if metric != "cost" and metric not in BUDGET_METRICS]
         own = (own_column(name, part) for part in parts for name in self.problem.groups)
         return [*self.problem.metrics, *own]
 
     def compute(self, policies: Sequence[Policy]) -> np.ndarray:
-        return np.array([self._row(self._groups(policy)) for policy in policies])
+        values = np.array([self._row(self._groups(policy)) for policy in policies])
+        if not (budget := self.problem.yearly_budget):
+            return values
+        covered = np.array([budget.covered(*self._by_year(policy, budget.edges)) for policy in policies])
+        others = len(self.problem.metrics) - len(budget.metrics)
+        return np.column_stack([values[:, :others], *budget.metrics_of(covered), values[:, others:]])
 
     def costs(self, policy: Policy) -> list[tuple[str | None, str, float]]:
         groups = self._groups(policy)
@@ -76,7 +84,10 @@ class ProofTestEvaluator(ClosedForm):
             rows.append(row)
         level = sum(pfd < band.high for band in SIL_BANDS)
         protection = {"risk_reduction_factor": 1 / pfd if pfd else np.inf, "sil": level}
-        return {"protection": [protection], "groups": rows}
+        details: Details = {"protection": [protection], "groups": rows}
+        if budget := self.problem.yearly_budget:
+            details[YEARS] = budget.rows(*(amounts.tolist() for amounts in self._by_year(policy, budget.edges)))
+        return details
 
     def tasks(self, policy: Policy, stream: int) -> list[Task]:
         problem, calendars = self.problem, [group.exposure.calendar for group in self._groups(policy)]
@@ -87,13 +98,27 @@ class ProofTestEvaluator(ClosedForm):
         return found
 
     def spending(self, policy: Policy, edges: np.ndarray, stream: int) -> Spending:
-        tasks, spend = self.tasks(policy, stream), np.zeros(len(edges) + 1)
-        np.add.at(spend, edges.searchsorted([task.time for task in tasks], "right"), [task.cost for task in tasks])
+        spend, planned = self._by_year(policy, edges)
+        futures = None
+        if self.problem.yearly_budget:  # repairs are minimal, so their numbers are Poisson
+            rng, futures = np.random.default_rng(stream), np.tile(planned, (_FUTURES, 2, 1))
+            for price, failures in self._repairs(policy, edges):
+                futures[:, 0] += price * rng.poisson(failures, (_FUTURES, len(failures)))
+        return Spending(np.array([[spend, spend, planned]]), futures=futures)
+
+    def _by_year(self, policy: Policy, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return each year's spending, and its planned part."""
+        tasks, planned = self.tasks(policy, 0), np.zeros(len(edges) + 1)
+        np.add.at(planned, edges.searchsorted([task.time for task in tasks], "right"), [task.cost for task in tasks])
+        return planned + sum(price * failures for price, failures in self._repairs(policy, edges)), planned
+
+    def _repairs(self, policy: Policy, edges: np.ndarray) -> list[tuple[float, np.ndarray]]:
+        """Return each group's price of a repair, and its expected failures in each year."""
         ends = np.concatenate([[0], edges, [self.problem.horizon]])
-        for (name, own), group in zip(self.problem.groups.items(), self._groups(policy)):
-            units = self.problem.rule(policy, name).units
-            spend += own.repair_cost * units * np.diff(group.exposure.failures_by(ends))
-        return Spending(np.array([[spend, spend]]))
+        return [
+            (own.repair_cost, self.problem.rule(policy, name).units * np.diff(group.exposure.failures_by(ends)))
+            for (name, own), group in zip(self.problem.groups.items(), self._groups(policy))
+        ]
 
     def course(self, policy: Policy) -> tuple[np.ndarray, np.ndarray]:
         samples = self._samples(self._groups(policy))

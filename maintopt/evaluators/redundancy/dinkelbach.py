@@ -9,14 +9,13 @@ import math
 import numpy as np
 
 from maintopt.errors import InputError
-from maintopt.evaluators.base import Score
 from maintopt.problems import ranges
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Choices, Decisions, Range, Span, SpanList
 from maintopt.problems.redundancy.problem import RedundancyProblem
 
 
-def exact(problem: RedundancyProblem, decisions: Decisions, score: Score) -> list[Policy]:
+def exact(problem: RedundancyProblem, decisions: Decisions) -> list[Policy]:
     """The plan of lowest cost rate."""
     whole = decisions.ranges.get(("intervals",))
     if isinstance(whole, Choices):

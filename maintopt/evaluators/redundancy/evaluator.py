@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from maintopt.evaluators.base import ClosedForm, Details
+from maintopt.evaluators.base import ClosedForm, Details, Request, Solution
 from maintopt.evaluators.redundancy.dinkelbach import exact
 from maintopt.problems import words
 from maintopt.problems.outlines import Task
@@ -16,7 +16,10 @@ from maintopt.problems.redundancy.problem import RedundancyProblem
 
 class RedundancyEvaluator(ClosedForm):
     problem: RedundancyProblem
-    algorithms = {"exact": exact}
+    own_algorithm = "exact"
+
+    def solve(self, request: Request) -> Solution:
+        return Solution(exact(self.problem, request.decisions))
 
     def compute(self, policies: Sequence[Policy]) -> np.ndarray:
         values = np.empty((len(policies), len(self.columns)))

@@ -1,11 +1,16 @@
 """Warn of what a study allows, but probably doesn't mean."""
 
+import math
+
 from maintopt.errors import spell_key
 from maintopt.problems import words
 from maintopt.problems.fitted import fitted_parts
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions
 from maintopt.problems.system import System
+
+_STEEP_DISCOUNT = 0.35
+"""For a year."""
 
 
 class Review:
@@ -26,3 +31,18 @@ class Review:
     def slips(self, policy: Policy) -> list[str]:
         """Return the warnings about the values of one policy. Each begins with its key."""
         return []
+
+
+def steep_discount(rate: float, horizon: float, time_unit: str) -> list[str]:
+    """Return a warning if a discount rate was probably meant as a percentage, or for a year."""
+    days = words.days_in(time_unit)
+    is_steep = rate * 365.25 / days > _STEEP_DISCOUNT if days else rate >= 1 or rate * horizon > 20
+    if not is_steep:
+        return []
+    percent, unit = rate if rate >= 0.5 else 100 * rate, words.singular(time_unit)
+    meant = f"For {percent:g}% a year, write {math.log1p(percent / 100) * (days or 365.25) / 365.25:.3g}"
+    return [
+        f"problem.discount_rate is {100 * rate:g}% for each {unit}, so later costs count for next to nothing. "
+        f"{meant}{'' if days else ' if times are in years'}. "
+        f'A rate that is compounded continuously can be written as "{percent:g}% per year".'
+    ]

@@ -19,6 +19,10 @@ class Wording(ABC):
     """What a reader must know before relying on any of the model's plans."""
     decision_names: ClassVar[dict[str, str]] = {}
     """The names of the policy keys and topics that aren't plain words already."""
+    sums_up_rules: ClassVar[bool] = False
+    """Whether `sentences` and `gist` stay short with any number of groups, so that no table of the rules is needed."""
+    costs_cover_the_period: ClassVar[bool] = True
+    """Whether the total cost is that of the horizon, and not of all the future."""
 
     def __init__(self, system: System) -> None:
         self.system = system
@@ -47,6 +51,10 @@ class Wording(ABC):
     @staticmethod
     def sentence(group: str | None, phrases: list[str]) -> str:
         return " ".join(phrases) if group is None else f"{group}: {'; '.join(phrases)}."
+
+    def gist(self, policy: Policy) -> str:
+        """Return what a policy does in a few words, if the model `sums_up_rules`."""
+        return ""
 
     def rhythm(self, policy: Policy) -> str:
         """Return a regular policy's schedule, in a sentence."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from maintopt.errors import Key
+from maintopt.problems.budget import BUDGET_METRICS, PEAK_SPEND
 from maintopt.problems.facets.accounts import Accounts
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
@@ -16,6 +17,8 @@ from maintopt.problems.ranges import Decisions
 
 TALLIES = ("repairs", "replacements", "preventive_replacements", "downtime", "system_failures")
 """What every group counts, in the order of its `prices`."""
+UNPLANNED = ("repair", "replacement", "opportunistic_inspection")
+"""The kinds of spending that failures bring."""
 _PENALTIES = ("downtime", "system_failure", "outage", "shortfall")
 
 
@@ -91,6 +94,14 @@ def _credit(plant: Plant, items: list[CostItem], metric: str) -> dict[str, dict[
     if metric == "production_availability":
         for mode in plant.modes:
             weights[mode.group_name][column(mode.label, "lost_output")] = 1.0
+        return weights
+    if metric in BUDGET_METRICS and plant.yearly_budget:  # a group's spending is taken to be spread evenly
+        budget = plant.yearly_budget
+        share = 1 / len(budget.amounts) if metric == PEAK_SPEND else 1 / (len(budget.amounts) * budget.scales.min())
+        for item in items:
+            is_covered = not item.penalty and not (budget.covers_only_planned and item.kind in UNPLANNED)
+            if item.group in weights and is_covered:
+                weights[item.group][item.charged] += share * item.price
         return weights
     if plant.metrics[metric].kind != "money":
         tally = {"availability": "downtime", "system_availability": "outage"}.get(metric, "system_failures")

@@ -2,51 +2,21 @@
 
 import math
 from collections.abc import Mapping
-from datetime import date
 from typing import Annotated, Any, Self, cast
 
 from pydantic import model_validator
 
 from maintopt.errors import InputError, MissingKeyError, under
-from maintopt.problems import fields, words
-from maintopt.problems.dates import time_between
-from maintopt.problems.fields import Check
+from maintopt.problems import fields
 from maintopt.problems.groups import Member
+from maintopt.problems.in_service import greatest, one_or_one_each, with_age_from_its_date
 from maintopt.problems.lifetimes import DURATION, LIFE, Lifetime
-from maintopt.problems.quantities import converting
 from maintopt.problems.quantities.converting import StudyUnits
 from maintopt.problems.quantities.kinds import DATE, FLAG, MONEY, MONEY_RATE, SHARE, TEXT, TIME, WEAR, declared
 from maintopt.problems.quantities.spelling import Quantity
 from maintopt.problems.wear import WEAR_PROCESS, Wear, read_wear
 
 TIMED_KEYS = ("repair_time", "replacement_time", "preventive_time", "lead_time")
-
-
-def _one_or_one_each(check: Check) -> Check:
-    """Return the check of a value that holds for all units, or is a list with one for each."""
-    return lambda value: fields.tuple_of(check)(value) if fields.is_list(value) else check(value)
-
-
-def for_unit(given: float | tuple[float, ...], unit: int) -> float:
-    """Return one unit's age or wear at the start. Units beyond a list are new."""
-    if not isinstance(given, tuple):
-        return given
-    return given[unit] if unit < len(given) else 0.0
-
-
-def _greatest(given: float | tuple[float, ...]) -> float:
-    return max(given, default=0.0) if isinstance(given, tuple) else given
-
-
-def _age_at_the_start(day: Any, study: StudyUnits) -> float:
-    installed = date.fromisoformat(fields.iso_date(day))
-    if not study.start_date:
-        raise InputError("is a date, so the plan needs one too. Set problem.start_date, as in 2027-01-01.")
-    if not words.days_in(study.time):
-        raise InputError(f"is a date, so problem.time_unit must be one of: {', '.join(words.CALENDAR_UNITS)}.")
-    if installed > (start := date.fromisoformat(study.start_date)):
-        raise InputError(f"is {installed}, which is after the plan's start on {start}. Correct one of the two.")
-    return time_between(installed, start, study.time)
 
 
 class PartKeys(Member):
@@ -60,7 +30,7 @@ class PartKeys(Member):
         declared(
             TIME,
             "The age of the first units at the start, or a list with one for each. Units beyond the list are new.",
-            read=_one_or_one_each(TIME.reader()),
+            read=one_or_one_each(TIME.reader()),
         ),
     ] = 0.0
     installed_on: Annotated[
@@ -68,7 +38,7 @@ class PartKeys(Member):
         declared(
             DATE,
             "When the first units were installed, in place of `initial_age`. It may be a list too.",
-            read=_one_or_one_each(fields.iso_date),
+            read=one_or_one_each(fields.iso_date),
             alias="installed",
         ),
     ] = None
@@ -106,7 +76,7 @@ class PartKeys(Member):
         declared(
             WEAR,
             "The wear of the first units at the start, or a list with one for each.",
-            read=_one_or_one_each(WEAR.reader()),
+            read=one_or_one_each(WEAR.reader()),
         ),
     ] = 0.0
 
@@ -142,23 +112,12 @@ class PartKeys(Member):
         with under("wear"):
             units = read_wear(data["wear"]).units if data.get("wear") else StudyUnits()
         with under("initial_wear"):
-            return {**data, "initial_wear": _one_or_one_each(WEAR.reader(study=units))(data["initial_wear"])}
+            return {**data, "initial_wear": one_or_one_each(WEAR.reader(study=units))(data["initial_wear"])}
 
     @model_validator(mode="before")
     @classmethod
     def _age_from_its_date(cls, data: Any) -> Any:
-        """A group that is made on its own keeps its date until a problem, which knows the start, reads it."""
-        study = converting.current()
-        if not isinstance(data, Mapping) or not study or not (day := data.get("installed") or data.get("installed_on")):
-            return data
-        with under("installed"):
-            if data.get("initial_age") or data.get("wear"):
-                rival = "wear" if data.get("wear") else "initial_age"
-                raise InputError(f"can't stand beside {rival}. It gives the age of a life, so keep one of the two.")
-            age = _one_or_one_each(lambda one: _age_at_the_start(one, study))(day)
-        return {key: value for key, value in data.items() if key not in ("installed", "installed_on")} | {
-            "initial_age": age
-        }
+        return with_age_from_its_date(data)
 
     def check_its_failure(self) -> None:
         """Refuse keys that don't give exactly one way to fail."""
@@ -177,7 +136,7 @@ class PartKeys(Member):
         if self.common_cause:
             remedy = "Give the shocks a mode of their own, with an exponential life and common_cause = 1."
             raise InputError(f"is a share of a life's hazard, and wear has none. {remedy}", "common_cause")
-        if _greatest(self.initial_wear) >= self.wear.limit:
+        if greatest(self.initial_wear) >= self.wear.limit:
             message = f"is not below the limit of {self.wear.limit:g}, so the unit has failed already."
             raise InputError(f"{message} Give both as wear since new, and not as what is left.", "initial_wear")
         if not 1e-9 < self.wear.limit / self.wear.scale < 1e14:
@@ -187,7 +146,7 @@ class PartKeys(Member):
     @property
     def oldest(self) -> float:
         """The greatest age of any unit at the start."""
-        return _greatest(self.initial_age)
+        return greatest(self.initial_age)
 
     @property
     def job_prices(self) -> dict[str, float]:

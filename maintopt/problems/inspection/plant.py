@@ -11,7 +11,7 @@ from pydantic import model_validator
 from maintopt import limits
 from maintopt.errors import InputError, Key
 from maintopt.problems import fields
-from maintopt.problems.base import Problem
+from maintopt.problems.budgeted import BUDGET_KEYS, Budgeted
 from maintopt.problems.diagram import BLOCKS, Block, Diagram, read_diagram
 from maintopt.problems.inspection.group import PAPER_KEYS, Group
 from maintopt.problems.inspection.placed_mode import PlacedMode, placed_modes
@@ -98,7 +98,7 @@ def crew_count(value: object) -> int:
     return fields.count_within(1, limits.UNITS, "crews")(value)
 
 
-class Plant(Problem):
+class Plant(Budgeted):
     model: Annotated[Literal["inspection"], MODEL] = "inspection"
     horizon: Annotated[float, declared(TIME, "The length of the plan.", fields.positive)]
     inspection_cost: Annotated[float, declared(MONEY, "What each scheduled inspection costs.")] = 0.0
@@ -132,6 +132,7 @@ class Plant(Problem):
     optional_keys = (
         *("outage_cost", "crews", "crew_cost", "blocks"),
         *("shutdown_cost", "shutdown_time", "demand", "shortfall_cost", "stores"),
+        *BUDGET_KEYS,
     )
     members_key = "groups"
     rival_keys = ((INTERVAL, TIMES), (SHUTDOWN_INTERVAL, SHUTDOWN_TIMES))
@@ -215,6 +216,8 @@ class Plant(Problem):
     def plant_keys(self) -> list[tuple[str, ...]]:
         """The keys that take the system beyond groups in series with instant, perfect inspection and repair."""
         paths: list[tuple[str, ...]] = [(key,) for key in _BEYOND_A_BASIC_PLANT if getattr(self, key)]
+        if self.counts_years:
+            paths.append(("budget",))
         for name, group in self.groups.items():
             paths += [("groups", name, key) for key in group.keys_in_use if key not in PAPER_KEYS]
             if isinstance(group.initial_age, tuple):
@@ -223,11 +226,12 @@ class Plant(Problem):
 
     @cached_property
     def metrics(self) -> dict[str, Metric]:
-        return {name: metric for name, metric in _METRICS.items() if fields.plain_word(name) not in self.absent_metrics}
+        own = {name: metric for name, metric in _METRICS.items() if fields.plain_word(name) not in self.absent_metrics}
+        return own | self.budget_metrics
 
     @property
     def absent_metrics(self) -> dict[str, str]:
-        absent = {}
+        absent = super().absent_metrics
         if not self.takes_time:
             why = "system_availability would be 1, since no job takes time. Give a group a repair_time."
             absent["systemavailability"] = why

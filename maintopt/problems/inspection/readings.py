@@ -1,5 +1,6 @@
 """What is counted in the histories of the `inspection` model beside its costs, as tables of result columns."""
 
+from maintopt.problems.budget import YEARS
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.outlines import Reading, ReadingTables
@@ -14,9 +15,18 @@ def column(owner: str | None, tally: str, *, discounted: bool = False) -> str:
     return f"{name}, discounted" if discounted else name
 
 
+def year_columns(plant: Plant) -> tuple[list[str], list[str]]:
+    """Return the result columns of each year's spending, and those of its planned part."""
+    years = range(1, len(plant.yearly_budget.amounts) + 1) if plant.yearly_budget else ()
+    return [f"spend in year {year}" for year in years], [f"planned in year {year}" for year in years]
+
+
 def readings(plant: Plant) -> ReadingTables:
     """Return tables of what drives the costs and the outages, where the time goes, and what becomes of defects."""
     tables: ReadingTables = {}
+    if plant.yearly_budget:
+        spend, planned = ([Reading(name, "amount") for name in names] for names in year_columns(plant))
+        tables[YEARS] = plant.yearly_budget.rows(spend, planned)
     if plant.has_modes:
         tables["mode_costs"] = _mode_costs(plant)
     if plant.demand:

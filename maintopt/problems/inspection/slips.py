@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from maintopt.errors import spell_key
 from maintopt.problems import words
+from maintopt.problems.facets.review import steep_discount
 from maintopt.problems.inspection.idle_machine_keys import PLAN_SHUTDOWNS, has_shutdowns
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
@@ -13,14 +14,12 @@ from maintopt.problems.inspection.schedules import INTERVAL, ROUNDING, TIMES, Ca
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Choices, Decisions, SpanList
 
-_STEEP_DISCOUNT = 0.35
-"""For a year."""
 _OUTLIVES = 100
 """Horizons."""
 
 
 def slips(plant: Plant, decisions: Decisions | None) -> list[str]:
-    found = [*_of_discount(plant), *_of_lives(plant)]
+    found = [*steep_discount(plant.discount_rate, plant.horizon, plant.time_unit), *_of_lives(plant)]
     if decisions:
         found += _of_a_limit_of_no_repairs(plant, decisions)
         found += [f"policy.{slip}" for slip in _late_times(plant, plant.calendar, _latest_schedule(decisions))]
@@ -59,19 +58,6 @@ def _latest_schedule(decisions: Decisions) -> Policy:
     elif isinstance(domain, SpanList):
         times = [domain.span.high]
     return {TIMES: times, INTERVAL: decisions.extremes((INTERVAL,), 0)[0]}
-
-
-def _of_discount(plant: Plant) -> Iterator[str]:
-    rate, days = plant.discount_rate, words.days_in(plant.time_unit)
-    yearly = rate * 365.25 / days if days else 0.0
-    if yearly > _STEEP_DISCOUNT or (not days and (rate >= 1 or rate * plant.horizon > 20)):
-        percent, unit = rate if rate >= 0.5 else 100 * rate, words.singular(plant.time_unit)
-        meant = f"For {percent:g}% a year, write {math.log1p(percent / 100) * (days or 365.25) / 365.25:.3g}"
-        yield (
-            f"problem.discount_rate is {100 * rate:g}% for each {unit}, so later costs count for next to nothing. "
-            f"{meant}{'' if days else ' if times are in years'}. "
-            f'A rate that is compounded continuously can be written as "{percent:g}% per year".'
-        )
 
 
 def _of_lives(plant: Plant) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from maintopt.problems.budget import BUDGET_METRICS
 from maintopt.problems.facets.accounts import Accounts
 from maintopt.problems.facets.drawings import Drawings
 from maintopt.problems.facets.review import Review
@@ -25,6 +26,8 @@ class ProofTestAccounts(Accounts):
 
     def credit(self, metric: str) -> dict[str, dict[str, float]]:
         system = self._system
+        if metric in BUDGET_METRICS:
+            return {}
         weights = {"maintenance_cost": 1.0, "pfd": system.price_of_pfd} if metric == "cost" else {metric: 1.0}
         if metric == "cost" and system.trips_spuriously:
             weights["spurious_trips"] = system.trip_cost

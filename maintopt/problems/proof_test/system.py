@@ -9,7 +9,7 @@ from pydantic import model_validator
 from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems import fields, words
-from maintopt.problems.base import Problem
+from maintopt.problems.budgeted import BUDGET_KEYS, Budgeted
 from maintopt.problems.diagram import BLOCKS, Block, Diagram, read_diagram
 from maintopt.problems.metrics import Band, Metric
 from maintopt.problems.policies import Policy
@@ -42,7 +42,7 @@ _ABSURD = {"life": 1e3, "detected_rate": 1e4}
 """Failures of one unit within the horizon."""
 
 
-class ProtectiveSystem(Problem):
+class ProtectiveSystem(Budgeted):
     model: Annotated[Literal["proof_test"], MODEL] = "proof_test"
     horizon: Annotated[float, declared(TIME, "The time over which the PFD is averaged.", fields.positive)]
     shutdown_cost: Annotated[float, declared(MONEY, "What each stop of the process for a test costs.")] = 0.0
@@ -54,7 +54,7 @@ class ProtectiveSystem(Problem):
         dict[str, ProtectiveGroup], declared(TABLE, "A table for each group by its name, or an asset list.")
     ]
 
-    optional_keys = ("trip_cost",)
+    optional_keys = ("trip_cost", *BUDGET_KEYS)
     rule_keys = declarations(Rule)
     members_key = "groups"
 
@@ -89,7 +89,8 @@ class ProtectiveSystem(Problem):
 
     @cached_property
     def metrics(self) -> dict[str, Metric]:
-        return {name: metric for name, metric in _METRICS.items() if name != "spurious_trips" or self.trips_spuriously}
+        own = {name: metric for name, metric in _METRICS.items() if name != "spurious_trips" or self.trips_spuriously}
+        return own | self.budget_metrics
 
     @property
     def absent_metrics(self) -> dict[str, str]:
@@ -97,7 +98,7 @@ class ProtectiveSystem(Problem):
         absent = dict.fromkeys(("sil", "rrf", "riskreductionfactor", "reliability", "availability"), why)
         if not self.trips_spuriously:
             absent["spurioustrips"] = "spurious_trips would be 0. Give a group a spurious_rate."
-        return absent
+        return absent | super().absent_metrics
 
     @property
     def default_objectives(self) -> tuple[str, ...]:

@@ -110,6 +110,11 @@ def of_money_rate(unit: Unit, study: StudyUnits) -> float:
     return _amount_of_money(unit, study) * _per_time(unit, study)
 
 
+def of_yearly_money(unit: Unit, study: StudyUnits) -> float:
+    """A plain amount is for one year, whatever the study's time unit."""
+    return of_money_rate(unit, replace(study, time="year"))
+
+
 def of_rate(unit: Unit, study: StudyUnits) -> float:
     if unit.noun and not _is_one_of(unit.noun, _EVENTS | _PIECES):
         raise UnsuitableUnitError

@@ -83,6 +83,7 @@ _FREE_OF_THE_STUDY = (converting.of_share, converting.of_number, converting.of_c
 TIME = Kind("a time", fields.non_negative, converting.of_time, '"48 hours"')
 MONEY = Kind("money", fields.non_negative, converting.of_money, '"$1,200"')
 MONEY_RATE = Kind("money for a time", fields.non_negative, converting.of_money_rate, '"20 per hour"')
+YEARLY_MONEY = Kind("money for a year", fields.non_negative, converting.of_yearly_money, '"$800k per year"')
 RATE = Kind("a rate", fields.non_negative, converting.of_rate, '"0.3 per year"')
 SHARE = Kind("a share", fields.share, converting.of_share, '"5%"')
 RATIO = Kind("a ratio", fields.non_negative, converting.of_share, '"120%"')

@@ -50,6 +50,7 @@ class Model:
     """The remedy for headings that are refused, by their `plain_word`."""
     answer: Callable[[str], str]
     """It gives the advice for a heading that names something which the model keeps elsewhere, or else nothing."""
+    most_assets: int
 
 
 def read_assets(
@@ -63,7 +64,7 @@ def read_assets(
         SizeLimit(limits.ASSET_ROWS, limits.ASSET_BYTES, _FEWER),
     )
     table = read_table(path, layout, sought, notes)
-    limits.refuse_above(len(table.rows), limits.UNITS, "assets", _FEWER)
+    limits.refuse_above(len(table.rows), model.most_assets, "assets", _FEWER)
     matching = match_columns(table, model.keys, named, layout.ignore, model.hints)
     reader = ValueReader(table, matching, model.keys, layout, study, notes)
     names = _entries(table, matching.places[NAME], matching.places.get(MODE))

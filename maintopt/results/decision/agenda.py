@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from dateutil.relativedelta import relativedelta
 
+from maintopt.errors import InputError
 from maintopt.evaluators import scoring
 from maintopt.problems import words
-from maintopt.problems.dates import date_at, dates_of_a_series, time_between
+from maintopt.problems.dates import date_at, dates_of_a_series, new_years, years_within
 from maintopt.problems.outlines import Task
-from maintopt.results.decision.spending import yearly_spending
+from maintopt.results.decision.spending import chances_to_overrun, yearly_spending
 from maintopt.results.plans import Estimate, Plan
 from maintopt.studies.resolved import ResolvedStudy
 
@@ -29,6 +30,10 @@ class Year(NamedTuple):
     spend: Estimate
     maintenance_cost: float
     """The spend, discounted."""
+    planned: float
+    budget: float | None = None
+    overrun: Estimate | None = None
+    """The chance that what is truly spent is more than the budget."""
 
 
 @dataclass(frozen=True)
@@ -57,42 +62,54 @@ class Agenda:
         return [{key: cell for key, cell in row.items() if key not in unused} for row in rows]
 
     def spending_rows(self) -> list[dict[str, Any]]:
-        return [
-            {
-                "year": year.number,
-                "from": _spelled(year.first_day),
-                "to": _spelled(year.until),
-                "spend": year.spend.mean,
-                "spend_low": year.spend.low,
-                "spend_high": year.spend.high,
-                "maintenance_cost": year.maintenance_cost,
-            }
-            for year in self.years
-        ]
+        rows = []
+        for year in self.years:
+            row: dict[str, Any] = {"year": year.number, "from": _spelled(year.first_day), "to": _spelled(year.until)}
+            row |= {"spend": year.spend.mean, "spend_low": year.spend.low, "spend_high": year.spend.high}
+            row |= {"maintenance_cost": year.maintenance_cost, "planned": year.planned}
+            if chance := year.overrun:
+                row |= {"budget": year.budget, "overrun_chance": chance.mean}
+                row |= {"overrun_chance_low": chance.low, "overrun_chance_high": chance.high}
+            rows.append(row)
+        return rows
 
 
 def agenda(study: ResolvedStudy, plan: Plan, start: date | None, time_unit: str) -> Agenda:
     """Without a calendar unit there are no dates and no years."""
     stream, horizon = scoring.stream_key(study.seed, scoring.VALIDATION), study.problem.period
     tasks = sorted(study.evaluator.tasks(plan.policy, stream), key=lambda task: round(task.time, 9))
-    if not (days := words.days_in(time_unit)):
+    if not words.days_in(time_unit):
         return Agenda(tasks, {}, [])
     dates = _dates(tasks, horizon, start, time_unit) if start else {}
-    count = max(math.ceil(horizon * days / 365.25 - 0.01), 1) if horizon else 0  # five years of 365 days are five
-    if not horizon or count > _MOST_YEARS:
+    if not horizon or (count := years_within(horizon, time_unit)) > _MOST_YEARS:
         return Agenda(tasks, dates, [])
-    days_of_edges: list[Any] = [None] * (count + 1)
-    edges = np.arange(1, count) * 365.25 / days
+
+    days: list[Any] = [None] * (count + 1)
+    edges, budget = new_years(horizon, time_unit, start), study.problem.yearly_budget
     if start:
-        days_of_edges = [*(start + relativedelta(years=number) for number in range(count)), dates[horizon]]
-        edges = np.array([_time_of_a_new_year(day, start, dates, time_unit) for day in days_of_edges[1:-1]])
-    if not (spending := study.evaluator.spending(plan.policy, edges * (1 - 1e-9), stream)):
+        days = [*(start + relativedelta(years=number) for number in range(count)), dates[horizon]]
+        edges = [_between_the_tasks(time, day, dates) for time, day in zip(edges, days[1:-1])]
+    just_before = budget.edges if budget else np.array(edges) * (1 - 1e-9)
+    if not (spending := study.evaluator.spending(plan.policy, just_before, stream)):
         return Agenda(tasks, dates, [])
-    years = [
-        Year(number + 1, days_of_edges[number], days_of_edges[number + 1], spend, discounted)
-        for number, (spend, discounted) in enumerate(yearly_spending(plan, spending, np.diff([0, *edges, horizon])))
-    ]
+    outlays = yearly_spending(plan, spending, np.diff([0, *edges, horizon]))
+    years = [Year(index + 1, days[index], days[index + 1], *outlay) for index, outlay in enumerate(outlays)]
+    if budget and budget.is_a_limit:
+        limits = zip(years, budget.amounts.tolist(), chances_to_overrun(spending, budget))
+        years = [
+            year._replace(budget=most if most < math.inf else None, overrun=chance) for year, most, chance in limits
+        ]
     return Agenda(tasks, dates, years)
+
+
+def own_agenda(study: ResolvedStudy, plan: Plan) -> Agenda:
+    """Return a plan's agenda from the study's own start, with dates if it can have them."""
+    problem = study.problem
+    start = date.fromisoformat(problem.start_date) if problem.start_date else None
+    try:
+        return agenda(study, plan, start, problem.time_unit)
+    except InputError:  # dates past the calendar's end
+        return agenda(study, plan, None, problem.time_unit)
 
 
 def _dates(tasks: list[Task], horizon: float | None, start: date, unit: str) -> dict[float, date]:
@@ -107,9 +124,8 @@ def _dates(tasks: list[Task], horizon: float | None, start: date, unit: str) -> 
     return dates
 
 
-def _time_of_a_new_year(day: date, start: date, dates: dict[float, date], unit: str) -> float:
-    """Return the time at which a year begins, so that each task is paid for in the year of its date."""
-    time = time_between(start, day, unit)
+def _between_the_tasks(time: float, day: date, dates: dict[float, date]) -> float:
+    """Move the time of a year's first day, so that each task is paid for in the year of its date."""
     last_before = max((own for own, dated in dates.items() if dated < day), default=0.0)
     first_after = min((own for own, dated in dates.items() if dated >= day), default=math.inf)
     return min(max(time, last_before * (1 + 1e-8)), first_after)

@@ -4,9 +4,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from maintopt.problems.budget import BUDGET_USED
 from maintopt.results import pareto, scales
 from maintopt.results.plans import Plan, means_of
-from maintopt.studies.goals import Constraint, Goals
+from maintopt.studies.goals import Constraint, Goals, budget_limit
 from maintopt.studies.resolved import ResolvedStudy
 
 Reason = Literal["best", "lowest_cost", "as_safe", "knee"]
@@ -29,11 +30,12 @@ def recommend(study: ResolvedStudy, front: list[Plan], start: list[Plan]) -> Rec
     """The lowest total cost. Where nothing prices or limits the risk, that would be the riskiest plan of all."""
     problem, goals, means = study.problem, study.goals, means_of(front)
     target = goals.names[0] if len(goals.names) == 1 else problem.total_cost or goals.names[0]
-    risk_is_settled = problem.accounts.prices_failures or bool(goals.constraints)
+    risk_is_settled = problem.accounts.prices_failures or bool(study.search.constraints)
     if problem.is_a_formula:  # its cost and its constraints may have nothing to do with risk
         target, risk_is_settled = price_metric(study), False
-    plain = Goals(problem, [target], goals.constraints)
-    values = plain.objectives(means)[:, 0]
+    plain = Goals(problem, [target], study.limits.constraints)
+    values = np.where(Goals(problem, [target], budget_limit(problem)).shortfall(means) > 0, np.inf, 0.0)
+    values += plain.objectives(means)[:, 0]
     if len(goals.names) == 1 or len(front) < 3 or risk_is_settled:
         reason: Reason = "lowest_cost" if target == problem.total_cost else "best"
         return Recommendation(front[values.argmin()], reason, plain)
@@ -55,7 +57,9 @@ def risk_metric(study: ResolvedStudy, plan: Plan) -> str | None:
     if problem.is_a_formula:
         return next((name for name in study.goals.names if name != price_metric(study)), None)
     likely = (*study.goals.used, problem.default_objectives[-1], *problem.metrics)
-    found = (name for name in likely if not problem.metrics[name].is_money and name != problem.total_cost)
+    found = (
+        name for name in likely if not problem.metrics[name].is_money and name not in (problem.total_cost, BUDGET_USED)
+    )
     name = next((name for name in found if name not in hidden), None)
     # Where some failure is all but certain, their number says more.
     hopeless = name == "reliability" and name not in study.goals.used and plan.means[name] < 0.1

@@ -23,7 +23,13 @@ def advised(trials: Trials, space: Space, outcome: Outcome) -> Outcome:
         regular=regular.best_regular(trials, space, outcome.front, chosen),
         what_if=what_if.what_if(trials, outcome.front, chosen.plan, _judge(chosen)),
         steps=savings.step_effects(trials, outcome.start[0], chosen) if outcome.start else [],
+        usual_practices=_usual_practices(trials, chosen.plan),
     )
+
+
+def _usual_practices(trials: Trials, plan: Plan) -> dict[str, dict[str, float]]:
+    practices = trials.study.evaluator.usual_practices(plan.policy)
+    return {name: one.means for name, one in zip(practices, trials.paired([*practices.values()]))}
 
 
 def what_if_for(run: RunRecord, plan: Plan) -> list[WhatIf]:

@@ -13,6 +13,7 @@ from maintopt.problems.quantities import kinds
 from maintopt.results.plans import Plan
 
 _MOST_LIVES, _MOST_PRICES, _MOST_KINDS = 12, 5, 4
+_MANY_LIVES = 100
 _LARGE = 0.02
 """The least share of the cost that a price must make up."""
 
@@ -46,11 +47,15 @@ def inputs_of(problem: Problem, plan: Plan) -> list[Input]:
         if len(some) > 1
     ]
     least = _LARGE * sum(by_group.values())
+    alone = [*_heaviest(lives, _MOST_LIVES), *_heaviest([one for one in prices if one.weight > least], _MOST_PRICES)]
+    if len(lives) > _MANY_LIVES and not any(
+        share.owner for share in plan.breakdown
+    ):  # no group's own part is known, and each is small
+        alone = []
     return [
         *([_together(problem, "life", "all lives", lives)] if len(lives) > 1 else []),
         *_heaviest([one for one in together if one.weight > least], _MOST_KINDS),
-        *_heaviest(lives, _MOST_LIVES),
-        *_heaviest([one for one in prices if one.weight > least], _MOST_PRICES),
+        *alone,
     ]
 
 

@@ -46,7 +46,7 @@ def what_if(trials: Trials, front: list[Plan], plan: Plan, goals: Goals | None) 
                 )
                 continue
             metrics = plans[0].metrics if histories > plan.replications else _moved(plan, plans[0], base)
-            misses = [str(limit) for limit in study.goals.constraints if limit.slack(metrics[limit.metric].mean) < 0]
+            misses = [str(limit) for limit in study.limits.constraints if limit.slack(metrics[limit.metric].mean) < 0]
             row, gain = _better(goals, plans, must=bool(misses)) if goals else (0, None)
             better = rivals[row - 1] + 1 if row else None
             cases.append(WhatIf(one.key, one.name, factor, metrics, misses, better, gain, len(one.paths) > 1))

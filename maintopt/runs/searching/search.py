@@ -10,6 +10,7 @@ import numpy as np
 from maintopt import limits
 from maintopt.errors import PluginError
 from maintopt.evaluators import scoring
+from maintopt.evaluators.base import Request, Solution
 from maintopt.evaluators.scores import Scores
 from maintopt.evaluators.workers import Workers
 from maintopt.operators.engines import ENGINES, Engine
@@ -48,7 +49,7 @@ class Searcher:
     ) -> None:
         self.study, self.space, self.archive, self._checkpoint = study, space, archive, checkpoint
         self._watcher, self._is_told_to_stop = watcher, False
-        self.finalists: list[Policy] = []
+        self.solution = Solution([])
         """What a model's own algorithm found."""
         self._batch = partial(Batch, space, archive, set())
         self._guide = Guide(study, space, archive)
@@ -60,9 +61,12 @@ class Searcher:
         self._workers, self._bar = workers, bar
         self._began = time.monotonic() - (archive.generations[-1].seconds if archive.generations else 0)
         bar.begin("Searching", self._share_done(0))
-        if own := study.evaluator.algorithms.get(study.algorithm):
-            self.finalists = own(study.problem, study.decisions, self._score_listed)
-            self._score_listed(self.finalists)
+        if study.algorithm == study.evaluator.own_algorithm:
+            ceilings = {one.metric: one.bound for one in sorted(study.goals.constraints, key=lambda one: -one.bound)}
+            self.solution = study.evaluator.solve(
+                Request(study.decisions, study.goals.names, ceilings, self._score_listed)
+            )
+            self._score_listed(self.solution.finalists)
             return "completed"
         step = self._evolve if study.evolves else self._enumerate
         while not (reason := stopping.reason(study, archive)):

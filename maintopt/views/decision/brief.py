@@ -4,12 +4,15 @@ from functools import cached_property
 from typing import NamedTuple
 
 from maintopt.problems import words
+from maintopt.problems.budget import BUDGET_USED, PEAK_SPEND
 from maintopt.results.decision import recommending
 from maintopt.results.decision.steps import Step
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
+from maintopt.studies.goals import WITHIN_THE_BUDGET
 from maintopt.views import formats
 from maintopt.views.blocks import Grid
+from maintopt.views.decision import budgets
 from maintopt.views.decision.drivers import drivers_in_words
 from maintopt.views.decision.phrases import Measure, negated
 from maintopt.views.decision.steps import Instruction, instructions_of, worded
@@ -36,12 +39,21 @@ class Brief:
         spent = "maintenance_cost" in self._problem.metrics and self.cost.key != "maintenance_cost"
         has_penalties = spent and self._problem.accounts.prices_failures
         self.spend = Measure(self._problem, "maintenance_cost") if has_penalties else None
+        has_a_peak = PEAK_SPEND in self._problem.metrics and self.cost.key != PEAK_SPEND
+        self.peak = Measure(self._problem, PEAK_SPEND) if has_a_peak else None
 
     @property
     def verdict(self) -> str:
         plan, today, cost, risk, problem = self.plan, self.today, self.cost, self.risk, self._problem
         subject = "the recommended plan" if self._is_recommended else f"plan {self.number}"
-        period = f" over {words.long_duration(problem.period, problem.time_unit)}" if problem.period else ""
+        period = ""
+        if problem.period and problem.wording.costs_cover_the_period:
+            period = f" over {words.long_duration(problem.period, problem.time_unit)}"
+        if not today and (gist := problem.wording.gist(plan.policy)):
+            said = f"{words.capitalised(subject)} {gist}, for a {cost.name} of {cost.said(cost.of(plan))}"
+            if BUDGET_USED in plan.metrics:
+                said += ". It keeps within the budget" if plan.means[BUDGET_USED] <= 1 else ". It is over the budget"
+            return f"{said}."
         if not today or (plan is today and not self._is_recommended):
             figures = [f"the {one.name} is {one.said(one.of(plan))}" for one in filter(None, (cost, risk))]
             return f"Under {subject}{period and ','}{period}, {' and '.join(figures)}."
@@ -74,11 +86,16 @@ class Brief:
             return f"{unpriced} plan {self.number} is a compromise: beyond it, each gain starts to cost much more."
         best = "lowest" if cost.sign > 0 else "highest"
         said = f"Plan {self.number} has the {best} {cost.name} of the plans that were found"
-        limits = [Measure(self._problem, one.metric).limit(one) for one in study.goals.constraints]
+        if WITHIN_THE_BUDGET in study.limits.constraints:
+            said += " within the budget"
+        own = [one for one in study.limits.constraints if one != WITHIN_THE_BUDGET]
+        limits = [Measure(self._problem, one.metric).limit(one) for one in own]
         said += f" with {words.series(limits)}." if limits else "."
+        if cost.key == "cost" and (proof := budgets.proof_in_words(self._run, self.plan, cost)):
+            said += f" {proof}"
         if self.today:
             change = cost.change(self.plan, self.today)
-            if study.goals.shortfalls(self.today.policy, self.today.means):
+            if study.limits.shortfalls(self.today.policy, self.today.means):
                 said += " Today's practice doesn't meet the study's limits."
             elif not change.is_noise and cost.sign * change.mean > 0:
                 said += " Today's practice is better still, but lies outside the ranges that were searched."
@@ -86,7 +103,7 @@ class Brief:
 
     @property
     def tiles(self) -> list[Tile]:
-        return [self._tile(one) for one in (self.cost, self.risk, self.spend) if one]
+        return [self._tile(one) for one in (self.cost, self.risk, self.spend, self.peak) if one]
 
     @property
     def steps(self) -> list[Instruction]:
@@ -105,13 +122,22 @@ class Brief:
     @property
     def further(self) -> list[tuple[str, str]]:
         """What else a reader should know, under its headings."""
-        said = {"How sure this is": self.sureness, "What costs most": drivers_in_words(self.plan)}
+        said = {**self.about_the_budget, "How sure this is": self.sureness}
+        said["What costs most"] = drivers_in_words(self.plan)
         if self._is_recommended:
             said["If the inputs are off"] = self.if_inputs_are_off
             said["The next step of reliability"] = self.next_step
             said["The best regular plan"] = self.regular
         said["What is not judged"] = self._problem.wording.caveat
         return [(heading, text) for heading, text in said.items() if text]
+
+    @property
+    def about_the_budget(self) -> dict[str, str]:
+        run, plan, said = self._run, self.plan, {}
+        if self._is_recommended:
+            said["Against usual practice"] = budgets.against_usual_practice(run, plan, self.cost)
+            said["With another budget"] = budgets.other_budgets_in_words(run, plan, self.cost, self.risk)
+        return said | {"The backlog": budgets.backlog_in_words(plan)}
 
     @property
     def sureness(self) -> str:
@@ -128,11 +154,16 @@ class Brief:
 
     @cached_property
     def safer(self) -> Plan | None:
-        return recommending.next_step(self._run.study, self._run.front, self.plan) if self.risk else None
+        return recommending.next_step(self._run.study, self._run.front, self.plan) if self._trades_risk else None
+
+    @property
+    def _trades_risk(self) -> bool:
+        """Whether the front's plans differ in their risk, and not only in when their money is spent."""
+        return bool(self.risk) and set(self._run.study.goals.names) != {"cost", PEAK_SPEND}
 
     @property
     def next_step(self) -> str:
-        if not self.risk or len(self._run.study.goals.names) == 1:
+        if not self.risk or not self._trades_risk or len(self._run.study.goals.names) == 1:
             return ""
         if not (safer := self.safer):
             return f"No plan that was found has a clearly better {self.risk.name}."
@@ -159,11 +190,13 @@ class Brief:
     def shortlist(self) -> list[Plan]:
         run = self._run
         others = recommending.shortlist(run.study, run.front, self.plan) if len(run.front) > 1 else [self.plan]
+        shown = [*others, *budgets.with_other_budgets(run).values()]
+        others = [plan for plan in run.front if any(plan is one for one in shown)]
         return [*others, *run.outcome.regular, *run.start[:1]]
 
     @property
     def shortlist_grid(self) -> Grid:
-        plans, measures = self.shortlist, [one for one in (self.spend, self.risk, self.cost) if one]
+        plans, measures = self.shortlist, [one for one in (self.peak, self.spend, self.risk, self.cost) if one]
         paths = formats.decisions([plan.policy for plan in plans])
         rows = [
             [
@@ -180,7 +213,8 @@ class Brief:
         name = self._run.name_of(plan)
         if not name.isdecimal():
             return "best regular" if name == "regular" else "today's practice"
-        return name + (": recommended" if plan is self.plan else ": the next step" if plan is self.safer else "")
+        roles = {"recommended": self.plan, "the next step": self.safer, **budgets.with_other_budgets(self._run)}
+        return next((f"{name}: {role}" for role, own in roles.items() if own is plan), name)
 
     def _tile(self, one: Measure) -> Tile:
         own, label = one.of(self.plan), words.capitalised(one.name)

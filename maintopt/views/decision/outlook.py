@@ -9,7 +9,7 @@ from maintopt.problems.base import Problem
 from maintopt.problems.members import label_of
 from maintopt.results.decision.agenda import Agenda
 from maintopt.results.decision.what_if import WhatIf
-from maintopt.results.plans import Plan
+from maintopt.results.plans import Estimate, Plan
 from maintopt.views import formats
 from maintopt.views.blocks import Grid
 from maintopt.views.decision.phrases import Measure
@@ -66,7 +66,8 @@ def task_in_words(row: dict[str, Any]) -> str:
 
 
 def calendar_grid(problem: Problem, agenda: Agenda) -> Grid:
-    header = ["date", words.singular(problem.time_unit), "task", "cost"]
+    is_in_years = words.days_in(problem.time_unit) == words.days_in("year")  # the time 0 lies in year 1
+    header = ["date", "years from the start" if is_in_years else words.singular(problem.time_unit), "task", "cost"]
     rows = [
         [
             row["date"],
@@ -84,20 +85,37 @@ def calendar_grid(problem: Problem, agenda: Agenda) -> Grid:
 
 
 def spending_grid(problem: Problem, agenda: Agenda) -> Grid:
-    def money(value: float, error: float) -> str:
+    def money(value: float, error: float = 0.0) -> str:
         return formats.money(value, problem.currency, error)
 
-    rows = []
-    for year in agenda.years:
-        spend, error = year.spend, formats.reach(year.spend)
-        said = money(spend.mean, error)
+    def with_its_interval(spend: Estimate) -> str:
+        said = money(spend.mean, error := formats.reach(spend))
         if error and spend.high - spend.low < 1.5 * error:
-            said += f" ({formats.span(spend.low, spend.high, error)})"
-        elif error:
-            said += f" ± {formats.number(error, error)}"
-        name = f"{year.number}, from {year.first_day}" if year.first_day else str(year.number)
-        rows.append([name, said, money(year.maintenance_cost, error)])
-    totals = sum(year.spend.mean for year in agenda.years), sum(year.maintenance_cost for year in agenda.years)
-    rows.append(["in all", *(money(total, 0) for total in totals)])
-    width = 2 if math.isclose(*totals, rel_tol=1e-6) else 3
-    return Grid(["year", "spend", "discounted"][:width], [row[:width] for row in rows])
+            return f"{said} ({formats.span(spend.low, spend.high, error)})"
+        return f"{said} ± {formats.number(error, error)}" if error else said
+
+    def amounts(values: list[float]) -> list[str]:
+        return [*(money(value, formats.reach(year.spend)) for value, year in zip(values, years)), money(sum(values))]
+
+    years = agenda.years
+    spent, discounted = [year.spend.mean for year in years], [year.maintenance_cost for year in years]
+    names = [f"{year.number}, from {year.first_day}" if year.first_day else str(year.number) for year in years]
+    columns = {
+        "year": [*names, "in all"],
+        "spend": [*(with_its_interval(one.spend) for one in years), money(sum(spent))],
+    }
+    if problem.yearly_budget:
+        columns["planned"] = amounts([year.planned for year in years])
+        columns["unplanned"] = amounts([year.spend.mean - year.planned for year in years])
+    elif not math.isclose(sum(spent), sum(discounted), rel_tol=1e-6):
+        columns["discounted"] = amounts(discounted)
+    if any(year.overrun for year in years):
+        columns["budget"] = [*("" if year.budget is None else money(year.budget) for year in years), ""]
+        columns["chance to overrun"] = [*(_chance(year.overrun) for year in years), ""]
+    return Grid(list(columns), [list(row) for row in zip(*columns.values())])
+
+
+def _chance(chance: Estimate | None) -> str:
+    if not chance or chance.high < 0.01:
+        return "under 1%"
+    return f"{chance.mean:.0%} ± {max(100 * formats.reach(chance), 1):.0f}"

@@ -20,6 +20,8 @@ class Instruction(NamedTuple):
 
 def has_many_rules(problem: Problem) -> bool:
     """Say whether a plan is better shown as a table than in sentences."""
+    if problem.wording.sums_up_rules:
+        return False
     return len(problem.member_names) > MANY_GROUPS or len(problem.parts_of_a_policy) > 2 * MANY_GROUPS
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import icalendar
 
 from maintopt import __version__
+from maintopt.problems.budgeted import BUDGET_KEYS
 from maintopt.problems.fields import Table
 from maintopt.problems.members import label_of
 from maintopt.problems.quantities.kinds import declarations
@@ -19,7 +20,7 @@ from maintopt.results.record import RunRecord
 from maintopt.views import formats
 from maintopt.views.decision.outlook import task_in_words
 
-_NOT_OF_THE_PLANT = ("currency", "discount_rate", "horizon", "start_date")
+_NOT_OF_THE_PLANT = ("currency", "discount_rate", "horizon", "start_date", *BUDGET_KEYS)
 
 
 def calendar(run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:

@@ -8,6 +8,7 @@ import xlsxwriter
 
 from maintopt.problems import policies, words
 from maintopt.problems.base import Problem
+from maintopt.problems.budget import YEARS
 from maintopt.results.decision.agenda import Agenda
 from maintopt.results.plans import MARKS, Plan
 from maintopt.results.record import RunRecord
@@ -23,6 +24,13 @@ _MONEY = {
     "spend_low": "spend, 95% from",
     "spend_high": "spend, 95% to",
     "maintenance_cost": "spend, discounted",
+    "planned": "of it planned",
+    "budget": "budget",
+}
+_CHANCES = {
+    "overrun_chance": "chance to overrun",
+    "overrun_chance_low": "chance, 95% from",
+    "overrun_chance_high": "chance, 95% to",
 }
 _MOST_DECISIONS = 12
 
@@ -30,7 +38,7 @@ _MOST_DECISIONS = 12
 def workbook(run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
     problem, content = plan.problem, io.BytesIO()
     money = {key: f"{name} ({problem.currency})" if problem.currency else name for key, name in _MONEY.items()}
-    headings = money | {"time": words.time_axis(problem.time_unit)}
+    headings = money | _CHANCES | {"time": words.time_axis(problem.time_unit)}
 
     def for_people(rows: Rows) -> Rows:
         return [{headings.get(key, key): _as_a_date(key, value) for key, value in row.items()} for row in rows]
@@ -39,7 +47,7 @@ def workbook(run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
     sheets = {
         "Tasks": tables.with_labels(for_people(agenda.task_rows()), problem),
         "Rules": tables.with_labels(_rules(plan), problem),
-        "Spending": for_people(agenda.spending_rows()),
+        "Spending": for_people(_years(plan, agenda)),
         "Front": front,
     }
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
@@ -50,6 +58,15 @@ def workbook(run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
             if rows:
                 writer.write_table(name, rows, {*money.values(), *amounts})
     return content.getvalue()
+
+
+def _years(plan: Plan, agenda: Agenda) -> Rows:
+    """Return the spending by year, with whatever else the plan counts in each."""
+    rows = agenda.spending_rows()
+    return [
+        row | {key: value for key, value in own.items() if key not in row}
+        for row, own in zip(rows, plan.details.get(YEARS) or rows)
+    ]
 
 
 def _as_a_date(key: str, value: Any) -> Any:

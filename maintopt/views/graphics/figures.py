@@ -25,6 +25,7 @@ _MARKERS = {
     "start": ("today's practice", "s", 75, drawing.RED),
     "knee": ("knee", "D", 75, drawing.GREEN),
     "lowest_cost": ("lowest total cost", "*", 230, drawing.ORANGE),
+    "within_budget": ("best within the budget", "P", 130, drawing.RED),
 }
 
 

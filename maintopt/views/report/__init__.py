@@ -22,6 +22,7 @@ from maintopt.views.report.decision import decision
 
 _MOST_DECISIONS = 30
 _MOST_DOTS = 8_000
+_MOST_LINES = 3_000
 
 
 def page(run: RunRecord) -> str:
@@ -41,7 +42,10 @@ def page(run: RunRecord) -> str:
 def _data(run: RunRecord) -> dict[str, Any]:
     study, named = run.study, run.named_plans()
     problem, progress = study.problem, trace(run.archive)
-    paths = formats.decisions([plan.policy for plan in (*run.front, *run.start)])
+    paths, along_the_front = [], []
+    if not problem.wording.sums_up_rules:
+        paths = formats.decisions([plan.policy for plan in (*run.front, *run.start)])
+        along_the_front = formats.decisions([plan.policy for plan in run.front])
     references = [*run.named_starts().items(), *(item for item in named.items() if item[1].marks)]
     others, offered = charts.runners_up(run), charts.offered_metrics(run)
     layouts: dict[str, tuple[int, diagrams.Layout]] = {}
@@ -79,13 +83,13 @@ def _data(run: RunRecord) -> dict[str, Any]:
         "frontSize": len(run.front),
         "references": [text.plan_title(*item) for item in references],
         "decisionNames": [problem.wording.decision_label(path) for path in paths[:_MOST_DECISIONS]],
-        "decisions": [
-            _decision(run.front, path) for path in formats.decisions([p.policy for p in run.front])[:_MOST_DECISIONS]
-        ],
+        "decisions": [_decision(run.front, path) for path in along_the_front[:_MOST_DECISIONS]],
         "decisionsLeftOut": max(len(paths) - _MOST_DECISIONS, 0),
         "convergence": vars(progress) | {"range": worthwhile_range(progress)},
         "settings": vars(Grid(["setting", "value"], [[key, str(value)] for key, value in settings.items()], (0, 1))),
-        "study": toml_text.dumps(_without_draws(study_file.storable(study.definition))),
+        "study": _cut(
+            toml_text.dumps(_without_draws(study_file.storable(study.definition))), "study.toml holds it all."
+        ),
     }
 
 
@@ -120,7 +124,7 @@ def _plan(
         "costs": [[formats.share_label(share), share.cost.mean] for share in shares[:10]],
         "tables": [vars(grid) for grid in (text.breakdown_grid(plan), *text.detail_grids(plan)) if grid.rows],
         "cells": [[len(value) if isinstance(value, list) else value, formats.setting(value)] for value in values],
-        "toml": toml_text.dumps({"policy": plan.policy}),
+        "toml": _cut(toml_text.dumps({"policy": plan.policy}), "maintopt pick --write gives a whole plan."),
     }
 
 
@@ -161,6 +165,12 @@ def _decision(front: list[Plan], path: tuple) -> dict[str, Any]:
     kind = "log" if 0 < 1_000 * min(numbers) < max(numbers) else "linear"
     places = [place for place, item in dots if item != math.inf]
     return {"name": name, "plans": places, "values": numbers, "type": kind, "endless": endless}
+
+
+def _cut(toml: str, remedy: str) -> str:
+    """Return the start of a text that is so long that it would slow the page down."""
+    *shown, rest = toml.split("\n", _MOST_LINES)
+    return "\n".join([*shown, f"# … It is cut short here. {remedy}"]) if len(shown) == _MOST_LINES and rest else toml
 
 
 def _without_draws(value: Any) -> Any:

@@ -10,6 +10,7 @@ const MARKS = {
   regular: ["best regular plan", "cross", 12, "#CC79A7"],
   knee: ["knee", "diamond", 15, GREEN],
   lowest_cost: ["lowest total cost", "star", 16, ORANGE],
+  within_budget: ["best within the budget", "cross", 15, RED],
 };
 
 // Plotly reads some tags in its labels.

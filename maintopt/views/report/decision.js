@@ -50,16 +50,24 @@ function showWhatIf({ tornadoes, whatIf }) {
   byId("what-if-table").append(grid(whatIf));
 }
 
-function showAgenda({ calendar, dated, spending, spends }) {
+function showAgenda({ calendar, dated, spending, spends, budgeted }) {
   byId("tasks").hidden = !calendar.rows.length;
   byId("undated").hidden = dated;
   byId("calendar").append(grid(calendar));
   byId("cut-short").hidden = calendar.rows.length <= 40;
   byId("years").hidden = !spends.length;
+  byId("agenda").className = budgeted ? "stack" : "pair";
+  byId("budget-note").hidden = !budgeted;
+  if (budgeted) byId("agenda").prepend(byId("years"));
+  const longest = Math.max(...spends.map(([planned, unplanned, budget]) => Math.max(planned + unplanned, budget ?? 0)));
   const table = byId("spending").appendChild(grid(spending));
   [...table.rows].forEach((row, place) => {
     const cell = row.appendChild(element(place ? "td" : "th", undefined, "gauge"));
-    if (spends[place - 1]) cell.append(bar("spent", spends[place - 1] / Math.max(...spends)));
+    if (!spends[place - 1] || !longest) return;
+    const [planned, unplanned, budget] = spends[place - 1];
+    const track = cell.appendChild(element("div", undefined, "track"));
+    track.append(bar("spent", planned / longest), bar("lost", unplanned / longest));
+    if (budget !== null) track.append(bar("limit", budget / longest));
   });
 }
 

@@ -1,10 +1,8 @@
 """The data of the report's first pages: the brief, the tornado charts, the calendar and the spending."""
 
-from datetime import date
 from typing import Any
 
-from maintopt.errors import InputError
-from maintopt.results.decision.agenda import agenda
+from maintopt.results.decision.agenda import own_agenda
 from maintopt.results.record import RunRecord
 from maintopt.views.decision import outlook
 from maintopt.views.decision.brief import Brief
@@ -17,7 +15,7 @@ def decision(run: RunRecord) -> dict[str, Any] | None:
         return None
     brief, names = Brief(run), list(run.named_plans())
     measures, cases = [one for one in (brief.cost, brief.risk) if one], run.outcome.what_if
-    why = brief.why if brief.today else f"{brief.why} {_NO_TODAY}"
+    why = brief.why if brief.today or run.outcome.usual_practices else f"{brief.why} {_NO_TODAY}"
     charts = [outlook.tornado(one, brief.plan, cases) for one in measures]
     return {
         "plan": names.index(brief.number),
@@ -48,15 +46,11 @@ def _bars(brief: Brief) -> list[tuple[str, float, float, str]]:
 
 
 def _agenda(run: RunRecord, brief: Brief) -> dict[str, Any]:
-    problem = run.study.problem
-    start = date.fromisoformat(problem.start_date) if problem.start_date else None
-    try:
-        found = agenda(run.study, brief.plan, start, problem.time_unit)
-    except InputError:  # dates past the calendar's end
-        found = agenda(run.study, brief.plan, None, problem.time_unit)
+    problem, found = run.study.problem, own_agenda(run.study, brief.plan)
     return {
         "calendar": vars(outlook.calendar_grid(problem, found)),
         "dated": bool(found.dates),
         "spending": vars(outlook.spending_grid(problem, found)),
-        "spends": [year.spend.mean for year in found.years],
+        "spends": [[year.planned, year.spend.mean - year.planned, year.budget] for year in found.years],
+        "budgeted": any(year.overrun for year in found.years),
     }

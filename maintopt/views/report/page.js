@@ -59,7 +59,7 @@ function showDifference() {
 function buildTable() {
   const header = ["plan", ...data.columns.map((metric) => data.metrics[metric].label), ...data.decisionNames];
   const cells = data.plans.map((plan, place) => [
-    [place, plan.name + plan.marks.map((mark) => ({ lowest_cost: " ★", knee: " ◆", start: "", regular: "" })[mark]).join("")],
+    [place, plan.name + plan.marks.map((mark) => ({ lowest_cost: " ★", knee: " ◆", within_budget: " ✚", start: "", regular: "" })[mark]).join("")],
     ...data.columns.map((metric) => [plan.metrics[metric][0], plan.metrics[metric][3]]),
     ...plan.cells,
   ]);
@@ -124,7 +124,7 @@ function start() {
   byId("settings").append(grid(data.settings));
   byId("choice").hidden = byId("case").hidden = byId("system").hidden = !front.length;
   byId("overview").hidden = data.plans.length < 2 && data.metrics[0].others.length < 2;
-  byId("along").hidden = front.length < 2;
+  byId("along").hidden = front.length < 2 || !data.decisions.length;
   byId("all").hidden = byId("stepper").hidden = data.plans.length < 2;
   byId("search").hidden = data.convergence.evaluations.length < 2;
   if (!byId("search").hidden) drawSearch(data.convergence);

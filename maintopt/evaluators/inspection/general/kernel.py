@@ -27,7 +27,8 @@ def simulate(
 ) -> int:
     """Run replications `first` to `last`. Each block's totals and squared deviations go to `out`.
 
-    If the histories are watched, what is seen of them goes to `watch` instead.
+    If the histories are watched, what is seen of them goes to `watch`. If columns are kept too, each history's years
+    become its last columns.
     """
     now = work.now[0]
     for start in range(first, last, block):
@@ -39,15 +40,27 @@ def simulate(
                 if not run_history(system, batch, work, policy, key):
                     now.logged = logged
                     return TOO_MANY_EVENTS
-                if not seldom(now.watched):
-                    _price_history(system, batch, work, policy)
-                    _add_to_sums(work, policy, replication == start)
-                elif now.logged > len(watch.entries):
-                    return LOG_FULL
-                else:
-                    now.logged = sum_entries(watch, logged, now.logged, replication - first, policy, system.rate)
+                if seldom(now.watched):
+                    if now.logged > len(watch.entries):
+                        return LOG_FULL
+                    row = 0 if len(work.kept) else replication - first
+                    now.logged = sum_entries(watch, logged, now.logged, row, policy, system.rate)
+                    if not len(work.kept):
+                        continue
+                    _take_the_years(work, watch.spending[0])
+                _price_history(system, batch, work, policy)
+                _add_to_sums(work, policy, replication == start)
         _close_block(work, end - start, out[(start - first) // block])
     return DONE
+
+
+@inlined
+def _take_the_years(work: Work, spending: np.ndarray) -> None:
+    years = spending.shape[1]
+    first = len(work.history) - 2 * years
+    for year in range(years):
+        work.history[first + year], work.history[first + years + year] = spending[0, year], spending[2, year]
+        spending[0, year] = spending[1, year] = spending[2, year] = 0.0
 
 
 @inlined

@@ -12,7 +12,7 @@ import numpy as np
 from maintopt.evaluators.inspection.packing import EXPONENTIAL, LawRow
 from maintopt.problems.inspection.accounts import TALLIES
 from maintopt.problems.inspection.plant import Plant
-from maintopt.problems.inspection.readings import column
+from maintopt.problems.inspection.readings import column, year_columns
 from maintopt.problems.members import label_of
 
 _WHOLE = (
@@ -147,4 +147,6 @@ def all_columns(plant: Plant) -> list[str]:
     """Return what the kernel counts in a history, in its own order."""
     tallies = [*((name, both) for both in (False, True) for name in _CHARGED), *((name, False) for name in _COUNTED)]
     labels = [label_of(*owner) for owner in owners_of_accounts(plant)]
-    return [*_WHOLE, *(column(label, name, discounted=both) for label in labels for name, both in tallies)]
+    of_accounts = [column(label, name, discounted=both) for label in labels for name, both in tallies]
+    spend, planned = year_columns(plant)
+    return [*_WHOLE, *of_accounts, *spend, *planned]

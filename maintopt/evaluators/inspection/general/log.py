@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.evaluators.inspection.packing import record_type
+from maintopt.problems.inspection.accounts import UNPLANNED
 
 KINDS = (
     # The first six have the numbers of the tallies that they add to.
@@ -54,11 +55,21 @@ class Watch(NamedTuple):
     entries: np.ndarray  # of Entry
     kept_kinds: np.ndarray  # whether entries of each kind stay in the log once their history has been summed
     spent: np.ndarray  # [account or NO_ONE, kind]: the prices that are money spent, and 0 for the others
+    is_planned: np.ndarray  # whether the money of each kind is planned, and not brought by a failure
     edges: np.ndarray  # where each year but the first begins
-    spending: np.ndarray  # [history, (as paid, discounted), year], summed over the policies
+    spending: np.ndarray  # [history, (as paid, discounted, planned), year], summed over the policies
     largest: np.ndarray  # [policy, account or NO_ONE, kind]: the largest amount of one entry
 
     @classmethod
     def nothing(cls) -> "Watch":
         entries, kinds = np.zeros(0, record_type(Entry)), np.zeros(len(KINDS), bool)
-        return cls(entries, kinds, np.zeros((0, 0)), np.zeros(0), np.zeros((0, 0, 0)), np.zeros((0, 0, 0)))
+        is_planned = ~np.isin(KINDS, UNPLANNED)
+        return cls(entries, kinds, np.zeros((0, 0)), is_planned, np.zeros(0), np.zeros((0, 0, 0)), np.zeros((0, 0, 0)))
+
+    def with_years(self, spent: np.ndarray, edges: np.ndarray, histories: int) -> "Watch":
+        return self._replace(spent=spent, edges=edges, spending=np.zeros((histories, 3, len(edges) + 1)))
+
+    def with_room(self, entries: int) -> "Watch":
+        """Return the same, with an empty log of some size and nothing summed yet."""
+        sums = {"spending": np.zeros_like(self.spending), "largest": np.zeros_like(self.largest)}
+        return self._replace(entries=np.empty(entries, record_type(Entry)), **sums)

@@ -177,6 +177,7 @@ class Work(NamedTuple):
         leaves = 1 << (slots - 1).bit_length()
         now = np.zeros(1, record_type(Now))
         now["watched"] = len(watch.entries) > 0
+        years = watch.spending.shape[2] if len(kept) else 0
         return cls(
             machines=True if machines else None,
             now=now,
@@ -195,7 +196,7 @@ class Work(NamedTuple):
             timers=np.zeros(2 * leaves),
             winners=np.arange(-leaves, leaves),
             draws=np.zeros(1 << min(int(8 * draws + 64).bit_length(), 18), record_type(Draw)),
-            history=np.zeros(at.FIRST_ACCOUNT + len(system.prices) * at.ACCOUNT_COLUMNS),
+            history=np.zeros(at.FIRST_ACCOUNT + len(system.prices) * at.ACCOUNT_COLUMNS + 2 * years),
             kept=kept,
             sums=np.zeros((len(batch.rules), len(kept), 3)),
             entries=watch.entries,

@@ -30,15 +30,18 @@ def sum_entries(watch: Watch, first: int, end: int, history: int, policy: int, r
 def _spend(watch: Watch, entry: Entry, history: int, year: int, rate: float) -> None:
     """What is paid for while it lasts, such as a crew, is spread over the years that it spans."""
     price, spending = watch.spent[entry.account, entry.kind], watch.spending[history]
+    is_planned = watch.is_planned[entry.kind]
     if not entry.duration:
         spending[0, year] += price * entry.amount
         spending[1, year] += price * entry.discounted
+        spending[2, year] += price * entry.amount * is_planned
         return
     price *= entry.amount / entry.duration
     began, until = entry.time - entry.duration, entry.time
     while year >= 0 and until > began:
         since = max(began, watch.edges[year - 1]) if year else began
         spending[0, year] += price * (until - since)
+        spending[2, year] += price * (until - since) * is_planned
         if rate > 0:
             spending[1, year] -= price * math.exp(-rate * since) * math.expm1(-rate * (until - since)) / rate
         else:

@@ -1,0 +1,1 @@
+"""Closed forms of the `fleet` model, and its exact search."""

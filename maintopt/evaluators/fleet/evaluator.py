@@ -1,0 +1,111 @@
+"""Score a fleet's plans, each as a sum over the assets' choices."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from maintopt.evaluators.base import ClosedForm, Details, Request, Solution, Spending
+from maintopt.evaluators.fleet import practices
+from maintopt.evaluators.fleet.choices import ChoiceTable
+from maintopt.evaluators.fleet.futures import futures
+from maintopt.problems import words
+from maintopt.problems.budget import PEAK_SPEND, YEARS
+from maintopt.problems.fleet.problem import FleetProblem
+from maintopt.problems.outlines import Task
+from maintopt.problems.policies import Policy
+
+_MOST_ITEMISED = 100
+
+
+class FleetEvaluator(ClosedForm):
+    problem: FleetProblem
+    own_algorithm = "exact"
+    own_front = "cost", PEAK_SPEND
+    own_ceilings = PEAK_SPEND, "failures"
+    smooth = False
+
+    @cached_property
+    def table(self) -> ChoiceTable:
+        return ChoiceTable(self.problem)
+
+    def compute(self, policies: Sequence[Policy]) -> np.ndarray:
+        table, rows = self.table, []
+        for choices in map(table.choices_in, policies):
+            of_the_budget = self.problem.plan_years.metrics_of(table.total(table.covered, choices))
+            rows.append([table.total(table.costs, choices), table.total(table.failures, choices).sum(), *of_the_budget])
+        return np.array(rows)
+
+    def solve(self, request: Request) -> Solution:
+        from maintopt.evaluators.fleet.exact import exact
+
+        return exact(self.table, request)
+
+    def usual_practices(self, policy: Policy) -> dict[str, Policy]:
+        table = self.table
+        money = table.total(table.covered, table.choices_in(policy))
+        usual = {
+            "oldest_first": practices.oldest_first(table, money),
+            "run_to_failure": practices.run_to_failure(table),
+        }
+        return {name: table.policy_of(choices) for name, choices in usual.items()}
+
+    def costs(self, policy: Policy) -> list[tuple[str | None, str, float]]:
+        table, assets = self.table, self.problem.groups
+        chosen = table.each, table.choices_in(policy)
+        failures, is_repaired = table.all_failures[chosen], np.array([asset.repairable for asset in assets.values()])
+        kinds = {
+            "preventive": table.renewing * table.all_renewals[chosen],
+            "replacement": table.mending * failures * ~is_repaired,
+            "repair": table.mending * failures * is_repaired,
+            "failure": table.penalty * failures,
+        }
+        if len(assets) > _MOST_ITEMISED:
+            return [(None, kind, float(costs.sum())) for kind, costs in kinds.items()]
+        return [(name, kind, float(costs[row])) for row, name in enumerate(assets) for kind, costs in kinds.items()]
+
+    def details(self, policy: Policy) -> Details:
+        """The backlog holds today's assets that have reached their best age and still wait, if none has failed."""
+        table, choices = self.table, self.table.choices_in(policy)
+        spend, planned, failures = (
+            table.total(one, choices).tolist() for one in (table.spend, table.planned, table.failures)
+        )
+        years = self.problem.plan_years.rows(spend, planned)
+        for year, row in enumerate(years):
+            waiting = (table.ages + year >= table.best_ages) & (choices > year)
+            row |= {"renewals": int(table.units[choices == year].sum()), "failures": failures[year]}
+            row["backlog"] = int(table.units[waiting].sum())
+        overdue = table.units * (table.ages >= table.best_ages)
+        today = {"assets": int(table.units.sum()), "past_their_best_age": int(overdue.sum())}
+        return {YEARS: years, "backlog": [today | {"cost_to_renew_them": float(overdue @ table.renewing)}]}
+
+    def tasks(self, policy: Policy, stream: int) -> list[Task]:
+        """Return the renewals if nothing fails. A failure would move those of a successor that isn't repairable."""
+        table, fleet, found = self.table, self.problem, []
+        rows = zip(
+            fleet.groups.items(), table.choices_in(policy).tolist(), table.ages.tolist(), table.best_ages.tolist()
+        )
+        for (name, asset), choice, age, best in rows:
+            if choice == fleet.years:
+                continue
+            cost, units = asset.units * asset.preventive_cost, f" {asset.units:,} units" if asset.units > 1 else ""
+            at_best = f"; best at {best:.0f}" if best < math.inf else ""
+            work = f"Renew{units}, at {words.duration(round(age + choice, 1), 'year')} old{at_best}"
+            found.append(Task(choice * fleet.year, name, work, cost, "renewal"))
+            cycle = int(min(best, fleet.years))
+            for year in range(choice + cycle, fleet.years, cycle):
+                found.append(
+                    Task(year * fleet.year, name, f"Renew{units} again", cost, "renewal", not asset.repairable)
+                )
+        return found
+
+    def spending(self, policy: Policy, edges: np.ndarray, stream: int) -> Spending:
+        table, choices = self.table, self.table.choices_in(policy)
+        amounts = [
+            table.total(table.spend, choices),
+            table.discounted_spend(choices),
+            table.total(table.planned, choices),
+        ]
+        drawn = futures(table, choices, stream) if self.problem.plan_years.is_a_limit else None
+        return Spending(np.array([amounts]), futures=drawn)

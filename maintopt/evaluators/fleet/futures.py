@@ -1,0 +1,55 @@
+"""Simulate what a fleet's plan truly spends in each year. The closed forms give only the means."""
+
+import numpy as np
+from numpy.random import Generator
+
+from maintopt.evaluators.fleet.batches import Batch
+from maintopt.evaluators.fleet.choices import ChoiceTable
+
+_LIVES, _FEWEST, _MOST, _AT_ONCE = 5_000_000, 1_000, 20_000, 500_000
+"""About so many units' futures are drawn, in at least and at most so many histories, and so many at a time."""
+
+
+def futures(table: ChoiceTable, choices: np.ndarray, stream: int) -> np.ndarray:
+    """Return [history, (as paid, planned), year]."""
+    rng, histories = np.random.default_rng(stream), int(np.clip(_LIVES // table.units.sum(), _FEWEST, _MOST))
+    unplanned, planned = np.zeros((2, histories, table.fleet.years))
+    for batch in table.batches:
+        rows = batch.rows
+        if batch.repairable:  # its renewals are certain, and the numbers of its failures Poisson
+            planned += table.planned[rows, choices[rows]].sum(axis=0)
+            for price, means in zip(table.mending[rows], table.failures[rows, choices[rows]]):
+                unplanned += price * rng.poisson(means, unplanned.shape)
+            continue
+        places = np.repeat(np.arange(len(rows)), table.units[rows])
+        step = max(_AT_ONCE // len(places), 1)
+        for first in range(0, histories, step):
+            some = slice(first, first + step)
+            _follow(
+                table, batch.only(np.tile(places, len(planned[some]))), choices, unplanned[some], planned[some], rng
+            )
+    return np.stack([unplanned + planned, planned], axis=1)
+
+
+def _follow(
+    table: ChoiceTable, units: Batch, choices: np.ndarray, unplanned: np.ndarray, planned: np.ndarray, rng: Generator
+) -> None:
+    """Add what some units spend. They stand history by history, and each is followed from one renewal to the next."""
+    histories, years = planned.shape
+    history = np.repeat(np.arange(histories), len(units.rows) // histories)
+    born, due, age = -units.ages, choices[units.rows].astype(float), units.ages
+    while len(history):
+        hazard = units.hazard(age[:, None]) + rng.standard_exponential((len(age), 1))
+        end = np.minimum(due, years)
+        fails = (hazard < units.hazard((end - born)[:, None]))[:, 0]
+        if fails.any():
+            end[fails] = born[fails] + units.only(np.flatnonzero(fails)).age_at(hazard[fails])[:, 0]
+        going_on = np.flatnonzero(end < years)
+        units, history, born, fails = units.only(going_on), history[going_on], end[going_on], fails[going_on]
+        cells = history * years + born.astype(int)
+        for spend, prices in (
+            (unplanned, table.mending[units.rows] * fails),
+            (planned, table.renewing[units.rows] * ~fails),
+        ):
+            spend += np.bincount(cells, prices, spend.size).reshape(spend.shape)
+        due, age = born + table.best_ages[units.rows], np.zeros(len(born))

@@ -1,0 +1,1 @@
+"""The `fleet` model: many long-lived assets that share nothing but money."""
