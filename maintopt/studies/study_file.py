@@ -80,13 +80,13 @@ def _fit_records(value: Any, study: StudyUnits, folder: Path, path: Key) -> None
         return
     for key, item in value.items() if isinstance(value, dict) else enumerate(value):
         if isinstance(item, dict) and "records" in item and _FITTED & {key, path[-1]}:
-            from maintopt.records import fitting
+            from maintopt.records import in_studies
 
             mode = str(path[-1]) if key == "life" and path[3:-1] == ("modes",) else None
             with under(*path, key):
                 if key == "wear":
-                    value[key] = fitting.wear_from_records(item, folder, study, is_new="initial_wear" not in value)
+                    value[key] = in_studies.wear_from_records(item, folder, study, is_new="initial_wear" not in value)
                 else:
-                    value[key] = fitting.life_from_records(item, folder, study, mode)
+                    value[key] = in_studies.life_from_records(item, folder, study, mode)
         else:
             _fit_records(item, study, folder, (*path, key))
