@@ -25,6 +25,9 @@ def fit(
     records_began: Annotated[str | None, Option(metavar="DATE", help="Failures before it are unknown.")] = None,
     records_ended: Annotated[str | None, Option(metavar="DATE", help="Units were running until then.")] = None,
     replaces: Annotated[str | None, Option(metavar="KIND", help="part or unit, in a log with modes.")] = None,
+    by: Annotated[str | None, Option(metavar="COLUMN", help="Fit each of its values apart.")] = None,
+    covariate: Annotated[list[str] | None, Option(metavar="COLUMN", help="A column that lives depend on.")] = None,
+    register: Annotated[Path | None, Option(metavar="FILE", help="All assets, also those that never failed.")] = None,
     renewals: Annotated[str | None, Option(metavar="KIND", help="Whether all jumps back are, or none.")] = None,
     repeats: Annotated[str | None, Option(metavar="KIND", help="mean or worst, of readings at one time.")] = None,
     plot: Annotated[Path | None, Option(metavar="FILE", help="Default: RECORDS-fit.png, here.")] = None,
@@ -44,7 +47,7 @@ def fit(
     layout: dict = {"date_order": date_order, "decimal": decimal, "encoding": encoding, "sheet": sheet}
     layout |= {"times": times, "installed": installed, "records_began": records_began, "records_ended": records_ended}
     layout |= {"ignore": ignore, "hidden_rows": hidden_rows, "renewals": renewals, "repeats": repeats}
-    layout |= {"replaces": replaces}
+    layout |= {"replaces": replaces, "by": by, "covariates": covariate, "register": register}
     found = fitting.fit(
         records, distribution=distribution, time_unit=time_unit, columns=columns, events=events, wear=wear, **layout
     )

@@ -22,6 +22,8 @@ class FitOrigin(Table):
     """What the fit warned of."""
     distribution: Annotated[str | None, fields.optional(fields.word("weibull"))] = None
     """That of the draws, where it is wider than the fitted one."""
+    family: Annotated[str | None, fields.optional(fields.text)] = None
+    """It is shared by lives whose draws go together, one by one, since one fit gave them all."""
 
     optional_keys = ("notes",)
 

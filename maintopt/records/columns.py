@@ -102,6 +102,12 @@ def refuse_unreadable(table: Table, place: int) -> None:
 
 
 def place_named(table: Table, name: str) -> int:
+    if (place := find_place(table, name)) is None:
+        raise at_row(table.header_row, f"has no column '{name}'. Its columns are: {', '.join(table.headings)}.")
+    return place
+
+
+def find_place(table: Table, name: str) -> int | None:
     """Return the place of the column that a user names, with or without the unit in its heading."""
     spellings = (
         (name.strip(), table.headings),
@@ -111,7 +117,7 @@ def place_named(table: Table, name: str) -> int:
     for wanted, headings in spellings:
         if wanted and wanted in headings:
             return headings.index(wanted)
-    raise at_row(table.header_row, f"has no column '{name}'. Its columns are: {', '.join(table.headings)}.")
+    return None
 
 
 def named_places(table: Table, layout: Layout) -> dict[str, int]:

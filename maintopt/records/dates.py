@@ -97,6 +97,18 @@ def holds_dates(cells: list[Any]) -> bool:
     return 2 * sum(map(is_date, filled)) > len(filled)
 
 
+def read_dates_or_years(column: Column, order: str | None, notes: list[str]) -> list[float | None]:
+    """Read when things were installed, as days. An empty cell gives None."""
+    years = {index: f"{text_of(cell)}-01-01" for index, cell in enumerate(column.cells) if is_year(cell)}
+    if years:
+        notes.append(f"A year alone under '{column.heading}' was taken as its first day.")
+    filled = [index for index, cell in enumerate(column.cells) if cell != ""]
+    cells = [years.get(index, column.cells[index]) for index in filled]
+    own = Column(column.heading, cells, lambda position: column.address(filled[position]))
+    days = dict(zip(filled, read_dates(own, order, notes, in_the_past=True).tolist()))
+    return [days.get(index) for index in range(len(column.cells))]
+
+
 def is_year(cell: Any) -> bool:
     return bool(re.fullmatch(r"(18|19|20)\d\d", text_of(cell)))
 

@@ -9,19 +9,26 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, TypedDict, Unpack, overload
 
+import numpy as np
+
+from maintopt import limits
 from maintopt.errors import InputError, under
 from maintopt.problems import words
 from maintopt.problems.fitted import FitOrigin
 from maintopt.problems.lifetimes import DISTRIBUTIONS, Lifetime, distribution_name
+from maintopt.records.columns import asset_key
 from maintopt.records.failures.ages import Spells
+from maintopt.records.failures.design import FEW_FAILURES, design_of
 from maintopt.records.failures.differences import differences
-from maintopt.records.failures.likelihood import Likelihood, Maximum
+from maintopt.records.failures.likelihood import DRAWS, Likelihood, Maximum
+from maintopt.records.failures.register import read_register
+from maintopt.records.failures.regression import Regression, regress
 from maintopt.records.failures.spells import read_spells
 from maintopt.records.layout import Layout, option
 from maintopt.records.units import conversion
 from maintopt.records.wear_fitting import WearFit, fit_wear
 
-_FEW_FAILURES = 10
+_FEWEST_FAILURES = 3
 CLOSE = 2.0
 """AICs that differ by no more than this are as good as each other."""
 
@@ -66,6 +73,41 @@ class Fit:
     """The records, as they were read."""
     modes: dict[str, "Fit"] = field(default_factory=dict)
     """A fit for each mode of failure, if a column names them. The fit above is of all failures, whatever their mode."""
+    by: str = ""
+    classes: dict[str, "Fit"] = field(default_factory=dict)
+    """A fit for each value of the column `by`. One with too few failures has none."""
+    regression: Regression | None = field(default=None, repr=False)
+    """How the life depends on the covariates, if any were given. The `candidates` leave them out."""
+
+    @property
+    def coefficients(self) -> dict[str, float]:
+        """Those of the logarithm of the scale, the `intercept` first. It is empty without covariates."""
+        return self.regression.coefficients if self.regression else {}
+
+    @property
+    def shape(self) -> float | None:
+        """The shape that all assets have in common, with covariates."""
+        return self.regression.shape if self.regression else None
+
+    def life_of(self, asset: Mapping[str, Any], draws: int = DRAWS[0]) -> Lifetime:
+        """Return the life of one asset, ready for a problem.
+
+        Args:
+            asset: Its value in the column `by` and in each covariate, by their names.
+            draws: How many parameter sets carry the fit's uncertainty into the plans.
+
+        Raises:
+            InputError: A covariate is missing, or holds a word that the records don't.
+        """
+        own = self.class_of(asset) or self
+        if not (regression := own.regression):
+            return thinned(own.life, draws)
+        origin = FitOrigin(source=own.source, draws=regression.draws(asset, draws), family=own.source)
+        return regression.kind.read(regression.parameters(asset) | {"time_unit": own.time_unit or None, "fit": origin})
+
+    def class_of(self, asset: Mapping[str, Any]) -> "Fit | None":
+        wanted = asset_key(asset.get(self.by) or "")
+        return next((own for name, own in self.classes.items() if asset_key(name) == wanted), None)
 
     @cached_property
     def life(self) -> Lifetime:
@@ -119,6 +161,11 @@ class Fit:
         }
         if self.modes:
             rest["modes"] = {name: own.as_dict() for name, own in self.modes.items()}
+        if self.by:
+            rest |= {"by": self.by, "classes": {name: own.as_dict() for name, own in self.classes.items()}}
+        if regression := self.regression:
+            rest |= {"coefficients": regression.coefficients, "shape": regression.shape}
+            rest["intervals"] = {name: {"low": low, "high": high} for name, (low, high) in regression.intervals.items()}
         return {"life": self.with_unit(self.chosen).as_dict(), "candidates": candidates, **rest}
 
 
@@ -140,6 +187,9 @@ class FitOptions(TypedDict, total=False):
     records_began: str | date | None
     records_ended: str | date | None
     replaces: str | None
+    by: str | None
+    covariates: str | Sequence[str] | None
+    register: str | Path | None
     renewals: str | None
     repeats: str | None
 
@@ -168,6 +218,9 @@ def fit(
     records_began: str | date | None = None,
     records_ended: str | date | None = None,
     replaces: str | None = None,
+    by: str | None = None,
+    covariates: str | Sequence[str] | None = None,
+    register: str | Path | None = None,
     renewals: str | None = None,
     repeats: str | None = None,
     wear: bool = False,
@@ -192,6 +245,9 @@ def fit(
         records_began: Failures before this are unknown, and not absent.
         records_ended: Assets with no last row were running until this.
         replaces: For a log with modes: whether a replacement renews only its `part`, or the whole `unit`.
+        by: A column, each value of which gets a fit of its own.
+        covariates: Columns that stretch or shorten a life. The distribution is then by default the Weibull.
+        register: A list of all the assets. It gives their ages and columns, and adds those that never failed.
         renewals: For readings: whether `all` the jumps back toward new are renewals, or `none`.
         repeats: For readings: whether to take the `mean` or the `worst` of an asset's readings at one time.
         wear: Whether the file holds readings.
@@ -212,10 +268,13 @@ def fit(
         "replaces": replaces,
     }
     of_readings = {"renewals": renewals, "repeats": repeats}
-    layout = Layout.read({**of_the_file, **of_its_cells, **of_failures, **of_readings, "events": events or {}})
+    of_assets = {"by": by, "covariates": covariates or (), "register": register}
+    layout = Layout.read(
+        {**of_the_file, **of_its_cells, **of_failures, **of_assets, **of_readings, "events": events or {}}
+    )
     path = Path(records)
     if wear:
-        for key, value in {"distribution": distribution, "events": events, "replaces": replaces}.items():
+        for key, value in {"distribution": distribution, "events": events, "replaces": replaces, **of_assets}.items():
             if value:
                 raise InputError("is for failure records. Wear is always a gamma process, so leave it out.", key)
         with under(file=path):
@@ -224,22 +283,67 @@ def fit(
         if value:
             raise InputError("is for readings of wear. Leave it out, or add --wear.", key)
     with under("distribution"):
-        names = [distribution_name(distribution)] if distribution else list(DISTRIBUTIONS)
+        names = (
+            [distribution_name(distribution)] if distribution else ["weibull"] if covariates else list(DISTRIBUTIONS)
+        )
     notes: list[str] = []
+    listed = read_register(Path(register), layout, time_unit, notes) if register else None
     with under(file=path):
-        spells = read_spells(path, layout, notes)
+        spells = read_spells(path, layout, notes, listed)
         if time_unit is not None:
             factor = conversion(spells.time_unit, time_unit, spells.from_dates, notes)
             spells = spells.stretched(factor, time_unit or spells.time_unit)
         spells = replace(spells, notes=tuple(notes))
-        return _with_its_modes(_fit_spells(spells, names, path.name, notes), names)
+        return _with_its_modes(_fit_by_traits(spells, names, path.name, notes, layout), names, layout)
 
 
-def _with_its_modes(whole: Fit, names: list[str]) -> Fit:
+def thinned(life: Lifetime, most: int) -> Lifetime:
+    """Return a fitted life with at most so many of its parameter sets, spread evenly over them."""
+    if not life.fit or len(draws := life.fit.draws) <= most:
+        return life
+    kept = [draws[int((place + 0.5) * len(draws) / most)] for place in range(most)]
+    return life.model_copy(update={"fit": life.fit.model_copy(update={"draws": kept})})
+
+
+def _fit_by_traits(spells: Spells, names: list[str], source: str, notes: list[str], layout: Layout) -> Fit:
+    whole = _with_covariates(spells, names, source, notes, layout.covariates)
+    if not layout.by:
+        return whole
+    values, classes = np.array(spells.traits[layout.by])[spells.record], {}
+    limits.refuse_above(len(set(values.tolist())), limits.CLASSES, "classes", "Sort them into fewer.", "by")
+    for name in dict.fromkeys(values.tolist()):
+        own, said = spells.only(values == name), list[str]()
+        try:
+            if own.failures < _FEWEST_FAILURES:
+                raise InputError(f"it has too few failures ({own.failures:.0f}).")
+            classes[name] = _with_covariates(own, names, f"{source} ({name})", said, layout.covariates)
+        except InputError as error:
+            said.append(f"It gets the fit of all classes together, since {error.message}")
+        notes += [f"{layout.by} '{name}': {note}" for note in said]
+    return replace(whole, by=layout.by, classes=classes)
+
+
+def _with_covariates(
+    spells: Spells, names: list[str], source: str, notes: list[str], covariates: tuple[str, ...]
+) -> Fit:
+    if not covariates:
+        return _fit_spells(spells, names, source, notes)
+    whole = _fit_spells(spells, names, source, [])
+    watched = spells.only((spells.count > 0) & (spells.failed | (spells.time > spells.entry)))
+    regression = regress(watched, design_of(watched, covariates, notes), whole.chosen.life)
+    if spells.failures < FEW_FAILURES * (len(regression.coefficients) - 1):
+        notes.append(f"With so few failures ({spells.failures:.0f}), the coefficients are loose. Each wants about ten.")
+    wear_out = names == ["weibull"] and regression.intervals["shape"][0] > 1
+    return replace(
+        whole, regression=regression, notes=notes, wear_out=wear_out or (names != ["weibull"] and whole.wear_out)
+    )
+
+
+def _with_its_modes(whole: Fit, names: list[str], layout: Layout) -> Fit:
     modes = {}
     for mode, spells in sorted(whole.spells.modes.items(), key=lambda pair: -pair[1].failures):
         try:
-            modes[mode] = _fit_spells(spells, names, f"{whole.source} ({mode})", [])
+            modes[mode] = _fit_by_traits(spells, names, f"{whole.source} ({mode})", [], layout)
         except InputError as error:
             whole.notes.append(f"The mode '{mode}' has no fit of its own: {error.message}")
     return replace(whole, modes=modes)
@@ -293,11 +397,11 @@ def _fit_spells(spells: Spells, names: list[str], source: str, notes: list[str])
 
     shapes = found["weibull"].intervals["shape"] if "weibull" in found else None
     wear_out = bool(shapes and shapes[0] > 1)
-    notes += (differing := differences(spells, spells.labels))
+    notes += (differing := differences(spells, {} if spells.traits else spells.labels))
     if not wear_out and not differing:
         span = f" (the Weibull shape lies between {shapes[0]:.3g} and {shapes[1]:.3g})" if shapes else ""
         notes.append(f"The records can't show wear-out{span}. Without wear-out, preventive replacement doesn't pay.")
-    if spells.failures < _FEW_FAILURES:
+    if spells.failures < FEW_FAILURES:
         notes.append(
             f"With so few failures ({spells.failures:.0f}), the fit is loose, and so is the choice of distribution."
         )
@@ -312,6 +416,6 @@ def _choice(ranked: list[Candidate], failures: float) -> Candidate:
     The exponential is a Weibull that can never lead by much. It stands if it leads on enough failures.
     """
     best = ranked[0]
-    if best.distribution == "exponential" and failures >= _FEW_FAILURES:
+    if best.distribution == "exponential" and failures >= FEW_FAILURES:
         return best
     return next((one for one in ranked if one.distribution == "weibull" and one.aic <= best.aic + CLOSE), best)

@@ -2,7 +2,8 @@
 
 import json
 import logging
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,18 @@ from typing import Any
 from maintopt.errors import InputError, MissingKeyError, suggest, under
 from maintopt.problems import fields, words
 from maintopt.problems.quantities.converting import StudyUnits
+from maintopt.problems.quantities.kinds import declarations
+from maintopt.records.columns import asset_key
+from maintopt.records.failures.ages import Spells
+from maintopt.records.failures.likelihood import DRAWS
 from maintopt.records.fitting import Fit, fit, life_line, wear_line
+from maintopt.records.headings import split_heading
 from maintopt.records.layout import Layout
+from maintopt.records.numbers import read_numbers
 
 _log = logging.getLogger("maintopt")
+_DRAWS_IN_ALL, _FEWEST_DRAWS = 10_000, 20
+"""Each draw means scoring the plans again, so a long list of assets has fewer of them."""
 
 
 def life_from_records(table: Mapping[str, Any], folder: Path, study: StudyUnits, mode: str | None) -> dict[str, Any]:
@@ -21,14 +30,74 @@ def life_from_records(table: Mapping[str, Any], folder: Path, study: StudyUnits,
 
     For the life of a `mode`, records that name modes give the fit of the one with that name.
     """
+    found = _fit_of(table, folder, study, mode)
+    _log.info("Fitted to %s: %s", found.source, life_line(found))
+    return found.life.as_dict()
+
+
+def lives_from_records(
+    table: Mapping[str, Any], folder: Path, study: StudyUnits, labels: Mapping[str, Mapping[str, str]]
+) -> dict[str, dict[str, Any]]:
+    """Return a life for each group, whose columns are in the register or among its `labels`."""
+    found, lives = _fit_of(table, folder, study, None), {}
+    draws = min(max(_DRAWS_IN_ALL // max(len(labels), 1), _FEWEST_DRAWS), DRAWS[0])
+    doubts: dict[str, list[str]] = {}
+    for name, own in labels.items():
+        traits = _traits_of(name, own, found.spells)
+        if missing := [column for column, value in traits.items() if value == ""]:
+            raise InputError(f"{name} has no {missing[0]}, on which its life depends. Give it that column or label.")
+        try:
+            lives[name] = found.life_of(traits, draws).as_dict()
+        except InputError as error:
+            raise InputError(f"for {name}, {error.message}") from None
+        for doubt in _doubts_about(traits, found):
+            doubts.setdefault(doubt, []).append(name)
+    notes = [*found.notes, *(doubt.format(_some_of(names)) for doubt, names in doubts.items())]
+    for place, life in enumerate(lives.values()):  # one life carries them for all
+        life["fit"] |= {"source": found.source, "notes": [] if place else notes}
+    _log.info("Fitted %s to %s.", "a life" if len(lives) == 1 else f"{len(lives):,} lives", found.source)
+    return lives
+
+
+def _traits_of(name: str, labels: Mapping[str, str], spells: Spells) -> dict[str, Any]:
+    if (record := spells.registered.get(asset_key(name))) is not None:
+        return {column: values[record] for column, values in spells.traits.items()}
+    own = {
+        fields.plain_word(spelling): text
+        for heading, text in labels.items()
+        for spelling in (heading, split_heading(heading)[0])
+    }
+    traits: dict[str, Any] = {column: own.get(fields.plain_word(column), "") for column in spells.traits}
+    for column, text in traits.items():
+        if isinstance(spells.traits[column][0], float) and math.isfinite(number := read_numbers([text])[0]):
+            traits[column] = float(number)
+    return traits
+
+
+def _doubts_about(traits: Mapping[str, Any], found: Fit) -> Iterator[str]:
+    """Yield warnings, each with a place for the names of the assets."""
+    own = found.class_of(traits)
+    if found.by and not own:
+        yield "The class of {} has no fit of its own, so that of all classes together stands in."
+    if regression := (own or found).regression:
+        for column in regression.design.outside(traits):
+            low, high = map(words.figure, regression.design.spans[column])
+            column = column.replace("{", "(").replace("}", ")")
+            yield f"The {column} of {{}} is outside what the records cover ({low} to {high}), so its life is a guess."
+
+
+def _some_of(names: list[str]) -> str:
+    return words.series(names if len(names) <= 4 else [*names[:3], f"{len(names) - 3:,} more"])
+
+
+def _fit_of(table: Mapping[str, Any], folder: Path, study: StudyUnits, mode: str | None) -> Fit:
     path, options = _path_and_options(table, ("distribution", "mode"), folder, study)
     named = options.pop("mode", None)
     found = fit(path, **options)
-    if named is not None or (mode and found.spells.modes):
-        with under("mode"):
-            found = _of_a_mode(found, fields.text(mode if named is None else named))
-    _log.info("Fitted to %s: %s", found.source, life_line(found))
-    return found.life.as_dict()
+    if named is None and not (mode and found.spells.modes):
+        return found
+    with under("mode"):
+        return _of_a_mode(found, fields.text(mode if named is None else named))
 
 
 def _of_a_mode(whole: Fit, mode: str) -> Fit:
@@ -64,8 +133,11 @@ def wear_from_records(table: Mapping[str, Any], folder: Path, study: StudyUnits,
 def _path_and_options(
     table: Mapping[str, Any], extra: tuple[str, ...], folder: Path, study: StudyUnits
 ) -> tuple[Path, Any]:
-    options = dict(fields.table(table, ("records", *extra, "time_unit", *Layout.model_fields)))
+    options = dict(fields.table(table, ("records", *extra, "time_unit", *declarations(Layout))))
     with under("records"):
         path = folder / fields.text(options.pop("records")).replace("\\", "/")
+    if "register" in options:
+        with under("register"):
+            options["register"] = folder / fields.text(options["register"]).replace("\\", "/")
     unit = options.get("time_unit", study.time)  # its own says what plain numbers are in
     return path, options | {"time_unit": unit if isinstance(unit, str) else ""}

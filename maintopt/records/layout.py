@@ -132,6 +132,14 @@ class Layout(FileLayout):
             default="`part`",
         ),
     ] = None
+    by: Annotated[str | None, declared(TEXT, "A column, each value of which gets a fit of its own.")] = None
+    covariates: Annotated[
+        tuple[str, ...], declared(TEXT, "Columns that stretch or shorten a life.", fields.one_or_more(fields.text))
+    ] = ()
+    register_file: Annotated[
+        str | None,
+        declared(TEXT, "A list of all the assets, which adds those that never failed.", str, alias="register"),
+    ] = None
     renewals: Annotated[
         str | None,
         declared(
@@ -149,6 +157,11 @@ class Layout(FileLayout):
             fields.word("mean", "worst"),
         ),
     ] = None
+
+    @property
+    def traits(self) -> list[str]:
+        """The columns on which an asset's life depends."""
+        return list(dict.fromkeys([*filter(None, [self.by]), *self.covariates]))
 
 
 def option(key: str, value: str) -> str:

@@ -60,7 +60,7 @@ def _with_draw(value: Any, index: int) -> Any:
         if not value.fit:
             return value
         # One set of records has one truth; different records are independent.
-        rng = np.random.default_rng(zlib.crc32(repr(value.fit.draws[0]).encode()))
+        rng = np.random.default_rng(zlib.crc32((value.fit.family or repr(value.fit.draws[0])).encode()))
         draw = value.fit.draws[rng.permutation(len(value.fit.draws))[index % len(value.fit.draws)]]
         return value.drawn(draw)
     if isinstance(value, Table):

@@ -17,7 +17,7 @@ from maintopt.problems.lifetimes import DISTRIBUTIONS, DURATION, FAILURE_RATE, L
 from maintopt.problems.quantities import kinds
 from maintopt.problems.quantities.kinds import Declaration, declarations
 from maintopt.problems.wear import WEAR_PROCESS, Wear
-from maintopt.records.assets.headings import MODE, KeyPath, Keys
+from maintopt.records.assets.headings import MODE, KeyPath, Keys, word_of
 from maintopt.records.assets.matching import AssetLayout, named_keys
 from maintopt.records.assets.reading import Assets, Entry, Model, read_assets
 from maintopt.records.layout import listed_rows
@@ -44,17 +44,18 @@ class AssetList:
         member = kind.member_class()
         with under("problem"):
             study = kind.units_in(problem)
+        defaults = problem.get(members.DEFAULTS)
+        self._defaults = defaults if isinstance(defaults, Mapping) else {}
         with under("problem", self._key):
             layout = AssetLayout.read(given)
+            traits = {word_of(column) for column in columns_behind(self._defaults.get("life"))}
             asleep = {key for key, needed in _ONLY_WITH.items() if needed not in problem and key not in layout.columns}
             keys = Keys({path: one for path, one in _column_keys(member).items() if path[0] not in asleep})
-            model = Model(keys, member.key_hints, partial(_advice_on_a_column, kind), kind.most_members)
+            model = Model(keys, member.key_hints, partial(_advice_on_a_column, kind), kind.most_members, traits)
             named = named_keys(layout, model.keys)
         self._path, notes = folder / layout.file.replace("\\", "/"), list[str]()
         with under(file=self._path):
             self._assets = read_assets(self._path, layout, named, model, study, notes)
-        defaults = problem.get(members.DEFAULTS)
-        self._defaults = defaults if isinstance(defaults, Mapping) else {}
         for own in self._assets.tables.values():
             self._name_the_distributions(own, member)
         with under(file=self._path):
@@ -108,6 +109,14 @@ class AssetList:
             if empty := [assets.rows[entry] for entry in rows if not (alike - {"modes"}) & self._own_keys[entry]]:
                 value = "new" if key == "installed" else declaration.default.strip("`")
                 yield f"An empty {key} was taken as {value}: {listed_rows(empty)}."
+
+
+def columns_behind(life: Any) -> list[str]:
+    """Return the columns on which a `life` that is fitted to records depends."""
+    if not isinstance(life, Mapping) or "records" not in life:
+        return []
+    given = [life.get("by"), *(own if isinstance(own := life.get("covariates"), list) else [own])]
+    return [str(column) for column in given if column]
 
 
 def _advice_on_a_column(kind: type[Problem], word: str) -> str:

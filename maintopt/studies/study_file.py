@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from maintopt import limits, plugins, textfile
-from maintopt.errors import Key, under
+from maintopt.errors import InputError, Key, under
 from maintopt.files import refuse_existing, write_whole
+from maintopt.problems import members
 from maintopt.problems.policies import Policy
 from maintopt.problems.quantities.converting import StudyUnits
 from maintopt.studies import models
-from maintopt.studies.asset_lists import AssetList
+from maintopt.studies.asset_lists import AssetList, columns_behind
 from maintopt.studies.definition import Definition
 from maintopt.studies.overrides import set_key, split_key
 from maintopt.studies.toml_text import Document, dumps, parse
@@ -33,6 +34,7 @@ def load(path: Path, overrides: Mapping[str, Any], kind: type[Checked]) -> Check
         set_key(document, key, overrides[key])
     with under("problem"):
         units = models.problem_class(document.get("problem")).units_in(document.get("problem"))
+    _fit_each_groups_life(document.get("problem"), units, path.parent)
     _fit_records(document.get("problem"), units, path.parent, ("problem",))
     for table, key, reference in plugin_references(document):
         if file := plugins.file_of(reference):
@@ -74,6 +76,29 @@ def write_plan(study: Definition, policy: Policy, replications: int, path: Path,
     write_whole(path, dumps(document))
 
 
+def _fit_each_groups_life(problem: Any, study: StudyUnits, folder: Path) -> None:
+    """Give its own life to each group whose life depends on its class or its covariates."""
+    if not isinstance(problem, dict) or not isinstance(groups := problem.get("groups"), dict):
+        return
+    groups, defaults = (
+        {name: own for name, own in groups.items() if isinstance(own, dict)},
+        problem.get(members.DEFAULTS),
+    )
+    wanted: list[tuple[Key, Any, list[str]]] = [
+        (("groups", name), own["life"], [name]) for name, own in groups.items() if columns_behind(own.get("life"))
+    ]
+    if isinstance(defaults, dict) and columns_behind(defaults.get("life")):
+        names = [name for name, own in groups.items() if not own.keys() & {"life", "wear", "modes"}]
+        wanted.append(((members.DEFAULTS,), defaults.pop("life"), names))
+    for key, life, names in wanted:
+        from maintopt.records import in_studies
+
+        labels = {name: own if isinstance(own := groups[name].get("labels"), dict) else {} for name in names}
+        with under("problem", *key, "life"):
+            for name, fitted in in_studies.lives_from_records(life, folder, study, labels).items():
+                groups[name]["life"] = fitted
+
+
 def _fit_records(value: Any, study: StudyUnits, folder: Path, path: Key) -> None:
     """Replace each `life = { records = … }` and its like by what is fitted to those records."""
     if not isinstance(value, dict | list):
@@ -82,6 +107,8 @@ def _fit_records(value: Any, study: StudyUnits, folder: Path, path: Key) -> None
         if isinstance(item, dict) and "records" in item and _FITTED & {key, path[-1]}:
             from maintopt.records import in_studies
 
+            if columns_behind(item):
+                raise InputError("can depend on a class or covariates only as a group's life. Remove them.", *path, key)
             mode = str(path[-1]) if key == "life" and path[3:-1] == ("modes",) else None
             with under(*path, key):
                 if key == "wear":

@@ -1,11 +1,15 @@
 """What is shown of a fit."""
 
+import math
+
 from maintopt.errors import spell_key
 from maintopt.problems import words
+from maintopt.records.failures.regression import INTERCEPT
 from maintopt.records.fitting import CLOSE, Candidate, Fit, life_line, wear_line
 from maintopt.records.wear_fitting import WearFit
 from maintopt.views.blocks import Grid, View
 
+_HEADER = ("failures", "distribution", "parameters (95% interval)", "wear-out")
 _WEAR_OUT = {True: "yes", False: "not shown"}
 
 
@@ -31,6 +35,8 @@ def _wear_view(found: WearFit) -> View:
 
 
 def _lives_view(found: Fit) -> View:
+    if found.by or found.regression:
+        return _by_traits(found)
     rows = [[one.distribution, f"{one.aic:,.2f}", _parameters(one)] for one in found.candidates]
     rows += [[name, "", why] for name, why in found.unfitted.items()]
     close = [other.distribution for other in found.candidates if other.aic <= found.candidates[0].aic + CLOSE]
@@ -46,6 +52,33 @@ def _lives_view(found: Fit) -> View:
     ]
 
 
+def _by_traits(found: Fit) -> View:
+    view: View = [" ".join(found.reading)]
+    if found.regression:
+        for name, own in (found.classes or {"": found}).items():
+            view += _regression_view(own, f"For {found.by} '{name}', the" if name else "The")
+    else:
+        rows = [_row(name, own) for name, own in [*found.classes.items(), ("all together", found)]]
+        view.append(Grid([found.by, *_HEADER], rows, prose=(0, 2, 3, 4)))
+        view += ["For each class:", "\n".join(f"{name}: {life_line(own)}" for name, own in found.classes.items())]
+    return [*view, "A study gives each asset its own life, if group_defaults.life has these options beside records."]
+
+
+def _regression_view(found: Fit, opening: str) -> View:
+    assert found.regression
+    rows = []
+    for name, (low, high) in found.regression.intervals.items():
+        value = found.coefficients.get(name, found.regression.shape)
+        stretch = "" if name in (INTERCEPT, "shape") else f"× {words.figure(math.exp(min(value, 700)))}"
+        rows.append([name, f"{value:.6g}", f"{words.figure(low)} to {words.figure(high)}", stretch])
+    said = f"{opening} {found.chosen.distribution} life has the scale exp(intercept + each coefficient × its value):"
+    return [said, Grid(["term", "estimate", "95% interval", "life, for each 1 more"], rows)]
+
+
+def _row(name: str, own: Fit) -> list[str]:
+    return [name, f"{own.failures:,}", own.chosen.distribution, _parameters(own.chosen), _WEAR_OUT[own.wear_out]]
+
+
 def _parameters(candidate: Candidate) -> str:
     ends = {name: " to ".join(map(words.figure, pair)) for name, pair in candidate.intervals.items()}
     return "; ".join(f"{name} {words.figure(value)} ({ends[name]})" for name, value in candidate.parameters.items())
@@ -54,13 +87,10 @@ def _parameters(candidate: Candidate) -> str:
 def _modes_view(found: Fit) -> View:
     if not found.modes:
         return []
-    rows = [
-        [name, f"{own.failures:,}", own.chosen.distribution, _parameters(own.chosen), _WEAR_OUT[own.wear_out]]
-        for name, own in found.modes.items()
-    ]
+    rows = [_row(name, own) for name, own in found.modes.items()]
     return [
         "That is for all failures together. Each mode has a life of its own:",
-        Grid(["mode", "failures", "distribution", "parameters (95% interval)", "wear-out"], rows, prose=(0, 2, 3, 4)),
+        Grid(["mode", *_HEADER], rows, prose=(0, 2, 3, 4)),
         "For a group's table:",
         "\n".join(f"{spell_key(('modes', name))}.{life_line(own)}" for name, own in found.modes.items()),
     ]

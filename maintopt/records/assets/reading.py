@@ -51,6 +51,8 @@ class Model:
     answer: Callable[[str], str]
     """It gives the advice for a heading that names something which the model keeps elsewhere, or else nothing."""
     most_assets: int
+    traits: set[str]
+    """The columns that are no key, but on which the lives depend."""
 
 
 def read_assets(
@@ -118,7 +120,8 @@ def _keep_labels(table: Table, matching: Matching, tables: list[dict[str, Any]])
 
 
 def _note_what_was_not_used(table: Table, matching: Matching, model: Model, notes: list[str]) -> None:
-    if unused := [table.name_of(place) for place in matching.labels if place != table.section_place]:
+    labels = [table.name_of(place) for place in matching.labels if place != table.section_place]
+    if unused := [heading for heading in labels if word_of(heading) not in model.traits]:
         notes.append(f"Columns that are no key, and were not used: {', '.join(unused)}. They are kept for the exports.")
     for heading in unused:
         if answer := model.answer(word_of(heading)):

@@ -213,11 +213,5 @@ class ValueReader:
         return [item if math.isnan(number := number_in(item, self._mark)) else number for item in items]
 
     def _dates(self, column: Column) -> list[str | None]:
-        years = {index: f"{text_of(cell)}-01-01" for index, cell in enumerate(column.cells) if dates.is_year(cell)}
-        if years:
-            self._notes.append(f"A year alone under '{column.heading}' was taken as its first day.")
-        filled = [index for index, cell in enumerate(column.cells) if cell != ""]
-        cells = [years.get(index, column.cells[index]) for index in filled]
-        own = Column(column.heading, cells, lambda position: column.address(filled[position]))
-        days = dict(zip(filled, dates.read_dates(own, self._layout.date_order, self._notes, in_the_past=True)))
-        return [dates.spelled(days[index]) if index in days else None for index in range(len(column.cells))]
+        days = dates.read_dates_or_years(column, self._layout.date_order, self._notes)
+        return [None if day is None else dates.spelled(day) for day in days]

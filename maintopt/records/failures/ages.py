@@ -27,6 +27,10 @@ class Spells:
     """What there was to warn of in that."""
     labels: dict[str, list] = field(default_factory=dict)
     """The table's other columns, by which lives may differ."""
+    traits: dict[str, list] = field(default_factory=dict)
+    """Each record's value in the columns on which lives are to depend."""
+    registered: dict[str, int] = field(default_factory=dict)
+    """The record of each asset of a register, by its `asset_key`."""
     modes: dict[str, "Spells"] = field(default_factory=dict)
     """The same records as each mode of failure sees them, if a column names modes."""
 

@@ -12,6 +12,7 @@ from maintopt.records.columns import Columns
 from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.likelihood import Likelihood, Maximum
 from maintopt.records.headings import read_heading
+from maintopt.records.questions import flags
 
 _FEWEST_FAILURES = 4
 _PLAINLY = 0.005
@@ -35,7 +36,7 @@ def differences(spells: Spells, labels: dict[str, list[Any]]) -> list[str]:
             ]
             found.append(
                 f"Lives plainly differ by '{heading}': {'; '.join(each)}. One fit for all of them misleads, and can "
-                "hide wear-out. Fit each from a file of its own."
+                f"hide wear-out. Give each its own with {flags(('by', '', heading))}."
             )
     return found
 

@@ -30,6 +30,12 @@ def lattice(size: int, step: int) -> np.ndarray:
     return (np.outer(np.arange(size), [1, step]) % size + 0.5) / size
 
 
+def parameters_of(kind: type[Lifetime], log_shape: float, log_scale: float) -> dict[str, float]:
+    shape, scale = math.exp(log_shape), math.exp(log_scale)
+    values = {"shape": shape, "sigma": shape, "scale": scale, "mean": scale, "mu": log_scale}
+    return {name: values[name] for name in kind.parameter_names}
+
+
 class Likelihood:
     """The sum of ln f at failures, less H at survivors' ends, plus H at late entries.
 
@@ -136,8 +142,7 @@ class Maximum:
         return draws
 
     def _parameters(self, u: float, v: float) -> dict[str, float]:
-        values = {"shape": math.exp(u), "sigma": math.exp(u), "scale": math.exp(v), "mean": math.exp(v), "mu": v}
-        return {name: values[name] for name in self._kind.parameter_names}
+        return parameters_of(self._kind, u, v)
 
     def _life(self, u: float, v: float) -> Lifetime:
         return self._kind.model_construct(**self._parameters(u, v))  # type: ignore[arg-type]

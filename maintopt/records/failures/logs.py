@@ -1,6 +1,7 @@
 """Work-order logs: a row for each thing that happened to an asset."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from maintopt.problems import fields
 from maintopt.problems.quantities.spelling import number_in
 from maintopt.records import dates
 from maintopt.records.amounts import read_amounts
-from maintopt.records.columns import Columns
+from maintopt.records.columns import Columns, asset_key
 from maintopt.records.failures.ages import FAILED_WHEN_NEW, Spells
 from maintopt.records.failures.events import event_word
 from maintopt.records.failures.modes import OF_ANOTHER_PART
@@ -40,10 +41,12 @@ def from_log(
     questions: Questions,
     *,
     is_of_one_mode: bool = False,
+    known: Mapping[str, tuple[float, float]] | None = None,
 ) -> Spells:
     """`idle` holds a row of each asset that the log names only in rows which are ignored.
 
-    A log that `is_of_one_mode` has been read as a whole already, and is not questioned again.
+    A log that `is_of_one_mode` has been read as a whole already, and is not questioned again. A register's assets are
+    `known`, each with when it was new and until when it was watched.
     """
     if "event" not in columns.cells:
         raise InputError(
@@ -71,6 +74,12 @@ def from_log(
         for indices in histories:
             clock[indices] = np.cumsum(clock[indices])
     unborn = [indices[0] for indices in histories if "installed" not in (events[index] for index in indices)]
+    unborn = [index for index in unborn if asset_key(columns.asset_at(index)) not in (known or ())]
+    if known and unborn and unit is None and not layout.installed:
+        fault = f"{columns.asset_at(unborn[0])} is not in the register, so its age is unknown."
+        raise columns.error(
+            "unit", unborn[0], f"{fault} Correct its name, add it there, or give it an 'installed' row."
+        )
     if (unborn or idle) and unit is None and not layout.installed:
         name, row = (columns.asset_at(unborn[0]), columns.rows[unborn[0]]) if unborn else ("an asset", idle[0])
         question = f"{name} has no 'installed' row, so its age is unknown. Give one date for all with --installed DATE"
@@ -89,7 +98,7 @@ def from_log(
             ignore = flags(("ignore", "", columns.headings["count"]))
             remedy = f"Give each batch its own name; or if it counts something else, use {ignore}."
             raise columns.error("count", other[0], f"{columns.headings['count']} differs within one history. {remedy}")
-        log.follow(indices, counts[indices[0]])
+        log.follow(indices, counts[indices[0]], (known or {}).get(asset_key(columns.asset_at(indices[0]))))
     for row in idle:
         log.follow_an_idle_asset(row)
     notes += [f"{remark}: {listed_rows(sorted(rows))}." for remark, rows in log.remarks.items()]
@@ -99,6 +108,14 @@ def from_log(
     if not layout.records_began and "began" not in events and spells.failures and not is_of_one_mode:
         question_silence(spells, born, columns.rows[0], questions)
     return spells
+
+
+def moment(layout: Layout, key: str, default: float, *, dated: bool) -> float:
+    """Return an option such as `records_ended` on the records' own clock."""
+    with under(key):
+        if not (text := getattr(layout, key)):
+            return default
+        return dates.read_date(text, layout.date_order) if dated else fields.number(number_in(text, "."))
 
 
 def _starts_at_renewals(layout: Layout) -> bool:
@@ -146,25 +163,23 @@ class _Log:
     def __init__(self, columns: Columns, events: list[str], clock: list[float], layout: Layout, *, dated: bool) -> None:
         self._columns, self._events, self._clock = columns, events, clock
 
-        def moment(key: str, default: float) -> float:
-            with under(key):
-                if not (text := getattr(layout, key)):
-                    return default
-                return dates.read_date(text, layout.date_order) if dated else fields.number(number_in(text, "."))
-
         self._from_renewal = _starts_at_renewals(layout)
-        self._installed = 0.0 if self._from_renewal else moment("installed", 0.0)
+        self._installed = 0.0 if self._from_renewal else moment(layout, "installed", 0.0, dated=dated)
         self._assumed = f"installed at {layout.installed}" if layout.installed else "new at time 0"
-        self._began, self._ended = moment("records_began", -math.inf), moment("records_ended", math.nan)
+        self._began = moment(layout, "records_began", -math.inf, dated=dated)
+        self._ended = moment(layout, "records_ended", math.nan, dated=dated)
         self.spells: list[float] = []
         self.remarks: dict[str, list[int]] = {}
 
-    def follow(self, indices: list[int], count: float) -> None:
+    def follow(self, indices: list[int], count: float, registered: tuple[float, float] | None) -> None:
         events, clock, rows = self._events, self._clock, self._columns.rows
         first = min((index for index in indices if events[index] == "installed"), key=clock.__getitem__, default=None)
         indices.sort(key=lambda index: (clock[index], -1 if index == first else _SAME_DAY[events[index]]))
         unit, clock_role = self._columns.asset_at(indices[0]), "date" if "date" in self._columns.cells else "time"
         began = max([self._began, *(clock[index] for index in indices if events[index] == "began")])
+        if registered and first is None:
+            self._follow_from_the_register(indices, count, began, *registered)
+            return
         if all(events[index] == "began" for index in indices):
             self.follow_an_idle_asset(rows[indices[0]], began, count)
             return
@@ -186,6 +201,26 @@ class _Log:
                 indices[0],
                 f"{unit} has no 'installed' row before this, so its age is unknown. Add one, or mend the date.",
             )
+        self._add_spells(indices, count, first, born, began, registered[1] if registered else self._ended)
+
+    def _follow_from_the_register(
+        self, indices: list[int], count: float, began: float, born: float, ended: float
+    ) -> None:
+        events = [index for index in indices if self._events[index] != "began"]
+        if earlier := [index for index in events if self._clock[index] <= born]:
+            why = "Their ages are unknown, so they were left out, which makes lives look long"
+            self._remark(f"Rows up to the register's date of installation are of an earlier asset. {why}", earlier[0])
+        if later := events[len(earlier) :]:
+            self._add_spells(later, count, None, born, began, ended)
+        elif ended > max(born, began):
+            self.spells += max(born, began) - born, ended - born, False, count, born, indices[0]
+
+    def _add_spells(
+        self, indices: list[int], count: float, first: int | None, born: float, began: float, ended: float
+    ) -> None:
+        """`first` is the row at which the asset was installed, if it has one."""
+        events, clock = self._events, self._clock
+        unit, clock_role = self._columns.asset_at(indices[0]), "date" if "date" in self._columns.cells else "time"
         seen, before = born, "running"
         for index in indices:
             event, now = "installed" if index == first else events[index], clock[index]
@@ -203,8 +238,8 @@ class _Log:
                 raise self._columns.error("event", index, f"{unit} is installed again while in service. {remedy}")
             born = now if event in _RENEWALS else born
             seen, before = now, event
-        if before != "running" and self._ended >= max(seen, began):
-            self.spells += max(seen, began) - born, self._ended - born, False, count, born, indices[-1]
+        if before != "running" and ended >= max(seen, began):
+            self.spells += max(seen, began) - born, ended - born, False, count, born, indices[-1]
         elif before != "running":
             why = "count only up to their last event, which makes lives look short (--records-ended mends that)"
             self._remark(f"Units with no last 'running' row {why}", indices[-1])

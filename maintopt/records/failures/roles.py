@@ -7,7 +7,7 @@ import numpy as np
 from maintopt.problems import words
 from maintopt.problems.fields import plain_word
 from maintopt.records import dates
-from maintopt.records.columns import Columns, by_role, ignored_places, named_places
+from maintopt.records.columns import Columns, by_role, find_place, ignored_places, named_places
 from maintopt.records.failures import events
 from maintopt.records.headings import read_heading
 from maintopt.records.layout import ROLES, Layout, at_row, pair_option
@@ -65,6 +65,7 @@ class _RoleFinder:
         self._said = [read_heading(heading) for heading in table.headings]
         self.places = named_places(table, layout)
         self.ignored = ignored_places(table, layout.ignore)
+        self.ignored |= {place for name in layout.traits if (place := find_place(table, name)) is not None}
         self.suspected: set[str] = set()
         """The roles that were given only until the user answers."""
         for place, said in enumerate(self._said):

@@ -13,10 +13,13 @@ from maintopt.records.columns import Columns, asset_key
 from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.differences import labels_to_compare
 from maintopt.records.failures.events import event_word, meanings
+from maintopt.records.failures.joining import joined, service_of
 from maintopt.records.failures.lives import from_lives
 from maintopt.records.failures.logs import from_log
 from maintopt.records.failures.modes import events_of_a_mode, failing_modes, lives_of_a_mode, modes_of_the_rows
+from maintopt.records.failures.register import Register
 from maintopt.records.failures.roles import read_columns
+from maintopt.records.failures.traits import traits_of
 from maintopt.records.layout import Layout, listed_rows, option
 from maintopt.records.questions import Questions, flags
 
@@ -38,22 +41,27 @@ _ROLES_IN_WORDS = {
 }
 
 
-def read_spells(path: Path, layout: Layout, notes: list[str]) -> Spells:
+def read_spells(path: Path, layout: Layout, notes: list[str], register: Register | None = None) -> Spells:
     questions = Questions()
     columns, is_sure = read_columns(path, layout, notes, questions)
     if "event" in columns.cells:
         events = meanings(columns.column("event"), layout, questions, is_sure=is_sure)
     else:
         events = ["running" if cell == "" else "failed" for cell in columns.cells.get("removed", columns.rows)]
-    idle = _assets_only_in_ignored_rows(columns, events)
+    idle = [] if register else _assets_only_in_ignored_rows(columns, events)
     if ignored := [row for row, event in zip(columns.rows, events) if event == "ignored"]:
         notes.append(f"Ignored, as asked: {listed_rows(ignored)}.")
         kept = [index for index, event in enumerate(events) if event != "ignored"]
         columns, events = columns.only(kept), [events[index] for index in kept]
         if not events:
             raise InputError("holds no failure, since every row is ignored. Ignore fewer.")
-    if is_log := _is_a_log(columns, set(events), layout):
-        spells = from_log(columns, events, idle, layout, notes, questions)
+    is_log = _is_a_log(columns, set(events), layout)
+    service = service_of(register, columns, layout, notes, is_log=is_log) if register else None
+    known = (
+        dict(zip(register.places, zip(service.born.tolist(), service.ended.tolist()))) if register and service else None
+    )
+    if is_log:
+        spells = from_log(columns, events, idle, layout, notes, questions, known=known)
     else:
         _refuse_idle_options(columns, layout)
         spells = from_lives(columns, events, layout, notes, questions)
@@ -64,7 +72,7 @@ def read_spells(path: Path, layout: Layout, notes: list[str]) -> Spells:
     for mode in failing_modes(modes, events):
         if is_log:
             own = events_of_a_mode(events, modes, mode, renews_unit=layout.replaces == "unit")
-            by_mode[mode] = from_log(columns, own, idle, layout, [], Questions(), is_of_one_mode=True)
+            by_mode[mode] = from_log(columns, own, idle, layout, [], Questions(), is_of_one_mode=True, known=known)
         else:
             by_mode[mode] = lives_of_a_mode(spells, modes, mode)
     if is_log and len(by_mode) > 1 and not layout.replaces:
@@ -83,7 +91,13 @@ def read_spells(path: Path, layout: Layout, notes: list[str]) -> Spells:
     reading = [f"Read as {kind}: {words.series(roles)}.", *spells.reading]
     if not is_log and not columns.cells.keys() & {"event", "upper", "failures", "removed"}:
         reading.append("With no column of events, every row is a failure.")
-    return replace(spells, reading=tuple(reading), labels=labels_to_compare(columns), modes=by_mode)
+    traits = traits_of(columns, register, layout, notes)
+    spells = replace(spells, reading=tuple(reading), labels=labels_to_compare(columns), traits=traits)
+    by_mode = {mode: replace(own, traits=traits) for mode, own in by_mode.items()}
+    if register and service:
+        by_mode = {mode: joined(own, columns, register, service) for mode, own in by_mode.items()}
+        spells = joined(spells, columns, register, service)
+    return replace(spells, modes=by_mode)
 
 
 def _assets_only_in_ignored_rows(columns: Columns, events: list[str]) -> list[int]:

@@ -23,7 +23,26 @@ def fit(fitted: Fit | WearFit, *, ax: "Axes | None" = None) -> "Axes":
         fitted: What `maintopt.fit` returned.
         ax: The matplotlib axes to draw on. By default, new ones.
     """
-    return _wear(fitted, drawing.axes(ax)) if isinstance(fitted, WearFit) else _lives(fitted, drawing.axes(ax))
+    if isinstance(fitted, WearFit):
+        return _wear(fitted, drawing.axes(ax))
+    return (_by_traits if fitted.classes or fitted.regression else _lives)(fitted, drawing.axes(ax))
+
+
+def _by_traits(fitted: Fit, ax: "Axes") -> "Axes":
+    """Draw each class against its fit. With covariates, every age is first brought to that of the average asset."""
+    classes = sorted((fitted.classes or {"records": fitted}).items(), key=lambda pair: -pair[1].failures)
+    for (name, own), colour in zip(classes, drawing.COLOURS):
+        spells, life = own.regression.evened() if own.regression else (own.spells, own.chosen.life)
+        ages, hazard, *_ = turnbull(spells) if spells.found_later.any() else nelson_aalen(spells)
+        shown = np.flatnonzero(hazard > 1e-6)[:: len(ages) // 300 + 1]
+        ax.plot(ages[shown], hazard[shown], "o", ms=3, color=colour, label=drawing.legend_label(name))
+        ax.plot(ages, life.cumulative_hazard(ages) - life.cumulative_hazard(spells.entry.min()), color=colour)
+    ax.set(xscale="log", yscale="log")
+    drawing.number_ticks(ax.xaxis)
+    drawing.number_ticks(ax.yaxis)
+    age = "age of the average asset" if fitted.regression else "age"
+    age += f" ({words.plural(fitted.time_unit)})" if fitted.time_unit else ""
+    return drawing.finish(ax, f"{fitted.source}: {fitted.failures:,} failures, and the fit", age, "cumulative hazard")
 
 
 def _wear(fitted: WearFit, ax: "Axes") -> "Axes":

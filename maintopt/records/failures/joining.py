@@ -1,0 +1,71 @@
+"""Join failure records with the register of all the assets."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from maintopt.errors import InputError
+from maintopt.records import dates
+from maintopt.records.columns import Columns, asset_key
+from maintopt.records.failures.ages import Spells
+from maintopt.records.failures.logs import moment, read_clock
+from maintopt.records.failures.register import Register, Service
+from maintopt.records.layout import Layout, listed_rows, option, pair_option
+from maintopt.records.numbers import read_numbers
+
+
+def service_of(register: Register, columns: Columns, layout: Layout, notes: list[str], *, is_log: bool) -> Service:
+    """Place the register's assets on the records' own clock."""
+    if "unit" not in columns.cells:
+        remedy = f"Name their column with {pair_option('column', 'unit', 'HEADING')}."
+        raise InputError(f"must name its assets, to be matched with the register. {remedy}")
+    names = zip(columns.rows, map(asset_key, columns.cells["unit"]))
+    if strangers := [row for row, name in names if name not in register.places]:
+        name = columns.asset_at(columns.rows.index(strangers[0]))
+        notes.append(
+            f"Assets that are not in the register, such as {name}, count by their own rows: {listed_rows(strangers)}."
+        )
+
+    dated = "date" in columns.cells if is_log else "installed" in columns.cells and "time" not in columns.cells
+    began = moment(layout, "records_began", -math.inf, dated=dated)
+    ended = moment(layout, "records_ended", math.nan, dated=dated)
+    if dated:
+        if math.isnan(ended):
+            ended = _last_date(columns, layout, is_log=is_log)
+            remedy = f"If they went on, add {option('records_ended', 'DATE')}."
+            notes.append(f"The records were taken to end with their last row, on {dates.spelled(ended)}. {remedy}")
+        return register.on_the_calendar(began, ended, notes)
+    clock = next(role for role in ("time", "upper", "lower") if role in columns.cells)
+    ages = register.ages_in(columns.unit_of(clock) or register.age_unit, notes)
+    ends = ages if math.isnan(ended) else np.full(len(ages), ended)  # with no end given, each clock is its asset's age
+    return Service(ends - ages, began, ends)
+
+
+def joined(spells: Spells, columns: Columns, register: Register, service: Service) -> Spells:
+    """Add a spell for each asset that the records don't name. The register's rows are further records, after theirs."""
+    names, first = list(map(asset_key, columns.cells["unit"])), len(columns.rows)
+    count = register.units - np.isin(list(register.places), names)
+    entry, time = np.maximum(service.began - service.born, 0), service.ended - service.born
+    kept = np.flatnonzero((count > 0) & (time > entry))
+    more = {"entry": entry, "lower": time, "time": time, "failed": np.zeros(len(time), bool), "count": count}
+    more["record"] = first + np.arange(len(time))
+    arrays: dict = {name: np.append(getattr(spells, name), values[kept]) for name, values in more.items()}
+
+    labels = {}  # the records' own would be empty for every survivor
+    for heading, cells in zip(register.table.headings, register.table.columns):
+        if np.isnan(read_numbers(cells[:50])).all() and not dates.holds_dates(cells):
+            labels[heading] = [
+                cells[register.places[name]] if name in register.places else "" for name in names
+            ] + cells
+    said = f"{register.path.name} adds {int(count[kept].sum()):,} assets that never failed."
+    registered = {name: first + place for name, place in register.places.items()}
+    return replace(spells, labels=labels, registered=registered, reading=(*spells.reading, said), **arrays)
+
+
+def _last_date(columns: Columns, layout: Layout, *, is_log: bool) -> float:
+    if is_log:
+        return float(read_clock(columns, layout, [])[0].max())
+    roles = [role for role in ("installed", "removed", "lower", "upper") if role in columns.cells]
+    days = (day for role in roles for day in dates.read_dates_or_years(columns.column(role), layout.date_order, []))
+    return max(day for day in days if day is not None)

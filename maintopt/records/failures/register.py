@@ -1,0 +1,132 @@
+"""A register of all the assets. It gives their ages, and so adds to failure records the assets that never failed."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from maintopt.errors import InputError, under
+from maintopt.problems import words
+from maintopt.problems.fields import shown
+from maintopt.records import dates
+from maintopt.records.assets import headings
+from maintopt.records.cells import text_of
+from maintopt.records.columns import asset_key, refuse_unreadable
+from maintopt.records.headings import read_heading
+from maintopt.records.layout import FileLayout, Layout, listed_rows
+from maintopt.records.numbers import Column, read_together
+from maintopt.records.tables import Sought, Table, limit_of_records, read_table
+from maintopt.records.units import conversion
+
+
+class Service(NamedTuple):
+    """When each of a register's assets was new, and from and until when it was watched, on the records' own clock."""
+
+    born: np.ndarray
+    began: float
+    ended: np.ndarray
+
+
+@dataclass(frozen=True)
+class Register:
+    path: Path
+    table: Table
+    places: dict[str, int]
+    """Each asset's index, by its `asset_key`."""
+    installed: np.ndarray
+    """In days. This and `ages` are NaN where a row gives the other."""
+    ages: np.ndarray
+    age_unit: str
+    units: np.ndarray
+
+    def on_the_calendar(self, began: float, ended: float, notes: list[str]) -> Service:
+        """An age is that at the end of the records."""
+        if not self.age_unit and np.isfinite(self.ages).any():
+            notes.append(
+                f"The ages in {self.path.name} were taken as years. If they aren't, give their heading a unit."
+            )
+        ages = self.ages * conversion(self.age_unit or "year", "day", False, notes)
+        born = np.where(np.isnan(self.installed), ended - ages, self.installed)
+        return Service(born, began, np.full(len(born), ended))
+
+    def ages_in(self, unit: str, notes: list[str]) -> np.ndarray:
+        """Return the ages for records that have no dates."""
+        if np.isnan(self.ages).any():
+            fault = "gives dates of installation, but the failure records have no dates to go with them."
+            raise InputError(f"{fault} Give it a column 'age'.", file=self.path)
+        return self.ages * conversion(self.age_unit, unit, False, notes)
+
+
+def read_register(path: Path, layout: Layout, time_unit: str | None, notes: list[str]) -> Register:
+    """Its plain ages are in `time_unit`, if that is given."""
+
+    def rank(heading: str) -> int | None:
+        if heading == layout.columns.get("unit"):
+            return -1
+        return (
+            99
+            if headings.name_rank(heading) is None and read_heading(heading).role == "unit"
+            else headings.name_rank(heading)
+        )
+
+    def merit(cells: list[str]) -> int:
+        return sum(rank(cell) is not None for cell in cells) and 1 + sum(map(_gives_an_age, cells))
+
+    own_notes: list[str] = []
+    with under(file=path):
+        sought = Sought(merit, "a column 'name'", "Add a header with name, and installed or age.", limit_of_records())
+        of_the_file = FileLayout(date_order=layout.date_order, decimal=layout.decimal, encoding=layout.encoding)
+        table = read_table(path, of_the_file, sought, own_notes)
+        ranks = [(rank(heading), place) for place, heading in enumerate(table.headings) if rank(heading) is not None]
+        register = _with_ages(path, table, _places(table, min(ranks)[1]), layout, own_notes)
+    notes += [f"In {path.name}: {note}" for note in own_notes]
+    return replace(register, age_unit=register.age_unit or time_unit or "")
+
+
+def column_at(table: Table, place: int) -> Column:
+    refuse_unreadable(table, place)
+    return Column(table.headings[place], table.columns[place], lambda index: table.address(index, place))
+
+
+def _gives_an_age(heading: str) -> bool:
+    return headings.speaks_of_installation(heading) or _is_the_age(heading)
+
+
+def _is_the_age(heading: str) -> bool:
+    return read_heading(heading).name in ("age", "initial age", "current age")
+
+
+def _places(table: Table, place: int) -> dict[str, int]:
+    places: dict[str, int] = {}
+    for index, cell in enumerate(column_at(table, place).cells):
+        if cell == "":
+            raise table.address(index, place).error(f"{table.headings[place]} is empty. Name each row, or remove it.")
+        if (first := places.setdefault(asset_key(cell), index)) != index:
+            fault = f"{text_of(cell)} is also in row {table.rows[first]}."
+            raise table.address(index, place).error(f"{fault} Give each asset one row.")
+    return places
+
+
+def _with_ages(path: Path, table: Table, places: dict[str, int], layout: Layout, notes: list[str]) -> Register:
+    def numbers(place: int, usual: float) -> np.ndarray:
+        column = column_at(table, place)
+        _, (read,) = read_together([column], table.source.delimiter, layout.decimal, notes)
+        for index, (cell, number) in enumerate(zip(column.cells, read.numbers.tolist())):
+            if cell != "" and (not number >= 0 or index in read.units):
+                fault = f"{column.heading} must be a plain number from 0 up, not {shown(text_of(cell))}."
+                raise column.address(index).error(f"{fault} Correct it, with any unit in the heading.")
+        return np.nan_to_num(read.numbers, nan=usual)
+
+    (installed, ages), units, unit = np.full((2, len(places)), np.nan), np.ones(len(places)), ""
+    for place, heading in enumerate(table.headings):
+        if _is_the_age(heading):
+            ages, unit = numbers(place, np.nan), read_heading(heading).unit
+        elif headings.speaks_of_installation(heading) and np.isnan(installed).all():
+            installed = np.array(dates.read_dates_or_years(column_at(table, place), layout.date_order, notes), float)
+        elif headings.word_of(heading) == "units":
+            units = numbers(place, 1.0)
+    if unknown := np.array(table.rows)[np.isnan(installed) & np.isnan(ages)].tolist():
+        remedy = "Give each asset one, in a column 'installed' or 'age'."
+        raise InputError(f"has no date of installation and no age in {listed_rows(unknown)}. {remedy}")
+    return Register(path, table, places, installed, ages, words.singular(unit) if unit else "", units)

@@ -1,0 +1,65 @@
+"""What each record's asset is like, in the columns on which its life is to depend."""
+
+import math
+from pathlib import Path
+
+from maintopt.errors import InputError, under
+from maintopt.problems.fields import shown
+from maintopt.records.cells import text_of
+from maintopt.records.columns import Columns, asset_key, find_place
+from maintopt.records.failures.register import Register, column_at
+from maintopt.records.layout import Layout
+from maintopt.records.numbers import read_together
+from maintopt.records.tables import Table
+
+Trait = float | str | None
+
+
+def traits_of(columns: Columns, register: Register | None, layout: Layout, notes: list[str]) -> dict[str, list[Trait]]:
+    """Return, for each column that was asked for, a value for each record and then for each asset of the register."""
+    assets = list(map(asset_key, columns.cells.get("unit", columns.rows)))
+    found = {}
+    for name in layout.traits:
+        is_a_class = name == layout.by
+        if register and (place := find_place(register.table, name)) is not None:
+            listed = _read(register.table, place, register.path, layout, notes, as_words=is_a_class)
+            own = [listed[register.places[asset]] if asset in register.places else None for asset in assets]
+        elif (place := find_place(columns.table, name)) is not None and not register:
+            by_row = dict(
+                zip(columns.table.rows, _read(columns.table, place, None, layout, notes, as_words=is_a_class))
+            )
+            listed, own = [], [by_row[row] for row in columns.rows]
+            said_once = {asset: value for asset, value in zip(assets, own) if value is not None}
+            own = [said_once.get(asset) if value is None else value for asset, value in zip(assets, own)]
+        else:
+            table = register.table if register else columns.table
+            fault = f"has no column '{name}'. Its columns are: {', '.join(table.headings)}."
+            raise InputError(fault, file=register and register.path)
+        if None in listed and register:
+            address = register.table.address(listed.index(None), place)
+            with under(file=register.path):
+                raise address.error(f"{name} is empty. Fill it in, since the asset's life depends on it.")
+        if None in own:
+            index = own.index(None)
+            remedy = f"Add it to {register.path.name}." if register else "Fill it in."
+            raise InputError(f"row {columns.rows[index]}: {columns.asset_at(index)} has no {name}. {remedy}")
+        found[name] = own + listed
+    return found
+
+
+def _read(
+    table: Table, place: int, path: Path | None, layout: Layout, notes: list[str], *, as_words: bool
+) -> list[Trait]:
+    """Read a column as numbers if most of its cells are, and else as words, each in its first spelling."""
+    with under(file=path):
+        column = column_at(table, place)
+        _, (read,) = read_together([column], table.source.delimiter, layout.decimal, [] if as_words else notes)
+        numbers, filled = read.numbers.tolist(), [index for index, cell in enumerate(column.cells) if cell != ""]
+        others = [index for index in filled if math.isnan(numbers[index])]
+        if as_words or 2 * len(others) >= len(filled):
+            spellings: dict[str, str] = {}
+            return [spellings.setdefault(asset_key(cell), text_of(cell)) or None for cell in column.cells]
+        for index in others or [index for index in filled if read.units.get(index) != read.units.get(filled[0])]:
+            fault = f"{column.heading} holds numbers of one kind, but {shown(text_of(column.cells[index]))} is none."
+            raise column.address(index).error(f"{fault} Correct it.")
+        return [None if math.isnan(number) else number for number in numbers]
