@@ -12,6 +12,7 @@ SECTIONS = (
     "simulator",
     "plants",
     "machines",
+    "fleet",
     "scaling",
     "whole_run",
     "search",
@@ -21,6 +22,7 @@ SECTIONS = (
     "closed_forms",
     "proof_tests",
     "records",
+    "covariates",
     "reading",
     "exporting",
 )
