@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from maintopt.errors import InputError
+from maintopt.errors import InputError, Key
 from maintopt.problems.base import Problem
 from maintopt.problems.outlines import Task, Timeline
 from maintopt.problems.policies import Policy
@@ -74,6 +74,18 @@ class Replications(NamedTuple):
     """The most with which the advice compares two plans, or two values of an input."""
 
 
+class Adviser(ABC):
+    """Uses what a model knows to point a search to better plans."""
+
+    @abstractmethod
+    def advises_on(self, path: Key) -> bool:
+        """Say whether its suggestions hold that value of a policy."""
+
+    @abstractmethod
+    def suggestions(self, policies: Sequence[Policy], rng: Generator) -> list[Policy]:
+        """Return for each policy some other values that are worth trying, or none."""
+
+
 class Evaluator:
     """Gives each policy a row of numbers: the metrics first, then whatever else the model counts."""
 
@@ -95,6 +107,10 @@ class Evaluator:
     @property
     def columns(self) -> list[str]:
         return list(self.problem.metrics)
+
+    @property
+    def adviser(self) -> Adviser | None:
+        return None
 
     def load_plugins(self) -> None:
         """Load the user's code that the problem names."""
@@ -178,14 +194,8 @@ class Sampled(Evaluator, ABC):
 class Conditioner(Sampled, ABC):
     """Estimates a rare part of some columns from a few histories of its own. Its simulator leaves that part out."""
 
-    suggested_key: ClassVar[str]
-
     @abstractmethod
     def covers(self, policy: Policy) -> bool: ...
-
-    @abstractmethod
-    def suggestions(self, policies: Sequence[Policy], rng: Generator) -> list[Policy]:
-        """For each policy, other values of `suggested_key` that its risks point to; or nothing."""
 
 
 class Simulator(Sampled, ABC):

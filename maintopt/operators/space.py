@@ -128,8 +128,10 @@ class Space:
             paths = [path for path in paths if path[0] in keys and searched]
         return all(_are_close(policies.get(wanted, path), policies.get(found, path)) for path in paths)
 
-    def searches(self, key: str) -> bool:
-        return (key,) in self._decisions.ranges
+    @property
+    def searched(self) -> list[Key]:
+        """The paths of the values that the ranges of `[policy]` search."""
+        return list(self._decisions.ranges)
 
     def with_values(self, row: np.ndarray, values: Policy) -> np.ndarray:
         """The row, with the genes of `[policy]` as near as they come to some values."""

@@ -170,3 +170,13 @@ def test_bad_input_is_refused_with_its_key(keys, of_a, policy, said):
     problem["groups"]["a"] |= of_a
     with pytest.raises(maintopt.InputError, match=said):
         maintopt.Study(problem=problem, policy=policy)
+
+
+def test_the_gas_repair_brings_a_random_plan_within_the_budget_and_near_the_best():
+    problem = small_fleet(np.random.default_rng(1), budget=400)
+    study, rng = maintopt.Study(problem=problem), np.random.default_rng(2)
+    given = [{name: {"replacement_year": int(rng.integers(1, 3))} for name in study.problem.groups} for _ in range(20)]
+    advised = study.evaluate(study.resolved.evaluator.adviser.suggestions(given, rng))
+    fitting = [plan.means["cost"] for plan in advised if plan.means["budget_used"] <= 1]
+    assert len(fitting) >= 15 > sum(plan.means["budget_used"] <= 1 for plan in study.evaluate(given))
+    assert min(fitting) <= 1.01 * study.run().recommended.means["cost"]

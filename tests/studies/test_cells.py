@@ -208,8 +208,9 @@ def test_the_users_own_columns_reach_the_exports_of_a_stored_run():
 def test_a_list_past_a_limit_is_refused_before_its_cells_are_read(kind, monkeypatch):
     rows = [["name", "repair_cost"], *([f"M-{number}", "#N/A"] for number in range(30))]
     sheet = "\n".join(map(",".join, rows)) if kind == "csv" else workbook(*rows)
-    for limit, what in (("UNITS", "30 assets is past"), ("ASSET_ROWS", "rows is past")):
-        monkeypatch.setattr(limits, limit, 20)
+    of_the_model = maintopt.InspectionProblem, "most_members", "30 assets is past"
+    for owner, limit, what in (of_the_model, (limits, "ASSET_ROWS", "rows is past")):
+        monkeypatch.setattr(owner, limit, 20)
         with pytest.raises(maintopt.InputError, match=f"{what} the limit of 20"):
             load(sheet)
 
@@ -218,7 +219,6 @@ def test_a_list_past_a_limit_is_refused_before_its_cells_are_read(kind, monkeypa
     ("key", "answer"),
     [
         ("problem.groups.pump.fmea", "see docs/machines.md"),
-        ("problem.budget", "search.constraints"),
         ("problem.groups.pump.mtbf", 'distribution = "exponential"'),
         ("problem.groups.pump.repair_limit", r"repair_limit belongs in \[policy\], under a group's name"),
         ("policy.pump.repair_cost", "repair_cost belongs in a group's table"),

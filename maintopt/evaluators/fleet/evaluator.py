@@ -10,6 +10,7 @@ from maintopt.evaluators.base import ClosedForm, Details, Request, Solution, Spe
 from maintopt.evaluators.fleet import practices
 from maintopt.evaluators.fleet.choices import ChoiceTable
 from maintopt.evaluators.fleet.futures import futures
+from maintopt.evaluators.fleet.levelling import Leveller
 from maintopt.problems import words
 from maintopt.problems.budget import PEAK_SPEND, YEARS
 from maintopt.problems.fleet.problem import FleetProblem
@@ -29,6 +30,10 @@ class FleetEvaluator(ClosedForm):
     @cached_property
     def table(self) -> ChoiceTable:
         return ChoiceTable(self.problem)
+
+    @cached_property
+    def adviser(self) -> Leveller:
+        return Leveller(self.table)
 
     def compute(self, policies: Sequence[Policy]) -> np.ndarray:
         table, rows = self.table, []

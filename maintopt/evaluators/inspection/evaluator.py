@@ -50,6 +50,10 @@ class InspectionEvaluator(Simulator):
     def conditioner(self) -> FirstFailures | None:
         return None if self.counting or self.problem.plant_keys else FirstFailures(self.problem)
 
+    @property
+    def adviser(self) -> FirstFailures | None:
+        return self.conditioner
+
     def prepare(self) -> None:
         fewest = {name: {"units": max(units, 1)} for name, units in self.problem.required.items()}
         self.sampler([fewest])(0, 0, 0, 1)

@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.random import Generator
 
-from maintopt.evaluators.base import Conditioner
+from maintopt.errors import Key
+from maintopt.evaluators.base import Adviser, Conditioner
 from maintopt.evaluators.inspection import packing
 from maintopt.evaluators.inspection.samplers import ConditionalSampler
 from maintopt.evaluators.inspection.vector import layout
@@ -22,10 +23,9 @@ _LARGEST_TAIL = 20_000
 """A group's units times those that it can spare. Past this, its tail costs more than it is worth."""
 
 
-class FirstFailures(Conditioner):
+class FirstFailures(Conditioner, Adviser):
     problem: InspectionProblem
     batch_size = 256
-    suggested_key = TIMES
 
     @cached_property
     def columns(self) -> list[str]:
@@ -47,6 +47,9 @@ class FirstFailures(Conditioner):
     def seconds_per_history(self, policies: Sequence[Policy]) -> float:
         units = sum(rule.units for rule in self.problem.rules(policies[0]))
         return 6e-9 * (units + 2) * max(len(self.problem.schedule(policy)) for policy in (policies[0], policies[-1]))
+
+    def advises_on(self, path: Key) -> bool:
+        return path == (TIMES,)
 
     def suggestions(self, policies: Sequence[Policy], rng: Generator) -> list[Policy]:
         """Schedules of about as many inspections, in which each interval has the same share of the avoidable risk.

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from maintopt.evaluators.base import Simulator
 from maintopt.operators import moves
 from maintopt.operators.moves import Placed
 from maintopt.operators.space import Space
@@ -47,8 +46,11 @@ class _Tier(NamedTuple):
 class Guide:
     def __init__(self, study: ResolvedStudy, space: Space, archive: Archive) -> None:
         self._archive, self._goals = archive, study.goals
-        adviser = study.evaluator.conditioner if isinstance(study.evaluator, Simulator) else None
-        self._space, self._adviser = space, adviser if adviser and space.searches(adviser.suggested_key) else None
+        adviser = study.evaluator.adviser
+        self._space, self._adviser = (
+            space,
+            adviser if adviser and any(map(adviser.advises_on, space.searched)) else None,
+        )
         parts: dict[str | int, list[Placed]] = {}
         for number, (owner, gene, columns) in enumerate(space.ranged_genes):
             parts.setdefault(number if owner is None else owner, []).append((gene, columns))
