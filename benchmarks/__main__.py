@@ -13,6 +13,7 @@ SECTIONS = (
     "plants",
     "machines",
     "fleet",
+    "living",
     "scaling",
     "whole_run",
     "search",

@@ -12,6 +12,7 @@ from .api.study import load_study as load_study
 from .api.study import open_run as open_run
 from .api.study import resume as resume
 from .api.sweeps import sweep as sweep
+from .api.updating import update as update
 from .errors import ImpossiblePlanError as ImpossiblePlanError
 from .errors import InfeasibleError as InfeasibleError
 from .errors import InputError as InputError

@@ -10,6 +10,7 @@ from pathlib import Path
 import maintopt
 from maintopt.problems.inspection.store import Store
 from maintopt.problems.lifetimes import FAILURE_RATE
+from maintopt.problems.ongoing import Follows
 from maintopt.problems.quantities.kinds import Declaration, declarations
 from maintopt.records.assets.matching import AssetLayout
 from maintopt.records.layout import Layout
@@ -30,6 +31,7 @@ TABLES: dict[str, tuple[str, dict[str, Declaration]]] = {
     "a plant": ("`[problem]`", declarations(_inspection)),
     "a group": ("group", declarations(maintopt.Group)),
     "a plant's policy": ("`[policy]`", _inspection.plan_keys | _in_groups(_inspection.rule_keys)),
+    "a link": ("`follows`", declarations(Follows)),
     "a store": ("store", declarations(Store)),
     "a block": ("block", declarations(maintopt.Block)),
     "a wear": ("`wear`", declarations(maintopt.Wear)),

@@ -8,6 +8,7 @@ from maintopt.errors import InputError, under
 from maintopt.files import refuse_existing, write_whole
 from maintopt.problems import fields, words
 from maintopt.results.decision.agenda import agenda
+from maintopt.results.decision.remaining import remaining_lives
 from maintopt.results.plans import Plan, jsonable
 from maintopt.results.record import RunRecord
 from maintopt.views import exports
@@ -25,20 +26,22 @@ def export(
             if not (start := start or problem.start_date):
                 raise InputError("is missing. Give the plan's first day, as in --start 2027-01-01.")
             start = date.fromisoformat(fields.iso_date(start))
-        found = agenda(run.study, plan, start, _calendar_unit(problem.time_unit, time_unit))
+        unit = calendar_unit(problem.time_unit, time_unit)
+        found = agenda(run.study, plan, start, unit)
+        assets = remaining_lives(plan, found, unit)
     elif out and exports.check_format(out) == ".xlsx":
-        found = agenda(run.study, plan, None, "")
+        found, assets = agenda(run.study, plan, None, ""), []
     else:
         raise InputError(
             f"a plan of the {problem.model} model has no dated tasks. An .xlsx holds its rules and the front."
         )
-    name, rows = run.name_of(plan), {"tasks": found.task_rows(), "spending": found.spending_rows()}
+    name, rows = run.name_of(plan), {"tasks": found.task_rows(), "spending": found.spending_rows(), "assets": assets}
     if out:
-        write_whole(out, exports.content(out, run, plan, found))
+        write_whole(out, exports.content(out, run, plan, found, assets))
     return jsonable({"plan": int(name) if name.isdecimal() else name, **rows})
 
 
-def _calendar_unit(own: str, given: str | None) -> str:
+def calendar_unit(own: str, given: str | None) -> str:
     known = f"one of {', '.join(words.CALENDAR_UNITS)}"
     if own and not words.days_in(own):
         raise InputError(f"the study's times are in {words.plural(own)}, which have no dates. They need {known}.")

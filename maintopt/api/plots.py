@@ -8,9 +8,10 @@ from maintopt.api.plan import Plan
 from maintopt.api.result import Result
 from maintopt.api.study import Study
 from maintopt.api.sweeps import Sweep
+from maintopt.api.updating import Update
 from maintopt.runs.advice.advising import what_if_for
 from maintopt.studies.goals import metric_name
-from maintopt.views.graphics import diagrams, experiments, figures, histories, timelines, tornadoes
+from maintopt.views.graphics import diagrams, experiments, figures, histories, reviews, timelines, tornadoes
 from maintopt.views.graphics.spending import spending as spending_by_year
 
 if TYPE_CHECKING:
@@ -159,6 +160,16 @@ def spending(study: Study, plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
         InputError: The study has no years.
     """
     return spending_by_year(study.resolved, plan, ax=ax)
+
+
+def review(updated: Update, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw each group's failures and spending, beside the ranges that the plan had forecast.
+
+    Args:
+        updated: What `update` returned.
+        ax: The axes to draw on. By default there are new ones.
+    """
+    return reviews.review(updated.record, ax=ax)
 
 
 def diagram(study: Study, plan: Plan | dict[str, Any] | None = None, *, ax: "Axes | None" = None) -> "Axes":

@@ -73,7 +73,7 @@ class Result(Generic[StudyType]):
         time_unit: str | None = None,
         overwrite: bool = False,
     ) -> dict[str, Any]:
-        """Return a plan's dated `tasks` and yearly `spending`.
+        """Return a plan's dated `tasks`, its yearly `spending`, and what is left of the life of its `assets`.
 
         Args:
             out: A .csv, .xlsx or .ics file to write them to.

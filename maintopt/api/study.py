@@ -14,7 +14,7 @@ from maintopt.errors import under
 from maintopt.results.record import RunRecord
 from maintopt.runs import evaluation, resuming, runner
 from maintopt.runs.execution import Execution
-from maintopt.studies import study_file
+from maintopt.studies import study_file, toml_text
 from maintopt.studies.definition import Definition
 from maintopt.studies.overrides import set_key, split_key
 from maintopt.studies.resolved import ResolvedStudy, resolve
@@ -118,6 +118,7 @@ def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> 
     """
     with under(file=Path(path)):
         study = study_file.load(Path(path), overrides or {}, Study)
+    study.resolved.source.update(path=str(Path(path).resolve()), overrides=toml_text.inline(overrides or {}))
     study.resolved.warn_once(study.resolved.cautions)
     return study
 

@@ -19,11 +19,27 @@ from maintopt.cli import (
     run,
     show,
     sweep,
+    update,
 )
 from maintopt.cli.terminal import reported
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _module in (init, run, evaluate, resume, show, pick, export, compare, plot, sweep, experiment, fit, reproduce):
+for _module in (
+    init,
+    run,
+    evaluate,
+    resume,
+    show,
+    pick,
+    export,
+    update,
+    compare,
+    plot,
+    sweep,
+    experiment,
+    fit,
+    reproduce,
+):
     _name = _module.__name__.rpartition(".")[2]
     # A swept or varied value may be negative, and would otherwise be taken for an option.
     _settings = {"ignore_unknown_options": _module in (sweep, experiment)}

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from maintopt.errors import InputError
+
 if TYPE_CHECKING:
     from maintopt.api.result import Result
     from maintopt.api.study import Study
@@ -19,6 +21,15 @@ Json = Annotated[bool, Option("--json", help="Print only JSON.")]
 Jobs = Annotated[int | None, Option("--jobs", "-j", metavar="N", help="Threads or processes. Default: every core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Work on the Dask cluster at this address.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is already there.")]
+NoPlot = Annotated[bool, Option("--no-plot", help="Draw nothing.")]
+Column = Annotated[list[str] | None, Option(metavar="ROLE=HEADING", help="As in time=Hours.")]
+Event = Annotated[list[str] | None, Option(metavar="MEANING=WORD", help="As in repaired=fixed.")]
+Ignore = Annotated[list[str] | None, Option(metavar="HEADING", help="A column to leave out.")]
+DateOrder = Annotated[str | None, Option(metavar="ORDER", help="dmy, mdy or ymd.")]
+Decimal = Annotated[str | None, Option(metavar="MARK", help="point or comma.")]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="As in cp1250.")]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")]
+HiddenRows = Annotated[str | None, Option(metavar="KIND", help="skip or read. Default: skip.")]
 
 
 def overrides(settings: list[str] | None) -> dict[str, Any]:
@@ -54,3 +65,18 @@ def default_folder(study: Path, ending: str, overwrite: bool) -> Path:
         number += 1
         folder = Path(f"{study.stem}-{ending}-{number}")
     return folder
+
+
+def layout_of(column: list[str] | None, event: list[str] | None) -> dict[str, Any]:
+    """Return the `columns` and `events` that some --column and --event options give."""
+    events: dict[str, list[str]] = {}
+    for meaning, word in _pairs("--event", "repaired=fixed", event):
+        events.setdefault(meaning, []).append(word)
+    return {"columns": dict(_pairs("--column", "time=Hours", column)), "events": events}
+
+
+def _pairs(flag: str, example: str, texts: list[str] | None) -> list[tuple[str, str]]:
+    for text in texts or ():
+        if "=" not in text:
+            raise InputError(f"{flag} {text}: write two names with = between them, as in {flag} {example}.")
+    return [(key.strip(), value.strip()) for key, _, value in (text.partition("=") for text in texts or ())]

@@ -49,6 +49,15 @@ class Spending(NamedTuple):
     """[history, (as paid, planned), year], simulated. A closed form gives them only if there is a budget to overrun."""
 
 
+class Forecast(NamedTuple):
+    """What a log would hold of some time from the start, in each of many futures."""
+
+    failures: np.ndarray
+    """[future, group]."""
+    spending: np.ndarray
+    """[future, group], with one more column for the work on the whole plant."""
+
+
 class Request(NamedTuple):
     """What a model's own algorithm is asked for."""
 
@@ -150,6 +159,14 @@ class Evaluator:
     def spending(self, policy: Policy, edges: np.ndarray, stream: int) -> Spending | None:
         """Return the spending by year, if the model has years. `edges` are where each year but the first begins."""
         return None
+
+    def forecast(self, policy: Policy, until: float, stream: int) -> Forecast:
+        """Return the failures that are mended, and the money for jobs and inspections, before a time."""
+        raise NotImplementedError
+
+    def best_ages(self) -> dict[str, float]:
+        """Return the age at which each group's successors are renewed, if the model chooses that by itself."""
+        return {}
 
     def timeline(self, policy: Policy) -> Timeline | None:
         """Return what a policy does when, for drawing."""

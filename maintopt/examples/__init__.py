@@ -40,8 +40,9 @@ def write(name: str, target: Path | None, overwrite: bool) -> list[Path]:
 
 
 def _files_named_in(source: Path) -> Iterator[str]:
-    """Yield the records and plug-ins that a study names, and the data that those plug-ins name."""
-    for name in re.findall(r'^[^#\n]*"([\w-]+\.(?:csv|py))[":]', source.read_text("utf-8"), re.MULTILINE):
+    """Yield the files that a study or the commands at its top name, and the data that its plug-ins name."""
+    named = r'^(?:#   maintopt )?[^#\n]*"([\w-]+\.(?:csv|py))[":]'
+    for name in re.findall(named, source.read_text("utf-8"), re.MULTILINE):
         yield name
         if name.endswith(".py"):
             yield from _files_named_in(FOLDER / name)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from datetime import date, timedelta
+from itertools import product
 
 from dateutil.relativedelta import relativedelta
 
@@ -28,6 +29,11 @@ def years_within(horizon: float, unit: str) -> int:
     return max(math.ceil(horizon * (words.days_in(unit) or math.nan) / 365.25 - 0.01), 1)
 
 
+def nearest_years(time: float, unit: str) -> int:
+    """Return by how many years a plan's years move on, when its start does by some time."""
+    return math.floor(time * (words.days_in(unit) or math.nan) / 365.25 + 0.5)
+
+
 def new_years(horizon: float, unit: str, start: date | None) -> list[float]:
     """Return the time at which each year but the first begins."""
     later = range(1, years_within(horizon, unit))
@@ -41,26 +47,50 @@ def date_at(start: date, time: float, unit: str) -> date:
     return dates_of_a_series(start, [time], unit)[time]
 
 
-def dates_of_a_series(start: date, times: Iterable[float], unit: str) -> dict[float, date]:
+def dates_of_a_series(
+    start: date, times: Iterable[float], unit: str, anchors: Iterable[float] = ()
+) -> dict[float, date]:
     """Give dates to the times of one recurring task, so that weeks keep their weekday and months their day.
 
     Whole months are calendar ones, counted from the start and held to the month's end. Some times, such as 16 months,
-    are whole in both days and months, so the series decides together which it counts in.
+    are whole in both days and months, so the series decides together which it counts in. Times that are not whole
+    may be counted from one of the `anchors`, such as the last time that the task was done.
     """
-    length = words.days_in(unit) or math.nan
-    days = {time: time * length for time in times}
+    length, times = words.days_in(unit) or math.nan, list(times)
     ways = (_MONTH, 1.0) if length >= _MONTH else (1.0, _MONTH)
+    bases = {0.0: start} | {time: day for time in anchors if time and (day := day_of(start, time, unit))}
 
-    def way_of(some: Iterable[float]) -> float | None:
-        return next((way for way in ways if all(_is_whole(day / way) for day in some)), None)
+    def counted_from(some: list[float]) -> tuple[float, float] | None:
+        for base, way in product(bases, ways):
+            if all(_is_whole((time - base) * length / way) for time in some):
+                return base, way
+        return None
 
-    shared = way_of(days.values())
+    shared, dates = counted_from(times), {}
     try:
-        return {time: _after(start, day, shared or way_of([day]) or ways[0]) for time, day in days.items()}
+        for time in times:
+            base, way = shared or counted_from([time]) or (0.0, ways[0])
+            dates[time] = _after(bases[base], (time - base) * length, way)
     except (OverflowError, ValueError):
         raise InputError(
             f"the plan runs past the year 9999. Check that its times are in {words.plural(unit)}."
         ) from None
+    return dates
+
+
+def time_of(start: date, day: date, unit: str) -> float:
+    """Return a day's time, which is negative before the start."""
+    return time_between(start, day, unit) if day >= start else -time_between(day, start, unit)
+
+
+def day_of(start: date, time: float, unit: str) -> date | None:
+    """Return the day whose `time_of` this is, if there is one."""
+    length = words.days_in(unit) or math.nan
+    nearly = start.toordinal() + round(time * length)
+    for shift in (0, -1, 1, -2, 2, -3, 3) if 3 < nearly < date.max.toordinal() - 400 else ():
+        if abs(time_of(start, day := date.fromordinal(nearly + shift), unit) - time) * length < 1e-4:
+            return day
+    return None
 
 
 def _is_whole(number: float) -> bool:

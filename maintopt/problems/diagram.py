@@ -72,6 +72,15 @@ class Diagram:
     def used(self) -> set[str]:
         return {part for gate in self.gates.values() for part in gate.parts}
 
+    @property
+    def in_series(self) -> set[str]:
+        """The groups and blocks that reach the top through blocks which need all their parts."""
+        found = {self.top}
+        for name, gate in reversed(self.gates.items()):
+            if name in found and gate.needed == len(gate.parts):
+                found.update(gate.parts)
+        return found
+
     def works(self, working: Mapping[str, bool]) -> bool:
         """Whether the system works, given which groups do."""
         up = dict(working)

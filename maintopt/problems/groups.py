@@ -14,6 +14,7 @@ from maintopt.problems.quantities.kinds import COUNT, TABLE, declared
 
 unit_count = fields.count_within(0, limits.UNITS, "units")
 UNITS_IN_A_POLICY = declared(COUNT, "How many units the plan gives the group.", unit_count, default="the problem's")
+INSTALLED_UNITS = declared(COUNT, "How many units are owned already. Only further ones are paid for.", unit_count)
 
 
 def _labels(value: Any) -> FrozenDict:

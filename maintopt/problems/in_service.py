@@ -1,4 +1,4 @@
-"""The age of units that are in service when a plan starts, given as a time or as a date."""
+"""The state of units that are in service when a plan starts, given as times or as dates."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -10,6 +10,9 @@ from maintopt.problems.dates import time_between
 from maintopt.problems.fields import Check
 from maintopt.problems.quantities import converting
 from maintopt.problems.quantities.converting import StudyUnits
+from maintopt.problems.quantities.kinds import DATE, TIME, Kind, declared
+
+PerUnit = float | tuple[float, ...]
 
 
 def one_or_one_each(check: Check) -> Check:
@@ -17,15 +20,23 @@ def one_or_one_each(check: Check) -> Check:
     return lambda value: fields.tuple_of(check)(value) if fields.is_list(value) else check(value)
 
 
-def for_unit(given: float | tuple[float, ...], unit: int) -> float:
+def for_unit(given: PerUnit, unit: int) -> float:
     """Return one unit's age or wear at the start. Units beyond a list are new."""
     if not isinstance(given, tuple):
         return given
     return given[unit] if unit < len(given) else 0.0
 
 
-def greatest(given: float | tuple[float, ...]) -> float:
+def greatest(given: PerUnit) -> float:
     return max(given, default=0.0) if isinstance(given, tuple) else given
+
+
+def time_unwatched(ages: PerUnit, since: float, unit: int) -> float:
+    """Return for how long a unit may have been failed at the start, if it was last seen sound so long before.
+
+    A unit can't have failed before it was installed. But if no age is given at all, it was there to be looked at.
+    """
+    return min(since, for_unit(ages, unit)) if ages else since
 
 
 def _age_at_the_start(day: Any, study: StudyUnits) -> float:
@@ -37,6 +48,28 @@ def _age_at_the_start(day: Any, study: StudyUnits) -> float:
     if installed > (start := date.fromisoformat(study.start_date)):
         raise InputError(f"is {installed}, which is after the plan's start on {start}. Correct one of the two.")
     return time_between(installed, start, study.time)
+
+
+def _time_ago(value: Any) -> Any:
+    looks_like_a_date = isinstance(value, str) and sum(map(value.count, "-/.")) > 1 and value.strip()[-1].isdecimal()
+    if not (isinstance(value, date) or looks_like_a_date):
+        return TIME.reader()(value)
+    study = converting.current()
+    return _age_at_the_start(value, study) if study else fields.iso_date(value)  # the problem reads it again
+
+
+AGO = Kind("a date, or how long before the start", _time_ago)
+INITIAL_AGE = declared(
+    TIME,
+    "The age of the first units at the start, or a list with one for each. Units beyond the list are new.",
+    read=one_or_one_each(TIME.reader()),
+)
+INSTALLED = declared(
+    DATE,
+    "When the first units were installed, in place of `initial_age`. It may be a list too.",
+    read=one_or_one_each(fields.iso_date),
+    alias="installed",
+)
 
 
 def with_age_from_its_date(data: Any) -> Any:

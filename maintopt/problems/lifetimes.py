@@ -22,6 +22,13 @@ TWINS = {"mean": "rate", "rate": "mean"}
 """Keys of a life that say the same, so that a new value of one takes the place of the other."""
 FAILURE_RATE = Declaration(RATE, "The failure rate, in place of `mean`. It is 1 / `mean`.", fields.positive, "none")
 _DISTRIBUTION = declared(WORD, "The name of the distribution.")
+USUAL_EVIDENCE = 5.0
+_EVIDENCE = declared(
+    NUMBER,
+    "How many failures this estimate is worth, when an update sets new ones against it.",
+    fields.positive,
+    default=f"{USUAL_EVIDENCE:g}",
+)
 
 
 class Lifetime(Fitted):
@@ -105,6 +112,7 @@ class Weibull(Lifetime):
     distribution: Annotated[Literal["weibull"], _DISTRIBUTION] = "weibull"
     shape: Annotated[float, declared(NUMBER, "β. Above 1, units wear out.", fields.positive)]
     scale: Annotated[float, declared(TIME, "η, the age by which 63% of units have failed.", fields.positive)]
+    evidence: Annotated[float | None, _EVIDENCE] = None
 
     @property
     def mean_life(self) -> float:
@@ -128,6 +136,7 @@ class Exponential(Lifetime):
     key_hints = dict.fromkeys(("mtbf", "mttf"), "Write it as mean.") | {"lambda": "Write it as rate."}
     distribution: Annotated[Literal["exponential"], _DISTRIBUTION] = "exponential"
     mean: Annotated[float, declared(TIME, "The mean time to failure.", fields.positive)]
+    evidence: Annotated[float | None, _EVIDENCE] = None
 
     @model_validator(mode="before")
     @classmethod

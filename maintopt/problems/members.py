@@ -12,7 +12,7 @@ EVERY = "*"
 DEFAULTS = "group_defaults"
 RIVALS = {
     "life": ("wear", "initial_wear", "modes"),
-    "wear": ("life", "initial_age", "installed", "pf_interval", "modes"),
+    "wear": ("life", "initial_age", "installed", "running_age", "pf_interval", "modes"),
     "modes": ("life", "wear"),
     "initial_age": ("installed",),
     "installed": ("initial_age",),

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from maintopt.errors import Key
 from maintopt.problems.diagram import Diagram
+from maintopt.problems.members import label_of
 
 
 @dataclass(frozen=True)
@@ -65,3 +66,14 @@ class Task(NamedTuple):
     mode: str | None = None
     shutdown: int = 0
     """The number of the shutdown that it is part of, from 1."""
+    event: str = ""
+    """What a log calls it once it is done, if a log would hold it."""
+    covers: tuple[str, ...] = ()
+    """The labels of the modes that a task of the whole plant is for."""
+    overdue: float = 0.0
+    """By how much it is late at the start."""
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The labels of the groups or modes that it is for."""
+        return self.covers if self.group is None else (label_of(self.group, self.mode),)

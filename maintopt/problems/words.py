@@ -116,6 +116,11 @@ def series(items: Sequence[str]) -> str:
     return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
 
 
+def some_of(items: Sequence[str], most: int = 3) -> str:
+    """Return a series that names only the first few, if there are many."""
+    return series(items if len(items) <= most + 1 else [*items[:most], f"{len(items) - most:,} more"])
+
+
 def ordinal(number: int) -> str:
     if number <= len(_ORDINALS):
         return _ORDINALS[number - 1]

@@ -282,10 +282,7 @@ def fit(
     for key, value in of_readings.items():
         if value:
             raise InputError("is for readings of wear. Leave it out, or add --wear.", key)
-    with under("distribution"):
-        names = (
-            [distribution_name(distribution)] if distribution else ["weibull"] if covariates else list(DISTRIBUTIONS)
-        )
+    names = _distributions(distribution, layout)
     notes: list[str] = []
     listed = read_register(Path(register), layout, time_unit, notes) if register else None
     with under(file=path):
@@ -295,6 +292,27 @@ def fit(
             spells = spells.stretched(factor, time_unit or spells.time_unit)
         spells = replace(spells, notes=tuple(notes))
         return _with_its_modes(_fit_by_traits(spells, names, path.name, notes, layout), names, layout)
+
+
+def refitted(found: Fit, later: np.ndarray, traits: list[dict[str, Any]], options: Mapping[str, Any]) -> Fit:
+    """Fit again with more spells, whose rows are (from, to, failed), and which each have their `traits`."""
+    old, (entry, time, failed) = found.spells, later.T
+    known = len(next(iter(old.traits.values()), ()))
+    added = entry, time, time, failed > 0, np.ones(len(later)), known + np.arange(len(later))
+    fields = ("entry", "lower", "time", "failed", "count", "record")
+    arrays: dict[str, Any] = {name: np.concatenate([getattr(old, name), new]) for name, new in zip(fields, added)}
+    columns = {column: [*values, *(own[column] for own in traits)] for column, values in old.traits.items()}
+    layout = Layout.read({"by": options.get("by"), "covariates": options.get("covariates") or ()})
+    names = _distributions(options.get("distribution"), layout)
+    spells = replace(old, **arrays, traits=columns, labels={}, modes={})
+    return _fit_by_traits(spells, names, found.source, list(old.notes), layout)
+
+
+def _distributions(named: str | None, layout: Layout) -> list[str]:
+    if not named:
+        return ["weibull"] if layout.covariates else list(DISTRIBUTIONS)
+    with under("distribution"):
+        return [distribution_name(named)]
 
 
 def thinned(life: Lifetime, most: int) -> Lifetime:

@@ -5,21 +5,27 @@ import logging
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from maintopt.errors import InputError, MissingKeyError, suggest, under
 from maintopt.problems import fields, words
-from maintopt.problems.quantities.converting import StudyUnits
+from maintopt.problems.inspection.mode import LATEST
+from maintopt.problems.quantities.converting import StudyUnits, time_factor
 from maintopt.problems.quantities.kinds import declarations
 from maintopt.records.columns import asset_key
 from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.likelihood import DRAWS
-from maintopt.records.fitting import Fit, fit, life_line, wear_line
+from maintopt.records.fitting import Fit, fit, life_line, refitted, wear_line
 from maintopt.records.headings import split_heading
 from maintopt.records.layout import Layout
 from maintopt.records.numbers import read_numbers
+from maintopt.records.wear_fitting import WearFit
 
+LATER = "later"
 _log = logging.getLogger("maintopt")
 _DRAWS_IN_ALL, _FEWEST_DRAWS = 10_000, 20
 """Each draw means scoring the plans again, so a long list of assets has fewer of them."""
@@ -30,7 +36,7 @@ def life_from_records(table: Mapping[str, Any], folder: Path, study: StudyUnits,
 
     For the life of a `mode`, records that name modes give the fit of the one with that name.
     """
-    found = _fit_of(table, folder, study, mode)
+    found = _with_later_spells(_fit_of(table, folder, study, mode), table, study, {})
     _log.info("Fitted to %s: %s", found.source, life_line(found))
     return found.life.as_dict()
 
@@ -39,7 +45,7 @@ def lives_from_records(
     table: Mapping[str, Any], folder: Path, study: StudyUnits, labels: Mapping[str, Mapping[str, str]]
 ) -> dict[str, dict[str, Any]]:
     """Return a life for each group, whose columns are in the register or among its `labels`."""
-    found, lives = _fit_of(table, folder, study, None), {}
+    found, lives = _with_later_spells(_fit_of(table, folder, study, None), table, study, labels), {}
     draws = min(max(_DRAWS_IN_ALL // max(len(labels), 1), _FEWEST_DRAWS), DRAWS[0])
     doubts: dict[str, list[str]] = {}
     for name, own in labels.items():
@@ -52,7 +58,7 @@ def lives_from_records(
             raise InputError(f"for {name}, {error.message}") from None
         for doubt in _doubts_about(traits, found):
             doubts.setdefault(doubt, []).append(name)
-    notes = [*found.notes, *(doubt.format(_some_of(names)) for doubt, names in doubts.items())]
+    notes = [*found.notes, *(doubt.format(words.some_of(names)) for doubt, names in doubts.items())]
     for place, life in enumerate(lives.values()):  # one life carries them for all
         life["fit"] |= {"source": found.source, "notes": [] if place else notes}
     _log.info("Fitted %s to %s.", "a life" if len(lives) == 1 else f"{len(lives):,} lives", found.source)
@@ -86,18 +92,40 @@ def _doubts_about(traits: Mapping[str, Any], found: Fit) -> Iterator[str]:
             yield f"The {column} of {{}} is outside what the records cover ({low} to {high}), so its life is a guess."
 
 
-def _some_of(names: list[str]) -> str:
-    return words.series(names if len(names) <= 4 else [*names[:3], f"{len(names) - 3:,} more"])
-
-
 def _fit_of(table: Mapping[str, Any], folder: Path, study: StudyUnits, mode: str | None) -> Fit:
-    path, options = _path_and_options(table, ("distribution", "mode"), folder, study)
+    path, options = _path_and_options(table, ("distribution", "mode", LATER), folder, study)
+    options.pop(LATER, None)
     named = options.pop("mode", None)
     found = fit(path, **options)
     if named is None and not (mode and found.spells.modes):
         return found
     with under("mode"):
         return _of_a_mode(found, fields.text(mode if named is None else named))
+
+
+def _with_later_spells(
+    found: Fit, table: Mapping[str, Any], study: StudyUnits, labels: Mapping[str, Mapping[str, str]]
+) -> Fit:
+    """Add the spells that updates have written into a life, by the groups that ran them."""
+    if not (given := table.get(LATER)):
+        return found
+    with under(LATER):
+        later = fields.checked_table(given, dict.fromkeys(given, partial(fields.listed, _spell)))
+    rows, traits = [], []
+    for name, spells in later.items():
+        own = _traits_of(name, labels.get(name, {}), found.spells)
+        if "" not in own.values():  # else the asset has left the study
+            rows += spells
+            traits += [own] * len(spells)
+    factor = time_factor(study.time, found.time_unit) if study.time and found.time_unit else 1.0
+    return refitted(found, np.array(rows) * [factor, factor, 1], traits, table) if rows else found
+
+
+def _spell(value: Any) -> list[float]:
+    spell = fields.listed(fields.non_negative, value)
+    if len(spell) != 3 or spell[0] > spell[1] or spell[2] not in (0, 1):
+        raise InputError("must be [from, to, failed]: two ages, and then 1 for a failure or 0.")
+    return spell
 
 
 def _of_a_mode(whole: Fit, mode: str) -> Fit:
@@ -112,22 +140,29 @@ def _of_a_mode(whole: Fit, mode: str) -> Fit:
     raise InputError(f"{whole.source} has no failure of '{mode}'. Say which it is. {suggest(mode, whole.modes)}")
 
 
-def wear_from_records(table: Mapping[str, Any], folder: Path, study: StudyUnits, *, is_new: bool) -> dict[str, Any]:
-    """Return the wear that `wear = { records = … }` stands for. A group `is_new` if it gives no initial wear."""
-    path, options = _path_and_options(table, ("limit",), folder, study)
-    if "limit" not in options:
-        raise MissingKeyError("is missing. Give the wear at which a unit fails.", "limit")
-    limit = options.pop("limit")
-    found = fit(path, wear=True, **options)
-    _log.info("Fitted to %s: %s", path.name, wear_line(found, json.dumps(limit, default=str, ensure_ascii=False)))
+def wear_from_records(table: Mapping[str, Any], folder: Path, study: StudyUnits, initial_wear: Any) -> dict[str, Any]:
+    """Return the keys that `wear = { records = … }` and its group's `initial_wear`, if it has one, stand for."""
+    found = fitted_wear(table, folder, study)
+    limit = table["limit"]
+    _log.info("Fitted to %s: %s", found.source, wear_line(found, json.dumps(limit, default=str, ensure_ascii=False)))
     asset, worn = found.worn_already(study.start_date)
-    if is_new and worn > 0:
-        amount = f"{words.figure(worn, 2)} {found.paths.unit}".strip()
+    amount = f"{words.figure(worn, 2)} {found.paths.unit}".strip()
+    if initial_wear == LATEST:
+        _log.info("The wear at the start is %s, from the last reading of %s.", amount, asset)
+        return {"wear": found.wear(limit).as_dict(), "initial_wear": max(worn, 0.0)}
+    if initial_wear is None and worn > 0:
         found.notes.append(
             f"The readings show about {amount} gone already (at {asset}), but the plan is for new units. "
-            f"If it is for these, give the group initial_wear = {worn:.3g}. If not, initial_wear = 0."
+            f'If it is for these, give the group initial_wear = {worn:.3g}, or "{LATEST}". If not, initial_wear = 0.'
         )
-    return found.wear(limit).as_dict()
+    return {"wear": found.wear(limit).as_dict()}
+
+
+def fitted_wear(table: Mapping[str, Any], folder: Path, study: StudyUnits) -> WearFit:
+    path, options = _path_and_options(table, ("limit",), folder, study)
+    if options.pop("limit", None) is None:
+        raise MissingKeyError("is missing. Give the wear at which a unit fails.", "limit")
+    return fit(path, wear=True, **options)
 
 
 def _path_and_options(

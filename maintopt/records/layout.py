@@ -37,6 +37,9 @@ MEANINGS = (
     "replaced",
     "preventive",
     "began",
+    "inspected",
+    "partial",
+    "shutdown",
     "ignored",
 )
 FIRST_RENEWAL = "first-renewal"

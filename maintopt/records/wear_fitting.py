@@ -9,6 +9,7 @@ import numpy as np
 from maintopt.problems.fitted import FitOrigin
 from maintopt.problems.wear import Wear
 from maintopt.records import dates
+from maintopt.records.columns import asset_key
 from maintopt.records.failures.likelihood import DRAWS, lattice
 from maintopt.records.layout import Layout
 from maintopt.records.readings import gamma_process
@@ -46,11 +47,13 @@ class WearFit:
         paths, latest = self.paths, {asset: number for number, asset in enumerate(self.paths.assets)}
         worn = {}
         for asset, number in latest.items():
+            read_at, level = paths.starts[number] + paths.times[number][-1] / paths.stretch, paths.wear[number][-1]
+            if asset_key(asset) in paths.renewed:
+                read_at, level = paths.renewed[asset_key(asset)], 0.0
             since = 0.0
             if start_date and paths.from_dates:
-                start = (dates.read_date(start_date, None) - paths.starts[number]) * paths.stretch
-                since = max(start - paths.times[number][-1], 0.0)
-            worn[asset] = float(paths.wear[number][-1] + self.parameters["mean_rate"] * since)
+                since = max(dates.read_date(start_date, None) - read_at, 0.0) * paths.stretch
+            worn[asset] = float(level + self.parameters["mean_rate"] * since)
         return max(worn.items(), key=lambda pair: pair[1])
 
     def as_dict(self) -> dict[str, Any]:

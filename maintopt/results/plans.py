@@ -14,7 +14,12 @@ from maintopt.problems.members import label_of
 from maintopt.problems.policies import Policy
 from maintopt.results import intervals
 
-MARKS = {"lowest_cost": "lowest total cost", "knee": "knee", "within_budget": "best within the budget"}
+MARKS = {
+    "lowest_cost": "lowest total cost",
+    "knee": "knee",
+    "within_budget": "best within the budget",
+    "in_force": "the plan in force",
+}
 _STRICT = json.JSONEncoder(allow_nan=False, separators=(",", ":"), check_circular=False)
 
 

@@ -12,6 +12,7 @@ from maintopt.problems import words
 from maintopt.problems.policies import Policy
 from maintopt.results import digits, intervals, pareto, scales
 from maintopt.results.archive import Archive
+from maintopt.results.decision.recommending import has_a_plan_in_force, is_still_as_good
 from maintopt.results.estimating import plans_from
 from maintopt.results.plans import Plan, means_of
 from maintopt.results.record import Outcome
@@ -68,7 +69,16 @@ def validate(
     if not front:
         return Outcome(stop_reason, [], start, found, warnings, impossible_finalists=late)
     warnings += _open_questions(study, found) + too_few_events(study, found)
+    if has_a_plan_in_force(study) and is_still_as_good(study, found, start[0]):
+        found = _with_the_plan_in_force(study, found, start[0])
     return Outcome(stop_reason, _marked(study, found), start, [], warnings, impossible_finalists=late)
+
+
+def _with_the_plan_in_force(study: ResolvedStudy, front: list[Plan], plan: Plan) -> list[Plan]:
+    same = study.problem.fingerprint(plan.policy)
+    plans = [other for other in front if study.problem.fingerprint(other.policy) != same]
+    plans.append(replace(plan, marks=("in_force",)))
+    return [plans[row] for row in _in_order(study, np.arange(len(plans)), means_of(plans))]
 
 
 def on_fresh_draws(
@@ -197,6 +207,6 @@ def _marked(study: ResolvedStudy, front: list[Plan]) -> list[Plan]:
     if len(front) > 2:
         places["knee"] = pareto.knee(scales.points_of(study.goals, means))
     return [
-        replace(plan, marks=tuple(mark for mark, place in places.items() if place == row))
+        replace(plan, marks=(*(mark for mark, place in places.items() if place == row), *plan.marks))
         for row, plan in enumerate(front)
     ]

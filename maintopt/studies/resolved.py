@@ -38,6 +38,8 @@ class ResolvedStudy:
     start: list[Policy]
     """Each start plan, laid over the values that `[policy]` fixes."""
     evaluator: Evaluator
+    source: dict[str, Any] = field(default_factory=dict, init=False)
+    """The `path` of the file that it was loaded from, if any, and the `overrides` to that as TOML."""
     _said: set[str] = field(default_factory=set, init=False)
 
     def __reduce__(self) -> tuple:

@@ -1,6 +1,7 @@
 """Read and write study files."""
 
 import logging
+import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
@@ -8,7 +9,7 @@ from typing import Any, TypeVar
 from maintopt import limits, plugins, textfile
 from maintopt.errors import InputError, Key, under
 from maintopt.files import refuse_existing, write_whole
-from maintopt.problems import members
+from maintopt.problems import fields, members, policies
 from maintopt.problems.policies import Policy
 from maintopt.problems.quantities.converting import StudyUnits
 from maintopt.studies import models
@@ -17,6 +18,7 @@ from maintopt.studies.definition import Definition
 from maintopt.studies.overrides import set_key, split_key
 from maintopt.studies.toml_text import Document, dumps, parse
 
+UPDATES = "group_updates"
 _FITTED = {"life", "repair_time", "replacement_time", "preventive_time", "lead_time", "pf_interval", "wear"}
 Checked = TypeVar("Checked", bound=Definition)
 _log = logging.getLogger("maintopt")
@@ -24,30 +26,39 @@ _log = logging.getLogger("maintopt")
 
 def load(path: Path, overrides: Mapping[str, Any], kind: type[Checked]) -> Checked:
     """A study file, with the overrides set, its sheet read, records fitted, and plug-ins found."""
-    document = read_document(path)
+    return from_document(read_document(path), path.parent, overrides, kind)
+
+
+def from_document(document: Document, folder: Path, overrides: Mapping[str, Any], kind: type[Checked]) -> Checked:
+    """Do the same for a study file's values, which are used up. The files that it names are found from `folder`."""
     # What is set inside a group can only follow the sheet, which other overrides may name.
     inside = [key for key in overrides if len(parts := split_key(key)) > 3 and parts[1] in ("groups", "components")]
     for key in (key for key in overrides if key not in inside):
         set_key(document, key, overrides[key])
-    assets = AssetList(document, models.problem_class(document.get("problem")), path.parent)
+    assets = AssetList(document, models.problem_class(document.get("problem")), folder)
+    _lay_updates_over_the_groups(document.get("problem"))
     for key in inside:
         set_key(document, key, overrides[key])
     with under("problem"):
         units = models.problem_class(document.get("problem")).units_in(document.get("problem"))
-    _fit_each_groups_life(document.get("problem"), units, path.parent)
-    _fit_records(document.get("problem"), units, path.parent, ("problem",))
+    _fit_each_groups_life(document.get("problem"), units, folder)
+    _fit_records(document.get("problem"), units, folder, ("problem",))
     for table, key, reference in plugin_references(document):
         if file := plugins.file_of(reference):
-            table[key] = plugins.relocate(reference, path.parent.resolve() / file)
+            table[key] = plugins.relocate(reference, folder.resolve() / file)
     with assets.blaming_cells():
         return kind.read(document)
 
 
 def read_document(path: Path) -> Document:
+    return parse(read_text(path))
+
+
+def read_text(path: Path) -> str:
     text, guessed = textfile.decode(textfile.read_bytes(path, limits.STUDY_BYTES))
     if guessed:
         _log.warning("%s is not UTF-8, so it was read as %s. If names look wrong, save it as UTF-8.", path, guessed)
-    return parse(text)
+    return text
 
 
 def plugin_references(document: Document) -> Iterator[tuple[dict, str, Any]]:
@@ -74,6 +85,54 @@ def write_plan(study: Definition, policy: Policy, replications: int, path: Path,
     if replications:
         document["simulation"] = {"replications": replications}
     write_whole(path, dumps(document))
+
+
+def move_references(document: Document, folder: Path, new_folder: Path) -> None:
+    """Let a study that is to stand in another folder still find its sheets, its records and its plug-ins."""
+
+    def moved(name: str) -> str:
+        path = Path(name.replace("\\", "/"))
+        if path.is_absolute():
+            return name
+        try:
+            return Path(os.path.relpath(folder.resolve() / path, new_folder.resolve())).as_posix()
+        except ValueError:  # it is on another drive
+            return (folder.resolve() / path).as_posix()
+
+    if folder.resolve() == new_folder.resolve():
+        return
+    for path, value in list(policies.leaves(document)):
+        names_records = path[-1] in ("records", "register") and path[-2] in _FITTED
+        if isinstance(value, str) and (names_records or path[1:] in (("groups",), ("groups", "file"))):
+            policies.put(document, path, moved(value))
+    for table, key, reference in plugin_references(document):
+        if file := plugins.file_of(reference):
+            table[key] = plugins.relocate(reference, moved(str(file)))
+
+
+def _lay_updates_over_the_groups(problem: Any) -> None:
+    """`group_updates` changes some keys of the groups, so that a sheet need not be edited."""
+    if not isinstance(problem, dict) or UPDATES not in problem or not isinstance(problem.get("groups"), dict):
+        return
+
+    def lay_over(own: Any, changes: Any, *path: str) -> None:
+        with under("problem", UPDATES, *path):
+            fields.table(changes, changes if isinstance(changes, dict) else ())
+        for key, value in changes.items():
+            if key == "modes":
+                lay_over_each(own.get("modes", {}), value, "mode", *path, key)
+                continue
+            for rival in members.RIVALS[key] if key in ("initial_age", "installed") else ():
+                own.pop(rival, None)
+            own[key] = value
+
+    def lay_over_each(tables: Any, changes: Any, what: str, *path: str) -> None:
+        with under("problem", UPDATES, *path):
+            fields.table(changes, tables, what)
+        for name, own in changes.items():
+            lay_over(tables[name], own, *path, name)
+
+    lay_over_each(problem["groups"], problem.pop(UPDATES), "group")
 
 
 def _fit_each_groups_life(problem: Any, study: StudyUnits, folder: Path) -> None:
@@ -111,8 +170,8 @@ def _fit_records(value: Any, study: StudyUnits, folder: Path, path: Key) -> None
                 raise InputError("can depend on a class or covariates only as a group's life. Remove them.", *path, key)
             mode = str(path[-1]) if key == "life" and path[3:-1] == ("modes",) else None
             with under(*path, key):
-                if key == "wear":
-                    value[key] = in_studies.wear_from_records(item, folder, study, is_new="initial_wear" not in value)
+                if key == "wear" and isinstance(value, dict):
+                    value.update(in_studies.wear_from_records(item, folder, study, value.get("initial_wear")))
                 else:
                     value[key] = in_studies.life_from_records(item, folder, study, mode)
         else:

@@ -15,7 +15,7 @@ _INLINE = {"min", "choices", "step", "max_count", "distribution", "mean_rate"}
 
 def parse(text: str) -> Document:
     try:
-        return _checked_depth(tomllib.loads(_plain_spaces(text)))
+        return _checked_depth(tomllib.loads(plain_spaces(text)))
     except (ValueError, RecursionError) as error:
         if isinstance(error, InputError):
             raise
@@ -30,31 +30,35 @@ def dumps(document: Mapping[str, Any], path: Key = ()) -> str:
     """TOML with a heading for each table of tables; ranges and lifetimes stay on one line."""
 
     def headed(key: str, value: Any) -> bool:
-        inline = path == ("problem", "blocks")
-        return isinstance(value, Mapping) and not inline and not value.keys() & _INLINE
+        return is_headed(value) and path != ("problem", "blocks")
 
-    lines = [f"{_key(key)} = {_value(value)}\n" for key, value in document.items() if not headed(key, value)]
+    lines = [f"{_key(key)} = {inline(value)}\n" for key, value in document.items() if not headed(key, value)]
     tables = [dumps(value, (*path, key)) for key, value in document.items() if headed(key, value)]
     heading = f"\n[{'.'.join(_key(str(part)) for part in path)}]\n" if path and (lines or not tables) else ""
     text = heading + "".join(lines + tables)
     return text if path else text.lstrip("\n")
 
 
+def is_headed(value: Any) -> bool:
+    return isinstance(value, Mapping) and not value.keys() & _INLINE
+
+
 def _key(key: str) -> str:
-    return key if re.fullmatch(r"[\w-]+", key, re.ASCII) else _value(key)
+    return key if re.fullmatch(r"[\w-]+", key, re.ASCII) else inline(key)
 
 
-def _value(value: Any) -> str:
+def inline(value: Any) -> str:
+    """Return a value as it stands on one line."""
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{_key(key)} = {_value(item)}" for key, item in value.items()) + " }"
+        return "{ " + ", ".join(f"{_key(key)} = {inline(item)}" for key, item in value.items()) + " }"
     if fields.is_list(value):
-        return "[" + ", ".join(map(_value, value)) + "]"
+        return "[" + ", ".join(map(inline, value)) + "]"
     if isinstance(value, str):
         return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
     return str(value).lower()
 
 
-def _plain_spaces(text: str) -> str:
+def plain_spaces(text: str) -> str:
     """Spaces pasted from a page or a word processor, outside strings, become plain ones."""
     strings = r'''"""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*'''
     return re.sub(f"({strings})|[\u00a0\u2007\u202f\u3000]", lambda match: match[1] or " ", text)

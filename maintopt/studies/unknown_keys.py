@@ -44,7 +44,7 @@ _TOPICS = {
     "mttr mdt repairduration": "The time that a repair takes is a group's repair_time; see docs/plants.md.",
     "inspection(time|duration)": "Inspections take no time. Put the price of a stop in inspection_cost.",
     "inflation.* escalation.*": "Prices stay as they are. Use today's, and a discount_rate that is net of inflation.",
-    "last(inspect|test).*": "A plan starts as if everything had just been inspected; see docs/inspection.md.",
+    "last(inspect|test).*": "That is last_inspected, or last_tested in the proof_test model; see docs/updating.md.",
     "shifts? workinghours calendar skills? trades?": f"Crews are alike, and work around the clock. {_OWN_SIMULATOR}",
     "warranty.* salvage.* residualvalue": f"Nothing is paid back for a unit. {_OWN_SIMULATOR}",
 }

@@ -210,7 +210,7 @@ def unfinished_business(run: RunRecord) -> list[str]:
 
 def decision_view(run: RunRecord, brief: Brief) -> str:
     """Return the report's first screen, in a few lines."""
-    lines = [brief.verdict, *unfinished_business(run)]
+    lines = [brief.verdict, *filter(None, [brief.overdue]), *unfinished_business(run)]
     if len(brief.shortlist) == 1:  # with nothing to compare, the plan itself follows
         return "\n".join(lines)
     lines.append(brief.why)
@@ -233,7 +233,7 @@ def result_view(run: RunRecord, most: int | None = None) -> View:
     rows = pareto.spread_out(scales.points_of(run.study.goals, means_of(run.front)), most or len(named), marked)
     names = [*(str(row + 1) for row in rows), *run.named_starts()]
     metrics, paths = shown_metrics(run), formats.decisions([plan.policy for plan in (*run.front, *run.start)])
-    signs = {"lowest_cost": "*", "knee": "^", "within_budget": "+"}
+    signs = {"lowest_cost": "*", "knee": "^", "within_budget": "+", "in_force": "="}
     cells = [
         [
             "".join(signs[mark] for mark in plan.marks) + name,

@@ -6,11 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from maintopt.evaluators.base import ClosedForm, Details, Request, Solution, Spending
+from maintopt.evaluators.base import ClosedForm, Details, Forecast, Request, Solution, Spending
 from maintopt.evaluators.fleet import practices
 from maintopt.evaluators.fleet.choices import ChoiceTable
 from maintopt.evaluators.fleet.futures import futures
 from maintopt.evaluators.fleet.levelling import Leveller
+from maintopt.evaluators.forecasts import poisson_forecast
 from maintopt.problems import words
 from maintopt.problems.budget import PEAK_SPEND, YEARS
 from maintopt.problems.fleet.problem import FleetProblem
@@ -97,13 +98,23 @@ class FleetEvaluator(ClosedForm):
             cost, units = asset.units * asset.preventive_cost, f" {asset.units:,} units" if asset.units > 1 else ""
             at_best = f"; best at {best:.0f}" if best < math.inf else ""
             work = f"Renew{units}, at {words.duration(round(age + choice, 1), 'year')} old{at_best}"
-            found.append(Task(choice * fleet.year, name, work, cost, "renewal"))
+            overdue = 0.0 if choice else max(age - best, 0.0) * fleet.year
+            found.append(Task(choice * fleet.year, name, work, cost, "renewal", event="preventive", overdue=overdue))
             cycle = int(min(best, fleet.years))
             for year in range(choice + cycle, fleet.years, cycle):
-                found.append(
-                    Task(year * fleet.year, name, f"Renew{units} again", cost, "renewal", not asset.repairable)
-                )
+                again = Task(year * fleet.year, name, f"Renew{units} again", cost, "renewal", not asset.repairable)
+                found.append(again._replace(event="preventive"))
         return found
+
+    def forecast(self, policy: Policy, until: float, stream: int) -> Forecast:
+        table, fleet = self.table, self.problem
+        parts_of_the_years = np.clip(until / fleet.year - np.arange(fleet.years), 0, 1)
+        failures = table.failures[table.each, table.choices_in(policy)] @ parts_of_the_years
+        tasks = [task for task in self.tasks(policy, stream) if task.time + fleet.year / 2 < until]
+        return poisson_forecast(failures, dict(zip(fleet.groups, table.mending.tolist())), tasks, stream)
+
+    def best_ages(self) -> dict[str, float]:
+        return dict(zip(self.problem.groups, (self.table.best_ages * self.problem.year).tolist()))
 
     def spending(self, policy: Policy, edges: np.ndarray, stream: int) -> Spending:
         table, choices = self.table, self.table.choices_in(policy)

@@ -5,9 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from maintopt.evaluators.base import Event, Replications, Request, Sampler, Simulator, Solution, Spending
+from maintopt.evaluators.base import Event, Forecast, Replications, Request, Sampler, Simulator, Solution, Spending
+from maintopt.evaluators.forecasts import futures_for
 from maintopt.evaluators.inspection import events, packing, tasks
 from maintopt.evaluators.inspection.first_failures import FirstFailures
+from maintopt.evaluators.inspection.forecast import forecast
 from maintopt.evaluators.inspection.general import layout as general
 from maintopt.evaluators.inspection.general.log import Watch
 from maintopt.evaluators.inspection.general.tables import pack_system
@@ -102,6 +104,10 @@ class InspectionEvaluator(Simulator):
         spent = [item for item in self.problem.accounts.cost_items if not item.penalty]
         dearest = max((item.price * sizes.get(item.quantity, 0.0) for item in spent), default=0.0)
         return Spending(seen.spending, dearest, futures=seen.spending[:, [0, 2]])
+
+    def forecast(self, policy: Policy, until: float, stream: int) -> Forecast:
+        histories = min(max(10 * self._histories_to_watch(policy), 400), futures_for(len(self.problem.groups)))
+        return forecast(self._observer, policy, until, stream, histories)
 
     def timeline(self, policy: Policy) -> Timeline:
         return tasks.timeline(self._observer, policy)

@@ -44,11 +44,12 @@ def planned_moments(
         return plans, counts
 
     pieces = [(policy, SHUTDOWN, np.array(times)) for policy, times in enumerate(shutdowns)]
-    multiples: dict[float, np.ndarray] = {}
+    rhythms: dict[tuple[float, float], np.ndarray] = {}
     for policy, mode in np.argwhere(has_own_rhythm).tolist():
-        if (interval := float(rules["inspection_interval"][policy, mode])) not in multiples:
-            multiples[interval] = np.array(plant.calendar.multiples(interval))
-        pieces.append((policy, mode, multiples[interval]))
+        rhythm = float(rules["inspection_interval"][policy, mode]), plant.time_since_inspected(plant.modes[mode])
+        if rhythm not in rhythms:
+            rhythms[rhythm] = np.array(plant.calendar.rhythm(*rhythm))
+        pieces.append((policy, mode, rhythms[rhythm]))
     return _with_further_moments(plant, plans, is_attended, counts, pieces, needs_shutdown)
 
 

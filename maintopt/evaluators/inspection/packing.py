@@ -89,6 +89,10 @@ def pack_policies(plant: Plant, policies: Sequence[Policy], given: Sequence[list
         rules[name] = numbers[..., place] if _RULE[name].kind == "f" else np.minimum(numbers[..., place], NO_LIMIT)
     for age in ("replacement_age", "shutdown_age", "opportunity_age"):  # a part of just this age is not yet older
         rules[age] += ROUNDING * plant.horizon
+    for mode in plant.modes_out_of_step:
+        rules["inspection_interval"][:, mode] = [
+            plant.own_interval(mode, own[mode], policy) for policy, own in zip(policies, given)
+        ]
     crews = np.array([plant.crews_under(policy) for policy in policies], float)
 
     schedules = [plant.schedule(policy) for policy in policies]

@@ -1,5 +1,6 @@
 """A plan's calendar, read from the general kernel's log."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import groupby
@@ -9,7 +10,8 @@ import numpy as np
 from maintopt.evaluators.inspection.general import log
 from maintopt.evaluators.inspection.observing import Observer
 from maintopt.problems import words
-from maintopt.problems.inspection.schedules import ROUNDING
+from maintopt.problems.in_service import for_unit
+from maintopt.problems.inspection.schedules import INTERVAL, ROUNDING, SHUTDOWN_INTERVAL
 from maintopt.problems.members import label_of
 from maintopt.problems.outlines import Task, Timeline
 from maintopt.problems.policies import Policy
@@ -35,10 +37,36 @@ def tasks(observer: Observer, policy: Policy, stream: int, histories: int) -> li
     dated = _renewals_in(own[~np.isin(own["account"], list(by_findings))])
     movable = _movable(observer, policy, dated, real, histories)
     work = list(_inspections(observer, policy, planned))
-    work += [_replacement(observer, *key, units, expected=key in movable) for key, units in dated.items()]
+    lateness = _lateness_of_the_first_units(observer, policy)
+    for key, units in dated.items():
+        late, lateness[key[0]] = lateness[key[0]][:units], lateness[key[0]][units:]
+        work.append(_replacement(observer, *key, units, expected=key in movable)._replace(overdue=max(late, default=0)))
     medians = _median_renewals(real[np.isin(real["account"], list(by_findings))], histories)
     work += [_replacement(observer, *key, units, expected=True) for key, units in medians.items()]
-    return [*_purchases(observer, planned), *_shutdowns(observer, planned, work), *work]
+    work = [*_shutdowns(observer, planned, work), *work]
+    return [*_purchases(observer, planned), *_with_late_visits(observer, policy, work)]
+
+
+def _lateness_of_the_first_units(observer: Observer, policy: Policy) -> list[list[float]]:
+    """Return, for each mode, by how much each part that is past its age of renewal is so, the oldest first."""
+    found = []
+    for mode, rule in zip(observer.plant.modes, observer.plant.rules(policy)):
+        late = [for_unit(mode.keys.initial_age, unit) - rule.preventive_age for unit in range(rule.units)]
+        found.append(sorted((by for by in late if by > ROUNDING * observer.plant.horizon), reverse=True))
+    return found
+
+
+def _with_late_visits(observer: Observer, policy: Policy, work: list[Task]) -> Iterator[Task]:
+    """Mark the inspections and the shutdown that come at once because their time has passed."""
+    plant, late = observer.plant, {}
+    for number, (mode, rule) in enumerate(zip(plant.modes, plant.rules(policy))):
+        interval = plant.own_interval(number, rule, policy) or policy.get(INTERVAL, math.inf)
+        late[mode.label] = plant.time_since_inspected(mode) - interval
+    for task in work:
+        by = max(late[label] for label in task.labels) if task.event == "inspected" and task.time == 0 else 0.0
+        if task.event == "shutdown" and task.time == 0 and plant.last_shutdown:
+            by = plant.last_shutdown - policy.get(SHUTDOWN_INTERVAL, math.inf)
+        yield task._replace(overdue=by) if by > ROUNDING * plant.horizon else task
 
 
 def timeline(observer: Observer, policy: Policy) -> Timeline:
@@ -54,7 +82,7 @@ def timeline(observer: Observer, policy: Policy) -> Timeline:
         visits, renewals = (
             own["time"][own["kind"] == kind].tolist() for kind in (log.GROUP_INSPECTION, log.PREVENTIVE)
         )
-        if rule.inspection_interval and not mode.keys.needs_shutdown:
+        if plant.own_interval(number, rule, policy) and not mode.keys.needs_shutdown:
             rows[f"{mode.label} is inspected"] = visits
         elif len(visits) < len(schedule) and not mode.keys.needs_shutdown:
             rows[f"{mode.label} takes part"] = visits
@@ -80,12 +108,8 @@ def _purchases(observer: Observer, planned: np.ndarray) -> Iterator[Task]:
             yield Task(0.0, name, f"{verb} {words.counted(units[account], thing)}", cost, "purchase")
         if spares.get(account):
             users = [] if group else [one.label for one in plant.modes if one.keys.store == name]
-            what_for = f", for {_some_of(users, _MOST_NAMED)}" if users else ""
+            what_for = f", for {words.some_of(users, _MOST_NAMED)}" if users else ""
             yield Task(0.0, name, f"Stock {words.counted(spares[account], 'spare')}{what_for}", 0.0, "stock", mode=mode)
-
-
-def _some_of(items: list[str], most: int) -> str:
-    return words.series(items if len(items) <= most + 1 else [*items[:most], f"{len(items) - most:,} more"])
 
 
 def _shutdowns(observer: Observer, planned: np.ndarray, work: list[Task]) -> Iterator[Task]:
@@ -105,7 +129,7 @@ def _shutdowns(observer: Observer, planned: np.ndarray, work: list[Task]) -> Ite
         if more := len(jobs[number]) - len(listed):
             listed.append(f"and {more:,} more")
         said += f": {'; '.join(listed)}" if listed else ", with no planned job"
-        yield Task(time, None, said, plant.shutdown_cost, "shutdown", shutdown=number)
+        yield Task(time, None, said, plant.shutdown_cost, "shutdown", shutdown=number, event="shutdown")
 
 
 def _inspections(observer: Observer, policy: Policy, planned: np.ndarray) -> Iterator[Task]:
@@ -114,10 +138,7 @@ def _inspections(observer: Observer, policy: Policy, planned: np.ndarray) -> Ite
     A mode is left out if looking at it costs nothing and can show nothing.
     """
     plant = observer.plant
-    matters = [
-        mode.keys.inspection_cost or mode.keys.inspection_task or plant.inspection_can_show(mode, rule)
-        for mode, rule in zip(plant.modes, plant.rules(policy))
-    ]
+    matters = list(map(plant.inspection_matters, plant.modes, plant.rules(policy)))
     rounds = set(planned["time"][planned["kind"] == log.INSPECTION].tolist())
     visits = planned[planned["kind"] == log.GROUP_INSPECTION]
     moments = zip(visits["time"].tolist(), visits["shutdown"].tolist(), visits["account"].tolist())
@@ -128,13 +149,14 @@ def _inspections(observer: Observer, policy: Policy, planned: np.ndarray) -> Ite
         if plain:
             is_everything = len(plain) == len(plant.modes) > _MOST_NAMED
             which = "all groups" if is_everything else words.series([mode.label for mode in plain])
-            yield Task(time, None, f"Inspect {which}", cost, "inspection", shutdown=shutdown)
+            task = Task(time, None, f"Inspect {which}", cost, "inspection", shutdown=shutdown, event="inspected")
+            yield task._replace(covers=tuple(mode.label for mode in plain))
         elif cost:
             yield Task(time, None, "Make the inspection round", cost, "inspection")
         for mode in visited:
-            if task := mode.keys.inspection_task:
+            if work := mode.keys.inspection_task:
                 price = mode.keys.inspection_cost
-                yield Task(time, mode.group_name, task, price, "inspection", mode=mode.name, shutdown=shutdown)
+                yield Task(time, mode.group_name, work, price, "inspection", False, mode.name, shutdown, "inspected")
 
 
 def _replacement(observer: Observer, number: int, time: float, shutdown: int, units: int, *, expected: bool) -> Task:
@@ -143,7 +165,7 @@ def _replacement(observer: Observer, number: int, time: float, shutdown: int, un
     if own := mode.keys.preventive_task:
         work = own if units == 1 else f"{own}, {words.counted(units, 'unit')}"
     cost = units * float(observer.prices[number, log.PREVENTIVE])
-    return Task(time, mode.group_name, work, cost, "renewal", expected, mode.name, shutdown)
+    return Task(time, mode.group_name, work, cost, "renewal", expected, mode.name, shutdown, "preventive")
 
 
 def _modes_renewed_by_findings(real: np.ndarray, histories: int) -> set[int]:

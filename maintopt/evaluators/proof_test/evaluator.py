@@ -6,7 +6,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from maintopt.evaluators.base import ClosedForm, Details, Spending
+from maintopt.evaluators.base import ClosedForm, Details, Forecast, Spending
+from maintopt.evaluators.forecasts import poisson_forecast
 from maintopt.evaluators.proof_test.averaging import Samples, sampled
 from maintopt.evaluators.proof_test.exposure import Exposure
 from maintopt.evaluators.proof_test.spurious import Trips, trip_rate, trips_of_a_group
@@ -94,7 +95,7 @@ class ProofTestEvaluator(ClosedForm):
         stops = distinct([calendar.shutdowns for calendar in calendars], problem.horizon).tolist()
         found = [Task(time, None, "Shut down for tests", problem.shutdown_cost, "shutdown") for time in stops]
         for (name, group), calendar in zip(problem.groups.items(), calendars):
-            found += tasks_of(name, group, calendar)
+            found += tasks_of(name, group, problem.rule(policy, name), calendar)
         return found
 
     def spending(self, policy: Policy, edges: np.ndarray, stream: int) -> Spending:
@@ -106,6 +107,13 @@ class ProofTestEvaluator(ClosedForm):
                 futures[:, 0] += price * rng.poisson(failures, (_FUTURES, len(failures)))
         return Spending(np.array([[spend, spend, planned]]), futures=futures)
 
+    def forecast(self, policy: Policy, until: float, stream: int) -> Forecast:
+        groups = self.problem.groups
+        failures = [group.exposure.failures_by(np.array([until]))[0] for group in self._groups(policy)]
+        prices = {name: group.repair_cost for name, group in groups.items()}
+        tasks = [task for task in self.tasks(policy, stream) if task.time < until]
+        return poisson_forecast(np.array(failures), prices, tasks, stream)
+
     def _by_year(self, policy: Policy, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return each year's spending, and its planned part."""
         tasks, planned = self.tasks(policy, 0), np.zeros(len(edges) + 1)
@@ -116,8 +124,8 @@ class ProofTestEvaluator(ClosedForm):
         """Return each group's price of a repair, and its expected failures in each year."""
         ends = np.concatenate([[0], edges, [self.problem.horizon]])
         return [
-            (own.repair_cost, self.problem.rule(policy, name).units * np.diff(group.exposure.failures_by(ends)))
-            for (name, own), group in zip(self.problem.groups.items(), self._groups(policy))
+            (own.repair_cost, np.diff(group.exposure.failures_by(ends)))
+            for own, group in zip(self.problem.groups.values(), self._groups(policy))
         ]
 
     def course(self, policy: Policy) -> tuple[np.ndarray, np.ndarray]:
@@ -133,11 +141,11 @@ class ProofTestEvaluator(ClosedForm):
         exposure = Exposure(group, rule, horizon)
         full, partial, renewals, _ = exposure.calendar
         costs = {
-            "acquisition": group.acquisition_cost * rule.units,
+            "acquisition": group.acquisition_cost * max(rule.units - group.installed_units, 0),
             "test": group.test_cost * sum(map(len, full)),
             "partial_test": group.partial_test_cost * sum(map(len, partial)),
             "replacement": group.replacement_cost * rule.units * len(renewals),
-            "repair": group.repair_cost * rule.units * float(exposure.failures_by(np.array([horizon]))[0]),
+            "repair": group.repair_cost * float(exposure.failures_by(np.array([horizon]))[0]),
         }
         return _Group(exposure, costs, trips_of_a_group(group, rule.units))
 

@@ -1,12 +1,19 @@
 """The chance that one group is down, as time passes under one rule."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from maintopt.problems.proof_test.calendar import calendar_of, distinct
 from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
+
+
+class _Past(NamedTuple):
+    age: float
+    unwatched: float
+    """The time since the last full test."""
 
 
 class Exposure:
@@ -18,19 +25,25 @@ class Exposure:
     def __init__(self, group: ProtectiveGroup, rule: Rule, horizon: float) -> None:
         self._group, self._units = group, rule.units
         self.calendar = full, partial, renewals, _ = calendar_of(group, rule, horizon)
-        self.starts = np.append(0.0, renewals)
+        self.starts = np.union1d([0.0], renewals)
         """Of the spans between renewals."""
-        if not (rule.staggered or group.test_time):  # then the units are all alike
-            full, partial = full[:1], partial[:1]
+        pasts = [_Past(group.age_of(unit), group.unwatched(unit)) for unit in range(rule.units)]
+        self._first_ages = np.array([past.age * (0.0 not in renewals) for past in pasts])
+        has_lists = isinstance(group.last_tested, tuple) or isinstance(group.initial_age, tuple)
+        if not (rule.staggered or group.test_time or has_lists):  # then the units are all alike
+            full, partial, pasts = full[:1], partial[:1], pasts[:1]
         moments = [self.starts, *(tests + group.repair_time for tests in (*full, *partial))]
         moments += [self.starts + group.restore_time] if group.detected_rate else []
         moments += [*full, *(tests + group.test_time for tests in full)] if group.test_time else []
         breaks = distinct(moments, horizon)
         self.breaks = breaks[breaks < horizon]
         self._middles = (self.breaks + np.append(self.breaks[1:], horizon)) / 2
-        self._renewed = _latest(self.starts, self._middles)
-        self._cleared = [self._cleared_by([own], [between]) for own, between in zip(full, partial)]
-        self._cleared_by_all = self._cleared_by(full, partial)
+        self._renewed = _latest(renewals, self._middles)
+        self._ages = [past.age for past in pasts]
+        self._cleared = [self._cleared_by([own], [between], past) for own, between, past in zip(full, partial, pasts)]
+        # A common cause takes every unit, so it counts from the youngest one's installation and from any unit's test.
+        self._youngest = _Past(min(self._ages, default=0.0), min((past.unwatched for past in pasts), default=0.0))
+        self._cleared_by_all = self._cleared_by(full, partial, self._youngest)
         self._in_test = [_latest(own, self._middles) + group.test_time > self._middles for own in full]
 
     def down(self, times: np.ndarray, *, common_cause: bool = True, untested: bool = True) -> np.ndarray:
@@ -42,16 +55,17 @@ class Exposure:
         if not group.required:
             return np.zeros_like(times)
         piece = self.breaks.searchsorted(times[len(times) // 2]) - 1
-        age = np.maximum(times - self._renewed[piece], 0)
-        hazard = group.life.cumulative_hazard(age)
-        if not untested:
-            hazard *= group.test_coverage
+        ages = {first: np.maximum(times - np.maximum(self._renewed[piece], -first), 0) for first in set(self._ages)}
+        share = 1.0 if untested else group.test_coverage
+        hazards = {first: share * group.life.cumulative_hazard(age) for first, age in ages.items()}
+        age, hazard = ages[self._youngest.age], hazards[self._youngest.age]
         detected = group.detected_rate * np.minimum(age, group.restore_time) if group.detected_rate else 0.0
         with np.errstate(divide="ignore"):
             rest = (group.detected_common_cause - 1) * detected + np.log1p(-group.demand_failure)
         units = []
-        for cleared, in_test in zip(self._cleared, self._in_test):
-            units.append(-np.expm1(np.minimum((1 - group.common_cause) * (cleared[piece] - hazard), 0) + rest))
+        for cleared, in_test, first in zip(self._cleared, self._in_test, self._ages):
+            exposure = np.maximum(hazards[first] - cleared[piece], 0)
+            units.append(-np.expm1(rest - (1 - group.common_cause) * exposure))
             if group.test_time:
                 units[-1][:, in_test[piece]] = 1
         failures = self._units - group.required + 1
@@ -65,18 +79,25 @@ class Exposure:
         return down
 
     def failures_by(self, times: np.ndarray) -> np.ndarray:
-        """The expected number of a unit's failures, detected or not, up to each time."""
+        """Return the expected number of all the units' failures, detected or not, up to each time."""
         life, span = self._group.life, self.starts.searchsorted(times, side="right") - 1
-        before = np.append(0, life.cumulative_hazard(np.diff(self.starts)).cumsum())
-        return before[span] + life.cumulative_hazard(times - self.starts[span]) + self._group.detected_rate * times
+        total = self._units * self._group.detected_rate * times
+        for first_age, units in zip(*np.unique(self._first_ages, return_counts=True)):
+            ages = np.append(first_age, np.zeros(len(self.starts) - 1))
+            at_the_starts = life.cumulative_hazard(ages)
+            whole_spans = life.cumulative_hazard(ages[:-1] + np.diff(self.starts)) - at_the_starts[:-1]
+            latest = life.cumulative_hazard(ages[span] + times - self.starts[span]) - at_the_starts[span]
+            total = total + units * (np.append(0, whole_spans.cumsum())[span] + latest)
+        return total
 
-    def _cleared_by(self, full: list[np.ndarray], partial: list[np.ndarray]) -> np.ndarray:
+    def _cleared_by(self, full: list[np.ndarray], partial: list[np.ndarray], past: _Past) -> np.ndarray:
         group, cleared = self._group, np.zeros(len(self._middles))
         shares = (group.partial_coverage, [*full, *partial]), (group.test_coverage - group.partial_coverage, full)
         for share, tests in shares:
             if share and tests:
                 found = _latest(np.sort(np.concatenate(tests)), self._middles - group.repair_time)
-                cleared += share * group.life.cumulative_hazard(np.maximum(found - self._renewed, 0))
+                age = np.maximum(found, -past.unwatched) - np.maximum(self._renewed, -past.age)
+                cleared += share * group.life.cumulative_hazard(np.maximum(age, 0))
         return cleared
 
 

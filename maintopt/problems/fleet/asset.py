@@ -14,11 +14,12 @@ from maintopt.problems.in_service import with_age_from_its_date
 from maintopt.problems.lifetimes import LIFE, Lifetime
 from maintopt.problems.quantities.kinds import COUNT, DATE, FLAG, MONEY, TIME, declared
 
-_CALENDAR_YEARS = 1_000
+LAST_YEAR = 999
+"""A higher number is taken for a year of the calendar."""
 
 
 def year_of_the_plan(value: Any) -> int:
-    if (year := fields.count(value)) < 1 or year >= _CALENDAR_YEARS:
+    if (year := fields.count(value)) < 1 or year > LAST_YEAR:
         raise InputError(f"is {year}, but years are counted within the plan. Write 1 for its first year.")
     return year
 

@@ -10,9 +10,10 @@ from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems import fields, words
 from maintopt.problems.budget import PEAK_SPEND, Budget
-from maintopt.problems.budgeted import BUDGET_KEYS, Budgeted
+from maintopt.problems.budgeted import BUDGET_KEYS
 from maintopt.problems.fleet.asset import Asset
 from maintopt.problems.metrics import Metric
+from maintopt.problems.ongoing import Ongoing
 from maintopt.problems.quantities.kinds import COUNT, RATE, TABLE, TEXT, TIME, Declaration, declared
 from maintopt.problems.system import MODEL
 
@@ -38,7 +39,7 @@ def _discount_rate(value: object) -> float:
     return rate
 
 
-class Fleet(Budgeted):
+class Fleet(Ongoing):
     model: Annotated[Literal["fleet"], MODEL] = "fleet"
     time_unit: Annotated[str, declared(TEXT, "The unit of plain times in a fleet.")] = "year"
     horizon: Annotated[float, declared(TIME, "The length of the plan, which must be whole years.", fields.positive)]

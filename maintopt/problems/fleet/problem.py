@@ -13,6 +13,7 @@ from maintopt.problems.clauses import Clause
 from maintopt.problems.fleet.asset import year_of_the_plan
 from maintopt.problems.fleet.fleet import YEAR, Fleet
 from maintopt.problems.fleet.review import FleetReview
+from maintopt.problems.fleet.service import FleetService
 from maintopt.problems.fleet.wording import FleetWording
 from maintopt.problems.policies import Policy
 from maintopt.problems.quantities.kinds import COUNT
@@ -22,8 +23,6 @@ from maintopt.problems.ranges import Choices, Decisions
 class FleetProblem(Fleet):
     """Many independent assets, each of which is renewed in some year of the plan or left until after it."""
 
-    has_tasks = True
-
     @cached_property
     def wording(self) -> FleetWording:
         return FleetWording(self)
@@ -31,6 +30,10 @@ class FleetProblem(Fleet):
     @cached_property
     def review(self) -> FleetReview:
         return FleetReview(self)
+
+    @cached_property
+    def service(self) -> FleetService:
+        return FleetService(self)
 
     def read_policy(self, policy: Any) -> Policy:
         """An asset that the policy leaves out is renewed as late as it may be."""

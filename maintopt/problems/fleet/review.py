@@ -8,8 +8,8 @@ from maintopt.problems.fleet.asset import Asset
 from maintopt.problems.fleet.fleet import Fleet
 from maintopt.problems.ranges import Decisions
 
-_MOST_NAMED, _OUTLIVES = 3, 2_000
-"""How many assets a warning names; and the years that no asset lasts."""
+_OUTLIVES = 2_000
+"""The years that no asset lasts."""
 
 
 class FleetReview(Review):
@@ -32,9 +32,7 @@ class FleetReview(Review):
         found = super().cautions(decisions) + steep_discount(fleet.discount_rate, fleet.horizon, fleet.time_unit)
         for warning, holds in slips.items():
             if names := [name for name, asset in fleet.groups.items() if holds(asset)]:
-                if len(names) > _MOST_NAMED + 1:
-                    names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED:,} more"]
-                found.append(warning.format(words.series(names)))
+                found.append(warning.format(words.some_of(names)))
         return found
 
 

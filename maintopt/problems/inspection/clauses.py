@@ -18,22 +18,30 @@ def clauses(plant: Plant, policy: Policy) -> list[Clause]:
     crews, shutdowns, rules = plant.crews_under(policy), plant.shutdowns(policy), plant.rules(policy)
     followers = [rule for mode, rule in zip(plant.modes, rules) if follows_the_plan(mode, rule)]
     inspections = plant.calendar.times(policy) if followers else []
+    counts_on = bool(followers) and bool(plant.last_inspected or plant.modes_out_of_step)
     is_worth_saying = bool(inspections) or len(followers) == len(rules)
-    found = [Clause(None, SCHEDULE, _settings_of(plant.calendar, inspections), is_worth_saying)]
+    found = [Clause(None, SCHEDULE, _settings_of(plant.calendar, inspections, policy, counts_on), is_worth_saying)]
     if shutdowns:
-        found.append(Clause(None, SHUTDOWNS, _settings_of(plant.shutdown_calendar, shutdowns)))
+        settings = _settings_of(plant.shutdown_calendar, shutdowns, policy, bool(plant.last_shutdown))
+        found.append(Clause(None, SHUTDOWNS, settings))
     found.append(Clause(None, CREWS, {CREWS: crews} if crews != (plant.crews or math.inf) else {}, crews < math.inf))
     is_always_paid = not plant.inspection_cost or any(rule.inspect_every == 1 for rule in followers)
     counted = set()
-    for mode, given in zip(plant.modes, rules):
+    for number, (mode, given) in enumerate(zip(plant.modes, rules)):
         if mode.group_name not in counted:
             counted.add(mode.group_name)
             found.append(Clause(mode.group_name, "units", {"units": given.units}, given.units != 1))
         if not given.units:
             continue
         rule, visits = _with_one_rhythm(plant, mode, given, inspections, shutdowns)
+        if (interval := plant.own_interval(number, given, policy)) != given.inspection_interval:
+            visits = plant.calendar.rhythm(interval, plant.time_since_inspected(mode))
         rule = _in_effect(plant, mode, rule, visits[-1] if visits else None, shutdowns)
-        if is_always_paid and not mode.keys.inspection_cost and not plant.inspection_can_show(mode, rule):
+        if (
+            is_always_paid
+            and not (mode.keys.inspection_cost or plant.modes_out_of_step)
+            and not plant.inspection_can_show(mode, rule)
+        ):
             rule = rule._replace(inspect_every=1)
         found += _of_a_mode(mode, rule, is_visited=bool(visits))
     stocks = plant.stocks_under(policy).items()
@@ -45,8 +53,11 @@ def follows_the_plan(mode: PlacedMode, rule: Rule) -> bool:
     return rule.inspection_interval == NO_RHYTHM and not mode.keys.needs_shutdown
 
 
-def _settings_of(calendar: Calendar, times: list[float]) -> Policy:
-    if len(times) > 1 and is_regular([*times, calendar.horizon]):
+def _settings_of(calendar: Calendar, times: list[float], policy: Policy, counts_on: bool) -> Policy:
+    """A rhythm that `counts_on` from before the start is not the same as a list of its times."""
+    if counts_on and calendar.interval_key in policy:
+        return {calendar.interval_key: policy[calendar.interval_key]}
+    if not counts_on and len(times) > 1 and is_regular([*times, calendar.horizon]):
         return {calendar.interval_key: times[0]}
     return {calendar.times_key: times}
 
@@ -59,7 +70,7 @@ def _with_one_rhythm(
         return rule, inspections[rule.inspect_every - 1 :: rule.inspect_every]
     if mode.keys.needs_shutdown:
         return rule._replace(inspect_every=1, inspection_interval=NO_RHYTHM), shutdowns
-    visits = plant.calendar.multiples(rule.inspection_interval)
+    visits = plant.calendar.rhythm(rule.inspection_interval, plant.time_since_inspected(mode))
     return rule._replace(inspect_every=1, inspection_interval=rule.inspection_interval if visits else math.inf), visits
 
 

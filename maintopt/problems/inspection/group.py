@@ -9,7 +9,7 @@ from pydantic import model_validator
 from maintopt.errors import InputError, under
 from maintopt.problems import fields, members
 from maintopt.problems.frozen import FrozenDict
-from maintopt.problems.groups import LikeUnits, unit_count
+from maintopt.problems.groups import INSTALLED_UNITS, LikeUnits, unit_count
 from maintopt.problems.inspection.mode import TIMED_KEYS, Mode, PartKeys
 from maintopt.problems.quantities.kinds import COUNT, FLAG, MONEY, NUMBER, OUTPUT_RATE, RATIO, SHARE, TABLE, declared
 
@@ -37,9 +37,7 @@ class Group(PartKeys, LikeUnits):
 
     acquisition_cost: Annotated[float, declared(MONEY, "What each unit costs to buy at the start.")] = 0.0
     system_failure_cost: Annotated[float, declared(MONEY, "The penalty each time this group fails the system.")] = 0.0
-    installed_units: Annotated[
-        int, declared(COUNT, "How many units are owned already. Only further ones are paid for.", unit_count)
-    ] = 0
+    installed_units: Annotated[int, INSTALLED_UNITS] = 0
     standby: Annotated[bool, declared(FLAG, "Whether only the `required` units run, and the others are idle.")] = False
     idle_ageing: Annotated[float, declared(RATIO, "How fast an idle unit ages, from 0 (cold) to 1 (hot).")] = 0.0
     start_failure: Annotated[float, declared(SHARE, "The chance that an idle unit won't start.")] = 0.0
@@ -65,6 +63,7 @@ class Group(PartKeys, LikeUnits):
         *("pf_interval", "wear", "initial_wear"),
         *("modes", "stops", "renews_unit", "store", "needs_shutdown", "found_in_outage", "common_cause"),
         *("capacity", "duty"),
+        *("running_age", "initial_repairs", "last_inspected"),
     )
 
     @model_validator(mode="after")

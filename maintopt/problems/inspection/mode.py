@@ -7,16 +7,24 @@ from typing import Annotated, Any, Self, cast
 from pydantic import model_validator
 
 from maintopt.errors import InputError, MissingKeyError, under
-from maintopt.problems import fields
 from maintopt.problems.groups import Member
-from maintopt.problems.in_service import greatest, one_or_one_each, with_age_from_its_date
+from maintopt.problems.in_service import (
+    AGO,
+    INITIAL_AGE,
+    INSTALLED,
+    PerUnit,
+    greatest,
+    one_or_one_each,
+    with_age_from_its_date,
+)
 from maintopt.problems.lifetimes import DURATION, LIFE, Lifetime
 from maintopt.problems.quantities.converting import StudyUnits
-from maintopt.problems.quantities.kinds import DATE, FLAG, MONEY, MONEY_RATE, SHARE, TEXT, TIME, WEAR, declared
+from maintopt.problems.quantities.kinds import COUNT, FLAG, MONEY, MONEY_RATE, SHARE, TEXT, TIME, WEAR, declared
 from maintopt.problems.quantities.spelling import Quantity
 from maintopt.problems.wear import WEAR_PROCESS, Wear, read_wear
 
 TIMED_KEYS = ("repair_time", "replacement_time", "preventive_time", "lead_time")
+LATEST = "latest"
 
 
 class PartKeys(Member):
@@ -25,22 +33,23 @@ class PartKeys(Member):
     life: Annotated[
         Lifetime | None, declared(LIFE, "A unit's running time from new to failure.", default="required, or `wear`")
     ] = None
-    initial_age: Annotated[
-        float | tuple[float, ...],
+    initial_age: Annotated[PerUnit, INITIAL_AGE] = 0.0
+    installed_on: Annotated[str | tuple[str, ...] | None, INSTALLED] = None
+    running_age: Annotated[
+        PerUnit | None,
         declared(
             TIME,
-            "The age of the first units at the start, or a list with one for each. Units beyond the list are new.",
+            "How far they have aged by then, where idle time or repairs have made that less than their age.",
             read=one_or_one_each(TIME.reader()),
+            default="`initial_age`",
         ),
-    ] = 0.0
-    installed_on: Annotated[
-        str | tuple[str, ...] | None,
-        declared(
-            DATE,
-            "When the first units were installed, in place of `initial_age`. It may be a list too.",
-            read=one_or_one_each(fields.iso_date),
-            alias="installed",
-        ),
+    ] = None
+    initial_repairs: Annotated[
+        int | tuple[int, ...],
+        declared(COUNT, "How many repairs they have had, or a list.", read=one_or_one_each(COUNT.reader())),
+    ] = 0
+    last_inspected: Annotated[
+        float | None, declared(AGO, "When it was last inspected, if not with the rest.", default="the problem's")
     ] = None
     repair_cost: Annotated[float, declared(MONEY, "What it costs to repair a failed unit.")] = 0.0
     replacement_cost: Annotated[float, declared(MONEY, "What it costs to replace a failed unit.")] = 0.0
@@ -75,7 +84,7 @@ class PartKeys(Member):
         float | tuple[float, ...],
         declared(
             WEAR,
-            "The wear of the first units at the start, or a list with one for each.",
+            "The wear of the first units at the start, or a list with one for each. `latest` is the last reading.",
             read=one_or_one_each(WEAR.reader()),
         ),
     ] = 0.0
@@ -109,6 +118,9 @@ class PartKeys(Member):
     def _wear_in_one_unit(cls, data: Any) -> Any:
         if not isinstance(data, Mapping) or not isinstance(data.get("initial_wear"), str | Quantity | list):
             return data
+        if data["initial_wear"] == LATEST:
+            remedy = "Give the same table wear = { records = … }, or write the wear as a number."
+            raise InputError(f"is the latest reading, so it needs readings. {remedy}", "initial_wear")
         with under("wear"):
             units = read_wear(data["wear"]).units if data.get("wear") else StudyUnits()
         with under("initial_wear"):
@@ -131,7 +143,9 @@ class PartKeys(Member):
             raise InputError("can't stand beside life, since each says when a unit fails. Keep one of the two.", "wear")
         if self.pf_interval is not None:
             raise InputError("is for a life. With wear, give the policy a wear_threshold instead.", "pf_interval")
-        if self.initial_age:
+        if self.running_age is not None:
+            raise InputError("is for a life. With wear, give initial_wear instead.", "running_age")
+        if self.initial_age and not self.initial_wear:  # beside the wear, it only counts toward an age of renewal
             raise InputError("is for a life. With wear, give initial_wear instead.", "initial_age")
         if self.common_cause:
             remedy = "Give the shocks a mode of their own, with an exponential life and common_cause = 1."

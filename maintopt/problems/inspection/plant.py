@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
@@ -11,8 +11,9 @@ from pydantic import model_validator
 from maintopt import limits
 from maintopt.errors import InputError, Key
 from maintopt.problems import fields
-from maintopt.problems.budgeted import BUDGET_KEYS, Budgeted
+from maintopt.problems.budgeted import BUDGET_KEYS
 from maintopt.problems.diagram import BLOCKS, Block, Diagram, read_diagram
+from maintopt.problems.in_service import AGO
 from maintopt.problems.inspection.group import PAPER_KEYS, Group
 from maintopt.problems.inspection.placed_mode import PlacedMode, placed_modes
 from maintopt.problems.inspection.refusals import check_mode, check_names, refuse_repeated_parts
@@ -27,6 +28,7 @@ from maintopt.problems.inspection.schedules import (
 )
 from maintopt.problems.inspection.store import Store
 from maintopt.problems.metrics import Metric
+from maintopt.problems.ongoing import Ongoing
 from maintopt.problems.policies import Policy
 from maintopt.problems.quantities.kinds import (
     COUNT,
@@ -89,7 +91,7 @@ _METRICS = {
 
 BEYOND_THE_BASIC_MODEL = ("inspect_every", "preventive_age", "inspection_interval", "opportunity_age")
 """The policy keys that only the general kernel runs, whatever the others say."""
-_BEYOND_A_BASIC_PLANT = ("blocks", "shutdown_cost", "shutdown_time", "demand", "stores")
+_BEYOND_A_BASIC_PLANT = ("blocks", "shutdown_cost", "shutdown_time", "demand", "stores", "last_inspected")
 
 
 def crew_count(value: object) -> int:
@@ -98,7 +100,7 @@ def crew_count(value: object) -> int:
     return fields.count_within(1, limits.UNITS, "crews")(value)
 
 
-class Plant(Budgeted):
+class Plant(Ongoing):
     model: Annotated[Literal["inspection"], MODEL] = "inspection"
     horizon: Annotated[float, declared(TIME, "The length of the plan.", fields.positive)]
     inspection_cost: Annotated[float, declared(MONEY, "What each scheduled inspection costs.")] = 0.0
@@ -113,6 +115,10 @@ class Plant(Budgeted):
     crew_cost: Annotated[float, declared(MONEY_RATE, "What each crew costs, at work or not.")] = 0.0
     shutdown_cost: Annotated[float, declared(MONEY, "What each shutdown costs, beside its jobs.")] = 0.0
     shutdown_time: Annotated[float, declared(TIME, "The least time that a shutdown takes.")] = 0.0
+    last_inspected: Annotated[
+        float | None, declared(AGO, "When the last scheduled inspection was.", default="the start")
+    ] = None
+    last_shutdown: Annotated[float | None, declared(AGO, "When the last shutdown began.", default="the start")] = None
     demand: Annotated[float | None, declared(OUTPUT_RATE, "The output that is wanted in a time unit.")] = None
     shortfall_cost: Annotated[float, declared(OUTPUT_PRICE, "The penalty for each unit of output that is lost.")] = 0.0
     stores: Annotated[
@@ -133,6 +139,7 @@ class Plant(Budgeted):
         *("outage_cost", "crews", "crew_cost", "blocks"),
         *("shutdown_cost", "shutdown_time", "demand", "shortfall_cost", "stores"),
         *BUDGET_KEYS,
+        *("last_inspected", "last_shutdown"),
     )
     members_key = "groups"
     rival_keys = ((INTERVAL, TIMES), (SHUTDOWN_INTERVAL, SHUTDOWN_TIMES))
@@ -165,6 +172,11 @@ class Plant(Budgeted):
         """Where each group's modes begin among `modes`."""
         sizes = [max(len(group.whole_modes), 1) for group in self.groups.values()]
         return list(accumulate(sizes[:-1], initial=0))
+
+    @cached_property
+    def modes_of(self) -> dict[str, range]:
+        """The numbers of each group's modes."""
+        return {name: range(*ends) for name, ends in zip(self.groups, pairwise([*self.first_modes, len(self.modes)]))}
 
     @cached_property
     def has_modes(self) -> bool:
@@ -200,11 +212,35 @@ class Plant(Budgeted):
 
     @cached_property
     def calendar(self) -> Calendar:
-        return Calendar(self.horizon, self.time_unit)
+        return Calendar(self.horizon, self.time_unit, self.last_inspected or 0.0)
 
     @cached_property
     def shutdown_calendar(self) -> Calendar:
-        return Calendar(self.horizon, self.time_unit, SHUTDOWN_INTERVAL, SHUTDOWN_TIMES, "shutdowns")
+        since = self.last_shutdown or 0.0
+        return Calendar(self.horizon, self.time_unit, since, SHUTDOWN_INTERVAL, SHUTDOWN_TIMES, "shutdowns")
+
+    def time_since_inspected(self, mode: PlacedMode) -> float:
+        """Return how long before the start a mode was last inspected."""
+        if mode.keys.last_inspected is not None:
+            return mode.keys.last_inspected
+        return (self.shutdown_calendar if mode.keys.needs_shutdown else self.calendar).since
+
+    @cached_property
+    def modes_out_of_step(self) -> list[int]:
+        """The numbers of the modes that were last inspected at another time than the plant."""
+        own = [(number, mode) for number, mode in enumerate(self.modes) if not mode.keys.needs_shutdown]
+        return [number for number, mode in own if self.time_since_inspected(mode) != self.calendar.since]
+
+    def own_interval(self, number: int, rule: Rule, policy: Policy) -> float:
+        """Return the time between a mode's inspections, or NO_RHYTHM if it takes part in the plan's.
+
+        A mode that is out of step keeps to the plan's interval, but counts it from its own last inspection.
+        """
+        mode = self.modes[number]
+        is_in_step = mode.keys.needs_shutdown or self.time_since_inspected(mode) == self.calendar.since
+        if rule.inspection_interval != NO_RHYTHM or is_in_step or INTERVAL not in policy:
+            return rule.inspection_interval
+        return rule.inspect_every * policy[INTERVAL]
 
     @cached_property
     def takes_time(self) -> bool:
@@ -252,7 +288,8 @@ class Plant(Budgeted):
         if SHUTDOWN_INTERVAL not in policy and SHUTDOWN_TIMES not in policy:
             return []
         own = {key: value for key, value in policy.items() if key not in self.groups}  # a group may have such a name
-        return [time for time in self.shutdown_calendar.times(own) if time > ROUNDING * self.horizon]
+        times = self.shutdown_calendar.times(own)
+        return times if self.last_shutdown else [time for time in times if time > ROUNDING * self.horizon]
 
     def rules(self, policy: Policy) -> list[Rule]:
         """Return a rule for each of `modes`."""
@@ -280,6 +317,10 @@ class Plant(Budgeted):
             and not rule.replace_on_failure
             for rule in rules
         )
+
+    def inspection_matters(self, mode: PlacedMode, rule: Rule) -> bool:
+        """Say whether inspecting a mode is work that a calendar lists."""
+        return bool(mode.keys.inspection_cost or mode.keys.inspection_task) or self.inspection_can_show(mode, rule)
 
     def inspection_can_show(self, mode: PlacedMode, rule: Rule) -> bool:
         """Say whether inspecting a mode can ever lead to a job."""

@@ -20,16 +20,17 @@ from maintopt.problems.inspection.plant import CREWS, Plant
 from maintopt.problems.inspection.policy_checks import PolicyChecks, failure_bounds
 from maintopt.problems.inspection.review import InspectionReview
 from maintopt.problems.inspection.schedules import INTERVAL, SHUTDOWN_INTERVAL, SHUTDOWN_TIMES, TIMES, is_regular
+from maintopt.problems.inspection.service import InspectionService
 from maintopt.problems.inspection.wording import InspectionWording
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions
 from maintopt.problems.system_life import SystemLife
 
+_OF_THE_PAST = ("initial_age", "running_age", "last_inspected")
+
 
 class InspectionProblem(Plant):
     """Groups of like units that fail, are found, and are repaired or replaced."""
-
-    has_tasks = True
 
     @cached_property
     def accounts(self) -> InspectionAccounts:
@@ -48,6 +49,10 @@ class InspectionProblem(Plant):
         return InspectionReview(self)
 
     @cached_property
+    def service(self) -> InspectionService:
+        return InspectionService(self)
+
+    @cached_property
     def _checks(self) -> PolicyChecks:
         return PolicyChecks(self)
 
@@ -56,7 +61,7 @@ class InspectionProblem(Plant):
         refusal = "until_first_repair holds only for groups in series whose units have a life, and all run alike."
         remedy = "Remove this key, or simulate with evaluate."
         for path in self.plant_keys:
-            if path[-1] in ("blocks", "standby", "load_sharing", "wear", "modes", "common_cause", "initial_age"):
+            if path[-1] in ("blocks", "standby", "load_sharing", "wear", "modes", "common_cause", *_OF_THE_PAST):
                 raise InputError(f"{refusal} {remedy}", "problem", *path)
         rules = self.rules(self.read_policy(policy or {}))
         for name, rule in zip(self.groups, rules):
@@ -75,6 +80,8 @@ class InspectionProblem(Plant):
 
     def fingerprint(self, policy: Policy) -> Hashable:
         shared = self.crews_under(policy), *self.stocks_under(policy).values()
+        if self.modes_out_of_step:
+            shared += (policy.get(INTERVAL, math.inf),)
         numbers = array("d", chain(*self.rules(policy), shared, self.schedule(policy), self.shutdowns(policy)))
         return blake2b(numbers, digest_size=16).digest()
 
@@ -82,6 +89,10 @@ class InspectionProblem(Plant):
         times, shutdowns = self.schedule(policy), self.shutdowns(policy)
         spelled: Policy = {CREWS: self.crews_under(policy), TIMES: times[:-1], INTERVAL: times[0]}
         spelled |= {SHUTDOWN_TIMES: shutdowns, SHUTDOWN_INTERVAL: shutdowns[0] if shutdowns else math.inf}
+        for calendar in (self.calendar, self.shutdown_calendar):
+            if calendar.since:
+                interval = spelled[calendar.interval_key] + calendar.since
+                spelled[calendar.interval_key] = policy.get(calendar.interval_key, interval)
         spelled |= {name: {"spares": stock} for name, stock in self.stocks_under(policy).items()}
         groups: Policy = {}
         for mode, rule in zip(self.modes, self.rules(policy)):
@@ -96,7 +107,7 @@ class InspectionProblem(Plant):
         return clauses(self, policy)
 
     def regular_schedules(self, policy: Policy, decisions: Decisions) -> list[Policy]:
-        if is_regular(times := self.schedule(policy)):
+        if is_regular(times := self.schedule(policy)) or INTERVAL in policy:
             return []
         return self.calendar.even_schedules_like(times, decisions.ranges.get((TIMES,)))
 

@@ -26,6 +26,8 @@ SHUTDOWN_INTERVAL, SHUTDOWN_TIMES = "shutdown_interval", "shutdown_times"
 class Calendar:
     horizon: float
     unit: str
+    since: float = 0.0
+    """How long before the start the last one was."""
     interval_key: str = INTERVAL
     times_key: str = TIMES
     events: str = "inspections"
@@ -33,7 +35,7 @@ class Calendar:
     def times(self, policy: Policy) -> list[float]:
         """Return those that a policy gives before the horizon."""
         if self.interval_key in policy:
-            return self.multiples(policy[self.interval_key])
+            return self.rhythm(policy[self.interval_key], self.since)
         last = self.horizon * (1 - ROUNDING)
         return [time for time in policy.get(self.times_key, ()) if time < last]
 
@@ -57,7 +59,8 @@ class Calendar:
         remedy = f"Use a larger step. {limits.MIXED_UNITS}"
         limits.refuse_above(self.horizon / keys["step"], limits.SLOTS, "slots", remedy, "step")
         low, high = keys.get("min", 0), keys.get("max", math.inf)
-        if not (times := tuple(time for time in self.multiples(keys["step"]) if low <= time <= high)):
+        slots = [0.0, *self.multiples(keys["step"])] if self.since else self.multiples(keys["step"])
+        if not (times := tuple(time for time in slots if low <= time <= high)):
             raise InputError(f"leaves no slot before the horizon ({self.horizon:g}). Make it smaller.", "step")
         return Slots(times)
 
@@ -81,6 +84,14 @@ class Calendar:
 
     def _timed(self, check: fields.Check) -> fields.Check:
         return TIME.reader(check, StudyUnits(self.unit))
+
+    def rhythm(self, interval: float, since: float) -> list[float]:
+        """Return the times before the horizon of something that was last done so long ago. If late, it is at 0."""
+        if not since or interval == math.inf:
+            return self.multiples(interval)
+        first = interval - since if interval - since > ROUNDING * self.horizon else 0.0
+        count = math.ceil((self.horizon * (1 - ROUNDING) - first) / interval)
+        return [ranges.tidy(first + index * interval) for index in range(count)]
 
     def multiples(self, step: float) -> list[float]:
         """Return those that lie after the start and before the horizon."""

@@ -12,7 +12,7 @@ from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.rule import REPLACE
-from maintopt.problems.inspection.schedules import is_regular
+from maintopt.problems.inspection.schedules import INTERVAL, SHUTDOWN_INTERVAL, is_regular
 from maintopt.problems.policies import Policy
 
 _OCCASIONS = {
@@ -45,6 +45,8 @@ class InspectionWording(Wording):
             return [self.rhythm(policy)]
         if clause.topic == SHUTDOWNS:
             shutdowns = plant.shutdowns(policy)
+            if shutdowns and plant.last_shutdown and SHUTDOWN_INTERVAL in policy:
+                return [f"Shut down {self._going_on(policy[SHUTDOWN_INTERVAL], shutdowns[0])}."]
             return [f"Shut down {self._when(shutdowns)}." if shutdowns else "Plan no shutdown."]
         if clause.group is None:
             crews = plant.crews_under(policy)
@@ -71,7 +73,17 @@ class InspectionWording(Wording):
         *before, horizon = self.system.schedule(policy)
         unit = self.system.time_unit
         end = f"at the end ({words.singular(unit) if unit else 'time'} {words.figure(horizon)})"
+        if self.system.modes_out_of_step and policy.get(INTERVAL, math.inf) < math.inf:
+            return f"Inspect {words.every(policy[INTERVAL], unit)}, counted from each one's last inspection, and {end}."
+        if before and self.system.last_inspected and INTERVAL in policy:
+            return f"Inspect {self._going_on(policy[INTERVAL], before[0])}, and {end}."
         return f"Inspect {self._when(before)}, and {end}." if before else f"Inspect only {end}."
+
+    def _going_on(self, interval: float, first: float) -> str:
+        unit = self.system.time_unit
+        return (
+            f"{words.every(interval, unit)}, next {f'in {words.short_duration(first, unit)}' if first else 'at once'}"
+        )
 
     def _when(self, times: list[float]) -> str:
         """Put some times before the horizon into words, as in `every 6 months` or `in months 4, 9`."""
@@ -130,6 +142,9 @@ class InspectionWording(Wording):
         if interval := settings.get("inspection_interval"):
             return f"{work} {words.every(interval, unit)}" if interval < math.inf else f"{work} only at the end"
         times, every = self.system.schedule(policy), settings["inspect_every"]
+        is_in_service = self.system.last_inspected or self.system.modes_out_of_step
+        if is_in_service and policy.get(INTERVAL, math.inf) < math.inf:
+            return f"{work} {words.every(every * policy[INTERVAL], unit)}"
         if (every == 1 or task) and len(times) > every + 1 and is_regular(times):
             return f"{work} {words.every(times[every - 1], unit)}"
         if every == 1:

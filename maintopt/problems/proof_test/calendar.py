@@ -1,4 +1,4 @@
-"""When a group's units are tested and renewed. Nothing happens at time 0 or at the horizon."""
+"""When a group's units are tested and renewed. Nothing happens at the horizon, and at time 0 only what is due."""
 
 import math
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.problems import words
+from maintopt.problems.in_service import for_unit, greatest
 from maintopt.problems.outlines import Task
 from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
 
@@ -23,47 +24,82 @@ class Calendar(NamedTuple):
 
 
 def calendar_of(group: ProtectiveGroup, rule: Rule, horizon: float) -> Calendar:
-    def within(times: np.ndarray) -> np.ndarray:
-        return (times > horizon * ROUNDING) & (times < horizon * (1 - ROUNDING))
-
-    full, partial, none = [], [], np.zeros(0)
+    close, none = horizon * ROUNDING, np.zeros(0)
     interval, beats = rule.test_interval, rule.partial_tests + 1
-    for unit in range(rule.units):
-        if interval == math.inf:
-            full.append(none)
-            partial.append(none)
-            continue
-        first = (unit + 1) * interval / rule.units if rule.staggered else interval + unit * group.test_time
-        steps = np.arange(-math.ceil(first / interval * beats), math.ceil(horizon / interval * beats))
+    full, partial = [none] * rule.units, [none] * rule.units
+    for unit, first in enumerate(_first_tests(group, rule) if interval < math.inf else ()):
+        steps = np.arange(-math.ceil(first / interval * beats), math.ceil((horizon - first) / interval * beats) + 1)
         times = first + steps * interval / beats
-        full.append(times[within(times) & (steps % beats == 0) & (steps >= 0)])
-        partial.append(times[within(times) & (steps % beats != 0)])
-    renewals = np.arange(1, math.ceil(horizon / rule.replacement_interval)) * rule.replacement_interval
+        within = (times > (-close if for_unit(group.last_tested, unit) else close)) & (times < horizon - close)
+        times[times < close] = 0.0
+        full[unit] = times[within & (steps % beats == 0) & (steps >= 0)]
+        partial[unit] = times[within & (steps % beats != 0)]
+        if first < -close:  # its turn has passed
+            full[unit], partial[unit] = np.union1d([0.0], full[unit]), partial[unit][partial[unit] > 0]
+    renewals = none
+    if rule.replacement_interval < math.inf:
+        first = max(rule.replacement_interval - greatest(group.initial_age), 0.0)
+        count = math.ceil((horizon - close - first) / rule.replacement_interval)
+        renewals = first + np.arange(count) * rule.replacement_interval
     # Units that are tested one after another share the first one's shutdown.
-    stopping = (full if rule.staggered else full[:1]) if group.needs_shutdown else []
-    return Calendar(full, partial, renewals[within(renewals)], np.concatenate([none, *stopping]))
+    stopping = (
+        (full if rule.staggered or not _are_tested_together(group, rule) else full[:1]) if group.needs_shutdown else []
+    )
+    return Calendar(full, partial, renewals, np.concatenate([none, *stopping]))
 
 
-def tasks_of(name: str, group: ProtectiveGroup, calendar: Calendar) -> Iterator[Task]:
-    if not (units := len(calendar.full_tests)):
+def _times_since_tested(group: ProtectiveGroup, rule: Rule) -> np.ndarray:
+    return np.array([for_unit(group.last_tested, unit) for unit in range(rule.units)])
+
+
+def _are_tested_together(group: ProtectiveGroup, rule: Rule) -> bool:
+    return len(set(_times_since_tested(group, rule).tolist())) < 2
+
+
+def _first_tests(group: ProtectiveGroup, rule: Rule) -> list[float]:
+    """Return the time of each unit's first full test. A staggered unit's turn may lie before the start."""
+    since, interval, turns = _times_since_tested(group, rule), rule.test_interval, np.arange(rule.units)
+    if not rule.staggered:
+        in_turn = turns * group.test_time if _are_tested_together(group, rule) else 0.0
+        return (np.maximum(interval - since, 0.0) + in_turn).tolist()
+    # The longest untested goes first, and all are as late as they can be without any unit passing its interval.
+    turns[np.argsort(-since, kind="stable")] = np.arange(1, rule.units + 1)
+    offsets = turns * interval / rule.units
+    return (offsets + (interval - offsets - since).min()).tolist()
+
+
+def tasks_of(name: str, group: ProtectiveGroup, rule: Rule, calendar: Calendar) -> Iterator[Task]:
+    if not (units := rule.units):
         return
-    every = words.counted(units, "unit")
-    if group.acquisition_cost:
-        yield Task(0.0, name, f"Install {every}", units * group.acquisition_cost, "purchase")
+    every, bought = words.counted(units, "unit"), units - group.installed_units
+    if group.acquisition_cost and bought > 0:
+        work = f"Buy {words.counted(bought, 'more unit')}" if group.installed_units else f"Install {every}"
+        yield Task(0.0, name, work, bought * group.acquisition_cost, "purchase")
+    late = (_times_since_tested(group, rule) - rule.test_interval).tolist()
     tests = {
-        "Proof test": (calendar.full_tests, group.test_cost),
-        "Partial test": (calendar.partial_tests, group.partial_test_cost),
+        "Proof test": (calendar.full_tests, group.test_cost, "inspected", late),
+        "Partial test": (calendar.partial_tests, group.partial_test_cost, "partial", [0.0] * units),
     }
-    for work, (each, price) in tests.items():
-        if all(np.array_equal(times, each[0]) for times in each):
-            yield from (Task(time, name, f"{work} of {every}", units * price, work) for time in each[0].tolist())
-        else:
-            for unit, times in enumerate(each, 1):
-                yield from (
-                    Task(time, name, f"{work} of unit {unit}", price, f"{work} {unit}") for time in times.tolist()
-                )
-    for time in calendar.renewals.tolist():
-        yield Task(time, name, f"Replace {every}", units * group.replacement_cost, "renewal")
+    for work, (each, price, event, lateness) in tests.items():
+        series = [(each[0], every, units, work, max(lateness))]
+        if not all(np.array_equal(times, each[0]) for times in each):
+            series = [
+                (each[unit], f"unit {unit + 1}", 1, f"{work} {unit + 1}", lateness[unit]) for unit in range(units)
+            ]
+        for times, which, count, kind, by in series:
+            tasks = [
+                Task(time, name, f"{work} of {which}", count * price, kind, event=event) for time in times.tolist()
+            ]
+            yield from _first_overdue(tasks, by)
+    cost = units * group.replacement_cost
+    tasks = [
+        Task(time, name, f"Replace {every}", cost, "renewal", event="preventive") for time in calendar.renewals.tolist()
+    ]
+    yield from _first_overdue(tasks, greatest(group.initial_age) - rule.replacement_interval)
+
+
+def _first_overdue(tasks: list[Task], by: float) -> list[Task]:
+    return [tasks[0]._replace(overdue=by), *tasks[1:]] if tasks and by > 0 else tasks
 
 
 def distinct(times: list[np.ndarray], horizon: float) -> np.ndarray:

@@ -1,14 +1,24 @@
 """A group of like protective units, and a policy's rule for it."""
 
 import math
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import model_validator
 
 from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems import fields
-from maintopt.problems.groups import UNITS_IN_A_POLICY, LikeUnits
+from maintopt.problems.groups import INSTALLED_UNITS, UNITS_IN_A_POLICY, LikeUnits
+from maintopt.problems.in_service import (
+    AGO,
+    INITIAL_AGE,
+    INSTALLED,
+    PerUnit,
+    for_unit,
+    one_or_one_each,
+    time_unwatched,
+    with_age_from_its_date,
+)
 from maintopt.problems.lifetimes import LIFE, Lifetime
 from maintopt.problems.quantities.kinds import COUNT, FLAG, MONEY, RATE, SHARE, TIME, declared
 
@@ -55,13 +65,38 @@ class ProtectiveGroup(LikeUnits):
     replacement_cost: Annotated[float, declared(MONEY, "What it costs to renew one unit.")] = 0.0
     needs_shutdown: Annotated[bool, declared(FLAG, "Whether its full test stops the process.")] = False
     spurious_rate: Annotated[float, declared(RATE, "λS, how often one unit calls for a trip that isn't needed.")] = 0.0
+    initial_age: Annotated[PerUnit, INITIAL_AGE] = 0.0
+    installed_on: Annotated[str | tuple[str, ...] | None, INSTALLED] = None
+    last_tested: Annotated[
+        PerUnit,
+        declared(
+            AGO,
+            "When it had its last full test, or a list with one for each unit.",
+            read=one_or_one_each(AGO.check),
+            default="the start",
+        ),
+    ] = 0.0
+    installed_units: Annotated[int, INSTALLED_UNITS] = 0
 
-    optional_keys = ("spurious_rate",)
+    optional_keys = ("spurious_rate", "initial_age", "last_tested", "installed_units")
     key_hints = {
         word: f"{remedy}. docs/proof-tests.md maps a data sheet to our keys."
         for spellings, remedy in _DATA_SHEET.items()
         for word in spellings.split()
     }
+
+    @model_validator(mode="before")
+    @classmethod
+    def _age_from_its_date(cls, data: Any) -> Any:
+        return with_age_from_its_date(data)
+
+    def unwatched(self, unit: int) -> float:
+        """Return how long before the start a unit was last tested, or installed if that was later."""
+        return time_unwatched(self.initial_age, for_unit(self.last_tested, unit), unit)
+
+    def age_of(self, unit: int) -> float:
+        """Return a unit's age at the start. One that has none was new at its last test."""
+        return max(for_unit(self.initial_age, unit), self.unwatched(unit))
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:

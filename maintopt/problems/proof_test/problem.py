@@ -13,6 +13,7 @@ from maintopt.problems.fields import Check
 from maintopt.problems.policies import Policy
 from maintopt.problems.proof_test.facets import ProofTestAccounts, ProofTestDrawings, ProofTestReview
 from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
+from maintopt.problems.proof_test.service import ProofTestService
 from maintopt.problems.proof_test.system import ProtectiveSystem
 from maintopt.problems.proof_test.wording import TESTS, ProofTestWording
 from maintopt.problems.ranges import Decisions
@@ -20,8 +21,6 @@ from maintopt.problems.ranges import Decisions
 
 class ProofTestProblem(ProtectiveSystem):
     """Groups of like channels, whose dangerous failures stay hidden until a test finds them."""
-
-    has_tasks = True
 
     @cached_property
     def accounts(self) -> ProofTestAccounts:
@@ -38,6 +37,10 @@ class ProofTestProblem(ProtectiveSystem):
     @cached_property
     def review(self) -> ProofTestReview:
         return ProofTestReview(self)
+
+    @cached_property
+    def service(self) -> ProofTestService:
+        return ProofTestService(self)
 
     def read_policy(self, policy: Any) -> Policy:
         checked = fields.checked_table(self.spread(policy), self._checks, "group")

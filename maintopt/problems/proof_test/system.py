@@ -9,9 +9,11 @@ from pydantic import model_validator
 from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems import fields, words
-from maintopt.problems.budgeted import BUDGET_KEYS, Budgeted
+from maintopt.problems.budgeted import BUDGET_KEYS
 from maintopt.problems.diagram import BLOCKS, Block, Diagram, read_diagram
+from maintopt.problems.in_service import greatest
 from maintopt.problems.metrics import Band, Metric
+from maintopt.problems.ongoing import Ongoing
 from maintopt.problems.policies import Policy
 from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
 from maintopt.problems.quantities.kinds import MONEY, RATE, TABLE, TIME, declarations, declared
@@ -42,7 +44,7 @@ _ABSURD = {"life": 1e3, "detected_rate": 1e4}
 """Failures of one unit within the horizon."""
 
 
-class ProtectiveSystem(Budgeted):
+class ProtectiveSystem(Ongoing):
     model: Annotated[Literal["proof_test"], MODEL] = "proof_test"
     horizon: Annotated[float, declared(TIME, "The time over which the PFD is averaged.", fields.positive)]
     shutdown_cost: Annotated[float, declared(MONEY, "What each stop of the process for a test costs.")] = 0.0
@@ -67,6 +69,9 @@ class ProtectiveSystem(Budgeted):
             for key, failures in self.failures(name).items():
                 if not failures < _ABSURD[key]:
                     raise InputError(f"{self.failing_so_often(failures)} {RATE_UNITS}", "groups", name, key)
+            if (group := self.groups[name]).life.cumulative_hazard(greatest(group.initial_age)) > _ABSURD["life"]:
+                fault = "no unit of this lifetime lives so long."
+                raise InputError(f"{fault} {limits.MIXED_UNITS}", "groups", name, "initial_age")
         _ = self.diagram
         return self
 
@@ -111,7 +116,9 @@ class ProtectiveSystem(Budgeted):
             rule = rule._replace(staggered=False, partial_tests=0)
         if rule.staggered and rule.units < 2:
             rule = rule._replace(staggered=False)
-        return rule._replace(replacement_interval=math.inf) if self.horizon <= rule.replacement_interval else rule
+        if self.horizon + greatest(self.groups[name].initial_age) <= rule.replacement_interval:
+            return rule._replace(replacement_interval=math.inf)
+        return rule
 
     def failures(self, name: str) -> dict[str, float]:
         """A unit's undetected and detected failures within the horizon, by the key that gives them."""

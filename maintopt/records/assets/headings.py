@@ -21,6 +21,7 @@ _LONGER_NAMES = re.compile(r"(asset|equipment|group|component|tag|item)(name|id|
 _USUAL_WORDS = {"beta": "shape", "β": "shape", "eta": "scale", "η": "scale", "age": "initialage"}
 _USUAL_WORDS |= {"quantity": "units", "qty": "units"}
 _LIKE_OTHER_WORDS = {"currency", "installed", "mode", "failuremode", "stops", "store", "duty"}
+_LIKE_OTHER_WORDS |= {"lastinspected", "lasttested", "runningage", "initialrepairs"}
 """A heading that is near one of these, as `Model` is, is most likely meant as it stands."""
 
 
@@ -35,7 +36,8 @@ class Keys:
 
     def __init__(self, declared: Mapping[KeyPath, Declaration]) -> None:
         self.declared = declared
-        short = {plain_word(key[-1]): key for key in declared if key[0] in ("life", "wear") and key[-1] != "unit"}
+        inner = [key for key in declared if key[0] in ("life", "wear") and key[-1] not in ("unit", "evidence")]
+        short = {plain_word(key[-1]): key for key in inner}
         self.by_word = short | {plain_word("".join(key)): key for key in (*declared, TIME_UNIT, CURRENCY)}
         if MODE in declared:
             self.by_word["failuremode"] = MODE

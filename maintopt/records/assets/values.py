@@ -9,6 +9,7 @@ import numpy as np
 
 from maintopt.errors import InputError
 from maintopt.problems.fields import shown
+from maintopt.problems.in_service import AGO
 from maintopt.problems.lifetimes import DURATION
 from maintopt.problems.quantities import converting, kinds
 from maintopt.problems.quantities.converting import StudyUnits, UnsuitableUnitError
@@ -50,7 +51,7 @@ class ValueReader:
 
     def values(self, key: KeyPath) -> list[Any]:
         """Return a key's value in each row, with None for an empty cell."""
-        if key == INSTALLED:
+        if key == INSTALLED or self._holds_dates(key):
             return self._dates(self._column(key))
         if key in self._numbers:
             return self._quantities(key, self._numbers[key])
@@ -66,13 +67,20 @@ class ValueReader:
         return [text_of(cell) or None for cell in cells]
 
     def _is_numeric(self, key: KeyPath) -> bool:
-        if key in (NAME, INSTALLED, TIME_UNIT, CURRENCY):
+        if key in (NAME, INSTALLED, TIME_UNIT, CURRENCY) or self._holds_dates(key):
             return False
         return bool(self._kind(key).convert) and not self._keys.declared[key].listed
 
     def _kind(self, key: KeyPath) -> Kind:
         kind = self._keys.declared[key].kind
-        return kinds.TIME if kind is DURATION else kind
+        return kinds.TIME if kind in (DURATION, AGO) else kind
+
+    def _holds_dates(self, key: KeyPath) -> bool:
+        """A column of last inspections holds dates, unless its heading or its cells give times."""
+        if self._keys.declared[key].kind is not AGO:
+            return False
+        cells = [cell for cell in self._column(key).cells if cell != ""]
+        return dates.holds_dates(cells) or (not self._matching.units[key] and all(map(dates.is_year, cells)))
 
     def _column(self, key: KeyPath) -> Column:
         table, place = self._table, self._matching.places[key]

@@ -28,6 +28,8 @@ KNOWN = {meaning: meaning for meaning in MEANINGS} | _vocabulary(
     repaired="repair",
     replaced="replace, replacement",
     began="records began, records begin, records start",
+    inspected="inspection, tested, proof test, proof tested",
+    partial="partial test",
 )
 LIKELY = _vocabulary(
     failed="broken, cracked, dead, died, defective, faulty, leaking, burst, worn out, bad",
@@ -43,6 +45,8 @@ _MEANS_FAILURE = re.compile(
     r"( flag| observed| indicator)?"
 )
 ANY = "*"
+ENDS_NO_LIFE = ("inspected", "partial", "shutdown")
+"""An update follows these rows of a log. A fit has no use for them."""
 
 
 def event_word(cell: Any) -> str:

@@ -26,6 +26,15 @@ _COULD_SAY = {
 
 def read_columns(path: Path, layout: Layout, notes: list[str], questions: Questions) -> tuple[Columns, bool]:
     """Return the columns by role, and whether it is sure which of them holds the events."""
+    finder = RoleFinder(find_table(path, layout, notes), layout, questions)
+    finder.by_headings()
+    finder.by_values()
+    if labels := finder.labels:
+        notes.append(f"Columns taken as labels, and not used in the fit: {', '.join(labels)}.")
+    return finder.columns, "event" not in finder.suspected
+
+
+def find_table(path: Path, layout: Layout, notes: list[str]) -> Table:
     named = {plain_word(name): role for role, name in layout.columns.items() if name}
 
     def merit(headings: list[str]) -> int:
@@ -42,24 +51,14 @@ def read_columns(path: Path, layout: Layout, notes: list[str], questions: Questi
 
     clocks = " or ".join(repr(name) for role in ("time", "date") if (name := layout.columns.get(role, role)))
     remedy = f"Add a header, or name your own column with {pair_option('column', 'time', 'HEADING')}."
-    table = read_table(path, layout, Sought(merit, f"a column {clocks}", remedy, limit_of_records()), notes)
-    finder = _RoleFinder(table, layout, questions)
-    finder.by_headings()
-    finder.by_values()
-
-    def is_a_label(place: int) -> bool:
-        return place != table.section_place and read_heading(table.headings[place]).role != "mode"
-
-    if unused := [table.name_of(place) for place in finder.unused if is_a_label(place)]:
-        notes.append(f"Columns taken as labels, and not used in the fit: {', '.join(unused)}.")
-    return by_role(table, finder.places, finder.ignored), "event" not in finder.suspected
+    return read_table(path, layout, Sought(merit, f"a column {clocks}", remedy, limit_of_records()), notes)
 
 
 def _is_unsplit(headings: list[str]) -> bool:
     return any(mark in heading.partition("(")[0] for heading in headings for mark in ",;\t|")
 
 
-class _RoleFinder:
+class RoleFinder:
     def __init__(self, table: Table, layout: Layout, questions: Questions) -> None:
         self._table, self._layout, self._questions = table, layout, questions
         self._said = [read_heading(heading) for heading in table.headings]
@@ -82,6 +81,17 @@ class _RoleFinder:
             for place, cells in enumerate(table.columns)
             if place not in self.places.values() and place not in self.ignored and any(cell != "" for cell in cells)
         ]
+
+    @property
+    def labels(self) -> list[str]:
+        """The headings of the columns that have no role."""
+        table = self._table
+        places = [place for place in self.unused if place != table.section_place and self._said[place].role != "mode"]
+        return list(map(table.name_of, places))
+
+    @property
+    def columns(self) -> Columns:
+        return by_role(self._table, self.places, self.ignored)
 
     def by_headings(self) -> None:
         for role in (role for role in ROLES if role not in ("measure", "mode")):

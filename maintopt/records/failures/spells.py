@@ -12,7 +12,7 @@ from maintopt.problems.fields import shown
 from maintopt.records.columns import Columns, asset_key
 from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.differences import labels_to_compare
-from maintopt.records.failures.events import event_word, meanings
+from maintopt.records.failures.events import ENDS_NO_LIFE, event_word, meanings
 from maintopt.records.failures.joining import joined, service_of
 from maintopt.records.failures.lives import from_lives
 from maintopt.records.failures.logs import from_log
@@ -48,9 +48,14 @@ def read_spells(path: Path, layout: Layout, notes: list[str], register: Register
         events = meanings(columns.column("event"), layout, questions, is_sure=is_sure)
     else:
         events = ["running" if cell == "" else "failed" for cell in columns.cells.get("removed", columns.rows)]
-    idle = [] if register else _assets_only_in_ignored_rows(columns, events)
     if ignored := [row for row, event in zip(columns.rows, events) if event == "ignored"]:
         notes.append(f"Ignored, as asked: {listed_rows(ignored)}.")
+    routine = [row for row, event in zip(columns.rows, events) if event in ENDS_NO_LIFE]
+    if routine and _is_a_log(columns, set(events), layout):
+        notes.append(f"Inspections, tests and shutdowns end no life, and were left out: {listed_rows(routine)}.")
+        events = ["ignored" if event in ENDS_NO_LIFE else event for event in events]
+    idle = [] if register else _assets_only_in_ignored_rows(columns, events)
+    if "ignored" in events:
         kept = [index for index, event in enumerate(events) if event != "ignored"]
         columns, events = columns.only(kept), [events[index] for index in kept]
         if not events:

@@ -39,6 +39,10 @@ class Paths:
     falls: bool
     time_unit: str
     from_dates: bool
+    as_new: dict[str, float]
+    """The reading with which each asset's last path began, by its `asset_key`."""
+    renewed: dict[str, float]
+    """For an asset that has been read only once since it was new: when that was."""
     stretch: float = 1.0
     """How many of `time_unit` there are in one unit of the file's clock."""
 
@@ -49,7 +53,7 @@ class Paths:
 def read_paths(path: Path, layout: Layout, notes: list[str]) -> Paths:
     columns = read_columns(path, layout, notes)
     stated = _stated_moments(columns, layout)
-    columns = _without_blanks(columns, notes)
+    columns = without_blanks(columns, notes)
     clock, unit = read_clock(columns, layout, notes if "date" in columns.cells else [])
     numeric = ["measure"] if unit is None else ["measure", "time"]  # read together, to share a decimal mark
     numbers = read_amounts(columns, numeric, layout.decimal, notes)
@@ -69,6 +73,7 @@ def read_paths(path: Path, layout: Layout, notes: list[str]) -> Paths:
         notes += splitter.notes()
     if lone := [columns.rows[order[0]] for order in orders if len(order) == 1]:
         notes.append(f"A unit's only reading shows no growth, and was not used: {listed_rows(lone)}.")
+    last = {asset_key(columns.asset_at(order[0])): order for order in orders}
     orders = [order for order in orders if len(order) > 1]
     if (steps := sum(len(order) - 1 for order in orders)) < FEWEST_STEPS:
         raise at_row(
@@ -88,6 +93,8 @@ def read_paths(path: Path, layout: Layout, notes: list[str]) -> Paths:
         falls=falls,
         time_unit="day" if unit is None else unit,
         from_dates=unit is None,
+        as_new={key: float(measure[order[0]]) for key, order in last.items()},
+        renewed={key: float(clock[order[0]]) for key, order in last.items() if len(order) == 1},
     )
 
 
@@ -111,7 +118,7 @@ def _unit_of_wear(columns: Columns) -> str:
     return "%" if unit.percent else unit.noun
 
 
-def _without_blanks(columns: Columns, notes: list[str]) -> Columns:
+def without_blanks(columns: Columns, notes: list[str]) -> Columns:
     cells = columns.cells["measure"]
     blank = {cell for cell in set(cells) if cell == "" or stands_for_no_value(cell) or renewals.says_renewed(cell)}
     if not (skipped := [index for index, cell in enumerate(cells) if cell in blank]):

@@ -20,7 +20,7 @@ from maintopt.records.layout import Layout, at_row, pair_option
 from maintopt.records.numbers import read_numbers
 from maintopt.records.tables import Sought, Table, limit_of_records, read_table
 
-_MEASURES = ("measure", "measurement", "reading", "value", "wear", "thickness")
+MEASURES = ("measure", "measurement", "reading", "value", "wear", "thickness")
 _ROLES = ("unit", "time", "date", "measure")
 _OTHER_QUANTITY = re.compile(r"\b(temp\w*|volt\w*|load|stress|pressure|speed|flow|humidity|cost|price|limit|nominal)\b")
 _SURVEY = re.compile(r"(?:([^\W\d]+) ?)?(\d.*?)")
@@ -32,7 +32,7 @@ def read_columns(path: Path, layout: Layout, notes: list[str]) -> Columns:
 
     def role_of(heading: str) -> str:
         said = read_heading(heading)
-        return named.get(plain_word(heading)) or ("measure" if said.name in _MEASURES else said.role)
+        return named.get(plain_word(heading)) or ("measure" if said.name in MEASURES else said.role)
 
     def merit(headings: list[str]) -> int:
         roles = {role.removesuffix("?") for role in map(role_of, headings)} & set(_ROLES)

@@ -12,13 +12,15 @@ from dateutil.relativedelta import relativedelta
 from maintopt.errors import InputError
 from maintopt.evaluators import scoring
 from maintopt.problems import words
-from maintopt.problems.dates import date_at, dates_of_a_series, new_years, years_within
+from maintopt.problems.base import Problem
+from maintopt.problems.dates import dates_of_a_series, new_years, time_between, years_within
+from maintopt.problems.ongoing import Ongoing
 from maintopt.problems.outlines import Task
 from maintopt.results.decision.spending import chances_to_overrun, yearly_spending
 from maintopt.results.plans import Estimate, Plan
 from maintopt.studies.resolved import ResolvedStudy
 
-_MOST_YEARS = 500
+_MOST_YEARS, _MOST_ANCHORS = 500, 30
 
 
 class Year(NamedTuple):
@@ -44,8 +46,8 @@ class Agenda:
     years: list[Year]
 
     def task_rows(self) -> list[dict[str, Any]]:
-        """Return a row for each task. The columns `mode` and `shutdown` are there only if some task has one."""
-        unused = {key for key in ("mode", "shutdown") if not any(getattr(task, key) for task in self.tasks)}
+        """Return a row for each task. The columns `mode`, `shutdown` and `overdue` are there only if some has one."""
+        unused = {key for key in ("mode", "shutdown", "overdue") if not any(getattr(task, key) for task in self.tasks)}
         rows = (
             {
                 "date": _spelled(self.dates.get(task.time)),
@@ -56,6 +58,7 @@ class Agenda:
                 "cost": task.cost,
                 "expected": task.expected,
                 "shutdown": task.shutdown or None,
+                "overdue": float(f"{task.overdue:.10g}") or None,
             }
             for task in self.tasks
         )
@@ -74,13 +77,18 @@ class Agenda:
         return rows
 
 
+def tasks_in_order(study: ResolvedStudy, plan: Plan) -> list[Task]:
+    tasks = study.evaluator.tasks(plan.policy, scoring.stream_key(study.seed, scoring.VALIDATION))
+    return sorted(tasks, key=lambda task: (round(task.time, 9), -task.overdue))
+
+
 def agenda(study: ResolvedStudy, plan: Plan, start: date | None, time_unit: str) -> Agenda:
     """Without a calendar unit there are no dates and no years."""
     stream, horizon = scoring.stream_key(study.seed, scoring.VALIDATION), study.problem.period
-    tasks = sorted(study.evaluator.tasks(plan.policy, stream), key=lambda task: round(task.time, 9))
+    tasks = tasks_in_order(study, plan)
     if not words.days_in(time_unit):
         return Agenda(tasks, {}, [])
-    dates = _dates(tasks, horizon, start, time_unit) if start else {}
+    dates = _dates(study.problem, tasks, start, time_unit) if start else {}
     if not horizon or (count := years_within(horizon, time_unit)) > _MOST_YEARS:
         return Agenda(tasks, dates, [])
 
@@ -112,15 +120,25 @@ def own_agenda(study: ResolvedStudy, plan: Plan) -> Agenda:
         return agenda(study, plan, None, problem.time_unit)
 
 
-def _dates(tasks: list[Task], horizon: float | None, start: date, unit: str) -> dict[float, date]:
+def _dates(problem: Problem, tasks: list[Task], start: date, unit: str) -> dict[float, date]:
     """Date each series of tasks by its own rhythm. Tasks at one time share the date of the longest series."""
+    horizon, origin = problem.period, problem.origin(start) if isinstance(problem, Ongoing) else start
+    elapsed = time_between(origin, start, unit)
+
+    def dated(times: list[float], past: list[float]) -> dict[float, date]:
+        anchors = [elapsed - time for time in (*past[:_MOST_ANCHORS], 0.0)]
+        days = dates_of_a_series(origin, [elapsed + time for time in times], unit, anchors)
+        return {time: days[elapsed + time] for time in times}
+
     series: dict[tuple, list[float]] = defaultdict(list)
     for task in tasks:
         if task.time != horizon:  # the last inspection is off the rhythm
             series[task.group, task.mode, task.kind].append(task.time)
-    dates = {horizon: date_at(start, horizon, unit)} if horizon else {}
-    for times in sorted(series.values(), key=len, reverse=True):
-        dates |= {time: day for time, day in dates_of_a_series(start, times, unit).items() if time not in dates}
+    dates = dated([horizon], []) if horizon else {}
+    for (group, _, _), times in sorted(series.items(), key=lambda pair: len(pair[1]), reverse=True):
+        if not dates.keys() >= set(times):
+            past = problem.service.past_times(group) if isinstance(problem, Ongoing) else []
+            dates = dated(times, past) | dates
     return dates
 
 

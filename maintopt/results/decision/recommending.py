@@ -5,13 +5,16 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from maintopt.problems.budget import BUDGET_USED
+from maintopt.problems.ongoing import Ongoing
 from maintopt.results import pareto, scales
 from maintopt.results.plans import Plan, means_of
 from maintopt.studies.goals import Constraint, Goals, budget_limit
 from maintopt.studies.resolved import ResolvedStudy
 
-Reason = Literal["best", "lowest_cost", "as_safe", "knee"]
+Reason = Literal["best", "lowest_cost", "as_safe", "knee", "in_force"]
 _SHORTLIST = 5
+_NOT_WORTH_A_CHANGE = {True: 0.005, False: 0.001}
+"""The share of the cost that a search's own noise amounts to, with simulated figures and with exact ones."""
 
 
 class Recommendation(NamedTuple):
@@ -27,6 +30,29 @@ class Recommendation(NamedTuple):
 
 
 def recommend(study: ResolvedStudy, front: list[Plan], start: list[Plan]) -> Recommendation:
+    """Return the best plan, unless the plan in force is as good."""
+    best = _best(study, front, start)
+    for plan in front:
+        if "in_force" in plan.marks:
+            return Recommendation(plan, "in_force", best.goals)
+    return best
+
+
+def has_a_plan_in_force(study: ResolvedStudy) -> bool:
+    return isinstance(study.problem, Ongoing) and bool(study.problem.follows and study.start)
+
+
+def is_still_as_good(study: ResolvedStudy, front: list[Plan], in_force: Plan) -> bool:
+    """Say whether a plan keeps the study's limits, and loses nothing beyond the noise against the best."""
+    best = _best(study, front, [in_force])
+    (name,) = best.goals.names
+    loss = in_force.minus(best.plan)[name]
+    least = min(study.problem.metrics[name].sign * end for end in (loss.low, loss.high))
+    is_close = least <= _NOT_WORTH_A_CHANGE[bool(in_force.replications)] * abs(best.plan.means[name])
+    return is_close and not study.limits.shortfalls(in_force.policy, in_force.means)
+
+
+def _best(study: ResolvedStudy, front: list[Plan], start: list[Plan]) -> Recommendation:
     """The lowest total cost. Where nothing prices or limits the risk, that would be the riskiest plan of all."""
     problem, goals, means = study.problem, study.goals, means_of(front)
     target = goals.names[0] if len(goals.names) == 1 else problem.total_cost or goals.names[0]

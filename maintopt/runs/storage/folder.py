@@ -72,7 +72,7 @@ class Folder:
             raise InputError(f"holds a {taken[0]} that a run would replace. Use another --out.", file=self.path)
 
     def begin(self, study: ResolvedStudy) -> None:
-        meta = self._meta(study) | {"columns": study.evaluator.columns}
+        meta = self._meta(study) | {"columns": study.evaluator.columns, "source": study.source}
         self.store.create(meta)
         for name in RESULTS:
             (self.path / name).unlink(missing_ok=True)

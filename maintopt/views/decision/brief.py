@@ -14,6 +14,7 @@ from maintopt.views import formats
 from maintopt.views.blocks import Grid
 from maintopt.views.decision import budgets
 from maintopt.views.decision.drivers import drivers_in_words
+from maintopt.views.decision.outlook import overdue_in_words
 from maintopt.views.decision.phrases import Measure, negated
 from maintopt.views.decision.steps import Instruction, instructions_of, worded
 
@@ -57,6 +58,8 @@ class Brief:
         if not today or (plan is today and not self._is_recommended):
             figures = [f"the {one.name} is {one.said(one.of(plan))}" for one in filter(None, (cost, risk))]
             return f"Under {subject}{period and ','}{period}, {' and '.join(figures)}."
+        if self._is_recommended and self._reason == "in_force":
+            return "Keep the plan in force: it is still as good as the best that was found, within the noise."
         if self._is_recommended and not self._steps:
             return "Keep today's practice: the search found no better plan."
         change, before = cost.change(plan, today), cost.of(today).mean
@@ -77,6 +80,8 @@ class Brief:
         study, cost = self._run.study, self.cost
         if not self._is_recommended:
             return f"It was chosen for this export. The recommended plan is {self._run.name_of(self._run.own(None))}."
+        if self._reason == "in_force":
+            return f"Plan {self.number} is the plan in force. No other plan gains enough to be worth a change."
         unpriced = "The study puts no price or limit on failures, so"
         if self._problem.is_a_formula:
             unpriced = "The study doesn't weigh its objectives, so"
@@ -97,9 +102,15 @@ class Brief:
             change = cost.change(self.plan, self.today)
             if study.limits.shortfalls(self.today.policy, self.today.means):
                 said += " Today's practice doesn't meet the study's limits."
+            elif recommending.has_a_plan_in_force(study):
+                said += " The plan in force is no longer as good as the best, so a change pays."
             elif not change.is_noise and cost.sign * change.mean > 0:
                 said += " Today's practice is better still, but lies outside the ranges that were searched."
         return said
+
+    @property
+    def overdue(self) -> str:
+        return overdue_in_words(self._run, self.plan)
 
     @property
     def tiles(self) -> list[Tile]:
@@ -218,7 +229,7 @@ class Brief:
 
     def _tile(self, one: Measure) -> Tile:
         own, label = one.of(self.plan), words.capitalised(one.name)
-        if not self.today or self.today is self.plan:
+        if not self.today or self.today is self.plan or "in_force" in self.plan.marks:
             return Tile(label, one.said(own), _sure(one.span(own)), one.meaning)
         change, before = one.change(self.plan, self.today), one.said(one.of(self.today))
         if one is self.cost and one.is_money and change.high < 0:

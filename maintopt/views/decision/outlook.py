@@ -7,14 +7,16 @@ from typing import Any, NamedTuple
 from maintopt.problems import words
 from maintopt.problems.base import Problem
 from maintopt.problems.members import label_of
-from maintopt.results.decision.agenda import Agenda
+from maintopt.problems.ongoing import Ongoing
+from maintopt.results.decision.agenda import Agenda, tasks_in_order
 from maintopt.results.decision.what_if import WhatIf
 from maintopt.results.plans import Estimate, Plan
+from maintopt.results.record import RunRecord
 from maintopt.views import formats
 from maintopt.views.blocks import Grid
 from maintopt.views.decision.phrases import Measure
 
-_MOST_TASKS = 300
+_MOST_TASKS, _MOST_LATE = 300, 3
 NO_TASKS = "The plan has no work that can be given a date: nothing is inspected, bought or replaced before it fails."
 
 
@@ -57,12 +59,13 @@ def what_if_grid(measures: list[Measure], cases: list[WhatIf], *, judged: bool) 
     return Grid(header[:width], [row[:width] for row in rows], prose=(0, len(header) - 1))
 
 
-def task_in_words(row: dict[str, Any]) -> str:
+def task_in_words(row: dict[str, Any], time_unit: str) -> str:
     """Return a row of the agenda's tasks as in `pump.seal: Replace 1 part`."""
+    late = f" (overdue by {words.short_duration(row['overdue'], time_unit)})" if row.get("overdue") else ""
     if not row["group"]:
-        return row["task"]
+        return row["task"] + late
     in_a_shutdown = f", in shutdown {row['shutdown']}" if row.get("shutdown") else ""
-    return f"{label_of(row['group'], row.get('mode') or None)}: {row['task']}{in_a_shutdown}"
+    return f"{label_of(row['group'], row.get('mode') or None)}: {row['task']}{in_a_shutdown}{late}"
 
 
 def calendar_grid(problem: Problem, agenda: Agenda) -> Grid:
@@ -72,7 +75,7 @@ def calendar_grid(problem: Problem, agenda: Agenda) -> Grid:
         [
             row["date"],
             formats.time(row["time"]),
-            textwrap.shorten(task_in_words(row), 300, placeholder=" …"),
+            textwrap.shorten(task_in_words(row, problem.time_unit), 300, placeholder=" …"),
             formats.money(row["cost"], problem.currency),
         ]
         for row in agenda.task_rows()[:_MOST_TASKS]
@@ -119,3 +122,15 @@ def _chance(chance: Estimate | None) -> str:
     if not chance or chance.high < 0.01:
         return "under 1%"
     return f"{chance.mean:.0%} ± {max(100 * formats.reach(chance), 1):.0f}"
+
+
+def overdue_in_words(run: RunRecord, plan: Plan) -> str:
+    """Return the work that is late already at the start, the latest first."""
+    problem = plan.problem
+    if not (isinstance(problem, Ongoing) and problem.service.can_be_overdue):
+        return ""
+    late = Agenda([task for task in tasks_in_order(run.study, plan) if task.overdue], {}, []).task_rows()
+    said = [textwrap.shorten(task_in_words(row, problem.time_unit), 120, placeholder=" …") for row in late[:_MOST_LATE]]
+    if len(late) > _MOST_LATE:
+        said.append(f"and {len(late) - _MOST_LATE:,} more, which head the calendar")
+    return f"Do first what is overdue: {'; '.join(said)}." if said else ""

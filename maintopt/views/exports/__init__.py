@@ -1,6 +1,7 @@
 """A plan as files to act on: CSV for a maintenance system, a workbook, or a calendar."""
 
 from pathlib import Path
+from typing import Any
 
 from maintopt.errors import InputError
 from maintopt.results.decision.agenda import Agenda
@@ -18,11 +19,11 @@ def check_format(path: Path) -> str:
     return kind
 
 
-def content(path: Path, run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
+def content(path: Path, run: RunRecord, plan: Plan, agenda: Agenda, assets: list[dict[str, Any]]) -> bytes:
     if (kind := check_format(path)) == ".csv":
         return tables.as_csv(tables.with_labels(agenda.task_rows(), plan.problem), _TASK_COLUMNS)
     if kind == ".ics" and not agenda.tasks:
         raise InputError(f"was not written, as the calendar would be empty. {NO_TASKS}", file=path)
     from maintopt.views.exports import calendar, workbook
 
-    return (workbook.workbook if kind == ".xlsx" else calendar.calendar)(run, plan, agenda)
+    return workbook.workbook(run, plan, agenda, assets) if kind == ".xlsx" else calendar.calendar(run, plan, agenda)

@@ -5,28 +5,23 @@ import re
 import uuid
 from collections import Counter
 from datetime import UTC, datetime, timedelta
-from typing import Any
 
 import icalendar
 
 from maintopt import __version__
-from maintopt.problems.budgeted import BUDGET_KEYS
-from maintopt.problems.fields import Table
 from maintopt.problems.members import label_of
-from maintopt.problems.quantities.kinds import declarations
 from maintopt.results.decision.agenda import Agenda
+from maintopt.results.decision.identity import identity
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.views import formats
 from maintopt.views.decision.outlook import task_in_words
 
-_NOT_OF_THE_PLANT = ("currency", "discount_rate", "horizon", "start_date", *BUDGET_KEYS)
-
 
 def calendar(run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
     """An event's UID names the plant, the day and the work. So a second import updates it, and doesn't double it."""
     title, now, problem = run.study.title or "Maintenance plan", datetime.now(UTC), plan.problem
-    plant = uuid.uuid5(uuid.NAMESPACE_OID, json.dumps([run.study.title, _without_prices(problem)], sort_keys=True))
+    plant = identity(run.study)
     whole, seen = icalendar.Calendar(), Counter[tuple]()
     whole.add("prodid", f"-//maintopt//maintopt {__version__}//EN")
     whole.add("version", "2.0")
@@ -41,27 +36,12 @@ def calendar(run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
         event.add("dtstamp", now)
         event.add("dtstart", day)
         event.add("dtend", day + timedelta(1))
-        event.add("summary", _printable(task_in_words(row)))
+        event.add("summary", _printable(task_in_words(row, problem.time_unit)))
         event.add("description", _printable("\n".join(notes)))
         event.add("status", "TENTATIVE" if task.expected else "CONFIRMED")
         event.add("transp", "TRANSPARENT")
         whole.add_component(event)
     return whole.to_ical()
-
-
-def _without_prices(value: Any) -> Any:
-    """Return what tells one plant from another: all that its study says of it, but for money and the period."""
-    if isinstance(value, Table):
-        money = {key for key, declaration in declarations(type(value)).items() if declaration.is_money}
-        own = {key: item for key, item in value if key not in money and key not in _NOT_OF_THE_PLANT}
-        if modes := own.get("modes"):
-            own["modes"] = {name: {key: mode[key] for key in mode.keys() - money} for name, mode in modes.items()}
-        # A key at its default is left out, so that a later release's new keys change no UID.
-        keys = type(value).model_fields
-        return {key: _without_prices(item) for key, item in own.items() if item != keys[key].default}
-    if isinstance(value, dict):
-        return {key: _without_prices(item) for key, item in value.items()}
-    return list(map(_without_prices, value)) if isinstance(value, tuple) else value
 
 
 def _printable(text: str) -> str:

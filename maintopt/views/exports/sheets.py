@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -28,7 +28,6 @@ class SheetWriter:
         self._over_numbers = book.add_format({"bold": True, "text_wrap": True, "align": "right", **top})
         self._text = book.add_format(text)
         self._day = book.add_format({"num_format": "yyyy-mm-dd", "align": "left", "indent": 1, **top})
-        self._money = book.add_format({"num_format": "#,##0.00", **top})
         self._number = book.add_format(top)
 
     def write_page(self, name: str, title: str, lines: Sequence[tuple[str, str]]) -> None:
@@ -47,13 +46,16 @@ class SheetWriter:
         sheet.hide_gridlines(2)
         self._fit_to_a_page(sheet)
 
-    def write_table(self, name: str, rows: Rows, money: Collection[str] = ()) -> None:
-        """Write a table with a filter. `money` holds the headings of its amounts."""
+    def write_table(self, name: str, rows: Rows, number_formats: Mapping[str, str]) -> None:
+        """Write a table with a filter. `number_formats` holds Excel's format for the numbers under some headings."""
         rows = [dict(_with_continuations(row)) for row in rows]
         sheet, headings = self._book.add_worksheet(name), list(dict.fromkeys(key for row in rows for key in row))
         heights = [_LINE] * (len(rows) + 1)
         for column, heading in enumerate(headings):
             values = [row.get(heading) for row in rows]
+            style = self._number
+            if heading in number_formats:
+                style = self._book.add_format({"num_format": number_formats[heading], "valign": "top"})
             texts = [value for value in values if isinstance(value, str)]
             width = min(max([12, len(heading) // 2, *map(len, texts)]), 70) + 4
             sheet.set_column(column, column, width)
@@ -64,7 +66,7 @@ class SheetWriter:
                 if isinstance(value, date):
                     sheet.write_datetime(number, column, value, self._day)
                 elif isinstance(value, int | float):
-                    sheet.write_number(number, column, value, self._money if heading in money else self._number)
+                    sheet.write_number(number, column, value, style)
                 elif value:
                     sheet.write_string(number, column, value, self._text)
                     heights[number] = max(heights[number], _height(value, width))

@@ -17,7 +17,7 @@ from maintopt.views.decision.brief import Brief
 from maintopt.views.decision.outlook import NO_TASKS
 from maintopt.views.exports.sheets import Rows, SheetWriter
 
-_DATES = ("date", "from", "to")
+_DATES = ("date", "from", "to", "next_task")
 _MONEY = {
     "cost": "cost",
     "spend": "spend",
@@ -31,14 +31,26 @@ _CHANCES = {
     "overrun_chance": "chance to overrun",
     "overrun_chance_low": "chance, 95% from",
     "overrun_chance_high": "chance, 95% to",
+    "chance_before_next_task": "chance to fail before it",
+    "chance_within_a_year": "chance to fail within a year",
+}
+_TIMES = {
+    "overdue": "overdue by",
+    "age": "age",
+    "remaining_life": "remaining life",
+    "remaining_life_low": "remaining life, 95% from",
+    "remaining_life_high": "remaining life, 95% to",
 }
 _MOST_DECISIONS = 12
 
 
-def workbook(run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
+def workbook(run: RunRecord, plan: Plan, agenda: Agenda, assets: Rows) -> bytes:
     problem, content = plan.problem, io.BytesIO()
     money = {key: f"{name} ({problem.currency})" if problem.currency else name for key, name in _MONEY.items()}
     headings = money | _CHANCES | {"time": words.time_axis(problem.time_unit)}
+
+    in_its_unit = f" ({words.plural(problem.time_unit)})" if problem.time_unit else ""
+    headings |= {key: name + in_its_unit for key, name in _TIMES.items()} | {"next_task": "next task"}
 
     def for_people(rows: Rows) -> Rows:
         return [{headings.get(key, key): _as_a_date(key, value) for key, value in row.items()} for row in rows]
@@ -48,15 +60,18 @@ def workbook(run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
         "Tasks": tables.with_labels(for_people(agenda.task_rows()), problem),
         "Rules": tables.with_labels(_rules(plan), problem),
         "Spending": for_people(_years(plan, agenda)),
+        "Assets by risk": tables.with_labels(for_people(assets), problem),
         "Front": front,
     }
+    formats_of_numbers = dict.fromkeys((*money.values(), *amounts, *(headings[key] for key in _TIMES)), "#,##0.00")
+    formats_of_numbers |= dict.fromkeys(_CHANCES.values(), "0.0##%")
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"title": run.study.title[:255]})
         writer = SheetWriter(book)
         writer.write_page("Decision", run.study.title or "Maintenance plan", _decision(run, plan, agenda))
         for name, rows in sheets.items():
             if rows:
-                writer.write_table(name, rows, {*money.values(), *amounts})
+                writer.write_table(name, rows, formats_of_numbers)
     return content.getvalue()
 
 
@@ -76,6 +91,8 @@ def _as_a_date(key: str, value: Any) -> Any:
 def _decision(run: RunRecord, plan: Plan, agenda: Agenda) -> list[tuple[str, str]]:
     brief = Brief(run, plan)
     lines = [("The decision", brief.verdict), ("Why this plan", brief.why)]
+    if overdue := brief.overdue:
+        lines.insert(1, ("Overdue", overdue))
     lines += [(label, f"{value}. {detail}".strip()) for label, value, detail, _ in brief.tiles]
     for number, step in enumerate(brief.steps):
         today = f"Today: {words.lowered(step.today)}" if step.today else ""

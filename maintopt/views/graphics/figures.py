@@ -26,6 +26,7 @@ _MARKERS = {
     "knee": ("knee", "D", 75, drawing.GREEN),
     "lowest_cost": ("lowest total cost", "*", 230, drawing.ORANGE),
     "within_budget": ("best within the budget", "P", 130, drawing.RED),
+    "in_force": ("the plan in force", "s", 75, drawing.GREEN),
 }
 
 

@@ -11,6 +11,7 @@ const MARKS = {
   knee: ["knee", "diamond", 15, GREEN],
   lowest_cost: ["lowest total cost", "star", 16, ORANGE],
   within_budget: ["best within the budget", "cross", 15, RED],
+  in_force: ["the plan in force", "square", 13, GREEN],
 };
 
 // Plotly reads some tags in its labels.

@@ -20,6 +20,7 @@ def decision(run: RunRecord) -> dict[str, Any] | None:
     return {
         "plan": names.index(brief.number),
         "verdict": brief.verdict,
+        "overdue": brief.overdue,
         "tiles": brief.tiles,
         "stepsTitle": brief.steps_title,
         "steps": brief.steps,

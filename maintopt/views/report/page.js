@@ -59,7 +59,7 @@ function showDifference() {
 function buildTable() {
   const header = ["plan", ...data.columns.map((metric) => data.metrics[metric].label), ...data.decisionNames];
   const cells = data.plans.map((plan, place) => [
-    [place, plan.name + plan.marks.map((mark) => ({ lowest_cost: " ★", knee: " ◆", within_budget: " ✚", start: "", regular: "" })[mark]).join("")],
+    [place, plan.name + plan.marks.map((mark) => ({ lowest_cost: " ★", knee: " ◆", within_budget: " ✚", in_force: " ■", start: "", regular: "" })[mark]).join("")],
     ...data.columns.map((metric) => [plan.metrics[metric][0], plan.metrics[metric][3]]),
     ...plan.cells,
   ]);

@@ -6,7 +6,7 @@ import numpy as np
 from numba import uint64
 
 from maintopt.evaluators.inspection.compiling import seldom
-from maintopt.evaluators.inspection.general import failures, jobs, outages, output, parts, stores, units
+from maintopt.evaluators.inspection.general import failures, jobs, outages, output, parts, past, stores, units
 from maintopt.evaluators.inspection.general import log as kinds
 from maintopt.evaluators.inspection.general.draws import subkey
 from maintopt.evaluators.inspection.general.inspections import inspect
@@ -152,6 +152,8 @@ def _begin(system: System, batch: Batch, work: Work, policy: int, key: np.uint64
     for number in range(len(work.groups)):
         _install(system, work, number, batch.first_unit[system.groups[number].first_mode])
     if has_machines(work):
+        if system.has_a_past:
+            past.draw_failures(system, work)
         output.begin(system, work)
         for number in range(len(work.shocks)):
             work.shocks[number] = 0
@@ -166,7 +168,7 @@ def _install(system: System, work: Work, number: int, first: int) -> None:
     group.running, group.works, group.known_down = min(kind.on_duty, group.units), 1, 0
     for index in range(first, group.end):
         part = work.parts[uint64(index)]
-        mode, unit = system.modes[part.mode], work.units[part.head]
+        unit = work.units[part.head]
         if not has_machines(work) or index == part.head:
             unit.state, unit.pace = (RUNNING, 1.0) if part.unit < group.running else (IDLE, kind.idle_ageing)
             unit.stopped_by, unit.known = 0, 0
@@ -174,10 +176,10 @@ def _install(system: System, work: Work, number: int, first: int) -> None:
                 entry = log(work, kinds.ACQUISITION, kind.account, part.unit)
                 entry.amount = entry.discounted = part.unit >= kind.installed_units
                 log(work, kinds.FIRST_STATE + unit.state, kind.account, part.unit)
-        start = system.starts[uint64(min(mode.first_start + part.unit, mode.last_start))]
+        start = parts.start_of(system, part)
         part.key, part.job, part.state, part.pace = subkey(now.key, part.mode, part.unit), NO_JOB, SOUND, unit.pace
-        part.life = part.repairs = part.starts = 0
-        part.installed_at, part.age, part.aged_at, part.initial_wear = -start.age, start.age, 0.0, start.wear
+        part.life, part.repairs, part.starts = 0, start.repairs, 0
+        part.installed_at, part.age, part.aged_at, part.initial_wear = -start.age, start.running_age, 0.0, start.wear
         parts.draw_failure(system, work, part)
         parts.arm(system, work, index)
         if seldom(now.watched) and units.has_its_own_account(system, work, part):

@@ -58,6 +58,7 @@ class GroupRow(NamedTuple):
     installed_units: int
     capacity: float
     is_in_the_diagram: int
+    stops_it_alone: int  # whether the system is down whenever this group is
 
 
 class ModeRow(NamedTuple):
@@ -80,7 +81,11 @@ class ModeRow(NamedTuple):
 
 class StartRow(NamedTuple):
     age: float
+    running_age: float
     wear: float
+    repairs: int
+    unwatched: float  # the running time in which it may have failed unnoticed
+    seen_age: float  # its running age before that time
 
 
 class ShockRow(NamedTuple):
@@ -120,6 +125,7 @@ class System(NamedTuple):
     shutdown_time: float
     demand: float  # 1 for a plant that has none, whose lost output is then its time down
     shortfall_cost: float
+    has_a_past: bool  # whether some part may have failed unnoticed before the start
     has_machines: bool  # whether it needs the rules that `Work.machines` switches on
 
     def failing_every(self, mean_life: float) -> "System":

@@ -25,6 +25,12 @@ from maintopt.evaluators.inspection.subroutines import inlined
 
 
 @inlined
+def start_of(system: System, part: PartState) -> at.StartRow:
+    mode = system.modes[part.mode]
+    return system.starts[uint64(min(mode.first_start + part.unit, mode.last_start))]
+
+
+@inlined
 def draw_failure(system: System, work: Work, part: PartState) -> None:
     """Draw the two ages of a life: when a defect first shows, and when the part fails."""
     mode, law = system.modes[part.mode], system.laws[part.mode, at.LIFE]

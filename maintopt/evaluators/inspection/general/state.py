@@ -51,6 +51,7 @@ class PartState:
     pace: float
     failure_age: float
     fails_at: float
+    earlier_failure: float  # the age at which it failed before the start, if it did
     defect_seen: int
     # Its defect shows after `defect_start`, within `defect_width`. With wear, that is a node of the path's tree,
     # and is narrowed only when an inspection falls inside it.

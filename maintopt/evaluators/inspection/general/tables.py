@@ -1,7 +1,7 @@
 """Write a plant into the general kernel's tables."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -9,9 +9,10 @@ from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.layout import FlowRow, GroupRow, ModeRow, ShockRow, StartRow, System
 from maintopt.evaluators.inspection.general.log import KINDS
 from maintopt.evaluators.inspection.packing import NO_LIMIT, LawRow, law, record_type
-from maintopt.problems.in_service import for_unit
+from maintopt.problems.in_service import for_unit, time_unwatched
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.mode import PartKeys
+from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.schedules import ROUNDING
 from maintopt.problems.lifetimes import Gamma
@@ -32,8 +33,9 @@ def pack_system(plant: Plant, items: list[CostItem]) -> System:
     for node, gate in enumerate(gates.values(), len(plant.groups)):
         for part in gate.parts:
             parents[part].append(node)
+    vital = plant.diagram.in_series
     groups = [
-        _group_row(group, accounts[name, None], first, is_in_the_diagram=bool(parents[name]))
+        _group_row(group, accounts[name, None], first, bool(parents[name]), name in vital)
         for (name, group), first in zip(plant.groups.items(), plant.first_modes)
     ]
     modes, starts = _mode_rows(plant)
@@ -42,6 +44,7 @@ def pack_system(plant: Plant, items: list[CostItem]) -> System:
         for number, mode in enumerate(plant.modes)
         if mode.keys.life and mode.keys.common_cause
     ]
+    has_a_past = any(start.unwatched for start in starts)
     shelves = [*(mode.keys.lead_time for mode in plant.modes), *(store.lead_time for store in stores.values())]
     return System(
         groups=_table(GroupRow, groups),
@@ -64,7 +67,8 @@ def pack_system(plant: Plant, items: list[CostItem]) -> System:
         shutdown_time=plant.shutdown_time,
         demand=plant.demand or 1.0,
         shortfall_cost=plant.shortfall_cost if plant.demand else 0.0,
-        has_machines=any(path[-1] in _OF_MACHINES for path in plant.plant_keys),
+        has_a_past=has_a_past,
+        has_machines=has_a_past or any(path[-1] in _OF_MACHINES for path in plant.plant_keys),
     )
 
 
@@ -72,7 +76,7 @@ def _table(row: type, rows: Iterable[tuple]) -> np.ndarray:
     return np.array(list(rows), record_type(row))
 
 
-def _group_row(group: Group, account: int, first_mode: int, *, is_in_the_diagram: bool) -> GroupRow:
+def _group_row(group: Group, account: int, first_mode: int, is_in_the_diagram: bool, stops_it_alone: bool) -> GroupRow:
     stopping = [mode.stops for mode in group.whole_modes.values()] or [True]
     return GroupRow(
         account=account,
@@ -88,6 +92,7 @@ def _group_row(group: Group, account: int, first_mode: int, *, is_in_the_diagram
         installed_units=group.installed_units,
         capacity=group.capacity or math.inf,
         is_in_the_diagram=is_in_the_diagram,
+        stops_it_alone=stops_it_alone,
     )
 
 
@@ -98,9 +103,7 @@ def _mode_rows(plant: Plant) -> tuple[list[ModeRow], list[StartRow]]:
     starts: list[StartRow] = []
     for number, mode in enumerate(plant.modes):
         keys, first_start = mode.keys, len(starts)
-        listed = max(len(one) if isinstance(one, tuple) else 0 for one in (keys.initial_age, keys.initial_wear))
-        for unit in range(listed + 1):
-            starts.append(StartRow(for_unit(keys.initial_age, unit), for_unit(keys.initial_wear, unit)))
+        starts += _start_rows(mode, plant.time_since_inspected(mode))
         own = {
             "group": groups[mode.group_name],
             "store": stores[keys.store] if keys.store else number,
@@ -112,6 +115,21 @@ def _mode_rows(plant: Plant) -> tuple[list[ModeRow], list[StartRow]]:
         }
         rows.append(ModeRow._make(own[key] if key in own else getattr(keys, key) for key in ModeRow._fields))
     return rows, starts
+
+
+def _start_rows(mode: PlacedMode, since: float) -> Iterator[StartRow]:
+    """Yield a row for each unit that differs from the next. `since` is the time since the mode's last inspection."""
+    keys, group = mode.keys, mode.group
+    running_ages = keys.initial_age if keys.running_age is None else keys.running_age
+    given = keys.initial_age, 0.0 if keys.wear else running_ages, keys.initial_wear, keys.initial_repairs
+    listed = [len(one) for one in given if isinstance(one, tuple)]
+    for unit in range(max([*listed, group.on_duty if group.standby else 0]) + 1):
+        age, running_age, wear, repairs = (for_unit(one, unit) for one in given)
+        pace = float(keys.hidden)
+        if group.standby:  # a unit that is on duty has shown that it works
+            pace = group.idle_ageing if unit >= group.on_duty else float(keys.hidden and not keys.stops)
+        unwatched = pace * time_unwatched(keys.initial_age, since, unit) if keys.life else 0.0
+        yield StartRow(age, running_age, wear, int(repairs), unwatched, max(running_age - unwatched, 0.0))
 
 
 def _laws_of(keys: PartKeys) -> list[LawRow]:

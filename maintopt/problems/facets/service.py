@@ -1,0 +1,114 @@
+"""A model's equipment as it stands in service, so that a plan can be carried forward to a later day."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from maintopt.errors import Key
+from maintopt.problems.lifetimes import Lifetime
+from maintopt.problems.members import label_of
+from maintopt.problems.policies import Policy
+from maintopt.problems.wear import Wear
+
+INSPECTED, PARTIAL, SHUTDOWN = "inspected", "partial", "shutdown"
+REPAIRED, REPLACED, PREVENTIVE = "repaired", "replaced", "preventive"
+"""What a log calls the kinds of work."""
+
+Keys = dict[Key, Any]
+"""New values by their places in `[problem]`. None takes a key away."""
+
+
+class Usual(NamedTuple):
+    """A value that goes without saying. It is written only where a sheet or a default would say otherwise."""
+
+    value: Any
+
+
+@dataclass
+class Condition:
+    """The state of one mode's part in each unit of a group. A group without modes has one such part."""
+
+    group: str
+    mode: str | None
+    life: Lifetime | None
+    ages: list[float]
+    prices: dict[str, float]
+    """By the kind of work."""
+    wear: Wear | None = None
+    running_ages: list[float] = field(default_factory=list)
+    repairs: list[int] = field(default_factory=list)
+    worn: list[float] = field(default_factory=list)
+    unwatched: list[float] = field(default_factory=list)
+    """The time since each was last inspected."""
+    pace: float = 1.0
+    """The share of the time for which a unit ages, on average."""
+    repair_restores: float = 0.0
+    renews_unit: bool = False
+    needs_shutdown: bool = False
+    is_renewed_as_a_whole: bool = False
+    """Whether a planned renewal takes all the units, unless it names one."""
+    is_inspected_by_unit: bool = False
+    mending: str = ""
+    """What is done about a failure, if the model leaves no choice."""
+
+    def __post_init__(self) -> None:
+        units = len(self.ages)
+        self.running_ages = self.running_ages or list(self.ages)
+        self.repairs = self.repairs or [0] * units
+        self.worn = self.worn or [0.0] * units
+        self.unwatched = self.unwatched or [0.0] * units
+
+    @property
+    def label(self) -> str:
+        return label_of(self.group, self.mode)
+
+    @property
+    def path(self) -> Key:
+        return ("groups", self.group) if self.mode is None else ("groups", self.group, "modes", self.mode)
+
+
+@dataclass
+class State:
+    """The whole plant at one moment."""
+
+    conditions: list[Condition]
+    prices: dict[str, float] = field(default_factory=dict)
+    """Of a round of inspection and of a shutdown, beside what they cost each group."""
+    since_shutdown: float = 0.0
+
+
+class Service(ABC):
+    days_of_grace: float = 7
+    """A task that is done so soon after its date is not late."""
+
+    @abstractmethod
+    def state(self, policy: Policy) -> State:
+        """Return the state at the start, with the units that a plan gives each group."""
+
+    @abstractmethod
+    def keys_for(self, state: State, policy: Policy, elapsed: float) -> Keys:
+        """Return the keys that describe a later state, in which the plant has been run by that plan."""
+
+    def carried_on(self, policy: Policy, elapsed: float, state: State, best_ages: Mapping[str, float]) -> Policy:
+        """Return a plan, or a `[policy]` table, with its times counted from a later start in that state."""
+        return policy
+
+    @abstractmethod
+    def past_times(self, group: str | None) -> list[float]:
+        """Return how long before the start the things were done from which a group's tasks are counted."""
+
+    @property
+    @abstractmethod
+    def can_be_overdue(self) -> bool: ...
+
+
+def rounded(value: float) -> float:
+    """Drop the noise of adding up times."""
+    return float(f"{value:.10g}") if abs(value) > 1e-9 else 0.0
+
+
+def for_each_unit(values: Sequence[float], *, may_grow: bool) -> float | list[float]:
+    """Return one value for a group's units if that says it all. Units that a plan may add are to be new."""
+    own = list(map(rounded, values))
+    return own[0] if len(set(own)) == 1 and own[0] and not may_grow else own

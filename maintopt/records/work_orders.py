@@ -1,0 +1,170 @@
+"""Read what has happened to a plant: a log of work orders, or a table of readings."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from maintopt.errors import InputError
+from maintopt.problems.fields import shown
+from maintopt.problems.quantities.spelling import Quantity
+from maintopt.problems.quantities.units import NO_UNIT, is_known, read_unit
+from maintopt.records.cells import Address, stands_for_no_value, text_of
+from maintopt.records.columns import Columns
+from maintopt.records.failures.events import NO_MODE, event_word, meanings
+from maintopt.records.failures.logs import read_clock
+from maintopt.records.failures.roles import RoleFinder, find_table
+from maintopt.records.headings import read_heading, split_heading
+from maintopt.records.layout import Layout, listed_rows, pair_option
+from maintopt.records.numbers import mark_hint, read_together, under_heading
+from maintopt.records.questions import Questions
+from maintopt.records.readings import roles as readings
+from maintopt.records.readings.paths import without_blanks
+from maintopt.records.readings.renewals import says_renewed
+from maintopt.records.tables import Table
+
+_HEADINGS = {
+    "measure": "|".join(readings.MEASURES),
+    "cost": r"((actual|total|job|order) )*costs?",
+    "mode": r"((failure|fault) )?mode|part|component",
+    "unit": r"asset|equipment|group|name|tag",
+}
+_OF_A_UNIT = r"unit( number| no| nr)?"
+
+
+class WorkOrder(NamedTuple):
+    """One row. Its `moment` is a day number, or a time in the log's own unit."""
+
+    moment: float
+    asset: str
+    unit: str
+    mode: str
+    event: str
+    word: str
+    """The event as it is written."""
+    times: int
+    """How many like jobs the row stands for."""
+    reading: float | Quantity | None
+    cost: float | Quantity | None
+    address: Address
+    rest: tuple[str, ...]
+    """Its other cells, by which two like orders can be told from one that is given twice."""
+
+
+class Log(NamedTuple):
+    path: Path
+    orders: list[WorkOrder]
+    time_unit: str | None
+    """It is None for dates."""
+    measure: str
+    """The heading of its readings."""
+
+
+def read_log(path: Path, layout: Layout, notes: list[str], *, expects_readings: bool) -> Log:
+    """A file with no column of events is read as a table of readings, if the plant has anything that wears."""
+    questions, own_notes = Questions(), list[str]()
+    try:
+        finder = _find_the_roles(find_table(path, layout, own_notes), layout, questions)
+    except InputError:
+        if not expects_readings:
+            raise
+        return _log_of_readings(path, layout, notes)
+    has_events = "event" in finder.places and "event" not in finder.suspected
+    if not has_events and expects_readings and not finder.columns.cells.keys() >= {"event", "measure"}:
+        return _log_of_readings(path, layout, notes)
+    if "event" not in finder.places:
+        raise InputError(f"has no column 'event'. Name yours with {pair_option('column', 'event', 'HEADING')}.")
+    columns, notes[len(notes) :] = finder.columns, own_notes
+    if labels := finder.labels:
+        notes.append(f"Columns that were not used: {', '.join(labels)}.")
+    said = columns.column("event")
+    if "measure" in columns.cells:  # a reading needs no event of its own
+        pairs = zip(said.cells, columns.cells["measure"])
+        said = said._replace(cells=["inspected" if cell == "" != reading else cell for cell, reading in pairs])
+    events = meanings(said, layout, questions, is_sure=has_events)
+    questions.settle()
+    if ignored := [row for row, event in zip(columns.rows, events) if event == "ignored"]:
+        notes.append(f"Ignored, as asked: {listed_rows(ignored)}.")
+    kept = [index for index, event in enumerate(events) if event != "ignored"]
+    return _log_of(path, columns.only(kept), [events[index] for index in kept], layout, notes)
+
+
+def _find_the_roles(table: Table, layout: Layout, questions: Questions) -> RoleFinder:
+    finder, names = RoleFinder(table, layout, questions), [read_heading(heading).name for heading in table.headings]
+
+    def place_of(pattern: str) -> int | None:
+        return next((place for place in finder.unused if re.fullmatch(pattern, names[place])), None)
+
+    for role, pattern in _HEADINGS.items():
+        if role not in layout.columns and (place := place_of(pattern)) is not None:
+            finder.places[role] = place
+    if "unit" in finder.places and (place := place_of(_OF_A_UNIT)) is not None:
+        if all(len(text_of(cell)) < 4 and text_of(cell) not in ("mm", "in", "µm") for cell in table.columns[place]):
+            finder.places["number"] = place
+        elif "unit" not in layout.columns and names[finder.places["unit"]] in ("group", "name"):
+            finder.places["unit"] = place
+    finder.by_headings()
+    finder.by_values()
+    return finder
+
+
+def _log_of_readings(path: Path, layout: Layout, notes: list[str]) -> Log:
+    columns = readings.read_columns(path, layout, notes)
+    renewals = [index for index, cell in enumerate(columns.cells["measure"]) if says_renewed(cell)]
+    if renewals:
+        remedy = "Put the renewal in the log of work orders, as preventive or replaced, and empty this cell."
+        raise columns.error("measure", renewals[0], f"holds a renewal, and not a reading. {remedy}")
+    columns = without_blanks(columns, notes)
+    return _log_of(path, columns, ["inspected"] * len(columns.rows), layout, notes)
+
+
+def _log_of(path: Path, columns: Columns, events: list[str], layout: Layout, notes: list[str]) -> Log:
+    if not events:
+        return Log(path, [], None, "")
+    clock_role = "date" if "date" in columns.cells else "time"
+    if clock_role not in columns.cells:
+        raise InputError(f"has no column 'date'. Name yours with {pair_option('column', 'date', 'HEADING')}.")
+    clock, time_unit = read_clock(columns, layout, notes)
+    amounts = _amounts(columns, layout, notes)
+
+    def text(role: str, index: int) -> str:
+        return text_of(columns.cells[role][index]) if role in columns.cells else ""
+
+    orders = []
+    for index, (moment, event) in enumerate(zip(clock.tolist(), events)):
+        if not isinstance(count := amounts["count"][index] or 1.0, float) or count % 1 or not 0 < count < 1e5:
+            raise columns.error("count", index, "the count must be a whole number from 1 up. Correct it.")
+        order = WorkOrder(
+            moment=moment,
+            asset=text("unit", index),
+            unit=text("number", index),
+            mode="" if event_word(text("mode", index)) in NO_MODE else text("mode", index),
+            event=event,
+            word=text("event", index),
+            times=int(count),
+            reading=amounts["measure"][index],
+            cost=amounts["cost"][index],
+            address=columns.address("unit" if "unit" in columns.cells else clock_role, index),
+            rest=tuple(text_of(cells[index]) for cells in columns.labels.values()),
+        )
+        orders.append(order)
+    return Log(path, orders, time_unit, columns.headings.get("measure", ""))
+
+
+def _amounts(columns: Columns, layout: Layout, notes: list[str]) -> dict[str, list[Any]]:
+    """Return the readings, costs and counts, each with its unit if it has one, and with None for an empty cell."""
+    found: dict[str, list[Any]] = {role: [None] * len(columns.rows) for role in ("measure", "cost", "count")}
+    roles = [role for role in found if role in columns.cells]
+    mark, read = read_together(list(map(columns.column, roles)), columns.table.source.delimiter, layout.decimal, notes)
+    for role, numbers in zip(roles, read):
+        heading = columns.headings[role]
+        of_heading = read_unit(split_heading(heading)[1], in_heading=True)
+        of_heading = of_heading if is_known(of_heading) and role != "count" else NO_UNIT
+        for index, (cell, number) in enumerate(zip(columns.cells[role], numbers.numbers.tolist())):
+            if not math.isnan(number):
+                unit = under_heading(numbers.units.get(index, NO_UNIT), of_heading)
+                found[role][index] = Quantity(number, unit, text_of(cell)) if unit else number
+            elif cell != "" and not stands_for_no_value(cell):
+                fault = f"{heading} must be a number{mark_hint(cell, mark)}, not {shown(text_of(cell))}."
+                raise columns.error(role, index, f"{fault} Correct it, or empty it.")
+    return found

@@ -1,0 +1,1 @@
+"""Carry a run's plan forward: from its records to a study that starts today."""

@@ -1,0 +1,92 @@
+"""Find the group, the unit and the mode that a row of a log names."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from maintopt.errors import InputError, UnknownKeyError, suggest
+from maintopt.problems import words
+from maintopt.problems.facets.service import Condition
+from maintopt.problems.fields import plain_word
+from maintopt.records.columns import asset_key
+
+_THE_WHOLE = ("", "all", "plant", "system", "site", "allgroups", "wholeplant")
+_WITH_A_UNIT = re.compile(r"(.+?)[\s.:/_-]*(?:unit|no\.?|#)?\s*[\[(]?(\d{1,4}|[a-z])[\])]?")
+
+
+class Place(NamedTuple):
+    """What a row leaves open is None. Units count from 0 here, and from 1 in a log."""
+
+    group: str | None = None
+    unit: int | None = None
+    mode: str | None = None
+
+
+class Names:
+    def __init__(self, conditions: Iterable[Condition], points: dict[str, Place]) -> None:
+        """`points` are further names, by their `asset_key`: those under which a group's wear has been read so far."""
+        self._points, self._units, self._modes = points, {}, dict[str, dict[str, str]]()
+        for own in conditions:
+            self._units[own.group] = len(own.ages)
+            self._modes.setdefault(own.group, {})
+            if own.mode is not None:
+                self._modes[own.group][plain_word(own.mode)] = own.mode
+        self._exact = {asset_key(name): name for name in self._units}
+        self._loose = {plain_word(name): name for name in self._units if plain_word(name)}
+
+    def place_of(self, asset: str, unit: str, mode: str) -> Place:
+        """Raise `UnknownKeyError` for an asset that the plan doesn't have."""
+        place = self._asset(asset_key(asset))
+        if place is None:
+            remedy = suggest(asset, self._units) if len(self._units) < 2_000 else ""
+            raise UnknownKeyError(f"the plan has no asset '{asset}'. {remedy}".strip())
+        if place.group is None:
+            return place
+        if unit:
+            place = place._replace(unit=_number(unit.casefold()))
+        assert place.group
+        if place.unit is not None and not 0 <= place.unit < self._units[place.group]:
+            has = words.counted(self._units[place.group], "unit")
+            raise InputError(f"{place.group} has {has} in the plan, counted from 1. Correct '{asset} {unit}'.")
+        if mode and (modes := self._modes[place.group]):
+            if plain_word(mode) not in modes:
+                raise InputError(f"{place.group} has no mode '{mode}'. {suggest(mode, modes.values())}")
+            place = place._replace(mode=modes[plain_word(mode)])
+        return place
+
+    def _asset(self, text: str) -> Place | None:
+        if text in self._exact:
+            return Place(self._exact[text])
+        if text in self._points:
+            return self._points[text]
+        if plain_word(text) in _THE_WHOLE:
+            return Place(next(iter(self._units))) if len(self._units) == 1 else Place()
+        for name, unit, mode in _readings_of(text):
+            group = self._exact.get(name) or self._loose.get(plain_word(name))
+            is_one_of_several = group and (unit is None or self._units[group] > 1 or _number(unit) == 0)
+            if group and is_one_of_several and (not mode or plain_word(mode) in self._modes[group]):
+                return Place(group, None if unit is None else _number(unit), self._modes[group].get(plain_word(mode)))
+        return None
+
+
+def _readings_of(text: str) -> Iterator[tuple[str, str | None, str]]:
+    """Yield the ways to read a name such as `train 2.seal` as a group, a unit and a mode."""
+    splits = [(text[: mark.start()].strip(), text[mark.end() :]) for mark in re.finditer(r"[.:/ ]", text)]
+    for name, mode in [(text, ""), *splits]:
+        yield name, None, mode
+        if (found := _WITH_A_UNIT.fullmatch(name)) and _is_set_apart(name, found):
+            yield found[1], found[2], mode
+        if (found := _WITH_A_UNIT.fullmatch(mode)) and _is_set_apart(mode, found):
+            yield name, found[2], found[1]
+
+
+def _is_set_apart(text: str, found: re.Match[str]) -> bool:
+    """`P-101A` and `pump2` name units. `pumps` doesn't."""
+    before = text[found.start(2) - 1]
+    return not (before.isalpha() and found[2].isalpha()) and not (before.isdecimal() and found[2].isdecimal())
+
+
+def _number(unit: str) -> int:
+    if unit.isdecimal():
+        return int(unit) - 1
+    return ord(unit) - ord("a") if len(unit) == 1 else -1

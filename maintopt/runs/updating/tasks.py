@@ -1,0 +1,61 @@
+"""Match the tasks that a plan had due with the work that was done."""
+
+import math
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import zip_longest
+
+from maintopt.problems.facets.service import PREVENTIVE, REPLACED, SHUTDOWN
+from maintopt.problems.outlines import Task
+from maintopt.results.reviewing import TaskReview
+from maintopt.runs.updating.period import Period
+from maintopt.runs.updating.replay import Replay
+
+_PLANT = "the plant"
+
+
+def reviewed(tasks: list[Task], replay: Replay, period: Period, grace: float) -> list[TaskReview]:
+    """Return a row for each task that was due by today, and for each group or mode that it covers."""
+    series: dict[tuple[str, str], list[Task]] = defaultdict(list)
+    for task in sorted(tasks, key=lambda task: task.time):
+        for label in ([_PLANT] if task.event == SHUTDOWN else task.labels) if task.event else ():
+            series[label, task.event].append(task)
+    courses, found = {course.condition.label: course for course in replay.courses}, []
+    for (label, event), own in series.items():
+        done = replay.shutdowns if event == SHUTDOWN else courses[label].done[event]
+        failures = courses[label].done[REPLACED] if event == PREVENTIVE else []
+        for due, status, time in _matched(own, done, failures, period, grace):
+            found.append(
+                TaskReview(period.date_at(due), label, event, status, None if time is None else period.date_at(time))
+            )
+    return sorted(found, key=lambda task: task.due)
+
+
+def _matched(
+    tasks: list[Task], done: list[float], replacements: list[float], period: Period, grace: float
+) -> Iterator[tuple[float, str, float | None]]:
+    """Work counts for a task from shortly before its time until shortly before the next one's.
+
+    Tasks that follow closely on one another, as when two units are renewed in turn, share their span.
+    """
+    today, batches = period.length, list[list[Task]]()
+    for task in tasks:
+        if batches and task.event == PREVENTIVE and task.time - batches[-1][0].time < min(grace, 7 * period.day):
+            batches[-1].append(task)
+        elif not batches or task.time > batches[-1][-1].time:
+            batches.append([task])
+    opens, dues = -math.inf, [batch[0].time for batch in batches]
+    for batch, due, following in zip(batches, dues, [*dues[1:], math.inf]):
+        if due > today * (1 + 1e-9):
+            return
+        closes = following - min(grace, (following - due) / 4)
+        within = sorted(done[bisect_left(done, opens) : bisect_left(done, closes)], key=lambda time: abs(time - due))
+        for task, time in zip_longest(batch, within[: len(batch)]):
+            if time is not None:
+                yield due, "done" if time <= due + grace else "late", time
+            elif task.expected and any(one < closes for one in replacements):
+                yield due, "not needed", None
+            else:
+                yield due, "missed" if today >= min(due + grace, closes) else "due", None
+        opens = closes

@@ -1,0 +1,169 @@
+"""One update, from a run and its logs to the text of a new study and a review of the time between."""
+
+import copy
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Generic, NamedTuple, cast
+
+import numpy as np
+
+from maintopt.errors import InputError, under
+from maintopt.evaluators import scoring
+from maintopt.problems.dates import nearest_years
+from maintopt.problems.facets.service import INSPECTED, Condition, Keys, State
+from maintopt.problems.ongoing import Ongoing
+from maintopt.problems.policies import Policy
+from maintopt.records import in_studies
+from maintopt.records.layout import Layout
+from maintopt.records.work_orders import read_log
+from maintopt.results.decision.identity import identity
+from maintopt.results.record import RunRecord
+from maintopt.results.reviewing import GroupReview, LifeReview, Observed, TaskReview, UpdateRecord, verdicts
+from maintopt.runs.updating import tasks, writing
+from maintopt.runs.updating.entries import NO_WORK, Entry, Gatherer
+from maintopt.runs.updating.naming import Names, Place
+from maintopt.runs.updating.period import Period
+from maintopt.runs.updating.replay import Replay
+from maintopt.runs.updating.source import quietly, source_of
+from maintopt.studies import editing, study_file, toml_text
+from maintopt.studies.study_file import UPDATES, Checked
+
+_ROUNDING = 1e-9
+
+
+class Records(NamedTuple):
+    """The files that say what has happened, and how to read them."""
+
+    logs: list[Path]
+    layout: Layout
+    as_new: float | None
+    skips_unknown: bool
+
+
+@dataclass(frozen=True)
+class Updated(Generic[Checked]):
+    text: str
+    study: Checked
+    record: UpdateRecord
+
+
+def period_of(problem: Ongoing, today: date, start: date | None, time_unit: str) -> Period:
+    own = date.fromisoformat(problem.start_date) if problem.start_date else None
+    if own and start and own != start:
+        raise InputError(f"is {start}, but the study starts on {own}. Leave it out.", "start")
+    if not (start := start or own):
+        remedy = "Give the plan's first day, as in --start 2027-01-01."
+        raise InputError(f"is missing, as the study has no start_date. {remedy}", "start")
+    if today <= start:
+        raise InputError(f"is {today}, which is not after the plan's start on {start}. Give a later day.", "today")
+    return Period(problem.origin(start), start, today, time_unit)
+
+
+class Updater:
+    """The forecast comes from the study as it was run. The new study comes from its file, which may have changed."""
+
+    def __init__(self, run: RunRecord, policy: Policy, period: Period, records: Records, file: Path | None) -> None:
+        """`policy` is the plan in force, and `file` the study's own, if the user names it."""
+        self._run, self._policy, self._period, self._records = run, policy, period, records
+        self._notes: list[str] = []
+        self._source = source_of(run, file, self._notes)
+        self._ran, self._problem = cast(Ongoing, run.study.problem), cast(Ongoing, self._source.problem)
+        self._as_run = self._ran.service.state(policy).conditions
+        self._stream = scoring.stream_key(run.study.seed, scoring.VALIDATION)
+        self._until = min(period.length, self._ran.period or 0.0)
+        state = self._problem.service.state(policy)
+        self._entries = self._read_entries(state)
+        self._replay = Replay(state, self._entries, period.length, self._until * (1 + _ROUNDING))
+        self._notes += self._replay.notes
+        self._of_today = [one.key for one in self._entries if one.time == period.length and one.event not in NO_WORK]
+
+    def update(self, folder: Path, kind: type[Checked]) -> Updated[Checked]:
+        """`folder` is where the new study is to stand."""
+        period, source = self._period, self._source
+        self._bring_the_document_up_to_date()
+        with quietly(), under("the updated study"):
+            study = study_file.from_document(copy.deepcopy(source.document), source.folder, {}, kind)
+        text = self._new_text(folder)
+        learned = cast(Ongoing, study.problem).service.state(self._policy).conditions
+        lives = [
+            LifeReview(own.label, own.life, new.life, sum(failed for _, _, failed in course.spells))
+            for own, new, course in zip(self._as_run, learned, self._replay.courses)
+            if own.life and new.life
+        ]
+        review = *self._against_the_forecast(), self._tasks(), lives, self._notes
+        return Updated(text, study, UpdateRecord(self._run.study.title, self._ran, period.start, period.today, *review))
+
+    def _read_entries(self, state: State) -> list[Entry]:
+        source, records, units = self._source, self._records, self._problem.units
+        of_group = defaultdict[str, list[Condition]](list)
+        points, as_new = dict[str, Place](), dict[str | None, float]()
+        for own in state.conditions:
+            of_group[own.group].append(own)
+            table = writing.table_of(source.document, own, "wear") if own.wear else None
+            if table and "records" in table:
+                first_readings = in_studies.fitted_wear(table, source.folder, units).paths.as_new
+                as_new.update(first_readings.items())
+                points |= dict.fromkeys(first_readings, Place(own.group, None, own.mode))
+        if records.as_new is not None:
+            as_new[None] = records.as_new
+        logs, wears = [], any(own.wear for own in state.conditions)
+        for path in records.logs:
+            said: list[str] = []
+            with under(file=path):
+                logs.append(read_log(path, records.layout, said, expects_readings=wears))
+            self._notes += [f"{path.name}: {note}" for note in said]
+        names = Names(state.conditions, points)
+        gatherer = Gatherer(self._period, units, dict(of_group), names, as_new, records.skips_unknown, self._notes)
+        return gatherer.entries(logs, self._problem.follows.counted if self._problem.follows else ())
+
+    def _bring_the_document_up_to_date(self) -> None:
+        source, period, service, state = self._source, self._period, self._problem.service, self._replay.state
+        document, best_ages = source.document, self._run.study.evaluator.best_ages()
+        if "policy" in document:
+            document["policy"] = service.carried_on(document["policy"], period.length, state, best_ages)
+        in_force = service.carried_on(self._policy, period.length, state, best_ages)
+        document.setdefault("search", {})["start"] = [writing.plain(in_force)]
+        writing.put_lives(source, self._replay.courses, self._as_run, self._records.logs, self._notes)
+        follows = {"first_start": period.origin, "calendar": str(identity(self._run.study))}
+        keys: Keys = {("start_date",): period.today, ("time_unit",): self._problem.time_unit or period.unit}
+        keys["follows",] = follows | ({"counted": self._of_today} if self._of_today else {})
+        writing.put_keys(document, keys | service.keys_for(state, self._policy, period.length))
+        writing.move_the_budget_on(document, nearest_years(period.length, period.unit), self._notes)
+
+    def _new_text(self, folder: Path) -> str:
+        source, document = self._source, self._source.document
+        study_file.move_references(document, source.folder, folder)
+        text = editing.rewritten(source.text, document, (UPDATES, "follows")) if source.text else None
+        if source.text and not text:
+            self._notes.append("The study's layout could not be kept, so the new one has no comments.")
+        return text or toml_text.dumps(document)
+
+    def _tasks(self) -> list[TaskReview]:
+        planned = self._run.study.evaluator.tasks(self._policy, self._stream)
+        due = tasks.reviewed(planned, self._replay, self._period, self._ran.service.days_of_grace * self._period.day)
+        has_inspections = any(entry.event == INSPECTED for entry in self._entries)
+        if not has_inspections and any(task.event == INSPECTED and task.status == "missed" for task in due):
+            self._notes.append(
+                "The records hold no inspection, so all were taken as missed. If they were done, add their rows."
+            )
+        return due
+
+    def _against_the_forecast(self) -> tuple[GroupReview, list[GroupReview]]:
+        names, replay, has_ended = self._ran.member_names, self._replay, self._until < self._period.length
+        if has_ended:
+            end = self._period.date_at(self._until)
+            self._notes.append(f"The plan ended on {end}, so the forecast is compared only up to that day.")
+        # Work that is due today counts in the forecast only if the records hold today's.
+        until = self._until * (1 + _ROUNDING if self._of_today or has_ended else 1 - _ROUNDING)
+        failures, spending = self._run.study.evaluator.forecast(self._policy, until, self._stream)
+        failures, spending[:, -1] = np.column_stack([failures, failures.sum(axis=1)]), spending.sum(axis=1)
+        failed, spent = (
+            np.array([*(actual[name] for name in names), sum(actual.values())])
+            for actual in (replay.failures, replay.spending)
+        )
+        counts = Observed.among(failed, failures)
+        judged = verdicts(counts, failures, len(names) + (len(names) > 1))
+        *groups, whole = map(GroupReview, [*names, None], counts, Observed.among(spent, spending), judged)
+        return whole, groups

@@ -1,0 +1,88 @@
+"""Write a later state, the lives that were learned and the plan in force into a study's values."""
+
+from pathlib import Path
+from typing import Any
+
+from maintopt.errors import Key
+from maintopt.problems import members, policies, words
+from maintopt.problems.facets.service import Condition, Keys, Usual, rounded
+from maintopt.records.in_studies import LATER
+from maintopt.runs.updating.learning import learned
+from maintopt.runs.updating.replay import Course
+from maintopt.runs.updating.source import Source, has_a_sheet
+from maintopt.studies.study_file import UPDATES
+from maintopt.studies.toml_text import Document
+
+
+def put_keys(document: Document, keys: Keys) -> None:
+    for key, value in keys.items():
+        *path, name = _place(document, key)
+        if isinstance(value, Usual):
+            value = value.value if _may_come_from_elsewhere(document, key) else None
+        if value is not None:
+            policies.put(document, (*path, name), plain(value))
+        elif isinstance(table := policies.get(document, tuple(path)), dict):
+            table.pop(name, None)
+
+
+def _may_come_from_elsewhere(document: Document, key: Key) -> bool:
+    problem = document["problem"]
+    if has_a_sheet(document) or key[-1] in problem.get(members.DEFAULTS, ()):
+        return True
+    return "modes" in key[2:-1] and key[-1] in problem["groups"][key[1]]
+
+
+def put_lives(source: Source, courses: list[Course], ran: list[Condition], logs: list[Path], notes: list[str]) -> None:
+    """`ran` holds the conditions as the run knew them, whose lives show whether a file of records has grown since."""
+    document, kept, in_their_records = source.document, [], []
+    for course, then in zip(courses, ran):
+        own = course.condition
+        if not own.life or not course.spells:
+            continue
+        table = table_of(document, own, "life")
+        if own.life.fit and table and "records" in table:
+            is_a_log = any((source.folder / table["records"]).resolve() == log.resolve() for log in logs)
+            if is_a_log or (then.life and then.life.parameters != own.life.parameters):
+                in_their_records.append(own.label)
+            else:
+                spells = [[rounded(since), rounded(until), int(failed)] for since, until, failed in course.spells]
+                table.setdefault(LATER, {}).setdefault(own.label, []).extend(plain(spells))
+        elif life := learned(own.life, course.spells):
+            put_keys(document, {(*own.path, "life"): life})
+        else:
+            kept.append(own.label)
+    if in_their_records:
+        notes.append(
+            f"The records behind the life of {words.some_of(in_their_records)} were taken to hold the new rows too."
+        )
+    if kept:
+        notes.append(
+            f"Only a Weibull or exponential life learns, so that of {words.some_of(kept)} stays as it was typed."
+        )
+
+
+def table_of(document: Document, own: Condition, key: str) -> dict[str, Any] | None:
+    """Return the table that gives a part its `life` or `wear`, unless that stands in a sheet."""
+    for path in (_place(document, (*own.path, key)), ("problem", members.DEFAULTS, key)):
+        if isinstance(table := policies.get(document, path), dict):
+            return table
+    return None
+
+
+def move_the_budget_on(document: Document, years: int, notes: list[str]) -> None:
+    if isinstance(budget := document["problem"].get("budget"), list) and years:
+        document["problem"]["budget"] = [*budget, *budget[-1:] * years][years:]
+        notes.append("The budget's list was moved on, and its last amount holds for the years that are new. Check it.")
+
+
+def _place(document: Document, key: Key) -> Key:
+    return ("problem", UPDATES, *key[1:]) if key[0] == "groups" and has_a_sheet(document) else ("problem", *key)
+
+
+def plain(value: Any) -> Any:
+    """Write 12.0 as 12."""
+    if isinstance(value, list | tuple):
+        return list(map(plain, value))
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
