@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -15,6 +15,8 @@ from maintopt.problems.ranges import Decisions
 
 Score = Callable[[list[Policy]], Mapping[str, np.ndarray]]
 """Policies in; each column's means out."""
+
+Estimator = Literal["counting", "conditioning", "side trips"]
 
 Sampler = Callable[[int, int, int, int], np.ndarray]
 """(stream, first, last, block) in; [block, (total, squared deviations), policy, column] out."""
@@ -110,7 +112,7 @@ class Evaluator:
     """The population, and the number of generations."""
 
     def __init__(self, problem: Problem, *, counting: bool = False) -> None:
-        """`counting` forbids any estimate by conditioning."""
+        """`counting` forbids any other way to estimate rare failures."""
         self.problem, self.counting = problem, counting
 
     @property
@@ -144,9 +146,9 @@ class Evaluator:
         """Further exact results, for a plan that is reported."""
         return {}
 
-    def is_conditioned(self, policy: Policy) -> bool:
-        """Whether its rare failures are estimated by conditioning, and not by counting."""
-        return False
+    def estimators(self, policies: Sequence[Policy]) -> list[Estimator]:
+        """Return how the chance that each policy's system fails is estimated."""
+        return ["counting" for _ in policies]
 
     def event_sizes(self, policies: Sequence[Policy]) -> list[dict[str, float]]:
         """Return, for the quantity of each cost that comes by chance, about how much one event adds to it."""
@@ -227,5 +229,6 @@ class Simulator(Sampled, ABC):
     def conditioner(self) -> Conditioner | None:
         return None
 
-    def is_conditioned(self, policy: Policy) -> bool:
-        return bool(self.conditioner and self.conditioner.covers(policy))
+    def estimators(self, policies: Sequence[Policy]) -> list[Estimator]:
+        covers = self.conditioner.covers if self.conditioner else None
+        return ["conditioning" if covers and covers(policy) else "counting" for policy in policies]

@@ -81,6 +81,23 @@ class Diagram:
                 found.update(gate.parts)
         return found
 
+    @property
+    def sections(self) -> list[list[str]]:
+        """The sets of groups that stop the system by themselves, as small as they can be without sharing a group."""
+        behind: dict[str, set[str]] = {name: {name} for name in self.groups}
+        for name, gate in self.gates.items():
+            behind[name] = set().union(*(behind[part] for part in gate.parts))
+        section_of: dict[str, set[str]] = {}
+        for name in self.in_series:
+            if name not in self.gates or self.gates[name].needed < len(self.gates[name].parts):
+                joined = behind[name].union(*(section_of.get(group, ()) for group in behind[name]))
+                section_of |= dict.fromkeys(joined, joined)
+        found: dict[int, list[str]] = {}
+        for group in self.groups:
+            if group in section_of:
+                found.setdefault(id(section_of[group]), []).append(group)
+        return list(found.values())
+
     def works(self, working: Mapping[str, bool]) -> bool:
         """Whether the system works, given which groups do."""
         up = dict(working)

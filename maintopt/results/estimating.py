@@ -17,10 +17,10 @@ def plans_from(evaluator: Evaluator, policies: Sequence[Policy], scores: Scores,
     """Plans that aren't wanted `in_full` get only their metrics."""
     problem, position = evaluator.problem, {name: index for index, name in enumerate(evaluator.columns)}
     items = problem.accounts.cost_items
-    sizes = evaluator.event_sizes(policies)
+    sizes, estimators = evaluator.event_sizes(policies), evaluator.estimators(policies)
 
     def plan(row: int, policy: Policy) -> Plan:
-        figures = Figures(position, scores, row, conditioned=evaluator.is_conditioned(policy))
+        figures = Figures(position, scores, row, estimators[row])
         metrics = {name: figures.metric(name, metric, items, sizes[row]) for name, metric in problem.metrics.items()}
         shares, details = [], {}
         if in_full:

@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from maintopt.evaluators.base import Estimator
 from maintopt.evaluators.scores import Scores
 from maintopt.evaluators.scoring import conditioned_histories
 from maintopt.problems.metrics import Metric
@@ -19,8 +20,8 @@ _MANY = 100
 class Figures:
     """One policy's row of some scores."""
 
-    def __init__(self, position: dict[str, int], scores: Scores, row: int, *, conditioned: bool) -> None:
-        self._position, self._conditioned = position, conditioned
+    def __init__(self, position: dict[str, int], scores: Scores, row: int, estimator: Estimator) -> None:
+        self._position, self._estimator, self._is_counted = position, estimator, estimator == "counting"
         self.replications = int(scores.replications[row])
         self._means, self._errors = scores.mean[row].tolist(), scores.stderr[row].tolist()
         self._batches = None if scores.batches is None else scores.batches[row]
@@ -44,7 +45,7 @@ class Figures:
             return self.estimate(name)
         if metric.kind == "probability":
             return self._probability(name)
-        plain = self.estimate(name, "amount" if metric.kind == "count" and self._conditioned else metric.kind)
+        plain = self.estimate(name, "amount" if metric.kind == "count" and not self._is_counted else metric.kind)
         if metric.kind == "share":
             return self._share(name, plain)
         if metric.kind == "money" and items:
@@ -52,7 +53,7 @@ class Figures:
             total, stderr, event = self._rare_costs(spent, sizes)
         elif metric.kind == "count" and not metric.rare_event:
             total, stderr, event = plain.mean, plain.stderr, self._one_failure
-            if not self._conditioned:
+            if self._is_counted:
                 self.unseen[name] = intervals.UNSEEN * event
                 return plain
         else:
@@ -72,16 +73,26 @@ class Figures:
     def _one_failure(self) -> float:
         """What one system failure that wasn't seen would add to their mean number.
 
-        With conditioning only the later ones are counted, and they are about as rare as the square of the risk.
+        With conditioning only the later ones are counted, and they are about as rare as the square of the risk. With
+        side trips each has a weight, whose size shows in the spread of their sum.
         """
-        return min(1 / self.replications, self.of("unreliability")[0] ** 2 if self._conditioned else 1.0)
+        if self._is_counted:
+            return 1 / self.replications
+        risk, error = self.of("unreliability")
+        if self._estimator == "conditioning":
+            return min(1 / self.replications, risk**2)
+        return min(1 / self.replications, 2 * error**2 / risk if risk else 1.0)
 
     def _probability(self, name: str) -> Estimate:
-        if not self._conditioned:
+        if self._is_counted or (self._estimator == "side trips" and not self.of("unreliability")[0]):
             self.unseen[name] = intervals.UNSEEN / self.replications
             return self.estimate(name, "probability")
         mean, stderr = self.of(name)
-        mean, histories = min(max(mean, 0.0), 1.0), conditioned_histories(self.replications)
+        mean, histories = min(max(mean, 0.0), 1.0), self.replications
+        if self._estimator == "conditioning":
+            histories = conditioned_histories(self.replications)
+        else:  # so near to 1, a spread is lost in rounding
+            stderr = max(stderr, self.of("unreliability")[1])
         self.unseen[name] = mean * (1 - mean) / histories
         return Estimate(mean, stderr, *intervals.relative_interval(mean, stderr, histories - 1))
 
@@ -106,11 +117,12 @@ class Figures:
                 continue
             mean, error = self.of(item.charged)
             of_system = item.quantity.endswith("system_failures")
+            is_weighed = of_system or (self._estimator == "side trips" and item.kind == "outage")
             if not (size := sizes.get(item.quantity) or float(of_system and mean > 0)):
                 continue
-            if mean**2 <= _MANY * error**2 or (of_system and self._conditioned):
+            if mean**2 <= _MANY * error**2 or (is_weighed and not self._is_counted):
                 total, stderr = total + item.price * mean, stderr + item.price * error
-                events[item.group] += item.price * size * (self._one_failure if of_system else 1 / self.replications)
+                events[item.group] += item.price * size * (self._one_failure if is_weighed else 1 / self.replications)
         # One failure can bring all of its group's costs at once, and the system's.
         shared = events.pop(None, 0.0)
         return total, stderr, shared + max(events.values(), default=0.0)

@@ -12,7 +12,7 @@ _ENOUGH_EVENTS = 10
 def too_few_events(study: ResolvedStudy, front: list[Plan]) -> list[str]:
     """Say when the search saw too few failures to tell the best plans apart, and how many replications would do."""
     problem, goals, replications = study.problem, study.goals, study.search_replications
-    if not front[0].replications or any(study.evaluator.is_conditioned(plan.policy) for plan in front):
+    if not front[0].replications or set(study.evaluator.estimators([plan.policy for plan in front])) != {"counting"}:
         return []
     used = goals.used
     rates: dict[str, list[float]] = {}

@@ -43,7 +43,17 @@ def metric(plan: Plan, name: str, *, with_interval: bool = True) -> str:
     estimate = plan.metrics[name]
     if not plan.replications:
         return number(estimate.mean, digits=plan.digits.get(name, USUAL))
+    if is_unseen(plan, name):
+        side, end = ("over", estimate.low) if estimate.mean else ("under", estimate.high)
+        return f"{side} {number(end, reach(estimate))}"
     return compact(estimate) if with_interval else mean(estimate)
+
+
+def is_unseen(plan: Plan, name: str) -> bool:
+    """Say whether a chance or a count stands at its very end, only because no history showed otherwise."""
+    metric, estimate = plan.problem.metrics[name], plan.metrics[name]
+    is_at_an_end = estimate.mean in (0, 1) if metric.is_chance else metric.kind == "count" and estimate.mean == 0
+    return is_at_an_end and reach(estimate) > 0
 
 
 def span(low: float, high: float, error: float, *, signed: bool = False) -> str:

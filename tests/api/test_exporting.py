@@ -58,7 +58,7 @@ def test_each_format_reads_back_in_another_library_with_text_as_text():
     assert [(row["date"], float(row["cost"])) for row in rows] == list(zip(dates, [50, 400, 1800, 400, 400]))
     assert (rows[0]["group"], rows[0]["task"], rows[2]["task"]) == (f"'{HOSTILE}", "Buy 1 more unit", "Replace 2 units")
     book = openpyxl.load_workbook("plan.xlsx")
-    assert book.sheetnames == ["Decision", "Tasks", "Rules", "Spending", "Front"]
+    assert book.sheetnames == ["Decision", "Tasks", "Rules", "Spending", "Assets by risk", "Front"]
     assert [cell.value.date().isoformat() for cell in book["Tasks"]["A"][1:]] == dates
     assert book["Tasks"]["C2"].value == book["Rules"]["A3"].value == HOSTILE
     assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)

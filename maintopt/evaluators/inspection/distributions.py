@@ -11,6 +11,8 @@ from maintopt.evaluators.inspection.packing import EXPONENTIAL, LOGNORMAL, WEIBU
 from maintopt.evaluators.inspection.subroutines import outlined
 from maintopt.problems.lifetimes import GAMMA_TAIL, gamma_tail_hazard
 
+_STEP = 1e-5
+
 
 def _from_scipy(name: str, arguments: int) -> Callable[..., float]:
     # Linked by name rather than by address, which numba could not cache.
@@ -60,3 +62,15 @@ def cumulative_hazard(distribution: int, first: float, second: float, age: float
     failed = _gammainc(first, age / second, 0)
     hazard = -math.log1p(-failed) if failed < 0.99 else -math.log(_gammaincc(first, age / second, 0))
     return hazard if hazard <= GAMMA_TAIL else gamma_tail_hazard(first, age / second)
+
+
+@outlined
+def hazard_rate(distribution: int, first: float, second: float, age: float) -> float:
+    if distribution == EXPONENTIAL:
+        return 1 / first
+    age = max(age, 1e-100 * second)
+    if distribution == WEIBULL:
+        return first / second * (age / second) ** (first - 1)
+    earlier = cumulative_hazard(distribution, first, second, age * (1 - _STEP))
+    later = cumulative_hazard(distribution, first, second, age * (1 + _STEP))
+    return (later - earlier) / (2 * _STEP * age)

@@ -5,7 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from maintopt.evaluators.base import Event, Forecast, Replications, Request, Sampler, Simulator, Solution, Spending
+from maintopt.evaluators.base import (
+    Estimator,
+    Event,
+    Forecast,
+    Replications,
+    Request,
+    Sampler,
+    Simulator,
+    Solution,
+    Spending,
+)
 from maintopt.evaluators.forecasts import futures_for
 from maintopt.evaluators.inspection import events, packing, tasks
 from maintopt.evaluators.inspection.first_failures import FirstFailures
@@ -14,6 +24,7 @@ from maintopt.evaluators.inspection.general import layout as general
 from maintopt.evaluators.inspection.general.log import Watch
 from maintopt.evaluators.inspection.general.tables import pack_system
 from maintopt.evaluators.inspection.observing import Observer
+from maintopt.evaluators.inspection.pilot import tuned_trips
 from maintopt.evaluators.inspection.samplers import GeneralSampler, JoinedSampler, KernelSampler, VectorSampler
 from maintopt.evaluators.inspection.staged import staged
 from maintopt.evaluators.inspection.vector import layout as vector
@@ -88,6 +99,19 @@ class InspectionEvaluator(Simulator):
         nanoseconds = units * (inspections + 30) + 60 * self._failures_under(rules) + self._machine_work(rules)
         return (3e-9 if self.problem.yearly_budget else 1e-9) * nanoseconds
 
+    def estimators(self, policies: Sequence[Policy]) -> list[Estimator]:
+        """Trips can't make a failure come sooner if a defect or wear foretells it. Then its intervals are a count's."""
+        found, plant = super().estimators(policies), self.problem
+        rules, used = list(map(plant.rules, policies)), plant.diagram.used
+        rows = [row for row, policy in enumerate(policies) if not plant.is_basic(policy, rules[row])]
+        if rows and not any(
+            one.keys.shows_defects and one.keys.stops and one.group_name in used for one in plant.modes
+        ):
+            batch, _ = packing.pack_policies(plant, [policies[row] for row in rows], [rules[row] for row in rows])
+            for row, use in zip(rows, self._trips(batch, self._draws_under(rules[rows[0]])).uses):
+                found[row] = "side trips" if use == general.FOR_ALL else "counting"
+        return found
+
     def event_sizes(self, policies: Sequence[Policy]) -> list[dict[str, float]]:
         return self._observer.event_sizes(policies) if policies else []
 
@@ -129,11 +153,19 @@ class InspectionEvaluator(Simulator):
         common = *packing.pack_policies(self.problem, policies, rules), len(self._simulated)
         if way != "general":
             return VectorSampler(*common, self._vector_system._replace(conditioned=way == "conditioned"))
-        wears = any(mode.keys.wear for mode in self.problem.modes)
-        draws, watch = (400 if wears else 8) * self._failures_under(rules[0]), Watch.nothing()
+        draws, watch = self._draws_under(rules[0]), Watch.nothing()
         if budget := self.problem.yearly_budget:
             watch = watch.with_years(self._observer.spent, budget.edges, 1)
-        return GeneralSampler(*common, *self._general_system, draws, watch)
+        return GeneralSampler(*common, *self._general_system, draws, watch, self._trips(common[0], draws))
+
+    def _trips(self, batch: packing.Batch, draws: float) -> general.Trips:
+        if self.counting:
+            return general.Trips.none(len(batch.rules))
+        return tuned_trips(self._observer.system, batch, draws)
+
+    def _draws_under(self, rules: list[Rule]) -> float:
+        wears = any(mode.keys.wear for mode in self.problem.modes)
+        return (400 if wears else 8) * self._failures_under(rules)
 
     @cached_property
     def _simulated(self) -> list[str]:

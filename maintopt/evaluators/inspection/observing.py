@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from maintopt.evaluators.inspection import packing
-from maintopt.evaluators.inspection.general.layout import System, owners_of_accounts
+from maintopt.evaluators.inspection.general.layout import System, Trips, owners_of_accounts
 from maintopt.evaluators.inspection.general.log import KINDS, NO_ONE, Watch
 from maintopt.evaluators.inspection.packing import TOO_MANY_EVENTS
 from maintopt.evaluators.inspection.samplers import run_general, runaway
@@ -94,7 +94,9 @@ class Observer:
             watch = watch._replace(largest=np.zeros((len(policies), *self.prices.shape)))
         task = np.uint64(stream), histories.start, histories.stop, len(histories), np.zeros((1, 2, len(policies), 0))
         draws, kept = 16 * int(batch.first_unit[-1]), len(histories) if kinds else 0
-        status, seen = run_general(system, batch, np.zeros(0, np.int64), draws, watch, task, kept)
+        status, seen = run_general(
+            system, batch, np.zeros(0, np.int64), draws, watch, task, Trips.none(len(policies)), kept
+        )
         if status == TOO_MANY_EVENTS and not may_run_away:
             raise runaway()
         return seen

@@ -71,13 +71,21 @@ class GeneralSampler(KernelSampler):
     """About how many the batch needs for one replication."""
     watch: Watch
     """It sums each history by year, if there is a budget."""
+    trips: general.Trips
 
     def _simulate(self, *task: object) -> int:
-        return run_general(self.system, self.batch, self.kept, self.draws, self.watch, task)[0]
+        return run_general(self.system, self.batch, self.kept, self.draws, self.watch, task, self.trips)[0]
 
 
 def run_general(
-    system: general.System, batch: Batch, kept: np.ndarray, draws: float, watch: Watch, task: tuple, histories: int = 0
+    system: general.System,
+    batch: Batch,
+    kept: np.ndarray,
+    draws: float,
+    watch: Watch,
+    task: tuple,
+    trips: general.Trips,
+    histories: int = 0,
 ) -> tuple[int, Watch]:
     """Run the general kernel, with a larger log if need be. Return its status, and what it has logged and summed.
 
@@ -94,7 +102,7 @@ def run_general(
         room += min(len(system.modes) * moments, 2**20) + moments if logs_inspections else 0
     while True:
         watch = watch.with_room(room)
-        work = state.Work.sized_for(system, batch, kept, draws, watch)
+        work = state.Work.sized_for(system, batch, kept, draws, watch, trips)
         work.now["logs_inspections"] = logs_inspections
         status = call_compiled(kernel.simulate, system, batch, work, watch, *task, variant=work.machines)
         logged = int(work.now["logged"][0])

@@ -68,7 +68,7 @@ def test_nsga2_finds_the_exhaustive_front_of_interval_and_threshold(engine):
     [
         ({f"{PIPE}.life": weibull(2, 9)}, "pipe.wear: can't stand beside life.*Keep one"),
         ({f"{PIPE}.initial_wear": 9}, "pipe.initial_wear: is not below the limit of 4"),
-        ({f"{PIPE}.initial_age": 9}, "pipe.initial_age: .*give initial_wear"),
+        ({f"{PIPE}.initial_age": 9, f"{PIPE}.initial_wear": 0}, "pipe.initial_age: .*give initial_wear"),
         ({f"{PIPE}.pf_interval": 1}, "pipe.pf_interval: .*wear_threshold instead"),
         ({f"{PIPE}.wear": {"mean_rate": 1, "limit": 4}}, "wear.variance_rate: is missing"),
         ({f"{PIPE}.wear": {"records": "pipe-readings.csv"}}, "wear.limit: is missing"),

@@ -6,7 +6,7 @@ import numpy as np
 from numba import uint64
 
 from maintopt.evaluators.inspection.compiling import seldom
-from maintopt.evaluators.inspection.general import failures, jobs, outages, output, parts, past, stores, units
+from maintopt.evaluators.inspection.general import failures, jobs, outages, output, parts, past, stores, trips, units
 from maintopt.evaluators.inspection.general import log as kinds
 from maintopt.evaluators.inspection.general.draws import subkey
 from maintopt.evaluators.inspection.general.inspections import inspect
@@ -47,6 +47,9 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
     now, cursor, end = work.now[0], batch.first_time[policy], batch.first_time[policy + 1]
     inspections = 0
     for _ in range(8 * EVENTS + end - cursor):
+        if seldom(now.has_trips) and (trips.follow(system, work) or cursor == end):
+            trips.come_back(work)
+            cursor, inspections = now.cursor, now.inspections
         time, index, planned = work.timers[1], work.winners[1], batch.times[cursor]
         is_settled = min(time, planned) > now.time
         starting = jobs.take_next_job(system, work) if now.queued and is_settled else -1
@@ -56,6 +59,11 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
             group = np.int64(work.parts[uint64(index)].group)
         elif in_shutdown(work) and is_settled and _is_the_shutdown_over(batch, work):
             outages.end_shutdown(system, work)
+            continue
+        elif seldom(now.next_trip < min(time, planned)):
+            advance(now, now.next_trip, system.rate)
+            now.cursor, now.inspections = cursor, inspections
+            trips.set_out(system, work)
             continue
         elif time > planned:
             now.time, now.clock = planned, batch.discounted_times[cursor]
@@ -68,27 +76,32 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
             if what == SHUTDOWN:
                 outages.raise_the_shutdowns_jobs(system, work)
             if cursor == end:
-                _close(system, work, batch.crews[policy])
-                return True
+                outages.end_outage(work)
+                if not now.depth:
+                    _close(system, work, batch.crews[policy])
+                    return True
             continue
-        elif index >= len(work.parts):
-            advance(now, time, system.rate)
-            group, failure = _attend_to_the_plant(system, work, index), True
-            if group == _NO_GROUP:
-                continue
         else:
             advance(now, time, system.rate)
-            part = work.parts[uint64(index)]
-            group, finished = np.int64(part.group), part.state == IN_WORK
-            failure = not finished and part.fails_at <= time
-            if failure:
-                failures.fail(system, work, index)
-            elif not finished:
-                _attend_to_its_age(system, work, index)
-                continue
+            if seldom(now.has_trips):
+                trips.before_an_event(system, work, index)
+            if index >= len(work.parts):
+                group, failure = _attend_to_the_plant(system, work, index), True
+                if group == _NO_GROUP:
+                    continue
+            else:
+                part = work.parts[uint64(index)]
+                group, finished = np.int64(part.group), part.state == IN_WORK
+                failure = not finished and part.fails_at <= time
+                if failure:
+                    failures.fail(system, work, index)
+                elif not finished:
+                    _attend_to_its_age(system, work, index)
+                    continue
         if finished:
             jobs.finish_job(system, work, index)
         outages.take_stock(system, work, group, failure)
+        now.changed_group = group
     return False
 
 
@@ -135,6 +148,7 @@ def _begin(system: System, batch: Batch, work: Work, policy: int, key: np.uint64
         work.timers[node] = math.inf
     for node in range(len(work.spare_parts)):
         work.spare_parts[node] = system.spare_parts[node]
+    trips.begin_history(work)
     now.has_opportunities = 0
     for number in range(len(system.modes)):
         work.unnoticed[number] = 0
@@ -190,7 +204,6 @@ def _install(system: System, work: Work, number: int, first: int) -> None:
 def _close(system: System, work: Work, crews: int) -> None:
     """Pay at the horizon for all that is still going on or waiting."""
     now = work.now[0]
-    outages.end_outage(work)
     for place in range(now.queued):
         jobs.pay(work, work.parts[work.queue[place]])
     for number in range(len(work.stores)):
@@ -208,6 +221,8 @@ def _close(system: System, work: Work, crews: int) -> None:
                     units.charge_downtime(work, part.mode, part.unit, part)
                 if system.modes[part.mode].stops:
                     output.follow_a_part(work, part, -1)
+    if seldom(now.has_trips):
+        trips.close(system, work)
     if seldom(now.watched) and crews < NO_LIMIT:
         entry = log(work, kinds.CREW, NO_ONE, NO_ONE)
         entry.duration, entry.amount, entry.discounted = now.time, crews * now.time, crews * now.clock

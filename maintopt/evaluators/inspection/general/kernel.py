@@ -36,6 +36,8 @@ def simulate(
         for replication in range(start, end):
             key = subkey(stream, 0, replication)
             for policy in range(len(batch.rules)):
+                if work.trips.uses[policy] == at.SKIPPED:
+                    continue
                 logged = now.logged
                 if not run_history(system, batch, work, policy, key):
                     now.logged = logged
@@ -94,8 +96,9 @@ def _price_history(system: System, batch: Batch, work: Work, policy: int) -> Non
         history[at.PRODUCTION_AVAILABILITY] = 1 - history[at.SHORTFALL] / (system.demand * system.horizon)
     spent += system.opportunistic_cost * history[at.DISCOUNTED_FAILURES]
     history[at.COST], history[at.MAINTENANCE_COST] = spent + penalties, spent
-    history[at.RELIABILITY] = history[at.FAILURES] == 0
-    history[at.UNRELIABILITY] = history[at.FAILURES] > 0
+    if not work.now[0].has_trips:
+        history[at.UNRELIABILITY] = history[at.FAILURES] > 0
+    history[at.RELIABILITY] = 1 - history[at.UNRELIABILITY]
     history[at.AVAILABILITY] = 1 - downtime / (max(counted_units, 1) * system.horizon)
     history[at.SYSTEM_AVAILABILITY] = 1 - history[at.OUTAGE] / system.horizon
     history[at.CREWS_AT_WORK] = in_work / system.horizon

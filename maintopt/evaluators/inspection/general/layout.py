@@ -37,6 +37,10 @@ LOST_OUTPUT, OWN_COST, ACCOUNT_COLUMNS = range(18, 21)
 
 # A mode's laws. Those of its jobs stand at the numbers of their tallies. With wear, LIFE is the growth over a step.
 PF_INTERVAL, LIFE = 3, 4
+SKIPPED, COUNTING, FOR_COSTS, FOR_ALL = range(-1, 3)
+"""Whether a policy is run, has side trips, and takes from them the chance of any failure at all too."""
+ARRIVALS, TIME_SPENT, OWN_FAILURES = range(3)
+"""What is seen of each level of a section."""
 LIVES_IN_A_STEP = 2
 """A path of wear is drawn in steps of so many typical lives."""
 
@@ -59,6 +63,7 @@ class GroupRow(NamedTuple):
     capacity: float
     is_in_the_diagram: int
     stops_it_alone: int  # whether the system is down whenever this group is
+    section: int  # or -1, if it is not in the diagram
 
 
 class ModeRow(NamedTuple):
@@ -77,6 +82,7 @@ class ModeRow(NamedTuple):
     renews_unit: int
     needs_shutdown: int
     shows_in_any_outage: int
+    can_be_forced: int  # whether its failure stops a unit, and comes with no sign before it
 
 
 class StartRow(NamedTuple):
@@ -117,6 +123,8 @@ class System(NamedTuple):
     first_parent: np.ndarray  # where each node's blocks begin in `parents`
     parents: np.ndarray
     flows: np.ndarray  # of FlowRow. It is empty if output is all or nothing.
+    sections: np.ndarray  # the groups, section by section
+    first_of_section: np.ndarray
     horizon: float
     last_moment: float  # at which a part still reaches its age of replacement
     rate: float
@@ -141,6 +149,18 @@ class System(NamedTuple):
         groups = self.groups.copy()
         groups["start_failure"] = 0
         return self.failing_every(1e150)._replace(groups=groups)
+
+
+class Trips(NamedTuple):
+    """How the side trips of each policy are made. See `trips.py`."""
+
+    uses: np.ndarray  # [policy]: SKIPPED, COUNTING, FOR_COSTS or FOR_ALL
+    rates: np.ndarray  # [policy, section, level]
+    seen: np.ndarray  # [policy, section, level, what is seen]
+
+    @classmethod
+    def none(cls, policies: int) -> "Trips":
+        return cls(np.zeros(policies, np.int64), np.zeros((0, 0, 1)), np.zeros((0, 0, 0, 0)))
 
 
 def owners_of_accounts(plant: Plant) -> list[Owner]:

@@ -11,11 +11,14 @@ from maintopt.evaluators.inspection.general.draws import subkey, uniform
 from maintopt.evaluators.inspection.general.layout import System
 from maintopt.evaluators.inspection.general.log import NO_ONE
 from maintopt.evaluators.inspection.general.state import (
+    DISCOUNTED_OUTAGE,
     DOWN,
     IDLE,
+    OUTAGE,
     RUNNING,
     UNNOTICED,
     UP,
+    PartState,
     Work,
     charge,
     count,
@@ -29,6 +32,8 @@ from maintopt.evaluators.inspection.general.state import (
     set_timer,
 )
 from maintopt.evaluators.inspection.subroutines import inlined, outlined
+
+_FORCED_START_FAILURE = 0.4
 
 
 @inlined
@@ -44,7 +49,7 @@ def take_stock(system: System, work: Work, number: int, failure: bool) -> None:
         end_outage(work)
         return
     if now.outage_account == UP:
-        _begin_outage(work, kind.account)
+        _begin_outage(work, number, kind.account, failure)
         if failure:
             charge(work, kind.account, NO_ONE, at.GROUP_FAILURES, 1.0, now.factor, 0.0)
             note(work, kinds.OPPORTUNISTIC_INSPECTION, NO_ONE, NO_ONE)
@@ -77,8 +82,7 @@ def _try_to_start(system: System, work: Work, number: int, head: int) -> None:
     index = head + max(kind.starter, 0)
     part = work.parts[uint64(index)]
     part.starts += 1
-    may_fail = kind.start_failure > 0 and kind.starter >= 0
-    if may_fail and uniform(subkey(subkey(part.key, part.life, 0), keys.START, part.starts)) < kind.start_failure:
+    if kind.start_failure > 0 and kind.starter >= 0 and _fails_to_start(work, part, kind.start_failure):
         note(work, kinds.FAILURE_TO_START, part.mode, part.unit)
         units.put(system, work, index, UNNOTICED)
         parts.arm(system, work, index)
@@ -86,6 +90,18 @@ def _try_to_start(system: System, work: Work, number: int, head: int) -> None:
     units.set_duty(system, work, part, RUNNING)
     if not has_machines(work):
         parts.change_pace(work, index, 1.0)
+
+
+@inlined
+def _fails_to_start(work: Work, part: PartState, chance: float) -> bool:
+    """A side trip makes it likelier, just after the failure that it begins with."""
+    now, forced = work.now[0], max(chance, _FORCED_START_FAILURE)
+    if seldom(now.is_forced):
+        fails = uniform(subkey(now.trip_key, keys.START, part.head)) < forced
+    else:
+        fails = uniform(subkey(subkey(part.key, part.life, 0), keys.START, part.starts)) < chance
+    now.start_odds *= forced / chance if fails else (1 - forced) / (1 - chance)
+    return fails
 
 
 @inlined
@@ -110,8 +126,9 @@ def _take_all_opportunities(system: System, work: Work) -> None:
 
 
 @inlined
-def _begin_outage(work: Work, account: int) -> None:
+def _begin_outage(work: Work, group: int, account: int, is_a_failure: bool) -> None:
     now = work.now[0]
+    now.outage_group, now.outage_is_a_failure, now.outage_weight = group, is_a_failure, -1.0
     now.outage_account, now.outage_since, now.outage_clock = account, now.time, now.clock
 
 
@@ -125,6 +142,9 @@ def end_outage(work: Work) -> None:
         count(work, now.outage_account, at.GROUP_OUTAGE, down)
     work.history[at.OUTAGE] += down
     work.history[at.DISCOUNTED_OUTAGE] += discounted
+    if seldom(now.has_trips):
+        work.weighed[now.outage_group, OUTAGE] += now.outage_weight * down
+        work.weighed[now.outage_group, DISCOUNTED_OUTAGE] += now.outage_weight * discounted
     if seldom(now.watched):
         entry = log(work, kinds.OUTAGE, now.outage_account, NO_ONE)
         entry.duration, entry.amount, entry.discounted = down, down, discounted
@@ -142,7 +162,7 @@ def begin_shutdown(system: System, work: Work) -> None:
     """Stop the plant. A shutdown that comes while the last is still on takes over from that one."""
     now = work.now[0]
     end_outage(work)
-    _begin_outage(work, NO_ONE)
+    _begin_outage(work, NO_ONE, NO_ONE, False)
     now.shutdowns += 1
     now.shutdown_until = now.time + system.shutdown_time
     set_timer(work, shutdown_slot(work), now.shutdown_until)
@@ -168,7 +188,7 @@ def end_shutdown(system: System, work: Work) -> None:
     _set_shutdown(system, work, 0)
     for number in range(0 if diagram_works(work) else len(work.groups)):
         if not work.groups[uint64(number)].works:
-            _begin_outage(work, system.groups[number].account)
+            _begin_outage(work, number, system.groups[number].account, False)
             return
 
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import uint64
@@ -21,6 +21,8 @@ NO_JOB = -1
 """A job's number is that of its tally."""
 UP = -2
 """In place of the account of an outage, while there is none."""
+FAILURES, DISCOUNTED_FAILURES, OUTAGE, DISCOUNTED_OUTAGE, FIRST_FAILURES, TRIPS_MADE = range(6)
+"""The tallies of `Work.weighed`."""
 
 
 @dataclass
@@ -84,6 +86,7 @@ class GroupState:
     running: int
     works: int
     known_down: int
+    down: int  # how many of its units are, as the side trips last knew it
     # Lost output is shared out equally among the groups that are short, and within each among the parts that are down.
     full_output: float
     is_short: int
@@ -102,6 +105,18 @@ class StoreState:
     empty_before: float
     first_order: int  # its deliveries are those from `first_order` to `end_order`
     end_order: int
+
+
+@dataclass
+class SectionState:
+    """Its level is the number of its units that are down."""
+
+    level: int
+    since: float
+    visits: int  # how often its level has changed
+    rate: float  # of side trips, when it came to this level
+    phase: float  # how many it will have made at this level by the next, counted from a random fraction
+    next_trip: float
 
 
 @dataclass
@@ -132,6 +147,25 @@ class Now:
     logs_inspections: int  # a large plant has very many, so they are logged only where they are wanted
     inspected_at: float
     logged: int
+    cursor: int  # the next planned moment, and the plan's inspections so far, as they were when a side trip left
+    inspections: int
+    # The rest is for side trips.
+    has_trips: int
+    next_trip: float
+    depth: int  # how many trips are under way, each within the one before
+    trip_key: np.uint64
+    trip_section: int
+    trip_level: int  # the trip is over once its section is below this
+    is_over: int
+    is_forced: int  # the failure in hand is the one that began the trip
+    changed_group: int  # in the latest step, or NO_ONE
+    hazard: float  # of the failure in that step
+    forcing: float  # how often a trip would have begun with it
+    start_odds: float  # how much likelier a trip makes the starts that followed it
+    outage_group: int
+    outage_weight: float  # below 0 until it is known
+    outage_is_a_failure: int
+    has_failed: int
 
 
 @dataclass
@@ -166,9 +200,17 @@ class Work(NamedTuple):
     kept: np.ndarray  # which of them are wanted
     sums: np.ndarray  # [policy, kept column, (shift, sum, sum of squares)]
     entries: np.ndarray  # of Entry
+    trips: at.Trips
+    sections: np.ndarray  # of SectionState
+    weights: np.ndarray  # [section, level]: what an outage counts for that begins there
+    weighed: np.ndarray  # [group or NO_ONE, tally]: the outages of a history and its trips, each with its weight
+    state: np.ndarray  # the memory of all that a side trip changes
+    saved: np.ndarray  # [depth]: a copy of it for each trip that is under way
 
     @classmethod
-    def sized_for(cls, system: at.System, batch: Batch, kept: np.ndarray, draws: float, watch: Watch) -> "Work":
+    def sized_for(
+        cls, system: at.System, batch: Batch, kept: np.ndarray, draws: float, watch: Watch, trips: at.Trips
+    ) -> "Work":
         parts, nodes = _parts_of(system, batch), len(system.spare_parts)
         stores = np.zeros(len(system.lead_times), record_type(StoreState))
         stores["account"], stores["users"] = system.store_accounts, np.bincount(parts["store"], minlength=len(stores))
@@ -178,30 +220,50 @@ class Work(NamedTuple):
         leaves = 1 << (slots - 1).bit_length()
         now = np.zeros(1, record_type(Now))
         now["watched"] = len(watch.entries) > 0
-        years = watch.spending.shape[2] if len(kept) else 0
+        years, (_, sections, levels) = watch.spending.shape[2] if len(kept) else 0, trips.rates.shape
+        changing = {
+            "now": now,
+            "parts": parts,
+            "units": np.zeros(len(parts), record_type(UnitState)),
+            "groups": np.zeros(len(system.groups), record_type(GroupState)),
+            "stores": stores,
+            "unnoticed": np.zeros(len(system.modes), np.int64),
+            "shocks": np.zeros(len(system.shocks), np.int64),
+            "flows": np.zeros(len(system.flows)),
+            "queue": np.zeros(len(parts), np.int64),
+            "deliveries": np.zeros(len(parts) + spares if (batch.spares < NO_LIMIT).any() else 0),
+            "spare_parts": np.zeros(nodes, np.int64),
+            "timers": np.zeros(2 * leaves),
+            "winners": np.arange(-leaves, leaves),
+            "history": np.zeros(at.FIRST_ACCOUNT + len(system.prices) * at.ACCOUNT_COLUMNS + 2 * years),
+            "sections": np.zeros(sections, record_type(SectionState)),
+            "weights": np.ones((sections, levels)),
+        }
+        state, views = _in_one_block(changing)
         return cls(
             machines=True if machines else None,
-            now=now,
             rules=batch.rules,
-            parts=parts,
-            units=np.zeros(len(parts), record_type(UnitState)),
-            groups=np.zeros(len(system.groups), record_type(GroupState)),
-            stores=stores,
-            unnoticed=np.zeros(len(system.modes), np.int64),
-            shocks=np.zeros(len(system.shocks), np.int64),
-            flows=np.zeros(len(system.flows)),
-            queue=np.zeros(len(parts), np.int64),
-            deliveries=np.zeros(len(parts) + spares),
-            spare_parts=np.zeros(nodes, np.int64),
             stack=np.zeros(nodes, np.int64),
-            timers=np.zeros(2 * leaves),
-            winners=np.arange(-leaves, leaves),
             draws=np.zeros(1 << min(int(8 * draws + 64).bit_length(), 18), record_type(Draw)),
-            history=np.zeros(at.FIRST_ACCOUNT + len(system.prices) * at.ACCOUNT_COLUMNS + 2 * years),
             kept=kept,
             sums=np.zeros((len(batch.rules), len(kept), 3)),
             entries=watch.entries,
+            trips=trips,
+            weighed=np.zeros((len(system.groups) + 1, TRIPS_MADE + 1)),
+            state=state,
+            saved=np.empty((levels - 1, len(state)), np.int64),
+            **views,
         )
+
+
+def _in_one_block(arrays: dict[str, np.ndarray]) -> tuple[np.ndarray, dict[str, Any]]:
+    """Return one block of memory that holds all the arrays, so that one copy saves them, and their views into it."""
+    state = np.frombuffer(bytearray().join(array.tobytes() for array in arrays.values()), np.int64)
+    views, first = {}, 0
+    for name, array in arrays.items():
+        views[name] = np.ndarray(array.shape, array.dtype, state, first)
+        first += array.nbytes
+    return state, views
 
 
 def _plans_use_machines(batch: Batch) -> bool:

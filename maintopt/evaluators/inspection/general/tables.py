@@ -33,9 +33,11 @@ def pack_system(plant: Plant, items: list[CostItem]) -> System:
     for node, gate in enumerate(gates.values(), len(plant.groups)):
         for part in gate.parts:
             parents[part].append(node)
-    vital = plant.diagram.in_series
+    vital, sections = plant.diagram.in_series, plant.diagram.sections
+    section_of = {name: number for number, names in enumerate(sections) for name in names}
+    places = {name: place for place, name in enumerate(plant.groups)}
     groups = [
-        _group_row(group, accounts[name, None], first, bool(parents[name]), name in vital)
+        _group_row(group, accounts[name, None], first, bool(parents[name]), name in vital, section_of.get(name, -1))
         for (name, group), first in zip(plant.groups.items(), plant.first_modes)
     ]
     modes, starts = _mode_rows(plant)
@@ -59,6 +61,8 @@ def pack_system(plant: Plant, items: list[CostItem]) -> System:
         first_parent=np.cumsum([0, *map(len, parents.values())]),
         parents=np.array([node for nodes in parents.values() for node in nodes], np.int64),
         flows=_table(FlowRow, _flow_rows(plant)),
+        sections=np.array([places[name] for name in section_of], np.int64),
+        first_of_section=np.cumsum([0, *map(len, sections)]),
         horizon=plant.horizon,
         last_moment=plant.horizon * (1 - ROUNDING),
         rate=plant.discount_rate,
@@ -76,7 +80,9 @@ def _table(row: type, rows: Iterable[tuple]) -> np.ndarray:
     return np.array(list(rows), record_type(row))
 
 
-def _group_row(group: Group, account: int, first_mode: int, is_in_the_diagram: bool, stops_it_alone: bool) -> GroupRow:
+def _group_row(
+    group: Group, account: int, first_mode: int, is_in_the_diagram: bool, stops_it_alone: bool, section: int
+) -> GroupRow:
     stopping = [mode.stops for mode in group.whole_modes.values()] or [True]
     return GroupRow(
         account=account,
@@ -93,6 +99,7 @@ def _group_row(group: Group, account: int, first_mode: int, is_in_the_diagram: b
         capacity=group.capacity or math.inf,
         is_in_the_diagram=is_in_the_diagram,
         stops_it_alone=stops_it_alone,
+        section=section,
     )
 
 
@@ -112,6 +119,7 @@ def _mode_rows(plant: Plant) -> tuple[list[ModeRow], list[StartRow]]:
             "first_start": first_start,
             "last_start": len(starts) - 1,
             "own_hazard": 1 - keys.common_cause,
+            "can_be_forced": keys.stops and not keys.shows_defects and keys.common_cause < 1,
         }
         rows.append(ModeRow._make(own[key] if key in own else getattr(keys, key) for key in ModeRow._fields))
     return rows, starts

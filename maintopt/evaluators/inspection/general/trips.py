@@ -1,0 +1,283 @@
+"""Side trips in the general kernel, which find the outages that a history would seldom meet by itself.
+
+Now and then the state is saved, and a sound part is made to fail. The trip that follows runs like any history, and
+makes trips of its own, until the part's section has no more units down than before. Then the saved state goes on.
+
+So each such excursion comes about in two ways: by itself at the part's hazard h, and by force at some rate f. Whichever
+way it came, an outage within it counts for h / (h + f). That is unbiased for any f that is set beforehand, and with
+f = 0 it is plain counting. It joins the forcing of Nicola, Shahabuddin, Heidelberger and Glynn (1993) to the retrials
+of Villén-Altamirano's RESTART (1991), with the weights of Veach and Guibas (1995).
+"""
+
+import math
+
+from numba import uint64
+
+from maintopt.evaluators.inspection import keys
+from maintopt.evaluators.inspection.distributions import hazard_rate
+from maintopt.evaluators.inspection.general import layout as at
+from maintopt.evaluators.inspection.general import parts, state
+from maintopt.evaluators.inspection.general.draws import subkey, uniform
+from maintopt.evaluators.inspection.general.layout import ARRIVALS, OWN_FAILURES, TIME_SPENT, System
+from maintopt.evaluators.inspection.general.log import NO_ONE
+from maintopt.evaluators.inspection.general.state import (
+    DOWN,
+    SOUND,
+    UP,
+    PartState,
+    SectionState,
+    Work,
+    has_machines,
+    modes_in,
+    set_timer,
+)
+from maintopt.evaluators.inspection.subroutines import inlined
+
+_PATIENCE = 6.0
+"""After about so many trips from one stay at a level, they come ever more seldom. A long wait can't swamp the run."""
+_MOST_TRIPS = 20_000
+"""In one history."""
+
+
+@inlined
+def begin_history(work: Work) -> None:
+    now = work.now[0]
+    now.has_trips, now.next_trip, now.depth = work.trips.uses[now.policy], math.inf, 0
+    if not now.has_trips:
+        return
+    now.trip_key, now.is_over, now.is_forced, now.has_failed = subkey(now.key, keys.SHOCKS, keys.TRIP), 0, 0, 0
+    now.changed_group, now.forcing, now.outage_weight = NO_ONE, 0.0, 0.0
+    for number in range(len(work.weighed)):
+        for tally in range(work.weighed.shape[1]):
+            work.weighed[number, tally] = 0.0
+    for number in range(len(work.groups)):
+        work.groups[uint64(number)].down = 0
+    for number in range(len(work.sections)):
+        work.sections[uint64(number)].level = work.sections[uint64(number)].visits = 0
+        _arrive(work, number)
+    _find_the_next_trip(work)
+
+
+@inlined
+def _level_of(work: Work, section: SectionState) -> int:
+    """Return a section's level as an index. At the last one, and beyond, nothing is forced."""
+    return min(section.level, work.weights.shape[1] - 1)
+
+
+@inlined
+def _arrive(work: Work, number: int) -> None:
+    now, section = work.now[0], work.sections[uint64(number)]
+    section.visits += 1
+    section.since, section.rate = now.time, work.trips.rates[now.policy, number, _level_of(work, section)]
+    section.phase = uniform(subkey(now.trip_key, number, section.visits))
+    _time_the_next_trip(section)
+
+
+@inlined
+def _time_the_next_trip(section: SectionState) -> None:
+    trips = section.phase
+    if section.level and section.rate:
+        trips = _PATIENCE * math.expm1(trips / _PATIENCE)
+    section.next_trip = section.since + trips / section.rate
+
+
+@inlined
+def _rate_now(work: Work, section: SectionState) -> float:
+    now = work.now[0]
+    if now.outage_account != UP or now.depth == len(work.saved) or work.weighed[NO_ONE, state.TRIPS_MADE] > _MOST_TRIPS:
+        return 0.0
+    return section.rate / (1 + section.rate * (now.time - section.since) / _PATIENCE) if section.level else section.rate
+
+
+@inlined
+def _find_the_next_trip(work: Work) -> None:
+    now = work.now[0]
+    now.next_trip = math.inf
+    if now.depth and not now.is_over:
+        now.next_trip = work.sections[uint64(now.trip_section)].next_trip
+    for number in range(0 if now.depth else len(work.sections)):
+        now.next_trip = min(now.next_trip, work.sections[uint64(number)].next_trip)
+
+
+@inlined
+def _can_be_forced(system: System, work: Work, part: PartState) -> bool:
+    is_ageing = part.state == SOUND and part.pace > 0 and work.units[part.head].state != DOWN
+    return is_ageing and system.modes[part.mode].can_be_forced > 0
+
+
+@inlined
+def _appeal(system: System, work: Work, section: int, number: int) -> float:
+    """Return how much a trip favours each failure in a group. It goes on with a group that is short of a unit."""
+    group = work.groups[uint64(number)]
+    if not group.works:
+        return 0.0
+    return float(system.first_of_section[section + 1] - system.first_of_section[section]) if group.down else 1.0
+
+
+@inlined
+def _choose(system: System, work: Work, section: int, reach: float) -> tuple[int, float]:
+    """Add up the appeal of a section's failures. Return the timer of the one that passes `reach`, and the sum."""
+    total = 0.0
+    for place in range(system.first_of_section[section], system.first_of_section[section + 1]):
+        number = system.sections[uint64(place)]
+        appeal, group = _appeal(system, work, section, number), work.groups[uint64(number)]
+        for index in range(group.first, group.end):
+            if _can_be_forced(system, work, work.parts[uint64(index)]):
+                total += appeal
+                if total > reach:
+                    return index, total
+        for shock in range(len(system.shocks) if has_machines(work) else 0):
+            mode = system.modes[system.shocks[shock].mode]
+            if mode.group == number and mode.stops:
+                total += appeal
+                if total > reach:
+                    return len(work.parts) + len(work.stores) + shock, total
+    return -1, total
+
+
+@inlined
+def set_out(system: System, work: Work) -> None:
+    """Begin the trip that is due, if anything can be made to fail. That failure is then the next event."""
+    now, number = work.now[0], work.now[0].trip_section
+    if not now.depth:
+        number = 0
+        while work.sections[uint64(number)].next_trip > now.next_trip:
+            number += 1
+    section = work.sections[uint64(number)]
+    key = subkey(subkey(now.trip_key, number, section.visits), keys.TRIP, int(section.phase))
+    section.phase += 1
+    _time_the_next_trip(section)
+    _find_the_next_trip(work)
+    total = _choose(system, work, number, math.inf)[1] if _rate_now(work, section) else 0.0
+    if not total:
+        return
+    slot, saved = _choose(system, work, number, total * uniform(key))[0], work.saved[now.depth]
+    for word in range(len(saved)):
+        saved[word] = work.state[word]
+    now.trip_key, now.trip_section, now.trip_level, now.next_trip = key, number, section.level + 1, math.inf
+    now.is_forced, now.watched, now.logs_inspections = 1, 0, 0
+    set_timer(work, slot, now.time)
+    if slot < len(work.parts):
+        part = work.parts[uint64(slot)]
+        part.failure_age, part.fails_at = parts.age_now(work, part), now.time
+        part.key = part.place = subkey(key, 0, 0)  # so that its job takes a time of its own
+
+
+@inlined
+def before_an_event(system: System, work: Work, slot: int) -> None:
+    """If a timer brings a failure that could have been forced, note at what rates it comes by itself and by force."""
+    now, shock = work.now[0], slot - len(work.parts) - len(work.stores)
+    now.forcing, now.start_odds = 0.0, 1.0
+    if slot < len(work.parts):
+        part = work.parts[uint64(slot)]
+        if part.fails_at <= now.time and _can_be_forced(system, work, part):
+            now.forcing = _rate_of_forcing(system, work, system.modes[part.mode].group)
+        if now.forcing > 0:
+            law, pace = system.laws[part.mode, at.LIFE], part.pace * system.modes[part.mode].own_hazard
+            now.hazard = pace * hazard_rate(law.distribution, law.first, law.second, part.failure_age)
+    elif has_machines(work) and 0 <= shock < len(system.shocks):
+        mode, now.hazard = system.modes[system.shocks[shock].mode], system.shocks[shock].rate
+        if mode.stops:
+            now.forcing = _rate_of_forcing(system, work, mode.group)
+
+
+@inlined
+def _rate_of_forcing(system: System, work: Work, group: int) -> float:
+    now, number = work.now[0], system.groups[group].section
+    if number < 0 or (now.depth > 0 and number != now.trip_section):
+        return 0.0
+    rate = _rate_now(work, work.sections[uint64(number)]) * _appeal(system, work, number, group)
+    return rate / _choose(system, work, number, math.inf)[1] if rate > 0 else 0.0
+
+
+@inlined
+def follow(system: System, work: Work) -> bool:
+    """Take note of the latest step. Return whether the trip that is under way has come to its end."""
+    now = work.now[0]
+    if now.changed_group != NO_ONE:
+        _follow_a_group(system, work, now.changed_group)
+        now.changed_group, now.forcing, now.is_forced = NO_ONE, 0.0, 0
+    if now.outage_weight < 0:
+        _weigh_a_new_outage(system, work)
+    return now.is_over and (now.outage_account == UP or now.outage_weight == 0)
+
+
+@inlined
+def _follow_a_group(system: System, work: Work, changed: int) -> None:
+    now, kind, group = work.now[0], system.groups[changed], work.groups[uint64(changed)]
+    if now.is_forced:
+        now.depth += 1
+        work.weighed[NO_ONE, state.TRIPS_MADE] += 1
+    if kind.section < 0 or now.is_over or (now.depth and kind.section != now.trip_section):
+        return
+    section, down = work.sections[uint64(kind.section)], 0
+    for head in range(group.first, group.end, modes_in(work, kind)):
+        down += work.units[uint64(head)].state == DOWN
+    if down != group.down:
+        before, rise = _level_of(work, section), 1.0 if down > group.down else 0.0
+        if not now.is_forced:
+            _record(work, kind.section, TIME_SPENT, now.time - section.since)
+            _record(work, kind.section, OWN_FAILURES, rise)
+        section.level += down - group.down
+        share = now.hazard / (now.hazard + now.forcing * now.start_odds) if now.forcing else 1.0
+        for level in range(before + 1, _level_of(work, section) + 1):
+            work.weights[kind.section, level] = share * work.weights[kind.section, before]
+        _record(work, kind.section, ARRIVALS, rise)
+        group.down = down
+        _arrive(work, kind.section)
+    now.is_over = now.depth > 0 and section.level < now.trip_level
+    _find_the_next_trip(work)
+
+
+@inlined
+def _record(work: Work, number: int, what: int, amount: float) -> None:
+    if len(work.trips.seen):
+        work.trips.seen[work.now[0].policy, number, _level_of(work, work.sections[uint64(number)]), what] += amount
+
+
+@inlined
+def _weigh_a_new_outage(system: System, work: Work) -> None:
+    """A trip counts only the outages that its own section begins. The history counts the shutdowns."""
+    now, group = work.now[0], work.now[0].outage_group
+    number = NO_ONE if group == NO_ONE else system.groups[group].section
+    if now.depth and (number != now.trip_section or now.is_over):
+        now.outage_weight = 0.0
+    else:
+        now.outage_weight = 1.0 if number < 0 else work.weights[number, _level_of(work, work.sections[uint64(number)])]
+    if now.outage_is_a_failure:
+        work.weighed[group, state.FAILURES] += now.outage_weight
+        work.weighed[group, state.DISCOUNTED_FAILURES] += now.outage_weight * now.factor
+        work.weighed[NO_ONE, state.FIRST_FAILURES] += 0.0 if now.has_failed else now.outage_weight
+        now.has_failed = 1
+
+
+@inlined
+def come_back(work: Work) -> None:
+    now = work.now[0]
+    if not now.is_over:  # it has met the horizon
+        _record(work, now.trip_section, TIME_SPENT, now.time - work.sections[uint64(now.trip_section)].since)
+    saved = work.saved[now.depth - 1]
+    for word in range(len(saved)):
+        work.state[word] = saved[word]
+
+
+@inlined
+def close(system: System, work: Work) -> None:
+    """Put the weighed outages in the place of those that the history has counted."""
+    now, history = work.now[0], work.history
+    for number in range(len(work.sections)):
+        _record(work, number, TIME_SPENT, now.time - work.sections[uint64(number)].since)
+    outage, discounted = work.weighed[NO_ONE, state.OUTAGE], work.weighed[NO_ONE, state.DISCOUNTED_OUTAGE]
+    for number in range(len(work.groups)):
+        first, weighed = at.FIRST_ACCOUNT + system.groups[number].account * at.ACCOUNT_COLUMNS, work.weighed[number]
+        history[first + at.GROUP_FAILURES] = weighed[state.FAILURES]
+        history[first + at.GROUP_FAILURES + at.DISCOUNTED] = weighed[state.DISCOUNTED_FAILURES]
+        history[first + at.GROUP_OUTAGE] = weighed[state.OUTAGE]
+        outage, discounted = outage + weighed[state.OUTAGE], discounted + weighed[state.DISCOUNTED_OUTAGE]
+    if has_machines(work):  # in an outage the whole demand is lost
+        history[at.SHORTFALL] += system.demand * (outage - history[at.OUTAGE])
+        history[at.DISCOUNTED_SHORTFALL] += system.demand * (discounted - history[at.DISCOUNTED_OUTAGE])
+    history[at.OUTAGE], history[at.DISCOUNTED_OUTAGE] = outage, discounted
+    history[at.UNRELIABILITY] = now.has_failed
+    if now.has_trips == at.FOR_ALL:
+        history[at.UNRELIABILITY] = work.weighed[NO_ONE, state.FIRST_FAILURES]

@@ -1,0 +1,101 @@
+"""Decide from a few histories whether a plan's outages are rare, and how often its side trips should then set out.
+
+These histories are not among those that give the figures, so what is decided here brings no bias.
+"""
+
+import numpy as np
+
+from maintopt.evaluators.inspection.general import layout as at
+from maintopt.evaluators.inspection.general.layout import System, Trips
+from maintopt.evaluators.inspection.general.log import Watch
+from maintopt.evaluators.inspection.packing import DONE, Batch
+from maintopt.evaluators.inspection.samplers import run_general, runaway
+
+_STREAM = np.uint64(0x9107)
+_PLAIN, _ROUNDS = 16, (4, 4, 4, 12)
+"""The histories that are only counted, and then those of each round of tuning."""
+_OFTEN = 0.15
+"""With so many failures in a history, counting them is as good for its time."""
+_EFFORT, _EFFORT_IN_ALL = 8.0, 32.0
+"""How often a history is to reach each level of its riskiest section; and of all sections together, at most."""
+_LEAST_EFFORT, _NEGLIGIBLE = 0.15, 0.02
+_MOST_LEVELS = 32
+
+
+def tuned_trips(system: System, batch: Batch, draws: float) -> Trips:
+    """A policy's result doesn't depend on the others of its batch."""
+    policies, sections = len(batch.rules), len(system.first_of_section) - 1
+    if not sections:
+        return Trips.none(policies)
+    pilot = _Pilot(system, batch, draws)
+    cost, failures, _ = pilot.run(np.ones(policies, bool), _PLAIN)
+    is_often = failures.sum(axis=1) >= 1.5 * _OFTEN
+    # A failure that wasn't seen may still matter, if it costs more than a whole history does.
+    is_open = ~is_often | ((failures == 0) & (pilot.penalties > cost[:, None])).any(axis=1)
+    if not is_open.any():
+        return Trips.none(policies)
+    effort = np.full((policies, sections), min(_EFFORT, _EFFORT_IN_ALL / sections))
+    for histories in _ROUNDS:
+        pilot.aim_at(effort)
+        _, failures, outage = pilot.run(is_open, histories)
+    is_rare = is_open & (failures.sum(axis=1) < _OFTEN)
+    losses = failures * pilot.penalties + outage * (system.outage_cost + system.shortfall_cost * system.demand)
+    is_dear = is_open[:, None] & (failures < _OFTEN) & (losses > _NEGLIGIBLE * cost[:, None])
+    shares = np.maximum.reduce([_of_the_greatest(one) for one in (failures, outage, losses)])
+    shares = np.where(failures > 0, np.maximum(np.sqrt(shares), _LEAST_EFFORT), 0.5)
+    need = np.clip(np.log10(_OFTEN / np.maximum(failures.sum(axis=1), 1e-9)) / 2, 0.25, 1)
+    effort = _EFFORT * np.where(is_rare[:, None], shares * need[:, None], 0.5 * is_dear)
+    pilot.aim_at(effort / np.maximum(effort.sum(axis=1, keepdims=True) / _EFFORT_IN_ALL, 1))
+    uses = np.where(is_rare, at.FOR_ALL, np.where(is_dear.any(axis=1), at.FOR_COSTS, at.COUNTING))
+    return Trips(uses, pilot.rates, Trips.none(0).seen)
+
+
+def _of_the_greatest(values: np.ndarray) -> np.ndarray:
+    return values / np.maximum(values.max(axis=1, keepdims=True), 1e-300)
+
+
+class _Pilot:
+    def __init__(self, system: System, batch: Batch, draws: float) -> None:
+        self._system, self._batch, self._draws, self._done = system, batch, draws, 0
+        groups, self._firsts = system.groups[system.sections], system.first_of_section[:-1]
+        units = np.add.reduceat(batch.rules["units"][:, groups["first_mode"]], self._firsts, axis=1)
+        self.rates = np.zeros((*units.shape, min(units.max(), _MOST_LEVELS) + 1))
+        self._can_go_on = np.arange(self.rates.shape[2]) < np.minimum(units, _MOST_LEVELS)[..., None]
+        self._seen, self._histories = np.zeros((*self.rates.shape, 3)), np.zeros((len(units), 1))
+        columns = at.FIRST_ACCOUNT + groups["account"] * at.ACCOUNT_COLUMNS
+        self._kept = np.concatenate([[at.COST], columns + at.GROUP_FAILURES, columns + at.GROUP_OUTAGE])
+        prices = system.prices[groups["account"], at.GROUP_FAILURES] + system.opportunistic_cost
+        self.penalties = np.maximum.reduceat(prices, self._firsts)
+
+    def run(self, chosen: np.ndarray, histories: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return each policy's cost, and its failures and its time down in each section."""
+        trips = Trips(np.where(chosen, at.FOR_ALL, at.SKIPPED), self.rates, self._seen)
+        out = np.zeros((1, 2, len(chosen), len(self._kept)))
+        task = _STREAM, self._done, self._done + histories, histories, out
+        if run_general(self._system, self._batch, self._kept, self._draws, Watch.nothing(), task, trips)[0] != DONE:
+            raise runaway()
+        self._done += histories
+        self._histories[chosen] += histories
+        means = out[0, 0] / histories
+        failures, outage = (np.add.reduceat(half, self._firsts, axis=1) for half in np.hsplit(means[:, 1:], 2))
+        return means[:, 0], failures, outage
+
+    def aim_at(self, effort: np.ndarray) -> None:
+        """Set the rates such that trips make up what a section's own failures lack of `effort`, at each level.
+
+        Frequent failures may hide a rare kind, such as a common cause. So there are always some trips, unless they
+        would be long ones, as where it is usual for more units to be down.
+        """
+        count = self._seen[..., at.ARRIVALS].copy()
+        count[..., 0] = self._histories
+        stays, climbing = (self._seen[..., what] / np.maximum(count, 1) for what in (at.TIME_SPENT, at.OWN_FAILURES))
+        leads_back = np.append(climbing[..., 1:], np.zeros_like(climbing[..., :1]), axis=2) < 0.5
+        arrivals, stay = np.ones_like(effort), np.ones_like(effort)
+        for level in range(self.rates.shape[2]):
+            # A level that no trip has reached yet is taken to be much like the one before.
+            guess = np.where(count[..., level] > 0, np.inf, 0.7 * stay) if level > 1 else np.inf
+            stay, climbs = np.where(stays[..., level] > 0, stays[..., level], guess), arrivals * climbing[..., level]
+            fewest = effort / 2 * leads_back[..., level]
+            trips = np.maximum(effort - climbs, fewest) * self._can_go_on[..., level]
+            self.rates[..., level] = trips / (np.maximum(arrivals, 1e-3) * stay)
+            arrivals = climbs + trips
