@@ -126,9 +126,9 @@ class Evaluator:
     def load_plugins(self) -> None:
         """Load the user's code that the problem names."""
 
-    def prepare(self) -> None:
-        """Load or compile whatever evaluation needs."""
-        self.load_plugins()
+    def preparations(self, cores: int) -> list[Callable[[], object]]:
+        """Return the steps that load or compile whatever evaluation needs. Some may start at once on a spare core."""
+        return [self.load_plugins]
 
     def solve(self, request: Request) -> Solution:
         """Find the plans of lowest total cost by the model's own method."""

@@ -24,8 +24,12 @@ class Execution:
     def open(self, evaluator: Evaluator) -> Iterator[tuple[Workers, Progress]]:
         with closing(self._workers_for(evaluator)) as workers:
             workers.check()
-            evaluator.prepare()
             with Progress(self.progress) as bar:
+                bar.begin("Preparing")
+                steps = evaluator.preparations(workers.count)
+                for done, step in enumerate(steps, 1):
+                    step()
+                    bar.show(done / len(steps))
                 yield workers, bar
 
     def _workers_for(self, evaluator: Evaluator) -> Workers:

@@ -67,19 +67,28 @@ def compile_entry(function: Callable, arguments: tuple, variant: object = None) 
     """`function`, compiled for the types of `arguments`."""
     check_numba()
     signature = tuple(map(numba.typeof, arguments))
+    folder = _folder_of(function, variant)
+    try:
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(f"{folder}.lock", timeout=120):
+            return _through_cache(function, signature, folder)
+    except Exception as error:  # Whatever is wrong with the cache, a real fault shows again below.
+        _log.info("Compiling the simulator; it can't be kept in %s (%s).", folder.parent, error)
+        return numba.njit(signature, **_OPTIONS)(function)
+
+
+def is_compiled(function: Callable, variant: object = None) -> bool:
+    """Say whether a kernel is in memory, or can be loaded from disk."""
+    return (function, variant) in _compiled or os.path.isfile(_folder_of(function, variant) / "digest")
+
+
+def _folder_of(function: Callable, variant: object) -> Path:
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir()) / "maintopt"
     sources = [*Path(__file__).parent.rglob("*.py"), Path(lifetimes.__file__)]
     host = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
     file = function.__code__.co_filename
     stamp = (numba.__version__, host, file, os.path.getmtime(file), variant)
-    folder = root / f"kernel-{_digest(sources, repr(stamp))[:16]}"
-    try:
-        root.mkdir(parents=True, exist_ok=True)
-        with FileLock(f"{folder}.lock", timeout=120):
-            return _through_cache(function, signature, folder)
-    except Exception as error:  # Whatever is wrong with the cache, a real fault shows again below.
-        _log.info("Compiling the simulator; it can't be kept in %s (%s).", root, error)
-        return numba.njit(signature, **_OPTIONS)(function)
+    return root / f"kernel-{_digest(sources, repr(stamp))[:16]}"
 
 
 def _through_cache(function: Callable, signature: tuple, folder: Path) -> Callable:

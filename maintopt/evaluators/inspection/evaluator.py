@@ -1,7 +1,7 @@
 """Score inspection policies, each with the quickest kernel that can run it."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from maintopt.evaluators.inspection.general.tables import pack_system
 from maintopt.evaluators.inspection.observing import Observer
 from maintopt.evaluators.inspection.pilot import tuned_trips
 from maintopt.evaluators.inspection.samplers import GeneralSampler, JoinedSampler, KernelSampler, VectorSampler
+from maintopt.evaluators.inspection.second_core import compile_aside
 from maintopt.evaluators.inspection.staged import staged
 from maintopt.evaluators.inspection.vector import layout as vector
 from maintopt.problems.budget import BUDGET_METRICS
@@ -51,7 +52,7 @@ class InspectionEvaluator(Simulator):
     def default_replications(self) -> Replications:
         if self.conditioner:
             return Replications(512, 5_000, 10_000)
-        if self.problem.has_modes:  # a history has many more events, so it takes longer and says more
+        if self.problem.has_modes or self._trips_can_help:  # such a history takes longer and says more
             return Replications(256, 5_000, 6_000, trials=512)
         return Replications(1_024, 5_000, 20_000)
 
@@ -67,11 +68,14 @@ class InspectionEvaluator(Simulator):
     def adviser(self) -> FirstFailures | None:
         return self.conditioner
 
-    def prepare(self) -> None:
+    def preparations(self, cores: int) -> list[Callable[[], object]]:
         fewest = {name: {"units": max(units, 1)} for name, units in self.problem.required.items()}
-        self.sampler([fewest])(0, 0, 0, 1)
+        steps: list[Callable[[], object]] = [lambda: self.sampler([fewest])(0, 0, 0, 1)]
         if self.conditioner and self.conditioner.covers(fewest):
-            self.conditioner.sampler([fewest])(0, 0, 1, 1)
+            steps.append(partial(self.conditioner.sampler([fewest]), 0, 0, 1, 1))
+        if cores > 1 and not self.problem.plant_keys:
+            compile_aside(partial(InspectionEvaluator(self.problem).history, fewest, 0, 0))
+        return steps
 
     def solve(self, request: Request) -> Solution:
         return Solution(staged(self.problem, request.decisions, request.score))
@@ -100,13 +104,10 @@ class InspectionEvaluator(Simulator):
         return (3e-9 if self.problem.yearly_budget else 1e-9) * nanoseconds
 
     def estimators(self, policies: Sequence[Policy]) -> list[Estimator]:
-        """Trips can't make a failure come sooner if a defect or wear foretells it. Then its intervals are a count's."""
         found, plant = super().estimators(policies), self.problem
-        rules, used = list(map(plant.rules, policies)), plant.diagram.used
+        rules = list(map(plant.rules, policies))
         rows = [row for row, policy in enumerate(policies) if not plant.is_basic(policy, rules[row])]
-        if rows and not any(
-            one.keys.shows_defects and one.keys.stops and one.group_name in used for one in plant.modes
-        ):
+        if rows and self._trips_can_help:
             batch, _ = packing.pack_policies(plant, [policies[row] for row in rows], [rules[row] for row in rows])
             for row, use in zip(rows, self._trips(batch, self._draws_under(rules[rows[0]])).uses):
                 found[row] = "side trips" if use == general.FOR_ALL else "counting"
@@ -162,6 +163,13 @@ class InspectionEvaluator(Simulator):
         if self.counting:
             return general.Trips.none(len(batch.rules))
         return tuned_trips(self._observer.system, batch, draws)
+
+    @cached_property
+    def _trips_can_help(self) -> bool:
+        """Trips can't make a failure come sooner if a defect or wear foretells it. Such failures are counted."""
+        used = self.problem.diagram.used
+        stopping = [mode.keys for mode in self.problem.modes if mode.keys.stops and mode.group_name in used]
+        return not self.counting and bool(stopping) and not any(keys.shows_defects for keys in stopping)
 
     def _draws_under(self, rules: list[Rule]) -> float:
         wears = any(mode.keys.wear for mode in self.problem.modes)
