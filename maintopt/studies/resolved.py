@@ -23,6 +23,8 @@ from maintopt.studies.settings import STOP_RULES, Search, Simulation
 _OF_PYMOO = ("nsga3", "sms_emoa")
 _EVOLUTIONARY = ("ga", "nsga2", *_OF_PYMOO)
 _FEW_GENES = 6
+_MANY_GROUPS, _POPULATION_FOR_MANY = 500, 30
+"""Each plan of a long list is slow to score, and tells about all its groups at once. So fewer plans do as well."""
 
 
 @dataclass(frozen=True)
@@ -197,6 +199,9 @@ def _settled_search(search: Search, algorithm: str, goals: Goals, decisions: Dec
     settled: dict[str, object] = {"objectives": goals.names, "algorithm": algorithm}
     if algorithm in _EVOLUTIONARY:
         population, generations = evaluator.default_search
+        is_a_long_list = len(goals.problem.member_names) >= _MANY_GROUPS and isinstance(evaluator, Simulator)
+        if is_a_long_list and len(goals.names) == 1:
+            population = _POPULATION_FOR_MANY
         if search.max_evaluations:  # a small budget goes further in more generations
             population = min(population, max(search.max_evaluations // 25, 8))
         settled["population"] = search.population or population

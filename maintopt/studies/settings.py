@@ -57,7 +57,8 @@ class Search(Table):
             COUNT,
             "How many genomes a generation has.",
             fields.count_within(2, limits.POPULATION, "genomes"),
-            default="100; 40 for a `simulator`; less for a small `max_evaluations`",
+            default="100; 40 for a `simulator`; 30 for one objective and 500 simulated groups; less for a small "
+            "`max_evaluations`",
         ),
     ] = None
     generations: Annotated[
@@ -131,7 +132,7 @@ class Simulation(Table):
             "How many histories score each policy in a search alone.",
             _replications,
             default="`replications` if you give it; else GA and NSGA-II use 512, 1,024 where failures are counted, "
-            "or 256 with modes",
+            "or 256 with side trips or modes",
         ),
     ] = None
     validation_replications: Annotated[
@@ -140,15 +141,15 @@ class Simulation(Table):
             COUNT,
             "How many fresh histories give the reported figures.",
             _replications,
-            default="10,000; 20,000 where failures are counted; 6,000 with modes; 1,000 for `custom`; or "
-            "`replications` if that is more",
+            default="10,000; 20,000 where failures are counted; 6,000 with side trips or modes; 1,000 for `custom`; "
+            "or `replications` if that is more",
         ),
     ] = None
     estimator: Annotated[
         str | None,
         declared(
             WORD,
-            "`conditional` estimates rare failures by conditioning where that is valid. `counting` never does.",
+            "`conditional` estimates rare failures by conditioning or by side trips. `counting` only counts them.",
             fields.word("conditional", "counting"),
             default="`conditional`",
         ),

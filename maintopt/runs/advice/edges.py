@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from maintopt.errors import InputError, Key
@@ -13,6 +14,8 @@ from maintopt.results.plans import means_of
 from maintopt.runs.advice.trials import Trials
 
 _MOST_TRIED, _MOST_NAMED = 120, 4
+_MOST_GROUPS_TRIED = 12_000
+"""Each try simulates every group, so a long list of assets gets fewer tries."""
 _NEAR = 0.01
 """A share of a real range."""
 _WORTHWHILE = 0.005
@@ -20,24 +23,13 @@ _WORTHWHILE = 0.005
 
 
 def edge_warnings(trials: Trials, chosen: Recommendation) -> list[str]:
-    study, plan = trials.study, chosen.plan
-    steps = []
-    for path, domain in study.decisions.ranges.items() if not study.search.encoding else ():
-        if (value := policies.get(plan.policy, path)) is None:
-            continue
-        if isinstance(value, list) and not isinstance(domain, SpanList):  # one value stands for the whole list
-            value = value[0] if value else math.inf
-        for end, beyond in _beyond(domain, value):
-            policy = policies.copied(plan.policy)
-            policies.put(policy, path, beyond)
-            try:
-                steps.append(((*path, end), value, study.problem.read_policy(policy)))
-            except InputError:  # the edge of what is possible, such as no repair at all
-                continue
+    study = trials.study
+    steps = _steps_beyond(trials, chosen)
     if study.problem.plugin_keys:  # a user's simulator is never given a value outside the ranges
         edges = [(key, value) for key, value, _ in steps if value]
     else:
-        edges = _promising(trials, chosen, steps[:_MOST_TRIED])
+        tries = min(_MOST_TRIED, _MOST_GROUPS_TRIED // max(len(study.problem.member_names), 1))
+        edges = _promising(trials, chosen, list(islice(steps, max(tries, _MOST_NAMED))))
     if not edges:
         return []
     named = list(dict.fromkeys(_edge_in_words(study.problem, key, value) for key, value in edges))
@@ -47,6 +39,23 @@ def edge_warnings(trials: Trials, chosen: Recommendation) -> list[str]:
         f"The recommended plan sits on the edge of what was searched: it has {words.series(named)}. "
         "A better plan may lie beyond it. Widen the range, unless it is a real limit."
     ]
+
+
+def _steps_beyond(trials: Trials, chosen: Recommendation) -> Iterator[tuple[Key, Any, Any]]:
+    """Yield each edge that the plan lies on, its value there, and the plan with a value beyond it."""
+    study, plan = trials.study, chosen.plan
+    for path, domain in study.decisions.ranges.items() if not study.search.encoding else ():
+        if (value := policies.get(plan.policy, path)) is None:
+            continue
+        if isinstance(value, list) and not isinstance(domain, SpanList):  # one value stands for the whole list
+            value = value[0] if value else math.inf
+        for end, beyond in _beyond(domain, value):
+            policy = policies.copied(plan.policy)
+            policies.put(policy, path, beyond)
+            try:
+                yield (*path, end), value, study.problem.read_policy(policy)
+            except InputError:  # the edge of what is possible, such as no repair at all
+                continue
 
 
 def _edge_in_words(problem: Problem, key: Key, value: Any) -> str:
