@@ -11,6 +11,7 @@ from pathlib import Path
 SECTIONS = (
     "simulator",
     "plants",
+    "rare",
     "machines",
     "fleet",
     "living",

@@ -15,8 +15,8 @@ def measure() -> Iterator[Row]:
     yield from _against_repyability()
     yield from _wear_against_a_lifetime()
     example("cooling-water").evaluate([{}])  # so that it isn't timed while it compiles
-    taken, _ = timed_run(examples.path_of("cooling-water"))
-    yield at_most("cooling water, the whole run on two cores", taken, 60, form="{:.0f} s")
+    station, taken = (timed_run(examples.path_of(name))[0] for name in ("pumping-station", "cooling-water"))
+    yield at_most("cooling water against the pumping station, the whole run", taken / station, 2.5, f"{taken:.0f} s")
 
 
 def _against_repyability() -> Iterator[Row]:
@@ -25,7 +25,7 @@ def _against_repyability() -> Iterator[Row]:
         from repyability import RepairableRBD
         from surpyval import LogNormal, Weibull
     except ImportError:
-        yield Row(what, "not installed: pip install '.[benchmarks]'", "≥ 2×", met=False)
+        yield Row(what, "not installed: pip install '.[benchmarks]'", "≥ 6×", met=False)
         return
 
     unit = {"reliability": Weibull.from_params([2000, 1.8]), "repairability": LogNormal.from_params([4, 0.5])}
@@ -61,7 +61,7 @@ def _against_repyability() -> Iterator[Row]:
     )
     rate, their_rate = len(policies) * _HISTORIES / together, 5 * _HISTORIES / rival
     detail = f"{rate:,.0f} histories a second against {their_rate:,.0f}; one plan alone, {_HISTORIES / alone:,.0f}"
-    yield at_least(what, rate / their_rate, 2, detail)
+    yield at_least(what, rate / their_rate, 6, detail)
 
 
 def _wear_against_a_lifetime() -> Iterator[Row]:

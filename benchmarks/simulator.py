@@ -32,7 +32,7 @@ def _against_loops(name: str) -> Iterator[Row]:
         lambda: [loop.with_python(problem, policy, _IN_PYTHON) for policy in policies],
     )
     rate = f"{100 * _REPLICATIONS / ours / 1e6:.1f} million histories a second"
-    yield at_least(f"{name}, against the numba loop", numba / ours, 4, rate)
+    yield at_least(f"{name}, against the numba loop", numba / ours, 6, rate)
     yield at_least(f"{name}, against plain Python", python / ours * _REPLICATIONS / _IN_PYTHON, 40, form="{:.0f}×")
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import maintopt
-from benchmarks.common import Row, at_most, cheapest_at, example, timed_run
+from benchmarks.common import Row, at_most, cheapest_at, example, timed_command, timed_run
 from maintopt import examples
 from maintopt.studies import toml_text
 
@@ -53,6 +53,7 @@ def plant(groups: int, stopping: int, objectives: list[str], seed: int = 1) -> d
 
 def measure() -> Iterator[Row]:
     yield from motors()
+    yield from long_lists()
     yield from mixed_plant()
     yield from growth()
 
@@ -64,6 +65,29 @@ def motors() -> Iterator[Row]:
     yield at_most("fifty motors, the worst of three seeds above the optimum", max(excess), 0.005, form="{:.2%}")
     station, fifty = (timed_run(examples.path_of(name))[0] for name in ("pumping-station", "motor-list"))
     yield at_most("their run against the pumping station's", fifty / station, 3, f"{fifty:.0f} s")
+
+
+def repeated_motors(copies: int, folder: Path) -> Path:
+    """Write a study of the fifty motors, many times over. Its optimum is so many times theirs."""
+    header, *rows = (examples.FOLDER / "motor-list.csv").read_text().splitlines()
+    lines = [f"{copy}-{row}" for copy in range(copies) for row in rows]
+    (folder / "motor-list.csv").write_text("\n".join([header, *lines]))
+    document = toml_text.parse(examples.path_of("motor-list").read_text())
+    document["problem"]["inspection_cost"] *= copies
+    (folder / "motors.toml").write_text(toml_text.dumps(document))
+    return folder / "motors.toml"
+
+
+def long_lists() -> Iterator[Row]:
+    station, _ = timed_run(examples.path_of("pumping-station"))
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        taken, _, _ = timed_command(["run", str(repeated_motors(20, folder)), "--out", str(folder / "run")])
+        excess = maintopt.open_run(folder / "run").front[0].means["cost"] / (20 * _MOTORS_BEST) - 1
+        yield at_most("1,000 motors above their optimum", excess, 0.005, form="{:.2%}")
+        yield at_most("their run against the pumping station's", taken / station, 6, f"{taken:.0f} s")
+        _, memory = timed_run(repeated_motors(100, folder), ["search.generations=5"])
+        yield at_most("5,000 motors for five generations, peak memory", memory, 1_000, form="{:,.0f} MB")
 
 
 def mixed_plant() -> Iterator[Row]:

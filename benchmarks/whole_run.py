@@ -1,9 +1,11 @@
 """The pumping station from the command line, against a stock pymoo script."""
 
+import os
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from unittest import mock
 
 import numpy as np
 
@@ -44,9 +46,12 @@ def measure() -> Iterator[Row]:
             for more in ([], ["--jobs=1"])
         ]
         whole, alone = seconds(*runs, rounds=3)
+        with tempfile.TemporaryDirectory() as cache, mock.patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
+            (first,) = seconds(runs[0], rounds=1)
         ours = maintopt.open_run(out).front
-    yield at_least("whole run, against the stock script", script / whole, 16, f"{whole:.1f} s against {script:.0f} s")
-    yield Row("the same with --jobs 1", f"{script / alone:.1f}× ({alone:.1f} s)")
+    yield at_least("whole run, against the stock script", script / whole, 20, f"{whole:.1f} s against {script:.0f} s")
+    yield at_least("two cores against one", alone / whole, 1.5, f"{alone:.1f} s on one", "{:.2f}×")
+    yield at_most("the first run's compiling", first - whole, 15, form="{:.0f} s")
 
     yield _share_of_the_decision(study, whole)
     judged = example("pumping-station", {"seed": 99, "simulation.replications": 20_000}).evaluate(theirs)
