@@ -3,6 +3,7 @@ from typing import Annotated
 
 from typer import Argument
 
+from maintopt import shell
 from maintopt.cli import options, terminal
 
 
@@ -18,4 +19,4 @@ def init(
         lines = [f"  {name:22}{title}" for name, title in examples.titles().items()]
         return terminal.say("\n".join(["Examples:", *lines, "", "Write one with: maintopt init pumping-station"]))
     study, *others = examples.write(example, file, overwrite)
-    terminal.say(f"Wrote {', '.join(map(str, [study, *others]))}. Run it with: maintopt run {terminal.quoted(study)}")
+    terminal.say(f"Wrote {', '.join(map(str, [study, *others]))}. Run it with: maintopt run {shell.quoted(study)}")

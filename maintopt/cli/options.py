@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from maintopt.errors import InputError
+from maintopt.files import free_name
 
 if TYPE_CHECKING:
     from maintopt.api.result import Result
@@ -60,11 +61,8 @@ def result_in(folder: Path) -> "Result":
 
 def default_folder(study: Path, ending: str, overwrite: bool) -> Path:
     """`station-run`; if that is taken, `station-run-2`, and so on."""
-    folder, number = Path(f"{study.stem}-{ending}"), 1
-    while folder.exists() and not overwrite:
-        number += 1
-        folder = Path(f"{study.stem}-{ending}-{number}")
-    return folder
+    folder = Path(f"{study.stem}-{ending}")
+    return folder if overwrite else free_name(folder)
 
 
 def layout_of(column: list[str] | None, event: list[str] | None) -> dict[str, Any]:

@@ -3,6 +3,7 @@ from typing import Annotated
 
 from typer import Option
 
+from maintopt import shell
 from maintopt.cli import options, terminal
 
 
@@ -25,7 +26,7 @@ def pick(
     plan = result.pick(where or (), best=best, knee=knee, recommended=recommended)
     if write:
         study_file.write_plan(result.study, plan.policy, plan.replications, write, overwrite)
-        terminal.warn(f"Wrote {write}. Check it with: maintopt evaluate {terminal.quoted(write)}")
+        terminal.warn(f"Wrote {write}. Check it with: maintopt evaluate {shell.quoted(write)}")
     if as_json:
         changes = [jsonable(plan.minus(start)) for start in result.start]
         numbers = {"plan": plan, "recommended": result.recommended}

@@ -4,7 +4,6 @@ import functools
 import json
 import logging
 import re
-import shlex
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -15,6 +14,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import typer
 
+from maintopt import shell
 from maintopt.errors import InfeasibleError, InputError, MaintoptError
 from maintopt.views.blocks import View
 
@@ -32,10 +32,6 @@ def say(text: str) -> None:
 
 def warn(text: str) -> None:
     print(_CONTROLS.sub("?", text), file=sys.stderr)
-
-
-def quoted(path: Path) -> str:
-    return shlex.quote(str(path))
 
 
 def print_json(value: Any) -> None:
@@ -62,7 +58,7 @@ def print_run(result: "Result", as_json: bool) -> None:
         return print_json(result.as_dict())
     folder = result.folder or Path()
     files = f"Files are in {folder}: open {folder / 'report.html'}, or see front.png, front.csv and result.json."
-    next_step = f"\nChoose a plan with: maintopt pick {quoted(folder)}" if len(result.front) > 1 else ""
+    next_step = f"\nChoose a plan with: maintopt pick {shell.quoted(folder)}" if len(result.front) > 1 else ""
     print_view([*text.result_view(result.record, 8), files + next_step])
 
 
@@ -110,8 +106,8 @@ def reported(command: Callable[..., None]) -> Callable[..., None]:
         log.addHandler(handler)
         log.setLevel(logging.INFO)
         _results.set(sys.stdout)
-        if hasattr(sys.stdout, "reconfigure"):
-            sys.stdout.reconfigure(errors="replace")
+        for stream in (sys.stdout, sys.stderr):
+            shell.spell_what_cannot_be_shown(stream)
         try:
             with redirect_stdout(sys.stderr):  # what a plug-in prints is no result
                 command(**arguments)

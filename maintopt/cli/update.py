@@ -3,6 +3,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from maintopt import shell
 from maintopt.cli import options, terminal
 from maintopt.errors import InputError
 from maintopt.files import refuse_existing
@@ -60,4 +61,4 @@ def update(
         drawing.save(reviews.review(found.record, ax=drawing.canvas()), figure)
         terminal.warn(f"The forecast is drawn against what happened in {figure}.")
     if out and not as_json:
-        terminal.say(f"\nWrote {out}. See whether the plan should change with: maintopt run {terminal.quoted(out)}")
+        terminal.say(f"\nWrote {out}. See whether the plan should change with: maintopt run {shell.quoted(out)}")

@@ -7,6 +7,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from maintopt import limits
@@ -80,7 +81,7 @@ class Processes(Workers):
         from joblib.externals.loky import ProcessPoolExecutor
 
         self.count = count
-        self._pool = ProcessPoolExecutor(count, initializer=_follow_parent)
+        self._pool = ProcessPoolExecutor(count, initializer=_follow_parent, initargs=(os.getpid(),))
 
     def close(self) -> None:
         self._pool.shutdown(kill_workers=True)
@@ -101,17 +102,26 @@ class Processes(Workers):
         return ticket.result()
 
 
-def _follow_parent() -> None:
+def wait_for_the_end_of(process_id: int) -> None:
+    """The process itself is watched, since on Windows a child keeps the id of a parent that has gone."""
+    import psutil
+
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(process_id)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
+
+
+def _follow_parent(parent: int) -> None:
     """Leave Ctrl-C and stdout to the parent, and end when it does, even if it is killed."""
 
-    def watch(parent: int) -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
+    def watch() -> None:
+        wait_for_the_end_of(parent)
         os._exit(1)
 
     os.dup2(2, 1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, args=(os.getppid(),), daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def job_count(jobs: int | None) -> int:

@@ -5,8 +5,8 @@ blank in capitals, such as MEANING, which is refused until it is filled.
 """
 
 import json
-import shlex
 
+from maintopt import shell
 from maintopt.errors import InputError
 
 Option = tuple[str, str, str]
@@ -36,7 +36,8 @@ class Questions:
 
 def flags(*options: Option) -> str:
     return " ".join(
-        f"--{key.replace('_', '-')} {shlex.quote(f'{part}={value}' if part else value)}" for key, part, value in options
+        f"--{key.replace('_', '-')} {shell.quoted(f'{part}={value}' if part else value)}"
+        for key, part, value in options
     )
 
 

@@ -1,7 +1,6 @@
 """Find the table in a file: its header row, and the records under it."""
 
 import re
-import shlex
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from maintopt import limits, textfile
+from maintopt import limits, shell, textfile
 from maintopt.errors import InputError
 from maintopt.problems import words
 from maintopt.problems.quantities.units import is_known, read_unit
@@ -110,7 +109,7 @@ def _choose_sheet(headers: list[_Header], layout: FileLayout, notes: list[str]) 
     shown = [header for header in headers if not header.source.hidden] or headers
     if len(shown) > 1:
         names = [header.source.sheet for header in shown]
-        choices = " or ".join(f"--sheet {shlex.quote(name)}" for name in names)
+        choices = " or ".join(f"--sheet {shell.quoted(name)}" for name in names)
         raise InputError(
             f'the sheets {words.series(names)} all hold records. Choose {choices}; in a study, sheet = "…".'
         )

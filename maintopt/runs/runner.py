@@ -4,7 +4,6 @@ Nothing stored is touched until the workers are ready, and a result stays whole 
 """
 
 import logging
-import shlex
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
@@ -12,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from maintopt import limits
+from maintopt import limits, shell
 from maintopt.errors import InputError, MaintoptError
 from maintopt.evaluators.workers import Workers
 from maintopt.operators.space import Space
@@ -139,7 +138,7 @@ def _advising(home: Folder, work: Folder) -> Iterator[None]:
         if work is not home:
             error.add_note(f"The earlier run in {home.path} is untouched.")
         if not getattr(error, "key", ()):  # a fault in the study itself would only come again
-            command = f"maintopt resume {shlex.quote(str(home.path))}"
+            command = f"maintopt resume {shell.quoted(home.path)}"
             error.add_note(f"What was evaluated is kept in {work.path}. To go on: {command}")
         raise
 

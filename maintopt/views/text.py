@@ -2,11 +2,11 @@
 
 import math
 import re
-import shlex
 from collections import Counter
 from dataclasses import astuple
 from typing import Any
 
+from maintopt import shell
 from maintopt.problems import words
 from maintopt.results import pareto, scales
 from maintopt.results.comparing import incomparable
@@ -208,7 +208,7 @@ def unfinished_business(run: RunRecord) -> list[str]:
         return []
     rule = run.outcome.stop_reason
     more = f"--{rule.replace('_', '-')} {math.ceil(2 * getattr(run.study.search, rule))}"
-    how = f"To go on: maintopt resume {shlex.quote(str(run.folder))} {more}" if run.folder else f"Raise search.{rule}."
+    how = f"To go on: maintopt resume {shell.quoted(run.folder)} {more}" if run.folder else f"Raise search.{rule}."
     return [f"The search was still finding better plans when it stopped. {how}"]
 
 

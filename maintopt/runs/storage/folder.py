@@ -1,7 +1,6 @@
 """A run folder: its files, and the lock that keeps a second writer out."""
 
 import json
-import os
 import platform
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -11,9 +10,9 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from maintopt import __version__, plugins
+from maintopt import __version__, plugins, shell
 from maintopt.errors import InputError, under
-from maintopt.files import write_whole
+from maintopt.files import move_over, write_whole
 from maintopt.results.record import FORMAT
 from maintopt.runs.storage.store import Store, refuse_newer
 from maintopt.studies import study_file, toml_text
@@ -83,7 +82,7 @@ class Folder:
         for name in (STUDY, *RESULTS, *other.store.meta()["plugins"]):
             (self.path / name).parent.mkdir(exist_ok=True)
             with suppress(FileNotFoundError):  # it was moved before
-                os.replace(other.path / name, self.path / name)
+                move_over(other.path / name, self.path / name)
         other.store.move_to(self.store.path)
         (other.path / _LOCK).unlink(missing_ok=True)
         for emptied in (other.path / "plugins", other.path):
@@ -126,7 +125,8 @@ class Folder:
         except InputError:
             raise
         except (OSError, ValueError, LookupError, TypeError):
-            raise DamagedResultError(f"is damaged. `maintopt resume {self.path}` writes it again.", file=path) from None
+            command = f"maintopt resume {shell.quoted(self.path)}"
+            raise DamagedResultError(f"is damaged. `{command}` writes it again.", file=path) from None
 
     def _require_a_run(self) -> None:
         if not self.store.path.is_file():

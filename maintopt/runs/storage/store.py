@@ -10,13 +10,15 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext, suppress
 from functools import cached_property
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 
 from maintopt.errors import InputError, StorageError
 from maintopt.evaluators.scores import Scores
+from maintopt.files import move_over
 from maintopt.results.archive import Archive, Generation
 from maintopt.results.decision.steps import StepEffect
 from maintopt.results.decision.what_if import WhatIf
@@ -43,6 +45,12 @@ def refuse_newer(found: Any) -> None:
         raise InputError(
             f"has format {found}, which is newer than the {FORMAT} that this maintopt reads. Upgrade maintopt."
         )
+
+
+def address_of(path: PurePath) -> str:
+    """Return an absolute path as SQLite's URI. That takes no host, so a network path keeps its server in the path."""
+    text = path.as_posix()
+    return "file://" + quote(os.fsencode(text if text.startswith("/") else f"/{text}"), safe="/:")
 
 
 class Store:
@@ -80,7 +88,7 @@ class Store:
     def move_to(self, path: Path) -> None:
         """Take the place of another store, whose journals must not be taken for this one's."""
         _drop_journals(path)
-        os.replace(self.path, path)
+        move_over(self.path, path)
 
     def meta(self) -> dict[str, Any]:
         with self._reading() as db:
@@ -199,11 +207,11 @@ class Store:
             with closing(sqlite3.connect((draft := self._draft()).path)) as copy:
                 db.backup(copy)
                 copy.execute(f"PRAGMA journal_mode = {mode}")
-        os.replace(draft.path, self.path)
+        move_over(draft.path, self.path)
         _drop_journals(self.path)
 
     def _connect(self, mode: str) -> sqlite3.Connection:
-        db = sqlite3.connect(f"{self.path.resolve().as_uri()}?mode={mode}", uri=True, timeout=30)
+        db = sqlite3.connect(f"{address_of(self.path.resolve())}?mode={mode}", uri=True, timeout=30)
         db.execute("PRAGMA trusted_schema = OFF")
         return db
 
