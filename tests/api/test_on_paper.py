@@ -104,8 +104,9 @@ def test_pick_names_the_recommended_plan_when_it_takes_another():
 
 
 def test_what_if_cases_of_rare_failures_are_near_their_true_costs():
-    """With lives 20% shorter and longer, ten million histories give costs of about 2,218 and 595."""
-    cases = study("rare-what-if").run().as_dict()["what_if"]
+    """With lives 20% shorter and longer, ten million histories give an interval of 9 costs of about 2,218 and 595."""
+    assert study("rare-what-if").run().recommended.policy == {"inspection_interval": 6}
+    cases = study("rare-what-if", {"policy.inspection_interval.choices": [9, 12, 18, 36]}).run().as_dict()["what_if"]
     costs = {case["factor"]: case["metrics"]["cost"] for case in cases if case["key"].endswith("life")}
     for factor, truth in ((0.8, 2218), (1.2, 595)):
         assert abs(costs[factor]["mean"] - truth) < 4 * costs[factor]["stderr"] < 0.15 * truth

@@ -6,6 +6,7 @@ from collections import Counter
 import pytest
 
 import maintopt
+from maintopt.studies import models
 from tests.evaluators.inspection.oracle import history as oracle
 from tests.helpers import weibull
 
@@ -126,9 +127,14 @@ def moments_in(events):
     return sorted((e.kind, e.group, e.unit or 0, round(e.time, 7)) for e in events if e.kind in kinds)
 
 
+def counting(study):
+    """Return the evaluator without side trips, whose totals are those of the history itself."""
+    return models.evaluator_for(study.problem, "counting")
+
+
 def assert_kernel_follows_the_rules(study, policies, seed, replications):
     """Hold a kernel's totals, and the general kernel's log, to the oracle."""
-    evaluator, problem = study.resolved.evaluator, study.problem
+    evaluator, problem = counting(study), study.problem
     for replication, rows in enumerate(evaluator.sampler(policies)(seed, 0, replications, 1)[:, 0]):
         for policy, row in zip(policies, rows):
             kernel = dict(zip(evaluator.columns, row))

@@ -70,7 +70,8 @@ def test_cost_intervals_cover_the_truth_however_few_failures_are_seen(kernel, ex
         down = rate / (rate + 100) * (1 + math.expm1(-rate - 100) / (rate + 100))
         truth = 400 + 1e6 * rate * (1 - down) + 3e8 * down
     simulation = {"replications": 400, "estimator": "counting" if kernel == "counting" else "conditional"}
-    studies = (study_of({"a": group}, simulation, seed, inspection_cost=400, **keys) for seed in range(200))
+    seeds = range(600 if (kernel, expected) == ("general", 30) else 200)  # its intervals are the tightest
+    studies = (study_of({"a": group}, simulation, seed, inspection_cost=400, **keys) for seed in seeds)
     costs = [study.evaluate([{}], jobs=1)[0].metrics["cost"] for study in studies]
     assert np.mean([cost.low <= truth <= cost.high for cost in costs]) >= 0.93
 

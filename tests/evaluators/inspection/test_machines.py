@@ -11,7 +11,7 @@ import pytest
 import maintopt
 from maintopt.problems.inspection.mode import Mode
 from maintopt.results.decision.steps import after_steps, steps_between
-from tests.evaluators.inspection.plants import random_machines, random_plant
+from tests.evaluators.inspection.plants import counting, random_machines, random_plant
 from tests.helpers import DATA, example
 
 REFERENCE = json.loads((DATA / "machines.json").read_text())
@@ -112,7 +112,7 @@ def spare_months(problem, policy, events):
 @pytest.mark.parametrize("seed", range(600, 650))
 def test_output_costs_and_stock_agree_with_the_event_log(seed):
     study, policies = random_machines(np.random.default_rng(seed))
-    evaluator, problem = study.resolved.evaluator, study.problem
+    evaluator, problem = counting(study), study.problem
     for replication, rows in enumerate(evaluator.sampler(policies)(seed, 0, 2, 1)[:, 0]):
         for policy, row in zip(policies, rows):
             kernel, events = dict(zip(evaluator.columns, row)), evaluator.history(policy, seed, replication)

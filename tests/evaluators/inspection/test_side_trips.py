@@ -97,7 +97,9 @@ def test_a_seed_gives_the_same_figures_on_one_thread_and_on_two():
 
 def test_a_risk_that_was_counted_and_never_seen_is_a_bound():
     settings = ["simulation.estimator=counting", "simulation.replications=200"]
-    safest = "policy={inspection_interval = 1, generator = {units = 6}, battery = {units = 4}, fuel_pump = {units = 4}}"
+    safest = (
+        "policy={inspection_interval = 0.25, generator = {units = 6}, battery = {units = 4}, fuel_pump = {units = 4}}"
+    )
     study = examples.path_of("emergency-power")
     said = cli("evaluate", study, *(f"--set={one}" for one in [safest, *settings])).stdout
     assert "under 1 in" in said

@@ -168,6 +168,8 @@ def before_an_event(system: System, work: Work, slot: int) -> None:
     """If a timer brings a failure that could have been forced, note at what rates it comes by itself and by force."""
     now, shock = work.now[0], slot - len(work.parts) - len(work.stores)
     now.forcing, now.start_odds = 0.0, 1.0
+    if now.time == 0:  # it happened before the start, which no trip can bring about
+        return
     if slot < len(work.parts):
         part = work.parts[uint64(slot)]
         if part.fails_at <= now.time and _can_be_forced(system, work, part):
