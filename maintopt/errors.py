@@ -20,8 +20,10 @@ class InputError(MaintoptError, ValueError):
 
     exit_code = 2
 
-    def __init__(self, message: str, *key: str | int, file: object = None) -> None:
+    def __init__(self, message: str, *key: str | int, file: object = None, cell: tuple | None = None) -> None:
         super().__init__(message)
+        self.cell = cell
+        """In a sheet: the row, from 1, and the column, from 0."""
         self.message = message
         self.key: Key = key
         self.file = file

@@ -57,7 +57,7 @@ class Address(NamedTuple):
         return f"{cell} of the sheet '{self.sheet}'" if self.sheet else cell
 
     def error(self, message: str) -> InputError:
-        return InputError(f"row {self.row}: {message} See {self}.")
+        return InputError(f"row {self.row}: {message} See {self}.", cell=self)
 
 
 def column_letters(place: int) -> str:

@@ -1,7 +1,7 @@
 """Groups from a sheet: `groups = "motor-list.csv"`."""
 
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -49,8 +49,7 @@ class AssetList:
         with under("problem", self._key):
             layout = AssetLayout.read(given)
             traits = {word_of(column) for column in columns_behind(self._defaults.get("life"))}
-            asleep = {key for key, needed in _ONLY_WITH.items() if needed not in problem and key not in layout.columns}
-            keys = Keys({path: one for path, one in _column_keys(member).items() if path[0] not in asleep})
+            keys = keys_of_a_list(member, problem, layout.columns)
             model = Model(keys, member.key_hints, partial(_advice_on_a_column, kind), kind.most_members, traits)
             named = named_keys(layout, model.keys)
         self._path, notes = folder / layout.file.replace("\\", "/"), list[str]()
@@ -89,7 +88,8 @@ class AssetList:
             message = f"is missing. Fill the cell, or give it in problem.{members.DEFAULTS}."
         if addresses:
             message += f" See {addresses[0]}."
-        return InputError(f"row {assets.rows[entry]} ({name}): {spell_key(key)} {message}", file=self._path)
+        said = f"row {assets.rows[entry]} ({name}): {spell_key(key)} {message}"
+        return InputError(said, file=self._path, cell=addresses[0] if addresses else None)
 
     def _name_the_distributions(self, own: dict[str, Any], member: type[Table]) -> None:
         for key, value in own.items():
@@ -109,6 +109,12 @@ class AssetList:
             if empty := [assets.rows[entry] for entry in rows if not (alike - {"modes"}) & self._own_keys[entry]]:
                 value = "new" if key == "installed" else declaration.default.strip("`")
                 yield f"An empty {key} was taken as {value}: {listed_rows(empty)}."
+
+
+def keys_of_a_list(member: type[Table], problem: Mapping[str, Any], named: Collection[str]) -> Keys:
+    """Return the keys that the columns of a problem's list can give. `named` are those that the user has matched."""
+    asleep = {key for key, needed in _ONLY_WITH.items() if needed not in problem and key not in named}
+    return Keys({path: one for path, one in _column_keys(member).items() if path[0] not in asleep})
 
 
 def columns_behind(life: Any) -> list[str]:

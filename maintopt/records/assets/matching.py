@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -13,9 +14,10 @@ from maintopt.problems.fields import plain_word
 from maintopt.problems.quantities.kinds import TABLE, TEXT, declared
 from maintopt.records import dates
 from maintopt.records.assets import headings
+from maintopt.records.assets.corrections import read_corrections
 from maintopt.records.assets.headings import INSTALLED, NAME, KeyPath, Keys, Match
 from maintopt.records.cells import text_of
-from maintopt.records.columns import ignored_places, place_named
+from maintopt.records.columns import find_place, ignored_places, place_named
 from maintopt.records.layout import FileLayout
 from maintopt.records.tables import Table
 
@@ -40,6 +42,10 @@ class AssetLayout(FileLayout):
     columns: Annotated[
         dict[str, str],
         declared(TABLE, 'Your heading for each key, as in `{ replacement_cost = "New price" }`.', _headings_by_key),
+    ] = Field(default_factory=dict)
+    corrections: Annotated[
+        dict[str, dict[str, str]],
+        declared(TABLE, 'Cells to read otherwise, as in `{ E7 = { was = "5O0", now = "500" } }`.', read_corrections),
     ] = Field(default_factory=dict)
 
 
@@ -104,6 +110,23 @@ def match_columns(
         else:
             places[match.key], units[match.key] = place, match.unit
     return Matching(places, units, set(named), [place for place in labels if table.is_filled(place)])
+
+
+def likely_places(
+    table: Table, keys: Keys, named: Mapping[KeyPath, str], ignore: tuple[str, ...]
+) -> dict[KeyPath, int]:
+    """Return the places that `match_columns` gives, as far as they can be told from a table that it may refuse."""
+    places = {key: place for key, heading in named.items() if (place := find_place(table, heading)) is not None}
+    taken = {*places.values(), *(find_place(table, heading) for heading in ignore), table.section_place}
+    free = [place for place in range(len(table.headings)) if place not in taken]
+    if NAME not in places:
+        with suppress(InputError):
+            places[NAME] = _place_of_names(table, free)
+            free.remove(places[NAME])
+    for place in free:
+        if (match := _match(table, place, keys)) and match.key not in named:
+            places.setdefault(match.key, place)
+    return places
 
 
 def _place_of_names(table: Table, free: list[int]) -> int:

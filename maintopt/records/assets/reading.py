@@ -9,6 +9,7 @@ from maintopt import limits
 from maintopt.problems.members import label_of
 from maintopt.problems.quantities import kinds
 from maintopt.problems.quantities.converting import StudyUnits
+from maintopt.records.assets.corrections import correct
 from maintopt.records.assets.headings import CURRENCY, INSTALLED, MODE, NAME, TIME_UNIT, KeyPath, Keys, word_of
 from maintopt.records.assets.matching import AssetLayout, Matching, match_columns, merit_for
 from maintopt.records.assets.values import ValueReader
@@ -55,17 +56,21 @@ class Model:
     """The columns that are no key, but on which the lives depend."""
 
 
-def read_assets(
-    path: Path, layout: AssetLayout, named: Mapping[KeyPath, str], model: Model, study: StudyUnits, notes: list[str]
-) -> Assets:
-    """`named` holds the headings that the user has given to keys."""
-    sought = Sought(
-        merit_for(model.keys, named),
+def sought_list(keys: Keys, named: Mapping[KeyPath, str]) -> Sought:
+    return Sought(
+        merit_for(keys, named),
         f"a column '{named.get(NAME, 'name')}'",
         'Add a header with name and the keys, or say which column names the assets: columns = { name = "HEADING" }.',
         SizeLimit(limits.ASSET_ROWS, limits.ASSET_BYTES, _FEWER),
     )
-    table = read_table(path, layout, sought, notes)
+
+
+def read_assets(
+    path: Path, layout: AssetLayout, named: Mapping[KeyPath, str], model: Model, study: StudyUnits, notes: list[str]
+) -> Assets:
+    """`named` holds the headings that the user has given to keys."""
+    table = read_table(path, layout, sought_list(model.keys, named), notes)
+    correct(table, layout.corrections, notes)
     limits.refuse_above(len(table.rows), model.most_assets, "assets", _FEWER)
     matching = match_columns(table, model.keys, named, layout.ignore, model.hints)
     reader = ValueReader(table, matching, model.keys, layout, study, notes)

@@ -139,7 +139,8 @@ class ValueReader:
                 name = text_of(self._column(NAME).cells[index])
                 fault = f"{'.'.join(key)} must be a number{mark_hint(cell, self._mark)}, not {shown(text_of(cell))}."
                 address = column.address(index)
-                raise InputError(f"row {address.row} ({name}): {fault} Correct it, or empty it. See {address}.")
+                remedy = f"Correct it, or empty it. See {address}."
+                raise InputError(f"row {address.row} ({name}): {fault} {remedy}", cell=address)
             unit = self._with_the_rows_units(
                 under_heading(read.units.get(index, NO_UNIT), of_heading), kind, key, index
             )
