@@ -47,11 +47,14 @@ def _change(table: MutableMapping[str, Any], old: Mapping[str, Any], new: Mappin
 
 def _needs_a_heading(table: object, value: Mapping[str, Any], *, is_top: bool) -> bool:
     holds_only_tables = isinstance(table, tomlkit.items.Table) and table.is_super_table()
-    return is_top or (holds_only_tables and toml_text.is_headed(value))
+    is_of_groups = bool(value) and all(isinstance(own, Mapping) and toml_text.is_headed(own) for own in value.values())
+    stands_under_a_heading = isinstance(table, tomlkit.items.Table)
+    return is_top or (holds_only_tables and toml_text.is_headed(value)) or (stands_under_a_heading and is_of_groups)
 
 
 def _headed(values: Mapping[str, Any]) -> tomlkit.items.Table:
-    table = tomlkit.table()
+    is_of_tables = bool(values) and all(map(toml_text.is_headed, values.values()))
+    table = tomlkit.table(is_super_table=is_of_tables)
     for key, value in values.items():
-        table[key] = tomlkit.value(toml_text.inline(value))
+        table[key] = _headed(value) if is_of_tables else tomlkit.value(toml_text.inline(value))
     return table
