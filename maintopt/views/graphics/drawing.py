@@ -89,11 +89,15 @@ def check_format(path: Path) -> str:
 
 
 def save(ax: "Axes", path: Path) -> None:
+    write_whole(path, picture(ax, check_format(path)))
+
+
+def picture(ax: "Axes", kind: str = "png") -> bytes:
     content = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        ax.figure.savefig(content, format=check_format(path), dpi=160)  # type: ignore[union-attr]
-    write_whole(path, content.getvalue())
+        ax.figure.savefig(content, format=kind, dpi=160)  # type: ignore[union-attr]
+    return content.getvalue()
 
 
 def shade_bands(ax: "Axes", bands: Sequence[Band]) -> None:

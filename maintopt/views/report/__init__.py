@@ -20,6 +20,7 @@ from maintopt.views.blocks import Grid
 from maintopt.views.graphics import charts, diagrams
 from maintopt.views.report.decision import decision
 
+_SCRIPTS = "common", "charts", "decision", "page"
 _MOST_DECISIONS = 30
 _MOST_DOTS = 8_000
 _MOST_LINES = 3_000
@@ -34,7 +35,7 @@ def page(run: RunRecord) -> str:
         "style": (here / "style.css").read_text("utf-8"),
         "data": json.dumps(_finite(_data(run)), separators=(",", ":")).replace("<", "\\u003c"),
         "plotly": get_plotlyjs(),
-        "script": "".join((here / f"{name}.js").read_text("utf-8") for name in ("charts", "decision", "page")),
+        "script": "".join((here / f"{name}.js").read_text("utf-8") for name in _SCRIPTS),
     }
     return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], (here / "page.html").read_text("utf-8"))
 

@@ -1,10 +1,7 @@
-"use strict";
 // The charts of the report, drawn with Plotly.
 
 const data = JSON.parse(document.getElementById("data").textContent);
-const byId = (id) => document.getElementById(id);
 const front = data.plans.slice(0, data.frontSize);
-const [BLUE, ORANGE, GREEN, RED, GREY] = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#C5CBD0"];
 const MARKS = {
   start: ["today's practice", "square", 13, RED],
   regular: ["best regular plan", "cross", 12, "#CC79A7"],
@@ -14,20 +11,10 @@ const MARKS = {
   in_force: ["the plan in force", "square", 13, GREEN],
 };
 
-// Plotly reads some tags in its labels.
-const literal = (text) => String(text).replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
-const short = (text, most) => literal(text.length > most ? text.slice(0, most - 1) + "…" : text);
-
-function axis(title, extra) {
-  const look = { gridcolor: "#ECEFF1", linecolor: GREY, zeroline: false, automargin: true, exponentformat: "SI", minexponent: 4, minorloglabels: "complete" };
-  return { title: { text: short(title, 56), standoff: 8 }, ...look, ...extra };
-}
-
 function metricAxis(index) {
   const { axis: label, log, odds } = data.metrics[index];
   const values = front.map((plan) => plan.metrics[index][0]);
-  // Over a few decades Plotly would label every digit, and the labels would overlap.
-  const ticks = log && Math.max(...values) < 100 * Math.min(...values) ? { dtick: "D2" } : { nticks: 7 };
+  const ticks = ticksFor(values, log);
   if (data.metrics[index].bands.length) Object.assign(ticks, { exponentformat: "none" });
   if (odds) {
     const tickvals = Array.from({ length: 16 }, (_, power) => 10 ** -power);
@@ -43,20 +30,6 @@ function shaded(bands, low, high) {
     annotations: seen.map(([text, from, to]) => ({ text, xref: "paper", x: 1, xanchor: "left", y: Math.log10(from * to) / 2, showarrow: false })),
     margin: { l: 10, r: seen.length ? 44 : 12, t: 10, b: 10 },
   };
-}
-
-function draw(node, traces, height, layout, zoomable) {
-  const look = {
-    height,
-    margin: { l: 10, r: 12, t: 10, b: 10 },
-    font: { family: "system-ui, sans-serif", size: 12, color: "#1D2A35" },
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
-    showlegend: false,
-    hovermode: "closest",
-    dragmode: zoomable && matchMedia("(hover: hover)").matches ? "zoom" : false,
-  };
-  node.style.height = `${height}px`;
-  return Plotly.react(node, traces, { ...look, ...layout }, { displayModeBar: false, responsive: true });
 }
 
 function planTrace(plans, [x, y], extra) {
@@ -124,32 +97,13 @@ function drawCourse({ times, values, average, low, high }) {
   draw(byId("course"), traces, 340, { ...bands, xaxis: axis(data.timeAxis), yaxis, showlegend: true }, true);
 }
 
-function drawDiagram({ width, height, boxes, wires, notes }) {
-  const shape = (tag, attributes, text) => {
-    const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
-    Object.entries(attributes).forEach(([name, value]) => node.setAttribute(name, value));
-    if (text) node.textContent = text;
-    return node;
-  };
-  const svg = shape("svg", { viewBox: `-2 -2 ${width + 4} ${height + 4}`, role: "img", "aria-label": "Block diagram" });
-  Object.assign(svg.style, { maxWidth: `${1.35 * width}px`, minWidth: `${0.8 * width}px` });
-  svg.append(...wires.map(([x1, y1, x2, y2]) => shape("line", { x1, y1, x2, y2 })));
-  for (const [x, y, wide, tall, name, caption, kind] of boxes) {
-    svg.append(shape("rect", { x, y, width: wide, height: tall, rx: 3, class: kind }));
-    svg.append(shape("text", { x: x + wide / 2, y: y + tall * (caption ? 0.44 : 0.61), class: "name" }, name));
-    if (caption) svg.append(shape("text", { x: x + wide / 2, y: y + tall * 0.8, class: "caption" }, caption));
-  }
-  svg.append(...notes.map(([x, y, text]) => shape("text", { x, y, class: "remark" }, text)));
-  byId("diagram").replaceChildren(svg);
-}
-
 function drawTornado(node, { label, base, names, sides }) {
   const rows = names.map((_, row) => row);
   const traces = Object.entries(sides).map(([move, values], side) => ({
     type: "bar", orientation: "h", name: `input ${move}`, y: rows, base, x: values.map((value) => value - base),
     customdata: values, hovertemplate: "%{customdata:,.4~r}<extra></extra>", marker: { color: [BLUE, ORANGE][side] },
   }));
-  const ticks = { tickvals: rows, ticktext: names.map((name) => short(name, 28) + " "), range: [rows.length - 0.5, -0.5], showgrid: false };
+  const ticks = { tickvals: rows, ticktext: names.map((name) => `${short(name, 28)} `), range: [rows.length - 0.5, -0.5], showgrid: false };
   const line = { type: "line", x0: base, x1: base, yref: "paper", y0: 0, y1: 1, line: { width: 1 } };
   const xaxis = axis(label, { nticks: 5, tickangle: 0, ...(Math.abs(base) < 1e-4 && { exponentformat: "e" }) });
   draw(node, traces, 100 + 22 * rows.length, { xaxis, yaxis: axis("", ticks), shapes: [line], showlegend: true, bargap: 0.25 });
@@ -158,7 +112,7 @@ function drawTornado(node, { label, base, names, sides }) {
 function drawCosts(costs, label) {
   const rows = costs.map((_, row) => row);
   const bars = { type: "bar", orientation: "h", y: rows, x: costs.map(([, cost]) => cost), marker: { color: BLUE }, hovertemplate: "%{x:,.5~r}<extra></extra>" };
-  const names = { tickvals: rows, ticktext: costs.map(([name]) => short(name, 28) + " "), autorange: "reversed", showgrid: false };
+  const names = { tickvals: rows, ticktext: costs.map(([name]) => `${short(name, 28)} `), autorange: "reversed", showgrid: false };
   draw(byId("costs"), [bars], 90 + 24 * costs.length, { xaxis: axis(label), yaxis: axis("", names) });
 }
 

@@ -2,22 +2,7 @@
 
 const state = { axes: [data.totalAxis ?? data.axes[0], ...data.axes.slice(1)], chosen: 0 };
 const tableRows = [];
-
-function element(tag, text, className) {
-  const node = document.createElement(tag);
-  if (text !== undefined) node.textContent = text;
-  if (className) node.className = className;
-  return node;
-}
-
-function grid({ header, rows, prose }) {
-  const table = element("table");
-  const fill = (row, tag, cells) => row.append(...cells.map((cell, column) => element(tag, cell, prose.includes(column) ? "prose" : "")));
-  fill(table.createTHead().insertRow(), "th", header);
-  const body = table.createTBody();
-  rows.forEach((cells) => fill(body.insertRow(), "td", cells));
-  return table;
-}
+const isInTheApp = parent !== window;
 
 function choose(index) {
   state.chosen = Math.min(Math.max(index, 0), data.plans.length - 1);
@@ -44,6 +29,7 @@ function choose(index) {
   byId("system").hidden = plan.diagram === null;
   if (plan.diagram !== null) drawDiagram(data.diagrams[plan.diagram]);
   tableRows.forEach((row, place) => row.classList.toggle("chosen", place === state.chosen));
+  if (isInTheApp) parent.postMessage({ plan: plan.name }, "*");
   return drawFront(state.axes, plan);
 }
 
@@ -115,7 +101,17 @@ function chooseOnClick(chart) {
   chart.on("plotly_click", ({ points }) => choose(points[0].customdata));
 }
 
+// The app shows the report in a frame that is as tall as the page, and has its own ways to choose a plan.
+function followTheApp() {
+  document.body.classList.add("framed");
+  new ResizeObserver(() => parent.postMessage({ height: document.body.offsetHeight }, "*")).observe(document.body);
+  addEventListener("message", ({ source, data: { plan } }) => {
+    if (source === parent) choose(data.plans.findIndex(({ name }) => name === plan));
+  });
+}
+
 function start() {
+  if (isInTheApp) followTheApp();
   byId("headline").textContent = data.headline;
   byId("warnings").append(...data.warnings.map((text) => element("p", text, "warning")));
   showDecision(data.decision);
