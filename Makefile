@@ -14,6 +14,7 @@ lint: .venv/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
 
 docs: .venv/has-maintopt
 	$(BIN)/python -m tools.key_tables

@@ -5,7 +5,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from maintopt.errors import InputError, StorageError
+from maintopt import confinement
+from maintopt.errors import InputError, StorageError, under
 
 _WAITS = (0.02, 0.05, 0.1, 0.3, 0.5, 0)
 """In seconds. A virus scanner or a reader lets go of a file within this time."""
@@ -21,6 +22,8 @@ def refuse_existing(path: Path, overwrite: bool) -> None:
 def write_whole(path: Path, content: str | bytes) -> None:
     """If the write fails, whatever was at `path` stays."""
     draft = path.parent / f".{path.name}.draft"
+    with under(file=path):
+        confinement.check_path(draft)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         draft.write_bytes(content.encode() if isinstance(content, str) else content)

@@ -13,6 +13,7 @@ from typing import Any
 
 import cloudpickle
 
+from maintopt import confinement
 from maintopt.errors import InputError, PluginError, suggest
 
 FINITE_REMEDY = "Return a finite number, or raise maintopt.ImpossiblePlanError to rule the plan out."
@@ -62,6 +63,7 @@ def load(reference: Any) -> Any:
     """The object that a reference names. This runs the user's code."""
     if not isinstance(reference, str):
         return reference
+    confinement.check_code(reference)
     source, _, name = reference.rpartition(":")
     path = file_of(reference)
     if path and not path.is_file():

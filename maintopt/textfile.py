@@ -4,7 +4,7 @@ import codecs
 import unicodedata
 from pathlib import Path
 
-from maintopt import limits
+from maintopt import confinement, limits
 from maintopt.errors import InputError
 
 _MARKS = (
@@ -18,6 +18,7 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk",
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    confinement.check_path(path)
     try:
         if path.is_file():
             limits.refuse_above(path.stat().st_size, limit, "bytes", "Is this the right file?")

@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 
@@ -36,3 +37,17 @@ def small_defaults(monkeypatch):
 def without_advice(monkeypatch):
     """For tests that read only the front: the what-ifs, steps and regular plan that follow it are left out."""
     monkeypatch.setattr(runner, "advised", lambda trials, space, outcome: outcome)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    sync_api = pytest.importorskip("playwright.sync_api")
+    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not found:
+        (pytest.fail if os.environ.get("MAINTOPT_NEED_BROWSER") else pytest.skip)(
+            "no Chromium or Chrome is on the PATH"
+        )
+    with sync_api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=found, args=["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+        )

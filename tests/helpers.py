@@ -4,6 +4,7 @@ import sqlite3
 import subprocess
 import sys
 import textwrap
+import threading
 import time
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -46,6 +47,21 @@ def cli(*arguments, code=0):
     outcome = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
     assert outcome.exit_code == code, outcome.output
     return outcome
+
+
+@contextmanager
+def served(folder):
+    """The app on a thread of this process."""
+    from maintopt.app.server import Server
+
+    server = Server(Path(folder))
+    thread = threading.Thread(target=server.serve)
+    thread.start()
+    try:
+        yield server
+    finally:
+        server.stop()
+        thread.join()
 
 
 def strict_json(text):

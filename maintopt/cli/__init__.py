@@ -17,6 +17,7 @@ from maintopt.cli import (
     reproduce,
     resume,
     run,
+    serve,
     show,
     sweep,
     update,
@@ -24,6 +25,7 @@ from maintopt.cli import (
 from maintopt.cli.terminal import reported
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command("app")(reported(serve.serve))
 for _module in (
     init,
     run,
@@ -56,7 +58,7 @@ def _print_version(wanted: bool) -> None:
 def _options(
     version: bool = typer.Option(False, "--version", callback=_print_version, help="Show the version."),
 ) -> None:
-    """Find the best inspection and maintenance plans. To begin: maintopt init"""
+    """Find the best inspection and maintenance plans. To begin: maintopt app, or maintopt init"""
 
 
 def main() -> None:

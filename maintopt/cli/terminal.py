@@ -27,7 +27,7 @@ _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 def say(text: str) -> None:
-    print(_CONTROLS.sub("?", text), file=_results.get())
+    print(_CONTROLS.sub("?", text), file=_results.get(), flush=True)
 
 
 def warn(text: str) -> None:

@@ -1,5 +1,3 @@
-import os
-import shutil
 import tomllib
 
 import pytest
@@ -8,17 +6,6 @@ from tests.helpers import QUICK, custom_study, example
 
 sync_api = pytest.importorskip("playwright.sync_api")
 HOSTILE = '</script><img src=x onerror="console.error(1)"><b>$x$ {{data}}'
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if not found:
-        (pytest.fail if os.environ.get("MAINTOPT_NEED_BROWSER") else pytest.skip)(
-            "no Chromium or Chrome is on the PATH"
-        )
-    with sync_api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found, args=["--host-resolver-rules=MAP * ~NOTFOUND"])
 
 
 @pytest.fixture

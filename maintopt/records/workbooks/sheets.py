@@ -55,7 +55,7 @@ def _package(data: bytes) -> Package | None:
         return None
     archive = zipfile.ZipFile(io.BytesIO(data))
     unpacked = sum(part.file_size for part in archive.infolist())
-    limits.refuse_above(unpacked, 3 * limits.RECORD_BYTES, "bytes unpacked", _KEEP_ONLY_RECORDS)
+    limits.refuse_above(unpacked, limits.UNPACKED_BYTES, "bytes unpacked", _KEEP_ONLY_RECORDS)
     return Package(archive) if "xl/workbook.xml" in archive.namelist() else None
 
 
