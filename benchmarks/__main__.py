@@ -27,6 +27,7 @@ SECTIONS = (
     "covariates",
     "reading",
     "exporting",
+    "app",
 )
 
 

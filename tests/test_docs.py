@@ -15,7 +15,8 @@ import maintopt
 from maintopt import limits
 from maintopt.cli import app
 from maintopt.records.layout import Layout
-from tests.helpers import ROOT, cli, free_port, listening, wait_until
+from tests.app.client import Client
+from tests.helpers import ROOT, cli, free_port, listening, spawn, wait_until
 from tools import key_tables
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -23,7 +24,11 @@ MANUAL = "".join(page.read_text("utf-8") for page in PAGES)
 
 
 def run_command(words, port, cleanup):
-    if words[0] == "maintopt":
+    if words[:2] == ["maintopt", "app"]:
+        with spawn(*words[1:], "--no-browser") as process:
+            assert "The app for" in process.stdout.readline()
+            assert Client(process.stdout.readline()).ask("home")["questions"]
+    elif words[0] == "maintopt":
         cli(*words[1:])
     elif words[0] == "dask":
         process = cleanup.enter_context(
