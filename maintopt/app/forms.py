@@ -33,7 +33,7 @@ _FIRST = {
     "proof_test": {"units", "test_cost", "common_cause", "rate"},
     "fleet": {"budget", "initial_age", "replacement_cost", "failure_cost"},
 }
-_ALWAYS_FIRST = {"title", "time_unit", "currency", "start_date", "distribution", "objectives", "constraints"}
+_ALWAYS_FIRST = {"title", "currency", "start_date", "distribution", "objectives", "constraints"}
 _HOW_TO_RANGE = (
     "Give one value to fix it. To have it searched, give a range such as “1 to 12 step 1”, "
     "or choices such as “yes or no”."
@@ -63,7 +63,8 @@ class StudyForm:
     def _basics(self) -> Section:
         title = [one for one in self._fields(Definition, ()) if one.key == ("title",)]
         own = self._fields(self._kind, ("problem",), "model", *self._kind.plugin_keys)
-        return Section("The basics").take(title + own, self._first)
+        note = "Any number may carry its unit, as in “48 hours”. A plain time or rate counts in the time unit."
+        return Section("The basics", note).take(title + own, {*self._first, "time_unit"})
 
     def _equipment(self) -> Section:
         member, section = self._kind.member_class(), Section("The equipment")
