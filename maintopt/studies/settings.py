@@ -131,8 +131,8 @@ class Simulation(Table):
             COUNT,
             "How many histories score each policy in a search alone.",
             _replications,
-            default="`replications` if you give it; else GA and NSGA-II use 512, 1,024 where failures are counted, "
-            "or 256 with side trips or modes",
+            default="`replications` if you give it; else GA and NSGA-II use 512 in the basic model, 1,024 in a real "
+            "plant, and 256 with modes",
         ),
     ] = None
     validation_replications: Annotated[
@@ -141,7 +141,7 @@ class Simulation(Table):
             COUNT,
             "How many fresh histories give the reported figures.",
             _replications,
-            default="10,000; 20,000 where failures are counted; 6,000 with side trips or modes; 1,000 for `custom`; "
+            default="10,000; 20,000 in a real plant; 6,000 with modes; 1,000 for `custom`; "
             "or `replications` if that is more",
         ),
     ] = None

@@ -52,7 +52,7 @@ class InspectionEvaluator(Simulator):
     def default_replications(self) -> Replications:
         if self.conditioner:
             return Replications(512, 5_000, 10_000)
-        if self.problem.has_modes or self._trips_can_help:  # such a history takes longer and says more
+        if self.problem.has_modes:  # a history has many more events, so it takes longer and says more
             return Replications(256, 5_000, 6_000, trials=512)
         return Replications(1_024, 5_000, 20_000)
 
