@@ -11,6 +11,7 @@ import os
 import shutil
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -77,9 +78,13 @@ def compile_entry(function: Callable, arguments: tuple, variant: object = None) 
         return numba.njit(signature, **_OPTIONS)(function)
 
 
-def is_compiled(function: Callable, variant: object = None) -> bool:
-    """Say whether a kernel is in memory, or can be loaded from disk."""
-    return (function, variant) in _compiled or os.path.isfile(_folder_of(function, variant) / "digest")
+def awaits_the_cache(function: Callable) -> bool:
+    """Say whether a kernel is still to be compiled, and can then be kept on disk."""
+    if (function, None) in _compiled or os.path.isfile((folder := _folder_of(function, None)) / "digest"):
+        return False
+    with suppress(OSError):
+        folder.parent.mkdir(parents=True, exist_ok=True)
+    return os.access(folder.parent, os.W_OK)
 
 
 def _folder_of(function: Callable, variant: object) -> Path:
@@ -96,7 +101,7 @@ def _through_cache(function: Callable, signature: tuple, folder: Path) -> Callab
     if not seal.is_file() or seal.read_bytes() != _digest(list(folder.rglob("*.nb[ic]"))).encode():
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
-        _log.info("Compiling the simulator. This takes some seconds, the first time only.")
+        _log.info("Compiling the simulator. This takes up to a minute, the first time only.")
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         compiled = numba.njit(signature, cache=True, **_OPTIONS)(function)

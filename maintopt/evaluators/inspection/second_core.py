@@ -15,11 +15,11 @@ _PROGRAM = "import pickle, sys; pickle.load(sys.stdin.buffer)()"
 
 
 def compile_aside(first_call: Callable[[], object]) -> None:
-    """Make the first call of the general kernel elsewhere, unless it is compiled already."""
-    from maintopt.evaluators.inspection.compiling import is_compiled
+    """Make the first call of the general kernel elsewhere, if that can save this process the compiling."""
+    from maintopt.evaluators.inspection.compiling import awaits_the_cache
     from maintopt.evaluators.inspection.general import kernel
 
-    if not is_compiled(kernel.simulate):
+    if awaits_the_cache(kernel.simulate):
         threading.Thread(target=_call_elsewhere, args=[cloudpickle.dumps(first_call)], daemon=True).start()
 
 
