@@ -173,6 +173,15 @@ def test_records_show_their_fit_at_once(tab):
     )
 
 
+def test_a_field_never_shows_what_the_file_no_longer_holds(tab, app):
+    page = tab(f"#study/{app.ask('example', example='safety-loop')['study']}")
+    logic = question(page, "The equipment").get_by_role("group", name="logic")
+    logic.get_by_text("More").press("Enter")
+    type_in(logic, "Life mean", "9000 years")
+    expect(logic.get_by_label("Life rate")).to_have_value("")
+    assert 'mean = "9000 years"' in Path("plant/safety-loop.toml").read_text()
+
+
 def test_two_tabs_on_one_study_lose_nothing(tab, app):
     place = f"#study/{app.ask('example', example='duty-standby')['study']}"
     first, second = tab(place), tab(place)

@@ -1,5 +1,5 @@
 // The decision: the run's own report, with the means to choose a plan and to take it away.
-import { button, choice, errorBox, folded, labelled, make, reporting, row, showOutcome } from "./parts.js";
+import { button, choice, errorBox, folded, labelled, make, note, reporting, row, showOutcome } from "./parts.js";
 import { ask, download } from "./server.js";
 import { byHand, comparison, update } from "./tools.js";
 
@@ -18,12 +18,14 @@ function limitRow(name, limits, choose, box) {
 
 function reportFrame(name, chosen) {
   const frame = make("iframe", { title: "The report", src: `/report?run=${encodeURIComponent(name)}` });
+  const waiting = note("The report is being drawn…");
+  frame.onload = () => waiting.remove();
   window.onmessage = ({ source, data }) => {
     if (source !== frame.contentWindow) return;
     if (data.height) frame.style.height = `${data.height + 2}px`;
     if (data.plan) chosen(data.plan);
   };
-  return frame;
+  return [frame, waiting];
 }
 
 export function showDecision(page, name, run) {
@@ -52,7 +54,7 @@ export function showDecision(page, name, run) {
   }
 
   let isReportReady = false;
-  const frame = reportFrame(name, (own) => {
+  const [frame, waiting] = reportFrame(name, (own) => {
     // The report opens on the recommended plan, which must not undo a choice that was made while it loaded.
     if (!isReportReady) frame.contentWindow.postMessage({ plan: plan.value }, "*");
     else if (own !== described) {
@@ -82,5 +84,5 @@ export function showDecision(page, name, run) {
     comparison(context),
     run.canBeUpdated && update(context),
   ];
-  page.append(make("section", { className: "tools" }, files, box, about, ...tools), frame);
+  page.append(make("section", { className: "tools" }, files, box, about, ...tools), waiting, frame);
 }

@@ -61,6 +61,17 @@ export function markError(root, error) {
   return control;
 }
 
+// Show each field's saved value, which a change to another field may have altered.
+export function showValues(sections) {
+  for (const { fields, more, sections: inner } of sections) {
+    for (const { key, text } of [...fields, ...more]) {
+      const control = byId(idOf(key));
+      if (control && !control.dataset.typing && control.value !== text) control.value = text;
+    }
+    showValues(inner);
+  }
+}
+
 // Draw something anew, and keep the folds that are open, the focus, and whatever is being typed.
 export function redraw(root, children) {
   const open = [...root.querySelectorAll("details[open]")].map((fold) => fold.dataset.path);

@@ -1,5 +1,5 @@
 // A study: its sheet, its forms and its diagram. Each change is saved as it is made.
-import { contents, idOf, markError, redraw } from "./form.js";
+import { contents, idOf, markError, redraw, showValues } from "./form.js";
 import { button, errorBox, folded, go, make, note, reporting, row, sheetButton, warnings } from "./parts.js";
 import { ask, upload } from "./server.js";
 import { sheetTable } from "./sheet.js";
@@ -8,6 +8,7 @@ class StudyPage {
   constructor(study) {
     this.study = study;
     this.saving = Promise.resolve();
+    this.waiting = 0;
     this.unsaved = new Map();
     this.sheet = element("div");
     this.sheetSection = make("section", { className: "sheet" }, element("h2", "How your sheet was read"), this.sheet);
@@ -52,6 +53,7 @@ class StudyPage {
   save(change, reshapes, first) {
     const what = JSON.stringify({ ...change, text: undefined, whole: undefined });
     this.status.textContent = "Saving…";
+    this.waiting += 1;
     this.saving = this.saving.then(async () => {
       try {
         const study = await ask("change", { name: this.study.name, version: this.study.version, change, first });
@@ -63,6 +65,8 @@ class StudyPage {
         if (error.isConflict || isOnThePage) this.unsaved.set(what, change);
         this.showFault(error);
       }
+      this.waiting -= 1;
+      if (!this.waiting && !this.unsaved.size) showValues(this.study.form);
     });
     return this.saving;
   }
