@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -58,6 +59,11 @@ def settings_by_group(problem: Problem, policy: Policy) -> dict[str, Row]:
             settings[clause.owner] |= clause.settings
     if "on_failure" in given:  # it may take effect as a limit of no repairs
         given.add("repair_limit")
+    for own in settings.values():
+        if own.get("repair_limit") == 0 and "on_failure" in own:
+            own["on_failure"] = "replace"
+        if own.get("spares") == math.inf:  # it would be shown as "never"
+            del own["spares"]
     return {name: {key: value for key, value in own.items() if key in given} for name, own in settings.items()}
 
 
