@@ -17,7 +17,12 @@ _PRIVATE_NAMES = {
         "BaseContext.is_true",
         "BaseContext.call_internal",
     ),
-    "numba.core.codegen": ("JITCodeLibrary._optimize_final_module", "JITCodeLibrary._finalize_final_module"),
+    "numba.core.cgutils": ("alloca_once_value", "gep_inbounds", "get_or_insert_function"),
+    "numba.core.codegen": (
+        "JITCodeLibrary._optimize_final_module",
+        "JITCodeLibrary._finalize_final_module",
+        "JITCodeLibrary.add_linking_library",
+    ),
     "numba.core.compiler": ("compile_extra", "Flags.no_compile", "Flags.forceinline"),
     "numba.core.registry": ("cpu_target.target_context.codegen",),
     "numba.core.cpu": (

@@ -16,7 +16,15 @@ from numba.extending import lower_builtin
 
 
 class _UnoptimisedLibrary(codegen.JITCodeLibrary):
-    """It only holds code, to be linked into a caller's."""
+    """It only holds one function's code, which is linked into the kernel together with all that it `needs`."""
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.needs: list[codegen.CodeLibrary] = []
+
+    def add_linking_library(self, library: codegen.CodeLibrary) -> None:
+        if library not in self.needs:
+            self.needs.append(library)
 
     def _optimize_final_module(self) -> None:
         pass
@@ -55,7 +63,7 @@ def _subroutine(function: Callable, *, inline: bool) -> Callable:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         callee = compiled(signature.args)
-        context.add_linking_libs([callee.library])
+        context.add_linking_libs([callee.library, *callee.library.needs])
         return context.call_internal(builder, callee.fndesc, callee.signature, values)
 
     infer_global(function, types.Function(Typing))

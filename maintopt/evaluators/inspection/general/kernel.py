@@ -11,6 +11,7 @@ from maintopt.evaluators.inspection.general.log import Watch
 from maintopt.evaluators.inspection.general.state import Work, has_machines
 from maintopt.evaluators.inspection.general.summing import sum_entries
 from maintopt.evaluators.inspection.packing import DONE, LOG_FULL, NO_LIMIT, TOO_MANY_EVENTS, Batch
+from maintopt.evaluators.inspection.references import by_reference
 from maintopt.evaluators.inspection.subroutines import inlined
 
 
@@ -30,6 +31,22 @@ def simulate(
     If the histories are watched, what is seen of them goes to `watch`. If columns are kept too, each history's years
     become its last columns.
     """
+    tables = by_reference(system), by_reference(batch), by_reference(work), by_reference(watch)
+    return _run_blocks(*tables, stream, first, last, block, out)
+
+
+@inlined
+def _run_blocks(
+    system: System,
+    batch: Batch,
+    work: Work,
+    watch: Watch,
+    stream: np.uint64,
+    first: int,
+    last: int,
+    block: int,
+    out: np.ndarray,
+) -> int:
     now = work.now[0]
     for start in range(first, last, block):
         end = min(start + block, last)
