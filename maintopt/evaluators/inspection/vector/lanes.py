@@ -11,13 +11,17 @@ from typing import Any, TypeAlias
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.core import cgutils
+from numba.core.registry import cpu_target
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import intrinsic, lower_builtin, models, register_model
 
 WIDTH = 8
 Vector: TypeAlias = np.ndarray
 """To a reader and a type checker, a vector is an array of `WIDTH` values."""
 _INDEX = ir.IntType(32)
 _WORDS = ir.VectorType(ir.IntType(64), WIDTH)
+_HAS_MASK_REGISTERS = "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2]
 
 
 class Lanes(types.Type):
@@ -33,7 +37,7 @@ _VECTORS = {
     Lanes(types.uint64): _WORDS,
     FLOATS: ir.VectorType(ir.DoubleType(), WIDTH),
     INTEGERS: ir.VectorType(_INDEX, WIDTH),
-    MASK: ir.VectorType(ir.IntType(1), WIDTH),
+    MASK: ir.VectorType(ir.IntType(1), WIDTH) if _HAS_MASK_REGISTERS else _WORDS,
 }
 
 
@@ -58,6 +62,30 @@ def _widened(context: Any, builder: Any, value: Any, given: Any, wanted: Lanes) 
     empty = ir.Constant(_VECTORS[wanted], None)
     first = builder.insert_element(empty, context.cast(builder, value, given, wanted.element), _INDEX(0))
     return builder.shuffle_vector(first, empty, ir.Constant(_VECTORS[INTEGERS], None))
+
+
+def _as_mask(builder: Any, truths: Any) -> Any:
+    """Without registers for masks, a lane is a word of all ones or none, just as a comparison gives it.
+
+    The fence keeps it so. The compiler would otherwise pack every mask into bits, and unpack it at each use.
+    """
+    if _HAS_MASK_REGISTERS:
+        return truths
+    floats = _VECTORS[FLOATS]
+    fence = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(floats, [floats]), f"llvm.arithmetic.fence.v{WIDTH}f64"
+    )
+    return builder.bitcast(builder.call(fence, [builder.bitcast(builder.sext(truths, _WORDS), floats)]), _WORDS)
+
+
+def _as_truths(builder: Any, mask: Any, among: Lanes) -> Any:
+    """Return a bit for each lane of a mask, in the form that suits a choice `among` some kind of vector."""
+    if _HAS_MASK_REGISTERS:
+        return mask
+    if among == INTEGERS:
+        halves = builder.bitcast(mask, ir.VectorType(_INDEX, 2 * WIDTH))
+        mask = builder.shuffle_vector(halves, halves, _VECTORS[INTEGERS](list(range(1, 2 * WIDTH, 2))))
+    return builder.icmp_signed("<", mask, mask.type(None))
 
 
 def _row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -115,7 +143,7 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         pair = (_widened(context, builder, values[i], signature.args[i], result) for i in (1, 2))
-        return builder.select(values[0], *pair)
+        return builder.select(_as_truths(builder, values[0], result), *pair)
 
     return result(mask, chosen, other), emit
 
@@ -125,7 +153,7 @@ def bits(_: Any, mask: Any) -> Any:
     """A mask as an integer with a bit for each lane: 0 when no lane is set."""
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        return builder.zext(builder.bitcast(values[0], ir.IntType(WIDTH)), ir.IntType(64))
+        return builder.zext(builder.bitcast(_as_truths(builder, values[0], FLOATS), ir.IntType(WIDTH)), ir.IntType(64))
 
     return types.int64(mask), emit
 
@@ -178,21 +206,29 @@ def scaled_by_two(_: Any, value: Any, exponent: Any) -> Any:
 
 
 def _define(function: Callable, emit_for: Callable[[Any, Lanes, Any, Any], Any], compares: bool) -> None:
-    @intrinsic
-    def apply(_: Any, left: Any, right: Any) -> Any:
-        kind = left if isinstance(left, Lanes) else right
+    """Make an operator work on two vectors, or on a vector and a number."""
 
-        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            pair = (_widened(context, builder, *given, kind) for given in zip(values, signature.args))
-            return emit_for(builder, kind, *pair)
+    class Typing(AbstractTemplate):
+        key = function
 
-        return (MASK if compares else kind)(left, right), emit
+        def generic(self, arguments: tuple, keywords: dict) -> Any:
+            if kind := _vector_among(arguments):
+                return (MASK if compares else kind)(*map(types.unliteral, arguments))
+            return None
 
-    @overload(function, strict=False, jit_options={"forceinline": True, "no_cpython_wrapper": True})
-    def _(left: Any, right: Any) -> Any:
-        if isinstance(left, Lanes) or isinstance(right, Lanes):
-            return lambda left, right: apply(left, right)
-        return None
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = _vector_among(signature.args)
+        pair = (_widened(context, builder, *given, kind) for given in zip(values, signature.args))
+        result = emit_for(builder, kind, *pair)
+        return _as_mask(builder, result) if compares else result
+
+    infer_global(function, types.Function(Typing))
+    for pair in (Lanes, Lanes), (Lanes, types.Number), (types.Number, Lanes):
+        lower_builtin(function, *pair)(emit)
+
+
+def _vector_among(kinds: tuple) -> Any:
+    return next((kind for kind in kinds if isinstance(kind, Lanes)), None)
 
 
 def _arithmetic(name: str) -> Callable:
