@@ -14,6 +14,7 @@ import numpy as np
 from numba import uint64
 
 from maintopt.evaluators.inspection.packing import DONE, TABLE_FULL, TOO_MANY_EVENTS, Batch
+from maintopt.evaluators.inspection.references import by_reference
 from maintopt.evaluators.inspection.subroutines import inlined
 from maintopt.evaluators.inspection.vector import layout as at
 from maintopt.evaluators.inspection.vector.draws import DrawTable, fill_row, open_row, subkey
@@ -38,6 +39,7 @@ from maintopt.problems.inspection.rule import Rule
 _FAILS_AT, _FAILS_AT_DISCOUNTED, _DUE_AT = range(3)
 _REPAIRS_LEFT, _SLOT_IF_REPAIRED, _SLOT_IF_REPLACED = range(3)
 _LOG_STEPS = 32
+_NOW, _CLOCK, _IF_EARLY = range(3)
 
 
 class Workspace(NamedTuple):
@@ -57,7 +59,7 @@ class Workspace(NamedTuple):
         units, (policies, groups) = int(batch.first_unit[-1]), batch.rules.shape
         state = rows(3 * units), rows(3 * units, np.int32), rows(units, np.uint64), rows(units), rows(groups)
         sums = rows(2 * policies * columns), np.zeros((policies, columns))
-        return cls(*state, rows(2 * _LOG_STEPS), rows(columns), *sums, np.zeros(groups, bool))
+        return cls(*state, rows(3 * _LOG_STEPS), rows(columns), *sums, np.zeros(groups, bool))
 
 
 def simulate(
@@ -72,6 +74,22 @@ def simulate(
     out: np.ndarray,
 ) -> int:
     """Run replications `first` to `last`. Each block's totals and squared deviations go to `out`."""
+    tables = by_reference(system), by_reference(batch), by_reference(table), by_reference(work)
+    return _run_blocks(*tables, stream, first, last, block, out)
+
+
+@inlined
+def _run_blocks(
+    system: System,
+    batch: Batch,
+    table: DrawTable,
+    work: Workspace,
+    stream: np.uint64,
+    first: int,
+    last: int,
+    block: int,
+    out: np.ndarray,
+) -> int:
     for start in range(first, last, block):
         end = min(start + block, last)
         for replication in range(start, end, WIDTH):
@@ -129,12 +147,11 @@ def _run_histories(system: System, batch: Batch, table: DrawTable, work: Workspa
     for _ in range(EVENTS + final - batch.first_time[policy] + 1):
         planned = gather(batch.times, cursor)
         now = planned
-        for index in range(len(rules)):
-            if system.groups[index].required > 0:
-                first, required = batch.first_unit[index], system.groups[index].required
-                stop = _group_failure_time(work, first, rules[index].units, required, planned)
-                store(work.stops, index, stop)
-                now = np.minimum(now, stop)
+        for index in system.stopping:
+            first, required = batch.first_unit[index], system.groups[index].required
+            stop = _group_failure_time(work, first, rules[index].units, required, planned)
+            store(work.stops, index, stop)
+            now = np.minimum(now, stop)
         forced = running & (now < planned)
         scheduled = running ^ forced
         early = scheduled & (cursor < final)
@@ -147,25 +164,30 @@ def _run_histories(system: System, batch: Batch, table: DrawTable, work: Workspa
             if bits(forced & unfailed):
                 _leave_out_first_failure(system, batch, work, rules, forced & unfailed, planned)
                 unfailed = unfailed ^ (forced & unfailed)
-        for index in range(len(rules)):
+        if_early = where(early, now, -np.inf)
+        for index in system.stopping:
             group, rule, first = system.groups[index], rules[index], batch.first_unit[index]
-            if (group.required > 0 or rule.preventive) and work.wanted[index]:
-                column, units = at.FIRST_GROUP + index * group_columns, (first, first + rule.units)
-                used = _maintain(group, rule, table, work, units, column, used, now, clock, rate, early, running)
-                if used < 0:
-                    return used
-        store(work.log, 2 * logged, now)
-        store(work.log, 2 * logged + 1, clock)
+            column, units = at.FIRST_GROUP + index * group_columns, (first, first + rule.units)
+            used = _maintain(group, rule, table, work, units, column, used, now, clock, rate, if_early, running)
+            if used < 0:
+                return used
+        store(work.log, 3 * logged + _NOW, now)
+        store(work.log, 3 * logged + _CLOCK, clock)
+        store(work.log, 3 * logged + _IF_EARLY, if_early)
         logged += 1
         if logged == _LOG_STEPS or not bits(running):
             for index in range(len(rules)):
                 group, rule, first = system.groups[index], rules[index], batch.first_unit[index]
-                if group.required == 0 and not rule.preventive and work.wanted[index]:
-                    column = at.FIRST_GROUP + index * group_columns
+                if group.required > 0 or not work.wanted[index]:
+                    continue
+                column = at.FIRST_GROUP + index * group_columns
+                if rule.preventive:
+                    used = _replay(system, group, rule, table, work, first, column, used, logged)
+                else:
                     for unit in range(first, first + rule.units):
                         used = _catch_up(system, group, rule, table, work, unit, column, used, logged)
-                        if used < 0:
-                            return used
+                if used < 0:
+                    return used
             logged = 0
         if not bits(running):
             return used
@@ -264,6 +286,32 @@ def _clock_at(work: Workspace, first: int, units: int, wanted: Vector, time: Vec
 
 
 @inlined
+def _replay(
+    system: System,
+    group: GroupRow,
+    rule: Rule,
+    table: DrawTable,
+    work: Workspace,
+    first: int,
+    column: int,
+    used: int,
+    logged: int,
+) -> int:
+    """Take a soft group through each of the logged inspections. Its state stays in the nearest cache meanwhile."""
+    for step in range(logged):
+        now, clock = load(work.log, 3 * step + _NOW), load(work.log, 3 * step + _CLOCK)
+        if_early, running, units = (
+            load(work.log, 3 * step + _IF_EARLY),
+            now < system.horizon,
+            (first, first + rule.units),
+        )
+        used = _maintain(group, rule, table, work, units, column, used, now, clock, system.rate, if_early, running)
+        if used < 0:
+            break
+    return used
+
+
+@inlined
 def _catch_up(
     system: System,
     group: GroupRow,
@@ -281,14 +329,14 @@ def _catch_up(
         fails_at = load(work.times, 3 * unit + _FAILS_AT)
         now = clock = spread(-np.inf)
         for step in range(logged - 1, -1, -1):
-            finds = load(work.log, 2 * step) > fails_at
-            now = where(finds, load(work.log, 2 * step), now)
-            clock = where(finds, load(work.log, 2 * step + 1), clock)
+            finds = load(work.log, 3 * step + _NOW) > fails_at
+            now = where(finds, load(work.log, 3 * step + _NOW), now)
+            clock = where(finds, load(work.log, 3 * step + _CLOCK), clock)
         if not bits(now > fails_at):
             break
-        clock, running, early = np.maximum(clock, 0.0), now < system.horizon, now > system.horizon
+        clock, running, never = np.maximum(clock, 0.0), now < system.horizon, spread(-np.inf)
         units = unit, unit + 1
-        used = _maintain(group, rule, table, work, units, column, used, now, clock, system.rate, early, running)
+        used = _maintain(group, rule, table, work, units, column, used, now, clock, system.rate, never, running)
     return used
 
 
@@ -304,12 +352,12 @@ def _maintain(
     now: Vector,
     clock: Vector,
     rate: float,
-    early: Vector,
+    if_early: Vector,
     running: Vector,
 ) -> int:
-    """Inspect some units of one group at `now`. `early` marks the scheduled inspections before the horizon."""
+    """Inspect some units of one group at `now`. `if_early` holds it for scheduled inspections before the horizon."""
     times, counters = work.times, work.counters
-    preventive_now = where(early, now, -np.inf) if rule.preventive else spread(-np.inf)
+    preventive_now = if_early if rule.preventive else spread(-np.inf)
     repairs = replacements = preventive = downtime = discounted_downtime = spread(0.0)
     factor = 1.0 - clock * rate
     busy = False

@@ -29,6 +29,7 @@ class GroupRow(NamedTuple):
 
 class System(NamedTuple):
     groups: np.ndarray  # of GroupRow
+    stopping: np.ndarray  # the numbers of those that can stop the system; the others are soft
     horizon: float
     rate: float
     opportunistic_cost: float
@@ -43,4 +44,5 @@ def pack_system(plant: Plant) -> System:
         start = group.oldest, group.life.cumulative_hazard(group.oldest)
         rows.append((kind, group.required, first, second, *start, *group.prices))
     costs = plant.discount_rate, plant.opportunistic_inspection_cost
-    return System(np.array(rows, record_type(GroupRow)), plant.horizon, *costs)
+    groups = np.array(rows, record_type(GroupRow))
+    return System(groups, np.flatnonzero(groups["required"]).astype(np.uint32), plant.horizon, *costs)
