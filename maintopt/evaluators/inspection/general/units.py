@@ -143,10 +143,11 @@ def tell_diagram(system: System, work: Work, number: int) -> None:
     work.stack[0], waiting = number, 1
     while waiting:
         waiting -= 1
-        node = work.stack[waiting]
-        for link in range(system.first_parent[node], system.first_parent[node + 1]):
-            block = system.parents[link]
-            work.spare_parts[block] += change
-            if work.spare_parts[block] == min(change, 0):
-                work.stack[waiting] = block
+        node = work.stack[uint64(waiting)]
+        link, end = system.first_parent[uint64(node)], system.first_parent[uint64(node + 1)]
+        while link < end:  # most have one parent, for which a `for` is slow to get going
+            block, link = system.parents[uint64(link)], link + 1
+            work.spare_parts[uint64(block)] += change
+            if work.spare_parts[uint64(block)] == min(change, 0):
+                work.stack[uint64(waiting)] = block
                 waiting += 1
