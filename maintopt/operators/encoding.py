@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Mapping
 from itertools import compress
 from typing import Any
@@ -46,16 +47,19 @@ class RangeEncoding(Encoding):
 
     def __init__(self, decisions: Decisions) -> None:
         self._fixed, self._checks = decisions.fixed, decisions.checks
-        self._checked: dict[tuple[str, float], Any] = {}
+        self._checked: dict[str, dict[int, Any]] = defaultdict(dict)
         self._parts: dict[str, tuple[Key, _Single]] = {}
         self.genes: dict[str, Gene] = {}
+        made: dict[str, Gene] = {}  # equal ranges share a gene, so that like groups can be varied together
         for path, given in decisions.ranges.items():
             domain, length = (given.each, given.length) if isinstance(given, Repeated) else (given, None)
             if isinstance(path[-1], int) and isinstance(domain, Span):
                 places = len(policies.get(self._fixed, path[:-1]))
                 if all(decisions.ranges.get((*path[:-1], place)) == domain for place in range(places)):
                     path, length = path[:-1], places
-            self._parts[repr(path)], self.genes[repr(path)] = (path, domain), _gene(domain, length)
+            if (kind := repr((domain, length))) not in made:
+                made[kind] = _gene(domain, length)
+            self._parts[repr(path)], self.genes[repr(path)] = (path, domain), made[kind]
 
     def owner(self, gene: str) -> str | None:
         """The table of `[policy]`, such as a group's, in which a gene's key stands."""
@@ -86,15 +90,13 @@ class RangeEncoding(Encoding):
         if isinstance(domain, Span):
             return path, (rows if gene.length else rows[:, 0]).tolist()
         assert isinstance(domain, Steps | Choices)
-        numbers, places = np.unique(rows.astype(int), return_inverse=True)
-        distinct = np.empty(len(numbers), object)
-        for place, number in enumerate(numbers.tolist()):
-            if (name, number) not in self._checked:
-                value = domain.value(number) if isinstance(domain, Steps) else domain.values[number]
-                self._checked[name, number] = check(value)
-            distinct[place] = self._checked[name, number]
-        values = distinct[places.reshape(rows.shape)]
-        return path, values.tolist() if gene.length else list(map(policies.copied, values[:, 0]))
+        checked, numbers = self._checked[name], rows.astype(int).ravel().tolist()
+        for number in sorted(set(numbers) - checked.keys()):
+            checked[number] = check(domain.value(number) if isinstance(domain, Steps) else domain.values[number])
+        values = [checked[number] for number in numbers]
+        if gene.length:
+            return path, [values[first : first + gene.length] for first in range(0, len(values), gene.length)]
+        return path, values if isinstance(domain, Steps) else list(map(policies.copied, values))
 
     def encode(self, policy: Policy, problem: Problem) -> Genome:
         """The nearest values, for those genes of which the policy says something."""

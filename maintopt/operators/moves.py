@@ -27,13 +27,19 @@ def nudged(genes: Sequence[Placed], rows: np.ndarray, rng: Generator) -> np.ndar
 
 def probed(groups: Sequence[Sequence[Placed]], rows: np.ndarray, rng: Generator) -> np.ndarray:
     """Each row, with a change in every group: a step in a gene or two; or a leap, which keeps most coarse choices."""
+    alike: dict[tuple[Gene, ...], list[Sequence[Placed]]] = {}
+    for group in groups:
+        alike.setdefault(tuple(gene for gene, _ in group), []).append(group)
     moved = rows.copy()
-    for genes in groups:
-        chosen = rng.random((len(rows), len(genes))) < 0.25
-        chosen[np.arange(len(rows)), rng.integers(len(genes), size=len(rows))] = True
-        leaps = rng.random((len(rows), 1)) < 0.5
-        for (gene, columns), changes in zip(genes, chosen.T[..., None]):
-            mutated = np.where(changes & ~leaps, gene.mutate(rows[:, columns], rng), rows[:, columns])
-            anew = leaps & (rng.random((len(rows), 1)) < (0.3 if _is_coarse(gene) else 0.9))
-            moved[:, columns] = np.where(anew, gene.sample(len(rows), rng), mutated)
+    for genes, members in alike.items():
+        count = len(rows) * len(members)
+        chosen = rng.random((count, len(genes))) < 0.25
+        chosen[np.arange(count), rng.integers(len(genes), size=count)] = True
+        leaps = rng.random((count, 1)) < 0.5
+        for place, gene in enumerate(genes):
+            columns = np.add.outer([group[place][1].start for group in members], np.arange(gene.width)).ravel()
+            values = rows[:, columns].reshape(count, gene.width)
+            mutated = np.where(chosen[:, [place]] & ~leaps, gene.mutate(values, rng), values)
+            anew = leaps & (rng.random((count, 1)) < (0.3 if _is_coarse(gene) else 0.9))
+            moved[:, columns] = np.where(anew, gene.sample(count, rng), mutated).reshape(len(rows), -1)
     return moved
