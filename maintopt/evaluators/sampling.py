@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,43 +13,41 @@ from maintopt.evaluators.scores import Moments
 from maintopt.evaluators.workers import Workers
 from maintopt.problems.policies import Policy
 
+LARGEST_BLOCK = 2048
 _VALUES_PER_TASK = 500_000
 
 
-def sample(
-    source: Sampled,
-    moments: Moments,
-    policies: Sequence[Policy],
-    rows: np.ndarray,
-    workers: Workers,
-    stream: int,
-    replications: tuple[int, int, int],
-    advance: Callable[[], None] = lambda: None,
-) -> None:
-    """Add replications (first, last, block) of some rows to the moments."""
-    block = replications[2]
+class Lot(NamedTuple):
+    """Replications `first` to `last` of some rows of `policies`, which are to be added to their moments."""
+
+    source: Sampled
+    policies: Sequence[Policy]
+    moments: Moments
+    rows: np.ndarray
+    stream: int
+    first: int
+    last: int
+    block: int
+
+
+def sample(lots: Sequence[Lot], workers: Workers, advance: Callable[[], None] = lambda: None) -> None:
+    """Simulate the lots. Each task is packed while the workers are busy with those before it."""
 
     def tasks() -> Iterator[tuple[tuple, Callable]]:
-        for chunk, spans in _split(source, policies, rows, workers, *replications):
-            sampler = source.sampler([policies[row] for row in chunk])
-            for span in spans:
-                yield (chunk, *span), partial(sampler, stream, *span, block)
+        for lot in lots:
+            for chunk, spans in _split(lot, workers):
+                sampler = lot.source.sampler([lot.policies[row] for row in chunk])
+                for span in spans:
+                    yield (lot, chunk, *span), partial(sampler, lot.stream, *span, lot.block)
 
-    for (chunk, start, end), blocks in workers.run(tasks()):
-        moments.add(chunk, blocks, start, end, block)
+    for (lot, chunk, start, end), blocks in workers.run(tasks()):
+        lot.moments.add(chunk, blocks, start, end, lot.block)
         advance()
 
 
-def _split(
-    simulator: Sampled,
-    policies: Sequence[Policy],
-    rows: np.ndarray,
-    workers: Workers,
-    first: int,
-    last: int,
-    block: int,
-) -> Iterator[tuple[np.ndarray, Iterator[tuple[int, int]]]]:
-    """Chunks of policies, each with spans of whole blocks: enough to share out, and each over soon."""
+def _split(lot: Lot, workers: Workers) -> Iterator[tuple[np.ndarray, Iterator[tuple[int, int]]]]:
+    """Yield chunks of policies, each with spans of whole blocks: enough to share out, and each over soon."""
+    simulator, policies, _, rows, _, first, last, block = lot
     if not len(rows):
         return
     seconds = simulator.seconds_per_history([policies[row] for row in rows])

@@ -6,8 +6,8 @@ from collections import defaultdict
 import numpy as np
 
 from maintopt.evaluators.base import Estimator
+from maintopt.evaluators.rare_parts import conditioned_histories
 from maintopt.evaluators.scores import Scores
-from maintopt.evaluators.scoring import conditioned_histories
 from maintopt.problems.metrics import Metric
 from maintopt.problems.outlines import CostItem
 from maintopt.results import intervals
