@@ -6,7 +6,18 @@ import numpy as np
 from numba import uint64
 
 from maintopt.evaluators.inspection.compiling import seldom
-from maintopt.evaluators.inspection.general import failures, jobs, outages, output, parts, past, stores, trips, units
+from maintopt.evaluators.inspection.general import (
+    failures,
+    jobs,
+    outages,
+    output,
+    parts,
+    past,
+    queue,
+    stores,
+    trips,
+    units,
+)
 from maintopt.evaluators.inspection.general import log as kinds
 from maintopt.evaluators.inspection.general.draws import subkey
 from maintopt.evaluators.inspection.general.inspections import inspect
@@ -140,7 +151,8 @@ def _attend_to_its_age(system: System, work: Work, index: int) -> None:
 def _begin(system: System, batch: Batch, work: Work, policy: int, key: np.uint64) -> None:
     now = work.now[0]
     now.policy, now.key, now.time, now.clock, now.factor = policy, key, 0.0, 0.0, 1.0
-    now.free_crews, now.queued, now.unnoticed, now.inspected_at = batch.crews[policy], 0, 0, -1.0
+    now.free_crews, now.unnoticed, now.inspected_at = batch.crews[policy], 0, -1.0
+    queue.clear(work)
     now.outage_account, now.outage_since, now.shutdown, now.shutdowns = UP, -1.0, 0, 0
     for column in range(len(work.history)):
         work.history[column] = 0.0
@@ -204,8 +216,11 @@ def _install(system: System, work: Work, number: int, first: int) -> None:
 def _close(system: System, work: Work, crews: int) -> None:
     """Pay at the horizon for all that is still going on or waiting."""
     now = work.now[0]
-    for place in range(now.queued):
-        jobs.pay(work, work.parts[work.queue[place]])
+    for line in range(2):
+        index = queue.after(work, queue.head_of(work, line))
+        while index < len(work.parts):
+            jobs.pay(work, work.parts[uint64(index)])
+            index = queue.after(work, index)
     for number in range(len(work.stores)):
         stores.change_stock(work, number, 0)
     if has_machines(work):

@@ -1,13 +1,11 @@
 """Jobs in the general kernel: their queue, and the crews that do them."""
 
-import math
-
 from numba import uint64
 
 from maintopt.evaluators.inspection import keys
 from maintopt.evaluators.inspection.compiling import seldom
 from maintopt.evaluators.inspection.general import layout as at
-from maintopt.evaluators.inspection.general import parts, stores
+from maintopt.evaluators.inspection.general import parts, queue, stores
 from maintopt.evaluators.inspection.general.draws import duration, subkey
 from maintopt.evaluators.inspection.general.layout import System
 from maintopt.evaluators.inspection.general.log import DEFECT_CAUGHT, RENEWED_WITH_ITS_UNIT, WAITING_FOR_SPARE
@@ -36,12 +34,12 @@ def _enqueue(system: System, work: Work, index: int, job: int) -> None:
     """Put a job in the queue. A preventive one that turns into a replacement has ordered its spare already."""
     part, now = work.parts[uint64(index)], work.now[0]
     store = work.stores[part.store]
-    if part.job == NO_JOB:
-        work.queue[now.queued] = index
-        now.queued += 1
-        if job != at.REPAIRS and store.stock < NO_LIMIT:
-            stores.order(system, work, part)
+    if part.job != NO_JOB:
+        queue.leave(work, index)
+    elif job != at.REPAIRS and store.stock < NO_LIMIT:
+        stores.order(system, work, part)
     part.job, part.raised_at = job, now.time
+    queue.join(work, queue.PREVENTIVE if job == at.PREVENTIVE else queue.FAILURES, index)
 
 
 @inlined
@@ -80,20 +78,16 @@ def take_next_job(system: System, work: Work) -> int:
 
     Failures go first, then the jobs in the order in which they were raised, and then the parts in their order.
     """
-    now, best, best_place = work.now[0], -1, 0
-    best_rank = (True, math.inf, 0)
-    for place in range(now.queued if now.free_crews > 0 else 0):
-        index = work.queue[place]
-        part = work.parts[uint64(index)]
-        preventive = part.job == at.PREVENTIVE
-        has_its_spare = part.job == at.REPAIRS or work.stores[part.store].stock > 0
-        ready = has_its_spare and (not preventive or _may_be_taken_out(system, work, part))
-        if ready and (preventive, part.raised_at, index) < best_rank:
-            best, best_place, best_rank = index, place, (preventive, part.raised_at, index)
-    if best >= 0:
-        now.queued -= 1
-        work.queue[best_place] = work.queue[now.queued]
-    return best
+    for line in range(2 if work.now[0].free_crews > 0 else 0):
+        index = queue.after(work, queue.head_of(work, line))
+        while index < len(work.parts):
+            part = work.parts[uint64(index)]
+            has_its_spare = part.job == at.REPAIRS or work.stores[part.store].stock > 0
+            if has_its_spare and (line == queue.FAILURES or _may_be_taken_out(system, work, part)):
+                queue.leave(work, index)
+                return index
+            index = queue.after(work, index)
+    return -1
 
 
 @inlined

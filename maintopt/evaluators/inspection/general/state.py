@@ -188,7 +188,7 @@ class Work(NamedTuple):
     unnoticed: np.ndarray  # how many parts of each mode have failed unnoticed
     shocks: np.ndarray  # how many of each kind have been drawn
     flows: np.ndarray  # the output of each row of the system's `flows`
-    queue: np.ndarray  # the parts whose job hasn't started
+    queue: np.ndarray  # the links between the parts whose job hasn't started
     deliveries: np.ndarray
     spare_parts: np.ndarray  # a block is down while this is below 0
     stack: np.ndarray
@@ -230,7 +230,7 @@ class Work(NamedTuple):
             "unnoticed": np.zeros(len(system.modes), np.int64),
             "shocks": np.zeros(len(system.shocks), np.int64),
             "flows": np.zeros(len(system.flows)),
-            "queue": np.zeros(len(parts), np.int64),
+            "queue": np.zeros((len(parts) + 2, 2), np.int64),
             "deliveries": np.zeros(len(parts) + spares if (batch.spares < NO_LIMIT).any() else 0),
             "spare_parts": np.zeros(nodes, np.int64),
             "timers": np.zeros(2 * leaves),
