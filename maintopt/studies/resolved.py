@@ -195,12 +195,17 @@ def _check_algorithm(name: str, search: Search, goals: Goals, evaluator: Evaluat
         raise InputError(f'{name} {beyond[1]}. Remove it, or use algorithm = "ga" or "nsga2".', beyond[0])
 
 
+def is_a_long_list(goals: Goals, evaluator: Evaluator) -> bool:
+    """Say whether one best plan is sought for hundreds of simulated groups."""
+    has_many_groups = len(goals.problem.member_names) >= _MANY_GROUPS
+    return has_many_groups and isinstance(evaluator, Simulator) and len(goals.names) == 1
+
+
 def _settled_search(search: Search, algorithm: str, goals: Goals, decisions: Decisions, evaluator: Evaluator) -> Search:
     settled: dict[str, object] = {"objectives": goals.names, "algorithm": algorithm}
     if algorithm in _EVOLUTIONARY:
         population, generations = evaluator.default_search
-        is_a_long_list = len(goals.problem.member_names) >= _MANY_GROUPS and isinstance(evaluator, Simulator)
-        if is_a_long_list and len(goals.names) == 1:
+        if is_a_long_list(goals, evaluator):
             population = _POPULATION_FOR_MANY
         if search.max_evaluations:  # a small budget goes further in more generations
             population = min(population, max(search.max_evaluations // 25, 8))

@@ -6,9 +6,11 @@ from maintopt.evaluators.scores import impossible
 from maintopt.problems.policies import Policy
 from maintopt.results import pareto, scales
 from maintopt.results.archive import Archive
-from maintopt.studies.resolved import ResolvedStudy
+from maintopt.studies.resolved import ResolvedStudy, is_a_long_list
 
 _RUNNERS_UP = 16
+_RUNNERS_UP_IN_A_LIST = 4
+"""The luck of many groups evens out, so fresh draws hardly reorder a long list's plans."""
 _SMALL_FRONT = 120
 _MARGINS = -2.0, 4.0
 
@@ -41,7 +43,8 @@ def shortlist(study: ResolvedStudy, archive: Archive) -> list[Policy]:
     even = np.column_stack([scales.evened(goals, objectives[rungs]), points[ladder, -1]])
     chosen = rungs[pareto.spread_out(even, most, keep)].tolist()
     if len(goals.names) == 1 or not len(archive.front):
-        chosen += rows[np.lexsort([objectives[rows, 0], violation[rows]])[:_RUNNERS_UP]].tolist()
+        count = _RUNNERS_UP_IN_A_LIST if is_a_long_list(goals, study.evaluator) else _RUNNERS_UP
+        chosen += rows[np.lexsort([objectives[rows, 0], violation[rows]])[:count]].tolist()
     else:
         chosen += _close_behind(archive, rows[violation[rows] == 0], _SMALL_FRONT - len(chosen))
     possible = [row for row in sorted(set(chosen)) if not impossible(archive.mean[[row]])[0]]
