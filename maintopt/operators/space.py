@@ -145,7 +145,10 @@ class Space:
         return self._own.spelled([row]) if self._own else ""
 
     def real_columns(self, rows: np.ndarray) -> np.ndarray:
-        return np.hstack([np.zeros((len(rows), 0), bool), *(gene.real_columns(rows[:, at]) for gene, at in self.genes)])
+        found = np.zeros(rows.shape, bool)
+        for gene, columns in self.genes if self._axes else ():
+            found[:, columns] = gene.real_columns(rows[:, columns])
+        return found
 
     def to_unit(self, rows: np.ndarray) -> np.ndarray:
         """Each real number as its position in its range, from 0 to 1."""

@@ -32,7 +32,7 @@ class FirstFailures(Conditioner, Adviser):
         return list(self._weights)
 
     def covers(self, policy: Policy) -> bool:
-        return self.covers_with(policy, self.problem.rules(policy))
+        return any(self.problem.required.values()) and self.covers_with(policy, self.problem.rules(policy))
 
     def covers_with(self, policy: Policy, rules: list[Rule]) -> bool:
         """Say the same as `covers`, given the policy's rules."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Annotated, Any, NamedTuple
 
 from maintopt import limits
@@ -77,13 +78,7 @@ class Rule(NamedTuple):
     @classmethod
     def read(cls, group: Group, own: Mapping[str, Any]) -> "Rule":
         """Return the rule that a mode's keys in a checked policy give."""
-        if "on_failure" not in own:
-            return cls(**{"units": group.installed, **own})
-        rule = cls.read(group, {key: value for key, value in own.items() if key != "on_failure"})
-        if own["on_failure"] == REPAIR:
-            return rule
-        # Unless working units that are due get replaced, this is a limit of 0, which the quick kernel can run.
-        return rule._replace(replace_on_failure=True) if rule.preventive else rule._replace(repair_limit=0)
+        return _rule_with(group.installed, *own.items())
 
     def as_policy(self) -> dict[str, Any]:
         keys = self._asdict()
@@ -91,3 +86,15 @@ class Rule(NamedTuple):
         if self.inspection_interval == NO_RHYTHM:
             del keys["inspection_interval"]
         return keys
+
+
+@lru_cache(maxsize=4_096)
+def _rule_with(installed: int, *settings: tuple[str, Any]) -> Rule:
+    """The plans of a search, and the groups of a list, have the same few rules over and over."""
+    keys: dict[str, Any] = {"units": installed, **dict(settings)}
+    on_failure = keys.pop("on_failure", REPAIR)
+    rule = Rule(**keys)
+    if on_failure == REPAIR:
+        return rule
+    # Unless working units that are due get replaced, this is a limit of 0, which the quick kernel can run.
+    return rule._replace(replace_on_failure=True) if rule.preventive else rule._replace(repair_limit=0)
