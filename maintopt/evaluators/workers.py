@@ -1,4 +1,4 @@
-"""Where tasks run: in this thread, or on joblib's threads or processes."""
+"""Where tasks run: in this thread, on several, or in joblib's processes."""
 
 import os
 import signal
@@ -6,8 +6,9 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from maintopt import limits
@@ -30,17 +31,23 @@ class Workers:
         for label, task in tasks:
             pending.append((label, self._submit(task)))
             if len(pending) >= 4 * self.count:
-                label, ticket = pending.popleft()
-                yield label, self._collect(ticket)
+                yield self._first_of(pending)
         while pending:
-            label, ticket = pending.popleft()
-            yield label, self._collect(ticket)
+            yield self._first_of(pending)
 
     def check(self) -> None:
         """Raise unless work can start."""
 
     def close(self) -> None:
         pass
+
+    def _first_of(self, pending: deque) -> tuple[Any, Any]:
+        self._lend_a_hand([ticket for _, ticket in pending])
+        label, ticket = pending.popleft()
+        return label, self._collect(ticket)
+
+    def _lend_a_hand(self, tickets: list) -> None:
+        """Do some of the tasks in this thread, as long as the first is not done."""
 
     def _submit(self, task: Callable[[], Any]) -> Any:
         return task
@@ -49,27 +56,38 @@ class Workers:
         return ticket()
 
 
-class Threads(Workers):
-    """joblib's threads, for kernels that release the GIL.
+@dataclass
+class _Ticket:
+    task: Callable[[], Any]
+    future: Future
 
-    The backend is driven directly: `joblib.Parallel` polls every 10 ms, as long as a whole task takes.
+
+class Threads(Workers):
+    """Threads, for kernels that release the GIL. The calling one is among them.
+
+    A task takes a few milliseconds. A caller that slept meanwhile would be slow to wake, and slow for a while after.
     """
 
     def __init__(self, count: int) -> None:
-        from joblib.parallel import ThreadingBackend
-
         self.count = count
-        self._backend = ThreadingBackend()
-        self._backend.configure(n_jobs=count)
+        self._pool = ThreadPoolExecutor(count - 1)
 
     def close(self) -> None:
-        self._backend.terminate()
+        self._pool.shutdown(wait=False, cancel_futures=True)
 
-    def _submit(self, task: Callable[[], Any]) -> Any:
-        return self._backend.submit(task)
+    def _submit(self, task: Callable[[], Any]) -> _Ticket:
+        return _Ticket(task, self._pool.submit(task))
 
-    def _collect(self, ticket: Any) -> Any:
-        return self._backend.retrieve_result_callback(ticket.get())
+    def _lend_a_hand(self, tickets: list[_Ticket]) -> None:
+        for ticket in tickets:
+            if tickets[0].future.done():
+                return
+            if ticket.future.cancel():  # no other thread has begun it
+                ticket.future = Future()
+                ticket.future.set_result(ticket.task())
+
+    def _collect(self, ticket: _Ticket) -> Any:
+        return ticket.future.result()
 
 
 class Processes(Workers):
