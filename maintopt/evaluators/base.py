@@ -201,6 +201,11 @@ class Sampled(Evaluator, ABC):
     batch_size: ClassVar[int] = 1
     """How many policies gain from being sampled together."""
 
+    @property
+    def is_slow_to_pack(self) -> bool:
+        """Whether making a sampler takes so long that the workers had better be busy meanwhile."""
+        return False
+
     @abstractmethod
     def sampler(self, policies: Sequence[Policy]) -> Sampler:
         """A function that can be sent to workers. A policy's results must not depend on the others."""

@@ -15,6 +15,7 @@ from maintopt.problems.policies import Policy
 
 LARGEST_BLOCK = 2048
 _VALUES_PER_TASK = 500_000
+_CHUNKS_IF_SLOW_TO_PACK = 4
 
 
 class Lot(NamedTuple):
@@ -56,7 +57,8 @@ def _split(lot: Lot, workers: Workers) -> Iterator[tuple[np.ndarray, Iterator[tu
     whole = seconds * len(rows) * (last - first)
     shares = count * math.ceil(whole / count / workers.task_seconds)
     widest = max(1, min(simulator.batch_size, int(4 * workers.task_seconds / (seconds * block))))
-    chunks = min(len(rows), max(math.ceil(len(rows) / widest), math.ceil(shares / blocks)))
+    fewest = _CHUNKS_IF_SLOW_TO_PACK if count > 1 and simulator.is_slow_to_pack else 1
+    chunks = min(len(rows), max(math.ceil(len(rows) / widest), math.ceil(shares / blocks), fewest))
     for chunk in np.array_split(rows, chunks):
         values = 2 * blocks * len(chunk) * len(simulator.columns)
         pieces = min(blocks, max(math.ceil(shares / chunks), math.ceil(values / _VALUES_PER_TASK)))

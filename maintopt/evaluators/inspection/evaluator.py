@@ -68,6 +68,11 @@ class InspectionEvaluator(Simulator):
     def adviser(self) -> FirstFailures | None:
         return self.conditioner
 
+    @property
+    def is_slow_to_pack(self) -> bool:
+        """Each policy's side trips are tuned on histories of their own."""
+        return bool(self.problem.plant_keys) and self._trips_can_help
+
     def preparations(self, cores: int) -> list[Callable[[], object]]:
         fewest = {name: {"units": max(units, 1)} for name, units in self.problem.required.items()}
         steps: list[Callable[[], object]] = [lambda: self.sampler([fewest])(0, 0, 0, 1)]
