@@ -1,3 +1,5 @@
+import compileall
+import gc
 import os
 import shutil
 
@@ -6,9 +8,20 @@ import pytest
 from maintopt.evaluators.base import Evaluator
 from maintopt.evaluators.inspection import evaluator
 from maintopt.runs import fit_ranges, runner
-from tests.helpers import QUICK, example
+from tests.helpers import QUICK, ROOT, example
 
 os.environ["MPLBACKEND"] = "agg"
+
+
+def pytest_sessionstart():
+    """Many tests start a process. As after an installation, none of them has to translate the sources again."""
+    compileall.compile_dir(ROOT / "maintopt", quiet=2)
+
+
+def pytest_collection_finish():
+    """Collect garbage as seldom as the command does, and never among the tests themselves."""
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 @pytest.fixture(autouse=True)
