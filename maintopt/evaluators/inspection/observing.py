@@ -7,7 +7,7 @@ import numpy as np
 from maintopt.evaluators.inspection import packing
 from maintopt.evaluators.inspection.general.layout import System, Trips, owners_of_accounts
 from maintopt.evaluators.inspection.general.log import KINDS, NO_ONE, Watch
-from maintopt.evaluators.inspection.packing import TOO_MANY_EVENTS
+from maintopt.evaluators.inspection.packing import TOO_MANY_EVENTS, Batch
 from maintopt.evaluators.inspection.samplers import run_general, runaway
 from maintopt.problems.facets.accounts import Accounts
 from maintopt.problems.inspection.plant import Plant
@@ -64,8 +64,9 @@ class Observer:
         Each size is from the gentlest stress under which the event happened, so that queues don't inflate it.
         """
         sizes = np.zeros((len(policies), *self.prices.shape))
+        batch, watch = self._packed(policies), Watch.nothing()._replace(largest=sizes)
         for system, histories in self.stresses():
-            seen = self.watch(policies, _STRESS_STREAM, histories, system=system, sizes=True, may_run_away=True)
+            _, seen = _run(system, batch, watch, _STRESS_STREAM, histories)
             sizes = np.where(sizes > 0, sizes, seen.largest)
         items = [item for item in self.items if item.price and item.kind in _BY_CHANCE]
         columns = [sizes[(slice(None), *self.cells_of(item))].reshape(len(policies), -1).max(axis=1) for item in items]
@@ -81,22 +82,23 @@ class Observer:
         *,
         system: System | None = None,
         edges: np.ndarray | None = None,
-        sizes: bool = False,
         may_run_away: bool = False,
     ) -> Watch:
         """Run some histories, and keep the entries of some `kinds`. With `edges`, also sum the spending by year."""
-        system = self.system if system is None else system
-        batch, _ = packing.pack_policies(self.plant, policies, [self.plant.rules(policy) for policy in policies])
         watch = Watch.nothing()._replace(kept_kinds=np.isin(range(len(KINDS)), kinds))
         if edges is not None:
             watch = watch.with_years(self.spent, edges, len(histories))
-        if sizes:
-            watch = watch._replace(largest=np.zeros((len(policies), *self.prices.shape)))
-        task = np.uint64(stream), histories.start, histories.stop, len(histories), np.zeros((1, 2, len(policies), 0))
-        draws, kept = 16 * int(batch.first_unit[-1]), len(histories) if kinds else 0
-        status, seen = run_general(
-            system, batch, np.zeros(0, np.int64), draws, watch, task, Trips.none(len(policies)), kept
-        )
+        status, seen = _run(self.system if system is None else system, self._packed(policies), watch, stream, histories)
         if status == TOO_MANY_EVENTS and not may_run_away:
             raise runaway()
         return seen
+
+    def _packed(self, policies: Sequence[Policy]) -> Batch:
+        return packing.pack_policies(self.plant, policies, [self.plant.rules(policy) for policy in policies])[0]
+
+
+def _run(system: System, batch: Batch, watch: Watch, stream: int, histories: range) -> tuple[int, Watch]:
+    policies = len(batch.rules)
+    task = np.uint64(stream), histories.start, histories.stop, len(histories), np.zeros((1, 2, policies, 0))
+    draws, kept = 16 * int(batch.first_unit[-1]), len(histories) if watch.kept_kinds.any() else 0
+    return run_general(system, batch, np.zeros(0, np.int64), draws, watch, task, Trips.none(policies), kept)
