@@ -301,7 +301,7 @@ def test_a_life_from_records_is_fitted_again_with_the_new_spells():
     assert "taken to hold the new rows too" in " ".join(updated(run, ["pump,2027-04-01,replaced"]).notes)
 
 
-def test_readings_bring_the_wear_up_to_date():
+def test_readings_bring_the_wear_up_to_date(small_defaults):
     examples.write("corroding-pipe", None, False)
     changes = {"problem.start_date": "2027-01-01", "policy.inspection_interval": 2, "simulation.replications": 100}
     run = maintopt.load_study("corroding-pipe.toml", changes).run("run")

@@ -10,6 +10,7 @@ from pymoo.operators.mutation.bitflip import BitflipMutation
 from pymoo.operators.mutation.pm import PM
 
 from maintopt import Binary, Choice, InputError, Integer, ListOf, Permutation, Real, from_deap, from_pymoo
+from maintopt.operators import moves
 
 FINITE = [
     Binary(),
@@ -132,3 +133,15 @@ def test_arrays_start_at_every_sum_and_often_change_without_changing_it():
     assert set(rows.mean(axis=1).astype(int)) == set(range(8))
     changed = gene.mutate(rows, rng)
     assert 0.3 < np.mean((changed != rows).any(axis=1) & (changed.sum(axis=1) == rows.sum(axis=1))) < 0.6
+
+
+def test_a_probe_changes_like_groups_each_in_its_own_way_and_within_their_ranges():
+    count, age, other = Integer(0, 50), Real(100, 200, length=2), Integer(1000, 1050)
+    groups = [[(count, slice(first, first + 1)), (age, slice(first + 1, first + 3))] for first in (0, 4)]
+    rows = np.tile([10.0, 110, 120, 1010, 40, 180, 190, -1], (400, 1))
+    moved = moves.probed([*groups, [(other, slice(3, 4))]], rows, np.random.default_rng(0))
+    assert (moved >= [0, 100, 100, 1000, 0, 100, 100, -1]).all()
+    assert (moved <= [50, 200, 200, 1050, 50, 200, 200, -1]).all()
+    for columns in (slice(0, 3), slice(3, 4), slice(4, 7)):
+        assert (moved != rows)[:, columns].any(axis=1).mean() > 0.9
+    assert np.median(moved[:, [0, 4]], axis=0) == pytest.approx([10, 40], abs=2)

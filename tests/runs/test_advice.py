@@ -104,3 +104,12 @@ def test_the_summary_says_what_is_saved_and_what_to_do(station_run):
     ):
         assert words in printed
     assert "_cost" not in printed
+
+
+def test_in_a_long_list_only_a_life_that_matters_is_moved_alone():
+    small = {"required": 0, "life": weibull(2, 10), "repair_cost": 10}
+    groups = {f"fan_{number}": small for number in range(120)} | {"mill": small | {"repair_cost": 1000}}
+    problem = {"model": "inspection", "horizon": 12, "groups": groups}
+    study = maintopt.Study(problem=problem, policy={"inspection_interval": 3}, simulation={"replications": 64})
+    moved = {case.name for case in study.run().record.outcome.what_if}
+    assert moved == {"all lives", "every repair cost", "mill: life", "mill: repair cost"}
