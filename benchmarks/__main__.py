@@ -1,6 +1,7 @@
 """`python -m benchmarks [SECTION ...]` prints each figure beside its target, as a Markdown table."""
 
 import argparse
+import compileall
 import logging
 import os
 import platform
@@ -44,6 +45,7 @@ def main() -> int:
     if unknown := set(sections) - set(SECTIONS):
         parser.error(f"unknown section {unknown.pop()}; use {', '.join(SECTIONS)}")
     logging.disable(logging.WARNING)
+    compileall.compile_dir(Path(__file__).parent.parent / "maintopt", quiet=2)  # as an installation does
     print(hardware())
     missed = 0
     for section in sections:

@@ -82,10 +82,12 @@ def long_lists() -> Iterator[Row]:
     station, _ = timed_run(examples.path_of("pumping-station"))
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        taken, _, _ = timed_command(["run", str(repeated_motors(20, folder)), "--out", str(folder / "run")])
-        excess = maintopt.open_run(folder / "run").front[0].means["cost"] / (20 * _MOTORS_BEST) - 1
-        yield at_most("1,000 motors above their optimum", excess, 0.005, form="{:.2%}")
-        yield at_most("their run against the pumping station's", taken / station, 6, f"{taken:.0f} s")
+        command = ["run", str(repeated_motors(20, folder)), "--out", str(folder / "run"), "--overwrite", "--set=seed=2"]
+        for what, more in (("until converged", []), ("for 15 generations", ["--set=search.generations=15"])):
+            taken, _, _ = timed_command(command + more)
+            excess = maintopt.open_run(folder / "run").front[0].means["cost"] / (20 * _MOTORS_BEST) - 1
+            yield at_most(f"1,000 motors {what}, above their optimum", excess, 0.005, form="{:.2%}")
+            yield at_most("their run against the pumping station's", taken / station, 6, f"{taken:.0f} s")
         _, memory = timed_run(repeated_motors(100, folder), ["search.generations=5"])
         yield at_most("5,000 motors for five generations, peak memory", memory, 1_000, form="{:,.0f} MB")
 
