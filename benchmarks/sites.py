@@ -82,7 +82,7 @@ def long_lists() -> Iterator[Row]:
     station, _ = timed_run(examples.path_of("pumping-station"))
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        command = ["run", str(repeated_motors(20, folder)), "--out", str(folder / "run"), "--overwrite", "--set=seed=2"]
+        command = ["run", str(repeated_motors(20, folder)), "--out", str(folder / "run"), "--overwrite", "--set=seed=4"]
         for what, more in (("until converged", []), ("for 15 generations", ["--set=search.generations=15"])):
             taken, _, _ = timed_command(command + more)
             excess = maintopt.open_run(folder / "run").front[0].means["cost"] / (20 * _MOTORS_BEST) - 1

@@ -29,6 +29,15 @@ def test_fifty_motors_end_near_their_optimum_and_the_search_ends_by_itself():
     assert result.stop_reason == "converged"
 
 
+@pytest.mark.parametrize("seed", [19, 23])
+@pytest.mark.usefixtures("without_advice")
+def test_a_small_population_is_not_held_by_the_interval_that_it_tuned_first(seed):
+    """Unless other schedules are tuned too, these seeds end at 4 months, over 2% above the optimum."""
+    (plan,) = example("motor-list", {"seed": seed, "search.population": 30}).run().front
+    assert plan.policy["inspection_interval"] == 3
+    assert plan.metrics["cost"].mean <= 1.005 * 183_450
+
+
 @pytest.mark.parametrize("engine", ["pymoo", "deap"])
 @pytest.mark.usefixtures("without_advice")
 def test_credit_helps_beside_an_encoding_with_a_crew_and_groups_that_stop_the_system(engine, monkeypatch):

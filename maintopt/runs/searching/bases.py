@@ -50,7 +50,11 @@ class Bases:
     def rivals(self, kinds: Kinds) -> np.ndarray:
         """The best plans of other kinds, where they are nearly as cheap as the front. Tuned, they may overtake it."""
         archive, goals = self._archive, self._goals
-        if len(goals.names) != 2 or len(archive.front) < 10 or not kinds.columns.any():
+        if not len(archive.front) or not kinds.columns.any():
+            return np.zeros(0, int)
+        if len(goals.names) == 1:
+            return self._runners_up(kinds)
+        if len(goals.names) > 2 or len(archive.front) < 10:
             return np.zeros(0, int)
         (front, levels), rows = self._front(), archive.in_full(np.flatnonzero(archive.violation == 0))
         level = scales.evened(goals, archive.objectives[rows], archive.objectives[front])[:, 1]
@@ -62,6 +66,15 @@ class Bases:
         best = np.sort(np.unique(kinds.keys[rows] * (_BANDS + 1) + bands, return_index=True)[1])
         best = best[~np.isin(rows[best], front)]
         return np.concatenate([rows[best[bands[best] == band][:_IN_A_BAND]] for band in range(_BANDS + 1)])
+
+    def _runners_up(self, kinds: Kinds) -> np.ndarray:
+        """Return the best plan of each of the kinds that come next after the best plan's."""
+        archive = self._archive
+        rows, values = archive.in_full(np.flatnonzero(archive.violation == 0)), archive.objectives[:, 0]
+        rows = rows[np.argsort(values[rows], kind="stable")]
+        best, *others = rows[np.sort(np.unique(kinds.keys[rows], return_index=True)[1])]
+        near = [row for row in others[:_IN_A_BAND] if values[row] - values[best] < _NEARLY * abs(values[best])]
+        return np.array(near, int)
 
     def _front(self) -> tuple[np.ndarray, np.ndarray]:
         """In the order of its last objective, with that on an even scale."""
