@@ -77,6 +77,8 @@ def trials() -> Iterator[Trial]:
     nines = _cost_at(np.geomspace(0.1, 1e-6, 50))
     yield Trial("emergency power", example("emergency-power"), nines, ("respacing by risk",))
     yield Trial("motors", example("motor-list"), _cost, ("probes",))
+    few = with_search(example("motor-list"), population=30)
+    yield Trial("motors, a population of 30", few, _cost, ("other schedules",))
     site = plant(8, 3, ["maintenance_cost", "reliability"])
     site["search"]["max_evaluations"] = 6_000
     yield Trial("eight groups", maintopt.Study.read(site), _cost_at(np.geomspace(0.3, 1e-3, 30)), ("other schedules",))
