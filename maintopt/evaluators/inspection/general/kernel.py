@@ -31,22 +31,8 @@ def simulate(
     If the histories are watched, what is seen of them goes to `watch`. If columns are kept too, each history's years
     become its last columns.
     """
-    tables = by_reference(system), by_reference(batch), by_reference(work), by_reference(watch)
-    return _run_blocks(*tables, stream, first, last, block, out)
-
-
-@inlined
-def _run_blocks(
-    system: System,
-    batch: Batch,
-    work: Work,
-    watch: Watch,
-    stream: np.uint64,
-    first: int,
-    last: int,
-    block: int,
-    out: np.ndarray,
-) -> int:
+    system, batch = by_reference(system), by_reference(batch)
+    work, watch = by_reference(work), by_reference(watch)
     now = work.now[0]
     for start in range(first, last, block):
         end = min(start + block, last)

@@ -74,22 +74,8 @@ def simulate(
     out: np.ndarray,
 ) -> int:
     """Run replications `first` to `last`. Each block's totals and squared deviations go to `out`."""
-    tables = by_reference(system), by_reference(batch), by_reference(table), by_reference(work)
-    return _run_blocks(*tables, stream, first, last, block, out)
-
-
-@inlined
-def _run_blocks(
-    system: System,
-    batch: Batch,
-    table: DrawTable,
-    work: Workspace,
-    stream: np.uint64,
-    first: int,
-    last: int,
-    block: int,
-    out: np.ndarray,
-) -> int:
+    system, batch = by_reference(system), by_reference(batch)
+    table, work = by_reference(table), by_reference(work)
     for start in range(first, last, block):
         end = min(start + block, last)
         for replication in range(start, end, WIDTH):
