@@ -101,7 +101,7 @@ def _through_cache(function: Callable, signature: tuple, folder: Path) -> Callab
     if not seal.is_file() or seal.read_bytes() != _digest(list(folder.rglob("*.nb[ic]"))).encode():
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
-        _log.info("Compiling the simulator. This takes up to a minute, the first time only.")
+        _log.info("Compiling the simulator. This takes about half a minute, the first time only.")
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         compiled = numba.njit(signature, cache=True, **_OPTIONS)(function)
