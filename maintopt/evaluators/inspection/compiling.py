@@ -19,6 +19,8 @@ import numba
 import platformdirs
 from filelock import FileLock
 from llvmlite import ir
+from numba.core.caching import FunctionCache
+from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 
 from maintopt.evaluators.inspection.numba_check import check_numba
@@ -50,6 +52,22 @@ def is_given(_: Any, value: Any) -> Any:
         return ir.IntType(1)(value != numba.none)
 
     return numba.boolean(value), emit
+
+
+class _QuickCache(FunctionCache):
+    """numba's cache, without its first step of importing all that the compiler knows, which takes half a second.
+
+    A kernel that is only loaded needs none of that, as it allocates nothing.
+    """
+
+    def load_overload(self, signature: tuple, target_context: Any) -> Any:
+        return self._load_overload(signature, target_context)
+
+
+class _KeptKernel(CPUDispatcher):
+    def __init__(self, function: Callable, targetoptions: dict) -> None:
+        super().__init__(function, targetoptions=targetoptions)
+        self._cache = _QuickCache(function)
 
 
 _compiled: dict[tuple[Callable, object], Callable] = {}
@@ -104,9 +122,11 @@ def _through_cache(function: Callable, signature: tuple, folder: Path) -> Callab
         _log.info("Compiling the simulator. This takes about half a minute, the first time only.")
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        compiled = numba.njit(signature, cache=True, **_OPTIONS)(function)
+        compiled = _KeptKernel(function, targetoptions={"nopython": True, **_OPTIONS})
     finally:
         numba.config.CACHE_DIR = before
+    compiled.compile(signature)
+    compiled.disable_compile()
     if compiled.stats.cache_misses:
         seal.write_text(_digest(list(folder.rglob("*.nb[ic]"))))
     return compiled

@@ -1,4 +1,6 @@
 import logging
+import subprocess
+import sys
 
 import numba
 import pytest
@@ -44,3 +46,15 @@ def test_a_numba_without_the_private_names_is_refused_with_the_remedy(monkeypatc
     monkeypatch.delattr("numba.core.base.BaseContext.make_array")
     with pytest.raises(MaintoptError, match=r"has no numba.core.base.BaseContext.make_array.*Install maintopt again"):
         compile_entry(double, (1,))
+
+
+def test_kept_kernels_run_without_importing_the_compilers_libraries():
+    program = """if True:
+        import sys, maintopt, maintopt.examples
+        study = maintopt.load_study(maintopt.examples.path_of("pumping-station"), {"simulation.replications": 64})
+        plans = study.evaluate([{"pump": {"units": 3}}, {"pump": {"units": 3, "preventive_age": 9}}])
+        print(sum(plan.metrics["cost"].mean for plan in plans))
+        print("numba.np.arraymath" in sys.modules)
+    """
+    runs = [subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True) for _ in "12"]
+    assert runs[1].stdout.split() == [runs[0].stdout.split()[0], "False"]
