@@ -141,3 +141,8 @@ def setting(value: Any, never: str = "never") -> str:
 
 def time_axis(unit: str) -> str:
     return f"time ({plural(unit)})" if unit else "time"
+
+
+def odds(risk: float) -> str:
+    """A small chance as people say it: 1 in 48,000."""
+    return f"1 in {float(f'{1 / risk:.2g}'):,.0f}" if 1e-15 < risk <= 0.1 else ""

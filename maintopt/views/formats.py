@@ -95,11 +95,6 @@ def band(metric: Metric, value: float) -> str:
     return found.name if found else f"below {metric.bands[0].name}"
 
 
-def odds(risk: float) -> str:
-    """A small chance as people say it: 1 in 48,000."""
-    return f"1 in {float(f'{1 / risk:.2g}'):,.0f}" if 1e-15 < risk <= 0.1 else ""
-
-
 def percent(share: Estimate) -> str:
     text = compact(Estimate(*(100 * value for value in (share.mean, share.stderr, share.low, share.high))))
     return re.sub(r"([\d.]+)", r"\1%", text)

@@ -80,9 +80,9 @@ def _odds(plan: Plan, name: str) -> str:
         return f" ({formats.band(metric, plan.metrics[name].mean)})"
     estimate = plan.metrics[name]
     if metric.is_chance and formats.is_unseen(plan, name) and not scales.risk(metric, estimate.mean):
-        bound = formats.odds(formats.reach(estimate))
+        bound = words.odds(formats.reach(estimate))
         return f" ({'risk ' if metric.better == 'higher' else ''}under {bound})" if bound else ""
-    said = metric.kind == "probability" and formats.odds(scales.risk(metric, estimate.mean))
+    said = metric.kind == "probability" and words.odds(scales.risk(metric, estimate.mean))
     if not said:
         return ""
     return f" ({said} fails)" if metric.better == "higher" else f" ({said})"

@@ -144,7 +144,7 @@ class Measure:
     def _chance(self, value: float) -> str:
         if value <= 0:
             return "0"
-        return (formats.odds(value) if value < self._small else "") or f"{100 * value:.2g}%"
+        return (words.odds(value) if value < self._small else "") or f"{100 * value:.2g}%"
 
 
 def negated(estimate: Estimate) -> Estimate:

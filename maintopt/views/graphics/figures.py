@@ -207,7 +207,7 @@ def _finish(ax: "Axes", title: str, x: charts.Axis, y: charts.Axis, chance: bool
     if y.bands:
         drawing.shade_bands(ax, y.bands)
     elif chance and y.log:
-        ax.yaxis.set_major_formatter(lambda risk, _: formats.odds(risk) or f"{risk:g}")
+        ax.yaxis.set_major_formatter(lambda risk, _: words.odds(risk) or f"{risk:g}")
     return drawing.finish(ax, title, x.label, y.label)
 
 
