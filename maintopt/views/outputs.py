@@ -9,7 +9,7 @@ from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.results.sweeping import SweptRuns
 from maintopt.views import experiments, report, tables
-from maintopt.views.graphics import drawing, figures
+from maintopt.views.graphics import drawing, figures, fronts
 from maintopt.views.graphics.experiments import attainment, convergence
 
 
@@ -18,7 +18,7 @@ def write_run(run: RunRecord, folder: Path) -> None:
     write_whole(folder / "result.json", json.dumps(run.summary(), allow_nan=False, default=Plan.as_dict) + "\n")
     write_whole(folder / "front.csv", tables.as_csv(tables.flat_rows(run.front), ["plan", *run.study.problem.metrics]))
     write_whole(folder / "report.html", report.page(run))
-    drawing.save(figures.front(run, ax=drawing.canvas()), folder / "front.png")
+    write_whole(folder / "front.png", fronts.picture(figures.front_chart(run)))
 
 
 def write_sweep(swept: SweptRuns, folder: Path) -> None:

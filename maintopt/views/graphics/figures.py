@@ -16,58 +16,36 @@ from maintopt.results.sweeping import SweptRuns
 from maintopt.studies.goals import metric_name
 from maintopt.views import formats
 from maintopt.views.decision.phrases import Measure
-from maintopt.views.graphics import charts, drawing
+from maintopt.views.graphics import charts, drawing, fronts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MARKERS = {
-    "start": ("today's practice", "s", 75, drawing.RED),
-    "knee": ("knee", "D", 75, drawing.GREEN),
-    "lowest_cost": ("lowest total cost", "*", 230, drawing.ORANGE),
-    "within_budget": ("best within the budget", "P", 130, drawing.RED),
-    "in_force": ("the plan in force", "s", 75, drawing.GREEN),
-}
+Plane = list[tuple[str, charts.Axis]]
+"""The metrics on x and y, each with how it is drawn."""
 
 
 def front(run: RunRecord, *, x: str | None = None, y: str | None = None, ax: "Axes | None" = None) -> "Axes":
     """The front with its 95% intervals, in any two metrics. A third objective is shown as colour."""
+    return fronts.draw(front_chart(run, x, y), drawing.axes(ax))
+
+
+def front_chart(run: RunRecord, x: str | None = None, y: str | None = None) -> fronts.FrontChart:
+    """Return all that the figure of a run's front shows."""
     problem, names = run.study.problem, charts.default_axes(run)
     x, y = (metric_name(problem, given or name) for given, name in zip((x, y), names))
-    ax = drawing.axes(ax)
-    others, column = charts.runners_up(run), run.study.goals.column
-    axes = {name: charts.axis_of(problem, run.front, name) for name in (x, y)}
-
-    def places(plans: Sequence[Plan]) -> tuple[np.ndarray, np.ndarray]:
-        return axes[x].place(np.array(_means(plans, x))), axes[y].place(np.array(_means(plans, y)))
-
-    if len(others) > 1:
-        ax.scatter(
-            axes[x].place(others[:, column[x]]),
-            axes[y].place(others[:, column[y]]),
-            s=7,
-            color="#C5CBD0",
-            label="other policies tried",
-        )
-    if run.front:
-        _points(
-            ax,
-            run.front,
-            [(name, axes[name]) for name in (x, y)],
-            drawing.BLUE,
-            "front" if len(run.front) > 1 else "best plan",
-        )
-    else:
-        ax.text(0.5, 0.5, "No feasible plan", ha="center", transform=ax.transAxes)
-    if len(names) > 2 and run.front:
+    axes = [(name, charts.axis_of(problem, run.front, name)) for name in (x, y)]
+    tried = charts.runners_up(run)
+    others = np.array([axis.place(tried[:, run.study.goals.column[name]]) for name, axis in axes])
+    shades = None
+    if len(names) > 2:
         third = next(name for name in names[::-1] if name not in (x, y))
-        dots = ax.scatter(*places(run.front), s=24, c=_means(run.front, third), zorder=3)
-        ax.figure.colorbar(dots, ax=ax).set_label(problem.wording.label(third), parse_math=False)
-    for mark, (label, marker, size, colour) in _MARKERS.items():
+        shades = problem.wording.label(third), _means(run.front, third)
+    marks = {}
+    for mark in fronts.MARKERS:
         if plans := run.start if mark == "start" else [plan for plan in run.front if mark in plan.marks]:
-            style: dict[str, Any] = {"marker": marker, "color": colour, "edgecolor": "white", "linewidth": 0.8}
-            ax.scatter(*places(plans), s=size, label=label + _total(run, plans[0], (x, y)), zorder=4, **style)
-    return _finish(ax, run.study.title, axes[x], axes[y], problem.metrics[y].is_chance)
+            marks[mark] = _points(plans, axes), _total(run, plans[0], (x, y))
+    return fronts.FrontChart(_frame(run, axes), _points(run.front, axes) if run.front else None, others, shades, marks)
 
 
 def convergence(run: RunRecord, *, ax: "Axes | None" = None) -> "Axes":
@@ -139,8 +117,9 @@ def comparison(compared: ComparedRuns, *, ax: "Axes | None" = None) -> "Axes":
     axes = [(name, charts.axis_of(first.study.problem, everything, name)) for name in (x, y)]
     for index, (name, run, volume) in enumerate(zip(compared.names, compared.runs, compared.hypervolumes)):
         label = name if len(first.study.goals.names) == 1 else f"{name} (hypervolume {volume:.4f})"
-        _points(ax, run.front, axes, drawing.COLOURS[index % 6], drawing.legend_label(label), "os^Dv"[index % 5])
-    return _finish(ax, first.study.title, axes[0][1], axes[1][1], first.study.problem.metrics[y].is_chance)
+        colour, marker = drawing.COLOURS[index % 6], "os^Dv"[index % 5]
+        fronts.draw_points(ax, _points(run.front, axes), colour, drawing.legend_label(label), marker)
+    return fronts.finish(ax, _frame(first, axes))
 
 
 def sweep(swept: SweptRuns, *, ax: "Axes | None" = None) -> "Axes":
@@ -193,22 +172,15 @@ def _errors(estimates: Sequence[Estimate]) -> list[list[float]]:
     return [[e.mean - e.low for e in estimates], [e.high - e.mean for e in estimates]]
 
 
-def _points(
-    ax: "Axes", plans: Sequence[Plan], axes: list[tuple[str, charts.Axis]], colour: str, label: str, marker: str = "o"
-) -> None:
-    across, up = (np.transpose([axis.ends(plan.metrics[name]) for plan in plans]) for name, axis in axes)
-    wide, tall = (np.abs(ends[1:] - ends[0]) if plans[0].replications else None for ends in (across, up))
-    size = 3.5 if len(plans) > 40 else 5.5
-    ax.errorbar(across[0], up[0], tall, wide, fmt=marker, ms=size, color=colour, elinewidth=0.8, label=label)
+def _points(plans: Sequence[Plan], axes: Plane) -> fronts.Points:
+    places = [np.transpose([axis.ends(plan.metrics[name]) for plan in plans]) for name, axis in axes]
+    return fronts.Points(np.array(places), bool(plans[0].replications))
 
 
-def _finish(ax: "Axes", title: str, x: charts.Axis, y: charts.Axis, chance: bool) -> "Axes":
-    drawing.scale_axes(ax, x.log, y.log)
-    if y.bands:
-        drawing.shade_bands(ax, y.bands)
-    elif chance and y.log:
-        ax.yaxis.set_major_formatter(lambda risk, _: words.odds(risk) or f"{risk:g}")
-    return drawing.finish(ax, title, x.label, y.label)
+def _frame(run: RunRecord, axes: Plane) -> fronts.Frame:
+    (_, x), (metric, y) = axes
+    is_a_chance = run.study.problem.metrics[metric].is_chance
+    return fronts.Frame(run.study.title, (x.label, y.label), (x.log, y.log), y.bands, is_a_chance)
 
 
 def _levels(among: Sequence[policies.Policy], name: str, path: tuple) -> tuple[list[Any], list[int], str]:

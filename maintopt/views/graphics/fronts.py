@@ -1,0 +1,89 @@
+"""The figure of a front, drawn from plain numbers. It imports little, so that a new process can draw it quickly."""
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from maintopt.problems import words
+from maintopt.problems.metrics import Band
+from maintopt.views.graphics import drawing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MARKERS = {
+    "start": ("today's practice", "s", 75, drawing.RED),
+    "knee": ("knee", "D", 75, drawing.GREEN),
+    "lowest_cost": ("lowest total cost", "*", 230, drawing.ORANGE),
+    "within_budget": ("best within the budget", "P", 130, drawing.RED),
+    "in_force": ("the plan in force", "s", 75, drawing.GREEN),
+}
+
+
+class Frame(NamedTuple):
+    title: str
+    labels: tuple[str, str]
+    logs: tuple[bool, bool]
+    """Whether x and y have a log scale."""
+    bands: tuple[Band, ...]
+    y_is_a_chance: bool
+
+
+class Points(NamedTuple):
+    places: np.ndarray
+    """[(x, y), (the mean, the interval's lower end, its upper end), plan]."""
+    have_intervals: bool
+
+    @property
+    def means(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.places[0, 0], self.places[1, 0]
+
+
+class FrontChart(NamedTuple):
+    frame: Frame
+    front: Points | None
+    others: np.ndarray
+    """[(x, y), policy]: other policies that were tried."""
+    shades: tuple[str, list[float]] | None
+    """The label of a third objective, and its value for each plan."""
+    marks: dict[str, tuple[Points, str]]
+    """By their keys in `MARKERS`, each with a note for the legend."""
+
+
+def draw(chart: FrontChart, ax: "Axes") -> "Axes":
+    if chart.others.shape[1] > 1:
+        ax.scatter(chart.others[0], chart.others[1], s=7, color="#C5CBD0", label="other policies tried")
+    if chart.front:
+        draw_points(ax, chart.front, drawing.BLUE, "front" if chart.front.places.shape[2] > 1 else "best plan")
+    else:
+        ax.text(0.5, 0.5, "No feasible plan", ha="center", transform=ax.transAxes)
+    if chart.front and chart.shades:
+        label, values = chart.shades
+        dots = ax.scatter(*chart.front.means, s=24, c=values, zorder=3)
+        ax.figure.colorbar(dots, ax=ax).set_label(label, parse_math=False)
+    for mark, (points, note) in chart.marks.items():
+        label, marker, size, colour = MARKERS[mark]
+        style: dict[str, Any] = {"marker": marker, "color": colour, "edgecolor": "white", "linewidth": 0.8}
+        ax.scatter(*points.means, s=size, label=label + note, zorder=4, **style)
+    return finish(ax, chart.frame)
+
+
+def picture(chart: FrontChart) -> bytes:
+    """Return the figure as a PNG file."""
+    return drawing.picture(draw(chart, drawing.canvas()))
+
+
+def draw_points(ax: "Axes", points: Points, colour: str, label: str, marker: str = "o") -> None:
+    across, up = points.places
+    wide, tall = (np.abs(ends[1:] - ends[0]) if points.have_intervals else None for ends in (across, up))
+    size = 3.5 if len(up[0]) > 40 else 5.5
+    ax.errorbar(across[0], up[0], tall, wide, fmt=marker, ms=size, color=colour, elinewidth=0.8, label=label)
+
+
+def finish(ax: "Axes", frame: Frame) -> "Axes":
+    drawing.scale_axes(ax, *frame.logs)
+    if frame.bands:
+        drawing.shade_bands(ax, frame.bands)
+    elif frame.y_is_a_chance and frame.logs[1]:
+        ax.yaxis.set_major_formatter(lambda risk, _: words.odds(risk) or f"{risk:g}")
+    return drawing.finish(ax, frame.title, *frame.labels)
