@@ -20,6 +20,11 @@ class Execution:
     def __post_init__(self) -> None:
         job_count(self.jobs)  # so that a bad count is refused before any folder is touched
 
+    @property
+    def cores(self) -> int:
+        """How many of this machine's cores may be used."""
+        return job_count(self.jobs)
+
     @contextmanager
     def open(self, evaluator: Evaluator) -> Iterator[tuple[Workers, Progress]]:
         with closing(self._workers_for(evaluator)) as workers:
@@ -36,13 +41,8 @@ class Execution:
         """A closed form is quicker than the trip to a worker. A user's own may not be, if they ask for jobs."""
         if self.scheduler is not None:
             return Cluster(self.scheduler)
-        if isinstance(evaluator, Simulator) and (count := job_count(self.jobs)) > 1:
-            return Processes(count) if evaluator.needs_processes else Threads(count)
-        if (
-            isinstance(evaluator, ClosedForm)
-            and evaluator.portable
-            and self.jobs
-            and (count := job_count(self.jobs)) > 1
-        ):
-            return Processes(count)
+        if isinstance(evaluator, Simulator) and self.cores > 1:
+            return Processes(self.cores) if evaluator.needs_processes else Threads(self.cores)
+        if isinstance(evaluator, ClosedForm) and evaluator.portable and self.jobs and self.cores > 1:
+            return Processes(self.cores)
         return Workers()

@@ -1,6 +1,9 @@
 """The files that a run leaves for people and programs to read."""
 
+import itertools
 import json
+import sys
+from functools import partial
 from pathlib import Path
 
 from maintopt.files import write_whole
@@ -8,17 +11,25 @@ from maintopt.results.experiments.record import ExperimentRecord
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.results.sweeping import SweptRuns
+from maintopt.second_core import call_aside
 from maintopt.views import experiments, report, tables
 from maintopt.views.graphics import drawing, figures, fronts
 from maintopt.views.graphics.experiments import attainment, convergence
 
+_runs_written = itertools.count()
 
-def write_run(run: RunRecord, folder: Path) -> None:
+
+def write_run(run: RunRecord, folder: Path, cores: int) -> None:
+    draw = partial(fronts.picture, figures.front_chart(run))
+    # Importing matplotlib takes as long as the rest. A program that makes many runs had better do that once itself.
+    is_worth_a_process = next(_runs_written) == 0 and cores > 1 and "matplotlib" not in sys.modules
+    drawn = call_aside(draw) if is_worth_a_process else None
     # Plans are spelled out one at a time: for a large system, all at once would fill the memory.
     write_whole(folder / "result.json", json.dumps(run.summary(), allow_nan=False, default=Plan.as_dict) + "\n")
     write_whole(folder / "front.csv", tables.as_csv(tables.flat_rows(run.front), ["plan", *run.study.problem.metrics]))
     write_whole(folder / "report.html", report.page(run))
-    write_whole(folder / "front.png", fronts.picture(figures.front_chart(run)))
+    picture = drawn.result() if drawn else None
+    write_whole(folder / "front.png", picture or draw())
 
 
 def write_sweep(swept: SweptRuns, folder: Path) -> None:

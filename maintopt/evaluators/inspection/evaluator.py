@@ -26,7 +26,6 @@ from maintopt.evaluators.inspection.general.tables import pack_system
 from maintopt.evaluators.inspection.observing import Observer
 from maintopt.evaluators.inspection.pilot import tuned_trips
 from maintopt.evaluators.inspection.samplers import GeneralSampler, JoinedSampler, KernelSampler, VectorSampler
-from maintopt.evaluators.inspection.second_core import compile_aside
 from maintopt.evaluators.inspection.staged import staged
 from maintopt.evaluators.inspection.vector import layout as vector
 from maintopt.problems.budget import BUDGET_METRICS
@@ -36,6 +35,7 @@ from maintopt.problems.inspection.readings import column, year_columns
 from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.outlines import Reading, Task, Timeline
 from maintopt.problems.policies import Policy
+from maintopt.second_core import call_aside
 
 _FEWEST_WATCHED, _MOST_WATCHED, _MOST_FOR_DATES = 100, 100_000, 501
 _MOST_YEARLY_AMOUNTS = 2_000_000
@@ -79,7 +79,7 @@ class InspectionEvaluator(Simulator):
         if self.conditioner and self.conditioner.covers(fewest):
             steps.append(partial(self.conditioner.sampler([fewest]), 0, 0, 1, 1))
         if cores > 1 and not self.problem.plant_keys:
-            compile_aside(partial(InspectionEvaluator(self.problem).history, fewest, 0, 0))
+            self._compile_the_general_kernel_aside(fewest)
         return steps
 
     def solve(self, request: Request) -> Solution:
@@ -141,6 +141,14 @@ class InspectionEvaluator(Simulator):
 
     def timeline(self, policy: Policy) -> Timeline:
         return tasks.timeline(self._observer, policy)
+
+    def _compile_the_general_kernel_aside(self, policy: Policy) -> None:
+        """Another process compiles it while this one searches, and it comes back through the kernels' cache."""
+        from maintopt.evaluators.inspection.compiling import awaits_the_cache
+        from maintopt.evaluators.inspection.general import kernel
+
+        if awaits_the_cache(kernel.simulate):
+            call_aside(partial(InspectionEvaluator(self.problem).history, policy, 0, 0))
 
     def _histories_to_watch(self, policy: Policy) -> int:
         """Return about as many as take a twentieth of a second. A large plant needs few, as its units average out."""
