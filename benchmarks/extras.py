@@ -22,8 +22,8 @@ _SEARCHING = "maintopt.runs.searching"
 _SWITCHES: dict[str, dict[str, Any]] = {
     "the penalty": {f"{_SEARCHING}.penalty.Penalty._weigh": lambda self, rows, population: None},
     "niches": {f"{_SEARCHING}.niches.spread": lambda genomes, whole, ranked, count: ranked[:count]},
-    "trades": {f"{_SEARCHING}.search._TRADING": 0},
-    "small steps": {f"{_SEARCHING}.search._STEPPING": 0, f"{_SEARCHING}.search._STEPPING_IF_SMOOTH": 0},
+    "trades": {f"{_SEARCHING}.breeding._TRADING": 0},
+    "small steps": {f"{_SEARCHING}.breeding._STEPPING": 0, f"{_SEARCHING}.breeding._STEPPING_IF_SMOOTH": 0},
     "respacing by risk": {f"{_SEARCHING}.guidance._ADVISED": 0},
     "screening": {f"{_SEARCHING}.search._DENSE_FRONT": np.inf},
     "probes": {f"{_SEARCHING}.guidance.Guide.probes": lambda self, members, count, rng: ([], [])},

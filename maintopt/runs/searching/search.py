@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from functools import partial
 from itertools import zip_longest
 
 import numpy as np
@@ -13,16 +13,14 @@ from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Request, Solution
 from maintopt.evaluators.scores import Scores
 from maintopt.evaluators.workers import Workers
-from maintopt.operators.engines import ENGINES, Engine
 from maintopt.operators.space import Space
-from maintopt.operators.variation import breed
 from maintopt.problems.policies import Policy
 from maintopt.results import pareto
 from maintopt.results.archive import Archive, Generation
 from maintopt.runs.progress import Progress
 from maintopt.runs.searching import niches, polishing, stopping
 from maintopt.runs.searching.batch import Batch
-from maintopt.runs.searching.guidance import Guide
+from maintopt.runs.searching.breeding import Breeder
 from maintopt.runs.searching.penalty import Penalty
 from maintopt.studies.resolved import ResolvedStudy
 
@@ -31,9 +29,8 @@ Watcher = Callable[[ResolvedStudy, Archive], bool]
 
 _EXHAUSTIVE_BATCH = 1_000
 _DENSE_FRONT, _LENIENCE = 70, 0.005
-_MERGING, _TRADING, _STEPPING, _STEPPING_IF_SMOOTH = 0.6, 0.3, 0.85, 0.3
-"""The most that each kind of child takes of the room that is left in a generation. Breeding fills the rest."""
-_SMALL_SPACE = 2_000
+_MERGING = 0.6
+"""The most that merged plans take of the room that the probes leave in a generation."""
 
 
 class Searcher:
@@ -52,7 +49,7 @@ class Searcher:
         self.solution = Solution([])
         """What a model's own algorithm found."""
         self._batch = partial(Batch, space, archive, set())
-        self._guide = Guide(study, space, archive)
+        self._breeder = Breeder(study, space, archive)
         self._unlisted: Iterator[np.ndarray] | None = None
 
     def run(self, workers: Workers, bar: Progress) -> str:
@@ -85,10 +82,10 @@ class Searcher:
         members, probed = np.zeros(0, int), np.zeros(0, int)
         if archive.generations:
             members, allowed = archive.generations[-1].members, self._allowed(size)
-            probed, merged = self._probe(members, int(self._guide.probing_share * allowed), rng)
+            probed, merged = self._probe(members, int(self._breeder.guide.probing_share * allowed), rng)
             batch = self._batch(allowed - len(probed))
             batch.take(merged, most=int(_MERGING * batch.room) + 1)
-            self._add_children(batch, archive.generations[-1], rng)
+            self._breeder.add_children(batch, rng)
         else:
             batch = self._batch(self._allowed(max(size, len(study.start))))
             batch.take(space.encode(policy, rng) for policy in study.start)
@@ -118,51 +115,25 @@ class Searcher:
         self._score(batch, screened=False)
         return np.array([self.archive.rows[fingerprint] for fingerprint in fingerprints], int)
 
-    def _add_children(self, batch: Batch, parents: Generation, rng: np.random.Generator) -> None:
-        """Fill a batch with trades, with small steps from the best plans, and then by breeding."""
-        members, penalty = parents.members, Penalty(self.archive, parents.members, len(parents.members))
-        trades = int(_TRADING * batch.room)
-        batch.take(self._guide.trades(members, penalty, trades, rng), most=trades)
-        steps = int(self._stepping_share * batch.room)
-        if self.space.size > _SMALL_SPACE:
-            batch.take(self._guide.steps(members, steps + steps // 4, rng), most=steps)
-        else:
-            batch.take(self._guide.neighbours(rng), most=steps)
-        genomes = self.archive.genomes(members)
-        mate = self._engine.mating(*penalty.of_rows(members), parents.crowding, rng)
-        batch.fill(lambda count: breed(self.space, genomes[mate(count)], rng))
-
     def _survivors(self, pool: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """Return the rows of the next population, and their crowding distances."""
         size = self.study.search.population or 0
         points, violation = Penalty(self.archive, pool, size).of_rows(pool)
         if len(self.study.goals.names) > 1:
-            kept, crowding = self._engine.survive(points, violation, size, rng)
+            kept, crowding = self._breeder.engine.survive(points, violation, size, rng)
             return pool[kept], crowding
-        ranked, _ = self._engine.survive(points, violation, len(pool), rng)
+        ranked, _ = self._breeder.engine.survive(points, violation, len(pool), rng)
         kept = niches.spread(self.archive.genomes(pool), self.space.whole_columns, ranked, size)
         return pool[kept], np.zeros(len(kept))
-
-    @cached_property
-    def _engine(self) -> Engine:
-        return ENGINES[self.study.search.engine](self.study.algorithm)
-
-    @property
-    def _stepping_share(self) -> float:
-        """The share of the remaining room that small steps get. At first the front is too poor to be worth them."""
-        if self.study.evaluator.smooth and self.space.size == np.inf:
-            return 0.0  # a closed form's reals are polished by their gradient at the end
-        most = _STEPPING_IF_SMOOTH if self.study.evaluator.smooth else _STEPPING
-        return min(len(self.archive.generations) / 20, 1) * most
 
     def _probe(self, members: np.ndarray, count: int, rng: np.random.Generator) -> tuple[np.ndarray, list[np.ndarray]]:
         """Score probes. Returns their rows, and the plans that their groups' figures point to."""
         if not count:
             return np.zeros(0, int), []
-        batch, (bases, probes) = self._batch(count), self._guide.probes(members, count, rng)
+        batch, (bases, probes) = self._batch(count), self._breeder.guide.probes(members, count, rng)
         batch.take(probes)
         rows = self._score(batch, screened=False)
-        in_turn = zip_longest(*(self._guide.merged(base, rng) for base in bases))
+        in_turn = zip_longest(*(self._breeder.guide.merged(base, rng) for base in bases))
         return rows, [child for children in in_turn for child in children if child is not None]
 
     def _top_up(self, batch: Batch) -> str:
