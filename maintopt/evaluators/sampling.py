@@ -10,7 +10,7 @@ import numpy as np
 
 from maintopt.evaluators.base import Sampled
 from maintopt.evaluators.scores import Moments
-from maintopt.evaluators.workers import Workers
+from maintopt.evaluators.workers import Chore, Workers, nothing
 from maintopt.problems.policies import Policy
 
 LARGEST_BLOCK = 2048
@@ -31,7 +31,7 @@ class Lot(NamedTuple):
     block: int
 
 
-def sample(lots: Sequence[Lot], workers: Workers, advance: Callable[[], None] = lambda: None) -> None:
+def sample(lots: Sequence[Lot], workers: Workers, advance: Chore = nothing, meanwhile: Chore = nothing) -> None:
     """Simulate the lots. Each task is packed while the workers are busy with those before it."""
 
     def tasks() -> Iterator[tuple[tuple, Callable]]:
@@ -41,7 +41,7 @@ def sample(lots: Sequence[Lot], workers: Workers, advance: Callable[[], None] = 
                 for span in spans:
                     yield (lot, chunk, *span), partial(sampler, lot.stream, *span, lot.block)
 
-    for (lot, chunk, start, end), blocks in workers.run(tasks()):
+    for (lot, chunk, start, end), blocks in workers.run(tasks(), meanwhile):
         lot.moments.add(chunk, blocks, start, end, lot.block)
         advance()
 

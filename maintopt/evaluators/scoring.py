@@ -12,7 +12,7 @@ from maintopt.evaluators.peaks import with_peaks
 from maintopt.evaluators.rare_parts import RareParts, conditioned_histories
 from maintopt.evaluators.sampling import LARGEST_BLOCK, Lot, sample
 from maintopt.evaluators.scores import Moments, Scores
-from maintopt.evaluators.workers import Workers
+from maintopt.evaluators.workers import Chore, Workers, nothing
 from maintopt.problems.policies import Policy
 
 SEARCH, VALIDATION, _CONDITIONED, COMPARISON = 0, 1, 2, 3
@@ -35,12 +35,14 @@ def score(
     promising: Callable[[Scores], np.ndarray] | None = None,
     advance: Callable[[float], None] = lambda share: None,
     as_if_counted: int = 0,
+    meanwhile: Chore = nothing,
 ) -> Scores:
     """Score policies on common draws.
 
     `promising` sees the scores after an eighth of the replications, and only the policies that it
     marks get the rest. `advance` is told the share of the work that is done. A chance that is estimated by
-    conditioning is made as precise as `as_if_counted` plain histories would make it.
+    conditioning is made as precise as `as_if_counted` plain histories would make it. `meanwhile` is other work,
+    which this thread does while the workers simulate.
     """
     if not policies:
         return Scores.exact(np.empty((0, len(evaluator.columns))))
@@ -63,10 +65,10 @@ def score(
     if evaluator.conditioner:
         rare = RareParts(evaluator.conditioner, policies, stream_key(stream, _CONDITIONED), histories, count * batches)
 
-    def scores_after(rows: np.ndarray, plain: tuple[int, int], conditioned: tuple[int, int]) -> Scores:
+    def scores_after(rows: np.ndarray, plain: tuple[int, int], conditioned: tuple[int, int], chore: Chore) -> Scores:
         lots = [rare.lot(rows, *conditioned)] if rare else []
         lots.append(Lot(evaluator, policies, moments, rows, stream, *plain, block))
-        sample(lots, workers, lambda: advance(moments.count.mean() / replications))
+        sample(lots, workers, lambda: advance(moments.count.mean() / replications), chore)
         scores = moments.scores()
         if rare:
             rare.add_to(scores, evaluator.columns, workers, as_if_counted)
@@ -75,10 +77,10 @@ def score(
     rows = np.arange(len(policies))
     screened = math.ceil(replications / _SCREEN_SHARE / block) * block
     if not (promising and _SCREEN_LEAST <= screened <= replications / 4):
-        return scores_after(rows, (0, replications), (0, histories))
+        return scores_after(rows, (0, replications), (0, histories), meanwhile)
     conditioned = histories // _CONDITIONED_SCREEN_SHARE
-    early = scores_after(rows, (0, screened), (0, conditioned))
-    whole = scores_after(rows[promising(early)], (screened, replications), (conditioned, histories))
+    early = scores_after(rows, (0, screened), (0, conditioned), nothing)
+    whole = scores_after(rows[promising(early)], (screened, replications), (conditioned, histories), meanwhile)
     return replace(whole, early=early.mean)
 
 

@@ -16,6 +16,12 @@ from maintopt.errors import WorkerError, under
 from maintopt.problems import fields
 
 Label = TypeVar("Label")
+Tasks = Iterable[tuple[Label, Callable[[], Any]]]
+Chore = Callable[[], None]
+
+
+def nothing() -> None:
+    pass
 
 
 class Workers:
@@ -25,13 +31,17 @@ class Workers:
     task_seconds = 0.1
     """About how long a task should take, for its overhead to be small."""
 
-    def run(self, tasks: Iterable[tuple[Label, Callable[[], Any]]]) -> Iterator[tuple[Label, Any]]:
-        """Each task's label and result, in order. Few are under way at once, so memory stays flat."""
+    def run(self, tasks: Tasks[Label], meanwhile: Chore = nothing) -> Iterator[tuple[Label, Any]]:
+        """Yield each task's label and result, in order. Few are under way at once, so memory stays flat.
+
+        `meanwhile` is called once, in this thread, while the last tasks are under way.
+        """
         pending: deque = deque()
         for label, task in tasks:
             pending.append((label, self._submit(task)))
             if len(pending) >= 4 * self.count:
                 yield self._first_of(pending)
+        meanwhile()
         while pending:
             yield self._first_of(pending)
 
@@ -104,9 +114,9 @@ class Processes(Workers):
     def close(self) -> None:
         self._pool.shutdown(kill_workers=True)
 
-    def run(self, tasks: Iterable[tuple[Label, Callable[[], Any]]]) -> Iterator[tuple[Label, Any]]:
+    def run(self, tasks: Tasks[Label], meanwhile: Chore = nothing) -> Iterator[tuple[Label, Any]]:
         try:
-            yield from super().run(tasks)
+            yield from super().run(tasks, meanwhile)
         except BrokenExecutor as error:
             raise WorkerError(
                 "a worker process died. The simulator may have crashed Python or filled the memory; "

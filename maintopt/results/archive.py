@@ -1,6 +1,7 @@
 """Every policy that a search has scored, and the state of each generation."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,10 +56,19 @@ class Archive:
         self.generations: list[Generation] = []
         self.front = np.zeros(0, int)
         self.storage: dict[str, np.ndarray] = {}
+        self.length = 0
         self._texts, self._genomes, self._scores = Spool(), Spool(), Spool()
 
     def __len__(self) -> int:
-        return len(self._texts)
+        return self.length
+
+    def before_its_last_generation(self) -> "Archive":
+        """Return the archive as it was then, to be read only. Its `rows` still name all the policies."""
+        earlier = copy(self)
+        earlier.generations = self.generations[:-1]
+        earlier.length = earlier.generations[-1].evaluations
+        earlier.front = earlier.best_of(np.arange(len(earlier)))
+        return earlier
 
     def add(self, policies: Mapping[Hashable, Policy], genomes: np.ndarray, scores: Scores) -> np.ndarray:
         """Append new policies, by fingerprint, and return their rows."""
@@ -79,6 +89,7 @@ class Archive:
         self._scores.extend(row.tobytes() for row in np.hstack([scores.mean, scores.stderr]))
         self._texts.extend(map(_as_json, policies.values()))
         self.rows.update(zip(policies, range(first, last)))
+        self.length = last
         self.front = self.best_of(np.concatenate([self.front, np.arange(first, last)]))
         return np.arange(first, last)
 

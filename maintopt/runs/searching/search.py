@@ -12,7 +12,7 @@ from maintopt.errors import PluginError
 from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Request, Solution
 from maintopt.evaluators.scores import Scores
-from maintopt.evaluators.workers import Workers
+from maintopt.evaluators.workers import Chore, Workers, nothing
 from maintopt.operators.space import Space
 from maintopt.problems.policies import Policy
 from maintopt.results import pareto
@@ -29,6 +29,7 @@ Watcher = Callable[[ResolvedStudy, Archive], bool]
 
 _EXHAUSTIVE_BATCH = 1_000
 _DENSE_FRONT, _LENIENCE = 70, 0.005
+_FIRST_BRED_AHEAD = 2
 _MERGING = 0.6
 """The most that merged plans take of the room that the probes leave in a generation."""
 
@@ -50,6 +51,8 @@ class Searcher:
         """What a model's own algorithm found."""
         self._batch = partial(Batch, space, archive, set())
         self._breeder = Breeder(study, space, archive)
+        self._ahead: Batch | None = None
+        """The next generation's children, if they were bred while the last one was simulated."""
         self._unlisted: Iterator[np.ndarray] | None = None
 
     def run(self, workers: Workers, bar: Progress) -> str:
@@ -77,24 +80,51 @@ class Searcher:
 
     def _evolve(self) -> None:
         study, archive, space = self.study, self.archive, self.space
-        size = study.search.population or 0
-        rng = np.random.default_rng([study.seed, len(archive.generations), 1])
-        members, probed = np.zeros(0, int), np.zeros(0, int)
-        if archive.generations:
-            members, allowed = archive.generations[-1].members, self._allowed(size)
+        size, number = study.search.population or 0, len(archive.generations)
+        rng = np.random.default_rng([study.seed, number, 1])
+        members, probed = archive.generations[-1].members if number else np.zeros(0, int), np.zeros(0, int)
+        if not number:
+            batch = self._batch(self._allowed(max(size, len(study.start))))
+            batch.take(space.encode(policy, rng) for policy in study.start)
+        elif self._is_bred_ahead(number):
+            batch = self._ahead or self._bred_as_if_ahead()
+        else:
+            allowed = self._allowed(size)
             probed, merged = self._probe(members, int(self._breeder.guide.probing_share * allowed), rng)
             batch = self._batch(allowed - len(probed))
             batch.take(merged, most=int(_MERGING * batch.room) + 1)
             self._breeder.add_children(batch, rng)
-        else:
-            batch = self._batch(self._allowed(max(size, len(study.start))))
-            batch.take(space.encode(policy, rng) for policy in study.start)
         batch.fill(lambda count: space.sample(count, rng))
         ended = self._top_up(batch)
 
-        scored = self._score(batch, screened=study.algorithm != "ga")
+        self._ahead = None
+        meanwhile = partial(self._breed_ahead, batch) if self._is_bred_ahead(number + 1) else nothing
+        scored = self._score(batch, screened=study.algorithm != "ga", meanwhile=meanwhile)
         survivors, crowding = self._survivors(np.concatenate([members, probed, archive.in_full(scored)]), rng)
         self._close_generation(survivors, crowding, "" if len(probed) and ended == "no_new_policies" else ended)
+
+    def _is_bred_ahead(self, number: int) -> bool:
+        """Say whether a generation is bred while the one before it is simulated, and so knows nothing of that one.
+
+        It must not depend on the workers, or the results would. Probes can't be made ahead of their figures.
+        """
+        is_worth_it = self.study.evaluator.simulates_quickly and not self._breeder.guide.probing_share
+        return is_worth_it and number >= _FIRST_BRED_AHEAD
+
+    def _breed_ahead(self, under_way: Batch) -> None:
+        wanted = self._allowed(self.study.search.population or 0, len(under_way.policies))
+        self._ahead = self._batch(wanted, under_way.policies)
+        self._breeder.add_children(self._ahead, self._generator_ahead(len(self.archive.generations) + 1))
+
+    def _bred_as_if_ahead(self) -> Batch:
+        """Return the batch that would be waiting, had the search not been stopped and resumed."""
+        batch = self._batch(self._allowed(self.study.search.population or 0))
+        breeder = Breeder(self.study, self.space, self.archive.before_its_last_generation())
+        breeder.add_children(batch, self._generator_ahead(len(self.archive.generations)))
+        return batch
+
+    def _generator_ahead(self, number: int) -> np.random.Generator:
+        return np.random.default_rng([self.study.seed, number, 2])
 
     def _polish(self) -> None:
         """Polish the best plan, as a generation of its own."""
@@ -162,7 +192,7 @@ class Searcher:
             self._close_generation(np.zeros(0, int), np.zeros(0), "")
         return dict(zip(self.study.evaluator.columns, self.archive.scores(rows).mean.T))
 
-    def _score(self, batch: Batch, *, screened: bool) -> np.ndarray:
+    def _score(self, batch: Batch, *, screened: bool, meanwhile: Chore = nothing) -> np.ndarray:
         if not batch.policies:
             return np.zeros(0, int)
         study, policies = self.study, list(batch.policies.values())
@@ -175,6 +205,7 @@ class Searcher:
                 study.search_replications,
                 promising=self._promising if screened else None,
                 advance=lambda share: self._show(share * len(policies)),
+                meanwhile=meanwhile,
             )
         except PluginError as error:
             if error.policy in policies:
@@ -200,9 +231,9 @@ class Searcher:
         self._is_told_to_stop = bool(self._watcher and self._watcher(self.study, self.archive))
         self._show(0)
 
-    def _allowed(self, count: int) -> int:
+    def _allowed(self, count: int, under_way: int = 0) -> int:
         most = self.study.search.max_evaluations
-        return min(count, most - len(self.archive)) if most else count
+        return min(count, most - len(self.archive) - under_way) if most else count
 
     def _share_done(self, under_way: float) -> float:
         search, scored = self.study.search, len(self.archive) + under_way
