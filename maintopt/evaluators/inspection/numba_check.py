@@ -20,11 +20,12 @@ _PRIVATE_NAMES = {
     "numba.core.caching": ("FunctionCache._load_overload",),
     "numba.core.cgutils": ("alloca_once_value", "gep_inbounds", "get_or_insert_function"),
     "numba.core.codegen": (
+        "JITCodeLibrary._optimize_functions",
         "JITCodeLibrary._optimize_final_module",
         "JITCodeLibrary._finalize_final_module",
         "JITCodeLibrary.add_linking_library",
     ),
-    "numba.core.compiler": ("compile_extra", "Flags.no_compile", "Flags.forceinline"),
+    "numba.core.compiler": ("compile_extra", "Flags.no_compile", "Flags.forceinline", "Flags.no_rewrites"),
     "numba.core.registry": ("cpu_target.target_context.codegen",),
     "numba.core.cpu": (
         "CPUTargetOptions._nrt",

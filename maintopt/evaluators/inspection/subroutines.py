@@ -26,6 +26,9 @@ class _UnoptimisedLibrary(codegen.JITCodeLibrary):
         if library not in self.needs:
             self.needs.append(library)
 
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._final_module.data_layout
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -49,6 +52,7 @@ def _subroutine(function: Callable, *, inline: bool) -> Callable:
         target, flags = registry.cpu_target, compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         flags.error_model, flags.nrt, flags.forceinline = "numpy", False, inline
+        flags.no_rewrites = True  # they serve whole arrays, which no kernel computes with
         library = _UnoptimisedLibrary(target.target_context.codegen(), function.__qualname__)
         contexts = target.typing_context, target.target_context
         return compiler.compile_extra(*contexts, function, arguments, None, flags, {}, library)
