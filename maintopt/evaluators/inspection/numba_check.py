@@ -25,7 +25,14 @@ _PRIVATE_NAMES = {
         "JITCodeLibrary._finalize_final_module",
         "JITCodeLibrary.add_linking_library",
     ),
-    "numba.core.compiler": ("compile_extra", "Flags.no_compile", "Flags.forceinline", "Flags.no_rewrites"),
+    "numba.core.compiler": (
+        "compile_extra",
+        "CompilerBase",
+        "DefaultPassBuilder.define_nopython_pipeline",
+        "Flags.no_compile",
+        "Flags.forceinline",
+        "Flags.no_rewrites",
+    ),
     "numba.core.registry": ("cpu_target.target_context.codegen",),
     "numba.core.cpu": (
         "CPUTargetOptions._nrt",

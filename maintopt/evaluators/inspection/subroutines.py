@@ -14,6 +14,12 @@ from numba.core import codegen, compiler, registry
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
+_NEEDLESS_PASSES = {
+    *("with_lifting", "inline_closure_likes", "Rewrite dynamic raises", "make_function_op_code_to_jit_function"),
+    *("inline_inlinables", "inline_overloads", "find_literally", "literal_unroll", "LiteralPropagation"),
+    *("nopython_supported_feature_validation", "dump_parfor_diagnostics"),
+}
+
 
 class _UnoptimisedLibrary(codegen.JITCodeLibrary):
     """It only holds one function's code, which is linked into the kernel together with all that it `needs`."""
@@ -36,6 +42,16 @@ class _UnoptimisedLibrary(codegen.JITCodeLibrary):
         self._finalized = True
 
 
+class _LeanCompiler(compiler.CompilerBase):
+    """numba's compiler, without the passes for what no kernel has: closures, `with`, exceptions and the like."""
+
+    def define_pipelines(self) -> list:
+        pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.passes = [step for step in pipeline.passes if step[0].name() not in _NEEDLESS_PASSES]
+        pipeline.finalize()
+        return [pipeline]
+
+
 def inlined(function: Callable) -> Any:
     """Make a function callable from compiled code, with its body in place of each call. Arguments go by position."""
     return _subroutine(function, inline=True)
@@ -55,7 +71,7 @@ def _subroutine(function: Callable, *, inline: bool) -> Callable:
         flags.no_rewrites = True  # they serve whole arrays, which no kernel computes with
         library = _UnoptimisedLibrary(target.target_context.codegen(), function.__qualname__)
         contexts = target.typing_context, target.target_context
-        return compiler.compile_extra(*contexts, function, arguments, None, flags, {}, library)
+        return compiler.compile_extra(*contexts, function, arguments, None, flags, {}, library, _LeanCompiler)
 
     class Typing(AbstractTemplate):
         key = function
