@@ -51,9 +51,9 @@ class VectorSampler(KernelSampler):
 
     def _simulate(self, *task: object) -> int:
         from maintopt.evaluators.inspection.compiling import call_compiled
-        from maintopt.evaluators.inspection.vector import draws, kernel
+        from maintopt.evaluators.inspection.vector import draws, kernel, workspace
 
-        work = kernel.Workspace.sized_for(self.batch, self.simulated)
+        work = workspace.Workspace.sized_for(self.batch, self.simulated)
         while True:
             table = draws.DrawTable.empty(self.table_rows + 16 * len(work.unit_keys))
             status = call_compiled(kernel.simulate, self.system, self.batch, table, work, *task)

@@ -8,12 +8,10 @@ Discounting needs no `exp` either. Beside each time t runs its discounted time w
 the discount factor is 1 - rw, and discounted downtime is a difference of two such times.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from numba import uint64
 
-from maintopt.evaluators.inspection.packing import DONE, TABLE_FULL, TOO_MANY_EVENTS, Batch
+from maintopt.evaluators.inspection.packing import DONE, TOO_MANY_EVENTS, Batch
 from maintopt.evaluators.inspection.references import by_reference
 from maintopt.evaluators.inspection.subroutines import inlined
 from maintopt.evaluators.inspection.vector import layout as at
@@ -23,43 +21,25 @@ from maintopt.evaluators.inspection.vector.lanes import (
     Vector,
     bits,
     gather,
-    lane,
     load,
-    lowest_bit,
-    rows,
     spread,
     store,
     where,
 )
-from maintopt.evaluators.inspection.vector.layout import GroupRow, System
+from maintopt.evaluators.inspection.vector.layout import System
+from maintopt.evaluators.inspection.vector.maintenance import catch_up, install, maintain, replay
+from maintopt.evaluators.inspection.vector.summing import add_to_sums, close_block, price_histories
+from maintopt.evaluators.inspection.vector.workspace import (
+    CLOCK,
+    FAILS_AT,
+    FAILS_AT_DISCOUNTED,
+    IF_EARLY,
+    LOG_STEPS,
+    NOW,
+    Workspace,
+    tally,
+)
 from maintopt.limits import EVENTS
-from maintopt.problems.inspection.rule import Rule
-
-# Each unit has three rows of times and three of integers.
-_FAILS_AT, _FAILS_AT_DISCOUNTED, _DUE_AT = range(3)
-_REPAIRS_LEFT, _SLOT_IF_REPAIRED, _SLOT_IF_REPLACED = range(3)
-_LOG_STEPS = 32
-_NOW, _CLOCK, _IF_EARLY = range(3)
-
-
-class Workspace(NamedTuple):
-    times: np.ndarray
-    counters: np.ndarray
-    unit_keys: np.ndarray
-    ranked: np.ndarray  # scratch for order statistics
-    stops: np.ndarray  # when each group will next fail the system
-    log: np.ndarray  # the times, plain and discounted, of the latest steps
-    history: np.ndarray  # the columns of the histories under way
-    sums: np.ndarray  # for each policy and column: the sum and the sum of squares, less `shift`
-    shift: np.ndarray  # a block's first value, taken off so that the variance keeps its digits
-    wanted: np.ndarray  # which groups are simulated for the policy under way
-
-    @classmethod
-    def sized_for(cls, batch: Batch, columns: int) -> "Workspace":
-        units, (policies, groups) = int(batch.first_unit[-1]), batch.rules.shape
-        state = rows(3 * units), rows(3 * units, np.int32), rows(units, np.uint64), rows(units), rows(groups)
-        sums = rows(2 * policies * columns), np.zeros((policies, columns))
-        return cls(*state, rows(3 * _LOG_STEPS), rows(columns), *sums, np.zeros(groups, bool))
 
 
 def simulate(
@@ -84,9 +64,9 @@ def simulate(
                 used = _run_histories(system, batch, table, work, policy, used)
                 if used < 0:
                     return used
-                _price_histories(system, batch, work, policy)
-                _add_to_sums(work, policy, replication == start, end - replication)
-        _close_block(work, end - start, out[(start - first) // block])
+                price_histories(system, batch, work, policy)
+                add_to_sums(work, policy, replication == start, end - replication)
+        close_block(work, end - start, out[(start - first) // block])
     return DONE
 
 
@@ -124,7 +104,7 @@ def _run_histories(system: System, batch: Batch, table: DrawTable, work: Workspa
         if work.wanted[index]:
             for column in range(group_columns):
                 store(work.history, at.FIRST_GROUP + index * group_columns + column, 0.0)
-            _install(system.groups[index], rules[index], table, work, batch.first_unit[index])
+            install(system.groups[index], rules[index], table, work, batch.first_unit[index])
 
     cursor, final = spread(batch.first_time[policy]), batch.first_time[policy + 1] - 1
     running = cursor <= final
@@ -154,24 +134,24 @@ def _run_histories(system: System, batch: Batch, table: DrawTable, work: Workspa
         for index in system.stopping:
             group, rule, first = system.groups[index], rules[index], batch.first_unit[index]
             column, units = at.FIRST_GROUP + index * group_columns, (first, first + rule.units)
-            used = _maintain(group, rule, table, work, units, column, used, now, clock, rate, if_early, running)
+            used = maintain(group, rule, table, work, units, column, used, now, clock, rate, if_early, running)
             if used < 0:
                 return used
-        store(work.log, 3 * logged + _NOW, now)
-        store(work.log, 3 * logged + _CLOCK, clock)
-        store(work.log, 3 * logged + _IF_EARLY, if_early)
+        store(work.log, 3 * logged + NOW, now)
+        store(work.log, 3 * logged + CLOCK, clock)
+        store(work.log, 3 * logged + IF_EARLY, if_early)
         logged += 1
-        if logged == _LOG_STEPS or not bits(running):
+        if logged == LOG_STEPS or not bits(running):
             for index in range(len(rules)):
                 group, rule, first = system.groups[index], rules[index], batch.first_unit[index]
                 if group.required > 0 or not work.wanted[index]:
                     continue
                 column = at.FIRST_GROUP + index * group_columns
                 if rule.preventive:
-                    used = _replay(system, group, rule, table, work, first, column, used, logged)
+                    used = replay(system, group, rule, table, work, first, column, used, logged)
                 else:
                     for unit in range(first, first + rule.units):
-                        used = _catch_up(system, group, rule, table, work, unit, column, used, logged)
+                        used = catch_up(system, group, rule, table, work, unit, column, used, logged)
                 if used < 0:
                     return used
             logged = 0
@@ -182,28 +162,15 @@ def _run_histories(system: System, batch: Batch, table: DrawTable, work: Workspa
 
 
 @inlined
-def _install(group: GroupRow, rule: Rule, table: DrawTable, work: Workspace, first: int) -> None:
-    due_at = -np.inf if rule.repair_limit == 0 else rule.replacement_age - group.initial_age
-    for unit in range(first, first + rule.units):
-        row = 3 * unit
-        store(work.times, row + _FAILS_AT, load(table.running, unit))
-        store(work.times, row + _FAILS_AT_DISCOUNTED, load(table.discounted, unit))
-        store(work.times, row + _DUE_AT, due_at)
-        store(work.counters, row + _REPAIRS_LEFT, rule.repair_limit)
-        store(work.counters, row + _SLOT_IF_REPAIRED, load(table.successor, unit))
-        store(work.counters, row + _SLOT_IF_REPLACED, load(table.successor, unit) + WIDTH)
-
-
-@inlined
 def _group_failure_time(work: Workspace, first: int, units: int, required: int, planned: Vector) -> Vector:
     """When fewer than `required` units will work: the failure time that comes after all the spares'."""
     if units == 1:
-        return load(work.times, 3 * first + _FAILS_AT)
+        return load(work.times, 3 * first + FAILS_AT)
     spares = units - required
     if spares <= 3:
         soonest = second = third = fourth = spread(np.inf)
         for unit in range(first, first + units):
-            time = load(work.times, 3 * unit + _FAILS_AT)
+            time = load(work.times, 3 * unit + FAILS_AT)
             fourth = np.minimum(fourth, np.maximum(third, time))
             third = np.minimum(third, np.maximum(second, time))
             second = np.minimum(second, np.maximum(soonest, time))
@@ -212,14 +179,14 @@ def _group_failure_time(work: Workspace, first: int, units: int, required: int, 
     # Ranking a large group is dear, and needless while its spares outlast the next inspection.
     failing = spread(0)
     for unit in range(first, first + units):
-        failing = where(load(work.times, 3 * unit + _FAILS_AT) < planned, failing + 1, failing)
+        failing = where(load(work.times, 3 * unit + FAILS_AT) < planned, failing + 1, failing)
     if not bits(failing > spares):
         return planned
     kept, sign = (spares + 1, 1.0) if spares < required else (required, -1.0)
     for rank in range(kept):
         store(work.ranked, rank, np.inf)
     for unit in range(first, first + units):
-        time = load(work.times, 3 * unit + _FAILS_AT) * sign
+        time = load(work.times, 3 * unit + FAILS_AT) * sign
         for rank in range(kept):
             held = load(work.ranked, rank)
             store(work.ranked, rank, np.minimum(held, time))
@@ -239,8 +206,8 @@ def _fail_system(
             column = at.FIRST_GROUP + at.GROUP_FAILURES + index * at.DISCOUNTED * (2 if rate > 0 else 1)
             if rate > 0:
                 clock = _clock_at(work, batch.first_unit[index], rules[index].units, failed, now, clock)
-                _tally(work, column + at.DISCOUNTED, where(failed, 1.0 - clock * rate, 0.0))
-            _tally(work, column, where(failed, 1.0, 0.0))
+                tally(work, column + at.DISCOUNTED, where(failed, 1.0 - clock * rate, 0.0))
+            tally(work, column, where(failed, 1.0, 0.0))
     return clock
 
 
@@ -256,213 +223,16 @@ def _leave_out_first_failure(
             credited = first & (stop < planned)
             first = first ^ credited
             column = at.FIRST_GROUP + at.GROUP_FAILURES + index * at.DISCOUNTED * (2 if rate > 0 else 1)
-            _tally(work, column, where(credited, -1.0, 0.0))
+            tally(work, column, where(credited, -1.0, 0.0))
             if rate > 0:
                 clock = _clock_at(work, batch.first_unit[index], rules[index].units, credited, stop, stop)
-                _tally(work, column + at.DISCOUNTED, where(credited, clock * rate - 1.0, 0.0))
+                tally(work, column + at.DISCOUNTED, where(credited, clock * rate - 1.0, 0.0))
 
 
 @inlined
 def _clock_at(work: Workspace, first: int, units: int, wanted: Vector, time: Vector, clock: Vector) -> Vector:
     """`clock`, with the discounted time of the unit that fails at `time` in the wanted lanes."""
     for unit in range(first, first + units):
-        cause = wanted & (load(work.times, 3 * unit + _FAILS_AT) == time)
-        clock = where(cause, load(work.times, 3 * unit + _FAILS_AT_DISCOUNTED), clock)
+        cause = wanted & (load(work.times, 3 * unit + FAILS_AT) == time)
+        clock = where(cause, load(work.times, 3 * unit + FAILS_AT_DISCOUNTED), clock)
     return clock
-
-
-@inlined
-def _replay(
-    system: System,
-    group: GroupRow,
-    rule: Rule,
-    table: DrawTable,
-    work: Workspace,
-    first: int,
-    column: int,
-    used: int,
-    logged: int,
-) -> int:
-    """Take a soft group through each of the logged inspections. Its state stays in the nearest cache meanwhile."""
-    for step in range(logged):
-        now, clock = load(work.log, 3 * step + _NOW), load(work.log, 3 * step + _CLOCK)
-        if_early, running, units = (
-            load(work.log, 3 * step + _IF_EARLY),
-            now < system.horizon,
-            (first, first + rule.units),
-        )
-        used = _maintain(group, rule, table, work, units, column, used, now, clock, system.rate, if_early, running)
-        if used < 0:
-            break
-    return used
-
-
-@inlined
-def _catch_up(
-    system: System,
-    group: GroupRow,
-    rule: Rule,
-    table: DrawTable,
-    work: Workspace,
-    unit: int,
-    column: int,
-    used: int,
-    logged: int,
-) -> int:
-    """Take a soft unit through the logged inspections. Nothing depends on it, so it can skip those
-    that would find it working, and have its lanes' failures found together."""
-    while used >= 0:
-        fails_at = load(work.times, 3 * unit + _FAILS_AT)
-        now = clock = spread(-np.inf)
-        for step in range(logged - 1, -1, -1):
-            finds = load(work.log, 3 * step + _NOW) > fails_at
-            now = where(finds, load(work.log, 3 * step + _NOW), now)
-            clock = where(finds, load(work.log, 3 * step + _CLOCK), clock)
-        if not bits(now > fails_at):
-            break
-        clock, running, never = np.maximum(clock, 0.0), now < system.horizon, spread(-np.inf)
-        units = unit, unit + 1
-        used = _maintain(group, rule, table, work, units, column, used, now, clock, system.rate, never, running)
-    return used
-
-
-@inlined
-def _maintain(
-    group: GroupRow,
-    rule: Rule,
-    table: DrawTable,
-    work: Workspace,
-    units: tuple[int, int],
-    column: int,
-    used: int,
-    now: Vector,
-    clock: Vector,
-    rate: float,
-    if_early: Vector,
-    running: Vector,
-) -> int:
-    """Inspect some units of one group at `now`. `if_early` holds it for scheduled inspections before the horizon."""
-    times, counters = work.times, work.counters
-    preventive_now = if_early if rule.preventive else spread(-np.inf)
-    repairs = replacements = preventive = downtime = discounted_downtime = spread(0.0)
-    factor = 1.0 - clock * rate
-    busy = False
-    for unit in range(units[0], units[1]):
-        row = 3 * unit
-        fails_at, due_at = load(times, row + _FAILS_AT), load(times, row + _DUE_AT)
-        failed = fails_at <= now
-        served = failed | (preventive_now > due_at)
-        if not bits(served):
-            continue
-        busy = True
-        replaced = served & (now > due_at)
-        repaired = served ^ replaced
-        repairs = where(repaired, repairs + 1.0, repairs)
-        replacements = where(replaced & failed, replacements + 1.0, replacements)
-        preventive = where(served ^ failed, preventive + 1.0, preventive)
-        downtime = where(failed, downtime + (now - fails_at), downtime)
-
-        left = load(counters, row + _REPAIRS_LEFT)
-        left = where(replaced, rule.repair_limit, where(repaired, left - 1, left))
-        store(counters, row + _REPAIRS_LEFT, left)
-        due_at = where(replaced, now + rule.replacement_age, due_at)
-        store(times, row + _DUE_AT, where(left == 0, -np.inf, due_at))
-
-        if_repaired, if_replaced = (load(counters, row + _SLOT_IF_REPAIRED), load(counters, row + _SLOT_IF_REPLACED))
-        slot = where(replaced, if_replaced, if_repaired)
-        running_time = gather(table.running, slot)
-        undrawn = bits(served & running & (running_time < 0.0))
-        while undrawn:
-            if used + 2 > len(table.running):
-                return TABLE_FULL
-            wanted = lane(slot, lowest_bit(undrawn)) // WIDTH
-            used = fill_row(table, wanted, used, work.unit_keys, unit, group, rate)
-            running_time = gather(table.running, slot)
-            undrawn &= bits(running_time < 0.0)
-        renewed, successor = served & running, gather(table.successor, slot)
-        store(times, row + _FAILS_AT, where(renewed, now + running_time, where(served, np.inf, fails_at)))
-        store(counters, row + _SLOT_IF_REPAIRED, where(renewed, successor, if_repaired))
-        store(counters, row + _SLOT_IF_REPLACED, where(renewed & replaced, successor + WIDTH, if_replaced))
-        if rate > 0:
-            since = load(times, row + _FAILS_AT_DISCOUNTED)
-            discounted_downtime = where(failed, discounted_downtime + (clock - since), discounted_downtime)
-            until = clock + factor * gather(table.discounted, slot)
-            store(times, row + _FAILS_AT_DISCOUNTED, where(renewed, until, since))
-    if busy:
-        _tally(work, column + at.REPAIRS, repairs)
-        _tally(work, column + at.REPLACEMENTS, replacements)
-        _tally(work, column + at.PREVENTIVE, preventive)
-        _tally(work, column + at.DOWNTIME, downtime)
-        if rate > 0:
-            _tally(work, column + at.DISCOUNTED + at.REPAIRS, repairs * factor)
-            _tally(work, column + at.DISCOUNTED + at.REPLACEMENTS, replacements * factor)
-            _tally(work, column + at.DISCOUNTED + at.PREVENTIVE, preventive * factor)
-            _tally(work, column + at.DISCOUNTED + at.DOWNTIME, discounted_downtime)
-    return used
-
-
-@inlined
-def _tally(work: Workspace, column: int, amount: Vector) -> None:
-    store(work.history, column, load(work.history, column) + amount)
-
-
-@inlined
-def _price_histories(system: System, batch: Batch, work: Workspace, policy: int) -> None:
-    """Turn the groups' tallies into the metrics."""
-    history, rules = work.history, batch.rules[policy]
-    offset = at.DISCOUNTED if system.rate > 0 else 0
-    spent = spread(batch.fixed_cost[policy])
-    penalties = failures = discounted_failures = downtime = spread(0.0)
-    hidden_units = 0
-    for index in range(len(rules)):
-        group, plain = system.groups[index], at.FIRST_GROUP + index * (at.DISCOUNTED + offset)
-        charged = plain + offset
-        spent = spent + load(history, charged + at.REPAIRS) * group.repairs
-        spent = spent + load(history, charged + at.REPLACEMENTS) * group.replacements
-        spent = spent + load(history, charged + at.PREVENTIVE) * group.preventive_replacements
-        penalties = penalties + load(history, charged + at.DOWNTIME) * group.downtime
-        penalties = penalties + load(history, charged + at.GROUP_FAILURES) * group.system_failures
-        failures = failures + load(history, plain + at.GROUP_FAILURES)
-        discounted_failures = discounted_failures + load(history, charged + at.GROUP_FAILURES)
-        if group.required < rules[index].units:
-            hidden_units += rules[index].units
-            downtime = downtime + load(history, plain + at.DOWNTIME)
-    spent = spent + discounted_failures * system.opportunistic_cost
-    store(history, at.COST, spent + penalties)
-    store(history, at.MAINTENANCE_COST, spent)
-    counted = 0.0 if system.conditioned else 1.0
-    store(history, at.RELIABILITY, where(failures == 0.0, counted, 0.0))
-    store(history, at.UNRELIABILITY, where(failures == 0.0, 0.0, counted))
-    store(history, at.FAILURES, failures)
-    store(history, at.DISCOUNTED_FAILURES, discounted_failures)
-    store(history, at.AVAILABILITY, 1.0 - downtime * (1 / (max(hidden_units, 1) * system.horizon)))
-
-
-@inlined
-def _add_to_sums(work: Workspace, policy: int, opens_block: bool, wanted: int) -> None:
-    columns = len(work.history)
-    for column in range(columns):
-        row = 2 * (policy * columns + column)
-        if opens_block:
-            work.shift[policy, column] = work.history[column, 0]
-            store(work.sums, row, 0.0)
-            store(work.sums, row + 1, 0.0)
-        for position in range(wanted, WIDTH):  # lanes past the block's end add nothing
-            work.history[column, position] = work.shift[policy, column]
-        deviation = load(work.history, column) - work.shift[policy, column]
-        store(work.sums, row, load(work.sums, row) + deviation)
-        store(work.sums, row + 1, load(work.sums, row + 1) + deviation * deviation)
-
-
-@inlined
-def _close_block(work: Workspace, size: int, out: np.ndarray) -> None:
-    policies, columns = work.shift.shape
-    for policy in range(policies):
-        for column in range(columns):
-            row = 2 * (policy * columns + column)
-            total = squares = 0.0
-            for position in range(WIDTH):
-                total += work.sums[row, position]
-                squares += work.sums[row + 1, position]
-            out[0, policy, column] = total + size * work.shift[policy, column]
-            out[1, policy, column] = max(squares - total * total / size, 0.0)
