@@ -60,7 +60,7 @@ class FirstFailures(Conditioner, Adviser):
         if not (rows := [row for row, policy in enumerate(policies) if self.covers(policy)]):
             return found
         sampler = self.sampler([policies[row] for row in rows])
-        profile, batch = sampler.histories(int(rng.integers(2**63)), 0, 8)[1], sampler.batch
+        profile, batch = sampler.profile(int(rng.integers(2**63))), sampler.batch
         changes = rng.normal(size=len(rows)) * rng.choice([0.03, 0.1, 0.3], len(rows))
         for row, (first, end), change in zip(rows, pairwise(batch.first_time), changes):
             avoidable, squares = profile[:, first:end]

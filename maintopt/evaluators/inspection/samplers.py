@@ -13,8 +13,6 @@ from maintopt.evaluators.inspection.general.log import GROUP_INSPECTION, Watch
 from maintopt.evaluators.inspection.packing import DONE, LOG_FULL, TABLE_FULL, Batch
 from maintopt.evaluators.inspection.vector import layout as vector
 
-_HISTORIES_AT_ONCE = 10_000
-
 
 def runaway() -> InputError:
     return InputError(
@@ -118,34 +116,21 @@ class ConditionalSampler:
     weights: np.ndarray
     """[the kernel's column, column]: what each of the first adds to each of the second."""
 
-    def histories(self, stream: int, first: int, last: int) -> tuple[np.ndarray, np.ndarray]:
-        """[the kernel's column, replication, policy], and the profile of the risk over the intervals."""
-        from maintopt.evaluators.inspection.compiling import call_compiled
-        from maintopt.evaluators.inspection.vector import conditioning, lanes
-
-        # Lanes share some draws, so a replication must always have the same neighbours.
-        aligned, policies = first - first % lanes.WIDTH, len(self.batch.rules)
-        out = np.zeros((math.ceil((last - aligned) / lanes.WIDTH), policies, len(self.weights), lanes.WIDTH))
-        work = conditioning.Workspace.sized_for(self.system, self.batch)
-        call_compiled(conditioning.simulate, self.system, self.batch, work, np.uint64(stream), aligned, out)
-        own = out.transpose(2, 0, 3, 1).reshape(len(self.weights), -1, policies)[:, first - aligned : last - aligned]
-        return own, work.profile
-
     def __call__(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
-        step = block * max(_HISTORIES_AT_ONCE // (block * len(self.batch.rules)), 1)
-        spans = ((start, min(start + step, last)) for start in range(first, last, step))
-        return np.concatenate([self._blocks(stream, *span, block) for span in spans])
+        return self._simulate(stream, first, last, block)[0]
 
-    def _blocks(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
-        own, _ = self.histories(stream, first, last)
-        values = np.zeros((self.weights.shape[1], *own.shape[1:]))
-        for source, target in zip(*self.weights.nonzero()):  # in a fixed order, unlike a matrix product
-            values[target] += self.weights[source, target] * own[source]
-        starts = np.arange(0, last - first, block)
-        sizes = np.diff([*starts, last - first])
-        totals = np.add.reduceat(values, starts, axis=1)
-        deviations = values - np.repeat(totals / sizes[:, None], sizes, axis=1)
-        return np.stack([totals, np.add.reduceat(deviations**2, starts, axis=1)]).transpose(2, 0, 3, 1)
+    def profile(self, stream: int) -> np.ndarray:
+        """Return how the risk is spread over the intervals in a few histories, as in the kernel's workspace."""
+        return self._simulate(stream, 0, 1, 1)[1]
+
+    def _simulate(self, stream: int, first: int, last: int, block: int) -> tuple[np.ndarray, np.ndarray]:
+        from maintopt.evaluators.inspection.compiling import call_compiled
+        from maintopt.evaluators.inspection.vector import conditioning
+
+        out = np.zeros((math.ceil((last - first) / block), 2, len(self.batch.rules), self.weights.shape[1]))
+        work, task = conditioning.Workspace.sized_for(self.system, self.batch), (np.uint64(stream), first, last, block)
+        call_compiled(conditioning.simulate, self.system, self.batch, self.weights, work, *task, out)
+        return out, work.profile
 
 
 @dataclass

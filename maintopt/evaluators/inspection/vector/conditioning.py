@@ -14,6 +14,7 @@ import numpy as np
 from numba import uint64
 
 from maintopt.evaluators.inspection.packing import DONE, Batch
+from maintopt.evaluators.inspection.references import by_reference
 from maintopt.evaluators.inspection.subroutines import inlined
 from maintopt.evaluators.inspection.vector import elementary
 from maintopt.evaluators.inspection.vector.draws import ages_at, hazards_at, subkey, uniform
@@ -45,6 +46,7 @@ class Workspace(NamedTuple):
     tails: np.ndarray  # [unit, 1 + k]: the chance that more than k of the units from this one on fail
     chances: np.ndarray  # [group, interval, (plain, discounted)]: of failing in it, given no failure before
     scratch: np.ndarray
+    outcome: np.ndarray  # the chance of no failure, and then each stopping group's first failure, plain and discounted
     profile: np.ndarray  # [(1, 2), each of the batch's times]: the sums of chances times a group's spares to that power
 
     @classmethod
@@ -59,18 +61,31 @@ class Workspace(NamedTuple):
             tails,
             chances,
             rows(1),
+            rows(1 + 2 * int((required > 0).sum())),
             np.zeros((2, len(batch.times))),
         )
 
 
-def simulate(system: System, batch: Batch, work: Workspace, stream: np.uint64, first: int, out: np.ndarray) -> int:
-    """Fill `out`: [WIDTH replications from `first` on, policy, column, lane].
+def simulate(
+    system: System,
+    batch: Batch,
+    weights: np.ndarray,
+    work: Workspace,
+    stream: np.uint64,
+    first: int,
+    last: int,
+    block: int,
+    out: np.ndarray,
+) -> int:
+    """Run replications `first` to `last`. Each block's totals and squared deviations go to `out`.
 
-    The columns are the chance of no failure, and then each stopping group's first failure, plain and discounted.
+    `weights` are [row of `work.outcome`, column]: what each of the first adds to each of the second.
     """
-    for chunk in range(len(out)):
+    system, batch, work = by_reference(system), by_reference(batch), by_reference(work)
+    # Lanes share some draws, so a replication must always have the same neighbours.
+    for start in range(first - first % WIDTH, last, WIDTH):
         for position in range(WIDTH):
-            work.keys[0, position] = first + chunk * WIDTH + position
+            work.keys[0, position] = start + position
         store(work.keys, 0, subkey(stream, load(work.keys, 0)))
         for policy in range(len(batch.rules)):
             times = batch.times[batch.first_time[policy] : batch.first_time[policy + 1]]
@@ -82,11 +97,14 @@ def simulate(system: System, batch: Batch, work: Workspace, stream: np.uint64, f
                         _follow_group(
                             system, batch.rules[policy, index], work, index, times, factors, stopping * len(times)
                         )
-                    if chunk == 0:
+                    if start <= first:
                         spares = batch.rules[policy, index].units - system.groups[index].required
                         _add_to_profile(work, spares, stopping * len(times), batch.first_time[policy], len(times))
                     stopping += 1
-            _join_groups(work, stopping, len(times), out[chunk, policy])
+            _join_groups(work, stopping, len(times))
+            for replication in range(max(start, first), min(start + WIDTH, last)):
+                number, before = divmod(replication - first, block)
+                _add_to_block(work, weights, replication - start, before, out[number], policy)
     return DONE
 
 
@@ -199,8 +217,10 @@ def _add_to_profile(work: Workspace, spares: int, first_row: int, first_time: in
 
 
 @inlined
-def _join_groups(work: Workspace, groups: int, intervals: int, out: np.ndarray) -> None:
-    unfailed = spread(1.0)
+def _join_groups(work: Workspace, groups: int, intervals: int) -> None:
+    out, unfailed = work.outcome, spread(1.0)
+    for row in range(len(out)):
+        store(out, row, 0.0)
     for interval in range(intervals):
         for group in range(groups):
             row = 2 * (group * intervals + interval)
@@ -209,3 +229,18 @@ def _join_groups(work: Workspace, groups: int, intervals: int, out: np.ndarray) 
             store(out, 2 + 2 * group, load(out, 2 + 2 * group) + unfailed * load(work.chances, row + 1))
             unfailed = unfailed * (1.0 - chance)
     store(out, 0, unfailed)
+
+
+@inlined
+def _add_to_block(
+    work: Workspace, weights: np.ndarray, position: int, before: int, sums: np.ndarray, policy: int
+) -> None:
+    """Add one lane's history to the sums of the `before` earlier ones, by Youngs and Cramer's formula (1971)."""
+    for column in range(weights.shape[1]):
+        value = 0.0
+        for row in range(len(weights)):
+            value += weights[row, column] * work.outcome[row, position]
+        if before:
+            gap = before * value - sums[0, policy, column]
+            sums[1, policy, column] += gap * gap / (before * (before + 1))
+        sums[0, policy, column] += value
