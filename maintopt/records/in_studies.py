@@ -18,8 +18,9 @@ from maintopt.problems.quantities.converting import StudyUnits, time_factor
 from maintopt.problems.quantities.kinds import declarations
 from maintopt.records.columns import asset_key
 from maintopt.records.failures.ages import Spells
+from maintopt.records.failures.fits import Fit
 from maintopt.records.failures.likelihood import DRAWS
-from maintopt.records.fitting import Fit, fit, life_line, refitted, wear_line
+from maintopt.records.fitting import fit, life_line, refitted, wear_line
 from maintopt.records.headings import split_heading
 from maintopt.records.layout import Layout
 from maintopt.records.numbers import read_numbers

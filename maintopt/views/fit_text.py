@@ -4,8 +4,9 @@ import math
 
 from maintopt.errors import spell_key
 from maintopt.problems import words
+from maintopt.records.failures.fits import CLOSE, Candidate, Fit
 from maintopt.records.failures.regression import INTERCEPT
-from maintopt.records.fitting import CLOSE, Candidate, Fit, life_line, wear_line
+from maintopt.records.fitting import life_line, wear_line
 from maintopt.records.wear_fitting import WearFit
 from maintopt.views.blocks import Grid, View
 

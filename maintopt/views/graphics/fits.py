@@ -8,7 +8,7 @@ from scipy import special
 from maintopt.problems import words
 from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.estimates import nelson_aalen, turnbull
-from maintopt.records.fitting import Fit
+from maintopt.records.failures.fits import Fit
 from maintopt.records.wear_fitting import WearFit
 from maintopt.views.graphics import drawing
 

@@ -1,0 +1,118 @@
+"""Fit each distribution to some spells and choose among them: for all assets, each class and each mode."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from maintopt import limits
+from maintopt.errors import InputError
+from maintopt.records.failures.ages import Spells
+from maintopt.records.failures.design import FEW_FAILURES, design_of
+from maintopt.records.failures.differences import differences
+from maintopt.records.failures.fits import CLOSE, Candidate, Fit
+from maintopt.records.failures.likelihood import Likelihood, Maximum
+from maintopt.records.failures.regression import regress
+from maintopt.records.layout import Layout, option
+
+_FEWEST_FAILURES = 3
+
+
+def fit_by_traits(spells: Spells, names: list[str], source: str, notes: list[str], layout: Layout) -> Fit:
+    whole = _with_covariates(spells, names, source, notes, layout.covariates)
+    if not layout.by:
+        return whole
+    values, classes = np.array(spells.traits[layout.by])[spells.record], {}
+    limits.refuse_above(len(set(values.tolist())), limits.CLASSES, "classes", "Sort them into fewer.", "by")
+    for name in dict.fromkeys(values.tolist()):
+        own, said = spells.only(values == name), list[str]()
+        try:
+            if own.failures < _FEWEST_FAILURES:
+                raise InputError(f"it has too few failures ({own.failures:.0f}).")
+            classes[name] = _with_covariates(own, names, f"{source} ({name})", said, layout.covariates)
+        except InputError as error:
+            said.append(f"It gets the fit of all classes together, since {error.message}")
+        notes += [f"{layout.by} '{name}': {note}" for note in said]
+    return replace(whole, by=layout.by, classes=classes)
+
+
+def _with_covariates(
+    spells: Spells, names: list[str], source: str, notes: list[str], covariates: tuple[str, ...]
+) -> Fit:
+    if not covariates:
+        return _fit_spells(spells, names, source, notes)
+    whole = _fit_spells(spells, names, source, [])
+    watched = spells.only((spells.count > 0) & (spells.failed | (spells.time > spells.entry)))
+    regression = regress(watched, design_of(watched, covariates, notes), whole.chosen.life)
+    if spells.failures < FEW_FAILURES * (len(regression.coefficients) - 1):
+        notes.append(f"With so few failures ({spells.failures:.0f}), the coefficients are loose. Each wants about ten.")
+    wear_out = names == ["weibull"] and regression.intervals["shape"][0] > 1
+    return replace(
+        whole, regression=regression, notes=notes, wear_out=wear_out or (names != ["weibull"] and whole.wear_out)
+    )
+
+
+def with_its_modes(whole: Fit, names: list[str], layout: Layout) -> Fit:
+    modes = {}
+    for mode, spells in sorted(whole.spells.modes.items(), key=lambda pair: -pair[1].failures):
+        try:
+            modes[mode] = fit_by_traits(spells, names, f"{whole.source} ({mode})", [], layout)
+        except InputError as error:
+            whole.notes.append(f"The mode '{mode}' has no fit of its own: {error.message}")
+    return replace(whole, modes=modes)
+
+
+def _fit_spells(spells: Spells, names: list[str], source: str, notes: list[str]) -> Fit:
+    if not spells.failures:
+        raise InputError(
+            "holds no failure, so no finite estimate of a lifetime exists. Add records in which a unit failed."
+        )
+    if not (spells.count * (spells.time - spells.entry)).any():
+        raise InputError("holds no running time: each time equals its entry. Give both as ages since new.")
+    likelihood = Likelihood(spells)
+    if likelihood.only_the_oldest_failed and names != ["exponential"]:
+        raise InputError(
+            "these records cannot determine a shape: every failure is at the greatest age seen, so the likelihood "
+            "rises without end as the shape grows, and has no finite maximum. Add more failures, or assume no wear "
+            f"with {option('distribution', 'exponential')}."
+        )
+    found, unfitted = {}, {}
+    for name in dict.fromkeys([*names, "weibull"]):
+        try:
+            maximum = Maximum(likelihood, name)
+        except InputError as error:
+            unfitted[name] = error.message
+            continue
+        parameters = maximum.life.parameters
+        found[name] = Candidate(
+            name, parameters, maximum.log_likelihood, 2 * (len(parameters) - maximum.log_likelihood), maximum
+        )
+    candidates = sorted((found[name] for name in names if name in found), key=lambda candidate: candidate.aic)
+    if not candidates:
+        raise InputError(
+            f"for the {names[0]} distribution, {unfitted[names[0]]} Try another distribution, or add records."
+        )
+
+    shapes = found["weibull"].intervals["shape"] if "weibull" in found else None
+    wear_out = bool(shapes and shapes[0] > 1)
+    notes += (differing := differences(spells, {} if spells.traits else spells.labels))
+    if not wear_out and not differing:
+        span = f" (the Weibull shape lies between {shapes[0]:.3g} and {shapes[1]:.3g})" if shapes else ""
+        notes.append(f"The records can't show wear-out{span}. Without wear-out, preventive replacement doesn't pay.")
+    if spells.failures < FEW_FAILURES:
+        notes.append(
+            f"With so few failures ({spells.failures:.0f}), the fit is loose, and so is the choice of distribution."
+        )
+    chosen = _choice(candidates, spells.failures)
+    unfitted = {name: why for name, why in unfitted.items() if name in names}
+    return Fit(source, spells.time_unit, int(spells.failures), candidates, chosen, unfitted, wear_out, notes, spells)
+
+
+def _choice(ranked: list[Candidate], failures: float) -> Candidate:
+    """The first by AIC. But a small lead is no evidence, and then the customary Weibull stands.
+
+    The exponential is a Weibull that can never lead by much. It stands if it leads on enough failures.
+    """
+    best = ranked[0]
+    if best.distribution == "exponential" and failures >= FEW_FAILURES:
+        return best
+    return next((one for one in ranked if one.distribution == "weibull" and one.aic <= best.aic + CLOSE), best)
