@@ -26,6 +26,7 @@ _SWITCHES: dict[str, dict[str, Any]] = {
     "small steps": {f"{_SEARCHING}.breeding._STEPPING": 0, f"{_SEARCHING}.breeding._STEPPING_IF_SMOOTH": 0},
     "respacing by risk": {f"{_SEARCHING}.guidance._ADVISED": 0},
     "screening": {f"{_SEARCHING}.search._DENSE_FRONT": np.inf},
+    "breeding ahead": {f"{_SEARCHING}.search._FIRST_BRED_AHEAD": np.inf},
     "probes": {f"{_SEARCHING}.guidance.Guide.probes": lambda self, members, count, rng: ([], [])},
     "other schedules": {f"{_SEARCHING}.guidance._MANY_GROUPS": np.inf},
     "differential steps": {"maintopt.operators.variation._DIFFERENTIAL": 0},
@@ -72,7 +73,7 @@ def trials() -> Iterator[Trial]:
     series = with_search(problems.allocation("series").study, max_evaluations=16_000)
     yield Trial("series system", series, _risk, ("niches", "the polish"))
     yield Trial("welded beam", problems.welded_beam(), _cost_of_stiffness, ("differential steps",))
-    parts = "small steps", "screening"
+    parts = "small steps", "screening", "breeding ahead"
     yield Trial("pumping station", example("pumping-station"), _cost_at(np.geomspace(0.3, 0.01, 30)), parts)
     nines = _cost_at(np.geomspace(0.1, 1e-6, 50))
     yield Trial("emergency power", example("emergency-power"), nines, ("respacing by risk",))

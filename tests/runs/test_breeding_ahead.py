@@ -1,4 +1,4 @@
-"""In the basic model, a generation is bred while the one before it is simulated."""
+"""For a front of the basic model, a generation is bred while the one before it is simulated."""
 
 import pytest
 
@@ -18,8 +18,15 @@ def evaluated(result):
     return list(archive.policies()), archive.mean.tolist(), [one.members.tolist() for one in archive.generations]
 
 
-@pytest.mark.parametrize(("name", "ahead"), [("pumping-station", [False, *[True] * 5]), ("cooling-water", [False] * 5)])
-def test_only_a_quick_simulation_is_overlapped(name, ahead, monkeypatch):
+@pytest.mark.parametrize(
+    ("changes", "ahead"),
+    [
+        ({}, [False] * 9 + [True] * 3),
+        ({"search.objectives": ["cost"]}, [False] * 11),
+        ({"problem.groups.pump.detection": 0.9}, [False] * 11),
+    ],
+)
+def test_only_the_later_generations_of_a_quickly_simulated_front_are_overlapped(changes, ahead, monkeypatch):
     calls, simulating, add_children, score = [], [], Breeder.add_children, scoring.score
 
     def watched_score(*arguments, **options):
@@ -34,7 +41,7 @@ def test_only_a_quick_simulation_is_overlapped(name, ahead, monkeypatch):
 
     monkeypatch.setattr(scoring, "score", watched_score)
     monkeypatch.setattr(Breeder, "add_children", watched_breeding)
-    example(name, QUICK).run()
+    example("pumping-station", QUICK | changes | {"search.generations": 12}).run()
     assert calls == ahead
 
 
@@ -42,15 +49,15 @@ def test_a_search_that_is_stopped_and_resumed_on_one_core_scores_the_same_plans_
     study = example("pumping-station", SCREENED | {"simulation.validation_replications": 64})
     whole = study.run(jobs=2)
     assert len(set(whole.record.archive.replications)) == 2, "nothing was screened"
-    stops = {1, 2, 15}
+    stops = {9, 10, 15}
     result = study.run("run", jobs=1, callback=lambda generation: generation.number in stops)
     for _ in stops:
         result = maintopt.resume("run", jobs=1, callback=lambda generation: generation.number in stops)
     assert evaluated(result) == evaluated(whole)
 
 
-@pytest.mark.parametrize("most", [24, 48, 49, 72, 100])
+@pytest.mark.parametrize("most", [240, 241, 264, 300])
 def test_the_plans_under_way_count_towards_the_limit_and_are_not_bred_again(most):
-    result = example("pumping-station", QUICK | {"search.max_evaluations": most}).run()
+    result = example("pumping-station", QUICK | {"search.generations": 20, "search.max_evaluations": most}).run()
     fingerprints = list(map(result.study.problem.fingerprint, result.record.archive.policies()))
     assert len(set(fingerprints)) == len(fingerprints) == most

@@ -29,7 +29,8 @@ Watcher = Callable[[ResolvedStudy, Archive], bool]
 
 _EXHAUSTIVE_BATCH = 1_000
 _DENSE_FRONT, _LENIENCE = 70, 0.005
-_FIRST_BRED_AHEAD = 2
+_FIRST_BRED_AHEAD = 10
+"""Until then the front changes too much in each generation to do without the latest one."""
 _MERGING = 0.6
 """The most that merged plans take of the room that the probes leave in a generation."""
 
@@ -106,10 +107,12 @@ class Searcher:
     def _is_bred_ahead(self, number: int) -> bool:
         """Say whether a generation is bred while the one before it is simulated, and so knows nothing of that one.
 
-        It must not depend on the workers, or the results would. Probes can't be made ahead of their figures.
+        This must not depend on the workers, or the results would. Probes need their figures at once. With one
+        objective each step builds on the last, so the search would need more generations.
         """
-        is_worth_it = self.study.evaluator.simulates_quickly and not self._breeder.guide.probing_share
-        return is_worth_it and number >= _FIRST_BRED_AHEAD
+        if self._breeder.guide.probing_share or len(self.study.goals.names) == 1:
+            return False
+        return self.study.evaluator.simulates_quickly and number >= _FIRST_BRED_AHEAD
 
     def _breed_ahead(self, under_way: Batch) -> None:
         wanted = self._allowed(self.study.search.population or 0, len(under_way.policies))
