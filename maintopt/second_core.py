@@ -1,4 +1,4 @@
-"""Make a call in a process of its own, while this one goes on. Threads would take turns at work in Python."""
+"""Make calls in a process of their own, while this one goes on. Threads would take turns at work in Python."""
 
 import pickle
 import subprocess
@@ -6,37 +6,58 @@ import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
+from queue import SimpleQueue
 from typing import TypeVar
 
 import cloudpickle
 
 Result = TypeVar("Result")
 
-# The process is short-lived, so it collects no garbage and tidies nothing up.
+# The process is short-lived, so it collects no garbage and tidies nothing up. It ends when its input does.
 _PROGRAM = """
 import gc, os, pickle, sys
 gc.disable()
-sys.path[:] = pickle.load(sys.stdin.buffer)
-answers, sys.stdout = sys.stdout.buffer, sys.stderr
-pickle.dump(pickle.load(sys.stdin.buffer)(), answers)
-answers.flush()
+calls, answers, sys.stdout = sys.stdin.buffer, sys.stdout.buffer, sys.stderr
+sys.path[:] = pickle.load(calls)
+while calls.peek(1):
+    pickle.dump(pickle.load(calls)(), answers)
+    answers.flush()
 os._exit(0)
 """
-_MOST_SECONDS = 300
 
 
-def call_aside(call: Callable[[], Result]) -> Future[Result | None]:
-    """Start a call. Its result is None if the process fails, and the caller can then do the work itself."""
-    future: Future[Result | None] = Future()
-    message = pickle.dumps(sys.path) + cloudpickle.dumps(call)
+class SecondProcess:
+    """It makes its calls one after another. If it fails, their results are None, and the caller does the work."""
 
-    def wait_for_it() -> None:
-        try:
-            command = [sys.executable, "-P", "-c", _PROGRAM]
-            ended = subprocess.run(command, input=message, capture_output=True, check=True, timeout=_MOST_SECONDS)
-            future.set_result(pickle.loads(ended.stdout))
-        except Exception:  # A real fault shows again when the caller does the work.
+    def __init__(self) -> None:
+        self._calls: SimpleQueue[tuple[bytes, Future] | None] = SimpleQueue()
+        threading.Thread(target=self._serve, daemon=True).start()
+
+    def call(self, function: Callable[[], Result]) -> Future[Result | None]:
+        future: Future[Result | None] = Future()
+        self._calls.put((cloudpickle.dumps(function), future))
+        return future
+
+    def close(self) -> None:
+        """Let the process end after the calls that it was given. This doesn't wait for it."""
+        self._calls.put(None)
+
+    def _serve(self) -> None:
+        command, pipe = [sys.executable, "-P", "-c", _PROGRAM], subprocess.PIPE
+        calls, future = iter(self._calls.get, None), None
+        # Whatever goes wrong here, a real fault shows again when the caller does the work.
+        with (
+            suppress(Exception),
+            subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as process,
+        ):
+            assert process.stdin and process.stdout
+            pickle.dump(sys.path, process.stdin)
+            for message, future in calls:
+                process.stdin.write(message)
+                process.stdin.flush()
+                future.set_result(pickle.load(process.stdout))
+        if future and not future.done():
             future.set_result(None)
-
-    threading.Thread(target=wait_for_it, daemon=True).start()
-    return future
+        for _, future in calls:
+            future.set_result(None)

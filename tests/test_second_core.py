@@ -1,22 +1,32 @@
 import os
 import subprocess
 import sys
+from contextlib import closing
 
-from maintopt.second_core import call_aside
+import psutil
+import pytest
+
+from maintopt.second_core import SecondProcess
+from tests.helpers import wait_until
 
 
-def test_a_call_is_made_in_another_process_and_what_it_prints_does_no_harm():
+def test_calls_are_made_in_one_other_process_which_ends_when_it_is_closed():
     def call():
         print("some talk")
         return os.getpid()
 
-    assert call_aside(call).result() not in (None, os.getpid())
+    with closing(SecondProcess()) as process:
+        first, second = process.call(call), process.call(call)
+    assert first.result() == second.result() not in (None, os.getpid())
+    wait_until(lambda: not psutil.pid_exists(first.result()))
 
 
-def test_a_call_that_fails_gives_none(monkeypatch):
-    assert call_aside(lambda: 1 / 0).result() is None
-    monkeypatch.setattr(sys, "executable", "no-such-python")
-    assert call_aside(lambda: 1).result() is None
+@pytest.mark.parametrize("python", [sys.executable, "no-such-python"], ids=["a call fails", "it can't start"])
+def test_a_process_that_has_failed_gives_none(python, monkeypatch):
+    monkeypatch.setattr(sys, "executable", python)
+    with closing(SecondProcess()) as process:
+        assert process.call(lambda: 1 / 0).result(timeout=60) is None
+        assert process.call(lambda: 1).result(timeout=60) is None
 
 
 def test_a_runs_figure_is_the_same_wherever_it_is_drawn(tmp_path):

@@ -1,7 +1,8 @@
 """A study, and the calls that load it, run it, and open or resume its run."""
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property, partial
+from contextlib import nullcontext
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -79,9 +80,8 @@ class Study(Definition):
             StorageError: The folder can't be written.
         """
         execution = Execution(jobs, scheduler, progress)
-        return _with_front(
-            runner.start(self.resolved, out, overwrite, execution, publisher(execution), watcher(callback))
-        )
+        with nullcontext(outputs.write_run) if out is None else outputs.run_writer(execution.cores) as write:
+            return _with_front(runner.start(self.resolved, out, overwrite, execution, write, watcher(callback)))
 
     def as_pymoo(self, *, jobs: int | None = 1) -> "PymooProblem":
         """Return the study as a problem for any of pymoo's algorithms. Its `plans` validates what they find.
@@ -170,7 +170,8 @@ def resume(
     """
     rules = dict(zip(STOP_RULES, (generations, max_evaluations, max_seconds, stall_generations)))
     execution = Execution(jobs, scheduler, progress)
-    return _with_front(resuming.resume(path, rules, study, execution, publisher(execution), watcher(callback)))
+    with outputs.run_writer(execution.cores) as write:
+        return _with_front(resuming.resume(path, rules, study, execution, write, watcher(callback)))
 
 
 def with_value(study: Study, key: str, value: Any) -> ResolvedStudy:
@@ -180,10 +181,6 @@ def with_value(study: Study, key: str, value: Any) -> ResolvedStudy:
         document = study.as_dict()
     set_key(document, key, value)
     return Study.read(document).resolved
-
-
-def publisher(execution: Execution) -> runner.Publish:
-    return partial(outputs.write_run, cores=execution.cores)
 
 
 def result_of(record: RunRecord) -> Result[Study]:

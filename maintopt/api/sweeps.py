@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from maintopt.api.plan import Plan
-from maintopt.api.study import Study, publisher, result_of, with_value
+from maintopt.api.study import Study, result_of, with_value
 from maintopt.errors import InputError
 from maintopt.problems import fields, words
 from maintopt.results import break_even
@@ -88,7 +88,7 @@ def sweep(
     runs, execution = [], Execution(jobs, scheduler, progress)
     for value, variant, folder in zip(values, variants, folders):
         logging.getLogger("maintopt").info("Running with %s = %s", key, words.setting(value))
-        result = result_of(runner.start(variant, folder, overwrite, execution, publisher(execution)))
+        result = result_of(runner.start(variant, folder, overwrite, execution, outputs.write_run))
         plans.append(result.pick(best=metric) if result.front else None)
         runs.append(result.record)
     priced = any(break_even.items_priced_by(variant, key) for variant in variants)

@@ -3,6 +3,9 @@
 import itertools
 import json
 import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import wait
+from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -11,24 +14,39 @@ from maintopt.results.experiments.record import ExperimentRecord
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.results.sweeping import SweptRuns
-from maintopt.second_core import call_aside
+from maintopt.second_core import SecondProcess
 from maintopt.views import experiments, report, tables
 from maintopt.views.graphics import drawing, figures, fronts
 from maintopt.views.graphics.experiments import attainment, convergence
 
-_runs_written = itertools.count()
+_PATIENCE = 20
+"""Seconds to wait for a second process."""
+_runs = itertools.count()
 
 
-def write_run(run: RunRecord, folder: Path, cores: int) -> None:
+@contextmanager
+def run_writer(cores: int) -> Iterator[Callable[[RunRecord, Path], None]]:
+    """Yield a function that writes a run's files. Enter this before the run, so that its figure can be got ready.
+
+    Importing matplotlib takes longer than all the writing, so a second process does that and draws. A program that
+    makes many runs had better import it once itself.
+    """
+    if next(_runs) or cores == 1 or "matplotlib" in sys.modules:
+        yield write_run
+        return
+    with closing(SecondProcess()) as artist:
+        artist.call(drawing.warm_up)
+        yield partial(write_run, artist=artist)
+
+
+def write_run(run: RunRecord, folder: Path, artist: SecondProcess | None = None) -> None:
     draw = partial(fronts.picture, figures.front_chart(run))
-    # Importing matplotlib takes as long as the rest. A program that makes many runs had better do that once itself.
-    is_worth_a_process = next(_runs_written) == 0 and cores > 1 and "matplotlib" not in sys.modules
-    drawn = call_aside(draw) if is_worth_a_process else None
+    drawn = artist.call(draw) if artist else None
     # Plans are spelled out one at a time: for a large system, all at once would fill the memory.
     write_whole(folder / "result.json", json.dumps(run.summary(), allow_nan=False, default=Plan.as_dict) + "\n")
     write_whole(folder / "front.csv", tables.as_csv(tables.flat_rows(run.front), ["plan", *run.study.problem.metrics]))
     write_whole(folder / "report.html", report.page(run))
-    picture = drawn.result() if drawn else None
+    picture = drawn.result() if drawn and wait([drawn], _PATIENCE).done else None
     write_whole(folder / "front.png", picture or draw())
 
 

@@ -1,6 +1,7 @@
 """Score inspection policies, each with the quickest kernel that can run it."""
 
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from functools import cached_property, partial
 
 import numpy as np
@@ -35,7 +36,7 @@ from maintopt.problems.inspection.readings import column, year_columns
 from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.outlines import Reading, Task, Timeline
 from maintopt.problems.policies import Policy
-from maintopt.second_core import call_aside
+from maintopt.second_core import SecondProcess
 
 _FEWEST_WATCHED, _MOST_WATCHED, _MOST_FOR_DATES = 100, 100_000, 501
 _MOST_YEARLY_AMOUNTS = 2_000_000
@@ -152,7 +153,8 @@ class InspectionEvaluator(Simulator):
         from maintopt.evaluators.inspection.general import kernel
 
         if awaits_the_cache(kernel.simulate):
-            call_aside(partial(InspectionEvaluator(self.problem).history, policy, 0, 0))
+            with closing(SecondProcess()) as process:
+                process.call(partial(InspectionEvaluator(self.problem).history, policy, 0, 0))
 
     def _histories_to_watch(self, policy: Policy) -> int:
         """Return about as many as take a twentieth of a second. A large plant needs few, as its units average out."""

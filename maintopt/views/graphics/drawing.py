@@ -100,6 +100,11 @@ def picture(ax: "Axes", kind: str = "png") -> bytes:
     return content.getvalue()
 
 
+def warm_up() -> None:
+    """Draw an empty figure, which loads the library and its fonts."""
+    picture(canvas())
+
+
 def shade_bands(ax: "Axes", bands: Sequence[Band]) -> None:
     """Named bands of a logarithmic y axis, as far as they are in view."""
     low, high = ax.get_ylim()
