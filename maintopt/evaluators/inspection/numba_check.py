@@ -20,7 +20,6 @@ _PRIVATE_NAMES = {
     "numba.core.caching": ("FunctionCache._load_overload",),
     "numba.core.cgutils": ("alloca_once_value", "gep_inbounds", "get_or_insert_function"),
     "numba.core.codegen": (
-        "JITCodeLibrary._optimize_functions",
         "JITCodeLibrary._optimize_final_module",
         "JITCodeLibrary._finalize_final_module",
         "JITCodeLibrary.add_linking_library",

@@ -32,9 +32,6 @@ class _UnoptimisedLibrary(codegen.JITCodeLibrary):
         if library not in self.needs:
             self.needs.append(library)
 
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._final_module.data_layout
-
     def _optimize_final_module(self) -> None:
         pass
 
