@@ -16,8 +16,6 @@ from maintopt.problems.policies import Policy
 LARGEST_BLOCK = 2048
 _VALUES_PER_TASK = 500_000
 _CHUNKS_IF_SLOW_TO_PACK = 4
-_SHORTEST_TASK = 0.004
-"""Seconds. Less work than this takes longer to share out than to do."""
 
 
 class Lot(NamedTuple):
@@ -57,7 +55,9 @@ def _split(lot: Lot, workers: Workers) -> Iterator[tuple[np.ndarray, Iterator[tu
     blocks = math.ceil((last - first) / block)
     count = workers.count
     whole = seconds * len(rows) * (last - first)
-    shares = min(count * math.ceil(whole / count / workers.task_seconds), math.ceil(whole / _SHORTEST_TASK))
+    shares = count * math.ceil(whole / count / workers.task_seconds)
+    if whole < count * workers.shortest_seconds:
+        shares = math.ceil(whole / workers.shortest_seconds)
     widest = max(1, min(simulator.batch_size, int(4 * workers.task_seconds / (seconds * block))))
     fewest = _CHUNKS_IF_SLOW_TO_PACK if count > 1 and simulator.is_slow_to_pack else 1
     chunks = min(len(rows), max(math.ceil(len(rows) / widest), math.ceil(shares / blocks), fewest))

@@ -30,6 +30,8 @@ class Workers:
     count = 1
     task_seconds = 0.1
     """About how long a task should take, for its overhead to be small."""
+    shortest_seconds = 0.0
+    """Less work than this isn't worth sharing out. It is 0 where users' simulators run, whose time is only a guess."""
 
     def run(self, tasks: Tasks[Label], meanwhile: Chore = nothing) -> Iterator[tuple[Label, Any]]:
         """Yield each task's label and result, in order. Few are under way at once, so memory stays flat.
@@ -77,6 +79,8 @@ class Threads(Workers):
 
     A task takes a few milliseconds. A caller that slept meanwhile would be slow to wake, and slow for a while after.
     """
+
+    shortest_seconds = 0.004
 
     def __init__(self, count: int) -> None:
         self.count = count

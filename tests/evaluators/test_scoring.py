@@ -9,7 +9,7 @@ import pytest
 
 from maintopt.evaluators import scoring
 from maintopt.evaluators.workers import Threads, Workers
-from tests.helpers import example
+from tests.helpers import custom_study, example
 
 
 def test_a_plan_that_passes_the_screen_gets_the_figures_that_it_gets_without_one():
@@ -65,3 +65,17 @@ def test_the_other_work_is_done_once_whatever_the_screen_lets_through(passed):
     promising = None if passed is None else lambda early: np.full(2, passed)
     scoring.score(study.evaluator, policies, Workers(), 7, 512, promising=promising, meanwhile=lambda: done.append(1))
     assert done == [1]
+
+
+def test_even_a_few_runs_of_a_users_simulator_go_to_all_the_workers():
+    class Eight(Workers):
+        count, tasks = 8, 0
+
+        def run(self, tasks, meanwhile):
+            tasks = list(tasks)
+            self.tasks += len(tasks)
+            return super().run(tasks, meanwhile)
+
+    study, workers = custom_study(lambda policy, rng: {"cost": policy["x"], "risk": 0}).resolved, Eight()
+    scoring.score(study.evaluator, [{"x": x} for x in range(8)], workers, 7, 2)
+    assert workers.tasks == 8
