@@ -101,7 +101,7 @@ def test_workers_of_another_release_are_refused_before_anything_is_touched(clien
 # The tests that kill workers use the cluster last, since Dask now and then fails to restart one.
 @pytest.mark.usefixtures("without_advice")
 def test_a_cluster_gives_the_same_front_also_when_a_worker_is_killed(client, monkeypatch):
-    study = example("pumping-station", QUICK)
+    study = example("pumping-station", QUICK | {"search.generations": 12})  # the last ones are bred ahead
     expected = figures(study.run(jobs=1))
     assert figures(study.run(scheduler=client)) == expected
 
