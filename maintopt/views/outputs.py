@@ -28,7 +28,7 @@ _runs = itertools.count()
 def run_writer(cores: int) -> Iterator[Callable[[RunRecord, Path], None]]:
     """Yield a function that writes a run's files. Enter this before the run, so that its figure can be got ready.
 
-    Importing matplotlib takes longer than all the writing, so a second process does that and draws. A program that
+    Importing matplotlib takes as long as all the writing, so a second process does that and draws. A program that
     makes many runs had better import it once itself.
     """
     if next(_runs) or cores == 1 or "matplotlib" in sys.modules:
