@@ -28,7 +28,10 @@ os._exit(0)
 
 
 class SecondProcess:
-    """It makes its calls one after another. If it fails, their results are None, and the caller does the work."""
+    """Another Python process, which makes the calls that it is given one after another.
+
+    Once it has failed, every result is None, and the caller should do the work itself.
+    """
 
     def __init__(self) -> None:
         self._calls: SimpleQueue[tuple[bytes, Future] | None] = SimpleQueue()

@@ -4,8 +4,7 @@ import itertools
 import json
 import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import wait
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
@@ -28,10 +27,11 @@ _runs = itertools.count()
 def run_writer(cores: int) -> Iterator[Callable[[RunRecord, Path], None]]:
     """Yield a function that writes a run's files. Enter this before the run, so that its figure can be got ready.
 
-    Importing matplotlib takes as long as all the writing, so a second process does that and draws. A program that
-    makes many runs had better import it once itself.
+    Importing matplotlib takes as long as all the writing, so a second process does that and draws. Only a program's
+    first run gets one: for many runs it is quicker to import matplotlib once, here.
     """
-    if next(_runs) or cores == 1 or "matplotlib" in sys.modules:
+    is_the_first_run = next(_runs) == 0
+    if not is_the_first_run or cores == 1 or "matplotlib" in sys.modules:
         yield write_run
         return
     with closing(SecondProcess()) as artist:
@@ -46,7 +46,10 @@ def write_run(run: RunRecord, folder: Path, artist: SecondProcess | None = None)
     write_whole(folder / "result.json", json.dumps(run.summary(), allow_nan=False, default=Plan.as_dict) + "\n")
     write_whole(folder / "front.csv", tables.as_csv(tables.flat_rows(run.front), ["plan", *run.study.problem.metrics]))
     write_whole(folder / "report.html", report.page(run))
-    picture = drawn.result() if drawn and wait([drawn], _PATIENCE).done else None
+    picture = None
+    if drawn:
+        with suppress(TimeoutError):
+            picture = drawn.result(timeout=_PATIENCE)
     write_whole(folder / "front.png", picture or draw())
 
 

@@ -83,7 +83,8 @@ class Searcher:
         study, archive, space = self.study, self.archive, self.space
         size, number = study.search.population or 0, len(archive.generations)
         rng = np.random.default_rng([study.seed, number, 1])
-        members, probed = archive.generations[-1].members if number else np.zeros(0, int), np.zeros(0, int)
+        members = archive.generations[-1].members if number else np.zeros(0, int)
+        probed = np.zeros(0, int)
         if not number:
             batch = self._batch(self._allowed(max(size, len(study.start))))
             batch.take(space.encode(policy, rng) for policy in study.start)
