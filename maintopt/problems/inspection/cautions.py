@@ -61,6 +61,8 @@ def _of_group(name: str, group: Group, decisions: Decisions | None) -> Idle:
     for key in ("idle_ageing", "start_failure"):
         if getattr(group, key) and not group.standby:
             yield (*own, key), "no unit is ever idle. Add standby = true."
+    if group.most_out and not any(any(part.job_times.values()) or part.lead_time or part.store for part in group.parts):
+        yield (*own, "most_out"), "no job takes time, so none waits. Give a preventive_time."
     if group.installed_units and not group.acquisition_cost:
         yield (*own, "installed_units"), "further units cost nothing. Give an acquisition_cost."
     if decisions:

@@ -1,5 +1,6 @@
 """A group of like units."""
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any, Self
@@ -50,6 +51,16 @@ class Group(PartKeys, LikeUnits):
     duty: Annotated[
         int | None, declared(COUNT, "How many units run, with `standby`.", unit_count, default="`required`")
     ] = None
+    most_out: Annotated[
+        float | None,
+        declared(
+            COUNT,
+            "A preventive job waits while so many of the group's units are known to be down.",
+            fields.count_within(1),
+            default="1; no limit if `required` is 0",
+            never=True,
+        ),
+    ] = None
     modes: Annotated[
         dict[str, dict[str, Any]] | None,
         declared(TABLE, "A table for each mode of failure by its name, in place of `life` or `wear`.", _read_modes),
@@ -62,7 +73,7 @@ class Group(PartKeys, LikeUnits):
         *("standby", "idle_ageing", "start_failure", "load_sharing"),
         *("pf_interval", "wear", "initial_wear"),
         *("modes", "stops", "renews_unit", "store", "needs_shutdown", "found_in_outage", "common_cause"),
-        *("capacity", "duty"),
+        *("capacity", "duty", "most_out"),
         *("running_age", "initial_repairs", "last_inspected"),
     )
 
@@ -108,9 +119,21 @@ class Group(PartKeys, LikeUnits):
         return whole
 
     @property
+    def parts(self) -> list[PartKeys]:
+        """The keys of each of a unit's parts. A group without modes has one part, whose keys are its own."""
+        return [*self.whole_modes.values()] if self.modes else [self]
+
+    @property
     def on_duty(self) -> int:
         """How many units run, if the others stand by."""
         return self.required if self.duty is None else self.duty
+
+    @property
+    def most_units_out(self) -> float:
+        """How many units must be known to be down for a preventive job to wait."""
+        if self.most_out is not None:
+            return self.most_out
+        return 1 if self.required else math.inf
 
     @property
     def prices(self) -> tuple[float, ...]:

@@ -73,7 +73,7 @@ class PolicyChecks:
         return decisions
 
     def _of_a_group(self, group: Group) -> dict[str, Check]:
-        checks = self._of_parts(_parts_of(group))
+        checks = self._of_parts(group.parts)
         checks["units"] = self._plant.rule_keys["units"].reader(self._plant.units, group.check_units)
         for name, mode in group.whole_modes.items():
             checks[name] = partial(fields.checked_table, checks=self._of_a_mode(mode))
@@ -116,7 +116,7 @@ class PolicyChecks:
             if key in modes:
                 self._read_rules(decisions, (name, key), value, self._of_a_mode(modes[key]), [modes[key]])
             else:
-                self._read_rules(decisions, (name,), {key: value}, checks, _parts_of(group))
+                self._read_rules(decisions, (name,), {key: value}, checks, group.parts)
 
     def _read_rules(
         self, decisions: Decisions, path: Key, table: Any, checks: dict[str, Check], parts: list[PartKeys]
@@ -135,10 +135,6 @@ class PolicyChecks:
             else:
                 declaration = self._plant.rule_keys[key]
                 decisions.read_declared((*path, key), value, checks[key], declaration, self._units_of(parts))
-
-
-def _parts_of(group: Group) -> list[PartKeys]:
-    return [*group.whole_modes.values()] if group.modes else [group]
 
 
 def _checked_group(table: Any, group: Group, checks: dict[str, Check]) -> dict[str, Any]:

@@ -31,8 +31,10 @@ from maintopt.evaluators.inspection.general.state import (
     RUNNING,
     SOUND,
     UP,
+    Now,
     Work,
     advance,
+    has_come,
     has_machines,
     in_shutdown,
     log,
@@ -52,7 +54,8 @@ _NO_GROUP = -1
 def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.uint64) -> bool:
     """Fill `work.history` with the accounts' tallies. Return False if the history runs away.
 
-    Jobs start, and then a shutdown ends, only when all else that happens at that moment has happened.
+    Jobs start, and then a shutdown ends, only when all else that happens at that moment has happened. But the
+    jobs of a shutdown start before an inspection that falls at the same time.
     """
     _begin(system, batch, work, policy, key)
     now, cursor, end = work.now[0], batch.first_time[policy], batch.first_time[policy + 1]
@@ -61,9 +64,11 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
         if seldom(now.has_trips) and (trips.follow(system, work) or cursor == end):
             trips.come_back(work)
             cursor, inspections = now.cursor, now.inspections
-        time, index, planned = work.timers[1], work.winners[1], batch.times[cursor]
+        index, planned = work.winners[1], batch.times[cursor]
+        time = _without_rounding(now, work.timers[1], planned)
         is_settled = min(time, planned) > now.time
-        starting = jobs.take_next_job(system, work) if now.queued and is_settled else -1
+        may_start = is_settled or (has_machines(work) and now.has_just_shut_down > 0 and time > now.time)
+        starting = jobs.take_next_job(system, work) if now.queued and may_start else -1
         failure = finished = False
         if starting >= 0:
             index, finished = starting, jobs.start_job(system, work, starting)
@@ -81,6 +86,7 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
             now.factor = 1 - system.rate * now.clock
             what = batch.planned[cursor] if has_machines(work) else INSPECTION
             cursor, inspections = cursor + 1, inspections + (what == INSPECTION)
+            now.has_just_shut_down = what == SHUTDOWN
             if what == SHUTDOWN:
                 outages.begin_shutdown(system, work)
             inspect(system, work, what, inspections, cursor == end)
@@ -103,7 +109,7 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
             else:
                 part = work.parts[uint64(index)]
                 group, finished = np.int64(part.group), part.state == IN_WORK
-                failure = not finished and part.fails_at <= time
+                failure = not finished and has_come(now, part.fails_at)
                 if failure:
                     failures.fail(system, work, index)
                 elif not finished:
@@ -117,9 +123,19 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
 
 
 @inlined
+def _without_rounding(now: Now, time: float, planned: float) -> float:
+    """Return a timer's time as the present or as the next planned moment, if it differs from one only by rounding."""
+    if has_come(now, time):
+        return now.time
+    if abs(time - planned) <= now.tie:
+        return planned
+    return time
+
+
+@inlined
 def _is_the_shutdown_over(batch: Batch, work: Work) -> bool:
     now = work.now[0]
-    return now.time >= now.shutdown_until and now.free_crews == batch.crews[now.policy]
+    return has_come(now, now.shutdown_until) and now.free_crews == batch.crews[now.policy]
 
 
 @inlined
@@ -139,7 +155,7 @@ def _attend_to_the_plant(system: System, work: Work, slot: int) -> int:
 def _attend_to_its_age(system: System, work: Work, index: int) -> None:
     """Raise the job of a part that has reached its preventive age. If it hasn't, its timer was only early."""
     part = work.parts[uint64(index)]
-    if parts.expiry(system, work, part) <= work.now[0].time:
+    if has_come(work.now[0], parts.expiry(system, work, part)):
         if part.state == SOUND:
             jobs.raise_preventive_job(system, work, index)
         else:
@@ -154,6 +170,7 @@ def _begin(system: System, batch: Batch, work: Work, policy: int, key: np.uint64
     now.free_crews, now.unnoticed, now.inspected_at = batch.crews[policy], 0, -1.0
     queue.clear(work)
     now.outage_account, now.outage_since, now.shutdown, now.shutdowns = UP, -1.0, 0, 0
+    now.has_just_shut_down = 0
     for column in range(len(work.history)):
         work.history[column] = 0.0
     for node in range(len(work.timers)):

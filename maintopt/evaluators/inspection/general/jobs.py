@@ -93,13 +93,14 @@ def take_next_job(system: System, work: Work) -> int:
 @inlined
 def _may_be_taken_out(system: System, work: Work, part: PartState) -> bool:
     """Say whether the plant can do without a sound part now."""
-    now, mode, is_one_down = work.now[0], system.modes[part.mode], work.groups[part.group].known_down > 0
+    now, mode = work.now[0], system.modes[part.mode]
+    has_room = work.groups[part.group].known_down < system.groups[part.group].most_out
     if not has_machines(work):
-        return not is_one_down
+        return has_room
     # An outage that ended as it began, since its job took no time, is still an occasion.
     if mode.needs_shutdown and now.outage_account == UP and now.outage_since < now.time:
         return False
-    return not is_one_down or work.units[part.head].known > 0 or not mode.stops or in_shutdown(work)
+    return has_room or work.units[part.head].known > 0 or not mode.stops or in_shutdown(work)
 
 
 @inlined

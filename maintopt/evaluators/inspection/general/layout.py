@@ -56,6 +56,7 @@ class GroupRow(NamedTuple):
     required: int
     standby: int
     on_duty: int  # how many run, if they can
+    most_out: int
     idle_ageing: float
     start_failure: float
     load_sharing: float
@@ -127,6 +128,7 @@ class System(NamedTuple):
     first_of_section: np.ndarray
     horizon: float
     last_moment: float  # at which a part still reaches its age of replacement
+    tie: float  # times that are closer than this are one moment
     rate: float
     opportunistic_cost: float
     outage_cost: float

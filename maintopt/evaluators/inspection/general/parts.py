@@ -14,6 +14,7 @@ from maintopt.evaluators.inspection.general.state import (
     NO_JOB,
     PartState,
     Work,
+    has_come,
     has_machines,
     log,
     rule_of,
@@ -75,7 +76,7 @@ def log_spell(work: Work, part: PartState) -> None:
     if seldom(work.now[0].watched) and part.pace > 0:
         entry = log(work, SPELL, part.mode, part.unit)
         entry.duration, entry.first_age, entry.last_age = entry.time - part.aged_at, part.age, age_now(work, part)
-        entry.defect_age, entry.found = part.defect_start + part.defect_width, entry.time >= part.fails_at
+        entry.defect_age, entry.found = part.defect_start + part.defect_width, has_come(work.now[0], part.fails_at)
         entry.key, entry.life = subkey(part.key, part.life, 0), part.life
 
 

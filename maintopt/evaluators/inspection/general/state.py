@@ -126,6 +126,7 @@ class Now:
     time: float
     clock: float
     factor: float
+    tie: float  # as in `System`
     free_crews: int
     queued: int
     unnoticed: int  # how many failures an outage might reveal
@@ -135,6 +136,7 @@ class Now:
     shutdown: int  # the number of the one that is on, or 0
     shutdowns: int
     shutdown_until: float
+    has_just_shut_down: int  # the latest planned moment was a shutdown's start
     has_opportunities: int
     # What is lost in a time unit has been `shortfall` since `shortfall_since`.
     shortfall: float
@@ -219,6 +221,7 @@ class Work(NamedTuple):
         slots = len(parts) + len(stores) + (len(system.shocks) + 1 if machines else 0)
         leaves = 1 << (slots - 1).bit_length()
         now = np.zeros(1, record_type(Now))
+        now["tie"] = system.tie
         now["watched"] = len(watch.entries) > 0
         years, (_, sections, levels) = watch.spending.shape[2] if len(kept) else 0, trips.rates.shape
         changing = {
@@ -319,14 +322,21 @@ def advance(now: Now, time: float, rate: float) -> None:
 
 
 @inlined
+def has_come(now: Now, time: float) -> bool:
+    """Say whether a time is past, or differs from the present only by rounding."""
+    return time <= now.time + now.tie
+
+
+@inlined
 def set_timer(work: Work, slot: int, time: float) -> None:
-    """Set when a part, a store or the like has its next event. Of equal times, the lowest slot's wins."""
+    """Set when a part, a store or the like has its next event. Within one moment, the lowest slot's wins."""
+    tie = work.now[0].tie
     node, winner = np.uint64(len(work.timers) // 2 + slot), slot
     work.timers[node] = time
     while node > 1:
         other = node ^ np.uint64(1)
         rival, rival_slot = work.timers[other], work.winners[other]
-        beaten = (rival < time) | ((rival == time) & (other < node))
+        beaten = rival < time + (tie if other < node else -tie)
         time, winner = (rival if beaten else time), (rival_slot if beaten else winner)
         node >>= np.uint64(1)
         work.timers[node], work.winners[node] = time, winner

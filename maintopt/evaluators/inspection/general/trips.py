@@ -27,6 +27,7 @@ from maintopt.evaluators.inspection.general.state import (
     PartState,
     SectionState,
     Work,
+    has_come,
     has_machines,
     modes_in,
     set_timer,
@@ -172,7 +173,7 @@ def before_an_event(system: System, work: Work, slot: int) -> None:
         return
     if slot < len(work.parts):
         part = work.parts[uint64(slot)]
-        if part.fails_at <= now.time and _can_be_forced(system, work, part):
+        if has_come(now, part.fails_at) and _can_be_forced(system, work, part):
             now.forcing = _rate_of_forcing(system, work, system.modes[part.mode].group)
         if now.forcing > 0:
             law, pace = system.laws[part.mode, at.LIFE], part.pace * system.modes[part.mode].own_hazard

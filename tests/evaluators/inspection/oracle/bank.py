@@ -18,8 +18,9 @@ class Bank:
         return self._running >= self.group.required
 
     @property
-    def has_a_unit_known_down(self) -> bool:
-        return any(unit.state in ("waiting", "in_work") for unit in self.units)
+    def can_spare_no_unit(self) -> bool:
+        known_down = sum(unit.state in ("waiting", "in_work") for unit in self.units)
+        return known_down >= self.group.most_units_out
 
     def put(self, unit: Unit, state: State) -> None:
         was_sound = unit.sound

@@ -44,7 +44,7 @@ class _History:
         """Jobs start only when all else that happens at that moment has happened."""
         steps = 0
         while self.inspections < len(self.schedule):
-            time, happen = min(self._coming(), key=lambda coming: coming[0])
+            time, happen = self._next()
             if time > self.log.now and (unit := self.workshop.next_job()):
                 self.workshop.start(unit)
                 self._take_stock(unit, failure=False)
@@ -54,6 +54,16 @@ class _History:
             limits.refuse_above(steps := steps + 1, 8 * limits.EVENTS, "steps in one history", limits.MIXED_UNITS)
         self._close()
         return sorted(self.log.events, key=lambda event: event.time)
+
+    def _next(self) -> tuple[float, Callable[[], None]]:
+        """Times that differ only by rounding are one moment."""
+        tie, coming = ROUNDING * self.plant.horizon, list(self._coming())
+        soonest = min(time for time, _ in coming)
+        time, happen = next(one for one in coming if one[0] <= soonest + tie)
+        for moment in (self.log.now, self.schedule[self.inspections]):
+            if abs(time - moment) <= tie:
+                return moment, happen
+        return time, happen
 
     def _coming(self) -> Iterator[tuple[float, Callable[[], None]]]:
         """All that is due to happen. At one moment, in this order."""

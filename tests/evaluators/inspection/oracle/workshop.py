@@ -88,7 +88,7 @@ class Workshop:
         return [unit for unit in self._units if unit.job and unit.state != "in_work"]
 
     def _can_start(self, unit: Unit) -> bool:
-        if unit.job == "preventive" and self._banks[unit.name].has_a_unit_known_down:
+        if unit.job == "preventive" and self._banks[unit.name].can_spare_no_unit:
             return False
         return self._free_crews > 0 and (unit.job == "repair" or self._shelves[unit.name].stock > 0)
 
