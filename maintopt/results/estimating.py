@@ -43,7 +43,8 @@ def plans_from(evaluator: Evaluator, policies: Sequence[Policy], scores: Scores,
 def _breakdown(evaluator: Evaluator, policy: Policy, figures: Figures) -> list[CostShare]:
     shares = [CostShare(group, kind, Estimate(cost, 0.0, cost, cost)) for group, kind, cost in evaluator.costs(policy)]
     for item in evaluator.problem.accounts.cost_items:
-        cost, quantity = figures.estimate(item.charged, price=item.price), figures.estimate(item.quantity)
+        cost = figures.estimate(item.charged, "amount", item.price)
+        quantity = figures.estimate(item.quantity, "amount")
         shares.append(CostShare(item.group, item.kind, cost, quantity, item.mode))
     return shares
 

@@ -126,7 +126,10 @@ def within_bounds(problem: Problem, values: np.ndarray) -> np.ndarray:
     """[..., metric], held to what each kind of metric can be."""
     kinds = np.array([metric.kind for metric in problem.metrics.values()])
     shares = np.isin(kinds, ("probability", "share"))
-    return np.clip(values, np.where(shares | (kinds == "count"), 0, -np.inf), np.where(shares, 1, np.inf))
+    is_never_negative = shares | (kinds == "count")
+    if problem.accounts.cost_items:  # its costs are sums of prices
+        is_never_negative[:] = True
+    return np.clip(values, np.where(is_never_negative, 0, -np.inf), np.where(shares, 1, np.inf))
 
 
 def jsonable(value: Any) -> Any:

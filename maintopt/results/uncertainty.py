@@ -34,6 +34,8 @@ class Figures:
 
     def estimate(self, column: str, kind: str = "number", price: float = 1.0) -> Estimate:
         mean, stderr = self.of(column)
+        if kind == "count" and not self._is_counted and column.endswith("system_failures"):
+            kind = "amount"  # each failure has a weight, so the limits for whole events don't apply
         low, high = (
             intervals.interval(mean, stderr, self.replications, kind) if stderr or kind != "number" else (mean, mean)
         )
@@ -45,7 +47,7 @@ class Figures:
             return self.estimate(name)
         if metric.kind == "probability":
             return self._probability(name)
-        plain = self.estimate(name, "amount" if metric.kind == "count" and not self._is_counted else metric.kind)
+        plain = self.estimate(name, "amount" if metric.is_money and items else metric.kind)
         if metric.kind == "share":
             return self._share(name, plain)
         if metric.kind == "money" and items:
@@ -117,7 +119,7 @@ class Figures:
                 continue
             mean, error = self.of(item.charged)
             of_system = item.quantity.endswith("system_failures")
-            is_weighed = of_system or (self._estimator == "side trips" and item.kind == "outage")
+            is_weighed = of_system or (self._estimator == "side trips" and item.kind in ("outage", "shortfall"))
             if not (size := sizes.get(item.quantity) or float(of_system and mean > 0)):
                 continue
             if mean**2 <= _MANY * error**2 or (is_weighed and not self._is_counted):

@@ -28,21 +28,26 @@ def tuned_trips(system: System, batch: Batch, draws: float) -> Trips:
     if not sections:
         return Trips.none(policies)
     pilot = _Pilot(system, batch, draws)
-    cost, failures, _ = pilot.run(np.ones(policies, bool), _PLAIN)
+    cost, failures, _, lost = pilot.run(np.ones(policies, bool), _PLAIN)
     is_often = failures.sum(axis=1) >= 1.5 * _OFTEN
     # A failure that wasn't seen may still matter, if it costs more than a whole history does.
     is_open = ~is_often | ((failures == 0) & (pilot.penalties > cost[:, None])).any(axis=1)
+    if len(system.flows):  # and so may a loss of some of the output
+        is_open |= (lost == 0).any(axis=1)
     if not is_open.any():
         return Trips.none(policies)
     effort = np.full((policies, sections), min(_EFFORT, _EFFORT_IN_ALL / sections))
     for histories in _ROUNDS:
         pilot.aim_at(effort)
-        _, failures, outage = pilot.run(is_open, histories)
+        _, failures, outage, lost = pilot.run(is_open, histories)
     is_rare = is_open & (failures.sum(axis=1) < _OFTEN)
-    losses = failures * pilot.penalties + outage * (system.outage_cost + system.shortfall_cost * system.demand)
-    is_dear = is_open[:, None] & (failures < _OFTEN) & (losses > _NEGLIGIBLE * cost[:, None])
-    shares = np.maximum.reduce([_of_the_greatest(one) for one in (failures, outage, losses)])
-    shares = np.where(failures > 0, np.maximum(np.sqrt(shares), _LEAST_EFFORT), 0.5)
+    losses = failures * pilot.penalties + outage * system.outage_cost + lost * system.shortfall_cost
+    matters = losses > _NEGLIGIBLE * cost[:, None]
+    if len(system.flows):
+        matters |= _of_the_greatest(lost) > _NEGLIGIBLE
+    is_dear = is_open[:, None] & (failures < _OFTEN) & matters
+    shares = np.maximum.reduce([_of_the_greatest(one) for one in (failures, outage, lost, losses)])
+    shares = np.where(failures + lost > 0, np.maximum(np.sqrt(shares), _LEAST_EFFORT), 0.5)
     need = np.clip(np.log10(_OFTEN / np.maximum(failures.sum(axis=1), 1e-9)) / 2, 0.25, 1)
     effort = _EFFORT * np.where(is_rare[:, None], shares * need[:, None], 0.5 * is_dear)
     pilot.aim_at(effort / np.maximum(effort.sum(axis=1, keepdims=True) / _EFFORT_IN_ALL, 1))
@@ -63,12 +68,15 @@ class _Pilot:
         self._can_go_on = np.arange(self.rates.shape[2]) < np.minimum(units, _MOST_LEVELS)[..., None]
         self._seen, self._histories = np.zeros((*self.rates.shape, 3)), np.zeros((len(units), 1))
         columns = at.FIRST_ACCOUNT + groups["account"] * at.ACCOUNT_COLUMNS
-        self._kept = np.concatenate([[at.COST], columns + at.GROUP_FAILURES, columns + at.GROUP_OUTAGE])
+        modes = np.concatenate([first + np.arange(count) for first, count in groups[["first_mode", "modes"]].tolist()])
+        lost = at.FIRST_ACCOUNT + modes * at.ACCOUNT_COLUMNS + at.LOST_OUTPUT
+        self._kept = np.concatenate([[at.COST], columns + at.GROUP_FAILURES, columns + at.GROUP_OUTAGE, lost])
+        self._first_modes = np.cumsum([0, *groups["modes"]])[self._firsts]
         prices = system.prices[groups["account"], at.GROUP_FAILURES] + system.opportunistic_cost
         self.penalties = np.maximum.reduceat(prices, self._firsts)
 
-    def run(self, chosen: np.ndarray, histories: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Return each policy's cost, and its failures and its time down in each section."""
+    def run(self, chosen: np.ndarray, histories: int) -> tuple[np.ndarray, ...]:
+        """Return each policy's cost, and its failures, its time down and its lost output in each section."""
         trips = Trips(np.where(chosen, at.FOR_ALL, at.SKIPPED), self.rates, self._seen)
         out = np.zeros((1, 2, len(chosen), len(self._kept)))
         task = _STREAM, self._done, self._done + histories, histories, out
@@ -77,8 +85,14 @@ class _Pilot:
         self._done += histories
         self._histories[chosen] += histories
         means = out[0, 0] / histories
-        failures, outage = (np.add.reduceat(half, self._firsts, axis=1) for half in np.hsplit(means[:, 1:], 2))
-        return means[:, 0], failures, outage
+        groups = len(self._system.sections)
+        cost, failures, outage, lost = np.split(means, [1, 1 + groups, 1 + 2 * groups], axis=1)
+        return (
+            cost[:, 0],
+            np.add.reduceat(failures, self._firsts, axis=1),
+            np.add.reduceat(outage, self._firsts, axis=1),
+            np.add.reduceat(lost, self._first_modes, axis=1),
+        )
 
     def aim_at(self, effort: np.ndarray) -> None:
         """Set the rates such that trips make up what a section's own failures lack of `effort`, at each level.

@@ -104,3 +104,62 @@ def test_a_risk_that_was_counted_and_never_seen_is_a_bound():
     said = cli("evaluate", study, *(f"--set={one}" for one in [safest, *settings])).stdout
     assert "under 1 in" in said
     assert "1.00000" not in said
+
+
+def exponential(mean):
+    return {"distribution": "exponential", "mean": mean}
+
+
+def assert_near_and_covered(estimates, exact):
+    assert [one.mean for one in estimates] == pytest.approx([exact] * len(estimates), rel=0.1)
+    assert sum(one.low <= exact <= one.high for one in estimates) >= 0.9 * len(estimates)
+
+
+def test_a_rare_loss_of_some_of_the_output():
+    train = {"units": 3, "required": 1, "capacity": 50, "hidden": False, "life": exponential(300)}
+    problem = {"model": "inspection", "horizon": 12, "demand": 100, "shortfall_cost": 100_000}
+    problem["groups"] = {"train": train | {"repair_time": 0.1, "repair_cost": 100}}
+    # Half is lost while two trains are down. Each is down with the chance q, which it reaches within one repair time.
+    q = 0.1 / 300.1
+    lost = 100 * 0.5 * 3 * q**2 * (12 - 0.1 * 2 / 3)
+    plans = [scored(problem, {}, seed) for seed in range(1, 21)]
+    assert_near_and_covered([plan.metrics["cost"] for plan in plans], 100_000 * lost + 100 * 3 * 12 / 300.1)
+    assert_near_and_covered([plan.details["lost_output"][0]["lost_output"] for plan in plans], lost)
+    for plan in plans:
+        assert 1 - plan.means["production_availability"] == pytest.approx(lost / 1200, rel=0.02)
+        in_the_table = plan.details["outages"][0]["system_failures"]
+        assert in_the_table.high == pytest.approx(plan.metrics["system_failures"].high, rel=0.01)
+
+
+def test_a_rare_failure_that_began_before_the_start():
+    valve = {"units": 3, "required": 1, "life": exponential(1000), "initial_age": 11, "repair_time": "1 hour"}
+    problem = {"model": "inspection", "horizon": 12, "time_unit": "month", "last_inspected": 11}
+    problem["groups"] = {"valve": valve}
+    in_11, in_12 = (-math.expm1(-months / 1000) for months in (11, 12))
+    before_the_inspection = (in_12**3 - in_11**3) / (1 - in_11**3)
+    exact = 1 - (1 - before_the_inspection) * (1 - in_11**3)
+    plans = [scored(problem, {"inspection_interval": 12}, seed) for seed in range(1, 21)]
+    assert_near_and_covered([plan.metrics["unreliability"] for plan in plans], exact)
+
+
+def test_trips_into_a_past_that_often_stops_the_system_agree_with_counting():
+    line = {"required": 1, "life": weibull(1.5, 30), "initial_age": 20, "repair_time": 0.01, "capacity": 60}
+    problem = {"model": "inspection", "horizon": 0.3, "last_inspected": 12, "demand": 100, "shortfall_cost": 1}
+    problem["groups"] = {"a": line, "b": line | {"units": 2, "common_cause": 0.2}, "c": line | {"units": 3}}
+    problem["blocks"] = {"either": {"any": ["a", "b"]}, "system": {"all": ["either", "c"]}}
+    plan = scored(problem, {}, replications=40_000)
+    counted = scored(problem, {}, 2, replications=400_000, estimator="counting")
+    assert plan.metrics["system_failures"].stderr < 2 * counted.metrics["system_failures"].stderr
+    for name in ("system_failures", "production_availability", "cost"):
+        ours, theirs = plan.metrics[name], counted.metrics[name]
+        assert abs(ours.mean - theirs.mean) < 4 * math.hypot(ours.stderr, theirs.stderr), name
+
+
+def test_no_interval_of_a_cost_goes_below_zero():
+    pump = {"required": 1, "hidden": False, "life": exponential(2000), "repair_time": 1, "repair_cost": 1e6}
+    problem = {"model": "inspection", "horizon": 12, "outage_cost": 50, "groups": {"pump": pump}}
+    plans = [scored(problem, {}, seed, replications=200, estimator="counting") for seed in range(10)]
+    assert any(plan.means["cost"] for plan in plans)
+    for plan in plans:
+        costs = [plan.metrics["cost"], plan.metrics["maintenance_cost"], *(share.cost for share in plan.breakdown)]
+        assert min(cost.low for cost in costs) >= 0

@@ -64,6 +64,10 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
         if seldom(now.has_trips) and (trips.follow(system, work) or cursor == end):
             trips.come_back(work)
             cursor, inspections = now.cursor, now.inspections
+        if has_machines(work) and seldom(now.pasts_left):
+            now.cursor, now.inspections = cursor, inspections
+            trips.set_out_into_the_past(system, work)
+            continue
         index, planned = work.winners[1], batch.times[cursor]
         time = _without_rounding(now, work.timers[1], planned)
         is_settled = min(time, planned) > now.time
@@ -177,7 +181,7 @@ def _begin(system: System, batch: Batch, work: Work, policy: int, key: np.uint64
         work.timers[node] = math.inf
     for node in range(len(work.spare_parts)):
         work.spare_parts[node] = system.spare_parts[node]
-    trips.begin_history(work)
+    trips.begin_history(system, work)
     now.has_opportunities = 0
     for number in range(len(system.modes)):
         work.unnoticed[number] = 0
@@ -222,6 +226,7 @@ def _install(system: System, work: Work, number: int, first: int) -> None:
         start = parts.start_of(system, part)
         part.key, part.job, part.state, part.pace = subkey(now.key, part.mode, part.unit), NO_JOB, SOUND, unit.pace
         part.life, part.repairs, part.starts = 0, start.repairs, 0
+        part.is_blamed = 0
         part.installed_at, part.age, part.aged_at, part.initial_wear = -start.age, start.running_age, 0.0, start.wear
         parts.draw_failure(system, work, part)
         parts.arm(system, work, index)

@@ -63,7 +63,6 @@ class GroupRow(NamedTuple):
     installed_units: int
     capacity: float
     is_in_the_diagram: int
-    stops_it_alone: int  # whether the system is down whenever this group is
     section: int  # or -1, if it is not in the diagram
 
 
@@ -93,6 +92,7 @@ class StartRow(NamedTuple):
     repairs: int
     unwatched: float  # the running time in which it may have failed unnoticed
     seen_age: float  # its running age before that time
+    chance: float  # that it has failed in that time, other than by a shock
 
 
 class ShockRow(NamedTuple):
@@ -145,7 +145,9 @@ class System(NamedTuple):
         modes["wear_step"][wears] = LIVES_IN_A_STEP * mean_life
         laws[~wears, LIFE] = np.array(LawRow(EXPONENTIAL, mean_life, 0.0), laws.dtype)
         shocks["rate"] = (1 - modes["own_hazard"][shocks["mode"]]) / mean_life
-        return self._replace(modes=modes, laws=laws, shocks=shocks)
+        starts = self.starts.copy()
+        starts["chance"] = -np.expm1(-starts["unwatched"] / mean_life) * (starts["chance"] > 0)
+        return self._replace(modes=modes, laws=laws, shocks=shocks, starts=starts)
 
     def never_failing(self) -> "System":
         groups = self.groups.copy()

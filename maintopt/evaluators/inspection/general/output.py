@@ -12,7 +12,7 @@ from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.layout import System
 from maintopt.evaluators.inspection.general.log import NO_ONE, SHORTFALL
 from maintopt.evaluators.inspection.general.state import GroupState, PartState, Work, count, diagram_works, log
-from maintopt.evaluators.inspection.subroutines import inlined
+from maintopt.evaluators.inspection.subroutines import inlined, outlined
 
 
 @inlined
@@ -73,13 +73,23 @@ def follow_a_group(system: System, work: Work, number: int) -> None:
         while row >= 0:
             work.flows[row] = _of_a_pair(system, work, row)
             row = system.flows[row].parent
-    now.shortfall = _shortfall(system, work)
+    shortfall = _shortfall(system, work)
+    if shortfall != now.shortfall:
+        _begin_a_loss(work, shortfall, number)
 
 
 @inlined
 def follow_a_shutdown(system: System, work: Work) -> None:
     """Call this once a shutdown has begun or ended, and `settle` before."""
-    work.now[0].shortfall = _shortfall(system, work)
+    _begin_a_loss(work, _shortfall(system, work), NO_ONE)
+
+
+@inlined
+def _begin_a_loss(work: Work, shortfall: float, group: int) -> None:
+    now = work.now[0]
+    now.shortfall = shortfall
+    now.loss_group = group
+    now.loss_weight = -1.0
 
 
 @inlined
@@ -90,6 +100,7 @@ def follow_a_part(work: Work, part: PartState, down: int) -> None:
         settle(work)
         _bring_up_to_date(work, group)
     group.parts_down += down
+    part.is_blamed = down > 0
     if down > 0:
         part.blame_before = group.blame
     else:
@@ -109,15 +120,37 @@ def settle(work: Work) -> None:
     now = work.now[0]
     span = now.time - now.shortfall_since
     if now.shortfall > 0 and span > 0:
-        lost, discounted = now.shortfall * span, now.shortfall * (now.clock - now.shortfall_clock)
-        work.history[at.SHORTFALL] += lost
-        work.history[at.DISCOUNTED_SHORTFALL] += discounted
+        discounted_span = now.clock - now.shortfall_clock
+        counted = now.shortfall
         if now.shutdown:
-            work.history[at.LOST_IN_SHUTDOWNS] += lost
+            work.history[at.LOST_IN_SHUTDOWNS] += now.shortfall * span
         else:
+            excess = now.shortfall - now.least_shortfall
             work.history[at.LOST_FOR_CAPACITY] += now.least_shortfall * span
-            now.blame += (now.shortfall - now.least_shortfall) * span / max(now.short_groups, 1)
+            now.blame += excess * span / max(now.short_groups, 1)
+            if seldom(now.has_trips):
+                counted = now.least_shortfall
+                _weigh_a_loss(work, excess * span, excess * discounted_span)
+        work.history[at.SHORTFALL] += counted * span
+        work.history[at.DISCOUNTED_SHORTFALL] += counted * discounted_span
         if seldom(now.watched):
             entry = log(work, SHORTFALL, NO_ONE, NO_ONE)
-            entry.duration, entry.amount, entry.discounted = span, lost, discounted
+            entry.duration, entry.amount, entry.discounted = span, now.shortfall * span, now.shortfall * discounted_span
     now.shortfall_since, now.shortfall_clock = now.time, now.clock
+
+
+@outlined
+def _weigh_a_loss(work: Work, lost: float, discounted: float) -> None:
+    """Count a loss with the weight that the side trips give it, and share it out among the modes that are to blame."""
+    now = work.now[0]
+    if now.loss_weight <= 0 or lost <= 0:
+        return
+    work.losses[NO_ONE, 0] += now.loss_weight * lost
+    work.losses[NO_ONE, 1] += now.loss_weight * discounted
+    for number in range(len(work.groups)):
+        group = work.groups[uint64(number)]
+        if group.is_short:
+            for index in range(group.first, group.end):
+                part = work.parts[uint64(index)]
+                if part.is_blamed:
+                    work.losses[part.mode, 0] += now.loss_weight * lost / (now.short_groups * group.parts_down)

@@ -43,6 +43,7 @@ class PartState:
     down_since: float
     down_clock: float  # a `clock` is a time, discounted
     blame_before: float
+    is_blamed: int  # it is among its group's `parts_down`
     life: int
     repairs: int
     starts: int
@@ -117,6 +118,10 @@ class SectionState:
     rate: float  # of side trips, when it came to this level
     phase: float  # how many it will have made at this level by the next, counted from a random fraction
     next_trip: float
+    # For failures before the start. See `past.py`.
+    forced_chance: float  # 0 if no trip is made into its past
+    past_attempts: int
+    past_share: float  # what the excursion counts for with which it begins
 
 
 @dataclass
@@ -168,6 +173,9 @@ class Now:
     outage_weight: float  # below 0 until it is known
     outage_is_a_failure: int
     has_failed: int
+    loss_group: int  # the one that last changed how much output is lost, or NO_ONE
+    loss_weight: float  # what that loss counts for; below 0 until it is known
+    pasts_left: int  # how many sections are still to get their trip into the past
 
 
 @dataclass
@@ -206,6 +214,7 @@ class Work(NamedTuple):
     sections: np.ndarray  # of SectionState
     weights: np.ndarray  # [section, level]: what an outage counts for that begins there
     weighed: np.ndarray  # [group or NO_ONE, tally]: the outages of a history and its trips, each with its weight
+    losses: np.ndarray  # [mode or NO_ONE, (plain, discounted)]: the same for the output that they lose
     state: np.ndarray  # the memory of all that a side trip changes
     saved: np.ndarray  # [depth]: a copy of it for each trip that is under way
 
@@ -253,6 +262,7 @@ class Work(NamedTuple):
             entries=watch.entries,
             trips=trips,
             weighed=np.zeros((len(system.groups) + 1, TRIPS_MADE + 1)),
+            losses=np.zeros((len(system.modes) + 1, 2)),
             state=state,
             saved=np.empty((levels - 1, len(state)), np.int64),
             **views,

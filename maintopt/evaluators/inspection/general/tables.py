@@ -33,11 +33,11 @@ def pack_system(plant: Plant, items: list[CostItem]) -> System:
     for node, gate in enumerate(gates.values(), len(plant.groups)):
         for part in gate.parts:
             parents[part].append(node)
-    vital, sections = plant.diagram.in_series, plant.diagram.sections
+    sections = plant.diagram.sections
     section_of = {name: number for number, names in enumerate(sections) for name in names}
     places = {name: place for place, name in enumerate(plant.groups)}
     groups = [
-        _group_row(group, accounts[name, None], first, bool(parents[name]), name in vital, section_of.get(name, -1))
+        _group_row(group, accounts[name, None], first, bool(parents[name]), section_of.get(name, -1))
         for (name, group), first in zip(plant.groups.items(), plant.first_modes)
     ]
     modes, starts = _mode_rows(plant)
@@ -81,9 +81,7 @@ def _table(row: type, rows: Iterable[tuple]) -> np.ndarray:
     return np.array(list(rows), record_type(row))
 
 
-def _group_row(
-    group: Group, account: int, first_mode: int, is_in_the_diagram: bool, stops_it_alone: bool, section: int
-) -> GroupRow:
+def _group_row(group: Group, account: int, first_mode: int, is_in_the_diagram: bool, section: int) -> GroupRow:
     stopping = [mode.stops for mode in group.whole_modes.values()] or [True]
     return GroupRow(
         account=account,
@@ -100,7 +98,6 @@ def _group_row(
         installed_units=group.installed_units,
         capacity=group.capacity or math.inf,
         is_in_the_diagram=is_in_the_diagram,
-        stops_it_alone=stops_it_alone,
         section=section,
     )
 
@@ -139,7 +136,9 @@ def _start_rows(mode: PlacedMode, since: float) -> Iterator[StartRow]:
         if group.standby:  # a unit that is on duty has shown that it works
             pace = group.idle_ageing if unit >= group.on_duty else float(keys.hidden and not keys.stops)
         unwatched = pace * time_unwatched(keys.initial_age, since, unit) if keys.life else 0.0
-        yield StartRow(age, running_age, wear, int(repairs), unwatched, max(running_age - unwatched, 0.0))
+        seen_age = max(running_age - unwatched, 0.0)
+        hazard = (1 - keys.common_cause) * keys.failures_within(unwatched, seen_age) if unwatched else 0.0
+        yield StartRow(age, running_age, wear, int(repairs), unwatched, seen_age, -math.expm1(-hazard))
 
 
 def _laws_of(keys: PartKeys) -> list[LawRow]:

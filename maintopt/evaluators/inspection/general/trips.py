@@ -7,16 +7,19 @@ So each such excursion comes about in two ways: by itself at the part's hazard h
 way it came, an outage within it counts for h / (h + f). That is unbiased for any f that is set beforehand, and with
 f = 0 it is plain counting. It joins the forcing of Nicola, Shahabuddin, Heidelberger and Glynn (1993) to the retrials
 of Villén-Altamirano's RESTART (1991), with the weights of Veach and Guibas (1995).
+
+A loss of output is weighed like an outage. It lasts from one change in the amount that is lost to the next.
 """
 
 import math
 
+import numpy as np
 from numba import uint64
 
 from maintopt.evaluators.inspection import keys
 from maintopt.evaluators.inspection.distributions import hazard_rate
 from maintopt.evaluators.inspection.general import layout as at
-from maintopt.evaluators.inspection.general import parts, state
+from maintopt.evaluators.inspection.general import output, parts, past, state
 from maintopt.evaluators.inspection.general.draws import subkey, uniform
 from maintopt.evaluators.inspection.general.layout import ARRIVALS, OWN_FAILURES, TIME_SPENT, System
 from maintopt.evaluators.inspection.general.log import NO_ONE
@@ -41,11 +44,17 @@ _MOST_TRIPS = 20_000
 
 
 @inlined
-def begin_history(work: Work) -> None:
+def begin_history(system: System, work: Work) -> None:
     now = work.now[0]
     now.has_trips, now.next_trip, now.depth = work.trips.uses[now.policy], math.inf, 0
+    now.pasts_left = 0
     if not now.has_trips:
         return
+    if system.has_a_past:
+        now.pasts_left = len(work.sections)
+    now.loss_weight = 1.0
+    for number in range(len(work.losses) if has_machines(work) else 0):
+        work.losses[number, 0] = work.losses[number, 1] = 0.0
     now.trip_key, now.is_over, now.is_forced, now.has_failed = subkey(now.key, keys.SHOCKS, keys.TRIP), 0, 0, 0
     now.changed_group, now.forcing, now.outage_weight = NO_ONE, 0.0, 0.0
     for number in range(len(work.weighed)):
@@ -54,7 +63,10 @@ def begin_history(work: Work) -> None:
     for number in range(len(work.groups)):
         work.groups[uint64(number)].down = 0
     for number in range(len(work.sections)):
-        work.sections[uint64(number)].level = work.sections[uint64(number)].visits = 0
+        section = work.sections[uint64(number)]
+        section.level = section.visits = 0
+        section.forced_chance = 0.0
+        section.past_share = 1.0
         _arrive(work, number)
     _find_the_next_trip(work)
 
@@ -152,11 +164,9 @@ def set_out(system: System, work: Work) -> None:
     total = _choose(system, work, number, math.inf)[1] if _rate_now(work, section) else 0.0
     if not total:
         return
-    slot, saved = _choose(system, work, number, total * uniform(key))[0], work.saved[now.depth]
-    for word in range(len(saved)):
-        saved[word] = work.state[word]
-    now.trip_key, now.trip_section, now.trip_level, now.next_trip = key, number, section.level + 1, math.inf
-    now.is_forced, now.watched, now.logs_inspections = 1, 0, 0
+    slot = _choose(system, work, number, total * uniform(key))[0]
+    _leave(work, number, key)
+    now.is_forced = 1
     set_timer(work, slot, now.time)
     if slot < len(work.parts):
         part = work.parts[uint64(slot)]
@@ -165,11 +175,39 @@ def set_out(system: System, work: Work) -> None:
 
 
 @inlined
+def set_out_into_the_past(system: System, work: Work) -> None:
+    """Begin the next section's trip from failures before the start, if it may have had any."""
+    now = work.now[0]
+    now.pasts_left -= 1
+    number = now.pasts_left
+    if not work.sections[uint64(number)].forced_chance:
+        return
+    _leave(work, number, subkey(now.trip_key, keys.SHOCKS, number))
+    now.depth = 1
+    now.pasts_left = 0
+    now.is_over = not past.draw_by_force(system, work, number)
+
+
+@inlined
+def _leave(work: Work, section: int, key: np.uint64) -> None:
+    """Save the state, to which the trip of a section will come back."""
+    now, saved = work.now[0], work.saved[work.now[0].depth]
+    for word in range(len(saved)):
+        saved[word] = work.state[word]
+    now.trip_key = key
+    now.trip_section = section
+    now.trip_level = work.sections[uint64(section)].level + 1
+    now.next_trip = math.inf
+    now.loss_weight = 0.0  # a loss that is under way is the history's
+    now.watched = now.logs_inspections = 0
+
+
+@inlined
 def before_an_event(system: System, work: Work, slot: int) -> None:
     """If a timer brings a failure that could have been forced, note at what rates it comes by itself and by force."""
     now, shock = work.now[0], slot - len(work.parts) - len(work.stores)
     now.forcing, now.start_odds = 0.0, 1.0
-    if now.time == 0:  # it happened before the start, which no trip can bring about
+    if now.time == 0:  # it happened before the start, and has its weight from `past.py`
         return
     if slot < len(work.parts):
         part = work.parts[uint64(slot)]
@@ -202,7 +240,11 @@ def follow(system: System, work: Work) -> bool:
         now.changed_group, now.forcing, now.is_forced = NO_ONE, 0.0, 0
     if now.outage_weight < 0:
         _weigh_a_new_outage(system, work)
-    return now.is_over and (now.outage_account == UP or now.outage_weight == 0)
+    if has_machines(work) and now.loss_weight < 0:
+        now.loss_weight = _weight_of(system, work, now.loss_group)
+    is_down = now.outage_account != UP and now.outage_weight > 0
+    is_losing = has_machines(work) and now.shortfall > now.least_shortfall and now.loss_weight > 0
+    return now.is_over > 0 and not (is_down or is_losing)
 
 
 @inlined
@@ -218,18 +260,26 @@ def _follow_a_group(system: System, work: Work, changed: int) -> None:
         down += work.units[uint64(head)].state == DOWN
     if down != group.down:
         before, rise = _level_of(work, section), 1.0 if down > group.down else 0.0
-        if not now.is_forced:
+        if not now.is_forced and now.time > 0:
             _record(work, kind.section, TIME_SPENT, now.time - section.since)
             _record(work, kind.section, OWN_FAILURES, rise)
         section.level += down - group.down
         share = now.hazard / (now.hazard + now.forcing * now.start_odds) if now.forcing else 1.0
+        if _is_at_its_start(work, section):
+            share = section.past_share
         for level in range(before + 1, _level_of(work, section) + 1):
             work.weights[kind.section, level] = share * work.weights[kind.section, before]
         _record(work, kind.section, ARRIVALS, rise)
         group.down = down
         _arrive(work, kind.section)
-    now.is_over = now.depth > 0 and section.level < now.trip_level
+    now.is_over = now.depth > 0 and section.level < now.trip_level and not _is_at_its_start(work, section)
     _find_the_next_trip(work)
+
+
+@inlined
+def _is_at_its_start(work: Work, section: SectionState) -> bool:
+    """Say whether a section has yet to meet the failures that came before the start."""
+    return work.now[0].time == 0 and section.visits == 1
 
 
 @inlined
@@ -239,14 +289,24 @@ def _record(work: Work, number: int, what: int, amount: float) -> None:
 
 
 @inlined
-def _weigh_a_new_outage(system: System, work: Work) -> None:
-    """A trip counts only the outages that its own section begins. The history counts the shutdowns."""
-    now, group = work.now[0], work.now[0].outage_group
+def _weight_of(system: System, work: Work, group: int) -> float:
+    """Return what an outage or a loss counts for that a group begins now.
+
+    A trip counts only those that its own section begins. The history counts the shutdowns.
+    """
+    now = work.now[0]
     number = NO_ONE if group == NO_ONE else system.groups[group].section
     if now.depth and (number != now.trip_section or now.is_over):
-        now.outage_weight = 0.0
-    else:
-        now.outage_weight = 1.0 if number < 0 else work.weights[number, _level_of(work, work.sections[uint64(number)])]
+        return 0.0
+    if number < 0:
+        return 1.0
+    return work.weights[number, _level_of(work, work.sections[uint64(number)])]
+
+
+@inlined
+def _weigh_a_new_outage(system: System, work: Work) -> None:
+    now, group = work.now[0], work.now[0].outage_group
+    now.outage_weight = _weight_of(system, work, group)
     if now.outage_is_a_failure:
         work.weighed[group, state.FAILURES] += now.outage_weight
         work.weighed[group, state.DISCOUNTED_FAILURES] += now.outage_weight * now.factor
@@ -257,6 +317,8 @@ def _weigh_a_new_outage(system: System, work: Work) -> None:
 @inlined
 def come_back(work: Work) -> None:
     now = work.now[0]
+    if has_machines(work):
+        output.settle(work)
     if not now.is_over:  # it has met the horizon
         _record(work, now.trip_section, TIME_SPENT, now.time - work.sections[uint64(now.trip_section)].since)
     saved = work.saved[now.depth - 1]
@@ -277,9 +339,11 @@ def close(system: System, work: Work) -> None:
         history[first + at.GROUP_FAILURES + at.DISCOUNTED] = weighed[state.DISCOUNTED_FAILURES]
         history[first + at.GROUP_OUTAGE] = weighed[state.OUTAGE]
         outage, discounted = outage + weighed[state.OUTAGE], discounted + weighed[state.DISCOUNTED_OUTAGE]
-    if has_machines(work):  # in an outage the whole demand is lost
-        history[at.SHORTFALL] += system.demand * (outage - history[at.OUTAGE])
-        history[at.DISCOUNTED_SHORTFALL] += system.demand * (discounted - history[at.DISCOUNTED_OUTAGE])
+    if has_machines(work):
+        history[at.SHORTFALL] += work.losses[NO_ONE, 0]
+        history[at.DISCOUNTED_SHORTFALL] += work.losses[NO_ONE, 1]
+        for number in range(len(system.modes)):
+            history[at.FIRST_ACCOUNT + number * at.ACCOUNT_COLUMNS + at.LOST_OUTPUT] = work.losses[number, 0]
     history[at.OUTAGE], history[at.DISCOUNTED_OUTAGE] = outage, discounted
     history[at.UNRELIABILITY] = now.has_failed
     if now.has_trips == at.FOR_ALL:
