@@ -35,7 +35,7 @@ def history(observer: Observer, policy: Policy, stream: int, replication: int) -
             states[account, unit] = event
         elif kind == log.SPELL:
             events += _traced(observer, entry, event, rules[account].wear_threshold)
-        elif kind != log.STOCK and (kind != log.SHORTFALL or plant.demand):
+        elif (kind != log.STOCK or observer.prices[account, kind]) and (kind != log.SHORTFALL or plant.demand):
             level = float(entry["amount"]) / duration if kind in (log.SHORTFALL, log.HOLDING) and duration else 0.0
             cost = float(observer.prices[account, kind] * entry["discounted"])
             events.append(event._replace(cost=cost, duration=duration, level=level))

@@ -77,6 +77,7 @@ def certain_columns(plant: Plant) -> list[str]:
         names += ["crew_time", "crew_time, discounted"]
     if plant.shutdown_cost:
         names += ["shutdowns", "shutdowns, discounted"]
+    names += [column(label, "spares_bought") for label, shelf in plant.shelves.items() if shelf.spare_price]
     return names
 
 
@@ -118,13 +119,19 @@ def pack_policies(plant: Plant, policies: Sequence[Policy], given: Sequence[list
         certain.append(crew_time)
     if plant.shutdown_cost:
         certain += [*counts.shutdowns]
+    spares = _spares(plant, policies, rules)
+    for place, shelf in enumerate(plant.shelves.values()):
+        if shelf.spare_price:
+            stock = spares[:, place]
+            certain.append(np.where(stock < NO_LIMIT, np.maximum(stock - shelf.spares_owned, 0), 0))
+            fixed_cost += shelf.spare_price * certain[-1]
     repeats = np.zeros(rules.shape, bool)
     is_the_same_schedule = np.array([one == other for one, other in pairwise(schedules)], bool)
     repeats[1:] = (numbers[1:] == numbers[:-1]).all(axis=2) & is_the_same_schedule[:, None]
     batch = Batch(
         rules=rules,
         crews=np.minimum(crews, NO_LIMIT).astype(np.int64),
-        spares=_spares(plant, policies, rules),
+        spares=spares,
         first_unit=np.cumsum([0, *rules["units"].max(axis=0)]),
         first_time=moments.first,
         times=moments.times,

@@ -44,7 +44,7 @@ def tasks(observer: Observer, policy: Policy, stream: int, histories: int) -> li
     medians = _median_renewals(real[np.isin(real["account"], list(by_findings))], histories)
     work += [_replacement(observer, *key, units, expected=True) for key, units in medians.items()]
     work = [*_shutdowns(observer, planned, work), *work]
-    return [*_purchases(observer, planned), *_with_late_visits(observer, policy, work)]
+    return [*_purchases(observer, policy, planned), *_with_late_visits(observer, policy, work)]
 
 
 def _lateness_of_the_first_units(observer: Observer, policy: Policy) -> list[list[float]]:
@@ -95,21 +95,23 @@ def _renewals_in(entries: np.ndarray) -> Renewals:
     return Counter(zip(*(entries[field].tolist() for field in ("account", "time", "shutdown"))))
 
 
-def _purchases(observer: Observer, planned: np.ndarray) -> Iterator[Task]:
+def _purchases(observer: Observer, policy: Policy, planned: np.ndarray) -> Iterator[Task]:
     plant = observer.plant
     bought, stocked = (planned[planned["kind"] == kind] for kind in (log.ACQUISITION, log.STOCK))
     units = np.bincount(bought["account"], bought["amount"], len(observer.owners)).astype(int).tolist()
-    spares = dict(zip(stocked["account"].tolist(), stocked["amount"].astype(int).tolist()))
+    stocks = plant.shelved_under(policy)
+    spares_bought = dict(zip(stocked["account"].tolist(), stocked["amount"].astype(int).tolist()))
     for account, (name, mode) in enumerate(observer.owners):
         group = plant.groups.get(name)
         if group and units[account] and (group.acquisition_cost or group.installed_units):
             verb, thing = ("Buy", "more unit") if group.installed_units else ("Install", "unit")
             cost = units[account] * group.acquisition_cost
             yield Task(0.0, name, f"{verb} {words.counted(units[account], thing)}", cost, "purchase")
-        if spares.get(account):
+        if account in spares_bought and (spares := int(stocks[label_of(name, mode)])):
             users = [] if group else [one.label for one in plant.modes if one.keys.store == name]
             what_for = f", for {words.some_of(users, _MOST_NAMED)}" if users else ""
-            yield Task(0.0, name, f"Stock {words.counted(spares[account], 'spare')}{what_for}", 0.0, "stock", mode=mode)
+            cost = spares_bought[account] * float(observer.prices[account, log.STOCK])
+            yield Task(0.0, name, f"Stock {words.counted(spares, 'spare')}{what_for}", cost, "stock", mode=mode)
 
 
 def _shutdowns(observer: Observer, planned: np.ndarray, work: list[Task]) -> Iterator[Task]:

@@ -19,6 +19,7 @@ TALLIES = ("repairs", "replacements", "preventive_replacements", "downtime", "sy
 """What every group counts, in the order of its `prices`."""
 UNPLANNED = ("repair", "replacement", "opportunistic_inspection")
 """The kinds of spending that failures bring."""
+_PURCHASES = ("acquisition", "stock")
 _PENALTIES = ("downtime", "system_failure", "outage", "shortfall")
 
 
@@ -46,7 +47,7 @@ class InspectionAccounts(Accounts):
 
 def _cost_items(plant: Plant) -> list[CostItem]:
     def item(path: Key, kind: str, price: float, tally: str, group: str | None = None) -> CostItem:
-        charged = column(group, tally, discounted=bool(plant.discount_rate) and kind != "acquisition")
+        charged = column(group, tally, discounted=bool(plant.discount_rate) and kind not in _PURCHASES)
         return CostItem(group, kind, path, price, column(group, tally), charged, kind in _PENALTIES)
 
     def of_the_plant(kind: str, tally: str) -> CostItem:
@@ -84,8 +85,15 @@ def _cost_items(plant: Plant) -> list[CostItem]:
                 items.append(of_a_mode(mode, "inspection", "inspections"))
             if (mode.keys.lead_time or mode.keys.holding_cost) and not mode.keys.store:
                 items.append(of_a_mode(mode, "holding", "shelf_time"))
+            if mode.keys.spare_price:
+                bought = item(
+                    mode.key_in_the_problem("spare_price"), "stock", mode.keys.spare_price, "spares_bought", mode.label
+                )
+                items.append(replace(bought, group=name, mode=mode.name))
     for name, store in (plant.stores or {}).items():
         items.append(item(("stores", name, "holding_cost"), "holding", store.holding_cost, "shelf_time", name))
+        if store.spare_price:
+            items.append(item(("stores", name, "spare_price"), "stock", store.spare_price, "spares_bought", name))
     return items
 
 

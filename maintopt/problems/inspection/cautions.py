@@ -81,9 +81,11 @@ def _of_mode(mode: PlacedMode) -> Idle:
     keys = mode.keys
     if keys.detection < 1 and not (keys.hidden or mode.group.standby or keys.shows_defects):
         yield _in_problem(mode, "detection"), "every failure is seen at once. Remove it, or hidden = false."
+    if keys.spares_owned and not keys.spare_price:
+        yield _in_problem(mode, "spares_owned"), "further spares cost nothing. Give a spare_price."
     if keys.wear and keys.repair_restores:
         yield _in_problem(mode, "repair_restores"), "a worn unit is always replaced. Remove it."
-    for key in ("lead_time", "holding_cost"):
+    for key in ("lead_time", "holding_cost", "spare_price"):
         if keys.store and getattr(keys, key):
             yield _in_problem(mode, key), f"its spares come from {keys.store}. Give it to that store."
 
@@ -100,7 +102,7 @@ def _of_rule(mode: PlacedMode, decisions: Decisions) -> Idle:
         why = f"its spares come from {keys.store}. Give {spell_key(('policy', keys.store, 'spares'))} instead."
         yield in_policy("spares"), why
     if not keys.store:
-        for key in ("lead_time", "holding_cost"):
+        for key in ("lead_time", "holding_cost", "spare_price"):
             if getattr(keys, key) and least("spares") == math.inf:
                 yield _in_problem(mode, key), f"spares have no limit. Give {spell_key(in_policy('spares'))}."
         if least("spares") < math.inf and not (keys.lead_time or keys.holding_cost):

@@ -12,6 +12,7 @@ from maintopt.problems import fields, members
 from maintopt.problems.frozen import FrozenDict
 from maintopt.problems.groups import INSTALLED_UNITS, LikeUnits, unit_count
 from maintopt.problems.inspection.mode import TIMED_KEYS, Mode, PartKeys
+from maintopt.problems.inspection.store import FIRST_STOCK
 from maintopt.problems.quantities.kinds import COUNT, FLAG, MONEY, NUMBER, OUTPUT_RATE, RATIO, SHARE, TABLE, declared
 
 PAPER_KEYS = ("inspection_cost", "installed_units", "inspection_task", "preventive_task")
@@ -69,6 +70,7 @@ class Group(PartKeys, LikeUnits):
     optional_keys = (
         *PAPER_KEYS,
         *TIMED_KEYS,
+        *FIRST_STOCK,
         *("hidden", "detection", "repair_restores", "holding_cost"),
         *("standby", "idle_ageing", "start_failure", "load_sharing"),
         *("pf_interval", "wear", "initial_wear"),

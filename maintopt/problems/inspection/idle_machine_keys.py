@@ -53,7 +53,7 @@ def _of_stores(plant: Plant, decisions: Decisions | None) -> Idle:
         elif decisions:
             is_limited = decisions.extremes((name, "spares"), math.inf)[0] < math.inf
             spares = "policy", name, "spares"
-            if not is_limited and (store.lead_time or store.holding_cost):
+            if not is_limited and (store.lead_time or store.holding_cost or store.spare_price):
                 yield ("problem", "stores", name), f"its spares have no limit. Give {spell_key(spares)}."
             if is_limited and not (store.lead_time or store.holding_cost):
                 yield spares, "a spare arrives at once. Give the store a lead_time."

@@ -17,6 +17,7 @@ from maintopt.problems.in_service import (
     one_or_one_each,
     with_age_from_its_date,
 )
+from maintopt.problems.inspection.store import SPARE_PRICE, SPARES_OWNED
 from maintopt.problems.lifetimes import DURATION, LIFE, Lifetime
 from maintopt.problems.quantities.converting import StudyUnits
 from maintopt.problems.quantities.kinds import COUNT, FLAG, MONEY, MONEY_RATE, SHARE, TEXT, TIME, WEAR, declared
@@ -76,6 +77,8 @@ class PartKeys(Member):
     ] = 0.0
     lead_time: Annotated[float | Lifetime, declared(DURATION, "How long a spare takes from order to delivery.")] = 0.0
     holding_cost: Annotated[float, declared(MONEY_RATE, "What each spare costs while it is on the shelf.")] = 0.0
+    spare_price: Annotated[float, SPARE_PRICE] = 0.0
+    spares_owned: Annotated[int, SPARES_OWNED] = 0
     pf_interval: Annotated[
         float | Lifetime | None, declared(DURATION, "How long before each failure a defect shows, in running age.")
     ] = None

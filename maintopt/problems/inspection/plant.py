@@ -15,6 +15,7 @@ from maintopt.problems.budgeted import BUDGET_KEYS
 from maintopt.problems.diagram import BLOCKS, Block, Diagram, read_diagram
 from maintopt.problems.in_service import AGO
 from maintopt.problems.inspection.group import PAPER_KEYS, Group
+from maintopt.problems.inspection.mode import PartKeys
 from maintopt.problems.inspection.placed_mode import PlacedMode, placed_modes
 from maintopt.problems.inspection.refusals import check_mode, check_names, refuse_repeated_parts
 from maintopt.problems.inspection.rule import NO_RHYTHM, Rule
@@ -179,6 +180,11 @@ class Plant(Ongoing):
         return {name: range(*ends) for name, ends in zip(self.groups, pairwise([*self.first_modes, len(self.modes)]))}
 
     @cached_property
+    def shelves(self) -> dict[str, PartKeys | Store]:
+        """Where spares are kept, by its label: first each mode's own shelf, and then the shared stores."""
+        return {mode.label: mode.keys for mode in self.modes} | (self.stores or {})
+
+    @cached_property
     def has_modes(self) -> bool:
         return any(group.modes for group in self.groups.values())
 
@@ -301,6 +307,13 @@ class Plant(Ongoing):
     def stocks_under(self, policy: Policy) -> dict[str, float]:
         """Return each shared store's stock at the start."""
         return {name: policy.get(name, {}).get("spares", math.inf) for name in self.stores or ()}
+
+    def shelved_under(self, policy: Policy) -> dict[str, float]:
+        """Return the stock at the start on each of `shelves`."""
+        own = {}
+        for mode, rule in zip(self.modes, self.rules(policy)):
+            own[mode.label] = math.inf if mode.keys.store else rule.spares
+        return own | self.stocks_under(policy)
 
     def crews_under(self, policy: Policy) -> float:
         """Return how many jobs can be in hand at once."""

@@ -42,7 +42,7 @@ class Rule(NamedTuple):
         float,
         declared(
             COUNT,
-            "The stock at the start, which costs only its holding.",
+            "The stock at the start.",
             fields.count_within(0, limits.UNITS, "spares"),
             default="no limit",
             never=True,

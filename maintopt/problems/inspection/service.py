@@ -43,6 +43,10 @@ class InspectionService(Service):
                 keys["groups", own.group, "installed_units"] = max(len(own.ages), mode.group.installed_units)
             if mode.keys.last_inspected is not None:
                 keys[*own.path, "last_inspected"] = Usual(since_shutdown if mode.keys.needs_shutdown else usual)
+        paths = [*(own.path for own in state.conditions), *(("stores", name) for name in plant.stores or ())]
+        for path, shelf, stock in zip(paths, plant.shelves.values(), plant.shelved_under(policy).values()):
+            if shelf.spare_price and stock < math.inf:
+                keys[*path, "spares_owned"] = max(int(stock), shelf.spares_owned)
         for mode, _, own in watched:
             if rounded(own.unwatched[0]) != (since_shutdown if mode.keys.needs_shutdown else usual):
                 keys[*own.path, "last_inspected"] = rounded(own.unwatched[0])

@@ -195,7 +195,8 @@ def _begin(system: System, batch: Batch, work: Work, policy: int, key: np.uint64
         if spares < NO_LIMIT:
             orders += spares + store.users
             if seldom(now.watched):
-                log(work, kinds.STOCK, store.account, NO_ONE).amount = spares
+                entry = log(work, kinds.STOCK, store.account, NO_ONE)
+                entry.amount = entry.discounted = max(spares - system.spares_owned[number], 0)
     for number in range(len(work.groups)):
         _install(system, work, number, batch.first_unit[system.groups[number].first_mode])
     if has_machines(work):

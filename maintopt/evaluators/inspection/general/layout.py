@@ -118,6 +118,7 @@ class System(NamedTuple):
     shocks: np.ndarray  # of ShockRow
     lead_times: np.ndarray  # [store] of LawRow
     store_accounts: np.ndarray
+    spares_owned: np.ndarray  # [store]
     prices: np.ndarray  # [account, charged tally]
     # The diagram's nodes are the groups, and then the blocks, with the top last.
     spare_parts: np.ndarray  # how many of each block's parts may be down

@@ -47,15 +47,15 @@ def pack_system(plant: Plant, items: list[CostItem]) -> System:
         if mode.keys.life and mode.keys.common_cause
     ]
     has_a_past = any(start.unwatched for start in starts)
-    shelves = [*(mode.keys.lead_time for mode in plant.modes), *(store.lead_time for store in stores.values())]
     return System(
         groups=_table(GroupRow, groups),
         modes=_table(ModeRow, modes),
         laws=np.array([_laws_of(mode.keys) for mode in plant.modes], record_type(LawRow)),
         starts=_table(StartRow, starts),
         shocks=_table(ShockRow, shocks),
-        lead_times=_table(LawRow, map(law, shelves)),
+        lead_times=_table(LawRow, (law(shelf.lead_time) for shelf in plant.shelves.values())),
         store_accounts=np.array([*range(len(modes)), *(accounts[name, None] for name in stores)]),
+        spares_owned=np.array([shelf.spares_owned for shelf in plant.shelves.values()]),
         prices=prices,
         spare_parts=np.array([0] * len(groups) + [len(gate.parts) - gate.needed for gate in gates.values()]),
         first_parent=np.cumsum([0, *map(len, parents.values())]),
