@@ -132,10 +132,13 @@ class Decisions:
 
     @staticmethod
     def _limit(plan: Plan, metric: str) -> list[str]:
-        """Return how a limit on a metric begins, as a constraint and in words."""
-        is_a_floor = plan.problem.metrics[metric].better == "higher"
-        label = plan.problem.wording.label(metric)
-        return [f"{metric} >=", f"{label} at least"] if is_a_floor else [f"{metric} <=", f"{label} at most"]
+        """Return how a limit on a metric begins, as a constraint and in words, and the unit of a plain number."""
+        problem = plan.problem
+        label, factor, period = problem.wording.shown(metric)
+        unit = f" per {period}" if factor != 1 else ""
+        if problem.metrics[metric].better == "higher":
+            return [f"{metric} >=", f"{label} at least", unit]
+        return [f"{metric} <=", f"{label} at most", unit]
 
 
 @lru_cache(maxsize=3)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -114,6 +114,27 @@ class Evaluator:
     def __init__(self, problem: Problem, *, counting: bool = False) -> None:
         """`counting` forbids any other way to estimate rare failures."""
         self.problem, self.counting = problem, counting
+
+    def for_search(self, extremes: Sequence[Policy]) -> Self:
+        """Return an evaluator that suits a search between some policies. Most suit any."""
+        return self
+
+    def also_for(self, policies: Sequence[Policy]) -> Self:
+        """Return an evaluator that suits some further policies too."""
+        return self
+
+    def varied(self, problem: Problem) -> Self:
+        """Return an evaluator of the same problem with other inputs, whose histories meet the same luck."""
+        return type(self)(problem, counting=self.counting)
+
+    @property
+    def event_weight(self) -> float:
+        """What one event adds to a rate of the long run, in one history."""
+        return 1.0
+
+    def caveats(self, policy: Policy) -> list[str]:
+        """Return what a reader must know of a policy's figures."""
+        return []
 
     @property
     def columns(self) -> list[str]:

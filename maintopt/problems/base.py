@@ -41,6 +41,16 @@ class Problem(System):
         """Whether its metrics come from a user's own function, which has no noise."""
         return False
 
+    @property
+    def goes_on_for_ever(self) -> bool:
+        """Whether it is simulated past its horizon, and judged by rates."""
+        return False
+
+    @property
+    def rates_in_place_of(self) -> dict[str, str]:
+        """The rates that a search minimises in place of some costs, which would reward letting the plant run down."""
+        return {}
+
     @cached_property
     def yearly_budget(self) -> Budget | None:
         """The years of the plan and their limits, if each plan's spending is summed by year."""

@@ -72,6 +72,11 @@ class Lifetime(Fitted):
     @abstractmethod
     def mean_life(self) -> float: ...
 
+    @property
+    def wears_out(self) -> bool:
+        """Whether an old unit is likelier to fail than a young one, so that renewing it can pay."""
+        return False
+
     def log_density(self, age: ArrayLike) -> np.ndarray:
         with np.errstate(divide="ignore", over="ignore"):
             return self._log_density(np.asarray(age, float))
@@ -117,6 +122,10 @@ class Weibull(Lifetime):
     @property
     def mean_life(self) -> float:
         return self.scale * float(special.gamma(1 + 1 / self.shape))
+
+    @property
+    def wears_out(self) -> bool:
+        return self.shape > 1
 
     def _cumulative_hazard(self, age: np.ndarray) -> np.ndarray:
         return (age / self.scale) ** self.shape
@@ -192,6 +201,11 @@ class Lognormal(Lifetime):
     def mean_life(self) -> float:
         return math.exp(min(self.mu + self.sigma**2 / 2, 700))
 
+    @property
+    def wears_out(self) -> bool:
+        """Its hazard rises at first, whatever its sigma, though it falls again in the end."""
+        return True
+
     def _cumulative_hazard(self, age: np.ndarray) -> np.ndarray:
         return -special.log_ndtr((self.mu - np.log(age)) / self.sigma)
 
@@ -226,6 +240,10 @@ class Gamma(Lifetime):
     @property
     def mean_life(self) -> float:
         return self.shape * self.scale
+
+    @property
+    def wears_out(self) -> bool:
+        return self.shape > 1
 
     def _cumulative_hazard(self, age: np.ndarray) -> np.ndarray:
         x = np.atleast_1d(age / self.scale)

@@ -32,6 +32,8 @@ class Metric:
     """One sentence, for a reader who is new to the term."""
     risk_name: str = ""
     """For a chance: what its distance from its better end is called."""
+    of_the_long_run: bool = False
+    """Whether it is a rate over all the future. People are shown such a rate for a year."""
 
     def band_of(self, value: float) -> Band | None:
         return next((band for band in self.bands if band.low <= value < band.high), None)
@@ -40,6 +42,11 @@ class Metric:
     def is_chance(self) -> bool:
         """Whether it lies from 0 to 1, and so is judged by how near it comes to its better end."""
         return self.kind in ("probability", "share")
+
+    @property
+    def is_risk(self) -> bool:
+        """Whether each halving of its distance from its best is worth about as much as the one before."""
+        return self.is_chance or (self.of_the_long_run and self.kind == "rate")
 
     @property
     def is_money(self) -> bool:

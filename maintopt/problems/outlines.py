@@ -7,6 +7,9 @@ from maintopt.errors import Key
 from maintopt.problems.diagram import Diagram
 from maintopt.problems.members import label_of
 
+PURCHASES = ("acquisition", "stock")
+"""The kinds of cost that are paid once, at the start."""
+
 
 @dataclass(frozen=True)
 class CostItem:
@@ -20,6 +23,10 @@ class CostItem:
     charged: str  # the result column that the price multiplies: the quantity, discounted
     penalty: bool = False  # a price on harm, and not money spent
     mode: str | None = None
+
+    @property
+    def is_a_purchase(self) -> bool:
+        return self.kind in PURCHASES
 
 
 @dataclass(frozen=True)

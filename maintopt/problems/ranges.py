@@ -154,6 +154,17 @@ class Decisions:
         """Say whether a key has a value or a range."""
         return path in self.ranges or policies.get(self.fixed, path) is not None
 
+    def extreme_policies(self) -> list[Policy]:
+        """Return three policies: with every range at its least, at its greatest short of never, and at its greatest.
+
+        A word, a flag or a list stays at its least in the second.
+        """
+        found = [policies.copied(self.fixed) for _ in range(3)]
+        for path, domain in self.ranges.items():
+            for policy, value in zip(found, _extreme_values(domain)):
+                policies.put(policy, path, value)
+        return found
+
     def extremes(self, path: Key, default: Any = None) -> tuple[Any, Any]:
         """The least and greatest values that a key can take."""
         domain = self.ranges.get(path)
@@ -163,6 +174,23 @@ class Decisions:
             return min(domain.values), max(domain.values)
         value = policies.get(self.fixed, path)
         return (default, default) if value is None else (value, value)
+
+
+def _extreme_values(domain: Range) -> tuple[Any, Any, Any]:
+    if isinstance(domain, Span | Steps):
+        return domain.low, domain.high, domain.high
+    if isinstance(domain, Choices):
+        least, greatest = min(domain.values), max(domain.values)
+        finite = [value for value in domain.values if type(value) in (int, float) and value < math.inf]
+        return least, max(finite, default=least), greatest
+    if isinstance(domain, Slots):
+        return list(domain.times), list(domain.times[-1:]), []
+    if isinstance(domain, SpanList):
+        step = (domain.span.high - domain.span.low) / max(domain.max_count, 1)
+        most = [domain.span.low + step * number for number in range(1, domain.max_count + 1)]
+        return most, most[-1:], most[: domain.min_count]
+    least, finite, greatest = ([value] * domain.length for value in _extreme_values(domain.each))
+    return least, finite, greatest
 
 
 def read_range(value: Mapping, check: Check, *, whole: bool, log: bool, step_check: Check) -> Span | Steps | Choices:

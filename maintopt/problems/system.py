@@ -103,3 +103,8 @@ class System(Table):
     def total_cost(self) -> str | None:
         """The metric that prices everything. A front marks the plan where it is lowest."""
         return "cost"
+
+    @property
+    def money_spent(self) -> str | None:
+        """The metric that leaves the penalties out of the total cost, if there is one."""
+        return "maintenance_cost" if "maintenance_cost" in self.metrics else None

@@ -37,7 +37,7 @@ class PriceRange:
 def items_priced_by(study: ResolvedStudy, key: str) -> list[CostItem]:
     """None if the key is no unit cost, or if a price could change which plans are feasible."""
     problem = study.problem
-    if any(problem.metrics[one.metric].kind == "money" or one == WITHIN_THE_BUDGET for one in study.goals.constraints):
+    if any(problem.metrics[one.metric].is_money or one == WITHIN_THE_BUDGET for one in study.goals.constraints):
         return []
     return [item for item in problem.accounts.cost_items if ("problem", *item.price_key) == split_key(key)]
 

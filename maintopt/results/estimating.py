@@ -19,8 +19,10 @@ def plans_from(evaluator: Evaluator, policies: Sequence[Policy], scores: Scores,
     items = problem.accounts.cost_items
     sizes, estimators = evaluator.event_sizes(policies), evaluator.estimators(policies)
 
+    event_weight = evaluator.event_weight if problem.goes_on_for_ever else None
+
     def plan(row: int, policy: Policy) -> Plan:
-        figures = Figures(position, scores, row, estimators[row])
+        figures = Figures(position, scores, row, estimators[row], event_weight)
         metrics = {name: figures.metric(name, metric, items, sizes[row]) for name, metric in problem.metrics.items()}
         shares, details = [], {}
         if in_full:

@@ -36,6 +36,10 @@ class Estimate:
     def read(cls, data: dict[str, Any]) -> "Estimate":
         return cls(*(float(data[name]) for name in cls.__slots__))
 
+    def times(self, factor: float) -> "Estimate":
+        """Return the same in another unit. The factor is positive."""
+        return Estimate(self.mean * factor, self.stderr * factor, self.low * factor, self.high * factor)
+
     @property
     def is_noise(self) -> bool:
         """For a difference: whether its interval holds 0."""

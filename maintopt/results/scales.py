@@ -34,7 +34,9 @@ def evened(goals: Goals, objectives: np.ndarray, by: np.ndarray | None = None) -
         metric = goals.problem.metrics[name]
         if metric.is_chance:
             values, known = (np.maximum(risk(metric, metric.sign * part), 0) for part in (values, known))
-        if metric.is_chance or (metric.kind == "count" and metric.better == "lower" and known.min(initial=0) >= 0):
+        elif metric.is_risk:  # as the failures within the horizon, which don't depend on the time unit
+            values, known = (part * (goals.problem.period or 1.0) for part in (values, known))
+        if metric.is_risk or (metric.kind == "count" and metric.better == "lower" and known.min(initial=0) >= 0):
             # A risk of 0 is one that was too small to see. It stands a step beyond the smallest that was seen.
             least = max(known[known > 0].min(initial=1.0) / 2, _NEGLIGIBLE)
             values = np.log(np.where(values > 0, np.hypot(values, _NEGLIGIBLE), least))
@@ -45,8 +47,8 @@ def evened(goals: Goals, objectives: np.ndarray, by: np.ndarray | None = None) -
 
 
 def cost_and_chance(goals: Goals, objectives: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
-    """For a front of a positive cost against a chance: the logarithms of the cost and of the risk."""
-    chances = [goals.problem.metrics[name].is_chance for name in goals.names]
+    """For a front of a positive cost against a risk: the logarithms of the cost and of the risk."""
+    chances = [goals.problem.metrics[name].is_risk for name in goals.names]
     if (
         sorted(chances) != [False, True]
         or not len(objectives)
@@ -69,7 +71,7 @@ def staircase(cost: np.ndarray, risk: np.ndarray, most: int) -> np.ndarray:
     Both are logarithms. Each is the safest plan of its step, and steps are wider where failure is likely anyway.
     """
     order, step = np.argsort(cost, kind="stable"), _STEP
-    cost, width = cost[order], 1 + 12 * np.exp(2 * risk[order])
+    cost, width = cost[order], 1 + 12 * np.exp(2 * np.minimum(risk[order], 0))
     while True:
         chosen = [0]
         while (next_one := chosen[-1] + 1) < len(cost):

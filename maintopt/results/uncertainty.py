@@ -20,7 +20,11 @@ _MANY = 100
 class Figures:
     """One policy's row of some scores."""
 
-    def __init__(self, position: dict[str, int], scores: Scores, row: int, estimator: Estimator) -> None:
+    def __init__(
+        self, position: dict[str, int], scores: Scores, row: int, estimator: Estimator, event_weight: float | None
+    ) -> None:
+        """In the long run, `event_weight` is what one event adds to a history's rate."""
+        self._weight = event_weight
         self._position, self._estimator, self._is_counted = position, estimator, estimator == "counting"
         self.replications = int(scores.replications[row])
         self._means, self._errors = scores.mean[row].tolist(), scores.stderr[row].tolist()
@@ -34,8 +38,9 @@ class Figures:
 
     def estimate(self, column: str, kind: str = "number", price: float = 1.0) -> Estimate:
         mean, stderr = self.of(column)
-        if kind == "count" and not self._is_counted and column.endswith("system_failures"):
-            kind = "amount"  # each failure has a weight, so the limits for whole events don't apply
+        is_weighed = not self._is_counted and column.endswith("system_failures")
+        if kind == "rate" or (kind == "count" and (is_weighed or self._weight)):
+            kind = "amount"  # each event has a weight, so the limits for whole events don't apply
         low, high = (
             intervals.interval(mean, stderr, self.replications, kind) if stderr or kind != "number" else (mean, mean)
         )
@@ -50,9 +55,13 @@ class Figures:
         plain = self.estimate(name, "amount" if metric.is_money and items else metric.kind)
         if metric.kind == "share":
             return self._share(name, plain)
-        if metric.kind == "money" and items:
-            spent = [item for item in items if name == "cost" or not item.penalty]
+        if metric.is_money and items:
+            spent = [item for item in items if not (item.penalty and name.startswith("maintenance"))]
             total, stderr, event = self._rare_costs(spent, sizes)
+            if self._weight and not metric.of_the_long_run:  # the items' columns are rates, and this is none
+                total, stderr, event = 0.0, plain.stderr, event / self._weight
+        elif metric.of_the_long_run:
+            total, stderr, event = plain.mean, plain.stderr, self._one_event_of(name, 1.0)
         elif metric.kind == "count" and not metric.rare_event:
             total, stderr, event = plain.mean, plain.stderr, self._one_failure
             if self._is_counted:
@@ -84,6 +93,12 @@ class Figures:
         if self._estimator == "conditioning":
             return min(1 / self.replications, risk**2)
         return min(1 / self.replications, 2 * error**2 / risk if risk else 1.0)
+
+    def _one_event_of(self, column: str, size: float) -> float:
+        """Return what one event of some size adds to a rate. Side trips make it less, which shows in the spread."""
+        mean, error = self.of(column)
+        whole = size * (self._weight or 1.0) / self.replications
+        return min(whole, 2 * error**2 / mean) if mean > 0 else whole
 
     def _probability(self, name: str) -> Estimate:
         if self._is_counted or (self._estimator == "side trips" and not self.of("unreliability")[0]):
@@ -118,13 +133,18 @@ class Figures:
             if not item.price:
                 continue
             mean, error = self.of(item.charged)
-            of_system = item.quantity.endswith("system_failures")
+            of_system = item.kind in ("system_failure", "opportunistic_inspection")
             is_weighed = of_system or (self._estimator == "side trips" and item.kind in ("outage", "shortfall"))
             if not (size := sizes.get(item.quantity) or float(of_system and mean > 0)):
                 continue
             if mean**2 <= _MANY * error**2 or (is_weighed and not self._is_counted):
                 total, stderr = total + item.price * mean, stderr + item.price * error
-                events[item.group] += item.price * size * (self._one_failure if is_weighed else 1 / self.replications)
+                if self._weight:
+                    events[item.group] += item.price * self._one_event_of(item.charged, size)
+                else:
+                    events[item.group] += (
+                        item.price * size * (self._one_failure if is_weighed else 1 / self.replications)
+                    )
         # One failure can bring all of its group's costs at once, and the system's.
         shared = events.pop(None, 0.0)
         return total, stderr, shared + max(events.values(), default=0.0)

@@ -24,8 +24,10 @@ _log = logging.getLogger("maintopt")
 
 def evaluate(study: ResolvedStudy, given: Iterable[Mapping[str, Any]] | None, execution: Execution) -> list[Plan]:
     policies = [_own_policy(study)] if given is None else _checked(study, given)
+    sized = study.for_policies(policies)
+    evaluator, replications = sized.evaluator, sized.simulation.replications or 0
     study.warn_once(study.problem.review.cautions(Decisions.spanning(policies)))
-    evaluator, replications = study.evaluator, study.simulation.replications or 0
+    study.warn_once([caveat for policy in policies for caveat in evaluator.caveats(policy)])
     stream = scoring.stream_key(study.seed, scoring.SEARCH)
     with execution.open(evaluator) as (workers, bar):
         bar.begin("Evaluating")
@@ -33,7 +35,7 @@ def evaluate(study: ResolvedStudy, given: Iterable[Mapping[str, Any]] | None, ex
         for row in np.flatnonzero(impossible(scores.mean)).tolist():
             (plan,) = plans_from(evaluator, [policies[row]], scores.subset([row]))
             raise InfeasibleError(f"the simulator calls this policy impossible: {plan.policy}", plan)
-        plans = with_fit_ranges(study, plans_from(evaluator, policies, scores), workers, bar)
+        plans = with_fit_ranges(sized, plans_from(evaluator, policies, scores), workers, bar)
     if given is None:
         for line in study.limits.shortfalls(plans[0].policy, plans[0].means):
             _log.warning("This policy is not feasible: %s.", line)

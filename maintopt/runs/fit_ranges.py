@@ -15,7 +15,6 @@ from maintopt.problems.fields import Table
 from maintopt.problems.fitted import Fitted, fitted_parts
 from maintopt.results.plans import Plan, means_of, within_bounds
 from maintopt.runs.progress import Progress
-from maintopt.studies import models
 from maintopt.studies.resolved import ResolvedStudy
 
 _HISTORIES, _FEWEST = 20_000_000, 1_000
@@ -35,9 +34,9 @@ def with_fit_ranges(study: ResolvedStudy, plans: list[Plan], workers: Workers, b
     stream = scoring.stream_key(study.seed, scoring.VALIDATION)
 
     def means(problem: Problem) -> np.ndarray:
-        return scoring.score(
-            models.evaluator_for(problem, study.simulation.estimator), policies, workers, stream, replications
-        ).mean[:, : len(metrics)]
+        return scoring.score(study.evaluator.varied(problem), policies, workers, stream, replications).mean[
+            :, : len(metrics)
+        ]
 
     bar.begin("Varying what was fitted")
     drawn = []

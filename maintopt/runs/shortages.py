@@ -21,6 +21,8 @@ def too_few_events(study: ResolvedStudy, front: list[Plan]) -> list[str]:
         metric, means = problem.metrics[name], [plan.metrics[name].mean for plan in front]
         if metric.kind in ("probability", "count") and (metric.kind == "probability" or metric.better == "lower"):
             rates[name] = means if metric.better == "lower" else [1 - mean for mean in means]
+        if metric.is_risk and metric.of_the_long_run:
+            rates[name] = [mean / study.evaluator.event_weight for mean in means]
         if metric.kind == "probability" and (1 - min(rates[name])) * replications < _ENOUGH_EVENTS <= replications / 10:
             warnings.append(
                 f"Nearly every history fails under every plan, so {name} can't rank them. "
@@ -43,14 +45,14 @@ def too_few_events(study: ResolvedStudy, front: list[Plan]) -> list[str]:
 
 def _costly_rare_failures(study: ResolvedStudy, front: list[Plan], replications: int) -> list[float]:
     """Each plan's rate of the system failures of which a handful would move its total cost by 1%."""
-    rates = []
+    rates, weight = [], study.evaluator.event_weight
     for plan in front:
-        total = abs(plan.metrics[study.problem.total_cost or ""].mean)
+        total = abs(plan.metrics[study.problem.total_cost or ""].mean) / weight
         pairs = zip(study.problem.accounts.cost_items, plan.breakdown)
         weighty = [
             share
             for item, share in pairs
             if item.kind == "system_failure" and 3 * item.price / replications > total / 100
         ]
-        rates.append(sum(share.quantity.mean for share in weighty if share.quantity) if weighty else math.inf)
+        rates.append(sum(share.quantity.mean for share in weighty if share.quantity) / weight if weighty else math.inf)
     return rates

@@ -140,7 +140,7 @@ def _front_of(study: ResolvedStudy, plans: list[Plan]) -> list[Plan]:
     if study.unrewarded or study.reaches_past_the_budget:  # the objectives alone may pass over the plan to choose
         if not (allowed := allowed & (study.limits.shortfall(means) == 0)).any():
             return []
-        cheapest = np.where(allowed, means[:, study.goals.column["cost"]], np.inf).argmin()
+        cheapest = np.where(allowed, means[:, study.goals.column[study.problem.total_cost or ""]], np.inf).argmin()
         rows = _in_order(study, np.union1d(rows, [cheapest]), means)
     return [plans[row] for row in rows]
 
@@ -165,7 +165,9 @@ def _worth_their_cost(study: ResolvedStudy, front: list[Plan]) -> list[Plan]:
     def gains(plan: Plan, other: Plan) -> bool:
         for name, change in plan.minus(other).items():
             before = other.metrics[name].mean
-            size = min(before, 1 - before) if metrics[name].is_chance else abs(before) * (metrics[name].kind == "count")
+            size = abs(before) if metrics[name].is_risk or metrics[name].kind == "count" else 0.0
+            if metrics[name].is_chance:
+                size = min(before, 1 - before)
             better = -metrics[name].sign * change.mean > _SLIGHT * size
             if name != price and name in study.goals.names and better and not change.is_noise:
                 return True

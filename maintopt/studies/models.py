@@ -20,6 +20,7 @@ _MODELS = {
     "custom": ("custom:CustomProblem", "custom:CustomEvaluator"),
 }
 _FORMULA = "formula:FormulaEvaluator"
+_LONG_RUN = "inspection.long_run.evaluator:LongRunEvaluator"
 
 
 def read_problem(table: Any) -> Problem:
@@ -42,7 +43,11 @@ def problem_class(table: Any) -> type[Problem]:
 
 
 def evaluator_for(problem: Problem, estimator: str | None) -> Evaluator:
-    reference = _FORMULA if problem.is_a_formula else _MODELS[problem.model][1]
+    reference = _MODELS[problem.model][1]
+    if problem.is_a_formula:
+        reference = _FORMULA
+    elif problem.goes_on_for_ever:
+        reference = _LONG_RUN
     return _load("evaluators", reference)(problem, counting=estimator == "counting")
 
 

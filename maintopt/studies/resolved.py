@@ -4,7 +4,7 @@ import logging
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from maintopt.errors import InputError, Key, under
@@ -40,6 +40,8 @@ class ResolvedStudy:
     start: list[Policy]
     """Each start plan, laid over the values that `[policy]` fixes."""
     evaluator: Evaluator
+    given: Definition
+    """The study as it was written."""
     source: dict[str, Any] = field(default_factory=dict, init=False)
     """The `path` of the file that it was loaded from, if any, and the `overrides` to that as TOML."""
     _said: set[str] = field(default_factory=set, init=False)
@@ -93,6 +95,11 @@ class ResolvedStudy:
         problem = self.problem
         found = problem.review.cautions(None if self.search.encoding else self.decisions)
         found += [f"In search.start, {slip}" for policy in self.start for slip in problem.review.slips(policy)]
+        for name in self.given.search.objectives or ():
+            if rate := problem.rates_in_place_of.get(metric_name(problem, name)):
+                found.append(
+                    f"With long_run, the objective {name} is taken as {rate}, which doesn't end at the horizon."
+                )
         return found + [slip for one in self.goals.constraints if (slip := missing_percent(problem, one))]
 
     def warn_once(self, warnings: list[str]) -> None:
@@ -100,6 +107,17 @@ class ResolvedStudy:
             if warning not in self._said:
                 self._said.add(warning)
                 logging.getLogger("maintopt").warning("%s", warning)
+
+    def for_policies(self, policies: list[Policy]) -> "ResolvedStudy":
+        """Return the study as it scores some policies, which may lie anywhere. With no ranges, it suits them alone."""
+        if not (policies and self.problem.goes_on_for_ever):
+            return self
+        if self.decisions.ranges:
+            return replace(self, evaluator=self.evaluator.also_for(policies))
+        evaluator = self.evaluator.for_search(policies)
+        simulation = _settled_simulation(self.given.simulation, evaluator, evolves=False)
+        definition = self.definition.model_copy(update={"simulation": simulation})
+        return replace(self, definition=definition, evaluator=evaluator)
 
     def changed(self, **tables: object) -> "ResolvedStudy":
         return resolve(self.definition.model_copy(update=tables))
@@ -128,13 +146,15 @@ def resolve(given: Definition) -> ResolvedStudy:
         fixed = _values_only(policy, decisions.ranges)
         with under("start"):
             start = fields.listed(lambda plan: problem.read_policy(problem.overlay(fixed, plan)), search.start)
+    if problem.goes_on_for_ever:
+        evaluator = evaluator.for_search(decisions.extreme_policies()).also_for(start)
     settled = {
         "problem": problem,
         "search": _settled_search(search, algorithm, goals, decisions, evaluator),
         "simulation": _settled_simulation(given.simulation, evaluator, evolves=algorithm in _EVOLUTIONARY),
     }
     definition = Definition.read({name: getattr(given, name) for name in Definition.model_fields} | settled)
-    return ResolvedStudy(definition, algorithm, decisions, goals, limits, start, evaluator)
+    return ResolvedStudy(definition, algorithm, decisions, goals, limits, start, evaluator, given)
 
 
 def _counting_years_if_asked(problem: Problem, search: Search) -> Problem:
@@ -177,6 +197,7 @@ def _goals(problem: Problem, search: Search, *, single: bool) -> Goals:
     with under("objectives"):
         given = default if search.objectives is None else search.objectives
         objectives = fields.listed(lambda name: metric_name(problem, name), given)
+        objectives = [problem.rates_in_place_of.get(name, name) for name in objectives]
         if not objectives or len(set(objectives)) < len(objectives):
             raise InputError(f"must name one or more different metrics of: {', '.join(problem.metrics)}.")
     with under("constraints"):

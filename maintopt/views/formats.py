@@ -4,6 +4,7 @@ import math
 import re
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
@@ -38,9 +39,36 @@ def mean(estimate: Estimate, *, signed: bool = False) -> str:
     return number(estimate.mean, reach(estimate), signed=signed)
 
 
+def shown(plan: Plan, name: str) -> Estimate:
+    """Return one of a plan's metrics in the unit that people are shown."""
+    return plan.metrics[name].times(plan.problem.wording.shown(name).factor)
+
+
+def shown_costs(plan: Plan) -> list[CostShare]:
+    """Return a plan's breakdown as people are shown it. What is bought at the start is a count, and no rate."""
+    if not plan.problem.goes_on_for_ever:
+        return plan.breakdown
+    factor, shares = factor_of_its_tables(plan), []
+    for item, share in zip(plan.problem.accounts.cost_items, plan.breakdown):
+        quantity = share.quantity and share.quantity.times(1.0 if item.is_a_purchase else factor)
+        shares.append(replace(share, cost=share.cost.times(factor), quantity=quantity))
+    return shares
+
+
+def factor_of_its_tables(plan: Plan) -> float:
+    """Return what the amounts in a plan's breakdown and details are multiplied by, to be shown."""
+    problem = plan.problem
+    return problem.wording.shown(problem.total_cost or "").factor if problem.goes_on_for_ever else 1.0
+
+
+def per_period(problem: Problem) -> str:
+    """Return the words that follow such an amount's unit."""
+    return f" per {words.singular(problem.wording.shown_period)}" if problem.goes_on_for_ever else ""
+
+
 def metric(plan: Plan, name: str, *, with_interval: bool = True) -> str:
     """Return one of a plan's metrics. An exact one has the digits that tell the plan from others."""
-    estimate = plan.metrics[name]
+    estimate = shown(plan, name)
     if not plan.replications:
         return number(estimate.mean, digits=plan.digits.get(name, USUAL))
     if is_unseen(plan, name):
@@ -52,7 +80,9 @@ def metric(plan: Plan, name: str, *, with_interval: bool = True) -> str:
 def is_unseen(plan: Plan, name: str) -> bool:
     """Say whether a chance or a count stands at its very end, only because no history showed otherwise."""
     metric, estimate = plan.problem.metrics[name], plan.metrics[name]
-    is_at_an_end = estimate.mean in (0, 1) if metric.is_chance else metric.kind == "count" and estimate.mean == 0
+    is_at_an_end = (
+        estimate.mean in (0, 1) if metric.is_chance else metric.kind in ("count", "rate") and not estimate.mean
+    )
     return is_at_an_end and reach(estimate) > 0
 
 

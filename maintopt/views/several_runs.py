@@ -16,7 +16,7 @@ from maintopt.views.text import difference_grid
 def comparison_view(compared: ComparedRuns) -> View:
     first, study = compared.runs[0], compared.runs[0].study
     names, single = study.goals.names, len(study.goals.names) == 1
-    header = ["run", "plans", "evaluations", *(f"best {study.problem.wording.label(name)}" for name in names)]
+    header = ["run", "plans", "evaluations", *(f"best {study.problem.wording.shown(name).label}" for name in names)]
     rows = [
         [name, f"{len(run.front):,}", f"{len(run.archive):,}"]
         + [formats.metric(pick(run, best=metric), metric) for metric in names]
@@ -45,7 +45,7 @@ def sweep_view(swept: SweptRuns) -> View:
         ]
         for value, plan in zip(swept.values, swept.plans)
     ]
-    header = [swept.key.rpartition(".")[2], *map(problem.wording.label, metrics)]
+    header = [swept.key.rpartition(".")[2], *(problem.wording.shown(name).label for name in metrics)]
     view: View = [Grid([*header, "best plan"], rows, prose=(len(header),))]
     return view + (break_even_view(problem, swept.key, swept.break_even) if swept.break_even else [])
 
@@ -61,5 +61,6 @@ def break_even_view(problem: Problem, key: str, ranges: Sequence[PriceRange]) ->
         [edge(r), end, words.figure(r.quantity), formats.summary(problem, r.policy, paths)]
         for r, end in zip(ranges, ends)
     ]
+    times_paid = f"times paid per {words.singular(problem.time_unit)}" if problem.goes_on_for_ever else "times paid"
     intro = f"Break-even ranges of {key}, among the plans evaluated, from their stored counts:"
-    return [intro, Grid(["from", "to", "times paid", "cheapest plan"], rows, prose=(3,))]
+    return [intro, Grid(["from", "to", times_paid, "cheapest plan"], rows, prose=(3,))]

@@ -54,7 +54,7 @@ def instructions(plan: Plan) -> View:
 
 def meaningful(plan: Plan) -> dict[str, Estimate]:
     hidden = plan.problem.accounts.meaningless(plan.policy)
-    return {name: estimate for name, estimate in plan.metrics.items() if name not in hidden}
+    return {name: formats.shown(plan, name) for name in plan.metrics if name not in hidden}
 
 
 def metrics_grid(plan: Plan) -> Grid:
@@ -62,10 +62,12 @@ def metrics_grid(plan: Plan) -> Grid:
     rows = []
     for name, estimate in meaningful(plan).items():
         value = formats.metric(plan, name, with_interval=False) + _odds(plan, name)
-        row = [plan.problem.wording.label(name), value, formats.interval(estimate)]
+        label, factor, _ = plan.problem.wording.shown(name)
+        row = [label, value, formats.interval(estimate)]
         rows.append(row[: len(header)])
         if ends := plan.parameter_uncertainty.get(name):
-            rows[-1].append(formats.span(*ends, (ends[1] - ends[0]) / 2))
+            low, high = (end * factor for end in ends)
+            rows[-1].append(formats.span(low, high, (high - low) / 2))
     return Grid([*header, "95% range from the fit"] if plan.parameter_uncertainty else header, rows)
 
 
@@ -97,18 +99,25 @@ def metric_notes(plan: Plan) -> list[str]:
 
 
 def breakdown_grid(plan: Plan) -> Grid:
-    shares = [share for share in plan.breakdown if share.cost.mean or (share.quantity and share.quantity.stderr)]
+    shares = [
+        share for share in formats.shown_costs(plan) if share.cost.mean or (share.quantity and share.quantity.stderr)
+    ]
     if len({share.owner for share in shares}) > MANY_GROUPS:
         return _costs_by_group(plan, shares)
     shares.sort(key=lambda share: -abs(share.cost.mean))
     counted = any(share.quantity for share in shares)
     header = [
         "cost item",
-        f"cost ({plan.problem.currency})".removesuffix(" ()"),
-        *(["expected number or time"] if counted else []),
+        _cost_heading(plan),
+        *([f"expected number or time{formats.per_period(plan.problem)}"] if counted else []),
     ]
     rows = [[formats.share_label(s), *(formats.compact(e) for e in (s.cost, s.quantity) if e)] for s in shares]
     return Grid(header, rows)
+
+
+def _cost_heading(plan: Plan) -> str:
+    unit = f"{plan.problem.currency}{formats.per_period(plan.problem)}".strip()
+    return f"cost ({unit})" if unit else "cost"
 
 
 def _costs_by_group(plan: Plan, shares: list[CostShare]) -> Grid:
@@ -127,8 +136,7 @@ def _costs_by_group(plan: Plan, shares: list[CostShare]) -> Grid:
         ]
         for name in sorted(groups, key=lambda name: -totals[name].mean)
     ]
-    heading = f"cost ({plan.problem.currency})".removesuffix(" ()")
-    return Grid(["group", heading, *(kind.replace("_", " ") for kind in kinds)], rows)
+    return Grid(["group", _cost_heading(plan), *(kind.replace("_", " ") for kind in kinds)], rows)
 
 
 def detail_grids(plan: Plan) -> list[Grid]:
@@ -149,18 +157,22 @@ def detail_grids(plan: Plan) -> list[Grid]:
             return words.setting(value, "run to failure")
         return formats.percent(value) if key.startswith(("share_", "load")) else formats.compact(value)
 
-    def grid(rows: list[dict[str, Any]]) -> Grid:
-        cells = [[cell(*pair) for pair in row.items()] for row in rows]
+    def grid(table: str, rows: list[dict[str, Any]]) -> Grid:
+        rates = plan.problem.accounts.rates_in(table)
+        factor, per = formats.factor_of_its_tables(plan), formats.per_period(plan.problem)
+        cells = [[cell(key, own.times(factor) if key in rates else own) for key, own in row.items()] for row in rows]
         names = tuple(place for place, key in enumerate(rows[0]) if key in ("group", "mode"))
-        return Grid([*map(heading, rows[0])], cells, prose=names)
+        return Grid([heading(key) + (per if key in rates else "") for key in rows[0]], cells, prose=names)
 
-    return [grid(rows) for rows in plan.details.values()]
+    return [grid(table, rows) for table, rows in plan.details.items()]
 
 
 def difference_grid(plan: Plan, other: Plan) -> Grid:
     rows = []
     shared = meaningful(plan).keys() & meaningful(other).keys()
     for name, change in (pair for pair in plan.minus(other).items() if pair[0] in shared):
+        label, factor, _ = plan.problem.wording.shown(name)
+        change = change.times(factor)
         better = change.mean * plan.problem.metrics[name].sign < 0
         verdict = "better" if better else "worse"
         if reason := incomparable(plan.problem, other.problem):
@@ -171,7 +183,7 @@ def difference_grid(plan: Plan, other: Plan) -> Grid:
             formats.mean(change, signed=True),
             formats.interval(change, signed=True) if plan.replications else "exact",
         )
-        rows.append([plan.problem.wording.label(name), *figures, verdict])
+        rows.append([label, *figures, verdict])
     return Grid(["metric", "difference", "95% interval", "verdict"], rows, prose=(0, 3))
 
 
@@ -246,7 +258,7 @@ def result_view(run: RunRecord, most: int | None = None) -> View:
         ]
         for name, plan in ((name, named[name]) for name in names)
     ]
-    header = ["plan", *(run.study.problem.wording.label(name) for name in metrics), "decisions"]
+    header = ["plan", *(run.study.problem.wording.shown(name).label for name in metrics), "decisions"]
     recommended = [row for row, name in enumerate(names) if named[name] is brief.plan]
     key = [f"{sign} {MARKS[mark]}" for mark, sign in signs.items() if any(mark in plan.marks for plan in run.front)]
     if run.start:

@@ -9,7 +9,9 @@ function limitRow(name, limits, choose, box) {
     make("input", { size: 10, ariaLabel: "The limit" }),
   ];
   const pick = reporting(box, async () => {
-    const { plan, notes } = await ask("pick", { name, where: [`${metric.value} ${bound.value}`] });
+    const [, , unit] = limits.find(([start]) => start === metric.value);
+    const limit = /\bper\b|\//.test(bound.value) ? bound.value : `${bound.value}${unit}`;
+    const { plan, notes } = await ask("pick", { name, where: [`${metric.value} ${limit}`] });
     await choose(plan, notes);
   });
   bound.onkeydown = (event) => event.key === "Enter" && pick();

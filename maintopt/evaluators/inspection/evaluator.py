@@ -1,6 +1,6 @@
 """Score inspection policies, each with the quickest kernel that can run it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import closing
 from functools import cached_property, partial
 
@@ -26,7 +26,7 @@ from maintopt.evaluators.inspection.general.log import Watch
 from maintopt.evaluators.inspection.general.tables import pack_system
 from maintopt.evaluators.inspection.observing import Observer
 from maintopt.evaluators.inspection.pilot import tuned_trips
-from maintopt.evaluators.inspection.samplers import GeneralSampler, JoinedSampler, KernelSampler, VectorSampler
+from maintopt.evaluators.inspection.samplers import GeneralSampler, JoinedSampler, VectorSampler
 from maintopt.evaluators.inspection.staged import staged
 from maintopt.evaluators.inspection.vector import layout as vector
 from maintopt.problems.budget import BUDGET_METRICS
@@ -79,7 +79,8 @@ class InspectionEvaluator(Simulator):
         return bool(self.problem.plant_keys) and self._trips_can_help
 
     def preparations(self, cores: int) -> list[Callable[[], object]]:
-        fewest = {name: {"units": max(units, 1)} for name, units in self.problem.required.items()}
+        # Every failure brings a new unit, so that no part of this plan wears on without end.
+        fewest = {name: {"units": max(units, 1), "repair_limit": 0} for name, units in self.problem.required.items()}
         steps: list[Callable[[], object]] = [lambda: self.sampler([fewest])(0, 0, 0, 1)]
         if self.conditioner and self.conditioner.covers(fewest):
             steps.append(partial(self.conditioner.sampler([fewest]), 0, 0, 1, 1))
@@ -92,7 +93,7 @@ class InspectionEvaluator(Simulator):
 
     def sampler(self, policies: Sequence[Policy]) -> Sampler:
         rules = [self.problem.rules(policy) for policy in policies]
-        parts: dict[str, list[int]] = {}
+        parts: dict[Hashable, list[int]] = {}
         # Like policies go side by side, where a kernel can reuse the groups that they share.
         for row in sorted(range(len(rules)), key=lambda row: (self.problem.schedule(policies[row]), rules[row])):
             parts.setdefault(self._way_to_run(policies[row], rules[row]), []).append(row)
@@ -119,7 +120,7 @@ class InspectionEvaluator(Simulator):
         rows = [row for row, policy in enumerate(policies) if not plant.is_basic(policy, rules[row])]
         if rows and self._trips_can_help:
             batch, _ = packing.pack_policies(plant, [policies[row] for row in rows], [rules[row] for row in rows])
-            for row, use in zip(rows, self._trips(batch, self._draws_under(rules[rows[0]])).uses):
+            for row, use in zip(rows, self._trips(self._system, batch, self._draws_under(rules[rows[0]])).uses):
                 found[row] = "side trips" if use == general.FOR_ALL else "counting"
         return found
 
@@ -164,24 +165,38 @@ class InspectionEvaluator(Simulator):
         seconds += 2e-9 * self._machine_work(rules)
         return int(min(max(0.05 / seconds, min(_FEWEST_WATCHED, max(2 / seconds, 16))), _MOST_WATCHED))
 
-    def _way_to_run(self, policy: Policy, rules: list[Rule]) -> str:
+    def _way_to_run(self, policy: Policy, rules: list[Rule]) -> Hashable:
+        """Return something that is equal for the policies which one sampler can run together."""
         if self.conditioner and self.conditioner.covers_with(policy, rules):
             return "conditioned"
         return "vector" if self.problem.is_basic(policy, rules) else "general"
 
-    def _sampler(self, way: str, policies: list[Policy], rules: list[list[Rule]]) -> KernelSampler:
-        common = *packing.pack_policies(self.problem, policies, rules), len(self._simulated)
-        if way != "general":
-            return VectorSampler(*common, self._vector_system._replace(conditioned=way == "conditioned"))
+    def _sampler(self, way: Hashable, policies: list[Policy], rules: list[list[Rule]]) -> Sampler:
+        if way == "general":
+            return self._general_sampler(policies, rules, self._simulated)
+        batch, certain = packing.pack_policies(self.problem, policies, rules)
+        system = self._vector_system._replace(conditioned=way == "conditioned")
+        return VectorSampler(batch, certain, len(self._simulated), system)
+
+    def _general_sampler(self, policies: list[Policy], rules: list[list[Rule]], columns: list[str]) -> Sampler:
+        """Return a sampler of some simulated columns up to the horizon. The certain columns follow them."""
+        batch, certain = packing.pack_policies(self.problem, policies, rules)
         draws, watch = self._draws_under(rules[0]), Watch.nothing()
         if budget := self.problem.yearly_budget:
             watch = watch.with_years(self._observer.spent, budget.edges, 1)
-        return GeneralSampler(*common, *self._general_system, draws, watch, self._trips(common[0], draws))
+        kept = np.array([self._places[name] for name in columns])
+        trips = self._trips(self._system, batch, draws)
+        return GeneralSampler(batch, certain, len(columns), self._system, kept, draws, watch, trips)
 
-    def _trips(self, batch: packing.Batch, draws: float) -> general.Trips:
+    def _trips(self, system: general.System, batch: packing.Batch, draws: float) -> general.Trips:
         if self.counting:
             return general.Trips.none(len(batch.rules))
-        return tuned_trips(self._observer.system, batch, draws)
+        return tuned_trips(system, batch, draws, self._worth_of_a_history)
+
+    @property
+    def _worth_of_a_history(self) -> float:
+        """How many usual histories one stands for, where fewer and longer ones are run."""
+        return 1.0
 
     @cached_property
     def _trips_can_help(self) -> bool:
@@ -214,15 +229,18 @@ class InspectionEvaluator(Simulator):
         return vector.pack_system(self.problem)
 
     @cached_property
-    def _observer(self) -> Observer:
-        accounts = self.problem.accounts
-        return Observer(self.problem, accounts, pack_system(self.problem, accounts.cost_items))
+    def _system(self) -> general.System:
+        return pack_system(self.problem, self.problem.accounts.cost_items)
 
     @cached_property
-    def _general_system(self) -> tuple[general.System, np.ndarray]:
+    def _observer(self) -> Observer:
+        return Observer(self.problem, self.problem.accounts, self._system)
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        """Where each column stands among the general kernel's own."""
         places = {name: place for place, name in enumerate(general.all_columns(self.problem))}
-        places |= dict.fromkeys(BUDGET_METRICS, general.COST)  # they are filled in later, from the years' means
-        return self._observer.system, np.array([places[name] for name in self._simulated])
+        return places | dict.fromkeys(BUDGET_METRICS, general.COST)  # they are filled in later, from the years' means
 
     @cached_property
     def _failures(self) -> list[float]:

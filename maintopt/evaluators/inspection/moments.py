@@ -1,21 +1,27 @@
 """The planned moments of a batch of policies: their inspections and shutdowns, in order of time."""
 
-from collections.abc import Sequence
-from itertools import chain
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from maintopt.evaluators.inspection.window import Window
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.rule import NO_RHYTHM
 from maintopt.problems.inspection.schedules import ROUNDING
+from maintopt.problems.policies import Policy
 
+Weigh = Callable[[np.ndarray], np.ndarray]
 SHUTDOWN, INSPECTION = -2, -1
 """What happens at a moment, unless that is the inspection of one mode on its own rhythm. Then its number stands."""
 
 
 class Moments(NamedTuple):
-    """Each policy's last moment is the inspection at the horizon. Of those at one time, a shutdown comes first."""
+    """Of those at one time, a shutdown comes first.
+
+    Each policy's last moment is the end of the history. It is an inspection, unless the plant goes on.
+    """
 
     first: np.ndarray  # where each policy's moments begin
     times: np.ndarray
@@ -31,41 +37,55 @@ class Counts(NamedTuple):
 
 
 def planned_moments(
-    plant: Plant, rules: np.ndarray, schedules: Sequence[list[float]], shutdowns: Sequence[list[float]]
+    plant: Plant, rules: np.ndarray, policies: Sequence[Policy], window: Window | None
 ) -> tuple[Moments, Counts]:
-    """`rules` are [policy, mode], and the schedules and shutdowns are the times that each policy gives."""
+    """`rules` are [policy, mode]. With a window the moments reach to its end, and the counts are rates."""
+    schedules: Sequence[Sequence[float] | np.ndarray]
+    shutdowns: Sequence[Sequence[float] | np.ndarray]
+    if window:
+        schedules = [np.append(plant.calendar.times_until(policy, window.end), window.end) for policy in policies]
+        shutdowns = [plant.shutdown_calendar.times_until(plant.shutdown_keys(one), window.end) for one in policies]
+    else:
+        schedules, shutdowns = list(map(plant.schedule, policies)), list(map(plant.shutdowns, policies))
+    weigh = partial(_weights, plant, window)
     needs_shutdown = np.array([mode.keys.needs_shutdown for mode in plant.modes])
     has_own_rhythm = (rules["inspection_interval"] != NO_RHYTHM) & ~needs_shutdown
     first = np.cumsum([0, *map(len, schedules)])
-    plans = Moments(first, np.fromiter(chain.from_iterable(schedules), float), np.full(first[-1], INSPECTION))
+    plans = Moments(first, np.concatenate(schedules), np.full(first[-1], INSPECTION))
     every = np.where(has_own_rhythm | needs_shutdown, first[-1] + 1, rules["inspect_every"])
-    counts, is_attended = _count_the_plans(plant, plans, every)
-    if not has_own_rhythm.any() and not any(shutdowns):
+    counts, is_attended = _count_the_plans(plant, plans, every, weigh)
+    if not has_own_rhythm.any() and not any(map(len, shutdowns)):
         return plans, counts
 
     pieces = [(policy, SHUTDOWN, np.array(times)) for policy, times in enumerate(shutdowns)]
     rhythms: dict[tuple[float, float], np.ndarray] = {}
     for policy, mode in np.argwhere(has_own_rhythm).tolist():
         rhythm = float(rules["inspection_interval"][policy, mode]), plant.time_since_inspected(plant.modes[mode])
-        if rhythm not in rhythms:
+        if rhythm not in rhythms and window:
+            rhythms[rhythm] = plant.calendar.rhythm_until(*rhythm, window.end)
+        elif rhythm not in rhythms:
             rhythms[rhythm] = np.array(plant.calendar.rhythm(*rhythm))
         pieces.append((policy, mode, rhythms[rhythm]))
-    return _with_further_moments(plant, plans, is_attended, counts, pieces, needs_shutdown)
+    return _with_further_moments(plant, plans, is_attended, counts, pieces, needs_shutdown, weigh)
 
 
-def _weights(plant: Plant, times: np.ndarray) -> np.ndarray:
+def _weights(plant: Plant, window: Window | None, times: np.ndarray) -> np.ndarray:
+    """Return what each time counts for, as [(plain, discounted), time]. In a window both are its weight."""
+    if window:
+        return np.broadcast_to(window.weights(times), (2, len(times)))
     return np.stack([np.ones(len(times)), np.exp(-plant.discount_rate * times)])
 
 
-def _count_the_plans(plant: Plant, plans: Moments, every: np.ndarray) -> tuple[Counts, np.ndarray]:
+def _count_the_plans(plant: Plant, plans: Moments, every: np.ndarray, weigh: Weigh) -> tuple[Counts, np.ndarray]:
     """Count the plans' own inspections, and say for each of them whether any mode takes part."""
     lengths, times = np.diff(plans.first), plans.times
     attends = np.ones((1, len(times)), bool)
     if (every > 1).any():
         number = np.arange(1, len(times) + 1) - np.repeat(plans.first[:-1], lengths)
-        attends = (number % np.repeat(every.T, lengths, axis=1) == 0) | (times == plant.horizon)
+        attends = number % np.repeat(every.T, lengths, axis=1) == 0
         attends = np.vstack([attends.any(axis=0), attends])
-    sums = [[np.add.reduceat(row * weight, plans.first[:-1]) for row in attends] for weight in _weights(plant, times)]
+    attends[:, plans.first[1:] - 1] = not plant.long_run
+    sums = [[np.add.reduceat(row * weight, plans.first[:-1]) for row in attends] for weight in weigh(times)]
     counts: np.ndarray = np.broadcast_to(np.array(sums), (2, every.shape[1] + 1, len(every)))
     return Counts(counts[:, 0], counts[:, 1:], np.zeros((2, len(every)))), attends[0]
 
@@ -77,6 +97,7 @@ def _with_further_moments(
     counts: Counts,
     pieces: list[tuple[int, int, np.ndarray]],
     needs_shutdown: np.ndarray,
+    weigh: Weigh,
 ) -> tuple[Moments, Counts]:
     """Add shutdowns and own rhythms. Each of the `pieces` is a policy's number, what happens, and when."""
     policies, sizes = len(plans.first) - 1, [len(times) for _, _, times in pieces]
@@ -95,7 +116,7 @@ def _with_further_moments(
     times = times[leaders][occasion]
 
     def summed(chosen: np.ndarray, bins: np.ndarray, size: int) -> np.ndarray:
-        return np.array([np.bincount(bins[chosen], weight, size) for weight in _weights(plant, times[chosen])])
+        return np.array([np.bincount(bins[chosen], weight, size) for weight in weigh(times[chosen])])
 
     is_a_further_round = np.zeros(len(leaders), bool)
     is_a_further_round[occasion[what >= 0]] = True

@@ -8,7 +8,8 @@ from typing import NamedTuple, get_type_hints
 
 import numpy as np
 
-from maintopt.evaluators.inspection.moments import planned_moments
+from maintopt.evaluators.inspection.moments import Moments, planned_moments
+from maintopt.evaluators.inspection.window import Window
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.readings import column
 from maintopt.problems.inspection.rule import Rule
@@ -68,8 +69,7 @@ def law(time: float | Lifetime) -> LawRow:
 
 def certain_columns(plant: Plant) -> list[str]:
     """What a plan is charged for whatever happens, in the order in which `pack_policies` gives it."""
-    names = ["inspections", "inspections, discounted", *(column(name, "units") for name in plant.groups)]
-    names += [column(name, "units_bought") for name, group in plant.groups.items() if group.installed_units]
+    names = ["inspections", "inspections, discounted"]
     for mode in plant.modes:
         if mode.keys.inspection_cost:
             names += [column(mode.label, "inspections"), column(mode.label, "inspections", discounted=True)]
@@ -77,57 +77,54 @@ def certain_columns(plant: Plant) -> list[str]:
         names += ["crew_time", "crew_time, discounted"]
     if plant.shutdown_cost:
         names += ["shutdowns", "shutdowns, discounted"]
-    names += [column(label, "spares_bought") for label, shelf in plant.shelves.items() if shelf.spare_price]
+    purchases = [(name, "units") for name in plant.groups]
+    purchases += [(name, "units_bought") for name, group in plant.groups.items() if group.installed_units]
+    purchases += [(label, "spares_bought") for label, shelf in plant.shelves.items() if shelf.spare_price]
+    names += [column(*purchase) for purchase in purchases]
+    if plant.long_run:
+        names += [column(*purchase, discounted=True) for purchase in purchases]
     return names
 
 
-def pack_policies(plant: Plant, policies: Sequence[Policy], given: Sequence[list[Rule]]) -> tuple[Batch, np.ndarray]:
-    """Return the batch, and the values of `certain_columns`. `given` holds each policy's rules."""
-    numbers = np.fromiter(chain.from_iterable(chain.from_iterable(given)), float)
-    numbers = numbers.reshape(len(given), -1, len(Rule._fields))
-    rules = np.empty(numbers.shape[:2], _RULE)
-    for place, name in enumerate(Rule._fields):
-        rules[name] = numbers[..., place] if _RULE[name].kind == "f" else np.minimum(numbers[..., place], NO_LIMIT)
-    for age in ("replacement_age", "shutdown_age", "opportunity_age"):  # a part of just this age is not yet older
-        rules[age] += ROUNDING * plant.horizon
-    for mode in plant.modes_out_of_step:
-        rules["inspection_interval"][:, mode] = [
-            plant.own_interval(mode, own[mode], policy) for policy, own in zip(policies, given)
-        ]
-    crews = np.array([plant.crews_under(policy) for policy in policies], float)
+def pack_policies(
+    plant: Plant,
+    policies: Sequence[Policy],
+    given: Sequence[list[Rule]],
+    window: Window | None = None,
+    is_simulated: np.ndarray | None = None,
+) -> tuple[Batch, np.ndarray]:
+    """Return the batch, and the values of `certain_columns`. `given` holds each policy's rules.
 
-    schedules = [plant.schedule(policy) for policy in policies]
-    moments, counts = planned_moments(plant, rules, schedules, [plant.shutdowns(policy) for policy in policies])
+    With a window, the batch reaches to its end and the costs are rates. `is_simulated` may leave some modes out.
+    """
+    rules = _rule_table(plant, policies, given)
+    if is_simulated is not None:
+        rules["units"][:, ~is_simulated] = 0
+        rules["inspection_interval"][:, ~is_simulated] = math.inf
+    crews = np.array([plant.crews_under(policy) for policy in policies], float)
+    spares = _spares(plant, policies, rules)
+    moments, counts = planned_moments(plant, rules, policies, window)
+
     rate = plant.discount_rate
     discounted_times = -np.expm1(-rate * moments.times) / rate if rate else moments.times
-    crew_time = np.outer(np.where(crews < math.inf, crews, 0), [plant.horizon, discounted_times[-1]])
+    lengths = [1.0, 1.0] if window else [plant.horizon, discounted_times[-1]]
+    crew_time = np.outer(np.where(crews < math.inf, crews, 0), lengths)
     inspection_costs = counts.visits[1].T * [mode.keys.inspection_cost for mode in plant.modes]
-
-    groups = list(plant.groups.values())
-    units = rules["units"][:, plant.first_modes]
-    bought = np.maximum(units - [group.installed_units for group in groups], 0)
+    purchases, price = _purchases(plant, rules, spares)
+    # With no discounting, what is bought at the start would count for nothing in the long run.
+    of_a_purchase = (rate or 1 / plant.horizon) if window else 1.0
     fixed_cost = plant.inspection_cost * counts.rounds[1] + plant.crew_cost * crew_time[:, 1]
-    fixed_cost += plant.shutdown_cost * counts.shutdowns[1]
-    for index, (group, first) in enumerate(zip(groups, plant.first_modes)):
-        fixed_cost += bought[:, index] * group.acquisition_cost
-        for mode in range(first, first + max(len(group.whole_modes), 1)):
-            fixed_cost += inspection_costs[:, mode]
+    fixed_cost += plant.shutdown_cost * counts.shutdowns[1] + inspection_costs.sum(axis=1) + of_a_purchase * price
 
-    certain = [*counts.rounds, units, bought[:, [bool(group.installed_units) for group in groups]]]
+    certain = [*counts.rounds]
     certain += [counts.visits[:, index].T for index, mode in enumerate(plant.modes) if mode.keys.inspection_cost]
     if plant.takes_time or plant.crew_cost:
         certain.append(crew_time)
     if plant.shutdown_cost:
         certain += [*counts.shutdowns]
-    spares = _spares(plant, policies, rules)
-    for place, shelf in enumerate(plant.shelves.values()):
-        if shelf.spare_price:
-            stock = spares[:, place]
-            certain.append(np.where(stock < NO_LIMIT, np.maximum(stock - shelf.spares_owned, 0), 0))
-            fixed_cost += shelf.spare_price * certain[-1]
-    repeats = np.zeros(rules.shape, bool)
-    is_the_same_schedule = np.array([one == other for one, other in pairwise(schedules)], bool)
-    repeats[1:] = (numbers[1:] == numbers[:-1]).all(axis=2) & is_the_same_schedule[:, None]
+    certain.append(purchases)
+    if plant.long_run:
+        certain.append(of_a_purchase * purchases)
     batch = Batch(
         rules=rules,
         crews=np.minimum(crews, NO_LIMIT).astype(np.int64),
@@ -139,9 +136,49 @@ def pack_policies(plant: Plant, policies: Sequence[Policy], given: Sequence[list
         discounted_times=discounted_times,
         fixed_cost=fixed_cost,
         inspection_costs=np.ascontiguousarray(inspection_costs),
-        repeats=repeats,
+        repeats=_repeats(rules, moments),
     )
     return batch, np.column_stack(certain)
+
+
+def _rule_table(plant: Plant, policies: Sequence[Policy], given: Sequence[list[Rule]]) -> np.ndarray:
+    numbers = np.fromiter(chain.from_iterable(chain.from_iterable(given)), float)
+    numbers = numbers.reshape(len(given), -1, len(Rule._fields))
+    rules = np.empty(numbers.shape[:2], _RULE)
+    for place, name in enumerate(Rule._fields):
+        rules[name] = numbers[..., place] if _RULE[name].kind == "f" else np.minimum(numbers[..., place], NO_LIMIT)
+    for age in ("replacement_age", "shutdown_age", "opportunity_age"):  # a part of just this age is not yet older
+        rules[age] += ROUNDING * plant.horizon
+    for mode in plant.modes_out_of_step:
+        rules["inspection_interval"][:, mode] = [
+            plant.own_interval(mode, own[mode], policy) for policy, own in zip(policies, given)
+        ]
+    return rules
+
+
+def _purchases(plant: Plant, rules: np.ndarray, spares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return what each policy has at the start, as in `certain_columns`, and what it pays for that."""
+    groups, shelves = plant.groups.values(), plant.shelves.values()
+    units = rules["units"][:, plant.first_modes]
+    units_bought = np.maximum(units - [group.installed_units for group in groups], 0)
+    spares_bought = np.maximum(spares - [shelf.spares_owned for shelf in shelves], 0) * (spares < NO_LIMIT)
+    price = (units_bought * [group.acquisition_cost for group in groups]).sum(axis=1)
+    price += (spares_bought * [shelf.spare_price for shelf in shelves]).sum(axis=1)
+    counts = [
+        units,
+        units_bought[:, [bool(group.installed_units) for group in groups]],
+        spares_bought[:, [bool(shelf.spare_price) for shelf in shelves]],
+    ]
+    return np.hstack(counts), price
+
+
+def _repeats(rules: np.ndarray, moments: Moments) -> np.ndarray:
+    schedules = [moments.times[first:end].tobytes() for first, end in pairwise(moments.first.tolist())]
+    is_the_same_schedule = np.array([one == other for one, other in pairwise(schedules)], bool)
+    numbers = rules.view(np.int64).reshape(*rules.shape, -1)
+    repeats = np.zeros(rules.shape, bool)
+    repeats[1:] = (numbers[1:] == numbers[:-1]).all(axis=2) & is_the_same_schedule[:, None]
+    return repeats
 
 
 def _spares(plant: Plant, policies: Sequence[Policy], rules: np.ndarray) -> np.ndarray:

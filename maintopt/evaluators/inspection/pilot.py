@@ -3,6 +3,8 @@
 These histories are not among those that give the figures, so what is decided here brings no bias.
 """
 
+import math
+
 import numpy as np
 
 from maintopt.evaluators.inspection.general import layout as at
@@ -12,6 +14,8 @@ from maintopt.evaluators.inspection.packing import DONE, Batch
 from maintopt.evaluators.inspection.samplers import run_general, runaway
 
 _STREAM = np.uint64(0x9107)
+USUAL_HISTORIES = 1_024
+"""Of one plan in a search. The counts below are meant for so many."""
 _PLAIN, _ROUNDS = 16, (4, 4, 4, 12)
 """The histories that are only counted, and then those of each round of tuning."""
 _OFTEN = 0.15
@@ -22,12 +26,12 @@ _LEAST_EFFORT, _NEGLIGIBLE = 0.15, 0.02
 _MOST_LEVELS = 32
 
 
-def tuned_trips(system: System, batch: Batch, draws: float) -> Trips:
-    """A policy's result doesn't depend on the others of its batch."""
+def tuned_trips(system: System, batch: Batch, draws: float, worth: float) -> Trips:
+    """A policy's result doesn't depend on the others of its batch. One history is `worth` so many usual ones."""
     policies, sections = len(batch.rules), len(system.first_of_section) - 1
     if not sections:
         return Trips.none(policies)
-    pilot = _Pilot(system, batch, draws)
+    pilot = _Pilot(system, batch, draws, worth)
     cost, failures, _, lost = pilot.run(np.ones(policies, bool), _PLAIN)
     is_often = failures.sum(axis=1) >= 1.5 * _OFTEN
     # A failure that wasn't seen may still matter, if it costs more than a whole history does.
@@ -60,7 +64,8 @@ def _of_the_greatest(values: np.ndarray) -> np.ndarray:
 
 
 class _Pilot:
-    def __init__(self, system: System, batch: Batch, draws: float) -> None:
+    def __init__(self, system: System, batch: Batch, draws: float, worth: float) -> None:
+        self._worth = worth
         self._system, self._batch, self._draws, self._done = system, batch, draws, 0
         groups, self._firsts = system.groups[system.sections], system.first_of_section[:-1]
         units = np.add.reduceat(batch.rules["units"][:, groups["first_mode"]], self._firsts, axis=1)
@@ -77,6 +82,7 @@ class _Pilot:
 
     def run(self, chosen: np.ndarray, histories: int) -> tuple[np.ndarray, ...]:
         """Return each policy's cost, and its failures, its time down and its lost output in each section."""
+        histories = math.ceil(histories / self._worth)
         trips = Trips(np.where(chosen, at.FOR_ALL, at.SKIPPED), self.rates, self._seen)
         out = np.zeros((1, 2, len(chosen), len(self._kept)))
         task = _STREAM, self._done, self._done + histories, histories, out
@@ -84,7 +90,8 @@ class _Pilot:
             raise runaway()
         self._done += histories
         self._histories[chosen] += histories
-        means = out[0, 0] / histories
+        # A weighted history gives rates.
+        means = out[0, 0] / histories * self._system.horizon / self._system.duration / self._worth
         groups = len(self._system.sections)
         cost, failures, outage, lost = np.split(means, [1, 1 + groups, 1 + 2 * groups], axis=1)
         return (
@@ -100,6 +107,7 @@ class _Pilot:
         Frequent failures may hide a rare kind, such as a common cause. So there are always some trips, unless they
         would be long ones, as where it is usual for more units to be down.
         """
+        effort = effort * self._worth
         count = self._seen[..., at.ARRIVALS].copy()
         count[..., 0] = self._histories
         stays, climbing = (self._seen[..., what] / np.maximum(count, 1) for what in (at.TIME_SPENT, at.OWN_FAILURES))

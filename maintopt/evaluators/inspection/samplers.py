@@ -8,6 +8,7 @@ import numpy as np
 
 from maintopt import limits
 from maintopt.errors import InputError
+from maintopt.evaluators.base import Sampler
 from maintopt.evaluators.inspection.general import layout as general
 from maintopt.evaluators.inspection.general.log import GROUP_INSPECTION, Watch
 from maintopt.evaluators.inspection.packing import DONE, LOG_FULL, TABLE_FULL, Batch
@@ -137,7 +138,7 @@ class ConditionalSampler:
 class JoinedSampler:
     """Policies in their kernels' order. `order` puts the parts' rows back as they were given."""
 
-    parts: list[KernelSampler]
+    parts: list[Sampler]
     order: np.ndarray
 
     def __call__(self, stream: int, first: int, last: int, block: int) -> np.ndarray:

@@ -72,7 +72,8 @@ def _with_late_visits(observer: Observer, policy: Policy, work: list[Task]) -> I
 def timeline(observer: Observer, policy: Policy) -> Timeline:
     """Return the inspections and shutdowns, and when modes that show no defects are replaced if nothing fails."""
     plant = observer.plant
-    schedule, shutdowns = plant.schedule(policy), plant.shutdowns(policy)
+    schedule = plant.calendar.times(policy) if plant.long_run else plant.schedule(policy)
+    shutdowns = plant.shutdowns(policy)
     rows = {"inspections": schedule} | ({"shutdowns": shutdowns} if shutdowns else {})
     if len(plant.modes) > _MOST_DRAWN:
         return Timeline(plant.horizon, rows)

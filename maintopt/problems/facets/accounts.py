@@ -27,6 +27,10 @@ class Accounts:
         """Return the searched keys whose gain shows only in the total cost, each with the column of its own cost."""
         return {}
 
+    def rates_in(self, table: str) -> set[str]:
+        """Return the readings of a table that are amounts for each time unit."""
+        return set()
+
     def meaningless(self, policy: Policy) -> set[str]:
         """Return the metrics and readings that have a value under this policy only by convention."""
         return set()

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from maintopt.errors import Key
 from maintopt.problems import words
@@ -10,6 +10,14 @@ from maintopt.problems.clauses import Clause
 from maintopt.problems.policies import Policy
 from maintopt.problems.quantities.kinds import TIME
 from maintopt.problems.system import System
+
+
+class Shown(NamedTuple):
+    """A metric's values are multiplied by `factor`, to stand under `label`. A rate is then for one `period`."""
+
+    label: str
+    factor: float
+    period: str
 
 
 class Wording(ABC):
@@ -21,11 +29,14 @@ class Wording(ABC):
     """The names of the policy keys and topics that aren't plain words already."""
     sums_up_rules: ClassVar[bool] = False
     """Whether `sentences` and `gist` stay short with any number of groups, so that no table of the rules is needed."""
-    costs_cover_the_period: ClassVar[bool] = True
-    """Whether the total cost is that of the horizon, and not of all the future."""
 
     def __init__(self, system: System) -> None:
         self.system = system
+
+    @property
+    def costs_cover_the_period(self) -> bool:
+        """Whether the total cost is that of the horizon, and not of all the future."""
+        return True
 
     @abstractmethod
     def phrases(self, clause: Clause, policy: Policy) -> list[str]:
@@ -67,9 +78,25 @@ class Wording(ABC):
         return self.system.metrics[metric].name or metric
 
     def label(self, metric: str) -> str:
-        """Return a metric as people read it, with its unit."""
+        """Return a metric's name, with the unit of its plain numbers."""
+        return self._with_its_unit(metric, self.system.time_unit)
+
+    def shown(self, metric: str) -> Shown:
+        """Return how people are shown a metric."""
+        if not self.system.metrics[metric].of_the_long_run:
+            return Shown(self.label(metric), 1.0, words.singular(self.system.time_unit))
+        days, days_shown = words.days_in(self.system.time_unit), words.days_in(self.shown_period)
+        factor = days_shown / days if days and days_shown else 1.0
+        return Shown(self._with_its_unit(metric, self.shown_period), factor, words.singular(self.shown_period))
+
+    @property
+    def shown_period(self) -> str:
+        """What the rates of the long run are shown for: a year, if the study's times can be told in years."""
+        return "year" if words.days_in(self.system.time_unit) else self.system.time_unit
+
+    def _with_its_unit(self, metric: str, period: str) -> str:
         currency, time_unit = self.system.currency, self.system.time_unit
-        per = f"per {words.singular(time_unit)}"
+        per = f"per {words.singular(period)}"
         units = {"money": currency, "money_rate": f"{currency} {per}".strip(), "rate": per}
         unit = (units | {"time": time_unit and words.plural(time_unit)}).get(self.system.metrics[metric].kind)
         return f"{self.name_of(metric)} ({unit})" if unit else self.name_of(metric)

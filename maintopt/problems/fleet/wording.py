@@ -16,7 +16,10 @@ _MOST_NAMED = 5
 class FleetWording(Wording):
     system: Fleet
     sums_up_rules = True
-    costs_cover_the_period = False
+
+    @property
+    def costs_cover_the_period(self) -> bool:
+        return False
 
     def phrases(self, clause: Clause, policy: Policy) -> list[str]:
         if (year := clause.settings[YEAR]) == math.inf:

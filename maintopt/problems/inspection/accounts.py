@@ -6,12 +6,13 @@ from dataclasses import replace
 from itertools import groupby
 
 from maintopt.errors import Key
-from maintopt.problems.budget import BUDGET_METRICS, PEAK_SPEND
+from maintopt.problems.budget import BUDGET_METRICS, PEAK_SPEND, YEARS
 from maintopt.problems.facets.accounts import Accounts
+from maintopt.problems.inspection.metrics import OF_THE_HORIZON
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.readings import RANKED_BY, column, readings
-from maintopt.problems.outlines import CostItem
+from maintopt.problems.outlines import PURCHASES, CostItem, Reading
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions
 
@@ -19,7 +20,8 @@ TALLIES = ("repairs", "replacements", "preventive_replacements", "downtime", "sy
 """What every group counts, in the order of its `prices`."""
 UNPLANNED = ("repair", "replacement", "opportunistic_inspection")
 """The kinds of spending that failures bring."""
-_PURCHASES = ("acquisition", "stock")
+_BEGUN_BY_A_GROUP = {"opportunistic_inspection": "system_failures", "outage": "outage"}
+"""The costs of the whole plant that count for the group that began them, each with that group's tally."""
 _PENALTIES = ("downtime", "system_failure", "outage", "shortfall")
 
 
@@ -41,13 +43,20 @@ class InspectionAccounts(Accounts):
         }
         return {path: columns[owner] for path in decisions.ranges if (owner := path[:-1]) in columns}
 
+    def rates_in(self, table: str) -> set[str]:
+        if not self._plant.long_run or table in (YEARS, "crews"):
+            return set()
+        row = self.readings[table][0]
+        return {key for key, cell in row.items() if isinstance(cell, Reading) and cell.kind != "share"}
+
     def meaningless(self, policy: Policy) -> set[str]:
         return meaningless(self._plant, policy)
 
 
 def _cost_items(plant: Plant) -> list[CostItem]:
     def item(path: Key, kind: str, price: float, tally: str, group: str | None = None) -> CostItem:
-        charged = column(group, tally, discounted=bool(plant.discount_rate) and kind not in _PURCHASES)
+        is_weighted = plant.long_run if kind in PURCHASES else plant.discount_rate
+        charged = column(group, tally, discounted=bool(is_weighted))
         return CostItem(group, kind, path, price, column(group, tally), charged, kind in _PENALTIES)
 
     def of_the_plant(kind: str, tally: str) -> CostItem:
@@ -58,12 +67,15 @@ def _cost_items(plant: Plant) -> list[CostItem]:
         return item(("groups", name, key), kind, getattr(plant.groups[name], key), tally, name)
 
     def of_a_mode(mode: PlacedMode, kind: str, tally: str) -> CostItem:
-        is_priced_as_a_replacement = kind == "preventive" and mode.keys.preventive_cost is None
-        key = "replacement_cost" if is_priced_as_a_replacement else f"{kind}_cost"
+        key = "spare_price" if kind == "stock" else f"{kind}_cost"
+        if kind == "preventive" and mode.keys.preventive_cost is None:
+            key = "replacement_cost"
         found = item(mode.key_in_the_problem(key), kind, getattr(mode.keys, key), tally, mode.label)
         return found if mode.name is None else replace(found, group=mode.group_name, mode=mode.name)
 
     items = [of_the_plant("inspection", "inspections"), of_the_plant("opportunistic_inspection", "system_failures")]
+    if plant.long_run:  # where `system_failures` are those of the horizon
+        items[-1] = replace(items[-1], quantity="failure_rate", charged="failure_rate")
     if plant.takes_time or plant.crew_cost:
         items.append(of_the_plant("crew", "crew_time"))
     if plant.takes_time:
@@ -86,10 +98,7 @@ def _cost_items(plant: Plant) -> list[CostItem]:
             if (mode.keys.lead_time or mode.keys.holding_cost) and not mode.keys.store:
                 items.append(of_a_mode(mode, "holding", "shelf_time"))
             if mode.keys.spare_price:
-                bought = item(
-                    mode.key_in_the_problem("spare_price"), "stock", mode.keys.spare_price, "spares_bought", mode.label
-                )
-                items.append(replace(bought, group=name, mode=mode.name))
+                items.append(of_a_mode(mode, "stock", "spares_bought"))
     for name, store in (plant.stores or {}).items():
         items.append(item(("stores", name, "holding_cost"), "holding", store.holding_cost, "shelf_time", name))
         if store.spare_price:
@@ -99,6 +108,8 @@ def _cost_items(plant: Plant) -> list[CostItem]:
 
 def _credit(plant: Plant, items: list[CostItem], metric: str) -> dict[str, dict[str, float]]:
     weights: dict[str, dict[str, float]] = {name: defaultdict(float) for name in plant.groups}
+    # In the long run the groups' columns are rates, from which the figures of the horizon follow only roughly.
+    length = plant.horizon if plant.long_run and metric in (*OF_THE_HORIZON, *BUDGET_METRICS) else 1.0
     if metric == "production_availability":
         for mode in plant.modes:
             weights[mode.group_name][column(mode.label, "lost_output")] = 1.0
@@ -109,24 +120,27 @@ def _credit(plant: Plant, items: list[CostItem], metric: str) -> dict[str, dict[
         for item in items:
             is_covered = not item.penalty and not (budget.covers_only_planned and item.kind in UNPLANNED)
             if item.group in weights and is_covered:
-                weights[item.group][item.charged] += share * item.price
+                weights[item.group][item.charged] += length * share * item.price
         return weights
-    if plant.metrics[metric].kind != "money":
+    if not plant.metrics[metric].is_money:
         tally = {"availability": "downtime", "system_availability": "outage"}.get(metric, "system_failures")
         return {
-            name: {column(name, tally): 1.0} for name, units in plant.required.items() if units or tally == "downtime"
+            name: {column(name, tally): length}
+            for name, units in plant.required.items()
+            if units or tally == "downtime"
         }
     for item in items:
-        if item.penalty and metric != "cost":
+        if item.penalty and metric not in ("cost", "cost_rate"):
             continue
+        price = length * item.price
         if item.group in weights:
-            weights[item.group][item.charged] += item.price
-        elif item.quantity in ("system_failures", "outage"):  # which each count for the group that began them
+            weights[item.group][item.charged] += price
+        elif item.kind in _BEGUN_BY_A_GROUP:
             for name in (name for name, units in plant.required.items() if units):
-                weights[name][column(name, item.quantity)] += item.price
-        elif item.quantity == "shortfall":
+                weights[name][column(name, _BEGUN_BY_A_GROUP[item.kind])] += price
+        elif item.kind == "shortfall":
             for mode in plant.modes:
-                weights[mode.group_name][column(mode.label, "lost_output")] += item.price
+                weights[mode.group_name][column(mode.label, "lost_output")] += price
     return weights
 
 
@@ -140,7 +154,7 @@ def meaningless(plant: Plant, policy: Policy) -> set[str]:
     can_be_down = any(mode.keys.hidden or mode.group.standby or plant.takes_time for mode in modes)
     found = set() if can_be_down else {"availability"}
     if not any(plant.required.values()):
-        found |= {"reliability", "unreliability", "system_failures"}
-        if not plant.shutdowns(policy):
+        found |= {"reliability", "unreliability", "system_failures", "failure_rate"}
+        if not plant.has_shutdowns(policy):
             found.add("system_availability")
     return found | {"load"} if plant.crews_under(policy) == math.inf else found

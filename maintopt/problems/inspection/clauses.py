@@ -15,15 +15,20 @@ SCHEDULE, SHUTDOWNS, VISITS, DEFECTS, RENEWAL = "schedule", "shutdowns", "inspec
 
 
 def clauses(plant: Plant, policy: Policy) -> list[Clause]:
-    crews, shutdowns, rules = plant.crews_under(policy), plant.shutdowns(policy), plant.rules(policy)
+    crews, rules = plant.crews_under(policy), plant.rules(policy)
     followers = [rule for mode, rule in zip(plant.modes, rules) if follows_the_plan(mode, rule)]
-    inspections = plant.calendar.times(policy) if followers else []
+    schedule = policy if followers else {}
     counts_on = bool(followers) and bool(plant.last_inspected or plant.modes_out_of_step)
-    is_worth_saying = bool(inspections) or len(followers) == len(rules)
-    found = [Clause(None, SCHEDULE, _settings_of(plant.calendar, inspections, policy, counts_on), is_worth_saying)]
-    if shutdowns:
-        settings = _settings_of(plant.shutdown_calendar, shutdowns, policy, bool(plant.last_shutdown))
+    is_worth_saying = plant.calendar.has_any(schedule) or len(followers) == len(rules)
+    if plant.long_run and not plant.calendar.has_any(schedule):
+        is_worth_saying = is_worth_saying and any(map(plant.inspection_can_show, plant.modes, rules))
+    found = [Clause(None, SCHEDULE, _settings_of(plant.calendar, schedule, counts_on), is_worth_saying)]
+    last_shutdown = None
+    if plant.has_shutdowns(policy):
+        settings = _settings_of(plant.shutdown_calendar, plant.shutdown_keys(policy), bool(plant.last_shutdown))
         found.append(Clause(None, SHUTDOWNS, settings))
+        last_shutdown = math.inf if plant.long_run else plant.shutdowns(policy)[-1]
+    inspections = plant.calendar.times(schedule)
     found.append(Clause(None, CREWS, {CREWS: crews} if crews != (plant.crews or math.inf) else {}, crews < math.inf))
     is_always_paid = not plant.inspection_cost or any(rule.inspect_every == 1 for rule in followers)
     counted = set()
@@ -33,17 +38,23 @@ def clauses(plant: Plant, policy: Policy) -> list[Clause]:
             found.append(Clause(mode.group_name, "units", {"units": given.units}, given.units != 1))
         if not given.units:
             continue
-        rule, visits = _with_one_rhythm(plant, mode, given, inspections, shutdowns)
-        if (interval := plant.own_interval(number, given, policy)) != given.inspection_interval:
-            visits = plant.calendar.rhythm(interval, plant.time_since_inspected(mode))
-        rule = _in_effect(plant, mode, rule, visits[-1] if visits else None, shutdowns)
+        interval = plant.own_interval(number, given, policy)
+        if mode.keys.needs_shutdown:
+            last_visit = last_shutdown
+        elif plant.long_run:
+            is_visited = plant.calendar.has_any(schedule) if interval == NO_RHYTHM else interval < math.inf
+            last_visit = math.inf if is_visited else None
+        else:
+            last_visit = _last_visit(plant, mode, interval, inspections[given.inspect_every - 1 :: given.inspect_every])
+        rule = _with_one_rhythm(mode, given, is_visited=last_visit is not None)
+        rule = _in_effect(plant, mode, rule, last_visit, last_shutdown)
         if (
             is_always_paid
             and not (mode.keys.inspection_cost or plant.modes_out_of_step)
             and not plant.inspection_can_show(mode, rule)
         ):
             rule = rule._replace(inspect_every=1)
-        found += _of_a_mode(mode, rule, is_visited=bool(visits))
+        found += _of_a_mode(mode, rule, is_visited=last_visit is not None)
     stocks = plant.stocks_under(policy).items()
     return found + [Clause(name, "spares", {"spares": stock}, stock < math.inf) for name, stock in stocks]
 
@@ -53,8 +64,11 @@ def follows_the_plan(mode: PlacedMode, rule: Rule) -> bool:
     return rule.inspection_interval == NO_RHYTHM and not mode.keys.needs_shutdown
 
 
-def _settings_of(calendar: Calendar, times: list[float], policy: Policy, counts_on: bool) -> Policy:
+def _settings_of(calendar: Calendar, policy: Policy, counts_on: bool) -> Policy:
     """A rhythm that `counts_on` from before the start is not the same as a list of its times."""
+    if calendar.goes_on:
+        return calendar.rule_for_ever(policy)
+    times = calendar.times(policy)
     if counts_on and calendar.interval_key in policy:
         return {calendar.interval_key: policy[calendar.interval_key]}
     if not counts_on and len(times) > 1 and is_regular([*times, calendar.horizon]):
@@ -62,21 +76,32 @@ def _settings_of(calendar: Calendar, times: list[float], policy: Policy, counts_
     return {calendar.times_key: times}
 
 
-def _with_one_rhythm(
-    plant: Plant, mode: PlacedMode, rule: Rule, inspections: list[float], shutdowns: list[float]
-) -> tuple[Rule, list[float]]:
-    """Return the rule with only the rhythm that holds, and the mode's inspections before the horizon."""
+def _last_visit(plant: Plant, mode: PlacedMode, interval: float, of_the_plan: list[float]) -> float | None:
+    """Return the time of a mode's last inspection before the horizon, if it has any."""
+    visits = of_the_plan
+    if interval != NO_RHYTHM:
+        visits = plant.calendar.rhythm(interval, plant.time_since_inspected(mode))
+    return visits[-1] if visits else None
+
+
+def _with_one_rhythm(mode: PlacedMode, rule: Rule, *, is_visited: bool) -> Rule:
+    """Return the rule with only the rhythm that holds."""
     if follows_the_plan(mode, rule):
-        return rule, inspections[rule.inspect_every - 1 :: rule.inspect_every]
+        return rule
     if mode.keys.needs_shutdown:
-        return rule._replace(inspect_every=1, inspection_interval=NO_RHYTHM), shutdowns
-    visits = plant.calendar.rhythm(rule.inspection_interval, plant.time_since_inspected(mode))
-    return rule._replace(inspect_every=1, inspection_interval=rule.inspection_interval if visits else math.inf), visits
+        return rule._replace(inspect_every=1, inspection_interval=NO_RHYTHM)
+    return rule._replace(inspect_every=1, inspection_interval=rule.inspection_interval if is_visited else math.inf)
 
 
-def _in_effect(plant: Plant, mode: PlacedMode, rule: Rule, last_visit: float | None, shutdowns: list[float]) -> Rule:
-    """Return the rule with each setting that changes no history at its default."""
-    keys, oldest, never = mode.keys, plant.horizon + mode.keys.oldest, math.inf
+def _in_effect(
+    plant: Plant, mode: PlacedMode, rule: Rule, last_visit: float | None, last_shutdown: float | None
+) -> Rule:
+    """Return the rule with each setting that changes no history at its default.
+
+    In the long run, the last visit or shutdown of a rhythm that goes on is at infinity.
+    """
+    keys, never = mode.keys, math.inf
+    oldest = never if plant.long_run else plant.horizon + keys.oldest
     limit, age, preventive = rule.repair_limit, rule.replacement_age, rule.preventive and last_visit is not None
     at_age = rule.preventive_age if rule.preventive_age < oldest else never
     is_renewed_before = keys.oldest < at_age <= age and not plant.takes_time and not keys.needs_shutdown
@@ -91,7 +116,7 @@ def _in_effect(plant: Plant, mode: PlacedMode, rule: Rule, last_visit: float | N
     if is_never_repaired and not preventive:  # these are all one rule: replace at every failure
         limit, age, replace_on_failure = 0, never, False
     can_see_wear = keys.wear and keys.detection and last_visit is not None and rule.wear_threshold < keys.wear.limit
-    meets_a_shutdown = bool(shutdowns) and rule.shutdown_age < shutdowns[-1] + keys.oldest
+    meets_a_shutdown = last_shutdown is not None and rule.shutdown_age < last_shutdown + keys.oldest
     return rule._replace(
         repair_limit=limit,
         replacement_age=age,

@@ -25,8 +25,8 @@ def idle_keys(plant: Plant, decisions: Decisions | None) -> Idle:
 def has_shutdowns(plant: Plant, decisions: Decisions) -> bool:
     """Say whether any plan of a `[policy]` table has a shutdown."""
     if SHUTDOWN_INTERVAL not in plant.groups and (SHUTDOWN_INTERVAL,) in decisions.ranges:
-        return decisions.extremes((SHUTDOWN_INTERVAL,))[0] < plant.horizon
-    return (SHUTDOWN_TIMES,) in decisions.ranges or bool(plant.shutdowns(decisions.fixed))
+        return decisions.extremes((SHUTDOWN_INTERVAL,))[0] < (math.inf if plant.long_run else plant.horizon)
+    return (SHUTDOWN_TIMES,) in decisions.ranges or plant.has_shutdowns(decisions.fixed)
 
 
 def _of_output(plant: Plant) -> Idle:

@@ -180,6 +180,10 @@ class PartKeys(Member):
         return any(getattr(self, key) for key in TIMED_KEYS)
 
     @property
+    def wears_out(self) -> bool:
+        return bool(self.wear or (self.life and self.life.wears_out and self.common_cause < 1))
+
+    @property
     def shows_defects(self) -> bool:
         return bool(self.wear or self.pf_interval)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Annotated, Literal, Self
@@ -15,13 +16,13 @@ from maintopt.problems.budgeted import BUDGET_KEYS
 from maintopt.problems.diagram import BLOCKS, Block, Diagram, read_diagram
 from maintopt.problems.in_service import AGO
 from maintopt.problems.inspection.group import PAPER_KEYS, Group
+from maintopt.problems.inspection.metrics import METRICS, RATE_OF, in_the_long_run
 from maintopt.problems.inspection.mode import PartKeys
 from maintopt.problems.inspection.placed_mode import PlacedMode, placed_modes
 from maintopt.problems.inspection.refusals import check_mode, check_names, refuse_repeated_parts
 from maintopt.problems.inspection.rule import NO_RHYTHM, Rule
 from maintopt.problems.inspection.schedules import (
     INTERVAL,
-    ROUNDING,
     SHUTDOWN_INTERVAL,
     SHUTDOWN_TIMES,
     TIMES,
@@ -33,6 +34,7 @@ from maintopt.problems.ongoing import Ongoing
 from maintopt.problems.policies import Policy
 from maintopt.problems.quantities.kinds import (
     COUNT,
+    FLAG,
     MONEY,
     MONEY_RATE,
     OUTPUT_PRICE,
@@ -47,52 +49,9 @@ from maintopt.problems.quantities.kinds import (
 from maintopt.problems.system import MODEL
 
 CREWS = "crews"
-_FAILING = "chance of a system failure"
-_METRICS = {
-    "cost": Metric(
-        "lower", "money", "total cost", meaning="The maintenance cost, plus the price put on failures and downtime."
-    ),
-    "maintenance_cost": Metric(
-        "lower",
-        "money",
-        "maintenance cost",
-        meaning="Money spent on units, inspections, repairs and replacements, without the penalties.",
-    ),
-    "reliability": Metric(
-        "higher", "probability", meaning="The chance of no system failure in the whole period.", risk_name=_FAILING
-    ),
-    "system_failures": Metric(
-        "lower", "count", "number of system failures", meaning="How often the system stops in the period, on average."
-    ),
-    "availability": Metric(
-        "higher",
-        "share",
-        "unit availability (not the system's)",
-        meaning="The share of time that a unit works, in groups that can do without one.",
-        risk_name="share of time that units are down",
-    ),
-    "unreliability": Metric(
-        "lower", "probability", _FAILING, "reliability", meaning="That the system stops at least once in the period."
-    ),
-    "system_availability": Metric(
-        "higher",
-        "share",
-        "system availability",
-        meaning="The share of time that the system is up.",
-        risk_name="share of time that the system is down",
-    ),
-    "production_availability": Metric(
-        "higher",
-        "share",
-        "production availability",
-        meaning="The share of the demand that is met.",
-        risk_name="share of output that is lost",
-    ),
-}
-
 BEYOND_THE_BASIC_MODEL = ("inspect_every", "preventive_age", "inspection_interval", "opportunity_age")
 """The policy keys that only the general kernel runs, whatever the others say."""
-_BEYOND_A_BASIC_PLANT = ("blocks", "shutdown_cost", "shutdown_time", "demand", "stores", "last_inspected")
+_BEYOND_A_BASIC_PLANT = ("blocks", "shutdown_cost", "shutdown_time", "demand", "stores", "last_inspected", "long_run")
 
 
 def crew_count(value: object) -> int:
@@ -104,6 +63,14 @@ def crew_count(value: object) -> int:
 class Plant(Ongoing):
     model: Annotated[Literal["inspection"], MODEL] = "inspection"
     horizon: Annotated[float, declared(TIME, "The length of the plan.", fields.positive)]
+    long_run: Annotated[
+        bool | None,
+        declared(
+            FLAG,
+            "Whether the plant goes on for ever under the plan's rules, or all ends at the horizon.",
+            default="as `false`, with a warning if the advice doesn't hold in the long run",
+        ),
+    ] = None
     inspection_cost: Annotated[float, declared(MONEY, "What each scheduled inspection costs.")] = 0.0
     opportunistic_inspection_cost: Annotated[
         float, declared(MONEY, "What the inspection at each system failure costs.")
@@ -218,12 +185,18 @@ class Plant(Ongoing):
 
     @cached_property
     def calendar(self) -> Calendar:
-        return Calendar(self.horizon, self.time_unit, self.last_inspected or 0.0)
+        return Calendar(self.horizon, self.time_unit, self.last_inspected or 0.0, goes_on=bool(self.long_run))
 
     @cached_property
     def shutdown_calendar(self) -> Calendar:
-        since = self.last_shutdown or 0.0
-        return Calendar(self.horizon, self.time_unit, since, SHUTDOWN_INTERVAL, SHUTDOWN_TIMES, "shutdowns")
+        return replace(
+            self.calendar,
+            since=self.last_shutdown or 0.0,
+            interval_key=SHUTDOWN_INTERVAL,
+            times_key=SHUTDOWN_TIMES,
+            events="shutdowns",
+            may_fall_at_the_start=bool(self.last_shutdown),
+        )
 
     def time_since_inspected(self, mode: PlacedMode) -> float:
         """Return how long before the start a mode was last inspected."""
@@ -268,7 +241,8 @@ class Plant(Ongoing):
 
     @cached_property
     def metrics(self) -> dict[str, Metric]:
-        own = {name: metric for name, metric in _METRICS.items() if fields.plain_word(name) not in self.absent_metrics}
+        metrics = in_the_long_run() if self.long_run else METRICS
+        own = {name: metric for name, metric in metrics.items() if fields.plain_word(name) not in self.absent_metrics}
         return own | self.budget_metrics
 
     @property
@@ -279,23 +253,48 @@ class Plant(Ongoing):
             absent["systemavailability"] = why
         if not self.demand:
             absent["productionavailability"] = "production_availability is a share of the demand. Give problem.demand."
+        if not self.long_run:
+            for rate in RATE_OF.values():
+                absent[fields.plain_word(rate)] = f"{rate} is a figure of the long run. Set problem.long_run = true."
         return absent
 
     @property
     def default_objectives(self) -> tuple[str, ...]:
-        return "maintenance_cost", "production_availability" if self.demand else "reliability"
+        risk = "failure_rate" if self.long_run else "reliability"
+        return self.money_spent, "production_availability" if self.demand else risk
+
+    @property
+    def goes_on_for_ever(self) -> bool:
+        return bool(self.long_run)
+
+    @property
+    def rates_in_place_of(self) -> dict[str, str]:
+        return {name: RATE_OF[name] for name in ("cost", "maintenance_cost")} if self.long_run else {}
+
+    @property
+    def total_cost(self) -> str:
+        return "cost_rate" if self.long_run else "cost"
+
+    @property
+    def money_spent(self) -> str:
+        return "maintenance_cost_rate" if self.long_run else "maintenance_cost"
 
     def schedule(self, policy: Policy) -> list[float]:
-        """Return the times of the plan's inspections, with the one at the horizon last."""
+        """Return the times of the plan's inspections, and last the horizon. In the long run that is no inspection."""
         return [*self.calendar.times(policy), self.horizon]
 
     def shutdowns(self, policy: Policy) -> list[float]:
-        """Return the times at which a plan's shutdowns begin."""
-        if SHUTDOWN_INTERVAL not in policy and SHUTDOWN_TIMES not in policy:
-            return []
-        own = {key: value for key, value in policy.items() if key not in self.groups}  # a group may have such a name
-        times = self.shutdown_calendar.times(own)
-        return times if self.last_shutdown else [time for time in times if time > ROUNDING * self.horizon]
+        """Return the times before the horizon at which a plan's shutdowns begin."""
+        return self.shutdown_calendar.times(self.shutdown_keys(policy))
+
+    def has_shutdowns(self, policy: Policy) -> bool:
+        return self.shutdown_calendar.has_any(self.shutdown_keys(policy))
+
+    def shutdown_keys(self, policy: Policy) -> Policy:
+        """Return the keys that plan shutdowns. A group may have the name of one."""
+        return {
+            key: policy[key] for key in (SHUTDOWN_INTERVAL, SHUTDOWN_TIMES) if key in policy and key not in self.groups
+        }
 
     def rules(self, policy: Policy) -> list[Rule]:
         """Return a rule for each of `modes`."""
@@ -337,8 +336,11 @@ class Plant(Ongoing):
 
     def inspection_can_show(self, mode: PlacedMode, rule: Rule) -> bool:
         """Say whether inspecting a mode can ever lead to a job."""
-        group, keys = mode.group, mode.keys
+        can_be_foreseen = mode.keys.pf_interval or rule.wear_threshold < math.inf
+        return bool(rule.units and (self.can_hide(mode, rule.units) or can_be_foreseen or rule.preventive))
+
+    def can_hide(self, mode: PlacedMode, units: int) -> bool:
+        """Say whether a mode's failure can go unnoticed, in a group of so many units."""
         # In series, the failure of a unit that can't be spared stops the system, and so is found at once.
-        can_be_spared = rule.units > group.required or self.blocks is not None or not keys.stops
-        can_hide = (keys.hidden or group.standby) and can_be_spared
-        return bool(rule.units and (can_hide or keys.pf_interval or rule.wear_threshold < math.inf or rule.preventive))
+        can_be_spared = units > mode.group.required or self.blocks is not None or not mode.keys.stops
+        return (mode.keys.hidden or mode.group.standby) and can_be_spared

@@ -21,6 +21,7 @@ from maintopt.problems.quantities.converting import StudyUnits
 from maintopt.problems.ranges import Decisions, Span, Steps
 
 _KEYS_OF_A_RANGE = {"min", "max", "step", "scale", "choices"}
+_LIVES_IN_SERVICE = 2
 
 
 def failure_bounds(part: PartKeys, horizon: float) -> tuple[int, int]:
@@ -123,6 +124,8 @@ class PolicyChecks:
     ) -> None:
         """Take the keys of one table, which hold for some `parts`."""
         horizon = self._plant.horizon
+        if self._plant.long_run and parts:  # the horizon then says nothing of how long a part may serve
+            horizon = _LIVES_IN_SERVICE * max(part.typical_life for part in parts)
         with under(*path):
             fields.table(table, checks)
         for key, value in table.items():

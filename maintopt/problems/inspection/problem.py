@@ -1,4 +1,4 @@
-"""The `inspection` model: a plant over a finite horizon, and the policies by which it is maintained.
+"""The `inspection` model: a plant, up to a horizon or for ever, and the policies by which it is maintained.
 
 Its core is after V. Babishin, "Inspection and Maintenance Optimisation of Multicomponent Systems" (2017).
 """
@@ -19,7 +19,7 @@ from maintopt.problems.inspection.drawings import InspectionDrawings
 from maintopt.problems.inspection.plant import CREWS, Plant
 from maintopt.problems.inspection.policy_checks import PolicyChecks, failure_bounds
 from maintopt.problems.inspection.review import InspectionReview
-from maintopt.problems.inspection.schedules import INTERVAL, SHUTDOWN_INTERVAL, SHUTDOWN_TIMES, TIMES, is_regular
+from maintopt.problems.inspection.schedules import INTERVAL, TIMES, is_regular
 from maintopt.problems.inspection.service import InspectionService
 from maintopt.problems.inspection.wording import InspectionWording
 from maintopt.problems.policies import Policy
@@ -82,17 +82,20 @@ class InspectionProblem(Plant):
         shared = self.crews_under(policy), *self.stocks_under(policy).values()
         if self.modes_out_of_step:
             shared += (policy.get(INTERVAL, math.inf),)
-        numbers = array("d", chain(*self.rules(policy), shared, self.schedule(policy), self.shutdowns(policy)))
-        return blake2b(numbers, digest_size=16).digest()
+        if self.long_run:
+            calendars = (
+                self.calendar.rule_for_ever(policy),
+                self.shutdown_calendar.rule_for_ever(self.shutdown_keys(policy)),
+            )
+            times = [number for rule in calendars for number in _as_numbers(rule)]
+        else:
+            times = [*self.schedule(policy), *self.shutdowns(policy)]
+        return blake2b(array("d", chain(*self.rules(policy), shared, times)), digest_size=16).digest()
 
     def respell(self, policy: Policy, decisions: Decisions) -> Policy:
-        times, shutdowns = self.schedule(policy), self.shutdowns(policy)
-        spelled: Policy = {CREWS: self.crews_under(policy), TIMES: times[:-1], INTERVAL: times[0]}
-        spelled |= {SHUTDOWN_TIMES: shutdowns, SHUTDOWN_INTERVAL: shutdowns[0] if shutdowns else math.inf}
-        for calendar in (self.calendar, self.shutdown_calendar):
-            if calendar.since:
-                interval = spelled[calendar.interval_key] + calendar.since
-                spelled[calendar.interval_key] = policy.get(calendar.interval_key, interval)
+        spelled: Policy = {CREWS: self.crews_under(policy)}
+        spelled |= self.calendar.in_both_ways(policy, none=math.inf if self.long_run else self.horizon)
+        spelled |= self.shutdown_calendar.in_both_ways(self.shutdown_keys(policy), none=math.inf)
         spelled |= {name: {"spares": stock} for name, stock in self.stocks_under(policy).items()}
         groups: Policy = {}
         for mode, rule in zip(self.modes, self.rules(policy)):
@@ -107,7 +110,11 @@ class InspectionProblem(Plant):
         return clauses(self, policy)
 
     def regular_schedules(self, policy: Policy, decisions: Decisions) -> list[Policy]:
-        if is_regular(times := self.schedule(policy)) or INTERVAL in policy:
+        times = self.schedule(policy)
+        is_even = is_regular(times)
+        if self.long_run:
+            is_even = not self.calendar.rule_for_ever(policy).get(TIMES)
+        if is_even or INTERVAL in policy:
             return []
         return self.calendar.even_schedules_like(times, decisions.ranges.get((TIMES,)))
 
@@ -116,3 +123,9 @@ class InspectionProblem(Plant):
         if self.groups[group].modes:
             raise InputError("has modes, each of which fails at a rate of its own.", "problem", "groups", group)
         return failure_bounds(self.groups[group], self.horizon)
+
+
+def _as_numbers(rule: Policy) -> list[float]:
+    """Return an interval as -1 and its length, and a list as its length and its times, so that no two look alike."""
+    (value,) = rule.values()
+    return [len(value), *value] if isinstance(value, list) else [-1, value]

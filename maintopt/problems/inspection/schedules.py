@@ -31,13 +31,62 @@ class Calendar:
     interval_key: str = INTERVAL
     times_key: str = TIMES
     events: str = "inspections"
+    goes_on: bool = False
+    """Whether it goes on for ever. Listed times then repeat, with the horizon as their period."""
+    may_fall_at_the_start: bool = True
 
     def times(self, policy: Policy) -> list[float]:
         """Return those that a policy gives before the horizon."""
         if self.interval_key in policy:
             return self.rhythm(policy[self.interval_key], self.since)
+        first = 0.0 if self.may_fall_at_the_start else self.horizon * ROUNDING
         last = self.horizon * (1 - ROUNDING)
-        return [time for time in policy.get(self.times_key, ()) if time < last]
+        return [time for time in policy.get(self.times_key, ()) if first <= time < last]
+
+    def times_until(self, policy: Policy, end: float) -> np.ndarray:
+        """Return those that a policy gives before some time, if it goes on past the horizon."""
+        if self.interval_key in policy:
+            return self.rhythm_until(policy[self.interval_key], self.since, end)
+        periods = self.horizon * np.arange(math.ceil(end / self.horizon))
+        times = np.add.outer(periods, self._repeated(policy)).ravel()
+        if self.times(policy)[:1] == [0.0]:
+            times = np.append(0.0, times)
+        return times[times < end * (1 - ROUNDING)]
+
+    def rule_for_ever(self, policy: Policy) -> Policy:
+        """Return the one way to write a policy's rule that goes on: as an interval where it is one."""
+        if policy.get(self.interval_key, math.inf) < math.inf:
+            return {self.interval_key: policy[self.interval_key]}
+        times = self._repeated(policy)
+        if self.times(policy)[:1] == [0.0]:
+            return {self.times_key: [0.0, *times]}
+        is_even = all(math.isclose(time, self.horizon * number / len(times)) for number, time in enumerate(times, 1))
+        if times and is_even and not self.since:
+            return {self.interval_key: times[0]}
+        return {self.times_key: times}
+
+    def in_both_ways(self, policy: Policy, *, none: float) -> Policy:
+        """Return a policy's times as a list, and as the nearest interval. `none` is the interval of an empty list."""
+        times = self.times(policy)
+        if self.goes_on:
+            times = list(map(ranges.tidy, self.times_until(policy, self.horizon * (1 + 2 * ROUNDING)).tolist()))
+        interval = (times[0] if times else none) + self.since
+        if self.since or self.goes_on:
+            interval = policy.get(self.interval_key, interval)
+        return {self.times_key: times, self.interval_key: interval}
+
+    def has_any(self, policy: Policy) -> bool:
+        """Say whether a policy ever plans one."""
+        if self.goes_on:
+            return self.rule_for_ever(policy) != {self.times_key: []}
+        return bool(self.times(policy))
+
+    def _repeated(self, policy: Policy) -> list[float]:
+        """Return the listed times of one period, after its start and up to its end. One at 0 comes again there."""
+        close = self.horizon * ROUNDING
+        listed = [time for time in policy.get(self.times_key, ()) if time <= self.horizon + close]
+        inner = [time for time in listed if close < time < self.horizon - close]
+        return inner if inner == listed else [*inner, self.horizon]
 
     def check_interval(self, value: Any) -> float:
         interval = fields.or_never(self._timed(fields.positive))(value)
@@ -60,6 +109,8 @@ class Calendar:
         limits.refuse_above(self.horizon / keys["step"], limits.SLOTS, "slots", remedy, "step")
         low, high = keys.get("min", 0), keys.get("max", math.inf)
         slots = [0.0, *self.multiples(keys["step"])] if self.since else self.multiples(keys["step"])
+        if self.goes_on and math.isclose(len(self.multiples(keys["step"])) + 1, self.horizon / keys["step"]):
+            slots.append(self.horizon)
         if not (times := tuple(time for time in slots if low <= time <= high)):
             raise InputError(f"leaves no slot before the horizon ({self.horizon:g}). Make it smaller.", "step")
         return Slots(times)
@@ -89,9 +140,20 @@ class Calendar:
         """Return the times before the horizon of something that was last done so long ago. If late, it is at 0."""
         if not since or interval == math.inf:
             return self.multiples(interval)
-        first = interval - since if interval - since > ROUNDING * self.horizon else 0.0
+        first = self.next_time(interval, since)
         count = math.ceil((self.horizon * (1 - ROUNDING) - first) / interval)
         return [ranges.tidy(first + index * interval) for index in range(count)]
+
+    def rhythm_until(self, interval: float, since: float, end: float) -> np.ndarray:
+        """Return the same up to another time. These may be very many, and no one reads them, so they aren't tidied."""
+        if interval == math.inf:
+            return np.zeros(0)
+        first = self.next_time(interval, since)
+        return first + interval * np.arange(math.ceil((end * (1 - ROUNDING) - first) / interval))
+
+    def next_time(self, interval: float, since: float) -> float:
+        """Return when something is next due that was last done so long ago."""
+        return interval - since if interval - since > ROUNDING * self.horizon else 0.0
 
     def multiples(self, step: float) -> list[float]:
         """Return those that lie after the start and before the horizon."""

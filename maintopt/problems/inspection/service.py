@@ -10,7 +10,7 @@ from maintopt.problems.in_service import for_unit
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.rule import NO_RHYTHM
-from maintopt.problems.inspection.schedules import ROUNDING
+from maintopt.problems.inspection.schedules import ROUNDING, Calendar
 from maintopt.problems.policies import Policy
 
 
@@ -35,7 +35,7 @@ class InspectionService(Service):
         ]
         usual = Counter(sorted(followers)).most_common(1)[0][0] if followers else 0.0
         keys: Keys = {("last_inspected",): usual or None}
-        since_shutdown = rounded(state.since_shutdown) if plant.shutdowns(policy) or plant.last_shutdown else 0.0
+        since_shutdown = rounded(state.since_shutdown) if plant.has_shutdowns(policy) or plant.last_shutdown else 0.0
         keys["last_shutdown",] = since_shutdown or None
         for mode, _, own in pairs:
             keys |= _keys_of_a_part(mode, own, may_grow="units" in policy.get(own.group, ()))
@@ -60,7 +60,8 @@ class InspectionService(Service):
             (plant.shutdown_calendar, state.since_shutdown),
         ):
             if isinstance(times := policy.get(calendar.times_key), list):
-                carried[calendar.times_key] = self._times_from(calendar.check_times(times), elapsed, since)
+                shift = _repeated_from if plant.long_run else _times_from
+                carried[calendar.times_key] = shift(calendar, calendar.check_times(times), elapsed, since)
         return carried
 
     def past_times(self, group: str | None) -> list[float]:
@@ -105,17 +106,29 @@ class InspectionService(Service):
             mending=service.REPLACED if keys.wear and not group.start_failure else "",
         )
 
-    def _times_from(self, times: list[float], elapsed: float, since: float) -> list[float]:
-        """Shift listed times. One that was missed comes at once, and the last gap goes on to the new horizon."""
-        horizon = self._plant.horizon
-        if not (times := [time for time in times if time < horizon * (1 - ROUNDING)]):
-            return []
-        gap = max(times[-1] - (times[-2] if len(times) > 1 else 0.0), horizon - times[-1])
-        times += [times[-1] + gap * step for step in range(1, math.ceil((horizon + elapsed - times[-1]) / gap))]
-        past = [0.0, *(time for time in times if time <= elapsed * (1 + ROUNDING))]
-        is_missed = len(past) > 1 and elapsed - since <= (past[-1] + past[-2]) / 2
-        ahead = [rounded(time - elapsed) for time in times[len(past) - 1 :]]
-        return [0.0, *ahead] if is_missed else ahead
+
+def _times_from(calendar: Calendar, times: list[float], elapsed: float, since: float) -> list[float]:
+    """Shift listed times. The last gap goes on to the new horizon."""
+    horizon = calendar.horizon
+    if not (times := [time for time in times if time < horizon * (1 - ROUNDING)]):
+        return []
+    gap = max(times[-1] - (times[-2] if len(times) > 1 else 0.0), horizon - times[-1])
+    times += [times[-1] + gap * step for step in range(1, math.ceil((horizon + elapsed - times[-1]) / gap))]
+    return _shifted(times, elapsed, since)
+
+
+def _repeated_from(calendar: Calendar, times: list[float], elapsed: float, since: float) -> list[float]:
+    """Shift listed times that repeat. Those that are past come again a horizon later."""
+    end = (calendar.horizon + elapsed) * (1 + 2 * ROUNDING)
+    return _shifted(calendar.times_until({calendar.times_key: times}, end).tolist(), elapsed, since)
+
+
+def _shifted(times: list[float], elapsed: float, since: float) -> list[float]:
+    """Return the times that are still ahead. One that was missed comes at once."""
+    past = [0.0, *(time for time in times if time <= elapsed * (1 + ROUNDING))]
+    is_missed = len(past) > 1 and elapsed - since <= (past[-1] + past[-2]) / 2
+    ahead = [rounded(time - elapsed) for time in times[len(past) - 1 :]]
+    return [0.0, *ahead] if is_missed else ahead
 
 
 def _keys_of_a_part(mode: PlacedMode, own: Condition, *, may_grow: bool) -> Keys:

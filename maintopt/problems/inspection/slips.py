@@ -44,7 +44,7 @@ def _late_times(plant: Plant, calendar: Calendar, policy: Policy) -> list[str]:
     if late := [time for time in policy.get(calendar.times_key, ()) if time > end]:
         listed = ", ".join([*map(words.figure, late[:4]), *(["…"] if len(late) > 4 else [])])
         return [f"{calendar.times_key} has times {beyond} ({listed}), which are never reached. {remedy}"]
-    if end < policy.get(calendar.interval_key, 0) < math.inf:
+    if end < policy.get(calendar.interval_key, 0) < math.inf and not plant.long_run:
         what_follows = "the only inspection is at the end" if calendar is plant.calendar else "there is no shutdown"
         return [f"{calendar.interval_key} is {beyond}, so {what_follows}. {remedy}"]
     return []
@@ -130,8 +130,9 @@ def _of_idle_inspections(plant: Plant, decisions: Decisions) -> Iterator[str]:
 def _of_work_without_a_shutdown(plant: Plant, decisions: Decisions) -> Iterator[str]:
     modes = [mode for mode in plant.modes if mode.keys.needs_shutdown]
     if modes and not has_shutdowns(plant, decisions):
+        inspected = "never inspected" if plant.long_run else "inspected only at the end"
         yield (
-            f"Work on {_named(modes)} needs a shutdown, and the plan has none. So it is inspected only at the end, and "
+            f"Work on {_named(modes)} needs a shutdown, and the plan has none. So it is {inspected}, and "
             f"renewed while sound only when the system happens to be down. {PLAN_SHUTDOWNS}"
         )
 

@@ -12,7 +12,7 @@ from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.rule import REPLACE
-from maintopt.problems.inspection.schedules import INTERVAL, SHUTDOWN_INTERVAL, is_regular
+from maintopt.problems.inspection.schedules import INTERVAL, SHUTDOWN_INTERVAL, Calendar, is_regular
 from maintopt.problems.policies import Policy
 
 _OCCASIONS = {
@@ -39,10 +39,17 @@ class InspectionWording(Wording):
         RENEWAL: "rule for repair or replacement",
     }
 
+    @property
+    def costs_cover_the_period(self) -> bool:
+        return not self.system.long_run
+
     def phrases(self, clause: Clause, policy: Policy) -> list[str]:
         plant, value = self.system, clause.settings.get(clause.topic, math.inf)
         if clause.topic == SCHEDULE:
             return [self.rhythm(policy)]
+        if clause.topic == SHUTDOWNS and plant.long_run:
+            when = self._for_ever(plant.shutdown_calendar, plant.shutdown_keys(policy))
+            return [f"Shut down {when}." if when else "Plan no shutdown."]
         if clause.topic == SHUTDOWNS:
             shutdowns = plant.shutdowns(policy)
             if shutdowns and plant.last_shutdown and SHUTDOWN_INTERVAL in policy:
@@ -70,6 +77,8 @@ class InspectionWording(Wording):
         return [f"{stop} {words.every(old.settings[old.topic], self.system.time_unit)}"]
 
     def rhythm(self, policy: Policy) -> str:
+        if self.system.long_run:
+            return self._rhythm_for_ever(policy)
         *before, horizon = self.system.schedule(policy)
         unit = self.system.time_unit
         end = f"at the end ({words.singular(unit) if unit else 'time'} {words.figure(horizon)})"
@@ -78,6 +87,24 @@ class InspectionWording(Wording):
         if before and self.system.last_inspected and INTERVAL in policy:
             return f"Inspect {self._going_on(policy[INTERVAL], before[0])}, and {end}."
         return f"Inspect {self._when(before)}, and {end}." if before else f"Inspect only {end}."
+
+    def _rhythm_for_ever(self, policy: Policy) -> str:
+        plant = self.system
+        if plant.modes_out_of_step and policy.get(INTERVAL, math.inf) < math.inf:
+            return f"Inspect {words.every(policy[INTERVAL], plant.time_unit)}, counted from each one's last inspection."
+        when = self._for_ever(plant.calendar, policy)
+        return f"Inspect {when}." if when else "Make no scheduled inspection."
+
+    def _for_ever(self, calendar: Calendar, policy: Policy) -> str:
+        """Say when something is done that goes on past the horizon, or nothing if it never is."""
+        rule, unit = calendar.rule_for_ever(policy), self.system.time_unit
+        if times := rule.get(calendar.times_key):
+            return f"{self._listed(times)}, and likewise {words.every(calendar.horizon, unit)}"
+        if not (interval := rule.get(calendar.interval_key)):
+            return ""
+        if calendar.since:
+            return self._going_on(interval, calendar.next_time(interval, calendar.since))
+        return words.every(interval, unit)
 
     def _going_on(self, interval: float, first: float) -> str:
         unit = self.system.time_unit
@@ -88,9 +115,13 @@ class InspectionWording(Wording):
     def _when(self, times: list[float]) -> str:
         """Put some times before the horizon into words, as in `every 6 months` or `in months 4, 9`."""
         unit = self.system.time_unit
-        one = words.singular(unit) if unit else "time"
         if len(times) > 1 and is_regular([*times, self.system.horizon]):
             return words.every(times[0], unit)
+        return self._listed(times)
+
+    def _listed(self, times: list[float]) -> str:
+        unit = self.system.time_unit
+        one = words.singular(unit) if unit else "time"
         if len(times) > 3 and is_regular([time - times[0] for time in times[1:]]):
             span = f"from {one} {words.figure(times[0])} to {words.figure(times[-1])}"
             if math.isclose(times[-1] - times[-2], times[1] - times[0]):
@@ -100,11 +131,15 @@ class InspectionWording(Wording):
         return f"{'in' if unit else 'at'} {name} {listing}"
 
     def metric_notes(self, policy: Policy) -> list[str]:
-        if "availability" in meaningless(self.system, policy):
-            return []
-        names = groups_with_units_to_spare(self.system, policy)
-        which = words.series(names) if len(names) <= 4 else f"the {len(names)} groups with more units than required"
-        return [f"Unit availability is the share of time that a unit of {which} is in working order."]
+        notes = []
+        if self.system.long_run:
+            per = words.singular(self.shown_period)
+            notes.append(f"The plant goes on for ever, and the tables give amounts per {per}.")
+        if "availability" not in meaningless(self.system, policy):
+            names = groups_with_units_to_spare(self.system, policy)
+            which = words.series(names) if len(names) <= 4 else f"the {len(names)} groups with more units than required"
+            notes.append(f"Unit availability is the share of time that a unit of {which} is in working order.")
+        return notes
 
     def _time(self, value: float) -> str:
         return words.duration(value, self.system.time_unit)
@@ -140,8 +175,15 @@ class InspectionWording(Wording):
         if mode.keys.needs_shutdown:
             return f"{work} in every shutdown"
         if interval := settings.get("inspection_interval"):
-            return f"{work} {words.every(interval, unit)}" if interval < math.inf else f"{work} only at the end"
+            if interval < math.inf:
+                return f"{work} {words.every(interval, unit)}"
+            return f"never {work}" if self.system.long_run else f"{work} only at the end"
         times, every = self.system.schedule(policy), settings["inspect_every"]
+        if self.system.long_run:
+            rule = self.system.calendar.rule_for_ever(policy)
+            if INTERVAL in rule:
+                return f"{work} {words.every(every * rule[INTERVAL], unit)}"
+            return f"{work} in every {f'{words.ordinal(every)} ' if every > 1 else ''}inspection"
         is_in_service = self.system.last_inspected or self.system.modes_out_of_step
         if is_in_service and policy.get(INTERVAL, math.inf) < math.inf:
             return f"{work} {words.every(every * policy[INTERVAL], unit)}"
@@ -171,7 +213,8 @@ class InspectionWording(Wording):
             conditions = [f"has had {words.counted(int(limit), 'repair')}"] if limit < math.inf else []
             conditions += [f"is {older}"] if older else []
             which = f"every working {thing}" if limit == 0 else f"a working {thing} that {' or '.join(conditions)}"
-            phrases.append(f"at scheduled inspections before the end, also {_renew(mode, which)}")
+            when = "at scheduled inspections" if self.system.long_run else "at scheduled inspections before the end"
+            phrases.append(f"{when}, also {_renew(mode, which)}")
         return phrases
 
 

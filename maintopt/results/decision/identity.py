@@ -10,7 +10,7 @@ from maintopt.problems.ongoing import Ongoing
 from maintopt.problems.quantities.kinds import declarations
 from maintopt.studies.resolved import ResolvedStudy
 
-_NOT_OF_THE_PLANT = ("currency", "discount_rate", "horizon", "start_date", *BUDGET_KEYS)
+_NOT_OF_THE_PLANT = ("currency", "discount_rate", "horizon", "long_run", "start_date", *BUDGET_KEYS)
 
 
 def identity(study: ResolvedStudy) -> uuid.UUID:

@@ -19,12 +19,22 @@ def advised(trials: Trials, space: Space, outcome: Outcome) -> Outcome:
     chosen = recommend(trials.study, outcome.front, outcome.start)
     return replace(
         outcome,
-        warnings=outcome.warnings + edges.edge_warnings(trials, chosen),
+        warnings=[*outcome.warnings, *_caveats(trials, outcome, chosen.plan), *edges.edge_warnings(trials, chosen)],
         regular=regular.best_regular(trials, space, outcome.front, chosen),
         what_if=what_if.what_if(trials, outcome.front, chosen.plan, _judge(chosen)),
         steps=savings.step_effects(trials, outcome.start[0], chosen) if outcome.start else [],
         usual_practices=_usual_practices(trials, chosen.plan),
     )
+
+
+def _caveats(trials: Trials, outcome: Outcome, plan: Plan) -> list[str]:
+    evaluator = trials.study.evaluator
+    own = evaluator.caveats(plan.policy)
+    of_today = evaluator.caveats(outcome.start[0].policy) if outcome.start else []
+    return [
+        *(f"Under the recommended plan, {caveat}" for caveat in own),
+        *(f"Under today's practice, {caveat}" for caveat in of_today if caveat not in own),
+    ]
 
 
 def _usual_practices(trials: Trials, plan: Plan) -> dict[str, dict[str, float]]:

@@ -19,7 +19,7 @@ def best_protected(trials: Trials, finalists: list[Policy]) -> list[Policy]:
     if not finalists or not (unrewarded := study.unrewarded):
         return []
     means = trials.rough(finalists).mean
-    order = np.lexsort([means[:, goals.column["cost"]], goals.violation(finalists, means)])
+    order = np.lexsort([means[:, goals.column[study.problem.total_cost or ""]], goals.violation(finalists, means)])
     tuned = [policies.copied(finalists[row]) for row in order[:_CHEAPEST]]
     # Such modes hardly affect one another, so one key is tried for all of them in the same histories.
     for key in dict.fromkeys(path[-1] for path in unrewarded):

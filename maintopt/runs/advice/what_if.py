@@ -14,7 +14,6 @@ from maintopt.results.decision.what_if import WhatIf
 from maintopt.results.plans import Estimate, Plan, means_of, within_bounds
 from maintopt.runs.advice.inputs import inputs_of
 from maintopt.runs.advice.trials import Trials
-from maintopt.studies import models
 from maintopt.studies.goals import Goals
 
 FACTORS = 0.8, 1.2
@@ -38,7 +37,7 @@ def what_if(trials: Trials, front: list[Plan], plan: Plan, goals: Goals | None) 
     for one in inputs:
         for factor in FACTORS:
             try:
-                varied = models.evaluator_for(one.scaled_in(problem, factor), study.simulation.estimator)
+                varied = study.evaluator.varied(one.scaled_in(problem, factor))
                 plans = trials.paired(policies, varied, histories)
             except InputError as error:  # past one of the limits
                 logging.getLogger("maintopt").warning(

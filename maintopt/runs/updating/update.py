@@ -154,7 +154,7 @@ class Updater:
         names, replay, has_ended = self._ran.member_names, self._replay, self._until < self._period.length
         if has_ended:
             end = self._period.date_at(self._until)
-            self._notes.append(f"The plan ended on {end}, so the forecast is compared only up to that day.")
+            self._notes.append(f"The plan's horizon ended on {end}, so the forecast is compared only up to that day.")
         # Work that is due today counts in the forecast only if the records hold today's.
         until = self._until * (1 + _ROUNDING if self._of_today or has_ended else 1 - _ROUNDING)
         failures, spending = self._run.study.evaluator.forecast(self._policy, until, self._stream)

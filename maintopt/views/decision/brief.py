@@ -37,9 +37,9 @@ class Brief:
         self.number, self.cost = run.name_of(self.plan), Measure(self._problem, goals.names[0])
         risk = recommending.risk_metric(run.study, self.plan)
         self.risk = Measure(self._problem, risk) if risk and risk != self.cost.key else None
-        spent = "maintenance_cost" in self._problem.metrics and self.cost.key != "maintenance_cost"
-        has_penalties = spent and self._problem.accounts.prices_failures
-        self.spend = Measure(self._problem, "maintenance_cost") if has_penalties else None
+        spent = self._problem.money_spent
+        has_penalties = self.cost.key != spent and self._problem.accounts.prices_failures
+        self.spend = Measure(self._problem, spent) if spent and has_penalties else None
         has_a_peak = PEAK_SPEND in self._problem.metrics and self.cost.key != PEAK_SPEND
         self.peak = Measure(self._problem, PEAK_SPEND) if has_a_peak else None
 
@@ -50,6 +50,8 @@ class Brief:
         period = ""
         if problem.period and problem.wording.costs_cover_the_period:
             period = f" over {words.long_duration(problem.period, problem.time_unit)}"
+        elif problem.goes_on_for_ever:
+            period = " in the long run"
         if not today and (gist := problem.wording.gist(plan.policy)):
             said = f"{words.capitalised(subject)} {gist}, for a {cost.name} of {cost.said(cost.of(plan))}"
             if BUDGET_USED in plan.metrics:
@@ -159,7 +161,7 @@ class Brief:
                 f"Each range is a 95% interval from {plan.replications:,} simulated futures, if the inputs are right."
             )
         if ends := plan.parameter_uncertainty.get(cost.key):
-            low, high = (cost.amount(end, (ends[1] - ends[0]) / 2) for end in ends)
+            low, high = (cost.amount(cost.factor * end, cost.factor * (ends[1] - ends[0]) / 2) for end in ends)
             said += f" The records are limited, and allow any {cost.name} from {low} to {high}."
         return said
 
@@ -259,7 +261,7 @@ class Brief:
         said = f"With {which} off by {abs(cases[0].factor - 1):.0%}, the {cost.name} is {low} to {high}."
         if missed := [case for case in cases if case.misses]:
             return f"{said} It misses the study's limits in {len(missed)} of these {len(cases)} cases."
-        if gains := [abs(case.gain.mean) for case in cases if case.gain]:
+        if gains := [abs(cost.turned_change(case.gain).mean) for case in cases if case.gain]:
             most = cost.amount(max(gains), max(gains) / 10)
             return (
                 f"{said} In {len(gains)} of these {len(cases)} cases another plan is clearly better, by up to {most}."

@@ -39,7 +39,7 @@ def tornado(measure: Measure, plan: Plan, cases: list[WhatIf]) -> Tornado:
         ).mean
     swings = {name: max(base, *own.values()) - min(base, *own.values()) for name, own in values.items()}
     names = sorted((name for name in values if swings[name] > 1e-9 * abs(base)), key=lambda name: -swings[name])
-    label = measure.name if metric.is_chance else measure.problem.wording.label(measure.key)
+    label = measure.name if metric.is_chance else measure.problem.wording.shown(measure.key).label
     return Tornado(label, base, names, {move: [values[name][move] for name in names] for move in moves})
 
 
@@ -47,7 +47,9 @@ def what_if_grid(measures: list[Measure], cases: list[WhatIf], *, judged: bool) 
     def verdict(case: WhatIf) -> str:
         missed = f"misses {words.series(case.misses)}; " if case.misses else ""
         if case.gain:
-            return f"{missed}plan {case.better_plan}, for {measures[0].more_or_less(case.gain)}"
+            return (
+                f"{missed}plan {case.better_plan}, for {measures[0].more_or_less(case.gain.times(measures[0].factor))}"
+            )
         return missed + "none" if judged else missed.removesuffix("; ")
 
     rows = [

@@ -40,14 +40,28 @@ class Measure:
         """The factor that makes lower better, for the values that this gives."""
         return 1 if self._is_turned else self.problem.metrics[self.key].sign
 
+    @property
+    def factor(self) -> float:
+        """What its plain numbers are multiplied by, to be said."""
+        return self.problem.wording.shown(self.key).factor
+
+    @property
+    def per_period(self) -> str:
+        """The words that follow a rate."""
+        metric = self.problem.metrics[self.key]
+        is_a_rate = metric.of_the_long_run or (metric.kind == "money_rate" and not self.problem.is_a_formula)
+        return f" per {self.problem.wording.shown(self.key).period}" if is_a_rate else ""
+
     def of(self, plan: Plan) -> Estimate:
         return self.turned(plan.metrics[self.key])
 
     def turned(self, own: Estimate) -> Estimate:
-        return Estimate(1 - own.mean, own.stderr, 1 - own.high, 1 - own.low) if self._is_turned else own
+        return (
+            Estimate(1 - own.mean, own.stderr, 1 - own.high, 1 - own.low) if self._is_turned else own.times(self.factor)
+        )
 
     def turned_change(self, change: Estimate) -> Estimate:
-        return negated(change) if self._is_turned else change
+        return negated(change) if self._is_turned else change.times(self.factor)
 
     def change(self, plan: Plan, other: Plan) -> Estimate:
         return self.turned_change(plan.minus(other)[self.key])
@@ -72,14 +86,15 @@ class Measure:
         return self.said(estimate) if is_a_bound else f"about {self.said(estimate)}"
 
     def amount(self, value: float, error: float = 0.0, *, signed: bool = False, percent: str = "%") -> str:
+        return self._number(value, error, signed=signed, percent=percent) + self.per_period
+
+    def _number(self, value: float, error: float, *, signed: bool = False, percent: str = "%") -> str:
         if self.problem.is_a_formula:
             text = formats.number(abs(value), digits=OF_A_FORMULA)
             if self.is_money:
                 text = formats.with_currency(text, self.problem.currency)
         elif self.is_money:
             text = formats.money(abs(value), self.problem.currency, error)
-            if self.problem.metrics[self.key].kind == "money_rate":
-                text += f" per {words.singular(self.problem.time_unit)}"
         elif self._is_a_plain_chance:
             text = (formats.number(100 * abs(value), 100 * error) if error else f"{100 * abs(value):.3g}") + percent
         else:
@@ -94,25 +109,24 @@ class Measure:
             return ""
         if self.is_small(estimate):
             return f"{self._chance(estimate.low)} to {self._chance(estimate.high)}"
-        return " to ".join(self.amount(end, error) for end in (estimate.low, estimate.high))
+        return f"{self._number(estimate.low, error)} to {self.amount(estimate.high, error)}"
 
     def difference(self, change: Estimate) -> str:
         """Return a change with its interval. That of two percentages is in points."""
         error = formats.reach(change)
         text = self.amount(change.mean, error, signed=True, percent=" points")
-        low, high = (self.amount(end, error, signed=True, percent="") for end in (change.low, change.high))
+        low, high = (self._number(end, error, signed=True, percent="") for end in (change.low, change.high))
         return f"{text} (95% sure: {low} to {high})" if error else text
 
     def size(self, change: Estimate) -> str:
         """Return how large a change is, as in `$900 ± 40`."""
         error = formats.reach(change)
-        text = self.amount(abs(change.mean), error, percent=" points")
-        if not error:
-            return text
-        margin = 100 * error if self._is_a_plain_chance else error
-        return (
-            f"{text} ± {formats.number(margin, max(margin, 10) if abs(change.mean) >= 50 and margin >= 1 else margin)}"
-        )
+        text = self._number(abs(change.mean), error, percent=" points")
+        if error:
+            margin = 100 * error if self._is_a_plain_chance else error
+            is_large = abs(change.mean) >= 50 and margin >= 1
+            text += f" ± {formats.number(margin, max(margin, 10) if is_large else margin)}"
+        return text + self.per_period
 
     def more_or_less(self, change: Estimate) -> str:
         """Return a change as in `$900 ± 40 more`."""
@@ -120,7 +134,7 @@ class Measure:
 
     def limit(self, constraint: Constraint) -> str:
         """Return a constraint on this metric, as in `a maintenance cost of at most $9,000`."""
-        at_least, bound = constraint.at_least, constraint.bound
+        at_least, bound = constraint.at_least, constraint.bound * self.factor
         if self._is_turned:
             at_least, bound = not at_least, 1 - bound
         sides = ("below", "above") if constraint.strict else ("of at most", "of at least")

@@ -136,7 +136,7 @@ def _front(run: RunRecord, chosen: Plan) -> tuple[Rows, set[str]]:
         marks = [*(role for role, holds in roles.items() if holds), *(MARKS[mark] for mark in plan.marks)]
         row: dict[str, Any] = {"plan": int(name) if name.isdecimal() else name, "marks": "; ".join(marks)}
         for metric in _worth_a_column(problem, chosen):
-            label, estimate = problem.wording.label(metric), plan.metrics[metric]
+            label, estimate = problem.wording.shown(metric).label, formats.shown(plan, metric)
             cells = {label: estimate.mean}
             if plan.replications:
                 cells |= {f"{label}, 95% from": estimate.low, f"{label}, 95% to": estimate.high}

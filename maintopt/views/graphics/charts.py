@@ -61,9 +61,10 @@ class Axis(NamedTuple):
     floor: float = 0.0
     """Where a risk too small to have been seen is drawn."""
     bands: tuple[Band, ...] = ()
+    factor: float = 1.0
 
     def place(self, values: Any) -> Any:
-        return np.maximum(1 - values if self.as_risk else values, self.floor if self.log else -np.inf)
+        return np.maximum(1 - values if self.as_risk else self.factor * values, self.floor if self.log else -np.inf)
 
     def ends(self, estimate: Estimate) -> tuple[float, float, float]:
         """The places of the mean, and of the interval's lower and upper end."""
@@ -78,10 +79,13 @@ def axis_of(problem: Problem, plans: Sequence[Plan], name: str) -> Axis:
 def axis_for(problem: Problem, name: str, values: np.ndarray) -> Axis:
     metric = problem.metrics[name]
     if not metric.is_chance:
-        label = problem.wording.label(name)
-        if name == "maintenance_cost" and problem.accounts.prices_failures:
+        label, factor, _ = problem.wording.shown(name)
+        if name == problem.money_spent and problem.accounts.prices_failures:
             label += ", no penalties"
-        return Axis(label, scales.spans_decades(values, 8) and not scales.stands_as_it_is(problem, name))
+        if metric.is_risk and scales.spans_decades(seen := values[values > 0], 8):
+            return Axis(label, True, floor=factor * seen.min() / 3, factor=factor)
+        log = scales.spans_decades(values, 8) and not scales.stands_as_it_is(problem, name)
+        return Axis(label, log, factor=factor)
     risks = scales.risk(metric, values)
     if metric.bands:
         return Axis(problem.wording.label(name), True, floor=risks[risks > 0].min(initial=1.0) / 3, bands=metric.bands)

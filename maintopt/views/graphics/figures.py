@@ -40,7 +40,7 @@ def front_chart(run: RunRecord, x: str | None = None, y: str | None = None) -> f
     shades = None
     if len(names) > 2:
         third = next(name for name in names[::-1] if name not in (x, y))
-        shades = problem.wording.label(third), _means(run.front, third)
+        shades = problem.wording.shown(third).label, _means(run.front, third)
     marks = {}
     for mark in fronts.MARKERS:
         if plans := run.start if mark == "start" else [plan for plan in run.front if mark in plan.marks]:
@@ -89,7 +89,8 @@ def surface(
         _levels(tried, study.problem.wording.decision_label(paths[name]), paths[name]) for name in (x, y)
     )
     grid = np.full((len(ys), len(xs)), np.inf)
-    values = np.where(archive.violation == 0, sign * archive.mean[:, study.goals.column[metric]], np.inf)
+    label, factor, _ = study.problem.wording.shown(metric)
+    values = np.where(archive.violation == 0, sign * factor * archive.mean[:, study.goals.column[metric]], np.inf)
     np.minimum.at(grid, (rows, columns), values)
     ax, finite = drawing.axes(ax), np.sort(grid[np.isfinite(grid)])
     # A few very poor cells would leave all the good ones one colour.
@@ -98,7 +99,7 @@ def surface(
     bounds: dict[str, Any] = {"vmax" if sign > 0 else "vmin": sign * worst} if clipped else {}
     cells = ax.pcolormesh(np.ma.masked_invalid(sign * grid), cmap="viridis_r" if sign > 0 else "viridis", **bounds)
     bar = ax.figure.colorbar(cells, ax=ax, extend=("max" if sign > 0 else "min") if clipped else "neither")
-    bar.set_label(study.problem.wording.label(metric), parse_math=False)
+    bar.set_label(label, parse_math=False)
     row, column = np.unravel_index(grid.argmin(), grid.shape)
     ax.scatter(column + 0.5, row + 0.5, 230, drawing.RED, marker="*", edgecolor="white", label="best")
     for axis, levels in ((ax.xaxis, xs), (ax.yaxis, ys)):
@@ -136,7 +137,7 @@ def sweep(swept: SweptRuns, *, ax: "Axes | None" = None) -> "Axes":
         labels = ["best plan at each value"] * len(found)
     for label, colour in zip(dict.fromkeys(labels), drawing.COLOURS):
         members = [pair for pair, own in zip(found, labels) if own == label]
-        estimates = [plan.metrics[swept.metric] for _, plan in members]
+        estimates = [formats.shown(plan, swept.metric) for _, plan in members]
         places, means = [where[place] for place, _ in members], [estimate.mean for estimate in estimates]
         ax.errorbar(
             places, means, _errors(estimates), fmt="o", color=colour, label=drawing.legend_label(label), zorder=3
@@ -152,7 +153,7 @@ def sweep(swept: SweptRuns, *, ax: "Axes | None" = None) -> "Axes":
     else:
         ax.set_xticks(where, [drawing.wrapped(words.setting(value), 18) for value in swept.values], parse_math=False)
     drawing.number_ticks(ax.yaxis)
-    return drawing.finish(ax, swept.study.title, swept.key, problem.wording.label(swept.metric))
+    return drawing.finish(ax, swept.study.title, swept.key, problem.wording.shown(swept.metric).label)
 
 
 def _total(run: RunRecord, plan: Plan, shown: tuple[str, str]) -> str:
@@ -165,7 +166,7 @@ def _total(run: RunRecord, plan: Plan, shown: tuple[str, str]) -> str:
 
 
 def _means(plans: Sequence[Plan], name: str) -> list[float]:
-    return [plan.metrics[name].mean for plan in plans]
+    return [formats.shown(plan, name).mean for plan in plans]
 
 
 def _errors(estimates: Sequence[Estimate]) -> list[list[float]]:

@@ -53,7 +53,7 @@ def _data(run: RunRecord) -> dict[str, Any]:
     axes = {name: charts.axis_of(problem, run.front, name) for name in problem.metrics}
     metrics = [
         {
-            "label": problem.wording.label(name),
+            "label": problem.wording.shown(name).label,
             "axis": axes[name].label,
             "log": axes[name].log,
             "odds": axes[name].log and problem.metrics[name].is_chance and not axes[name].bands,
@@ -97,7 +97,7 @@ def _data(run: RunRecord) -> dict[str, Any]:
 def _total_axis(run: RunRecord) -> int | None:
     """Beside today's practice the chart opens on total cost, or a plan that fails often would look cheap."""
     problem, total = run.study.problem, run.study.problem.total_cost
-    misleads = charts.default_axes(run)[0] == "maintenance_cost" and total not in charts.default_axes(run)
+    misleads = charts.default_axes(run)[0] == problem.money_spent and total not in charts.default_axes(run)
     return (
         run.study.goals.column[total] if total and run.start and problem.accounts.prices_failures and misleads else None
     )
@@ -108,7 +108,9 @@ def _plan(
 ) -> dict[str, Any]:
     said, *rules = text.instructions(plan)
     timeline = run.study.evaluator.timeline(plan.policy)
-    shares = sorted((share for share in plan.breakdown if share.cost.mean), key=lambda share: -abs(share.cost.mean))
+    shares = sorted(
+        (share for share in formats.shown_costs(plan) if share.cost.mean), key=lambda share: -abs(share.cost.mean)
+    )
     values = [policies.get(plan.policy, path) for path in paths[:_MOST_DECISIONS]]
     return {
         "name": name,

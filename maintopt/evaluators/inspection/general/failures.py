@@ -10,7 +10,17 @@ from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.draws import subkey, uniform
 from maintopt.evaluators.inspection.general.layout import System
 from maintopt.evaluators.inspection.general.log import FAILURE, NO_ONE, SHOCK
-from maintopt.evaluators.inspection.general.state import DOWN, RUNNING, SOUND, UNNOTICED, Work, count, note, set_timer
+from maintopt.evaluators.inspection.general.state import (
+    DOWN,
+    RUNNING,
+    SOUND,
+    UNNOTICED,
+    Work,
+    count,
+    note,
+    once,
+    set_timer,
+)
 from maintopt.evaluators.inspection.subroutines import inlined, outlined
 
 
@@ -23,7 +33,7 @@ def fail(system: System, work: Work, index: int) -> None:
     note(work, FAILURE, part.mode, part.unit)
     units.put(system, work, index, UNNOTICED)
     part.age = part.failure_age
-    count(work, part.mode, at.DEFECTS_FAILED, 1.0)
+    count(work, part.mode, at.DEFECTS_FAILED, once(work.now[0]))
     if is_seen:
         jobs.raise_job_for_failure(system, work, index, False)
     parts.arm(system, work, index)

@@ -45,7 +45,6 @@ from maintopt.evaluators.inspection.general.state import (
 from maintopt.evaluators.inspection.moments import INSPECTION, SHUTDOWN
 from maintopt.evaluators.inspection.packing import NO_LIMIT, Batch
 from maintopt.evaluators.inspection.subroutines import inlined
-from maintopt.limits import EVENTS
 
 _NO_GROUP = -1
 
@@ -60,7 +59,7 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
     _begin(system, batch, work, policy, key)
     now, cursor, end = work.now[0], batch.first_time[policy], batch.first_time[policy + 1]
     inspections = 0
-    for _ in range(8 * EVENTS + end - cursor):
+    for _ in range(system.most_steps + end - cursor):
         if seldom(now.has_trips) and (trips.follow(system, work) or cursor == end):
             trips.come_back(work)
             cursor, inspections = now.cursor, now.inspections
@@ -81,19 +80,23 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
             outages.end_shutdown(system, work)
             continue
         elif seldom(now.next_trip < min(time, planned)):
-            advance(now, now.next_trip, system.rate)
+            advance(system, now, now.next_trip)
             now.cursor, now.inspections = cursor, inspections
             trips.set_out(system, work)
             continue
         elif time > planned:
-            now.time, now.clock = planned, batch.discounted_times[cursor]
-            now.factor = 1 - system.rate * now.clock
+            if now.is_weighted:
+                advance(system, now, planned)
+            else:
+                now.time, now.clock = planned, batch.discounted_times[cursor]
+                now.factor = 1 - system.rate * now.clock
             what = batch.planned[cursor] if has_machines(work) else INSPECTION
             cursor, inspections = cursor + 1, inspections + (what == INSPECTION)
             now.has_just_shut_down = what == SHUTDOWN
             if what == SHUTDOWN:
                 outages.begin_shutdown(system, work)
-            inspect(system, work, what, inspections, cursor == end)
+            if cursor < end or not system.goes_on:
+                inspect(system, work, what, inspections, cursor == end)
             if what == SHUTDOWN:
                 outages.raise_the_shutdowns_jobs(system, work)
             if cursor == end:
@@ -103,7 +106,7 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
                     return True
             continue
         else:
-            advance(now, time, system.rate)
+            advance(system, now, time)
             if seldom(now.has_trips):
                 trips.before_an_event(system, work, index)
             if index >= len(work.parts):
@@ -170,7 +173,8 @@ def _attend_to_its_age(system: System, work: Work, index: int) -> None:
 @inlined
 def _begin(system: System, batch: Batch, work: Work, policy: int, key: np.uint64) -> None:
     now = work.now[0]
-    now.policy, now.key, now.time, now.clock, now.factor = policy, key, 0.0, 0.0, 1.0
+    now.policy, now.key, now.factor = policy, key, 1.0
+    advance(system, now, 0.0)
     now.free_crews, now.unnoticed, now.inspected_at = batch.crews[policy], 0, -1.0
     queue.clear(work)
     now.outage_account, now.outage_since, now.shutdown, now.shutdowns = UP, -1.0, 0, 0
@@ -237,11 +241,11 @@ def _install(system: System, work: Work, number: int, first: int) -> None:
 
 @inlined
 def _close(system: System, work: Work, crews: int) -> None:
-    """Pay at the horizon for all that is still going on or waiting."""
+    """Pay at the horizon for all that is still going on. Jobs that wait are paid for too, if the plant ends there."""
     now = work.now[0]
     for line in range(2):
         index = queue.after(work, queue.head_of(work, line))
-        while index < len(work.parts):
+        while index < len(work.parts) and not system.goes_on:
             jobs.pay(work, work.parts[uint64(index)])
             index = queue.after(work, index)
     for number in range(len(work.stores)):

@@ -21,6 +21,7 @@ from maintopt.evaluators.inspection.general.state import (
     in_shutdown,
     log,
     note,
+    once,
     rule_of,
     set_timer,
 )
@@ -106,15 +107,15 @@ def _may_be_taken_out(system: System, work: Work, part: PartState) -> bool:
 @inlined
 def pay(work: Work, part: PartState) -> None:
     now, for_spare = work.now[0], 0.0
-    count(work, part.mode, part.job, 1.0)
+    count(work, part.mode, part.job, once(now))
     count(work, part.mode, part.job + at.DISCOUNTED, now.factor)
     if part.job == at.PREVENTIVE:
-        count(work, part.mode, at.DEFECTS_CAUGHT, part.defect_seen)
+        count(work, part.mode, at.DEFECTS_CAUGHT, once(now) * part.defect_seen)
     elif now.time > part.raised_at:
         if part.job == at.REPLACEMENTS:
             for_spare = stores.time_empty(work, work.stores[part.store]) - part.empty_when_raised
-        count(work, part.mode, at.WAITING_FOR_SPARE, for_spare)
-        count(work, part.mode, at.WAITING_FOR_CREW, max(now.time - part.raised_at - for_spare, 0.0))
+        count(work, part.mode, at.WAITING_FOR_SPARE, once(now) * for_spare)
+        count(work, part.mode, at.WAITING_FOR_CREW, once(now) * max(now.time - part.raised_at - for_spare, 0.0))
     if seldom(now.watched):
         if for_spare:
             log(work, WAITING_FOR_SPARE, part.mode, part.unit).duration = for_spare
@@ -141,7 +142,7 @@ def start_job(system: System, work: Work, index: int) -> bool:
     length = duration(work, system.laws[part.mode, part.job], place, purpose, part.job)
     if length == 0:
         return True
-    count(work, part.mode, at.IN_WORK, min(length, system.horizon - now.time))
+    count(work, part.mode, at.IN_WORK, once(now) * min(length, system.horizon - now.time))
     put(system, work, index, IN_WORK)
     set_timer(work, index, now.time + length)
     return False
@@ -154,7 +155,8 @@ def finish_job(system: System, work: Work, index: int) -> None:
     if is_a_repair:
         part.repairs += 1
         part.place = subkey(part.key, part.life, part.repairs)
-        part.age *= 1.0 if mode.wear_limit else 1 - mode.repair_restores
+        if not mode.wear_limit:
+            part.age = min(part.age * (1 - mode.repair_restores), mode.oldest)
     else:
         parts.renew(work, part)
     if not (is_a_repair and mode.wear_limit):  # else it only failed to start, and wears on as before

@@ -96,15 +96,15 @@ def _price_history(system: System, batch: Batch, work: Work, policy: int) -> Non
             downtime += history[at.FIRST_ACCOUNT + kind.account * at.ACCOUNT_COLUMNS + at.DOWNTIME]
     if has_machines(work):
         penalties += system.shortfall_cost * history[at.DISCOUNTED_SHORTFALL]
-        history[at.PRODUCTION_AVAILABILITY] = 1 - history[at.SHORTFALL] / (system.demand * system.horizon)
+        history[at.PRODUCTION_AVAILABILITY] = 1 - history[at.SHORTFALL] / (system.demand * system.duration)
     spent += system.opportunistic_cost * history[at.DISCOUNTED_FAILURES]
     history[at.COST], history[at.MAINTENANCE_COST] = spent + penalties, spent
     if not work.now[0].has_trips:
         history[at.UNRELIABILITY] = history[at.FAILURES] > 0
     history[at.RELIABILITY] = 1 - history[at.UNRELIABILITY]
-    history[at.AVAILABILITY] = 1 - downtime / (max(counted_units, 1) * system.horizon)
-    history[at.SYSTEM_AVAILABILITY] = 1 - history[at.OUTAGE] / system.horizon
-    history[at.CREWS_AT_WORK] = in_work / system.horizon
+    history[at.AVAILABILITY] = 1 - downtime / (max(counted_units, 1) * system.duration)
+    history[at.SYSTEM_AVAILABILITY] = 1 - history[at.OUTAGE] / system.duration
+    history[at.CREWS_AT_WORK] = in_work / system.duration
     history[at.CREW_LOAD] = history[at.CREWS_AT_WORK] / batch.crews[policy] if batch.crews[policy] < NO_LIMIT else 0.0
 
 

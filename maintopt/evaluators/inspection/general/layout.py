@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.evaluators.inspection.packing import EXPONENTIAL, LawRow
+from maintopt.evaluators.inspection.window import Window
 from maintopt.problems.inspection.accounts import TALLIES
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.readings import column, year_columns
@@ -72,6 +73,7 @@ class ModeRow(NamedTuple):
     hidden: int
     detection: float
     repair_restores: float
+    oldest: float  # a repair leaves no part older than this
     shows_defects: int
     wear_limit: float  # 0 for a mode with a life
     wear_step: float
@@ -127,7 +129,11 @@ class System(NamedTuple):
     flows: np.ndarray  # of FlowRow. It is empty if output is all or nothing.
     sections: np.ndarray  # the groups, section by section
     first_of_section: np.ndarray
-    horizon: float
+    window: np.ndarray  # as `Window.table`. It is empty for a history that ends at the horizon.
+    horizon: float  # where a history ends
+    duration: float  # the sum of its weights: its length, or 1 in a window
+    goes_on: bool  # whether the plant outlasts the history, so that nothing special happens at its end
+    most_steps: int
     last_moment: float  # at which a part still reaches its age of replacement
     tie: float  # times that are closer than this are one moment
     rate: float
@@ -138,6 +144,15 @@ class System(NamedTuple):
     shortfall_cost: float
     has_a_past: bool  # whether some part may have failed unnoticed before the start
     has_machines: bool  # whether it needs the rules that `Work.machines` switches on
+
+    def weighted_by(self, window: Window) -> "System":
+        """Return the same plant for the long run. All that it counts is then a rate."""
+        return self._replace(window=window.table, horizon=window.end, last_moment=window.end, duration=1.0)
+
+    def ageing_until(self, oldest: np.ndarray) -> "System":
+        modes = self.modes.copy()
+        modes["oldest"] = oldest
+        return self._replace(modes=modes)
 
     def failing_every(self, mean_life: float) -> "System":
         """Return the same plant with other lives, so that its rules can be seen without failures or with many."""

@@ -22,6 +22,7 @@ from maintopt.evaluators.inspection.general.state import (
     Work,
     charge,
     count,
+    counted,
     diagram_works,
     has_machines,
     in_shutdown,
@@ -137,7 +138,8 @@ def end_outage(work: Work) -> None:
     now = work.now[0]
     if now.outage_account == UP:
         return
-    down, discounted = now.time - now.outage_since, now.clock - now.outage_clock
+    discounted = now.clock - now.outage_clock
+    down = counted(now, now.time - now.outage_since, discounted)
     if now.outage_account != NO_ONE:
         count(work, now.outage_account, at.GROUP_OUTAGE, down)
     work.history[at.OUTAGE] += down

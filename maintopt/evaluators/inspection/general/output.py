@@ -11,7 +11,7 @@ from maintopt.evaluators.inspection.compiling import seldom
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.layout import System
 from maintopt.evaluators.inspection.general.log import NO_ONE, SHORTFALL
-from maintopt.evaluators.inspection.general.state import GroupState, PartState, Work, count, diagram_works, log
+from maintopt.evaluators.inspection.general.state import GroupState, PartState, Work, count, counted, diagram_works, log
 from maintopt.evaluators.inspection.subroutines import inlined, outlined
 
 
@@ -121,7 +121,8 @@ def settle(work: Work) -> None:
     span = now.time - now.shortfall_since
     if now.shortfall > 0 and span > 0:
         discounted_span = now.clock - now.shortfall_clock
-        counted = now.shortfall
+        span = counted(now, span, discounted_span)
+        unweighed = now.shortfall
         if now.shutdown:
             work.history[at.LOST_IN_SHUTDOWNS] += now.shortfall * span
         else:
@@ -129,10 +130,10 @@ def settle(work: Work) -> None:
             work.history[at.LOST_FOR_CAPACITY] += now.least_shortfall * span
             now.blame += excess * span / max(now.short_groups, 1)
             if seldom(now.has_trips):
-                counted = now.least_shortfall
+                unweighed = now.least_shortfall
                 _weigh_a_loss(work, excess * span, excess * discounted_span)
-        work.history[at.SHORTFALL] += counted * span
-        work.history[at.DISCOUNTED_SHORTFALL] += counted * discounted_span
+        work.history[at.SHORTFALL] += unweighed * span
+        work.history[at.DISCOUNTED_SHORTFALL] += unweighed * discounted_span
         if seldom(now.watched):
             entry = log(work, SHORTFALL, NO_ONE, NO_ONE)
             entry.duration, entry.amount, entry.discounted = span, now.shortfall * span, now.shortfall * discounted_span

@@ -131,6 +131,7 @@ class Now:
     time: float
     clock: float
     factor: float
+    is_weighted: int  # by a window, which then takes the place of the discount, and of plain counts too
     tie: float  # as in `System`
     free_crews: int
     queued: int
@@ -230,6 +231,7 @@ class Work(NamedTuple):
         slots = len(parts) + len(stores) + (len(system.shocks) + 1 if machines else 0)
         leaves = 1 << (slots - 1).bit_length()
         now = np.zeros(1, record_type(Now))
+        now["is_weighted"] = len(system.window) > 0
         now["tie"] = system.tie
         now["watched"] = len(watch.entries) > 0
         years, (_, sections, levels) = watch.spending.shape[2] if len(kept) else 0, trips.rates.shape
@@ -324,11 +326,30 @@ def rule_of(work: Work, mode: int) -> Rule:
 
 
 @inlined
-def advance(now: Now, time: float, rate: float) -> None:
+def advance(system: at.System, now: Now, time: float) -> None:
     now.time = now.clock = time
-    if rate > 0:
-        now.clock = -math.expm1(-rate * time) / rate
-        now.factor = 1 - rate * now.clock
+    if now.is_weighted:
+        pieces = len(system.window) - 1
+        position = time * (pieces / system.horizon)
+        piece = uint64(min(int(position), pieces - 1))
+        first, within = system.window[piece, 0], position - piece
+        now.factor = first + within * (system.window[piece + uint64(1), 0] - first)
+        now.clock = system.window[piece, 1] + within * (first + now.factor) * (0.5 * system.horizon / pieces)
+    elif system.rate > 0:
+        now.clock = -math.expm1(-system.rate * time) / system.rate
+        now.factor = 1 - system.rate * now.clock
+
+
+@inlined
+def counted(now: Now, plain: float, weighted: float) -> float:
+    """Return what an amount counts for where it isn't discounted."""
+    return weighted if now.is_weighted else plain
+
+
+@inlined
+def once(now: Now) -> float:
+    """Return what one event counts for where it isn't discounted."""
+    return counted(now, 1.0, now.factor)
 
 
 @inlined
@@ -365,7 +386,7 @@ def count(work: Work, account: int, tally: int, amount: float) -> None:
 @inlined
 def charge(work: Work, account: int, unit: int, tally: int, amount: float, discounted: float, duration: float) -> None:
     """Count something that has a price, and log it."""
-    count(work, account, tally, amount)
+    count(work, account, tally, counted(work.now[0], amount, discounted))
     count(work, account, tally + at.DISCOUNTED, discounted)
     if seldom(work.now[0].watched):
         entry = log(work, tally, account, unit)

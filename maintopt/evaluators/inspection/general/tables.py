@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from maintopt import limits
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.layout import FlowRow, GroupRow, ModeRow, ShockRow, StartRow, System
 from maintopt.evaluators.inspection.general.log import KINDS
@@ -19,6 +20,8 @@ from maintopt.problems.lifetimes import Gamma
 from maintopt.problems.outlines import CostItem
 
 _OF_MACHINES = ("modes", "needs_shutdown", "found_in_outage", "common_cause", "demand")
+_STEPS, _STEPS_FOR_EVER = 8, 200
+"""For each event that the limit allows up to the horizon."""
 
 
 def pack_system(plant: Plant, items: list[CostItem]) -> System:
@@ -63,7 +66,11 @@ def pack_system(plant: Plant, items: list[CostItem]) -> System:
         flows=_table(FlowRow, _flow_rows(plant)),
         sections=np.array([places[name] for name in section_of], np.int64),
         first_of_section=np.cumsum([0, *map(len, sections)]),
+        window=np.zeros((0, 2)),
         horizon=plant.horizon,
+        duration=plant.horizon,
+        goes_on=bool(plant.long_run),
+        most_steps=limits.EVENTS * (_STEPS_FOR_EVER if plant.long_run else _STEPS),
         last_moment=plant.horizon * (1 - ROUNDING),
         tie=plant.horizon * ROUNDING,
         rate=plant.discount_rate,
@@ -115,6 +122,7 @@ def _mode_rows(plant: Plant) -> tuple[list[ModeRow], list[StartRow]]:
             "store": stores[keys.store] if keys.store else number,
             "wear_limit": keys.wear.limit if keys.wear else 0.0,
             "wear_step": at.LIVES_IN_A_STEP * keys.wear.typical_life if keys.wear else 0.0,
+            "oldest": math.inf,
             "first_start": first_start,
             "last_start": len(starts) - 1,
             "own_hazard": 1 - keys.common_cause,

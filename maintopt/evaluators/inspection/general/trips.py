@@ -33,6 +33,7 @@ from maintopt.evaluators.inspection.general.state import (
     has_come,
     has_machines,
     modes_in,
+    once,
     set_timer,
 )
 from maintopt.evaluators.inspection.subroutines import inlined
@@ -308,7 +309,7 @@ def _weigh_a_new_outage(system: System, work: Work) -> None:
     now, group = work.now[0], work.now[0].outage_group
     now.outage_weight = _weight_of(system, work, group)
     if now.outage_is_a_failure:
-        work.weighed[group, state.FAILURES] += now.outage_weight
+        work.weighed[group, state.FAILURES] += now.outage_weight * once(now)
         work.weighed[group, state.DISCOUNTED_FAILURES] += now.outage_weight * now.factor
         work.weighed[NO_ONE, state.FIRST_FAILURES] += 0.0 if now.has_failed else now.outage_weight
         now.has_failed = 1

@@ -1,0 +1,223 @@
+"""Score the policies of a plant that goes on for ever.
+
+Each history is run once up to the horizon, for the figures that end there, and once through a window for the rates.
+"""
+
+import math
+import statistics
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from maintopt.evaluators.base import Replications, Sampler
+from maintopt.evaluators.inspection import packing
+from maintopt.evaluators.inspection.evaluator import InspectionEvaluator
+from maintopt.evaluators.inspection.general import layout as general
+from maintopt.evaluators.inspection.general.log import Watch
+from maintopt.evaluators.inspection.general.tables import pack_system
+from maintopt.evaluators.inspection.long_run import stretches
+from maintopt.evaluators.inspection.long_run.sampler import LongRunSampler
+from maintopt.evaluators.inspection.long_run.stretches import Stretch
+from maintopt.evaluators.inspection.pilot import USUAL_HISTORIES
+from maintopt.evaluators.inspection.samplers import GeneralSampler
+from maintopt.evaluators.inspection.window import Window
+from maintopt.problems import words
+from maintopt.problems.base import Problem
+from maintopt.problems.budget import BUDGET_METRICS
+from maintopt.problems.inspection import cycles
+from maintopt.problems.inspection.metrics import OF_THE_HORIZON, RATE_OF
+from maintopt.problems.inspection.placed_mode import PlacedMode
+from maintopt.problems.inspection.problem import InspectionProblem
+from maintopt.problems.inspection.readings import year_columns
+from maintopt.problems.inspection.rule import Rule
+from maintopt.problems.policies import Policy
+
+_EVENTS_FOR_A_PLAN = 60_000
+"""In the search. So the longer a history is, the fewer are run."""
+_FEWEST_HISTORIES, _MOST_HISTORIES = 48, 4_096
+_SECONDS_FOR_AN_EVENT = 6e-8
+_AVERAGED = ("availability", "system_availability")
+
+
+@dataclass
+class Reach:
+    """How far a study is simulated. It stays the same when an input is varied, so that the luck does too."""
+
+    plant: InspectionProblem
+    searched: list[Policy]
+    """The extremes of the search."""
+    others: list[Policy]
+
+    @cached_property
+    def stretches(self) -> list[Stretch]:
+        return stretches.stretches_for(self.plant, [*self.searched, *self.others])
+
+    @cached_property
+    def events(self) -> float:
+        """About how many a history of the search has."""
+        return statistics.median(
+            stretches.events_in_a_history(self.plant, self.stretches, one) for one in self.searched
+        )
+
+    @cached_property
+    def calendar_end(self) -> float:
+        """How far the planned work is counted if the modes are simulated apart, since some of it is shared."""
+        periods = [
+            rhythm.period
+            for policy in (*self.searched, *self.others)
+            for rhythm in cycles.visits(self.plant, policy, self.plant.rules(policy))
+        ]
+        return min(2 * stretches.CYCLES * max(periods) or math.inf, self.stretches[0].end)
+
+
+class LongRunEvaluator(InspectionEvaluator):
+    def __init__(self, problem: Problem, *, counting: bool = False, reach: Reach | None = None) -> None:
+        super().__init__(problem, counting=counting)
+        self._reach = reach or Reach(self.problem, [{}], [])
+        self._systems: dict[Window, general.System] = {}
+
+    def for_search(self, extremes: Sequence[Policy]) -> Self:
+        return type(self)(self.problem, counting=self.counting, reach=Reach(self.problem, list(extremes), []))
+
+    def also_for(self, policies: Sequence[Policy]) -> Self:
+        reach = Reach(self._reach.plant, self._reach.searched, [*self._reach.others, *policies])
+        return type(self)(self.problem, counting=self.counting, reach=reach)
+
+    def varied(self, problem: Problem) -> Self:
+        return type(self)(problem, counting=self.counting, reach=self._reach)
+
+    @property
+    def default_replications(self) -> Replications:
+        search = min(max(_EVENTS_FOR_A_PLAN / self._reach.events, _FEWEST_HISTORIES), _MOST_HISTORIES)
+        search = self.block_multiple * round(search / self.block_multiple)
+        return Replications(search, 20 * search, 20 * search, trials=2 * search)
+
+    @cached_property
+    def event_weight(self) -> float:
+        return Window(self._reach.stretches[0].end, self.problem.discount_rate).usual_weight
+
+    def seconds_per_history(self, policies: Sequence[Policy]) -> float:
+        return super().seconds_per_history(policies) + _SECONDS_FOR_AN_EVENT * self._reach.events
+
+    def caveats(self, policy: Policy) -> list[str]:
+        plant, found = self.problem, []
+        ends = {plant.modes[number].label: one for one in self._reach.stretches for number in one.modes}
+        unsettled = [
+            mode
+            for mode in cycles.never_renewed(plant, policy, plant.rules(policy))
+            if not self._is_followed_to_the_end(mode, ends[mode.label])
+        ]
+        if unsettled:
+            end = max(ends[mode.label].furthest for mode in unsettled)
+            found.append(
+                f"{words.some_of([mode.label for mode in unsettled])} would be repaired for ever and never renewed, so "
+                f"the costs never settle. The rates are those of the {self._in_years(end)} that were simulated. "
+                "Give the plan a repair_limit or an age of renewal."
+            )
+        if short := stretches.cut_short(plant, self._reach.stretches, policy):
+            found.append(
+                f"{words.some_of([mode.label for mode, _ in short])} would take too long to follow through several "
+                f"lives. The rates are those of the {self._in_years(short[0][1])} that were simulated."
+            )
+        return found
+
+    def _is_followed_to_the_end(self, mode: PlacedMode, stretch: Stretch) -> bool:
+        """Say whether the discounted costs of a part that is never renewed are known all the same."""
+        if not Window(stretch.furthest, self.problem.discount_rate).has_faded:
+            return False
+        return mode.keys.failures_within(stretch.furthest, 0) <= stretches.most_repairs(self.problem)
+
+    def _in_years(self, time: float) -> str:
+        if days := words.days_in(self.problem.time_unit):
+            return words.short_duration(time * days / 365.25, "year")
+        return words.short_duration(time, self.problem.time_unit)
+
+    def _way_to_run(self, policy: Policy, rules: list[Rule]) -> Hashable:
+        return self._windows(policy, rules)
+
+    def _windows(self, policy: Policy, rules: list[Rule]) -> tuple[Window, ...]:
+        """Return the window of each stretch."""
+        plant, never_renewed = self.problem, set()
+        if plant.discount_rate:
+            never_renewed = {mode.label for mode in cycles.never_renewed(plant, policy, rules)}
+        found = []
+        for stretch in self._reach.stretches:
+            is_unsettled = any(plant.modes[number].label in never_renewed for number in stretch.modes)
+            found.append(Window(stretch.furthest if is_unsettled else stretch.end, plant.discount_rate))
+        return tuple(found)
+
+    def _sampler(self, way: Hashable, policies: list[Policy], rules: list[list[Rule]]) -> Sampler:
+        windows = self._windows(policies[0], rules[0])
+        packed = self._packed_stretches(windows, policies, rules)
+        samplers: list[Sampler] = []
+        for window, (batch, certain) in zip(windows, packed):
+            system, draws = self._system_for(window), 4 * self._reach.events + self._draws_under(rules[0])
+            trips = self._trips(system, batch, draws)
+            samplers.append(
+                GeneralSampler(batch, certain, len(self._simulated), system, self._rates, draws, Watch.nothing(), trips)
+            )
+        averaged = [self.columns.index(name) for name in _AVERAGED if name in self.columns]
+        return LongRunSampler(
+            self._general_sampler(policies, rules, self._horizon_columns),
+            np.array([self.columns.index(name) for name in self._horizon_columns]),
+            samplers,
+            self._shares_of_the_units([batch for batch, _ in packed]),
+            np.array(averaged),
+        )
+
+    def _packed_stretches(
+        self, windows: Sequence[Window], policies: list[Policy], rules: list[list[Rule]]
+    ) -> list[tuple[packing.Batch, np.ndarray]]:
+        """Return each stretch's batch, and what is certain in it. The first one bears all that the modes share."""
+        plant = self.problem
+        if len(windows) == 1:
+            return [packing.pack_policies(plant, policies, rules, windows[0])]
+        calendar = Window(self._reach.calendar_end, plant.discount_rate)
+        whole, certain = packing.pack_policies(plant, policies, rules, calendar)
+        packed: list[tuple[packing.Batch, np.ndarray]] = []
+        for stretch, window in zip(self._reach.stretches, windows):
+            is_in_it = np.isin(range(len(plant.modes)), stretch.modes)
+            batch, _ = packing.pack_policies(plant, policies, rules, window, is_in_it)
+            bears = 0.0 if packed else 1.0
+            batch = batch._replace(
+                fixed_cost=bears * whole.fixed_cost, inspection_costs=is_in_it * whole.inspection_costs
+            )
+            packed.append((batch, bears * certain))
+        return packed
+
+    def _shares_of_the_units(self, batches: list[packing.Batch]) -> np.ndarray:
+        """Return, as [stretch, policy], each one's share of the units whose availability counts."""
+        units = np.array([batch.rules["units"][:, self.problem.first_modes] for batch in batches])
+        counted = np.where(units > list(self.problem.required.values()), units, 0).sum(axis=2)
+        counted[0, counted.sum(axis=0) == 0] = 1
+        return counted / counted.sum(axis=0)
+
+    def _system_for(self, window: Window) -> general.System:
+        if window not in self._systems:
+            system = pack_system(self.problem, self.problem.accounts.cost_items).weighted_by(window)
+            self._systems[window] = system.ageing_until(stretches.oldest_ages(self.problem, window.end))
+        return self._systems[window]
+
+    @cached_property
+    def _system(self) -> general.System:
+        system = pack_system(self.problem, self.problem.accounts.cost_items)
+        return system.ageing_until(stretches.oldest_ages(self.problem, self.problem.horizon))
+
+    @property
+    def _worth_of_a_history(self) -> float:
+        return max(USUAL_HISTORIES / self.default_replications.search, 1.0)
+
+    @cached_property
+    def _horizon_columns(self) -> list[str]:
+        spend, planned = year_columns(self.problem)
+        return [name for name in (*OF_THE_HORIZON, *BUDGET_METRICS, *spend, *planned) if name in self.columns]
+
+    @cached_property
+    def _rates(self) -> np.ndarray:
+        """Where each simulated column stands in a weighted history. Those of the horizon are filled in later."""
+        places = self._places | dict.fromkeys(self._horizon_columns, general.COST)
+        places |= {rate: self._places[total] for total, rate in RATE_OF.items()}
+        return np.array([places[name] for name in self._simulated])
