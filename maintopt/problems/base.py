@@ -123,6 +123,22 @@ class Problem(System):
         """Return the same plan, written with the keys that `decisions` searches."""
         return policy
 
+    def without_needless_renewals(self, policy: Policy, decisions: Decisions, *, even_if_hidden: bool) -> Policy:
+        """Return a policy that renews no part for its age if that part doesn't age, unless `decisions` fix that."""
+        return policy
+
+    def for_a_trial_of_the_long_run(self) -> "Problem | None":
+        """Return the same system going on for ever, if the study doesn't say whether it does."""
+        return None
+
+    def as_followed(self, policy: Policy) -> Policy:
+        """Return what someone would do past the horizon who has been told a policy's rules."""
+        return policy
+
+    def rises_without_end(self, policy: Policy) -> bool:
+        """Say whether a policy lets something wear on for ever."""
+        return False
+
     def breach(self, policy: Policy) -> tuple[float, str]:
         """Return how far a policy breaks the problem's own rules (0 if it doesn't), and which rule."""
         return 0.0, ""

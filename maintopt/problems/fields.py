@@ -247,7 +247,8 @@ class Table(BaseModel, metaclass=_Refusing):
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A copy with some values changed. Unlike pydantic's, it is checked again and caches nothing."""
-        return self.read(dict(self) | dict(update or {}))
+        given = {name: value for name, value in self if name in self.model_fields_set}
+        return self.read(given | dict(update or {}))
 
     def __iter__(self) -> Generator[tuple[str, Any], None, None]:
         """Without cached values."""

@@ -84,6 +84,19 @@ def options(domain: Range) -> list[Any] | None:
     return list(domain.values) if isinstance(domain, Choices) else None
 
 
+def holds(domain: Range, value: Any) -> bool:
+    """Say whether a value is one of a range's. Of lists, only the empty one is known to be."""
+    if isinstance(domain, Choices):
+        return value in domain.values
+    if isinstance(domain, Span):
+        return domain.low <= value <= domain.high
+    if isinstance(domain, Steps):
+        return domain.low <= value <= domain.high and domain.value(round((value - domain.low) / domain.step)) == value
+    if isinstance(domain, SpanList):
+        return value == [] and not domain.min_count
+    return value == [] and isinstance(domain, Slots)
+
+
 def is_auto(value: object) -> bool:
     return isinstance(value, str) and value.strip().casefold() == "auto"
 

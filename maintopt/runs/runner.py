@@ -171,4 +171,4 @@ def searched_and_validated(searcher: Searcher, workers: Workers, bar: Progress) 
 def _with_advice(searcher: Searcher, workers: Workers, bar: Progress) -> Outcome:
     outcome = searched_and_validated(searcher, workers, bar)
     bar.begin("Testing the recommended plan")
-    return advised(Trials(searcher.study, workers), searcher.space, outcome)
+    return advised(Trials(searcher.study, workers), searcher.space, outcome, len(searcher.archive))

@@ -19,6 +19,7 @@ from maintopt.results.record import Outcome
 from maintopt.runs.fit_ranges import with_fit_ranges
 from maintopt.runs.progress import Progress
 from maintopt.runs.shortages import too_few_events
+from maintopt.studies.goals import Goals
 from maintopt.studies.resolved import ResolvedStudy
 
 _AS_IF_COUNTED = 50_000
@@ -107,14 +108,14 @@ def _violation(study: ResolvedStudy, plans: list[Plan]) -> np.ndarray:
     return study.goals.violation([plan.policy for plan in plans], means_of(plans))
 
 
-def _standing(study: ResolvedStudy, plans: list[Plan]) -> np.ndarray:
+def standing(goals: Goals, plans: list[Plan]) -> np.ndarray:
     """1 for a plan that surely meets the constraints, -1 for one that surely doesn't, and 0 where that is open."""
-    standing = np.where(study.goals.breach([plan.policy for plan in plans], means_of(plans)) > 0, -1, 1)
-    for constraint in study.goals.constraints:
+    found = np.where(goals.breach([plan.policy for plan in plans], means_of(plans)) > 0, -1, 1)
+    for constraint in goals.constraints:
         mean, low, high = np.array([astuple(plan.metrics[constraint.metric]) for plan in plans])[:, [0, 2, 3]].T
         ends = np.array([constraint.slack(mean + (end - mean) * _SURE / intervals.Z) for end in (low, high)])
-        standing = np.minimum(standing, (ends >= 0).all(axis=0).astype(int) - (ends < 0).all(axis=0))
-    return standing
+        found = np.minimum(found, (ends >= 0).all(axis=0).astype(int) - (ends < 0).all(axis=0))
+    return found
 
 
 def _best_of(study: ResolvedStudy, plans: list[Plan], allowed: np.ndarray) -> list[int]:
@@ -124,9 +125,9 @@ def _best_of(study: ResolvedStudy, plans: list[Plan], allowed: np.ndarray) -> li
 
 def _open_contenders(study: ResolvedStudy, plans: list[Plan]) -> list[int]:
     """Plans whose feasibility is open, and that no surely feasible plan beats."""
-    standing, objectives = _standing(study, plans), study.goals.objectives(means_of(plans))
-    rows = np.flatnonzero(standing == 0)
-    rows = rows[~pareto.beaten(objectives[rows], objectives[standing > 0])]
+    sureness, objectives = standing(study.goals, plans), study.goals.objectives(means_of(plans))
+    rows = np.flatnonzero(sureness == 0)
+    rows = rows[~pareto.beaten(objectives[rows], objectives[sureness > 0])]
     errors = np.array([[estimate.stderr for estimate in plan.metrics.values()] for plan in plans])
     likeliest = np.argsort(-study.goals.margin(means_of(plans), errors)[rows], kind="stable")
     return rows[likeliest][:_MOST_RETRIED].tolist()
@@ -134,7 +135,7 @@ def _open_contenders(study: ResolvedStudy, plans: list[Plan]) -> list[int]:
 
 def _front_of(study: ResolvedStudy, plans: list[Plan]) -> list[Plan]:
     """Of the plans that surely meet the constraints; if there is none, of those whose means do."""
-    sure = _standing(study, plans) > 0
+    sure = standing(study.goals, plans) > 0
     allowed, means = sure if sure.any() else _violation(study, plans) == 0, means_of(plans)
     rows = _best_of(study, plans, allowed)
     if study.unrewarded or study.reaches_past_the_budget:  # the objectives alone may pass over the plan to choose
@@ -146,7 +147,7 @@ def _front_of(study: ResolvedStudy, plans: list[Plan]) -> list[Plan]:
 
 
 def _open_questions(study: ResolvedStudy, front: list[Plan]) -> list[str]:
-    if _standing(study, front).min() > 0:
+    if standing(study.goals, front).min() > 0:
         return []
     constraints = words.series([str(constraint) for constraint in study.goals.constraints])
     return [
@@ -196,6 +197,12 @@ def front_so_far(study: ResolvedStudy, archive: Archive) -> Outcome:
 
 def _in_order(study: ResolvedStudy, rows: np.ndarray, means: np.ndarray) -> list[int]:
     return rows[np.lexsort(study.goals.objectives(means[rows]).T[::-1])].tolist()
+
+
+def as_a_front(study: ResolvedStudy, plans: list[Plan]) -> list[Plan]:
+    """Return some plans in order, and marked anew."""
+    order = _in_order(study, np.arange(len(plans)), means_of(plans))
+    return _marked(study, [replace(plans[row], marks=()) for row in order])
 
 
 def _marked(study: ResolvedStudy, front: list[Plan]) -> list[Plan]:

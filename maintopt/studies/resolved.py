@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from maintopt.errors import InputError, Key, under
+from maintopt.errors import InputError, Key, spell_key, under
 from maintopt.evaluators.base import Evaluator, Simulator
 from maintopt.problems import fields, members, words
 from maintopt.problems.base import Problem
@@ -95,6 +95,11 @@ class ResolvedStudy:
         problem = self.problem
         found = problem.review.cautions(None if self.search.encoding else self.decisions)
         found += [f"In search.start, {slip}" for policy in self.start for slip in problem.review.slips(policy)]
+        for path in problem.accounts.unlimited(self.start[0], self.decisions) if self.start else ():
+            found.append(
+                f"Today's practice gives no {spell_key(path)}, so it has any number for nothing, and no saving against "
+                "it is fair. Give it in search.start."
+            )
         for name in self.given.search.objectives or ():
             if rate := problem.rates_in_place_of.get(metric_name(problem, name)):
                 found.append(

@@ -31,6 +31,13 @@ def number(value: float, error: float = 0.0, *, signed: bool = False, digits: in
     return f"{value:{sign},.{places}f}" if round(value, places) else f"{0:.{places}f}"  # nothing has no sign
 
 
+def known(value: float, error: float) -> float:
+    """Return a value rounded at the first digit of its error. It keeps at least one digit of its own."""
+    if not (value and 0 < error < math.inf and math.isfinite(value)):
+        return value
+    return round(value, -math.floor(math.log10(min(error, abs(value)))))
+
+
 def reach(estimate: Estimate) -> float:
     return max(estimate.high - estimate.mean, estimate.mean - estimate.low)
 

@@ -27,6 +27,10 @@ class Accounts:
         """Return the searched keys whose gain shows only in the total cost, each with the column of its own cost."""
         return {}
 
+    def unlimited(self, policy: Policy, decisions: Decisions) -> list[Key]:
+        """Return the searched counts, such as a stock, that a policy leaves unlimited, and so gets for nothing."""
+        return []
+
     def rates_in(self, table: str) -> set[str]:
         """Return the readings of a table that are amounts for each time unit."""
         return set()

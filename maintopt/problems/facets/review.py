@@ -1,8 +1,9 @@
 """Warn of what a study allows, but probably doesn't mean."""
 
 import math
+from collections.abc import Collection, Mapping
 
-from maintopt.errors import spell_key
+from maintopt.errors import Key, spell_key
 from maintopt.problems import words
 from maintopt.problems.fitted import fitted_parts
 from maintopt.problems.policies import Policy
@@ -30,6 +31,23 @@ class Review:
 
     def slips(self, policy: Policy) -> list[str]:
         """Return the warnings about the values of one policy. Each begins with its key."""
+        return []
+
+    def blank_prices(self) -> list[Key]:
+        """Return the keys of the prices that are 0 only because they weren't given."""
+        return []
+
+    def unpriced(
+        self,
+        policy: Policy,
+        decisions: Decisions,
+        done: Mapping[tuple[str | None, str], float],
+        judged: Collection[str],
+    ) -> list[str]:
+        """Return a warning for each missing price that a plan takes advantage of.
+
+        `done` is how much of each kind of cost the plan has, by its owner. `judged` are the metrics that chose it.
+        """
         return []
 
 

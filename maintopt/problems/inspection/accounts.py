@@ -10,7 +10,7 @@ from maintopt.problems.budget import BUDGET_METRICS, PEAK_SPEND, YEARS
 from maintopt.problems.facets.accounts import Accounts
 from maintopt.problems.inspection.metrics import OF_THE_HORIZON
 from maintopt.problems.inspection.placed_mode import PlacedMode
-from maintopt.problems.inspection.plant import Plant
+from maintopt.problems.inspection.plant import CREWS, Plant
 from maintopt.problems.inspection.readings import RANKED_BY, column, readings
 from maintopt.problems.outlines import PURCHASES, CostItem, Reading
 from maintopt.problems.policies import Policy
@@ -42,6 +42,14 @@ class InspectionAccounts(Accounts):
             (mode.group_name, str(mode.name)): column(mode.label, "own_cost") for mode in protective
         }
         return {path: columns[owner] for path in decisions.ranges if (owner := path[:-1]) in columns}
+
+    def unlimited(self, policy: Policy, decisions: Decisions) -> list[Key]:
+        plant, stocks = self._plant, self._plant.shelved_under(policy)
+        counts: dict[Key, float] = {(CREWS,): plant.crews_under(policy)}
+        counts |= {mode.key_in(decisions, "spares"): stocks[mode.label] for mode in plant.modes if not mode.keys.store}
+        counts |= {(name, "spares"): stocks[name] for name in plant.stores or ()}
+        searched = [path for path in counts if path in decisions.ranges and decisions.extremes(path)[1] < math.inf]
+        return [path for path in searched if counts[path] == math.inf]
 
     def rates_in(self, table: str) -> set[str]:
         if not self._plant.long_run or table in (YEARS, "crews"):

@@ -159,7 +159,7 @@ class Plant(Ongoing):
     def has_capacities(self) -> bool:
         return any(group.capacity for group in self.groups.values())
 
-    @property
+    @cached_property
     def parts_of_a_policy(self) -> dict[str, Key]:
         found: dict[str, Key] = {}
         for mode in self.modes:

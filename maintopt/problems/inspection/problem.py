@@ -12,9 +12,11 @@ from itertools import chain
 from typing import Any
 
 from maintopt.errors import InputError
+from maintopt.problems import policies
 from maintopt.problems.clauses import Clause
+from maintopt.problems.inspection import cycles
 from maintopt.problems.inspection.accounts import InspectionAccounts
-from maintopt.problems.inspection.clauses import clauses
+from maintopt.problems.inspection.clauses import RENEWAL, clauses
 from maintopt.problems.inspection.drawings import InspectionDrawings
 from maintopt.problems.inspection.plant import CREWS, Plant
 from maintopt.problems.inspection.policy_checks import PolicyChecks, failure_bounds
@@ -27,6 +29,11 @@ from maintopt.problems.ranges import Decisions
 from maintopt.problems.system_life import SystemLife
 
 _OF_THE_PAST = ("initial_age", "running_age", "last_inspected")
+_RENEWAL_BY_AGE = {
+    **dict.fromkeys(("replacement_age", "preventive_age", "shutdown_age", "opportunity_age"), math.inf),
+    "preventive": False,
+}
+"""The policy keys that renew a part for its age, each with the value at which it never does."""
 
 
 class InspectionProblem(Plant):
@@ -108,6 +115,31 @@ class InspectionProblem(Plant):
 
     def clauses(self, policy: Policy) -> list[Clause]:
         return clauses(self, policy)
+
+    def without_needless_renewals(self, policy: Policy, decisions: Decisions, *, even_if_hidden: bool) -> Policy:
+        found = policies.copied(policy)
+        for mode, rule in zip(self.modes, self.rules(policy)):
+            if mode.keys.wears_out or mode.keys.renews_unit or (self.can_hide(mode, rule.units) and not even_if_hidden):
+                continue
+            for key, never in _RENEWAL_BY_AGE.items():
+                is_fixed = policies.get(decisions.fixed, mode.key_in(decisions, key)) is not None
+                if getattr(rule, key) != never and not is_fixed:
+                    policies.put(found, (*self.parts_of_a_policy[mode.label], key), never)
+        return found
+
+    def for_a_trial_of_the_long_run(self) -> "InspectionProblem | None":
+        return self.model_copy(update={"long_run": True}) if self.long_run is None else None
+
+    def as_followed(self, policy: Policy) -> Policy:
+        """An age that is never reached within the horizon is never told. A list of inspections ends with the last."""
+        told = [clause for clause in self.clauses(policy) if clause.topic in (RENEWAL, *_RENEWAL_BY_AGE)]
+        followed = self.overlay(policy, self.policy_of(told))
+        if policy.get(INTERVAL, math.inf) > self.horizon:
+            followed = self.overlay(followed, {TIMES: self.schedule(policy)})
+        return self.read_policy(followed)
+
+    def rises_without_end(self, policy: Policy) -> bool:
+        return any(mode.keys.wears_out for mode in cycles.never_renewed(self, policy, self.rules(policy)))
 
     def regular_schedules(self, policy: Policy, decisions: Decisions) -> list[Policy]:
         times = self.schedule(policy)

@@ -13,6 +13,8 @@ from maintopt.studies.resolved import ResolvedStudy
 
 Reason = Literal["best", "lowest_cost", "as_safe", "knee", "in_force"]
 _SHORTLIST = 5
+_REAL_CUT = 0.1
+"""The least share of the risk that a next step must take off."""
 _NOT_WORTH_A_CHANGE = {True: 0.005, False: 0.001}
 """The share of the cost that a search's own noise amounts to, with simulated figures and with exact ones."""
 
@@ -45,11 +47,15 @@ def has_a_plan_in_force(study: ResolvedStudy) -> bool:
 def is_still_as_good(study: ResolvedStudy, front: list[Plan], in_force: Plan) -> bool:
     """Say whether a plan keeps the study's limits, and loses nothing beyond the noise against the best."""
     best = _best(study, front, [in_force])
-    (name,) = best.goals.names
-    loss = in_force.minus(best.plan)[name]
-    least = min(study.problem.metrics[name].sign * end for end in (loss.low, loss.high))
-    is_close = least <= _NOT_WORTH_A_CHANGE[bool(in_force.replications)] * abs(best.plan.means[name])
-    return is_close and not study.limits.shortfalls(in_force.policy, in_force.means)
+    is_beaten = gains_on(best.plan, in_force, best.goals.names[0], _NOT_WORTH_A_CHANGE[bool(in_force.replications)])
+    return not is_beaten and not study.limits.shortfalls(in_force.policy, in_force.means)
+
+
+def gains_on(plan: Plan, other: Plan, metric: str, least: float = 0.0) -> bool:
+    """Say whether a plan is better than another beyond the noise, and by more than a share `least` of the other."""
+    change = other.minus(plan)[metric]
+    surely = min(plan.problem.metrics[metric].sign * end for end in (change.low, change.high))
+    return surely > least * abs(other.means[metric])
 
 
 def _best(study: ResolvedStudy, front: list[Plan], start: list[Plan]) -> Recommendation:
@@ -100,7 +106,7 @@ def price_metric(study: ResolvedStudy) -> str:
 
 
 def next_step(study: ResolvedStudy, front: list[Plan], plan: Plan) -> Plan | None:
-    """The cheapest plan in the next band, or with half the risk; failing those, the safest, if it is clearly safer."""
+    """The cheapest plan in the next band, or with half the risk; failing those, the safest, if it cuts the risk."""
     if not (name := risk_metric(study, plan)):
         return None
     metric, price = study.problem.metrics[name], price_metric(study)
@@ -108,12 +114,13 @@ def next_step(study: ResolvedStudy, front: list[Plan], plan: Plan) -> Plan | Non
     def risk(one: Plan) -> float:
         return scales.risk(metric, one.means[name]) if metric.is_chance else metric.sign * one.means[name]
 
+    clearly_safer = [other for other in front if gains_on(other, plan, name)]
     edges = [band.high for band in metric.bands if band.high <= risk(plan)][:1]
     for level in (*edges, risk(plan) - abs(risk(plan)) / 2):
-        if safer := [other for other in front if risk(other) < level]:
+        if safer := [other for other in clearly_safer if risk(other) < level]:
             return min(safer, key=lambda other: study.problem.metrics[price].sign * other.means[price])
-    safest = min(front, key=risk)
-    return None if safest.minus(plan)[name].is_noise else safest
+    worthwhile = risk(plan) - _REAL_CUT * abs(risk(plan))
+    return min((other for other in clearly_safer if risk(other) <= worthwhile), key=risk, default=None)
 
 
 def shortlist(study: ResolvedStudy, front: list[Plan], plan: Plan) -> list[Plan]:

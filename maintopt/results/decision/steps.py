@@ -1,7 +1,7 @@
 """The steps from today's practice to a plan: the difference of their two sets of rules."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from maintopt.problems.base import Problem
@@ -21,6 +21,8 @@ class Step:
     """For each new rule, today's, if it has one."""
     change: dict[str, Estimate] = field(default_factory=dict)
     """What it does to each metric once the steps before it are taken, if that was simulated."""
+    parts: list["Step"] = field(default_factory=list)
+    """The steps that it joins, if they pay only together."""
 
     @property
     def topics(self) -> list[Topic]:
@@ -69,7 +71,13 @@ def after_steps(problem: Problem, today: Policy, steps: Sequence[Step]) -> Polic
 
 def with_effects(steps: list[Step], effects: list[StepEffect]) -> list[Step]:
     """Return the steps in the order in which they were simulated, each with its effect, if all were."""
-    by_topics = {tuple(step.topics): step for step in steps}
-    if by_topics.keys() != {tuple(effect.topics) for effect in effects}:
-        return steps
-    return [replace(by_topics[tuple(effect.topics)], change=effect.change) for effect in effects]
+    by_first_topic = {step.topics[0]: step for step in steps}
+    joined = []
+    for effect in effects:
+        parts = [by_first_topic[topic] for topic in effect.topics if topic in by_first_topic]
+        new = [clause for part in parts for clause in part.new]
+        old = [clause for part in parts for clause in part.old]
+        joined.append(Step(new, old, effect.change, parts if len(parts) > 1 else []))
+    simulated = [topic for effect in effects for topic in effect.topics]
+    is_whole = [topic for step in joined for topic in step.topics] == simulated
+    return joined if is_whole and len(simulated) == sum(len(step.new) for step in steps) else steps

@@ -8,23 +8,41 @@ from maintopt.results.decision.what_if import WhatIf
 from maintopt.results.plans import Plan
 from maintopt.results.record import Outcome, RunRecord
 from maintopt.runs.advice import edges, regular, savings, what_if
+from maintopt.runs.advice.earning import earned
+from maintopt.runs.advice.long_run import long_run_warnings
 from maintopt.runs.advice.trials import Trials
 from maintopt.runs.execution import Execution
 from maintopt.studies.goals import Goals
 
 
-def advised(trials: Trials, space: Space, outcome: Outcome) -> Outcome:
+def advised(trials: Trials, space: Space, outcome: Outcome, evaluations: int) -> Outcome:
+    """`evaluations` are those that the search made."""
+    outcome = earned(trials, outcome)
     if not outcome.front:
         return outcome
     chosen = recommend(trials.study, outcome.front, outcome.start)
+    # What the advice rests on comes first, since a reader may stop there.
+    warnings = [
+        *long_run_warnings(trials, space, outcome, chosen, evaluations),
+        *_unpriced(trials, chosen.plan),
+        *outcome.warnings,
+        *_caveats(trials, outcome, chosen.plan),
+        *edges.edge_warnings(trials, chosen),
+    ]
     return replace(
         outcome,
-        warnings=[*outcome.warnings, *_caveats(trials, outcome, chosen.plan), *edges.edge_warnings(trials, chosen)],
+        warnings=warnings,
         regular=regular.best_regular(trials, space, outcome.front, chosen),
         what_if=what_if.what_if(trials, outcome.front, chosen.plan, _judge(chosen)),
         steps=savings.step_effects(trials, outcome.start[0], chosen) if outcome.start else [],
         usual_practices=_usual_practices(trials, chosen.plan),
     )
+
+
+def _unpriced(trials: Trials, plan: Plan) -> list[str]:
+    study = trials.study
+    done = {(share.owner, share.kind): share.quantity.mean for share in plan.breakdown if share.quantity}
+    return study.problem.review.unpriced(plan.policy, study.decisions, done, study.goals.used)
 
 
 def _caveats(trials: Trials, outcome: Outcome, plan: Plan) -> list[str]:

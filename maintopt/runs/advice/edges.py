@@ -80,6 +80,8 @@ def _beyond(domain: Range, value: Any) -> Iterator[tuple[str, Any]]:
         else:
             width = value if domain.log else domain.high - domain.low
             near, step = _NEAR * width, min(width, abs(value)) / 10
+        if not domain.low <= value <= domain.high:  # it is today's
+            return
         if value >= domain.high - near:
             yield from (("max", higher) for higher in dict.fromkeys([value + step, 2 * value]))
         elif value <= domain.low + near and domain.low:

@@ -2,36 +2,58 @@
 
 from itertools import pairwise
 
-import numpy as np
-
 from maintopt.errors import InputError
-from maintopt.results.decision.recommending import Recommendation
-from maintopt.results.decision.steps import StepEffect, after_steps, steps_between
+from maintopt.problems.policies import Policy
+from maintopt.results.decision.recommending import Recommendation, gains_on
+from maintopt.results.decision.steps import Step, StepEffect, after_steps, steps_between
 from maintopt.results.plans import Plan
 from maintopt.runs.advice.trials import Trials
 from maintopt.runs.validation import on_fresh_draws
+from maintopt.studies.goals import Goals
 
 
 def step_effects(trials: Trials, today: Plan, chosen: Recommendation) -> list[StepEffect]:
-    """Take the steps one after another, with the one that gains most by itself first.
+    """Take the steps one after another, each time the one that gains most. Those that pay only together are joined.
 
     The plans on the way meet the same luck as the two at its ends, so the effects add up to the whole difference.
     A user's simulator is not given these mixed plans, since it may not be made for them.
     """
     study, problem, plan = trials.study, trials.study.problem, chosen.plan
     steps = steps_between(problem, today.policy, plan.policy)
-    if len(steps) > 1 and problem.plugin_keys:
+    if not steps or (len(steps) > 1 and problem.plugin_keys):
         return []
-    between: list[Plan] = []
-    if len(steps) > 1:
-        try:
-            alone = trials.rough([after_steps(problem, today.policy, [step]) for step in steps])
-            steps = [steps[row] for row in np.argsort(chosen.goals.objectives(alone.mean)[:, 0], kind="stable")]
-            policies = [after_steps(problem, today.policy, steps[:taken]) for taken in range(1, len(steps))]
-            between = on_fresh_draws(study, policies, trials.workers, plan.replications)
-        except InputError:  # a mix of the two plans is past one of the limits
-            return []
+    try:
+        steps = _best_first(trials, today.policy, steps, chosen.goals)
+        policies = [after_steps(problem, today.policy, steps[:taken]) for taken in range(1, len(steps))]
+        between = on_fresh_draws(study, policies, trials.workers, plan.replications) if policies else []
+    except InputError:  # a mix of the two plans is past one of the limits
+        return []
+    plans = [today, *between, plan]
     return [
-        StepEffect(step.topics, after.minus(before))
-        for step, (before, after) in zip(steps, pairwise([today, *between, plan]))
+        StepEffect([topic for step in steps[first:end] for topic in step.topics], plans[end].minus(plans[first]))
+        for first, end in pairwise(_places_to_stop(plans, chosen.goals))
     ]
+
+
+def _best_first(trials: Trials, today: Policy, steps: list[Step], goals: Goals) -> list[Step]:
+    taken: list[Step] = []
+    left = list(steps)
+    while len(left) > 1:
+        scores = trials.rough([after_steps(trials.study.problem, today, [*taken, step]) for step in left])
+        taken.append(left.pop(int(goals.objectives(scores.mean)[:, 0].argmin())))
+    return taken + left
+
+
+def _places_to_stop(plans: list[Plan], goals: Goals) -> list[int]:
+    """Return the places of the plans on the way that each gain on the one before, with the first and the last."""
+
+    def pays(first: int, end: int) -> bool:
+        return any(gains_on(plans[end], plans[first], name) for name in goals.used)
+
+    places, last = [0], len(plans) - 1
+    for place in range(1, last):
+        if pays(places[-1], place):
+            places.append(place)
+    while len(places) > 1 and not pays(places[-1], last):
+        places.pop()
+    return [*places, last]

@@ -13,6 +13,7 @@ from filelock import FileLock, Timeout
 from maintopt import __version__, plugins, shell
 from maintopt.errors import InputError, under
 from maintopt.files import move_over, write_whole
+from maintopt.problems import policies
 from maintopt.results.record import FORMAT
 from maintopt.runs.storage.store import Store, refuse_newer
 from maintopt.studies import study_file, toml_text
@@ -135,6 +136,8 @@ class Folder:
 
     def _meta(self, study: ResolvedStudy) -> dict[str, Any]:
         document = study_file.storable(study.definition)
+        for key_of_a_price in study.problem.review.blank_prices():  # a resume must still know that they are missing
+            policies.get(document["problem"], key_of_a_price[:-1]).pop(key_of_a_price[-1], None)
         originals: dict[str, str] = {}
         for table, key, reference in study_file.plugin_references(document):
             if file := plugins.file_of(reference):

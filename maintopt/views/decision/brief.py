@@ -65,9 +65,10 @@ class Brief:
         if self._is_recommended and not self._steps:
             return "Keep today's practice: the search found no better plan."
         change, before = cost.change(plan, today), cost.of(today).mean
-        size = cost.amount(abs(change.mean), formats.reach(change))
+        size = cost.said(negated(change) if change.mean < 0 else change)
         if before > 0:
-            size += f" ({words.figure(100 * abs(change.mean) / before, 2 if abs(change.mean) < before else 3)}%)"
+            percent = formats.known(100 * abs(change.mean) / before, 100 * formats.reach(change) / before)
+            size += f" ({words.figure(percent, 2 if percent < 100 else 3)}%)"
         if change.is_noise:
             money = f"has about the same {cost.name} as today's practice"
         elif not cost.is_money:
@@ -84,6 +85,8 @@ class Brief:
             return f"It was chosen for this export. The recommended plan is {self._run.name_of(self._run.own(None))}."
         if self._reason == "in_force":
             return f"Plan {self.number} is the plan in force. No other plan gains enough to be worth a change."
+        if self.today and not self._steps:
+            return f"Plan {self.number} is today's practice. No plan that was found beats it{self._beyond_the_noise}."
         unpriced = "The study puts no price or limit on failures, so"
         if self._problem.is_a_formula:
             unpriced = "The study doesn't weigh its objectives, so"
@@ -101,14 +104,15 @@ class Brief:
         if cost.key == "cost" and (proof := budgets.proof_in_words(self._run, self.plan, cost)):
             said += f" {proof}"
         if self.today:
-            change = cost.change(self.plan, self.today)
             if study.limits.shortfalls(self.today.policy, self.today.means):
                 said += " Today's practice doesn't meet the study's limits."
             elif recommending.has_a_plan_in_force(study):
                 said += " The plan in force is no longer as good as the best, so a change pays."
-            elif not change.is_noise and cost.sign * change.mean > 0:
-                said += " Today's practice is better still, but lies outside the ranges that were searched."
         return said
+
+    @property
+    def _beyond_the_noise(self) -> str:
+        return " beyond the noise" if self.plan.replications else ""
 
     @property
     def overdue(self) -> str:
@@ -231,12 +235,12 @@ class Brief:
 
     def _tile(self, one: Measure) -> Tile:
         own, label = one.of(self.plan), words.capitalised(one.name)
-        if not self.today or self.today is self.plan or "in_force" in self.plan.marks:
+        if not self.today or self.today is self.plan or "in_force" in self.plan.marks or not self._steps:
             return Tile(label, one.said(own), _sure(one.span(own)), one.meaning)
         change, before = one.change(self.plan, self.today), one.said(one.of(self.today))
         if one is self.cost and one.is_money and change.high < 0:
             saving = negated(change)
-            detail = f"{_sure(one.span(saving))} The {one.name} falls from {before} to {one.said(own)}.".strip()
+            detail = f"{_sure(one.span(saving))} The {one.name} falls {one.from_to(self.today, self.plan)}.".strip()
             meaning = one.meaning and f"{label}: {words.lowered(one.meaning)}"
             return Tile("Saving", one.said(saving), detail, meaning)
         if one.is_small(own):  # a change in points would say nothing
@@ -247,7 +251,7 @@ class Brief:
         change, now, before = risk.change(plan, other), risk.said(risk.of(plan)), risk.said(risk.of(other))
         if change.is_noise or now == before:
             return f"leaves the {risk.name} at {risk.about(risk.of(plan))}"
-        return f"{'cuts' if change.mean < 0 else 'raises'} the {risk.name} from {before} to {now}"
+        return f"{'cuts' if change.mean < 0 else 'raises'} the {risk.name} {risk.from_to(other, plan)}"
 
     @property
     def if_inputs_are_off(self) -> str:

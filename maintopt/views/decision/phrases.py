@@ -71,14 +71,20 @@ class Measure:
         return self._is_a_plain_chance and estimate.mean < self._small
 
     def said(self, estimate: Estimate) -> str:
-        metric, value = self.problem.metrics[self.key], estimate.mean
+        """Return a value with only the digits that are known."""
+        metric, error = self.problem.metrics[self.key], formats.reach(estimate)
+        value = formats.known(estimate.mean, error)
         if metric.bands:
             return f"{value:.3g} ({formats.band(metric, value)})"
         if not metric.is_chance or self.problem.is_a_formula:
-            return self.amount(value, formats.reach(estimate) if self.is_money else 0.0)
+            return self.amount(value, 10 * min(error, abs(value)) if self.is_money else 0.0)
         if value <= 0 < estimate.high:
             return f"under {self._chance(estimate.high)}"
-        return "over 99%" if value >= 0.995 else self._chance(value)
+        return "over 99%" if max(value, estimate.mean) >= 0.995 else self._chance(value)
+
+    def from_to(self, before: Plan, after: Plan) -> str:
+        """Return a change as in `from $900 to $700 per year`."""
+        return f"from {self.said(self.of(before)).removesuffix(self.per_period)} to {self.said(self.of(after))}"
 
     def about(self, estimate: Estimate) -> str:
         """Return a value for a sentence that says it hasn't changed."""
@@ -94,7 +100,7 @@ class Measure:
             if self.is_money:
                 text = formats.with_currency(text, self.problem.currency)
         elif self.is_money:
-            text = formats.money(abs(value), self.problem.currency, error)
+            text = formats.money(formats.known(abs(value), error / 10), self.problem.currency, error)
         elif self._is_a_plain_chance:
             text = (formats.number(100 * abs(value), 100 * error) if error else f"{100 * abs(value):.3g}") + percent
         else:
@@ -123,7 +129,7 @@ class Measure:
         error = formats.reach(change)
         text = self._number(abs(change.mean), error, percent=" points")
         if error:
-            margin = 100 * error if self._is_a_plain_chance else error
+            margin = 100 * error if self._is_a_plain_chance else formats.known(error, error / 10)
             is_large = abs(change.mean) >= 50 and margin >= 1
             text += f" ± {formats.number(margin, max(margin, 10) if is_large else margin)}"
         return text + self.per_period

@@ -36,6 +36,11 @@ def instructions_of(plan: Plan) -> list[Instruction]:
 
 
 def worded(step: Step, plan: Plan, today: Plan, cost: Measure, risk: Measure | None) -> Instruction:
+    if step.parts:
+        parts = [worded(part, plan, today, cost, risk) for part in step.parts]
+        said_before = " ".join(_with_its_owner(part, one.today) for part, one in zip(step.parts, parts) if one.today)
+        effect = f"Together, this {words.lowered(_effect(step, cost, risk))}"
+        return Instruction(" ".join(one.words for one in parts), said_before, effect)
     wording, pairs = plan.problem.wording, list(zip(step.new, step.old))
     new = {
         tuple(
@@ -57,6 +62,11 @@ def worded(step: Step, plan: Plan, today: Plan, cost: Measure, risk: Measure | N
     was = list(old.pop()) if len(old) == 1 else []
     said_before = " ".join(was) if not names or not was else f"{'; '.join(was)}."
     return Instruction(wording.sentence(words.series(names) if names else None, list(new.pop())), said_before, effect)
+
+
+def _with_its_owner(step: Step, said: str) -> str:
+    owner = step.new[0].owner
+    return f"for {owner}, {said}" if owner and len(step.new) == 1 else said
 
 
 def _effect(step: Step, cost: Measure, risk: Measure | None) -> str:
