@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 Key = tuple[str | int, ...]
+_SLIP, _ALIKE = 1, 0.65
+"""What is left of a name beside its right words must be no more than so many letters, or so like the right rest."""
 
 
 class MaintoptError(Exception):
@@ -101,8 +103,31 @@ def spell_key(key: Key) -> str:
 
 def suggest(word: object, known: Iterable[str]) -> str:
     """The remedy for an unknown word: the nearest right spelling, or else all of them."""
-    names = {name.casefold(): name for name in known}
-    near = difflib.get_close_matches(str(word).casefold(), names, n=1)
-    if near:
-        return f"Did you mean '{names[near[0]]}'?"
-    return "Use one of: " + ", ".join(names.values()) + "."
+    names = list(dict.fromkeys(known))
+    if meant := meant_by(str(word), names):
+        return f"Did you mean '{meant}'?"
+    return "Use one of: " + ", ".join(names) + "."
+
+
+def meant_by(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
+    """Return the name of which a word is a misspelling or a part, or nothing.
+
+    To share a word is not enough: `operating_cost` means something else than `holding_cost`.
+    """
+    names = {_letters(name): name for name in known}
+    for near in difflib.get_close_matches(_letters(word), names, 5, likeness):
+        words = [_letters(part) for part in re.split(r"[_.]", names[near])]
+        rest = _letters(word)
+        if len(words) == 1:
+            return names[near]
+        while words and rest.startswith(words[0]):
+            rest = rest.removeprefix(words.pop(0))
+        while words and rest.endswith(words[-1]):
+            rest = rest.removesuffix(words.pop())
+        if len(rest) <= _SLIP or difflib.SequenceMatcher(None, rest, "".join(words)).ratio() >= _ALIKE:
+            return names[near]
+    return ""
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", text.casefold())

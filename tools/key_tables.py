@@ -9,7 +9,7 @@ from pathlib import Path
 
 import maintopt
 from maintopt.problems.inspection.store import Store
-from maintopt.problems.lifetimes import FAILURE_RATE
+from maintopt.problems.lifetimes import FAILURE_RATE, MEAN_LIFE
 from maintopt.problems.ongoing import Follows
 from maintopt.problems.quantities.kinds import Declaration, declarations
 from maintopt.records.assets.matching import AssetLayout
@@ -35,7 +35,7 @@ TABLES: dict[str, tuple[str, dict[str, Declaration]]] = {
     "a store": ("store", declarations(Store)),
     "a block": ("block", declarations(maintopt.Block)),
     "a wear": ("`wear`", declarations(maintopt.Wear)),
-    "a Weibull": ("`weibull`", declarations(maintopt.Weibull)),
+    "a Weibull": ("`weibull`", declarations(maintopt.Weibull) | {"mean": MEAN_LIFE}),
     "an exponential": ("`exponential`", declarations(maintopt.Exponential) | {"rate": FAILURE_RATE}),
     "a lognormal": ("`lognormal`", declarations(maintopt.Lognormal)),
     "a gamma": ("`gamma`", declarations(maintopt.Gamma)),

@@ -24,7 +24,8 @@ def set_field(document: Document, form: list[Section], key: Key, text: str) -> N
     if key[-2:] == ("life", "distribution"):
         key, value = key[:-1], _life_as(value, policies.get(document, key[:-1]) or {})
     elif key[-2:-1] == ("life",) and key[-1] in TWINS and value is not None:
-        put(document, (*key[:-1], TWINS[str(key[-1])]), None)
+        for twin in TWINS[str(key[-1])]:
+            put(document, (*key[:-1], twin), None)
     elif key[-2:] == ("life", "records"):
         value = value or ""
     elif key[:2] == ("problem", "groups") and forms.sheet_options(document) is not None:

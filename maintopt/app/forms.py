@@ -11,7 +11,7 @@ from maintopt.problems.base import Problem
 from maintopt.problems.diagram import Block
 from maintopt.problems.inspection.mode import Mode
 from maintopt.problems.inspection.store import Store
-from maintopt.problems.lifetimes import DISTRIBUTIONS, FAILURE_RATE, LIFE
+from maintopt.problems.lifetimes import DISTRIBUTIONS, FAILURE_RATE, LIFE, MEAN_LIFE, distribution_of
 from maintopt.problems.quantities import kinds
 from maintopt.problems.quantities.kinds import Declaration, declarations
 from maintopt.problems.wear import WEAR_PROCESS, Wear
@@ -114,6 +114,8 @@ class StudyForm:
 
     def _life(self, path: Key, life: Mapping[str, Any]) -> list[Field]:
         name = FROM_RECORDS if "records" in life else life.get("distribution")
+        if name is None and life:
+            name = distribution_of(life)
         laws = {"": "none", **{law: law for law in DISTRIBUTIONS}, FROM_RECORDS: "fitted to records"}
         choice = Field((*path, "distribution"), _OF_A_LIFE, name, "life", options=laws, reshapes=True)
         if name == FROM_RECORDS:
@@ -123,7 +125,9 @@ class StudyForm:
         if not isinstance(name, str) or name not in DISTRIBUTIONS:
             return [choice]
         declared = declarations(DISTRIBUTIONS[name])
-        if "mean" in declared:
+        if name == "weibull" and "mean" in life:
+            declared = declared | {"scale": replace(declared["scale"], default="none"), "mean": MEAN_LIFE}
+        if name == "exponential":
             declared = declared | {"mean": replace(declared["mean"], default="none"), "rate": FAILURE_RATE}
             return [choice, *fields_of(declared, self._document, path, ("fit", "distribution"), prefix="life")]
         return [choice, *fields_of(declared, self._document, path, ("fit", "distribution"))]

@@ -13,7 +13,7 @@ from maintopt.app.messages import Json
 from maintopt.errors import InputError, under
 from maintopt.problems import policies, words
 from maintopt.problems.base import Problem
-from maintopt.problems.lifetimes import DURATION
+from maintopt.problems.lifetimes import DURATION, Weibull
 from maintopt.problems.quantities import kinds
 from maintopt.records.assets.headings import CURRENCY, INSTALLED, MODE, NAME, TIME_UNIT, KeyPath, word_of
 from maintopt.records.assets.matching import AssetLayout, likely_places, named_keys
@@ -140,6 +140,8 @@ class Sheet:
         kind, time = self._keys.declared[key].kind, policies.get(own, (key[0], "time_unit")) or problem.time_unit
         if key[-1] == "rate" and (mean := policies.get(own, (*key[:-1], "mean"))):
             value = 1 / mean
+        if key[-1] == "mean" and (scale := policies.get(own, (*key[:-1], "scale"))):
+            value = Weibull(shape=policies.get(own, (*key[:-1], "shape")), scale=scale).mean_life
         if isinstance(value, bool) or not isinstance(value, int | float):
             return typed.text_of(value)
         figure = words.figure(value, 6)

@@ -1,7 +1,7 @@
 """What the groups of every model share: so many like units, of which some must work."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import ConfigDict, model_validator
 
@@ -27,6 +27,9 @@ class Member(Table):
     """A group or a component: one of the named things that a problem is made of."""
 
     model_config = ConfigDict(revalidate_instances="always")  # so that a problem converts its units
+
+    mtbf_is_its_life: ClassVar[bool] = True
+    """Whether its `life` counts every failure, as the MTBF of a list does."""
 
     labels: Annotated[
         dict[str, str] | None,

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pydantic import model_validator
 from scipy import special
 
-from maintopt.errors import InputError, under
+from maintopt.errors import InputError, MissingKeyError, under
 from maintopt.problems import fields, words
 from maintopt.problems.fitted import Fitted
 from maintopt.problems.quantities import converting
@@ -18,9 +18,10 @@ from maintopt.problems.quantities.converting import StudyUnits
 from maintopt.problems.quantities.kinds import NUMBER, RATE, TIME, WORD, Declaration, Kind, declared
 from maintopt.problems.quantities.spelling import Quantity
 
-TWINS = {"mean": "rate", "rate": "mean"}
-"""Keys of a life that say the same, so that a new value of one takes the place of the other."""
+TWINS = {"mean": ("rate", "scale"), "rate": ("mean",), "scale": ("mean",)}
+"""Keys of a life that say the same, so that a new value of one takes the place of the others."""
 FAILURE_RATE = Declaration(RATE, "The failure rate, in place of `mean`. It is 1 / `mean`.", fields.positive, "none")
+MEAN_LIFE = Declaration(TIME, "The mean time to failure, in place of `scale`.", fields.positive, "none")
 _DISTRIBUTION = declared(WORD, "The name of the distribution.")
 USUAL_EVIDENCE = 5.0
 _EVIDENCE = declared(
@@ -39,14 +40,7 @@ class Lifetime(Fitted):
     @model_validator(mode="before")
     @classmethod
     def _unit_from_the_scale(cls, data: Any) -> Any:
-        for key in ("scale", "mean") if isinstance(data, Mapping) else ():
-            if isinstance(data.get(key), str | Quantity):
-                with under(key):
-                    quantity = TIME.quantity(data[key])
-                    unit = data.get("time_unit") or _own_unit(quantity.unit.noun)
-                    value = TIME.reader(fields.positive, StudyUnits(str(unit)))(quantity)
-                return {**data, key: value, "time_unit": unit or None}
-        return data
+        return _with_the_unit_of_its_scale(data)
 
     def stretched(self, name: str, value: float, factor: float) -> float:
         return value + math.log(factor) if name == "mu" else value * factor if name in ("scale", "mean") else value
@@ -94,6 +88,20 @@ class Lifetime(Fitted):
     def _log_density(self, age: np.ndarray) -> np.ndarray: ...
 
 
+def _with_the_unit_of_its_scale(data: Any) -> Any:
+    """Return a life's keys with a plain number for a scale or a mean that carries its unit."""
+    if not isinstance(data, Mapping):
+        return data
+    for key in ("scale", "mean"):
+        if isinstance(data.get(key), str | Quantity):
+            with under(key):
+                quantity = TIME.quantity(data[key])
+                unit = data.get("time_unit") or _own_unit(quantity.unit.noun)
+                value = TIME.reader(fields.positive, StudyUnits(str(unit)))(quantity)
+            return {**data, key: value, "time_unit": unit or None}
+    return data
+
+
 def _own_unit(noun: str) -> str:
     """Return the time unit in which a life keeps a parameter that was given in `noun`.
 
@@ -106,18 +114,38 @@ def _own_unit(noun: str) -> str:
 
 
 class Weibull(Lifetime):
-    """H(t) = (t / scale) ** shape."""
+    """H(t) = (t / scale) ** shape. It also takes a `mean`, which is scale * Γ(1 + 1 / shape)."""
 
     parameter_names = ("shape", "scale")
     key_hints = {
         **dict.fromkeys(("beta", "β", "k"), "A Weibull's β is its shape. Write shape and scale for beta and eta."),
         **dict.fromkeys(("eta", "η", "alpha"), "A Weibull's η is its scale. Write shape and scale for beta and eta."),
-        **dict.fromkeys(("mtbf", "mttf"), 'A mean life alone is { distribution = "exponential", mean = … }.'),
+        **dict.fromkeys(("mtbf", "mttf"), "Write it as mean."),
     }
     distribution: Annotated[Literal["weibull"], _DISTRIBUTION] = "weibull"
     shape: Annotated[float, declared(NUMBER, "β. Above 1, units wear out.", fields.positive)]
     scale: Annotated[float, declared(TIME, "η, the age by which 63% of units have failed.", fields.positive)]
     evidence: Annotated[float | None, _EVIDENCE] = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _scale_from_the_mean(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping) or "mean" not in data:
+            return data
+        if "scale" in data:
+            raise InputError("can't stand beside scale, since each gives the other. Keep one of the two.", "mean")
+        if "shape" not in data:
+            raise MissingKeyError("is missing. Add it. A life with a mean alone is exponential.", "shape")
+        keys = dict(_with_the_unit_of_its_scale(data))
+        with under("shape"):
+            shape = NUMBER.reader(fields.positive)(keys["shape"])
+        with under("mean"):
+            keys["scale"] = fields.positive(keys.pop("mean")) / float(special.gamma(1 + 1 / shape))
+        return keys
+
+    @classmethod
+    def key_names(cls) -> list[str]:
+        return [*super().key_names(), "mean"]
 
     @property
     def mean_life(self) -> float:
@@ -283,14 +311,25 @@ distribution_name = fields.word(*DISTRIBUTIONS)
 def read_lifetime(value: Any) -> Lifetime:
     if isinstance(value, Lifetime):
         return value.in_study_unit()
-    if not isinstance(value, Mapping) or "distribution" not in value:
+    if not isinstance(value, Mapping) or not value.keys() & {"distribution", "shape", "scale", "mean", "rate"}:
         message = 'needs a distribution, as in { distribution = "weibull", shape = 2, scale = 20 }.'
         if isinstance(value, Mapping) and "beta" in value:
             message += " Its beta is the shape, and its eta the scale."
         raise InputError(message)
     with under("distribution"):
-        name = distribution_name(value["distribution"])
-    return DISTRIBUTIONS[name].read({**value, "distribution": name}).in_study_unit()
+        name = distribution_of(value)
+    life = DISTRIBUTIONS[name].read({**value, "distribution": name})
+    if name == "weibull" and "mean" in value:  # so that a sweep of its shape keeps its mean
+        keys = {key: item for key, item in life.as_dict().items() if key != "scale"}
+        life.remember(keys | {"mean": float(f"{life.mean_life:.14g}")})
+    return life.in_study_unit()
+
+
+def distribution_of(keys: Mapping[str, Any]) -> str:
+    """Return the distribution that a life's keys stand for: by default a Weibull, and with no shape exponential."""
+    name = distribution_name(keys.get("distribution", "weibull"))
+    has_only_a_mean = keys.keys() & {"mean", "rate"} and not keys.keys() & {"shape", "scale"}
+    return "exponential" if name == "weibull" and has_only_a_mean else name
 
 
 def read_duration(value: Any) -> float | Lifetime:

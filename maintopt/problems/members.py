@@ -37,7 +37,7 @@ def with_defaults(own: Any, defaults: Mapping[str, Any]) -> Any:
         shared = merged.get(key)
         if isinstance(value, Mapping) and isinstance(shared, Mapping) and "fit" not in {*shared, *value}:
             alike = value.get("distribution") in (None, shared.get("distribution", "weibull"))
-            shared = {key: item for key, item in shared.items() if TWINS.get(key) not in value}
+            shared = {key: item for key, item in shared.items() if not value.keys() & TWINS.get(key, ())}
             value = {**shared, **value} if alike else value
         merged[key] = value
     lives = {key: defaults[key] for key in RIVALS["modes"] if key in defaults}

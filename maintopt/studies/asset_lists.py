@@ -17,7 +17,7 @@ from maintopt.problems.lifetimes import DISTRIBUTIONS, DURATION, FAILURE_RATE, L
 from maintopt.problems.quantities import kinds
 from maintopt.problems.quantities.kinds import Declaration, declarations
 from maintopt.problems.wear import WEAR_PROCESS, Wear
-from maintopt.records.assets.headings import MODE, KeyPath, Keys, word_of
+from maintopt.records.assets.headings import LENGTHS_OF_A_LIFE, MODE, KeyPath, Keys, word_of
 from maintopt.records.assets.matching import AssetLayout, named_keys
 from maintopt.records.assets.reading import Assets, Entry, Model, read_assets
 from maintopt.records.layout import listed_rows
@@ -96,7 +96,11 @@ class AssetList:
             if isinstance(value, dict) and declarations(member)[key].kind in (LIFE, DURATION):
                 shared = self._defaults.get(key)
                 usual = shared.get("distribution", "weibull") if isinstance(shared, Mapping) else "weibull"
-                own[key].setdefault("distribution", "exponential" if "rate" in own[key] else usual)
+                if "rate" in value:
+                    usual = "exponential"
+                elif usual == "exponential" and value.keys() >= {"shape", "mean"}:
+                    usual = "weibull"
+                value.setdefault("distribution", usual)
 
     def _notes_on_empty_cells(self, assets: Assets, member: type[Member]) -> Iterator[str]:
         """An empty cell takes the study's default. Where it has none, say what the cell was taken for."""
@@ -111,10 +115,20 @@ class AssetList:
                 yield f"An empty {key} was taken as {value}: {listed_rows(empty)}."
 
 
-def keys_of_a_list(member: type[Table], problem: Mapping[str, Any], named: Collection[str]) -> Keys:
+def keys_of_a_list(member: type[Member], problem: Mapping[str, Any], named: Collection[str]) -> Keys:
     """Return the keys that the columns of a problem's list can give. `named` are those that the user has matched."""
     asleep = {key for key, needed in _ONLY_WITH.items() if needed not in problem and key not in named}
-    return Keys({path: one for path, one in _column_keys(member).items() if path[0] not in asleep})
+    declared = {path: one for path, one in _column_keys(member).items() if path[0] not in asleep}
+    return Keys(
+        declared, takes_an_mtbf=member.mtbf_is_its_life and not _gives_a_whole_life(problem.get(members.DEFAULTS))
+    )
+
+
+def _gives_a_whole_life(defaults: Any) -> bool:
+    if not isinstance(defaults, Mapping):
+        return False
+    life = defaults.get("life")
+    return "wear" in defaults or (isinstance(life, Mapping) and bool(life.keys() & {*LENGTHS_OF_A_LIFE, "records"}))
 
 
 def columns_behind(life: Any) -> list[str]:

@@ -57,8 +57,9 @@ def set_key(document: Document, key: str, value: Any) -> None:
             raise InputError(f"has no part '{part}' to set. Set the whole of it instead.", *path[:depth])
         if depth + 1 == len(path):
             table[part] = thawed(value)
-            if depth and "distribution" in table:
-                table.pop(TWINS.get(str(part)), None)
+            if depth and ("distribution" in table or path[depth - 1] == "life"):
+                for twin in TWINS.get(str(part), ()):
+                    table.pop(twin, None)
             if depth and "fit" in table and ("distribution" in table or part in ("mean_rate", "variance_rate")):
                 del table["fit"]  # its draws surround the old value
         else:

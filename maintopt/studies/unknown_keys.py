@@ -1,11 +1,10 @@
 """Answer a key that a study's table doesn't take: with the key that was meant, or with how to model the thing."""
 
-import difflib
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from maintopt.errors import Key, UnknownKeyError
+from maintopt.errors import Key, UnknownKeyError, meant_by
 from maintopt.problems import members
 from maintopt.problems.base import Problem
 from maintopt.problems.fields import plain_word
@@ -38,7 +37,8 @@ _TOPICS = {
         "In the proof_test model, a group has a spurious_rate, and the problem a trip_cost; see docs/proof-tests.md."
     ),
     "mtbf mttf failurerate lambda λ": (
-        'A constant failure rate is life = { distribution = "exponential", mean = … }, or rate in place of mean; '
+        'A constant failure rate is life = { distribution = "exponential", mean = … }, or rate in place of mean. '
+        "A Weibull takes a mean beside its shape. A sheet's MTBF counts only where nothing else gives the life; "
         "see docs/study-file.md."
     ),
     "mttr mdt repairduration": "The time that a repair takes is a group's repair_time; see docs/plants.md.",
@@ -95,24 +95,17 @@ def _table_at(kind: type[Problem], path: Key, in_policy: bool) -> Mapping[str, D
 
 def _answer(kind: type[Problem], key: str, known: Mapping[str, Declaration], *, sure: bool) -> str:
     """If the error is `sure` of its own remedy, only an exact answer takes that one's place."""
-    word, names = plain_word(key), {plain_word(name): name for name in known}
+    word = plain_word(key)
     if exact := _elsewhere(kind, word, known):
         return exact
-    misspelt = [names[near] for near in difflib.get_close_matches(word, names, 1, 0.85)]
+    misspelt = meant_by(key, known, 0.85)
     other_word = _matching(_OTHER_WORDS, word)
     if not misspelt and other_word not in known and (topic := _matching(_TOPICS, word)):
         return topic
     if sure:
         return ""
-    sharing = [name for name in known if set(name.split("_")) & set(re.split(r"[\W_]", key.casefold()))]
-    nearest = [
-        *misspelt,
-        *([other_word] if other_word in known else []),
-        *difflib.get_close_matches(key.casefold(), known, 1, 0.6),
-        *difflib.get_close_matches(key.casefold(), sharing, 1, 0),
-    ]
-    if nearest:
-        return f"Did you mean '{nearest[0]}'? {known[nearest[0]].description}"
+    if nearest := misspelt or (other_word if other_word in known else meant_by(key, known)):
+        return f"Did you mean '{nearest}'? {known[nearest].description}"
     listing = f" The keys here are: {', '.join(known)}." if known else ""
     return f"The model has nothing like it. {_OWN_SIMULATOR}{listing}"
 

@@ -79,6 +79,7 @@ class ProtectiveGroup(LikeUnits):
     installed_units: Annotated[int, INSTALLED_UNITS] = 0
 
     optional_keys = ("spurious_rate", "initial_age", "last_tested", "installed_units")
+    mtbf_is_its_life = False
     key_hints = {
         word: f"{remedy}. docs/proof-tests.md maps a data sheet to our keys."
         for spellings, remedy in _DATA_SHEET.items()

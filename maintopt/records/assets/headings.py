@@ -1,10 +1,10 @@
 """Match an asset list's headings to the keys of a group."""
 
-import difflib
 import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from maintopt.errors import meant_by
 from maintopt.problems.fields import plain_word
 from maintopt.problems.quantities.kinds import Declaration
 from maintopt.problems.quantities.units import is_known, plain_text, read_unit
@@ -13,7 +13,10 @@ from maintopt.records.headings import read_heading
 KeyPath = tuple[str, ...]
 NAME, INSTALLED, TIME_UNIT, CURRENCY = ("name",), ("installed",), ("time_unit",), ("currency",)
 """The columns that every list may have, beside the keys of its model."""
-MODE = ("mode",)
+MODE, MEAN_LIFE = ("mode",), ("life", "mean")
+LENGTHS_OF_A_LIFE = ("scale", "mean", "rate", "mu")
+_MTBF = ("mtbf", "mttf", "meantimebetweenfailures", "meantimetofailure")
+"""Many lists give such a figure only for information. So it is a life's mean only where nothing else gives the life."""
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _NAMES = ("name", "group", "component", "asset", "tag", "equipment", "id")
@@ -34,13 +37,15 @@ class Match(NamedTuple):
 class Keys:
     """The keys that a list's columns can give, and the headings by which they are known."""
 
-    def __init__(self, declared: Mapping[KeyPath, Declaration]) -> None:
+    def __init__(self, declared: Mapping[KeyPath, Declaration], *, takes_an_mtbf: bool) -> None:
         self.declared = declared
         inner = [key for key in declared if key[0] in ("life", "wear") and key[-1] not in ("unit", "evidence")]
         short = {plain_word(key[-1]): key for key in inner}
         self.by_word = short | {plain_word("".join(key)): key for key in (*declared, TIME_UNIT, CURRENCY)}
         if MODE in declared:
             self.by_word["failuremode"] = MODE
+        if MEAN_LIFE in declared and takes_an_mtbf:
+            self.by_word |= dict.fromkeys(_MTBF, MEAN_LIFE)
 
     def spelling(self, key: KeyPath) -> str:
         """Return a key's shortest heading."""
@@ -64,8 +69,14 @@ class Keys:
         word = word_of(heading)
         if meant := self.by_word.get(_USUAL_WORDS.get(word, "")):
             return meant
-        near = difflib.get_close_matches(word, self.by_word.keys() - _LIKE_OTHER_WORDS, 1, 0.8)
-        return self.by_word[near[0]] if near else None
+        known = {".".join(key) if plain_word("".join(key)) == own else own: own for own, key in self.by_word.items()}
+        spellings = [spelling for spelling, own in known.items() if own not in (*_LIKE_OTHER_WORDS, *_MTBF)]
+        near = meant_by(word, spellings, 0.8)
+        return self.by_word[known[near]] if near else None
+
+
+def is_an_mtbf(heading: str) -> bool:
+    return word_of(heading).startswith(_MTBF)
 
 
 def word_of(heading: str) -> str:

@@ -15,7 +15,7 @@ from maintopt.problems.quantities.kinds import TABLE, TEXT, declared
 from maintopt.records import dates
 from maintopt.records.assets import headings
 from maintopt.records.assets.corrections import read_corrections
-from maintopt.records.assets.headings import INSTALLED, NAME, KeyPath, Keys, Match
+from maintopt.records.assets.headings import INSTALLED, LENGTHS_OF_A_LIFE, MEAN_LIFE, NAME, KeyPath, Keys, Match
 from maintopt.records.cells import text_of
 from maintopt.records.columns import find_place, ignored_places, place_named
 from maintopt.records.layout import FileLayout
@@ -98,9 +98,11 @@ def match_columns(
         places[NAME] = _place_of_names(table, free)
         free.remove(places[NAME])
     labels = []
-    for place in free:
+    for place in sorted(free, key=lambda place: headings.is_an_mtbf(table.headings[place])):
         match = _match(table, place, keys) if place != table.section_place else None
-        if not match or match.key in named:
+        if match and headings.is_an_mtbf(table.headings[place]) and _has_its_lives(table, places):
+            labels.append(place)
+        elif not match or match.key in named:
             if not match:
                 _refuse_a_slip(table, place, keys, named, hints)
             labels.append(place)
@@ -109,7 +111,16 @@ def match_columns(
             raise table.heading_address(place).error(f"two columns give {'.'.join(match.key)}. {remedy}")
         else:
             places[match.key], units[match.key] = place, match.unit
-    return Matching(places, units, set(named), [place for place in labels if table.is_filled(place)])
+    return Matching(places, units, set(named), [place for place in sorted(labels) if table.is_filled(place)])
+
+
+def _has_its_lives(table: Table, places: Mapping[KeyPath, int]) -> bool:
+    """Say whether some columns give the mean lives already, or every row's life in another way."""
+    giving = [
+        places[key] for key in (("wear", "limit"), *(("life", name) for name in LENGTHS_OF_A_LIFE)) if key in places
+    ]
+    rows = zip(*(table.columns[place] for place in giving))
+    return MEAN_LIFE in places or (bool(giving) and all(any(cell != "" for cell in row) for row in rows))
 
 
 def likely_places(

@@ -10,7 +10,19 @@ from maintopt.problems.members import label_of
 from maintopt.problems.quantities import kinds
 from maintopt.problems.quantities.converting import StudyUnits
 from maintopt.records.assets.corrections import correct
-from maintopt.records.assets.headings import CURRENCY, INSTALLED, MODE, NAME, TIME_UNIT, KeyPath, Keys, word_of
+from maintopt.records.assets.headings import (
+    CURRENCY,
+    INSTALLED,
+    LENGTHS_OF_A_LIFE,
+    MEAN_LIFE,
+    MODE,
+    NAME,
+    TIME_UNIT,
+    KeyPath,
+    Keys,
+    is_an_mtbf,
+    word_of,
+)
 from maintopt.records.assets.matching import AssetLayout, Matching, match_columns, merit_for
 from maintopt.records.assets.values import ValueReader
 from maintopt.records.cells import Address, text_of
@@ -85,6 +97,8 @@ def read_assets(
         for law in own.values():
             if unit and isinstance(law, dict) and "mu" in law:  # a logarithm can't carry the unit itself
                 law.setdefault("time_unit", unit_name(unit))
+    if MEAN_LIFE in matching.places and is_an_mtbf(heading := table.headings[matching.places[MEAN_LIFE]]):
+        _prefer_given_lives(heading, tables, notes)
     _keep_labels(table, matching, tables)
     _note_what_was_not_used(table, matching, model, notes)
     if INSTALLED in matching.places:
@@ -141,6 +155,20 @@ def _note_what_was_not_used(table: Table, matching: Matching, model: Model, note
             f"A row's time unit doesn't hold for prices, so {', '.join(per_time)} is for one time unit of the study. "
             "To say otherwise, give its heading a unit such as (per year)."
         )
+
+
+def _prefer_given_lives(heading: str, tables: list[dict[str, Any]], notes: list[str]) -> None:
+    """A scale says more than an MTBF beside it, which may be no more than a count of past failures."""
+    has_both = False
+    for own in tables:
+        life = own.get("life", {})
+        if "mean" in life and ("wear" in own or len(life.keys() & LENGTHS_OF_A_LIFE) > 1):
+            has_both = True
+            del life["mean"]
+            if not life:
+                del own["life"]
+    if has_both:
+        notes.append(f"'{heading}' gave no life in the rows that have a scale, a rate or wear of their own.")
 
 
 def _prefer_given_ages(table: Table, matching: Matching, tables: list[dict[str, Any]], notes: list[str]) -> None:
