@@ -97,7 +97,10 @@ def _fit_spells(spells: Spells, names: list[str], source: str, notes: list[str])
     notes += (differing := differences(spells, {} if spells.traits else spells.labels))
     if not wear_out and not differing:
         span = f" (the Weibull shape lies between {shapes[0]:.3g} and {shapes[1]:.3g})" if shapes else ""
-        notes.append(f"The records can't show wear-out{span}. Without wear-out, preventive replacement doesn't pay.")
+        notes.append(
+            f"The records can't show wear-out{span}, so they can't tell whether preventive replacement pays. "
+            "Any saving from it rests on the form of the fitted curve alone."
+        )
     if spells.failures < FEW_FAILURES:
         notes.append(
             f"With so few failures ({spells.failures:.0f}), the fit is loose, and so is the choice of distribution."
