@@ -19,7 +19,7 @@ from maintopt.problems.inspection.group import PAPER_KEYS, Group
 from maintopt.problems.inspection.metrics import METRICS, RATE_OF, in_the_long_run
 from maintopt.problems.inspection.mode import PartKeys
 from maintopt.problems.inspection.placed_mode import PlacedMode, placed_modes
-from maintopt.problems.inspection.refusals import check_mode, check_names, refuse_repeated_parts
+from maintopt.problems.inspection.refusals import check_mode, check_names, refuse_boundless_costs, refuse_repeated_parts
 from maintopt.problems.inspection.rule import NO_RHYTHM, Rule
 from maintopt.problems.inspection.schedules import (
     INTERVAL,
@@ -120,10 +120,23 @@ class Plant(Ongoing):
         check_names(self.groups, self.stores or {}, self.plan_keys, self.rule_keys)
         for mode in self.modes:
             check_mode(mode, self.horizon, self.stores or {})
+        refuse_boundless_costs(self.horizon, self._prices_of_time())
         if self.has_capacities:
             refuse_repeated_parts(self.diagram)
         _ = self.diagram
         return self
+
+    def _prices_of_time(self) -> dict[Key, float]:
+        """Return what each thing that lasts adds up to in a time unit, by its key."""
+        found: dict[Key, float] = {("outage_cost",): self.outage_cost, ("crew_cost",): self.crew_cost}
+        found["demand",] = self.demand or 0.0
+        found["shortfall_cost",] = self.shortfall_cost * (self.demand or 0.0)
+        for name, group in self.groups.items():
+            found["groups", name, "downtime_cost"] = group.downtime_cost
+        for mode in self.modes:
+            for key in ("downtime_cost", "holding_cost"):
+                found[mode.key_in_the_problem(key)] = getattr(mode.keys, key)
+        return found | {("stores", name, "holding_cost"): one.holding_cost for name, one in (self.stores or {}).items()}
 
     def check_size(self, units: Mapping[str, int], *key: str) -> None:
         """Refuse more parts than can be simulated. `units` are those of each group."""

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 
 from maintopt import limits
-from maintopt.errors import InputError, suggest
+from maintopt.errors import InputError, Key, suggest
 from maintopt.problems.diagram import Diagram
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.placed_mode import PlacedMode
@@ -43,6 +43,13 @@ def check_mode(mode: PlacedMode, horizon: float, stores: Collection[str]) -> Non
     if keys.life and keys.life.cumulative_hazard(keys.oldest) > 1e12:
         message = f"no unit of this lifetime lives so long. {limits.MIXED_UNITS}"
         raise InputError(message, *mode.key_in_the_problem("initial_age"))
+
+
+def refuse_boundless_costs(horizon: float, rates: Mapping[Key, float]) -> None:
+    """An amount whose square is no longer a number can have no interval."""
+    for key, rate in rates.items():
+        if rate * horizon > limits.MAGNITUDE**1.25:
+            raise InputError(f"adds up to {rate * horizon:.2g} within the horizon. Use larger units.", *key)
 
 
 def refuse_repeated_parts(diagram: Diagram) -> None:
