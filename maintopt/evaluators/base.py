@@ -192,6 +192,10 @@ class Evaluator:
         """Return the failures that are mended, and the money for jobs and inspections, before a time."""
         raise NotImplementedError
 
+    def as_costed(self, policy: Policy) -> Policy:
+        """Return a policy with what its cost assumes in place of each choice that it puts off past the horizon."""
+        return policy
+
     def best_ages(self) -> dict[str, float]:
         """Return the age at which each group's successors are renewed, if the model chooses that by itself."""
         return {}

@@ -7,6 +7,8 @@ from maintopt.errors import Key
 from maintopt.problems.diagram import Diagram
 from maintopt.problems.members import label_of
 
+PLANNED_OUTAGES = "planned_outages"
+"""The table of a plan's details that has the price of the outages which no failure began."""
 PURCHASES = ("acquisition", "stock")
 """The kinds of cost that are paid once, at the start."""
 

@@ -17,7 +17,7 @@ from maintopt.views.blocks import Grid, View
 from maintopt.views.decision.brief import Brief
 from maintopt.views.decision.steps import MANY_GROUPS, has_many_rules
 
-_MONEY = ("own_cost", "spend", "planned", "budget", "cost_to_renew_them")
+_MONEY = ("own_cost", "spend", "planned", "budget", "cost_to_renew_them", "planned_outage_cost")
 """The columns of a plan's details that hold money."""
 
 

@@ -30,6 +30,8 @@ class ChoiceTable:
         """The prices for one unit."""
 
         self.best_ages = np.empty(len(assets))
+        self.later = np.empty(len(assets))
+        """When an asset that is left until after the plan is taken to be renewed."""
         self.all_failures, self.all_renewals = np.empty((2, len(assets), years + 1))
         """[asset, choice], for all its units, and discounted."""
         self.failures, self.planned = np.empty((2, len(assets), years + 1, years))
@@ -39,6 +41,7 @@ class ChoiceTable:
             prices = self.mending[rows] + self.penalty[rows], self.renewing[rows]
             future = whole_life(batch, years, self._rate, *prices, self.windows[rows])
             self.best_ages[rows] = future.best_ages
+            self.later[rows] = future.later
             self.all_failures[rows], self.all_renewals[rows] = units * future.failures, units * future.renewals
             counts = yearly_counts(batch, future.best_ages, years)
             self.failures[rows] = units[..., None] * counts.failures

@@ -14,6 +14,7 @@ from maintopt.evaluators.fleet.levelling import Leveller
 from maintopt.evaluators.forecasts import poisson_forecast
 from maintopt.problems import words
 from maintopt.problems.budget import PEAK_SPEND, YEARS
+from maintopt.problems.fleet.fleet import YEAR
 from maintopt.problems.fleet.problem import FleetProblem
 from maintopt.problems.outlines import Task
 from maintopt.problems.policies import Policy
@@ -112,6 +113,13 @@ class FleetEvaluator(ClosedForm):
         failures = table.failures[table.each, table.choices_in(policy)] @ parts_of_the_years
         tasks = [task for task in self.tasks(policy, stream) if task.time + fleet.year / 2 < until]
         return poisson_forecast(failures, dict(zip(fleet.groups, table.mending.tolist())), tasks, stream)
+
+    def as_costed(self, policy: Policy) -> Policy:
+        found = dict(policy)
+        for name, later in zip(self.problem.groups, self.table.later.tolist()):
+            if policy[name][YEAR] == math.inf and later < math.inf:
+                found[name] = {YEAR: int(later) + 1}
+        return found
 
     def best_ages(self) -> dict[str, float]:
         return dict(zip(self.problem.groups, (self.table.best_ages * self.problem.year).tolist()))

@@ -23,6 +23,8 @@ class WholeLife(NamedTuple):
     renewals: np.ndarray
     best_ages: np.ndarray
     """At which each asset's successors are renewed. It may be infinite."""
+    later: np.ndarray
+    """The time of each asset's last choice. It may be infinite too."""
 
 
 class _Spell(NamedTuple):
@@ -55,7 +57,7 @@ def whole_life(
     first, last = np.maximum(windows[:, :1] - 1, years), np.maximum(windows[:, 1:] - 1, years)
     later = cheapest(failures, renewals, (times >= np.minimum(first, span)) & (times <= last))
     choices = np.column_stack([np.tile(np.arange(years), (len(each), 1)), later])
-    return WholeLife(failures[each[:, None], choices], renewals[each[:, None], choices], times[best])
+    return WholeLife(failures[each[:, None], choices], renewals[each[:, None], choices], times[best], times[later])
 
 
 def _spell(batch: Batch, ages: np.ndarray, span: int, rate: float) -> _Spell:

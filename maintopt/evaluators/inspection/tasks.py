@@ -118,10 +118,12 @@ def _purchases(observer: Observer, policy: Policy, planned: np.ndarray) -> Itera
 def _shutdowns(observer: Observer, planned: np.ndarray, work: list[Task]) -> Iterator[Task]:
     """Yield a task for each shutdown, which says how long it takes and lists its `work`."""
     plant, jobs = observer.plant, defaultdict[int, list[str]](list)
+    own_names = {name for mode in plant.modes for name in (mode.keys.inspection_task, mode.keys.preventive_task)}
     for task in sorted(work, key=lambda task: task.time):
         if task.shutdown:
             owner = f" ({label_of(task.group, task.mode)})" if task.group else ""
-            jobs[task.shutdown].append(words.lowered(task.task) + owner)
+            is_the_users = any(name and task.task.startswith(name) for name in own_names)
+            jobs[task.shutdown].append((task.task if is_the_users else words.lowered(task.task)) + owner)
     spans = planned[(planned["kind"] == log.OUTAGE) & (planned["account"] == log.NO_ONE)]
     starts = planned["time"][planned["kind"] == log.SHUTDOWN].tolist()
     for number, (time, length) in enumerate(zip(starts, spans["duration"].tolist()), 1):

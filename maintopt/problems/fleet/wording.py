@@ -24,7 +24,8 @@ class FleetWording(Wording):
     def phrases(self, clause: Clause, policy: Policy) -> list[str]:
         if (year := clause.settings[YEAR]) == math.inf:
             return ["do not renew it in this plan"]
-        return [f"renew it in {self.system.plan_years.year_in_words(year - 1)}"]
+        after = ", after this plan" if year > self.system.years else ""
+        return [f"renew it in {self.system.plan_years.year_in_words(year - 1)}{after}"]
 
     def sentences(self, clauses: Iterable[Clause], policy: Policy) -> list[str]:
         """Return a sentence for each year, which names its dearest renewals."""

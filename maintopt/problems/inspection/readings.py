@@ -3,10 +3,15 @@
 from maintopt.problems.budget import YEARS
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
-from maintopt.problems.outlines import Reading, ReadingTables
+from maintopt.problems.outlines import PLANNED_OUTAGES, Reading, ReadingTables
 
 Row = dict[str, str | Reading]
-RANKED_BY = {"mode_costs": "own_cost", "lost_output": "lost_output", "outage_by_mode": "outage_time"}
+RANKED_BY = {
+    "mode_costs": "own_cost",
+    "lost_output": "lost_output",
+    "outage_by_mode": "outage_time",
+    PLANNED_OUTAGES: "planned_outage_cost",
+}
 
 
 def column(owner: str | None, tally: str, *, discounted: bool = False) -> str:
@@ -42,6 +47,8 @@ def readings(plant: Plant) -> ReadingTables:
             for mode in plant.modes
         ]
         tables["crews"] = [{"crews_at_work": Reading("crews_at_work", "amount"), "load": Reading("crew_load", "share")}]
+    if plant.takes_time and (plant.outage_cost or plant.shortfall_cost):
+        tables[PLANNED_OUTAGES] = [{"planned_outage_cost": Reading("planned_outage_cost", "amount")}]
     if watched := [mode for mode in plant.modes if mode.keys.shows_defects]:
         tables["defects"] = [_row_of(plant, mode) | _defects(mode.label) for mode in watched]
     return tables

@@ -164,20 +164,21 @@ class InspectionWording(Wording):
             older = f" older than {self._time(value)}" if value else ""
             return [f"{renew}{older} {_OCCASIONS[clause.topic]}"]
         once_stopped = ", as soon as the system is stopped" if keys.needs_shutdown else ""
-        if keys.preventive_task:
-            task = words.lowered(keys.preventive_task)
+        if task := keys.preventive_task:
             return [f"{task} each unit {self._time(value)} after it was last done{once_stopped}"]
         return [f"replace each {thing} {self._time(value)} after it was installed{once_stopped}"]
 
     def _visits(self, mode: PlacedMode, settings: Policy, policy: Policy) -> str:
         task, unit = mode.keys.inspection_task, self.system.time_unit
-        work = words.lowered(task) or "look at it"
+        work = task or "look at it"
         if mode.keys.needs_shutdown:
             return f"{work} in every shutdown"
         if interval := settings.get("inspection_interval"):
             if interval < math.inf:
                 return f"{work} {words.every(interval, unit)}"
-            return f"never {work}" if self.system.long_run else f"{work} only at the end"
+            if not self.system.long_run:
+                return f"{work} only at the end"
+            return f"leave out the task '{task}'" if task else "never look at it"
         times, every = self.system.schedule(policy), settings["inspect_every"]
         if self.system.long_run:
             rule = self.system.calendar.rule_for_ever(policy)

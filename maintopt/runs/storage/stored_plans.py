@@ -57,7 +57,16 @@ def read_plan(data: Mapping[str, Any], problem: Problem, batches: np.ndarray | N
 def widened(
     values: np.ndarray, stored: Sequence[str], wanted: Sequence[str], problem: Problem, *, errors: bool = False
 ) -> np.ndarray:
-    """[row, stored column] as [row, wanted column]. A metric that wasn't stored is 1 less one that was."""
+    """[row, stored column] as [row, wanted column].
+
+    A metric that wasn't stored is 1 less one that was. Any other new column decides nothing in a search, and is 0.
+    """
     place = {name: index for index, name in enumerate(stored)}
-    found = values[:, [place[name if name in place else problem.metrics[name].complement] for name in wanted]]
-    return found if errors else np.where([name in place for name in wanted], found, 1 - found)
+    found = np.zeros((len(values), len(wanted)))
+    kept = [column for column, name in enumerate(wanted) if name in place]
+    found[:, kept] = values[:, [place[wanted[column]] for column in kept]]
+    for column, name in enumerate(wanted):
+        if name not in place and name in problem.metrics:
+            complement = values[:, place[problem.metrics[name].complement]]
+            found[:, column] = complement if errors else 1 - complement
+    return found

@@ -60,7 +60,7 @@ def worded(step: Step, plan: Plan, today: Plan, cost: Measure, risk: Measure | N
         names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED:,} more"]
     old = {tuple(wording.phrases(one, today.policy)) if one and one.is_worth_saying else () for one in step.old}
     was = list(old.pop()) if len(old) == 1 else []
-    said_before = " ".join(was) if not names or not was else f"{'; '.join(was)}."
+    said_before = words.lowered(" ".join(was)) if not names or not was else f"{'; '.join(was)}."
     return Instruction(wording.sentence(words.series(names) if names else None, list(new.pop())), said_before, effect)
 
 

@@ -9,6 +9,7 @@ import xlsxwriter
 from maintopt.problems import policies, words
 from maintopt.problems.base import Problem
 from maintopt.problems.budget import YEARS
+from maintopt.problems.policies import Policy
 from maintopt.results.decision.agenda import Agenda
 from maintopt.results.plans import MARKS, Plan
 from maintopt.results.record import RunRecord
@@ -58,7 +59,7 @@ def workbook(run: RunRecord, plan: Plan, agenda: Agenda, assets: Rows) -> bytes:
     front, amounts = _front(run, plan)
     sheets = {
         "Tasks": tables.with_labels(for_people(agenda.task_rows()), problem),
-        "Rules": tables.with_labels(_rules(plan), problem),
+        "Rules": tables.with_labels(_rules(problem, run.study.evaluator.as_costed(plan.policy)), problem),
         "Spending": for_people(_years(plan, agenda)),
         "Assets by risk": tables.with_labels(for_people(assets), problem),
         "Front": front,
@@ -95,7 +96,7 @@ def _decision(run: RunRecord, plan: Plan, agenda: Agenda) -> list[tuple[str, str
         lines.insert(1, ("Overdue", overdue))
     lines += [(label, f"{value}. {detail}".strip()) for label, value, detail, _ in brief.tiles]
     for number, step in enumerate(brief.steps):
-        today = f"Today: {words.lowered(step.today)}" if step.today else ""
+        today = f"Today: {step.today}" if step.today else ""
         lines.append(("" if number else brief.steps_title, " ".join(filter(None, [step.words, today, step.effect]))))
     lines += brief.further
     lines += [("Warning", warning) for warning in [*run.outcome.warnings, *text.unfinished_business(run)]]
@@ -106,10 +107,11 @@ def _decision(run: RunRecord, plan: Plan, agenda: Agenda) -> list[tuple[str, str
     return lines
 
 
-def _rules(plan: Plan) -> Rows:
-    problem, wording = plan.problem, plan.problem.wording
-    clauses = problem.clauses(plan.policy)
-    phrases, settings = wording.phrases_by_group(clauses, plan.policy), tables.settings_by_group(problem, plan.policy)
+def _rules(problem: Problem, policy: Policy) -> Rows:
+    wording, clauses = problem.wording, problem.clauses(policy)
+    phrases, settings = wording.phrases_by_group(clauses, policy), tables.settings_by_group(problem, policy)
+    # A group whose rules are all of the usual kind still has a row, which must say something.
+    usual = {clause.owner: clause for clause in clauses}
     rows: Rows = [{"group": "", "rule": sentence} for sentence in phrases.get(None, ())]
     has_modes = any(len(path) > 1 for path in problem.parts_of_a_policy.values())
     if has_modes:
@@ -118,7 +120,8 @@ def _rules(plan: Plan) -> Rows:
         owner = dict(zip(("group", "mode"), (*path, ""))) if has_modes else {"group": label}
         own = {wording.decision_label((key,)): value for key, value in settings[label].items()}
         if label in phrases or not has_modes:
-            rows.append({**owner, "rule": f"{'; '.join(phrases.get(label, ()))}.", **own})
+            said = phrases.get(label) or wording.phrases(usual[label], policy)
+            rows.append({**owner, "rule": f"{'; '.join(said)}.", **own})
     return rows
 
 

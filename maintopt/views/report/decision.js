@@ -12,16 +12,17 @@ function showBrief({ verdict, overdue, tiles, stepsTitle, steps, further, bars }
   for (const [instruction, today, effect] of steps) {
     const item = byId("steps").appendChild(element("li", instruction));
     if (effect) item.append(" ", element("b", effect));
-    if (today) item.append(element("span", `Today: ${today[0].toLowerCase()}${today.slice(1)}`, "note"));
+    if (today) item.append(element("span", `Today: ${today}`, "note"));
   }
   for (const [heading, text] of further) {
     byId("further").appendChild(element("div")).append(element("h3", heading), element("p", text));
   }
   byId("totals").hidden = !bars.length;
-  const longest = Math.max(...bars.map(([, spent, lost]) => spent + lost));
-  for (const [name, spent, lost, total] of bars) {
+  byId("planned-key").hidden = !bars.some(({ planned }) => planned > 0);
+  const longest = Math.max(...bars.map(({ spent, planned, lost }) => spent + planned + lost));
+  for (const { name, spent, planned, lost, total } of bars) {
     const track = element("div", undefined, "track");
-    track.append(bar("spent", spent / longest), bar("lost", lost / longest));
+    track.append(bar("spent", spent / longest), bar("planned", planned / longest), bar("lost", lost / longest));
     byId("bars").append(element("span", name), track, element("b", total));
   }
 }

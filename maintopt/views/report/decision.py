@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from maintopt.problems.outlines import PLANNED_OUTAGES
 from maintopt.results.decision.agenda import own_agenda
 from maintopt.results.record import RunRecord
 from maintopt.views.decision import outlook
@@ -34,16 +35,20 @@ def decision(run: RunRecord) -> dict[str, Any] | None:
     }
 
 
-def _bars(brief: Brief) -> list[tuple[str, float, float, str]]:
-    """Each plan's name, what it spends, what its failures cost, and their sum in words."""
+def _bars(brief: Brief) -> list[dict[str, Any]]:
+    """Return each plan's total cost, in its parts: what is spent, what planned outages cost, and what failures do."""
     if not (spend := brief.spend) or brief.cost.key != brief.plan.problem.total_cost:
         return []
     plans = {"today's practice": brief.today, "recommended": brief.plan, "the next step": brief.safer}
-    return [
-        (name, own := spend.of(plan).mean, brief.cost.of(plan).mean - own, brief.cost.said(brief.cost.of(plan)))
-        for name, plan in plans.items()
-        if plan
-    ]
+    bars = []
+    for name, plan in plans.items():
+        if plan:
+            total, spent = brief.cost.of(plan), spend.of(plan).mean
+            planned = sum(row["planned_outage_cost"].mean for row in plan.details.get(PLANNED_OUTAGES, ()))
+            planned = min(planned * brief.cost.factor, total.mean - spent)
+            parts = {"spent": spent, "planned": planned, "lost": total.mean - spent - planned}
+            bars.append({"name": name, **parts, "total": brief.cost.said(total)})
+    return bars
 
 
 def _agenda(run: RunRecord, brief: Brief) -> dict[str, Any]:

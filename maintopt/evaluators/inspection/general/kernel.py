@@ -97,6 +97,7 @@ def _price_history(system: System, batch: Batch, work: Work, policy: int) -> Non
     if has_machines(work):
         penalties += system.shortfall_cost * history[at.DISCOUNTED_SHORTFALL]
         history[at.PRODUCTION_AVAILABILITY] = 1 - history[at.SHORTFALL] / (system.demand * system.duration)
+    history[at.PLANNED_OUTAGE_COST] *= system.outage_cost + system.shortfall_cost * system.demand
     spent += system.opportunistic_cost * history[at.DISCOUNTED_FAILURES]
     history[at.COST], history[at.MAINTENANCE_COST] = spent + penalties, spent
     if not work.now[0].has_trips:

@@ -20,12 +20,12 @@ _WHOLE = (
     *("cost", "maintenance_cost", "reliability", "system_failures", "availability", "unreliability"),
     *("system_availability", "system_failures, discounted", "outage", "outage, discounted"),
     *("crews_at_work", "crew_load", "production_availability", "shortfall", "shortfall, discounted"),
-    *("lost_in_shutdowns", "lost_for_capacity"),
+    *("lost_in_shutdowns", "lost_for_capacity", "planned_outage_cost"),
 )
 COST, MAINTENANCE_COST, RELIABILITY, FAILURES, AVAILABILITY, UNRELIABILITY = range(6)
 SYSTEM_AVAILABILITY, DISCOUNTED_FAILURES, OUTAGE, DISCOUNTED_OUTAGE = range(6, 10)
 CREWS_AT_WORK, CREW_LOAD, PRODUCTION_AVAILABILITY, SHORTFALL, DISCOUNTED_SHORTFALL = range(10, 15)
-LOST_IN_SHUTDOWNS, LOST_FOR_CAPACITY, FIRST_ACCOUNT = range(15, 18)
+LOST_IN_SHUTDOWNS, LOST_FOR_CAPACITY, PLANNED_OUTAGE_COST, FIRST_ACCOUNT = range(15, 19)
 
 _CHARGED = (*TALLIES, "shelf_time")
 _COUNTED = (

@@ -144,6 +144,8 @@ def end_outage(work: Work) -> None:
         count(work, now.outage_account, at.GROUP_OUTAGE, down)
     work.history[at.OUTAGE] += down
     work.history[at.DISCOUNTED_OUTAGE] += discounted
+    if not now.outage_is_a_failure:
+        work.history[at.PLANNED_OUTAGE_COST] += discounted  # it gets its price with the rest
     if seldom(now.has_trips):
         work.weighed[now.outage_group, OUTAGE] += now.outage_weight * down
         work.weighed[now.outage_group, DISCOUNTED_OUTAGE] += now.outage_weight * discounted
