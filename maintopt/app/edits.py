@@ -9,7 +9,7 @@ from maintopt.errors import InputError, Key
 from maintopt.problems import policies
 from maintopt.problems.lifetimes import DISTRIBUTIONS, TWINS
 from maintopt.problems.quantities.kinds import declarations
-from maintopt.studies import models
+from maintopt.studies import auto, models
 from maintopt.studies.toml_text import Document
 
 _OF_NAMED_TABLES = ("groups", "components", "modes", "stores", "blocks")
@@ -64,6 +64,8 @@ def put(document: Document, key: Key, value: Any) -> None:
         today, *others = given if isinstance(given, list) else [given]
         put(today, key[3:], value)
         return put(document, key[:2], [today, *others] if today or others else None)
+    if key[0] == "policy" and "policy" in document:
+        document["policy"] = auto.as_a_table(document["policy"])
     table: Any = document
     for depth, part in enumerate(key[:-1], 1):
         if value is None and part not in table:

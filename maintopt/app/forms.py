@@ -17,7 +17,7 @@ from maintopt.problems.quantities.kinds import Declaration, declarations
 from maintopt.problems.wear import WEAR_PROCESS, Wear
 from maintopt.records.assets.matching import AssetLayout
 from maintopt.records.layout import Layout
-from maintopt.studies import models
+from maintopt.studies import auto, models
 from maintopt.studies.definition import Definition
 from maintopt.studies.settings import Search, Simulation
 from maintopt.studies.toml_text import Document
@@ -29,7 +29,15 @@ _NAMED: dict[str, tuple[str, type]] = {"modes": ("mode", Mode), "stores": ("stor
 _OF_A_LIFE = Declaration(kinds.WORD, "How long a unit lasts: a distribution, or what your failure records say.")
 _RECORDS = Declaration(kinds.TEXT, "The sheet of failure records or work orders.", default="required")
 _FIRST = {
-    "inspection": {"inspection_cost", "units", "repair_cost", "replacement_cost", "preventive_cost", "downtime_cost"},
+    "inspection": {
+        "long_run",
+        "inspection_cost",
+        "units",
+        "repair_cost",
+        "replacement_cost",
+        "preventive_cost",
+        "downtime_cost",
+    },
     "proof_test": {"units", "test_cost", "common_cause", "rate"},
     "fleet": {"budget", "initial_age", "replacement_cost", "failure_cost"},
 }
@@ -136,7 +144,11 @@ class StudyForm:
         """The keys that `[policy]` speaks of come first, also in today's practice."""
         ranged = path != TODAY
         own = fields_of(self._kind.plan_keys, self._document, path, ranged=ranged)
-        section = Section(title, note).take(own, self._names_at(("policy",)))
+        section = Section(title, note)
+        if ranged and self._kind.rule_keys:
+            is_auto = policies.get(auto.as_a_table(self._document.get("policy")), (auto.AUTO,))
+            section.take([Field(("policy", auto.AUTO), auto.KEY, is_auto)], [auto.AUTO])
+        section.take(own, self._names_at(("policy",)))
         parts: dict[str, Key] = {"Each group": (members.EVERY,)} if self._kind.rule_keys else {}
         for name in self._names[:_MOST_GROUPS]:
             parts[name] = (name,)

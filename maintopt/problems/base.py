@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from pydantic_core import to_json
 
+from maintopt.errors import InputError
 from maintopt.problems import fields, members, policies
 from maintopt.problems.budget import Budget
 from maintopt.problems.clauses import Clause
@@ -83,6 +84,10 @@ class Problem(System):
     @abstractmethod
     def clauses(self, policy: Policy) -> list[Clause]:
         """Return a policy's rules, with those of the whole system first. Together they give the same histories."""
+
+    def auto_policy(self, given: Decisions, today: Policy | None) -> Policy:
+        """Return the keys and ranges that follow from the system, beyond those that are `given`."""
+        raise InputError(f"is not known to the {self.model} model. Write its ranges in [policy].")
 
     def policy_of(self, clauses: Iterable[Clause]) -> Policy:
         """Return the policy that some rules make up."""

@@ -10,11 +10,12 @@ from maintopt.problems.base import Problem
 from maintopt.problems.fields import Table
 from maintopt.problems.frozen import FrozenDict, frozen
 from maintopt.problems.quantities.kinds import COUNT, TABLE, TEXT, declared
-from maintopt.studies import models
+from maintopt.studies import auto, models
 from maintopt.studies.settings import Search, Simulation
 
 
 def _policy(value: Any) -> dict[str, Any]:
+    value = auto.as_a_table(value)
     return frozen(fields.table(value, value if isinstance(value, Mapping) else ()))
 
 
@@ -27,7 +28,12 @@ class Definition(Table):
     problem: Annotated[Problem, declared(TABLE, "The system and its costs.", models.read_problem)]
     policy: Annotated[
         dict[str, Any],
-        declared(TABLE, "What is fixed, and what is searched.", _policy, default="the model's defaults"),
+        declared(
+            TABLE,
+            'What is fixed, and what is searched. With `"auto"` that follows from the problem.',
+            _policy,
+            default="the model's defaults",
+        ),
     ] = Field(default_factory=FrozenDict)
     search: Annotated[Search, declared(TABLE, "What makes a plan good, and how long to look.")] = Field(
         default_factory=Search

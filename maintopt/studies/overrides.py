@@ -10,7 +10,7 @@ from maintopt.problems import policies
 from maintopt.problems.fields import Table
 from maintopt.problems.frozen import thawed
 from maintopt.problems.lifetimes import TWINS
-from maintopt.studies import models
+from maintopt.studies import auto, models
 from maintopt.studies.definition import Definition
 from maintopt.studies.settings import Search, Simulation
 from maintopt.studies.toml_text import Document
@@ -49,6 +49,8 @@ def set_key(document: Document, key: str, value: Any) -> None:
     if path[0] not in Definition.model_fields and (meant := _whole_keys(document, path)):
         options = " or ".join(f"--set {spell_key(whole)}=…" for whole in meant[:3])
         raise InputError(f"is not a whole key. Did you mean {options}?", *path)
+    if path[0] == "policy" and "policy" in document:
+        document["policy"] = auto.as_a_table(document["policy"])
     table: Any = document
     for depth, part in enumerate(path):
         if isinstance(table, list) and str(part).isdecimal() and int(part) < len(table):

@@ -15,7 +15,7 @@ from maintopt.problems.budget import PEAK_SPEND
 from maintopt.problems.budgeted import Budgeted
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions
-from maintopt.studies import models, unknown_keys
+from maintopt.studies import auto, models, unknown_keys
 from maintopt.studies.definition import Definition
 from maintopt.studies.goals import Goals, budget_limit, metric_name, missing_percent, read_constraint
 from maintopt.studies.settings import STOP_RULES, Search, Simulation
@@ -100,11 +100,6 @@ class ResolvedStudy:
                 f"Today's practice gives no {spell_key(path)}, so it has any number for nothing, and no saving against "
                 "it is fair. Give it in search.start."
             )
-        for name in self.given.search.objectives or ():
-            if rate := problem.rates_in_place_of.get(metric_name(problem, name)):
-                found.append(
-                    f"With long_run, the objective {name} is taken as {rate}, which doesn't end at the horizon."
-                )
         return found + [slip for one in self.goals.constraints if (slip := missing_percent(problem, one))]
 
     def warn_once(self, warnings: list[str]) -> None:
@@ -132,14 +127,13 @@ def resolve(given: Definition) -> ResolvedStudy:
     """Check that the tables agree with one another. No plug-in is run."""
     problem, search = _counting_years_if_asked(given.problem, given.search), given.search
     evaluator = models.evaluator_for(problem, given.simulation.estimator)
-    with under("policy"), unknown_keys.answered(type(problem), in_policy=True):
-        policy = problem.spread(given.policy)
-        try:
-            decisions = problem.read_decisions(policy)
-        except InputError as error:
-            if policy is not given.policy and error.key[1:2] and error.key[1] in given.policy[members.EVERY]:
-                members.blame_shared(error, given.policy, members.EVERY)
-            raise
+    is_auto, table = auto.split(given.policy)
+    policy, decisions = _read_policy(problem, table)
+    if is_auto:
+        starts = _starts(problem, search, policy, decisions)
+        table = auto.written_out(problem, policy, decisions, starts[0] if starts else None)
+        policy, decisions = _read_policy(problem, table)
+    start = _starts(problem, search, policy, decisions)
     with under("search"):
         named = _named_algorithm(search, evaluator)
         single = named == "ga" or (named == evaluator.own_algorithm and not evaluator.own_front)
@@ -148,18 +142,34 @@ def resolve(given: Definition) -> ResolvedStudy:
         _check_algorithm(algorithm, search, asked, evaluator)
         limits = Goals(problem, asked.names, [*asked.constraints, *budget_limit(problem)])
         goals = asked if algorithm == evaluator.own_algorithm and len(asked.names) > 1 else limits
-        fixed = _values_only(policy, decisions.ranges)
-        with under("start"):
-            start = fields.listed(lambda plan: problem.read_policy(problem.overlay(fixed, plan)), search.start)
     if problem.goes_on_for_ever:
         evaluator = evaluator.for_search(decisions.extreme_policies()).also_for(start)
     settled = {
         "problem": problem,
+        "policy": table,
         "search": _settled_search(search, algorithm, goals, decisions, evaluator),
         "simulation": _settled_simulation(given.simulation, evaluator, evolves=algorithm in _EVOLUTIONARY),
     }
     definition = Definition.read({name: getattr(given, name) for name in Definition.model_fields} | settled)
     return ResolvedStudy(definition, algorithm, decisions, goals, limits, start, evaluator, given)
+
+
+def _read_policy(problem: Problem, table: Mapping[str, Any]) -> tuple[Mapping[str, Any], Decisions]:
+    """Return a `[policy]` table with `"*"` written out, and its values and ranges."""
+    with under("policy"), unknown_keys.answered(type(problem), in_policy=True):
+        policy = problem.spread(table)
+        try:
+            return policy, problem.read_decisions(policy)
+        except InputError as error:
+            if policy is not table and error.key[1:2] and error.key[1] in table[members.EVERY]:
+                members.blame_shared(error, table, members.EVERY)
+            raise
+
+
+def _starts(problem: Problem, search: Search, policy: Mapping[str, Any], decisions: Decisions) -> list[Policy]:
+    fixed = _values_only(policy, decisions.ranges)
+    with under("search", "start"):
+        return fields.listed(lambda plan: problem.read_policy(problem.overlay(fixed, plan)), search.start)
 
 
 def _counting_years_if_asked(problem: Problem, search: Search) -> Problem:

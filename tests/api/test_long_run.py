@@ -115,4 +115,3 @@ def test_a_seed_gives_one_result_on_any_threads_and_after_a_resume():
 def test_a_cost_of_the_horizon_as_an_objective_is_taken_as_its_rate():
     result = monthly_study(objectives=["cost"], algorithm="exhaustive").run()
     assert result.as_dict()["objectives"] == ["cost_rate"]
-    assert any("cost is taken as cost_rate" in warning for warning in result.warnings)

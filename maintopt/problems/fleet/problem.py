@@ -60,6 +60,10 @@ class FleetProblem(Fleet):
                 policies.put(decisions.fixed, path, years[0])
         return decisions
 
+    def auto_policy(self, given: Decisions, today: Policy | None) -> Policy:
+        """Every asset's year is open already."""
+        return {}
+
     def years_under(self, policy: Policy) -> list[float]:
         return [policy[name][YEAR] for name in self.groups]
 

@@ -29,6 +29,10 @@ class PlacedMode(NamedTuple):
             return "groups", self.group_name, "modes", self.name, key
         return "groups", self.group_name, key
 
+    def is_priced(self, key: str) -> bool:
+        """Say whether the study gives this mode a price, even one of 0, by itself or through its group."""
+        return key in self.keys.model_fields_set or key in self.group.model_fields_set
+
     def settings_in(self, policy: Policy) -> Mapping[str, Any]:
         """Return the keys that a checked policy gives this mode, with the group's for those that it leaves out."""
         of_the_group = policy.get(self.group_name, {})

@@ -16,6 +16,7 @@ from maintopt.problems import policies
 from maintopt.problems.clauses import Clause
 from maintopt.problems.inspection import cycles
 from maintopt.problems.inspection.accounts import InspectionAccounts
+from maintopt.problems.inspection.auto import auto_policy
 from maintopt.problems.inspection.clauses import RENEWAL, clauses
 from maintopt.problems.inspection.drawings import InspectionDrawings
 from maintopt.problems.inspection.plant import CREWS, Plant
@@ -84,6 +85,9 @@ class InspectionProblem(Plant):
 
     def read_decisions(self, table: Any) -> Decisions:
         return self._checks.read_decisions(table)
+
+    def auto_policy(self, given: Decisions, today: Policy | None) -> Policy:
+        return auto_policy(self, given, today)
 
     def fingerprint(self, policy: Policy) -> Hashable:
         shared = self.crews_under(policy), *self.stocks_under(policy).values()

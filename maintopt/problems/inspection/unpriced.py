@@ -58,10 +58,6 @@ def _in_words(what: str, keys: dict[str | None, Key]) -> str:
     )
 
 
-def _is_blank(mode: PlacedMode, key: str) -> bool:
-    return key not in mode.keys.model_fields_set and key not in mode.group.model_fields_set
-
-
 def _is_searched(mode: PlacedMode, decisions: Decisions, *keys: str) -> bool:
     return any(mode.key_in(decisions, key) in decisions.ranges for key in keys)
 
@@ -76,7 +72,9 @@ def _searches_visits(mode: PlacedMode, decisions: Decisions) -> bool:
 def _of_the_plant(plant: Plant, policy: Policy, rules: list[Rule], decisions: Decisions) -> Iterator[Exploit]:
     given = plant.model_fields_set
     for mode, rule, visits in zip(plant.modes, rules, cycles.visits(plant, policy, rules)):
-        is_free = "inspection_cost" not in given and _is_blank(mode, "inspection_cost") and not mode.keys.needs_shutdown
+        is_free = (
+            "inspection_cost" not in given and not mode.is_priced("inspection_cost") and not mode.keys.needs_shutdown
+        )
         if is_free and visits.period and plant.inspection_can_show(mode, rule) and _searches_visits(mode, decisions):
             yield "it inspects {}", mode.key_in_the_problem("inspection_cost"), mode.label
     searches_shutdowns = any((key,) in decisions.ranges for key in (SHUTDOWN_INTERVAL, SHUTDOWN_TIMES))
@@ -92,7 +90,7 @@ def _of_stocks(plant: Plant, policy: Policy, decisions: Decisions) -> Iterator[E
     stocks = plant.shelved_under(policy)
     for mode in plant.modes:
         is_stocked = mode.keys.spares_owned < stocks[mode.label] < math.inf
-        if is_stocked and _is_searched(mode, decisions, "spares") and _is_blank(mode, "spare_price"):
+        if is_stocked and _is_searched(mode, decisions, "spares") and not mode.is_priced("spare_price"):
             yield "it buys its first stock of spares for {}", mode.key_in_the_problem("spare_price"), mode.label
     for name, store in (plant.stores or {}).items():
         is_stocked = store.spares_owned < stocks[name] < math.inf
@@ -111,9 +109,9 @@ def _of_a_mode(plant: Plant, mode: PlacedMode, rule: Rule, decisions: Decisions,
         yield "it adds units to {}", ("groups", name, "acquisition_cost"), name
     if not _is_searched(mode, decisions, *_OF_RENEWAL):
         return
-    if done.get((mode.label, "repair")) and _is_blank(mode, "repair_cost"):
+    if done.get((mode.label, "repair")) and not mode.is_priced("repair_cost"):
         yield "it repairs {}", mode.key_in_the_problem("repair_cost"), mode.label
-    if not _is_blank(mode, "replacement_cost"):
+    if mode.is_priced("replacement_cost"):
         return
     if done.get((mode.label, "replacement")):
         yield "it replaces {} after a failure", mode.key_in_the_problem("replacement_cost"), mode.label
@@ -123,7 +121,7 @@ def _of_a_mode(plant: Plant, mode: PlacedMode, rule: Rule, decisions: Decisions,
 
 def _of_downtime(plant: Plant, mode: PlacedMode, rule: Rule, decisions: Decisions, done: Done) -> Iterator[Exploit]:
     """Where a failure stops nothing, only the price of its downtime speaks for finding it."""
-    if mode.group.required or not mode.keys.stops or not _is_blank(mode, "downtime_cost"):
+    if mode.group.required or not mode.keys.stops or mode.is_priced("downtime_cost"):
         return
     stays_down = plant.can_hide(mode, rule.units) and done.get((mode.group_name, "downtime"))
     if stays_down and not mode.keys.shows_defects and _searches_visits(mode, decisions):

@@ -11,6 +11,7 @@ from maintopt.problems import fields
 from maintopt.problems.clauses import Clause
 from maintopt.problems.fields import Check
 from maintopt.problems.policies import Policy
+from maintopt.problems.proof_test.auto import auto_policy
 from maintopt.problems.proof_test.facets import ProofTestAccounts, ProofTestDrawings, ProofTestReview
 from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
 from maintopt.problems.proof_test.service import ProofTestService
@@ -66,6 +67,9 @@ class ProofTestProblem(ProtectiveSystem):
             )
             self._check_whole(name, busiest)
         return decisions
+
+    def auto_policy(self, given: Decisions, today: Policy | None) -> Policy:
+        return auto_policy(self, given, today)
 
     def fingerprint(self, policy: Policy) -> Hashable:
         return tuple(self.rule(policy, name) for name in self.groups)

@@ -121,7 +121,7 @@ class Updater:
     def _bring_the_document_up_to_date(self) -> None:
         source, period, service, state = self._source, self._period, self._problem.service, self._replay.state
         document, best_ages = source.document, self._run.study.evaluator.best_ages()
-        if "policy" in document:
+        if isinstance(document.get("policy"), dict):
             document["policy"] = service.carried_on(document["policy"], period.length, state, best_ages)
         in_force = service.carried_on(self._policy, period.length, state, best_ages)
         document.setdefault("search", {})["start"] = [writing.plain(in_force)]

@@ -1,0 +1,69 @@
+"""Times as a planner would choose them, such as 6 weeks, 18 months or 2,500 hours."""
+
+import math
+
+from maintopt.problems import ranges, words
+
+Time = float | str
+"""A number in a study's unit, or a count with a unit of its own, as in `"6 weeks"`."""
+
+_DIGITS = (1, 1.1, 1.2, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3, 3.5, 4, 4.5, 5, 5.5, 6, 7, 8, 9)
+"""Neighbours differ by a sixth at most, which near an optimum costs about half a per cent at most."""
+_SHORT = {"hour": (1, 2, 3, 4, 6, 8, 12, 18), "day": (1, 2, 3, 4, 5, 6, 8, 10, 12, 18, 25)}
+_IN_WEEKS = _SHORT | {"week": (*range(1, 15), 16, 18, 20, 23, 26)}
+_IN_MONTHS = _SHORT | {
+    "week": (1, 2, 3, 5, 6, 7, 10, 11, 15, 20),
+    "month": (*range(1, 12), 14, 16, 18, 21, 27, 30, 33, 42, 54, 66),
+    "year": range(1, 10),
+}
+_FOR_TESTS = {"week": (1, 2), "month": (1, 2, 3, 4, 6, 9, 18, 30, 42, 54, 90), "year": range(1, 10)}
+
+
+def between(low: float, high: float, unit: str, *, by_the_calendar: bool = False) -> dict[float, Time]:
+    """Return the round times from about `low` to `high`, each by its value in the study's unit.
+
+    Hours are counted in round numbers, as on a meter, unless the times are to go `by_the_calendar`.
+    """
+    days = words.days_in(unit) or 0.0
+    if not days or (days < 1 and not by_the_calendar):
+        found: dict[float, Time] = {value: value for value in _decimal(low / 2, 2 * high)}
+    elif by_the_calendar or days > 14:
+        found = _of_the_calendar(_FOR_TESTS if by_the_calendar else _IN_MONTHS, days)
+        found |= dict(_spelled(years, "year", days) for years in _decimal(10, 2 * high * days / 365.25))
+    else:
+        found = _of_the_calendar(_IN_WEEKS, days)
+        found |= {value: value for value in _decimal(1.05 * max(found), 2 * high)}
+    values = sorted(found)
+    first = max((value for value in values if value <= low), default=0.0)
+    last = min((value for value in values if value >= high), default=math.inf)
+    return {value: found[value] for value in values if first <= value <= last}
+
+
+def counts_up_to(most: float) -> list[int]:
+    """Return round counts from 1, the last of which is at least `most`."""
+    counts = [1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 36, 48]
+    return [count for before, count in zip([0, *counts], counts) if before < most]
+
+
+def _decimal(low: float, high: float) -> list[float]:
+    if not 0 < low <= high:
+        return []
+    decades = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
+    values = [ranges.tidy(digits * 10.0**decade) for decade in decades for digits in _DIGITS]
+    return [_plain(value) for value in values if low <= value <= high]
+
+
+def _of_the_calendar(counts: dict, days: float) -> dict[float, Time]:
+    return dict(_spelled(count, unit, days) for unit, own in counts.items() for count in own)
+
+
+def _spelled(count: float, unit: str, days: float) -> tuple[float, Time]:
+    """Return a time's value in a unit of so many days, and how to write it: as a plain number if that is short."""
+    value = ranges.tidy(count * (words.days_in(unit) or 0.0) / days)
+    if value % 0.5 == 0:
+        return value, _plain(value)
+    return value, f"{count:g} {unit if count == 1 else words.plural(unit)}"
+
+
+def _plain(value: float) -> float:
+    return int(value) if value % 1 == 0 and value < 1e15 else value
