@@ -83,6 +83,10 @@ class Replications(NamedTuple):
     validation: int
     trials: int = 2_000
     """The most with which the advice compares two plans, or two values of an input."""
+    enumeration: int = 0
+    """Of a search that tries every plan, if that gets fewer than an evaluation."""
+    fits: int = 0
+    """Of each plan of a front, for each draw of a fitted life. It is given only if histories are long."""
 
 
 class Adviser(ABC):

@@ -261,7 +261,7 @@ def _settled_simulation(given: Simulation, evaluator: Evaluator, *, evolves: boo
         replications=replications,
         search_replications=given.search_replications
         or given.replications
-        or (default.search if evolves else replications),
+        or (default.search if evolves else default.enumeration or replications),
         validation_replications=given.validation_replications or max(default.validation, replications),
         estimator=given.estimator or "conditional",
     )

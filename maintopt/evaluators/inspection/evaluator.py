@@ -1,6 +1,6 @@
 """Score inspection policies, each with the quickest kernel that can run it."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import cached_property, partial
 
@@ -26,7 +26,7 @@ from maintopt.evaluators.inspection.general.log import Watch
 from maintopt.evaluators.inspection.general.tables import pack_system
 from maintopt.evaluators.inspection.observing import Observer
 from maintopt.evaluators.inspection.pilot import tuned_trips
-from maintopt.evaluators.inspection.samplers import GeneralSampler, JoinedSampler, VectorSampler
+from maintopt.evaluators.inspection.samplers import GeneralSampler, VectorSampler, joined
 from maintopt.evaluators.inspection.staged import staged
 from maintopt.evaluators.inspection.vector import layout as vector
 from maintopt.problems.budget import BUDGET_METRICS
@@ -93,15 +93,12 @@ class InspectionEvaluator(Simulator):
 
     def sampler(self, policies: Sequence[Policy]) -> Sampler:
         rules = [self.problem.rules(policy) for policy in policies]
-        parts: dict[Hashable, list[int]] = {}
-        # Like policies go side by side, where a kernel can reuse the groups that they share.
-        for row in sorted(range(len(rules)), key=lambda row: (self.problem.schedule(policies[row]), rules[row])):
-            parts.setdefault(self._way_to_run(policies[row], rules[row]), []).append(row)
-        samplers = [
-            self._sampler(way, [policies[row] for row in rows], [rules[row] for row in rows])
-            for way, rows in parts.items()
-        ]
-        return JoinedSampler(samplers, np.argsort(np.concatenate([*parts.values()])))
+        ways = list(map(self._way_to_run, policies, rules))
+
+        def sampler_of(way: str, rows: list[int]) -> Sampler:
+            return self._sampler(way, [policies[row] for row in rows], [rules[row] for row in rows])
+
+        return joined(ways, self._side_by_side(policies, rules), sampler_of)
 
     def seconds_per_history(self, policies: Sequence[Policy]) -> float:
         ends = [(policy, self.problem.rules(policy)) for policy in (policies[0], policies[-1])]
@@ -165,28 +162,38 @@ class InspectionEvaluator(Simulator):
         seconds += 2e-9 * self._machine_work(rules)
         return int(min(max(0.05 / seconds, min(_FEWEST_WATCHED, max(2 / seconds, 16))), _MOST_WATCHED))
 
-    def _way_to_run(self, policy: Policy, rules: list[Rule]) -> Hashable:
-        """Return something that is equal for the policies which one sampler can run together."""
+    def _side_by_side(self, policies: Sequence[Policy], rules: list[list[Rule]]) -> list[int]:
+        """Return an order in which like policies are neighbours, so that a kernel can reuse the groups they share."""
+        return sorted(range(len(rules)), key=lambda row: (self.problem.schedule(policies[row]), rules[row]))
+
+    def _way_to_run(self, policy: Policy, rules: list[Rule]) -> str:
         if self.conditioner and self.conditioner.covers_with(policy, rules):
             return "conditioned"
         return "vector" if self.problem.is_basic(policy, rules) else "general"
 
-    def _sampler(self, way: Hashable, policies: list[Policy], rules: list[list[Rule]]) -> Sampler:
-        if way == "general":
-            return self._general_sampler(policies, rules, self._simulated)
+    def _sampler(self, way: str, policies: list[Policy], rules: list[list[Rule]]) -> Sampler:
+        """Return a sampler of the `_horizon_columns`. The certain columns follow them."""
         batch, certain = packing.pack_policies(self.problem, policies, rules)
-        system = self._vector_system._replace(conditioned=way == "conditioned")
-        return VectorSampler(batch, certain, len(self._simulated), system)
-
-    def _general_sampler(self, policies: list[Policy], rules: list[list[Rule]], columns: list[str]) -> Sampler:
-        """Return a sampler of some simulated columns up to the horizon. The certain columns follow them."""
-        batch, certain = packing.pack_policies(self.problem, policies, rules)
+        columns = self._horizon_columns
+        if way != "general":
+            system = self._vector_system._replace(conditioned=way == "conditioned")
+            return VectorSampler(batch, certain, len(columns), system, self._kept_of_the_vectors)
         draws, watch = self._draws_under(rules[0]), Watch.nothing()
         if budget := self.problem.yearly_budget:
             watch = watch.with_years(self._observer.spent, budget.edges, 1)
         kept = np.array([self._places[name] for name in columns])
         trips = self._trips(self._system, batch, draws)
         return GeneralSampler(batch, certain, len(columns), self._system, kept, draws, watch, trips)
+
+    @property
+    def _horizon_columns(self) -> list[str]:
+        """The simulated columns that come from histories which end at the horizon."""
+        return self._simulated
+
+    @cached_property
+    def _kept_of_the_vectors(self) -> np.ndarray | None:
+        own = vector.all_columns(self.problem, discounted=bool(self.problem.discount_rate))
+        return None if own == self._horizon_columns else np.array([own.index(name) for name in self._horizon_columns])
 
     def _trips(self, system: general.System, batch: packing.Batch, draws: float) -> general.Trips:
         if self.counting:

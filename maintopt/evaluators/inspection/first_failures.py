@@ -89,8 +89,10 @@ class FirstFailures(Conditioner, Adviser):
             "reliability": own[0],
             "system_failures": plain.sum(axis=0),
             "unreliability": plain.sum(axis=0),
-            "system_failures, discounted": discounted.sum(axis=0),
         }
+        if problem.long_run:  # its other columns are rates
+            return weights
+        weights["system_failures, discounted"] = discounted.sum(axis=0)
         for name, first, second in zip(stopping, plain, discounted):
             weights[column(name, "system_failures")] = first
             if problem.discount_rate:

@@ -13,9 +13,7 @@ from maintopt.evaluators.inspection.general.log import Watch
 from maintopt.evaluators.inspection.packing import DONE, Batch
 from maintopt.evaluators.inspection.samplers import run_general, runaway
 
-_STREAM = np.uint64(0x9107)
-USUAL_HISTORIES = 1_024
-"""Of one plan in a search. The counts below are meant for so many."""
+STREAM = np.uint64(0x9107)
 _PLAIN, _ROUNDS = 16, (4, 4, 4, 12)
 """The histories that are only counted, and then those of each round of tuning."""
 _OFTEN = 0.15
@@ -27,15 +25,16 @@ _MOST_LEVELS = 32
 
 
 def tuned_trips(system: System, batch: Batch, draws: float, worth: float) -> Trips:
-    """A policy's result doesn't depend on the others of its batch. One history is `worth` so many usual ones."""
+    """A policy's result doesn't depend on the others of its batch.
+
+    In the long run fewer histories are run, and a weighted one is `worth` so many usual ones.
+    """
     policies, sections = len(batch.rules), len(system.first_of_section) - 1
     if not sections:
         return Trips.none(policies)
     pilot = _Pilot(system, batch, draws, worth)
     cost, failures, _, lost = pilot.run(np.ones(policies, bool), _PLAIN)
-    is_often = failures.sum(axis=1) >= 1.5 * _OFTEN
-    # A failure that wasn't seen may still matter, if it costs more than a whole history does.
-    is_open = ~is_often | ((failures == 0) & (pilot.penalties > cost[:, None])).any(axis=1)
+    is_open = may_be_rare(cost, failures, pilot.penalties)
     if len(system.flows):  # and so may a loss of some of the output
         is_open |= (lost == 0).any(axis=1)
     if not is_open.any():
@@ -59,13 +58,21 @@ def tuned_trips(system: System, batch: Batch, draws: float, worth: float) -> Tri
     return Trips(uses, pilot.rates, Trips.none(0).seen)
 
 
+def may_be_rare(cost: np.ndarray, failures: np.ndarray, penalties: np.ndarray) -> np.ndarray:
+    """Say for each policy whether counting may miss failures that matter. They are [policy, section] in a history."""
+    is_often = failures.sum(axis=1) >= 1.5 * _OFTEN
+    # A failure that wasn't seen may still matter, if it costs more than a whole history does.
+    return ~is_often | ((failures == 0) & (penalties > cost[:, None])).any(axis=1)
+
+
 def _of_the_greatest(values: np.ndarray) -> np.ndarray:
     return values / np.maximum(values.max(axis=1, keepdims=True), 1e-300)
 
 
 class _Pilot:
     def __init__(self, system: System, batch: Batch, draws: float, worth: float) -> None:
-        self._worth = worth
+        self._histories_share = 1 / worth
+        self._worth = worth if len(system.window) else 1.0
         self._system, self._batch, self._draws, self._done = system, batch, draws, 0
         groups, self._firsts = system.groups[system.sections], system.first_of_section[:-1]
         units = np.add.reduceat(batch.rules["units"][:, groups["first_mode"]], self._firsts, axis=1)
@@ -82,10 +89,10 @@ class _Pilot:
 
     def run(self, chosen: np.ndarray, histories: int) -> tuple[np.ndarray, ...]:
         """Return each policy's cost, and its failures, its time down and its lost output in each section."""
-        histories = math.ceil(histories / self._worth)
+        histories = math.ceil(histories * self._histories_share)
         trips = Trips(np.where(chosen, at.FOR_ALL, at.SKIPPED), self.rates, self._seen)
         out = np.zeros((1, 2, len(chosen), len(self._kept)))
-        task = _STREAM, self._done, self._done + histories, histories, out
+        task = STREAM, self._done, self._done + histories, histories, out
         if run_general(self._system, self._batch, self._kept, self._draws, Watch.nothing(), task, trips)[0] != DONE:
             raise runaway()
         self._done += histories

@@ -2,7 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -40,25 +42,34 @@ class KernelSampler(ABC):
         return out
 
     @abstractmethod
-    def _simulate(self, *task: object) -> int: ...
+    def _simulate(self, stream: np.uint64, first: int, last: int, block: int, out: np.ndarray) -> int: ...
 
 
 @dataclass
 class VectorSampler(KernelSampler):
     system: vector.System
+    kept: np.ndarray | None = None
+    """Where each simulated column stands among the kernel's own, unless they are the same."""
     table_rows: int = 1 << 10
 
-    def _simulate(self, *task: object) -> int:
+    def _simulate(self, stream: np.uint64, first: int, last: int, block: int, out: np.ndarray) -> int:
         from maintopt.evaluators.inspection.compiling import call_compiled
         from maintopt.evaluators.inspection.vector import draws, kernel, workspace
 
-        work = workspace.Workspace.sized_for(self.batch, self.simulated)
+        columns = self.simulated if self.kept is None else self.system.columns
+        own = out if self.kept is None else np.zeros((*out.shape[:3], columns))
+        work = workspace.Workspace.sized_for(self.batch, columns)
         while True:
             table = draws.DrawTable.empty(self.table_rows + 16 * len(work.unit_keys))
-            status = call_compiled(kernel.simulate, self.system, self.batch, table, work, *task)
+            status = call_compiled(
+                kernel.simulate, self.system, self.batch, table, work, stream, first, last, block, own
+            )
             if status != TABLE_FULL or table.running.size > limits.STORED_DRAWS / 2:
-                return status
+                break
             self.table_rows *= 4
+        if self.kept is not None:
+            out[..., : self.simulated] = own[..., self.kept]
+        return status
 
 
 @dataclass
@@ -72,7 +83,8 @@ class GeneralSampler(KernelSampler):
     """It sums each history by year, if there is a budget."""
     trips: general.Trips
 
-    def _simulate(self, *task: object) -> int:
+    def _simulate(self, stream: np.uint64, first: int, last: int, block: int, out: np.ndarray) -> int:
+        task = stream, first, last, block, out
         return run_general(self.system, self.batch, self.kept, self.draws, self.watch, task, self.trips)[0]
 
 
@@ -143,3 +155,12 @@ class JoinedSampler:
 
     def __call__(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
         return np.concatenate([part(stream, first, last, block) for part in self.parts], axis=2)[:, :, self.order]
+
+
+def joined(ways: Sequence[Hashable], order: Iterable[int], sampler_of: Callable[[Any, list[int]], Sampler]) -> Sampler:
+    """Return one sampler of policies that run in different `ways`. Those of one way are run in the given order."""
+    rows: dict[Hashable, list[int]] = {}
+    for row in order:
+        rows.setdefault(ways[row], []).append(row)
+    parts = [sampler_of(way, own) for way, own in rows.items()]
+    return JoinedSampler(parts, np.argsort(np.concatenate([*rows.values()])))

@@ -80,6 +80,8 @@ def replacement_age(group: Group) -> float:
 
 def _refuse_real_plants(problem: InspectionProblem, decisions: Decisions) -> None:
     keys = [("problem", *path) for path in problem.plant_keys]
+    if problem.long_run:
+        keys.append(("problem", "long_run"))
     keys += [("policy", key) for key in (SHUTDOWN_INTERVAL, SHUTDOWN_TIMES) if decisions.gives((key,))]
     for name in problem.groups:
         for key in BEYOND_THE_BASIC_MODEL:

@@ -51,7 +51,7 @@ from maintopt.problems.system import MODEL
 CREWS = "crews"
 BEYOND_THE_BASIC_MODEL = ("inspect_every", "preventive_age", "inspection_interval", "opportunity_age")
 """The policy keys that only the general kernel runs, whatever the others say."""
-_BEYOND_A_BASIC_PLANT = ("blocks", "shutdown_cost", "shutdown_time", "demand", "stores", "last_inspected", "long_run")
+_BEYOND_A_BASIC_PLANT = ("blocks", "shutdown_cost", "shutdown_time", "demand", "stores", "last_inspected")
 
 
 def crew_count(value: object) -> int:

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import maintopt
+from maintopt.problems.inspection.plant import Plant
 from tests import renewal
-from tests.evaluators.inspection.plants import random_machines, random_plant
+from tests.evaluators.inspection.plants import random_machines, random_plant, random_system
 from tests.helpers import DATA, weibull
 
 CASES = json.loads((DATA / "long-run.json").read_text())["exact"]
@@ -147,6 +148,23 @@ def test_in_any_plant_the_rules_as_worded_are_the_plan_and_its_costs_add_up(seed
     assert twin.means["cost_rate"] == pytest.approx(plan.means["cost_rate"])
     assert sum(share.cost.mean for share in plan.breakdown) == pytest.approx(plan.means["cost_rate"])
     assert "end" not in " ".join(plan.description).split()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_both_kernels_give_the_same_rates(seed, monkeypatch):
+    finite, policies = random_system(np.random.default_rng(seed))
+    for policy in policies:
+        for name in finite.problem.groups:
+            policy[name]["repair_limit"] = min(policy[name]["repair_limit"], 3)
+    problem = finite.problem.as_dict() | {"long_run": True}
+    simulation = {"replications": 16, "estimator": "counting"}
+    quick = maintopt.Study(problem=problem, simulation=simulation)
+    assert all(quick.problem.is_basic(policy, quick.problem.rules(policy)) for policy in policies)
+    plans = quick.evaluate(policies)
+
+    monkeypatch.setattr(Plant, "is_basic", lambda *arguments: False)
+    for plan, twin in zip(plans, maintopt.Study(problem=problem, simulation=simulation).evaluate(policies)):
+        assert plan.means == pytest.approx(twin.means, rel=1e-4)
 
 
 def test_a_rate_without_the_long_run_is_refused_with_the_remedy():

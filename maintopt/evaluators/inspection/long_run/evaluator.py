@@ -5,7 +5,7 @@ Each history is run once up to the horizon, for the figures that end there, and 
 
 import math
 import statistics
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -13,16 +13,16 @@ from typing import Self
 import numpy as np
 
 from maintopt.evaluators.base import Replications, Sampler
-from maintopt.evaluators.inspection import packing
+from maintopt.evaluators.inspection import packing, pilot
 from maintopt.evaluators.inspection.evaluator import InspectionEvaluator
 from maintopt.evaluators.inspection.general import layout as general
 from maintopt.evaluators.inspection.general.log import Watch
 from maintopt.evaluators.inspection.general.tables import pack_system
 from maintopt.evaluators.inspection.long_run import stretches
-from maintopt.evaluators.inspection.long_run.sampler import LongRunSampler
+from maintopt.evaluators.inspection.long_run.sampler import LongRunSampler, StretchesSampler
 from maintopt.evaluators.inspection.long_run.stretches import Stretch
-from maintopt.evaluators.inspection.pilot import USUAL_HISTORIES
-from maintopt.evaluators.inspection.samplers import GeneralSampler
+from maintopt.evaluators.inspection.samplers import GeneralSampler, VectorSampler, joined
+from maintopt.evaluators.inspection.vector import layout as vector
 from maintopt.evaluators.inspection.window import Window
 from maintopt.problems import words
 from maintopt.problems.base import Problem
@@ -31,11 +31,11 @@ from maintopt.problems.inspection import cycles
 from maintopt.problems.inspection.metrics import OF_THE_HORIZON, RATE_OF
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.problem import InspectionProblem
-from maintopt.problems.inspection.readings import year_columns
+from maintopt.problems.inspection.readings import column, year_columns
 from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.policies import Policy
 
-_EVENTS_FOR_A_PLAN = 60_000
+_EVENTS_FOR_A_PLAN = 40_000
 """In the search. So the longer a history is, the fewer are run."""
 _FEWEST_HISTORIES, _MOST_HISTORIES = 48, 4_096
 _SECONDS_FOR_AN_EVENT = 6e-8
@@ -93,7 +93,14 @@ class LongRunEvaluator(InspectionEvaluator):
     def default_replications(self) -> Replications:
         search = min(max(_EVENTS_FOR_A_PLAN / self._reach.events, _FEWEST_HISTORIES), _MOST_HISTORIES)
         search = self.block_multiple * round(search / self.block_multiple)
-        return Replications(search, 20 * search, 20 * search, trials=2 * search)
+        return Replications(
+            search=search,
+            evaluation=20 * search,
+            validation=20 * search,
+            trials=2 * search,
+            enumeration=3 * search,
+            fits=search // 4,
+        )
 
     @cached_property
     def event_weight(self) -> float:
@@ -135,8 +142,62 @@ class LongRunEvaluator(InspectionEvaluator):
             return words.short_duration(time * days / 365.25, "year")
         return words.short_duration(time, self.problem.time_unit)
 
-    def _way_to_run(self, policy: Policy, rules: list[Rule]) -> Hashable:
-        return self._windows(policy, rules)
+    def sampler(self, policies: Sequence[Policy]) -> Sampler:
+        rules = [self.problem.rules(policy) for policy in policies]
+        windows = list(map(self._windows, policies, rules))
+
+        def sampler_of(way: tuple[tuple[Window, ...], bool], rows: list[int]) -> Sampler:
+            return self._sampler_of_rates(*way, [policies[row] for row in rows], [rules[row] for row in rows])
+
+        order = self._side_by_side(policies, rules)
+        are_quick = [self._is_quick(*one) for one in zip(policies, rules, windows)]
+        if any(are_quick) and self._trips_can_help:
+            rare = self._rare_among(policies, rules, windows, np.flatnonzero(are_quick).tolist())
+            are_quick = [is_quick and row not in rare for row, is_quick in enumerate(are_quick)]
+        rates = joined(list(zip(windows, are_quick)), order, sampler_of)
+        places = np.array([self.columns.index(name) for name in self._horizon_columns])
+        return LongRunSampler(rates, super().sampler(policies), places)
+
+    def _way_to_run(self, policy: Policy, rules: list[Rule]) -> str:
+        way = super()._way_to_run(policy, rules)
+        if way == "vector" and self._may_stop_ageing(self._system, rules):
+            return "general"
+        return way
+
+    def _is_quick(self, policy: Policy, rules: list[Rule], windows: tuple[Window, ...]) -> bool:
+        """Say whether the vector kernel can run a policy's long run, if its failures can be counted."""
+        if not self.problem.is_basic(policy, rules):
+            return False
+        return not any(
+            self._may_stop_ageing(self._system_for(window), rules, stretch.modes)
+            for window, stretch in zip(windows, self._reach.stretches)
+        )
+
+    def _may_stop_ageing(self, system: general.System, rules: list[Rule], modes: Sequence[int] | None = None) -> bool:
+        """Only the general kernel holds a part's failure rate at the age that `stretches.oldest_ages` gives."""
+        oldest = system.modes["oldest"].tolist()
+        for number in range(len(rules)) if modes is None else modes:
+            rule = rules[number]
+            if rule.repair_limit > stretches.FEWEST_REPAIRS and rule.replacement_age >= oldest[number] < math.inf:
+                return True
+        return False
+
+    def _rare_among(
+        self, policies: Sequence[Policy], rules: list[list[Rule]], windows: list[tuple[Window, ...]], rows: list[int]
+    ) -> set[int]:
+        """Return those of some rows whose system fails so seldom, in a few quick histories, that it needs trips."""
+
+        def sampler_of(way: tuple[Window, ...], own: list[int]) -> Sampler:
+            return self._sampler_of_rates(way, True, [policies[row] for row in own], [rules[row] for row in own])
+
+        histories = self.block_multiple
+        totals = joined(windows, rows, sampler_of)(int(pilot.STREAM), 0, histories, histories)[0, 0]
+        means = totals / histories / self.event_weight / self._worth_of_a_history
+        stopping = {name: group for name, group in self.problem.groups.items() if group.required}
+        failures = means[:, [self.columns.index(column(name, "system_failures")) for name in stopping]]
+        penalties = np.array([group.system_failure_cost for group in stopping.values()])
+        is_rare = pilot.may_be_rare(means[:, 0], failures, penalties + self.problem.opportunistic_inspection_cost)
+        return set(np.compress(is_rare, rows).tolist())
 
     def _windows(self, policy: Policy, rules: list[Rule]) -> tuple[Window, ...]:
         """Return the window of each stretch."""
@@ -149,24 +210,25 @@ class LongRunEvaluator(InspectionEvaluator):
             found.append(Window(stretch.furthest if is_unsettled else stretch.end, plant.discount_rate))
         return tuple(found)
 
-    def _sampler(self, way: Hashable, policies: list[Policy], rules: list[list[Rule]]) -> Sampler:
-        windows = self._windows(policies[0], rules[0])
-        packed = self._packed_stretches(windows, policies, rules)
+    def _sampler_of_rates(
+        self, windows: tuple[Window, ...], is_quick: bool, policies: list[Policy], rules: list[list[Rule]]
+    ) -> Sampler:
+        packed, simulated = self._packed_stretches(windows, policies, rules), len(self._simulated)
         samplers: list[Sampler] = []
         for window, (batch, certain) in zip(windows, packed):
+            if is_quick:
+                quick_system = self._vector_system.weighted_by(window)
+                samplers.append(VectorSampler(batch, certain, simulated, quick_system, self._rates_in_the_vectors))
+                continue
             system, draws = self._system_for(window), 4 * self._reach.events + self._draws_under(rules[0])
             trips = self._trips(system, batch, draws)
             samplers.append(
-                GeneralSampler(batch, certain, len(self._simulated), system, self._rates, draws, Watch.nothing(), trips)
+                GeneralSampler(batch, certain, simulated, system, self._rates, draws, Watch.nothing(), trips)
             )
+        if len(samplers) == 1:
+            return samplers[0]
         averaged = [self.columns.index(name) for name in _AVERAGED if name in self.columns]
-        return LongRunSampler(
-            self._general_sampler(policies, rules, self._horizon_columns),
-            np.array([self.columns.index(name) for name in self._horizon_columns]),
-            samplers,
-            self._shares_of_the_units([batch for batch, _ in packed]),
-            np.array(averaged),
-        )
+        return StretchesSampler(samplers, self._shares_of_the_units([batch for batch, _ in packed]), np.array(averaged))
 
     def _packed_stretches(
         self, windows: Sequence[Window], policies: list[Policy], rules: list[list[Rule]]
@@ -208,7 +270,7 @@ class LongRunEvaluator(InspectionEvaluator):
 
     @property
     def _worth_of_a_history(self) -> float:
-        return max(USUAL_HISTORIES / self.default_replications.search, 1.0)
+        return max(super().default_replications.search / self.default_replications.search, 1.0)
 
     @cached_property
     def _horizon_columns(self) -> list[str]:
@@ -217,7 +279,16 @@ class LongRunEvaluator(InspectionEvaluator):
 
     @cached_property
     def _rates(self) -> np.ndarray:
-        """Where each simulated column stands in a weighted history. Those of the horizon are filled in later."""
-        places = self._places | dict.fromkeys(self._horizon_columns, general.COST)
-        places |= {rate: self._places[total] for total, rate in RATE_OF.items()}
-        return np.array([places[name] for name in self._simulated])
+        """Where each simulated column stands in a weighted history of the general kernel."""
+        return self._places_of_the_rates(self._places)
+
+    @cached_property
+    def _rates_in_the_vectors(self) -> np.ndarray:
+        own = {name: place for place, name in enumerate(vector.all_columns(self.problem, discounted=False))}
+        return self._places_of_the_rates({f"{name}, discounted": place for name, place in own.items()} | own)
+
+    def _places_of_the_rates(self, places: dict[str, int]) -> np.ndarray:
+        """A weighted history's totals are the rates. The columns of the horizon are filled in later."""
+        rates = {rate: places[total] for total, rate in RATE_OF.items()}
+        found = places | rates | dict.fromkeys(self._horizon_columns, 0)
+        return np.array([found[name] for name in self._simulated])

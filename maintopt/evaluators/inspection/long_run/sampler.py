@@ -9,22 +9,29 @@ from maintopt.evaluators.base import Sampler
 
 @dataclass
 class LongRunSampler:
+    rates: Sampler
+    """It gives all the columns, of which those of the horizon are then replaced."""
     horizon: Sampler
     of_the_horizon: np.ndarray
-    """Where its columns stand among all."""
+    """Where that one's first columns stand among all."""
+
+    def __call__(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
+        blocks = self.rates(stream, first, last, block)
+        blocks[..., self.of_the_horizon] = self.horizon(stream, first, last, block)[..., : len(self.of_the_horizon)]
+        return blocks
+
+
+@dataclass
+class StretchesSampler:
     stretches: list[Sampler]
-    """Each gives all the columns. They are independent, so their totals add up, and so do their variances."""
+    """They are independent, so their totals add up, and so do their variances."""
     shares: np.ndarray
     """[stretch, policy]: its part in a mean over the units, such as their availability."""
     averaged: np.ndarray
     """The columns that are such means."""
 
     def __call__(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
-        blocks = []
-        for stretch, share in zip(self.stretches, self.shares):
-            own = stretch(stream, first, last, block)
+        blocks = [stretch(stream, first, last, block) for stretch in self.stretches]
+        for own, share in zip(blocks, self.shares):
             own[..., self.averaged] *= np.stack([share, share**2])[..., None]
-            blocks.append(own)
-        joined = np.sum(blocks, axis=0)
-        joined[..., self.of_the_horizon] = self.horizon(stream, first, last, block)[..., : len(self.of_the_horizon)]
-        return joined
+        return np.sum(blocks, axis=0)

@@ -27,9 +27,11 @@ _USUAL_EVENTS, _MOST_EVENTS, _MOST_FOR_A_PART = 600, 20_000, 60
 """In one history. The last limit holds where it allows more than the second, as in a long list."""
 _LOOKS_IN_AN_EVENT = 8
 """Looking at so many parts takes as long as one failure does."""
+_WORK_OF_WEAR = 6
+"""Drawing a path of wear takes as long as so many failures do."""
 _STEP = 4
 """Each stretch is so many times as long as the next."""
-_MOST_REPAIRS, _FEWEST_REPAIRS = 40_000, 30
+_MOST_REPAIRS, FEWEST_REPAIRS = 40_000, 30
 """Of all parts in one history, and of one part. See `oldest_ages`."""
 
 
@@ -121,7 +123,7 @@ def cut_short(plant: Plant, stretches: Sequence[Stretch], policy: Policy) -> lis
 def most_repairs(plant: Plant) -> float:
     """Return how many repairs of one part a history may hold before the part stops ageing."""
     parts = sum(max(mode.group.installed, mode.group.required) for mode in plant.modes)
-    return max(_MOST_REPAIRS / max(parts, 1), _FEWEST_REPAIRS)
+    return max(_MOST_REPAIRS / max(parts, 1), FEWEST_REPAIRS)
 
 
 def oldest_ages(plant: Plant, end: float) -> np.ndarray:
@@ -141,14 +143,14 @@ def _oldest_age(keys: PartKeys, end: float, most: float) -> float:
     so_far = keys.life.cumulative_hazard(ages) - keys.life.cumulative_hazard(keys.oldest)
     with np.errstate(over="ignore", invalid="ignore"):
         in_all = so_far + keys.life.hazard(ages) * (keys.oldest + end - ages)
-    allowed = ages[(in_all <= most) | (so_far <= _FEWEST_REPAIRS)]
+    allowed = ages[(in_all <= most) | (so_far <= FEWEST_REPAIRS)]
     return float(allowed.max(initial=ages[0]))
 
 
 def _jobs(mode: PlacedMode, rule: Rule) -> float:
     """Return about how many jobs a part has in a time unit."""
     life = mode.keys.typical_life
-    jobs = 1 / life + 1 / rule.preventive_age
+    jobs = (_WORK_OF_WEAR if mode.keys.wear else 1) / life + 1 / rule.preventive_age
     if mode.keys.life and cycles.is_repaired(mode, rule) and rule.repair_limit < math.inf:
         jobs += rule.repair_limit / max(float(mode.keys.life.age_at(rule.repair_limit + 1)), life)
     return jobs

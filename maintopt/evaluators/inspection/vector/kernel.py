@@ -5,7 +5,8 @@ its next inspection, scheduled or forced by a system failure. Every policy of a 
 same replications from the table in `draws.py`, so the steps hold no `log` or `pow`.
 
 Discounting needs no `exp` either. Beside each time t runs its discounted time w = (1 - e^(-rt)) / r:
-the discount factor is 1 - rw, and discounted downtime is a difference of two such times.
+the discount factor is 1 - rw, and discounted downtime is a difference of two such times. In the long run a
+window takes the discount's place, and is looked up where there is something to count.
 """
 
 import numpy as np
@@ -27,7 +28,7 @@ from maintopt.evaluators.inspection.vector.lanes import (
     where,
 )
 from maintopt.evaluators.inspection.vector.layout import System
-from maintopt.evaluators.inspection.vector.maintenance import catch_up, install, maintain, replay
+from maintopt.evaluators.inspection.vector.maintenance import catch_up, install, maintain, replay, weigh
 from maintopt.evaluators.inspection.vector.summing import add_to_sums, close_block, price_histories
 from maintopt.evaluators.inspection.vector.workspace import (
     CLOCK,
@@ -134,7 +135,7 @@ def _run_histories(system: System, batch: Batch, table: DrawTable, work: Workspa
         for index in system.stopping:
             group, rule, first = system.groups[index], rules[index], batch.first_unit[index]
             column, units = at.FIRST_GROUP + index * group_columns, (first, first + rule.units)
-            used = maintain(group, rule, table, work, units, column, used, now, clock, rate, if_early, running)
+            used = maintain(system, group, rule, table, work, units, column, used, now, clock, if_early, running)
             if used < 0:
                 return used
         store(work.log, 3 * logged + NOW, now)
@@ -200,6 +201,7 @@ def _fail_system(
 ) -> Vector:
     """Count the system failures at `now`, and return the discounted time in every lane."""
     rate = system.rate
+    counts = weigh(system, now)[1] if len(system.window) else spread(1.0)
     for index in range(len(rules)):
         if system.groups[index].required > 0:
             failed = forced & (load(work.stops, index) == now)
@@ -207,7 +209,7 @@ def _fail_system(
             if rate > 0:
                 clock = _clock_at(work, batch.first_unit[index], rules[index].units, failed, now, clock)
                 tally(work, column + at.DISCOUNTED, where(failed, 1.0 - clock * rate, 0.0))
-            tally(work, column, where(failed, 1.0, 0.0))
+            tally(work, column, where(failed, counts, 0.0))
     return clock
 
 

@@ -181,6 +181,17 @@ def as_floats(_: Any, words: Any) -> Any:
 
 
 @intrinsic
+def whole_part(_: Any, value: Any) -> Any:
+    """Return floats without their fractions, as integers."""
+    return INTEGERS(value), lambda _, builder, __, values: builder.fptosi(values[0], _VECTORS[INTEGERS])
+
+
+@intrinsic
+def to_floats(_: Any, integers: Any) -> Any:
+    return FLOATS(integers), lambda _, builder, __, values: builder.sitofp(values[0], _VECTORS[FLOATS])
+
+
+@intrinsic
 def binary_exponent(_: Any, value: Any) -> Any:
     """The floor of the base-2 logarithm, for normal numbers above 0."""
 

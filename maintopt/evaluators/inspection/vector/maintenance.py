@@ -16,7 +16,9 @@ from maintopt.evaluators.inspection.vector.lanes import (
     lowest_bit,
     spread,
     store,
+    to_floats,
     where,
+    whole_part,
 )
 from maintopt.evaluators.inspection.vector.layout import GroupRow, System
 from maintopt.evaluators.inspection.vector.workspace import (
@@ -33,6 +35,19 @@ from maintopt.evaluators.inspection.vector.workspace import (
     tally,
 )
 from maintopt.problems.inspection.rule import Rule
+
+
+@inlined
+def weigh(system: System, time: Vector) -> tuple[Vector, Vector]:
+    """Return the integral of a window's weight up to some times, and its weight at them."""
+    pieces = len(system.window) - 1
+    position = np.minimum(np.maximum(time, 0.0), system.horizon) * (pieces / system.horizon)
+    piece = np.minimum(whole_part(position), pieces - 1)
+    within = position - to_floats(piece)
+    place = piece + piece
+    first = gather(system.window, place)
+    weight = first + within * (gather(system.window, place + 2) - first)
+    return gather(system.window, place + 1) + within * (first + weight) * (0.5 * system.horizon / pieces), weight
 
 
 @inlined
@@ -68,7 +83,7 @@ def replay(
             now < system.horizon,
             (first, first + rule.units),
         )
-        used = maintain(group, rule, table, work, units, column, used, now, clock, system.rate, if_early, running)
+        used = maintain(system, group, rule, table, work, units, column, used, now, clock, if_early, running)
         if used < 0:
             break
     return used
@@ -99,12 +114,13 @@ def catch_up(
             break
         clock, running, never = np.maximum(clock, 0.0), now < system.horizon, spread(-np.inf)
         units = unit, unit + 1
-        used = maintain(group, rule, table, work, units, column, used, now, clock, system.rate, never, running)
+        used = maintain(system, group, rule, table, work, units, column, used, now, clock, never, running)
     return used
 
 
 @inlined
 def maintain(
+    system: System,
     group: GroupRow,
     rule: Rule,
     table: DrawTable,
@@ -114,12 +130,12 @@ def maintain(
     used: int,
     now: Vector,
     clock: Vector,
-    rate: float,
     if_early: Vector,
     running: Vector,
 ) -> int:
     """Inspect some units of one group at `now`. `if_early` holds it for scheduled inspections before the horizon."""
-    times, counters = work.times, work.counters
+    times, counters, rate = work.times, work.counters, system.rate
+    is_weighted = len(system.window) > 0
     preventive_now = if_early if rule.preventive else spread(-np.inf)
     repairs = replacements = preventive = downtime = discounted_downtime = spread(0.0)
     factor = 1.0 - clock * rate
@@ -131,13 +147,18 @@ def maintain(
         served = failed | (preventive_now > due_at)
         if not bits(served):
             continue
+        if is_weighted and not busy:
+            clock, factor = weigh(system, now)
         busy = True
         replaced = served & (now > due_at)
         repaired = served ^ replaced
         repairs = where(repaired, repairs + 1.0, repairs)
         replacements = where(replaced & failed, replacements + 1.0, replacements)
         preventive = where(served ^ failed, preventive + 1.0, preventive)
-        downtime = where(failed, downtime + (now - fails_at), downtime)
+        if not is_weighted:
+            downtime = where(failed, downtime + (now - fails_at), downtime)
+        elif bits(failed):
+            downtime = where(failed, downtime + (clock - weigh(system, fails_at)[0]), downtime)
 
         left = load(counters, row + REPAIRS_LEFT)
         left = where(replaced, rule.repair_limit, where(repaired, left - 1, left))
@@ -166,6 +187,9 @@ def maintain(
             until = clock + factor * gather(table.discounted, slot)
             store(times, row + FAILS_AT_DISCOUNTED, where(renewed, until, since))
     if busy:
+        if system.goes_on:  # its last inspection only ends the downtime, and its jobs are not done
+            counts = where(running, factor if is_weighted else spread(1.0), 0.0)
+            repairs, replacements, preventive = repairs * counts, replacements * counts, preventive * counts
         tally(work, column + at.REPAIRS, repairs)
         tally(work, column + at.REPLACEMENTS, replacements)
         tally(work, column + at.PREVENTIVE, preventive)

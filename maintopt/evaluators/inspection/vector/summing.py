@@ -45,7 +45,7 @@ def price_histories(system: System, batch: Batch, work: Workspace, policy: int) 
     store(history, at.UNRELIABILITY, where(failures == 0.0, 0.0, counted))
     store(history, at.FAILURES, failures)
     store(history, at.DISCOUNTED_FAILURES, discounted_failures)
-    store(history, at.AVAILABILITY, 1.0 - downtime * (1 / (max(hidden_units, 1) * system.horizon)))
+    store(history, at.AVAILABILITY, 1.0 - downtime * (1 / (max(hidden_units, 1) * system.duration)))
 
 
 @inlined
