@@ -9,6 +9,7 @@ import numpy as np
 
 from maintopt.errors import InputError
 from maintopt.evaluators import scoring
+from maintopt.evaluators.base import Simulator
 from maintopt.evaluators.workers import Workers
 from maintopt.problems.base import Problem
 from maintopt.problems.fields import Table
@@ -18,6 +19,8 @@ from maintopt.runs.progress import Progress
 from maintopt.studies.resolved import ResolvedStudy
 
 _HISTORIES, _FEWEST = 20_000_000, 1_000
+_FEW_PLANS = 8
+"""Fewer plans than these share the long histories of so many."""
 
 
 def with_fit_ranges(study: ResolvedStudy, plans: list[Plan], workers: Workers, bar: Progress) -> list[Plan]:
@@ -30,7 +33,7 @@ def with_fit_ranges(study: ResolvedStudy, plans: list[Plan], workers: Workers, b
     if not count or not plans:
         return plans
     policies, metrics = [plan.policy for plan in plans], study.problem.metrics
-    replications = min(plans[0].replications, max(_HISTORIES // (count * len(plans)), _FEWEST))
+    replications = min(plans[0].replications, _most_histories(study, count, len(plans)))
     stream = scoring.stream_key(study.seed, scoring.VALIDATION)
 
     def means(problem: Problem) -> np.ndarray:
@@ -52,6 +55,13 @@ def with_fit_ranges(study: ResolvedStudy, plans: list[Plan], workers: Workers, b
         ends = np.quantile(drawn, [0.025, 0.975], axis=0, method="hazen") + (reported - means(study.problem))
     ranges = (dict(zip(metrics, zip(low, high))) for low, high in zip(*within_bounds(study.problem, ends).tolist()))
     return [replace(plan, parameter_uncertainty=found) for plan, found in zip(plans, ranges)]
+
+
+def _most_histories(study: ResolvedStudy, draws: int, plans: int) -> int:
+    """Return how many histories each plan may have for each draw."""
+    if isinstance(study.evaluator, Simulator) and study.evaluator.default_replications.fits:
+        return study.evaluator.default_replications.fits * max(_FEW_PLANS // plans, 1)
+    return max(_HISTORIES // (draws * plans), _FEWEST)
 
 
 def _with_draw(value: Any, index: int) -> Any:
