@@ -47,7 +47,8 @@ def history(study: ResolvedStudy, policy: Policy, *, replication: int = 0, ax: "
     for event in study.evaluator.history(policy, scoring.stream_key(study.seed, scoring.SEARCH), replication):
         events[event.kind].append(event)
     parts, rows = _rows_of(study.problem, events)
-    ax, end = drawing.axes(ax), events["inspection"][-1].time
+    ax = drawing.axes(ax)
+    end = study.problem.period or 0.0
     _draw_the_plant(ax, events, parts)
     for state, (label, colour, width) in _STATES.items():
         if spans := [(event, row) for event in events[state] if event.duration for row in rows[_who(event)]]:
@@ -103,8 +104,9 @@ def _draw_the_plant(ax: "Axes", events: dict[str, list[Event]], parts: list[Who]
         for event in events["group_inspection"]:
             times[event.group, event.mode].append(event.time)
         marks = [(time, row + 0.3) for row, (group, _, mode) in enumerate(parts) for time in times[group, mode]]
-        ax.plot(*zip(*marks), "|", color=drawing.GREY, ms=3, mew=0.6, label="inspection")
-    else:
+        if marks:
+            ax.plot(*zip(*marks), "|", color=drawing.GREY, ms=3, mew=0.6, label="inspection")
+    elif events["inspection"]:
         looks = [event.time for event in events["inspection"]]
         faint = min(1.0, 30 / len(looks)) ** 0.5
         ax.vlines(looks, top, bottom, drawing.GREY, ":", label="inspection", linewidth=1, alpha=faint, zorder=1)
