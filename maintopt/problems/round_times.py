@@ -9,7 +9,10 @@ Time = float | str
 
 _DIGITS = (1, 1.1, 1.2, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3, 3.5, 4, 4.5, 5, 5.5, 6, 7, 8, 9)
 """Neighbours differ by a sixth at most, which near an optimum costs about half a per cent at most."""
-_SHORT = {"hour": (1, 2, 3, 4, 6, 8, 12, 18), "day": (1, 2, 3, 4, 5, 6, 8, 10, 12, 18, 25)}
+_SHORT = {
+    "hour": (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 18, 21, 30, 36, 42, 60, 84),
+    "day": (1, 2, 3, 4, 5, 6, 8, 10, 12, 18, 25),
+}
 _IN_WEEKS = _SHORT | {"week": (*range(1, 15), 16, 18, 20, 23, 26)}
 _IN_MONTHS = _SHORT | {
     "week": (1, 2, 3, 5, 6, 7, 10, 11, 15, 20),
