@@ -29,6 +29,11 @@ def example(name, changes=None):
     return maintopt.load_study(examples.path_of(name), changes)
 
 
+def to_the_horizon(name, changes=None):
+    """An example that ends at its horizon, as the reference figures do."""
+    return example(name, {"problem.long_run": False, **(changes or {})})
+
+
 def weibull(shape, scale):
     return {"distribution": "weibull", "shape": shape, "scale": scale}
 

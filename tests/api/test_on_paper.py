@@ -197,7 +197,7 @@ def test_an_empty_calendar_is_explained_and_not_written():
 def test_tasks_have_the_users_own_names():
     result = pump_run(inspection_task="Read the vibration", preventive_task="Overhaul")
     assert {task["task"] for task in result.export()["tasks"]} == {"Read the vibration", "Overhaul"}
-    assert "read the vibration every 6 months" in result.recommended.description[1]
+    assert "Read the vibration every 6 months" in result.recommended.description[1]
 
 
 def test_the_workbook_opens_with_the_decision_and_cuts_no_text():

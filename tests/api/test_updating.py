@@ -208,7 +208,7 @@ def uids(result):
 
 def test_the_plan_is_kept_while_it_is_as_good_and_its_tasks_keep_their_uids():
     examples.write("booster-station", None, False)
-    quick = {"simulation.replications": 500, "simulation.validation_replications": 4000}
+    quick = {"simulation.replications": 500, "simulation.validation_replications": 4000, "problem.long_run": False}
     run = maintopt.load_study("booster-station.toml", quick).run("run")
     rows = ["pump 1,2027-01-01,preventive", "pump 2,2027-01-01,preventive", "pump 3,2027-06-01,preventive"]
     due = next(day for day, what in uids(run) if "Inspect" in what)

@@ -1,7 +1,7 @@
 import pytest
 
 import maintopt
-from tests.helpers import QUICK, cli, example, sets, weibull
+from tests.helpers import QUICK, cli, example, sets, to_the_horizon, weibull
 
 PUMP, BLOCKS = "problem.groups.pump", "problem.blocks"
 
@@ -77,7 +77,7 @@ def test_a_group_may_still_be_called_crews_or_system():
 
 def test_a_plan_in_words():
     pump = {"units": 3, "inspect_every": 2, "spares": 1, "preventive_age": 400}
-    problem = example("cooling-water", {f"{PUMP}.installed_units": 2}).problem
+    problem = to_the_horizon("cooling-water", {f"{PUMP}.installed_units": 2}).problem
     assert problem.describe({"crews": 2, "pump": pump})[1:3] == [
         "Keep 2 crews.",
         "pump: have 3 units (buy 1), with 1 on duty and 2 on standby; look at it in every second inspection, and in "

@@ -98,8 +98,8 @@ def test_the_summary_says_what_is_saved_and_what_to_do(station_run):
     printed = cli("show", station_run.folder).stdout
     units = station_run.recommended.policy["pump"]["units"]
     for words in (
-        f"saves ${saving.mean:,.0f}",
-        f"${saving.low:,.0f} to ${saving.high:,.0f}",
+        f"saves ${round(saving.mean, -2):,.0f}",
+        f"${round(saving.low, -1):,.0f} to ${round(saving.high, -1):,.0f}",
         f"pump: run {units} units, of which 2 must work. Saves",
     ):
         assert words in printed

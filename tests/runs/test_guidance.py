@@ -9,12 +9,12 @@ from benchmarks.common import cheapest_at
 from benchmarks.sites import plant
 from maintopt.results import pareto, scales, spool
 from maintopt.runs.searching.credits import best_combinations
-from tests.helpers import QUICK, cli, custom_study, example, figures, sets
+from tests.helpers import QUICK, cli, custom_study, example, figures, sets, to_the_horizon
 
 
 @pytest.mark.usefixtures("without_advice")
 def test_the_emergency_powers_front_is_cheap_at_every_nine():
-    front = example("emergency-power").run().front
+    front = to_the_horizon("emergency-power").run().front
     for nines, best_known in enumerate((53_228, 63_143, 74_878, 87_060, 99_120, 128_581), 1):
         assert cheapest_at(front, 10.0**-nines) <= 1.02 * best_known, nines
     decades = np.bincount([int(-np.log10(plan.metrics["unreliability"].mean)) for plan in front])
@@ -24,7 +24,7 @@ def test_the_emergency_powers_front_is_cheap_at_every_nine():
 
 @pytest.mark.usefixtures("without_advice")
 def test_fifty_motors_end_near_their_optimum_and_the_search_ends_by_itself():
-    result = example("motor-list").run()
+    result = to_the_horizon("motor-list").run()
     assert result.front[0].metrics["cost"].mean <= 1.005 * 183_450
     assert result.stop_reason == "converged"
 
@@ -33,7 +33,7 @@ def test_fifty_motors_end_near_their_optimum_and_the_search_ends_by_itself():
 @pytest.mark.usefixtures("without_advice")
 def test_a_small_population_is_not_held_by_the_interval_that_it_tuned_first(seed):
     """Unless other schedules are tuned too, these seeds end at 4 months, over 2% above the optimum."""
-    (plan,) = example("motor-list", {"seed": seed, "search.population": 30}).run().front
+    (plan,) = to_the_horizon("motor-list", {"seed": seed, "search.population": 30}).run().front
     assert plan.policy["inspection_interval"] == 3
     assert plan.metrics["cost"].mean <= 1.005 * 183_450
 

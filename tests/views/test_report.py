@@ -43,8 +43,8 @@ def test_clicking_a_point_shows_its_plan(show, station_run):
 def test_the_first_screen_decides_and_the_calendar_and_the_tornadoes_follow(show, station_run):
     page, plan = show(station_run.folder), station_run.recommended
     saving = station_run.start[0].minus(plan)["cost"]
-    assert f"saves ${saving.mean:,.0f}" in page.inner_text("#verdict")
-    assert f"${saving.low:,.0f} to ${saving.high:,.0f}" in page.inner_text("#tiles")
+    assert f"saves ${round(saving.mean, -2):,.0f}" in page.inner_text("#verdict")
+    assert f"${round(saving.low, -1):,.0f} to ${round(saving.high, -1):,.0f}" in page.inner_text("#tiles")
     assert page.locator("#steps").bounding_box()["y"] < page.locator("#further").bounding_box()["y"] < 900
     assert not any(word in page.inner_text("#brief") for word in ("front", "knee", "histories", "_cost", "_limit"))
     today, ours = (page.locator("#bars .lost").nth(row).bounding_box() for row in (0, 1))

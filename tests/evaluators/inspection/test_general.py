@@ -9,7 +9,7 @@ import maintopt
 from maintopt.evaluators.inspection import distributions, packing
 from maintopt.problems.lifetimes import read_lifetime
 from tests.evaluators.inspection.plants import LIVES, assert_kernel_follows_the_rules, random_plant, random_system
-from tests.helpers import DATA, QUICK, example, figures
+from tests.helpers import DATA, QUICK, example, figures, to_the_horizon
 
 REFERENCE = json.loads((DATA / "plants.json").read_text())
 
@@ -23,7 +23,8 @@ def test_agrees_with_exact_answers(case):
 
 def test_cooling_water_agrees_with_a_separate_simulation():
     cases = REFERENCE["cooling_water"]
-    plans = example("cooling-water", {"simulation.replications": 40_000}).evaluate([case["policy"] for case in cases])
+    changes = {"simulation.replications": 40_000, "problem.groups.pump.spare_price": 0}
+    plans = to_the_horizon("cooling-water", changes).evaluate([case["policy"] for case in cases])
     for case, plan in zip(cases, plans):
         for name, (mean, stderr) in case["mean_and_stderr"].items():
             assert abs(plan.metrics[name].mean - mean) <= 4 * math.hypot(stderr, plan.metrics[name].stderr), name
@@ -59,7 +60,7 @@ def test_the_bits_depend_on_neither_batch_nor_threads_nor_a_resume():
 
 def test_plans_meet_the_same_luck():
     policy = REFERENCE["cooling_water"][0]["policy"]
-    first, second = example("cooling-water").evaluate([policy, policy | {"crews": 2}])
+    first, second = to_the_horizon("cooling-water").evaluate([policy, policy | {"crews": 2}])
     for name, change in first.minus(second).items():
         assert change.stderr < 0.6 * math.hypot(first.metrics[name].stderr, second.metrics[name].stderr), name
 
@@ -70,7 +71,7 @@ def test_a_break_even_price_of_a_plant_is_a_tie():
     for key in ("problem.outage_cost", "problem.groups.pump.holding_cost", "problem.groups.pump.inspection_cost"):
         below, above = result.break_even(key)[:2]
         first, second = example("cooling-water", QUICK | {key: above.low}).evaluate([below.policy, above.policy])
-        assert first.metrics["cost"].mean == pytest.approx(second.metrics["cost"].mean, rel=1e-9)
+        assert first.means["cost_rate"] == pytest.approx(second.means["cost_rate"], rel=1e-9)
 
 
 @pytest.mark.parametrize("life", list(map(read_lifetime, LIVES)))

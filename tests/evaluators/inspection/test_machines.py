@@ -12,7 +12,7 @@ import maintopt
 from maintopt.problems.inspection.mode import Mode
 from maintopt.results.decision.steps import after_steps, steps_between
 from tests.evaluators.inspection.plants import counting, random_machines, random_plant
-from tests.helpers import DATA, example
+from tests.helpers import DATA, to_the_horizon
 
 REFERENCE = json.loads((DATA / "machines.json").read_text())
 PENALTIES = ("downtime", "system_failure", "outage", "shortfall")
@@ -27,7 +27,8 @@ def test_agrees_with_exact_answers(case):
 
 def test_gas_compression_agrees_with_a_separate_simulation():
     cases = REFERENCE["gas_compression"]
-    plans = example("gas-compression", {"simulation.replications": 10_000}).evaluate([one["policy"] for one in cases])
+    changes = {"simulation.replications": 10_000, "problem.stores.bearings.spare_price": 0}
+    plans = to_the_horizon("gas-compression", changes).evaluate([one["policy"] for one in cases])
     for case, plan in zip(cases, plans):
         for name, (mean, stderr) in case["mean_and_stderr"].items():
             assert abs(plan.metrics[name].mean - mean) <= 4 * math.hypot(stderr, plan.metrics[name].stderr), name
