@@ -122,7 +122,7 @@ class Simulation(Table):
             COUNT,
             "How many histories score each policy in `evaluate`, and in a search.",
             _replications,
-            default="5,000; 100 for `custom`",
+            default="5,000; 100 for `custom`; fewer in the long run",
         ),
     ] = None
     search_replications: Annotated[
@@ -132,7 +132,7 @@ class Simulation(Table):
             "How many histories score each policy in a search alone.",
             _replications,
             default="`replications` if you give it; else GA and NSGA-II use 512 in the basic model, 1,024 in a real "
-            "plant, and 256 with modes",
+            "plant, 256 with modes, and 48 to 4,096 in the long run",
         ),
     ] = None
     validation_replications: Annotated[
@@ -141,8 +141,8 @@ class Simulation(Table):
             COUNT,
             "How many fresh histories give the reported figures.",
             _replications,
-            default="10,000; 20,000 in a real plant; 6,000 with modes; 1,000 for `custom`; "
-            "or `replications` if that is more",
+            default="10,000; 20,000 in a real plant; 6,000 with modes; 1,000 for `custom`; 960 to 81,920 in the long "
+            "run; or `replications` if that is more",
         ),
     ] = None
     estimator: Annotated[
