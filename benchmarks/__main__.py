@@ -13,6 +13,7 @@ SECTIONS = (
     "simulator",
     "plants",
     "rare",
+    "long_run",
     "machines",
     "fleet",
     "living",

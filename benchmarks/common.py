@@ -60,8 +60,14 @@ def seconds(*tasks: Callable[[], Any], rounds: int = 5) -> list[float]:
     return best
 
 
-def example(name: str, changes: dict[str, Any] | None = None) -> maintopt.Study:
+def as_shipped(name: str, changes: dict[str, Any] | None = None) -> maintopt.Study:
     return maintopt.load_study(examples.path_of(name), changes)
+
+
+def example(name: str, changes: dict[str, Any] | None = None) -> maintopt.Study:
+    """Return an example that ends at its horizon, as the rivals and the best known plans do."""
+    goes_on = "long_run = true" in examples.path_of(name).read_text("utf-8")
+    return as_shipped(name, {"problem.long_run": False, **(changes or {})} if goes_on else changes)
 
 
 def with_search(study: maintopt.Study, **keys: Any) -> maintopt.Study:
@@ -89,7 +95,9 @@ def timed_command(arguments: Sequence[str], code: int = 0) -> tuple[float, float
 
 
 def timed_run(study: Path, settings: Sequence[str] = ()) -> tuple[float, float]:
-    """Return the seconds and peak megabytes of `maintopt run`."""
+    """Return the seconds and peak megabytes of `maintopt run`, up to the horizon."""
+    if "long_run = true" in study.read_text("utf-8"):
+        settings = ["problem.long_run=false", *settings]
     with tempfile.TemporaryDirectory() as out:
         return timed_command(["run", str(study), "--out", out, *(f"--set={one}" for one in settings)])[:2]
 

@@ -74,6 +74,7 @@ def repeated_motors(copies: int, folder: Path) -> Path:
     (folder / "motor-list.csv").write_text("\n".join([header, *lines]))
     document = toml_text.parse(examples.path_of("motor-list").read_text())
     document["problem"]["inspection_cost"] *= copies
+    document["problem"]["long_run"] = False
     (folder / "motors.toml").write_text(toml_text.dumps(document))
     return folder / "motors.toml"
 
