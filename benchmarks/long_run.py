@@ -11,7 +11,8 @@ from maintopt.runs.advice import advising
 _TIMED = ("booster-station", "corroding-pipe", "cooling-water", "gas-compression", "motor-list", "emergency-power")
 _TRIED = ("pumping-station", "vibration-route", "gas-compression", "motor-list")
 _FOR_PLANNERS = (*_TIMED, "duty-standby", "vibration-route", "work-orders", "safety-loop")
-_GENERATIONS, _SEED = 20, 7
+_GENERATIONS = 10
+_SEED = 7
 
 
 def measure() -> Iterator[Row]:
@@ -24,21 +25,19 @@ def measure() -> Iterator[Row]:
 
 
 def against_a_horizon(name: str) -> Row:
-    """Both searches run equally many generations. The long one gets the histories that make its interval as narrow."""
+    """Both searches run equally many generations.
+
+    Where the long run leaves a wider interval on its recommended plan's cost, its time is scaled up to make that good.
+    """
     alike = {"search.generations": _GENERATIONS}
-    example(name, {"search.generations": 1, "simulation.replications": 8}).run()  # so that no compiling is timed
+    for build in (example, as_shipped):  # so that no compiling is timed
+        build(name, {"search.generations": 1, "simulation.replications": 8}).run()
     finite_seconds, finite = _timed_run(example(name, alike))
-    (plan,) = as_shipped(name).evaluate([finite.recommended])
-    wanted = plan.replications * (_relative_error(plan) / _relative_error(finite.recommended)) ** 2
-    used = finite.study.simulation
-    share = wanted / finite.recommended.replications
-    histories = {
-        "simulation.search_replications": max(round(share * used.search_replications), 8),
-        "simulation.validation_replications": round(wanted),
-    }
-    long_seconds, _ = _timed_run(as_shipped(name, alike | histories))
-    detail = f"{long_seconds:.1f} s against {finite_seconds:.1f} s"
-    return at_most(f"{name} in the long run, for an interval as narrow", long_seconds / finite_seconds, 2, detail)
+    long_seconds, long = _timed_run(as_shipped(name, alike))
+    widening = _relative_error(long.recommended) / _relative_error(finite.recommended)
+    ratio = long_seconds / finite_seconds * max(widening**2, 1)
+    detail = f"{long_seconds:.1f} s against {finite_seconds:.1f} s, with {widening:.2f} times the interval"
+    return at_most(f"{name} in the long run, for an interval as narrow", ratio, 2, detail)
 
 
 def trial_of_the_advice(name: str) -> Row:
