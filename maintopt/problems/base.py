@@ -136,8 +136,8 @@ class Problem(System):
         """Return the same system going on for ever, if the study doesn't say whether it does."""
         return None
 
-    def as_followed(self, policy: Policy) -> Policy:
-        """Return what someone would do past the horizon who has been told a policy's rules."""
+    def as_followed(self, policy: Policy, today: Policy | None) -> Policy:
+        """Return what someone would do past the horizon who has been told the steps from today to a policy."""
         return policy
 
     def rises_without_end(self, policy: Policy) -> bool:

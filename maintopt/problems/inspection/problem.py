@@ -134,9 +134,13 @@ class InspectionProblem(Plant):
     def for_a_trial_of_the_long_run(self) -> "InspectionProblem | None":
         return self.model_copy(update={"long_run": True}) if self.long_run is None else None
 
-    def as_followed(self, policy: Policy) -> Policy:
+    def as_followed(self, policy: Policy, today: Policy | None) -> Policy:
         """An age that is never reached within the horizon is never told. A list of inspections ends with the last."""
         told = [clause for clause in self.clauses(policy) if clause.topic in (RENEWAL, *_RENEWAL_BY_AGE)]
+        if today is not None:  # no step ends a rule of today's that first acts after the horizon
+            unchanged = self.clauses(today)
+            for_ever = {clause.key: clause for clause in self.model_copy(update={"long_run": True}).clauses(today)}
+            told = [for_ever[clause.key] if clause in unchanged else clause for clause in told]
         followed = self.overlay(policy, self.policy_of(told))
         if policy.get(INTERVAL, math.inf) > self.horizon:
             followed = self.overlay(followed, {TIMES: self.schedule(policy)})

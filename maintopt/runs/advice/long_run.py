@@ -37,8 +37,8 @@ def long_run_warnings(
     study, problem = trials.study, trials.study.problem
     if chosen.goals.names != (problem.total_cost,) or not (for_ever := problem.for_a_trial_of_the_long_run()):
         return []
-    own = problem.as_followed(chosen.plan.policy)
     today = outcome.start[0] if outcome.start else None
+    own = problem.as_followed(chosen.plan.policy, today.policy if today else None)
     if today and problem.clauses(today.policy) == problem.clauses(chosen.plan.policy):
         own, today = today.policy, None
     compared = [own, today.policy] if today else [own]
