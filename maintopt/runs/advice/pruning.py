@@ -39,7 +39,8 @@ def pruned(trials: Trials, plan: Plan, goals: Goals, today: Policy | None) -> Po
     else:
         fallback = study.problem.without_needless_renewals(today, study.decisions, even_if_hidden=False)
     policy = pruner.without_idle_groups(policy, fallback)
-    return pruner.without_idle_steps(policy, fallback)
+    policy = pruner.without_idle_steps(policy, fallback)
+    return _with_never_written_out(study, policy)
 
 
 class _Pruner:
@@ -148,6 +149,18 @@ def _doing_nothing(study: ResolvedStudy, policy: Policy) -> Policy:
         if default is not None and ranges.holds(domain, default):
             policies.put(found, path, default)
     return found
+
+
+def _with_never_written_out(study: ResolvedStudy, policy: Policy) -> Policy:
+    """Write an age that is never reached as never, so that a plan's keys say the same as its steps."""
+    problem = study.problem
+    clauses = problem.clauses(policy)
+    in_effect = problem.policy_of(clauses)
+    found = policies.copied(policy)
+    for path, domain in study.decisions.ranges.items():
+        if policies.get(in_effect, path) == math.inf and ranges.holds(domain, math.inf):
+            policies.put(found, path, math.inf)
+    return found if problem.clauses(found) == clauses else policy
 
 
 def _spelled_like(study: ResolvedStudy, policy: Policy, model: Policy) -> Policy:
