@@ -95,3 +95,28 @@ def test_a_resumed_run_still_knows_which_prices_were_not_given():
     study = study_of({"g": BEARING}, {"g": {"replacement_age": {"min": 1, "max": 3}}}, horizon=4, long_run=False)
     study.model_copy(update={"search": {"objectives": ["cost"], "population": 4, "generations": 2}}).run("run")
     assert "repair_cost" in "".join(maintopt.resume("run", generations=3).warnings)
+
+
+def test_the_trial_keeps_a_rule_of_today_that_no_step_ends():
+    drive = {"required": 1, "hidden": False, "life": {"mean": 10}, "replacement_cost": 60}
+    ages = {"on_failure": "replace", "preventive_age": {"choices": [4, 5, 6, math.inf]}}
+    today = {"gearbox": {"preventive_age": 4}, "drive": {"preventive_age": 6}}
+    result = study_of({"gearbox": GEARBOX, "drive": drive}, {"*": ages}, today, horizon=5).run()
+    of_the_drive = renewal.age_replacement(1, 10, 6, 60, 60)
+    followed, before = (renewal.age_replacement(3, 8, age, 20, 100) + of_the_drive for age in (math.inf, 4))
+    assert percent_in(of_the_long_run(result)) == pytest.approx(100 * (followed / before - 1), abs=3)
+
+
+@pytest.mark.parametrize("choices", [[4, 5, 6, math.inf], [math.inf, 6, 5, 4]], ids=str)
+def test_an_age_that_is_never_reached_is_written_as_never(choices):
+    ages = {"on_failure": "replace", "preventive_age": {"choices": choices}}
+    today = {"gearbox": {"preventive_age": 4}}
+    result = study_of({"gearbox": GEARBOX}, {"gearbox": ages}, today, horizon=5, long_run=False).run()
+    assert result.recommended.policy["gearbox"]["preventive_age"] == math.inf
+
+
+@pytest.mark.parametrize(("own", "is_named"), [({}, True), ({"preventive_time": 0}, False), ({"units": 2}, False)])
+def test_planned_work_that_is_charged_a_breakdowns_outage_is_named(own, is_named):
+    gearbox = GEARBOX | {"replacement_time": 0.01} | own
+    result = study_of({"gearbox": gearbox}, {"gearbox": AGES}, horizon=20, long_run=False, outage_cost=3_000).run()
+    assert any("problem.groups.gearbox.preventive_time" in warning for warning in result.warnings) == is_named

@@ -46,7 +46,30 @@ def unpriced(plant: Plant, policy: Policy, decisions: Decisions, done: Done, *, 
     alike: dict[str, dict[str | None, Key]] = defaultdict(dict)
     for what, key, owner in exploits:
         alike[what][owner] = key
-    return [_in_words(what, keys) for what, keys in alike.items()]
+    return [*(_in_words(what, keys) for what, keys in alike.items()), *_untimed_renewals(plant, rules, decisions)]
+
+
+def _untimed_renewals(plant: Plant, rules: list[Rule], decisions: Decisions) -> list[str]:
+    """Warn where planned work is charged the outage of a breakdown, only because its own time wasn't given."""
+    if not (plant.outage_cost or plant.shortfall_cost):
+        return []
+    untimed = []
+    for mode, rule in zip(plant.modes, rules):
+        keys = mode.keys
+        stops_the_plant = keys.stops and 0 < rule.units <= mode.group.required
+        is_untimed = keys.preventive_time is None and keys.replacement_time and not keys.needs_shutdown
+        if stops_the_plant and is_untimed and keys.wears_out and _is_searched(mode, decisions, "preventive_age"):
+            untimed.append(mode)
+    if not untimed:
+        return []
+    key = "each one's preventive_time"
+    if len(untimed) == 1:
+        key = spell_key(("problem", *untimed[0].key_in_the_problem("preventive_time")))
+    names = words.some_of([mode.label for mode in untimed])
+    return [
+        f"The plan rests on a time that wasn't given: a planned renewal of {names} is taken to stop the plant for as "
+        f"long as a breakdown does. Give {key}, or write 0 if it loses no output."
+    ]
 
 
 def _in_words(what: str, keys: dict[str | None, Key]) -> str:
