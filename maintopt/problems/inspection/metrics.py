@@ -19,7 +19,7 @@ METRICS = {
         "higher", "probability", meaning="The chance of no system failure in the whole period.", risk_name=_FAILING
     ),
     "system_failures": Metric(
-        "lower", "count", "number of system failures", meaning="How often the system stops in the period, on average."
+        "lower", "count", "number of system failures", meaning="How often the system fails in the period, on average."
     ),
     "availability": Metric(
         "higher",
@@ -29,7 +29,7 @@ METRICS = {
         risk_name="share of time that units are down",
     ),
     "unreliability": Metric(
-        "lower", "probability", _FAILING, "reliability", meaning="That the system stops at least once in the period."
+        "lower", "probability", _FAILING, "reliability", meaning="That the system fails at least once in the period."
     ),
     "system_availability": Metric(
         "higher",
@@ -62,7 +62,7 @@ def in_the_long_run() -> dict[str, Metric]:
             "lower",
             "rate",
             "rate of system failures",
-            meaning="How often the system stops, on average in the long run.",
+            meaning="How often the system fails, on average in the long run.",
             of_the_long_run=True,
         ),
     }

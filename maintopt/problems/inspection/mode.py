@@ -62,7 +62,12 @@ class PartKeys(Member):
     inspection_cost: Annotated[
         float, declared(MONEY, "What a scheduled inspection of this group costs, beside the problem's price.")
     ] = 0.0
-    hidden: Annotated[bool, declared(FLAG, "Whether a running unit's failure goes unnoticed until it is found.")] = True
+    hidden: Annotated[
+        bool,
+        declared(
+            FLAG, "Whether a running unit's failure goes unnoticed until it is found. An idle standby's always does."
+        ),
+    ] = True
     detection: Annotated[float, declared(SHARE, "The chance that a scheduled inspection sees a fault.")] = 1.0
     repair_time: Annotated[float | Lifetime, declared(DURATION, "How long a repair takes.")] = 0.0
     replacement_time: Annotated[float | Lifetime, declared(DURATION, "How long it takes to replace a failed unit.")] = (
