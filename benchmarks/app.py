@@ -6,10 +6,11 @@ from pathlib import Path
 
 import maintopt
 from benchmarks.common import Row, at_most, seconds
-from maintopt import confinement, examples
+from maintopt import examples
 from maintopt.app import starts
 from maintopt.app.studies import Studies
 from maintopt.app.workspace import Workspace
+from maintopt.support import confinement
 
 
 def measure() -> Iterator[Row]:

@@ -11,7 +11,7 @@ import xlsxwriter
 
 import maintopt
 from benchmarks.common import Row, at_most, seconds, timed_command
-from maintopt import limits
+from maintopt.support import limits
 
 Rows = Iterator[list]
 _STUDY = '[problem]\nmodel = "inspection"\nhorizon = 48\ntime_unit = "month"\ngroup_defaults.required = 0\ngroups = '

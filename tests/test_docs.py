@@ -12,9 +12,9 @@ import typer
 from matplotlib import pyplot
 
 import maintopt
-from maintopt import limits
 from maintopt.cli import app
 from maintopt.records.layout import Layout
+from maintopt.support import limits
 from tests.app.client import Client
 from tests.helpers import ROOT, cli, free_port, listening, spawn, wait_until
 from tools import key_tables

@@ -10,9 +10,10 @@ from pathlib import Path, PureWindowsPath
 
 import pytest
 
-from maintopt import StorageError, files, shell
+from maintopt import StorageError
 from maintopt.evaluators.workers import wait_for_the_end_of
 from maintopt.runs.storage.store import address_of
+from maintopt.support import files, shell
 
 
 def test_a_network_path_keeps_its_server_out_of_the_host_of_a_database_address():

@@ -6,7 +6,6 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from maintopt import limits
 from maintopt.api.study import Study, with_value
 from maintopt.errors import InputError, under
 from maintopt.problems import fields
@@ -17,6 +16,7 @@ from maintopt.runs.experiments.folder import ExperimentFolder
 from maintopt.runs.storage.folder import Folder
 from maintopt.studies.overrides import split_key
 from maintopt.studies.resolved import ResolvedStudy
+from maintopt.support import limits
 from maintopt.views import experiments, outputs
 from maintopt.views.blocks import as_html
 

@@ -11,14 +11,14 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from maintopt import confinement
 from maintopt.api.generation import Generation
 from maintopt.api.study import load_study, open_run, resume
 from maintopt.app import messages
 from maintopt.app.messages import Json
 from maintopt.errors import MaintoptError
-from maintopt.files import write_whole
 from maintopt.studies.resolved import ResolvedStudy
+from maintopt.support import confinement
+from maintopt.support.files import write_whole
 from maintopt.views.graphics import charts
 
 _SECONDS_BETWEEN_NEWS = 0.5

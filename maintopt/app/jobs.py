@@ -8,7 +8,7 @@ from typing import Any
 from maintopt.app.job import Mailbox
 from maintopt.app.messages import Json
 from maintopt.app.workspace import Workspace
-from maintopt.files import free_name
+from maintopt.support.files import free_name
 
 # A group of its own keeps the Ctrl-C that ends the server from reaching the run.
 if sys.platform == "win32":

@@ -14,7 +14,6 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
-from maintopt import confinement, limits
 from maintopt.app import messages, records, starts
 from maintopt.app.decisions import Decisions
 from maintopt.app.jobs import Jobs
@@ -23,6 +22,7 @@ from maintopt.app.studies import ConflictError, Studies, refuse_code
 from maintopt.app.workspace import Workspace
 from maintopt.errors import InputError, MaintoptError, under
 from maintopt.results.plans import jsonable
+from maintopt.support import confinement, limits
 
 _TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css"}  # Windows' own table may be wrong
 _REPORT_POLICY = "sandbox allow-scripts allow-modals; frame-ancestors 'self'"

@@ -13,9 +13,9 @@ from maintopt.app.messages import Json
 from maintopt.app.studies import use_sheet
 from maintopt.app.workspace import Workspace
 from maintopt.errors import InputError, suggest
-from maintopt.files import free_name, write_whole
 from maintopt.studies import editing, models, study_file, toml_text
 from maintopt.studies.asset_lists import keys_of_a_list
+from maintopt.support.files import free_name, write_whole
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from maintopt import confinement, limits, textfile
 from maintopt.api.study import Study, load_study
 from maintopt.app import edits, forms, messages
 from maintopt.app.fields import Section
@@ -15,10 +14,11 @@ from maintopt.app.messages import Json
 from maintopt.app.sheets import Sheet
 from maintopt.app.workspace import Workspace
 from maintopt.errors import InputError, MaintoptError, under
-from maintopt.files import write_whole
 from maintopt.studies import editing, study_file, toml_text
 from maintopt.studies.definition import Definition
 from maintopt.studies.toml_text import Document
+from maintopt.support import confinement, limits, textfile
+from maintopt.support.files import write_whole
 from maintopt.views.graphics import diagrams
 
 _MOST_DRAWN = 60

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from maintopt import confinement, limits
 from maintopt.errors import InputError, under
-from maintopt.files import free_name, write_whole
 from maintopt.runs.storage.folder import DATABASE
+from maintopt.support import confinement, limits
+from maintopt.support.files import free_name, write_whole
 
 SHEET_TYPES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _DEEPEST = 2

@@ -3,8 +3,8 @@ from typing import Annotated
 
 from typer import Argument
 
-from maintopt import shell
 from maintopt.cli import options, terminal
+from maintopt.support import shell
 
 
 def init(

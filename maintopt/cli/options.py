@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from maintopt.errors import InputError
-from maintopt.files import free_name
+from maintopt.support.files import free_name
 
 if TYPE_CHECKING:
     from maintopt.api.result import Result

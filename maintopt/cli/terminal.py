@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import typer
 
-from maintopt import shell
 from maintopt.errors import InfeasibleError, InputError, MaintoptError
+from maintopt.support import shell
 from maintopt.views.blocks import View
 
 if TYPE_CHECKING:

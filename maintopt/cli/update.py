@@ -3,10 +3,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from maintopt import shell
 from maintopt.cli import options, terminal
 from maintopt.errors import InputError
-from maintopt.files import refuse_existing
+from maintopt.support import shell
+from maintopt.support.files import refuse_existing
 
 
 def update(

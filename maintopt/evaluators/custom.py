@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from maintopt import limits, plugins
 from maintopt.errors import ImpossiblePlanError, PluginError
 from maintopt.evaluators.base import Replications, Simulator
 from maintopt.problems import fields, policies
 from maintopt.problems.custom import CustomProblem
 from maintopt.problems.metrics import Metric
 from maintopt.problems.policies import Policy
+from maintopt.support import limits, plugins
 
 
 class CustomEvaluator(Simulator):

@@ -11,9 +11,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from maintopt import limits
 from maintopt.errors import WorkerError, under
 from maintopt.problems import fields
+from maintopt.support import limits
 
 Label = TypeVar("Label")
 Tasks = Iterable[tuple[Label, Callable[[], Any]]]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from maintopt.errors import InputError, suggest
-from maintopt.files import refuse_existing, write_whole
+from maintopt.support.files import refuse_existing, write_whole
 
 FOLDER = Path(__file__).parent
 

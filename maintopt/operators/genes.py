@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from maintopt import limits
 from maintopt.errors import InputError, under
 from maintopt.operators import arrays
 from maintopt.problems import fields
+from maintopt.support import limits
 
 Operator = Callable[..., Any] | None
 

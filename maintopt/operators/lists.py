@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from maintopt import limits
 from maintopt.errors import InputError, under
 from maintopt.operators.genes import Choice, Gene, Operator, Real, stratified
 from maintopt.problems import fields
+from maintopt.support import limits
 
 
 class ListOf(Gene):

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from maintopt import limits
 from maintopt.errors import InputError, under
 from maintopt.operators import arrays
 from maintopt.operators.genes import Gene, Operator
 from maintopt.problems import fields
+from maintopt.support import limits
 
 
 class Permutation(Gene):

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from maintopt import plugins
 from maintopt.errors import InputError, PluginError, under
 from maintopt.operators.adapters import Adapter
 from maintopt.operators.encoding import Encoding, Genome
 from maintopt.operators.genes import Gene
 from maintopt.problems import fields
 from maintopt.problems.base import Problem
+from maintopt.support import plugins
 
 _MISSPELT = {"sampling": "sample", "mutation": "mutate", "cross": "crossover", "mate": "crossover"}
 

@@ -8,7 +8,6 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from maintopt import limits, plugins
 from maintopt.errors import InputError, Key, under
 from maintopt.problems import fields, policies, words
 from maintopt.problems.base import Problem
@@ -20,6 +19,7 @@ from maintopt.problems.policies import Policy
 from maintopt.problems.quantities.kinds import FLAG, TABLE, TEXT, declared
 from maintopt.problems.ranges import Decisions, Range, Repeated, read_range
 from maintopt.problems.system import MODEL
+from maintopt.support import limits, plugins
 
 _better = fields.word("lower", "higher", min="lower", minimize="lower", max="higher", maximize="higher")
 _kind = fields.word("number", "money", "probability", "share", "count")

@@ -7,11 +7,11 @@ from typing import Annotated, NamedTuple, Self
 
 from pydantic import model_validator
 
-from maintopt import limits
 from maintopt.errors import InputError, suggest
 from maintopt.problems import fields, words
 from maintopt.problems.fields import Table
 from maintopt.problems.quantities.kinds import COUNT, TABLE, TEXT, declared
+from maintopt.support import limits
 
 TOP = "system"
 BLOCKS = declared(TABLE, "The block diagram: which groups must work.", default="all groups in series")

@@ -12,8 +12,8 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 from pydantic.fields import FieldInfo
 
-from maintopt import limits
 from maintopt.errors import InputError, MissingKeyError, UnknownKeyError, suggest
+from maintopt.support import limits
 
 Check = Callable[[Any], Any]
 NEVER = ("inf", "never", "run to failure")

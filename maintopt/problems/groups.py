@@ -5,12 +5,12 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import ConfigDict, model_validator
 
-from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems import fields
 from maintopt.problems.fields import Table
 from maintopt.problems.frozen import FrozenDict
 from maintopt.problems.quantities.kinds import COUNT, TABLE, declared
+from maintopt.support import limits
 
 unit_count = fields.count_within(0, limits.UNITS, "units")
 UNITS_IN_A_POLICY = declared(COUNT, "How many units the plan gives the group.", unit_count, default="the problem's")

@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from maintopt import limits
 from maintopt.errors import InputError, Key, under
 from maintopt.problems import fields, policies
 from maintopt.problems.fields import Check
 from maintopt.problems.policies import Policy
 from maintopt.problems.quantities.converting import StudyUnits
 from maintopt.problems.quantities.kinds import COUNT, TIME, Declaration
+from maintopt.support import limits
 
 
 @dataclass(frozen=True)

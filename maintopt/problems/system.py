@@ -6,7 +6,6 @@ from typing import Annotated, Any, ClassVar, Self, get_args
 
 from pydantic import model_validator
 
-from maintopt import limits
 from maintopt.errors import Key, under
 from maintopt.problems import fields, members
 from maintopt.problems.fields import Table
@@ -15,6 +14,7 @@ from maintopt.problems.metrics import Metric
 from maintopt.problems.quantities import converting
 from maintopt.problems.quantities.converting import StudyUnits
 from maintopt.problems.quantities.kinds import DATE, TEXT, WORD, Declaration, declared
+from maintopt.support import limits
 
 MODEL = declared(WORD, "The name of the model.", default="required")
 

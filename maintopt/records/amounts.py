@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems.fields import shown
 from maintopt.problems.quantities import converting, kinds
@@ -16,6 +15,7 @@ from maintopt.records.columns import Columns
 from maintopt.records.headings import split_heading
 from maintopt.records.layout import listed_rows
 from maintopt.records.numbers import Numbers, mark_hint, read_together, under_heading
+from maintopt.support import limits
 
 _COUNTS = ("count", "inspected", "failures", "survivors")
 _BLANKS = {"entry": 0.0, "lower": 0.0, "upper": math.inf, "failures": 0.0, "survivors": 0.0}

@@ -5,9 +5,9 @@ import io
 import re
 from functools import partial
 
-from maintopt import limits, textfile
 from maintopt.records.layout import FileLayout, at_row, option
 from maintopt.records.sources import Rows, SizeLimit, Source
+from maintopt.support import limits, textfile
 
 _WHOLE_LINE = "\x1f"
 _PADDING = b'\x00\r\n\t ,;|"'

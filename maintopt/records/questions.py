@@ -6,8 +6,8 @@ blank in capitals, such as MEANING, which is refused until it is filled.
 
 import json
 
-from maintopt import shell
 from maintopt.errors import InputError
+from maintopt.support import shell
 
 Option = tuple[str, str, str]
 """As in ("column", "time", "Hours") or ("times", "", "lengths")."""

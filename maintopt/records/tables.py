@@ -8,7 +8,6 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from maintopt import limits, shell, textfile
 from maintopt.errors import InputError
 from maintopt.problems import words
 from maintopt.problems.quantities.units import is_known, read_unit
@@ -19,6 +18,7 @@ from maintopt.records.headings import split_heading
 from maintopt.records.layout import FileLayout, at_row, listed_rows, option
 from maintopt.records.sources import SizeLimit, Source
 from maintopt.records.workbooks.sheets import is_workbook, sheet_sources
+from maintopt.support import limits, shell, textfile
 
 _HEADER_ROWS = 100
 _HIDDEN_ROWS = option("hidden_rows", "read")

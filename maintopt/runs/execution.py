@@ -8,7 +8,7 @@ from typing import Any
 from maintopt.evaluators.base import ClosedForm, Evaluator, Simulator
 from maintopt.evaluators.cluster import Cluster
 from maintopt.evaluators.workers import Processes, Threads, Workers, job_count
-from maintopt.runs.progress import Progress
+from maintopt.support.progress import Progress
 
 
 @dataclass(frozen=True)

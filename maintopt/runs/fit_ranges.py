@@ -15,8 +15,8 @@ from maintopt.problems.base import Problem
 from maintopt.problems.fields import Table
 from maintopt.problems.fitted import Fitted, fitted_parts
 from maintopt.results.plans import Plan, means_of, within_bounds
-from maintopt.runs.progress import Progress
 from maintopt.studies.resolved import ResolvedStudy
+from maintopt.support.progress import Progress
 
 _HISTORIES, _FEWEST = 20_000_000, 1_000
 _FEW_PLANS = 8

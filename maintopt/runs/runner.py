@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 
-from maintopt import limits, shell
 from maintopt.errors import InputError, MaintoptError
 from maintopt.evaluators.workers import Workers
 from maintopt.operators.space import Space
@@ -22,12 +21,13 @@ from maintopt.runs.advice.protection import best_protected
 from maintopt.runs.advice.rounding import rounded
 from maintopt.runs.advice.trials import Trials
 from maintopt.runs.execution import Execution
-from maintopt.runs.progress import Progress
 from maintopt.runs.searching import finalists, polishing, stopping
 from maintopt.runs.searching.search import Searcher, Watcher
 from maintopt.runs.storage.folder import Folder, versions
 from maintopt.runs.validation import front_so_far, validate
 from maintopt.studies.resolved import ResolvedStudy
+from maintopt.support import limits, shell
+from maintopt.support.progress import Progress
 
 Publish = Callable[[RunRecord, Path], None]
 """Writes the files that people and programs read into a folder."""

@@ -17,10 +17,10 @@ from maintopt.results.estimating import plans_from
 from maintopt.results.plans import Plan, means_of
 from maintopt.results.record import Outcome
 from maintopt.runs.fit_ranges import with_fit_ranges
-from maintopt.runs.progress import Progress
 from maintopt.runs.shortages import too_few_events
 from maintopt.studies.goals import Goals
 from maintopt.studies.resolved import ResolvedStudy
+from maintopt.support.progress import Progress
 
 _AS_IF_COUNTED = 50_000
 _SURE = 3.0

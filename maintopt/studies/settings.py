@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from maintopt import limits, plugins
 from maintopt.errors import InputError
 from maintopt.problems import fields
 from maintopt.problems.fields import Table, one_or_more
 from maintopt.problems.frozen import frozen
 from maintopt.problems.quantities.converting import StudyUnits
 from maintopt.problems.quantities.kinds import COUNT, FLAG, TABLE, TEXT, TIME, WORD, declared
+from maintopt.support import limits, plugins
 
 STOP_RULES = ("generations", "max_evaluations", "max_seconds", "stall_generations")
 

@@ -6,9 +6,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from maintopt import limits, plugins, textfile
 from maintopt.errors import InputError, Key, under
-from maintopt.files import refuse_existing, write_whole
 from maintopt.problems import fields, members, policies
 from maintopt.problems.policies import Policy
 from maintopt.problems.quantities.converting import StudyUnits
@@ -17,6 +15,8 @@ from maintopt.studies.asset_lists import AssetList, columns_behind
 from maintopt.studies.definition import Definition
 from maintopt.studies.overrides import set_key, split_key
 from maintopt.studies.toml_text import Document, dumps, parse
+from maintopt.support import limits, plugins, textfile
+from maintopt.support.files import refuse_existing, write_whole
 
 UPDATES = "group_updates"
 _FITTED = {"life", "repair_time", "replacement_time", "preventive_time", "lead_time", "pf_interval", "wear"}

@@ -4,10 +4,10 @@ import statistics
 from collections.abc import Mapping
 from typing import Any
 
-from maintopt import plugins
 from maintopt.problems import fields, words
 from maintopt.results import digits
 from maintopt.results.experiments.record import LEVEL, ExperimentRecord, RankTest
+from maintopt.support import plugins
 from maintopt.views import formats
 from maintopt.views.blocks import Grid, View
 from maintopt.views.tables import Row

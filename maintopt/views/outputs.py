@@ -8,12 +8,12 @@ from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from maintopt.files import write_whole
 from maintopt.results.experiments.record import ExperimentRecord
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.results.sweeping import SweptRuns
 from maintopt.second_core import SecondProcess
+from maintopt.support.files import write_whole
 from maintopt.views import experiments, report, tables
 from maintopt.views.graphics import drawing, figures, fronts
 from maintopt.views.graphics.experiments import attainment, convergence

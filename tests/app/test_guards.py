@@ -11,7 +11,8 @@ from pathlib import Path
 import psutil
 import pytest
 
-from maintopt import examples, limits
+from maintopt import examples
+from maintopt.support import limits
 from tests.app.client import Client
 from tests.helpers import ROOT, cli, spawn, wait_until
 

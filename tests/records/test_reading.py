@@ -6,9 +6,9 @@ import openpyxl
 import pytest
 
 import maintopt
-from maintopt import limits
 from maintopt.records.failures.spells import read_spells
 from maintopt.records.layout import Layout
+from maintopt.support import limits
 from tests.helpers import DATA, cli, cli_json, write
 
 LOG = (DATA / "work-orders.csv").read_text()

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.evaluators.base import Sampler
 from maintopt.evaluators.inspection.general import layout as general
 from maintopt.evaluators.inspection.general.log import GROUP_INSPECTION, Watch
 from maintopt.evaluators.inspection.packing import DONE, LOG_FULL, TABLE_FULL, Batch
 from maintopt.evaluators.inspection.vector import layout as vector
+from maintopt.support import limits
 
 
 def runaway() -> InputError:

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import relibmss
 
-from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems.diagram import Diagram, Gate
+from maintopt.support import limits
 
 _Gates = dict[str, Gate]
 _VALUES_AT_ONCE = 1_000_000

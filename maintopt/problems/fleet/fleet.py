@@ -6,7 +6,6 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems import fields, words
 from maintopt.problems.budget import PEAK_SPEND, Budget
@@ -16,6 +15,7 @@ from maintopt.problems.metrics import Metric
 from maintopt.problems.ongoing import Ongoing
 from maintopt.problems.quantities.kinds import COUNT, RATE, TABLE, TEXT, TIME, Declaration, declared
 from maintopt.problems.system import MODEL
+from maintopt.support import limits
 
 YEAR = "replacement_year"
 _METRICS = {

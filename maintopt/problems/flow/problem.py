@@ -11,7 +11,6 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import model_validator
 
-from maintopt import limits
 from maintopt.errors import InputError, suggest, under
 from maintopt.problems import fields
 from maintopt.problems.base import Problem
@@ -36,6 +35,7 @@ from maintopt.problems.quantities.kinds import (
 )
 from maintopt.problems.ranges import Decisions, Span
 from maintopt.problems.system import MODEL
+from maintopt.support import limits
 
 LARGEST_EXPONENT = 50.0
 """Past this an exponential investment swamps every other digit, and soon overflows."""

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintopt import limits
 from maintopt.errors import Key
 from maintopt.problems import round_times
 from maintopt.problems.inspection.mode import PartKeys
@@ -22,6 +21,7 @@ from maintopt.problems.lifetimes import Lifetime
 from maintopt.problems.offers import Offers
 from maintopt.problems.policies import Policy
 from maintopt.problems.ranges import Decisions
+from maintopt.support import limits
 
 _FURTHER_UNITS, _MOST_CREWS, _MOST_SPARES = 4, 8, 30
 _YOUNGEST, _OLDEST = 0.003, 3.0

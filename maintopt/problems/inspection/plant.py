@@ -9,7 +9,6 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from maintopt import limits
 from maintopt.errors import InputError, Key
 from maintopt.problems import fields
 from maintopt.problems.budgeted import BUDGET_KEYS
@@ -47,6 +46,7 @@ from maintopt.problems.quantities.kinds import (
     declared,
 )
 from maintopt.problems.system import MODEL
+from maintopt.support import limits
 
 CREWS = "crews"
 BEYOND_THE_BASIC_MODEL = ("inspect_every", "preventive_age", "inspection_interval", "opportunity_age")

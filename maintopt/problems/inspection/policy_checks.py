@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from maintopt import limits
 from maintopt.errors import InputError, Key, UnknownKeyError, suggest, under
 from maintopt.problems import fields, ranges
 from maintopt.problems.fields import Check
@@ -19,6 +18,7 @@ from maintopt.problems.inspection.plant import CREWS, Plant
 from maintopt.problems.policies import Policy
 from maintopt.problems.quantities.converting import StudyUnits
 from maintopt.problems.ranges import Decisions, Span, Steps
+from maintopt.support import limits
 
 _KEYS_OF_A_RANGE = {"min", "max", "step", "scale", "choices"}
 _LIVES_IN_SERVICE = 2

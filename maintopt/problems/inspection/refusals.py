@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Collection, Mapping
 
-from maintopt import limits
 from maintopt.errors import InputError, Key, suggest
 from maintopt.problems.diagram import Diagram
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.schedules import INTERVAL, TIMES
 from maintopt.problems.members import EVERY, label_of
+from maintopt.support import limits
 
 
 def check_names(

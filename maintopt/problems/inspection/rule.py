@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Annotated, Any, NamedTuple
 
-from maintopt import limits
 from maintopt.problems import fields
 from maintopt.problems.groups import UNITS_IN_A_POLICY
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.quantities.kinds import COUNT, FLAG, TIME, WEAR, WORD, declared
+from maintopt.support import limits
 
 REPAIR, REPLACE = "repair", "replace"
 NO_RHYTHM = 0.0

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems import fields, ranges
 from maintopt.problems.policies import Policy
 from maintopt.problems.quantities.converting import StudyUnits
 from maintopt.problems.quantities.kinds import TIME
 from maintopt.problems.ranges import Range, Slots, Span
+from maintopt.support import limits
 
 ROUNDING = 1e-9
 """Times closer than this share of the horizon are the same time."""

@@ -1,11 +1,11 @@
 """What may be changed in a protective system, as it follows from its groups."""
 
-from maintopt import limits
 from maintopt.problems.offers import Offers
 from maintopt.problems.policies import Policy
 from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
 from maintopt.problems.proof_test.system import ProtectiveSystem
 from maintopt.problems.ranges import Decisions
+from maintopt.support import limits
 
 _FURTHER_UNITS = 2
 _PARTIAL_TESTS = (0, 1, 2, 3, 5, 7, 11, 23)

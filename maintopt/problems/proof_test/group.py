@@ -5,7 +5,6 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import model_validator
 
-from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems import fields
 from maintopt.problems.groups import INSTALLED_UNITS, UNITS_IN_A_POLICY, LikeUnits
@@ -21,6 +20,7 @@ from maintopt.problems.in_service import (
 )
 from maintopt.problems.lifetimes import LIFE, Lifetime
 from maintopt.problems.quantities.kinds import COUNT, FLAG, MONEY, RATE, SHARE, TIME, declared
+from maintopt.support import limits
 
 _UNDETECTED = 'life = { distribution = "exponential", rate = … }'
 _DATA_SHEET = {

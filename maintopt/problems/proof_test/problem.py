@@ -5,7 +5,6 @@ from collections.abc import Hashable
 from functools import cached_property, partial
 from typing import Any
 
-from maintopt import limits
 from maintopt.errors import InputError, under
 from maintopt.problems import fields
 from maintopt.problems.clauses import Clause
@@ -18,6 +17,7 @@ from maintopt.problems.proof_test.service import ProofTestService
 from maintopt.problems.proof_test.system import ProtectiveSystem
 from maintopt.problems.proof_test.wording import TESTS, ProofTestWording
 from maintopt.problems.ranges import Decisions
+from maintopt.support import limits
 
 
 class ProofTestProblem(ProtectiveSystem):

@@ -6,7 +6,6 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.problems import fields, words
 from maintopt.problems.budgeted import BUDGET_KEYS
@@ -18,6 +17,7 @@ from maintopt.problems.policies import Policy
 from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
 from maintopt.problems.quantities.kinds import MONEY, RATE, TABLE, TIME, declarations, declared
 from maintopt.problems.system import MODEL
+from maintopt.support import limits
 
 SIL_BANDS = (Band("SIL 1", 1e-2, 1e-1), Band("SIL 2", 1e-3, 1e-2), Band("SIL 3", 1e-4, 1e-3), Band("SIL 4", 0.0, 1e-4))
 """For low demand, as in IEC 61508-1. There is no band beyond the fourth."""

@@ -12,7 +12,6 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 import numpy as np
 from pydantic import model_validator
 
-from maintopt import limits
 from maintopt.errors import InputError, under
 from maintopt.problems import fields, ranges
 from maintopt.problems.base import Problem
@@ -28,6 +27,7 @@ from maintopt.problems.ranges import Choices, Decisions, Span, SpanList
 from maintopt.problems.redundancy.facets import RedundancyDrawings, RedundancyWording
 from maintopt.problems.redundancy.redundant_set import RedundantSet
 from maintopt.problems.system import MODEL
+from maintopt.support import limits
 
 OUTLIVED = 1e-6
 """An overhaul that the system reaches with less than this probability is no overhaul: run to failure."""

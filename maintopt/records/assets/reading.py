@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from maintopt import limits
 from maintopt.problems.members import label_of
 from maintopt.problems.quantities import kinds
 from maintopt.problems.quantities.converting import StudyUnits
@@ -29,6 +28,7 @@ from maintopt.records.cells import Address, text_of
 from maintopt.records.headings import unit_name
 from maintopt.records.sources import SizeLimit
 from maintopt.records.tables import Sought, Table, read_table
+from maintopt.support import limits
 
 _FEWER = "Give like assets one row with more units, or split the site into several studies."
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.design import FEW_FAILURES, design_of
@@ -13,6 +12,7 @@ from maintopt.records.failures.fits import CLOSE, Candidate, Fit
 from maintopt.records.failures.likelihood import Likelihood, Maximum
 from maintopt.records.failures.regression import regress
 from maintopt.records.layout import Layout, option
+from maintopt.support import limits
 
 _FEWEST_FAILURES = 3
 

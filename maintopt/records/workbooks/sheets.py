@@ -8,12 +8,12 @@ from xml.etree.ElementTree import ParseError
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from maintopt import limits
 from maintopt.errors import InputError, suggest
 from maintopt.records.cells import Unreadable, text_of
 from maintopt.records.layout import option
 from maintopt.records.sources import Looks, SizeLimit, Source
 from maintopt.records.workbooks.markup import Markup, Package
+from maintopt.support import limits
 
 Grid = list[list[Any]]
 _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, OSError, EOFError, RuntimeError, OverflowError)

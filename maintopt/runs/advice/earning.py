@@ -13,9 +13,9 @@ from maintopt.results.record import Outcome
 from maintopt.runs.advice.pruning import pruned
 from maintopt.runs.advice.trials import Trials
 from maintopt.runs.fit_ranges import with_fit_ranges
-from maintopt.runs.progress import Progress
 from maintopt.runs.validation import as_a_front, on_fresh_draws
 from maintopt.studies.resolved import ResolvedStudy
+from maintopt.support.progress import Progress
 
 _ROUNDS = 3
 """A knee may move when a plan is replaced, and the new one is then tried in its turn."""

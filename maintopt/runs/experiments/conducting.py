@@ -6,7 +6,6 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from maintopt import plugins
 from maintopt.errors import MaintoptError
 from maintopt.evaluators.cluster import Cluster
 from maintopt.evaluators.workers import Processes, Workers, job_count
@@ -16,9 +15,10 @@ from maintopt.runs.execution import Execution
 from maintopt.runs.experiments import folder
 from maintopt.runs.experiments.folder import ExperimentFolder
 from maintopt.runs.experiments.task import Task
-from maintopt.runs.progress import Progress
 from maintopt.studies.definition import Definition
 from maintopt.studies.resolved import ResolvedStudy
+from maintopt.support import plugins
+from maintopt.support.progress import Progress
 
 
 def tasks_for(base: Definition, settings: Sequence[ResolvedStudy], seeds: Sequence[int]) -> list[Task]:

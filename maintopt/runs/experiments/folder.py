@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from maintopt import plugins
 from maintopt.errors import InputError
 from maintopt.evaluators.release import release
-from maintopt.files import write_whole
 from maintopt.results.experiments.repeat import Repeat
 from maintopt.runs.experiments.task import Task
 from maintopt.runs.storage.folder import Folder
 from maintopt.studies import study_file, toml_text
 from maintopt.studies.definition import Definition
+from maintopt.support import plugins
+from maintopt.support.files import write_whole
 
 RESULTS = ("experiment.json", "summary.csv", "runs.csv", "convergence.png", "attainment.png")
 

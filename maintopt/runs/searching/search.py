@@ -7,7 +7,6 @@ from itertools import zip_longest
 
 import numpy as np
 
-from maintopt import limits
 from maintopt.errors import PluginError
 from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Request, Solution
@@ -17,12 +16,13 @@ from maintopt.operators.space import Space
 from maintopt.problems.policies import Policy
 from maintopt.results import pareto
 from maintopt.results.archive import Archive, Generation
-from maintopt.runs.progress import Progress
 from maintopt.runs.searching import niches, polishing, stopping
 from maintopt.runs.searching.batch import Batch
 from maintopt.runs.searching.breeding import Breeder
 from maintopt.runs.searching.penalty import Penalty
 from maintopt.studies.resolved import ResolvedStudy
+from maintopt.support import limits
+from maintopt.support.progress import Progress
 
 Watcher = Callable[[ResolvedStudy, Archive], bool]
 """Is called after each generation, and says whether to stop."""

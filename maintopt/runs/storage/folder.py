@@ -10,15 +10,16 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from maintopt import __version__, plugins, shell
+from maintopt import __version__
 from maintopt.errors import InputError, under
-from maintopt.files import move_over, write_whole
 from maintopt.problems import policies
 from maintopt.results.record import FORMAT
 from maintopt.runs.storage.store import Store, refuse_newer
 from maintopt.studies import study_file, toml_text
 from maintopt.studies.definition import Definition
 from maintopt.studies.resolved import ResolvedStudy, resolve
+from maintopt.support import plugins, shell
+from maintopt.support.files import move_over, write_whole
 
 STUDY, DATABASE = "study.toml", "run.sqlite"
 _LOCK = ".lock"

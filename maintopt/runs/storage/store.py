@@ -18,7 +18,6 @@ import numpy as np
 
 from maintopt.errors import InputError, StorageError
 from maintopt.evaluators.scores import Scores
-from maintopt.files import move_over
 from maintopt.results.archive import Archive, Generation
 from maintopt.results.decision.steps import StepEffect
 from maintopt.results.decision.what_if import WhatIf
@@ -26,6 +25,7 @@ from maintopt.results.plans import json_text, jsonable, read_json
 from maintopt.results.record import FORMAT, Outcome
 from maintopt.runs.storage.stored_plans import plan_text, read_plan, widened
 from maintopt.studies.resolved import ResolvedStudy
+from maintopt.support.files import move_over
 
 _SCHEMA = f"""
 PRAGMA user_version = {FORMAT};

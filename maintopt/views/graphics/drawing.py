@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from maintopt.errors import InputError
-from maintopt.files import write_whole
 from maintopt.problems.metrics import Band
+from maintopt.support.files import write_whole
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

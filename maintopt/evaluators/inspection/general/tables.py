@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from maintopt import limits
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.layout import FlowRow, GroupRow, ModeRow, ShockRow, StartRow, System
 from maintopt.evaluators.inspection.general.log import KINDS
@@ -18,6 +17,7 @@ from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.schedules import ROUNDING
 from maintopt.problems.lifetimes import Gamma
 from maintopt.problems.outlines import CostItem
+from maintopt.support import limits
 
 _OF_MACHINES = ("modes", "needs_shutdown", "found_in_outage", "common_cause", "demand")
 _STEPS, _STEPS_FOR_EVER = 8, 200

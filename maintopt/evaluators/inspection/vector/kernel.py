@@ -40,7 +40,7 @@ from maintopt.evaluators.inspection.vector.workspace import (
     Workspace,
     tally,
 )
-from maintopt.limits import EVENTS
+from maintopt.support.limits import EVENTS
 
 
 def simulate(

@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from maintopt import limits
 from maintopt.evaluators.base import Event
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.schedules import ROUNDING
 from maintopt.problems.policies import Policy
+from maintopt.support import limits
 from tests.evaluators.inspection.oracle import keys
 from tests.evaluators.inspection.oracle.bank import Bank
 from tests.evaluators.inspection.oracle.log import Log

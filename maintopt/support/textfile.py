@@ -4,8 +4,8 @@ import codecs
 import unicodedata
 from pathlib import Path
 
-from maintopt import confinement, limits
 from maintopt.errors import InputError
+from maintopt.support import confinement, limits
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -5,8 +5,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from maintopt import confinement
 from maintopt.errors import InputError, StorageError, under
+from maintopt.support import confinement
 
 _WAITS = (0.02, 0.05, 0.1, 0.3, 0.5, 0)
 """In seconds. A virus scanner or a reader lets go of a file within this time."""

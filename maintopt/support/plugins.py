@@ -13,8 +13,8 @@ from typing import Any
 
 import cloudpickle
 
-from maintopt import confinement
 from maintopt.errors import InputError, PluginError, suggest
+from maintopt.support import confinement
 
 FINITE_REMEDY = "Return a finite number, or raise maintopt.ImpossiblePlanError to rule the plan out."
 _PREFIX = "maintopt_plugin_"

@@ -1,0 +1,1 @@
+"""Small helpers that know nothing of maintenance: files, terminals, limits and plug-ins."""
