@@ -9,8 +9,8 @@ import numpy as np
 
 import maintopt
 from benchmarks.common import Row, at_least
-from maintopt.problems.dates import date_at
 from maintopt.problems.members import label_of
+from maintopt.schema.dates import date_at
 
 _WORDS = {"repair": "repaired", "replacement": "replaced", "preventive": "preventive"}
 _WORDS |= {"group_inspection": "inspected", "shutdown": "shutdown"}

@@ -12,8 +12,8 @@ from pymoo.optimize import minimize
 
 import maintopt
 from benchmarks import loop
-from maintopt.problems import policies, ranges
 from maintopt.results import pareto
+from maintopt.schema import policies, ranges
 
 _REPLICATIONS = 5_000
 Score = Callable[[list[dict]], Any]

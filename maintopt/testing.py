@@ -10,7 +10,7 @@ from maintopt.errors import PluginError
 from maintopt.operators.space import Space
 from maintopt.operators.variation import breed
 from maintopt.problems.base import Problem
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 
 __all__ = ["check_encoding"]
 

@@ -8,12 +8,12 @@ from typing import Any
 
 from maintopt.api.study import Study, with_value
 from maintopt.errors import InputError, under
-from maintopt.problems import fields
 from maintopt.results.experiments.record import ExperimentRecord
 from maintopt.runs.execution import Execution
 from maintopt.runs.experiments import conducting
 from maintopt.runs.experiments.folder import ExperimentFolder
 from maintopt.runs.storage.folder import Folder
+from maintopt.schema import fields
 from maintopt.studies.overrides import split_key
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.support import limits

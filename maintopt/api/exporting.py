@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from maintopt.errors import InputError, under
-from maintopt.problems import fields, words
 from maintopt.results.decision.agenda import agenda
 from maintopt.results.decision.remaining import remaining_lives
 from maintopt.results.plans import Plan, jsonable
 from maintopt.results.record import RunRecord
+from maintopt.schema import fields, words
 from maintopt.support.files import refuse_existing, write_whole
 from maintopt.views import exports
 

@@ -9,10 +9,10 @@ from maintopt.api.plan import Plan, public
 from maintopt.errors import InputError
 from maintopt.evaluators import scoring
 from maintopt.operators.box import Box
-from maintopt.problems.policies import Policy
 from maintopt.results.record import infeasible
 from maintopt.runs import runner, validation
 from maintopt.runs.execution import Execution
+from maintopt.schema.policies import Policy
 from maintopt.studies.resolved import ResolvedStudy
 
 _UNUSABLE = 1e30

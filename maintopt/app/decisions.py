@@ -14,10 +14,10 @@ from maintopt.app.messages import Json
 from maintopt.app.studies import refuse_code
 from maintopt.app.workspace import Workspace
 from maintopt.errors import InputError, under
-from maintopt.problems import policies
 from maintopt.problems.ongoing import Ongoing
 from maintopt.results.plans import Plan
 from maintopt.runs.storage.folder import DATABASE, Folder
+from maintopt.schema import policies
 from maintopt.views import report, text
 from maintopt.views.blocks import View
 from maintopt.views.graphics import charts, figures

@@ -6,9 +6,9 @@ from typing import Any
 from maintopt.app import forms
 from maintopt.app.fields import Section
 from maintopt.errors import InputError, Key
-from maintopt.problems import policies
 from maintopt.problems.lifetimes import DISTRIBUTIONS, TWINS
-from maintopt.problems.quantities.kinds import declarations
+from maintopt.schema import policies
+from maintopt.schema.quantities.kinds import declarations
 from maintopt.studies import auto, models
 from maintopt.studies.toml_text import Document
 

@@ -7,9 +7,9 @@ from typing import Any
 from maintopt.app import typed
 from maintopt.app.messages import Json
 from maintopt.errors import Key
-from maintopt.problems import policies, words
-from maintopt.problems.quantities import kinds
-from maintopt.problems.quantities.kinds import Declaration
+from maintopt.schema import policies, words
+from maintopt.schema.quantities import kinds
+from maintopt.schema.quantities.kinds import Declaration
 
 
 @dataclass

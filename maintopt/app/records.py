@@ -11,11 +11,11 @@ from maintopt.app.fields import Field, Section, fields_of
 from maintopt.app.messages import Json
 from maintopt.app.workspace import Workspace, plain_name
 from maintopt.errors import InputError
-from maintopt.problems import fields
-from maintopt.problems.quantities import kinds
-from maintopt.problems.quantities.kinds import Declaration, declarations
 from maintopt.records import fitting
 from maintopt.records.layout import FileLayout, Layout
+from maintopt.schema import fields
+from maintopt.schema.quantities import kinds
+from maintopt.schema.quantities.kinds import Declaration, declarations
 from maintopt.support.files import free_name
 from maintopt.views.fit_text import fit_view
 from maintopt.views.graphics import fits, reviews

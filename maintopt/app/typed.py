@@ -7,8 +7,8 @@ from contextlib import suppress
 from typing import Any
 
 from maintopt.errors import InputError
-from maintopt.problems.quantities import kinds
-from maintopt.problems.quantities.kinds import Declaration
+from maintopt.schema.quantities import kinds
+from maintopt.schema.quantities.kinds import Declaration
 from maintopt.studies import toml_text
 
 _WORDS = {"yes": True, "no": False, "true": True, "false": False, "never": math.inf, "inf": math.inf}

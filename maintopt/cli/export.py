@@ -5,7 +5,7 @@ from typer import Option
 
 from maintopt.cli import options, terminal
 from maintopt.errors import InputError
-from maintopt.problems import words
+from maintopt.schema import words
 
 
 def export(

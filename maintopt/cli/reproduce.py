@@ -20,7 +20,7 @@ def reproduce(
 ) -> None:
     """Compute the published tables afresh, beside their printed figures."""
     from maintopt import published
-    from maintopt.problems import fields
+    from maintopt.schema import fields
 
     with under("MODEL"):
         names = [fields.word(*published.SOURCES)(model)] if model else list(published.SOURCES)

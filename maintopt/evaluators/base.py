@@ -10,8 +10,8 @@ from numpy.random import Generator
 from maintopt.errors import InputError, Key
 from maintopt.problems.base import Problem
 from maintopt.problems.outlines import Task, Timeline
-from maintopt.problems.policies import Policy
-from maintopt.problems.ranges import Decisions
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Decisions
 
 Score = Callable[[list[Policy]], Mapping[str, np.ndarray]]
 """Policies in; each column's means out."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from maintopt.evaluators.base import ClosedForm
 from maintopt.problems.flow.problem import FlowProblem
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 
 _FORMS: dict[str, Callable] = {"linear": np.asarray, "logarithmic": np.log1p, "exponential": np.expm1}
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from maintopt.errors import ImpossiblePlanError, PluginError
 from maintopt.evaluators.base import ClosedForm
-from maintopt.problems import fields, policies
 from maintopt.problems.custom import CustomProblem
 from maintopt.problems.metrics import Metric
-from maintopt.problems.policies import Policy
+from maintopt.schema import fields, policies
+from maintopt.schema.policies import Policy
 from maintopt.support import limits, plugins
 
 _ROUNDING = 1e-12

@@ -9,7 +9,7 @@ from maintopt.evaluators.base import Conditioner
 from maintopt.evaluators.sampling import LARGEST_BLOCK, Lot, sample
 from maintopt.evaluators.scores import Moments, Scores
 from maintopt.evaluators.workers import Workers
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 
 _PLAIN_TO_CONDITIONED, _FEWEST_CONDITIONED = 32, 96
 _PRECISE_ENOUGH, _ROUNDING = 0.9, 2e-16

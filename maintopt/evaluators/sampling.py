@@ -11,7 +11,7 @@ import numpy as np
 from maintopt.evaluators.base import Sampled
 from maintopt.evaluators.scores import Moments
 from maintopt.evaluators.workers import Chore, Workers, nothing
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 
 LARGEST_BLOCK = 2048
 _VALUES_PER_TASK = 500_000

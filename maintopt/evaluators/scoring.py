@@ -13,7 +13,7 @@ from maintopt.evaluators.rare_parts import RareParts, conditioned_histories
 from maintopt.evaluators.sampling import LARGEST_BLOCK, Lot, sample
 from maintopt.evaluators.scores import Moments, Scores
 from maintopt.evaluators.workers import Chore, Workers, nothing
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 
 SEARCH, VALIDATION, _CONDITIONED, COMPARISON = 0, 1, 2, 3
 _SCREEN_SHARE, _CONDITIONED_SCREEN_SHARE, _SCREEN_LEAST = 8, 4, 64

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from maintopt.errors import WorkerError, under
-from maintopt.problems import fields
+from maintopt.schema import fields
 from maintopt.support import limits
 
 Label = TypeVar("Label")

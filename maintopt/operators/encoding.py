@@ -13,10 +13,10 @@ from maintopt.errors import Key
 from maintopt.operators.binary import Binary, crowded_apart
 from maintopt.operators.genes import Choice, Gene, Integer, Real
 from maintopt.operators.lists import ListOf
-from maintopt.problems import policies
 from maintopt.problems.base import Problem
-from maintopt.problems.policies import Policy
-from maintopt.problems.ranges import Choices, Decisions, Repeated, Slots, Span, SpanList, Steps
+from maintopt.schema import policies
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Choices, Decisions, Repeated, Slots, Span, SpanList, Steps
 
 Genome = dict[str, Any]
 _Single = Span | Steps | Choices | Slots | SpanList

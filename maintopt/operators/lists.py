@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from maintopt.errors import InputError, under
 from maintopt.operators.genes import Choice, Gene, Operator, Real, stratified
-from maintopt.problems import fields
+from maintopt.schema import fields
 from maintopt.support import limits
 
 

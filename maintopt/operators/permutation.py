@@ -11,7 +11,7 @@ from numpy.random import Generator
 from maintopt.errors import InputError, under
 from maintopt.operators import arrays
 from maintopt.operators.genes import Gene, Operator
-from maintopt.problems import fields
+from maintopt.schema import fields
 from maintopt.support import limits
 
 

@@ -10,8 +10,8 @@ from maintopt.errors import InputError, PluginError, under
 from maintopt.operators.adapters import Adapter
 from maintopt.operators.encoding import Encoding, Genome
 from maintopt.operators.genes import Gene
-from maintopt.problems import fields
 from maintopt.problems.base import Problem
+from maintopt.schema import fields
 from maintopt.support import plugins
 
 _MISSPELT = {"sampling": "sample", "mutation": "mutate", "cross": "crossover", "mate": "crossover"}

@@ -15,10 +15,10 @@ from maintopt.errors import InputError, Key, under
 from maintopt.operators.encoding import RangeEncoding
 from maintopt.operators.genes import Gene, Real
 from maintopt.operators.segment import Segment
-from maintopt.problems import fields, policies
 from maintopt.problems.base import Problem
-from maintopt.problems.policies import Policy
-from maintopt.problems.ranges import Decisions
+from maintopt.schema import fields, policies
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Decisions
 
 _PROBES = 8
 

@@ -8,17 +8,18 @@ from typing import Any, ClassVar
 from pydantic_core import to_json
 
 from maintopt.errors import InputError
-from maintopt.problems import fields, members, policies
+from maintopt.problems import members
 from maintopt.problems.budget import Budget
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.accounts import Accounts
 from maintopt.problems.facets.drawings import Drawings
 from maintopt.problems.facets.review import Review
 from maintopt.problems.facets.wording import Wording
-from maintopt.problems.policies import Policy
-from maintopt.problems.quantities.kinds import TIME
-from maintopt.problems.ranges import Decisions
 from maintopt.problems.system import System
+from maintopt.schema import fields, policies
+from maintopt.schema.policies import Policy
+from maintopt.schema.quantities.kinds import TIME
+from maintopt.schema.ranges import Decisions
 
 
 class Problem(System):

@@ -9,11 +9,11 @@ import numpy as np
 from pydantic import model_validator
 
 from maintopt.errors import InputError
-from maintopt.problems import dates, fields, words
 from maintopt.problems.base import Problem
 from maintopt.problems.budget import Budget
 from maintopt.problems.metrics import Metric
-from maintopt.problems.quantities.kinds import WORD, YEARLY_MONEY, declared
+from maintopt.schema import dates, fields, words
+from maintopt.schema.quantities.kinds import WORD, YEARLY_MONEY, declared
 from maintopt.support import limits
 
 BUDGET_KEYS = ("budget", "budget_covers")

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from maintopt.problems.members import label_of
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 
 Topic = tuple[str | None, str]
 """The label of a group, a mode or a store, or None for the whole system, and what a rule of it is about."""

@@ -9,16 +9,16 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from maintopt.errors import InputError, Key, under
-from maintopt.problems import fields, policies, words
 from maintopt.problems.base import Problem
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.accounts import Accounts
 from maintopt.problems.facets.wording import Wording
 from maintopt.problems.metrics import Metric
-from maintopt.problems.policies import Policy
-from maintopt.problems.quantities.kinds import FLAG, TABLE, TEXT, declared
-from maintopt.problems.ranges import Decisions, Range, Repeated, read_range
 from maintopt.problems.system import MODEL
+from maintopt.schema import fields, policies, words
+from maintopt.schema.policies import Policy
+from maintopt.schema.quantities.kinds import FLAG, TABLE, TEXT, declared
+from maintopt.schema.ranges import Decisions, Range, Repeated, read_range
 from maintopt.support import limits, plugins
 
 _better = fields.word("lower", "higher", min="lower", minimize="lower", max="higher", maximize="higher")

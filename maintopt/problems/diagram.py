@@ -8,9 +8,9 @@ from typing import Annotated, NamedTuple, Self
 from pydantic import model_validator
 
 from maintopt.errors import InputError, suggest
-from maintopt.problems import fields, words
-from maintopt.problems.fields import Table
-from maintopt.problems.quantities.kinds import COUNT, TABLE, TEXT, declared
+from maintopt.schema import fields, words
+from maintopt.schema.fields import Table
+from maintopt.schema.quantities.kinds import COUNT, TABLE, TEXT, declared
 from maintopt.support import limits
 
 TOP = "system"

@@ -7,10 +7,10 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BeforeValidator, PrivateAttr, model_validator
 
 from maintopt.errors import InputError, Key, under
-from maintopt.problems import fields
-from maintopt.problems.fields import Table
-from maintopt.problems.quantities import converting
-from maintopt.problems.quantities.kinds import TABLE, TEXT, declared
+from maintopt.schema import fields
+from maintopt.schema.fields import Table
+from maintopt.schema.quantities import converting
+from maintopt.schema.quantities.kinds import TABLE, TEXT, declared
 
 
 class FitOrigin(Table):

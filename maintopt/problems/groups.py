@@ -6,10 +6,10 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import ConfigDict, model_validator
 
 from maintopt.errors import InputError
-from maintopt.problems import fields
-from maintopt.problems.fields import Table
-from maintopt.problems.frozen import FrozenDict
-from maintopt.problems.quantities.kinds import COUNT, TABLE, declared
+from maintopt.schema import fields
+from maintopt.schema.fields import Table
+from maintopt.schema.frozen import FrozenDict
+from maintopt.schema.quantities.kinds import COUNT, TABLE, declared
 from maintopt.support import limits
 
 unit_count = fields.count_within(0, limits.UNITS, "units")

@@ -5,12 +5,12 @@ from datetime import date
 from typing import Any
 
 from maintopt.errors import InputError, under
-from maintopt.problems import fields, words
-from maintopt.problems.dates import time_between
-from maintopt.problems.fields import Check
-from maintopt.problems.quantities import converting
-from maintopt.problems.quantities.converting import StudyUnits
-from maintopt.problems.quantities.kinds import DATE, TIME, Kind, declared
+from maintopt.schema import fields, words
+from maintopt.schema.dates import time_between
+from maintopt.schema.fields import Check
+from maintopt.schema.quantities import converting
+from maintopt.schema.quantities.converting import StudyUnits
+from maintopt.schema.quantities.kinds import DATE, TIME, Kind, declared
 
 PerUnit = float | tuple[float, ...]
 

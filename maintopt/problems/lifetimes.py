@@ -11,12 +11,12 @@ from pydantic import model_validator
 from scipy import special
 
 from maintopt.errors import InputError, MissingKeyError, under
-from maintopt.problems import fields, words
 from maintopt.problems.fitted import Fitted
-from maintopt.problems.quantities import converting
-from maintopt.problems.quantities.converting import StudyUnits
-from maintopt.problems.quantities.kinds import NUMBER, RATE, TIME, WORD, Declaration, Kind, declared
-from maintopt.problems.quantities.spelling import Quantity
+from maintopt.schema import fields, words
+from maintopt.schema.quantities import converting
+from maintopt.schema.quantities.converting import StudyUnits
+from maintopt.schema.quantities.kinds import NUMBER, RATE, TIME, WORD, Declaration, Kind, declared
+from maintopt.schema.quantities.spelling import Quantity
 
 TWINS = {"mean": ("rate", "scale"), "rate": ("mean",), "scale": ("mean",)}
 """Keys of a life that say the same, so that a new value of one takes the place of the others."""

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from maintopt.errors import InputError
-from maintopt.problems import fields
-from maintopt.problems.fields import Table
 from maintopt.problems.lifetimes import TWINS
+from maintopt.schema import fields
+from maintopt.schema.fields import Table
 
 EVERY = "*"
 DEFAULTS = "group_defaults"

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from maintopt.errors import Key
-from maintopt.problems import policies, round_times
-from maintopt.problems.policies import Policy
+from maintopt.schema import policies, round_times
+from maintopt.schema.policies import Policy
 
 
 class Offers:

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from maintopt.problems.budgeted import Budgeted
 from maintopt.problems.facets.service import Service
-from maintopt.problems.fields import Table
-from maintopt.problems.quantities.kinds import DATE, TABLE, TEXT, declared
+from maintopt.schema.fields import Table
+from maintopt.schema.quantities.kinds import DATE, TABLE, TEXT, declared
 
 
 class Follows(Table):

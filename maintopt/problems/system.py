@@ -7,13 +7,14 @@ from typing import Annotated, Any, ClassVar, Self, get_args
 from pydantic import model_validator
 
 from maintopt.errors import Key, under
-from maintopt.problems import fields, members
-from maintopt.problems.fields import Table
+from maintopt.problems import members
 from maintopt.problems.groups import Member
 from maintopt.problems.metrics import Metric
-from maintopt.problems.quantities import converting
-from maintopt.problems.quantities.converting import StudyUnits
-from maintopt.problems.quantities.kinds import DATE, TEXT, WORD, Declaration, declared
+from maintopt.schema import fields
+from maintopt.schema.fields import Table
+from maintopt.schema.quantities import converting
+from maintopt.schema.quantities.converting import StudyUnits
+from maintopt.schema.quantities.kinds import DATE, TEXT, WORD, Declaration, declared
 from maintopt.support import limits
 
 MODEL = declared(WORD, "The name of the model.", default="required")

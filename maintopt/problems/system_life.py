@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from maintopt.errors import under
-from maintopt.problems import fields
 from maintopt.problems.lifetimes import Lifetime
+from maintopt.schema import fields
 
 
 def k_out_of_n(units: int, required: int, unit_hazard: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

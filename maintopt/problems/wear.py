@@ -6,12 +6,12 @@ from typing import Annotated, Any
 from pydantic import model_validator
 
 from maintopt.errors import InputError, under
-from maintopt.problems import fields, words
 from maintopt.problems.fitted import Fitted
-from maintopt.problems.quantities import converting, units
-from maintopt.problems.quantities.converting import StudyUnits, UnsuitableUnitError
-from maintopt.problems.quantities.kinds import TEXT, WEAR, WEAR_RATE, WEAR_VARIANCE, Kind, declared
-from maintopt.problems.quantities.spelling import Quantity
+from maintopt.schema import fields, words
+from maintopt.schema.quantities import converting, units
+from maintopt.schema.quantities.converting import StudyUnits, UnsuitableUnitError
+from maintopt.schema.quantities.kinds import TEXT, WEAR, WEAR_RATE, WEAR_VARIANCE, Kind, declared
+from maintopt.schema.quantities.spelling import Quantity
 
 _KINDS = {"limit": WEAR, "mean_rate": WEAR_RATE, "variance_rate": WEAR_VARIANCE}
 

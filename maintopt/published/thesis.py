@@ -6,10 +6,10 @@ from typing import Any, cast
 from maintopt import examples
 from maintopt.api.study import Study, load_study
 from maintopt.evaluators.inspection.staged import replacement_age
-from maintopt.problems import policies
 from maintopt.problems.inspection.problem import InspectionProblem
 from maintopt.published.figure import AGREES, DIFFERS, Figure, printed_tables, to_printed_digits
 from maintopt.results import intervals
+from maintopt.schema import policies
 from maintopt.views import formats
 
 CITATION = "Babishin (2017): total cost, unless stated. The printed figures are simulated too; within 1% agrees."

@@ -5,8 +5,8 @@ import re
 from typing import Any, NamedTuple
 
 from maintopt.errors import InputError
-from maintopt.problems.quantities.spelling import split
-from maintopt.problems.quantities.units import Unit
+from maintopt.schema.quantities.spelling import split
+from maintopt.schema.quantities.units import Unit
 
 _ERROR_VALUE = re.compile(r"#+$|#(N/?[AVD]|[A-ZÄÖÜÍ¡¿_/0]{3,}[!?])$|Err:\d{3}$", re.IGNORECASE)
 _NO_VALUE = re.compile(r"n/?\.?[ad]\.?|nan|null|none|nil|tb[acd]|unknown|missing|[-–—?x*.]+", re.IGNORECASE)

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from maintopt.problems import words
 from maintopt.records.cells import text_of
 from maintopt.records.columns import asset_key
 from maintopt.records.numbers import read_numbers
+from maintopt.schema import words
 
 _MOST_CLASSES = 12
 

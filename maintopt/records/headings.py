@@ -5,8 +5,8 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from maintopt.problems import words
-from maintopt.problems.quantities.units import Unit, read_unit
+from maintopt.schema import words
+from maintopt.schema.quantities.units import Unit, read_unit
 
 _BRACKETED = re.compile(r"(.+?)\s*[(\[](.*)[)\]]\s*")
 _USAGE = re.compile(

@@ -12,10 +12,7 @@ from typing import Any
 import numpy as np
 
 from maintopt.errors import InputError, MissingKeyError, suggest, under
-from maintopt.problems import fields, words
 from maintopt.problems.inspection.mode import LATEST
-from maintopt.problems.quantities.converting import StudyUnits, time_factor
-from maintopt.problems.quantities.kinds import declarations
 from maintopt.records.columns import asset_key
 from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.fits import Fit
@@ -25,6 +22,9 @@ from maintopt.records.headings import split_heading
 from maintopt.records.layout import Layout
 from maintopt.records.numbers import read_numbers
 from maintopt.records.wear_fitting import WearFit
+from maintopt.schema import fields, words
+from maintopt.schema.quantities.converting import StudyUnits, time_factor
+from maintopt.schema.quantities.kinds import declarations
 
 LATER = "later"
 _log = logging.getLogger("maintopt")

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from maintopt.errors import InputError, under
-from maintopt.problems import fields
-from maintopt.problems.fields import Table
-from maintopt.problems.quantities.kinds import DATE, TABLE, TEXT, WORD, declared
+from maintopt.schema import fields
+from maintopt.schema.fields import Table
+from maintopt.schema.quantities.kinds import DATE, TABLE, TEXT, WORD, declared
 
 ROLES = (
     "time",

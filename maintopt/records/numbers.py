@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maintopt.problems.fields import shown
-from maintopt.problems.quantities import currencies
-from maintopt.problems.quantities.spelling import number_in, split
-from maintopt.problems.quantities.units import NO_UNIT, Unit
 from maintopt.records.cells import Address, Formatted
 from maintopt.records.layout import option
+from maintopt.schema.fields import shown
+from maintopt.schema.quantities import currencies
+from maintopt.schema.quantities.spelling import number_in, split
+from maintopt.schema.quantities.units import NO_UNIT, Unit
 
 _HOURS = Unit(noun="hour")
 

@@ -9,8 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from maintopt.errors import InputError
-from maintopt.problems import words
-from maintopt.problems.quantities.units import is_known, read_unit
 from maintopt.records.cells import Address, column_letters, is_value, text_of
 from maintopt.records.decoration import Body, Remark, filled_cells, is_footnote, set_decoration_aside
 from maintopt.records.delimited import text_sources
@@ -18,6 +16,8 @@ from maintopt.records.headings import split_heading
 from maintopt.records.layout import FileLayout, at_row, listed_rows, option
 from maintopt.records.sources import SizeLimit, Source
 from maintopt.records.workbooks.sheets import is_workbook, sheet_sources
+from maintopt.schema import words
+from maintopt.schema.quantities.units import is_known, read_unit
 from maintopt.support import limits, shell, textfile
 
 _HEADER_ROWS = 100

@@ -6,9 +6,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from maintopt.errors import InputError
-from maintopt.problems.fields import shown
-from maintopt.problems.quantities.spelling import Quantity
-from maintopt.problems.quantities.units import NO_UNIT, is_known, read_unit
 from maintopt.records.cells import Address, stands_for_no_value, text_of
 from maintopt.records.columns import Columns
 from maintopt.records.failures.events import NO_MODE, event_word, meanings
@@ -22,6 +19,9 @@ from maintopt.records.readings import roles as readings
 from maintopt.records.readings.paths import without_blanks
 from maintopt.records.readings.renewals import says_renewed
 from maintopt.records.tables import Table
+from maintopt.schema.fields import shown
+from maintopt.schema.quantities.spelling import Quantity
+from maintopt.schema.quantities.units import NO_UNIT, is_known, read_unit
 
 _HEADINGS = {
     "measure": "|".join(readings.MEASURES),

@@ -8,10 +8,10 @@ import numpy as np
 from pydantic_core import to_json
 
 from maintopt.evaluators.scores import Scores
-from maintopt.problems.policies import Policy
 from maintopt.results import pareto
 from maintopt.results.plans import json_text, read_json
 from maintopt.results.spool import Spool
+from maintopt.schema.policies import Policy
 from maintopt.studies.resolved import ResolvedStudy
 
 

@@ -12,11 +12,11 @@ import numpy as np
 
 from maintopt.errors import InputError, suggest
 from maintopt.problems.outlines import CostItem
-from maintopt.problems.policies import Policy, label
 from maintopt.results import intervals
 from maintopt.results.archive import Archive
 from maintopt.results.plans import read_json
 from maintopt.results.record import RunRecord
+from maintopt.schema.policies import Policy, label
 from maintopt.studies.goals import WITHIN_THE_BUDGET
 from maintopt.studies.overrides import split_key
 from maintopt.studies.resolved import ResolvedStudy

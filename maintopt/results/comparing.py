@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from maintopt.errors import InputError
-from maintopt.problems import words
 from maintopt.problems.base import Problem
-from maintopt.problems.quantities import currencies
 from maintopt.results import pareto
 from maintopt.results.picking import pick
 from maintopt.results.plans import jsonable
 from maintopt.results.record import RunRecord
+from maintopt.schema import words
+from maintopt.schema.quantities import currencies
 
 
 @dataclass(frozen=True)

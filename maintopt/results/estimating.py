@@ -7,10 +7,10 @@ from typing import cast
 from maintopt.evaluators.base import Details, Evaluator
 from maintopt.evaluators.scores import Scores
 from maintopt.problems.outlines import Reading
-from maintopt.problems.policies import Policy
 from maintopt.results import intervals
 from maintopt.results.plans import CostShare, Estimate, Plan
 from maintopt.results.uncertainty import Figures
+from maintopt.schema.policies import Policy
 
 
 def plans_from(evaluator: Evaluator, policies: Sequence[Policy], scores: Scores, *, in_full: bool = True) -> list[Plan]:

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from maintopt.errors import InputError, under
-from maintopt.problems import fields
 from maintopt.results import pareto, scales
 from maintopt.results.plans import Plan, means_of
 from maintopt.results.record import RunRecord, infeasible
+from maintopt.schema import fields
 from maintopt.studies.goals import Goals, budget_limit, metric_name, missing_percent, read_constraint
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from maintopt.evaluators.base import Details
 from maintopt.problems.base import Problem
 from maintopt.problems.members import label_of
-from maintopt.problems.policies import Policy
 from maintopt.results import intervals
+from maintopt.schema.policies import Policy
 
 MARKS = {
     "lowest_cost": "lowest total cost",

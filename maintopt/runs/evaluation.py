@@ -9,14 +9,14 @@ import numpy as np
 from maintopt.errors import InfeasibleError, InputError, under
 from maintopt.evaluators import scoring
 from maintopt.evaluators.scores import impossible
-from maintopt.problems import fields
-from maintopt.problems.policies import Policy, get
-from maintopt.problems.ranges import Decisions
 from maintopt.results.digits import told_apart
 from maintopt.results.estimating import plans_from
 from maintopt.results.plans import Plan
 from maintopt.runs.execution import Execution
 from maintopt.runs.fit_ranges import with_fit_ranges
+from maintopt.schema import fields
+from maintopt.schema.policies import Policy, get
+from maintopt.schema.ranges import Decisions
 from maintopt.studies.resolved import ResolvedStudy
 
 _log = logging.getLogger("maintopt")

@@ -12,9 +12,9 @@ from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Simulator
 from maintopt.evaluators.workers import Workers
 from maintopt.problems.base import Problem
-from maintopt.problems.fields import Table
 from maintopt.problems.fitted import Fitted, fitted_parts
 from maintopt.results.plans import Plan, means_of, within_bounds
+from maintopt.schema.fields import Table
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.support.progress import Progress
 

@@ -7,7 +7,6 @@ from typing import Any
 
 from maintopt.errors import InputError, under
 from maintopt.operators.space import Space
-from maintopt.problems.policies import label, leaves
 from maintopt.results.archive import Archive
 from maintopt.results.record import RunRecord
 from maintopt.runs import runner
@@ -16,6 +15,7 @@ from maintopt.runs.searching import stopping
 from maintopt.runs.searching.search import Watcher
 from maintopt.runs.storage.folder import STUDY, DamagedResultError, Folder
 from maintopt.runs.validation import front_so_far
+from maintopt.schema.policies import label, leaves
 from maintopt.studies import study_file, toml_text
 from maintopt.studies.definition import Definition
 from maintopt.studies.resolved import ResolvedStudy

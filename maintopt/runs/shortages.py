@@ -2,8 +2,8 @@
 
 import math
 
-from maintopt.problems import words
 from maintopt.results.plans import Plan
+from maintopt.schema import words
 from maintopt.studies.resolved import ResolvedStudy
 
 _ENOUGH_EVENTS = 10

@@ -8,8 +8,6 @@ import numpy as np
 from maintopt.evaluators import scoring
 from maintopt.evaluators.scores import impossible
 from maintopt.evaluators.workers import Workers
-from maintopt.problems import words
-from maintopt.problems.policies import Policy
 from maintopt.results import digits, intervals, pareto, scales
 from maintopt.results.archive import Archive
 from maintopt.results.decision.recommending import has_a_plan_in_force, is_still_as_good
@@ -18,6 +16,8 @@ from maintopt.results.plans import Plan, means_of
 from maintopt.results.record import Outcome
 from maintopt.runs.fit_ranges import with_fit_ranges
 from maintopt.runs.shortages import too_few_events
+from maintopt.schema import words
+from maintopt.schema.policies import Policy
 from maintopt.studies.goals import Goals
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.support.progress import Progress

@@ -10,17 +10,17 @@ from typing import Any
 from maintopt.errors import InputError, Key, MissingKeyError, spell_key, under
 from maintopt.problems import members
 from maintopt.problems.base import Problem
-from maintopt.problems.fields import Table
 from maintopt.problems.groups import Member
 from maintopt.problems.inspection.mode import Mode
 from maintopt.problems.lifetimes import DISTRIBUTIONS, DURATION, FAILURE_RATE, LIFE
-from maintopt.problems.quantities import kinds
-from maintopt.problems.quantities.kinds import Declaration, declarations
 from maintopt.problems.wear import WEAR_PROCESS, Wear
 from maintopt.records.assets.headings import LENGTHS_OF_A_LIFE, MODE, KeyPath, Keys, word_of
 from maintopt.records.assets.matching import AssetLayout, named_keys
 from maintopt.records.assets.reading import Assets, Entry, Model, read_assets
 from maintopt.records.layout import listed_rows
+from maintopt.schema.fields import Table
+from maintopt.schema.quantities import kinds
+from maintopt.schema.quantities.kinds import Declaration, declarations
 from maintopt.studies import unknown_keys
 from maintopt.studies.toml_text import Document
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from maintopt.errors import under
-from maintopt.problems import policies, ranges
 from maintopt.problems.base import Problem
-from maintopt.problems.policies import Policy
-from maintopt.problems.quantities.kinds import FLAG, Declaration
-from maintopt.problems.ranges import Decisions
+from maintopt.schema import policies, ranges
+from maintopt.schema.policies import Policy
+from maintopt.schema.quantities.kinds import FLAG, Declaration
+from maintopt.schema.ranges import Decisions
 
 AUTO = "auto"
 KEY = Declaration(FLAG, "Whether all that is not given here follows from how each part fails.", default="`false`")

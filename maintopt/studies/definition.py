@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from maintopt.problems import fields
 from maintopt.problems.base import Problem
-from maintopt.problems.fields import Table
-from maintopt.problems.frozen import FrozenDict, frozen
-from maintopt.problems.quantities.kinds import COUNT, TABLE, TEXT, declared
+from maintopt.schema import fields
+from maintopt.schema.fields import Table
+from maintopt.schema.frozen import FrozenDict, frozen
+from maintopt.schema.quantities.kinds import COUNT, TABLE, TEXT, declared
 from maintopt.studies import auto, models
 from maintopt.studies.settings import Search, Simulation
 

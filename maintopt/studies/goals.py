@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from maintopt.errors import InputError
-from maintopt.problems import fields, words
 from maintopt.problems.base import Problem
 from maintopt.problems.budget import BUDGET_USED
-from maintopt.problems.policies import Policy
-from maintopt.problems.quantities import kinds
-from maintopt.problems.quantities.spelling import Quantity, quantity_in
+from maintopt.schema import fields, words
+from maintopt.schema.policies import Policy
+from maintopt.schema.quantities import kinds
+from maintopt.schema.quantities.spelling import Quantity, quantity_in
 
 _SIGNS = re.compile(r"(<=|>=|=<|=>|≤|≥|<|>)")
 _KINDS = {"money": kinds.MONEY, "money_rate": kinds.MONEY_RATE, "time": kinds.TIME, "rate": kinds.RATE}

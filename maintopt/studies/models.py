@@ -6,8 +6,8 @@ from typing import Any
 
 from maintopt.errors import InputError, under
 from maintopt.evaluators.base import Evaluator
-from maintopt.problems import fields
 from maintopt.problems.base import Problem
+from maintopt.schema import fields
 from maintopt.studies import unknown_keys
 
 # By name, so that a study loads only its own model.

@@ -6,10 +6,10 @@ import unicodedata
 from typing import Any
 
 from maintopt.errors import InputError, Key, spell_key
-from maintopt.problems import policies
-from maintopt.problems.fields import Table
-from maintopt.problems.frozen import thawed
 from maintopt.problems.lifetimes import TWINS
+from maintopt.schema import policies
+from maintopt.schema.fields import Table
+from maintopt.schema.frozen import thawed
 from maintopt.studies import auto, models
 from maintopt.studies.definition import Definition
 from maintopt.studies.settings import Search, Simulation

@@ -9,12 +9,13 @@ from typing import Any
 
 from maintopt.errors import InputError, Key, spell_key, under
 from maintopt.evaluators.base import Evaluator, Simulator
-from maintopt.problems import fields, members, words
+from maintopt.problems import members
 from maintopt.problems.base import Problem
 from maintopt.problems.budget import PEAK_SPEND
 from maintopt.problems.budgeted import Budgeted
-from maintopt.problems.policies import Policy
-from maintopt.problems.ranges import Decisions
+from maintopt.schema import fields, words
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Decisions
 from maintopt.studies import auto, models, unknown_keys
 from maintopt.studies.definition import Definition
 from maintopt.studies.goals import Goals, budget_limit, metric_name, missing_percent, read_constraint

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Annotated, Any
 
 from maintopt.errors import InputError
-from maintopt.problems import fields
-from maintopt.problems.fields import Table, one_or_more
-from maintopt.problems.frozen import frozen
-from maintopt.problems.quantities.converting import StudyUnits
-from maintopt.problems.quantities.kinds import COUNT, FLAG, TABLE, TEXT, TIME, WORD, declared
+from maintopt.schema import fields
+from maintopt.schema.fields import Table, one_or_more
+from maintopt.schema.frozen import frozen
+from maintopt.schema.quantities.converting import StudyUnits
+from maintopt.schema.quantities.kinds import COUNT, FLAG, TABLE, TEXT, TIME, WORD, declared
 from maintopt.support import limits, plugins
 
 STOP_RULES = ("generations", "max_evaluations", "max_seconds", "stall_generations")

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from maintopt.errors import InputError, Key, under
-from maintopt.problems import fields, members, policies
-from maintopt.problems.policies import Policy
-from maintopt.problems.quantities.converting import StudyUnits
+from maintopt.problems import members
+from maintopt.schema import fields, policies
+from maintopt.schema.policies import Policy
+from maintopt.schema.quantities.converting import StudyUnits
 from maintopt.studies import models
 from maintopt.studies.asset_lists import AssetList, columns_behind
 from maintopt.studies.definition import Definition

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from maintopt.errors import InputError, Key
-from maintopt.problems import fields
+from maintopt.schema import fields
 
 Document = dict[str, Any]
 _INLINE = {"min", "choices", "step", "max_count", "distribution", "mean_rate"}

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from maintopt.errors import Key, UnknownKeyError, meant_by
 from maintopt.problems import members
 from maintopt.problems.base import Problem
-from maintopt.problems.fields import plain_word
 from maintopt.problems.inspection.mode import Mode
-from maintopt.problems.quantities.kinds import Declaration, declarations
+from maintopt.schema.fields import plain_word
+from maintopt.schema.quantities.kinds import Declaration, declarations
 
 _OWN_SIMULATOR = "docs/plugins.md shows how to model it with a simulator of your own."
 _TOPICS = {

@@ -4,9 +4,9 @@ import statistics
 from collections.abc import Mapping
 from typing import Any
 
-from maintopt.problems import fields, words
 from maintopt.results import digits
 from maintopt.results.experiments.record import LEVEL, ExperimentRecord, RankTest
+from maintopt.schema import fields, words
 from maintopt.support import plugins
 from maintopt.views import formats
 from maintopt.views.blocks import Grid, View

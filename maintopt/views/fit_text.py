@@ -3,11 +3,11 @@
 import math
 
 from maintopt.errors import spell_key
-from maintopt.problems import words
 from maintopt.records.failures.fits import CLOSE, Candidate, Fit
 from maintopt.records.failures.regression import INTERCEPT
 from maintopt.records.fitting import life_line, wear_line
 from maintopt.records.wear_fitting import WearFit
+from maintopt.schema import words
 from maintopt.views.blocks import Grid, View
 
 _HEADER = ("failures", "distribution", "parameters (95% interval)", "wear-out")

@@ -9,12 +9,12 @@ from itertools import groupby
 from typing import Any
 
 from maintopt.errors import Key
-from maintopt.problems import policies, words
 from maintopt.problems.base import Problem
 from maintopt.problems.metrics import Metric
-from maintopt.problems.policies import Policy
 from maintopt.results.digits import USUAL
 from maintopt.results.plans import CostShare, Estimate, Plan
+from maintopt.schema import policies, words
+from maintopt.schema.policies import Policy
 
 
 def number(value: float, error: float = 0.0, *, signed: bool = False, digits: int = USUAL) -> str:

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from maintopt.problems import words
 from maintopt.problems.base import Problem
 from maintopt.results.break_even import PriceRange
 from maintopt.results.comparing import ComparedRuns
 from maintopt.results.picking import pick
 from maintopt.results.sweeping import SweptRuns
+from maintopt.schema import words
 from maintopt.views import formats
 from maintopt.views.blocks import Grid, View
 from maintopt.views.text import difference_grid

@@ -7,12 +7,12 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from maintopt.problems import policies
 from maintopt.problems.base import Problem
-from maintopt.problems.policies import Policy
 from maintopt.results.archive import Archive
 from maintopt.results.plans import MARKS, Plan
 from maintopt.results.sweeping import SweptRuns
+from maintopt.schema import policies
+from maintopt.schema.policies import Policy
 
 Row = dict[str, Any]
 

@@ -6,11 +6,11 @@ from collections import Counter
 from dataclasses import astuple
 from typing import Any
 
-from maintopt.problems import words
 from maintopt.results import pareto, scales
 from maintopt.results.comparing import incomparable
 from maintopt.results.plans import MARKS, CostShare, Estimate, Plan, means_of
 from maintopt.results.record import RunRecord
+from maintopt.schema import words
 from maintopt.support import shell
 from maintopt.views import formats, tables
 from maintopt.views.blocks import Grid, View

@@ -1,7 +1,7 @@
 """An update in words and tables: the forecast against what happened."""
 
-from maintopt.problems import words
 from maintopt.results.reviewing import AS_FORECAST, CONTRADICTED, LUCK, GroupReview, Observed, UpdateRecord
+from maintopt.schema import words
 from maintopt.views import formats
 from maintopt.views.blocks import Grid, View
 

@@ -9,7 +9,7 @@ import pytest
 import vobject
 
 import maintopt
-from maintopt.problems.dates import date_at
+from maintopt.schema.dates import date_at
 from tests.helpers import DATA, QUICK, cli, cli_json, example, weibull
 
 HOSTILE = '=HYPERLINK("x");,\\ <b>é\nEND:VEVENT'

@@ -12,7 +12,7 @@ import pytest
 import maintopt
 from benchmarks.living import log_of
 from maintopt import examples
-from maintopt.problems.policies import leaves
+from maintopt.schema.policies import leaves
 from tests.helpers import DATA, cli, cli_json, write
 
 PLANT = """

@@ -12,8 +12,8 @@ import pytest
 import maintopt
 from maintopt import examples
 from maintopt.app import forms, starts, typed
-from maintopt.problems.quantities import kinds
-from maintopt.problems.quantities.kinds import Declaration
+from maintopt.schema.quantities import kinds
+from maintopt.schema.quantities.kinds import Declaration
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 import pytest
 
-from maintopt.problems.ranges import Choices, Slots, Span, SpanList, Steps
+from maintopt.schema.ranges import Choices, Slots, Span, SpanList, Steps
 from tests.helpers import example
 
 

@@ -4,9 +4,9 @@ import pytest
 
 import maintopt
 from maintopt import examples
-from maintopt.problems.quantities import kinds
-from maintopt.problems.quantities.converting import StudyUnits
-from maintopt.problems.quantities.units import read_unit
+from maintopt.schema.quantities import kinds
+from maintopt.schema.quantities.converting import StudyUnits
+from maintopt.schema.quantities.units import read_unit
 from tests.helpers import cli_json, example, sets, weibull
 
 MONTH = 30.4375

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import maintopt
-from maintopt.problems import policies
 from maintopt.results.decision import recommending
+from maintopt.schema import policies
 from maintopt.views.decision.brief import Brief
 from tests.helpers import QUICK, example, weibull
 

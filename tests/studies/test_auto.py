@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import maintopt
-from maintopt.problems import policies, ranges, round_times
+from maintopt.schema import policies, ranges, round_times
 from tests import renewal
 from tests.helpers import cli, example, weibull, write
 

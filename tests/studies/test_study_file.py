@@ -7,7 +7,7 @@ import pytest
 
 import maintopt
 from maintopt import examples
-from maintopt.problems import policies
+from maintopt.schema import policies
 from maintopt.studies import toml_text
 from tests.helpers import cli, example, write
 

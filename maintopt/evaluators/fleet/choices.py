@@ -11,7 +11,7 @@ from maintopt.evaluators.fleet.whole_life import whole_life
 from maintopt.evaluators.fleet.yearly import yearly_counts
 from maintopt.problems.fleet.fleet import YEAR
 from maintopt.problems.fleet.problem import FleetProblem
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 
 
 class ChoiceTable:

@@ -12,12 +12,12 @@ from maintopt.evaluators.fleet.choices import ChoiceTable
 from maintopt.evaluators.fleet.futures import futures
 from maintopt.evaluators.fleet.levelling import Leveller
 from maintopt.evaluators.forecasts import poisson_forecast
-from maintopt.problems import words
 from maintopt.problems.budget import PEAK_SPEND, YEARS
 from maintopt.problems.fleet.fleet import YEAR
 from maintopt.problems.fleet.problem import FleetProblem
 from maintopt.problems.outlines import Task
-from maintopt.problems.policies import Policy
+from maintopt.schema import words
+from maintopt.schema.policies import Policy
 
 _MOST_ITEMISED = 100
 

@@ -7,10 +7,10 @@ import numpy as np
 from maintopt.evaluators.base import Request, Solution
 from maintopt.evaluators.fleet.choices import ChoiceTable
 from maintopt.evaluators.fleet.knapsack import Effort, Knapsack
-from maintopt.problems import policies, ranges
 from maintopt.problems.budget import A_TENTH_LESS, A_TENTH_MORE, PEAK_SPEND
 from maintopt.problems.fleet.fleet import YEAR
-from maintopt.problems.ranges import Decisions
+from maintopt.schema import policies, ranges
+from maintopt.schema.ranges import Decisions
 
 _AT_THE_BUDGET, _BESIDE_IT = Effort(8e-4, (100, 400, 1_600)), Effort(1e-3, (100, 400))
 _ALONG_THE_FRONT, _AT_ITS_END = Effort(3e-3, (100, 400)), Effort(2e-2, (100,))

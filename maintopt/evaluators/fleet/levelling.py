@@ -11,7 +11,7 @@ from numpy.random import Generator
 from maintopt.errors import Key
 from maintopt.evaluators.base import Adviser
 from maintopt.evaluators.fleet.choices import ChoiceTable
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 
 _MOST_MOVES = 40
 _PRICES_OF_EXCESS = 0.01, 1.0

@@ -35,7 +35,7 @@ from maintopt.problems.inspection.problem import InspectionProblem
 from maintopt.problems.inspection.readings import column, year_columns
 from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.outlines import Reading, Task, Timeline
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 from maintopt.second_core import SecondProcess
 
 _FEWEST_WATCHED, _MOST_WATCHED, _MOST_FOR_DATES = 100, 100_000, 501

@@ -9,7 +9,7 @@ from maintopt.evaluators.inspection.general import layout, log
 from maintopt.evaluators.inspection.general.log import KINDS, NO_ONE
 from maintopt.evaluators.inspection.observing import Observer
 from maintopt.problems.in_service import for_unit
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 
 _POINTS_IN_A_STEP = 256
 

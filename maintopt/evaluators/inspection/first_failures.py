@@ -17,7 +17,7 @@ from maintopt.problems.inspection.problem import InspectionProblem
 from maintopt.problems.inspection.readings import column
 from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.inspection.schedules import TIMES
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 
 _LARGEST_TAIL = 20_000
 """A group's units times those that it can spare. Past this, its tail costs more than it is worth."""

@@ -5,7 +5,7 @@ import numpy as np
 from maintopt.evaluators.base import Forecast
 from maintopt.evaluators.inspection.general import log
 from maintopt.evaluators.inspection.observing import Observer
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 
 _MENDING = (log.REPAIR, log.REPLACEMENT)
 _CERTAIN = (log.INSPECTION, log.GROUP_INSPECTION, log.SHUTDOWN)

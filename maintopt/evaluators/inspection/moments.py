@@ -10,7 +10,7 @@ from maintopt.evaluators.inspection.window import Window
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.rule import NO_RHYTHM
 from maintopt.problems.inspection.schedules import ROUNDING
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 
 Weigh = Callable[[np.ndarray], np.ndarray]
 SHUTDOWN, INSPECTION = -2, -1

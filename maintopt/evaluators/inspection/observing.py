@@ -12,7 +12,7 @@ from maintopt.evaluators.inspection.samplers import run_general, runaway
 from maintopt.problems.facets.accounts import Accounts
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.outlines import CostItem
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 
 _STRESSES = ((1, 8), (4, 4), (16, 2), (64, 1))
 """How often each unit is made to fail within the horizon, and in how many histories."""

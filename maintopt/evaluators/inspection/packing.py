@@ -15,8 +15,8 @@ from maintopt.problems.inspection.readings import column
 from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.inspection.schedules import ROUNDING
 from maintopt.problems.lifetimes import DISTRIBUTIONS, Lifetime
-from maintopt.problems.policies import Policy
-from maintopt.problems.quantities.kinds import TIME, WEAR, declarations
+from maintopt.schema.policies import Policy
+from maintopt.schema.quantities.kinds import TIME, WEAR, declarations
 
 WEIBULL, EXPONENTIAL, LOGNORMAL, GAMMA = map(
     list(DISTRIBUTIONS).index, ("weibull", "exponential", "lognormal", "gamma")

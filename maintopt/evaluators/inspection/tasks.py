@@ -9,12 +9,12 @@ import numpy as np
 
 from maintopt.evaluators.inspection.general import log
 from maintopt.evaluators.inspection.observing import Observer
-from maintopt.problems import words
 from maintopt.problems.in_service import for_unit
 from maintopt.problems.inspection.schedules import INTERVAL, ROUNDING, SHUTDOWN_INTERVAL
 from maintopt.problems.members import label_of
 from maintopt.problems.outlines import Task, Timeline
-from maintopt.problems.policies import Policy
+from maintopt.schema import words
+from maintopt.schema.policies import Policy
 
 _PLANNED = (log.ACQUISITION, log.STOCK, log.INSPECTION, log.GROUP_INSPECTION, log.PREVENTIVE, log.SHUTDOWN, log.OUTAGE)
 _RENEWALS = (log.REPLACEMENT, log.PREVENTIVE)

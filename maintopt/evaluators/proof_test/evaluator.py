@@ -14,12 +14,12 @@ from maintopt.evaluators.proof_test.spurious import Trips, trip_rate, trips_of_a
 from maintopt.evaluators.proof_test.structure import Structure
 from maintopt.problems.budget import BUDGET_METRICS, YEARS
 from maintopt.problems.outlines import Task
-from maintopt.problems.policies import Policy
 from maintopt.problems.proof_test.calendar import distinct, tasks_of
 from maintopt.problems.proof_test.facets import own_column
 from maintopt.problems.proof_test.group import Rule
 from maintopt.problems.proof_test.problem import ProofTestProblem
 from maintopt.problems.proof_test.system import SIL_BANDS
+from maintopt.schema.policies import Policy
 
 _FUTURES = 10_000
 

@@ -9,10 +9,10 @@ import math
 import numpy as np
 
 from maintopt.errors import InputError
-from maintopt.problems import ranges
-from maintopt.problems.policies import Policy
-from maintopt.problems.ranges import Choices, Decisions, Range, Span, SpanList
 from maintopt.problems.redundancy.problem import RedundancyProblem
+from maintopt.schema import ranges
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Choices, Decisions, Range, Span, SpanList
 
 
 def exact(problem: RedundancyProblem, decisions: Decisions) -> list[Policy]:

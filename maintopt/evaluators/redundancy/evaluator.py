@@ -8,10 +8,10 @@ import numpy as np
 
 from maintopt.evaluators.base import ClosedForm, Details, Request, Solution
 from maintopt.evaluators.redundancy.dinkelbach import exact
-from maintopt.problems import words
 from maintopt.problems.outlines import Task
-from maintopt.problems.policies import Policy
 from maintopt.problems.redundancy.problem import RedundancyProblem
+from maintopt.schema import words
+from maintopt.schema.policies import Policy
 
 
 class RedundancyEvaluator(ClosedForm):

@@ -2,8 +2,8 @@
 
 from maintopt.errors import Key
 from maintopt.problems.outlines import CostItem, ReadingTables
-from maintopt.problems.policies import Policy
-from maintopt.problems.ranges import Decisions
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Decisions
 
 
 class Accounts:

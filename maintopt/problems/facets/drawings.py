@@ -1,7 +1,7 @@
 """What there is to draw of a plan, beside its figures."""
 
 from maintopt.problems.outlines import Sketch, Timeline
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 
 
 class Drawings:

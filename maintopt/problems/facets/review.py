@@ -4,11 +4,11 @@ import math
 from collections.abc import Collection, Mapping
 
 from maintopt.errors import Key, spell_key
-from maintopt.problems import words
 from maintopt.problems.fitted import fitted_parts
-from maintopt.problems.policies import Policy
-from maintopt.problems.ranges import Decisions
 from maintopt.problems.system import System
+from maintopt.schema import words
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Decisions
 
 _STEEP_DISCOUNT = 0.35
 """For a year."""

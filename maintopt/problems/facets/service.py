@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from maintopt.errors import Key
 from maintopt.problems.lifetimes import Lifetime
 from maintopt.problems.members import label_of
-from maintopt.problems.policies import Policy
 from maintopt.problems.wear import Wear
+from maintopt.schema.policies import Policy
 
 INSPECTED, PARTIAL, SHUTDOWN = "inspected", "partial", "shutdown"
 REPAIRED, REPLACED, PREVENTIVE = "repaired", "replaced", "preventive"

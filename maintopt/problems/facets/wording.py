@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from typing import Any, ClassVar, NamedTuple
 
 from maintopt.errors import Key
-from maintopt.problems import words
 from maintopt.problems.clauses import Clause
-from maintopt.problems.policies import Policy
-from maintopt.problems.quantities.kinds import TIME
 from maintopt.problems.system import System
+from maintopt.schema import words
+from maintopt.schema.policies import Policy
+from maintopt.schema.quantities.kinds import TIME
 
 
 class Shown(NamedTuple):

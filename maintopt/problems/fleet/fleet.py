@@ -7,14 +7,14 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from maintopt.errors import InputError
-from maintopt.problems import fields, words
 from maintopt.problems.budget import PEAK_SPEND, Budget
 from maintopt.problems.budgeted import BUDGET_KEYS
 from maintopt.problems.fleet.asset import Asset
 from maintopt.problems.metrics import Metric
 from maintopt.problems.ongoing import Ongoing
-from maintopt.problems.quantities.kinds import COUNT, RATE, TABLE, TEXT, TIME, Declaration, declared
 from maintopt.problems.system import MODEL
+from maintopt.schema import fields, words
+from maintopt.schema.quantities.kinds import COUNT, RATE, TABLE, TEXT, TIME, Declaration, declared
 from maintopt.support import limits
 
 YEAR = "replacement_year"

@@ -8,16 +8,16 @@ from hashlib import blake2b
 from typing import Any
 
 from maintopt.errors import InputError
-from maintopt.problems import fields, policies, ranges
 from maintopt.problems.clauses import Clause
 from maintopt.problems.fleet.asset import year_of_the_plan
 from maintopt.problems.fleet.fleet import YEAR, Fleet
 from maintopt.problems.fleet.review import FleetReview
 from maintopt.problems.fleet.service import FleetService
 from maintopt.problems.fleet.wording import FleetWording
-from maintopt.problems.policies import Policy
-from maintopt.problems.quantities.kinds import COUNT
-from maintopt.problems.ranges import Choices, Decisions
+from maintopt.schema import fields, policies, ranges
+from maintopt.schema.policies import Policy
+from maintopt.schema.quantities.kinds import COUNT
+from maintopt.schema.ranges import Choices, Decisions
 
 
 class FleetProblem(Fleet):

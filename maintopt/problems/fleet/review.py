@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from maintopt.problems import words
 from maintopt.problems.facets.review import Review, steep_discount
 from maintopt.problems.fleet.asset import Asset
 from maintopt.problems.fleet.fleet import Fleet
-from maintopt.problems.ranges import Decisions
+from maintopt.schema import words
+from maintopt.schema.ranges import Decisions
 
 _OUTLIVES = 2_000
 """The years that no asset lasts."""

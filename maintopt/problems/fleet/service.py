@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping
 from statistics import median
 
-from maintopt.problems.dates import nearest_years
 from maintopt.problems.facets import service
 from maintopt.problems.facets.service import Condition, Keys, Service, State, Usual, rounded
 from maintopt.problems.fleet.asset import LAST_YEAR
 from maintopt.problems.fleet.fleet import YEAR, Fleet
-from maintopt.problems.policies import Policy
+from maintopt.schema.dates import nearest_years
+from maintopt.schema.policies import Policy
 
 
 class FleetService(Service):

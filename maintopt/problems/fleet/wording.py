@@ -4,11 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 
-from maintopt.problems import words
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.wording import Wording
 from maintopt.problems.fleet.fleet import YEAR, Fleet
-from maintopt.problems.policies import Policy
+from maintopt.schema import words
+from maintopt.schema.policies import Policy
 
 _MOST_NAMED = 5
 

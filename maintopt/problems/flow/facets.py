@@ -2,15 +2,15 @@
 
 from itertools import accumulate
 
-from maintopt.problems import words
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.drawings import Drawings
 from maintopt.problems.facets.review import Review
 from maintopt.problems.facets.wording import Wording
 from maintopt.problems.outlines import Timeline
-from maintopt.problems.policies import Policy
-from maintopt.problems.ranges import Decisions
 from maintopt.problems.system import System
+from maintopt.schema import words
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Decisions
 
 
 class FlowWording(Wording):

@@ -12,16 +12,17 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import model_validator
 
 from maintopt.errors import InputError, suggest, under
-from maintopt.problems import fields
 from maintopt.problems.base import Problem
 from maintopt.problems.clauses import Clause
-from maintopt.problems.fields import Check
 from maintopt.problems.flow.facets import FlowDrawings, FlowReview, FlowWording
 from maintopt.problems.flow.network import Reduction, reduce_network
 from maintopt.problems.groups import Member
 from maintopt.problems.metrics import Metric
-from maintopt.problems.policies import Policy
-from maintopt.problems.quantities.kinds import (
+from maintopt.problems.system import MODEL
+from maintopt.schema import fields
+from maintopt.schema.fields import Check
+from maintopt.schema.policies import Policy
+from maintopt.schema.quantities.kinds import (
     FLAG,
     MONEY,
     MONEY_RATE,
@@ -33,8 +34,7 @@ from maintopt.problems.quantities.kinds import (
     Declaration,
     declared,
 )
-from maintopt.problems.ranges import Decisions, Span
-from maintopt.problems.system import MODEL
+from maintopt.schema.ranges import Decisions, Span
 from maintopt.support import limits
 
 LARGEST_EXPONENT = 50.0

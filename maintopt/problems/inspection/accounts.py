@@ -13,8 +13,8 @@ from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import CREWS, Plant
 from maintopt.problems.inspection.readings import RANKED_BY, column, readings
 from maintopt.problems.outlines import PURCHASES, CostItem, Reading
-from maintopt.problems.policies import Policy
-from maintopt.problems.ranges import Decisions
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Decisions
 
 TALLIES = ("repairs", "replacements", "preventive_replacements", "downtime", "system_failures")
 """What every group counts, in the order of its `prices`."""

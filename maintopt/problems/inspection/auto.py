@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.errors import Key
-from maintopt.problems import round_times
 from maintopt.problems.inspection.mode import PartKeys
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import CREWS, Plant
@@ -19,8 +18,9 @@ from maintopt.problems.inspection.rule import REPAIR, REPLACE, Rule
 from maintopt.problems.inspection.schedules import INTERVAL, SHUTDOWN_INTERVAL, SHUTDOWN_TIMES, TIMES
 from maintopt.problems.lifetimes import Lifetime
 from maintopt.problems.offers import Offers
-from maintopt.problems.policies import Policy
-from maintopt.problems.ranges import Decisions
+from maintopt.schema import round_times
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Decisions
 from maintopt.support import limits
 
 _FURTHER_UNITS, _MOST_CREWS, _MOST_SPARES = 4, 8, 30

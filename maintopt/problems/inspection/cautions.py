@@ -10,7 +10,7 @@ from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import CREWS, Plant
 from maintopt.problems.inspection.rule import REPAIR, REPLACE
-from maintopt.problems.ranges import Decisions
+from maintopt.schema.ranges import Decisions
 
 Idle = Iterator[tuple[Key, str]]
 """Keys, each with why it has no effect and the remedy."""

@@ -8,7 +8,7 @@ from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import CREWS, Plant
 from maintopt.problems.inspection.rule import NO_RHYTHM, Rule
 from maintopt.problems.inspection.schedules import Calendar, is_regular
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 
 SCHEDULE, SHUTDOWNS, VISITS, DEFECTS, RENEWAL = "schedule", "shutdowns", "inspect_every", "defects", "renewal"
 """The topics that aren't the name of their one key."""

@@ -11,7 +11,7 @@ from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.rule import NO_RHYTHM, Rule
 from maintopt.problems.inspection.schedules import Calendar
 from maintopt.problems.lifetimes import Lifetime
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 
 
 class Rhythm(NamedTuple):

@@ -1,12 +1,12 @@
 """What there is to draw of an inspection policy."""
 
-from maintopt.problems import words
 from maintopt.problems.facets.drawings import Drawings
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.mode import Mode
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.outlines import Sketch
-from maintopt.problems.policies import Policy
+from maintopt.schema import words
+from maintopt.schema.policies import Policy
 
 _MOST_REMARKS = 20
 

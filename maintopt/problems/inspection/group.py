@@ -8,12 +8,13 @@ from typing import Annotated, Any, Self
 from pydantic import model_validator
 
 from maintopt.errors import InputError, under
-from maintopt.problems import fields, members
-from maintopt.problems.frozen import FrozenDict
+from maintopt.problems import members
 from maintopt.problems.groups import INSTALLED_UNITS, LikeUnits, unit_count
 from maintopt.problems.inspection.mode import TIMED_KEYS, Mode, PartKeys
 from maintopt.problems.inspection.store import FIRST_STOCK
-from maintopt.problems.quantities.kinds import COUNT, FLAG, MONEY, NUMBER, OUTPUT_RATE, RATIO, SHARE, TABLE, declared
+from maintopt.schema import fields
+from maintopt.schema.frozen import FrozenDict
+from maintopt.schema.quantities.kinds import COUNT, FLAG, MONEY, NUMBER, OUTPUT_RATE, RATIO, SHARE, TABLE, declared
 
 PAPER_KEYS = ("inspection_cost", "installed_units", "inspection_task", "preventive_task")
 """Of the optional keys, those that change nothing in a history."""

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from maintopt.errors import Key, spell_key
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.schedules import SHUTDOWN_INTERVAL, SHUTDOWN_TIMES
-from maintopt.problems.ranges import Decisions
+from maintopt.schema.ranges import Decisions
 
 Idle = Iterator[tuple[Key, str]]
 PLAN_SHUTDOWNS = f"Give policy.{SHUTDOWN_INTERVAL} or policy.{SHUTDOWN_TIMES}."

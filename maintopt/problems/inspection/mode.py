@@ -19,10 +19,10 @@ from maintopt.problems.in_service import (
 )
 from maintopt.problems.inspection.store import SPARE_PRICE, SPARES_OWNED
 from maintopt.problems.lifetimes import DURATION, LIFE, Lifetime
-from maintopt.problems.quantities.converting import StudyUnits
-from maintopt.problems.quantities.kinds import COUNT, FLAG, MONEY, MONEY_RATE, SHARE, TEXT, TIME, WEAR, declared
-from maintopt.problems.quantities.spelling import Quantity
 from maintopt.problems.wear import WEAR_PROCESS, Wear, read_wear
+from maintopt.schema.quantities.converting import StudyUnits
+from maintopt.schema.quantities.kinds import COUNT, FLAG, MONEY, MONEY_RATE, SHARE, TEXT, TIME, WEAR, declared
+from maintopt.schema.quantities.spelling import Quantity
 
 TIMED_KEYS = ("repair_time", "replacement_time", "preventive_time", "lead_time")
 LATEST = "latest"

@@ -7,8 +7,8 @@ from maintopt.errors import Key
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.mode import PartKeys
 from maintopt.problems.members import label_of
-from maintopt.problems.policies import Policy
-from maintopt.problems.ranges import Decisions
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Decisions
 
 
 class PlacedMode(NamedTuple):

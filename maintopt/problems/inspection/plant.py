@@ -10,7 +10,6 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from maintopt.errors import InputError, Key
-from maintopt.problems import fields
 from maintopt.problems.budgeted import BUDGET_KEYS
 from maintopt.problems.diagram import BLOCKS, Block, Diagram, read_diagram
 from maintopt.problems.in_service import AGO
@@ -30,8 +29,10 @@ from maintopt.problems.inspection.schedules import (
 from maintopt.problems.inspection.store import Store
 from maintopt.problems.metrics import Metric
 from maintopt.problems.ongoing import Ongoing
-from maintopt.problems.policies import Policy
-from maintopt.problems.quantities.kinds import (
+from maintopt.problems.system import MODEL
+from maintopt.schema import fields
+from maintopt.schema.policies import Policy
+from maintopt.schema.quantities.kinds import (
     COUNT,
     FLAG,
     MONEY,
@@ -45,7 +46,6 @@ from maintopt.problems.quantities.kinds import (
     declarations,
     declared,
 )
-from maintopt.problems.system import MODEL
 from maintopt.support import limits
 
 CREWS = "crews"

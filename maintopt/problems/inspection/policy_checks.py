@@ -10,14 +10,14 @@ import numpy as np
 from scipy import special
 
 from maintopt.errors import InputError, Key, UnknownKeyError, suggest, under
-from maintopt.problems import fields, ranges
-from maintopt.problems.fields import Check
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.mode import PartKeys
 from maintopt.problems.inspection.plant import CREWS, Plant
-from maintopt.problems.policies import Policy
-from maintopt.problems.quantities.converting import StudyUnits
-from maintopt.problems.ranges import Decisions, Span, Steps
+from maintopt.schema import fields, ranges
+from maintopt.schema.fields import Check
+from maintopt.schema.policies import Policy
+from maintopt.schema.quantities.converting import StudyUnits
+from maintopt.schema.ranges import Decisions, Span, Steps
 from maintopt.support import limits
 
 _KEYS_OF_A_RANGE = {"min", "max", "step", "scale", "choices"}

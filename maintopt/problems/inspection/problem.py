@@ -12,7 +12,6 @@ from itertools import chain
 from typing import Any
 
 from maintopt.errors import InputError
-from maintopt.problems import policies
 from maintopt.problems.clauses import Clause
 from maintopt.problems.inspection import cycles
 from maintopt.problems.inspection.accounts import InspectionAccounts
@@ -25,9 +24,10 @@ from maintopt.problems.inspection.review import InspectionReview
 from maintopt.problems.inspection.schedules import INTERVAL, TIMES, is_regular
 from maintopt.problems.inspection.service import InspectionService
 from maintopt.problems.inspection.wording import InspectionWording
-from maintopt.problems.policies import Policy
-from maintopt.problems.ranges import Decisions
 from maintopt.problems.system_life import SystemLife
+from maintopt.schema import policies
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Decisions
 
 _OF_THE_PAST = ("initial_age", "running_age", "last_inspected")
 _RENEWAL_BY_AGE = {

@@ -8,8 +8,8 @@ from maintopt.problems.inspection import slips, unpriced
 from maintopt.problems.inspection.cautions import cautions
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.unpriced import Done
-from maintopt.problems.policies import Policy
-from maintopt.problems.ranges import Decisions
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Decisions
 
 
 class InspectionReview(Review):

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Annotated, Any, NamedTuple
 
-from maintopt.problems import fields
 from maintopt.problems.groups import UNITS_IN_A_POLICY
 from maintopt.problems.inspection.group import Group
-from maintopt.problems.quantities.kinds import COUNT, FLAG, TIME, WEAR, WORD, declared
+from maintopt.schema import fields
+from maintopt.schema.quantities.kinds import COUNT, FLAG, TIME, WEAR, WORD, declared
 from maintopt.support import limits
 
 REPAIR, REPLACE = "repair", "replace"

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from maintopt.errors import InputError
-from maintopt.problems import fields, ranges
-from maintopt.problems.policies import Policy
-from maintopt.problems.quantities.converting import StudyUnits
-from maintopt.problems.quantities.kinds import TIME
-from maintopt.problems.ranges import Range, Slots, Span
+from maintopt.schema import fields, ranges
+from maintopt.schema.policies import Policy
+from maintopt.schema.quantities.converting import StudyUnits
+from maintopt.schema.quantities.kinds import TIME
+from maintopt.schema.ranges import Range, Slots, Span
 from maintopt.support import limits
 
 ROUNDING = 1e-9

@@ -11,7 +11,7 @@ from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.rule import NO_RHYTHM
 from maintopt.problems.inspection.schedules import ROUNDING, Calendar
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 
 
 class InspectionService(Service):

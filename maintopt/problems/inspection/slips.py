@@ -4,15 +4,15 @@ import math
 from collections.abc import Iterator
 
 from maintopt.errors import spell_key
-from maintopt.problems import words
 from maintopt.problems.facets.review import steep_discount
 from maintopt.problems.inspection.idle_machine_keys import PLAN_SHUTDOWNS, has_shutdowns
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.inspection.schedules import INTERVAL, ROUNDING, TIMES, Calendar
-from maintopt.problems.policies import Policy
-from maintopt.problems.ranges import Choices, Decisions, SpanList
+from maintopt.schema import words
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Choices, Decisions, SpanList
 
 _OUTLIVES = 100
 """Horizons."""

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from maintopt.problems.groups import Member
 from maintopt.problems.lifetimes import DURATION, Lifetime
-from maintopt.problems.quantities.kinds import COUNT, MONEY, MONEY_RATE, declared
+from maintopt.schema.quantities.kinds import COUNT, MONEY, MONEY_RATE, declared
 
 SPARE_PRICE = declared(MONEY, "What each spare of the first stock costs to buy.")
 SPARES_OWNED = declared(COUNT, "How many spares are owned already. Only further ones are paid for.")

@@ -5,14 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from maintopt.errors import Key, spell_key
-from maintopt.problems import words
 from maintopt.problems.inspection import cycles
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import CREWS, Plant
 from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.inspection.schedules import INTERVAL, SHUTDOWN_INTERVAL, SHUTDOWN_TIMES, TIMES
-from maintopt.problems.policies import Policy
-from maintopt.problems.ranges import Decisions
+from maintopt.schema import words
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Decisions
 
 Done = Mapping[tuple[str | None, str], float]
 """How much of each kind of cost a plan has, by the label of its owner and the kind."""

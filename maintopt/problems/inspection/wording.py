@@ -3,7 +3,6 @@
 import math
 from functools import cached_property
 
-from maintopt.problems import words
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.wording import Wording
 from maintopt.problems.inspection.accounts import groups_with_units_to_spare, meaningless
@@ -13,7 +12,8 @@ from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.rule import REPLACE
 from maintopt.problems.inspection.schedules import INTERVAL, SHUTDOWN_INTERVAL, Calendar, is_regular
-from maintopt.problems.policies import Policy
+from maintopt.schema import words
+from maintopt.schema.policies import Policy
 
 _OCCASIONS = {
     "wear_threshold": "for its wear",

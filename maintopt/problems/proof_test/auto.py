@@ -1,10 +1,10 @@
 """What may be changed in a protective system, as it follows from its groups."""
 
 from maintopt.problems.offers import Offers
-from maintopt.problems.policies import Policy
 from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
 from maintopt.problems.proof_test.system import ProtectiveSystem
-from maintopt.problems.ranges import Decisions
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Decisions
 from maintopt.support import limits
 
 _FURTHER_UNITS = 2

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.problems import words
 from maintopt.problems.in_service import for_unit, greatest
 from maintopt.problems.outlines import Task
 from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
+from maintopt.schema import words
 
 ROUNDING = 1e-9
 """Times closer than this share of the horizon are the same time."""

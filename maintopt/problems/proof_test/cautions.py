@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 
 from maintopt.errors import Key, spell_key
-from maintopt.problems import words
 from maintopt.problems.diagram import diagram_cautions
 from maintopt.problems.proof_test.system import RATE_UNITS, ProtectiveSystem
-from maintopt.problems.ranges import Decisions
+from maintopt.schema import words
+from maintopt.schema.ranges import Decisions
 
 Slips = Iterator[tuple[Key, str]]
 _SUSPECT = {"life": 10, "detected_rate": 100}

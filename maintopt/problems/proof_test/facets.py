@@ -7,11 +7,11 @@ from maintopt.problems.facets.accounts import Accounts
 from maintopt.problems.facets.drawings import Drawings
 from maintopt.problems.facets.review import Review
 from maintopt.problems.outlines import Sketch, Timeline
-from maintopt.problems.policies import Policy
 from maintopt.problems.proof_test.calendar import calendar_of, distinct
 from maintopt.problems.proof_test.cautions import cautions
 from maintopt.problems.proof_test.system import ProtectiveSystem
-from maintopt.problems.ranges import Decisions
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Decisions
 
 
 def own_column(group: str, metric: str) -> str:

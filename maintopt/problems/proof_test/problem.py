@@ -6,17 +6,17 @@ from functools import cached_property, partial
 from typing import Any
 
 from maintopt.errors import InputError, under
-from maintopt.problems import fields
 from maintopt.problems.clauses import Clause
-from maintopt.problems.fields import Check
-from maintopt.problems.policies import Policy
 from maintopt.problems.proof_test.auto import auto_policy
 from maintopt.problems.proof_test.facets import ProofTestAccounts, ProofTestDrawings, ProofTestReview
 from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
 from maintopt.problems.proof_test.service import ProofTestService
 from maintopt.problems.proof_test.system import ProtectiveSystem
 from maintopt.problems.proof_test.wording import TESTS, ProofTestWording
-from maintopt.problems.ranges import Decisions
+from maintopt.schema import fields
+from maintopt.schema.fields import Check
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Decisions
 from maintopt.support import limits
 
 

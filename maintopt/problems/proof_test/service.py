@@ -3,8 +3,8 @@
 from maintopt.problems.facets import service
 from maintopt.problems.facets.service import Condition, Keys, Service, State, for_each_unit
 from maintopt.problems.in_service import for_unit
-from maintopt.problems.policies import Policy
 from maintopt.problems.proof_test.system import ProtectiveSystem
+from maintopt.schema.policies import Policy
 
 
 class ProofTestService(Service):

@@ -7,16 +7,16 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from maintopt.errors import InputError
-from maintopt.problems import fields, words
 from maintopt.problems.budgeted import BUDGET_KEYS
 from maintopt.problems.diagram import BLOCKS, Block, Diagram, read_diagram
 from maintopt.problems.in_service import greatest
 from maintopt.problems.metrics import Band, Metric
 from maintopt.problems.ongoing import Ongoing
-from maintopt.problems.policies import Policy
 from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
-from maintopt.problems.quantities.kinds import MONEY, RATE, TABLE, TIME, declarations, declared
 from maintopt.problems.system import MODEL
+from maintopt.schema import fields, words
+from maintopt.schema.policies import Policy
+from maintopt.schema.quantities.kinds import MONEY, RATE, TABLE, TIME, declarations, declared
 from maintopt.support import limits
 
 SIL_BANDS = (Band("SIL 1", 1e-2, 1e-1), Band("SIL 2", 1e-3, 1e-2), Band("SIL 3", 1e-4, 1e-3), Band("SIL 4", 0.0, 1e-4))

@@ -2,11 +2,11 @@
 
 import math
 
-from maintopt.problems import words
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.wording import Wording
-from maintopt.problems.policies import Policy
 from maintopt.problems.proof_test.system import ProtectiveSystem
+from maintopt.schema import words
+from maintopt.schema.policies import Policy
 
 TESTS = "tests"
 """The topic of a group's full and partial tests."""

@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable
 from itertools import accumulate
 
-from maintopt.problems import words
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.drawings import Drawings
 from maintopt.problems.facets.wording import Wording
 from maintopt.problems.outlines import Timeline
-from maintopt.problems.policies import Policy
 from maintopt.problems.system import System
+from maintopt.schema import words
+from maintopt.schema.policies import Policy
 
 
 class RedundancyWording(Wording):

@@ -13,20 +13,20 @@ import numpy as np
 from pydantic import model_validator
 
 from maintopt.errors import InputError, under
-from maintopt.problems import fields, ranges
 from maintopt.problems.base import Problem
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.accounts import Accounts
-from maintopt.problems.fields import Check
 from maintopt.problems.groups import unit_count
 from maintopt.problems.lifetimes import LIFE, Lifetime
 from maintopt.problems.metrics import Metric
-from maintopt.problems.policies import Policy
-from maintopt.problems.quantities.kinds import COUNT, MONEY, RATIO, SHARE, TIME, Declaration, Kind, declared
-from maintopt.problems.ranges import Choices, Decisions, Span, SpanList
 from maintopt.problems.redundancy.facets import RedundancyDrawings, RedundancyWording
 from maintopt.problems.redundancy.redundant_set import RedundantSet
 from maintopt.problems.system import MODEL
+from maintopt.schema import fields, ranges
+from maintopt.schema.fields import Check
+from maintopt.schema.policies import Policy
+from maintopt.schema.quantities.kinds import COUNT, MONEY, RATIO, SHARE, TIME, Declaration, Kind, declared
+from maintopt.schema.ranges import Choices, Decisions, Span, SpanList
 from maintopt.support import limits
 
 OUTLIVED = 1e-6

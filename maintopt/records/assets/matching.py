@@ -9,9 +9,6 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from maintopt.errors import InputError, suggest
-from maintopt.problems import fields
-from maintopt.problems.fields import plain_word
-from maintopt.problems.quantities.kinds import TABLE, TEXT, declared
 from maintopt.records import dates
 from maintopt.records.assets import headings
 from maintopt.records.assets.corrections import read_corrections
@@ -20,6 +17,9 @@ from maintopt.records.cells import text_of
 from maintopt.records.columns import find_place, ignored_places, place_named
 from maintopt.records.layout import FileLayout
 from maintopt.records.tables import Table
+from maintopt.schema import fields
+from maintopt.schema.fields import plain_word
+from maintopt.schema.quantities.kinds import TABLE, TEXT, declared
 
 
 def _headings_by_key(value: Any) -> dict[str, str]:

@@ -6,8 +6,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from maintopt.problems.members import label_of
-from maintopt.problems.quantities import kinds
-from maintopt.problems.quantities.converting import StudyUnits
 from maintopt.records.assets.corrections import correct
 from maintopt.records.assets.headings import (
     CURRENCY,
@@ -28,6 +26,8 @@ from maintopt.records.cells import Address, text_of
 from maintopt.records.headings import unit_name
 from maintopt.records.sources import SizeLimit
 from maintopt.records.tables import Sought, Table, read_table
+from maintopt.schema.quantities import kinds
+from maintopt.schema.quantities.converting import StudyUnits
 from maintopt.support import limits
 
 _FEWER = "Give like assets one row with more units, or split the site into several studies."

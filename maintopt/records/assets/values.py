@@ -8,14 +8,8 @@ from typing import Any
 import numpy as np
 
 from maintopt.errors import InputError
-from maintopt.problems.fields import shown
 from maintopt.problems.in_service import AGO
 from maintopt.problems.lifetimes import DURATION
-from maintopt.problems.quantities import converting, kinds
-from maintopt.problems.quantities.converting import StudyUnits, UnsuitableUnitError
-from maintopt.problems.quantities.kinds import Kind
-from maintopt.problems.quantities.spelling import Quantity, number_in
-from maintopt.problems.quantities.units import NO_UNIT, Unit, is_known, read_unit
 from maintopt.records import dates
 from maintopt.records.assets.headings import CURRENCY, INSTALLED, NAME, TIME_UNIT, KeyPath, Keys
 from maintopt.records.assets.matching import AssetLayout, Matching
@@ -23,6 +17,12 @@ from maintopt.records.cells import text_of
 from maintopt.records.columns import refuse_unreadable
 from maintopt.records.numbers import Column, Numbers, is_bare_currency, mark_hint, read_together, under_heading
 from maintopt.records.tables import Table
+from maintopt.schema.fields import shown
+from maintopt.schema.quantities import converting, kinds
+from maintopt.schema.quantities.converting import StudyUnits, UnsuitableUnitError
+from maintopt.schema.quantities.kinds import Kind
+from maintopt.schema.quantities.spelling import Quantity, number_in
+from maintopt.schema.quantities.units import NO_UNIT, Unit, is_known, read_unit
 
 _TRUTH = dict.fromkeys(("true", "yes", "y", "1", "x", "✓", "ja", "wahr", "oui", "vrai", "sí"), True)
 _TRUTH |= dict.fromkeys(("false", "no", "n", "0", "nein", "falsch", "non", "faux"), False)

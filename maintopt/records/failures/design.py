@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from maintopt.errors import InputError, suggest
-from maintopt.problems import words
 from maintopt.records.columns import asset_key
 from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.traits import Trait
+from maintopt.schema import words
 
 FEW_FAILURES = 10
 _MOST_WORDS = 50

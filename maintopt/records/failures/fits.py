@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from maintopt.problems import words
 from maintopt.problems.fitted import FitOrigin
 from maintopt.problems.lifetimes import Lifetime
 from maintopt.records.columns import asset_key
 from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.likelihood import DRAWS, Maximum
 from maintopt.records.failures.regression import Regression
+from maintopt.schema import words
 
 CLOSE = 2.0
 """AICs that differ by no more than this are as good as each other."""

@@ -6,8 +6,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from maintopt.errors import InputError, under
-from maintopt.problems import fields
-from maintopt.problems.quantities.spelling import number_in
 from maintopt.records import dates
 from maintopt.records.amounts import read_amounts
 from maintopt.records.columns import Columns, asset_key
@@ -18,6 +16,8 @@ from maintopt.records.failures.silence import question_silence
 from maintopt.records.layout import FIRST_RENEWAL, Layout, listed_rows, pair_option
 from maintopt.records.questions import Questions, flags
 from maintopt.records.tables import SECTION
+from maintopt.schema import fields
+from maintopt.schema.quantities.spelling import number_in
 
 # The order of a unit's events on one date.
 _SAME_DAY = {

@@ -7,8 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.errors import InputError, under
-from maintopt.problems import words
-from maintopt.problems.fields import shown
 from maintopt.records import dates
 from maintopt.records.assets import headings
 from maintopt.records.cells import text_of
@@ -18,6 +16,8 @@ from maintopt.records.layout import FileLayout, Layout, listed_rows
 from maintopt.records.numbers import Column, read_together
 from maintopt.records.tables import Sought, Table, limit_of_records, read_table
 from maintopt.records.units import conversion
+from maintopt.schema import words
+from maintopt.schema.fields import shown
 
 
 class Service(NamedTuple):

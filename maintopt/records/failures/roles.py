@@ -4,8 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from maintopt.problems import words
-from maintopt.problems.fields import plain_word
 from maintopt.records import dates
 from maintopt.records.columns import Columns, by_role, find_place, ignored_places, named_places
 from maintopt.records.failures import events
@@ -14,6 +12,8 @@ from maintopt.records.layout import ROLES, Layout, at_row, pair_option
 from maintopt.records.numbers import read_numbers
 from maintopt.records.questions import Questions, flags
 from maintopt.records.tables import Sought, Table, limit_of_records, read_table
+from maintopt.schema import words
+from maintopt.schema.fields import plain_word
 
 _CLOCKS = {"time", "time?", "date", "date?", "lower", "upper", "removed", "end?"}
 _COULD_SAY = {

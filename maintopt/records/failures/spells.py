@@ -7,8 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from maintopt.errors import InputError
-from maintopt.problems import words
-from maintopt.problems.fields import shown
 from maintopt.records.columns import Columns, asset_key
 from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.differences import labels_to_compare
@@ -22,6 +20,8 @@ from maintopt.records.failures.roles import read_columns
 from maintopt.records.failures.traits import traits_of
 from maintopt.records.layout import Layout, listed_rows, option
 from maintopt.records.questions import Questions, flags
+from maintopt.schema import words
+from maintopt.schema.fields import shown
 
 _ROLES_IN_WORDS = {
     "time": "the time",

@@ -4,13 +4,13 @@ import math
 from pathlib import Path
 
 from maintopt.errors import InputError, under
-from maintopt.problems.fields import shown
 from maintopt.records.cells import text_of
 from maintopt.records.columns import Columns, asset_key, find_place
 from maintopt.records.failures.register import Register, column_at
 from maintopt.records.layout import Layout
 from maintopt.records.numbers import read_together
 from maintopt.records.tables import Table
+from maintopt.schema.fields import shown
 
 Trait = float | str | None
 

@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from maintopt.problems import words
-from maintopt.problems.quantities.units import read_unit
 from maintopt.records import dates
 from maintopt.records.amounts import read_amounts
 from maintopt.records.cells import stands_for_no_value
@@ -17,6 +15,8 @@ from maintopt.records.layout import Layout, at_row, listed_rows, option, pair_op
 from maintopt.records.readings import renewals
 from maintopt.records.readings.renewals import Jump
 from maintopt.records.readings.roles import read_columns
+from maintopt.schema import words
+from maintopt.schema.quantities.units import read_unit
 
 FEWEST_STEPS = 3
 

@@ -11,13 +11,13 @@ from dateutil.relativedelta import relativedelta
 
 from maintopt.errors import InputError
 from maintopt.evaluators import scoring
-from maintopt.problems import words
 from maintopt.problems.base import Problem
-from maintopt.problems.dates import dates_of_a_series, new_years, time_between, years_within
 from maintopt.problems.ongoing import Ongoing
 from maintopt.problems.outlines import Task
 from maintopt.results.decision.spending import chances_to_overrun, yearly_spending
 from maintopt.results.plans import Estimate, Plan
+from maintopt.schema import words
+from maintopt.schema.dates import dates_of_a_series, new_years, time_between, years_within
 from maintopt.studies.resolved import ResolvedStudy
 
 _MOST_YEARS, _MOST_ANCHORS = 500, 30

@@ -5,9 +5,9 @@ import uuid
 from typing import Any
 
 from maintopt.problems.budgeted import BUDGET_KEYS
-from maintopt.problems.fields import Table
 from maintopt.problems.ongoing import Ongoing
-from maintopt.problems.quantities.kinds import declarations
+from maintopt.schema.fields import Table
+from maintopt.schema.quantities.kinds import declarations
 from maintopt.studies.resolved import ResolvedStudy
 
 _NOT_OF_THE_PLANT = ("currency", "discount_rate", "horizon", "long_run", "start_date", *BUDGET_KEYS)

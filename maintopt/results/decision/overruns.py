@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from maintopt.problems import words
 from maintopt.problems.budget import YEARS
 from maintopt.results.plans import Estimate, Plan
+from maintopt.schema import words
 
 _SURE = 3
 """Standard errors, as for any constraint."""

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from maintopt.problems import words
 from maintopt.problems.facets.service import Condition
 from maintopt.problems.lifetimes import Lifetime
 from maintopt.problems.ongoing import Ongoing
 from maintopt.problems.wear import Wear
 from maintopt.results.decision.agenda import Agenda
 from maintopt.results.plans import Plan
+from maintopt.schema import words
 
 _LEVELS = np.array([0.5, 0.025, 0.975])
 """The shares that have failed by the median remaining life, and by the two ends of its range."""

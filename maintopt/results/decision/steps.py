@@ -6,8 +6,8 @@ from typing import Any
 
 from maintopt.problems.base import Problem
 from maintopt.problems.clauses import Clause, Topic
-from maintopt.problems.policies import Policy
 from maintopt.results.plans import Estimate, jsonable
+from maintopt.schema.policies import Policy
 
 _MOST_STEPS = 10
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from maintopt.evaluators.scores import impossible
-from maintopt.problems.policies import Policy
 from maintopt.results import digits, pareto
 from maintopt.results.decision.recommending import Recommendation, gains_on, recommend
 from maintopt.results.plans import Plan, means_of
@@ -14,6 +13,7 @@ from maintopt.runs.advice.pruning import pruned
 from maintopt.runs.advice.trials import Trials
 from maintopt.runs.fit_ranges import with_fit_ranges
 from maintopt.runs.validation import as_a_front, on_fresh_draws
+from maintopt.schema.policies import Policy
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.support.progress import Progress
 

@@ -6,12 +6,12 @@ from itertools import islice
 from typing import Any
 
 from maintopt.errors import InputError, Key
-from maintopt.problems import policies, words
 from maintopt.problems.base import Problem
-from maintopt.problems.ranges import Range, Span, SpanList, Steps
 from maintopt.results.decision.recommending import Recommendation
 from maintopt.results.plans import means_of
 from maintopt.runs.advice.trials import Trials
+from maintopt.schema import policies, words
+from maintopt.schema.ranges import Range, Span, SpanList, Steps
 
 _MOST_TRIED, _MOST_NAMED = 120, 4
 _MOST_GROUPS_TRIED = 12_000

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 from maintopt.errors import Key, spell_key
 from maintopt.problems.base import Problem
-from maintopt.problems.fields import Table
 from maintopt.problems.fitted import Fitted, fitted_parts
 from maintopt.problems.members import EVERY, label_of
-from maintopt.problems.quantities import kinds
 from maintopt.results.plans import Plan
+from maintopt.schema.fields import Table
+from maintopt.schema.quantities import kinds
 
 _MOST_LIVES, _MOST_PRICES, _MOST_KINDS = 12, 5, 4
 _MANY_LIVES = 100

@@ -9,14 +9,14 @@ from maintopt.errors import InputError
 from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Evaluator, Sampled
 from maintopt.operators.space import Space
-from maintopt.problems import words
-from maintopt.problems.policies import Policy
 from maintopt.results import pareto, scales
 from maintopt.results.decision.recommending import Recommendation, gains_on
 from maintopt.results.plans import Plan, means_of
 from maintopt.results.record import Outcome
 from maintopt.runs.advice.trials import Trials
 from maintopt.runs.searching.credits import Credits
+from maintopt.schema import words
+from maintopt.schema.policies import Policy
 from maintopt.studies import models
 from maintopt.studies.goals import Goals
 

@@ -5,10 +5,10 @@ Testing a trip costs money, and saves neither output nor system failures. Its ga
 
 import numpy as np
 
-from maintopt.problems import policies, ranges
-from maintopt.problems.policies import Policy
-from maintopt.problems.ranges import Range, Span
 from maintopt.runs.advice.trials import Trials
+from maintopt.schema import policies, ranges
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Range, Span
 
 _CHEAPEST, _MOST_VALUES = 4, 12
 

@@ -10,9 +10,7 @@ import numpy as np
 
 from maintopt.errors import InputError
 from maintopt.evaluators import scoring
-from maintopt.problems import policies, ranges
 from maintopt.problems.clauses import Clause
-from maintopt.problems.policies import Policy
 from maintopt.results import intervals
 from maintopt.results.decision.recommending import gains_on
 from maintopt.results.decision.steps import Step, steps_between
@@ -20,6 +18,8 @@ from maintopt.results.plans import Plan, means_of
 from maintopt.runs.advice.trials import Trials
 from maintopt.runs.searching.credits import Credits
 from maintopt.runs.validation import standing
+from maintopt.schema import policies, ranges
+from maintopt.schema.policies import Policy
 from maintopt.studies.goals import Goals
 from maintopt.studies.resolved import ResolvedStudy
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from maintopt.errors import InputError
 from maintopt.evaluators.scores import Scores
-from maintopt.problems import policies
-from maintopt.problems.policies import Policy
-from maintopt.problems.ranges import Span, SpanList, tidy
 from maintopt.results import intervals, scales
 from maintopt.runs.advice.trials import Trials
+from maintopt.schema import policies
+from maintopt.schema.policies import Policy
+from maintopt.schema.ranges import Span, SpanList, tidy
 from maintopt.studies.resolved import ResolvedStudy
 
 Way = Callable[[float], int]

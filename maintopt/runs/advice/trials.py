@@ -7,9 +7,9 @@ from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Evaluator, Simulator
 from maintopt.evaluators.scores import Scores
 from maintopt.evaluators.workers import Workers
-from maintopt.problems.policies import Policy
 from maintopt.results.estimating import plans_from
 from maintopt.results.plans import Plan
+from maintopt.schema.policies import Policy
 from maintopt.studies.resolved import ResolvedStudy
 
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from maintopt.errors import InputError
 from maintopt.evaluators.base import Evaluator, Simulator
-from maintopt.problems.policies import Policy
 from maintopt.results import pareto, scales
 from maintopt.results.decision.what_if import WhatIf
 from maintopt.results.plans import Estimate, Plan, means_of, within_bounds
 from maintopt.runs.advice.inputs import inputs_of
 from maintopt.runs.advice.trials import Trials
+from maintopt.schema.policies import Policy
 from maintopt.studies.goals import Goals
 
 FACTORS = 0.8, 1.2

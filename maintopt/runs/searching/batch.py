@@ -6,8 +6,8 @@ from itertools import islice
 import numpy as np
 
 from maintopt.operators.space import Space
-from maintopt.problems.policies import Policy
 from maintopt.results.archive import Archive
+from maintopt.schema.policies import Policy
 
 _ATTEMPTS = 12
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from maintopt.evaluators.scores import impossible
-from maintopt.problems.policies import Policy
 from maintopt.results import pareto, scales
 from maintopt.results.archive import Archive
+from maintopt.schema.policies import Policy
 from maintopt.studies.resolved import ResolvedStudy, is_a_long_list
 
 _RUNNERS_UP = 16

@@ -7,9 +7,9 @@ import numpy as np
 from maintopt.evaluators.base import ClosedForm
 from maintopt.operators.polish import BudgetSpent, polish
 from maintopt.operators.space import Space
-from maintopt.problems.policies import Policy
 from maintopt.results.archive import Archive
 from maintopt.runs.searching.bases import Kinds
+from maintopt.schema.policies import Policy
 from maintopt.studies.resolved import ResolvedStudy
 
 Compute = Callable[[list[Policy], np.ndarray], np.ndarray]

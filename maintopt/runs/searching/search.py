@@ -13,13 +13,13 @@ from maintopt.evaluators.base import Request, Solution
 from maintopt.evaluators.scores import Scores
 from maintopt.evaluators.workers import Chore, Workers, nothing
 from maintopt.operators.space import Space
-from maintopt.problems.policies import Policy
 from maintopt.results import pareto
 from maintopt.results.archive import Archive, Generation
 from maintopt.runs.searching import niches, polishing, stopping
 from maintopt.runs.searching.batch import Batch
 from maintopt.runs.searching.breeding import Breeder
 from maintopt.runs.searching.penalty import Penalty
+from maintopt.schema.policies import Policy
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.support import limits
 from maintopt.support.progress import Progress

@@ -12,9 +12,9 @@ from filelock import FileLock, Timeout
 
 from maintopt import __version__
 from maintopt.errors import InputError, under
-from maintopt.problems import policies
 from maintopt.results.record import FORMAT
 from maintopt.runs.storage.store import Store, refuse_newer
+from maintopt.schema import policies
 from maintopt.studies import study_file, toml_text
 from maintopt.studies.definition import Definition
 from maintopt.studies.resolved import ResolvedStudy, resolve

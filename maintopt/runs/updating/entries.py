@@ -9,10 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 from maintopt.errors import InputError, UnknownKeyError, under
-from maintopt.problems import words
 from maintopt.problems.facets.service import INSPECTED, SHUTDOWN, Condition
-from maintopt.problems.quantities.converting import StudyUnits, time_factor
-from maintopt.problems.quantities.kinds import MONEY, WEAR
 from maintopt.records import dates
 from maintopt.records.columns import asset_key
 from maintopt.records.layout import listed_rows
@@ -20,6 +17,9 @@ from maintopt.records.questions import flags
 from maintopt.records.work_orders import Log, WorkOrder
 from maintopt.runs.updating.naming import Names, Place
 from maintopt.runs.updating.period import Period
+from maintopt.schema import words
+from maintopt.schema.quantities.converting import StudyUnits, time_factor
+from maintopt.schema.quantities.kinds import MONEY, WEAR
 
 NO_WORK = ("running", "began")
 _ORDER = (SHUTDOWN, INSPECTED, "partial", "repaired", "replaced", "preventive", "installed", *NO_WORK)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-from maintopt.problems import dates, words
+from maintopt.schema import dates, words
 
 
 @dataclass(frozen=True)

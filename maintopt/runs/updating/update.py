@@ -11,10 +11,8 @@ import numpy as np
 
 from maintopt.errors import InputError, under
 from maintopt.evaluators import scoring
-from maintopt.problems.dates import nearest_years
 from maintopt.problems.facets.service import INSPECTED, Condition, Keys, State
 from maintopt.problems.ongoing import Ongoing
-from maintopt.problems.policies import Policy
 from maintopt.records import in_studies
 from maintopt.records.layout import Layout
 from maintopt.records.work_orders import read_log
@@ -27,6 +25,8 @@ from maintopt.runs.updating.naming import Names, Place
 from maintopt.runs.updating.period import Period
 from maintopt.runs.updating.replay import Replay
 from maintopt.runs.updating.source import quietly, source_of
+from maintopt.schema.dates import nearest_years
+from maintopt.schema.policies import Policy
 from maintopt.studies import editing, study_file, toml_text
 from maintopt.studies.study_file import UPDATES, Checked
 

@@ -3,12 +3,12 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from maintopt.problems import words
 from maintopt.problems.budget import BUDGET_USED, PEAK_SPEND
 from maintopt.results.decision import recommending
 from maintopt.results.decision.steps import Step
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
+from maintopt.schema import words
 from maintopt.studies.goals import WITHIN_THE_BUDGET
 from maintopt.views import formats
 from maintopt.views.blocks import Grid

@@ -1,9 +1,9 @@
 """What a budget means for a plan: what more or less of it would change, the backlog, and the usual practices."""
 
-from maintopt.problems import words
 from maintopt.problems.budget import A_TENTH_LESS, A_TENTH_MORE, BUDGET_USED, YEARS
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
+from maintopt.schema import words
 from maintopt.views import formats
 from maintopt.views.decision.phrases import Measure
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from maintopt.problems import words
 from maintopt.problems.members import label_of
 from maintopt.results.plans import Plan
+from maintopt.schema import words
 
 _MOST_NAMED = 3
 _SENTENCES = (

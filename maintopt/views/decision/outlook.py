@@ -4,7 +4,6 @@ import math
 import textwrap
 from typing import Any, NamedTuple
 
-from maintopt.problems import words
 from maintopt.problems.base import Problem
 from maintopt.problems.members import label_of
 from maintopt.problems.ongoing import Ongoing
@@ -12,6 +11,7 @@ from maintopt.results.decision.agenda import Agenda, tasks_in_order
 from maintopt.results.decision.what_if import WhatIf
 from maintopt.results.plans import Estimate, Plan
 from maintopt.results.record import RunRecord
+from maintopt.schema import words
 from maintopt.views import formats
 from maintopt.views.blocks import Grid
 from maintopt.views.decision.phrases import Measure

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from maintopt.problems import words
 from maintopt.problems.base import Problem
 from maintopt.results.digits import OF_A_FORMULA
 from maintopt.results.plans import Estimate, Plan
+from maintopt.schema import words
 from maintopt.studies.goals import Constraint
 from maintopt.views import formats
 

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from maintopt.problems import words
 from maintopt.problems.base import Problem
 from maintopt.results.decision.steps import Step
 from maintopt.results.plans import Plan
+from maintopt.schema import words
 from maintopt.views.decision.phrases import Measure
 
 MANY_GROUPS = 8

@@ -8,7 +8,7 @@ from typing import Any
 
 import xlsxwriter
 
-from maintopt.problems import words
+from maintopt.schema import words
 from maintopt.views import formats
 
 Rows = list[dict[str, Any]]

@@ -6,13 +6,13 @@ from typing import Any
 
 import xlsxwriter
 
-from maintopt.problems import policies, words
 from maintopt.problems.base import Problem
 from maintopt.problems.budget import YEARS
-from maintopt.problems.policies import Policy
 from maintopt.results.decision.agenda import Agenda
 from maintopt.results.plans import MARKS, Plan
 from maintopt.results.record import RunRecord
+from maintopt.schema import policies, words
+from maintopt.schema.policies import Policy
 from maintopt.views import formats, tables, text
 from maintopt.views.decision.brief import Brief
 from maintopt.views.decision.outlook import NO_TASKS

@@ -10,7 +10,7 @@ from maintopt.errors import InputError
 from maintopt.problems.base import Problem
 from maintopt.problems.diagram import TOP
 from maintopt.problems.outlines import Sketch
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 from maintopt.views.graphics import drawing
 
 if TYPE_CHECKING:

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from maintopt.errors import InputError, suggest
-from maintopt.problems import policies, words
 from maintopt.results import scales
 from maintopt.results.comparing import ComparedRuns
 from maintopt.results.convergence import trace, worthwhile_range
 from maintopt.results.plans import Estimate, Plan
 from maintopt.results.record import RunRecord
 from maintopt.results.sweeping import SweptRuns
+from maintopt.schema import policies, words
 from maintopt.studies.goals import metric_name
 from maintopt.views import formats
 from maintopt.views.decision.phrases import Measure

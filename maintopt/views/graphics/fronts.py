@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from maintopt.problems import words
 from maintopt.problems.metrics import Band
+from maintopt.schema import words
 from maintopt.views.graphics import drawing
 
 if TYPE_CHECKING:

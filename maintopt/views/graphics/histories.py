@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 from maintopt.errors import under
 from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Event
-from maintopt.problems import fields, words
 from maintopt.problems.base import Problem
 from maintopt.problems.members import label_of
-from maintopt.problems.policies import Policy
+from maintopt.schema import fields, words
+from maintopt.schema.policies import Policy
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.views.graphics import drawing
 from maintopt.views.graphics.timelines import name_rows

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from maintopt.errors import InputError
-from maintopt.problems import words
 from maintopt.results.plans import Plan
+from maintopt.schema import words
 from maintopt.studies import models
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.views.graphics import charts, drawing

@@ -10,10 +10,10 @@ import re
 from importlib import resources
 from typing import Any
 
-from maintopt.problems import policies, words
 from maintopt.results.convergence import trace, worthwhile_range
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
+from maintopt.schema import policies, words
 from maintopt.studies import study_file, toml_text
 from maintopt.views import formats, text
 from maintopt.views.blocks import Grid

@@ -24,7 +24,6 @@ from maintopt.evaluators.inspection.long_run.stretches import Stretch
 from maintopt.evaluators.inspection.samplers import GeneralSampler, VectorSampler, joined
 from maintopt.evaluators.inspection.vector import layout as vector
 from maintopt.evaluators.inspection.window import Window
-from maintopt.problems import words
 from maintopt.problems.base import Problem
 from maintopt.problems.budget import BUDGET_METRICS
 from maintopt.problems.inspection import cycles
@@ -33,7 +32,8 @@ from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.problem import InspectionProblem
 from maintopt.problems.inspection.readings import column, year_columns
 from maintopt.problems.inspection.rule import Rule
-from maintopt.problems.policies import Policy
+from maintopt.schema import words
+from maintopt.schema.policies import Policy
 
 _EVENTS_FOR_A_PLAN = 40_000
 """In the search. So the longer a history is, the fewer are run."""

@@ -17,7 +17,7 @@ from maintopt.problems.inspection.mode import PartKeys
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.rule import Rule
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 
 CYCLES = 8
 """Over so many of its longest cycles, the window leaves a rate within 0.25% of the exact one."""

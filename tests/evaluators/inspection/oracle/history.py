@@ -7,7 +7,7 @@ from functools import partial
 from maintopt.evaluators.base import Event
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.schedules import ROUNDING
-from maintopt.problems.policies import Policy
+from maintopt.schema.policies import Policy
 from maintopt.support import limits
 from tests.evaluators.inspection.oracle import keys
 from tests.evaluators.inspection.oracle.bank import Bank

@@ -6,9 +6,9 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 
 from maintopt.errors import InputError, suggest
-from maintopt.problems import words
-from maintopt.problems.quantities import currencies, units
-from maintopt.problems.quantities.units import Unit, read_unit
+from maintopt.schema import words
+from maintopt.schema.quantities import currencies, units
+from maintopt.schema.quantities.units import Unit, read_unit
 
 _PIECES = {"unit", "piece", "pc", "pcs", "item", "asset", "no", "nr", "number", "count", "qty", "#"}
 _EVENTS = {"failure", "f", "event", "demand", "trip", "occurrence", "time"}

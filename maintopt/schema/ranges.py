@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from maintopt.errors import InputError, Key, under
-from maintopt.problems import fields, policies
-from maintopt.problems.fields import Check
-from maintopt.problems.policies import Policy
-from maintopt.problems.quantities.converting import StudyUnits
-from maintopt.problems.quantities.kinds import COUNT, TIME, Declaration
+from maintopt.schema import fields, policies
+from maintopt.schema.fields import Check
+from maintopt.schema.policies import Policy
+from maintopt.schema.quantities.converting import StudyUnits
+from maintopt.schema.quantities.kinds import COUNT, TIME, Declaration
 from maintopt.support import limits
 
 

@@ -8,8 +8,8 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from maintopt.problems import words
-from maintopt.problems.quantities import currencies
+from maintopt.schema import words
+from maintopt.schema.quantities import currencies
 
 
 def _vocabulary(**spellings: str) -> dict[str, str]:

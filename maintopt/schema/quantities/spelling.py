@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from maintopt.problems.quantities.units import NO_UNIT, Unit, plain_text, read_unit
+from maintopt.schema.quantities.units import NO_UNIT, Unit, plain_text, read_unit
 
 _SPACERS = " '\u2019"
 _NUMBERS = {

@@ -8,7 +8,7 @@ from itertools import product
 from dateutil.relativedelta import relativedelta
 
 from maintopt.errors import InputError
-from maintopt.problems import words
+from maintopt.schema import words
 
 _MONTH = 365.25 / 12
 

@@ -2,7 +2,7 @@
 
 import math
 
-from maintopt.problems import ranges, words
+from maintopt.schema import ranges, words
 
 Time = float | str
 """A number in a study's unit, or a count with a unit of its own, as in `"6 weeks"`."""

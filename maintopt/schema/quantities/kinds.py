@@ -12,12 +12,12 @@ from pydantic.fields import FieldInfo
 from pydantic_core import CoreSchema, core_schema
 
 from maintopt.errors import InputError
-from maintopt.problems import fields
-from maintopt.problems.fields import Check
-from maintopt.problems.quantities import converting, currencies
-from maintopt.problems.quantities.converting import StudyUnits, UnsuitableUnitError
-from maintopt.problems.quantities.spelling import Quantity, quantity_in
-from maintopt.problems.quantities.units import Unit
+from maintopt.schema import fields
+from maintopt.schema.fields import Check
+from maintopt.schema.quantities import converting, currencies
+from maintopt.schema.quantities.converting import StudyUnits, UnsuitableUnitError
+from maintopt.schema.quantities.spelling import Quantity, quantity_in
+from maintopt.schema.quantities.units import Unit
 
 
 @dataclass(frozen=True, eq=False)

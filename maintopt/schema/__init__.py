@@ -1,0 +1,1 @@
+"""Values as users write them: their checks, units, ranges and wording. It knows no model."""
