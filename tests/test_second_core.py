@@ -6,7 +6,7 @@ from contextlib import closing
 import psutil
 import pytest
 
-from maintopt.second_core import SecondProcess
+from maintopt.parallel.second_core import SecondProcess
 from tests.helpers import wait_until
 
 

@@ -11,7 +11,7 @@ from pathlib import Path, PureWindowsPath
 import pytest
 
 from maintopt import StorageError
-from maintopt.evaluators.workers import wait_for_the_end_of
+from maintopt.parallel.workers import wait_for_the_end_of
 from maintopt.runs.storage.store import address_of
 from maintopt.support import files, shell
 

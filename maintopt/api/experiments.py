@@ -8,8 +8,8 @@ from typing import Any
 
 from maintopt.api.study import Study, with_value
 from maintopt.errors import InputError, under
+from maintopt.evaluators.execution import Execution
 from maintopt.results.experiments.record import ExperimentRecord
-from maintopt.runs.execution import Execution
 from maintopt.runs.experiments import conducting
 from maintopt.runs.experiments.folder import ExperimentFolder
 from maintopt.runs.storage.folder import Folder

@@ -8,10 +8,10 @@ from pymoo.core.problem import Problem
 from maintopt.api.plan import Plan, public
 from maintopt.errors import InputError
 from maintopt.evaluators import scoring
+from maintopt.evaluators.execution import Execution
 from maintopt.operators.box import Box
 from maintopt.results.record import infeasible
 from maintopt.runs import runner, validation
-from maintopt.runs.execution import Execution
 from maintopt.schema.policies import Policy
 from maintopt.studies.resolved import ResolvedStudy
 

@@ -12,9 +12,9 @@ from maintopt.api.generation import Callback, watcher
 from maintopt.api.plan import Plan, public
 from maintopt.api.result import Result
 from maintopt.errors import under
+from maintopt.evaluators.execution import Execution
 from maintopt.results.record import RunRecord
 from maintopt.runs import evaluation, resuming, runner
-from maintopt.runs.execution import Execution
 from maintopt.studies import study_file, toml_text
 from maintopt.studies.definition import Definition
 from maintopt.studies.overrides import set_key, split_key

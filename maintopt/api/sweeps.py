@@ -9,11 +9,11 @@ from typing import Any
 from maintopt.api.plan import Plan
 from maintopt.api.study import Study, result_of, with_value
 from maintopt.errors import InputError
+from maintopt.evaluators.execution import Execution
 from maintopt.results import break_even
 from maintopt.results.break_even import PriceRange
 from maintopt.results.sweeping import SweptRuns
 from maintopt.runs import runner
-from maintopt.runs.execution import Execution
 from maintopt.runs.storage.folder import DATABASE
 from maintopt.schema import fields, words
 from maintopt.views import outputs, tables

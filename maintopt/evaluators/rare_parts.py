@@ -8,7 +8,7 @@ import numpy as np
 from maintopt.evaluators.base import Conditioner
 from maintopt.evaluators.sampling import LARGEST_BLOCK, Lot, sample
 from maintopt.evaluators.scores import Moments, Scores
-from maintopt.evaluators.workers import Workers
+from maintopt.parallel.workers import Workers
 from maintopt.schema.policies import Policy
 
 _PLAIN_TO_CONDITIONED, _FEWEST_CONDITIONED = 32, 96

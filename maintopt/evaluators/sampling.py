@@ -10,7 +10,7 @@ import numpy as np
 
 from maintopt.evaluators.base import Sampled
 from maintopt.evaluators.scores import Moments
-from maintopt.evaluators.workers import Chore, Workers, nothing
+from maintopt.parallel.workers import Chore, Workers, nothing
 from maintopt.schema.policies import Policy
 
 LARGEST_BLOCK = 2048

@@ -12,7 +12,7 @@ from maintopt.evaluators.peaks import with_peaks
 from maintopt.evaluators.rare_parts import RareParts, conditioned_histories
 from maintopt.evaluators.sampling import LARGEST_BLOCK, Lot, sample
 from maintopt.evaluators.scores import Moments, Scores
-from maintopt.evaluators.workers import Chore, Workers, nothing
+from maintopt.parallel.workers import Chore, Workers, nothing
 from maintopt.schema.policies import Policy
 
 SEARCH, VALIDATION, _CONDITIONED, COMPARISON = 0, 1, 2, 3

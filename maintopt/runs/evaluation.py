@@ -8,11 +8,11 @@ import numpy as np
 
 from maintopt.errors import InfeasibleError, InputError, under
 from maintopt.evaluators import scoring
+from maintopt.evaluators.execution import Execution
 from maintopt.evaluators.scores import impossible
 from maintopt.results.digits import told_apart
 from maintopt.results.estimating import plans_from
 from maintopt.results.plans import Plan
-from maintopt.runs.execution import Execution
 from maintopt.runs.fit_ranges import with_fit_ranges
 from maintopt.schema import fields
 from maintopt.schema.policies import Policy, get

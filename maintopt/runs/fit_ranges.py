@@ -10,7 +10,7 @@ import numpy as np
 from maintopt.errors import InputError
 from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Simulator
-from maintopt.evaluators.workers import Workers
+from maintopt.parallel.workers import Workers
 from maintopt.problems.base import Problem
 from maintopt.problems.fitted import Fitted, fitted_parts
 from maintopt.results.plans import Plan, means_of, within_bounds

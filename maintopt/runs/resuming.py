@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from maintopt.errors import InputError, under
+from maintopt.evaluators.execution import Execution
 from maintopt.operators.space import Space
 from maintopt.results.archive import Archive
 from maintopt.results.record import RunRecord
 from maintopt.runs import runner
-from maintopt.runs.execution import Execution
 from maintopt.runs.searching import stopping
 from maintopt.runs.searching.search import Watcher
 from maintopt.runs.storage.folder import STUDY, DamagedResultError, Folder

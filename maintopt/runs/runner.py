@@ -12,15 +12,15 @@ from pathlib import Path
 import numpy as np
 
 from maintopt.errors import InputError, MaintoptError
-from maintopt.evaluators.workers import Workers
+from maintopt.evaluators.execution import Execution
 from maintopt.operators.space import Space
+from maintopt.parallel.workers import Workers
 from maintopt.results.archive import Archive
 from maintopt.results.record import Outcome, RunRecord
 from maintopt.runs.advice.advising import advised
 from maintopt.runs.advice.protection import best_protected
 from maintopt.runs.advice.rounding import rounded
 from maintopt.runs.advice.trials import Trials
-from maintopt.runs.execution import Execution
 from maintopt.runs.searching import finalists, polishing, stopping
 from maintopt.runs.searching.search import Searcher, Watcher
 from maintopt.runs.storage.folder import Folder, versions

@@ -7,7 +7,7 @@ import numpy as np
 
 from maintopt.evaluators import scoring
 from maintopt.evaluators.scores import impossible
-from maintopt.evaluators.workers import Workers
+from maintopt.parallel.workers import Workers
 from maintopt.results import digits, intervals, pareto, scales
 from maintopt.results.archive import Archive
 from maintopt.results.decision.recommending import has_a_plan_in_force, is_still_as_good

@@ -8,11 +8,11 @@ from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
+from maintopt.parallel.second_core import SecondProcess
 from maintopt.results.experiments.record import ExperimentRecord
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.results.sweeping import SweptRuns
-from maintopt.second_core import SecondProcess
 from maintopt.support.files import write_whole
 from maintopt.views import experiments, report, tables
 from maintopt.views.graphics import drawing, figures, fronts

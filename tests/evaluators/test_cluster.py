@@ -78,7 +78,7 @@ def test_an_experiment_on_a_cluster_is_the_same_as_at_home(client):
 
 
 @pytest.mark.parametrize(
-    ("module", "name", "other"), [("maintopt", "__version__", "9.9"), ("maintopt.evaluators.release", "_DIGEST", "0")]
+    ("module", "name", "other"), [("maintopt", "__version__", "9.9"), ("maintopt.parallel.release", "_DIGEST", "0")]
 )
 def test_workers_of_another_release_are_refused_before_anything_is_touched(client, module, name, other):
     def swap(value):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from maintopt.evaluators import scoring
-from maintopt.evaluators.workers import Threads, Workers
+from maintopt.parallel.workers import Threads, Workers
 from tests.helpers import custom_study, example
 
 

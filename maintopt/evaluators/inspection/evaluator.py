@@ -29,6 +29,7 @@ from maintopt.evaluators.inspection.pilot import tuned_trips
 from maintopt.evaluators.inspection.samplers import GeneralSampler, VectorSampler, joined
 from maintopt.evaluators.inspection.staged import staged
 from maintopt.evaluators.inspection.vector import layout as vector
+from maintopt.parallel.second_core import SecondProcess
 from maintopt.problems.budget import BUDGET_METRICS
 from maintopt.problems.inspection.accounts import TALLIES
 from maintopt.problems.inspection.problem import InspectionProblem
@@ -36,7 +37,6 @@ from maintopt.problems.inspection.readings import column, year_columns
 from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.outlines import Reading, Task, Timeline
 from maintopt.schema.policies import Policy
-from maintopt.second_core import SecondProcess
 
 _FEWEST_WATCHED, _MOST_WATCHED, _MOST_FOR_DATES = 100, 100_000, 501
 _MOST_YEARLY_AMOUNTS = 2_000_000

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from maintopt.evaluators.execution import Execution
 from maintopt.operators.space import Space
 from maintopt.results.decision.recommending import Recommendation, recommend
 from maintopt.results.decision.what_if import WhatIf
@@ -11,7 +12,6 @@ from maintopt.runs.advice import edges, regular, savings, what_if
 from maintopt.runs.advice.earning import earned
 from maintopt.runs.advice.long_run import long_run_warnings
 from maintopt.runs.advice.trials import Trials
-from maintopt.runs.execution import Execution
 from maintopt.studies.goals import Goals
 
 

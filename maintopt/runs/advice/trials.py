@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Evaluator, Simulator
 from maintopt.evaluators.scores import Scores
-from maintopt.evaluators.workers import Workers
+from maintopt.parallel.workers import Workers
 from maintopt.results.estimating import plans_from
 from maintopt.results.plans import Plan
 from maintopt.schema.policies import Policy

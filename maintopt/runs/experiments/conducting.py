@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from maintopt.errors import MaintoptError
-from maintopt.evaluators.cluster import Cluster
-from maintopt.evaluators.workers import Processes, Workers, job_count
+from maintopt.evaluators.execution import Execution
+from maintopt.parallel.cluster import Cluster
+from maintopt.parallel.workers import Processes, Workers, job_count
 from maintopt.results.experiments.repeat import Repeat
 from maintopt.runs import runner
-from maintopt.runs.execution import Execution
 from maintopt.runs.experiments import folder
 from maintopt.runs.experiments.folder import ExperimentFolder
 from maintopt.runs.experiments.task import Task

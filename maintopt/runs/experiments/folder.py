@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from maintopt.errors import InputError
-from maintopt.evaluators.release import release
+from maintopt.parallel.release import release
 from maintopt.results.experiments.repeat import Repeat
 from maintopt.runs.experiments.task import Task
 from maintopt.runs.storage.folder import Folder

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from maintopt.evaluators import scoring
-from maintopt.evaluators.workers import Workers
+from maintopt.evaluators.execution import Execution
+from maintopt.parallel.workers import Workers
 from maintopt.results import convergence, pareto
 from maintopt.results.archive import Archive
 from maintopt.results.experiments.repeat import Repeat
 from maintopt.results.plans import Plan, jsonable, means_of
 from maintopt.runs import runner
-from maintopt.runs.execution import Execution
 from maintopt.runs.searching.search import Searcher
 from maintopt.runs.validation import on_fresh_draws
 from maintopt.studies.resolved import ResolvedStudy

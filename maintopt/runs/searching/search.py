@@ -11,8 +11,8 @@ from maintopt.errors import PluginError
 from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Request, Solution
 from maintopt.evaluators.scores import Scores
-from maintopt.evaluators.workers import Chore, Workers, nothing
 from maintopt.operators.space import Space
+from maintopt.parallel.workers import Chore, Workers, nothing
 from maintopt.results import pareto
 from maintopt.results.archive import Archive, Generation
 from maintopt.runs.searching import niches, polishing, stopping

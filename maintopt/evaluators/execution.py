@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from maintopt.evaluators.base import ClosedForm, Evaluator, Simulator
-from maintopt.evaluators.cluster import Cluster
-from maintopt.evaluators.workers import Processes, Threads, Workers, job_count
+from maintopt.parallel.cluster import Cluster
+from maintopt.parallel.workers import Processes, Threads, Workers, job_count
 from maintopt.support.progress import Progress
 
 

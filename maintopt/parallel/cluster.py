@@ -11,8 +11,8 @@ from typing import Any
 import cloudpickle
 
 from maintopt.errors import InputError, MaintoptError, WorkerError
-from maintopt.evaluators.release import release
-from maintopt.evaluators.workers import Workers
+from maintopt.parallel.release import release
+from maintopt.parallel.workers import Workers
 
 ANSWER_SECONDS = 5
 """How long the scheduler may take to answer."""
@@ -128,7 +128,7 @@ def _guard(expected: str) -> Callable[[bytes], tuple[str, Any]]:
 
     def run_task(task: bytes) -> tuple[str, Any]:
         try:
-            found = import_module("maintopt.evaluators.release").release()
+            found = import_module("maintopt.parallel.release").release()
         except ImportError:
             found = "an earlier version, or none"
         return found, pickle.loads(task)() if found == expected else None
