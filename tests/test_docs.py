@@ -13,7 +13,7 @@ from matplotlib import pyplot
 
 import maintopt
 from maintopt.cli import app
-from maintopt.records.layout import Layout
+from maintopt.sheets.layout import Layout
 from maintopt.support import limits
 from tests.app.client import Client
 from tests.helpers import ROOT, cli, free_port, listening, spawn, wait_until

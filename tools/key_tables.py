@@ -12,8 +12,8 @@ from maintopt.problems.inspection.store import Store
 from maintopt.problems.lifetimes import FAILURE_RATE, MEAN_LIFE
 from maintopt.problems.ongoing import Follows
 from maintopt.records.assets.matching import AssetLayout
-from maintopt.records.layout import Layout
 from maintopt.schema.quantities.kinds import Declaration, declarations
+from maintopt.sheets.layout import Layout
 
 DOCS = Path(__file__).parent.parent / "docs"
 _MARKED_TABLE = re.compile(r"^(<!-- keys of (.+?):(.*?)-->\n)(?:\|.*\n)*", re.MULTILINE)

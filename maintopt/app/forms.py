@@ -14,10 +14,10 @@ from maintopt.problems.inspection.store import Store
 from maintopt.problems.lifetimes import DISTRIBUTIONS, FAILURE_RATE, LIFE, MEAN_LIFE, distribution_of
 from maintopt.problems.wear import WEAR_PROCESS, Wear
 from maintopt.records.assets.matching import AssetLayout
-from maintopt.records.layout import Layout
 from maintopt.schema import policies
 from maintopt.schema.quantities import kinds
 from maintopt.schema.quantities.kinds import Declaration, declarations
+from maintopt.sheets.layout import Layout
 from maintopt.studies import auto, models
 from maintopt.studies.definition import Definition
 from maintopt.studies.settings import Search, Simulation

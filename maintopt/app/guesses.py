@@ -4,7 +4,7 @@ import re
 
 from maintopt.records.assets import headings
 from maintopt.records.assets.headings import NAME, KeyPath, Keys
-from maintopt.records.tables import Table
+from maintopt.sheets.tables import Table
 
 _COST = r"(?=.*(cost|price|kost|preis|co[uû]t|prix|precio|[$€£]|usd|eur|gbp))"
 _NO_COST = _COST.replace("?=", "?!")

@@ -12,10 +12,10 @@ from maintopt.app.messages import Json
 from maintopt.app.workspace import Workspace, plain_name
 from maintopt.errors import InputError
 from maintopt.records import fitting
-from maintopt.records.layout import FileLayout, Layout
 from maintopt.schema import fields
 from maintopt.schema.quantities import kinds
 from maintopt.schema.quantities.kinds import Declaration, declarations
+from maintopt.sheets.layout import FileLayout, Layout
 from maintopt.support.files import free_name
 from maintopt.views.fit_text import fit_view
 from maintopt.views.graphics import fits, reviews

@@ -16,10 +16,10 @@ from maintopt.problems.lifetimes import DURATION, Weibull
 from maintopt.records.assets.headings import CURRENCY, INSTALLED, MODE, NAME, TIME_UNIT, KeyPath, word_of
 from maintopt.records.assets.matching import AssetLayout, likely_places, named_keys
 from maintopt.records.assets.reading import sought_list
-from maintopt.records.cells import column_letters, is_value, text_of
-from maintopt.records.tables import Table, read_table
 from maintopt.schema import policies, words
 from maintopt.schema.quantities import kinds
+from maintopt.sheets.cells import column_letters, is_value, text_of
+from maintopt.sheets.tables import Table, read_table
 from maintopt.studies import models
 from maintopt.studies.asset_lists import keys_of_a_list
 from maintopt.studies.toml_text import Document

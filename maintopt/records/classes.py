@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from maintopt.records.cells import text_of
-from maintopt.records.columns import asset_key
-from maintopt.records.numbers import read_numbers
 from maintopt.schema import words
+from maintopt.sheets.cells import text_of
+from maintopt.sheets.columns import asset_key
+from maintopt.sheets.numbers import read_numbers
 
 _MOST_CLASSES = 12
 

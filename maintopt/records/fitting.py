@@ -15,9 +15,9 @@ from maintopt.records.failures.choosing import fit_by_traits, with_its_modes
 from maintopt.records.failures.fits import Fit
 from maintopt.records.failures.register import read_register
 from maintopt.records.failures.spells import read_spells
-from maintopt.records.layout import Layout
-from maintopt.records.units import conversion
 from maintopt.records.wear_fitting import WearFit, fit_wear
+from maintopt.sheets.layout import Layout
+from maintopt.sheets.units import conversion
 
 
 class FitOptions(TypedDict, total=False):

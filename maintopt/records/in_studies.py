@@ -13,18 +13,18 @@ import numpy as np
 
 from maintopt.errors import InputError, MissingKeyError, suggest, under
 from maintopt.problems.inspection.mode import LATEST
-from maintopt.records.columns import asset_key
 from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.fits import Fit
 from maintopt.records.failures.likelihood import DRAWS
 from maintopt.records.fitting import fit, life_line, refitted, wear_line
-from maintopt.records.headings import split_heading
-from maintopt.records.layout import Layout
-from maintopt.records.numbers import read_numbers
 from maintopt.records.wear_fitting import WearFit
 from maintopt.schema import fields, words
 from maintopt.schema.quantities.converting import StudyUnits, time_factor
 from maintopt.schema.quantities.kinds import declarations
+from maintopt.sheets.columns import asset_key
+from maintopt.sheets.headings import split_heading
+from maintopt.sheets.layout import Layout
+from maintopt.sheets.numbers import read_numbers
 
 LATER = "later"
 _log = logging.getLogger("maintopt")

@@ -8,15 +8,15 @@ import numpy as np
 
 from maintopt.problems.fitted import FitOrigin
 from maintopt.problems.wear import Wear
-from maintopt.records import dates
-from maintopt.records.columns import asset_key
 from maintopt.records.failures.likelihood import DRAWS, lattice
-from maintopt.records.layout import Layout
 from maintopt.records.readings import gamma_process
 from maintopt.records.readings.doubts import doubts
 from maintopt.records.readings.gamma_process import Steps
 from maintopt.records.readings.paths import Paths, read_paths
-from maintopt.records.units import conversion
+from maintopt.sheets import dates
+from maintopt.sheets.columns import asset_key
+from maintopt.sheets.layout import Layout
+from maintopt.sheets.units import conversion
 
 _FEW_STEPS = 10
 

@@ -6,22 +6,22 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from maintopt.errors import InputError
-from maintopt.records.cells import Address, stands_for_no_value, text_of
-from maintopt.records.columns import Columns
 from maintopt.records.failures.events import NO_MODE, event_word, meanings
 from maintopt.records.failures.logs import read_clock
 from maintopt.records.failures.roles import RoleFinder, find_table
-from maintopt.records.headings import read_heading, split_heading
-from maintopt.records.layout import Layout, listed_rows, pair_option
-from maintopt.records.numbers import mark_hint, read_together, under_heading
-from maintopt.records.questions import Questions
 from maintopt.records.readings import roles as readings
 from maintopt.records.readings.paths import without_blanks
 from maintopt.records.readings.renewals import says_renewed
-from maintopt.records.tables import Table
 from maintopt.schema.fields import shown
 from maintopt.schema.quantities.spelling import Quantity
 from maintopt.schema.quantities.units import NO_UNIT, is_known, read_unit
+from maintopt.sheets.cells import Address, stands_for_no_value, text_of
+from maintopt.sheets.columns import Columns
+from maintopt.sheets.headings import read_heading, split_heading
+from maintopt.sheets.layout import Layout, listed_rows, pair_option
+from maintopt.sheets.numbers import mark_hint, read_together, under_heading
+from maintopt.sheets.questions import Questions
+from maintopt.sheets.tables import Table
 
 _HEADINGS = {
     "measure": "|".join(readings.MEASURES),

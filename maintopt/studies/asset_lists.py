@@ -17,10 +17,10 @@ from maintopt.problems.wear import WEAR_PROCESS, Wear
 from maintopt.records.assets.headings import LENGTHS_OF_A_LIFE, MODE, KeyPath, Keys, word_of
 from maintopt.records.assets.matching import AssetLayout, named_keys
 from maintopt.records.assets.reading import Assets, Entry, Model, read_assets
-from maintopt.records.layout import listed_rows
 from maintopt.schema.fields import Table
 from maintopt.schema.quantities import kinds
 from maintopt.schema.quantities.kinds import Declaration, declarations
+from maintopt.sheets.layout import listed_rows
 from maintopt.studies import unknown_keys
 from maintopt.studies.toml_text import Document
 

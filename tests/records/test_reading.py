@@ -7,7 +7,7 @@ import pytest
 
 import maintopt
 from maintopt.records.failures.spells import read_spells
-from maintopt.records.layout import Layout
+from maintopt.sheets.layout import Layout
 from maintopt.support import limits
 from tests.helpers import DATA, cli, cli_json, write
 

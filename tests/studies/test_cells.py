@@ -13,7 +13,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 import maintopt
-from maintopt.records.workbooks.number_formats import read_format
+from maintopt.sheets.workbooks.number_formats import read_format
 from maintopt.support import limits
 from tests.helpers import QUICK, cli, example, write
 from tests.studies import sites

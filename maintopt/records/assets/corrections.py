@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from maintopt.errors import InputError, under
-from maintopt.records.cells import column_place, text_of
-from maintopt.records.tables import Table
 from maintopt.schema import fields
+from maintopt.sheets.cells import column_place, text_of
+from maintopt.sheets.tables import Table
 
 _CELL = re.compile(r"([A-Z]{1,3})([1-9]\d{0,8})")
 _FORM = '{ E7 = { was = "5O0", now = "500" } }'

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from maintopt.errors import meant_by
-from maintopt.records.headings import read_heading
 from maintopt.schema.fields import plain_word
 from maintopt.schema.quantities.kinds import Declaration
 from maintopt.schema.quantities.units import is_known, plain_text, read_unit
+from maintopt.sheets.headings import read_heading
 
 KeyPath = tuple[str, ...]
 NAME, INSTALLED, TIME_UNIT, CURRENCY = ("name",), ("installed",), ("time_unit",), ("currency",)

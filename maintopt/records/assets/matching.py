@@ -9,17 +9,17 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from maintopt.errors import InputError, suggest
-from maintopt.records import dates
 from maintopt.records.assets import headings
 from maintopt.records.assets.corrections import read_corrections
 from maintopt.records.assets.headings import INSTALLED, LENGTHS_OF_A_LIFE, MEAN_LIFE, NAME, KeyPath, Keys, Match
-from maintopt.records.cells import text_of
-from maintopt.records.columns import find_place, ignored_places, place_named
-from maintopt.records.layout import FileLayout
-from maintopt.records.tables import Table
 from maintopt.schema import fields
 from maintopt.schema.fields import plain_word
 from maintopt.schema.quantities.kinds import TABLE, TEXT, declared
+from maintopt.sheets import dates
+from maintopt.sheets.cells import text_of
+from maintopt.sheets.columns import find_place, ignored_places, place_named
+from maintopt.sheets.layout import FileLayout
+from maintopt.sheets.tables import Table
 
 
 def _headings_by_key(value: Any) -> dict[str, str]:

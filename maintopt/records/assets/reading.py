@@ -22,12 +22,12 @@ from maintopt.records.assets.headings import (
 )
 from maintopt.records.assets.matching import AssetLayout, Matching, match_columns, merit_for
 from maintopt.records.assets.values import ValueReader
-from maintopt.records.cells import Address, text_of
-from maintopt.records.headings import unit_name
-from maintopt.records.sources import SizeLimit
-from maintopt.records.tables import Sought, Table, read_table
 from maintopt.schema.quantities import kinds
 from maintopt.schema.quantities.converting import StudyUnits
+from maintopt.sheets.cells import Address, text_of
+from maintopt.sheets.headings import unit_name
+from maintopt.sheets.sources import SizeLimit
+from maintopt.sheets.tables import Sought, Table, read_table
 from maintopt.support import limits
 
 _FEWER = "Give like assets one row with more units, or split the site into several studies."

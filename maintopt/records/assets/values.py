@@ -10,19 +10,19 @@ import numpy as np
 from maintopt.errors import InputError
 from maintopt.problems.in_service import AGO
 from maintopt.problems.lifetimes import DURATION
-from maintopt.records import dates
 from maintopt.records.assets.headings import CURRENCY, INSTALLED, NAME, TIME_UNIT, KeyPath, Keys
 from maintopt.records.assets.matching import AssetLayout, Matching
-from maintopt.records.cells import text_of
-from maintopt.records.columns import refuse_unreadable
-from maintopt.records.numbers import Column, Numbers, is_bare_currency, mark_hint, read_together, under_heading
-from maintopt.records.tables import Table
 from maintopt.schema.fields import shown
 from maintopt.schema.quantities import converting, kinds
 from maintopt.schema.quantities.converting import StudyUnits, UnsuitableUnitError
 from maintopt.schema.quantities.kinds import Kind
 from maintopt.schema.quantities.spelling import Quantity, number_in
 from maintopt.schema.quantities.units import NO_UNIT, Unit, is_known, read_unit
+from maintopt.sheets import dates
+from maintopt.sheets.cells import text_of
+from maintopt.sheets.columns import refuse_unreadable
+from maintopt.sheets.numbers import Column, Numbers, is_bare_currency, mark_hint, read_together, under_heading
+from maintopt.sheets.tables import Table
 
 _TRUTH = dict.fromkeys(("true", "yes", "y", "1", "x", "✓", "ja", "wahr", "oui", "vrai", "sí"), True)
 _TRUTH |= dict.fromkeys(("false", "no", "n", "0", "nein", "falsch", "non", "faux"), False)

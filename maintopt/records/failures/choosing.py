@@ -11,7 +11,7 @@ from maintopt.records.failures.differences import differences
 from maintopt.records.failures.fits import CLOSE, Candidate, Fit
 from maintopt.records.failures.likelihood import Likelihood, Maximum
 from maintopt.records.failures.regression import regress
-from maintopt.records.layout import Layout, option
+from maintopt.sheets.layout import Layout, option
 from maintopt.support import limits
 
 _FEWEST_FAILURES = 3

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from maintopt.errors import InputError, suggest
-from maintopt.records.columns import asset_key
 from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.traits import Trait
 from maintopt.schema import words
+from maintopt.sheets.columns import asset_key
 
 FEW_FAILURES = 10
 _MOST_WORDS = 50

@@ -7,12 +7,12 @@ from scipy import special
 
 from maintopt.errors import InputError
 from maintopt.records.classes import classes_of
-from maintopt.records.columns import Columns
 from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.likelihood import Likelihood, Maximum
-from maintopt.records.headings import read_heading
-from maintopt.records.questions import flags
 from maintopt.schema import words
+from maintopt.sheets.columns import Columns
+from maintopt.sheets.headings import read_heading
+from maintopt.sheets.questions import flags
 
 _FEWEST_FAILURES = 4
 _PLAINLY = 0.005

@@ -5,12 +5,12 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
-from maintopt.records.cells import Address, text_of
-from maintopt.records.headings import read_heading
-from maintopt.records.layout import MEANINGS, Layout
-from maintopt.records.numbers import Column
-from maintopt.records.questions import Option, Questions
 from maintopt.schema.fields import shown
+from maintopt.sheets.cells import Address, text_of
+from maintopt.sheets.headings import read_heading
+from maintopt.sheets.layout import MEANINGS, Layout
+from maintopt.sheets.numbers import Column
+from maintopt.sheets.questions import Option, Questions
 
 
 def _vocabulary(**words: str) -> dict[str, str]:

@@ -8,11 +8,11 @@ from typing import Any
 
 from maintopt.problems.fitted import FitOrigin
 from maintopt.problems.lifetimes import Lifetime
-from maintopt.records.columns import asset_key
 from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.likelihood import DRAWS, Maximum
 from maintopt.records.failures.regression import Regression
 from maintopt.schema import words
+from maintopt.sheets.columns import asset_key
 
 CLOSE = 2.0
 """AICs that differ by no more than this are as good as each other."""

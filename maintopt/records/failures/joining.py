@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from maintopt.errors import InputError
-from maintopt.records import dates
-from maintopt.records.columns import Columns, asset_key
 from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.logs import moment, read_clock
 from maintopt.records.failures.register import Register, Service
-from maintopt.records.layout import Layout, listed_rows, option, pair_option
-from maintopt.records.numbers import read_numbers
+from maintopt.sheets import dates
+from maintopt.sheets.columns import Columns, asset_key
+from maintopt.sheets.layout import Layout, listed_rows, option, pair_option
+from maintopt.sheets.numbers import read_numbers
 
 
 def service_of(register: Register, columns: Columns, layout: Layout, notes: list[str], *, is_log: bool) -> Service:

@@ -6,18 +6,18 @@ from collections.abc import Mapping
 import numpy as np
 
 from maintopt.errors import InputError, under
-from maintopt.records import dates
-from maintopt.records.amounts import read_amounts
-from maintopt.records.columns import Columns, asset_key
 from maintopt.records.failures.ages import FAILED_WHEN_NEW, Spells
 from maintopt.records.failures.events import event_word
 from maintopt.records.failures.modes import OF_ANOTHER_PART
 from maintopt.records.failures.silence import question_silence
-from maintopt.records.layout import FIRST_RENEWAL, Layout, listed_rows, pair_option
-from maintopt.records.questions import Questions, flags
-from maintopt.records.tables import SECTION
 from maintopt.schema import fields
 from maintopt.schema.quantities.spelling import number_in
+from maintopt.sheets import dates
+from maintopt.sheets.amounts import read_amounts
+from maintopt.sheets.columns import Columns, asset_key
+from maintopt.sheets.layout import FIRST_RENEWAL, Layout, listed_rows, pair_option
+from maintopt.sheets.questions import Questions, flags
+from maintopt.sheets.tables import SECTION
 
 # The order of a unit's events on one date.
 _SAME_DAY = {

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from maintopt.records.cells import text_of
-from maintopt.records.columns import Columns, asset_key
 from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.events import NO_MODE, event_word
-from maintopt.records.headings import read_heading
-from maintopt.records.layout import listed_rows
+from maintopt.sheets.cells import text_of
+from maintopt.sheets.columns import Columns, asset_key
+from maintopt.sheets.headings import read_heading
+from maintopt.sheets.layout import listed_rows
 
 MOST_MODES = 30
 OF_ANOTHER_PART = "of another part"

@@ -4,16 +4,16 @@ from pathlib import Path
 
 import numpy as np
 
-from maintopt.records import dates
-from maintopt.records.columns import Columns, by_role, find_place, ignored_places, named_places
 from maintopt.records.failures import events
-from maintopt.records.headings import read_heading
-from maintopt.records.layout import ROLES, Layout, at_row, pair_option
-from maintopt.records.numbers import read_numbers
-from maintopt.records.questions import Questions, flags
-from maintopt.records.tables import Sought, Table, limit_of_records, read_table
 from maintopt.schema import words
 from maintopt.schema.fields import plain_word
+from maintopt.sheets import dates
+from maintopt.sheets.columns import Columns, by_role, find_place, ignored_places, named_places
+from maintopt.sheets.headings import read_heading
+from maintopt.sheets.layout import ROLES, Layout, at_row, pair_option
+from maintopt.sheets.numbers import read_numbers
+from maintopt.sheets.questions import Questions, flags
+from maintopt.sheets.tables import Sought, Table, limit_of_records, read_table
 
 _CLOCKS = {"time", "time?", "date", "date?", "lower", "upper", "removed", "end?"}
 _COULD_SAY = {

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from maintopt.errors import InputError
-from maintopt.records import dates
 from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.likelihood import Likelihood, Maximum
-from maintopt.records.questions import Questions
+from maintopt.sheets import dates
+from maintopt.sheets.questions import Questions
 
 _PLAINLY = 6.0
 """A gain in log-likelihood that simulated, complete logs gave at most once in a hundred times."""

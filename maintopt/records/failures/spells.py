@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from maintopt.errors import InputError
-from maintopt.records.columns import Columns, asset_key
 from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.differences import labels_to_compare
 from maintopt.records.failures.events import ENDS_NO_LIFE, event_word, meanings
@@ -18,10 +17,11 @@ from maintopt.records.failures.modes import events_of_a_mode, failing_modes, liv
 from maintopt.records.failures.register import Register
 from maintopt.records.failures.roles import read_columns
 from maintopt.records.failures.traits import traits_of
-from maintopt.records.layout import Layout, listed_rows, option
-from maintopt.records.questions import Questions, flags
 from maintopt.schema import words
 from maintopt.schema.fields import shown
+from maintopt.sheets.columns import Columns, asset_key
+from maintopt.sheets.layout import Layout, listed_rows, option
+from maintopt.sheets.questions import Questions, flags
 
 _ROLES_IN_WORDS = {
     "time": "the time",

@@ -4,13 +4,13 @@ import math
 from pathlib import Path
 
 from maintopt.errors import InputError, under
-from maintopt.records.cells import text_of
-from maintopt.records.columns import Columns, asset_key, find_place
 from maintopt.records.failures.register import Register, column_at
-from maintopt.records.layout import Layout
-from maintopt.records.numbers import read_together
-from maintopt.records.tables import Table
 from maintopt.schema.fields import shown
+from maintopt.sheets.cells import text_of
+from maintopt.sheets.columns import Columns, asset_key, find_place
+from maintopt.sheets.layout import Layout
+from maintopt.sheets.numbers import read_together
+from maintopt.sheets.tables import Table
 
 Trait = float | str | None
 

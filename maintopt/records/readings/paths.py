@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from maintopt.records import dates
-from maintopt.records.amounts import read_amounts
-from maintopt.records.cells import stands_for_no_value
-from maintopt.records.columns import Columns, asset_key
 from maintopt.records.failures.logs import read_clock
-from maintopt.records.layout import Layout, at_row, listed_rows, option, pair_option
 from maintopt.records.readings import renewals
 from maintopt.records.readings.renewals import Jump
 from maintopt.records.readings.roles import read_columns
 from maintopt.schema import words
 from maintopt.schema.quantities.units import read_unit
+from maintopt.sheets import dates
+from maintopt.sheets.amounts import read_amounts
+from maintopt.sheets.cells import stands_for_no_value
+from maintopt.sheets.columns import Columns, asset_key
+from maintopt.sheets.layout import Layout, at_row, listed_rows, option, pair_option
 
 FEWEST_STEPS = 3
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.records.cells import text_of
-from maintopt.records.columns import Columns
 from maintopt.records.failures.events import YES, event_word
+from maintopt.sheets.cells import text_of
+from maintopt.sheets.columns import Columns
 
 _RENEWED = re.compile(r"((?!not |to )\w+ )?(renewed|replaced)|renewal|replacement|new", re.IGNORECASE)
 

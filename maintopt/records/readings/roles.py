@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from maintopt.records import dates
-from maintopt.records.cells import Address, Formatted, is_value
-from maintopt.records.columns import EVERY_OTHER, Columns, by_role, ignored_places, named_places, refuse_unreadable
-from maintopt.records.headings import read_heading, split_heading
-from maintopt.records.layout import Layout, at_row, pair_option
-from maintopt.records.numbers import read_numbers
-from maintopt.records.tables import Sought, Table, limit_of_records, read_table
 from maintopt.schema import words
 from maintopt.schema.fields import plain_word
 from maintopt.schema.quantities.spelling import quantity_in
 from maintopt.schema.quantities.units import is_known, read_unit
+from maintopt.sheets import dates
+from maintopt.sheets.cells import Address, Formatted, is_value
+from maintopt.sheets.columns import EVERY_OTHER, Columns, by_role, ignored_places, named_places, refuse_unreadable
+from maintopt.sheets.headings import read_heading, split_heading
+from maintopt.sheets.layout import Layout, at_row, pair_option
+from maintopt.sheets.numbers import read_numbers
+from maintopt.sheets.tables import Sought, Table, limit_of_records, read_table
 
 MEASURES = ("measure", "measurement", "reading", "value", "wear", "thickness")
 _ROLES = ("unit", "time", "date", "measure")

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from maintopt.errors import InputError, UnknownKeyError, suggest
 from maintopt.problems.facets.service import Condition
-from maintopt.records.columns import asset_key
 from maintopt.schema import words
 from maintopt.schema.fields import plain_word
+from maintopt.sheets.columns import asset_key
 
 _THE_WHOLE = ("", "all", "plant", "system", "site", "allgroups", "wholeplant")
 _WITH_A_UNIT = re.compile(r"(.+?)[\s.:/_-]*(?:unit|no\.?|#)?\s*[\[(]?(\d{1,4}|[a-z])[\])]?")

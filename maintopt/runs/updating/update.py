@@ -14,7 +14,6 @@ from maintopt.evaluators import scoring
 from maintopt.problems.facets.service import INSPECTED, Condition, Keys, State
 from maintopt.problems.ongoing import Ongoing
 from maintopt.records import in_studies
-from maintopt.records.layout import Layout
 from maintopt.records.work_orders import read_log
 from maintopt.results.decision.identity import identity
 from maintopt.results.record import RunRecord
@@ -27,6 +26,7 @@ from maintopt.runs.updating.replay import Replay
 from maintopt.runs.updating.source import quietly, source_of
 from maintopt.schema.dates import nearest_years
 from maintopt.schema.policies import Policy
+from maintopt.sheets.layout import Layout
 from maintopt.studies import editing, study_file, toml_text
 from maintopt.studies.study_file import UPDATES, Checked
 

@@ -1,8 +1,8 @@
 """Bring a file's times into the unit that is wanted."""
 
 from maintopt.errors import InputError
-from maintopt.records.headings import is_usage
 from maintopt.schema import words
+from maintopt.sheets.headings import is_usage
 
 
 def conversion(given: str, wanted: str, from_dates: bool, notes: list[str]) -> float:

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from maintopt.errors import InputError
-from maintopt.records.cells import Address, fault_of, text_of
-from maintopt.records.headings import read_heading, split_heading, unit_name
-from maintopt.records.layout import Layout, at_row
-from maintopt.records.numbers import Column, unit_in
-from maintopt.records.tables import Table
 from maintopt.schema.fields import plain_word
+from maintopt.sheets.cells import Address, fault_of, text_of
+from maintopt.sheets.headings import read_heading, split_heading, unit_name
+from maintopt.sheets.layout import Layout, at_row
+from maintopt.sheets.numbers import Column, unit_in
+from maintopt.sheets.tables import Table
 
 EVERY_OTHER = "*"
 """As the measure's heading, it says that each column without a role holds the readings of one asset."""

@@ -12,9 +12,9 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from maintopt.records.cells import Unreadable, column_letters, column_place
-from maintopt.records.sources import Looks
-from maintopt.records.workbooks.number_formats import NumberFormat, read_format
+from maintopt.sheets.cells import Unreadable, column_letters, column_place
+from maintopt.sheets.sources import Looks
+from maintopt.sheets.workbooks.number_formats import NumberFormat, read_format
 
 _BUILT_IN = {
     2: "0.00",

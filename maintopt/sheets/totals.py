@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from maintopt.records.cells import Address, is_value
-from maintopt.records.dates import is_date
-from maintopt.records.numbers import read_numbers
-from maintopt.records.sources import Source
+from maintopt.sheets.cells import Address, is_value
+from maintopt.sheets.dates import is_date
+from maintopt.sheets.numbers import read_numbers
+from maintopt.sheets.sources import Source
 
 _SUM = r"(grand |sub[ -]?|running |zwischen|gesamt|sous[ -])?(totals?|totale|totaal|totalt|totaux|sum|summe|suma|somme)"
 _SUM += "|gesamt|insgesamt|razem|итого|合计|合計|σ"

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from maintopt.errors import InputError
-from maintopt.records.columns import Columns
-from maintopt.records.headings import split_heading
-from maintopt.records.layout import listed_rows
-from maintopt.records.numbers import Numbers, mark_hint, read_together, under_heading
 from maintopt.schema.fields import shown
 from maintopt.schema.quantities import converting, kinds
 from maintopt.schema.quantities.converting import StudyUnits, UnsuitableUnitError
 from maintopt.schema.quantities.units import Unit, read_unit
+from maintopt.sheets.columns import Columns
+from maintopt.sheets.headings import split_heading
+from maintopt.sheets.layout import listed_rows
+from maintopt.sheets.numbers import Numbers, mark_hint, read_together, under_heading
 from maintopt.support import limits
 
 _COUNTS = ("count", "inspected", "failures", "survivors")

@@ -9,10 +9,10 @@ from xml.etree.ElementTree import ParseError
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from maintopt.errors import InputError, suggest
-from maintopt.records.cells import Unreadable, text_of
-from maintopt.records.layout import option
-from maintopt.records.sources import Looks, SizeLimit, Source
-from maintopt.records.workbooks.markup import Markup, Package
+from maintopt.sheets.cells import Unreadable, text_of
+from maintopt.sheets.layout import option
+from maintopt.sheets.sources import Looks, SizeLimit, Source
+from maintopt.sheets.workbooks.markup import Markup, Package
 from maintopt.support import limits
 
 Grid = list[list[Any]]

@@ -5,12 +5,12 @@ import re
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from maintopt.records.cells import Address, is_value, stands_for_no_value, text_of
-from maintopt.records.layout import listed_rows
-from maintopt.records.sources import Source
-from maintopt.records.totals import rows_of_totals
 from maintopt.schema.quantities.spelling import split
 from maintopt.schema.quantities.units import Unit, is_known, read_unit
+from maintopt.sheets.cells import Address, is_value, stands_for_no_value, text_of
+from maintopt.sheets.layout import listed_rows
+from maintopt.sheets.sources import Source
+from maintopt.sheets.totals import rows_of_totals
 
 _FOOTNOTE = re.compile(
     r"# |\*+ ?\w|[†‡¹²³]|\(?\d\) |(foot)?notes?( \d+)? ?[:.–-]|(nb|n\.b\.|sources?|remarks?|legend|key|quelle) ?:"

@@ -5,8 +5,8 @@ import io
 import re
 from functools import partial
 
-from maintopt.records.layout import FileLayout, at_row, option
-from maintopt.records.sources import Rows, SizeLimit, Source
+from maintopt.sheets.layout import FileLayout, at_row, option
+from maintopt.sheets.sources import Rows, SizeLimit, Source
 from maintopt.support import limits, textfile
 
 _WHOLE_LINE = "\x1f"

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maintopt.records.cells import Address, Formatted
-from maintopt.records.layout import option
 from maintopt.schema.fields import shown
 from maintopt.schema.quantities import currencies
 from maintopt.schema.quantities.spelling import number_in, split
 from maintopt.schema.quantities.units import NO_UNIT, Unit
+from maintopt.sheets.cells import Address, Formatted
+from maintopt.sheets.layout import option
 
 _HOURS = Unit(noun="hour")
 

@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from maintopt.errors import InputError
-from maintopt.records.cells import Address, column_letters, is_value, text_of
-from maintopt.records.decoration import Body, Remark, filled_cells, is_footnote, set_decoration_aside
-from maintopt.records.delimited import text_sources
-from maintopt.records.headings import split_heading
-from maintopt.records.layout import FileLayout, at_row, listed_rows, option
-from maintopt.records.sources import SizeLimit, Source
-from maintopt.records.workbooks.sheets import is_workbook, sheet_sources
 from maintopt.schema import words
 from maintopt.schema.quantities.units import is_known, read_unit
+from maintopt.sheets.cells import Address, column_letters, is_value, text_of
+from maintopt.sheets.decoration import Body, Remark, filled_cells, is_footnote, set_decoration_aside
+from maintopt.sheets.delimited import text_sources
+from maintopt.sheets.headings import split_heading
+from maintopt.sheets.layout import FileLayout, at_row, listed_rows, option
+from maintopt.sheets.sources import SizeLimit, Source
+from maintopt.sheets.workbooks.sheets import is_workbook, sheet_sources
 from maintopt.support import limits, shell, textfile
 
 _HEADER_ROWS = 100

@@ -12,10 +12,10 @@ from dateutil import parser
 from dateutil.relativedelta import relativedelta
 
 from maintopt.errors import InputError
-from maintopt.records.cells import text_of
-from maintopt.records.layout import option
-from maintopt.records.numbers import Column
 from maintopt.schema.fields import shown
+from maintopt.sheets.cells import text_of
+from maintopt.sheets.layout import option
+from maintopt.sheets.numbers import Column
 
 _ORIGIN = dt.datetime(1899, 12, 30)  # day 0 of a spreadsheet's date numbers
 _NUMERIC = re.compile(r"(\d{1,4}) ?([./ -]) ?(\d{1,2}) ?\2 ?(\d{4}|\d{1,2})\.?(?:[,T ]+(.+))?", re.ASCII)

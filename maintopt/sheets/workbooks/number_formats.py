@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from maintopt.records.cells import Formatted
 from maintopt.schema.quantities.units import Unit, read_unit
+from maintopt.sheets.cells import Formatted
 
 _PART = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|General|[eE][-+]0+|.', re.IGNORECASE)
 _DIGITS = ("0", "#", "?")
