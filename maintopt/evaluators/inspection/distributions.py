@@ -8,7 +8,7 @@ from numba import types
 from numba.extending import get_cython_function_address, register_jitable
 
 from maintopt.evaluators.inspection.packing import EXPONENTIAL, LOGNORMAL, WEIBULL
-from maintopt.evaluators.inspection.subroutines import outlined
+from maintopt.jit.subroutines import outlined
 from maintopt.problems.lifetimes import GAMMA_TAIL, gamma_tail_hazard
 
 _STEP = 1e-5

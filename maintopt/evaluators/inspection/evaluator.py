@@ -147,8 +147,8 @@ class InspectionEvaluator(Simulator):
 
     def _compile_the_general_kernel_aside(self, policy: Policy) -> None:
         """Another process compiles it while this one searches, and it comes back through the kernels' cache."""
-        from maintopt.evaluators.inspection.compiling import awaits_the_cache
         from maintopt.evaluators.inspection.general import kernel
+        from maintopt.jit.compiling import awaits_the_cache
 
         if awaits_the_cache(kernel.simulate):
             with closing(SecondProcess()) as process:

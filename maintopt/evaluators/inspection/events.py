@@ -68,8 +68,8 @@ def _traced(observer: Observer, spell: np.void, end: Event, threshold: float) ->
 
 
 def _growth_by(observer: Observer, spell: np.void, ages: np.ndarray) -> np.ndarray:
-    from maintopt.evaluators.inspection.compiling import call_compiled
     from maintopt.evaluators.inspection.general import wear
+    from maintopt.jit.compiling import call_compiled
 
     system, growth = observer.system, np.empty(len(ages))
     _, shape, scale = system.laws[spell["account"], layout.LIFE].item()

@@ -53,8 +53,8 @@ class VectorSampler(KernelSampler):
     table_rows: int = 1 << 10
 
     def _simulate(self, stream: np.uint64, first: int, last: int, block: int, out: np.ndarray) -> int:
-        from maintopt.evaluators.inspection.compiling import call_compiled
         from maintopt.evaluators.inspection.vector import draws, kernel, workspace
+        from maintopt.jit.compiling import call_compiled
 
         columns = self.simulated if self.kept is None else self.system.columns
         own = out if self.kept is None else np.zeros((*out.shape[:3], columns))
@@ -102,8 +102,8 @@ def run_general(
 
     `histories` is the number of those whose entries are kept.
     """
-    from maintopt.evaluators.inspection.compiling import call_compiled
     from maintopt.evaluators.inspection.general import kernel, state
+    from maintopt.jit.compiling import call_compiled
 
     units, moments = int(batch.first_unit[-1]), int(np.diff(batch.first_time).max())
     logs_inspections = watch.spending.size > 0 or watch.kept_kinds[GROUP_INSPECTION]
@@ -137,8 +137,8 @@ class ConditionalSampler:
         return self._simulate(stream, 0, 1, 1)[1]
 
     def _simulate(self, stream: int, first: int, last: int, block: int) -> tuple[np.ndarray, np.ndarray]:
-        from maintopt.evaluators.inspection.compiling import call_compiled
         from maintopt.evaluators.inspection.vector import conditioning
+        from maintopt.jit.compiling import call_compiled
 
         out = np.zeros((math.ceil((last - first) / block), 2, len(self.batch.rules), self.weights.shape[1]))
         work, task = conditioning.Workspace.sized_for(self.system, self.batch), (np.uint64(stream), first, last, block)

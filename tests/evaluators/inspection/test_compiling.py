@@ -6,7 +6,7 @@ import numba
 import pytest
 
 from maintopt import MaintoptError
-from maintopt.evaluators.inspection.compiling import compile_entry
+from maintopt.jit.compiling import compile_entry
 
 
 def double(number):

@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, stats
 
 import maintopt
-from maintopt.evaluators.inspection.vector import elementary, lanes
+from maintopt.jit import elementary, lanes
 from tests.evaluators.inspection.plants import LIVES, assert_kernel_follows_the_rules, random_system
 from tests.helpers import DATA, example, weibull
 

@@ -9,7 +9,7 @@ from maintopt.evaluators.inspection.distributions import age_at, cumulative_haza
 from maintopt.evaluators.inspection.general.state import Draw, Work
 from maintopt.evaluators.inspection.keys import GOLDEN, MIXERS
 from maintopt.evaluators.inspection.packing import FIXED, LawRow
-from maintopt.evaluators.inspection.subroutines import inlined
+from maintopt.jit.subroutines import inlined
 
 
 @inlined

@@ -21,7 +21,7 @@ from maintopt.evaluators.inspection.general.state import (
     once,
     set_timer,
 )
-from maintopt.evaluators.inspection.subroutines import inlined, outlined
+from maintopt.jit.subroutines import inlined, outlined
 
 
 @inlined

@@ -5,7 +5,6 @@ import math
 import numpy as np
 from numba import uint64
 
-from maintopt.evaluators.inspection.compiling import seldom
 from maintopt.evaluators.inspection.general import (
     failures,
     jobs,
@@ -44,7 +43,8 @@ from maintopt.evaluators.inspection.general.state import (
 )
 from maintopt.evaluators.inspection.moments import INSPECTION, SHUTDOWN
 from maintopt.evaluators.inspection.packing import NO_LIMIT, Batch
-from maintopt.evaluators.inspection.subroutines import inlined
+from maintopt.jit.compiling import seldom
+from maintopt.jit.subroutines import inlined
 
 _NO_GROUP = -1
 

@@ -3,7 +3,6 @@
 from numba import uint64
 
 from maintopt.evaluators.inspection import keys
-from maintopt.evaluators.inspection.compiling import seldom
 from maintopt.evaluators.inspection.general import jobs, parts
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.draws import subkey, uniform
@@ -21,7 +20,8 @@ from maintopt.evaluators.inspection.general.state import (
 )
 from maintopt.evaluators.inspection.general.wear import shows_a_defect
 from maintopt.evaluators.inspection.moments import SHUTDOWN
-from maintopt.evaluators.inspection.subroutines import inlined
+from maintopt.jit.compiling import seldom
+from maintopt.jit.subroutines import inlined
 from maintopt.problems.inspection.rule import NO_RHYTHM
 
 

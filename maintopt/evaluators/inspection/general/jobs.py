@@ -3,7 +3,6 @@
 from numba import uint64
 
 from maintopt.evaluators.inspection import keys
-from maintopt.evaluators.inspection.compiling import seldom
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general import parts, queue, stores
 from maintopt.evaluators.inspection.general.draws import duration, subkey
@@ -27,7 +26,8 @@ from maintopt.evaluators.inspection.general.state import (
 )
 from maintopt.evaluators.inspection.general.units import put, reveal
 from maintopt.evaluators.inspection.packing import NO_LIMIT
-from maintopt.evaluators.inspection.subroutines import inlined, outlined
+from maintopt.jit.compiling import seldom
+from maintopt.jit.subroutines import inlined, outlined
 
 
 @inlined

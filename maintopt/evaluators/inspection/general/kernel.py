@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from maintopt.evaluators.inspection.compiling import seldom
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.draws import subkey
 from maintopt.evaluators.inspection.general.history import run_history
@@ -11,8 +10,9 @@ from maintopt.evaluators.inspection.general.log import Watch
 from maintopt.evaluators.inspection.general.state import Work, has_machines
 from maintopt.evaluators.inspection.general.summing import sum_entries
 from maintopt.evaluators.inspection.packing import DONE, LOG_FULL, NO_LIMIT, TOO_MANY_EVENTS, Batch
-from maintopt.evaluators.inspection.references import by_reference
-from maintopt.evaluators.inspection.subroutines import inlined
+from maintopt.jit.compiling import seldom
+from maintopt.jit.references import by_reference
+from maintopt.jit.subroutines import inlined
 
 
 def simulate(

@@ -3,7 +3,6 @@
 from numba import uint64
 
 from maintopt.evaluators.inspection import keys
-from maintopt.evaluators.inspection.compiling import seldom
 from maintopt.evaluators.inspection.general import jobs, output, parts, units
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general import log as kinds
@@ -32,7 +31,8 @@ from maintopt.evaluators.inspection.general.state import (
     rule_of,
     set_timer,
 )
-from maintopt.evaluators.inspection.subroutines import inlined, outlined
+from maintopt.jit.compiling import seldom
+from maintopt.jit.subroutines import inlined, outlined
 
 _FORCED_START_FAILURE = 0.4
 

@@ -5,7 +5,6 @@ import math
 from numba import uint64
 
 from maintopt.evaluators.inspection import keys
-from maintopt.evaluators.inspection.compiling import seldom
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.draws import duration, next_age, subkey
 from maintopt.evaluators.inspection.general.layout import System
@@ -22,7 +21,8 @@ from maintopt.evaluators.inspection.general.state import (
     timer_of,
 )
 from maintopt.evaluators.inspection.general.wear import begin_life
-from maintopt.evaluators.inspection.subroutines import inlined
+from maintopt.jit.compiling import seldom
+from maintopt.jit.subroutines import inlined
 
 
 @inlined

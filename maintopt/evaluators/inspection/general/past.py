@@ -18,7 +18,7 @@ from maintopt.evaluators.inspection.general import parts, units
 from maintopt.evaluators.inspection.general.draws import subkey, uniform
 from maintopt.evaluators.inspection.general.layout import System
 from maintopt.evaluators.inspection.general.state import PartState, Work, diagram_works
-from maintopt.evaluators.inspection.subroutines import outlined
+from maintopt.jit.subroutines import outlined
 
 _ATTEMPTS = 200
 """If so many draws all stop the system, the last resort is that nothing has failed."""

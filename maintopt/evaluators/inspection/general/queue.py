@@ -7,7 +7,7 @@ through a head whose row follows those of the parts. So a job joins or leaves at
 from numba import uint64
 
 from maintopt.evaluators.inspection.general.state import Work
-from maintopt.evaluators.inspection.subroutines import inlined
+from maintopt.jit.subroutines import inlined
 
 FAILURES, PREVENTIVE = range(2)
 _BEFORE, _AFTER = range(2)

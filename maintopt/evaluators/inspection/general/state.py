@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import uint64
 
-from maintopt.evaluators.inspection.compiling import is_given, seldom
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.log import Entry, Watch
 from maintopt.evaluators.inspection.moments import INSPECTION
 from maintopt.evaluators.inspection.packing import NO_LIMIT, Batch, record_type
-from maintopt.evaluators.inspection.subroutines import inlined
+from maintopt.jit.compiling import is_given, seldom
+from maintopt.jit.subroutines import inlined
 from maintopt.problems.inspection.rule import NO_RHYTHM, Rule
 
 RUNNING, IDLE, DOWN, SOUND, UNNOTICED, WAITING, IN_WORK = range(7)

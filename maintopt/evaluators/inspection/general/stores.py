@@ -11,7 +11,7 @@ from maintopt.evaluators.inspection.general.layout import System
 from maintopt.evaluators.inspection.general.log import DELIVERY, NO_ONE
 from maintopt.evaluators.inspection.general.state import PartState, StoreState, Work, charge, note, set_timer
 from maintopt.evaluators.inspection.packing import NO_LIMIT
-from maintopt.evaluators.inspection.subroutines import inlined
+from maintopt.jit.subroutines import inlined
 
 
 @inlined

@@ -3,7 +3,7 @@
 import math
 
 from maintopt.evaluators.inspection.general.log import Entry, Watch
-from maintopt.evaluators.inspection.subroutines import outlined
+from maintopt.jit.subroutines import outlined
 
 
 @outlined

@@ -36,7 +36,7 @@ from maintopt.evaluators.inspection.general.state import (
     once,
     set_timer,
 )
-from maintopt.evaluators.inspection.subroutines import inlined
+from maintopt.jit.subroutines import inlined
 
 _PATIENCE = 6.0
 """After about so many trips from one stay at a level, they come ever more seldom. A long wait can't swamp the run."""

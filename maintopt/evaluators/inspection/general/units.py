@@ -2,7 +2,6 @@
 
 from numba import uint64
 
-from maintopt.evaluators.inspection.compiling import seldom
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general import output, parts
 from maintopt.evaluators.inspection.general.layout import System
@@ -24,7 +23,8 @@ from maintopt.evaluators.inspection.general.state import (
     modes_in,
     note,
 )
-from maintopt.evaluators.inspection.subroutines import inlined
+from maintopt.jit.compiling import seldom
+from maintopt.jit.subroutines import inlined
 
 
 @inlined

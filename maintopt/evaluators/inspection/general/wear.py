@@ -14,7 +14,7 @@ from maintopt.evaluators.inspection.general.draws import next_age, remembered, s
 from maintopt.evaluators.inspection.general.layout import ModeRow
 from maintopt.evaluators.inspection.general.state import PartState, Work, rule_of
 from maintopt.evaluators.inspection.packing import GAMMA, LawRow
-from maintopt.evaluators.inspection.subroutines import inlined, outlined
+from maintopt.jit.subroutines import inlined, outlined
 
 HALVINGS = 21
 """A step is two typical lives, so a crossing age is exact to a millionth of one."""

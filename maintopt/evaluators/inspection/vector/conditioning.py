@@ -14,24 +14,12 @@ import numpy as np
 from numba import uint64
 
 from maintopt.evaluators.inspection.packing import DONE, Batch
-from maintopt.evaluators.inspection.references import by_reference
-from maintopt.evaluators.inspection.subroutines import inlined
-from maintopt.evaluators.inspection.vector import elementary
 from maintopt.evaluators.inspection.vector.draws import ages_at, hazards_at, subkey, uniform
-from maintopt.evaluators.inspection.vector.lanes import (
-    WIDTH,
-    Vector,
-    bits,
-    gather,
-    lane,
-    load,
-    positions,
-    rows,
-    spread,
-    store,
-    where,
-)
 from maintopt.evaluators.inspection.vector.layout import GroupRow, System
+from maintopt.jit import elementary
+from maintopt.jit.lanes import WIDTH, Vector, bits, gather, lane, load, positions, rows, spread, store, where
+from maintopt.jit.references import by_reference
+from maintopt.jit.subroutines import inlined
 from maintopt.problems.inspection.rule import Rule
 
 # Each unit's rows. It fails when its chances of failing, interval by interval, have used up its luck.

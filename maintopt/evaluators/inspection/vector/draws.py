@@ -14,10 +14,10 @@ from numba import uint64
 from maintopt.evaluators.inspection.distributions import age_at, cumulative_hazard
 from maintopt.evaluators.inspection.keys import GOLDEN, MIXERS
 from maintopt.evaluators.inspection.packing import EXPONENTIAL, WEIBULL
-from maintopt.evaluators.inspection.subroutines import inlined
-from maintopt.evaluators.inspection.vector import elementary
-from maintopt.evaluators.inspection.vector.lanes import WIDTH, Vector, as_floats, load, positions, rows, store
 from maintopt.evaluators.inspection.vector.layout import GroupRow
+from maintopt.jit import elementary
+from maintopt.jit.lanes import WIDTH, Vector, as_floats, load, positions, rows, store
+from maintopt.jit.subroutines import inlined
 
 UNDRAWN = -1.0
 _BITS_OF_ONE = 1023 << 52

@@ -13,20 +13,8 @@ import numpy as np
 from numba import uint64
 
 from maintopt.evaluators.inspection.packing import DONE, TOO_MANY_EVENTS, Batch
-from maintopt.evaluators.inspection.references import by_reference
-from maintopt.evaluators.inspection.subroutines import inlined
 from maintopt.evaluators.inspection.vector import layout as at
 from maintopt.evaluators.inspection.vector.draws import DrawTable, fill_row, open_row, subkey
-from maintopt.evaluators.inspection.vector.lanes import (
-    WIDTH,
-    Vector,
-    bits,
-    gather,
-    load,
-    spread,
-    store,
-    where,
-)
 from maintopt.evaluators.inspection.vector.layout import System
 from maintopt.evaluators.inspection.vector.maintenance import catch_up, install, maintain, replay, weigh
 from maintopt.evaluators.inspection.vector.summing import add_to_sums, close_block, price_histories
@@ -40,6 +28,9 @@ from maintopt.evaluators.inspection.vector.workspace import (
     Workspace,
     tally,
 )
+from maintopt.jit.lanes import WIDTH, Vector, bits, gather, load, spread, store, where
+from maintopt.jit.references import by_reference
+from maintopt.jit.subroutines import inlined
 from maintopt.support.limits import EVENTS
 
 

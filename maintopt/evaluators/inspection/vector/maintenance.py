@@ -3,23 +3,8 @@
 import numpy as np
 
 from maintopt.evaluators.inspection.packing import TABLE_FULL
-from maintopt.evaluators.inspection.subroutines import inlined
 from maintopt.evaluators.inspection.vector import layout as at
 from maintopt.evaluators.inspection.vector.draws import DrawTable, fill_row
-from maintopt.evaluators.inspection.vector.lanes import (
-    WIDTH,
-    Vector,
-    bits,
-    gather,
-    lane,
-    load,
-    lowest_bit,
-    spread,
-    store,
-    to_floats,
-    where,
-    whole_part,
-)
 from maintopt.evaluators.inspection.vector.layout import GroupRow, System
 from maintopt.evaluators.inspection.vector.workspace import (
     CLOCK,
@@ -34,6 +19,21 @@ from maintopt.evaluators.inspection.vector.workspace import (
     Workspace,
     tally,
 )
+from maintopt.jit.lanes import (
+    WIDTH,
+    Vector,
+    bits,
+    gather,
+    lane,
+    load,
+    lowest_bit,
+    spread,
+    store,
+    to_floats,
+    where,
+    whole_part,
+)
+from maintopt.jit.subroutines import inlined
 from maintopt.problems.inspection.rule import Rule
 
 

@@ -3,17 +3,11 @@
 import numpy as np
 
 from maintopt.evaluators.inspection.packing import Batch
-from maintopt.evaluators.inspection.subroutines import inlined
 from maintopt.evaluators.inspection.vector import layout as at
-from maintopt.evaluators.inspection.vector.lanes import (
-    WIDTH,
-    load,
-    spread,
-    store,
-    where,
-)
 from maintopt.evaluators.inspection.vector.layout import System
 from maintopt.evaluators.inspection.vector.workspace import Workspace
+from maintopt.jit.lanes import WIDTH, load, spread, store, where
+from maintopt.jit.subroutines import inlined
 
 
 @inlined

@@ -5,13 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.evaluators.inspection.packing import Batch
-from maintopt.evaluators.inspection.subroutines import inlined
-from maintopt.evaluators.inspection.vector.lanes import (
-    Vector,
-    load,
-    rows,
-    store,
-)
+from maintopt.jit.lanes import Vector, load, rows, store
+from maintopt.jit.subroutines import inlined
 
 # Each unit has three rows of times and three of integers.
 FAILS_AT, FAILS_AT_DISCOUNTED, DUE_AT = range(3)

@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from maintopt.evaluators.inspection.subroutines import inlined
-from maintopt.evaluators.inspection.vector.lanes import Vector, binary_exponent, scaled_by_two, spread
+from maintopt.jit.lanes import Vector, binary_exponent, scaled_by_two, spread
+from maintopt.jit.subroutines import inlined
 
 _LN2 = math.log(2)
 _LN2_HEAD = round(_LN2 * 2**32) / 2**32  # short, so that its products with exponents are exact

@@ -23,7 +23,7 @@ from numba.core.caching import FunctionCache
 from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 
-from maintopt.evaluators.inspection.numba_check import check_numba
+from maintopt.jit.numba_check import check_numba
 from maintopt.problems import lifetimes
 
 _log = logging.getLogger("maintopt")

@@ -1,0 +1,1 @@
+"""All use of the internals of numba: compiling and caching kernels, subroutines, references and SIMD vectors."""
