@@ -16,7 +16,7 @@ from benchmarks.sites import plant
 from maintopt.results.experiments import ranks
 
 _SEEDS = range(1, 11)
-_SEARCHING = "maintopt.runs.searching"
+_SEARCHING = "maintopt.searching"
 
 # What stands in for a part while it is off.
 _SWITCHES: dict[str, dict[str, Any]] = {

@@ -6,7 +6,7 @@ from unittest import mock
 
 import maintopt
 from benchmarks.common import Row, as_shipped, at_most, example
-from maintopt.runs.advice import advising
+from maintopt.advice import advising
 
 _TIMED = ("booster-station", "corroding-pipe", "cooling-water", "gas-compression", "motor-list", "emergency-power")
 _TRIED = ("pumping-station", "vibration-route", "gas-compression", "motor-list")

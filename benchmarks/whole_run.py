@@ -13,13 +13,13 @@ import maintopt
 from benchmarks import stock
 from benchmarks.common import Row, at_least, at_most, cheapest_at, example, seconds
 from maintopt import examples
+from maintopt.advice.advising import advised
+from maintopt.advice.rounding import rounded
+from maintopt.advice.trials import Trials
 from maintopt.evaluators.execution import Execution
 from maintopt.operators.space import Space
 from maintopt.results import intervals
-from maintopt.runs.advice.advising import advised
-from maintopt.runs.advice.rounding import rounded
-from maintopt.runs.advice.trials import Trials
-from maintopt.runs.searching.finalists import shortlist
+from maintopt.validation.finalists import shortlist
 from maintopt.views.report.decision import decision
 
 

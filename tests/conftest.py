@@ -7,7 +7,8 @@ import pytest
 
 from maintopt.evaluators.base import Evaluator
 from maintopt.evaluators.inspection import evaluator
-from maintopt.runs import fit_ranges, runner
+from maintopt.runs import runner
+from maintopt.validation import fit_ranges
 from tests.helpers import QUICK, ROOT, example
 
 os.environ["MPLBACKEND"] = "agg"

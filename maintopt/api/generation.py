@@ -10,7 +10,7 @@ from maintopt.api.plan import Plan, public
 from maintopt.errors import InputError
 from maintopt.results.archive import Archive
 from maintopt.results.estimating import plans_from
-from maintopt.runs.searching.search import Watcher
+from maintopt.searching.search import Watcher
 from maintopt.studies.resolved import ResolvedStudy
 
 

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from maintopt.advice.advising import what_if_for
 from maintopt.api.comparison import Comparison
 from maintopt.api.experiments import Experiment
 from maintopt.api.plan import Plan
@@ -9,7 +10,6 @@ from maintopt.api.result import Result
 from maintopt.api.study import Study
 from maintopt.api.sweeps import Sweep
 from maintopt.api.updating import Update
-from maintopt.runs.advice.advising import what_if_for
 from maintopt.studies.goals import metric_name
 from maintopt.views.graphics import diagrams, experiments, figures, histories, reviews, timelines, tornadoes
 from maintopt.views.graphics.spending import spending as spending_by_year

@@ -11,9 +11,10 @@ from maintopt.evaluators import scoring
 from maintopt.evaluators.execution import Execution
 from maintopt.operators.box import Box
 from maintopt.results.record import infeasible
-from maintopt.runs import runner, validation
+from maintopt.runs import runner
 from maintopt.schema.policies import Policy
 from maintopt.studies.resolved import ResolvedStudy
+from maintopt.validation import fresh_draws
 
 _UNUSABLE = 1e30
 """What an impossible plan gets in every objective and constraint. Many algorithms fail on infinity or NaN."""
@@ -63,7 +64,7 @@ class PymooProblem(Problem):
             found = np.vstack(parts) if parts else found.X
         policies = self.policies(found)
         with self._execution.open(self._study.evaluator) as (workers, bar):
-            outcome = validation.validate(self._study, policies, "completed", workers, bar)
+            outcome = fresh_draws.validate(self._study, policies, "completed", workers, bar)
         self._study.warn_once(outcome.warnings)
         if not outcome.front:
             raise infeasible("that pymoo found", self._study.goals, public(outcome.nearest[0]))

@@ -13,10 +13,10 @@ from maintopt.api.study import Study, open_run
 from maintopt.errors import InputError, under
 from maintopt.problems.ongoing import Ongoing
 from maintopt.results.reviewing import UpdateRecord
-from maintopt.runs.updating.update import Records, Updater, period_of
 from maintopt.schema import fields
 from maintopt.sheets.layout import Layout
 from maintopt.support.files import refuse_existing, write_whole
+from maintopt.updating.update import Records, Updater, period_of
 from maintopt.views.blocks import as_html
 from maintopt.views.update_text import update_view
 

@@ -19,8 +19,8 @@ def plot(
     y: Annotated[str | None, Option(metavar="NAME", help="Likewise.")] = None,
 ) -> None:
     """Draw a figure of a run, as PNG, SVG or PDF."""
+    from maintopt.advice.advising import what_if_for
     from maintopt.api.study import open_run
-    from maintopt.runs.advice.advising import what_if_for
     from maintopt.schema import fields
     from maintopt.views.decision.brief import Brief
     from maintopt.views.graphics import diagrams, drawing, figures, histories, spending, timelines, tornadoes

@@ -13,11 +13,11 @@ from maintopt.evaluators.scores import impossible
 from maintopt.results.digits import told_apart
 from maintopt.results.estimating import plans_from
 from maintopt.results.plans import Plan
-from maintopt.runs.fit_ranges import with_fit_ranges
 from maintopt.schema import fields
 from maintopt.schema.policies import Policy, get
 from maintopt.schema.ranges import Decisions
 from maintopt.studies.resolved import ResolvedStudy
+from maintopt.validation.fit_ranges import with_fit_ranges
 
 _log = logging.getLogger("maintopt")
 

@@ -11,15 +11,15 @@ from maintopt.operators.space import Space
 from maintopt.results.archive import Archive
 from maintopt.results.record import RunRecord
 from maintopt.runs import runner
-from maintopt.runs.searching import stopping
-from maintopt.runs.searching.search import Watcher
 from maintopt.runs.storage.folder import STUDY, DamagedResultError, Folder
-from maintopt.runs.validation import front_so_far
 from maintopt.schema.policies import label, leaves
+from maintopt.searching import stopping
+from maintopt.searching.search import Watcher
 from maintopt.studies import study_file, toml_text
 from maintopt.studies.definition import Definition
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.studies.settings import STOP_RULES
+from maintopt.validation.fresh_draws import front_so_far
 
 _log = logging.getLogger("maintopt")
 

@@ -11,23 +11,24 @@ from pathlib import Path
 
 import numpy as np
 
+from maintopt.advice.advising import advised
+from maintopt.advice.protection import best_protected
+from maintopt.advice.rounding import rounded
+from maintopt.advice.trials import Trials
 from maintopt.errors import InputError, MaintoptError
 from maintopt.evaluators.execution import Execution
 from maintopt.operators.space import Space
 from maintopt.parallel.workers import Workers
 from maintopt.results.archive import Archive
 from maintopt.results.record import Outcome, RunRecord
-from maintopt.runs.advice.advising import advised
-from maintopt.runs.advice.protection import best_protected
-from maintopt.runs.advice.rounding import rounded
-from maintopt.runs.advice.trials import Trials
-from maintopt.runs.searching import finalists, polishing, stopping
-from maintopt.runs.searching.search import Searcher, Watcher
 from maintopt.runs.storage.folder import Folder, versions
-from maintopt.runs.validation import front_so_far, validate
+from maintopt.searching import polishing, stopping
+from maintopt.searching.search import Searcher, Watcher
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.support import limits, shell
 from maintopt.support.progress import Progress
+from maintopt.validation import finalists
+from maintopt.validation.fresh_draws import front_so_far, validate
 
 Publish = Callable[[RunRecord, Path], None]
 """Writes the files that people and programs read into a folder."""

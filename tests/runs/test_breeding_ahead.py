@@ -4,7 +4,7 @@ import pytest
 
 import maintopt
 from maintopt.evaluators import scoring
-from maintopt.runs.searching.breeding import Breeder
+from maintopt.searching.breeding import Breeder
 from tests.helpers import QUICK, example
 
 pytestmark = pytest.mark.usefixtures("without_advice")

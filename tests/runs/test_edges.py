@@ -8,7 +8,7 @@ import maintopt
 from benchmarks import problems
 from benchmarks.common import with_search
 from maintopt.results import pareto
-from maintopt.runs.searching import niches
+from maintopt.searching import niches
 from tests.helpers import figures, formula_study
 
 WEIGHTS = np.random.default_rng(5).integers(1, 100, (3, 40))

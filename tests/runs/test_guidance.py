@@ -8,7 +8,7 @@ import maintopt
 from benchmarks.common import cheapest_at
 from benchmarks.sites import plant
 from maintopt.results import pareto, scales, spool
-from maintopt.runs.searching.credits import best_combinations
+from maintopt.searching.credits import best_combinations
 from tests.helpers import QUICK, cli, custom_study, example, figures, sets, to_the_horizon
 
 

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import maintopt
-from maintopt.runs.searching import search
 from maintopt.runs.storage import store
 from maintopt.runs.storage.folder import Folder
+from maintopt.searching import search
 from tests.helpers import DATA, QUICK, cli, cli_json, example, figures, generations, sets, spawn, wait_until
 
 

@@ -13,9 +13,9 @@ from maintopt.results.archive import Archive
 from maintopt.results.experiments.repeat import Repeat
 from maintopt.results.plans import Plan, jsonable, means_of
 from maintopt.runs import runner
-from maintopt.runs.searching.search import Searcher
-from maintopt.runs.validation import on_fresh_draws
+from maintopt.searching.search import Searcher
 from maintopt.studies.resolved import ResolvedStudy
+from maintopt.validation.fresh_draws import on_fresh_draws
 
 _CHECKPOINTS, _MOST_POINTS = 60, 300
 

@@ -2,14 +2,14 @@
 
 from itertools import pairwise
 
+from maintopt.advice.trials import Trials
 from maintopt.errors import InputError
 from maintopt.results.decision.recommending import Recommendation, gains_on
 from maintopt.results.decision.steps import Step, StepEffect, after_steps, steps_between
 from maintopt.results.plans import Plan
-from maintopt.runs.advice.trials import Trials
-from maintopt.runs.validation import on_fresh_draws
 from maintopt.schema.policies import Policy
 from maintopt.studies.goals import Goals
+from maintopt.validation.fresh_draws import on_fresh_draws
 
 
 def step_effects(trials: Trials, today: Plan, chosen: Recommendation) -> list[StepEffect]:

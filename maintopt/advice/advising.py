@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
+from maintopt.advice import edges, regular, savings, what_if
+from maintopt.advice.earning import earned
+from maintopt.advice.long_run import long_run_warnings
+from maintopt.advice.trials import Trials
 from maintopt.evaluators.execution import Execution
 from maintopt.operators.space import Space
 from maintopt.results.decision.recommending import Recommendation, recommend
 from maintopt.results.decision.what_if import WhatIf
 from maintopt.results.plans import Plan
 from maintopt.results.record import Outcome, RunRecord
-from maintopt.runs.advice import edges, regular, savings, what_if
-from maintopt.runs.advice.earning import earned
-from maintopt.runs.advice.long_run import long_run_warnings
-from maintopt.runs.advice.trials import Trials
 from maintopt.studies.goals import Goals
 
 

@@ -6,13 +6,13 @@ from dataclasses import astuple
 
 import numpy as np
 
+from maintopt.advice.inputs import inputs_of
+from maintopt.advice.trials import Trials
 from maintopt.errors import InputError
 from maintopt.evaluators.base import Evaluator, Simulator
 from maintopt.results import pareto, scales
 from maintopt.results.decision.what_if import WhatIf
 from maintopt.results.plans import Estimate, Plan, means_of, within_bounds
-from maintopt.runs.advice.inputs import inputs_of
-from maintopt.runs.advice.trials import Trials
 from maintopt.schema.policies import Policy
 from maintopt.studies.goals import Goals
 

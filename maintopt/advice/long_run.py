@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from maintopt.advice.trials import Trials
 from maintopt.errors import InputError
 from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Evaluator, Sampled
@@ -13,10 +14,9 @@ from maintopt.results import pareto, scales
 from maintopt.results.decision.recommending import Recommendation, gains_on
 from maintopt.results.plans import Plan, means_of
 from maintopt.results.record import Outcome
-from maintopt.runs.advice.trials import Trials
-from maintopt.runs.searching.credits import Credits
 from maintopt.schema import words
 from maintopt.schema.policies import Policy
+from maintopt.searching.credits import Credits
 from maintopt.studies import models
 from maintopt.studies.goals import Goals
 

@@ -11,8 +11,6 @@ from typing import NamedTuple
 from maintopt.errors import InputError, UnknownKeyError, under
 from maintopt.problems.facets.service import INSPECTED, SHUTDOWN, Condition
 from maintopt.records.work_orders import Log, WorkOrder
-from maintopt.runs.updating.naming import Names, Place
-from maintopt.runs.updating.period import Period
 from maintopt.schema import words
 from maintopt.schema.quantities.converting import StudyUnits, time_factor
 from maintopt.schema.quantities.kinds import MONEY, WEAR
@@ -20,6 +18,8 @@ from maintopt.sheets import dates
 from maintopt.sheets.columns import asset_key
 from maintopt.sheets.layout import listed_rows
 from maintopt.sheets.questions import flags
+from maintopt.updating.naming import Names, Place
+from maintopt.updating.period import Period
 
 NO_WORK = ("running", "began")
 _ORDER = (SHUTDOWN, INSPECTED, "partial", "repaired", "replaced", "preventive", "installed", *NO_WORK)

@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from maintopt.advice.trials import Trials
 from maintopt.errors import InputError
 from maintopt.evaluators.scores import Scores
 from maintopt.results import intervals, scales
-from maintopt.runs.advice.trials import Trials
 from maintopt.schema import policies
 from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Span, SpanList, tidy

@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from maintopt.advice.pruning import pruned
+from maintopt.advice.trials import Trials
 from maintopt.evaluators.scores import impossible
 from maintopt.results import digits, pareto
 from maintopt.results.decision.recommending import Recommendation, gains_on, recommend
 from maintopt.results.plans import Plan, means_of
 from maintopt.results.record import Outcome
-from maintopt.runs.advice.pruning import pruned
-from maintopt.runs.advice.trials import Trials
-from maintopt.runs.fit_ranges import with_fit_ranges
-from maintopt.runs.validation import as_a_front, on_fresh_draws
 from maintopt.schema.policies import Policy
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.support.progress import Progress
+from maintopt.validation.fit_ranges import with_fit_ranges
+from maintopt.validation.fresh_draws import as_a_front, on_fresh_draws
 
 _ROUNDS = 3
 """A knee may move when a plan is replaced, and the new one is then tried in its turn."""

@@ -8,9 +8,9 @@ from maintopt.operators.engines import ENGINES, Engine
 from maintopt.operators.space import Space
 from maintopt.operators.variation import breed
 from maintopt.results.archive import Archive
-from maintopt.runs.searching.batch import Batch
-from maintopt.runs.searching.guidance import Guide
-from maintopt.runs.searching.penalty import Penalty
+from maintopt.searching.batch import Batch
+from maintopt.searching.guidance import Guide
+from maintopt.searching.penalty import Penalty
 from maintopt.studies.resolved import ResolvedStudy
 
 _TRADING, _STEPPING, _STEPPING_IF_SMOOTH = 0.3, 0.85, 0.3

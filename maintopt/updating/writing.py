@@ -7,12 +7,12 @@ from maintopt.errors import Key
 from maintopt.problems import members
 from maintopt.problems.facets.service import Condition, Keys, Usual, rounded
 from maintopt.records.in_studies import LATER
-from maintopt.runs.updating.learning import learned
-from maintopt.runs.updating.replay import Course
-from maintopt.runs.updating.source import Source, has_a_sheet
 from maintopt.schema import policies, words
 from maintopt.studies.study_file import UPDATES
 from maintopt.studies.toml_text import Document
+from maintopt.updating.learning import learned
+from maintopt.updating.replay import Course
+from maintopt.updating.source import Source, has_a_sheet
 
 
 def put_keys(document: Document, keys: Keys) -> None:

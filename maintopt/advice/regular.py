@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from maintopt.advice.rounding import rounded
+from maintopt.advice.trials import Trials
 from maintopt.operators import moves
 from maintopt.operators.space import Space
 from maintopt.results import pareto, scales
 from maintopt.results.decision.recommending import Recommendation
 from maintopt.results.plans import Plan, means_of
-from maintopt.runs.advice.rounding import rounded
-from maintopt.runs.advice.trials import Trials
-from maintopt.runs.validation import on_fresh_draws
 from maintopt.schema.policies import Policy
 from maintopt.studies.resolved import ResolvedStudy
+from maintopt.validation.fresh_draws import on_fresh_draws
 
 _NEAR_TIE, _DESIGNS = 0.06, 7
 _ROUNDS, _STEPS, _PARENTS, _VALIDATED = 3, 40, 4, 4

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from maintopt.problems.lifetimes import USUAL_EVIDENCE, Exponential, Lifetime, Weibull, read_lifetime
-from maintopt.runs.updating.replay import Spell
+from maintopt.updating.replay import Spell
 
 
 def learned(life: Lifetime, spells: list[Spell]) -> dict[str, Any] | None:

@@ -15,11 +15,11 @@ from maintopt.operators.space import Space
 from maintopt.parallel.workers import Chore, Workers, nothing
 from maintopt.results import pareto
 from maintopt.results.archive import Archive, Generation
-from maintopt.runs.searching import niches, polishing, stopping
-from maintopt.runs.searching.batch import Batch
-from maintopt.runs.searching.breeding import Breeder
-from maintopt.runs.searching.penalty import Penalty
 from maintopt.schema.policies import Policy
+from maintopt.searching import niches, polishing, stopping
+from maintopt.searching.batch import Batch
+from maintopt.searching.breeding import Breeder
+from maintopt.searching.penalty import Penalty
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.support import limits
 from maintopt.support.progress import Progress

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from maintopt.advice.trials import Trials
 from maintopt.errors import InputError
 from maintopt.evaluators import scoring
 from maintopt.problems.clauses import Clause
@@ -15,13 +16,12 @@ from maintopt.results import intervals
 from maintopt.results.decision.recommending import gains_on
 from maintopt.results.decision.steps import Step, steps_between
 from maintopt.results.plans import Plan, means_of
-from maintopt.runs.advice.trials import Trials
-from maintopt.runs.searching.credits import Credits
-from maintopt.runs.validation import standing
 from maintopt.schema import policies, ranges
 from maintopt.schema.policies import Policy
+from maintopt.searching.credits import Credits
 from maintopt.studies.goals import Goals
 from maintopt.studies.resolved import ResolvedStudy
+from maintopt.validation.fresh_draws import standing
 
 _BATCHES = 16
 """Of histories, from which the noise of each group's own gain is told."""

@@ -8,8 +8,8 @@ from maintopt.evaluators.base import ClosedForm
 from maintopt.operators.polish import BudgetSpent, polish
 from maintopt.operators.space import Space
 from maintopt.results.archive import Archive
-from maintopt.runs.searching.bases import Kinds
 from maintopt.schema.policies import Policy
+from maintopt.searching.bases import Kinds
 from maintopt.studies.resolved import ResolvedStudy
 
 Compute = Callable[[list[Policy], np.ndarray], np.ndarray]

@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from maintopt.results import pareto
 from maintopt.results.archive import Archive
-from maintopt.runs.searching.penalty import Penalty
+from maintopt.searching.penalty import Penalty
 
 _RECENT, _RECENT_VALUES = 2_000, 1_000_000
 """How many of the latest plans are looked through, and how many values of their genomes at most."""

@@ -18,17 +18,17 @@ from maintopt.records.work_orders import read_log
 from maintopt.results.decision.identity import identity
 from maintopt.results.record import RunRecord
 from maintopt.results.reviewing import GroupReview, LifeReview, Observed, TaskReview, UpdateRecord, verdicts
-from maintopt.runs.updating import tasks, writing
-from maintopt.runs.updating.entries import NO_WORK, Entry, Gatherer
-from maintopt.runs.updating.naming import Names, Place
-from maintopt.runs.updating.period import Period
-from maintopt.runs.updating.replay import Replay
-from maintopt.runs.updating.source import quietly, source_of
 from maintopt.schema.dates import nearest_years
 from maintopt.schema.policies import Policy
 from maintopt.sheets.layout import Layout
 from maintopt.studies import editing, study_file, toml_text
 from maintopt.studies.study_file import UPDATES, Checked
+from maintopt.updating import tasks, writing
+from maintopt.updating.entries import NO_WORK, Entry, Gatherer
+from maintopt.updating.naming import Names, Place
+from maintopt.updating.period import Period
+from maintopt.updating.replay import Replay
+from maintopt.updating.source import quietly, source_of
 
 _ROUNDING = 1e-9
 

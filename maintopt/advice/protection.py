@@ -5,7 +5,7 @@ Testing a trip costs money, and saves neither output nor system failures. Its ga
 
 import numpy as np
 
-from maintopt.runs.advice.trials import Trials
+from maintopt.advice.trials import Trials
 from maintopt.schema import policies, ranges
 from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Range, Span

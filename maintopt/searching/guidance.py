@@ -15,10 +15,10 @@ from maintopt.operators import moves
 from maintopt.operators.moves import Placed
 from maintopt.operators.space import Space
 from maintopt.results.archive import Archive
-from maintopt.runs.searching.bases import Bases, Kinds
-from maintopt.runs.searching.credits import Credits, best_combinations, foreseen
-from maintopt.runs.searching.penalty import Penalty
-from maintopt.runs.searching.trades import Trades
+from maintopt.searching.bases import Bases, Kinds
+from maintopt.searching.credits import Credits, best_combinations, foreseen
+from maintopt.searching.penalty import Penalty
+from maintopt.searching.trades import Trades
 from maintopt.studies.resolved import ResolvedStudy
 
 _PROBES, _MERGED = 8, 4

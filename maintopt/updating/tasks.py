@@ -9,8 +9,8 @@ from itertools import zip_longest
 from maintopt.problems.facets.service import PREVENTIVE, REPLACED, SHUTDOWN
 from maintopt.problems.outlines import Task
 from maintopt.results.reviewing import TaskReview
-from maintopt.runs.updating.period import Period
-from maintopt.runs.updating.replay import Replay
+from maintopt.updating.period import Period
+from maintopt.updating.replay import Replay
 
 _PLANT = "the plant"
 

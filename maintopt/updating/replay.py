@@ -14,8 +14,8 @@ from maintopt.problems.facets.service import (
     Condition,
     State,
 )
-from maintopt.runs.updating.entries import NO_WORK, Entry
 from maintopt.sheets.layout import listed_rows
+from maintopt.updating.entries import NO_WORK, Entry
 
 Spell = tuple[float, float, bool]
 """The running ages from and to which a part was watched, and whether it failed at the second."""

@@ -14,13 +14,13 @@ from maintopt.results.decision.recommending import has_a_plan_in_force, is_still
 from maintopt.results.estimating import plans_from
 from maintopt.results.plans import Plan, means_of
 from maintopt.results.record import Outcome
-from maintopt.runs.fit_ranges import with_fit_ranges
-from maintopt.runs.shortages import too_few_events
 from maintopt.schema import words
 from maintopt.schema.policies import Policy
 from maintopt.studies.goals import Goals
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.support.progress import Progress
+from maintopt.validation.fit_ranges import with_fit_ranges
+from maintopt.validation.shortages import too_few_events
 
 _AS_IF_COUNTED = 50_000
 _SURE = 3.0

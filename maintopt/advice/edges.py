@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from maintopt.advice.trials import Trials
 from maintopt.errors import InputError, Key
 from maintopt.problems.base import Problem
 from maintopt.results.decision.recommending import Recommendation
 from maintopt.results.plans import means_of
-from maintopt.runs.advice.trials import Trials
 from maintopt.schema import policies, words
 from maintopt.schema.ranges import Range, Span, SpanList, Steps
 
