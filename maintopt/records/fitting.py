@@ -11,10 +11,10 @@ import numpy as np
 
 from maintopt.errors import InputError, under
 from maintopt.problems.lifetimes import DISTRIBUTIONS, distribution_name
-from maintopt.records.failures.choosing import fit_by_traits, with_its_modes
-from maintopt.records.failures.fits import Fit
 from maintopt.records.failures.register import read_register
 from maintopt.records.failures.spells import read_spells
+from maintopt.records.statistics.choosing import fit_by_traits, with_its_modes
+from maintopt.records.statistics.fits import Fit
 from maintopt.records.wear_fitting import WearFit, fit_wear
 from maintopt.sheets.layout import Layout
 from maintopt.sheets.units import conversion

@@ -13,10 +13,10 @@ import numpy as np
 
 from maintopt.errors import InputError, MissingKeyError, suggest, under
 from maintopt.problems.inspection.mode import LATEST
-from maintopt.records.failures.ages import Spells
-from maintopt.records.failures.fits import Fit
-from maintopt.records.failures.likelihood import DRAWS
 from maintopt.records.fitting import fit, life_line, refitted, wear_line
+from maintopt.records.statistics.ages import Spells
+from maintopt.records.statistics.fits import Fit
+from maintopt.records.statistics.likelihood import DRAWS
 from maintopt.records.wear_fitting import WearFit
 from maintopt.schema import fields, words
 from maintopt.schema.quantities.converting import StudyUnits, time_factor

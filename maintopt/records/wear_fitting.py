@@ -8,11 +8,11 @@ import numpy as np
 
 from maintopt.problems.fitted import FitOrigin
 from maintopt.problems.wear import Wear
-from maintopt.records.failures.likelihood import DRAWS, lattice
 from maintopt.records.readings import gamma_process
 from maintopt.records.readings.doubts import doubts
 from maintopt.records.readings.gamma_process import Steps
 from maintopt.records.readings.paths import Paths, read_paths
+from maintopt.records.statistics.likelihood import DRAWS, lattice
 from maintopt.sheets import dates
 from maintopt.sheets.columns import asset_key
 from maintopt.sheets.layout import Layout

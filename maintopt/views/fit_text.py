@@ -3,9 +3,9 @@
 import math
 
 from maintopt.errors import spell_key
-from maintopt.records.failures.fits import CLOSE, Candidate, Fit
-from maintopt.records.failures.regression import INTERCEPT
 from maintopt.records.fitting import life_line, wear_line
+from maintopt.records.statistics.fits import CLOSE, Candidate, Fit
+from maintopt.records.statistics.regression import INTERCEPT
 from maintopt.records.wear_fitting import WearFit
 from maintopt.schema import words
 from maintopt.views.blocks import Grid, View

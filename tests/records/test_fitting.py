@@ -8,7 +8,7 @@ from scipy import optimize, stats
 
 import maintopt
 from maintopt import examples
-from maintopt.records.failures.estimates import nelson_aalen
+from maintopt.records.statistics.estimates import nelson_aalen
 from tests.helpers import DATA, QUICK, cli, cli_json, write
 
 TRUTHS = {

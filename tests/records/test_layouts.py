@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import maintopt
 from maintopt.cli import app
-from maintopt.records.failures.estimates import turnbull
+from maintopt.records.statistics.estimates import turnbull
 from tests.helpers import DATA, cli, cli_json, write
 
 KEPT = DATA / "as-kept"

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from maintopt.errors import InputError
-from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.logs import moment, read_clock
 from maintopt.records.failures.register import Register, Service
+from maintopt.records.statistics.ages import Spells
 from maintopt.sheets import dates
 from maintopt.sheets.columns import Columns, asset_key
 from maintopt.sheets.layout import Layout, listed_rows, option, pair_option

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from maintopt.errors import InputError, under
-from maintopt.records.failures.ages import FAILED_WHEN_NEW, Spells
+from maintopt.records.statistics.ages import FAILED_WHEN_NEW, Spells
 from maintopt.sheets import dates
 from maintopt.sheets.amounts import is_blank, read_amounts
 from maintopt.sheets.columns import Columns

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from maintopt.errors import InputError, under
-from maintopt.records.failures.ages import FAILED_WHEN_NEW, Spells
 from maintopt.records.failures.events import event_word
 from maintopt.records.failures.modes import OF_ANOTHER_PART
 from maintopt.records.failures.silence import question_silence
+from maintopt.records.statistics.ages import FAILED_WHEN_NEW, Spells
 from maintopt.schema import fields
 from maintopt.schema.quantities.spelling import number_in
 from maintopt.sheets import dates

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from maintopt.records.failures.ages import Spells
 from maintopt.records.failures.events import NO_MODE, event_word
+from maintopt.records.statistics.ages import Spells
 from maintopt.sheets.cells import text_of
 from maintopt.sheets.columns import Columns, asset_key
 from maintopt.sheets.headings import read_heading

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from maintopt.errors import InputError
-from maintopt.records.failures.ages import Spells
-from maintopt.records.failures.likelihood import Likelihood, Maximum
+from maintopt.records.statistics.ages import Spells
+from maintopt.records.statistics.likelihood import Likelihood, Maximum
 from maintopt.sheets import dates
 from maintopt.sheets.questions import Questions
 

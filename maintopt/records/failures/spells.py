@@ -7,8 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from maintopt.errors import InputError
-from maintopt.records.failures.ages import Spells
-from maintopt.records.failures.differences import labels_to_compare
 from maintopt.records.failures.events import ENDS_NO_LIFE, event_word, meanings
 from maintopt.records.failures.joining import joined, service_of
 from maintopt.records.failures.lives import from_lives
@@ -17,6 +15,8 @@ from maintopt.records.failures.modes import events_of_a_mode, failing_modes, liv
 from maintopt.records.failures.register import Register
 from maintopt.records.failures.roles import read_columns
 from maintopt.records.failures.traits import traits_of
+from maintopt.records.statistics.ages import Spells
+from maintopt.records.statistics.differences import labels_to_compare
 from maintopt.schema import words
 from maintopt.schema.fields import shown
 from maintopt.sheets.columns import Columns, asset_key

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
-from maintopt.records.failures.ages import Spells
-from maintopt.records.failures.estimates import nelson_aalen, turnbull
-from maintopt.records.failures.fits import Fit
+from maintopt.records.statistics.ages import Spells
+from maintopt.records.statistics.estimates import nelson_aalen, turnbull
+from maintopt.records.statistics.fits import Fit
 from maintopt.records.wear_fitting import WearFit
 from maintopt.schema import words
 from maintopt.views.graphics import drawing

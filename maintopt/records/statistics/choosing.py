@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from maintopt.errors import InputError
-from maintopt.records.failures.ages import Spells
-from maintopt.records.failures.design import FEW_FAILURES, design_of
-from maintopt.records.failures.differences import differences
-from maintopt.records.failures.fits import CLOSE, Candidate, Fit
-from maintopt.records.failures.likelihood import Likelihood, Maximum
-from maintopt.records.failures.regression import regress
+from maintopt.records.statistics.ages import Spells
+from maintopt.records.statistics.design import FEW_FAILURES, design_of
+from maintopt.records.statistics.differences import differences
+from maintopt.records.statistics.fits import CLOSE, Candidate, Fit
+from maintopt.records.statistics.likelihood import Likelihood, Maximum
+from maintopt.records.statistics.regression import regress
 from maintopt.sheets.layout import Layout, option
 from maintopt.support import limits
 

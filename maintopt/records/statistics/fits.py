@@ -8,9 +8,9 @@ from typing import Any
 
 from maintopt.problems.fitted import FitOrigin
 from maintopt.problems.lifetimes import Lifetime
-from maintopt.records.failures.ages import Spells
-from maintopt.records.failures.likelihood import DRAWS, Maximum
-from maintopt.records.failures.regression import Regression
+from maintopt.records.statistics.ages import Spells
+from maintopt.records.statistics.likelihood import DRAWS, Maximum
+from maintopt.records.statistics.regression import Regression
 from maintopt.schema import words
 from maintopt.sheets.columns import asset_key
 

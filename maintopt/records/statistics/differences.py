@@ -7,8 +7,8 @@ from scipy import special
 
 from maintopt.errors import InputError
 from maintopt.records.classes import classes_of
-from maintopt.records.failures.ages import Spells
-from maintopt.records.failures.likelihood import Likelihood, Maximum
+from maintopt.records.statistics.ages import Spells
+from maintopt.records.statistics.likelihood import Likelihood, Maximum
 from maintopt.schema import words
 from maintopt.sheets.columns import Columns
 from maintopt.sheets.headings import read_heading

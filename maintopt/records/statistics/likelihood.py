@@ -14,7 +14,7 @@ from scipy import optimize, special
 
 from maintopt.errors import InputError
 from maintopt.problems.lifetimes import DISTRIBUTIONS, Exponential, Lifetime, Weibull
-from maintopt.records.failures.ages import Spells
+from maintopt.records.statistics.ages import Spells
 
 Curve = Callable[[float], float]
 _SHAPES = {"weibull": (1e-2, 1e5), "gamma": (1e-3, 1e7), "lognormal": (1e-6, 1e2), "exponential": (1.0, 1.0)}

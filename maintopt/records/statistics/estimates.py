@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from maintopt.records.failures.ages import Spells
+from maintopt.records.statistics.ages import Spells
 
 
 def _at_risk(spells: Spells, ages: np.ndarray, counts: np.ndarray) -> np.ndarray:

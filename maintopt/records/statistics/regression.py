@@ -14,10 +14,10 @@ from scipy import optimize, special
 
 from maintopt.errors import InputError
 from maintopt.problems.lifetimes import Lifetime
-from maintopt.records.failures.ages import Spells
-from maintopt.records.failures.design import Design
-from maintopt.records.failures.likelihood import DRAWS, parameters_of
 from maintopt.records.failures.traits import Trait
+from maintopt.records.statistics.ages import Spells
+from maintopt.records.statistics.design import Design
+from maintopt.records.statistics.likelihood import DRAWS, parameters_of
 
 INTERCEPT = "intercept"
 _STEP, _Z = 1e-4, float(special.ndtri(0.975))

@@ -1,0 +1,1 @@
+"""Spells in, lifetimes out: the likelihood, the regression, and the choice among distributions."""
