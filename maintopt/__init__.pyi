@@ -29,7 +29,7 @@ from .operators.genes import Integer as Integer
 from .operators.genes import Real as Real
 from .operators.lists import ListOf as ListOf
 from .operators.permutation import Permutation as Permutation
-from .problems.custom import CustomProblem as CustomProblem
+from .problems.custom.problem import CustomProblem as CustomProblem
 from .problems.diagram import Block as Block
 from .problems.fleet.asset import Asset as Asset
 from .problems.fleet.problem import FleetProblem as FleetProblem

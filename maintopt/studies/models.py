@@ -16,10 +16,10 @@ _MODELS = {
     "redundancy": ("redundancy.problem:RedundancyProblem", "redundancy.evaluator:RedundancyEvaluator"),
     "proof_test": ("proof_test.problem:ProofTestProblem", "proof_test.evaluator:ProofTestEvaluator"),
     "fleet": ("fleet.problem:FleetProblem", "fleet.evaluator:FleetEvaluator"),
-    "flow": ("flow.problem:FlowProblem", "flow:FlowEvaluator"),
-    "custom": ("custom:CustomProblem", "custom:CustomEvaluator"),
+    "flow": ("flow.problem:FlowProblem", "flow.evaluator:FlowEvaluator"),
+    "custom": ("custom.problem:CustomProblem", "custom.evaluator:CustomEvaluator"),
 }
-_FORMULA = "formula:FormulaEvaluator"
+_FORMULA = "custom.formula:FormulaEvaluator"
 _LONG_RUN = "inspection.long_run.evaluator:LongRunEvaluator"
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from maintopt.errors import ImpossiblePlanError, PluginError
 from maintopt.evaluators.base import Replications, Simulator
-from maintopt.problems.custom import CustomProblem
+from maintopt.problems.custom.problem import CustomProblem
 from maintopt.problems.metrics import Metric
 from maintopt.schema import fields, policies
 from maintopt.schema.policies import Policy

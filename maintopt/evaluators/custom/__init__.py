@@ -1,0 +1,1 @@
+"""Call the simulator or the formula of a `custom` model."""

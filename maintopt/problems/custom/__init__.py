@@ -1,0 +1,1 @@
+"""The `custom` model: a simulator or a formula that the user brings."""
