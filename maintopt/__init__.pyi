@@ -29,6 +29,11 @@ from .operators.genes import Integer as Integer
 from .operators.genes import Real as Real
 from .operators.lists import ListOf as ListOf
 from .operators.permutation import Permutation as Permutation
+from .problems.ageing.lifetimes import Exponential as Exponential
+from .problems.ageing.lifetimes import Gamma as Gamma
+from .problems.ageing.lifetimes import Lognormal as Lognormal
+from .problems.ageing.lifetimes import Weibull as Weibull
+from .problems.ageing.wear import Wear as Wear
 from .problems.custom.problem import CustomProblem as CustomProblem
 from .problems.diagram import Block as Block
 from .problems.fleet.asset import Asset as Asset
@@ -37,14 +42,9 @@ from .problems.flow.problem import Component as Component
 from .problems.flow.problem import FlowProblem as FlowProblem
 from .problems.inspection.group import Group as Group
 from .problems.inspection.problem import InspectionProblem as InspectionProblem
-from .problems.lifetimes import Exponential as Exponential
-from .problems.lifetimes import Gamma as Gamma
-from .problems.lifetimes import Lognormal as Lognormal
-from .problems.lifetimes import Weibull as Weibull
 from .problems.proof_test.group import ProtectiveGroup as ProtectiveGroup
 from .problems.proof_test.problem import ProofTestProblem as ProofTestProblem
 from .problems.redundancy.problem import RedundancyProblem as RedundancyProblem
-from .problems.wear import Wear as Wear
 from .records.fitting import fit as fit
 from .results.plans import Estimate as Estimate
 from .studies.settings import Search as Search

@@ -8,8 +8,8 @@ import re
 from pathlib import Path
 
 import maintopt
+from maintopt.problems.ageing.lifetimes import FAILURE_RATE, MEAN_LIFE
 from maintopt.problems.inspection.store import Store
-from maintopt.problems.lifetimes import FAILURE_RATE, MEAN_LIFE
 from maintopt.problems.ongoing import Follows
 from maintopt.records.assets.matching import AssetLayout
 from maintopt.schema.quantities.kinds import Declaration, declarations

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from maintopt.errors import Key, spell_key
+from maintopt.problems.ageing.fitted import Fitted, fitted_parts
 from maintopt.problems.base import Problem
-from maintopt.problems.fitted import Fitted, fitted_parts
 from maintopt.problems.members import EVERY, label_of
 from maintopt.results.plans import Plan
 from maintopt.schema.fields import Table

@@ -6,7 +6,7 @@ from typing import Any
 from maintopt.app import forms
 from maintopt.app.fields import Section
 from maintopt.errors import InputError, Key
-from maintopt.problems.lifetimes import DISTRIBUTIONS, TWINS
+from maintopt.problems.ageing.lifetimes import DISTRIBUTIONS, TWINS
 from maintopt.schema import policies
 from maintopt.schema.quantities.kinds import declarations
 from maintopt.studies import auto, models

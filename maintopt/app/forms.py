@@ -7,12 +7,12 @@ from typing import Any
 from maintopt.app.fields import Field, Section, fields_of
 from maintopt.errors import Key
 from maintopt.problems import members
+from maintopt.problems.ageing.lifetimes import DISTRIBUTIONS, FAILURE_RATE, LIFE, MEAN_LIFE, distribution_of
+from maintopt.problems.ageing.wear import WEAR_PROCESS, Wear
 from maintopt.problems.base import Problem
 from maintopt.problems.diagram import Block
 from maintopt.problems.inspection.mode import Mode
 from maintopt.problems.inspection.store import Store
-from maintopt.problems.lifetimes import DISTRIBUTIONS, FAILURE_RATE, LIFE, MEAN_LIFE, distribution_of
-from maintopt.problems.wear import WEAR_PROCESS, Wear
 from maintopt.records.assets.matching import AssetLayout
 from maintopt.schema import policies
 from maintopt.schema.quantities import kinds

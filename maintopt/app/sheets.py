@@ -11,8 +11,8 @@ from maintopt.app.fields import label_of
 from maintopt.app.guesses import guessed_columns
 from maintopt.app.messages import Json
 from maintopt.errors import InputError, under
+from maintopt.problems.ageing.lifetimes import DURATION, Weibull
 from maintopt.problems.base import Problem
-from maintopt.problems.lifetimes import DURATION, Weibull
 from maintopt.records.assets.headings import CURRENCY, INSTALLED, MODE, NAME, TIME_UNIT, KeyPath, word_of
 from maintopt.records.assets.matching import AssetLayout, likely_places, named_keys
 from maintopt.records.assets.reading import sought_list

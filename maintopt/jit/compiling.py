@@ -24,7 +24,7 @@ from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 
 from maintopt.jit.numba_check import check_numba
-from maintopt.problems import lifetimes
+from maintopt.problems.ageing import lifetimes
 
 _log = logging.getLogger("maintopt")
 

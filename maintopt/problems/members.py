@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from maintopt.errors import InputError
-from maintopt.problems.lifetimes import TWINS
+from maintopt.problems.ageing.lifetimes import TWINS
 from maintopt.schema import fields
 from maintopt.schema.fields import Table
 

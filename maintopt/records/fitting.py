@@ -10,7 +10,7 @@ from typing import Any, Literal, TypedDict, Unpack, overload
 import numpy as np
 
 from maintopt.errors import InputError, under
-from maintopt.problems.lifetimes import DISTRIBUTIONS, distribution_name
+from maintopt.problems.ageing.lifetimes import DISTRIBUTIONS, distribution_name
 from maintopt.records.failures.register import read_register
 from maintopt.records.failures.spells import read_spells
 from maintopt.records.statistics.choosing import fit_by_traits, with_its_modes

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from maintopt.problems.fitted import FitOrigin
-from maintopt.problems.wear import Wear
+from maintopt.problems.ageing.fitted import FitOrigin
+from maintopt.problems.ageing.wear import Wear
 from maintopt.records.readings import gamma_process
 from maintopt.records.readings.doubts import doubts
 from maintopt.records.readings.gamma_process import Steps

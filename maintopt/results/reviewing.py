@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
+from maintopt.problems.ageing.lifetimes import Lifetime
 from maintopt.problems.base import Problem
-from maintopt.problems.lifetimes import Lifetime
 from maintopt.results.plans import jsonable
 
 AS_FORECAST, LUCK, CONTRADICTED = "as forecast", "luck", "contradicted"

@@ -9,11 +9,11 @@ from typing import Any
 
 from maintopt.errors import InputError, Key, MissingKeyError, spell_key, under
 from maintopt.problems import members
+from maintopt.problems.ageing.lifetimes import DISTRIBUTIONS, DURATION, FAILURE_RATE, LIFE
+from maintopt.problems.ageing.wear import WEAR_PROCESS, Wear
 from maintopt.problems.base import Problem
 from maintopt.problems.groups import Member
 from maintopt.problems.inspection.mode import Mode
-from maintopt.problems.lifetimes import DISTRIBUTIONS, DURATION, FAILURE_RATE, LIFE
-from maintopt.problems.wear import WEAR_PROCESS, Wear
 from maintopt.records.assets.headings import LENGTHS_OF_A_LIFE, MODE, KeyPath, Keys, word_of
 from maintopt.records.assets.matching import AssetLayout, named_keys
 from maintopt.records.assets.reading import Assets, Entry, Model, read_assets

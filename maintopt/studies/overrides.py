@@ -6,7 +6,7 @@ import unicodedata
 from typing import Any
 
 from maintopt.errors import InputError, Key, spell_key
-from maintopt.problems.lifetimes import TWINS
+from maintopt.problems.ageing.lifetimes import TWINS
 from maintopt.schema import policies
 from maintopt.schema.fields import Table
 from maintopt.schema.frozen import thawed

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from maintopt.problems.lifetimes import USUAL_EVIDENCE, Exponential, Lifetime, Weibull, read_lifetime
+from maintopt.problems.ageing.lifetimes import USUAL_EVIDENCE, Exponential, Lifetime, Weibull, read_lifetime
 from maintopt.updating.replay import Spell
 
 

@@ -11,8 +11,8 @@ from maintopt.errors import InputError
 from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Simulator
 from maintopt.parallel.workers import Workers
+from maintopt.problems.ageing.fitted import Fitted, fitted_parts
 from maintopt.problems.base import Problem
-from maintopt.problems.fitted import Fitted, fitted_parts
 from maintopt.results.plans import Plan, means_of, within_bounds
 from maintopt.schema.fields import Table
 from maintopt.studies.resolved import ResolvedStudy

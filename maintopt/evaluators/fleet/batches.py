@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from maintopt.problems.ageing.lifetimes import Gamma, Lifetime
 from maintopt.problems.fleet.fleet import Fleet
-from maintopt.problems.lifetimes import Gamma, Lifetime
 
 _MOST_ASSETS = 256
 _STEPS_IN_A_SPREAD, _FEWEST_STEPS, _MOST_STEPS = 96, 4, 256

@@ -9,7 +9,7 @@ from numba.extending import get_cython_function_address, register_jitable
 
 from maintopt.evaluators.inspection.packing import EXPONENTIAL, LOGNORMAL, WEIBULL
 from maintopt.jit.subroutines import outlined
-from maintopt.problems.lifetimes import GAMMA_TAIL, gamma_tail_hazard
+from maintopt.problems.ageing.lifetimes import GAMMA_TAIL, gamma_tail_hazard
 
 _STEP = 1e-5
 

@@ -31,9 +31,9 @@ from maintopt.evaluators.inspection.staged import staged
 from maintopt.evaluators.inspection.vector import layout as vector
 from maintopt.parallel.second_core import SecondProcess
 from maintopt.problems.budget import BUDGET_METRICS
-from maintopt.problems.inspection.accounts import TALLIES
+from maintopt.problems.inspection.facets.accounts import TALLIES
+from maintopt.problems.inspection.facets.readings import column, year_columns
 from maintopt.problems.inspection.problem import InspectionProblem
-from maintopt.problems.inspection.readings import column, year_columns
 from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.outlines import Reading, Task, Timeline
 from maintopt.schema.policies import Policy

@@ -13,8 +13,8 @@ from maintopt.evaluators.base import Adviser, Conditioner
 from maintopt.evaluators.inspection import packing
 from maintopt.evaluators.inspection.samplers import ConditionalSampler
 from maintopt.evaluators.inspection.vector import layout
+from maintopt.problems.inspection.facets.readings import column
 from maintopt.problems.inspection.problem import InspectionProblem
-from maintopt.problems.inspection.readings import column
 from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.inspection.schedules import TIMES
 from maintopt.schema.policies import Policy

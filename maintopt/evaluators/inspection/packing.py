@@ -10,11 +10,11 @@ import numpy as np
 
 from maintopt.evaluators.inspection.moments import Moments, planned_moments
 from maintopt.evaluators.inspection.window import Window
+from maintopt.problems.ageing.lifetimes import DISTRIBUTIONS, Lifetime
+from maintopt.problems.inspection.facets.readings import column
 from maintopt.problems.inspection.plant import Plant
-from maintopt.problems.inspection.readings import column
 from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.inspection.schedules import ROUNDING
-from maintopt.problems.lifetimes import DISTRIBUTIONS, Lifetime
 from maintopt.schema.policies import Policy
 from maintopt.schema.quantities.kinds import TIME, WEAR, declarations
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from maintopt.errors import InputError
 from maintopt.evaluators.base import Score
+from maintopt.problems.ageing.lifetimes import Weibull
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.plant import BEYOND_THE_BASIC_MODEL
 from maintopt.problems.inspection.problem import InspectionProblem
 from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.inspection.schedules import SHUTDOWN_INTERVAL, SHUTDOWN_TIMES
-from maintopt.problems.lifetimes import Weibull
 from maintopt.schema import policies, ranges
 from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Decisions, Span

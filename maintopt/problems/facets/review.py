@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Mapping
 
 from maintopt.errors import Key, spell_key
-from maintopt.problems.fitted import fitted_parts
+from maintopt.problems.ageing.fitted import fitted_parts
 from maintopt.problems.system import System
 from maintopt.schema import words
 from maintopt.schema.policies import Policy

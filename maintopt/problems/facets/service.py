@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from maintopt.errors import Key
-from maintopt.problems.lifetimes import Lifetime
+from maintopt.problems.ageing.lifetimes import Lifetime
+from maintopt.problems.ageing.wear import Wear
 from maintopt.problems.members import label_of
-from maintopt.problems.wear import Wear
 from maintopt.schema.policies import Policy
 
 INSPECTED, PARTIAL, SHUTDOWN = "inspected", "partial", "shutdown"

@@ -7,9 +7,9 @@ from typing import Annotated, Any, Self
 from pydantic import model_validator
 
 from maintopt.errors import InputError
+from maintopt.problems.ageing.lifetimes import LIFE, Lifetime
 from maintopt.problems.groups import Member
 from maintopt.problems.in_service import with_age_from_its_date
-from maintopt.problems.lifetimes import LIFE, Lifetime
 from maintopt.schema import fields
 from maintopt.schema.quantities.kinds import COUNT, DATE, FLAG, MONEY, TIME, declared
 from maintopt.support import limits

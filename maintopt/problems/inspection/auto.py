@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.errors import Key
+from maintopt.problems.ageing.lifetimes import Lifetime
 from maintopt.problems.inspection.mode import PartKeys
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import CREWS, Plant
 from maintopt.problems.inspection.rule import REPAIR, REPLACE, Rule
 from maintopt.problems.inspection.schedules import INTERVAL, SHUTDOWN_INTERVAL, SHUTDOWN_TIMES, TIMES
-from maintopt.problems.lifetimes import Lifetime
 from maintopt.problems.offers import Offers
 from maintopt.schema import round_times
 from maintopt.schema.policies import Policy

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from maintopt.problems.ageing.lifetimes import Lifetime
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.rule import NO_RHYTHM, Rule
 from maintopt.problems.inspection.schedules import Calendar
-from maintopt.problems.lifetimes import Lifetime
 from maintopt.schema.policies import Policy
 
 

@@ -7,6 +7,8 @@ from typing import Annotated, Any, Self, cast
 from pydantic import model_validator
 
 from maintopt.errors import InputError, MissingKeyError, under
+from maintopt.problems.ageing.lifetimes import DURATION, LIFE, Lifetime
+from maintopt.problems.ageing.wear import WEAR_PROCESS, Wear, read_wear
 from maintopt.problems.groups import Member
 from maintopt.problems.in_service import (
     AGO,
@@ -18,8 +20,6 @@ from maintopt.problems.in_service import (
     with_age_from_its_date,
 )
 from maintopt.problems.inspection.store import SPARE_PRICE, SPARES_OWNED
-from maintopt.problems.lifetimes import DURATION, LIFE, Lifetime
-from maintopt.problems.wear import WEAR_PROCESS, Wear, read_wear
 from maintopt.schema.quantities.converting import StudyUnits
 from maintopt.schema.quantities.kinds import COUNT, FLAG, MONEY, MONEY_RATE, SHARE, TEXT, TIME, WEAR, declared
 from maintopt.schema.quantities.spelling import Quantity

@@ -12,19 +12,19 @@ from itertools import chain
 from typing import Any
 
 from maintopt.errors import InputError
+from maintopt.problems.ageing.system_life import SystemLife
 from maintopt.problems.clauses import Clause
 from maintopt.problems.inspection import cycles
-from maintopt.problems.inspection.accounts import InspectionAccounts
 from maintopt.problems.inspection.auto import auto_policy
-from maintopt.problems.inspection.clauses import RENEWAL, clauses
-from maintopt.problems.inspection.drawings import InspectionDrawings
+from maintopt.problems.inspection.facets.accounts import InspectionAccounts
+from maintopt.problems.inspection.facets.clauses import RENEWAL, clauses
+from maintopt.problems.inspection.facets.drawings import InspectionDrawings
+from maintopt.problems.inspection.facets.service import InspectionService
+from maintopt.problems.inspection.facets.wording import InspectionWording
 from maintopt.problems.inspection.plant import CREWS, Plant
 from maintopt.problems.inspection.policy_checks import PolicyChecks, failure_bounds
 from maintopt.problems.inspection.review import InspectionReview
 from maintopt.problems.inspection.schedules import INTERVAL, TIMES, is_regular
-from maintopt.problems.inspection.service import InspectionService
-from maintopt.problems.inspection.wording import InspectionWording
-from maintopt.problems.system_life import SystemLife
 from maintopt.schema import policies
 from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Decisions

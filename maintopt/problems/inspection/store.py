@@ -2,8 +2,8 @@
 
 from typing import Annotated
 
+from maintopt.problems.ageing.lifetimes import DURATION, Lifetime
 from maintopt.problems.groups import Member
-from maintopt.problems.lifetimes import DURATION, Lifetime
 from maintopt.schema.quantities.kinds import COUNT, MONEY, MONEY_RATE, declared
 
 SPARE_PRICE = declared(MONEY, "What each spare of the first stock costs to buy.")

@@ -6,6 +6,7 @@ from typing import Annotated, Any, NamedTuple, Self
 from pydantic import model_validator
 
 from maintopt.errors import InputError
+from maintopt.problems.ageing.lifetimes import LIFE, Lifetime
 from maintopt.problems.groups import INSTALLED_UNITS, UNITS_IN_A_POLICY, LikeUnits
 from maintopt.problems.in_service import (
     AGO,
@@ -17,7 +18,6 @@ from maintopt.problems.in_service import (
     time_unwatched,
     with_age_from_its_date,
 )
-from maintopt.problems.lifetimes import LIFE, Lifetime
 from maintopt.schema import fields
 from maintopt.schema.quantities.kinds import COUNT, FLAG, MONEY, RATE, SHARE, TIME, declared
 from maintopt.support import limits

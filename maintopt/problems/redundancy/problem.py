@@ -13,11 +13,11 @@ import numpy as np
 from pydantic import model_validator
 
 from maintopt.errors import InputError, under
+from maintopt.problems.ageing.lifetimes import LIFE, Lifetime
 from maintopt.problems.base import Problem
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.accounts import Accounts
 from maintopt.problems.groups import unit_count
-from maintopt.problems.lifetimes import LIFE, Lifetime
 from maintopt.problems.metrics import Metric
 from maintopt.problems.redundancy.facets import RedundancyDrawings, RedundancyWording
 from maintopt.problems.redundancy.redundant_set import RedundantSet

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maintopt.problems.lifetimes import Lifetime
-from maintopt.problems.system_life import k_out_of_n, time_when
+from maintopt.problems.ageing.lifetimes import Lifetime
+from maintopt.problems.ageing.system_life import k_out_of_n, time_when
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 # Panels are cut at these cumulative hazards of a unit, so they follow the life at any time scale.

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from maintopt.errors import InputError
+from maintopt.problems.ageing.lifetimes import DURATION
 from maintopt.problems.in_service import AGO
-from maintopt.problems.lifetimes import DURATION
 from maintopt.records.assets.headings import CURRENCY, INSTALLED, NAME, TIME_UNIT, KeyPath, Keys
 from maintopt.records.assets.matching import AssetLayout, Matching
 from maintopt.schema.fields import shown

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from maintopt.problems.fitted import FitOrigin
-from maintopt.problems.lifetimes import Lifetime
+from maintopt.problems.ageing.fitted import FitOrigin
+from maintopt.problems.ageing.lifetimes import Lifetime
 from maintopt.records.statistics.ages import Spells
 from maintopt.records.statistics.likelihood import DRAWS, Maximum
 from maintopt.records.statistics.regression import Regression

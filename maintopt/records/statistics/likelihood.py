@@ -13,7 +13,7 @@ import numpy as np
 from scipy import optimize, special
 
 from maintopt.errors import InputError
-from maintopt.problems.lifetimes import DISTRIBUTIONS, Exponential, Lifetime, Weibull
+from maintopt.problems.ageing.lifetimes import DISTRIBUTIONS, Exponential, Lifetime, Weibull
 from maintopt.records.statistics.ages import Spells
 
 Curve = Callable[[float], float]

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import optimize, special
 
 from maintopt.errors import InputError
-from maintopt.problems.lifetimes import Lifetime
+from maintopt.problems.ageing.lifetimes import Lifetime
 from maintopt.records.failures.traits import Trait
 from maintopt.records.statistics.ages import Spells
 from maintopt.records.statistics.design import Design

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from maintopt.problems.ageing.lifetimes import Lifetime
+from maintopt.problems.ageing.wear import Wear
 from maintopt.problems.facets.service import Condition
-from maintopt.problems.lifetimes import Lifetime
 from maintopt.problems.ongoing import Ongoing
-from maintopt.problems.wear import Wear
 from maintopt.results.decision.agenda import Agenda
 from maintopt.results.plans import Plan
 from maintopt.schema import words

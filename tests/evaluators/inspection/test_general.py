@@ -7,7 +7,7 @@ import pytest
 
 import maintopt
 from maintopt.evaluators.inspection import distributions, packing
-from maintopt.problems.lifetimes import read_lifetime
+from maintopt.problems.ageing.lifetimes import read_lifetime
 from tests.evaluators.inspection.plants import LIVES, assert_kernel_follows_the_rules, random_plant, random_system
 from tests.helpers import DATA, QUICK, example, figures, to_the_horizon
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from maintopt.evaluators.inspection.packing import EXPONENTIAL, LawRow
 from maintopt.evaluators.inspection.window import Window
-from maintopt.problems.inspection.accounts import TALLIES
+from maintopt.problems.inspection.facets.accounts import TALLIES
+from maintopt.problems.inspection.facets.readings import column, year_columns
 from maintopt.problems.inspection.plant import Plant
-from maintopt.problems.inspection.readings import column, year_columns
 from maintopt.problems.members import label_of
 
 _WHOLE = (

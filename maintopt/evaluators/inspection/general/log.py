@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.evaluators.inspection.packing import record_type
-from maintopt.problems.inspection.accounts import UNPLANNED
+from maintopt.problems.inspection.facets.accounts import UNPLANNED
 
 KINDS = (
     # The first six have the numbers of the tallies that they add to.

@@ -9,13 +9,13 @@ from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.layout import FlowRow, GroupRow, ModeRow, ShockRow, StartRow, System
 from maintopt.evaluators.inspection.general.log import KINDS
 from maintopt.evaluators.inspection.packing import NO_LIMIT, LawRow, law, record_type
+from maintopt.problems.ageing.lifetimes import Gamma
 from maintopt.problems.in_service import for_unit, time_unwatched
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.mode import PartKeys
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.schedules import ROUNDING
-from maintopt.problems.lifetimes import Gamma
 from maintopt.problems.outlines import CostItem
 from maintopt.support import limits
 

@@ -27,10 +27,10 @@ from maintopt.evaluators.inspection.window import Window
 from maintopt.problems.base import Problem
 from maintopt.problems.budget import BUDGET_METRICS
 from maintopt.problems.inspection import cycles
+from maintopt.problems.inspection.facets.readings import column, year_columns
 from maintopt.problems.inspection.metrics import OF_THE_HORIZON, RATE_OF
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.problem import InspectionProblem
-from maintopt.problems.inspection.readings import column, year_columns
 from maintopt.problems.inspection.rule import Rule
 from maintopt.schema import words
 from maintopt.schema.policies import Policy

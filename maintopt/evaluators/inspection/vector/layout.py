@@ -6,9 +6,9 @@ import numpy as np
 
 from maintopt.evaluators.inspection.packing import law, record_type
 from maintopt.evaluators.inspection.window import Window
-from maintopt.problems.inspection.accounts import TALLIES
+from maintopt.problems.inspection.facets.accounts import TALLIES
+from maintopt.problems.inspection.facets.readings import column
 from maintopt.problems.inspection.plant import Plant
-from maintopt.problems.inspection.readings import column
 
 COST, MAINTENANCE_COST, RELIABILITY, FAILURES, AVAILABILITY, UNRELIABILITY, DISCOUNTED_FAILURES, FIRST_GROUP = range(8)
 REPAIRS, REPLACEMENTS, PREVENTIVE, DOWNTIME, GROUP_FAILURES, DISCOUNTED = range(6)

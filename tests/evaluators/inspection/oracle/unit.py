@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from maintopt.problems.ageing.lifetimes import Lifetime
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.rule import Rule
-from maintopt.problems.lifetimes import Lifetime
 from tests.evaluators.inspection.oracle import keys
 from tests.evaluators.inspection.oracle.wear_path import WearPath
 

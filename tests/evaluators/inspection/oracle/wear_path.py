@@ -7,8 +7,8 @@ is a symmetric beta draw, and so on down. Each draw is keyed by its place in tha
 import math
 from collections.abc import Iterator
 
-from maintopt.problems.lifetimes import Gamma
-from maintopt.problems.wear import Wear
+from maintopt.problems.ageing.lifetimes import Gamma
+from maintopt.problems.ageing.wear import Wear
 from tests.evaluators.inspection.oracle import keys
 
 HALVINGS = 21

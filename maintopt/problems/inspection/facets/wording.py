@@ -5,8 +5,8 @@ from functools import cached_property
 
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.wording import Wording
-from maintopt.problems.inspection.accounts import groups_with_units_to_spare, meaningless
-from maintopt.problems.inspection.clauses import DEFECTS, RENEWAL, SCHEDULE, SHUTDOWNS, VISITS
+from maintopt.problems.inspection.facets.accounts import groups_with_units_to_spare, meaningless
+from maintopt.problems.inspection.facets.clauses import DEFECTS, RENEWAL, SCHEDULE, SHUTDOWNS, VISITS
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant

@@ -11,7 +11,7 @@ from pydantic import model_validator
 from scipy import special
 
 from maintopt.errors import InputError, MissingKeyError, under
-from maintopt.problems.fitted import Fitted
+from maintopt.problems.ageing.fitted import Fitted
 from maintopt.schema import fields, words
 from maintopt.schema.quantities import converting
 from maintopt.schema.quantities.converting import StudyUnits

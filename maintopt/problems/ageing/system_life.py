@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from maintopt.errors import under
-from maintopt.problems.lifetimes import Lifetime
+from maintopt.problems.ageing.lifetimes import Lifetime
 from maintopt.schema import fields
 
 

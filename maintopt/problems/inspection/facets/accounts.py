@@ -8,10 +8,10 @@ from itertools import groupby
 from maintopt.errors import Key
 from maintopt.problems.budget import BUDGET_METRICS, PEAK_SPEND, YEARS
 from maintopt.problems.facets.accounts import Accounts
+from maintopt.problems.inspection.facets.readings import RANKED_BY, column, readings
 from maintopt.problems.inspection.metrics import OF_THE_HORIZON
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import CREWS, Plant
-from maintopt.problems.inspection.readings import RANKED_BY, column, readings
 from maintopt.problems.outlines import PURCHASES, CostItem, Reading
 from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Decisions

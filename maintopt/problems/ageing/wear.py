@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import model_validator
 
 from maintopt.errors import InputError, under
-from maintopt.problems.fitted import Fitted
+from maintopt.problems.ageing.fitted import Fitted
 from maintopt.schema import fields, words
 from maintopt.schema.quantities import converting, units
 from maintopt.schema.quantities.converting import StudyUnits, UnsuitableUnitError

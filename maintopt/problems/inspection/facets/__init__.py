@@ -1,0 +1,1 @@
+"""The sides of the `inspection` model that results, views and updates need."""
