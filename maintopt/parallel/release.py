@@ -5,13 +5,11 @@ from pathlib import Path
 
 import maintopt
 
-_PACKAGE = Path(__file__).parent.parent
-_FLOORS = ("problems", "evaluators", "operators", "studies", "results", "runs")
-_SOURCES = sorted(path for floor in _FLOORS for path in (_PACKAGE / floor).rglob("*.py"))
+_SOURCES = sorted(Path(maintopt.__file__).parent.rglob("*.py"))
 # Taken at import, so that it describes the code that runs, even if the files are upgraded under it.
 _DIGEST = hashlib.sha256("".join(path.read_text("utf-8") for path in _SOURCES).encode()).hexdigest()[:8]
 
 
 def release() -> str:
-    """The version, and a digest of the code that simulates and searches: a checkout's version number seldom changes."""
+    """Return the version with a digest of the code, since a checkout's version number seldom changes."""
     return f"{maintopt.__version__} ({_DIGEST})"

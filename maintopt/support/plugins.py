@@ -13,13 +13,14 @@ from typing import Any
 
 import cloudpickle
 
+import maintopt
 from maintopt.errors import InputError, PluginError, suggest
 from maintopt.support import confinement
 
 FINITE_REMEDY = "Return a finite number, or raise maintopt.ImpossiblePlanError to rule the plan out."
 _PREFIX = "maintopt_plugin_"
 _LIBRARY_FOLDERS = (
-    str(Path(__file__).parent),
+    str(Path(maintopt.__file__).parent),
     "<frozen",
     *{sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")},
 )
