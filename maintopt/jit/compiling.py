@@ -1,14 +1,16 @@
 """Compile each kernel once, and keep it on disk where that is possible and safe.
 
-numba's own cache goes stale when a callee in another file changes, raises when nowhere is writable,
-and can crash on a damaged file. So the cache folder is named after all the sources, and its files
-are checked against a digest before numba reads them.
+numba's own cache goes stale when a callee in another file changes, goes by paths and times, raises when nowhere is
+writable, and can crash on a damaged file. So a kernel's folder is named after the content of all that it is made from,
+and its files are checked against a digest before numba reads them.
 """
 
 import hashlib
+import inspect
 import logging
 import os
 import shutil
+import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -19,12 +21,11 @@ import numba
 import platformdirs
 from filelock import FileLock
 from llvmlite import ir
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 
 from maintopt.jit.numba_check import check_numba
-from maintopt.problems.ageing import lifetimes
 
 _log = logging.getLogger("maintopt")
 
@@ -60,14 +61,19 @@ class _QuickCache(FunctionCache):
     A kernel that is only loaded needs none of that, as it allocates nothing.
     """
 
+    def __init__(self, function: Callable, folder: Path) -> None:
+        super().__init__(function)
+        # The folder's name stands for the sources, so neither their place nor their time of change counts.
+        self._cache_file = IndexDataCacheFile(str(folder), "kernel", source_stamp=folder.name)
+
     def load_overload(self, signature: tuple, target_context: Any) -> Any:
         return self._load_overload(signature, target_context)
 
 
 class _KeptKernel(CPUDispatcher):
-    def __init__(self, function: Callable, targetoptions: dict) -> None:
-        super().__init__(function, targetoptions=targetoptions)
-        self._cache = _QuickCache(function)
+    def __init__(self, function: Callable, folder: Path) -> None:
+        super().__init__(function, targetoptions={"nopython": True, **_OPTIONS})
+        self._cache = _QuickCache(function, folder)
 
 
 _compiled: dict[tuple[Callable, object], Callable] = {}
@@ -107,30 +113,49 @@ def awaits_the_cache(function: Callable) -> bool:
 
 def _folder_of(function: Callable, variant: object) -> Path:
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir()) / "maintopt"
-    sources = [*Path(__file__).parent.rglob("*.py"), Path(lifetimes.__file__)]
     host = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
-    file = function.__code__.co_filename
-    stamp = (numba.__version__, host, file, os.path.getmtime(file), variant)
-    return root / f"kernel-{_digest(sources, repr(stamp))[:16]}"
+    stamp = (numba.__version__, sys.version_info[:2], host, function.__module__, function.__name__, variant)
+    return root / f"kernel-{_digest(_sources_of(function), repr(stamp))[:16]}"
+
+
+def _sources_of(function: Callable) -> list[Path]:
+    """Return this file, the kernel's own, and those of its package from which it imports, directly or not."""
+    package = function.__module__.partition(".")[0]
+    files = {__name__: Path(__file__), function.__module__: Path(function.__code__.co_filename)}
+    waiting = [function.__globals__]
+    while waiting:
+        for value in waiting.pop().values():
+            name = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", None)
+            if not isinstance(name, str) or name in files or not name.startswith(f"{package}."):
+                continue
+            module = sys.modules[name]
+            if not hasattr(module, "__path__"):  # what a package holds depends on what else was imported
+                files[name] = Path(inspect.getfile(module))
+                waiting.append(vars(module))
+    return [files[name] for name in sorted(files)]
 
 
 def _through_cache(function: Callable, signature: tuple, folder: Path) -> Callable:
     seal = folder / "digest"
-    if not seal.is_file() or seal.read_bytes() != _digest(list(folder.rglob("*.nb[ic]"))).encode():
+    if not seal.is_file() or seal.read_bytes() != _digest_of_the_cache(folder).encode():
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
         _log.info("Compiling the simulator. This takes about half a minute, the first time only.")
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        compiled = _KeptKernel(function, targetoptions={"nopython": True, **_OPTIONS})
+        compiled = _KeptKernel(function, folder)
     finally:
         numba.config.CACHE_DIR = before
     compiled.compile(signature)
     compiled.disable_compile()
     if compiled.stats.cache_misses:
-        seal.write_text(_digest(list(folder.rglob("*.nb[ic]"))))
+        seal.write_text(_digest_of_the_cache(folder))
     return compiled
 
 
+def _digest_of_the_cache(folder: Path) -> str:
+    return _digest(sorted(folder.glob("*.nb[ic]")))
+
+
 def _digest(files: list[Path], salt: str = "") -> str:
-    return hashlib.sha256(b"".join([salt.encode(), *map(Path.read_bytes, sorted(files))])).hexdigest()
+    return hashlib.sha256(b"".join([salt.encode(), *map(Path.read_bytes, files)])).hexdigest()

@@ -17,7 +17,7 @@ _PRIVATE_NAMES = {
         "BaseContext.is_true",
         "BaseContext.call_internal",
     ),
-    "numba.core.caching": ("FunctionCache._load_overload",),
+    "numba.core.caching": ("FunctionCache._load_overload", "IndexDataCacheFile"),
     "numba.core.cgutils": ("alloca_once_value", "gep_inbounds", "get_or_insert_function"),
     "numba.core.codegen": (
         "JITCodeLibrary._optimize_final_module",

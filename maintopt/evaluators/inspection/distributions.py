@@ -1,31 +1,21 @@
 """The lifetimes' cumulative hazards and their inverses, for compiled code."""
 
 import math
-from collections.abc import Callable
-
-from llvmlite import binding
-from numba import types
-from numba.extending import get_cython_function_address, register_jitable
 
 from maintopt.evaluators.inspection.packing import EXPONENTIAL, LOGNORMAL, WEIBULL
+from maintopt.jit.foreign import allow_in_kernels, special_function
 from maintopt.jit.subroutines import outlined
 from maintopt.problems.ageing.lifetimes import GAMMA_TAIL, gamma_tail_hazard
 
 _STEP = 1e-5
 
 
-def _from_scipy(name: str, arguments: int) -> Callable[..., float]:
-    # Linked by name rather than by address, which numba could not cache.
-    binding.add_symbol(f"maintopt_{name}", get_cython_function_address("scipy.special.cython_special", name))
-    return types.ExternalFunction(f"maintopt_{name}", types.float64(*[types.float64] * arguments, types.intc))
-
-
-_ndtri_exp = _from_scipy("ndtri_exp", 1)
-_gammainc = _from_scipy("gammainc", 2)
-_gammaincc = _from_scipy("gammaincc", 2)
-_gammaincinv = _from_scipy("gammaincinv", 2)
-_gammainccinv = _from_scipy("gammainccinv", 2)
-register_jitable(gamma_tail_hazard)
+_ndtri_exp = special_function("ndtri_exp", 1)
+_gammainc = special_function("gammainc", 2)
+_gammaincc = special_function("gammaincc", 2)
+_gammaincinv = special_function("gammaincinv", 2)
+_gammainccinv = special_function("gammainccinv", 2)
+allow_in_kernels(gamma_tail_hazard)
 
 
 @outlined

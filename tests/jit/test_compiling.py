@@ -1,12 +1,14 @@
 import logging
 import subprocess
 import sys
+from pathlib import Path
 
 import numba
 import pytest
 
 from maintopt import MaintoptError
 from maintopt.jit.compiling import compile_entry
+from tests.helpers import write
 
 
 def double(number):
@@ -58,3 +60,24 @@ def test_kept_kernels_run_without_importing_the_compilers_libraries():
     """
     runs = [subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True) for _ in "12"]
     assert runs[1].stdout.split() == [runs[0].stdout.split()[0], "False"]
+
+
+def test_the_cache_goes_by_the_content_of_a_kernel_and_of_what_it_calls(cache):
+    program = """if True:
+        from maintopt.jit.compiling import compile_entry
+        from plant.kernel import simulate
+        kernel = compile_entry(simulate, (1,))
+        print(kernel(10), bool(kernel.stats.cache_hits))
+    """
+
+    def run_from(folder, factor):
+        Path(folder, "plant").mkdir(parents=True)
+        write(f"{folder}/plant/__init__.py", "")
+        write(f"{folder}/plant/kernel.py", "from plant.rule import scaled\ndef simulate(x): return scaled(x)")
+        rule = f"from maintopt.jit.subroutines import inlined\n@inlined\ndef scaled(x): return {factor} * x"
+        write(f"{folder}/plant/rule.py", rule)
+        return subprocess.check_output([sys.executable, "-c", program], cwd=folder, text=True).split()
+
+    assert run_from("first", 2) == ["20", "False"]
+    assert run_from("moved", 2) == ["20", "True"]
+    assert run_from("changed", 3) == ["30", "False"]
