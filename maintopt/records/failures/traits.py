@@ -5,14 +5,13 @@ from pathlib import Path
 
 from maintopt.errors import InputError, under
 from maintopt.records.failures.register import Register, column_at
+from maintopt.records.statistics.ages import Trait
 from maintopt.schema.fields import shown
 from maintopt.sheets.cells import text_of
 from maintopt.sheets.columns import Columns, asset_key, find_place
 from maintopt.sheets.layout import Layout
 from maintopt.sheets.numbers import read_together
 from maintopt.sheets.tables import Table
-
-Trait = float | str | None
 
 
 def traits_of(columns: Columns, register: Register | None, layout: Layout, notes: list[str]) -> dict[str, list[Trait]]:

@@ -4,6 +4,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+Trait = float | str | None
+"""What an asset has in a column on which its life may depend."""
+
 
 @dataclass(frozen=True)
 class Spells:

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from maintopt.errors import InputError, suggest
-from maintopt.records.failures.traits import Trait
-from maintopt.records.statistics.ages import Spells
+from maintopt.records.statistics.ages import Spells, Trait
 from maintopt.schema import words
 from maintopt.sheets.columns import asset_key
 

@@ -14,8 +14,7 @@ from scipy import optimize, special
 
 from maintopt.errors import InputError
 from maintopt.problems.ageing.lifetimes import Lifetime
-from maintopt.records.failures.traits import Trait
-from maintopt.records.statistics.ages import Spells
+from maintopt.records.statistics.ages import Spells, Trait
 from maintopt.records.statistics.design import Design
 from maintopt.records.statistics.likelihood import DRAWS, parameters_of
 
