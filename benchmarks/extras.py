@@ -13,7 +13,7 @@ import maintopt
 from benchmarks import problems
 from benchmarks.common import Row, example, with_search
 from benchmarks.sites import plant
-from maintopt.results.experiments import ranks
+from maintopt.results.experiments import record
 
 _SEEDS = range(1, 11)
 _SEARCHING = "maintopt.searching"
@@ -99,7 +99,7 @@ def measure_one(trial: Trial) -> Iterator[Row]:
     seconds = np.reshape([run["seconds"] for run in runs], excess.shape).mean(axis=1)
     yield Row(f"{trial.name}, with everything", _said(excess[0]))
     for part, own, taken in zip(trial.parts, excess[1:], seconds[1:]):
-        p, _ = ranks.rank_test(excess[0], own)
+        p, _ = record.rank_test(excess[0], own)
         yield Row(f"{trial.name}, without {part}", f"{_said(own)}; p = {p:.2g}; {taken / seconds[0]:.2f}× the time")
 
 

@@ -5,6 +5,7 @@ import json
 import logging
 import re
 import sys
+import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
@@ -13,10 +14,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
 import typer
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
 
 from maintopt.errors import InfeasibleError, InputError, MaintoptError
 from maintopt.support import shell
-from maintopt.views.blocks import View
+from maintopt.views.blocks import Grid, View
 
 if TYPE_CHECKING:
     from maintopt.api.result import Result
@@ -24,6 +29,7 @@ if TYPE_CHECKING:
 _results: ContextVar[TextIO] = ContextVar("results")
 _muted = ContextVar("muted", default=False)
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_PIPE_WIDTH, _LEAST_PROSE = 130, 36
 
 
 def say(text: str) -> None:
@@ -39,7 +45,6 @@ def print_json(value: Any) -> None:
 
 
 def print_view(view: View) -> None:
-    from maintopt.cli import grids
 
     for index, block in enumerate(view):
         if index and not str(view[index - 1]).endswith(":"):
@@ -48,7 +53,7 @@ def print_view(view: View) -> None:
             say(block)
         else:
             rows = [[_CONTROLS.sub("?", cell) for cell in row] for row in (block.header, *block.rows)]
-            grids.show(replace(block, header=rows[0], rows=rows[1:]), _results.get())
+            show(replace(block, header=rows[0], rows=rows[1:]), _results.get())
 
 
 def print_run(result: "Result", as_json: bool) -> None:
@@ -135,3 +140,34 @@ def _report(error: BaseException, as_json: bool) -> int:
         else:
             print_view(["The nearest plan:", *text.instructions(nearest), text.metrics_grid(nearest)])
     return 130 if interrupted else getattr(error, "exit_code", 1)
+
+
+def show(grid: Grid, stream: TextIO) -> None:
+    console = Console(file=stream, width=None if stream.isatty() else _PIPE_WIDTH)
+    *widths, last = (max(map(len, cells)) + 2 for cells in zip(grid.header, *grid.rows))
+    if list(grid.prose) == [len(widths)] and console.width - sum(widths) < min(last, _LEAST_PROSE):
+        # With no room beside the figures, each row's words go under it.
+        lines = _lines(Grid(grid.header[:-1], [row[:-1] for row in grid.rows], (), grid.marked), console)
+        indent, heading = " " * widths[0], len(lines) - len(grid.rows)
+        for place, row in enumerate(grid.rows, heading):
+            lines[place] += "\n" + textwrap.fill(
+                row[-1], console.width, initial_indent=indent, subsequent_indent=indent
+            )
+    else:
+        lines = _lines(grid, console)
+    print("\n".join(lines), file=stream)
+
+
+def _lines(grid: Grid, console: Console) -> list[str]:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for column, heading in enumerate(grid.header):
+        widest = max((len(row[column]) for row in grid.rows), default=0)
+        if column in grid.prose:
+            table.add_column(Text(heading), overflow="fold", min_width=min(widest, 24))
+        else:
+            table.add_column(Text(heading), overflow="fold", min_width=widest, justify="right")
+    for number, row in enumerate(grid.rows):
+        table.add_row(*map(Text, row), style="bold" if number in grid.marked else "")
+    with console.capture() as captured:
+        console.print(table, crop=False)
+    return [line.rstrip() for line in captured.get().splitlines()]

@@ -8,15 +8,16 @@ from functools import partial
 import numpy as np
 
 from maintopt.evaluators.base import ClosedForm, Evaluator, Simulator
-from maintopt.evaluators.peaks import with_peaks
 from maintopt.evaluators.rare_parts import RareParts, conditioned_histories
 from maintopt.evaluators.sampling import LARGEST_BLOCK, Lot, sample
 from maintopt.evaluators.scores import Moments, Scores
 from maintopt.parallel.workers import Chore, Workers, nothing
+from maintopt.problems.budget import BUDGET_USED, Budget
 from maintopt.schema.policies import Policy
 
 SEARCH, VALIDATION, _CONDITIONED, COMPARISON = 0, 1, 2, 3
 _SCREEN_SHARE, _CONDITIONED_SCREEN_SHARE, _SCREEN_LEAST = 8, 4, 64
+_SURE = 3.0
 
 
 def stream_key(seed: int, purpose: int) -> int:
@@ -90,3 +91,25 @@ def _computed(evaluator: ClosedForm, policies: Sequence[Policy], workers: Worker
     size = math.ceil(len(policies) / (2 * workers.count))
     tasks = ((first, partial(compute, policies[first : first + size])) for first in range(0, len(policies), size))
     return np.vstack([values for _, values in workers.run(tasks)])
+
+
+def with_peaks(scores: Scores, budget: Budget, metrics: list[str]) -> Scores:
+    """Fill in the budget's metrics. The years' spends follow the metrics' columns, and then their planned parts.
+
+    A lower year may be the less certain one. So a peak's error is such that three of it cover three of every year's.
+    """
+    years, rows = len(budget.amounts), np.arange(len(scores.mean))
+    first = len(metrics) + years * budget.covers_only_planned
+    covered, errors = scores.mean[:, first : first + years], scores.stderr[:, first : first + years]
+    for name in budget.metrics:
+        column = metrics.index(name)
+        values, scales = (budget.used(covered), budget.scales) if name == BUDGET_USED else (covered, np.ones(years))
+        highest = values.argmax(axis=1)
+        scores.mean[:, column] = values[rows, highest]
+        scores.stderr[:, column] = ((values + _SURE * errors / scales).max(axis=1) - scores.mean[:, column]) / _SURE
+        if scores.batches is not None:
+            deviations = scores.batches[rows, :, 1 + first + highest] - covered[rows, highest, None]
+            scores.batches[:, :, 1 + column] = scores.mean[:, [column]] + deviations / scales[highest, None]
+    if scores.batches is not None:
+        scores.batches = scores.batches[:, :, : 1 + len(metrics)]
+    return scores

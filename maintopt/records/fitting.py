@@ -16,8 +16,8 @@ from maintopt.records.failures.spells import read_spells
 from maintopt.records.statistics.choosing import fit_by_traits, with_its_modes
 from maintopt.records.statistics.fits import Fit
 from maintopt.records.wear_fitting import WearFit, fit_wear
+from maintopt.sheets.amounts import conversion
 from maintopt.sheets.layout import Layout
-from maintopt.sheets.units import conversion
 
 
 class FitOptions(TypedDict, total=False):

@@ -14,9 +14,9 @@ from maintopt.records.readings.gamma_process import Steps
 from maintopt.records.readings.paths import Paths, read_paths
 from maintopt.records.statistics.likelihood import DRAWS, lattice
 from maintopt.sheets import dates
+from maintopt.sheets.amounts import conversion
 from maintopt.sheets.columns import asset_key
 from maintopt.sheets.layout import Layout
-from maintopt.sheets.units import conversion
 
 _FEW_STEPS = 10
 

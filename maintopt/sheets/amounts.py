@@ -1,4 +1,4 @@
-"""Read the numeric columns of failure records and readings, each in its column's unit."""
+"""Read the numeric columns of failure records and readings, and bring them into the unit that is wanted."""
 
 import math
 from collections.abc import Sequence
@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from maintopt.errors import InputError
+from maintopt.schema import words
 from maintopt.schema.fields import shown
 from maintopt.schema.quantities import converting, kinds
 from maintopt.schema.quantities.converting import StudyUnits, UnsuitableUnitError
 from maintopt.schema.quantities.units import Unit, read_unit
 from maintopt.sheets.columns import Columns
-from maintopt.sheets.headings import split_heading
+from maintopt.sheets.headings import is_usage, split_heading
 from maintopt.sheets.layout import listed_rows
 from maintopt.sheets.numbers import Numbers, mark_hint, read_together, under_heading
 from maintopt.support import limits
@@ -113,3 +114,22 @@ def _refuse_misfits(columns: Columns, role: str, values: np.ndarray, mark: str) 
     fault = "is empty" if cell == "" else f"is {shown(cell)}"
     remedy = f"It must be {wanted}{mark_hint(cell, mark)}. Correct it, or remove the row."
     raise columns.error(role, index, f"{columns.headings[role]} {fault}. {remedy}")
+
+
+def conversion(given: str, wanted: str, from_dates: bool, notes: list[str]) -> float:
+    """The factor from a file's unit to the wanted one. Either may be unknown."""
+    days, wanted_days = words.days_in(given), words.days_in(wanted)
+    if days and not wanted_days and (from_dates or wanted):
+        why = f"'{wanted}' is not a calendar unit" if wanted else "the study has no problem.time_unit"
+        raise InputError(
+            f"its times are in {words.plural(given)}, but {why}. "
+            f"Set time_unit to one of: {', '.join(words.CALENDAR_UNITS)}."
+        )
+    if given and not days and wanted and words.singular(wanted.casefold()) != words.singular(given.casefold()):
+        if is_usage(given) and (wanted_days or is_usage(wanted)):
+            remedy = f"Make the time_unit {words.singular(given)}, or convert the records by their rate of use."
+            raise InputError(
+                f"its ages are in {words.plural(given)}, which can't be taken as {words.plural(wanted)}. {remedy}"
+            )
+        notes.append(f"Its times are headed '{given}', and were taken as {words.plural(wanted)} unchanged.")
+    return days / wanted_days if days and wanted_days else 1.0

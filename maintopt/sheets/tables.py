@@ -1,9 +1,12 @@
 """Find the table in a file: its header row, and the records under it."""
 
+import csv
+import io
 import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -13,10 +16,9 @@ from maintopt.schema import words
 from maintopt.schema.quantities.units import is_known, read_unit
 from maintopt.sheets.cells import Address, column_letters, is_value, text_of
 from maintopt.sheets.decoration import Body, Remark, filled_cells, is_footnote, set_decoration_aside
-from maintopt.sheets.delimited import text_sources
 from maintopt.sheets.headings import split_heading
 from maintopt.sheets.layout import FileLayout, at_row, listed_rows, option
-from maintopt.sheets.sources import SizeLimit, Source
+from maintopt.sheets.sources import Rows, SizeLimit, Source
 from maintopt.sheets.workbooks.sheets import is_workbook, sheet_sources
 from maintopt.support import limits, shell, textfile
 
@@ -27,6 +29,8 @@ SECTION = "section"
 
 Merit = Callable[[list[str]], int]
 """It takes a row's cells, and returns how many are known headings, or 0 if the row can't be the header."""
+_WHOLE_LINE = "\x1f"
+_PADDING = b'\x00\r\n\t ,;|"'
 
 
 @dataclass(frozen=True)
@@ -237,3 +241,37 @@ def _drop_merged_twins(headings: list[str], columns: list[list[Any]], header: _H
         pairs = zip(columns[place], columns[place - 1])
         if headings[place] == headings[place - 1] and all(cell in ("", left) for cell, left in pairs):
             headings[place], columns[place] = "", [""] * len(columns[place])
+
+
+def text_sources(data: bytes, layout: FileLayout, limit: SizeLimit, notes: list[str]) -> list[Source]:
+    """Return one source for each delimiter that the file may have."""
+    # Spreadsheets write rows of bare delimiters below a table, and those don't count.
+    end = len(data.rstrip(_PADDING)) if len(data) < 50_000_000 else len(data)
+    lines = max(data.count(b"\n", 0, end), data.count(b"\r", 0, end) if b"\n" not in data else 0)
+    limits.refuse_above(lines, limit.rows, "rows", limit.remedy)
+    text, guessed = textfile.decode(data, layout.encoding)
+    if guessed:
+        notes.append(f"The file is not UTF-8, so it was read as {guessed}. Otherwise use {option('encoding', 'NAME')}.")
+    hint = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
+    delimiters = [hint[1]] if hint and hint[1] != '"' else [_WHOLE_LINE, ",", ";", "\t", "|", " "]
+    content = text.encode(errors="replace")
+    return [Source(partial(_split, content, delimiter), delimiter) for delimiter in delimiters]
+
+
+def _split(content: bytes, delimiter: str) -> Rows:
+    lines = io.TextIOWrapper(io.BytesIO(content), "utf-8", newline="\n")  # unlike StringIO, it copies nothing
+    reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
+    try:
+        for cells in reader:
+            # A quote left open swallows the rows after it, delimiters and all.
+            if reader.line_num > line + 1 and _swallowed_rows(cells, delimiter):
+                raise at_row(line + 1, 'a quotation mark (") is not closed. Close it, or remove it.')
+            yield line + 1, cells
+            line = reader.line_num
+    except csv.Error as error:
+        raise at_row(line + 1, f"can't be split into cells ({error}). Check its quotation marks.") from None
+
+
+def _swallowed_rows(cells: list[str], delimiter: str) -> bool:
+    later_lines = (part for cell in cells for part in cell.split("\n")[1:])
+    return any(part.count(delimiter) >= max(len(cells) - 1, 1) and re.search(r"\d", part) for part in later_lines)

@@ -3,15 +3,17 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from maintopt.errors import Key
 from maintopt.problems import members
+from maintopt.problems.ageing.lifetimes import USUAL_EVIDENCE, Exponential, Lifetime, Weibull, read_lifetime
 from maintopt.problems.facets.service import Condition, Keys, Usual, rounded
 from maintopt.records.in_studies import LATER
 from maintopt.schema import policies, words
 from maintopt.studies.study_file import UPDATES
 from maintopt.studies.toml_text import Document
-from maintopt.updating.learning import learned
-from maintopt.updating.replay import Course
+from maintopt.updating.replay import Course, Spell
 from maintopt.updating.source import Source, has_a_sheet
 
 
@@ -87,3 +89,27 @@ def plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
     return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+
+
+def learned(life: Lifetime, spells: list[Spell]) -> dict[str, Any] | None:
+    """Return the new life as a study spells it, in its author's time unit, or None if its kind can't learn.
+
+    The estimate counts as so many failures, each with a whole scale of running. That is the conjugate gamma prior.
+    """
+    if not isinstance(life, Weibull | Exponential):
+        return None
+    shape, evidence = life.parameters.get("shape", 1.0), life.evidence or _evidence_in_its_fit(life)
+    since, until, failed = np.array(spells, float).T
+    running = float((life.cumulative_hazard(until) - life.cumulative_hazard(since)).sum())
+    factor = ((evidence + running) / (evidence + failed.sum())) ** (1 / shape)
+    spelled = read_lifetime(life.as_dict()).slowed(float(factor)).as_dict()
+    key = "scale" if isinstance(life, Weibull) else "mean"
+    return spelled | {key: float(f"{spelled[key]:.10g}"), "evidence": float(f"{evidence + failed.sum():.10g}")}
+
+
+def _evidence_in_its_fit(life: Lifetime) -> float:
+    """A scale from k failures, raised to the shape, has a logarithm whose variance is about 1 / k."""
+    if not life.fit or len(life.fit.draws) < 2:
+        return USUAL_EVIDENCE
+    scales = np.array(life.fit.draws)[:, -1]
+    return float(np.clip(round(1 / max(np.var(life.parameters.get("shape", 1.0) * np.log(scales)), 1e-6)), 1, None))

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import maintopt
-from maintopt.results.experiments import ranks
+from maintopt.results.experiments import record
 from tests.helpers import cli, cli_json, custom_study, formula_study, strict_json, write
 
 SIX = {"x": {"min": 0, "max": 9, "step": 1, "length": 6}}
@@ -99,9 +99,9 @@ def test_fronts_are_measured_against_the_joint_front_as_by_hand():
 def test_the_rank_test_is_that_of_counting_every_order_and_holms_correction_is_by_hand():
     first, second = np.array([1.0, 2, 4, 7]), np.array([3.0, 5, 6, 8, np.inf])
     sums = [sum(places) for places in combinations(range(1, 10), 4)]
-    assert ranks.rank_test(first, second) == pytest.approx((2 * np.mean(np.array(sums) <= 14), 16 / 20))
-    assert ranks.rank_test(np.ones(3), np.ones(3)) == (1, 0.5)
-    assert ranks.holm([0.04, 0.01, 0.03, 0.6]) == pytest.approx([0.09, 0.04, 0.09, 0.6])
+    assert record.rank_test(first, second) == pytest.approx((2 * np.mean(np.array(sums) <= 14), 16 / 20))
+    assert record.rank_test(np.ones(3), np.ones(3)) == (1, 0.5)
+    assert record.holm([0.04, 0.01, 0.03, 0.6]) == pytest.approx([0.09, 0.04, 0.09, 0.6])
 
 
 def test_simulated_plans_are_compared_on_fresh_common_draws():

@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from maintopt.evaluators.base import ClosedForm, Details, Forecast, Request, Solution, Spending
-from maintopt.evaluators.fleet import practices
 from maintopt.evaluators.fleet.choices import ChoiceTable
 from maintopt.evaluators.fleet.futures import futures
 from maintopt.evaluators.fleet.levelling import Leveller
@@ -53,8 +52,8 @@ class FleetEvaluator(ClosedForm):
         table = self.table
         money = table.total(table.covered, table.choices_in(policy))
         usual = {
-            "oldest_first": practices.oldest_first(table, money),
-            "run_to_failure": practices.run_to_failure(table),
+            "oldest_first": oldest_first(table, money),
+            "run_to_failure": run_to_failure(table),
         }
         return {name: table.policy_of(choices) for name, choices in usual.items()}
 
@@ -133,3 +132,25 @@ class FleetEvaluator(ClosedForm):
         ]
         drawn = futures(table, choices, stream) if self.problem.plan_years.is_a_limit else None
         return Spending(np.array([amounts]), futures=drawn)
+
+
+def run_to_failure(table: ChoiceTable) -> np.ndarray:
+    """Renew no asset in the plan's years, unless its `latest` says that it must be."""
+    return table.choices_of(table.windows[:, 1])
+
+
+def oldest_first(table: ChoiceTable, money: np.ndarray) -> np.ndarray:
+    """Each year, renew the oldest assets that are left, as far as that year's `money` goes."""
+    choices = run_to_failure(table)
+    spend, by_age = table.total(table.covered, choices), np.argsort(-table.ages, kind="stable")
+    for year in range(table.fleet.years):
+        waiting = by_age[(choices[by_age] > year) & (table.windows[by_age, 0] <= year + 1)]
+        changes = table.covered[waiting, year] - table.covered[waiting, choices[waiting]]
+        room, taken = money[year] - spend[year], []
+        for place, price in enumerate(changes[:, year].tolist()):
+            if price <= room:
+                room -= price
+                taken.append(place)
+        choices[waiting[taken]] = year
+        spend += changes[taken].sum(axis=0)
+    return choices

@@ -20,11 +20,10 @@ from maintopt.evaluators.base import (
 from maintopt.evaluators.forecasts import futures_for
 from maintopt.evaluators.inspection import events, packing, tasks
 from maintopt.evaluators.inspection.first_failures import FirstFailures
-from maintopt.evaluators.inspection.forecast import forecast
 from maintopt.evaluators.inspection.general import layout as general
 from maintopt.evaluators.inspection.general.log import Watch
 from maintopt.evaluators.inspection.general.tables import pack_system
-from maintopt.evaluators.inspection.observing import Observer
+from maintopt.evaluators.inspection.observing import Observer, forecast
 from maintopt.evaluators.inspection.pilot import tuned_trips
 from maintopt.evaluators.inspection.samplers import GeneralSampler, VectorSampler, joined
 from maintopt.evaluators.inspection.staged import staged

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from maintopt.evaluators.base import Forecast
 from maintopt.evaluators.inspection import packing
+from maintopt.evaluators.inspection.general import log
 from maintopt.evaluators.inspection.general.layout import System, Trips, owners_of_accounts
 from maintopt.evaluators.inspection.general.log import KINDS, NO_ONE, Watch
 from maintopt.evaluators.inspection.packing import TOO_MANY_EVENTS, Batch
@@ -19,6 +21,10 @@ _STRESSES = ((1, 8), (4, 4), (16, 2), (64, 1))
 _MOST_STRESSED_FAILURES = 20_000
 _STRESS_STREAM = 1
 _BY_CHANCE = ("repair", "replacement", "downtime", "system_failure", "opportunistic_inspection", "outage", "shortfall")
+_MENDING = (log.REPAIR, log.REPLACEMENT)
+_CERTAIN = (log.INSPECTION, log.GROUP_INSPECTION, log.SHUTDOWN)
+_AT_ONCE = 100
+"""Histories. A large plant's log of many more would fill the memory."""
 
 
 class Observer:
@@ -102,3 +108,21 @@ def _run(system: System, batch: Batch, watch: Watch, stream: int, histories: ran
     task = np.uint64(stream), histories.start, histories.stop, len(histories), np.zeros((1, 2, policies, 0))
     draws, kept = 16 * int(batch.first_unit[-1]), len(histories) if watch.kept_kinds.any() else 0
     return run_general(system, batch, np.zeros(0, np.int64), draws, watch, task, Trips.none(policies), kept)
+
+
+def forecast(observer: Observer, policy: Policy, until: float, stream: int, histories: int) -> Forecast:
+    places = {name: place for place, name in enumerate(observer.plant.groups)}
+    place_of = np.array([*(places.get(name, -1) for name, _ in observer.owners), -1])
+    failures, spending = np.zeros((2, histories, len(places) + 1))
+    certain = observer.without_failures([policy], _CERTAIN)
+    certain = certain[certain["time"] < until]
+    np.add.at(spending[0], place_of[certain["account"]], observer.spent[certain["account"], certain["kind"]])
+    spending[1:] = spending[0]
+    for first in range(0, histories, _AT_ONCE):
+        some = range(first, min(first + _AT_ONCE, histories))
+        jobs = observer.watch([policy], stream, some, (*_MENDING, log.PREVENTIVE)).entries
+        jobs = jobs[jobs["time"] < until]
+        cells = first + jobs["history"], place_of[jobs["account"]]
+        np.add.at(failures, cells, np.isin(jobs["kind"], _MENDING))
+        np.add.at(spending, cells, observer.spent[jobs["account"], jobs["kind"]])
+    return Forecast(failures[:, :-1], spending)

@@ -8,11 +8,16 @@ from typing import Any
 from maintopt.errors import InputError, under
 from maintopt.problems.clauses import Clause
 from maintopt.problems.proof_test.auto import auto_policy
-from maintopt.problems.proof_test.facets import ProofTestAccounts, ProofTestDrawings, ProofTestReview
+from maintopt.problems.proof_test.facets import (
+    TESTS,
+    ProofTestAccounts,
+    ProofTestDrawings,
+    ProofTestReview,
+    ProofTestWording,
+)
 from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
 from maintopt.problems.proof_test.service import ProofTestService
 from maintopt.problems.proof_test.system import ProtectiveSystem
-from maintopt.problems.proof_test.wording import TESTS, ProofTestWording
 from maintopt.schema import fields
 from maintopt.schema.fields import Check
 from maintopt.schema.policies import Policy

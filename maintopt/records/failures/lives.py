@@ -7,13 +7,12 @@ import numpy as np
 from maintopt.errors import InputError, under
 from maintopt.records.statistics.ages import FAILED_WHEN_NEW, Spells
 from maintopt.sheets import dates
-from maintopt.sheets.amounts import is_blank, read_amounts
+from maintopt.sheets.amounts import conversion, is_blank, read_amounts
 from maintopt.sheets.columns import Columns
 from maintopt.sheets.headings import read_heading
 from maintopt.sheets.layout import Layout, at_row, listed_rows, pair_option
 from maintopt.sheets.numbers import Column
 from maintopt.sheets.questions import Questions
-from maintopt.sheets.units import conversion
 
 _AGES = ("time", "upper", "lower", "entry")
 _FAILURES = ("failed", "left", "interval", "replaced")

@@ -11,13 +11,13 @@ from maintopt.records.assets import headings
 from maintopt.schema import words
 from maintopt.schema.fields import shown
 from maintopt.sheets import dates
+from maintopt.sheets.amounts import conversion
 from maintopt.sheets.cells import text_of
 from maintopt.sheets.columns import asset_key, refuse_unreadable
 from maintopt.sheets.headings import read_heading
 from maintopt.sheets.layout import FileLayout, Layout, listed_rows
 from maintopt.sheets.numbers import Column, read_together
 from maintopt.sheets.tables import Sought, Table, limit_of_records, read_table
-from maintopt.sheets.units import conversion
 
 
 class Service(NamedTuple):

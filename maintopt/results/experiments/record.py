@@ -1,6 +1,7 @@
 """All that is known of an experiment: each setting's runs, what they reached, and which differences are real."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -10,7 +11,6 @@ import moocore
 import numpy as np
 
 from maintopt.results import pareto, scales
-from maintopt.results.experiments import ranks
 from maintopt.results.experiments.repeat import Repeat
 from maintopt.results.plans import jsonable
 from maintopt.studies.resolved import ResolvedStudy
@@ -18,6 +18,7 @@ from maintopt.studies.resolved import ResolvedStudy
 LEVEL = 0.05
 """A difference counts as real if its corrected p is below this."""
 _CURVE_POINTS = 200
+_BEYOND = 1e300
 
 
 class RankTest(NamedTuple):
@@ -70,16 +71,14 @@ class ExperimentRecord:
     def tests(self) -> list[RankTest]:
         """A test for each measure and each pair of settings, corrected all together."""
         pairs = [(name, *pair) for name in self.signs for pair in combinations(range(len(self.values)), 2)]
-        found = [
-            ranks.rank_test(self.reached[name][first], self.reached[name][second]) for name, first, second in pairs
-        ]
-        corrected = ranks.holm([p for p, _ in found])
+        found = [rank_test(self.reached[name][first], self.reached[name][second]) for name, first, second in pairs]
+        corrected = holm([p for p, _ in found])
         return [RankTest(*pair, p, sure, wins) for pair, (p, wins), sure in zip(pairs, found, corrected)]
 
     def spread(self, measure: str, setting: int) -> dict[str, float | None]:
         """Return the five numbers that sum up a setting's runs. One that falls on a run with no plan is None."""
         values = self.reached[measure][setting]
-        five = [values.min(), *ranks.quartiles(values), values.max()][:: self.signs[measure]]
+        five = [values.min(), *quartiles(values), values.max()][:: self.signs[measure]]
         return {name: self._unsigned(measure, one) for name, one in zip(("min", "q1", "median", "q3", "max"), five)}
 
     def curve(self, setting: int) -> tuple[np.ndarray, np.ndarray]:
@@ -92,7 +91,7 @@ class ExperimentRecord:
             fronts = [np.reshape(front, (-1, len(self.study.goals.names))) for _, front in [(0, []), *run.progress]]
             values = np.array([self._measured(measure, front) for front in fronts])
             curves.append(values[np.searchsorted([count for count, _ in run.progress], counts, side="right")])
-        found = ranks.quartiles(np.array(curves))
+        found = quartiles(np.array(curves))
         return counts, np.where(np.isfinite(found), found * self.signs[measure], np.nan)
 
     def figures_of(self, setting: int, run: int) -> dict[str, Any]:
@@ -140,3 +139,29 @@ class ExperimentRecord:
 
     def _unsigned(self, measure: str, value: float) -> float | None:
         return float(value * self.signs[measure]) + 0.0 if math.isfinite(value) else None
+
+
+def quartiles(values: np.ndarray) -> np.ndarray:
+    """Return the lower quartile, the median and the upper quartile along the first axis."""
+    found = np.quantile(np.minimum(values, _BEYOND), [0.25, 0.5, 0.75], axis=0)
+    return np.where(found < _BEYOND / 10, found, np.inf)
+
+
+def rank_test(first: np.ndarray, second: np.ndarray) -> tuple[float, float]:
+    """Return the two-sided p of Mann and Whitney's test, and how often a run of the first beats one of the second.
+
+    The latter is Vargha and Delaney's A, in which a tie counts as half.
+    """
+    from scipy import stats
+
+    if len(np.unique([*first, *second])) == 1:
+        return 1.0, 0.5
+    test = stats.mannwhitneyu(np.minimum(first, _BEYOND), np.minimum(second, _BEYOND))
+    return float(test.pvalue), 1 - float(test.statistic) / (len(first) * len(second))
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Return p-values that are corrected for there being several, by Holm's (1979) method."""
+    order, corrected = np.argsort(p_values, kind="stable"), np.zeros(len(p_values))
+    corrected[order] = np.maximum.accumulate(np.take(p_values, order) * np.arange(len(order), 0, -1))
+    return np.minimum(corrected, 1).tolist()

@@ -1,9 +1,10 @@
 """The first screen: which plan, why, what it saves, how sure that is, and what else there is."""
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from maintopt.problems.budget import BUDGET_USED, PEAK_SPEND
+from maintopt.problems.members import label_of
 from maintopt.results.decision import recommending
 from maintopt.results.decision.steps import Step
 from maintopt.results.plans import Plan
@@ -13,10 +14,16 @@ from maintopt.studies.goals import WITHIN_THE_BUDGET
 from maintopt.views import formats
 from maintopt.views.blocks import Grid
 from maintopt.views.decision import budgets
-from maintopt.views.decision.drivers import drivers_in_words
 from maintopt.views.decision.outlook import overdue_in_words
 from maintopt.views.decision.phrases import Measure, negated
 from maintopt.views.decision.steps import Instruction, instructions_of, worded
+
+_MOST_NAMED = 3
+_SENTENCES = (
+    ("mode_costs", "share_of_own_costs", "Of the modes' own costs, most go to"),
+    ("lost_output", "share_of_lost_output", "Most output is lost to"),
+    ("outage_by_mode", "share_of_outage_time", "The system is down longest for"),
+)
 
 
 class Tile(NamedTuple):
@@ -277,3 +284,17 @@ class Brief:
 
 def _sure(span: str) -> str:
     return f"95% sure: {span}." if span else ""
+
+
+def drivers_in_words(plan: Plan) -> str:
+    """Return a sentence on each of the plan's ranked tables that has several rows."""
+    said = []
+    for table, share, opening in _SENTENCES:
+        if len(rows := plan.details.get(table, [])) > 1:
+            said.append(f"{opening} {words.series([_with_its_share(row, share) for row in rows[:_MOST_NAMED]])}.")
+    return " ".join(said)
+
+
+def _with_its_share(row: dict[str, Any], share: str) -> str:
+    percent = f"{row[share].mean:.0%}" if row[share].mean >= 0.01 else "under 1%"
+    return f"{label_of(row['group'], row.get('mode') or None)} ({percent})"

@@ -5,18 +5,7 @@ import math
 import numpy as np
 from numba import uint64
 
-from maintopt.evaluators.inspection.general import (
-    failures,
-    jobs,
-    outages,
-    output,
-    parts,
-    past,
-    queue,
-    stores,
-    trips,
-    units,
-)
+from maintopt.evaluators.inspection.general import failures, jobs, outages, output, parts, past, trips, units
 from maintopt.evaluators.inspection.general import log as kinds
 from maintopt.evaluators.inspection.general.draws import subkey
 from maintopt.evaluators.inspection.general.inspections import inspect
@@ -150,7 +139,7 @@ def _attend_to_the_plant(system: System, work: Work, slot: int) -> int:
     """Handle a timer that is no part's. Return the group that a shock has struck, if one has."""
     store = slot - len(work.parts)
     if not has_machines(work) or store < len(work.stores):
-        stores.receive(work, store)
+        jobs.receive(work, store)
     elif slot == outages.shutdown_slot(work):
         set_timer(work, slot, math.inf)
     else:
@@ -176,7 +165,7 @@ def _begin(system: System, batch: Batch, work: Work, policy: int, key: np.uint64
     now.policy, now.key, now.factor = policy, key, 1.0
     advance(system, now, 0.0)
     now.free_crews, now.unnoticed, now.inspected_at = batch.crews[policy], 0, -1.0
-    queue.clear(work)
+    jobs.clear(work)
     now.outage_account, now.outage_since, now.shutdown, now.shutdowns = UP, -1.0, 0, 0
     now.has_just_shut_down = 0
     for column in range(len(work.history)):
@@ -244,12 +233,12 @@ def _close(system: System, work: Work, crews: int) -> None:
     """Pay at the horizon for all that is still going on. Jobs that wait are paid for too, if the plant ends there."""
     now = work.now[0]
     for line in range(2):
-        index = queue.after(work, queue.head_of(work, line))
+        index = jobs.after(work, jobs.head_of(work, line))
         while index < len(work.parts) and not system.goes_on:
             jobs.pay(work, work.parts[uint64(index)])
-            index = queue.after(work, index)
+            index = jobs.after(work, index)
     for number in range(len(work.stores)):
-        stores.change_stock(work, number, 0)
+        jobs.change_stock(work, number, 0)
     if has_machines(work):
         output.settle(work)
     for number in range(len(work.groups)):

@@ -1,20 +1,33 @@
-"""Jobs in the general kernel: their queue, and the crews that do them."""
+"""Jobs in the general kernel: their queue, the spares that they wait for, and the crews that do them.
+
+Jobs for failures wait in one line, and the preventive ones in another. Each line is a ring that is linked both ways,
+through a head whose row follows those of the parts. So a job joins or leaves at once, however long a list of assets is.
+Each spare that a job claims is ordered again at once.
+"""
 
 from numba import uint64
 
 from maintopt.evaluators.inspection import keys
 from maintopt.evaluators.inspection.general import layout as at
-from maintopt.evaluators.inspection.general import parts, queue, stores
+from maintopt.evaluators.inspection.general import parts
 from maintopt.evaluators.inspection.general.draws import duration, subkey
 from maintopt.evaluators.inspection.general.layout import System
-from maintopt.evaluators.inspection.general.log import DEFECT_CAUGHT, RENEWED_WITH_ITS_UNIT, WAITING_FOR_SPARE
+from maintopt.evaluators.inspection.general.log import (
+    DEFECT_CAUGHT,
+    DELIVERY,
+    NO_ONE,
+    RENEWED_WITH_ITS_UNIT,
+    WAITING_FOR_SPARE,
+)
 from maintopt.evaluators.inspection.general.state import (
     IN_WORK,
     NO_JOB,
     SOUND,
     UP,
     PartState,
+    StoreState,
     Work,
+    charge,
     count,
     has_machines,
     in_shutdown,
@@ -29,6 +42,9 @@ from maintopt.evaluators.inspection.packing import NO_LIMIT
 from maintopt.jit.compiling import seldom
 from maintopt.jit.subroutines import inlined, outlined
 
+FAILURES, PREVENTIVE = range(2)
+_BEFORE, _AFTER = range(2)
+
 
 @inlined
 def _enqueue(system: System, work: Work, index: int, job: int) -> None:
@@ -36,11 +52,11 @@ def _enqueue(system: System, work: Work, index: int, job: int) -> None:
     part, now = work.parts[uint64(index)], work.now[0]
     store = work.stores[part.store]
     if part.job != NO_JOB:
-        queue.leave(work, index)
+        leave(work, index)
     elif job != at.REPAIRS and store.stock < NO_LIMIT:
-        stores.order(system, work, part)
+        order(system, work, part)
     part.job, part.raised_at = job, now.time
-    queue.join(work, queue.PREVENTIVE if job == at.PREVENTIVE else queue.FAILURES, index)
+    join(work, PREVENTIVE if job == at.PREVENTIVE else FAILURES, index)
 
 
 @inlined
@@ -57,7 +73,7 @@ def raise_job_for_failure(system: System, work: Work, index: int, is_expired: bo
     must_go = is_expired or part.job == at.PREVENTIVE or worn_out or rule_of(work, part.mode).replace_on_failure
     _enqueue(system, work, index, at.REPLACEMENTS if must_go or parts.is_due(work, part) else at.REPAIRS)
     reveal(system, work, index)
-    part.empty_when_raised = stores.time_empty(work, work.stores[part.store])
+    part.empty_when_raised = time_empty(work, work.stores[part.store])
 
 
 @inlined
@@ -80,14 +96,14 @@ def take_next_job(system: System, work: Work) -> int:
     Failures go first, then the jobs in the order in which they were raised, and then the parts in their order.
     """
     for line in range(2 if work.now[0].free_crews > 0 else 0):
-        index = queue.after(work, queue.head_of(work, line))
+        index = after(work, head_of(work, line))
         while index < len(work.parts):
             part = work.parts[uint64(index)]
             has_its_spare = part.job == at.REPAIRS or work.stores[part.store].stock > 0
-            if has_its_spare and (line == queue.FAILURES or _may_be_taken_out(system, work, part)):
-                queue.leave(work, index)
+            if has_its_spare and (line == FAILURES or _may_be_taken_out(system, work, part)):
+                leave(work, index)
                 return index
-            index = queue.after(work, index)
+            index = after(work, index)
     return -1
 
 
@@ -113,7 +129,7 @@ def pay(work: Work, part: PartState) -> None:
         count(work, part.mode, at.DEFECTS_CAUGHT, once(now) * part.defect_seen)
     elif now.time > part.raised_at:
         if part.job == at.REPLACEMENTS:
-            for_spare = stores.time_empty(work, work.stores[part.store]) - part.empty_when_raised
+            for_spare = time_empty(work, work.stores[part.store]) - part.empty_when_raised
         count(work, part.mode, at.WAITING_FOR_SPARE, once(now) * for_spare)
         count(work, part.mode, at.WAITING_FOR_CREW, once(now) * max(now.time - part.raised_at - for_spare, 0.0))
     if seldom(now.watched):
@@ -133,7 +149,7 @@ def start_job(system: System, work: Work, index: int) -> bool:
     pay(work, part)
     place, purpose = part.place, keys.REPAIR_TIME
     if part.job != at.REPAIRS:
-        stores.change_stock(work, part.store, -1)
+        change_stock(work, part.store, -1)
         place, purpose = subkey(part.key, part.life, 0), keys.RENEWAL_TIME
     now.free_crews -= 1
     if has_machines(work) and now.has_opportunities and system.modes[part.mode].stops:
@@ -182,3 +198,85 @@ def _renew_the_other_parts(system: System, work: Work, index: int) -> None:
             if part.state != SOUND:
                 put(system, work, other, SOUND)
             parts.arm(system, work, other)
+
+
+@inlined
+def head_of(work: Work, line: int) -> int:
+    return len(work.parts) + line
+
+
+@inlined
+def after(work: Work, index: int) -> int:
+    """Return the part whose job is next in line. After the last comes the head, and after the head the first."""
+    return work.queue[uint64(index), _AFTER]
+
+
+@inlined
+def clear(work: Work) -> None:
+    work.now[0].queued = 0
+    for line in range(2):
+        _link(work, head_of(work, line), head_of(work, line))
+
+
+@inlined
+def join(work: Work, line: int, index: int) -> None:
+    """Add a job that is raised now. Those of one moment stand in the order of their parts."""
+    now, head = work.now[0], head_of(work, line)
+    before = work.queue[uint64(head), _BEFORE]
+    while index < before < head and work.parts[uint64(before)].raised_at == now.time:
+        before = work.queue[uint64(before), _BEFORE]
+    _link(work, index, after(work, before))
+    _link(work, before, index)
+    now.queued += 1
+
+
+@inlined
+def leave(work: Work, index: int) -> None:
+    _link(work, work.queue[uint64(index), _BEFORE], after(work, index))
+    work.now[0].queued -= 1
+
+
+@inlined
+def _link(work: Work, first: int, second: int) -> None:
+    work.queue[uint64(first), _AFTER], work.queue[uint64(second), _BEFORE] = second, first
+
+
+@inlined
+def time_empty(work: Work, store: StoreState) -> float:
+    return store.empty_before + (work.now[0].time - store.since if store.stock == 0 else 0.0)
+
+
+@inlined
+def change_stock(work: Work, number: int, by: int) -> None:
+    """Pay for what was held so far, and then add to the stock."""
+    store, now = work.stores[uint64(number)], work.now[0]
+    if store.stock < NO_LIMIT:
+        held = now.time - store.since
+        discounted = store.stock * (now.clock - store.clock)
+        charge(work, store.account, NO_ONE, at.SHELF_TIME, store.stock * held, discounted, held)
+        store.empty_before, store.since, store.clock = time_empty(work, store), now.time, now.clock
+        store.stock += by
+
+
+@inlined
+def order(system: System, work: Work, part: PartState) -> None:
+    """Order a spare for a part. A store's deliveries are kept with the soonest last."""
+    store, law = work.stores[part.store], system.lead_times[part.store]
+    arrives = work.now[0].time + duration(work, law, subkey(part.key, part.life, 0), keys.LEAD_TIME, 0)
+    place = store.end_order
+    while place > store.first_order and work.deliveries[place - 1] < arrives:
+        work.deliveries[place] = work.deliveries[place - 1]
+        place -= 1
+    work.deliveries[place] = arrives
+    store.end_order += 1
+    set_timer(work, len(work.parts) + part.store, work.deliveries[store.end_order - 1])
+
+
+@inlined
+def receive(work: Work, number: int) -> None:
+    store = work.stores[uint64(number)]
+    store.end_order -= 1
+    following = work.deliveries[store.end_order - 1] if store.end_order > store.first_order else math.inf
+    set_timer(work, len(work.parts) + number, following)
+    note(work, DELIVERY, store.account, NO_ONE)
+    change_stock(work, number, 1)

@@ -1,18 +1,19 @@
 """The general kernel's entry: run each policy through each replication, price the histories, and sum them."""
 
+import math
+
 import numpy as np
 
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.draws import subkey
 from maintopt.evaluators.inspection.general.history import run_history
 from maintopt.evaluators.inspection.general.layout import System
-from maintopt.evaluators.inspection.general.log import Watch
+from maintopt.evaluators.inspection.general.log import Entry, Watch
 from maintopt.evaluators.inspection.general.state import Work, has_machines
-from maintopt.evaluators.inspection.general.summing import sum_entries
 from maintopt.evaluators.inspection.packing import DONE, LOG_FULL, NO_LIMIT, TOO_MANY_EVENTS, Batch
 from maintopt.jit.compiling import seldom
 from maintopt.jit.references import by_reference
-from maintopt.jit.subroutines import inlined
+from maintopt.jit.subroutines import inlined, outlined
 
 
 def simulate(
@@ -129,3 +130,46 @@ def _close_block(work: Work, size: int, out: np.ndarray) -> None:
             sums = work.sums[policy, column]
             out[0, policy, column] = sums[1] + size * sums[0]
             out[1, policy, column] = max(sums[2] - sums[1] * sums[1] / size, 0.0)
+
+
+@outlined
+def sum_entries(watch: Watch, first: int, end: int, history: int, policy: int, rate: float) -> int:
+    """Sum the entries from `first` to `end`, drop those that aren't to be kept, and return where the log now ends."""
+    year, kept = 0, first
+    for index in range(first, end):
+        entry = watch.entries[index]
+        while year < len(watch.edges) and watch.edges[year] <= entry.time:
+            year += 1
+        if len(watch.largest):
+            largest = watch.largest[policy, entry.account]
+            largest[entry.kind] = max(largest[entry.kind], entry.amount)
+        if len(watch.spending) and watch.spent[entry.account, entry.kind]:
+            _spend(watch, entry, history, year, rate)
+        if watch.kept_kinds[entry.kind]:
+            entry.history, entry.policy = history, policy
+            watch.entries[kept] = entry
+            kept += 1
+    return kept
+
+
+@outlined
+def _spend(watch: Watch, entry: Entry, history: int, year: int, rate: float) -> None:
+    """What is paid for while it lasts, such as a crew, is spread over the years that it spans."""
+    price, spending = watch.spent[entry.account, entry.kind], watch.spending[history]
+    is_planned = watch.is_planned[entry.kind]
+    if not entry.duration:
+        spending[0, year] += price * entry.amount
+        spending[1, year] += price * entry.discounted
+        spending[2, year] += price * entry.amount * is_planned
+        return
+    price *= entry.amount / entry.duration
+    began, until = entry.time - entry.duration, entry.time
+    while year >= 0 and until > began:
+        since = max(began, watch.edges[year - 1]) if year else began
+        spending[0, year] += price * (until - since)
+        spending[2, year] += price * (until - since) * is_planned
+        if rate > 0:
+            spending[1, year] -= price * math.exp(-rate * since) * math.expm1(-rate * (until - since)) / rate
+        else:
+            spending[1, year] += price * (until - since)
+        year, until = year - 1, since

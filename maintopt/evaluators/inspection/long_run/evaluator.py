@@ -19,7 +19,6 @@ from maintopt.evaluators.inspection.general import layout as general
 from maintopt.evaluators.inspection.general.log import Watch
 from maintopt.evaluators.inspection.general.tables import pack_system
 from maintopt.evaluators.inspection.long_run import stretches
-from maintopt.evaluators.inspection.long_run.sampler import LongRunSampler, StretchesSampler
 from maintopt.evaluators.inspection.long_run.stretches import Stretch
 from maintopt.evaluators.inspection.samplers import GeneralSampler, VectorSampler, joined
 from maintopt.evaluators.inspection.vector import layout as vector
@@ -292,3 +291,33 @@ class LongRunEvaluator(InspectionEvaluator):
         rates = {rate: places[total] for total, rate in RATE_OF.items()}
         found = places | rates | dict.fromkeys(self._horizon_columns, 0)
         return np.array([found[name] for name in self._simulated])
+
+
+@dataclass
+class LongRunSampler:
+    rates: Sampler
+    """It gives all the columns, of which those of the horizon are then replaced."""
+    horizon: Sampler
+    of_the_horizon: np.ndarray
+    """Where that one's first columns stand among all."""
+
+    def __call__(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
+        blocks = self.rates(stream, first, last, block)
+        blocks[..., self.of_the_horizon] = self.horizon(stream, first, last, block)[..., : len(self.of_the_horizon)]
+        return blocks
+
+
+@dataclass
+class StretchesSampler:
+    stretches: list[Sampler]
+    """They are independent, so their totals add up, and so do their variances."""
+    shares: np.ndarray
+    """[stretch, policy]: its part in a mean over the units, such as their availability."""
+    averaged: np.ndarray
+    """The columns that are such means."""
+
+    def __call__(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
+        blocks = [stretch(stream, first, last, block) for stretch in self.stretches]
+        for own, share in zip(blocks, self.shares):
+            own[..., self.averaged] *= np.stack([share, share**2])[..., None]
+        return np.sum(blocks, axis=0)
