@@ -5,6 +5,8 @@ through a head whose row follows those of the parts. So a job joins or leaves at
 Each spare that a job claims is ordered again at once.
 """
 
+import math
+
 from numba import uint64
 
 from maintopt.evaluators.inspection import keys
