@@ -42,7 +42,7 @@ def advised(trials: Trials, space: Space, outcome: Outcome, evaluations: int) ->
 def _unpriced(trials: Trials, plan: Plan) -> list[str]:
     study = trials.study
     done = {(share.owner, share.kind): share.quantity.mean for share in plan.breakdown if share.quantity}
-    return study.problem.review.unpriced(plan.policy, study.decisions, done, study.goals.used)
+    return study.problem.warnings.unpriced(plan.policy, study.decisions, done, study.goals.used)
 
 
 def _caveats(trials: Trials, outcome: Outcome, plan: Plan) -> list[str]:

@@ -121,7 +121,7 @@ def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> 
     with under(file=Path(path)):
         study = study_file.load(Path(path), overrides or {}, Study)
     study.resolved.source.update(path=str(Path(path).resolve()), overrides=toml_text.inline(overrides or {}))
-    study.resolved.warn_once(study.resolved.cautions)
+    study.resolved.warn_once(study.resolved.warnings)
     return study
 
 

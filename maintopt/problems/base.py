@@ -13,7 +13,7 @@ from maintopt.problems.budget import Budget
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.accounts import Accounts
 from maintopt.problems.facets.drawings import Drawings
-from maintopt.problems.facets.review import Review
+from maintopt.problems.facets.warnings import Warnings
 from maintopt.problems.facets.wording import Wording
 from maintopt.problems.system import System
 from maintopt.schema import fields, policies
@@ -26,7 +26,7 @@ class Problem(System):
     """A system, and the meaning of a policy for it.
 
     Its own methods are those that a search needs. Results use its `accounts`, views its `wording` and `drawings`, and
-    the check of a study its `review`.
+    the check of a study its `warnings`.
     """
 
     rival_keys: ClassVar[tuple[tuple[str, ...], ...]] = ()
@@ -71,8 +71,8 @@ class Problem(System):
         return Drawings()
 
     @cached_property
-    def review(self) -> Review:
-        return Review(self)
+    def warnings(self) -> Warnings:
+        return Warnings(self)
 
     @abstractmethod
     def read_policy(self, policy: Any) -> Policy:

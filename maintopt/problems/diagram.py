@@ -139,7 +139,7 @@ def read_diagram(blocks: Mapping[str, Block] | None, required: Mapping[str, int]
     return Diagram(tuple(required), gates)
 
 
-def diagram_cautions(diagram: Diagram, blocks: Mapping[str, Block] | None, required: Mapping[str, int]) -> list[str]:
+def diagram_warnings(diagram: Diagram, blocks: Mapping[str, Block] | None, required: Mapping[str, int]) -> list[str]:
     found = [
         f"problem.blocks.{name} has no effect: {TOP} doesn't reach it. Name it in another block, or remove it."
         for name in blocks or ()

@@ -91,17 +91,18 @@ class ResolvedStudy:
         return self.problem.accounts.unrewarded(self.decisions)
 
     @property
-    def cautions(self) -> list[str]:
+    def warnings(self) -> list[str]:
         """With an encoding, what the policies will hold can't be told."""
         problem = self.problem
-        found = problem.review.cautions(None if self.search.encoding else self.decisions)
-        found += [f"In search.start, {slip}" for policy in self.start for slip in problem.review.slips(policy)]
+        found = problem.warnings.of_the_study(None if self.search.encoding else self.decisions)
+        for policy in self.start:
+            found += [f"In search.start, {warning}" for warning in problem.warnings.of_a_policy(policy)]
         for path in problem.accounts.unlimited(self.start[0], self.decisions) if self.start else ():
             found.append(
                 f"Today's practice gives no {spell_key(path)}, so it has any number for nothing, and no saving against "
                 "it is fair. Give it in search.start."
             )
-        return found + [slip for one in self.goals.constraints if (slip := missing_percent(problem, one))]
+        return found + [warning for one in self.goals.constraints if (warning := missing_percent(problem, one))]
 
     def warn_once(self, warnings: list[str]) -> None:
         for warning in warnings:

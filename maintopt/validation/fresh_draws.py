@@ -56,7 +56,7 @@ def validate(
             start = again[len(rows) :]
 
     possible = [plan for plan in start if not impossible(means_of([plan]))[0]]
-    warnings = study.cautions + ["The simulator calls a start plan impossible, so it is left out."] * (
+    warnings = study.warnings + ["The simulator calls a start plan impossible, so it is left out."] * (
         len(possible) < len(start)
     )
     late = int(impossible(means_of(plans)).sum())

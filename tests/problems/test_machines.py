@@ -34,11 +34,11 @@ def test_a_mistake_is_refused_with_its_key_and_remedy(changes, said):
 
 def warnings_of(group, policy=None, **keys):
     problem = {"model": "inspection", "horizon": 60, "groups": {"a": {"required": 1, "hidden": False, **group}}, **keys}
-    return " ".join(maintopt.Study(problem=problem, policy=policy or {}).resolved.cautions)
+    return " ".join(maintopt.Study(problem=problem, policy=policy or {}).resolved.warnings)
 
 
 def test_what_can_have_no_effect_brings_a_warning():
-    assert not example("gas-compression").resolved.cautions
+    assert not example("gas-compression").resolved.warnings
     assert "Give policy.shutdown_interval" in warnings_of({"life": LIFE, "needs_shutdown": True})
     assert "a.shutdown_age has no effect" in warnings_of({"life": LIFE}, {"a": {"shutdown_age": 5}})
     assert "Give problem.demand" in warnings_of({"life": LIFE, "capacity": 5})

@@ -66,7 +66,7 @@ def test_a_worn_pipe_is_not_planned_as_a_new_one_without_a_word():
     warnings = maintopt.load_study(FILES / "worn-pipe.toml", quick).run().warnings
     assert any("about 2.9 mm gone already" in warning for warning in warnings)
     told = maintopt.load_study(FILES / "worn-pipe.toml", {"problem.groups.line.initial_wear": "2.89 mm"})
-    assert not any("gone already" in caution for caution in told.resolved.cautions)
+    assert not any("gone already" in caution for caution in told.resolved.warnings)
 
 
 def test_assets_that_never_failed_have_run_too():

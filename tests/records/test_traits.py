@@ -133,7 +133,7 @@ def test_in_a_study_each_asset_gets_its_own_life_and_the_plan_a_range():
     scale = np.exp(found.coefficients["intercept"] + 9 * found.coefficients["load"])
     assert study.problem.groups["new"].life.parameters == pytest.approx({"shape": found.shape, "scale": scale})
     assert study.problem.groups["M3"].life.scale > 2 * scale
-    assert any("load of new is outside what the records cover" in note for note in study.resolved.cautions)
+    assert any("load of new is outside what the records cover" in note for note in study.resolved.warnings)
     plan = study.run("run").recommended
     low, high = plan.parameter_uncertainty["cost"]
     assert low < plan.means["cost"] < high

@@ -39,7 +39,7 @@ def test_a_likely_slip_brings_a_warning(changes, words, caplog):
 
 @pytest.mark.parametrize("name", examples.titles())
 def test_no_example_brings_one(name):
-    assert not [caution for caution in example(name).resolved.cautions if ".csv" not in caution]
+    assert not [caution for caution in example(name).resolved.warnings if ".csv" not in caution]
 
 
 @pytest.mark.parametrize(

@@ -10,10 +10,10 @@ from typing import Any
 from maintopt.errors import InputError
 from maintopt.problems.clauses import Clause
 from maintopt.problems.fleet.asset import year_of_the_plan
+from maintopt.problems.fleet.facets import FleetWording
 from maintopt.problems.fleet.fleet import YEAR, Fleet
-from maintopt.problems.fleet.review import FleetReview
 from maintopt.problems.fleet.service import FleetService
-from maintopt.problems.fleet.wording import FleetWording
+from maintopt.problems.fleet.warnings import FleetWarnings
 from maintopt.schema import fields, policies, ranges
 from maintopt.schema.policies import Policy
 from maintopt.schema.quantities.kinds import COUNT
@@ -28,8 +28,8 @@ class FleetProblem(Fleet):
         return FleetWording(self)
 
     @cached_property
-    def review(self) -> FleetReview:
-        return FleetReview(self)
+    def warnings(self) -> FleetWarnings:
+        return FleetWarnings(self)
 
     @cached_property
     def service(self) -> FleetService:

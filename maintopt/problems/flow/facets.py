@@ -1,16 +1,13 @@
-"""The wording, the drawings and the review of a flow network."""
+"""The wording and the drawings of a flow network."""
 
 from itertools import accumulate
 
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.drawings import Drawings
-from maintopt.problems.facets.review import Review
 from maintopt.problems.facets.wording import Wording
 from maintopt.problems.outlines import Timeline
-from maintopt.problems.system import System
 from maintopt.schema import words
 from maintopt.schema.policies import Policy
-from maintopt.schema.ranges import Decisions
 
 
 class FlowWording(Wording):
@@ -26,16 +23,3 @@ class FlowDrawings(Drawings):
         rows = {name: list(accumulate(own["mean_times"][::-1])) for name, own in policy.items()}
         caption = "One mean cycle: each mark is a drop in capacity, the last a renewal"
         return Timeline(max(row[-1] for row in rows.values()), rows, caption)
-
-
-class FlowReview(Review):
-    def __init__(self, system: System, idle_components: list[str]) -> None:
-        super().__init__(system)
-        self._idle = idle_components
-
-    def cautions(self, decisions: Decisions | None) -> list[str]:
-        found = super().cautions(decisions)
-        if self._idle:
-            names = words.series(self._idle)
-            found.append(f"No path from source to sink passes through {names}. Check each from and to.")
-        return found

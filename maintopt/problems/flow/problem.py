@@ -14,8 +14,9 @@ from pydantic import model_validator
 from maintopt.errors import InputError, suggest, under
 from maintopt.problems.base import Problem
 from maintopt.problems.clauses import Clause
-from maintopt.problems.flow.facets import FlowDrawings, FlowReview, FlowWording
+from maintopt.problems.flow.facets import FlowDrawings, FlowWording
 from maintopt.problems.flow.network import Reduction, reduce_network
+from maintopt.problems.flow.warnings import FlowWarnings
 from maintopt.problems.groups import Member
 from maintopt.problems.metrics import Metric
 from maintopt.problems.system import MODEL
@@ -142,8 +143,8 @@ class FlowProblem(Problem):
         return FlowDrawings()
 
     @cached_property
-    def review(self) -> FlowReview:
-        return FlowReview(self, self.idle_components)
+    def warnings(self) -> FlowWarnings:
+        return FlowWarnings(self, self.idle_components)
 
     @property
     def metrics(self) -> dict[str, Metric]:

@@ -23,8 +23,8 @@ from maintopt.problems.inspection.facets.service import InspectionService
 from maintopt.problems.inspection.facets.wording import InspectionWording
 from maintopt.problems.inspection.plant import CREWS, Plant
 from maintopt.problems.inspection.policy_checks import PolicyChecks, failure_bounds
-from maintopt.problems.inspection.review import InspectionReview
 from maintopt.problems.inspection.schedules import INTERVAL, TIMES, is_regular
+from maintopt.problems.inspection.warnings import InspectionWarnings
 from maintopt.schema import policies
 from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Decisions
@@ -53,8 +53,8 @@ class InspectionProblem(Plant):
         return InspectionDrawings(self)
 
     @cached_property
-    def review(self) -> InspectionReview:
-        return InspectionReview(self)
+    def warnings(self) -> InspectionWarnings:
+        return InspectionWarnings(self)
 
     @cached_property
     def service(self) -> InspectionService:

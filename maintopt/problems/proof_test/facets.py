@@ -8,15 +8,12 @@ from maintopt.problems.budget import BUDGET_METRICS
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.accounts import Accounts
 from maintopt.problems.facets.drawings import Drawings
-from maintopt.problems.facets.review import Review
 from maintopt.problems.facets.wording import Wording
 from maintopt.problems.outlines import Sketch, Timeline
 from maintopt.problems.proof_test.calendar import calendar_of, distinct
-from maintopt.problems.proof_test.cautions import cautions
 from maintopt.problems.proof_test.system import ProtectiveSystem
 from maintopt.schema import words
 from maintopt.schema.policies import Policy
-from maintopt.schema.ranges import Decisions
 
 TESTS = "tests"
 """The topic of a group's full and partial tests."""
@@ -61,13 +58,6 @@ class ProofTestDrawings(Drawings):
         system = self._system
         votes = {name: f"{needed}oo{system.rule(policy, name).units}" for name, needed in system.required.items()}
         return Sketch(system.diagram, votes)
-
-
-class ProofTestReview(Review):
-    system: ProtectiveSystem
-
-    def cautions(self, decisions: Decisions | None) -> list[str]:
-        return super().cautions(decisions) + cautions(self.system, decisions)
 
 
 class ProofTestWording(Wording):

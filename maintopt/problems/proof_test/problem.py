@@ -12,12 +12,12 @@ from maintopt.problems.proof_test.facets import (
     TESTS,
     ProofTestAccounts,
     ProofTestDrawings,
-    ProofTestReview,
     ProofTestWording,
 )
 from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
 from maintopt.problems.proof_test.service import ProofTestService
 from maintopt.problems.proof_test.system import ProtectiveSystem
+from maintopt.problems.proof_test.warnings import ProofTestWarnings
 from maintopt.schema import fields
 from maintopt.schema.fields import Check
 from maintopt.schema.policies import Policy
@@ -41,8 +41,8 @@ class ProofTestProblem(ProtectiveSystem):
         return ProofTestDrawings(self)
 
     @cached_property
-    def review(self) -> ProofTestReview:
-        return ProofTestReview(self)
+    def warnings(self) -> ProofTestWarnings:
+        return ProofTestWarnings(self)
 
     @cached_property
     def service(self) -> ProofTestService:

@@ -137,7 +137,7 @@ class Folder:
 
     def _meta(self, study: ResolvedStudy) -> dict[str, Any]:
         document = study_file.storable(study.definition)
-        for key_of_a_price in study.problem.review.blank_prices():  # a resume must still know that they are missing
+        for key_of_a_price in study.problem.warnings.blank_prices():  # a resume must still know that they are missing
             policies.get(document["problem"], key_of_a_price[:-1]).pop(key_of_a_price[-1], None)
         originals: dict[str, str] = {}
         for table, key, reference in study_file.plugin_references(document):

@@ -1,28 +1,37 @@
-"""What a `proof_test` study allows, but is probably a slip."""
+"""The warnings about a `proof_test` study."""
 
 import math
 from collections.abc import Iterator
 
 from maintopt.errors import Key, spell_key
-from maintopt.problems.diagram import diagram_cautions
+from maintopt.problems.diagram import diagram_warnings
+from maintopt.problems.facets.warnings import Warnings
 from maintopt.problems.proof_test.system import RATE_UNITS, ProtectiveSystem
 from maintopt.schema import words
 from maintopt.schema.ranges import Decisions
 
-Slips = Iterator[tuple[Key, str]]
+Doubts = Iterator[tuple[Key, str]]
 _SUSPECT = {"life": 10, "detected_rate": 100}
 """Failures of one unit within the horizon."""
 
 
-def cautions(system: ProtectiveSystem, decisions: Decisions | None) -> list[str]:
-    slips = [*_of_demands(system)]
-    for name in system.groups:
-        slips += [*_of_rates(system, name), *(_of_rule(system, name, decisions) if decisions else ())]
-    found = [f"{spell_key(key)} {why}" for key, why in slips]
-    return diagram_cautions(system.diagram, system.blocks, system.required) + found
+class ProofTestWarnings(Warnings):
+    system: ProtectiveSystem
+
+    def of_the_study(self, decisions: Decisions | None) -> list[str]:
+        system = self.system
+        doubts = list(_of_demands(system))
+        for name in system.groups:
+            doubts += _of_rates(system, name)
+            if decisions:
+                doubts += _of_rule(system, name, decisions)
+        found = super().of_the_study(decisions)
+        found += diagram_warnings(system.diagram, system.blocks, system.required)
+        found += [f"{spell_key(key)} {why}" for key, why in doubts]
+        return found
 
 
-def _of_demands(system: ProtectiveSystem) -> Slips:
+def _of_demands(system: ProtectiveSystem) -> Doubts:
     if system.hazard_cost and not system.demand_rate:
         yield ("problem", "hazard_cost"), "has no effect: there are no demands. Give a demand_rate."
     if system.trip_cost and not system.trips_spuriously:
@@ -32,7 +41,7 @@ def _of_demands(system: ProtectiveSystem) -> Slips:
         yield ("problem", "demand_rate"), f'{why} If it is for a year, write "{system.demand_rate:g} per year".'
 
 
-def _of_rates(system: ProtectiveSystem, name: str) -> Slips:
+def _of_rates(system: ProtectiveSystem, name: str) -> Doubts:
     group, own = system.groups[name], ("problem", "groups", name)
     for key, failures in system.failures(name).items():
         if failures > _SUSPECT[key]:
@@ -55,7 +64,7 @@ def _of_rates(system: ProtectiveSystem, name: str) -> Slips:
         yield (*own, "needs_shutdown"), "has no effect: a shutdown is free. Give problem.shutdown_cost."
 
 
-def _of_rule(system: ProtectiveSystem, name: str, decisions: Decisions) -> Slips:
+def _of_rule(system: ProtectiveSystem, name: str, decisions: Decisions) -> Doubts:
     shortest = decisions.extremes((name, "test_interval"), math.inf)[0]
     if system.horizon < shortest < math.inf:
         yield ("policy", name, "test_interval"), f"is beyond the horizon of {system.horizon:g}. Check its time unit."

@@ -14,11 +14,11 @@ _STEEP_DISCOUNT = 0.35
 """For a year."""
 
 
-class Review:
+class Warnings:
     def __init__(self, system: System) -> None:
         self.system = system
 
-    def cautions(self, decisions: Decisions | None) -> list[str]:
+    def of_the_study(self, decisions: Decisions | None) -> list[str]:
         """Return the warnings about a study. Without its `decisions`, return those that hold under any policy."""
         parts = list(fitted_parts(self.system))
         fits = [part.fit for _, part in parts if part.fit]
@@ -29,7 +29,7 @@ class Review:
             if part.time_unit and not self.system.time_unit
         ]
 
-    def slips(self, policy: Policy) -> list[str]:
+    def of_a_policy(self, policy: Policy) -> list[str]:
         """Return the warnings about the values of one policy. Each begins with its key."""
         return []
 
