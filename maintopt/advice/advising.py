@@ -64,7 +64,7 @@ def what_if_for(run: RunRecord, plan: Plan) -> list[WhatIf]:
     """The stored cases, if they are this plan's. Only the built-in models have inputs, so no plug-in is run."""
     if (recommended := plan is run.recommendation.plan) and run.outcome.what_if:
         return run.outcome.what_if
-    if run.study.problem.plugin_keys:
+    if run.study.problem.features.users_code:
         return []
     with Execution(None, None, progress=False).open(run.study.evaluator) as (workers, _):
         goals = _judge(run.recommendation) if recommended else None

@@ -24,7 +24,9 @@ _ROUNDS = 3
 def earned(trials: Trials, outcome: Outcome) -> Outcome:
     """Return the outcome with a front whose recommended plan has no change that doesn't pay."""
     study = trials.study
-    if study.problem.is_a_formula and len(study.goals.names) > 1:  # its start plans only seed the search
+    if (
+        not study.problem.features.weighs_cost_against_risk and len(study.goals.names) > 1
+    ):  # its start plans only seed the search
         return outcome
     if not outcome.front:
         if outcome.start and _can_be_kept(study, outcome.start[0]):
@@ -51,7 +53,7 @@ def _plainest(trials: Trials, chosen: Recommendation, today: Plan | None) -> Pla
     is_another_plan = today and problem.clauses(today.policy) != problem.clauses(plan.policy)
     if today and is_another_plan and _can_be_kept(study, today) and not _beats(chosen, today):
         plan = today
-    if problem.plugin_keys or study.search.encoding:  # a user's code may not be made for a mix of two plans
+    if problem.features.users_code or study.search.encoding:  # a user's code may not be made for a mix of two plans
         return plan
     if not (today or plan.replications):  # with no noise, each change of the best plan gains
         return plan

@@ -25,7 +25,7 @@ _WORTHWHILE = 0.005
 def edge_warnings(trials: Trials, chosen: Recommendation) -> list[str]:
     study = trials.study
     steps = _steps_beyond(trials, chosen)
-    if study.problem.plugin_keys:  # a user's simulator is never given a value outside the ranges
+    if study.problem.features.users_code:  # a user's simulator is never given a value outside the ranges
         edges = [(key, value) for key, value, _ in steps if value]
     else:
         tries = min(_MOST_TRIED, _MOST_GROUPS_TRIED // max(len(study.problem.member_names), 1))

@@ -25,7 +25,7 @@ def rounded(trials: Trials, finalists: list[Policy]) -> list[Policy]:
     """Each with the fewest digits that keep its figures. A user's encoding may rely on exact values."""
     study, goals, result = trials.study, trials.study.goals, list(finalists)
     real = study.decisions.has_real_ranges
-    if not (real and study.problem.rounds and study.evolves and finalists) or study.search.encoding:
+    if not (real and study.problem.features.has_round_times and study.evolves and finalists) or study.search.encoding:
         return result
     before, waiting = trials.rough(finalists, batches=True), set(range(len(finalists)))
     judged = list(dict.fromkeys([*goals.used, *filter(None, [study.problem.total_cost])]))

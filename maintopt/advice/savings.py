@@ -20,7 +20,7 @@ def step_effects(trials: Trials, today: Plan, chosen: Recommendation) -> list[St
     """
     study, problem, plan = trials.study, trials.study.problem, chosen.plan
     steps = steps_between(problem, today.policy, plan.policy)
-    if not steps or (len(steps) > 1 and problem.plugin_keys):
+    if not steps or (len(steps) > 1 and problem.features.users_code):
         return []
     try:
         steps = _best_first(trials, today.policy, steps, chosen.goals)

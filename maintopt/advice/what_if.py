@@ -28,7 +28,7 @@ all, and so many times the plan's own histories, so that a quick trial stays qui
 def what_if(trials: Trials, front: list[Plan], plan: Plan, goals: Goals | None) -> list[WhatIf]:
     """Return a case for each input and factor. `goals` say which plan is better; with none, no other is judged."""
     study, problem = trials.study, trials.study.problem
-    if problem.plugin_keys or not (inputs := inputs_of(problem, plan)):  # a simulator's parameters are its own
+    if problem.features.users_code or not (inputs := inputs_of(problem, plan)):  # a simulator's parameters are its own
         return []
     rivals = _rivals(goals, front, plan, study.goals) if goals else []
     policies = [plan.policy, *(front[row].policy for row in rivals)]

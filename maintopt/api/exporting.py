@@ -21,7 +21,7 @@ def export(
     if out:
         exports.check_format(out)
         refuse_existing(out, overwrite)
-    if problem.has_tasks:
+    if problem.features.has_tasks:
         with under("start"):
             if not (start := start or problem.start_date):
                 raise InputError("is missing. Give the plan's first day, as in --start 2027-01-01.")

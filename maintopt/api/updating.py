@@ -11,7 +11,6 @@ from maintopt.api.plan import Plan
 from maintopt.api.result import Result
 from maintopt.api.study import Study, open_run
 from maintopt.errors import InputError, under
-from maintopt.problems.ongoing import Ongoing
 from maintopt.results.reviewing import UpdateRecord
 from maintopt.schema import fields
 from maintopt.sheets.layout import Layout
@@ -90,7 +89,8 @@ def update(
         StorageError: The file can't be written.
     """
     record = (run if isinstance(run, Result) else open_run(run)).record
-    if not isinstance(problem := record.study.problem, Ongoing):
+    problem = record.study.problem
+    if problem.service is None:
         raise InputError(f"a plan of the {problem.model} model has no state to carry forward.", file=record.folder)
     target = None if out is None else Path(out)
     if target:

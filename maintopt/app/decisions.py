@@ -14,7 +14,6 @@ from maintopt.app.messages import Json
 from maintopt.app.studies import refuse_code
 from maintopt.app.workspace import Workspace
 from maintopt.errors import InputError, under
-from maintopt.problems.ongoing import Ongoing
 from maintopt.results.plans import Plan
 from maintopt.runs.storage.folder import DATABASE, Folder
 from maintopt.schema import policies
@@ -56,10 +55,10 @@ class Decisions:
             "recommended": run.name_of(run.recommendation.plan) if run.front else None,
             "limits": [self._limit(run.front[0], metric) for metric in metrics],
             "parts": list(problem.parts_of_a_policy) if problem.rule_keys else [],
-            "hasTasks": problem.has_tasks,
+            "hasTasks": problem.features.has_tasks,
             "isDated": bool(problem.start_date),
             "hasTimeUnit": bool(problem.time_unit),
-            "canBeUpdated": isinstance(problem, Ongoing),
+            "canBeUpdated": problem.service is not None,
             "others": [other for other in listing["runs"] if other != name],
         }
 

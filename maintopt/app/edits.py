@@ -43,7 +43,7 @@ def add(document: Document, form: list[Section], key: Key, name: str) -> None:
     if key == ("problem", "groups") and "required" in declarations(kind.member_class()):
         own["required"] = 1
     if key[-1] in ("groups", "modes"):
-        own["life"] = {"distribution": "exponential" if document["problem"]["model"] == "proof_test" else "weibull"}
+        own["life"] = {"distribution": kind.usual_distribution}
     put(document, (*key, name), own)
 
 

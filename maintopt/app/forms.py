@@ -10,9 +10,6 @@ from maintopt.problems import members
 from maintopt.problems.ageing.lifetimes import DISTRIBUTIONS, FAILURE_RATE, LIFE, MEAN_LIFE, distribution_of
 from maintopt.problems.ageing.wear import WEAR_PROCESS, Wear
 from maintopt.problems.base import Problem
-from maintopt.problems.diagram import Block
-from maintopt.problems.inspection.mode import Mode
-from maintopt.problems.inspection.store import Store
 from maintopt.records.assets.matching import AssetLayout
 from maintopt.schema import policies
 from maintopt.schema.quantities import kinds
@@ -26,22 +23,8 @@ from maintopt.studies.toml_text import Document
 FROM_RECORDS = "records"
 TODAY = "search", "start", 0
 _MOST_GROUPS = 60
-_NAMED: dict[str, tuple[str, type]] = {"modes": ("mode", Mode), "stores": ("store", Store), "blocks": ("block", Block)}
 _OF_A_LIFE = Declaration(kinds.WORD, "How long a unit lasts: a distribution, or what your failure records say.")
 _RECORDS = Declaration(kinds.TEXT, "The sheet of failure records or work orders.", default="required")
-_FIRST = {
-    "inspection": {
-        "long_run",
-        "inspection_cost",
-        "units",
-        "repair_cost",
-        "replacement_cost",
-        "preventive_cost",
-        "downtime_cost",
-    },
-    "proof_test": {"units", "test_cost", "common_cause", "rate"},
-    "fleet": {"budget", "initial_age", "replacement_cost", "failure_cost"},
-}
 _ALWAYS_FIRST = {"title", "currency", "start_date", "distribution", "objectives", "constraints"}
 _HOW_TO_RANGE = (
     "Give one value to fix it. To have it searched, give a range such as “1 to 12 step 1”, "
@@ -54,7 +37,7 @@ class StudyForm:
         self._document, self._sheets = document, sheets
         self._kind: type[Problem] = models.problem_class(document.get("problem"))
         self._groups: Key = "problem", self._kind.members_key
-        self._first = _ALWAYS_FIRST | _FIRST.get(str(policies.get(document, ("problem", "model"))), set())
+        self._first = _ALWAYS_FIRST | set(self._kind.main_keys)
         self._has_a_sheet = sheet_options(document) is not None
         self._names = [] if self._has_a_sheet else self._names_at(self._groups)
 
@@ -104,10 +87,10 @@ class StudyForm:
         return section
 
     def _add_named_tables(self, section: Section, table: type, path: Key) -> None:
-        for key, (word, inner) in _NAMED.items():
+        for key, inner in self._kind.inner_tables.items():
             if key in declarations(table):
                 section.sections += [self._named(inner, (*path, key, name)) for name in self._names_at((*path, key))]
-                section.adds.append(((*path, key), word))
+                section.adds.append(((*path, key), key.removesuffix("s")))
 
     def _fields(self, table: type, path: Key, *without: str) -> list[Field]:
         found = []

@@ -137,7 +137,7 @@ class Studies:
 
 
 def refuse_code(study: Definition) -> None:
-    if study.problem.plugin_keys or study.search.encoding:
+    if study.problem.features.users_code or study.search.encoding:
         raise InputError(confinement.NO_CODE)
 
 

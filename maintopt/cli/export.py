@@ -30,5 +30,5 @@ def export(
     tasks = found["tasks"]
     span = f", from {tasks[0]['date']} to {tasks[-1]['date']}" if tasks else ""
     terminal.say(f"Wrote {out}: plan {found['plan']}, with {words.counted(len(tasks), 'task')}{span}.")
-    if not tasks and result.study.problem.has_tasks:
+    if not tasks and result.study.problem.features.has_tasks:
         terminal.say(NO_TASKS)

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Hashable, Iterable, Mapping
+from datetime import date
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -13,8 +14,10 @@ from maintopt.problems.budget import Budget
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.accounts import Accounts
 from maintopt.problems.facets.drawings import Drawings
+from maintopt.problems.facets.service import Service
 from maintopt.problems.facets.warnings import Warnings
 from maintopt.problems.facets.wording import Wording
+from maintopt.problems.features import Features
 from maintopt.problems.system import System
 from maintopt.schema import fields, policies
 from maintopt.schema.policies import Policy
@@ -26,27 +29,17 @@ class Problem(System):
     """A system, and the meaning of a policy for it.
 
     Its own methods are those that a search needs. Results use its `accounts`, views its `wording` and `drawings`, and
-    the check of a study its `warnings`.
+    the check of a study its `warnings`. Its `features` say what it can do.
     """
 
     rival_keys: ClassVar[tuple[tuple[str, ...], ...]] = ()
     """Sets of policy keys, of each of which only one can hold."""
-    has_tasks: ClassVar[bool] = False
-    """Whether its plans are work that can be given dates."""
-    rounds: ClassVar[bool] = True
-    """Whether a policy's real numbers are ages, intervals and the like, which people would round."""
     plugin_keys: ClassVar[tuple[str, ...]] = ()
     """Problem keys that name Python code."""
 
-    @property
-    def is_a_formula(self) -> bool:
-        """Whether its metrics come from a user's own function, which has no noise."""
-        return False
-
-    @property
-    def goes_on_for_ever(self) -> bool:
-        """Whether it is simulated past its horizon, and judged by rates."""
-        return False
+    @cached_property
+    def features(self) -> Features:
+        return Features()
 
     @property
     def rates_in_place_of(self) -> dict[str, str]:
@@ -73,6 +66,24 @@ class Problem(System):
     @cached_property
     def warnings(self) -> Warnings:
         return Warnings(self)
+
+    @property
+    def service(self) -> Service | None:
+        """The equipment as it stands in service, if a plan can be carried forward to a later day."""
+        return None
+
+    @property
+    def earlier_calendar(self) -> str | None:
+        """The name of the calendar of the plan before, if this study goes on from one."""
+        return None
+
+    def origin(self, start: date) -> date:
+        """Return the day from which the months of a plan with that start are counted."""
+        return start
+
+    def with_spending_by_year(self) -> "Problem":
+        """Return the same problem with each plan's spending summed by year, if it has years."""
+        return self
 
     @abstractmethod
     def read_policy(self, policy: Any) -> Policy:
@@ -101,6 +112,17 @@ class Problem(System):
     def describe(self, policy: Policy) -> list[str]:
         """Return the policy as instructions in plain words."""
         return self.wording.sentences(self.clauses(policy), policy)
+
+    def settings_by_group(self, policy: Policy) -> dict[str, Policy]:
+        """Return the settings of each group, mode and store as they take effect, for the keys that the policy gives."""
+        settings: dict[str, Policy] = {label: {} for label in self.parts_of_a_policy}
+        for clause in self.clauses(policy):
+            if clause.owner is not None:
+                settings[clause.owner] |= clause.settings
+        given: set[str] = set()
+        for path in self.parts_of_a_policy.values():
+            given.update(policies.get(policy, path) or ())
+        return {label: self.wording.shown_settings(own, given) for label, own in settings.items()}
 
     def spread(self, policy: Any) -> Any:
         """Return a policy or a `[policy]` table with `"*"` written out for each group."""

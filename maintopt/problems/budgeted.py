@@ -48,6 +48,9 @@ class Budgeted(Problem):
         """Whether each plan's spending is summed by year."""
         return self.budget is not None
 
+    def with_spending_by_year(self) -> Self:
+        return self if self.counts_years else self.model_copy(update={"budget": math.inf})
+
     @cached_property
     def yearly_budget(self) -> Budget | None:
         if not self.counts_years or not (horizon := self.period):

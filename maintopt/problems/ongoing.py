@@ -2,10 +2,12 @@
 
 from abc import abstractmethod
 from datetime import date
+from functools import cached_property
 from typing import Annotated
 
 from maintopt.problems.budgeted import Budgeted
 from maintopt.problems.facets.service import Service
+from maintopt.problems.features import Features
 from maintopt.schema.fields import Table
 from maintopt.schema.quantities.kinds import DATE, TABLE, TEXT, declared
 
@@ -24,14 +26,19 @@ class Follows(Table):
 class Ongoing(Budgeted):
     follows: Annotated[Follows | None, declared(TABLE, "What an update adds, to go on from the plan before.")] = None
 
-    has_tasks = True
+    @cached_property
+    def features(self) -> Features:
+        return Features(has_tasks=True)
 
     @property
     @abstractmethod
     def service(self) -> Service: ...
 
+    @property
+    def earlier_calendar(self) -> str | None:
+        return self.follows.calendar if self.follows else None
+
     def origin(self, start: date) -> date:
-        """Return the day from which the months of a plan with that start are counted."""
         if self.follows and start.isoformat() == self.start_date:
             return min(date.fromisoformat(self.follows.first_start), start)
         return start

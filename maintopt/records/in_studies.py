@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from maintopt.errors import InputError, MissingKeyError, suggest, under
-from maintopt.problems.inspection.mode import LATEST
+from maintopt.problems.ageing.wear import LATEST
 from maintopt.records.fitting import fit, life_line, refitted, wear_line
 from maintopt.records.statistics.ages import Spells
 from maintopt.records.statistics.fits import Fit

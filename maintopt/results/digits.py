@@ -28,7 +28,8 @@ def needed(problem: Problem, values: Sequence[float]) -> int:
     def distinct(digits: int) -> int:
         return len({f"{value:.{digits}g}" for value in values})
 
-    digits, most = OF_A_FORMULA if problem.is_a_formula else USUAL, distinct(_MOST)
+    digits = USUAL if problem.features.has_planners_figures else OF_A_FORMULA
+    most = distinct(_MOST)
     while digits < _MOST and distinct(digits) < most:
         digits += 1
     return digits

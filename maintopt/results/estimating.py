@@ -19,7 +19,7 @@ def plans_from(evaluator: Evaluator, policies: Sequence[Policy], scores: Scores,
     items = problem.accounts.cost_items
     sizes, estimators = evaluator.event_sizes(policies), evaluator.estimators(policies)
 
-    event_weight = evaluator.event_weight if problem.goes_on_for_ever else None
+    event_weight = evaluator.event_weight if problem.features.goes_on_for_ever else None
 
     def plan(row: int, policy: Policy) -> Plan:
         figures = Figures(position, scores, row, estimators[row], event_weight)

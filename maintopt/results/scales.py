@@ -19,7 +19,7 @@ def spans_decades(values: Sequence[float] | np.ndarray, ratio: float = 50) -> bo
 
 def stands_as_it_is(problem: Problem, name: str) -> bool:
     """Say whether a metric never takes a log scale. A formula's plain numbers are measured as in the literature."""
-    return problem.is_a_formula and problem.metrics[name].kind == "number"
+    return not problem.features.has_planners_figures and problem.metrics[name].kind == "number"
 
 
 def risk(metric: Metric, values: Values) -> Values:

@@ -41,7 +41,9 @@ def _has_converged(study: ResolvedStudy, archive: Archive) -> bool:
     patience = round(np.clip(6 * decades, *_FRONT_PATIENCE)) if logs else _PATIENCE
     if len(study.goals.names) == 1 and not (study.search_replications or study.evaluator.smooth):
         patience = 3 * _PATIENCE  # a stair has flat steps, and a closed form's generations are cheap
-    if study.problem.is_a_formula:  # nothing is known of its shape, and each of its genes may need trying
+    if (
+        not study.problem.features.has_a_known_shape
+    ):  # nothing is known of its shape, and each of its genes may need trying
         patience = max(3 * _PATIENCE, min(2 * archive.genomes([0]).shape[1], _MOST_PATIENCE))
     # Without noise, and with only so many plans to choose from, the smallest gain is a real one.
     countable = not study.decisions.has_real_ranges

@@ -13,7 +13,6 @@ from maintopt.problems.ageing.lifetimes import DISTRIBUTIONS, DURATION, FAILURE_
 from maintopt.problems.ageing.wear import WEAR_PROCESS, Wear
 from maintopt.problems.base import Problem
 from maintopt.problems.groups import Member
-from maintopt.problems.inspection.mode import Mode
 from maintopt.records.assets.headings import LENGTHS_OF_A_LIFE, MODE, KeyPath, Keys, word_of
 from maintopt.records.assets.matching import AssetLayout, named_keys
 from maintopt.records.assets.reading import Assets, Entry, Model, read_assets
@@ -58,7 +57,7 @@ class AssetList:
         for own in self._assets.tables.values():
             self._name_the_distributions(own, member)
         with under(file=self._path):
-            groups = _with_their_modes(self._assets)
+            groups = _with_their_modes(kind, self._assets)
         self._own_keys = {entry: {*own, *groups[entry.name]} for entry, own in self._assets.tables.items()}
         notes += self._notes_on_empty_cells(self._assets, member)
         for note in notes:
@@ -145,15 +144,18 @@ def _advice_on_a_column(kind: type[Problem], word: str) -> str:
     return unknown_keys.advice_on_a_column(kind, word)
 
 
-def _with_their_modes(assets: Assets) -> dict[str, dict[str, Any]]:
+def _with_their_modes(kind: type[Problem], assets: Assets) -> dict[str, dict[str, Any]]:
     """Return a table for each group. What only a group can have, such as its units, may stand in any of its rows."""
     groups: dict[str, dict[str, Any]] = {}
     first_rows: dict[tuple[str, str], int] = {}
     for entry, own in assets.tables.items():
         group = groups.setdefault(entry.name, {})
+        of_the_group = list(own)
         if entry.mode:
-            group.setdefault("modes", {})[entry.mode] = {key: own[key] for key in own if key in declarations(Mode)}
-        for key in own.keys() - declarations(Mode).keys() if entry.mode else own:
+            of_a_mode = declarations(kind.inner_tables["modes"])
+            group.setdefault("modes", {})[entry.mode] = {key: own[key] for key in own if key in of_a_mode}
+            of_the_group = [key for key in own if key not in of_a_mode]
+        for key in of_the_group:
             first = first_rows.setdefault((entry.name, key), assets.rows[entry])
             if group.setdefault(key, own[key]) != own[key] and (address := assets.address(entry, (key,))):
                 remedy = "It holds for all its modes, so give one value, in one row or in all."

@@ -10,47 +10,45 @@ from maintopt.problems.base import Problem
 from maintopt.schema import fields
 from maintopt.studies import unknown_keys
 
-# By name, so that a study loads only its own model.
-_MODELS = {
-    "inspection": ("inspection.problem:InspectionProblem", "inspection.evaluator:InspectionEvaluator"),
-    "redundancy": ("redundancy.problem:RedundancyProblem", "redundancy.evaluator:RedundancyEvaluator"),
-    "proof_test": ("proof_test.problem:ProofTestProblem", "proof_test.evaluator:ProofTestEvaluator"),
-    "fleet": ("fleet.problem:FleetProblem", "fleet.evaluator:FleetEvaluator"),
-    "flow": ("flow.problem:FlowProblem", "flow.evaluator:FlowEvaluator"),
-    "custom": ("custom.problem:CustomProblem", "custom.evaluator:CustomEvaluator"),
+# Each model has a folder of its name in `problems` and in `evaluators`. A row names what to take from each, as text, so
+# that a study loads only its own model. The second is an evaluator's class, or a function that chooses one.
+MODELS = {
+    "inspection": ("problem:InspectionProblem", "choice:evaluator_for"),
+    "redundancy": ("problem:RedundancyProblem", "evaluator:RedundancyEvaluator"),
+    "proof_test": ("problem:ProofTestProblem", "evaluator:ProofTestEvaluator"),
+    "fleet": ("problem:FleetProblem", "evaluator:FleetEvaluator"),
+    "flow": ("problem:FlowProblem", "evaluator:FlowEvaluator"),
+    "custom": ("problem:CustomProblem", "choice:evaluator_for"),
 }
-_FORMULA = "custom.formula:FormulaEvaluator"
-_LONG_RUN = "inspection.long_run.evaluator:LongRunEvaluator"
 
 
 def read_problem(table: Any) -> Problem:
     if isinstance(table, Problem):
         return table
     if not isinstance(table, Mapping) or "model" not in table:
-        raise InputError(f"is missing. Use one of: {', '.join(_MODELS)}.", "model")
+        raise InputError(f"is missing. Use one of: {', '.join(MODELS)}.", "model")
     with under("model"):
-        name = fields.word(*_MODELS)(table["model"])
+        name = fields.word(*MODELS)(table["model"])
     kind = problem_class(table)
     with unknown_keys.answered(kind):
         return kind.read({**table, "model": name})
 
 
 def problem_class(table: Any) -> type[Problem]:
-    """The class of a `[problem]` table; the base class if it names no known model."""
-    name = fields.plain_word(table.get("model")) if isinstance(table, Mapping) else ""
-    found = (problem for known, (problem, _) in _MODELS.items() if fields.plain_word(known) == name)
-    return next((_load("problems", problem) for problem in found), Problem)
+    """Return the class of a `[problem]` table, or the base class if it names no known model."""
+    word = fields.plain_word(table.get("model")) if isinstance(table, Mapping) else ""
+    for model, (reference, _) in MODELS.items():
+        if fields.plain_word(model) == word:
+            return _load("problems", model, reference)
+    return Problem
 
 
 def evaluator_for(problem: Problem, estimator: str | None) -> Evaluator:
-    reference = _MODELS[problem.model][1]
-    if problem.is_a_formula:
-        reference = _FORMULA
-    elif problem.goes_on_for_ever:
-        reference = _LONG_RUN
-    return _load("evaluators", reference)(problem, counting=estimator == "counting")
+    _, reference = MODELS[problem.model]
+    make = _load("evaluators", problem.model, reference)
+    return make(problem, counting=estimator == "counting")
 
 
-def _load(package: str, reference: str) -> Any:
+def _load(floor: str, model: str, reference: str) -> Any:
     module, _, name = reference.partition(":")
-    return getattr(import_module(f"maintopt.{package}.{module}"), name)
+    return getattr(import_module(f"maintopt.{floor}.{model}.{module}"), name)

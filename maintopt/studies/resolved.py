@@ -1,7 +1,6 @@
 """A study as the floors above work with it: checked as a whole, with every default settled."""
 
 import logging
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -12,7 +11,6 @@ from maintopt.evaluators.base import Evaluator, Simulator
 from maintopt.problems import members
 from maintopt.problems.base import Problem
 from maintopt.problems.budget import PEAK_SPEND
-from maintopt.problems.budgeted import Budgeted
 from maintopt.schema import fields, words
 from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Decisions
@@ -112,7 +110,7 @@ class ResolvedStudy:
 
     def for_policies(self, policies: list[Policy]) -> "ResolvedStudy":
         """Return the study as it scores some policies, which may lie anywhere. With no ranges, it suits them alone."""
-        if not (policies and self.problem.goes_on_for_ever):
+        if not (policies and self.problem.features.goes_on_for_ever):
             return self
         if self.decisions.ranges:
             return replace(self, evaluator=self.evaluator.also_for(policies))
@@ -144,7 +142,7 @@ def resolve(given: Definition) -> ResolvedStudy:
         _check_algorithm(algorithm, search, asked, evaluator)
         limits = Goals(problem, asked.names, [*asked.constraints, *budget_limit(problem)])
         goals = asked if algorithm == evaluator.own_algorithm and len(asked.names) > 1 else limits
-    if problem.goes_on_for_ever:
+    if problem.features.goes_on_for_ever:
         evaluator = evaluator.for_search(decisions.extreme_policies()).also_for(start)
     settled = {
         "problem": problem,
@@ -177,9 +175,9 @@ def _starts(problem: Problem, search: Search, policy: Mapping[str, Any], decisio
 def _counting_years_if_asked(problem: Problem, search: Search) -> Problem:
     """Summing by year takes time, so a problem with no budget does it only if the search speaks of the peak."""
     said = fields.plain_word([*(search.objectives or ()), *search.constraints])
-    if isinstance(problem, Budgeted) and not problem.counts_years and fields.plain_word(PEAK_SPEND) in said:
+    if fields.plain_word(PEAK_SPEND) in said:
         with under("problem"):
-            return problem.model_copy(update={"budget": math.inf})
+            return problem.with_spending_by_year()
     return problem
 
 

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from maintopt.errors import Key, UnknownKeyError, meant_by
 from maintopt.problems import members
 from maintopt.problems.base import Problem
-from maintopt.problems.inspection.mode import Mode
 from maintopt.schema.fields import plain_word
 from maintopt.schema.quantities.kinds import Declaration, declarations
 
@@ -87,8 +86,8 @@ def _table_at(kind: type[Problem], path: Key, in_policy: bool) -> Mapping[str, D
         return {0: kind.plan_keys, 1: kind.rule_keys or None}.get(len(path))
     if not path:
         return declarations(kind)
-    if len(path) == 4 and path[0] == kind.members_key and path[2] == "modes":
-        return declarations(Mode)
+    if len(path) == 4 and path[0] == kind.members_key and path[2] in kind.inner_tables:
+        return declarations(kind.inner_tables[str(path[2])])
     is_a_group = (len(path) == 2 and path[0] == kind.members_key) or path == (members.DEFAULTS,)
     return declarations(kind.member_class()) if is_a_group else None
 

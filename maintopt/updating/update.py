@@ -11,6 +11,7 @@ import numpy as np
 
 from maintopt.errors import InputError, under
 from maintopt.evaluators import scoring
+from maintopt.problems.base import Problem
 from maintopt.problems.facets.service import INSPECTED, Condition, Keys, State
 from maintopt.problems.ongoing import Ongoing
 from maintopt.records import in_studies
@@ -49,7 +50,7 @@ class Updated(Generic[Checked]):
     record: UpdateRecord
 
 
-def period_of(problem: Ongoing, today: date, start: date | None, time_unit: str) -> Period:
+def period_of(problem: Problem, today: date, start: date | None, time_unit: str) -> Period:
     own = date.fromisoformat(problem.start_date) if problem.start_date else None
     if own and start and own != start:
         raise InputError(f"is {start}, but the study starts on {own}. Leave it out.", "start")

@@ -53,7 +53,7 @@ def shown(plan: Plan, name: str) -> Estimate:
 
 def shown_costs(plan: Plan) -> list[CostShare]:
     """Return a plan's breakdown as people are shown it. What is bought at the start is a count, and no rate."""
-    if not plan.problem.goes_on_for_ever:
+    if not plan.problem.features.goes_on_for_ever:
         return plan.breakdown
     factor, shares = factor_of_its_tables(plan), []
     for item, share in zip(plan.problem.accounts.cost_items, plan.breakdown):
@@ -65,12 +65,12 @@ def shown_costs(plan: Plan) -> list[CostShare]:
 def factor_of_its_tables(plan: Plan) -> float:
     """Return what the amounts in a plan's breakdown and details are multiplied by, to be shown."""
     problem = plan.problem
-    return problem.wording.shown(problem.total_cost or "").factor if problem.goes_on_for_ever else 1.0
+    return problem.wording.shown(problem.total_cost or "").factor if problem.features.goes_on_for_ever else 1.0
 
 
 def per_period(problem: Problem) -> str:
     """Return the words that follow such an amount's unit."""
-    return f" per {words.singular(problem.wording.shown_period)}" if problem.goes_on_for_ever else ""
+    return f" per {words.singular(problem.wording.shown_period)}" if problem.features.goes_on_for_ever else ""
 
 
 def metric(plan: Plan, name: str, *, with_interval: bool = True) -> str:

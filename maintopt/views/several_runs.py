@@ -61,6 +61,8 @@ def break_even_view(problem: Problem, key: str, ranges: Sequence[PriceRange]) ->
         [edge(r), end, words.figure(r.quantity), formats.summary(problem, r.policy, paths)]
         for r, end in zip(ranges, ends)
     ]
-    times_paid = f"times paid per {words.singular(problem.time_unit)}" if problem.goes_on_for_ever else "times paid"
+    times_paid = (
+        f"times paid per {words.singular(problem.time_unit)}" if problem.features.goes_on_for_ever else "times paid"
+    )
     intro = f"Break-even ranges of {key}, among the plans evaluated, from their stored counts:"
     return [intro, Grid(["from", "to", times_paid, "cheapest plan"], rows, prose=(3,))]

@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -48,23 +47,6 @@ def archive_rows(archive: Archive) -> list[Row]:
             }
         rows.append(_with_policy(row | {"replications": int(archive.replications[index])}, policy))
     return rows
-
-
-def settings_by_group(problem: Problem, policy: Policy) -> dict[str, Row]:
-    """Return the settings of each group, mode and store as they take effect, for the keys that the policy gives."""
-    settings: dict[str, Row] = {label: {} for label in problem.parts_of_a_policy}
-    given = {key for path in problem.parts_of_a_policy.values() for key in policies.get(policy, path) or ()}
-    for clause in problem.clauses(policy):
-        if clause.owner is not None:
-            settings[clause.owner] |= clause.settings
-    if "on_failure" in given:  # it may take effect as a limit of no repairs
-        given.add("repair_limit")
-    for own in settings.values():
-        if own.get("repair_limit") == 0 and "on_failure" in own:
-            own["on_failure"] = "replace"
-        if own.get("spares") == math.inf:  # it would be shown as "never"
-            del own["spares"]
-    return {name: {key: value for key, value in own.items() if key in given} for name, own in settings.items()}
 
 
 def with_labels(rows: Sequence[Row], problem: Problem) -> list[Row]:

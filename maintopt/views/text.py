@@ -12,7 +12,7 @@ from maintopt.results.plans import MARKS, CostShare, Estimate, Plan, means_of
 from maintopt.results.record import RunRecord
 from maintopt.schema import words
 from maintopt.support import shell
-from maintopt.views import formats, tables
+from maintopt.views import formats
 from maintopt.views.blocks import Grid, View
 from maintopt.views.decision.brief import Brief
 from maintopt.views.decision.steps import MANY_GROUPS, has_many_rules
@@ -34,7 +34,7 @@ def instructions(plan: Plan) -> View:
         return ["\n".join(plan.description)]
     shared = [clause for clause in problem.clauses(plan.policy) if clause.group is None]
     alike: dict[tuple, list[str]] = {}
-    rules = tables.settings_by_group(problem, plan.policy)
+    rules = problem.settings_by_group(plan.policy)
     keys = list(dict.fromkeys(key for rule in rules.values() for key in rule))
     costs: Counter[str | None] = Counter()
     for share in plan.breakdown:
@@ -207,7 +207,7 @@ def headline(run: RunRecord) -> str:
     if run.study.algorithm == run.study.evaluator.own_algorithm and plans:
         text = f"{found}{',' if plans > 1 else ''} by the {run.study.algorithm} method."
     if run.impossible_plans:
-        code = "function" if run.study.problem.is_a_formula else "simulator"
+        code = run.study.problem.features.users_code or "simulator"
         text += f" The {code} called {run.impossible_plans:,} of them impossible."
     if plans and run.front[0].replications and run.outcome.stop_reason != "interrupted":
         text += f" Figures are from {run.front[0].replications:,} fresh histories, with 95% intervals."

@@ -13,6 +13,8 @@ from maintopt.schema.quantities.converting import StudyUnits, UnsuitableUnitErro
 from maintopt.schema.quantities.kinds import TEXT, WEAR, WEAR_RATE, WEAR_VARIANCE, Kind, declared
 from maintopt.schema.quantities.spelling import Quantity
 
+LATEST = "latest"
+"""As an `initial_wear`, it stands for the last of the readings."""
 _KINDS = {"limit": WEAR, "mean_rate": WEAR_RATE, "variance_rate": WEAR_VARIANCE}
 
 

@@ -13,6 +13,7 @@ from maintopt.problems.base import Problem
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.accounts import Accounts
 from maintopt.problems.facets.wording import Wording
+from maintopt.problems.features import Features
 from maintopt.problems.metrics import Metric
 from maintopt.problems.system import MODEL
 from maintopt.schema import fields, policies, words
@@ -117,7 +118,6 @@ class CustomProblem(Problem):
 
     plugin_keys = ("simulator", "function")
     optional_keys = ("vectorised",)
-    rounds = False
 
     @model_validator(mode="after")
     def _names_its_code_once(self) -> Self:
@@ -129,9 +129,17 @@ class CustomProblem(Problem):
             raise InputError("is only for a `function`. Remove it.", "vectorised")
         return self
 
-    @property
-    def is_a_formula(self) -> bool:
-        return self.function is not None
+    @cached_property
+    def features(self) -> Features:
+        if self.function is None:
+            return Features(users_code="simulator", has_round_times=False)
+        return Features(
+            users_code="function",
+            has_round_times=False,
+            weighs_cost_against_risk=False,
+            has_planners_figures=False,
+            has_a_known_shape=False,
+        )
 
     @cached_property
     def metrics(self) -> dict[str, Metric]:
@@ -147,7 +155,7 @@ class CustomProblem(Problem):
 
     @cached_property
     def accounts(self) -> Accounts:
-        return Accounts(prices_failures=self.total_cost is not None and not self.is_a_formula)
+        return Accounts(prices_failures=self.total_cost is not None and self.function is None)
 
     @cached_property
     def wording(self) -> Wording:

@@ -1,10 +1,15 @@
 """What there is to draw of a plan, beside its figures."""
 
+from typing import ClassVar
+
 from maintopt.problems.outlines import Sketch, Timeline
 from maintopt.schema.policies import Policy
 
 
 class Drawings:
+    metric_over_time: ClassVar[str] = ""
+    """The metric that is the average of its evaluator's `course`, if that has one."""
+
     def timeline(self, policy: Policy) -> Timeline | None:
         """Return the times that the policy itself names. An evaluator may add those that it simulates."""
         return None

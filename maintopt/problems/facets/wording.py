@@ -1,7 +1,7 @@
 """A model's metrics, decisions and rules in plain words."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from typing import Any, ClassVar, NamedTuple
 
 from maintopt.errors import Key
@@ -62,6 +62,10 @@ class Wording(ABC):
     @staticmethod
     def sentence(group: str | None, phrases: list[str]) -> str:
         return " ".join(phrases) if group is None else f"{group}: {'; '.join(phrases)}."
+
+    def shown_settings(self, settings: Policy, given: Set[str]) -> Policy:
+        """Return one group's row in a table of rules. `given` are the keys that the policy has for any group."""
+        return {key: value for key, value in settings.items() if key in given}
 
     def gist(self, policy: Policy) -> str:
         """Return what a policy does in a few words, if the model `sums_up_rules`."""

@@ -14,6 +14,7 @@ from pydantic import model_validator
 from maintopt.errors import InputError, suggest, under
 from maintopt.problems.base import Problem
 from maintopt.problems.clauses import Clause
+from maintopt.problems.features import Features
 from maintopt.problems.flow.facets import FlowDrawings, FlowWording
 from maintopt.problems.flow.network import Reduction, reduce_network
 from maintopt.problems.flow.warnings import FlowWarnings
@@ -96,7 +97,10 @@ class FlowProblem(Problem):
         "cycle": Declaration(TIME, "The sum of the mean times, as in the paper's fixed cycles.", default="free"),
     }
     members_key = "components"
-    rounds = False  # mean times are no dates to keep, and a cycle ties them together
+
+    @cached_property
+    def features(self) -> Features:
+        return Features(has_round_times=False)  # mean times are no dates to keep, and a cycle ties them together
 
     @model_validator(mode="after")
     def _is_a_network(self) -> Self:

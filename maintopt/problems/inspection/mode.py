@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from maintopt.errors import InputError, MissingKeyError, under
 from maintopt.problems.ageing.lifetimes import DURATION, LIFE, Lifetime
-from maintopt.problems.ageing.wear import WEAR_PROCESS, Wear, read_wear
+from maintopt.problems.ageing.wear import LATEST, WEAR_PROCESS, Wear, read_wear
 from maintopt.problems.groups import Member
 from maintopt.problems.in_service import (
     AGO,
@@ -25,7 +25,6 @@ from maintopt.schema.quantities.kinds import COUNT, FLAG, MONEY, MONEY_RATE, SHA
 from maintopt.schema.quantities.spelling import Quantity
 
 TIMED_KEYS = ("repair_time", "replacement_time", "preventive_time", "lead_time")
-LATEST = "latest"
 
 
 class PartKeys(Member):

@@ -12,10 +12,11 @@ from pydantic import model_validator
 from maintopt.errors import InputError, Key
 from maintopt.problems.budgeted import BUDGET_KEYS
 from maintopt.problems.diagram import BLOCKS, Block, Diagram, read_diagram
+from maintopt.problems.features import Features
 from maintopt.problems.in_service import AGO
 from maintopt.problems.inspection.group import PAPER_KEYS, Group
 from maintopt.problems.inspection.metrics import METRICS, RATE_OF, in_the_long_run
-from maintopt.problems.inspection.mode import PartKeys
+from maintopt.problems.inspection.mode import Mode, PartKeys
 from maintopt.problems.inspection.placed_mode import PlacedMode, placed_modes
 from maintopt.problems.inspection.refusals import check_mode, check_names, refuse_boundless_costs, refuse_repeated_parts
 from maintopt.problems.inspection.rule import NO_RHYTHM, Rule
@@ -110,6 +111,16 @@ class Plant(Ongoing):
         *("last_inspected", "last_shutdown"),
     )
     members_key = "groups"
+    inner_tables = {"modes": Mode, "stores": Store, "blocks": Block}
+    main_keys = (
+        "long_run",
+        "inspection_cost",
+        "units",
+        "repair_cost",
+        "replacement_cost",
+        "preventive_cost",
+        "downtime_cost",
+    )
     rival_keys = ((INTERVAL, TIMES), (SHUTDOWN_INTERVAL, SHUTDOWN_TIMES))
 
     @model_validator(mode="after")
@@ -276,9 +287,9 @@ class Plant(Ongoing):
         risk = "failure_rate" if self.long_run else "reliability"
         return self.money_spent, "production_availability" if self.demand else risk
 
-    @property
-    def goes_on_for_ever(self) -> bool:
-        return bool(self.long_run)
+    @cached_property
+    def features(self) -> Features:
+        return Features(has_tasks=True, goes_on_for_ever=bool(self.long_run))
 
     @property
     def rates_in_place_of(self) -> dict[str, str]:

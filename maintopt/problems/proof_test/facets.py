@@ -40,6 +40,8 @@ class ProofTestAccounts(Accounts):
 
 
 class ProofTestDrawings(Drawings):
+    metric_over_time = "pfd"
+
     def __init__(self, system: ProtectiveSystem) -> None:
         self._system = system
 

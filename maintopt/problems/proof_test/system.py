@@ -59,6 +59,9 @@ class ProtectiveSystem(Ongoing):
     optional_keys = ("trip_cost", *BUDGET_KEYS)
     rule_keys = declarations(Rule)
     members_key = "groups"
+    inner_tables = {"blocks": Block}
+    main_keys = ("units", "test_cost", "common_cause", "rate")
+    usual_distribution = "exponential"
 
     @model_validator(mode="after")
     def _protects(self) -> Self:

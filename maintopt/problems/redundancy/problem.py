@@ -17,6 +17,7 @@ from maintopt.problems.ageing.lifetimes import LIFE, Lifetime
 from maintopt.problems.base import Problem
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.accounts import Accounts
+from maintopt.problems.features import Features
 from maintopt.problems.groups import unit_count
 from maintopt.problems.metrics import Metric
 from maintopt.problems.redundancy.facets import RedundancyDrawings, RedundancyWording
@@ -97,7 +98,10 @@ class RedundancyProblem(Problem):
             TIME, "Each period's length. `inf` means run to failure.", default="one period, run to failure", listed=True
         ),
     }
-    has_tasks = True
+
+    @cached_property
+    def features(self) -> Features:
+        return Features(has_tasks=True)
 
     @model_validator(mode="after")
     def _units_agree(self) -> Self:

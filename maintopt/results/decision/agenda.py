@@ -12,7 +12,6 @@ from dateutil.relativedelta import relativedelta
 from maintopt.errors import InputError
 from maintopt.evaluators import scoring
 from maintopt.problems.base import Problem
-from maintopt.problems.ongoing import Ongoing
 from maintopt.problems.outlines import Task
 from maintopt.results.decision.spending import chances_to_overrun, yearly_spending
 from maintopt.results.plans import Estimate, Plan
@@ -122,7 +121,7 @@ def own_agenda(study: ResolvedStudy, plan: Plan) -> Agenda:
 
 def _dates(problem: Problem, tasks: list[Task], start: date, unit: str) -> dict[float, date]:
     """Date each series of tasks by its own rhythm. Tasks at one time share the date of the longest series."""
-    horizon, origin = problem.period, problem.origin(start) if isinstance(problem, Ongoing) else start
+    horizon, origin = problem.period, problem.origin(start)
     elapsed = time_between(origin, start, unit)
 
     def dated(times: list[float], past: list[float]) -> dict[float, date]:
@@ -137,7 +136,7 @@ def _dates(problem: Problem, tasks: list[Task], start: date, unit: str) -> dict[
     dates = dated([horizon], []) if horizon else {}
     for (group, _, _), times in sorted(series.items(), key=lambda pair: len(pair[1]), reverse=True):
         if not dates.keys() >= set(times):
-            past = problem.service.past_times(group) if isinstance(problem, Ongoing) else []
+            past = problem.service.past_times(group) if problem.service else []
             dates = dated(times, past) | dates
     return dates
 

@@ -5,7 +5,6 @@ import uuid
 from typing import Any
 
 from maintopt.problems.budgeted import BUDGET_KEYS
-from maintopt.problems.ongoing import Ongoing
 from maintopt.schema.fields import Table
 from maintopt.schema.quantities.kinds import declarations
 from maintopt.studies.resolved import ResolvedStudy
@@ -16,12 +15,12 @@ _NOT_OF_THE_PLANT = ("currency", "discount_rate", "horizon", "long_run", "start_
 def identity(study: ResolvedStudy) -> uuid.UUID:
     """A plant that has been carried forward is still the one that it was."""
     problem = study.problem
-    if not (isinstance(problem, Ongoing) and problem.follows):
+    if problem.earlier_calendar is None:
         return uuid.uuid5(uuid.NAMESPACE_OID, json.dumps([study.title, _without_prices(problem)], sort_keys=True))
     try:
-        return uuid.UUID(problem.follows.calendar)
+        return uuid.UUID(problem.earlier_calendar)
     except ValueError:  # a name of the user's own
-        return uuid.uuid5(uuid.NAMESPACE_OID, problem.follows.calendar)
+        return uuid.uuid5(uuid.NAMESPACE_OID, problem.earlier_calendar)
 
 
 def _without_prices(value: Any) -> Any:

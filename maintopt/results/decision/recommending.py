@@ -5,7 +5,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from maintopt.problems.budget import BUDGET_USED
-from maintopt.problems.ongoing import Ongoing
 from maintopt.results import pareto, scales
 from maintopt.results.plans import Plan, means_of
 from maintopt.studies.goals import Constraint, Goals, budget_limit
@@ -41,7 +40,7 @@ def recommend(study: ResolvedStudy, front: list[Plan], start: list[Plan]) -> Rec
 
 
 def has_a_plan_in_force(study: ResolvedStudy) -> bool:
-    return isinstance(study.problem, Ongoing) and bool(study.problem.follows and study.start)
+    return study.problem.earlier_calendar is not None and bool(study.start)
 
 
 def is_still_as_good(study: ResolvedStudy, front: list[Plan], in_force: Plan) -> bool:
@@ -63,7 +62,7 @@ def _best(study: ResolvedStudy, front: list[Plan], start: list[Plan]) -> Recomme
     problem, goals, means = study.problem, study.goals, means_of(front)
     target = goals.names[0] if len(goals.names) == 1 else problem.total_cost or goals.names[0]
     risk_is_settled = problem.accounts.prices_failures or bool(study.search.constraints)
-    if problem.is_a_formula:  # its cost and its constraints may have nothing to do with risk
+    if not problem.features.weighs_cost_against_risk:  # its cost and its constraints may have nothing to do with risk
         target, risk_is_settled = price_metric(study), False
     plain = Goals(problem, [target], study.limits.constraints)
     values = np.where(Goals(problem, [target], budget_limit(problem)).shortfall(means) > 0, np.inf, 0.0)
@@ -86,7 +85,7 @@ def _best(study: ResolvedStudy, front: list[Plan], start: list[Plan]) -> Recomme
 def risk_metric(study: ResolvedStudy, plan: Plan) -> str | None:
     """The metric that stands for risk: the study's own choice, or else the model's."""
     problem, hidden = study.problem, study.problem.accounts.meaningless(plan.policy)
-    if problem.is_a_formula:
+    if not problem.features.weighs_cost_against_risk:
         return next((name for name in study.goals.names if name != price_metric(study)), None)
     likely = (*study.goals.used, problem.default_objectives[-1], *problem.metrics)
     found = (
@@ -101,7 +100,9 @@ def risk_metric(study: ResolvedStudy, plan: Plan) -> str | None:
 def price_metric(study: ResolvedStudy) -> str:
     """The metric by which the front's plans are cheap or dear."""
     problem, names = study.problem, study.goals.names
-    total = None if problem.is_a_formula and problem.total_cost not in names else problem.total_cost
+    total = problem.total_cost
+    if total not in names and not problem.features.weighs_cost_against_risk:
+        total = None
     return next((name for name in names if problem.metrics[name].is_money), total or names[0])
 
 

@@ -10,7 +10,6 @@ from scipy import special
 from maintopt.problems.ageing.lifetimes import Lifetime
 from maintopt.problems.ageing.wear import Wear
 from maintopt.problems.facets.service import Condition
-from maintopt.problems.ongoing import Ongoing
 from maintopt.results.decision.agenda import Agenda
 from maintopt.results.plans import Plan
 from maintopt.schema import words
@@ -22,7 +21,7 @@ _LEVELS = np.array([0.5, 0.025, 0.975])
 def remaining_lives(plan: Plan, agenda: Agenda, time_unit: str) -> list[dict[str, Any]]:
     """Return a row for each part, with the likeliest to fail within a year first. Like parts share a row."""
     problem = plan.problem
-    if not isinstance(problem, Ongoing) or not (days := words.days_in(time_unit)):
+    if problem.service is None or not (days := words.days_in(time_unit)):
         return []
     next_tasks: dict[str, float] = {}
     for task in agenda.tasks:

@@ -57,7 +57,7 @@ class Brief:
         period = ""
         if problem.period and problem.wording.costs_cover_the_period:
             period = f" over {words.long_duration(problem.period, problem.time_unit)}"
-        elif problem.goes_on_for_ever:
+        elif problem.features.goes_on_for_ever:
             period = " in the long run"
         if not today and (gist := problem.wording.gist(plan.policy)):
             said = f"{words.capitalised(subject)} {gist}, for a {cost.name} of {cost.said(cost.of(plan))}"
@@ -95,7 +95,7 @@ class Brief:
         if self.today and not self._steps:
             return f"Plan {self.number} is today's practice. No plan that was found beats it{self._beyond_the_noise}."
         unpriced = "The study puts no price or limit on failures, so"
-        if self._problem.is_a_formula:
+        if not self._problem.features.weighs_cost_against_risk:
             unpriced = "The study doesn't weigh its objectives, so"
         if self._reason == "as_safe":
             return f"{unpriced} plan {self.number} is the cheapest that is at least as safe as today's practice."

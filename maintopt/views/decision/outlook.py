@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from maintopt.problems.base import Problem
 from maintopt.problems.members import label_of
-from maintopt.problems.ongoing import Ongoing
 from maintopt.results.decision.agenda import Agenda, tasks_in_order
 from maintopt.results.decision.what_if import WhatIf
 from maintopt.results.plans import Estimate, Plan
@@ -129,7 +128,7 @@ def _chance(chance: Estimate | None) -> str:
 def overdue_in_words(run: RunRecord, plan: Plan) -> str:
     """Return the work that is late already at the start, the latest first."""
     problem = plan.problem
-    if not (isinstance(problem, Ongoing) and problem.service.can_be_overdue):
+    if not (problem.service and problem.service.can_be_overdue):
         return ""
     late = Agenda([task for task in tasks_in_order(run.study, plan) if task.overdue], {}, []).task_rows()
     said = [textwrap.shorten(task_in_words(row, problem.time_unit), 120, placeholder=" …") for row in late[:_MOST_LATE]]

@@ -49,7 +49,9 @@ class Measure:
     def per_period(self) -> str:
         """The words that follow a rate."""
         metric = self.problem.metrics[self.key]
-        is_a_rate = metric.of_the_long_run or (metric.kind == "money_rate" and not self.problem.is_a_formula)
+        is_a_rate = metric.of_the_long_run or (
+            metric.kind == "money_rate" and self.problem.features.has_planners_figures
+        )
         return f" per {self.problem.wording.shown(self.key).period}" if is_a_rate else ""
 
     def of(self, plan: Plan) -> Estimate:
@@ -76,7 +78,7 @@ class Measure:
         value = formats.known(estimate.mean, error)
         if metric.bands:
             return f"{value:.3g} ({formats.band(metric, value)})"
-        if not metric.is_chance or self.problem.is_a_formula:
+        if not metric.is_chance or not self.problem.features.has_planners_figures:
             return self.amount(value, 10 * min(error, abs(value)) if self.is_money else 0.0)
         if value <= 0 < estimate.high:
             return f"under {self._chance(estimate.high)}"
@@ -95,7 +97,7 @@ class Measure:
         return self._number(value, error, signed=signed, percent=percent) + self.per_period
 
     def _number(self, value: float, error: float, *, signed: bool = False, percent: str = "%") -> str:
-        if self.problem.is_a_formula:
+        if not self.problem.features.has_planners_figures:
             text = formats.number(abs(value), digits=OF_A_FORMULA)
             if self.is_money:
                 text = formats.with_currency(text, self.problem.currency)
@@ -150,12 +152,12 @@ class Measure:
     @property
     def _is_a_plain_chance(self) -> bool:
         metric = self.problem.metrics[self.key]
-        return metric.is_chance and not metric.bands and not self.problem.is_a_formula
+        return metric.is_chance and not metric.bands and self.problem.features.has_planners_figures
 
     @property
     def _is_turned(self) -> bool:
         metric = self.problem.metrics[self.key]
-        return metric.is_chance and metric.better == "higher" and not self.problem.is_a_formula
+        return metric.is_chance and metric.better == "higher" and self.problem.features.has_planners_figures
 
     @property
     def _small(self) -> float:

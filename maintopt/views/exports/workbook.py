@@ -100,7 +100,7 @@ def _decision(run: RunRecord, plan: Plan, agenda: Agenda) -> list[tuple[str, str
         lines.append(("" if number else brief.steps_title, " ".join(filter(None, [step.words, today, step.effect]))))
     lines += brief.further
     lines += [("Warning", warning) for warning in [*run.outcome.warnings, *text.unfinished_business(run)]]
-    if plan.problem.has_tasks and not agenda.tasks:
+    if plan.problem.features.has_tasks and not agenda.tasks:
         lines.append(("Tasks", NO_TASKS))
     if len(_varied(run)) > _MOST_DECISIONS:
         lines.append(("The other plans", "The sheet Front has their figures, and the run's front.csv all their rules."))
@@ -109,7 +109,7 @@ def _decision(run: RunRecord, plan: Plan, agenda: Agenda) -> list[tuple[str, str
 
 def _rules(problem: Problem, policy: Policy) -> Rows:
     wording, clauses = problem.wording, problem.clauses(policy)
-    phrases, settings = wording.phrases_by_group(clauses, policy), tables.settings_by_group(problem, policy)
+    phrases, settings = wording.phrases_by_group(clauses, policy), problem.settings_by_group(policy)
     # A group whose rules are all of the usual kind still has a row, which must say something.
     usual = {clause.owner: clause for clause in clauses}
     rows: Rows = [{"group": "", "rule": sentence} for sentence in phrases.get(None, ())]

@@ -108,7 +108,11 @@ class Course(NamedTuple):
 
 def course_of(study: ResolvedStudy, plan: Plan, most: int) -> Course | None:
     """Thinned to about `most` points, of which each stretch of time keeps its lowest and its highest."""
-    if not (found := study.evaluator.course(plan.policy)) or not (average := plan.metrics["pfd"].mean):
+    found = study.evaluator.course(plan.policy)
+    if not found:
+        return None
+    average = plan.metrics[study.problem.drawings.metric_over_time].mean
+    if not average:
         return None
     times, values = found
     if len(times) > most:

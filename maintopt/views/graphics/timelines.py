@@ -44,7 +44,7 @@ def pfd(study: ResolvedStudy, plan: Plan, *, ax: "Axes | None" = None) -> "Axes"
     ax.plot(course.times, course.values, color=drawing.BLUE, linewidth=1, label="PFD")
     ax.axhline(course.average, color=drawing.RED, linestyle="--", label=f"PFDavg, {course.average:.3g}")
     ax.set(yscale="log", ylim=(course.low, course.high), xlim=(0, course.times[-1]))
-    drawing.shade_bands(ax, study.problem.metrics["pfd"].bands)
+    drawing.shade_bands(ax, study.problem.metrics[study.problem.drawings.metric_over_time].bands)
     drawing.number_ticks(ax.xaxis)
     time = words.time_axis(study.problem.time_unit)
     return drawing.finish(ax, study.title, time, "probability of failure on demand", legend="below")

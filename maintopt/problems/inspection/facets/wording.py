@@ -1,6 +1,7 @@
 """An inspection policy's rules in plain words."""
 
 import math
+from collections.abc import Set
 from functools import cached_property
 
 from maintopt.problems.clauses import Clause
@@ -38,6 +39,16 @@ class InspectionWording(Wording):
         "opportunity_age": "age for renewal at an opportunity",
         RENEWAL: "rule for repair or replacement",
     }
+
+    def shown_settings(self, settings: Policy, given: Set[str]) -> Policy:
+        shown = dict(settings)
+        if "on_failure" in given:  # it may take effect as a limit of no repairs
+            given = {*given, "repair_limit"}
+        if shown.get("repair_limit") == 0 and "on_failure" in shown:
+            shown["on_failure"] = "replace"
+        if shown.get("spares") == math.inf:  # it would be shown as "never"
+            del shown["spares"]
+        return super().shown_settings(shown, given)
 
     @property
     def costs_cover_the_period(self) -> bool:
