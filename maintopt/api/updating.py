@@ -13,7 +13,7 @@ from maintopt.api.study import Study, open_run
 from maintopt.errors import InputError, under
 from maintopt.results.reviewing import UpdateRecord
 from maintopt.schema import fields
-from maintopt.sheets.layout import Layout
+from maintopt.sheets.layout import Layout, options_among
 from maintopt.support.files import refuse_existing, write_whole
 from maintopt.updating.update import Records, Updater, period_of
 from maintopt.views.blocks import as_html
@@ -88,6 +88,7 @@ def update(
         InputError: A log can't be understood, the plan can't be given dates, or the file exists.
         StorageError: The file can't be written.
     """
+    options = options_among(locals())
     record = (run if isinstance(run, Result) else open_run(run)).record
     problem = record.study.problem
     if problem.service is None:
@@ -99,10 +100,8 @@ def update(
         refuse_existing(target, overwrite)
     days = _day("today", today), _day("start", start) if start else None
     period = period_of(problem, *days, calendar_unit(problem.time_unit, time_unit))
-    of_the_file = {"sheet": sheet, "hidden_rows": hidden_rows, "ignore": ignore or (), "columns": columns or {}}
-    of_its_cells = {"date_order": date_order, "decimal": decimal, "encoding": encoding, "events": events or {}}
     paths = [Path(logs)] if isinstance(logs, str | Path) else list(map(Path, logs))
-    records = Records(paths, Layout.read({**of_the_file, **of_its_cells}), as_new, skip_unknown)
+    records = Records(paths, Layout.read(options), as_new, skip_unknown)
     updater = Updater(record, record.own(plan).policy, period, records, Path(study) if study else None)
     found = updater.update(target.parent if target else Path(), Study)
     if target:

@@ -40,13 +40,8 @@ def fit(
     from maintopt.views.graphics import drawing
     from maintopt.views.graphics import fits as figures
 
-    layout: dict = {"date_order": date_order, "decimal": decimal, "encoding": encoding, "sheet": sheet}
-    layout |= {"times": times, "installed": installed, "records_began": records_began, "records_ended": records_ended}
-    layout |= {"ignore": ignore, "hidden_rows": hidden_rows, "renewals": renewals, "repeats": repeats}
-    layout |= {"replaces": replaces, "by": by, "covariates": covariate, "register": register}
-    found = fitting.fit(
-        records, distribution=distribution, time_unit=time_unit, wear=wear, **options.layout_of(column, event), **layout
-    )
+    layout = options.layout_among(locals())
+    found = fitting.fit(records, distribution=distribution, time_unit=time_unit, wear=wear, **layout)
     if as_json:
         terminal.print_json(found.as_dict())
     else:

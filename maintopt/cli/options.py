@@ -1,6 +1,7 @@
 """Arguments and options that several commands share."""
 
 import logging
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -65,12 +66,15 @@ def default_folder(study: Path, ending: str, overwrite: bool) -> Path:
     return folder if overwrite else free_name(folder)
 
 
-def layout_of(column: list[str] | None, event: list[str] | None) -> dict[str, Any]:
-    """Return the `columns` and `events` that some --column and --event options give."""
+def layout_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the options of a `Layout` among a command's arguments. A flag that is repeated has a singular name."""
+    from maintopt.sheets.layout import options_among
+
     events: dict[str, list[str]] = {}
-    for meaning, word in _pairs("--event", "repaired=fixed", event):
+    for meaning, word in _pairs("--event", "repaired=fixed", arguments["event"]):
         events.setdefault(meaning, []).append(word)
-    return {"columns": dict(_pairs("--column", "time=Hours", column)), "events": events}
+    columns = dict(_pairs("--column", "time=Hours", arguments["column"]))
+    return options_among({**arguments, "columns": columns, "events": events, "covariates": arguments.get("covariate")})
 
 
 def _pairs(flag: str, example: str, texts: list[str] | None) -> list[tuple[str, str]]:

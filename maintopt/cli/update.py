@@ -47,10 +47,21 @@ def update(
         refuse_existing(figure, overwrite)
     result = open_run(folder)
     chosen: Any = None if plan is None else result.record.plan_named(plan)
-    given: dict[str, Any] = {"date_order": date_order, "decimal": decimal, "encoding": encoding, "sheet": sheet}
-    given |= {"ignore": ignore, "hidden_rows": hidden_rows, "as_new": as_new, "skip_unknown": skip_unknown}
-    given |= {"start": start, "study": study, "time_unit": time_unit, **options.layout_of(column, event)}
-    found = updating.update(result, logs, today=today, out=out, plan=chosen, overwrite=overwrite, **given)
+    layout = options.layout_among(locals())
+    found = updating.update(
+        result,
+        logs,
+        today=today,
+        out=out,
+        start=start,
+        study=study,
+        plan=chosen,
+        time_unit=time_unit,
+        overwrite=overwrite,
+        as_new=as_new,
+        skip_unknown=skip_unknown,
+        **layout,
+    )
     if as_json:
         terminal.print_json(found.as_dict())
     else:

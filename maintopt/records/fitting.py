@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import Any, Literal, TypedDict, Unpack, overload
+from typing import Any, Literal, overload
 
 import numpy as np
 
@@ -17,40 +17,18 @@ from maintopt.records.statistics.choosing import fit_by_traits, with_its_modes
 from maintopt.records.statistics.fits import Fit
 from maintopt.records.wear_fitting import WearFit, fit_wear
 from maintopt.sheets.amounts import conversion
-from maintopt.sheets.layout import Layout
+from maintopt.sheets.layout import Layout, options_among
 
-
-class FitOptions(TypedDict, total=False):
-    """The arguments of `fit` that don't decide what it returns."""
-
-    distribution: str | None
-    time_unit: str | None
-    columns: Mapping[str, str] | None
-    events: Mapping[str, str | Sequence[str]] | None
-    ignore: str | Sequence[str] | None
-    date_order: str | None
-    decimal: str | None
-    encoding: str | None
-    sheet: str | None
-    hidden_rows: str | None
-    times: str | None
-    installed: str | date | None
-    records_began: str | date | None
-    records_ended: str | date | None
-    replaces: str | None
-    by: str | None
-    covariates: str | Sequence[str] | None
-    register: str | Path | None
-    renewals: str | None
-    repeats: str | None
+_ONLY_FOR_FAILURES = ("events", "replaces", "by", "covariates", "register")
+_ONLY_FOR_READINGS = ("renewals", "repeats")
 
 
 @overload
-def fit(records: str | Path, *, wear: Literal[False] = False, **options: Unpack[FitOptions]) -> Fit: ...
+def fit(records: str | Path, *, wear: Literal[False] = False, **options: Any) -> Fit: ...
 @overload
-def fit(records: str | Path, *, wear: Literal[True], **options: Unpack[FitOptions]) -> WearFit: ...
+def fit(records: str | Path, *, wear: Literal[True], **options: Any) -> WearFit: ...
 @overload
-def fit(records: str | Path, *, wear: bool, **options: Unpack[FitOptions]) -> Fit | WearFit: ...
+def fit(records: str | Path, *, wear: bool, **options: Any) -> Fit | WearFit: ...
 def fit(
     records: str | Path,
     *,
@@ -109,29 +87,17 @@ def fit(
     Raises:
         InputError: The file can't be read, leaves open what it means, or holds too little to fit.
     """
-    of_the_file = {"sheet": sheet, "hidden_rows": hidden_rows, "ignore": ignore or (), "columns": columns or {}}
-    of_its_cells = {"date_order": date_order, "decimal": decimal, "encoding": encoding}
-    of_failures = {
-        "times": times,
-        "installed": installed,
-        "records_began": records_began,
-        "records_ended": records_ended,
-        "replaces": replaces,
-    }
-    of_readings = {"renewals": renewals, "repeats": repeats}
-    of_assets = {"by": by, "covariates": covariates or (), "register": register}
-    layout = Layout.read(
-        {**of_the_file, **of_its_cells, **of_failures, **of_assets, **of_readings, "events": events or {}}
-    )
+    options = options_among(locals())
+    layout = Layout.read(options)
     path = Path(records)
     if wear:
-        for key, value in {"distribution": distribution, "events": events, "replaces": replaces, **of_assets}.items():
-            if value:
-                raise InputError("is for failure records. Wear is always a gamma process, so leave it out.", key)
+        unsuited = ["distribution"] if distribution else [key for key in _ONLY_FOR_FAILURES if options.get(key)]
+        if unsuited:
+            raise InputError("is for failure records. Wear is always a gamma process, so leave it out.", unsuited[0])
         with under(file=path):
             return fit_wear(path, layout, time_unit)
-    for key, value in of_readings.items():
-        if value:
+    for key in _ONLY_FOR_READINGS:
+        if options.get(key):
             raise InputError("is for readings of wear. Leave it out, or add --wear.", key)
     names = _distributions(distribution, layout)
     notes: list[str] = []

@@ -8,7 +8,7 @@ from pydantic import Field
 from maintopt.errors import InputError, under
 from maintopt.schema import fields
 from maintopt.schema.fields import Table
-from maintopt.schema.quantities.kinds import DATE, TABLE, TEXT, WORD, declared
+from maintopt.schema.quantities.kinds import DATE, TABLE, TEXT, WORD, declarations, declared
 
 ROLES = (
     "time",
@@ -43,6 +43,7 @@ MEANINGS = (
     "ignored",
 )
 FIRST_RENEWAL = "first-renewal"
+_COLLECTIONS = ("columns", "events", "ignore", "covariates")
 _BLANKS = ("ROLE", "MEANING")
 
 
@@ -165,6 +166,17 @@ class Layout(FileLayout):
     def traits(self) -> list[str]:
         """The columns on which an asset's life depends."""
         return list(dict.fromkeys([*filter(None, [self.by]), *self.covariates]))
+
+
+def options_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Return those of a public function's arguments that are options of a `Layout`, and that were given."""
+    given = {}
+    for key in declarations(Layout):
+        value = arguments.get(key)
+        is_empty = key in _COLLECTIONS and not value
+        if value is not None and not is_empty:
+            given[key] = value
+    return given
 
 
 def option(key: str, value: str) -> str:

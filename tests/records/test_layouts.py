@@ -1,6 +1,7 @@
 """Records as people keep them: the fit is right, or it is refused with options that make it right."""
 
 import datetime as dt
+import inspect
 import json
 import math
 import shlex
@@ -12,7 +13,10 @@ from typer.testing import CliRunner
 
 import maintopt
 from maintopt.cli import app
+from maintopt.cli.fit import fit as fit_command
 from maintopt.records.statistics.estimates import turnbull
+from maintopt.schema.quantities.kinds import declarations
+from maintopt.sheets.layout import Layout
 from tests.helpers import DATA, cli, cli_json, write
 
 KEPT = DATA / "as-kept"
@@ -237,3 +241,10 @@ def test_counts_alone_may_be_of_failures_since_the_row_before():
 )
 def test_what_could_be_read_two_ways_is_asked(text, options, asked):
     assert cli("fit", write("records.csv", text), *options, code=2).stderr.splitlines()[-1] == asked
+
+
+def test_fit_and_its_command_take_every_option_of_a_layout():
+    singular = {"columns": "column", "events": "event", "covariates": "covariate"}
+    options = declarations(Layout).keys()
+    assert options <= inspect.signature(maintopt.fit).parameters.keys()
+    assert {singular.get(key, key) for key in options} <= inspect.signature(fit_command).parameters.keys()
