@@ -1,25 +1,9 @@
 """Guess what the headings of someone's own list mean. The page shows each guess, to be checked."""
 
-import re
-
 from maintopt.records.assets import headings
 from maintopt.records.assets.headings import NAME, KeyPath, Keys
 from maintopt.sheets.tables import Table
-
-_COST = r"(?=.*(cost|price|kost|preis|co[uû]t|prix|precio|[$€£]|usd|eur|gbp))"
-_NO_COST = _COST.replace("?=", "?!")
-_SIGNS = {
-    "preventive_cost": _COST + r".*(pr[eé]venti|\bplanned|\bpm\b|vorbeug|\bgeplant|\bplanm)",
-    "downtime_cost": _COST + r".*(downtime|outage|stillstand|lost|arr[eê]t|parada)",
-    "repair_cost": _COST + r".*(r[eé]pa[ir]|\bfix)",
-    "replacement_cost": _COST + r".*(replac|\bnew\b|ersatz|austausch|neu|remplac|reemplaz)",
-    "failure_cost": _COST + r".*(failure|conseq|ausfall|schaden|d[eé]faillance|fallo)",
-    "test_cost": _COST + r".*(test|pr[uü]f|essai|prueba)",
-    "shape": _NO_COST + r".*(\bbeta\b|β|shape|\bform(e|a|parameter|faktor)?\b)",
-    "scale": _NO_COST + r".*(\beta\b|η|scale|char(\.|acteristic) life|lebensdauer|[eé]chelle|escala)",
-    "initial_age": _NO_COST + r"(current |present )?(age|alter|âge|edad)\b",
-    "units": _NO_COST + r"(qty|quantity|anzahl|stück|quantité|cantidad)\b",
-}
+from maintopt.sheets.vocabulary import GUESS, role_of
 
 
 def guessed_columns(table: Table, keys: Keys) -> dict[str, str]:
@@ -38,7 +22,7 @@ def guessed_columns(table: Table, keys: Keys) -> dict[str, str]:
 
 
 def _meant(heading: str, keys: Keys) -> KeyPath | None:
-    for name, sign in _SIGNS.items():
-        if re.match(sign, heading[:200].casefold().replace("_", " ")):
-            return keys.by_word.get(name.replace("_", ""))
+    role = role_of(heading[:200].casefold().replace("_", " "), GUESS)
+    if role:
+        return keys.by_word.get(role.replace("_", ""))
     return keys.near_miss(heading)

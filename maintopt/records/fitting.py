@@ -29,7 +29,7 @@ def fit(records: str | Path, *, wear: Literal[False] = False, **options: Any) ->
 def fit(records: str | Path, *, wear: Literal[True], **options: Any) -> WearFit: ...
 @overload
 def fit(records: str | Path, *, wear: bool, **options: Any) -> Fit | WearFit: ...
-def fit(
+def fit(  # type: ignore[misc]  # the overloads only say what `wear` makes it return
     records: str | Path,
     *,
     distribution: str | None = None,

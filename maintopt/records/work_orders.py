@@ -1,7 +1,6 @@
 """Read what has happened to a plant: a log of work orders, or a table of readings."""
 
 import math
-import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,14 +21,10 @@ from maintopt.sheets.layout import Layout, listed_rows, pair_option
 from maintopt.sheets.numbers import mark_hint, read_together, under_heading
 from maintopt.sheets.questions import Questions
 from maintopt.sheets.tables import Table
+from maintopt.sheets.vocabulary import LOG
 
-_HEADINGS = {
-    "measure": "|".join(readings.MEASURES),
-    "cost": r"((actual|total|job|order) )*costs?",
-    "mode": r"((failure|fault) )?mode|part|component",
-    "unit": r"asset|equipment|group|name|tag",
-}
-_OF_A_UNIT = r"unit( number| no| nr)?"
+_LONGEST_UNIT_NUMBER = 3
+_UNITS_OF_LENGTH = ("mm", "in", "µm")
 
 
 class WorkOrder(NamedTuple):
@@ -74,7 +69,8 @@ def read_log(path: Path, layout: Layout, notes: list[str], *, expects_readings: 
         return _log_of_readings(path, layout, notes)
     if "event" not in finder.places:
         raise InputError(f"has no column 'event'. Name yours with {pair_option('column', 'event', 'HEADING')}.")
-    columns, notes[len(notes) :] = finder.columns, own_notes
+    columns = finder.columns
+    notes.extend(own_notes)
     if labels := finder.labels:
         notes.append(f"Columns that were not used: {', '.join(labels)}.")
     said = columns.column("event")
@@ -90,18 +86,20 @@ def read_log(path: Path, layout: Layout, notes: list[str], *, expects_readings: 
 
 
 def _find_the_roles(table: Table, layout: Layout, questions: Questions) -> RoleFinder:
-    finder, names = RoleFinder(table, layout, questions), [read_heading(heading).name for heading in table.headings]
+    finder = RoleFinder(table, layout, questions)
+    said = [read_heading(heading) for heading in table.headings]
 
-    def place_of(pattern: str) -> int | None:
-        return next((place for place in finder.unused if re.fullmatch(pattern, names[place])), None)
+    def place_of(role: str) -> int | None:
+        return next((place for place in finder.unused if said[place].role_in(LOG) == role), None)
 
-    for role, pattern in _HEADINGS.items():
-        if role not in layout.columns and (place := place_of(pattern)) is not None:
+    for role in ("measure", "cost", "mode", "unit"):
+        if role not in layout.columns and (place := place_of(role)) is not None:
             finder.places[role] = place
-    if "unit" in finder.places and (place := place_of(_OF_A_UNIT)) is not None:
-        if all(len(text_of(cell)) < 4 and text_of(cell) not in ("mm", "in", "µm") for cell in table.columns[place]):
+    if "unit" in finder.places and (place := place_of("number")) is not None:
+        texts = map(text_of, table.columns[place])
+        if all(len(text) <= _LONGEST_UNIT_NUMBER and text not in _UNITS_OF_LENGTH for text in texts):
             finder.places["number"] = place
-        elif "unit" not in layout.columns and names[finder.places["unit"]] in ("group", "name"):
+        elif "unit" not in layout.columns and said[finder.places["unit"]].name in ("group", "name"):
             finder.places["unit"] = place
     finder.by_headings()
     finder.by_values()

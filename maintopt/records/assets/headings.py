@@ -9,20 +9,15 @@ from maintopt.schema.fields import plain_word
 from maintopt.schema.quantities.kinds import Declaration
 from maintopt.schema.quantities.units import is_known, plain_text, read_unit
 from maintopt.sheets.headings import read_heading
+from maintopt.sheets.vocabulary import ASSET_LIST, MTBF, NAMES_OF_AN_ASSET, REGISTER, role_of
 
 KeyPath = tuple[str, ...]
 NAME, INSTALLED, TIME_UNIT, CURRENCY = ("name",), ("installed",), ("time_unit",), ("currency",)
 """The columns that every list may have, beside the keys of its model."""
 MODE, MEAN_LIFE = ("mode",), ("life", "mean")
 LENGTHS_OF_A_LIFE = ("scale", "mean", "rate", "mu")
-_MTBF = ("mtbf", "mttf", "meantimebetweenfailures", "meantimetofailure")
-"""Many lists give such a figure only for information. So it is a life's mean only where nothing else gives the life."""
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_NAMES = ("name", "group", "component", "asset", "tag", "equipment", "id")
-_LONGER_NAMES = re.compile(r"(asset|equipment|group|component|tag|item)(name|id|tag|no|nr|number)")
-_USUAL_WORDS = {"beta": "shape", "β": "shape", "eta": "scale", "η": "scale", "age": "initialage"}
-_USUAL_WORDS |= {"quantity": "units", "qty": "units"}
 _LIKE_OTHER_WORDS = {"currency", "installed", "mode", "failuremode", "stops", "store", "duty"}
 _LIKE_OTHER_WORDS |= {"lastinspected", "lasttested", "runningage", "initialrepairs"}
 """A heading that is near one of these, as `Model` is, is most likely meant as it stands."""
@@ -44,8 +39,9 @@ class Keys:
         self.by_word = short | {plain_word("".join(key)): key for key in (*declared, TIME_UNIT, CURRENCY)}
         if MODE in declared:
             self.by_word["failuremode"] = MODE
+        # Many lists give an MTBF only for information. So it is a life's mean only where nothing else gives the life.
         if MEAN_LIFE in declared and takes_an_mtbf:
-            self.by_word |= dict.fromkeys(_MTBF, MEAN_LIFE)
+            self.by_word |= dict.fromkeys(MTBF, MEAN_LIFE)
 
     def spelling(self, key: KeyPath) -> str:
         """Return a key's shortest heading."""
@@ -67,16 +63,17 @@ class Keys:
     def near_miss(self, heading: str) -> KeyPath | None:
         """Return the key that a heading was probably meant to be."""
         word = word_of(heading)
-        if meant := self.by_word.get(_USUAL_WORDS.get(word, "")):
+        role = role_of(word, ASSET_LIST)
+        if role.endswith("?") and (meant := self.by_word.get(plain_word(role))):
             return meant
         known = {".".join(key) if plain_word("".join(key)) == own else own: own for own, key in self.by_word.items()}
-        spellings = [spelling for spelling, own in known.items() if own not in (*_LIKE_OTHER_WORDS, *_MTBF)]
+        spellings = [spelling for spelling, own in known.items() if own not in (*_LIKE_OTHER_WORDS, *MTBF)]
         near = meant_by(word, spellings, 0.8)
         return self.by_word[known[near]] if near else None
 
 
 def is_an_mtbf(heading: str) -> bool:
-    return word_of(heading).startswith(_MTBF)
+    return role_of(word_of(heading), ASSET_LIST) == "mean"
 
 
 def word_of(heading: str) -> str:
@@ -101,15 +98,14 @@ def unit_in_own_heading(heading: str) -> str:
 def name_rank(heading: str) -> int | None:
     """Return how surely a heading is that of the assets' names, from 0 for the surest. Return None if it is not."""
     word = word_of(heading)
-    if word in _NAMES:
-        return _NAMES.index(word)
-    return len(_NAMES) if _LONGER_NAMES.fullmatch(word) else None
+    if role_of(word, ASSET_LIST) != "name":
+        return None
+    return NAMES_OF_AN_ASSET.index(word) if word in NAMES_OF_AN_ASSET else len(NAMES_OF_AN_ASSET)
 
 
 def speaks_of_installation(heading: str) -> bool:
     said = read_heading(heading)
-    other = r"(year|date) (install\w*|built|commission\w*|laid)|(install\w*|commission\w*|build|construction) year"
-    return said.role == "installed" or bool(re.fullmatch(f"{other}|in service since|built|baujahr", said.name))
+    return "installed" in (said.role, said.role_in(REGISTER))
 
 
 def _apart(heading: str) -> tuple[str, str]:

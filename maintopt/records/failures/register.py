@@ -18,6 +18,9 @@ from maintopt.sheets.headings import read_heading
 from maintopt.sheets.layout import FileLayout, Layout, listed_rows
 from maintopt.sheets.numbers import Column, read_together
 from maintopt.sheets.tables import Sought, Table, limit_of_records, read_table
+from maintopt.sheets.vocabulary import ASSET_LIST, REGISTER, role_of
+
+_LAST_RANK = 99
 
 
 class Service(NamedTuple):
@@ -64,11 +67,10 @@ def read_register(path: Path, layout: Layout, time_unit: str | None, notes: list
     def rank(heading: str) -> int | None:
         if heading == layout.columns.get("unit"):
             return -1
-        return (
-            99
-            if headings.name_rank(heading) is None and read_heading(heading).role == "unit"
-            else headings.name_rank(heading)
-        )
+        found = headings.name_rank(heading)
+        if found is None and read_heading(heading).role == "unit":
+            return _LAST_RANK
+        return found
 
     def merit(cells: list[str]) -> int:
         return sum(rank(cell) is not None for cell in cells) and 1 + sum(map(_gives_an_age, cells))
@@ -94,7 +96,7 @@ def _gives_an_age(heading: str) -> bool:
 
 
 def _is_the_age(heading: str) -> bool:
-    return read_heading(heading).name in ("age", "initial age", "current age")
+    return read_heading(heading).role_in(REGISTER) == "initial_age"
 
 
 def _places(table: Table, place: int) -> dict[str, int]:
@@ -124,7 +126,7 @@ def _with_ages(path: Path, table: Table, places: dict[str, int], layout: Layout,
             ages, unit = numbers(place, np.nan), read_heading(heading).unit
         elif headings.speaks_of_installation(heading) and np.isnan(installed).all():
             installed = np.array(dates.read_dates_or_years(column_at(table, place), layout.date_order, notes), float)
-        elif headings.word_of(heading) == "units":
+        elif role_of(headings.word_of(heading), ASSET_LIST) == "units":
             units = numbers(place, 1.0)
     if unknown := np.array(table.rows)[np.isnan(installed) & np.isnan(ages)].tolist():
         remedy = "Give each asset one, in a column 'installed' or 'age'."

@@ -19,10 +19,9 @@ from maintopt.sheets.headings import read_heading, split_heading
 from maintopt.sheets.layout import Layout, at_row, pair_option
 from maintopt.sheets.numbers import read_numbers
 from maintopt.sheets.tables import Sought, Table, limit_of_records, read_table
+from maintopt.sheets.vocabulary import READINGS
 
-MEASURES = ("measure", "measurement", "reading", "value", "wear", "thickness")
 _ROLES = ("unit", "time", "date", "measure")
-_OTHER_QUANTITY = re.compile(r"\b(temp\w*|volt\w*|load|stress|pressure|speed|flow|humidity|cost|price|limit|nominal)\b")
 _SURVEY = re.compile(r"(?:([^\W\d]+) ?)?(\d.*?)")
 
 
@@ -32,7 +31,7 @@ def read_columns(path: Path, layout: Layout, notes: list[str]) -> Columns:
 
     def role_of(heading: str) -> str:
         said = read_heading(heading)
-        return named.get(plain_word(heading)) or ("measure" if said.name in MEASURES else said.role)
+        return named.get(plain_word(heading)) or ("measure" if said.role_in(READINGS) == "measure" else said.role)
 
     def merit(headings: list[str]) -> int:
         roles = {role.removesuffix("?") for role in map(role_of, headings)} & set(_ROLES)
@@ -143,7 +142,7 @@ class _RoleFinder:
         if len(numeric) < 2 or "unit" in self.places or len(set(clock)) < len(clock) or self._could_name_assets():
             return False
         said = [read_heading(table.headings[place]) for place in numeric]
-        if any(_OTHER_QUANTITY.search(one.name) or one.role.startswith(("time", "count")) for one in said):
+        if any(one.role_in(READINGS) == "label" or one.role.startswith(("time", "count")) for one in said):
             return False
         trends = {np.sign(np.nansum(np.diff(_filled(read_numbers(table.columns[place]))))) for place in numeric}
         return len(trends - {0.0}) == 1
