@@ -1,7 +1,7 @@
 """Call a user's own formula, which gives a policy's metrics with no noise."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,11 +10,13 @@ import numpy as np
 
 from maintopt.errors import ImpossiblePlanError, PluginError
 from maintopt.evaluators.base import ClosedForm
+from maintopt.evaluators.custom import calling
+from maintopt.evaluators.custom.calling import UsersCode
 from maintopt.problems.custom.problem import CustomProblem
 from maintopt.problems.metrics import Metric
 from maintopt.schema import fields, policies
 from maintopt.schema.policies import Policy
-from maintopt.support import limits, plugins
+from maintopt.support import limits
 
 _ROUNDING = 1e-12
 
@@ -24,8 +26,7 @@ class FormulaEvaluator(ClosedForm):
     default_search = 100, 300
 
     def load_plugins(self) -> None:
-        if not callable(self._function):
-            raise PluginError(f"{self.problem.function} is not a function. Name one that takes (policy).")
+        _ = self._formula
 
     def compute(self, policies: Sequence[Policy]) -> np.ndarray:
         return self._formula(policies)
@@ -36,30 +37,24 @@ class FormulaEvaluator(ClosedForm):
         return None if self.problem.vectorised else self._formula
 
     @cached_property
-    def _function(self) -> Callable:
-        return plugins.load(self.problem.function)
-
-    @cached_property
     def _formula(self) -> "_Formula":
-        return _Formula(self._function, self.problem.metrics, self.problem.parameters, self.problem.vectorised)
+        return _Formula(calling.load(self.problem, "policy"), self.problem.vectorised)
 
 
 @dataclass
 class _Formula:
-    function: Callable
-    metrics: dict[str, Metric]
-    parameters: dict[str, Any]
+    code: UsersCode
     vectorised: bool
 
     def __call__(self, batch: Sequence[Policy]) -> np.ndarray:
         """Return [policy, metric]. The row of a policy that the function rules out is NaN."""
-        values = np.full((len(batch), len(self.metrics)), math.nan)
+        values = np.full((len(batch), len(self.code.metrics)), math.nan)
         possible = np.ones(len(batch), bool)
         try:
             values[:] = self._all_at_once(batch) if self.vectorised else self._one_by_one(batch, possible)
         except ImpossiblePlanError:  # which of the batch it meant can only be found by asking for each
             values[:] = self._one_by_one(batch, possible)
-        for column, (name, metric) in enumerate(self.metrics.items()):
+        for column, (name, metric) in enumerate(self.code.metrics.items()):
             self._refuse_unusable(name, metric, values[:, column], possible, batch)
             if metric.is_chance:
                 values[:, column] = values[:, column].clip(0, 1)
@@ -67,7 +62,7 @@ class _Formula:
 
     def _one_by_one(self, batch: Sequence[Policy], possible: np.ndarray) -> np.ndarray:
         """Return [policy, metric], and mark in `possible` the policies that the function rules out."""
-        values = np.full((len(batch), len(self.metrics)), math.nan)
+        values = np.full((len(batch), len(self.code.metrics)), math.nan)
         for row, policy in enumerate(batch):
             try:
                 if self.vectorised:
@@ -83,23 +78,14 @@ class _Formula:
 
     def _answer(self, argument: Policy, shape: tuple[int, ...], policy: Policy | None) -> list[np.ndarray]:
         """Call the function, and return each metric as an array of that shape. Errors name the policy, if given."""
-        try:
-            answer = self.function(argument, **self.parameters)
-        except ImpossiblePlanError:
-            raise
-        except (Exception, SystemExit) as error:
-            raise PluginError(f"the function raised at {plugins.blame(error, self.function)}", policy) from error
-        if type(answer) is not dict and not isinstance(answer, Mapping):
-            raise self._fault(f"{fields.shown(answer)}. Return a dictionary with {', '.join(self.metrics)}.", policy)
+        answer = self.code.answer(policy, argument)
         values = []
-        for name in self.metrics:
-            if name not in answer:
-                raise self._fault(f"no '{name}'. Return every metric in problem.metrics.", policy)
+        for name in self.code.metrics:
             if (value := _as_numbers(answer[name])) is None:
-                raise self._fault(f"{fields.shown(answer[name])} for '{name}'. Return real numbers.", policy)
+                raise self.code.fault(f"{fields.shown(answer[name])} for '{name}'. Return real numbers.", policy)
             if value.shape != shape:
                 remedy = f"Return one value for each policy, in the shape {shape}." if shape else "Return one number."
-                raise self._fault(f"the shape {value.shape} for '{name}'. {remedy}", policy)
+                raise self.code.fault(f"the shape {value.shape} for '{name}'. {remedy}", policy)
             values.append(value)
         return values
 
@@ -112,12 +98,8 @@ class _Formula:
             return
         row = int((usable | ~possible).argmin())
         if is_finite[row]:
-            raise self._fault(f"{values[row]} for the {metric.kind} '{name}'. Return a number from 0 to 1.", batch[row])
-        said = "NaN" if math.isnan(values[row]) else values[row]
-        raise self._fault(f"{said} for '{name}'. {plugins.FINITE_REMEDY}", batch[row])
-
-    def _fault(self, returned: str, policy: Policy | None) -> PluginError:
-        return PluginError(f"the function at {plugins.locate(self.function)} returned {returned}", policy)
+            raise self.code.not_a_share(name, values[row], batch[row])
+        raise self.code.not_finite(name, float(values[row]), batch[row])
 
 
 def _as_numbers(value: Any) -> np.ndarray | None:

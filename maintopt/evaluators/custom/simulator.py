@@ -2,20 +2,20 @@
 
 import math
 import numbers
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from maintopt.errors import ImpossiblePlanError, PluginError
+from maintopt.errors import ImpossiblePlanError
 from maintopt.evaluators.base import Replications, Simulator
+from maintopt.evaluators.custom import calling
+from maintopt.evaluators.custom.calling import UsersCode
 from maintopt.problems.custom.problem import CustomProblem
-from maintopt.problems.metrics import Metric
-from maintopt.schema import fields, policies
+from maintopt.schema import policies
 from maintopt.schema.policies import Policy
-from maintopt.support import limits, plugins
+from maintopt.support import limits
 
 
 class CustomEvaluator(Simulator):
@@ -29,26 +29,23 @@ class CustomEvaluator(Simulator):
         return Replications(100, 100, 1_000)
 
     def load_plugins(self) -> None:
-        if not callable(self._function):
-            raise PluginError(f"{self.problem.simulator} is not a function. Name one that takes (policy, rng).")
+        _ = self._code
 
     def sampler(self, policies: Sequence[Policy]) -> "_Sampler":
-        return _Sampler(self._function, self.problem.metrics, self.problem.parameters, list(policies))
+        return _Sampler(self._code, list(policies))
 
     def seconds_per_history(self, policies: Sequence[Policy]) -> float:
         # Timing a trial would run the user's code here, where a crash takes the run with it.
         return 1e-3
 
     @cached_property
-    def _function(self) -> Callable:
-        return plugins.load(self.problem.simulator)
+    def _code(self) -> UsersCode:
+        return calling.load(self.problem, "policy, rng")
 
 
 @dataclass
 class _Sampler:
-    function: Callable
-    metrics: dict[str, Metric]
-    parameters: dict[str, Any]
+    code: UsersCode
     policies: list[Policy]
 
     def __call__(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
@@ -64,31 +61,18 @@ class _Sampler:
         try:
             return [self._run(policy, stream, replication) for replication in replications]
         except ImpossiblePlanError:
-            return [[math.nan] * len(self.metrics)] * len(replications)
+            return [[math.nan] * len(self.code.metrics)] * len(replications)
 
     def _run(self, policy: Policy, stream: int, replication: int) -> list[float]:
         rng = np.random.default_rng([stream, replication])
-        try:
-            result = self.function(policies.copied(policy), rng, **self.parameters)
-        except ImpossiblePlanError:
-            raise
-        except (Exception, SystemExit) as error:
-            raise PluginError(f"the simulator raised at {plugins.blame(error, self.function)}", policy) from error
-        if fault := self._fault(result):
-            raise PluginError(f"the simulator at {plugins.locate(self.function)} returned {fault}", policy)
-        return [float(result[name]) for name in self.metrics]
-
-    def _fault(self, result: Any) -> str | None:
-        if not isinstance(result, Mapping):
-            return f"{fields.shown(result)}. Return a dictionary with {', '.join(self.metrics)}."
-        for name, metric in self.metrics.items():
-            if name not in result:
-                return f"no '{name}'. Return every metric in problem.metrics."
-            value = result[name]
+        answer = self.code.answer(policy, policies.copied(policy), rng)
+        for name, metric in self.code.metrics.items():
+            value = answer[name]
             if not isinstance(value, numbers.Real | np.bool_) or not abs(float(value)) <= limits.MAGNITUDE:
-                return f"{'NaN' if value != value else fields.shown(value)} for '{name}'. {plugins.FINITE_REMEDY}"
+                raise self.code.not_finite(name, value, policy)
             if metric.kind == "probability" and value not in (0, 1):
-                return f"{value} for the probability '{name}'. Return true or false, or declare it a share."
+                remedy = "Return true or false, or declare it a share."
+                raise self.code.fault(f"{value} for the probability '{name}'. {remedy}", policy)
             if metric.kind == "share" and not 0 <= float(value) <= 1:
-                return f"{value} for the share '{name}'. Return a number from 0 to 1."
-        return None
+                raise self.code.not_a_share(name, value, policy)
+        return [float(answer[name]) for name in self.code.metrics]

@@ -1,0 +1,60 @@
+"""Call a user's simulator or formula, and say what is wrong with its answer."""
+
+import math
+import numbers
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from maintopt.errors import ImpossiblePlanError, PluginError
+from maintopt.problems.custom.problem import CustomProblem
+from maintopt.problems.metrics import Metric
+from maintopt.schema import fields
+from maintopt.schema.policies import Policy
+from maintopt.support import plugins
+
+
+@dataclass
+class UsersCode:
+    """Each error names the `policy` at fault, unless that is None."""
+
+    function: Callable
+    key: str
+    """`simulator` or `function`."""
+    metrics: dict[str, Metric]
+    parameters: dict[str, Any]
+
+    def answer(self, policy: Policy | None, *arguments: Any) -> Mapping[str, Any]:
+        """Call the function, and return its answer if that has every metric."""
+        try:
+            answer = self.function(*arguments, **self.parameters)
+        except ImpossiblePlanError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise PluginError(f"the {self.key} raised at {plugins.blame(error, self.function)}", policy) from error
+        if type(answer) is not dict and not isinstance(answer, Mapping):  # the first test is far quicker
+            raise self.fault(f"{fields.shown(answer)}. Return a dictionary with {', '.join(self.metrics)}.", policy)
+        for name in self.metrics:
+            if name not in answer:
+                raise self.fault(f"no '{name}'. Return every metric in problem.metrics.", policy)
+        return answer
+
+    def fault(self, returned: str, policy: Policy | None) -> PluginError:
+        return PluginError(f"the {self.key} at {plugins.locate(self.function)} returned {returned}", policy)
+
+    def not_finite(self, name: str, value: Any, policy: Policy) -> PluginError:
+        is_nan = isinstance(value, numbers.Real) and math.isnan(value)
+        return self.fault(f"{'NaN' if is_nan else fields.shown(value)} for '{name}'. {plugins.FINITE_REMEDY}", policy)
+
+    def not_a_share(self, name: str, value: Any, policy: Policy) -> PluginError:
+        return self.fault(f"{value} for the {self.metrics[name].kind} '{name}'. Return a number from 0 to 1.", policy)
+
+
+def load(problem: CustomProblem, takes: str) -> UsersCode:
+    """Load the code that a problem names. `takes` lists its arguments, for the error if it is no function."""
+    key = problem.features.users_code
+    reference = getattr(problem, key)
+    function = plugins.load(reference)
+    if not callable(function):
+        raise PluginError(f"{reference} is not a function. Name one that takes ({takes}).")
+    return UsersCode(function, key, problem.metrics, problem.parameters)
