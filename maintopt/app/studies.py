@@ -193,4 +193,4 @@ def _diagram(study: Study) -> Json | None:
         if domain := decisions.ranges.get((name, "units")):
             fewest[name] = {"units": min(domain.values) if hasattr(domain, "values") else getattr(domain, "low", 1)}
     sketch = problem.drawings.sketch(problem.overlay(decisions.fixed, fewest))
-    return vars(diagrams.lay_out(sketch)) if sketch and sketch.diagram.used else None
+    return diagrams.lay_out(sketch).as_dict() if sketch and sketch.diagram.used else None

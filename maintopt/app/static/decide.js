@@ -1,5 +1,5 @@
 // The decision: the run's own report, with the means to choose a plan and to take it away.
-import { button, choice, errorBox, folded, labelled, make, note, reporting, row, showOutcome } from "./parts.js";
+import { button, choice, errorBox, folded, labelled, note, reporting, row, showOutcome } from "./parts.js";
 import { ask, download } from "./server.js";
 import { byHand, comparison, update } from "./tools.js";
 

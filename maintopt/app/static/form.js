@@ -1,5 +1,5 @@
 // Forms, as the server describes them. `actions` has `set`, and for a study also `add` and `remove`.
-import { button, choice, errorBox, folded, labelled, make, note, row } from "./parts.js";
+import { button, choice, errorBox, folded, labelled, note, row } from "./parts.js";
 
 export const idOf = (key) => `key:${encodeURIComponent(JSON.stringify(key))}`;
 

@@ -1,5 +1,5 @@
 // The first page: the questions, the examples, and what the folder holds.
-import { addressOf, button, choice, errorBox, go, labelled, make, note, reporting, row, sheetButton } from "./parts.js";
+import { addressOf, button, choice, errorBox, go, labelled, note, reporting, row, sheetButton } from "./parts.js";
 import { ask, download, upload } from "./server.js";
 
 function card({ name, asks, needs }) {

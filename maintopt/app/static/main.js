@@ -1,6 +1,6 @@
 // Shows the page that the address names, so that the browser's own Back and Reload work.
 import { showHome } from "./home.js";
-import { errorBox, make } from "./parts.js";
+import { errorBox } from "./parts.js";
 import { showRecords } from "./records.js";
 import { showRun } from "./run.js";
 import { showStudy } from "./study.js";

@@ -1,10 +1,4 @@
 // The small parts that every page is made of. Text is only ever set as text.
-export function make(tag, properties = {}, ...children) {
-  const node = Object.assign(document.createElement(tag), properties);
-  node.append(...children.filter(Boolean));
-  return node;
-}
-
 export const row = (...children) => make("div", { className: "row" }, ...children);
 export const note = (text) => element("p", text, "note");
 export const button = (text, onclick, className = "") => make("button", { type: "button", onclick, className }, text);

@@ -1,6 +1,6 @@
 // What failure records say, and the options that settle how a file of records is read.
 import { contents, markError } from "./form.js";
-import { errorBox, make, note, showOutcome } from "./parts.js";
+import { errorBox, note, showOutcome } from "./parts.js";
 import { ask } from "./server.js";
 
 // Return a form of options, and the texts that are typed into it.

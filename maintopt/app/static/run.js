@@ -1,6 +1,6 @@
 // A run: its front while it grows, and then its decision.
 import { showDecision } from "./decide.js";
-import { addressOf, button, errorBox, make, note, reporting, row } from "./parts.js";
+import { addressOf, button, errorBox, note, reporting, row } from "./parts.js";
 import { ask } from "./server.js";
 
 let plotly;

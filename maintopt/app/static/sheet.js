@@ -1,5 +1,5 @@
 // An asset list as it was read. `actions` has `match`, `correct` and `turn`.
-import { button, choice, errorBox, make, note, row } from "./parts.js";
+import { button, choice, errorBox, note, row } from "./parts.js";
 
 function withError(cell, control, error) {
   control.ariaInvalid = "true";

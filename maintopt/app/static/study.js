@@ -1,6 +1,6 @@
 // A study: its sheet, its forms and its diagram. Each change is saved as it is made.
 import { contents, idOf, markError, redraw, showValues } from "./form.js";
-import { button, errorBox, folded, go, make, note, reporting, row, sheetButton, warnings } from "./parts.js";
+import { button, errorBox, folded, go, note, reporting, row, sheetButton, warnings } from "./parts.js";
 import { ask, upload } from "./server.js";
 import { sheetTable } from "./sheet.js";
 

@@ -7,7 +7,6 @@ import {
   errorBox,
   folded,
   labelled,
-  make,
   note,
   reporting,
   row,

@@ -2,7 +2,7 @@
 
 import textwrap
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -44,6 +44,16 @@ class Layout:
     wires: list[tuple[float, float, float, float]] = field(default_factory=list)
     notes: list[tuple[float, float, str]] = field(default_factory=list)
     """Text, by its lower left corner."""
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the layout with a name for each field, as a page's script gets it."""
+        return {
+            "width": self.width,
+            "height": self.height,
+            "boxes": [box._asdict() for box in self.boxes],
+            "wires": [{"x1": x1, "y1": y1, "x2": x2, "y2": y2} for x1, y1, x2, y2 in self.wires],
+            "notes": [{"x": x, "y": y, "text": text} for x, y, text in self.notes],
+        }
 
     def place(self, part: "Layout", x: float, y: float) -> None:
         self.boxes += [box._replace(x=box.x + x, y=box.y + y) for box in part.boxes]

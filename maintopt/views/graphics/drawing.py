@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9")
-BLUE, ORANGE, GREEN, RED = COLOURS[:4]
+BLUE, ORANGE, GREEN, RED, PINK = COLOURS[:5]
 GREY = "#8A939B"
 BAND_COLOURS = ("#F7F1E1", "#E6F2EC")
 _SIZE = (7.0, 4.4)

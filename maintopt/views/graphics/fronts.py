@@ -11,13 +11,29 @@ from maintopt.views.graphics import drawing
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+
+class Marker(NamedTuple):
+    """How a plan of note is marked, in the figures and in the report alike."""
+
+    label: str
+    colour: str
+    shape: str
+    """By Plotly's name for it."""
+    size: int
+    sign: str = ""
+    """What follows the plan's number in a table."""
+
+
 MARKERS = {
-    "start": ("today's practice", "s", 75, drawing.RED),
-    "knee": ("knee", "D", 75, drawing.GREEN),
-    "lowest_cost": ("lowest total cost", "*", 230, drawing.ORANGE),
-    "within_budget": ("best within the budget", "P", 130, drawing.RED),
-    "in_force": ("the plan in force", "s", 75, drawing.GREEN),
+    "start": Marker("today's practice", drawing.RED, "square", 13),
+    "regular": Marker("best regular plan", drawing.PINK, "cross", 12),
+    "knee": Marker("knee", drawing.GREEN, "diamond", 15, "◆"),
+    "lowest_cost": Marker("lowest total cost", drawing.ORANGE, "star", 16, "★"),
+    "within_budget": Marker("best within the budget", drawing.RED, "cross", 15, "✚"),
+    "in_force": Marker("the plan in force", drawing.GREEN, "square", 13, "■"),
 }
+_IN_MATPLOTLIB = {"square": ("s", 75), "diamond": ("D", 75), "star": ("*", 230), "cross": ("P", 130)}
+"""Each shape's code, and the area at which it looks as large as the others."""
 
 
 class Frame(NamedTuple):
@@ -62,9 +78,10 @@ def draw(chart: FrontChart, ax: "Axes") -> "Axes":
         dots = ax.scatter(*chart.front.means, s=24, c=values, zorder=3)
         ax.figure.colorbar(dots, ax=ax).set_label(label, parse_math=False)
     for mark, (points, note) in chart.marks.items():
-        label, marker, size, colour = MARKERS[mark]
-        style: dict[str, Any] = {"marker": marker, "color": colour, "edgecolor": "white", "linewidth": 0.8}
-        ax.scatter(*points.means, s=size, label=label + note, zorder=4, **style)
+        marker = MARKERS[mark]
+        code, area = _IN_MATPLOTLIB[marker.shape]
+        style: dict[str, Any] = {"marker": code, "color": marker.colour, "edgecolor": "white", "linewidth": 0.8}
+        ax.scatter(*points.means, s=area, label=marker.label + note, zorder=4, **style)
     return finish(ax, chart.frame)
 
 

@@ -10,6 +10,7 @@ import re
 from importlib import resources
 from typing import Any
 
+from maintopt.problems.outlines import Timeline
 from maintopt.results.convergence import trace, worthwhile_range
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
@@ -17,11 +18,12 @@ from maintopt.schema import policies, words
 from maintopt.studies import study_file, toml_text
 from maintopt.views import formats, text
 from maintopt.views.blocks import Grid
-from maintopt.views.graphics import charts, diagrams
+from maintopt.views.graphics import charts, diagrams, fronts
 from maintopt.views.report.decision import decision
 
 _SCRIPTS = "common", "charts", "decision", "page"
 _MOST_DECISIONS = 30
+_MOST_COSTS = 10
 _MOST_DOTS = 8_000
 _MOST_LINES = 3_000
 
@@ -30,12 +32,13 @@ def page(run: RunRecord) -> str:
     from plotly.offline import get_plotlyjs
 
     here = resources.files(__name__)
+    scripts = [(here / f"{name}.js").read_text("utf-8") for name in _SCRIPTS]
     parts = {
         "title": html.escape(run.study.title or "Maintenance study"),
         "style": (here / "style.css").read_text("utf-8"),
         "data": json.dumps(_finite(_data(run)), separators=(",", ":")).replace("<", "\\u003c"),
         "plotly": get_plotlyjs(),
-        "script": "".join((here / f"{name}.js").read_text("utf-8") for name in _SCRIPTS),
+        "script": "\n".join(['"use strict";', *scripts]),
     }
     return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], (here / "page.html").read_text("utf-8"))
 
@@ -57,7 +60,7 @@ def _data(run: RunRecord) -> dict[str, Any]:
             "axis": axes[name].label,
             "log": axes[name].log,
             "odds": axes[name].log and problem.metrics[name].is_chance and not axes[name].bands,
-            "bands": axes[name].bands,
+            "bands": [band._asdict() for band in axes[name].bands],
             "offered": name in offered,
             "others": axes[name].place(others[:, column]).tolist(),
         }
@@ -67,7 +70,10 @@ def _data(run: RunRecord) -> dict[str, Any]:
     settings = {"seed": study.seed, "algorithm": study.algorithm, **engine, **run.versions}
     return {
         "decision": decision(run),
-        "terms": [[problem.wording.name_of(name), problem.metrics[name].meaning] for name in offered],
+        "terms": [
+            {"term": problem.wording.name_of(name), "meaning": problem.metrics[name].meaning} for name in offered
+        ],
+        "markers": {mark: marker._asdict() for mark, marker in fronts.MARKERS.items()},
         "headline": " ".join([text.headline(run), *text.unfinished_business(run)]),
         "warnings": [*run.outcome.warnings, *map(str, filter(None, [run.shortfall()]))],
         "metrics": metrics,
@@ -80,7 +86,7 @@ def _data(run: RunRecord) -> dict[str, Any]:
             | {"diagram": _diagram(plan, layouts), "course": _course(run, plan)}
             for name, plan in named.items()
         ],
-        "diagrams": [vars(layout) for _, layout in layouts.values()],
+        "diagrams": [layout.as_dict() for _, layout in layouts.values()],
         "frontSize": len(run.front),
         "references": [text.plan_title(*item) for item in references],
         "decisionNames": [problem.wording.decision_label(path) for path in paths[:_MOST_DECISIONS]],
@@ -118,17 +124,31 @@ def _plan(
         "marks": plan.marks or [mark for mark in ("start", "regular") if name.startswith(mark)],
         "words": str(said).split("\n") if rules else plan.description,
         "rules": [vars(grid) for grid in rules],
-        "metrics": [[*axes[key].ends(e), text.metric_cell(plan, key)] for key, e in plan.metrics.items()],
+        "metrics": [_metric(plan, key, axes[key]) for key in plan.metrics],
         "grid": vars(text.metrics_grid(plan)),
         "note": " ".join(text.metric_notes(plan)),
         "against": [None if other is plan else vars(text.difference_grid(plan, other)) for _, other in references],
-        "timeline": timeline
-        and {"end": timeline.end, "rows": list(timeline.rows.items()), "caption": timeline.caption},
-        "costs": [[formats.share_label(share), share.cost.mean] for share in shares[:10]],
+        "timeline": _timeline(timeline) if timeline else None,
+        "costs": [{"name": formats.share_label(share), "cost": share.cost.mean} for share in shares[:_MOST_COSTS]],
         "tables": [vars(grid) for grid in (text.breakdown_grid(plan), *text.detail_grids(plan)) if grid.rows],
-        "cells": [[len(value) if isinstance(value, list) else value, formats.setting(value)] for value in values],
+        "cells": [_cell(value) for value in values],
         "toml": _cut(toml_text.dumps({"policy": plan.policy}), "maintopt pick --write gives a whole plan."),
     }
+
+
+def _metric(plan: Plan, name: str, axis: charts.Axis) -> dict[str, Any]:
+    mean, low, high = axis.ends(plan.metrics[name])
+    return {"mean": mean, "low": low, "high": high, "text": text.metric_cell(plan, name)}
+
+
+def _timeline(timeline: Timeline) -> dict[str, Any]:
+    rows = [{"name": name, "times": times} for name, times in timeline.rows.items()]
+    return {"end": timeline.end, "rows": rows, "caption": timeline.caption}
+
+
+def _cell(value: Any) -> dict[str, Any]:
+    """Return a decision as the table shows it, with the key by which it is sorted."""
+    return {"key": len(value) if isinstance(value, list) else value, "text": formats.setting(value)}
 
 
 def _course(run: RunRecord, plan: Plan) -> dict[str, Any] | None:

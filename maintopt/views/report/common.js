@@ -1,29 +1,47 @@
-"use strict";
 // What the report and the app both draw with. Text is only ever set as text.
 const byId = (id) => document.getElementById(id);
-const [BLUE, ORANGE, GREEN, RED, GREY] = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#C5CBD0"];
+const BLUE = "#0072B2";
+const ORANGE = "#E69F00";
+const GREEN = "#009E73";
+const RED = "#D55E00";
+const GREY = "#C5CBD0";
 // Plotly reads some tags in its labels.
 const literal = (text) => String(text).replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
 const short = (text, most) => literal(text.length > most ? `${text.slice(0, most - 1)}…` : text);
 
-function element(tag, text, className) {
-  const node = document.createElement(tag);
-  if (text !== undefined) node.textContent = text;
-  if (className) node.className = className;
+function make(tag, properties = {}, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children.filter(Boolean));
   return node;
+}
+
+function element(tag, text, className) {
+  return make(tag, className ? { className } : {}, String(text ?? ""));
 }
 
 function grid({ header, rows, prose }) {
   const table = element("table");
-  const fill = (row, tag, cells) => row.append(...cells.map((cell, column) => element(tag, cell, prose.includes(column) ? "prose" : "")));
+  const fill = (row, tag, cells) => {
+    for (const [column, cell] of cells.entries()) {
+      row.append(element(tag, cell, prose.includes(column) ? "prose" : ""));
+    }
+  };
   fill(table.createTHead().insertRow(), "th", header);
   const body = table.createTBody();
-  rows.forEach((cells) => fill(body.insertRow(), "td", cells));
+  for (const cells of rows) fill(body.insertRow(), "td", cells);
   return table;
 }
 
 function axis(title, extra) {
-  const look = { gridcolor: "#ECEFF1", linecolor: GREY, zeroline: false, automargin: true, exponentformat: "SI", minexponent: 4, minorloglabels: "complete" };
+  const look = {
+    gridcolor: "#ECEFF1",
+    linecolor: GREY,
+    zeroline: false,
+    automargin: true,
+    exponentformat: "SI",
+    minexponent: 4,
+    minorloglabels: "complete",
+  };
   return { title: { text: short(title, 56), standoff: 8 }, ...look, ...extra };
 }
 
@@ -49,18 +67,18 @@ function draw(node, traces, height, layout, zoomable) {
 function drawDiagram({ width, height, boxes, wires, notes }) {
   const shape = (tag, attributes, text) => {
     const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
-    Object.entries(attributes).forEach(([name, value]) => node.setAttribute(name, value));
+    for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
     if (text) node.textContent = text;
     return node;
   };
   const svg = shape("svg", { viewBox: `-2 -2 ${width + 4} ${height + 4}`, role: "img", "aria-label": "Block diagram" });
   Object.assign(svg.style, { maxWidth: `${1.35 * width}px`, minWidth: `${0.8 * width}px` });
-  svg.append(...wires.map(([x1, y1, x2, y2]) => shape("line", { x1, y1, x2, y2 })));
-  for (const [x, y, wide, tall, name, caption, kind] of boxes) {
+  svg.append(...wires.map((wire) => shape("line", wire)));
+  for (const { x, y, width: wide, height: tall, name, caption, kind } of boxes) {
     svg.append(shape("rect", { x, y, width: wide, height: tall, rx: 3, class: kind }));
     svg.append(shape("text", { x: x + wide / 2, y: y + tall * (caption ? 0.44 : 0.61), class: "name" }, name));
     if (caption) svg.append(shape("text", { x: x + wide / 2, y: y + tall * 0.8, class: "caption" }, caption));
   }
-  svg.append(...notes.map(([x, y, text]) => shape("text", { x, y, class: "remark" }, text)));
+  svg.append(...notes.map(({ x, y, text }) => shape("text", { x, y, class: "remark" }, text)));
   byId("diagram").replaceChildren(svg);
 }

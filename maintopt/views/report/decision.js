@@ -3,18 +3,18 @@
 function showBrief({ verdict, overdue, tiles, stepsTitle, steps, further, bars }) {
   byId("verdict").textContent = verdict;
   if (overdue) byId("verdict").after(element("p", overdue, "warning"));
-  for (const [label, value, detail, meaning] of tiles) {
+  for (const { label, value, detail, meaning } of tiles) {
     const tile = byId("tiles").appendChild(element("div", undefined, "tile"));
     tile.append(element("h3", label), element("strong", value), element("p", detail), element("p", meaning, "note"));
   }
   byId("tiles").after(byId("warnings"));
   byId("steps-title").textContent = stepsTitle;
-  for (const [instruction, today, effect] of steps) {
-    const item = byId("steps").appendChild(element("li", instruction));
+  for (const { words, today, effect } of steps) {
+    const item = byId("steps").appendChild(element("li", words));
     if (effect) item.append(" ", element("b", effect));
     if (today) item.append(element("span", `Today: ${today}`, "note"));
   }
-  for (const [heading, text] of further) {
+  for (const { heading, text } of further) {
     byId("further").appendChild(element("div")).append(element("h3", heading), element("p", text));
   }
   byId("totals").hidden = !bars.length;
@@ -36,10 +36,10 @@ function bar(kind, share) {
 function showShortlist({ shortlist, shortlisted }) {
   byId("options").hidden = shortlisted.length < 2;
   const table = byId("shortlist").appendChild(grid(shortlist));
-  [...table.tBodies[0].rows].forEach((row, place) => {
-    row.classList.toggle("chosen", shortlist.marked.includes(place));
+  [...table.tBodies[0].rows].forEach((row, position) => {
+    row.classList.toggle("chosen", shortlist.marked.includes(position));
     row.addEventListener("click", () => {
-      choose(shortlisted[place]);
+      choose(shortlisted[position]);
       byId("plan").scrollIntoView({ block: "start" });
     });
   });
@@ -48,7 +48,7 @@ function showShortlist({ shortlist, shortlisted }) {
 function showWhatIf({ tornadoes, whatIf }) {
   byId("what-if").hidden = !tornadoes.length;
   const nodes = tornadoes.map(() => byId("tornadoes").appendChild(element("div", undefined, "chart")));
-  tornadoes.forEach((tornado, place) => drawTornado(nodes[place], tornado));
+  for (const [index, tornado] of tornadoes.entries()) drawTornado(nodes[index], tornado);
   byId("what-if-table").append(grid(whatIf));
 }
 
@@ -61,12 +61,14 @@ function showAgenda({ calendar, dated, spending, spends, budgeted }) {
   byId("agenda").className = budgeted ? "stack" : "pair";
   byId("budget-note").hidden = !budgeted;
   if (budgeted) byId("agenda").prepend(byId("years"));
-  const longest = Math.max(...spends.map(([planned, unplanned, budget]) => Math.max(planned + unplanned, budget ?? 0)));
+  const longest = Math.max(
+    ...spends.map(({ planned, unplanned, budget }) => Math.max(planned + unplanned, budget ?? 0)),
+  );
   const table = byId("spending").appendChild(grid(spending));
-  [...table.rows].forEach((row, place) => {
-    const cell = row.appendChild(element(place ? "td" : "th", undefined, "gauge"));
-    if (!spends[place - 1] || !longest) return;
-    const [planned, unplanned, budget] = spends[place - 1];
+  [...table.rows].forEach((row, position) => {
+    const cell = row.appendChild(element(position ? "td" : "th", undefined, "gauge"));
+    if (!spends[position - 1] || !longest) return;
+    const { planned, unplanned, budget } = spends[position - 1];
     const track = cell.appendChild(element("div", undefined, "track"));
     track.append(bar("spent", planned / longest), bar("lost", unplanned / longest));
     if (budget !== null) track.append(bar("limit", budget / longest));
@@ -75,5 +77,9 @@ function showAgenda({ calendar, dated, spending, spends, budgeted }) {
 
 function showDecision(decision) {
   byId("brief").hidden = !decision;
-  if (decision) [showBrief, showShortlist, showWhatIf, showAgenda].forEach((show) => show(decision));
+  if (!decision) return;
+  showBrief(decision);
+  showShortlist(decision);
+  showWhatIf(decision);
+  showAgenda(decision);
 }

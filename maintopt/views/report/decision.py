@@ -22,10 +22,10 @@ def decision(run: RunRecord) -> dict[str, Any] | None:
         "plan": names.index(brief.number),
         "verdict": brief.verdict,
         "overdue": brief.overdue,
-        "tiles": brief.tiles,
+        "tiles": [tile._asdict() for tile in brief.tiles],
         "stepsTitle": brief.steps_title,
-        "steps": brief.steps,
-        "further": [("Why this plan", why), *brief.further],
+        "steps": [step._asdict() for step in brief.steps],
+        "further": [{"heading": heading, "text": text} for heading, text in [("Why this plan", why), *brief.further]],
         "bars": _bars(brief),
         "shortlist": vars(brief.shortlist_grid),
         "shortlisted": [names.index(run.name_of(plan)) for plan in brief.shortlist],
@@ -57,6 +57,9 @@ def _agenda(run: RunRecord, brief: Brief) -> dict[str, Any]:
         "calendar": vars(outlook.calendar_grid(problem, found)),
         "dated": bool(found.dates),
         "spending": vars(outlook.spending_grid(problem, found)),
-        "spends": [[year.planned, year.spend.mean - year.planned, year.budget] for year in found.years],
+        "spends": [
+            {"planned": year.planned, "unplanned": year.spend.mean - year.planned, "budget": year.budget}
+            for year in found.years
+        ],
         "budgeted": any(year.overrun for year in found.years),
     }

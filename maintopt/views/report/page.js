@@ -1,6 +1,7 @@
 // The text, tables and controls of the report. Text is only ever set as text.
 
 const state = { axes: [data.totalAxis ?? data.axes[0], ...data.axes.slice(1)], chosen: 0 };
+const LONGEST_FIGURE = 14;
 const tableRows = [];
 const isInTheApp = parent !== window;
 
@@ -28,7 +29,7 @@ function choose(index) {
   if (plan.course) drawCourse(plan.course);
   byId("system").hidden = plan.diagram === null;
   if (plan.diagram !== null) drawDiagram(data.diagrams[plan.diagram]);
-  tableRows.forEach((row, place) => row.classList.toggle("chosen", place === state.chosen));
+  for (const [position, row] of tableRows.entries()) row.classList.toggle("chosen", position === state.chosen);
   if (isInTheApp) parent.postMessage({ plan: plan.name }, "*");
   return drawFront(state.axes, plan);
 }
@@ -37,52 +38,60 @@ function showDifference() {
   const { against } = data.plans[state.chosen];
   const select = byId("reference");
   byId("difference").hidden = !against.some(Boolean);
-  against.forEach((table, index) => (select.options[index].disabled = !table));
+  for (const [index, table] of against.entries()) select.options[index].disabled = !table;
   if (!against[select.selectedIndex]) select.selectedIndex = against.findIndex(Boolean);
   if (against.some(Boolean)) byId("plan-against").replaceChildren(grid(against[select.selectedIndex]));
 }
 
 function buildTable() {
   const header = ["plan", ...data.columns.map((metric) => data.metrics[metric].label), ...data.decisionNames];
-  const cells = data.plans.map((plan, place) => [
-    [place, plan.name + plan.marks.map((mark) => ({ lowest_cost: " ★", knee: " ◆", within_budget: " ✚", in_force: " ■", start: "", regular: "" })[mark]).join("")],
-    ...data.columns.map((metric) => [plan.metrics[metric][0], plan.metrics[metric][3]]),
+  const cells = data.plans.map((plan, position) => [
+    {
+      key: position,
+      text: [plan.name, ...plan.marks.map((mark) => data.markers[mark].sign)].filter(Boolean).join(" "),
+    },
+    ...data.columns.map((metric) => ({ key: plan.metrics[metric].mean, text: plan.metrics[metric].text })),
     ...plan.cells,
   ]);
-  const prose = header.map((_, column) => column).filter((column) => column > data.columns.length && cells.some((row) => row[column][1].length > 14));
-  const table = grid({ header, rows: cells.map((row) => row.map(([, text]) => text)), prose });
+  const isProse = (column) =>
+    column > data.columns.length && cells.some((row) => row[column].text.length > LONGEST_FIGURE);
+  const prose = [...header.keys()].filter(isProse);
+  const table = grid({ header, rows: cells.map((row) => row.map(({ text }) => text)), prose });
   tableRows.push(...table.tBodies[0].rows);
-  tableRows.forEach((row, place) =>
+  for (const [position, row] of tableRows.entries()) {
     row.addEventListener("click", () => {
-      choose(place);
+      choose(position);
       byId("plan").scrollIntoView({ block: "nearest" });
-    }),
-  );
+    });
+  }
   const heads = [...table.tHead.rows[0].cells];
   heads.forEach((head, column) => {
     head.tabIndex = 0;
     head.addEventListener("keydown", (event) => event.key === "Enter" && head.click());
     head.addEventListener("click", () => {
       const sign = head.getAttribute("aria-sort") === "ascending" ? -1 : 1;
-      const key = (place) => cells[place][column][0] ?? Infinity;
-      const order = cells.map((_, place) => place).sort((a, b) => sign * ((key(a) > key(b)) - (key(a) < key(b))));
-      heads.forEach((other) => other.removeAttribute("aria-sort"));
+      const key = (position) => cells[position][column].key ?? Infinity;
+      const order = cells.map((_, position) => position).sort((a, b) => sign * ((key(a) > key(b)) - (key(a) < key(b))));
+      for (const other of heads) other.removeAttribute("aria-sort");
       head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-      table.tBodies[0].append(...order.map((place) => tableRows[place]));
+      table.tBodies[0].append(...order.map((position) => tableRows[position]));
     });
   });
   byId("table").append(table);
 }
 
 function buildControls() {
-  state.axes.forEach((metric, place) => {
-    const label = element("label", ["across ", "up ", "colour "][place]);
+  state.axes.forEach((metric, position) => {
+    const label = element("label", ["across ", "up ", "colour "][position]);
     const select = label.appendChild(element("select"));
     select.append(...data.metrics.map((option) => element("option", option.label)));
-    data.metrics.forEach(({ offered }, index) => (select.options[index].hidden = select.options[index].disabled = !offered));
+    for (const [index, { offered }] of data.metrics.entries()) {
+      select.options[index].hidden = !offered;
+      select.options[index].disabled = !offered;
+    }
     select.selectedIndex = metric;
     select.addEventListener("change", () => {
-      state.axes[place] = select.selectedIndex;
+      state.axes[position] = select.selectedIndex;
       choose(state.chosen);
     });
     byId("axes").append(label);
@@ -115,7 +124,9 @@ function start() {
   byId("headline").textContent = data.headline;
   byId("warnings").append(...data.warnings.map((text) => element("p", text, "warning")));
   showDecision(data.decision);
-  data.terms.forEach(([term, meaning]) => meaning && byId("terms").append(element("dt", term), element("dd", meaning)));
+  for (const { term, meaning } of data.terms) {
+    if (meaning) byId("terms").append(element("dt", term), element("dd", meaning));
+  }
   byId("study").textContent = data.study;
   byId("settings").append(grid(data.settings));
   byId("choice").hidden = byId("case").hidden = byId("system").hidden = !front.length;
@@ -133,11 +144,18 @@ function start() {
   choose(data.decision.plan).then(chooseOnClick);
   if (front.length > 1) {
     const nodes = data.decisions.map(() => byId("decisions").appendChild(element("div", undefined, "chart")));
-    data.decisions.forEach((decision, index) => drawDecision(nodes[index], decision).then(chooseOnClick));
-    if (data.decisionsLeftOut) byId("left-out").textContent = `${data.decisionsLeftOut} more decisions are in front.csv.`;
+    for (const [index, decision] of data.decisions.entries()) {
+      drawDecision(nodes[index], decision).then(chooseOnClick);
+    }
+    if (data.decisionsLeftOut)
+      byId("left-out").textContent = `${data.decisionsLeftOut} more decisions are in front.csv.`;
   }
   // Plotly's own resizing comes too late for the printed page.
-  const refit = () => document.querySelectorAll(".js-plotly-plot:not([hidden])").forEach((node) => Plotly.relayout(node, { width: null, autosize: true }));
+  const refit = () => {
+    for (const node of document.querySelectorAll(".js-plotly-plot:not([hidden])")) {
+      Plotly.relayout(node, { width: null, autosize: true });
+    }
+  };
   matchMedia("print").addEventListener("change", refit);
 }
 
