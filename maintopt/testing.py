@@ -32,7 +32,8 @@ def check_encoding(encoding: Any, study: Study | Problem | str | Path, *, sample
     space = Space(study.problem, study.resolved.decisions, encoding)
 
     def trial() -> list[tuple[np.ndarray, Policy]]:
-        rng, seen = np.random.default_rng(seed), []
+        rng = np.random.default_rng(seed)
+        seen = []
         rows = space.sample(max(samples, 2), rng)
         for _ in range(4):
             seen += [(row, space.decode(row)) for row in rows]
@@ -41,9 +42,11 @@ def check_encoding(encoding: Any, study: Study | Problem | str | Path, *, sample
 
     for (row, policy), (row_again, policy_again) in zip(trial(), trial()):
         if not np.array_equal(row, row_again):
-            what, remedy = ("gave other genomes from the same seed", "Draw only from the `rng` that it is given.")
+            what = "gave other genomes from the same seed"
+            remedy = "Draw only from the `rng` that it is given."
         elif policy != policy_again:
-            what, remedy = ("decoded one genome to two policies", "Let decode use only the genome and the problem.")
+            what = "decoded one genome to two policies"
+            remedy = "Let decode use only the genome and the problem."
         else:
             continue
         raise PluginError(f"the encoding does not repeat: it {what}. {remedy}{space.spell(row)}")

@@ -49,7 +49,9 @@ def earned(trials: Trials, outcome: Outcome) -> Outcome:
 
 
 def _plainest(trials: Trials, chosen: Recommendation, today: Plan | None) -> Plan:
-    study, problem, plan = trials.study, trials.study.problem, chosen.plan
+    study = trials.study
+    problem = trials.study.problem
+    plan = chosen.plan
     is_another_plan = today and problem.clauses(today.policy) != problem.clauses(plan.policy)
     if today and is_another_plan and _can_be_kept(study, today) and not _beats(chosen, today):
         plan = today
@@ -88,8 +90,10 @@ def _in_place_of(study: ResolvedStudy, front: list[Plan], chosen: Recommendation
     """Return the front with a plainer plan as its best. Those that only noise puts ahead of it are left out."""
     if len(study.goals.names) == 1:
         return as_a_front(study, [plan])
-    means, own = means_of(front), means_of([plan])
-    points, point = study.goals.objectives(means), study.goals.objectives(own)
+    means = means_of(front)
+    own = means_of([plan])
+    points = study.goals.objectives(means)
+    point = study.goals.objectives(own)
     is_ahead = chosen.goals.objectives(means)[:, 0] <= chosen.goals.objectives(own)[0, 0]
     is_ahead &= (chosen.goals.shortfall(means) == 0) & (chosen.reason != "knee")
     is_left_out = is_ahead | pareto.beaten(points, point) | np.all(points <= point, axis=1)

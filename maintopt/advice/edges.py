@@ -13,7 +13,8 @@ from maintopt.results.plans import means_of
 from maintopt.schema import policies, words
 from maintopt.schema.ranges import Range, Span, SpanList, Steps
 
-_MOST_TRIED, _MOST_NAMED = 120, 4
+_MOST_TRIED = 120
+_MOST_NAMED = 4
 _MOST_GROUPS_TRIED = 12_000
 """Each try simulates every group, so a long list of assets gets fewer tries."""
 _NEAR = 0.01
@@ -43,7 +44,8 @@ def edge_warnings(trials: Trials, chosen: Recommendation) -> list[str]:
 
 def _steps_beyond(trials: Trials, chosen: Recommendation) -> Iterator[tuple[Key, Any, Any]]:
     """Yield each edge that the plan lies on, its value there, and the plan with a value beyond it."""
-    study, plan = trials.study, chosen.plan
+    study = trials.study
+    plan = chosen.plan
     for path, domain in study.decisions.ranges.items() if not study.search.encoding else ():
         if (value := policies.get(plan.policy, path)) is None:
             continue
@@ -76,10 +78,12 @@ def _beyond(domain: Range, value: Any) -> Iterator[tuple[str, Any]]:
             yield "max_count", [*value, value[0] / 2 if domain.ascending else value[-1]]
     elif isinstance(domain, Span | Steps) and domain.low < domain.high and value < math.inf:
         if isinstance(domain, Steps):
-            near, step = 0.0, domain.step
+            near = 0.0
+            step = domain.step
         else:
             width = value if domain.log else domain.high - domain.low
-            near, step = _NEAR * width, min(width, abs(value)) / 10
+            near = _NEAR * width
+            step = min(width, abs(value)) / 10
         if not domain.low <= value <= domain.high:  # it is today's
             return
         if value >= domain.high - near:
@@ -92,10 +96,14 @@ def _promising(trials: Trials, chosen: Recommendation, steps: list[tuple[Key, An
     """Those whose step may lower the objective; or eases a constraint, which could then be met more cheaply."""
     if not steps:
         return []
-    goals, tried = chosen.goals, [chosen.plan.policy, *(policy for _, _, policy in steps)]
-    plans, (target,) = trials.paired(tried), goals.names
-    breach, slack = goals.breach(tried, means_of(plans)), goals.slack(means_of(plans))
-    sign, found = goals.problem.metrics[target].sign, []
+    goals = chosen.goals
+    tried = [chosen.plan.policy, *(policy for _, _, policy in steps)]
+    plans = trials.paired(tried)
+    (target,) = goals.names
+    breach = goals.breach(tried, means_of(plans))
+    slack = goals.slack(means_of(plans))
+    sign = goals.problem.metrics[target].sign
+    found = []
     least = _WORTHWHILE * abs(chosen.plan.means[target]) / max(len(goals.problem.member_names) / 4, 1)
     for row, (key, value, _) in enumerate(steps, 1):
         change = plans[row].minus(plans[0])[target]

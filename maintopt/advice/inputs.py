@@ -12,7 +12,9 @@ from maintopt.results.plans import Plan
 from maintopt.schema.fields import Table
 from maintopt.schema.quantities import kinds
 
-_MOST_LIVES, _MOST_PRICES, _MOST_KINDS = 12, 5, 4
+_MOST_LIVES = 12
+_MOST_PRICES = 5
+_MOST_KINDS = 4
 _MANY_LIVES = 100
 _LARGE = 0.02
 """The least share of the cost that a price must make up."""

@@ -22,8 +22,10 @@ from maintopt.studies.goals import Goals
 
 _SAMPLED, _FROM_THE_FRONT = 8, 4
 """The rivals of each kind. Each gets a quarter of the histories that the plan does."""
-_SHARE_OF_THE_SEARCH, _LEAST_SECONDS = 0.04, 0.02
-_FEWEST_HISTORIES, _MOST_HISTORIES = 16, 8_000
+_SHARE_OF_THE_SEARCH = 0.04
+_LEAST_SECONDS = 0.02
+_FEWEST_HISTORIES = 16
+_MOST_HISTORIES = 8_000
 _KEPT_OF_A_SAVING, _LOST_OF_THE_COST = 0.75, 0.01
 """A saving doesn't hold if it surely falls below the first share of itself, and by more than the second of the cost."""
 _CLEARLY_CHEAPER = 0.03
@@ -34,13 +36,15 @@ def long_run_warnings(
     trials: Trials, space: Space, outcome: Outcome, chosen: Recommendation, evaluations: int
 ) -> list[str]:
     """`evaluations` are those of the search, and set how much work the trial may be."""
-    study, problem = trials.study, trials.study.problem
+    study = trials.study
+    problem = trials.study.problem
     if chosen.goals.names != (problem.total_cost,) or not (for_ever := problem.for_a_trial_of_the_long_run()):
         return []
     today = outcome.start[0] if outcome.start else None
     own = problem.as_followed(chosen.plan.policy, today.policy if today else None)
     if today and problem.clauses(today.policy) == problem.clauses(chosen.plan.policy):
-        own, today = today.policy, None
+        own = today.policy
+        today = None
     compared = [own, today.policy] if today else [own]
     evaluator = models.evaluator_for(for_ever, study.simulation.estimator)
     evaluator = evaluator.for_search(compared).also_for(study.decisions.extreme_policies())
@@ -61,7 +65,8 @@ def long_run_warnings(
 
 
 def _of_the_saving(plan: Plan, today: Plan, plan_for_ever: Plan, today_for_ever: Plan) -> str:
-    total, rate = str(plan.problem.total_cost), str(plan_for_ever.problem.total_cost)
+    total = str(plan.problem.total_cost)
+    rate = str(plan_for_ever.problem.total_cost)
     if not (gains_on(plan, today, total) and today_for_ever.means[rate] > 0):
         return ""
     promised = 1 - plan.means[total] / today.means[total]
@@ -115,7 +120,8 @@ class _Trial:
 
     def best_rivals(self, policy: Policy, space: Space, front: list[Plan]) -> list[Policy]:
         """Return the best of some other plans, and a plan that is made of their best parts."""
-        study, problem = self.trials.study, self.trials.study.problem
+        study = self.trials.study
+        problem = self.trials.study.problem
         rows = pareto.spread_out(scales.points_of(study.goals, means_of(front)), _FROM_THE_FRONT)
         others = [front[row].policy for row in rows] if len(front) > 1 else []
         sampled = space.decode_all(list(space.sample(_SAMPLED, np.random.default_rng(study.seed))))

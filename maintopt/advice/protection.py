@@ -10,12 +10,14 @@ from maintopt.schema import policies, ranges
 from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Range, Span
 
-_CHEAPEST, _MOST_VALUES = 4, 12
+_CHEAPEST = 4
+_MOST_VALUES = 12
 
 
 def best_protected(trials: Trials, finalists: list[Policy]) -> list[Policy]:
     """Return the finalists of lowest total cost again, with each protective mode at its own lowest cost."""
-    study, goals = trials.study, trials.study.goals
+    study = trials.study
+    goals = trials.study.goals
     if not finalists or not (unrewarded := study.unrewarded):
         return []
     means = trials.rough(finalists).mean

@@ -45,8 +45,11 @@ def pruned(trials: Trials, plan: Plan, goals: Goals, today: Policy | None) -> Po
 
 class _Pruner:
     def __init__(self, trials: Trials, goals: Goals, histories: int) -> None:
-        self._trials, self._goals, self._histories = trials, goals, histories
-        self._study, self._problem = trials.study, trials.study.problem
+        self._trials = trials
+        self._goals = goals
+        self._histories = histories
+        self._study = trials.study
+        self._problem = trials.study.problem
 
     def without_needless_renewals(self, policy: Policy) -> Policy:
         """Renewing a part that doesn't age can only cost, unless that is how its hidden failure gets found."""
@@ -96,7 +99,8 @@ class _Pruner:
 
     def _taken_back(self, policy: Policy, old: Sequence[Clause | None]) -> Policy | None:
         """Return a policy with some old rules in place of its own, or None if that is no plan to follow."""
-        problem, clauses = self._problem, [clause for clause in old if clause]
+        problem = self._problem
+        clauses = [clause for clause in old if clause]
         try:
             changed = problem.read_policy(problem.overlay(policy, problem.policy_of(clauses)))
             if ended := {clause.key for clause in clauses if not clause.settings}:
@@ -110,7 +114,8 @@ class _Pruner:
 
     def _no_worse(self, policy: Policy, others: list[Policy | None], allowed: float = 0.0) -> list[int]:
         """Return the places of the other policies on which this one gains nothing clear, the best of them first."""
-        fingerprint, goals = self._problem.fingerprint, self._goals
+        fingerprint = self._problem.fingerprint
+        goals = self._goals
         tried = {place: one for place, one in enumerate(others) if one and fingerprint(one) != fingerprint(policy)}
         if not tried:
             return []

@@ -13,8 +13,12 @@ from maintopt.schema.policies import Policy
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.validation.fresh_draws import on_fresh_draws
 
-_NEAR_TIE, _DESIGNS = 0.06, 7
-_ROUNDS, _STEPS, _PARENTS, _VALIDATED = 3, 40, 4, 4
+_NEAR_TIE = 0.06
+_DESIGNS = 7
+_ROUNDS = 3
+_STEPS = 40
+_PARENTS = 4
+_VALIDATED = 4
 
 
 def best_regular(trials: Trials, space: Space, front: list[Plan], chosen: Recommendation) -> list[Plan]:
@@ -22,7 +26,9 @@ def best_regular(trials: Trials, space: Space, front: list[Plan], chosen: Recomm
 
     The plan's other decisions are tuned anew for each of the best schedules.
     """
-    study, problem, goals = trials.study, trials.study.problem, chosen.goals
+    study = trials.study
+    problem = trials.study.problem
+    goals = chosen.goals
     schedules = problem.regular_schedules(chosen.plan.policy, study.decisions)
     tried: dict[object, tuple[float, float, Policy, Policy]] = {}
 
@@ -38,13 +44,15 @@ def best_regular(trials: Trials, space: Space, front: list[Plan], chosen: Recomm
     def is_allowed(policy: Policy, schedule: Policy) -> bool:
         return space.allows(problem.read_policy(problem.overlay(policy, schedule)), schedule, rng)
 
-    rng, designs = np.random.default_rng(study.seed), _near_ties(study, front, chosen) if schedules else []
+    rng = np.random.default_rng(study.seed)
+    designs = _near_ties(study, front, chosen) if schedules else []
     if not study.search.encoding:  # the ranges allow a schedule whatever the other decisions are
         schedules = [schedule for schedule in schedules if is_allowed(chosen.plan.policy, schedule)]
     pairs = [(plan.policy, schedule) for plan in designs for schedule in schedules]
     if not (pairs := [pair for pair in pairs if not study.search.encoding or is_allowed(*pair)]):
         return []
-    best, genes = judge(pairs), [gene[1:] for gene in space.ranged_genes if gene[0]]
+    best = judge(pairs)
+    genes = [gene[1:] for gene in space.ranged_genes if gene[0]]
     for _ in range(_ROUNDS if genes and not study.search.encoding else 0):
         leaders = {repr(schedule): (policy, schedule) for policy, schedule in best[::-1]}
         parents = [pair for pair in best if leaders[repr(pair[1])][0] is pair[0]][:_PARENTS]

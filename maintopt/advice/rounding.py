@@ -23,13 +23,17 @@ _AT_AN_OPTIMUM, _ON_A_STAIR, _ALONG_A_FRONT = 1e-7, 1e-4, 5e-3
 
 def rounded(trials: Trials, finalists: list[Policy]) -> list[Policy]:
     """Each with the fewest digits that keep its figures. A user's encoding may rely on exact values."""
-    study, goals, result = trials.study, trials.study.goals, list(finalists)
+    study = trials.study
+    goals = trials.study.goals
+    result = list(finalists)
     real = study.decisions.has_real_ranges
     if not (real and study.problem.features.has_round_times and study.evolves and finalists) or study.search.encoding:
         return result
-    before, waiting = trials.rough(finalists, batches=True), set(range(len(finalists)))
+    before = trials.rough(finalists, batches=True)
+    waiting = set(range(len(finalists)))
     judged = list(dict.fromkeys([*goals.used, *filter(None, [study.problem.total_cost])]))
-    columns, signs = [goals.column[name] for name in judged], [study.problem.metrics[name].sign for name in judged]
+    columns = [goals.column[name] for name in judged]
+    signs = [study.problem.metrics[name].sign for name in judged]
     allowed = _allowance(study, before.mean, before.stderr, before.replications)[:, columns]
     violation = goals.violation(finalists, before.mean)
     tried = {(row, repr(policy)) for row, policy in enumerate(finalists)}
@@ -39,8 +43,10 @@ def rounded(trials: Trials, finalists: list[Policy]) -> list[Policy]:
         if not (new := {row: policy for row, policy in found.items() if policy and (row, repr(policy)) not in tried}):
             continue
         tried |= {(row, repr(policy)) for row, policy in new.items()}
-        rows, scores = list(new), trials.rough([*new.values()], batches=True)
-        after, luck = scores.mean, _paired_errors(before.subset(rows), scores)[:, columns]
+        rows = list(new)
+        scores = trials.rough([*new.values()], batches=True)
+        after = scores.mean
+        luck = _paired_errors(before.subset(rows), scores)[:, columns]
         kept = ((after - before.mean[rows])[:, columns] * signs <= allowed[rows] + 1.5 * luck).all(axis=1)
         for row in np.compress(kept & (goals.violation([*new.values()], after) <= violation[rows]), rows).tolist():
             result[row] = new[row]
@@ -57,7 +63,8 @@ def _paired_errors(first: Scores, second: Scores) -> np.ndarray:
 
 def _allowance(study: ResolvedStudy, means: np.ndarray, stderr: np.ndarray, replications: np.ndarray) -> np.ndarray:
     """[policy, metric]: by how much each may get worse. With noise, that is the ± which is to be reported."""
-    metrics, total = study.problem.metrics.values(), study.problem.total_cost
+    metrics = study.problem.metrics.values()
+    total = study.problem.total_cost
     sizes = np.abs([scales.risk(one, own) if one.is_chance else own for one, own in zip(metrics, means.T)]).T
     if replications.any():
         noise = intervals.Z * stderr * math.sqrt(replications[0] / (study.simulation.validation_replications or 1))

@@ -18,7 +18,9 @@ def step_effects(trials: Trials, today: Plan, chosen: Recommendation) -> list[St
     The plans on the way meet the same luck as the two at its ends, so the effects add up to the whole difference.
     A user's simulator is not given these mixed plans, since it may not be made for them.
     """
-    study, problem, plan = trials.study, trials.study.problem, chosen.plan
+    study = trials.study
+    problem = trials.study.problem
+    plan = chosen.plan
     steps = steps_between(problem, today.policy, plan.policy)
     if not steps or (len(steps) > 1 and problem.features.users_code):
         return []
@@ -50,7 +52,8 @@ def _places_to_stop(plans: list[Plan], goals: Goals) -> list[int]:
     def pays(first: int, end: int) -> bool:
         return any(gains_on(plans[end], plans[first], name) for name in goals.used)
 
-    places, last = [0], len(plans) - 1
+    places = [0]
+    last = len(plans) - 1
     for place in range(1, last):
         if pays(places[-1], place):
             places.append(place)

@@ -35,7 +35,8 @@ class Trials:
 
     def paired(self, policies: Sequence[Policy], evaluator: Evaluator | None = None, histories: int = 0) -> list[Plan]:
         """Return plans that have only their metrics, from the first of validation's draws."""
-        stream, evaluator = scoring.stream_key(self.study.seed, scoring.VALIDATION), evaluator or self.study.evaluator
+        stream = scoring.stream_key(self.study.seed, scoring.VALIDATION)
+        evaluator = evaluator or self.study.evaluator
         scores = scoring.score(
             evaluator, policies, self.workers, stream, histories or self.paired_histories, batches=True
         )

@@ -27,13 +27,15 @@ all, and so many times the plan's own histories, so that a quick trial stays qui
 
 def what_if(trials: Trials, front: list[Plan], plan: Plan, goals: Goals | None) -> list[WhatIf]:
     """Return a case for each input and factor. `goals` say which plan is better; with none, no other is judged."""
-    study, problem = trials.study, trials.study.problem
+    study = trials.study
+    problem = trials.study.problem
     if problem.features.users_code or not (inputs := inputs_of(problem, plan)):  # a simulator's parameters are its own
         return []
     rivals = _rivals(goals, front, plan, study.goals) if goals else []
     policies = [plan.policy, *(front[row].policy for row in rivals)]
     histories = _histories(trials, plan, policies, len(inputs) * len(FACTORS))
-    (base,), cases = trials.paired([plan.policy], histories=histories), []
+    (base,) = trials.paired([plan.policy], histories=histories)
+    cases = []
     for one in inputs:
         for factor in FACTORS:
             try:
@@ -55,7 +57,8 @@ def what_if(trials: Trials, front: list[Plan], plan: Plan, goals: Goals | None) 
 def _histories(trials: Trials, plan: Plan, policies: list[Policy], cases: int) -> int:
     """Return how many histories each case gets. Where rare, dear events make the cost, a few say nothing."""
     evaluator: Evaluator = trials.study.evaluator
-    usual, cost = trials.paired_histories, plan.metrics.get(plan.problem.total_cost or "")
+    usual = trials.paired_histories
+    cost = plan.metrics.get(plan.problem.total_cost or "")
     if not isinstance(evaluator, Simulator) or not cost or not cost.mean:
         return usual
     doubt = max(cost.stderr, (cost.high - cost.mean) / 2) / abs(cost.mean)
@@ -67,7 +70,8 @@ def _histories(trials: Trials, plan: Plan, policies: list[Policy], cases: int) -
 def _rivals(goals: Goals, front: list[Plan], plan: Plan, searched: Goals) -> list[int]:
     """Return rows that are spread along the front, among those near enough in the objective to overtake the plan."""
     means = means_of(front)
-    values, own = goals.objectives(means)[:, 0], goals.objectives(means_of([plan]))[0, 0]
+    values = goals.objectives(means)[:, 0]
+    own = goals.objectives(means_of([plan]))[0, 0]
     near = np.flatnonzero((values < own + 0.35 * abs(own)) & [other is not plan for other in front])
     if not len(near):
         return []
@@ -82,7 +86,8 @@ def _moved(plan: Plan, varied: Plan, base: Plan) -> dict[str, Estimate]:
     """
     moved = []
     for (name, own), change in zip(plan.metrics.items(), varied.minus(base).values()):
-        mean, doubt = own.mean + change.mean, change.high - change.mean
+        mean = own.mean + change.mean
+        doubt = change.high - change.mean
         ends = mean - math.hypot(own.mean - own.low, doubt), mean + math.hypot(own.high - own.mean, doubt)
         is_too_noisy = plan.problem.metrics[name].is_money and ends[0] < 0 <= varied.metrics[name].mean
         moved.append(
@@ -93,12 +98,14 @@ def _moved(plan: Plan, varied: Plan, base: Plan) -> dict[str, Estimate]:
 
 def _better(goals: Goals, plans: list[Plan], *, must: bool) -> tuple[int, Estimate | None]:
     """Return the row that is clearly better than the first, or 0. If one `must` be found, any feasible one will do."""
-    means, (target,) = means_of(plans), goals.names
+    means = means_of(plans)
+    (target,) = goals.names
     values = np.where(
         goals.violation([plan.policy for plan in plans], means) > 0, np.inf, goals.objectives(means)[:, 0]
     )
     if len(values) < 2 or not np.isfinite(values[row := 1 + int(values[1:].argmin())]):
         return 0, None
-    gain, sign = plans[row].minus(plans[0])[target], goals.problem.metrics[target].sign
+    gain = plans[row].minus(plans[0])[target]
+    sign = goals.problem.metrics[target].sign
     clear = not gain.is_noise and -sign * gain.mean > _CLEARLY * abs(plans[0].means[target])
     return (row, gain) if clear or must else (0, None)

@@ -74,10 +74,12 @@ def experiment(
         InputError: A seed or a value isn't valid, the settings differ in their objectives, or the folder is taken.
         MaintoptError: Any error of `Study.run`, except that a run without a feasible plan just ranks last.
     """
-    execution, seeds = Execution(jobs, scheduler, progress), _seeds(study, seeds)
+    execution = Execution(jobs, scheduler, progress)
+    seeds = _seeds(study, seeds)
     key, values, settings = _settings(study, vary)
     limits.refuse_above(len(settings) * len(seeds), limits.RUNS, "runs", "Use fewer seeds or values.")
-    tasks, home = conducting.tasks_for(study, settings, seeds), None
+    tasks = conducting.tasks_for(study, settings, seeds)
+    home = None
     with ExitStack() as held:
         if out is not None:
             home = ExperimentFolder(Path(out))

@@ -30,12 +30,14 @@ def export(
         found = agenda(run.study, plan, start, unit)
         assets = remaining_lives(plan, found, unit)
     elif out and exports.check_format(out) == ".xlsx":
-        found, assets = agenda(run.study, plan, None, ""), []
+        found = agenda(run.study, plan, None, "")
+        assets = []
     else:
         raise InputError(
             f"a plan of the {problem.model} model has no dated tasks. An .xlsx holds its rules and the front."
         )
-    name, rows = run.name_of(plan), {"tasks": found.task_rows(), "spending": found.spending_rows(), "assets": assets}
+    name = run.name_of(plan)
+    rows = {"tasks": found.task_rows(), "spending": found.spending_rows(), "assets": assets}
     if out:
         write_whole(out, exports.content(out, run, plan, found, assets))
     return jsonable({"plan": int(name) if name.isdecimal() else name, **rows})

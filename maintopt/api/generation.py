@@ -22,8 +22,13 @@ class Generation:
 
     def __init__(self, study: ResolvedStudy, archive: Archive) -> None:
         latest = archive.generations[-1]
-        self.number, self.evaluations, self.seconds = len(archive.generations), latest.evaluations, latest.seconds
-        self._study, self._archive, self._front, self._members = study, archive, archive.front, latest.members
+        self.number = len(archive.generations)
+        self.evaluations = latest.evaluations
+        self.seconds = latest.seconds
+        self._study = study
+        self._archive = archive
+        self._front = archive.front
+        self._members = latest.members
 
     @cached_property
     def front(self) -> list[Plan]:
@@ -39,7 +44,8 @@ class Generation:
         return f"<Generation {self.number}: {len(self._front)} plans from {self.evaluations:,} evaluations>"
 
     def _plans(self, rows: np.ndarray) -> list[Plan]:
-        policies, scores = list(self._archive.policies(rows)), self._archive.scores(rows)
+        policies = list(self._archive.policies(rows))
+        scores = self._archive.scores(rows)
         return list(map(public, plans_from(self._study.evaluator, policies, scores))) if policies else []
 
 

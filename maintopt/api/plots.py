@@ -93,7 +93,8 @@ def tornado(result: Result, plan: Plan | None = None, *, metric: str | None = No
     Raises:
         InputError: The plan isn't one of the run's, or the metric isn't known.
     """
-    run, chosen = result.record, result.record.own(plan)
+    run = result.record
+    chosen = result.record.own(plan)
     name = metric_name(run.study.problem, metric or run.recommendation.goals.names[0])
     return tornadoes.tornado(chosen, what_if_for(run, chosen), name, ax=ax)
 

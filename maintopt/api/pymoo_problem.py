@@ -28,7 +28,9 @@ class PymooProblem(Problem):
     """
 
     def __init__(self, study: ResolvedStudy, execution: Execution) -> None:
-        self._study, self._execution, self._space = study, execution, runner.prepare(study)
+        self._study = study
+        self._execution = execution
+        self._space = runner.prepare(study)
         if not self._space.varies_freely:
             remedy = "Put its rules into `repair`, which pymoo's plans also go through."
             raise InputError(f"has operators of its own, which pymoo would pass by. {remedy}", "search", "encoding")
@@ -75,7 +77,8 @@ class PymooProblem(Problem):
         return self
 
     def _evaluate(self, X: np.ndarray, out: dict[str, Any], *_: Any, **__: Any) -> None:
-        study, policies = self._study, self._space.decode_all(self._box.genomes(X))
+        study = self._study
+        policies = self._space.decode_all(self._box.genomes(X))
         stream = scoring.stream_key(study.seed, scoring.SEARCH)
         with self._execution.open(study.evaluator) as (workers, _bar):
             means = scoring.score(study.evaluator, policies, workers, stream, study.search_replications).mean

@@ -28,12 +28,15 @@ class Result(Generic[StudyType]):
         plans: dict[str, Any] = {role: list(map(public, getattr(outcome, role))) for role in outcome.ROLES}
         self.record = replace(record, outcome=replace(outcome, **plans))
         """The run as plain data, for the floors below. It is not part of the public interface."""
-        self.study, self.folder = study, record.folder
+        self.study = study
+        self.folder = record.folder
         self.front: list[Plan] = plans["front"]
         self.start: list[Plan] = plans["start"]
-        self.warnings, self.evaluations = outcome.warnings, len(record.archive)
+        self.warnings = outcome.warnings
+        self.evaluations = len(record.archive)
         self.impossible_plans = record.impossible_plans
-        self.stop_reason, self.stop_message = outcome.stop_reason, record.stop_message
+        self.stop_reason = outcome.stop_reason
+        self.stop_message = record.stop_message
 
     @property
     def recommended(self) -> Plan:

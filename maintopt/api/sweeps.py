@@ -85,7 +85,8 @@ def sweep(
     metric = names[0] if len(names) == 1 else study.problem.total_cost or names[0]
 
     plans: list[Plan | None] = []
-    runs, execution = [], Execution(jobs, scheduler, progress)
+    runs = []
+    execution = Execution(jobs, scheduler, progress)
     for value, variant, folder in zip(values, variants, folders):
         logging.getLogger("maintopt").info("Running with %s = %s", key, words.setting(value))
         result = result_of(runner.start(variant, folder, overwrite, execution, outputs.write_run))

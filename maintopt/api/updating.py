@@ -24,7 +24,9 @@ class Update:
     """Made by `update`. Its `study` starts today, and `text` is that study's file."""
 
     def __init__(self, study: Study, text: str, record: UpdateRecord) -> None:
-        self.study, self.text, self.notes = study, text, record.notes
+        self.study = study
+        self.text = text
+        self.notes = record.notes
         self.record = record
         """The review as plain data, for the floors below. It is not part of the public interface."""
 

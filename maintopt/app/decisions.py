@@ -27,7 +27,8 @@ _ENDS_EARLY = ("callback", "interrupted")
 
 class Decisions:
     def __init__(self, workspace: Workspace, jobs: Jobs) -> None:
-        self._workspace, self._jobs = workspace, jobs
+        self._workspace = workspace
+        self._jobs = jobs
 
     def result(self, name: str) -> Result:
         folder = self._workspace.run_folder(name)
@@ -41,7 +42,8 @@ class Decisions:
         if error and not (folder / DATABASE).exists():
             return {"error": error, "plans": []}
         run = self.result(name).record
-        problem, outcome = run.study.problem, run.outcome
+        problem = run.study.problem
+        outcome = run.outcome
         listing = self._workspace.listing()
         is_cut_short = outcome.stop_reason in _ENDS_EARLY
         metrics = charts.offered_metrics(run) if run.front else []
@@ -87,11 +89,13 @@ class Decisions:
         result = self.result(name)
         with under(file=name):
             refuse_code(result.study)
-        chosen, problem = result.record.plan_named(plan), result.study.problem
+        chosen = result.record.plan_named(plan)
+        problem = result.study.problem
         parts = {path: label for label, path in problem.parts_of_a_policy.items()}
         wanted = {tuple(change["key"]): change["text"] for change in changes}
         fields = {one.key: one for one in _fields_of(chosen, [parts[key[:-1]] for key in wanted if key[:-1] in parts])}
-        policy, top = policies.copied(chosen.policy), dict[str, object]()
+        policy = policies.copied(chosen.policy)
+        top: dict[str, object] = {}
         for key, typed in wanted.items():
             if key not in fields:
                 raise InputError("is no key of this plan. Load the page again.", *key)
@@ -121,7 +125,8 @@ class Decisions:
         if kind not in ("xlsx", "ics", "csv"):
             raise InputError(f"there is no export of the kind '{kind}'. Use xlsx, ics, csv or html.")
         with tempfile.TemporaryDirectory(prefix=".export-", dir=self._workspace.folder) as scratch:
-            out, chosen = Path(scratch) / f"plan.{kind}", result.record.plan_named(plan)
+            out = Path(scratch) / f"plan.{kind}"
+            chosen = result.record.plan_named(plan)
             result.export(out, plan=chosen, start=start or None, time_unit=time_unit or None)  # type: ignore[arg-type]
             return out.read_bytes()
 

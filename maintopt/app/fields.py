@@ -31,7 +31,8 @@ class Field:
         return typed.value_of(text.strip(), str(self.key[-1]), self.declaration, ranged=self.ranged)
 
     def as_json(self) -> Json:
-        declared, options = self.declaration, self.options
+        declared = self.declaration
+        options = self.options
         default = declared.default.replace("`", "")
         if declared.kind is kinds.FLAG and not self.ranged:
             default = {"true": "yes", "false": "no"}.get(default, default)

@@ -34,7 +34,8 @@ _HOW_TO_RANGE = (
 
 class StudyForm:
     def __init__(self, document: Document, sheets: list[str]) -> None:
-        self._document, self._sheets = document, sheets
+        self._document = document
+        self._sheets = sheets
         self._kind: type[Problem] = models.problem_class(document.get("problem"))
         self._groups: Key = "problem", self._kind.members_key
         self._first = _ALWAYS_FIRST | set(self._kind.main_keys)
@@ -59,7 +60,8 @@ class StudyForm:
         return Section("The basics", note).take(title + own, {*self._first, "time_unit"})
 
     def _equipment(self) -> Section:
-        member, section = self._kind.member_class(), Section("The equipment")
+        member = self._kind.member_class()
+        section = Section("The equipment")
         if self._has_a_sheet:
             options = fields_of(declarations(AssetLayout), sheet_document(self._document), self._groups)
             section.take([one for one in options if one.declaration.kind is not kinds.TABLE], {"sheet"})

@@ -20,7 +20,8 @@ _HEADERS = {
 
 class Guard:
     def __init__(self, app: ASGIApp, token: str, port: int) -> None:
-        self._app, self._token = app, token
+        self._app = app
+        self._token = token
         self._hosts = {f"127.0.0.1:{port}", f"localhost:{port}"}
         self._cookie = f"maintopt-{port}"  # a browser shares its cookies between ports
 
@@ -36,7 +37,8 @@ class Guard:
         await (answer or self._app)(scope, receive, send_with_headers)
 
     def _own_answer(self, request: Request) -> Response | None:
-        host, origin = request.headers.get("host"), request.headers.get("origin")
+        host = request.headers.get("host")
+        origin = request.headers.get("origin")
         if host not in self._hosts or origin not in (None, f"http://{host}"):
             return PlainTextResponse("The app answers only its own pages, at the address that it printed.", 403)
         if self._is_the_token(request.query_params.get("token")):

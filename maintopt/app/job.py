@@ -27,8 +27,11 @@ _SECONDS_BETWEEN_NEWS = 0.5
 class Mailbox:
     def __init__(self, run: Path) -> None:
         self.folder = run / ".app"
-        self.lock, self.stop = self.folder / "lock", self.folder / "stop"
-        self.news, self.error, self.log = self.folder / "news.json", self.folder / "error.json", self.folder / "log"
+        self.lock = self.folder / "lock"
+        self.stop = self.folder / "stop"
+        self.news = self.folder / "news.json"
+        self.error = self.folder / "error.json"
+        self.log = self.folder / "log"
 
     @property
     def is_attended(self) -> bool:
@@ -52,7 +55,9 @@ class _Reporter:
     """The callback of the search. It tells how far that is, and passes on a wish to stop."""
 
     def __init__(self, study: ResolvedStudy, mailbox: Mailbox) -> None:
-        self._study, self._mailbox, self._told = study, mailbox, 0.0
+        self._study = study
+        self._mailbox = mailbox
+        self._told = 0.0
         self._best: list[tuple[int, float]] = []
 
     def __call__(self, generation: Generation) -> bool:

@@ -30,7 +30,8 @@ class _Collector(logging.Handler):
 @contextmanager
 def collected_notes() -> Iterator[list[str]]:
     """Gather the warnings of this thread, which the commands would print."""
-    log, collector = logging.getLogger("maintopt"), _Collector()
+    log = logging.getLogger("maintopt")
+    collector = _Collector()
     log.addHandler(collector)
     try:
         yield collector.notes

@@ -53,14 +53,16 @@ def carry_forward(workspace: Workspace, result: Result, plan: str, log: str, giv
     """Write the study that starts today beside the run, and return the review. `given` has the dates and options."""
     if not given.get("today"):
         raise InputError("is missing. Give the day on which the new plan starts.", "today")
-    today, folder = fields.iso_date(given["today"]), result.folder or Path()
+    today = fields.iso_date(given["today"])
+    folder = result.folder or Path()
     options = _read(_OF_AN_UPDATE, given.get("options", {}))
     options |= {key: given.get(key) or None for key in ("start", "time_unit")}
     options["plan"] = result.record.plan_named(plan)
     with workspace.writing, messages.collected_notes():
         out = free_name(folder.with_name(plain_name(f"{folder.name.rpartition('-run')[0] or 'plan'}-{today}.toml")))
         found = update(result, workspace.path(log), today=today, out=out, **options)
-    view, figure = messages.blocks(update_view(found.record)), messages.figure(reviews.review, found.record)
+    view = messages.blocks(update_view(found.record))
+    figure = messages.figure(reviews.review, found.record)
     return {"study": workspace.name_of(out), "view": view, "notes": found.notes, "figure": figure}
 
 

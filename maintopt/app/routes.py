@@ -31,7 +31,8 @@ _REPORT_POLICY = "sandbox allow-scripts allow-modals; frame-ancestors 'self'"
 class Site:
     def __init__(self, folder: Path) -> None:
         self._workspace = workspace = Workspace(folder)
-        self._studies, self._jobs = Studies(workspace), Jobs(workspace)
+        self._studies = Studies(workspace)
+        self._jobs = Jobs(workspace)
         self._decisions = decisions = Decisions(workspace, self._jobs)
         self._actions: dict[str, Callable[..., Any]] = {
             "home": self._home,

@@ -24,7 +24,8 @@ class Server:
         except OSError as error:
             self._socket.close()
             raise InputError(f"can't be the app's folder ({error.strerror}). Give another.", file=folder) from None
-        token, port = secrets.token_urlsafe(24), self._socket.getsockname()[1]
+        token = secrets.token_urlsafe(24)
+        port = self._socket.getsockname()[1]
         self.address = f"http://127.0.0.1:{port}/?token={token}"
         guarded = Guard(Site(folder).application(), token, port)
         config = uvicorn.Config(

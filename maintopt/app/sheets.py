@@ -31,7 +31,8 @@ class Sheet:
     """It reads the table even where the study can't, so that what is wrong can be shown in its place."""
 
     def __init__(self, document: Document, folder: Path) -> None:
-        self._document, self._kind = document, models.problem_class(document.get("problem"))
+        self._document = document
+        self._kind = models.problem_class(document.get("problem"))
         self._options = forms.sheet_options(document) or {}
         with under("problem", self._kind.members_key):
             self._layout = AssetLayout.read(self._options)
@@ -90,10 +91,8 @@ class Sheet:
     def correct(self, row: int, place: int, text: str) -> None:
         if row not in self.table.rows:
             raise InputError(f"has no record in row {row}. Load the page again.", file=self._path)
-        name, was = (
-            f"{column_letters(place)}{row}",
-            self.table.columns[self._checked(place)][self.table.rows.index(row)],
-        )
+        name = f"{column_letters(place)}{row}"
+        was = self.table.columns[self._checked(place)][self.table.rows.index(row)]
         corrections = {cell: texts for cell, texts in self._layout.corrections.items() if cell != name}
         if text.strip() != text_of(was):
             corrections[name] = {"was": text_of(was), "now": text.strip()}
@@ -119,7 +118,8 @@ class Sheet:
         return likely_places(self.table, self._keys, self._named, self._layout.ignore)
 
     def _row(self, index: int, keys: Mapping[int, KeyPath], problem: Problem | None) -> Json:
-        row, cells = self.table.rows[index], list[Json]()
+        row = self.table.rows[index]
+        cells: list[Json] = []
         for place, column in enumerate(self.table.columns):
             corrected = self._layout.corrections.get(f"{column_letters(place)}{row}")
             is_corrected = corrected is not None and corrected["was"] == text_of(column[index])
@@ -137,7 +137,8 @@ class Sheet:
         return {"row": row, "cells": cells}
 
     def _in_words(self, key: KeyPath, value: Any, own: Mapping[str, Any], problem: Problem) -> str:
-        kind, time = self._keys.declared[key].kind, policies.get(own, (key[0], "time_unit")) or problem.time_unit
+        kind = self._keys.declared[key].kind
+        time = policies.get(own, (key[0], "time_unit")) or problem.time_unit
         if key[-1] == "rate" and (mean := policies.get(own, (*key[:-1], "mean"))):
             value = 1 / mean
         if key[-1] == "mean" and (scale := policies.get(own, (*key[:-1], "scale"))):

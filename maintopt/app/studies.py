@@ -93,7 +93,8 @@ class Studies:
         return study
 
     def _apply(self, name: str, document: Document, change: Json) -> None:
-        folder, form = self._path(name).parent, self._form(name, document)
+        folder = self._path(name).parent
+        form = self._form(name, document)
         if "set" in change:
             edits.set_field(document, form, tuple(change["set"]), change["text"])
             if change["set"][:2] == ["problem", "groups"] and change["set"][2:] in (["sheet"], ["encoding"]):
@@ -185,7 +186,8 @@ def _page_of(checked: _Checked, first: int | None) -> Json | None:
 
 def _diagram(study: Study) -> Json | None:
     """Draw the plant with its fixed numbers of units. Where they are searched, it has the fewest."""
-    problem, decisions = study.problem, study.resolved.decisions
+    problem = study.problem
+    decisions = study.resolved.decisions
     if len(problem.member_names) > _MOST_DRAWN:
         return None
     fewest = {}

@@ -40,7 +40,8 @@ def _compare_plans(folders: list[Path], names: list[str], as_json: bool) -> None
     if len(names) != 2 or len(folders) > 2:
         raise InputError("give --plan twice, with one run folder or with one for each plan.")
     results = [open_run(folder) for folder in folders]
-    first, second = results[0].record.plan_named(names[0]), results[-1].record.plan_named(names[1])
+    first = results[0].record.plan_named(names[0])
+    second = results[-1].record.plan_named(names[1])
     if as_json:
         return terminal.print_json(
             {"plans": [first.as_dict(), second.as_dict()], "difference": jsonable(first.minus(second))}

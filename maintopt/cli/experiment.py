@@ -30,7 +30,8 @@ def experiment(
         raise InputError(f"{unknown[0]} is not an option. See `maintopt experiment --help`.")
     if len(vary or ()) > 1 or bool(vary) != bool(values):
         raise InputError("give --vary once, with a key and its values, as in --vary search.population 50 100.")
-    loaded, out = options.study_of(study, settings), out or Path(f"{study.stem}-experiment")
+    loaded = options.study_of(study, settings)
+    out = out or Path(f"{study.stem}-experiment")
     varied = {vary[0]: list(map(read_value, values))} if vary and values else None
     with terminal.blaming(study):
         done = experiments.experiment(

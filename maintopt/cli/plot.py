@@ -27,7 +27,9 @@ def plot(
 
     with under("KIND"):
         kind = fields.word(*_KINDS)(kind)
-    out, result, ax = out or folder / f"{kind}.png", open_run(folder), drawing.canvas()
+    out = out or folder / f"{kind}.png"
+    result = open_run(folder)
+    ax = drawing.canvas()
     if kind in ("front", "surface"):
         getattr(figures, kind)(result.record, x=x, y=y, ax=ax)
     elif kind == "convergence":
@@ -37,7 +39,8 @@ def plot(
         if kind == "history":
             histories.history(result.record.study, chosen.policy, replication=replication, ax=ax)
         elif kind == "tornado":
-            brief, cases = Brief(result.record), what_if_for(result.record, chosen)
+            brief = Brief(result.record)
+            cases = what_if_for(result.record, chosen)
             tornadoes.cost_and_risk(chosen, cases, [one.key for one in (brief.cost, brief.risk) if one], ax)
         elif kind == "spending":
             spending.spending(result.record.study, chosen, ax=ax)

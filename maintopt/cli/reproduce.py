@@ -43,7 +43,8 @@ def _view(citation: str, figures: list["Figure"]) -> View:
     reasons = list(dict.fromkeys(figure.reason for figure in figures if figure.reason))
     rows = []
     for figure in figures:
-        half, printed = intervals.Z * figure.stderr, figure.printed
+        half = intervals.Z * figure.stderr
+        printed = figure.printed
         ours = f"{formats.number(figure.ours, half)} ± {formats.number(half, half)}" if half else f"{figure.ours:.6g}"
         gap = f"{figure.ours / printed - 1:+.1%}" if printed and (half or figure.reason) else ""
         verdict = figure.verdict + (f" [{reasons.index(figure.reason) + 1}]" if figure.reason else "")

@@ -16,7 +16,8 @@ def run(
     as_json: options.Json = False,
 ) -> None:
     """Search a study, and validate its front."""
-    loaded, out = options.study_of(study, settings), out or options.default_folder(study, "run", overwrite)
+    loaded = options.study_of(study, settings)
+    out = out or options.default_folder(study, "run", overwrite)
     with terminal.blaming(study):
         result = loaded.run(out, jobs=jobs, scheduler=scheduler, overwrite=overwrite, progress=True)
     terminal.print_run(result, as_json)

@@ -29,7 +29,8 @@ def sweep(
         return _break_even(study, key, as_json)
     if study.is_dir() or not values:
         raise InputError("give a study file, a key and its values; or a run's folder and a unit cost, with no values.")
-    loaded, out = options.study_of(study, settings), out or options.default_folder(study, "sweep", overwrite)
+    loaded = options.study_of(study, settings)
+    out = out or options.default_folder(study, "sweep", overwrite)
     with terminal.blaming(study):
         read = [read_value(value) for value in values]
         swept = sweeps.sweep(

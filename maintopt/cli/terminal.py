@@ -29,7 +29,8 @@ if TYPE_CHECKING:
 _results: ContextVar[TextIO] = ContextVar("results")
 _muted = ContextVar("muted", default=False)
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_PIPE_WIDTH, _LEAST_PROSE = 130, 36
+_PIPE_WIDTH = 130
+_LEAST_PROSE = 36
 
 
 def say(text: str) -> None:
@@ -106,7 +107,8 @@ def reported(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def guarded(**arguments: Any) -> None:
-        log, handler = logging.getLogger("maintopt"), _Handler()
+        log = logging.getLogger("maintopt")
+        handler = _Handler()
         level = log.level
         log.addHandler(handler)
         log.setLevel(logging.INFO)
@@ -148,7 +150,8 @@ def show(grid: Grid, stream: TextIO) -> None:
     if list(grid.prose) == [len(widths)] and console.width - sum(widths) < min(last, _LEAST_PROSE):
         # With no room beside the figures, each row's words go under it.
         lines = _lines(Grid(grid.header[:-1], [row[:-1] for row in grid.rows], (), grid.marked), console)
-        indent, heading = " " * widths[0], len(lines) - len(grid.rows)
+        indent = " " * widths[0]
+        heading = len(lines) - len(grid.rows)
         for place, row in enumerate(grid.rows, heading):
             lines[place] += "\n" + textwrap.fill(
                 row[-1], console.width, initial_indent=indent, subsequent_indent=indent

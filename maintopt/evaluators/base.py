@@ -117,7 +117,8 @@ class Evaluator:
 
     def __init__(self, problem: Problem, *, counting: bool = False) -> None:
         """`counting` forbids any other way to estimate rare failures."""
-        self.problem, self.counting = problem, counting
+        self.problem = problem
+        self.counting = counting
 
     def for_search(self, extremes: Sequence[Policy]) -> Self:
         """Return an evaluator that suits a search between some policies. Most suit any."""

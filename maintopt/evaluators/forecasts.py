@@ -7,7 +7,9 @@ import numpy as np
 from maintopt.evaluators.base import Forecast
 from maintopt.problems.outlines import Task
 
-_FEWEST, _MOST, _VALUES = 500, 4_000, 2_000_000
+_FEWEST = 500
+_MOST = 4_000
+_VALUES = 2_000_000
 
 
 def futures_for(groups: int) -> int:

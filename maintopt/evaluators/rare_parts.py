@@ -11,8 +11,10 @@ from maintopt.evaluators.scores import Moments, Scores
 from maintopt.parallel.workers import Workers
 from maintopt.schema.policies import Policy
 
-_PLAIN_TO_CONDITIONED, _FEWEST_CONDITIONED = 32, 96
-_PRECISE_ENOUGH, _ROUNDING = 0.9, 2e-16
+_PLAIN_TO_CONDITIONED = 32
+_FEWEST_CONDITIONED = 96
+_PRECISE_ENOUGH = 0.9
+_ROUNDING = 2e-16
 
 
 def conditioned_histories(replications: int) -> int:
@@ -26,7 +28,10 @@ class RareParts:
     def __init__(
         self, conditioner: Conditioner, policies: Sequence[Policy], stream: int, histories: int, batches: int
     ) -> None:
-        self._conditioner, self._stream, self._batches, self.histories = conditioner, stream, batches, histories
+        self._conditioner = conditioner
+        self._stream = stream
+        self._batches = batches
+        self.histories = histories
         self._covered = np.flatnonzero([conditioner.covers(policy) for policy in policies])
         self._policies = [policies[row] for row in self._covered.tolist()]
         self._moments = self._new_moments(len(self._covered))
@@ -42,7 +47,9 @@ class RareParts:
         if not self._policies:
             return
         places = [columns.index(name) for name in self._conditioner.columns]
-        rows, moments, histories = np.arange(len(self._policies)), self._moments, self.histories
+        rows = np.arange(len(self._policies))
+        moments = self._moments
+        histories = self.histories
         waiting: dict[int, list[int]] = {}
         while True:
             found = moments.scores()
@@ -58,7 +65,9 @@ class RareParts:
             moments = self._sampled_anew([self._policies[row] for row in rows], histories, workers)
 
     def _sampled_anew(self, policies: list[Policy], histories: int, workers: Workers) -> Moments:
-        moments, rows, block = self._new_moments(len(policies)), np.arange(len(policies)), self._block(histories)
+        moments = self._new_moments(len(policies))
+        rows = np.arange(len(policies))
+        block = self._block(histories)
         sample([Lot(self._conditioner, policies, moments, rows, self._stream, 0, histories, block)], workers)
         return moments
 
@@ -77,7 +86,8 @@ class RareParts:
         If units seldom fail, all the histories may be alike. The errors get room for one that differs.
         """
         chance, complement = map(self._conditioner.columns.index, ("unreliability", "reliability"))
-        risk, sound = scores.mean[:, [chance]], scores.mean[:, [complement]]
+        risk = scores.mean[:, [chance]]
+        sound = scores.mean[:, [complement]]
         scale = np.where(np.arange(scores.mean.shape[1]) == complement, risk, scores.mean) * sound
         scores.stderr = np.hypot(scores.stderr, scale * 0.5 / scores.replications[:, None])
         scores.stderr[:, complement] = np.hypot(scores.stderr[:, complement], _ROUNDING)

@@ -56,13 +56,15 @@ class Moments:
         """Merge the blocks of replications `first` to `last` into rows that hold all those before."""
         starts = np.arange(first, last, block)
         sizes = np.minimum(starts + block, last) - starts
-        before, size = starts[:, None, None], sizes[:, None, None]
+        before = starts[:, None, None]
+        size = sizes[:, None, None]
         # cumsum adds strictly in order, so the bits don't depend on how the blocks were split into tasks.
         totals = np.cumsum(np.concatenate([self.total[None, rows], blocks[:, 0]]), axis=0)
         jump = blocks[:, 0] / size - totals[:-1] / np.maximum(before, 1)
         growth = blocks[:, 1] + jump * jump * (before * size / (before + size))
         self.squares[rows] = np.cumsum(np.concatenate([self.squares[None, rows], growth]), axis=0)[-1]
-        self.total[rows], self.count[rows] = totals[-1], last
+        self.total[rows] = totals[-1]
+        self.count[rows] = last
         if self._batches is not None:
             counts = np.broadcast_to(size, (len(sizes), len(rows), 1))
             values = np.concatenate([counts, blocks[:, 0, :, : self._batches.shape[2] - 1]], axis=2)

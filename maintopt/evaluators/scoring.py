@@ -15,8 +15,13 @@ from maintopt.parallel.workers import Chore, Workers, nothing
 from maintopt.problems.budget import BUDGET_USED, Budget
 from maintopt.schema.policies import Policy
 
-SEARCH, VALIDATION, _CONDITIONED, COMPARISON = 0, 1, 2, 3
-_SCREEN_SHARE, _CONDITIONED_SCREEN_SHARE, _SCREEN_LEAST = 8, 4, 64
+SEARCH = 0
+VALIDATION = 1
+_CONDITIONED = 2
+COMPARISON = 3
+_SCREEN_SHARE = 8
+_CONDITIONED_SCREEN_SHARE = 4
+_SCREEN_LEAST = 64
 _SURE = 3.0
 
 
@@ -56,7 +61,8 @@ def score(
     block = min(math.ceil(replications / Moments.BATCHES / multiple) * multiple, LARGEST_BLOCK)
     paired = max(block, 2 * multiple) if evaluator.conditioner else block
     block = paired if batches else min(_SCREEN_SHARE * block, LARGEST_BLOCK)  # fewer blocks are less work to merge
-    metrics, budget = list(evaluator.problem.metrics), evaluator.problem.yearly_budget
+    metrics = list(evaluator.problem.metrics)
+    budget = evaluator.problem.yearly_budget
     batched = len(metrics) + (2 * len(budget.amounts) if budget else 0)
     moments = Moments(len(policies), len(evaluator.columns), batched if batches else 0)
     # Conditioned histories get as many batches as the plain ones, so that the two can be added batch by batch.
@@ -98,9 +104,11 @@ def with_peaks(scores: Scores, budget: Budget, metrics: list[str]) -> Scores:
 
     A lower year may be the less certain one. So a peak's error is such that three of it cover three of every year's.
     """
-    years, rows = len(budget.amounts), np.arange(len(scores.mean))
+    years = len(budget.amounts)
+    rows = np.arange(len(scores.mean))
     first = len(metrics) + years * budget.covers_only_planned
-    covered, errors = scores.mean[:, first : first + years], scores.stderr[:, first : first + years]
+    covered = scores.mean[:, first : first + years]
+    errors = scores.stderr[:, first : first + years]
     for name in budget.metrics:
         column = metrics.index(name)
         values, scales = (budget.used(covered), budget.scales) if name == BUDGET_USED else (covered, np.ones(years))

@@ -30,7 +30,8 @@ def write(name: str, target: Path | None, overwrite: bool) -> list[Path]:
     refuse_existing(target, overwrite)
     copies = {target: source.read_bytes()}
     for other in _files_named_in(source):
-        path, content = target.parent / other, (FOLDER / other).read_bytes()
+        path = target.parent / other
+        content = (FOLDER / other).read_bytes()
         if not path.is_file() or path.read_bytes() != content:
             refuse_existing(path, overwrite)
         copies[path] = content

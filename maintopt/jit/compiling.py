@@ -141,7 +141,8 @@ def _through_cache(function: Callable, signature: tuple, folder: Path) -> Callab
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
         _log.info("Compiling the simulator. This takes about half a minute, the first time only.")
-    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    before = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
     try:
         compiled = _KeptKernel(function, folder)
     finally:

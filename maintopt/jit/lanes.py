@@ -32,7 +32,9 @@ class Lanes(types.Type):
         super().__init__(f"Lanes({element})")
 
 
-FLOATS, INTEGERS, MASK = Lanes(types.float64), Lanes(types.int32), Lanes(types.boolean)
+FLOATS = Lanes(types.float64)
+INTEGERS = Lanes(types.int32)
+MASK = Lanes(types.boolean)
 _VECTORS = {
     Lanes(types.uint64): _WORDS,
     FLOATS: ir.VectorType(ir.DoubleType(), WIDTH),

@@ -62,9 +62,12 @@ def outlined(function: Callable) -> Any:
 def _subroutine(function: Callable, *, inline: bool) -> Callable:
     @cache
     def compiled(arguments: tuple) -> Any:
-        target, flags = registry.cpu_target, compiler.Flags()
+        target = registry.cpu_target
+        flags = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-        flags.error_model, flags.nrt, flags.forceinline = "numpy", False, inline
+        flags.error_model = "numpy"
+        flags.nrt = False
+        flags.forceinline = inline
         flags.no_rewrites = True  # they serve whole arrays, which no kernel computes with
         library = _UnoptimisedLibrary(target.target_context.codegen(), function.__qualname__)
         contexts = target.typing_context, target.target_context

@@ -75,7 +75,8 @@ def from_pymoo(operator: Any) -> Adapter:
 
 class _Deap(Adapter):
     def __init__(self, function: Callable, parameters: dict[str, Any]) -> None:
-        self.function, self.parameters = function, parameters
+        self.function = function
+        self.parameters = parameters
 
     def _vary(self, gene: Gene, parents: list[np.ndarray], rng: Generator) -> Any:
         if gene.length and min(map(len, parents)) < min(len(parents), gene.width):
@@ -93,7 +94,8 @@ class _Pymoo(Adapter):
         if not (shared := min(map(len, parents))):
             return parents
         heads = np.array([parent[:shared] for parent in parents], bool if isinstance(gene, Binary) else float)
-        problem, population = Problem(n_var=shared, xl=gene.low, xu=gene.high), Population.new(X=heads)
+        problem = Problem(n_var=shared, xl=gene.low, xu=gene.high)
+        population = Population.new(X=heads)
         pairing = {"parents": np.array([[0, 1]])} if len(parents) == 2 else {}
         children = self.operator(problem, population, random_state=rng, **pairing).get("X")
         return [np.concatenate([child, parent[shared:]]) for child, parent in zip(children, parents)]

@@ -36,7 +36,8 @@ def swapped(rows: np.ndarray, rng: Generator) -> np.ndarray:
     first = one_place(_are_uncommon(rows), rng)
     second = partners(first, rows.shape[1], rng)
     changed = rows.copy()
-    changed[each, first], changed[each, second] = rows[each, second], rows[each, first]
+    changed[each, first] = rows[each, second]
+    changed[each, second] = rows[each, first]
     return changed
 
 

@@ -84,9 +84,11 @@ class Binary(Gene):
     def _moved(self, row: np.ndarray, move: float, which: float, sign: float, size: float) -> np.ndarray:
         """The set slots after one move, which four uniform draws decide."""
         times = np.flatnonzero(row)
-        count, direction = len(times), 1 if sign < 0.5 else -1
+        count = len(times)
+        direction = 1 if sign < 0.5 else -1
         if count in (0, self.width):
-            direction, move = -1 if count else 1, 0.6 * move
+            direction = -1 if count else 1
+            move = 0.6 * move
         index = int(which * count)
         if move < 0.01:  # the ends of a front are often every slot, or none
             return np.arange(self.width * (direction > 0))

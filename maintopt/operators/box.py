@@ -15,14 +15,19 @@ class Box:
 
     def __init__(self, space: Space) -> None:
         self._space = space
-        self._low, self._high, self._is_log = np.zeros(space.width), np.zeros(space.width), np.zeros(space.width, bool)
+        self._low = np.zeros(space.width)
+        self._high = np.zeros(space.width)
+        self._is_log = np.zeros(space.width, bool)
         for gene, columns in space.genes:
             each = gene.each if isinstance(gene, ListOf) else gene
-            self._low[columns], self._high[columns] = gene.low, gene.high
+            self._low[columns] = gene.low
+            self._high[columns] = gene.high
             self._is_log[columns] = isinstance(each, Real) and each.log
             if isinstance(gene, ListOf):  # its first column is its length
                 first = columns.start
-                self._low[first], self._high[first], self._is_log[first] = gene.min_count, gene.max_count, False
+                self._low[first] = gene.min_count
+                self._high[first] = gene.max_count
+                self._is_log[first] = False
         self._varies = self._low < self._high
         ends = np.array([self._low, self._high])
         ends[:, self._is_log] = np.log10(ends[:, self._is_log])

@@ -46,7 +46,8 @@ class RangeEncoding(Encoding):
     """A gene for each range. A list whose places all have the same real range is one gene."""
 
     def __init__(self, decisions: Decisions) -> None:
-        self._fixed, self._checks = decisions.fixed, decisions.checks
+        self._fixed = decisions.fixed
+        self._checks = decisions.checks
         self._checked: dict[str, dict[int, Any]] = defaultdict(dict)
         self._parts: dict[str, tuple[Key, _Single]] = {}
         self.genes: dict[str, Gene] = {}
@@ -56,10 +57,12 @@ class RangeEncoding(Encoding):
             if isinstance(path[-1], int) and isinstance(domain, Span):
                 places = len(policies.get(self._fixed, path[:-1]))
                 if all(decisions.ranges.get((*path[:-1], place)) == domain for place in range(places)):
-                    path, length = path[:-1], places
+                    path = path[:-1]
+                    length = places
             if (kind := repr((domain, length))) not in made:
                 made[kind] = _gene(domain, length)
-            self._parts[repr(path)], self.genes[repr(path)] = (path, domain), made[kind]
+            self._parts[repr(path)] = (path, domain)
+            self.genes[repr(path)] = made[kind]
 
     def owner(self, gene: str) -> str | None:
         """The table of `[policy]`, such as a group's, in which a gene's key stands."""
@@ -81,7 +84,8 @@ class RangeEncoding(Encoding):
 
     def checked_values(self, name: str, rows: np.ndarray) -> tuple[Key, list[Any]]:
         """One gene's key, and its checked value in each of many rows: far quicker than a `decode` of each."""
-        (path, domain), gene = self._parts[name], self.genes[name]
+        path, domain = self._parts[name]
+        gene = self.genes[name]
         check = self._checks.get(path, lambda value: value)
         if isinstance(domain, Slots):
             return path, [list(compress(domain.times, bits)) for bits in rows.tolist()]
@@ -90,7 +94,8 @@ class RangeEncoding(Encoding):
         if isinstance(domain, Span):
             return path, (rows if gene.length else rows[:, 0]).tolist()
         assert isinstance(domain, Steps | Choices)
-        checked, numbers = self._checked[name], rows.astype(int).ravel().tolist()
+        checked = self._checked[name]
+        numbers = rows.astype(int).ravel().tolist()
         for number in sorted(set(numbers) - checked.keys()):
             checked[number] = check(domain.value(number) if isinstance(domain, Steps) else domain.values[number])
         values = [checked[number] for number in numbers]

@@ -30,7 +30,8 @@ class Engine(ABC):
 
         The infeasible come last, in the order of their violation. With one objective, the best comes first.
         """
-        feasible, crowding = np.flatnonzero(violation <= 0), np.zeros(len(violation))
+        feasible = np.flatnonzero(violation <= 0)
+        crowding = np.zeros(len(violation))
         kept = np.zeros(0, int)
         if len(feasible):
             chosen, distances = self._choose(objectives[feasible], min(count, len(feasible)), rng)
@@ -92,9 +93,12 @@ class PymooEngine(Engine):
         """Use pymoo's sorting and crowding on arrays. Its objects for each member would cost five times as much."""
         from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 
-        survival, crowding, kept = RankAndCrowding(), np.zeros(len(objectives)), list[int]()
+        survival = RankAndCrowding()
+        crowding = np.zeros(len(objectives))
+        kept: list[int] = []
         for front in survival.nds.do(objectives, n_stop_if_ranked=count):
-            rows, room = rng.permutation(front), count - len(kept)
+            rows = rng.permutation(front)
+            room = count - len(kept)
             crowding[rows] = survival.crowding_func.do(objectives[rows], n_remove=max(len(rows) - room, 0))
             kept += rows[np.argsort(-crowding[rows], kind="stable")[:room]].tolist()
         return kept, crowding[kept]

@@ -34,7 +34,8 @@ class Gene(ABC):
         for name, operator in (("crossover", crossover), ("mutation", mutation)):
             if operator is not None and not callable(operator):
                 raise InputError("must be a function. Wrap others with from_deap or from_pymoo.", name)
-        self.crossover, self.mutation = crossover, mutation
+        self.crossover = crossover
+        self.mutation = mutation
 
     @property
     def size(self) -> float:
@@ -174,8 +175,10 @@ class Integer(Gene):
         """In an array, one value moves by 1, or some of it moves to another place."""
         if self.width == 1:
             return self.mutate(rows, rng)
-        each, places = np.arange(len(rows)), arrays.any_place(rows, rng)
-        changed, step = rows.copy(), rng.choice([-1, 1], len(rows))
+        each = np.arange(len(rows))
+        places = arrays.any_place(rows, rng)
+        changed = rows.copy()
+        step = rng.choice([-1, 1], len(rows))
         is_outside = (rows[each, places] + step < self.low) | (rows[each, places] + step > self.high)
         changed[each, places] += np.where(is_outside, -step, step)
         return np.where(rng.random((len(rows), 1)) < 0.5, changed, self.changed_in_pairs(rows, rng))
@@ -235,7 +238,8 @@ class Real(Gene):
 
     def cross(self, first: np.ndarray, second: np.ndarray, rng: Generator) -> np.ndarray:
         # Half of the children take a parent's values whole; the others, a point on the line through both.
-        start, share = self.to_unit(first), rng.uniform(-0.25, 1.25, (len(first), 1))
+        start = self.to_unit(first)
+        share = rng.uniform(-0.25, 1.25, (len(first), 1))
         blend = np.where(first == second, first, self.from_unit(start + share * (self.to_unit(second) - start)))
         way = rng.random((len(first), 1))
         return np.where(way < 0.25, first, np.where(way < 0.5, second, blend))

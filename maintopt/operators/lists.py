@@ -36,8 +36,11 @@ class ListOf(Gene):
             if self.min_count > self.max_count:
                 raise InputError("is above max_count. Swap them.")
         super().__init__(self.max_count + 1, crossover, mutation)
-        self.each, self.ascending = item, ascending
-        self.low, self.high, self.whole = item.low, item.high, item.whole
+        self.each = item
+        self.ascending = ascending
+        self.low = item.low
+        self.high = item.high
+        self.whole = item.whole
 
     @property
     def size(self) -> float:
@@ -70,7 +73,8 @@ class ListOf(Gene):
     def cross(self, first: np.ndarray, second: np.ndarray, rng: Generator) -> np.ndarray:
         children = first.copy()
         for child, row, other_row, cut in zip(children, first, second, rng.random(len(first))):
-            one, other = self._items(row), self._items(other_row)
+            one = self._items(row)
+            other = self._items(other_row)
             if self.ascending:  # at a point in time
                 time = self.low + cut * (self.high - self.low)
                 items = np.concatenate([one[one < time], other[other >= time]])
@@ -122,11 +126,13 @@ class ListOf(Gene):
 
     def _packed(self, items: Any) -> np.ndarray:
         row = np.full(self.width, float(self.low))
-        row[0], row[1 : 1 + len(items)] = len(items), np.sort(items) if self.ascending else items
+        row[0] = len(items)
+        row[1 : 1 + len(items)] = np.sort(items) if self.ascending else items
         return row
 
     def _moved(self, items: np.ndarray, rng: Generator) -> np.ndarray:
-        move, count = rng.random(), len(items)
+        move = rng.random()
+        count = len(items)
         lengths = [n for n in (count - 1, count + 1) if self.min_count <= n <= self.max_count]
         if lengths and (move < 0.4 or not count):
             length = lengths[rng.integers(len(lengths))]
@@ -137,7 +143,8 @@ class ListOf(Gene):
             return np.insert(items, rng.integers(count + 1), self.each.sample(1, rng)[0])
         if not count:
             return items
-        changed, index = self.each.changed(items, rng), rng.integers(count)
+        changed = self.each.changed(items, rng)
+        index = rng.integers(count)
         if move > 0.85 and isinstance(self.each, Real):  # all by the same step
             unit = self.each.to_unit(items)
             return self.each.from_unit(unit + (self.each.to_unit(changed) - unit)[index])

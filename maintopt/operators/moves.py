@@ -18,7 +18,8 @@ def _is_coarse(gene: Gene) -> bool:
 def nudged(genes: Sequence[Placed], rows: np.ndarray, rng: Generator) -> np.ndarray:
     """Each row, with one small step in one of the genes."""
     weights = np.array([gene.weight for gene, _ in genes], float)
-    chosen, moved = rng.choice(len(genes), len(rows), p=weights / weights.sum()), rows.copy()
+    chosen = rng.choice(len(genes), len(rows), p=weights / weights.sum())
+    moved = rows.copy()
     for number in np.unique(chosen):
         gene, columns = genes[number]
         moved[chosen == number, columns] = gene.nudged(rows[chosen == number, columns], rng)

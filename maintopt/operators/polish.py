@@ -45,7 +45,9 @@ def polish(space: Space, row: np.ndarray, designs: np.ndarray, others: np.ndarra
 
 class _LocalSearch:
     def __init__(self, space: Space, judge: Judge, row: np.ndarray) -> None:
-        self.space, self.judge, self.best = space, judge, _Point(np.inf, row)
+        self.space = space
+        self.judge = judge
+        self.best = _Point(np.inf, row)
         self._reals: list[Placed] = [(gene, columns) for gene, columns in space.genes if isinstance(gene, Real)]
 
     def run(self, designs: np.ndarray, others: np.ndarray) -> None:
@@ -109,7 +111,8 @@ class _LocalSearch:
                 rows = np.tile(self.best.row, (len(parts), 1))
                 rows[:, columns] = parts
                 trials += map(_Point, self._try(rows)[0], rows)
-        distinct, last = [], self.best.value
+        distinct = []
+        last = self.best.value
         for value, row in sorted(trials, key=lambda trial: trial.value):
             if np.isfinite(value) and abs(value - last) > 1e-5 * abs(last):
                 distinct.append(row)
@@ -145,8 +148,10 @@ class _LocalSearch:
 
     def _clusters(self) -> list[list[Placed]]:
         """Each gene with those on which its effect depends most, by mixed differences under a few random changes."""
-        count, rng = len(self._reals), np.random.default_rng(0)
-        pairs, ties = np.transpose(np.triu_indices(count)), np.zeros((count, count))
+        count = len(self._reals)
+        rng = np.random.default_rng(0)
+        pairs = np.transpose(np.triu_indices(count))
+        ties = np.zeros((count, count))
         for _ in range(8):
             rows = np.tile(self.best.row, (len(pairs), 1))
             for number, (gene, columns) in enumerate(self._reals):
@@ -170,7 +175,8 @@ class _LocalSearch:
         if not (count := int(chosen.sum())):
             return
         known: dict[bytes, tuple] = {}
-        origin, units = np.zeros(0), np.zeros(0)
+        origin = np.zeros(0)
+        units = np.zeros(0)
 
         def probe(x: np.ndarray) -> tuple:
             """The objective and the slacks, each with its gradient, from one batch."""
@@ -202,7 +208,8 @@ def _scales(figures: np.ndarray, best: float) -> tuple[np.ndarray, np.ndarray]:
 
     SLSQP stalls unless they all move by about as much over the ranges. A reliability of 0.9999 hardly moves at all.
     """
-    origin, size = np.zeros(figures.shape[1]), abs(best) or 1.0
+    origin = np.zeros(figures.shape[1])
+    size = abs(best) or 1.0
     if figures.shape[1] == 1 or not np.isfinite(figures).all():
         return origin, np.array([size, *np.ones(figures.shape[1] - 1)])
     reach = np.abs(figures[1:] - figures[0]).max(axis=0) / _STEP * _STRETCH

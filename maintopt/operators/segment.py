@@ -70,7 +70,8 @@ class Segment:
 
     def apply(self, name: str, operator: Callable, parents: list[np.ndarray], rng: Generator) -> np.ndarray:
         """A gene's own crossover or mutation, on whole rows; the gene's part of the child."""
-        gene, parts = self.genes[name], [row[self.columns[name]] for row in parents]
+        gene = self.genes[name]
+        parts = [row[self.columns[name]] for row in parents]
         if isinstance(operator, Adapter):
             return self._guarded(operator, (gene, parts, rng), parents, type(self.encoding))
         value = self._guarded(operator, (*map(gene.value, parts), rng), parents)

@@ -27,7 +27,8 @@ class Space:
     """A user's encoding, if there is one, and beside it the ranges of `[policy]`."""
 
     def __init__(self, problem: Problem, decisions: Decisions, encoding: Any = None) -> None:
-        self.problem, self._decisions = problem, decisions
+        self.problem = problem
+        self._decisions = decisions
         self._own = None if encoding is None else Segment(encoding, problem, 0)
         self._pattern: Policy = {}
         """Any one policy. Where the ranges are separable, all others are copies of it with other values."""
@@ -44,7 +45,8 @@ class Space:
     @property
     def ranged_genes(self) -> list[tuple[str | None, Gene, slice]]:
         """The genes of `[policy]` that can vary, each with its owner."""
-        ranges, owner = self._ranges, cast(RangeEncoding, self._ranges.encoding).owner
+        ranges = self._ranges
+        owner = cast(RangeEncoding, self._ranges.encoding).owner
         return [(owner(name), gene, ranges.columns[name]) for name, gene in ranges.genes.items() if gene.size > 1]
 
     @property
@@ -94,7 +96,9 @@ class Space:
         if self._own or not self._decisions.separable or not len(rows):
             return [self.decode(row) for row in rows]
         self._pattern = self._pattern or self.decode(rows[0])
-        first, matrix, ranges = self._pattern, np.array(rows), self._ranges
+        first = self._pattern
+        matrix = np.array(rows)
+        ranges = self._ranges
         found = [policies.copied(first) for _ in rows]
         for name, columns in ranges.columns.items():
             path, values = cast(RangeEncoding, ranges.encoding).checked_values(name, matrix[:, columns])
@@ -198,7 +202,8 @@ class Space:
         if not all(isinstance(top, Mapping) for top in tops):
             return
         held = self._ranges.encoding.decode(self._ranges.genome(rows[0]), self.problem)
-        fixed, ranges = policies.copied(self._decisions.fixed), {}
+        fixed = policies.copied(self._decisions.fixed)
+        ranges = {}
         for path, domain in self._decisions.ranges.items():
             keys: list[Key] = [path[:-1] if isinstance(path[-1], int) else path]
             if len(path) == 1:

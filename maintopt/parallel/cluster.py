@@ -41,7 +41,8 @@ class Cluster(Workers):
                 "`dask scheduler`, or leave out --scheduler to run on this machine."
             ) from None
         self._counted_at = -float("inf")
-        self._threads, self._silent = 0, False
+        self._threads = 0
+        self._silent = False
 
     @property
     def count(self) -> int:  # type: ignore[override]

@@ -47,8 +47,10 @@ class SecondProcess:
         self._calls.put(None)
 
     def _serve(self) -> None:
-        command, pipe = [sys.executable, "-P", "-c", _PROGRAM], subprocess.PIPE
-        calls, future = iter(self._calls.get, None), None
+        command = [sys.executable, "-P", "-c", _PROGRAM]
+        pipe = subprocess.PIPE
+        calls = iter(self._calls.get, None)
+        future = None
         # Whatever goes wrong here, a real fault shows again when the caller does the work.
         with (
             suppress(Exception),

@@ -8,7 +8,8 @@ import numpy as np
 
 from maintopt.problems.metrics import Metric
 
-PEAK_SPEND, BUDGET_USED = "peak_spend", "budget_used"
+PEAK_SPEND = "peak_spend"
+BUDGET_USED = "budget_used"
 YEARS = "years"
 """The table of a plan's `details` that holds its spending by year."""
 BUDGET_METRICS = {
@@ -25,7 +26,8 @@ BUDGET_METRICS = {
         meaning="The expected spending over the budget, in the year where that is highest. Up to 1, the plan fits.",
     ),
 }
-A_TENTH_LESS, A_TENTH_MORE = 0.9, 1.1
+A_TENTH_LESS = 0.9
+A_TENTH_MORE = 1.1
 _JUST_BEFORE = 1 - 1e-9
 
 

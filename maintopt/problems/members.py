@@ -73,4 +73,5 @@ def spread_policy(table: Any, names: Iterable[str]) -> Any:
 def blame_shared(error: InputError, own: Mapping[str, Any], shared_name: str) -> None:
     """Point an error at (group, key, …) to the shared table, unless the group's own entry holds that key."""
     if isinstance(entry := own.get(str(error.key[0]), {}), Mapping) and error.key[1] not in entry:
-        error.message, error.key = f"for {error.key[0]}, {error.message}", (shared_name, *error.key[1:])
+        error.message = f"for {error.key[0]}, {error.message}"
+        error.key = (shared_name, *error.key[1:])

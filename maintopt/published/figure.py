@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-AGREES, DIFFERS, OPEN = "agrees", "differs", "not printed"
+AGREES = "agrees"
+DIFFERS = "differs"
+OPEN = "not printed"
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,8 @@ _REASON = (
     "Print comes from first-order formulas, which take each chance of failure as rate × time and so overstate it. "
     "Ours integrates the exact chance over ten test intervals."
 )
-_REPAIR_HOURS, _INTERVALS = 8, 10
+_REPAIR_HOURS = 8
+_INTERVALS = 10
 
 
 def figures(jobs: int | None) -> Iterator[Figure]:

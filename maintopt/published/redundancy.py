@@ -15,10 +15,8 @@ def studies() -> Iterator[tuple[str, Study, int, int, str]]:
             life = {"distribution": "weibull", "shape": shape, "scale": 1}
             problem = {"model": "redundancy", "life": life, "preventive_cost": 1, "hazard_cost": hazard_cost}
             problem |= {"installed_units": installed, **table["problem"]}
-            units, intervals = (
-                {"min": problem["required"], "max": 14},
-                dict(zip(("min_count", "max_count"), table["periods"])),
-            )
+            units = {"min": problem["required"], "max": 14}
+            intervals = dict(zip(("min_count", "max_count"), table["periods"]))
             document = {
                 "problem": problem,
                 "policy": {"units": units, "intervals": intervals},
@@ -29,7 +27,8 @@ def studies() -> Iterator[tuple[str, Study, int, int, str]]:
 
 def figures(jobs: int | None) -> Iterator[Figure]:
     for table, study, units, periods, printed in studies():
-        best, problem = study.run(jobs=jobs).front[0], study.problem.as_dict()
+        best = study.run(jobs=jobs).front[0]
+        problem = study.problem.as_dict()
         found = best.policy["units"], len(best.policy["intervals"])
         case = f"shape {problem['life']['shape']:g}, hazard {problem['hazard_cost']:g}"
         if problem["installed_units"]:

@@ -13,7 +13,8 @@ from maintopt.schema import policies
 from maintopt.views import formats
 
 CITATION = "Babishin (2017): total cost, unless stated. The printed figures are simulated too; within 1% agrees."
-_REPLICATIONS, _THESIS_REPLICATIONS = 200_000, 5_000
+_REPLICATIONS = 200_000
+_THESIS_REPLICATIONS = 5_000
 _FAILURE_COST = "problem.groups.unit.system_failure_cost"
 
 
@@ -61,7 +62,8 @@ def _simulated(
 
 
 def _break_even(jobs: int | None) -> Iterator[Figure]:
-    study, table = _example("model-2", {"policy.unit.repair_limit": 5}), "Table 9, Model 2"
+    study = _example("model-2", {"policy.unit.repair_limit": 5})
+    table = "Table 9, Model 2"
     printed = {1: (386, 0.39), 2: (97, 0.89), 3: (35, 1.25), 4: (7, 1.49), 12: (None, 2.12)}
     ranges = {found.policy["inspection_interval"]: found for found in study.run(jobs=jobs).break_even(_FAILURE_COST)}
     plans = study.evaluate([_policy(study, interval, [5], []) for interval in printed], jobs=jobs)

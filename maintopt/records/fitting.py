@@ -113,7 +113,8 @@ def fit(  # type: ignore[misc]  # the overloads only say what `wear` makes it re
 
 def refitted(found: Fit, later: np.ndarray, traits: list[dict[str, Any]], options: Mapping[str, Any]) -> Fit:
     """Fit again with more spells, whose rows are (from, to, failed), and which each have their `traits`."""
-    old, (entry, time, failed) = found.spells, later.T
+    old = found.spells
+    entry, time, failed = later.T
     known = len(next(iter(old.traits.values()), ()))
     added = entry, time, time, failed > 0, np.ones(len(later)), known + np.arange(len(later))
     fields = ("entry", "lower", "time", "failed", "count", "record")

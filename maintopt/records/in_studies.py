@@ -46,7 +46,8 @@ def lives_from_records(
     table: Mapping[str, Any], folder: Path, study: StudyUnits, labels: Mapping[str, Mapping[str, str]]
 ) -> dict[str, dict[str, Any]]:
     """Return a life for each group, whose columns are in the register or among its `labels`."""
-    found, lives = _with_later_spells(_fit_of(table, folder, study, None), table, study, labels), {}
+    found = _with_later_spells(_fit_of(table, folder, study, None), table, study, labels)
+    lives = {}
     draws = min(max(_DRAWS_IN_ALL // max(len(labels), 1), _FEWEST_DRAWS), DRAWS[0])
     doubts: dict[str, list[str]] = {}
     for name, own in labels.items():
@@ -112,7 +113,8 @@ def _with_later_spells(
         return found
     with under(LATER):
         later = fields.checked_table(given, dict.fromkeys(given, partial(fields.listed, _spell)))
-    rows, traits = [], []
+    rows = []
+    traits = []
     for name, spells in later.items():
         own = _traits_of(name, labels.get(name, {}), found.spells)
         if "" not in own.values():  # else the asset has left the study

@@ -44,12 +44,15 @@ class WearFit:
 
     def worn_already(self, start_date: str | None) -> tuple[str, float]:
         """Return the asset with the most wear at its last reading, and that wear, carried on to a later start."""
-        paths, latest = self.paths, {asset: number for number, asset in enumerate(self.paths.assets)}
+        paths = self.paths
+        latest = {asset: number for number, asset in enumerate(self.paths.assets)}
         worn = {}
         for asset, number in latest.items():
-            read_at, level = paths.starts[number] + paths.times[number][-1] / paths.stretch, paths.wear[number][-1]
+            read_at = paths.starts[number] + paths.times[number][-1] / paths.stretch
+            level = paths.wear[number][-1]
             if asset_key(asset) in paths.renewed:
-                read_at, level = paths.renewed[asset_key(asset)], 0.0
+                read_at = paths.renewed[asset_key(asset)]
+                level = 0.0
             since = 0.0
             if start_date and paths.from_dates:
                 since = max(dates.read_date(start_date, None) - read_at, 0.0) * paths.stretch
@@ -97,7 +100,8 @@ def _steps(paths: Paths) -> Steps:
     numbers = {asset: number for number, asset in enumerate(dict.fromkeys(paths.assets))}
     parts = []
     for path, (asset, start, times, wear) in enumerate(zip(paths.assets, paths.starts, paths.times, paths.wear)):
-        count, ends = len(times) - 1, np.round(start + times[1:] / paths.stretch, 6)
+        count = len(times) - 1
+        ends = np.round(start + times[1:] / paths.stretch, 6)
         middles = (times[1:] + times[:-1]) / 2
         parts.append(
             (np.full(count, numbers[asset]), np.full(count, path), ends, middles, np.diff(times), np.diff(wear))

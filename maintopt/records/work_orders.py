@@ -57,7 +57,8 @@ class Log(NamedTuple):
 
 def read_log(path: Path, layout: Layout, notes: list[str], *, expects_readings: bool) -> Log:
     """A file with no column of events is read as a table of readings, if the plant has anything that wears."""
-    questions, own_notes = Questions(), list[str]()
+    questions = Questions()
+    own_notes: list[str] = []
     try:
         finder = _find_the_roles(find_table(path, layout, own_notes), layout, questions)
     except InputError:

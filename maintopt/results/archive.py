@@ -26,7 +26,8 @@ _IN_MEMORY, _AT_HAND = 8_000_000, 2_000_000
 class Spool:
     def __init__(self, items: Iterable[bytes] = ()) -> None:
         self._file = SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
-        self._ends, self._lock = array("q", [0]), threading.Lock()
+        self._ends = array("q", [0])
+        self._lock = threading.Lock()
         self._at_hand: dict[int, bytes] = {}
         finalize(self, self._file.close)
         self.extend(items)
@@ -100,14 +101,18 @@ class Archive:
     violation = _Column()
 
     def __init__(self, study: ResolvedStudy) -> None:
-        self.goals, self.columns, self._replications = study.goals, study.evaluator.columns, study.search_replications
+        self.goals = study.goals
+        self.columns = study.evaluator.columns
+        self._replications = study.search_replications
         self.rows: dict[Hashable, int] = {}
         """By fingerprint."""
         self.generations: list[Generation] = []
         self.front = np.zeros(0, int)
         self.storage: dict[str, np.ndarray] = {}
         self.length = 0
-        self._texts, self._genomes, self._scores = Spool(), Spool(), Spool()
+        self._texts = Spool()
+        self._genomes = Spool()
+        self._scores = Spool()
 
     def __len__(self) -> int:
         return self.length
@@ -122,7 +127,9 @@ class Archive:
 
     def add(self, policies: Mapping[Hashable, Policy], genomes: np.ndarray, scores: Scores) -> np.ndarray:
         """Append new policies, by fingerprint, and return their rows."""
-        first, last, metrics = len(self), len(self) + len(policies), len(self.goals.column)
+        first = len(self)
+        last = len(self) + len(policies)
+        metrics = len(self.goals.column)
         # Engines must never meet a NaN. Such a policy is infeasible, so its objectives decide nothing.
         objectives = np.clip(np.nan_to_num(self.goals.objectives(scores.mean), nan=1e150), -1e150, 1e150)
         early = scores.mean if scores.early is None else scores.early

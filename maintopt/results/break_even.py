@@ -56,14 +56,17 @@ def ranges(runs: Sequence[RunRecord], key: str) -> list[PriceRange]:
     for run, items in priced_runs:
         if not len(archive := run.archive):
             continue
-        study, columns = run.study, run.study.evaluator.columns
-        priced, others = np.zeros(len(columns)), np.zeros(len(columns))
+        study = run.study
+        columns = run.study.evaluator.columns
+        priced = np.zeros(len(columns))
+        others = np.zeros(len(columns))
         for item in study.problem.accounts.cost_items:
             (priced if item in items else others)[columns.index(item.charged)] += 1 if item in items else item.price
         rows = archive.in_full(np.flatnonzero(archive.violation == 0))
         places += [(archive, row) for row in rows]
         for some in np.array_split(rows, len(rows) // 500 + 1):
-            scores, total = archive.scores(some), study.goals.column[study.problem.total_cost or ""]
+            scores = archive.scores(some)
+            total = study.goals.column[study.problem.total_cost or ""]
             errors = scores.stderr[:, total], scores.stderr @ priced
             lines += zip(scores.mean @ others, scores.mean @ priced, *errors, [items[0].price] * len(some))
     if not lines:
@@ -73,18 +76,19 @@ def ranges(runs: Sequence[RunRecord], key: str) -> list[PriceRange]:
     def policy_of(line: int) -> Policy:
         return read_json(Archive.text(*places[line]))
 
-    found, low, margin = [], 0.0, 0.0
+    found = []
+    low = 0.0
+    margin = 0.0
     current = int(np.lexsort([slope, fixed])[0])
     while len(flatter := np.flatnonzero(slope < slope[current] * (1 - 1e-12))):
         crossings = (fixed[flatter] - fixed[current]) / (slope[current] - slope[flatter])
         first = np.lexsort([slope[flatter], crossings])[0]
-        high, following = float(crossings[first]), int(flatter[first])
+        high = float(crossings[first])
+        following = int(flatter[first])
         if high > low:
             found.append(PriceRange(low, high, margin, policy_of(current), float(slope[current])))
         noise = math.hypot(*(error[row] + abs(high - run_at[row]) * slope_error[row] for row in (current, following)))
-        low, margin, current = (
-            max(high, low),
-            intervals.Z * noise / float(slope[current] - slope[following]),
-            following,
-        )
+        low = max(high, low)
+        margin = intervals.Z * noise / float(slope[current] - slope[following])
+        current = following
     return [*found, PriceRange(low, math.inf, margin, policy_of(current), float(slope[current]))]

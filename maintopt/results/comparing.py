@@ -58,7 +58,8 @@ def side_by_side(runs: list[RunRecord]) -> ComparedRuns:
     signs = {name: first.problem.metrics[name].sign for name in first.goals.names}
     for name, run in zip(names, runs):
         run.require_front()
-        problem, objectives = run.study.problem, run.study.goals.names
+        problem = run.study.problem
+        objectives = run.study.goals.names
         if {metric: problem.metrics[metric].sign for metric in objectives} != signs:
             message = f"has the objectives {', '.join(objectives)}, but {names[0]} has {', '.join(signs)}."
             raise InputError(f"{message} Compare runs with the same objectives.", file=name)

@@ -23,7 +23,9 @@ class Convergence:
 
 def fronts_over_time(archive: Archive, most: int) -> Iterator[tuple[Generation, np.ndarray]]:
     """Yield at most so many evenly spread generations, each with the rows of the front by its end."""
-    count, front, seen = len(archive.generations), np.zeros(0, int), 0
+    count = len(archive.generations)
+    front = np.zeros(0, int)
+    seen = 0
     for step in np.unique(np.linspace(0, count - 1, min(count, most)).round()).astype(int):
         generation = archive.generations[step]
         front = archive.best_of(np.concatenate([front, np.arange(seen, generation.evaluations)]))
@@ -32,8 +34,11 @@ def fronts_over_time(archive: Archive, most: int) -> Iterator[tuple[Generation, 
 
 
 def trace(archive: Archive) -> Convergence:
-    goals, front, steps = archive.goals, archive.front, list(fronts_over_time(archive, _MOST_POINTS))
-    generations, fronts = [generation for generation, _ in steps], [rows for _, rows in steps]
+    goals = archive.goals
+    front = archive.front
+    steps = list(fronts_over_time(archive, _MOST_POINTS))
+    generations = [generation for generation, _ in steps]
+    fronts = [rows for _, rows in steps]
     evaluations = [generation.evaluations for generation in generations]
     diversity = [generation.diversity for generation in generations if len(generation.members)]
 
@@ -59,5 +64,6 @@ def worthwhile_range(convergence: Convergence) -> tuple[float, float] | None:
     if len(convergence.series) < 2 or not len(best := best[np.isfinite(best)]):
         return None
     reach = 3 * max(np.ptp(best[len(best) // 20 :]), 0.05 * abs(best[-1]))
-    low, high = max(np.nanmin(values), best[-1] - reach), min(np.nanmax(values), best[-1] + reach)
+    low = max(np.nanmin(values), best[-1] - reach)
+    high = min(np.nanmax(values), best[-1] + reach)
     return (float(low - 0.05 * (high - low)), float(high + 0.05 * (high - low))) if high > low else None

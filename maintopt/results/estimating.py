@@ -15,18 +15,22 @@ from maintopt.schema.policies import Policy
 
 def plans_from(evaluator: Evaluator, policies: Sequence[Policy], scores: Scores, *, in_full: bool = True) -> list[Plan]:
     """Plans that aren't wanted `in_full` get only their metrics."""
-    problem, position = evaluator.problem, {name: index for index, name in enumerate(evaluator.columns)}
+    problem = evaluator.problem
+    position = {name: index for index, name in enumerate(evaluator.columns)}
     items = problem.accounts.cost_items
-    sizes, estimators = evaluator.event_sizes(policies), evaluator.estimators(policies)
+    sizes = evaluator.event_sizes(policies)
+    estimators = evaluator.estimators(policies)
 
     event_weight = evaluator.event_weight if problem.features.goes_on_for_ever else None
 
     def plan(row: int, policy: Policy) -> Plan:
         figures = Figures(position, scores, row, estimators[row], event_weight)
         metrics = {name: figures.metric(name, metric, items, sizes[row]) for name, metric in problem.metrics.items()}
-        shares, details = [], {}
+        shares = []
+        details = {}
         if in_full:
-            shares, details = _breakdown(evaluator, policy, figures), _details(evaluator, policy, figures)
+            shares = _breakdown(evaluator, policy, figures)
+            details = _details(evaluator, policy, figures)
         batches = None if scores.batches is None else scores.batches[row]
         return Plan(
             policy,
@@ -52,7 +56,8 @@ def _breakdown(evaluator: Evaluator, policy: Policy, figures: Figures) -> list[C
 
 
 def _details(evaluator: Evaluator, policy: Policy, figures: Figures) -> Details:
-    details, accounts = evaluator.details(policy), evaluator.problem.accounts
+    details = evaluator.details(policy)
+    accounts = evaluator.problem.accounts
     left_out = accounts.meaningless(policy) if accounts.readings else set()
     for name, rows in accounts.readings.items():
         if ranking := accounts.ranked_by.get(name):
@@ -78,7 +83,8 @@ def _cell(figures: Figures, cell: str | Reading) -> str | Estimate | None:
         return figures.estimate(cell.column, cell.kind)
     if not (total := sum(figures.of(column)[0] for column in cell.among)):
         return None
-    (mean, error), others = figures.of(cell.column), [figures.of(one)[1] for one in cell.among if one != cell.column]
+    mean, error = figures.of(cell.column)
+    others = [figures.of(one)[1] for one in cell.among if one != cell.column]
     share = mean / total
     stderr = math.hypot((1 - share) * error, share * math.hypot(*others)) / total
     return Estimate(share, stderr, *intervals.interval(share, stderr, figures.replications, "share"))

@@ -26,7 +26,8 @@ def interval(mean: float, stderr: float, replications: int, kind: str) -> tuple[
         return mean, mean
     if kind == "probability":
         pull = Z * Z / replications
-        centre, half = mean + pull / 2, math.sqrt(pull * mean * (1 - mean) + pull * pull / 4)
+        centre = mean + pull / 2
+        half = math.sqrt(pull * mean * (1 - mean) + pull * pull / 4)
         return min(max((centre - half) / (1 + pull), 0.0), mean), max(min((centre + half) / (1 + pull), 1.0), mean)
     half = half_width(stderr, replications - 1)
     low, high = mean - half, mean + half
@@ -54,7 +55,8 @@ def relative_interval(mean: float, stderr: float, freedom: int) -> tuple[float, 
     """For a chance whose error is a share of its distance from 0 or 1: even on the scale of the log odds."""
     if stderr >= min(mean, 1 - mean):
         return max(mean - Z * stderr, 0.0), min(mean + Z * stderr, 1.0)
-    middle, half = special.logit(mean), half_width(stderr, freedom) / (mean * (1 - mean))
+    middle = special.logit(mean)
+    half = half_width(stderr, freedom) / (mean * (1 - mean))
     return min(float(special.expit(middle - half)), mean), max(float(special.expit(middle + half)), mean)
 
 
@@ -63,7 +65,8 @@ def upward_reach(total: float, stderr: float, event: float) -> float:
 
     This is the gamma limit of Fay and Feuer (1997). For events of one size it is Garwood's.
     """
-    mean, variance = max(total, 0.0) + event, stderr**2 + event**2
+    mean = max(total, 0.0) + event
+    variance = stderr**2 + event**2
     if not variance or not mean:
         return 0.0
     shape = min(mean**2 / variance, 1e6)

@@ -27,7 +27,8 @@ def beaten(points: np.ndarray, front: np.ndarray) -> np.ndarray:
 
 def scaled(points: np.ndarray, by: np.ndarray) -> np.ndarray:
     """On the scale where the best of `by` is 0 in each objective, and the worst 1."""
-    low, spread = by.min(axis=0), np.ptp(by, axis=0)
+    low = by.min(axis=0)
+    spread = np.ptp(by, axis=0)
     return (points - low) / np.where(spread > 0, spread, np.maximum(np.abs(low), 1e-300))
 
 
@@ -35,7 +36,8 @@ def hypervolume(points: np.ndarray, by: np.ndarray) -> float:
     """The share that the points dominate of the box from the best of `by` to 10% beyond its worst."""
     if not len(points):
         return 0.0
-    unit, corner = scaled(points, by) / 1.1, np.ones(points.shape[1])
+    unit = scaled(points, by) / 1.1
+    corner = np.ones(points.shape[1])
     if points.shape[1] == 1:
         return max(1 - float(unit.min()), 0.0)
     if points.shape[1] <= 5:
@@ -58,8 +60,10 @@ def spread_out(points: np.ndarray, count: int, keep: Sequence[int] = ()) -> np.n
     """The positions of `count` points far from one another, the extremes and `keep` among them."""
     if len(points) <= count:
         return np.arange(len(points))
-    unit, distance = scaled(points, points), np.full(len(points), np.inf)
-    wanted, chosen = list(dict.fromkeys([*keep, *points.argmin(axis=0).tolist()])), []
+    unit = scaled(points, points)
+    distance = np.full(len(points), np.inf)
+    wanted = list(dict.fromkeys([*keep, *points.argmin(axis=0).tolist()]))
+    chosen = []
     for step in range(max(count, len(wanted))):
         chosen.append(wanted[step] if step < len(wanted) else int(distance.argmax()))
         distance = np.minimum(distance, np.abs(unit - unit[chosen[-1]]).sum(axis=1))

@@ -27,7 +27,8 @@ def pick(run: RunRecord, where: str | Sequence[str] = (), *, best: str | None = 
             raise InputError("can't stand beside knee. Choose one of the two.")
         target = metric_name(problem, best) if best else problem.total_cost or run.study.goals.names[0]
     run.require_front()
-    goals, means = Goals(problem, [target], [*constraints, *budget_limit(problem)]), means_of(run.front)
+    goals = Goals(problem, [target], [*constraints, *budget_limit(problem)])
+    means = means_of(run.front)
     violation = goals.violation([plan.policy for plan in run.front], means)
     if not len(rows := np.flatnonzero(violation == 0)):
         raise infeasible("on the front", goals, run.front[int(violation.argmin())])

@@ -120,7 +120,8 @@ class RunRecord:
 
     def summary(self) -> dict[str, Any]:
         """What `result.json` holds, with the plans not yet spelled out."""
-        outcome, generations = self.outcome, self.archive.generations
+        outcome = self.outcome
+        generations = self.archive.generations
         return {
             "format": FORMAT,
             "title": self.study.title,

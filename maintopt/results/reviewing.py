@@ -12,7 +12,9 @@ from maintopt.problems.ageing.lifetimes import Lifetime
 from maintopt.problems.base import Problem
 from maintopt.results.plans import jsonable
 
-AS_FORECAST, LUCK, CONTRADICTED = "as forecast", "luck", "contradicted"
+AS_FORECAST = "as forecast"
+LUCK = "luck"
+CONTRADICTED = "contradicted"
 STATUSES = ("done", "late", "missed", "due", "not needed")
 _FALSE_ALARMS = 0.02
 """How often a true model may be called contradicted, over all its groups together."""
@@ -115,7 +117,8 @@ def verdicts(failures: list[Observed], futures: np.ndarray, among: int) -> list[
     actual = np.array([one.actual for one in failures])
     mean = np.maximum(futures.mean(axis=0), 3 / len(futures))  # what no future met may still be so likely
     variance = np.maximum(futures.var(axis=0), 1.001 * mean)
-    size, share = mean**2 / (variance - mean), mean / variance
+    size = mean**2 / (variance - mean)
+    share = mean / variance
     at_most = special.betainc(size, actual + 1, share)
     at_least = np.where(actual > 0, special.betaincc(size, np.maximum(actual, 1), share), 1.0)
     is_too_far = 2 * np.minimum(at_most, at_least) < _FALSE_ALARMS / among

@@ -10,7 +10,8 @@ from maintopt.problems.metrics import Metric
 from maintopt.studies.goals import Goals
 
 Values = TypeVar("Values", float, np.ndarray)
-_NEGLIGIBLE, _STEP = 1e-10, 0.002
+_NEGLIGIBLE = 1e-10
+_STEP = 0.002
 
 
 def spans_decades(values: Sequence[float] | np.ndarray, ratio: float = 50) -> bool:
@@ -29,7 +30,8 @@ def risk(metric: Metric, values: Values) -> Values:
 
 def evened(goals: Goals, objectives: np.ndarray, by: np.ndarray | None = None) -> np.ndarray:
     """Signed objectives, each on the scale that suits its values in `by`."""
-    by, columns = objectives if by is None else by, []
+    by = objectives if by is None else by
+    columns = []
     for name, values, known in zip(goals.names, objectives.T, by.T):
         metric = goals.problem.metrics[name]
         if metric.is_chance:
@@ -70,8 +72,10 @@ def staircase(cost: np.ndarray, risk: np.ndarray, most: int) -> np.ndarray:
 
     Both are logarithms. Each is the safest plan of its step, and steps are wider where failure is likely anyway.
     """
-    order, step = np.argsort(cost, kind="stable"), _STEP
-    cost, width = cost[order], 1 + 12 * np.exp(2 * np.minimum(risk[order], 0))
+    order = np.argsort(cost, kind="stable")
+    step = _STEP
+    cost = cost[order]
+    width = 1 + 12 * np.exp(2 * np.minimum(risk[order], 0))
     while True:
         chosen = [0]
         while (next_one := chosen[-1] + 1) < len(cost):

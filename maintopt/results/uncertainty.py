@@ -25,9 +25,12 @@ class Figures:
     ) -> None:
         """In the long run, `event_weight` is what one event adds to a history's rate."""
         self._weight = event_weight
-        self._position, self._estimator, self._is_counted = position, estimator, estimator == "counting"
+        self._position = position
+        self._estimator = estimator
+        self._is_counted = estimator == "counting"
         self.replications = int(scores.replications[row])
-        self._means, self._errors = scores.mean[row].tolist(), scores.stderr[row].tolist()
+        self._means = scores.mean[row].tolist()
+        self._errors = scores.stderr[row].tolist()
         self._batches = None if scores.batches is None else scores.batches[row]
         self.unseen: dict[str, float] = {}
         """For each metric: by how much events that weren't seen could move it."""
@@ -59,16 +62,23 @@ class Figures:
             spent = [item for item in items if not (item.penalty and name.startswith("maintenance"))]
             total, stderr, event = self._rare_costs(spent, sizes)
             if self._weight and not metric.of_the_long_run:  # the items' columns are rates, and this is none
-                total, stderr, event = 0.0, plain.stderr, event / self._weight
+                total = 0.0
+                stderr = plain.stderr
+                event = event / self._weight
         elif metric.of_the_long_run:
-            total, stderr, event = plain.mean, plain.stderr, self._one_event_of(name, 1.0)
+            total = plain.mean
+            stderr = plain.stderr
+            event = self._one_event_of(name, 1.0)
         elif metric.kind == "count" and not metric.rare_event:
-            total, stderr, event = plain.mean, plain.stderr, self._one_failure
+            total = plain.mean
+            stderr = plain.stderr
+            event = self._one_failure
             if self._is_counted:
                 self.unseen[name] = intervals.UNSEEN * event
                 return plain
         else:
-            total, stderr = 0.0, plain.stderr
+            total = 0.0
+            stderr = plain.stderr
             event = max(metric.rare_event / self.replications, self._lone_jump(name))
         if not event:
             return plain
@@ -105,7 +115,8 @@ class Figures:
             self.unseen[name] = intervals.UNSEEN / self.replications
             return self.estimate(name, "probability")
         mean, stderr = self.of(name)
-        mean, histories = min(max(mean, 0.0), 1.0), self.replications
+        mean = min(max(mean, 0.0), 1.0)
+        histories = self.replications
         if self._estimator == "conditioning":
             histories = conditioned_histories(self.replications)
         else:  # so near to 1, a spread is lost in rounding
@@ -138,7 +149,8 @@ class Figures:
             if not (size := sizes.get(item.quantity) or float(of_system and mean > 0)):
                 continue
             if mean**2 <= _MANY * error**2 or (is_weighed and not self._is_counted):
-                total, stderr = total + item.price * mean, stderr + item.price * error
+                total = total + item.price * mean
+                stderr = stderr + item.price * error
                 if self._weight:
                     events[item.group] += item.price * self._one_event_of(item.charged, size)
                 else:

@@ -25,7 +25,8 @@ _log = logging.getLogger("maintopt")
 def evaluate(study: ResolvedStudy, given: Iterable[Mapping[str, Any]] | None, execution: Execution) -> list[Plan]:
     policies = [_own_policy(study)] if given is None else _checked(study, given)
     sized = study.for_policies(policies)
-    evaluator, replications = sized.evaluator, sized.simulation.replications or 0
+    evaluator = sized.evaluator
+    replications = sized.simulation.replications or 0
     study.warn_once(study.problem.warnings.of_the_study(Decisions.spanning(policies)))
     study.warn_once([caveat for policy in policies for caveat in evaluator.caveats(policy)])
     stream = scoring.stream_key(study.seed, scoring.SEARCH)

@@ -60,7 +60,8 @@ def resume(
         rules |= {"until_converged": False} if rules else {}
         with under("search"):
             search = stored.search.model_copy(update=rules)
-        extended, archive = stored.changed(search=search), work.store.read_archive(stored)
+        extended = stored.changed(search=search)
+        archive = work.store.read_archive(stored)
         outcome = None if "extends" in meta else work.store.read_outcome(stored)
         if outcome and outcome.stop_reason == "callback":  # no rule of the study has ended it
             outcome = None
@@ -87,10 +88,8 @@ def _edited_stop_rules(folder: Folder) -> dict[str, Any]:
     if not path.exists():
         return {}
     with under(file=path):
-        edited, stored = (
-            dict(leaves(study_file.read_document(path))),
-            dict(leaves(toml_text.parse(folder.store.meta()["study"]))),
-        )
+        edited = dict(leaves(study_file.read_document(path)))
+        stored = dict(leaves(toml_text.parse(folder.store.meta()["study"])))
     rules = {}
     for key in edited.keys() | stored.keys():
         if edited.get(key) != stored.get(key):
@@ -110,7 +109,8 @@ def _with_plugins_of(source: Definition, study: ResolvedStudy) -> ResolvedStudy:
 def _check_same_encoding(folder: Folder, space: Space, archive: Archive) -> None:
     if not archive.generations or not len(members := archive.generations[-1].members):
         return
-    genomes, fingerprint = archive.genomes(members), space.problem.fingerprint
+    genomes = archive.genomes(members)
+    fingerprint = space.problem.fingerprint
     same = genomes.shape[1] == space.width
     if not same or not all(
         archive.rows.get(fingerprint(space.decode(genome))) == row for genome, row in zip(genomes, members)

@@ -42,7 +42,8 @@ def start(
     publish: Publish,
     watcher: Watcher | None = None,
 ) -> RunRecord:
-    space, archive = prepare(study), Archive(study)
+    space = prepare(study)
+    archive = Archive(study)
     if out is None:
         with execution.open(study.evaluator) as (workers, bar):
             outcome = _with_advice(Searcher(study, space, archive, lambda: None, watcher), workers, bar)
@@ -151,9 +152,11 @@ def _announced(record: RunRecord) -> RunRecord:
 
 
 def searched_and_validated(searcher: Searcher, workers: Workers, bar: Progress) -> Outcome:
-    study, archive = searcher.study, searcher.archive
+    study = searcher.study
+    archive = searcher.archive
     reason = searcher.run(workers, bar)
-    policies, polish_evaluations = searcher.solution.finalists or finalists.shortlist(study, archive), 0
+    policies = searcher.solution.finalists or finalists.shortlist(study, archive)
+    polish_evaluations = 0
     if study.evolves and reason not in ("max_seconds", "callback"):
         bar.begin("Polishing")
         polished, polish_evaluations = polishing.at_the_end(study, searcher.space, archive)

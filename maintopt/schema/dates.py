@@ -56,7 +56,8 @@ def dates_of_a_series(
     are whole in both days and months, so the series decides together which it counts in. Times that are not whole
     may be counted from one of the `anchors`, such as the last time that the task was done.
     """
-    length, times = words.days_in(unit) or math.nan, list(times)
+    length = words.days_in(unit) or math.nan
+    times = list(times)
     ways = (_MONTH, 1.0) if length >= _MONTH else (1.0, _MONTH)
     bases = {0.0: start} | {time: day for time in anchors if time and (day := day_of(start, time, unit))}
 
@@ -66,7 +67,8 @@ def dates_of_a_series(
                 return base, way
         return None
 
-    shared, dates = counted_from(times), {}
+    shared = counted_from(times)
+    dates = {}
     try:
         for time in times:
             base, way = shared or counted_from([time]) or (0.0, ways[0])

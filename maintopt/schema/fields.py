@@ -172,7 +172,8 @@ def table(
 
 def checked_table(value: Any, checks: Mapping[str, Check], what: str = "key") -> dict[str, Any]:
     """Each value of a table through its key's check, in the order of `checks`."""
-    given, checked = table(value, checks, what), {}
+    given = table(value, checks, what)
+    checked = {}
     for key, check in checks.items():
         if (item := given.get(key)) is not None:
             try:
@@ -265,7 +266,8 @@ class Table(BaseModel, metaclass=_Refusing):
 
     def as_dict(self) -> dict[str, Any]:
         """The table as a study file spells it."""
-        fields, idle = type(self).model_fields.items(), set(self.optional_keys) - set(self.keys_in_use)
+        fields = type(self).model_fields.items()
+        idle = set(self.optional_keys) - set(self.keys_in_use)
         values = {field.alias or name: getattr(self, name) for name, field in fields if name not in idle}
         return {key: _spelled(value) for key, value in values.items() if value is not None}
 

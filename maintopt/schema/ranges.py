@@ -193,7 +193,8 @@ def _extreme_values(domain: Range) -> tuple[Any, Any, Any]:
     if isinstance(domain, Span | Steps):
         return domain.low, domain.high, domain.high
     if isinstance(domain, Choices):
-        least, greatest = min(domain.values), max(domain.values)
+        least = min(domain.values)
+        greatest = max(domain.values)
         finite = [value for value in domain.values if type(value) in (int, float) and value < math.inf]
         return least, max(finite, default=least), greatest
     if isinstance(domain, Slots):

@@ -17,7 +17,9 @@ class Kinds:
     """Sorts an archive's rows by some columns of their genomes."""
 
     def __init__(self, archive: Archive, columns: np.ndarray) -> None:
-        self._archive, self.columns, self._keys = archive, columns, np.zeros(0, int)
+        self._archive = archive
+        self.columns = columns
+        self._keys = np.zeros(0, int)
 
     @property
     def keys(self) -> np.ndarray:
@@ -34,7 +36,8 @@ class Kinds:
 
 class Bases:
     def __init__(self, archive: Archive) -> None:
-        self._archive, self._goals = archive, archive.goals
+        self._archive = archive
+        self._goals = archive.goals
 
     def at(self, members: np.ndarray, places: np.ndarray, best: float = 0.25) -> np.ndarray:
         """Return a plan for each place from 0 to 1.
@@ -49,20 +52,23 @@ class Bases:
 
     def rivals(self, kinds: Kinds) -> np.ndarray:
         """The best plans of other kinds, where they are nearly as cheap as the front. Tuned, they may overtake it."""
-        archive, goals = self._archive, self._goals
+        archive = self._archive
+        goals = self._goals
         if not len(archive.front) or not kinds.columns.any():
             return np.zeros(0, int)
         if len(goals.names) == 1:
             return self._runners_up(kinds)
         if len(goals.names) > 2 or len(archive.front) < 10:
             return np.zeros(0, int)
-        (front, levels), rows = self._front(), archive.in_full(np.flatnonzero(archive.violation == 0))
+        front, levels = self._front()
+        rows = archive.in_full(np.flatnonzero(archive.violation == 0))
         level = scales.evened(goals, archive.objectives[rows], archive.objectives[front])[:, 1]
         cheapest = np.interp(level, levels, archive.objectives[front, 0])
         excess = (archive.objectives[rows, 0] - cheapest) / np.maximum(np.abs(cheapest), 1e-300)
         near = np.flatnonzero((excess < _NEARLY) & (levels[0] <= level) & (level <= levels[-1]))
         near = near[np.argsort(excess[near], kind="stable")]
-        rows, bands = rows[near], np.digitize(level[near], np.linspace(levels[0], levels[-1], _BANDS, endpoint=False))
+        rows = rows[near]
+        bands = np.digitize(level[near], np.linspace(levels[0], levels[-1], _BANDS, endpoint=False))
         best = np.sort(np.unique(kinds.keys[rows] * (_BANDS + 1) + bands, return_index=True)[1])
         best = best[~np.isin(rows[best], front)]
         return np.concatenate([rows[best[bands[best] == band][:_IN_A_BAND]] for band in range(_BANDS + 1)])
@@ -70,7 +76,8 @@ class Bases:
     def _runners_up(self, kinds: Kinds) -> np.ndarray:
         """Return the best plan of each of the kinds that come next after the best plan's."""
         archive = self._archive
-        rows, values = archive.in_full(np.flatnonzero(archive.violation == 0)), archive.objectives[:, 0]
+        rows = archive.in_full(np.flatnonzero(archive.violation == 0))
+        values = archive.objectives[:, 0]
         rows = rows[np.argsort(values[rows], kind="stable")]
         best, *others = rows[np.sort(np.unique(kinds.keys[rows], return_index=True)[1])]
         near = [row for row in others[:_IN_A_BAND] if values[row] - values[best] < _NEARLY * abs(values[best])]

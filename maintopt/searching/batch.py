@@ -21,7 +21,10 @@ class Batch:
         `under_way` are the fingerprints of policies that are being scored, and so are not yet in the archive.
         """
         self._under_way = under_way
-        self._space, self._archive, self._decoded, self.wanted = space, archive, decoded, wanted
+        self._space = space
+        self._archive = archive
+        self._decoded = decoded
+        self.wanted = wanted
         self.policies: dict[Hashable, Policy] = {}
         self.genomes: list[np.ndarray] = []
 
@@ -39,7 +42,8 @@ class Batch:
 
     def take(self, rows: Iterable[np.ndarray], most: int | None = None) -> None:
         """Take rows until full, or until `most` are taken, and no further."""
-        rows, spared = iter(rows), 0 if most is None else self.room - most
+        rows = iter(rows)
+        spared = 0 if most is None else self.room - most
         while self.room > spared and (some := list(islice(rows, self.room - spared))):
             keyed = {hash(row.tobytes()): row for row in some}
             new = [row for key, row in keyed.items() if key not in self._decoded]

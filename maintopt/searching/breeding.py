@@ -20,7 +20,9 @@ _SMALL_SPACE = 2_000
 
 class Breeder:
     def __init__(self, study: ResolvedStudy, space: Space, archive: Archive) -> None:
-        self._study, self._space, self._archive = study, space, archive
+        self._study = study
+        self._space = space
+        self._archive = archive
         self.guide = Guide(study, space, archive)
 
     @cached_property
@@ -30,7 +32,8 @@ class Breeder:
     def add_children(self, batch: Batch, rng: np.random.Generator) -> None:
         """Fill a batch with trades, with small steps from the best plans, and then by breeding."""
         parents = self._archive.generations[-1]
-        members, penalty = parents.members, Penalty(self._archive, parents.members, len(parents.members))
+        members = parents.members
+        penalty = Penalty(self._archive, parents.members, len(parents.members))
         trades = int(_TRADING * batch.room)
         batch.take(self.guide.trades(members, penalty, trades, rng), most=trades)
         steps = int(self._stepping_share * batch.room)

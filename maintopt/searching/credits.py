@@ -12,7 +12,8 @@ class Credits:
     """For some groups, and for the metrics that a study's goals name."""
 
     def __init__(self, goals: Goals, groups: list[str], columns: list[str]) -> None:
-        place, self._groups = {name: index for index, name in enumerate(columns)}, len(groups)
+        place = {name: index for index, name in enumerate(columns)}
+        self._groups = len(groups)
         self._terms = []
         for metric in goals.used:
             credit = goals.problem.accounts.credit(metric)
@@ -44,7 +45,8 @@ def best_combinations(credits: list[np.ndarray], most: int = 60) -> Combinations
 
     As groups are added one by one, at most so many partial plans are kept.
     """
-    change, steps = np.zeros((1, credits[0].shape[1])), []
+    change = np.zeros((1, credits[0].shape[1]))
+    steps = []
     for own in credits:
         options = pareto.nondominated(own)
         sums = (change[:, None] + (own[options] - own[0])).reshape(-1, change.shape[1])
@@ -54,9 +56,11 @@ def best_combinations(credits: list[np.ndarray], most: int = 60) -> Combinations
             kept = order[np.linspace(0, len(order) - 1, most).round().astype(int)]
         change = sums[kept]
         steps.append((kept // len(options), options[kept % len(options)]))
-    donors, rows = np.empty((len(change), len(credits)), int), np.arange(len(change))
+    donors = np.empty((len(change), len(credits)), int)
+    rows = np.arange(len(change))
     for group in reversed(range(len(credits))):
-        donors[:, group], rows = steps[group][1][rows], steps[group][0][rows]
+        donors[:, group] = steps[group][1][rows]
+        rows = steps[group][0][rows]
     return Combinations(donors, change)
 
 
@@ -64,7 +68,8 @@ def foreseen(goals: Goals, means: np.ndarray, whole: np.ndarray, change: np.ndar
     """A plan's metrics after some changes in its credits, of which all groups together had `whole`."""
     found = np.tile(means, (len(change), 1))
     for name, before, step in zip(goals.used, whole, change.T):
-        metric, column = goals.problem.metrics[name], goals.column[name]
+        metric = goals.problem.metrics[name]
+        column = goals.column[name]
         if metric.is_chance:  # its logarithm grows in step with the credits
             lost = np.clip(means[column] if metric.better == "lower" else 1 - means[column], 0, 1 - 1e-12)
             lost = -np.expm1(np.log1p(-lost) * np.maximum(1 + step / max(before, 1e-300), 0).clip(max=1e100))

@@ -27,7 +27,8 @@ _REMEMBERED = 100
 """Of a family, the latest."""
 _ADVISED, _RESCHEDULING = 0.3, 0.25
 """Shares of the steps."""
-_MANY_GROUPS, _OTHER_SCHEDULES = 6, 0.35
+_MANY_GROUPS = 6
+_OTHER_SCHEDULES = 0.35
 _KEPT = 60, 240
 _TRADED = 2
 _STEPS_EACH = 8
@@ -45,12 +46,11 @@ class _Tier(NamedTuple):
 
 class Guide:
     def __init__(self, study: ResolvedStudy, space: Space, archive: Archive) -> None:
-        self._archive, self._goals = archive, study.goals
+        self._archive = archive
+        self._goals = study.goals
         adviser = study.evaluator.adviser
-        self._space, self._adviser = (
-            space,
-            adviser if adviser and any(map(adviser.advises_on, space.searched)) else None,
-        )
+        self._space = space
+        self._adviser = adviser if adviser and any(map(adviser.advises_on, space.searched)) else None
         parts: dict[str | int, list[Placed]] = {}
         for number, (owner, gene, columns) in enumerate(space.ranged_genes):
             parts.setdefault(number if owner is None else owner, []).append((gene, columns))
@@ -60,7 +60,9 @@ class Guide:
             dict.fromkeys(name for metric in study.goals.used for name in study.problem.accounts.credit(metric))
         )
         self._whole = Credits(study.goals, groups, study.evaluator.columns)
-        stopping, setting, self._tiers = study.problem.accounts.stopping_groups, np.ones(space.width, bool), []
+        stopping = study.problem.accounts.stopping_groups
+        setting = np.ones(space.width, bool)
+        self._tiers = []
         for stops in (False, True):
             names = [name for name in groups if name in parts and (name in stopping) == stops]
             own = [np.r_[tuple(columns for _, columns in parts[name])] for name in names]
@@ -70,7 +72,8 @@ class Guide:
                 credits = Credits(study.goals, names, study.evaluator.columns)
                 self._tiers.append(_Tier([parts[name] for name in names], own, credits, Kinds(archive, setting.copy())))
         self._schedules = Kinds(archive, setting)
-        self._bases, self._trades = Bases(archive), Trades(archive, space.width)
+        self._bases = Bases(archive)
+        self._trades = Trades(archive, space.width)
         probed = sum(len(tier.genes) for tier in self._tiers)
         self._is_large = probed >= _MANY_GROUPS
         self.probing_share = min(
@@ -80,7 +83,8 @@ class Guide:
 
     def steps(self, members: np.ndarray, count: int, rng: Generator) -> np.ndarray:
         """Return genomes near the best plans: a small step away, or as the model advises."""
-        archive, genes = self._archive, self._genes
+        archive = self._archive
+        genes = self._genes
         if not genes or not count:
             return np.zeros((0, 0))
         rows = archive.genomes(self._bases.at(members, (np.arange(count) + rng.random(count)) / count))
@@ -94,7 +98,8 @@ class Guide:
 
     def neighbours(self, rng: Generator) -> np.ndarray:
         """Return genomes a step away from each plan of the front. In a small space, few of them are still untried."""
-        genes, front = self._genes, self._archive.front
+        genes = self._genes
+        front = self._archive.front
         if not genes or not len(front):
             return np.zeros((0, 0))
         return rng.permutation(moves.nudged(genes, self._archive.genomes(np.repeat(front, _STEPS_EACH)), rng))
@@ -132,9 +137,12 @@ class Guide:
         return children
 
     def _merged(self, base: int, relatives: list[np.ndarray], count: int, rng: Generator) -> list[np.ndarray]:
-        archive, goals = self._archive, self._goals
-        (genome,), means = archive.genomes([base]), archive.scores(np.array([base])).mean
-        credits, sources = [], []
+        archive = self._archive
+        goals = self._goals
+        (genome,) = archive.genomes([base])
+        means = archive.scores(np.array([base])).mean
+        credits = []
+        sources = []
         for tier, others in zip(self._tiers, relatives):
             genomes = archive.genomes(rows := np.append(base, others))
             credits += list(tier.credits.of(archive.scores(rows).mean))
@@ -142,7 +150,8 @@ class Guide:
         donors, change = best_combinations(credits, _KEPT[self._is_large])
         hoped = foreseen(goals, means[0, : len(goals.column)], self._whole.of(means).sum(axis=(0, 1)), change)
         short = goals.shortfall(hoped)
-        points, front = goals.objectives(hoped), archive.objectives[archive.front]
+        points = goals.objectives(hoped)
+        front = archive.objectives[archive.front]
         new = ~np.any(np.all(front <= points[:, None], axis=2), axis=1) | (len(goals.names) == 1)
         wanted = np.flatnonzero(new & (short == short.min()) & donors.any(axis=1))
         order = wanted[np.argsort(points[wanted, 0])] if len(goals.names) == 1 else rng.permutation(wanted)

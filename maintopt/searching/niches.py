@@ -2,7 +2,8 @@
 
 import numpy as np
 
-_WIDEST, _VALUES_FOR_EACH = 6, 12
+_WIDEST = 6
+_VALUES_FOR_EACH = 12
 _SHARE_FOR_REALS = 0.05
 _MOST_PLANS = 4_000
 """The distances between more would take too much memory."""
@@ -21,7 +22,8 @@ def spread(genomes: np.ndarray, whole: np.ndarray, ranked: np.ndarray, count: in
 
     designs = np.ascontiguousarray(genomes[np.ix_(ranked, whole)])
     near = np.triu(distance.squareform(distance.pdist(designs, "hamming") * whole.sum() < radius + 0.5))
-    room, better_ones = 1 if whole.all() else max(_SHARE_FOR_REALS * count, 2), np.zeros(len(ranked), int)
+    room = 1 if whole.all() else max(_SHARE_FOR_REALS * count, 2)
+    better_ones = np.zeros(len(ranked), int)
     for place in np.flatnonzero(near.any(axis=1)).tolist():
         if better_ones[place] < room:
             better_ones += near[place]

@@ -16,7 +16,8 @@ _OUTRANKING = 0.1
 class Penalty:
     def __init__(self, archive: Archive, rows: np.ndarray, population: int) -> None:
         """`rows` are the plans of the archive that set the weight."""
-        self._archive, self._goals = archive, archive.goals
+        self._archive = archive
+        self._goals = archive.goals
         rows = rows[~self._breaks_a_rule(rows)]
         feasible = np.union1d(rows[archive.violation[rows] == 0], archive.front)
         self._known = archive.objectives[feasible if len(feasible) else rows]
@@ -31,9 +32,11 @@ class Penalty:
         if not archive.violation[rows].any():
             return None
         # Each constraint is measured by its spread among these plans, so that its units don't matter.
-        slack, points = self._goals.slack(archive.mean[rows]), self._evened(archive.objectives[rows])
+        slack = self._goals.slack(archive.mean[rows])
+        points = self._evened(archive.objectives[rows])
         spread = np.where(np.ptp(slack, axis=0) > 0, slack.std(axis=0), 1.0)
-        shortfall, rivals = np.maximum(-slack, 0) @ (1 / spread), self.front
+        shortfall = np.maximum(-slack, 0) @ (1 / spread)
+        rivals = self.front
         if not len(rivals):  # until a plan is feasible, the one that comes nearest stands in for the front
             shortfall, rivals = shortfall - shortfall.min(), points[[shortfall.argmin()]]
         # A plan's lead is what each objective would have to lose, for some plan of the front to be as good.
@@ -47,8 +50,10 @@ class Penalty:
 
     def of_rows(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the points of some plans of the archive, and the violation that no penalty stands for."""
-        archive, weighed = self._archive, ~self._breaks_a_rule(rows)
-        points, violation = self._evened(archive.objectives[rows]), archive.violation[rows]
+        archive = self._archive
+        weighed = ~self._breaks_a_rule(rows)
+        points = self._evened(archive.objectives[rows])
+        violation = archive.violation[rows]
         if self._weights is not None:
             points[weighed], violation[weighed] = self.of_means(archive.mean[rows[weighed]])
         return points, violation

@@ -15,7 +15,8 @@ from maintopt.studies.resolved import ResolvedStudy
 Compute = Callable[[list[Policy], np.ndarray], np.ndarray]
 """Policies and their genomes in; [policy, metric] out."""
 
-_FRESH_STARTS, _OTHER_DESIGNS = 8, 12
+_FRESH_STARTS = 8
+_OTHER_DESIGNS = 12
 _WITHIN_A_BUDGET = 0.7
 
 
@@ -47,7 +48,8 @@ def at_the_end(study: ResolvedStudy, space: Space, archive: Archive) -> tuple[li
 
 def polished(study: ResolvedStudy, space: Space, archive: Archive, compute: Compute) -> tuple[np.ndarray, int]:
     """Return the best genome after a local search, and how many policies `compute` was given."""
-    goals, spent = study.goals, 0
+    goals = study.goals
+    spent = 0
     place = goals.names.index(_target(study) or "")
     budget = min(20_000 + 4_000 * space.width, (study.search.max_evaluations or np.inf) - len(archive))
 

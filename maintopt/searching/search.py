@@ -28,7 +28,8 @@ Watcher = Callable[[ResolvedStudy, Archive], bool]
 """Is called after each generation, and says whether to stop."""
 
 _EXHAUSTIVE_BATCH = 1_000
-_DENSE_FRONT, _LENIENCE = 70, 0.005
+_DENSE_FRONT = 70
+_LENIENCE = 0.005
 _FIRST_BRED_AHEAD = 10
 """Until then the front changes too much in each generation to do without the latest one."""
 _MERGING = 0.6
@@ -46,8 +47,12 @@ class Searcher:
         checkpoint: Callable[[], None],
         watcher: Watcher | None = None,
     ) -> None:
-        self.study, self.space, self.archive, self._checkpoint = study, space, archive, checkpoint
-        self._watcher, self._is_told_to_stop = watcher, False
+        self.study = study
+        self.space = space
+        self.archive = archive
+        self._checkpoint = checkpoint
+        self._watcher = watcher
+        self._is_told_to_stop = False
         self.solution = Solution([])
         """What a model's own algorithm found."""
         self._batch = partial(Batch, space, archive, set())
@@ -58,8 +63,10 @@ class Searcher:
 
     def run(self, workers: Workers, bar: Progress) -> str:
         """Search until a rule says to stop, and return that rule."""
-        study, archive = self.study, self.archive
-        self._workers, self._bar = workers, bar
+        study = self.study
+        archive = self.archive
+        self._workers = workers
+        self._bar = bar
         self._began = time.monotonic() - (archive.generations[-1].seconds if archive.generations else 0)
         bar.begin("Searching", self._share_done(0))
         if study.algorithm == study.evaluator.own_algorithm:
@@ -80,8 +87,11 @@ class Searcher:
         return reason
 
     def _evolve(self) -> None:
-        study, archive, space = self.study, self.archive, self.space
-        size, number = study.search.population or 0, len(archive.generations)
+        study = self.study
+        archive = self.archive
+        space = self.space
+        size = study.search.population or 0
+        number = len(archive.generations)
         rng = np.random.default_rng([study.seed, number, 1])
         members = archive.generations[-1].members if number else np.zeros(0, int)
         probed = np.zeros(0, int)
@@ -132,7 +142,8 @@ class Searcher:
 
     def _polish(self) -> None:
         """Polish the best plan, as a generation of its own."""
-        archive, members = self.archive, self.archive.generations[-1].members
+        archive = self.archive
+        members = self.archive.generations[-1].members
 
         def compute(policies: list[Policy], genomes: np.ndarray) -> np.ndarray:
             rows = self._rows_of(policies, genomes)
@@ -164,7 +175,8 @@ class Searcher:
         """Score probes. Returns their rows, and the plans that their groups' figures point to."""
         if not count:
             return np.zeros(0, int), []
-        batch, (bases, probes) = self._batch(count), self._breeder.guide.probes(members, count, rng)
+        batch = self._batch(count)
+        bases, probes = self._breeder.guide.probes(members, count, rng)
         batch.take(probes)
         rows = self._score(batch, screened=False)
         in_turn = zip_longest(*(self._breeder.guide.merged(base, rng) for base in bases))
@@ -190,7 +202,8 @@ class Searcher:
         self._close_generation(np.zeros(0, int), np.zeros(0), ended)
 
     def _score_listed(self, policies: list[Policy]) -> dict[str, np.ndarray]:
-        before, checked = len(self.archive), list(map(self.study.problem.read_policy, policies))
+        before = len(self.archive)
+        checked = list(map(self.study.problem.read_policy, policies))
         rows = self._rows_of(checked, np.zeros((len(checked), 0)))
         if len(self.archive) > before:
             self._close_generation(np.zeros(0, int), np.zeros(0), "")
@@ -199,7 +212,8 @@ class Searcher:
     def _score(self, batch: Batch, *, screened: bool, meanwhile: Chore = nothing) -> np.ndarray:
         if not batch.policies:
             return np.zeros(0, int)
-        study, policies = self.study, list(batch.policies.values())
+        study = self.study
+        policies = list(batch.policies.values())
         try:
             scores = scoring.score(
                 study.evaluator,
@@ -219,7 +233,8 @@ class Searcher:
 
     def _promising(self, early: Scores) -> np.ndarray:
         """All but those that a plan of the front beats in every objective, on the same first histories."""
-        goals, archive = self.study.goals, self.archive
+        goals = self.study.goals
+        archive = self.archive
         # A good plan is now and then lost this way. Only a dense front can spare it.
         if len(archive.front) < max(_DENSE_FRONT, (self.study.search.population or 0) / 2):
             return np.ones(len(early.mean), bool)
@@ -240,7 +255,8 @@ class Searcher:
         return min(count, most - len(self.archive) - under_way) if most else count
 
     def _share_done(self, under_way: float) -> float:
-        search, scored = self.study.search, len(self.archive) + under_way
+        search = self.study.search
+        scored = len(self.archive) + under_way
         shares = [scored / min(search.max_evaluations or np.inf, self.space.size, 1e300)]
         if search.generations and search.population and self.study.evolves:
             shares.append((len(self.archive.generations) + under_way / search.population) / search.generations)

@@ -8,17 +8,21 @@ from maintopt.results import pareto, scales
 from maintopt.results.archive import Archive
 from maintopt.studies.resolved import ResolvedStudy
 
-_STALLED, _FEW_GENES = 1e-5, 20
+_STALLED = 1e-5
+_FEW_GENES = 20
 _CONVERGED, _PATIENCE = 1e-4, 12
 """The default rule ends a search that gains less than this over so many generations."""
-_FRONT_PATIENCE, _MOST_PATIENCE = (27, 36), 120
+_FRONT_PATIENCE = (27, 36)
+_MOST_PATIENCE = 120
 
 
 def reason(study: ResolvedStudy, archive: Archive) -> str:
     """The rule that stops the search at its latest checkpoint, or "" to go on."""
     if not archive.generations:
         return ""
-    search, latest, evolving = study.search, archive.generations[-1], study.evolves
+    search = study.search
+    latest = archive.generations[-1]
+    evolving = study.evolves
     if latest.ended:
         return latest.ended
     if evolving and search.until_converged and _has_converged(study, archive):

@@ -20,13 +20,17 @@ _REACH, _CHANGES = 6, 150
 
 class Trades:
     def __init__(self, archive: Archive, width: int) -> None:
-        self._archive, self._most = archive, min(_RECENT, _RECENT_VALUES // max(width, 1))
-        self._genomes, self._end = np.zeros((0, width)), 0
+        self._archive = archive
+        self._most = min(_RECENT, _RECENT_VALUES // max(width, 1))
+        self._genomes = np.zeros((0, width))
+        self._end = 0
 
     def around(self, base: int, penalty: Penalty, count: int, rng: Generator) -> np.ndarray:
         """Return up to `count` genomes near a row of the archive, the most promising first."""
-        archive, goals = self._archive, self._archive.goals
-        (genome,), (rows, genomes) = archive.genomes([base]), self._recent()
+        archive = self._archive
+        goals = self._archive.goals
+        (genome,) = archive.genomes([base])
+        rows, genomes = self._recent()
         touched = genomes != genome
         sizes = touched.sum(axis=1)
         near = np.flatnonzero((sizes > 0) & (sizes <= _REACH))
@@ -37,7 +41,8 @@ class Trades:
         if len(near) < 2 or not np.isfinite(archive.mean[base]).all():
             return genomes[:0]
 
-        marks, means = touched[near].astype(np.float32), archive.mean[rows[near]]
+        marks = touched[near].astype(np.float32)
+        means = archive.mean[rows[near]]
         first, second = np.divmod(np.flatnonzero(np.triu(marks @ marks.T == 0)), len(near))
         points, violation = penalty.of_means(means.take(first, 0) + (means - archive.mean[base]).take(second, 0))
         if len(goals.names) == 1:
@@ -53,7 +58,8 @@ class Trades:
         """Return the latest rows of the archive and their genomes, which are kept here to save reading them again."""
         end = len(self._archive)
         if new := range(max(self._end, end - self._most), end):
-            self._genomes, self._end = np.vstack([self._genomes, self._archive.genomes(new)])[-self._most :], end
+            self._genomes = np.vstack([self._genomes, self._archive.genomes(new)])[-self._most :]
+            self._end = end
         return np.arange(end - len(self._genomes), end), self._genomes
 
 

@@ -57,7 +57,8 @@ def _in_one_unit(columns: Columns, role: str, read: Numbers) -> np.ndarray:
         raise columns.table.heading_address(columns.places[role]).error(f"'{heading}' {error.message}") from None
     if not read.units:
         return values
-    wanted, factors = columns.unit_of(role), dict[Unit, float]()
+    wanted = columns.unit_of(role)
+    factors: dict[Unit, float] = {}
     for index, own in read.units.items():
         try:
             if own not in factors:
@@ -118,7 +119,8 @@ def _refuse_misfits(columns: Columns, role: str, values: np.ndarray, mark: str) 
 
 def conversion(given: str, wanted: str, from_dates: bool, notes: list[str]) -> float:
     """The factor from a file's unit to the wanted one. Either may be unknown."""
-    days, wanted_days = words.days_in(given), words.days_in(wanted)
+    days = words.days_in(given)
+    wanted_days = words.days_in(wanted)
     if days and not wanted_days and (from_dates or wanted):
         why = f"'{wanted}' is not a calendar unit" if wanted else "the study has no problem.time_unit"
         raise InputError(

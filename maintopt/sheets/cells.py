@@ -23,7 +23,9 @@ class Formatted(float):
     @classmethod
     def of(cls, value: float, shown: float, unit: Unit, text: str) -> "Formatted":
         cell = cls(value)
-        cell.shown, cell.unit, cell.text = shown, unit, text
+        cell.shown = shown
+        cell.unit = unit
+        cell.text = text
         return cell
 
     def __repr__(self) -> str:
@@ -64,7 +66,8 @@ def column_letters(place: int) -> str:
     letters = ""
     while place >= 0:
         place, letter = divmod(place, 26)
-        letters, place = chr(ord("A") + letter) + letters, place - 1
+        letters = chr(ord("A") + letter) + letters
+        place = place - 1
     return letters
 
 

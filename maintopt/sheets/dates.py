@@ -64,7 +64,8 @@ def read_dates(column: Column, order: str | None, notes: list[str], *, in_the_pa
     possible = [each for each in orders if faults[each] == min(faults.values())]
     differing = [cell for cell in open_cells if len({readings[each][cell] for each in possible}) > 1]
     if differing and not faults[possible[0]]:
-        cell, separator = differing[0], open_cells[differing[0]][2]
+        cell = differing[0]
+        separator = open_cells[differing[0]][2]
         # By custom, dots mean that the day comes first, and only hyphens follow a two-digit year.
         if not ((separator == "." and possible[0] == "dmy") or (separator == "/" and possible[1:] == ["ymd"])):
             remedy = f"Give the order with --date-order {possible[0]} or {option('date_order', possible[1])}."

@@ -89,13 +89,15 @@ def set_decoration_aside(body: Body, source: Source, notes: list[str]) -> list[s
         if indices:
             texts = ", ".join(repr(text_of(filled_cells(body.records[index])[0])[:40]) for index in indices[:3])
             notes.append(f"Skipped as {what}: {listed_rows([body.rows[index] for index in indices])} ({texts}).")
-    section, sections = "", {}
+    section = ""
+    sections = {}
     for index in range(len(body.rows)):
         if index in captions:
             section = body.records[index][captions[index]].strip(" :-=~#*_[]")
             body.add_remarks(body.rows[index], body.records[index][: captions[index] + 1], source.sheet)
         sections[index] = section
-    body.records, body.rows = [body.records[index] for index in kept], [body.rows[index] for index in kept]
+    body.records = [body.records[index] for index in kept]
+    body.rows = [body.rows[index] for index in kept]
     return [sections[index] for index in kept] if headings else []
 
 
@@ -123,7 +125,9 @@ def _captions(lone: dict[int, int], totals: set[int], body: Body, source: Source
     plain_records = not any(body.rows[index] in bold for index in full)
     captions = {}
     for index, place in lone.items():
-        text, row, column = body.records[index][place], body.rows[index], usual[place]
+        text = body.records[index][place]
+        row = body.rows[index]
+        column = usual[place]
         if stands_for_no_value(text):
             continue
         if row in source.looks.spanned_rows or _DRESSED.fullmatch(text) or (row in bold and plain_records and full):

@@ -32,7 +32,8 @@ class Numbers(NamedTuple):
 
 
 def read_column(cells: list[Any], decimal: str) -> Numbers:
-    numbers, units = np.empty(len(cells)), {}
+    numbers = np.empty(len(cells))
+    units = {}
     for index, cell in enumerate(cells):
         number = number_in(cell, decimal)
         if number != number or type(cell) is Formatted:
@@ -108,7 +109,8 @@ def _settled(
         if not differs.any():
             continue
         index = int(differs.argmax())
-        cell, address = column.cells[index], column.address(index)
+        cell = column.cells[index]
+        address = column.address(index)
         values = {".": with_point.numbers[index], ",": with_comma.numbers[index]}
         if not (mark := _customary_mark(delimiter, cell, everywhere=bool(differs.all()))):
             raise address.error(

@@ -25,7 +25,8 @@ class Questions:
     def settle(self) -> None:
         if not self._asked:
             return
-        options, tables = list(dict.fromkeys(self._options)), dict[str, dict[str, list[str]]]()
+        options = list(dict.fromkeys(self._options))
+        tables: dict[str, dict[str, list[str]]] = {}
         for key, part, value in options:
             tables.setdefault(key, {}).setdefault(part, []).append(value)
         keys = ", ".join(_in_a_study(key, parts) for key, parts in tables.items())

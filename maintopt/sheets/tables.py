@@ -146,7 +146,8 @@ def _find_header(source: Source, merit: Merit) -> _Header | None:
 
 
 def _gather(header: _Header, layout: FileLayout, notes: list[str]) -> Table:
-    source, looks = header.source, header.source.looks
+    source = header.source
+    looks = header.source.looks
     headings = header.headings[: max(place for place, heading in enumerate(header.headings) if heading) + 1]
     body, skipped, hidden = _rows_under(header, len(headings), layout)
     if body.records and _is_a_row_of_units(body, headings):
@@ -176,9 +177,11 @@ def _gather(header: _Header, layout: FileLayout, notes: list[str]) -> Table:
 
 def _rows_under(header: _Header, width: int, layout: FileLayout) -> tuple[Body, list[int], list[int]]:
     """Return the rows that may be records, and the numbers of those that were skipped and that are hidden."""
-    source, body = header.source, Body([], [], [])
+    source = header.source
+    body = Body([], [], [])
     hidden_rows = set() if layout.hidden_rows == "read" else source.looks.hidden_rows
-    skipped, hidden = [], []
+    skipped = []
+    hidden = []
     for row, given in source.rows():
         cells = [cell.strip() if type(cell) is str else cell for cell in given]
         if cells.count("") == len(cells) or row == header.row:
@@ -240,7 +243,8 @@ def _drop_merged_twins(headings: list[str], columns: list[list[Any]], header: _H
     for place in reversed(range(1, len(headings))):
         pairs = zip(columns[place], columns[place - 1])
         if headings[place] == headings[place - 1] and all(cell in ("", left) for cell, left in pairs):
-            headings[place], columns[place] = "", [""] * len(columns[place])
+            headings[place] = ""
+            columns[place] = [""] * len(columns[place])
 
 
 def text_sources(data: bytes, layout: FileLayout, limit: SizeLimit, notes: list[str]) -> list[Source]:
@@ -260,7 +264,8 @@ def text_sources(data: bytes, layout: FileLayout, limit: SizeLimit, notes: list[
 
 def _split(content: bytes, delimiter: str) -> Rows:
     lines = io.TextIOWrapper(io.BytesIO(content), "utf-8", newline="\n")  # unlike StringIO, it copies nothing
-    reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line = 0
     try:
         for cells in reader:
             # A quote left open swallows the rows after it, delimiters and all.

@@ -43,7 +43,8 @@ def rows_of_totals(
     candidates = sorted((labelled.keys() | sparse) - totals)
     compared = {*candidates[:_MOST_COMPARED], *candidates[-10:]}
     for index in candidates:
-        cells, place = records[index], labelled.get(index)
+        cells = records[index]
+        place = labelled.get(index)
         is_a_total = index in compared and index in sparse and others.add_up_to(index)
         if place is not None and not is_a_total:
             is_a_total = index in compared and others.bear_out(index, cells[place])
@@ -81,7 +82,8 @@ def _labelled(records: list[list[Any]]) -> dict[int, int]:
 
 def _is_a_total(label: str, *, is_lone: bool, is_sparse: bool, is_among_values: bool) -> bool:
     """Judge a row by its looks, where its only text speaks of a total."""
-    is_alone, is_a_sum = bool(_ALONE.fullmatch(label)), bool(re.search(_SUM, label, re.IGNORECASE))
+    is_alone = bool(_ALONE.fullmatch(label))
+    is_a_sum = bool(re.search(_SUM, label, re.IGNORECASE))
     if is_lone:  # "Max" may be an asset that has only a name
         return is_alone and (is_a_sum or is_among_values)
     return is_among_values or (is_sparse and (is_alone or is_a_sum))
@@ -91,7 +93,8 @@ class _Others:
     """The ordinary records, with which a row is compared."""
 
     def __init__(self, records: list[list[Any]], unusual: set[int], section_ends: set[int]) -> None:
-        self._records, self._section_ends = records, sorted(section_ends)
+        self._records = records
+        self._section_ends = sorted(section_ends)
         self._ordinary = np.ones(len(records), bool)
         self._ordinary[list(unusual)] = False
         self._sample = [records[index] for index in np.flatnonzero(self._ordinary)[:2000]]
@@ -131,7 +134,8 @@ class _Others:
 
     def add_up_to(self, index: int) -> bool:
         """Say whether a row's figures are the sums of the records above it, which is too much for a coincidence."""
-        figures, terms = self._figures(index), []
+        figures = self._figures(index)
+        terms = []
         for own, spans in figures:
             above = [len(values) for values in spans[:2] if len(values) > 1 and np.isclose(own, values.sum(), 1e-4)]
             terms += above[-1:]

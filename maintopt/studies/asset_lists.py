@@ -34,7 +34,8 @@ class AssetList:
 
     def __init__(self, document: Document, kind: type[Problem], folder: Path) -> None:
         self._assets: Assets | None = None
-        problem, self._key = document.get("problem"), kind.members_key
+        problem = document.get("problem")
+        self._key = kind.members_key
         if not self._key or not isinstance(problem, dict):
             return
         given = {"file": given} if isinstance(given := problem.get(self._key), str) else given
@@ -51,7 +52,8 @@ class AssetList:
             keys = keys_of_a_list(member, problem, layout.columns)
             model = Model(keys, member.key_hints, partial(_advice_on_a_column, kind), kind.most_members, traits)
             named = named_keys(layout, model.keys)
-        self._path, notes = folder / layout.file.replace("\\", "/"), list[str]()
+        self._path = folder / layout.file.replace("\\", "/")
+        notes: list[str] = []
         with under(file=self._path):
             self._assets = read_assets(self._path, layout, named, model, study, notes)
         for own in self._assets.tables.values():
@@ -76,7 +78,9 @@ class AssetList:
             raise
 
     def _blamed(self, assets: Assets, error: InputError, entry: Entry, key: Key) -> InputError:
-        path, message, name = tuple(map(str, key)), error.message, members.label_of(*entry)
+        path = tuple(map(str, key))
+        message = error.message
+        name = members.label_of(*entry)
         candidates = [path[:2], (*path[:-1], _SAME_CELL.get(path[-1], "")), path[:1]] if path else []
         candidates += [other for other in assets.places if other[:1] == path[:1] and len(path) == 1]
         addresses = [address for candidate in candidates if (address := assets.address(entry, candidate))]
@@ -165,7 +169,8 @@ def _with_their_modes(kind: type[Problem], assets: Assets) -> dict[str, dict[str
 
 def _row_of(assets: Assets, key: Key) -> tuple[Entry, Key] | None:
     """Return the row that gives a key, which begins with a group's name, and what the key is there."""
-    name, rest = str(key[0]), key[1:]
+    name = str(key[0])
+    rest = key[1:]
     if len(rest) > 1 and rest[0] == "modes" and (entry := Entry(name, str(rest[1]))) in assets.rows:
         return entry, rest[2:]
     rows = [entry for entry in assets.rows if entry.name == name]

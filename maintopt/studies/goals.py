@@ -61,10 +61,14 @@ def read_constraint(problem: Problem, text: str) -> Constraint:
         example = f"{problem.default_objectives[-1]} >= 0.9"
         remedy = fields.comma_hint(text) or f'Write a metric, >= or <=, and a number: "{example}".'
         raise InputError(f"{text!r} is not a constraint. {remedy}")
-    name, sign, bound = parts[0], parts[1], bounds[2]
+    name = parts[0]
+    sign = parts[1]
+    bound = bounds[2]
     at_least = sign in (">=", "=>", "≥", ">")
     if bound is None:
-        name, bound, at_least = parts[2], bounds[0], not at_least
+        name = parts[2]
+        bound = bounds[0]
+        at_least = not at_least
     metric = metric_name(problem, name)
     try:
         value = _KINDS.get(problem.metrics[metric].kind, kinds.RATIO).reader(fields.number, problem.units)(bound)
@@ -93,7 +97,9 @@ class Goals:
     """Methods take `means`: [policy, column], with the problem's metrics in the first columns."""
 
     def __init__(self, problem: Problem, objectives: Sequence[str], constraints: Sequence[Constraint]) -> None:
-        self.problem, self.names, self.constraints = problem, tuple(objectives), tuple(constraints)
+        self.problem = problem
+        self.names = tuple(objectives)
+        self.constraints = tuple(constraints)
         self.column = {name: index for index, name in enumerate(problem.metrics)}
         self.used = list(dict.fromkeys([*objectives, *(constraint.metric for constraint in constraints)]))
         """The metrics that decide anything."""
@@ -114,7 +120,8 @@ class Goals:
         margin = np.full(len(means), np.inf)
         for constraint in self.constraints:
             column = self.column[constraint.metric]
-            slack, error = constraint.slack(means[:, column]), stderr[:, column]
+            slack = constraint.slack(means[:, column])
+            error = stderr[:, column]
             certain = np.where(slack >= 0, np.inf, -np.inf)
             margin = np.minimum(margin, np.divide(slack, error, out=certain, where=error > 0))
         return margin

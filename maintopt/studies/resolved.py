@@ -125,7 +125,8 @@ class ResolvedStudy:
 
 def resolve(given: Definition) -> ResolvedStudy:
     """Check that the tables agree with one another. No plug-in is run."""
-    problem, search = _counting_years_if_asked(given.problem, given.search), given.search
+    problem = _counting_years_if_asked(given.problem, given.search)
+    search = given.search
     evaluator = models.evaluator_for(problem, given.simulation.estimator)
     is_auto, table = auto.split(given.policy)
     policy, decisions = _read_policy(problem, table)
@@ -189,7 +190,9 @@ def _default_algorithm(search: Search, goals: Goals, evaluator: Evaluator) -> st
 
 def _beyond_its_own_algorithm(search: Search, goals: Goals, evaluator: Evaluator) -> tuple[str, str] | None:
     """Return the key that asks for more than the model's own algorithm can do, and what that one does."""
-    total, front, ceilings = goals.problem.total_cost, evaluator.own_front, evaluator.own_ceilings
+    total = goals.problem.total_cost
+    front = evaluator.own_front
+    ceilings = evaluator.own_ceilings
     if goals.names != (total,) and set(goals.names) != set(front):
         return "objectives", f"minimises {total} alone{f', or against {front[-1]}' if front else ''}"
     if goals.constraints and not ceilings:

@@ -140,10 +140,8 @@ def _fit_each_groups_life(problem: Any, study: StudyUnits, folder: Path) -> None
     """Give its own life to each group whose life depends on its class or its covariates."""
     if not isinstance(problem, dict) or not isinstance(groups := problem.get("groups"), dict):
         return
-    groups, defaults = (
-        {name: own for name, own in groups.items() if isinstance(own, dict)},
-        problem.get(members.DEFAULTS),
-    )
+    groups = {name: own for name, own in groups.items() if isinstance(own, dict)}
+    defaults = problem.get(members.DEFAULTS)
     wanted: list[tuple[Key, Any, list[str]]] = [
         (("groups", name), own["life"], [name]) for name, own in groups.items() if columns_behind(own.get("life"))
     ]

@@ -50,7 +50,8 @@ def move_over(source: Path, target: Path) -> None:
 def free_name(path: Path) -> Path:
     """Return the path, or if that is taken, one with a number: `station-run-2`, `motors-2.csv` and so on."""
     stem, suffix = (path.name, "") if path.is_dir() else (path.stem, path.suffix)
-    found, number = path, 1
+    found = path
+    number = 1
     while os.path.lexists(found):
         number += 1
         found = path.with_name(f"{stem}-{number}{suffix}")

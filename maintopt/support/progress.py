@@ -34,7 +34,8 @@ class Progress:
 
     def begin(self, stage: str, done: float = 0.0) -> None:
         """Start a stage, of which a share may be done already."""
-        self._stage, self._done_before = stage, done
+        self._stage = stage
+        self._done_before = done
         self._begun = self._printed = time.monotonic()
         if self._bar:
             self._bar.update(self._task, description=stage, completed=done, note="")
@@ -42,7 +43,8 @@ class Progress:
     def show(self, done: float, note: str = "") -> None:
         if not self._console:
             return
-        now, done = time.monotonic(), min(done, 1.0)
+        now = time.monotonic()
+        done = min(done, 1.0)
         if done > self._done_before:
             left = round((now - self._begun) * (1 - done) / (done - self._done_before))
             note = f"{done:.0%}, {left // 3600}:{left // 60 % 60:02}:{left % 60:02} left{'; ' * bool(note)}{note}"

@@ -61,10 +61,13 @@ class Gatherer:
 
     def entries(self, logs: list[Log], counted: tuple[str, ...]) -> list[Entry]:
         """`counted` holds the keys of the work on the first day that the plan started from."""
-        place_of, kept = cache(self.names.place_of), list[tuple]()
+        place_of = cache(self.names.place_of)
+        kept: list[tuple] = []
         known = Counter((0.0, key) for key in counted)
         for log in logs:
-            self._left_out, rows, own = {}, set(), Counter[tuple[float, str]]()
+            self._left_out = {}
+            rows = set()
+            own = Counter[tuple[float, str]]()
             for order in log.orders:
                 with under(file=log.path):
                     try:
@@ -90,7 +93,8 @@ class Gatherer:
         return found
 
     def _entry(self, log: Log, order: WorkOrder, place_of: Callable[[str, str, str], Place]) -> Entry | None:
-        period, time = self.period, self._time(log, order)
+        period = self.period
+        time = self._time(log, order)
         if time < -_ROUNDING * period.length:
             self._leave_out(f"Left out, as they are from before the plan's start on {period.start}", order)
             return None
@@ -150,8 +154,10 @@ class Gatherer:
             rows.append(order.address.row)
 
     def _note_a_silence(self, entries: list[Entry]) -> None:
-        period, last = self.period, entries[-1].time if entries else 0.0
-        moments, silence = len({entry.time for entry in entries}), period.length - last
+        period = self.period
+        last = entries[-1].time if entries else 0.0
+        moments = len({entry.time for entry in entries})
+        silence = period.length - last
         is_long = silence > period.length / 3 or silence > 10 * last / max(moments, 1)
         if is_long and silence > 30 * period.day:
             since = f"stop on {period.date_at(last)}" if entries else f"hold nothing since {period.start}"

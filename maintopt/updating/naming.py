@@ -25,7 +25,9 @@ class Place(NamedTuple):
 class Names:
     def __init__(self, conditions: Iterable[Condition], points: dict[str, Place]) -> None:
         """`points` are further names, by their `asset_key`: those under which a group's wear has been read so far."""
-        self._points, self._units, self._modes = points, {}, dict[str, dict[str, str]]()
+        self._points = points
+        self._units = {}
+        self._modes: dict[str, dict[str, str]] = {}
         for own in conditions:
             self._units[own.group] = len(own.ages)
             self._modes.setdefault(own.group, {})

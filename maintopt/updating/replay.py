@@ -38,7 +38,9 @@ class Course:
         self._read_at: dict[int, float] = {}
 
     def advance(self, time: float) -> None:
-        own, span, self.time = self.condition, time - self.time, time
+        own = self.condition
+        span = time - self.time
+        self.time = time
         for unit in range(len(own.ages)):
             own.ages[unit] += span
             own.unwatched[unit] += span
@@ -74,7 +76,8 @@ class Replay:
     """It changes the `state` that it is given."""
 
     def __init__(self, state: State, entries: list[Entry], end: float, compared_until: float) -> None:
-        self.state, self._compared_until = state, compared_until
+        self.state = state
+        self._compared_until = compared_until
         self.courses = [Course(own) for own in state.conditions]
         self.failures: dict[str | None, float] = defaultdict(float)
         self.spending: dict[str | None, float] = defaultdict(float)
@@ -150,8 +153,11 @@ class Replay:
 
     def _do_a_job(self, entry: Entry, courses: list[Course]) -> float:
         """Repair or renew, and return the price. A job that names none of a unit's modes is for the whole unit."""
-        first, event, price = courses[0].condition, entry.event, 0.0
-        is_a_failure, is_of_one_mode = event in (REPAIRED, REPLACED), len(courses) == 1
+        first = courses[0].condition
+        event = entry.event
+        price = 0.0
+        is_a_failure = event in (REPAIRED, REPLACED)
+        is_of_one_mode = len(courses) == 1
         units = _units(first, entry)
         if len(units) > 1 and (is_a_failure or not first.is_renewed_as_a_whole):
             oldest = max(units, key=first.ages.__getitem__)

@@ -21,7 +21,8 @@ def reviewed(tasks: list[Task], replay: Replay, period: Period, grace: float) ->
     for task in sorted(tasks, key=lambda task: task.time):
         for label in ([_PLANT] if task.event == SHUTDOWN else task.labels) if task.event else ():
             series[label, task.event].append(task)
-    courses, found = {course.condition.label: course for course in replay.courses}, []
+    courses = {course.condition.label: course for course in replay.courses}
+    found = []
     for (label, event), own in series.items():
         done = replay.shutdowns if event == SHUTDOWN else courses[label].done[event]
         failures = courses[label].done[REPLACED] if event == PREVENTIVE else []
@@ -39,13 +40,15 @@ def _matched(
 
     Tasks that follow closely on one another, as when two units are renewed in turn, share their span.
     """
-    today, batches = period.length, list[list[Task]]()
+    today = period.length
+    batches: list[list[Task]] = []
     for task in tasks:
         if batches and task.event == PREVENTIVE and task.time - batches[-1][0].time < min(grace, 7 * period.day):
             batches[-1].append(task)
         elif not batches or task.time > batches[-1][-1].time:
             batches.append([task])
-    opens, dues = -math.inf, [batch[0].time for batch in batches]
+    opens = -math.inf
+    dues = [batch[0].time for batch in batches]
     for batch, due, following in zip(batches, dues, [*dues[1:], math.inf]):
         if due > today * (1 + 1e-9):
             return

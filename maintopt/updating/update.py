@@ -67,10 +67,14 @@ class Updater:
 
     def __init__(self, run: RunRecord, policy: Policy, period: Period, records: Records, file: Path | None) -> None:
         """`policy` is the plan in force, and `file` the study's own, if the user names it."""
-        self._run, self._policy, self._period, self._records = run, policy, period, records
+        self._run = run
+        self._policy = policy
+        self._period = period
+        self._records = records
         self._notes: list[str] = []
         self._source = source_of(run, file, self._notes)
-        self._ran, self._problem = cast(Ongoing, run.study.problem), cast(Ongoing, self._source.problem)
+        self._ran = cast(Ongoing, run.study.problem)
+        self._problem = cast(Ongoing, self._source.problem)
         self._as_run = self._ran.service.state(policy).conditions
         self._stream = scoring.stream_key(run.study.seed, scoring.VALIDATION)
         self._until = min(period.length, self._ran.period or 0.0)
@@ -82,7 +86,8 @@ class Updater:
 
     def update(self, folder: Path, kind: type[Checked]) -> Updated[Checked]:
         """`folder` is where the new study is to stand."""
-        period, source = self._period, self._source
+        period = self._period
+        source = self._source
         self._bring_the_document_up_to_date()
         with quietly(), under("the updated study"):
             study = study_file.from_document(copy.deepcopy(source.document), source.folder, {}, kind)
@@ -97,9 +102,12 @@ class Updater:
         return Updated(text, study, UpdateRecord(self._run.study.title, self._ran, period.start, period.today, *review))
 
     def _read_entries(self, state: State) -> list[Entry]:
-        source, records, units = self._source, self._records, self._problem.units
+        source = self._source
+        records = self._records
+        units = self._problem.units
         of_group = defaultdict[str, list[Condition]](list)
-        points, as_new = dict[str, Place](), dict[str | None, float]()
+        points: dict[str, Place] = {}
+        as_new: dict[str | None, float] = {}
         for own in state.conditions:
             of_group[own.group].append(own)
             table = writing.table_of(source.document, own, "wear") if own.wear else None
@@ -109,7 +117,8 @@ class Updater:
                 points |= dict.fromkeys(first_readings, Place(own.group, None, own.mode))
         if records.as_new is not None:
             as_new[None] = records.as_new
-        logs, wears = [], any(own.wear for own in state.conditions)
+        logs = []
+        wears = any(own.wear for own in state.conditions)
         for path in records.logs:
             said: list[str] = []
             with under(file=path):
@@ -120,8 +129,12 @@ class Updater:
         return gatherer.entries(logs, self._problem.follows.counted if self._problem.follows else ())
 
     def _bring_the_document_up_to_date(self) -> None:
-        source, period, service, state = self._source, self._period, self._problem.service, self._replay.state
-        document, best_ages = source.document, self._run.study.evaluator.best_ages()
+        source = self._source
+        period = self._period
+        service = self._problem.service
+        state = self._replay.state
+        document = source.document
+        best_ages = self._run.study.evaluator.best_ages()
         if isinstance(document.get("policy"), dict):
             document["policy"] = service.carried_on(document["policy"], period.length, state, best_ages)
         in_force = service.carried_on(self._policy, period.length, state, best_ages)
@@ -134,7 +147,8 @@ class Updater:
         writing.move_the_budget_on(document, nearest_years(period.length, period.unit), self._notes)
 
     def _new_text(self, folder: Path) -> str:
-        source, document = self._source, self._source.document
+        source = self._source
+        document = self._source.document
         study_file.move_references(document, source.folder, folder)
         text = editing.rewritten(source.text, document, (UPDATES, "follows")) if source.text else None
         if source.text and not text:
@@ -152,14 +166,17 @@ class Updater:
         return due
 
     def _against_the_forecast(self) -> tuple[GroupReview, list[GroupReview]]:
-        names, replay, has_ended = self._ran.member_names, self._replay, self._until < self._period.length
+        names = self._ran.member_names
+        replay = self._replay
+        has_ended = self._until < self._period.length
         if has_ended:
             end = self._period.date_at(self._until)
             self._notes.append(f"The plan's horizon ended on {end}, so the forecast is compared only up to that day.")
         # Work that is due today counts in the forecast only if the records hold today's.
         until = self._until * (1 + _ROUNDING if self._of_today or has_ended else 1 - _ROUNDING)
         failures, spending = self._run.study.evaluator.forecast(self._policy, until, self._stream)
-        failures, spending[:, -1] = np.column_stack([failures, failures.sum(axis=1)]), spending.sum(axis=1)
+        failures = np.column_stack([failures, failures.sum(axis=1)])
+        spending[:, -1] = spending.sum(axis=1)
         failed, spent = (
             np.array([*(actual[name] for name in names), sum(actual.values())])
             for actual in (replay.failures, replay.spending)

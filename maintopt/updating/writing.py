@@ -37,7 +37,9 @@ def _may_come_from_elsewhere(document: Document, key: Key) -> bool:
 
 def put_lives(source: Source, courses: list[Course], ran: list[Condition], logs: list[Path], notes: list[str]) -> None:
     """`ran` holds the conditions as the run knew them, whose lives show whether a file of records has grown since."""
-    document, kept, in_their_records = source.document, [], []
+    document = source.document
+    kept = []
+    in_their_records = []
     for course, then in zip(courses, ran):
         own = course.condition
         if not own.life or not course.spells:
@@ -98,7 +100,8 @@ def learned(life: Lifetime, spells: list[Spell]) -> dict[str, Any] | None:
     """
     if not isinstance(life, Weibull | Exponential):
         return None
-    shape, evidence = life.parameters.get("shape", 1.0), life.evidence or _evidence_in_its_fit(life)
+    shape = life.parameters.get("shape", 1.0)
+    evidence = life.evidence or _evidence_in_its_fit(life)
     since, until, failed = np.array(spells, float).T
     running = float((life.cumulative_hazard(until) - life.cumulative_hazard(since)).sum())
     factor = ((evidence + running) / (evidence + failed.sum())) ** (1 / shape)

@@ -21,8 +21,10 @@ def shortlist(study: ResolvedStudy, archive: Archive) -> list[Policy]:
     A plan that just meets a constraint may have been lucky, so the best plans at each margin of safety
     go too, from a little short of the constraints to well clear of them.
     """
-    goals, rows = study.goals, archive.in_full(np.arange(len(archive)))
-    objectives, violation = archive.objectives, archive.violation
+    goals = study.goals
+    rows = archive.in_full(np.arange(len(archive)))
+    objectives = archive.objectives
+    violation = archive.violation
     margin = goals.margin(archive.mean, archive.stderr)
     near = rows[margin[rows] >= _MARGINS[0]]
     near = near[goals.breach(archive.policies(near), archive.mean[near]) == 0]
@@ -32,7 +34,8 @@ def shortlist(study: ResolvedStudy, archive: Archive) -> list[Policy]:
     if study.evolves and simulated and not goals.constraints:
         ladder = ladder[scales.without_tail(goals, objectives[near[ladder]])]
 
-    rungs, most = near[ladder], _most_finalists(study, noisy=simulated)
+    rungs = near[ladder]
+    most = _most_finalists(study, noisy=simulated)
     keep = []
     if (total := study.problem.total_cost) and len(rungs):
         keep.append(int(archive.mean[rungs, goals.column[total]].argmin()))
@@ -62,7 +65,9 @@ def _most_finalists(study: ResolvedStudy, *, noisy: bool) -> int:
 
 def _close_behind(archive: Archive, rows: np.ndarray, count: int) -> list[int]:
     """Up to `count` plans of the next two fronts that the first beats by less than a standard error."""
-    found, objectives, layer = [], archive.objectives, archive.front
+    found = []
+    objectives = archive.objectives
+    layer = archive.front
     for _ in range(2 if count > 0 else 0):
         rows = np.setdiff1d(rows, layer)
         layer = archive.best_of(rows)

@@ -18,7 +18,8 @@ from maintopt.schema.fields import Table
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.support.progress import Progress
 
-_HISTORIES, _FEWEST = 20_000_000, 1_000
+_HISTORIES = 20_000_000
+_FEWEST = 1_000
 _FEW_PLANS = 8
 """Fewer plans than these share the long histories of so many."""
 
@@ -32,7 +33,8 @@ def with_fit_ranges(study: ResolvedStudy, plans: list[Plan], workers: Workers, b
     count = max((len(life.fit.draws) for _, life in fitted_parts(study.problem) if life.fit), default=0)
     if not count or not plans:
         return plans
-    policies, metrics = [plan.policy for plan in plans], study.problem.metrics
+    policies = [plan.policy for plan in plans]
+    metrics = study.problem.metrics
     replications = min(plans[0].replications, _most_histories(study, count, len(plans)))
     stream = scoring.stream_key(study.seed, scoring.VALIDATION)
 

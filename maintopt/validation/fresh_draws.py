@@ -25,8 +25,10 @@ from maintopt.validation.shortages import too_few_events
 _AS_IF_COUNTED = 50_000
 _SURE = 3.0
 """Standard errors by which a plan must clear a constraint. The cheapest of many is taken, so two would be too few."""
-_RETRIALS, _MOST_RETRIED = 2, 12
-_DEARER, _SLIGHT = 1.03, 0.01
+_RETRIALS = 2
+_MOST_RETRIED = 12
+_DEARER = 1.03
+_SLIGHT = 0.01
 
 
 def validate(
@@ -66,7 +68,8 @@ def validate(
     # The runners-up of a search of whole numbers are other plans. With real numbers they are the same one again.
     has_runners_up = len(study.goals.names) == 1 and not study.decisions.has_real_ranges
     ranged = digits.told_apart(ranged, [*ranged, *plans] if has_runners_up else ranged)
-    found, start = ranged[: len(ranged) - len(possible)], ranged[len(ranged) - len(possible) :]
+    found = ranged[: len(ranged) - len(possible)]
+    start = ranged[len(ranged) - len(possible) :]
     if not front:
         return Outcome(stop_reason, [], start, found, warnings, impossible_finalists=late)
     warnings += _open_questions(study, found) + too_few_events(study, found)
@@ -90,7 +93,8 @@ def on_fresh_draws(
     advance: Callable[[float], None] = lambda share: None,
     purpose: int = scoring.VALIDATION,
 ) -> list[Plan]:
-    stream, counted = scoring.stream_key(study.seed, purpose), max(replications, _AS_IF_COUNTED)
+    stream = scoring.stream_key(study.seed, purpose)
+    counted = max(replications, _AS_IF_COUNTED)
     scores = scoring.score(
         study.evaluator,
         policies,
@@ -119,13 +123,15 @@ def standing(goals: Goals, plans: list[Plan]) -> np.ndarray:
 
 
 def _best_of(study: ResolvedStudy, plans: list[Plan], allowed: np.ndarray) -> list[int]:
-    rows, means = np.flatnonzero(allowed), means_of(plans)
+    rows = np.flatnonzero(allowed)
+    means = means_of(plans)
     return _in_order(study, rows[pareto.nondominated(study.goals.objectives(means[rows]))], means)
 
 
 def _open_contenders(study: ResolvedStudy, plans: list[Plan]) -> list[int]:
     """Plans whose feasibility is open, and that no surely feasible plan beats."""
-    sureness, objectives = standing(study.goals, plans), study.goals.objectives(means_of(plans))
+    sureness = standing(study.goals, plans)
+    objectives = study.goals.objectives(means_of(plans))
     rows = np.flatnonzero(sureness == 0)
     rows = rows[~pareto.beaten(objectives[rows], objectives[sureness > 0])]
     errors = np.array([[estimate.stderr for estimate in plan.metrics.values()] for plan in plans])
@@ -136,7 +142,8 @@ def _open_contenders(study: ResolvedStudy, plans: list[Plan]) -> list[int]:
 def _front_of(study: ResolvedStudy, plans: list[Plan]) -> list[Plan]:
     """Of the plans that surely meet the constraints; if there is none, of those whose means do."""
     sure = standing(study.goals, plans) > 0
-    allowed, means = sure if sure.any() else _violation(study, plans) == 0, means_of(plans)
+    allowed = sure if sure.any() else _violation(study, plans) == 0
+    means = means_of(plans)
     rows = _best_of(study, plans, allowed)
     if study.unrewarded or study.reaches_past_the_budget:  # the objectives alone may pass over the plan to choose
         if not (allowed := allowed & (study.limits.shortfall(means) == 0)).any():

@@ -11,14 +11,17 @@ _ENOUGH_EVENTS = 10
 
 def too_few_events(study: ResolvedStudy, front: list[Plan]) -> list[str]:
     """Say when the search saw too few failures to tell the best plans apart, and how many replications would do."""
-    problem, goals, replications = study.problem, study.goals, study.search_replications
+    problem = study.problem
+    goals = study.goals
+    replications = study.search_replications
     if not front[0].replications or set(study.evaluator.estimators([plan.policy for plan in front])) != {"counting"}:
         return []
     used = goals.used
     rates: dict[str, list[float]] = {}
     warnings = []
     for name in (name for name in used if name not in problem.accounts.meaningless(front[0].policy)):
-        metric, means = problem.metrics[name], [plan.metrics[name].mean for plan in front]
+        metric = problem.metrics[name]
+        means = [plan.metrics[name].mean for plan in front]
         if metric.kind in ("probability", "count") and (metric.kind == "probability" or metric.better == "lower"):
             rates[name] = means if metric.better == "lower" else [1 - mean for mean in means]
         if metric.is_risk and metric.of_the_long_run:
@@ -45,7 +48,8 @@ def too_few_events(study: ResolvedStudy, front: list[Plan]) -> list[str]:
 
 def _costly_rare_failures(study: ResolvedStudy, front: list[Plan], replications: int) -> list[float]:
     """Each plan's rate of the system failures of which a handful would move its total cost by 1%."""
-    rates, weight = [], study.evaluator.event_weight
+    rates = []
+    weight = study.evaluator.event_weight
     for plan in front:
         total = abs(plan.metrics[study.problem.total_cost or ""].mean) / weight
         pairs = zip(study.problem.accounts.cost_items, plan.breakdown)

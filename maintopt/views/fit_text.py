@@ -19,7 +19,8 @@ def fit_view(found: Fit | WearFit) -> View:
 
 
 def _wear_view(found: WearFit) -> View:
-    paths, assets = found.paths, len(set(found.paths.assets))
+    paths = found.paths
+    assets = len(set(found.paths.assets))
     per = f"for each {words.singular(found.time_unit)}"
     rows = [
         [name, words.figure(value), " to ".join(map(words.figure, found.intervals[name]))]
@@ -42,7 +43,8 @@ def _lives_view(found: Fit) -> View:
     rows += [[name, "", why] for name, why in found.unfitted.items()]
     close = [other.distribution for other in found.candidates if other.aic <= found.candidates[0].aic + CLOSE]
     doubt = f"The records can't tell {words.series(close)} apart; --distribution chooses.\n" if len(close) > 1 else ""
-    header, chosen = ["distribution", "AIC", "parameters (95% interval)"], found.candidates.index(found.chosen)
+    header = ["distribution", "AIC", "parameters (95% interval)"]
+    chosen = found.candidates.index(found.chosen)
     return [
         "\n".join([f"{found.source}: {found.failures:,} failures.", *found.reading]),
         "A lower AIC is better:",

@@ -55,7 +55,8 @@ def shown_costs(plan: Plan) -> list[CostShare]:
     """Return a plan's breakdown as people are shown it. What is bought at the start is a count, and no rate."""
     if not plan.problem.features.goes_on_for_ever:
         return plan.breakdown
-    factor, shares = factor_of_its_tables(plan), []
+    factor = factor_of_its_tables(plan)
+    shares = []
     for item, share in zip(plan.problem.accounts.cost_items, plan.breakdown):
         quantity = share.quantity and share.quantity.times(1.0 if item.is_a_purchase else factor)
         shares.append(replace(share, cost=share.cost.times(factor), quantity=quantity))
@@ -86,7 +87,8 @@ def metric(plan: Plan, name: str, *, with_interval: bool = True) -> str:
 
 def is_unseen(plan: Plan, name: str) -> bool:
     """Say whether a chance or a count stands at its very end, only because no history showed otherwise."""
-    metric, estimate = plan.problem.metrics[name], plan.metrics[name]
+    metric = plan.problem.metrics[name]
+    estimate = plan.metrics[name]
     is_at_an_end = (
         estimate.mean in (0, 1) if metric.is_chance else metric.kind in ("count", "rate") and not estimate.mean
     )
@@ -103,7 +105,8 @@ def interval(estimate: Estimate, *, signed: bool = False) -> str:
 
 def compact(estimate: Estimate, *, signed: bool = False) -> str:
     """`mean ± half`, or both ends where the interval is lopsided."""
-    half, text = reach(estimate), mean(estimate, signed=signed)
+    half = reach(estimate)
+    text = mean(estimate, signed=signed)
     if not half > 0:
         return text
     lopsided = estimate.high - estimate.low < 1.5 * half
@@ -166,7 +169,8 @@ def summary(problem: Problem, policy: Policy, paths: Sequence[Key], longest: flo
         return problem.wording.gist(policy)
 
     def decision(path: Key) -> str:
-        (name, unit), value = problem.wording.decision_name(str(path[-1])), policies.get(policy, path)
+        name, unit = problem.wording.decision_name(str(path[-1]))
+        value = policies.get(policy, path)
         if isinstance(value, list) and len(value) > longest:
             return problem.wording.long_list(name, value)
         if unit and type(value) in (int, float) and value < math.inf:

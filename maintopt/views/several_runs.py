@@ -14,8 +14,10 @@ from maintopt.views.text import difference_grid
 
 
 def comparison_view(compared: ComparedRuns) -> View:
-    first, study = compared.runs[0], compared.runs[0].study
-    names, single = study.goals.names, len(study.goals.names) == 1
+    first = compared.runs[0]
+    study = compared.runs[0].study
+    names = study.goals.names
+    single = len(study.goals.names) == 1
     header = ["run", "plans", "evaluations", *(f"best {study.problem.wording.shown(name).label}" for name in names)]
     rows = [
         [name, f"{len(run.front):,}", f"{len(run.archive):,}"]
@@ -34,7 +36,8 @@ def comparison_view(compared: ComparedRuns) -> View:
 
 
 def sweep_view(swept: SweptRuns) -> View:
-    problem, found = swept.study.problem, [plan for plan in swept.plans if plan]
+    problem = swept.study.problem
+    found = [plan for plan in swept.plans if plan]
     metrics = list(dict.fromkeys([swept.metric, *swept.study.goals.names, problem.default_objectives[-1]]))
     paths = formats.decisions([plan.policy for plan in found])
     rows = [

@@ -159,7 +159,8 @@ def detail_grids(plan: Plan) -> list[Grid]:
 
     def grid(table: str, rows: list[dict[str, Any]]) -> Grid:
         rates = plan.problem.accounts.rates_in(table)
-        factor, per = formats.factor_of_its_tables(plan), formats.per_period(plan.problem)
+        factor = formats.factor_of_its_tables(plan)
+        per = formats.per_period(plan.problem)
         cells = [[cell(key, own.times(factor) if key in rates else own) for key, own in row.items()] for row in rows]
         names = tuple(place for place, key in enumerate(rows[0]) if key in ("group", "mode"))
         return Grid([heading(key) + (per if key in rates else "") for key in rows[0]], cells, prose=names)
@@ -196,12 +197,14 @@ def plan_title(name: str, plan: Plan) -> str:
 
 
 def shown_metrics(run: RunRecord) -> list[str]:
-    goals, total = run.study.goals, run.study.problem.total_cost
+    goals = run.study.goals
+    total = run.study.problem.total_cost
     return list(dict.fromkeys([*goals.used, *([total] if total else [])]))
 
 
 def headline(run: RunRecord) -> str:
-    plans, count = len(run.front), len(run.archive)
+    plans = len(run.front)
+    count = len(run.archive)
     found = f"{plans:,} plans that no other beats (the front)" if plans != 1 else "The best plan"
     text = f"{found if plans else 'No feasible plan'}, from {count:,} evaluated. The search {run.stop_message}."
     if run.study.algorithm == run.study.evaluator.own_algorithm and plans:
@@ -241,14 +244,16 @@ def result_view(run: RunRecord, most: int | None = None) -> View:
     """Return the decision, and then the front as a table of at most `most` plans, or the only plan in full."""
     if not run.front:
         return ["\n".join(filter(None, [run.study.title, headline(run), *unfinished_business(run)]))]
-    brief, named = Brief(run), run.named_plans()
+    brief = Brief(run)
+    named = run.named_plans()
     view: View = ["\n".join(filter(None, [run.study.title, decision_view(run, brief)])), headline(run)]
     if len(run.front) == 1:
         return view + plan_view(brief.plan, costs=most is None) + against_start(run, brief.plan)
     marked = [row for row, plan in enumerate(run.front) if plan.marks or plan is brief.plan]
     rows = pareto.spread_out(scales.points_of(run.study.goals, means_of(run.front)), most or len(named), marked)
     names = [*(str(row + 1) for row in rows), *run.named_starts()]
-    metrics, paths = shown_metrics(run), formats.decisions([plan.policy for plan in (*run.front, *run.start)])
+    metrics = shown_metrics(run)
+    paths = formats.decisions([plan.policy for plan in (*run.front, *run.start)])
     signs = {"lowest_cost": "*", "knee": "^", "within_budget": "+", "in_force": "="}
     cells = [
         [

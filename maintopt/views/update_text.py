@@ -19,7 +19,9 @@ def update_view(record: UpdateRecord) -> View:
 
 def verdict(record: UpdateRecord) -> list[str]:
     """Return what the records say of the model, in a few sentences."""
-    whole, spending, currency = record.whole, record.whole.spending, record.problem.currency
+    whole = record.whole
+    spending = record.whole.spending
+    currency = record.problem.currency
     failures = words.counted(int(whole.failures.actual), "failure")
     said = [f"The records hold {failures}, where the plan had forecast {_range(whole.failures)}."]
     wrong = [_with_its_side(one) for one in record.groups if one.verdict == CONTRADICTED]
@@ -34,7 +36,8 @@ def verdict(record: UpdateRecord) -> list[str]:
     else:
         said.append("They agree with the model: any difference is no more than luck.")
     side = "above" if spending.actual > spending.high else "below"
-    spent, forecast = formats.money(spending.actual, currency), _range(spending, currency)
+    spent = formats.money(spending.actual, currency)
+    forecast = _range(spending, currency)
     return [
         *said,
         f"The work cost {spent}, which is {'within' if spending.is_within else side} the forecast of {forecast}.",
@@ -96,7 +99,8 @@ def _tasks(record: UpdateRecord) -> View:
 
 
 def _lives(record: UpdateRecord) -> View:
-    lives, unit = record.lives, record.problem.time_unit
+    lives = record.lives
+    unit = record.problem.time_unit
     if len(lives) > _MOST_ROWS:
         lives = sorted(lives, key=lambda one: -abs(one.after.mean_life / one.before.mean_life - 1))[:_MOST_ROWS]
     rows = []

@@ -10,7 +10,9 @@ from maintopt.problems.ageing.lifetimes import Gamma, Lifetime
 from maintopt.problems.fleet.fleet import Fleet
 
 _MOST_ASSETS = 256
-_STEPS_IN_A_SPREAD, _FEWEST_STEPS, _MOST_STEPS = 96, 4, 256
+_STEPS_IN_A_SPREAD = 96
+_FEWEST_STEPS = 4
+_MOST_STEPS = 256
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,8 @@ class Batch:
 
 
 def batches_of(fleet: Fleet) -> Iterator[Batch]:
-    assets, alike = list(fleet.groups.values()), defaultdict[tuple, list[int]](list)
+    assets = list(fleet.groups.values())
+    alike = defaultdict[tuple, list[int]](list)
     for row, asset in enumerate(assets):
         shape = asset.life.shape if isinstance(asset.life, Gamma) else None
         alike[type(asset.life), shape, asset.repairable].append(row)

@@ -18,8 +18,10 @@ class ChoiceTable:
     """Choice k renews an asset at the start of year k + 1, and the last choice leaves it until after the plan."""
 
     def __init__(self, fleet: FleetProblem) -> None:
-        self.fleet, self.batches = fleet, list(batches_of(fleet))
-        assets, years = list(fleet.groups.values()), fleet.years
+        self.fleet = fleet
+        self.batches = list(batches_of(fleet))
+        assets = list(fleet.groups.values())
+        years = fleet.years
         self.each = np.arange(len(assets))
         self.units = np.array([asset.units for asset in assets])
         self.ages = np.array([asset.initial_age for asset in assets]) / fleet.year
@@ -37,12 +39,14 @@ class ChoiceTable:
         self.failures, self.planned = np.empty((2, len(assets), years + 1, years))
         """[asset, choice, year], for all its units."""
         for batch in self.batches:
-            rows, units = batch.rows, self.units[batch.rows, None]
+            rows = batch.rows
+            units = self.units[batch.rows, None]
             prices = self.mending[rows] + self.penalty[rows], self.renewing[rows]
             future = whole_life(batch, years, self._rate, *prices, self.windows[rows])
             self.best_ages[rows] = future.best_ages
             self.later[rows] = future.later
-            self.all_failures[rows], self.all_renewals[rows] = units * future.failures, units * future.renewals
+            self.all_failures[rows] = units * future.failures
+            self.all_renewals[rows] = units * future.renewals
             counts = yearly_counts(batch, future.best_ages, years)
             self.failures[rows] = units[..., None] * counts.failures
             self.planned[rows] = (units * self.renewing[rows, None])[..., None] * counts.renewals
@@ -79,7 +83,8 @@ class ChoiceTable:
     def discounted_spend(self, choices: np.ndarray) -> np.ndarray:
         spend = np.zeros(self.fleet.years)
         for batch in self.batches:
-            rows, counts = batch.rows, yearly_counts(batch, self.best_ages[batch.rows], self.fleet.years, self._rate)
+            rows = batch.rows
+            counts = yearly_counts(batch, self.best_ages[batch.rows], self.fleet.years, self._rate)
             for prices, count in zip((self.mending, self.renewing), counts):
                 spend += (self.units * prices)[rows] @ count[np.arange(len(rows)), choices[rows]]
         return spend

@@ -37,7 +37,8 @@ class FleetEvaluator(ClosedForm):
         return Leveller(self.table)
 
     def compute(self, policies: Sequence[Policy]) -> np.ndarray:
-        table, rows = self.table, []
+        table = self.table
+        rows = []
         for choices in map(table.choices_in, policies):
             of_the_budget = self.problem.plan_years.metrics_of(table.total(table.covered, choices))
             rows.append([table.total(table.costs, choices), table.total(table.failures, choices).sum(), *of_the_budget])
@@ -58,9 +59,11 @@ class FleetEvaluator(ClosedForm):
         return {name: table.policy_of(choices) for name, choices in usual.items()}
 
     def costs(self, policy: Policy) -> list[tuple[str | None, str, float]]:
-        table, assets = self.table, self.problem.groups
+        table = self.table
+        assets = self.problem.groups
         chosen = table.each, table.choices_in(policy)
-        failures, is_repaired = table.all_failures[chosen], np.array([asset.repairable for asset in assets.values()])
+        failures = table.all_failures[chosen]
+        is_repaired = np.array([asset.repairable for asset in assets.values()])
         kinds = {
             "preventive": table.renewing * table.all_renewals[chosen],
             "replacement": table.mending * failures * ~is_repaired,
@@ -73,7 +76,8 @@ class FleetEvaluator(ClosedForm):
 
     def details(self, policy: Policy) -> Details:
         """The backlog holds today's assets that have reached their best age and still wait, if none has failed."""
-        table, choices = self.table, self.table.choices_in(policy)
+        table = self.table
+        choices = self.table.choices_in(policy)
         spend, planned, failures = (
             table.total(one, choices).tolist() for one in (table.spend, table.planned, table.failures)
         )
@@ -88,14 +92,17 @@ class FleetEvaluator(ClosedForm):
 
     def tasks(self, policy: Policy, stream: int) -> list[Task]:
         """Return the renewals if nothing fails. A failure would move those of a successor that isn't repairable."""
-        table, fleet, found = self.table, self.problem, []
+        table = self.table
+        fleet = self.problem
+        found = []
         rows = zip(
             fleet.groups.items(), table.choices_in(policy).tolist(), table.ages.tolist(), table.best_ages.tolist()
         )
         for (name, asset), choice, age, best in rows:
             if choice == fleet.years:
                 continue
-            cost, units = asset.units * asset.preventive_cost, f" {asset.units:,} units" if asset.units > 1 else ""
+            cost = asset.units * asset.preventive_cost
+            units = f" {asset.units:,} units" if asset.units > 1 else ""
             at_best = f"; best at {best:.0f}" if best < math.inf else ""
             work = f"Renew{units}, at {words.duration(round(age + choice, 1), 'year')} old{at_best}"
             overdue = 0.0 if choice else max(age - best, 0.0) * fleet.year
@@ -107,7 +114,8 @@ class FleetEvaluator(ClosedForm):
         return found
 
     def forecast(self, policy: Policy, until: float, stream: int) -> Forecast:
-        table, fleet = self.table, self.problem
+        table = self.table
+        fleet = self.problem
         parts_of_the_years = np.clip(until / fleet.year - np.arange(fleet.years), 0, 1)
         failures = table.failures[table.each, table.choices_in(policy)] @ parts_of_the_years
         tasks = [task for task in self.tasks(policy, stream) if task.time + fleet.year / 2 < until]
@@ -124,7 +132,8 @@ class FleetEvaluator(ClosedForm):
         return dict(zip(self.problem.groups, (self.table.best_ages * self.problem.year).tolist()))
 
     def spending(self, policy: Policy, edges: np.ndarray, stream: int) -> Spending:
-        table, choices = self.table, self.table.choices_in(policy)
+        table = self.table
+        choices = self.table.choices_in(policy)
         amounts = [
             table.total(table.spend, choices),
             table.discounted_spend(choices),
@@ -142,11 +151,13 @@ def run_to_failure(table: ChoiceTable) -> np.ndarray:
 def oldest_first(table: ChoiceTable, money: np.ndarray) -> np.ndarray:
     """Each year, renew the oldest assets that are left, as far as that year's `money` goes."""
     choices = run_to_failure(table)
-    spend, by_age = table.total(table.covered, choices), np.argsort(-table.ages, kind="stable")
+    spend = table.total(table.covered, choices)
+    by_age = np.argsort(-table.ages, kind="stable")
     for year in range(table.fleet.years):
         waiting = by_age[(choices[by_age] > year) & (table.windows[by_age, 0] <= year + 1)]
         changes = table.covered[waiting, year] - table.covered[waiting, choices[waiting]]
-        room, taken = money[year] - spend[year], []
+        room = money[year] - spend[year]
+        taken = []
         for place, price in enumerate(changes[:, year].tolist()):
             if price <= room:
                 room -= price

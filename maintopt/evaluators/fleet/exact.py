@@ -12,8 +12,10 @@ from maintopt.problems.fleet.fleet import YEAR
 from maintopt.schema import policies, ranges
 from maintopt.schema.ranges import Decisions
 
-_AT_THE_BUDGET, _BESIDE_IT = Effort(8e-4, (100, 400, 1_600)), Effort(1e-3, (100, 400))
-_ALONG_THE_FRONT, _AT_ITS_END = Effort(3e-3, (100, 400)), Effort(2e-2, (100,))
+_AT_THE_BUDGET = Effort(8e-4, (100, 400, 1_600))
+_BESIDE_IT = Effort(1e-3, (100, 400))
+_ALONG_THE_FRONT = Effort(3e-3, (100, 400))
+_AT_ITS_END = Effort(2e-2, (100,))
 _LEVELS, _WIDEST = 10, 30
 """The front has about so many levels of spending, of which the highest is at most so many times the lowest."""
 
@@ -32,7 +34,8 @@ def exact(table: ChoiceTable, request: Request) -> Solution:
 
 def _along_the_front(limits: "_Limits") -> list[np.ndarray | None]:
     leanest = limits.leanest(_AT_ITS_END)
-    lowest, highest = limits.level_of(leanest), limits.level_of(limits.knapsack.unlimited)
+    lowest = limits.level_of(leanest)
+    highest = limits.level_of(limits.knapsack.unlimited)
     levels = {math.inf: _ALONG_THE_FRONT}
     if highest > 1.01 * lowest:
         spread = np.geomspace(max(lowest, highest / _WIDEST), highest, _LEVELS + 1)[1:-1]
@@ -49,7 +52,8 @@ class _Limits:
     def __init__(self, table: ChoiceTable, request: Request) -> None:
         years = table.fleet.plan_years
         self.budget = float(years.amounts[0]) if years.is_level else 1.0
-        self._table, self._shape = table, np.ones(len(years.amounts)) if years.is_level else years.amounts
+        self._table = table
+        self._shape = np.ones(len(years.amounts)) if years.is_level else years.amounts
         self._allowed = _allowed(table, request.decisions)
         self._most = np.full(len(self._shape), request.ceilings.get(PEAK_SPEND, math.inf))
         uses = table.covered
@@ -68,13 +72,17 @@ class _Limits:
         return limits
 
     def level_of(self, choices: np.ndarray) -> float:
-        spend, years = self._table.total(self._table.covered, choices), self._table.fleet.plan_years
+        spend = self._table.total(self._table.covered, choices)
+        years = self._table.fleet.plan_years
         return float(spend.max() if years.is_level else years.used(spend).max())
 
     def leanest(self, effort: Effort) -> np.ndarray:
         """Return the plan that needs the lowest level. It doesn't depend on the level of the study's own budget."""
-        table, years, limited = self._table, self._table.fleet.plan_years, np.isfinite(self._shape)
-        limits, scales = years.amounts[limited], years.scales[limited]
+        table = self._table
+        years = self._table.fleet.plan_years
+        limited = np.isfinite(self._shape)
+        limits = years.amounts[limited]
+        scales = years.scales[limited]
         if years.is_level:
             limits = scales = np.full(len(self._shape), table.covered.mean(axis=1).sum(axis=0).mean() or 1.0)
         return Knapsack(table.costs, table.covered[..., limited], self._allowed, scales).leanest(limits, effort)

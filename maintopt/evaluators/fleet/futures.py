@@ -12,7 +12,8 @@ _LIVES, _FEWEST, _MOST, _AT_ONCE = 5_000_000, 1_000, 20_000, 500_000
 
 def futures(table: ChoiceTable, choices: np.ndarray, stream: int) -> np.ndarray:
     """Return [history, (as paid, planned), year]."""
-    rng, histories = np.random.default_rng(stream), int(np.clip(_LIVES // table.units.sum(), _FEWEST, _MOST))
+    rng = np.random.default_rng(stream)
+    histories = int(np.clip(_LIVES // table.units.sum(), _FEWEST, _MOST))
     unplanned, planned = np.zeros((2, histories, table.fleet.years))
     for batch in table.batches:
         rows = batch.rows
@@ -37,7 +38,9 @@ def _follow(
     """Add what some units spend. They stand history by history, and each is followed from one renewal to the next."""
     histories, years = planned.shape
     history = np.repeat(np.arange(histories), len(units.rows) // histories)
-    born, due, age = -units.ages, choices[units.rows].astype(float), units.ages
+    born = -units.ages
+    due = choices[units.rows].astype(float)
+    age = units.ages
     while len(history):
         hazard = units.hazard(age[:, None]) + rng.standard_exponential((len(age), 1))
         end = np.minimum(due, years)
@@ -45,11 +48,15 @@ def _follow(
         if fails.any():
             end[fails] = born[fails] + units.only(np.flatnonzero(fails)).age_at(hazard[fails])[:, 0]
         going_on = np.flatnonzero(end < years)
-        units, history, born, fails = units.only(going_on), history[going_on], end[going_on], fails[going_on]
+        units = units.only(going_on)
+        history = history[going_on]
+        born = end[going_on]
+        fails = fails[going_on]
         cells = history * years + born.astype(int)
         for spend, prices in (
             (unplanned, table.mending[units.rows] * fails),
             (planned, table.renewing[units.rows] * ~fails),
         ):
             spend += np.bincount(cells, prices, spend.size).reshape(spend.shape)
-        due, age = born + table.best_ages[units.rows], np.zeros(len(born))
+        due = born + table.best_ages[units.rows]
+        age = np.zeros(len(born))

@@ -12,7 +12,9 @@ import numpy as np
 
 from maintopt.evaluators.fleet.programs import INFEASIBLE, SIZE, Program, solve_linear, solve_whole
 
-_BLOCKS, _MOST_ROUNDS, _RELAXED_GAP = 40, 500, 1e-6
+_BLOCKS = 40
+_MOST_ROUNDS = 500
+_RELAXED_GAP = 1e-6
 
 
 class Effort(NamedTuple):
@@ -46,10 +48,12 @@ class _Relaxed(NamedTuple):
 class Knapsack:
     def __init__(self, costs: np.ndarray, uses: np.ndarray, allowed: np.ndarray, scales: np.ndarray) -> None:
         """`costs` and `allowed` are [asset, choice], and `uses` [asset, choice, limit]. `scales` size the limits."""
-        self._each, self._allowed = np.arange(len(costs)), allowed
+        self._each = np.arange(len(costs))
+        self._allowed = allowed
         self.unlimited = np.where(allowed, costs, np.inf).argmin(axis=1)
         self._money = (costs[self._each, self.unlimited].sum() or 1.0) / SIZE
-        self._costs, self._scales = costs / self._money, scales / SIZE
+        self._costs = costs / self._money
+        self._scales = scales / SIZE
         self._uses = uses / self._scales
         self._blocks = [self._each[block::_BLOCKS] for block in range(min(_BLOCKS, len(costs)))]
         self._known = self._columns_of(self.unlimited)
@@ -95,9 +99,11 @@ class Knapsack:
             return own[self._blocks[column.block], column.choices].sum()
 
         columns, weights = list(columns), list(map(cost_of, columns))
-        bound, reduced = -math.inf, own
+        bound = -math.inf
+        reduced = own
         for _ in range(_MOST_ROUNDS):
-            uses, owners = np.array([one.uses for one in columns]), np.array([one.block for one in columns])
+            uses = np.array([one.uses for one in columns])
+            owners = np.array([one.block for one in columns])
             found = solve_linear(Program(np.array(weights), uses, owners, limits, None if costs is None else 0.0))
             if not found.success:
                 return None
@@ -109,11 +115,13 @@ class Knapsack:
             least = priced.min(axis=1)
             # Lagrange's bound holds for any prices, however well they were found.
             if (lower := least.sum() - prices @ limits + SIZE * (costs is None)) > bound:
-                bound, reduced = lower, priced - least[:, None]
+                bound = lower
+                reduced = priced - least[:, None]
             if found.fun - bound <= _RELAXED_GAP * SIZE or found.fun <= enough:
                 break
             new = self._columns_of(priced.argmin(axis=1))
-            columns, weights = columns + new, weights + list(map(cost_of, new))
+            columns = columns + new
+            weights = weights + list(map(cost_of, new))
         return _Relaxed(bound, reduced, used)
 
     def _whole(self, costs: np.ndarray | None, limits: np.ndarray, relaxed: _Relaxed, effort: Effort) -> Packing:
@@ -127,16 +135,20 @@ class Knapsack:
         others = np.flatnonzero(self._allowed & ~mixed)
         others = others[np.argsort(relaxed.reduced_costs.ravel()[others], kind="stable")]
 
-        best, value, bound = None, math.inf, relaxed.bound
+        best = None
+        value = math.inf
+        bound = relaxed.bound
         for count in effort.close_calls:
             mixed.ravel()[others[:count]] = True
             program, (assets, choices) = self._among(mixed, costs, limits)
             found = solve_whole(program, 0.7 * effort.gap)
             if found.x is not None and found.fun < value:
-                plan, taken = mixed.argmax(axis=1), found.x[:-1] > 0.5
+                plan = mixed.argmax(axis=1)
+                taken = found.x[:-1] > 0.5
                 plan[assets[taken]] = choices[taken]
                 if costs is None or self._excess(plan, limits) <= 0:
-                    best, value = plan, found.fun
+                    best = plan
+                    value = found.fun
             # A plan that takes any other choice costs at least that choice's reduced cost above the relaxation.
             outside = relaxed.bound + relaxed.reduced_costs.ravel()[others[count:]].min(initial=math.inf)
             inside = math.inf if found.status == INFEASIBLE else found.mip_dual_bound or bound
@@ -151,8 +163,10 @@ class Knapsack:
         """Return the program over the assets that have several open choices, and each variable's asset and choice."""
         is_free = open_choices.sum(axis=1) > 1
         is_free[0] = True  # so that the program is never empty
-        settled, variables = np.nonzero(open_choices & ~is_free[:, None]), np.nonzero(open_choices & is_free[:, None])
-        owners, room = np.unique(variables[0], return_inverse=True)[1], limits - self._uses[settled].sum(axis=0)
+        settled = np.nonzero(open_choices & ~is_free[:, None])
+        variables = np.nonzero(open_choices & is_free[:, None])
+        owners = np.unique(variables[0], return_inverse=True)[1]
+        room = limits - self._uses[settled].sum(axis=0)
         if costs is None:
             return Program(np.zeros(len(owners)), self._uses[variables], owners, room, None), variables
         return Program(costs[variables], self._uses[variables], owners, room, costs[settled].sum()), variables

@@ -21,7 +21,8 @@ _OTHER_LEVELS = 0.03
 
 class Leveller(Adviser):
     def __init__(self, table: ChoiceTable) -> None:
-        self._table, self._budget = table, table.fleet.plan_years
+        self._table = table
+        self._budget = table.fleet.plan_years
         self._spend = np.ascontiguousarray(table.covered)
         years = np.append(np.arange(1, table.fleet.years + 1), np.inf)
         is_open = (years >= table.windows[:, :1]) & (years <= table.windows[:, 1:])
@@ -36,7 +37,8 @@ class Leveller(Adviser):
 
     def _levelled(self, choices: np.ndarray, rng: Generator) -> np.ndarray:
         """Make the best move of one asset, again and again, while an excess gets dearer each time none pays."""
-        table, limits = self._table, self._limits(choices, rng)
+        table = self._table
+        limits = self._limits(choices, rng)
         price = np.exp(rng.uniform(*np.log(_PRICES_OF_EXCESS)))
         for _ in range(_MOST_MOVES):
             own = self._spend[table.each, choices]

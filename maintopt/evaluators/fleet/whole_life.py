@@ -41,7 +41,8 @@ def whole_life(
     """`failing` and `renewing` are each asset's prices, and `windows` its earliest and latest years."""
     longest = math.inf if batch.repairable else float(batch.age_at(np.array([[_NEGLIGIBLE]])).max())
     span = years + 1 + math.ceil(min(_NEGLIGIBLE / rate, longest, _MOST_YEARS))
-    each, times = np.arange(len(batch.rows)), np.append(np.arange(span + 1.0), math.inf)
+    each = np.arange(len(batch.rows))
+    times = np.append(np.arange(span + 1.0), math.inf)
 
     def cheapest(failures: np.ndarray, renewals: np.ndarray, allowed: np.ndarray) -> np.ndarray:
         costs = np.where(allowed, failing[:, None] * failures + renewing[:, None] * renewals, np.inf)
@@ -54,7 +55,8 @@ def whole_life(
     failures = own.failures + own.successors * (new.failures * cycles)[each, best, None]
     renewals = own.renewals + own.successors * (new.renewals * cycles)[each, best, None]
 
-    first, last = np.maximum(windows[:, :1] - 1, years), np.maximum(windows[:, 1:] - 1, years)
+    first = np.maximum(windows[:, :1] - 1, years)
+    last = np.maximum(windows[:, 1:] - 1, years)
     later = cheapest(failures, renewals, (times >= np.minimum(first, span)) & (times <= last))
     choices = np.column_stack([np.tile(np.arange(years), (len(each), 1)), later])
     return WholeLife(failures[each[:, None], choices], renewals[each[:, None], choices], times[best], times[later])
@@ -64,11 +66,13 @@ def _spell(batch: Batch, ages: np.ndarray, span: int, rate: float) -> _Spell:
     def failures_by(hazard: np.ndarray) -> np.ndarray:
         return hazard if batch.repairable else -np.expm1(-hazard)
 
-    panels, ends = max(batch.steps // 16, 1), np.arange(span + 1.0)
+    panels = max(batch.steps // 16, 1)
+    ends = np.arange(span + 1.0)
     times = ((np.arange(span * panels)[:, None] + (_NODES + 1) / 2) / panels).ravel()
     weights = np.tile(_WEIGHTS / 2 / panels, span * panels) * np.exp(-rate * times)
     by_year = (failures_by(batch.hazard_from(ages, times)) * weights).reshape(len(ages), span, -1).sum(axis=2)
-    hazard, discount = batch.hazard_from(ages, ends), np.exp(-rate * ends)
+    hazard = batch.hazard_from(ages, ends)
+    discount = np.exp(-rate * ends)
     # By parts, so that no density is needed, which may be infinite at the age of 0.
     failures = discount * failures_by(hazard)
     failures[:, 1:] += rate * by_year.cumsum(axis=1)

@@ -21,11 +21,15 @@ class Counts(NamedTuple):
 
 def yearly_counts(batch: Batch, best_ages: np.ndarray, years: int, rate: float = 0.0) -> Counts:
     """Return each as [asset, choice, year]. With a `rate`, they are discounted to the start."""
-    steps, count = batch.steps, len(batch.rows)
-    edges, whole_years = np.arange(years * steps + 1) / steps, np.arange(years)
-    in_steps, at_new_years = np.exp(-rate * (edges[:-1] + 0.5 / steps)), np.exp(-rate * whole_years)
+    steps = batch.steps
+    count = len(batch.rows)
+    edges = np.arange(years * steps + 1) / steps
+    whole_years = np.arange(years)
+    in_steps = np.exp(-rate * (edges[:-1] + 0.5 / steps))
+    at_new_years = np.exp(-rate * whole_years)
     cycle = np.minimum(best_ages, years).astype(int)[:, None]  # one that is longer ends after the plan, as this does
-    own, new = batch.hazard_from(batch.ages, edges), batch.hazard(edges)
+    own = batch.hazard_from(batch.ages, edges)
+    new = batch.hazard(edges)
     cycles_done, place = np.divmod(np.arange(years * steps), cycle * steps)
     is_due = (whole_years % cycle == 0) * at_new_years
 
@@ -51,7 +55,8 @@ def _by_year(by_step: np.ndarray, years: int) -> np.ndarray:
 
 def _after_a_failure(batch: Batch, cycle: np.ndarray, survival: np.ndarray, years: int, rate: float) -> Counts:
     """Return what a failure in the first step leads to, itself included, as [asset, step]."""
-    steps, count = batch.steps, years * batch.steps
+    steps = batch.steps
+    count = years * batch.steps
     failed = -np.expm1(-batch.hazard(np.minimum(np.arange(2 * count + 1) / (2 * steps), cycle)))
     within = (failed[:, :-1:2] + 4 * failed[:, 1::2] + failed[:, 2::2]) / 6  # Simpson's mean over each step
     lags = np.arange(count)
@@ -68,7 +73,8 @@ def _after_a_failure(batch: Batch, cycle: np.ndarray, survival: np.ndarray, year
 
 def _followed(failures: np.ndarray, sequel: np.ndarray, years: int) -> np.ndarray:
     """Return [asset, the year of some `failures`, the year in which their `sequel` falls]. Both are given by step."""
-    count, steps = len(failures), failures.shape[1] // years
+    count = len(failures)
+    steps = failures.shape[1] // years
     so_far = np.column_stack([np.zeros(count), sequel.cumsum(axis=1)])
     year_ends = np.maximum(np.arange(years + 1) * steps - np.arange(steps)[:, None], 0)
     years_later = failures.reshape(count, years, steps) @ np.diff(so_far[:, year_ends])

@@ -41,7 +41,8 @@ class FlowEvaluator(ClosedForm):
 
     def _flow_distribution(self, capacities: np.ndarray) -> np.ndarray:
         """[policy, flow] from [policy, component, capacity]."""
-        edges, reduction = list(capacities.swapaxes(0, 1)), self.problem.reduction
+        edges = list(capacities.swapaxes(0, 1))
+        reduction = self.problem.reduction
         for kind, first, second in reduction.merges:
             edges.append((_in_series if kind == "series" else _in_parallel)(edges[first], edges[second]))
         left = [edges[number] for number in reduction.remaining]
@@ -58,7 +59,8 @@ class FlowEvaluator(ClosedForm):
     @cached_property
     def _flow_by_state(self) -> np.ndarray:
         """The maximum flow in every state of the remaining edges: the capacity of the smallest cut."""
-        problem, edges = self.problem, list(self.problem.reduction.remaining.values())
+        problem = self.problem
+        edges = list(self.problem.reduction.remaining.values())
         inner = sorted({node for edge in edges for node in edge} - {problem.source, problem.sink})
         cuts = set()
         for sides in product((True, False), repeat=len(inner)):
@@ -89,7 +91,8 @@ def _in_series(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 def _in_parallel(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The distribution of the summed capacity, capped at the top state."""
-    total, top = np.zeros_like(first), first.shape[1] - 1
+    total = np.zeros_like(first)
+    top = first.shape[1] - 1
     for state in range(top):
         total[:, state:top] += first[:, state, None] * second[:, : top - state]
     total[:, top] = (first * _at_least(second)[:, ::-1]).sum(axis=1)

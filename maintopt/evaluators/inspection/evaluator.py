@@ -37,7 +37,9 @@ from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.outlines import Reading, Task, Timeline
 from maintopt.schema.policies import Policy
 
-_FEWEST_WATCHED, _MOST_WATCHED, _MOST_FOR_DATES = 100, 100_000, 501
+_FEWEST_WATCHED = 100
+_MOST_WATCHED = 100_000
+_MOST_FOR_DATES = 501
 _MOST_YEARLY_AMOUNTS = 2_000_000
 
 
@@ -111,7 +113,8 @@ class InspectionEvaluator(Simulator):
         return (3e-9 if self.problem.yearly_budget else 1e-9) * nanoseconds
 
     def estimators(self, policies: Sequence[Policy]) -> list[Estimator]:
-        found, plant = super().estimators(policies), self.problem
+        found = super().estimators(policies)
+        plant = self.problem
         rules = list(map(plant.rules, policies))
         rows = [row for row, policy in enumerate(policies) if not plant.is_basic(policy, rules[row])]
         if rows and self._trips_can_help:
@@ -156,7 +159,8 @@ class InspectionEvaluator(Simulator):
     def _histories_to_watch(self, policy: Policy) -> int:
         """Return about as many as take a twentieth of a second. A large plant needs few, as its units average out."""
         rules = self.problem.rules(policy)
-        units, inspections = sum(rule.units for rule in rules), len(self.problem.schedule(policy))
+        units = sum(rule.units for rule in rules)
+        inspections = len(self.problem.schedule(policy))
         seconds = 1e-9 * ((units + 1) * (15 * inspections + 100) + 150 * self._failures_under(rules))
         seconds += 2e-9 * self._machine_work(rules)
         return int(min(max(0.05 / seconds, min(_FEWEST_WATCHED, max(2 / seconds, 16))), _MOST_WATCHED))
@@ -177,7 +181,8 @@ class InspectionEvaluator(Simulator):
         if way != "general":
             system = self._vector_system._replace(conditioned=way == "conditioned")
             return VectorSampler(batch, certain, len(columns), system, self._kept_of_the_vectors)
-        draws, watch = self._draws_under(rules[0]), Watch.nothing()
+        draws = self._draws_under(rules[0])
+        watch = Watch.nothing()
         if budget := self.problem.yearly_budget:
             watch = watch.with_years(self._observer.spent, budget.edges, 1)
         kept = np.array([self._places[name] for name in columns])
@@ -218,7 +223,8 @@ class InspectionEvaluator(Simulator):
     @cached_property
     def _simulated(self) -> list[str]:
         """First those that every plan counts, in the vector kernel's order."""
-        problem, both = self.problem, (False, True) if self.problem.discount_rate else (False,)
+        problem = self.problem
+        both = (False, True) if self.problem.discount_rate else (False,)
         spend, planned = year_columns(problem)
         names = [*problem.metrics, *spend, *planned, "system_failures, discounted"]
         for name, group in problem.groups.items():
@@ -251,7 +257,8 @@ class InspectionEvaluator(Simulator):
     @cached_property
     def _failures(self) -> list[float]:
         """Roughly how often a part of each mode fails in a history."""
-        horizon, parts = self.problem.horizon, [mode.keys for mode in self.problem.modes]
+        horizon = self.problem.horizon
+        parts = [mode.keys for mode in self.problem.modes]
         return [min(part.failures_within(horizon, part.oldest), 3 * horizon / part.typical_life) for part in parts]
 
     def _failures_under(self, rules: list[Rule]) -> float:

@@ -22,12 +22,18 @@ def history(observer: Observer, policy: Policy, stream: int, replication: int) -
     its `defect`, and readings of its `wear`. The `outage` of a shutdown has no group.
     """
     entries = observer.watch([policy], stream, range(replication, replication + 1), range(len(KINDS))).entries
-    plant, owners = observer.plant, [*observer.owners, (None, None)]
-    rules, events = plant.rules(policy), []
+    plant = observer.plant
+    owners = [*observer.owners, (None, None)]
+    rules = plant.rules(policy)
+    events = []
     states: dict[tuple[int, int], Event] = {}
     for entry in entries:
-        kind, account, time = int(entry["kind"]), int(entry["account"]), float(entry["time"])
-        (group, mode), unit, duration = owners[account], int(entry["unit"]), float(entry["duration"])
+        kind = int(entry["kind"])
+        account = int(entry["account"])
+        time = float(entry["time"])
+        group, mode = owners[account]
+        unit = int(entry["unit"])
+        duration = float(entry["duration"])
         event = Event(time, KINDS[kind], group, None if unit == NO_ONE else unit, mode=mode)
         if kind >= log.FIRST_STATE:
             if before := states.get((account, unit)):
@@ -46,7 +52,9 @@ def history(observer: Observer, policy: Policy, stream: int, replication: int) -
 def _traced(observer: Observer, spell: np.void, end: Event, threshold: float) -> Iterator[Event]:
     """Yield what no one in the history sees of a spell: when its defect was there, and its path of wear."""
     mode = observer.system.modes[spell["account"]]
-    first, last, defect_age = float(spell["first_age"]), float(spell["last_age"]), float(spell["defect_age"])
+    first = float(spell["first_age"])
+    last = float(spell["last_age"])
+    defect_age = float(spell["defect_age"])
     if not mode["shows_defects"] or last <= first:
         return
 
@@ -71,7 +79,8 @@ def _growth_by(observer: Observer, spell: np.void, ages: np.ndarray) -> np.ndarr
     from maintopt.evaluators.inspection.general import wear
     from maintopt.jit.compiling import call_compiled
 
-    system, growth = observer.system, np.empty(len(ages))
+    system = observer.system
+    growth = np.empty(len(ages))
     _, shape, scale = system.laws[spell["account"], layout.LIFE].item()
     steps = ages / system.modes["wear_step"][spell["account"]]
     call_compiled(wear.trace_path, np.uint64(spell["key"]), shape, scale, steps, _POINTS_IN_A_STEP, growth)

@@ -60,7 +60,8 @@ class FirstFailures(Conditioner, Adviser):
         if not (rows := [row for row, policy in enumerate(policies) if self.covers(policy)]):
             return found
         sampler = self.sampler([policies[row] for row in rows])
-        profile, batch = sampler.profile(int(rng.integers(2**63))), sampler.batch
+        profile = sampler.profile(int(rng.integers(2**63)))
+        batch = sampler.batch
         changes = rng.normal(size=len(rows)) * rng.choice([0.03, 0.1, 0.3], len(rows))
         for row, (first, end), change in zip(rows, pairwise(batch.first_time), changes):
             avoidable, squares = profile[:, first:end]
@@ -81,7 +82,8 @@ class FirstFailures(Conditioner, Adviser):
         problem = self.problem
         stopping = {name: group for name, group in problem.groups.items() if group.required}
         own = np.eye(1 + 2 * len(stopping))
-        plain, discounted = own[1::2], own[2::2]
+        plain = own[1::2]
+        discounted = own[2::2]
         spent = problem.opportunistic_inspection_cost * discounted.sum(axis=0)
         weights = {
             "cost": spent + [group.system_failure_cost for group in stopping.values()] @ discounted,

@@ -46,7 +46,8 @@ def planned_moments(
         schedules = [np.append(plant.calendar.times_until(policy, window.end), window.end) for policy in policies]
         shutdowns = [plant.shutdown_calendar.times_until(plant.shutdown_keys(one), window.end) for one in policies]
     else:
-        schedules, shutdowns = list(map(plant.schedule, policies)), list(map(plant.shutdowns, policies))
+        schedules = list(map(plant.schedule, policies))
+        shutdowns = list(map(plant.shutdowns, policies))
     weigh = partial(_weights, plant, window)
     needs_shutdown = np.array([mode.keys.needs_shutdown for mode in plant.modes])
     has_own_rhythm = (rules["inspection_interval"] != NO_RHYTHM) & ~needs_shutdown
@@ -78,7 +79,8 @@ def _weights(plant: Plant, window: Window | None, times: np.ndarray) -> np.ndarr
 
 def _count_the_plans(plant: Plant, plans: Moments, every: np.ndarray, weigh: Weigh) -> tuple[Counts, np.ndarray]:
     """Count the plans' own inspections, and say for each of them whether any mode takes part."""
-    lengths, times = np.diff(plans.first), plans.times
+    lengths = np.diff(plans.first)
+    times = plans.times
     attends = np.ones((1, len(times)), bool)
     if (every > 1).any():
         number = np.arange(1, len(times) + 1) - np.repeat(plans.first[:-1], lengths)
@@ -100,7 +102,8 @@ def _with_further_moments(
     weigh: Weigh,
 ) -> tuple[Moments, Counts]:
     """Add shutdowns and own rhythms. Each of the `pieces` is a policy's number, what happens, and when."""
-    policies, sizes = len(plans.first) - 1, [len(times) for _, _, times in pieces]
+    policies = len(plans.first) - 1
+    sizes = [len(times) for _, _, times in pieces]
     of_policy = np.repeat(np.arange(policies), np.diff(plans.first))
     of_policy = np.concatenate([of_policy, np.repeat([policy for policy, _, _ in pieces], sizes)])
     what = np.concatenate([plans.what, np.repeat([kind for _, kind, _ in pieces], sizes)])

@@ -31,7 +31,8 @@ class Observer:
     """Watches the histories of one plant."""
 
     def __init__(self, plant: Plant, accounts: Accounts, system: System) -> None:
-        self.plant, self.system = plant, system
+        self.plant = plant
+        self.system = system
         self.items = accounts.cost_items
         self.owners = owners_of_accounts(plant)
         self.prices = np.zeros((len(self.owners) + 1, len(KINDS)))
@@ -70,7 +71,8 @@ class Observer:
         Each size is from the gentlest stress under which the event happened, so that queues don't inflate it.
         """
         sizes = np.zeros((len(policies), *self.prices.shape))
-        batch, watch = self._packed(policies), Watch.nothing()._replace(largest=sizes)
+        batch = self._packed(policies)
+        watch = Watch.nothing()._replace(largest=sizes)
         for system, histories in self.stresses():
             _, seen = _run(system, batch, watch, _STRESS_STREAM, histories)
             sizes = np.where(sizes > 0, sizes, seen.largest)
@@ -106,7 +108,8 @@ class Observer:
 def _run(system: System, batch: Batch, watch: Watch, stream: int, histories: range) -> tuple[int, Watch]:
     policies = len(batch.rules)
     task = np.uint64(stream), histories.start, histories.stop, len(histories), np.zeros((1, 2, policies, 0))
-    draws, kept = 16 * int(batch.first_unit[-1]), len(histories) if watch.kept_kinds.any() else 0
+    draws = 16 * int(batch.first_unit[-1])
+    kept = len(histories) if watch.kept_kinds.any() else 0
     return run_general(system, batch, np.zeros(0, np.int64), draws, watch, task, Trips.none(policies), kept)
 
 

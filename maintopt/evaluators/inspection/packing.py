@@ -23,7 +23,10 @@ WEIBULL, EXPONENTIAL, LOGNORMAL, GAMMA = map(
 )
 FIXED = -1
 NO_LIMIT = 2**30
-DONE, TABLE_FULL, TOO_MANY_EVENTS, LOG_FULL = 0, -1, -2, -3
+DONE = 0
+TABLE_FULL = -1
+TOO_MANY_EVENTS = -2
+LOG_FULL = -3
 
 
 class LawRow(NamedTuple):
@@ -158,7 +161,8 @@ def _rule_table(plant: Plant, policies: Sequence[Policy], given: Sequence[list[R
 
 def _purchases(plant: Plant, rules: np.ndarray, spares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return what each policy has at the start, as in `certain_columns`, and what it pays for that."""
-    groups, shelves = plant.groups.values(), plant.shelves.values()
+    groups = plant.groups.values()
+    shelves = plant.shelves.values()
     units = rules["units"][:, plant.first_modes]
     units_bought = np.maximum(units - [group.installed_units for group in groups], 0)
     spares_bought = np.maximum(spares - [shelf.spares_owned for shelf in shelves], 0) * (spares < NO_LIMIT)

@@ -20,7 +20,8 @@ _OFTEN = 0.15
 """With so many failures in a history, counting them is as good for its time."""
 _EFFORT, _EFFORT_IN_ALL = 8.0, 32.0
 """How often a history is to reach each level of its riskiest section; and of all sections together, at most."""
-_LEAST_EFFORT, _NEGLIGIBLE = 0.15, 0.02
+_LEAST_EFFORT = 0.15
+_NEGLIGIBLE = 0.02
 _MOST_LEVELS = 32
 
 
@@ -29,7 +30,8 @@ def tuned_trips(system: System, batch: Batch, draws: float, worth: float) -> Tri
 
     In the long run fewer histories are run, and a weighted one is `worth` so many usual ones.
     """
-    policies, sections = len(batch.rules), len(system.first_of_section) - 1
+    policies = len(batch.rules)
+    sections = len(system.first_of_section) - 1
     if not sections:
         return Trips.none(policies)
     pilot = _Pilot(system, batch, draws, worth)
@@ -73,12 +75,17 @@ class _Pilot:
     def __init__(self, system: System, batch: Batch, draws: float, worth: float) -> None:
         self._histories_share = 1 / worth
         self._worth = worth if len(system.window) else 1.0
-        self._system, self._batch, self._draws, self._done = system, batch, draws, 0
-        groups, self._firsts = system.groups[system.sections], system.first_of_section[:-1]
+        self._system = system
+        self._batch = batch
+        self._draws = draws
+        self._done = 0
+        groups = system.groups[system.sections]
+        self._firsts = system.first_of_section[:-1]
         units = np.add.reduceat(batch.rules["units"][:, groups["first_mode"]], self._firsts, axis=1)
         self.rates = np.zeros((*units.shape, min(units.max(), _MOST_LEVELS) + 1))
         self._can_go_on = np.arange(self.rates.shape[2]) < np.minimum(units, _MOST_LEVELS)[..., None]
-        self._seen, self._histories = np.zeros((*self.rates.shape, 3)), np.zeros((len(units), 1))
+        self._seen = np.zeros((*self.rates.shape, 3))
+        self._histories = np.zeros((len(units), 1))
         columns = at.FIRST_ACCOUNT + groups["account"] * at.ACCOUNT_COLUMNS
         modes = np.concatenate([first + np.arange(count) for first, count in groups[["first_mode", "modes"]].tolist()])
         lost = at.FIRST_ACCOUNT + modes * at.ACCOUNT_COLUMNS + at.LOST_OUTPUT
@@ -119,11 +126,13 @@ class _Pilot:
         count[..., 0] = self._histories
         stays, climbing = (self._seen[..., what] / np.maximum(count, 1) for what in (at.TIME_SPENT, at.OWN_FAILURES))
         leads_back = np.append(climbing[..., 1:], np.zeros_like(climbing[..., :1]), axis=2) < 0.5
-        arrivals, stay = np.ones_like(effort), np.ones_like(effort)
+        arrivals = np.ones_like(effort)
+        stay = np.ones_like(effort)
         for level in range(self.rates.shape[2]):
             # A level that no trip has reached yet is taken to be much like the one before.
             guess = np.where(count[..., level] > 0, np.inf, 0.7 * stay) if level > 1 else np.inf
-            stay, climbs = np.where(stays[..., level] > 0, stays[..., level], guess), arrivals * climbing[..., level]
+            stay = np.where(stays[..., level] > 0, stays[..., level], guess)
+            climbs = arrivals * climbing[..., level]
             fewest = effort / 2 * leads_back[..., level]
             trips = np.maximum(effort - climbs, fewest) * self._can_go_on[..., level]
             self.rates[..., level] = trips / (np.maximum(arrivals, 1e-3) * stay)

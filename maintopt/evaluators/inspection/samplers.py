@@ -105,7 +105,8 @@ def run_general(
     from maintopt.evaluators.inspection.general import kernel, state
     from maintopt.jit.compiling import call_compiled
 
-    units, moments = int(batch.first_unit[-1]), int(np.diff(batch.first_time).max())
+    units = int(batch.first_unit[-1])
+    moments = int(np.diff(batch.first_time).max())
     logs_inspections = watch.spending.size > 0 or watch.kept_kinds[GROUP_INSPECTION]
     room = 0
     if watch.spending.size or watch.largest.size or watch.kept_kinds.any():
@@ -141,7 +142,8 @@ class ConditionalSampler:
         from maintopt.jit.compiling import call_compiled
 
         out = np.zeros((math.ceil((last - first) / block), 2, len(self.batch.rules), self.weights.shape[1]))
-        work, task = conditioning.Workspace.sized_for(self.system, self.batch), (np.uint64(stream), first, last, block)
+        work = conditioning.Workspace.sized_for(self.system, self.batch)
+        task = (np.uint64(stream), first, last, block)
         call_compiled(conditioning.simulate, self.system, self.batch, self.weights, work, *task, out)
         return out, work.profile
 

@@ -22,7 +22,8 @@ _INTERVAL = ("inspection_interval",)
 def staged(problem: InspectionProblem, decisions: Decisions, score: Score) -> list[Policy]:
     """The cheapest plan for each inspection interval; the caller takes the cheapest of them."""
     _refuse_real_plants(problem, decisions)
-    base, open_ranges = policies.copied(decisions.fixed), dict(decisions.ranges)
+    base = policies.copied(decisions.fixed)
+    open_ranges = dict(decisions.ranges)
 
     # Stage 1: each hard component's replacement age, on its own.
     for name, group in problem.groups.items():

@@ -18,7 +18,9 @@ from maintopt.schema.policies import Policy
 
 _PLANNED = (log.ACQUISITION, log.STOCK, log.INSPECTION, log.GROUP_INSPECTION, log.PREVENTIVE, log.SHUTDOWN, log.OUTAGE)
 _RENEWALS = (log.REPLACEMENT, log.PREVENTIVE)
-_MOST_NAMED, _MOST_DRAWN, _MOST_LISTED = 4, 8, 12
+_MOST_NAMED = 4
+_MOST_DRAWN = 8
+_MOST_LISTED = 12
 
 Renewals = Counter[tuple[int, float, int]]
 """How many parts are replaced, by the number of their mode, the time, and the shutdown that is on."""
@@ -39,7 +41,8 @@ def tasks(observer: Observer, policy: Policy, stream: int, histories: int) -> li
     work = list(_inspections(observer, policy, planned))
     lateness = _lateness_of_the_first_units(observer, policy)
     for key, units in dated.items():
-        late, lateness[key[0]] = lateness[key[0]][:units], lateness[key[0]][units:]
+        late = lateness[key[0]][:units]
+        lateness[key[0]] = lateness[key[0]][units:]
         work.append(_replacement(observer, *key, units, expected=key in movable)._replace(overdue=max(late, default=0)))
     medians = _median_renewals(real[np.isin(real["account"], list(by_findings))], histories)
     work += [_replacement(observer, *key, units, expected=True) for key, units in medians.items()]
@@ -58,7 +61,8 @@ def _lateness_of_the_first_units(observer: Observer, policy: Policy) -> list[lis
 
 def _with_late_visits(observer: Observer, policy: Policy, work: list[Task]) -> Iterator[Task]:
     """Mark the inspections and the shutdown that come at once because their time has passed."""
-    plant, late = observer.plant, {}
+    plant = observer.plant
+    late = {}
     for number, (mode, rule) in enumerate(zip(plant.modes, plant.rules(policy))):
         interval = plant.own_interval(number, rule, policy) or policy.get(INTERVAL, math.inf)
         late[mode.label] = plant.time_since_inspected(mode) - interval
@@ -117,7 +121,8 @@ def _purchases(observer: Observer, policy: Policy, planned: np.ndarray) -> Itera
 
 def _shutdowns(observer: Observer, planned: np.ndarray, work: list[Task]) -> Iterator[Task]:
     """Yield a task for each shutdown, which says how long it takes and lists its `work`."""
-    plant, jobs = observer.plant, defaultdict[int, list[str]](list)
+    plant = observer.plant
+    jobs = defaultdict[int, list[str]](list)
     own_names = {name for mode in plant.modes for name in (mode.keys.inspection_task, mode.keys.preventive_task)}
     for task in sorted(work, key=lambda task: task.time):
         if task.shutdown:

@@ -9,7 +9,9 @@ import numpy as np
 _NODES = ((1 + np.array([-1, -((3 / 7) ** 0.5), 0, (3 / 7) ** 0.5, 1])) / 2)[:, None]
 _WEIGHTS = np.array([9, 49, 64, 49, 9]) / 180
 _DOUBT = _WEIGHTS - np.array([1, 0, 4, 0, 1]) / 6
-_TOLERANCE, _SPLIT, _MOST_ROUNDS = 5e-5, 4, 20
+_TOLERANCE = 5e-5
+_SPLIT = 4
+_MOST_ROUNDS = 20
 
 
 class Samples(NamedTuple):
@@ -26,17 +28,20 @@ class Samples(NamedTuple):
 
 def sampled(function: Callable[[np.ndarray], np.ndarray], edges: np.ndarray) -> Samples:
     """Pieces are split until the mean of the function's first row is good to the tolerance."""
-    starts, widths = edges[:-1], edges[1:] - edges[:-1]
+    starts = edges[:-1]
+    widths = edges[1:] - edges[:-1]
     times = starts + _NODES * widths
     values = function(times)
     for _ in range(_MOST_ROUNDS):
-        doubts, allowed = np.abs(_DOUBT @ values[0]) * widths, _TOLERANCE * (_WEIGHTS @ values[0] @ widths)
+        doubts = np.abs(_DOUBT @ values[0]) * widths
+        allowed = _TOLERANCE * (_WEIGHTS @ values[0] @ widths)
         if not doubts.sum() > allowed:
             break
         order = np.argsort(doubts, kind="stable")
         kept, split = np.split(order, [doubts[order].cumsum().searchsorted(allowed / 2)])
         narrow = np.repeat(widths[split] / _SPLIT, _SPLIT)
         more = np.repeat(times[0, split], _SPLIT) + (np.tile(np.arange(_SPLIT), len(split)) + _NODES) * narrow
-        times, widths = np.hstack([times[:, kept], more]), np.append(widths[kept], narrow)
+        times = np.hstack([times[:, kept], more])
+        widths = np.append(widths[kept], narrow)
         values = np.concatenate([values[..., kept], function(more)], axis=2)
     return Samples(times, _WEIGHTS[:, None] * (widths / edges[-1]), values)

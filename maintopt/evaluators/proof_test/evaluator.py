@@ -74,7 +74,8 @@ class ProofTestEvaluator(ClosedForm):
         pfd, *alone = samples.mean(samples.values).tolist()
         down = samples.values[1:]
         slopes = self._structure.importance(down.reshape(len(groups), -1)).reshape(down.shape)
-        falls, rows = samples.mean(slopes * down), []
+        falls = samples.mean(slopes * down)
+        rows = []
         for name, group, slope, fall, own in zip(self.problem.groups, groups, slopes, falls, alone):
             row = {"group": name, "own_pfd": own, "share_of_pfd": float(fall / (falls.sum() or 1))}
             for cause in ("common_cause", "untested"):
@@ -91,7 +92,8 @@ class ProofTestEvaluator(ClosedForm):
         return details
 
     def tasks(self, policy: Policy, stream: int) -> list[Task]:
-        problem, calendars = self.problem, [group.exposure.calendar for group in self._groups(policy)]
+        problem = self.problem
+        calendars = [group.exposure.calendar for group in self._groups(policy)]
         stops = distinct([calendar.shutdowns for calendar in calendars], problem.horizon).tolist()
         found = [Task(time, None, "Shut down for tests", problem.shutdown_cost, "shutdown") for time in stops]
         for (name, group), calendar in zip(problem.groups.items(), calendars):
@@ -102,7 +104,8 @@ class ProofTestEvaluator(ClosedForm):
         spend, planned = self._by_year(policy, edges)
         futures = None
         if self.problem.yearly_budget:  # repairs are minimal, so their numbers are Poisson
-            rng, futures = np.random.default_rng(stream), np.tile(planned, (_FUTURES, 2, 1))
+            rng = np.random.default_rng(stream)
+            futures = np.tile(planned, (_FUTURES, 2, 1))
             for price, failures in self._repairs(policy, edges):
                 futures[:, 0] += price * rng.poisson(failures, (_FUTURES, len(failures)))
         return Spending(np.array([[spend, spend, planned]]), futures=futures)
@@ -116,7 +119,8 @@ class ProofTestEvaluator(ClosedForm):
 
     def _by_year(self, policy: Policy, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return each year's spending, and its planned part."""
-        tasks, planned = self.tasks(policy, 0), np.zeros(len(edges) + 1)
+        tasks = self.tasks(policy, 0)
+        planned = np.zeros(len(edges) + 1)
         np.add.at(planned, edges.searchsorted([task.time for task in tasks], "right"), [task.cost for task in tasks])
         return planned + sum(price * failures for price, failures in self._repairs(policy, edges)), planned
 
@@ -137,7 +141,8 @@ class ProofTestEvaluator(ClosedForm):
         return tuple(self._group(name, self.problem.rule(policy, name)) for name in self.problem.groups)
 
     def _make_group(self, name: str, rule: Rule) -> _Group:
-        group, horizon = self.problem.groups[name], self.problem.horizon
+        group = self.problem.groups[name]
+        horizon = self.problem.horizon
         exposure = Exposure(group, rule, horizon)
         full, partial, renewals, _ = exposure.calendar
         costs = {
@@ -157,7 +162,8 @@ class ProofTestEvaluator(ClosedForm):
         cost = spent + self.problem.price_of_pfd * pfd
         if not self.problem.trips_spuriously:
             return [cost, spent, pfd, *own, *alone]
-        trips, own_trips = self._spurious_trips(groups), [group.trips.rate * self.problem.horizon for group in groups]
+        trips = self._spurious_trips(groups)
+        own_trips = [group.trips.rate * self.problem.horizon for group in groups]
         return [cost + self.problem.trip_cost * trips, spent, pfd, trips, *own, *alone, *own_trips]
 
     def _spurious_trips(self, groups: tuple[_Group, ...]) -> float:

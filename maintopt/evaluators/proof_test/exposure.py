@@ -23,7 +23,8 @@ class Exposure:
     """
 
     def __init__(self, group: ProtectiveGroup, rule: Rule, horizon: float) -> None:
-        self._group, self._units = group, rule.units
+        self._group = group
+        self._units = rule.units
         self.calendar = full, partial, renewals, _ = calendar_of(group, rule, horizon)
         self.starts = np.union1d([0.0], renewals)
         """Of the spans between renewals."""
@@ -31,7 +32,9 @@ class Exposure:
         self._first_ages = np.array([past.age * (0.0 not in renewals) for past in pasts])
         has_lists = isinstance(group.last_tested, tuple) or isinstance(group.initial_age, tuple)
         if not (rule.staggered or group.test_time or has_lists):  # then the units are all alike
-            full, partial, pasts = full[:1], partial[:1], pasts[:1]
+            full = full[:1]
+            partial = partial[:1]
+            pasts = pasts[:1]
         moments = [self.starts, *(tests + group.repair_time for tests in (*full, *partial))]
         moments += [self.starts + group.restore_time] if group.detected_rate else []
         moments += [*full, *(tests + group.test_time for tests in full)] if group.test_time else []
@@ -58,7 +61,8 @@ class Exposure:
         ages = {first: np.maximum(times - np.maximum(self._renewed[piece], -first), 0) for first in set(self._ages)}
         share = 1.0 if untested else group.test_coverage
         hazards = {first: share * group.life.cumulative_hazard(age) for first, age in ages.items()}
-        age, hazard = ages[self._youngest.age], hazards[self._youngest.age]
+        age = ages[self._youngest.age]
+        hazard = hazards[self._youngest.age]
         detected = group.detected_rate * np.minimum(age, group.restore_time) if group.detected_rate else 0.0
         with np.errstate(divide="ignore"):
             rest = (group.detected_common_cause - 1) * detected + np.log1p(-group.demand_failure)
@@ -80,7 +84,8 @@ class Exposure:
 
     def failures_by(self, times: np.ndarray) -> np.ndarray:
         """Return the expected number of all the units' failures, detected or not, up to each time."""
-        life, span = self._group.life, self.starts.searchsorted(times, side="right") - 1
+        life = self._group.life
+        span = self.starts.searchsorted(times, side="right") - 1
         total = self._units * self._group.detected_rate * times
         for first_age, units in zip(*np.unique(self._first_ages, return_counts=True)):
             ages = np.append(first_age, np.zeros(len(self.starts) - 1))
@@ -91,7 +96,8 @@ class Exposure:
         return total
 
     def _cleared_by(self, full: list[np.ndarray], partial: list[np.ndarray], past: _Past) -> np.ndarray:
-        group, cleared = self._group, np.zeros(len(self._middles))
+        group = self._group
+        cleared = np.zeros(len(self._middles))
         shares = (group.partial_coverage, [*full, *partial]), (group.test_coverage - group.partial_coverage, full)
         for share, tests in shares:
             if share and tests:

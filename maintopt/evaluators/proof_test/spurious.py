@@ -23,7 +23,8 @@ class Trips(NamedTuple):
 def trips_of_a_group(group: ProtectiveGroup, units: int) -> Trips:
     if not group.required or not group.spurious_rate:
         return Trips(0.0, 0.0)
-    own, others = (1 - group.common_cause) * group.spurious_rate, group.required - 1
+    own = (1 - group.common_cause) * group.spurious_rate
+    others = group.required - 1
     by_vote = units * own * math.comb(units - 1, others) * (own * group.restore_time) ** others
     rate = group.common_cause * group.spurious_rate + by_vote
     return Trips(rate, rate * group.restore_time)
@@ -47,7 +48,8 @@ def _together(sources: Mapping[str, Trips]) -> Trips:
 
 def _by_vote(voters: list[Trips], needed: int) -> Trips:
     # For each count: the share of time for which so many of the voters so far are tripped, and how often they get so.
-    tripped, rates = np.zeros(needed + 1), np.zeros(needed + 1)
+    tripped = np.zeros(needed + 1)
+    rates = np.zeros(needed + 1)
     tripped[0] = 1.0
     for voter in voters:
         rates[1:] += voter.rate * tripped[:-1] + voter.tripped * rates[:-1]

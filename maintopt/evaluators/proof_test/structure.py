@@ -48,20 +48,24 @@ class Structure:
 
     def _chances(self, groups: np.ndarray) -> np.ndarray:
         values = np.empty((self.size, groups.shape[1]))
-        values[0], values[1] = 0, 1
+        values[0] = 0
+        values[1] = 1
         for group, nodes, if_up, if_down in self._levels:
-            up, down = values[if_up], values[if_down]
+            up = values[if_up]
+            down = values[if_down]
             up *= 1 - groups[group]
             down *= groups[group]
             np.add(up, down, out=values[nodes])
         return values
 
     def _slopes(self, groups: np.ndarray) -> np.ndarray:
-        values, slopes = self._chances(groups), np.zeros_like(groups)
+        values = self._chances(groups)
+        slopes = np.zeros_like(groups)
         reached = np.zeros_like(values)
         reached[-1] = 1
         for level, (to_up, to_down) in zip(self._levels[::-1], self._arrivals[::-1]):
-            here, chance = reached[level.nodes], groups[level.group]
+            here = reached[level.nodes]
+            chance = groups[level.group]
             slopes[level.group] = np.einsum("nt,nt->t", here, values[level.if_down] - values[level.if_up])
             for (targets, gather), weight in ((to_up, 1 - chance), (to_down, chance)):
                 reached[targets] += (gather @ here) * weight
@@ -96,7 +100,8 @@ def _compiled(groups: tuple[str, ...], gates: tuple[tuple[str, Gate], ...]) -> l
 
 def _orders(groups: tuple[str, ...], gates: _Gates) -> Iterator[tuple[str, ...]]:
     """As the blocks first name them; as they are written; and with the parts of each block drawn together."""
-    seen, waiting = dict[str, None](), [next(reversed(gates))]
+    seen: dict[str, None] = {}
+    waiting = [next(reversed(gates))]
     while waiting:
         if (name := waiting.pop()) not in seen:
             seen[name] = None
@@ -127,7 +132,8 @@ def _drawn_together(order: tuple[str, ...], gates: _Gates) -> tuple[str, ...]:
 
 def _crossings(order: tuple[str, ...], gates: _Gates) -> int:
     """The most blocks that are begun and not finished at any point: roughly the logarithm of the diagram's width."""
-    spans, open_blocks = {name: (index, index) for index, name in enumerate(order)}, np.zeros(len(order), int)
+    spans = {name: (index, index) for index, name in enumerate(order)}
+    open_blocks = np.zeros(len(order), int)
     for name, gate in gates.items():
         firsts, lasts = zip(*map(spans.__getitem__, gate.parts))
         spans[name] = min(firsts), max(lasts)
@@ -167,15 +173,18 @@ def _size(node: relibmss.BddNode) -> int:
 def _levels_of(top: relibmss.BddNode, order: tuple[str, ...], groups: tuple[str, ...]) -> list[_Level]:
     by_group: dict[str, list[tuple[int, ...]]] = {name: [] for name in order}
     ends = [relibmss.BDD().const(value).get_id() for value in (False, True)]
-    seen, waiting = {*ends, top.get_id()}, [top]
+    seen = {*ends, top.get_id()}
+    waiting = [top]
     while waiting:
         children = (node := waiting.pop()).get_children()
         keys = [child.get_id() for child in children]
         by_group[node.get_label()].append((node.get_id(), *keys))
         waiting += [child for child, key in zip(children, keys) if key not in seen]
         seen.update(keys)
-    place, levels = np.zeros(max(seen) + 1, int), list[_Level]()
-    place[ends], first = (0, 1), 2
+    place = np.zeros(max(seen) + 1, int)
+    levels: list[_Level] = []
+    place[ends] = (0, 1)
+    first = 2
     for name in filter(by_group.get, reversed(order)):
         own, if_up, if_down = np.array(by_group[name]).T
         place[own] = np.arange(first, first + len(own))

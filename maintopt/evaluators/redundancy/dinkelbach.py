@@ -30,7 +30,8 @@ def exact(problem: RedundancyProblem, decisions: Decisions) -> list[Policy]:
         fewest = len(domains)
 
     designs = [_Design(problem, units, domains) for units in problem.unit_options(decisions)]
-    rate, best = None, {}
+    rate = None
+    best = {}
     for _ in range(100):
         plans = [plan for design in designs for plan in design.plans(rate)[fewest - 1 :]]
         lowest = min(plan_rate for plan_rate, _ in plans)
@@ -53,13 +54,16 @@ class _Design:
     """One number of units, with the times that are worth trying in each period."""
 
     def __init__(self, problem: RedundancyProblem, units: int, domains: list[Range]) -> None:
-        self.units, self.system, self.acquisition = units, problem.system(units), problem.acquisition(units)
+        self.units = units
+        self.system = problem.system(units)
+        self.acquisition = problem.acquisition(units)
         periods = np.arange(len(domains))[:, None]
         self.left = problem.life_left(periods)
         self.overhaul, self.failure = problem.period_costs(units, periods)
         self.continuous = np.array([isinstance(domain, Span) for domain in domains])
 
-        trials, allowed = [], []
+        trials = []
+        allowed = []
         for period, domain in enumerate(domains):
             floor = problem.floor(units, period)
             if isinstance(domain, Span):
@@ -77,7 +81,8 @@ class _Design:
 
     def plans(self, rate: float | None) -> list[tuple[float, Policy]]:
         """For each number of periods, the rate and policy that minimise cost - rate * usage."""
-        times, (cost, usage) = self.times, self.on_grid
+        times = self.times
+        cost, usage = self.on_grid
         rows = np.arange(len(times))
         best = np.argmin(-usage if rate is None else cost - rate * usage, axis=1)
         for _ in range(0 if rate is None else 9):

@@ -39,8 +39,10 @@ class RedundancyEvaluator(ClosedForm):
         return values
 
     def details(self, policy: Policy) -> Details:
-        units, intervals = policy["units"], policy["intervals"]
-        periods, system = np.arange(len(intervals)), self.problem.system(units)
+        units = policy["units"]
+        intervals = policy["intervals"]
+        periods = np.arange(len(intervals))
+        system = self.problem.system(units)
         failed, _, cost, usage = self._periods(units, periods, np.array(intervals))
         left = self.problem.life_left(periods)
         table = {
@@ -55,7 +57,8 @@ class RedundancyEvaluator(ClosedForm):
         return {"periods": [{"period": number, **dict(zip(table, row))} for number, row in enumerate(rows, 1)]}
 
     def costs(self, policy: Policy) -> list[tuple[str | None, str, float]]:
-        units, intervals = policy["units"], policy["intervals"]
+        units = policy["units"]
+        intervals = policy["intervals"]
         periods = np.arange(len(intervals))
         failed, working, *_ = self._periods(units, periods, np.array(intervals))
         overhaul, failure = self.problem.period_costs(units, periods)
@@ -67,14 +70,18 @@ class RedundancyEvaluator(ClosedForm):
         return [(None, kind, float(cost)) for kind, cost in parts.items()]
 
     def _periods(self, units: int, periods: np.ndarray, intervals: np.ndarray) -> tuple[np.ndarray, ...]:
-        system, left = self.problem.system(units), self.problem.life_left(periods)
+        system = self.problem.system(units)
+        left = self.problem.life_left(periods)
         failed, working = system.probabilities(intervals / left)
         overhaul, failure = self.problem.period_costs(units, periods)
         return failed, working, overhaul * working + failure * failed, left * system.usage(intervals / left)
 
     def tasks(self, policy: Policy, stream: int) -> list[Task]:
         """Return one cycle, up to any period that runs to failure. A failure would bring every later date forward."""
-        problem, units, intervals, found = self.problem, policy["units"], policy["intervals"], []
+        problem = self.problem
+        units = policy["units"]
+        intervals = policy["intervals"]
+        found = []
         if (change := units - problem.installed_units) and (cost := problem.acquisition(units)):
             work = f"{'Buy' if change > 0 else 'Sell'} {words.counted(abs(change), 'unit')}"
             found.append(Task(0.0, None, work, cost, "purchase"))

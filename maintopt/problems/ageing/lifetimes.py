@@ -184,7 +184,8 @@ class Exponential(Lifetime):
             if "mean" in data:
                 raise InputError("can't stand beside mean, which is 1 / rate. Keep one of the two.")
             rest = {key: value for key, value in data.items() if key != "rate"}
-            rate, unit = data["rate"], data.get("time_unit")
+            rate = data["rate"]
+            unit = data.get("time_unit")
             if isinstance(rate, str | Quantity) and (per := RATE.quantity(rate).unit.per):
                 unit = unit or _own_unit(per[-1][1])
             study = StudyUnits(str(unit)) if unit else converting.current() or StudyUnits()

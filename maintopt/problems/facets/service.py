@@ -11,7 +11,9 @@ from maintopt.problems.ageing.wear import Wear
 from maintopt.problems.members import label_of
 from maintopt.schema.policies import Policy
 
-INSPECTED, PARTIAL, SHUTDOWN = "inspected", "partial", "shutdown"
+INSPECTED = "inspected"
+PARTIAL = "partial"
+SHUTDOWN = "shutdown"
 REPAIRED, REPLACED, PREVENTIVE = "repaired", "replaced", "preventive"
 """What a log calls the kinds of work."""
 

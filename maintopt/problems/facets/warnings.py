@@ -57,7 +57,8 @@ def steep_discount(rate: float, horizon: float, time_unit: str) -> list[str]:
     is_steep = rate * 365.25 / days > _STEEP_DISCOUNT if days else rate >= 1 or rate * horizon > 20
     if not is_steep:
         return []
-    percent, unit = rate if rate >= 0.5 else 100 * rate, words.singular(time_unit)
+    percent = rate if rate >= 0.5 else 100 * rate
+    unit = words.singular(time_unit)
     meant = f"For {percent:g}% a year, write {math.log1p(percent / 100) * (days or 365.25) / 365.25:.3g}"
     return [
         f"problem.discount_rate is {100 * rate:g}% for each {unit}, so later costs count for next to nothing. "

@@ -89,7 +89,8 @@ class Wording(ABC):
         """Return how people are shown a metric."""
         if not self.system.metrics[metric].of_the_long_run:
             return Shown(self.label(metric), 1.0, words.singular(self.system.time_unit))
-        days, days_shown = words.days_in(self.system.time_unit), words.days_in(self.shown_period)
+        days = words.days_in(self.system.time_unit)
+        days_shown = words.days_in(self.shown_period)
         factor = days_shown / days if days and days_shown else 1.0
         return Shown(self._with_its_unit(metric, self.shown_period), factor, words.singular(self.shown_period))
 
@@ -99,7 +100,8 @@ class Wording(ABC):
         return "year" if words.days_in(self.system.time_unit) else self.system.time_unit
 
     def _with_its_unit(self, metric: str, period: str) -> str:
-        currency, time_unit = self.system.currency, self.system.time_unit
+        currency = self.system.currency
+        time_unit = self.system.time_unit
         per = f"per {words.singular(period)}"
         units = {"money": currency, "money_rate": f"{currency} {per}".strip(), "rate": per}
         unit = (units | {"time": time_unit and words.plural(time_unit)}).get(self.system.metrics[metric].kind)

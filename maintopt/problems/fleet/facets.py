@@ -29,10 +29,12 @@ class FleetWording(Wording):
 
     def sentences(self, clauses: Iterable[Clause], policy: Policy) -> list[str]:
         """Return a sentence for each year, which names its dearest renewals."""
-        assets, by_year = self.system.groups, defaultdict[float, list[str]](list)
+        assets = self.system.groups
+        by_year = defaultdict[float, list[str]](list)
         for clause in clauses:
             by_year[clause.settings[YEAR]].append(str(clause.group))
-        left, said = by_year.pop(math.inf, []), []
+        left = by_year.pop(math.inf, [])
+        said = []
         for year, names in sorted(by_year.items()):
             names.sort(key=lambda name: -assets[name].units * assets[name].preventive_cost)
             if len(names) > _MOST_NAMED + 1:

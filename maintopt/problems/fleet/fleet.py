@@ -65,7 +65,8 @@ class Fleet(Ongoing):
         if not math.isclose(self.horizon / self.year, self.years, rel_tol=1e-3):
             raise InputError(f"is {self.horizon / self.year:.4g} years. Give a fleet whole years.", "horizon")
         limits.refuse_above(len(self.groups), limits.FLEET_ASSETS, "assets", "Join like ones by units.", "groups")
-        spends, remedy = len(self.groups) * self.years * (self.years + 1), "Plan fewer years, or join like assets."
+        spends = len(self.groups) * self.years * (self.years + 1)
+        remedy = "Plan fewer years, or join like assets."
         limits.refuse_above(spends, limits.FLEET_SPENDS, "spends (assets × choices × years)", remedy, "horizon")
         for name, asset in self.groups.items():
             if asset.life.typical < _SHORTEST_LIFE * self.year:

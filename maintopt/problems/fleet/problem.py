@@ -42,7 +42,8 @@ class FleetProblem(Fleet):
         return {name: given.get(name) or {YEAR: years[-1]} for name, years in self._open_years.items()}
 
     def read_decisions(self, table: Any) -> Decisions:
-        given, decisions = Decisions(), Decisions(separable=True)
+        given = Decisions()
+        decisions = Decisions(separable=True)
         for name, own in fields.table(table, self.groups, "asset").items():
             for key, value in fields.checked_table({name: own}, {name: self._only_the_year}).get(name, {}).items():
                 given.read((name, key), value, self._check_year, whole=True)

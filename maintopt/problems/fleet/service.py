@@ -46,7 +46,8 @@ class FleetService(Service):
 
     def carried_on(self, policy: Policy, elapsed: float, state: State, best_ages: Mapping[str, float]) -> Policy:
         """A renewal that was missed is due in the first year. A successor is renewed at its best age."""
-        fleet, carried = self._fleet, dict(policy)
+        fleet = self._fleet
+        carried = dict(policy)
         for own, asset in zip(state.conditions, fleet.groups.values()):
             if isinstance(year := policy.get(own.group, {}).get(YEAR), int | float):
                 if _is_renewed(own, asset.initial_age, elapsed):

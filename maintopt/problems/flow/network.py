@@ -40,7 +40,8 @@ def reduce_network(edges: Sequence[Edge], source: str, sink: str) -> Reduction:
 
 
 def _incident(edges: dict[int, Edge]) -> tuple[dict[str, list[int]], dict[str, list[int]]]:
-    inward, outward = defaultdict(list), defaultdict(list)
+    inward = defaultdict(list)
+    outward = defaultdict(list)
     for number, (start, end) in edges.items():
         outward[start].append(number)
         inward[end].append(number)
@@ -53,12 +54,14 @@ def _useful(edges: dict[int, Edge], source: str, sink: str) -> dict[int, Edge]:
     inward, outward = _incident(edges)
 
     def reach(node: str, incident: dict[str, list[int]], side: int) -> set[str]:
-        seen, waiting = {node}, [node]
+        seen = {node}
+        waiting = [node]
         while waiting:
             found = {edges[number][side] for number in incident[waiting.pop()]} - seen
             seen |= found
             waiting += found
         return seen
 
-    fed, draining = reach(source, outward, 1), reach(sink, inward, 0)
+    fed = reach(source, outward, 1)
+    draining = reach(sink, inward, 0)
     return {number: (start, end) for number, (start, end) in edges.items() if start in fed and end in draining}

@@ -172,13 +172,15 @@ class FlowProblem(Problem):
         return checked
 
     def read_decisions(self, table: Any) -> Decisions:
-        decisions, states = Decisions(), len(self.income)
+        decisions = Decisions()
+        states = len(self.income)
         for name, given in fields.table(table, self.components, "component").items():
             with under(name):
                 keys = fields.checked_table(
                     given, dict.fromkeys(self.rule_keys, lambda value: value) | {"equal": fields.flag}
                 )
-            times, path = keys.get("mean_times"), (name, "mean_times")
+            times = keys.get("mean_times")
+            path = (name, "mean_times")
             if "cycle" in keys:
                 decisions.read((name, "cycle"), keys["cycle"], self._time, step=self._time)
                 if keys.get("equal") and (times is None or isinstance(times, Mapping)):
@@ -221,12 +223,15 @@ class FlowProblem(Problem):
     def breach(self, policy: Policy) -> tuple[float, str]:
         if self.investment != "exponential":
             return 0.0, ""
-        amount, culprit = 0.0, ""
+        amount = 0.0
+        culprit = ""
         for name, part in self.components.items():
-            coefficients, times = part.investment_coefficients, policy[name]["mean_times"]
+            coefficients = part.investment_coefficients
+            times = policy[name]["mean_times"]
             for state, (coefficient, time) in enumerate(zip(coefficients, times)):
                 if (exponent := coefficient * time if state else coefficient / time) > LARGEST_EXPONENT:
-                    amount, culprit = amount + math.log(exponent / LARGEST_EXPONENT), name
+                    amount = amount + math.log(exponent / LARGEST_EXPONENT)
+                    culprit = name
         return amount, culprit and f"the exponential investment in {culprit} is beyond e^{LARGEST_EXPONENT:g}"
 
     def clauses(self, policy: Policy) -> list[Clause]:
@@ -270,7 +275,8 @@ class FlowProblem(Problem):
 
 def _stretch_to_cycle(name: str, spans: dict[int, Span], policy: Policy) -> None:
     """Scale the searched mean times to add up to the cycle, holding those that meet a bound."""
-    times, free = policy[name]["mean_times"], dict(spans)
+    times = policy[name]["mean_times"]
+    free = dict(spans)
     while free:
         held = sum(time for state, time in enumerate(times) if state not in free)
         factor = (policy[name]["cycle"] - held) / sum(times[state] for state in free)

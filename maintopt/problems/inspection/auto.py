@@ -23,7 +23,9 @@ from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Decisions
 from maintopt.support import limits
 
-_FURTHER_UNITS, _MOST_CREWS, _MOST_SPARES = 4, 8, 30
+_FURTHER_UNITS = 4
+_MOST_CREWS = 8
+_MOST_SPARES = 30
 _YOUNGEST, _OLDEST = 0.003, 3.0
 """The cumulative hazards between which a part's renewal may fall, if its prices ask for no more."""
 _MOST_REPAIRS = 48
@@ -43,7 +45,8 @@ def auto_policy(plant: Plant, given: Decisions, today: Policy | None) -> Policy:
 
 class _Planner:
     def __init__(self, plant: Plant, given: Decisions, today: Policy | None) -> None:
-        self._plant, self._given = plant, given
+        self._plant = plant
+        self._given = given
         self._has_a_today = today is not None
         self._today = today or {}
         self._offers = Offers(plant.time_unit)
@@ -108,7 +111,8 @@ class _Planner:
             self._offers.offer(self._path(mode, "on_failure"), [REPAIR, REPLACE])
 
     def _plan_the_renewals(self, mode: PlacedMode) -> None:
-        plant, keys = self._plant, mode.keys
+        plant = self._plant
+        keys = mode.keys
         if keys.wear and not self._has(mode, "wear_threshold"):
             thresholds = {float(f"{share * keys.wear.limit:.2g}") for share in _SHARES_OF_THE_LIMIT}
             below = [value for value in thresholds if value < keys.wear.limit]
@@ -152,7 +156,8 @@ class _Planner:
 
     def _plan_the_spares(self) -> None:
         """Today's practice must have a stock to be compared with, or its spares would come at once and for nothing."""
-        plant, todays = self._plant, self._plant.shelved_under(self._today)
+        plant = self._plant
+        todays = self._plant.shelved_under(self._today)
         users = {mode.label: [] if mode.keys.store else [mode] for mode in plant.modes}
         users |= {name: [mode for mode in plant.modes if mode.keys.store == name] for name in plant.stores or ()}
         for label, shelf in plant.shelves.items():
@@ -174,7 +179,8 @@ class _Planner:
 
     def _hold_todays_values(self) -> None:
         """Each of today's rules is among the choices, even one that the plant doesn't call for."""
-        plant, today = self._plant, self._today
+        plant = self._plant
+        today = self._today
         for key, rival in plant.rival_keys:
             if key in today and not self._gives(key, rival):
                 self._offers.offer((key,), [today[key], math.inf])
@@ -193,7 +199,9 @@ class _Planner:
 
     def _time_between_visits(self, mode: PlacedMode) -> _Span | None:
         """Return how often it may be worth looking at a mode, or None if that can show nothing."""
-        keys, life, spans = mode.keys, mode.keys.typical_life, []
+        keys = mode.keys
+        life = mode.keys.typical_life
+        spans = []
         if keys.pf_interval:
             spans.append(_Span(_mean(keys.pf_interval) / 10, 2 * _mean(keys.pf_interval)))
         if keys.wear:
@@ -227,7 +235,8 @@ class _Planner:
     def _offer_times(self, path: Key, span: _Span) -> None:
         """With a horizon, a time that is never reached is the same as never."""
         plant = self._plant
-        low, high = max(span.low, 2 * plant.horizon / limits.SLOTS), span.high
+        low = max(span.low, 2 * plant.horizon / limits.SLOTS)
+        high = span.high
         if not plant.long_run:
             high = min(high, plant.horizon + max(mode.keys.oldest for mode in plant.modes))
         self._offers.offer_times(path, min(low, high), max(high, 2 * plant.horizon / limits.SLOTS))

@@ -50,7 +50,8 @@ def visits(plant: Plant, policy: Policy, rules: list[Rule]) -> list[Rhythm]:
 
 def renewal_cycle(mode: PlacedMode, rule: Rule) -> float:
     """Return about the longest time from one renewal of a part to the next, or 0 if its past doesn't matter."""
-    keys, group = mode.keys, mode.group
+    keys = mode.keys
+    group = mode.group
     life = keys.typical_life
     if keys.life:
         life = _long_life(keys.life) if has_a_memory(mode) else 0.0

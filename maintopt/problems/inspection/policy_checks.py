@@ -35,7 +35,8 @@ def failure_bounds(part: PartKeys, horizon: float) -> tuple[int, int]:
 
 class PolicyChecks:
     def __init__(self, plant: Plant) -> None:
-        self._plant, self._calendars = plant, (plant.calendar, plant.shutdown_calendar)
+        self._plant = plant
+        self._calendars = (plant.calendar, plant.shutdown_calendar)
         own = {"preventive_age": self._check_preventive_age}
         self._of_any_part = {key: one.reader(plant.units, own.get(key)) for key, one in plant.rule_keys.items()}
         self._of_any_part["inspection_interval"] = plant.calendar.check_interval
@@ -55,7 +56,8 @@ class PolicyChecks:
         return checked
 
     def read_decisions(self, table: Any) -> Decisions:
-        plant, decisions = self._plant, Decisions(separable=True)
+        plant = self._plant
+        decisions = Decisions(separable=True)
         listed = {calendar.times_key: calendar for calendar in self._calendars}
         for key, value in fields.table(table, self._checks, "key or group").items():
             if key in plant.groups:
@@ -109,7 +111,8 @@ class PolicyChecks:
 
     def _read_group(self, decisions: Decisions, name: str, table: Any) -> None:
         group = self._plant.groups[name]
-        checks, modes = self._of_a_group(group), group.whole_modes
+        checks = self._of_a_group(group)
+        modes = group.whole_modes
         with under(name):
             _refuse_unknown_modes(table, group, checks)
             fields.table(table, checks)

@@ -11,7 +11,8 @@ from maintopt.schema import fields
 from maintopt.schema.quantities.kinds import COUNT, FLAG, TIME, WEAR, WORD, declared
 from maintopt.support import limits
 
-REPAIR, REPLACE = "repair", "replace"
+REPAIR = "repair"
+REPLACE = "replace"
 NO_RHYTHM = 0.0
 """The `inspection_interval` of a rule that follows the plan's inspections."""
 

@@ -18,8 +18,10 @@ from maintopt.support import limits
 ROUNDING = 1e-9
 """Times closer than this share of the horizon are the same time."""
 
-INTERVAL, TIMES = "inspection_interval", "inspection_times"
-SHUTDOWN_INTERVAL, SHUTDOWN_TIMES = "shutdown_interval", "shutdown_times"
+INTERVAL = "inspection_interval"
+TIMES = "inspection_times"
+SHUTDOWN_INTERVAL = "shutdown_interval"
+SHUTDOWN_TIMES = "shutdown_times"
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,8 @@ def _untimed_renewals(plant: Plant, rules: list[Rule], decisions: Decisions) -> 
 
 
 def _in_words(what: str, keys: dict[str | None, Key]) -> str:
-    owners, first = [owner for owner in keys if owner], next(iter(keys.values()))
+    owners = [owner for owner in keys if owner]
+    first = next(iter(keys.values()))
     key = spell_key(("problem", *first)) if len(keys) == 1 else f"each one's {first[-1]}"
     return (
         f"The plan rests on a price that wasn't given: {what.format(words.some_of(owners) if owners else '')} for "

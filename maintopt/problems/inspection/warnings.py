@@ -82,7 +82,8 @@ def _late_times(plant: Plant, calendar: Calendar, policy: Policy) -> list[str]:
 
 def _latest_schedule(decisions: Decisions) -> Policy:
     """Times that a `[policy]` table names, and the interval that it can't go below."""
-    domain, times = decisions.ranges.get((TIMES,)), decisions.fixed.get(TIMES, [])
+    domain = decisions.ranges.get((TIMES,))
+    times = decisions.fixed.get(TIMES, [])
     if isinstance(domain, Choices):
         times = sorted({time for option in domain.values for time in option})
     elif isinstance(domain, SpanList):
@@ -97,7 +98,8 @@ def _of_lives(plant: Plant) -> Iterator[str]:
         if mode.keys.life and not mode.keys.life.time_unit
     ]
     if long := [(mode, ratio) for mode, ratio in ratios if ratio > _OUTLIVES]:
-        (mode, ratio), others = long[0], f", and {len(long) - 1} more are like it" if len(long) > 1 else ""
+        mode, ratio = long[0]
+        others = f", and {len(long) - 1} more are like it" if len(long) > 1 else ""
         yield (
             f"{spell_key(('problem', *mode.key_in_the_problem('life')))} is about {words.figure(ratio, 2)} times "
             f'the horizon{others}. It may be in another time unit: give it its own, as in time_unit = "hour".'
@@ -302,7 +304,8 @@ def _of_job_times(mode: PlacedMode, decisions: Decisions) -> Idle:
     def is_ever_set(*names: str) -> bool:
         return any(mode.extremes(decisions, name, math.inf)[0] < math.inf for name in names)
 
-    keys, on_failure = mode.keys, mode.extremes(decisions, "on_failure", REPAIR)
+    keys = mode.keys
+    on_failure = mode.extremes(decisions, "on_failure", REPAIR)
     always_replaced = mode.extremes(decisions, "repair_limit", math.inf)[1] == 0 or REPAIR not in on_failure
     if always_replaced and keys.repair_time and not keys.replacement_time:
         yield _in_problem(mode, "repair_time"), "every failed unit is replaced. Give a replacement_time."

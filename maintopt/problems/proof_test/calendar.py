@@ -24,9 +24,12 @@ class Calendar(NamedTuple):
 
 
 def calendar_of(group: ProtectiveGroup, rule: Rule, horizon: float) -> Calendar:
-    close, none = horizon * ROUNDING, np.zeros(0)
-    interval, beats = rule.test_interval, rule.partial_tests + 1
-    full, partial = [none] * rule.units, [none] * rule.units
+    close = horizon * ROUNDING
+    none = np.zeros(0)
+    interval = rule.test_interval
+    beats = rule.partial_tests + 1
+    full = [none] * rule.units
+    partial = [none] * rule.units
     for unit, first in enumerate(_first_tests(group, rule) if interval < math.inf else ()):
         steps = np.arange(-math.ceil(first / interval * beats), math.ceil((horizon - first) / interval * beats) + 1)
         times = first + steps * interval / beats
@@ -35,7 +38,8 @@ def calendar_of(group: ProtectiveGroup, rule: Rule, horizon: float) -> Calendar:
         full[unit] = times[within & (steps % beats == 0) & (steps >= 0)]
         partial[unit] = times[within & (steps % beats != 0)]
         if first < -close:  # its turn has passed
-            full[unit], partial[unit] = np.union1d([0.0], full[unit]), partial[unit][partial[unit] > 0]
+            full[unit] = np.union1d([0.0], full[unit])
+            partial[unit] = partial[unit][partial[unit] > 0]
     renewals = none
     if rule.replacement_interval < math.inf:
         first = max(rule.replacement_interval - greatest(group.initial_age), 0.0)
@@ -58,7 +62,9 @@ def _are_tested_together(group: ProtectiveGroup, rule: Rule) -> bool:
 
 def _first_tests(group: ProtectiveGroup, rule: Rule) -> list[float]:
     """Return the time of each unit's first full test. A staggered unit's turn may lie before the start."""
-    since, interval, turns = _times_since_tested(group, rule), rule.test_interval, np.arange(rule.units)
+    since = _times_since_tested(group, rule)
+    interval = rule.test_interval
+    turns = np.arange(rule.units)
     if not rule.staggered:
         in_turn = turns * group.test_time if _are_tested_together(group, rule) else 0.0
         return (np.maximum(interval - since, 0.0) + in_turn).tolist()
@@ -71,7 +77,8 @@ def _first_tests(group: ProtectiveGroup, rule: Rule) -> list[float]:
 def tasks_of(name: str, group: ProtectiveGroup, rule: Rule, calendar: Calendar) -> Iterator[Task]:
     if not (units := rule.units):
         return
-    every, bought = words.counted(units, "unit"), units - group.installed_units
+    every = words.counted(units, "unit")
+    bought = units - group.installed_units
     if group.acquisition_cost and bought > 0:
         work = f"Buy {words.counted(bought, 'more unit')}" if group.installed_units else f"Install {every}"
         yield Task(0.0, name, work, bought * group.acquisition_cost, "purchase")

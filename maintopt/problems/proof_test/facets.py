@@ -46,7 +46,9 @@ class ProofTestDrawings(Drawings):
         self._system = system
 
     def timeline(self, policy: Policy) -> Timeline:
-        rows, none, horizon = dict[str, list[float]](), np.zeros(0), self._system.horizon
+        rows: dict[str, list[float]] = {}
+        none = np.zeros(0)
+        horizon = self._system.horizon
         for name, group in self._system.groups.items():
             rule = self._system.rule(policy, name)
             full, partial_tests, renewals, _ = calendar_of(group, rule, horizon)
@@ -94,7 +96,8 @@ class ProofTestWording(Wording):
     def _every(self, interval: float) -> str:
         """Give hours also as months or years, where they are whole ones of 8,760 hours to the year."""
         unit = self.system.time_unit
-        said, months = f"every {words.duration(interval, unit)}", interval / 730
+        said = f"every {words.duration(interval, unit)}"
+        months = interval / 730
         if words.days_in(unit) != words.days_in("hour") or months % 1:
             return said
         return f"{said} ({words.duration(months, 'month') if months % 12 else words.duration(months / 12, 'year')})"

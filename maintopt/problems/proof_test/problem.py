@@ -116,7 +116,8 @@ class ProofTestProblem(ProtectiveSystem):
         return interval
 
     def _check_whole(self, name: str, rule: Rule) -> None:
-        group, tests = self.groups[name], self.horizon / rule.test_interval * (rule.partial_tests + 1)
+        group = self.groups[name]
+        tests = self.horizon / rule.test_interval * (rule.partial_tests + 1)
         if rule.units < group.required:
             raise InputError(group.too_few(rule.units), name, "units")
         limits.refuse_above(tests, limits.SLOTS, "tests of a unit", "Test less often.", name, "partial_tests")

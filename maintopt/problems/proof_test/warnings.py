@@ -42,11 +42,13 @@ def _of_demands(system: ProtectiveSystem) -> Doubts:
 
 
 def _of_rates(system: ProtectiveSystem, name: str) -> Doubts:
-    group, own = system.groups[name], ("problem", "groups", name)
+    group = system.groups[name]
+    own = ("problem", "groups", name)
     for key, failures in system.failures(name).items():
         if failures > _SUSPECT[key]:
             yield (*own, key), f"{system.failing_so_often(failures)} {RATE_UNITS}"
-    hours, rate = 24 * (words.days_in(system.time_unit) or 0), 1 / group.life.typical
+    hours = 24 * (words.days_in(system.time_unit) or 0)
+    rate = 1 / group.life.typical
     # Data sheets give rates for an hour. Taken for a longer unit, they make a system look far too safe.
     if hours > 1 and not group.life.time_unit and rate < min(2e-5, 1e-7 * hours):
         why = f"fails once in {words.duration(1 / rate, system.time_unit)}, which looks like a figure in hours."

@@ -16,12 +16,14 @@ from maintopt.schema.policies import Policy
 class RedundancyWording(Wording):
     def __init__(self, system: System, required: int, installed: int) -> None:
         super().__init__(system)
-        self._required, self._installed = required, installed
+        self._required = required
+        self._installed = installed
 
     def phrases(self, clause: Clause, policy: Policy) -> list[str]:
         if clause.topic == "units":
             return [self._units(clause.settings["units"])]
-        intervals, phrases = clause.settings["intervals"], []
+        intervals = clause.settings["intervals"]
+        phrases = []
         for period, interval in enumerate(intervals, 1):
             step = "run to failure"
             if interval < math.inf:
@@ -38,7 +40,8 @@ class RedundancyWording(Wording):
         return f"Overhaul {words.counted(policy['units'], 'unit')} {every}, and renew after {len(intervals)} periods."
 
     def _units(self, units: int) -> str:
-        count, change = words.counted(units, "unit"), units - self._installed
+        count = words.counted(units, "unit")
+        change = units - self._installed
         if self._installed and change:
             count += f" ({'buy' if change > 0 else 'sell'} {abs(change)})"
         return f"Run {count}, of which {self._required} must work." if units > 1 else f"Run {count}."

@@ -36,7 +36,8 @@ OUTLIVED = 1e-6
 Periods = TypeVar("Periods", float, np.ndarray)
 """One period or an array of them, and likewise a figure for each."""
 
-_UNITS, _INTERVALS = ("units",), ("intervals",)
+_UNITS = ("units",)
+_INTERVALS = ("intervals",)
 _FAILING = "chance of a system failure"
 _METRICS = {
     "cost_rate": Metric("lower", "money_rate", "cost rate", meaning="All costs, failures too, over the running time."),
@@ -237,7 +238,8 @@ class RedundancyProblem(Problem):
 
     def regular_schedules(self, policy: Policy, decisions: Decisions) -> list[Policy]:
         """Equal periods may call for more or fewer of them than the policy has."""
-        intervals, domain = policy["intervals"], decisions.ranges.get(_INTERVALS)
+        intervals = policy["intervals"]
+        domain = decisions.ranges.get(_INTERVALS)
         if len(set(intervals)) == 1:
             return []
         counts = range(len(intervals), len(intervals) + 1)
@@ -298,7 +300,8 @@ class RedundancyProblem(Problem):
 
     def _settle_intervals(self, decisions: Decisions, policy: Policy) -> None:
         """Lift searched intervals to their floors, and call those that are never reached run to failure."""
-        units, intervals = policy["units"], policy["intervals"]
+        units = policy["units"]
+        intervals = policy["intervals"]
         for period, interval in enumerate(intervals):
             domain = decisions.ranges.get(_INTERVALS) or decisions.ranges.get((*_INTERVALS, period))
             span = domain.span if isinstance(domain, SpanList) else domain

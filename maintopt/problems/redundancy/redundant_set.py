@@ -18,7 +18,9 @@ class RedundantSet:
     """New units of which `required` must work. A share `common_cause` of failures takes them all."""
 
     def __init__(self, lives: Sequence[Lifetime], required: int, common_cause: float) -> None:
-        self._lives, self._required, self._common_cause = lives, required, common_cause
+        self._lives = lives
+        self._required = required
+        self._common_cause = common_cause
         self._kinds = list(dict.fromkeys(lives))
         self._failure_times: dict[float, float] = {}
 
@@ -26,7 +28,8 @@ class RedundantSet:
         """Of having failed by `time`, and of still working."""
         if len(self._kinds) > 1:
             return self._poisson_binomial(np.asarray(time, float))
-        hazard, common = self._lives[0].cumulative_hazard(time), self._common_cause
+        hazard = self._lives[0].cumulative_hazard(time)
+        common = self._common_cause
         failed, working = k_out_of_n(len(self._lives), self._required, hazard)
         return (1 - common) * failed - common * np.expm1(-hazard), (1 - common) * working + common * np.exp(-hazard)
 

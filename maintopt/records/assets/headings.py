@@ -14,7 +14,8 @@ from maintopt.sheets.vocabulary import ASSET_LIST, MTBF, NAMES_OF_AN_ASSET, REGI
 KeyPath = tuple[str, ...]
 NAME, INSTALLED, TIME_UNIT, CURRENCY = ("name",), ("installed",), ("time_unit",), ("currency",)
 """The columns that every list may have, beside the keys of its model."""
-MODE, MEAN_LIFE = ("mode",), ("life", "mean")
+MODE = ("mode",)
+MEAN_LIFE = ("life", "mean")
 LENGTHS_OF_A_LIFE = ("scale", "mean", "rate", "mu")
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")

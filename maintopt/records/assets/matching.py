@@ -63,7 +63,8 @@ class Matching:
 
 def named_keys(layout: AssetLayout, keys: Keys) -> dict[KeyPath, str]:
     """Return the heading that the user gives each key."""
-    known, named = keys.by_word | {"name": NAME}, {}
+    known = keys.by_word | {"name": NAME}
+    named = {}
     for key, heading in layout.columns.items():
         if plain_word(key) not in known:
             raise InputError(f"unknown key. {suggest(key, map(keys.spelling, known.values()))}", "columns", key)
@@ -110,7 +111,8 @@ def match_columns(
             remedy = "Remove one, or list it under ignore."
             raise table.heading_address(place).error(f"two columns give {'.'.join(match.key)}. {remedy}")
         else:
-            places[match.key], units[match.key] = place, match.unit
+            places[match.key] = place
+            units[match.key] = match.unit
     return Matching(places, units, set(named), [place for place in sorted(labels) if table.is_filled(place)])
 
 

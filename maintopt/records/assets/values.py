@@ -37,8 +37,12 @@ class ValueReader:
     def __init__(
         self, table: Table, matching: Matching, keys: Keys, layout: AssetLayout, study: StudyUnits, notes: list[str]
     ) -> None:
-        self._table, self._matching, self._keys = table, matching, keys
-        self._layout, self._study, self._notes = layout, study, notes
+        self._table = table
+        self._matching = matching
+        self._keys = keys
+        self._layout = layout
+        self._study = study
+        self._notes = notes
         for place in matching.places.values():
             refuse_unreadable(table, place)
         numeric = [key for key in matching.places if self._is_numeric(key)]
@@ -55,7 +59,8 @@ class ValueReader:
             return self._dates(self._column(key))
         if key in self._numbers:
             return self._quantities(key, self._numbers[key])
-        declaration, cells = self._keys.declared[key], self._column(key).cells
+        declaration = self._keys.declared[key]
+        cells = self._column(key).cells
         if declaration.kind is kinds.FLAG:
             if not _ABOUT_FLAGS.fullmatch(self._matching.units[key]) or "0 =" in self._matching.units[key]:
                 self._heading_unit(key, kinds.FLAG)
@@ -83,7 +88,8 @@ class ValueReader:
         return dates.holds_dates(cells) or (not self._matching.units[key] and all(map(dates.is_year, cells)))
 
     def _column(self, key: KeyPath) -> Column:
-        table, place = self._table, self._matching.places[key]
+        table = self._table
+        place = self._matching.places[key]
         return Column(table.headings[place], table.columns[place], lambda index: table.address(index, place))
 
     def _row_units(self, key: KeyPath, kind: Kind) -> list[Unit]:
@@ -98,7 +104,8 @@ class ValueReader:
         return units
 
     def _heading_unit(self, key: KeyPath, kind: Kind) -> Unit:
-        text, place = self._matching.units[key], self._matching.places[key]
+        text = self._matching.units[key]
+        place = self._matching.places[key]
         heading = self._table.headings[place]
         if kind is kinds.TIME or kind is kinds.WEAR:  # "scale / years" is the standards' way to write "scale (years)"
             text = text.removeprefix("/")
@@ -126,7 +133,8 @@ class ValueReader:
         return ""
 
     def _quantities(self, key: KeyPath, read: Numbers) -> list[Any]:
-        kind, column = self._kind(key), self._column(key)
+        kind = self._kind(key)
+        column = self._column(key)
         of_heading = self._heading_unit(key, kind)
         self._check_multiples(column, read, of_heading)
         self._check_percentages(column, read, of_heading)
@@ -150,7 +158,8 @@ class ValueReader:
 
     def _with_the_rows_units(self, unit: Unit, kind: Kind, key: KeyPath, index: int) -> Unit:
         """A row's time unit holds for its plain times and rates, and its currency for its money."""
-        time, currency = self.time_units[index], self._currencies[index]
+        time = self.time_units[index]
+        currency = self._currencies[index]
         if currency and kind in _MONEY and not unit.noun:
             return replace(
                 unit, noun=currency.noun, multiple=unit.multiple if unit.multiple != 1 else currency.multiple
@@ -181,7 +190,8 @@ class ValueReader:
         plain = [index for index, number in enumerate(read.numbers) if number > 0 and index not in read.units]
         if not of_heading.percent or not plain or read.numbers[plain].max() > 1:
             return
-        number, address = read.numbers[plain[0]], column.address(plain[0])
+        number = read.numbers[plain[0]]
+        address = column.address(plain[0])
         if not self._table.source.looks.formats_known:
             remedy = "This type of workbook doesn't tell. Save it as xlsx."
             raise address.error(f"{column.heading} may show {number:g} or {100 * number:g}%. {remedy}")

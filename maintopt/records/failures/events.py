@@ -17,7 +17,8 @@ def _vocabulary(**words: str) -> dict[str, str]:
     return {word.strip(): meaning for meaning, listed in words.items() for word in listed.split(",")}
 
 
-YES, NO = {"1", "true", "yes", "y"}, {"0", "false", "no", "n"}
+YES = {"1", "true", "yes", "y"}
+NO = {"0", "false", "no", "n"}
 KNOWN = {meaning: meaning for meaning in MEANINGS} | _vocabulary(
     failed="failure, fail, f, exact, uncensored",
     running="censored, suspended, suspension, s, survived, survivor, working, right, right censored, still running, "
@@ -56,7 +57,8 @@ def event_word(cell: Any) -> str:
 
 def speaks_for_itself(heading: str, cells: Iterable[Any]) -> bool:
     """Whether a column under a heading of the user's own is surely the event."""
-    found, said = set(map(event_word, set(cells))), read_heading(heading)
+    found = set(map(event_word, set(cells)))
+    said = read_heading(heading)
     if found <= YES | NO:
         return bool(_MEANS_SURVIVAL.fullmatch(said.name) or _MEANS_FAILURE.fullmatch(said.name))
     if said.role == "mode":
@@ -75,7 +77,8 @@ def meanings(column: Column, layout: Layout, questions: Questions, *, is_sure: b
 
     Unless it `is_sure` that the column holds the events, a flag in it could be either way round.
     """
-    words, said = {cell: event_word(cell) for cell in dict.fromkeys(column.cells)}, read_heading(column.heading)
+    words = {cell: event_word(cell) for cell in dict.fromkeys(column.cells)}
+    said = read_heading(column.heading)
     given = {event_word(word): meaning for meaning, listed in layout.events.items() for word in listed}
     known = KNOWN | _meanings_of_flags(said.name, set(words.values()), given, is_sure)
     if said.role == "mode" and any(known.get(word) == "running" for word in words.values()):

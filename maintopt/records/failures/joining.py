@@ -44,9 +44,11 @@ def service_of(register: Register, columns: Columns, layout: Layout, notes: list
 
 def joined(spells: Spells, columns: Columns, register: Register, service: Service) -> Spells:
     """Add a spell for each asset that the records don't name. The register's rows are further records, after theirs."""
-    names, first = list(map(asset_key, columns.cells["unit"])), len(columns.rows)
+    names = list(map(asset_key, columns.cells["unit"]))
+    first = len(columns.rows)
     count = register.units - np.isin(list(register.places), names)
-    entry, time = np.maximum(service.began - service.born, 0), service.ended - service.born
+    entry = np.maximum(service.began - service.born, 0)
+    time = service.ended - service.born
     kept = np.flatnonzero((count > 0) & (time > entry))
     more = {"entry": entry, "lower": time, "time": time, "failed": np.zeros(len(time), bool), "count": count}
     more["record"] = first + np.arange(len(time))

@@ -22,7 +22,9 @@ def from_lives(columns: Columns, events: list[str], layout: Layout, notes: list[
     dated = "installed" in columns.cells and "time" not in columns.cells
     counts = ("count", "inspected", "failures", "survivors")
     roles = [role for role in (counts if dated else (*_AGES, *counts)) if role in columns.cells]
-    values, rows, said = read_amounts(columns, roles, layout.decimal, notes), np.array(columns.rows), list[str]()
+    values = read_amounts(columns, roles, layout.decimal, notes)
+    rows = np.array(columns.rows)
+    said: list[str] = []
     if dated:
         values |= _ages_from_dates(columns, layout, notes, questions)
     questions.settle()
@@ -34,14 +36,13 @@ def from_lives(columns: Columns, events: list[str], layout: Layout, notes: list[
             fault = f"'{event}' belongs in a log, with a row for each event. Write failed or running."
             raise columns.error("event", index, fault)
 
-    entry, count, meaning = (
-        values.get("entry", np.zeros(len(rows))),
-        values.get("count", np.ones(len(rows))),
-        np.array(events),
-    )
+    entry = values.get("entry", np.zeros(len(rows)))
+    count = values.get("count", np.ones(len(rows)))
+    meaning = np.array(events)
     failed = np.isin(meaning, _FAILURES)
     if "upper" in values:
-        lower, upper = values.get("lower", values.get("time", entry)), values["upper"]
+        lower = values.get("lower", values.get("time", entry))
+        upper = values["upper"]
         lower, time, failed = _between(lower, upper, meaning, columns)
     elif "time" in values:
         time = values["time"]
@@ -58,8 +59,11 @@ def from_lives(columns: Columns, events: list[str], layout: Layout, notes: list[
     if "failures" in values:
         survivors, lower = _survivors(values, lower, time, columns, layout, questions)
         failed = np.concatenate([np.isfinite(values.get("upper", time)), np.zeros(len(rows), bool)])
-        count, lower = np.concatenate([values["failures"], survivors]), np.concatenate([lower, time])
-        entry, time, record = np.tile(entry, 2), np.tile(time, 2), np.tile(record, 2)
+        count = np.concatenate([values["failures"], survivors])
+        lower = np.concatenate([lower, time])
+        entry = np.tile(entry, 2)
+        time = np.tile(time, 2)
+        record = np.tile(record, 2)
     elif values.keys() & {"inspected", "survivors"}:
         raise InputError(
             f"has no count of failures. Name its column with {pair_option('column', 'failures', 'HEADING')}."
@@ -67,7 +71,8 @@ def from_lives(columns: Columns, events: list[str], layout: Layout, notes: list[
 
     if dated and (early := time < entry).any():
         notes.append(f"Left out, as they ended before the records began: {listed_rows(rows[record[early]].tolist())}.")
-        count, entry = count * ~early, np.minimum(entry, time)
+        count = count * ~early
+        entry = np.minimum(entry, time)
     if (entry > time).any():
         late = (entry > time).argmax()
         fault = f"entry ({entry[late]:g}) is after time ({time[late]:g}). Give both as ages since new."
@@ -150,7 +155,8 @@ def _ages_from_dates(columns: Columns, layout: Layout, notes: list[str], questio
     days = {role: np.full(len(columns.rows), np.nan) for role in roles}
     for (role, index, _), day in zip(filled, read):
         days[role][index] = day
-    born, ages = days.pop("installed"), dict[str, np.ndarray]()
+    born = days.pop("installed")
+    ages: dict[str, np.ndarray] = {}
     for role, own in days.items():
         columns.refuse_where(
             own < born, role, f"{columns.headings[role]} is before the installation. Correct the date."

@@ -30,7 +30,8 @@ _SAME_DAY = {
     "installed": 3,
     "running": 4,
 }
-_RENEWALS, _FAILURES = ("installed", "replaced", "preventive"), ("repaired", "replaced")
+_RENEWALS = ("installed", "replaced", "preventive")
+_FAILURES = ("repaired", "replaced")
 _PLAINLY = 6.0
 """A gain in log-likelihood that simulated, complete logs gave at most once in a hundred times."""
 
@@ -70,7 +71,8 @@ def from_log(
             "the section headings may name the assets. If they do, write unit in place of ROLE below. If not, use"
         )
         questions.ask(columns.rows[0], f"{question} {flags(('ignore', '', SECTION))}.", ("column", "ROLE", SECTION))
-    histories, (clock, unit) = columns.histories(), read_clock(columns, layout, notes)
+    histories = columns.histories()
+    clock, unit = read_clock(columns, layout, notes)
     said = []
     if unit is not None and _holds_lengths(histories, events, clock, columns.rows, layout, questions):
         said.append("Each time is the length of one spell, from the asset's row before.")
@@ -164,7 +166,9 @@ class _Log:
     """A minimal repair keeps the unit's age, so the next spell enters late, at that age."""
 
     def __init__(self, columns: Columns, events: list[str], clock: list[float], layout: Layout, *, dated: bool) -> None:
-        self._columns, self._events, self._clock = columns, events, clock
+        self._columns = columns
+        self._events = events
+        self._clock = clock
 
         self._from_renewal = _starts_at_renewals(layout)
         self._installed = 0.0 if self._from_renewal else moment(layout, "installed", 0.0, dated=dated)
@@ -175,10 +179,13 @@ class _Log:
         self.remarks: dict[str, list[int]] = {}
 
     def follow(self, indices: list[int], count: float, registered: tuple[float, float] | None) -> None:
-        events, clock, rows = self._events, self._clock, self._columns.rows
+        events = self._events
+        clock = self._clock
+        rows = self._columns.rows
         first = min((index for index in indices if events[index] == "installed"), key=clock.__getitem__, default=None)
         indices.sort(key=lambda index: (clock[index], -1 if index == first else _SAME_DAY[events[index]]))
-        unit, clock_role = self._columns.asset_at(indices[0]), "date" if "date" in self._columns.cells else "time"
+        unit = self._columns.asset_at(indices[0])
+        clock_role = "date" if "date" in self._columns.cells else "time"
         began = max([self._began, *(clock[index] for index in indices if events[index] == "began")])
         if registered and first is None:
             self._follow_from_the_register(indices, count, began, *registered)
@@ -222,11 +229,15 @@ class _Log:
         self, indices: list[int], count: float, first: int | None, born: float, began: float, ended: float
     ) -> None:
         """`first` is the row at which the asset was installed, if it has one."""
-        events, clock = self._events, self._clock
-        unit, clock_role = self._columns.asset_at(indices[0]), "date" if "date" in self._columns.cells else "time"
-        seen, before = born, "running"
+        events = self._events
+        clock = self._clock
+        unit = self._columns.asset_at(indices[0])
+        clock_role = "date" if "date" in self._columns.cells else "time"
+        seen = born
+        before = "running"
         for index in indices:
-            event, now = "installed" if index == first else events[index], clock[index]
+            event = "installed" if index == first else events[index]
+            now = clock[index]
             if event != "installed":
                 if event in _FAILURES and now == born:
                     raise self._columns.error(clock_role, index, FAILED_WHEN_NEW)
@@ -240,7 +251,8 @@ class _Log:
                     remedy += f" Name any column of assets with {pair_option('column', 'unit', 'HEADING')}."
                 raise self._columns.error("event", index, f"{unit} is installed again while in service. {remedy}")
             born = now if event in _RENEWALS else born
-            seen, before = now, event
+            seen = now
+            before = event
         if before != "running" and ended >= max(seen, began):
             self.spells += max(seen, began) - born, ended - born, False, count, born, indices[-1]
         elif before != "running":
@@ -269,7 +281,9 @@ def question_silence(spells: Spells, born: np.ndarray, row: int, questions: Ques
     `born` is the moment at which each spell's unit was new.
     """
     moments = born + spells.time
-    first, start, end = moments[spells.failed].min(), (born + spells.entry).min(), moments.max()
+    first = moments[spells.failed].min()
+    start = (born + spells.entry).min()
+    end = moments.max()
     later = np.clip(first - born, spells.entry, spells.time)  # the age from which each spell lies after the silence
     expected = _failures_at_the_same_ages(spells, later)
     is_long = first - start > 0.75 * (end - first)
@@ -296,7 +310,8 @@ def _fits_better_without(spells: Spells, later: np.ndarray) -> bool:
 
     This is for units of one age, where no other unit shows what the silent ages are like.
     """
-    silent, watched = spells.count @ (later - spells.entry), spells.count @ (spells.time - later)
+    silent = spells.count @ (later - spells.entry)
+    watched = spells.count @ (spells.time - later)
     if not watched or spells.failures * silent / watched < _PLAINLY:
         return False
     try:

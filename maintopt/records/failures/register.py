@@ -120,10 +120,13 @@ def _with_ages(path: Path, table: Table, places: dict[str, int], layout: Layout,
                 raise column.address(index).error(f"{fault} Correct it, with any unit in the heading.")
         return np.nan_to_num(read.numbers, nan=usual)
 
-    (installed, ages), units, unit = np.full((2, len(places)), np.nan), np.ones(len(places)), ""
+    installed, ages = np.full((2, len(places)), np.nan)
+    units = np.ones(len(places))
+    unit = ""
     for place, heading in enumerate(table.headings):
         if _is_the_age(heading):
-            ages, unit = numbers(place, np.nan), read_heading(heading).unit
+            ages = numbers(place, np.nan)
+            unit = read_heading(heading).unit
         elif headings.speaks_of_installation(heading) and np.isnan(installed).all():
             installed = np.array(dates.read_dates_or_years(column_at(table, place), layout.date_order, notes), float)
         elif role_of(headings.word_of(heading), ASSET_LIST) == "units":

@@ -60,7 +60,9 @@ def _is_unsplit(headings: list[str]) -> bool:
 
 class RoleFinder:
     def __init__(self, table: Table, layout: Layout, questions: Questions) -> None:
-        self._table, self._layout, self._questions = table, layout, questions
+        self._table = table
+        self._layout = layout
+        self._questions = questions
         self._said = [read_heading(heading) for heading in table.headings]
         self.places = named_places(table, layout)
         self.ignored = ignored_places(table, layout.ignore)
@@ -132,7 +134,8 @@ class RoleFinder:
             if self._said[place].name == "id" and len(set(self._cells(place))) < len(self._cells(place)):
                 self.places["unit"] = place
         for place in self.unused:
-            role, numbers = self._said[place].role, self._numbers(place)
+            role = self._said[place].role
+            numbers = self._numbers(place)
             if numbers is None or role in ("label", "unit", "time", "time?", "date", "date?"):
                 continue
             if self._is_open("failures") and role == "event?" and (counted or "event" not in self.places):
@@ -145,9 +148,11 @@ class RoleFinder:
                 self._ask_for_its_role(place, possible)
 
     def _find_the_event(self) -> None:
-        table, suspects = self._table, []
+        table = self._table
+        suspects = []
         for place in sorted(self.unused, key=lambda place: self._said[place].role == "mode"):
-            role, found = self._said[place].role, set(map(events.event_word, set(table.columns[place])))
+            role = self._said[place].role
+            found = set(map(events.event_word, set(table.columns[place])))
             if events.speaks_for_itself(table.headings[place], table.columns[place]):
                 self.places["event"] = place
                 return
@@ -169,10 +174,12 @@ class RoleFinder:
             self._questions.ask(table.header_row, question, ("column", "event", "HEADING"))
 
     def _question_a_second_event(self) -> None:
-        headings, chosen = self._table.headings, self.places["event"]
+        headings = self._table.headings
+        chosen = self.places["event"]
         ends = events.kinds_of_life(headings[chosen], self._cells(chosen))
         for place in self.unused if ends else ():
-            heading, cells = headings[place], self._cells(place)
+            heading = headings[place]
+            cells = self._cells(place)
             if events.speaks_for_itself(heading, cells) and events.kinds_of_life(heading, cells) not in ([], ends):
                 question = f"'{headings[chosen]}' and '{heading}' disagree on how lives ended."
                 remedy = "Write the right one in place of HEADING below."
@@ -183,10 +190,12 @@ class RoleFinder:
         clock = self.places.get("time", self.places.get("lower"))
         if clock is None or "date" in self.places or (times := self._numbers(clock)) is None:
             return []
-        given, role = ~np.isnan(numbers + times), self._said[place].role
+        given = ~np.isnan(numbers + times)
+        role = self._said[place].role
         if not given.any() or not np.ptp(numbers[given]) or _is_an_index(numbers[given]):
             return []
-        numbers, times = numbers[given], times[given]
+        numbers = numbers[given]
+        times = times[given]
         is_like_an_entry = role == "start?" or numbers.mean() > 0.1 * times.mean()
         if self._is_open("entry") and (numbers <= times).all() and is_like_an_entry:
             return ["entry"]
@@ -195,7 +204,8 @@ class RoleFinder:
 
     def _start_and_end(self) -> None:
         """These may bound the time for which a unit was watched, or the time of its failure."""
-        starts, ends = self._headed("start?"), self._headed("end?")
+        starts = self._headed("start?")
+        ends = self._headed("end?")
         if ends and "date" in self.places and "unit" not in self.places:
             starts = [self.places.pop("date")]
         if not starts or not ends:
@@ -207,7 +217,8 @@ class RoleFinder:
         found = {
             events.KNOWN.get(events.event_word(cell)) for place in range(len(self._said)) for cell in self._cells(place)
         }
-        bounds, watched = (("lower", first), ("upper", last)), (("entry", first), ("time", last))
+        bounds = (("lower", first), ("upper", last))
+        watched = (("entry", first), ("time", last))
         has_event = "event" in self.places or bool(self._headed("event?"))
         likely = watched if has_event and not found & {"left", "interval"} else bounds
         self.places |= {likely[0][0]: starts[0], likely[1][0]: ends[0]}
@@ -225,7 +236,8 @@ class RoleFinder:
         if is_a_guess:
             self._ask_for_its_role(place, ["event"])
             return
-        self.places["event"], heading = place, self._table.headings[place]
+        self.places["event"] = place
+        heading = self._table.headings[place]
         self.suspected.add("event")
         question = f"there is no column 'event', but '{heading}' may be it, and say {_COULD_SAY['event']}. If not, use"
         self._questions.ask(
@@ -235,7 +247,8 @@ class RoleFinder:
         )
 
     def _ask_for_its_role(self, place: int, possible: list[str]) -> None:
-        self.places[possible[0]], heading = place, self._table.headings[place]
+        self.places[possible[0]] = place
+        heading = self._table.headings[place]
         self.suspected.add(possible[0])
         choices = ", or ".join(f"{role} if it says {_COULD_SAY[role]}" for role in possible)
         question = f"'{heading}' could change the fit. In place of ROLE below, write {choices}. If it is none of these,"

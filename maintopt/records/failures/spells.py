@@ -57,7 +57,8 @@ def read_spells(path: Path, layout: Layout, notes: list[str], register: Register
     idle = [] if register else _assets_only_in_ignored_rows(columns, events)
     if "ignored" in events:
         kept = [index for index, event in enumerate(events) if event != "ignored"]
-        columns, events = columns.only(kept), [events[index] for index in kept]
+        columns = columns.only(kept)
+        events = [events[index] for index in kept]
         if not events:
             raise InputError("holds no failure, since every row is ignored. Ignore fewer.")
     is_log = _is_a_log(columns, set(events), layout)
@@ -73,7 +74,8 @@ def read_spells(path: Path, layout: Layout, notes: list[str], register: Register
         if "unit" in columns.cells and "time" in columns.cells and not layout.times:
             _question_a_clock(columns, spells, questions)
     _note_a_stated_unit(columns, spells, notes)
-    modes, by_mode = modes_of_the_rows(columns, events, notes), {}
+    modes = modes_of_the_rows(columns, events, notes)
+    by_mode = {}
     for mode in failing_modes(modes, events):
         if is_log:
             own = events_of_a_mode(events, modes, mode, renews_unit=layout.replaces == "unit")
@@ -110,7 +112,8 @@ def _assets_only_in_ignored_rows(columns: Columns, events: list[str]) -> list[in
     if "ignored" not in events or "unit" not in columns.cells:
         return []
     names = list(map(asset_key, columns.cells["unit"]))
-    seen, first_rows = {"", *(name for name, event in zip(names, events) if event != "ignored")}, []
+    seen = {"", *(name for name, event in zip(names, events) if event != "ignored")}
+    first_rows = []
     for name, row in zip(names, columns.rows):
         if name not in seen:
             seen.add(name)

@@ -27,7 +27,8 @@ def traits_of(columns: Columns, register: Register | None, layout: Layout, notes
             by_row = dict(
                 zip(columns.table.rows, _read(columns.table, place, None, layout, notes, as_words=is_a_class))
             )
-            listed, own = [], [by_row[row] for row in columns.rows]
+            listed = []
+            own = [by_row[row] for row in columns.rows]
             said_once = {asset: value for asset, value in zip(assets, own) if value is not None}
             own = [said_once.get(asset) if value is None else value for asset, value in zip(assets, own)]
         else:
@@ -53,7 +54,8 @@ def _read(
     with under(file=path):
         column = column_at(table, place)
         _, (read,) = read_together([column], table.source.delimiter, layout.decimal, [] if as_words else notes)
-        numbers, filled = read.numbers.tolist(), [index for index, cell in enumerate(column.cells) if cell != ""]
+        numbers = read.numbers.tolist()
+        filled = [index for index, cell in enumerate(column.cells) if cell != ""]
         others = [index for index in filled if math.isnan(numbers[index])]
         if as_words or 2 * len(others) >= len(filled):
             spellings: dict[str, str] = {}

@@ -60,7 +60,9 @@ def _is_plain(explained: float, terms: int, unexplained: float, freedom: int) ->
 
 def _regression(steps: Steps, noise_ratio: float, freedom: int) -> _Regression:
     """Fit by generalised least squares. A reading's noise enters two steps, with opposite signs."""
-    noise, length, asset = noise_ratio * float(np.median(steps.length)), steps.length, steps.asset
+    noise = noise_ratio * float(np.median(steps.length))
+    length = steps.length
+    asset = steps.asset
     neighbours = np.append(np.where(np.diff(steps.path) == 0, -noise, 0.0), 0.0)
     factor = linalg.cholesky_banded(np.array([length + 2 * noise, neighbours]), lower=True)
     columns = np.column_stack([steps.growth, length, length * steps.middle])
@@ -77,7 +79,8 @@ def _regression(steps: Steps, noise_ratio: float, freedom: int) -> _Regression:
         trend = float(ages @ values / max(ages @ ages, 1e-300))
         return float(((values - trend * ages) ** 2).sum()), trend
 
-    own, own_age = about_each_asset(growth), about_each_asset(age)
+    own = about_each_asset(growth)
+    own_age = about_each_asset(age)
     within, trend = without_trend(own, own_age)
     pooled, _ = without_trend(about_all(growth), about_all(age))
     # The restricted likelihood, which allows for the rates that were fitted.

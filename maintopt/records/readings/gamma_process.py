@@ -32,7 +32,8 @@ class Steps(NamedTuple):
 
 
 def variance_rate(steps: Steps) -> float:
-    mean, length = steps.mean_rate, steps.length
+    mean = steps.mean_rate
+    length = steps.length
     if mean <= 0:
         raise InputError("shows no wear: the measure ends where it began. Check its column, or add later readings.")
     moments = float(((steps.growth - mean * length) ** 2).sum() / (length.sum() - (length**2).sum() / length.sum()))
@@ -54,8 +55,11 @@ def plausible_rates(steps: Steps, points: np.ndarray) -> np.ndarray:
 
     With flat priors on the logarithms, these give Student's and the chi-squared intervals where steps are near normal.
     """
-    mean, variance, length = steps.mean_rate, variance_rate(steps), steps.length
-    time, total = length.sum(), steps.growth.sum()
+    mean = steps.mean_rate
+    variance = variance_rate(steps)
+    length = steps.length
+    time = length.sum()
+    total = steps.growth.sum()
     if not steps.all_grow:
         kurtosis = 6 * variance / (mean**2 * length)
         freedom = max(2 * (time - (length**2).sum() / time) ** 2 / (length**2 @ (2 + kurtosis)), 2)

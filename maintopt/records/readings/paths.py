@@ -57,7 +57,8 @@ def read_paths(path: Path, layout: Layout, notes: list[str]) -> Paths:
     clock, unit = read_clock(columns, layout, notes if "date" in columns.cells else [])
     numeric = ["measure"] if unit is None else ["measure", "time"]  # read together, to share a decimal mark
     numbers = read_amounts(columns, numeric, layout.decimal, notes)
-    clock, measure = numbers.get("time", clock), numbers["measure"]
+    clock = numbers.get("time", clock)
+    measure = numbers["measure"]
 
     if "unit" not in columns.cells and "unit" not in layout.columns:
         _refuse_several_assets_as_one(columns, clock)
@@ -100,7 +101,8 @@ def read_paths(path: Path, layout: Layout, notes: list[str]) -> Paths:
 
 def _refuse_several_assets_as_one(columns: Columns, clock: np.ndarray) -> None:
     steps = np.diff(clock)
-    rising, falling = int((steps > 0).sum()), int((steps < 0).sum())
+    rising = int((steps > 0).sum())
+    falling = int((steps < 0).sum())
     if min(rising, falling) and max(rising, falling) >= 2 * min(rising, falling):
         against = steps < 0 if rising > falling else steps > 0
         raise columns.error(
@@ -161,12 +163,16 @@ class _Splitter:
         falls: bool,
         layout: Layout,
     ) -> None:
-        self._columns, self._clock, self._level, self._told = columns, clock, level, layout.renewals
+        self._columns = columns
+        self._clock = clock
+        self._level = level
+        self._told = layout.renewals
         self._usual = renewals.usual_steps([clock[one] for one in orders], [level[one] for one in orders], falls=falls)
         self._found: dict[Jump, list[int]] = {Jump.RENEWAL: [], Jump.NOISE: []}
 
     def split(self, order: np.ndarray, stated: dict[str, list[float]]) -> list[np.ndarray]:
-        clock, level = self._clock[order], self._level[order]
+        clock = self._clock[order]
+        level = self._level[order]
         jumps = renewals.jumps(clock, level, self._usual) if self._told != "none" else {}
         if self._told == "all":
             jumps = {place + int(level[place] > level[place - 1]): Jump.RENEWAL for place in jumps}

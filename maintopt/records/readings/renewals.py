@@ -42,13 +42,17 @@ def usual_steps(clocks: list[np.ndarray], levels: list[np.ndarray], *, falls: bo
 
 def jumps(clock: np.ndarray, level: np.ndarray, usual: Usual) -> dict[int, Jump]:
     """Return the readings of one asset that jump back toward new, by their position, each with its likely cause."""
-    growth, expected = np.diff(level), usual.rate * np.diff(clock)
+    growth = np.diff(level)
+    expected = usual.rate * np.diff(clock)
     surprise = (growth - expected) / max(usual.scatter, 1e-300)
     is_far = -growth > 2.5 * usual.step
     is_odd = (-growth > 0.75 * usual.step) & (surprise < -5)
-    found, start = {}, level[0]
+    found = {}
+    start = level[0]
     for step in np.flatnonzero(is_far | is_odd).tolist():
-        back, worn, after = -growth[step], level[step] - start, level[step + 1]
+        back = -growth[step]
+        worn = level[step] - start
+        after = level[step + 1]
         if back <= 0.5 * worn:
             continue
         has_next = step + 1 < len(growth)
@@ -59,7 +63,8 @@ def jumps(clock: np.ndarray, level: np.ndarray, usual: Usual) -> dict[int, Jump]
         if comes_back or (was_a_spike and after > level[step - 1] - slack and not (is_near_new and step > 1)):
             found[step + 1 if comes_back else step] = Jump.SLIP if is_far[step] else Jump.NOISE
         elif is_near_new or after < usual.new < 0 or (has_next and abs(surprise[step + 1]) < 3 and expected[step]):
-            found[step + 1], start = Jump.RENEWAL, min(start, after)
+            found[step + 1] = Jump.RENEWAL
+            start = min(start, after)
         else:
             found[step + 1] = Jump.NOISE
     return found

@@ -66,7 +66,8 @@ def _surveys(headings: list[str]) -> dict[int, str]:
         if dates.is_date(name):
             surveys[place] = name
         elif match := _SURVEY.fullmatch(name):
-            word, rest = match[1] or "", match[2]
+            word = match[1] or ""
+            rest = match[2]
             if dates.is_year(rest) or dates.is_date(rest):
                 surveys[place] = f"{rest}-01-01" if dates.is_year(rest) else rest
             elif (not word or (len(word) > 1 and words.days_in(word))) and quantity_in(f"{rest} {word}"):
@@ -81,7 +82,9 @@ def _surveys(headings: list[str]) -> dict[int, str]:
 
 class _RoleFinder:
     def __init__(self, table: Table, layout: Layout, notes: list[str]) -> None:
-        self._table, self._layout, self._notes = table, layout, notes
+        self._table = table
+        self._layout = layout
+        self._notes = notes
         self.places = named_places(table, layout)
         self._ignored = ignored_places(table, layout.ignore)
 
@@ -104,7 +107,8 @@ class _RoleFinder:
 
     def with_the_rest_found(self) -> Columns:
         """Find the assets and the measure under headings of the user's own, where only one column can be each."""
-        table, places = self._table, self.places
+        table = self._table
+        places = self.places
         if "time" in places and "date" not in places and dates.holds_dates(table.columns[places["time"]]):
             places["date"] = places.pop("time")
         numeric = [place for place in self.unused if self._is_numeric(place)]
@@ -189,7 +193,8 @@ class _RoleFinder:
 
     def _could_name_assets(self) -> list[int]:
         """Names come again and again. With one asset, each of the other columns would be a reading of its own."""
-        table, rows = self._table, len(self._table.rows)
+        table = self._table
+        rows = len(self._table.rows)
         clock = table.columns[self.places.get("date", self.places.get("time", 0))]
         repeated = [place for place in self.unused if 1 < len(set(table.columns[place])) <= rows / 2]
         named = [place for place in repeated if "" not in table.columns[place] or len(set(clock)) < rows]

@@ -21,10 +21,12 @@ def fit_by_traits(spells: Spells, names: list[str], source: str, notes: list[str
     whole = _with_covariates(spells, names, source, notes, layout.covariates)
     if not layout.by:
         return whole
-    values, classes = np.array(spells.traits[layout.by])[spells.record], {}
+    values = np.array(spells.traits[layout.by])[spells.record]
+    classes = {}
     limits.refuse_above(len(set(values.tolist())), limits.CLASSES, "classes", "Sort them into fewer.", "by")
     for name in dict.fromkeys(values.tolist()):
-        own, said = spells.only(values == name), list[str]()
+        own = spells.only(values == name)
+        said: list[str] = []
         try:
             if own.failures < _FEWEST_FAILURES:
                 raise InputError(f"it has too few failures ({own.failures:.0f}).")
@@ -75,7 +77,8 @@ def _fit_spells(spells: Spells, names: list[str], source: str, notes: list[str])
             "rises without end as the shape grows, and has no finite maximum. Add more failures, or assume no wear "
             f"with {option('distribution', 'exponential')}."
         )
-    found, unfitted = {}, {}
+    found = {}
+    unfitted = {}
     for name in dict.fromkeys([*names, "weibull"]):
         try:
             maximum = Maximum(likelihood, name)

@@ -49,7 +49,9 @@ class Design:
 
 def design_of(spells: Spells, covariates: tuple[str, ...], notes: list[str]) -> Design:
     terms: list[tuple[str, str | None]] = []
-    spans, vocabularies, columns = {}, {}, []
+    spans = {}
+    vocabularies = {}
+    columns = []
     failures = spells.count * spells.failed
     for name in dict.fromkeys(covariates):
         values = np.array(spells.traits[name])[spells.record]

@@ -28,7 +28,8 @@ def turnbull(spells: Spells) -> tuple[np.ndarray, np.ndarray]:
     """The ages by which failures were found, and the cumulative hazard at each, after Turnbull (1976)."""
     failed = spells.failed & (spells.count > 0)
     ages, last = np.unique(spells.time[failed], return_inverse=True)
-    first, count = np.minimum(np.searchsorted(ages, spells.lower[failed], side="right"), last), spells.count[failed]
+    first = np.minimum(np.searchsorted(ages, spells.lower[failed], side="right"), last)
+    count = spells.count[failed]
     unfailed = _at_risk(spells, ages, spells.count * ~spells.failed)
     chance = np.full(len(ages), 1 / (len(ages) + 1))
     for _ in range(max(2_000_000 // (len(count) + 400), 50)):
@@ -36,10 +37,8 @@ def turnbull(spells: Spells) -> tuple[np.ndarray, np.ndarray]:
         weight = count / np.maximum(survival[first] - survival[last + 1], 1e-300)
         covering = np.cumsum(np.bincount(first, weight, len(ages) + 1) - np.bincount(last + 1, weight, len(ages) + 1))
         failures = survival[:-1] * chance * covering[:-1]
-        before, chance = (
-            chance,
-            np.clip(failures / np.maximum(unfailed - np.cumsum(failures) + failures, 1e-12), 0, 1 - 1e-9),
-        )
+        before = chance
+        chance = np.clip(failures / np.maximum(unfailed - np.cumsum(failures) + failures, 1e-12), 0, 1 - 1e-9)
         if np.abs(chance - before).max() < 1e-8:
             break
     return ages, -np.cumsum(np.log1p(-chance))

@@ -111,7 +111,8 @@ class Fit:
     def reading(self) -> list[str]:
         """How the file was read, in plain words."""
         spells = self.spells
-        later, survived = int(spells.count[spells.found_later].sum()), int(spells.count[~spells.failed].sum())
+        later = int(spells.count[spells.found_later].sum())
+        survived = int(spells.count[~spells.failed].sum())
         unit = (
             f"Times are in {words.plural(self.time_unit)}." if self.time_unit else "The file doesn't say its time unit."
         )

@@ -103,7 +103,8 @@ class Maximum:
     """The best fit of one distribution. Inside, u is the logarithm of its shape and v of its scale."""
 
     def __init__(self, likelihood: Likelihood, distribution: str) -> None:
-        self._likelihood, self._kind = likelihood, DISTRIBUTIONS[distribution]
+        self._likelihood = likelihood
+        self._kind = DISTRIBUTIONS[distribution]
         self._shapes = math.log(_SHAPES[distribution][0]), math.log(_SHAPES[distribution][1])
         self._shaped = len(self._kind.parameter_names) > 1
         self._u = _peak(self._shape_profile, 0.0, 0.5, self._shapes) if self._shaped else 0.0
@@ -172,19 +173,22 @@ class Maximum:
 
     def _crossing(self, curve: Curve, start: float, z: float, step: float, bounds: tuple[float, float]) -> float:
         """Where a curve has fallen z²/2 below its peak at `start`, on the side of z's sign; else the bound."""
-        top, wanted = curve(start), abs(z) * self._stretch
+        top = curve(start)
+        wanted = abs(z) * self._stretch
 
         def excess(x: float) -> float:
             return math.sqrt(2 * max(top - curve(x), 0.0)) - wanted
 
-        near, step = start, math.copysign(step, z) * min(1.0, 4 / math.sqrt(self._likelihood.spells.failures))
+        near = start
+        step = math.copysign(step, z) * min(1.0, 4 / math.sqrt(self._likelihood.spells.failures))
         while wanted > 1e-9:
             far = min(max(near + step, bounds[0]), bounds[1])
             if excess(far) > 0:
                 return float(optimize.brentq(excess, near, far, xtol=abs(step) * 1e-6))
             if far in bounds:
                 return far
-            near, step = far, 2 * step
+            near = far
+            step = 2 * step
         return start
 
 
@@ -204,10 +208,13 @@ def _peak(curve: Curve, start: float, step: float, bounds: tuple[float, float]) 
     while max(left[1], right[1]) > middle[1]:
         step *= 2
         if right[1] > left[1]:
-            left, middle, right = middle, right, point(right[0] + step)
+            left = middle
+            middle = right
+            right = point(right[0] + step)
         else:
             left, middle, right = point(left[0] - step), left, middle
-    span, centre = right[0] - left[0], middle[0]
+    span = right[0] - left[0]
+    centre = middle[0]
     found = optimize.minimize_scalar(
         lambda offset: -curve(centre + offset),
         bounds=(left[0] - centre, right[0] - centre),

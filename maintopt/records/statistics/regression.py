@@ -19,7 +19,8 @@ from maintopt.records.statistics.design import Design
 from maintopt.records.statistics.likelihood import DRAWS, parameters_of
 
 INTERCEPT = "intercept"
-_STEP, _Z = 1e-4, float(special.ndtri(0.975))
+_STEP = 1e-4
+_Z = float(special.ndtri(0.975))
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,8 @@ class Regression:
 
     def _parameters(self, estimates: np.ndarray, traits: Mapping[str, Trait]) -> list[dict[str, float]]:
         row = np.append(1.0, self.design.row(traits))
-        log_scales, log_shapes = estimates[:, : len(row)] @ row, estimates[:, -1]
+        log_scales = estimates[:, : len(row)] @ row
+        log_shapes = estimates[:, -1]
         if np.abs(log_scales).max() > 200:
             raise InputError("lies so far outside the records that it has no life. Check its values.")
         return [parameters_of(self.kind, u, v) for u, v in zip(log_shapes.tolist(), log_scales.tolist())]
@@ -81,8 +83,10 @@ class Regression:
 
 def regress(spells: Spells, design: Design, start: Lifetime) -> Regression:
     """`start` is the fit with no covariates, and gives the distribution."""
-    kind, values = type(start), design.matrix
-    centres, spreads = values.mean(axis=0), values.std(axis=0)
+    kind = type(start)
+    values = design.matrix
+    centres = values.mean(axis=0)
+    spreads = values.std(axis=0)
     standard = np.column_stack([np.ones(len(values)), (values - centres) / spreads])
     surface = _Surface(spells, standard, kind)
     *shape, scale = (
@@ -114,7 +118,9 @@ class _Surface:
     """
 
     def __init__(self, spells: Spells, covariates: np.ndarray, kind: type[Lifetime]) -> None:
-        self._spells, self._covariates, self._kind = spells, covariates, kind
+        self._spells = spells
+        self._covariates = covariates
+        self._kind = kind
 
     def depth(self, point: np.ndarray) -> float:
         return float(np.nan_to_num(self._terms(point, 0, 0).sum(), nan=1e300, posinf=1e300))
@@ -139,7 +145,8 @@ class _Surface:
         log_scales = self._covariates @ point[: self._covariates.shape[1]] + scale_steps * _STEP
         with np.errstate(all="ignore"):
             entry, lower, time = (ages * np.exp(-log_scales) for ages in (spells.entry, spells.lower, spells.time))
-            by_then, later = life.cumulative_hazard(time), spells.found_later
+            by_then = life.cumulative_hazard(time)
+            later = spells.found_later
             terms = np.where(spells.failed, life.log_density(time) - log_scales, -by_then)
             before = life.cumulative_hazard(lower[later])
             terms[later] = np.log(-np.expm1(before - by_then[later])) - before

@@ -19,7 +19,8 @@ from maintopt.schema import words
 from maintopt.schema.dates import dates_of_a_series, new_years, time_between, years_within
 from maintopt.studies.resolved import ResolvedStudy
 
-_MOST_YEARS, _MOST_ANCHORS = 500, 30
+_MOST_YEARS = 500
+_MOST_ANCHORS = 30
 
 
 class Year(NamedTuple):
@@ -83,7 +84,8 @@ def tasks_in_order(study: ResolvedStudy, plan: Plan) -> list[Task]:
 
 def agenda(study: ResolvedStudy, plan: Plan, start: date | None, time_unit: str) -> Agenda:
     """Without a calendar unit there are no dates and no years."""
-    stream, horizon = scoring.stream_key(study.seed, scoring.VALIDATION), study.problem.period
+    stream = scoring.stream_key(study.seed, scoring.VALIDATION)
+    horizon = study.problem.period
     tasks = tasks_in_order(study, plan)
     if not words.days_in(time_unit):
         return Agenda(tasks, {}, [])
@@ -92,7 +94,8 @@ def agenda(study: ResolvedStudy, plan: Plan, start: date | None, time_unit: str)
         return Agenda(tasks, dates, [])
 
     days: list[Any] = [None] * (count + 1)
-    edges, budget = new_years(horizon, time_unit, start), study.problem.yearly_budget
+    edges = new_years(horizon, time_unit, start)
+    budget = study.problem.yearly_budget
     if start:
         days = [*(start + relativedelta(years=number) for number in range(count)), dates[horizon]]
         edges = [_between_the_tasks(time, day, dates) for time, day in zip(edges, days[1:-1])]
@@ -121,7 +124,8 @@ def own_agenda(study: ResolvedStudy, plan: Plan) -> Agenda:
 
 def _dates(problem: Problem, tasks: list[Task], start: date, unit: str) -> dict[float, date]:
     """Date each series of tasks by its own rhythm. Tasks at one time share the date of the longest series."""
-    horizon, origin = problem.period, problem.origin(start)
+    horizon = problem.period
+    origin = problem.origin(start)
     elapsed = time_between(origin, start, unit)
 
     def dated(times: list[float], past: list[float]) -> dict[float, date]:

@@ -19,7 +19,8 @@ def overrun_in_words(plan: Plan) -> str:
     spend = np.array([cell.mean if isinstance(cell, Estimate) else cell for cell in cells])
     needed = spend + [_SURE * cell.stderr if isinstance(cell, Estimate) else 0.0 for cell in cells]
     used = budget.used(spend)
-    worst, others = int(used.argmax()), int((used > 1).sum()) - 1
+    worst = int(used.argmax())
+    others = int((used > 1).sum()) - 1
     said = f"It fails in {budget.year_in_words(worst)}, with {spend[worst]:,.0f} against {budget.amounts[worst]:,.0f}"
     if others:
         said += f", and in {words.counted(others, 'other year')}"

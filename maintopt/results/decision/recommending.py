@@ -59,11 +59,14 @@ def gains_on(plan: Plan, other: Plan, metric: str, least: float = 0.0) -> bool:
 
 def _best(study: ResolvedStudy, front: list[Plan], start: list[Plan]) -> Recommendation:
     """The lowest total cost. Where nothing prices or limits the risk, that would be the riskiest plan of all."""
-    problem, goals, means = study.problem, study.goals, means_of(front)
+    problem = study.problem
+    goals = study.goals
+    means = means_of(front)
     target = goals.names[0] if len(goals.names) == 1 else problem.total_cost or goals.names[0]
     risk_is_settled = problem.accounts.prices_failures or bool(study.search.constraints)
     if not problem.features.weighs_cost_against_risk:  # its cost and its constraints may have nothing to do with risk
-        target, risk_is_settled = price_metric(study), False
+        target = price_metric(study)
+        risk_is_settled = False
     plain = Goals(problem, [target], study.limits.constraints)
     values = np.where(Goals(problem, [target], budget_limit(problem)).shortfall(means) > 0, np.inf, 0.0)
     values += plain.objectives(means)[:, 0]
@@ -84,7 +87,8 @@ def _best(study: ResolvedStudy, front: list[Plan], start: list[Plan]) -> Recomme
 
 def risk_metric(study: ResolvedStudy, plan: Plan) -> str | None:
     """The metric that stands for risk: the study's own choice, or else the model's."""
-    problem, hidden = study.problem, study.problem.accounts.meaningless(plan.policy)
+    problem = study.problem
+    hidden = study.problem.accounts.meaningless(plan.policy)
     if not problem.features.weighs_cost_against_risk:
         return next((name for name in study.goals.names if name != price_metric(study)), None)
     likely = (*study.goals.used, problem.default_objectives[-1], *problem.metrics)
@@ -99,7 +103,8 @@ def risk_metric(study: ResolvedStudy, plan: Plan) -> str | None:
 
 def price_metric(study: ResolvedStudy) -> str:
     """The metric by which the front's plans are cheap or dear."""
-    problem, names = study.problem, study.goals.names
+    problem = study.problem
+    names = study.goals.names
     total = problem.total_cost
     if total not in names and not problem.features.weighs_cost_against_risk:
         total = None
@@ -110,7 +115,8 @@ def next_step(study: ResolvedStudy, front: list[Plan], plan: Plan) -> Plan | Non
     """The cheapest plan in the next band, or with half the risk; failing those, the safest, if it cuts the risk."""
     if not (name := risk_metric(study, plan)):
         return None
-    metric, price = study.problem.metrics[name], price_metric(study)
+    metric = study.problem.metrics[name]
+    price = price_metric(study)
 
     def risk(one: Plan) -> float:
         return scales.risk(metric, one.means[name]) if metric.is_chance else metric.sign * one.means[name]
@@ -126,10 +132,13 @@ def next_step(study: ResolvedStudy, front: list[Plan], plan: Plan) -> Plan | Non
 
 def shortlist(study: ResolvedStudy, front: list[Plan], plan: Plan) -> list[Plan]:
     """A few plans that lie far apart, with this one and the next step among them, and none that nobody would take."""
-    problem, step, risk = study.problem, next_step(study, front, plan), risk_metric(study, plan)
+    problem = study.problem
+    step = next_step(study, front, plan)
+    risk = risk_metric(study, plan)
 
     def is_sensible(other: Plan) -> bool:
-        metric, total = problem.metrics[risk] if risk else None, problem.total_cost
+        metric = problem.metrics[risk] if risk else None
+        total = problem.total_cost
         doomed = risk and metric and metric.is_chance and scales.risk(metric, other.means[risk]) > 0.9
         dear = (
             total

@@ -27,7 +27,8 @@ def remaining_lives(plan: Plan, agenda: Agenda, time_unit: str) -> list[dict[str
     for task in agenda.tasks:
         for label in task.labels if task.event else ():
             next_tasks.setdefault(label, task.time)
-    conditions, rows = problem.service.state(plan.policy).conditions, list[dict[str, Any]]()
+    conditions = problem.service.state(plan.policy).conditions
+    rows: list[dict[str, Any]] = []
     for own in conditions:
         until = next_tasks.get(own.label)
         for units, unit in _like_units(own):

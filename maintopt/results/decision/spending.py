@@ -42,7 +42,8 @@ def chances_to_overrun(spending: Spending, budget: Budget) -> list[Estimate]:
 
 def _as_validated(plan: Plan, spending: Spending) -> list[Outlay]:
     """Under a budget, the years are those by which the plan was judged. The further histories only discount them."""
-    rows, (paid, discounted, _) = plan.details[YEARS], spending.amounts.mean(axis=0)
+    rows = plan.details[YEARS]
+    paid, discounted, _ = spending.amounts.mean(axis=0)
     present = np.array([row["spend"].mean for row in rows]) * np.divide(discounted, paid, where=paid > 0, out=paid + 1)
     present *= plan.metrics["maintenance_cost"].mean / (present.sum() or 1)
     unseen = intervals.UNSEEN * spending.dearest_event / plan.replications
@@ -58,9 +59,11 @@ def _by_regression(plan: Plan, spending: Spending, lengths: np.ndarray) -> list[
     What these histories differ from that is shared out by regression, so a year in which nothing is left to chance
     stays exact.
     """
-    amounts, count = spending.amounts, len(spending.amounts)
+    amounts = spending.amounts
+    count = len(spending.amounts)
     means = amounts.mean(axis=0)
-    whole, totals = plan.metrics["maintenance_cost"], amounts[:, 1].sum(axis=1)
+    whole = plan.metrics["maintenance_cost"]
+    totals = amounts[:, 1].sum(axis=1)
     spread = totals - totals.mean()
     if np.abs(spread).max() > 1e-9 * abs(totals.mean()):
         slopes = np.tensordot(spread, amounts - means, 1) / (spread @ spread)
@@ -74,7 +77,8 @@ def _by_regression(plan: Plan, spending: Spending, lengths: np.ndarray) -> list[
     errors[errors < 1e-9 * means[0]] = 0
 
     # An event that none of the histories met could fall in any year.
-    event, shares = spending.dearest_event / count, np.maximum(np.abs(slopes[0]), lengths / lengths.sum())
+    event = spending.dearest_event / count
+    shares = np.maximum(np.abs(slopes[0]), lengths / lengths.sum())
     years = []
     for spend, discounted, planned, error, slope, share in zip(*adjusted.tolist(), errors, np.abs(slopes[0]), shares):
         half = intervals.half_width(error, count - 1)

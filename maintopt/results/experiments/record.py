@@ -83,7 +83,8 @@ class ExperimentRecord:
 
     def curve(self, setting: int) -> tuple[np.ndarray, np.ndarray]:
         """Return numbers of evaluations, and the quartiles of the first measure by then. NaN stands for no plan."""
-        measure, runs = next(iter(self.signs)), self.repeats[setting]
+        measure = next(iter(self.signs))
+        runs = self.repeats[setting]
         counts = np.unique([count for run in runs for count, _ in run.progress])
         counts = counts[np.unique(np.linspace(0, len(counts) - 1, _CURVE_POINTS).round().astype(int))]
         curves = []
@@ -162,6 +163,7 @@ def rank_test(first: np.ndarray, second: np.ndarray) -> tuple[float, float]:
 
 def holm(p_values: Sequence[float]) -> list[float]:
     """Return p-values that are corrected for there being several, by Holm's (1979) method."""
-    order, corrected = np.argsort(p_values, kind="stable"), np.zeros(len(p_values))
+    order = np.argsort(p_values, kind="stable")
+    corrected = np.zeros(len(p_values))
     corrected[order] = np.maximum.accumulate(np.take(p_values, order) * np.arange(len(order), 0, -1))
     return np.minimum(corrected, 1).tolist()

@@ -25,11 +25,13 @@ RESULTS = ("experiment.json", "summary.csv", "runs.csv", "convergence.png", "att
 
 class ExperimentFolder:
     def __init__(self, path: Path) -> None:
-        self.path, self._runs = path, path / "runs"
+        self.path = path
+        self._runs = path / "runs"
 
     def claim(self, study: Definition, overwrite: bool) -> None:
         """Take the folder for a study's experiments. Only those of the same study may be in it, unless `overwrite`."""
-        mark, text = self._runs / "study.toml", _text_of(study)
+        mark = self._runs / "study.toml"
+        text = _text_of(study)
         if Folder(self.path).holds_a_run:
             raise InputError("holds a run. Give the experiment another --out.", file=self.path)
         if overwrite:
@@ -67,7 +69,8 @@ def code_of(plugin: Any) -> str:
     if isinstance(plugin, partial):
         return code_of(plugin.func) + _data_in([*plugin.args, *plugin.keywords.values()])
     if inspect.isfunction(plugin):
-        code, outside = plugin.__code__, inspect.getclosurevars(plugin)
+        code = plugin.__code__
+        outside = inspect.getclosurevars(plugin)
         used = [*code.co_consts, *(plugin.__defaults__ or ()), *outside.globals.values(), *outside.nonlocals.values()]
         return _source_of(plugin) + code.co_code.hex() + _data_in(used)
     if inspect.isclass(plugin):

@@ -17,7 +17,8 @@ from maintopt.searching.search import Searcher
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.validation.fresh_draws import on_fresh_draws
 
-_CHECKPOINTS, _MOST_POINTS = 60, 300
+_CHECKPOINTS = 60
+_MOST_POINTS = 300
 
 
 @dataclass(frozen=True)
@@ -28,14 +29,16 @@ class Task:
 
     def __call__(self) -> Repeat:
         """Search and validate as `run` does, on one core and without the advice on the recommended plan."""
-        study, archive = self.study, Archive(self.study)
+        study = self.study
+        archive = Archive(self.study)
         searcher = Searcher(study, runner.prepare(study), archive, lambda: None)
         with Execution(1, None, progress=False).open(study.evaluator) as (workers, bar):
             began = time.monotonic()
             outcome = runner.searched_and_validated(searcher, workers, bar)
             seconds = time.monotonic() - began
             front = self._on_common_draws(outcome.front, workers)
-        evaluations, progress = len(archive) + outcome.polish_evaluations, _progress(archive)
+        evaluations = len(archive) + outcome.polish_evaluations
+        progress = _progress(archive)
         if outcome.polish_evaluations and front:
             progress.append((evaluations, study.goals.objectives(means_of(front)).tolist()))
         plans = [{"policy": plan.policy, "metrics": plan.metrics, "replications": plan.replications} for plan in front]
@@ -47,7 +50,8 @@ class Task:
         """Score a simulated front again. The draws that chose it would flatter it, and differ from seed to seed."""
         if not front or not front[0].replications:
             return front
-        judge, policies = self.judge, [plan.policy for plan in front]
+        judge = self.judge
+        policies = [plan.policy for plan in front]
         histories = judge.simulation.validation_replications or 0
         plans = on_fresh_draws(judge, policies, workers, histories, purpose=scoring.COMPARISON)
         means = means_of(plans)

@@ -21,7 +21,8 @@ from maintopt.studies.resolved import ResolvedStudy, resolve
 from maintopt.support import plugins, shell
 from maintopt.support.files import move_over, write_whole
 
-STUDY, DATABASE = "study.toml", "run.sqlite"
+STUDY = "study.toml"
+DATABASE = "run.sqlite"
 _LOCK = ".lock"
 RESULTS = ("result.json", "front.csv", "front.png", "report.html")
 
@@ -145,7 +146,8 @@ class Folder:
                 copy = f"plugins/{file.name}"
                 if originals.get(copy, str(file.resolve())) != str(file.resolve()):
                     copy = f"plugins/{key}_{file.name}"
-                originals[copy], table[key] = str(file.resolve()), plugins.relocate(reference, copy)
+                originals[copy] = str(file.resolve())
+                table[key] = plugins.relocate(reference, copy)
         return {"format": FORMAT, "study": toml_text.dumps(document), "plugins": originals, "versions": versions()}
 
     def _write_study(self, meta: dict[str, Any]) -> None:

@@ -110,11 +110,15 @@ class Store:
             db.execute(f"PRAGMA user_version = {FORMAT}")
 
     def add_generation(self, archive: Archive) -> None:
-        number, latest = len(archive.generations), archive.generations[-1]
+        number = len(archive.generations)
+        latest = archive.generations[-1]
         rows = range(archive.generations[-2].evaluations if number > 1 else 0, latest.evaluations)
-        scores, metrics = archive.scores(np.array(rows, int)), list(archive.goals.column)
-        place, stored = {name: index for index, name in enumerate(archive.columns)}, self._columns
-        order, early = [place[name] for name in stored], [place[name] for name in stored if name in metrics]
+        scores = archive.scores(np.array(rows, int))
+        metrics = list(archive.goals.column)
+        place = {name: index for index, name in enumerate(archive.columns)}
+        stored = self._columns
+        order = [place[name] for name in stored]
+        early = [place[name] for name in stored if name in metrics]
         arrays = archive.genomes(rows), scores.mean[:, order], scores.stderr[:, order], archive.early[rows][:, early]
         evaluations = (
             (row, number, archive.text(row), int(replications), *map(_blob, values))
@@ -128,7 +132,9 @@ class Store:
     def read_archive(self, study: ResolvedStudy, generations: int = -1) -> Archive:
         """As it was after some generations; by default, after all."""
         archive = Archive(study)
-        problem, stored, columns = study.problem, self._columns, study.evaluator.columns
+        problem = study.problem
+        stored = self._columns
+        columns = study.evaluator.columns
         metrics = [name for name in stored if name in problem.metrics], list(problem.metrics)
         with self._reading() as db:
             states = db.execute(

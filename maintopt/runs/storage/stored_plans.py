@@ -27,7 +27,8 @@ def read_plan(data: Mapping[str, Any], problem: Problem, batches: np.ndarray | N
         name: [{key: estimate(cell) if isinstance(cell, dict) else cell for key, cell in row.items()} for row in rows]
         for name, rows in with_infinity(data["details"]).items()
     }
-    stored, replications = {name: estimate(one) for name, one in data["metrics"].items()}, int(data["replications"])
+    stored = {name: estimate(one) for name, one in data["metrics"].items()}
+    replications = int(data["replications"])
     if batches is not None:
         batches = batches.reshape(-1, 1 + len(stored))
         batches = np.column_stack(

@@ -54,7 +54,8 @@ def counted_in(study: StudyUnits | None) -> Iterator[None]:
 
 def time_factor(given: str, wanted: str) -> float:
     """Return how many `wanted` units there are in one `given`."""
-    days, wanted_days = words.days_in(given), words.days_in(wanted)
+    days = words.days_in(given)
+    wanted_days = words.days_in(wanted)
     if days and wanted_days:
         return days / wanted_days
     if wanted and (units.are_same(given, wanted) or _is_spelled_as(given, wanted)):
@@ -69,7 +70,8 @@ def time_factor(given: str, wanted: str) -> float:
 
 def wear_factor(given: str, wanted: str) -> float:
     """Return how many `wanted` units of wear there are in one `given`. Only lengths can be converted."""
-    metres, wanted_metres = units.metres_in(given), units.metres_in(wanted)
+    metres = units.metres_in(given)
+    wanted_metres = units.metres_in(wanted)
     if metres and wanted_metres:
         return metres / wanted_metres
     if not wanted:

@@ -52,7 +52,8 @@ class Kind:
         def read(value: Any) -> Any:
             if not isinstance(value, str | Quantity):
                 return check(value)
-            quantity, wanted = self.quantity(value), study or converting.current()
+            quantity = self.quantity(value)
+            wanted = study or converting.current()
             if wanted is None and self.convert not in _FREE_OF_THE_STUDY:
                 check(quantity.number)
                 return value  # the problem reads it again

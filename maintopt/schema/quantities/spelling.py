@@ -49,7 +49,8 @@ def split(text: str) -> tuple[str, Unit] | None:
     """Split text into the digits of its number and its unit. Return None if it isn't written that way."""
     if len(text) > _LONGEST or not (parts := _PARTS.fullmatch(plain_text(text).strip())):
         return None
-    before, after = parts["before"].strip(), parts["after"]
+    before = parts["before"].strip()
+    after = parts["after"]
     if before and not read_unit(before).is_money:
         return None
     if after[:1].isdecimal() and not re.match("1 ?/", after):

@@ -115,7 +115,8 @@ def _counted(tokens: list[str], *, bare_numbers: bool) -> tuple[float, str]:
     if len(tokens) > 1 and tokens[0] == "in":  # alone, it is the inch
         tokens = tokens[1:]
     is_money = any(map(currencies.codes_of, tokens))
-    multiple, noun = 1.0, []
+    multiple = 1.0
+    noun = []
     for before, token in zip(["", *tokens], tokens):
         if token in _MULTIPLES:
             multiple *= _MULTIPLES[token]
@@ -130,7 +131,8 @@ def _counted(tokens: list[str], *, bare_numbers: bool) -> tuple[float, str]:
 
 def _without_prefix(token: str) -> list[str]:
     """Split `keur` and `kh` into their multiple and the rest."""
-    first, rest = token[0], token[1:]
+    first = token[0]
+    rest = token[1:]
     if currencies.codes_of(token):
         return [token]
     if first in _MULTIPLES_OF_MONEY and currencies.codes_of(rest):
@@ -145,7 +147,8 @@ def _without_prefix(token: str) -> list[str]:
 def _divisor(tokens: list[str]) -> tuple[float, str]:
     count = 1.0
     if tokens and tokens[0][0].isdecimal() and tokens[0] not in _MULTIPLES and 0 < float(tokens[0]) < 1e100:
-        count, tokens = float(tokens[0]), tokens[1:]
+        count = float(tokens[0])
+        tokens = tokens[1:]
     multiple, noun = _counted(tokens, bare_numbers=False)
     return count * multiple, noun
 

@@ -75,7 +75,9 @@ class Package:
 
     def extent(self, sheet: str, most_rows: int) -> Extent:
         """Measure a sheet without parsing it, so that a huge one costs little. Stop soon after `most_rows`."""
-        rows, last_row, last_place = 0, 0, 0
+        rows = 0
+        last_row = 0
+        last_place = 0
         for chunk in self._chunks(sheet):
             rows += len(re.findall(rb"c>(?:\s*<[\w:]*c\b[^<]*/>)*\s*</[\w:]*row>", chunk))
             if (end := max(chunk.rfind(b"</c>"), chunk.rfind(b":c>"))) < 0:
@@ -89,7 +91,9 @@ class Package:
         return Extent(rows, last_row * (last_place + 1))
 
     def markup(self, sheet: str) -> Markup:
-        found, styles, number = Markup(), self._styles(), 0
+        found = Markup()
+        styles = self._styles()
+        number = 0
         with self._archive.open(self.sheets[sheet]) as stream:
             for _, element in ElementTree.iterparse(stream):
                 if element.tag.endswith("}row"):
@@ -111,7 +115,8 @@ class Package:
             style = styles.get(cell.get("s", "0"))
             if style and style.bold and is_first:
                 found.looks.bold_rows.add(number)
-            is_first, has_formula = False, cell[0].tag.endswith("}f")
+            is_first = False
+            has_formula = cell[0].tag.endswith("}f")
             if not (style or has_formula or cell.get("t") == "e"):
                 continue
             place = column_place(cell.get("r", "").rstrip("0123456789")) if cell.get("r") else position
@@ -139,7 +144,8 @@ class Package:
             return {}
         sheet = self._parse("xl/styles.xml")
         codes = {int(one.get("numFmtId", 0)): one.get("formatCode", "") for one in sheet.iterfind("{*}numFmts/*")}
-        codes, fonts = _BUILT_IN | codes, dict(enumerate(sheet.iterfind("{*}fonts/*")))
+        codes = _BUILT_IN | codes
+        fonts = dict(enumerate(sheet.iterfind("{*}fonts/*")))
         styles = {}
         for number, style in enumerate(sheet.iterfind("{*}cellXfs/*")):
             font = fonts.get(int(style.get("fontId", 0)), ElementTree.Element("font"))

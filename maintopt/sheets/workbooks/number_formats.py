@@ -37,7 +37,8 @@ class NumberFormat:
                 text = part[1:] + text
             elif whole:
                 taken = len(whole) if place == first else 1
-                text, whole = whole[-taken:] + text, whole[:-taken]
+                text = whole[-taken:] + text
+                whole = whole[:-taken]
             elif part == "0":
                 text = "0" + text
         sign = "-" if shown < 0 else ""

@@ -37,11 +37,14 @@ class Brief:
     """The decision for one plan of a run, which is the recommended one unless another is given."""
 
     def __init__(self, run: RunRecord, plan: Plan | None = None) -> None:
-        self._run, self._problem, (recommended, self._reason, goals) = run, run.study.problem, run.recommendation
+        self._run = run
+        self._problem = run.study.problem
+        recommended, self._reason, goals = run.recommendation
         self.plan = recommended if plan is None else plan
         self._is_recommended = self.plan is recommended
         self.today = run.start[0] if run.start else None
-        self.number, self.cost = run.name_of(self.plan), Measure(self._problem, goals.names[0])
+        self.number = run.name_of(self.plan)
+        self.cost = Measure(self._problem, goals.names[0])
         risk = recommending.risk_metric(run.study, self.plan)
         self.risk = Measure(self._problem, risk) if risk and risk != self.cost.key else None
         spent = self._problem.money_spent
@@ -52,7 +55,11 @@ class Brief:
 
     @property
     def verdict(self) -> str:
-        plan, today, cost, risk, problem = self.plan, self.today, self.cost, self.risk, self._problem
+        plan = self.plan
+        today = self.today
+        cost = self.cost
+        risk = self.risk
+        problem = self._problem
         subject = "the recommended plan" if self._is_recommended else f"plan {self.number}"
         period = ""
         if problem.period and problem.wording.costs_cover_the_period:
@@ -71,7 +78,8 @@ class Brief:
             return "Keep the plan in force: it is still as good as the best that was found, within the noise."
         if self._is_recommended and not self._steps:
             return "Keep today's practice: the search found no better plan."
-        change, before = cost.change(plan, today), cost.of(today).mean
+        change = cost.change(plan, today)
+        before = cost.of(today).mean
         size = cost.said(negated(change) if change.mean < 0 else change)
         if before > 0:
             percent = formats.known(100 * abs(change.mean) / before, 100 * formats.reach(change) / before)
@@ -87,7 +95,8 @@ class Brief:
 
     @property
     def why(self) -> str:
-        study, cost = self._run.study, self.cost
+        study = self._run.study
+        cost = self.cost
         if not self._is_recommended:
             return f"It was chosen for this export. The recommended plan is {self._run.name_of(self._run.own(None))}."
         if self._reason == "in_force":
@@ -157,7 +166,9 @@ class Brief:
 
     @property
     def about_the_budget(self) -> dict[str, str]:
-        run, plan, said = self._run, self.plan, {}
+        run = self._run
+        plan = self.plan
+        said = {}
         if self._is_recommended:
             said["Against usual practice"] = budgets.against_usual_practice(run, plan, self.cost)
             said["With another budget"] = budgets.other_budgets_in_words(run, plan, self.cost, self.risk)
@@ -165,7 +176,8 @@ class Brief:
 
     @property
     def sureness(self) -> str:
-        plan, cost = self.plan, self.cost
+        plan = self.plan
+        cost = self.cost
         said = "The figures are exact, if the inputs are right."
         if plan.replications:
             said = (
@@ -202,7 +214,9 @@ class Brief:
     def regular(self) -> str:
         if not (found := self._run.outcome.regular):
             return ""
-        (plan,), cost, risk = found, self.cost, self.risk
+        (plan,) = found
+        cost = self.cost
+        risk = self.risk
         change = cost.more_or_less(cost.change(plan, self.plan))
         said = f"{self._problem.wording.rhythm(plan.policy)} The {cost.name} is then {change}"
         said += f", and the {risk.name} {risk.said(risk.of(plan))}." if risk else "."
@@ -220,7 +234,8 @@ class Brief:
 
     @property
     def shortlist_grid(self) -> Grid:
-        plans, measures = self.shortlist, [one for one in (self.peak, self.spend, self.risk, self.cost) if one]
+        plans = self.shortlist
+        measures = [one for one in (self.peak, self.spend, self.risk, self.cost) if one]
         paths = formats.decisions([plan.policy for plan in plans])
         rows = [
             [
@@ -241,10 +256,12 @@ class Brief:
         return next((f"{name}: {role}" for role, own in roles.items() if own is plan), name)
 
     def _tile(self, one: Measure) -> Tile:
-        own, label = one.of(self.plan), words.capitalised(one.name)
+        own = one.of(self.plan)
+        label = words.capitalised(one.name)
         if not self.today or self.today is self.plan or "in_force" in self.plan.marks or not self._steps:
             return Tile(label, one.said(own), _sure(one.span(own)), one.meaning)
-        change, before = one.change(self.plan, self.today), one.said(one.of(self.today))
+        change = one.change(self.plan, self.today)
+        before = one.said(one.of(self.today))
         if one is self.cost and one.is_money and change.high < 0:
             saving = negated(change)
             detail = f"{_sure(one.span(saving))} The {one.name} falls {one.from_to(self.today, self.plan)}.".strip()
@@ -255,7 +272,9 @@ class Brief:
         return Tile(label, one.said(own), f"Today {before}. Change: {one.difference(change)}.", one.meaning)
 
     def _risk_change(self, risk: Measure, plan: Plan, other: Plan) -> str:
-        change, now, before = risk.change(plan, other), risk.said(risk.of(plan)), risk.said(risk.of(other))
+        change = risk.change(plan, other)
+        now = risk.said(risk.of(plan))
+        before = risk.said(risk.of(other))
         if change.is_noise or now == before:
             return f"leaves the {risk.name} at {risk.about(risk.of(plan))}"
         return f"{'cuts' if change.mean < 0 else 'raises'} the {risk.name} {risk.from_to(other, plan)}"
@@ -264,7 +283,8 @@ class Brief:
     def if_inputs_are_off(self) -> str:
         if not (cases := self._run.outcome.what_if):
             return ""
-        cost, ranked = self.cost, sorted(cases, key=lambda case: case.metrics[self.cost.key].mean)
+        cost = self.cost
+        ranked = sorted(cases, key=lambda case: case.metrics[self.cost.key].mean)
         low, high = (cost.said(cost.turned(case.metrics[cost.key])) for case in (ranked[0], ranked[-1]))
         which = "one lifetime or large price"
         if any(case.together for case in cases):

@@ -53,7 +53,8 @@ def against_usual_practice(run: RunRecord, plan: Plan, cost: Measure) -> str:
 def backlog_in_words(plan: Plan) -> str:
     if "backlog" not in plan.details:
         return ""
-    (today,), backlogs = plan.details["backlog"], [row["backlog"] for row in plan.details[YEARS]]
+    (today,) = plan.details["backlog"]
+    backlogs = [row["backlog"] for row in plan.details[YEARS]]
     said = "No asset is past its best age today."
     if overdue := today["past_their_best_age"]:
         price = formats.money(today["cost_to_renew_them"], plan.problem.currency)

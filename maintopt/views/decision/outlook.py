@@ -15,7 +15,8 @@ from maintopt.views import formats
 from maintopt.views.blocks import Grid
 from maintopt.views.decision.phrases import Measure
 
-_MOST_TASKS, _MOST_LATE = 300, 3
+_MOST_TASKS = 300
+_MOST_LATE = 3
 NO_TASKS = "The plan has no work that can be given a date: nothing is inspected, bought or replaced before it fails."
 
 
@@ -30,8 +31,10 @@ class Tornado(NamedTuple):
 
 def tornado(measure: Measure, plan: Plan, cases: list[WhatIf]) -> Tornado:
     """Inputs that leave the measure as it is are left out."""
-    base, metric = measure.of(plan).mean, measure.problem.metrics[measure.key]
-    moves, values = list(dict.fromkeys(case.move for case in cases)), dict[str, dict[str, float]]()
+    base = measure.of(plan).mean
+    metric = measure.problem.metrics[measure.key]
+    moves = list(dict.fromkeys(case.move for case in cases))
+    values: dict[str, dict[str, float]] = {}
     for case in cases:
         values.setdefault(case.name, dict.fromkeys(moves, base))[case.move] = measure.turned(
             case.metrics[measure.key]
@@ -102,7 +105,8 @@ def spending_grid(problem: Problem, agenda: Agenda) -> Grid:
         return [*(money(value, formats.reach(year.spend)) for value, year in zip(values, years)), money(sum(values))]
 
     years = agenda.years
-    spent, discounted = [year.spend.mean for year in years], [year.maintenance_cost for year in years]
+    spent = [year.spend.mean for year in years]
+    discounted = [year.maintenance_cost for year in years]
     names = [f"{year.number}, from {year.first_day}" if year.first_day else str(year.number) for year in years]
     columns = {
         "year": [*names, "in all"],

@@ -22,7 +22,8 @@ class Measure:
 
     @property
     def name(self) -> str:
-        metric, name = self.problem.metrics[self.key], self.problem.wording.name_of(self.key)
+        metric = self.problem.metrics[self.key]
+        name = self.problem.wording.name_of(self.key)
         return (metric.risk_name or f"1 − {name}") if self._is_turned else name
 
     @property
@@ -74,7 +75,8 @@ class Measure:
 
     def said(self, estimate: Estimate) -> str:
         """Return a value with only the digits that are known."""
-        metric, error = self.problem.metrics[self.key], formats.reach(estimate)
+        metric = self.problem.metrics[self.key]
+        error = formats.reach(estimate)
         value = formats.known(estimate.mean, error)
         if metric.bands:
             return f"{value:.3g} ({formats.band(metric, value)})"
@@ -142,9 +144,11 @@ class Measure:
 
     def limit(self, constraint: Constraint) -> str:
         """Return a constraint on this metric, as in `a maintenance cost of at most $9,000`."""
-        at_least, bound = constraint.at_least, constraint.bound * self.factor
+        at_least = constraint.at_least
+        bound = constraint.bound * self.factor
         if self._is_turned:
-            at_least, bound = not at_least, 1 - bound
+            at_least = not at_least
+            bound = 1 - bound
         sides = ("below", "above") if constraint.strict else ("of at most", "of at least")
         value = self._chance(bound) if self._is_a_plain_chance else self.amount(bound)
         return f"a {self.name} {sides[at_least]} {value}"

@@ -41,7 +41,8 @@ def worded(step: Step, plan: Plan, today: Plan, cost: Measure, risk: Measure | N
         said_before = " ".join(_with_its_owner(part, one.today) for part, one in zip(step.parts, parts) if one.today)
         effect = f"Together, this {words.lowered(_effect(step, cost, risk))}"
         return Instruction(" ".join(one.words for one in parts), said_before, effect)
-    wording, pairs = plan.problem.wording, list(zip(step.new, step.old))
+    wording = plan.problem.wording
+    pairs = list(zip(step.new, step.old))
     new = {
         tuple(
             wording.phrases_for_a_change(one, old, plan.policy, today.policy)

@@ -20,13 +20,17 @@ from maintopt.views.decision.outlook import task_in_words
 
 def calendar(run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
     """An event's UID names the plant, the day and the work. So a second import updates it, and doesn't double it."""
-    title, now, problem = run.study.title or "Maintenance plan", datetime.now(UTC), plan.problem
+    title = run.study.title or "Maintenance plan"
+    now = datetime.now(UTC)
+    problem = plan.problem
     plant = identity(run.study)
-    whole, seen = icalendar.Calendar(), Counter[tuple]()
+    whole = icalendar.Calendar()
+    seen = Counter[tuple]()
     whole.add("prodid", f"-//maintopt//maintopt {__version__}//EN")
     whole.add("version", "2.0")
     for task, row in zip(agenda.tasks, agenda.task_rows()):
-        day, event = agenda.dates[task.time], icalendar.Event()
+        day = agenda.dates[task.time]
+        event = icalendar.Event()
         notes = [f"{title}, plan {run.name_of(plan)}.", f"Cost: {formats.money(task.cost, problem.currency)}."]
         if task.expected:
             notes.append("The date depends on luck: failures or findings may move it.")

@@ -32,7 +32,8 @@ class SheetWriter:
 
     def write_page(self, name: str, title: str, lines: Sequence[tuple[str, str]]) -> None:
         """Write a sheet to be read from the top: a title, and then a heading and a text in each row."""
-        sheet, width = self._book.add_worksheet(name), 95
+        sheet = self._book.add_worksheet(name)
+        width = 95
         sheet.set_column(0, 0, 28)
         sheet.set_column(1, 1, width)
         rows = [("", piece, self._title) for piece in _pieces(title)]
@@ -49,7 +50,8 @@ class SheetWriter:
     def write_table(self, name: str, rows: Rows, number_formats: Mapping[str, str]) -> None:
         """Write a table with a filter. `number_formats` holds Excel's format for the numbers under some headings."""
         rows = [dict(_with_continuations(row)) for row in rows]
-        sheet, headings = self._book.add_worksheet(name), list(dict.fromkeys(key for row in rows for key in row))
+        sheet = self._book.add_worksheet(name)
+        headings = list(dict.fromkeys(key for row in rows for key in row))
         heights = [_LINE] * (len(rows) + 1)
         for column, heading in enumerate(headings):
             values = [row.get(heading) for row in rows]

@@ -46,7 +46,8 @@ _MOST_DECISIONS = 12
 
 
 def workbook(run: RunRecord, plan: Plan, agenda: Agenda, assets: Rows) -> bytes:
-    problem, content = plan.problem, io.BytesIO()
+    problem = plan.problem
+    content = io.BytesIO()
     money = {key: f"{name} ({problem.currency})" if problem.currency else name for key, name in _MONEY.items()}
     headings = money | _CHANCES | {"time": words.time_axis(problem.time_unit)}
 
@@ -108,8 +109,10 @@ def _decision(run: RunRecord, plan: Plan, agenda: Agenda) -> list[tuple[str, str
 
 
 def _rules(problem: Problem, policy: Policy) -> Rows:
-    wording, clauses = problem.wording, problem.clauses(policy)
-    phrases, settings = wording.phrases_by_group(clauses, policy), problem.settings_by_group(policy)
+    wording = problem.wording
+    clauses = problem.clauses(policy)
+    phrases = wording.phrases_by_group(clauses, policy)
+    settings = problem.settings_by_group(policy)
     # A group whose rules are all of the usual kind still has a row, which must say something.
     usual = {clause.owner: clause for clause in clauses}
     rows: Rows = [{"group": "", "rule": sentence} for sentence in phrases.get(None, ())]
@@ -131,7 +134,8 @@ def _varied(run: RunRecord) -> list:
 
 def _front(run: RunRecord, chosen: Plan) -> tuple[Rows, set[str]]:
     """Return a row for each plan, and the headings of the amounts of money. Many decisions are left out."""
-    problem, paths = run.study.problem, _varied(run)
+    problem = run.study.problem
+    paths = _varied(run)
     rows = []
     amounts: set[str] = set()
     for name, plan in run.named_plans().items():
@@ -139,7 +143,8 @@ def _front(run: RunRecord, chosen: Plan) -> tuple[Rows, set[str]]:
         marks = [*(role for role, holds in roles.items() if holds), *(MARKS[mark] for mark in plan.marks)]
         row: dict[str, Any] = {"plan": int(name) if name.isdecimal() else name, "marks": "; ".join(marks)}
         for metric in _worth_a_column(problem, chosen):
-            label, estimate = problem.wording.shown(metric).label, formats.shown(plan, metric)
+            label = problem.wording.shown(metric).label
+            estimate = formats.shown(plan, metric)
             cells = {label: estimate.mean}
             if plan.replications:
                 cells |= {f"{label}, 95% from": estimate.low, f"{label}, 95% to": estimate.high}

@@ -17,7 +17,8 @@ _BACKGROUND = 400
 
 def offered_metrics(run: RunRecord) -> list[str]:
     """All but those that mean nothing for any plan, unless the study asks for them."""
-    problem, goals = run.study.problem, run.study.goals
+    problem = run.study.problem
+    goals = run.study.goals
     plans = run.named_plans().values()
     hidden = set.intersection(*(problem.accounts.meaningless(plan.policy) for plan in plans)) if plans else set()
     hidden -= set(goals.used)
@@ -26,7 +27,9 @@ def offered_metrics(run: RunRecord) -> list[str]:
 
 def default_axes(run: RunRecord) -> list[str]:
     """The metrics for x and y, and for colour if there are three objectives or more."""
-    goals, problem, others = run.study.goals, run.study.problem, runners_up(run)
+    goals = run.study.goals
+    problem = run.study.problem
+    others = runners_up(run)
     likely = [
         *(constraint.metric for constraint in goals.constraints),
         problem.default_objectives[-1],
@@ -40,7 +43,8 @@ def default_axes(run: RunRecord) -> list[str]:
 
 def runners_up(run: RunRecord) -> np.ndarray:
     """[policy, metric] for a single objective: a sample of the better feasible policies, to set the best among."""
-    archive, problem = run.archive, run.study.problem
+    archive = run.archive
+    problem = run.study.problem
     if len(run.study.goals.names) > 1 or not run.front:
         return np.zeros((0, len(problem.metrics)))
     rows = np.flatnonzero(archive.violation == 0)
@@ -120,6 +124,7 @@ def course_of(study: ResolvedStudy, plan: Plan, most: int) -> Course | None:
         order = np.lexsort([values, stretches])
         firsts = np.flatnonzero(np.diff(stretches[order], prepend=-1))
         kept = np.unique([*order[firsts], *order[firsts - 1]])
-        times, values = times[kept], values[kept]
+        times = times[kept]
+        values = values[kept]
     low = 10 ** np.floor(np.log10(average / 5))
     return Course(times.tolist(), np.maximum(values, low).tolist(), average, float(low), 2 * float(values.max()))

@@ -18,8 +18,14 @@ if TYPE_CHECKING:
 
 # Lengths are in points, with y downward.
 FONT = 10.0
-_LETTER, _BOX_HEIGHT, _GAP, _LINE = 0.62 * FONT, 32.0, 14.0, 14.0
-_WIDEST, _MOST_BOXES, _DEEPEST, _LONGEST_NAME = 760.0, 40, 8, 28
+_LETTER = 0.62 * FONT
+_BOX_HEIGHT = 32.0
+_GAP = 14.0
+_LINE = 14.0
+_WIDEST = 760.0
+_MOST_BOXES = 40
+_DEEPEST = 8
+_LONGEST_NAME = 28
 _LONGEST_REMARK = 90
 
 
@@ -59,12 +65,14 @@ class Layout:
         self.boxes += [box._replace(x=box.x + x, y=box.y + y) for box in part.boxes]
         self.wires += [(x0 + x, y0 + y, x1 + x, y1 + y) for x0, y0, x1, y1 in part.wires]
         self.notes += [(x0 + x, y0 + y, text) for x0, y0, text in part.notes]
-        self.width, self.height = max(self.width, x + part.width), max(self.height, y + part.height)
+        self.width = max(self.width, x + part.width)
+        self.height = max(self.height, y + part.height)
 
 
 def lay_out(sketch: Sketch) -> Layout:
     """The system; under it any block that is too large to stand in its place; and the groups that it doesn't need."""
-    page, arranger = Layout(), _Arranger(sketch)
+    page = Layout()
+    arranger = _Arranger(sketch)
 
     def row(part: Layout, heading: str) -> None:
         y = page.height + _GAP * bool(page.height)
@@ -99,7 +107,9 @@ def diagram(
 
     if not (sketch := problem.drawings.sketch(policy)):
         raise InputError(f"the {problem.model} model has no block diagram to draw.")
-    page, resize, ax = lay_out(sketch), resize or ax is None, drawing.axes(ax)
+    page = lay_out(sketch)
+    resize = resize or ax is None
+    ax = drawing.axes(ax)
     if resize:
         ax.figure.set_size_inches(max(page.width / 72 + 0.5, 5), min(page.height / 72 + 0.9, 200))  # type: ignore[union-attr]
     room = np.array((ax.figure if resize else ax).bbox.size) / ax.figure.dpi * 72 - np.multiply(resize, (24, 50))
@@ -123,7 +133,8 @@ def diagram(
 
 class _Arranger:
     def __init__(self, sketch: Sketch) -> None:
-        self._gates, self._captions = sketch.diagram.gates, sketch.captions
+        self._gates = sketch.diagram.gates
+        self._captions = sketch.captions
         self.apart = [sketch.diagram.top]
         """The blocks that get a row of their own."""
         self._boxes = dict.fromkeys(sketch.diagram.groups, 1)
@@ -175,7 +186,8 @@ def _lines(parts: list[Layout]) -> list[list[Layout]]:
 
 
 def _in_series(parts: list[Layout], *, wired: bool = True) -> Layout:
-    whole, x = Layout(level=max(part.level for part in parts)), 0.0
+    whole = Layout(level=max(part.level for part in parts))
+    x = 0.0
     for part in [*parts, Layout()]:
         whole.wires += [(x, whole.level, x + _GAP, whole.level)] * wired
         whole.place(part, x + _GAP, whole.level - part.level)
@@ -184,7 +196,8 @@ def _in_series(parts: list[Layout], *, wired: bool = True) -> Layout:
 
 
 def _in_parallel(parts: list[Layout], note: str) -> Layout:
-    whole, levels = Layout(height=_LINE - _GAP / 2, notes=[(0, _LINE - 4, note)]), []
+    whole = Layout(height=_LINE - _GAP / 2, notes=[(0, _LINE - 4, note)])
+    levels = []
     width = max(*(part.width for part in parts), 0.85 * _LETTER * len(note)) + _GAP
     for part in parts:
         x, y = (width - part.width) / 2, whole.height + _GAP / 2
@@ -192,18 +205,21 @@ def _in_parallel(parts: list[Layout], note: str) -> Layout:
         levels.append(y + part.level)
         whole.wires += [(0, levels[-1], x, levels[-1]), (x + part.width, levels[-1], width, levels[-1])]
     whole.wires += [(side, levels[0], side, levels[-1]) for side in (0, width)]
-    whole.width, whole.level = width, (levels[0] + levels[-1]) / 2
+    whole.width = width
+    whole.level = (levels[0] + levels[-1]) / 2
     return whole
 
 
 def _wrapped(lines: list[Layout], *, wired: bool = True) -> Layout:
     """Lines of a long series, one under another, each wired back to the start of the next."""
-    whole, before = Layout(), None
+    whole = Layout()
+    before = None
     for line in lines:
         y = whole.height + (1.5 * _GAP if wired else _GAP / 2) * bool(before)
         whole.place(line, 0, y)
         if before and wired:
-            (x, level), between = before, y - 0.75 * _GAP
+            x, level = before
+            between = y - 0.75 * _GAP
             whole.wires += [(x, level, x, between), (x, between, 0, between), (0, between, 0, y + line.level)]
         before = line.width, y + line.level
     return whole

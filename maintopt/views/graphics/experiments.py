@@ -20,7 +20,8 @@ _BAND: dict[str, Any] = {"alpha": 0.18, "linewidth": 0, "step": "post"}
 
 def convergence(record: ExperimentRecord, *, ax: "Axes | None" = None) -> "Axes":
     """Draw each setting's median against the evaluations, in a band from the lower to the upper quartile."""
-    ax, late = drawing.axes(ax), []
+    ax = drawing.axes(ax)
+    late = []
     for place in range(len(record.values)):
         counts, (first, median, third) = record.curve(place)
         style = _style(record, place)
@@ -29,7 +30,8 @@ def convergence(record: ExperimentRecord, *, ax: "Axes | None" = None) -> "Axes"
         late += [*first[counts >= counts[-1] / 5], *third[counts >= counts[-1] / 5]]
     # The first generations are far off, and would leave no room for the differences at the end.
     if len(seen := np.array(late)[np.isfinite(late)]) and (span := np.ptp(seen)) > 1e-9 * np.abs(seen).max():
-        measure, (low, high) = next(iter(record.signs)), ax.get_ylim()
+        measure = next(iter(record.signs))
+        low, high = ax.get_ylim()
         below, above = (0.05, 0.5) if record.signs[measure] > 0 else (0.5, 0.05)
         ax.set_ylim(max(low, seen.min() - below * span), min(high, seen.max() + above * span))
     drawing.number_ticks(ax.xaxis)
@@ -42,7 +44,8 @@ def attainment(
     record: ExperimentRecord, *, x: str | None = None, y: str | None = None, ax: "Axes | None" = None
 ) -> "Axes":
     """Draw what half of each setting's runs attain in two objectives. With one, draw how many attain each value."""
-    goals, problem = record.study.goals, record.study.problem
+    goals = record.study.goals
+    problem = record.study.problem
     chosen = [metric_name(problem, name) if name else None for name in (x, y)]
     if any(name and name not in goals.names for name in chosen) or (x and chosen[0] == chosen[1]):
         raise InputError(f"the axes must be different objectives. Use two of: {', '.join(goals.names)}.")
@@ -53,7 +56,8 @@ def attainment(
 
 
 def _shares(record: ExperimentRecord, ax: "Axes") -> "Axes":
-    reached, sign = record.reached["best"], record.signs["best"]
+    reached = record.reached["best"]
+    sign = record.signs["best"]
     worst = reached[np.isfinite(reached)].max(initial=-np.inf)
     for place, values in enumerate(reached):
         found = np.sort(values[np.isfinite(values)])
@@ -70,7 +74,8 @@ def _shares(record: ExperimentRecord, ax: "Axes") -> "Axes":
 def _surfaces(record: ExperimentRecord, columns: list[int], ax: "Axes") -> "Axes":
     """The line is what half of the runs attain. Its band runs from what any run attains to what all of them do."""
     goals = record.study.goals
-    signs, joint = goals.signs[columns], record.joint_front[:, columns]
+    signs = goals.signs[columns]
+    joint = record.joint_front[:, columns]
     across, up = (
         charts.axis_for(goals.problem, goals.names[column], sign * values)
         for column, sign, values in zip(columns, signs, joint.T)
@@ -79,7 +84,8 @@ def _surfaces(record: ExperimentRecord, columns: list[int], ax: "Axes") -> "Axes
     far = np.vstack([front for own in fronts for front in own]).max(axis=0, initial=-np.inf)
     for place, own in enumerate(fronts):
         steps, (best, median, worst) = _attained(own, far)
-        style, xs = _style(record, place), across.place(signs[0] * steps)
+        style = _style(record, place)
+        xs = across.place(signs[0] * steps)
         ax.step(xs, up.place(signs[1] * median), where="post", **style)
         band = (up.place(signs[1] * edge) for edge in (best, np.fmin(worst, far[1])))
         ax.fill_between(xs, *band, color=style["color"], **_BAND)
@@ -92,7 +98,8 @@ def _attained(fronts: list[np.ndarray], far: np.ndarray) -> tuple[np.ndarray, np
     if not (found := [front for front in fronts if len(front)]):
         return np.zeros(0), np.zeros((3, 0))
     points = np.vstack(found)
-    steps, heights = np.unique([*points[:, 0], far[0]]), []
+    steps = np.unique([*points[:, 0], far[0]])
+    heights = []
     for runs in (1, -(-len(fronts) // 2), len(fronts)):
         surface = np.zeros((0, 2))
         if runs <= len(found):
@@ -104,7 +111,8 @@ def _attained(fronts: list[np.ndarray], far: np.ndarray) -> tuple[np.ndarray, np
 
 
 def _style(record: ExperimentRecord, place: int) -> dict[str, Any]:
-    colour, line = drawing.COLOURS[place % len(drawing.COLOURS)], _LINES[place % len(_LINES)]
+    colour = drawing.COLOURS[place % len(drawing.COLOURS)]
+    line = _LINES[place % len(_LINES)]
     return {"color": colour, "linestyle": line, "label": drawing.legend_label(setting_name(record, place))}
 
 

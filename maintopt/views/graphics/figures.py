@@ -32,7 +32,8 @@ def front(run: RunRecord, *, x: str | None = None, y: str | None = None, ax: "Ax
 
 def front_chart(run: RunRecord, x: str | None = None, y: str | None = None) -> fronts.FrontChart:
     """Return all that the figure of a run's front shows."""
-    problem, names = run.study.problem, charts.default_axes(run)
+    problem = run.study.problem
+    names = charts.default_axes(run)
     x, y = (metric_name(problem, given or name) for given, name in zip((x, y), names))
     axes = [(name, charts.axis_of(problem, run.front, name)) for name in (x, y)]
     tried = charts.runners_up(run)
@@ -50,7 +51,8 @@ def front_chart(run: RunRecord, x: str | None = None, y: str | None = None) -> f
 
 def convergence(run: RunRecord, *, ax: "Axes | None" = None) -> "Axes":
     """The best and the mean objective, or the hypervolume, and the population's diversity."""
-    ax, progress = drawing.axes(ax), trace(run.archive)
+    ax = drawing.axes(ax)
+    progress = trace(run.archive)
     marker = "o" if len(progress.evaluations) < 15 else ""
     for (name, values), colour in zip(progress.series.items(), drawing.COLOURS):
         ax.plot(progress.evaluations, values, color=colour, marker=marker, label=name)
@@ -72,7 +74,8 @@ def surface(
     run: RunRecord, *, x: str | None = None, y: str | None = None, metric: str | None = None, ax: "Axes | None" = None
 ) -> "Axes":
     """A metric over two decisions of an exhaustive run, at the best of the others. A list counts as its length."""
-    study, archive = run.study, run.archive
+    study = run.study
+    archive = run.archive
     tried = list(archive.policies()) if study.algorithm == "exhaustive" else []
     paths = {policies.label(path): path for path in formats.decisions(tried)}
     if len(paths) < 2:
@@ -92,7 +95,8 @@ def surface(
     label, factor, _ = study.problem.wording.shown(metric)
     values = np.where(archive.violation == 0, sign * factor * archive.mean[:, study.goals.column[metric]], np.inf)
     np.minimum.at(grid, (rows, columns), values)
-    ax, finite = drawing.axes(ax), np.sort(grid[np.isfinite(grid)])
+    ax = drawing.axes(ax)
+    finite = np.sort(grid[np.isfinite(grid)])
     # A few very poor cells would leave all the good ones one colour.
     worst = finite[int(0.85 * len(finite))] if len(finite) else 0
     clipped = len(finite) and finite[-1] - finite[0] > 2 * (worst - finite[0]) > 0
@@ -110,7 +114,8 @@ def surface(
 
 def comparison(compared: ComparedRuns, *, ax: "Axes | None" = None) -> "Axes":
     """The fronts of several runs, overlaid."""
-    ax, first = drawing.axes(ax), compared.runs[0]
+    ax = drawing.axes(ax)
+    first = compared.runs[0]
     x, y, *_ = charts.default_axes(first)
     if any(y not in run.study.problem.metrics for run in compared.runs):
         y = x
@@ -118,14 +123,16 @@ def comparison(compared: ComparedRuns, *, ax: "Axes | None" = None) -> "Axes":
     axes = [(name, charts.axis_of(first.study.problem, everything, name)) for name in (x, y)]
     for index, (name, run, volume) in enumerate(zip(compared.names, compared.runs, compared.hypervolumes)):
         label = name if len(first.study.goals.names) == 1 else f"{name} (hypervolume {volume:.4f})"
-        colour, marker = drawing.COLOURS[index % 6], "os^Dv"[index % 5]
+        colour = drawing.COLOURS[index % 6]
+        marker = "os^Dv"[index % 5]
         fronts.draw_points(ax, _points(run.front, axes), colour, drawing.legend_label(label), marker)
     return fronts.finish(ax, _frame(first, axes))
 
 
 def sweep(swept: SweptRuns, *, ax: "Axes | None" = None) -> "Axes":
     """The best plan's figure against the swept input. Where few plans win, each has its own colour."""
-    ax, problem = drawing.axes(ax), swept.study.problem
+    ax = drawing.axes(ax)
+    problem = swept.study.problem
     found = [(place, plan) for place, plan in enumerate(swept.plans) if plan]
     numeric = all(type(value) in (int, float) and np.isfinite(value) for value in swept.values)
     where = swept.values if numeric else list(range(len(swept.values)))
@@ -138,7 +145,8 @@ def sweep(swept: SweptRuns, *, ax: "Axes | None" = None) -> "Axes":
     for label, colour in zip(dict.fromkeys(labels), drawing.COLOURS):
         members = [pair for pair, own in zip(found, labels) if own == label]
         estimates = [formats.shown(plan, swept.metric) for _, plan in members]
-        places, means = [where[place] for place, _ in members], [estimate.mean for estimate in estimates]
+        places = [where[place] for place, _ in members]
+        means = [estimate.mean for estimate in estimates]
         ax.errorbar(
             places, means, _errors(estimates), fmt="o", color=colour, label=drawing.legend_label(label), zorder=3
         )
@@ -188,7 +196,8 @@ def _levels(among: Sequence[policies.Policy], name: str, path: tuple) -> tuple[l
     """A decision's distinct values, each policy's place among them, and the axis label."""
     values = [policies.get(policy, path) for policy in among]
     if any(isinstance(value, list) for value in values):
-        values, name = [len(value or ()) for value in values], f"{name}: how many"
+        values = [len(value or ()) for value in values]
+        name = f"{name}: how many"
     levels = sorted(set(values), key=lambda value: (0, value) if isinstance(value, int | float) else (1, str(value)))
     places = {level: place for place, level in enumerate(levels)}
     return levels, [places[value] for value in values], name

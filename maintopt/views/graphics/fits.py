@@ -46,7 +46,8 @@ def _by_traits(fitted: Fit, ax: "Axes") -> "Axes":
 
 
 def _wear(fitted: WearFit, ax: "Axes") -> "Axes":
-    paths, (mean, variance) = fitted.paths, fitted.parameters.values()
+    paths = fitted.paths
+    mean, variance = fitted.parameters.values()
     grid = np.linspace(0, max(times[-1] for times in paths.times), 200)[1:]
     low, high = (special.gammaincinv(mean**2 / variance * grid, level) * variance / mean for level in (0.025, 0.975))
     ax.fill_between(grid, low, high, color="#CDE7F6", label="where 95% of fitted paths lie")
@@ -65,7 +66,8 @@ def _lives(fitted: Fit, ax: "Axes") -> "Axes":
     first = spells.entry.min()
     grid = np.geomspace(max(0.8 * ages[0], (first + ages[0]) / 2), max(spells.time.max(), 1.2 * ages[-1]), 200)
     for candidate, colour in zip(fitted.candidates, drawing.COLOURS):
-        life, chosen = candidate.life, candidate is fitted.chosen
+        life = candidate.life
+        chosen = candidate is fitted.chosen
         label = f"{candidate.distribution}, AIC {candidate.aic:,.1f}" + " (chosen)" * chosen
         curve = life.cumulative_hazard(grid) - life.cumulative_hazard(first)
         ax.plot(grid, curve, "-" if chosen else "--", color=colour, linewidth=2.2 if chosen else 1.2, label=label)
@@ -90,6 +92,7 @@ def _draw_nelson_aalen(spells: Spells, ax: "Axes") -> tuple[np.ndarray, np.ndarr
 def _draw_turnbull(spells: Spells, ax: "Axes") -> tuple[np.ndarray, np.ndarray]:
     ages, hazard = turnbull(spells)
     if (shown := (hazard > 0.05 / spells.count.sum()) & (hazard < 12)).any():  # a log axis has no place for none or all
-        ages, hazard = ages[shown], hazard[shown]
+        ages = ages[shown]
+        hazard = hazard[shown]
     ax.plot(ages, hazard, "o", ms=4.5, color="#1D2A35", label="records (Turnbull)", zorder=3)
     return ages, np.maximum(hazard, 1e-9)

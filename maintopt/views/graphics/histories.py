@@ -139,7 +139,8 @@ def _draw_wear(
         return label if first else ""
 
     for unit, path in paths.items():
-        (threshold, limit), row = levels[label_of(unit[0], unit[2])], rows[unit]
+        threshold, limit = levels[label_of(unit[0], unit[2])]
+        row = rows[unit]
         heights = [row - 0.8 * event.level / limit for event in path]
         ax.step([event.time for event in path], heights, where="post", color="#1D2A35", lw=1, label=once("wear"))
         for name, level, colour in (("threshold", threshold, drawing.GREEN), ("limit", limit, drawing.RED)):

@@ -20,12 +20,15 @@ _MARKS = {
 
 def review(record: UpdateRecord, *, ax: "Axes | None" = None) -> "Axes":
     """The axes are split in two, for the failures and for the spending."""
-    ax, currency = drawing.axes(ax), record.problem.currency
+    ax = drawing.axes(ax)
+    currency = record.problem.currency
     ax.set_axis_off()
     title = f"{record.title or 'The plan'}: {record.start} to {record.today}"
     ax.set_title(drawing.wrapped(title, 70), fontsize=11, parse_math=False)
     groups = [*most_telling(record), record.whole]
-    left, right, places = ax.inset_axes((0, 0, 0.47, 1)), ax.inset_axes((0.53, 0, 0.47, 1)), np.arange(len(groups))
+    left = ax.inset_axes((0, 0, 0.47, 1))
+    right = ax.inset_axes((0.53, 0, 0.47, 1))
+    places = np.arange(len(groups))
     verdicts = [one.verdict for one in groups], [AS_FORECAST if one.spending.is_within else LUCK for one in groups]
     sides = [one.failures for one in groups], [one.spending for one in groups]
     for side, observed, judged in zip((left, right), sides, verdicts):

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 def spending(study: ResolvedStudy, plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
     if not (years := own_agenda(study, plan).years):
         raise InputError("this plan has no years to draw. They need a horizon, and a time_unit such as month.")
-    ax, currency = drawing.axes(ax), study.problem.currency
+    ax = drawing.axes(ax)
+    currency = study.problem.currency
     places = np.array([year.first_day.year if year.first_day else year.number for year in years])
     planned, spend = np.array([(year.planned, year.spend.mean) for year in years]).T
     ax.bar(places, planned, color=drawing.BLUE, label="planned")

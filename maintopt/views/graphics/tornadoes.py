@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 def tornado(plan: Plan, cases: list[WhatIf], metric: str, *, ax: "Axes | None" = None) -> "Axes":
     if not cases:
         raise InputError("this study has no lifetime or price to move, so it has no tornado chart.")
-    ax, chart = drawing.axes(ax), outlook.tornado(Measure(plan.problem, metric), plan, cases)
+    ax = drawing.axes(ax)
+    chart = outlook.tornado(Measure(plan.problem, metric), plan, cases)
     rows = np.arange(len(chart.names))
     for (move, values), colour, shift in zip(chart.sides.items(), drawing.COLOURS, (-0.19, 0.19)):
         ax.barh(rows + shift, np.subtract(values, chart.base), 0.38, chart.base, color=colour, label=f"input {move}")

@@ -44,14 +44,18 @@ def page(run: RunRecord) -> str:
 
 
 def _data(run: RunRecord) -> dict[str, Any]:
-    study, named = run.study, run.named_plans()
-    problem, progress = study.problem, trace(run.archive)
-    paths, along_the_front = [], []
+    study = run.study
+    named = run.named_plans()
+    problem = study.problem
+    progress = trace(run.archive)
+    paths = []
+    along_the_front = []
     if not problem.wording.sums_up_rules:
         paths = formats.decisions([plan.policy for plan in (*run.front, *run.start)])
         along_the_front = formats.decisions([plan.policy for plan in run.front])
     references = [*run.named_starts().items(), *(item for item in named.items() if item[1].marks)]
-    others, offered = charts.runners_up(run), charts.offered_metrics(run)
+    others = charts.runners_up(run)
+    offered = charts.offered_metrics(run)
     layouts: dict[str, tuple[int, diagrams.Layout]] = {}
     axes = {name: charts.axis_of(problem, run.front, name) for name in problem.metrics}
     metrics = [
@@ -102,7 +106,8 @@ def _data(run: RunRecord) -> dict[str, Any]:
 
 def _total_axis(run: RunRecord) -> int | None:
     """Beside today's practice the chart opens on total cost, or a plan that fails often would look cheap."""
-    problem, total = run.study.problem, run.study.problem.total_cost
+    problem = run.study.problem
+    total = run.study.problem.total_cost
     misleads = charts.default_axes(run)[0] == problem.money_spent and total not in charts.default_axes(run)
     return (
         run.study.goals.column[total] if total and run.start and problem.accounts.prices_failures and misleads else None
@@ -154,7 +159,8 @@ def _cell(value: Any) -> dict[str, Any]:
 def _course(run: RunRecord, plan: Plan) -> dict[str, Any] | None:
     if not (course := charts.course_of(run.study, plan, _MOST_DOTS // (8 + len(run.front) // 25))):
         return None
-    times, values = [float(f"{time:.5g}") for time in course.times], [float(f"{one:.3g}") for one in course.values]
+    times = [float(f"{time:.5g}") for time in course.times]
+    values = [float(f"{one:.3g}") for one in course.values]
     return course._replace(times=times, values=values)._asdict()
 
 
@@ -169,10 +175,12 @@ def _diagram(plan: Plan, layouts: dict[str, tuple[int, diagrams.Layout]]) -> int
 
 def _decision(front: list[Plan], path: tuple) -> dict[str, Any]:
     """A decision's values along the front, as dots: the plan of each, and its height."""
-    name, values = front[0].problem.wording.decision_label(path), [policies.get(plan.policy, path) for plan in front]
+    name = front[0].problem.wording.decision_label(path)
+    values = [policies.get(plan.policy, path) for plan in front]
     lists = [value if isinstance(value, list) else [value] for value in values]
     if sum(map(len, lists)) > _MOST_DOTS:
-        name, lists = f"{name}: how many", [[len(items)] for items in lists]
+        name = f"{name}: how many"
+        lists = [[len(items)] for items in lists]
     dots = [(place, item) for place, items in enumerate(lists) for item in items if item is not None]
     numbers = [item for _, item in dots if type(item) in (int, float) and math.isfinite(item)]
     endless = [place for place, item in dots if item == math.inf]

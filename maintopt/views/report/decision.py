@@ -14,8 +14,10 @@ _NO_TODAY = "To see what it saves, give the study today's practice as search.sta
 def decision(run: RunRecord) -> dict[str, Any] | None:
     if not run.front:
         return None
-    brief, names = Brief(run), list(run.named_plans())
-    measures, cases = [one for one in (brief.cost, brief.risk) if one], run.outcome.what_if
+    brief = Brief(run)
+    names = list(run.named_plans())
+    measures = [one for one in (brief.cost, brief.risk) if one]
+    cases = run.outcome.what_if
     why = brief.why if brief.today or run.outcome.usual_practices else f"{brief.why} {_NO_TODAY}"
     charts = [outlook.tornado(one, brief.plan, cases) for one in measures]
     return {
@@ -43,7 +45,8 @@ def _bars(brief: Brief) -> list[dict[str, Any]]:
     bars = []
     for name, plan in plans.items():
         if plan:
-            total, spent = brief.cost.of(plan), spend.of(plan).mean
+            total = brief.cost.of(plan)
+            spent = spend.of(plan).mean
             planned = sum(row["planned_outage_cost"].mean for row in plan.details.get(PLANNED_OUTAGES, ()))
             planned = min(planned * brief.cost.factor, total.mean - spent)
             parts = {"spent": spent, "planned": planned, "lost": total.mean - spent - planned}
@@ -52,7 +55,8 @@ def _bars(brief: Brief) -> list[dict[str, Any]]:
 
 
 def _agenda(run: RunRecord, brief: Brief) -> dict[str, Any]:
-    problem, found = run.study.problem, own_agenda(run.study, brief.plan)
+    problem = run.study.problem
+    found = own_agenda(run.study, brief.plan)
     return {
         "calendar": vars(outlook.calendar_grid(problem, found)),
         "dated": bool(found.dates),

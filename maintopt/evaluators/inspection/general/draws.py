@@ -39,7 +39,9 @@ def next_age(work: Work, law: LawRow, key: np.uint64, age: float, share: float) 
     if draw.key != key or draw.given != age:
         hazard = cumulative_hazard(law.distribution, law.first, law.second, age) if age > 0 else 0.0
         value = age_at(law.distribution, law.first, law.second, hazard - math.log(uniform(key)) / share)
-        draw.key, draw.given, draw.value = key, age, max(value, age)
+        draw.key = key
+        draw.given = age
+        draw.value = max(value, age)
     return draw.value
 
 

@@ -41,7 +41,8 @@ def fail(system: System, work: Work, index: int) -> None:
 
 @inlined
 def await_a_shock(system: System, work: Work, number: int) -> None:
-    now, shock = work.now[0], system.shocks[number]
+    now = work.now[0]
+    shock = system.shocks[number]
     work.shocks[number] += 1
     wait = -math.log(uniform(subkey(subkey(now.key, shock.mode, keys.SHOCKS), 0, work.shocks[number]))) / shock.rate
     set_timer(work, len(work.parts) + len(work.stores) + number, now.time + wait)
@@ -56,7 +57,8 @@ def strike(system: System, work: Work, number: int) -> int:
     if work.now[0].shutdown:
         return hit
     note(work, SHOCK, mode, NO_ONE)
-    kind, group = system.groups[hit], work.groups[hit]
+    kind = system.groups[hit]
+    group = work.groups[hit]
     for index in range(group.first + mode - kind.first_mode, group.end, kind.modes):
         part = work.parts[uint64(index)]
         if part.state == SOUND and work.units[part.head].state != DOWN:

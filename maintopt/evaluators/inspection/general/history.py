@@ -46,41 +46,50 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
     jobs of a shutdown start before an inspection that falls at the same time.
     """
     _begin(system, batch, work, policy, key)
-    now, cursor, end = work.now[0], batch.first_time[policy], batch.first_time[policy + 1]
+    now = work.now[0]
+    cursor = batch.first_time[policy]
+    end = batch.first_time[policy + 1]
     inspections = 0
     for _ in range(system.most_steps + end - cursor):
         if seldom(now.has_trips) and (trips.follow(system, work) or cursor == end):
             trips.come_back(work)
-            cursor, inspections = now.cursor, now.inspections
+            cursor = now.cursor
+            inspections = now.inspections
         if has_machines(work) and seldom(now.pasts_left):
-            now.cursor, now.inspections = cursor, inspections
+            now.cursor = cursor
+            now.inspections = inspections
             trips.set_out_into_the_past(system, work)
             continue
-        index, planned = work.winners[1], batch.times[cursor]
+        index = work.winners[1]
+        planned = batch.times[cursor]
         time = _without_rounding(now, work.timers[1], planned)
         is_settled = min(time, planned) > now.time
         may_start = is_settled or (has_machines(work) and now.has_just_shut_down > 0 and time > now.time)
         starting = jobs.take_next_job(system, work) if now.queued and may_start else -1
         failure = finished = False
         if starting >= 0:
-            index, finished = starting, jobs.start_job(system, work, starting)
+            index = starting
+            finished = jobs.start_job(system, work, starting)
             group = np.int64(work.parts[uint64(index)].group)
         elif in_shutdown(work) and is_settled and _is_the_shutdown_over(batch, work):
             outages.end_shutdown(system, work)
             continue
         elif seldom(now.next_trip < min(time, planned)):
             advance(system, now, now.next_trip)
-            now.cursor, now.inspections = cursor, inspections
+            now.cursor = cursor
+            now.inspections = inspections
             trips.set_out(system, work)
             continue
         elif time > planned:
             if now.is_weighted:
                 advance(system, now, planned)
             else:
-                now.time, now.clock = planned, batch.discounted_times[cursor]
+                now.time = planned
+                now.clock = batch.discounted_times[cursor]
                 now.factor = 1 - system.rate * now.clock
             what = batch.planned[cursor] if has_machines(work) else INSPECTION
-            cursor, inspections = cursor + 1, inspections + (what == INSPECTION)
+            cursor = cursor + 1
+            inspections = inspections + (what == INSPECTION)
             now.has_just_shut_down = what == SHUTDOWN
             if what == SHUTDOWN:
                 outages.begin_shutdown(system, work)
@@ -99,12 +108,14 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
             if seldom(now.has_trips):
                 trips.before_an_event(system, work, index)
             if index >= len(work.parts):
-                group, failure = _attend_to_the_plant(system, work, index), True
+                group = _attend_to_the_plant(system, work, index)
+                failure = True
                 if group == _NO_GROUP:
                     continue
             else:
                 part = work.parts[uint64(index)]
-                group, finished = np.int64(part.group), part.state == IN_WORK
+                group = np.int64(part.group)
+                finished = part.state == IN_WORK
                 failure = not finished and has_come(now, part.fails_at)
                 if failure:
                     failures.fail(system, work, index)
@@ -162,11 +173,18 @@ def _attend_to_its_age(system: System, work: Work, index: int) -> None:
 @inlined
 def _begin(system: System, batch: Batch, work: Work, policy: int, key: np.uint64) -> None:
     now = work.now[0]
-    now.policy, now.key, now.factor = policy, key, 1.0
+    now.policy = policy
+    now.key = key
+    now.factor = 1.0
     advance(system, now, 0.0)
-    now.free_crews, now.unnoticed, now.inspected_at = batch.crews[policy], 0, -1.0
+    now.free_crews = batch.crews[policy]
+    now.unnoticed = 0
+    now.inspected_at = -1.0
     jobs.clear(work)
-    now.outage_account, now.outage_since, now.shutdown, now.shutdowns = UP, -1.0, 0, 0
+    now.outage_account = UP
+    now.outage_since = -1.0
+    now.shutdown = 0
+    now.shutdowns = 0
     now.has_just_shut_down = 0
     for column in range(len(work.history)):
         work.history[column] = 0.0
@@ -182,8 +200,12 @@ def _begin(system: System, batch: Batch, work: Work, policy: int, key: np.uint64
             now.has_opportunities = 1
     orders = 0
     for number in range(len(work.stores)):
-        store, spares = work.stores[uint64(number)], batch.spares[policy, number]
-        store.stock, store.since, store.clock, store.empty_before = spares, 0.0, 0.0, 0.0
+        store = work.stores[uint64(number)]
+        spares = batch.spares[policy, number]
+        store.stock = spares
+        store.since = 0.0
+        store.clock = 0.0
+        store.empty_before = 0.0
         store.first_order = store.end_order = orders
         if spares < NO_LIMIT:
             orders += spares + store.users
@@ -203,25 +225,40 @@ def _begin(system: System, batch: Batch, work: Work, policy: int, key: np.uint64
 
 @inlined
 def _install(system: System, work: Work, number: int, first: int) -> None:
-    now, kind, group = work.now[0], system.groups[number], work.groups[uint64(number)]
-    modes, group.units = modes_in(work, kind), rule_of(work, kind.first_mode).units
-    group.first, group.end = first, first + group.units * modes
-    group.running, group.works, group.known_down = min(kind.on_duty, group.units), 1, 0
+    now = work.now[0]
+    kind = system.groups[number]
+    group = work.groups[uint64(number)]
+    modes = modes_in(work, kind)
+    group.units = rule_of(work, kind.first_mode).units
+    group.first = first
+    group.end = first + group.units * modes
+    group.running = min(kind.on_duty, group.units)
+    group.works = 1
+    group.known_down = 0
     for index in range(first, group.end):
         part = work.parts[uint64(index)]
         unit = work.units[part.head]
         if not has_machines(work) or index == part.head:
             unit.state, unit.pace = (RUNNING, 1.0) if part.unit < group.running else (IDLE, kind.idle_ageing)
-            unit.stopped_by, unit.known = 0, 0
+            unit.stopped_by = 0
+            unit.known = 0
             if seldom(now.watched):
                 entry = log(work, kinds.ACQUISITION, kind.account, part.unit)
                 entry.amount = entry.discounted = part.unit >= kind.installed_units
                 log(work, kinds.FIRST_STATE + unit.state, kind.account, part.unit)
         start = parts.start_of(system, part)
-        part.key, part.job, part.state, part.pace = subkey(now.key, part.mode, part.unit), NO_JOB, SOUND, unit.pace
-        part.life, part.repairs, part.starts = 0, start.repairs, 0
+        part.key = subkey(now.key, part.mode, part.unit)
+        part.job = NO_JOB
+        part.state = SOUND
+        part.pace = unit.pace
+        part.life = 0
+        part.repairs = start.repairs
+        part.starts = 0
         part.is_blamed = 0
-        part.installed_at, part.age, part.aged_at, part.initial_wear = -start.age, start.running_age, 0.0, start.wear
+        part.installed_at = -start.age
+        part.age = start.running_age
+        part.aged_at = 0.0
+        part.initial_wear = start.wear
         parts.draw_failure(system, work, part)
         parts.arm(system, work, index)
         if seldom(now.watched) and units.has_its_own_account(system, work, part):
@@ -256,4 +293,6 @@ def _close(system: System, work: Work, crews: int) -> None:
         trips.close(system, work)
     if seldom(now.watched) and crews < NO_LIMIT:
         entry = log(work, kinds.CREW, NO_ONE, NO_ONE)
-        entry.duration, entry.amount, entry.discounted = now.time, crews * now.time, crews * now.clock
+        entry.duration = now.time
+        entry.amount = crews * now.time
+        entry.discounted = crews * now.clock

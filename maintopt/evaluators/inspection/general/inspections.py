@@ -31,8 +31,10 @@ def inspect(system: System, work: Work, what: int, inspection: int, last: bool) 
     now = work.now[0]
     first, end = (what, what + 1) if what >= 0 else (0, len(system.modes))
     for number in range(first, end):
-        mode, rule = system.modes[uint64(number)], rule_of(work, number)
-        shows_defects, preventive = mode.shows_defects, rule.preventive  # so that the loop needn't load them again
+        mode = system.modes[uint64(number)]
+        rule = rule_of(work, number)
+        shows_defects = mode.shows_defects
+        preventive = rule.preventive  # so that the loop needn't load them again
         can_find_something = work.unnoticed[uint64(number)] or preventive or shows_defects
         if not (can_find_something or now.logs_inspections):
             continue
@@ -43,8 +45,11 @@ def inspect(system: System, work: Work, what: int, inspection: int, last: bool) 
                 log(work, INSPECTION, NO_ONE, NO_ONE)
                 now.inspected_at = now.time
             log(work, GROUP_INSPECTION, number, NO_ONE)
-        kind, group = system.groups[uint64(mode.group)], work.groups[uint64(mode.group)]
-        index, modes, end_of_the_group = group.first + number - kind.first_mode, modes_in(work, kind), group.end
+        kind = system.groups[uint64(mode.group)]
+        group = work.groups[uint64(mode.group)]
+        index = group.first + number - kind.first_mode
+        modes = modes_in(work, kind)
+        end_of_the_group = group.end
         while index < end_of_the_group:
             part = work.parts[uint64(index)]
             if part.state == UNNOTICED:

@@ -51,13 +51,15 @@ _BEFORE, _AFTER = range(2)
 @inlined
 def _enqueue(system: System, work: Work, index: int, job: int) -> None:
     """Put a job in the queue. A preventive one that turns into a replacement has ordered its spare already."""
-    part, now = work.parts[uint64(index)], work.now[0]
+    part = work.parts[uint64(index)]
+    now = work.now[0]
     store = work.stores[part.store]
     if part.job != NO_JOB:
         leave(work, index)
     elif job != at.REPAIRS and store.stock < NO_LIMIT:
         order(system, work, part)
-    part.job, part.raised_at = job, now.time
+    part.job = job
+    part.raised_at = now.time
     join(work, PREVENTIVE if job == at.PREVENTIVE else FAILURES, index)
 
 
@@ -112,7 +114,8 @@ def take_next_job(system: System, work: Work) -> int:
 @inlined
 def _may_be_taken_out(system: System, work: Work, part: PartState) -> bool:
     """Say whether the plant can do without a sound part now."""
-    now, mode = work.now[0], system.modes[part.mode]
+    now = work.now[0]
+    mode = system.modes[part.mode]
     has_room = work.groups[part.group].known_down < system.groups[part.group].most_out
     if not has_machines(work):
         return has_room
@@ -124,7 +127,8 @@ def _may_be_taken_out(system: System, work: Work, part: PartState) -> bool:
 
 @inlined
 def pay(work: Work, part: PartState) -> None:
-    now, for_spare = work.now[0], 0.0
+    now = work.now[0]
+    for_spare = 0.0
     count(work, part.mode, part.job, once(now))
     count(work, part.mode, part.job + at.DISCOUNTED, now.factor)
     if part.job == at.PREVENTIVE:
@@ -147,12 +151,15 @@ def pay(work: Work, part: PartState) -> None:
 @inlined
 def start_job(system: System, work: Work, index: int) -> bool:
     """Start a job, and return whether it takes no time, and so is to be finished at once."""
-    part, now = work.parts[uint64(index)], work.now[0]
+    part = work.parts[uint64(index)]
+    now = work.now[0]
     pay(work, part)
-    place, purpose = part.place, keys.REPAIR_TIME
+    place = part.place
+    purpose = keys.REPAIR_TIME
     if part.job != at.REPAIRS:
         change_stock(work, part.store, -1)
-        place, purpose = subkey(part.key, part.life, 0), keys.RENEWAL_TIME
+        place = subkey(part.key, part.life, 0)
+        purpose = keys.RENEWAL_TIME
     now.free_crews -= 1
     if has_machines(work) and now.has_opportunities and system.modes[part.mode].stops:
         for other in range(part.head, part.head + system.groups[part.group].modes):
@@ -168,8 +175,10 @@ def start_job(system: System, work: Work, index: int) -> bool:
 
 @inlined
 def finish_job(system: System, work: Work, index: int) -> None:
-    part, now = work.parts[uint64(index)], work.now[0]
-    mode, is_a_repair = system.modes[part.mode], part.job == at.REPAIRS
+    part = work.parts[uint64(index)]
+    now = work.now[0]
+    mode = system.modes[part.mode]
+    is_a_repair = part.job == at.REPAIRS
     if is_a_repair:
         part.repairs += 1
         part.place = subkey(part.key, part.life, part.repairs)
@@ -223,7 +232,8 @@ def clear(work: Work) -> None:
 @inlined
 def join(work: Work, line: int, index: int) -> None:
     """Add a job that is raised now. Those of one moment stand in the order of their parts."""
-    now, head = work.now[0], head_of(work, line)
+    now = work.now[0]
+    head = head_of(work, line)
     before = work.queue[uint64(head), _BEFORE]
     while index < before < head and work.parts[uint64(before)].raised_at == now.time:
         before = work.queue[uint64(before), _BEFORE]
@@ -240,7 +250,8 @@ def leave(work: Work, index: int) -> None:
 
 @inlined
 def _link(work: Work, first: int, second: int) -> None:
-    work.queue[uint64(first), _AFTER], work.queue[uint64(second), _BEFORE] = second, first
+    work.queue[uint64(first), _AFTER] = second
+    work.queue[uint64(second), _BEFORE] = first
 
 
 @inlined
@@ -251,19 +262,23 @@ def time_empty(work: Work, store: StoreState) -> float:
 @inlined
 def change_stock(work: Work, number: int, by: int) -> None:
     """Pay for what was held so far, and then add to the stock."""
-    store, now = work.stores[uint64(number)], work.now[0]
+    store = work.stores[uint64(number)]
+    now = work.now[0]
     if store.stock < NO_LIMIT:
         held = now.time - store.since
         discounted = store.stock * (now.clock - store.clock)
         charge(work, store.account, NO_ONE, at.SHELF_TIME, store.stock * held, discounted, held)
-        store.empty_before, store.since, store.clock = time_empty(work, store), now.time, now.clock
+        store.empty_before = time_empty(work, store)
+        store.since = now.time
+        store.clock = now.clock
         store.stock += by
 
 
 @inlined
 def order(system: System, work: Work, part: PartState) -> None:
     """Order a spare for a part. A store's deliveries are kept with the soonest last."""
-    store, law = work.stores[part.store], system.lead_times[part.store]
+    store = work.stores[part.store]
+    law = system.lead_times[part.store]
     arrives = work.now[0].time + duration(work, law, subkey(part.key, part.life, 0), keys.LEAD_TIME, 0)
     place = store.end_order
     while place > store.first_order and work.deliveries[place - 1] < arrives:

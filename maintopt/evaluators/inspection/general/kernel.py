@@ -32,8 +32,10 @@ def simulate(
     If the histories are watched, what is seen of them goes to `watch`. If columns are kept too, each history's years
     become its last columns.
     """
-    system, batch = by_reference(system), by_reference(batch)
-    work, watch = by_reference(work), by_reference(watch)
+    system = by_reference(system)
+    batch = by_reference(batch)
+    work = by_reference(work)
+    watch = by_reference(watch)
     now = work.now[0]
     for start in range(first, last, block):
         end = min(start + block, last)
@@ -65,7 +67,8 @@ def _take_the_years(work: Work, spending: np.ndarray) -> None:
     years = spending.shape[1]
     first = len(work.history) - 2 * years
     for year in range(years):
-        work.history[first + year], work.history[first + years + year] = spending[0, year], spending[2, year]
+        work.history[first + year] = spending[0, year]
+        work.history[first + years + year] = spending[2, year]
         spending[0, year] = spending[1, year] = spending[2, year] = 0.0
 
 
@@ -73,10 +76,14 @@ def _take_the_years(work: Work, spending: np.ndarray) -> None:
 def _price_history(system: System, batch: Batch, work: Work, policy: int) -> None:
     """Turn the accounts' tallies into the metrics."""
     history = work.history
-    spent, penalties = batch.fixed_cost[policy], system.outage_cost * history[at.DISCOUNTED_OUTAGE]
-    downtime, in_work, counted_units = 0.0, 0.0, 0
+    spent = batch.fixed_cost[policy]
+    penalties = system.outage_cost * history[at.DISCOUNTED_OUTAGE]
+    downtime = 0.0
+    in_work = 0.0
+    counted_units = 0
     for account in range(len(system.prices)):
-        plain, own_cost = at.FIRST_ACCOUNT + account * at.ACCOUNT_COLUMNS, 0.0
+        plain = at.FIRST_ACCOUNT + account * at.ACCOUNT_COLUMNS
+        own_cost = 0.0
         for tally in range(at.DISCOUNTED):
             cost = system.prices[account, tally] * history[plain + at.DISCOUNTED + tally]
             if tally == at.DOWNTIME or tally == at.GROUP_FAILURES:
@@ -91,7 +98,8 @@ def _price_history(system: System, batch: Batch, work: Work, policy: int) -> Non
         if has_machines(work) and account < len(system.modes):
             history[plain + at.OWN_COST] = own_cost + batch.inspection_costs[policy, account]
     for number in range(len(work.groups)):
-        kind, units = system.groups[number], work.groups[number].units
+        kind = system.groups[number]
+        units = work.groups[number].units
         if kind.required < units:
             counted_units += units
             downtime += history[at.FIRST_ACCOUNT + kind.account * at.ACCOUNT_COLUMNS + at.DOWNTIME]
@@ -100,7 +108,8 @@ def _price_history(system: System, batch: Batch, work: Work, policy: int) -> Non
         history[at.PRODUCTION_AVAILABILITY] = 1 - history[at.SHORTFALL] / (system.demand * system.duration)
     history[at.PLANNED_OUTAGE_COST] *= system.outage_cost + system.shortfall_cost * system.demand
     spent += system.opportunistic_cost * history[at.DISCOUNTED_FAILURES]
-    history[at.COST], history[at.MAINTENANCE_COST] = spent + penalties, spent
+    history[at.COST] = spent + penalties
+    history[at.MAINTENANCE_COST] = spent
     if not work.now[0].has_trips:
         history[at.UNRELIABILITY] = history[at.FAILURES] > 0
     history[at.RELIABILITY] = 1 - history[at.UNRELIABILITY]
@@ -117,7 +126,9 @@ def _add_to_sums(work: Work, policy: int, opens_block: bool) -> None:
     for column in range(len(work.kept)):
         value = work.history[work.kept[column]]
         if opens_block:
-            sums[column, 0], sums[column, 1], sums[column, 2] = value, 0.0, 0.0
+            sums[column, 0] = value
+            sums[column, 1] = 0.0
+            sums[column, 2] = 0.0
         deviation = value - sums[column, 0]
         sums[column, 1] += deviation
         sums[column, 2] += deviation * deviation
@@ -135,7 +146,8 @@ def _close_block(work: Work, size: int, out: np.ndarray) -> None:
 @outlined
 def sum_entries(watch: Watch, first: int, end: int, history: int, policy: int, rate: float) -> int:
     """Sum the entries from `first` to `end`, drop those that aren't to be kept, and return where the log now ends."""
-    year, kept = 0, first
+    year = 0
+    kept = first
     for index in range(first, end):
         entry = watch.entries[index]
         while year < len(watch.edges) and watch.edges[year] <= entry.time:
@@ -146,7 +158,8 @@ def sum_entries(watch: Watch, first: int, end: int, history: int, policy: int, r
         if len(watch.spending) and watch.spent[entry.account, entry.kind]:
             _spend(watch, entry, history, year, rate)
         if watch.kept_kinds[entry.kind]:
-            entry.history, entry.policy = history, policy
+            entry.history = history
+            entry.policy = policy
             watch.entries[kept] = entry
             kept += 1
     return kept
@@ -155,7 +168,8 @@ def sum_entries(watch: Watch, first: int, end: int, history: int, policy: int, r
 @outlined
 def _spend(watch: Watch, entry: Entry, history: int, year: int, rate: float) -> None:
     """What is paid for while it lasts, such as a crew, is spread over the years that it spans."""
-    price, spending = watch.spent[entry.account, entry.kind], watch.spending[history]
+    price = watch.spent[entry.account, entry.kind]
+    spending = watch.spending[history]
     is_planned = watch.is_planned[entry.kind]
     if not entry.duration:
         spending[0, year] += price * entry.amount
@@ -163,7 +177,8 @@ def _spend(watch: Watch, entry: Entry, history: int, year: int, rate: float) -> 
         spending[2, year] += price * entry.amount * is_planned
         return
     price *= entry.amount / entry.duration
-    began, until = entry.time - entry.duration, entry.time
+    began = entry.time - entry.duration
+    until = entry.time
     while year >= 0 and until > began:
         since = max(began, watch.edges[year - 1]) if year else began
         spending[0, year] += price * (until - since)
@@ -172,4 +187,5 @@ def _spend(watch: Watch, entry: Entry, history: int, year: int, rate: float) -> 
             spending[1, year] -= price * math.exp(-rate * since) * math.expm1(-rate * (until - since)) / rate
         else:
             spending[1, year] += price * (until - since)
-        year, until = year - 1, since
+        year = year - 1
+        until = since

@@ -37,7 +37,8 @@ GROUP_OUTAGE, IN_WORK, WAITING_FOR_CREW, WAITING_FOR_SPARE, DEFECTS_CAUGHT, DEFE
 LOST_OUTPUT, OWN_COST, ACCOUNT_COLUMNS = range(18, 21)
 
 # A mode's laws. Those of its jobs stand at the numbers of their tallies. With wear, LIFE is the growth over a step.
-PF_INTERVAL, LIFE = 3, 4
+PF_INTERVAL = 3
+LIFE = 4
 SKIPPED, COUNTING, FOR_COSTS, FOR_ALL = range(-1, 3)
 """Whether a policy is run, has side trips, and takes from them the chance of any failure at all too."""
 ARRIVALS, TIME_SPENT, OWN_FAILURES = range(3)
@@ -156,7 +157,9 @@ class System(NamedTuple):
 
     def failing_every(self, mean_life: float) -> "System":
         """Return the same plant with other lives, so that its rules can be seen without failures or with many."""
-        modes, laws, shocks = self.modes.copy(), self.laws.copy(), self.shocks.copy()
+        modes = self.modes.copy()
+        laws = self.laws.copy()
+        shocks = self.shocks.copy()
         wears = modes["wear_limit"] > 0
         modes["wear_step"][wears] = LIVES_IN_A_STEP * mean_life
         laws[~wears, LIFE] = np.array(LawRow(EXPONENTIAL, mean_life, 0.0), laws.dtype)

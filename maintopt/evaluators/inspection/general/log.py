@@ -62,7 +62,8 @@ class Watch(NamedTuple):
 
     @classmethod
     def nothing(cls) -> "Watch":
-        entries, kinds = np.zeros(0, record_type(Entry)), np.zeros(len(KINDS), bool)
+        entries = np.zeros(0, record_type(Entry))
+        kinds = np.zeros(len(KINDS), bool)
         is_planned = ~np.isin(KINDS, UNPLANNED)
         return cls(entries, kinds, np.zeros((0, 0)), is_planned, np.zeros(0), np.zeros((0, 0, 0)), np.zeros((0, 0, 0)))
 

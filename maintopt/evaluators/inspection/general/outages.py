@@ -40,7 +40,8 @@ _FORCED_START_FAILURE = 0.4
 @inlined
 def take_stock(system: System, work: Work, number: int, failure: bool) -> None:
     """After a unit of a group has stopped or come back, switch over, and then judge the state of the system."""
-    now, kind = work.now[0], system.groups[number]
+    now = work.now[0]
+    kind = system.groups[number]
     if kind.standby and work.groups[uint64(number)].running < kind.on_duty:
         _switch_over(system, work, number)
     units.tell_diagram(system, work, number)
@@ -63,8 +64,10 @@ def take_stock(system: System, work: Work, number: int, failure: bool) -> None:
 @inlined
 def _switch_over(system: System, work: Work, number: int) -> None:
     """Start idle units while too few run. One that turns out to have failed gets its job."""
-    group, kind = work.groups[uint64(number)], system.groups[number]
-    head, modes = group.first, modes_in(work, kind)
+    group = work.groups[uint64(number)]
+    kind = system.groups[number]
+    head = group.first
+    modes = modes_in(work, kind)
     while head < group.end and group.running < kind.on_duty:
         unit = work.units[uint64(head)]
         if unit.state == IDLE:
@@ -96,7 +99,8 @@ def _try_to_start(system: System, work: Work, number: int, head: int) -> None:
 @inlined
 def _fails_to_start(work: Work, part: PartState, chance: float) -> bool:
     """A side trip makes it likelier, just after the failure that it begins with."""
-    now, forced = work.now[0], max(chance, _FORCED_START_FAILURE)
+    now = work.now[0]
+    forced = max(chance, _FORCED_START_FAILURE)
     if seldom(now.is_forced):
         fails = uniform(subkey(now.trip_key, keys.START, part.head)) < forced
     else:
@@ -112,7 +116,8 @@ def find_failures(system: System, work: Work) -> None:
         if not work.unnoticed[uint64(number)]:
             continue
         mode = system.modes[uint64(number)]
-        kind, group = system.groups[uint64(mode.group)], work.groups[uint64(mode.group)]
+        kind = system.groups[uint64(mode.group)]
+        group = work.groups[uint64(mode.group)]
         if mode.shows_in_any_outage or (mode.stops and not group.works):
             for index in range(group.first + number - kind.first_mode, group.end, modes_in(work, kind)):
                 if work.parts[uint64(index)].state == UNNOTICED:
@@ -129,8 +134,12 @@ def _take_all_opportunities(system: System, work: Work) -> None:
 @inlined
 def _begin_outage(work: Work, group: int, account: int, is_a_failure: bool) -> None:
     now = work.now[0]
-    now.outage_group, now.outage_is_a_failure, now.outage_weight = group, is_a_failure, -1.0
-    now.outage_account, now.outage_since, now.outage_clock = account, now.time, now.clock
+    now.outage_group = group
+    now.outage_is_a_failure = is_a_failure
+    now.outage_weight = -1.0
+    now.outage_account = account
+    now.outage_since = now.time
+    now.outage_clock = now.clock
 
 
 @inlined
@@ -151,7 +160,9 @@ def end_outage(work: Work) -> None:
         work.weighed[now.outage_group, DISCOUNTED_OUTAGE] += now.outage_weight * discounted
     if seldom(now.watched):
         entry = log(work, kinds.OUTAGE, now.outage_account, NO_ONE)
-        entry.duration, entry.amount, entry.discounted = down, down, discounted
+        entry.duration = down
+        entry.amount = down
+        entry.discounted = discounted
     now.outage_account = UP
 
 
@@ -202,6 +213,7 @@ def _set_shutdown(system: System, work: Work, shutdown: int) -> None:
     work.now[0].shutdown = shutdown
     output.follow_a_shutdown(system, work)
     for number in range(len(work.groups)):
-        group, modes = work.groups[uint64(number)], system.groups[number].modes
+        group = work.groups[uint64(number)]
+        modes = system.groups[number].modes
         for head in range(group.first, group.end, modes):
             units.pace_its_parts(work, head, modes)

@@ -21,16 +21,23 @@ def begin(system: System, work: Work) -> None:
     for number in range(len(work.groups)):
         group = work.groups[uint64(number)]
         group.full_output = _of_a_group(system, work, number)
-        group.is_short, group.parts_down, group.blame, group.blame_before = 0, 0, 0.0, 0.0
+        group.is_short = 0
+        group.parts_down = 0
+        group.blame = 0.0
+        group.blame_before = 0.0
     for row in range(len(work.flows)):
         work.flows[row] = work.groups[row].full_output if row < len(work.groups) else _of_a_pair(system, work, row)
-    now.shortfall_since, now.shortfall_clock, now.short_groups, now.blame = 0.0, 0.0, 0, 0.0
+    now.shortfall_since = 0.0
+    now.shortfall_clock = 0.0
+    now.short_groups = 0
+    now.blame = 0.0
     now.shortfall = now.least_shortfall = _shortfall(system, work)
 
 
 @inlined
 def _of_a_group(system: System, work: Work, number: int) -> float:
-    group, capacity = work.groups[uint64(number)], system.groups[number].capacity
+    group = work.groups[uint64(number)]
+    capacity = system.groups[number].capacity
     if not group.works:
         return 0.0
     if not len(work.flows) or capacity == math.inf:
@@ -57,7 +64,8 @@ def _shortfall(system: System, work: Work) -> float:
 @inlined
 def follow_a_group(system: System, work: Work, number: int) -> None:
     """Pass on a change in a group's output, once the diagram knows whether the group works."""
-    now, group = work.now[0], work.groups[uint64(number)]
+    now = work.now[0]
+    group = work.groups[uint64(number)]
     if not system.groups[number].is_in_the_diagram:
         return
     output = _of_a_group(system, work, number)
@@ -136,8 +144,11 @@ def settle(work: Work) -> None:
         work.history[at.DISCOUNTED_SHORTFALL] += unweighed * discounted_span
         if seldom(now.watched):
             entry = log(work, SHORTFALL, NO_ONE, NO_ONE)
-            entry.duration, entry.amount, entry.discounted = span, now.shortfall * span, now.shortfall * discounted_span
-    now.shortfall_since, now.shortfall_clock = now.time, now.clock
+            entry.duration = span
+            entry.amount = now.shortfall * span
+            entry.discounted = now.shortfall * discounted_span
+    now.shortfall_since = now.time
+    now.shortfall_clock = now.clock
 
 
 @outlined

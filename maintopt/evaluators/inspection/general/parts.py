@@ -34,8 +34,11 @@ def start_of(system: System, part: PartState) -> at.StartRow:
 @inlined
 def draw_failure(system: System, work: Work, part: PartState) -> None:
     """Draw the two ages of a life: when a defect first shows, and when the part fails."""
-    mode, law = system.modes[part.mode], system.laws[part.mode, at.LIFE]
-    part.place, part.looks, part.defect_seen = subkey(part.key, part.life, part.repairs), 0, 0
+    mode = system.modes[part.mode]
+    law = system.laws[part.mode, at.LIFE]
+    part.place = subkey(part.key, part.life, part.repairs)
+    part.looks = 0
+    part.defect_seen = 0
     if mode.wear_limit:
         begin_life(work, mode, law, part)
         return
@@ -43,15 +46,20 @@ def draw_failure(system: System, work: Work, part: PartState) -> None:
     part.failure_age = next_age(work, law, part.place, part.age, own_hazard) if own_hazard else math.inf
     if mode.shows_defects:
         warning = duration(work, system.laws[part.mode, at.PF_INTERVAL], part.place, keys.PF_INTERVAL, 0)
-        part.defect_start, part.defect_width = part.failure_age - warning, 0.0
+        part.defect_start = part.failure_age - warning
+        part.defect_width = 0.0
 
 
 @inlined
 def renew(work: Work, part: PartState) -> None:
     """Make a part new. The caller draws its failure."""
     log_spell(work, part)
-    part.life, part.repairs, part.starts = part.life + 1, 0, 0
-    part.installed_at, part.age, part.aged_at = work.now[0].time, 0.0, work.now[0].time
+    part.life = part.life + 1
+    part.repairs = 0
+    part.starts = 0
+    part.installed_at = work.now[0].time
+    part.age = 0.0
+    part.aged_at = work.now[0].time
 
 
 @inlined
@@ -75,16 +83,22 @@ def log_spell(work: Work, part: PartState) -> None:
     """Log how a part has aged since its pace last changed, if the history is watched."""
     if seldom(work.now[0].watched) and part.pace > 0:
         entry = log(work, SPELL, part.mode, part.unit)
-        entry.duration, entry.first_age, entry.last_age = entry.time - part.aged_at, part.age, age_now(work, part)
-        entry.defect_age, entry.found = part.defect_start + part.defect_width, has_come(work.now[0], part.fails_at)
-        entry.key, entry.life = subkey(part.key, part.life, 0), part.life
+        entry.duration = entry.time - part.aged_at
+        entry.first_age = part.age
+        entry.last_age = age_now(work, part)
+        entry.defect_age = part.defect_start + part.defect_width
+        entry.found = has_come(work.now[0], part.fails_at)
+        entry.key = subkey(part.key, part.life, 0)
+        entry.life = part.life
 
 
 @inlined
 def set_pace(work: Work, part: PartState, pace: float) -> None:
     if pace != part.pace:
         log_spell(work, part)
-        part.age, part.aged_at, part.pace = age_now(work, part), work.now[0].time, pace
+        part.age = age_now(work, part)
+        part.aged_at = work.now[0].time
+        part.pace = pace
 
 
 @inlined

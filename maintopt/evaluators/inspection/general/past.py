@@ -77,7 +77,8 @@ def _draw_until_it_is_up(system: System, work: Work, section: int) -> None:
 @outlined
 def _forced_chance(system: System, work: Work, section: int) -> float:
     """Return the chance with which a trip fails each part: about as many then fail as the section can spare."""
-    first, end = system.first_of_section[section], system.first_of_section[section + 1]
+    first = system.first_of_section[section]
+    end = system.first_of_section[section + 1]
     spare_units = 0
     unwatched_parts = 0
     for place in range(first, end):
@@ -100,7 +101,8 @@ def _draw_a_section(
     system: System, work: Work, section: int, attempt: int, forced_chance: float
 ) -> tuple[bool, bool, float]:
     """Return whether the system is up, whether a unit has failed, and how much likelier that past is by force."""
-    first, end = system.first_of_section[section], system.first_of_section[section + 1]
+    first = system.first_of_section[section]
+    end = system.first_of_section[section + 1]
     has_failed = False
     odds = 1.0
     for place in range(first, end):
@@ -119,7 +121,8 @@ def _draw_a_section(
 @outlined
 def _draw_a_group(system: System, work: Work, number: int, attempt: int, forced_chance: float) -> tuple[int, float]:
     """Give each part its `earlier_failure`. Return how many units still work, and the odds of that past."""
-    kind, group = system.groups[number], work.groups[number]
+    kind = system.groups[number]
+    group = work.groups[number]
     working = 0
     odds = 1.0
     for head in range(group.first, group.end, kind.modes):
@@ -162,7 +165,8 @@ def _draw_a_part(system: System, work: Work, part: PartState, attempt: int, forc
 @outlined
 def _age_at_failure(system: System, part: PartState, share: float) -> float:
     """Return the age by which that share of parts has failed since they were last seen."""
-    start, law = parts.start_of(system, part), system.laws[part.mode, at.LIFE]
+    start = parts.start_of(system, part)
+    law = system.laws[part.mode, at.LIFE]
     hazard = cumulative_hazard(law.distribution, law.first, law.second, start.seen_age) if start.seen_age else 0.0
     hazard -= math.log1p(-share) / system.modes[part.mode].own_hazard
     return age_at(law.distribution, law.first, law.second, hazard)
@@ -171,7 +175,8 @@ def _age_at_failure(system: System, part: PartState, share: float) -> float:
 @outlined
 def _tell_diagram(system: System, work: Work, number: int, working: int) -> None:
     group = work.groups[number]
-    running, group.running = group.running, working
+    running = group.running
+    group.running = working
     units.tell_diagram(system, work, number)
     group.running = running
 

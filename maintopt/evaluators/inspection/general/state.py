@@ -223,7 +223,8 @@ class Work(NamedTuple):
     def sized_for(
         cls, system: at.System, batch: Batch, kept: np.ndarray, draws: float, watch: Watch, trips: at.Trips
     ) -> "Work":
-        parts, nodes = _parts_of(system, batch), len(system.spare_parts)
+        parts = _parts_of(system, batch)
+        nodes = len(system.spare_parts)
         stores = np.zeros(len(system.lead_times), record_type(StoreState))
         stores["account"], stores["users"] = system.store_accounts, np.bincount(parts["store"], minlength=len(stores))
         spares = np.where(batch.spares < NO_LIMIT, batch.spares, 0).sum(axis=1).max()
@@ -234,7 +235,8 @@ class Work(NamedTuple):
         now["is_weighted"] = len(system.window) > 0
         now["tie"] = system.tie
         now["watched"] = len(watch.entries) > 0
-        years, (_, sections, levels) = watch.spending.shape[2] if len(kept) else 0, trips.rates.shape
+        years = watch.spending.shape[2] if len(kept) else 0
+        _, sections, levels = trips.rates.shape
         changing = {
             "now": now,
             "parts": parts,
@@ -274,7 +276,8 @@ class Work(NamedTuple):
 def _in_one_block(arrays: dict[str, np.ndarray]) -> tuple[np.ndarray, dict[str, Any]]:
     """Return one block of memory that holds all the arrays, so that one copy saves them, and their views into it."""
     state = np.frombuffer(bytearray().join(array.tobytes() for array in arrays.values()), np.int64)
-    views, first = {}, 0
+    views = {}
+    first = 0
     for name, array in arrays.items():
         views[name] = np.ndarray(array.shape, array.dtype, state, first)
         first += array.nbytes
@@ -294,7 +297,8 @@ def _parts_of(system: at.System, batch: Batch) -> np.ndarray:
     firsts = batch.first_unit[first_modes]
     groups = np.repeat(np.arange(len(firsts)), np.diff([*firsts, len(parts)]))
     parts["unit"], within_the_unit = np.divmod(np.arange(len(parts)) - firsts[groups], system.groups["modes"][groups])
-    parts["group"], parts["mode"] = groups, first_modes[groups] + within_the_unit
+    parts["group"] = groups
+    parts["mode"] = first_modes[groups] + within_the_unit
     parts["head"], parts["store"] = np.arange(len(parts)) - within_the_unit, system.modes["store"][parts["mode"]]
     return parts
 
@@ -332,7 +336,8 @@ def advance(system: at.System, now: Now, time: float) -> None:
         pieces = len(system.window) - 1
         position = time * (pieces / system.horizon)
         piece = uint64(min(int(position), pieces - 1))
-        first, within = system.window[piece, 0], position - piece
+        first = system.window[piece, 0]
+        within = position - piece
         now.factor = first + within * (system.window[piece + uint64(1), 0] - first)
         now.clock = system.window[piece, 1] + within * (first + now.factor) * (0.5 * system.horizon / pieces)
     elif system.rate > 0:
@@ -362,15 +367,19 @@ def has_come(now: Now, time: float) -> bool:
 def set_timer(work: Work, slot: int, time: float) -> None:
     """Set when a part, a store or the like has its next event. Within one moment, the lowest slot's wins."""
     tie = work.now[0].tie
-    node, winner = np.uint64(len(work.timers) // 2 + slot), slot
+    node = np.uint64(len(work.timers) // 2 + slot)
+    winner = slot
     work.timers[node] = time
     while node > 1:
         other = node ^ np.uint64(1)
-        rival, rival_slot = work.timers[other], work.winners[other]
+        rival = work.timers[other]
+        rival_slot = work.winners[other]
         beaten = rival < time + (tie if other < node else -tie)
-        time, winner = (rival if beaten else time), (rival_slot if beaten else winner)
+        time = rival if beaten else time
+        winner = rival_slot if beaten else winner
         node >>= np.uint64(1)
-        work.timers[node], work.winners[node] = time, winner
+        work.timers[node] = time
+        work.winners[node] = winner
 
 
 @inlined
@@ -390,7 +399,9 @@ def charge(work: Work, account: int, unit: int, tally: int, amount: float, disco
     count(work, account, tally + at.DISCOUNTED, discounted)
     if seldom(work.now[0].watched):
         entry = log(work, tally, account, unit)
-        entry.amount, entry.discounted, entry.duration = amount, discounted, duration
+        entry.amount = amount
+        entry.discounted = discounted
+        entry.duration = duration
 
 
 @inlined
@@ -402,8 +413,15 @@ def log(work: Work, kind: int, account: int, unit: int) -> Entry:
     now = work.now[0]
     entry = work.entries[uint64(min(now.logged, len(work.entries) - 1))]
     now.logged += 1
-    entry.kind, entry.account, entry.unit, entry.time, entry.shutdown = kind, account, unit, now.time, now.shutdown
-    entry.duration, entry.amount, entry.discounted, entry.found = 0.0, 1.0, now.factor, 0
+    entry.kind = kind
+    entry.account = account
+    entry.unit = unit
+    entry.time = now.time
+    entry.shutdown = now.shutdown
+    entry.duration = 0.0
+    entry.amount = 1.0
+    entry.discounted = now.factor
+    entry.found = 0
     return entry
 
 

@@ -31,7 +31,8 @@ def pack_system(plant: Plant, items: list[CostItem]) -> System:
     for item in items:
         if item.group is not None and item.kind in KINDS[: at.DISCOUNTED]:
             prices[accounts[item.group, item.mode], KINDS.index(item.kind)] = item.price
-    gates, stores = plant.diagram.gates, plant.stores or {}
+    gates = plant.diagram.gates
+    stores = plant.stores or {}
     parents: dict[str, list[int]] = {name: [] for name in (*plant.groups, *gates)}
     for node, gate in enumerate(gates.values(), len(plant.groups)):
         for part in gate.parts:
@@ -115,7 +116,8 @@ def _mode_rows(plant: Plant) -> tuple[list[ModeRow], list[StartRow]]:
     rows: list[ModeRow] = []
     starts: list[StartRow] = []
     for number, mode in enumerate(plant.modes):
-        keys, first_start = mode.keys, len(starts)
+        keys = mode.keys
+        first_start = len(starts)
         starts += _start_rows(mode, plant.time_since_inspected(mode))
         own = {
             "group": groups[mode.group_name],
@@ -134,7 +136,8 @@ def _mode_rows(plant: Plant) -> tuple[list[ModeRow], list[StartRow]]:
 
 def _start_rows(mode: PlacedMode, since: float) -> Iterator[StartRow]:
     """Yield a row for each unit that differs from the next. `since` is the time since the mode's last inspection."""
-    keys, group = mode.keys, mode.group
+    keys = mode.keys
+    group = mode.group
     running_ages = keys.initial_age if keys.running_age is None else keys.running_age
     given = keys.initial_age, 0.0 if keys.wear else running_ages, keys.initial_wear, keys.initial_repairs
     listed = [len(one) for one in given if isinstance(one, tuple)]
@@ -166,7 +169,8 @@ def _flow_rows(plant: Plant) -> list[FlowRow]:
         is_series = plant.blocks is None or plant.blocks[name].all is not None
         waiting = [row_of[part] for part in gate.parts]
         if len(waiting) == 1:  # a block of one part still gets its own row, so that the top is the last
-            waiting, is_series = 2 * waiting, True
+            waiting = 2 * waiting
+            is_series = True
         for first in range(0, 2 * len(waiting) - 2, 2):
             for child in waiting[first : first + 2]:
                 rows[child] = rows[child]._replace(parent=len(rows))

@@ -47,7 +47,9 @@ _MOST_TRIPS = 20_000
 @inlined
 def begin_history(system: System, work: Work) -> None:
     now = work.now[0]
-    now.has_trips, now.next_trip, now.depth = work.trips.uses[now.policy], math.inf, 0
+    now.has_trips = work.trips.uses[now.policy]
+    now.next_trip = math.inf
+    now.depth = 0
     now.pasts_left = 0
     if not now.has_trips:
         return
@@ -56,8 +58,13 @@ def begin_history(system: System, work: Work) -> None:
     now.loss_weight = 1.0
     for number in range(len(work.losses) if has_machines(work) else 0):
         work.losses[number, 0] = work.losses[number, 1] = 0.0
-    now.trip_key, now.is_over, now.is_forced, now.has_failed = subkey(now.key, keys.SHOCKS, keys.TRIP), 0, 0, 0
-    now.changed_group, now.forcing, now.outage_weight = NO_ONE, 0.0, 0.0
+    now.trip_key = subkey(now.key, keys.SHOCKS, keys.TRIP)
+    now.is_over = 0
+    now.is_forced = 0
+    now.has_failed = 0
+    now.changed_group = NO_ONE
+    now.forcing = 0.0
+    now.outage_weight = 0.0
     for number in range(len(work.weighed)):
         for tally in range(work.weighed.shape[1]):
             work.weighed[number, tally] = 0.0
@@ -80,9 +87,11 @@ def _level_of(work: Work, section: SectionState) -> int:
 
 @inlined
 def _arrive(work: Work, number: int) -> None:
-    now, section = work.now[0], work.sections[uint64(number)]
+    now = work.now[0]
+    section = work.sections[uint64(number)]
     section.visits += 1
-    section.since, section.rate = now.time, work.trips.rates[now.policy, number, _level_of(work, section)]
+    section.since = now.time
+    section.rate = work.trips.rates[now.policy, number, _level_of(work, section)]
     section.phase = uniform(subkey(now.trip_key, number, section.visits))
     _time_the_next_trip(section)
 
@@ -134,7 +143,8 @@ def _choose(system: System, work: Work, section: int, reach: float) -> tuple[int
     total = 0.0
     for place in range(system.first_of_section[section], system.first_of_section[section + 1]):
         number = system.sections[uint64(place)]
-        appeal, group = _appeal(system, work, section, number), work.groups[uint64(number)]
+        appeal = _appeal(system, work, section, number)
+        group = work.groups[uint64(number)]
         for index in range(group.first, group.end):
             if _can_be_forced(system, work, work.parts[uint64(index)]):
                 total += appeal
@@ -152,7 +162,8 @@ def _choose(system: System, work: Work, section: int, reach: float) -> tuple[int
 @inlined
 def set_out(system: System, work: Work) -> None:
     """Begin the trip that is due, if anything can be made to fail. That failure is then the next event."""
-    now, number = work.now[0], work.now[0].trip_section
+    now = work.now[0]
+    number = work.now[0].trip_section
     if not now.depth:
         number = 0
         while work.sections[uint64(number)].next_trip > now.next_trip:
@@ -171,7 +182,8 @@ def set_out(system: System, work: Work) -> None:
     set_timer(work, slot, now.time)
     if slot < len(work.parts):
         part = work.parts[uint64(slot)]
-        part.failure_age, part.fails_at = parts.age_now(work, part), now.time
+        part.failure_age = parts.age_now(work, part)
+        part.fails_at = now.time
         part.key = part.place = subkey(key, 0, 0)  # so that its job takes a time of its own
 
 
@@ -192,7 +204,8 @@ def set_out_into_the_past(system: System, work: Work) -> None:
 @inlined
 def _leave(work: Work, section: int, key: np.uint64) -> None:
     """Save the state, to which the trip of a section will come back."""
-    now, saved = work.now[0], work.saved[work.now[0].depth]
+    now = work.now[0]
+    saved = work.saved[work.now[0].depth]
     for word in range(len(saved)):
         saved[word] = work.state[word]
     now.trip_key = key
@@ -206,8 +219,10 @@ def _leave(work: Work, section: int, key: np.uint64) -> None:
 @inlined
 def before_an_event(system: System, work: Work, slot: int) -> None:
     """If a timer brings a failure that could have been forced, note at what rates it comes by itself and by force."""
-    now, shock = work.now[0], slot - len(work.parts) - len(work.stores)
-    now.forcing, now.start_odds = 0.0, 1.0
+    now = work.now[0]
+    shock = slot - len(work.parts) - len(work.stores)
+    now.forcing = 0.0
+    now.start_odds = 1.0
     if now.time == 0:  # it happened before the start, and has its weight from `past.py`
         return
     if slot < len(work.parts):
@@ -215,17 +230,20 @@ def before_an_event(system: System, work: Work, slot: int) -> None:
         if has_come(now, part.fails_at) and _can_be_forced(system, work, part):
             now.forcing = _rate_of_forcing(system, work, system.modes[part.mode].group)
         if now.forcing > 0:
-            law, pace = system.laws[part.mode, at.LIFE], part.pace * system.modes[part.mode].own_hazard
+            law = system.laws[part.mode, at.LIFE]
+            pace = part.pace * system.modes[part.mode].own_hazard
             now.hazard = pace * hazard_rate(law.distribution, law.first, law.second, part.failure_age)
     elif has_machines(work) and 0 <= shock < len(system.shocks):
-        mode, now.hazard = system.modes[system.shocks[shock].mode], system.shocks[shock].rate
+        mode = system.modes[system.shocks[shock].mode]
+        now.hazard = system.shocks[shock].rate
         if mode.stops:
             now.forcing = _rate_of_forcing(system, work, mode.group)
 
 
 @inlined
 def _rate_of_forcing(system: System, work: Work, group: int) -> float:
-    now, number = work.now[0], system.groups[group].section
+    now = work.now[0]
+    number = system.groups[group].section
     if number < 0 or (now.depth > 0 and number != now.trip_section):
         return 0.0
     rate = _rate_now(work, work.sections[uint64(number)]) * _appeal(system, work, number, group)
@@ -238,7 +256,9 @@ def follow(system: System, work: Work) -> bool:
     now = work.now[0]
     if now.changed_group != NO_ONE:
         _follow_a_group(system, work, now.changed_group)
-        now.changed_group, now.forcing, now.is_forced = NO_ONE, 0.0, 0
+        now.changed_group = NO_ONE
+        now.forcing = 0.0
+        now.is_forced = 0
     if now.outage_weight < 0:
         _weigh_a_new_outage(system, work)
     if has_machines(work) and now.loss_weight < 0:
@@ -250,17 +270,21 @@ def follow(system: System, work: Work) -> bool:
 
 @inlined
 def _follow_a_group(system: System, work: Work, changed: int) -> None:
-    now, kind, group = work.now[0], system.groups[changed], work.groups[uint64(changed)]
+    now = work.now[0]
+    kind = system.groups[changed]
+    group = work.groups[uint64(changed)]
     if now.is_forced:
         now.depth += 1
         work.weighed[NO_ONE, state.TRIPS_MADE] += 1
     if kind.section < 0 or now.is_over or (now.depth and kind.section != now.trip_section):
         return
-    section, down = work.sections[uint64(kind.section)], 0
+    section = work.sections[uint64(kind.section)]
+    down = 0
     for head in range(group.first, group.end, modes_in(work, kind)):
         down += work.units[uint64(head)].state == DOWN
     if down != group.down:
-        before, rise = _level_of(work, section), 1.0 if down > group.down else 0.0
+        before = _level_of(work, section)
+        rise = 1.0 if down > group.down else 0.0
         if not now.is_forced and now.time > 0:
             _record(work, kind.section, TIME_SPENT, now.time - section.since)
             _record(work, kind.section, OWN_FAILURES, rise)
@@ -306,7 +330,8 @@ def _weight_of(system: System, work: Work, group: int) -> float:
 
 @inlined
 def _weigh_a_new_outage(system: System, work: Work) -> None:
-    now, group = work.now[0], work.now[0].outage_group
+    now = work.now[0]
+    group = work.now[0].outage_group
     now.outage_weight = _weight_of(system, work, group)
     if now.outage_is_a_failure:
         work.weighed[group, state.FAILURES] += now.outage_weight * once(now)
@@ -330,22 +355,27 @@ def come_back(work: Work) -> None:
 @inlined
 def close(system: System, work: Work) -> None:
     """Put the weighed outages in the place of those that the history has counted."""
-    now, history = work.now[0], work.history
+    now = work.now[0]
+    history = work.history
     for number in range(len(work.sections)):
         _record(work, number, TIME_SPENT, now.time - work.sections[uint64(number)].since)
-    outage, discounted = work.weighed[NO_ONE, state.OUTAGE], work.weighed[NO_ONE, state.DISCOUNTED_OUTAGE]
+    outage = work.weighed[NO_ONE, state.OUTAGE]
+    discounted = work.weighed[NO_ONE, state.DISCOUNTED_OUTAGE]
     for number in range(len(work.groups)):
-        first, weighed = at.FIRST_ACCOUNT + system.groups[number].account * at.ACCOUNT_COLUMNS, work.weighed[number]
+        first = at.FIRST_ACCOUNT + system.groups[number].account * at.ACCOUNT_COLUMNS
+        weighed = work.weighed[number]
         history[first + at.GROUP_FAILURES] = weighed[state.FAILURES]
         history[first + at.GROUP_FAILURES + at.DISCOUNTED] = weighed[state.DISCOUNTED_FAILURES]
         history[first + at.GROUP_OUTAGE] = weighed[state.OUTAGE]
-        outage, discounted = outage + weighed[state.OUTAGE], discounted + weighed[state.DISCOUNTED_OUTAGE]
+        outage = outage + weighed[state.OUTAGE]
+        discounted = discounted + weighed[state.DISCOUNTED_OUTAGE]
     if has_machines(work):
         history[at.SHORTFALL] += work.losses[NO_ONE, 0]
         history[at.DISCOUNTED_SHORTFALL] += work.losses[NO_ONE, 1]
         for number in range(len(system.modes)):
             history[at.FIRST_ACCOUNT + number * at.ACCOUNT_COLUMNS + at.LOST_OUTPUT] = work.losses[number, 0]
-    history[at.OUTAGE], history[at.DISCOUNTED_OUTAGE] = outage, discounted
+    history[at.OUTAGE] = outage
+    history[at.DISCOUNTED_OUTAGE] = discounted
     history[at.UNRELIABILITY] = now.has_failed
     if now.has_trips == at.FOR_ALL:
         history[at.UNRELIABILITY] = work.weighed[NO_ONE, state.FIRST_FAILURES]

@@ -36,9 +36,13 @@ def has_its_own_account(system: System, work: Work, part: PartState) -> bool:
 @inlined
 def put(system: System, work: Work, index: int, state: int) -> None:
     """Change a part's state, and with it that of its unit. The caller sets the part's timer."""
-    part, now = work.parts[uint64(index)], work.now[0]
-    mode, unit, before = system.modes[part.mode], work.units[part.head], part.state
-    stops, is_apart = not has_machines(work) or mode.stops, has_its_own_account(system, work, part)
+    part = work.parts[uint64(index)]
+    now = work.now[0]
+    mode = system.modes[part.mode]
+    unit = work.units[part.head]
+    before = part.state
+    stops = not has_machines(work) or mode.stops
+    is_apart = has_its_own_account(system, work, part)
     part.state = state
     if seldom(now.watched) and (state != SOUND or is_apart):
         log(work, FIRST_STATE + state, part.mode, part.unit)
@@ -47,7 +51,8 @@ def put(system: System, work: Work, index: int, state: int) -> None:
     if stops or mode.shows_in_any_outage:
         now.unnoticed += unnoticed
     if is_apart and before == SOUND:
-        part.down_since, part.down_clock = now.time, now.clock
+        part.down_since = now.time
+        part.down_clock = now.clock
     elif is_apart and state == SOUND:
         charge_downtime(work, part.mode, part.unit, part)
     if stops:
@@ -67,8 +72,10 @@ def put(system: System, work: Work, index: int, state: int) -> None:
 @inlined
 def reveal(system: System, work: Work, index: int) -> None:
     """Let a part that has failed unnoticed wait for its job. That stops no unit, so this is quicker than `put`."""
-    part, now = work.parts[uint64(index)], work.now[0]
-    mode, unit = system.modes[part.mode], work.units[part.head]
+    part = work.parts[uint64(index)]
+    now = work.now[0]
+    mode = system.modes[part.mode]
+    unit = work.units[part.head]
     stops = not has_machines(work) or mode.stops
     part.state = WAITING
     note(work, FIRST_STATE + WAITING, part.mode, part.unit)
@@ -88,13 +95,18 @@ def _duty_on_return(system: System, work: Work, part: PartState) -> int:
 @inlined
 def set_duty(system: System, work: Work, part: PartState, state: int) -> None:
     """Let the unit of a part run, stand idle or go down. In a unit of one part, the caller sets that one's pace."""
-    now, kind, group, unit = work.now[0], system.groups[part.group], work.groups[part.group], work.units[part.head]
-    before, unit.state = unit.state, state
+    now = work.now[0]
+    kind = system.groups[part.group]
+    group = work.groups[part.group]
+    unit = work.units[part.head]
+    before = unit.state
+    unit.state = state
     if seldom(now.watched) and (state != DOWN or has_its_own_account(system, work, part)):
         log(work, FIRST_STATE + state, kind.account, part.unit)
     group.running += (state == RUNNING) - (before == RUNNING)
     if state == DOWN:
-        unit.down_since, unit.down_clock = now.time, now.clock
+        unit.down_since = now.time
+        unit.down_clock = now.clock
         unit.failed_idle = before == IDLE and part.state == UNNOTICED
     elif before == DOWN:
         charge_downtime(work, kind.account, part.unit, unit)
@@ -124,8 +136,10 @@ def charge_downtime(work: Work, account: int, unit: int, down: PartState | UnitS
 
 @inlined
 def _share_load(system: System, work: Work, number: int) -> None:
-    group, kind = work.groups[uint64(number)], system.groups[number]
-    pace, modes = (group.units / max(group.running, 1)) ** kind.load_sharing, modes_in(work, kind)
+    group = work.groups[uint64(number)]
+    kind = system.groups[number]
+    pace = (group.units / max(group.running, 1)) ** kind.load_sharing
+    modes = modes_in(work, kind)
     for head in range(group.first, group.end, modes):
         if work.units[uint64(head)].state == RUNNING:
             work.units[uint64(head)].pace = pace
@@ -140,13 +154,16 @@ def tell_diagram(system: System, work: Work, number: int) -> None:
     if change == 0:
         return
     group.works += change
-    work.stack[0], waiting = number, 1
+    work.stack[0] = number
+    waiting = 1
     while waiting:
         waiting -= 1
         node = work.stack[uint64(waiting)]
-        link, end = system.first_parent[uint64(node)], system.first_parent[uint64(node + 1)]
+        link = system.first_parent[uint64(node)]
+        end = system.first_parent[uint64(node + 1)]
         while link < end:  # most have one parent, for which a `for` is slow to get going
-            block, link = system.parents[uint64(link)], link + 1
+            block = system.parents[uint64(link)]
+            link = link + 1
             work.spare_parts[uint64(block)] += change
             if work.spare_parts[uint64(block)] == min(change, 0):
                 work.stack[uint64(waiting)] = block

@@ -23,7 +23,8 @@ HALVINGS = 21
 @outlined
 def _symmetric_beta(key: np.uint64, shape: float) -> float:
     """Draw from Student's t by Bailey's polar method (1994), which needs no rejection at any shape."""
-    exponent, turn = -math.log(uniform(key)) / shape, uniform(subkey(key, 0, 0))
+    exponent = -math.log(uniform(key)) / shape
+    turn = uniform(subkey(key, 0, 0))
     if exponent > 120:  # as in most small halves: all the growth is on one side
         return 1.0 if abs(turn - 0.5) > 0.25 else 0.0
     w = math.sqrt(math.expm1(exponent)) * math.cos(2 * math.pi * turn)
@@ -33,13 +34,20 @@ def _symmetric_beta(key: np.uint64, shape: float) -> float:
 @inlined
 def _bracket(work: Work, mode: ModeRow, law: LawRow, part: PartState, level: float) -> None:
     """Find the step in which the growth passes a level."""
-    step, low, high = -1, 0.0, 0.0
+    step = -1
+    low = 0.0
+    high = 0.0
     while high <= level:
-        step, low = step + 1, high
+        step = step + 1
+        low = high
         high = low + next_age(work, law, subkey(part.place, keys.WEAR_STEP, step), 0.0, 1.0)
-    part.wear_level, part.wear_low, part.wear_high, part.wear_node = level, low, high, 1
+    part.wear_level = level
+    part.wear_low = low
+    part.wear_high = high
+    part.wear_node = 1
     part.wear_key = subkey(part.place, keys.WEAR_SPLIT, step)
-    part.defect_start, part.defect_width = step * mode.wear_step, mode.wear_step
+    part.defect_start = step * mode.wear_step
+    part.defect_width = mode.wear_step
 
 
 @inlined
@@ -52,10 +60,12 @@ def _halve(work: Work, mode: ModeRow, law: LawRow, part: PartState, remember: bo
         shape = law.first * (part.defect_width / mode.wear_step)
         share = _symmetric_beta(subkey(part.wear_key, 0, part.wear_node), shape)
         if remember:
-            draw.key, draw.value = name, share
+            draw.key = name
+            draw.value = share
     middle = part.wear_low + (part.wear_high - part.wear_low) * share
     later = middle <= part.wear_level
-    part.wear_low, part.wear_high = (middle if later else part.wear_low), (part.wear_high if later else middle)
+    part.wear_low = middle if later else part.wear_low
+    part.wear_high = part.wear_high if later else middle
     part.defect_start += part.defect_width * later
     part.wear_node = 2 * part.wear_node + later
 
@@ -63,17 +73,21 @@ def _halve(work: Work, mode: ModeRow, law: LawRow, part: PartState, remember: bo
 @inlined
 def begin_life(work: Work, mode: ModeRow, law: LawRow, part: PartState) -> None:
     """The age at failure is the same for every policy, and is found in full. The threshold's is only bracketed."""
-    worn, draw = 0.0 if part.life else part.initial_wear, remembered(work, part.place)
+    worn = 0.0 if part.life else part.initial_wear
+    draw = remembered(work, part.place)
     if draw.key != part.place:
         _bracket(work, mode, law, part, mode.wear_limit - worn)
         for _ in range(HALVINGS):
             _halve(work, mode, law, part, False)
-        draw.key, draw.value = part.place, part.defect_start + part.defect_width
-    part.failure_age, threshold = draw.value, rule_of(work, part.mode).wear_threshold
+        draw.key = part.place
+        draw.value = part.defect_start + part.defect_width
+    part.failure_age = draw.value
+    threshold = rule_of(work, part.mode).wear_threshold
     if worn < threshold < mode.wear_limit:
         _bracket(work, mode, law, part, threshold - worn)
     else:
-        part.defect_start, part.defect_width = 0.0 if threshold <= worn else math.inf, 0.0
+        part.defect_start = 0.0 if threshold <= worn else math.inf
+        part.defect_width = 0.0
 
 
 @inlined
@@ -87,18 +101,26 @@ def shows_a_defect(work: Work, mode: ModeRow, law: LawRow, part: PartState, age:
 
 def trace_path(key: np.uint64, shape: float, scale: float, steps: np.ndarray, points: int, out: np.ndarray) -> int:
     """Write a life's growth at some ages to `out`. They rise, count in steps, and lie on a grid of `points` a step."""
-    step, start, end = -1, 0.0, 0.0
+    step = -1
+    start = 0.0
+    end = 0.0
     for index in range(len(steps)):
         wanted, point = divmod(int(steps[index] * points + 0.5), points)
         while step < wanted:
-            step, start = step + 1, end
+            step = step + 1
+            start = end
             end += age_at(GAMMA, shape, scale, -math.log(uniform(subkey(key, keys.WEAR_STEP, step))))
-        low, high, node, width = start, end, 1, points // 2
+        low = start
+        high = end
+        node = 1
+        width = points // 2
         while width:
             share = _symmetric_beta(subkey(subkey(key, keys.WEAR_SPLIT, step), 0, node), shape * width / points)
-            middle, node = low + (high - low) * share, 2 * node
+            middle = low + (high - low) * share
+            node = 2 * node
             if point & width:
-                low, node = middle, node + 1
+                low = middle
+                node = node + 1
             else:
                 high = middle
             width //= 2

@@ -36,7 +36,8 @@ from maintopt.schema.policies import Policy
 
 _EVENTS_FOR_A_PLAN = 40_000
 """In the search. So the longer a history is, the fewer are run."""
-_FEWEST_HISTORIES, _MOST_HISTORIES = 48, 4_096
+_FEWEST_HISTORIES = 48
+_MOST_HISTORIES = 4_096
 _SECONDS_FOR_AN_EVENT = 6e-8
 _AVERAGED = ("availability", "system_availability")
 
@@ -109,7 +110,8 @@ class LongRunEvaluator(InspectionEvaluator):
         return super().seconds_per_history(policies) + _SECONDS_FOR_AN_EVENT * self._reach.events
 
     def caveats(self, policy: Policy) -> list[str]:
-        plant, found = self.problem, []
+        plant = self.problem
+        found = []
         ends = {plant.modes[number].label: one for one in self._reach.stretches for number in one.modes}
         unsettled = [
             mode
@@ -200,7 +202,8 @@ class LongRunEvaluator(InspectionEvaluator):
 
     def _windows(self, policy: Policy, rules: list[Rule]) -> tuple[Window, ...]:
         """Return the window of each stretch."""
-        plant, never_renewed = self.problem, set()
+        plant = self.problem
+        never_renewed = set()
         if plant.discount_rate:
             never_renewed = {mode.label for mode in cycles.never_renewed(plant, policy, rules)}
         found = []
@@ -212,14 +215,16 @@ class LongRunEvaluator(InspectionEvaluator):
     def _sampler_of_rates(
         self, windows: tuple[Window, ...], is_quick: bool, policies: list[Policy], rules: list[list[Rule]]
     ) -> Sampler:
-        packed, simulated = self._packed_stretches(windows, policies, rules), len(self._simulated)
+        packed = self._packed_stretches(windows, policies, rules)
+        simulated = len(self._simulated)
         samplers: list[Sampler] = []
         for window, (batch, certain) in zip(windows, packed):
             if is_quick:
                 quick_system = self._vector_system.weighted_by(window)
                 samplers.append(VectorSampler(batch, certain, simulated, quick_system, self._rates_in_the_vectors))
                 continue
-            system, draws = self._system_for(window), 4 * self._reach.events + self._draws_under(rules[0])
+            system = self._system_for(window)
+            draws = 4 * self._reach.events + self._draws_under(rules[0])
             trips = self._trips(system, batch, draws)
             samplers.append(
                 GeneralSampler(batch, certain, simulated, system, self._rates, draws, Watch.nothing(), trips)

@@ -103,7 +103,8 @@ def events_in_a_history(plant: Plant, stretches: Sequence[Stretch], policy: Poli
     events = 0.0
     for stretch in stretches:
         for number in stretch.modes:
-            mode, units = plant.modes[number], needs.rules[number].units
+            mode = plant.modes[number]
+            units = needs.rules[number].units
             events += units + needs.events[number] * stretch.end
             if mode.label in never_renewed:
                 events += units * min(mode.keys.failures_within(stretch.furthest, 0), most_repairs(plant))

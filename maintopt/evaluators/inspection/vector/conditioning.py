@@ -25,7 +25,8 @@ from maintopt.problems.inspection.rule import Rule
 # Each unit's rows. It fails when its chances of failing, interval by interval, have used up its luck.
 _AGE, _HAZARD, _DUE_AT, _REPAIRS_LEFT, _LUCK, _LATER_HAZARD, _CHANCE, _UNIT_ROWS = range(8)
 _LAST_FAILURE = 2**32 - 1
-_SLIGHT_DISCOUNT, _SELDOM = 0.03, 0.25
+_SLIGHT_DISCOUNT = 0.03
+_SELDOM = 0.25
 
 
 class Workspace(NamedTuple):
@@ -69,7 +70,9 @@ def simulate(
 
     `weights` are [row of `work.outcome`, column]: what each of the first adds to each of the second.
     """
-    system, batch, work = by_reference(system), by_reference(batch), by_reference(work)
+    system = by_reference(system)
+    batch = by_reference(batch)
+    work = by_reference(work)
     # Lanes share some draws, so a replication must always have the same neighbours.
     for start in range(first - first % WIDTH, last, WIDTH):
         for position in range(WIDTH):
@@ -100,9 +103,11 @@ def simulate(
 def _follow_group(
     system: System, rule: Rule, work: Workspace, index: int, times: np.ndarray, clocks: np.ndarray, first_row: int
 ) -> None:
-    group, rate = system.groups[index], system.rate
+    group = system.groups[index]
+    rate = system.rate
     for unit in range(rule.units):
-        row, key = _UNIT_ROWS * unit, subkey(load(work.keys, 0), uint64(index << 32 | unit))
+        row = _UNIT_ROWS * unit
+        key = subkey(load(work.keys, 0), uint64(index << 32 | unit))
         store(work.units, row + _AGE, group.initial_age)
         store(work.units, row + _HAZARD, group.initial_hazard)
         store(
@@ -112,9 +117,11 @@ def _follow_group(
         store(work.units, row + _LUCK, uniform(subkey(key, uint64(0))))
         store(work.keys, 1 + 2 * unit, key)
         store(work.keys, 2 + 2 * unit, 0)
-    start, before = 0.0, 1.0
+    start = 0.0
+    before = 1.0
     for interval in range(len(times)):
-        length, after = times[interval] - start, 1 - rate * clocks[interval]
+        length = times[interval] - start
+        after = 1 - rate * clocks[interval]
         earlier = spread(0.0)
         if rate > 0:
             # By parts, the discounted chance is `after` times the whole, plus an integral that one point estimates.
@@ -127,7 +134,8 @@ def _follow_group(
         chance = _chance_of_failing(group, rule.units, work, spread(length))
         store(work.chances, 2 * (first_row + interval), chance)
         store(work.chances, 2 * (first_row + interval) + 1, chance * after + earlier)
-        start, before = times[interval], after
+        start = times[interval]
+        before = after
         if interval + 1 < len(times):
             _get_through(group, rule, work, start, length)
 
@@ -146,10 +154,12 @@ def _chance_of_failing(group: GroupRow, units: int, work: Workspace, within: Vec
             work.units, row + _CHANCE, 0.0 - elementary.expm1(np.minimum(load(work.units, row + _HAZARD) - later, 0.0))
         )
     for unit in range(units - 1, -1, -1):
-        chance, here = load(work.units, _UNIT_ROWS * unit + _CHANCE), unit * stride
+        chance = load(work.units, _UNIT_ROWS * unit + _CHANCE)
+        here = unit * stride
         store(work.tails, here, 1.0)
         for k in range(1, stride):
-            one_more, as_many = load(work.tails, here + stride + k - 1), load(work.tails, here + stride + k)
+            one_more = load(work.tails, here + stride + k - 1)
+            as_many = load(work.tails, here + stride + k)
             store(work.tails, here + k, as_many + chance * (one_more - as_many))
     return load(work.tails, stride - 1)
 
@@ -161,7 +171,8 @@ def _get_through(group: GroupRow, rule: Rule, work: Workspace, now: float, lengt
     allowed = positions() + (stride - 1) * WIDTH  # each lane's place in `tails`, for the failures still allowed
     for unit in range(rule.units):
         row = _UNIT_ROWS * unit
-        chance, luck = load(work.units, row + _CHANCE), load(work.units, row + _LUCK)
+        chance = load(work.units, row + _CHANCE)
+        luck = load(work.units, row + _LUCK)
         given = spread(0.0)
         if stride > 2:
             if_failed = 1.0 - gather(work.tails, allowed + ((unit + 1) * stride - 1) * WIDTH)
@@ -169,7 +180,8 @@ def _get_through(group: GroupRow, rule: Rule, work: Workspace, now: float, lengt
         failed = luck < given
         due = load(work.units, row + _DUE_AT) < now
         replaced = due if rule.preventive else due & failed
-        age, hazard = load(work.units, row + _AGE) + length, load(work.units, row + _LATER_HAZARD)
+        age = load(work.units, row + _AGE) + length
+        hazard = load(work.units, row + _LATER_HAZARD)
         left_over = (luck - given) / np.maximum(1.0 - given, 1e-300)
         if bits(failed | replaced):
             allowed = where(failed, allowed - WIDTH, allowed)
@@ -179,7 +191,8 @@ def _get_through(group: GroupRow, rule: Rule, work: Workspace, now: float, lengt
                 stopped = np.maximum(load(work.units, row + _HAZARD) - elementary.log(1.0 - reached), 1e-300)
                 age = where(repaired, np.minimum(ages_at(group, stopped, work.scratch, 0), age), age)
                 hazard = where(repaired, stopped, hazard)
-            age, hazard = where(replaced, 0.0, age), where(replaced, 0.0, hazard)
+            age = where(replaced, 0.0, age)
+            hazard = where(replaced, 0.0, hazard)
             repairs = load(work.units, row + _REPAIRS_LEFT)
             repairs = where(replaced, float(rule.repair_limit), where(repaired, repairs - 1.0, repairs))
             due_at = where(replaced, now + rule.replacement_age, load(work.units, row + _DUE_AT))
@@ -206,7 +219,8 @@ def _add_to_profile(work: Workspace, spares: int, first_row: int, first_time: in
 
 @inlined
 def _join_groups(work: Workspace, groups: int, intervals: int) -> None:
-    out, unfailed = work.outcome, spread(1.0)
+    out = work.outcome
+    unfailed = spread(1.0)
     for row in range(len(out)):
         store(out, row, 0.0)
     for interval in range(intervals):

@@ -46,8 +46,10 @@ def simulate(
     out: np.ndarray,
 ) -> int:
     """Run replications `first` to `last`. Each block's totals and squared deviations go to `out`."""
-    system, batch = by_reference(system), by_reference(batch)
-    table, work = by_reference(table), by_reference(work)
+    system = by_reference(system)
+    batch = by_reference(batch)
+    table = by_reference(table)
+    work = by_reference(work)
     for start in range(first, last, block):
         end = min(start + block, last)
         for replication in range(start, end, WIDTH):
@@ -73,7 +75,8 @@ def _draw_first_failures(
         work.unit_keys[0, position] = replication + position
     keys = subkey(stream, load(work.unit_keys, 0))
     for index in range(len(system.groups)):
-        group, first = system.groups[index], batch.first_unit[index]
+        group = system.groups[index]
+        first = batch.first_unit[index]
         for unit in range(first, batch.first_unit[index + 1]):
             store(work.unit_keys, unit, subkey(keys, uint64(index << 32 | (unit - first))))
             open_row(table, unit, group.initial_hazard, group.initial_age, 0)
@@ -83,7 +86,8 @@ def _draw_first_failures(
 
 @inlined
 def _run_histories(system: System, batch: Batch, table: DrawTable, work: Workspace, policy: int, used: int) -> int:
-    rules, rate = batch.rules[policy], system.rate
+    rules = batch.rules[policy]
+    rate = system.rate
     group_columns = 2 * at.DISCOUNTED if rate > 0 else at.DISCOUNTED
     # A soft group that meets the inspections of the policy before, under the same rule, keeps that one's tallies.
     same_inspections = True
@@ -98,7 +102,8 @@ def _run_histories(system: System, batch: Batch, table: DrawTable, work: Workspa
                 store(work.history, at.FIRST_GROUP + index * group_columns + column, 0.0)
             install(system.groups[index], rules[index], table, work, batch.first_unit[index])
 
-    cursor, final = spread(batch.first_time[policy]), batch.first_time[policy + 1] - 1
+    cursor = spread(batch.first_time[policy])
+    final = batch.first_time[policy + 1] - 1
     running = cursor <= final
     unfailed = cursor <= (final if system.conditioned else -1)
     logged = 0
@@ -106,7 +111,8 @@ def _run_histories(system: System, batch: Batch, table: DrawTable, work: Workspa
         planned = gather(batch.times, cursor)
         now = planned
         for index in system.stopping:
-            first, required = batch.first_unit[index], system.groups[index].required
+            first = batch.first_unit[index]
+            required = system.groups[index].required
             stop = _group_failure_time(work, first, rules[index].units, required, planned)
             store(work.stops, index, stop)
             now = np.minimum(now, stop)
@@ -124,8 +130,11 @@ def _run_histories(system: System, batch: Batch, table: DrawTable, work: Workspa
                 unfailed = unfailed ^ (forced & unfailed)
         if_early = where(early, now, -np.inf)
         for index in system.stopping:
-            group, rule, first = system.groups[index], rules[index], batch.first_unit[index]
-            column, units = at.FIRST_GROUP + index * group_columns, (first, first + rule.units)
+            group = system.groups[index]
+            rule = rules[index]
+            first = batch.first_unit[index]
+            column = at.FIRST_GROUP + index * group_columns
+            units = (first, first + rule.units)
             used = maintain(system, group, rule, table, work, units, column, used, now, clock, if_early, running)
             if used < 0:
                 return used
@@ -135,7 +144,9 @@ def _run_histories(system: System, batch: Batch, table: DrawTable, work: Workspa
         logged += 1
         if logged == LOG_STEPS or not bits(running):
             for index in range(len(rules)):
-                group, rule, first = system.groups[index], rules[index], batch.first_unit[index]
+                group = system.groups[index]
+                rule = rules[index]
+                first = batch.first_unit[index]
                 if group.required > 0 or not work.wanted[index]:
                     continue
                 column = at.FIRST_GROUP + index * group_columns

@@ -77,12 +77,11 @@ def replay(
 ) -> int:
     """Take a soft group through each of the logged inspections. Its state stays in the nearest cache meanwhile."""
     for step in range(logged):
-        now, clock = load(work.log, 3 * step + NOW), load(work.log, 3 * step + CLOCK)
-        if_early, running, units = (
-            load(work.log, 3 * step + IF_EARLY),
-            now < system.horizon,
-            (first, first + rule.units),
-        )
+        now = load(work.log, 3 * step + NOW)
+        clock = load(work.log, 3 * step + CLOCK)
+        if_early = load(work.log, 3 * step + IF_EARLY)
+        running = now < system.horizon
+        units = (first, first + rule.units)
         used = maintain(system, group, rule, table, work, units, column, used, now, clock, if_early, running)
         if used < 0:
             break
@@ -112,7 +111,9 @@ def catch_up(
             clock = where(finds, load(work.log, 3 * step + CLOCK), clock)
         if not bits(now > fails_at):
             break
-        clock, running, never = np.maximum(clock, 0.0), now < system.horizon, spread(-np.inf)
+        clock = np.maximum(clock, 0.0)
+        running = now < system.horizon
+        never = spread(-np.inf)
         units = unit, unit + 1
         used = maintain(system, group, rule, table, work, units, column, used, now, clock, never, running)
     return used
@@ -134,7 +135,9 @@ def maintain(
     running: Vector,
 ) -> int:
     """Inspect some units of one group at `now`. `if_early` holds it for scheduled inspections before the horizon."""
-    times, counters, rate = work.times, work.counters, system.rate
+    times = work.times
+    counters = work.counters
+    rate = system.rate
     is_weighted = len(system.window) > 0
     preventive_now = if_early if rule.preventive else spread(-np.inf)
     repairs = replacements = preventive = downtime = discounted_downtime = spread(0.0)
@@ -142,7 +145,8 @@ def maintain(
     busy = False
     for unit in range(units[0], units[1]):
         row = 3 * unit
-        fails_at, due_at = load(times, row + FAILS_AT), load(times, row + DUE_AT)
+        fails_at = load(times, row + FAILS_AT)
+        due_at = load(times, row + DUE_AT)
         failed = fails_at <= now
         served = failed | (preventive_now > due_at)
         if not bits(served):
@@ -166,7 +170,8 @@ def maintain(
         due_at = where(replaced, now + rule.replacement_age, due_at)
         store(times, row + DUE_AT, where(left == 0, -np.inf, due_at))
 
-        if_repaired, if_replaced = (load(counters, row + SLOT_IF_REPAIRED), load(counters, row + SLOT_IF_REPLACED))
+        if_repaired = load(counters, row + SLOT_IF_REPAIRED)
+        if_replaced = load(counters, row + SLOT_IF_REPLACED)
         slot = where(replaced, if_replaced, if_repaired)
         running_time = gather(table.running, slot)
         undrawn = bits(served & running & (running_time < 0.0))
@@ -177,7 +182,8 @@ def maintain(
             used = fill_row(table, wanted, used, work.unit_keys, unit, group, rate)
             running_time = gather(table.running, slot)
             undrawn &= bits(running_time < 0.0)
-        renewed, successor = served & running, gather(table.successor, slot)
+        renewed = served & running
+        successor = gather(table.successor, slot)
         store(times, row + FAILS_AT, where(renewed, now + running_time, where(served, np.inf, fails_at)))
         store(counters, row + SLOT_IF_REPAIRED, where(renewed, successor, if_repaired))
         store(counters, row + SLOT_IF_REPLACED, where(renewed & replaced, successor + WIDTH, if_replaced))
@@ -189,7 +195,9 @@ def maintain(
     if busy:
         if system.goes_on:  # its last inspection only ends the downtime, and its jobs are not done
             counts = where(running, factor if is_weighted else spread(1.0), 0.0)
-            repairs, replacements, preventive = repairs * counts, replacements * counts, preventive * counts
+            repairs = repairs * counts
+            replacements = replacements * counts
+            preventive = preventive * counts
         tally(work, column + at.REPAIRS, repairs)
         tally(work, column + at.REPLACEMENTS, replacements)
         tally(work, column + at.PREVENTIVE, preventive)

@@ -13,13 +13,15 @@ from maintopt.jit.subroutines import inlined
 @inlined
 def price_histories(system: System, batch: Batch, work: Workspace, policy: int) -> None:
     """Turn the groups' tallies into the metrics."""
-    history, rules = work.history, batch.rules[policy]
+    history = work.history
+    rules = batch.rules[policy]
     offset = at.DISCOUNTED if system.rate > 0 else 0
     spent = spread(batch.fixed_cost[policy])
     penalties = failures = discounted_failures = downtime = spread(0.0)
     hidden_units = 0
     for index in range(len(rules)):
-        group, plain = system.groups[index], at.FIRST_GROUP + index * (at.DISCOUNTED + offset)
+        group = system.groups[index]
+        plain = at.FIRST_GROUP + index * (at.DISCOUNTED + offset)
         charged = plain + offset
         spent = spent + load(history, charged + at.REPAIRS) * group.repairs
         spent = spent + load(history, charged + at.REPLACEMENTS) * group.replacements

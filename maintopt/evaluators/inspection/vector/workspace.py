@@ -29,7 +29,8 @@ class Workspace(NamedTuple):
 
     @classmethod
     def sized_for(cls, batch: Batch, columns: int) -> "Workspace":
-        units, (policies, groups) = int(batch.first_unit[-1]), batch.rules.shape
+        units = int(batch.first_unit[-1])
+        policies, groups = batch.rules.shape
         state = rows(3 * units), rows(3 * units, np.int32), rows(units, np.uint64), rows(units), rows(groups)
         sums = rows(2 * policies * columns), np.zeros((policies, columns))
         return cls(*state, rows(3 * LOG_STEPS), rows(columns), *sums, np.zeros(groups, bool))

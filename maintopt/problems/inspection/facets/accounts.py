@@ -29,7 +29,9 @@ class InspectionAccounts(Accounts):
     def __init__(self, plant: Plant) -> None:
         items = _cost_items(plant)
         super().__init__(prices_failures=any(item.price and item.penalty for item in items))
-        self._plant, self.cost_items, self.readings = plant, items, readings(plant)
+        self._plant = plant
+        self.cost_items = items
+        self.readings = readings(plant)
         self.ranked_by = RANKED_BY
         self.stopping_groups = {name for name, units in plant.required.items() if units}
 
@@ -44,7 +46,8 @@ class InspectionAccounts(Accounts):
         return {path: columns[owner] for path in decisions.ranges if (owner := path[:-1]) in columns}
 
     def unlimited(self, policy: Policy, decisions: Decisions) -> list[Key]:
-        plant, stocks = self._plant, self._plant.shelved_under(policy)
+        plant = self._plant
+        stocks = self._plant.shelved_under(policy)
         counts: dict[Key, float] = {(CREWS,): plant.crews_under(policy)}
         counts |= {mode.key_in(decisions, "spares"): stocks[mode.label] for mode in plant.modes if not mode.keys.store}
         counts |= {(name, "spares"): stocks[name] for name in plant.stores or ()}

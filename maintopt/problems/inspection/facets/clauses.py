@@ -15,7 +15,8 @@ SCHEDULE, SHUTDOWNS, VISITS, DEFECTS, RENEWAL = "schedule", "shutdowns", "inspec
 
 
 def clauses(plant: Plant, policy: Policy) -> list[Clause]:
-    crews, rules = plant.crews_under(policy), plant.rules(policy)
+    crews = plant.crews_under(policy)
+    rules = plant.rules(policy)
     followers = [rule for mode, rule in zip(plant.modes, rules) if follows_the_plan(mode, rule)]
     schedule = policy if followers else {}
     counts_on = bool(followers) and bool(plant.last_inspected or plant.modes_out_of_step)
@@ -100,9 +101,12 @@ def _in_effect(
 
     In the long run, the last visit or shutdown of a rhythm that goes on is at infinity.
     """
-    keys, never = mode.keys, math.inf
+    keys = mode.keys
+    never = math.inf
     oldest = never if plant.long_run else plant.horizon + keys.oldest
-    limit, age, preventive = rule.repair_limit, rule.replacement_age, rule.preventive and last_visit is not None
+    limit = rule.repair_limit
+    age = rule.replacement_age
+    preventive = rule.preventive and last_visit is not None
     at_age = rule.preventive_age if rule.preventive_age < oldest else never
     is_renewed_before = keys.oldest < at_age <= age and not plant.takes_time and not keys.needs_shutdown
     if limit == 0 or age >= oldest or is_renewed_before:
@@ -114,7 +118,9 @@ def _in_effect(
         preventive = False
     replace_on_failure = rule.replace_on_failure and limit > 0
     if is_never_repaired and not preventive:  # these are all one rule: replace at every failure
-        limit, age, replace_on_failure = 0, never, False
+        limit = 0
+        age = never
+        replace_on_failure = False
     can_see_wear = keys.wear and keys.detection and last_visit is not None and rule.wear_threshold < keys.wear.limit
     meets_a_shutdown = last_shutdown is not None and rule.shutdown_age < last_shutdown + keys.oldest
     return rule._replace(
@@ -131,7 +137,8 @@ def _in_effect(
 
 
 def _of_a_mode(mode: PlacedMode, rule: Rule, *, is_visited: bool) -> Iterator[Clause]:
-    settings, keys = rule.as_policy(), mode.keys
+    settings = rule.as_policy()
+    keys = mode.keys
 
     def clause(topic: str, is_worth_saying: bool, *names: str) -> Clause:
         own = {name: settings[name] for name in names or [topic]}

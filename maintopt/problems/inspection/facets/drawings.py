@@ -16,7 +16,8 @@ class InspectionDrawings(Drawings):
         self._plant = plant
 
     def sketch(self, policy: Policy) -> Sketch:
-        plant, units = self._plant, self._plant.units_under(policy)
+        plant = self._plant
+        units = self._plant.units_under(policy)
         captions = {name: _caption(group, units[name]) for name, group in plant.groups.items()}
         remarks = [_modes_of(name, group) for name, group in plant.groups.items() if group.modes]
         if len(remarks) > _MOST_REMARKS:

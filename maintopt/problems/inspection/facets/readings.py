@@ -102,7 +102,8 @@ def _outages(plant: Plant) -> list[Row]:
 
 
 def _defects(label: str) -> Row:
-    caught, failed = column(label, "defects_caught"), column(label, "defects_failed")
+    caught = column(label, "defects_caught")
+    failed = column(label, "defects_failed")
     return {
         "defects_caught": Reading(caught, "count"),
         "became_failures": Reading(failed, "count"),

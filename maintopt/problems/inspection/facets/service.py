@@ -19,13 +19,15 @@ class InspectionService(Service):
         self._plant = plant
 
     def state(self, policy: Policy) -> State:
-        plant, units = self._plant, self._plant.units_under(policy)
+        plant = self._plant
+        units = self._plant.units_under(policy)
         prices = {service.INSPECTED: plant.inspection_cost, service.SHUTDOWN: plant.shutdown_cost}
         conditions = [self._condition(mode, units[mode.group_name]) for mode in plant.modes]
         return State(conditions, prices, plant.shutdown_calendar.since)
 
     def keys_for(self, state: State, policy: Policy, elapsed: float) -> Keys:
-        plant, rules = self._plant, self._plant.rules(policy)
+        plant = self._plant
+        rules = self._plant.rules(policy)
         pairs = [(mode, rule, own) for mode, rule, own in zip(plant.modes, rules, state.conditions) if own.ages]
         watched = [(mode, rule, own) for mode, rule, own in pairs if plant.inspection_matters(mode, rule)]
         followers = [
@@ -53,7 +55,8 @@ class InspectionService(Service):
         return keys
 
     def carried_on(self, policy: Policy, elapsed: float, state: State, best_ages: Mapping[str, float]) -> Policy:
-        plant, carried = self._plant, dict(policy)
+        plant = self._plant
+        carried = dict(policy)
         inspected = [min(own.unwatched) for own in state.conditions if own.ages and not own.needs_shutdown]
         for calendar, since in (
             (plant.calendar, min(inspected, default=0.0)),
@@ -84,7 +87,9 @@ class InspectionService(Service):
         )
 
     def _condition(self, mode: PlacedMode, units: int) -> Condition:
-        keys, group, each = mode.keys, mode.group, range(units)
+        keys = mode.keys
+        group = mode.group
+        each = range(units)
         running_ages = keys.initial_age if keys.running_age is None else keys.running_age
         idle = max(units - group.on_duty, 0) if group.standby else 0
         prices = dict(zip((service.REPAIRED, service.REPLACED, service.PREVENTIVE), keys.job_prices.values()))

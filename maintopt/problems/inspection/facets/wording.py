@@ -55,7 +55,8 @@ class InspectionWording(Wording):
         return not self.system.long_run
 
     def phrases(self, clause: Clause, policy: Policy) -> list[str]:
-        plant, value = self.system, clause.settings.get(clause.topic, math.inf)
+        plant = self.system
+        value = clause.settings.get(clause.topic, math.inf)
         if clause.topic == SCHEDULE:
             return [self.rhythm(policy)]
         if clause.topic == SHUTDOWNS and plant.long_run:
@@ -108,7 +109,8 @@ class InspectionWording(Wording):
 
     def _for_ever(self, calendar: Calendar, policy: Policy) -> str:
         """Say when something is done that goes on past the horizon, or nothing if it never is."""
-        rule, unit = calendar.rule_for_ever(policy), self.system.time_unit
+        rule = calendar.rule_for_ever(policy)
+        unit = self.system.time_unit
         if times := rule.get(calendar.times_key):
             return f"{self._listed(times)}, and likewise {words.every(calendar.horizon, unit)}"
         if not (interval := rule.get(calendar.interval_key)):
@@ -160,7 +162,9 @@ class InspectionWording(Wording):
         return {mode.label: mode for mode in self.system.modes}
 
     def _of_a_mode(self, mode: PlacedMode, clause: Clause, policy: Policy) -> list[str]:
-        keys, thing, value = mode.keys, _thing(mode), clause.settings.get(clause.topic, math.inf)
+        keys = mode.keys
+        thing = _thing(mode)
+        value = clause.settings.get(clause.topic, math.inf)
         if clause.topic == VISITS:
             return [self._visits(mode, clause.settings, policy)]
         if clause.topic == RENEWAL:
@@ -180,7 +184,8 @@ class InspectionWording(Wording):
         return [f"replace each {thing} {self._time(value)} after it was installed{once_stopped}"]
 
     def _visits(self, mode: PlacedMode, settings: Policy, policy: Policy) -> str:
-        task, unit = mode.keys.inspection_task, self.system.time_unit
+        task = mode.keys.inspection_task
+        unit = self.system.time_unit
         work = task or "look at it"
         if mode.keys.needs_shutdown:
             return f"{work} in every shutdown"
@@ -190,7 +195,8 @@ class InspectionWording(Wording):
             if not self.system.long_run:
                 return f"{work} only at the end"
             return f"leave out the task '{task}'" if task else "never look at it"
-        times, every = self.system.schedule(policy), settings["inspect_every"]
+        times = self.system.schedule(policy)
+        every = settings["inspect_every"]
         if self.system.long_run:
             rule = self.system.calendar.rule_for_ever(policy)
             if INTERVAL in rule:
@@ -206,7 +212,9 @@ class InspectionWording(Wording):
         return f"{work} in every {words.ordinal(every)} inspection, and in the last"
 
     def _renewal(self, mode: PlacedMode, settings: Policy, policy: Policy) -> list[str]:
-        thing, limit, age = _thing(mode), settings["repair_limit"], settings["replacement_age"]
+        thing = _thing(mode)
+        limit = settings["repair_limit"]
+        age = settings["replacement_age"]
         older = f"older than {self._time(age)}" if age < math.inf else ""
         given = mode.settings_in(policy)
         has_an_age = any(given.get(key, math.inf) < math.inf for key in _AGES_OF_RENEWAL)
@@ -242,7 +250,8 @@ def _renew(mode: PlacedMode, which: str) -> str:
 def _units(group: Group, units: int) -> str:
     if not units:
         return "install none"
-    more, required = units - group.installed_units, group.required
+    more = units - group.installed_units
+    required = group.required
     count = words.counted(units, "unit")
     if group.installed_units and more > 0:
         count += f" (buy {more})"
