@@ -46,18 +46,20 @@ def _steps_beyond(trials: Trials, chosen: Recommendation) -> Iterator[tuple[Key,
     """Yield each edge that the plan lies on, its value there, and the plan with a value beyond it."""
     study = trials.study
     plan = chosen.plan
-    for path, domain in study.decisions.ranges.items() if not study.search.encoding else ():
-        if (value := policies.get(plan.policy, path)) is None:
-            continue
-        if isinstance(value, list) and not isinstance(domain, SpanList):  # one value stands for the whole list
-            value = value[0] if value else math.inf
-        for end, beyond in _beyond(domain, value):
-            policy = policies.copied(plan.policy)
-            policies.put(policy, path, beyond)
-            try:
-                yield (*path, end), value, study.problem.read_policy(policy)
-            except InputError:  # the edge of what is possible, such as no repair at all
+    if not study.search.encoding:
+        for path, domain in study.decisions.ranges.items():
+            value = policies.get(plan.policy, path)
+            if value is None:
                 continue
+            if isinstance(value, list) and not isinstance(domain, SpanList):  # one value stands for the whole list
+                value = value[0] if value else math.inf
+            for end, beyond in _beyond(domain, value):
+                policy = policies.copied(plan.policy)
+                policies.put(policy, path, beyond)
+                try:
+                    yield (*path, end), value, study.problem.read_policy(policy)
+                except InputError:  # the edge of what is possible, such as no repair at all
+                    continue
 
 
 def _edge_in_words(problem: Problem, key: Key, value: Any) -> str:

@@ -36,7 +36,8 @@ def best_regular(trials: Trials, space: Space, front: list[Plan], chosen: Recomm
         """All (policy, schedule) pairs so far, the best first."""
         whole = [(problem.read_policy(problem.overlay(policy, schedule)), schedule) for policy, schedule in pairs]
         new = {key: pair for pair in whole if (key := problem.fingerprint(pair[0])) not in tried}
-        means = trials.rough(policies := [policy for policy, _ in new.values()]).mean
+        policies = [policy for policy, _ in new.values()]
+        means = trials.rough(policies).mean
         for key, *rank in zip(new, goals.violation(policies, means), goals.objectives(means)[:, 0]):
             tried[key] = rank[0], rank[1], *new[key]
         return [entry[2:] for entry in sorted(tried.values(), key=lambda entry: entry[:2])]
@@ -49,7 +50,8 @@ def best_regular(trials: Trials, space: Space, front: list[Plan], chosen: Recomm
     if not study.search.encoding:  # the ranges allow a schedule whatever the other decisions are
         schedules = [schedule for schedule in schedules if is_allowed(chosen.plan.policy, schedule)]
     pairs = [(plan.policy, schedule) for plan in designs for schedule in schedules]
-    if not (pairs := [pair for pair in pairs if not study.search.encoding or is_allowed(*pair)]):
+    pairs = [pair for pair in pairs if not study.search.encoding or is_allowed(*pair)]
+    if not pairs:
         return []
     best = judge(pairs)
     genes = [gene[1:] for gene in space.ranged_genes if gene[0]]

@@ -40,7 +40,8 @@ def rounded(trials: Trials, finalists: list[Policy]) -> list[Policy]:
     for digits, way in _ATTEMPTS:
         found = {row: _round(study, finalists[row], digits, way) for row in sorted(waiting)}
         waiting -= {row for row, policy in found.items() if policy == finalists[row]}
-        if not (new := {row: policy for row, policy in found.items() if policy and (row, repr(policy)) not in tried}):
+        new = {row: policy for row, policy in found.items() if policy and (row, repr(policy)) not in tried}
+        if not new:
             continue
         tried |= {(row, repr(policy)) for row, policy in new.items()}
         rows = list(new)
@@ -86,7 +87,8 @@ def _round(study: ResolvedStudy, policy: Policy, digits: int, way: Way) -> Polic
 
     policy = policies.copied(policy)
     for path, domain in study.decisions.ranges.items():
-        if (value := policies.get(policy, path)) is not None and isinstance(domain, Span):
+        value = policies.get(policy, path)
+        if value is not None and isinstance(domain, Span):
             policies.put(policy, path, number(value, domain))
         elif value and isinstance(domain, SpanList):
             policies.put(policy, path, [number(item, domain.span) for item in value])

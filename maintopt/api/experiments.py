@@ -113,7 +113,8 @@ def _settings(study: Study, vary: Mapping[str, Any] | None) -> tuple[str | None,
         ((key, given),) = vary.items()
         if split_key(fields.text(key)) == ("seed",):
             raise InputError("can't be the seed, since every setting is run with all the seeds. Vary another key.")
-        if not (values := fields.plain_values(given)):
+        values = fields.plain_values(given)
+        if not values:
             raise InputError(f"needs at least one value for {key}.")
     settings = [with_value(study, key, value) for value in values]
     if len({setting.goals.names for setting in settings}) > 1:

@@ -23,7 +23,8 @@ def export(
         refuse_existing(out, overwrite)
     if problem.features.has_tasks:
         with under("start"):
-            if not (start := start or problem.start_date):
+            start = start or problem.start_date
+            if not start:
                 raise InputError("is missing. Give the plan's first day, as in --start 2027-01-01.")
             start = date.fromisoformat(fields.iso_date(start))
         unit = calendar_unit(problem.time_unit, time_unit)
@@ -49,6 +50,7 @@ def calendar_unit(own: str, given: str | None) -> str:
         raise InputError(f"the study's times are in {words.plural(own)}, which have no dates. They need {known}.")
     if own and given and words.days_in(given) != words.days_in(own):
         raise InputError(f"the study's times are in {words.plural(own)}. Leave --time-unit out.", "time_unit")
-    if not words.days_in(unit := own or given or ""):
+    unit = own or given or ""
+    if not words.days_in(unit):
         raise InputError(f"the study doesn't say what its times are in. Add --time-unit, with {known}.", "time_unit")
     return unit

@@ -175,7 +175,8 @@ def resume(
 
 
 def with_value(study: Study, key: str, value: Any) -> ResolvedStudy:
-    if (table := split_key(key)[0]) in ("search", "simulation"):  # the problem's parameters then stay as they are
+    table = split_key(key)[0]
+    if table in ("search", "simulation"):  # the problem's parameters then stay as they are
         document = dict(study) | {str(table): getattr(study, str(table)).as_dict()}
     else:
         document = study.as_dict()

@@ -99,7 +99,8 @@ class Decisions:
         for key, typed in wanted.items():
             if key not in fields:
                 raise InputError("is no key of this plan. Load the page again.", *key)
-            if (value := fields[key].read(typed)) is None:
+            value = fields[key].read(typed)
+            if value is None:
                 (policies.get(policy, key[:-1]) or {}).pop(key[-1], None)
             else:
                 policies.put(top, key, value)

@@ -18,7 +18,8 @@ _GONE = "is no longer in the study. Load the page again."
 
 def set_field(document: Document, form: list[Section], key: Key, text: str) -> None:
     fields = (one for top in form for section in top.walk() for one in (*section.fields, *section.more))
-    if not (field := next((one for one in fields if one.key == key), None)):
+    field = next((one for one in fields if one.key == key), None)
+    if not field:
         raise InputError(_GONE, *key)
     value = field.read(text)
     if key[-2:] == ("life", "distribution"):

@@ -69,7 +69,8 @@ class _Reporter:
 
     def _axes(self, generation: Generation) -> list[Json]:
         """Return the front so far; or with one objective, the best so far against the plans that were tried."""
-        if not (front := generation.front):
+        front = generation.front
+        if not front:
             return []
         found: list[Json] = []
         for name in self._study.goals.names[:2]:

@@ -165,7 +165,8 @@ def _guess_unless_matched(document: Document, folder: Path) -> None:
 
 
 def _with_values(text: str, document: Document) -> str:
-    if (changed := editing.rewritten(text, document)) is None:
+    changed = editing.rewritten(text, document)
+    if changed is None:
         raise InputError("this change can't be made without losing the file's layout. Make it in the study file.")
     return changed
 

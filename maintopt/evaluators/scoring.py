@@ -92,7 +92,8 @@ def score(
 
 
 def _computed(evaluator: ClosedForm, policies: Sequence[Policy], workers: Workers) -> np.ndarray:
-    if not (compute := evaluator.portable) or type(workers) is Workers:
+    compute = evaluator.portable
+    if not compute or type(workers) is Workers:
         return evaluator.compute(policies)
     size = math.ceil(len(policies) / (2 * workers.count))
     tasks = ((first, partial(compute, policies[first : first + size])) for first in range(0, len(policies), size))

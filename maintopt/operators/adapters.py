@@ -91,7 +91,8 @@ class _Pymoo(Adapter):
 
     def _vary(self, gene: Gene, parents: list[np.ndarray], rng: Generator) -> Any:
         # pymoo's operators need equal lengths, so lists are varied over the length that they share.
-        if not (shared := min(map(len, parents))):
+        shared = min(map(len, parents))
+        if not shared:
             return parents
         heads = np.array([parent[:shared] for parent in parents], bool if isinstance(gene, Binary) else float)
         problem = Problem(n_var=shared, xl=gene.low, xu=gene.high)

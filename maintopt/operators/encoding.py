@@ -59,7 +59,8 @@ class RangeEncoding(Encoding):
                 if all(decisions.ranges.get((*path[:-1], place)) == domain for place in range(places)):
                     path = path[:-1]
                     length = places
-            if (kind := repr((domain, length))) not in made:
+            kind = repr((domain, length))
+            if kind not in made:
                 made[kind] = _gene(domain, length)
             self._parts[repr(path)] = (path, domain)
             self.genes[repr(path)] = made[kind]
@@ -110,7 +111,8 @@ class RangeEncoding(Encoding):
     def nearest_rows(self, policy: Policy) -> dict[str, np.ndarray]:
         rows = {}
         for name, (path, domain) in self._parts.items():
-            if (value := policies.get(policy, path)) is not None:
+            value = policies.get(policy, path)
+            if value is not None:
                 gene = self.genes[name]
                 try:
                     if gene.length and isinstance(domain, Steps | Choices):

@@ -58,11 +58,12 @@ class _LocalSearch:
         self._settle()
         while len(self._reals) > _CLUSTER and self._rearrange():
             self._descend(self.best.row)
-        for row in others if len(self._reals) <= _MANY else ():
-            before = self.best.value
-            self._descend(row)
-            if self._gained(before):
-                self._settle()
+        if len(self._reals) <= _MANY:
+            for row in others:
+                before = self.best.value
+                self._descend(row)
+                if self._gained(before):
+                    self._settle()
 
     def _settle(self) -> None:
         self._descend(self.best.row)
@@ -172,7 +173,8 @@ class _LocalSearch:
         from scipy import optimize
 
         chosen = self.space.real_columns(row[None]) & free
-        if not (count := int(chosen.sum())):
+        count = int(chosen.sum())
+        if not count:
             return
         known: dict[bytes, tuple] = {}
         origin = np.zeros(0)

@@ -52,7 +52,8 @@ class Space:
     @property
     def own_free_genes(self) -> list[tuple[Gene, slice]]:
         """The genes of a user's encoding that can vary, unless it varies them by rules of its own."""
-        if not (own := self._own) or not own.varies_freely:
+        own = self._own
+        if not own or not own.varies_freely:
             return []
         return [(gene, own.columns[name]) for name, gene in own.genes.items() if gene.size > 1]
 
@@ -77,7 +78,8 @@ class Space:
     def decode(self, row: np.ndarray) -> Policy:
         """The checked policy of a genome. The encoding's `repair` changes the row in place."""
         policy = dict(self._ranges.encoding.decode(self._ranges.genome(row), self.problem))
-        if not (own := self._own):
+        own = self._own
+        if not own:
             self._decisions.finish(policy)
             with under("policy"):
                 return self.problem.read_policy(policy)
@@ -150,8 +152,9 @@ class Space:
 
     def real_columns(self, rows: np.ndarray) -> np.ndarray:
         found = np.zeros(rows.shape, bool)
-        for gene, columns in self.genes if self._axes else ():
-            found[:, columns] = gene.real_columns(rows[:, columns])
+        if self._axes:
+            for gene, columns in self.genes:
+                found[:, columns] = gene.real_columns(rows[:, columns])
         return found
 
     def to_unit(self, rows: np.ndarray) -> np.ndarray:

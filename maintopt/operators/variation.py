@@ -61,7 +61,8 @@ def _step_differentially(
     real_share = sum(gene.weight for gene, _ in space.genes if not gene.whole)
     real_share /= max(sum(gene.weight for gene, _ in space.genes), 1)
     chosen &= (~crossed & (rng.random(len(first)) < _DIFFERENTIAL * real_share))[:, None]
-    if (stepped := chosen.any(axis=1)).any():
+    stepped = chosen.any(axis=1)
+    if stepped.any():
         step = rng.uniform(0.3, 0.9, (len(first), 1)) * (space.to_unit(second) - space.to_unit(third))
         children[:] = space.with_unit(children, chosen & (step != 0), space.to_unit(children) + step)
     return stepped

@@ -60,6 +60,7 @@ class LikeUnits(Member):
         return f"{self.required} required is more than the {units} installed. Raise units or lower required."
 
     def check_units(self, value: Any) -> int:
-        if (units := unit_count(value)) < self.required:
+        units = unit_count(value)
+        if units < self.required:
             raise InputError(self.too_few(units))
         return units

@@ -54,7 +54,8 @@ def spread_defaults(problem: Mapping[str, Any], key: str, member: type[Table]) -
     except InputError as error:
         error.key = (DEFAULTS, *error.key)
         raise
-    if isinstance(members := table.get(key), Mapping):
+    members = table.get(key)
+    if isinstance(members, Mapping):
         table[key] = {name: with_defaults(own, defaults) for name, own in members.items()}
     return table
 
@@ -63,7 +64,8 @@ def spread_policy(table: Any, names: Iterable[str]) -> Any:
     """A policy with what `"*"` says written out for each group. A group's own entry wins."""
     if not isinstance(table, Mapping) or EVERY not in table or EVERY in (names := list(names)):
         return table
-    if not isinstance(shared := table[EVERY], Mapping):
+    shared = table[EVERY]
+    if not isinstance(shared, Mapping):
         raise InputError(f"must be a table of keys and values, not {fields.shown(shared)}.", EVERY)
     own = {name: table.get(name, {}) for name in names}
     rest = {key: value for key, value in table.items() if key != EVERY}
@@ -72,6 +74,7 @@ def spread_policy(table: Any, names: Iterable[str]) -> Any:
 
 def blame_shared(error: InputError, own: Mapping[str, Any], shared_name: str) -> None:
     """Point an error at (group, key, …) to the shared table, unless the group's own entry holds that key."""
-    if isinstance(entry := own.get(str(error.key[0]), {}), Mapping) and error.key[1] not in entry:
+    entry = own.get(str(error.key[0]), {})
+    if isinstance(entry, Mapping) and error.key[1] not in entry:
         error.message = f"for {error.key[0]}, {error.message}"
         error.key = (shared_name, *error.key[1:])

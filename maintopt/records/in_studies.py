@@ -68,7 +68,8 @@ def lives_from_records(
 
 
 def _traits_of(name: str, labels: Mapping[str, str], spells: Spells) -> dict[str, Any]:
-    if (record := spells.registered.get(asset_key(name))) is not None:
+    record = spells.registered.get(asset_key(name))
+    if record is not None:
         return {column: values[record] for column, values in spells.traits.items()}
     own = {
         fields.plain_word(spelling): text
@@ -109,7 +110,8 @@ def _with_later_spells(
     found: Fit, table: Mapping[str, Any], study: StudyUnits, labels: Mapping[str, Mapping[str, str]]
 ) -> Fit:
     """Add the spells that updates have written into a life, by the groups that ran them."""
-    if not (given := table.get(LATER)):
+    given = table.get(LATER)
+    if not given:
         return found
     with under(LATER):
         later = fields.checked_table(given, dict.fromkeys(given, partial(fields.listed, _spell)))

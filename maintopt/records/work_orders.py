@@ -131,7 +131,8 @@ def _log_of(path: Path, columns: Columns, events: list[str], layout: Layout, not
 
     orders = []
     for index, (moment, event) in enumerate(zip(clock.tolist(), events)):
-        if not isinstance(count := amounts["count"][index] or 1.0, float) or count % 1 or not 0 < count < 1e5:
+        count = amounts["count"][index] or 1.0
+        if not isinstance(count, float) or count % 1 or not 0 < count < 1e5:
             raise columns.error("count", index, "the count must be a whole number from 1 up. Correct it.")
         order = WorkOrder(
             moment=moment,

@@ -54,7 +54,8 @@ def ranges(runs: Sequence[RunRecord], key: str) -> list[PriceRange]:
     places: list[tuple[Archive, int]] = []
     lines: list[tuple] = []
     for run, items in priced_runs:
-        if not len(archive := run.archive):
+        archive = run.archive
+        if not len(archive):
             continue
         study = run.study
         columns = run.study.evaluator.columns

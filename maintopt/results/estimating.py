@@ -81,7 +81,8 @@ def _cell(figures: Figures, cell: str | Reading) -> str | Estimate | None:
         return cell
     if not cell.among:
         return figures.estimate(cell.column, cell.kind)
-    if not (total := sum(figures.of(column)[0] for column in cell.among)):
+    total = sum(figures.of(column)[0] for column in cell.among)
+    if not total:
         return None
     mean, error = figures.of(cell.column)
     others = [figures.of(one)[1] for one in cell.among if one != cell.column]

@@ -32,7 +32,8 @@ def interval(mean: float, stderr: float, replications: int, kind: str) -> tuple[
     half = half_width(stderr, replications - 1)
     low, high = mean - half, mean + half
     if kind == "count":
-        if (seen := mean * replications) < 100 and (stderr or not seen):  # Garwood's limit, for rare events
+        seen = mean * replications
+        if seen < 100 and (stderr or not seen):  # Garwood's limit, for rare events
             high = max(high, float(special.gammaincinv(seen + 1, 0.975)) / replications)
         return max(low, min(mean, 0.0)), high
     if kind == "amount":
@@ -44,7 +45,8 @@ def paired_errors(first: np.ndarray | None, second: np.ndarray | None) -> tuple[
     """Standard errors of the differences, and their degrees of freedom, from means of matching batches."""
     if first is None or second is None or first.shape != second.shape or len(first) < 5:
         return None
-    if not np.array_equal(sizes := first[:, :1], second[:, :1]):
+    sizes = first[:, :1]
+    if not np.array_equal(sizes, second[:, :1]):
         return None
     differences = np.ascontiguousarray(first[:, 1:] - second[:, 1:])  # so that its sums have one order
     deviations = differences - (sizes * differences).sum(axis=0) / sizes.sum()

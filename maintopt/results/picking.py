@@ -30,7 +30,8 @@ def pick(run: RunRecord, where: str | Sequence[str] = (), *, best: str | None = 
     goals = Goals(problem, [target], [*constraints, *budget_limit(problem)])
     means = means_of(run.front)
     violation = goals.violation([plan.policy for plan in run.front], means)
-    if not len(rows := np.flatnonzero(violation == 0)):
+    rows = np.flatnonzero(violation == 0)
+    if not len(rows):
         raise infeasible("on the front", goals, run.front[int(violation.argmin())])
     if knee:
         chosen = rows[pareto.knee(scales.points_of(run.study.goals, means[rows]))]

@@ -174,7 +174,8 @@ class RunRecord:
 
     def plan_named(self, name: str) -> Plan:
         self.require_front()
-        if not (plan := self.named_plans().get(name.strip().casefold())):
+        plan = self.named_plans().get(name.strip().casefold())
+        if not plan:
             known = f"Use a number from 1 to {len(self.front)}{', or start' if self.start else ''}."
             raise InputError(f"has no plan '{name}'. {known}", file=self.folder)
         return plan

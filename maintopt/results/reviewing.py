@@ -85,7 +85,8 @@ class UpdateRecord:
             return {"failures": one.failures._asdict(), "spending": one.spending._asdict(), "verdict": one.verdict}
 
         def parameters(life: Lifetime) -> dict[str, Any]:
-            evidence = {"evidence": own} if (own := getattr(life, "evidence", None)) else {}
+            own = getattr(life, "evidence", None)
+            evidence = {"evidence": own} if own else {}
             return {"distribution": life.distribution, **life.parameters, **evidence, "mean_life": life.mean_life}
 
         tasks = [

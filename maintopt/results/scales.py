@@ -62,7 +62,8 @@ def cost_and_chance(goals: Goals, objectives: np.ndarray) -> tuple[np.ndarray, n
 
 def without_tail(goals: Goals, objectives: np.ndarray) -> np.ndarray:
     """The positions of a front, but for the end at which a tenth more money cuts the risk by under 1%."""
-    if not (logs := cost_and_chance(goals, objectives)) or np.ptp(logs[1]) < 1:
+    logs = cost_and_chance(goals, objectives)
+    if not logs or np.ptp(logs[1]) < 1:
         return np.arange(len(objectives))
     return np.flatnonzero(logs[0] <= logs[0][np.argmin(logs[1] + 0.1 * logs[0])])
 

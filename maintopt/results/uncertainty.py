@@ -146,7 +146,8 @@ class Figures:
             mean, error = self.of(item.charged)
             of_system = item.kind in ("system_failure", "opportunistic_inspection")
             is_weighed = of_system or (self._estimator == "side trips" and item.kind in ("outage", "shortfall"))
-            if not (size := sizes.get(item.quantity) or float(of_system and mean > 0)):
+            size = sizes.get(item.quantity) or float(of_system and mean > 0)
+            if not size:
                 continue
             if mean**2 <= _MANY * error**2 or (is_weighed and not self._is_counted):
                 total = total + item.price * mean

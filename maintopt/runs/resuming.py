@@ -57,7 +57,8 @@ def resume(
         with suppress(DamagedResultError):
             work.check_result_file()
         rules = _edited_stop_rules(work) | {key: value for key, value in rules.items() if value is not None}
-        rules |= {"until_converged": False} if rules else {}
+        if rules:
+            rules |= {"until_converged": False}
         with under("search"):
             search = stored.search.model_copy(update=rules)
         extended = stored.changed(search=search)

@@ -89,9 +89,10 @@ def day_of(start: date, time: float, unit: str) -> date | None:
     """Return the day whose `time_of` this is, if there is one."""
     length = words.days_in(unit) or math.nan
     nearly = start.toordinal() + round(time * length)
-    for shift in (0, -1, 1, -2, 2, -3, 3) if 3 < nearly < date.max.toordinal() - 400 else ():
-        if abs(time_of(start, day := date.fromordinal(nearly + shift), unit) - time) * length < 1e-4:
-            return day
+    if 3 < nearly < date.max.toordinal() - 400:
+        for shift in (0, -1, 1, -2, 2, -3, 3):
+            if abs(time_of(start, day := date.fromordinal(nearly + shift), unit) - time) * length < 1e-4:
+                return day
     return None
 
 

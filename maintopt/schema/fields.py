@@ -46,13 +46,15 @@ def number(value: Any) -> float:
 
 
 def non_negative(value: Any) -> float:
-    if (checked := number(value)) < 0:
+    checked = number(value)
+    if checked < 0:
         raise InputError(f"can't be negative ({checked:g}). Use 0 or more.")
     return checked
 
 
 def positive(value: Any) -> float:
-    if (checked := number(value)) < 1 / limits.MAGNITUDE:
+    checked = number(value)
+    if checked < 1 / limits.MAGNITUDE:
         raise InputError(f"must be above 0, not {checked:g}.")
     return checked
 
@@ -64,14 +66,16 @@ def share(value: Any) -> float:
 
 
 def count(value: Any) -> int:
-    if (checked := non_negative(value)) % 1:
+    checked = non_negative(value)
+    if checked % 1:
         raise InputError(f"must be a whole number, not {checked:g}.")
     return int(value)
 
 
 def count_within(least: int, limit: int | None = None, what: str = "") -> Callable[[Any], int]:
     def check(value: Any) -> int:
-        if (checked := count(value)) < least:
+        checked = count(value)
+        if checked < least:
             raise InputError(f"must be at least {least}, not {checked}.")
         if limit:
             limits.refuse_above(checked, limit, what, "Use fewer.")
@@ -175,7 +179,8 @@ def checked_table(value: Any, checks: Mapping[str, Check], what: str = "key") ->
     given = table(value, checks, what)
     checked = {}
     for key, check in checks.items():
-        if (item := given.get(key)) is not None:
+        item = given.get(key)
+        if item is not None:
             try:
                 checked[key] = check(item)
             except InputError as error:

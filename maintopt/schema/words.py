@@ -34,7 +34,8 @@ def days_in(unit: str) -> float | None:
     """Return the length of a calendar unit in days, and None for a label such as `cycle`."""
     name = unit.strip().casefold()
     if several := re.fullmatch(r"(10+) (\w+)", name):  # as in a column of hundreds of hours
-        return (days := days_in(several[2])) and days * int(several[1])
+        days = days_in(several[2])
+        return days and days * int(several[1])
     if name in ("fortnight", "fortnights"):
         return 14.0
     return _DAYS.get(_NAMES.get(name) or name.removesuffix("s"))
@@ -74,7 +75,8 @@ def every(interval: float, unit: str) -> str:
 
 def _in_a_whole_unit(value: float, unit: str) -> tuple[float, str]:
     """A time that was given in another unit, such as two weeks in a study of months, goes back to that one."""
-    if not (days := days_in(unit)) or not math.isfinite(value) or math.isclose(value, float(f"{value:.4g}")):
+    days = days_in(unit)
+    if not days or not math.isfinite(value) or math.isclose(value, float(f"{value:.4g}")):
         return value, unit
     for name in ("year", "month", "week", "day", "hour"):
         count = value * days / _DAYS[name]

@@ -144,7 +144,8 @@ class Guide:
         credits = []
         sources = []
         for tier, others in zip(self._tiers, relatives):
-            genomes = archive.genomes(rows := np.append(base, others))
+            rows = np.append(base, others)
+            genomes = archive.genomes(rows)
             credits += list(tier.credits.of(archive.scores(rows).mean))
             sources += [(genomes, columns) for columns in tier.columns]
         donors, change = best_combinations(credits, _KEPT[self._is_large])

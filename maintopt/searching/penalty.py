@@ -41,7 +41,8 @@ class Penalty:
             shortfall, rivals = shortfall - shortfall.min(), points[[shortfall.argmin()]]
         # A plan's lead is what each objective would have to lose, for some plan of the front to be as good.
         lead = (rivals - points[:, None]).max(axis=2).min(axis=1)
-        if not (ahead := (lead > 0) & (shortfall > 0)).any():
+        ahead = (lead > 0) & (shortfall > 0)
+        if not ahead.any():
             return None
         rates = np.sort(lead[ahead] / shortfall[ahead])[::-1]
         allowed = max(int(_OUTRANKING * population), 1)

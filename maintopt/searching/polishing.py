@@ -25,7 +25,8 @@ def is_due(study: ResolvedStudy, space: Space, archive: Archive) -> bool:
 
     Nothing would be left for a polish at the end of such a search.
     """
-    if not (most := study.search.max_evaluations) or len(archive.generations) < 2:
+    most = study.search.max_evaluations
+    if not most or len(archive.generations) < 2:
         return False
     before, latest = archive.generations[-2:]
     return before.evaluations < _WITHIN_A_BUDGET * most <= latest.evaluations and applies(study, space, archive)

@@ -102,7 +102,8 @@ def refuse_unreadable(table: Table, place: int) -> None:
 
 
 def place_named(table: Table, name: str) -> int:
-    if (place := find_place(table, name)) is None:
+    place = find_place(table, name)
+    if place is None:
         raise at_row(table.header_row, f"has no column '{name}'. Its columns are: {', '.join(table.headings)}.")
     return place
 

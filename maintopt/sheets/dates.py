@@ -127,7 +127,8 @@ def is_date(cell: Any) -> bool:
 
 def read_date(text: str, order: str | None) -> float:
     """One that is given as an option."""
-    if math.isnan(day := _plain_date(text, order)):
+    day = _plain_date(text, order)
+    if math.isnan(day):
         raise InputError(f"{shown(text)} is not a date. Write it as 2024-03-31.")
     return day
 

@@ -112,7 +112,8 @@ def _settled(
         cell = column.cells[index]
         address = column.address(index)
         values = {".": with_point.numbers[index], ",": with_comma.numbers[index]}
-        if not (mark := _customary_mark(delimiter, cell, everywhere=bool(differs.all()))):
+        mark = _customary_mark(delimiter, cell, everywhere=bool(differs.all()))
+        if not mark:
             raise address.error(
                 f"{column.heading} {shown(cell)} is ambiguous: it could be {values['.']:g} or {values[',']:g}. "
                 f"Name the decimal mark with --decimal point or {option('decimal', 'comma')}."

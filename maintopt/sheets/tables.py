@@ -101,7 +101,8 @@ def read_table(path: Path, layout: FileLayout, sought: Sought, notes: list[str])
     header = max(headers, key=lambda header: header.merit, default=None)
     if header and (header.source.delimiter != " " or header.known > 1):
         return _gather(header, layout, notes)
-    if not (seen := [cells for source in sources for _, cells in islice(source.rows(), 20) if any(cells)][:3]):
+    seen = [cells for source in sources for _, cells in islice(source.rows(), 20) if any(cells)][:3]
+    if not seen:
         raise InputError("is empty. It needs a header row, and a row for each record.")
     start = " / ".join(", ".join(map(text_of, cells))[:80] for cells in seen)
     fault = f"has no header row with {sought.header}. It begins: {start}"

@@ -38,7 +38,8 @@ class AssetList:
         self._key = kind.members_key
         if not self._key or not isinstance(problem, dict):
             return
-        given = {"file": given} if isinstance(given := problem.get(self._key), str) else given
+        given = problem.get(self._key)
+        given = {"file": given} if isinstance(given, str) else given
         if not isinstance(given, Mapping) or not isinstance(given.get("file"), str):
             return
         member = kind.member_class()

@@ -143,10 +143,12 @@ class Goals:
         """What a plan fails to meet, in words."""
         if all(map(math.isnan, means.values())):
             return ["the simulator calls it impossible"]
-        lines = [rule] if (rule := self.problem.breach(policy)[1]) else []
+        rule = self.problem.breach(policy)[1]
+        lines = [rule] if rule else []
         for constraint in self.constraints:
             value = means[constraint.metric]
-            if (slack := float(constraint.slack(value))) < 0 and constraint == WITHIN_THE_BUDGET:
+            slack = float(constraint.slack(value))
+            if slack < 0 and constraint == WITHIN_THE_BUDGET:
                 lines.append(f"it is {words.figure(100 * -slack, 3)}% over the budget in its tightest year")
             elif slack < 0:
                 lines.append(f"it falls short of {constraint} by {words.figure(-slack)}, with {value:.6g}")

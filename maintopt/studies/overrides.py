@@ -25,7 +25,8 @@ def read_value(text: str) -> Any:
 
 
 def read_assignment(text: str) -> tuple[str, Any]:
-    if not (match := re.fullmatch(r"""((?:"[^"]*"|'[^']*'|[^="'])+)=(.*)""", text, re.S)):
+    match = re.fullmatch(r"""((?:"[^"]*"|'[^']*'|[^="'])+)=(.*)""", text, re.S)
+    if not match:
         raise InputError(f"--set {text}: write a key, = and a value, as in --set problem.horizon=24.")
     return match[1].strip(), read_value(match[2])
 

@@ -95,11 +95,12 @@ class ResolvedStudy:
         found = problem.warnings.of_the_study(None if self.search.encoding else self.decisions)
         for policy in self.start:
             found += [f"In search.start, {warning}" for warning in problem.warnings.of_a_policy(policy)]
-        for path in problem.accounts.unlimited(self.start[0], self.decisions) if self.start else ():
-            found.append(
-                f"Today's practice gives no {spell_key(path)}, so it has any number for nothing, and no saving against "
-                "it is fair. Give it in search.start."
-            )
+        if self.start:
+            for path in problem.accounts.unlimited(self.start[0], self.decisions):
+                found.append(
+                    f"Today's practice gives no {spell_key(path)}, so it has any number for nothing, and no saving against "
+                    "it is fair. Give it in search.start."
+                )
         return found + [warning for one in self.goals.constraints if (warning := missing_percent(problem, one))]
 
     def warn_once(self, warnings: list[str]) -> None:

@@ -15,7 +15,8 @@ STOP_RULES = ("generations", "max_evaluations", "max_seconds", "stall_generation
 
 
 def _plan(value: Any) -> Any:
-    if not isinstance(policy := getattr(value, "policy", value), Mapping):
+    policy = getattr(value, "policy", value)
+    if not isinstance(policy, Mapping):
         raise InputError(f"must be a policy in braces, not {fields.shown(value)}.")
     return frozen(policy)
 

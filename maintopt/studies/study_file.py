@@ -66,7 +66,8 @@ def plugin_references(document: Document) -> Iterator[tuple[dict, str, Any]]:
     """Each table and key that names Python code, with what it names."""
     keys = models.problem_class(document.get("problem")).plugin_keys
     for name, key in (("search", "encoding"), *(("problem", key) for key in keys)):
-        if isinstance(table := document.get(name), dict) and key in table:
+        table = document.get(name)
+        if isinstance(table, dict) and key in table:
             yield table, key, table[key]
 
 
@@ -123,8 +124,9 @@ def _lay_updates_over_the_groups(problem: Any) -> None:
             if key == "modes":
                 lay_over_each(own.get("modes", {}), value, "mode", *path, key)
                 continue
-            for rival in members.RIVALS[key] if key in ("initial_age", "installed") else ():
-                own.pop(rival, None)
+            if key in ("initial_age", "installed"):
+                for rival in members.RIVALS[key]:
+                    own.pop(rival, None)
             own[key] = value
 
     def lay_over_each(tables: Any, changes: Any, what: str, *path: str) -> None:

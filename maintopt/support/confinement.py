@@ -23,7 +23,8 @@ def confined_to(folder: Path) -> Iterator[None]:
 
 def check_path(path: Path) -> None:
     """Refuse a path that leads out of the folder, also by a link."""
-    if (folder := _folder.get()) is None:
+    folder = _folder.get()
+    if folder is None:
         return
     # The spelling is judged first, since on Windows merely resolving a network path calls on its server.
     if "\0" in str(path) or not (

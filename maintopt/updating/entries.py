@@ -76,7 +76,8 @@ class Gatherer:
                         raise order.address.error(error.message) from None
                 if not entry:
                     continue
-                if (row := (order.moment, entry.key, order.cost, order.rest)) in rows:
+                row = (order.moment, entry.key, order.cost, order.rest)
+                if row in rows:
                     self._leave_out("Counted once, as they repeat an earlier row", order)
                     continue
                 rows.add(row)

@@ -76,9 +76,11 @@ def _readings_of(text: str) -> Iterator[tuple[str, str | None, str]]:
     splits = [(text[: mark.start()].strip(), text[mark.end() :]) for mark in re.finditer(r"[.:/ ]", text)]
     for name, mode in [(text, ""), *splits]:
         yield name, None, mode
-        if (found := _WITH_A_UNIT.fullmatch(name)) and _is_set_apart(name, found):
+        found = _WITH_A_UNIT.fullmatch(name)
+        if found and _is_set_apart(name, found):
             yield found[1], found[2], mode
-        if (found := _WITH_A_UNIT.fullmatch(mode)) and _is_set_apart(mode, found):
+        found = _WITH_A_UNIT.fullmatch(mode)
+        if found and _is_set_apart(mode, found):
             yield name, found[2], found[1]
 
 

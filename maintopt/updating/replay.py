@@ -45,7 +45,8 @@ class Course:
             own.ages[unit] += span
             own.unwatched[unit] += span
             own.running_ages[unit] += own.pace * span
-            own.worn[unit] += own.wear.mean_rate * own.pace * span if own.wear else 0.0
+            if own.wear:
+                own.worn[unit] += own.wear.mean_rate * own.pace * span
 
     def end_spell(self, unit: int, *, failed: bool) -> None:
         age = self.condition.running_ages[unit]
@@ -132,8 +133,9 @@ class Replay:
         if entry.time not in self._rounds and not courses[0].condition.needs_shutdown:
             self._rounds.add(entry.time)
             prices[None] += self.state.prices.get(INSPECTED, 0.0)
-        for unit in _units(courses[0].condition, entry) if entry.wear is not None else ():
-            courses[0].read(unit, entry.wear or 0.0)
+        if entry.wear is not None:
+            for unit in _units(courses[0].condition, entry):
+                courses[0].read(unit, entry.wear or 0.0)
         return prices
 
     @staticmethod
@@ -147,8 +149,9 @@ class Replay:
             elif course.done[event][-1:] != [entry.time]:
                 prices[own.group] += own.prices.get(event, 0.0)
             course.done[event].append(entry.time)
-            for unit in units if event == INSPECTED else ():
-                own.unwatched[unit] = 0.0
+            if event == INSPECTED:
+                for unit in units:
+                    own.unwatched[unit] = 0.0
         return prices
 
     def _do_a_job(self, entry: Entry, courses: list[Course]) -> float:
@@ -180,8 +183,9 @@ class Replay:
     def _renew(self, courses: list[Course], unit: int, *, failed: bool) -> None:
         for course in courses:
             course.renew(unit, failed=failed)
-        for other in self._of_group[courses[0].condition.group] if courses[0].condition.renews_unit else ():
-            other.renew(unit, failed=False)
+        if courses[0].condition.renews_unit:
+            for other in self._of_group[courses[0].condition.group]:
+                other.renew(unit, failed=False)
 
     def _close(self, course: Course, end: float) -> None:
         own = course.condition

@@ -19,8 +19,9 @@ def reviewed(tasks: list[Task], replay: Replay, period: Period, grace: float) ->
     """Return a row for each task that was due by today, and for each group or mode that it covers."""
     series: dict[tuple[str, str], list[Task]] = defaultdict(list)
     for task in sorted(tasks, key=lambda task: task.time):
-        for label in ([_PLANT] if task.event == SHUTDOWN else task.labels) if task.event else ():
-            series[label, task.event].append(task)
+        if task.event:
+            for label in [_PLANT] if task.event == SHUTDOWN else task.labels:
+                series[label, task.event].append(task)
     courses = {course.condition.label: course for course in replay.courses}
     found = []
     for (label, event), own in series.items():

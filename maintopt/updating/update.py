@@ -54,7 +54,8 @@ def period_of(problem: Problem, today: date, start: date | None, time_unit: str)
     own = date.fromisoformat(problem.start_date) if problem.start_date else None
     if own and start and own != start:
         raise InputError(f"is {start}, but the study starts on {own}. Leave it out.", "start")
-    if not (start := start or own):
+    start = start or own
+    if not start:
         remedy = "Give the plan's first day, as in --start 2027-01-01."
         raise InputError(f"is missing, as the study has no start_date. {remedy}", "start")
     if today <= start:

@@ -69,13 +69,15 @@ def put_lives(source: Source, courses: list[Course], ran: list[Condition], logs:
 def table_of(document: Document, own: Condition, key: str) -> dict[str, Any] | None:
     """Return the table that gives a part its `life` or `wear`, unless that stands in a sheet."""
     for path in (_place(document, (*own.path, key)), ("problem", members.DEFAULTS, key)):
-        if isinstance(table := policies.get(document, path), dict):
+        table = policies.get(document, path)
+        if isinstance(table, dict):
             return table
     return None
 
 
 def move_the_budget_on(document: Document, years: int, notes: list[str]) -> None:
-    if isinstance(budget := document["problem"].get("budget"), list) and years:
+    budget = document["problem"].get("budget")
+    if isinstance(budget, list) and years:
         document["problem"]["budget"] = [*budget, *budget[-1:] * years][years:]
         notes.append("The budget's list was moved on, and its last amount holds for the years that are new. Check it.")
 

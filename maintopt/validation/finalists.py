@@ -37,7 +37,8 @@ def shortlist(study: ResolvedStudy, archive: Archive) -> list[Policy]:
     rungs = near[ladder]
     most = _most_finalists(study, noisy=simulated)
     keep = []
-    if (total := study.problem.total_cost) and len(rungs):
+    total = study.problem.total_cost
+    if total and len(rungs):
         keep.append(int(archive.mean[rungs, goals.column[total]].argmin()))
     logs = None if goals.constraints else scales.cost_and_chance(goals, objectives[rungs])
     if logs and simulated and study.evolves and len(rungs) > _SMALL_FRONT:

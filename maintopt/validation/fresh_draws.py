@@ -45,7 +45,8 @@ def validate(
     plans = scored([*distinct, *study.start])
     plans, start = plans[: len(distinct)], plans[len(distinct) :]
     for trial in range(1, _RETRIALS + 1):
-        if not (rows := _open_contenders(study, plans)):
+        rows = _open_contenders(study, plans)
+        if not rows:
             break
         bar.begin("Settling plans near a constraint")
         # With one objective the winner may be among these, and is to be paired with today's practice.
@@ -146,7 +147,8 @@ def _front_of(study: ResolvedStudy, plans: list[Plan]) -> list[Plan]:
     means = means_of(plans)
     rows = _best_of(study, plans, allowed)
     if study.unrewarded or study.reaches_past_the_budget:  # the objectives alone may pass over the plan to choose
-        if not (allowed := allowed & (study.limits.shortfall(means) == 0)).any():
+        allowed = allowed & (study.limits.shortfall(means) == 0)
+        if not allowed.any():
             return []
         cheapest = np.where(allowed, means[:, study.goals.column[study.problem.total_cost or ""]], np.inf).argmin()
         rows = _in_order(study, np.union1d(rows, [cheapest]), means)

@@ -38,7 +38,8 @@ def instructions(plan: Plan) -> View:
     keys = list(dict.fromkeys(key for rule in rules.values() for key in rule))
     costs: Counter[str | None] = Counter()
     for share in plan.breakdown:
-        costs[share.owner] += round(share.cost.mean) if math.isfinite(share.cost.mean) else 0
+        if math.isfinite(share.cost.mean):
+            costs[share.owner] += round(share.cost.mean)
     with_modes = {path[0] for path in problem.parts_of_a_policy.values() if len(path) > 1}
     for name in sorted(
         (name for name in rules if rules[name] or name not in with_modes), key=lambda name: -costs[name]

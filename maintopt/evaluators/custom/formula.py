@@ -81,7 +81,8 @@ class _Formula:
         answer = self.code.answer(policy, argument)
         values = []
         for name in self.code.metrics:
-            if (value := _as_numbers(answer[name])) is None:
+            value = _as_numbers(answer[name])
+            if value is None:
                 raise self.code.fault(f"{fields.shown(answer[name])} for '{name}'. Return real numbers.", policy)
             if value.shape != shape:
                 remedy = f"Return one value for each policy, in the shape {shape}." if shape else "Return one number."

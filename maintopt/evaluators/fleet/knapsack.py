@@ -114,7 +114,8 @@ class Knapsack:
             priced = own + self._uses @ prices
             least = priced.min(axis=1)
             # Lagrange's bound holds for any prices, however well they were found.
-            if (lower := least.sum() - prices @ limits + SIZE * (costs is None)) > bound:
+            lower = least.sum() - prices @ limits + SIZE * (costs is None)
+            if lower > bound:
                 bound = lower
                 reduced = priced - least[:, None]
             if found.fun - bound <= _RELAXED_GAP * SIZE or found.fun <= enough:
@@ -130,7 +131,8 @@ class Knapsack:
         for column in relaxed.columns:
             mixed[self._blocks[column.block], column.choices] = True
         program, (assets, choices) = self._among(mixed, costs, limits)
-        if (vertex := solve_linear(program)).success:  # it splits no more assets than there are limits
+        vertex = solve_linear(program)
+        if vertex.success:  # it splits no more assets than there are limits
             mixed[assets, choices] = vertex.x[:-1] > 1e-9
         others = np.flatnonzero(self._allowed & ~mixed)
         others = others[np.argsort(relaxed.reduced_costs.ravel()[others], kind="stable")]

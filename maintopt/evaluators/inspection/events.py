@@ -71,7 +71,8 @@ def _traced(observer: Observer, spell: np.void, end: Event, threshold: float) ->
             yield end._replace(time=time_at(max(age, first)), kind="wear", level=level)
         at_the_end = max(levels[-1], threshold) if last >= defect_age else levels[-1]
         yield end._replace(kind="wear", level=float(mode["wear_limit"] if spell["found"] else at_the_end))
-    if (showing := max(defect_age, first)) < last:
+    showing = max(defect_age, first)
+    if showing < last:
         yield end._replace(kind="defect", duration=end.time - time_at(showing))
 
 

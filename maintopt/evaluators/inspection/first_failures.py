@@ -57,7 +57,8 @@ class FirstFailures(Conditioner, Adviser):
         With s units to spare, an interval's risk grows as its length to the power s + 1. Equal shares are then best.
         """
         found: list[Policy] = [{} for _ in policies]
-        if not (rows := [row for row, policy in enumerate(policies) if self.covers(policy)]):
+        rows = [row for row, policy in enumerate(policies) if self.covers(policy)]
+        if not rows:
             return found
         sampler = self.sampler([policies[row] for row in rows])
         profile = sampler.profile(int(rng.integers(2**63)))
@@ -65,7 +66,8 @@ class FirstFailures(Conditioner, Adviser):
         changes = rng.normal(size=len(rows)) * rng.choice([0.03, 0.1, 0.3], len(rows))
         for row, (first, end), change in zip(rows, pairwise(batch.first_time), changes):
             avoidable, squares = profile[:, first:end]
-            if (total := avoidable.sum()) > 0:
+            total = avoidable.sum()
+            if total > 0:
                 reach = np.cumsum([0, *(avoidable / total + 1e-9) ** (1 / (1 + squares.sum() / total))])
                 count = max(round((end - first) * math.exp(change) + rng.uniform(-1, 1)), 1)
                 shares = (np.arange(1, count) + rng.uniform(-0.2, 0.2)) * (reach[-1] / count)

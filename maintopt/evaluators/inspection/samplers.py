@@ -111,7 +111,8 @@ def run_general(
     room = 0
     if watch.spending.size or watch.largest.size or watch.kept_kinds.any():
         room = 1_000 + 30 * units + 4 * units * histories
-        room += min(len(system.modes) * moments, 2**20) + moments if logs_inspections else 0
+        if logs_inspections:
+            room += min(len(system.modes) * moments, 2**20) + moments
     while True:
         watch = watch.with_room(room)
         work = state.Work.sized_for(system, batch, kept, draws, watch, trips)

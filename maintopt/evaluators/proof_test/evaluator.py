@@ -52,7 +52,8 @@ class ProofTestEvaluator(ClosedForm):
 
     def compute(self, policies: Sequence[Policy]) -> np.ndarray:
         values = np.array([self._row(self._groups(policy)) for policy in policies])
-        if not (budget := self.problem.yearly_budget):
+        budget = self.problem.yearly_budget
+        if not budget:
             return values
         covered = np.array([budget.covered(*self._by_year(policy, budget.edges)) for policy in policies])
         others = len(self.problem.metrics) - len(budget.metrics)

@@ -36,8 +36,10 @@ class Exposure:
             partial = partial[:1]
             pasts = pasts[:1]
         moments = [self.starts, *(tests + group.repair_time for tests in (*full, *partial))]
-        moments += [self.starts + group.restore_time] if group.detected_rate else []
-        moments += [*full, *(tests + group.test_time for tests in full)] if group.test_time else []
+        if group.detected_rate:
+            moments.append(self.starts + group.restore_time)
+        if group.test_time:
+            moments += [*full, *(tests + group.test_time for tests in full)]
         breaks = distinct(moments, horizon)
         self.breaks = breaks[breaks < horizon]
         self._middles = (self.breaks + np.append(self.breaks[1:], horizon)) / 2

@@ -103,12 +103,15 @@ def _orders(groups: tuple[str, ...], gates: _Gates) -> Iterator[tuple[str, ...]]
     seen: dict[str, None] = {}
     waiting = [next(reversed(gates))]
     while waiting:
-        if (name := waiting.pop()) not in seen:
+        name = waiting.pop()
+        if name not in seen:
             seen[name] = None
-            waiting += gates[name].parts[::-1] if name in gates else ()
+            if name in gates:
+                waiting += gates[name].parts[::-1]
     named = tuple(name for name in seen if name not in gates)
     found = [named, tuple(name for name in groups if name in seen)]
-    found += [_drawn_together(order, gates) for order in found[:]] if _shares_parts(gates) else []
+    if _shares_parts(gates):
+        found += [_drawn_together(order, gates) for order in found[:]]
     yield from sorted(found, key=lambda order: _crossings(order, gates))
 
 
@@ -160,7 +163,8 @@ def _built(order: tuple[str, ...], gates: _Gates, budget: int) -> relibmss.BddNo
 
 def _could_explode(manager: relibmss.BDD, budget: int, part: relibmss.BddNode, *tails: relibmss.BddNode) -> bool:
     """The library can't be interrupted, so a step is judged before it is taken."""
-    if (made := manager.info()["nodes"]) < budget // 3:
+    made = manager.info()["nodes"]
+    if made < budget // 3:
         return False
     largest = max(map(_size, tails))
     return made > 10 * budget or largest > budget or _size(part) * largest > 2_000 * budget
@@ -176,7 +180,8 @@ def _levels_of(top: relibmss.BddNode, order: tuple[str, ...], groups: tuple[str,
     seen = {*ends, top.get_id()}
     waiting = [top]
     while waiting:
-        children = (node := waiting.pop()).get_children()
+        node = waiting.pop()
+        children = node.get_children()
         keys = [child.get_id() for child in children]
         by_group[node.get_label()].append((node.get_id(), *keys))
         waiting += [child for child, key in zip(children, keys) if key not in seen]

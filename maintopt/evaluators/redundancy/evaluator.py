@@ -82,7 +82,8 @@ class RedundancyEvaluator(ClosedForm):
         units = policy["units"]
         intervals = policy["intervals"]
         found = []
-        if (change := units - problem.installed_units) and (cost := problem.acquisition(units)):
+        change = units - problem.installed_units
+        if change and (cost := problem.acquisition(units)):
             work = f"{'Buy' if change > 0 else 'Sell'} {words.counted(abs(change), 'unit')}"
             found.append(Task(0.0, None, work, cost, "purchase"))
         for period, end in enumerate(end for end in accumulate(intervals) if end < math.inf):

@@ -280,7 +280,8 @@ class Gamma(Lifetime):
         hazard = -np.log1p(-np.minimum(special.gammainc(self.shape, x), 1))
         old = hazard > 5
         hazard[old] = -np.log(special.gammaincc(self.shape, x[old]))
-        if (tail := (hazard > GAMMA_TAIL) & np.isfinite(x)).any():
+        tail = (hazard > GAMMA_TAIL) & np.isfinite(x)
+        if tail.any():
             hazard[tail] = gamma_tail_hazard(self.shape, x[tail])
         return hazard.reshape(age.shape)
 
@@ -289,7 +290,8 @@ class Gamma(Lifetime):
         young = special.gammaincinv(self.shape, -np.expm1(-wanted))
         old = special.gammainccinv(self.shape, np.exp(-np.minimum(wanted, GAMMA_TAIL)))
         x = np.where(wanted < 1, young, np.where(np.isinf(wanted), np.inf, old))
-        if (tail := (wanted > GAMMA_TAIL) & np.isfinite(wanted)).any():
+        tail = (wanted > GAMMA_TAIL) & np.isfinite(wanted)
+        if tail.any():
             for _ in range(30):
                 excess = gamma_tail_hazard(self.shape, x[tail]) - wanted[tail]
                 x[tail] -= excess / (1 - (self.shape - 1) / x[tail])

@@ -19,7 +19,8 @@ LAST_YEAR = 999
 
 
 def year_of_the_plan(value: Any) -> int:
-    if (year := fields.count(value)) < 1 or year > LAST_YEAR:
+    year = fields.count(value)
+    if year < 1 or year > LAST_YEAR:
         raise InputError(f"is {year}, but years are counted within the plan. Write 1 for its first year.")
     return year
 
@@ -59,9 +60,10 @@ class Asset(Member):
     @model_validator(mode="before")
     @classmethod
     def _age_from_its_date(cls, data: Any) -> Any:
-        for key in ("initial_age", "installed") if isinstance(data, Mapping) else ():
-            if fields.is_list(data.get(key)):
-                raise InputError("takes one value in a fleet. List assets of different ages apart.", key)
+        if isinstance(data, Mapping):
+            for key in ("initial_age", "installed"):
+                if fields.is_list(data.get(key)):
+                    raise InputError("takes one value in a fleet. List assets of different ages apart.", key)
         return with_age_from_its_date(data)
 
     @model_validator(mode="after")

@@ -22,7 +22,8 @@ class FleetWording(Wording):
         return False
 
     def phrases(self, clause: Clause, policy: Policy) -> list[str]:
-        if (year := clause.settings[YEAR]) == math.inf:
+        year = clause.settings[YEAR]
+        if year == math.inf:
             return ["do not renew it in this plan"]
         after = ", after this plan" if year > self.system.years else ""
         return [f"renew it in {self.system.plan_years.year_in_words(year - 1)}{after}"]

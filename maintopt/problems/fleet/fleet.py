@@ -34,7 +34,8 @@ _SHORTEST_LIFE, _MOST_HAZARD = 0.05, 1e9
 
 
 def _discount_rate(value: object) -> float:
-    if (rate := fields.non_negative(value)) == 0:
+    rate = fields.non_negative(value)
+    if rate == 0:
         raise InputError('must be above 0, or an endless future would cost without end. Try "5% per year".')
     return rate
 

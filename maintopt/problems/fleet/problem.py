@@ -49,11 +49,13 @@ class FleetProblem(Fleet):
                 given.read((name, key), value, self._check_year, whole=True)
         for name, allowed in self._open_years.items():
             path = name, YEAR
-            if (year := policies.get(given.fixed, path)) is not None:
+            year = policies.get(given.fixed, path)
+            if year is not None:
                 wanted = [year]
             else:
                 wanted = ranges.options(given.ranges.get(path, Choices(allowed))) or []
-            if not (years := tuple(year for year in wanted if year in allowed)):
+            years = tuple(year for year in wanted if year in allowed)
+            if not years:
                 raise InputError(f"is outside the asset's earliest and latest. {_which_years(allowed)}", *path)
             if len(years) > 1:
                 decisions.ranges[path] = Choices(years)

@@ -49,7 +49,8 @@ class FleetService(Service):
         fleet = self._fleet
         carried = dict(policy)
         for own, asset in zip(state.conditions, fleet.groups.values()):
-            if isinstance(year := policy.get(own.group, {}).get(YEAR), int | float):
+            year = policy.get(own.group, {}).get(YEAR)
+            if isinstance(year, int | float):
                 if _is_renewed(own, asset.initial_age, elapsed):
                     wait = (best_ages.get(own.group, math.inf) - median(own.ages)) / fleet.year
                     year = max(round(wait), 0) + 1 if wait < fleet.years - 0.5 else math.inf

@@ -229,7 +229,8 @@ class FlowProblem(Problem):
             coefficients = part.investment_coefficients
             times = policy[name]["mean_times"]
             for state, (coefficient, time) in enumerate(zip(coefficients, times)):
-                if (exponent := coefficient * time if state else coefficient / time) > LARGEST_EXPONENT:
+                exponent = coefficient * time if state else coefficient / time
+                if exponent > LARGEST_EXPONENT:
                     amount = amount + math.log(exponent / LARGEST_EXPONENT)
                     culprit = name
         return amount, culprit and f"the exponential investment in {culprit} is beyond e^{LARGEST_EXPONENT:g}"

@@ -153,10 +153,11 @@ def _checked_group(table: Any, group: Group, checks: dict[str, Check]) -> dict[s
 
 def _refuse_unknown_modes(table: Any, group: Group, checks: dict[str, Check]) -> None:
     """An unknown name that holds a table, and no range, was meant as a mode."""
-    for key, value in table.items() if isinstance(table, Mapping) else ():
-        if key not in checks and isinstance(value, Mapping) and not _KEYS_OF_A_RANGE & value.keys():
-            remedy = suggest(key, group.modes) if group.modes else "The group has none. Give it modes in [problem]."
-            raise InputError(f"is no mode of this group. {remedy}", str(key))
+    if isinstance(table, Mapping):
+        for key, value in table.items():
+            if key not in checks and isinstance(value, Mapping) and not _KEYS_OF_A_RANGE & value.keys():
+                remedy = suggest(key, group.modes) if group.modes else "The group has none. Give it modes in [problem]."
+                raise InputError(f"is no mode of this group. {remedy}", str(key))
 
 
 def _refuse_units(value: Any) -> None:

@@ -26,7 +26,8 @@ def check_names(
         for mode in group.modes or ():
             if mode in rule_keys:
                 raise InputError("is a policy key. Give the mode another name.", "groups", name, "modes", mode)
-            if (label := label_of(name, mode)) in groups or label in stores:
+            label = label_of(name, mode)
+            if label in groups or label in stores:
                 message = f"would be known as {label}, which is taken. Give the mode another name."
                 raise InputError(message, "groups", name, "modes", mode)
 

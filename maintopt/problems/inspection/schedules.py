@@ -113,7 +113,8 @@ class Calendar:
         slots = [0.0, *self.multiples(keys["step"])] if self.since else self.multiples(keys["step"])
         if self.goes_on and math.isclose(len(self.multiples(keys["step"])) + 1, self.horizon / keys["step"]):
             slots.append(self.horizon)
-        if not (times := tuple(time for time in slots if low <= time <= high)):
+        times = tuple(time for time in slots if low <= time <= high)
+        if not times:
             raise InputError(f"leaves no slot before the horizon ({self.horizon:g}). Make it smaller.", "step")
         return Slots(times)
 

@@ -202,7 +202,8 @@ def _idle_keys(plant: Plant, decisions: Decisions | None) -> list[str]:
     of_modes = []
     for mode in plant.modes:
         of_modes += [(mode, *one) for one in _of_mode(mode)]
-        of_modes += [(mode, *one) for one in _of_rule(mode, decisions)] if decisions else []
+        if decisions:
+            of_modes += [(mode, *one) for one in _of_rule(mode, decisions)]
     idle += _idle_in_all_its_modes(of_modes)
     idle += _of_machines(plant, decisions)
     found = [f"{spell_key(key)} has no effect: {why}" for key, why in dict.fromkeys(idle)]

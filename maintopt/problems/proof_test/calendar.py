@@ -75,7 +75,8 @@ def _first_tests(group: ProtectiveGroup, rule: Rule) -> list[float]:
 
 
 def tasks_of(name: str, group: ProtectiveGroup, rule: Rule, calendar: Calendar) -> Iterator[Task]:
-    if not (units := rule.units):
+    units = rule.units
+    if not units:
         return
     every = words.counted(units, "unit")
     bought = units - group.installed_units

@@ -72,7 +72,8 @@ class ProtectiveSystem(Ongoing):
             for key, failures in self.failures(name).items():
                 if not failures < _ABSURD[key]:
                     raise InputError(f"{self.failing_so_often(failures)} {RATE_UNITS}", "groups", name, key)
-            if (group := self.groups[name]).life.cumulative_hazard(greatest(group.initial_age)) > _ABSURD["life"]:
+            group = self.groups[name]
+            if group.life.cumulative_hazard(greatest(group.initial_age)) > _ABSURD["life"]:
                 fault = "no unit of this lifetime lives so long."
                 raise InputError(f"{fault} {limits.MIXED_UNITS}", "groups", name, "initial_age")
         _ = self.diagram

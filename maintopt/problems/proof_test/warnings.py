@@ -36,7 +36,8 @@ def _of_demands(system: ProtectiveSystem) -> Doubts:
         yield ("problem", "hazard_cost"), "has no effect: there are no demands. Give a demand_rate."
     if system.trip_cost and not system.trips_spuriously:
         yield ("problem", "trip_cost"), "has no effect: nothing trips needlessly. Give a group a spurious_rate."
-    if (days := words.days_in(system.time_unit)) and (yearly := system.demand_rate * 365.25 / days) > 1.01:
+    days = words.days_in(system.time_unit)
+    if days and (yearly := system.demand_rate * 365.25 / days) > 1.01:
         why = f"is {words.figure(yearly, 3)} demands a year, but PFDavg is a measure for one a year at most."
         yield ("problem", "demand_rate"), f'{why} If it is for a year, write "{system.demand_rate:g} per year".'
 

@@ -53,7 +53,8 @@ class Keys:
         outside, brackets = _apart(heading)
         lead = re.match(r"\W*", outside)[0]  # type: ignore[index]
         for word in reversed(list(re.finditer(r"[^\W_]+", outside))[:8]):
-            if not (key := self.by_word.get(plain_word(outside[: word.end()]))):
+            key = self.by_word.get(plain_word(outside[: word.end()]))
+            if not key:
                 continue
             rest = f"{lead} {outside[word.end() :]}".replace("_", " ").strip(" ,:-*?†")
             unit = read_unit(rest, in_heading=True)

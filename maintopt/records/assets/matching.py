@@ -137,7 +137,8 @@ def likely_places(
             places[NAME] = _place_of_names(table, free)
             free.remove(places[NAME])
     for place in free:
-        if (match := _match(table, place, keys)) and match.key not in named:
+        match = _match(table, place, keys)
+        if match and match.key not in named:
             places.setdefault(match.key, place)
     return places
 

@@ -109,10 +109,12 @@ def read_assets(
 def _entries(table: Table, place: int, place_of_modes: int | None) -> list[Entry]:
     rows: dict[Entry, int] = {}
     for index, cell in enumerate(table.columns[place]):
-        if not (name := text_of(cell)):
+        name = text_of(cell)
+        if not name:
             raise table.address(index, place).error(f"{table.headings[place]} is empty. Name each row, or remove it.")
         mode = None if place_of_modes is None else text_of(table.columns[place_of_modes][index]) or None
-        if (entry := Entry(name, mode)) in rows:
+        entry = Entry(name, mode)
+        if entry in rows:
             remedy = "Give each mode one row." if mode else "Give each its own name, or one row with more units."
             raise table.address(index, place).error(f"{label_of(*entry)} is also in row {rows[entry]}. {remedy}")
         rows[entry] = table.rows[index]

@@ -205,13 +205,14 @@ class ValueReader:
         place = self._matching.places[key]
         units = {value.unit if isinstance(value, Quantity) else NO_UNIT for value in values if value}
         for remark in self._table.remarks:
-            for stated in remark.units if remark.bears_on(place, self._table.header_row) else ():
-                if any(self._would_change(kind, unit, stated) for unit in units):
-                    heading = self._table.headings[place]
-                    raise remark.address.error(
-                        f"{shown(remark.text)} may give the unit of '{heading}'. Put the unit in brackets in that "
-                        "column's heading, or remove this text."
-                    )
+            if remark.bears_on(place, self._table.header_row):
+                for stated in remark.units:
+                    if any(self._would_change(kind, unit, stated) for unit in units):
+                        heading = self._table.headings[place]
+                        raise remark.address.error(
+                            f"{shown(remark.text)} may give the unit of '{heading}'. Put the unit in brackets in that "
+                            "column's heading, or remove this text."
+                        )
 
     def _would_change(self, kind: Kind, own: Unit, stated: Unit) -> bool:
         if kind is kinds.TIME:

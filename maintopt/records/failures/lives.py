@@ -77,7 +77,8 @@ def from_lives(columns: Columns, events: list[str], layout: Layout, notes: list[
         late = (entry > time).argmax()
         fault = f"entry ({entry[late]:g}) is after time ({time[late]:g}). Give both as ages since new."
         raise columns.error("entry", record[late], fault)
-    if (new := failed & (time < 1e-100) & (count > 0)).any():
+    new = failed & (time < 1e-100) & (count > 0)
+    if new.any():
         clock = next(role for role in ("upper", "time", "removed", "lower") if role in columns.cells)
         raise columns.error(clock, record[new.argmax()], FAILED_WHEN_NEW)
     return Spells(entry, np.maximum(lower, entry), time, failed, count, record, unit, dated, tuple(said))
@@ -164,7 +165,8 @@ def _ages_from_dates(columns: Columns, layout: Layout, notes: list[str], questio
         if role != "removed":
             ages[role] = np.nan_to_num(own - born, nan=0.0 if role == "lower" else np.inf)
     if "removed" in days:
-        if (still := np.isnan(days["removed"])).any() and not layout.records_ended:
+        still = np.isnan(days["removed"])
+        if still.any() and not layout.records_ended:
             question = (
                 "a unit with no removal date is still running, but until when? Give the day on which the records end."
             )

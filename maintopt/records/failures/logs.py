@@ -118,7 +118,8 @@ def from_log(
 def moment(layout: Layout, key: str, default: float, *, dated: bool) -> float:
     """Return an option such as `records_ended` on the records' own clock."""
     with under(key):
-        if not (text := getattr(layout, key)):
+        text = getattr(layout, key)
+        if not text:
             return default
         return dates.read_date(text, layout.date_order) if dated else fields.number(number_in(text, "."))
 

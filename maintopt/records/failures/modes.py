@@ -21,14 +21,16 @@ def modes_of_the_rows(columns: Columns, events: list[str], notes: list[str]) -> 
     """Return each row's mode, or "" if it has none. Return no rows at all if there is no column of modes."""
     named = {columns.headings[role]: columns.cells[role] for role in ("event", "mode") if role in columns.cells}
     candidates = [heading for heading in (*named, *columns.labels) if read_heading(heading).role == "mode"]
-    if not (heading := columns.headings.get("mode") or next(iter(candidates), None)):
+    heading = columns.headings.get("mode") or next(iter(candidates), None)
+    if not heading:
         return []
     spellings: dict[str, str] = {}
     modes = [
         "" if event_word(cell) in NO_MODE else spellings.setdefault(asset_key(cell), text_of(cell))
         for cell in (named | columns.labels)[heading]
     ]
-    if len(failing := failing_modes(modes, events)) > MOST_MODES:
+    failing = failing_modes(modes, events)
+    if len(failing) > MOST_MODES:
         notes.append(f"'{heading}' names {len(failing)} modes, which is too many to fit each. Give like ones one name.")
         return []
     unknown = [row for row, mode, event in zip(columns.rows, modes, events) if event in _FAILURES and not mode]

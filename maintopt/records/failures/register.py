@@ -104,7 +104,8 @@ def _places(table: Table, place: int) -> dict[str, int]:
     for index, cell in enumerate(column_at(table, place).cells):
         if cell == "":
             raise table.address(index, place).error(f"{table.headings[place]} is empty. Name each row, or remove it.")
-        if (first := places.setdefault(asset_key(cell), index)) != index:
+        first = places.setdefault(asset_key(cell), index)
+        if first != index:
             fault = f"{text_of(cell)} is also in row {table.rows[first]}."
             raise table.address(index, place).error(f"{fault} Give each asset one row.")
     return places

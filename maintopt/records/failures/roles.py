@@ -112,7 +112,8 @@ class RoleFinder:
         if not self.places.keys() & {"time", "lower", "upper", "removed"}:
             self._start_and_end()
         if self._is_open("time") and not self.places.keys() & _CLOCKS:
-            if (ages := self._headed("time?") or self._headed("end?")) or not self._headed("date?"):
+            ages = self._headed("time?") or self._headed("end?")
+            if ages or not self._headed("date?"):
                 self._choose("time", ages)
             else:
                 self._choose("date", self._headed("date?"))
@@ -130,9 +131,10 @@ class RoleFinder:
             self._find_the_event()
         if "event" in self.places and "event" not in self._layout.columns:
             self._question_a_second_event()
-        for place in self.unused if self._is_open("unit") and "time" in self.places else ():
-            if self._said[place].name == "id" and len(set(self._cells(place))) < len(self._cells(place)):
-                self.places["unit"] = place
+        if self._is_open("unit") and "time" in self.places:
+            for place in self.unused:
+                if self._said[place].name == "id" and len(set(self._cells(place))) < len(self._cells(place)):
+                    self.places["unit"] = place
         for place in self.unused:
             role = self._said[place].role
             numbers = self._numbers(place)
@@ -177,13 +179,14 @@ class RoleFinder:
         headings = self._table.headings
         chosen = self.places["event"]
         ends = events.kinds_of_life(headings[chosen], self._cells(chosen))
-        for place in self.unused if ends else ():
-            heading = headings[place]
-            cells = self._cells(place)
-            if events.speaks_for_itself(heading, cells) and events.kinds_of_life(heading, cells) not in ([], ends):
-                question = f"'{headings[chosen]}' and '{heading}' disagree on how lives ended."
-                remedy = "Write the right one in place of HEADING below."
-                self._questions.ask(self._table.header_row, f"{question} {remedy}", ("column", "event", "HEADING"))
+        if ends:
+            for place in self.unused:
+                heading = headings[place]
+                cells = self._cells(place)
+                if events.speaks_for_itself(heading, cells) and events.kinds_of_life(heading, cells) not in ([], ends):
+                    question = f"'{headings[chosen]}' and '{heading}' disagree on how lives ended."
+                    remedy = "Write the right one in place of HEADING below."
+                    self._questions.ask(self._table.header_row, f"{question} {remedy}", ("column", "event", "HEADING"))
 
     def _ages_it_could_be(self, place: int, numbers: np.ndarray) -> list[str]:
         """Return the roles of ages that a column of numbers would fit, given the ages in the other columns."""
@@ -286,9 +289,8 @@ class RoleFinder:
             return not set(map(events.event_word, self._cells(place))) <= events.YES | events.NO
         if role not in ("inspected", "failures", "survivors"):
             return True
-        return (numbers := self._numbers(place)) is not None and (
-            role != "survivors" or "failures" in self.places or np.nanmax(numbers) > 1
-        )
+        numbers = self._numbers(place)
+        return numbers is not None and (role != "survivors" or "failures" in self.places or np.nanmax(numbers) > 1)
 
     def _cells(self, place: int) -> list:
         return self._table.columns[place][:2000]

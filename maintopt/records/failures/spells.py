@@ -122,12 +122,13 @@ def _assets_only_in_ignored_rows(columns: Columns, events: list[str]) -> list[in
 
 
 def _note_a_stated_unit(columns: Columns, spells: Spells, notes: list[str]) -> None:
-    for remark in columns.table.remarks if not spells.time_unit else ():
-        if any(words.days_in(unit.noun) for unit in remark.units):
-            notes.append(
-                f"{shown(remark.text)} in {remark.address} was not taken as the times' unit. If it is theirs, put it "
-                "in brackets in their heading."
-            )
+    if not spells.time_unit:
+        for remark in columns.table.remarks:
+            if any(words.days_in(unit.noun) for unit in remark.units):
+                notes.append(
+                    f"{shown(remark.text)} in {remark.address} was not taken as the times' unit. If it is theirs, put it "
+                    "in brackets in their heading."
+                )
 
 
 def _is_a_log(columns: Columns, events: set[str], layout: Layout) -> bool:

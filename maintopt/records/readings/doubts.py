@@ -28,7 +28,8 @@ class _Regression(NamedTuple):
 def doubts(steps: Steps, paths: Paths) -> list[str]:
     """Return a warning for each way in which the readings plainly contradict the model."""
     assets = int(steps.asset.max()) + 1
-    if (freedom := len(steps.length) - assets - 1) < 2:
+    freedom = len(steps.length) - assets - 1
+    if freedom < 2:
         return []
     ratios = _NOISE_RATIOS[:1] if steps.all_grow else _NOISE_RATIOS
     fit = max((_regression(steps, ratio, freedom) for ratio in ratios), key=lambda fit: fit.log_likelihood)

@@ -76,7 +76,8 @@ def read_paths(path: Path, layout: Layout, notes: list[str]) -> Paths:
         notes.append(f"A unit's only reading shows no growth, and was not used: {listed_rows(lone)}.")
     last = {asset_key(columns.asset_at(order[0])): order for order in orders}
     orders = [order for order in orders if len(order) > 1]
-    if (steps := sum(len(order) - 1 for order in orders)) < FEWEST_STEPS:
+    steps = sum(len(order) - 1 for order in orders)
+    if steps < FEWEST_STEPS:
         raise at_row(
             columns.rows[-1],
             f"the readings end after {words.counted(steps, 'step')} from one to the next, which is too few to fit. "
@@ -123,7 +124,8 @@ def _unit_of_wear(columns: Columns) -> str:
 def without_blanks(columns: Columns, notes: list[str]) -> Columns:
     cells = columns.cells["measure"]
     blank = {cell for cell in set(cells) if cell == "" or stands_for_no_value(cell) or renewals.says_renewed(cell)}
-    if not (skipped := [index for index, cell in enumerate(cells) if cell in blank]):
+    skipped = [index for index, cell in enumerate(cells) if cell in blank]
+    if not skipped:
         return columns
     if len(skipped) == len(cells):
         raise columns.error("measure", 0, f"{columns.headings['measure']} holds no reading. Add some.")

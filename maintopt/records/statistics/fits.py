@@ -85,7 +85,8 @@ class Fit:
             InputError: A covariate is missing, or holds a word that the records don't.
         """
         own = self.class_of(asset) or self
-        if not (regression := own.regression):
+        regression = own.regression
+        if not regression:
             return thinned(own.life, draws)
         origin = FitOrigin(source=own.source, draws=regression.draws(asset, draws), family=own.source)
         return regression.kind.read(regression.parameters(asset) | {"time_unit": own.time_unit or None, "fit": origin})

@@ -100,7 +100,8 @@ def agenda(study: ResolvedStudy, plan: Plan, start: date | None, time_unit: str)
         days = [*(start + relativedelta(years=number) for number in range(count)), dates[horizon]]
         edges = [_between_the_tasks(time, day, dates) for time, day in zip(edges, days[1:-1])]
     just_before = budget.edges if budget else np.array(edges) * (1 - 1e-9)
-    if not (spending := study.evaluator.spending(plan.policy, just_before, stream)):
+    spending = study.evaluator.spending(plan.policy, just_before, stream)
+    if not spending:
         return Agenda(tasks, dates, [])
     outlays = yearly_spending(plan, spending, np.diff([0, *edges, horizon]))
     years = [Year(index + 1, days[index], days[index + 1], *outlay) for index, outlay in enumerate(outlays)]

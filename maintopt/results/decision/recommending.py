@@ -113,7 +113,8 @@ def price_metric(study: ResolvedStudy) -> str:
 
 def next_step(study: ResolvedStudy, front: list[Plan], plan: Plan) -> Plan | None:
     """The cheapest plan in the next band, or with half the risk; failing those, the safest, if it cuts the risk."""
-    if not (name := risk_metric(study, plan)):
+    name = risk_metric(study, plan)
+    if not name:
         return None
     metric = study.problem.metrics[name]
     price = price_metric(study)
@@ -147,6 +148,7 @@ def shortlist(study: ResolvedStudy, front: list[Plan], plan: Plan) -> list[Plan]
         )
         return other is plan or other is step or not (doomed or dear)
 
-    among = sensible if len(sensible := list(filter(is_sensible, front))) >= _SHORTLIST else front
+    sensible = list(filter(is_sensible, front))
+    among = sensible if len(sensible) >= _SHORTLIST else front
     kept = [row for row, other in enumerate(among) if other is plan or other is step]
     return [among[row] for row in pareto.spread_out(scales.points_of(study.goals, means_of(among)), _SHORTLIST, kept)]

@@ -25,8 +25,9 @@ def remaining_lives(plan: Plan, agenda: Agenda, time_unit: str) -> list[dict[str
         return []
     next_tasks: dict[str, float] = {}
     for task in agenda.tasks:
-        for label in task.labels if task.event else ():
-            next_tasks.setdefault(label, task.time)
+        if task.event:
+            for label in task.labels:
+                next_tasks.setdefault(label, task.time)
     conditions = problem.service.state(plan.policy).conditions
     rows: list[dict[str, Any]] = []
     for own in conditions:

@@ -35,8 +35,9 @@ class ExperimentFolder:
         if Folder(self.path).holds_a_run:
             raise InputError("holds a run. Give the experiment another --out.", file=self.path)
         if overwrite:
-            for file in self._runs.glob("seed-*.json") if mark.is_file() else ():
-                file.unlink()
+            if mark.is_file():
+                for file in self._runs.glob("seed-*.json"):
+                    file.unlink()
         elif mark.is_file() and mark.read_bytes() != text.encode():
             remedy = "Use another --out, or replace it with --overwrite."
             raise InputError(

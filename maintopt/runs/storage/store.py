@@ -178,7 +178,8 @@ class Store:
 
     def read_outcome(self, study: ResolvedStudy) -> Outcome | None:
         """None while the run is unfinished."""
-        if not (summary := self.meta().get("outcome")):
+        summary = self.meta().get("outcome")
+        if not summary:
             return None
         plans: dict[str, Any] = {role: [] for role in Outcome.ROLES}
         with self._reading() as db:

@@ -214,7 +214,8 @@ def _amount_of_money(unit: Unit, study: StudyUnits) -> float:
 
 
 def _amount_of_wear(unit: Unit, study: StudyUnits, *, squared: bool) -> float:
-    if not (noun := wear_noun(unit, squared=squared)):
+    noun = wear_noun(unit, squared=squared)
+    if not noun:
         return unit.multiple
     factor = wear_factor(noun, study.wear)
     return unit.multiple * (factor**2 if squared else factor)

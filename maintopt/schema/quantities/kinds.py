@@ -66,7 +66,8 @@ class Kind:
         """Read text as a study file or the command line gives it, which is always with a decimal point."""
         if isinstance(value, Quantity):
             return value
-        if not (quantity := quantity_in(value)) or not quantity.unit:
+        quantity = quantity_in(value)
+        if not quantity or not quantity.unit:
             remedy = fields.comma_hint(value) or f"Leave out the quotes, or give its unit too, as in {self.example}."
             raise InputError(f"must be a number, not {fields.shown(value)}. {remedy}")
         codes = currencies.codes_of(quantity.unit.noun)

@@ -39,7 +39,8 @@ def number_in(cell: object, decimal: str) -> float:
     """Read a plain number with that decimal mark, and any thousands separators. Return NaN for anything else."""
     if not isinstance(cell, str):
         return float(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else math.nan
-    if not (match := _NUMBERS[decimal].fullmatch(plain_text(cell))):
+    match = _NUMBERS[decimal].fullmatch(plain_text(cell))
+    if not match:
         return math.nan
     digits = match[0].replace(match["mark"], "") if match["mark"] else match[0]
     return float(digits.replace(",", "."))
@@ -63,6 +64,7 @@ def split(text: str) -> tuple[str, Unit] | None:
 
 def quantity_in(text: str, decimal: str = ".") -> Quantity | None:
     """Read a number with that decimal mark, and its unit if it has one. Return None for any other text."""
-    if not (parts := split(text)) or math.isnan(number := number_in(parts[0], decimal)):
+    parts = split(text)
+    if not parts or math.isnan(number := number_in(parts[0], decimal)):
         return None
     return Quantity(number, parts[1], text)

@@ -80,7 +80,8 @@ class Package:
         last_place = 0
         for chunk in self._chunks(sheet):
             rows += len(re.findall(rb"c>(?:\s*<[\w:]*c\b[^<]*/>)*\s*</[\w:]*row>", chunk))
-            if (end := max(chunk.rfind(b"</c>"), chunk.rfind(b":c>"))) < 0:
+            end = max(chunk.rfind(b"</c>"), chunk.rfind(b":c>"))
+            if end < 0:
                 continue
             if last := re.match(rb'r="([A-Z]+)(\d+)"', chunk[chunk.rfind(b' r="', 0, end) + 1 : end]):
                 last_row = int(last[2])

@@ -90,10 +90,12 @@ def _source(workbook: CalamineWorkbook, package: Package | None, name: str, hidd
 
 def _apply(markup: Markup, grid: Grid) -> None:
     for (row, place), number_format in markup.formats.items():
-        if type(value := _cell(grid, row - 1, place)) in (int, float):
+        value = _cell(grid, row - 1, place)
+        if type(value) in (int, float):
             grid[row - 1][place] = number_format.applied_to(value)
     for (row, place), unreadable in markup.unreadable.items():
-        if not (text := unreadable or text_of(_cell(grid, row - 1, place))):
+        text = unreadable or text_of(_cell(grid, row - 1, place))
+        if not text:
             continue
         grid.extend([] for _ in range(row - len(grid)))  # calamine ends a sheet at its last value
         grid[row - 1].extend([""] * (place + 1 - len(grid[row - 1])))
@@ -102,7 +104,8 @@ def _apply(markup: Markup, grid: Grid) -> None:
 
 def _fill_merged(grid: Grid, first: tuple[int, int], last: tuple[int, int], looks: Looks) -> None:
     """Give each cell of a merged range its value. A row that holds nothing of its own stays empty."""
-    if (value := _cell(grid, *first)) == "":
+    value = _cell(grid, *first)
+    if value == "":
         return
     if isinstance(value, str) and last[1] > first[1]:
         looks.spanned_rows.add(first[0] + 1)

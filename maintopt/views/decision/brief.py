@@ -201,7 +201,8 @@ class Brief:
     def next_step(self) -> str:
         if not self.risk or not self._trades_risk or len(self._run.study.goals.names) == 1:
             return ""
-        if not (safer := self.safer):
+        safer = self.safer
+        if not safer:
             return f"No plan that was found has a clearly better {self.risk.name}."
         price = self.spend or self.cost
         said = f"Plan {self._run.name_of(safer)} {self._risk_change(self.risk, safer, self.plan)}."
@@ -212,7 +213,8 @@ class Brief:
 
     @property
     def regular(self) -> str:
-        if not (found := self._run.outcome.regular):
+        found = self._run.outcome.regular
+        if not found:
             return ""
         (plan,) = found
         cost = self.cost
@@ -281,7 +283,8 @@ class Brief:
 
     @property
     def if_inputs_are_off(self) -> str:
-        if not (cases := self._run.outcome.what_if):
+        cases = self._run.outcome.what_if
+        if not cases:
             return ""
         cost = self.cost
         ranked = sorted(cases, key=lambda case: case.metrics[self.cost.key].mean)
@@ -310,7 +313,8 @@ def drivers_in_words(plan: Plan) -> str:
     """Return a sentence on each of the plan's ranked tables that has several rows."""
     said = []
     for table, share, opening in _SENTENCES:
-        if len(rows := plan.details.get(table, [])) > 1:
+        rows = plan.details.get(table, [])
+        if len(rows) > 1:
             said.append(f"{opening} {words.series([_with_its_share(row, share) for row in rows[:_MOST_NAMED]])}.")
     return " ".join(said)
 

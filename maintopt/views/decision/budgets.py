@@ -66,10 +66,12 @@ def backlog_in_words(plan: Plan) -> str:
 
 
 def proof_in_words(run: RunRecord, plan: Plan, cost: Measure) -> str:
-    if (bound := run.outcome.bound) is None:
+    bound = run.outcome.bound
+    if bound is None:
         return ""
     within = " within the study's limits" if run.study.limits.constraints else ""
-    if (gap := plan.means["cost"] / bound - 1 if bound else 0.0) < 1e-9:
+    gap = plan.means["cost"] / bound - 1 if bound else 0.0
+    if gap < 1e-9:
         return f"It is proven that no plan{within} costs less."
     return (
         f"It is proven that no plan{within} costs less than {cost.amount(bound)}, "

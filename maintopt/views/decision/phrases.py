@@ -115,7 +115,8 @@ class Measure:
 
     def span(self, estimate: Estimate) -> str:
         """Return its 95% interval, or nothing if it is exact."""
-        if not (error := formats.reach(estimate)):
+        error = formats.reach(estimate)
+        if not error:
             return ""
         if self.is_small(estimate):
             return f"{self._chance(estimate.low)} to {self._chance(estimate.high)}"

@@ -14,13 +14,15 @@ _TASK_COLUMNS = ("date", "time", "group", "task", "cost", "expected")
 
 
 def check_format(path: Path) -> str:
-    if (kind := path.suffix.lower()) not in (".csv", ".xlsx", ".ics"):
+    kind = path.suffix.lower()
+    if kind not in (".csv", ".xlsx", ".ics"):
         raise InputError("is not an export's name. End it in .csv, .xlsx or .ics.", file=path)
     return kind
 
 
 def content(path: Path, run: RunRecord, plan: Plan, agenda: Agenda, assets: list[dict[str, Any]]) -> bytes:
-    if (kind := check_format(path)) == ".csv":
+    kind = check_format(path)
+    if kind == ".csv":
         return tables.as_csv(tables.with_labels(agenda.task_rows(), plan.problem), _TASK_COLUMNS)
     if kind == ".ics" and not agenda.tasks:
         raise InputError(f"was not written, as the calendar would be empty. {NO_TASKS}", file=path)

@@ -149,10 +149,12 @@ def _front(run: RunRecord, chosen: Plan) -> tuple[Rows, set[str]]:
             if plan.replications:
                 cells |= {f"{label}, 95% from": estimate.low, f"{label}, 95% to": estimate.high}
             row |= cells
-            amounts |= cells.keys() if problem.metrics[metric].is_money else set()
-        for path in paths if len(paths) <= _MOST_DECISIONS else ():
-            label = problem.wording.decision_label(path)
-            row[f"policy: {label}" if label in row else label] = policies.get(plan.policy, path)
+            if problem.metrics[metric].is_money:
+                amounts |= cells.keys()
+        if len(paths) <= _MOST_DECISIONS:
+            for path in paths:
+                label = problem.wording.decision_label(path)
+                row[f"policy: {label}" if label in row else label] = policies.get(plan.policy, path)
         rows.append(row)
     return rows, amounts
 

@@ -93,7 +93,8 @@ def axis_for(problem: Problem, name: str, values: np.ndarray) -> Axis:
     risks = scales.risk(metric, values)
     if metric.bands:
         return Axis(problem.wording.label(name), True, floor=risks[risks > 0].min(initial=1.0) / 3, bands=metric.bands)
-    if not scales.spans_decades(seen := risks[risks > 0], 30):
+    seen = risks[risks > 0]
+    if not scales.spans_decades(seen, 30):
         return Axis(problem.wording.label(name), False)
     if metric.better == "lower":
         return Axis(problem.wording.label(name), True, floor=seen.min() / 3)

@@ -76,7 +76,8 @@ def lay_out(sketch: Sketch) -> Layout:
 
     def row(part: Layout, heading: str) -> None:
         y = page.height + _GAP * bool(page.height)
-        page.notes += [(0, y + _LINE - 4, heading)] if heading else []
+        if heading:
+            page.notes.append((0, y + _LINE - 4, heading))
         page.place(part, 0, y + _LINE * bool(heading))
         page.width = max(page.width, _LETTER * len(heading))
 
@@ -96,7 +97,8 @@ def lay_out(sketch: Sketch) -> Layout:
             page.height += _LINE
             page.notes.append((0, page.height + _GAP / 2 - 4, line))
             page.width = max(page.width, 0.85 * _LETTER * len(line))
-    page.height += _GAP / 2 if sketch.remarks else 0
+    if sketch.remarks:
+        page.height += _GAP / 2
     return page
 
 
@@ -105,7 +107,8 @@ def diagram(
 ) -> "Axes":
     from matplotlib.patches import Rectangle
 
-    if not (sketch := problem.drawings.sketch(policy)):
+    sketch = problem.drawings.sketch(policy)
+    if not sketch:
         raise InputError(f"the {problem.model} model has no block diagram to draw.")
     page = lay_out(sketch)
     resize = resize or ax is None

@@ -83,7 +83,8 @@ def scale_axes(ax: "Axes", log_x: bool, log_y: bool) -> None:
 
 
 def check_format(path: Path) -> str:
-    if (kind := path.suffix.lower().lstrip(".")) not in ("png", "svg", "pdf"):
+    kind = path.suffix.lower().lstrip(".")
+    if kind not in ("png", "svg", "pdf"):
         raise InputError("is not a figure's name. End it in .png, .svg or .pdf.", file=path)
     return kind
 
@@ -109,7 +110,8 @@ def shade_bands(ax: "Axes", bands: Sequence[Band]) -> None:
     """Named bands of a logarithmic y axis, as far as they are in view."""
     low, high = ax.get_ylim()
     for number, band in enumerate(bands):
-        if (bottom := max(band.low, low)) < (top := min(band.high, high)):
+        bottom = max(band.low, low)
+        if bottom < (top := min(band.high, high)):
             ax.axhspan(bottom, top, color=BAND_COLOURS[number % 2], zorder=0, linewidth=0)
             place = ax.get_yaxis_transform()
             ax.text(1.01, (bottom * top) ** 0.5, band.name, transform=place, va="center", size=9, color="#5B6873")

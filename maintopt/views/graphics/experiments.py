@@ -29,7 +29,8 @@ def convergence(record: ExperimentRecord, *, ax: "Axes | None" = None) -> "Axes"
         ax.fill_between(counts, first, third, color=style["color"], **_BAND)
         late += [*first[counts >= counts[-1] / 5], *third[counts >= counts[-1] / 5]]
     # The first generations are far off, and would leave no room for the differences at the end.
-    if len(seen := np.array(late)[np.isfinite(late)]) and (span := np.ptp(seen)) > 1e-9 * np.abs(seen).max():
+    seen = np.array(late)[np.isfinite(late)]
+    if len(seen) and (span := np.ptp(seen)) > 1e-9 * np.abs(seen).max():
         measure = next(iter(record.signs))
         low, high = ax.get_ylim()
         below, above = (0.05, 0.5) if record.signs[measure] > 0 else (0.5, 0.05)
@@ -95,7 +96,8 @@ def _surfaces(record: ExperimentRecord, columns: list[int], ax: "Axes") -> "Axes
 
 def _attained(fronts: list[np.ndarray], far: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return values of the first objective, and the second that one, half and all of the runs attain by each."""
-    if not (found := [front for front in fronts if len(front)]):
+    found = [front for front in fronts if len(front)]
+    if not found:
         return np.zeros(0), np.zeros((3, 0))
     points = np.vstack(found)
     steps = np.unique([*points[:, 0], far[0]])

@@ -151,10 +151,11 @@ def sweep(swept: SweptRuns, *, ax: "Axes | None" = None) -> "Axes":
             places, means, _errors(estimates), fmt="o", color=colour, label=drawing.legend_label(label), zorder=3
         )
     edges = [edge.low for edge in swept.break_even if min(where) < edge.low < max(where)]
-    for edge in edges if len(edges) <= 12 else ():
-        ax.axvline(
-            edge, color=drawing.GREY, linestyle=":", linewidth=1, label="break-even" if edge == edges[0] else None
-        )
+    if len(edges) <= 12:
+        for edge in edges:
+            ax.axvline(
+                edge, color=drawing.GREY, linestyle=":", linewidth=1, label="break-even" if edge == edges[0] else None
+            )
     if numeric:
         ax.set_xscale("log" if scales.spans_decades(where) else "linear")
         drawing.number_ticks(ax.xaxis)
@@ -167,7 +168,8 @@ def sweep(swept: SweptRuns, *, ax: "Axes | None" = None) -> "Axes":
 def _total(run: RunRecord, plan: Plan, shown: tuple[str, str]) -> str:
     """Where the axes leave failures out, a marked plan would look cheaper than it is."""
     problem = run.study.problem
-    if not (total := problem.total_cost) or total in shown or not problem.accounts.prices_failures:
+    total = problem.total_cost
+    if not total or total in shown or not problem.accounts.prices_failures:
         return ""
     measure = Measure(problem, total)
     return f": {measure.said(measure.of(plan))} in all"

@@ -41,7 +41,8 @@ def _by_traits(fitted: Fit, ax: "Axes") -> "Axes":
     drawing.number_ticks(ax.xaxis)
     drawing.number_ticks(ax.yaxis)
     age = "age of the average asset" if fitted.regression else "age"
-    age += f" ({words.plural(fitted.time_unit)})" if fitted.time_unit else ""
+    if fitted.time_unit:
+        age += f" ({words.plural(fitted.time_unit)})"
     return drawing.finish(ax, f"{fitted.source}: {fitted.failures:,} failures, and the fit", age, "cumulative hazard")
 
 
@@ -91,7 +92,8 @@ def _draw_nelson_aalen(spells: Spells, ax: "Axes") -> tuple[np.ndarray, np.ndarr
 
 def _draw_turnbull(spells: Spells, ax: "Axes") -> tuple[np.ndarray, np.ndarray]:
     ages, hazard = turnbull(spells)
-    if (shown := (hazard > 0.05 / spells.count.sum()) & (hazard < 12)).any():  # a log axis has no place for none or all
+    shown = (hazard > 0.05 / spells.count.sum()) & (hazard < 12)
+    if shown.any():  # a log axis has no place for none or all
         ages = ages[shown]
         hazard = hazard[shown]
     ax.plot(ages, hazard, "o", ms=4.5, color="#1D2A35", label="records (Turnbull)", zorder=3)

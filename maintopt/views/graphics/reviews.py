@@ -36,7 +36,8 @@ def review(record: UpdateRecord, *, ax: "Axes | None" = None) -> "Axes":
         side.hlines(places, low, high, color="#CFD6DC", linewidth=9, label="95% of the forecast")
         side.scatter(expected, places, 90, drawing.GREY, marker="|", zorder=3, label="expected")
         for verdict, (label, marker, colour) in _MARKS.items():
-            if (own := np.array(judged) == verdict).any():
+            own = np.array(judged) == verdict
+            if own.any():
                 side.scatter(actual[own], places[own], 45, colour, marker=marker, zorder=4, label=label, clip_on=False)
         side.set_ylim(len(groups) - 0.5, -0.5)
         side.set_xlim(0, 1.08 * max(high.max(), actual.max(), 1))

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 
 def spending(study: ResolvedStudy, plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
-    if not (years := own_agenda(study, plan).years):
+    years = own_agenda(study, plan).years
+    if not years:
         raise InputError("this plan has no years to draw. They need a horizon, and a time_unit such as month.")
     ax = drawing.axes(ax)
     currency = study.problem.currency

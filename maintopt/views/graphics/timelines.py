@@ -24,21 +24,26 @@ def schedule(plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
         InputError: The plan's model has no schedule.
     """
     problem = plan.problem
-    if not (timeline := models.evaluator_for(problem, None).timeline(plan.policy)):
+    timeline = models.evaluator_for(problem, None).timeline(plan.policy)
+    if not timeline:
         raise InputError(f"a plan of the {problem.model} model has no schedule to draw.")
     ax = drawing.axes(ax)
     for row, times in enumerate(timeline.rows.values()):
         ax.hlines(row, 0, timeline.end, color="#C5CBD0", linewidth=2)
         ax.plot(times, [row] * len(times), "o", color=drawing.BLUE, ms=7 if len(times) < 60 else 3)
-        for time in times if len(times) <= 24 and len(timeline.rows) == 1 else ():
-            ax.annotate(words.figure(time, 3), (time, row), (0, 9), textcoords="offset points", ha="center", fontsize=8)
+        if len(times) <= 24 and len(timeline.rows) == 1:
+            for time in times:
+                ax.annotate(
+                    words.figure(time, 3), (time, row), (0, 9), textcoords="offset points", ha="center", fontsize=8
+                )
     name_rows(ax, list(timeline.rows), timeline.end)
     return drawing.finish(ax, timeline.caption or "Schedule", words.time_axis(problem.time_unit), "")
 
 
 def pfd(study: ResolvedStudy, plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
     """A protective system's chance of being down over time, against the SIL bands."""
-    if not (course := charts.course_of(study, plan, 6_000)):
+    course = charts.course_of(study, plan, 6_000)
+    if not course:
         raise InputError(f"a plan of the {study.problem.model} model has no PFD to draw; one of proof_test has.")
     ax = drawing.axes(ax)
     ax.plot(course.times, course.values, color=drawing.BLUE, linewidth=1, label="PFD")

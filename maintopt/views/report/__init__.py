@@ -157,7 +157,8 @@ def _cell(value: Any) -> dict[str, Any]:
 
 
 def _course(run: RunRecord, plan: Plan) -> dict[str, Any] | None:
-    if not (course := charts.course_of(run.study, plan, _MOST_DOTS // (8 + len(run.front) // 25))):
+    course = charts.course_of(run.study, plan, _MOST_DOTS // (8 + len(run.front) // 25))
+    if not course:
         return None
     times = [float(f"{time:.5g}") for time in course.times]
     values = [float(f"{one:.3g}") for one in course.values]
@@ -166,9 +167,11 @@ def _course(run: RunRecord, plan: Plan) -> dict[str, Any] | None:
 
 def _diagram(plan: Plan, layouts: dict[str, tuple[int, diagrams.Layout]]) -> int | None:
     """The number of the plan's diagram among `layouts`, which plans with the same units share."""
-    if not (sketch := plan.problem.drawings.sketch(plan.policy)):
+    sketch = plan.problem.drawings.sketch(plan.policy)
+    if not sketch:
         return None
-    if (key := repr(sketch.captions)) not in layouts:
+    key = repr(sketch.captions)
+    if key not in layouts:
         layouts[key] = len(layouts), diagrams.lay_out(sketch)
     return layouts[key][0]
 

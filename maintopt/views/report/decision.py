@@ -39,7 +39,8 @@ def decision(run: RunRecord) -> dict[str, Any] | None:
 
 def _bars(brief: Brief) -> list[dict[str, Any]]:
     """Return each plan's total cost, in its parts: what is spent, what planned outages cost, and what failures do."""
-    if not (spend := brief.spend) or brief.cost.key != brief.plan.problem.total_cost:
+    spend = brief.spend
+    if not spend or brief.cost.key != brief.plan.problem.total_cost:
         return []
     plans = {"today's practice": brief.today, "recommended": brief.plan, "the next step": brief.safer}
     bars = []

@@ -62,7 +62,8 @@ class InspectionService(Service):
             (plant.calendar, min(inspected, default=0.0)),
             (plant.shutdown_calendar, state.since_shutdown),
         ):
-            if isinstance(times := policy.get(calendar.times_key), list):
+            times = policy.get(calendar.times_key)
+            if isinstance(times, list):
                 shift = _repeated_from if plant.long_run else _times_from
                 carried[calendar.times_key] = shift(calendar, calendar.check_times(times), elapsed, since)
         return carried
@@ -115,7 +116,8 @@ class InspectionService(Service):
 def _times_from(calendar: Calendar, times: list[float], elapsed: float, since: float) -> list[float]:
     """Shift listed times. The last gap goes on to the new horizon."""
     horizon = calendar.horizon
-    if not (times := [time for time in times if time < horizon * (1 - ROUNDING)]):
+    times = [time for time in times if time < horizon * (1 - ROUNDING)]
+    if not times:
         return []
     gap = max(times[-1] - (times[-2] if len(times) > 1 else 0.0), horizon - times[-1])
     times += [times[-1] + gap * step for step in range(1, math.ceil((horizon + elapsed - times[-1]) / gap))]

@@ -113,7 +113,8 @@ class InspectionWording(Wording):
         unit = self.system.time_unit
         if times := rule.get(calendar.times_key):
             return f"{self._listed(times)}, and likewise {words.every(calendar.horizon, unit)}"
-        if not (interval := rule.get(calendar.interval_key)):
+        interval = rule.get(calendar.interval_key)
+        if not interval:
             return ""
         if calendar.since:
             return self._going_on(interval, calendar.next_time(interval, calendar.since))
@@ -231,7 +232,8 @@ class InspectionWording(Wording):
             phrases = ["repair every failure, never replace"]
         if settings["preventive"]:
             conditions = [f"has had {words.counted(int(limit), 'repair')}"] if limit < math.inf else []
-            conditions += [f"is {older}"] if older else []
+            if older:
+                conditions.append(f"is {older}")
             which = f"every working {thing}" if limit == 0 else f"a working {thing} that {' or '.join(conditions)}"
             when = "at scheduled inspections" if self.system.long_run else "at scheduled inspections before the end"
             phrases.append(f"{when}, also {_renew(mode, which)}")
