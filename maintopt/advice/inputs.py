@@ -52,11 +52,11 @@ def inputs_of(problem: Problem, plan: Plan) -> list[Input]:
     alone = [*_heaviest(lives, _MOST_LIVES), *_heaviest([one for one in prices if one.weight > least], _MOST_PRICES)]
     if len(lives) > _MANY_LIVES:  # most are then a small part of the whole, or one that isn't known
         alone = [one for one in alone if one.weight > least and any(share.owner for share in plan.breakdown)]
-    return [
-        *([_together(problem, "life", "all lives", lives)] if len(lives) > 1 else []),
-        *_heaviest([one for one in together if one.weight > least], _MOST_KINDS),
-        *alone,
-    ]
+    inputs = []
+    if len(lives) > 1:
+        inputs.append(_together(problem, "life", "all lives", lives))
+    inputs += _heaviest([one for one in together if one.weight > least], _MOST_KINDS)
+    return inputs + alone
 
 
 def _heaviest(inputs: list[Input], most: int) -> list[Input]:

@@ -23,7 +23,8 @@ def set_field(document: Document, form: list[Section], key: Key, text: str) -> N
         raise InputError(_GONE, *key)
     value = field.read(text)
     if key[-2:] == ("life", "distribution"):
-        key, value = key[:-1], _life_as(value, policies.get(document, key[:-1]) or {})
+        key = key[:-1]
+        value = _life_as(value, policies.get(document, key) or {})
     elif key[-2:-1] == ("life",) and key[-1] in TWINS and value is not None:
         for twin in TWINS[str(key[-1])]:
             put(document, (*key[:-1], twin), None)

@@ -8,6 +8,21 @@ from numpy.random import Generator
 
 from maintopt.operators.genes import Gene, Operator, stratified
 
+# One uniform draw chooses among the kinds in each list below. A kind is taken if the draw is below its number.
+_PERIODIC = 0.35
+_EVEN = 0.7
+
+_ALL_OR_NONE = 0.01
+_ADD_OR_REMOVE = 0.3
+_RESPACE = 0.55
+_EVEN_OUT = 0.6
+_SHIFT_ONE = 0.85
+_SHIFT_THE_LATER = 0.925
+
+_SLIDE = 0.25
+_ONE_FEWER = 0.6
+_ONE_MORE = 0.9
+
 
 class Binary(Gene):
     """An array of `length` truth values; with no length, a single one."""
@@ -28,9 +43,9 @@ class Binary(Gene):
         for row, (density, style) in zip(rows, stratified(count, 2, rng)):
             sparse = (self.width + 2) ** density - 1
             wanted = int(sparse if style * 10 % 1 < 0.5 else density * (self.width + 1))
-            if style < 0.35:
+            if style < _PERIODIC:
                 row[:] = slots % round((self.width + 1) / (wanted + 1)) == 0
-            elif style < 0.7:
+            elif style < _EVEN:
                 row[self._respaced(np.array([], int), wanted)] = 1
             else:
                 row[rng.choice(self.width, wanted, replace=False)] = 1
@@ -54,26 +69,32 @@ class Binary(Gene):
     def nudged(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
         """One more or one fewer in some stretch, which is spread evenly again; or one moved by a slot."""
         changed = self.mutate(rows, rng) if self.width == 1 else np.zeros_like(rows)
-        for row, before, (move, which, size) in zip(
-            changed, rows, rng.random((len(rows), 3)).tolist() * (self.width > 1)
-        ):
-            knots = [-1, *np.flatnonzero(before).tolist(), self.width]
-            inner = min(1 + int(size**2 * 6), len(knots) - 2)
-            first = int(which * (len(knots) - 1 - inner))
-            start, end = knots[first], knots[first + inner + 1]
-            if move < 0.25 and inner:
-                between = [time + (1 if move < 0.125 else -1) for time in knots[first + 1 : first + inner + 1]]
-            else:
-                count = min(max(inner + (-1 if move < 0.6 else 1 if move < 0.9 else 0), 0), end - start - 1)
-                between = [round(start + (end - start) * (place + 1) / (count + 1) + 0.01) for place in range(count)]
-            row[
-                [
-                    time
-                    for time in (*knots[: first + 1], *between, *knots[first + inner + 1 :])
-                    if 0 <= time < self.width
-                ]
-            ] = 1
+        draws = rng.random((len(rows), 3)).tolist()
+        if self.width > 1:
+            for row, before, (move, which, size) in zip(changed, rows, draws):
+                row[self._nudged(before, move, which, size)] = 1
         return changed
+
+    def _nudged(self, row: np.ndarray, move: float, which: float, size: float) -> list[int]:
+        """Return the set slots after one nudge, which three uniform draws decide."""
+        knots = [-1, *np.flatnonzero(row).tolist(), self.width]
+        inner = min(1 + int(size**2 * 6), len(knots) - 2)
+        first = int(which * (len(knots) - 1 - inner))
+        last = first + inner + 1
+        start, end = knots[first], knots[last]
+        if move < _SLIDE and inner:
+            step = 1 if move < _SLIDE / 2 else -1
+            between = [time + step for time in knots[first + 1 : last]]
+        else:
+            count = inner
+            if move < _ONE_FEWER:
+                count -= 1
+            elif move < _ONE_MORE:
+                count += 1
+            count = min(max(count, 0), end - start - 1)
+            between = [round(start + (end - start) * (index + 1) / (count + 1) + 0.01) for index in range(count)]
+        times = [*knots[: first + 1], *between, *knots[last:]]
+        return [time for time in times if 0 <= time < self.width]
 
     def item(self, number: float) -> bool:
         return bool(number)
@@ -88,25 +109,27 @@ class Binary(Gene):
         direction = 1 if sign < 0.5 else -1
         if count in (0, self.width):
             direction = -1 if count else 1
-            move = 0.6 * move
+            move = _EVEN_OUT * move
         index = int(which * count)
-        if move < 0.01:  # the ends of a front are often every slot, or none
-            return np.arange(self.width * (direction > 0))
-        if move < 0.3:  # add or remove one
+        if move < _ALL_OR_NONE:  # the ends of a front are often every slot, or none
+            return np.arange(self.width if direction > 0 else 0)
+        if move < _ADD_OR_REMOVE:
             if direction < 0:
                 return np.delete(times, index)
             free = np.flatnonzero(row == 0)
             return np.append(times, free[int(which * len(free))])
-        if move < 0.55:  # a few more or fewer, with the same pattern of density
+        if move < _RESPACE:  # a few more or fewer, with the same pattern of density
             step = int(max(count / 3, 1.5) ** size**2)
             return self._respaced(times, min(max(count + direction * step, 0), self.width))
-        if move < 0.6:  # even them out
+        if move < _EVEN_OUT:
             return self._respaced(times[:0], count + direction * (which < 0.5))
         step = direction * int(max(self.width / count / 2, 1.5) ** size**2)
-        if move < 0.85:  # shift one
+        if move < _SHIFT_ONE:
             times[index] += step
-        else:  # shift all before or after one
-            times[slice(index, None) if move < 0.925 else slice(index + 1)] += step
+        elif move < _SHIFT_THE_LATER:
+            times[index:] += step
+        else:
+            times[: index + 1] += step
         return np.clip(times, 0, self.width - 1)
 
     def _respaced(self, times: np.ndarray, count: int) -> np.ndarray:

@@ -41,7 +41,9 @@ class Block(Table):
 
     @property
     def key(self) -> str:
-        return "all" if self.all is not None else "any" if self.any is not None else "of"
+        if self.all is not None:
+            return "all"
+        return "any" if self.any is not None else "of"
 
     @property
     def parts(self) -> tuple[str, ...]:

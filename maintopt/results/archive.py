@@ -141,7 +141,8 @@ class Archive:
                 held = np.concatenate(
                     [held[:first], np.empty_like(values, shape=(2 * last - first, *values.shape[1:]))]
                 )
-            held[first:last], self.storage[name] = values, held
+            held[first:last] = values
+            self.storage[name] = held
         self._genomes.extend(row.tobytes() for row in genomes.astype(float))
         self._scores.extend(row.tobytes() for row in np.hstack([scores.mean, scores.stderr]))
         self._texts.extend(map(_as_json, policies.values()))
@@ -156,7 +157,9 @@ class Archive:
 
     def policies(self, rows: Iterable[int] | None = None) -> Iterator[Policy]:
         """Those of some rows; by default, all."""
-        return (read_json(self.text(row)) for row in (range(len(self)) if rows is None else rows))
+        if rows is None:
+            rows = range(len(self))
+        return (read_json(self.text(row)) for row in rows)
 
     def genomes(self, rows: Iterable[int]) -> np.ndarray:
         return _matrix(self._genomes, rows)

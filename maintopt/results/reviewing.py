@@ -123,4 +123,10 @@ def verdicts(failures: list[Observed], futures: np.ndarray, among: int) -> list[
     at_most = special.betainc(size, actual + 1, share)
     at_least = np.where(actual > 0, special.betaincc(size, np.maximum(actual, 1), share), 1.0)
     is_too_far = 2 * np.minimum(at_most, at_least) < _FALSE_ALARMS / among
-    return [AS_FORECAST if one.is_within else CONTRADICTED if far else LUCK for one, far in zip(failures, is_too_far)]
+    found = []
+    for one, far in zip(failures, is_too_far):
+        if one.is_within:
+            found.append(AS_FORECAST)
+        else:
+            found.append(CONTRADICTED if far else LUCK)
+    return found

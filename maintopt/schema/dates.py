@@ -91,7 +91,8 @@ def day_of(start: date, time: float, unit: str) -> date | None:
     nearly = start.toordinal() + round(time * length)
     if 3 < nearly < date.max.toordinal() - 400:
         for shift in (0, -1, 1, -2, 2, -3, 3):
-            if abs(time_of(start, day := date.fromordinal(nearly + shift), unit) - time) * length < 1e-4:
+            day = date.fromordinal(nearly + shift)
+            if abs(time_of(start, day, unit) - time) * length < 1e-4:
                 return day
     return None
 

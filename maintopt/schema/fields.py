@@ -24,6 +24,11 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def as_a_list(value: Any) -> list[Any]:
+    """Return the items of a key that takes one value or several."""
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
 def comma_hint(text: str) -> str:
     """What was meant by a number with a comma in it, if the text has one."""
     if found := re.search(r"(?<![\d.,])[1-9]\d{0,2}(,\d{3})+(?![\d,]*\d)", text):
@@ -139,7 +144,8 @@ def listed(check: Check, value: Any) -> list:
         raise InputError(f"must be a list in square brackets, not {shown(value)}.")
     checked: list = []
     try:
-        for item in value.tolist() if isinstance(value, np.ndarray) else value:
+        items = value.tolist() if isinstance(value, np.ndarray) else value
+        for item in items:
             checked.append(check(item))
     except InputError as error:
         error.key = (len(checked), *error.key)

@@ -38,7 +38,8 @@ class Penalty:
         shortfall = np.maximum(-slack, 0) @ (1 / spread)
         rivals = self.front
         if not len(rivals):  # until a plan is feasible, the one that comes nearest stands in for the front
-            shortfall, rivals = shortfall - shortfall.min(), points[[shortfall.argmin()]]
+            rivals = points[[shortfall.argmin()]]
+            shortfall = shortfall - shortfall.min()
         # A plan's lead is what each objective would have to lose, for some plan of the front to be as good.
         lead = (rivals - points[:, None]).max(axis=2).min(axis=1)
         ahead = (lead > 0) & (shortfall > 0)

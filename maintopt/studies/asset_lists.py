@@ -16,6 +16,7 @@ from maintopt.problems.groups import Member
 from maintopt.records.assets.headings import LENGTHS_OF_A_LIFE, MODE, KeyPath, Keys, word_of
 from maintopt.records.assets.matching import AssetLayout, named_keys
 from maintopt.records.assets.reading import Assets, Entry, Model, read_assets
+from maintopt.schema import fields
 from maintopt.schema.fields import Table
 from maintopt.schema.quantities import kinds
 from maintopt.schema.quantities.kinds import Declaration, declarations
@@ -139,7 +140,7 @@ def columns_behind(life: Any) -> list[str]:
     """Return the columns on which a `life` that is fitted to records depends."""
     if not isinstance(life, Mapping) or "records" not in life:
         return []
-    given = [life.get("by"), *(own if isinstance(own := life.get("covariates"), list) else [own])]
+    given = [life.get("by"), *fields.as_a_list(life.get("covariates"))]
     return [str(column) for column in given if column]
 
 

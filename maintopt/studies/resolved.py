@@ -98,8 +98,8 @@ class ResolvedStudy:
         if self.start:
             for path in problem.accounts.unlimited(self.start[0], self.decisions):
                 found.append(
-                    f"Today's practice gives no {spell_key(path)}, so it has any number for nothing, and no saving against "
-                    "it is fair. Give it in search.start."
+                    f"Today's practice gives no {spell_key(path)}, so it has any number for nothing, "
+                    "and no saving against it is fair. Give it in search.start."
                 )
         return found + [warning for one in self.goals.constraints if (warning := missing_percent(problem, one))]
 

@@ -163,7 +163,8 @@ def _fit_records(value: Any, study: StudyUnits, folder: Path, path: Key) -> None
     """Replace each `life = { records = … }` and its like by what is fitted to those records."""
     if not isinstance(value, dict | list):
         return
-    for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+    items = value.items() if isinstance(value, dict) else enumerate(value)
+    for key, item in items:
         if isinstance(item, dict) and "records" in item and _FITTED & {key, path[-1]}:
             from maintopt.records import in_studies
 

@@ -67,6 +67,10 @@ def plain_spaces(text: str) -> str:
 def _checked_depth(value: Any, path: Key = ()) -> Any:
     if len(path) > 20:
         raise InputError("is nested too deeply for a study.", *path[:3])
-    for key, item in value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ():
-        _checked_depth(item, (*path, key))
+    if isinstance(value, dict):
+        for key, item in value.items():
+            _checked_depth(item, (*path, key))
+    elif isinstance(value, list):
+        for index, item in enumerate(value):
+            _checked_depth(item, (*path, index))
     return value

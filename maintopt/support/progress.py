@@ -47,7 +47,8 @@ class Progress:
         done = min(done, 1.0)
         if done > self._done_before:
             left = round((now - self._begun) * (1 - done) / (done - self._done_before))
-            note = f"{done:.0%}, {left // 3600}:{left // 60 % 60:02}:{left % 60:02} left{'; ' * bool(note)}{note}"
+            time_left = f"{done:.0%}, {left // 3600}:{left // 60 % 60:02}:{left % 60:02} left"
+            note = f"{time_left}; {note}" if note else time_left
         if self._bar:
             self._bar.update(self._task, completed=done, note=note)
         elif now - self._printed > _LINE_SECONDS:

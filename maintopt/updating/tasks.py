@@ -20,7 +20,8 @@ def reviewed(tasks: list[Task], replay: Replay, period: Period, grace: float) ->
     series: dict[tuple[str, str], list[Task]] = defaultdict(list)
     for task in sorted(tasks, key=lambda task: task.time):
         if task.event:
-            for label in [_PLANT] if task.event == SHUTDOWN else task.labels:
+            labels = [_PLANT] if task.event == SHUTDOWN else task.labels
+            for label in labels:
                 series[label, task.event].append(task)
     courses = {course.condition.label: course for course in replay.courses}
     found = []

@@ -13,6 +13,11 @@ _RUNNERS_UP_IN_A_LIST = 4
 """The luck of many groups evens out, so fresh draws hardly reorder a long list's plans."""
 _SMALL_FRONT = 120
 _MARGINS = -2.0, 4.0
+# How many finalists a front may have.
+_OF_ALL_PLANS = 2_000
+_WITHOUT_NOISE = 500
+_WITH_MANY_GENES = 400
+_USUALLY = 200
 
 
 def shortlist(study: ResolvedStudy, archive: Archive) -> list[Policy]:
@@ -60,7 +65,14 @@ def _most_finalists(study: ResolvedStudy, *, noisy: bool) -> int:
         return 3 * _RUNNERS_UP
     # Many genes make a fine-grained front, which is worth more plans until they grow too large to keep.
     is_rich = study.decisions.count > 20 and len(study.evaluator.columns) < 1_000
-    least = 2_000 if study.algorithm == "exhaustive" else 500 if not noisy else 400 if is_rich else 200
+    if study.algorithm == "exhaustive":
+        least = _OF_ALL_PLANS
+    elif not noisy:
+        least = _WITHOUT_NOISE
+    elif is_rich:
+        least = _WITH_MANY_GENES
+    else:
+        least = _USUALLY
     return max(least, 2 * (study.search.population or 0))
 
 

@@ -43,7 +43,8 @@ def validate(
 
     bar.begin("Validating on fresh draws")
     plans = scored([*distinct, *study.start])
-    plans, start = plans[: len(distinct)], plans[len(distinct) :]
+    start = plans[len(distinct) :]
+    plans = plans[: len(distinct)]
     for trial in range(1, _RETRIALS + 1):
         rows = _open_contenders(study, plans)
         if not rows:
@@ -59,9 +60,9 @@ def validate(
             start = again[len(rows) :]
 
     possible = [plan for plan in start if not impossible(means_of([plan]))[0]]
-    warnings = study.warnings + ["The simulator calls a start plan impossible, so it is left out."] * (
-        len(possible) < len(start)
-    )
+    warnings = list(study.warnings)
+    if len(possible) < len(start):
+        warnings.append("The simulator calls a start plan impossible, so it is left out.")
     late = int(impossible(means_of(plans)).sum())
     front = _worth_their_cost(study, _front_of(study, plans))
     nearest = [] if front else [plans[int(study.limits.violation(distinct, means_of(plans)).argmin())]]

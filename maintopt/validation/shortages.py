@@ -41,7 +41,7 @@ def too_few_events(study: ResolvedStudy, front: list[Plan]) -> list[str]:
             warnings.append(
                 f"Too few failures were seen to rank plans by {name}: {which} had fewer than {_ENOUGH_EVENTS} in the "
                 f"search's {replications:,} replications. Set simulation.replications to "
-                f"{'at least ' * (min(rare) == 0)}{words.figure(math.ceil(needed), 1)}."
+                f"{'at least ' if min(rare) == 0 else ''}{words.figure(math.ceil(needed), 1)}."
             )
     return warnings
 

@@ -19,13 +19,16 @@ def comparison_view(compared: ComparedRuns) -> View:
     names = study.goals.names
     single = len(study.goals.names) == 1
     header = ["run", "plans", "evaluations", *(f"best {study.problem.wording.shown(name).label}" for name in names)]
-    rows = [
-        [name, f"{len(run.front):,}", f"{len(run.archive):,}"]
-        + [formats.metric(pick(run, best=metric), metric) for metric in names]
-        + [f"{volume:.4f}"] * (not single)
-        for name, run, volume in zip(compared.names, compared.runs, compared.hypervolumes)
-    ]
-    view: View = [Grid(header + ["hypervolume"] * (not single), rows)]
+    if not single:
+        header.append("hypervolume")
+    rows = []
+    for name, run, volume in zip(compared.names, compared.runs, compared.hypervolumes):
+        row = [name, f"{len(run.front):,}", f"{len(run.archive):,}"]
+        row += [formats.metric(pick(run, best=metric), metric) for metric in names]
+        if not single:
+            row.append(f"{volume:.4f}")
+        rows.append(row)
+    view: View = [Grid(header, rows)]
     which = "best plan" if single or not study.problem.total_cost else "plan of lowest total cost"
     for name, run in zip(compared.names[1:], compared.runs[1:]):
         view += [

@@ -107,11 +107,9 @@ def breakdown_grid(plan: Plan) -> Grid:
         return _costs_by_group(plan, shares)
     shares.sort(key=lambda share: -abs(share.cost.mean))
     counted = any(share.quantity for share in shares)
-    header = [
-        "cost item",
-        _cost_heading(plan),
-        *([f"expected number or time{formats.per_period(plan.problem)}"] if counted else []),
-    ]
+    header = ["cost item", _cost_heading(plan)]
+    if counted:
+        header.append(f"expected number or time{formats.per_period(plan.problem)}")
     rows = [[formats.share_label(s), *(formats.compact(e) for e in (s.cost, s.quantity) if e)] for s in shares]
     return Grid(header, rows)
 
@@ -200,7 +198,10 @@ def plan_title(name: str, plan: Plan) -> str:
 def shown_metrics(run: RunRecord) -> list[str]:
     goals = run.study.goals
     total = run.study.problem.total_cost
-    return list(dict.fromkeys([*goals.used, *([total] if total else [])]))
+    names = list(goals.used)
+    if total:
+        names.append(total)
+    return list(dict.fromkeys(names))
 
 
 def headline(run: RunRecord) -> str:

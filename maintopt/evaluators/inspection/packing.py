@@ -66,7 +66,9 @@ _RULE = np.dtype(
 def law(time: float | Lifetime) -> LawRow:
     if not isinstance(time, Lifetime):
         return LawRow(FIXED, time, 0.0)
-    first, second, *_ = *time.parameters.values(), 0.0
+    parameters = list(time.parameters.values())
+    first = parameters[0]
+    second = parameters[1] if len(parameters) > 1 else 0.0
     return LawRow(list(DISTRIBUTIONS).index(time.distribution), first, second)
 
 

@@ -91,7 +91,9 @@ def _compiled(groups: tuple[str, ...], gates: tuple[tuple[str, Gate], ...]) -> l
     """The size depends much on the order of the groups, so a few orders are tried, each at first on a small budget."""
     orders = list(dict.fromkeys(_orders(groups, dict(gates))))
     for budget in (limits.DECISION_NODES // 100, limits.DECISION_NODES // 10, limits.DECISION_NODES):
-        for order in orders[: 2 if budget == limits.DECISION_NODES else None]:
+        if budget == limits.DECISION_NODES:  # a try takes long now
+            orders = orders[:2]
+        for order in orders:
             if top := _built(order, dict(gates), budget):
                 return _levels_of(top, order, groups)
     fault = f"shares so many parts that its decision diagram is past the limit of {limits.DECISION_NODES:,} nodes."

@@ -98,6 +98,7 @@ def fitted_parts(value: Any, path: Key = ()) -> Iterator[tuple[Key, Fitted]]:
     if isinstance(value, Fitted):
         yield path, value
     elif isinstance(value, Table | dict | tuple):
-        for key, part in enumerate(value) if isinstance(value, tuple) else dict(value).items():
+        parts = enumerate(value) if isinstance(value, tuple) else dict(value).items()
+        for key, part in parts:
             if part is not None and type(part) not in (float, int, bool, str):
                 yield from fitted_parts(part, (*path, key))

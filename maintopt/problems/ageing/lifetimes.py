@@ -43,7 +43,9 @@ class Lifetime(Fitted):
         return _with_the_unit_of_its_scale(data)
 
     def stretched(self, name: str, value: float, factor: float) -> float:
-        return value + math.log(factor) if name == "mu" else value * factor if name in ("scale", "mean") else value
+        if name == "mu":
+            return value + math.log(factor)
+        return value * factor if name in ("scale", "mean") else value
 
     def as_dict(self) -> dict[str, Any]:
         return {"distribution": self.distribution, **super().as_dict()}

@@ -190,6 +190,7 @@ class CustomProblem(Problem):
     def clauses(self, policy: Policy) -> list[Clause]:
         found = []
         for path, value in policies.leaves(policy):
-            policies.put(settings := dict[str, Any](), path, value)
+            settings: Policy = {}
+            policies.put(settings, path, value)
             found.append(Clause(None, policies.label(path), settings))
         return found

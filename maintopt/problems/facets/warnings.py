@@ -12,6 +12,8 @@ from maintopt.schema.ranges import Decisions
 
 _STEEP_DISCOUNT = 0.35
 """For a year."""
+_STEEP_OVER_THE_HORIZON = 20
+"""The exponent of the discount at the horizon, where the time unit is not known."""
 
 
 class Warnings:
@@ -54,7 +56,10 @@ class Warnings:
 def steep_discount(rate: float, horizon: float, time_unit: str) -> list[str]:
     """Return a warning if a discount rate was probably meant as a percentage, or for a year."""
     days = words.days_in(time_unit)
-    is_steep = rate * 365.25 / days > _STEEP_DISCOUNT if days else rate >= 1 or rate * horizon > 20
+    if days:
+        is_steep = rate * 365.25 / days > _STEEP_DISCOUNT
+    else:
+        is_steep = rate >= 1 or rate * horizon > _STEEP_OVER_THE_HORIZON
     if not is_steep:
         return []
     percent = rate if rate >= 0.5 else 100 * rate

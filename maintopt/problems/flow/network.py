@@ -20,7 +20,8 @@ def reduce_network(edges: Sequence[Edge], source: str, sink: str) -> Reduction:
     merges: list[tuple[Literal["series", "parallel"], int, int]] = []
     live = dict(enumerate(edges))
     while True:
-        live, before = _useful(live, source, sink), len(live)
+        before = len(live)
+        live = _useful(live, source, sink)
         ends: dict[Edge, int] = {}
         for number, edge in list(live.items()):
             if edge in ends:

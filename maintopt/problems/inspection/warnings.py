@@ -29,6 +29,7 @@ _OUTLIVES = 100
 Idle = Iterator[tuple[Key, str]]
 """Keys, each with why it has no effect and the remedy."""
 _PLAN_SHUTDOWNS = f"Give policy.{SHUTDOWN_INTERVAL} or policy.{SHUTDOWN_TIMES}."
+_MOST_NAMED = 4
 
 
 class InspectionWarnings(Warnings):
@@ -72,7 +73,9 @@ def _late_times(plant: Plant, calendar: Calendar, policy: Policy) -> list[str]:
     beyond = f"beyond the horizon of {words.duration(plant.horizon, plant.time_unit)}"
     remedy = "Check the time unit, or lengthen problem.horizon."
     if late := [time for time in policy.get(calendar.times_key, ()) if time > end]:
-        listed = ", ".join([*map(words.figure, late[:4]), *(["…"] if len(late) > 4 else [])])
+        listed = ", ".join(map(words.figure, late[:_MOST_NAMED]))
+        if len(late) > _MOST_NAMED:
+            listed += ", …"
         return [f"{calendar.times_key} has times {beyond} ({listed}), which are never reached. {remedy}"]
     if end < policy.get(calendar.interval_key, 0) < math.inf and not plant.long_run:
         what_follows = "the only inspection is at the end" if calendar is plant.calendar else "there is no shutdown"
@@ -107,7 +110,7 @@ def _of_lives(plant: Plant) -> Iterator[str]:
 
 
 def _named(modes: list[PlacedMode]) -> str:
-    if len(modes) <= 4:
+    if len(modes) <= _MOST_NAMED:
         return words.series([mode.label for mode in modes])
     return f"{len(modes)} {'groups' if modes[0].name is None else 'modes'}"
 
@@ -196,7 +199,9 @@ def _of_too_little_capacity(plant: Plant, decisions: Decisions) -> Iterator[str]
 
 def _idle_keys(plant: Plant, decisions: Decisions | None) -> list[str]:
     """Warn of keys that can have no effect. Without `decisions`, that must be so under any policy."""
-    idle = [*_of_plant(plant), *(_of_crews(plant, decisions) if decisions else ())]
+    idle = list(_of_plant(plant))
+    if decisions:
+        idle += _of_crews(plant, decisions)
     for name, group in plant.groups.items():
         idle += _of_group(name, group, decisions)
     of_modes = []

@@ -46,9 +46,12 @@ def calendar_of(group: ProtectiveGroup, rule: Rule, horizon: float) -> Calendar:
         count = math.ceil((horizon - close - first) / rule.replacement_interval)
         renewals = first + np.arange(count) * rule.replacement_interval
     # Units that are tested one after another share the first one's shutdown.
-    stopping = (
-        (full if rule.staggered or not _are_tested_together(group, rule) else full[:1]) if group.needs_shutdown else []
-    )
+    if not group.needs_shutdown:
+        stopping = []
+    elif rule.staggered or not _are_tested_together(group, rule):
+        stopping = full
+    else:
+        stopping = full[:1]
     return Calendar(full, partial, renewals, np.concatenate([none, *stopping]))
 
 

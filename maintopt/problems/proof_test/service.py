@@ -4,6 +4,7 @@ from maintopt.problems.facets import service
 from maintopt.problems.facets.service import Condition, Keys, Service, State, for_each_unit
 from maintopt.problems.in_service import for_unit
 from maintopt.problems.proof_test.system import ProtectiveSystem
+from maintopt.schema import fields
 from maintopt.schema.policies import Policy
 
 
@@ -45,10 +46,12 @@ class ProofTestService(Service):
 
     def past_times(self, group: str | None) -> list[float]:
         groups = self._system.groups
-        given = [
-            one for own in ([groups[group]] if group else groups.values()) for one in (own.last_tested, own.initial_age)
-        ]
-        return [time for one in given for time in (one if isinstance(one, tuple) else [one])]
+        chosen = [groups[group]] if group else groups.values()
+        times = []
+        for own in chosen:
+            times += fields.as_a_list(own.last_tested)
+            times += fields.as_a_list(own.initial_age)
+        return times
 
     @property
     def can_be_overdue(self) -> bool:

@@ -21,7 +21,8 @@ _FAILURES = ("failed", "left", "interval", "replaced")
 def from_lives(columns: Columns, events: list[str], layout: Layout, notes: list[str], questions: Questions) -> Spells:
     dated = "installed" in columns.cells and "time" not in columns.cells
     counts = ("count", "inspected", "failures", "survivors")
-    roles = [role for role in (counts if dated else (*_AGES, *counts)) if role in columns.cells]
+    wanted = counts if dated else (*_AGES, *counts)
+    roles = [role for role in wanted if role in columns.cells]
     values = read_amounts(columns, roles, layout.decimal, notes)
     rows = np.array(columns.rows)
     said: list[str] = []

@@ -126,8 +126,8 @@ def _note_a_stated_unit(columns: Columns, spells: Spells, notes: list[str]) -> N
         for remark in columns.table.remarks:
             if any(words.days_in(unit.noun) for unit in remark.units):
                 notes.append(
-                    f"{shown(remark.text)} in {remark.address} was not taken as the times' unit. If it is theirs, put it "
-                    "in brackets in their heading."
+                    f"{shown(remark.text)} in {remark.address} was not taken as the times' unit. "
+                    "If it is theirs, put it in brackets in their heading."
                 )
 
 

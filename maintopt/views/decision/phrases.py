@@ -30,7 +30,9 @@ class Measure:
     def meaning(self) -> str:
         metric = self.problem.metrics[self.key]
         twin = next((one for one in self.problem.metrics.values() if one.complement == self.key), None)
-        return (twin.meaning if twin else "") if self._is_turned else metric.meaning
+        if not self._is_turned:
+            return metric.meaning
+        return twin.meaning if twin else ""
 
     @property
     def is_money(self) -> bool:
@@ -111,7 +113,9 @@ class Measure:
             text = formats.number(abs(value), error) if error else words.figure(abs(value), 3)
         if not any(digit in text for digit in "123456789"):  # what rounds to nothing has no sign
             return text
-        return f"−{text}" if value < 0 else f"+{text}" if signed else text
+        if value < 0:
+            return f"−{text}"
+        return f"+{text}" if signed else text
 
     def span(self, estimate: Estimate) -> str:
         """Return its 95% interval, or nothing if it is exact."""

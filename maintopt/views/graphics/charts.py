@@ -38,7 +38,10 @@ def default_axes(run: RunRecord) -> list[str]:
     offered = offered_metrics(run)
     likely = [name for name in likely if name in offered]
     likely.sort(key=lambda name: len(others) > 1 and np.ptp(others[:, goals.column[name]]) == 0)
-    return (list(dict.fromkeys([*goals.names, *likely])) * 2)[: 3 if len(goals.names) > 2 else 2]
+    names = list(dict.fromkeys([*goals.names, *likely]))
+    if len(names) == 1:  # it then stands on both axes
+        return [names[0], names[0]]
+    return names[:3] if len(goals.names) > 2 else names[:2]
 
 
 def runners_up(run: RunRecord) -> np.ndarray:

@@ -149,7 +149,12 @@ class _Arranger:
                 self._places[part] += self._places[name]
 
     def box(self, name: str) -> Layout:
-        kind = "block" if name in self._gates else "shared" if self._places[name] > 1 else "group"
+        if name in self._gates:
+            kind = "block"
+        elif self._places[name] > 1:
+            kind = "shared"
+        else:
+            kind = "group"
         caption = self._captions.get(name, "drawn below")
         width = max(_LETTER * len(_short(name)), 0.8 * _LETTER * len(caption), 30) + 12
         return Layout(width, _BOX_HEIGHT, _BOX_HEIGHT / 2, [Box(0, 0, width, _BOX_HEIGHT, _short(name), caption, kind)])
@@ -170,7 +175,8 @@ class _Arranger:
                 and (whole := self.block(name, depth)).width <= _WIDEST
             ):
                 return whole
-            self.apart += [name] * (name not in self.apart)
+            if name not in self.apart:
+                self.apart.append(name)
         return self.box(name)
 
 
@@ -192,7 +198,8 @@ def _in_series(parts: list[Layout], *, wired: bool = True) -> Layout:
     whole = Layout(level=max(part.level for part in parts))
     x = 0.0
     for part in [*parts, Layout()]:
-        whole.wires += [(x, whole.level, x + _GAP, whole.level)] * wired
+        if wired:
+            whole.wires.append((x, whole.level, x + _GAP, whole.level))
         whole.place(part, x + _GAP, whole.level - part.level)
         x += _GAP + part.width
     return whole

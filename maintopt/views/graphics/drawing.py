@@ -68,7 +68,12 @@ def number_ticks(axis: Any) -> None:
 
     if axis.get_scale() == "log":
         low, high = sorted(axis.get_view_interval())
-        axis.set_major_locator(LogLocator(subs=(1,) if high > 500 * low else (1, 2, 5) if high > 5 * low else "all"))
+        if high > 500 * low:
+            axis.set_major_locator(LogLocator(subs=(1,)))
+        elif high > 5 * low:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        else:
+            axis.set_major_locator(LogLocator(subs="all"))
         axis.set_minor_formatter(NullFormatter())
     axis.set_major_formatter(
         FuncFormatter(lambda value, _: f"{value:,.10g}" if 1e-5 < abs(value) < 1e9 else f"{value:.3g}")

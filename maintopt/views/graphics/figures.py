@@ -102,7 +102,8 @@ def surface(
     clipped = len(finite) and finite[-1] - finite[0] > 2 * (worst - finite[0]) > 0
     bounds: dict[str, Any] = {"vmax" if sign > 0 else "vmin": sign * worst} if clipped else {}
     cells = ax.pcolormesh(np.ma.masked_invalid(sign * grid), cmap="viridis_r" if sign > 0 else "viridis", **bounds)
-    bar = ax.figure.colorbar(cells, ax=ax, extend=("max" if sign > 0 else "min") if clipped else "neither")
+    clipped_end = "max" if sign > 0 else "min"
+    bar = ax.figure.colorbar(cells, ax=ax, extend=clipped_end if clipped else "neither")
     bar.set_label(label, parse_math=False)
     row, column = np.unravel_index(grid.argmin(), grid.shape)
     ax.scatter(column + 0.5, row + 0.5, 230, drawing.RED, marker="*", edgecolor="white", label="best")

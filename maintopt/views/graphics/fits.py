@@ -84,7 +84,9 @@ def _draw_nelson_aalen(spells: Spells, ax: "Axes") -> tuple[np.ndarray, np.ndarr
     ages, hazard, error = nelson_aalen(spells)
     shown = np.unique(np.geomspace(1, len(ages), min(4 * len(ages), 400)).round().astype(int)) - 1
     shown = np.arange(len(ages)) if len(ages) < 200 else shown
-    ages, hazard, reach = ages[shown], hazard[shown], np.exp(1.96 * error[shown] / hazard[shown])
+    ages = ages[shown]
+    hazard = hazard[shown]
+    reach = np.exp(1.96 * error[shown] / hazard)
     ax.plot(ages, hazard, "o", ms=3.5, color="#1D2A35", label="records (Nelson–Aalen)", zorder=3)
     ax.fill_between(ages, hazard / reach, hazard * reach, color="#E3E6E8", label="their 95% band")
     return ages, hazard

@@ -77,7 +77,8 @@ def follow_a_group(system: System, work: Work, number: int) -> None:
     now.short_groups += is_short - group.is_short
     group.is_short = is_short
     if len(work.flows):
-        work.flows[number], row = output, system.flows[number].parent
+        work.flows[number] = output
+        row = system.flows[number].parent
         while row >= 0:
             work.flows[row] = _of_a_pair(system, work, row)
             row = system.flows[row].parent

@@ -226,7 +226,8 @@ class Work(NamedTuple):
         parts = _parts_of(system, batch)
         nodes = len(system.spare_parts)
         stores = np.zeros(len(system.lead_times), record_type(StoreState))
-        stores["account"], stores["users"] = system.store_accounts, np.bincount(parts["store"], minlength=len(stores))
+        stores["account"] = system.store_accounts
+        stores["users"] = np.bincount(parts["store"], minlength=len(stores))
         spares = np.where(batch.spares < NO_LIMIT, batch.spares, 0).sum(axis=1).max()
         machines = system.has_machines or _plans_use_machines(batch)
         slots = len(parts) + len(stores) + (len(system.shocks) + 1 if machines else 0)
@@ -299,7 +300,8 @@ def _parts_of(system: at.System, batch: Batch) -> np.ndarray:
     parts["unit"], within_the_unit = np.divmod(np.arange(len(parts)) - firsts[groups], system.groups["modes"][groups])
     parts["group"] = groups
     parts["mode"] = first_modes[groups] + within_the_unit
-    parts["head"], parts["store"] = np.arange(len(parts)) - within_the_unit, system.modes["store"][parts["mode"]]
+    parts["head"] = np.arange(len(parts)) - within_the_unit
+    parts["store"] = system.modes["store"][parts["mode"]]
     return parts
 
 

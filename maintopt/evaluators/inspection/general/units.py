@@ -113,7 +113,12 @@ def set_duty(system: System, work: Work, part: PartState, state: int) -> None:
     if kind.load_sharing > 0 and (state == RUNNING) != (before == RUNNING):
         _share_load(system, work, part.group)
     if state != RUNNING or kind.load_sharing == 0:
-        unit.pace = 1.0 if state == RUNNING else kind.idle_ageing if state == IDLE else 0.0
+        if state == RUNNING:
+            unit.pace = 1.0
+        elif state == IDLE:
+            unit.pace = kind.idle_ageing
+        else:
+            unit.pace = 0.0
         if has_machines(work):
             pace_its_parts(work, part.head, kind.modes)
 

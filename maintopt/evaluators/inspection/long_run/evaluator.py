@@ -177,7 +177,8 @@ class LongRunEvaluator(InspectionEvaluator):
     def _may_stop_ageing(self, system: general.System, rules: list[Rule], modes: Sequence[int] | None = None) -> bool:
         """Only the general kernel holds a part's failure rate at the age that `stretches.oldest_ages` gives."""
         oldest = system.modes["oldest"].tolist()
-        for number in range(len(rules)) if modes is None else modes:
+        numbers = range(len(rules)) if modes is None else modes
+        for number in numbers:
             rule = rules[number]
             if rule.repair_limit > stretches.FEWEST_REPAIRS and rule.replacement_age >= oldest[number] < math.inf:
                 return True

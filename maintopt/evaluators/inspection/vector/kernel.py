@@ -178,7 +178,11 @@ def _group_failure_time(work: Workspace, first: int, units: int, required: int, 
             third = np.minimum(third, np.maximum(second, time))
             second = np.minimum(second, np.maximum(soonest, time))
             soonest = np.minimum(soonest, time)
-        return soonest if spares == 0 else second if spares == 1 else third if spares == 2 else fourth
+        if spares == 0:
+            return soonest
+        if spares == 1:
+            return second
+        return third if spares == 2 else fourth
     # Ranking a large group is dear, and needless while its spares outlast the next inspection.
     failing = spread(0)
     for unit in range(first, first + units):

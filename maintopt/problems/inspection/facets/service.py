@@ -11,6 +11,7 @@ from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.rule import NO_RHYTHM
 from maintopt.problems.inspection.schedules import ROUNDING, Calendar
+from maintopt.schema import fields
 from maintopt.schema.policies import Policy
 
 
@@ -77,7 +78,8 @@ class InspectionService(Service):
         for number in self._plant.modes_of.get(group, ()):
             mode = plant.modes[number]
             ages = mode.keys.initial_age
-            found += [plant.time_since_inspected(mode), *(ages if isinstance(ages, tuple) else [ages])]
+            found.append(plant.time_since_inspected(mode))
+            found += fields.as_a_list(ages)
         return found
 
     @property
