@@ -7,8 +7,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 Key = tuple[str | int, ...]
-_SLIP, _ALIKE = 1, 0.65
-"""What is left of a name beside its right words must be no more than so many letters, or so like the right rest."""
+_STRAY_LETTERS = 1
+"""What is left of a name beside its right words may be so many letters."""
+_ALIKE = 0.65
+"""Or it may be so like the right rest."""
 
 
 class MaintoptError(Exception):
@@ -124,7 +126,7 @@ def meant_by(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
             rest = rest.removeprefix(words.pop(0))
         while words and rest.endswith(words[-1]):
             rest = rest.removesuffix(words.pop())
-        if len(rest) <= _SLIP or difflib.SequenceMatcher(None, rest, "".join(words)).ratio() >= _ALIKE:
+        if len(rest) <= _STRAY_LETTERS or difflib.SequenceMatcher(None, rest, "".join(words)).ratio() >= _ALIKE:
             return names[near]
     return ""
 

@@ -21,6 +21,10 @@ _NEAR = 0.01
 """A share of a real range."""
 _WORTHWHILE = 0.005
 """The least gain that is worth a warning, as a share. With more than a few groups, each has less of the whole."""
+_MORE_SLACK = 0.01
+"""A step eases a constraint if it adds this much to its slack."""
+_TIGHT = 0.1
+"""The slack below which a constraint binds."""
 
 
 def edge_warnings(trials: Trials, chosen: Recommendation) -> list[str]:
@@ -110,7 +114,7 @@ def _promising(trials: Trials, chosen: Recommendation, steps: list[tuple[Key, An
     for row, (key, value, _) in enumerate(steps, 1):
         change = plans[row].minus(plans[0])[target]
         better = -sign * change.mean > least * (2 if change.is_noise else 1)
-        eases = (slack[row] > slack[0] + 0.01) & (slack[0] < 0.1)
+        eases = (slack[row] > slack[0] + _MORE_SLACK) & (slack[0] < _TIGHT)
         if not breach[row] and (eases.any() or (better and (slack[row] >= slack[0].clip(max=0)).all())):
             found.append((key, value))
     return found

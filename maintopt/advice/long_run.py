@@ -20,14 +20,17 @@ from maintopt.searching.credits import Credits
 from maintopt.studies import models
 from maintopt.studies.goals import Goals
 
-_SAMPLED, _FROM_THE_FRONT = 8, 4
-"""The rivals of each kind. Each gets a quarter of the histories that the plan does."""
+_SAMPLED = 8
+"""The rivals that are drawn at random. Each rival gets a quarter of the histories that the plan does."""
+_FROM_THE_FRONT = 4
 _SHARE_OF_THE_SEARCH = 0.04
 _LEAST_SECONDS = 0.02
 _FEWEST_HISTORIES = 16
 _MOST_HISTORIES = 8_000
-_KEPT_OF_A_SAVING, _LOST_OF_THE_COST = 0.75, 0.01
-"""A saving doesn't hold if it surely falls below the first share of itself, and by more than the second of the cost."""
+_KEPT_OF_A_SAVING = 0.75
+"""A saving doesn't hold if it surely falls below this share of itself."""
+_LOST_OF_THE_COST = 0.01
+"""It must also fall by more than this share of the cost."""
 _CLEARLY_CHEAPER = 0.03
 _REMEDY = "If the plant goes on, set problem.long_run = true. If all ends at the horizon, set it to false."
 

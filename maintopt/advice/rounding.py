@@ -17,8 +17,12 @@ from maintopt.studies.resolved import ResolvedStudy
 Way = Callable[[float], int]
 # An age is a threshold between two inspections. If the nearest value crosses one, that on the other side may not.
 _ATTEMPTS = [(digits, way) for digits in (2, 3, 4, 5, 6) for way in (round, math.floor, math.ceil)]
-_AT_AN_OPTIMUM, _ON_A_STAIR, _ALONG_A_FRONT = 1e-7, 1e-4, 5e-3
-"""By what share rounding may worsen a closed form, which has no noise."""
+_AT_AN_OPTIMUM = 1e-7
+"""By what share rounding may worsen a smooth closed form, which has no noise."""
+_ON_A_STAIR = 1e-4
+"""The same for a closed form that moves in steps."""
+_ALONG_A_FRONT = 5e-3
+"""The same for a plan of a front."""
 
 
 def rounded(trials: Trials, finalists: list[Policy]) -> list[Policy]:

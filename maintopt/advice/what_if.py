@@ -20,9 +20,12 @@ FACTORS = 0.8, 1.2
 _RIVALS = 8
 _CLEARLY = 0.01
 """The share by which another plan must be better, beyond being so outside the noise."""
-_PRECISE, _MOST_SECONDS, _MOST_TIMES = 0.03, 5.0, 50
-"""Cases get more histories until the cost's standard error is this share. They take at most about so many seconds in
-all, and so many times the plan's own histories, so that a quick trial stays quick."""
+_PRECISE = 0.03
+"""Cases get more histories until the cost's standard error is this share of it."""
+_MOST_SECONDS = 5.0
+"""What all cases may take together."""
+_MOST_TIMES = 50
+"""A case gets at most so many times the plan's own histories, so that a quick trial stays quick."""
 
 
 def what_if(trials: Trials, front: list[Plan], plan: Plan, goals: Goals | None) -> list[WhatIf]:

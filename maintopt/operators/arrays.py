@@ -3,6 +3,9 @@
 import numpy as np
 from numpy.random import Generator
 
+_MOVES_ALL = 0.3
+"""The chance that all there is gets moved, and not just one."""
+
 
 def stretches(count: int, width: int, rng: Generator) -> np.ndarray:
     """Return [row, place], which is true for one unbroken stretch of places in each row."""
@@ -50,7 +53,7 @@ def transferred(rows: np.ndarray, low: float, high: float, rng: Generator) -> np
     giver = one_place(rows > low, rng)
     taker = partners(giver, rows.shape[1], rng)
     most = np.minimum(rows[each, giver] - low, high - rows[each, taker])
-    amount = np.where(rng.random(len(rows)) < 0.3, most, np.minimum(most, 1))
+    amount = np.where(rng.random(len(rows)) < _MOVES_ALL, most, np.minimum(most, 1))
     changed = rows.copy()
     changed[each, giver] -= amount
     changed[each, taker] += amount

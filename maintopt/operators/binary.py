@@ -22,6 +22,8 @@ _SHIFT_THE_LATER = 0.925
 _SLIDE = 0.25
 _ONE_FEWER = 0.6
 _ONE_MORE = 0.9
+_ROOM_FOR_THE_ENDS = 8
+"""A sample of so many holds the empty and the full schedule."""
 
 
 class Binary(Gene):
@@ -49,7 +51,7 @@ class Binary(Gene):
                 row[self._respaced(np.array([], int), wanted)] = 1
             else:
                 row[rng.choice(self.width, wanted, replace=False)] = 1
-        if count >= 8:
+        if count >= _ROOM_FOR_THE_ENDS:
             rows[rng.choice(count, 2, replace=False)] = [[0], [1]]
         return rows
 

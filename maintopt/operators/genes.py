@@ -18,6 +18,11 @@ from maintopt.schema import fields
 from maintopt.support import limits
 
 Operator = Callable[..., Any] | None
+_MOST_FOR_ALL_CORNERS = 4
+_BY_STRETCH = 0.7
+"""The share of an array's children that take a whole stretch from one parent."""
+_DRAWN_ANEW = 0.2
+"""The share of an integer's changes that jump anywhere in its range."""
 
 
 class Gene(ABC):
@@ -61,7 +66,7 @@ class Gene(ABC):
         """Take each value from either parent. Most children of an array take a whole stretch from the second."""
         from_first = rng.random(first.shape) < 0.5
         if self.width > 1:
-            by_stretch = rng.random(len(first)) < 0.7
+            by_stretch = rng.random(len(first)) < _BY_STRETCH
             from_first[by_stretch] = ~arrays.stretches(by_stretch.sum(), self.width, rng)
         return np.where(from_first, first, second)
 
@@ -161,7 +166,7 @@ class Integer(Gene):
         step = np.floor(reach) * rng.choice([-1, 1], numbers.shape)
         moved = np.clip(numbers + step, self.low, self.high)
         moved = np.where(moved == numbers, np.clip(numbers - step, self.low, self.high), moved)
-        return np.where(rng.random(numbers.shape) < 0.2, super().changed(numbers, rng), moved)
+        return np.where(rng.random(numbers.shape) < _DRAWN_ANEW, super().changed(numbers, rng), moved)
 
     def mutate(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
         """An array of small counts mostly moves by the smallest steps."""
@@ -253,7 +258,7 @@ class Real(Gene):
 
     def neighbours(self, row: np.ndarray) -> Iterable[np.ndarray]:
         # Far corners, which no gradient leads to.
-        if self.width <= 4:
+        if self.width <= _MOST_FOR_ALL_CORNERS:
             return map(np.array, product(*({self.low, number, self.high} for number in row.tolist())))
         alone = (np.where(np.arange(self.width) == column, self.high, self.low) for column in range(self.width))
         return [*alone, np.full(self.width, self.low), np.full(self.width, self.high)]

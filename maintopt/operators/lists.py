@@ -13,6 +13,11 @@ from maintopt.operators.genes import Choice, Gene, Operator, Real, stratified
 from maintopt.schema import fields
 from maintopt.support import limits
 
+_RESPACE = 0.2
+"""One uniform draw chooses a move. Below this, the list is spaced anew with one item more or fewer."""
+_ADD_OR_REMOVE = 0.4
+_CHANGE_ONE = 0.85
+
 
 class ListOf(Gene):
     """From `min_count` to `max_count` values of a single gene. `ascending` lists are points in time."""
@@ -134,9 +139,9 @@ class ListOf(Gene):
         move = rng.random()
         count = len(items)
         lengths = [n for n in (count - 1, count + 1) if self.min_count <= n <= self.max_count]
-        if lengths and (move < 0.4 or not count):
+        if lengths and (move < _ADD_OR_REMOVE or not count):
             length = lengths[rng.integers(len(lengths))]
-            if move < 0.2:
+            if move < _RESPACE:
                 return self._respaced(items, length)
             if length < count:
                 return np.delete(items, rng.integers(count))
@@ -145,7 +150,7 @@ class ListOf(Gene):
             return items
         changed = self.each.changed(items, rng)
         index = rng.integers(count)
-        if move > 0.85 and isinstance(self.each, Real):  # all by the same step
+        if move > _CHANGE_ONE and isinstance(self.each, Real):  # all by the same step
             unit = self.each.to_unit(items)
             return self.each.from_unit(unit + (self.each.to_unit(changed) - unit)[index])
         return np.where(np.arange(count) == index, changed, items)

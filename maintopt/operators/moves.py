@@ -8,11 +8,14 @@ from numpy.random import Generator
 from maintopt.operators.genes import Gene
 
 Placed = tuple[Gene, slice]
+_FEW_VALUES = 4
+_ALSO_CHANGED = 0.25
+"""The chance that each further gene of a group changes too."""
 
 
 def _is_coarse(gene: Gene) -> bool:
     """Whether it is a choice among few, such as a number of units, after which a plan needs tuning anew."""
-    return gene.size <= 4
+    return gene.size <= _FEW_VALUES
 
 
 def nudged(genes: Sequence[Placed], rows: np.ndarray, rng: Generator) -> np.ndarray:
@@ -34,7 +37,7 @@ def probed(groups: Sequence[Sequence[Placed]], rows: np.ndarray, rng: Generator)
     moved = rows.copy()
     for genes, members in alike.items():
         count = len(rows) * len(members)
-        chosen = rng.random((count, len(genes))) < 0.25
+        chosen = rng.random((count, len(genes))) < _ALSO_CHANGED
         chosen[np.arange(count), rng.integers(len(genes), size=count)] = True
         leaps = rng.random((count, 1)) < 0.5
         for place, gene in enumerate(genes):

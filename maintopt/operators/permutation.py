@@ -14,6 +14,11 @@ from maintopt.operators.genes import Gene, Operator
 from maintopt.schema import fields
 from maintopt.support import limits
 
+_SWAP = 0.25
+"""One uniform draw chooses a move. Below this, the ends of a stretch are swapped."""
+_ROLL_FORWARD = 0.425
+_ROLL = 0.6
+
 
 class Permutation(Gene):
     """An array that holds each of the whole numbers from 0 to `n` − 1 once.
@@ -59,10 +64,10 @@ class Permutation(Gene):
         ends = np.sort([places, arrays.partners(places, self.width, rng)], axis=0)
         for row, start, end, move in zip(changed, *ends.tolist(), rng.random(len(rows)).tolist()):
             stretch = row[start : end + 1]
-            if move < 0.25:
+            if move < _SWAP:
                 stretch[[0, -1]] = stretch[[-1, 0]]
-            elif move < 0.6:  # the thing at one end moves to the other
-                stretch[:] = np.roll(stretch, 1 if move < 0.425 else -1)
+            elif move < _ROLL:  # the thing at one end moves to the other
+                stretch[:] = np.roll(stretch, 1 if move < _ROLL_FORWARD else -1)
             else:
                 stretch[:] = stretch[::-1].copy()
         return changed

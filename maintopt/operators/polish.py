@@ -18,8 +18,10 @@ _STRETCH = 30.0  # A solver's first step has length 1: a thirtieth of a range.
 _STEP = 1e-7
 _MARGIN = 1e-9
 _RESTARTS = 12
-_CLUSTER, _MANY = 3, 10
-"""Genes. With many, a start from elsewhere is almost never the best in all of them at once."""
+_CLUSTER = 3
+"""Genes."""
+_MANY = 10
+"""With so many genes, a start from elsewhere is almost never the best in all of them at once."""
 
 
 class BudgetSpent(Exception):

@@ -28,8 +28,9 @@ from maintopt.sheets.numbers import read_numbers
 
 LATER = "later"
 _log = logging.getLogger("maintopt")
-_DRAWS_IN_ALL, _FEWEST_DRAWS = 10_000, 20
+_DRAWS_IN_ALL = 10_000
 """Each draw means scoring the plans again, so a long list of assets has fewer of them."""
+_FEWEST_DRAWS = 20
 
 
 def life_from_records(table: Mapping[str, Any], folder: Path, study: StudyUnits, mode: str | None) -> dict[str, Any]:

@@ -25,6 +25,8 @@ from maintopt.sheets.vocabulary import LOG
 
 _LONGEST_UNIT_NUMBER = 3
 _UNITS_OF_LENGTH = ("mm", "in", "µm")
+_MOST_JOBS = 1e5
+"""In one row."""
 
 
 class WorkOrder(NamedTuple):
@@ -132,7 +134,7 @@ def _log_of(path: Path, columns: Columns, events: list[str], layout: Layout, not
     orders = []
     for index, (moment, event) in enumerate(zip(clock.tolist(), events)):
         count = amounts["count"][index] or 1.0
-        if not isinstance(count, float) or count % 1 or not 0 < count < 1e5:
+        if not isinstance(count, float) or count % 1 or not 0 < count < _MOST_JOBS:
             raise columns.error("count", index, "the count must be a whole number from 1 up. Correct it.")
         order = WorkOrder(
             moment=moment,

@@ -19,7 +19,9 @@ from maintopt.results.plans import json_text, read_json
 from maintopt.schema.policies import Policy
 from maintopt.studies.resolved import ResolvedStudy
 
-_IN_MEMORY, _AT_HAND = 8_000_000, 2_000_000
+_IN_MEMORY = 8_000_000
+"""Bytes."""
+_AT_HAND = 2_000_000
 """Bytes."""
 
 

@@ -9,6 +9,9 @@ from scipy import special
 Z = float(special.ndtri(0.975))
 UNSEEN = -math.log(0.025)
 """The expected number of events at which seeing none stops being plausible."""
+_FEWEST_BATCHES = 5
+_RARE = 100
+"""Fewer events than this get Garwood's limit."""
 
 
 @cache
@@ -33,7 +36,7 @@ def interval(mean: float, stderr: float, replications: int, kind: str) -> tuple[
     low, high = mean - half, mean + half
     if kind == "count":
         seen = mean * replications
-        if seen < 100 and (stderr or not seen):  # Garwood's limit, for rare events
+        if seen < _RARE and (stderr or not seen):
             high = max(high, float(special.gammaincinv(seen + 1, 0.975)) / replications)
         return max(low, min(mean, 0.0)), high
     if kind == "amount":
@@ -43,7 +46,7 @@ def interval(mean: float, stderr: float, replications: int, kind: str) -> tuple[
 
 def paired_errors(first: np.ndarray | None, second: np.ndarray | None) -> tuple[np.ndarray, int] | None:
     """Standard errors of the differences, and their degrees of freedom, from means of matching batches."""
-    if first is None or second is None or first.shape != second.shape or len(first) < 5:
+    if first is None or second is None or first.shape != second.shape or len(first) < _FEWEST_BATCHES:
         return None
     sizes = first[:, :1]
     if not np.array_equal(sizes, second[:, :1]):

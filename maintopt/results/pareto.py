@@ -5,6 +5,10 @@ from collections.abc import Sequence
 import moocore
 import numpy as np
 
+_MOST_EXACT_OBJECTIVES = 5
+"""With more, the hypervolume is approximated."""
+_REFERENCE_POINT = 1.1
+
 
 def nondominated(points: np.ndarray) -> np.ndarray:
     """The positions of the points that no other beats. Of equal points, the first."""
@@ -36,11 +40,11 @@ def hypervolume(points: np.ndarray, by: np.ndarray) -> float:
     """The share that the points dominate of the box from the best of `by` to 10% beyond its worst."""
     if not len(points):
         return 0.0
-    unit = scaled(points, by) / 1.1
+    unit = scaled(points, by) / _REFERENCE_POINT
     corner = np.ones(points.shape[1])
     if points.shape[1] == 1:
         return max(1 - float(unit.min()), 0.0)
-    if points.shape[1] <= 5:
+    if points.shape[1] <= _MOST_EXACT_OBJECTIVES:
         return float(moocore.hypervolume(unit, ref=corner))
     # The method is named because it draws nothing at random, so that a stop rule repeats.
     return float(moocore.hv_approx(unit, ref=corner, method="DZ2019-HW"))

@@ -15,6 +15,10 @@ from maintopt.results.plans import Estimate
 
 _MANY = 100
 """With so many events, Student's interval will do."""
+_FEWEST_BATCHES = 8
+_SMALL_SHARE = 0.1
+_ONE_SIDED = 2.5
+"""A batch stands out if it lies so many times as far as any on the other side."""
 
 
 class Figures:
@@ -127,7 +131,7 @@ class Figures:
     def _share(self, name: str, plain: Estimate) -> Estimate:
         """Near 0 or 1, a share is a sum of rare losses. If none was seen, one could be a whole history."""
         lost = min(plain.mean, 1 - plain.mean)
-        if lost < 0 or (lost and (lost > _MANY**0.5 * plain.stderr or lost > 0.1)):
+        if lost < 0 or (lost and (lost > _MANY**0.5 * plain.stderr or lost > _SMALL_SHARE)):
             return plain
         event = min(2 * plain.stderr**2 / lost, 1 / self.replications) if lost else 1 / self.replications
         reach = intervals.upward_reach(lost, plain.stderr, event)
@@ -164,9 +168,9 @@ class Figures:
 
     def _lone_jump(self, name: str) -> float:
         """In a user's own metric: what one event added, if a few batches stand far out on one side."""
-        if self._batches is None or len(self._batches) < 8:
+        if self._batches is None or len(self._batches) < _FEWEST_BATCHES:
             return 0.0
         means = self._batches[:, 1 + self._position[name]]
         excess = (means - np.median(means)) * self._batches[:, 0] / self.replications
         near, far = sorted((excess.max(), -excess.min()))
-        return float(far) if far > 2.5 * near else 0.0
+        return float(far) if far > _ONE_SIDED * near else 0.0

@@ -11,6 +11,9 @@ from maintopt.errors import InputError
 from maintopt.schema import words
 
 _MONTH = 365.25 / 12
+_NEARLY_WHOLE = 1e-6
+_SAME_MOMENT = 1e-4
+"""In days."""
 
 
 def time_between(first: date, last: date, unit: str) -> float:
@@ -92,13 +95,13 @@ def day_of(start: date, time: float, unit: str) -> date | None:
     if 3 < nearly < date.max.toordinal() - 400:
         for shift in (0, -1, 1, -2, 2, -3, 3):
             day = date.fromordinal(nearly + shift)
-            if abs(time_of(start, day, unit) - time) * length < 1e-4:
+            if abs(time_of(start, day, unit) - time) * length < _SAME_MOMENT:
                 return day
     return None
 
 
 def _is_whole(number: float) -> bool:
-    return abs(number - round(number)) < 1e-6
+    return abs(number - round(number)) < _NEARLY_WHOLE
 
 
 def _after(start: date, days: float, way: float) -> date:

@@ -20,6 +20,7 @@ _IN_MONTHS = _SHORT | {
     "year": range(1, 10),
 }
 _FOR_TESTS = {"week": (1, 2), "month": (1, 2, 3, 4, 6, 9, 18, 30, 42, 54, 90), "year": range(1, 10)}
+_FORTNIGHT = 14
 
 
 def between(low: float, high: float, unit: str, *, by_the_calendar: bool = False) -> dict[float, Time]:
@@ -30,7 +31,7 @@ def between(low: float, high: float, unit: str, *, by_the_calendar: bool = False
     days = words.days_in(unit) or 0.0
     if not days or (days < 1 and not by_the_calendar):
         found: dict[float, Time] = {value: value for value in _decimal(low / 2, 2 * high)}
-    elif by_the_calendar or days > 14:
+    elif by_the_calendar or days > _FORTNIGHT:
         found = _of_the_calendar(_FOR_TESTS if by_the_calendar else _IN_MONTHS, days)
         found |= dict(_spelled(years, "year", days) for years in _decimal(10, 2 * high * days / 365.25))
     else:

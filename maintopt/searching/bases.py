@@ -9,8 +9,11 @@ from maintopt.results.archive import Archive
 
 _BANDS = 12
 """Of a front, by its last objective."""
-_NEARLY, _IN_A_BAND = 0.12, 2
-"""Rivals cost at most this share more than the front, and each band has at most so many."""
+_NEARLY = 0.12
+"""Rivals cost at most this share more than the front."""
+_IN_A_BAND = 2
+"""Each band of risk has at most so many rivals."""
+_SMALL_FRONT = 10
 
 
 class Kinds:
@@ -58,7 +61,7 @@ class Bases:
             return np.zeros(0, int)
         if len(goals.names) == 1:
             return self._runners_up(kinds)
-        if len(goals.names) > 2 or len(archive.front) < 10:
+        if len(goals.names) > 2 or len(archive.front) < _SMALL_FRONT:
             return np.zeros(0, int)
         front, levels = self._front()
         rows = archive.in_full(np.flatnonzero(archive.violation == 0))

@@ -13,8 +13,11 @@ from maintopt.searching.guidance import Guide
 from maintopt.searching.penalty import Penalty
 from maintopt.studies.resolved import ResolvedStudy
 
-_TRADING, _STEPPING, _STEPPING_IF_SMOOTH = 0.3, 0.85, 0.3
-"""The most that each kind of child takes of the room that is left in a generation. Breeding fills the rest."""
+_TRADING = 0.3
+"""The most that trades take of the room that is left in a generation."""
+_STEPPING = 0.85
+"""The most that small steps then take. Breeding fills the rest."""
+_STEPPING_IF_SMOOTH = 0.3
 _SMALL_SPACE = 2_000
 
 

@@ -21,12 +21,15 @@ from maintopt.searching.penalty import Penalty
 from maintopt.searching.trades import Trades
 from maintopt.studies.resolved import ResolvedStudy
 
-_PROBES, _MERGED = 8, 4
+_PROBES = 8
 """For one plan, in one generation."""
+_MERGED = 4
 _REMEMBERED = 100
 """Of a family, the latest."""
-_ADVISED, _RESCHEDULING = 0.3, 0.25
-"""Shares of the steps."""
+_ADVISED = 0.3
+"""The share of the steps that the model advises."""
+_RESCHEDULING = 0.25
+"""The share of the steps that try another schedule."""
 _MANY_GROUPS = 6
 _OTHER_SCHEDULES = 0.35
 _KEPT = 60, 240

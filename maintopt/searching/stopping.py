@@ -10,8 +10,10 @@ from maintopt.studies.resolved import ResolvedStudy
 
 _STALLED = 1e-5
 _FEW_GENES = 20
-_CONVERGED, _PATIENCE = 1e-4, 12
-"""The default rule ends a search that gains less than this over so many generations."""
+_CONVERGED = 1e-4
+"""The default rule ends a search that gains less than this."""
+_PATIENCE = 12
+"""The generations over which that gain is measured."""
 _FRONT_PATIENCE = (27, 36)
 _MOST_PATIENCE = 120
 

@@ -12,10 +12,14 @@ from maintopt.results import pareto
 from maintopt.results.archive import Archive
 from maintopt.searching.penalty import Penalty
 
-_RECENT, _RECENT_VALUES = 2_000, 1_000_000
-"""How many of the latest plans are looked through, and how many values of their genomes at most."""
-_REACH, _CHANGES = 6, 150
-"""A change touches at most so many values, and so many of the smallest changes are paired."""
+_RECENT = 2_000
+"""How many of the latest plans are looked through."""
+_RECENT_VALUES = 1_000_000
+"""How many values of their genomes that may be at most."""
+_REACH = 6
+"""A change touches at most so many values."""
+_CHANGES = 150
+"""So many of the smallest changes are paired."""
 
 
 class Trades:

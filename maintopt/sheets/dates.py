@@ -34,6 +34,8 @@ _OTHER_MONTHS = (
     "novembre noviembre novembro",
     "dez dezember déc décembre dic diciembre dicembre dezembro",
 )
+_FIRST_YEAR_OF_THE_1900S = 69
+"""As POSIX reads a year of two digits."""
 
 
 class _Words(parser.parserinfo):
@@ -153,7 +155,7 @@ def _numeric_date(match: re.Match, order: str) -> float:
     parts = dict(zip(order, (match[1], match[3], match[4])))
     year = int(parts["y"])
     if len(parts["y"]) == 2:
-        year += 1900 if year >= 69 else 2000
+        year += 1900 if year >= _FIRST_YEAR_OF_THE_1900S else 2000
     with suppress(ValueError):
         if year >= 1000:
             return _days(dt.datetime(year, int(parts["m"]), int(parts["d"]))) + (

@@ -31,6 +31,8 @@ Merit = Callable[[list[str]], int]
 """It takes a row's cells, and returns how many are known headings, or 0 if the row can't be the header."""
 _WHOLE_LINE = "\x1f"
 _PADDING = b'\x00\r\n\t ,;|"'
+_LARGE_FILE = 50_000_000
+"""Bytes."""
 
 
 @dataclass(frozen=True)
@@ -251,7 +253,7 @@ def _drop_merged_twins(headings: list[str], columns: list[list[Any]], header: _H
 def text_sources(data: bytes, layout: FileLayout, limit: SizeLimit, notes: list[str]) -> list[Source]:
     """Return one source for each delimiter that the file may have."""
     # Spreadsheets write rows of bare delimiters below a table, and those don't count.
-    end = len(data.rstrip(_PADDING)) if len(data) < 50_000_000 else len(data)
+    end = len(data.rstrip(_PADDING)) if len(data) < _LARGE_FILE else len(data)
     lines = max(data.count(b"\n", 0, end), data.count(b"\r", 0, end) if b"\n" not in data else 0)
     limits.refuse_above(lines, limit.rows, "rows", limit.remedy)
     text, guessed = textfile.decode(data, layout.encoding)

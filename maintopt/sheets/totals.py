@@ -26,6 +26,10 @@ _STATISTICS: tuple[tuple[str, Callable[[np.ndarray], Any]], ...] = (
     ("av|mean|mittel|durch|moy", np.mean),
     ("", np.sum),
 )
+_ROUNDED = 0.002
+"""The share by which a total that is shown may differ from the sum."""
+_LARGE_ENOUGH_TO_ROUND = 20
+_MOST_NOTES = 20
 
 
 def rows_of_totals(
@@ -53,7 +57,11 @@ def rows_of_totals(
                 looks = {"is_lone": index in lone, "is_sparse": index in sparse}
                 is_a_total = _is_a_total(cells[place], **looks, is_among_values=others.hold_values_at(place))
                 if not is_a_total and index not in lone:
-                    _doubt(cells[place], Address(rows[index], place, source.sheet), notes if len(labelled) < 20 else [])
+                    _doubt(
+                        cells[place],
+                        Address(rows[index], place, source.sheet),
+                        notes if len(labelled) < _MOST_NOTES else [],
+                    )
         if is_a_total:
             totals.add(index)
             others.set_aside(index)
@@ -162,4 +170,4 @@ class _Others:
 
 def _is_about(shown: float, exact: float) -> bool:
     """A total may have been rounded."""
-    return abs(shown - exact) <= 0.002 * abs(exact) or (shown == round(exact) and exact > 20)
+    return abs(shown - exact) <= _ROUNDED * abs(exact) or (shown == round(exact) and exact > _LARGE_ENOUGH_TO_ROUND)

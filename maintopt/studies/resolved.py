@@ -22,7 +22,8 @@ from maintopt.studies.settings import STOP_RULES, Search, Simulation
 _OF_PYMOO = ("nsga3", "sms_emoa")
 _EVOLUTIONARY = ("ga", "nsga2", *_OF_PYMOO)
 _FEW_GENES = 6
-_MANY_GROUPS, _POPULATION_FOR_MANY = 500, 30
+_MANY_GROUPS = 500
+_POPULATION_FOR_MANY = 30
 """Each plan of a long list is slow to score, and tells about all its groups at once. So fewer plans do as well."""
 
 

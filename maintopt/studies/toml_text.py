@@ -11,6 +11,7 @@ from maintopt.schema import fields
 
 Document = dict[str, Any]
 _INLINE = {"min", "choices", "step", "max_count", "distribution", "mean_rate"}
+_DEEPEST = 20
 
 
 def parse(text: str) -> Document:
@@ -65,7 +66,7 @@ def plain_spaces(text: str) -> str:
 
 
 def _checked_depth(value: Any, path: Key = ()) -> Any:
-    if len(path) > 20:
+    if len(path) > _DEEPEST:
         raise InputError("is nested too deeply for a study.", *path[:3])
     if isinstance(value, dict):
         for key, item in value.items():

@@ -12,6 +12,7 @@ from maintopt.sheets.columns import asset_key
 
 _THE_WHOLE = ("", "all", "plant", "system", "site", "allgroups", "wholeplant")
 _WITH_A_UNIT = re.compile(r"(.+?)[\s.:/_-]*(?:unit|no\.?|#)?\s*[\[(]?(\d{1,4}|[a-z])[\])]?")
+_MOST_TO_SUGGEST_FROM = 2_000
 
 
 class Place(NamedTuple):
@@ -40,7 +41,7 @@ class Names:
         """Raise `UnknownKeyError` for an asset that the plan doesn't have."""
         place = self._asset(asset_key(asset))
         if place is None:
-            remedy = suggest(asset, self._units) if len(self._units) < 2_000 else ""
+            remedy = suggest(asset, self._units) if len(self._units) < _MOST_TO_SUGGEST_FROM else ""
             raise UnknownKeyError(f"the plan has no asset '{asset}'. {remedy}".strip())
         if place.group is None:
             return place

@@ -18,6 +18,8 @@ _OF_ALL_PLANS = 2_000
 _WITHOUT_NOISE = 500
 _WITH_MANY_GENES = 400
 _USUALLY = 200
+_MANY_GENES = 20
+_MANY_COLUMNS = 1_000
 
 
 def shortlist(study: ResolvedStudy, archive: Archive) -> list[Policy]:
@@ -64,7 +66,7 @@ def _most_finalists(study: ResolvedStudy, *, noisy: bool) -> int:
     if len(study.goals.names) == 1:
         return 3 * _RUNNERS_UP
     # Many genes make a fine-grained front, which is worth more plans until they grow too large to keep.
-    is_rich = study.decisions.count > 20 and len(study.evaluator.columns) < 1_000
+    is_rich = study.decisions.count > _MANY_GENES and len(study.evaluator.columns) < _MANY_COLUMNS
     if study.algorithm == "exhaustive":
         least = _OF_ALL_PLANS
     elif not noisy:

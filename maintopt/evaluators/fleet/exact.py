@@ -16,8 +16,10 @@ _AT_THE_BUDGET = Effort(8e-4, (100, 400, 1_600))
 _BESIDE_IT = Effort(1e-3, (100, 400))
 _ALONG_THE_FRONT = Effort(3e-3, (100, 400))
 _AT_ITS_END = Effort(2e-2, (100,))
-_LEVELS, _WIDEST = 10, 30
-"""The front has about so many levels of spending, of which the highest is at most so many times the lowest."""
+_LEVELS = 10
+"""The front has about so many levels of spending."""
+_WIDEST = 30
+"""Its highest level is at most so many times its lowest."""
 
 
 def exact(table: ChoiceTable, request: Request) -> Solution:

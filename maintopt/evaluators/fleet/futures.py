@@ -6,14 +6,18 @@ from numpy.random import Generator
 from maintopt.evaluators.fleet.batches import Batch
 from maintopt.evaluators.fleet.choices import ChoiceTable
 
-_LIVES, _FEWEST, _MOST, _AT_ONCE = 5_000_000, 1_000, 20_000, 500_000
-"""About so many units' futures are drawn, in at least and at most so many histories, and so many at a time."""
+_LIVES = 5_000_000
+"""About so many units' futures are drawn."""
+_FEWEST_HISTORIES = 1_000
+_MOST_HISTORIES = 20_000
+_AT_ONCE = 500_000
+"""So many futures of units are held at a time."""
 
 
 def futures(table: ChoiceTable, choices: np.ndarray, stream: int) -> np.ndarray:
     """Return [history, (as paid, planned), year]."""
     rng = np.random.default_rng(stream)
-    histories = int(np.clip(_LIVES // table.units.sum(), _FEWEST, _MOST))
+    histories = int(np.clip(_LIVES // table.units.sum(), _FEWEST_HISTORIES, _MOST_HISTORIES))
     unplanned, planned = np.zeros((2, histories, table.fleet.years))
     for batch in table.batches:
         rows = batch.rows

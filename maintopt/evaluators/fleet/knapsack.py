@@ -15,6 +15,8 @@ from maintopt.evaluators.fleet.programs import INFEASIBLE, SIZE, Program, solve_
 _BLOCKS = 40
 _MOST_ROUNDS = 500
 _RELAXED_GAP = 1e-6
+_IN_THE_MIX = 1e-9
+"""A choice with a smaller share of the relaxation is rounding."""
 
 
 class Effort(NamedTuple):
@@ -133,7 +135,7 @@ class Knapsack:
         program, (assets, choices) = self._among(mixed, costs, limits)
         vertex = solve_linear(program)
         if vertex.success:  # it splits no more assets than there are limits
-            mixed[assets, choices] = vertex.x[:-1] > 1e-9
+            mixed[assets, choices] = vertex.x[:-1] > _IN_THE_MIX
         others = np.flatnonzero(self._allowed & ~mixed)
         others = others[np.argsort(relaxed.reduced_costs.ravel()[others], kind="stable")]
 

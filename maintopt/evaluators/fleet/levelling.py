@@ -17,6 +17,7 @@ _MOST_MOVES = 40
 _PRICES_OF_EXCESS = 0.01, 1.0
 """The range from which the first price of an excess is drawn. It is a share of the money that is overspent."""
 _OTHER_LEVELS = 0.03
+_AIMED_AT_THE_BUDGET = 0.7
 
 
 class Leveller(Adviser):
@@ -57,7 +58,7 @@ class Leveller(Adviser):
 
     def _limits(self, choices: np.ndarray, rng: Generator) -> np.ndarray:
         """Aim at the budget, or at about the plan's own highest year, which may be a limit or an objective."""
-        if self._budget.is_a_limit and rng.random() < 0.7:
+        if self._budget.is_a_limit and rng.random() < _AIMED_AT_THE_BUDGET:
             return self._budget.amounts
         peak = self._table.total(self._spend, choices).max()
         return np.minimum(self._budget.amounts, peak * rng.lognormal(0, _OTHER_LEVELS))

@@ -10,8 +10,9 @@ import numpy as np
 
 from maintopt.evaluators.fleet.batches import Batch
 
-_NEGLIGIBLE, _MOST_YEARS = 16.0, 1_000
-"""The future is followed until survival or the discount factor falls to e to the minus this, or for so many years."""
+_NEGLIGIBLE = 16.0
+"""The future is followed until survival or the discount factor falls to e to the minus this."""
+_MOST_YEARS = 1_000
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 _A_GAIN = 1 + 1e-6
 

@@ -16,6 +16,10 @@ _gammaincc = special_function("gammaincc", 2)
 _gammaincinv = special_function("gammaincinv", 2)
 _gammainccinv = special_function("gammainccinv", 2)
 allow_in_kernels(gamma_tail_hazard)
+_FAR_TAIL = 35
+"""In standard deviations."""
+_NEARLY_ALL = 0.99
+"""Beyond this, the chance of survival has more digits than that of failure."""
 
 
 @outlined
@@ -44,13 +48,13 @@ def cumulative_hazard(distribution: int, first: float, second: float, age: float
         return age / first
     if distribution == LOGNORMAL:
         z = (math.log(age) - first) / second
-        if z > 35:  # where erfc underflows: the asymptotic series of Mills's ratio
+        if z > _FAR_TAIL:  # where erfc underflows: the asymptotic series of Mills's ratio
             w = 1 / (z * z)
             return z * z / 2 + math.log(z * math.sqrt(2 * math.pi)) - math.log1p(w * (-1 + w * (3 - 15 * w)))
         tail = math.erfc(abs(z) / math.sqrt(2)) / 2
         return -math.log(tail) if z > 0 else -math.log1p(-tail)
     failed = _gammainc(first, age / second, 0)
-    hazard = -math.log1p(-failed) if failed < 0.99 else -math.log(_gammaincc(first, age / second, 0))
+    hazard = -math.log1p(-failed) if failed < _NEARLY_ALL else -math.log(_gammaincc(first, age / second, 0))
     return hazard if hazard <= GAMMA_TAIL else gamma_tail_hazard(first, age / second)
 
 

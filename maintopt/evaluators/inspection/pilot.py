@@ -14,12 +14,16 @@ from maintopt.evaluators.inspection.packing import DONE, Batch
 from maintopt.evaluators.inspection.samplers import run_general, runaway
 
 STREAM = np.uint64(0x9107)
-_PLAIN, _ROUNDS = 16, (4, 4, 4, 12)
-"""The histories that are only counted, and then those of each round of tuning."""
+_PLAIN = 16
+"""The histories that are only counted."""
+_ROUNDS = (4, 4, 4, 12)
+"""The histories of each round of tuning."""
 _OFTEN = 0.15
 """With so many failures in a history, counting them is as good for its time."""
-_EFFORT, _EFFORT_IN_ALL = 8.0, 32.0
-"""How often a history is to reach each level of its riskiest section; and of all sections together, at most."""
+_EFFORT = 8.0
+"""How often a history is to reach each level of its riskiest section."""
+_EFFORT_IN_ALL = 32.0
+"""How often it may reach those of all sections together."""
 _LEAST_EFFORT = 0.15
 _NEGLIGIBLE = 0.02
 _MOST_LEVELS = 32

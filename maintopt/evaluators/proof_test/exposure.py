@@ -9,6 +9,9 @@ from scipy import special
 from maintopt.problems.proof_test.calendar import calendar_of, distinct
 from maintopt.problems.proof_test.group import ProtectiveGroup, Rule
 
+_FEW_UNITS = 6
+"""With more like units, the binomial tail is quicker than summing the cases."""
+
 
 class _Past(NamedTuple):
     age: float
@@ -75,7 +78,7 @@ class Exposure:
             if group.test_time:
                 units[-1][:, in_test[piece]] = 1
         failures = self._units - group.required + 1
-        if len(units) == 1 and self._units > 6:
+        if len(units) == 1 and self._units > _FEW_UNITS:
             down = special.bdtrc(failures - 1, self._units, units[0])
         else:
             down = _at_least(failures, units * (self._units // len(units)))

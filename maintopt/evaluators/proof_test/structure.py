@@ -16,6 +16,7 @@ from maintopt.support import limits
 
 _Gates = dict[str, Gate]
 _VALUES_AT_ONCE = 1_000_000
+_MOST_FOR_A_DENSE_MATRIX = 30
 
 
 class _Level(NamedTuple):
@@ -77,7 +78,7 @@ class Structure:
 
         def arrivals(leads: np.ndarray) -> tuple[np.ndarray, Any]:
             targets, rows = np.unique(leads, return_inverse=True)
-            if len(leads) <= 30:
+            if len(leads) <= _MOST_FOR_A_DENSE_MATRIX:
                 return targets, 1.0 * (targets[:, None] == leads)
             from scipy import sparse
 

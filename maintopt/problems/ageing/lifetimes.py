@@ -30,6 +30,7 @@ _EVIDENCE = declared(
     fields.positive,
     default=f"{USUAL_EVIDENCE:g}",
 )
+_LARGEST_MU = 200
 
 
 class Lifetime(Fitted):
@@ -224,7 +225,7 @@ class Lognormal(Lifetime):
 
     @model_validator(mode="after")
     def _median_is_a_number(self) -> Self:
-        if abs(self.mu) > 200:
+        if abs(self.mu) > _LARGEST_MU:
             raise InputError(f"{self.mu:g} is too large. Give the logarithm of the median life.", "mu")
         return self
 

@@ -29,8 +29,10 @@ _METRICS = {
         "lower", "count", "number of failures", meaning="How many failures to expect within the plan's years."
     ),
 }
-_SHORTEST_LIFE, _MOST_HAZARD = 0.05, 1e9
-"""In years; and the cumulative hazard that an asset may have lived through."""
+_SHORTEST_LIFE = 0.05
+"""In years."""
+_MOST_HAZARD = 1e9
+"""The cumulative hazard that an asset may have lived through."""
 
 
 def _discount_rate(value: object) -> float:

@@ -26,8 +26,10 @@ from maintopt.support import limits
 _FURTHER_UNITS = 4
 _MOST_CREWS = 8
 _MOST_SPARES = 30
-_YOUNGEST, _OLDEST = 0.003, 3.0
-"""The cumulative hazards between which a part's renewal may fall, if its prices ask for no more."""
+_YOUNGEST = 0.003
+"""The cumulative hazard from which a part's renewal may fall, if its prices ask for nothing earlier."""
+_OLDEST = 3.0
+"""The cumulative hazard up to which it may fall."""
 _MOST_REPAIRS = 48
 _SHARES_OF_THE_LIMIT = np.arange(0.3, 0.99, 0.025)
 _SPELLINGS_OF_A_FAILURE = ("on_failure", "repair_limit")

@@ -20,6 +20,7 @@ PAPER_KEYS = ("inspection_cost", "installed_units", "inspection_task", "preventi
 """Of the optional keys, those that change nothing in a history."""
 _NOT_HANDED_DOWN = ("labels", "downtime_cost")
 """On a group these are said of the unit, and so are no defaults for its modes."""
+_MOST_LOAD_SHARING = 20
 
 
 def _read_modes(value: Any) -> FrozenDict:
@@ -90,7 +91,7 @@ class Group(PartKeys, LikeUnits):
             raise InputError(f"is fewer than the {self.required} that are required. Raise it.", "duty")
         if self.standby and not self.on_duty:
             raise InputError("runs only the required units, and none is required. Raise required.", "standby")
-        if self.load_sharing > 20:
+        if self.load_sharing > _MOST_LOAD_SHARING:
             raise InputError("is an exponent, such as 1 for ageing in step with the load. Lower it.", "load_sharing")
         return self
 

@@ -11,6 +11,9 @@ from maintopt.problems.inspection.schedules import INTERVAL, TIMES
 from maintopt.problems.members import EVERY, label_of
 from maintopt.support import limits
 
+_MOST_HAZARD = 1e12
+"""The cumulative hazard that a part may have lived through."""
+
 
 def check_names(
     groups: Mapping[str, Group], stores: Collection[str], plan_keys: Collection[str], rule_keys: Collection[str]
@@ -41,7 +44,7 @@ def check_mode(mode: PlacedMode, horizon: float, stores: Collection[str]) -> Non
     failures = min(keys.failures_within(horizon, 0), horizon / keys.typical_life) * mode.group.installed
     key = mode.key_in_the_problem("wear" if keys.wear else "life")
     limits.refuse_above(failures, limits.EVENTS, "expected failures in one history", limits.MIXED_UNITS, *key)
-    if keys.life and keys.life.cumulative_hazard(keys.oldest) > 1e12:
+    if keys.life and keys.life.cumulative_hazard(keys.oldest) > _MOST_HAZARD:
         message = f"no unit of this lifetime lives so long. {limits.MIXED_UNITS}"
         raise InputError(message, *mode.key_in_the_problem("initial_age"))
 

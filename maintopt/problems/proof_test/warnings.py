@@ -13,6 +13,10 @@ from maintopt.schema.ranges import Decisions
 Doubts = Iterator[tuple[Key, str]]
 _SUSPECT = {"life": 10, "detected_rate": 100}
 """Failures of one unit within the horizon."""
+_OFTEN_TRIPPED = 0.1
+"""The share of the time."""
+_LOW_DEMAND = 1.01
+"""The most demands in a year, with room for rounding."""
 
 
 class ProofTestWarnings(Warnings):
@@ -37,7 +41,7 @@ def _of_demands(system: ProtectiveSystem) -> Doubts:
     if system.trip_cost and not system.trips_spuriously:
         yield ("problem", "trip_cost"), "has no effect: nothing trips needlessly. Give a group a spurious_rate."
     days = words.days_in(system.time_unit)
-    if days and (yearly := system.demand_rate * 365.25 / days) > 1.01:
+    if days and (yearly := system.demand_rate * 365.25 / days) > _LOW_DEMAND:
         why = f"is {words.figure(yearly, 3)} demands a year, but PFDavg is a measure for one a year at most."
         yield ("problem", "demand_rate"), f'{why} If it is for a year, write "{system.demand_rate:g} per year".'
 
@@ -61,7 +65,7 @@ def _of_rates(system: ProtectiveSystem, name: str) -> Doubts:
     if group.spurious_rate and group.required > 1 and not group.restore_time:
         why = "trips the plant only by a common cause, since a tripped unit is back at once. Give a restore_time."
         yield (*own, "spurious_rate"), why
-    if group.spurious_rate * group.restore_time > 0.1:
+    if group.spurious_rate * group.restore_time > _OFTEN_TRIPPED:
         yield (*own, "spurious_rate"), f"has each unit tripped over a tenth of the time. {RATE_UNITS}"
     if group.needs_shutdown and not system.shutdown_cost:
         yield (*own, "needs_shutdown"), "has no effect: a shutdown is free. Give problem.shutdown_cost."

@@ -54,6 +54,7 @@ _METRICS = {
 
 
 _some_units = fields.count_within(1, limits.UNITS, "units")
+_NO_LIFE_LEFT = 1e-9
 
 
 def _one_or_each(kind: Kind) -> Check:
@@ -284,7 +285,7 @@ class RedundancyProblem(Problem):
 
     def _check_periods(self, periods: int) -> None:
         limits.refuse_above(periods, limits.PERIODS, "periods", "Use fewer.")
-        if self.life_left(periods - 1) < 1e-9:
+        if self.life_left(periods - 1) < _NO_LIFE_LEFT:
             most = math.ceil(1 / self.life_loss - 1e-9)
             raise InputError(
                 f"life_loss = {self.life_loss:g} leaves no life after {most} periods. Use {most} or fewer."

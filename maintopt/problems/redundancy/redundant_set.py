@@ -12,6 +12,7 @@ from maintopt.problems.ageing.system_life import k_out_of_n, time_when
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 # Panels are cut at these cumulative hazards of a unit, so they follow the life at any time scale.
 _HAZARDS = np.concatenate([np.geomspace(1e-14, 1e-3, 44, endpoint=False), np.geomspace(1e-3, 600, 220)])
+_MANY_UNITS = 30
 
 
 class RedundantSet:
@@ -55,7 +56,7 @@ class RedundantSet:
         """Times between which the survival probability is smooth."""
         times = np.concatenate([life.age_at(_HAZARDS) for life in self._kinds])
         times = np.unique(np.clip(times, 1e-280, 1e280))
-        if len(self._lives) > 30:  # many units fail within a narrow span
+        if len(self._lives) > _MANY_UNITS:  # many units fail within a narrow span
             steps = np.arange(0, len(times) - 1, 30 / len(self._lives))
             times = np.exp(np.interp(steps, np.arange(len(times)), np.log(times)))
         return times

@@ -12,6 +12,9 @@ from maintopt.sheets.layout import MEANINGS, Layout
 from maintopt.sheets.numbers import Column
 from maintopt.sheets.questions import Option, Questions
 
+_MOST_OPTIONS = 12
+"""The words that one question asks about."""
+
 
 def _vocabulary(**words: str) -> dict[str, str]:
     return {word.strip(): meaning for meaning, listed in words.items() for word in listed.split(",")}
@@ -117,8 +120,8 @@ def _plain_meaning(word: str, *, is_mode: bool) -> str:
 
 def _ask(column: Column, plain: dict[Any, str], words: dict[Any, str], questions: Questions) -> None:
     options: list[Option] = [("event", meaning or "MEANING", words[cell][:60]) for cell, meaning in plain.items()]
-    if len(options) > 12:
-        rest = "failed" if sum(option[1] != "failed" for option in options) <= 12 else "MEANING"
+    if len(options) > _MOST_OPTIONS:
+        rest = "failed" if sum(option[1] != "failed" for option in options) <= _MOST_OPTIONS else "MEANING"
         options = [*[option for option in options if option[1] != "failed"][:12], ("event", rest, ANY)]
     first, *others = plain
     fault = "is empty" if first == "" and not others else f"{shown(first)} is not known"

@@ -34,6 +34,14 @@ _RENEWALS = ("installed", "replaced", "preventive")
 _FAILURES = ("repaired", "replaced")
 _PLAINLY = 6.0
 """A gain in log-likelihood that simulated, complete logs gave at most once in a hundred times."""
+_SURELY_MISSED = 9
+"""So many failures were to be expected in a silence that it can't be luck."""
+_LIKELY_MISSED = 2.5
+"""So many are enough if the silence is long too."""
+_LONG_SILENCE = 0.75
+"""As a share of the time after it."""
+_SIGNIFICANT = 3.3
+"""The gain in log-likelihood at which one more parameter passes a test at the level of 1%."""
 
 
 def from_log(
@@ -287,8 +295,8 @@ def question_silence(spells: Spells, born: np.ndarray, row: int, questions: Ques
     end = moments.max()
     later = np.clip(first - born, spells.entry, spells.time)  # the age from which each spell lies after the silence
     expected = _failures_at_the_same_ages(spells, later)
-    is_long = first - start > 0.75 * (end - first)
-    if expected > 9 or (expected > 2.5 and is_long) or _fits_better_without(spells, later):
+    is_long = first - start > _LONG_SILENCE * (end - first)
+    if expected > _SURELY_MISSED or (expected > _LIKELY_MISSED and is_long) or _fits_better_without(spells, later):
         start, first = (dates.spelled(day) if spells.from_dates else f"{day:g}" for day in (start, first))
         question = f"a long silence, from {start} to the first failure at {first}, looks like a time without records."
         remedy = f"Say when they began; if they are complete, that is {start}."
@@ -321,4 +329,4 @@ def _fits_better_without(spells: Spells, later: np.ndarray) -> bool:
         with_silence = Maximum(Likelihood(spells), "weibull").log_likelihood
     except InputError:
         return False
-    return wearing - steady < 3.3 and wearing - with_silence > _PLAINLY  # 3.3 is a test at the level of 1%
+    return wearing - steady < _SIGNIFICANT and wearing - with_silence > _PLAINLY

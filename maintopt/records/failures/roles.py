@@ -22,6 +22,16 @@ _COULD_SAY = {
     "upper": "the age by which each unit had failed",
     "event": "which units failed",
 }
+_LARGE_COUNT = 100
+"""A column with no smaller number holds no counts."""
+_MOST_KINDS_OF_EVENT = 20
+_FIRST_YEAR = 1950
+_LAST_YEAR = 2100
+_CELLS_LOOKED_AT = 2000
+_DAMAGED = 0.2
+"""The share of a column's cells that may be no numbers."""
+_LEAST_ENTRY = 0.1
+"""As a share of the mean age at the end."""
 
 
 def read_columns(path: Path, layout: Layout, notes: list[str], questions: Questions) -> tuple[Columns, bool]:
@@ -163,7 +173,7 @@ class RoleFinder:
                 continue
             worded = any(len(word) > 1 and (word in events.KNOWN or word in events.LIKELY) for word in found)
             two_valued = len(found) == 2 < len(table.rows) and role == "" and "upper" not in self.places
-            if role in ("event?", "mode") or (worded and len(found) <= 20) or two_valued:
+            if role in ("event?", "mode") or (worded and len(found) <= _MOST_KINDS_OF_EVENT) or two_valued:
                 suspects.append((not worded and role == "", place))
         if suspects:
             is_a_guess, place = min(suspects)
@@ -199,7 +209,7 @@ class RoleFinder:
             return []
         numbers = numbers[given]
         times = times[given]
-        is_like_an_entry = role == "start?" or numbers.mean() > 0.1 * times.mean()
+        is_like_an_entry = role == "start?" or numbers.mean() > _LEAST_ENTRY * times.mean()
         if self._is_open("entry") and (numbers <= times).all() and is_like_an_entry:
             return ["entry"]
         is_like_an_end = role == "end?" or numbers.mean() < 2 * times.mean()
@@ -293,7 +303,7 @@ class RoleFinder:
         return numbers is not None and (role != "survivors" or "failures" in self.places or np.nanmax(numbers) > 1)
 
     def _cells(self, place: int) -> list:
-        return self._table.columns[place][:2000]
+        return self._table.columns[place][:_CELLS_LOOKED_AT]
 
     def _numbers(self, place: int) -> np.ndarray | None:
         """The first cells as numbers, with NaN for an empty one. None for a column of words."""
@@ -301,7 +311,7 @@ class RoleFinder:
         numbers = read_numbers(cells)
         # One damaged cell is refused when the column is read. It must not hide the column's role.
         missing = int(np.isnan(numbers).sum()) - cells.count("")
-        return numbers if missing <= 0.2 * len(cells) and not np.isnan(numbers).all() else None
+        return numbers if missing <= _DAMAGED * len(cells) and not np.isnan(numbers).all() else None
 
 
 def _is_an_index(numbers: np.ndarray) -> bool:
@@ -312,7 +322,7 @@ def _could_be_counts(numbers: np.ndarray, *, named: bool) -> bool:
     numbers = numbers[~np.isnan(numbers)]
     if (numbers == 1).all() or (numbers < 0).any() or (numbers % 1).any():
         return False
-    years = 1950 < numbers.min() <= numbers.max() < 2100
+    years = _FIRST_YEAR < numbers.min() <= numbers.max() < _LAST_YEAR
     return named or not (
-        years or _is_an_index(numbers) or numbers.max() <= 1 or not np.ptp(numbers) or numbers.min() > 100
+        years or _is_an_index(numbers) or numbers.max() <= 1 or not np.ptp(numbers) or numbers.min() > _LARGE_COUNT
     )

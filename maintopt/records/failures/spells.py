@@ -39,6 +39,7 @@ _ROLES_IN_WORDS = {
     "removed": "the date of removal",
     "mode": "the mode of failure",
 }
+_UNLIKELY = 0.01
 
 
 def read_spells(path: Path, layout: Layout, notes: list[str], register: Register | None = None) -> Spells:
@@ -157,7 +158,7 @@ def _question_a_clock(columns: Columns, spells: Spells, questions: Questions) ->
     by_chance = math.exp(-sum(math.lgamma(len(indices) + 1) for indices in histories))
     in_one_order = (np.diff(spells.time[: len(columns.rows)]) >= 0).all()
     if (
-        by_chance < 0.01
+        by_chance < _UNLIKELY
         and not in_one_order
         and all((np.diff(spells.time[indices]) > 0).all() for indices in histories)
     ):

@@ -19,6 +19,7 @@ from maintopt.sheets.columns import Columns, asset_key
 from maintopt.sheets.layout import Layout, at_row, listed_rows, option, pair_option
 
 FEWEST_STEPS = 3
+_MOST_NAMED = 30
 
 
 @dataclass(frozen=True)
@@ -211,7 +212,7 @@ class _Splitter:
         named = [
             f"{self._columns.asset_at(one)} at {moment(one)} (row {self._columns.rows[one]})" for one in indices[:30]
         ]
-        return ", ".join(named) + (f" and {len(indices) - 30:,} more" if len(indices) > 30 else "")
+        return ", ".join(named) + (f" and {len(indices) - _MOST_NAMED:,} more" if len(indices) > _MOST_NAMED else "")
 
     def _refusal_of_a_repeat(self, index: int) -> Exception:
         clock = "date" if "date" in self._columns.cells else "time"

@@ -4,6 +4,8 @@ import numpy as np
 
 from maintopt.records.statistics.ages import Spells
 
+_SETTLED = 1e-8
+
 
 def _at_risk(spells: Spells, ages: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """Of the units that `counts` holds, those watched at each age."""
@@ -39,6 +41,6 @@ def turnbull(spells: Spells) -> tuple[np.ndarray, np.ndarray]:
         failures = survival[:-1] * chance * covering[:-1]
         before = chance
         chance = np.clip(failures / np.maximum(unfailed - np.cumsum(failures) + failures, 1e-12), 0, 1 - 1e-9)
-        if np.abs(chance - before).max() < 1e-8:
+        if np.abs(chance - before).max() < _SETTLED:
             break
     return ages, -np.cumsum(np.log1p(-chance))

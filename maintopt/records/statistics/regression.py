@@ -21,6 +21,10 @@ from maintopt.records.statistics.likelihood import DRAWS, parameters_of
 INTERCEPT = "intercept"
 _STEP = 1e-4
 _Z = float(special.ndtri(0.975))
+_LARGEST_LOG_SCALE = 200
+_LEAST_CURVATURE = 1e-4
+_AT_THE_PEAK = 1e-6
+"""Twice the log-likelihood that one more Newton step may still gain."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +80,7 @@ class Regression:
         row = np.append(1.0, self.design.row(traits))
         log_scales = estimates[:, : len(row)] @ row
         log_shapes = estimates[:, -1]
-        if np.abs(log_scales).max() > 200:
+        if np.abs(log_scales).max() > _LARGEST_LOG_SCALE:
             raise InputError("lies so far outside the records that it has no life. Check its values.")
         return [parameters_of(self.kind, u, v) for u, v in zip(log_shapes.tolist(), log_scales.tolist())]
 
@@ -95,8 +99,8 @@ def regress(spells: Spells, design: Design, start: Lifetime) -> Regression:
     first = np.array([math.log(scale), *np.zeros(len(centres)), *np.log(shape)])
     found = optimize.minimize(surface.depth, first, jac=surface.slope, hess=surface.curvature, method="trust-exact")
     information = surface.curvature(found.x)
-    is_a_peak = np.isfinite(information).all() and np.linalg.eigvalsh(information).min() > 1e-4
-    if not is_a_peak or (slope := surface.slope(found.x)) @ np.linalg.solve(information, slope) > 1e-6:
+    is_a_peak = np.isfinite(information).all() and np.linalg.eigvalsh(information).min() > _LEAST_CURVATURE
+    if not is_a_peak or (slope := surface.slope(found.x)) @ np.linalg.solve(information, slope) > _AT_THE_PEAK:
         remedy = "Use fewer covariates, or add records."
         raise InputError(f"these records give the covariates no finite estimate. {remedy}")
     back = np.eye(len(first))

@@ -16,6 +16,10 @@ _REAL_CUT = 0.1
 """The least share of the risk that a next step must take off."""
 _NOT_WORTH_A_CHANGE = {True: 0.005, False: 0.001}
 """The share of the cost that a search's own noise amounts to, with simulated figures and with exact ones."""
+_HOPELESS = 0.1
+"""The reliability below which the number of failures says more."""
+_DOOMED = 0.9
+"""The risk above which a plan is no sensible option."""
 
 
 class Recommendation(NamedTuple):
@@ -97,7 +101,7 @@ def risk_metric(study: ResolvedStudy, plan: Plan) -> str | None:
     )
     name = next((name for name in found if name not in hidden), None)
     # Where some failure is all but certain, their number says more.
-    hopeless = name == "reliability" and name not in study.goals.used and plan.means[name] < 0.1
+    hopeless = name == "reliability" and name not in study.goals.used and plan.means[name] < _HOPELESS
     return "system_failures" if hopeless and "system_failures" in problem.metrics else name
 
 
@@ -140,7 +144,7 @@ def shortlist(study: ResolvedStudy, front: list[Plan], plan: Plan) -> list[Plan]
     def is_sensible(other: Plan) -> bool:
         metric = problem.metrics[risk] if risk else None
         total = problem.total_cost
-        doomed = risk and metric and metric.is_chance and scales.risk(metric, other.means[risk]) > 0.9
+        doomed = risk and metric and metric.is_chance and scales.risk(metric, other.means[risk]) > _DOOMED
         dear = (
             total
             and problem.accounts.prices_failures

@@ -11,6 +11,7 @@ _PRACTICES = {
     "oldest_first": "renewing the oldest first, with the same money each year",
     "run_to_failure": "running to failure through the plan's years",
 }
+_NO_GAP = 1e-9
 
 
 def with_other_budgets(run: RunRecord) -> dict[str, Plan | None]:
@@ -71,7 +72,7 @@ def proof_in_words(run: RunRecord, plan: Plan, cost: Measure) -> str:
         return ""
     within = " within the study's limits" if run.study.limits.constraints else ""
     gap = plan.means["cost"] / bound - 1 if bound else 0.0
-    if gap < 1e-9:
+    if gap < _NO_GAP:
         return f"It is proven that no plan{within} costs less."
     return (
         f"It is proven that no plan{within} costs less than {cost.amount(bound)}, "

@@ -18,6 +18,7 @@ from maintopt.views.decision.phrases import Measure
 _MOST_TASKS = 300
 _MOST_LATE = 3
 NO_TASKS = "The plan has no work that can be given a date: nothing is inspected, bought or replaced before it fails."
+_NEGLIGIBLE_CHANCE = 0.01
 
 
 class Tornado(NamedTuple):
@@ -124,7 +125,7 @@ def spending_grid(problem: Problem, agenda: Agenda) -> Grid:
 
 
 def _chance(chance: Estimate | None) -> str:
-    if not chance or chance.high < 0.01:
+    if not chance or chance.high < _NEGLIGIBLE_CHANCE:
         return "under 1%"
     return f"{chance.mean:.0%} ± {max(100 * formats.reach(chance), 1):.0f}"
 

@@ -11,6 +11,7 @@ from maintopt.views import formats
 
 _SMALL = {"probability": 0.01, "share": 0.001}
 """A chance of each kind is said as odds if it is below this."""
+_ROUNDS_TO_CERTAIN = 0.995
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ class Measure:
             return self.amount(value, 10 * min(error, abs(value)) if self.is_money else 0.0)
         if value <= 0 < estimate.high:
             return f"under {self._chance(estimate.high)}"
-        return "over 99%" if max(value, estimate.mean) >= 0.995 else self._chance(value)
+        return "over 99%" if max(value, estimate.mean) >= _ROUNDS_TO_CERTAIN else self._chance(value)
 
     def from_to(self, before: Plan, after: Plan) -> str:
         """Return a change as in `from $900 to $700 per year`."""
@@ -94,7 +95,9 @@ class Measure:
 
     def about(self, estimate: Estimate) -> str:
         """Return a value for a sentence that says it hasn't changed."""
-        is_a_bound = self._is_a_plain_chance and (estimate.mean <= 0 < estimate.high or estimate.mean >= 0.995)
+        is_a_bound = self._is_a_plain_chance and (
+            estimate.mean <= 0 < estimate.high or estimate.mean >= _ROUNDS_TO_CERTAIN
+        )
         return self.said(estimate) if is_a_bound else f"about {self.said(estimate)}"
 
     def amount(self, value: float, error: float = 0.0, *, signed: bool = False, percent: str = "%") -> str:

@@ -14,8 +14,10 @@ from maintopt.views import formats
 Rows = list[dict[str, Any]]
 _LONGEST_CELL = 32_767
 """Excel's limit. A longer text goes on in further cells."""
-_LINE, _TALLEST_ROW = 15, 409
+_LINE = 15
 """In points."""
+_TALLEST_ROW = 409
+"""Excel's limit, in points."""
 
 
 class SheetWriter:

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 Plane = list[tuple[str, charts.Axis]]
 """The metrics on x and y, each with how it is drawn."""
+_MOST_EDGES = 12
+_FEW_GENERATIONS = 15
 
 
 def front(run: RunRecord, *, x: str | None = None, y: str | None = None, ax: "Axes | None" = None) -> "Axes":
@@ -53,7 +55,7 @@ def convergence(run: RunRecord, *, ax: "Axes | None" = None) -> "Axes":
     """The best and the mean objective, or the hypervolume, and the population's diversity."""
     ax = drawing.axes(ax)
     progress = trace(run.archive)
-    marker = "o" if len(progress.evaluations) < 15 else ""
+    marker = "o" if len(progress.evaluations) < _FEW_GENERATIONS else ""
     for (name, values), colour in zip(progress.series.items(), drawing.COLOURS):
         ax.plot(progress.evaluations, values, color=colour, marker=marker, label=name)
     if limits := worthwhile_range(progress):
@@ -152,7 +154,7 @@ def sweep(swept: SweptRuns, *, ax: "Axes | None" = None) -> "Axes":
             places, means, _errors(estimates), fmt="o", color=colour, label=drawing.legend_label(label), zorder=3
         )
     edges = [edge.low for edge in swept.break_even if min(where) < edge.low < max(where)]
-    if len(edges) <= 12:
+    if len(edges) <= _MOST_EDGES:
         for edge in edges:
             ax.axvline(
                 edge, color=drawing.GREY, linestyle=":", linewidth=1, label="break-even" if edge == edges[0] else None

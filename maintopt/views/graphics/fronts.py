@@ -11,6 +11,8 @@ from maintopt.views.graphics import drawing
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MANY_PLANS = 40
+
 
 class Marker(NamedTuple):
     """How a plan of note is marked, in the figures and in the report alike."""
@@ -93,7 +95,7 @@ def picture(chart: FrontChart) -> bytes:
 def draw_points(ax: "Axes", points: Points, colour: str, label: str, marker: str = "o") -> None:
     across, up = points.places
     wide, tall = (np.abs(ends[1:] - ends[0]) if points.have_intervals else None for ends in (across, up))
-    size = 3.5 if len(up[0]) > 40 else 5.5
+    size = 3.5 if len(up[0]) > _MANY_PLANS else 5.5
     ax.errorbar(across[0], up[0], tall, wide, fmt=marker, ms=size, color=colour, elinewidth=0.8, label=label)
 
 

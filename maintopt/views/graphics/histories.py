@@ -37,6 +37,7 @@ _STATES = {
     "waiting": ("waiting for a crew or a spare", "#CC79A7", 6),
     "in_work": ("in work", "#1D2A35", 6),
 }
+_MANY_PARTS = 10
 
 
 def history(study: ResolvedStudy, policy: Policy, *, replication: int = 0, ax: "Axes | None" = None) -> "Axes":
@@ -58,14 +59,22 @@ def history(study: ResolvedStudy, policy: Policy, *, replication: int = 0, ax: "
     _draw_wear(ax, events["wear"], {who: row for row, who in enumerate(parts)}, levels, end)
     # A marker would hide a short job, so where jobs take time it stands above the row.
     lift = (
-        min(0.035 * len(parts), 0.22 if len(parts) < 10 else 0.3)
+        min(0.035 * len(parts), 0.22 if len(parts) < _MANY_PARTS else 0.3)
         if any(event.duration for event in events["in_work"])
         else 0.0
     )
     for kind, (label, marker, colour) in _ACTIONS.items():
         if done := events[kind]:
             places = [event.time for event in done], [rows[_who(event)][0] - lift for event in done]
-            ax.plot(*places, marker, color=colour, ms=6.5 if len(parts) < 10 else 5, mec="white", mew=0.6, label=label)
+            ax.plot(
+                *places,
+                marker,
+                color=colour,
+                ms=6.5 if len(parts) < _MANY_PARTS else 5,
+                mec="white",
+                mew=0.6,
+                label=label,
+            )
     several = {group for group, unit, _ in parts if unit}
     names = [f"{group} {unit + 1}" if group in several else group for group, unit, _ in parts]
     name_rows(ax, [f"{name}: {who[2]}" if who[2] else name for name, who in zip(names, parts)], end)

@@ -12,6 +12,9 @@ from maintopt.views.graphics import charts, drawing
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_LABELS = 24
+_CROWDED = 60
+
 
 def schedule(plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
     """Draw what a plan does when.
@@ -30,8 +33,8 @@ def schedule(plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
     ax = drawing.axes(ax)
     for row, times in enumerate(timeline.rows.values()):
         ax.hlines(row, 0, timeline.end, color="#C5CBD0", linewidth=2)
-        ax.plot(times, [row] * len(times), "o", color=drawing.BLUE, ms=7 if len(times) < 60 else 3)
-        if len(times) <= 24 and len(timeline.rows) == 1:
+        ax.plot(times, [row] * len(times), "o", color=drawing.BLUE, ms=7 if len(times) < _CROWDED else 3)
+        if len(times) <= _MOST_LABELS and len(timeline.rows) == 1:
             for time in times:
                 ax.annotate(
                     words.figure(time, 3), (time, row), (0, 9), textcoords="offset points", ha="center", fontsize=8

@@ -20,8 +20,9 @@ from maintopt.problems.outlines import CostItem
 from maintopt.support import limits
 
 _OF_MACHINES = ("modes", "needs_shutdown", "found_in_outage", "common_cause", "demand")
-_STEPS, _STEPS_FOR_EVER = 8, 200
+_STEPS = 8
 """For each event that the limit allows up to the horizon."""
+_STEPS_FOR_EVER = 200
 
 
 def pack_system(plant: Plant, items: list[CostItem]) -> System:

@@ -18,6 +18,7 @@ from maintopt.jit.subroutines import inlined, outlined
 
 HALVINGS = 21
 """A step is two typical lives, so a crossing age is exact to a millionth of one."""
+_ONE_SIDED = 120
 
 
 @outlined
@@ -25,7 +26,7 @@ def _symmetric_beta(key: np.uint64, shape: float) -> float:
     """Draw from Student's t by Bailey's polar method (1994), which needs no rejection at any shape."""
     exponent = -math.log(uniform(key)) / shape
     turn = uniform(subkey(key, 0, 0))
-    if exponent > 120:  # as in most small halves: all the growth is on one side
+    if exponent > _ONE_SIDED:  # as in most small halves: all the growth is on one side
         return 1.0 if abs(turn - 0.5) > 0.25 else 0.0
     w = math.sqrt(math.expm1(exponent)) * math.cos(2 * math.pi * turn)
     return 0.5 + w / (2 * math.sqrt(1 + w * w))

@@ -23,16 +23,21 @@ CYCLES = 8
 """Over so many of its longest cycles, the window leaves a rate within 0.25% of the exact one."""
 _LIVES_UNWATCHED = 20
 """A failure that is never found is no cycle, and takes longer to settle."""
-_USUAL_EVENTS, _MOST_EVENTS, _MOST_FOR_A_PART = 600, 20_000, 60
-"""In one history. The last limit holds where it allows more than the second, as in a long list."""
+_USUAL_EVENTS = 600
+"""In one history."""
+_MOST_EVENTS = 20_000
+_MOST_FOR_A_PART = 60
+"""This limit holds where it allows a history more events than the one above, as in a long list."""
 _LOOKS_IN_AN_EVENT = 8
 """Looking at so many parts takes as long as one failure does."""
 _WORK_OF_WEAR = 6
 """Drawing a path of wear takes as long as so many failures do."""
 _STEP = 4
 """Each stretch is so many times as long as the next."""
-_MOST_REPAIRS, FEWEST_REPAIRS = 40_000, 30
-"""Of all parts in one history, and of one part. See `oldest_ages`."""
+_MOST_REPAIRS = 40_000
+"""Of all parts in one history. See `oldest_ages`."""
+FEWEST_REPAIRS = 30
+"""Of one part."""
 
 
 class Stretch(NamedTuple):

@@ -22,6 +22,7 @@ _OCCASIONS = {
     "opportunity_age": "when the system fails or another job stops its unit",
 }
 _AGES_OF_RENEWAL = ("preventive_age", "shutdown_age", "opportunity_age")
+_MOST_NAMED = 4
 
 
 class InspectionWording(Wording):
@@ -151,7 +152,11 @@ class InspectionWording(Wording):
             notes.append(f"The plant goes on for ever, and the tables give amounts per {per}.")
         if "availability" not in meaningless(self.system, policy):
             names = groups_with_units_to_spare(self.system, policy)
-            which = words.series(names) if len(names) <= 4 else f"the {len(names)} groups with more units than required"
+            which = (
+                words.series(names)
+                if len(names) <= _MOST_NAMED
+                else f"the {len(names)} groups with more units than required"
+            )
             notes.append(f"Unit availability is the share of time that a unit of {which} is in working order.")
         return notes
 
