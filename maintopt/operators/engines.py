@@ -2,6 +2,9 @@
 
 An engine keeps no state. A generation is decided by its population, their crowding distances and one
 generator, which is all that a checkpoint needs for an exact resume.
+
+The survivors are those of NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002), NSGA-III (Deb and Jain, 2014) or
+SMS-EMOA (Beume, Naujoks and Emmerich, 2007).
 """
 
 from abc import ABC, abstractmethod

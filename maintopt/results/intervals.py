@@ -24,7 +24,11 @@ def half_width(stderr: float, freedom: int) -> float:
 
 
 def interval(mean: float, stderr: float, replications: int, kind: str) -> tuple[float, float]:
-    """Wilson's for a probability and Student's for the rest. No event seen never reads as certainty."""
+    """Return the 95% interval of a mean of n histories. No event seen never reads as certainty.
+
+    A probability p gets Wilson's (1927): (p + z²/2n ± z √(p (1 − p) / n + z²/4n²)) / (1 + z²/n). All else gets Student's,
+    mean ± t · stderr. A count of k rare events reaches at least up to Garwood's (1936) limit, χ²(0.975; 2k + 2) / 2n.
+    """
     if not replications:
         return mean, mean
     if kind == "probability":
@@ -45,7 +49,10 @@ def interval(mean: float, stderr: float, replications: int, kind: str) -> tuple[
 
 
 def paired_errors(first: np.ndarray | None, second: np.ndarray | None) -> tuple[np.ndarray, int] | None:
-    """Standard errors of the differences, and their degrees of freedom, from means of matching batches."""
+    """Return the standard errors of some differences, and their degrees of freedom, by the method of batch means.
+
+    With b batches of sizes nᵢ and mean differences dᵢ, the variance is Σ nᵢ (dᵢ − d̄)² / ((b − 1) Σ nᵢ).
+    """
     if first is None or second is None or first.shape != second.shape or len(first) < _FEWEST_BATCHES:
         return None
     sizes = first[:, :1]
@@ -57,7 +64,10 @@ def paired_errors(first: np.ndarray | None, second: np.ndarray | None) -> tuple[
 
 
 def relative_interval(mean: float, stderr: float, freedom: int) -> tuple[float, float]:
-    """For a chance whose error is a share of its distance from 0 or 1: even on the scale of the log odds."""
+    """Return the interval of a chance whose error is a share of its distance from 0 or 1.
+
+    It is even on the scale of the log odds: logit p ± t · stderr / (p (1 − p)), by the delta method.
+    """
     if stderr >= min(mean, 1 - mean):
         return max(mean - Z * stderr, 0.0), min(mean + Z * stderr, 1.0)
     middle = special.logit(mean)

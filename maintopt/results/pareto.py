@@ -37,7 +37,10 @@ def scaled(points: np.ndarray, by: np.ndarray) -> np.ndarray:
 
 
 def hypervolume(points: np.ndarray, by: np.ndarray) -> float:
-    """The share that the points dominate of the box from the best of `by` to 10% beyond its worst."""
+    """Return the share that the points dominate of the box from the best of `by` to 10% beyond its worst.
+
+    This is the hypervolume of Zitzler and Thiele (1999), as moocore computes it.
+    """
     if not len(points):
         return 0.0
     unit = scaled(points, by) / _REFERENCE_POINT

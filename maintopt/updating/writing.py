@@ -99,6 +99,9 @@ def learned(life: Lifetime, spells: list[Spell]) -> dict[str, Any] | None:
     """Return the new life as a study spells it, in its author's time unit, or None if its kind can't learn.
 
     The estimate counts as so many failures, each with a whole scale of running. That is the conjugate gamma prior.
+
+    With k such failures, n new ones and the new cumulative hazard H, the scale grows by ((k + H) / (k + n))^(1 / shape)
+    (Soland, 1968).
     """
     if not isinstance(life, Weibull | Exponential):
         return None

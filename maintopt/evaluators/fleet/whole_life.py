@@ -1,6 +1,9 @@
 """The discounted numbers of failures and renewals in all of an asset's future, for each of its choices.
 
 This is age replacement with discounting (Fox, 1966), or periodic replacement for an asset that is repaired minimally.
+
+With the survival function S and the discount rate r, a cycle that ends at the age a has φ = ∫₀ᵃ e^(−rt) dF(t) failures
+and ψ = e^(−ra) S(a) renewals. An endless chain of such cycles has each of those over 1 − φ − ψ.
 """
 
 import math

@@ -2,6 +2,8 @@
 
 They follow from the renewal equation. A year is cut into steps, within which failures are taken to be spread evenly.
 Renewals at a year's start are kept apart from those, and so are exact.
+
+For a life with the distribution F, the renewal equation is M(t) = F(t) + ∫ M(t − s) dF(s) (Cox, 1962).
 """
 
 from typing import NamedTuple

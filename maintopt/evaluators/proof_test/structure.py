@@ -1,6 +1,9 @@
 """The chance that a system is down, from those of its groups, by a binary decision diagram.
 
 relibmss builds the diagram once. It is then evaluated on arrays of times, for all the nodes of one group at a time.
+
+By Shannon's expansion, a node's chance is q · (that of its branch where the group is down) + (1 − q) · (that of the
+other), where q is the group's chance of being down (Bryant, 1986; Rauzy, 1993).
 """
 
 from collections.abc import Iterator
@@ -40,7 +43,7 @@ class Structure:
         return np.concatenate([self._chances(part)[-1] for part in self._parts(groups)])
 
     def importance(self, groups: np.ndarray) -> np.ndarray:
-        """[group, time]: Birnbaum's, the slope of the system's chance in each group's."""
+        """Return [group, time]: Birnbaum's (1969) importance ∂Q / ∂q, the slope of the system's chance in each group's."""
         return np.hstack([self._slopes(part) for part in self._parts(groups)])
 
     def _parts(self, groups: np.ndarray) -> list[np.ndarray]:

@@ -1,4 +1,8 @@
-"""Wear that grows as a stationary gamma process, until it passes a limit."""
+"""Wear that grows as a stationary gamma process, until it passes a limit.
+
+Its growth over a time t is a gamma draw with the shape t · mean_rate² / variance_rate, and the scale
+variance_rate / mean_rate (van Noortwijk, 2009).
+"""
 
 from collections.abc import Mapping
 from typing import Annotated, Any

@@ -1,4 +1,8 @@
-"""Estimate a stationary gamma process from its steps."""
+"""Estimate a stationary gamma process from its steps.
+
+Over a time t the wear grows by a gamma draw with the mean m t and the variance v t (van Noortwijk, 2009). The
+likelihood is highest at m = Σ growth / Σ t, and at the a = m² / v for which Σ t (ln(growth · a / m) − ψ(a t)) = 0.
+"""
 
 import math
 from typing import NamedTuple

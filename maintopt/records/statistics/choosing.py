@@ -1,4 +1,7 @@
-"""Fit each distribution to some spells and choose among them: for all assets, each class and each mode."""
+"""Fit each distribution to some spells and choose among them: for all assets, each class and each mode.
+
+A fit with k parameters and the likelihood L is ranked by AIC = 2k − 2 ln L (Akaike, 1974).
+"""
 
 from dataclasses import replace
 

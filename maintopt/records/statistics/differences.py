@@ -22,7 +22,10 @@ _MUCH = 1.25
 
 
 def differences(spells: Spells, labels: dict[str, list[Any]]) -> list[str]:
-    """Return a warning for each column by which the Weibull fits differ, by a likelihood-ratio test."""
+    """Return a warning for each column by which the Weibull fits differ, by a likelihood-ratio test.
+
+    Twice the gain in log-likelihood is taken as χ², with a degree of freedom for each further parameter (Wilks, 1938).
+    """
     found = []
     for heading, cells in labels.items():
         own = [cells[record] if record >= 0 else "" for record in spells.record.tolist()]

@@ -18,7 +18,11 @@ def _at_risk(spells: Spells, ages: np.ndarray, counts: np.ndarray) -> np.ndarray
 
 
 def nelson_aalen(spells: Spells) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The ages of failure, and at each the cumulative hazard and its standard error."""
+    """Return the ages of failure, and at each the cumulative hazard and its standard error.
+
+    This is the estimate of Nelson (1972) and Aalen (1978). With d failures among n units at risk at each age, it is
+    H = Σ d / n, and its variance is Σ d / n².
+    """
     failed = spells.failed & (spells.count > 0)
     ages, which = np.unique(spells.time[failed], return_inverse=True)
     failures = np.bincount(which, spells.count[failed])
@@ -27,7 +31,11 @@ def nelson_aalen(spells: Spells) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def turnbull(spells: Spells) -> tuple[np.ndarray, np.ndarray]:
-    """The ages by which failures were found, and the cumulative hazard at each, after Turnbull (1976)."""
+    """Return the ages by which failures were found, and the cumulative hazard at each, after Turnbull (1976).
+
+    Each failure is shared among the ages that it may have had, in proportion to their present chances. The chances are
+    then counted again from those shares, until they settle.
+    """
     failed = spells.failed & (spells.count > 0)
     ages, last = np.unique(spells.time[failed], return_inverse=True)
     first = np.minimum(np.searchsorted(ages, spells.lower[failed], side="right"), last)

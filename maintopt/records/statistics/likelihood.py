@@ -3,6 +3,9 @@
 General optimisers lose their way under heavy censoring, and can't say that a maximum doesn't exist. So the
 search is nested in one dimension: for each shape the best scale, and over that profile the best shape. Each
 peak is bracketed before it is refined, and the same profiles give the intervals.
+
+With the survival function S and the density f, a spell that enters at the age e counts f(t) / S(e) if it fails at t,
+S(t) / S(e) if it is still running, and (S(l) − S(t)) / S(e) if it failed between l and t (Meeker and Escobar, 1998).
 """
 
 import math

@@ -162,7 +162,10 @@ def rank_test(first: np.ndarray, second: np.ndarray) -> tuple[float, float]:
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
-    """Return p-values that are corrected for there being several, by Holm's (1979) method."""
+    """Return p-values that are corrected for there being several, by Holm's (1979) method.
+
+    The i-th smallest of m is multiplied by m − i + 1, and none is left below an earlier one.
+    """
     order = np.argsort(p_values, kind="stable")
     corrected = np.zeros(len(p_values))
     corrected[order] = np.maximum.accumulate(np.take(p_values, order) * np.arange(len(order), 0, -1))
