@@ -44,8 +44,8 @@ def impossible(means: np.ndarray) -> np.ndarray:
 class Moments:
     """Running totals for some policies.
 
-    Blocks are merged by the formula of Chan, Golub and LeVeque (1983). For blocks of m and n histories whose means differ
-    by δ, the squared deviations add up to S₁ + S₂ + δ² m n / (m + n).
+    Blocks are merged by the formula of Chan, Golub and LeVeque (1983). For blocks of m and n histories whose means
+    differ by δ, the squared deviations add up to S₁ + S₂ + δ² m n / (m + n).
     """
 
     BATCHES = 64

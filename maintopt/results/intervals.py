@@ -26,8 +26,9 @@ def half_width(stderr: float, freedom: int) -> float:
 def interval(mean: float, stderr: float, replications: int, kind: str) -> tuple[float, float]:
     """Return the 95% interval of a mean of n histories. No event seen never reads as certainty.
 
-    A probability p gets Wilson's (1927): (p + z²/2n ± z √(p (1 − p) / n + z²/4n²)) / (1 + z²/n). All else gets Student's,
-    mean ± t · stderr. A count of k rare events reaches at least up to Garwood's (1936) limit, χ²(0.975; 2k + 2) / 2n.
+    A probability p gets Wilson's (1927): (p + z²/2n ± z √(p (1 − p) / n + z²/4n²)) / (1 + z²/n). All else gets
+    Student's, mean ± t · stderr. A count of k rare events reaches at least up to Garwood's (1936) limit, which is
+    χ²(0.975; 2k + 2) / 2n.
     """
     if not replications:
         return mean, mean

@@ -43,7 +43,7 @@ class Structure:
         return np.concatenate([self._chances(part)[-1] for part in self._parts(groups)])
 
     def importance(self, groups: np.ndarray) -> np.ndarray:
-        """Return [group, time]: Birnbaum's (1969) importance ∂Q / ∂q, the slope of the system's chance in each group's."""
+        """Return [group, time]: Birnbaum's (1969) importance, the slope of the system's chance in each group's."""
         return np.hstack([self._slopes(part) for part in self._parts(groups)])
 
     def _parts(self, groups: np.ndarray) -> list[np.ndarray]:

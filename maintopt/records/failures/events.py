@@ -122,7 +122,7 @@ def _ask(column: Column, plain: dict[Any, str], words: dict[Any, str], questions
     options: list[Option] = [("event", meaning or "MEANING", words[cell][:60]) for cell, meaning in plain.items()]
     if len(options) > _MOST_OPTIONS:
         rest = "failed" if sum(option[1] != "failed" for option in options) <= _MOST_OPTIONS else "MEANING"
-        options = [*[option for option in options if option[1] != "failed"][:12], ("event", rest, ANY)]
+        options = [*[option for option in options if option[1] != "failed"][:_MOST_OPTIONS], ("event", rest, ANY)]
     first, *others = plain
     fault = "is empty" if first == "" and not others else f"{shown(first)} is not known"
     if others:

@@ -210,7 +210,8 @@ class _Splitter:
             return dates.spelled(self._clock[index]) if "date" in self._columns.cells else f"{self._clock[index]:g}"
 
         named = [
-            f"{self._columns.asset_at(one)} at {moment(one)} (row {self._columns.rows[one]})" for one in indices[:30]
+            f"{self._columns.asset_at(one)} at {moment(one)} (row {self._columns.rows[one]})"
+            for one in indices[:_MOST_NAMED]
         ]
         return ", ".join(named) + (f" and {len(indices) - _MOST_NAMED:,} more" if len(indices) > _MOST_NAMED else "")
 

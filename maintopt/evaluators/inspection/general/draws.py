@@ -7,8 +7,8 @@ from numba import uint64
 
 from maintopt.evaluators.inspection.distributions import age_at, cumulative_hazard
 from maintopt.evaluators.inspection.general.state import Draw, Work
-from maintopt.evaluators.inspection.keys import GOLDEN, MIXERS
 from maintopt.evaluators.inspection.packing import FIXED, LawRow
+from maintopt.evaluators.inspection.streams import GOLDEN, MIXERS
 from maintopt.jit.subroutines import inlined
 
 

@@ -4,7 +4,7 @@ import math
 
 from numba import uint64
 
-from maintopt.evaluators.inspection import keys
+from maintopt.evaluators.inspection import streams
 from maintopt.evaluators.inspection.general import jobs, parts, units
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.draws import subkey, uniform
@@ -44,7 +44,7 @@ def await_a_shock(system: System, work: Work, number: int) -> None:
     now = work.now[0]
     shock = system.shocks[number]
     work.shocks[number] += 1
-    wait = -math.log(uniform(subkey(subkey(now.key, shock.mode, keys.SHOCKS), 0, work.shocks[number]))) / shock.rate
+    wait = -math.log(uniform(subkey(subkey(now.key, shock.mode, streams.SHOCKS), 0, work.shocks[number]))) / shock.rate
     set_timer(work, len(work.parts) + len(work.stores) + number, now.time + wait)
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numba import uint64
 
-from maintopt.evaluators.inspection.general import failures, jobs, outages, output, parts, past, trips, units
+from maintopt.evaluators.inspection.general import failures, jobs, outages, output, parts, past, side_trips, units
 from maintopt.evaluators.inspection.general import log as kinds
 from maintopt.evaluators.inspection.general.draws import subkey
 from maintopt.evaluators.inspection.general.inspections import inspect
@@ -51,14 +51,14 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
     end = batch.first_time[policy + 1]
     inspections = 0
     for _ in range(system.most_steps + end - cursor):
-        if seldom(now.has_trips) and (trips.follow(system, work) or cursor == end):
-            trips.come_back(work)
+        if seldom(now.has_trips) and (side_trips.follow(system, work) or cursor == end):
+            side_trips.come_back(work)
             cursor = now.cursor
             inspections = now.inspections
         if has_machines(work) and seldom(now.pasts_left):
             now.cursor = cursor
             now.inspections = inspections
-            trips.set_out_into_the_past(system, work)
+            side_trips.set_out_into_the_past(system, work)
             continue
         index = work.winners[1]
         planned = batch.times[cursor]
@@ -78,7 +78,7 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
             advance(system, now, now.next_trip)
             now.cursor = cursor
             now.inspections = inspections
-            trips.set_out(system, work)
+            side_trips.set_out(system, work)
             continue
         elif time > planned:
             if now.is_weighted:
@@ -106,7 +106,7 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
         else:
             advance(system, now, time)
             if seldom(now.has_trips):
-                trips.before_an_event(system, work, index)
+                side_trips.before_an_event(system, work, index)
             if index >= len(work.parts):
                 group = _attend_to_the_plant(system, work, index)
                 failure = True
@@ -192,7 +192,7 @@ def _begin(system: System, batch: Batch, work: Work, policy: int, key: np.uint64
         work.timers[node] = math.inf
     for node in range(len(work.spare_parts)):
         work.spare_parts[node] = system.spare_parts[node]
-    trips.begin_history(system, work)
+    side_trips.begin_history(system, work)
     now.has_opportunities = 0
     for number in range(len(system.modes)):
         work.unnoticed[number] = 0
@@ -290,7 +290,7 @@ def _close(system: System, work: Work, crews: int) -> None:
                 if system.modes[part.mode].stops:
                     output.follow_a_part(work, part, -1)
     if seldom(now.has_trips):
-        trips.close(system, work)
+        side_trips.close(system, work)
     if seldom(now.watched) and crews < NO_LIMIT:
         entry = log(work, kinds.CREW, NO_ONE, NO_ONE)
         entry.duration = now.time

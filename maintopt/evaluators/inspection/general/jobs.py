@@ -9,7 +9,7 @@ import math
 
 from numba import uint64
 
-from maintopt.evaluators.inspection import keys
+from maintopt.evaluators.inspection import streams
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general import parts
 from maintopt.evaluators.inspection.general.draws import duration, subkey
@@ -155,11 +155,11 @@ def start_job(system: System, work: Work, index: int) -> bool:
     now = work.now[0]
     pay(work, part)
     place = part.place
-    purpose = keys.REPAIR_TIME
+    purpose = streams.REPAIR_TIME
     if part.job != at.REPAIRS:
         change_stock(work, part.store, -1)
         place = subkey(part.key, part.life, 0)
-        purpose = keys.RENEWAL_TIME
+        purpose = streams.RENEWAL_TIME
     now.free_crews -= 1
     if has_machines(work) and now.has_opportunities and system.modes[part.mode].stops:
         for other in range(part.head, part.head + system.groups[part.group].modes):
@@ -279,7 +279,7 @@ def order(system: System, work: Work, part: PartState) -> None:
     """Order a spare for a part. A store's deliveries are kept with the soonest last."""
     store = work.stores[part.store]
     law = system.lead_times[part.store]
-    arrives = work.now[0].time + duration(work, law, subkey(part.key, part.life, 0), keys.LEAD_TIME, 0)
+    arrives = work.now[0].time + duration(work, law, subkey(part.key, part.life, 0), streams.LEAD_TIME, 0)
     place = store.end_order
     while place > store.first_order and work.deliveries[place - 1] < arrives:
         work.deliveries[place] = work.deliveries[place - 1]

@@ -2,7 +2,7 @@
 
 from numba import uint64
 
-from maintopt.evaluators.inspection import keys
+from maintopt.evaluators.inspection import streams
 from maintopt.evaluators.inspection.general import jobs, output, parts, units
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general import log as kinds
@@ -102,9 +102,9 @@ def _fails_to_start(work: Work, part: PartState, chance: float) -> bool:
     now = work.now[0]
     forced = max(chance, _FORCED_START_FAILURE)
     if seldom(now.is_forced):
-        fails = uniform(subkey(now.trip_key, keys.START, part.head)) < forced
+        fails = uniform(subkey(now.trip_key, streams.START, part.head)) < forced
     else:
-        fails = uniform(subkey(subkey(part.key, part.life, 0), keys.START, part.starts)) < chance
+        fails = uniform(subkey(subkey(part.key, part.life, 0), streams.START, part.starts)) < chance
     now.start_odds *= forced / chance if fails else (1 - forced) / (1 - chance)
     return fails
 

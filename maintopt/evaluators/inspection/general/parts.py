@@ -4,7 +4,7 @@ import math
 
 from numba import uint64
 
-from maintopt.evaluators.inspection import keys
+from maintopt.evaluators.inspection import streams
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.draws import duration, next_age, subkey
 from maintopt.evaluators.inspection.general.layout import System
@@ -45,7 +45,7 @@ def draw_failure(system: System, work: Work, part: PartState) -> None:
     own_hazard = mode.own_hazard if has_machines(work) else 1.0
     part.failure_age = next_age(work, law, part.place, part.age, own_hazard) if own_hazard else math.inf
     if mode.shows_defects:
-        warning = duration(work, system.laws[part.mode, at.PF_INTERVAL], part.place, keys.PF_INTERVAL, 0)
+        warning = duration(work, system.laws[part.mode, at.PF_INTERVAL], part.place, streams.PF_INTERVAL, 0)
         part.defect_start = part.failure_age - warning
         part.defect_width = 0.0
 

@@ -11,7 +11,7 @@ import math
 
 from numba import uint64
 
-from maintopt.evaluators.inspection import keys
+from maintopt.evaluators.inspection import streams
 from maintopt.evaluators.inspection.distributions import age_at, cumulative_hazard
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general import parts, units
@@ -148,7 +148,7 @@ def _draw_a_part(system: System, work: Work, part: PartState, attempt: int, forc
     if start.chance > 0:
         by_force = max(start.chance, forced_chance)
         chance = by_force if attempt == _BY_FORCE else start.chance
-        luck = 1 - uniform(subkey(subkey(part.key, 0, 0), keys.BEFORE_THE_START, attempt))
+        luck = 1 - uniform(subkey(subkey(part.key, 0, 0), streams.BEFORE_THE_START, attempt))
         if luck < chance:
             part.earlier_failure = _age_at_failure(system, part, luck * start.chance / chance)
             odds = by_force / start.chance
@@ -156,7 +156,7 @@ def _draw_a_part(system: System, work: Work, part: PartState, attempt: int, forc
             odds = (1 - by_force) / (1 - start.chance)
     for shock in system.shocks:
         if shock.mode == part.mode:
-            key = subkey(subkey(work.now[0].key, shock.mode, keys.SHOCKS), keys.BEFORE_THE_START, attempt)
+            key = subkey(subkey(work.now[0].key, shock.mode, streams.SHOCKS), streams.BEFORE_THE_START, attempt)
             if -math.log(uniform(key)) < shock.rate * start.unwatched:
                 part.earlier_failure = start.seen_age
     return odds

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from maintopt.evaluators.inspection import keys
+from maintopt.evaluators.inspection import streams
 from maintopt.evaluators.inspection.distributions import age_at
 from maintopt.evaluators.inspection.general.draws import next_age, remembered, subkey, uniform
 from maintopt.evaluators.inspection.general.layout import ModeRow
@@ -41,12 +41,12 @@ def _bracket(work: Work, mode: ModeRow, law: LawRow, part: PartState, level: flo
     while high <= level:
         step = step + 1
         low = high
-        high = low + next_age(work, law, subkey(part.place, keys.WEAR_STEP, step), 0.0, 1.0)
+        high = low + next_age(work, law, subkey(part.place, streams.WEAR_STEP, step), 0.0, 1.0)
     part.wear_level = level
     part.wear_low = low
     part.wear_high = high
     part.wear_node = 1
-    part.wear_key = subkey(part.place, keys.WEAR_SPLIT, step)
+    part.wear_key = subkey(part.place, streams.WEAR_SPLIT, step)
     part.defect_start = step * mode.wear_step
     part.defect_width = mode.wear_step
 
@@ -110,13 +110,13 @@ def trace_path(key: np.uint64, shape: float, scale: float, steps: np.ndarray, po
         while step < wanted:
             step = step + 1
             start = end
-            end += age_at(GAMMA, shape, scale, -math.log(uniform(subkey(key, keys.WEAR_STEP, step))))
+            end += age_at(GAMMA, shape, scale, -math.log(uniform(subkey(key, streams.WEAR_STEP, step))))
         low = start
         high = end
         node = 1
         width = points // 2
         while width:
-            share = _symmetric_beta(subkey(subkey(key, keys.WEAR_SPLIT, step), 0, node), shape * width / points)
+            share = _symmetric_beta(subkey(subkey(key, streams.WEAR_SPLIT, step), 0, node), shape * width / points)
             middle = low + (high - low) * share
             node = 2 * node
             if point & width:

@@ -12,8 +12,8 @@ import numpy as np
 from numba import uint64
 
 from maintopt.evaluators.inspection.distributions import age_at, cumulative_hazard
-from maintopt.evaluators.inspection.keys import GOLDEN, MIXERS
 from maintopt.evaluators.inspection.packing import EXPONENTIAL, WEIBULL
+from maintopt.evaluators.inspection.streams import GOLDEN, MIXERS
 from maintopt.evaluators.inspection.vector.layout import GroupRow
 from maintopt.jit import elementary
 from maintopt.jit.lanes import WIDTH, Vector, as_floats, load, positions, rows, store

@@ -16,7 +16,7 @@ import math
 import numpy as np
 from numba import uint64
 
-from maintopt.evaluators.inspection import keys
+from maintopt.evaluators.inspection import streams
 from maintopt.evaluators.inspection.distributions import hazard_rate
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general import output, parts, past, state
@@ -58,7 +58,7 @@ def begin_history(system: System, work: Work) -> None:
     now.loss_weight = 1.0
     for number in range(len(work.losses) if has_machines(work) else 0):
         work.losses[number, 0] = work.losses[number, 1] = 0.0
-    now.trip_key = subkey(now.key, keys.SHOCKS, keys.TRIP)
+    now.trip_key = subkey(now.key, streams.SHOCKS, streams.TRIP)
     now.is_over = 0
     now.is_forced = 0
     now.has_failed = 0
@@ -169,7 +169,7 @@ def set_out(system: System, work: Work) -> None:
         while work.sections[uint64(number)].next_trip > now.next_trip:
             number += 1
     section = work.sections[uint64(number)]
-    key = subkey(subkey(now.trip_key, number, section.visits), keys.TRIP, int(section.phase))
+    key = subkey(subkey(now.trip_key, number, section.visits), streams.TRIP, int(section.phase))
     section.phase += 1
     _time_the_next_trip(section)
     _find_the_next_trip(work)
@@ -195,7 +195,7 @@ def set_out_into_the_past(system: System, work: Work) -> None:
     number = now.pasts_left
     if not work.sections[uint64(number)].forced_chance:
         return
-    _leave(work, number, subkey(now.trip_key, keys.SHOCKS, number))
+    _leave(work, number, subkey(now.trip_key, streams.SHOCKS, number))
     now.depth = 1
     now.pasts_left = 0
     now.is_over = not past.draw_by_force(system, work, number)
