@@ -45,4 +45,4 @@ def _values_of(domain: Range) -> list:
     values = ranges.options(domain) or []
     if len(values) <= _MOST_VALUES:
         return values
-    return [values[place - 1] for place in np.unique(np.geomspace(1, len(values), _MOST_VALUES).round().astype(int))]
+    return [values[index - 1] for index in np.unique(np.geomspace(1, len(values), _MOST_VALUES).round().astype(int))]

@@ -65,7 +65,7 @@ class _Pruner:
             idle = self._no_worse(policy, [self._taken_back(policy, step.old) for step in steps])
             if not idle:
                 break
-            old = [clause for place in idle for clause in steps[place].old]
+            old = [clause for index in idle for clause in steps[index].old]
             at_once = self._taken_back(policy, old)
             if len(idle) == 1 or self._no_worse(policy, [at_once]):
                 policy = at_once or policy
@@ -113,10 +113,10 @@ class _Pruner:
         return _spelled_like(self._study, changed, policy)
 
     def _no_worse(self, policy: Policy, others: list[Policy | None], allowed: float = 0.0) -> list[int]:
-        """Return the places of the other policies on which this one gains nothing clear, the best of them first."""
+        """Return the indices of the other policies on which this one gains nothing clear, the best of them first."""
         fingerprint = self._problem.fingerprint
         goals = self._goals
-        tried = {place: one for place, one in enumerate(others) if one and fingerprint(one) != fingerprint(policy)}
+        tried = {index: one for index, one in enumerate(others) if one and fingerprint(one) != fingerprint(policy)}
         if not tried:
             return []
         own, *plans = self._trials.paired([policy, *tried.values()], histories=self._histories)
@@ -125,11 +125,11 @@ class _Pruner:
         is_allowed &= goals.breach(tried.values(), means_of(plans)) == 0
         values = goals.objectives(means_of(plans))[:, 0]
         found = [
-            (value, place)
-            for place, plan, value, keeps_the_limits in zip(tried, plans, values, is_allowed)
+            (value, index)
+            for index, plan, value, keeps_the_limits in zip(tried, plans, values, is_allowed)
             if keeps_the_limits and not gains_on(own, plan, goals.names[0], allowed)
         ]
-        return [place for _, place in sorted(found)]
+        return [index for _, index in sorted(found)]
 
     def _own_gains(self, policy: Policy, reverted: Policy, groups: list[str]) -> tuple[np.ndarray, np.ndarray]:
         """Return what each group gains by its change, and the standard error of that."""

@@ -47,16 +47,16 @@ def _best_first(trials: Trials, today: Policy, steps: list[Step], goals: Goals) 
 
 
 def _places_to_stop(plans: list[Plan], goals: Goals) -> list[int]:
-    """Return the places of the plans on the way that each gain on the one before, with the first and the last."""
+    """Return the indices of the plans on the way that each gain on the one before, with the first and the last."""
 
     def pays(first: int, end: int) -> bool:
         return any(gains_on(plans[end], plans[first], name) for name in goals.used)
 
-    places = [0]
+    indices = [0]
     last = len(plans) - 1
-    for place in range(1, last):
-        if pays(places[-1], place):
-            places.append(place)
-    while len(places) > 1 and not pays(places[-1], last):
-        places.pop()
-    return [*places, last]
+    for index in range(1, last):
+        if pays(indices[-1], index):
+            indices.append(index)
+    while len(indices) > 1 and not pays(indices[-1], last):
+        indices.pop()
+    return [*indices, last]

@@ -42,8 +42,8 @@ def collected_notes() -> Iterator[list[str]]:
 def fault(error: BaseException, folder: Path) -> Json:
     """Return an error in full, and its key or cell for a page that can show it there."""
     whole = str(error).replace(f"{folder}{os.sep}", "")
-    place = {"key": getattr(error, "key", ()), "cell": getattr(error, "cell", None)}
-    return {"text": whole, "message": getattr(error, "message", whole), **place}
+    index = {"key": getattr(error, "key", ()), "cell": getattr(error, "cell", None)}
+    return {"text": whole, "message": getattr(error, "message", whole), **index}
 
 
 def blocks(view: View) -> list[Any]:

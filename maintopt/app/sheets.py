@@ -47,7 +47,7 @@ class Sheet:
             try:
                 return read_table(self._path, self._layout, sought, [])
             except InputError:  # it may only lack a heading that we know
-                return read_table(self._path, self._layout, replace(sought, merit=_words_in), [])
+                return read_table(self._path, self._layout, replace(sought, header_score=_words_in), [])
 
     def page(self, first: int | None, problem: Problem | None, cell: tuple | None) -> Json:
         """Return some rows, by default those around a faulty cell. With a problem, each value is as it has it."""
@@ -56,14 +56,17 @@ class Sheet:
             first = table.rows.index(cell[0]) if cell and cell[0] in table.rows else 0
         first = max(0, min(first, len(table.rows) - 1)) // ROWS_ON_A_PAGE * ROWS_ON_A_PAGE
         shown = range(first, min(first + ROWS_ON_A_PAGE, len(table.rows)))
-        keys = {place: key for key, place in self._places.items()}
+        keys = {column_index: key for key, column_index in self._places.items()}
         offered = [NAME, *self._keys.declared, TIME_UNIT, CURRENCY]
         return {
             "file": self._layout.file,
             "keys": [[self._keys.spelling(key), label_of(self._keys.spelling(key))] for key in offered],
             "columns": [
-                {"heading": table.name_of(place), "key": self._keys.spelling(keys[place]) if place in keys else ""}
-                for place in range(len(table.headings))
+                {
+                    "heading": table.name_of(column_index),
+                    "key": self._keys.spelling(keys[column_index]) if column_index in keys else "",
+                }
+                for column_index in range(len(table.headings))
             ],
             "rows": [self._row(index, keys, problem) for index in shown],
             "headerRow": table.header_row,
@@ -75,39 +78,39 @@ class Sheet:
     def fill_in_guesses(self) -> None:
         self._set_options(columns=guessed_columns(self.table, self._keys))
 
-    def match(self, place: int, spelled: str) -> None:
+    def match(self, column_index: int, spelled: str) -> None:
         """Say which key a column gives. With none, it is one of the user's own."""
-        heading = self.table.headings[self._checked(place)]
+        heading = self.table.headings[self._checked(column_index)]
         columns = {key: own for key, own in self._layout.columns.items() if own != heading}
         ignore = [own for own in self._layout.ignore if own != heading]
         if spelled:
             key = self._keys.by_word.get(word_of(spelled), NAME)
             columns = {name: own for name, own in columns.items() if self._keys.by_word.get(word_of(name), NAME) != key}
             columns[spelled] = heading
-        elif self._looks_like_a_key(place):
+        elif self._looks_like_a_key(column_index):
             ignore.append(heading)
         self._set_options(columns=columns, ignore=ignore)
 
-    def correct(self, row: int, place: int, text: str) -> None:
+    def correct(self, row: int, column_index: int, text: str) -> None:
         if row not in self.table.rows:
             raise InputError(f"has no record in row {row}. Load the page again.", file=self._path)
-        name = f"{column_letters(place)}{row}"
-        was = self.table.columns[self._checked(place)][self.table.rows.index(row)]
+        name = f"{column_letters(column_index)}{row}"
+        was = self.table.columns[self._checked(column_index)][self.table.rows.index(row)]
         corrections = {cell: texts for cell, texts in self._layout.corrections.items() if cell != name}
         if text.strip() != text_of(was):
             corrections[name] = {"was": text_of(was), "now": text.strip()}
         self._set_options(corrections=corrections)
 
-    def _looks_like_a_key(self, place: int) -> bool:
-        heading = self.table.headings[place]
+    def _looks_like_a_key(self, column_index: int) -> bool:
+        heading = self.table.headings[column_index]
         is_hinted = word_of(heading) in self._kind.member_class().key_hints
-        is_taken = place == self._places.get(INSTALLED)
+        is_taken = column_index == self._places.get(INSTALLED)
         return bool(is_hinted or is_taken or self._keys.match(heading) or self._keys.near_miss(heading))
 
-    def _checked(self, place: int) -> int:
-        if not 0 <= place < len(self.table.headings):
+    def _checked(self, column_index: int) -> int:
+        if not 0 <= column_index < len(self.table.headings):
             raise InputError("has no such column. Load the page again.", file=self._path)
-        return place
+        return column_index
 
     def _set_options(self, **changes: Any) -> None:
         options = {key: value for key, value in (self._options | changes).items() if value}
@@ -120,8 +123,8 @@ class Sheet:
     def _row(self, index: int, keys: Mapping[int, KeyPath], problem: Problem | None) -> Json:
         row = self.table.rows[index]
         cells: list[Json] = []
-        for place, column in enumerate(self.table.columns):
-            corrected = self._layout.corrections.get(f"{column_letters(place)}{row}")
+        for column_index, column in enumerate(self.table.columns):
+            corrected = self._layout.corrections.get(f"{column_letters(column_index)}{row}")
             is_corrected = corrected is not None and corrected["was"] == text_of(column[index])
             text = corrected["now"] if corrected and is_corrected else text_of(column[index])
             cells.append({"text": text, "corrected": is_corrected, "meaning": ""})
@@ -129,11 +132,11 @@ class Sheet:
             name, mode = (cells[self._places[key]]["text"] if key in self._places else "" for key in (NAME, MODE))
             member = getattr(problem, problem.members_key).get(name)
             own = member.model_dump(by_alias=True) if member else {}
-            for place, key in keys.items():
+            for column_index, key in keys.items():
                 if key in self._keys.declared and key != MODE:
                     of_the_mode = policies.get(own, ("modes", mode, *key))
                     value = policies.get(own, key) if of_the_mode is None else of_the_mode
-                    cells[place]["meaning"] = self._in_words(key, value, own, problem)
+                    cells[column_index]["meaning"] = self._in_words(key, value, own, problem)
         return {"row": row, "cells": cells}
 
     def _in_words(self, key: KeyPath, value: Any, own: Mapping[str, Any], problem: Problem) -> str:

@@ -111,8 +111,8 @@ def empty_workbook(question: str) -> bytes:
         sheet.write_row(0, 0, list(meanings), book.add_format({"bold": True}))
         sheet.set_column(0, len(meanings) - 1, 24)
         sheet.freeze_panes(1, 0)
-        for place, meaning in enumerate(meanings.values()):
-            sheet.write_comment(0, place, meaning, {"x_scale": 2})
+        for index, meaning in enumerate(meanings.values()):
+            sheet.write_comment(0, index, meaning, {"x_scale": 2})
     return content.getvalue()
 
 

@@ -106,8 +106,8 @@ class Studies:
         elif "match" in change:
             Sheet(document, folder).match(change["match"], change["text"])
         elif "correct" in change:
-            row, place = change["correct"]
-            Sheet(document, folder).correct(row, place, change["text"])
+            row, index = change["correct"]
+            Sheet(document, folder).correct(row, index, change["text"])
         else:
             use_sheet(document, folder, self._workspace.path(change["sheet"]))
 

@@ -152,8 +152,8 @@ def show(grid: Grid, stream: TextIO) -> None:
         lines = _lines(Grid(grid.header[:-1], [row[:-1] for row in grid.rows], (), grid.marked), console)
         indent = " " * widths[0]
         heading = len(lines) - len(grid.rows)
-        for place, row in enumerate(grid.rows, heading):
-            lines[place] += "\n" + textwrap.fill(
+        for index, row in enumerate(grid.rows, heading):
+            lines[index] += "\n" + textwrap.fill(
                 row[-1], console.width, initial_indent=indent, subsequent_indent=indent
             )
     else:

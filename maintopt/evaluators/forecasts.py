@@ -19,9 +19,9 @@ def futures_for(groups: int) -> int:
 def poisson_forecast(expected: np.ndarray, prices: Mapping[str, float], tasks: Iterable[Task], stream: int) -> Forecast:
     """`expected` holds each group's failures, `prices` what it spends on one, and `tasks` the planned work."""
     failures = np.random.default_rng(stream).poisson(expected, (futures_for(len(prices)), len(prices)))
-    places: dict[str | None, int] = {name: place for place, name in enumerate([*prices, None])}
+    indices: dict[str | None, int] = {name: index for index, name in enumerate([*prices, None])}
     spending = np.column_stack([failures * list(prices.values()), np.zeros(len(failures))])
     for task in tasks:
         if task.event:
-            spending[:, places[task.group]] += task.cost
+            spending[:, indices[task.group]] += task.cost
     return Forecast(failures, spending)

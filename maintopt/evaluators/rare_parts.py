@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from maintopt.evaluators.base import Conditioner
-from maintopt.evaluators.sampling import LARGEST_BLOCK, Lot, sample
+from maintopt.evaluators.sampling import LARGEST_BLOCK, HistoryRange, sample
 from maintopt.evaluators.scores import Moments, Scores
 from maintopt.parallel.workers import Workers
 from maintopt.schema.policies import Policy
@@ -36,17 +36,17 @@ class RareParts:
         self._policies = [policies[row] for row in self._covered.tolist()]
         self._moments = self._new_moments(len(self._covered))
 
-    def lot(self, rows: np.ndarray, first: int, last: int) -> Lot:
+    def history_range(self, rows: np.ndarray, first: int, last: int) -> HistoryRange:
         """Return the work of histories `first` to `last`, for those of the rows that are covered."""
         own = np.flatnonzero(np.isin(self._covered, rows))
         block = self._block(last - first)
-        return Lot(self._conditioner, self._policies, self._moments, own, self._stream, first, last, block)
+        return HistoryRange(self._conditioner, self._policies, self._moments, own, self._stream, first, last, block)
 
     def add_to(self, scores: Scores, columns: list[str], workers: Workers, as_if_counted: int) -> None:
         """Add what the lots have found. A chance gets more histories until it is as precise as if it were counted."""
         if not self._policies:
             return
-        places = [columns.index(name) for name in self._conditioner.columns]
+        indices = [columns.index(name) for name in self._conditioner.columns]
         rows = np.arange(len(self._policies))
         moments = self._moments
         histories = self.histories
@@ -57,7 +57,7 @@ class RareParts:
             again = (excess > 1) & (histories < as_if_counted)
             for row, times in zip(rows[again].tolist(), excess[again]):
                 waiting.setdefault(histories * 2 ** math.ceil(math.log2(times)), []).append(row)
-            scores.add(self._covered[rows[~again]].tolist(), places, found.subset(np.flatnonzero(~again).tolist()))
+            scores.add(self._covered[rows[~again]].tolist(), indices, found.subset(np.flatnonzero(~again).tolist()))
             if not waiting:
                 return
             histories = min(waiting)
@@ -68,7 +68,7 @@ class RareParts:
         moments = self._new_moments(len(policies))
         rows = np.arange(len(policies))
         block = self._block(histories)
-        sample([Lot(self._conditioner, policies, moments, rows, self._stream, 0, histories, block)], workers)
+        sample([HistoryRange(self._conditioner, policies, moments, rows, self._stream, 0, histories, block)], workers)
         return moments
 
     def _new_moments(self, policies: int) -> Moments:

@@ -10,7 +10,7 @@ import numpy as np
 
 from maintopt.evaluators.base import Sampled
 from maintopt.evaluators.scores import Moments
-from maintopt.parallel.workers import Chore, Workers, nothing
+from maintopt.parallel.workers import SideWork, Workers, nothing
 from maintopt.schema.policies import Policy
 
 LARGEST_BLOCK = 2048
@@ -18,7 +18,7 @@ _VALUES_PER_TASK = 500_000
 _CHUNKS_IF_SLOW_TO_PACK = 4
 
 
-class Lot(NamedTuple):
+class HistoryRange(NamedTuple):
     """Replications `first` to `last` of some rows of `policies`, which are to be added to their moments."""
 
     source: Sampled
@@ -31,24 +31,29 @@ class Lot(NamedTuple):
     block: int
 
 
-def sample(lots: Sequence[Lot], workers: Workers, advance: Chore = nothing, meanwhile: Chore = nothing) -> None:
+def sample(
+    ranges: Sequence[HistoryRange], workers: Workers, advance: SideWork = nothing, meanwhile: SideWork = nothing
+) -> None:
     """Simulate the lots. Each task is packed while the workers are busy with those before it."""
 
     def tasks() -> Iterator[tuple[tuple, Callable]]:
-        for lot in lots:
-            for chunk, spans in _split(lot, workers):
-                sampler = lot.source.sampler([lot.policies[row] for row in chunk])
+        for history_range in ranges:
+            for chunk, spans in _split(history_range, workers):
+                sampler = history_range.source.sampler([history_range.policies[row] for row in chunk])
                 for span in spans:
-                    yield (lot, chunk, *span), partial(sampler, lot.stream, *span, lot.block)
+                    yield (
+                        (history_range, chunk, *span),
+                        partial(sampler, history_range.stream, *span, history_range.block),
+                    )
 
-    for (lot, chunk, start, end), blocks in workers.run(tasks(), meanwhile):
-        lot.moments.add(chunk, blocks, start, end, lot.block)
+    for (history_range, chunk, start, end), blocks in workers.run(tasks(), meanwhile):
+        history_range.moments.add(chunk, blocks, start, end, history_range.block)
         advance()
 
 
-def _split(lot: Lot, workers: Workers) -> Iterator[tuple[np.ndarray, Iterator[tuple[int, int]]]]:
+def _split(history_range: HistoryRange, workers: Workers) -> Iterator[tuple[np.ndarray, Iterator[tuple[int, int]]]]:
     """Yield chunks of policies, each with spans of whole blocks: enough to share out, and each over soon."""
-    simulator, policies, _, rows, _, first, last, block = lot
+    simulator, policies, _, rows, _, first, last, block = history_range
     if not len(rows):
         return
     seconds = simulator.seconds_per_history([policies[row] for row in rows])

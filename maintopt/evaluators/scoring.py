@@ -9,9 +9,9 @@ import numpy as np
 
 from maintopt.evaluators.base import ClosedForm, Evaluator, Simulator
 from maintopt.evaluators.rare_parts import RareParts, conditioned_histories
-from maintopt.evaluators.sampling import LARGEST_BLOCK, Lot, sample
+from maintopt.evaluators.sampling import LARGEST_BLOCK, HistoryRange, sample
 from maintopt.evaluators.scores import Moments, Scores
-from maintopt.parallel.workers import Chore, Workers, nothing
+from maintopt.parallel.workers import SideWork, Workers, nothing
 from maintopt.problems.budget import BUDGET_USED, Budget
 from maintopt.schema.policies import Policy
 
@@ -41,7 +41,7 @@ def score(
     promising: Callable[[Scores], np.ndarray] | None = None,
     advance: Callable[[float], None] = lambda share: None,
     as_if_counted: int = 0,
-    meanwhile: Chore = nothing,
+    meanwhile: SideWork = nothing,
 ) -> Scores:
     """Score policies on common draws.
 
@@ -72,10 +72,12 @@ def score(
     if evaluator.conditioner:
         rare = RareParts(evaluator.conditioner, policies, stream_key(stream, _CONDITIONED), histories, count * batches)
 
-    def scores_after(rows: np.ndarray, plain: tuple[int, int], conditioned: tuple[int, int], chore: Chore) -> Scores:
-        lots = [rare.lot(rows, *conditioned)] if rare else []
-        lots.append(Lot(evaluator, policies, moments, rows, stream, *plain, block))
-        sample(lots, workers, lambda: advance(moments.count.mean() / replications), chore)
+    def scores_after(
+        rows: np.ndarray, plain: tuple[int, int], conditioned: tuple[int, int], side_work: SideWork
+    ) -> Scores:
+        ranges = [rare.history_range(rows, *conditioned)] if rare else []
+        ranges.append(HistoryRange(evaluator, policies, moments, rows, stream, *plain, block))
+        sample(ranges, workers, lambda: advance(moments.count.mean() / replications), side_work)
         scores = moments.scores()
         if rare:
             rare.add_to(scores, evaluator.columns, workers, as_if_counted)

@@ -10,8 +10,8 @@ _MOVES_ALL = 0.3
 def stretches(count: int, width: int, rng: Generator) -> np.ndarray:
     """Return [row, place], which is true for one unbroken stretch of places in each row."""
     cuts = np.sort(rng.integers(width + 1, size=(count, 2)), axis=1)
-    places = np.arange(width)
-    return (cuts[:, :1] <= places) & (places < cuts[:, 1:])
+    indices = np.arange(width)
+    return (cuts[:, :1] <= indices) & (indices < cuts[:, 1:])
 
 
 def one_place(allowed: np.ndarray, rng: Generator) -> np.ndarray:
@@ -26,11 +26,11 @@ def any_place(rows: np.ndarray, rng: Generator) -> np.ndarray:
     return one_place(_are_uncommon(rows) | (rng.random((len(rows), 1)) < 0.5), rng)
 
 
-def partners(places: np.ndarray, width: int, rng: Generator) -> np.ndarray:
+def partners(indices: np.ndarray, width: int, rng: Generator) -> np.ndarray:
     """Return a second place for each: one close by for half of them, and any other for the rest."""
-    close_by = rng.geometric(0.5, len(places)) * rng.choice([-1, 1], len(places))
-    anywhere = rng.integers(1, width, len(places))
-    return (places + np.where(rng.random(len(places)) < 0.5, close_by, anywhere)) % width
+    close_by = rng.geometric(0.5, len(indices)) * rng.choice([-1, 1], len(indices))
+    anywhere = rng.integers(1, width, len(indices))
+    return (indices + np.where(rng.random(len(indices)) < 0.5, close_by, anywhere)) % width
 
 
 def swapped(rows: np.ndarray, rng: Generator) -> np.ndarray:

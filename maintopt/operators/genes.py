@@ -181,11 +181,11 @@ class Integer(Gene):
         if self.width == 1:
             return self.mutate(rows, rng)
         each = np.arange(len(rows))
-        places = arrays.any_place(rows, rng)
+        indices = arrays.any_place(rows, rng)
         changed = rows.copy()
         step = rng.choice([-1, 1], len(rows))
-        is_outside = (rows[each, places] + step < self.low) | (rows[each, places] + step > self.high)
-        changed[each, places] += np.where(is_outside, -step, step)
+        is_outside = (rows[each, indices] + step < self.low) | (rows[each, indices] + step > self.high)
+        changed[each, indices] += np.where(is_outside, -step, step)
         return np.where(rng.random((len(rows), 1)) < 0.5, changed, self.changed_in_pairs(rows, rng))
 
     def changed_in_pairs(self, rows: np.ndarray, rng: Generator) -> np.ndarray:

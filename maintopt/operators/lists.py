@@ -84,8 +84,8 @@ class ListOf(Gene):
                 time = self.low + cut * (self.high - self.low)
                 items = np.concatenate([one[one < time], other[other >= time]])
             else:
-                place = int(cut * (min(len(one), len(other)) + 1))
-                items = np.concatenate([one[:place], other[place:]])
+                index = int(cut * (min(len(one), len(other)) + 1))
+                items = np.concatenate([one[:index], other[index:]])
             if self.min_count <= len(items) <= self.max_count:
                 child[:] = self._packed(items)
         return children

@@ -40,10 +40,10 @@ def probed(groups: Sequence[Sequence[Placed]], rows: np.ndarray, rng: Generator)
         chosen = rng.random((count, len(genes))) < _ALSO_CHANGED
         chosen[np.arange(count), rng.integers(len(genes), size=count)] = True
         leaps = rng.random((count, 1)) < 0.5
-        for place, gene in enumerate(genes):
-            columns = np.add.outer([group[place][1].start for group in members], np.arange(gene.width)).ravel()
+        for index, gene in enumerate(genes):
+            columns = np.add.outer([group[index][1].start for group in members], np.arange(gene.width)).ravel()
             values = rows[:, columns].reshape(count, gene.width)
-            mutated = np.where(chosen[:, [place]] & ~leaps, gene.mutate(values, rng), values)
+            mutated = np.where(chosen[:, [index]] & ~leaps, gene.mutate(values, rng), values)
             anew = leaps & (rng.random((count, 1)) < (0.3 if _is_coarse(gene) else 0.9))
             moved[:, columns] = np.where(anew, gene.sample(count, rng), mutated).reshape(len(rows), -1)
     return moved

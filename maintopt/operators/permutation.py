@@ -60,8 +60,8 @@ class Permutation(Gene):
         changed = rows.copy()
         if self.width == 1:
             return changed
-        places = rng.integers(self.width, size=len(rows))
-        ends = np.sort([places, arrays.partners(places, self.width, rng)], axis=0)
+        indices = rng.integers(self.width, size=len(rows))
+        ends = np.sort([indices, arrays.partners(indices, self.width, rng)], axis=0)
         for row, start, end, move in zip(changed, *ends.tolist(), rng.random(len(rows)).tolist()):
             stretch = row[start : end + 1]
             if move < _SWAP:
@@ -73,9 +73,9 @@ class Permutation(Gene):
         return changed
 
     def neighbours(self, row: np.ndarray) -> Iterable[np.ndarray]:
-        for place in range(self.width - 1):
+        for index in range(self.width - 1):
             changed = row.copy()
-            changed[[place, place + 1]] = row[[place + 1, place]]
+            changed[[index, index + 1]] = row[[index + 1, index]]
             yield changed
 
     def from_numbers(self, numbers: Any) -> np.ndarray:

@@ -106,9 +106,9 @@ class _LocalSearch:
         """Those that differ in value from the best and from one another, the most promising first."""
         trials: list[_Point] = []
         genes = self.space.genes
-        for place, (gene, columns) in enumerate(genes):
+        for index, (gene, columns) in enumerate(genes):
             # Like parts often want like values, so a gene also tries those of the genes beside it.
-            beside = [genes[other] for other in (place - 1, place + 1) if 0 <= other < len(genes)]
+            beside = [genes[other] for other in (index - 1, index + 1) if 0 <= other < len(genes)]
             copies = [self.best.row[at] for other, at in beside if gene.is_like(other)]
             if parts := [*gene.neighbours(self.best.row[columns]), *copies]:
                 rows = np.tile(self.best.row, (len(parts), 1))

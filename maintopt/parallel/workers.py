@@ -17,7 +17,7 @@ from maintopt.support import limits
 
 Label = TypeVar("Label")
 Tasks = Iterable[tuple[Label, Callable[[], Any]]]
-Chore = Callable[[], None]
+SideWork = Callable[[], None]
 
 
 def nothing() -> None:
@@ -33,7 +33,7 @@ class Workers:
     shortest_seconds = 0.0
     """Less work than this isn't worth sharing out. It is 0 where users' simulators run, whose time is only a guess."""
 
-    def run(self, tasks: Tasks[Label], meanwhile: Chore = nothing) -> Iterator[tuple[Label, Any]]:
+    def run(self, tasks: Tasks[Label], meanwhile: SideWork = nothing) -> Iterator[tuple[Label, Any]]:
         """Yield each task's label and result, in order. Few are under way at once, so memory stays flat.
 
         `meanwhile` is called once, in this thread, while the last tasks are under way.
@@ -118,7 +118,7 @@ class Processes(Workers):
     def close(self) -> None:
         self._pool.shutdown(kill_workers=True)
 
-    def run(self, tasks: Tasks[Label], meanwhile: Chore = nothing) -> Iterator[tuple[Label, Any]]:
+    def run(self, tasks: Tasks[Label], meanwhile: SideWork = nothing) -> Iterator[tuple[Label, Any]]:
         try:
             yield from super().run(tasks, meanwhile)
         except BrokenExecutor as error:

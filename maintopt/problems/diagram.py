@@ -117,10 +117,10 @@ def read_diagram(blocks: Mapping[str, Block] | None, required: Mapping[str, int]
     for name, block in blocks.items():
         if name in required:
             raise InputError("is also the name of a group. Rename one of the two.", "blocks", name)
-        for place, part in enumerate(block.parts):
+        for index, part in enumerate(block.parts):
             if part not in blocks and part not in required:
                 remedy = suggest(part, [*required, *(other for other in blocks if other != name)])
-                raise InputError(f"'{part}' is no group or block. {remedy}", "blocks", name, block.key, place)
+                raise InputError(f"'{part}' is no group or block. {remedy}", "blocks", name, block.key, index)
     if TOP not in blocks:
         raise InputError(f'has no top. Add a block named {TOP}, as in {TOP} = {{ all = ["a", "b"] }}.', "blocks")
     try:

@@ -62,8 +62,8 @@ def lives_from_records(
         for doubt in _doubts_about(traits, found):
             doubts.setdefault(doubt, []).append(name)
     notes = [*found.notes, *(doubt.format(words.some_of(names)) for doubt, names in doubts.items())]
-    for place, life in enumerate(lives.values()):  # one life carries them for all
-        life["fit"] |= {"source": found.source, "notes": [] if place else notes}
+    for index, life in enumerate(lives.values()):  # one life carries them for all
+        life["fit"] |= {"source": found.source, "notes": [] if index else notes}
     _log.info("Fitted %s to %s.", "a life" if len(lives) == 1 else f"{len(lives):,} lives", found.source)
     return lives
 

@@ -67,10 +67,10 @@ def read_log(path: Path, layout: Layout, notes: list[str], *, expects_readings: 
         if not expects_readings:
             raise
         return _log_of_readings(path, layout, notes)
-    has_events = "event" in finder.places and "event" not in finder.suspected
+    has_events = "event" in finder.column_indices and "event" not in finder.suspected
     if not has_events and expects_readings and not finder.columns.cells.keys() >= {"event", "measure"}:
         return _log_of_readings(path, layout, notes)
-    if "event" not in finder.places:
+    if "event" not in finder.column_indices:
         raise InputError(f"has no column 'event'. Name yours with {pair_option('column', 'event', 'HEADING')}.")
     columns = finder.columns
     notes.extend(own_notes)
@@ -92,18 +92,18 @@ def _find_the_roles(table: Table, layout: Layout, questions: Questions) -> RoleF
     finder = RoleFinder(table, layout, questions)
     said = [read_heading(heading) for heading in table.headings]
 
-    def place_of(role: str) -> int | None:
-        return next((place for place in finder.unused if said[place].role_in(LOG) == role), None)
+    def column_with(role: str) -> int | None:
+        return next((column_index for column_index in finder.unused if said[column_index].role_in(LOG) == role), None)
 
     for role in ("measure", "cost", "mode", "unit"):
-        if role not in layout.columns and (place := place_of(role)) is not None:
-            finder.places[role] = place
-    if "unit" in finder.places and (place := place_of("number")) is not None:
-        texts = map(text_of, table.columns[place])
+        if role not in layout.columns and (column_index := column_with(role)) is not None:
+            finder.column_indices[role] = column_index
+    if "unit" in finder.column_indices and (column_index := column_with("number")) is not None:
+        texts = map(text_of, table.columns[column_index])
         if all(len(text) <= _LONGEST_UNIT_NUMBER and text not in _UNITS_OF_LENGTH for text in texts):
-            finder.places["number"] = place
-        elif "unit" not in layout.columns and said[finder.places["unit"]].name in ("group", "name"):
-            finder.places["unit"] = place
+            finder.column_indices["number"] = column_index
+        elif "unit" not in layout.columns and said[finder.column_indices["unit"]].name in ("group", "name"):
+            finder.column_indices["unit"] = column_index
     finder.by_headings()
     finder.by_values()
     return finder

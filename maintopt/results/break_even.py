@@ -51,7 +51,7 @@ def ranges(runs: Sequence[RunRecord], key: str) -> list[PriceRange]:
             raise InputError("break-even ranges need the inspection model, and no constraint on a cost.")
         raise InputError(f"'{key}' is not a unit cost, so it has no break-even ranges. {suggest(key, keys)}")
 
-    places: list[tuple[Archive, int]] = []
+    indices: list[tuple[Archive, int]] = []
     lines: list[tuple] = []
     for run, items in priced_runs:
         archive = run.archive
@@ -64,7 +64,7 @@ def ranges(runs: Sequence[RunRecord], key: str) -> list[PriceRange]:
         for item in study.problem.accounts.cost_items:
             (priced if item in items else others)[columns.index(item.charged)] += 1 if item in items else item.price
         rows = archive.in_full(np.flatnonzero(archive.violation == 0))
-        places += [(archive, row) for row in rows]
+        indices += [(archive, row) for row in rows]
         for some in np.array_split(rows, len(rows) // 500 + 1):
             scores = archive.scores(some)
             total = study.goals.column[study.problem.total_cost or ""]
@@ -75,7 +75,7 @@ def ranges(runs: Sequence[RunRecord], key: str) -> list[PriceRange]:
     fixed, slope, error, slope_error, run_at = np.array(lines).T
 
     def policy_of(line: int) -> Policy:
-        return read_json(Archive.text(*places[line]))
+        return read_json(Archive.text(*indices[line]))
 
     found = []
     low = 0.0

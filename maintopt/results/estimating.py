@@ -72,7 +72,7 @@ def _details(evaluator: Evaluator, policy: Policy, figures: Figures) -> Details:
 def _ranked(rows: list[dict[str, str | Reading]], key: str, figures: Figures) -> list[dict[str, str | Reading]]:
     """Return the rows in which a reading is above 0, the greatest first."""
     means = [figures.of(cast(Reading, row[key]).column)[0] for row in rows]
-    return [rows[place] for place in sorted(range(len(rows)), key=lambda place: -means[place]) if means[place] > 0]
+    return [rows[index] for index in sorted(range(len(rows)), key=lambda index: -means[index]) if means[index] > 0]
 
 
 def _cell(figures: Figures, cell: str | Reading) -> str | Estimate | None:

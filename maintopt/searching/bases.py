@@ -42,16 +42,16 @@ class Bases:
         self._archive = archive
         self._goals = archive.goals
 
-    def at(self, members: np.ndarray, places: np.ndarray, best: float = 0.25) -> np.ndarray:
+    def at(self, members: np.ndarray, indices: np.ndarray, best: float = 0.25) -> np.ndarray:
         """Return a plan for each place from 0 to 1.
 
         They lie along the front, by its last objective. With no front, they are among the `best` share of the members.
         """
         archive = self._archive
         if len(self._goals.names) == 1 or len(archive.front) < 2:
-            return members[(places**4 * best * (len(members) - 1)).astype(int)]
+            return members[(indices**4 * best * (len(members) - 1)).astype(int)]
         front, levels = self._front()
-        return front[np.abs(levels - (levels[0] + np.ptp(levels) * places[..., None])).argmin(axis=-1)]
+        return front[np.abs(levels - (levels[0] + np.ptp(levels) * indices[..., None])).argmin(axis=-1)]
 
     def rivals(self, kinds: Kinds) -> np.ndarray:
         """The best plans of other kinds, where they are nearly as cheap as the front. Tuned, they may overtake it."""

@@ -12,13 +12,13 @@ class Credits:
     """For some groups, and for the metrics that a study's goals name."""
 
     def __init__(self, goals: Goals, groups: list[str], columns: list[str]) -> None:
-        place = {name: index for index, name in enumerate(columns)}
+        position = {name: index for index, name in enumerate(columns)}
         self._groups = len(groups)
         self._terms = []
         for metric in goals.used:
             credit = goals.problem.accounts.credit(metric)
             terms = [
-                (group, place[name], weight)
+                (group, position[name], weight)
                 for group, own in enumerate(groups)
                 for name, weight in credit.get(own, {}).items()
             ]

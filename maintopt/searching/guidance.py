@@ -69,8 +69,8 @@ class Guide:
         for stops in (False, True):
             names = [name for name in groups if name in parts and (name in stopping) == stops]
             own = [np.r_[tuple(columns for _, columns in parts[name])] for name in names]
-            for places in own:
-                setting[places] = False
+            for indices in own:
+                setting[indices] = False
             if len(names) > 1:
                 credits = Credits(study.goals, names, study.evaluator.columns)
                 self._tiers.append(_Tier([parts[name] for name in names], own, credits, Kinds(archive, setting.copy())))

@@ -24,7 +24,7 @@ def spread(genomes: np.ndarray, whole: np.ndarray, ranked: np.ndarray, count: in
     near = np.triu(distance.squareform(distance.pdist(designs, "hamming") * whole.sum() < radius + 0.5))
     room = 1 if whole.all() else max(_SHARE_FOR_REALS * count, 2)
     better_ones = np.zeros(len(ranked), int)
-    for place in np.flatnonzero(near.any(axis=1)).tolist():
-        if better_ones[place] < room:
-            better_ones += near[place]
+    for index in np.flatnonzero(near.any(axis=1)).tolist():
+        if better_ones[index] < room:
+            better_ones += near[index]
     return ranked[np.argsort(better_ones >= room, kind="stable")[:count]]

@@ -51,7 +51,7 @@ def polished(study: ResolvedStudy, space: Space, archive: Archive, compute: Comp
     """Return the best genome after a local search, and how many policies `compute` was given."""
     goals = study.goals
     spent = 0
-    place = goals.names.index(_target(study) or "")
+    index = goals.names.index(_target(study) or "")
     budget = min(20_000 + 4_000 * space.width, (study.search.max_evaluations or np.inf) - len(archive))
 
     def judge(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -61,11 +61,11 @@ def polished(study: ResolvedStudy, space: Space, archive: Archive, compute: Comp
         spent += len(rows)
         policies = space.decode_all(list(rows))
         means = compute(policies, rows)
-        values = np.where(goals.breach(policies, means) == 0, goals.objectives(means)[:, place], np.inf)
+        values = np.where(goals.breach(policies, means) == 0, goals.objectives(means)[:, index], np.inf)
         return values, np.nan_to_num(goals.slack(means), nan=-1e100)
 
-    best = archive.front[archive.objectives[archive.front, place].argmin()]
-    designs, others = map(archive.genomes, (_other_designs(space, archive, place), _fresh_starts(archive, place)))
+    best = archive.front[archive.objectives[archive.front, index].argmin()]
+    designs, others = map(archive.genomes, (_other_designs(space, archive, index), _fresh_starts(archive, index)))
     return polish(space, archive.genomes([best])[0], designs, others, judge), spent
 
 
@@ -73,18 +73,18 @@ def _target(study: ResolvedStudy) -> str | None:
     return study.goals.names[0] if len(study.goals.names) == 1 else study.problem.total_cost
 
 
-def _other_designs(space: Space, archive: Archive, place: int) -> list[int]:
+def _other_designs(space: Space, archive: Archive, index: int) -> list[int]:
     """Return the best row for each of the runners-up among the whole numbers. Once settled, one may be the best."""
     if not space.whole_columns.any():
         return []
     feasible = np.flatnonzero(archive.violation == 0)
-    ranked = feasible[np.argsort(archive.objectives[feasible, place], kind="stable")]
+    ranked = feasible[np.argsort(archive.objectives[feasible, index], kind="stable")]
     firsts = np.sort(np.unique(Kinds(archive, space.whole_columns).keys[ranked], return_index=True)[1])
     return ranked[firsts[1 : 1 + _OTHER_DESIGNS]].tolist()
 
 
-def _fresh_starts(archive: Archive, place: int) -> list[int]:
+def _fresh_starts(archive: Archive, index: int) -> list[int]:
     """Return some of the better rows of the first generation, which is still spread over the whole space."""
     first = np.arange(archive.generations[0].evaluations)
-    order = np.lexsort([archive.objectives[first, place], archive.violation[first]])
+    order = np.lexsort([archive.objectives[first, index], archive.violation[first]])
     return order[np.unique(np.geomspace(1, len(first) / 2 + 1, _FRESH_STARTS).astype(int)) - 1].tolist()

@@ -12,7 +12,7 @@ from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Request, Solution
 from maintopt.evaluators.scores import Scores
 from maintopt.operators.space import Space
-from maintopt.parallel.workers import Chore, Workers, nothing
+from maintopt.parallel.workers import SideWork, Workers, nothing
 from maintopt.results import pareto
 from maintopt.results.archive import Archive, Generation
 from maintopt.schema.policies import Policy
@@ -209,7 +209,7 @@ class Searcher:
             self._close_generation(np.zeros(0, int), np.zeros(0), "")
         return dict(zip(self.study.evaluator.columns, self.archive.scores(rows).mean.T))
 
-    def _score(self, batch: Batch, *, screened: bool, meanwhile: Chore = nothing) -> np.ndarray:
+    def _score(self, batch: Batch, *, screened: bool, meanwhile: SideWork = nothing) -> np.ndarray:
         if not batch.policies:
             return np.zeros(0, int)
         study = self.study

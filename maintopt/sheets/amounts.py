@@ -54,7 +54,9 @@ def _in_one_unit(columns: Columns, role: str, read: Numbers) -> np.ndarray:
     try:
         values = read.numbers * _heading_factor(role, of_heading)
     except InputError as error:
-        raise columns.table.heading_address(columns.places[role]).error(f"'{heading}' {error.message}") from None
+        raise columns.table.heading_address(columns.column_indices[role]).error(
+            f"'{heading}' {error.message}"
+        ) from None
     if not read.units:
         return values
     wanted = columns.unit_of(role)

@@ -48,34 +48,34 @@ class Unreadable(str):
 
 
 class Address(NamedTuple):
-    """Where a cell stands. `row` counts from 1 and `place`, its column, from 0."""
+    """Where a cell stands. `row` counts from 1 and `column_index`, its column, from 0."""
 
     row: int
-    place: int
+    column_index: int
     sheet: str = ""
 
     def __str__(self) -> str:
-        cell = f"cell {column_letters(self.place)}{self.row}"
+        cell = f"cell {column_letters(self.column_index)}{self.row}"
         return f"{cell} of the sheet '{self.sheet}'" if self.sheet else cell
 
     def error(self, message: str) -> InputError:
         return InputError(f"row {self.row}: {message} See {self}.", cell=self)
 
 
-def column_letters(place: int) -> str:
+def column_letters(column_index: int) -> str:
     letters = ""
-    while place >= 0:
-        place, letter = divmod(place, 26)
+    while column_index >= 0:
+        column_index, letter = divmod(column_index, 26)
         letters = chr(ord("A") + letter) + letters
-        place = place - 1
+        column_index = column_index - 1
     return letters
 
 
-def column_place(letters: str) -> int:
-    place = 0
+def index_of_a_column(letters: str) -> int:
+    column_index = 0
     for letter in letters:
-        place = place * 26 + ord(letter) - ord("A") + 1
-    return place - 1
+        column_index = column_index * 26 + ord(letter) - ord("A") + 1
+    return column_index - 1
 
 
 def text_of(cell: Any) -> str:

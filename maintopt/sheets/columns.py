@@ -22,7 +22,7 @@ class Columns:
     """The columns that have a role, and the others as labels. Each holds a cell for every record."""
 
     table: Table
-    places: dict[str, int]
+    column_indices: dict[str, int]
     cells: dict[str, list[Any]]
     rows: list[int]
     """Each record's row in the file."""
@@ -35,7 +35,7 @@ class Columns:
     def address(self, role: str, index: int) -> Address:
         if role in self.origins:
             return self.origins[role][index]
-        return Address(self.rows[index], self.places[role], self.table.source.sheet)
+        return Address(self.rows[index], self.column_indices[role], self.table.source.sheet)
 
     def error(self, role: str, index: int, message: str) -> InputError:
         return self.address(role, int(index)).error(message)
@@ -84,32 +84,40 @@ def asset_key(cell: Any) -> str:
     return " ".join(text_of(cell).casefold().split())
 
 
-def by_role(table: Table, places: dict[str, int], ignored: set[int]) -> Columns:
+def by_role(table: Table, column_indices: dict[str, int], ignored: set[int]) -> Columns:
     """Gather the columns, and refuse any cell of those with a role that holds an error or the like."""
-    for place in places.values():
-        refuse_unreadable(table, place)
-    cells = {role: table.columns[place] for role, place in places.items()}
-    headings = {role: table.headings[place] for role, place in places.items()}
-    rest = [place for place in range(len(table.headings)) if place not in {*places.values(), *ignored}]
-    labels = {table.name_of(place): table.columns[place] for place in rest if table.is_filled(place)}
-    return Columns(table, places, cells, table.rows, headings, labels)
+    for column_index in column_indices.values():
+        refuse_unreadable(table, column_index)
+    cells = {role: table.columns[column_index] for role, column_index in column_indices.items()}
+    headings = {role: table.headings[column_index] for role, column_index in column_indices.items()}
+    rest = [
+        column_index
+        for column_index in range(len(table.headings))
+        if column_index not in {*column_indices.values(), *ignored}
+    ]
+    labels = {
+        table.name_of(column_index): table.columns[column_index]
+        for column_index in rest
+        if table.is_filled(column_index)
+    }
+    return Columns(table, column_indices, cells, table.rows, headings, labels)
 
 
-def refuse_unreadable(table: Table, place: int) -> None:
-    for index, cell in enumerate(table.columns[place]):
+def refuse_unreadable(table: Table, column_index: int) -> None:
+    for index, cell in enumerate(table.columns[column_index]):
         if isinstance(cell, str) and (fault := fault_of(cell)):
-            raise table.address(index, place).error(f"{table.headings[place]} {fault}")
+            raise table.address(index, column_index).error(f"{table.headings[column_index]} {fault}")
 
 
-def place_named(table: Table, name: str) -> int:
-    place = find_place(table, name)
-    if place is None:
+def column_named(table: Table, name: str) -> int:
+    column_index = find_column(table, name)
+    if column_index is None:
         raise at_row(table.header_row, f"has no column '{name}'. Its columns are: {', '.join(table.headings)}.")
-    return place
+    return column_index
 
 
-def find_place(table: Table, name: str) -> int | None:
-    """Return the place of the column that a user names, with or without the unit in its heading."""
+def find_column(table: Table, name: str) -> int | None:
+    """Return the index of the column that a user names, with or without the unit in its heading."""
     spellings = (
         (name.strip(), table.headings),
         (plain_word(name), [plain_word(heading) for heading in table.headings]),
@@ -121,11 +129,11 @@ def find_place(table: Table, name: str) -> int | None:
     return None
 
 
-def named_places(table: Table, layout: Layout) -> dict[str, int]:
-    """Return the place of each column that the user has given a role."""
-    return {role: place_named(table, name) for role, name in layout.columns.items() if name not in ("", EVERY_OTHER)}
+def named_columns(table: Table, layout: Layout) -> dict[str, int]:
+    """Return the index of each column that the user has given a role."""
+    return {role: column_named(table, name) for role, name in layout.columns.items() if name not in ("", EVERY_OTHER)}
 
 
-def ignored_places(table: Table, names: tuple[str, ...]) -> set[int]:
-    headings = {table.headings[place_named(table, name)] for name in names}
-    return {place for place, heading in enumerate(table.headings) if heading in headings}
+def ignored_columns(table: Table, names: tuple[str, ...]) -> set[int]:
+    headings = {table.headings[column_named(table, name)] for name in names}
+    return {column_index for column_index, heading in enumerate(table.headings) if heading in headings}

@@ -31,10 +31,10 @@ class Remark(NamedTuple):
     has_neighbours: bool
     """Whether its row holds other texts, as a row of headings over groups of columns does."""
 
-    def bears_on(self, place: int, header_row: int) -> bool:
+    def bears_on(self, column_index: int, header_row: int) -> bool:
         """Say whether it may speak of a column. A heading over a group of columns speaks only of those."""
-        is_over_a_group = self.address.row == header_row - 1 and (self.has_neighbours or self.address.place > 0)
-        return not is_over_a_group or self.address.place == place
+        is_over_a_group = self.address.row == header_row - 1 and (self.has_neighbours or self.address.column_index > 0)
+        return not is_over_a_group or self.address.column_index == column_index
 
     @property
     def units(self) -> list[Unit]:
@@ -52,9 +52,9 @@ class Body:
     remarks: list[Remark]
 
     def add_remarks(self, row: int, cells: list[Any], sheet: str) -> None:
-        for place, cell in enumerate(cells):
+        for column_index, cell in enumerate(cells):
             if isinstance(cell, str) and cell:
-                self.remarks.append(Remark(Address(row, place, sheet), cell, len(set(filled_cells(cells))) > 1))
+                self.remarks.append(Remark(Address(row, column_index, sheet), cell, len(set(filled_cells(cells))) > 1))
 
 
 def filled_cells(cells: list[Any]) -> list[Any]:
@@ -79,7 +79,9 @@ def set_decoration_aside(body: Body, source: Source, notes: list[str]) -> list[s
     """
     lone = _lone_texts(body, source)
     totals = rows_of_totals(body.records, body.rows, set(lone), source, notes)
-    captions = _captions({index: place for index, place in lone.items() if index not in totals}, totals, body, source)
+    captions = _captions(
+        {index: column_index for index, column_index in lone.items() if index not in totals}, totals, body, source
+    )
     if not totals and not captions:
         return []
     kept = [index for index in range(len(body.rows)) if index not in totals and index not in captions]
@@ -120,24 +122,27 @@ def _is_a_number(text: str) -> bool:
 def _captions(lone: dict[int, int], totals: set[int], body: Body, source: Source) -> dict[int, int]:
     """Return those of the lone texts that are headings or footnotes. The others are records with one cell."""
     full = [index for index in range(len(body.rows)) if index not in lone and index not in totals] if lone else []
-    usual = {place: _Usual([body.records[index][place] for index in full[:2000]]) for place in set(lone.values())}
+    usual = {
+        column_index: _Usual([body.records[index][column_index] for index in full[:2000]])
+        for column_index in set(lone.values())
+    }
     bold = source.looks.bold_rows
     plain_records = not any(body.rows[index] in bold for index in full)
     captions = {}
-    for index, place in lone.items():
-        text = body.records[index][place]
+    for index, column_index in lone.items():
+        text = body.records[index][column_index]
         row = body.rows[index]
-        column = usual[place]
+        column = usual[column_index]
         if stands_for_no_value(text):
             continue
         if row in source.looks.spanned_rows or _DRESSED.fullmatch(text) or (row in bold and plain_records and full):
-            captions[index] = place
+            captions[index] = column_index
         elif not full or column.holds_one_like(text):
             continue
         elif column.holds_no_words or (column.names_have_digits and not re.search(r"\d", text) and index < full[-1]):
-            captions[index] = place
+            captions[index] = column_index
         else:
-            raise Address(row, place, source.sheet).error(
+            raise Address(row, column_index, source.sheet).error(
                 f"'{text}' stands alone in its row, so it could be a record, a section heading or a footnote. "
                 "If it is a record, fill another of its cells. If not, end it with a colon, or remove it."
             )

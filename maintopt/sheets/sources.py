@@ -21,7 +21,7 @@ class Looks:
     """What a sheet shows its reader beside the cells' values. Text files show none of it."""
 
     hidden_rows: set[int] = field(default_factory=set)
-    hidden_places: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
     bold_rows: set[int] = field(default_factory=set)
     """Those whose first filled cell is bold."""
     spanned_rows: set[int] = field(default_factory=set)

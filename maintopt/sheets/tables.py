@@ -27,7 +27,7 @@ _HIDDEN_ROWS = option("hidden_rows", "read")
 SECTION = "section"
 """The heading of the column that says under which section heading each record stands."""
 
-Merit = Callable[[list[str]], int]
+HeaderScore = Callable[[list[str]], int]
 """It takes a row's cells, and returns how many are known headings, or 0 if the row can't be the header."""
 _WHOLE_LINE = "\x1f"
 _PADDING = b'\x00\r\n\t ,;|"'
@@ -46,28 +46,28 @@ class Table:
     source: Source
     remarks: list[Remark]
     """The titles and footnotes around the records."""
-    section_place: int | None = None
+    section_column: int | None = None
     """The column that was made from the section headings, if there are any."""
 
-    def address(self, index: int, place: int) -> Address:
+    def address(self, index: int, column_index: int) -> Address:
         """Return where one record's cell stands."""
-        return Address(self.rows[index], place, self.source.sheet)
+        return Address(self.rows[index], column_index, self.source.sheet)
 
-    def heading_address(self, place: int) -> Address:
-        return Address(self.header_row, place, self.source.sheet)
+    def heading_address(self, column_index: int) -> Address:
+        return Address(self.header_row, column_index, self.source.sheet)
 
-    def name_of(self, place: int) -> str:
-        return self.headings[place] or f"column {column_letters(place)}"
+    def name_of(self, column_index: int) -> str:
+        return self.headings[column_index] or f"column {column_letters(column_index)}"
 
-    def is_filled(self, place: int) -> bool:
-        return any(cell != "" for cell in self.columns[place])
+    def is_filled(self, column_index: int) -> bool:
+        return any(cell != "" for cell in self.columns[column_index])
 
 
 @dataclass(frozen=True)
 class Sought:
     """What kind of table to look for. `header` and `remedy` word the error for a file that has none."""
 
-    merit: Merit
+    header_score: HeaderScore
     header: str
     remedy: str
     limit: SizeLimit
@@ -81,7 +81,7 @@ class _Header:
     known: int
 
     @property
-    def merit(self) -> tuple[int, bool]:
+    def header_score(self) -> tuple[int, bool]:
         return self.known, self.source.delimiter != " " and len(self.headings) > 1
 
 
@@ -97,10 +97,10 @@ def read_table(path: Path, layout: FileLayout, sought: Sought, notes: list[str])
     else:
         sources = text_sources(data, layout, sought.limit, notes_of_opening)
     notes += notes_of_opening
-    headers = [header for source in sources if (header := _find_header(source, sought.merit))]
+    headers = [header for source in sources if (header := _find_header(source, sought.header_score))]
     if headers and headers[0].source.sheet:
         headers = [_choose_sheet(headers, layout, notes)]
-    header = max(headers, key=lambda header: header.merit, default=None)
+    header = max(headers, key=lambda header: header.header_score, default=None)
     if header and (header.source.delimiter != " " or header.known > 1):
         return _gather(header, layout, notes)
     seen = [cells for source in sources for _, cells in islice(source.rows(), 20) if any(cells)][:3]
@@ -129,8 +129,8 @@ def _choose_sheet(headers: list[_Header], layout: FileLayout, notes: list[str]) 
     return shown[0]
 
 
-def _find_header(source: Source, merit: Merit) -> _Header | None:
-    """Return the first of the rows that have the most merit."""
+def _find_header(source: Source, header_score: HeaderScore) -> _Header | None:
+    """Return the first of the rows that score highest as a header."""
     found: list[_Header] = []
     width_above = 0
     with suppress(InputError):  # this may be the wrong delimiter; if it is the right one, the fault shows again
@@ -141,7 +141,7 @@ def _find_header(source: Source, merit: Merit) -> _Header | None:
             widest = max([width_above, *(len(set(header.headings) - {""}) for header in found[-1:])])
             is_record = 1 < width <= widest and any(is_value(cell) for cell in cells if cell != "")
             is_banner = width == 1 and len(filled_cells(headings)) > 1 and row in source.looks.spanned_rows
-            if not (is_record or is_banner) and (known := merit(headings)):
+            if not (is_record or is_banner) and (known := header_score(headings)):
                 found.append(_Header(source, row, headings, known))
             if not is_record:
                 width_above = width
@@ -151,7 +151,9 @@ def _find_header(source: Source, merit: Merit) -> _Header | None:
 def _gather(header: _Header, layout: FileLayout, notes: list[str]) -> Table:
     source = header.source
     looks = header.source.looks
-    headings = header.headings[: max(place for place, heading in enumerate(header.headings) if heading) + 1]
+    headings = header.headings[
+        : max(column_index for column_index, heading in enumerate(header.headings) if heading) + 1
+    ]
     body, skipped, hidden = _rows_under(header, len(headings), layout)
     if body.records and _is_a_row_of_units(body, headings):
         notes.append(f"Row {body.rows.pop(0)} was read as the units of the headings above it.")
@@ -169,7 +171,9 @@ def _gather(header: _Header, layout: FileLayout, notes: list[str]) -> Table:
         raise at_row(header.row, f"no record follows this header. {remedy}")
     columns = list(map(list, zip(*body.records)))
     _drop_merged_twins(headings, columns, header)
-    if concealed := [headings[place] for place in sorted(looks.hidden_places) if place < len(headings)]:
+    if concealed := [
+        headings[column_index] for column_index in sorted(looks.hidden_columns) if column_index < len(headings)
+    ]:
         notes.append(f"These columns are hidden, and were read like the others: {', '.join(concealed)}.")
     if not looks.formats_known:
         notes.append("Formats, error cells and hidden rows can't be seen in this type of workbook. Save it as xlsx.")
@@ -205,23 +209,27 @@ def _rows_under(header: _Header, width: int, layout: FileLayout) -> tuple[Body, 
 
 
 def _refuse_cells_beyond(width: int, cells: list[Any], row: int, source: Source) -> None:
-    for place in range(width, len(cells)):
-        is_merged = row in source.looks.spanned_rows and cells[place] == cells[width - 1]
-        if cells[place] != "" and not is_merged:
+    for column_index in range(width, len(cells)):
+        is_merged = row in source.looks.spanned_rows and cells[column_index] == cells[width - 1]
+        if cells[column_index] != "" and not is_merged:
             remedy = "Give each column a heading, and quote a number with a comma in it."
-            raise Address(row, place, source.sheet).error(f"has more cells than the header. {remedy}")
+            raise Address(row, column_index, source.sheet).error(f"has more cells than the header. {remedy}")
 
 
 def _is_a_row_of_units(body: Body, headings: list[str]) -> bool:
     """Say whether the first row under the header holds only units, with numbers under them."""
-    own = {place: cell for place, cell in enumerate(body.records[0]) if cell not in ("", "-", headings[place])}
+    own = {
+        column_index: cell
+        for column_index, cell in enumerate(body.records[0])
+        if cell not in ("", "-", headings[column_index])
+    }
     if len(body.records) < 2 or not all(type(cell) is str for cell in own.values()):
         return False
-    units = [place for place, cell in own.items() if _is_a_unit(cell)]
-    others = [cell for place, cell in own.items() if place not in units]
+    units = [column_index for column_index, cell in own.items() if _is_a_unit(cell)]
+    others = [cell for column_index, cell in own.items() if column_index not in units]
     if not units or len(others) > len(units) or any(re.search(r"\d", cell) for cell in others):
         return False
-    return all(any(is_value(record[place]) for record in body.records[1:20]) for place in units)
+    return all(any(is_value(record[column_index]) for record in body.records[1:20]) for column_index in units)
 
 
 def _is_a_unit(cell: str) -> bool:
@@ -243,11 +251,11 @@ def _drop_merged_twins(headings: list[str], columns: list[list[Any]], header: _H
     """Empty each column that only repeats its neighbour, because their heading is merged over both."""
     if header.row not in header.source.looks.spanned_rows:
         return
-    for place in reversed(range(1, len(headings))):
-        pairs = zip(columns[place], columns[place - 1])
-        if headings[place] == headings[place - 1] and all(cell in ("", left) for cell, left in pairs):
-            headings[place] = ""
-            columns[place] = [""] * len(columns[place])
+    for column_index in reversed(range(1, len(headings))):
+        pairs = zip(columns[column_index], columns[column_index - 1])
+        if headings[column_index] == headings[column_index - 1] and all(cell in ("", left) for cell, left in pairs):
+            headings[column_index] = ""
+            columns[column_index] = [""] * len(columns[column_index])
 
 
 def text_sources(data: bytes, layout: FileLayout, limit: SizeLimit, notes: list[str]) -> list[Source]:

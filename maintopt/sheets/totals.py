@@ -48,18 +48,20 @@ def rows_of_totals(
     compared = {*candidates[:_MOST_COMPARED], *candidates[-10:]}
     for index in candidates:
         cells = records[index]
-        place = labelled.get(index)
+        column_index = labelled.get(index)
         is_a_total = index in compared and index in sparse and others.add_up_to(index)
-        if place is not None and not is_a_total:
-            is_a_total = index in compared and others.bear_out(index, cells[place])
+        if column_index is not None and not is_a_total:
+            is_a_total = index in compared and others.bear_out(index, cells[column_index])
             # Beside a name, such a word is more likely a maker or a grade.
-            if not is_a_total and all(cell in ("", "-", cells[place]) or is_value(cell) for cell in cells):
+            if not is_a_total and all(cell in ("", "-", cells[column_index]) or is_value(cell) for cell in cells):
                 looks = {"is_lone": index in lone, "is_sparse": index in sparse}
-                is_a_total = _is_a_total(cells[place], **looks, is_among_values=others.hold_values_at(place))
+                is_a_total = _is_a_total(
+                    cells[column_index], **looks, is_among_values=others.hold_values_at(column_index)
+                )
                 if not is_a_total and index not in lone:
                     _doubt(
-                        cells[place],
-                        Address(rows[index], place, source.sheet),
+                        cells[column_index],
+                        Address(rows[index], column_index, source.sheet),
                         notes if len(labelled) < _MOST_NOTES else [],
                     )
         if is_a_total:
@@ -79,12 +81,12 @@ def _doubt(label: str, address: Address, notes: list[str]) -> None:
 def _labelled(records: list[list[Any]]) -> dict[int, int]:
     """Return the records with a text that speaks of a total, each with the place of that text."""
     found: dict[int, int] = {}
-    for place, cells in enumerate(zip(*records)):
+    for column_index, cells in enumerate(zip(*records)):
         texts = {cell for cell in cells if type(cell) is str and cell and not cell[0].isdecimal()}
         if labels := {text for text in texts if _ALONE.fullmatch(text) or _WITH_WORDS.fullmatch(text[:200])}:
             indices = [index for index, cell in enumerate(cells) if cell in labels]
             if len(indices) <= max(len(records) / 2, 2):  # or else it is the column's own vocabulary
-                found = dict.fromkeys(indices, place) | found
+                found = dict.fromkeys(indices, column_index) | found
     return found
 
 
@@ -116,20 +118,22 @@ class _Others:
     def sparse_records(self) -> set[int]:
         """Return the records that lack a cell which nearly all the others have."""
         spare = max(len(self._sample) // 4, 1) if len(self._sample) > 3 else 0
-        columns = [place for place, cells in enumerate(zip(*self._sample)) if cells.count("") <= spare]
+        columns = [column_index for column_index, cells in enumerate(zip(*self._sample)) if cells.count("") <= spare]
         return {
             index
             for index, cells in enumerate(self._records)
-            if "" in cells and any(cells[place] == "" for place in columns)
+            if "" in cells and any(cells[column_index] == "" for column_index in columns)
         }
 
-    def hold_values_at(self, place: int) -> bool:
+    def hold_values_at(self, column_index: int) -> bool:
         """Say whether a column holds only numbers or dates, if anything, so that a word there is out of place."""
-        if place not in self._holds_values:
-            cells = [record[place] for record in self._sample[:200] if record[place] != ""]
+        if column_index not in self._holds_values:
+            cells = [record[column_index] for record in self._sample[:200] if record[column_index] != ""]
             are_numbers = np.isfinite(read_numbers(cells))
-            self._holds_values[place] = all(is_number or is_date(cell) for is_number, cell in zip(are_numbers, cells))
-        return bool(self._sample) and self._holds_values[place]
+            self._holds_values[column_index] = all(
+                is_number or is_date(cell) for is_number, cell in zip(are_numbers, cells)
+            )
+        return bool(self._sample) and self._holds_values[column_index]
 
     def bear_out(self, index: int, label: str) -> bool:
         """Say whether most of a row's figures are what its label says, for its section or for the whole table."""
@@ -155,17 +159,17 @@ class _Others:
         start = max((end for end in self._section_ends[max(after - 2, 0) : after] if end < index), default=0)
         end = self._section_ends[after] if after < len(self._section_ends) else len(self._records)
         figures = []
-        for place, cell in enumerate(self._records[index]):
-            if cell != "" and is_value(cell) and (numbers := self._column(place))[index] > 0:
+        for column_index, cell in enumerate(self._records[index]):
+            if cell != "" and is_value(cell) and (numbers := self._column(column_index))[index] > 0:
                 spans = (slice(start, index), slice(0, index), slice(index + 1, end), slice(None))
                 kept = [numbers[span][self._ordinary[span] & np.isfinite(numbers[span])] for span in spans]
                 figures.append((float(numbers[index]), kept))
         return figures
 
-    def _column(self, place: int) -> np.ndarray:
-        if place not in self._numbers:
-            self._numbers[place] = read_numbers([record[place] for record in self._records])
-        return self._numbers[place]
+    def _column(self, column_index: int) -> np.ndarray:
+        if column_index not in self._numbers:
+            self._numbers[column_index] = read_numbers([record[column_index] for record in self._records])
+        return self._numbers[column_index]
 
 
 def _is_about(shown: float, exact: float) -> bool:

@@ -84,7 +84,7 @@ class AssetList:
         message = error.message
         name = members.label_of(*entry)
         candidates = [path[:2], (*path[:-1], _SAME_CELL.get(path[-1], "")), path[:1]] if path else []
-        candidates += [other for other in assets.places if other[:1] == path[:1] and len(path) == 1]
+        candidates += [other for other in assets.column_indices if other[:1] == path[:1] and len(path) == 1]
         addresses = [address for candidate in candidates if (address := assets.address(entry, candidate))]
         is_missing = isinstance(error, MissingKeyError)
         if key and key[0] in self._defaults and key[0] not in self._own_keys[entry] and not (is_missing and addresses):
@@ -111,7 +111,11 @@ class AssetList:
         """An empty cell takes the study's default. Where it has none, say what the cell was taken for."""
         for key, declaration in declarations(member).items():
             alike = {key, *members.RIVALS.get(key, ())}
-            if (key,) not in assets.places or alike & self._defaults.keys() or declaration.default == "required":
+            if (
+                (key,) not in assets.column_indices
+                or alike & self._defaults.keys()
+                or declaration.default == "required"
+            ):
                 continue
             rows = (entry for entry, own in self._own_keys.items() if entry.mode or "modes" not in own)
             rows = (entry for entry in rows if key not in member.idle_keys(assets.tables[entry]))

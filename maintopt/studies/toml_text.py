@@ -20,8 +20,8 @@ def parse(text: str) -> Document:
     except (ValueError, RecursionError) as error:
         if isinstance(error, InputError):
             raise
-        place = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(place[1]) - 1].strip()[:100] if place else ""
+        index = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(index[1]) - 1].strip()[:100] if index else ""
         remedy = "Text needs straight quotes, numbers a decimal point and no unit, and each key may stand once."
         remedy = fields.comma_hint(line.partition("#")[0]) or remedy
         raise InputError(f"is not valid TOML: {error}.{f' The line is: {line}' * bool(line)}\n{remedy}") from None

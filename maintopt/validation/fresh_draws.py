@@ -217,15 +217,15 @@ def as_a_front(study: ResolvedStudy, plans: list[Plan]) -> list[Plan]:
 
 def _marked(study: ResolvedStudy, front: list[Plan]) -> list[Plan]:
     means = means_of(front)
-    places = {}
+    indices = {}
     if total := study.problem.total_cost:
-        places["lowest_cost"] = int(means[:, study.goals.column[total]].argmin())
+        indices["lowest_cost"] = int(means[:, study.goals.column[total]].argmin())
     if total and study.reaches_past_the_budget:
         costs = np.where(study.limits.shortfall(means) == 0, means[:, study.goals.column[total]], np.inf)
-        places["within_budget"] = int(costs.argmin())
+        indices["within_budget"] = int(costs.argmin())
     if len(front) > 2:
-        places["knee"] = pareto.knee(scales.points_of(study.goals, means))
+        indices["knee"] = pareto.knee(scales.points_of(study.goals, means))
     return [
-        replace(plan, marks=(*(mark for mark, place in places.items() if place == row), *plan.marks))
+        replace(plan, marks=(*(mark for mark, index in indices.items() if index == row), *plan.marks))
         for row, plan in enumerate(front)
     ]

@@ -24,8 +24,8 @@ def plain_value(value: Any) -> Any:
     return value.as_dict() if hasattr(value, "as_dict") else plugins.reference_to(value)
 
 
-def setting_name(record: ExperimentRecord, place: int) -> str:
-    value = record.values[place]
+def setting_name(record: ExperimentRecord, index: int) -> str:
+    value = record.values[index]
     if record.key is None:
         return "as written"
     return f"{value:.12g}" if isinstance(value, float) else words.setting(value) or "the default"
@@ -38,19 +38,19 @@ def measure_name(record: ExperimentRecord, measure: str) -> str:
 
 def run_rows(record: ExperimentRecord) -> list[Row]:
     return [
-        {"setting": setting_name(record, place)} | record.figures_of(place, number)
-        for place, runs in enumerate(record.repeats)
+        {"setting": setting_name(record, index)} | record.figures_of(index, number)
+        for index, runs in enumerate(record.repeats)
         for number in range(len(runs))
     ]
 
 
 def summary_rows(record: ExperimentRecord) -> list[Row]:
     rows = []
-    for place, runs in enumerate(record.repeats):
-        row: Row = {"setting": setting_name(record, place), "runs": len(runs)}
+    for index, runs in enumerate(record.repeats):
+        row: Row = {"setting": setting_name(record, index), "runs": len(runs)}
         row["feasible_runs"] = sum(1 for run in runs if run.front)
         for measure in record.signs:
-            row |= {f"{measure}_{name}": value for name, value in record.spread(measure, place).items()}
+            row |= {f"{measure}_{name}": value for name, value in record.spread(measure, index).items()}
         row["evaluations_median"] = statistics.median(run.evaluations for run in runs)
         rows.append(row | {"seconds_median": statistics.median(run.seconds for run in runs)})
     return rows
@@ -85,7 +85,7 @@ def _introduction(record: ExperimentRecord) -> str:
 
 
 def _spread_grid(record: ExperimentRecord, measure: str) -> Grid:
-    spreads = [record.spread(measure, place) for place in range(len(record.values))]
+    spreads = [record.spread(measure, index) for index in range(len(record.values))]
     shown = 4
     if measure == "best" and not record.study.search_replications:
         medians = [median for spread in spreads if (median := spread["median"]) is not None]

@@ -161,7 +161,7 @@ def detail_grids(plan: Plan) -> list[Grid]:
         factor = formats.factor_of_its_tables(plan)
         per = formats.per_period(plan.problem)
         cells = [[cell(key, own.times(factor) if key in rates else own) for key, own in row.items()] for row in rows]
-        names = tuple(place for place, key in enumerate(rows[0]) if key in ("group", "mode"))
+        names = tuple(index for index, key in enumerate(rows[0]) if key in ("group", "mode"))
         return Grid([heading(key) + (per if key in rates else "") for key in rows[0]], cells, prose=names)
 
     return [grid(table, rows) for table, rows in plan.details.items()]

@@ -49,12 +49,12 @@ def test_threads_go_on_after_tasks_have_failed():
 def test_the_caller_does_its_other_work_while_a_task_is_under_way():
     both, seen = threading.Barrier(2, timeout=30), []
 
-    def chore():
+    def side_work():
         both.wait()
         seen.append(threading.get_ident())
 
     with closing(Threads(2)) as workers:
-        assert [label for label, _ in workers.run([("task", both.wait)], chore)] == ["task"]
+        assert [label for label, _ in workers.run([("task", both.wait)], side_work)] == ["task"]
     assert seen == [threading.get_ident()]
 
 

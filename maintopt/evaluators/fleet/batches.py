@@ -30,9 +30,9 @@ class Batch:
     steps: int = 0
     """Into how many steps a year must be cut for these lives."""
 
-    def only(self, places: np.ndarray) -> "Batch":
-        parameters = {name: values[places] for name, values in self.parameters.items()}
-        return replace(self, rows=self.rows[places], parameters=parameters, ages=self.ages[places])
+    def only(self, indices: np.ndarray) -> "Batch":
+        parameters = {name: values[indices] for name, values in self.parameters.items()}
+        return replace(self, rows=self.rows[indices], parameters=parameters, ages=self.ages[indices])
 
     def hazard(self, ages: np.ndarray) -> np.ndarray:
         """Return the cumulative hazard at some ages, as [asset, age]. It is always finite."""
@@ -69,9 +69,9 @@ def batches_of(fleet: Fleet) -> Iterator[Batch]:
         whole = Batch(np.array(rows), kind, parameters, ages, repairable, fleet.year)
         needed = _steps_needed(whole)
         for steps in np.unique(needed).tolist():
-            places = np.flatnonzero(needed == steps)
-            for first in range(0, len(places), _MOST_ASSETS):
-                yield replace(whole.only(places[first : first + _MOST_ASSETS]), steps=steps)
+            indices = np.flatnonzero(needed == steps)
+            for first in range(0, len(indices), _MOST_ASSETS):
+                yield replace(whole.only(indices[first : first + _MOST_ASSETS]), steps=steps)
 
 
 def _steps_needed(batch: Batch) -> np.ndarray:

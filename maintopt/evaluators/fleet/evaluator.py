@@ -158,10 +158,10 @@ def oldest_first(table: ChoiceTable, money: np.ndarray) -> np.ndarray:
         changes = table.covered[waiting, year] - table.covered[waiting, choices[waiting]]
         room = money[year] - spend[year]
         taken = []
-        for place, price in enumerate(changes[:, year].tolist()):
+        for index, price in enumerate(changes[:, year].tolist()):
             if price <= room:
                 room -= price
-                taken.append(place)
+                taken.append(index)
         choices[waiting[taken]] = year
         spend += changes[taken].sum(axis=0)
     return choices

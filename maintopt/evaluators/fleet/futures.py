@@ -26,12 +26,12 @@ def futures(table: ChoiceTable, choices: np.ndarray, stream: int) -> np.ndarray:
             for price, means in zip(table.mending[rows], table.failures[rows, choices[rows]]):
                 unplanned += price * rng.poisson(means, unplanned.shape)
             continue
-        places = np.repeat(np.arange(len(rows)), table.units[rows])
-        step = max(_AT_ONCE // len(places), 1)
+        indices = np.repeat(np.arange(len(rows)), table.units[rows])
+        step = max(_AT_ONCE // len(indices), 1)
         for first in range(0, histories, step):
             some = slice(first, first + step)
             _follow(
-                table, batch.only(np.tile(places, len(planned[some]))), choices, unplanned[some], planned[some], rng
+                table, batch.only(np.tile(indices, len(planned[some]))), choices, unplanned[some], planned[some], rng
             )
     return np.stack([unplanned + planned, planned], axis=1)
 

@@ -32,20 +32,20 @@ def yearly_counts(batch: Batch, best_ages: np.ndarray, years: int, rate: float =
     cycle = np.minimum(best_ages, years).astype(int)[:, None]  # one that is longer ends after the plan, as this does
     own = batch.hazard_from(batch.ages, edges)
     new = batch.hazard(edges)
-    cycles_done, place = np.divmod(np.arange(years * steps), cycle * steps)
+    cycles_done, index = np.divmod(np.arange(years * steps), cycle * steps)
     is_due = (whole_years % cycle == 0) * at_new_years
 
     if batch.repairable:
         lasting = np.tile(at_new_years, (count, 1))
         own_failures = _by_year(np.diff(own) * in_steps, years)[:, None] * np.eye(years)
         before = Counts(own_failures, np.zeros_like(own_failures))
-        after = Counts(_by_year(np.take_along_axis(np.diff(new), place, 1) * in_steps, years), is_due)
+        after = Counts(_by_year(np.take_along_axis(np.diff(new), index, 1) * in_steps, years), is_due)
     else:
         lasting = np.exp(-own[:, :-1:steps]) * at_new_years
         survival = np.exp(-np.take_along_axis(new, cycle * steps, 1))
         sequel = _after_a_failure(batch, cycle, survival, years, rate)
         before = Counts(*(_followed(np.diff(-np.expm1(-own)) * in_steps, one, years) for one in sequel))
-        first_failures = np.take_along_axis(np.diff(-np.expm1(-new)), place, 1) * survival**cycles_done * in_steps
+        first_failures = np.take_along_axis(np.diff(-np.expm1(-new)), index, 1) * survival**cycles_done * in_steps
         failures, renewals = (_followed(first_failures, one, years).sum(axis=1) for one in sequel)
         after = Counts(failures, renewals + is_due * survival ** (whole_years // cycle))
     return Counts(*(_by_choice(one, other, lasting) for one, other in zip(before, after)))

@@ -24,7 +24,7 @@ from maintopt.evaluators.inspection.general import layout as general
 from maintopt.evaluators.inspection.general.log import Watch
 from maintopt.evaluators.inspection.general.tables import pack_system
 from maintopt.evaluators.inspection.observing import Observer, forecast
-from maintopt.evaluators.inspection.pilot import tuned_trips
+from maintopt.evaluators.inspection.pilot import tuned_side_trips
 from maintopt.evaluators.inspection.samplers import GeneralSampler, VectorSampler, joined
 from maintopt.evaluators.inspection.staged import staged
 from maintopt.evaluators.inspection.vector import layout as vector
@@ -77,7 +77,7 @@ class InspectionEvaluator(Simulator):
     @property
     def is_slow_to_pack(self) -> bool:
         """Each policy's side trips are tuned on histories of their own."""
-        return bool(self.problem.plant_keys) and self._trips_can_help
+        return bool(self.problem.plant_keys) and self._side_trips_can_help
 
     def preparations(self, cores: int) -> list[Callable[[], object]]:
         # Every failure brings a new unit, so that no part of this plan wears on without end.
@@ -117,9 +117,9 @@ class InspectionEvaluator(Simulator):
         plant = self.problem
         rules = list(map(plant.rules, policies))
         rows = [row for row, policy in enumerate(policies) if not plant.is_basic(policy, rules[row])]
-        if rows and self._trips_can_help:
+        if rows and self._side_trips_can_help:
             batch, _ = packing.pack_policies(plant, [policies[row] for row in rows], [rules[row] for row in rows])
-            for row, use in zip(rows, self._trips(self._system, batch, self._draws_under(rules[rows[0]])).uses):
+            for row, use in zip(rows, self._side_trips(self._system, batch, self._draws_under(rules[rows[0]])).uses):
                 found[row] = "side trips" if use == general.FOR_ALL else "counting"
         return found
 
@@ -186,8 +186,8 @@ class InspectionEvaluator(Simulator):
         if budget := self.problem.yearly_budget:
             watch = watch.with_years(self._observer.spent, budget.edges, 1)
         kept = np.array([self._places[name] for name in columns])
-        trips = self._trips(self._system, batch, draws)
-        return GeneralSampler(batch, certain, len(columns), self._system, kept, draws, watch, trips)
+        side_trips = self._side_trips(self._system, batch, draws)
+        return GeneralSampler(batch, certain, len(columns), self._system, kept, draws, watch, side_trips)
 
     @property
     def _horizon_columns(self) -> list[str]:
@@ -199,10 +199,10 @@ class InspectionEvaluator(Simulator):
         own = vector.all_columns(self.problem, discounted=bool(self.problem.discount_rate))
         return None if own == self._horizon_columns else np.array([own.index(name) for name in self._horizon_columns])
 
-    def _trips(self, system: general.System, batch: packing.Batch, draws: float) -> general.Trips:
+    def _side_trips(self, system: general.System, batch: packing.Batch, draws: float) -> general.SideTrips:
         if self.counting:
-            return general.Trips.none(len(batch.rules))
-        return tuned_trips(system, batch, draws, self._worth_of_a_history)
+            return general.SideTrips.none(len(batch.rules))
+        return tuned_side_trips(system, batch, draws, self._worth_of_a_history)
 
     @property
     def _worth_of_a_history(self) -> float:
@@ -210,7 +210,7 @@ class InspectionEvaluator(Simulator):
         return 1.0
 
     @cached_property
-    def _trips_can_help(self) -> bool:
+    def _side_trips_can_help(self) -> bool:
         """Trips can't make a failure come sooner if a defect or wear foretells it. Such failures are counted."""
         used = self.problem.diagram.used
         stopping = [mode.keys for mode in self.problem.modes if mode.keys.stops and mode.group_name in used]
@@ -251,8 +251,8 @@ class InspectionEvaluator(Simulator):
     @cached_property
     def _places(self) -> dict[str, int]:
         """Where each column stands among the general kernel's own."""
-        places = {name: place for place, name in enumerate(general.all_columns(self.problem))}
-        return places | dict.fromkeys(BUDGET_METRICS, general.COST)  # they are filled in later, from the years' means
+        indices = {name: index for index, name in enumerate(general.all_columns(self.problem))}
+        return indices | dict.fromkeys(BUDGET_METRICS, general.COST)  # they are filled in later, from the years' means
 
     @cached_property
     def _failures(self) -> list[float]:

@@ -7,7 +7,7 @@ import numpy as np
 from maintopt.evaluators.base import Forecast
 from maintopt.evaluators.inspection import packing
 from maintopt.evaluators.inspection.general import log
-from maintopt.evaluators.inspection.general.layout import System, Trips, owners_of_accounts
+from maintopt.evaluators.inspection.general.layout import SideTrips, System, owners_of_accounts
 from maintopt.evaluators.inspection.general.log import KINDS, NO_ONE, Watch
 from maintopt.evaluators.inspection.packing import TOO_MANY_EVENTS, Batch
 from maintopt.evaluators.inspection.samplers import run_general, runaway
@@ -110,13 +110,13 @@ def _run(system: System, batch: Batch, watch: Watch, stream: int, histories: ran
     task = np.uint64(stream), histories.start, histories.stop, len(histories), np.zeros((1, 2, policies, 0))
     draws = 16 * int(batch.first_unit[-1])
     kept = len(histories) if watch.kept_kinds.any() else 0
-    return run_general(system, batch, np.zeros(0, np.int64), draws, watch, task, Trips.none(policies), kept)
+    return run_general(system, batch, np.zeros(0, np.int64), draws, watch, task, SideTrips.none(policies), kept)
 
 
 def forecast(observer: Observer, policy: Policy, until: float, stream: int, histories: int) -> Forecast:
-    places = {name: place for place, name in enumerate(observer.plant.groups)}
-    place_of = np.array([*(places.get(name, -1) for name, _ in observer.owners), -1])
-    failures, spending = np.zeros((2, histories, len(places) + 1))
+    indices = {name: index for index, name in enumerate(observer.plant.groups)}
+    place_of = np.array([*(indices.get(name, -1) for name, _ in observer.owners), -1])
+    failures, spending = np.zeros((2, histories, len(indices) + 1))
     certain = observer.without_failures([policy], _CERTAIN)
     certain = certain[certain["time"] < until]
     np.add.at(spending[0], place_of[certain["account"]], observer.spent[certain["account"], certain["kind"]])

@@ -150,8 +150,8 @@ def _rule_table(plant: Plant, policies: Sequence[Policy], given: Sequence[list[R
     numbers = np.fromiter(chain.from_iterable(chain.from_iterable(given)), float)
     numbers = numbers.reshape(len(given), -1, len(Rule._fields))
     rules = np.empty(numbers.shape[:2], _RULE)
-    for place, name in enumerate(Rule._fields):
-        rules[name] = numbers[..., place] if _RULE[name].kind == "f" else np.minimum(numbers[..., place], NO_LIMIT)
+    for index, name in enumerate(Rule._fields):
+        rules[name] = numbers[..., index] if _RULE[name].kind == "f" else np.minimum(numbers[..., index], NO_LIMIT)
     for age in ("replacement_age", "shutdown_age", "opportunity_age"):  # a part of just this age is not yet older
         rules[age] += ROUNDING * plant.horizon
     for mode in plant.modes_out_of_step:

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from maintopt.evaluators.inspection.general import layout as at
-from maintopt.evaluators.inspection.general.layout import System, Trips
+from maintopt.evaluators.inspection.general.layout import SideTrips, System
 from maintopt.evaluators.inspection.general.log import Watch
 from maintopt.evaluators.inspection.packing import DONE, Batch
 from maintopt.evaluators.inspection.samplers import run_general, runaway
@@ -29,7 +29,7 @@ _NEGLIGIBLE = 0.02
 _MOST_LEVELS = 32
 
 
-def tuned_trips(system: System, batch: Batch, draws: float, worth: float) -> Trips:
+def tuned_side_trips(system: System, batch: Batch, draws: float, worth: float) -> SideTrips:
     """A policy's result doesn't depend on the others of its batch.
 
     In the long run fewer histories are run, and a weighted one is `worth` so many usual ones.
@@ -37,14 +37,14 @@ def tuned_trips(system: System, batch: Batch, draws: float, worth: float) -> Tri
     policies = len(batch.rules)
     sections = len(system.first_of_section) - 1
     if not sections:
-        return Trips.none(policies)
+        return SideTrips.none(policies)
     pilot = _Pilot(system, batch, draws, worth)
     cost, failures, _, lost = pilot.run(np.ones(policies, bool), _PLAIN)
     is_open = may_be_rare(cost, failures, pilot.penalties)
     if len(system.flows):  # and so may a loss of some of the output
         is_open |= (lost == 0).any(axis=1)
     if not is_open.any():
-        return Trips.none(policies)
+        return SideTrips.none(policies)
     effort = np.full((policies, sections), min(_EFFORT, _EFFORT_IN_ALL / sections))
     for histories in _ROUNDS:
         pilot.aim_at(effort)
@@ -61,7 +61,7 @@ def tuned_trips(system: System, batch: Batch, draws: float, worth: float) -> Tri
     effort = _EFFORT * np.where(is_rare[:, None], shares * need[:, None], 0.5 * is_dear)
     pilot.aim_at(effort / np.maximum(effort.sum(axis=1, keepdims=True) / _EFFORT_IN_ALL, 1))
     uses = np.where(is_rare, at.FOR_ALL, np.where(is_dear.any(axis=1), at.FOR_COSTS, at.COUNTING))
-    return Trips(uses, pilot.rates, Trips.none(0).seen)
+    return SideTrips(uses, pilot.rates, SideTrips.none(0).seen)
 
 
 def may_be_rare(cost: np.ndarray, failures: np.ndarray, penalties: np.ndarray) -> np.ndarray:
@@ -101,10 +101,13 @@ class _Pilot:
     def run(self, chosen: np.ndarray, histories: int) -> tuple[np.ndarray, ...]:
         """Return each policy's cost, and its failures, its time down and its lost output in each section."""
         histories = math.ceil(histories * self._histories_share)
-        trips = Trips(np.where(chosen, at.FOR_ALL, at.SKIPPED), self.rates, self._seen)
+        side_trips = SideTrips(np.where(chosen, at.FOR_ALL, at.SKIPPED), self.rates, self._seen)
         out = np.zeros((1, 2, len(chosen), len(self._kept)))
         task = STREAM, self._done, self._done + histories, histories, out
-        if run_general(self._system, self._batch, self._kept, self._draws, Watch.nothing(), task, trips)[0] != DONE:
+        if (
+            run_general(self._system, self._batch, self._kept, self._draws, Watch.nothing(), task, side_trips)[0]
+            != DONE
+        ):
             raise runaway()
         self._done += histories
         self._histories[chosen] += histories
@@ -138,6 +141,6 @@ class _Pilot:
             stay = np.where(stays[..., level] > 0, stays[..., level], guess)
             climbs = arrivals * climbing[..., level]
             fewest = effort / 2 * leads_back[..., level]
-            trips = np.maximum(effort - climbs, fewest) * self._can_go_on[..., level]
-            self.rates[..., level] = trips / (np.maximum(arrivals, 1e-3) * stay)
-            arrivals = climbs + trips
+            side_trips = np.maximum(effort - climbs, fewest) * self._can_go_on[..., level]
+            self.rates[..., level] = side_trips / (np.maximum(arrivals, 1e-3) * stay)
+            arrivals = climbs + side_trips

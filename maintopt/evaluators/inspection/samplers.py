@@ -81,11 +81,11 @@ class GeneralSampler(KernelSampler):
     """About how many the batch needs for one replication."""
     watch: Watch
     """It sums each history by year, if there is a budget."""
-    trips: general.Trips
+    side_trips: general.SideTrips
 
     def _simulate(self, stream: np.uint64, first: int, last: int, block: int, out: np.ndarray) -> int:
         task = stream, first, last, block, out
-        return run_general(self.system, self.batch, self.kept, self.draws, self.watch, task, self.trips)[0]
+        return run_general(self.system, self.batch, self.kept, self.draws, self.watch, task, self.side_trips)[0]
 
 
 def run_general(
@@ -95,7 +95,7 @@ def run_general(
     draws: float,
     watch: Watch,
     task: tuple,
-    trips: general.Trips,
+    side_trips: general.SideTrips,
     histories: int = 0,
 ) -> tuple[int, Watch]:
     """Run the general kernel, with a larger log if need be. Return its status, and what it has logged and summed.
@@ -115,7 +115,7 @@ def run_general(
             room += min(len(system.modes) * moments, 2**20) + moments
     while True:
         watch = watch.with_room(room)
-        work = state.Work.sized_for(system, batch, kept, draws, watch, trips)
+        work = state.Work.sized_for(system, batch, kept, draws, watch, side_trips)
         work.now["logs_inspections"] = logs_inspections
         status = call_compiled(kernel.simulate, system, batch, work, watch, *task, variant=work.machines)
         logged = int(work.now["logged"][0])

@@ -9,6 +9,6 @@ MIXERS = (0xBF58476D1CE4E5B9, 0x94D049BB133111EB)
 REPAIR_TIME, RENEWAL_TIME, LEAD_TIME, DETECTION, START, PF_INTERVAL, WEAR_STEP, WEAR_SPLIT = range(8)
 """What a draw is for."""
 BEFORE_THE_START = 8
-TRIP = 9
+SIDE_TRIP = 9
 SHOCKS = 2**30
 """It stands in place of a unit's number in the key of a mode's shocks."""

@@ -129,12 +129,12 @@ def _shares_parts(gates: _Gates) -> bool:
 def _drawn_together(order: tuple[str, ...], gates: _Gates) -> tuple[str, ...]:
     """The FORCE heuristic of Aloul, Markov and Sakallah (2003): each group moves to the middle of its blocks."""
     for _ in range(20):
-        place: dict[str, float] = {name: index for index, name in enumerate(order)}
+        position: dict[str, float] = {name: index for index, name in enumerate(order)}
         pulls: dict[str, list[float]] = {name: [] for name in order}
         for name, gate in gates.items():
-            place[name] = sum(map(place.__getitem__, gate.parts)) / len(gate.parts)
+            position[name] = sum(map(position.__getitem__, gate.parts)) / len(gate.parts)
             for part in gate.parts:
-                pulls.get(part, []).append(place[name])
+                pulls.get(part, []).append(position[name])
         order = tuple(sorted(order, key=lambda name: sum(pulls[name]) / len(pulls[name])))
     return order
 
@@ -192,13 +192,13 @@ def _levels_of(top: relibmss.BddNode, order: tuple[str, ...], groups: tuple[str,
         by_group[node.get_label()].append((node.get_id(), *keys))
         waiting += [child for child, key in zip(children, keys) if key not in seen]
         seen.update(keys)
-    place = np.zeros(max(seen) + 1, int)
+    index = np.zeros(max(seen) + 1, int)
     levels: list[_Level] = []
-    place[ends] = (0, 1)
+    index[ends] = (0, 1)
     first = 2
     for name in filter(by_group.get, reversed(order)):
         own, if_up, if_down = np.array(by_group[name]).T
-        place[own] = np.arange(first, first + len(own))
-        levels.append(_Level(groups.index(name), slice(first, first + len(own)), place[if_up], place[if_down]))
+        index[own] = np.arange(first, first + len(own))
+        levels.append(_Level(groups.index(name), slice(first, first + len(own)), index[if_up], index[if_down]))
         first += len(own)
     return levels

@@ -58,8 +58,8 @@ def refuse_boundless_costs(horizon: float, rates: Mapping[Key, float]) -> None:
 
 def refuse_repeated_parts(diagram: Diagram) -> None:
     """Output can't be added up through a diagram in which one thing stands in several places."""
-    places = Counter(part for gate in diagram.gates.values() for part in gate.parts)
-    for name, count in places.items():
+    indices = Counter(part for gate in diagram.gates.values() for part in gate.parts)
+    for name, count in indices.items():
         if count > 1:
             raise InputError(
                 f"names {name} {count} times, so its capacity would count {count} times. "

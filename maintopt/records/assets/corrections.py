@@ -6,7 +6,7 @@ from typing import Any
 
 from maintopt.errors import InputError, under
 from maintopt.schema import fields
-from maintopt.sheets.cells import column_place, text_of
+from maintopt.sheets.cells import index_of_a_column, text_of
 from maintopt.sheets.tables import Table
 
 _CELL = re.compile(r"([A-Z]{1,3})([1-9]\d{0,8})")
@@ -27,17 +27,17 @@ def correct(table: Table, corrections: Mapping[str, Mapping[str, str]], notes: l
     """Change the table's cells. The old text guards against a sheet that has been sorted or edited since."""
     for cell, texts in corrections.items():
         letters, row = _CELL.findall(cell)[0]
-        place = column_place(letters)
-        if int(row) not in table.rows or place >= len(table.columns):
+        column_index = index_of_a_column(letters)
+        if int(row) not in table.rows or column_index >= len(table.columns):
             raise InputError(f"the study corrects cell {cell}, which is in no record. Remove that correction.")
         index = table.rows.index(int(row))
-        held = text_of(table.columns[place][index])
+        held = text_of(table.columns[column_index][index])
         if held == texts["now"]:
             continue
         if held != texts["was"]:
-            raise table.address(index, place).error(
+            raise table.address(index, column_index).error(
                 f"the study corrects {fields.shown(texts['was'])} here, but the cell now holds {fields.shown(held)}. "
                 "Remove that correction."
             )
-        table.columns[place][index] = texts["now"]
+        table.columns[column_index][index] = texts["now"]
         notes.append(f"The study corrects cell {cell} from {fields.shown(held)} to {fields.shown(texts['now'])}.")

@@ -17,7 +17,7 @@ from maintopt.schema.fields import plain_word
 from maintopt.schema.quantities.kinds import TABLE, TEXT, declared
 from maintopt.sheets import dates
 from maintopt.sheets.cells import text_of
-from maintopt.sheets.columns import find_place, ignored_places, place_named
+from maintopt.sheets.columns import column_named, find_column, ignored_columns
 from maintopt.sheets.layout import FileLayout
 from maintopt.sheets.tables import Table
 
@@ -53,7 +53,7 @@ class AssetLayout(FileLayout):
 class Matching:
     """Which column gives which key, and which columns are only the user's own."""
 
-    places: dict[KeyPath, int]
+    column_indices: dict[KeyPath, int]
     units: dict[KeyPath, str]
     """What each key's heading says beside its name."""
     named: set[KeyPath]
@@ -76,7 +76,7 @@ def merit_for(keys: Keys, named: Mapping[KeyPath, str]) -> Callable[[list[str]],
     """Return the function that counts the known headings of a row. A header must have a column of names."""
     own = {form(heading) for heading in named.values() for form in (plain_word, headings.word_of)}
 
-    def merit(cells: list[str]) -> int:
+    def header_score(cells: list[str]) -> int:
         distinct = set(filter(None, cells[:500]))
         naming = {cell for cell in distinct if headings.name_rank(cell) is not None}
         given = {cell for cell in distinct if plain_word(cell) in own or headings.word_of(cell) in own}
@@ -84,81 +84,96 @@ def merit_for(keys: Keys, named: Mapping[KeyPath, str]) -> Callable[[list[str]],
             return 0
         return len(naming | given | {cell for cell in distinct if keys.match(cell)})
 
-    return merit
+    return header_score
 
 
 def match_columns(
     table: Table, keys: Keys, named: Mapping[KeyPath, str], ignore: tuple[str, ...], hints: Mapping[str, str]
 ) -> Matching:
     """`hints` has the remedy for headings that must not be passed over, by their `plain_word`."""
-    places = {key: place_named(table, heading) for key, heading in named.items() if heading}
-    units = {key: headings.unit_in_own_heading(table.headings[place]) for key, place in places.items()}
-    taken = {*places.values(), *ignored_places(table, ignore)}
-    free = [place for place in range(len(table.headings)) if place not in taken]
-    if NAME not in places:
-        places[NAME] = _place_of_names(table, free)
-        free.remove(places[NAME])
+    column_indices = {key: column_named(table, heading) for key, heading in named.items() if heading}
+    units = {
+        key: headings.unit_in_own_heading(table.headings[column_index]) for key, column_index in column_indices.items()
+    }
+    taken = {*column_indices.values(), *ignored_columns(table, ignore)}
+    free = [column_index for column_index in range(len(table.headings)) if column_index not in taken]
+    if NAME not in column_indices:
+        column_indices[NAME] = _column_of_names(table, free)
+        free.remove(column_indices[NAME])
     labels = []
-    for place in sorted(free, key=lambda place: headings.is_an_mtbf(table.headings[place])):
-        match = _match(table, place, keys) if place != table.section_place else None
-        if match and headings.is_an_mtbf(table.headings[place]) and _has_its_lives(table, places):
-            labels.append(place)
+    for column_index in sorted(free, key=lambda column_index: headings.is_an_mtbf(table.headings[column_index])):
+        match = _match(table, column_index, keys) if column_index != table.section_column else None
+        if match and headings.is_an_mtbf(table.headings[column_index]) and _has_its_lives(table, column_indices):
+            labels.append(column_index)
         elif not match or match.key in named:
             if not match:
-                _refuse_a_slip(table, place, keys, named, hints)
-            labels.append(place)
-        elif match.key in places:
+                _refuse_a_slip(table, column_index, keys, named, hints)
+            labels.append(column_index)
+        elif match.key in column_indices:
             remedy = "Remove one, or list it under ignore."
-            raise table.heading_address(place).error(f"two columns give {'.'.join(match.key)}. {remedy}")
+            raise table.heading_address(column_index).error(f"two columns give {'.'.join(match.key)}. {remedy}")
         else:
-            places[match.key] = place
+            column_indices[match.key] = column_index
             units[match.key] = match.unit
-    return Matching(places, units, set(named), [place for place in sorted(labels) if table.is_filled(place)])
+    return Matching(
+        column_indices,
+        units,
+        set(named),
+        [column_index for column_index in sorted(labels) if table.is_filled(column_index)],
+    )
 
 
-def _has_its_lives(table: Table, places: Mapping[KeyPath, int]) -> bool:
+def _has_its_lives(table: Table, column_indices: Mapping[KeyPath, int]) -> bool:
     """Say whether some columns give the mean lives already, or every row's life in another way."""
     giving = [
-        places[key] for key in (("wear", "limit"), *(("life", name) for name in LENGTHS_OF_A_LIFE)) if key in places
+        column_indices[key]
+        for key in (("wear", "limit"), *(("life", name) for name in LENGTHS_OF_A_LIFE))
+        if key in column_indices
     ]
-    rows = zip(*(table.columns[place] for place in giving))
-    return MEAN_LIFE in places or (bool(giving) and all(any(cell != "" for cell in row) for row in rows))
+    rows = zip(*(table.columns[column_index] for column_index in giving))
+    return MEAN_LIFE in column_indices or (bool(giving) and all(any(cell != "" for cell in row) for row in rows))
 
 
 def likely_places(
     table: Table, keys: Keys, named: Mapping[KeyPath, str], ignore: tuple[str, ...]
 ) -> dict[KeyPath, int]:
-    """Return the places that `match_columns` gives, as far as they can be told from a table that it may refuse."""
-    places = {key: place for key, heading in named.items() if (place := find_place(table, heading)) is not None}
-    taken = {*places.values(), *(find_place(table, heading) for heading in ignore), table.section_place}
-    free = [place for place in range(len(table.headings)) if place not in taken]
-    if NAME not in places:
+    """Return the indices that `match_columns` gives, as far as they can be told from a table that it may refuse."""
+    column_indices = {
+        key: column_index for key, heading in named.items() if (column_index := find_column(table, heading)) is not None
+    }
+    taken = {*column_indices.values(), *(find_column(table, heading) for heading in ignore), table.section_column}
+    free = [column_index for column_index in range(len(table.headings)) if column_index not in taken]
+    if NAME not in column_indices:
         with suppress(InputError):
-            places[NAME] = _place_of_names(table, free)
-            free.remove(places[NAME])
-    for place in free:
-        match = _match(table, place, keys)
+            column_indices[NAME] = _column_of_names(table, free)
+            free.remove(column_indices[NAME])
+    for column_index in free:
+        match = _match(table, column_index, keys)
         if match and match.key not in named:
-            places.setdefault(match.key, place)
-    return places
+            column_indices.setdefault(match.key, column_index)
+    return column_indices
 
 
-def _place_of_names(table: Table, free: list[int]) -> int:
-    ranked = [(rank, place) for place in free if (rank := headings.name_rank(table.headings[place])) is not None]
+def _column_of_names(table: Table, free: list[int]) -> int:
+    ranked = [
+        (rank, column_index)
+        for column_index in free
+        if (rank := headings.name_rank(table.headings[column_index])) is not None
+    ]
     if not ranked:
         remedy = 'Say which holds them with columns = { name = "HEADING" }.'
         raise table.heading_address(0).error(f"no column is left for the assets' names. {remedy}")
     return min(ranked)[1]
 
 
-def _match(table: Table, place: int, keys: Keys) -> Match | None:
-    heading = table.headings[place]
+def _match(table: Table, column_index: int, keys: Keys) -> Match | None:
+    heading = table.headings[column_index]
     match = keys.match(heading)
     if match and match.key != INSTALLED:
         return match
     if INSTALLED in keys.declared and (match or headings.speaks_of_installation(heading)):
         # The same heading may stand over a count or a flag, and then it is only a label.
-        cells = [cell for cell in table.columns[place][:200] if cell != ""]
+        cells = [cell for cell in table.columns[column_index][:200] if cell != ""]
         if 2 * sum(_is_a_date_or_year(cell) for cell in cells) >= len(cells) > 0:
             return Match(INSTALLED, "")
     return None
@@ -170,15 +185,15 @@ def _is_a_date_or_year(cell: Any) -> bool:
 
 
 def _refuse_a_slip(
-    table: Table, place: int, keys: Keys, named: Mapping[KeyPath, str], hints: Mapping[str, str]
+    table: Table, column_index: int, keys: Keys, named: Mapping[KeyPath, str], hints: Mapping[str, str]
 ) -> None:
-    heading = table.headings[place]
+    heading = table.headings[column_index]
     way_past = f'If it is none of our keys, add ignore = ["{heading}"] beside the file\'s name.'
     if hint := hints.get(headings.word_of(heading)):
-        raise table.heading_address(place).error(f"'{heading}' is no key. {hint} {way_past}")
+        raise table.heading_address(column_index).error(f"'{heading}' is no key. {hint} {way_past}")
     if heading and (near := keys.near_miss(heading)) and near not in named:
         key = keys.spelling(near)
-        raise table.heading_address(place).error(
+        raise table.heading_address(column_index).error(
             f"'{heading}' is no key. Did you mean '{key}'? Then correct it, or add "
             f'columns = {{ {key} = "{heading}" }}. {way_past}'
         )

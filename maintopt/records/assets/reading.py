@@ -46,12 +46,12 @@ class Assets:
 
     tables: dict[Entry, dict[str, Any]]
     rows: dict[Entry, int]
-    places: dict[KeyPath, int]
+    column_indices: dict[KeyPath, int]
     sheet: str
 
     def address(self, entry: Entry, key: KeyPath) -> Address | None:
         """Return the cell that gives an asset's key, or would if it were filled."""
-        return Address(self.rows[entry], self.places[key], self.sheet) if key in self.places else None
+        return Address(self.rows[entry], self.column_indices[key], self.sheet) if key in self.column_indices else None
 
 
 @dataclass(frozen=True)
@@ -86,37 +86,41 @@ def read_assets(
     limits.refuse_above(len(table.rows), model.most_assets, "assets", _FEWER)
     matching = match_columns(table, model.keys, named, layout.ignore, model.hints)
     reader = ValueReader(table, matching, model.keys, layout, study, notes)
-    names = _entries(table, matching.places[NAME], matching.places.get(MODE))
+    names = _entries(table, matching.column_indices[NAME], matching.column_indices.get(MODE))
     tables: list[dict[str, Any]] = [{} for _ in names]
-    for key, place in matching.places.items():
+    for key, column_index in matching.column_indices.items():
         if key not in (NAME, MODE, TIME_UNIT, CURRENCY):
             for index, value in enumerate(reader.values(key)):
                 if value is not None:
-                    _put(tables[index], key, value, table.address(index, place))
+                    _put(tables[index], key, value, table.address(index, column_index))
     for own, unit in zip(tables, reader.time_units):
         for law in own.values():
             if unit and isinstance(law, dict) and "mu" in law:  # a logarithm can't carry the unit itself
                 law.setdefault("time_unit", unit_name(unit))
-    if MEAN_LIFE in matching.places and is_an_mtbf(heading := table.headings[matching.places[MEAN_LIFE]]):
+    if MEAN_LIFE in matching.column_indices and is_an_mtbf(
+        heading := table.headings[matching.column_indices[MEAN_LIFE]]
+    ):
         _prefer_given_lives(heading, tables, notes)
     _keep_labels(table, matching, tables)
     _note_what_was_not_used(table, matching, model, notes)
-    if INSTALLED in matching.places:
+    if INSTALLED in matching.column_indices:
         _prefer_given_ages(table, matching, tables, notes)
-    return Assets(dict(zip(names, tables)), dict(zip(names, table.rows)), matching.places, table.source.sheet)
+    return Assets(dict(zip(names, tables)), dict(zip(names, table.rows)), matching.column_indices, table.source.sheet)
 
 
-def _entries(table: Table, place: int, place_of_modes: int | None) -> list[Entry]:
+def _entries(table: Table, column_index: int, column_of_modes: int | None) -> list[Entry]:
     rows: dict[Entry, int] = {}
-    for index, cell in enumerate(table.columns[place]):
+    for index, cell in enumerate(table.columns[column_index]):
         name = text_of(cell)
         if not name:
-            raise table.address(index, place).error(f"{table.headings[place]} is empty. Name each row, or remove it.")
-        mode = None if place_of_modes is None else text_of(table.columns[place_of_modes][index]) or None
+            raise table.address(index, column_index).error(
+                f"{table.headings[column_index]} is empty. Name each row, or remove it."
+            )
+        mode = None if column_of_modes is None else text_of(table.columns[column_of_modes][index]) or None
         entry = Entry(name, mode)
         if entry in rows:
             remedy = "Give each mode one row." if mode else "Give each its own name, or one row with more units."
-            raise table.address(index, place).error(f"{label_of(*entry)} is also in row {rows[entry]}. {remedy}")
+            raise table.address(index, column_index).error(f"{label_of(*entry)} is also in row {rows[entry]}. {remedy}")
         rows[entry] = table.rows[index]
     return list(rows)
 
@@ -132,27 +136,27 @@ def _put(own: dict[str, Any], key: KeyPath, value: Any, address: Address) -> Non
 
 def _keep_labels(table: Table, matching: Matching, tables: list[dict[str, Any]]) -> None:
     headings: list[str] = []
-    for place in matching.labels:
-        heading = table.name_of(place)
-        headings.append(heading if heading not in headings else f"{heading} ({place + 1})")
-        for own, cell in zip(tables, table.columns[place]):
+    for column_index in matching.labels:
+        heading = table.name_of(column_index)
+        headings.append(heading if heading not in headings else f"{heading} ({column_index + 1})")
+        for own, cell in zip(tables, table.columns[column_index]):
             if cell != "":
                 own.setdefault("labels", {})[headings[-1]] = text_of(cell)
 
 
 def _note_what_was_not_used(table: Table, matching: Matching, model: Model, notes: list[str]) -> None:
-    labels = [table.name_of(place) for place in matching.labels if place != table.section_place]
+    labels = [table.name_of(column_index) for column_index in matching.labels if column_index != table.section_column]
     if unused := [heading for heading in labels if word_of(heading) not in model.traits]:
         notes.append(f"Columns that are no key, and were not used: {', '.join(unused)}. They are kept for the exports.")
     for heading in unused:
         if answer := model.answer(word_of(heading)):
             notes.append(f"About the column '{heading}': {answer}")
     per_time = [
-        table.headings[place]
-        for key, place in matching.places.items()
+        table.headings[column_index]
+        for key, column_index in matching.column_indices.items()
         if key in model.keys.declared and model.keys.declared[key].kind is kinds.MONEY_RATE and not matching.units[key]
     ]
-    if per_time and TIME_UNIT in matching.places:
+    if per_time and TIME_UNIT in matching.column_indices:
         notes.append(
             f"A row's time unit doesn't hold for prices, so {', '.join(per_time)} is for one time unit of the study. "
             "To say otherwise, give its heading a unit such as (per year)."
@@ -175,7 +179,7 @@ def _prefer_given_lives(heading: str, tables: list[dict[str, Any]], notes: list[
 
 def _prefer_given_ages(table: Table, matching: Matching, tables: list[dict[str, Any]], notes: list[str]) -> None:
     """An age that is given may be the running age, which the date can't tell. A unit that wears has no use for one."""
-    heading = table.headings[matching.places[INSTALLED]]
+    heading = table.headings[matching.column_indices[INSTALLED]]
     both = [own for own in tables if "installed" in own and own.keys() & {"initial_age", "wear"}]
     for own in both:
         own.setdefault("labels", {})[heading] = own.pop("installed")

@@ -43,9 +43,9 @@ class ValueReader:
         self._layout = layout
         self._study = study
         self._notes = notes
-        for place in matching.places.values():
-            refuse_unreadable(table, place)
-        numeric = [key for key in matching.places if self._is_numeric(key)]
+        for column_index in matching.column_indices.values():
+            refuse_unreadable(table, column_index)
+        numeric = [key for key in matching.column_indices if self._is_numeric(key)]
         self._mark, read = read_together(
             list(map(self._column, numeric)), table.source.delimiter, layout.decimal, notes
         )
@@ -89,12 +89,14 @@ class ValueReader:
 
     def _column(self, key: KeyPath) -> Column:
         table = self._table
-        place = self._matching.places[key]
-        return Column(table.headings[place], table.columns[place], lambda index: table.address(index, place))
+        column_index = self._matching.column_indices[key]
+        return Column(
+            table.headings[column_index], table.columns[column_index], lambda index: table.address(index, column_index)
+        )
 
     def _row_units(self, key: KeyPath, kind: Kind) -> list[Unit]:
         """Read a column that gives each row's time unit or currency."""
-        if key not in self._matching.places:
+        if key not in self._matching.column_indices:
             return [NO_UNIT] * len(self._table.rows)
         heading, cells, address = self._column(key)
         units = [read_unit(text_of(cell), in_heading=True) for cell in cells]
@@ -105,8 +107,8 @@ class ValueReader:
 
     def _heading_unit(self, key: KeyPath, kind: Kind) -> Unit:
         text = self._matching.units[key]
-        place = self._matching.places[key]
-        heading = self._table.headings[place]
+        column_index = self._matching.column_indices[key]
+        heading = self._table.headings[column_index]
         if kind is kinds.TIME or kind is kinds.WEAR:  # "scale / years" is the standards' way to write "scale (years)"
             text = text.removeprefix("/")
         unit = read_unit(text, in_heading=True)
@@ -115,7 +117,7 @@ class ValueReader:
         if key in self._matching.named and not is_known(unit) and re.fullmatch(r"[a-z]{4,}( [a-z]+)+", unit.noun):
             self._notes.append(f"In the heading '{heading}', '{text}' was taken as a remark, and not as a unit.")
             return NO_UNIT
-        raise self._table.heading_address(place).error(f"the heading '{heading}' {fault}")
+        raise self._table.heading_address(column_index).error(f"the heading '{heading}' {fault}")
 
     def _misfit(self, kind: Kind, unit: Unit, key: KeyPath) -> str:
         """Say why a whole column can't be in this unit, if it can't."""
@@ -202,13 +204,13 @@ class ValueReader:
 
     def _check_remarks(self, key: KeyPath, kind: Kind, values: list[Any]) -> None:
         """Refuse plain numbers that a title or a footnote puts in another unit than the study's."""
-        place = self._matching.places[key]
+        column_index = self._matching.column_indices[key]
         units = {value.unit if isinstance(value, Quantity) else NO_UNIT for value in values if value}
         for remark in self._table.remarks:
-            if remark.bears_on(place, self._table.header_row):
+            if remark.bears_on(column_index, self._table.header_row):
                 for stated in remark.units:
                     if any(self._would_change(kind, unit, stated) for unit in units):
-                        heading = self._table.headings[place]
+                        heading = self._table.headings[column_index]
                         raise remark.address.error(
                             f"{shown(remark.text)} may give the unit of '{heading}'. Put the unit in brackets in that "
                             "column's heading, or remove this text."

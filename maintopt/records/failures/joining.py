@@ -21,7 +21,7 @@ def service_of(register: Register, columns: Columns, layout: Layout, notes: list
         remedy = f"Name their column with {pair_option('column', 'unit', 'HEADING')}."
         raise InputError(f"must name its assets, to be matched with the register. {remedy}")
     names = zip(columns.rows, map(asset_key, columns.cells["unit"]))
-    if strangers := [row for row, name in names if name not in register.places]:
+    if strangers := [row for row, name in names if name not in register.asset_indices]:
         name = columns.asset_at(columns.rows.index(strangers[0]))
         notes.append(
             f"Assets that are not in the register, such as {name}, count by their own rows: {listed_rows(strangers)}."
@@ -46,7 +46,7 @@ def joined(spells: Spells, columns: Columns, register: Register, service: Servic
     """Add a spell for each asset that the records don't name. The register's rows are further records, after theirs."""
     names = list(map(asset_key, columns.cells["unit"]))
     first = len(columns.rows)
-    count = register.units - np.isin(list(register.places), names)
+    count = register.units - np.isin(list(register.asset_indices), names)
     entry = np.maximum(service.began - service.born, 0)
     time = service.ended - service.born
     kept = np.flatnonzero((count > 0) & (time > entry))
@@ -58,10 +58,10 @@ def joined(spells: Spells, columns: Columns, register: Register, service: Servic
     for heading, cells in zip(register.table.headings, register.table.columns):
         if np.isnan(read_numbers(cells[:50])).all() and not dates.holds_dates(cells):
             labels[heading] = [
-                cells[register.places[name]] if name in register.places else "" for name in names
+                cells[register.asset_indices[name]] if name in register.asset_indices else "" for name in names
             ] + cells
     said = f"{register.path.name} adds {int(count[kept].sum()):,} assets that never failed."
-    registered = {name: first + place for name, place in register.places.items()}
+    registered = {name: first + index for name, index in register.asset_indices.items()}
     return replace(spells, labels=labels, registered=registered, reading=(*spells.reading, said), **arrays)
 
 

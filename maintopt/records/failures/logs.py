@@ -207,7 +207,7 @@ class _Log:
         if first is None and self._from_renewal:
             self._remark("Units with no 'installed' row were counted from their first renewal, if any", indices[0])
             indices = indices[
-                next((place for place, index in enumerate(indices) if events[index] in _RENEWALS), len(indices)) :
+                next((position for position, index in enumerate(indices) if events[index] in _RENEWALS), len(indices)) :
             ]
             if not indices:
                 return

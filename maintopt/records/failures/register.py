@@ -35,7 +35,7 @@ class Service(NamedTuple):
 class Register:
     path: Path
     table: Table
-    places: dict[str, int]
+    asset_indices: dict[str, int]
     """Each asset's index, by its `asset_key`."""
     installed: np.ndarray
     """In days. This and `ages` are NaN where a row gives the other."""
@@ -72,23 +72,31 @@ def read_register(path: Path, layout: Layout, time_unit: str | None, notes: list
             return _LAST_RANK
         return found
 
-    def merit(cells: list[str]) -> int:
+    def header_score(cells: list[str]) -> int:
         return sum(rank(cell) is not None for cell in cells) and 1 + sum(map(_gives_an_age, cells))
 
     own_notes: list[str] = []
     with under(file=path):
-        sought = Sought(merit, "a column 'name'", "Add a header with name, and installed or age.", limit_of_records())
+        sought = Sought(
+            header_score, "a column 'name'", "Add a header with name, and installed or age.", limit_of_records()
+        )
         of_the_file = FileLayout(date_order=layout.date_order, decimal=layout.decimal, encoding=layout.encoding)
         table = read_table(path, of_the_file, sought, own_notes)
-        ranks = [(rank(heading), place) for place, heading in enumerate(table.headings) if rank(heading) is not None]
-        register = _with_ages(path, table, _places(table, min(ranks)[1]), layout, own_notes)
+        ranks = [
+            (rank(heading), column_index)
+            for column_index, heading in enumerate(table.headings)
+            if rank(heading) is not None
+        ]
+        register = _with_ages(path, table, _asset_indices(table, min(ranks)[1]), layout, own_notes)
     notes += [f"In {path.name}: {note}" for note in own_notes]
     return replace(register, age_unit=register.age_unit or time_unit or "")
 
 
-def column_at(table: Table, place: int) -> Column:
-    refuse_unreadable(table, place)
-    return Column(table.headings[place], table.columns[place], lambda index: table.address(index, place))
+def column_at(table: Table, column_index: int) -> Column:
+    refuse_unreadable(table, column_index)
+    return Column(
+        table.headings[column_index], table.columns[column_index], lambda index: table.address(index, column_index)
+    )
 
 
 def _gives_an_age(heading: str) -> bool:
@@ -99,21 +107,23 @@ def _is_the_age(heading: str) -> bool:
     return read_heading(heading).role_in(REGISTER) == "initial_age"
 
 
-def _places(table: Table, place: int) -> dict[str, int]:
-    places: dict[str, int] = {}
-    for index, cell in enumerate(column_at(table, place).cells):
+def _asset_indices(table: Table, column_index: int) -> dict[str, int]:
+    asset_indices: dict[str, int] = {}
+    for index, cell in enumerate(column_at(table, column_index).cells):
         if cell == "":
-            raise table.address(index, place).error(f"{table.headings[place]} is empty. Name each row, or remove it.")
-        first = places.setdefault(asset_key(cell), index)
+            raise table.address(index, column_index).error(
+                f"{table.headings[column_index]} is empty. Name each row, or remove it."
+            )
+        first = asset_indices.setdefault(asset_key(cell), index)
         if first != index:
             fault = f"{text_of(cell)} is also in row {table.rows[first]}."
-            raise table.address(index, place).error(f"{fault} Give each asset one row.")
-    return places
+            raise table.address(index, column_index).error(f"{fault} Give each asset one row.")
+    return asset_indices
 
 
-def _with_ages(path: Path, table: Table, places: dict[str, int], layout: Layout, notes: list[str]) -> Register:
-    def numbers(place: int, usual: float) -> np.ndarray:
-        column = column_at(table, place)
+def _with_ages(path: Path, table: Table, asset_indices: dict[str, int], layout: Layout, notes: list[str]) -> Register:
+    def numbers(column_index: int, usual: float) -> np.ndarray:
+        column = column_at(table, column_index)
         _, (read,) = read_together([column], table.source.delimiter, layout.decimal, notes)
         for index, (cell, number) in enumerate(zip(column.cells, read.numbers.tolist())):
             if cell != "" and (not number >= 0 or index in read.units):
@@ -121,18 +131,20 @@ def _with_ages(path: Path, table: Table, places: dict[str, int], layout: Layout,
                 raise column.address(index).error(f"{fault} Correct it, with any unit in the heading.")
         return np.nan_to_num(read.numbers, nan=usual)
 
-    installed, ages = np.full((2, len(places)), np.nan)
-    units = np.ones(len(places))
+    installed, ages = np.full((2, len(asset_indices)), np.nan)
+    units = np.ones(len(asset_indices))
     unit = ""
-    for place, heading in enumerate(table.headings):
+    for column_index, heading in enumerate(table.headings):
         if _is_the_age(heading):
-            ages = numbers(place, np.nan)
+            ages = numbers(column_index, np.nan)
             unit = read_heading(heading).unit
         elif headings.speaks_of_installation(heading) and np.isnan(installed).all():
-            installed = np.array(dates.read_dates_or_years(column_at(table, place), layout.date_order, notes), float)
+            installed = np.array(
+                dates.read_dates_or_years(column_at(table, column_index), layout.date_order, notes), float
+            )
         elif role_of(headings.word_of(heading), ASSET_LIST) == "units":
-            units = numbers(place, 1.0)
+            units = numbers(column_index, 1.0)
     if unknown := np.array(table.rows)[np.isnan(installed) & np.isnan(ages)].tolist():
         remedy = "Give each asset one, in a column 'installed' or 'age'."
         raise InputError(f"has no date of installation and no age in {listed_rows(unknown)}. {remedy}")
-    return Register(path, table, places, installed, ages, words.singular(unit) if unit else "", units)
+    return Register(path, table, asset_indices, installed, ages, words.singular(unit) if unit else "", units)

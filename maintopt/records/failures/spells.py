@@ -65,7 +65,9 @@ def read_spells(path: Path, layout: Layout, notes: list[str], register: Register
     is_log = _is_a_log(columns, set(events), layout)
     service = service_of(register, columns, layout, notes, is_log=is_log) if register else None
     known = (
-        dict(zip(register.places, zip(service.born.tolist(), service.ended.tolist()))) if register and service else None
+        dict(zip(register.asset_indices, zip(service.born.tolist(), service.ended.tolist())))
+        if register and service
+        else None
     )
     if is_log:
         spells = from_log(columns, events, idle, layout, notes, questions, known=known)

@@ -8,7 +8,7 @@ from maintopt.records.failures.register import Register, column_at
 from maintopt.records.statistics.ages import Trait
 from maintopt.schema.fields import shown
 from maintopt.sheets.cells import text_of
-from maintopt.sheets.columns import Columns, asset_key, find_place
+from maintopt.sheets.columns import Columns, asset_key, find_column
 from maintopt.sheets.layout import Layout
 from maintopt.sheets.numbers import read_together
 from maintopt.sheets.tables import Table
@@ -20,12 +20,14 @@ def traits_of(columns: Columns, register: Register | None, layout: Layout, notes
     found = {}
     for name in layout.traits:
         is_a_class = name == layout.by
-        if register and (place := find_place(register.table, name)) is not None:
-            listed = _read(register.table, place, register.path, layout, notes, as_words=is_a_class)
-            own = [listed[register.places[asset]] if asset in register.places else None for asset in assets]
-        elif (place := find_place(columns.table, name)) is not None and not register:
+        if register and (column_index := find_column(register.table, name)) is not None:
+            listed = _read(register.table, column_index, register.path, layout, notes, as_words=is_a_class)
+            own = [
+                listed[register.asset_indices[asset]] if asset in register.asset_indices else None for asset in assets
+            ]
+        elif (column_index := find_column(columns.table, name)) is not None and not register:
             by_row = dict(
-                zip(columns.table.rows, _read(columns.table, place, None, layout, notes, as_words=is_a_class))
+                zip(columns.table.rows, _read(columns.table, column_index, None, layout, notes, as_words=is_a_class))
             )
             listed = []
             own = [by_row[row] for row in columns.rows]
@@ -36,7 +38,7 @@ def traits_of(columns: Columns, register: Register | None, layout: Layout, notes
             fault = f"has no column '{name}'. Its columns are: {', '.join(table.headings)}."
             raise InputError(fault, file=register and register.path)
         if None in listed and register:
-            address = register.table.address(listed.index(None), place)
+            address = register.table.address(listed.index(None), column_index)
             with under(file=register.path):
                 raise address.error(f"{name} is empty. Fill it in, since the asset's life depends on it.")
         if None in own:
@@ -48,11 +50,11 @@ def traits_of(columns: Columns, register: Register | None, layout: Layout, notes
 
 
 def _read(
-    table: Table, place: int, path: Path | None, layout: Layout, notes: list[str], *, as_words: bool
+    table: Table, column_index: int, path: Path | None, layout: Layout, notes: list[str], *, as_words: bool
 ) -> list[Trait]:
     """Read a column as numbers if most of its cells are, and else as words, each in its first spelling."""
     with under(file=path):
-        column = column_at(table, place)
+        column = column_at(table, column_index)
         _, (read,) = read_together([column], table.source.delimiter, layout.decimal, [] if as_words else notes)
         numbers = read.numbers.tolist()
         filled = [index for index, cell in enumerate(column.cells) if cell != ""]

@@ -178,18 +178,18 @@ class _Splitter:
         level = self._level[order]
         jumps = renewals.jumps(clock, level, self._usual) if self._told != "none" else {}
         if self._told == "all":
-            jumps = {place + int(level[place] > level[place - 1]): Jump.RENEWAL for place in jumps}
+            jumps = {index + int(level[index] > level[index - 1]): Jump.RENEWAL for index in jumps}
         for moment in stated.get(asset_key(self._columns.asset_at(order[0])), ()):
             if first := renewals.first_reading_after(moment, clock, level):
                 jumps[first] = Jump.RENEWAL
-        for place in (np.flatnonzero(np.diff(clock) == 0) + 1).tolist():
-            if jumps.get(place) is not Jump.RENEWAL:
-                raise self._refusal_of_a_repeat(order[place])
-        for place, jump in sorted(jumps.items()):
+        for index in (np.flatnonzero(np.diff(clock) == 0) + 1).tolist():
+            if jumps.get(index) is not Jump.RENEWAL:
+                raise self._refusal_of_a_repeat(order[index])
+        for index, jump in sorted(jumps.items()):
             if jump is Jump.SLIP:
-                raise self._refusal_of_a_slip(order[place])
-            self._found[jump].append(order[place])
-        return np.split(order, sorted(place for place, jump in jumps.items() if jump is Jump.RENEWAL))
+                raise self._refusal_of_a_slip(order[index])
+            self._found[jump].append(order[index])
+        return np.split(order, sorted(index for index, jump in jumps.items() if jump is Jump.RENEWAL))
 
     def notes(self) -> list[str]:
         notes = []

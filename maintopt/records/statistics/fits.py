@@ -160,5 +160,5 @@ def thinned(life: Lifetime, most: int) -> Lifetime:
     """Return a fitted life with at most so many of its parameter sets, spread evenly over them."""
     if not life.fit or len(draws := life.fit.draws) <= most:
         return life
-    kept = [draws[int((place + 0.5) * len(draws) / most)] for place in range(most)]
+    kept = [draws[int((index + 0.5) * len(draws) / most)] for index in range(most)]
     return life.model_copy(update={"fit": life.fit.model_copy(update={"draws": kept})})

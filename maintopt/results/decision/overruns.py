@@ -33,5 +33,5 @@ def overrun_in_words(plan: Plan) -> str:
 
 def _rounded_up(amount: float) -> str:
     """Return an amount to four digits."""
-    places = 3 - math.floor(math.log10(amount)) if amount > 0 else 0
-    return f"{math.ceil(round(amount * 10.0**places, 8)) / 10.0**places:.{max(places, 0)}f}"
+    decimals = 3 - math.floor(math.log10(amount)) if amount > 0 else 0
+    return f"{math.ceil(round(amount * 10.0**decimals, 8)) / 10.0**decimals:.{max(decimals, 0)}f}"

@@ -110,18 +110,18 @@ class ExperimentRecord:
                 "key": self.key,
                 "objectives": goals.names,
                 "measures": list(self.signs),
-                "settings": [self._setting(place) for place in range(len(self.values))],
+                "settings": [self._setting(index) for index in range(len(self.values))],
                 "tests": [self._test(test) for test in self.tests],
                 "joint_front": (self.joint_front * goals.signs).tolist(),
             }
         )
 
-    def _setting(self, place: int) -> dict[str, Any]:
+    def _setting(self, index: int) -> dict[str, Any]:
         runs = [
-            self.figures_of(place, number) | {"warnings": repeat.warnings, "front": repeat.front}
-            for number, repeat in enumerate(self.repeats[place])
+            self.figures_of(index, number) | {"warnings": repeat.warnings, "front": repeat.front}
+            for number, repeat in enumerate(self.repeats[index])
         ]
-        return {"value": self.values[place], **{name: self.spread(name, place) for name in self.signs}, "runs": runs}
+        return {"value": self.values[index], **{name: self.spread(name, index) for name in self.signs}, "runs": runs}
 
     def _test(self, test: RankTest) -> dict[str, Any]:
         named = {"first": self.values[test.first], "second": self.values[test.second]}

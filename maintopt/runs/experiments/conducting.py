@@ -36,20 +36,20 @@ def conduct(tasks: list[Task], home: ExperimentFolder | None, execution: Executi
     if home:
         codes = ["\n".join(map(folder.code_of, _plugins_of(task.study).values())) for task in tasks]
         files = list(map(home.file_for, tasks, codes))
-    done = {place: repeat for place, file in enumerate(files) if (repeat := folder.read(file))}
+    done = {index: repeat for index, file in enumerate(files) if (repeat := folder.read(file))}
     if done:
         logging.getLogger("maintopt").info("%d of the %d runs are already done.", len(done), len(tasks))
-    if waiting := [(place, task) for place, task in enumerate(tasks) if place not in done]:
+    if waiting := [(index, task) for index, task in enumerate(tasks) if index not in done]:
         with _advising(home), closing(_workers(execution, len(waiting))) as workers:
             workers.check()
             with Progress(execution.progress) as bar:
                 bar.begin("Running", len(done) / len(tasks))
-                for place, repeat in workers.run(waiting):
-                    done[place] = repeat
+                for index, repeat in workers.run(waiting):
+                    done[index] = repeat
                     if files:
-                        folder.write(files[place], repeat)
+                        folder.write(files[index], repeat)
                     bar.show(len(done) / len(tasks), f"{len(done)} of {len(tasks)} runs")
-    return [done[place] for place in range(len(tasks))]
+    return [done[index] for index in range(len(tasks))]
 
 
 def _workers(execution: Execution, runs: int) -> Workers:

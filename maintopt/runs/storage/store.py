@@ -115,10 +115,10 @@ class Store:
         rows = range(archive.generations[-2].evaluations if number > 1 else 0, latest.evaluations)
         scores = archive.scores(np.array(rows, int))
         metrics = list(archive.goals.column)
-        place = {name: index for index, name in enumerate(archive.columns)}
+        position = {name: index for index, name in enumerate(archive.columns)}
         stored = self._columns
-        order = [place[name] for name in stored]
-        early = [place[name] for name in stored if name in metrics]
+        order = [position[name] for name in stored]
+        early = [position[name] for name in stored if name in metrics]
         arrays = archive.genomes(rows), scores.mean[:, order], scores.stderr[:, order], archive.early[rows][:, early]
         evaluations = (
             (row, number, archive.text(row), int(replications), *map(_blob, values))

@@ -62,12 +62,12 @@ def widened(
 
     A metric that wasn't stored is 1 less one that was. Any other new column decides nothing in a search, and is 0.
     """
-    place = {name: index for index, name in enumerate(stored)}
+    position = {name: index for index, name in enumerate(stored)}
     found = np.zeros((len(values), len(wanted)))
-    kept = [column for column, name in enumerate(wanted) if name in place]
-    found[:, kept] = values[:, [place[wanted[column]] for column in kept]]
+    kept = [column for column, name in enumerate(wanted) if name in position]
+    found[:, kept] = values[:, [position[wanted[column]] for column in kept]]
     for column, name in enumerate(wanted):
-        if name not in place and name in problem.metrics:
-            complement = values[:, place[problem.metrics[name].complement]]
+        if name not in position and name in problem.metrics:
+            complement = values[:, position[problem.metrics[name].complement]]
             found[:, column] = complement if errors else 1 - complement
     return found

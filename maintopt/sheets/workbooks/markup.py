@@ -12,7 +12,7 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from maintopt.sheets.cells import Unreadable, column_letters, column_place
+from maintopt.sheets.cells import Unreadable, column_letters, index_of_a_column
 from maintopt.sheets.sources import Looks
 from maintopt.sheets.workbooks.number_formats import NumberFormat, read_format
 
@@ -51,7 +51,7 @@ class Extent(NamedTuple):
 
 @dataclass
 class Markup:
-    """Cells are keyed by their row, from 1, and their place, from 0."""
+    """Cells are keyed by their row, from 1, and their index, from 0."""
 
     looks: Looks = field(default_factory=Looks)
     formats: dict[tuple[int, int], NumberFormat] = field(default_factory=dict)
@@ -86,7 +86,7 @@ class Package:
             if last := re.match(rb'r="([A-Z]+)(\d+)"', chunk[chunk.rfind(b' r="', 0, end) + 1 : end]):
                 last_row = int(last[2])
             wide = set(re.findall(rb' r="([A-Z]{2,3})\d+"[^>]*(?<!/)>', chunk))
-            last_place = max([last_place, *(column_place(letters.decode()) for letters in wide)])
+            last_place = max([last_place, *(index_of_a_column(letters.decode()) for letters in wide)])
             if rows > 10 * most_rows:
                 break
         return Extent(rows, last_row * (last_place + 1))
@@ -103,7 +103,7 @@ class Package:
                     element.clear()
                 elif element.tag.endswith("}col") and _is_true(element.get("hidden")):
                     first, last = int(element.get("min", 1)), int(element.get("max", 1))
-                    found.looks.hidden_places.update(range(first - 1, min(last, 20_000)))
+                    found.looks.hidden_columns.update(range(first - 1, min(last, 20_000)))
         return found
 
     def _read_row(self, row: ElementTree.Element, number: int, styles: dict[str, Style], found: Markup) -> None:
@@ -120,19 +120,19 @@ class Package:
             has_formula = cell[0].tag.endswith("}f")
             if not (style or has_formula or cell.get("t") == "e"):
                 continue
-            place = column_place(cell.get("r", "").rstrip("0123456789")) if cell.get("r") else position
+            column_index = index_of_a_column(cell.get("r", "").rstrip("0123456789")) if cell.get("r") else position
             stored = cell.findtext("{*}v")
-            if has_formula and re.fullmatch(_SUMMING.format(column_letters(place)), cell[0].text or ""):
+            if has_formula and re.fullmatch(_SUMMING.format(column_letters(column_index)), cell[0].text or ""):
                 found.looks.summing_rows.add(number)
             if cell.get("t") == "e":
                 fault = f"is '{stored}', which is a spreadsheet's error. Mend its formula, or type the value."
-                found.unreadable[number, place] = Unreadable.of(stored or "#N/A", fault)
+                found.unreadable[number, column_index] = Unreadable.of(stored or "#N/A", fault)
             elif has_formula and self._lacks_its_value(cell, stored):
-                found.unreadable[number, place] = Unreadable.of(f"={cell[0].text or ''}", _NOT_STORED)
+                found.unreadable[number, column_index] = Unreadable.of(f"={cell[0].text or ''}", _NOT_STORED)
             elif style and style.struck:
-                found.unreadable[number, place] = Unreadable.of("", _STRUCK)
+                found.unreadable[number, column_index] = Unreadable.of("", _STRUCK)
             elif style and style.number_format:
-                found.formats[number, place] = style.number_format
+                found.formats[number, column_index] = style.number_format
 
     def _lacks_its_value(self, cell: ElementTree.Element, stored: str | None) -> bool:
         if not stored:

@@ -29,14 +29,14 @@ class NumberFormat:
     def _text(self, shown: float) -> str:
         digits = f"{abs(shown):.15g}" if self.decimals is None else f"{abs(shown):.{self.decimals}f}"
         whole, point, fraction = digits.partition(".")
-        first = min(place for place, part in enumerate(self.whole) if part in _DIGITS)
+        first = min(index for index, part in enumerate(self.whole) if part in _DIGITS)
         text = ""
-        for place in reversed(range(len(self.whole))):
-            part = self.whole[place]
+        for index in reversed(range(len(self.whole))):
+            part = self.whole[index]
             if part not in _DIGITS:
                 text = part[1:] + text
             elif whole:
-                taken = len(whole) if place == first else 1
+                taken = len(whole) if index == first else 1
                 text = whole[-taken:] + text
                 whole = whole[:-taken]
             elif part == "0":
@@ -52,13 +52,13 @@ def read_format(code: str) -> NumberFormat | None:
     parts = parts[: parts.index(";")] if ";" in parts else parts
     general = any(part.casefold() == "general" or re.match("[eE][-+]0", part) for part in parts)
     parts = ["#" if part.casefold() == "general" else part for part in parts if not re.match("[eE][-+]0", part)]
-    places = [place for place, part in enumerate(parts) if part in _DIGITS]
-    if not places or ("?" in parts and "/" in parts):  # text, or a fraction
+    indices = [index for index, part in enumerate(parts) if part in _DIGITS]
+    if not indices or ("?" in parts and "/" in parts):  # text, or a fraction
         return None
-    last = places[-1]
+    last = indices[-1]
     point = parts.index(".") if "." in parts[:last] else last + 1
     thousands = len(re.match(r"\.?(,*)", "".join(parts[last + 1 :]))[1])  # type: ignore[index]
-    before, after = ("".join(map(_literal, some)) for some in (parts[: places[0]], parts[last + 1 :]))
+    before, after = ("".join(map(_literal, some)) for some in (parts[: indices[0]], parts[last + 1 :]))
     unit = read_unit(f"{before} {after}".strip(" +")) if (before + after).strip() else Unit()
     if thousands:  # the format's own letter for them, if any, says nothing more
         unit = replace(unit, multiple=1000.0**thousands, noun="" if unit.noun == "m" else unit.noun)

@@ -89,17 +89,17 @@ def _source(workbook: CalamineWorkbook, package: Package | None, name: str, hidd
 
 
 def _apply(markup: Markup, grid: Grid) -> None:
-    for (row, place), number_format in markup.formats.items():
-        value = _cell(grid, row - 1, place)
+    for (row, column_index), number_format in markup.formats.items():
+        value = _cell(grid, row - 1, column_index)
         if type(value) in (int, float):
-            grid[row - 1][place] = number_format.applied_to(value)
-    for (row, place), unreadable in markup.unreadable.items():
-        text = unreadable or text_of(_cell(grid, row - 1, place))
+            grid[row - 1][column_index] = number_format.applied_to(value)
+    for (row, column_index), unreadable in markup.unreadable.items():
+        text = unreadable or text_of(_cell(grid, row - 1, column_index))
         if not text:
             continue
         grid.extend([] for _ in range(row - len(grid)))  # calamine ends a sheet at its last value
-        grid[row - 1].extend([""] * (place + 1 - len(grid[row - 1])))
-        grid[row - 1][place] = Unreadable.of(text, unreadable.fault)
+        grid[row - 1].extend([""] * (column_index + 1 - len(grid[row - 1])))
+        grid[row - 1][column_index] = Unreadable.of(text, unreadable.fault)
 
 
 def _fill_merged(grid: Grid, first: tuple[int, int], last: tuple[int, int], looks: Looks) -> None:
@@ -111,9 +111,9 @@ def _fill_merged(grid: Grid, first: tuple[int, int], last: tuple[int, int], look
         looks.spanned_rows.add(first[0] + 1)
     for cells in grid[first[0] : last[0] + 1]:
         if any(cell != "" for cell in cells):
-            for place in range(first[1], min(last[1] + 1, len(cells))):
-                cells[place] = value
+            for column_index in range(first[1], min(last[1] + 1, len(cells))):
+                cells[column_index] = value
 
 
-def _cell(grid: Grid, index: int, place: int) -> Any:
-    return grid[index][place] if index < len(grid) and place < len(grid[index]) else ""
+def _cell(grid: Grid, index: int, column_index: int) -> Any:
+    return grid[index][column_index] if index < len(grid) and column_index < len(grid[index]) else ""

@@ -22,9 +22,9 @@ def convergence(record: ExperimentRecord, *, ax: "Axes | None" = None) -> "Axes"
     """Draw each setting's median against the evaluations, in a band from the lower to the upper quartile."""
     ax = drawing.axes(ax)
     late = []
-    for place in range(len(record.values)):
-        counts, (first, median, third) = record.curve(place)
-        style = _style(record, place)
+    for index in range(len(record.values)):
+        counts, (first, median, third) = record.curve(index)
+        style = _style(record, index)
         ax.step(counts, median, where="post", marker="o" if len(counts) == 1 else "", **style)
         ax.fill_between(counts, first, third, color=style["color"], **_BAND)
         late += [*first[counts >= counts[-1] / 5], *third[counts >= counts[-1] / 5]]
@@ -60,11 +60,11 @@ def _shares(record: ExperimentRecord, ax: "Axes") -> "Axes":
     reached = record.reached["best"]
     sign = record.signs["best"]
     worst = reached[np.isfinite(reached)].max(initial=-np.inf)
-    for place, values in enumerate(reached):
+    for index, values in enumerate(reached):
         found = np.sort(values[np.isfinite(values)])
         shares = np.arange(len(found) + 1) / len(values)
         ends = sign * np.array([*found[:1], *found, worst] if len(found) else [])
-        ax.step(ends, [*shares, shares[-1]][: len(ends)], where="post", **_style(record, place))
+        ax.step(ends, [*shares, shares[-1]][: len(ends)], where="post", **_style(record, index))
     ax.set_ylim(-0.02, 1.02)
     ax.locator_params(axis="x", nbins=6)
     drawing.number_ticks(ax.xaxis)

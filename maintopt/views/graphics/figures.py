@@ -136,11 +136,11 @@ def sweep(swept: SweptRuns, *, ax: "Axes | None" = None) -> "Axes":
     """The best plan's figure against the swept input. Where few plans win, each has its own colour."""
     ax = drawing.axes(ax)
     problem = swept.study.problem
-    found = [(place, plan) for place, plan in enumerate(swept.plans) if plan]
+    found = [(index, plan) for index, plan in enumerate(swept.plans) if plan]
     numeric = all(type(value) in (int, float) and np.isfinite(value) for value in swept.values)
     where = swept.values if numeric else list(range(len(swept.values)))
     found.sort(key=lambda pair: where[pair[0]])
-    ax.plot([where[place] for place, _ in found], _means([plan for _, plan in found], swept.metric), color="#C5CBD0")
+    ax.plot([where[index] for index, _ in found], _means([plan for _, plan in found], swept.metric), color="#C5CBD0")
     paths = formats.decisions([plan.policy for _, plan in found])
     labels = [formats.summary(problem, plan.policy, paths) for _, plan in found]
     if len(set(labels)) > 6 or max(map(len, labels), default=0) > 90:
@@ -148,7 +148,7 @@ def sweep(swept: SweptRuns, *, ax: "Axes | None" = None) -> "Axes":
     for label, colour in zip(dict.fromkeys(labels), drawing.COLOURS):
         members = [pair for pair, own in zip(found, labels) if own == label]
         estimates = [formats.shown(plan, swept.metric) for _, plan in members]
-        places = [where[place] for place, _ in members]
+        places = [where[index] for index, _ in members]
         means = [estimate.mean for estimate in estimates]
         ax.errorbar(
             places, means, _errors(estimates), fmt="o", color=colour, label=drawing.legend_label(label), zorder=3
@@ -204,5 +204,5 @@ def _levels(among: Sequence[policies.Policy], name: str, path: tuple) -> tuple[l
         values = [len(value or ()) for value in values]
         name = f"{name}: how many"
     levels = sorted(set(values), key=lambda value: (0, value) if isinstance(value, int | float) else (1, str(value)))
-    places = {level: place for place, level in enumerate(levels)}
+    places = {level: index for index, level in enumerate(levels)}
     return levels, [places[value] for value in values], name

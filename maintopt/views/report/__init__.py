@@ -184,21 +184,21 @@ def _decision(front: list[Plan], path: tuple) -> dict[str, Any]:
     if sum(map(len, lists)) > _MOST_DOTS:
         name = f"{name}: how many"
         lists = [[len(items)] for items in lists]
-    dots = [(place, item) for place, items in enumerate(lists) for item in items if item is not None]
+    dots = [(index, item) for index, items in enumerate(lists) for item in items if item is not None]
     numbers = [item for _, item in dots if type(item) in (int, float) and math.isfinite(item)]
-    endless = [place for place, item in dots if item == math.inf]
+    endless = [index for index, item in dots if item == math.inf]
     if len(numbers) + len(endless) < len(dots) or not numbers:
         labels = [words.setting(item) for _, item in dots]
         return {
             "name": name,
-            "plans": [place for place, _ in dots],
+            "plans": [index for index, _ in dots],
             "values": labels,
             "type": "category",
             "endless": [],
         }
     kind = "log" if 0 < 1_000 * min(numbers) < max(numbers) else "linear"
-    places = [place for place, item in dots if item != math.inf]
-    return {"name": name, "plans": places, "values": numbers, "type": kind, "endless": endless}
+    indices = [index for index, item in dots if item != math.inf]
+    return {"name": name, "plans": indices, "values": numbers, "type": kind, "endless": endless}
 
 
 def _cut(toml: str, remedy: str) -> str:

@@ -14,7 +14,12 @@ from tests.helpers import DATA, weibull
 
 CASES = json.loads((DATA / "long-run.json").read_text())["exact"]
 GEARBOX = {"required": 1, "hidden": False, "life": weibull(3, 8), "preventive_cost": 200, "replacement_cost": 1000}
-TRIP = {"required": 0, "life": {"distribution": "exponential", "mean": 40}, "repair_cost": 300, "downtime_cost": 800}
+SIDE_TRIP = {
+    "required": 0,
+    "life": {"distribution": "exponential", "mean": 40},
+    "repair_cost": 300,
+    "downtime_cost": 800,
+}
 
 
 def study_of(groups, replications=100_000, seed=1, **problem):
@@ -116,11 +121,11 @@ def test_undiscounted_repairs_without_end_get_a_note_and_a_result(caplog):
 
 
 def test_a_failure_that_is_never_looked_for_stays():
-    assert scored({"trip": TRIP}, {}, 2_000).means["cost_rate"] == pytest.approx(800, rel=0.005)
+    assert scored({"trip": SIDE_TRIP}, {}, 2_000).means["cost_rate"] == pytest.approx(800, rel=0.005)
 
 
 def test_nothing_special_happens_at_the_horizon():
-    plan = scored({"trip": TRIP}, {"inspection_interval": 4}, horizon=12, inspection_cost=120)
+    plan = scored({"trip": SIDE_TRIP}, {"inspection_interval": 4}, horizon=12, inspection_cost=120)
     found = -math.expm1(-4 / 40)
     assert plan.means["maintenance_cost"] == pytest.approx(2 * (120 + 300 * found), rel=0.005)
     assert plan.means["cost"] - plan.means["maintenance_cost"] == pytest.approx(3 * 800 * (4 - 40 * found), rel=0.02)
@@ -128,7 +133,7 @@ def test_nothing_special_happens_at_the_horizon():
 
 
 def test_a_rhythm_is_one_plan_however_it_is_written():
-    study = study_of({"trip": TRIP}, 500, horizon=12, inspection_cost=120)
+    study = study_of({"trip": SIDE_TRIP}, 500, horizon=12, inspection_cost=120)
     spellings = [{"inspection_interval": 6}, {"inspection_times": [6, 12]}, {"inspection_times": [6]}]
     interval, listed, once = study.evaluate(spellings)
     assert listed.means == pytest.approx(interval.means)

@@ -46,8 +46,8 @@ def next_age(work: Work, law: LawRow, key: np.uint64, age: float, share: float) 
 
 
 @inlined
-def duration(work: Work, law: LawRow, place: np.uint64, purpose: int, variant: int) -> float:
+def duration(work: Work, law: LawRow, draw_key: np.uint64, purpose: int, variant: int) -> float:
     """`variant` keeps apart, among the remembered draws, the laws that share a key."""
     if law.distribution == FIXED:
         return law.first
-    return next_age(work, law, subkey(place, purpose, 0), -float(variant), 1.0)
+    return next_age(work, law, subkey(draw_key, purpose, 0), -float(variant), 1.0)

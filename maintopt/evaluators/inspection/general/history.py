@@ -51,7 +51,7 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
     end = batch.first_time[policy + 1]
     inspections = 0
     for _ in range(system.most_steps + end - cursor):
-        if seldom(now.has_trips) and (side_trips.follow(system, work) or cursor == end):
+        if seldom(now.has_side_trips) and (side_trips.follow(system, work) or cursor == end):
             side_trips.come_back(work)
             cursor = now.cursor
             inspections = now.inspections
@@ -74,8 +74,8 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
         elif in_shutdown(work) and is_settled and _is_the_shutdown_over(batch, work):
             outages.end_shutdown(system, work)
             continue
-        elif seldom(now.next_trip < min(time, planned)):
-            advance(system, now, now.next_trip)
+        elif seldom(now.next_side_trip < min(time, planned)):
+            advance(system, now, now.next_side_trip)
             now.cursor = cursor
             now.inspections = inspections
             side_trips.set_out(system, work)
@@ -105,7 +105,7 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
             continue
         else:
             advance(system, now, time)
-            if seldom(now.has_trips):
+            if seldom(now.has_side_trips):
                 side_trips.before_an_event(system, work, index)
             if index >= len(work.parts):
                 group = _attend_to_the_plant(system, work, index)
@@ -289,7 +289,7 @@ def _close(system: System, work: Work, crews: int) -> None:
                     units.charge_downtime(work, part.mode, part.unit, part)
                 if system.modes[part.mode].stops:
                     output.follow_a_part(work, part, -1)
-    if seldom(now.has_trips):
+    if seldom(now.has_side_trips):
         side_trips.close(system, work)
     if seldom(now.watched) and crews < NO_LIMIT:
         entry = log(work, kinds.CREW, NO_ONE, NO_ONE)

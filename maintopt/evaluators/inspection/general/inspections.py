@@ -80,4 +80,4 @@ def _takes_part(system: System, work: Work, number: int, what: int, inspection: 
 def _is_detected(part: PartState, detection: float) -> bool:
     """Take one more look at a fault. Every plan needs the same number of looks to find it."""
     part.looks += 1
-    return detection == 1 or uniform(subkey(part.place, streams.DETECTION, part.looks)) < detection
+    return detection == 1 or uniform(subkey(part.failure_key, streams.DETECTION, part.looks)) < detection

@@ -154,17 +154,17 @@ def start_job(system: System, work: Work, index: int) -> bool:
     part = work.parts[uint64(index)]
     now = work.now[0]
     pay(work, part)
-    place = part.place
+    draw_key = part.failure_key
     purpose = streams.REPAIR_TIME
     if part.job != at.REPAIRS:
         change_stock(work, part.store, -1)
-        place = subkey(part.key, part.life, 0)
+        draw_key = subkey(part.key, part.life, 0)
         purpose = streams.RENEWAL_TIME
     now.free_crews -= 1
     if has_machines(work) and now.has_opportunities and system.modes[part.mode].stops:
         for other in range(part.head, part.head + system.groups[part.group].modes):
             take_an_opportunity(system, work, other)
-    length = duration(work, system.laws[part.mode, part.job], place, purpose, part.job)
+    length = duration(work, system.laws[part.mode, part.job], draw_key, purpose, part.job)
     if length == 0:
         return True
     count(work, part.mode, at.IN_WORK, once(now) * min(length, system.horizon - now.time))
@@ -181,7 +181,7 @@ def finish_job(system: System, work: Work, index: int) -> None:
     is_a_repair = part.job == at.REPAIRS
     if is_a_repair:
         part.repairs += 1
-        part.place = subkey(part.key, part.life, part.repairs)
+        part.failure_key = subkey(part.key, part.life, part.repairs)
         if not mode.wear_limit:
             part.age = min(part.age * (1 - mode.repair_restores), mode.oldest)
     else:
@@ -280,11 +280,11 @@ def order(system: System, work: Work, part: PartState) -> None:
     store = work.stores[part.store]
     law = system.lead_times[part.store]
     arrives = work.now[0].time + duration(work, law, subkey(part.key, part.life, 0), streams.LEAD_TIME, 0)
-    place = store.end_order
-    while place > store.first_order and work.deliveries[place - 1] < arrives:
-        work.deliveries[place] = work.deliveries[place - 1]
-        place -= 1
-    work.deliveries[place] = arrives
+    index = store.end_order
+    while index > store.first_order and work.deliveries[index - 1] < arrives:
+        work.deliveries[index] = work.deliveries[index - 1]
+        index -= 1
+    work.deliveries[index] = arrives
     store.end_order += 1
     set_timer(work, len(work.parts) + part.store, work.deliveries[store.end_order - 1])
 

@@ -42,7 +42,7 @@ def simulate(
         for replication in range(start, end):
             key = subkey(stream, 0, replication)
             for policy in range(len(batch.rules)):
-                if work.trips.uses[policy] == at.SKIPPED:
+                if work.side_trips.uses[policy] == at.SKIPPED:
                     continue
                 logged = now.logged
                 if not run_history(system, batch, work, policy, key):
@@ -110,7 +110,7 @@ def _price_history(system: System, batch: Batch, work: Work, policy: int) -> Non
     spent += system.opportunistic_cost * history[at.DISCOUNTED_FAILURES]
     history[at.COST] = spent + penalties
     history[at.MAINTENANCE_COST] = spent
-    if not work.now[0].has_trips:
+    if not work.now[0].has_side_trips:
         history[at.UNRELIABILITY] = history[at.FAILURES] > 0
     history[at.RELIABILITY] = 1 - history[at.UNRELIABILITY]
     history[at.AVAILABILITY] = 1 - downtime / (max(counted_units, 1) * system.duration)

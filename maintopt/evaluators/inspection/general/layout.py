@@ -174,7 +174,7 @@ class System(NamedTuple):
         return self.failing_every(1e150)._replace(groups=groups)
 
 
-class Trips(NamedTuple):
+class SideTrips(NamedTuple):
     """How the side trips of each policy are made. See `trips.py`."""
 
     uses: np.ndarray  # [policy]: SKIPPED, COUNTING, FOR_COSTS or FOR_ALL
@@ -182,7 +182,7 @@ class Trips(NamedTuple):
     seen: np.ndarray  # [policy, section, level, what is seen]
 
     @classmethod
-    def none(cls, policies: int) -> "Trips":
+    def none(cls, policies: int) -> "SideTrips":
         return cls(np.zeros(policies, np.int64), np.zeros((0, 0, 1)), np.zeros((0, 0, 0, 0)))
 
 

@@ -102,7 +102,7 @@ def _fails_to_start(work: Work, part: PartState, chance: float) -> bool:
     now = work.now[0]
     forced = max(chance, _FORCED_START_FAILURE)
     if seldom(now.is_forced):
-        fails = uniform(subkey(now.trip_key, streams.START, part.head)) < forced
+        fails = uniform(subkey(now.side_trip_key, streams.START, part.head)) < forced
     else:
         fails = uniform(subkey(subkey(part.key, part.life, 0), streams.START, part.starts)) < chance
     now.start_odds *= forced / chance if fails else (1 - forced) / (1 - chance)
@@ -155,7 +155,7 @@ def end_outage(work: Work) -> None:
     work.history[at.DISCOUNTED_OUTAGE] += discounted
     if not now.outage_is_a_failure:
         work.history[at.PLANNED_OUTAGE_COST] += discounted  # it gets its price with the rest
-    if seldom(now.has_trips):
+    if seldom(now.has_side_trips):
         work.weighed[now.outage_group, OUTAGE] += now.outage_weight * down
         work.weighed[now.outage_group, DISCOUNTED_OUTAGE] += now.outage_weight * discounted
     if seldom(now.watched):

@@ -138,7 +138,7 @@ def settle(work: Work) -> None:
             excess = now.shortfall - now.least_shortfall
             work.history[at.LOST_FOR_CAPACITY] += now.least_shortfall * span
             now.blame += excess * span / max(now.short_groups, 1)
-            if seldom(now.has_trips):
+            if seldom(now.has_side_trips):
                 unweighed = now.least_shortfall
                 _weigh_a_loss(work, excess * span, excess * discounted_span)
         work.history[at.SHORTFALL] += unweighed * span

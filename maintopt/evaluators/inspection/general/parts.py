@@ -36,16 +36,16 @@ def draw_failure(system: System, work: Work, part: PartState) -> None:
     """Draw the two ages of a life: when a defect first shows, and when the part fails."""
     mode = system.modes[part.mode]
     law = system.laws[part.mode, at.LIFE]
-    part.place = subkey(part.key, part.life, part.repairs)
+    part.failure_key = subkey(part.key, part.life, part.repairs)
     part.looks = 0
     part.defect_seen = 0
     if mode.wear_limit:
         begin_life(work, mode, law, part)
         return
     own_hazard = mode.own_hazard if has_machines(work) else 1.0
-    part.failure_age = next_age(work, law, part.place, part.age, own_hazard) if own_hazard else math.inf
+    part.failure_age = next_age(work, law, part.failure_key, part.age, own_hazard) if own_hazard else math.inf
     if mode.shows_defects:
-        warning = duration(work, system.laws[part.mode, at.PF_INTERVAL], part.place, streams.PF_INTERVAL, 0)
+        warning = duration(work, system.laws[part.mode, at.PF_INTERVAL], part.failure_key, streams.PF_INTERVAL, 0)
         part.defect_start = part.failure_age - warning
         part.defect_width = 0.0
 

@@ -46,8 +46,8 @@ def draw_by_force(system: System, work: Work, section: int) -> bool:
     is_up, has_failed, odds = _draw_a_section(system, work, section, _BY_FORCE, state.forced_chance)
     # The attempts that its own past took are an unbiased estimate of 1 / P(the section is up).
     state.past_share = state.past_attempts / (1 + odds)
-    for place in range(system.first_of_section[section], system.first_of_section[section + 1]):
-        number = system.sections[uint64(place)]
+    for position in range(system.first_of_section[section], system.first_of_section[section + 1]):
+        number = system.sections[uint64(position)]
         for index in range(work.groups[number].first, work.groups[number].end):
             parts.draw_failure(system, work, work.parts[uint64(index)])
             parts.arm(system, work, index)
@@ -57,19 +57,19 @@ def draw_by_force(system: System, work: Work, section: int) -> bool:
 
 @outlined
 def _draw_until_it_is_up(system: System, work: Work, section: int) -> None:
-    has_trips = work.now[0].has_trips > 0
-    forced_chance = _forced_chance(system, work, section) if has_trips else 0.0
+    has_side_trips = work.now[0].has_side_trips > 0
+    forced_chance = _forced_chance(system, work, section) if has_side_trips else 0.0
     for attempt in range(_ATTEMPTS):
         is_up, has_failed, odds = _draw_a_section(system, work, section, attempt, forced_chance)
         if is_up:
-            if has_trips and forced_chance > 0:
+            if has_side_trips and forced_chance > 0:
                 state = work.sections[uint64(section)]
                 state.forced_chance = forced_chance
                 state.past_attempts = attempt + 1
                 state.past_share = 1 / (1 + odds) if has_failed else 1.0
             return
-    for place in range(system.first_of_section[section], system.first_of_section[section + 1]):
-        group = work.groups[system.sections[uint64(place)]]
+    for position in range(system.first_of_section[section], system.first_of_section[section + 1]):
+        group = work.groups[system.sections[uint64(position)]]
         for index in range(group.first, group.end):
             work.parts[uint64(index)].earlier_failure = math.inf
 
@@ -81,8 +81,8 @@ def _forced_chance(system: System, work: Work, section: int) -> float:
     end = system.first_of_section[section + 1]
     spare_units = 0
     unwatched_parts = 0
-    for place in range(first, end):
-        number = system.sections[uint64(place)]
+    for position in range(first, end):
+        number = system.sections[uint64(position)]
         group = work.groups[number]
         spare_units = max(spare_units, group.units - system.groups[number].required)
         for index in range(group.first, group.end):
@@ -105,15 +105,15 @@ def _draw_a_section(
     end = system.first_of_section[section + 1]
     has_failed = False
     odds = 1.0
-    for place in range(first, end):
-        number = system.sections[uint64(place)]
+    for index in range(first, end):
+        number = system.sections[uint64(index)]
         working, own_odds = _draw_a_group(system, work, number, attempt, forced_chance)
         _tell_diagram(system, work, number, working)
         has_failed = has_failed or working < work.groups[number].units
         odds *= own_odds
     is_up = diagram_works(work)
-    for place in range(first, end):
-        number = system.sections[uint64(place)]
+    for index in range(first, end):
+        number = system.sections[uint64(index)]
         _tell_diagram(system, work, number, work.groups[number].running)
     return is_up, has_failed, odds
 

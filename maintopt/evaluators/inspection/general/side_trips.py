@@ -47,18 +47,18 @@ _MOST_TRIPS = 20_000
 @inlined
 def begin_history(system: System, work: Work) -> None:
     now = work.now[0]
-    now.has_trips = work.trips.uses[now.policy]
-    now.next_trip = math.inf
+    now.has_side_trips = work.side_trips.uses[now.policy]
+    now.next_side_trip = math.inf
     now.depth = 0
     now.pasts_left = 0
-    if not now.has_trips:
+    if not now.has_side_trips:
         return
     if system.has_a_past:
         now.pasts_left = len(work.sections)
     now.loss_weight = 1.0
     for number in range(len(work.losses) if has_machines(work) else 0):
         work.losses[number, 0] = work.losses[number, 1] = 0.0
-    now.trip_key = subkey(now.key, streams.SHOCKS, streams.TRIP)
+    now.side_trip_key = subkey(now.key, streams.SHOCKS, streams.SIDE_TRIP)
     now.is_over = 0
     now.is_forced = 0
     now.has_failed = 0
@@ -76,7 +76,7 @@ def begin_history(system: System, work: Work) -> None:
         section.forced_chance = 0.0
         section.past_share = 1.0
         _arrive(work, number)
-    _find_the_next_trip(work)
+    _find_the_next(work)
 
 
 @inlined
@@ -91,17 +91,17 @@ def _arrive(work: Work, number: int) -> None:
     section = work.sections[uint64(number)]
     section.visits += 1
     section.since = now.time
-    section.rate = work.trips.rates[now.policy, number, _level_of(work, section)]
-    section.phase = uniform(subkey(now.trip_key, number, section.visits))
-    _time_the_next_trip(section)
+    section.rate = work.side_trips.rates[now.policy, number, _level_of(work, section)]
+    section.phase = uniform(subkey(now.side_trip_key, number, section.visits))
+    _time_the_next(section)
 
 
 @inlined
-def _time_the_next_trip(section: SectionState) -> None:
-    trips = section.phase
+def _time_the_next(section: SectionState) -> None:
+    side_trips = section.phase
     if section.level and section.rate:
-        trips = _PATIENCE * math.expm1(trips / _PATIENCE)
-    section.next_trip = section.since + trips / section.rate
+        side_trips = _PATIENCE * math.expm1(side_trips / _PATIENCE)
+    section.next_side_trip = section.since + side_trips / section.rate
 
 
 @inlined
@@ -113,13 +113,13 @@ def _rate_now(work: Work, section: SectionState) -> float:
 
 
 @inlined
-def _find_the_next_trip(work: Work) -> None:
+def _find_the_next(work: Work) -> None:
     now = work.now[0]
-    now.next_trip = math.inf
+    now.next_side_trip = math.inf
     if now.depth and not now.is_over:
-        now.next_trip = work.sections[uint64(now.trip_section)].next_trip
+        now.next_side_trip = work.sections[uint64(now.side_trip_section)].next_side_trip
     for number in range(0 if now.depth else len(work.sections)):
-        now.next_trip = min(now.next_trip, work.sections[uint64(number)].next_trip)
+        now.next_side_trip = min(now.next_side_trip, work.sections[uint64(number)].next_side_trip)
 
 
 @inlined
@@ -141,8 +141,8 @@ def _appeal(system: System, work: Work, section: int, number: int) -> float:
 def _choose(system: System, work: Work, section: int, reach: float) -> tuple[int, float]:
     """Add up the appeal of a section's failures. Return the timer of the one that passes `reach`, and the sum."""
     total = 0.0
-    for place in range(system.first_of_section[section], system.first_of_section[section + 1]):
-        number = system.sections[uint64(place)]
+    for failure_key in range(system.first_of_section[section], system.first_of_section[section + 1]):
+        number = system.sections[uint64(failure_key)]
         appeal = _appeal(system, work, section, number)
         group = work.groups[uint64(number)]
         for index in range(group.first, group.end):
@@ -163,16 +163,16 @@ def _choose(system: System, work: Work, section: int, reach: float) -> tuple[int
 def set_out(system: System, work: Work) -> None:
     """Begin the trip that is due, if anything can be made to fail. That failure is then the next event."""
     now = work.now[0]
-    number = work.now[0].trip_section
+    number = work.now[0].side_trip_section
     if not now.depth:
         number = 0
-        while work.sections[uint64(number)].next_trip > now.next_trip:
+        while work.sections[uint64(number)].next_side_trip > now.next_side_trip:
             number += 1
     section = work.sections[uint64(number)]
-    key = subkey(subkey(now.trip_key, number, section.visits), streams.TRIP, int(section.phase))
+    key = subkey(subkey(now.side_trip_key, number, section.visits), streams.SIDE_TRIP, int(section.phase))
     section.phase += 1
-    _time_the_next_trip(section)
-    _find_the_next_trip(work)
+    _time_the_next(section)
+    _find_the_next(work)
     total = _choose(system, work, number, math.inf)[1] if _rate_now(work, section) else 0.0
     if not total:
         return
@@ -184,7 +184,7 @@ def set_out(system: System, work: Work) -> None:
         part = work.parts[uint64(slot)]
         part.failure_age = parts.age_now(work, part)
         part.fails_at = now.time
-        part.key = part.place = subkey(key, 0, 0)  # so that its job takes a time of its own
+        part.key = part.failure_key = subkey(key, 0, 0)  # so that its job takes a time of its own
 
 
 @inlined
@@ -195,7 +195,7 @@ def set_out_into_the_past(system: System, work: Work) -> None:
     number = now.pasts_left
     if not work.sections[uint64(number)].forced_chance:
         return
-    _leave(work, number, subkey(now.trip_key, streams.SHOCKS, number))
+    _leave(work, number, subkey(now.side_trip_key, streams.SHOCKS, number))
     now.depth = 1
     now.pasts_left = 0
     now.is_over = not past.draw_by_force(system, work, number)
@@ -208,10 +208,10 @@ def _leave(work: Work, section: int, key: np.uint64) -> None:
     saved = work.saved[work.now[0].depth]
     for word in range(len(saved)):
         saved[word] = work.state[word]
-    now.trip_key = key
-    now.trip_section = section
-    now.trip_level = work.sections[uint64(section)].level + 1
-    now.next_trip = math.inf
+    now.side_trip_key = key
+    now.side_trip_section = section
+    now.side_trip_level = work.sections[uint64(section)].level + 1
+    now.next_side_trip = math.inf
     now.loss_weight = 0.0  # a loss that is under way is the history's
     now.watched = now.logs_inspections = 0
 
@@ -244,7 +244,7 @@ def before_an_event(system: System, work: Work, slot: int) -> None:
 def _rate_of_forcing(system: System, work: Work, group: int) -> float:
     now = work.now[0]
     number = system.groups[group].section
-    if number < 0 or (now.depth > 0 and number != now.trip_section):
+    if number < 0 or (now.depth > 0 and number != now.side_trip_section):
         return 0.0
     rate = _rate_now(work, work.sections[uint64(number)]) * _appeal(system, work, number, group)
     return rate / _choose(system, work, number, math.inf)[1] if rate > 0 else 0.0
@@ -276,7 +276,7 @@ def _follow_a_group(system: System, work: Work, changed: int) -> None:
     if now.is_forced:
         now.depth += 1
         work.weighed[NO_ONE, state.TRIPS_MADE] += 1
-    if kind.section < 0 or now.is_over or (now.depth and kind.section != now.trip_section):
+    if kind.section < 0 or now.is_over or (now.depth and kind.section != now.side_trip_section):
         return
     section = work.sections[uint64(kind.section)]
     down = 0
@@ -297,8 +297,8 @@ def _follow_a_group(system: System, work: Work, changed: int) -> None:
         _record(work, kind.section, ARRIVALS, rise)
         group.down = down
         _arrive(work, kind.section)
-    now.is_over = now.depth > 0 and section.level < now.trip_level and not _is_at_its_start(work, section)
-    _find_the_next_trip(work)
+    now.is_over = now.depth > 0 and section.level < now.side_trip_level and not _is_at_its_start(work, section)
+    _find_the_next(work)
 
 
 @inlined
@@ -309,8 +309,8 @@ def _is_at_its_start(work: Work, section: SectionState) -> bool:
 
 @inlined
 def _record(work: Work, number: int, what: int, amount: float) -> None:
-    if len(work.trips.seen):
-        work.trips.seen[work.now[0].policy, number, _level_of(work, work.sections[uint64(number)]), what] += amount
+    if len(work.side_trips.seen):
+        work.side_trips.seen[work.now[0].policy, number, _level_of(work, work.sections[uint64(number)]), what] += amount
 
 
 @inlined
@@ -321,7 +321,7 @@ def _weight_of(system: System, work: Work, group: int) -> float:
     """
     now = work.now[0]
     number = NO_ONE if group == NO_ONE else system.groups[group].section
-    if now.depth and (number != now.trip_section or now.is_over):
+    if now.depth and (number != now.side_trip_section or now.is_over):
         return 0.0
     if number < 0:
         return 1.0
@@ -346,7 +346,7 @@ def come_back(work: Work) -> None:
     if has_machines(work):
         output.settle(work)
     if not now.is_over:  # it has met the horizon
-        _record(work, now.trip_section, TIME_SPENT, now.time - work.sections[uint64(now.trip_section)].since)
+        _record(work, now.side_trip_section, TIME_SPENT, now.time - work.sections[uint64(now.side_trip_section)].since)
     saved = work.saved[now.depth - 1]
     for word in range(len(saved)):
         work.state[word] = saved[word]
@@ -377,5 +377,5 @@ def close(system: System, work: Work) -> None:
     history[at.OUTAGE] = outage
     history[at.DISCOUNTED_OUTAGE] = discounted
     history[at.UNRELIABILITY] = now.has_failed
-    if now.has_trips == at.FOR_ALL:
+    if now.has_side_trips == at.FOR_ALL:
         history[at.UNRELIABILITY] = work.weighed[NO_ONE, state.FIRST_FAILURES]

@@ -35,7 +35,7 @@ class PartState:
     unit: np.uint32  # its unit's number within the group
     head: np.uint32  # its unit's first part, under whose number the unit's state is kept
     key: np.uint64
-    place: np.uint64  # the key of its coming failure
+    failure_key: np.uint64  # the key of its coming failure
     state: int
     job: int
     raised_at: float
@@ -117,7 +117,7 @@ class SectionState:
     visits: int  # how often its level has changed
     rate: float  # of side trips, when it came to this level
     phase: float  # how many it will have made at this level by the next, counted from a random fraction
-    next_trip: float
+    next_side_trip: float
     # For failures before the start. See `past.py`.
     forced_chance: float  # 0 if no trip is made into its past
     past_attempts: int
@@ -158,12 +158,12 @@ class Now:
     cursor: int  # the next planned moment, and the plan's inspections so far, as they were when a side trip left
     inspections: int
     # The rest is for side trips.
-    has_trips: int
-    next_trip: float
+    has_side_trips: int
+    next_side_trip: float
     depth: int  # how many trips are under way, each within the one before
-    trip_key: np.uint64
-    trip_section: int
-    trip_level: int  # the trip is over once its section is below this
+    side_trip_key: np.uint64
+    side_trip_section: int
+    side_trip_level: int  # the trip is over once its section is below this
     is_over: int
     is_forced: int  # the failure in hand is the one that began the trip
     changed_group: int  # in the latest step, or NO_ONE
@@ -211,7 +211,7 @@ class Work(NamedTuple):
     kept: np.ndarray  # which of them are wanted
     sums: np.ndarray  # [policy, kept column, (shift, sum, sum of squares)]
     entries: np.ndarray  # of Entry
-    trips: at.Trips
+    side_trips: at.SideTrips
     sections: np.ndarray  # of SectionState
     weights: np.ndarray  # [section, level]: what an outage counts for that begins there
     weighed: np.ndarray  # [group or NO_ONE, tally]: the outages of a history and its trips, each with its weight
@@ -221,7 +221,7 @@ class Work(NamedTuple):
 
     @classmethod
     def sized_for(
-        cls, system: at.System, batch: Batch, kept: np.ndarray, draws: float, watch: Watch, trips: at.Trips
+        cls, system: at.System, batch: Batch, kept: np.ndarray, draws: float, watch: Watch, side_trips: at.SideTrips
     ) -> "Work":
         parts = _parts_of(system, batch)
         nodes = len(system.spare_parts)
@@ -237,7 +237,7 @@ class Work(NamedTuple):
         now["tie"] = system.tie
         now["watched"] = len(watch.entries) > 0
         years = watch.spending.shape[2] if len(kept) else 0
-        _, sections, levels = trips.rates.shape
+        _, sections, levels = side_trips.rates.shape
         changing = {
             "now": now,
             "parts": parts,
@@ -265,7 +265,7 @@ class Work(NamedTuple):
             kept=kept,
             sums=np.zeros((len(batch.rules), len(kept), 3)),
             entries=watch.entries,
-            trips=trips,
+            side_trips=side_trips,
             weighed=np.zeros((len(system.groups) + 1, TRIPS_MADE + 1)),
             losses=np.zeros((len(system.modes) + 1, 2)),
             state=state,

@@ -40,7 +40,7 @@ def pack_system(plant: Plant, items: list[CostItem]) -> System:
             parents[part].append(node)
     sections = plant.diagram.sections
     section_of = {name: number for number, names in enumerate(sections) for name in names}
-    places = {name: place for place, name in enumerate(plant.groups)}
+    group_indices = {name: index for index, name in enumerate(plant.groups)}
     groups = [
         _group_row(group, accounts[name, None], first, bool(parents[name]), section_of.get(name, -1))
         for (name, group), first in zip(plant.groups.items(), plant.first_modes)
@@ -66,7 +66,7 @@ def pack_system(plant: Plant, items: list[CostItem]) -> System:
         first_parent=np.cumsum([0, *map(len, parents.values())]),
         parents=np.array([node for nodes in parents.values() for node in nodes], np.int64),
         flows=_table(FlowRow, _flow_rows(plant)),
-        sections=np.array([places[name] for name in section_of], np.int64),
+        sections=np.array([group_indices[name] for name in section_of], np.int64),
         first_of_section=np.cumsum([0, *map(len, sections)]),
         window=np.zeros((0, 2)),
         horizon=plant.horizon,

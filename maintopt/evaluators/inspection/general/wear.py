@@ -41,12 +41,12 @@ def _bracket(work: Work, mode: ModeRow, law: LawRow, part: PartState, level: flo
     while high <= level:
         step = step + 1
         low = high
-        high = low + next_age(work, law, subkey(part.place, streams.WEAR_STEP, step), 0.0, 1.0)
+        high = low + next_age(work, law, subkey(part.failure_key, streams.WEAR_STEP, step), 0.0, 1.0)
     part.wear_level = level
     part.wear_low = low
     part.wear_high = high
     part.wear_node = 1
-    part.wear_key = subkey(part.place, streams.WEAR_SPLIT, step)
+    part.wear_key = subkey(part.failure_key, streams.WEAR_SPLIT, step)
     part.defect_start = step * mode.wear_step
     part.defect_width = mode.wear_step
 
@@ -75,12 +75,12 @@ def _halve(work: Work, mode: ModeRow, law: LawRow, part: PartState, remember: bo
 def begin_life(work: Work, mode: ModeRow, law: LawRow, part: PartState) -> None:
     """The age at failure is the same for every policy, and is found in full. The threshold's is only bracketed."""
     worn = 0.0 if part.life else part.initial_wear
-    draw = remembered(work, part.place)
-    if draw.key != part.place:
+    draw = remembered(work, part.failure_key)
+    if draw.key != part.failure_key:
         _bracket(work, mode, law, part, mode.wear_limit - worn)
         for _ in range(HALVINGS):
             _halve(work, mode, law, part, False)
-        draw.key = part.place
+        draw.key = part.failure_key
         draw.value = part.defect_start + part.defect_width
     part.failure_age = draw.value
     threshold = rule_of(work, part.mode).wear_threshold

@@ -152,12 +152,12 @@ class LongRunEvaluator(InspectionEvaluator):
 
         order = self._side_by_side(policies, rules)
         are_quick = [self._is_quick(*one) for one in zip(policies, rules, windows)]
-        if any(are_quick) and self._trips_can_help:
+        if any(are_quick) and self._side_trips_can_help:
             rare = self._rare_among(policies, rules, windows, np.flatnonzero(are_quick).tolist())
             are_quick = [is_quick and row not in rare for row, is_quick in enumerate(are_quick)]
         rates = joined(list(zip(windows, are_quick)), order, sampler_of)
-        places = np.array([self.columns.index(name) for name in self._horizon_columns])
-        return LongRunSampler(rates, super().sampler(policies), places)
+        indices = np.array([self.columns.index(name) for name in self._horizon_columns])
+        return LongRunSampler(rates, super().sampler(policies), indices)
 
     def _way_to_run(self, policy: Policy, rules: list[Rule]) -> str:
         way = super()._way_to_run(policy, rules)
@@ -226,9 +226,9 @@ class LongRunEvaluator(InspectionEvaluator):
                 continue
             system = self._system_for(window)
             draws = 4 * self._reach.events + self._draws_under(rules[0])
-            trips = self._trips(system, batch, draws)
+            side_trips = self._side_trips(system, batch, draws)
             samplers.append(
-                GeneralSampler(batch, certain, simulated, system, self._rates, draws, Watch.nothing(), trips)
+                GeneralSampler(batch, certain, simulated, system, self._rates, draws, Watch.nothing(), side_trips)
             )
         if len(samplers) == 1:
             return samplers[0]
@@ -289,13 +289,13 @@ class LongRunEvaluator(InspectionEvaluator):
 
     @cached_property
     def _rates_in_the_vectors(self) -> np.ndarray:
-        own = {name: place for place, name in enumerate(vector.all_columns(self.problem, discounted=False))}
-        return self._places_of_the_rates({f"{name}, discounted": place for name, place in own.items()} | own)
+        own = {name: index for index, name in enumerate(vector.all_columns(self.problem, discounted=False))}
+        return self._places_of_the_rates({f"{name}, discounted": index for name, index in own.items()} | own)
 
-    def _places_of_the_rates(self, places: dict[str, int]) -> np.ndarray:
+    def _places_of_the_rates(self, indices: dict[str, int]) -> np.ndarray:
         """A weighted history's totals are the rates. The columns of the horizon are filled in later."""
-        rates = {rate: places[total] for total, rate in RATE_OF.items()}
-        found = places | rates | dict.fromkeys(self._horizon_columns, 0)
+        rates = {rate: indices[total] for total, rate in RATE_OF.items()}
+        found = indices | rates | dict.fromkeys(self._horizon_columns, 0)
         return np.array([found[name] for name in self._simulated])
 
 

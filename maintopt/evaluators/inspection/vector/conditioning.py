@@ -198,11 +198,13 @@ def _get_through(group: GroupRow, rule: Rule, work: Workspace, now: float, lengt
             due_at = where(replaced, now + rule.replacement_age, load(work.units, row + _DUE_AT))
             store(work.units, row + _REPAIRS_LEFT, repairs)
             store(work.units, row + _DUE_AT, where(repairs == 0.0, -np.inf, due_at))
-            place = load(work.keys, 2 + 2 * unit)
-            place = where(replaced, place | _LAST_FAILURE, place)
-            place = where(failed | replaced, place + 1, place)
-            store(work.keys, 2 + 2 * unit, place)
-            left_over = where(failed | replaced, uniform(subkey(load(work.keys, 1 + 2 * unit), place)), left_over)
+            failure_number = load(work.keys, 2 + 2 * unit)
+            failure_number = where(replaced, failure_number | _LAST_FAILURE, failure_number)
+            failure_number = where(failed | replaced, failure_number + 1, failure_number)
+            store(work.keys, 2 + 2 * unit, failure_number)
+            left_over = where(
+                failed | replaced, uniform(subkey(load(work.keys, 1 + 2 * unit), failure_number)), left_over
+            )
         store(work.units, row + _AGE, age)
         store(work.units, row + _HAZARD, hazard)
         store(work.units, row + _LUCK, left_over)

@@ -30,7 +30,7 @@ class DrawTable(NamedTuple):
     successor: np.ndarray  # the slot after a repair; the one a row later follows a replacement
     hazard: np.ndarray  # the unit's cumulative hazard and age when the slot begins
     age: np.ndarray
-    place: np.ndarray  # for each row: which life, and which failure in it, as in `keys.place_key`
+    failure_number: np.ndarray  # for each row: which life, and which failure in it
 
     @classmethod
     def empty(cls, count: int) -> "DrawTable":
@@ -84,11 +84,11 @@ def hazards_at(group: GroupRow, age: Vector, scratch: np.ndarray, row: int) -> V
 
 
 @inlined
-def open_row(table: DrawTable, row: int, hazard: Vector | float, age: Vector | float, place: int) -> None:
+def open_row(table: DrawTable, row: int, hazard: Vector | float, age: Vector | float, failure_number: int) -> None:
     store(table.running, row, UNDRAWN)
     store(table.hazard, row, hazard)
     store(table.age, row, age)
-    table.place[row] = place
+    table.failure_number[row] = failure_number
 
 
 @inlined
@@ -96,16 +96,16 @@ def fill_row(
     table: DrawTable, row: int, used: int, unit_keys: np.ndarray, unit: int, group: GroupRow, rate: float
 ) -> int:
     """Draw a row's running times and open its successors. Returns the number of rows then used."""
-    place = table.place[row]
-    hazard = load(table.hazard, row) - elementary.log(uniform(subkey(load(unit_keys, unit), uint64(place))))
+    failure_number = table.failure_number[row]
+    hazard = load(table.hazard, row) - elementary.log(uniform(subkey(load(unit_keys, unit), uint64(failure_number))))
     age = ages_at(group, hazard, table.running, row)
     running = np.maximum(age - load(table.age, row), 0.0)
     store(table.running, row, running)
     if rate > 0:
         store(table.discounted, row, elementary.expm1(running * -rate) / -rate)
     store(table.successor, row, positions() + used * WIDTH)
-    open_row(table, used, hazard, age, place + 1)
-    if place % _NEXT_LIFE:
+    open_row(table, used, hazard, age, failure_number + 1)
+    if failure_number % _NEXT_LIFE:
         return used + 1
-    open_row(table, used + 1, 0.0, 0.0, place + _NEXT_LIFE)
+    open_row(table, used + 1, 0.0, 0.0, failure_number + _NEXT_LIFE)
     return used + 2

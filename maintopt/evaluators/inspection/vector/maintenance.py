@@ -44,10 +44,10 @@ def weigh(system: System, time: Vector) -> tuple[Vector, Vector]:
     position = np.minimum(np.maximum(time, 0.0), system.horizon) * (pieces / system.horizon)
     piece = np.minimum(whole_part(position), pieces - 1)
     within = position - to_floats(piece)
-    place = piece + piece
-    first = gather(system.window, place)
-    weight = first + within * (gather(system.window, place + 2) - first)
-    return gather(system.window, place + 1) + within * (first + weight) * (0.5 * system.horizon / pieces), weight
+    row = piece + piece
+    first = gather(system.window, row)
+    weight = first + within * (gather(system.window, row + 2) - first)
+    return gather(system.window, row + 1) + within * (first + weight) * (0.5 * system.horizon / pieces), weight
 
 
 @inlined
