@@ -23,7 +23,7 @@ benchmarks: .venv/has-benchmarks
 	$(BIN)/python -m benchmarks $(SECTIONS)
 
 # The demo and the commands' tests, with each dependency held to its lower bound. TESTS=tests runs them all.
-TESTS ?= tests/cli tests/api/test_exporting.py tests/records/test_reading.py tests/studies/test_cells.py
+TESTS ?= tests/cli tests/api/test_exporting.py tests/sheets
 oldest: .venv-oldest/ready
 	.venv-oldest/bin/maintopt run maintopt/examples/pumping-station.toml --out .venv-oldest/demo --overwrite
 	.venv-oldest/bin/python -m pytest -n auto --maxprocesses 4 $(TESTS)
