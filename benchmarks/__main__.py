@@ -9,6 +9,7 @@ import re
 from importlib import import_module
 from pathlib import Path
 
+_OF_DATA = ("records", "covariates", "reading", "exporting", "app")
 SECTIONS = (
     "simulator",
     "plants",
@@ -25,11 +26,7 @@ SECTIONS = (
     "sites",
     "closed_forms",
     "proof_tests",
-    "records",
-    "covariates",
-    "reading",
-    "exporting",
-    "app",
+    *_OF_DATA,
 )
 
 
@@ -51,7 +48,8 @@ def main() -> int:
     missed = 0
     for section in sections:
         print(f"\n{section}\n\n| measure | result | target |\n|---|---|---|")
-        for row in import_module(f"benchmarks.{section}").measure():
+        package = "benchmarks.data_work" if section in _OF_DATA else "benchmarks"
+        for row in import_module(f"{package}.{section}").measure():
             print(f"| {row.what} | {row.result} | {row.target}{'' if row.met else ' MISSED'} |", flush=True)
             missed += not row.met
     return int(missed > 0)

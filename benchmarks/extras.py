@@ -10,8 +10,8 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import maintopt
-from benchmarks import problems
 from benchmarks.common import Row, example, with_search
+from benchmarks.rivals import problems
 from benchmarks.sites import plant
 from maintopt.results.experiments import record
 

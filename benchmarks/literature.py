@@ -7,8 +7,8 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import maintopt
-from benchmarks import problems, stock_ga
 from benchmarks.common import Row, at_most, seconds, with_search
+from benchmarks.rivals import problems, stock_ga
 
 _SEEDS = range(101, 106)
 """The search was tuned on seeds below 100."""

@@ -7,8 +7,8 @@ from pymoo.core.mixed import MixedVariableSampling
 from pymoo.core.problem import Problem
 
 import maintopt
-from benchmarks import stock
 from benchmarks.common import Row, at_least, at_most, cheapest_at, example, points
+from benchmarks.rivals import stock
 from maintopt.results import pareto
 
 _FRONT = {"search.objectives": ["maintenance_cost", "reliability"], "search.start": []}

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from importlib import metadata
 
 import maintopt
-from benchmarks import loop
 from benchmarks.common import Row, at_least, example, population, seconds
+from benchmarks.rivals import loop
 
 _REPLICATIONS, _IN_PYTHON = 5_000, 100
 

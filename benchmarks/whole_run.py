@@ -10,8 +10,8 @@ from unittest import mock
 import numpy as np
 
 import maintopt
-from benchmarks import stock
 from benchmarks.common import Row, at_least, at_most, cheapest_at, example, seconds
+from benchmarks.rivals import stock
 from maintopt import examples
 from maintopt.advice.advising import advised
 from maintopt.advice.rounding import rounded

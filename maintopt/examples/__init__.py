@@ -1,4 +1,4 @@
-"""The studies that `maintopt init` writes."""
+"""The studies that `maintopt init` writes. Those from the literature stand in `published`."""
 
 import re
 import tomllib
@@ -12,15 +12,16 @@ FOLDER = Path(__file__).parent
 
 
 def titles() -> dict[str, str]:
-    files = sorted(FOLDER.glob("*.toml"), key=lambda file: (file.stem != "pumping-station", file.stem))
+    files = sorted(FOLDER.rglob("*.toml"), key=lambda file: (file.stem != "pumping-station", file.stem))
     return {file.stem: tomllib.loads(file.read_text("utf-8"))["title"] for file in files}
 
 
 def path_of(name: str) -> Path:
     stem = name.casefold().removesuffix(".toml").replace("_", "-")
-    if stem not in [file.stem for file in FOLDER.glob("*.toml")]:
-        raise InputError(f"there is no example '{name}'. {suggest(name, titles())}")
-    return FOLDER / f"{stem}.toml"
+    for file in FOLDER.rglob("*.toml"):
+        if file.stem == stem:
+            return file
+    raise InputError(f"there is no example '{name}'. {suggest(name, titles())}")
 
 
 def write(name: str, target: Path | None, overwrite: bool) -> list[Path]:
@@ -31,7 +32,7 @@ def write(name: str, target: Path | None, overwrite: bool) -> list[Path]:
     copies = {target: source.read_bytes()}
     for other in _files_named_in(source):
         path = target.parent / other
-        content = (FOLDER / other).read_bytes()
+        content = source.with_name(other).read_bytes()
         if not path.is_file() or path.read_bytes() != content:
             refuse_existing(path, overwrite)
         copies[path] = content
@@ -46,4 +47,4 @@ def _files_named_in(source: Path) -> Iterator[str]:
     for name in re.findall(named, source.read_text("utf-8"), re.MULTILINE):
         yield name
         if name.endswith(".py"):
-            yield from _files_named_in(FOLDER / name)
+            yield from _files_named_in(source.with_name(name))

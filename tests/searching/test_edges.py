@@ -5,8 +5,8 @@ import pytest
 from scipy import optimize
 
 import maintopt
-from benchmarks import problems
 from benchmarks.common import with_search
+from benchmarks.rivals import problems
 from maintopt.results import pareto
 from maintopt.searching import niches
 from tests.helpers import figures, formula_study

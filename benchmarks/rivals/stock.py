@@ -11,7 +11,7 @@ from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from pymoo.optimize import minimize
 
 import maintopt
-from benchmarks import loop
+from benchmarks.rivals import loop
 from maintopt.results import pareto
 from maintopt.schema import policies, ranges
 

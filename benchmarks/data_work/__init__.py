@@ -1,0 +1,1 @@
+"""The sections on reading, fitting and exporting data, and on the app."""
