@@ -55,10 +55,10 @@ class RangeEncoding(Encoding):
         for path, given in decisions.ranges.items():
             domain, length = (given.each, given.length) if isinstance(given, Repeated) else (given, None)
             if isinstance(path[-1], int) and isinstance(domain, Span):
-                indices = len(policies.get(self._fixed, path[:-1]))
-                if all(decisions.ranges.get((*path[:-1], index)) == domain for index in range(indices)):
+                count = len(policies.get(self._fixed, path[:-1]))
+                if all(decisions.ranges.get((*path[:-1], index)) == domain for index in range(count)):
                     path = path[:-1]
-                    length = indices
+                    length = count
             kind = repr((domain, length))
             if kind not in made:
                 made[kind] = _gene(domain, length)
