@@ -19,7 +19,7 @@ from tests.app.client import Client
 from tests.helpers import ROOT, cli, free_port, listening, spawn, wait_until
 from tools import key_tables
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 MANUAL = "".join(page.read_text("utf-8") for page in PAGES)
 
 
@@ -83,7 +83,7 @@ def test_the_manual_names_every_key_command_option_public_name_and_limit():
         names |= {name, *(option for parameter in command.params for option in parameter.opts if option[:2] == "--")}
     code = " ".join(re.findall(r"`([^`\n]+)`", MANUAL))
     assert not [name for name in names if not re.search(rf"(?<!\w){name}\b", code)]
-    stated = (ROOT / "docs" / "study-file.md").read_text("utf-8")
+    stated = (ROOT / "docs" / "reference" / "study-file.md").read_text("utf-8")
     sizes = {name: value for name, value in vars(limits).items() if type(value) is int}
     assert not [name for name, value in sizes.items() if f"{value:,}" not in stated]
 

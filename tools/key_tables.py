@@ -79,5 +79,5 @@ def _table(name: str, keys: list[str]) -> str:
 
 
 if __name__ == "__main__":
-    for page in DOCS.glob("*.md"):
+    for page in DOCS.rglob("*.md"):
         page.write_text(with_current_tables(page.read_text("utf-8")), "utf-8")

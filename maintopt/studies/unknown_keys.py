@@ -10,40 +10,40 @@ from maintopt.problems.base import Problem
 from maintopt.schema.fields import plain_word
 from maintopt.schema.quantities.kinds import Declaration, declarations
 
-_OWN_SIMULATOR = "docs/plugins.md shows how to model it with a simulator of your own."
+_OWN_SIMULATOR = "docs/guides/plugins.md shows how to model it with a simulator of your own."
 _TOPICS = {
     "modes? failuremodes? fmea": (
-        "Modes of failure are tables in a group's modes, in the inspection model; see docs/machines.md."
+        "Modes of failure are tables in a group's modes, in the inspection model; see docs/guides/machines.md."
     ),
     "(annual|yearly|maintenance)?budgets? maxcost costlimit": (
-        "A limit on each year's spending is problem.budget; see docs/budgets.md. One on the whole is a constraint, "
+        "A limit on each year's spending is problem.budget; see docs/guides/budgets.md. One on the whole is a constraint, "
         'as in search.constraints = ["maintenance_cost <= 50000"].'
     ),
     "capacity throughput demand production.* shortfall.* duty": (
         "In the inspection model, groups have a capacity, and the problem a demand and a shortfall_cost; "
-        "see docs/machines.md. For capacities in a network, see docs/flow.md."
+        "see docs/guides/machines.md. For capacities in a network, see docs/reference/flow.md."
     ),
     "stores? sharedspares? sparepool warehouse spareparts? stock": (
         "In the inspection model, a stock is spares in [policy], for a group or for one of problem.stores; "
-        "see docs/machines.md."
+        "see docs/guides/machines.md."
     ),
     ".*shutdown.* turnarounds?.*": (
         "In the inspection model, planned stops are policy.shutdown_interval, with problem.shutdown_cost and "
-        "shutdown_time; see docs/machines.md."
+        "shutdown_time; see docs/guides/machines.md."
     ),
-    "commoncause.* ccf betafactor": "The β factor is a group's common_cause; see docs/machines.md.",
+    "commoncause.* ccf betafactor": "The β factor is a group's common_cause; see docs/guides/machines.md.",
     "spurious.* tripcost falsetrips?": (
-        "In the proof_test model, a group has a spurious_rate, and the problem a trip_cost; see docs/proof-tests.md."
+        "In the proof_test model, a group has a spurious_rate, and the problem a trip_cost; see docs/guides/proof-tests.md."
     ),
     "mtbf mttf failurerate lambda λ": (
         'A constant failure rate is life = { distribution = "exponential", mean = … }, or rate in place of mean. '
         "A Weibull takes a mean beside its shape. A sheet's MTBF counts only where nothing else gives the life; "
-        "see docs/study-file.md."
+        "see docs/reference/study-file.md."
     ),
-    "mttr mdt repairduration": "The time that a repair takes is a group's repair_time; see docs/plants.md.",
+    "mttr mdt repairduration": "The time that a repair takes is a group's repair_time; see docs/guides/plants.md.",
     "inspection(time|duration)": "Inspections take no time. Put the price of a stop in inspection_cost.",
     "inflation.* escalation.*": "Prices stay as they are. Use today's, and a discount_rate that is net of inflation.",
-    "last(inspect|test).*": "That is last_inspected, or last_tested in the proof_test model; see docs/updating.md.",
+    "last(inspect|test).*": "That is last_inspected, or last_tested in the proof_test model; see docs/guides/updating.md.",
     "shifts? workinghours calendar skills? trades?": f"Crews are alike, and work around the clock. {_OWN_SIMULATOR}",
     "warranty.* salvage.* residualvalue": f"Nothing is paid back for a unit. {_OWN_SIMULATOR}",
 }

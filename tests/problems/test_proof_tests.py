@@ -14,7 +14,7 @@ VALVE, LOGIC = "problem.groups.valve", "problem.groups.logic"
         ({f"{VALVE}.common_cause": 10}, "Write 10% as 0.1"),
         ({f"{LOGIC}.life.rate": 50}, r"logic\.life: has each unit fail about 6,570,000 times.*FIT"),
         ({f"{LOGIC}.detected_rate": 1000}, r"logic\.detected_rate: .*FIT"),
-        ({f"{LOGIC}.lambda_du": 1e-8}, "λDU is the rate of the life.*docs/proof-tests.md"),
+        ({f"{LOGIC}.lambda_du": 1e-8}, "λDU is the rate of the life.*docs/guides/proof-tests.md"),
         ({"problem.group_defaults.beta": 0.1}, "β is common_cause"),
         ({f"{LOGIC}.life": {"distribution": "exponential", "rate": 1e-8, "mean": 1e8}}, "Keep one"),
         ({"search.constraints": ["SIL >= 2"]}, "pfd < 0.01"),

@@ -218,13 +218,13 @@ def test_a_list_past_a_limit_is_refused_before_its_cells_are_read(kind, monkeypa
 @pytest.mark.parametrize(
     ("key", "answer"),
     [
-        ("problem.groups.pump.fmea", "see docs/machines.md"),
+        ("problem.groups.pump.fmea", "see docs/guides/machines.md"),
         ("problem.groups.pump.mtbf", 'distribution = "exponential"'),
         ("problem.groups.pump.repair_limit", r"repair_limit belongs in \[policy\], under a group's name"),
         ("policy.pump.repair_cost", "repair_cost belongs in a group's table"),
         ("problem.groups.pump.age", "Did you mean 'initial_age'\\? The age of the first units"),
         ("problem.interest", "Did you mean 'discount_rate'"),
-        ("problem.groups.pump.colour", "docs/plugins.md"),
+        ("problem.groups.pump.colour", "docs/guides/plugins.md"),
     ],
 )
 def test_a_key_that_is_not_supported_gets_an_answer(key, answer):

@@ -81,7 +81,7 @@ class ProtectiveGroup(LikeUnits):
     optional_keys = ("spurious_rate", "initial_age", "last_tested", "installed_units")
     mtbf_is_its_life = False
     key_hints = {
-        word: f"{remedy}. docs/proof-tests.md maps a data sheet to our keys."
+        word: f"{remedy}. docs/guides/proof-tests.md maps a data sheet to our keys."
         for spellings, remedy in _DATA_SHEET.items()
         for word in spellings.split()
     }
