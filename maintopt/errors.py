@@ -92,7 +92,7 @@ def under(*key: str | int, file: object = None) -> Iterator[None]:
 
 
 def spell_key(key: Key) -> str:
-    """A key path as TOML spells it: `policy."feed pump".mean_times[0]`."""
+    """Return a key path as TOML spells it: `policy."feed pump".mean_times[0]`."""
     text = ""
     for part in key:
         if isinstance(part, int):
@@ -104,7 +104,7 @@ def spell_key(key: Key) -> str:
 
 
 def suggest(word: object, known: Iterable[str]) -> str:
-    """The remedy for an unknown word: the nearest right spelling, or else all of them."""
+    """Return the remedy for an unknown word: the nearest right spelling, or else all of them."""
     names = list(dict.fromkeys(known))
     if meant := meant_by(str(word), names):
         return f"Did you mean '{meant}'?"

@@ -61,7 +61,7 @@ def _usual_practices(trials: Trials, plan: Plan) -> dict[str, dict[str, float]]:
 
 
 def what_if_for(run: RunRecord, plan: Plan) -> list[WhatIf]:
-    """The stored cases, if they are this plan's. Only the built-in models have inputs, so no plug-in is run."""
+    """Return the stored cases, if they are this plan's. Only the built-in models have inputs, so no plug-in is run."""
     recommended = plan is run.recommendation.plan
     if recommended and run.outcome.what_if:
         return run.outcome.what_if

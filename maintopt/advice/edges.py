@@ -78,7 +78,7 @@ def _edge_in_words(problem: Problem, key: Key, value: Any) -> str:
 
 
 def _beyond(domain: Range, value: Any) -> Iterator[tuple[str, Any]]:
-    """The end of its range at which a value lies, with values past it: near and far, since costs are bumpy."""
+    """Yield the end of its range at which a value lies, with values past it: near and far, since costs are bumpy."""
     if isinstance(domain, SpanList):
         if len(value) == domain.max_count > domain.min_count:
             yield "max_count", [*value, value[0] / 2 if domain.ascending else value[-1]]
@@ -99,7 +99,7 @@ def _beyond(domain: Range, value: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _promising(trials: Trials, chosen: Recommendation, steps: list[tuple[Key, Any, Any]]) -> list[tuple[Key, Any]]:
-    """Those whose step may lower the objective; or eases a constraint, which could then be met more cheaply."""
+    """Return those whose step may lower the objective; or eases a constraint, which could then be met more cheaply."""
     if not steps:
         return []
     goals = chosen.goals

@@ -33,7 +33,7 @@ def best_regular(trials: Trials, space: Space, front: list[Plan], chosen: Recomm
     tried: dict[object, tuple[float, float, Policy, Policy]] = {}
 
     def judge(pairs: list[tuple[Policy, Policy]]) -> list[tuple[Policy, Policy]]:
-        """All (policy, schedule) pairs so far, the best first."""
+        """Return all (policy, schedule) pairs so far, the best first."""
         whole = [(problem.read_policy(problem.overlay(policy, schedule)), schedule) for policy, schedule in pairs]
         new = {key: pair for pair in whole if (key := problem.fingerprint(pair[0])) not in tried}
         policies = [policy for policy, _ in new.values()]

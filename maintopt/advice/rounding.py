@@ -26,7 +26,10 @@ _ALONG_A_FRONT = 5e-3
 
 
 def rounded(trials: Trials, finalists: list[Policy]) -> list[Policy]:
-    """Each with the fewest digits that keep its figures. A user's encoding may rely on exact values."""
+    """Return the policies, each with the fewest digits that keep its figures.
+
+    A user's encoding may rely on exact values.
+    """
     study = trials.study
     goals = trials.study.goals
     result = list(finalists)
@@ -67,7 +70,7 @@ def _paired_errors(first: Scores, second: Scores) -> np.ndarray:
 
 
 def _allowance(study: ResolvedStudy, means: np.ndarray, stderr: np.ndarray, replications: np.ndarray) -> np.ndarray:
-    """[policy, metric]: by how much each may get worse. With noise, that is the ± which is to be reported."""
+    """Return [policy, metric]: by how much each may get worse. With noise, that is the ± which is to be reported."""
     metrics = study.problem.metrics.values()
     total = study.problem.total_cost
     sizes = np.abs([scales.risk(one, own) if one.is_chance else own for one, own in zip(metrics, means.T)]).T

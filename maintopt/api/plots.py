@@ -23,7 +23,8 @@ def front(result: Result, *, x: str | None = None, y: str | None = None, ax: "Ax
 
     Args:
         result: A run's result.
-        x, y: The metrics of the two axes. By default, the objectives.
+        x: The metric across. By default, the first objective.
+        y: The metric upward. By default, the second.
         ax: The matplotlib axes to draw on. By default, new ones.
 
     Raises:
@@ -55,7 +56,8 @@ def attainment(
 
     Args:
         experiment: What `maintopt.experiment` returned.
-        x, y: The objectives of the two axes. By default, the first two.
+        x: The objective across. By default, the first.
+        y: The objective upward. By default, the second.
         ax: The matplotlib axes to draw on. By default, new ones.
 
     Raises:
@@ -71,7 +73,8 @@ def surface(
 
     Args:
         result: The result of an exhaustive run.
-        x, y: The decisions of the two axes.
+        x: The decision across.
+        y: The decision upward.
         metric: What the colour shows. By default, the first objective.
         ax: The matplotlib axes to draw on. By default, new ones.
 

@@ -93,11 +93,11 @@ class Result(Generic[StudyType]):
         return exporting.export(self.record, chosen, None if out is None else Path(out), start, time_unit, overwrite)
 
     def rows(self) -> list[dict[str, Any]]:
-        """The front as flat rows, as in `front.csv`: `pandas.DataFrame(result.rows())`."""
+        """Return the front as flat rows, as in `front.csv`: `pandas.DataFrame(result.rows())`."""
         return tables.flat_rows(self.front)
 
     def evaluated_rows(self) -> list[dict[str, Any]]:
-        """Every policy that the search scored, as flat rows, with the search's own figures."""
+        """Return every policy that the search scored, as flat rows, with the search's own figures."""
         return tables.archive_rows(self.record.archive)
 
     def break_even(self, key: str) -> list[break_even.PriceRange]:
@@ -112,7 +112,7 @@ class Result(Generic[StudyType]):
         return break_even.ranges([self.record], key)
 
     def as_dict(self) -> dict[str, Any]:
-        """What `result.json` holds."""
+        """Return what `result.json` holds."""
         summary = self.record.summary()
         return summary | {role: [plan.as_dict() for plan in summary[role]] for role in ("front", "start")}
 

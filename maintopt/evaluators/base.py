@@ -170,7 +170,7 @@ class Evaluator:
         return {}
 
     def costs(self, policy: Policy) -> list[tuple[str | None, str, float]]:
-        """The (group, kind, cost) terms of a closed-form `cost`."""
+        """Return the (group, kind, cost) terms of a closed-form `cost`."""
         return []
 
     def details(self, policy: Policy) -> Details:
@@ -210,7 +210,7 @@ class Evaluator:
         return self.problem.drawings.timeline(policy)
 
     def course(self, policy: Policy) -> tuple[np.ndarray, np.ndarray] | None:
-        """Times, and at each the chance that the system is down, where that is known exactly."""
+        """Return times, and at each the chance that the system is down, where that is known exactly."""
         return None
 
     def history(self, policy: Policy, stream: int, replication: int) -> list[Event]:
@@ -222,7 +222,7 @@ class ClosedForm(Evaluator, ABC):
 
     @abstractmethod
     def compute(self, policies: Sequence[Policy]) -> np.ndarray:
-        """[policy, column]."""
+        """Return [policy, column]."""
 
     @property
     def portable(self) -> Callable[[Sequence[Policy]], np.ndarray] | None:
@@ -243,11 +243,11 @@ class Sampled(Evaluator, ABC):
 
     @abstractmethod
     def sampler(self, policies: Sequence[Policy]) -> Sampler:
-        """A function that can be sent to workers. A policy's results must not depend on the others."""
+        """Return a function that can be sent to workers. A policy's results must not depend on the others."""
 
     @abstractmethod
     def seconds_per_history(self, policies: Sequence[Policy]) -> float:
-        """A rough figure, which only sizes tasks."""
+        """Return a rough figure, which only sizes tasks."""
 
 
 class Conditioner(Sampled, ABC):

@@ -37,7 +37,7 @@ class Scores:
 
 
 def impossible(means: np.ndarray) -> np.ndarray:
-    """Which rows are of policies that their simulator ruled out: those have no figure at all."""
+    """Say which rows are of policies that their simulator ruled out: those have no figure at all."""
     return np.isnan(means).all(axis=1)
 
 

@@ -26,7 +26,7 @@ _SURE = 3.0
 
 
 def stream_key(seed: int, purpose: int) -> int:
-    """The key from which all draws of one purpose descend."""
+    """Return the key from which all draws of one purpose descend."""
     return int(np.random.SeedSequence([seed, purpose]).generate_state(1, np.uint64)[0])
 
 

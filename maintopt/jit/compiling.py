@@ -89,7 +89,7 @@ def call_compiled(function: Callable[..., int], *arguments: object, variant: obj
 
 
 def compile_entry(function: Callable, arguments: tuple, variant: object = None) -> Callable:
-    """`function`, compiled for the types of `arguments`."""
+    """Return `function`, compiled for the types of `arguments`."""
     check_numba()
     signature = tuple(map(numba.typeof, arguments))
     folder = _folder_of(function, variant)

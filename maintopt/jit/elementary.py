@@ -19,7 +19,7 @@ _FACTORS = tuple(1 / math.factorial(n) for n in range(14))
 
 @inlined
 def log(x: Vector) -> Vector:
-    """For normal numbers above 0."""
+    """This holds for normal numbers above 0."""
     exponent = binary_exponent(x * math.sqrt(2))
     mantissa = scaled_by_two(x, 0.0 - exponent)
     s = (mantissa - 1.0) / (mantissa + 1.0)
@@ -35,7 +35,7 @@ def log(x: Vector) -> Vector:
 
 @inlined
 def _reduced(x: Vector) -> tuple[Vector, Vector]:
-    """2^k and e^r - 1, where x = k ln 2 + r."""
+    """Return 2^k and e^r - 1, where x = k ln 2 + r."""
     x = np.minimum(np.maximum(x, -700.0), 700.0)
     k = (x * (1 / _LN2) + _ROUNDER) - _ROUNDER
     r = (x - k * _LN2_HEAD) - k * _LN2_TAIL

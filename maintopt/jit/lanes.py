@@ -50,7 +50,7 @@ class _LanesModel(models.PrimitiveModel):
 
 
 def rows(count: int, dtype: type = np.float64) -> np.ndarray:
-    """A zeroed array of `count` vectors, none of which straddles a cache line."""
+    """Return a zeroed array of `count` vectors, none of which straddles a cache line."""
     size = count * WIDTH * np.dtype(dtype).itemsize
     memory = np.zeros(size + 64, np.uint8)
     start = -memory.ctypes.data % 64
@@ -58,7 +58,7 @@ def rows(count: int, dtype: type = np.float64) -> np.ndarray:
 
 
 def _widened(context: Any, builder: Any, value: Any, given: Any, wanted: Lanes) -> Any:
-    """A vector as it is, or a number in every lane."""
+    """Return a vector as it is, or a number in every lane."""
     if isinstance(given, Lanes):
         return value
     empty = ir.Constant(_VECTORS[wanted], None)
@@ -99,7 +99,7 @@ def _row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 @intrinsic
 def spread(_: Any, value: Any) -> Any:
-    """A number in every lane."""
+    """Return a number in every lane."""
     result = FLOATS if isinstance(value, types.Float) else INTEGERS
     return result(value), lambda context, builder, _, values: _widened(context, builder, values[0], value, result)
 
@@ -125,7 +125,7 @@ def store(_: Any, array: Any, row: Any, value: Any) -> Any:
 
 @intrinsic
 def gather(_: Any, array: Any, index: Any) -> Any:
-    """`array.flat[index]` for each lane's index."""
+    """Return `array.flat[index]` for each lane's index."""
     result = Lanes(array.dtype)
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
@@ -152,7 +152,7 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
 
 @intrinsic
 def bits(_: Any, mask: Any) -> Any:
-    """A mask as an integer with a bit for each lane: 0 when no lane is set."""
+    """Return a mask as an integer with a bit for each lane: 0 when no lane is set."""
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
         return builder.zext(builder.bitcast(_as_truths(builder, values[0], FLOATS), ir.IntType(WIDTH)), ir.IntType(64))
@@ -172,13 +172,13 @@ def lane(_: Any, vector: Any, position: Any) -> Any:
 
 @intrinsic
 def positions(_: Any) -> Any:
-    """0, 1, 2, and so on."""
+    """Return 0, 1, 2, and so on."""
     return INTEGERS(), lambda *_: ir.Constant(_VECTORS[INTEGERS], list(range(WIDTH)))
 
 
 @intrinsic
 def as_floats(_: Any, words: Any) -> Any:
-    """The floats that have these bits."""
+    """Return the floats that have these bits."""
     return FLOATS(words), lambda _, builder, __, values: builder.bitcast(values[0], _VECTORS[FLOATS])
 
 
@@ -195,7 +195,7 @@ def to_floats(_: Any, integers: Any) -> Any:
 
 @intrinsic
 def binary_exponent(_: Any, value: Any) -> Any:
-    """The floor of the base-2 logarithm, for normal numbers above 0."""
+    """Return the floor of the base-2 logarithm, for normal numbers above 0."""
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
         biased = builder.lshr(builder.bitcast(values[0], _WORDS), _WORDS([52] * WIDTH))
@@ -207,7 +207,7 @@ def binary_exponent(_: Any, value: Any) -> Any:
 
 @intrinsic
 def scaled_by_two(_: Any, value: Any, exponent: Any) -> Any:
-    """`value * 2 ** exponent`, for whole exponents and normal results."""
+    """Return `value * 2 ** exponent`, for whole exponents and normal results."""
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
         # Adding 1.5 * 2^52 leaves a whole number in a float's lowest bits.

@@ -33,7 +33,7 @@ def seeded_globals(rng: Generator) -> Iterator[None]:
 
 class Adapter(ABC):
     def __call__(self, gene: Gene, parents: list[np.ndarray], rng: Generator) -> np.ndarray:
-        """A child's row from one parent's or two."""
+        """Return a child's row from one parent's or two."""
         children = self._vary(gene, [gene.numbers(row) for row in parents], rng)
         child = np.asarray(children[rng.integers(len(children))], float)
         if np.isnan(child).any():

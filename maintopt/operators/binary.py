@@ -39,7 +39,10 @@ class Binary(Gene):
         return 1 + math.log2(self.width)
 
     def sample(self, count: int, rng: Generator) -> np.ndarray:
-        """Periodic, evenly spread and scattered schedules, of every density. Fair coins would all be half full."""
+        """Return periodic, evenly spread and scattered schedules, of every density.
+
+        Fair coins would all be half full.
+        """
         slots = np.arange(1, self.width + 1)
         rows = np.zeros((count, self.width))
         for row, (density, style) in zip(rows, stratified(count, 2, rng)):
@@ -56,7 +59,7 @@ class Binary(Gene):
         return rows
 
     def cross(self, first: np.ndarray, second: np.ndarray, rng: Generator) -> np.ndarray:
-        """One parent up to a point in time, then the other."""
+        """Take one parent up to a point in time, then the other."""
         before = np.arange(self.width) < rng.integers(self.width + 1, size=(len(first), 1))
         return np.where(before ^ (rng.random((len(first), 1)) < 0.5), first, second)
 
@@ -69,7 +72,7 @@ class Binary(Gene):
         return changed
 
     def nudged(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
-        """One more or one fewer in some stretch, which is spread evenly again; or one moved by a slot."""
+        """Put one more or one fewer in some stretch, which is spread evenly again; or one moved by a slot."""
         changed = self.mutate(rows, rng) if self.width == 1 else np.zeros_like(rows)
         draws = rng.random((len(rows), 3)).tolist()
         if self.width > 1:
@@ -105,7 +108,7 @@ class Binary(Gene):
         return row > 0 if self.length else bool(row[0])
 
     def _moved(self, row: np.ndarray, move: float, which: float, sign: float, size: float) -> np.ndarray:
-        """The set slots after one move, which four uniform draws decide."""
+        """Return the set slots after one move, which four uniform draws decide."""
         times = np.flatnonzero(row)
         count = len(times)
         direction = 1 if sign < 0.5 else -1
@@ -141,7 +144,7 @@ class Binary(Gene):
 
 
 def crowded_apart(places: np.ndarray, width: int) -> np.ndarray:
-    """The slots nearest to some rising places. Crowded ones are pushed apart, so that each has a slot."""
+    """Return the slots nearest to some rising places. Crowded ones are pushed apart, so that each has a slot."""
     order = np.arange(len(places))
     spare = np.maximum.accumulate(np.minimum(np.maximum(np.rint(places) - order, 0), width - len(places)))
     return (spare + order).astype(int)

@@ -39,7 +39,7 @@ class Encoding(ABC):
 
     @abstractmethod
     def decode(self, genome: Genome, problem: Any) -> Mapping[str, Any]:
-        """The part of a policy that the genome decides. It is laid over the study's `[policy]`."""
+        """Return the part of a policy that the genome decides. It is laid over the study's `[policy]`."""
 
 
 class RangeEncoding(Encoding):
@@ -66,7 +66,7 @@ class RangeEncoding(Encoding):
             self.genes[repr(path)] = made[kind]
 
     def owner(self, gene: str) -> str | None:
-        """The table of `[policy]`, such as a group's, in which a gene's key stands."""
+        """Return the table of `[policy]`, such as a group's, in which a gene's key stands."""
         path = self._parts[gene][0]
         return str(path[0]) if len(path) > 1 else None
 
@@ -84,7 +84,7 @@ class RangeEncoding(Encoding):
         return policy
 
     def checked_values(self, name: str, rows: np.ndarray) -> tuple[Key, list[Any]]:
-        """One gene's key, and its checked value in each of many rows: far quicker than a `decode` of each."""
+        """Return one gene's key, and its checked value in each of many rows: far quicker than a `decode` of each."""
         path, domain = self._parts[name]
         gene = self.genes[name]
         check = self._checks.get(path, lambda value: value)
@@ -105,7 +105,7 @@ class RangeEncoding(Encoding):
         return path, values if isinstance(domain, Steps) else list(map(policies.copied, values))
 
     def encode(self, policy: Policy, problem: Problem) -> Genome:
-        """The nearest values, for those genes of which the policy says something."""
+        """Return the nearest values, for those genes of which the policy says something."""
         return {name: self.genes[name].value(row) for name, row in self.nearest_rows(policy).items()}
 
     def nearest_rows(self, policy: Policy) -> dict[str, np.ndarray]:

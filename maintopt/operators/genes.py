@@ -86,47 +86,47 @@ class Gene(ABC):
         return arrays.swapped(rows, rng)
 
     def nudged(self, rows: np.ndarray, rng: Generator) -> np.ndarray:
-        """As `mutate`, by the smallest steps that the gene has."""
+        """Change the rows as `mutate` does, by the smallest steps that the gene has."""
         return self.mutate(rows, rng)
 
     def changed(self, numbers: np.ndarray, rng: Generator) -> np.ndarray:
-        """Each number, turned into any other."""
+        """Return each number, turned into any other."""
         values = int(self.high - self.low + 1)
         return self.low + (numbers - self.low + rng.integers(1, max(values, 2), numbers.shape)) % values
 
     def neighbours(self, row: np.ndarray) -> Iterable[np.ndarray]:
-        """The rows that a local search should try beside this one."""
+        """Yield the rows that a local search should try beside this one."""
         for column, step in product(range(self.width), (-1, 1)):
             if self.low <= row[column] + step <= self.high:
                 yield row + step * (np.arange(self.width) == column)
 
     def is_like(self, other: "Gene") -> bool:
-        """Whether the two can take each other's rows."""
+        """Say whether the two can take each other's rows."""
         return False
 
     def real_columns(self, rows: np.ndarray) -> np.ndarray:
-        """Which entries are real numbers in use."""
+        """Say which entries are real numbers in use."""
         return np.full(rows.shape, not self.whole)
 
     def tidied(self, rows: np.ndarray) -> np.ndarray:
-        """The one spelling of each row."""
+        """Return the one spelling of each row."""
         return rows
 
     def numbers(self, row: np.ndarray) -> np.ndarray:
-        """A row as another library's operators expect it."""
+        """Return a row as another library's operators expect it."""
         return row.astype(int) if self.whole else row.copy()
 
     def from_numbers(self, numbers: Any) -> np.ndarray:
-        """The allowed row that is nearest to some numbers."""
+        """Return the allowed row that is nearest to some numbers."""
         row = np.asarray(numbers, float).reshape(self.width)
         return np.clip(np.rint(row) if self.whole else row, self.low, self.high)
 
     def value(self, row: np.ndarray) -> Any:
-        """What an encoding sees."""
+        """Return what an encoding sees."""
         return self.numbers(row) if self.length else self.item(row.item())
 
     def row(self, value: Any) -> np.ndarray:
-        """The inverse of `value`. A value that the gene can't hold is refused."""
+        """Return the inverse of `value`. A value that the gene can't hold is refused."""
         items = fields.listed(self.number, value) if self.length else [self.number(value)]
         if len(items) != self.width:
             raise InputError(f"must hold {self.width} values, not {len(items)}.")
@@ -302,6 +302,6 @@ class Choice(Gene):
 
 
 def stratified(count: int, width: int, rng: Generator) -> np.ndarray:
-    """A Latin hypercube in [0, 1)."""
+    """Return a Latin hypercube in [0, 1)."""
     strata = rng.random((count, width)).argsort(axis=0)
     return np.minimum((strata + rng.random((count, width))) / max(count, 1), 1 - 2**-53)

@@ -156,7 +156,7 @@ class ListOf(Gene):
         return np.where(np.arange(count) == index, changed, items)
 
     def _respaced(self, items: np.ndarray, count: int) -> np.ndarray:
-        """Another length with the same pattern: in time, the same density; else the same start."""
+        """Return another length with the same pattern: in time, the same density; else the same start."""
         if self.ascending or not len(items):
             knots = np.concatenate([[self.low], items, [self.high]])
             places = np.arange(1, count + 1) * (len(knots) - 1) / (count + 1)

@@ -14,12 +14,12 @@ _ALSO_CHANGED = 0.25
 
 
 def _is_coarse(gene: Gene) -> bool:
-    """Whether it is a choice among few, such as a number of units, after which a plan needs tuning anew."""
+    """Say whether it is a choice among few, such as a number of units, after which a plan needs tuning anew."""
     return gene.size <= _FEW_VALUES
 
 
 def nudged(genes: Sequence[Placed], rows: np.ndarray, rng: Generator) -> np.ndarray:
-    """Each row, with one small step in one of the genes."""
+    """Return each row, with one small step in one of the genes."""
     weights = np.array([gene.weight for gene, _ in genes], float)
     chosen = rng.choice(len(genes), len(rows), p=weights / weights.sum())
     moved = rows.copy()
@@ -30,7 +30,9 @@ def nudged(genes: Sequence[Placed], rows: np.ndarray, rng: Generator) -> np.ndar
 
 
 def probed(groups: Sequence[Sequence[Placed]], rows: np.ndarray, rng: Generator) -> np.ndarray:
-    """Each row, with a change in every group: a step in a gene or two; or a leap, which keeps most coarse choices."""
+    """Return each row, with a change in every group: a step in a gene or two; or a leap, which keeps most coarse
+    choices.
+    """
     alike: dict[tuple[Gene, ...], list[Sequence[Placed]]] = {}
     for group in groups:
         alike.setdefault(tuple(gene for gene, _ in group), []).append(group)

@@ -103,7 +103,7 @@ class _LocalSearch:
             self._try(self.space.with_unit(rows, chosen, chosen * grid[:, None]))
 
     def _try_neighbours(self) -> list[np.ndarray]:
-        """Those that differ in value from the best and from one another, the most promising first."""
+        """Return those that differ in value from the best and from one another, the most promising first."""
         trials: list[_Point] = []
         genes = self.space.genes
         for index, (gene, columns) in enumerate(genes):
@@ -150,7 +150,9 @@ class _LocalSearch:
             yield rows[np.where(values > self.best.value + 1e-5 * abs(self.best.value), values, np.inf).argmin()]
 
     def _clusters(self) -> list[list[Placed]]:
-        """Each gene with those on which its effect depends most, by mixed differences under a few random changes."""
+        """Return each gene with those on which its effect depends most, by mixed differences under a few random
+        changes.
+        """
         count = len(self._reals)
         rng = np.random.default_rng(0)
         pairs = np.transpose(np.triu_indices(count))
@@ -183,7 +185,7 @@ class _LocalSearch:
         units = np.zeros(0)
 
         def probe(x: np.ndarray) -> tuple:
-            """The objective and the slacks, each with its gradient, from one batch."""
+            """Return the objective and the slacks, each with its gradient, from one batch."""
             nonlocal origin, units
             if x.tobytes() not in known:
                 steps = np.where(x > _STRETCH / 2, -_STEP, _STEP)

@@ -42,7 +42,7 @@ class Segment:
         return {name: gene.value(row[self.columns[name]]) for name, gene in self.genes.items()}
 
     def call(self, method: str, rows: list[np.ndarray], *after: Any, before: tuple = ()) -> Any:
-        """One of the encoding's methods, on the genomes of some rows."""
+        """Call one of the encoding's methods, on the genomes of some rows."""
         arguments = *before, *map(self.genome, rows), self.problem, *after
         return self._guarded(getattr(self.encoding, method), arguments, rows)
 
@@ -69,7 +69,7 @@ class Segment:
             row[self.columns[name]] = value
 
     def apply(self, name: str, operator: Callable, parents: list[np.ndarray], rng: Generator) -> np.ndarray:
-        """A gene's own crossover or mutation, on whole rows; the gene's part of the child."""
+        """Call a gene's own crossover or mutation, on whole rows, and return the gene's part of the child."""
         gene = self.genes[name]
         parts = [row[self.columns[name]] for row in parents]
         if isinstance(operator, Adapter):

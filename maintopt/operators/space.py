@@ -76,7 +76,7 @@ class Space:
             yield np.fromiter(chain.from_iterable(parts), float, self.width)
 
     def decode(self, row: np.ndarray) -> Policy:
-        """The checked policy of a genome. The encoding's `repair` changes the row in place."""
+        """Return the checked policy of a genome. The encoding's `repair` changes the row in place."""
         policy = dict(self._ranges.encoding.decode(self._ranges.genome(row), self.problem))
         own = self._own
         if not own:
@@ -112,7 +112,7 @@ class Space:
         return found
 
     def encode(self, policy: Policy, rng: Generator) -> np.ndarray:
-        """The genome nearest to a policy. What can't be told from the policy is drawn at random."""
+        """Return the genome nearest to a policy. What can't be told from the policy is drawn at random."""
         row = self.sample(1, rng)[0]
         for segment in self.segments:
             spelled = policy if segment is self._own else self.problem.respell(policy, self._decisions)
@@ -140,14 +140,14 @@ class Space:
         return list(self._decisions.ranges)
 
     def with_values(self, row: np.ndarray, values: Policy) -> np.ndarray:
-        """The row, with the genes of `[policy]` as near as they come to some values."""
+        """Return the row, with the genes of `[policy]` as near as they come to some values."""
         row = row.copy()
         for name, part in cast(RangeEncoding, self._ranges.encoding).nearest_rows(values).items():
             row[self._ranges.columns[name]] = part
         return row
 
     def spell(self, row: np.ndarray) -> str:
-        """The user's own genes, on a line for an error message."""
+        """Return the user's own genes, on a line for an error message."""
         return self._own.spelled([row]) if self._own else ""
 
     def real_columns(self, rows: np.ndarray) -> np.ndarray:
@@ -158,14 +158,14 @@ class Space:
         return found
 
     def to_unit(self, rows: np.ndarray) -> np.ndarray:
-        """Each real number as its position in its range, from 0 to 1."""
+        """Return each real number as its position in its range, from 0 to 1."""
         unit = np.zeros_like(rows)
         for axis, columns in self._axes:
             unit[:, columns] = axis.to_unit(rows[:, columns])
         return unit
 
     def with_unit(self, rows: np.ndarray, chosen: np.ndarray, unit: np.ndarray) -> np.ndarray:
-        """The rows, with their `chosen` real numbers moved to positions `unit`."""
+        """Return the rows, with their `chosen` real numbers moved to positions `unit`."""
         moved = np.array(rows)
         for axis, columns in self._axes:
             moved[:, columns] = np.where(chosen[:, columns], axis.from_unit(unit[:, columns]), rows[:, columns])
@@ -174,7 +174,7 @@ class Space:
         return moved
 
     def diversity(self, rows: np.ndarray) -> float:
-        """The mean distance between two genomes, from 0 to 1, with each gene counting alike."""
+        """Return the mean distance between two genomes, from 0 to 1, with each gene counting alike."""
         if len(rows) < 2 or not self.genes:
             return 0.0
         gaps = np.diff(np.sort(np.where(self.real_columns(rows), self.to_unit(rows), rows), axis=0), axis=0)

@@ -11,7 +11,7 @@ _DIFFERENTIAL = 0.5
 
 
 def breed(space: Space, parents: np.ndarray, rng: Generator) -> np.ndarray:
-    """A child for each pair of [pair, 2, column]."""
+    """Return a child for each pair of [pair, 2, column]."""
     first, second = parents[:, 0], parents[:, 1]
     children = first.copy()
     crossed = rng.random(len(first)) < _CROSSED

@@ -101,7 +101,7 @@ class Diagram:
         return list(found.values())
 
     def works(self, working: Mapping[str, bool]) -> bool:
-        """Whether the system works, given which groups do."""
+        """Say whether the system works, given which groups do."""
         up = dict(working)
         for name, gate in self.gates.items():
             up[name] = sum(up[part] for part in gate.parts) >= gate.needed

@@ -26,7 +26,10 @@ def label_of(group: str, mode: str | None) -> str:
 
 
 def with_defaults(own: Any, defaults: Mapping[str, Any]) -> Any:
-    """A group's table over the defaults. A life or the like that lacks some of its keys takes them from there too."""
+    """Return a group's table over the defaults.
+
+    A life or the like that lacks some of its keys takes them from there too.
+    """
     if isinstance(own, Table):
         keys = type(own).model_fields
         own = {keys[name].alias or name: getattr(own, name) for name in own.model_fields_set}
@@ -47,7 +50,7 @@ def with_defaults(own: Any, defaults: Mapping[str, Any]) -> Any:
 
 
 def spread_defaults(problem: Mapping[str, Any], key: str, member: type[Table]) -> dict[str, Any]:
-    """A problem's table with `group_defaults` written into each entry of `key`."""
+    """Return a problem's table with `group_defaults` written into each entry of `key`."""
     table = {name: value for name, value in problem.items() if name != DEFAULTS}
     try:
         defaults = fields.table(problem[DEFAULTS], member.key_names(), hints=member.key_hints)
@@ -61,7 +64,7 @@ def spread_defaults(problem: Mapping[str, Any], key: str, member: type[Table]) -
 
 
 def spread_policy(table: Any, names: Iterable[str]) -> Any:
-    """A policy with what `"*"` says written out for each group. A group's own entry wins."""
+    """Return a policy with what `"*"` says written out for each group. A group's own entry wins."""
     if not isinstance(table, Mapping) or EVERY not in table or EVERY in (names := list(names)):
         return table
     shared = table[EVERY]

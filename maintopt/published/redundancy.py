@@ -9,7 +9,7 @@ CITATION = "Siopa, Garção and Silva (2013): the lowest cost rate. To agree, th
 
 
 def studies() -> Iterator[tuple[str, Study, int, int, str]]:
-    """Each case's table and study, with the printed units, periods and cost rate."""
+    """Yield each case's table and study, with the printed units, periods and cost rate."""
     for table in printed_tables("redundancy.toml"):
         for shape, hazard_cost, installed, best_units, periods, rate in table["rows"]:
             life = {"distribution": "weibull", "shape": shape, "scale": 1}

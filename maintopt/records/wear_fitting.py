@@ -60,7 +60,7 @@ class WearFit:
         return max(worn.items(), key=lambda pair: pair[1])
 
     def as_dict(self) -> dict[str, Any]:
-        """What `maintopt fit --wear --json` prints."""
+        """Return what `maintopt fit --wear --json` prints."""
         parameters = {
             name: dict(zip(("estimate", "low", "high"), (value, *self.intervals[name])))
             for name, value in self.parameters.items()

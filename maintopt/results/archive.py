@@ -154,11 +154,11 @@ class Archive:
         return np.arange(first, last)
 
     def text(self, row: int) -> str:
-        """A policy as JSON."""
+        """Return a policy as JSON."""
         return self._texts[row].decode()
 
     def policies(self, rows: Iterable[int] | None = None) -> Iterator[Policy]:
-        """Those of some rows; by default, all."""
+        """Return those of some rows; by default, all."""
         if rows is None:
             rows = range(len(self))
         return (read_json(self.text(row)) for row in rows)
@@ -167,17 +167,17 @@ class Archive:
         return _matrix(self._genomes, rows)
 
     def scores(self, rows: np.ndarray) -> Scores:
-        """With every column."""
+        """Return the scores with every column."""
         mean, stderr = np.hsplit(_matrix(self._scores, rows), 2)
         return Scores(mean, stderr, self.replications[rows])
 
     def in_full(self, rows: np.ndarray) -> np.ndarray:
-        """Those rows that got every replication, rather than being dropped early. A closed form has none."""
+        """Return those rows that got every replication, rather than being dropped early. A closed form has none."""
         counts = self.replications[rows]
         return rows[(counts == 0) | (counts == self._replications)]
 
     def best_of(self, rows: np.ndarray) -> np.ndarray:
-        """The front of some rows."""
+        """Return the front of some rows."""
         rows = self.in_full(rows[self.violation[rows] == 0])
         return rows[pareto.nondominated(self.objectives[rows])]
 

@@ -77,7 +77,7 @@ def relative_interval(mean: float, stderr: float, freedom: int) -> tuple[float, 
 
 
 def upward_reach(total: float, stderr: float, event: float) -> float:
-    """How far above a sum of rare events its truth may lie, if one more event would add `event`.
+    """Return how far above a sum of rare events its truth may lie, if one more event would add `event`.
 
     This is the gamma limit of Fay and Feuer (1997). For events of one size it is Garwood's.
     """

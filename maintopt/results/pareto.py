@@ -11,7 +11,7 @@ _REFERENCE_POINT = 1.1
 
 
 def nondominated(points: np.ndarray) -> np.ndarray:
-    """The positions of the points that no other beats. Of equal points, the first."""
+    """Return the positions of the points that no other beats. Of equal points, the first."""
     if len(points) < 2:
         return np.arange(len(points))
     if points.shape[1] == 1:
@@ -25,12 +25,12 @@ def nondominated(points: np.ndarray) -> np.ndarray:
 
 
 def beaten(points: np.ndarray, front: np.ndarray) -> np.ndarray:
-    """Whether some point of `front` is better in every objective."""
+    """Say whether some point of `front` is better in every objective."""
     return np.any(np.all(front < points[:, None], axis=2), axis=1)
 
 
 def scaled(points: np.ndarray, by: np.ndarray) -> np.ndarray:
-    """On the scale where the best of `by` is 0 in each objective, and the worst 1."""
+    """Return the points on the scale where the best of `by` is 0 in each objective, and the worst 1."""
     low = by.min(axis=0)
     spread = np.ptp(by, axis=0)
     return (points - low) / np.where(spread > 0, spread, np.maximum(np.abs(low), 1e-300))
@@ -54,7 +54,7 @@ def hypervolume(points: np.ndarray, by: np.ndarray) -> float:
 
 
 def knee(points: np.ndarray) -> int:
-    """The point that bulges farthest from the line (or plane) between the front's ends.
+    """Return the point that bulges farthest from the line (or plane) between the front's ends.
 
     A hollow front has no such point. Its knee is the most even compromise.
     """
@@ -64,7 +64,7 @@ def knee(points: np.ndarray) -> int:
 
 
 def spread_out(points: np.ndarray, count: int, keep: Sequence[int] = ()) -> np.ndarray:
-    """The positions of `count` points far from one another, the extremes and `keep` among them."""
+    """Return the positions of `count` points far from one another, the extremes and `keep` among them."""
     if len(points) <= count:
         return np.arange(len(points))
     unit = scaled(points, points)

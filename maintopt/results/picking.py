@@ -14,7 +14,7 @@ from maintopt.studies.goals import Goals, budget_limit, metric_name, missing_per
 
 
 def pick(run: RunRecord, where: str | Sequence[str] = (), *, best: str | None = None, knee: bool = False) -> Plan:
-    """Of the plans that meet `where`: the best in a metric, or the knee. By default, the lowest total cost."""
+    """Return, of the plans that meet `where`, the best in a metric, or the knee. By default, the lowest total cost."""
     problem = run.study.problem
     with under("where"):
         constraints = [read_constraint(problem, text) for text in fields.one_or_more(fields.text)(where)]

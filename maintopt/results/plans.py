@@ -115,7 +115,7 @@ class Plan:
         return differences
 
     def as_dict(self) -> dict[str, Any]:
-        """The plan as strict JSON holds it."""
+        """Return the plan as strict JSON holds it."""
         ranges = {name: {"low": low, "high": high} for name, (low, high) in self.parameter_uncertainty.items()}
         shown = ("policy", "description", "metrics", "replications", "marks", "breakdown", "details")
         own = {name: estimate for name, estimate in self.metrics.items() if name not in self.derived}
@@ -127,7 +127,7 @@ def means_of(plans: Sequence[Plan]) -> np.ndarray:
 
 
 def within_bounds(problem: Problem, values: np.ndarray) -> np.ndarray:
-    """[..., metric], held to what each kind of metric can be."""
+    """Return [..., metric], held to what each kind of metric can be."""
     kinds = np.array([metric.kind for metric in problem.metrics.values()])
     shares = np.isin(kinds, ("probability", "share"))
     is_never_negative = shares | (kinds == "count")

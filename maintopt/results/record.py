@@ -89,7 +89,7 @@ class RunRecord:
         return len(self.front) > 1 and self.recommendation.judges_others
 
     def own(self, plan: Plan | None) -> Plan:
-        """The run's plan with that policy; by default, the recommended one."""
+        """Return the run's plan with that policy; by default, the recommended one."""
         if plan is None:
             return self.recommendation.plan
         alike = [own for own in self.named_plans().values() if own.policy == getattr(plan, "policy", None)]
@@ -119,7 +119,7 @@ class RunRecord:
         return min(searched + self.outcome.impossible_finalists, len(self.archive))
 
     def summary(self) -> dict[str, Any]:
-        """What `result.json` holds, with the plans not yet spelled out."""
+        """Return what `result.json` holds, with the plans not yet spelled out."""
         outcome = self.outcome
         generations = self.archive.generations
         return {

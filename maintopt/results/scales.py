@@ -24,7 +24,7 @@ def stands_as_it_is(problem: Problem, name: str) -> bool:
 
 
 def risk(metric: Metric, values: Values) -> Values:
-    """How far a chance is from its better end."""
+    """Return how far a chance is from its better end."""
     return 1 - values if metric.better == "higher" else values
 
 
@@ -49,7 +49,7 @@ def evened(goals: Goals, objectives: np.ndarray, by: np.ndarray | None = None) -
 
 
 def cost_and_chance(goals: Goals, objectives: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
-    """For a front of a positive cost against a risk: the logarithms of the cost and of the risk."""
+    """Return, for a front of a positive cost against a risk, the logarithms of the cost and of the risk."""
     chances = [goals.problem.metrics[name].is_risk for name in goals.names]
     if (
         sorted(chances) != [False, True]
@@ -61,7 +61,7 @@ def cost_and_chance(goals: Goals, objectives: np.ndarray) -> tuple[np.ndarray, n
 
 
 def without_tail(goals: Goals, objectives: np.ndarray) -> np.ndarray:
-    """The positions of a front, but for the end at which a tenth more money cuts the risk by under 1%."""
+    """Return the positions of a front, but for the end at which a tenth more money cuts the risk by under 1%."""
     logs = cost_and_chance(goals, objectives)
     if not logs or np.ptp(logs[1]) < 1:
         return np.arange(len(objectives))

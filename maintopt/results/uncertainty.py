@@ -40,7 +40,7 @@ class Figures:
         """For each metric: by how much events that weren't seen could move it."""
 
     def of(self, column: str) -> tuple[float, float]:
-        """The mean and its standard error."""
+        """Return the mean and its standard error."""
         return self._means[self._position[column]], self._errors[self._position[column]]
 
     def estimate(self, column: str, kind: str = "number", price: float = 1.0) -> Estimate:
@@ -141,7 +141,7 @@ class Figures:
         return Estimate(plain.mean, plain.stderr, plain.low, min(max(plain.mean + reach, plain.high), 1.0))
 
     def _rare_costs(self, items: list[CostItem], sizes: dict[str, float]) -> tuple[float, float, float]:
-        """The sum of the costs that few events make up, its standard error, and the dearest further event."""
+        """Return the sum of the costs that few events make up, its standard error, and the dearest further event."""
         total = stderr = 0.0
         events: dict[str | None, float] = defaultdict(float)
         for item in items:
@@ -167,7 +167,7 @@ class Figures:
         return total, stderr, shared + max(events.values(), default=0.0)
 
     def _lone_jump(self, name: str) -> float:
-        """In a user's own metric: what one event added, if a few batches stand far out on one side."""
+        """Return, in a user's own metric, what one event added, if a few batches stand far out on one side."""
         if self._batches is None or len(self._batches) < _FEWEST_BATCHES:
             return 0.0
         means = self._batches[:, 1 + self._position[name]]

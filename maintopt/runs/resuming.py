@@ -25,7 +25,7 @@ _log = logging.getLogger("maintopt")
 
 
 def open_record(path: str | Path) -> RunRecord:
-    """The last validated result in a folder; if it has none, the front so far. No plug-in is run."""
+    """Return the last validated result in a folder; if it has none, the front so far. No plug-in is run."""
     folder = Folder(path)
     meta = folder.meta()
     if "extends" in meta or folder.replacement.holds_a_run:

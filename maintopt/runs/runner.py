@@ -58,7 +58,7 @@ def start(
 
 
 def prepare(study: ResolvedStudy) -> Space:
-    """The search space. This loads the plug-ins, and refuses what can't be run before any folder is touched."""
+    """Return the search space. This loads the plug-ins, and refuses what can't be run before any folder is touched."""
     study.evaluator.load_plugins()
     study.problem.check_bounded(study.decisions, study.goals.names)
     space = Space(study.problem, study.decisions, study.search.encoding)

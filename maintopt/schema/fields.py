@@ -30,7 +30,7 @@ def as_a_list(value: Any) -> list[Any]:
 
 
 def comma_hint(text: str) -> str:
-    """What was meant by a number with a comma in it, if the text has one."""
+    """Return what was meant by a number with a comma in it, if the text has one."""
     if found := re.search(r"(?<![\d.,])[1-9]\d{0,2}(,\d{3})+(?![\d,]*\d)", text):
         return f"Write {found[0]} without the comma, as {found[0].replace(',', '')}."
     found = re.search(r"(?<![\d.,\[])\d+,\d+(?![\d.,]*[\d\]])", text)
@@ -124,7 +124,7 @@ def plain_word(value: object) -> str:
 
 
 def word(*known: str, **aliases: str) -> Callable[[Any], str]:
-    """One of some words, whatever its letter case, spaces and hyphens."""
+    """Return the check for one of some words, whatever its letter case, spaces and hyphens."""
     spellings = {plain_word(name): name for name in known} | aliases
 
     def check(value: Any) -> str:
@@ -169,7 +169,7 @@ def one_or_more(check: Check) -> Check:
 def table(
     value: Any, known: Iterable[str], what: str = "key", hints: Mapping[str, str] | None = None
 ) -> Mapping[str, Any]:
-    """A mapping that holds only known keys. `hints` has the remedy for some others, by their `plain_word`."""
+    """Check a mapping that holds only known keys. `hints` has the remedy for some others, by their `plain_word`."""
     if type(value) is not dict and not isinstance(value, Mapping):
         raise InputError(f"must be a table of keys and values, not {shown(value)}.")
     for key in value:
@@ -181,7 +181,7 @@ def table(
 
 
 def checked_table(value: Any, checks: Mapping[str, Check], what: str = "key") -> dict[str, Any]:
-    """Each value of a table through its key's check, in the order of `checks`."""
+    """Return each value of a table through its key's check, in the order of `checks`."""
     given = table(value, checks, what)
     checked = {}
     for key, check in checks.items():
@@ -258,16 +258,16 @@ class Table(BaseModel, metaclass=_Refusing):
             raise _first_fault(failure) from None
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        """A copy with some values changed. Unlike pydantic's, it is checked again and caches nothing."""
+        """Return a copy with some values changed. Unlike pydantic's, it is checked again and caches nothing."""
         given = {name: value for name, value in self if name in self.model_fields_set}
         return self.read(given | dict(update or {}))
 
     def __iter__(self) -> Generator[tuple[str, Any], None, None]:
-        """Without cached values."""
+        """Yield the fields without cached values."""
         yield from ((name, getattr(self, name)) for name in type(self).model_fields)
 
     def __getstate__(self) -> dict[Any, Any]:
-        """Without cached values, some of which can't be pickled."""
+        """Return the state without cached values, some of which can't be pickled."""
         return super().__getstate__() | {"__dict__": dict(self)}
 
     @property
@@ -276,7 +276,7 @@ class Table(BaseModel, metaclass=_Refusing):
         return [key for key in self.optional_keys if getattr(self, key) != type(self).model_fields[key].default]
 
     def as_dict(self) -> dict[str, Any]:
-        """The table as a study file spells it."""
+        """Return the table as a study file spells it."""
         fields = type(self).model_fields.items()
         idle = set(self.optional_keys) - set(self.keys_in_use)
         values = {field.alias or name: getattr(self, name) for name, field in fields if name not in idle}

@@ -16,7 +16,7 @@ def copied(value: Any) -> Any:
 
 
 def laid_over(base: Mapping[str, Any], top: Mapping[str, Any]) -> Policy:
-    """`base`, with what `top` gives in its place. Tables merge; anything else is replaced."""
+    """Return `base`, with what `top` gives in its place. Tables merge; anything else is replaced."""
     merged = dict(base)
     for key, value in top.items():
         nested = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
@@ -31,7 +31,7 @@ def put(policy: Any, path: Key, value: Any) -> None:
 
 
 def get(policy: Any, path: Key) -> Any:
-    """The value at a path, or None."""
+    """Return the value at a path, or None."""
     try:
         for key in path:
             policy = policy[key]
@@ -49,5 +49,5 @@ def leaves(policy: Mapping[str, Any], path: Key = ()) -> Iterator[tuple[Key, Any
 
 
 def label(path: Key) -> str:
-    """A path as a column heading: `pump.units`."""
+    """Return a path as a column heading: `pump.units`."""
     return ".".join(map(str, path))

@@ -78,7 +78,7 @@ def tidy(value: float) -> float:
 
 
 def options(domain: Range) -> list[Any] | None:
-    """Every value of a range of single values, if there are finitely many."""
+    """Return every value of a range of single values, if there are finitely many."""
     if isinstance(domain, Steps):
         return [domain.value(index) for index in range(domain.size)]
     return list(domain.values) if isinstance(domain, Choices) else None
@@ -152,7 +152,7 @@ class Decisions:
 
     @classmethod
     def spanning(cls, among: Sequence[Policy]) -> "Decisions":
-        """Each key that some policies give, with their values as its choices."""
+        """Return each key that some policies give, with their values as its choices."""
         values: dict[Key, list] = {}
         for policy in among:
             for path, value in policies.leaves(policy):
@@ -179,7 +179,7 @@ class Decisions:
         return found
 
     def extremes(self, path: Key, default: Any = None) -> tuple[Any, Any]:
-        """The least and greatest values that a key can take."""
+        """Return the least and greatest values that a key can take."""
         domain = self.ranges.get(path)
         if isinstance(domain, Span | Steps):
             return domain.low, domain.high

@@ -47,7 +47,7 @@ def in_english(unit: str) -> str:
 
 
 def figure(value: float, digits: int = 4) -> str:
-    """`value` to some significant digits, without an exponent where it reads well."""
+    """Return `value` to some significant digits, without an exponent where it reads well."""
     if 10 ** (digits - 1) <= abs(value) < 1e12:
         return f"{value:,.0f}"
     return f"{value:.{digits}g}"
@@ -95,7 +95,7 @@ def short_duration(value: float, unit: str) -> str:
 
 
 def long_duration(value: float, unit: str) -> str:
-    """In years, if it is whole ones and the unit is short."""
+    """Return a time in years, if it is whole ones and the unit is short."""
     years = value * (days := days_in(unit) or math.inf) / _DAYS["year"]
     whole = days < _DAYS["month"] and math.isclose(years, round(years), rel_tol=1e-3)
     return duration(round(years), "year") if whole else duration(value, unit)
@@ -131,7 +131,7 @@ def ordinal(number: int) -> str:
 
 
 def setting(value: Any, never: str = "never") -> str:
-    """A policy's value, short enough for a table cell."""
+    """Return a policy's value, short enough for a table cell."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, list):
@@ -146,5 +146,5 @@ def time_axis(unit: str) -> str:
 
 
 def odds(risk: float) -> str:
-    """A small chance as people say it: 1 in 48,000."""
+    """Return a small chance as people say it: 1 in 48,000."""
     return f"1 in {float(f'{1 / risk:.2g}'):,.0f}" if 1e-15 < risk <= 0.1 else ""

@@ -33,7 +33,7 @@ class Kinds:
         return self._keys
 
     def like(self, row: int) -> np.ndarray:
-        """The rows of its kind that were scored in full."""
+        """Return the rows of its kind that were scored in full."""
         return self._archive.in_full(np.flatnonzero(self.keys == self.keys[row]))
 
 
@@ -54,7 +54,10 @@ class Bases:
         return front[np.abs(levels - (levels[0] + np.ptp(levels) * indices[..., None])).argmin(axis=-1)]
 
     def rivals(self, kinds: Kinds) -> np.ndarray:
-        """The best plans of other kinds, where they are nearly as cheap as the front. Tuned, they may overtake it."""
+        """Return the best plans of other kinds, where they are nearly as cheap as the front.
+
+        Tuned, they may overtake it.
+        """
         archive = self._archive
         goals = self._goals
         if not len(archive.front) or not kinds.columns.any():
@@ -87,7 +90,7 @@ class Bases:
         return np.array(near, int)
 
     def _front(self) -> tuple[np.ndarray, np.ndarray]:
-        """In the order of its last objective, with that on an even scale."""
+        """Return the front in the order of its last objective, with that on an even scale."""
         archive = self._archive
         front = archive.front[scales.without_tail(self._goals, archive.objectives[archive.front])]
         levels = scales.evened(self._goals, archive.objectives[front])[:, -1]

@@ -26,7 +26,7 @@ class Credits:
             self._terms.append((group.astype(int), column.astype(int), weight))
 
     def of(self, means: np.ndarray) -> np.ndarray:
-        """[group, plan, metric]; lower is better."""
+        """Return [group, plan, metric]; lower is better."""
         found = np.zeros((len(self._terms), self._groups, len(means)))
         for credit, (groups, columns, weights) in zip(found, self._terms):
             np.add.at(credit, groups, (means[:, columns] * weights).T)
@@ -41,7 +41,9 @@ class Combinations(NamedTuple):
 
 
 def best_combinations(credits: list[np.ndarray], most: int = 60) -> Combinations:
-    """Those that no other beats. Each group has [plan, metric], of which the first plan is the one to improve on.
+    """Return those that no other beats.
+
+    Each group has [plan, metric], of which the first plan is the one to improve on.
 
     As groups are added one by one, at most so many partial plans are kept.
     """
@@ -65,7 +67,7 @@ def best_combinations(credits: list[np.ndarray], most: int = 60) -> Combinations
 
 
 def foreseen(goals: Goals, means: np.ndarray, whole: np.ndarray, change: np.ndarray) -> np.ndarray:
-    """A plan's metrics after some changes in its credits, of which all groups together had `whole`."""
+    """Return a plan's metrics after some changes in its credits, of which all groups together had `whole`."""
     found = np.tile(means, (len(change), 1))
     for name, before, step in zip(goals.used, whole, change.T):
         metric = goals.problem.metrics[name]

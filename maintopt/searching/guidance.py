@@ -128,7 +128,7 @@ class Guide:
         return list(dict.fromkeys(bases.tolist())), probes
 
     def merged(self, base: int, rng: Generator) -> list[np.ndarray]:
-        """The plans, made of the best parts of a plan's relatives, that should improve on the front.
+        """Return the plans, made of the best parts of a plan's relatives, that should improve on the front.
 
         Close relatives give the surest figures. With many groups, all that share its schedule are asked too.
         """

@@ -232,7 +232,7 @@ class Searcher:
         return self.archive.add(batch.policies, np.array(batch.genomes), scores)
 
     def _promising(self, early: Scores) -> np.ndarray:
-        """All but those that a plan of the front beats in every objective, on the same first histories."""
+        """Return all but those that a plan of the front beats in every objective, on the same first histories."""
         goals = self.study.goals
         archive = self.archive
         # A good plan is now and then lost this way. Only a dense front can spare it.

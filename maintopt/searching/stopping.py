@@ -19,7 +19,7 @@ _MOST_PATIENCE = 120
 
 
 def reason(study: ResolvedStudy, archive: Archive) -> str:
-    """The rule that stops the search at its latest checkpoint, or "" to go on."""
+    """Return the rule that stops the search at its latest checkpoint, or "" to go on."""
     if not archive.generations:
         return ""
     search = study.search
@@ -60,7 +60,7 @@ def _has_converged(study: ResolvedStudy, archive: Archive) -> bool:
 
 
 def cut_short(archive: Archive, reason: str) -> bool:
-    """Whether a limit stopped a search that was still finding clearly better plans."""
+    """Say whether a limit stopped a search that was still finding clearly better plans."""
     if reason not in ("generations", "max_evaluations", "max_seconds") or not len(archive.generations[-1].members):
         return False
     recent = min(_PATIENCE, len(archive.generations) // 2)

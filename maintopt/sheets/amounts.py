@@ -120,7 +120,7 @@ def _refuse_misfits(columns: Columns, role: str, values: np.ndarray, mark: str) 
 
 
 def conversion(given: str, wanted: str, from_dates: bool, notes: list[str]) -> float:
-    """The factor from a file's unit to the wanted one. Either may be unknown."""
+    """Return the factor from a file's unit to the wanted one. Either may be unknown."""
     days = words.days_in(given)
     wanted_days = words.days_in(wanted)
     if days and not wanted_days and (from_dates or wanted):

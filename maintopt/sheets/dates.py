@@ -128,7 +128,7 @@ def is_date(cell: Any) -> bool:
 
 
 def read_date(text: str, order: str | None) -> float:
-    """One that is given as an option."""
+    """Return one that is given as an option."""
     day = _plain_date(text, order)
     if math.isnan(day):
         raise InputError(f"{shown(text)} is not a date. Write it as 2024-03-31.")
@@ -140,7 +140,7 @@ def spelled(day: float) -> str:
 
 
 def time_of_day(cell: Any) -> float:
-    """As a share of a day; NaN if the cell is no clock time."""
+    """Return a cell as a share of a day; NaN if the cell is no clock time."""
     if isinstance(cell, dt.time):
         cell = cell.isoformat()
     if type(cell) is not str or not re.search(r":|[ap]\.?m", cell, re.IGNORECASE):
@@ -165,7 +165,7 @@ def _numeric_date(match: re.Match, order: str) -> float:
 
 
 def _plain_date(cell: Any, order: str | None) -> float:
-    """A date that can be read only one way."""
+    """Return a date that can be read only one way."""
     if isinstance(cell, dt.date):
         return _days(cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time()))
     text = str(float(cell) if isinstance(cell, float) else cell).removesuffix(".0")

@@ -33,7 +33,7 @@ class Heading(NamedTuple):
 
 
 def split_heading(heading: str) -> tuple[str, str]:
-    """`time (hours)` as its name and its unit."""
+    """Return `time (hours)` as its name and its unit."""
     match = _BRACKETED.fullmatch(heading[:_LONGEST].replace("（", "(").replace("）", ")").replace("\n", " "))
     return (match[1], match[2].strip()) if match else (heading, "")
 
@@ -47,7 +47,7 @@ def unit_name(unit: Unit) -> str:
 
 
 def is_usage(unit: str) -> bool:
-    """Whether a unit counts distance or cycles, and not time."""
+    """Say whether a unit counts distance or cycles, and not time."""
     return any(map(_USAGE.fullmatch, unit.casefold().split()))
 
 

@@ -180,7 +180,7 @@ def options_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def option(key: str, value: str) -> str:
-    """An option as the command line spells it, and as a study does."""
+    """Return an option as the command line spells it, and as a study does."""
     return f'--{key.replace("_", "-")} {value} (in a study, {key} = "{value}")'
 
 

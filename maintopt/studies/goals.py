@@ -86,7 +86,7 @@ def _bound_in(text: str) -> Quantity | None:
 
 
 def missing_percent(problem: Problem, constraint: Constraint) -> str:
-    """What is wrong with a bound above 1 on a chance; "" for any other."""
+    """Return what is wrong with a bound above 1 on a chance; "" for any other."""
     if not problem.metrics[constraint.metric].is_chance or constraint.bound <= 1:
         return ""
     meant = f'Did you mean "{replace(constraint, bound=constraint.bound / 100)}", or "{constraint}%"?'
@@ -107,11 +107,11 @@ class Goals:
         """For each objective, the factor that makes lower better."""
 
     def objectives(self, means: np.ndarray) -> np.ndarray:
-        """[policy, objective], signed so that lower is better."""
+        """Return [policy, objective], signed so that lower is better."""
         return means[:, [self.column[name] for name in self.names]] * self.signs
 
     def slack(self, means: np.ndarray) -> np.ndarray:
-        """[policy, constraint], each as a share of its bound."""
+        """Return [policy, constraint], each as a share of its bound."""
         slacks = [c.slack(means[:, self.column[c.metric]]) / (abs(c.bound) or 1) for c in self.constraints]
         return np.reshape(slacks, (len(slacks), len(means))).T
 
@@ -127,12 +127,12 @@ class Goals:
         return margin
 
     def breach(self, policies: Iterable[Policy], means: np.ndarray) -> np.ndarray:
-        """How far each breaks the problem's own rules. A metric that is not finite breaks them."""
+        """Return how far each breaks the problem's own rules. A metric that is not finite breaks them."""
         unusable = ~np.isfinite(means[:, : len(self.column)]).all(axis=1)
         return np.array([self.problem.breach(policy)[0] for policy in policies]) + 1e6 * unusable
 
     def violation(self, policies: Sequence[Policy], means: np.ndarray) -> np.ndarray:
-        """0 for a feasible policy; always finite."""
+        """Return 0 for a feasible policy; always finite."""
         return self.shortfall(means) + self.breach(policies, means)
 
     def shortfall(self, means: np.ndarray) -> np.ndarray:
@@ -140,7 +140,7 @@ class Goals:
         return np.fmin(np.maximum(-self.slack(means), 0), 1e100).sum(axis=1)
 
     def shortfalls(self, policy: Policy, means: Mapping[str, float]) -> list[str]:
-        """What a plan fails to meet, in words."""
+        """Return what a plan fails to meet, in words."""
         if all(map(math.isnan, means.values())):
             return ["the simulator calls it impossible"]
         rule = self.problem.breach(policy)[1]

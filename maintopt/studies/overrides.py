@@ -17,7 +17,7 @@ from maintopt.studies.toml_text import Document
 
 
 def read_value(text: str) -> Any:
-    """A value as typed on the command line: TOML, or else plain text."""
+    """Return a value as typed on the command line: TOML, or else plain text."""
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
@@ -32,7 +32,7 @@ def read_assignment(text: str) -> tuple[str, Any]:
 
 
 def split_key(key: str) -> Key:
-    """`problem.groups."feed pump".life` or `problem.income[2]`, as its parts."""
+    """Return `problem.groups."feed pump".life` or `problem.income[2]`, as its parts."""
     parts: list[str | int] = []
     key = unicodedata.normalize("NFC", key)
     for double, single, index, bare in re.findall(r""""([^"]*)"|'([^']*)'|\[(\d+)\]|([^."'\[\]]+)""", key):
@@ -74,7 +74,7 @@ def set_key(document: Document, key: str, value: Any) -> None:
 
 
 def _whole_keys(document: Document, end: Key) -> list[Key]:
-    """The keys that end so: those in the study, or else those that it could have."""
+    """Return the keys that end so: those in the study, or else those that it could have."""
     problem = models.problem_class(document.get("problem"))
     written = [path[:depth] for path, _ in policies.leaves(document) for depth in range(2, len(path) + 1)]
     tables: dict[str, type[Table]] = {"problem": problem, "search": Search, "simulation": Simulation}

@@ -26,7 +26,7 @@ _log = logging.getLogger("maintopt")
 
 
 def load(path: Path, overrides: Mapping[str, Any], kind: type[Checked]) -> Checked:
-    """A study file, with the overrides set, its sheet read, records fitted, and plug-ins found."""
+    """Return a study file, with the overrides set, its sheet read, records fitted, and plug-ins found."""
     return from_document(read_document(path), path.parent, overrides, kind)
 
 
@@ -63,7 +63,7 @@ def read_text(path: Path) -> str:
 
 
 def plugin_references(document: Document) -> Iterator[tuple[dict, str, Any]]:
-    """Each table and key that names Python code, with what it names."""
+    """Yield each table and key that names Python code, with what it names."""
     keys = models.problem_class(document.get("problem")).plugin_keys
     for name, key in (("search", "encoding"), *(("problem", key) for key in keys)):
         table = document.get(name)
@@ -72,7 +72,7 @@ def plugin_references(document: Document) -> Iterator[tuple[dict, str, Any]]:
 
 
 def storable(study: Definition) -> Document:
-    """The study as plain values. A plug-in that is an object stands as its name."""
+    """Return the study as plain values. A plug-in that is an object stands as its name."""
     document = study.as_dict()
     for table, key, reference in plugin_references(document):
         table[key] = plugins.reference_to(reference)

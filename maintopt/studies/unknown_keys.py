@@ -16,8 +16,8 @@ _TOPICS = {
         "Modes of failure are tables in a group's modes, in the inspection model; see docs/guides/machines.md."
     ),
     "(annual|yearly|maintenance)?budgets? maxcost costlimit": (
-        "A limit on each year's spending is problem.budget; see docs/guides/budgets.md. One on the whole is a constraint, "
-        'as in search.constraints = ["maintenance_cost <= 50000"].'
+        "A limit on each year's spending is problem.budget; see docs/guides/budgets.md. "
+        'One on the whole is a constraint, as in search.constraints = ["maintenance_cost <= 50000"].'
     ),
     "capacity throughput demand production.* shortfall.* duty": (
         "In the inspection model, groups have a capacity, and the problem a demand and a shortfall_cost; "
@@ -33,7 +33,8 @@ _TOPICS = {
     ),
     "commoncause.* ccf betafactor": "The β factor is a group's common_cause; see docs/guides/machines.md.",
     "spurious.* tripcost falsetrips?": (
-        "In the proof_test model, a group has a spurious_rate, and the problem a trip_cost; see docs/guides/proof-tests.md."
+        "In the proof_test model, a group has a spurious_rate, and the problem a trip_cost; "
+        "see docs/guides/proof-tests.md."
     ),
     "mtbf mttf failurerate lambda λ": (
         'A constant failure rate is life = { distribution = "exponential", mean = … }, or rate in place of mean. '
@@ -43,7 +44,9 @@ _TOPICS = {
     "mttr mdt repairduration": "The time that a repair takes is a group's repair_time; see docs/guides/plants.md.",
     "inspection(time|duration)": "Inspections take no time. Put the price of a stop in inspection_cost.",
     "inflation.* escalation.*": "Prices stay as they are. Use today's, and a discount_rate that is net of inflation.",
-    "last(inspect|test).*": "That is last_inspected, or last_tested in the proof_test model; see docs/guides/updating.md.",
+    "last(inspect|test).*": (
+        "That is last_inspected, or last_tested in the proof_test model; see docs/guides/updating.md."
+    ),
     "shifts? workinghours calendar skills? trades?": f"Crews are alike, and work around the clock. {_OWN_SIMULATOR}",
     "warranty.* salvage.* residualvalue": f"Nothing is paid back for a unit. {_OWN_SIMULATOR}",
 }

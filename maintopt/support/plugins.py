@@ -42,7 +42,7 @@ def check_optional_reference(value: object) -> Any:
 
 
 def file_of(reference: object) -> Path | None:
-    """The file that a `file.py:Name` reference names."""
+    """Return the file that a `file.py:Name` reference names."""
     if isinstance(reference, str) and (source := reference.rpartition(":")[0]).endswith(".py"):
         return Path(source)
     return None
@@ -53,7 +53,7 @@ def relocate(reference: str, path: Path | str) -> str:
 
 
 def reference_to(thing: Any) -> str:
-    """How a stored study names a plug-in that was given as an object."""
+    """Return how a stored study names a plug-in that was given as an object."""
     if isinstance(thing, str):
         return thing
     named = thing if hasattr(thing, "__qualname__") else type(thing)
@@ -61,7 +61,7 @@ def reference_to(thing: Any) -> str:
 
 
 def load(reference: Any) -> Any:
-    """The object that a reference names. This runs the user's code."""
+    """Return the object that a reference names. This runs the user's code."""
     if not isinstance(reference, str):
         return reference
     confinement.check_code(reference)
@@ -107,7 +107,7 @@ def _run_file(path: Path) -> types.ModuleType:
 
 
 def blame(error: BaseException, function: Callable | None = None) -> str:
-    """The user's own file and line nearest to where `error` arose, and its cause."""
+    """Return the user's own file and line nearest to where `error` arose, and its cause."""
     cause = f"{type(error).__name__}: {error}"
     if isinstance(error, SyntaxError):
         return f"{error.filename}, line {error.lineno}: SyntaxError: {error.msg}"
@@ -118,7 +118,7 @@ def blame(error: BaseException, function: Callable | None = None) -> str:
 
 
 def locate(thing: Any) -> str:
-    """The file and line at which a function or class is defined."""
+    """Return the file and line at which a function or class is defined."""
     if code := getattr(thing, "__code__", None):
         return f"{code.co_filename}, line {code.co_firstlineno}"
     try:

@@ -31,7 +31,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text, with `\\n` line ends and composed accents, and the code page if it had to be guessed."""
+    """Return the text, with `\\n` line ends and composed accents, and the code page if it had to be guessed."""
     guessed = None
     encoding = encoding or _marked_encoding(data)
     if encoding is None:

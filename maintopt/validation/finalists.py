@@ -23,7 +23,7 @@ _MANY_COLUMNS = 1_000
 
 
 def shortlist(study: ResolvedStudy, archive: Archive) -> list[Policy]:
-    """The search's front, and those that fresh draws may well show to be as good.
+    """Return the search's front, and those that fresh draws may well show to be as good.
 
     A plan that just meets a constraint may have been lucky, so the best plans at each margin of safety
     go too, from a little short of the constraints to well clear of them.

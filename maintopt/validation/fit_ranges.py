@@ -25,7 +25,7 @@ _FEW_PLANS = 8
 
 
 def with_fit_ranges(study: ResolvedStudy, plans: list[Plan], workers: Workers, bar: Progress) -> list[Plan]:
-    """The plans, each with the 95% range of its metrics over the fitted parameters' draws.
+    """Return the plans, each with the 95% range of its metrics over the fitted parameters' draws.
 
     Every draw meets the same simulated luck, and is measured from the best fit on that luck, so the range
     shows the parameters' effect and next to no noise.

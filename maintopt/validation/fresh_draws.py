@@ -115,7 +115,7 @@ def _violation(study: ResolvedStudy, plans: list[Plan]) -> np.ndarray:
 
 
 def standing(goals: Goals, plans: list[Plan]) -> np.ndarray:
-    """1 for a plan that surely meets the constraints, -1 for one that surely doesn't, and 0 where that is open."""
+    """Return 1 for a plan that surely meets the constraints, -1 for one that surely doesn't, and 0 where that is open."""
     found = np.where(goals.breach([plan.policy for plan in plans], means_of(plans)) > 0, -1, 1)
     for constraint in goals.constraints:
         mean, low, high = np.array([astuple(plan.metrics[constraint.metric]) for plan in plans])[:, [0, 2, 3]].T
@@ -142,7 +142,7 @@ def _open_contenders(study: ResolvedStudy, plans: list[Plan]) -> list[int]:
 
 
 def _front_of(study: ResolvedStudy, plans: list[Plan]) -> list[Plan]:
-    """Of the plans that surely meet the constraints; if there is none, of those whose means do."""
+    """Return the front of the plans that surely meet the constraints; if there is none, of those whose means do."""
     sure = standing(study.goals, plans) > 0
     allowed = sure if sure.any() else _violation(study, plans) == 0
     means = means_of(plans)
@@ -167,7 +167,9 @@ def _open_questions(study: ResolvedStudy, front: list[Plan]) -> list[str]:
 
 
 def _worth_their_cost(study: ResolvedStudy, front: list[Plan]) -> list[Plan]:
-    """Without the plans that cost clearly more than another, for no gain that can be told from noise or matters."""
+    """Return the front without the plans that cost clearly more than another, for no gain that can be told from noise
+    or matters.
+    """
     metrics = study.problem.metrics
     price = next((name for name in study.goals.names if metrics[name].is_money), None)
     if not price or len(front) < 3 or not front[0].replications or metrics[price].better != "lower":
@@ -195,7 +197,7 @@ def _worth_their_cost(study: ResolvedStudy, front: list[Plan]) -> list[Plan]:
 
 
 def front_so_far(study: ResolvedStudy, archive: Archive) -> Outcome:
-    """The front of an unfinished search, with the search's own figures."""
+    """Return the front of an unfinished search, with the search's own figures."""
     warning = "The run is unfinished: these figures are the search's own, and lean to the hopeful side."
     if not len(archive.front):
         return Outcome("interrupted", [], warnings=[warning])

@@ -47,7 +47,7 @@ def too_few_events(study: ResolvedStudy, front: list[Plan]) -> list[str]:
 
 
 def _costly_rare_failures(study: ResolvedStudy, front: list[Plan], replications: int) -> list[float]:
-    """Each plan's rate of the system failures of which a handful would move its total cost by 1%."""
+    """Return each plan's rate of the system failures of which a handful would move its total cost by 1%."""
     rates = []
     weight = study.evaluator.event_weight
     for plan in front:

@@ -104,7 +104,7 @@ def interval(estimate: Estimate, *, signed: bool = False) -> str:
 
 
 def compact(estimate: Estimate, *, signed: bool = False) -> str:
-    """`mean ± half`, or both ends where the interval is lopsided."""
+    """Return `mean ± half`, or both ends where the interval is lopsided."""
     half = reach(estimate)
     text = mean(estimate, signed=signed)
     if not half > 0:
@@ -146,7 +146,7 @@ def share_label(share: CostShare) -> str:
 
 
 def setting(value: Any) -> str:
-    """As `words.setting`, with runs of rising whole numbers shortened: 1–5, 8, 10."""
+    """Return a value as `words.setting` does, with runs of rising whole numbers shortened: 1–5, 8, 10."""
     if not isinstance(value, list) or not all(isinstance(item, int | float) and item % 1 == 0 for item in value):
         return words.setting(value)
     if value != sorted(set(value)):
@@ -156,14 +156,17 @@ def setting(value: Any) -> str:
 
 
 def decisions(among: Sequence[Policy]) -> list[Key]:
-    """The keys in which some policies differ; all of them, if the policies are alike."""
+    """Return the keys in which some policies differ; all of them, if the policies are alike."""
     paths = list(dict.fromkeys(path for policy in among for path, _ in policies.leaves(policy)))
     varying = [path for path in paths if len({repr(policies.get(policy, path)) for policy in among}) > 1]
     return varying or paths
 
 
 def summary(problem: Problem, policy: Policy, paths: Sequence[Key], longest: float = math.inf) -> str:
-    """`inspection times 6, 12 months; pump: units 3, repairs before replacement 2`. Longer lists are only counted."""
+    """Return a policy in brief, as in `inspection times 6, 12 months; pump: units 3, repairs before replacement 2`.
+
+    Longer lists are only counted.
+    """
 
     if problem.wording.sums_up_rules:
         return problem.wording.gist(policy)

@@ -28,7 +28,7 @@ def plan_view(plan: Plan, *, costs: bool = True) -> View:
 
 
 def instructions(plan: Plan) -> View:
-    """The plan in words; with many groups, their rules as a table in which like rules stand once."""
+    """Return the plan in words; with many groups, their rules as a table in which like rules stand once."""
     problem = plan.problem
     if not has_many_rules(problem):
         return ["\n".join(plan.description)]
@@ -120,7 +120,7 @@ def _cost_heading(plan: Plan) -> str:
 
 
 def _costs_by_group(plan: Plan, shares: list[CostShare]) -> Grid:
-    """A row for each group, the dearest first. A total's interval errs on the wide side."""
+    """Return a row for each group, the dearest first. A total's interval errs on the wide side."""
     groups: dict[str, dict[str, Estimate]] = {}
     for share in (share for share in shares if share.cost.mean):
         own = groups.setdefault(share.owner or formats.share_label(share), {})
@@ -220,7 +220,7 @@ def headline(run: RunRecord) -> str:
 
 
 def unfinished_business(run: RunRecord) -> list[str]:
-    """What to do about a search that was still finding better plans."""
+    """Return what to do about a search that was still finding better plans."""
     if not run.outcome.still_improving:
         return []
     rule = run.outcome.stop_reason

@@ -40,7 +40,7 @@ class FlowEvaluator(ClosedForm):
             return repair, np.where(invested < 1e300, invested, np.inf).sum(axis=2)
 
     def _flow_distribution(self, capacities: np.ndarray) -> np.ndarray:
-        """[policy, flow] from [policy, component, capacity]."""
+        """Return [policy, flow] from [policy, component, capacity]."""
         edges = list(capacities.swapaxes(0, 1))
         reduction = self.problem.reduction
         for kind, first, second in reduction.merges:
@@ -83,14 +83,14 @@ def _at_least(distribution: np.ndarray) -> np.ndarray:
 
 
 def _in_series(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """The distribution of the smaller capacity."""
+    """Return the distribution of the smaller capacity."""
     smaller = first * _at_least(second)
     smaller[:, :-1] += second[:, :-1] * _at_least(first)[:, 1:]
     return smaller
 
 
 def _in_parallel(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """The distribution of the summed capacity, capped at the top state."""
+    """Return the distribution of the summed capacity, capped at the top state."""
     total = np.zeros_like(first)
     top = first.shape[1] - 1
     for state in range(top):

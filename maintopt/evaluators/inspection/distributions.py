@@ -24,7 +24,7 @@ _NEARLY_ALL = 0.99
 
 @outlined
 def age_at(distribution: int, first: float, second: float, hazard: float) -> float:
-    """`Lifetime.age_at`, with the parameters in the order of `parameter_names`."""
+    """Return `Lifetime.age_at`, with the parameters in the order of `parameter_names`."""
     if distribution == WEIBULL:
         return second * hazard ** (1 / first)
     if distribution == EXPONENTIAL:

@@ -73,7 +73,7 @@ def law(time: float | Lifetime) -> LawRow:
 
 
 def certain_columns(plant: Plant) -> list[str]:
-    """What a plan is charged for whatever happens, in the order in which `pack_policies` gives it."""
+    """Return what a plan is charged for whatever happens, in the order in which `pack_policies` gives it."""
     names = ["inspections", "inspections, discounted"]
     for mode in plant.modes:
         if mode.keys.inspection_cost:

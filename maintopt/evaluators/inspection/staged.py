@@ -20,7 +20,7 @@ _INTERVAL = ("inspection_interval",)
 
 
 def staged(problem: InspectionProblem, decisions: Decisions, score: Score) -> list[Policy]:
-    """The cheapest plan for each inspection interval; the caller takes the cheapest of them."""
+    """Return the cheapest plan for each inspection interval; the caller takes the cheapest of them."""
     _refuse_real_plants(problem, decisions)
     base = policies.copied(decisions.fixed)
     open_ranges = dict(decisions.ranges)
@@ -63,7 +63,7 @@ def staged(problem: InspectionProblem, decisions: Decisions, score: Score) -> li
 
 
 def replacement_age(group: Group) -> float:
-    """The age T that minimises (replacement + repair * H(T)) / T; infinite if replacing never pays."""
+    """Return the age T that minimises (replacement + repair * H(T)) / T; infinite if replacing never pays."""
     life = group.life
     if group.repair_cost == 0 or not life:
         return math.inf

@@ -176,7 +176,7 @@ class ProofTestEvaluator(ClosedForm):
         return self.problem.shutdown_cost * len(distinct(times, self.problem.horizon))
 
     def _sample(self, groups: tuple[_Group, ...]) -> Samples:
-        """The system's chance of being down, and then each group's."""
+        """Return the system's chance of being down, and then each group's."""
 
         def chances(times: np.ndarray) -> np.ndarray:
             rows = np.empty((1 + len(groups), *times.shape))

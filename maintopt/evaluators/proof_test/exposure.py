@@ -117,7 +117,10 @@ def _latest(events: np.ndarray, times: np.ndarray) -> np.ndarray:
 
 
 def _at_least(count: int, chances: Iterable[np.ndarray]) -> np.ndarray:
-    """That so many independent events happen. No step takes a small chance as a difference, so its digits stay."""
+    """Return the chance that so many independent events happen.
+
+    No step takes a small chance as a difference, so its digits stay.
+    """
     tails: list[np.ndarray] = []  # of 1, 2, … or more
     for chance in chances:
         more = [chance, *(chance * tail for tail in tails[: count - 1])]

@@ -39,7 +39,7 @@ class Structure:
         self.size = self._levels[-1].nodes.stop
 
     def down(self, groups: np.ndarray) -> np.ndarray:
-        """[time], from [group, time]. Every term is positive, so a small chance keeps its digits."""
+        """Return [time], from [group, time]. Every term is positive, so a small chance keeps its digits."""
         return np.concatenate([self._chances(part)[-1] for part in self._parts(groups)])
 
     def importance(self, groups: np.ndarray) -> np.ndarray:
@@ -105,7 +105,9 @@ def _compiled(groups: tuple[str, ...], gates: tuple[tuple[str, Gate], ...]) -> l
 
 
 def _orders(groups: tuple[str, ...], gates: _Gates) -> Iterator[tuple[str, ...]]:
-    """As the blocks first name them; as they are written; and with the parts of each block drawn together."""
+    """Return the orders to try: as the blocks first name them; as they are written; and with the parts of each block
+    drawn together.
+    """
     seen: dict[str, None] = {}
     waiting = [next(reversed(gates))]
     while waiting:
@@ -127,7 +129,9 @@ def _shares_parts(gates: _Gates) -> bool:
 
 
 def _drawn_together(order: tuple[str, ...], gates: _Gates) -> tuple[str, ...]:
-    """The FORCE heuristic of Aloul, Markov and Sakallah (2003): each group moves to the middle of its blocks."""
+    """Order the groups by the FORCE heuristic of Aloul, Markov and Sakallah (2003): each group moves to the middle of
+    its blocks.
+    """
     for _ in range(20):
         position: dict[str, float] = {name: index for index, name in enumerate(order)}
         pulls: dict[str, list[float]] = {name: [] for name in order}
@@ -140,7 +144,9 @@ def _drawn_together(order: tuple[str, ...], gates: _Gates) -> tuple[str, ...]:
 
 
 def _crossings(order: tuple[str, ...], gates: _Gates) -> int:
-    """The most blocks that are begun and not finished at any point: roughly the logarithm of the diagram's width."""
+    """Return the most blocks that are begun and not finished at any point: roughly the logarithm of the diagram's
+    width.
+    """
     spans = {name: (index, index) for index, name in enumerate(order)}
     open_blocks = np.zeros(len(order), int)
     for name, gate in gates.items():
@@ -151,7 +157,7 @@ def _crossings(order: tuple[str, ...], gates: _Gates) -> int:
 
 
 def _built(order: tuple[str, ...], gates: _Gates, budget: int) -> relibmss.BddNode | None:
-    """The node that is true when the system is down; None if it outgrows the budget."""
+    """Return the node that is true when the system is down; None if it outgrows the budget."""
     manager = relibmss.BDD()
     down = {name: manager.defvar(name) for name in reversed(order)}
     for name, gate in gates.items():

@@ -16,7 +16,7 @@ from maintopt.schema.ranges import Choices, Decisions, Range, Span, SpanList
 
 
 def exact(problem: RedundancyProblem, decisions: Decisions) -> list[Policy]:
-    """The plan of lowest cost rate."""
+    """Return the plan of lowest cost rate."""
     whole = decisions.ranges.get(("intervals",))
     if isinstance(whole, Choices):
         return [{"units": n, "intervals": one} for n in problem.unit_options(decisions) for one in whole.values]
@@ -80,7 +80,7 @@ class _Design:
         self.on_grid = self._cost_and_usage(self.times)
 
     def plans(self, rate: float | None) -> list[tuple[float, Policy]]:
-        """For each number of periods, the rate and policy that minimise cost - rate * usage."""
+        """Return, for each number of periods, the rate and policy that minimise cost - rate * usage."""
         times = self.times
         cost, usage = self.on_grid
         rows = np.arange(len(times))

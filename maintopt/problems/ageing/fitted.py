@@ -52,12 +52,12 @@ class Fitted(Table):
         return ("shape", "scale") if self.fit and self.fit.distribution else self.parameter_names
 
     def drawn(self, draw: tuple[float, ...]) -> "Fitted":
-        """With one of its fit's parameter sets."""
+        """Return it with one of its fit's parameter sets."""
         return self.model_copy(update={**dict(zip(self.parameter_names, draw)), "fit": None})
 
     @abstractmethod
     def stretched(self, name: str, value: float, factor: float) -> float:
-        """A parameter's value if every time were `factor` times as long."""
+        """Return a parameter's value if every time were `factor` times as long."""
 
     def slowed(self, factor: float) -> Self:
         """Return a copy in which every time is `factor` times as long."""
@@ -71,7 +71,7 @@ class Fitted(Table):
         return update
 
     def in_study_unit(self) -> Self:
-        """As it is, while no study names a unit."""
+        """Return it as it is, while no study names a unit."""
         study = converting.current()
         if not self.time_unit or not study or not (wanted := study.time):
             return self
@@ -94,7 +94,7 @@ class Fitted(Table):
 
 
 def fitted_parts(value: Any, path: Key = ()) -> Iterator[tuple[Key, Fitted]]:
-    """Each lifetime or the like in a problem, with its keys."""
+    """Yield each lifetime or the like in a problem, with its keys."""
     if isinstance(value, Fitted):
         yield path, value
     elif isinstance(value, Table | dict | tuple):

@@ -56,7 +56,7 @@ class Lifetime(Fitted):
             return self._cumulative_hazard(np.asarray(age, float))
 
     def age_at(self, cumulative_hazard: ArrayLike) -> np.ndarray:
-        """The inverse of `cumulative_hazard`."""
+        """Return the inverse of `cumulative_hazard`."""
         with np.errstate(divide="ignore", over="ignore"):
             return self._age_at(np.asarray(cumulative_hazard, float))
 

@@ -12,14 +12,14 @@ from maintopt.schema import fields
 
 
 def k_out_of_n(units: int, required: int, unit_hazard: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The probabilities of having failed and of working, each exact when it is small."""
+    """Return the probabilities of having failed and of working, each exact when it is small."""
     spares = units - required
     failed = special.betainc(spares + 1, required, -np.expm1(-unit_hazard))
     return failed, special.betainc(required, spares + 1, np.exp(-unit_hazard))
 
 
 def time_when(rising: Callable[[float], ArrayLike], level: float) -> float:
-    """The time at which a rising function reaches a level, whatever the time unit."""
+    """Return the time at which a rising function reaches a level, whatever the time unit."""
     low, high = -690.0, 690.0
     if np.less(rising(np.exp(high)), level):
         return np.inf
@@ -37,11 +37,11 @@ class SystemLife:
         self._groups = [group for group in groups if group[2] > 0]
 
     def reliability(self, time: ArrayLike) -> np.ndarray:
-        """The probability of no system failure by `time`."""
+        """Return the probability of no system failure by `time`."""
         return np.exp(-self._cumulative_hazard(time))
 
     def hazard(self, time: ArrayLike) -> np.ndarray:
-        """The rate of system failure at `time`, given none so far."""
+        """Return the rate of system failure at `time`, given none so far."""
         total = np.zeros(np.shape(time))
         for life, units, required, age in self._groups:
             # The group fails at `required` times a unit's rate while exactly `required` units work.
@@ -51,7 +51,7 @@ class SystemLife:
         return total
 
     def longest_horizon(self, failures: float = 1.0) -> float:
-        """The time at which -ln(reliability) reaches `failures`."""
+        """Return the time at which -ln(reliability) reaches `failures`."""
         with under("failures"):
             return time_when(self._cumulative_hazard, fields.positive(failures))
 

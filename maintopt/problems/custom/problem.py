@@ -43,7 +43,7 @@ def _read_metrics(table: Any) -> dict[str, dict[str, Any]]:
 
 
 def _plain(value: Any) -> Any:
-    """A value that JSON and TOML can both hold."""
+    """Return a value that JSON and TOML can both hold."""
     if isinstance(value, Mapping):
         return fields.checked_table(value, dict.fromkeys(map(fields.text, value), _plain))
     if isinstance(value, np.ndarray) and value.ndim and value.dtype.kind in "biu":

@@ -50,7 +50,7 @@ def _incident(edges: dict[int, Edge]) -> tuple[dict[str, list[int]], dict[str, l
 
 
 def _useful(edges: dict[int, Edge], source: str, sink: str) -> dict[int, Edge]:
-    """The edges that lie on some way from the source to the sink."""
+    """Return the edges that lie on some way from the source to the sink."""
     edges = {n: (start, end) for n, (start, end) in edges.items() if start not in (end, sink) and end != source}
     inward, outward = _incident(edges)
 

@@ -65,7 +65,7 @@ class InspectionProblem(Plant):
         return PolicyChecks(self)
 
     def until_first_repair(self, policy: Policy | None = None) -> SystemLife:
-        """The system's life if nothing is ever repaired: its reliability, hazard and longest horizon."""
+        """Return the system's life if nothing is ever repaired: its reliability, hazard and longest horizon."""
         refusal = "until_first_repair holds only for groups in series whose units have a life, and all run alike."
         remedy = "Remove this key, or simulate with evaluate."
         for path in self.plant_keys:

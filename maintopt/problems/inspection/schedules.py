@@ -167,7 +167,7 @@ class Calendar:
 
 
 def is_regular(schedule: list[float]) -> bool:
-    """Whether it is the multiples of its first time, and the horizon."""
+    """Say whether it is the multiples of its first time, and the horizon."""
     *before, horizon = schedule
     even = all(math.isclose(time, schedule[0] * index) for index, time in enumerate(before, 1))
     return even and horizon <= schedule[0] * len(schedule) * (1 + ROUNDING)

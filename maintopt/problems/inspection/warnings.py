@@ -84,7 +84,7 @@ def _late_times(plant: Plant, calendar: Calendar, policy: Policy) -> list[str]:
 
 
 def _latest_schedule(decisions: Decisions) -> Policy:
-    """Times that a `[policy]` table names, and the interval that it can't go below."""
+    """Return times that a `[policy]` table names, and the interval that it can't go below."""
     domain = decisions.ranges.get((TIMES,))
     times = decisions.fixed.get(TIMES, [])
     if isinstance(domain, Choices):

@@ -114,7 +114,7 @@ def _first_overdue(tasks: list[Task], by: float) -> list[Task]:
 
 
 def distinct(times: list[np.ndarray], horizon: float) -> np.ndarray:
-    """In order, with times that differ only by rounding as one."""
+    """Return the times in order, with times that differ only by rounding as one."""
     merged = np.sort(np.concatenate(times))
     keep = np.ones(len(merged), bool)
     keep[1:] = merged[1:] - merged[:-1] > horizon * 1e-13

@@ -114,7 +114,7 @@ class ProtectiveSystem(Ongoing):
         return "maintenance_cost", "pfd"
 
     def rule(self, policy: Policy, name: str) -> Rule:
-        """With the keys that can have no effect at their defaults."""
+        """Return the rule with the keys that can have no effect at their defaults."""
         rule = Rule(**{"units": self.groups[name].installed, **policy.get(name, {})})
         if rule.test_interval == math.inf:
             rule = rule._replace(staggered=False, partial_tests=0)
@@ -125,7 +125,7 @@ class ProtectiveSystem(Ongoing):
         return rule
 
     def failures(self, name: str) -> dict[str, float]:
-        """A unit's undetected and detected failures within the horizon, by the key that gives them."""
+        """Return a unit's undetected and detected failures within the horizon, by the key that gives them."""
         group = self.groups[name]
         undetected = min(float(group.life.cumulative_hazard(self.horizon)), self.horizon / group.life.typical)
         return {"life": undetected, "detected_rate": group.detected_rate * self.horizon}

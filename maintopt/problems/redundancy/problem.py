@@ -145,7 +145,7 @@ class RedundancyProblem(Problem):
         return self._systems[units]
 
     def life_left(self, period: Periods) -> Periods:
-        """The share of a new unit's life that is left in a period (from 0)."""
+        """Return the share of a new unit's life that is left in a period (from 0)."""
         return 1 - self.life_loss * period
 
     def mean_life(self, units: int, period: int) -> float:
@@ -157,14 +157,14 @@ class RedundancyProblem(Problem):
         return _total(self.acquisition_cost, self.installed_units, units)
 
     def period_costs(self, units: int, period: Periods) -> tuple[Periods, Periods]:
-        """What a period costs if it ends in an overhaul, and if it ends in a failure."""
+        """Return what a period costs if it ends in an overhaul, and if it ends in a failure."""
         growth = 1 + self.preventive_cost_growth * period
         failed_units = _total(self.preventive_cost, 0, units - self.required + 1) * growth
         hazard = self.hazard_cost * (1 + self.hazard_cost_growth * period)
         return _total(self.preventive_cost, 0, units) * growth, hazard + failed_units
 
     def floor(self, units: int, period: int) -> float:
-        """The shortest interval that `min_interval_mtbf_fraction` allows."""
+        """Return the shortest interval that `min_interval_mtbf_fraction` allows."""
         if period >= len(self.min_interval_mtbf_fraction):
             return 0.0
         return self.min_interval_mtbf_fraction[period] * self.mean_life(units, period)

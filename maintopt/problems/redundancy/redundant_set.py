@@ -26,7 +26,7 @@ class RedundantSet:
         self._failure_times: dict[float, float] = {}
 
     def probabilities(self, time: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-        """Of having failed by `time`, and of still working."""
+        """Return the chances of having failed by `time`, and of still working."""
         if len(self._kinds) > 1:
             return self._poisson_binomial(np.asarray(time, float))
         hazard = self._lives[0].cumulative_hazard(time)
@@ -35,7 +35,7 @@ class RedundantSet:
         return (1 - common) * failed - common * np.expm1(-hazard), (1 - common) * working + common * np.exp(-hazard)
 
     def usage(self, time: ArrayLike) -> np.ndarray:
-        """The expected running time up to `time`: the integral of the survival probability."""
+        """Return the expected running time up to `time`: the integral of the survival probability."""
         time = np.minimum(time, self.grid[-1])
         panel = np.maximum(np.searchsorted(self.grid, time, side="right") - 1, 0)
         rest = self._integral(self.grid[panel], np.maximum(time, self.grid[0]))

@@ -59,7 +59,7 @@ def event_word(cell: Any) -> str:
 
 
 def speaks_for_itself(heading: str, cells: Iterable[Any]) -> bool:
-    """Whether a column under a heading of the user's own is surely the event."""
+    """Say whether a column under a heading of the user's own is surely the event."""
     found = set(map(event_word, set(cells)))
     said = read_heading(heading)
     if found <= YES | NO:

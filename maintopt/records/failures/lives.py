@@ -93,7 +93,7 @@ def _speaks_of_inspections(columns: Columns) -> bool:
 def _between(
     lower: np.ndarray, upper: np.ndarray, meaning: np.ndarray, columns: Columns
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The lower age, the time and whether it failed, from two bounds of which either may be open."""
+    """Return the lower age, the time and whether it failed, from two bounds of which either may be open."""
     survived = np.isin(meaning, ("running", "preventive")) if "event" in columns.cells else np.isinf(upper)
     time = np.where(np.isinf(upper) | (survived & (lower > 0)), lower, upper)
     if (lower > time).any():
@@ -113,7 +113,7 @@ def _survivors(
     layout: Layout,
     questions: Questions,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For rows of counts: how many were last seen working at each row's time, and the failures' lower ages."""
+    """Return, for rows of counts, how many were last seen working at each row's time, and the failures' lower ages."""
     rows = columns.rows
     if "inspected" not in values:
         if not layout.times and not values.keys() & {"survivors", "upper"}:

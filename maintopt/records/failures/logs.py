@@ -157,7 +157,7 @@ def _holds_lengths(
     layout: Layout,
     questions: Questions,
 ) -> bool:
-    """Whether the times are lengths of successive spells, rather than readings of one clock."""
+    """Say whether the times are lengths of successive spells, rather than readings of one clock."""
     if layout.times or "installed" in events:
         return layout.times == "lengths"
     ends = [(index, indices) for indices in histories for index in indices if events[index] == "running"]

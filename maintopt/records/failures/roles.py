@@ -340,7 +340,7 @@ class RoleFinder:
         return self._table.columns[column_index][:_CELLS_LOOKED_AT]
 
     def _numbers(self, column_index: int) -> np.ndarray | None:
-        """The first cells as numbers, with NaN for an empty one. None for a column of words."""
+        """Return the first cells as numbers, with NaN for an empty one. None for a column of words."""
         cells = self._cells(column_index)
         numbers = read_numbers(cells)
         # One damaged cell is refused when the column is read. It must not hide the column's role.

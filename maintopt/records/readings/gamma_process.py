@@ -55,7 +55,7 @@ def variance_rate(steps: Steps) -> float:
 
 
 def plausible_rates(steps: Steps, points: np.ndarray) -> np.ndarray:
-    """[point, (mean rate, variance rate)] for points of the unit square: as likely as the readings make them.
+    """Return [point, (mean rate, variance rate)] for points of the unit square: as likely as the readings make them.
 
     With flat priors on the logarithms, these give Student's and the chi-squared intervals where steps are near normal.
     """

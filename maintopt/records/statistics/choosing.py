@@ -117,7 +117,7 @@ def _fit_spells(spells: Spells, names: list[str], source: str, notes: list[str])
 
 
 def _choice(ranked: list[Candidate], failures: float) -> Candidate:
-    """The first by AIC. But a small lead is no evidence, and then the customary Weibull stands.
+    """Return the first by AIC. But a small lead is no evidence, and then the customary Weibull stands.
 
     The exponential is a Weibull that can never lead by much. It stands if it leads on enough failures.
     """

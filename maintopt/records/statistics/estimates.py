@@ -8,7 +8,7 @@ _SETTLED = 1e-8
 
 
 def _at_risk(spells: Spells, ages: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """Of the units that `counts` holds, those watched at each age."""
+    """Return, of the units that `counts` holds, those watched at each age."""
 
     def before(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
         order = np.argsort(values)

@@ -123,7 +123,7 @@ class Fit:
         return [*spells.reading, unit, counts]
 
     def as_dict(self) -> dict[str, Any]:
-        """What `maintopt fit --json` prints."""
+        """Return what `maintopt fit --json` prints."""
 
         def spelled(candidate: Candidate) -> dict[str, Any]:
             ends = {

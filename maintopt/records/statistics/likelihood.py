@@ -29,7 +29,7 @@ DRAWS = 144, 89
 
 
 def lattice(size: int, step: int) -> np.ndarray:
-    """Points that cover the unit square evenly, for two neighbouring Fibonacci numbers."""
+    """Return points that cover the unit square evenly, for two neighbouring Fibonacci numbers."""
     return (np.outer(np.arange(size), [1, step]) % size + 0.5) / size
 
 
@@ -89,7 +89,7 @@ class Likelihood:
 
 
 def _condensed(ages: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each narrow bin of ages as two points with its mean and variance, so that a search's cost has a bound."""
+    """Return each narrow bin of ages as two points with its mean and variance, so that a search's cost has a bound."""
     if len(ages) <= 4 * _BINS:
         return ages, counts
     logs = np.log(ages)
@@ -133,7 +133,7 @@ class Maximum:
         return {name: (ends[0][name], ends[1][name]) for name in self._kind.parameter_names}
 
     def draws(self) -> list[tuple[float, ...]]:
-        """Parameter sets as likely as the records make them: a shape from its profile, then a scale given that."""
+        """Return parameter sets as likely as the records make them: a shape from its profile, then a scale given that."""
         knots = np.linspace(-2.7, 2.7, 13)
         shapes = [
             self._crossing(self._shape_profile, self._u, z, 0.3, self._shapes) if self._shaped else 0.0 for z in knots
@@ -155,7 +155,7 @@ class Maximum:
         return self._likelihood(self._life(u, v))
 
     def _width(self, u: float) -> float:
-        """The change in v over which the likelihood changes much."""
+        """Return the change in v over which the likelihood changes much."""
         young, old = self._life(u, 0.0).age_at([0.5, 1.0])
         return min(math.log(max(old, 1e-300) / max(young, 1e-300)), 1.0) or 1.0
 
@@ -175,7 +175,7 @@ class Maximum:
         return self._height(_peak(lambda u: self._height(u, v), self._u, 0.3, self._shapes) if self._shaped else 0.0, v)
 
     def _crossing(self, curve: Curve, start: float, z: float, step: float, bounds: tuple[float, float]) -> float:
-        """Where a curve has fallen z²/2 below its peak at `start`, on the side of z's sign; else the bound."""
+        """Return where a curve has fallen z²/2 below its peak at `start`, on the side of z's sign; else the bound."""
         top = curve(start)
         wanted = abs(z) * self._stretch
 

@@ -62,7 +62,7 @@ def gains_on(plan: Plan, other: Plan, metric: str, least: float = 0.0) -> bool:
 
 
 def _best(study: ResolvedStudy, front: list[Plan], start: list[Plan]) -> Recommendation:
-    """The lowest total cost. Where nothing prices or limits the risk, that would be the riskiest plan of all."""
+    """Return the lowest total cost. Where nothing prices or limits the risk, that would be the riskiest plan of all."""
     problem = study.problem
     goals = study.goals
     means = means_of(front)
@@ -90,7 +90,7 @@ def _best(study: ResolvedStudy, front: list[Plan], start: list[Plan]) -> Recomme
 
 
 def risk_metric(study: ResolvedStudy, plan: Plan) -> str | None:
-    """The metric that stands for risk: the study's own choice, or else the model's."""
+    """Return the metric that stands for risk: the study's own choice, or else the model's."""
     problem = study.problem
     hidden = study.problem.accounts.meaningless(plan.policy)
     if not problem.features.weighs_cost_against_risk:
@@ -106,7 +106,7 @@ def risk_metric(study: ResolvedStudy, plan: Plan) -> str | None:
 
 
 def price_metric(study: ResolvedStudy) -> str:
-    """The metric by which the front's plans are cheap or dear."""
+    """Return the metric by which the front's plans are cheap or dear."""
     problem = study.problem
     names = study.goals.names
     total = problem.total_cost
@@ -116,7 +116,9 @@ def price_metric(study: ResolvedStudy) -> str:
 
 
 def next_step(study: ResolvedStudy, front: list[Plan], plan: Plan) -> Plan | None:
-    """The cheapest plan in the next band, or with half the risk; failing those, the safest, if it cuts the risk."""
+    """Return the cheapest plan in the next band, or with half the risk; failing those, the safest, if it cuts the
+    risk.
+    """
     name = risk_metric(study, plan)
     if not name:
         return None
@@ -136,7 +138,9 @@ def next_step(study: ResolvedStudy, front: list[Plan], plan: Plan) -> Plan | Non
 
 
 def shortlist(study: ResolvedStudy, front: list[Plan], plan: Plan) -> list[Plan]:
-    """A few plans that lie far apart, with this one and the next step among them, and none that nobody would take."""
+    """Return a few plans that lie far apart, with this one and the next step among them, and none that nobody would
+    take.
+    """
     problem = study.problem
     step = next_step(study, front, plan)
     risk = risk_metric(study, plan)

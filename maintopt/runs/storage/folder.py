@@ -103,7 +103,7 @@ class Folder:
         return self.store.meta()
 
     def study_in(self, meta: dict[str, Any]) -> ResolvedStudy:
-        """The study as the run knows it. Each plug-in is the original file, or its copy if that is gone."""
+        """Return the study as the run knows it. Each plug-in is the original file, or its copy if that is gone."""
         with under(file=self.store.path):
             document = toml_text.parse(meta["study"])
             if "format" not in meta:  # format 1 counted failures, and one ranking must not mix two estimators

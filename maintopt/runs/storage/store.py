@@ -130,7 +130,7 @@ class Store:
             db.execute("INSERT INTO generations VALUES (?, ?, ?, ?, ?, ?, ?)", (number, *state, latest.ended))
 
     def read_archive(self, study: ResolvedStudy, generations: int = -1) -> Archive:
-        """As it was after some generations; by default, after all."""
+        """Return the archive as it was after some generations; by default, after all."""
         archive = Archive(study)
         problem = study.problem
         stored = self._columns

@@ -58,7 +58,7 @@ def read_plan(data: Mapping[str, Any], problem: Problem, batches: np.ndarray | N
 def widened(
     values: np.ndarray, stored: Sequence[str], wanted: Sequence[str], problem: Problem, *, errors: bool = False
 ) -> np.ndarray:
-    """[row, stored column] as [row, wanted column].
+    """Return [row, stored column] as [row, wanted column].
 
     A metric that wasn't stored is 1 less one that was. Any other new column decides nothing in a search, and is 0.
     """

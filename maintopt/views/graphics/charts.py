@@ -16,7 +16,7 @@ _BACKGROUND = 400
 
 
 def offered_metrics(run: RunRecord) -> list[str]:
-    """All but those that mean nothing for any plan, unless the study asks for them."""
+    """Return all but those that mean nothing for any plan, unless the study asks for them."""
     problem = run.study.problem
     goals = run.study.goals
     plans = run.named_plans().values()
@@ -26,7 +26,7 @@ def offered_metrics(run: RunRecord) -> list[str]:
 
 
 def default_axes(run: RunRecord) -> list[str]:
-    """The metrics for x and y, and for colour if there are three objectives or more."""
+    """Return the metrics for x and y, and for colour if there are three objectives or more."""
     goals = run.study.goals
     problem = run.study.problem
     others = runners_up(run)
@@ -45,7 +45,7 @@ def default_axes(run: RunRecord) -> list[str]:
 
 
 def runners_up(run: RunRecord) -> np.ndarray:
-    """[policy, metric] for a single objective: a sample of the better feasible policies, to set the best among."""
+    """Return [policy, metric] for a single objective: a sample of the better feasible policies, to set the best among."""
     archive = run.archive
     problem = run.study.problem
     if len(run.study.goals.names) > 1 or not run.front:
@@ -74,7 +74,7 @@ class Axis(NamedTuple):
         return np.maximum(1 - values if self.as_risk else self.factor * values, self.floor if self.log else -np.inf)
 
     def ends(self, estimate: Estimate) -> tuple[float, float, float]:
-        """The places of the mean, and of the interval's lower and upper end."""
+        """Return the places of the mean, and of the interval's lower and upper end."""
         mean, *ends = self.place(np.array([estimate.mean, estimate.low, estimate.high])).tolist()
         return mean, min(ends), max(ends)
 
@@ -115,7 +115,9 @@ class Course(NamedTuple):
 
 
 def course_of(study: ResolvedStudy, plan: Plan, most: int) -> Course | None:
-    """Thinned to about `most` points, of which each stretch of time keeps its lowest and its highest."""
+    """Return the course, thinned to about `most` points, of which each stretch of time keeps its lowest and its
+    highest.
+    """
     found = study.evaluator.course(plan.policy)
     if not found:
         return None

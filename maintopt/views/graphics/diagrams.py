@@ -70,7 +70,9 @@ class Layout:
 
 
 def lay_out(sketch: Sketch) -> Layout:
-    """The system; under it any block that is too large to stand in its place; and the groups that it doesn't need."""
+    """Return the system; under it any block that is too large to stand in its place; and the groups that it doesn't
+    need.
+    """
     page = Layout()
     arranger = _Arranger(sketch)
 

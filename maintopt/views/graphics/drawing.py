@@ -23,7 +23,7 @@ _SIZE = (7.0, 4.4)
 
 
 def axes(ax: "Axes | None") -> "Axes":
-    """The caller's axes, or new ones that pyplot can show."""
+    """Return the caller's axes, or new ones that pyplot can show."""
     if ax is None:
         from matplotlib import pyplot
 
@@ -32,7 +32,7 @@ def axes(ax: "Axes | None") -> "Axes":
 
 
 def canvas() -> "Axes":
-    """Axes for a file. They need no display, and leave pyplot's state alone."""
+    """Return axes for a file. They need no display, and leave pyplot's state alone."""
     from matplotlib.figure import Figure
 
     return Figure(figsize=_SIZE, layout="constrained").add_subplot()

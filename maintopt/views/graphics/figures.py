@@ -28,7 +28,7 @@ _FEW_GENERATIONS = 15
 
 
 def front(run: RunRecord, *, x: str | None = None, y: str | None = None, ax: "Axes | None" = None) -> "Axes":
-    """The front with its 95% intervals, in any two metrics. A third objective is shown as colour."""
+    """Draw the front with its 95% intervals, in any two metrics. A third objective is shown as colour."""
     return fronts.draw(front_chart(run, x, y), drawing.axes(ax))
 
 
@@ -52,7 +52,7 @@ def front_chart(run: RunRecord, x: str | None = None, y: str | None = None) -> f
 
 
 def convergence(run: RunRecord, *, ax: "Axes | None" = None) -> "Axes":
-    """The best and the mean objective, or the hypervolume, and the population's diversity."""
+    """Draw the best and the mean objective, or the hypervolume, and the population's diversity."""
     ax = drawing.axes(ax)
     progress = trace(run.archive)
     marker = "o" if len(progress.evaluations) < _FEW_GENERATIONS else ""
@@ -75,7 +75,7 @@ def convergence(run: RunRecord, *, ax: "Axes | None" = None) -> "Axes":
 def surface(
     run: RunRecord, *, x: str | None = None, y: str | None = None, metric: str | None = None, ax: "Axes | None" = None
 ) -> "Axes":
-    """A metric over two decisions of an exhaustive run, at the best of the others. A list counts as its length."""
+    """Draw a metric over two decisions of an exhaustive run, at the best of the others. A list counts as its length."""
     study = run.study
     archive = run.archive
     tried = list(archive.policies()) if study.algorithm == "exhaustive" else []
@@ -116,7 +116,7 @@ def surface(
 
 
 def comparison(compared: ComparedRuns, *, ax: "Axes | None" = None) -> "Axes":
-    """The fronts of several runs, overlaid."""
+    """Draw the fronts of several runs, overlaid."""
     ax = drawing.axes(ax)
     first = compared.runs[0]
     x, y, *_ = charts.default_axes(first)
@@ -133,7 +133,7 @@ def comparison(compared: ComparedRuns, *, ax: "Axes | None" = None) -> "Axes":
 
 
 def sweep(swept: SweptRuns, *, ax: "Axes | None" = None) -> "Axes":
-    """The best plan's figure against the swept input. Where few plans win, each has its own colour."""
+    """Draw the best plan's figure against the swept input. Where few plans win, each has its own colour."""
     ax = drawing.axes(ax)
     problem = swept.study.problem
     found = [(index, plan) for index, plan in enumerate(swept.plans) if plan]
@@ -198,7 +198,7 @@ def _frame(run: RunRecord, axes: Plane) -> fronts.Frame:
 
 
 def _levels(among: Sequence[policies.Policy], name: str, path: tuple) -> tuple[list[Any], list[int], str]:
-    """A decision's distinct values, each policy's place among them, and the axis label."""
+    """Return a decision's distinct values, each policy's place among them, and the axis label."""
     values = [policies.get(policy, path) for policy in among]
     if any(isinstance(value, list) for value in values):
         values = [len(value or ()) for value in values]

@@ -41,7 +41,7 @@ _MANY_PARTS = 10
 
 
 def history(study: ResolvedStudy, policy: Policy, *, replication: int = 0, ax: "Axes | None" = None) -> "Axes":
-    """One simulated history under a policy: each unit's states and jobs, and the system's outages."""
+    """Draw one simulated history under a policy: each unit's states and jobs, and the system's outages."""
     with under("replication"):
         replication = fields.count(replication)
     events: dict[str, list[Event]] = defaultdict(list)

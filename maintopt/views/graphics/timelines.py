@@ -44,7 +44,7 @@ def schedule(plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
 
 
 def pfd(study: ResolvedStudy, plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
-    """A protective system's chance of being down over time, against the SIL bands."""
+    """Draw a protective system's chance of being down over time, against the SIL bands."""
     course = charts.course_of(study, plan, 6_000)
     if not course:
         raise InputError(f"a plan of the {study.problem.model} model has no PFD to draw; one of proof_test has.")

@@ -166,7 +166,7 @@ def _course(run: RunRecord, plan: Plan) -> dict[str, Any] | None:
 
 
 def _diagram(plan: Plan, layouts: dict[str, tuple[int, diagrams.Layout]]) -> int | None:
-    """The number of the plan's diagram among `layouts`, which plans with the same units share."""
+    """Return the number of the plan's diagram among `layouts`, which plans with the same units share."""
     sketch = plan.problem.drawings.sketch(plan.policy)
     if not sketch:
         return None
@@ -177,7 +177,7 @@ def _diagram(plan: Plan, layouts: dict[str, tuple[int, diagrams.Layout]]) -> int
 
 
 def _decision(front: list[Plan], path: tuple) -> dict[str, Any]:
-    """A decision's values along the front, as dots: the plan of each, and its height."""
+    """Return a decision's values along the front, as dots: the plan of each, and its height."""
     name = front[0].problem.wording.decision_label(path)
     values = [policies.get(plan.policy, path) for plan in front]
     lists = [value if isinstance(value, list) else [value] for value in values]

@@ -40,7 +40,7 @@ class DrawTable(NamedTuple):
 
 @inlined
 def subkey(keys: Vector, index: Vector | np.uint64) -> Vector:
-    """`keys.subkey`, in every lane."""
+    """Return `keys.subkey`, in every lane."""
     keys = keys + (index + uint64(1)) * uint64(GOLDEN)
     keys = (keys ^ (keys >> 30)) * uint64(MIXERS[0])
     keys = (keys ^ (keys >> 27)) * uint64(MIXERS[1])
@@ -49,7 +49,7 @@ def subkey(keys: Vector, index: Vector | np.uint64) -> Vector:
 
 @inlined
 def uniform(keys: Vector) -> Vector:
-    """The top 52 bits of each key, as the middle of its step in (0, 1)."""
+    """Return the top 52 bits of each key, as the middle of its step in (0, 1)."""
     return as_floats((keys >> 12) | _BITS_OF_ONE) - (1 - 2.0**-53)
 
 

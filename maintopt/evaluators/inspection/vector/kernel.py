@@ -239,7 +239,7 @@ def _leave_out_first_failure(
 
 @inlined
 def _clock_at(work: Workspace, first: int, units: int, wanted: Vector, time: Vector, clock: Vector) -> Vector:
-    """`clock`, with the discounted time of the unit that fails at `time` in the wanted lanes."""
+    """Return `clock`, with the discounted time of the unit that fails at `time` in the wanted lanes."""
     for unit in range(first, first + units):
         cause = wanted & (load(work.times, 3 * unit + FAILS_AT) == time)
         clock = where(cause, load(work.times, 3 * unit + FAILS_AT_DISCOUNTED), clock)
