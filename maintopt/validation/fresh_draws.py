@@ -115,7 +115,7 @@ def _violation(study: ResolvedStudy, plans: list[Plan]) -> np.ndarray:
 
 
 def standing(goals: Goals, plans: list[Plan]) -> np.ndarray:
-    """Return 1 for a plan that surely meets the constraints, -1 for one that surely doesn't, and 0 where that is open."""
+    """Return 1 for a plan that surely meets the constraints, -1 for one that surely doesn't, and else 0."""
     found = np.where(goals.breach([plan.policy for plan in plans], means_of(plans)) > 0, -1, 1)
     for constraint in goals.constraints:
         mean, low, high = np.array([astuple(plan.metrics[constraint.metric]) for plan in plans])[:, [0, 2, 3]].T

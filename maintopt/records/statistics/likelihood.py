@@ -133,7 +133,7 @@ class Maximum:
         return {name: (ends[0][name], ends[1][name]) for name in self._kind.parameter_names}
 
     def draws(self) -> list[tuple[float, ...]]:
-        """Return parameter sets as likely as the records make them: a shape from its profile, then a scale given that."""
+        """Return parameter sets as likely as the records make them: a shape from its profile, and then its scale."""
         knots = np.linspace(-2.7, 2.7, 13)
         shapes = [
             self._crossing(self._shape_profile, self._u, z, 0.3, self._shapes) if self._shaped else 0.0 for z in knots

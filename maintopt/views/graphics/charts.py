@@ -45,7 +45,7 @@ def default_axes(run: RunRecord) -> list[str]:
 
 
 def runners_up(run: RunRecord) -> np.ndarray:
-    """Return [policy, metric] for a single objective: a sample of the better feasible policies, to set the best among."""
+    """Return [policy, metric] for a single objective: a sample of the better feasible policies, beside the best."""
     archive = run.archive
     problem = run.study.problem
     if len(run.study.goals.names) > 1 or not run.front:
