@@ -140,3 +140,11 @@ def generations(folder="run"):
 def listening(port):
     with socket.socket() as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def shows_the_colour(path, colour="#0072B2"):
+    """Whether a picture has a patch of a colour. The default is the one in which data is drawn."""
+    from matplotlib import colors, image
+
+    pixels = image.imread(path)[:, :, :3]
+    return (abs(pixels - colors.to_rgb(colour)).max(axis=2) < 0.02).sum() > 20

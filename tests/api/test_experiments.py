@@ -8,7 +8,7 @@ import pytest
 
 import maintopt
 from maintopt.results.experiments import record
-from tests.helpers import cli, cli_json, custom_study, formula_study, strict_json, write
+from tests.helpers import cli, cli_json, custom_study, formula_study, shows_the_colour, strict_json, write
 
 SIX = {"x": {"min": 0, "max": 9, "step": 1, "length": 6}}
 BUDGETS = {"search.max_evaluations": [16, 400]}
@@ -142,7 +142,7 @@ def test_the_command_writes_its_files_and_runs_only_what_is_missing(study_file):
     assert [(setting["value"], len(setting["runs"])) for setting in first["settings"]] == [("pymoo", 2), ("deap", 2)]
     rows = list(csv.DictReader((folder / "runs.csv").read_text("utf-8-sig").splitlines()))
     assert [float(row["best"]) for row in rows] == [run["best"] for one in first["settings"] for run in one["runs"]]
-    assert all((folder / name).read_bytes().startswith(b"\x89PNG") for name in ("convergence.png", "attainment.png"))
+    assert all(shows_the_colour(folder / name) for name in ("convergence.png", "attainment.png"))
 
     next(folder.glob("runs/seed-2-*")).write_text("{")  # as if a disk had failed
     shown = cli(*command, "--seeds=3")

@@ -9,7 +9,7 @@ from scipy import optimize, stats
 import maintopt
 from maintopt import examples
 from maintopt.records.statistics.estimates import nelson_aalen
-from tests.helpers import DATA, QUICK, cli, cli_json, write
+from tests.helpers import DATA, QUICK, cli, cli_json, shows_the_colour, write
 
 TRUTHS = {
     "weibull": (stats.weibull_min(2.5, scale=40), {"shape": 2.5, "scale": 40}),
@@ -95,7 +95,7 @@ def test_the_plots_estimate_is_nelson_and_aalens():
     cli("fit", write("records.csv", "time,event,entry\n2,1,0\n3,0,0\n5,1,0\n6,1,4\n9,0,1\n"))
     ages, hazard, _ = nelson_aalen(maintopt.fit("records.csv").spells)
     assert (ages.tolist(), hazard) == ([2, 5, 6], pytest.approx(np.cumsum([1 / 4, 1 / 3, 1 / 2])))
-    assert Path("records-fit.png").read_bytes().startswith(b"\x89PNG")
+    assert shows_the_colour("records-fit.png")
 
 
 def test_a_study_takes_records_in_its_time_unit_and_its_run_stands_alone():

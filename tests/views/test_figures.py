@@ -6,16 +6,31 @@ from matplotlib import pyplot
 import maintopt
 from maintopt import plots
 from maintopt.views.graphics import drawing
-from tests.helpers import QUICK, cli, example
+from tests.helpers import QUICK, cli, example, shows_the_colour
 
 AWKWARD = r"Costs of $5 <b>&</b> $\frac{"
 
 
-@pytest.mark.parametrize("kind", ["front", "convergence", "schedule", "history", "diagram"])
-@pytest.mark.parametrize(("ending", "mark"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
-def test_each_figure_in_each_format(station_run, kind, ending, mark):
-    cli("plot", station_run.folder, kind, f"--out=figure.{ending}")
-    assert Path(f"figure.{ending}").read_bytes().startswith(mark)
+@pytest.mark.parametrize(
+    ("kind", "label"),
+    [
+        ("front", "maintenance cost"),
+        ("convergence", "hypervolume"),
+        ("schedule", "inspections"),
+        ("history", "pump"),
+        ("diagram", "controller"),
+    ],
+)
+def test_the_command_draws_the_figure_that_was_asked_for(station_run, kind, label):
+    cli("plot", station_run.folder, kind, "--out=figure.svg")
+    assert label in Path("figure.svg").read_text("utf-8")
+
+
+def test_the_ending_of_a_file_chooses_its_format(station_run):
+    for ending in ("png", "pdf"):
+        cli("plot", station_run.folder, "front", f"--out=figure.{ending}")
+    assert shows_the_colour("figure.png", drawing.ORANGE)  # of the plan of lowest total cost
+    assert b"/Count 1 " in Path("figure.pdf").read_bytes()
 
 
 def test_figures_take_and_return_axes_and_show_the_data(station_run):
