@@ -16,8 +16,9 @@ lint: .venv/has-dev
 	$(BIN)/lint-imports
 	npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
 
-docs: .venv/has-maintopt
+docs: .venv/has-docs
 	$(BIN)/python -m tools.key_tables
+	$(BIN)/mkdocs build --strict
 
 benchmarks: .venv/has-benchmarks
 	$(BIN)/python -m benchmarks $(SECTIONS)

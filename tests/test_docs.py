@@ -71,7 +71,10 @@ def test_every_link_leads_somewhere():
             assert (page.parent / target).exists(), (page, target)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text("utf-8"), re.M)
-                assert anchor in [heading.lower().replace(" ", "-") for heading in headings], (page, anchor)
+                assert anchor in [re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-")) for heading in headings], (
+                    page,
+                    anchor,
+                )
 
 
 def test_the_manual_names_every_key_command_option_public_name_and_limit():
@@ -101,3 +104,16 @@ def test_the_tables_of_keys_are_those_of_the_declarations_and_hold_every_key():
         if declaration.description not in described
     ]
     assert not missing
+
+
+def test_every_page_that_a_message_or_an_example_names_exists():
+    sources = [path for path in (ROOT / "maintopt").rglob("*") if path.suffix in (".py", ".toml", ".js")]
+    named = {page for path in sources for page in re.findall(r"docs/[\w/-]+\.md", path.read_text("utf-8"))}
+    assert named
+    assert not [page for page in named if not (ROOT / page).is_file()]
+
+
+def test_the_generated_reference_has_every_public_name():
+    listed = re.findall(r"^::: maintopt\.(\S+)", (ROOT / "docs" / "reference" / "api.md").read_text("utf-8"), re.M)
+    public = [*maintopt.__all__, *(f"plots.{name}" for name in maintopt.plots.__all__), "testing.check_encoding"]
+    assert sorted(listed) == sorted(public)
