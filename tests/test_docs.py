@@ -1,7 +1,9 @@
 """Each page's snippets run in order, in a folder of their own. A block with `file=NAME` is saved under that name."""
 
+import json
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -56,6 +58,7 @@ def test_every_snippet_runs(page, monkeypatch, small_defaults):
         for language, file, text in blocks:
             text = text.replace("8786", str(port))
             if file:
+                Path(file).parent.mkdir(parents=True, exist_ok=True)
                 Path(file).write_text(text, "utf-8")
             elif language == "python":
                 exec(compile(text, page.name, "exec"), names)
@@ -117,3 +120,28 @@ def test_the_generated_reference_has_every_public_name():
     listed = re.findall(r"^::: maintopt\.(\S+)", (ROOT / "docs" / "reference" / "api.md").read_text("utf-8"), re.M)
     public = [*maintopt.__all__, *(f"plots.{name}" for name in maintopt.plots.__all__), "testing.check_encoding"]
     assert sorted(listed) == sorted(public)
+
+
+def test_the_model_of_the_development_page_needs_two_folders_and_one_line():
+    text = (ROOT / "docs" / "development.md").read_text("utf-8")
+    blocks = dict(re.findall(r"^```\w+ file=(\S+)\n(.*?)^```", text, re.M | re.S))
+    shutil.copytree(ROOT / "maintopt", "maintopt")
+    for name in ("problems/servicing/problem.py", "evaluators/servicing/evaluator.py"):
+        file = Path("maintopt", name)
+        file.parent.mkdir()
+        file.with_name("__init__.py").touch()
+        file.write_text(blocks[name], "utf-8")
+    registry = Path("maintopt/studies/models.py")
+    registry.write_text(registry.read_text("utf-8").replace("MODELS = {\n", "MODELS = {\n" + blocks["row.py"]), "utf-8")
+    Path("servicing.toml").write_text(blocks["servicing.toml"], "utf-8")
+    printed = subprocess.check_output([sys.executable, "-m", "maintopt", "run", "servicing.toml", "--json"])
+    (plan,) = json.loads(printed)["front"]
+    assert plan["description"] == ["Service it every 10 months."]
+    assert plan["metrics"]["cost"]["mean"] == pytest.approx(100)
+    assert Path("servicing-run/report.html").is_file()
+
+
+def test_every_file_that_the_development_page_names_exists():
+    named = re.findall(r"`(\w+/[\w/]+\.py)`", (ROOT / "docs" / "development.md").read_text("utf-8"))
+    roots = [ROOT, ROOT / "maintopt", ROOT / "maintopt" / "evaluators" / "inspection"]
+    assert not [name for name in named if not any((root / name).is_file() for root in roots)]
