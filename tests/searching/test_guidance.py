@@ -7,7 +7,7 @@ import pytest
 import maintopt
 from benchmarks.common import cheapest_at
 from benchmarks.sites import plant
-from maintopt.results import pareto, scales, spool
+from maintopt.results import archive, pareto, scales
 from maintopt.searching.credits import best_combinations
 from tests.helpers import QUICK, cli, custom_study, example, figures, sets, to_the_horizon
 
@@ -86,7 +86,7 @@ def test_a_search_that_is_cut_short_says_so_and_one_that_ended_by_itself_can_be_
 
 def test_a_run_is_the_same_when_its_archive_is_spooled_to_a_file(monkeypatch):
     expected = example("pumping-station", QUICK).run()
-    monkeypatch.setattr(spool, "_IN_MEMORY", 100)
+    monkeypatch.setattr(archive, "_IN_MEMORY", 100)
     spooled = pickle.loads(pickle.dumps(example("pumping-station", QUICK).run()))
     assert (figures(spooled), spooled.evaluated_rows()) == (figures(expected), expected.evaluated_rows())
 

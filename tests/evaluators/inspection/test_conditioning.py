@@ -8,7 +8,7 @@ from scipy import integrate
 import maintopt
 from maintopt.studies import toml_text
 from tests.evaluators.inspection.plants import random_system
-from tests.helpers import DATA, cli, custom_study, example, weibull, write
+from tests.helpers import DATA, cli, custom_study, to_the_horizon, weibull, write
 
 NINES = json.loads((DATA / "nines.json").read_text())["values"]
 
@@ -19,7 +19,7 @@ def study_of(groups, simulation=None, seed=1, **keys):
 
 
 def test_risks_out_to_six_nines_are_right_and_precise_by_default():
-    for case, plan in zip(NINES, example("emergency-power").evaluate([case["policy"] for case in NINES])):
+    for case, plan in zip(NINES, to_the_horizon("emergency-power").evaluate([case["policy"] for case in NINES])):
         risk, failures = plan.metrics["unreliability"], plan.metrics["system_failures"]
         assert abs(risk.mean - case["unreliability"]) <= 4 * math.hypot(risk.stderr, case["stderr"])
         assert risk.stderr <= 0.02 * risk.mean
@@ -80,7 +80,9 @@ def test_intervals_of_conditioned_risks_and_their_differences_cover_the_truth():
     policies, truths = zip(*((case["policy"], case["unreliability"]) for case in NINES[1:4]))
     covered = []
     for seed in range(150):
-        plans = example("emergency-power", {"seed": seed, "simulation.replications": 2000}).evaluate(policies, jobs=1)
+        plans = to_the_horizon("emergency-power", {"seed": seed, "simulation.replications": 2000}).evaluate(
+            policies, jobs=1
+        )
         found = [*(plan.metrics["unreliability"] for plan in plans), plans[0].minus(plans[1])["unreliability"]]
         covered.append([one.low <= truth <= one.high for one, truth in zip(found, [*truths, truths[0] - truths[1]])])
     assert np.mean(covered, axis=0).min() >= 0.92
