@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs benchmarks oldest
+.PHONY: demo test test-slow lint docs benchmarks oldest
 
 demo: .venv/has-maintopt
 	$(BIN)/maintopt run maintopt/examples/pumping-station.toml --out demo --overwrite
 
 test: .venv/has-dev
-	$(BIN)/python -m pytest -n auto --maxprocesses 4
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal -m "not slow"
+
+test-slow: .venv/has-dev
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal -m slow
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

@@ -9,6 +9,7 @@ import time
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+import pytest
 from typer.testing import CliRunner
 
 import maintopt
@@ -148,3 +149,8 @@ def shows_the_colour(path, colour="#0072B2"):
 
     pixels = image.imread(path)[:, :, :3]
     return (abs(pixels - colors.to_rgb(colour)).max(axis=2) < 0.02).sum() > 20
+
+
+def first_quick(cases, count=1):
+    """Cases for `parametrize`, of which all but the first few are slow. So the quick tier has the test too."""
+    return [case if index < count else pytest.param(case, marks=pytest.mark.slow) for index, case in enumerate(cases)]

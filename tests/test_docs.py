@@ -18,7 +18,7 @@ from maintopt.cli import app
 from maintopt.sheets.layout import Layout
 from maintopt.support import limits
 from tests.app.client import Client
-from tests.helpers import ROOT, cli, free_port, listening, spawn, wait_until
+from tests.helpers import ROOT, cli, first_quick, free_port, listening, spawn, wait_until
 from tools import key_tables
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -46,9 +46,12 @@ def run_command(words, port, cleanup):
         subprocess.run([sys.executable, *words[1:], *offline], cwd=ROOT, check=True, capture_output=True)
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda page: page.name
-)
+QUICK_PAGES = ("redundancy.md", "python.md")
+WITH_SNIPPETS = [page for page in PAGES if "```" in page.read_text("utf-8")]
+WITH_SNIPPETS.sort(key=lambda page: page.name not in QUICK_PAGES)
+
+
+@pytest.mark.parametrize("page", first_quick(WITH_SNIPPETS, len(QUICK_PAGES)), ids=lambda page: page.name)
 def test_every_snippet_runs(page, monkeypatch, small_defaults):
     monkeypatch.syspath_prepend(Path.cwd())
     port, names = free_port(), {"__name__": "__main__"}

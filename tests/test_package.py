@@ -15,6 +15,7 @@ def test_every_public_name_exists():
     assert all(getattr(maintopt, name) for name in dir(maintopt))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_installed_copy_works_outside_the_checkout(source, tmp_path):
     def run(*command, **options):

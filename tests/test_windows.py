@@ -72,6 +72,7 @@ def test_hints_are_quoted_for_windows(monkeypatch, word, typed):
     assert shell.quoted(word) == typed
 
 
+@pytest.mark.slow
 def test_a_narrow_console_keeps_the_minus_signs(station_run):
     def shown(encoding):
         command = [sys.executable, "-m", "maintopt", "show", station_run.folder]

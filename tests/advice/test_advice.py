@@ -13,6 +13,7 @@ def ages(result):
     return [plan.policy["controller"]["replacement_age"] for plan in result.front]
 
 
+@pytest.mark.slow
 def test_ages_are_round_and_the_round_plan_is_the_one_that_was_validated(station_run):
     assert sum(age == float(f"{age:.2g}") for age in ages(station_run)) > 0.9 * len(station_run.front)
     assert all(age == float(f"{age:.4g}") for age in ages(station_run))
@@ -28,6 +29,7 @@ def test_rounding_never_costs_a_closed_form_its_optimum():
     )
 
 
+@pytest.mark.slow
 def test_the_regular_rival_is_as_good_as_any_interval_under_the_same_rules():
     result = example("pumping-station", QUICK | {"policy.inspection_times": [8, 12, 15, 18, 21, 23, 26, 29, 33]}).run(
         "run"
@@ -56,6 +58,7 @@ def test_each_case_is_what_the_changed_study_gives(station_run):
                 assert abs(ours.mean - theirs.mean) < 4 * math.hypot(ours.stderr, theirs.stderr)
 
 
+@pytest.mark.slow
 def test_a_closed_forms_better_plan_is_exactly_so():
     result = example("safety-loop", {"search.generations": 12}).run()
     (case,) = [case for case in result.record.outcome.what_if if (case.name, case.factor) == ("valve: life", 0.8)]
@@ -106,6 +109,7 @@ def test_the_summary_says_what_is_saved_and_what_to_do(station_run):
     assert "_cost" not in printed
 
 
+@pytest.mark.slow
 def test_in_a_long_list_only_a_life_that_matters_is_moved_alone():
     small = {"required": 0, "life": weibull(2, 10), "repair_cost": 10}
     groups = {f"fan_{number}": small for number in range(120)} | {"mill": small | {"repair_cost": 1000}}

@@ -9,7 +9,7 @@ import maintopt
 from maintopt.results.decision import recommending
 from maintopt.schema import policies
 from maintopt.views.decision.brief import Brief
-from tests.helpers import QUICK, example, weibull
+from tests.helpers import QUICK, example, first_quick, weibull
 
 GEARBOX = {"required": 1, "hidden": False, "life": weibull(3, 8), "preventive_cost": 20, "replacement_cost": 100}
 SMALL = {"population": 16, "generations": 6}
@@ -29,6 +29,7 @@ def gearbox(ages, today, problem=None, **search):
     return maintopt.Study(problem=problem, policy=policy, search=search)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objectives", [["cost"], ["maintenance_cost", "failure_rate"]])
 def test_todays_practice_is_recommended_if_nothing_beats_it_even_outside_the_ranges(objectives):
     result = gearbox({"min": 6, "max": 12}, 4, objectives=objectives).run("run")
@@ -40,12 +41,14 @@ def test_todays_practice_is_recommended_if_nothing_beats_it_even_outside_the_ran
         assert not found.warnings
 
 
+@pytest.mark.slow
 def test_todays_practice_is_not_recommended_if_it_breaks_a_constraint():
     result = gearbox({"min": 1, "max": 12}, 4, constraints=["failure_rate <= 0.02"]).run()
     assert result.recommended.policy["gearbox"]["preventive_age"] < 3.3
     assert "doesn't meet the study's limits" in Brief(result.record).why
 
 
+@pytest.mark.slow
 def test_todays_practice_is_recommended_if_it_alone_keeps_the_constraints():
     result = gearbox({"min": 6, "max": 12}, 2, constraints=["failure_rate <= 0.02"]).run()
     assert result.recommended.policy == result.start[0].policy
@@ -68,6 +71,7 @@ def test_a_stock_that_today_leaves_unlimited_is_never_recommended():
     assert any("Today's practice gives no gearbox.spares" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_no_part_of_a_list_is_renewed_for_its_age_if_it_does_not_age():
     rng = np.random.default_rng(1)
     groups = {
@@ -80,6 +84,7 @@ def test_no_part_of_a_list_is_renewed_for_its_age_if_it_does_not_age():
     assert {rule["preventive_age"] for rule in study.run().recommended.policy.values()} == {math.inf}
 
 
+@pytest.mark.slow
 def test_in_a_list_only_the_groups_that_gain_get_a_change():
     kinds = {"right": 4, "wrong": 9}
     groups = {f"{kind} {number}": GEARBOX | {"required": 0} for kind in kinds for number in range(12)}
@@ -92,6 +97,7 @@ def test_in_a_list_only_the_groups_that_gain_get_a_change():
     assert changed == {name for name in groups if name.startswith("wrong")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["pumping-station", "gas-compression"])
 def test_each_step_of_an_example_saves_and_the_next_step_cuts_the_risk(name):
     result = example(name, QUICK | {"simulation.replications": 64, "simulation.validation_replications": 512}).run()
@@ -112,6 +118,7 @@ def test_a_plan_that_is_hardly_safer_is_no_next_step():
     assert recommending.next_step(study.resolved, plans, riskiest) is safest
 
 
+@pytest.mark.slow
 def test_steps_that_pay_only_together_are_one_step():
     vessel = GEARBOX | {"needs_shutdown": True}
     problem = {"model": "inspection", "horizon": 10, "long_run": True, "shutdown_cost": 5, "groups": {"vessel": vessel}}
@@ -149,7 +156,7 @@ def random_study(rng):
     return maintopt.Study(problem=problem, policy="auto", search=search, simulation=simulation)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", first_quick(range(16)))
 def test_on_independent_draws_the_advice_holds_for_any_plant(seed):
     study = random_study(np.random.default_rng(seed))
     result, problem = study.run(), study.problem

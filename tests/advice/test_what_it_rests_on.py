@@ -91,6 +91,7 @@ def test_a_missing_price_that_the_plan_exploits_is_named_and_a_price_of_zero_is_
     assert "wasn't given" not in "".join(study_of({"g": group | {price: 0}}, policy, **problem).run().warnings)
 
 
+@pytest.mark.slow
 def test_a_resumed_run_still_knows_which_prices_were_not_given():
     study = study_of({"g": BEARING}, {"g": {"replacement_age": {"min": 1, "max": 3}}}, horizon=4, long_run=False)
     study.model_copy(update={"search": {"objectives": ["cost"], "population": 4, "generations": 2}}).run("run")
@@ -115,6 +116,7 @@ def test_an_age_that_is_never_reached_is_written_as_never(choices):
     assert result.recommended.policy["gearbox"]["preventive_age"] == math.inf
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("own", "is_named"), [({}, True), ({"preventive_time": 0}, False), ({"units": 2}, False)])
 def test_planned_work_that_is_charged_a_breakdowns_outage_is_named(own, is_named):
     gearbox = GEARBOX | {"replacement_time": 0.01} | own

@@ -21,6 +21,7 @@ def network(tmp_path_factory):
     return example("network-renewal").run(tmp_path_factory.mktemp("network") / "run")
 
 
+@pytest.mark.slow
 def test_the_front_reaches_past_the_budget_but_what_is_chosen_keeps_it(network):
     peaks = [plan.means["peak_spend"] for plan in network.front]
     assert max(peaks) > 2_900_000 > 400_000 > min(peaks)
@@ -78,6 +79,7 @@ def test_the_chance_to_overrun_is_a_poisson_tail_and_the_workbook_has_the_users_
     assert {"budget", "chance to overrun", "backlog", "failures"} <= set(next(book["Spending"].values))
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("without_advice")
 def test_if_no_plan_fits_the_year_is_named_and_the_least_budget_does_do():
     keys = {"search.objectives": ["cost"], "problem.horizon": 4}
@@ -89,6 +91,7 @@ def test_if_no_plan_fits_the_year_is_named_and_the_least_budget_does_do():
         example("network-renewal", keys | {"problem.budget": 0.99 * least}).run()
 
 
+@pytest.mark.slow
 def test_another_process_finds_the_same_plans_and_prints_only_json(network):
     command = [sys.executable, "-m", "maintopt", "run", examples.path_of("network-renewal"), "--json"]
     printed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
@@ -126,6 +129,7 @@ def test_an_inspection_plans_years_have_their_closed_form():
         maintopt.Study(problem=problem | {"budget": 5, "time_unit": ""})
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("without_advice")
 def test_the_motor_list_keeps_a_tight_budget_in_every_year():
     """Its best plan with no budget spends 41,700 in the third year."""
@@ -142,6 +146,7 @@ def test_the_motor_list_keeps_a_tight_budget_in_every_year():
     assert again.metrics["peak_spend"].low <= 34_000
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("without_advice")
 def test_a_protective_system_keeps_its_budget_and_the_peak_can_be_asked_for_without_one():
     small = {"search.generations": 8, "search.population": 40}

@@ -55,6 +55,7 @@ def test_geometry_of_a_known_front():
     assert pareto.hypervolume(points, points) == pytest.approx((1 * 1 + 4 * 9 + 5 * 10 + 1 * 11) / 121)
 
 
+@pytest.mark.slow
 def test_compare_puts_runs_on_one_scale_and_pairs_plans(station_run):
     example("pumping-station", QUICK | {"search.generations": 1}).run("short")
     better, worse = cli_json("compare", station_run.folder, "short", "--plot=both.svg")["runs"]
@@ -92,6 +93,7 @@ def test_at_a_break_even_price_a_new_simulation_finds_a_tie(station_run, key):
     assert first.metrics["cost"].mean == pytest.approx(second.metrics["cost"].mean, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_a_sweep_goes_on_past_an_infeasible_value_and_checks_all_values_first():
     study = example(
         "age-replacement", {"search": {"objectives": "cost_rate", "constraints": "usage >= 400", "generations": 3}}

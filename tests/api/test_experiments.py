@@ -63,6 +63,7 @@ def test_each_run_is_the_one_that_its_seed_gives_and_a_real_difference_is_found(
     assert test["p"] == test["corrected_p"] < 0.02
 
 
+@pytest.mark.slow
 def test_a_higher_objective_ranks_the_other_way():
     done = maintopt.experiment(totals({"cost": "higher"}), seeds=[3, 5, 7, 9, 11], vary=BUDGETS, jobs=1)
     short = done.settings[0]
@@ -115,6 +116,7 @@ def test_simulated_plans_are_compared_on_fresh_common_draws():
     assert validated.means["cost"] - validated.policy["x"] ** 2 != pytest.approx(luck[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("metrics", [["cost"], ["cost", "lost"]])
 def test_runs_without_a_feasible_plan_rank_last(metrics):
     vary = {"search.constraints": ["cost <= -1", "cost <= 50"]}
@@ -127,6 +129,7 @@ def test_runs_without_a_feasible_plan_rank_last(metrics):
     assert maintopt.experiment(study, seeds=2, vary={"search.constraints": ["cost <= -1"]}, jobs=1, out="none").rows()
 
 
+@pytest.mark.slow
 def test_processes_give_the_same_experiment(study_file):
     study = maintopt.load_study(study_file)
     assert without_seconds(maintopt.experiment(study, seeds=3, jobs=2)) == without_seconds(

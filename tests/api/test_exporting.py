@@ -105,6 +105,7 @@ def test_the_yearly_spending_is_that_of_a_closed_form():
     assert [year["to"] for year in years] == ["2028-01-01", "2029-01-01", "2030-01-01"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["pumping-station", "cooling-water", "corroding-pipe", "safety-loop"])
 def test_the_years_add_up_to_the_plans_maintenance_cost(name, small_defaults):
     changes = (
@@ -128,6 +129,7 @@ def test_a_run_of_an_older_format_is_exported_and_its_inputs_are_tried(number):
     assert "tornado.png" in cli("plot", "run", "tornado").stdout
 
 
+@pytest.mark.slow
 def test_what_cannot_be_exported_is_refused_with_its_remedy():
     run_of({"g": {"required": 1, "life": weibull(2, 10)}}, {}, "run", time_unit="", inspection_cost=1)
     start = "--start=2027-01-01"

@@ -23,6 +23,7 @@ def study_of(groups, policy, search, **problem):
     return maintopt.Study(problem=problem, policy=policy, search={"objectives": ["cost_rate"], **search})
 
 
+@pytest.mark.slow
 @HORIZONS
 def test_a_gearbox_gets_its_best_age_whatever_the_horizon(horizon):
     policy = {"gearbox": {"on_failure": "replace", "preventive_age": {"min": 1, "max": 12}}}
@@ -31,6 +32,7 @@ def test_a_gearbox_gets_its_best_age_whatever_the_horizon(horizon):
     assert true < 1.01 * renewal.best_age_replacement(3, 8, 20, 100)
 
 
+@pytest.mark.slow
 @HORIZONS
 def test_a_turnaround_gets_its_best_interval_whatever_the_horizon(horizon):
     parts = {"reactor": (4, 7, 900, 8_000), "exchanger": (3, 8, 200, 3_000)}
@@ -48,6 +50,7 @@ def test_a_turnaround_gets_its_best_interval_whatever_the_horizon(horizon):
     assert true(plan.policy["shutdown_interval"]) < 1.01 * min(true(halves / 2) for halves in range(4, 21))
 
 
+@pytest.mark.slow
 @HORIZONS
 def test_a_list_whose_lives_differ_a_hundredfold_gets_its_best_ages_whatever_the_horizon(horizon):
     parts = {"belt": (2.5, 0.5, 1, 6), "motor": (3, 5, 12, 50), "vessel": (4, 50, 150, 900)}
@@ -75,6 +78,7 @@ def monthly_study(**search):
     return maintopt.Study(problem=problem, policy=policy, search=search, simulation={"replications": 500})
 
 
+@pytest.mark.slow
 def test_people_are_shown_rates_for_a_year_and_programs_for_a_time_unit():
     result = monthly_study(algorithm="exhaustive").run("run")
     assert result.as_dict()["objectives"] == ["maintenance_cost_rate", "failure_rate"]
@@ -92,6 +96,7 @@ def test_people_are_shown_rates_for_a_year_and_programs_for_a_time_unit():
     assert row["total cost ($ per year)"] == pytest.approx(12 * plan.means["cost_rate"])
 
 
+@pytest.mark.slow
 def test_the_calendar_reaches_to_the_horizon_and_an_update_moves_the_repeating_times_on():
     result = monthly_study(algorithm="exhaustive").run("run")
     exported = result.export()
@@ -106,12 +111,14 @@ def test_the_calendar_reaches_to_the_horizon_and_an_update_moves_the_repeating_t
     assert later.run().recommended.means["cost_rate"] == pytest.approx(result.recommended.means["cost_rate"], rel=0.1)
 
 
+@pytest.mark.slow
 def test_a_seed_gives_one_result_on_any_threads_and_after_a_resume():
     whole = monthly_study(population=4, generations=3).run(jobs=2)
     monthly_study(population=4, generations=2).run("run", jobs=1)
     assert figures(maintopt.resume("run", generations=3, jobs=3)) == figures(whole)
 
 
+@pytest.mark.slow
 def test_a_cost_of_the_horizon_as_an_objective_is_taken_as_its_rate():
     result = monthly_study(objectives=["cost"], algorithm="exhaustive").run()
     assert result.as_dict()["objectives"] == ["cost_rate"]

@@ -37,6 +37,7 @@ def test_the_calendar_names_the_tasks_lists_each_shutdowns_work_and_says_what_to
     assert ["reboiler" in row["task"] for row in shutdowns] == [False, True, False]
 
 
+@pytest.mark.slow
 def test_the_report_and_the_workbook_rank_the_modes_and_the_run_opens_whole(run):
     assert maintopt.open_run(run.folder).front == run.front
     page = (run.folder / "report.html").read_text("utf-8")

@@ -34,6 +34,7 @@ def test_the_step_that_matters_is_listed_first_and_the_savings_add_up():
     assert printed.index("fan: stop replacing each unit every 12 months. Saves $3,") < printed.index("──")
 
 
+@pytest.mark.slow
 def test_a_reading_every_month_is_said_so_and_nothing_is_inspected_that_can_show_nothing():
     plan = {"bearing.inspect_every": 1, "trip_sensor.inspect_every": 24, "seal.preventive_age": 36}
     changes = {f"policy.{key}": {"choices": [value]} for key, value in plan.items()}
@@ -103,6 +104,7 @@ def test_pick_names_the_recommended_plan_when_it_takes_another():
     assert "Choose one way" in cli("pick", "run", "--recommended", "--knee", code=2).stderr
 
 
+@pytest.mark.slow
 def test_what_if_cases_of_rare_failures_are_near_their_true_costs():
     """With lives 20% shorter and longer, ten million histories give an interval of 9 costs of about 2,218 and 595."""
     assert study("rare-what-if").run().recommended.policy == {"inspection_interval": 6}
@@ -132,6 +134,7 @@ class NotInWinter(maintopt.Encoding):
         return {"inspection_times": np.flatnonzero(genome["inspect"]) + 1, "pump": {"units": 4}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "is_allowed"),
     [
@@ -154,6 +157,7 @@ def test_the_steps_and_the_calendar_buy_the_same_units(installed, step, task):
     assert result.export()["tasks"][0]["task"].startswith(task)
 
 
+@pytest.mark.slow
 def test_all_lives_and_all_prices_of_a_kind_are_also_moved_together():
     changes = QUICK | {"search.generations": 1, "simulation.replications": 100}
     cases = example("motor-list", changes | {"simulation.validation_replications": 300}).run().as_dict()["what_if"]
@@ -212,6 +216,7 @@ def test_the_workbook_opens_with_the_decision_and_cuts_no_text():
     assert long.strip() in ["".join(row[place] or "" for place in pieces) for row in rows]
 
 
+@pytest.mark.slow
 def test_the_workbook_of_a_long_list_is_narrow_and_has_its_columns():
     changes = QUICK | {"search.generations": 1, "simulation.replications": 50}
     result = example("motor-list", changes | {"simulation.validation_replications": 100}).run()
@@ -219,6 +224,7 @@ def test_the_workbook_of_a_long_list_is_narrow_and_has_its_columns():
     assert max(sheet.max_column for sheet in openpyxl.load_workbook("plan.xlsx")) < 25
 
 
+@pytest.mark.slow
 def test_a_plan_over_a_shorter_horizon_is_not_called_better():
     for name, horizon in (("long", 48), ("short", 24)):
         study("dropped-step", {"problem.horizon": horizon}).run(name)

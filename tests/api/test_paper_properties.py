@@ -29,6 +29,7 @@ def never_failing(study):
     return maintopt.Study(problem=problem)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(200, 240))
 def test_without_failures_the_calendar_is_the_event_log_task_for_task(seed):
     study, policies = random_plant(np.random.default_rng(seed))
@@ -61,6 +62,7 @@ def spending_by_year(study, policy, histories):
     return spent
 
 
+@pytest.mark.slow
 def test_with_failures_each_years_interval_covers_a_long_independent_run():
     covered = []
     for seed in range(300, 316):

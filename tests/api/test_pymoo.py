@@ -84,6 +84,7 @@ def test_a_callback_sees_each_generation_and_changes_nothing():
     assert seen[0].front[0].means["cost"] == min(row["cost"] for row in result.evaluated_rows()[:12])
 
 
+@pytest.mark.slow
 def test_a_callback_stops_a_search_which_can_then_go_on():
     study = custom_study()
     stopped = study.run("run", jobs=1, callback=lambda generation: generation.number == 2)

@@ -33,6 +33,7 @@ def test_typed_text_and_its_value(text, kind, value):
     assert typed.text_of(value) == text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name, _ in starts.ways_to_start()["examples"]])
 def test_each_example_opens_and_each_field_reads_back_what_it_shows(app, name):
     study = app.ask("study", name=app.ask("example", example=name)["study"])
@@ -91,6 +92,7 @@ def test_an_empty_workbook_that_is_filled_in_is_a_valid_study(app, question, row
     assert all(cell["meaning"] for cell in study["sheet"]["rows"][0]["cells"][1:])
 
 
+@pytest.mark.slow
 def test_columns_are_matched_by_hand_and_a_long_list_comes_in_pages(app):
     rows = [f"a{number},2,30,{'?' if number == 700 else 100},x" for number in range(1_000)]
     sheet = app.upload("list.csv", "\n".join(["Object,k,Scale (years),Outlay,Ages", *rows]).encode())["sheet"]

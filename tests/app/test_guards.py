@@ -42,6 +42,7 @@ def test_a_foreign_host_or_origin_is_refused(app, header):
     assert not list(Path("plant").iterdir())
 
 
+@pytest.mark.slow
 def test_no_name_or_link_leads_out_of_the_folder(app, station_run):
     examples.write("motor-list", None, overwrite=False)
     Path("plant/link.toml").symlink_to(Path("motor-list.toml").resolve())
@@ -100,6 +101,7 @@ def address_of(process):
     return process.stdout.readline()
 
 
+@pytest.mark.slow
 def test_a_run_outlives_a_killed_server_and_goes_on_after_being_killed_itself(app):
     with spawn("app", "plant", "--no-browser") as process:
         first = Client(address_of(process))

@@ -61,6 +61,7 @@ def assert_as_the_commands(workbook, study):
     assert len(cells(workbook)) > 2
 
 
+@pytest.mark.slow
 def test_a_motor_list_with_foreign_headings_and_a_bad_cell(tab):
     Path("Motoren.csv").write_text(MOTORS, "cp1252")
     page = tab()
@@ -87,6 +88,7 @@ def test_a_motor_list_with_foreign_headings_and_a_bad_cell(tab):
     expect(page.get_by_role("row", name=re.compile("total cost.*worse"))).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_fleet_under_a_budget(tab):
     Path("assets.csv").write_text("\n".join((examples.FOLDER / "network-renewal.csv").read_text().split("\n")[::10]))
     page = tab()
@@ -111,6 +113,7 @@ def test_a_fleet_under_a_budget(tab):
     expect(page.locator("#chosen")).to_have_value("2")
 
 
+@pytest.mark.slow
 def test_a_safety_loop_typed_into_forms(tab):
     page = tab()
     press(question(page, "reach a SIL"), "Type it in")
@@ -132,6 +135,7 @@ def test_a_safety_loop_typed_into_forms(tab):
     assert 0.001 < plan["metrics"]["pfd"]["mean"] <= 0.01
 
 
+@pytest.mark.slow
 def test_a_years_update(tab):
     page = tab()
     page.get_by_label("Or start from an example").select_option("booster-station")
@@ -162,6 +166,7 @@ def test_a_years_update(tab):
     expect(page.get_by_alt_text("The fronts of the two runs")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_records_show_their_fit_at_once(tab):
     shutil.copy(examples.FOLDER / "fan-work-orders.csv", "orders.csv")
     page = tab()
@@ -195,6 +200,7 @@ def test_two_tabs_on_one_study_lose_nothing(tab, app):
     expect(second.get_by_label("The study file")).to_have_value(re.compile("From the first tab.*2031-02-03", re.S))
 
 
+@pytest.mark.slow
 def test_every_page_fits_a_narrow_window_and_labels_its_controls(tab, app, station_run):
     shutil.copytree(station_run.folder, "plant/station-run")
     studies = [f"#study/{app.ask('example', example=name)['study']}" for name in ("motor-list", "gas-compression")]

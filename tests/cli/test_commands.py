@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from maintopt import examples
-from tests.helpers import QUICK, cli, cli_json, sets, strict_json, write
+from tests.helpers import QUICK, cli, cli_json, first_quick, sets, strict_json, write
 
 
 def test_help_loads_no_heavy_library():
@@ -17,7 +17,7 @@ def test_help_loads_no_heavy_library():
     assert not any(name in printed.stderr for name in ("numba", "pymoo", "matplotlib", "numpy"))
 
 
-@pytest.mark.parametrize("name", examples.titles())
+@pytest.mark.parametrize("name", first_quick(examples.titles()))
 def test_every_example_runs_and_leaves_its_folder(name, small_defaults):
     assert name in cli("init").stdout
     cli("init", name)
@@ -53,6 +53,7 @@ def test_no_feasible_plan_exits_3_and_shows_the_nearest():
     assert cli_json("show", "study-run", code=3)["nearest"]["policy"]["inspection_interval"] == 1
 
 
+@pytest.mark.slow
 def test_json_is_strict_and_alone_on_stdout():
     cli("init", "age-replacement", "study.toml")
     assert cli_json("evaluate", "study.toml", "--set=policy.intervals=[inf]")["policy"]["intervals"] == ["inf"]

@@ -50,6 +50,7 @@ def fenced(policy, rng):
     return quadratic(policy, rng)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("jobs", "search"), [(1, {}), (2, {"engine": "deap"}), (1, {"objectives": "cost", "constraints": "risk <= 1"})]
 )

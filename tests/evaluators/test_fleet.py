@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 import maintopt
-from tests.helpers import DATA, example, weibull
+from tests.helpers import DATA, example, first_quick, weibull
 
 KNOWN = json.loads((DATA / "fleet.json").read_text())
 
@@ -91,7 +91,7 @@ def small_fleet(rng, **keys):
     return {"model": "fleet", "horizon": 4, "discount_rate": 0.05, "groups": groups, **keys}
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", first_quick(range(12), 2))
 def test_exact_finds_what_brute_force_does(seed):
     rng = np.random.default_rng(seed)
     budget = rng.uniform(200, 450, 4).tolist() if seed % 3 else rng.uniform(200, 450)
@@ -114,6 +114,7 @@ def test_exact_finds_what_brute_force_does(seed):
     assert (np.array(years_of(result.recommended, "planned" if seed % 2 else "spend")) <= budget).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", KNOWN["network_renewal"], ids=lambda case: str(case["budget"]))
 @pytest.mark.usefixtures("without_advice")
 def test_the_example_comes_within_a_thousandth_of_the_separate_bound(case):
@@ -138,6 +139,7 @@ class OneYearForAll(maintopt.Encoding):
         return {"*": {"replacement_year": genome["year"]}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("search", [{"algorithm": "ga"}, {"algorithm": "nsga2"}, {"encoding": OneYearForAll()}])
 def test_the_other_searches_keep_the_budget_too(search):
     problem = small_fleet(np.random.default_rng(1), budget=900 if "encoding" in search else 400)

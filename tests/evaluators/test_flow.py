@@ -52,6 +52,7 @@ def test_metrics_equal_brute_force(seed):
     assert [estimate.mean for estimate in plan.metrics.values()] == pytest.approx(brute_force(problem, policy))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("investment", "loss"), [("linear", -502.60), ("logarithmic", -580.87), ("exponential", -197.71)]
 )
@@ -68,6 +69,7 @@ def test_giving_up_a_component_is_only_a_local_optimum_of_the_exponential_form()
     assert plan.metrics["net_loss"].mean == pytest.approx(-190.362, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_fixed_cycles_hold():
     cycles = {f"policy.c{number}.cycle": {"choices": [4, 6, 8]} for number in (1, 2, 3)}
     (plan,) = example("three-component-flow", cycles | {"search.generations": 10}).run().front
@@ -92,6 +94,7 @@ def test_only_what_remains_after_reduction_counts_against_the_limit():
         network([*pairwise(nodes), *zip(nodes, nodes[2:])], 3, rng)
 
 
+@pytest.mark.slow
 def test_the_polish_finds_which_of_several_parallel_components_to_keep():
     """Each stage does best with one component. A short search seldom picks the cheapest in all four."""
     parts = {

@@ -24,6 +24,7 @@ def test_a_function_is_exact_and_gives_the_same_run_when_it_is_vectorised():
     assert figures(formula_study(distance, FOUR, vectorised=True).run()) == figures(plain)
 
 
+@pytest.mark.slow
 def test_jobs_that_are_asked_for_run_a_function_in_other_processes():
     parent = os.getpid()
 
@@ -72,6 +73,7 @@ def test_a_length_makes_a_list_of_like_values(domain, start, allowed):
     assert {repr(value) for row in rows for value in row["pump.x"]} == set(map(repr, allowed))
 
 
+@pytest.mark.slow
 def test_a_list_of_reals_is_polished_with_the_studys_parameters():
     problem = {"parameters": {"target": [0.25, 7.5]}}
     study = formula_study(distance, {"x": {"min": 0, "max": 9, "length": 2}}, problem=problem, generations=3)
@@ -152,6 +154,7 @@ def test_a_function_can_rule_a_plan_out(vectorised):
     assert (result.front[0].policy, result.impossible_plans) == ({"x": 4}, 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["1 / 0", "cost * float('nan')", "cost[1:]"])
 def test_finished_generations_are_kept_and_the_mended_function_goes_on_from_them(fault):
     source = """

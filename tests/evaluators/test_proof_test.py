@@ -149,6 +149,7 @@ def test_groups_that_are_tested_together_share_a_shutdown():
     assert plan.means["maintenance_cost"] == 9 + len([0.15, 0.45, 0.75])
 
 
+@pytest.mark.slow
 def test_the_default_search_finds_the_exhaustive_front_of_the_safety_loop():
     found, best = (example("safety-loop", changes).run() for changes in ({}, {"search.algorithm": "exhaustive"}))
     for plan in best.front:

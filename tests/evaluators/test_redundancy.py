@@ -39,11 +39,13 @@ def test_ga_also_says_run_to_failure():
     assert best(study)[0]["intervals"] == [math.inf]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("table", "study", "units", "periods", "rate"), SEARCHED[::3])
 def test_ga_with_default_settings_finds_the_published_optimum(table, study, units, periods, rate):
     assert best(study.model_copy(update={"search": {"algorithm": "ga"}}))[1] == pytest.approx(float(rate), rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("search", [{"algorithm": "exact"}, {"algorithm": "ga", "generations": 10}])
 @pytest.mark.parametrize("factor", [1e3, 1e-3])
 def test_the_time_unit_changes_nothing_else(factor, search):
@@ -103,6 +105,7 @@ def test_an_unbounded_problem_is_refused_with_its_cause():
         example("two-out-of-n", {"problem.life": [weibull(2, 1), weibull(3, 1)]})
 
 
+@pytest.mark.slow
 def test_nsga2_gives_a_front_that_begins_at_the_exact_optimum():
     front = example("two-out-of-n", {"search": {"generations": 25}}).run().front
     assert len(front) > 50

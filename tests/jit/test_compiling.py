@@ -50,6 +50,7 @@ def test_a_numba_without_the_private_names_is_refused_with_the_remedy(monkeypatc
         compile_entry(double, (1,))
 
 
+@pytest.mark.slow
 def test_kept_kernels_run_without_importing_the_compilers_libraries():
     program = """if True:
         import sys, maintopt, maintopt.examples

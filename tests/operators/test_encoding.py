@@ -90,6 +90,7 @@ def test_repair_and_encode_are_used():
     assert sorted(intervals) == [2, 4, 6, 8, 10, 12]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "cause"),
     [
@@ -132,6 +133,7 @@ def test_a_missing_plugin_is_refused_before_a_folder_is_made(reference, cause):
     assert not Path("run").exists()
 
 
+@pytest.mark.slow
 def test_opening_a_run_runs_no_plugin_and_a_moved_run_resumes_from_its_copy():
     write("genomes.py", TIGHTENING + "open('loaded', 'w').close()\n")
     cli("init", "model-5", "study.toml")
@@ -144,6 +146,7 @@ def test_opening_a_run_runs_no_plugin_and_a_moved_run_resumes_from_its_copy():
     assert maintopt.resume(Path("run").rename("moved"), generations=7).evaluations == 7 * 24
 
 
+@pytest.mark.slow
 def test_check_encoding_passes_sound_encodings_and_finds_each_kind_of_fault():
     class OutOfBounds(Periodic):
         def mutate(self, genome, problem, rng):

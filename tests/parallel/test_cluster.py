@@ -53,6 +53,7 @@ def client(tmp_path_factory):
         yield client
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("without_advice")
 def test_a_cluster_runs_a_real_plant(client):
     study = example("cooling-water", QUICK)
@@ -99,6 +100,7 @@ def test_workers_of_another_release_are_refused_before_anything_is_touched(clien
 
 
 # The tests that kill workers use the cluster last, since Dask now and then fails to restart one.
+@pytest.mark.slow
 @pytest.mark.usefixtures("without_advice")
 def test_a_cluster_gives_the_same_front_also_when_a_worker_is_killed(client, monkeypatch):
     study = example("pumping-station", QUICK | {"search.generations": 12})  # the last ones are bred ahead
@@ -117,6 +119,7 @@ def test_a_cluster_gives_the_same_front_also_when_a_worker_is_killed(client, mon
     assert not victims
 
 
+@pytest.mark.slow
 def test_a_task_that_always_kills_its_worker_leaves_a_run_that_resumes(client):
     write("model.py", "import os\ndef simulate(policy, rng):\n    os._exit(1)\n")
     failed = cli("run", write("study.toml", STUDY), "--out=run", "--scheduler", client.scheduler.address, code=1)
@@ -126,6 +129,7 @@ def test_a_task_that_always_kills_its_worker_leaves_a_run_that_resumes(client):
     assert maintopt.resume("run", jobs=1).evaluations == 12
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler_leaves_a_run_that_resumes():
     cli("init", "pumping-station", "study.toml")
     failed = cli("run", "study.toml", *sets(QUICK), "--out=run", f"--scheduler=tcp://127.0.0.1:{free_port()}", code=2)
@@ -133,6 +137,7 @@ def test_an_unreachable_scheduler_leaves_a_run_that_resumes():
     assert figures(maintopt.resume("run")) == figures(example("pumping-station", QUICK).run())
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_goes_silent_ends_the_run():
     address, local = f"tcp://127.0.0.1:{(port := free_port())}", ["--host=127.0.0.1", "--no-dashboard"]
     cli("init", "pumping-station", "study.toml")

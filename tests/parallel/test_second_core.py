@@ -29,6 +29,7 @@ def test_a_process_that_has_failed_gives_none(python, monkeypatch):
         assert process.call(lambda: 1).result(timeout=60) is None
 
 
+@pytest.mark.slow
 def test_a_runs_figure_is_the_same_wherever_it_is_drawn(tmp_path):
     program = """if True:
         import sys, maintopt, maintopt.examples

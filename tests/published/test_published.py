@@ -7,13 +7,14 @@ from maintopt.published.figure import to_printed_digits
 from tests.helpers import ROOT, cli, cli_json
 
 
+@pytest.mark.slow
 def test_every_figure_agrees_or_has_its_reason_and_the_docs_count_them_rightly():
     figures = cli_json("reproduce")["figures"]
     verdicts = Counter((figure["model"], figure["verdict"]) for figure in figures)
     assert (verdicts["redundancy", "agrees"], verdicts["flow", "agrees"]) == (43, 22)
     assert all(figure["reason"] for figure in figures if figure["verdict"] == "differs")
     assert verdicts["redundancy", "differs"] == verdicts["flow", "differs"] == 0
-    page = (ROOT / "docs" / "published.md").read_text()
+    page = (ROOT / "docs" / "methods" / "published.md").read_text()
     for model in ("inspection", "redundancy", "flow", "proof_test"):
         assert f"| `{model}` | {verdicts[model, 'agrees']} | {verdicts[model, 'differs']} |" in page
 

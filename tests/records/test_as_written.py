@@ -61,6 +61,7 @@ def test_wear_for_a_year_is_a_twelfth_in_a_month():
     assert plan.metrics["unreliability"].low <= 1.6e-15 < plan.metrics["unreliability"].high < 1e-3
 
 
+@pytest.mark.slow
 def test_a_worn_pipe_is_not_planned_as_a_new_one_without_a_word():
     quick = {"policy.inspection_interval": 5, "simulation.replications": 50, "simulation.validation_replications": 50}
     warnings = maintopt.load_study(FILES / "worn-pipe.toml", quick).run().warnings

@@ -37,6 +37,7 @@ def test_made_up_records_give_their_known_fits(name, shape, scale):
     assert life == pytest.approx({"shape": shape, "scale": scale}, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TRUTHS)
 def test_many_records_pick_their_distribution_at_the_maximum_that_scipy_finds(name):
     truth, parameters = TRUTHS[name]
@@ -59,6 +60,7 @@ def test_many_records_pick_their_distribution_at_the_maximum_that_scipy_finds(na
     assert found.wear_out == (name != "exponential")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "count", "trials"), [("weibull", 25, 200), ("gamma", 60, 40)])
 def test_intervals_cover_the_truth_about_95_times_in_100(name, count, trials):
     (truth, parameters), rng, covered = TRUTHS[name], np.random.default_rng(0), []
@@ -98,6 +100,7 @@ def test_the_plots_estimate_is_nelson_and_aalens():
     assert shows_the_colour("records-fit.png")
 
 
+@pytest.mark.slow
 def test_a_study_takes_records_in_its_time_unit_and_its_run_stands_alone():
     cli("init", "work-orders", "study.toml")
     shutil.copy(DATA / "work-orders.csv", "fan-work-orders.csv")

@@ -131,6 +131,7 @@ def sample(kind, rng):
     }, best
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["lives", "counts", "entry", "dates", "intervals", "inspected"])
 def test_random_samples_under_varied_headings_are_never_misread(kind):
     rng = np.random.default_rng(0)
@@ -162,6 +163,7 @@ def test_an_export_with_no_installations_is_settled_by_one_line():
     assert cli_json("fit", "export.csv", *options, "--installed=first-renewal")["failures"] == whole["failures"] - 1
 
 
+@pytest.mark.slow
 def test_a_flag_of_survivors_is_right_also_when_it_is_named_as_the_event():
     for more in ([], ["--event=failed=0", "--event=running=1"]):
         found = cli_json("fit", KEPT / "censored-flag.csv", "--no-plot", "--column=event=censored", *more)

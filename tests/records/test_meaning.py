@@ -74,6 +74,7 @@ def test_a_flag_that_could_be_either_way_round_is_left_blank_in_the_line_for_pas
     assert line.endswith("--event MEANING=1 --event MEANING=0")
 
 
+@pytest.mark.slow
 def test_like_classes_seldom_bring_a_warning_and_unlike_ones_nearly_always():
     rng = np.random.default_rng(1)
 
@@ -86,6 +87,7 @@ def test_like_classes_seldom_bring_a_warning_and_unlike_ones_nearly_always():
     assert sum(warns(3.5) for _ in range(20)) >= 19
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [1, 2, 4])
 def test_complete_logs_are_seldom_asked_when_they_began(shape):
     rng, asked = np.random.default_rng(shape), 0

@@ -27,6 +27,7 @@ def lives():
     return ends.min(axis=1), ends.argmin(axis=1)
 
 
+@pytest.mark.slow
 def test_another_modes_failure_counts_as_a_survival(lives):
     times, causes = lives
     found = maintopt.fit("lives.csv", distribution="weibull")
@@ -38,6 +39,7 @@ def test_another_modes_failure_counts_as_a_survival(lives):
     assert "modes.Seal.life = {" in cli("fit", "lives.csv").stdout
 
 
+@pytest.mark.slow
 def test_a_mode_of_a_study_takes_its_own_fit(lives):
     found = maintopt.fit("lives.csv", distribution="weibull").modes
     seal, shaft = maintopt.load_study(write("study.toml", STUDY)).problem.groups["pump"].whole_modes.values()

@@ -29,6 +29,7 @@ def lives(count=600, seed=5):
 LAWS = {"weibull": stats.weibull_min, "lognormal": stats.lognorm, "gamma": stats.gamma}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LAWS)
 def test_covariates_agree_with_scipys_own_distributions(name):
     time, failed, entry, load, is_iron = lives()
@@ -43,6 +44,7 @@ def test_covariates_agree_with_scipys_own_distributions(name):
     assert [*found.coefficients.values(), found.shape] == pytest.approx(best.x * [1, 0.01, 1, 1], rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_intervals_cover_the_truth():
     truth, covered = {"intercept": 4.2, "load": -0.012, "material=iron": -0.5, "shape": 2.4}, []
     for seed in range(80):
@@ -52,6 +54,7 @@ def test_the_intervals_cover_the_truth():
     assert 0.88 <= np.mean(covered) < 1
 
 
+@pytest.mark.slow
 def test_each_class_has_the_fit_of_its_own_rows_and_a_small_one_gets_a_note():
     time, failed, entry, _, is_iron = lives()
     write(
@@ -86,6 +89,7 @@ def register_and_log():
     return {"register": "register.csv", "records_began": str(began), "records_ended": str(ended)}
 
 
+@pytest.mark.slow
 def test_a_register_adds_the_assets_that_never_failed_with_their_ages():
     options = register_and_log()
     found, expected = (
@@ -126,6 +130,7 @@ records_ended = 2026-12-31
 """
 
 
+@pytest.mark.slow
 def test_in_a_study_each_asset_gets_its_own_life_and_the_plan_a_range():
     found = maintopt.fit("log.csv", covariates="load", time_unit="year", **register_and_log())
     write("assets.csv", "name,installed,load,preventive_cost\nM3,1980,,900\nnew,1990,9,900\n")

@@ -44,6 +44,7 @@ def test_other_layouts_units_and_a_rising_measure_give_the_same_rates(text):
     assert found.parameters == pytest.approx({"mean_rate": 0.278776, "variance_rate": 0.0220018}, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variance", [0.01, 0.15])
 def test_intervals_cover_the_truth_and_sound_readings_seldom_bring_a_warning(variance):
     rng = np.random.default_rng(0)
@@ -80,6 +81,7 @@ def test_bad_readings_name_the_row_and_the_remedy(text, message):
     assert message in cli("fit", write("readings.csv", text), "--wear", code=2).stderr
 
 
+@pytest.mark.slow
 def test_a_plan_carries_the_fits_uncertainty_and_its_folder_needs_no_readings():
     study = example("corroding-pipe", QUICK | {"policy": {"inspection_interval": 4, "pipe": {"wear_threshold": 3}}})
     assert study.problem.groups["pipe"].wear.mean_rate == pytest.approx(0.25, rel=0.15)

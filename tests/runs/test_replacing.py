@@ -45,6 +45,7 @@ def first_run(stop="ValueError"):
     return cli_json("run", write("study.toml", STUDY), "--out=run", "--jobs=1")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", COMMANDS)
 def test_work_that_cannot_start_touches_nothing(command):
     pytest.importorskip("distributed")
@@ -54,6 +55,7 @@ def test_work_that_cannot_start_touches_nothing(command):
     assert contents() == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("stop", "code"), [("ValueError", 2), ("KeyboardInterrupt", 130)])
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_result_stays_whole_until_the_next_is_ready(command, stop, code):

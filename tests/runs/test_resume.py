@@ -16,6 +16,7 @@ from maintopt.searching import search
 from tests.helpers import DATA, QUICK, cli, cli_json, example, figures, generations, sets, spawn, wait_until
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["pymoo", "deap"])
 def test_after_kill_9_at_random_moments_the_front_is_the_same(engine):
     changes = QUICK | {"search.engine": engine, "search.generations": 60, "simulation.replications": 2048}
@@ -32,6 +33,7 @@ def test_after_kill_9_at_random_moments_the_front_is_the_same(engine):
     assert figures(maintopt.resume("run")) == figures(expected)
 
 
+@pytest.mark.slow
 def test_ctrl_c_leaves_the_front_so_far_and_a_second_writer_is_kept_out():
     cli("init", "pumping-station", "study.toml")
     with spawn("run", "study.toml", "--out=run", *sets(QUICK | {"search.generations": 100_000})) as process:
@@ -48,6 +50,7 @@ def test_ctrl_c_leaves_the_front_so_far_and_a_second_writer_is_kept_out():
     assert "unfinished" in cli("show", "run").stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "search"), [("pumping-station", {}), ("two-out-of-n", {"search.algorithm": "ga"})])
 def test_an_extended_run_equals_a_longer_one(name, search):
     example(name, QUICK | search).run("run")
@@ -57,6 +60,7 @@ def test_an_extended_run_equals_a_longer_one(name, search):
     assert figures(maintopt.resume("run")) == figures(example(name, QUICK | search | {"search.generations": 9}).run())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "pages"), [("model-2", 11), ("model-3", 30)])
 def test_exhaustive_and_staged_runs_resume_after_a_failed_write(name, pages, monkeypatch):
     monkeypatch.setattr(search, "_EXHAUSTIVE_BATCH", 10)
@@ -83,6 +87,7 @@ def test_an_edited_problem_is_refused_and_left_as_it_is(station_run):
     assert study.read_text() == edited
 
 
+@pytest.mark.slow
 def test_a_run_is_never_overwritten_unasked():
     cli("init", "age-replacement", "study.toml")
     cli("run", "study.toml")

@@ -38,6 +38,7 @@ def evaluations_when_read_only(folder):
         return int(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("held", ["during the run", "before a resume"])
 def test_a_reader_neither_stops_a_run_nor_spoils_its_folder(held, monkeypatch):
     longer = example("pumping-station", QUICK | {"search.generations": 8})

@@ -9,6 +9,7 @@ from tests.helpers import QUICK, example, weibull
 LIFE = "problem.groups.pump.life"
 
 
+@pytest.mark.slow
 def test_times_with_units_give_the_run_of_the_plain_numbers():
     plain = {
         "policy.inspection_times": {"step": 3, "max": 24},
@@ -72,6 +73,7 @@ def test_a_unit_that_cannot_be_converted_is_refused(changes, message):
         example("pumping-station", changes)
 
 
+@pytest.mark.slow
 def test_without_a_study_unit_a_life_is_taken_as_it_is_with_a_warning(caplog):
     study = example("pumping-station", QUICK | {f"{LIFE}.time_unit": "day", "problem.time_unit": ""})
     assert study.problem.groups["pump"].life.scale == 20

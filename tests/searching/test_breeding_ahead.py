@@ -18,6 +18,7 @@ def evaluated(result):
     return list(archive.policies()), archive.mean.tolist(), [one.members.tolist() for one in archive.generations]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "ahead"),
     [
@@ -45,6 +46,7 @@ def test_only_the_later_generations_of_a_quickly_simulated_front_are_overlapped(
     assert calls == ahead
 
 
+@pytest.mark.slow
 def test_a_search_that_is_stopped_and_resumed_on_one_core_scores_the_same_plans_as_one_on_two():
     study = example("pumping-station", SCREENED | {"simulation.validation_replications": 64})
     whole = study.run(jobs=2)
@@ -56,6 +58,7 @@ def test_a_search_that_is_stopped_and_resumed_on_one_core_scores_the_same_plans_
     assert evaluated(result) == evaluated(whole)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most", [240, 241, 264, 300])
 def test_the_plans_under_way_count_towards_the_limit_and_are_not_bred_again(most):
     result = example("pumping-station", QUICK | {"search.generations": 20, "search.max_evaluations": most}).run()

@@ -30,6 +30,7 @@ def most_profit(limits):
     return -optimize.milp(-PROFITS, constraints=rule, integrality=1, bounds=(0, 1)).fun
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["pymoo", "deap"])
 def test_a_knapsack_with_three_limits_is_packed_as_well_as_integer_programming_does(engine):
     (plan,) = knapsack(engine=engine, max_evaluations=6_000).run().front
@@ -37,6 +38,7 @@ def test_a_knapsack_with_three_limits_is_packed_as_well_as_integer_programming_d
     assert plan.means["profit"] == pytest.approx(most_profit(LIMITS))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["pymoo", "deap"])
 def test_a_front_follows_the_edge_too(engine):
     limits = [f"b <= {LIMITS[1]}", f"c <= {LIMITS[2]}"]
@@ -46,11 +48,13 @@ def test_a_front_follows_the_edge_too(engine):
         assert 0.98 <= found / most_profit([most, *LIMITS[1:]]) <= 1 + 1e-9
 
 
+@pytest.mark.slow
 def test_fyffes_system_comes_within_the_published_optimums_risk():
     study, excess = problems.fyffe(175)
     assert -1e-6 < excess(with_search(study, max_evaluations=24_000).run().front[0].means["reliability"]) < 0.015
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", [problems.allocation("series"), problems.from_pymoo("g10")], ids=["mixed", "scaled"])
 def test_real_numbers_are_polished_onto_the_edge_within_a_fixed_budget(case):
     result = with_search(case.study, max_evaluations=12_000).run()
@@ -78,6 +82,7 @@ def sphere(policy):
     return {"a": flat * np.cos(angles[1]), "b": flat * np.sin(angles[1]), "c": radius * np.sin(angles[0])}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["nsga3", "sms_emoa"])
 def test_pymoos_other_algorithms_cover_a_front_of_three_objectives_and_resume(algorithm):
     def study(**search):
@@ -97,6 +102,7 @@ def test_pymoos_other_algorithms_cover_a_front_of_three_objectives_and_resume(al
             study(**wrong)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objectives", [["reliability"], ["reliability", "weight"]])
 @pytest.mark.parametrize("seed", range(3))
 def test_the_search_gets_off_a_plateau_of_feasible_but_useless_plans(objectives, seed):

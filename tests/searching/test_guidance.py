@@ -12,6 +12,7 @@ from maintopt.searching.credits import best_combinations
 from tests.helpers import QUICK, cli, custom_study, example, figures, sets, to_the_horizon
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("without_advice")
 def test_the_emergency_powers_front_is_cheap_at_every_nine():
     front = to_the_horizon("emergency-power").run().front
@@ -22,6 +23,7 @@ def test_the_emergency_powers_front_is_cheap_at_every_nine():
     assert sum(plan.metrics["reliability"].mean < 0.5 for plan in front) < 0.1 * len(front)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("without_advice")
 def test_fifty_motors_end_near_their_optimum_and_the_search_ends_by_itself():
     result = to_the_horizon("motor-list").run()
@@ -29,6 +31,7 @@ def test_fifty_motors_end_near_their_optimum_and_the_search_ends_by_itself():
     assert result.stop_reason == "converged"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [19, 23])
 @pytest.mark.usefixtures("without_advice")
 def test_a_small_population_is_not_held_by_the_interval_that_it_tuned_first(seed):
@@ -38,6 +41,7 @@ def test_a_small_population_is_not_held_by_the_interval_that_it_tuned_first(seed
     assert plan.metrics["cost"].mean <= 1.005 * 183_450
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["pymoo", "deap"])
 @pytest.mark.usefixtures("without_advice")
 def test_credit_helps_beside_an_encoding_with_a_crew_and_groups_that_stop_the_system(engine, monkeypatch):
@@ -72,6 +76,7 @@ def test_a_thinned_front_is_near_the_cheapest_at_every_level():
     assert max(cost[kept[kept >= place].min()] - cost[place] for place in range(1000)) < 0.005
 
 
+@pytest.mark.slow
 def test_a_search_that_is_cut_short_says_so_and_one_that_ended_by_itself_can_be_extended():
     cli("init", "model-5", "study.toml")
     assert (
@@ -84,6 +89,7 @@ def test_a_search_that_is_cut_short_says_so_and_one_that_ended_by_itself_can_be_
     assert maintopt.resume("run", generations=ended.as_dict()["generations"] + 2).evaluations == ended.evaluations + 40
 
 
+@pytest.mark.slow
 def test_a_run_is_the_same_when_its_archive_is_spooled_to_a_file(monkeypatch):
     expected = example("pumping-station", QUICK).run()
     monkeypatch.setattr(archive, "_IN_MEMORY", 100)
@@ -91,6 +97,7 @@ def test_a_run_is_the_same_when_its_archive_is_spooled_to_a_file(monkeypatch):
     assert (figures(spooled), spooled.evaluated_rows()) == (figures(expected), expected.evaluated_rows())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_a_constraint_is_met_with_confidence(seed):
     search = {"objectives": "cost", "constraints": "risk <= 0.25", "generations": 12}

@@ -11,6 +11,7 @@ from tests.helpers import QUICK, custom_study, example, quadratic
 FRONT = {"search.objectives": ["maintenance_cost", "reliability"], "search.start": []}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "best_known", "thesis"), [("model-5", 4551, 5490), ("model-6", 3363, 3437)])
 def test_ga_comes_within_half_a_percent_of_the_best_known_plan(name, best_known, thesis):
     study = example(name, {"search.start": []})
@@ -21,6 +22,7 @@ def test_ga_comes_within_half_a_percent_of_the_best_known_plan(name, best_known,
     assert published.metrics["cost"].mean == pytest.approx(thesis, rel=0.003)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("without_advice")
 def test_the_pumping_stations_front_spans_its_range():
     result = example("pumping-station").run()
@@ -35,6 +37,7 @@ def test_the_pumping_stations_front_spans_its_range():
     assert {row["replications"] for row in result.evaluated_rows()} == {64, 512}, "nothing was screened"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scale", [3.5, 5])
 @pytest.mark.usefixtures("without_advice")
 def test_a_thousand_evaluations_reach_the_exhaustive_hypervolume_on_each_engine(scale):
@@ -111,6 +114,7 @@ def test_a_start_plan_begins_the_search_and_is_reported_as_written():
     assert result.start[1].metrics["cost"].mean < result.front[0].metrics["cost"].mean, "ranges bound the front"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_constraint_holds_on_the_fresh_draws_though_the_search_hugs_it(seed):
     study = custom_study(objectives="cost", constraints="risk <= 0.25", generations=15, replications=(8, 200))

@@ -39,6 +39,7 @@ def assert_same(found, clean):
         assert found[name] == pytest.approx(values, rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_one_site_written_in_many_ways_gives_the_clean_values(seed):
     rng = np.random.default_rng(seed)

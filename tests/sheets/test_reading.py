@@ -161,6 +161,7 @@ def test_too_many_rows_are_refused(monkeypatch):
         read(LOG)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["work-orders", "late-entry", "mostly-survivors"])
 def test_damaged_files_end_in_a_fit_or_a_clear_error(name):
     rng, outcomes = np.random.default_rng(0), set()

@@ -104,6 +104,7 @@ def test_the_components_of_a_network_can_come_from_a_sheet_too():
     assert listed.resolved.decisions.ranges == typed.resolved.decisions.ranges
 
 
+@pytest.mark.slow
 def test_a_sites_run_needs_no_sheet_and_reads_as_a_table():
     cli("init", "motor-list")
     cli("run", "motor-list.toml", "--out=run", *sets(QUICK))

@@ -89,6 +89,7 @@ def test_times_are_written_as_a_planner_would():
     assert list(round_times.between(2_000, 3_000, "hour").values()) == [2_000, 2_200, 2_500, 2_800, 3_000]
 
 
+@pytest.mark.slow
 def test_a_run_writes_the_ranges_out_and_an_update_keeps_auto():
     text = """
         policy = "auto"

@@ -82,6 +82,7 @@ ODD = [-1, 0, 1, 0.5, 1e-300, 1e300, 10**30, math.nan, math.inf, True, "", "auto
 ODD += [{"min": 1, "max": 2}, {"choices": [1]}, {"step": 1}, {"max_count": 2}, {"records": 3}]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["pumping-station", "duty-standby", "model-4", "two-out-of-n", "three-component-flow"])
 def test_odd_values_end_in_a_result_or_a_clear_error(name):
     text, rng = examples.path_of(name).read_text(), np.random.default_rng(0)

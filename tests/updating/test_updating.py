@@ -103,6 +103,7 @@ def test_the_new_study_holds_the_state_the_plan_in_force_and_the_users_comments(
         updated(run, rows, out="next/year.toml")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("history", "dated"), [(0, True), (1, True), (2, False)])
 def test_two_steps_equal_one_and_a_log_given_twice_counts_once(history, dated):
     run = run_of()
@@ -122,6 +123,7 @@ def test_two_steps_equal_one_and_a_log_given_twice_counts_once(history, dated):
         assert any("counted" in note.casefold() for note in again.notes)
 
 
+@pytest.mark.slow
 def test_a_true_models_ranges_cover_its_own_histories_and_a_wrong_one_is_contradicted():
     run, covered, alarms = run_of(), [], 0
     for history in range(60):
@@ -148,6 +150,7 @@ def test_tasks_are_done_late_missed_or_not_needed():
     assert [task["status"] for task in found["tasks"] if task["label"] == "pump"][-1] == "not needed"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("row", "said"),
     [
@@ -169,6 +172,7 @@ def test_a_row_that_cannot_be_placed_is_refused(row, said):
     assert not Path("new.toml").exists()
 
 
+@pytest.mark.slow
 def test_nothing_is_left_out_without_a_note():
     rows = ["pump 1,2026-12-31,repaired", "boiler,2027-02-01,repaired", "pump,2027-03-01,repaired"]
     run = run_of()
@@ -192,6 +196,7 @@ def test_nothing_is_left_out_without_a_note():
             updated(run, rows, **options)
 
 
+@pytest.mark.slow
 def test_a_log_as_a_maintenance_system_writes_it():
     header = "Export of work orders\n\nOrder no;Equipment;Unit;Failure mode;Date;Work type;Cost (k$)\n"
     rows = ["1;PUMP;2;;01.04.2027;PM02;0,25", "2;fan;1;Belt;13.07.2027;PM02;", "3;fan;;;01.11.2027;PM01;"]
@@ -206,6 +211,7 @@ def uids(result):
     return {(event["dtstart"].dt.isoformat(), str(event["summary"])): str(event["uid"]) for event in events}
 
 
+@pytest.mark.slow
 def test_the_plan_is_kept_while_it_is_as_good_and_its_tasks_keep_their_uids():
     examples.write("booster-station", None, False)
     quick = {"simulation.replications": 500, "simulation.validation_replications": 4000, "problem.long_run": False}
@@ -242,6 +248,7 @@ def test_a_run_of_each_format_can_be_updated(number):
     assert study.problem.service.state(study.resolved.start[0]).conditions[0].ages[0] == 1
 
 
+@pytest.mark.slow
 def test_a_fleet_moves_its_years_its_budget_and_its_ages_and_leaves_the_sheet_alone():
     sheet = "name,shape,scale,installed,preventive_cost,failure_cost,latest\n"
     sheet += "a,3,9,2017,10,90,1\nb,3,30,2005,10,90,3\nc,3,9,2018,10,90,\n"
@@ -287,6 +294,7 @@ def test_proof_tests_go_on_unit_by_unit():
     assert (first["date"], first["task"], first["overdue"]) == ("2028-04-01", "Proof test of unit 2", 0.25)
 
 
+@pytest.mark.slow
 def test_a_life_from_records_is_fitted_again_with_the_new_spells():
     lives = "time (months),event,entry\n" + "".join(f"{age},failed,0\n" for age in (5, 7, 8, 11, 12, 16))
     write("lives.csv", lives)
@@ -301,6 +309,7 @@ def test_a_life_from_records_is_fitted_again_with_the_new_spells():
     assert "taken to hold the new rows too" in " ".join(updated(run, ["pump,2027-04-01,replaced"]).notes)
 
 
+@pytest.mark.slow
 def test_readings_bring_the_wear_up_to_date(small_defaults):
     examples.write("corroding-pipe", None, False)
     changes = {"problem.start_date": "2027-01-01", "policy.inspection_interval": 2, "simulation.replications": 100}
@@ -314,6 +323,7 @@ def test_readings_bring_the_wear_up_to_date(small_defaults):
     assert found.study.problem.groups["pipe"].initial_wear == pytest.approx(0.3 + rate / 2)
 
 
+@pytest.mark.slow
 def test_listed_times_move_on_and_a_missed_one_comes_at_once():
     run = run_of(**{"policy.inspection_times": {"choices": [[4, 10, 20, 30]]}})
     for rows, times in ((["fan,2027-11-03,inspected"], [8, 18, 28]), (["fan,2027-05-01,inspected"], [0, 8, 18, 28])):

@@ -44,6 +44,7 @@ def test_figures_take_and_return_axes_and_show_the_data(station_run):
     pyplot.close("all")
 
 
+@pytest.mark.slow
 def test_the_surface_holds_every_policy_and_dollars_stay_dollars(station_run):
     result = example("model-2", QUICK | {"title": AWKWARD, "problem.currency": "$$"}).run("run")
     ax = plots.surface(result, ax=drawing.canvas())

@@ -25,6 +25,7 @@ def show(browser):
     assert not faults
 
 
+@pytest.mark.slow
 def test_clicking_a_point_shows_its_plan(show, station_run):
     page, plan = show(station_run.folder), station_run.front[-1]
     assert "lowest total cost" in page.inner_text("#plan-title")
@@ -40,6 +41,7 @@ def test_clicking_a_point_shows_its_plan(show, station_run):
     assert "better" in page.inner_text("#plan-against")
 
 
+@pytest.mark.slow
 def test_the_first_screen_decides_and_the_calendar_and_the_tornadoes_follow(show, station_run):
     page, plan = show(station_run.folder), station_run.recommended
     saving = station_run.start[0].minus(plan)["cost"]
@@ -60,6 +62,7 @@ def test_the_first_screen_decides_and_the_calendar_and_the_tornadoes_follow(show
     assert (page.is_visible("#signature"), page.is_visible("#all")) == (True, False)
 
 
+@pytest.mark.slow
 def test_the_table_sorts_and_the_page_fits_a_phone(show, station_run):
     page = show(station_run.folder)
     page.locator("#table th").nth(3).click()
@@ -72,6 +75,7 @@ def test_the_table_sorts_and_the_page_fits_a_phone(show, station_run):
     assert page.evaluate("document.documentElement.scrollWidth") <= 380
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "changes"),
     [
@@ -89,6 +93,7 @@ def test_every_model_has_a_report(show, name, changes, small_defaults):
     assert show(result.folder).locator("#plan-words li").all_inner_texts() == result.pick().description
 
 
+@pytest.mark.slow
 def test_a_plants_report_draws_its_diagram_and_says_what_drives_the_outages(show, small_defaults):
     page = show(example("cooling-water", QUICK).run("run").folder)
     assert page.locator("#diagram rect").count() == 5
@@ -96,6 +101,7 @@ def test_a_plants_report_draws_its_diagram_and_says_what_drives_the_outages(show
     assert all(words in page.inner_text("#case") for words in ("share of outage time", "waiting for spare", "load"))
 
 
+@pytest.mark.slow
 def test_a_protective_systems_report_has_its_bands_its_pfd_over_time_and_its_caveat(show):
     page = show(example("safety-loop", QUICK).run("run").folder)
     assert all("SIL 2" in page.locator(chart).text_content() for chart in ("#front", "#course"))

@@ -28,6 +28,7 @@ def test_risks_out_to_six_nines_are_right_and_precise_by_default():
             assert risk.mean <= failures.mean < failures.high < 1.03 * risk.mean
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_it_agrees_with_counting_on_random_systems(seed):
     counting, policies = random_system(np.random.default_rng(seed))
@@ -58,6 +59,7 @@ def test_a_rare_first_failure_is_priced_and_discounted():
     assert plan.metrics["cost"].stderr < 0.03 * truth
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("expected", [0.1, 0.5, 2, 6, 30])
 @pytest.mark.parametrize("kernel", ["conditional", "counting", "general", "outage"])
 def test_cost_intervals_cover_the_truth_however_few_failures_are_seen(kernel, expected):
@@ -76,6 +78,7 @@ def test_cost_intervals_cover_the_truth_however_few_failures_are_seen(kernel, ex
     assert np.mean([cost.low <= truth <= cost.high for cost in costs]) >= 0.93
 
 
+@pytest.mark.slow
 def test_intervals_of_conditioned_risks_and_their_differences_cover_the_truth():
     policies, truths = zip(*((case["policy"], case["unreliability"]) for case in NINES[1:4]))
     covered = []

@@ -9,7 +9,7 @@ import maintopt
 from maintopt.evaluators.inspection import distributions, packing
 from maintopt.problems.ageing.lifetimes import read_lifetime
 from tests.evaluators.inspection.plants import LIVES, assert_kernel_follows_the_rules, random_plant, random_system
-from tests.helpers import DATA, QUICK, example, figures, to_the_horizon
+from tests.helpers import DATA, QUICK, example, figures, first_quick, to_the_horizon
 
 REFERENCE = json.loads((DATA / "plants.json").read_text())
 
@@ -32,7 +32,7 @@ def test_cooling_water_agrees_with_a_separate_simulation():
         assert sum(row["share_of_outage_time"].mean for row in plan.details["outages"]) == pytest.approx(1)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", first_quick(range(60), 6))
 def test_the_kernel_follows_the_rules_history_by_history(seed):
     assert_kernel_follows_the_rules(*random_plant(np.random.default_rng(seed)), seed, 3)
 
@@ -48,6 +48,7 @@ def test_both_kernels_agree_on_what_both_can_run(seed):
     assert blocks[:, :, [0, 1, 6, 7]] == pytest.approx(blocks[:, :, 2:6], rel=1e-8, abs=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("without_advice")
 def test_the_bits_depend_on_neither_batch_nor_threads_nor_a_resume():
     study = example("cooling-water", QUICK)
@@ -65,6 +66,7 @@ def test_plans_meet_the_same_luck():
         assert change.stderr < 0.6 * math.hypot(first.metrics[name].stderr, second.metrics[name].stderr), name
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("without_advice")
 def test_a_break_even_price_of_a_plant_is_a_tie():
     result = example("cooling-water", QUICK).run()

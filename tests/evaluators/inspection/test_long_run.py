@@ -10,7 +10,7 @@ import maintopt
 from maintopt.problems.inspection.plant import Plant
 from tests import renewal
 from tests.evaluators.inspection.plants import random_machines, random_plant, random_system
-from tests.helpers import DATA, weibull
+from tests.helpers import DATA, first_quick, weibull
 
 CASES = json.loads((DATA / "long-run.json").read_text())["exact"]
 GEARBOX = {"required": 1, "hidden": False, "life": weibull(3, 8), "preventive_cost": 200, "replacement_cost": 1000}
@@ -31,7 +31,7 @@ def scored(groups, policy, replications=100_000, **problem):
     return study_of(groups, replications, **problem).evaluate([policy])[0]
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+@pytest.mark.parametrize("case", first_quick(CASES), ids=lambda case: case["name"])
 def test_agrees_with_exact_rates(case):
     (plan,) = maintopt.Study(problem=case["problem"], simulation={"replications": 400_000}).evaluate([case["policy"]])
     for name, exact in case["exact"].items():
@@ -48,6 +48,7 @@ def test_random_parts_agree_with_the_renewal_reward_theorem(seed):
     assert plan.means["cost_rate"] == pytest.approx(renewal.age_replacement(shape, scale, age, 200, 1000), rel=0.005)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_exact_rate():
     policy = {"part": {"on_failure": "replace", "preventive_age": 4}}
     exact = renewal.age_replacement(3, 8, 4, 200, 1000)
@@ -104,6 +105,7 @@ def test_first_purchases_are_spread(rate, weight):
     assert sum(costs.values()) == pytest.approx(plan.means["cost_rate"])
 
 
+@pytest.mark.slow
 def test_discounted_repairs_without_end_have_their_true_present_value(caplog):
     part = GEARBOX | {"life": weibull(2.5, 8), "repair_cost": 10}
     plan = scored({"part": part}, {}, 20_000, discount_rate=0.08)

@@ -110,6 +110,7 @@ def spare_months(problem, policy, events):
     return held
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(600, 650))
 def test_output_costs_and_stock_agree_with_the_event_log(seed):
     study, policies = random_machines(np.random.default_rng(seed))

@@ -34,6 +34,7 @@ def test_a_small_risk_is_within_a_tenth_of_the_exact_one(case):
         assert figure(plan, name)[0] == pytest.approx(exact, rel=0.1), name
 
 
+@pytest.mark.slow
 def test_the_intervals_cover_the_exact_values():
     covered = []
     for case in CASES:
@@ -74,6 +75,7 @@ def sturdier(study):
     return problem
 
 
+@pytest.mark.slow
 def test_trips_agree_with_counting_on_random_plants():
     errors = []
     for seed in range(80):
@@ -95,6 +97,7 @@ def test_a_seed_gives_the_same_figures_on_one_thread_and_on_two():
     assert alone.means == shared.means
 
 
+@pytest.mark.slow
 def test_a_risk_that_was_counted_and_never_seen_is_a_bound():
     settings = ["simulation.estimator=counting", "simulation.replications=200"]
     safest = (
@@ -115,6 +118,7 @@ def assert_near_and_covered(estimates, exact):
     assert sum(one.low <= exact <= one.high for one in estimates) >= 0.9 * len(estimates)
 
 
+@pytest.mark.slow
 def test_a_rare_loss_of_some_of_the_output():
     train = {"units": 3, "required": 1, "capacity": 50, "hidden": False, "life": exponential(300)}
     problem = {"model": "inspection", "horizon": 12, "demand": 100, "shortfall_cost": 100_000}
@@ -131,6 +135,7 @@ def test_a_rare_loss_of_some_of_the_output():
         assert in_the_table.high == pytest.approx(plan.metrics["system_failures"].high, rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_rare_failure_that_began_before_the_start():
     valve = {"units": 3, "required": 1, "life": exponential(1000), "initial_age": 11, "repair_time": "1 hour"}
     problem = {"model": "inspection", "horizon": 12, "time_unit": "month", "last_inspected": 11}
@@ -142,6 +147,7 @@ def test_a_rare_failure_that_began_before_the_start():
     assert_near_and_covered([plan.metrics["unreliability"] for plan in plans], exact)
 
 
+@pytest.mark.slow
 def test_trips_into_a_past_that_often_stops_the_system_agree_with_counting():
     line = {"required": 1, "life": weibull(1.5, 30), "initial_age": 20, "repair_time": 0.01, "capacity": 60}
     problem = {"model": "inspection", "horizon": 0.3, "last_inspected": 12, "demand": 100, "shortfall_cost": 1}

@@ -6,6 +6,7 @@ from tests.helpers import example
 SMALL = {"simulation.replications": 2000, "simulation.validation_replications": 20_000}
 
 
+@pytest.mark.slow
 def test_staged_gives_the_ages_of_the_thesis_and_ga_is_no_worse():
     (staged,) = example("model-4", SMALL).run().front
     assert [round(staged.policy[f"hard{n}"]["replacement_age"], 2) for n in (1, 2, 3)] == [9.39, 10.52, 3.62]
@@ -13,6 +14,7 @@ def test_staged_gives_the_ages_of_the_thesis_and_ga_is_no_worse():
     assert example("model-4", SMALL | joint).run().front[0].minus(staged)["cost"].high < 0
 
 
+@pytest.mark.slow
 def test_staged_finds_what_exhaustive_search_finds():
     few = {f"policy.soft{number}.repair_limit": 3 for number in (1, 2, 3)}
     few |= {"policy.inspection_interval": {"choices": [2, 6]}, "policy.soft5.repair_limit": {"min": 0, "max": 2}}

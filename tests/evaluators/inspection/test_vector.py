@@ -9,7 +9,7 @@ from scipy import integrate, stats
 import maintopt
 from maintopt.jit import elementary, lanes
 from tests.evaluators.inspection.plants import LIVES, assert_kernel_follows_the_rules, random_system
-from tests.helpers import DATA, example, weibull
+from tests.helpers import DATA, example, first_quick, weibull
 
 REFERENCE = json.loads((DATA / "inspection.json").read_text())
 
@@ -23,6 +23,7 @@ def assert_near(estimate, truth):
     assert abs(estimate.mean - truth) <= 4 * estimate.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", REFERENCE["problems"])
 def test_agrees_with_a_separate_simulation(name):
     cases = [case for case in REFERENCE["cases"] if case["problem"] == name]
@@ -34,7 +35,7 @@ def test_agrees_with_a_separate_simulation(name):
         assert sum(share.cost.mean for share in plan.breakdown) == pytest.approx(plan.metrics["cost"].mean)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", first_quick(range(40), 4))
 def test_kernel_and_event_log_agree_history_by_history(seed):
     study, policies = random_system(np.random.default_rng(seed))
     sampler = study.resolved.evaluator.sampler(policies)

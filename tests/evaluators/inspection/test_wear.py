@@ -44,6 +44,7 @@ def test_defects_are_caught_or_become_failures():
     assert row["share_caught"].mean == pytest.approx(0.45, abs=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["pymoo", "deap"])
 @pytest.mark.usefixtures("without_advice")
 def test_nsga2_finds_the_exhaustive_front_of_interval_and_threshold(engine):
