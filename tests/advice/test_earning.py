@@ -54,6 +54,7 @@ def test_todays_practice_is_recommended_if_it_alone_keeps_the_constraints():
     assert result.recommended.policy == result.start[0].policy
 
 
+@pytest.mark.slow
 def test_a_lucky_plan_near_todays_is_no_reason_to_change():
     result = gearbox({"min": 1, "max": 12}, 4).run()
     assert result.recommended.policy == result.start[0].policy

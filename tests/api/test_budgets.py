@@ -32,6 +32,7 @@ def test_the_front_reaches_past_the_budget_but_what_is_chosen_keeps_it(network):
     assert stored.as_dict() == network.as_dict() == json.loads((network.folder / "result.json").read_text())
 
 
+@pytest.mark.slow
 def test_the_decision_gives_the_gap_another_budget_the_backlog_and_the_usual_practices(network):
     said = " ".join(cli("show", network.folder).stdout.split())
     for part in ("gap to the best is at most", "a tenth less", "a tenth more", "best age today are 63 of 200"):
@@ -42,6 +43,7 @@ def test_the_decision_gives_the_gap_another_budget_the_backlog_and_the_usual_pra
     assert usual["run_to_failure"]["cost"] == pytest.approx(16_226_900, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_export_lists_each_renewal_and_each_year_against_the_budget(network):
     found, first = network.export(), {}
     for task in found["tasks"]:

@@ -74,6 +74,7 @@ def test_a_difference_that_is_noise_is_called_so():
     assert not first.minus(example("model-1").evaluate([{}])[0])["cost"].is_noise
 
 
+@pytest.mark.slow
 def test_a_sweep_of_model_2_gives_table_9():
     cli("init", "model-2", "study.toml")
     settings = sets({"policy.unit.repair_limit": 5, "simulation.validation_replications": 20_000})

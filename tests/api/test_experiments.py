@@ -137,6 +137,7 @@ def test_processes_give_the_same_experiment(study_file):
     )
 
 
+@pytest.mark.slow
 def test_the_command_writes_its_files_and_runs_only_what_is_missing(study_file):
     command = "experiment", study_file, "--jobs=1", "--vary", "search.engine", "pymoo", "deap"
     first, folder = cli_json(*command, "--seeds=2"), Path("study-experiment")

@@ -40,6 +40,7 @@ def test_months_and_years_are_calendar_ones(start, time, unit, wanted):
     assert date_at(dt.date.fromisoformat(start), time, unit).isoformat() == wanted
 
 
+@pytest.mark.slow
 def test_each_format_reads_back_in_another_library_with_text_as_text():
     group = {
         "required": 1,

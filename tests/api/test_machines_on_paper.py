@@ -48,11 +48,13 @@ def test_the_report_and_the_workbook_rank_the_modes_and_the_run_opens_whole(run)
     assert {"bearing", "trip", "Test the trip"} <= cells
 
 
+@pytest.mark.slow
 def test_the_recommended_plan_tests_the_trip_as_often_as_pays_though_no_objective_rewards_that(run):
     # With two of three trains running, a test every τ costs 1200 / τ + 2 × 8000 × τ / 360 a month: least at 5.2.
     assert run.recommended.policy["train"]["trip"]["inspection_interval"] in (4, 6)
 
 
+@pytest.mark.slow
 def test_the_history_and_the_diagram_show_the_modes(run):
     rows = [label.get_text() for label in plots.history(run.study, run.pick(), ax=drawing.canvas()).get_yticklabels()]
     assert sum("bearing" in row for row in rows) == 3

@@ -46,6 +46,7 @@ def test_a_reading_every_month_is_said_so_and_nothing_is_inspected_that_can_show
     assert "no longer" not in printed
 
 
+@pytest.mark.slow
 def test_a_repair_limit_of_zero_is_warned_of_and_replace_on_failure_is_what_was_meant():
     changes = {"search.generations": 1, "simulation.replications": 100, "simulation.validation_replications": 200}
     result = study("repair-limit-zero", changes).run()
@@ -65,6 +66,7 @@ def test_two_pumps_are_replaced_one_after_the_other():
     assert sum(task["cost"] for task in tasks) == 4900
 
 
+@pytest.mark.slow
 def test_renewals_that_findings_raise_have_their_expected_dates():
     tasks = replacements("missing-renewals")
     assert [task["expected"] for task in tasks] == [True] * 3  # 2.65 are expected
@@ -93,6 +95,7 @@ def test_fortnights_stay_on_their_weekday_and_months_on_their_day():
     assert dates == [f"{2027 + month // 12}-{month % 12 + 1:02}-04" for month in range(1, 25)]
 
 
+@pytest.mark.slow
 def test_pick_names_the_recommended_plan_when_it_takes_another():
     study("pick-differs").run("run")
     picked = cli("pick", "run")

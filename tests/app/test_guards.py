@@ -134,6 +134,7 @@ def test_the_commands_load_no_part_of_the_server():
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
 
 
+@pytest.mark.slow
 def test_the_wheel_holds_all_that_the_app_needs(monkeypatch):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", Path.cwd()], cwd=ROOT, check=True)
     shutil.unpack_archive(next(Path().glob("*.whl")), "installed", "zip")

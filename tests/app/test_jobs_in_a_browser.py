@@ -187,6 +187,7 @@ def test_a_field_never_shows_what_the_file_no_longer_holds(tab, app):
     assert 'mean = "9000 years"' in Path("plant/safety-loop.toml").read_text()
 
 
+@pytest.mark.slow
 def test_two_tabs_on_one_study_lose_nothing(tab, app):
     place = f"#study/{app.ask('example', example='duty-standby')['study']}"
     first, second = tab(place), tab(place)

@@ -37,6 +37,7 @@ def test_init_overwrites_nothing_unasked():
     assert "Did you mean 'pumping-station'?" in cli("init", "pumping", code=2).stderr
 
 
+@pytest.mark.slow
 def test_run_ends_with_a_table_and_where_the_files_are():
     cli("init", "pumping-station", "study.toml")
     printed = cli("run", "study.toml", *sets(QUICK), "--set=title=[bold]Mine[/x]").stdout

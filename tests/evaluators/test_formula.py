@@ -16,6 +16,7 @@ def distance(policy, target=(3, 1, 4, 1)):
     return {"cost": (np.subtract(policy["x"], target) ** 2).sum(axis=-1)}
 
 
+@pytest.mark.slow
 def test_a_function_is_exact_and_gives_the_same_run_when_it_is_vectorised():
     plain = formula_study(distance, FOUR).run()
     (plan,) = plain.front

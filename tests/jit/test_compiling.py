@@ -63,6 +63,7 @@ def test_kept_kernels_run_without_importing_the_compilers_libraries():
     assert runs[1].stdout.split() == [runs[0].stdout.split()[0], "False"]
 
 
+@pytest.mark.slow
 def test_the_cache_goes_by_the_content_of_a_kernel_and_of_what_it_calls(cache):
     program = """if True:
         from maintopt.jit.compiling import compile_entry

@@ -93,6 +93,7 @@ def test_one_candidates_failure_does_not_stop_the_others():
     assert "exponential" in [candidate.distribution for candidate in found.candidates]
 
 
+@pytest.mark.slow
 def test_the_plots_estimate_is_nelson_and_aalens():
     cli("fit", write("records.csv", "time,event,entry\n2,1,0\n3,0,0\n5,1,0\n6,1,4\n9,0,1\n"))
     ages, hazard, _ = nelson_aalen(maintopt.fit("records.csv").spells)

@@ -62,6 +62,7 @@ def test_real_numbers_are_polished_onto_the_edge_within_a_fixed_budget(case):
     assert abs(case.excess(result.front[0].means[case.study.search.objectives[0]])) < 1e-4
 
 
+@pytest.mark.slow
 def test_a_search_along_an_edge_resumes_to_the_same_bits():
     knapsack(generations=12).run("run")
     resumed, whole = maintopt.resume("run", generations=30, study=knapsack()), knapsack(generations=30).run()

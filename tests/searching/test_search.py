@@ -83,6 +83,7 @@ def test_a_small_space_is_used_up(engine, population):
     assert "covered everything" in result.stop_message
 
 
+@pytest.mark.slow
 def test_a_policy_of_values_is_a_space_of_one():
     result = example("model-1", QUICK | {"policy": {"inspection_interval": 2}, "search": {}}).run("run")
     assert [plan.policy for plan in result.front] == [{"inspection_interval": 2}]
@@ -148,6 +149,7 @@ def test_exhaustive_refuses_a_large_space_with_its_size(name, changes, cause):
         example(name, changes | {"search.algorithm": "exhaustive"}).run()
 
 
+@pytest.mark.slow
 def test_too_few_failures_bring_a_warning_with_the_replications_needed():
     safe = QUICK | FRONT | {"problem.groups.unit.required": 1, "problem.groups.unit.life.scale": 12}
     safe["policy.unit.repair_limit"] = 3

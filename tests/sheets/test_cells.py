@@ -48,6 +48,7 @@ def test_one_site_written_in_many_ways_gives_the_clean_values(seed):
         assert_same(sites.read(sites.written(clean, rng)), clean)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_one_damaged_cell_is_refused_by_its_address(seed):
     rng = np.random.default_rng(100 + seed)

@@ -72,6 +72,7 @@ def state_of(study):
     return {key: value for key, value in found.items() if not isinstance(value, str)}
 
 
+@pytest.mark.slow
 def test_a_life_learns_as_in_the_known_case():
     known = json.loads((DATA / "today.json").read_text())["learning"]
     run = run_of(**{"problem.groups.pump.units": 1, "problem.groups.pump.repair_restores": 0})
