@@ -19,7 +19,6 @@ plugins:
           paths: [.]
           options:
             heading_level: 3
-            inherited_members: true
             members: false
             merge_init_into_class: true
             show_bases: false
