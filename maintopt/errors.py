@@ -3,10 +3,11 @@
 import difflib
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 Key = tuple[str | int, ...]
+_MOST_LISTED = 10
 _STRAY_LETTERS = 1
 """What is left of a name beside its right words may be so many letters."""
 _ALIKE = 0.65
@@ -24,10 +25,19 @@ class InputError(MaintoptError, ValueError):
 
     exit_code = 2
 
-    def __init__(self, message: str, *key: str | int, file: object = None, cell: tuple | None = None) -> None:
+    def __init__(
+        self,
+        message: str,
+        *key: str | int,
+        file: object = None,
+        cell: tuple | None = None,
+        parts: Sequence["InputError"] = (),
+    ) -> None:
         super().__init__(message)
         self.cell = cell
-        """In a sheet: the row, from 1, and the column, from 0."""
+        """In a sheet: the row, from 1, and the column, from 0. The column is None for a whole row."""
+        self.parts = tuple(parts)
+        """The single faults or questions, if it reports several."""
         self.message = message
         self.key: Key = key
         self.file = file
@@ -77,6 +87,17 @@ class InfeasibleError(MaintoptError):
 
 class ImpossiblePlanError(MaintoptError):
     """A user's own code raises this for a policy that can't be carried out. The search goes on without it."""
+
+
+def gathered(faults: Sequence[InputError]) -> InputError:
+    """Return one error for several faults of one file. Its message lists the first of them."""
+    first, *others = faults
+    if not others:
+        return first
+    lines = [fault.message for fault in faults[:_MOST_LISTED]]
+    if len(faults) > _MOST_LISTED:
+        lines.append(f"It has {len(faults) - _MOST_LISTED:,} more such faults.")
+    return InputError("\n".join(lines), *first.key, file=first.file, cell=first.cell, parts=faults)
 
 
 @contextmanager

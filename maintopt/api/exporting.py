@@ -11,6 +11,13 @@ from maintopt.results.plans import Plan, jsonable
 from maintopt.results.record import RunRecord
 from maintopt.schema import fields, words
 from maintopt.support.files import refuse_existing, write_whole
+from maintopt.support.remedies import (
+    Blank,
+    Given,
+    Remedy,
+    offering,
+)
+from maintopt.updating.update import GIVING_THE_START
 from maintopt.views import exports
 
 
@@ -25,7 +32,7 @@ def export(
         with under("start"):
             start = start or problem.start_date
             if not start:
-                raise InputError("is missing. Give the plan's first day, as in --start 2027-01-01.")
+                raise InputError(offering("is missing.", GIVING_THE_START))
             start = date.fromisoformat(fields.iso_date(start))
         unit = calendar_unit(problem.time_unit, time_unit)
         found = agenda(run.study, plan, start, unit)
@@ -52,5 +59,7 @@ def calendar_unit(own: str, given: str | None) -> str:
         raise InputError(f"the study's times are in {words.plural(own)}. Leave --time-unit out.", "time_unit")
     unit = own or given or ""
     if not words.days_in(unit):
-        raise InputError(f"the study doesn't say what its times are in. Add --time-unit, with {known}.", "time_unit")
+        units = Blank("UNIT", dict.fromkeys(words.CALENDAR_UNITS, ""))
+        remedy = Remedy("time_unit", units, purpose="say it", given=Given.TO_A_COMMAND)
+        raise InputError(offering("the study doesn't say what its times are in.", remedy), "time_unit")
     return unit

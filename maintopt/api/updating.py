@@ -62,6 +62,10 @@ def update(
     encoding: str | None = None,
     sheet: str | None = None,
     hidden_rows: str | None = None,
+    header_row: int | None = None,
+    headings: Mapping[str, str] | None = None,
+    leave_out: Sequence[Mapping[str, Any]] | None = None,
+    corrections: Sequence[Mapping[str, Any]] | None = None,
 ) -> Update:
     """Bring a study up to date with the work orders and readings since its run's start.
 
@@ -85,6 +89,10 @@ def update(
         encoding: The code page of a text file that isn't UTF-8.
         sheet: The sheet to read, if several hold a table.
         hidden_rows: `read` to use a workbook's hidden rows.
+        header_row: The row with the headings, if the wrong one is found.
+        headings: Headings to read in other words, as in `{"Age": "Age (years)"}`.
+        leave_out: Rows to leave out, by what their cells hold, as in `[{"Status": "scrapped"}]`.
+        corrections: Cells to read otherwise, each with its `row`, its `column`, what it `was` and what it is `now`.
 
     Raises:
         InputError: A log can't be understood, the plan can't be given dates, or the file exists.

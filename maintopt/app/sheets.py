@@ -96,7 +96,7 @@ class Sheet:
             raise InputError(f"has no record in row {row}. Load the page again.", file=self._path)
         name = f"{column_letters(column_index)}{row}"
         was = self.table.columns[self._checked(column_index)][self.table.rows.index(row)]
-        corrections = {cell: texts for cell, texts in self._layout.corrections.items() if cell != name}
+        corrections = {cell: texts for cell, texts in self._options.get("corrections", {}).items() if cell != name}
         if text.strip() != text_of(was):
             corrections[name] = {"was": text_of(was), "now": text.strip()}
         self._set_options(corrections=corrections)
@@ -124,7 +124,7 @@ class Sheet:
         row = self.table.rows[index]
         cells: list[Json] = []
         for column_index, column in enumerate(self.table.columns):
-            corrected = self._layout.corrections.get(f"{column_letters(column_index)}{row}")
+            corrected = self._options.get("corrections", {}).get(f"{column_letters(column_index)}{row}")
             is_corrected = corrected is not None and corrected["was"] == text_of(column[index])
             text = corrected["now"] if corrected and is_corrected else text_of(column[index])
             cells.append({"text": text, "corrected": is_corrected, "meaning": ""})

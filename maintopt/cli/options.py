@@ -31,6 +31,10 @@ DateOrder = Annotated[str | None, Option(metavar="ORDER", help="dmy, mdy or ymd.
 Decimal = Annotated[str | None, Option(metavar="MARK", help="point or comma.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="As in cp1250.")]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")]
+HeaderRow = Annotated[int | None, Option(metavar="NUMBER", help="The row with the headings.")]
+Heading = Annotated[list[str] | None, Option(metavar="OLD=NEW", help='As in "Age=Age (years)".')]
+LeaveOut = Annotated[list[str] | None, Option(metavar="HEADING=TEXT", help="Rows, as in Status=scrapped.")]
+Correction = Annotated[list[str] | None, Option(metavar="HEADING=OLD=NEW", help="Cells, as in Hours=5O0=500.")]
 HiddenRows = Annotated[str | None, Option(metavar="KIND", help="skip or read. Default: skip.")]
 
 
@@ -74,7 +78,20 @@ def layout_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
     for meaning, word in _pairs("--event", "repaired=fixed", arguments["event"]):
         events.setdefault(meaning, []).append(word)
     columns = dict(_pairs("--column", "time=Hours", arguments["column"]))
-    return options_among({**arguments, "columns": columns, "events": events, "covariates": arguments.get("covariate")})
+    headings = dict(_pairs("--heading", "'Age=Age (years)'", arguments["heading"]))
+    rows = [{heading: text} for heading, text in _pairs("--leave-out", "Status=scrapped", arguments["leave_out"])]
+    corrections = []
+    for column, texts in _pairs("--correction", "Hours=5O0=500", arguments["correction"]):
+        ((was, now),) = _pairs("--correction", "Hours=5O0=500", [texts])
+        corrections.append({"column": column, "was": was, "now": now})
+    gathered = {
+        "columns": columns,
+        "events": events,
+        "headings": headings,
+        "leave_out": rows,
+        "corrections": corrections,
+    }
+    return options_among({**arguments, **gathered, "covariates": arguments.get("covariate")})
 
 
 def _pairs(flag: str, example: str, texts: list[str] | None) -> list[tuple[str, str]]:

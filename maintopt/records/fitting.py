@@ -42,6 +42,10 @@ def fit(  # type: ignore[misc]  # the overloads only say what `wear` makes it re
     encoding: str | None = None,
     sheet: str | None = None,
     hidden_rows: str | None = None,
+    header_row: int | None = None,
+    headings: Mapping[str, str] | None = None,
+    leave_out: Sequence[Mapping[str, Any]] | None = None,
+    corrections: Sequence[Mapping[str, Any]] | None = None,
     times: str | None = None,
     installed: str | date | None = None,
     records_began: str | date | None = None,
@@ -49,7 +53,7 @@ def fit(  # type: ignore[misc]  # the overloads only say what `wear` makes it re
     replaces: str | None = None,
     by: str | None = None,
     covariates: str | Sequence[str] | None = None,
-    register: str | Path | None = None,
+    register: str | Path | Mapping[str, Any] | None = None,
     renewals: str | None = None,
     repeats: str | None = None,
     wear: bool = False,
@@ -68,6 +72,10 @@ def fit(  # type: ignore[misc]  # the overloads only say what `wear` makes it re
         encoding: The code page of a text file that isn't UTF-8.
         sheet: The sheet to read, if several hold a table.
         hidden_rows: `read` to use a workbook's hidden rows, which are skipped by default.
+        header_row: The row with the headings, if the wrong one is found.
+        headings: Headings to read in other words, as in `{"Age": "Age (years)"}`.
+        leave_out: Rows to leave out, by what their cells hold, as in `[{"Status": "scrapped"}]`.
+        corrections: Cells to read otherwise, each with its `row`, its `column`, what it `was` and what it is `now`.
         times: Whether a log's times are a `clock` or `lengths`; or whether counted failures happened at the `exact`
             time, or were found by inspecting units `once` or `repeated` times.
         installed: For a log with no installations: one date for all assets, or `first-renewal`.
@@ -77,6 +85,7 @@ def fit(  # type: ignore[misc]  # the overloads only say what `wear` makes it re
         by: A column, each value of which gets a fit of its own.
         covariates: Columns that stretch or shorten a life. The distribution is then by default the Weibull.
         register: A list of all the assets. It gives their ages and columns, and adds those that never failed.
+            In place of a file, it may be a dictionary with the `file` and the other options of an asset list.
         renewals: For readings: whether `all` the jumps back toward new are renewals, or `none`.
         repeats: For readings: whether to take the `mean` or the `worst` of an asset's readings at one time.
         wear: Whether the file holds readings.
@@ -101,7 +110,7 @@ def fit(  # type: ignore[misc]  # the overloads only say what `wear` makes it re
             raise InputError("is for readings of wear. Leave it out, or add --wear.", key)
     names = _distributions(distribution, layout)
     notes: list[str] = []
-    listed = read_register(Path(register), layout, time_unit, notes) if register else None
+    listed = read_register(register, layout, time_unit, notes) if register else None
     with under(file=path):
         spells = read_spells(path, layout, notes, listed)
         if time_unit is not None:

@@ -1,5 +1,6 @@
 """The lives and the wear that a study takes from records."""
 
+import hashlib
 import json
 import logging
 import math
@@ -25,12 +26,20 @@ from maintopt.sheets.columns import asset_key
 from maintopt.sheets.headings import split_heading
 from maintopt.sheets.layout import Layout
 from maintopt.sheets.numbers import read_numbers
+from maintopt.sheets.questions import naming
+from maintopt.support import limits, textfile
+from maintopt.support.remedies import (
+    Given,
+    offering,
+)
 
 LATER = "later"
 _log = logging.getLogger("maintopt")
 _DRAWS_IN_ALL = 10_000
 """Each draw means scoring the plans again, so a long list of assets has fewer of them."""
 _FEWEST_DRAWS = 20
+_MOST_FITS_KEPT = 16
+_FITS: dict[tuple, Fit] = {}
 
 
 def life_from_records(table: Mapping[str, Any], folder: Path, study: StudyUnits, mode: str | None) -> dict[str, Any]:
@@ -38,7 +47,7 @@ def life_from_records(table: Mapping[str, Any], folder: Path, study: StudyUnits,
 
     For the life of a `mode`, records that name modes give the fit of the one with that name.
     """
-    found = _with_later_spells(_fit_of(table, folder, study, mode), table, study, {})
+    found = _with_later_spells(fit_of(table, folder, study, mode), table, study, {})
     _log.info("Fitted to %s: %s", found.source, life_line(found))
     return found.life.as_dict()
 
@@ -47,7 +56,7 @@ def lives_from_records(
     table: Mapping[str, Any], folder: Path, study: StudyUnits, labels: Mapping[str, Mapping[str, str]]
 ) -> dict[str, dict[str, Any]]:
     """Return a life for each group, whose columns are in the register or among its `labels`."""
-    found = _with_later_spells(_fit_of(table, folder, study, None), table, study, labels)
+    found = _with_later_spells(fit_of(table, folder, study, None), table, study, labels)
     lives = {}
     draws = min(max(_DRAWS_IN_ALL // max(len(labels), 1), _FEWEST_DRAWS), DRAWS[0])
     doubts: dict[str, list[str]] = {}
@@ -96,15 +105,30 @@ def _doubts_about(traits: Mapping[str, Any], found: Fit) -> Iterator[str]:
             yield f"The {column} of {{}} is outside what the records cover ({low} to {high}), so its life is a guess."
 
 
-def _fit_of(table: Mapping[str, Any], folder: Path, study: StudyUnits, mode: str | None) -> Fit:
+def fit_of(table: Mapping[str, Any], folder: Path, study: StudyUnits, mode: str | None) -> Fit:
     path, options = _path_and_options(table, ("distribution", "mode", LATER), folder, study)
     options.pop(LATER, None)
     named = options.pop("mode", None)
-    found = fit(path, **options)
+    found = _fitted(path, options)
     if named is None and not (mode and found.spells.modes):
         return found
     with under("mode"):
         return _of_a_mode(found, fields.text(mode if named is None else named))
+
+
+def _fitted(path: Path, options: dict[str, Any]) -> Fit:
+    """Fit records only once while they and their options stay the same, since the app reads a study at each change."""
+    files = [path, Path(options["register"]["file"])] if "register" in options else [path]
+    contents = []
+    for file in files:
+        with under(file=file):
+            contents.append(hashlib.sha256(textfile.read_bytes(file, limits.RECORD_BYTES)).digest())
+    key = (path, *contents, repr(options))
+    found = _FITS.get(key) or fit(path, **options)
+    if len(_FITS) >= _MOST_FITS_KEPT:
+        _FITS.clear()
+    _FITS[key] = found
+    return found
 
 
 def _with_later_spells(
@@ -139,8 +163,8 @@ def _of_a_mode(whole: Fit, mode: str) -> Fit:
         if fields.plain_word(name) == fields.plain_word(mode):
             return replace(own, notes=[*whole.spells.notes, *own.notes])
     if not whole.spells.modes:
-        remedy = 'Name it with columns = { mode = "HEADING" }.'
-        raise InputError(f"{whole.source} has no column that gives failures their modes. {remedy}")
+        remedy = naming("mode")._replace(given=Given.IN_A_STUDY)
+        raise InputError(offering(f"{whole.source} has no column that gives failures their modes.", remedy))
     if any(fields.plain_word(name) == fields.plain_word(mode) for name in whole.spells.modes):
         raise InputError(f"{whole.source} has too few failures of '{mode}' to fit. Type its life instead.")
     raise InputError(f"{whole.source} has no failure of '{mode}'. Say which it is. {suggest(mode, whole.modes)}")
@@ -179,6 +203,9 @@ def _path_and_options(
         path = folder / fields.text(options.pop("records")).replace("\\", "/")
     if "register" in options:
         with under("register"):
-            options["register"] = folder / fields.text(options["register"]).replace("\\", "/")
+            given = options["register"]
+            register = dict(given) if isinstance(given, Mapping) else {"file": given}
+            file = folder / fields.text(register.get("file")).replace("\\", "/")
+            options["register"] = register | {"file": str(file)}
     unit = options.get("time_unit", study.time)  # its own says what plain numbers are in
     return path, options | {"time_unit": unit if isinstance(unit, str) else ""}

@@ -17,11 +17,12 @@ from maintopt.schema.quantities.units import NO_UNIT, is_known, read_unit
 from maintopt.sheets.cells import Address, stands_for_no_value, text_of
 from maintopt.sheets.columns import Columns
 from maintopt.sheets.headings import read_heading, split_heading
-from maintopt.sheets.layout import Layout, listed_rows, pair_option
+from maintopt.sheets.layout import Layout, listed_rows
 from maintopt.sheets.numbers import mark_hint, read_together, under_heading
-from maintopt.sheets.questions import Questions
+from maintopt.sheets.questions import Questions, naming
 from maintopt.sheets.tables import Table
 from maintopt.sheets.vocabulary import LOG
+from maintopt.support.remedies import offering
 
 _LONGEST_UNIT_NUMBER = 3
 _UNITS_OF_LENGTH = ("mm", "in", "µm")
@@ -71,7 +72,7 @@ def read_log(path: Path, layout: Layout, notes: list[str], *, expects_readings: 
     if not has_events and expects_readings and not finder.columns.cells.keys() >= {"event", "measure"}:
         return _log_of_readings(path, layout, notes)
     if "event" not in finder.column_indices:
-        raise InputError(f"has no column 'event'. Name yours with {pair_option('column', 'event', 'HEADING')}.")
+        raise InputError(offering("has no column 'event'.", naming("event", "the column of what was done")))
     columns = finder.columns
     notes.extend(own_notes)
     if labels := finder.labels:
@@ -124,7 +125,7 @@ def _log_of(path: Path, columns: Columns, events: list[str], layout: Layout, not
         return Log(path, [], None, "")
     clock_role = "date" if "date" in columns.cells else "time"
     if clock_role not in columns.cells:
-        raise InputError(f"has no column 'date'. Name yours with {pair_option('column', 'date', 'HEADING')}.")
+        raise InputError(offering("has no column 'date'.", naming("date", "the column of dates")))
     clock, time_unit = read_clock(columns, layout, notes)
     amounts = _amounts(columns, layout, notes)
 

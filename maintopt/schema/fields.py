@@ -26,7 +26,7 @@ def shown(value: object) -> str:
 
 def as_a_list(value: Any) -> list[Any]:
     """Return the items of a key that takes one value or several."""
-    return list(value) if isinstance(value, list | tuple) else [value]
+    return list(value) if is_list(value) else [value]
 
 
 def comma_hint(text: str) -> str:

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from maintopt.errors import InputError
+from maintopt.errors import InputError, gathered
 from maintopt.schema import words
 from maintopt.schema.fields import shown
 from maintopt.schema.quantities import converting, kinds
 from maintopt.schema.quantities.converting import StudyUnits, UnsuitableUnitError
 from maintopt.schema.quantities.units import Unit, read_unit
+from maintopt.sheets.cells import MOST_FAULTS
 from maintopt.sheets.columns import Columns
 from maintopt.sheets.headings import is_usage, split_heading
 from maintopt.sheets.layout import listed_rows
@@ -110,13 +111,14 @@ def _refuse_misfits(columns: Columns, role: str, values: np.ndarray, mark: str) 
     if role in _COUNTS:
         fits &= values == np.floor(values)
         wanted = "a finite whole number from 0 up"
-    if fits.all():
-        return
-    index = int(fits.argmin())
-    cell = columns.cells[role][index]
-    fault = "is empty" if cell == "" else f"is {shown(cell)}"
-    remedy = f"It must be {wanted}{mark_hint(cell, mark)}. Correct it, or remove the row."
-    raise columns.error(role, index, f"{columns.headings[role]} {fault}. {remedy}")
+    faults = []
+    for index in np.flatnonzero(~fits)[:MOST_FAULTS]:
+        cell = columns.cells[role][index]
+        fault = "is empty" if cell == "" else f"is {shown(cell)}"
+        remedy = f"It must be {wanted}{mark_hint(cell, mark)}. Correct it, or remove the row."
+        faults.append(columns.error(role, index, f"{columns.headings[role]} {fault}. {remedy}"))
+    if faults:
+        raise gathered(faults)
 
 
 def conversion(given: str, wanted: str, from_dates: bool, notes: list[str]) -> float:

@@ -7,7 +7,10 @@ from typing import Any, NamedTuple
 from maintopt.errors import InputError
 from maintopt.schema.quantities.spelling import split
 from maintopt.schema.quantities.units import Unit
+from maintopt.support.remedies import framed
 
+MOST_FAULTS = 1000
+"""So many bad cells of one column of records are gathered."""
 _ERROR_VALUE = re.compile(r"#+$|#(N/?[AVD]|[A-ZÄÖÜÍ¡¿_/0]{3,}[!?])$|Err:\d{3}$", re.IGNORECASE)
 _NO_VALUE = re.compile(r"n/?\.?[ad]\.?|nan|null|none|nil|tb[acd]|unknown|missing|[-–—?x*.]+", re.IGNORECASE)
 
@@ -59,7 +62,7 @@ class Address(NamedTuple):
         return f"{cell} of the sheet '{self.sheet}'" if self.sheet else cell
 
     def error(self, message: str) -> InputError:
-        return InputError(f"row {self.row}: {message} See {self}.", cell=self)
+        return InputError(framed(f"row {self.row}: ", message, f" See {self}."), cell=self)
 
 
 def column_letters(column_index: int) -> str:

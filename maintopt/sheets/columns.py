@@ -1,13 +1,15 @@
 """A table's columns, by role."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from maintopt.errors import InputError
+from maintopt.errors import InputError, gathered
 from maintopt.schema.fields import plain_word
-from maintopt.sheets.cells import Address, fault_of, text_of
+from maintopt.sheets.cells import MOST_FAULTS, Address, fault_of, text_of
 from maintopt.sheets.headings import read_heading, split_heading, unit_name
 from maintopt.sheets.layout import Layout, at_row
 from maintopt.sheets.numbers import Column, unit_in
@@ -41,9 +43,9 @@ class Columns:
         return self.address(role, int(index)).error(message)
 
     def refuse_where(self, faulty: np.ndarray, role: str, message: str) -> None:
-        """Refuse the first of the records that are `faulty`, if any is, and name its cell of that role."""
+        """Refuse the records that are `faulty`, if any is, and name their cells of that role."""
         if faulty.any():
-            raise self.error(role, int(faulty.argmax()), message)
+            raise gathered([self.error(role, index, message) for index in np.flatnonzero(faulty)[:MOST_FAULTS]])
 
     def column(self, role: str) -> Column:
         return Column(self.headings[role], self.cells[role], lambda index: self.address(role, int(index)))
@@ -104,9 +106,14 @@ def by_role(table: Table, column_indices: dict[str, int], ignored: set[int]) -> 
 
 
 def refuse_unreadable(table: Table, column_index: int) -> None:
+    if faults := list(islice(unreadable_cells(table, column_index), MOST_FAULTS)):
+        raise gathered(faults)
+
+
+def unreadable_cells(table: Table, column_index: int) -> Iterator[InputError]:
     for index, cell in enumerate(table.columns[column_index]):
         if isinstance(cell, str) and (fault := fault_of(cell)):
-            raise table.address(index, column_index).error(f"{table.headings[column_index]} {fault}")
+            yield table.address(index, column_index).error(f"{table.headings[column_index]} {fault}")
 
 
 def column_named(table: Table, name: str) -> int:
@@ -119,6 +126,7 @@ def column_named(table: Table, name: str) -> int:
 def find_column(table: Table, name: str) -> int | None:
     """Return the index of the column that a user names, with or without the unit in its heading."""
     spellings = (
+        (name.strip(), table.written),
         (name.strip(), table.headings),
         (plain_word(name), [plain_word(heading) for heading in table.headings]),
         (plain_word(name), [plain_word(split_heading(heading)[0]) for heading in table.headings]),
@@ -134,6 +142,13 @@ def named_columns(table: Table, layout: Layout) -> dict[str, int]:
     return {role: column_named(table, name) for role, name in layout.columns.items() if name not in ("", EVERY_OTHER)}
 
 
-def ignored_columns(table: Table, names: tuple[str, ...]) -> set[int]:
-    headings = {table.headings[column_named(table, name)] for name in names}
-    return {column_index for column_index, heading in enumerate(table.headings) if heading in headings}
+def ignored_columns(table: Table, names: Iterable[str]) -> set[int]:
+    """A heading stands for all the columns that have it, unless it is numbered, as in `Cost #2`."""
+    ignored = set()
+    for name in names:
+        first = column_named(table, name)
+        heading = table.headings[first]
+        ignored.add(first)
+        if table.headings.index(heading) == first and heading:
+            ignored |= {column_index for column_index, own in enumerate(table.headings) if own == heading}
+    return ignored

@@ -11,11 +11,11 @@ import numpy as np
 from dateutil import parser
 from dateutil.relativedelta import relativedelta
 
-from maintopt.errors import InputError
+from maintopt.errors import InputError, gathered
 from maintopt.schema.fields import shown
-from maintopt.sheets.cells import text_of
-from maintopt.sheets.layout import option
+from maintopt.sheets.cells import MOST_FAULTS, text_of
 from maintopt.sheets.numbers import Column
+from maintopt.support.remedies import Remedy, offering
 
 _ORIGIN = dt.datetime(1899, 12, 30)  # day 0 of a spreadsheet's date numbers
 _NUMERIC = re.compile(r"(\d{1,4}) ?([./ -]) ?(\d{1,2}) ?\2 ?(\d{4}|\d{1,2})\.?(?:[,T ]+(.+))?", re.ASCII)
@@ -68,25 +68,28 @@ def read_dates(column: Column, order: str | None, notes: list[str], *, in_the_pa
     if differing and not faults[possible[0]]:
         cell = differing[0]
         separator = open_cells[differing[0]][2]
+        others = [
+            Remedy("date_order", each, purpose=f"read it as {spelled(readings[each][cell])}") for each in possible
+        ]
         # By custom, dots mean that the day comes first, and only hyphens follow a two-digit year.
         if not ((separator == "." and possible[0] == "dmy") or (separator == "/" and possible[1:] == ["ymd"])):
-            remedy = f"Give the order with --date-order {possible[0]} or {option('date_order', possible[1])}."
-            raise address(cells.index(cell)).error(
-                f"{heading} {cell} is ambiguous, and no other date settles which part is the day. {remedy}"
-            )
+            fault = f"{heading} {cell} is ambiguous, and no other date settles which part is the day."
+            raise address(cells.index(cell)).error(offering(fault, *others))
         notes.append(
-            f"Dates such as {cell} were read in the order {possible[0]}. "
-            f"Otherwise use {option('date_order', possible[1])}."
+            offering(f"Dates such as {cell} were read as {spelled(readings[possible[0]][cell])}.", *others[1:])
         )
     days |= readings[possible[0]]
 
     values = np.fromiter(map(days.__getitem__, cells), float, len(cells))
-    if np.isnan(values).any():
-        index = int(np.isnan(values).argmax())
+    faults_of_cells = []
+    for index in np.flatnonzero(np.isnan(values))[:MOST_FAULTS].tolist():
         fault = "is empty" if cells[index] == "" else f"{shown(cells[index])} is not a date"
         if cells[index] in open_cells:
             fault += f" in the order {possible[0]}"
-        raise address(index).error(f"{heading} {fault}. Write it as the other dates are written, or as 2024-03-31.")
+        remedy = "Write it as the other dates are written, or as 2024-03-31."
+        faults_of_cells.append(address(index).error(f"{heading} {fault}. {remedy}"))
+    if faults_of_cells:
+        raise gathered(faults_of_cells)
     if in_the_past:
         today = _days(dt.datetime.now())
         for index in np.flatnonzero(values > today + 366).tolist():

@@ -8,7 +8,9 @@ from pydantic import Field
 from maintopt.errors import InputError, under
 from maintopt.schema import fields
 from maintopt.schema.fields import Table
-from maintopt.schema.quantities.kinds import DATE, TABLE, TEXT, WORD, declarations, declared
+from maintopt.schema.quantities.kinds import COUNT, DATE, TABLE, TEXT, WORD, declarations, declared
+from maintopt.sheets.mending import Correction, RowName, read_corrections, read_row_name
+from maintopt.support.remedies import framed
 
 ROLES = (
     "time",
@@ -43,7 +45,7 @@ MEANINGS = (
     "ignored",
 )
 FIRST_RENEWAL = "first-renewal"
-_COLLECTIONS = ("columns", "events", "ignore", "covariates")
+_COLLECTIONS = ("columns", "events", "ignore", "covariates", "headings", "leave_out", "corrections")
 _BLANKS = ("ROLE", "MEANING")
 
 
@@ -68,10 +70,38 @@ def _decimal(value: Any) -> str:
     return value if value in (".", ",") else {"point": ".", "comma": ","}[fields.word("point", "comma")(value)]
 
 
+def _texts(value: Any) -> dict[str, str]:
+    return fields.checked_table(value, dict.fromkeys(value, fields.text) if isinstance(value, Mapping) else {})
+
+
 class FileLayout(Table):
     """The options for any sheet or text file."""
 
     sheet: Annotated[str | None, declared(TEXT, "The sheet to read, if several hold a table.")] = None
+    header_row: Annotated[
+        int | None,
+        declared(COUNT, "The row with the headings.", fields.count_within(1), default="as the file shows"),
+    ] = None
+    headings: Annotated[
+        dict[str, str],
+        declared(TABLE, 'Headings to read in other words, or with a unit, as in `{ Age = "Age (years)" }`.', _texts),
+    ] = Field(default_factory=dict)
+    leave_out: Annotated[
+        tuple[RowName, ...],
+        declared(
+            TABLE,
+            'Rows to leave out, by what their cells hold, as in `[{ Status = "scrapped" }]`.',
+            fields.one_or_more(read_row_name),
+        ),
+    ] = ()
+    corrections: Annotated[
+        tuple[Correction, ...],
+        declared(
+            TABLE,
+            "Cells to read otherwise, each with its `row`, its `column`, what it `was` and what it is `now`.",
+            read_corrections,
+        ),
+    ] = ()
     ignore: Annotated[
         tuple[str, ...], declared(TEXT, "The headings of columns to leave out.", fields.one_or_more(fields.text))
     ] = ()
@@ -179,17 +209,8 @@ def options_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
     return given
 
 
-def option(key: str, value: str) -> str:
-    """Return an option as the command line spells it, and as a study does."""
-    return f'--{key.replace("_", "-")} {value} (in a study, {key} = "{value}")'
-
-
-def pair_option(key: str, role: str, value: str) -> str:
-    return f'--{key} "{role}={value}" (in a study, {key}s = {{ {role} = "{value}" }})'
-
-
 def at_row(row: int, message: str) -> InputError:
-    return InputError(f"row {row}: {message}")
+    return InputError(framed(f"row {row}: ", message), cell=(row, None))
 
 
 def listed_rows(rows: list[int]) -> str:

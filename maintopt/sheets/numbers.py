@@ -13,7 +13,7 @@ from maintopt.schema.quantities import currencies
 from maintopt.schema.quantities.spelling import number_in, split
 from maintopt.schema.quantities.units import NO_UNIT, Unit
 from maintopt.sheets.cells import Address, Formatted
-from maintopt.sheets.layout import option
+from maintopt.support.remedies import Remedy, offering
 
 _HOURS = Unit(noun="hour")
 
@@ -114,12 +114,11 @@ def _settled(
         values = {".": with_point.numbers[index], ",": with_comma.numbers[index]}
         mark = _customary_mark(delimiter, cell, everywhere=bool(differs.all()))
         if not mark:
-            raise address.error(
-                f"{column.heading} {shown(cell)} is ambiguous: it could be {values['.']:g} or {values[',']:g}. "
-                f"Name the decimal mark with --decimal point or {option('decimal', 'comma')}."
-            )
-        other = option("decimal", "comma" if mark == "." else "point")
-        notes.append(f"{cell} in row {address.row} was read as {values[mark]:g}. Otherwise use {other}.")
+            fault = f"{column.heading} {shown(cell)} is ambiguous: it could be {values['.']:g} or {values[',']:g}."
+            raise address.error(offering(fault, *(_reading_as(values[own], own) for own in values)))
+        other = "," if mark == "." else "."
+        said = f"{cell} in row {address.row} was read as {values[mark]:g}."
+        notes.append(offering(said, _reading_as(values[other], other)))
         return mark
     return "."
 
@@ -134,3 +133,7 @@ def _customary_mark(delimiter: str, cell: str, *, everywhere: bool) -> str:
     if delimiter == ";":
         return "," if "," in cell else ""
     return "." if delimiter == "," or ("." in cell and everywhere) else ""
+
+
+def _reading_as(number: float, mark: str) -> Remedy:
+    return Remedy("decimal", "point" if mark == "." else "comma", purpose=f"read it as {number:g}")

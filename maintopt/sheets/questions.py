@@ -1,52 +1,48 @@
-"""What a file leaves open, gathered so that one refusal can give all the options that settle it.
+"""What a file leaves open, gathered so that one refusal can give all the options that settle it."""
 
-People paste that line without reading on, so no guess may stand in it. Where the file can't tell, the line has a
-blank in capitals, such as MEANING, which is refused until it is filled.
-"""
-
-import json
+from collections.abc import Mapping
 
 from maintopt.errors import InputError
-from maintopt.support import shell
+from maintopt.sheets.cells import Address
+from maintopt.sheets.layout import at_row
+from maintopt.support import remedies
+from maintopt.support.remedies import Blank, Remedy, offering
 
-Option = tuple[str, str, str]
-"""As in ("column", "time", "Hours") or ("times", "", "lengths")."""
+ANY_MENDING = Blank("MEANING", {"repaired": "it was mended", "replaced": "a new one was put in"})
 
 
 class Questions:
     def __init__(self) -> None:
-        self._asked: list[str] = []
-        self._options: list[Option] = []
+        self._asked: list[InputError] = []
 
-    def ask(self, row: int, question: str, *options: Option) -> None:
-        self._asked.append(f"row {row}: {question}")
-        self._options += options
+    def ask(self, place: int | Address, question: str, *answers: Remedy) -> None:
+        """Ask about a row or a cell. The answers with a purpose are other ways on, and all the rest go together."""
+        message = offering(question, *answers)
+        self._asked.append(place.error(message) if isinstance(place, Address) else at_row(place, message))
 
     def settle(self) -> None:
+        """Refuse the file if anything has been asked. The last line of that refusal can be pasted."""
         if not self._asked:
             return
-        options = list(dict.fromkeys(self._options))
-        tables: dict[str, dict[str, list[str]]] = {}
-        for key, part, value in options:
-            tables.setdefault(key, {}).setdefault(part, []).append(value)
-        keys = ", ".join(_in_a_study(key, parts) for key, parts in tables.items())
-        raise InputError(
-            "\n".join([*self._asked, f"In a study, add {keys}. On the command line, add:", flags(*options)])
-        )
+        answers: list[Remedy] = []
+        for question in self._asked:
+            for answer in remedies.remedies_in(question.message):
+                if not answer.purpose and answer not in answers:
+                    answers.append(answer)
+        lines = [question.message for question in self._asked]
+        lines.append(f"In a study, add {remedies.as_keys(answers)}. On the command line, add:")
+        lines.append(remedies.as_flags(answers))
+        raise InputError("\n".join(lines), parts=self._asked)
 
 
-def flags(*options: Option) -> str:
-    return " ".join(
-        f"--{key.replace('_', '-')} {shell.quoted(f'{part}={value}' if part else value)}"
-        for key, part, value in options
-    )
+def naming(role: str, what: str = "") -> Remedy:
+    """Return the remedy that names the column with some role."""
+    return Remedy("columns", remedies.HEADING, role, f"name {what or 'its column'}")
 
 
-def _in_a_study(key: str, parts: dict[str, list[str]]) -> str:
-    if "" in parts:
-        return f"{key} = {json.dumps(parts[''][0], ensure_ascii=False)}"
-    if key == "event":
-        entries: list[tuple[str, object]] = list(parts.items())
-    else:
-        entries = [(part, value) for part, values in parts.items() for value in values]
-    return f"{key}s = {{ {', '.join(f'{part} = {json.dumps(value, ensure_ascii=False)}' for part, value in entries)} }}"
+def ignoring(heading: str) -> Remedy:
+    return Remedy("ignore", heading, purpose=f"leave '{heading}' out")
+
+
+def kind_of_times(choices: Mapping[str, str]) -> Remedy:
+    return Remedy("times", Blank("KIND", choices))

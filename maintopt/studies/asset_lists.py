@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from maintopt.errors import InputError, Key, MissingKeyError, spell_key, under
+from maintopt.errors import InputError, Key, MissingKeyError, gathered, spell_key, under
 from maintopt.problems import members
 from maintopt.problems.ageing.lifetimes import DISTRIBUTIONS, DURATION, FAILURE_RATE, LIFE
 from maintopt.problems.ageing.wear import WEAR_PROCESS, Wear
@@ -15,8 +15,8 @@ from maintopt.problems.base import Problem
 from maintopt.problems.groups import Member
 from maintopt.records.assets.headings import LENGTHS_OF_A_LIFE, MODE, KeyPath, Keys, word_of
 from maintopt.records.assets.matching import AssetLayout, named_keys
-from maintopt.records.assets.reading import Assets, Entry, Model, read_assets
-from maintopt.schema import fields
+from maintopt.records.assets.reading import Assets, Entry, Model, in_order, read_assets
+from maintopt.schema import fields, words
 from maintopt.schema.fields import Table
 from maintopt.schema.quantities import kinds
 from maintopt.schema.quantities.kinds import Declaration, declarations
@@ -50,6 +50,10 @@ class AssetList:
         self._defaults = defaults if isinstance(defaults, Mapping) else {}
         with under("problem", self._key):
             layout = AssetLayout.read(given)
+            if layout.unconfirmed:
+                guessed = words.series([f"'{heading}'" for heading in layout.unconfirmed])
+                remedy = "Confirm them in the app, or check columns and remove this key."
+                raise InputError(f"says that the meanings of {guessed} are only guessed. {remedy}", "unconfirmed")
             traits = {word_of(column) for column in columns_behind(self._defaults.get("life"))}
             keys = keys_of_a_list(member, problem, layout.columns)
             model = Model(keys, member.key_hints, partial(_advice_on_a_column, kind), kind.most_members, traits)
@@ -76,7 +80,11 @@ class AssetList:
             key = error.key
             is_in_a_group = error.file is None and key[:2] == ("problem", self._key) and len(key) > 2
             if self._assets and is_in_a_group and (found := _row_of(self._assets, key[2:])):
-                raise self._blamed(self._assets, error, *found) from None
+                blamed = self._blamed(self._assets, error, *found)
+                if blamed.file:
+                    blamed = gathered(in_order([blamed, *self._assets.bad_values()]))
+                    blamed.file = self._path
+                raise blamed from None
             raise
 
     def _blamed(self, assets: Assets, error: InputError, entry: Entry, key: Key) -> InputError:
@@ -94,7 +102,7 @@ class AssetList:
         if addresses:
             message += f" See {addresses[0]}."
         said = f"row {assets.rows[entry]} ({name}): {spell_key(key)} {message}"
-        return InputError(said, file=self._path, cell=addresses[0] if addresses else None)
+        return InputError(said, file=self._path, cell=addresses[0] if addresses else (assets.rows[entry], None))
 
     def _name_the_distributions(self, own: dict[str, Any], member: type[Table]) -> None:
         for key, value in own.items():
@@ -187,8 +195,8 @@ def _row_of(assets: Assets, key: Key) -> tuple[Entry, Key] | None:
 def _column_keys(member: type[Table]) -> dict[KeyPath, Declaration]:
     """Return each key that a column can give. A life, a wear or a duration has a column for each of its own."""
     of_a_law = {"rate": FAILURE_RATE}
-    for law in DISTRIBUTIONS.values():
-        of_a_law |= declarations(law)
+    for law in DISTRIBUTIONS.values():  # the Weibull comes first, as it is what a shape and a scale are read as
+        of_a_law = declarations(law) | of_a_law
     found: dict[KeyPath, Declaration] = {}
     if "modes" in declarations(member):
         found[MODE] = Declaration(kinds.TEXT, "The mode of failure that the row describes.")

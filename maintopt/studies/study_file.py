@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from maintopt.errors import InputError, Key, under
 from maintopt.problems import members
+from maintopt.records.assets.headings import LENGTHS_OF_A_LIFE
 from maintopt.schema import fields, policies
 from maintopt.schema.policies import Policy
 from maintopt.schema.quantities.converting import StudyUnits
@@ -36,6 +37,7 @@ def from_document(document: Document, folder: Path, overrides: Mapping[str, Any]
     inside = [key for key in overrides if len(parts := split_key(key)) > 3 and parts[1] in ("groups", "components")]
     for key in (key for key in overrides if key not in inside):
         set_key(document, key, overrides[key])
+    _read_registers_as_the_list(document)
     assets = AssetList(document, models.problem_class(document.get("problem")), folder)
     _lay_updates_over_the_groups(document.get("problem"))
     for key in inside:
@@ -104,12 +106,23 @@ def move_references(document: Document, folder: Path, new_folder: Path) -> None:
     if folder.resolve() == new_folder.resolve():
         return
     for path, value in list(policies.leaves(document)):
-        names_records = path[-1] in ("records", "register") and path[-2] in _FITTED
+        naming = path[:-1] if path[-2:] == ("register", "file") else path
+        names_records = naming[-1] in ("records", "register") and naming[-2] in _FITTED
         if isinstance(value, str) and (names_records or path[1:] in (("groups",), ("groups", "file"))):
             policies.put(document, path, moved(value))
     for table, key, reference in plugin_references(document):
         if file := plugins.file_of(reference):
             table[key] = plugins.relocate(reference, moved(str(file)))
+
+
+def _read_registers_as_the_list(document: Document) -> None:
+    """A register that is the study's own asset list is read with that list's options."""
+    options = policies.get(document, ("problem", "groups"))
+    if not isinstance(options, dict) or not isinstance(options.get("file"), str):
+        return
+    for path, value in list(policies.leaves(document)):
+        if path[-1] == "register" and path[-2] in _FITTED and value == options["file"]:
+            policies.put(document, path, dict(options))
 
 
 def _lay_updates_over_the_groups(problem: Any) -> None:
@@ -127,6 +140,8 @@ def _lay_updates_over_the_groups(problem: Any) -> None:
             if key in ("initial_age", "installed"):
                 for rival in members.RIVALS[key]:
                     own.pop(rival, None)
+            if key == "life" and _says_nothing_of_its_length(value) and isinstance(own.get(key), dict):
+                value = own[key] | value
             own[key] = value
 
     def lay_over_each(tables: Any, changes: Any, what: str, *path: str) -> None:
@@ -136,6 +151,10 @@ def _lay_updates_over_the_groups(problem: Any) -> None:
             lay_over(tables[name], own, *path, name)
 
     lay_over_each(problem["groups"], problem.pop(UPDATES), "group")
+
+
+def _says_nothing_of_its_length(life: Any) -> bool:
+    return isinstance(life, dict) and not life.keys() & {*LENGTHS_OF_A_LIFE, "records"}
 
 
 def _fit_each_groups_life(problem: Any, study: StudyUnits, folder: Path) -> None:

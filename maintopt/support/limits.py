@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from maintopt.errors import InputError
+from maintopt.support.remedies import framed
 
 STUDY_BYTES = 30_000_000
 RECORD_BYTES = 200_000_000
@@ -40,4 +41,4 @@ MIXED_UNITS = "Check that the horizon, the lifetimes and the policy all use one 
 def refuse_above(amount: float, limit: int, what: str, remedy: str, *key: str | int) -> None:
     if not amount <= limit:
         size = f"{amount:,.0f}" if amount < 1e15 else f"{Decimal(amount):.2g}"
-        raise InputError(f"{size} {what} is past the limit of {limit:,}. {remedy}", *key)
+        raise InputError(framed(f"{size} {what} is past the limit of {limit:,}. ", remedy), *key)

@@ -17,7 +17,8 @@ from maintopt.schema.quantities.kinds import MONEY, WEAR
 from maintopt.sheets import dates
 from maintopt.sheets.columns import asset_key
 from maintopt.sheets.layout import listed_rows
-from maintopt.sheets.questions import flags
+from maintopt.sheets.questions import ANY_MENDING, ignoring
+from maintopt.support.remedies import DATE, NUMBER, Blank, Given, Remedy, offering
 from maintopt.updating.naming import Names, Place
 from maintopt.updating.period import Period
 
@@ -108,7 +109,7 @@ class Gatherer:
             if self.skips_unknown:
                 self._leave_out("Left out, as the plan doesn't have their assets", order)
                 return None
-            raise InputError(f"{error.message} To leave out all such rows, add --skip-unknown.") from None
+            raise InputError(offering(error.message, _flag("skip_unknown", True, "leave out all such rows"))) from None
         if place.group is None and order.event not in (INSPECTED, SHUTDOWN, *NO_WORK):
             raise InputError(f"'{order.word}' needs an asset. Name its group, or one of its units.")
         wear = None
@@ -129,24 +130,26 @@ class Gatherer:
         mendings = {own.mending for own in self.conditions[place.group or ""] if place.mode in (None, own.mode)}
         if order.event == "failed" and len(mendings) == 1 and "" not in mendings:
             return mendings.pop()
-        remedy = f"Add {flags(('event', 'MEANING', order.word))}, with repaired or replaced as the MEANING."
-        raise InputError(f"a log must say what was done about a failure. {remedy}")
+        remedy = Remedy("events", order.word, ANY_MENDING, "say which", Given.TO_A_COMMAND)
+        raise InputError(offering("a log must say what was done about a failure.", remedy))
 
     def _wear(self, log: Log, order: WorkOrder, place: Place) -> tuple[Place, float]:
         own = [one for one in self.conditions.get(place.group or "", ()) if one.wear and place.mode in (None, one.mode)]
         if len(own) != 1 or not (wear := own[0].wear):
-            remedy = "Name its mode." if own else "Empty the cell, or leave the column out with --ignore."
-            raise InputError(
-                f"holds a reading, but names {'several parts that wear' if own else 'nothing that wears'}. {remedy}"
-            )
+            if own:
+                raise InputError("holds a reading, but names several parts that wear. Name its mode.")
+            remedy = ignoring(log.measure)._replace(given=Given.TO_A_COMMAND)
+            raise InputError(offering("holds a reading, but names nothing that wears. Empty the cell.", remedy))
         units = wear.units if wear.unit else StudyUnits(wear=getattr(getattr(order.reading, "unit", None), "noun", ""))
         level = WEAR.reader(study=units)(order.reading)
         new = self.as_new.get(None, self.as_new.get(asset_key(order.asset)))
         if new is None and (
             level > 2 * wear.limit or any(word in log.measure.casefold() for word in ("thick", "wall"))
         ):
-            remedy = "If it is what is left, give the reading of a new unit with --as-new."
-            raise InputError(f"{level:g} doesn't look like wear since new, whose limit is {wear.limit:g}. {remedy}")
+            fault = (
+                f"{level:g} doesn't look like wear since new, whose limit is {wear.limit:g}. It may be what is left."
+            )
+            raise InputError(offering(fault, _flag("as_new", NUMBER, "give the reading of a new unit")))
         return place._replace(mode=own[0].mode), abs(level - (new or 0.0))
 
     def _leave_out(self, why: str, order: WorkOrder) -> None:
@@ -162,7 +165,14 @@ class Gatherer:
         is_long = silence > period.length / 3 or silence > 10 * last / max(moments, 1)
         if is_long and silence > 30 * period.day:
             since = f"stop on {period.date_at(last)}" if entries else f"hold nothing since {period.start}"
-            self.notes.append(
+            said = (
                 f"The records {since}, {words.short_duration(silence, period.unit)} before today. They were taken to "
-                "say that nothing failed or was done in that time. If they are not up to date, give an earlier --today."
+                "say that nothing failed or was done in that time."
             )
+            self.notes.append(
+                offering(said, _flag("today", DATE, "end the review earlier, if they are not up to date"))
+            )
+
+
+def _flag(option: str, value: bool | Blank, purpose: str) -> Remedy:
+    return Remedy(option, value, purpose=purpose, given=Given.TO_A_COMMAND)

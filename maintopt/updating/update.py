@@ -24,6 +24,7 @@ from maintopt.schema.policies import Policy
 from maintopt.sheets.layout import Layout
 from maintopt.studies import editing, study_file, toml_text
 from maintopt.studies.study_file import UPDATES, Checked
+from maintopt.support.remedies import DATE, Given, Remedy, framed, offering
 from maintopt.updating import tasks, writing
 from maintopt.updating.entries import NO_WORK, Entry, Gatherer
 from maintopt.updating.naming import Names, Place
@@ -50,14 +51,16 @@ class Updated(Generic[Checked]):
     record: UpdateRecord
 
 
+GIVING_THE_START = Remedy("start", DATE, purpose="give the plan's first day", given=Given.TO_A_COMMAND)
+
+
 def period_of(problem: Problem, today: date, start: date | None, time_unit: str) -> Period:
     own = date.fromisoformat(problem.start_date) if problem.start_date else None
     if own and start and own != start:
         raise InputError(f"is {start}, but the study starts on {own}. Leave it out.", "start")
     start = start or own
     if not start:
-        remedy = "Give the plan's first day, as in --start 2027-01-01."
-        raise InputError(f"is missing, as the study has no start_date. {remedy}", "start")
+        raise InputError(offering("is missing, as the study has no start_date.", GIVING_THE_START), "start")
     if today <= start:
         raise InputError(f"is {today}, which is not after the plan's start on {start}. Give a later day.", "today")
     return Period(problem.origin(start), start, today, time_unit)
@@ -124,7 +127,7 @@ class Updater:
             said: list[str] = []
             with under(file=path):
                 logs.append(read_log(path, records.layout, said, expects_readings=wears))
-            self._notes += [f"{path.name}: {note}" for note in said]
+            self._notes += [framed(f"{path.name}: ", note) for note in said]
         names = Names(state.conditions, points)
         gatherer = Gatherer(self._period, units, dict(of_group), names, as_new, records.skips_unknown, self._notes)
         return gatherer.entries(logs, self._problem.follows.counted if self._problem.follows else ())

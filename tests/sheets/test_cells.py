@@ -98,7 +98,7 @@ def workbook(*rows):
         ("name,installed\na,2031-01-01", "after the plan's start.* cell B2"),
         ("name,installed\na,2001-01-01\nb,2002-01-01\nc,long ago", "is not a date.* cell B4"),
         ("name,repair_cost\n#N/A,5", "spreadsheet's error.* cell A2"),
-        ("name,age\na,5", r'columns = \{ initial_age = "age" \}.*ignore = \["age"\].* cell B1'),
+        ("name,age\na,5", r'cell B1.*columns = \{ initial_age = "age" \}.*ignore = \["age"\]'),
     ],
 )
 def test_what_is_not_understood_is_refused_with_its_cell(sheet, message):

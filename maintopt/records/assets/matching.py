@@ -8,9 +8,8 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from maintopt.errors import InputError, suggest
+from maintopt.errors import InputError, gathered, suggest
 from maintopt.records.assets import headings
-from maintopt.records.assets.corrections import read_corrections
 from maintopt.records.assets.headings import INSTALLED, LENGTHS_OF_A_LIFE, MEAN_LIFE, NAME, KeyPath, Keys, Match
 from maintopt.schema import fields
 from maintopt.schema.fields import plain_word
@@ -19,7 +18,11 @@ from maintopt.sheets import dates
 from maintopt.sheets.cells import text_of
 from maintopt.sheets.columns import column_named, find_column, ignored_columns
 from maintopt.sheets.layout import FileLayout
+from maintopt.sheets.questions import ignoring
 from maintopt.sheets.tables import Table
+from maintopt.support.remedies import HEADING, Given, Remedy, offering
+
+NAMING_THE_ASSETS = Remedy("columns", HEADING, "name", "say which column names the assets", Given.IN_A_STUDY)
 
 
 def _headings_by_key(value: Any) -> dict[str, str]:
@@ -43,10 +46,14 @@ class AssetLayout(FileLayout):
         dict[str, str],
         declared(TABLE, 'Your heading for each key, as in `{ replacement_cost = "New price" }`.', _headings_by_key),
     ] = Field(default_factory=dict)
-    corrections: Annotated[
-        dict[str, dict[str, str]],
-        declared(TABLE, 'Cells to read otherwise, as in `{ E7 = { was = "5O0", now = "500" } }`.', read_corrections),
-    ] = Field(default_factory=dict)
+    unconfirmed: Annotated[
+        tuple[str, ...],
+        declared(
+            TEXT,
+            "The headings whose meaning the app has only guessed. The study is refused until none is left.",
+            fields.one_or_more(fields.text),
+        ),
+    ] = ()
 
 
 @dataclass(frozen=True)
@@ -95,26 +102,32 @@ def match_columns(
     units = {
         key: headings.unit_in_own_heading(table.headings[column_index]) for key, column_index in column_indices.items()
     }
-    taken = {*column_indices.values(), *ignored_columns(table, ignore)}
+    still_there = [heading for heading in ignore if find_column(table, heading) is not None]
+    taken = {*column_indices.values(), *ignored_columns(table, still_there)}
     free = [column_index for column_index in range(len(table.headings)) if column_index not in taken]
     if NAME not in column_indices:
         column_indices[NAME] = _column_of_names(table, free)
         free.remove(column_indices[NAME])
     labels = []
+    faults = []
     for column_index in sorted(free, key=lambda column_index: headings.is_an_mtbf(table.headings[column_index])):
         match = _match(table, column_index, keys) if column_index != table.section_column else None
         if match and headings.is_an_mtbf(table.headings[column_index]) and _has_its_lives(table, column_indices):
             labels.append(column_index)
         elif not match or match.key in named:
-            if not match:
-                _refuse_a_slip(table, column_index, keys, named, hints)
+            if not match and (slip := _slip(table, column_index, keys, named, hints)):
+                faults.append(slip)
             labels.append(column_index)
         elif match.key in column_indices:
-            remedy = "Remove one, or list it under ignore."
-            raise table.heading_address(column_index).error(f"two columns give {'.'.join(match.key)}. {remedy}")
+            rivals = [table.written[column_indices[match.key]], table.written[column_index]]
+            remedies = [_matching(keys, match.key, rival, f"use '{rival}'") for rival in rivals]
+            fault = offering(f"two columns give {'.'.join(match.key)}.", *remedies)
+            faults.append(table.heading_address(column_index).error(fault))
         else:
             column_indices[match.key] = column_index
             units[match.key] = match.unit
+    if faults:
+        raise gathered(faults)
     return Matching(
         column_indices,
         units,
@@ -161,8 +174,7 @@ def _column_of_names(table: Table, free: list[int]) -> int:
         if (rank := headings.name_rank(table.headings[column_index])) is not None
     ]
     if not ranked:
-        remedy = 'Say which holds them with columns = { name = "HEADING" }.'
-        raise table.heading_address(0).error(f"no column is left for the assets' names. {remedy}")
+        raise table.heading_address(0).error(offering("no column is left for the assets' names.", NAMING_THE_ASSETS))
     return min(ranked)[1]
 
 
@@ -184,16 +196,19 @@ def _is_a_date_or_year(cell: Any) -> bool:
     return dates.is_date(cell) or dates.is_year(cell) or is_day_number
 
 
-def _refuse_a_slip(
+def _slip(
     table: Table, column_index: int, keys: Keys, named: Mapping[KeyPath, str], hints: Mapping[str, str]
-) -> None:
+) -> InputError | None:
     heading = table.headings[column_index]
-    way_past = f'If it is none of our keys, add ignore = ["{heading}"] beside the file\'s name.'
+    way_past = ignoring(table.written[column_index])._replace(given=Given.IN_A_STUDY)
     if hint := hints.get(headings.word_of(heading)):
-        raise table.heading_address(column_index).error(f"'{heading}' is no key. {hint} {way_past}")
+        return table.heading_address(column_index).error(offering(f"'{heading}' is no key. {hint}", way_past))
     if heading and (near := keys.near_miss(heading)) and near not in named:
-        key = keys.spelling(near)
-        raise table.heading_address(column_index).error(
-            f"'{heading}' is no key. Did you mean '{key}'? Then correct it, or add "
-            f'columns = {{ {key} = "{heading}" }}. {way_past}'
-        )
+        fault = f"'{heading}' is no key. Did you mean '{keys.spelling(near)}'?"
+        meant = _matching(keys, near, table.written[column_index], "read it as that")
+        return table.heading_address(column_index).error(offering(fault, meant, way_past))
+    return None
+
+
+def _matching(keys: Keys, key: KeyPath, heading: str, purpose: str) -> Remedy:
+    return Remedy("columns", heading, keys.spelling(key), purpose, Given.IN_A_STUDY)

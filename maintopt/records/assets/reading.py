@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from maintopt.errors import InputError, gathered
 from maintopt.problems.members import label_of
-from maintopt.records.assets.corrections import correct
 from maintopt.records.assets.headings import (
     CURRENCY,
     INSTALLED,
@@ -20,15 +20,21 @@ from maintopt.records.assets.headings import (
     is_an_mtbf,
     word_of,
 )
-from maintopt.records.assets.matching import AssetLayout, Matching, match_columns, merit_for
+from maintopt.records.assets.matching import NAMING_THE_ASSETS, AssetLayout, Matching, match_columns, merit_for
 from maintopt.records.assets.values import ValueReader
+from maintopt.schema import words
 from maintopt.schema.quantities import kinds
 from maintopt.schema.quantities.converting import StudyUnits
 from maintopt.sheets.cells import Address, text_of
+from maintopt.sheets.columns import find_column
+from maintopt.sheets.finding import Sought
 from maintopt.sheets.headings import unit_name
 from maintopt.sheets.sources import SizeLimit
-from maintopt.sheets.tables import Sought, Table, read_table
+from maintopt.sheets.tables import Table, read_table
 from maintopt.support import limits
+from maintopt.support.remedies import (
+    remedies_in,
+)
 
 _FEWER = "Give like assets one row with more units, or split the site into several studies."
 
@@ -48,6 +54,8 @@ class Assets:
     rows: dict[Entry, int]
     column_indices: dict[KeyPath, int]
     sheet: str
+    bad_values: Callable[[], list[InputError]]
+    """It returns a fault for each cell whose value its key refuses, whatever the others hold."""
 
     def address(self, entry: Entry, key: KeyPath) -> Address | None:
         """Return the cell that gives an asset's key, or would if it were filled."""
@@ -72,7 +80,7 @@ def sought_list(keys: Keys, named: Mapping[KeyPath, str]) -> Sought:
     return Sought(
         merit_for(keys, named),
         f"a column '{named.get(NAME, 'name')}'",
-        'Add a header with name and the keys, or say which column names the assets: columns = { name = "HEADING" }.',
+        NAMING_THE_ASSETS,
         SizeLimit(limits.ASSET_ROWS, limits.ASSET_BYTES, _FEWER),
     )
 
@@ -82,17 +90,20 @@ def read_assets(
 ) -> Assets:
     """`named` holds the headings that the user has given to keys."""
     table = read_table(path, layout, sought_list(model.keys, named), notes)
-    correct(table, layout.corrections, notes)
+    if gone := [f"'{heading}'" for heading in layout.ignore if find_column(table, heading) is None]:
+        notes.append(f"No column is headed {words.series(gone)}, so there was none to leave out.")
     limits.refuse_above(len(table.rows), model.most_assets, "assets", _FEWER)
     matching = match_columns(table, model.keys, named, layout.ignore, model.hints)
     reader = ValueReader(table, matching, model.keys, layout, study, notes)
-    names = _entries(table, matching.column_indices[NAME], matching.column_indices.get(MODE))
+    names = _entries(table, matching.column_indices[NAME], matching.column_indices.get(MODE), reader.faults)
     tables: list[dict[str, Any]] = [{} for _ in names]
     for key, column_index in matching.column_indices.items():
         if key not in (NAME, MODE, TIME_UNIT, CURRENCY):
             for index, value in enumerate(reader.values(key)):
                 if value is not None:
                     _put(tables[index], key, value, table.address(index, column_index))
+    if reader.faults:
+        raise gathered(in_order([*reader.faults, *reader.values_out_of_bounds()]))
     for own, unit in zip(tables, reader.time_units):
         for law in own.values():
             if unit and isinstance(law, dict) and "mu" in law:  # a logarithm can't carry the unit itself
@@ -105,24 +116,40 @@ def read_assets(
     _note_what_was_not_used(table, matching, model, notes)
     if INSTALLED in matching.column_indices:
         _prefer_given_ages(table, matching, tables, notes)
-    return Assets(dict(zip(names, tables)), dict(zip(names, table.rows)), matching.column_indices, table.source.sheet)
+    return Assets(
+        dict(zip(names, tables)),
+        dict(zip(names, table.rows)),
+        matching.column_indices,
+        table.source.sheet,
+        reader.values_out_of_bounds,
+    )
 
 
-def _entries(table: Table, column_index: int, column_of_modes: int | None) -> list[Entry]:
-    rows: dict[Entry, int] = {}
+def in_order(faults: list[InputError]) -> list[InputError]:
+    """Return the first fault of each cell, row by row."""
+    by_cell: dict[tuple, InputError] = {}
+    for fault in faults:
+        row, column_index, *_ = fault.cell or (0, None)
+        is_of_a_cell = not remedies_in(fault.message)  # a title may bear on several columns
+        by_cell.setdefault((row, column_index or 0, 0 if is_of_a_cell else len(by_cell)), fault)
+    return [by_cell[cell] for cell in sorted(by_cell)]
+
+
+def _entries(table: Table, column_index: int, column_of_modes: int | None, faults: list[InputError]) -> list[Entry]:
+    entries = []
+    first_rows: dict[Entry, int] = {}
     for index, cell in enumerate(table.columns[column_index]):
-        name = text_of(cell)
-        if not name:
-            raise table.address(index, column_index).error(
-                f"{table.headings[column_index]} is empty. Name each row, or remove it."
-            )
         mode = None if column_of_modes is None else text_of(table.columns[column_of_modes][index]) or None
-        entry = Entry(name, mode)
-        if entry in rows:
+        entry = Entry(text_of(cell), mode)
+        address = table.address(index, column_index)
+        if not entry.name:
+            faults.append(address.error(f"{table.headings[column_index]} is empty. Name each row, or remove it."))
+        elif entry in first_rows:
             remedy = "Give each mode one row." if mode else "Give each its own name, or one row with more units."
-            raise table.address(index, column_index).error(f"{label_of(*entry)} is also in row {rows[entry]}. {remedy}")
-        rows[entry] = table.rows[index]
-    return list(rows)
+            faults.append(address.error(f"{label_of(*entry)} is also in row {first_rows[entry]}. {remedy}"))
+        first_rows.setdefault(entry, address.row)
+        entries.append(entry)
+    return entries
 
 
 def _put(own: dict[str, Any], key: KeyPath, value: Any, address: Address) -> None:

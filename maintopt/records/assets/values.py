@@ -12,6 +12,7 @@ from maintopt.problems.ageing.lifetimes import DURATION
 from maintopt.problems.in_service import AGO
 from maintopt.records.assets.headings import CURRENCY, INSTALLED, NAME, TIME_UNIT, KeyPath, Keys
 from maintopt.records.assets.matching import AssetLayout, Matching
+from maintopt.schema import fields, words
 from maintopt.schema.fields import shown
 from maintopt.schema.quantities import converting, kinds
 from maintopt.schema.quantities.converting import StudyUnits, UnsuitableUnitError
@@ -20,9 +21,10 @@ from maintopt.schema.quantities.spelling import Quantity, number_in
 from maintopt.schema.quantities.units import NO_UNIT, Unit, is_known, read_unit
 from maintopt.sheets import dates
 from maintopt.sheets.cells import text_of
-from maintopt.sheets.columns import refuse_unreadable
+from maintopt.sheets.columns import unreadable_cells
 from maintopt.sheets.numbers import Column, Numbers, is_bare_currency, mark_hint, read_together, under_heading
 from maintopt.sheets.tables import Table
+from maintopt.support.remedies import Blank, Given, Remedy, offering
 
 _TRUTH = dict.fromkeys(("true", "yes", "y", "1", "x", "✓", "ja", "wahr", "oui", "vrai", "sí"), True)
 _TRUTH |= dict.fromkeys(("false", "no", "n", "0", "nein", "falsch", "non", "faux"), False)
@@ -43,8 +45,11 @@ class ValueReader:
         self._layout = layout
         self._study = study
         self._notes = notes
+        self.faults: list[InputError] = []
+        """What is wrong with single cells or columns. Reading goes on, so that all can be told at once."""
+        self._read: dict[KeyPath, list[Any]] = {}
         for column_index in matching.column_indices.values():
-            refuse_unreadable(table, column_index)
+            self.faults += unreadable_cells(table, column_index)
         numeric = [key for key in matching.column_indices if self._is_numeric(key)]
         self._mark, read = read_together(
             list(map(self._column, numeric)), table.source.delimiter, layout.decimal, notes
@@ -54,7 +59,38 @@ class ValueReader:
         self._currencies = self._row_units(CURRENCY, kinds.MONEY)
 
     def values(self, key: KeyPath) -> list[Any]:
-        """Return a key's value in each row, with None for an empty cell."""
+        """Return a key's value in each row, with None for a cell that is empty or faulty."""
+        try:
+            self._read[key] = self._values(key)
+        except InputError as error:
+            self.faults += error.parts or [error]
+            self._read[key] = [None] * len(self._table.rows)
+        return self._read[key]
+
+    def values_out_of_bounds(self) -> list[InputError]:
+        """Return a fault for each value so far that its key would refuse in any row, such as a negative price."""
+        faults = []
+        for key, values in self._read.items():
+            declaration = self._keys.declared[key]
+            if not (key in self._numbers or declaration.kind is kinds.FLAG):
+                continue
+            check = declaration.check or self._kind(key).check
+            for index, value in enumerate(values):
+                try:
+                    if isinstance(value, Quantity):
+                        fields.non_negative(value.number)
+                    elif value is not None:
+                        check(value)
+                except InputError as error:
+                    faults.append(self._fault(key, index, error.message))
+        return faults
+
+    def _fault(self, key: KeyPath, index: int, message: str) -> InputError:
+        address = self._column(key).address(index)
+        name = text_of(self._column(NAME).cells[index])
+        return InputError(f"row {address.row} ({name}): {'.'.join(key)} {message} See {address}.", cell=address)
+
+    def _values(self, key: KeyPath) -> list[Any]:
         if key == INSTALLED or self._holds_dates(key):
             return self._dates(self._column(key))
         if key in self._numbers:
@@ -117,7 +153,15 @@ class ValueReader:
         if key in self._matching.named and not is_known(unit) and re.fullmatch(r"[a-z]{4,}( [a-z]+)+", unit.noun):
             self._notes.append(f"In the heading '{heading}', '{text}' was taken as a remark, and not as a unit.")
             return NO_UNIT
-        raise self._table.heading_address(column_index).error(f"the heading '{heading}' {fault}")
+        remedies = [self._rewording(column_index, Blank("WORDS"), "word it otherwise")]
+        if not (unit.is_money or unit.multiple != 1 or any(map(words.days_in, re.findall(r"\w+", text)))):
+            plain = heading.replace(text, "").strip(" ()[]") if text in heading else self._keys.spelling(key)
+            remedies.insert(0, self._rewording(column_index, plain, f"take '{text}' as a remark, and not as a unit"))
+        fault = offering(f"the heading '{heading}' {fault}", *remedies)
+        raise self._table.heading_address(column_index).error(fault)
+
+    def _rewording(self, column_index: int, heading: str | Blank, purpose: str) -> Remedy:
+        return Remedy("headings", heading, self._table.written[column_index], purpose, Given.IN_A_STUDY)
 
     def _misfit(self, kind: Kind, unit: Unit, key: KeyPath) -> str:
         """Say why a whole column can't be in this unit, if it can't."""
@@ -146,11 +190,10 @@ class ValueReader:
                 values.append(None)
                 continue
             if math.isnan(number):
-                name = text_of(self._column(NAME).cells[index])
-                fault = f"{'.'.join(key)} must be a number{mark_hint(cell, self._mark)}, not {shown(text_of(cell))}."
-                address = column.address(index)
-                remedy = f"Correct it, or empty it. See {address}."
-                raise InputError(f"row {address.row} ({name}): {fault} {remedy}", cell=address)
+                fault = f"must be a number{mark_hint(cell, self._mark)}, not {shown(text_of(cell))}."
+                self.faults.append(self._fault(key, index, f"{fault} Correct it, or empty it."))
+                values.append(None)
+                continue
             unit = self._with_the_rows_units(
                 under_heading(read.units.get(index, NO_UNIT), of_heading), kind, key, index
             )
@@ -205,15 +248,21 @@ class ValueReader:
     def _check_remarks(self, key: KeyPath, kind: Kind, values: list[Any]) -> None:
         """Refuse plain numbers that a title or a footnote puts in another unit than the study's."""
         column_index = self._matching.column_indices[key]
+        if self._table.written[column_index] in self._layout.headings:
+            return
         units = {value.unit if isinstance(value, Quantity) else NO_UNIT for value in values if value}
         for remark in self._table.remarks:
             if remark.bears_on(column_index, self._table.header_row):
                 for stated in remark.units:
                     if any(self._would_change(kind, unit, stated) for unit in units):
                         heading = self._table.headings[column_index]
+                        fault = f"{shown(remark.text)} may give the unit of '{heading}'."
                         raise remark.address.error(
-                            f"{shown(remark.text)} may give the unit of '{heading}'. Put the unit in brackets in that "
-                            "column's heading, or remove this text."
+                            offering(
+                                fault,
+                                self._rewording(column_index, Blank("WORDS"), "give its unit, in brackets"),
+                                self._rewording(column_index, heading, "read it as it stands"),
+                            )
                         )
 
     def _would_change(self, kind: Kind, own: Unit, stated: Unit) -> bool:

@@ -10,7 +10,8 @@ from maintopt.sheets.cells import Address, text_of
 from maintopt.sheets.headings import read_heading
 from maintopt.sheets.layout import MEANINGS, Layout
 from maintopt.sheets.numbers import Column
-from maintopt.sheets.questions import Option, Questions
+from maintopt.sheets.questions import Questions
+from maintopt.support.remedies import Blank, Remedy
 
 _MOST_OPTIONS = 12
 """The words that one question asks about."""
@@ -119,16 +120,15 @@ def _plain_meaning(word: str, *, is_mode: bool) -> str:
 
 
 def _ask(column: Column, plain: dict[Any, str], words: dict[Any, str], questions: Questions) -> None:
-    options: list[Option] = [("event", meaning or "MEANING", words[cell][:60]) for cell, meaning in plain.items()]
-    if len(options) > _MOST_OPTIONS:
-        rest = "failed" if sum(option[1] != "failed" for option in options) <= _MOST_OPTIONS else "MEANING"
-        options = [*[option for option in options if option[1] != "failed"][:_MOST_OPTIONS], ("event", rest, ANY)]
+    unknown = Blank("MEANING", dict.fromkeys(MEANINGS, ""))
+    answers = [Remedy("events", words[cell][:60], meaning or unknown) for cell, meaning in plain.items()]
+    if len(answers) > _MOST_OPTIONS:
+        unusual = [answer for answer in answers if answer.part != "failed"]
+        rest = "failed" if len(unusual) <= _MOST_OPTIONS else unknown
+        answers = [*unusual[:_MOST_OPTIONS], Remedy("events", ANY, rest)]
     first, *others = plain
     fault = "is empty" if first == "" and not others else f"{shown(first)} is not known"
     if others:
         fault += f", nor {'is' if len(others) == 1 else 'are'} {', '.join(map(shown, others[:6]))}"
-    remedy = "Check the meanings below."
-    if not all(plain.values()):
-        remedy = f"In place of each MEANING below, write one of {', '.join(MEANINGS)}."
     address = column.address(column.cells.index(first))
-    questions.ask(address.row, f"{column.heading} {fault}. {remedy} See {address}.", *options)
+    questions.ask(address, f"{column.heading} {fault}. Check the meanings below.", *answers)

@@ -11,15 +11,16 @@ from maintopt.records.failures.register import Register, Service
 from maintopt.records.statistics.ages import Spells
 from maintopt.sheets import dates
 from maintopt.sheets.columns import Columns, asset_key
-from maintopt.sheets.layout import Layout, listed_rows, option, pair_option
+from maintopt.sheets.layout import Layout, listed_rows
 from maintopt.sheets.numbers import read_numbers
+from maintopt.sheets.questions import naming
+from maintopt.support.remedies import DATE, Remedy, offering
 
 
 def service_of(register: Register, columns: Columns, layout: Layout, notes: list[str], *, is_log: bool) -> Service:
     """Place the register's assets on the records' own clock."""
     if "unit" not in columns.cells:
-        remedy = f"Name their column with {pair_option('column', 'unit', 'HEADING')}."
-        raise InputError(f"must name its assets, to be matched with the register. {remedy}")
+        raise InputError(offering("must name its assets, to be matched with the register.", naming("unit")))
     names = zip(columns.rows, map(asset_key, columns.cells["unit"]))
     if strangers := [row for row, name in names if name not in register.asset_indices]:
         name = columns.asset_at(columns.rows.index(strangers[0]))
@@ -33,8 +34,8 @@ def service_of(register: Register, columns: Columns, layout: Layout, notes: list
     if dated:
         if math.isnan(ended):
             ended = _last_date(columns, layout, is_log=is_log)
-            remedy = f"If they went on, add {option('records_ended', 'DATE')}."
-            notes.append(f"The records were taken to end with their last row, on {dates.spelled(ended)}. {remedy}")
+            said = f"The records were taken to end with their last row, on {dates.spelled(ended)}."
+            notes.append(offering(said, Remedy("records_ended", DATE, purpose="give a later end")))
         return register.on_the_calendar(began, ended, notes)
     clock = next(role for role in ("time", "upper", "lower") if role in columns.cells)
     ages = register.ages_in(columns.unit_of(clock) or register.age_unit, notes)

@@ -10,12 +10,15 @@ from maintopt.sheets import dates
 from maintopt.sheets.amounts import conversion, is_blank, read_amounts
 from maintopt.sheets.columns import Columns
 from maintopt.sheets.headings import read_heading
-from maintopt.sheets.layout import Layout, at_row, listed_rows, pair_option
+from maintopt.sheets.layout import Layout, at_row, listed_rows
 from maintopt.sheets.numbers import Column
-from maintopt.sheets.questions import Questions
+from maintopt.sheets.questions import Questions, kind_of_times, naming
+from maintopt.support.remedies import DATE, Remedy, offering
 
 _AGES = ("time", "upper", "lower", "entry")
 _FAILURES = ("failed", "left", "interval", "replaced")
+
+_ONCE = {"once": "each row has units of its own"}
 
 
 def from_lives(columns: Columns, events: list[str], layout: Layout, notes: list[str], questions: Questions) -> Spells:
@@ -51,11 +54,11 @@ def from_lives(columns: Columns, events: list[str], layout: Layout, notes: list[
         lower = np.where((meaning == "left") | (failed & once), 0.0, time)
         if once:
             said.append("A failure happened at some time before the inspection that found it.")
-        remedy = f"Name the other with {pair_option('column', 'lower', 'HEADING')}."
-        columns.refuse_where(meaning == "interval", "event", f"an interval needs two ages. {remedy}")
+        fault = offering("an interval needs two ages.", naming("lower", "the column of the other"))
+        columns.refuse_where(meaning == "interval", "event", fault)
     else:
         role, what = ("upper", "when units were found failed") if "lower" in values else ("time", "ages")
-        raise InputError(f"has no column of {what}. Name it with {pair_option('column', role, 'HEADING')}.")
+        raise InputError(offering(f"has no column of {what}.", naming(role)))
     record = np.arange(len(rows))
     if "failures" in values:
         survivors, lower = _survivors(values, lower, time, columns, layout, questions)
@@ -66,9 +69,7 @@ def from_lives(columns: Columns, events: list[str], layout: Layout, notes: list[
         time = np.tile(time, 2)
         record = np.tile(record, 2)
     elif values.keys() & {"inspected", "survivors"}:
-        raise InputError(
-            f"has no count of failures. Name its column with {pair_option('column', 'failures', 'HEADING')}."
-        )
+        raise InputError(offering("has no count of failures.", naming("failures")))
 
     if dated and (early := time < entry).any():
         notes.append(f"Left out, as they ended before the records began: {listed_rows(rows[record[early]].tolist())}.")
@@ -117,8 +118,9 @@ def _survivors(
     rows = columns.rows
     if "inspected" not in values:
         if not layout.times and not values.keys() & {"survivors", "upper"}:
-            question = "did these fail at that very age, or since the row before? In place of KIND, write exact or"
-            questions.ask(rows[0], f"{question} repeated. Add a column of any survivors.", ("times", "", "KIND"))
+            question = "did these fail at that very age, or since the row before? Add a column of any survivors."
+            kinds = {"exact": "they failed at that very age", "repeated": "they failed since the row before"}
+            questions.ask(rows[0], question, kind_of_times(kinds))
             questions.settle()
         if layout.times == "repeated" and "upper" not in values:
             lower = np.append(0, ages := np.unique(time))[np.searchsorted(ages, time)]
@@ -129,13 +131,11 @@ def _survivors(
     in_order = len(rows) > 2 and (np.diff(time) > 0).all()
     if in_order and not layout.times and not np.ptp(values["inspected"]) and (np.diff(values["failures"]) >= 0).all():
         question = "as many are inspected each time. For the same units, give the new failures and those still at risk."
-        questions.ask(
-            rows[0], f"{question} If each row has units of its own, write once in place of KIND.", ("times", "", "KIND")
-        )
+        questions.ask(rows[0], question, kind_of_times(_ONCE))
     one_set = in_order and (withdrawn >= 0).all()
     if one_set and not layout.times and "upper" not in values:
-        question = "in place of KIND, write once if each row has units of its own, or repeated if the survivors are"
-        questions.ask(rows[0], f"{question} inspected again.", ("times", "", "KIND"))
+        kinds = _ONCE | {"repeated": "the survivors are inspected again"}
+        questions.ask(rows[0], "are the same units inspected again and again?", kind_of_times(kinds))
     questions.settle()
     if layout.times == "repeated" or (one_set and "upper" in values and not layout.times):
         if not one_set:
@@ -171,7 +171,7 @@ def _ages_from_dates(columns: Columns, layout: Layout, notes: list[str], questio
             question = (
                 "a unit with no removal date is still running, but until when? Give the day on which the records end."
             )
-            questions.ask(columns.rows[int(still.argmax())], question, ("records_ended", "", "DATE"))
+            questions.ask(columns.rows[int(still.argmax())], question, Remedy("records_ended", DATE))
         with under("records_ended"):
             end = dates.read_date(layout.records_ended, layout.date_order) if layout.records_ended else read.max()
         ages["time"] = np.where(still, np.maximum(end - born, 0), days["removed"] - born)

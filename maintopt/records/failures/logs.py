@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from maintopt.errors import InputError, under
-from maintopt.records.failures.events import event_word
+from maintopt.records.failures.events import ANY, event_word
 from maintopt.records.failures.modes import OF_ANOTHER_PART
 from maintopt.records.statistics.ages import FAILED_WHEN_NEW, Spells
 from maintopt.records.statistics.likelihood import Likelihood, Maximum
@@ -16,9 +16,16 @@ from maintopt.schema.quantities.spelling import number_in
 from maintopt.sheets import dates
 from maintopt.sheets.amounts import read_amounts
 from maintopt.sheets.columns import Columns, asset_key
-from maintopt.sheets.layout import FIRST_RENEWAL, Layout, listed_rows, pair_option
-from maintopt.sheets.questions import Questions, flags
+from maintopt.sheets.layout import FIRST_RENEWAL, Layout, listed_rows
+from maintopt.sheets.questions import ANY_MENDING, Questions, ignoring, kind_of_times, naming
 from maintopt.sheets.tables import SECTION
+from maintopt.support.remedies import (
+    DATE,
+    Blank,
+    Remedy,
+    framed,
+    offering,
+)
 
 # The order of a unit's events on one date.
 _SAME_DAY = {
@@ -38,6 +45,7 @@ _SURELY_MISSED = 9
 """So many failures were to be expected in a silence that it can't be luck."""
 _LIKELY_MISSED = 2.5
 """So many are enough if the silence is long too."""
+_GIVING_THE_END = Remedy("records_ended", DATE, purpose="say when the records end")
 _LONG_SILENCE = 0.75
 """As a share of the time after it."""
 _SIGNIFICANT = 3.3
@@ -60,25 +68,23 @@ def from_log(
     A log that `is_of_one_mode` has been read as a whole already, and is not questioned again. A register's assets are
     `known`, each with when it was new and until when it was watched.
     """
-    if "event" not in columns.cells:
-        raise InputError(
-            f"a work-order log needs a column 'event'. Name yours with {pair_option('column', 'event', 'HEADING')}."
-        )
+    if "event" not in columns.cells and "failed" in events:
+        question = "a work-order log needs a column 'event', unless each row is a failure that was mended in one way."
+        every_row = Remedy("events", ANY, ANY_MENDING)
+        questions.ask(columns.table.header_row, question, every_row, naming("event", "the column of what was done"))
+        questions.settle()
     if "entry" in columns.cells:
-        raise InputError(
-            f"a log has no use for '{columns.headings['entry']}'. Date each installation, and give --records-began."
-        )
+        heading = columns.headings["entry"]
+        fault = f"a log has no use for '{heading}'. Date each installation instead."
+        began = Remedy("records_began", DATE, purpose="say when the records began")
+        raise InputError(offering(fault, ignoring(heading), began))
     if vague := [index for index, event in enumerate(events) if event and event not in _SAME_DAY]:
-        question = "a log must say what was done about a failure. In place of MEANING, write repaired or replaced."
         word = event_word(columns.cells["event"][vague[0]])
-        questions.ask(
-            columns.rows[vague[0]], f"{question} See {columns.address('event', vague[0])}.", ("event", "MEANING", word)
-        )
+        question = "a log must say what was done about a failure."
+        questions.ask(columns.address("event", vague[0]), question, Remedy("events", word, ANY_MENDING))
     if "unit" not in columns.cells and SECTION in columns.labels and "unit" not in layout.columns:
-        question = (
-            "the section headings may name the assets. If they do, write unit in place of ROLE below. If not, use"
-        )
-        questions.ask(columns.rows[0], f"{question} {flags(('ignore', '', SECTION))}.", ("column", "ROLE", SECTION))
+        naming_assets = Remedy("columns", SECTION, Blank("ROLE", {"unit": "they name the assets"}))
+        questions.ask(columns.rows[0], "the section headings may name the assets.", naming_assets, ignoring(SECTION))
     histories = columns.histories()
     clock, unit = read_clock(columns, layout, notes)
     said = []
@@ -95,11 +101,12 @@ def from_log(
         )
     if (unborn or idle) and unit is None and not layout.installed:
         name, row = (columns.asset_at(unborn[0]), columns.rows[unborn[0]]) if unborn else ("an asset", idle[0])
-        question = f"{name} has no 'installed' row, so its age is unknown. Give one date for all with --installed DATE"
-        questions.ask(row, f"{question}, or start each at its first renewal.", ("installed", "", FIRST_RENEWAL))
+        question = f"{name} has no 'installed' row, so its age is unknown. Each can start at its first renewal."
+        one_date = Remedy("installed", DATE, purpose="give one date for all instead")
+        questions.ask(row, question, Remedy("installed", FIRST_RENEWAL), one_date)
     if idle and not layout.records_ended and not _starts_at_renewals(layout):
         question = "an asset that never failed has run too, but until when? Give the day on which the records end."
-        questions.ask(idle[0], question, ("records_ended", "", "DATE"))
+        questions.ask(idle[0], question, Remedy("records_ended", DATE))
     questions.settle()
 
     log = _Log(columns, events, clock.tolist(), layout, dated=unit is None)
@@ -108,13 +115,15 @@ def from_log(
         counts = read_amounts(columns, ["count"], layout.decimal, notes)["count"]
     for indices in histories:
         if other := [index for index in indices if counts[index] != counts[indices[0]]]:
-            ignore = flags(("ignore", "", columns.headings["count"]))
-            remedy = f"Give each batch its own name; or if it counts something else, use {ignore}."
-            raise columns.error("count", other[0], f"{columns.headings['count']} differs within one history. {remedy}")
+            heading = columns.headings["count"]
+            fault = (
+                f"{heading} differs within one history. Give each batch its own name, unless it counts other things."
+            )
+            raise columns.error("count", other[0], offering(fault, ignoring(heading)))
         log.follow(indices, counts[indices[0]], (known or {}).get(asset_key(columns.asset_at(indices[0]))))
     for row in idle:
         log.follow_an_idle_asset(row)
-    notes += [f"{remark}: {listed_rows(sorted(rows))}." for remark, rows in log.remarks.items()]
+    notes += [framed("", remark, f": {listed_rows(sorted(rows))}.") for remark, rows in log.remarks.items()]
     entry, time, failed, count, born, record = np.array(log.spells).reshape(-1, 6).T
     time_unit = "day" if unit is None else unit
     spells = Spells(entry, time, time, failed > 0, count, record.astype(int), time_unit, unit is None, tuple(said))
@@ -144,8 +153,12 @@ def read_clock(columns: Columns, layout: Layout, notes: list[str]) -> tuple[np.n
     if "time" in columns.cells:
         shares = {cell: dates.time_of_day(cell) if cell != "" else 0.0 for cell in set(columns.cells["time"])}
         days += [shares[cell] for cell in columns.cells["time"]]
-        remedy = f'Choose the dates with {pair_option("column", "time", "")}, or the times with --column "date=".'
-        columns.refuse_where(np.isnan(days), "time", f"has both a date and a time that is no time of day. {remedy}")
+        fault = offering(
+            "has both a date and a time that is no time of day.",
+            Remedy("columns", "", "time", "go by the dates"),
+            Remedy("columns", "", "date", "go by the times"),
+        )
+        columns.refuse_where(np.isnan(days), "time", fault)
     return days, None
 
 
@@ -166,8 +179,8 @@ def _holds_lengths(
         return True  # no clock runs back
     steps = np.concatenate([np.diff(clock[indices]) for indices in histories])
     if last and (steps < 0).any() and (steps > 0).any():
-        question = "in place of KIND, write clock if the times are readings of one clock, in any order, or lengths if"
-        questions.ask(rows[0], f"{question} each is the length of one life.", ("times", "", "KIND"))
+        kinds = {"clock": "they are readings of one clock, in any order", "lengths": "each is the length of one life"}
+        questions.ask(rows[0], "an asset's times rise and fall.", kind_of_times(kinds))
     return False
 
 
@@ -257,16 +270,17 @@ class _Log:
             elif before != "running" and now != born:
                 remedy = "If it was renewed while still working, write preventive; if after a failure, replaced."
                 if "unit" not in self._columns.cells:
-                    remedy += f" Name any column of assets with {pair_option('column', 'unit', 'HEADING')}."
-                raise self._columns.error("event", index, f"{unit} is installed again while in service. {remedy}")
+                    remedy = offering(remedy, naming("unit", "a column of assets"))
+                fault = framed(f"{unit} is installed again while in service. ", remedy)
+                raise self._columns.error("event", index, fault)
             born = now if event in _RENEWALS else born
             seen = now
             before = event
         if before != "running" and ended >= max(seen, began):
             self.spells += max(seen, began) - born, ended - born, False, count, born, indices[-1]
         elif before != "running":
-            why = "count only up to their last event, which makes lives look short (--records-ended mends that)"
-            self._remark(f"Units with no last 'running' row {why}", indices[-1])
+            remark = "Units with no last 'running' row count only up to their last event, which makes lives look short"
+            self._remark(offering(remark, _GIVING_THE_END), indices[-1])
 
     def follow_an_idle_asset(self, row: int, began: float = -math.inf, count: float = 1.0) -> None:
         """Count the running of an asset to which nothing happened. It has no record to take labels from."""
@@ -277,7 +291,7 @@ class _Log:
             remark = f"Assets that never failed were counted as running, and as {self._assumed}"
             self.spells += start - self._installed, self._ended - self._installed, False, count, self._installed, -1
         else:
-            remark = "Assets that never failed were left out, which makes lives look short (--records-ended mends that)"
+            remark = offering("Assets that never failed were left out, which makes lives look short", _GIVING_THE_END)
         self.remarks.setdefault(remark, []).append(row)
 
     def _remark(self, remark: str, index: int) -> None:
@@ -300,7 +314,7 @@ def question_silence(spells: Spells, born: np.ndarray, row: int, questions: Ques
         start, first = (dates.spelled(day) if spells.from_dates else f"{day:g}" for day in (start, first))
         question = f"a long silence, from {start} to the first failure at {first}, looks like a time without records."
         remedy = f"Say when they began; if they are complete, that is {start}."
-        questions.ask(row, f"{question} {remedy}", ("records_began", "", "DATE"))
+        questions.ask(row, f"{question} {remedy}", Remedy("records_began", DATE))
         questions.settle()
 
 

@@ -1,24 +1,31 @@
 """A register of all the assets. It gives their ages, and so adds to failure records the assets that never failed."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from maintopt.errors import InputError, under
 from maintopt.records.assets import headings
+from maintopt.records.assets.matching import AssetLayout
 from maintopt.schema import words
 from maintopt.schema.fields import shown
 from maintopt.sheets import dates
 from maintopt.sheets.amounts import conversion
 from maintopt.sheets.cells import text_of
-from maintopt.sheets.columns import asset_key, refuse_unreadable
-from maintopt.sheets.headings import read_heading
-from maintopt.sheets.layout import FileLayout, Layout, listed_rows
+from maintopt.sheets.columns import asset_key, column_named, refuse_unreadable
+from maintopt.sheets.finding import Sought, limit_of_records
+from maintopt.sheets.headings import read_heading, split_heading
+from maintopt.sheets.layout import Layout, listed_rows
 from maintopt.sheets.numbers import Column, read_together
-from maintopt.sheets.tables import Sought, Table, limit_of_records, read_table
+from maintopt.sheets.questions import naming
+from maintopt.sheets.tables import Table, read_table
 from maintopt.sheets.vocabulary import ASSET_LIST, REGISTER, role_of
+from maintopt.support.remedies import (
+    framed,
+)
 
 _LAST_RANK = 99
 
@@ -61,10 +68,16 @@ class Register:
         return self.ages * conversion(self.age_unit, unit, False, notes)
 
 
-def read_register(path: Path, layout: Layout, time_unit: str | None, notes: list[str]) -> Register:
-    """Its plain ages are in `time_unit`, if that is given."""
+def read_register(given: Any, layout: Layout, time_unit: str | None, notes: list[str]) -> Register:
+    """Read a file, or a table with the options of an asset list. Plain ages are in `time_unit`, if that is given."""
+    shared = {key: getattr(layout, key) for key in ("date_order", "decimal", "encoding")}
+    with under("register"):
+        own = AssetLayout.read(shared | (dict(given) if isinstance(given, Mapping) else {"file": str(given)}))
+    path = Path(own.file)
 
     def rank(heading: str) -> int | None:
+        if "name" in own.columns:
+            return -1 if own.columns["name"] in (heading, split_heading(heading)[0]) else None
         if heading == layout.columns.get("unit"):
             return -1
         found = headings.name_rank(heading)
@@ -77,18 +90,16 @@ def read_register(path: Path, layout: Layout, time_unit: str | None, notes: list
 
     own_notes: list[str] = []
     with under(file=path):
-        sought = Sought(
-            header_score, "a column 'name'", "Add a header with name, and installed or age.", limit_of_records()
-        )
-        of_the_file = FileLayout(date_order=layout.date_order, decimal=layout.decimal, encoding=layout.encoding)
-        table = read_table(path, of_the_file, sought, own_notes)
-        ranks = [
-            (rank(heading), column_index)
-            for column_index, heading in enumerate(table.headings)
-            if rank(heading) is not None
-        ]
-        register = _with_ages(path, table, _asset_indices(table, min(ranks)[1]), layout, own_notes)
-    notes += [f"In {path.name}: {note}" for note in own_notes]
+        remedy = naming("unit", "the column of assets, if both files head it alike")
+        sought = Sought(header_score, "a column 'name', and 'installed' or 'age'", remedy, limit_of_records())
+        table = read_table(path, own, sought, own_notes)
+        ranks = [(rank(heading), index) for index, heading in enumerate(table.headings) if rank(heading) is not None]
+        if ranks and "name" not in own.columns:
+            column_of_names = min(ranks)[1]
+        else:
+            column_of_names = column_named(table, own.columns.get("name", "name"))
+        register = _with_ages(path, table, _asset_indices(table, column_of_names), own, own_notes)
+    notes += [framed(f"In {path.name}: ", note) for note in own_notes]
     return replace(register, age_unit=register.age_unit or time_unit or "")
 
 
@@ -121,7 +132,27 @@ def _asset_indices(table: Table, column_index: int) -> dict[str, int]:
     return asset_indices
 
 
-def _with_ages(path: Path, table: Table, asset_indices: dict[str, int], layout: Layout, notes: list[str]) -> Register:
+def _roles_of_columns(table: Table, layout: AssetLayout) -> dict[str, int]:
+    """Return the columns of the ages, the dates of installation and the numbers of units, as far as there are any."""
+    found = {}
+    for column_index, heading in enumerate(table.headings):
+        if table.written[column_index] in layout.ignore:
+            continue
+        if _is_the_age(heading):
+            found["initial_age"] = column_index
+        elif headings.speaks_of_installation(heading):
+            found.setdefault("installed", column_index)
+        elif role_of(headings.word_of(heading), ASSET_LIST) == "units":
+            found["units"] = column_index
+    for role in ("initial_age", "installed", "units"):
+        if layout.columns.get(role):
+            found[role] = column_named(table, layout.columns[role])
+    return found
+
+
+def _with_ages(
+    path: Path, table: Table, asset_indices: dict[str, int], layout: AssetLayout, notes: list[str]
+) -> Register:
     def numbers(column_index: int, usual: float) -> np.ndarray:
         column = column_at(table, column_index)
         _, (read,) = read_together([column], table.source.delimiter, layout.decimal, notes)
@@ -134,15 +165,14 @@ def _with_ages(path: Path, table: Table, asset_indices: dict[str, int], layout: 
     installed, ages = np.full((2, len(asset_indices)), np.nan)
     units = np.ones(len(asset_indices))
     unit = ""
-    for column_index, heading in enumerate(table.headings):
-        if _is_the_age(heading):
+    for role, column_index in _roles_of_columns(table, layout).items():
+        if role == "initial_age":
             ages = numbers(column_index, np.nan)
-            unit = read_heading(heading).unit
-        elif headings.speaks_of_installation(heading) and np.isnan(installed).all():
-            installed = np.array(
-                dates.read_dates_or_years(column_at(table, column_index), layout.date_order, notes), float
-            )
-        elif role_of(headings.word_of(heading), ASSET_LIST) == "units":
+            unit = read_heading(table.headings[column_index]).unit
+        elif role == "installed":
+            days = dates.read_dates_or_years(column_at(table, column_index), layout.date_order, notes)
+            installed = np.array(days, float)
+        else:
             units = numbers(column_index, 1.0)
     if unknown := np.array(table.rows)[np.isnan(installed) & np.isnan(ages)].tolist():
         remedy = "Give each asset one, in a column 'installed' or 'age'."

@@ -9,11 +9,13 @@ from maintopt.schema import words
 from maintopt.schema.fields import plain_word
 from maintopt.sheets import dates
 from maintopt.sheets.columns import Columns, by_role, find_column, ignored_columns, named_columns
+from maintopt.sheets.finding import Sought, limit_of_records
 from maintopt.sheets.headings import read_heading
-from maintopt.sheets.layout import ROLES, Layout, at_row, pair_option
+from maintopt.sheets.layout import ROLES, Layout, at_row
 from maintopt.sheets.numbers import read_numbers
-from maintopt.sheets.questions import Questions, flags
-from maintopt.sheets.tables import Sought, Table, limit_of_records, read_table
+from maintopt.sheets.questions import Questions, ignoring, naming
+from maintopt.sheets.tables import Table, read_table
+from maintopt.support.remedies import HEADING, Blank, Remedy, offering
 
 _CLOCKS = {"time", "time?", "date", "date?", "lower", "upper", "removed", "end?"}
 _COULD_SAY = {
@@ -60,7 +62,7 @@ def find_table(path: Path, layout: Layout, notes: list[str]) -> Table:
         return len(roles - {"", "label"}) if sure and not _is_unsplit(headings) else 0
 
     clocks = " or ".join(repr(name) for role in ("time", "date") if (name := layout.columns.get(role, role)))
-    remedy = f"Add a header, or name your own column with {pair_option('column', 'time', 'HEADING')}."
+    remedy = naming("time", "your own column of times")
     return read_table(path, layout, Sought(header_score, f"a column {clocks}", remedy, limit_of_records()), notes)
 
 
@@ -205,11 +207,9 @@ class RoleFinder:
             and "removed" in self.column_indices
             and "fail" not in self._said[self.column_indices["removed"]].name
         ):
-            question = (
-                "no column says which removals were failures. Add one, or name it in place of HEADING below. "
-                "If all were failures, leave HEADING out."
-            )
-            self._questions.ask(table.header_row, question, ("column", "event", "HEADING"))
+            question = "no column says which removals were failures. Add one, or name it below."
+            all_failed = Remedy("columns", "", "event", "take all as failures")
+            self._questions.ask(table.header_row, question, Remedy("columns", HEADING, "event"), all_failed)
 
     def _question_a_second_event(self) -> None:
         headings = self._table.headings
@@ -221,8 +221,11 @@ class RoleFinder:
                 cells = self._cells(column_index)
                 if events.speaks_for_itself(heading, cells) and events.kinds_of_life(heading, cells) not in ([], ends):
                     question = f"'{headings[chosen]}' and '{heading}' disagree on how lives ended."
-                    remedy = "Write the right one in place of HEADING below."
-                    self._questions.ask(self._table.header_row, f"{question} {remedy}", ("column", "event", "HEADING"))
+                    self._ask_which(question, "event", [chosen, column_index])
+
+    def _ask_which(self, question: str, role: str, candidates: list[int]) -> None:
+        headings = Blank(HEADING.name, {self._table.headings[column_index]: "" for column_index in candidates})
+        self._questions.ask(self._table.header_row, question, Remedy("columns", headings, role))
 
     def _ages_it_could_be(self, column_index: int, numbers: np.ndarray) -> list[str]:
         """Return the roles of ages that a column of numbers would fit, given the ages in the other columns."""
@@ -266,13 +269,14 @@ class RoleFinder:
         likely = watched if has_event and not found & {"left", "interval"} else bounds
         self.column_indices |= {likely[0][0]: starts[0], likely[1][0]: ends[0]}
         if not found & {"left", "interval"}:
-            meaning = {
-                bounds: "the ages between which a unit failed",
-                watched: "the ages from and to which a unit was watched",
-            }
-            question = f"if '{first}' and '{last}' are {meaning[bounds]}, write lower and upper in place of the two "
-            question += f"ROLEs below. If they are {meaning[watched]}, write entry and time."
-            self._questions.ask(self._table.header_row, question, ("column", "ROLE", first), ("column", "ROLE", last))
+            question = (
+                f"are '{first}' and '{last}' the ages between which a unit failed, or those from and to which it was "
+                "watched?"
+            )
+            start = Blank("ROLE", {"lower": f"a unit failed after '{first}'", "entry": "it was watched from then"})
+            end = Blank("ROLE", {"upper": f"a unit failed before '{last}'", "time": "it was watched until then"})
+            answers = Remedy("columns", first, start), Remedy("columns", last, end)
+            self._questions.ask(self._table.header_row, question, *answers)
 
     def _suspect_the_event(self, column_index: int, is_a_guess: bool) -> None:
         """It `is_a_guess` if neither the column's heading nor its words speak of failures."""
@@ -282,36 +286,24 @@ class RoleFinder:
         self.column_indices["event"] = column_index
         heading = self._table.headings[column_index]
         self.suspected.add("event")
-        question = f"there is no column 'event', but '{heading}' may be it, and say {_COULD_SAY['event']}. If not, use"
-        self._questions.ask(
-            self._table.header_row,
-            f"{question} {flags(('ignore', '', heading))} instead.",
-            ("column", "event", heading),
-        )
+        question = f"there is no column 'event', but '{heading}' may be it, and say {_COULD_SAY['event']}."
+        self._questions.ask(self._table.header_row, question, Remedy("columns", heading, "event"), ignoring(heading))
 
     def _ask_for_its_role(self, column_index: int, possible: list[str]) -> None:
         self.column_indices[possible[0]] = column_index
         heading = self._table.headings[column_index]
         self.suspected.add(possible[0])
-        choices = ", or ".join(f"{role} if it says {_COULD_SAY[role]}" for role in possible)
-        question = f"'{heading}' could change the fit. In place of ROLE below, write {choices}. If it is none of these,"
-        self._questions.ask(
-            self._table.header_row,
-            f"{question} use {flags(('ignore', '', heading))} instead.",
-            ("column", "ROLE", heading),
-        )
+        roles = Blank("ROLE", {role: f"it says {_COULD_SAY[role]}" for role in possible})
+        question = f"'{heading}' could change the fit."
+        self._questions.ask(self._table.header_row, question, Remedy("columns", heading, roles), ignoring(heading))
 
     def _choose(self, role: str, candidates: list[int]) -> None:
         if not candidates:
-            raise at_row(
-                self._table.header_row,
-                f"no column is the {role}. Name it with {pair_option('column', role, 'HEADING')}.",
-            )
+            raise at_row(self._table.header_row, offering(f"no column is the {role}.", naming(role)))
         self.column_indices[role] = candidates[0]
         if len(candidates) > 1:
             names = words.series([f"'{self._table.headings[column_index]}'" for column_index in candidates])
-            question = f"{names} could each be the {role}. Write the right one in place of HEADING below."
-            self._questions.ask(self._table.header_row, question, ("column", role, "HEADING"))
+            self._ask_which(f"{names} could each be the {role}.", role, candidates)
 
     def _is_open(self, role: str) -> bool:
         return role not in self.column_indices and role not in self._layout.columns

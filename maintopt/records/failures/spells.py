@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from maintopt.errors import InputError
-from maintopt.records.failures.events import ENDS_NO_LIFE, event_word, meanings
+from maintopt.records.failures.events import ANY, ENDS_NO_LIFE, event_word, meanings
 from maintopt.records.failures.joining import joined, service_of
 from maintopt.records.failures.lives import from_lives
 from maintopt.records.failures.logs import from_log
@@ -20,8 +20,12 @@ from maintopt.records.statistics.differences import labels_to_compare
 from maintopt.schema import words
 from maintopt.schema.fields import shown
 from maintopt.sheets.columns import Columns, asset_key
-from maintopt.sheets.layout import Layout, listed_rows, option
-from maintopt.sheets.questions import Questions, flags
+from maintopt.sheets.layout import Layout, listed_rows
+from maintopt.sheets.questions import ANY_MENDING, Questions, kind_of_times
+from maintopt.support.remedies import (
+    Remedy,
+    offering,
+)
 
 _ROLES_IN_WORDS = {
     "time": "the time",
@@ -47,6 +51,8 @@ def read_spells(path: Path, layout: Layout, notes: list[str], register: Register
     columns, is_sure = read_columns(path, layout, notes, questions)
     if "event" in columns.cells:
         events = meanings(columns.column("event"), layout, questions, is_sure=is_sure)
+    elif mending := _mending_of_every_row(layout):
+        events = [mending] * len(columns.rows)
     else:
         events = ["running" if cell == "" else "failed" for cell in columns.cells.get("removed", columns.rows)]
     if ignored := [row for row, event in zip(columns.rows, events) if event == "ignored"]:
@@ -86,10 +92,8 @@ def read_spells(path: Path, layout: Layout, notes: list[str], register: Register
         else:
             by_mode[mode] = lives_of_a_mode(spells, modes, mode)
     if is_log and len(by_mode) > 1 and not layout.replaces:
-        notes.append(
-            "For each mode's own life, a replacement that names a mode was taken to renew only that part. "
-            f"If it renews the whole unit, add {option('replaces', 'unit')}."
-        )
+        said = "For each mode's own life, a replacement that names a mode was taken to renew only that part."
+        notes.append(offering(said, Remedy("replaces", "unit", purpose="let it renew the whole unit")))
     if layout.replaces and not (is_log and by_mode):
         raise InputError("is for a log with a column of modes. Leave it out.", "replaces")
     kind = "a log, with a row for each event" if is_log else "a row for each life, or set of like lives"
@@ -108,6 +112,11 @@ def read_spells(path: Path, layout: Layout, notes: list[str], register: Register
         by_mode = {mode: joined(own, columns, register, service) for mode, own in by_mode.items()}
         spells = joined(spells, columns, register, service)
     return replace(spells, modes=by_mode)
+
+
+def _mending_of_every_row(layout: Layout) -> str:
+    """Return what was done about each failure of a list of breaks, which has no column of events, if that is said."""
+    return next((meaning for meaning in ANY_MENDING.choices if ANY in layout.events.get(meaning, ())), "")
 
 
 def _assets_only_in_ignored_rows(columns: Columns, events: list[str]) -> list[int]:
@@ -165,10 +174,7 @@ def _question_a_clock(columns: Columns, spells: Spells, questions: Questions) ->
         and all((np.diff(spells.time[indices]) > 0).all() for indices in histories)
     ):
         word = event_word(columns.cells["event"][spells.failed.argmax()]) if "event" in columns.cells else "failed"
-        question = (
-            "each asset's times only rise. If each is a life of its own, write lengths in place of KIND. If they are "
-            f"readings of its clock, write clock, and add {flags(('event', 'MEANING', word))} with repaired or "
-            "replaced as the MEANING."
-        )
-        questions.ask(columns.rows[0], question, ("times", "", "KIND"))
+        kinds = {"lengths": "each is a life of its own", "clock": "they are readings of its clock"}
+        mending = Remedy("events", word, ANY_MENDING, "say what was done about a failure, which a clock needs")
+        questions.ask(columns.rows[0], "each asset's times only rise.", kind_of_times(kinds), mending)
         questions.settle()

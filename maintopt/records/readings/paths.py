@@ -16,7 +16,9 @@ from maintopt.sheets import dates
 from maintopt.sheets.amounts import read_amounts
 from maintopt.sheets.cells import stands_for_no_value
 from maintopt.sheets.columns import Columns, asset_key
-from maintopt.sheets.layout import Layout, at_row, listed_rows, option, pair_option
+from maintopt.sheets.layout import Layout, at_row, listed_rows
+from maintopt.sheets.questions import naming
+from maintopt.support.remedies import Blank, Remedy, offering
 
 FEWEST_STEPS = 3
 _MOST_NAMED = 30
@@ -107,12 +109,10 @@ def _refuse_several_assets_as_one(columns: Columns, clock: np.ndarray) -> None:
     falling = int((steps < 0).sum())
     if min(rising, falling) and max(rising, falling) >= 2 * min(rising, falling):
         against = steps < 0 if rising > falling else steps > 0
-        raise columns.error(
-            "date" if "date" in columns.cells else "time",
-            int(against.argmax()) + 1,
-            "the times start again here, as if for another asset, but no column names the assets. Add one; or if all "
-            f"readings are of one asset, use {pair_option('column', 'unit', '')}.",
-        )
+        role = "date" if "date" in columns.cells else "time"
+        fault = "the times start again here, as if for another asset, but no column names the assets. Add one."
+        remedy = Remedy("columns", "", "unit", "take all readings as those of one asset")
+        raise columns.error(role, int(against.argmax()) + 1, offering(fault, remedy))
 
 
 def _unit_of_wear(columns: Columns) -> str:
@@ -192,17 +192,15 @@ class _Splitter:
         return np.split(order, sorted(index for index, jump in jumps.items() if jump is Jump.RENEWAL))
 
     def notes(self) -> list[str]:
-        notes = []
+        notes: list[str] = []
         if renewed := self._found[Jump.RENEWAL]:
-            notes.append(
-                f"Taken as renewed before these readings, so that the step back doesn't count: {self._named(renewed)}. "
-                f"If nothing was renewed, use {option('renewals', 'none')}."
+            said = (
+                f"Taken as renewed before these readings, so that the step back doesn't count: {self._named(renewed)}."
             )
+            notes.append(offering(said, Remedy("renewals", "none", purpose="say that nothing was renewed")))
         if noisy := self._found[Jump.NOISE]:
-            notes.append(
-                f"Taken as noise, though far from the reading before: {self._named(noisy)}. "
-                f"If these were renewals, use {option('renewals', 'all')}."
-            )
+            said = f"Taken as noise, though far from the reading before: {self._named(noisy)}."
+            notes.append(offering(said, Remedy("renewals", "all", purpose="take these as renewals")))
         return notes
 
     def _named(self, indices: list[int]) -> str:
@@ -217,18 +215,13 @@ class _Splitter:
 
     def _refusal_of_a_repeat(self, index: int) -> Exception:
         clock = "date" if "date" in self._columns.cells else "time"
-        return self._columns.error(
-            clock,
-            index,
-            f"is a second reading at the same time. Keep one, or use {option('repeats', 'KIND')} with mean or worst as "
-            f"the KIND. If they are of two assets, name that column with {pair_option('column', 'unit', 'HEADING')}.",
-        )
+        kinds = Blank("KIND", {"mean": "", "worst": ""})
+        merging = Remedy("repeats", kinds, purpose="make one reading of them")
+        fault = "is a second reading at the same time. Keep one."
+        return self._columns.error(clock, index, offering(fault, merging, naming("unit", "a column of assets")))
 
     def _refusal_of_a_slip(self, index: int) -> Exception:
-        return self._columns.error(
-            "measure",
-            index,
-            f"{self._columns.headings['measure']} jumps away from the readings before and after it. If it is a slip, "
-            f"correct it. Otherwise use {option('renewals', 'KIND')}, with none as the KIND if it is noise, or all if "
-            "the asset was renewed.",
-        )
+        heading = self._columns.headings["measure"]
+        fault = f"{heading} jumps away from the readings before and after it. If it is a slip, correct it."
+        kinds = Blank("KIND", {"none": "it is noise", "all": "the asset was renewed"})
+        return self._columns.error("measure", index, offering(fault, Remedy("renewals", kinds, purpose="keep it")))

@@ -15,11 +15,14 @@ from maintopt.schema.quantities.units import is_known, read_unit
 from maintopt.sheets import dates
 from maintopt.sheets.cells import Address, Formatted, is_value
 from maintopt.sheets.columns import EVERY_OTHER, Columns, by_role, ignored_columns, named_columns, refuse_unreadable
+from maintopt.sheets.finding import Sought, limit_of_records
 from maintopt.sheets.headings import read_heading, split_heading
-from maintopt.sheets.layout import Layout, at_row, pair_option
+from maintopt.sheets.layout import Layout, at_row
 from maintopt.sheets.numbers import read_numbers
-from maintopt.sheets.tables import Sought, Table, limit_of_records, read_table
+from maintopt.sheets.questions import naming
+from maintopt.sheets.tables import Table, read_table
 from maintopt.sheets.vocabulary import READINGS
+from maintopt.support.remedies import Remedy, offering
 
 _ROLES = ("unit", "time", "date", "measure")
 _SURVEY = re.compile(r"(?:([^\W\d]+) ?)?(\d.*?)")
@@ -40,7 +43,7 @@ def read_columns(path: Path, layout: Layout, notes: list[str]) -> Columns:
         has_a_clock = roles & {"time", "date"} or any(plain_word(heading) == "year" for heading in headings)
         return max(len(roles), 1) if has_a_clock and sum(map(bool, headings)) > 1 else 0
 
-    remedy = f"Add a header, or name your own column with {pair_option('column', 'time', 'HEADING')}."
+    remedy = naming("time", "your own column of times")
     sought = Sought(header_score, "a column 'time' or 'date', and a measure", remedy, limit_of_records())
     table = read_table(path, layout, sought, notes)
     finder = _RoleFinder(table, layout, notes)
@@ -97,14 +100,14 @@ class _RoleFinder:
             if column_index not in taken and self._table.is_filled(column_index)
         ]
 
-    def find_the_clock(self, remedy: str) -> None:
+    def find_the_clock(self, remedy: Remedy) -> None:
         """Take a column under a heading such as `survey date` or `year`, if only one can be the clock."""
         headings = self._table.headings
         roles = {column_index: read_heading(headings[column_index]).role for column_index in self.unused}
         clocks = [column_index for column_index, role in roles.items() if role in ("time", "date", "time?", "date?")]
         clocks = clocks or [column_index for column_index in roles if plain_word(headings[column_index]) == "year"]
         if len(clocks) != 1:
-            raise at_row(self._table.header_row, f"several columns could be the time. {remedy}")
+            raise at_row(self._table.header_row, offering("several columns could be the time.", remedy))
         self.column_indices["date" if roles[clocks[0]].startswith("date") else "time"] = clocks[0]
 
     def with_the_rest_found(self) -> Columns:
@@ -243,10 +246,10 @@ class _RoleFinder:
             named = words.series(
                 [table.name_of(column_index) for column_index in candidates or self.unused] or ["none"]
             )
-            remedy = f"Name it with {pair_option('column', role, 'HEADING')}."
+            remedies = [naming(role)]
             if role == "measure" and candidates and "unit" not in self.column_indices:
-                remedy += f" If each of them is an asset, write {EVERY_OTHER} as the HEADING."
-            raise at_row(table.header_row, f"which column holds {what} ({named})? {remedy}")
+                remedies.append(Remedy("columns", EVERY_OTHER, role, "take each of them as an asset"))
+            raise at_row(table.header_row, offering(f"which column holds {what} ({named})?", *remedies))
         self.column_indices[role] = candidates[0]
         self._notes.append(f"'{table.name_of(candidates[0])}' was taken as {what}.")
 

@@ -14,8 +14,9 @@ from maintopt.records.statistics.differences import differences
 from maintopt.records.statistics.fits import CLOSE, Candidate, Fit
 from maintopt.records.statistics.likelihood import Likelihood, Maximum
 from maintopt.records.statistics.regression import regress
-from maintopt.sheets.layout import Layout, option
+from maintopt.sheets.layout import Layout
 from maintopt.support import limits
+from maintopt.support.remedies import Remedy, offering, said_in
 
 _FEWEST_FAILURES = 3
 
@@ -35,7 +36,7 @@ def fit_by_traits(spells: Spells, names: list[str], source: str, notes: list[str
                 raise InputError(f"it has too few failures ({own.failures:.0f}).")
             classes[name] = _with_covariates(own, names, f"{source} ({name})", said, layout.covariates)
         except InputError as error:
-            said.append(f"It gets the fit of all classes together, since {error.message}")
+            said.append(f"It gets the fit of all classes together, since {said_in(error.message)}")
         notes += [f"{layout.by} '{name}': {note}" for note in said]
     return replace(whole, by=layout.by, classes=classes)
 
@@ -75,11 +76,11 @@ def _fit_spells(spells: Spells, names: list[str], source: str, notes: list[str])
         raise InputError("holds no running time: each time equals its entry. Give both as ages since new.")
     likelihood = Likelihood(spells)
     if likelihood.only_the_oldest_failed and names != ["exponential"]:
-        raise InputError(
+        fault = (
             "these records cannot determine a shape: every failure is at the greatest age seen, so the likelihood "
-            "rises without end as the shape grows, and has no finite maximum. Add more failures, or assume no wear "
-            f"with {option('distribution', 'exponential')}."
+            "rises without end as the shape grows, and has no finite maximum. Add more failures."
         )
+        raise InputError(offering(fault, Remedy("distribution", "exponential", purpose="assume no wear")))
     found = {}
     unfitted = {}
     for name in dict.fromkeys([*names, "weibull"]):

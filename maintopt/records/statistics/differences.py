@@ -12,7 +12,7 @@ from maintopt.records.statistics.likelihood import Likelihood, Maximum
 from maintopt.schema import words
 from maintopt.sheets.columns import Columns
 from maintopt.sheets.headings import read_heading
-from maintopt.sheets.questions import flags
+from maintopt.support.remedies import Remedy, offering
 
 _FEWEST_FAILURES = 4
 _PLAINLY = 0.005
@@ -26,7 +26,7 @@ def differences(spells: Spells, labels: dict[str, list[Any]]) -> list[str]:
 
     Twice the gain in log-likelihood is taken as χ², with a degree of freedom for each further parameter (Wilks, 1938).
     """
-    found = []
+    found: list[str] = []
     for heading, cells in labels.items():
         own = [cells[record] if record >= 0 else "" for record in spells.record.tolist()]
         failures = spells.count * spells.failed
@@ -37,10 +37,9 @@ def differences(spells: Spells, labels: dict[str, list[Any]]) -> list[str]:
                 f"{name} has the shape {fit['shape']:.3g} and the scale {words.figure(fit['scale'])}{unit}"
                 for name, fit in fits.items()
             ]
-            found.append(
-                f"Lives plainly differ by '{heading}': {'; '.join(each)}. One fit for all of them misleads, and can "
-                f"hide wear-out. Give each its own with {flags(('by', '', heading))}."
-            )
+            said = f"Lives plainly differ by '{heading}': {'; '.join(each)}."
+            said += " One fit for all of them misleads, and can hide wear-out."
+            found.append(offering(said, Remedy("by", heading, purpose="give each its own")))
     return found
 
 

@@ -10,10 +10,10 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from maintopt.errors import InputError, suggest
 from maintopt.sheets.cells import Unreadable, text_of
-from maintopt.sheets.layout import option
 from maintopt.sheets.sources import Looks, SizeLimit, Source
 from maintopt.sheets.workbooks.markup import Markup, Package
 from maintopt.support import limits
+from maintopt.support.remedies import Blank, Remedy, framed, offering
 
 Grid = list[list[Any]]
 _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, OSError, EOFError, RuntimeError, OverflowError)
@@ -69,10 +69,13 @@ def _sheets_past_the_limit(package: Package, wanted: str | None, limit: SizeLimi
     for name in too_long:
         remedy = limit.remedy
         if others:
-            remedy += f" If the table is not on the sheet '{name}', name its own with {option('sheet', 'NAME')}."
+            names = Blank("NAME", {other: "" for other in extents if other not in too_long})
+            remedy = offering(remedy, Remedy("sheet", names, purpose=f"read another sheet than '{name}'"))
         if len(extents) == 1 or not any(extent.rows > 1 for extent in others):
             limits.refuse_above(extents[name].rows - 1, limit.rows, "or more rows", remedy)
-        notes.append(f"The sheet '{name}' was not read: its rows are past the limit of {limit.rows:,}. {remedy}")
+        notes.append(
+            framed(f"The sheet '{name}' was not read: its rows are past the limit of {limit.rows:,}. ", remedy)
+        )
     return too_long
 
 
