@@ -24,7 +24,7 @@ def advised(trials: Trials, space: Space, outcome: Outcome, evaluations: int) ->
     # What the advice rests on comes first, since a reader may stop there.
     warnings = [
         *long_run_warnings(trials, space, outcome, chosen, evaluations),
-        *_unpriced(trials, chosen.plan),
+        *unpriced(trials, chosen.plan),
         *outcome.warnings,
         *_caveats(trials, outcome, chosen.plan),
         *edges.edge_warnings(trials, chosen),
@@ -39,7 +39,7 @@ def advised(trials: Trials, space: Space, outcome: Outcome, evaluations: int) ->
     )
 
 
-def _unpriced(trials: Trials, plan: Plan) -> list[str]:
+def unpriced(trials: Trials, plan: Plan) -> list[str]:
     study = trials.study
     done = {(share.owner, share.kind): share.quantity.mean for share in plan.breakdown if share.quantity}
     return study.problem.warnings.unpriced(plan.policy, study.decisions, done, study.goals.used)
@@ -63,8 +63,8 @@ def _usual_practices(trials: Trials, plan: Plan) -> dict[str, dict[str, float]]:
 def what_if_for(run: RunRecord, plan: Plan) -> list[WhatIf]:
     """Return the stored cases, if they are this plan's. Only the built-in models have inputs, so no plug-in is run."""
     recommended = plan is run.recommendation.plan
-    if recommended and run.outcome.what_if:
-        return run.outcome.what_if
+    if stored := run.assessment_of(plan).what_if:
+        return stored
     if run.study.problem.features.users_code:
         return []
     with Execution(None, None, progress=False).open(run.study.evaluator) as (workers, _):

@@ -4,7 +4,9 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from maintopt.advice.choosing import assessed
 from maintopt.errors import InputError, under
+from maintopt.evaluators.execution import Execution
 from maintopt.results.decision.agenda import agenda
 from maintopt.results.decision.remaining import remaining_lives
 from maintopt.results.plans import Plan, jsonable
@@ -18,7 +20,7 @@ from maintopt.support.remedies import (
     offering,
 )
 from maintopt.updating.update import GIVING_THE_START
-from maintopt.views import exports
+from maintopt.views import exports, report
 
 
 def export(
@@ -26,8 +28,13 @@ def export(
 ) -> dict[str, Any]:
     problem = run.study.problem
     if out:
-        exports.check_format(out)
         refuse_existing(out, overwrite)
+    kind = exports.check_format(out) if out else ""
+    if kind in (".xlsx", ".html"):
+        run = assessed(run, plan, Execution(None, None, progress=False))
+    if out and kind == ".html":
+        write_whole(out, report.page(run, plan))
+        return {"plan": run.label_of(plan)}
     if problem.features.has_tasks:
         with under("start"):
             start = start or problem.start_date
@@ -37,18 +44,17 @@ def export(
         unit = calendar_unit(problem.time_unit, time_unit)
         found = agenda(run.study, plan, start, unit)
         assets = remaining_lives(plan, found, unit)
-    elif out and exports.check_format(out) == ".xlsx":
+    elif kind == ".xlsx":
         found = agenda(run.study, plan, None, "")
         assets = []
     else:
         raise InputError(
             f"a plan of the {problem.model} model has no dated tasks. An .xlsx holds its rules and the front."
         )
-    name = run.name_of(plan)
     rows = {"tasks": found.task_rows(), "spending": found.spending_rows(), "assets": assets}
     if out:
         write_whole(out, exports.content(out, run, plan, found, assets))
-    return jsonable({"plan": int(name) if name.isdecimal() else name, **rows})
+    return jsonable({"plan": run.label_of(plan), **rows})
 
 
 def calendar_unit(own: str, given: str | None) -> str:

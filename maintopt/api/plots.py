@@ -89,7 +89,7 @@ def tornado(result: Result, plan: Plan | None = None, *, metric: str | None = No
 
     Args:
         result: A run's result.
-        plan: One of the run's plans. By default, the recommended one.
+        plan: One of the run's plans. By default, the chosen one, or else the recommended one.
         metric: By default, the total cost.
         ax: The matplotlib axes to draw on. By default, new ones.
 

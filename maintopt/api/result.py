@@ -1,20 +1,24 @@
 """The result of a run: its front, and ways to choose from it."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
+from maintopt.advice import choosing
 from maintopt.api import exporting
 from maintopt.api.plan import Plan, public
-from maintopt.errors import InputError
+from maintopt.errors import InputError, under
+from maintopt.evaluators.execution import Execution
 from maintopt.results import break_even, picking
 from maintopt.results.record import RunRecord
+from maintopt.runs.choosing import keep_the_choice, require_a_finished_run
 from maintopt.studies.definition import Definition
 from maintopt.views import tables, text
 from maintopt.views.blocks import as_html
+from maintopt.views.outputs import write_run
 
 # `Study` makes results, so this module can't name it.
 StudyType = TypeVar("StudyType", bound=Definition)
@@ -40,8 +44,47 @@ class Result(Generic[StudyType]):
 
     @property
     def recommended(self) -> Plan:
-        """The plan that the report opens with. It is that of `pick()`, unless nothing prices or limits the risk."""
+        """The plan that maintopt advises. It is that of `pick()`, unless nothing prices or limits the risk."""
         return cast(Plan, self.record.recommendation.plan)
+
+    @property
+    def chosen(self) -> Plan | None:
+        """The plan that `choose` has named, or None. Until one is chosen, all that follows it takes `recommended`."""
+        return cast(Plan | None, self.record.chosen)
+
+    def choose(self, plan: Plan | Mapping[str, Any] | int | str, *, jobs: int | None = None) -> Plan:
+        """Name the plan to follow. The report, the exports and the next update then follow it.
+
+        The choice is kept in the run's folder, if it has one.
+
+        Args:
+            plan: A plan; its number on the front, `"start"` or `"recommended"`; or a whole policy. One that the run
+                doesn't hold is validated on the same fresh draws as the others.
+            jobs: Threads or processes. By default, every core.
+
+        Returns:
+            The chosen plan.
+
+        Raises:
+            InputError: The run is unfinished or has no such plan, the policy can't be read, or the folder is in use.
+            InfeasibleError: The run has no feasible plan, or the simulator calls this one impossible.
+        """
+        require_a_finished_run(self.record)
+        execution = Execution(jobs, None, progress=False)
+        held = [name for name, own in self.record.named_plans().items() if own is plan]
+        if held or isinstance(plan, int | str):
+            record = choosing.with_the_plan_named(self.record, held[0] if held else str(plan), execution)
+        else:
+            with under("policy"):
+                policy = self.record.study.problem.read_policy(getattr(plan, "policy", plan))
+            record = choosing.with_the_choice(self.record, policy, execution)
+        own: Any = list(map(public, record.outcome.own))
+        record = replace(record, outcome=replace(record.outcome, own=own))
+        keep_the_choice(record, write_run)
+        self.record = record
+        for warning in record.assessment_of(record.plan_to_follow).warnings:
+            logging.getLogger("maintopt").warning("%s", warning)
+        return cast(Plan, record.plan_to_follow)
 
     def pick(
         self, where: str | Sequence[str] = (), *, best: str | None = None, knee: bool = False, recommended: bool = False
@@ -52,7 +95,7 @@ class Result(Generic[StudyType]):
             where: Constraints that the plan must meet, such as `"reliability >= 0.9"`.
             best: The metric in which it is to be the best.
             knee: Whether to take the knee of the front instead.
-            recommended: Whether to take the plan that the report opens with instead.
+            recommended: Whether to take the recommended plan instead.
 
         Raises:
             InputError: A constraint or a metric isn't known, or the arguments contradict one another.
@@ -79,8 +122,8 @@ class Result(Generic[StudyType]):
         """Return a plan's dated `tasks`, its yearly `spending`, and what is left of the life of its `assets`.
 
         Args:
-            out: A .csv, .xlsx or .ics file to write them to.
-            plan: One of this run's plans. By default it is the recommended one.
+            out: A .csv, .xlsx or .ics file to write them to, or an .html file for the plan's report.
+            plan: One of this run's plans. By default it is the chosen one, or else the recommended one.
             start: The plan's first day. By default it is the study's `start_date`.
             time_unit: What the study's times are in, if it doesn't say.
             overwrite: Whether to replace a file that exists.

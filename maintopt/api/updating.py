@@ -76,7 +76,7 @@ def update(
         out: A file to write the new study to.
         start: The day on which the run's plan started, if its study doesn't say.
         study: The study's own file, if it has moved. Its comments and layout are kept.
-        plan: The plan that was in force. By default it is the recommended one.
+        plan: The plan that was in force. By default it is the chosen one, or else the recommended one.
         time_unit: What the study's times are in, if it doesn't say.
         overwrite: Whether to replace a file that exists.
         as_new: The reading of a new unit, if the readings are not the wear since new.
@@ -112,7 +112,7 @@ def update(
     period = period_of(problem, *days, calendar_unit(problem.time_unit, time_unit))
     paths = [Path(logs)] if isinstance(logs, str | Path) else list(map(Path, logs))
     records = Records(paths, Layout.read(options), as_new, skip_unknown)
-    updater = Updater(record, record.own(plan).policy, period, records, Path(study) if study else None)
+    updater = Updater(record, record.own(plan), period, records, Path(study) if study else None)
     found = updater.update(target.parent if target else Path(), Study)
     if target:
         write_whole(target, found.text)

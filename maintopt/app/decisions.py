@@ -66,7 +66,8 @@ class Decisions:
 
     def page(self, name: str) -> str:
         """The report is made anew, so that no page that merely lies in the folder is ever served."""
-        return report.page(self.result(name).record)
+        run = self.result(name).record
+        return report.page(run, run.plan_to_follow if run.front else None)
 
     def pick(self, name: str, where: list[str]) -> Json:
         result = self.result(name)

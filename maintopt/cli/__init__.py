@@ -46,6 +46,8 @@ for _module in (
     # A swept or varied value may be negative, and would otherwise be taken for an option.
     _settings = {"ignore_unknown_options": _module in (sweep, experiment)}
     app.command(_name, context_settings=_settings)(reported(getattr(_module, _name)))
+    if _module is pick:
+        app.command("choose")(reported(pick.choose))
 
 
 def _print_version(wanted: bool) -> None:

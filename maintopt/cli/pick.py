@@ -12,12 +12,12 @@ def pick(
     where: Annotated[list[str] | None, Option(metavar="CONSTRAINT", help='Such as "reliability >= 0.9".')] = None,
     best: Annotated[str | None, Option(metavar="METRIC", help="Take the best in this metric.")] = None,
     knee: Annotated[bool, Option("--knee", help="Take the knee of the front.")] = False,
-    recommended: Annotated[bool, Option("--recommended", help="Take the plan that the report opens with.")] = False,
+    recommended: Annotated[bool, Option("--recommended", help="Take the recommended plan.")] = False,
     write: Annotated[Path | None, Option(metavar="FILE", help="Write a study that evaluate takes.")] = None,
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
-    """Choose a plan; by default, that of lowest total cost."""
+    """Find a plan; by default, that of lowest total cost."""
     from maintopt.results.plans import jsonable
     from maintopt.studies import study_file
     from maintopt.views import text
@@ -30,6 +30,33 @@ def pick(
     if as_json:
         changes = [jsonable(plan.minus(start)) for start in result.start]
         numbers = {"plan": plan, "recommended": result.recommended}
-        named = {key: int(result.record.name_of(one)) for key, one in numbers.items()}
+        named = {key: result.record.label_of(one) for key, one in numbers.items()}
         return terminal.print_json(plan.as_dict() | named | {"minus_start": changes})
     terminal.print_view(text.choice_view(result.record, plan))
+
+
+def choose(
+    folder: options.RunFolder,
+    plan: Annotated[str, Option(metavar="N", help="Its number, start for today's practice, or recommended.")],
+    settings: Annotated[
+        list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change it by hand, as in inspection_interval=6.")
+    ] = None,
+    jobs: options.Jobs = None,
+    as_json: options.Json = False,
+) -> None:
+    """Name the plan to follow. The report, export and update then follow it."""
+    from maintopt.studies.overrides import changed_policy
+    from maintopt.views import text
+    from maintopt.views.decision.brief import Brief
+
+    result = options.result_in(folder)
+    if settings:
+        policy = result.record.plan_named(plan).policy
+        chosen = result.choose(changed_policy(result.study.problem, policy, options.overrides(settings)), jobs=jobs)
+    else:
+        chosen = result.choose(plan, jobs=jobs)
+    run = result.record
+    if as_json:
+        return terminal.print_json(chosen.as_dict() | {"plan": run.label_of(chosen)})
+    brief = Brief(run, chosen)
+    terminal.print_view([f"{brief.standing}\n{brief.verdict}\n{brief.why}", *text.choice_view(run, chosen)[1:]])

@@ -35,11 +35,11 @@ def plot(
     elif kind == "convergence":
         figures.convergence(result.record, ax=ax)
     else:
-        chosen = result.recommended if plan is None else result.record.plan_named(plan)
+        chosen = result.record.plan_to_follow if plan is None else result.record.plan_named(plan)
         if kind == "history":
             histories.history(result.record.study, chosen.policy, replication=replication, ax=ax)
         elif kind == "tornado":
-            brief = Brief(result.record)
+            brief = Brief(result.record, chosen)
             cases = what_if_for(result.record, chosen)
             tornadoes.cost_and_risk(chosen, cases, [one.key for one in (brief.cost, brief.risk) if one], ax)
         elif kind == "spending":

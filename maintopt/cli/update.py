@@ -16,7 +16,7 @@ def update(
     out: Annotated[Path | None, Option(metavar="STUDY", help="The new study's file.")] = None,
     start: Annotated[str | None, Option(metavar="DATE", help="The plan's first day, if the study doesn't say.")] = None,
     study: Annotated[Path | None, Option("--study", metavar="FILE", help="The study's file, if it has moved.")] = None,
-    plan: Annotated[str | None, Option(metavar="N", help="The plan in force. Default: the recommended one.")] = None,
+    plan: Annotated[str | None, Option(metavar="N", help="The plan in force. Default: the chosen one.")] = None,
     time_unit: Annotated[str | None, Option(metavar="UNIT", help="If the study doesn't say.")] = None,
     as_new: Annotated[float | None, Option(metavar="READING", help="Of a new unit, such as its thickness.")] = None,
     skip_unknown: Annotated[bool, Option("--skip-unknown", help="Leave out assets that the plan lacks.")] = False,

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from maintopt.errors import InputError
+from maintopt.errors import InputError, spell_key
 from maintopt.problems.base import Problem
 from maintopt.results import pareto
+from maintopt.results.differences import Difference, differences
 from maintopt.results.picking import pick
 from maintopt.results.plans import jsonable
 from maintopt.results.record import RunRecord
@@ -25,6 +26,10 @@ class ComparedRuns:
     runs: list[RunRecord]
     hypervolumes: list[float]
 
+    def differences_of(self, run: RunRecord) -> list[Difference]:
+        """Return the inputs in which one of the runs differs from the first."""
+        return differences(self.runs[0].study.definition, run.study.definition)
+
     def as_dict(self) -> dict[str, Any]:
         first = pick(self.runs[0])
         runs = [
@@ -35,6 +40,11 @@ class ComparedRuns:
                 "hypervolume": volume,
                 "best": pick(run).as_dict(),
                 "best_minus_first": jsonable(pick(run).minus(first)),
+                "finished": run.finished,
+                "differences": [
+                    jsonable({"key": spell_key(key), "first": before, "value": value})
+                    for key, before, value in self.differences_of(run)
+                ],
             }
             for name, run, volume in zip(self.names, self.runs, self.hypervolumes)
         ]

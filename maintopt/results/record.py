@@ -1,6 +1,7 @@
 """All that is known of one run: what was asked, what was tried, and what came out."""
 
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
@@ -9,6 +10,7 @@ from maintopt.errors import InfeasibleError, InputError
 from maintopt.evaluators.scores import impossible
 from maintopt.problems.budget import BUDGET_USED
 from maintopt.results.archive import Archive
+from maintopt.results.decision.assessment import Assessment
 from maintopt.results.decision.overruns import overrun_in_words
 from maintopt.results.decision.recommending import Recommendation, recommend
 from maintopt.results.decision.steps import Step, StepEffect, steps_between, with_effects
@@ -17,8 +19,10 @@ from maintopt.results.plans import Plan, jsonable
 from maintopt.studies.goals import WITHIN_THE_BUDGET, Goals
 from maintopt.studies.resolved import ResolvedStudy
 
-FORMAT = 3
+FORMAT = 4
 """Of a run folder."""
+OWN = "own"
+"""The name of the plan that was changed by hand."""
 
 _STOP_MESSAGES = {
     "generations": "reached its number of generations",
@@ -38,7 +42,7 @@ _STOP_MESSAGES = {
 class Outcome:
     """How a run ended. `nearest` holds the plan that comes closest, when none is feasible."""
 
-    ROLES: ClassVar = ("front", "start", "nearest", "regular")
+    ROLES: ClassVar = ("front", "start", "nearest", "regular", "own")
     """The fields that hold plans."""
 
     stop_reason: str
@@ -60,6 +64,16 @@ class Outcome:
     """What an exact search has proven: no plan within the constraints and the budget costs less."""
     usual_practices: dict[str, dict[str, float]] = field(default_factory=dict)
     """The metrics of some customary plans, by their names."""
+    own: list[Plan] = field(default_factory=list)
+    """The plan that was changed by hand, if there is one."""
+    chosen: str = ""
+    """The name of the plan to follow, once someone has chosen one."""
+    assessments: dict[str, Assessment] = field(default_factory=dict)
+    """Those of some plans other than the recommended one, by their names."""
+
+
+def now() -> str:
+    return datetime.now().astimezone().isoformat(timespec="seconds")
 
 
 @dataclass(frozen=True)
@@ -69,6 +83,8 @@ class RunRecord:
     archive: Archive
     folder: Path | None
     versions: dict[str, str]
+    finished: str = field(default_factory=now)
+    """When the run ended, in the form of ISO 8601."""
 
     @property
     def front(self) -> list[Plan]:
@@ -88,26 +104,53 @@ class RunRecord:
         """Whether the what-if cases looked for a plan that beats the recommended one."""
         return len(self.front) > 1 and self.recommendation.judges_others
 
+    @property
+    def chosen(self) -> Plan | None:
+        return self.named_plans().get(self.outcome.chosen)
+
+    @property
+    def plan_to_follow(self) -> Plan:
+        """The chosen plan; until one is chosen, the recommended one."""
+        return self.chosen or self.recommendation.plan
+
+    def assessment_of(self, plan: Plan) -> Assessment:
+        """Return what has been found out about a plan, which may be nothing."""
+        if plan is self.recommendation.plan:
+            return Assessment(self.outcome.what_if, self.outcome.steps)
+        return self.outcome.assessments.get(self.name_of(plan), Assessment())
+
+    def warnings_for(self, plan: Plan) -> list[str]:
+        return [*self.assessment_of(plan).warnings, *self.outcome.warnings]
+
     def own(self, plan: Plan | None) -> Plan:
-        """Return the run's plan with that policy; by default, the recommended one."""
+        """Return the run's plan with that policy; by default, the one to follow."""
         if plan is None:
-            return self.recommendation.plan
+            return self.plan_to_follow
         alike = [own for own in self.named_plans().values() if own.policy == getattr(plan, "policy", None)]
         if not alike:
             raise InputError("is not one of this run's. Take it from the result's front, or from pick.", "plan")
         return next((own for own in alike if own is plan), alike[0])
 
     def steps_to(self, plan: Plan) -> list[Step]:
-        """Return the steps from today's practice to a plan. Those to the recommended one have their effects."""
+        """Return the steps from today's practice to a plan. They have their effects, if it has been assessed."""
         if not self.start:
             return []
         steps = steps_between(self.study.problem, self.start[0].policy, plan.policy)
         if len(steps) == 1:
             return [replace(steps[0], change=plan.minus(self.start[0]))]
-        return with_effects(steps, self.outcome.steps) if plan is self.recommendation.plan else steps
+        return with_effects(steps, self.assessment_of(plan).steps)
 
     def name_of(self, plan: Plan) -> str:
         return next(name for name, other in self.named_plans().items() if other is plan)
+
+    def title_of(self, plan: Plan) -> str:
+        """Return what a sentence calls a plan."""
+        return title_in_words(self.name_of(plan))
+
+    def label_of(self, plan: Plan) -> int | str:
+        """Return a plan's name as JSON holds it, which is a number for a plan of the front."""
+        name = self.name_of(plan)
+        return int(name) if name.isdecimal() else name
 
     @property
     def stop_message(self) -> str:
@@ -129,7 +172,9 @@ class RunRecord:
             "front": self.front,
             "start": self.start,
             "nearest": outcome.nearest[0].as_dict() if outcome.nearest else None,
-            "recommended": int(self.name_of(self.recommendation.plan)) if self.front else None,
+            "recommended": self.label_of(self.recommendation.plan) if self.front else None,
+            "chosen": self.label_of(self.chosen) if self.chosen else None,
+            "own": outcome.own[0].as_dict() if outcome.own else None,
             "regular": outcome.regular[0].as_dict() if outcome.regular else None,
             "what_if": [jsonable(vars(case)) for case in outcome.what_if],
             "steps": list(map(self._spelled, self.steps_to(self.recommendation.plan))) if self.front else [],
@@ -168,17 +213,27 @@ class RunRecord:
         return {"start" + (str(number) if number > 1 else ""): plan for number, plan in enumerate(self.start, 1)}
 
     def named_plans(self) -> dict[str, Plan]:
-        """By the names that commands and reports use: 1, 2, … on the front, start, start2, …, and regular."""
+        """By the names that commands and reports use: 1, 2, … on the front, start, start2, …, regular and own."""
+        front = {str(number): plan for number, plan in enumerate(self.front, 1)}
         regular = dict(zip(["regular"], self.outcome.regular))
-        return {str(number): plan for number, plan in enumerate(self.front, 1)} | self.named_starts() | regular
+        own = dict(zip([OWN], self.outcome.own))
+        return front | self.named_starts() | regular | own
 
     def plan_named(self, name: str) -> Plan:
         self.require_front()
-        plan = self.named_plans().get(name.strip().casefold())
+        name = name.strip().casefold()
+        plan = self.recommendation.plan if name == "recommended" else self.named_plans().get(name)
         if not plan:
             known = f"Use a number from 1 to {len(self.front)}{', or start' if self.start else ''}."
             raise InputError(f"has no plan '{name}'. {known}", file=self.folder)
         return plan
+
+
+def title_in_words(name: str) -> str:
+    titles = {"start": "today's practice", "regular": "the best regular plan", OWN: "the plan changed by hand"}
+    if name.startswith("start") and name not in titles:
+        return f"today's practice ({name})"
+    return titles.get(name, f"plan {name}")
 
 
 def infeasible(which: str, goals: Goals, nearest: Plan) -> InfeasibleError:

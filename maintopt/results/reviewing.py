@@ -66,6 +66,8 @@ class LifeReview(NamedTuple):
 @dataclass(frozen=True)
 class UpdateRecord:
     title: str
+    plan: str
+    """The name of the plan that was in force."""
     problem: Problem
     start: date
     today: date
@@ -98,6 +100,7 @@ class UpdateRecord:
         ]
         return jsonable(
             {
+                "plan": int(self.plan) if self.plan.isdecimal() else self.plan,
                 "start": self.start.isoformat(),
                 "today": self.today.isoformat(),
                 **spelled(self.whole),

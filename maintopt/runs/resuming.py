@@ -35,7 +35,7 @@ def open_record(path: str | Path) -> RunRecord:
     folder.check_result_file()
     archive = folder.store.read_archive(study, meta.get("generations", -1))
     outcome = folder.store.read_outcome(study) or front_so_far(study, archive)
-    return RunRecord(study, outcome, archive, folder.path, meta["versions"])
+    return RunRecord(study, outcome, archive, folder.path, meta["versions"], folder.store.finished())
 
 
 def resume(
@@ -67,9 +67,8 @@ def resume(
         if outcome and outcome.stop_reason == "callback":  # no rule of the study has ended it
             outcome = None
         if outcome and (search == stored.search or stopping.reason(extended, archive) == outcome.stop_reason):
-            record = runner.hand_over(
-                RunRecord(stored, outcome, archive, home.path, meta["versions"]), home, work, publish
-            )
+            record = RunRecord(stored, outcome, archive, home.path, meta["versions"], work.store.finished())
+            runner.hand_over(record, home, work, publish)
             remedy = ""
             if outcome.stop_reason in STOP_RULES:
                 remedy = f" To extend it, raise {outcome.stop_reason}."

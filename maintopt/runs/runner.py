@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from maintopt.advice.advising import advised
+from maintopt.advice.choosing import with_the_choice
 from maintopt.advice.protection import best_protected
 from maintopt.advice.rounding import rounded
 from maintopt.advice.trials import Trials
@@ -105,9 +106,19 @@ def carry_out(
             work.begin(study)
         with _leaving_the_front_so_far(study, home, work, publish), work.store.live():
             work.carry_on(study)
-            outcome = _with_advice(searcher, workers, bar)
-            work.store.write_outcome(outcome)
-    return _announced(hand_over(RunRecord(study, outcome, archive, home.path, versions()), home, work, publish))
+            record = RunRecord(study, _with_advice(searcher, workers, bar), archive, home.path, versions())
+            record = _with_the_earlier_choice(record, work, execution)
+            work.store.write_outcome(record.outcome, record.finished)
+    return _announced(hand_over(record, home, work, publish))
+
+
+def _with_the_earlier_choice(record: RunRecord, work: Folder, execution: Execution) -> RunRecord:
+    """A run that is extended keeps the plan that was chosen, even if that has left its front."""
+    if not work.meta().get("choice", {}).get("plan") or not record.front:
+        return record
+    earlier = work.store.read_outcome(record.study)
+    assert earlier
+    return with_the_choice(record, replace(record, outcome=earlier).plan_to_follow.policy, execution)
 
 
 def hand_over(record: RunRecord, home: Folder, work: Folder, publish: Publish) -> RunRecord:

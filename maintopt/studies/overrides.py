@@ -3,13 +3,16 @@
 import re
 import tomllib
 import unicodedata
+from collections.abc import Mapping
 from typing import Any
 
 from maintopt.errors import InputError, Key, spell_key
 from maintopt.problems.ageing.lifetimes import TWINS
+from maintopt.problems.base import Problem
 from maintopt.schema import policies
 from maintopt.schema.fields import Table
 from maintopt.schema.frozen import thawed
+from maintopt.schema.policies import Policy
 from maintopt.studies import auto, models
 from maintopt.studies.definition import Definition
 from maintopt.studies.settings import Search, Simulation
@@ -71,6 +74,19 @@ def set_key(document: Document, key: str, value: Any) -> None:
     if path[0] == "policy" and len(path) > 1:
         for rival in kind.with_rivals(path[1:2]) - {path[1]}:
             document["policy"].pop(rival, None)
+
+
+def changed_policy(problem: Problem, policy: Policy, changes: Mapping[str, Any]) -> Policy:
+    """Return a policy with some dotted keys set. Each may begin with `policy`, as it would in a study."""
+    top: Policy = {}
+    for key, value in changes.items():
+        path = split_key(key)
+        if path[0] == "policy" and len(path) > 1:
+            path = path[1:]
+        own: Policy = {}
+        policies.put(own, path, value)
+        top = policies.laid_over(top, own)
+    return problem.overlay(policy, top)
 
 
 def _whole_keys(document: Document, end: Key) -> list[Key]:

@@ -17,10 +17,10 @@ from maintopt.problems.ongoing import Ongoing
 from maintopt.records import in_studies
 from maintopt.records.work_orders import read_log
 from maintopt.results.decision.identity import identity
+from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.results.reviewing import GroupReview, LifeReview, Observed, TaskReview, UpdateRecord, verdicts
 from maintopt.schema.dates import nearest_years
-from maintopt.schema.policies import Policy
 from maintopt.sheets.layout import Layout
 from maintopt.studies import editing, study_file, toml_text
 from maintopt.studies.study_file import UPDATES, Checked
@@ -69,10 +69,11 @@ def period_of(problem: Problem, today: date, start: date | None, time_unit: str)
 class Updater:
     """The forecast comes from the study as it was run. The new study comes from its file, which may have changed."""
 
-    def __init__(self, run: RunRecord, policy: Policy, period: Period, records: Records, file: Path | None) -> None:
-        """`policy` is the plan in force, and `file` the study's own, if the user names it."""
+    def __init__(self, run: RunRecord, plan: Plan, period: Period, records: Records, file: Path | None) -> None:
+        """`plan` is the plan in force, and `file` the study's own, if the user names it."""
         self._run = run
-        self._policy = policy
+        self._plan = plan
+        self._policy = policy = plan.policy
         self._period = period
         self._records = records
         self._notes: list[str] = []
@@ -103,7 +104,8 @@ class Updater:
             if own.life and new.life
         ]
         review = *self._against_the_forecast(), self._tasks(), lives, self._notes
-        return Updated(text, study, UpdateRecord(self._run.study.title, self._ran, period.start, period.today, *review))
+        about = self._run.study.title, self._run.name_of(self._plan), self._ran, period.start, period.today
+        return Updated(text, study, UpdateRecord(*about, *review))
 
     def _read_entries(self, state: State) -> list[Entry]:
         source = self._source

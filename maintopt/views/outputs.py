@@ -45,7 +45,7 @@ def write_run(run: RunRecord, folder: Path, artist: SecondProcess | None = None)
     # Plans are spelled out one at a time: for a large system, all at once would fill the memory.
     write_whole(folder / "result.json", json.dumps(run.summary(), allow_nan=False, default=Plan.as_dict) + "\n")
     write_whole(folder / "front.csv", tables.as_csv(tables.flat_rows(run.front), ["plan", *run.study.problem.metrics]))
-    write_whole(folder / "report.html", report.page(run))
+    write_whole(folder / "report.html", report.page(run, run.plan_to_follow if run.front else None))
     picture = None
     if drawn:
         with suppress(TimeoutError):

@@ -9,7 +9,7 @@ from typing import Any
 from maintopt.results import pareto, scales
 from maintopt.results.comparing import incomparable
 from maintopt.results.plans import MARKS, CostShare, Estimate, Plan, means_of
-from maintopt.results.record import RunRecord
+from maintopt.results.record import RunRecord, title_in_words
 from maintopt.schema import words
 from maintopt.support import shell
 from maintopt.views import formats
@@ -168,6 +168,8 @@ def detail_grids(plan: Plan) -> list[Grid]:
 
 
 def difference_grid(plan: Plan, other: Plan) -> Grid:
+    """Plans of different problems are not judged, since other prices or lives make neither of them better."""
+    judged = plan.problem is other.problem or plan.problem.as_dict() == other.problem.as_dict()
     rows = []
     shared = meaningful(plan).keys() & meaningful(other).keys()
     for name, change in (pair for pair in plan.minus(other).items() if pair[0] in shared):
@@ -179,6 +181,8 @@ def difference_grid(plan: Plan, other: Plan) -> Grid:
             verdict = f"not comparable: {reason}"
         elif change.is_noise:
             verdict = "within noise" if change.low < change.high else "the same"
+        elif not judged:
+            verdict = "higher" if change.mean > 0 else "lower"
         figures = (
             formats.mean(change, signed=True),
             formats.interval(change, signed=True) if plan.replications else "exact",
@@ -190,9 +194,8 @@ def difference_grid(plan: Plan, other: Plan) -> Grid:
 def plan_title(name: str, plan: Plan) -> str:
     if name.startswith("start"):
         return f"today's practice ({name})"
-    if name == "regular":
-        return "the best regular plan"
-    return f"plan {name}" + (f" ({', '.join(MARKS[mark] for mark in plan.marks)})" if plan.marks else "")
+    marks = f" ({', '.join(MARKS[mark] for mark in plan.marks)})" if plan.marks else ""
+    return title_in_words(name) + marks
 
 
 def shown_metrics(run: RunRecord) -> list[str]:
@@ -231,7 +234,8 @@ def unfinished_business(run: RunRecord) -> list[str]:
 
 def decision_view(run: RunRecord, brief: Brief) -> str:
     """Return the report's first screen, in a few lines."""
-    lines = [brief.verdict, *filter(None, [brief.overdue]), *unfinished_business(run)]
+    chosen = [brief.standing] if run.chosen else []
+    lines = [*chosen, brief.verdict, *filter(None, [brief.overdue]), *unfinished_business(run)]
     if len(brief.shortlist) == 1:  # with nothing to compare, the plan itself follows
         return "\n".join(lines)
     lines.append(brief.why)
@@ -246,7 +250,7 @@ def result_view(run: RunRecord, most: int | None = None) -> View:
     """Return the decision, and then the front as a table of at most `most` plans, or the only plan in full."""
     if not run.front:
         return ["\n".join(filter(None, [run.study.title, headline(run), *unfinished_business(run)]))]
-    brief = Brief(run)
+    brief = Brief(run, run.plan_to_follow)
     named = run.named_plans()
     view: View = ["\n".join(filter(None, [run.study.title, decision_view(run, brief)])), headline(run)]
     if len(run.front) == 1:
@@ -254,6 +258,8 @@ def result_view(run: RunRecord, most: int | None = None) -> View:
     marked = [row for row, plan in enumerate(run.front) if plan.marks or plan is brief.plan]
     rows = pareto.spread_out(scales.points_of(run.study.goals, means_of(run.front)), most or len(named), marked)
     names = [*(str(row + 1) for row in rows), *run.named_starts()]
+    if brief.number not in names:
+        names.append(brief.number)
     metrics = shown_metrics(run)
     paths = formats.decisions([plan.policy for plan in (*run.front, *run.start)])
     signs = {"lowest_cost": "*", "knee": "^", "within_budget": "+", "in_force": "="}
@@ -277,7 +283,7 @@ def result_view(run: RunRecord, most: int | None = None) -> View:
 
 def pick_note(run: RunRecord, plan: Plan) -> str:
     """Say that the plan of lowest total cost is not the recommended one."""
-    brief = Brief(run)
+    brief = Brief(run, run.recommendation.plan)
     said = f"Plan {run.name_of(plan)} is the cheapest"
     if risk := brief.risk:
         said += f", with a {risk.name} of {risk.said(risk.of(plan))}"

@@ -1,5 +1,6 @@
 """An update in words and tables: the forecast against what happened."""
 
+from maintopt.results.record import title_in_words
 from maintopt.results.reviewing import AS_FORECAST, CONTRADICTED, LUCK, GroupReview, Observed, UpdateRecord
 from maintopt.schema import words
 from maintopt.views import formats
@@ -10,7 +11,7 @@ _WORK = {"inspected": "inspection", "partial": "partial test", "preventive": "re
 
 
 def update_view(record: UpdateRecord) -> View:
-    heading = f"From {record.start} to {record.today}"
+    heading = f"From {record.start} to {record.today}, under {title_in_words(record.plan)}"
     view: View = ["\n".join(filter(None, [record.title, heading, *verdict(record)])), _groups_grid(record)]
     if len(record.groups) > _MOST_ROWS:
         view.append(f"These are the {_MOST_ROWS} of {len(record.groups):,} groups that are furthest from the forecast.")

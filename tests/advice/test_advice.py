@@ -93,7 +93,7 @@ def test_with_no_price_on_failures_the_riskiest_plan_is_not_recommended():
     result = study.model_copy(update={"search": {"start": {"inspection_times": [1, 2, 3, 12]}}}).run()
     safe = result.pick(f"reliability >= {result.start[0].means['reliability']}")
     assert result.recommended is safe
-    assert "at least as safe as today's" in Brief(result.record).why
+    assert "at least as safe as today's" in Brief(result.record, result.recommended).why
 
 
 def test_the_summary_says_what_is_saved_and_what_to_do(station_run):

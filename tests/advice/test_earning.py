@@ -37,7 +37,7 @@ def test_todays_practice_is_recommended_if_nothing_beats_it_even_outside_the_ran
         assert found.recommended.policy == found.start[0].policy
         assert found.recommended is found.pick()
         assert found.as_dict()["steps"] == []
-        assert Brief(found.record).verdict.startswith("Keep today's practice")
+        assert Brief(found.record, found.recommended).verdict.startswith("Keep today's practice")
         assert not found.warnings
 
 
@@ -45,7 +45,7 @@ def test_todays_practice_is_recommended_if_nothing_beats_it_even_outside_the_ran
 def test_todays_practice_is_not_recommended_if_it_breaks_a_constraint():
     result = gearbox({"min": 1, "max": 12}, 4, constraints=["failure_rate <= 0.02"]).run()
     assert result.recommended.policy["gearbox"]["preventive_age"] < 3.3
-    assert "doesn't meet the study's limits" in Brief(result.record).why
+    assert "doesn't meet the study's limits" in Brief(result.record, result.recommended).why
 
 
 @pytest.mark.slow
@@ -58,7 +58,7 @@ def test_todays_practice_is_recommended_if_it_alone_keeps_the_constraints():
 def test_a_lucky_plan_near_todays_is_no_reason_to_change():
     result = gearbox({"min": 1, "max": 12}, 4).run()
     assert result.recommended.policy == result.start[0].policy
-    assert "outside" not in Brief(result.record).why
+    assert "outside" not in Brief(result.record, result.recommended).why
 
 
 def test_a_stock_that_today_leaves_unlimited_is_never_recommended():
@@ -107,7 +107,7 @@ def test_each_step_of_an_example_saves_and_the_next_step_cuts_the_risk(name):
     assert all(step.change[total].high < 0 for step in steps)
     saving = result.recommended.minus(result.start[0])[total].mean
     assert sum(step.change[total].mean for step in steps) == pytest.approx(saving)
-    assert "leaves" not in Brief(result.record).next_step
+    assert "leaves" not in Brief(result.record, result.recommended).next_step
 
 
 def test_a_plan_that_is_hardly_safer_is_no_next_step():
@@ -128,7 +128,7 @@ def test_steps_that_pay_only_together_are_one_step():
     result = maintopt.Study(problem=problem, policy=policy, search={"objectives": ["cost"], "start": {}}).run("run")
     (step,) = maintopt.open_run("run").as_dict()["steps"]
     assert step["policy"] == {"shutdown_interval": 4, "vessel": {"shutdown_age": 0}}
-    (said,) = Brief(result.record).steps
+    (said,) = Brief(result.record, result.recommended).steps
     assert "Shut down every 4" in said.words
     assert "in a shutdown" in said.words
     assert said.effect.startswith("Together, this saves")

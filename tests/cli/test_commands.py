@@ -23,7 +23,7 @@ def test_every_example_runs_and_leaves_its_folder(name, small_defaults):
     cli("init", name)
     summary = cli_json("run", f"{name}.toml", "--out=run", *sets(QUICK))
     assert summary == strict_json(Path("run/result.json").read_text())
-    assert summary["format"] == 3
+    assert summary["format"] == 4
     assert set(summary["front"][0]["metrics"]["cost"]) == {"mean", "stderr", "low", "high"}
     files = {"study.toml", "run.sqlite", "front.csv", "front.png", "report.html", "result.json"}
     files |= {"plugins"} if name == "fyffe" else set()

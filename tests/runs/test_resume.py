@@ -110,10 +110,10 @@ def test_missing_damaged_and_newer_folders_are_refused(station_run, command):
         assert "run.sqlite: is damaged" in cli(command, "run", code=2).stderr
     database.write_bytes(whole)
     with closing(sqlite3.connect(database)) as db:
-        db.execute("PRAGMA user_version = 4")
+        db.execute("PRAGMA user_version = 5")
     assert "Upgrade maintopt" in cli(command, "run", code=2).stderr
     database.write_bytes(whole)
-    Path("run/result.json").write_text('{"format": 4}')
+    Path("run/result.json").write_text('{"format": 5}')
     assert "Upgrade maintopt" in cli(command, "run", code=2).stderr
 
 
@@ -125,7 +125,9 @@ def test_resume_writes_damaged_results_again(station_run):
     assert Path("run/result.json").read_bytes() == (station_run.folder / "result.json").read_bytes()
 
 
-@pytest.mark.parametrize(("number", "estimator"), [(1, "counting"), (2, "conditional"), (3, "conditional")])
+@pytest.mark.parametrize(
+    ("number", "estimator"), [(1, "counting"), (2, "conditional"), (3, "conditional"), (4, "conditional")]
+)
 def test_a_folder_of_each_format_opens_whole_and_extends(number, estimator):
     shutil.copytree(DATA / f"format-{number}-run", "run")
     stored, shown = json.loads(Path("run/result.json").read_text()), cli_json("show", "run")

@@ -27,7 +27,7 @@ def turnaround(**rules):
 
 def test_planned_outages_stand_apart_from_the_price_of_failures():
     result = turnaround(shutdown_age=0)
-    today = decision(result.record)["bars"][0]
+    today = decision(result.record, result.recommended)["bars"][0]
     assert today["planned"] == pytest.approx(9 * 0.1 * 50_000, rel=0.01)
     assert today["lost"] < 0.01 * today["planned"]
     assert today["spent"] + today["planned"] + today["lost"] == pytest.approx(result.start[0].means["cost"])
@@ -53,7 +53,7 @@ def test_a_headline_has_only_the_digits_that_are_known():
     result = turnaround(shutdown_age=0)
     saving = result.start[0].minus(result.recommended)["cost"]
     assert 10 < saving.high - saving.mean < 1_000
-    said = int(re.search(r"saves \$([\d,]+)", Brief(result.record).verdict)[1].replace(",", ""))
+    said = int(re.search(r"saves \$([\d,]+)", Brief(result.record, result.recommended).verdict)[1].replace(",", ""))
     assert said % 10 == 0
     assert saving.low < said < saving.high
 

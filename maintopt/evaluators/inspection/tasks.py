@@ -40,10 +40,15 @@ def tasks(observer: Observer, policy: Policy, stream: int, histories: int) -> li
     movable = _movable(observer, policy, dated, real, histories)
     work = list(_inspections(observer, policy, planned))
     lateness = _lateness_of_the_first_units(observer, policy)
+    numbers = _numbers_of_the_units(own)
+    rules = observer.plant.rules(policy)
     for key, units in dated.items():
         late = lateness[key[0]][:units]
         lateness[key[0]] = lateness[key[0]][units:]
-        work.append(_replacement(observer, *key, units, expected=key in movable)._replace(overdue=max(late, default=0)))
+        task = _replacement(observer, *key, units, expected=key in movable)
+        if units < rules[key[0]].units:
+            task = task._replace(task=f"{task.task}: no. {words.some_of(numbers[key], _MOST_LISTED)}")
+        work.append(task._replace(overdue=max(late, default=0)))
     medians = _median_renewals(real[np.isin(real["account"], list(by_findings))], histories)
     work += [_replacement(observer, *key, units, expected=True) for key, units in medians.items()]
     work = [*_shutdowns(observer, planned, work), *work]
@@ -98,6 +103,16 @@ def timeline(observer: Observer, policy: Policy) -> Timeline:
 
 def _renewals_in(entries: np.ndarray) -> Renewals:
     return Counter(zip(*(entries[field].tolist() for field in ("account", "time", "shutdown"))))
+
+
+def _numbers_of_the_units(entries: np.ndarray) -> dict[tuple[int, float, int], list[str]]:
+    """Return which of a group's units each replacement is for, counted from 1 as a log counts them."""
+    numbers = defaultdict(list)
+    for account, time, shutdown, unit in np.sort(
+        entries[["account", "time", "shutdown", "unit"]], order="unit"
+    ).tolist():
+        numbers[account, time, shutdown].append(str(unit + 1))
+    return numbers
 
 
 def _purchases(observer: Observer, policy: Policy, planned: np.ndarray) -> Iterator[Task]:

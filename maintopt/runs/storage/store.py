@@ -7,8 +7,9 @@ Arrays are little-endian blobs; nothing is pickled.
 import json
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, nullcontext, suppress
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path, PurePath
 from typing import Any
@@ -19,14 +20,14 @@ import numpy as np
 from maintopt.errors import InputError, StorageError
 from maintopt.evaluators.scores import Scores
 from maintopt.results.archive import Archive, Generation
-from maintopt.results.decision.steps import StepEffect
-from maintopt.results.decision.what_if import WhatIf
-from maintopt.results.plans import json_text, jsonable, read_json
-from maintopt.results.record import FORMAT, Outcome
+from maintopt.results.decision.assessment import Assessment
+from maintopt.results.plans import json_text, read_json
+from maintopt.results.record import FORMAT, OWN, Outcome
 from maintopt.runs.storage.stored_plans import plan_text, read_plan, widened
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.support.files import move_over
 
+_OF_THE_CHOICE = ("chosen", "assessments")
 _SCHEMA = f"""
 PRAGMA user_version = {FORMAT};
 CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
@@ -164,21 +165,25 @@ class Store:
                 raise ValueError("evaluations are missing")
         return archive
 
-    def write_outcome(self, outcome: Outcome) -> None:
-        plans = [(role, plan) for role in Outcome.ROLES for plan in getattr(outcome, role)]
-        rows = ((role, plan_text(plan), None if plan.batches is None else _blob(plan.batches)) for role, plan in plans)
+    def write_outcome(self, outcome: Outcome, finished: str) -> None:
+        summary = {key: value for key, value in vars(outcome).items() if key not in (*Outcome.ROLES, *_OF_THE_CHOICE)}
+        summary |= Assessment(outcome.what_if, outcome.steps, outcome.warnings).as_dict()
         with self._writing() as db:
-            db.execute("DELETE FROM plans")
             db.execute("DELETE FROM meta WHERE key = 'extends'")
-            db.executemany("INSERT INTO plans (role, plan, batches) VALUES (?, ?, ?)", rows)
-            summary = {key: value for key, value in vars(outcome).items() if key not in Outcome.ROLES}
-            summary["what_if"] = [jsonable(vars(case)) for case in outcome.what_if]
-            summary["steps"] = [step.as_dict() for step in outcome.steps]
-            _put_meta(db, {"outcome": summary})
+            _put_plans(db, outcome, Outcome.ROLES)
+            _put_meta(db, {"outcome": summary, "choice": _choice_of(outcome), "finished": finished})
+
+    def write_choice(self, outcome: Outcome, finished: str) -> None:
+        """An older folder takes on this format, since an older release would pass over the choice."""
+        with self._writing() as db:
+            _put_plans(db, outcome, [OWN])
+            _put_meta(db, {"choice": _choice_of(outcome), "finished": finished})
+            db.execute(f"PRAGMA user_version = {FORMAT}")
 
     def read_outcome(self, study: ResolvedStudy) -> Outcome | None:
         """None while the run is unfinished."""
-        summary = self.meta().get("outcome")
+        meta = self.meta()
+        summary = meta.get("outcome")
         if not summary:
             return None
         plans: dict[str, Any] = {role: [] for role in Outcome.ROLES}
@@ -186,9 +191,16 @@ class Store:
             for role, text, blob in db.execute("SELECT role, plan, batches FROM plans ORDER BY id"):
                 batches = _matrix([blob]) if blob else None
                 plans[role].append(read_plan(json.loads(text), study.problem, batches))
-            summary["what_if"] = list(map(WhatIf.read, summary.get("what_if", ())))
-            summary["steps"] = list(map(StepEffect.read, summary.get("steps", ())))
+            summary |= vars(Assessment.read(summary))
+            if choice := meta.get("choice"):
+                summary["chosen"] = choice["plan"]
+                summary["assessments"] = {name: Assessment.read(own) for name, own in choice["assessments"].items()}
             return Outcome(**summary, **plans)
+
+    def finished(self) -> str:
+        """Return when the run ended. Before format 4, only the time of the file says so."""
+        written = datetime.fromtimestamp(self.path.stat().st_mtime).astimezone()
+        return self.meta().get("finished") or written.isoformat(timespec="seconds")
 
     @cached_property
     def _columns(self) -> list[str]:
@@ -253,6 +265,18 @@ class Store:
 def _drop_journals(path: Path) -> None:
     for ending in ("journal", "wal", "shm"):
         Path(f"{path}-{ending}").unlink(missing_ok=True)
+
+
+def _choice_of(outcome: Outcome) -> dict[str, Any]:
+    return {"plan": outcome.chosen, "assessments": {name: own.as_dict() for name, own in outcome.assessments.items()}}
+
+
+def _put_plans(db: sqlite3.Connection, outcome: Outcome, roles: Sequence[str]) -> None:
+    for role in roles:
+        db.execute("DELETE FROM plans WHERE role = ?", (role,))
+        for plan in getattr(outcome, role):
+            batches = None if plan.batches is None else _blob(plan.batches)
+            db.execute("INSERT INTO plans (role, plan, batches) VALUES (?, ?, ?)", (role, plan_text(plan), batches))
 
 
 def _put_meta(db: sqlite3.Connection, meta: dict[str, Any]) -> None:

@@ -8,7 +8,7 @@ from maintopt.problems.members import label_of
 from maintopt.results.decision import recommending
 from maintopt.results.decision.steps import Step
 from maintopt.results.plans import Plan
-from maintopt.results.record import RunRecord
+from maintopt.results.record import OWN, RunRecord
 from maintopt.schema import words
 from maintopt.studies.goals import WITHIN_THE_BUDGET
 from maintopt.views import formats
@@ -34,13 +34,13 @@ class Tile(NamedTuple):
 
 
 class Brief:
-    """The decision for one plan of a run, which is the recommended one unless another is given."""
+    """The decision for one plan of a run."""
 
-    def __init__(self, run: RunRecord, plan: Plan | None = None) -> None:
+    def __init__(self, run: RunRecord, plan: Plan) -> None:
         self._run = run
         self._problem = run.study.problem
         recommended, self._reason, goals = run.recommendation
-        self.plan = recommended if plan is None else plan
+        self.plan = plan
         self._is_recommended = self.plan is recommended
         self.today = run.start[0] if run.start else None
         self.number = run.name_of(self.plan)
@@ -54,13 +54,37 @@ class Brief:
         self.peak = Measure(self._problem, PEAK_SPEND) if has_a_peak else None
 
     @property
+    def standing(self) -> str:
+        """Which plan this is, and whether it is the one to follow."""
+        run = self._run
+        said = words.capitalised(run.title_of(self.plan))
+        if self.plan is run.chosen:
+            said += ", recommended and chosen" if self._is_recommended else ", chosen"
+        elif self._is_recommended:
+            said += ", recommended"
+        said += f". From the run of {run.finished[:10]}."
+        if run.chosen and self.plan is not run.chosen:
+            said += f" It is not the one to follow: {run.title_of(run.chosen)} has been chosen."
+        return said
+
+    @property
+    def cut_short(self) -> str:
+        """That better plans may have been missed, if the search ended early."""
+        outcome = self._run.outcome
+        if outcome.stop_reason in ("callback", "interrupted"):
+            return "The search was stopped before its end, so there may be better plans."
+        if outcome.still_improving:
+            return "The search was still finding better plans when it ended."
+        return ""
+
+    @property
     def verdict(self) -> str:
         plan = self.plan
         today = self.today
         cost = self.cost
         risk = self.risk
         problem = self._problem
-        subject = "the recommended plan" if self._is_recommended else f"plan {self.number}"
+        subject = "the recommended plan" if self._is_recommended else self._run.title_of(plan)
         period = ""
         if problem.period and problem.wording.costs_cover_the_period:
             period = f" over {words.long_duration(problem.period, problem.time_unit)}"
@@ -98,7 +122,7 @@ class Brief:
         study = self._run.study
         cost = self.cost
         if not self._is_recommended:
-            return f"It was chosen for this export. The recommended plan is {self._run.name_of(self._run.own(None))}."
+            return self._against_the_recommended
         if self._reason == "in_force":
             return f"Plan {self.number} is the plan in force. No other plan gains enough to be worth a change."
         if self.today and not self._steps:
@@ -125,6 +149,19 @@ class Brief:
             elif recommending.has_a_plan_in_force(study):
                 said += " The plan in force is no longer as good as the best, so a change pays."
         return said
+
+    @property
+    def _against_the_recommended(self) -> str:
+        run = self._run
+        recommended = run.recommendation.plan
+        said = "It was chosen in place of" if self.plan is run.chosen else "It stands here in place of"
+        said += f" the recommended plan, which is {run.title_of(recommended)}."
+        change = self.cost.change(self.plan, recommended)
+        amount = "the same within the noise" if change.is_noise else self.cost.more_or_less(change)
+        said += f" Against that, its {self.cost.name} is {amount}"
+        if self.risk:
+            said += f", and it {self._risk_change(self.risk, self.plan, recommended)}"
+        return f"{said}."
 
     @property
     def _beyond_the_noise(self) -> str:
@@ -157,8 +194,8 @@ class Brief:
         """What else a reader should know, under its headings."""
         said = {**self.about_the_budget, "How sure this is": self.sureness}
         said["What costs most"] = drivers_in_words(self.plan)
+        said["If the inputs are off"] = self.if_inputs_are_off
         if self._is_recommended:
-            said["If the inputs are off"] = self.if_inputs_are_off
             said["The next step of reliability"] = self.next_step
             said["The best regular plan"] = self.regular
         said["What is not judged"] = self._problem.wording.caveat
@@ -190,7 +227,9 @@ class Brief:
 
     @cached_property
     def safer(self) -> Plan | None:
-        return recommending.next_step(self._run.study, self._run.front, self.plan) if self._trades_risk else None
+        if not (self._trades_risk and self._is_recommended):
+            return None
+        return recommending.next_step(self._run.study, self._run.front, self.plan)
 
     @property
     def _trades_risk(self) -> bool:
@@ -199,7 +238,7 @@ class Brief:
 
     @property
     def next_step(self) -> str:
-        if not self.risk or not self._trades_risk or len(self._run.study.goals.names) == 1:
+        if not (self.risk and self._trades_risk and self._is_recommended) or len(self._run.study.goals.names) == 1:
             return ""
         safer = self.safer
         if not safer:
@@ -214,7 +253,7 @@ class Brief:
     @property
     def regular(self) -> str:
         found = self._run.outcome.regular
-        if not found:
+        if not found or not self._is_recommended:
             return ""
         (plan,) = found
         cost = self.cost
@@ -229,10 +268,12 @@ class Brief:
     @cached_property
     def shortlist(self) -> list[Plan]:
         run = self._run
-        others = recommending.shortlist(run.study, run.front, self.plan) if len(run.front) > 1 else [self.plan]
-        shown = [*others, *budgets.with_other_budgets(run).values()]
+        recommended = run.recommendation.plan
+        others = recommending.shortlist(run.study, run.front, recommended) if len(run.front) > 1 else [recommended]
+        shown = [*others, self.plan, *budgets.with_other_budgets(run).values()]
         others = [plan for plan in run.front if any(plan is one for one in shown)]
-        return [*others, *run.outcome.regular, *run.start[:1]]
+        starts = [plan for number, plan in enumerate(run.start) if number == 0 or plan is self.plan]
+        return [*others, *run.outcome.regular, *run.outcome.own, *starts]
 
     @property
     def shortlist_grid(self) -> Grid:
@@ -251,10 +292,12 @@ class Brief:
         return Grid(header, rows, (0, len(header) - 1), [row for row, plan in enumerate(plans) if plan is self.plan])
 
     def role_of(self, plan: Plan) -> str:
-        name = self._run.name_of(plan)
+        run = self._run
+        name = run.name_of(plan)
         if not name.isdecimal():
-            return "best regular" if name == "regular" else "today's practice"
-        roles = {"recommended": self.plan, "the next step": self.safer, **budgets.with_other_budgets(self._run)}
+            return {"regular": "best regular", OWN: "changed by hand"}.get(name, "today's practice")
+        roles = {"recommended": run.recommendation.plan, "chosen": run.chosen, "the next step": self.safer}
+        roles |= budgets.with_other_budgets(run)
         return next((f"{name}: {role}" for role, own in roles.items() if own is plan), name)
 
     def _tile(self, one: Measure) -> Tile:
@@ -282,8 +325,13 @@ class Brief:
         return f"{'cuts' if change.mean < 0 else 'raises'} the {risk.name} {risk.from_to(other, plan)}"
 
     @property
+    def judges_others(self) -> bool:
+        """Whether the what-if cases looked for a plan that beats this one."""
+        return self._is_recommended and self._run.judges_others
+
+    @property
     def if_inputs_are_off(self) -> str:
-        cases = self._run.outcome.what_if
+        cases = self._run.assessment_of(self.plan).what_if
         if not cases:
             return ""
         cost = self.cost
@@ -300,7 +348,7 @@ class Brief:
             return (
                 f"{said} In {len(gains)} of these {len(cases)} cases another plan is clearly better, by up to {most}."
             )
-        if self._run.judges_others:
+        if self.judges_others:
             said += " No other plan that was tried is then clearly better."
         return said
 

@@ -86,9 +86,9 @@ def calendar_grid(problem: Problem, agenda: Agenda) -> Grid:
         for row in agenda.task_rows()[:_MOST_TASKS]
     ]
     if more := len(agenda.tasks) - len(rows):
-        rows.append(["", "", f"and {more:,} more, which maintopt export lists", ""])
+        rows.append(["", "", f"and {more:,} more, which the workbook lists", ""])
     if agenda.dates:
-        return Grid(header, rows, prose=(0, 2))
+        return Grid([header[0], *header[2:]], [[row[0], *row[2:]] for row in rows], prose=(0, 1))
     return Grid(header[1:], [row[1:] for row in rows], prose=(0, 1))
 
 

@@ -15,8 +15,8 @@ _TASK_COLUMNS = ("date", "time", "group", "task", "cost", "expected")
 
 def check_format(path: Path) -> str:
     kind = path.suffix.lower()
-    if kind not in (".csv", ".xlsx", ".ics"):
-        raise InputError("is not an export's name. End it in .csv, .xlsx or .ics.", file=path)
+    if kind not in (".csv", ".xlsx", ".ics", ".html"):
+        raise InputError("is not an export's name. End it in .csv, .xlsx, .ics or .html.", file=path)
     return kind
 
 

@@ -31,7 +31,7 @@ def calendar(run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
     for task, row in zip(agenda.tasks, agenda.task_rows()):
         day = agenda.dates[task.time]
         event = icalendar.Event()
-        notes = [f"{title}, plan {run.name_of(plan)}.", f"Cost: {formats.money(task.cost, problem.currency)}."]
+        notes = [f"{title}, {run.title_of(plan)}.", f"Cost: {formats.money(task.cost, problem.currency)}."]
         if task.expected:
             notes.append("The date depends on luck: failures or findings may move it.")
         notes += [f"{name}: {text}" for name, text in problem.labels_of(task.group, task.mode).items()]

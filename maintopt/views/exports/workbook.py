@@ -13,7 +13,7 @@ from maintopt.results.plans import MARKS, Plan
 from maintopt.results.record import RunRecord
 from maintopt.schema import policies, words
 from maintopt.schema.policies import Policy
-from maintopt.views import formats, tables, text
+from maintopt.views import formats, tables
 from maintopt.views.decision.brief import Brief
 from maintopt.views.decision.outlook import NO_TASKS
 from maintopt.views.exports.sheets import Rows, SheetWriter
@@ -92,7 +92,7 @@ def _as_a_date(key: str, value: Any) -> Any:
 
 def _decision(run: RunRecord, plan: Plan, agenda: Agenda) -> list[tuple[str, str]]:
     brief = Brief(run, plan)
-    lines = [("The decision", brief.verdict), ("Why this plan", brief.why)]
+    lines = [("The decision", brief.verdict), ("The plan", brief.standing), ("Why this plan", brief.why)]
     if overdue := brief.overdue:
         lines.insert(1, ("Overdue", overdue))
     lines += [(label, f"{value}. {detail}".strip()) for label, value, detail, _ in brief.tiles]
@@ -100,7 +100,7 @@ def _decision(run: RunRecord, plan: Plan, agenda: Agenda) -> list[tuple[str, str
         today = f"Today: {step.today}" if step.today else ""
         lines.append(("" if number else brief.steps_title, " ".join(filter(None, [step.words, today, step.effect]))))
     lines += brief.further
-    lines += [("Warning", warning) for warning in [*run.outcome.warnings, *text.unfinished_business(run)]]
+    lines += [("Warning", warning) for warning in [*run.warnings_for(plan), brief.cut_short] if warning]
     if plan.problem.features.has_tasks and not agenda.tasks:
         lines.append(("Tasks", NO_TASKS))
     if len(_varied(run)) > _MOST_DECISIONS:
@@ -138,10 +138,14 @@ def _front(run: RunRecord, chosen: Plan) -> tuple[Rows, set[str]]:
     paths = _varied(run)
     rows = []
     amounts: set[str] = set()
-    for name, plan in run.named_plans().items():
-        roles = {"exported": plan is chosen, "recommended": plan is run.recommendation.plan}
+    for plan in run.named_plans().values():
+        roles = {
+            "exported": plan is chosen,
+            "chosen": plan is run.chosen,
+            "recommended": plan is run.recommendation.plan,
+        }
         marks = [*(role for role, holds in roles.items() if holds), *(MARKS[mark] for mark in plan.marks)]
-        row: dict[str, Any] = {"plan": int(name) if name.isdecimal() else name, "marks": "; ".join(marks)}
+        row: dict[str, Any] = {"plan": run.label_of(plan), "marks": "; ".join(marks)}
         for metric in _worth_a_column(problem, chosen):
             label = problem.wording.shown(metric).label
             estimate = formats.shown(plan, metric)

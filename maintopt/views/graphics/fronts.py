@@ -29,6 +29,7 @@ class Marker(NamedTuple):
 MARKERS = {
     "start": Marker("today's practice", drawing.RED, "square", 13),
     "regular": Marker("best regular plan", drawing.PINK, "cross", 12),
+    "own": Marker("changed by hand", drawing.PINK, "diamond", 13),
     "knee": Marker("knee", drawing.GREEN, "diamond", 15, "◆"),
     "lowest_cost": Marker("lowest total cost", drawing.ORANGE, "star", 16, "★"),
     "within_budget": Marker("best within the budget", drawing.RED, "cross", 15, "✚"),

@@ -13,7 +13,7 @@ from typing import Any
 from maintopt.problems.outlines import Timeline
 from maintopt.results.convergence import trace, worthwhile_range
 from maintopt.results.plans import Plan
-from maintopt.results.record import RunRecord
+from maintopt.results.record import OWN, RunRecord
 from maintopt.schema import policies, words
 from maintopt.studies import study_file, toml_text
 from maintopt.views import formats, text
@@ -28,7 +28,8 @@ _MOST_DOTS = 8_000
 _MOST_LINES = 3_000
 
 
-def page(run: RunRecord) -> str:
+def page(run: RunRecord, plan: Plan | None) -> str:
+    """Return the report with one plan's brief. A run with no feasible plan has none."""
     from plotly.offline import get_plotlyjs
 
     here = resources.files(__name__)
@@ -36,14 +37,14 @@ def page(run: RunRecord) -> str:
     parts = {
         "title": html.escape(run.study.title or "Maintenance study"),
         "style": (here / "style.css").read_text("utf-8"),
-        "data": json.dumps(_finite(_data(run)), separators=(",", ":")).replace("<", "\\u003c"),
+        "data": json.dumps(_finite(_data(run, plan)), separators=(",", ":")).replace("<", "\\u003c"),
         "plotly": get_plotlyjs(),
         "script": "\n".join(['"use strict";', *scripts]),
     }
     return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], (here / "page.html").read_text("utf-8"))
 
 
-def _data(run: RunRecord) -> dict[str, Any]:
+def _data(run: RunRecord, shown: Plan | None) -> dict[str, Any]:
     study = run.study
     named = run.named_plans()
     problem = study.problem
@@ -73,13 +74,15 @@ def _data(run: RunRecord) -> dict[str, Any]:
     engine = {"engine": study.search.engine} if study.evolves else {}
     settings = {"seed": study.seed, "algorithm": study.algorithm, **engine, **run.versions}
     return {
-        "decision": decision(run),
+        "decision": decision(run, shown) if shown else None,
         "terms": [
             {"term": problem.wording.name_of(name), "meaning": problem.metrics[name].meaning} for name in offered
         ],
         "markers": {mark: marker._asdict() for mark, marker in fronts.MARKERS.items()},
         "headline": " ".join([text.headline(run), *text.unfinished_business(run)]),
-        "warnings": [*run.outcome.warnings, *map(str, filter(None, [run.shortfall()]))],
+        "warnings": run.warnings_for(shown)
+        if shown
+        else [*run.outcome.warnings, *map(str, filter(None, [run.shortfall()]))],
         "metrics": metrics,
         "axes": [study.goals.column[name] for name in charts.default_axes(run)],
         "totalAxis": _total_axis(run),
@@ -126,7 +129,7 @@ def _plan(
     return {
         "name": name,
         "title": text.plan_title(name, plan),
-        "marks": plan.marks or [mark for mark in ("start", "regular") if name.startswith(mark)],
+        "marks": plan.marks or [mark for mark in ("start", "regular", OWN) if name.startswith(mark)],
         "words": str(said).split("\n") if rules else plan.description,
         "rules": [vars(grid) for grid in rules],
         "metrics": [_metric(plan, key, axes[key]) for key in plan.metrics],

@@ -1,8 +1,9 @@
 // The first pages of the report: the decision, the tornado charts, the calendar and the spending.
 
-function showBrief({ verdict, overdue, tiles, stepsTitle, steps, further, bars }) {
+function showBrief({ standing, verdict, cautions, tiles, stepsTitle, steps, further, bars }) {
   byId("verdict").textContent = verdict;
-  if (overdue) byId("verdict").after(element("p", overdue, "warning"));
+  byId("verdict").before(element("p", standing, "note"));
+  byId("verdict").after(...cautions.map((caution) => element("p", caution, "warning")));
   for (const { label, value, detail, meaning } of tiles) {
     const tile = byId("tiles").appendChild(element("div", undefined, "tile"));
     tile.append(element("h3", label), element("strong", value), element("p", detail), element("p", meaning, "note"));

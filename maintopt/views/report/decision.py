@@ -4,45 +4,47 @@ from typing import Any
 
 from maintopt.problems.outlines import PLANNED_OUTAGES
 from maintopt.results.decision.agenda import own_agenda
+from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.views.decision import outlook
 from maintopt.views.decision.brief import Brief
 
-_NO_TODAY = "To see what it saves, give the study today's practice as search.start."
+_NO_TODAY = "To see what it saves, give the study today's practice."
 
 
-def decision(run: RunRecord) -> dict[str, Any] | None:
-    if not run.front:
-        return None
-    brief = Brief(run)
+def decision(run: RunRecord, plan: Plan) -> dict[str, Any]:
+    brief = Brief(run, plan)
     names = list(run.named_plans())
     measures = [one for one in (brief.cost, brief.risk) if one]
-    cases = run.outcome.what_if
+    cases = run.assessment_of(plan).what_if
     why = brief.why if brief.today or run.outcome.usual_practices else f"{brief.why} {_NO_TODAY}"
     charts = [outlook.tornado(one, brief.plan, cases) for one in measures]
     return {
         "plan": names.index(brief.number),
+        "standing": brief.standing,
         "verdict": brief.verdict,
-        "overdue": brief.overdue,
+        "cautions": [caution for caution in (brief.overdue, brief.cut_short) if caution],
         "tiles": [tile._asdict() for tile in brief.tiles],
         "stepsTitle": brief.steps_title,
         "steps": [step._asdict() for step in brief.steps],
         "further": [{"heading": heading, "text": text} for heading, text in [("Why this plan", why), *brief.further]],
-        "bars": _bars(brief),
+        "bars": _bars(run, brief),
         "shortlist": vars(brief.shortlist_grid),
         "shortlisted": [names.index(run.name_of(plan)) for plan in brief.shortlist],
         "tornadoes": [chart._asdict() for chart in charts if chart.names],
-        "whatIf": vars(outlook.what_if_grid(measures, cases, judged=run.judges_others)),
+        "whatIf": vars(outlook.what_if_grid(measures, cases, judged=brief.judges_others)),
         **_agenda(run, brief),
     }
 
 
-def _bars(brief: Brief) -> list[dict[str, Any]]:
+def _bars(run: RunRecord, brief: Brief) -> list[dict[str, Any]]:
     """Return each plan's total cost, in its parts: what is spent, what planned outages cost, and what failures do."""
     spend = brief.spend
     if not spend or brief.cost.key != brief.plan.problem.total_cost:
         return []
-    plans = {"today's practice": brief.today, "recommended": brief.plan, "the next step": brief.safer}
+    plans = {"today's practice": brief.today, "recommended": run.recommendation.plan, "the next step": brief.safer}
+    if not any(plan is brief.plan for plan in plans.values()):
+        plans[run.title_of(brief.plan)] = brief.plan
     bars = []
     for name, plan in plans.items():
         if plan:
