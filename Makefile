@@ -18,6 +18,7 @@ lint: .venv/has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
+	npx --yes --package typescript@5.9.3 tsc --project jsconfig.json
 
 docs: .venv/has-docs
 	$(BIN)/python -m tools.key_tables

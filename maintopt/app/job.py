@@ -8,13 +8,14 @@ import json
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
 from maintopt.api.generation import Generation
 from maintopt.api.study import load_study, open_run, resume
 from maintopt.app import messages
-from maintopt.app.messages import Json
+from maintopt.app.workspace import NOTES
 from maintopt.errors import MaintoptError
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.support import confinement
@@ -26,7 +27,7 @@ _SECONDS_BETWEEN_NEWS = 0.5
 
 class Mailbox:
     def __init__(self, run: Path) -> None:
-        self.folder = run / ".app"
+        self.folder = run / NOTES
         self.lock = self.folder / "lock"
         self.stop = self.folder / "stop"
         self.news = self.folder / "news.json"
@@ -44,7 +45,7 @@ class Mailbox:
         except Timeout:
             return True
 
-    def read(self, file: Path) -> Json | None:
+    def read(self, file: Path) -> dict[str, Any] | None:
         try:
             return json.loads(file.read_bytes())
         except (OSError, ValueError):
@@ -67,12 +68,12 @@ class _Reporter:
             self._told = time.monotonic()
         return self._mailbox.stop.exists()
 
-    def _axes(self, generation: Generation) -> list[Json]:
+    def _axes(self, generation: Generation) -> list[dict[str, Any]]:
         """Return the front so far; or with one objective, the best so far against the plans that were tried."""
         front = generation.front
         if not front:
             return []
-        found: list[Json] = []
+        found: list[dict[str, Any]] = []
         for name in self._study.goals.names[:2]:
             axis = charts.axis_of(self._study.problem, front, name)
             values = [float(axis.place(plan.metrics[name].mean)) for plan in front]
@@ -91,14 +92,14 @@ def work(folder: Path, run: Path, study: Path | None) -> None:
         try:
             if study:
                 loaded = load_study(study)
-                loaded.run(run, callback=_Reporter(loaded.resolved, mailbox))
+                loaded.run(run, callback=_Reporter(loaded.resolved, mailbox), progress=True)
             else:
                 record = open_run(run).record
                 is_spent = record.outcome.stop_reason == "generations"
                 more = 2 * len(record.archive.generations) if is_spent else None
-                resume(run, generations=more, callback=_Reporter(record.study, mailbox))
+                resume(run, generations=more, callback=_Reporter(record.study, mailbox), progress=True)
         except (MaintoptError, OSError, MemoryError) as error:
-            write_whole(mailbox.error, json.dumps(messages.fault(error, folder)))
+            write_whole(mailbox.error, json.dumps({"text": messages.in_words(error, folder)}))
 
 
 if __name__ == "__main__":

@@ -1,15 +1,18 @@
 """Start, watch and stop the processes that runs are."""
 
+import re
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from maintopt.app import messages
 from maintopt.app.job import Mailbox
-from maintopt.app.messages import Json
 from maintopt.app.workspace import Workspace
 from maintopt.support.files import free_name
 
+_PROGRESS = re.compile(r"^[A-Z][\w ]+: \d+%.*", re.MULTILINE)
 # A group of its own keeps the Ctrl-C that ends the server from reaching the run.
 if sys.platform == "win32":
     _APART: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
@@ -21,10 +24,17 @@ class Jobs:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._started: dict[Path, subprocess.Popen] = {}
+        self._latest: dict[Path, tuple[bytes, Path]] = {}
 
     def start(self, study: Path) -> Path:
+        """A study that is being run as it stands is not run a second time."""
         with self._workspace.writing:
-            run = free_name(study.with_name(f"{study.stem}-run"))
+            content = study.read_bytes()
+            last, run = self._latest.get(study, (b"", study))
+            if last == content and self.is_running(run):
+                return run
+            run = free_name(study.with_name(f"{study.stem}-run"), is_a_folder=True)
+            self._latest[study] = content, run
             self._spawn(run, study)
         return run
 
@@ -42,17 +52,27 @@ class Jobs:
         is_starting = run in self._started and self._started[run].poll() is None
         return is_starting or self._mailbox(run).is_attended
 
-    def news(self, run: Path) -> Json:
-        mailbox = self._mailbox(run)
-        return {"running": True, "stopping": mailbox.stop.exists(), "news": mailbox.read(mailbox.news)}
+    def is_stopping(self, run: Path) -> bool:
+        return self._mailbox(run).stop.exists()
 
-    def error(self, run: Path) -> Json | None:
+    def news(self, run: Path) -> dict[str, Any] | None:
+        mailbox = self._mailbox(run)
+        return mailbox.read(mailbox.news)
+
+    def stage(self, run: Path) -> str:
+        """Return what a run last told of the work that follows its search, if it has got so far."""
+        with suppress(OSError):
+            told = _PROGRESS.findall(self._mailbox(run).log.read_text("utf-8", "replace"))
+            if told and not told[-1].startswith("Searching"):
+                return told[-1]
+        return ""
+
+    def error(self, run: Path) -> str:
+        """Return why a run's process ended without a result, if it did."""
         mailbox = self._mailbox(run)
         if run in self._started and self._started[run].poll():
-            return {
-                "text": f"The run's process ended early. Its last words are in {self._workspace.name_of(mailbox.log)}."
-            }
-        return mailbox.read(mailbox.error)
+            return "The search was ended from outside, or the computer ran out of memory."
+        return messages.plain((mailbox.read(mailbox.error) or {}).get("text", ""))
 
     def _mailbox(self, run: Path) -> Mailbox:
         mailbox = Mailbox(run)

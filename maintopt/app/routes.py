@@ -1,12 +1,13 @@
-"""The addresses of the app. Each action takes its arguments as JSON, and runs confined to the app's folder."""
+"""The addresses of the app. All that it does runs confined to the app's folder."""
 
 import json
 import logging
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from importlib import resources
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
@@ -14,48 +15,26 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
-from maintopt.app import messages, records, starts
-from maintopt.app.decisions import Decisions
-from maintopt.app.jobs import Jobs
-from maintopt.app.messages import Json
-from maintopt.app.studies import ConflictError, Studies, refuse_code
+from maintopt.advice.choosing import assessed
+from maintopt.app import messages
+from maintopt.app.blocks import Download
+from maintopt.app.screens import Screens
+from maintopt.app.steps.frame import VerbatimError
 from maintopt.app.workspace import Workspace
-from maintopt.errors import InputError, MaintoptError, under
+from maintopt.errors import MaintoptError
+from maintopt.evaluators.execution import Execution
 from maintopt.results.plans import jsonable
 from maintopt.support import confinement, limits
+from maintopt.views import report
 
 _TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css"}  # Windows' own table may be wrong
-_REPORT_POLICY = "sandbox allow-scripts allow-modals; frame-ancestors 'self'"
+_REPORT_POLICY = "sandbox allow-scripts allow-modals; frame-ancestors 'none'"
 
 
 class Site:
     def __init__(self, folder: Path) -> None:
-        self._workspace = workspace = Workspace(folder)
-        self._studies = Studies(workspace)
-        self._jobs = Jobs(workspace)
-        self._decisions = decisions = Decisions(workspace, self._jobs)
-        self._actions: dict[str, Callable[..., Any]] = {
-            "home": self._home,
-            "begin": partial(starts.from_a_question, workspace),
-            "example": partial(starts.from_an_example, workspace),
-            "empty-workbook": starts.empty_workbook,
-            "study": self._studies.open,
-            "rows": self._studies.rows,
-            "change": self._studies.change,
-            "start": self._start,
-            "stop": lambda name: self._jobs.stop(workspace.run_folder(name)),
-            "go-on": self._go_on,
-            "run": decisions.state,
-            "pick": decisions.pick,
-            "plan": decisions.describe,
-            "rules": decisions.rules,
-            "score": decisions.score,
-            "compare": decisions.compare,
-            "export": decisions.export,
-            "options": records.form,
-            "fit": partial(records.fit, workspace),
-            "update": self._update,
-        }
+        self._workspace = Workspace(folder)
+        self._screens = Screens(self._workspace)
 
     def application(self) -> Starlette:
         return Starlette(
@@ -64,17 +43,16 @@ class Site:
                 Route("/static/{name}", _file),
                 Route("/report", self._report),
                 Route("/upload", self._upload, methods=["POST"]),
-                Route("/api/{action}", self._act, methods=["POST"]),
+                Route("/show", self._show, methods=["POST"]),
+                Route("/act", self._act, methods=["POST"]),
             ]
         )
 
-    async def _act(self, request: Request) -> Response:
-        def act(body: bytes) -> Any:
-            if request.path_params["action"] not in self._actions:
-                raise InputError("the app has no such action. Load the page again.")
-            return self._actions[request.path_params["action"]](**json.loads(body or b"{}"))
+    async def _show(self, request: Request) -> Response:
+        return await self._answer(request, limits.STUDY_BYTES, lambda body: self._screens.show(json.loads(body)))
 
-        return await self._answer(request, limits.STUDY_BYTES, act)
+    async def _act(self, request: Request) -> Response:
+        return await self._answer(request, limits.STUDY_BYTES, lambda body: self._screens.act(**json.loads(body)))
 
     async def _upload(self, request: Request) -> Response:
         name = request.query_params.get("name", "")
@@ -83,7 +61,18 @@ class Site:
         )
 
     async def _report(self, request: Request) -> Response:
-        return await self._answer(request, 0, lambda _: self._decisions.page(request.query_params.get("run", "")))
+        asked = request.query_params
+        return await self._answer(request, 0, lambda _: self._page(asked.get("run", ""), asked.get("plan", "")))
+
+    def _page(self, name: str, wanted: str) -> str:
+        """The report is made anew, so that no page that merely lies in the folder is ever served."""
+        runs = self._screens.runs
+        run = runs.result(name).record
+        if not run.front:
+            return report.page(run, None)
+        plan = run.plan_named(wanted) if wanted else run.plan_to_follow
+        with runs.simulating:
+            return report.page(assessed(run, plan, Execution(None, None, progress=False)), plan)
 
     async def _answer(self, request: Request, limit: int, work: Callable[[bytes], Any]) -> Response:
         body = bytearray()
@@ -95,7 +84,7 @@ class Site:
             return Response(status_code=400)
         if len(body) > limit:
             said = f"The file is past the limit of {limit:,} bytes. Save only the table, or use the commands."
-            return JSONResponse({"error": {"text": said}}, 413)
+            return JSONResponse({"error": said}, 413)
         return await run_in_threadpool(self._confined, work, bytes(body))
 
     def _confined(self, work: Callable[[bytes], Any], body: bytes) -> Response:
@@ -103,35 +92,20 @@ class Site:
         try:
             with confinement.confined_to(folder):
                 answer = work(body)
+        except VerbatimError as error:
+            return JSONResponse({"error": error.message}, 400)
         except (MaintoptError, OSError) as error:
-            return JSONResponse({"error": messages.fault(error, folder)}, 409 if type(error) is ConflictError else 400)
+            return JSONResponse({"error": messages.in_words(error, folder)}, 400)
         except Exception as error:
             logging.getLogger("uvicorn.error").exception("The app could not answer.")
-            return JSONResponse({"error": {"text": f"The app could not do that ({error!r}). Nothing was lost."}}, 500)
-        if isinstance(answer, bytes):
-            return Response(answer, media_type="application/octet-stream")
+            return JSONResponse({"error": f"The app could not do that ({error!r}). Nothing was lost."}, 500)
+        if isinstance(answer, Download):
+            return Response(
+                answer.content, media_type="application/octet-stream", headers={"X-Name": quote(answer.name)}
+            )
         if isinstance(answer, str):
             return HTMLResponse(answer, headers={"Content-Security-Policy": _REPORT_POLICY})
         return Response(json.dumps(jsonable(answer or {})), media_type="application/json")
-
-    def _home(self) -> Json:
-        listing = self._workspace.listing()
-        running = [name for name in listing["runs"] if self._jobs.is_running(self._workspace.path(name))]
-        return {"folder": str(self._workspace.folder), "running": running, **listing, **starts.ways_to_start()}
-
-    def _start(self, name: str, version: str) -> Json:
-        self._studies.require_version(name, version)
-        with messages.collected_notes():  # the study's page shows them
-            self._studies.load(name)
-        return {"run": self._workspace.name_of(self._jobs.start(self._workspace.path(name)))}
-
-    def _go_on(self, name: str) -> None:
-        with under(file=name):
-            refuse_code(self._decisions.result(name).study)
-        self._jobs.go_on(self._workspace.run_folder(name))
-
-    def _update(self, name: str, plan: str, log: str, **given: Any) -> Json:
-        return records.carry_forward(self._workspace, self._decisions.result(name), plan, log, given)
 
 
 def _file(request: Request) -> Response:
@@ -146,8 +120,8 @@ def _files() -> dict[str, Callable[[], str | bytes]]:
     """Return the reader of each file that the pages may ask for: their own, and those shared with the report."""
     from plotly.offline import get_plotlyjs
 
-    report = resources.files("maintopt.views.report")
-    files = [*(resources.files("maintopt.app") / "static").iterdir(), report / "common.js", report / "style.css"]
+    files = [*resources.files(report).iterdir(), *(resources.files("maintopt.app") / "static").iterdir()]
+    files = [file for file in files if file.name != "page.html"]
     return {file.name: file.read_bytes for file in files if Path(file.name).suffix in _TYPES} | {
         "plotly.js": get_plotlyjs
     }

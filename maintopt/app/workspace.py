@@ -1,5 +1,6 @@
 """The app's folder: the studies, runs and sheets in it, by the names that the pages use."""
 
+import hashlib
 import io
 import os
 import re
@@ -14,8 +15,14 @@ from maintopt.runs.storage.folder import DATABASE
 from maintopt.support import confinement, limits
 from maintopt.support.files import free_name, write_whole
 
-SHEET_TYPES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+SHEET_TYPES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+MEMORY = ".maintopt"
+"""The folder for what only the app needs: earlier versions of studies, and what was deleted."""
+NOTES = ".app"
+"""The folder within a run for what the app notes down beside it."""
 _DEEPEST = 2
+_LONGEST_STEM = 150
+"""In bytes. File systems allow 255, and the names of drafts and runs are longer than the file's."""
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
 
@@ -39,6 +46,15 @@ class Workspace:
 
     def name_of(self, path: Path) -> str:
         return path.relative_to(self.folder).as_posix()
+
+    def memory_of(self, study: str) -> Path:
+        return self.path(f"{MEMORY}/studies/{hashlib.sha256(study.encode(errors='replace')).hexdigest()[:20]}")
+
+    def stamp(self, path: Path) -> tuple:
+        """Return what changes whenever a file does."""
+        confinement.check_path(path)
+        status = path.stat()
+        return str(path), status.st_mtime_ns, status.st_ctime_ns, status.st_size
 
     def listing(self) -> dict[str, list[str]]:
         """Return the names of the studies, the runs and the sheets, with the latest first."""
@@ -67,7 +83,7 @@ class Workspace:
             for path in folder.iterdir():
                 if path.name.startswith((".", "~$")) or path.is_symlink():
                     continue
-                if path.is_file() or (path / DATABASE).is_file():
+                if path.is_file() or (path / DATABASE).is_file() or (path / NOTES).is_dir():
                     yield path
                 elif depth < _DEEPEST:
                     yield from self._entries(path, depth + 1)
@@ -75,7 +91,9 @@ class Workspace:
 
 def plain_name(given: str) -> str:
     """Return a file's name without its folders, and without what Windows can't have in one."""
-    name = re.sub(r'[<>:"|?*\x00-\x1f]', "_", re.split(r"[/\\]", given)[-1]).strip(". ")[-100:]
+    name = re.sub(r'[<>:"|?*\x00-\x1f]', "_", re.split(r"[/\\]", given)[-1]).strip(". ")
+    stem, suffix = os.path.splitext(name)
+    name = stem.encode(errors="replace")[:_LONGEST_STEM].decode(errors="ignore") + suffix[:10]
     return f"_{name}" if _DEVICES.match(name) else name
 
 

@@ -36,10 +36,6 @@ class System(Table):
     """The problem key that holds its groups, if it has such."""
     inner_tables: ClassVar[dict[str, type]] = {}
     """The keys of the problem or of a group that hold further named tables, each with the class of those."""
-    main_keys: ClassVar[tuple[str, ...]] = ()
-    """The optional keys that most studies need, and that a form shows first."""
-    usual_distribution: ClassVar[str] = "weibull"
-    """The kind of life with which a form begins a new group."""
     most_members: ClassVar[int] = limits.UNITS
 
     @model_validator(mode="wrap")

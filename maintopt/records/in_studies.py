@@ -47,7 +47,7 @@ def life_from_records(table: Mapping[str, Any], folder: Path, study: StudyUnits,
 
     For the life of a `mode`, records that name modes give the fit of the one with that name.
     """
-    found = _with_later_spells(fit_of(table, folder, study, mode), table, study, {})
+    found = with_later_spells(fit_of(table, folder, study, mode), table, study, {})
     _log.info("Fitted to %s: %s", found.source, life_line(found))
     return found.life.as_dict()
 
@@ -56,7 +56,7 @@ def lives_from_records(
     table: Mapping[str, Any], folder: Path, study: StudyUnits, labels: Mapping[str, Mapping[str, str]]
 ) -> dict[str, dict[str, Any]]:
     """Return a life for each group, whose columns are in the register or among its `labels`."""
-    found = _with_later_spells(fit_of(table, folder, study, None), table, study, labels)
+    found = with_later_spells(fit_of(table, folder, study, None), table, study, labels)
     lives = {}
     draws = min(max(_DRAWS_IN_ALL // max(len(labels), 1), _FEWEST_DRAWS), DRAWS[0])
     doubts: dict[str, list[str]] = {}
@@ -131,7 +131,7 @@ def _fitted(path: Path, options: dict[str, Any]) -> Fit:
     return found
 
 
-def _with_later_spells(
+def with_later_spells(
     found: Fit, table: Mapping[str, Any], study: StudyUnits, labels: Mapping[str, Mapping[str, str]]
 ) -> Fit:
     """Add the spells that updates have written into a life, by the groups that ran them."""

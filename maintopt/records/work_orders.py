@@ -63,7 +63,7 @@ def read_log(path: Path, layout: Layout, notes: list[str], *, expects_readings: 
     questions = Questions()
     own_notes: list[str] = []
     try:
-        finder = _find_the_roles(find_table(path, layout, own_notes), layout, questions)
+        finder = find_the_roles(find_table(path, layout, own_notes), layout, questions)
     except InputError:
         if not expects_readings:
             raise
@@ -89,7 +89,7 @@ def read_log(path: Path, layout: Layout, notes: list[str], *, expects_readings: 
     return _log_of(path, columns.only(kept), [events[index] for index in kept], layout, notes)
 
 
-def _find_the_roles(table: Table, layout: Layout, questions: Questions) -> RoleFinder:
+def find_the_roles(table: Table, layout: Layout, questions: Questions) -> RoleFinder:
     finder = RoleFinder(table, layout, questions)
     said = [read_heading(heading) for heading in table.headings]
 

@@ -28,6 +28,10 @@ def _between(first: Any, second: Any, key: Key) -> Iterator[Difference]:
         return
     if key == ("search", "start") and len(first or ()) == len(second or ()) == 1:
         yield from _between(first[0], second[0], (*key, 0))
+    elif key[-1:] in (("life",), ("wear",)) and isinstance(first, Mapping) and isinstance(second, Mapping):
+        laws = [{name: value for name, value in law.items() if name != "fit"} for law in (first, second)]
+        if laws[0] != laws[1]:  # its figures mean nothing without its distribution and its unit
+            yield Difference(key, *laws)
     elif isinstance(first, Mapping) and isinstance(second, Mapping):
         names_groups = key[-1:] in (("groups",), ("components",), ("modes",))
         for name in {**first, **second}:

@@ -80,20 +80,40 @@ TERMS = (
     Term("removed", RECORDS, r"(failure|failed|fail) (date|on)|date (failure|failed)"),
     # Prices
     Term("cost", LOG, r"((actual|total|job|order) )*costs?"),
+    Term("label", GUESS, rf".*(to date|so far|cumul|lifetime cost|\bytd\b|book value|bisher){_REST}"),
     Term("preventive_cost", GUESS, rf"{_A_PRICE}.*(pr[eé]venti|\bplanned|\bpm\b|vorbeug|\bgeplant|\bplanm){_REST}"),
     Term("downtime_cost", GUESS, rf"{_A_PRICE}.*(downtime|outage|stillstand|lost|arr[eê]t|parada){_REST}"),
     Term("repair_cost", GUESS, rf"{_A_PRICE}.*(r[eé]pa[ir]|\bfix){_REST}"),
-    Term("replacement_cost", GUESS, rf"{_A_PRICE}.*(replac|\bnew\b|ersatz|austausch|neu|remplac|reemplaz){_REST}"),
+    Term(
+        "replacement_cost", GUESS, rf"{_A_PRICE}.*(replac|renew|\bnew\b|ersatz|austausch|neu|remplac|reemplaz){_REST}"
+    ),
     Term("failure_cost", GUESS, rf"{_A_PRICE}.*(failure|conseq|ausfall|schaden|d[eé]faillance|fallo){_REST}"),
     Term("test_cost", GUESS, rf"{_A_PRICE}.*(test|pr[uü]f|essai|prueba){_REST}"),
+    Term("inspection_cost", GUESS, rf"{_A_PRICE}.*(inspe|check|survey){_REST}"),
+    Term("price", GUESS, rf"{_A_PRICE}{_REST}"),
+    # How long work takes
+    Term("repair_time", GUESS, rf"{_NO_PRICE}.*(\bmttr\b|repair (time|duration|hours)|reparaturdauer){_REST}"),
+    Term("lead_time", GUESS, rf"{_NO_PRICE}.*(lead ?time|delivery|lieferzeit){_REST}"),
+    Term("pf_interval", GUESS, rf"{_NO_PRICE}.*(\bp-?f\b|warning time){_REST}"),
+    # What protects
+    Term("common_cause", GUESS, rf".*(common cause|\bccf\b|(beta|β)[ -]?fa[ck]tor){_REST}"),
+    Term("test_coverage", GUESS, rf".*(\bptc\b|test coverage){_REST}"),
+    Term("detected_rate", GUESS, rf".*(λ|lambda) ?dd{_REST}"),
     # A life
+    Term("rate", GUESS, rf"{_NO_PRICE}.*((λ|lambda) ?du|^(λ|lambda)\b|failure rate|ausfallrate){_REST}"),
     Term("mean", ASSET_LIST, f"({'|'.join(MTBF)}).*"),
     Term("shape?", ASSET_LIST, r"beta|β"),
     Term("shape", GUESS, rf"{_NO_PRICE}.*(\bbeta\b|β|shape|\bform(e|a|parameter|faktor)?\b){_REST}"),
     Term("scale?", ASSET_LIST, r"eta|η"),
     Term("scale", GUESS, rf"{_NO_PRICE}.*(\beta\b|η|scale|char(\.|acteristic) life){_REST}"),
     Term("scale", GUESS, rf"{_NO_PRICE}.*(lebensdauer|[eé]chelle|escala){_REST}"),
+    Term(
+        "mean",
+        GUESS,
+        rf"{_NO_PRICE}(?!.*(remain|\bleft\b|\brest)).*(\bmt[bt]f\b|\blife(time|span| expectancy)?\b|\blasts\b){_REST}",
+    ),
     # An asset's age today
+    Term("installed", GUESS, rf".*(instal|commission|\bbuilt\b|\blaid\b|in service|baujahr|inbetrieb|fitted){_REST}"),
     Term("initial_age", REGISTER, r"(initial |current )?age"),
     Term("initial_age?", ASSET_LIST, r"age"),
     Term("initial_age", GUESS, rf"{_NO_PRICE}(current |present )?(age|alter|âge|edad)\b{_REST}"),

@@ -96,13 +96,13 @@ class AssetList:
         addresses = [address for candidate in candidates if (address := assets.address(entry, candidate))]
         is_missing = isinstance(error, MissingKeyError)
         if key and key[0] in self._defaults and key[0] not in self._own_keys[entry] and not (is_missing and addresses):
-            return InputError(f"for {name}, {message}", "problem", members.DEFAULTS, *key)
+            return type(error)(f"for {name}, {message}", "problem", members.DEFAULTS, *key)
         if is_missing:
             message = f"is missing. Fill the cell, or give it in problem.{members.DEFAULTS}."
         if addresses:
             message += f" See {addresses[0]}."
         said = f"row {assets.rows[entry]} ({name}): {spell_key(key)} {message}"
-        return InputError(said, file=self._path, cell=addresses[0] if addresses else (assets.rows[entry], None))
+        return type(error)(said, file=self._path, cell=addresses[0] if addresses else (assets.rows[entry], None))
 
     def _name_the_distributions(self, own: dict[str, Any], member: type[Table]) -> None:
         for key, value in own.items():

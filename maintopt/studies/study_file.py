@@ -37,11 +37,22 @@ def from_document(document: Document, folder: Path, overrides: Mapping[str, Any]
     inside = [key for key in overrides if len(parts := split_key(key)) > 3 and parts[1] in ("groups", "components")]
     for key in (key for key in overrides if key not in inside):
         set_key(document, key, overrides[key])
+    assets = fill_in_the_groups(document, folder)
+    for key in inside:
+        set_key(document, key, overrides[key])
+    return checked(document, assets, folder, kind)
+
+
+def fill_in_the_groups(document: Document, folder: Path) -> AssetList:
+    """Write out each group of a study's values, from its sheet and its updates."""
     _read_registers_as_the_list(document)
     assets = AssetList(document, models.problem_class(document.get("problem")), folder)
     _lay_updates_over_the_groups(document.get("problem"))
-    for key in inside:
-        set_key(document, key, overrides[key])
+    return assets
+
+
+def checked(document: Document, assets: AssetList, folder: Path, kind: type[Checked]) -> Checked:
+    """Return the study whose groups have been filled in, with its records fitted and its plug-ins found."""
     with under("problem"):
         units = models.problem_class(document.get("problem")).units_in(document.get("problem"))
     _fit_each_groups_life(document.get("problem"), units, folder)

@@ -30,7 +30,7 @@ def check_path(path: Path) -> None:
     if "\0" in str(path) or not (
         Path(os.path.abspath(path)).is_relative_to(folder) and Path(os.path.realpath(path)).is_relative_to(folder)
     ):
-        raise InputError(f"lies outside the app's folder. Copy it into {folder}, or use the commands.")
+        raise InputError("lies outside the app's folder. Copy it in, or use the commands.")
 
 
 def check_code(reference: str) -> None:

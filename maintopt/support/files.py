@@ -47,9 +47,9 @@ def move_over(source: Path, target: Path) -> None:
     raise StorageError(f"{target} can't be replaced. If it is open in another program, such as Excel, close it there.")
 
 
-def free_name(path: Path) -> Path:
+def free_name(path: Path, *, is_a_folder: bool = False) -> Path:
     """Return the path, or if that is taken, one with a number: `station-run-2`, `motors-2.csv` and so on."""
-    stem, suffix = (path.name, "") if path.is_dir() else (path.stem, path.suffix)
+    stem, suffix = (path.name, "") if is_a_folder or path.is_dir() else (path.stem, path.suffix)
     found = path
     number = 1
     while os.path.lexists(found):

@@ -19,6 +19,11 @@ def fit_view(found: Fit | WearFit) -> View:
 
 
 def _wear_view(found: WearFit) -> View:
+    opening = "For a study, with the wear at which a unit fails in place of LIMIT:"
+    return [*wear_figures(found), opening, wear_line(found, "LIMIT")]
+
+
+def wear_figures(found: WearFit) -> View:
     paths = found.paths
     assets = len(set(found.paths.assets))
     per = f"for each {words.singular(found.time_unit)}"
@@ -31,28 +36,29 @@ def _wear_view(found: WearFit) -> View:
         f"Wear is the {paths.measure} {'lost' if paths.falls else 'gained'} since an asset's first reading. "
         f"Rates are {per}.",
         Grid(["parameter", f"by {found.method}", "95% interval"], rows),
-        "For a study, with the wear at which a unit fails in place of LIMIT:",
-        wear_line(found, "LIMIT"),
     ]
 
 
 def _lives_view(found: Fit) -> View:
     if found.by or found.regression:
         return _by_traits(found)
-    rows = [[one.distribution, f"{one.aic:,.2f}", _parameters(one)] for one in found.candidates]
-    rows += [[name, "", why] for name, why in found.unfitted.items()]
     close = [other.distribution for other in found.candidates if other.aic <= found.candidates[0].aic + CLOSE]
     doubt = f"The records can't tell {words.series(close)} apart; --distribution chooses.\n" if len(close) > 1 else ""
-    header = ["distribution", "AIC", "parameters (95% interval)"]
-    chosen = found.candidates.index(found.chosen)
     return [
         "\n".join([f"{found.source}: {found.failures:,} failures.", *found.reading]),
         "A lower AIC is better:",
-        Grid(header, rows, prose=(0, 2), marked=(chosen,)),
+        candidates_grid(found),
         f"{doubt}For a study:",
         life_line(found),
         *_modes_view(found),
     ]
+
+
+def candidates_grid(found: Fit) -> Grid:
+    rows = [[one.distribution, f"{one.aic:,.2f}", _parameters(one)] for one in found.candidates]
+    rows += [[name, "", why] for name, why in found.unfitted.items()]
+    header = ["distribution", "AIC", "parameters (95% interval)"]
+    return Grid(header, rows, prose=(0, 2), marked=(found.candidates.index(found.chosen),))
 
 
 def _by_traits(found: Fit) -> View:

@@ -94,7 +94,7 @@ def _tasks(record: UpdateRecord) -> View:
         for task in open_ones[:_MOST_ROWS]
     ]
     if more := len(open_ones) - len(rows):
-        rows.append(["", f"and {more:,} more, which --json lists", "", ""])
+        rows.append(["", f"and {more:,} more", "", ""])
     grids = [Grid(["due", "task", "status", "done"], rows, (0, 1, 2, 3))] if rows else []
     return [f"Tasks: {words.series(counts)}.", *grids]
 

@@ -58,7 +58,6 @@ class Fleet(Ongoing):
         )
     }
     members_key = "groups"
-    main_keys = ("budget", "initial_age", "replacement_cost", "failure_cost")
     most_members = limits.FLEET_ASSETS
 
     @model_validator(mode="after")

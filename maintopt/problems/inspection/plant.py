@@ -112,15 +112,6 @@ class Plant(Ongoing):
     )
     members_key = "groups"
     inner_tables = {"modes": Mode, "stores": Store, "blocks": Block}
-    main_keys = (
-        "long_run",
-        "inspection_cost",
-        "units",
-        "repair_cost",
-        "replacement_cost",
-        "preventive_cost",
-        "downtime_cost",
-    )
     rival_keys = ((INTERVAL, TIMES), (SHUTDOWN_INTERVAL, SHUTDOWN_TIMES))
 
     @model_validator(mode="after")

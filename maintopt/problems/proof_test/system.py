@@ -60,8 +60,6 @@ class ProtectiveSystem(Ongoing):
     rule_keys = declarations(Rule)
     members_key = "groups"
     inner_tables = {"blocks": Block}
-    main_keys = ("units", "test_cost", "common_cause", "rate")
-    usual_distribution = "exponential"
 
     @model_validator(mode="after")
     def _protects(self) -> Self:

@@ -1,5 +1,6 @@
 """Give the columns of failure records their roles. One that could change the fit is understood, or asked about."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ from maintopt.schema import words
 from maintopt.schema.fields import plain_word
 from maintopt.sheets import dates
 from maintopt.sheets.columns import Columns, by_role, find_column, ignored_columns, named_columns
-from maintopt.sheets.finding import Sought, limit_of_records
+from maintopt.sheets.finding import HeaderScore, Sought, limit_of_records
 from maintopt.sheets.headings import read_heading
 from maintopt.sheets.layout import ROLES, Layout, at_row
 from maintopt.sheets.numbers import read_numbers
@@ -46,8 +47,9 @@ def read_columns(path: Path, layout: Layout, notes: list[str], questions: Questi
     return finder.columns, "event" not in finder.suspected
 
 
-def find_table(path: Path, layout: Layout, notes: list[str]) -> Table:
-    named = {plain_word(name): role for role, name in layout.columns.items() if name}
+def header_score_for(columns: Mapping[str, str]) -> HeaderScore:
+    """Return the function that counts the known headings of a row, beside those that the user gives to `columns`."""
+    named = {plain_word(name): role for role, name in columns.items() if name}
 
     def header_score(headings: list[str]) -> int:
         roles = {
@@ -61,6 +63,11 @@ def find_table(path: Path, layout: Layout, notes: list[str]) -> Table:
         sure = roles & _CLOCKS - {"time?", "date?"} or (sum(map(bool, headings)) > 1 and roles & _CLOCKS)
         return len(roles - {"", "label"}) if sure and not _is_unsplit(headings) else 0
 
+    return header_score
+
+
+def find_table(path: Path, layout: Layout, notes: list[str]) -> Table:
+    header_score = header_score_for(layout.columns)
     clocks = " or ".join(repr(name) for role in ("time", "date") if (name := layout.columns.get(role, role)))
     remedy = naming("time", "your own column of times")
     return read_table(path, layout, Sought(header_score, f"a column {clocks}", remedy, limit_of_records()), notes)

@@ -277,7 +277,9 @@ class Brief:
 
     @property
     def shortlist_grid(self) -> Grid:
-        plans = self.shortlist
+        return self.grid_of(self.shortlist)
+
+    def grid_of(self, plans: list[Plan]) -> Grid:
         measures = [one for one in (self.peak, self.spend, self.risk, self.cost) if one]
         paths = formats.decisions([plan.policy for plan in plans])
         rows = [

@@ -13,15 +13,18 @@ from typing import Any
 from maintopt.problems.outlines import Timeline
 from maintopt.results.convergence import trace, worthwhile_range
 from maintopt.results.plans import Plan
-from maintopt.results.record import OWN, RunRecord
+from maintopt.results.record import RunRecord
 from maintopt.schema import policies, words
 from maintopt.studies import study_file, toml_text
 from maintopt.views import formats, text
 from maintopt.views.blocks import Grid
-from maintopt.views.graphics import charts, diagrams, fronts
+from maintopt.views.graphics import charts, diagrams
 from maintopt.views.report.decision import decision
+from maintopt.views.report.front import finite, front_data
 
-_SCRIPTS = "common", "charts", "decision", "page"
+_SCRIPTS = "dom", "plotting", "front", "brief", "data", "charts", "decision", "page"
+"""The app loads some of these as modules. In the report they stand in one file, each after those that it needs."""
+_IMPORTS_AND_EXPORTS = re.compile(r"^import [^;]*;\n|^export ", re.MULTILINE)
 _MOST_DECISIONS = 30
 _MOST_COSTS = 10
 _MOST_DOTS = 8_000
@@ -33,11 +36,11 @@ def page(run: RunRecord, plan: Plan | None) -> str:
     from plotly.offline import get_plotlyjs
 
     here = resources.files(__name__)
-    scripts = [(here / f"{name}.js").read_text("utf-8") for name in _SCRIPTS]
+    scripts = [_IMPORTS_AND_EXPORTS.sub("", (here / f"{name}.js").read_text("utf-8")) for name in _SCRIPTS]
     parts = {
         "title": html.escape(run.study.title or "Maintenance study"),
         "style": (here / "style.css").read_text("utf-8"),
-        "data": json.dumps(_finite(_data(run, plan)), separators=(",", ":")).replace("<", "\\u003c"),
+        "data": json.dumps(finite(_data(run, plan)), separators=(",", ":")).replace("<", "\\u003c"),
         "plotly": get_plotlyjs(),
         "script": "\n".join(['"use strict";', *scripts]),
     }
@@ -55,46 +58,28 @@ def _data(run: RunRecord, shown: Plan | None) -> dict[str, Any]:
         paths = formats.decisions([plan.policy for plan in (*run.front, *run.start)])
         along_the_front = formats.decisions([plan.policy for plan in run.front])
     references = [*run.named_starts().items(), *(item for item in named.items() if item[1].marks)]
-    others = charts.runners_up(run)
     offered = charts.offered_metrics(run)
     layouts: dict[str, tuple[int, diagrams.Layout]] = {}
-    axes = {name: charts.axis_of(problem, run.front, name) for name in problem.metrics}
-    metrics = [
-        {
-            "label": problem.wording.shown(name).label,
-            "axis": axes[name].label,
-            "log": axes[name].log,
-            "odds": axes[name].log and problem.metrics[name].is_chance and not axes[name].bands,
-            "bands": [band._asdict() for band in axes[name].bands],
-            "offered": name in offered,
-            "others": axes[name].place(others[:, column]).tolist(),
-        }
-        for name, column in study.goals.column.items()
-    ]
     engine = {"engine": study.search.engine} if study.evolves else {}
     settings = {"seed": study.seed, "algorithm": study.algorithm, **engine, **run.versions}
-    return {
+    chart = front_data(run)
+    return chart | {
         "decision": decision(run, shown) if shown else None,
         "terms": [
             {"term": problem.wording.name_of(name), "meaning": problem.metrics[name].meaning} for name in offered
         ],
-        "markers": {mark: marker._asdict() for mark, marker in fronts.MARKERS.items()},
         "headline": " ".join([text.headline(run), *text.unfinished_business(run)]),
         "warnings": run.warnings_for(shown)
         if shown
         else [*run.outcome.warnings, *map(str, filter(None, [run.shortfall()]))],
-        "metrics": metrics,
-        "axes": [study.goals.column[name] for name in charts.default_axes(run)],
-        "totalAxis": _total_axis(run),
-        "columns": [study.goals.column[name] for name in text.shown_metrics(run)],
         "timeAxis": words.time_axis(problem.time_unit),
         "plans": [
-            _plan(run, name, plan, paths, references, axes)
+            point
+            | _plan(run, plan, paths, references)
             | {"diagram": _diagram(plan, layouts), "course": _course(run, plan)}
-            for name, plan in named.items()
+            for point, plan in zip(chart["plans"], named.values())
         ],
         "diagrams": [layout.as_dict() for _, layout in layouts.values()],
-        "frontSize": len(run.front),
         "references": [text.plan_title(*item) for item in references],
         "decisionNames": [problem.wording.decision_label(path) for path in paths[:_MOST_DECISIONS]],
         "decisions": [_decision(run.front, path) for path in along_the_front[:_MOST_DECISIONS]],
@@ -107,19 +92,7 @@ def _data(run: RunRecord, shown: Plan | None) -> dict[str, Any]:
     }
 
 
-def _total_axis(run: RunRecord) -> int | None:
-    """Beside today's practice the chart opens on total cost, or a plan that fails often would look cheap."""
-    problem = run.study.problem
-    total = run.study.problem.total_cost
-    misleads = charts.default_axes(run)[0] == problem.money_spent and total not in charts.default_axes(run)
-    return (
-        run.study.goals.column[total] if total and run.start and problem.accounts.prices_failures and misleads else None
-    )
-
-
-def _plan(
-    run: RunRecord, name: str, plan: Plan, paths: list, references: list[tuple[str, Plan]], axes: dict[str, charts.Axis]
-) -> dict[str, Any]:
+def _plan(run: RunRecord, plan: Plan, paths: list, references: list[tuple[str, Plan]]) -> dict[str, Any]:
     said, *rules = text.instructions(plan)
     timeline = run.study.evaluator.timeline(plan.policy)
     shares = sorted(
@@ -127,12 +100,8 @@ def _plan(
     )
     values = [policies.get(plan.policy, path) for path in paths[:_MOST_DECISIONS]]
     return {
-        "name": name,
-        "title": text.plan_title(name, plan),
-        "marks": plan.marks or [mark for mark in ("start", "regular", OWN) if name.startswith(mark)],
         "words": str(said).split("\n") if rules else plan.description,
         "rules": [vars(grid) for grid in rules],
-        "metrics": [_metric(plan, key, axes[key]) for key in plan.metrics],
         "grid": vars(text.metrics_grid(plan)),
         "note": " ".join(text.metric_notes(plan)),
         "against": [None if other is plan else vars(text.difference_grid(plan, other)) for _, other in references],
@@ -142,11 +111,6 @@ def _plan(
         "cells": [_cell(value) for value in values],
         "toml": _cut(toml_text.dumps({"policy": plan.policy}), "maintopt pick --write gives a whole plan."),
     }
-
-
-def _metric(plan: Plan, name: str, axis: charts.Axis) -> dict[str, Any]:
-    mean, low, high = axis.ends(plan.metrics[name])
-    return {"mean": mean, "low": low, "high": high, "text": text.metric_cell(plan, name)}
 
 
 def _timeline(timeline: Timeline) -> dict[str, Any]:
@@ -218,12 +182,3 @@ def _without_draws(value: Any) -> Any:
 
 def _has_draws(value: Any) -> bool:
     return isinstance(value, dict) and "draws" in value
-
-
-def _finite(value: Any) -> Any:
-    """JSON has no infinity, and a chart leaves a gap at null."""
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if isinstance(value, list | tuple):
-        return [item if type(item) is str else _finite(item) for item in value]
-    return {key: _finite(item) for key, item in value.items()} if isinstance(value, dict) else value

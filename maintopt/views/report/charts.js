@@ -1,124 +1,11 @@
-// The charts of the report, drawn with Plotly.
+// The report's own charts.
+import { data, front } from "./data.js";
+import { byId } from "./dom.js";
+import { metricAxis } from "./front.js";
+import { axis, BLUE, draw, GREEN, GREY, literal, ORANGE, RED, shaded, short } from "./plotting.js";
 
-const data = JSON.parse(document.getElementById("data").textContent);
-const front = data.plans.slice(0, data.frontSize);
-
-function metricAxis(index) {
-  const { axis: label, log, odds } = data.metrics[index];
-  const values = front.map((plan) => plan.metrics[index].mean);
-  const ticks = ticksFor(values, log);
-  if (data.metrics[index].bands.length) Object.assign(ticks, { exponentformat: "none" });
-  if (odds) {
-    const tickvals = Array.from({ length: 16 }, (_, power) => 10 ** -power);
-    Object.assign(ticks, {
-      tickvals,
-      ticktext: tickvals.map((_, power) => (power ? `1 in ${(10 ** power).toLocaleString("en")}` : "1")),
-    });
-  }
-  return axis(label, { type: log ? "log" : "linear", ...ticks });
-}
-
-function shaded(bands, low, high) {
-  const seen = bands
-    .map((band, number) => ({
-      name: band.name,
-      from: Math.max(band.low, low),
-      to: Math.min(band.high, high),
-      colour: ["#F7F1E1", "#E6F2EC"][number % 2],
-    }))
-    .filter(({ from, to }) => from < to);
-  return {
-    shapes: seen.map(({ from, to, colour }) => ({
-      type: "rect",
-      xref: "paper",
-      x0: 0,
-      x1: 1,
-      y0: from,
-      y1: to,
-      fillcolor: colour,
-      line: { width: 0 },
-      layer: "below",
-    })),
-    annotations: seen.map(({ name, from, to }) => ({
-      text: name,
-      xref: "paper",
-      x: 1,
-      xanchor: "left",
-      y: Math.log10(from * to) / 2,
-      showarrow: false,
-    })),
-    margin: { l: 10, r: seen.length ? 44 : 12, t: 10, b: 10 },
-  };
-}
-
-function planTrace(plans, [x, y], extra) {
-  const line = (plan, metric) => `${literal(data.metrics[metric].label)}: ${plan.metrics[metric].text}`;
-  const bars = (metric) => ({
-    array: plans.map((plan) => plan.metrics[metric].high - plan.metrics[metric].mean),
-    arrayminus: plans.map((plan) => plan.metrics[metric].mean - plan.metrics[metric].low),
-    color: "#7FB8D8",
-    thickness: 1,
-    width: 0,
-  });
-  return {
-    mode: "markers",
-    x: plans.map((plan) => plan.metrics[x].mean),
-    y: plans.map((plan) => plan.metrics[y].mean),
-    error_x: bars(x),
-    error_y: bars(y),
-    customdata: plans.map((plan) => data.plans.indexOf(plan)),
-    text: plans.map((plan) =>
-      [`<b>${literal(plan.title)}</b>`, ...[...new Set([x, y, ...data.columns])].map((m) => line(plan, m))].join(
-        "<br>",
-      ),
-    ),
-    hoverinfo: "text",
-    ...extra,
-  };
-}
-
-function drawFront(axes, chosen) {
-  const [x, y, colour] = axes.map((index) => data.metrics[index]);
-  const marker = { size: front.length > 60 ? 6 : 9, color: BLUE };
-  if (colour) {
-    const colorbar = { title: { text: short(colour.axis, 40), side: "right" }, thickness: 12, outlinewidth: 0 };
-    Object.assign(marker, { color: front.map((plan) => plan.metrics[axes[2]].mean), colorscale: "Viridis", colorbar });
-  }
-  const traces = [planTrace(front, axes, { name: front.length > 1 ? "front" : "best plan", marker })];
-  if (x.others.length > 1) {
-    const look = { mode: "markers", marker: { size: 4, color: GREY }, hoverinfo: "skip" };
-    traces.unshift({ name: "other policies tried", x: x.others, y: y.others, ...look });
-  }
-  for (const [mark, { label, shape, size, colour }] of Object.entries(data.markers)) {
-    const plans = data.plans.filter((plan) => plan.marks.includes(mark));
-    const look = { symbol: shape, size, color: colour, line: { color: "white", width: 1 } };
-    if (plans.length) traces.push(planTrace(plans, axes, { name: label, marker: look }));
-  }
-  const place = (metric, index) => (metric.log ? Math.log10(chosen.metrics[index].mean) : chosen.metrics[index].mean);
-  const ring = {
-    x: place(x, axes[0]),
-    y: place(y, axes[1]),
-    text: "",
-    width: 22,
-    height: 22,
-    showarrow: false,
-    bordercolor: "#1D2A35",
-    borderwidth: 1.5,
-  };
-  const heights = data.plans.map((plan) => plan.metrics[axes[1]].mean);
-  const bands = shaded(y.bands, Math.min(...heights) / 1.3, Math.max(...heights) * 1.3);
-  const layout = {
-    ...bands,
-    xaxis: metricAxis(axes[0]),
-    yaxis: metricAxis(axes[1]),
-    showlegend: true,
-    annotations: [ring, ...bands.annotations],
-    uirevision: String(axes),
-  };
-  return draw(byId("front"), traces, innerWidth < 600 ? 380 : 480, layout, true);
-}
-
-function drawTimeline({ end, rows }) {
+/** @param {import("./data.js").Timeline} timeline */
+export function drawTimeline({ end, rows }) {
   const traces = rows.flatMap(({ times }, row) => [
     { x: [0, end], y: [row, row], mode: "lines", line: { color: GREY, width: 3 }, hoverinfo: "skip" },
     {
@@ -137,7 +24,8 @@ function drawTimeline({ end, rows }) {
   });
 }
 
-function drawCourse({ times, values, average, low, high }) {
+/** @param {import("./data.js").Course} course */
+export function drawCourse({ times, values, average, low, high }) {
   const traces = [
     { name: "PFD", x: times, y: values, mode: "lines", line: { color: BLUE, width: 1.2 }, hoverinfo: "x+y" },
     {
@@ -163,7 +51,11 @@ function drawCourse({ times, values, average, low, high }) {
   draw(byId("course"), traces, 340, { ...bands, xaxis: axis(data.timeAxis), yaxis, showlegend: true }, true);
 }
 
-function drawTornado(node, { label, base, names, sides }) {
+/**
+ * @param {HTMLElement} node
+ * @param {import("./data.js").Tornado} tornado
+ */
+export function drawTornado(node, { label, base, names, sides }) {
   const rows = names.map((_, row) => row);
   const traces = Object.entries(sides).map(([move, values], side) => ({
     type: "bar",
@@ -193,7 +85,11 @@ function drawTornado(node, { label, base, names, sides }) {
   });
 }
 
-function drawCosts(costs, label) {
+/**
+ * @param {{name: string, cost: number}[]} costs
+ * @param {string} label
+ */
+export function drawCosts(costs, label) {
   const rows = costs.map((_, row) => row);
   const bars = {
     type: "bar",
@@ -212,8 +108,13 @@ function drawCosts(costs, label) {
   draw(byId("costs"), [bars], 90 + 24 * costs.length, { xaxis: axis(label), yaxis: axis("", names) });
 }
 
-function drawDecision(node, { name, plans, values, type, endless }) {
+/**
+ * @param {HTMLElement} node
+ * @param {import("./data.js").Along} decision
+ */
+export function drawDecision(node, { name, plans, values, type, endless }) {
   const metric = data.axes[0];
+  /** @type {(indices: number[], y: unknown[], marker: object) => object} */
   const dots = (indices, y, marker) => ({
     x: indices.map((position) => front[position].metrics[metric].mean),
     y,
@@ -238,7 +139,7 @@ function drawDecision(node, { name, plans, values, type, endless }) {
   }
   const whole = type === "linear" && values.every(Number.isInteger) && Math.max(...values) - Math.min(...values) < 7;
   const title = { text: short(name, 36) + (endless.length ? " (▲ never)" : ""), font: { size: 13 }, x: 0.02 };
-  const xaxis = metricAxis(metric);
+  const xaxis = metricAxis(data, metric);
   return draw(node, traces, 230, {
     title,
     margin: { l: 10, r: 12, t: 34, b: 10 },
@@ -247,7 +148,8 @@ function drawDecision(node, { name, plans, values, type, endless }) {
   });
 }
 
-function drawSearch({ evaluations, label, series, diversity, range }) {
+/** @param {import("./data.js").Convergence} convergence */
+export function drawSearch({ evaluations, label, series, diversity, range }) {
   const mode = evaluations.length < 15 ? "lines+markers" : "lines";
   const lines = Object.entries(series).map(([name, y], index) => ({
     name,

@@ -1,58 +1,63 @@
 // The first pages of the report: the decision, the tornado charts, the calendar and the spending.
+import { stepsOf, tilesOf } from "./brief.js";
+import { drawTornado } from "./charts.js";
+import { byId, grid, make } from "./dom.js";
 
+/** @typedef {import("./data.js").Decision} Decision */
+
+/** @param {Decision} decision */
 function showBrief({ standing, verdict, cautions, tiles, stepsTitle, steps, further, bars }) {
+  byId("standing").textContent = standing;
   byId("verdict").textContent = verdict;
-  byId("verdict").before(element("p", standing, "note"));
-  byId("verdict").after(...cautions.map((caution) => element("p", caution, "warning")));
-  for (const { label, value, detail, meaning } of tiles) {
-    const tile = byId("tiles").appendChild(element("div", undefined, "tile"));
-    tile.append(element("h3", label), element("strong", value), element("p", detail), element("p", meaning, "note"));
-  }
+  byId("verdict").after(...cautions.map((caution) => make("p", { class: "warning" }, caution)));
+  byId("tiles").append(tilesOf(tiles));
   byId("tiles").after(byId("warnings"));
   byId("steps-title").textContent = stepsTitle;
-  for (const { words, today, effect } of steps) {
-    const item = byId("steps").appendChild(element("li", words));
-    if (effect) item.append(" ", element("b", effect));
-    if (today) item.append(element("span", `Today: ${today}`, "note"));
-  }
+  byId("steps").append(stepsOf(steps));
   for (const { heading, text } of further) {
-    byId("further").appendChild(element("div")).append(element("h3", heading), element("p", text));
+    byId("further").append(make("div", {}, make("h3", {}, heading), make("p", {}, text)));
   }
   byId("totals").hidden = !bars.length;
   byId("planned-key").hidden = !bars.some(({ planned }) => planned > 0);
   const longest = Math.max(...bars.map(({ spent, planned, lost }) => spent + planned + lost));
   for (const { name, spent, planned, lost, total } of bars) {
-    const track = element("div", undefined, "track");
-    track.append(bar("spent", spent / longest), bar("planned", planned / longest), bar("lost", lost / longest));
-    byId("bars").append(element("span", name), track, element("b", total));
+    const parts = [bar("spent", spent / longest), bar("planned", planned / longest), bar("lost", lost / longest)];
+    byId("bars").append(make("span", {}, name), make("div", { class: "track" }, ...parts), make("b", {}, total));
   }
 }
 
+/**
+ * @param {string} kind
+ * @param {number} share
+ */
 function bar(kind, share) {
-  const node = element("i", undefined, kind);
-  node.style.width = `${100 * share}%`;
-  return node;
+  return make("i", { class: kind, style: `width: ${100 * share}%` });
 }
 
-function showShortlist({ shortlist, shortlisted }) {
+/**
+ * @param {Decision} decision
+ * @param {(index: number) => void} show
+ */
+function showShortlist({ shortlist, shortlisted }, show) {
   byId("options").hidden = shortlisted.length < 2;
   const table = byId("shortlist").appendChild(grid(shortlist));
-  [...table.tBodies[0].rows].forEach((row, position) => {
-    row.classList.toggle("chosen", shortlist.marked.includes(position));
+  for (const [position, row] of [...table.tBodies[0].rows].entries()) {
     row.addEventListener("click", () => {
-      choose(shortlisted[position]);
+      show(shortlisted[position]);
       byId("plan").scrollIntoView({ block: "start" });
     });
-  });
+  }
 }
 
+/** @param {Decision} decision */
 function showWhatIf({ tornadoes, whatIf }) {
   byId("what-if").hidden = !tornadoes.length;
-  const nodes = tornadoes.map(() => byId("tornadoes").appendChild(element("div", undefined, "chart")));
+  const nodes = tornadoes.map(() => byId("tornadoes").appendChild(make("div", { class: "chart" })));
   for (const [index, tornado] of tornadoes.entries()) drawTornado(nodes[index], tornado);
   byId("what-if-table").append(grid(whatIf));
 }
 
+/** @param {Decision} decision */
 function showAgenda({ calendar, dated, spending, spends, budgeted }) {
   byId("tasks").hidden = !calendar.rows.length;
   byId("undated").hidden = dated;
@@ -66,21 +71,25 @@ function showAgenda({ calendar, dated, spending, spends, budgeted }) {
     ...spends.map(({ planned, unplanned, budget }) => Math.max(planned + unplanned, budget ?? 0)),
   );
   const table = byId("spending").appendChild(grid(spending));
-  [...table.rows].forEach((row, position) => {
-    const cell = row.appendChild(element(position ? "td" : "th", undefined, "gauge"));
-    if (!spends[position - 1] || !longest) return;
+  for (const [position, row] of [...table.rows].entries()) {
+    const cell = row.appendChild(make(position ? "td" : "th", { class: "gauge" }));
+    if (!spends[position - 1] || !longest) continue;
     const { planned, unplanned, budget } = spends[position - 1];
-    const track = cell.appendChild(element("div", undefined, "track"));
+    const track = cell.appendChild(make("div", { class: "track" }));
     track.append(bar("spent", planned / longest), bar("lost", unplanned / longest));
     if (budget !== null) track.append(bar("limit", budget / longest));
-  });
+  }
 }
 
-function showDecision(decision) {
+/**
+ * @param {Decision | null} decision
+ * @param {(index: number) => void} show It shows a plan in detail.
+ */
+export function showDecision(decision, show) {
   byId("brief").hidden = !decision;
   if (!decision) return;
   showBrief(decision);
-  showShortlist(decision);
+  showShortlist(decision, show);
   showWhatIf(decision);
   showAgenda(decision);
 }

@@ -1,15 +1,22 @@
 // The text, tables and controls of the report. Text is only ever set as text.
+import { drawCosts, drawCourse, drawDecision, drawSearch, drawTimeline } from "./charts.js";
+import { data, front } from "./data.js";
+import { showDecision } from "./decision.js";
+import { byId, diagram, grid, make } from "./dom.js";
+import { drawFront, firstAxes } from "./front.js";
+import { refitWhenPrinted } from "./plotting.js";
 
-const state = { axes: [data.totalAxis ?? data.axes[0], ...data.axes.slice(1)], chosen: 0 };
+const state = { axes: firstAxes(data), chosen: 0 };
 const LONGEST_FIGURE = 14;
+/** @type {HTMLTableRowElement[]} */
 const tableRows = [];
-const isInTheApp = parent !== window;
 
+/** @param {number} index */
 function choose(index) {
   state.chosen = Math.min(Math.max(index, 0), data.plans.length - 1);
   const plan = data.plans[state.chosen];
   byId("plan-title").textContent = plan.title;
-  byId("plan-words").replaceChildren(...plan.words.map((line) => element("li", line)));
+  byId("plan-words").replaceChildren(...plan.words.map((line) => make("li", {}, line)));
   byId("plan-rules").replaceChildren(...plan.rules.map(grid));
   byId("plan-metrics").replaceChildren(grid(plan.grid));
   byId("plan-note").textContent = plan.note;
@@ -28,19 +35,19 @@ function choose(index) {
   byId("protection").hidden = !plan.course;
   if (plan.course) drawCourse(plan.course);
   byId("system").hidden = plan.diagram === null;
-  if (plan.diagram !== null) drawDiagram(data.diagrams[plan.diagram]);
+  if (plan.diagram !== null) byId("diagram").replaceChildren(diagram(data.diagrams[plan.diagram]));
   for (const [position, row] of tableRows.entries()) row.classList.toggle("chosen", position === state.chosen);
-  if (isInTheApp) parent.postMessage({ plan: plan.name }, "*");
-  return drawFront(state.axes, plan);
+  return drawFront(byId("front"), data, state.axes, plan, 480);
 }
 
 function showDifference() {
   const { against } = data.plans[state.chosen];
-  const select = byId("reference");
+  const select = /** @type {HTMLSelectElement} */ (byId("reference"));
   byId("difference").hidden = !against.some(Boolean);
   for (const [index, table] of against.entries()) select.options[index].disabled = !table;
   if (!against[select.selectedIndex]) select.selectedIndex = against.findIndex(Boolean);
-  if (against.some(Boolean)) byId("plan-against").replaceChildren(grid(against[select.selectedIndex]));
+  const shown = against[select.selectedIndex];
+  if (shown) byId("plan-against").replaceChildren(grid(shown));
 }
 
 function buildTable() {
@@ -53,6 +60,7 @@ function buildTable() {
     ...data.columns.map((metric) => ({ key: plan.metrics[metric].mean, text: plan.metrics[metric].text })),
     ...plan.cells,
   ]);
+  /** @param {number} column */
   const isProse = (column) =>
     column > data.columns.length && cells.some((row) => row[column].text.length > LONGEST_FIGURE);
   const prose = [...header.keys()].filter(isProse);
@@ -64,14 +72,17 @@ function buildTable() {
       byId("plan").scrollIntoView({ block: "nearest" });
     });
   }
-  const heads = [...table.tHead.rows[0].cells];
+  const heads = [...table.rows[0].cells];
   heads.forEach((head, column) => {
     head.tabIndex = 0;
     head.addEventListener("keydown", (event) => event.key === "Enter" && head.click());
     head.addEventListener("click", () => {
       const sign = head.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+      /** @param {number} position */
       const key = (position) => cells[position][column].key ?? Infinity;
-      const order = cells.map((_, position) => position).sort((a, b) => sign * ((key(a) > key(b)) - (key(a) < key(b))));
+      const order = cells
+        .map((_, position) => position)
+        .sort((a, b) => sign * (Number(key(a) > key(b)) - Number(key(a) < key(b))));
       for (const other of heads) other.removeAttribute("aria-sort");
       head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
       table.tBodies[0].append(...order.map((position) => tableRows[position]));
@@ -82,9 +93,9 @@ function buildTable() {
 
 function buildControls() {
   state.axes.forEach((metric, position) => {
-    const label = element("label", ["across ", "up ", "colour "][position]);
-    const select = label.appendChild(element("select"));
-    select.append(...data.metrics.map((option) => element("option", option.label)));
+    const label = make("label", {}, ["across ", "up ", "colour "][position]);
+    const select = label.appendChild(make("select"));
+    select.append(...data.metrics.map((option) => make("option", {}, option.label)));
     for (const [index, { offered }] of data.metrics.entries()) {
       select.options[index].hidden = !offered;
       select.options[index].disabled = !offered;
@@ -96,36 +107,27 @@ function buildControls() {
     });
     byId("axes").append(label);
   });
-  byId("reference").append(...data.references.map((title) => element("option", title)));
+  byId("reference").append(...data.references.map((title) => make("option", {}, title)));
   byId("reference").addEventListener("change", showDifference);
   byId("previous").addEventListener("click", () => choose(state.chosen - 1));
   byId("next").addEventListener("click", () => choose(state.chosen + 1));
   byId("copy").addEventListener("click", () => {
-    getSelection().selectAllChildren(byId("plan-toml"));
+    getSelection()?.selectAllChildren(byId("plan-toml"));
     byId("copy").textContent = document.execCommand("copy") ? "Copied" : "Selected";
   });
 }
 
+/** @param {import("./plotting.js").Chart} chart */
 function chooseOnClick(chart) {
   chart.on("plotly_click", ({ points }) => choose(points[0].customdata));
 }
 
-// The app shows the report in a frame that is as tall as the page, and has its own ways to choose a plan.
-function followTheApp() {
-  document.body.classList.add("framed");
-  new ResizeObserver(() => parent.postMessage({ height: document.body.offsetHeight }, "*")).observe(document.body);
-  addEventListener("message", ({ source, data: { plan } }) => {
-    if (source === parent) choose(data.plans.findIndex(({ name }) => name === plan));
-  });
-}
-
 function start() {
-  if (isInTheApp) followTheApp();
   byId("headline").textContent = data.headline;
-  byId("warnings").append(...data.warnings.map((text) => element("p", text, "warning")));
-  showDecision(data.decision);
+  byId("warnings").append(...data.warnings.map((text) => make("p", { class: "warning" }, text)));
+  showDecision(data.decision, choose);
   for (const { term, meaning } of data.terms) {
-    if (meaning) byId("terms").append(element("dt", term), element("dd", meaning));
+    if (meaning) byId("terms").append(make("dt", {}, term), make("dd", {}, meaning));
   }
   byId("study").textContent = data.study;
   byId("settings").append(grid(data.settings));
@@ -135,7 +137,7 @@ function start() {
   byId("all").hidden = byId("stepper").hidden = data.plans.length < 2;
   byId("search").hidden = data.convergence.evaluations.length < 2;
   if (!byId("search").hidden) drawSearch(data.convergence);
-  if (!front.length) return;
+  if (!data.decision) return;
   if (front.length === 1) byId("front-title").textContent = "The best plan";
   byId("front-note").hidden = front.length === 1;
   byId("volume-note").hidden = !data.convergence.series.hypervolume;
@@ -143,20 +145,14 @@ function start() {
   buildTable();
   choose(data.decision.plan).then(chooseOnClick);
   if (front.length > 1) {
-    const nodes = data.decisions.map(() => byId("decisions").appendChild(element("div", undefined, "chart")));
+    const nodes = data.decisions.map(() => byId("decisions").appendChild(make("div", { class: "chart" })));
     for (const [index, decision] of data.decisions.entries()) {
       drawDecision(nodes[index], decision).then(chooseOnClick);
     }
     if (data.decisionsLeftOut)
       byId("left-out").textContent = `${data.decisionsLeftOut} more decisions are in front.csv.`;
   }
-  // Plotly's own resizing comes too late for the printed page.
-  const refit = () => {
-    for (const node of document.querySelectorAll(".js-plotly-plot:not([hidden])")) {
-      Plotly.relayout(node, { width: null, autosize: true });
-    }
-  };
-  matchMedia("print").addEventListener("change", refit);
+  refitWhenPrinted();
 }
 
 start();

@@ -1,0 +1,1 @@
+"""The home, and the steps from the equipment to following a plan."""

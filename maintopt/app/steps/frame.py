@@ -1,0 +1,248 @@
+"""A study's page: the bar with its steps, what is still to be settled, and the step in hand."""
+
+import hashlib
+from functools import partial
+from typing import NamedTuple
+
+from maintopt.app import blocks, messages
+from maintopt.app.blocks import Block, Done, Where
+from maintopt.app.editing import references
+from maintopt.app.editing.editor import Editor
+from maintopt.app.editing.opened import Opened, Todo, moved
+from maintopt.app.steps import comparing, equipment, follow, goals, plans, searching, today
+from maintopt.app.steps.runs import RunEntry, Runs
+from maintopt.app.steps.todos import Agenda
+from maintopt.app.tables import asset_columns
+from maintopt.app.tables.assets import AssetTable
+from maintopt.errors import InputError, MaintoptError
+from maintopt.schema import words
+from maintopt.studies import study_file, toml_text
+
+STEPS = {"equipment": "Equipment", "today": "Today", "limits": "Limits", "plans": "Plans", "follow": "Follow"}
+_OF_A_RUN = ("plans", "follow")
+_FILE = "file"
+_MOST_TODOS = 6
+
+
+class Screen(NamedTuple):
+    title: str
+    bar: list[Block | None]
+    blocks: list[Block | None]
+    is_changing: bool = False
+    """Whether the page should ask for it again in a moment."""
+
+
+class StudyPage:
+    def __init__(self, editor: Editor, runs: Runs, where: Where) -> None:
+        self._editor = editor
+        self._runs = runs
+        self._where = where
+        self._step = where.get("step", "equipment")
+        self._entries = runs.entries()
+
+    def screen(self) -> Screen:
+        try:
+            opened = self._open()
+        except InputError as error:
+            if not self._editor.path.is_file():
+                raise
+            said = blocks.text(messages.in_words(error, self._editor.workspace.folder), "warning")
+            return Screen(self._editor.name, self._bar(self._editor.name, None), [said, self._source()])
+        table, agenda = self._read(opened)
+        title = str(opened.draft.document.get("title") or self._editor.path.stem)
+        warnings = _warnings(opened, table)
+        bar = self._bar(title, agenda, len(warnings))
+        if self._step in _OF_A_RUN:
+            own = [entry for entry in self._entries if entry.study == self._editor.name]
+            if own:
+                found, is_changing = run_page(self._runs, own, self._entries, self._where, opened)
+                return Screen(title, bar, found, is_changing)
+            return Screen(title, bar, [self._before_any_run(agenda), self._todo_list(agenda.todos, warnings)])
+        if self._step == _FILE:
+            found = [self._source()]
+        elif self._step == "today":
+            found = today.screen(opened, table)
+        elif self._step == "limits":
+            found = goals.screen(opened, table)
+        else:
+            found = equipment.screen(opened, table, agenda)
+        todos = self._todo_list(agenda.todos, warnings)
+        return Screen(
+            title, bar, [{"type": "beside", "main": [*filter(None, found), self._onward(agenda)], "aside": [todos]}]
+        )
+
+    def _open(self) -> Opened:
+        draft = self._editor.draft()
+        return Opened(self._editor, draft, self._editor.checked(draft), self._where)
+
+    def _read(self, opened: Opened) -> tuple[AssetTable | None, Agenda]:
+        columns = asset_columns.of_the_study(self._editor.workspace, opened.draft)
+        table = AssetTable(opened, columns) if columns else None
+        return table, Agenda(opened, table)
+
+    def _at(self, step: str, asset: str = "") -> Where:
+        return moved(
+            {"study": self._editor.name},
+            step=step,
+            asset=asset,
+            run=self._where.get("run", "") if step in _OF_A_RUN else "",
+        )
+
+    def _bar(self, title: str, agenda: Agenda | None, warnings: int = 0) -> list[Block | None]:
+        editor = self._editor
+        todos = agenda.todos if agenda else []
+        steps = [
+            blocks.link(label, self._at(step), look="current" if step == self._step else "")
+            | {"count": sum(todo.step == step for todo in todos)}
+            for step, label in STEPS.items()
+        ]
+        said = [f"{words.counted(len(todos), 'thing')} to settle"] if todos else []
+        said += [words.counted(warnings, "warning")] if warnings else []
+        tools = [
+            blocks.link(
+                ", ".join(said),
+                self._where if self._step not in _OF_A_RUN else self._at("equipment"),
+                focus="todos",
+                look="alert",
+            )
+            if said
+            else None,
+            blocks.button("Undo", editor.move(-1), repeats=True, disabled=not editor.history.can_undo, look="quiet"),
+            blocks.button("Redo", editor.move(1), repeats=True, disabled=not editor.history.can_redo, look="quiet"),
+            blocks.link("Study file", self._at(_FILE), look="current" if self._step == _FILE else "quiet"),
+            self._running("run") if agenda else None,
+        ]
+        return [{"type": "heading", "text": title}, {"type": "tabs", "blocks": steps}, blocks.row(*tools)]
+
+    def _running(self, id: str) -> Block:
+        return blocks.button("Find the best plans", self._start, id=id, look="main", waits=True)
+
+    def _start(self, _: str) -> Done:
+        """The study is read anew, since the screen may be older than the last answer."""
+        agenda = self._read(self._open())[1]
+        if agenda.todos:
+            first = agenda.todos[0]
+            return Done(self._at(first.step, first.asset), first.focus, f"First settle this. {first.text}")
+        run = self._runs.jobs.start(self._editor.path)
+        return Done(self._at("plans") | {"run": self._editor.workspace.name_of(run)})
+
+    def _before_any_run(self, agenda: Agenda) -> Block:
+        said = "Some things must be settled first." if agenda.todos else "The study is ready."
+        return blocks.section("There are no plans yet", [blocks.text(said), blocks.row(self._running("first run"))])
+
+    def _onward(self, agenda: Agenda) -> Block:
+        following = {"equipment": "today", "today": "limits"}.get(self._step)
+        if following:
+            return blocks.row(blocks.link(f"Next: {STEPS[following]}", self._at(following), look="main"))
+        return blocks.row(self._running("run at the end"))
+
+    def _todo_list(self, todos: list[Todo], warnings: list[str]) -> Block:
+        parts = [
+            blocks.link(todo.text, self._at(todo.step, todo.asset), focus=todo.focus, look="todo")
+            for todo in todos[:_MOST_TODOS]
+        ]
+        if len(todos) > _MOST_TODOS:
+            parts.append(blocks.text(f"And {len(todos) - _MOST_TODOS:,} more.", "note"))
+        if not todos:
+            parts.append(blocks.text("Nothing. The study is ready to run.", "note"))
+        return blocks.section("To settle", [*parts, *(blocks.text(said, "warning") for said in warnings)], id="todos")
+
+    def _source(self) -> Block:
+        editor = self._editor
+        seen = study_file.read_text(editor.path)
+
+        def save(text: str) -> None:
+            with editor.workspace.writing:
+                if study_file.read_text(editor.path) not in (seen, text):
+                    raise InputError("The study was changed elsewhere meanwhile, so this text was not saved over it.")
+                try:
+                    toml_text.parse(text)
+                except InputError as error:
+                    raise VerbatimError(f"The text {error.message}") from None
+                editor.save(text)
+
+        id = f"source {hashlib.sha256(seen.encode()).hexdigest()[:12]}"
+        source = {"type": "source", "id": id, "label": editor.name, "text": seen, "act": save}
+        return blocks.section(
+            "The study file", [source], note="The screens and this text are the same study. The commands read it too."
+        )
+
+
+class VerbatimError(InputError):
+    """Its message is about the study file itself, and so is shown as it is."""
+
+
+def run_page(
+    runs: Runs, own: list[RunEntry], every: list[RunEntry], where: Where, opened: Opened | None
+) -> tuple[list[Block | None], bool]:
+    """Return the blocks of a run's step, and whether the run is still going on."""
+    step = where.get("step", "plans")
+    latest = next((entry for entry in own if entry.chosen), own[0]) if step == "follow" else own[0]
+    entry = next((entry for entry in own if entry.name == where.get("run")), latest)
+    where = moved(where, run=entry.name, step=step)
+    picker = _run_picker(own, entry, where)
+    if entry.is_running:
+        return [blocks.row(picker) if len(own) > 1 else None, searching.progress(runs, entry.name)], True
+    failure = runs.jobs.error(runs.workspace.run_folder(entry.name))
+    trouble = blocks.text(failure, "warning") if failure else None
+    try:
+        run = runs.result(entry.name).record
+    except MaintoptError as error:
+        said = trouble or blocks.text(messages.in_words(error, runs.workspace.folder), "warning")
+        return [blocks.row(picker), blocks.section("This run can't be shown", [said])], False
+    top = [
+        blocks.row(picker, searching.going_on(runs, entry.name, run)),
+        trouble if run.front or not run.shortfall() else None,
+    ]
+    if opened:
+        top.append(_changed_since(runs, entry, opened))
+    if step == "follow":
+        return [*top, *follow.screen(runs, entry.name, where)], False
+    return [*top, *plans.screen(runs, entry.name, where), comparing.section(runs, entry, every, where)], False
+
+
+def _run_picker(own: list[RunEntry], entry: RunEntry, where: Where) -> Block:
+    if len(own) == 1:
+        return blocks.text(entry.title, "note")
+    titles = {other.name: other.title for other in own}
+    place = {key: value for key, value in where.items() if key in ("study", "step")}
+    return blocks.choice("which run", "Run", titles, entry.name, lambda name: Done(place | {"run": name}), listed=True)
+
+
+def _changed_since(runs: Runs, entry: RunEntry, opened: Opened) -> Block | None:
+    study = opened.checked.study
+    if not study:
+        return blocks.text("The study has been changed since this run, and has things to settle.", "warning")
+    differing = comparing.inputs_that_differ(
+        runs.result(entry.name).study, study.resolved.definition, ("in this run", "now")
+    )
+    if not differing:
+        return None
+    title = "The study has changed since this run, so these plans may be out of date"
+    return blocks.section(
+        "", [blocks.section(title, [blocks.grid(differing)], look="folded")], look="warning", id="changed"
+    )
+
+
+def _warnings(opened: Opened, table: AssetTable | None) -> list[str]:
+    """Return the study's warnings. The notes on a file stand beside its table."""
+    draft = opened.draft
+    files = [draft.file_named(draft.get((*life, "records"))).name for life in references.lives_in(draft)]
+    prefixes = tuple(f"{name}: " for name in (*files, *([table.sheet.path.name] if table else ())))
+    return list(dict.fromkeys(messages.plain(note) for note in opened.checked.notes if not note.startswith(prefixes)))
+
+
+def lone_run(runs: Runs, where: Where) -> Screen:
+    """Return the page of a run whose study is not in the folder."""
+    every = runs.entries()
+    runs.workspace.run_folder(where["run"])
+    own = [entry for entry in every if entry.name == where["run"]]
+    if not own:
+        raise InputError("is no run in the app's folder.", file=where["run"])
+    step = where.get("step", "plans")
+    at = partial(moved, {"run": where["run"]})
+    steps = [blocks.link(STEPS[own], at(step=own), look="current" if own == step else "") for own in _OF_A_RUN]
+    found, is_changing = run_page(runs, own, every, where, None)
+    return Screen(
+        where["run"], [{"type": "heading", "text": where["run"]}, {"type": "tabs", "blocks": steps}], found, is_changing
+    )

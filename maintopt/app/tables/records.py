@@ -1,0 +1,221 @@
+"""A life or a wear that is fitted to records, beside the equipment. The fit that is shown is the one that is used."""
+
+import copy
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from maintopt.app import blocks, messages, names
+from maintopt.app.blocks import Act, Block
+from maintopt.app.editing import checking
+from maintopt.app.editing.draft import DEFAULTS, Draft
+from maintopt.app.editing.editor import Editor
+from maintopt.app.editing.opened import Opened
+from maintopt.app.tables import asset_columns, faults, options, roles
+from maintopt.app.tables.options import Mend, Options
+from maintopt.app.tables.roles import RoleTable
+from maintopt.app.typed import ASKED
+from maintopt.errors import InputError, Key, spell_key
+from maintopt.problems.ageing.lifetimes import DISTRIBUTIONS, Lifetime
+from maintopt.records import in_studies
+from maintopt.records.assets.headings import INSTALLED
+from maintopt.records.statistics.fits import Fit
+from maintopt.records.wear_fitting import WearFit
+from maintopt.schema import words
+from maintopt.views import fit_text
+from maintopt.views.graphics import fits
+
+_MOST_CLASSES = 12
+
+
+def use_records(editor: Editor, draft: Draft, key: Key, file: Path) -> None:
+    """Fit the life or the wear at a key to a file. Newer records keep the options of the last, as far as they fit."""
+    old = draft.table(key)
+    given: Options = (
+        copy.deepcopy(dict(old)) if "records" in old else {name: old[name] for name in ("limit",) if name in old}
+    )
+    given = {name: value for name, value in given.items() if name not in ("later", "header_row", "records_ended")}
+    given["records"] = draft.relative(file)
+    sheet = roles.open_sheet(editor.workspace, file, given)
+    if given.get("sheet") not in sheet.tabs:
+        given.pop("sheet", None)
+    options.put(
+        given,
+        "columns",
+        {role: own for role, own in given.get("columns", {}).items() if not own or sheet.column_named(own) is not None},
+    )
+    options.put(
+        given, "ignore", [own for own in options.listed(given, "ignore") if sheet.column_named(own) is not None]
+    )
+    roles.guess(editor.workspace, file, given, _offered(key), checking.groups_of(draft) or ())
+    places = roles.places_in(roles.open_sheet(editor.workspace, file, given), _offered(key))
+    listed = asset_columns.of_the_study(editor.workspace, draft)
+    has_ages = listed and listed.places.keys() & {INSTALLED, ("initial_age",)}
+    if (
+        listed
+        and has_ages
+        and key == (*DEFAULTS, "life")
+        and places.keys() >= {"unit", "date"}
+        and "records" not in old
+    ):
+        given["register"] = listed.options["file"]
+    draft.put(key, {"records": given["records"]} | given)
+
+
+def section(opened: Opened, key: Key) -> Block:
+    draft = opened.draft
+    given = dict(draft.table(key))
+    path = draft.file_named(given["records"])
+    id = spell_key(key)
+    title = f"The records: {path.name}"
+    try:
+        sheet = roles.open_sheet(opened.editor.workspace, path, given)
+    except InputError as error:
+        said = blocks.text(messages.in_words(error, draft.folder))
+        return blocks.section(title, [blocks.section("", [said], look="fault")], id=f"{id} records")
+    found: Fit | WearFit | None = None
+    errors = []
+    try:
+        found = _fit(draft, key)
+    except InputError as error:
+        errors = faults.single_faults(error)
+        if error.file and Path(str(error.file)) != path:  # its cells are those of the register
+            errors = [InputError(own.message, file=error.file) for own in errors]
+    table = RoleTable("records", sheet, partial(_change, opened.editor, key), opened.where, errors, _offered(key))
+    notes = faults.note_blocks(table, found.notes if found else [])
+    parts = [*faults.fault_blocks(table), *(_result(found, draft.units.time) if found else ()), *notes]
+    parts.append(blocks.section("", _questions(opened, key, table, found), look="fields"))
+    parts += [*table.settings(), table.table(), table.words_of_the_events()]
+    return blocks.section(title, parts, id=f"{id} records")
+
+
+def lacks_a_unit(opened: Opened, key: Key) -> bool:
+    """Say whether records hold plain ages, which would be taken in a unit that no screen shows."""
+    draft = opened.draft
+    try:
+        sheet = roles.open_sheet(
+            opened.editor.workspace, draft.file_named(draft.get((*key, "records"))), dict(draft.table(key))
+        )
+    except InputError:
+        return False
+    return draft.is_auto and "time_unit" not in draft.table(key) and roles.has_plain_ages(sheet, _offered(key))
+
+
+def life_in_words(life: Lifetime, unit: str) -> str:
+    tenth, half = (names.rough_time(float(life.age_at(hazard)), unit) for hazard in (0.10536, 0.69315))
+    mean = names.rough_time(life.mean_life, unit)
+    said = f"One in ten has failed by {tenth}, and half by {half}. The mean life is {mean}."
+    if life.wears_out:
+        return f"{said} It wears out, so renewing it early can pay."
+    return f"{said} An old one is no likelier to fail than a young one, so renewing it early can't pay."
+
+
+def _offered(key: Key) -> dict[str, str]:
+    return roles.OF_READINGS if key[-1] == "wear" else roles.OF_FAILURES
+
+
+def _fit(draft: Draft, key: Key) -> Fit | WearFit:
+    given: dict[str, Any] = {name: value for name, value in draft.table(key).items() if value != ASKED}
+    if key[-1] == "wear":
+        return in_studies.fitted_wear({"limit": 1} | given, draft.folder, draft.units)
+    listed = draft.sheet_options
+    if listed and given.get("register") == listed["file"]:
+        given["register"] = {name: value for name, value in listed.items() if name != "unconfirmed"}
+    mode = str(key[-2]) if key[-3:-2] == ("modes",) else None
+    found = in_studies.fit_of(given, draft.folder, draft.units, mode)
+    return in_studies.with_later_spells(found, given, draft.units, {})
+
+
+def _result(found: Fit | WearFit, unit: str) -> list[Block]:
+    figure = blocks.picture(fits.fit, found, "The records against what was fitted to them")
+    if isinstance(found, WearFit):
+        return [
+            blocks.section(
+                "",
+                [blocks.section("", blocks.of_a_view(fit_text.wear_figures(found)), look="stack"), figure],
+                look="pair",
+            )
+        ]
+    said = [blocks.text(f"The records hold {words.counted(found.failures, 'failure')}.", "lead")]
+    for name, own in (found.classes or {"": found}).items():
+        opening = f"{found.by} “{name}”, with {words.counted(own.failures, 'failure')}: " if name else ""
+        said.append(blocks.text(opening + life_in_words(own.with_unit(own.chosen), own.time_unit or unit)))
+    if not found.classes and found.chosen.life.wears_out and not found.wear_out:
+        said.append(blocks.text("But the records are too few to show the wear beyond doubt.", "note"))
+    said.append(blocks.text(" ".join(found.reading), "note"))
+    figures = blocks.section("The figures of the fit", [blocks.grid(fit_text.candidates_grid(found))], look="folded")
+    return [blocks.section("", [blocks.section("", [*said, figures], look="stack"), figure], look="pair")]
+
+
+def _questions(opened: Opened, key: Key, table: RoleTable, found: Fit | WearFit | None) -> list[Block]:
+    given = opened.draft.table(key)
+    if key[-1] == "wear":
+        return []
+
+    def choice(name: str, label: str, choices: Mapping[str, str], help: str = "") -> Block:
+        chosen = given.get(name, "")
+        chosen = chosen if isinstance(chosen, str) else "other"
+        act = table.change(lambda own, text: options.put(own, name, text))
+        return blocks.choice(
+            f"records {name}",
+            label,
+            {chosen: chosen} | dict(choices) if chosen not in choices else choices,
+            chosen,
+            act,
+            listed=True,
+            help=help,
+        )
+
+    best = f" ({found.chosen.distribution})" if isinstance(found, Fit) and "distribution" not in given else ""
+    laws = {"": f"The one that fits best{best}"} | {name: words.capitalised(name) for name in DISTRIBUTIONS}
+    asked = [choice("distribution", "Which curve?", laws)]
+    if table.places.keys() & {"date", "installed"}:
+        asked += [
+            _day(table, given, "records_began", "When did the records begin?", "Failures before then are unknown.")
+        ]
+        asked += [_day(table, given, "records_ended", "When do they end?", "All that didn't fail ran until then.")]
+    if "mode" in table.places:
+        modes = {mode: mode for mode in table.sheet.distinct(table.places["mode"]) if mode}
+        asked.append(
+            choice(
+                "mode",
+                "Which failures count?",
+                {"": "Those of this name" if key[-3:-2] == ("modes",) else "All"} | modes,
+            )
+        )
+    listed = asset_columns.of_the_study(opened.editor.workspace, opened.draft)
+    if listed and key[:2] == DEFAULTS:
+        uses = {"": "No, only those in the records", listed.options["file"]: "Yes, all of them, with their ages"}
+        asked.append(
+            choice(
+                "register",
+                "Do the records cover the sheet's assets?",
+                uses,
+                "Assets that never failed make lives longer.",
+            )
+        )
+        sheet = listed.sheet
+        classes = [
+            own
+            for index, own in enumerate(sheet.headings)
+            if not listed.key_at(index) and 1 < len(sheet.distinct(index)) <= _MOST_CLASSES
+        ]
+        asked.append(choice("by", "Do lives differ by a column?", {"": "No"} | {own: own for own in classes}))
+    return asked
+
+
+def _day(table: RoleTable, given: Mapping[str, Any], name: str, label: str, help: str) -> Block:
+    act = table.change(lambda own, text: options.put(own, name, faults.day_in_full(text)))
+    return blocks.field(f"records {name}", label, str(given.get(name, "")), act, help=help, hint="such as 2020-01-01")
+
+
+def _change(editor: Editor, key: Key, mend: Mend) -> Act:
+    def edit(draft: Draft, text: str) -> None:
+        given = copy.deepcopy(dict(draft.table(key)))
+        if "records" not in given:
+            raise InputError("That life no longer comes from records.")
+        mend(given, text)
+        draft.put(key, given)
+
+    return editor.change(edit)
