@@ -29,7 +29,7 @@ def run_command(words, port, cleanup):
     if words[:2] == ["maintopt", "app"]:
         with spawn(*words[1:], "--no-browser") as process:
             assert "The app for" in process.stdout.readline()
-            assert Client(process.stdout.readline()).ask("home")["questions"]
+            assert Client(process.stdout.readline()).open().control("Start from my sheet")
     elif words[0] == "maintopt":
         cli(*words[1:])
     elif words[0] == "dask":

@@ -11,7 +11,6 @@ from maintopt.results import digits
 from maintopt.results.decision.assessment import Assessment
 from maintopt.results.plans import Plan, means_of
 from maintopt.results.record import OWN, RunRecord
-from maintopt.schema import words
 from maintopt.schema.policies import Policy
 from maintopt.validation.fit_ranges import with_fit_ranges
 from maintopt.validation.fresh_draws import on_fresh_draws, standing
@@ -59,7 +58,9 @@ def assessed(run: RunRecord, plan: Plan, execution: Execution) -> RunRecord:
     if plan is run.recommendation.plan or name in run.outcome.assessments:
         return run
     study = run.study.for_policies([plan.policy]) if name == OWN else run.study
-    warnings = _shortfalls(run, plan)
+    warnings = []
+    if standing(study.limits, [plan])[0] == 0:
+        warnings.append("Whether this plan keeps the study's limits is within the noise.")
     if study.problem.features.users_code:
         assessment = Assessment(warnings=warnings)
     else:
@@ -75,12 +76,3 @@ def assessed(run: RunRecord, plan: Plan, execution: Execution) -> RunRecord:
                 [warning for warning in warnings if warning not in run.outcome.warnings],
             )
     return replace(run, outcome=replace(run.outcome, assessments=run.outcome.assessments | {name: assessment}))
-
-
-def _shortfalls(run: RunRecord, plan: Plan) -> list[str]:
-    limits = run.study.limits
-    if missed := limits.shortfalls(plan.policy, plan.means):
-        return [f"This plan misses the study's limits: {words.series(missed)}."]
-    if standing(limits, [plan])[0] == 0:
-        return ["This plan meets the study's limits only within the noise."]
-    return []

@@ -82,7 +82,7 @@ class Result(Generic[StudyType]):
         record = replace(record, outcome=replace(record.outcome, own=own))
         keep_the_choice(record, write_run)
         self.record = record
-        for warning in record.assessment_of(record.plan_to_follow).warnings:
+        for warning in record.warnings_of(record.plan_to_follow):
             logging.getLogger("maintopt").warning("%s", warning)
         return cast(Plan, record.plan_to_follow)
 

@@ -78,10 +78,18 @@ def plain(message: str) -> str:
     first, *others = re.split(r"(?<=[.?])\s+(?=[A-Z])|\n", said)
     kept = [sentence for sentence in others if not _FOR_THE_FILE.search(_QUOTED.sub("", sentence))]
     first = re.sub(r",? (as in|such as) (?:[\w.]+ = )?[{\[].*", ".", first)
-    said = _WHOLE_KEY.sub(lambda key: names.in_words(split_key(key[0])), " ".join([first, *kept]))
-    said = _INNER_KEY.sub(lambda key: names.name_of(key[1]), said)
-    said = _KEY.sub(lambda key: names.name_of(key[0]) if key[0] in _known_keys() else key[0], said)
+    pieces = re.split(f"({_QUOTED.pattern})", " ".join([first, *kept]))
+    for index, piece in enumerate(pieces):
+        is_the_users = index % 2 and not pieces[index - 1].endswith("you mean ")
+        pieces[index] = piece if is_the_users else _with_names(piece)
+    said = "".join(pieces)
     return re.sub(r"^(row|the|today|\w+ )", lambda opening: words.capitalised(opening[0]), said)
+
+
+def _with_names(text: str) -> str:
+    text = _WHOLE_KEY.sub(lambda key: names.in_words(split_key(key[0])), text)
+    text = _INNER_KEY.sub(lambda key: names.name_of(key[1]), text)
+    return _KEY.sub(lambda key: names.name_of(key[0]) if key[0] in _known_keys() else key[0], text)
 
 
 def in_words(error: BaseException, folder: Path, file: Path | None = None) -> str:

@@ -19,7 +19,7 @@ NAMES = {
     "scale": "characteristic life (η)",
     "rate": "failure rate",
     "initial_age": "age",
-    "installed": "date of installation",
+    "installed": "installation date",
     "initial_wear": "wear so far",
     "initial_repairs": "repairs so far",
     "last_inspected": "last inspection",
@@ -52,28 +52,28 @@ NAMES = {
     "partial_coverage": "partial test coverage",
     "demand_failure": "chance of failing a demand when sound",
     # Prices and times
-    "repair_cost": "price of a repair",
-    "replacement_cost": "price of a replacement",
-    "preventive_cost": "price of a planned renewal",
-    "inspection_cost": "price of an inspection",
+    "repair_cost": "repair price",
+    "replacement_cost": "replacement price",
+    "preventive_cost": "planned renewal price",
+    "inspection_cost": "inspection price",
     "opportunistic_inspection_cost": "price of the inspection after a stop",
-    "downtime_cost": "cost of being down",
+    "downtime_cost": "downtime cost",
     "failure_cost": "damage of a failure",
     "system_failure_cost": "cost of stopping the plant",
     "outage_cost": "cost of the plant's downtime",
     "shortfall_cost": "cost of lost output",
     "acquisition_cost": "price of one more unit",
     "holding_cost": "cost of keeping a spare",
-    "spare_price": "price of a spare",
-    "test_cost": "price of a test",
-    "partial_test_cost": "price of a partial test",
+    "spare_price": "spare price",
+    "test_cost": "test price",
+    "partial_test_cost": "partial test price",
     "hazard_cost": "cost of a missed demand",
     "trip_cost": "cost of a spurious trip",
-    "shutdown_cost": "price of a shutdown",
+    "shutdown_cost": "shutdown price",
     "crew_cost": "cost of a crew",
-    "preventive_time": "time of a planned renewal",
-    "replacement_time": "time of a replacement",
-    "repair_time": "time of a repair",
+    "preventive_time": "planned renewal time",
+    "replacement_time": "replacement time",
+    "repair_time": "repair time",
     "lead_time": "delivery time",
     "preventive_task": "name of the planned job",
     "inspection_task": "name of the inspection",
@@ -150,7 +150,7 @@ def name_of(key: object) -> str:
 
 
 def in_words(key: Key) -> str:
-    """Return a whole key as in `the price of a repair of pump`."""
+    """Return a whole key as in `the repair price of pump`."""
     key = tuple(part for part in key if not isinstance(part, int))
     if key in _WHOLES:
         return _WHOLES[key]
@@ -172,6 +172,8 @@ def _of(owners: Sequence[object]) -> str:
 
 def rough_time(value: float, unit: str) -> str:
     """Return a time to three digits, in the unit that suits its size."""
+    if not value:
+        return "0"
     days = value * (words.days_in(unit) or 0.0)
     if not days:
         return words.duration(float(f"{value:.3g}"), unit) if unit else words.figure(value, 3)

@@ -6,6 +6,7 @@ A plain number gets its field's usual unit as it is saved, so nothing that is se
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -17,9 +18,12 @@ from maintopt.schema import round_times, words
 from maintopt.schema.quantities import converting, kinds
 from maintopt.schema.quantities.converting import StudyUnits
 from maintopt.schema.quantities.kinds import Declaration, Kind
-from maintopt.schema.quantities.spelling import Quantity, quantity_in, split
+from maintopt.schema.quantities.spelling import Quantity, number_in, quantity_in, split
 from maintopt.sheets import dates
+from maintopt.sheets.cells import Address
+from maintopt.sheets.numbers import Column
 from maintopt.studies import toml_text
+from maintopt.support import remedies
 
 ASKED = "?"
 """It stands in a study for a value that has been asked for, and not yet given."""
@@ -84,6 +88,9 @@ class Reader:
         text = " ".join(text.split())
         if not text:
             return None
+        if text.startswith(("{", "[")) and self.kind is not kinds.TEXT:  # a rare form, as the study file has it
+            with suppress(InputError):
+                return toml_text.parse(f"value = {text}")["value"]
         if self.kind in (kinds.TEXT, kinds.WORD) and not self.ranged:
             return [item.strip() for item in text.split(";")] if self.declaration.listed else text
         if self.ranged and not self.declaration.listed and (found := self._range(text)):
@@ -179,7 +186,7 @@ class Reader:
             return math.inf
         if self.kind is kinds.FLAG:
             return _FLAGS.get(folded, text)
-        if self.kind in (kinds.TEXT, kinds.WORD) or folded == "latest":
+        if self.kind in (kinds.TEXT, kinds.WORD) or folded in ("latest", "auto"):
             return folded
         if self.kind is kinds.DATE or (self.kind is AGO and (dates.is_date(text) or dates.is_year(text))):
             return day_in(text)
@@ -232,7 +239,7 @@ class Reader:
 
     def _checked(self, value: Any) -> Any:
         # An amount of wear is judged in its own part's unit, which only the whole study knows.
-        if self.kind in (kinds.WEAR, kinds.WEAR_RATE, kinds.WEAR_VARIANCE):
+        if self.kind in (kinds.WEAR, kinds.WEAR_RATE, kinds.WEAR_VARIANCE) or (self.ranged and value == "auto"):
             return value
         with converting.counted_in(StudyUnits(self.units.time, self.units.currency, start_date=self.units.start_date)):
             self.declaration.reader()(value)
@@ -242,9 +249,18 @@ class Reader:
 def day_in(text: str) -> date:
     if dates.is_year(text):
         return date(int(text), 1, 1)
+    if not math.isnan(number_in(text, ".")):  # only a spreadsheet counts its days
+        raise InputError("is no date. Type it as in 2027-01-31.")
     if re.fullmatch(r"\d{4}-\d\d", text):
         text += "-01"
-    return date.fromisoformat(dates.spelled(dates.read_date(text, None)))
+    try:
+        (day,) = dates.read_dates(Column("", [text], lambda _: Address(1, 0)), None, [])
+    except InputError as error:
+        readings = [remedy.purpose.rpartition(" ")[2] for remedy in remedies.remedies_in(error.message)]
+        if readings:
+            raise InputError(f"doesn't show which part is the day. Type {' or '.join(readings)}.") from None
+        raise InputError("is no date that can be read. Type it as in 2027-01-31.") from None
+    return date.fromisoformat(dates.spelled(day))
 
 
 def _as_a_quantity(text: str) -> str:

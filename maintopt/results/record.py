@@ -16,6 +16,7 @@ from maintopt.results.decision.recommending import Recommendation, recommend
 from maintopt.results.decision.steps import Step, StepEffect, steps_between, with_effects
 from maintopt.results.decision.what_if import WhatIf
 from maintopt.results.plans import Plan, jsonable
+from maintopt.schema import words
 from maintopt.studies.goals import WITHIN_THE_BUDGET, Goals
 from maintopt.studies.resolved import ResolvedStudy
 
@@ -120,7 +121,14 @@ class RunRecord:
         return self.outcome.assessments.get(self.name_of(plan), Assessment())
 
     def warnings_for(self, plan: Plan) -> list[str]:
-        return [*self.assessment_of(plan).warnings, *self.outcome.warnings]
+        return [*self.warnings_of(plan), *self.outcome.warnings]
+
+    def warnings_of(self, plan: Plan) -> list[str]:
+        """Return those that hold for one plan, beyond the run's own."""
+        found = self.assessment_of(plan).warnings
+        if missed := self.study.limits.shortfalls(plan.policy, plan.means):
+            return [f"This plan misses the study's limits: {words.series(missed)}.", *found]
+        return found
 
     def own(self, plan: Plan | None) -> Plan:
         """Return the run's plan with that policy; by default, the one to follow."""

@@ -22,7 +22,7 @@ class Planner:
         return named.first
 
     def control(self, label, within=None):
-        return self.part(within).get_by_label(label).first
+        return self.part(within).get_by_label(label).and_(self.page.locator("input, select, textarea")).first
 
     def settle(self):
         self.page.wait_for_timeout(30)
@@ -78,7 +78,7 @@ class Planner:
         return Path(download.value.suggested_filename)
 
     def run(self):
-        assert self.todos() == []
+        assert not self.todos(), self.todos()
         self.click("Find the best plans")
         expect(self.page.get_by_role("navigation").locator("[aria-current]")).to_have_text("Plans")
         expect(self.page.get_by_role("region", name="Searching")).to_have_count(0, timeout=PATIENCE)

@@ -25,7 +25,7 @@ from maintopt.schema.quantities.kinds import declarations
 from maintopt.sheets import dates
 
 _KINDS = {
-    "shared": "As the sheet, or the answer for all, says",
+    "shared": "As the sheet says",
     "random": "It fails at random, whatever its age",
     "ageing": "It wears out with age",
     "weibull": "I have its Weibull shape and scale",
@@ -47,6 +47,8 @@ def ask_for_the_life(form: Form, *, by_rate: bool = False) -> list[Block | None]
     kinds = {own: said for own, said in _KINDS.items() if own != "shared" or is_shared}
     if "wear" not in form.scope.declared:
         kinds = {own: said for own, said in kinds.items() if own not in ("wear", "readings")}
+    if is_shared and not has_columns:
+        kinds["shared"] = "As was said for all"
     if kind and kind not in kinds:
         kinds[kind] = f"It has a {kind} life"
     chosen = kind or ("shared" if is_shared else "")
@@ -64,7 +66,11 @@ def ask_for_the_life(form: Form, *, by_rate: bool = False) -> list[Block | None]
 def wears_out(form: Form) -> bool:
     """Say whether renewing a part early could pay, as far as can be told before any fit."""
     life = form.value("life")
-    return bool(form.value("wear")) or (isinstance(life, Mapping) and bool(life.keys() & {"shape", "records", "sigma"}))
+    if form.value("wear"):
+        return True
+    if form.value("life", "shape") == 1 and ("life", "shape") not in form.scope.columns:
+        return False
+    return isinstance(life, Mapping) and bool(life.keys() & {"shape", "records", "sigma"})
 
 
 def ask_for_the_age(form: Form, question: str = "How old is it?", *, matters: bool = False) -> Block | None:
@@ -195,9 +201,11 @@ def _ask_for_figures(form: Form, kind: str, by_rate: bool, *, is_shared: bool) -
         return [ask("life", "rate", question, FAILURE_RATE, needed=True, hint="such as 5e-7, or 500 FIT")]
     about_the_mean = "Its mean time to failure, or MTBF, if nothing is done to it."
     found = [ask("life", "mean", "How long does it last?", MEAN_LIFE, needed=True, help=about_the_mean)]
-    if kind == "ageing" or is_shared:
-        help = _ABOUT_THE_SHAPE + (" Leave it empty if they fail at random." if is_shared else "")
-        found.append(ask("life", "shape", "How sharply does it wear out?", _SHAPE, needed=not is_shared, help=help))
+    if kind == "ageing" or (is_shared and form.value("life", "distribution") != "exponential"):
+        # A column of means alone would be taken as random failures, against which no renewal can pay.
+        about = _ABOUT_THE_SHAPE + (" Type 1 if they fail at random." if is_shared else "")
+        question = "How sharply does it wear out?"
+        found.append(ask("life", "shape", question, _SHAPE, needed=not is_shared, matters=True, help=about))
     return found
 
 

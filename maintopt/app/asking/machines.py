@@ -312,8 +312,12 @@ def _mending(part: Form) -> list[Block | None]:
                 matters=True,
             )
         )
-    elif not is_repaired:
-        is_replaced = True
+    elif not part.has("wear"):  # a column gives one of the two prices, and the other may be added
+        if not is_repaired:
+            found.append(part.ask("repair_cost", "What would a repair cost?", hint="it is never repaired"))
+        if is_repaired and not is_replaced:
+            found.append(part.ask("replacement_cost", "What would a new one cost?", hint="it is never replaced"))
+        is_replaced = is_replaced or not is_repaired
     if is_repaired:
         found.append(
             part.ask("repair_cost", "What does a repair cost?", stays=True, help="It leaves the unit as old as it was.")
@@ -323,7 +327,7 @@ def _mending(part: Form) -> list[Block | None]:
         found.append(
             part.ask("replacement_cost", "What does it cost to replace a failed one?", matters=True, stays=True)
         )
-        found.append(part.ask("replacement_time", "How long does that take?", hint="no time"))
+        found.append(part.ask("replacement_time", "How long does a replacement take?", hint="no time"))
     if (is_repaired or is_replaced) and (lives.wears_out(part) or part.has("pf_interval")):
         hint = "as after a failure" if is_replaced else "it is never renewed"
         is_its_only_price = part.has("pf_interval") and not is_replaced

@@ -44,6 +44,8 @@ def of_all_rows(opened: Opened, columns: Collection[KeyPath], wanted: Collection
     groups = list((opened.checked.groups or {}).values())
     sample: dict[str, Any] = {}
     for key in columns:
+        if key[:1] in columns and len(key) > 1:  # a time is given in two ways, which the sheet's check tells
+            continue
         values = [policies.get(own, key) for own in groups]
         numbers = [value for value in values if isinstance(value, int | float)]
         policies.put(sample, key, max(numbers, default=1))

@@ -1,6 +1,8 @@
 """A study's page: the bar with its steps, what is still to be settled, and the step in hand."""
 
 import hashlib
+import logging
+import os
 from functools import partial
 from typing import NamedTuple
 
@@ -46,8 +48,23 @@ class StudyPage:
         except InputError as error:
             if not self._editor.path.is_file():
                 raise
-            said = blocks.text(messages.in_words(error, self._editor.workspace.folder), "warning")
-            return Screen(self._editor.name, self._bar(self._editor.name, None), [said, self._source()])
+            return self._only_the_file(error)
+        try:
+            return self._screen_of(opened)
+        except (TypeError, AttributeError, LookupError):
+            if not opened.checked.error:
+                raise
+            # A file that was edited by hand may have a number where a table belongs, or the like.
+            logging.getLogger("uvicorn.error").warning(
+                "%s has no screens as it stands.", self._editor.name, exc_info=True
+            )
+            return self._only_the_file(opened.checked.error)
+
+    def _only_the_file(self, error: MaintoptError) -> Screen:
+        said = blocks.text(str(error).replace(f"{self._editor.workspace.folder}{os.sep}", ""), "warning")
+        return Screen(self._editor.name, self._bar(self._editor.name, None), [said, self._source()])
+
+    def _screen_of(self, opened: Opened) -> Screen:
         table, agenda = self._read(opened)
         title = str(opened.draft.document.get("title") or self._editor.path.stem)
         warnings = _warnings(opened, table)
@@ -212,7 +229,7 @@ def _run_picker(own: list[RunEntry], entry: RunEntry, where: Where) -> Block:
 def _changed_since(runs: Runs, entry: RunEntry, opened: Opened) -> Block | None:
     study = opened.checked.study
     if not study:
-        return blocks.text("The study has been changed since this run, and has things to settle.", "warning")
+        return blocks.text("The study has things to settle, so it may no longer be the one that was run.", "warning")
     differing = comparing.inputs_that_differ(
         runs.result(entry.name).study, study.resolved.definition, ("in this run", "now")
     )

@@ -11,6 +11,7 @@ from maintopt.app.editing.opened import moved
 from maintopt.app.steps import by_hand
 from maintopt.app.steps.runs import Runs
 from maintopt.app.typed import Reader
+from maintopt.app.workspace import SHEET_TYPES
 from maintopt.errors import InputError
 from maintopt.problems.budget import PEAK_SPEND
 from maintopt.results.decision.recommending import price_metric
@@ -62,8 +63,14 @@ def screen(runs: Runs, name: str, where: Where) -> list[Block | None]:
 
 
 def warnings_of(run: RunRecord, brief: Brief) -> list[Block]:
-    cautions = [brief.overdue, brief.cut_short, *run.warnings_for(brief.plan)]
-    return [blocks.text(messages.plain(caution), "warning") for caution in cautions if caution]
+    """The notes on how records were read were seen beside their fit, so here they are folded away."""
+    cautions = [messages.plain(own) for own in (brief.overdue, brief.cut_short, *run.warnings_for(brief.plan)) if own]
+    of_files = [own for own in cautions if own.partition(": ")[0].lower().endswith(SHEET_TYPES)]
+    found = [blocks.text(own, "warning") for own in cautions if own not in of_files]
+    if of_files:
+        title = f"{words.counted(len(of_files), 'note')} on the records"
+        found.append(blocks.section(title, [blocks.text(own, "note") for own in of_files], look="folded"))
+    return found
 
 
 def summary_of(brief: Brief) -> list[Block]:

@@ -36,7 +36,14 @@ MEANINGS = {
 
 
 def single_faults(error: InputError) -> list[InputError]:
-    return list(error.parts or [error])
+    """Questions about the roles of columns come alone, since all others depend on their answers."""
+    found = list(error.parts or [error])
+    of_roles = [fault for fault in found if fault.cell and fault.cell[1] is None and _asks_for_a_role(fault)]
+    return of_roles or found
+
+
+def _asks_for_a_role(fault: InputError) -> bool:
+    return any(remedy.option == "columns" for remedy in remedies.remedies_in(fault.message))
 
 
 def fault_blocks(mender: Mender) -> list[Block]:
@@ -141,7 +148,7 @@ def _controls_of(mender: Mender, remedy: Remedy, id: str) -> list[Block]:
         return [
             _pick(id, label or "Which column is it?", {own: own for own in blank.choices or mender.sheet.headings}, act)
         ]
-    hints = {remedies.DATE.name: "2027-01-31", "WORDS": f"{remedy.part} (years)"}
+    hints = {remedies.DATE.name: "2027-01-31", "WORDS": "a name, and its (unit)"}
     return [blocks.prompt(id, label or "On which day?", "Use this", act, hints.get(blank.name, ""))]
 
 

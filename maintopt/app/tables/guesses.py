@@ -41,6 +41,9 @@ def guess(workspace: Workspace, draft: Draft, given: Options, settled: Collectio
     for index in open_columns:
         if index not in keys:
             found.set_aside(given, index)
+            rival = found.keys.match(sheet.table.headings[index])
+            if rival and rival.key in places:  # either of the two columns could be the one
+                options.add(given, "unconfirmed", sheet.headings[places[rival.key]])
         elif found.lacks_a_unit(index, keys[index]):
             options.add(given, "unconfirmed", sheet.headings[index])
     if not sheet.is_found_without_help(AssetColumns(workspace, draft, given).header_score):

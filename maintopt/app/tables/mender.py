@@ -11,9 +11,10 @@ from maintopt.app.tables import options
 from maintopt.app.tables.options import Change, Options
 from maintopt.app.tables.sheet import Row, Sheet
 from maintopt.errors import InputError
+from maintopt.schema import words
 from maintopt.sheets.cells import column_letters, text_of
+from maintopt.support.remedies import remedies_in
 
-ROWS_ON_A_PAGE = 25
 _ROWS_FOR_A_HEADER = 15
 _AS_FOUND = "As the file shows"
 _SETTINGS = {
@@ -37,7 +38,7 @@ CODE_PAGES = {
 class Mender(ABC):
     """`id` sets one table's controls, and its part of the page's address, apart from another's."""
 
-    rows_on_a_page = ROWS_ON_A_PAGE
+    rows_on_a_page = 15
 
     def __init__(self, id: str, sheet: Sheet, change: Change, where: Where, faults: Sequence[InputError]) -> None:
         self.id = id
@@ -174,24 +175,20 @@ class Mender(ABC):
         start = self.where.get(f"{self.id}-from", "")
         rows = self.sheet.rows
         size = self.rows_on_a_page
-        faulty = {row for row, _ in self._faults_at} - {self.sheet.header.row}
-        what = "rows"
+        faulty = {row for (row, _), fault in self._faults_at.items() if not remedies_in(fault.message)}
+        which = ""
         if find:
             rows = [row for row in rows if any(find.casefold() in text_of(cell).casefold() for cell in row.cells)]
-            what = f"rows with “{find}”"
-        elif faulty and len(rows) > size and not start and (shown := [row for row in rows if row.number in faulty]):
+            which = f" with “{find}”"
+        elif len(rows) > size and not start and (shown := [row for row in rows if row.number in faulty]):
             rows = shown
-            what = "rows that need mending"
+            which = " to mend"
         first = next((index for index, row in enumerate(rows) if start.isdecimal() and row.number >= int(start)), 0)
         first -= first % size
-        controls = [
-            blocks.text(
-                f"{first + 1:,} to {min(first + size, len(rows)):,} of {len(rows):,} {what}"
-                if len(rows) > size
-                else f"{len(rows):,} {what}",
-                "note",
-            )
-        ]
+        said = words.counted(len(rows), "row") + which
+        if len(rows) > size:
+            said = f"{first + 1:,} to {min(first + size, len(rows)):,} of {said}"
+        controls = [blocks.text(f"{said}, in {words.counted(len(self.sheet.headings), 'column')}", "note")]
         for label, index in (("Earlier rows", first - size), ("Later rows", first + size)):
             if 0 <= index < len(rows):
                 controls.append(blocks.link(label, moved(self.where, **{f"{self.id}-from": str(rows[index].number)})))

@@ -119,9 +119,10 @@ def _successor(heading: str, old: AssetColumns | None, new: AssetColumns) -> str
     unused = [own for index, own in enumerate(new.sheet.headings) if not new.key_at(index)]
     unused = [own for own in unused if not old or own not in old.sheet.headings]
     if old and (index := old.sheet.column_named(heading)) is not None:
-        cells = set(old.sheet.distinct(index)) - {""}
+        cells = {text_of(row.written[index]) for row in old.sheet.rows} - {""}
         for own in unused:
-            if cells and len(cells & set(new.sheet.distinct(new.sheet.headings.index(own)))) >= _ALIKE * len(cells):
+            place = new.sheet.headings.index(own)
+            if cells and len(cells & {text_of(row.written[place]) for row in new.sheet.rows}) >= _ALIKE * len(cells):
                 return own
     return next(iter(difflib.get_close_matches(heading, unused, 1, _ALIKE)), "")
 

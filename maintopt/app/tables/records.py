@@ -20,9 +20,11 @@ from maintopt.errors import InputError, Key, spell_key
 from maintopt.problems.ageing.lifetimes import DISTRIBUTIONS, Lifetime
 from maintopt.records import in_studies
 from maintopt.records.assets.headings import INSTALLED
+from maintopt.records.failures.events import ANY
 from maintopt.records.statistics.fits import Fit
 from maintopt.records.wear_fitting import WearFit
 from maintopt.schema import words
+from maintopt.schema.quantities.kinds import declarations
 from maintopt.views import fit_text
 from maintopt.views.graphics import fits
 
@@ -57,7 +59,7 @@ def use_records(editor: Editor, draft: Draft, key: Key, file: Path) -> None:
         and has_ages
         and key == (*DEFAULTS, "life")
         and places.keys() >= {"unit", "date"}
-        and "records" not in old
+        and old.get("records") in (None, ASKED)
     ):
         given["register"] = listed.options["file"]
     draft.put(key, {"records": given["records"]} | given)
@@ -217,5 +219,9 @@ def _change(editor: Editor, key: Key, mend: Mend) -> Act:
             raise InputError("That life no longer comes from records.")
         mend(given, text)
         draft.put(key, given)
+        # Assets whose breaks were all repaired must not be costed as if each break were a whole replacement.
+        is_asked = "repairable" in declarations(draft.kind.member_class())
+        if is_asked and given.get("events") == {"repaired": [ANY]} and draft.get((*key[:-1], "repairable")) is None:
+            draft.put((*key[:-1], "repairable"), True)
 
     return editor.change(edit)

@@ -78,12 +78,20 @@ class ValueReader:
             for index, value in enumerate(values):
                 try:
                     if isinstance(value, Quantity):
-                        fields.non_negative(value.number)
+                        self._check_a_quantity(key, value)
                     elif value is not None:
                         check(value)
                 except InputError as error:
                     faults.append(self._fault(key, index, error.message))
         return faults
+
+    def _check_a_quantity(self, key: KeyPath, value: Quantity) -> None:
+        fields.non_negative(value.number)
+        misfit = self._misfit(self._kind(key), value.unit, key) if len(key) == 1 else ""
+        if misfit and not is_known(value.unit):
+            raise InputError(f"must be a number, not {shown(value.text)}. Correct it, or empty it.")
+        if misfit:
+            raise InputError(misfit)
 
     def _fault(self, key: KeyPath, index: int, message: str) -> InputError:
         address = self._column(key).address(index)
@@ -181,7 +189,11 @@ class ValueReader:
     def _quantities(self, key: KeyPath, read: Numbers) -> list[Any]:
         kind = self._kind(key)
         column = self._column(key)
-        of_heading = self._heading_unit(key, kind)
+        try:
+            of_heading = self._heading_unit(key, kind)
+        except InputError as error:  # its cells can be judged all the same
+            self.faults.append(error)
+            of_heading = NO_UNIT
         self._check_multiples(column, read, of_heading)
         self._check_percentages(column, read, of_heading)
         values: list[Any] = []
