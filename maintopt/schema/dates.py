@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from datetime import date, timedelta
+from functools import lru_cache
 from itertools import product
 
 from dateutil.relativedelta import relativedelta
@@ -16,6 +17,7 @@ _SAME_MOMENT = 1e-4
 """In days."""
 
 
+@lru_cache(maxsize=4096)  # many assets of a long list share their dates
 def time_between(first: date, last: date, unit: str) -> float:
     """Return the time from one date to a later one. In months and longer units, whole calendar months are whole."""
     days = words.days_in(unit) or math.nan

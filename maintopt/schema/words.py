@@ -76,7 +76,11 @@ def every(interval: float, unit: str) -> str:
 def _in_a_whole_unit(value: float, unit: str) -> tuple[float, str]:
     """A time that was given in another unit, such as two weeks in a study of months, goes back to that one."""
     days = days_in(unit)
-    if not days or not math.isfinite(value) or math.isclose(value, float(f"{value:.4g}")):
+    if not days or not math.isfinite(value):
+        return value, unit
+    months = value * days / _DAYS["month"]
+    is_months_in_hours = days < 1 <= months and math.isclose(months, round(months))
+    if math.isclose(value, float(f"{value:.4g}")) and not is_months_in_hours:
         return value, unit
     for name in ("year", "month", "week", "day", "hour"):
         count = value * days / _DAYS[name]

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -25,6 +25,8 @@ HEADER_ROWS = 100
 """The header is looked for in so many rows."""
 HeaderScore = Callable[[list[str]], int]
 """It takes a row's cells, and returns how many are known headings, or 0 if the row can't be the header."""
+_LARGEST_KEPT = 5_000_000
+"""Bytes."""
 _NAMING_THE_ROW = Remedy("header_row", NUMBER, purpose="say which row has the headings")
 
 
@@ -82,9 +84,20 @@ def limit_of_records() -> SizeLimit:
 
 def sources_in(path: Path, layout: FileLayout, limit: SizeLimit, notes: list[str]) -> list[Source]:
     data = textfile.read_bytes(path, limit.bytes)
-    if is_workbook(data):
+    if not is_workbook(data):
+        return text_sources(data, layout, limit, notes)
+    if len(data) > _LARGEST_KEPT:
         return sheet_sources(data, layout.sheet, limit, notes)
-    return text_sources(data, layout, limit, notes)
+    sources, own_notes = _kept_sheets(data, layout.sheet, limit)
+    notes += own_notes
+    return sources
+
+
+@lru_cache(maxsize=3)
+def _kept_sheets(data: bytes, wanted: str | None, limit: SizeLimit) -> tuple[list[Source], list[str]]:
+    """The app reads a study again after each change, and its workbook is then most often the same."""
+    notes: list[str] = []
+    return sheet_sources(data, wanted, limit, notes), notes
 
 
 def find_header(path: Path, layout: FileLayout, sought: Sought, notes: list[str]) -> Header:

@@ -296,7 +296,7 @@ def test_the_fit_that_is_shown_is_the_one_that_the_study_uses(app):
     [
         ("inspections", ["fan", 45, 2, 4, 100, 900, 500], "fan", 45 * 12),
         ("renewals", ["main", 45, 3, 41, 9_000, 12_000, 20_000], "main", 45),
-        ("safety-loop", ["valve", 2, 1, 1e-6, 10, 90, 500], "valve", 1e6),
+        ("safety-loop", ["valve", 2, 1, 1e-6, 10, 90, 500], "valve", 1e6 / 730.5),
     ],
 )
 def test_an_empty_workbook_means_what_it_says(app, subject, row, group, mean):

@@ -116,9 +116,8 @@ def test_a_safety_loop_by_the_keyboard_alone_and_its_brief_in_print(tab):
     def tab_to(words):
         for _ in range(80):
             keys.press("Tab")
-            if words in (
-                planner.page.evaluate("document.activeElement.dataset.label ?? document.activeElement.innerText")
-            ):
+            focused = planner.page.locator(":focus")
+            if focused.count() and words in (focused.get_attribute("data-label") or focused.inner_text()):
                 return
         pytest.fail(f"Tab never reaches {words}")
 
@@ -150,6 +149,7 @@ def test_a_safety_loop_by_the_keyboard_alone_and_its_brief_in_print(tab):
     planner.step("Follow")
     report = planner.page.context.new_page()
     report.set_content(planner.download("Download the brief").read_text("utf-8"))
+    report.evaluate("Plotly.relayout = Plotly.Plots.resize = () => {}")  # a printer doesn't wait for the charts
     report.emulate_media(media="print")
     report.set_viewport_size({"width": 718, "height": 1000})  # an A4 sheet; anything wider would be shrunk
     report.wait_for_timeout(500)

@@ -51,7 +51,7 @@ def ask_about_a_group(form: Form) -> list[Block | None]:
         form.ask("repair_cost", "What does a repair cost?", hint="not priced"),
     ]
     if form.has("test_coverage") or lives.wears_out(form):
-        about = "Only that clears what no test finds."
+        about = "Only that clears what no test finds. Include any stop of the process that it takes."
         mending.append(
             form.ask("replacement_cost", "What does it cost to renew one?", hint="it is never renewed", help=about)
         )

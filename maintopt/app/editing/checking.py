@@ -1,8 +1,9 @@
 """Read a draft as far as it can be read, so that a screen can show what is known and what is wrong."""
 
 import copy
+import threading
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from maintopt.api.study import Study
@@ -18,30 +19,49 @@ from maintopt.studies.toml_text import Document
 from maintopt.support import confinement
 
 
-@dataclass
+@dataclass(frozen=True)
 class Checked:
     groups: dict[str, Mapping[str, Any]] | None = None
     """Each group's values, with those of its row and those for all. It is None if the sheet can't be read."""
     study: Study | None = None
     error: MaintoptError | None = None
     notes: list[str] = field(default_factory=list)
+    is_pending: bool = False
+    """Whether only its groups are known so far."""
 
 
-def check(draft: Draft) -> Checked:
-    """What is only asked for or guessed is left to the screens, which say more about it than an error could."""
-    document = _without_guesses(draft)
-    with messages.collected_notes() as notes:
-        checked = Checked(notes=notes)
-        try:
-            assets = study_file.fill_in_the_groups(document, draft.folder)
-            checked.groups = _groups_in(document, draft.table(DEFAULTS))
-            study = study_file.checked(_without_questions(document), assets, draft.folder, Study)
-            refuse_code(study)
-            notes += study.resolved.warnings
-            checked.study = study
-        except MaintoptError as error:
-            checked.error = error
-    return checked
+class Check:
+    """It reads the groups at once. The rest takes seconds for a long list, and can be done while a screen is shown.
+
+    What is only asked for or guessed is left to the screens, which say more about it than an error could.
+    """
+
+    def __init__(self, draft: Draft) -> None:
+        self._folder = draft.folder
+        self._document = _without_guesses(draft)
+        self._finishing = threading.Lock()
+        with messages.collected_notes() as notes:
+            try:
+                self._assets = study_file.fill_in_the_groups(self._document, draft.folder)
+                groups = _groups_in(self._document, draft.table(DEFAULTS))
+                self.so_far = Checked(groups, notes=notes, is_pending=True)
+            except MaintoptError as error:
+                self.so_far = Checked(error=error, notes=notes)
+
+    def finished(self) -> Checked:
+        with self._finishing:
+            if self.so_far.is_pending:
+                self.so_far = self._finish(replace(self.so_far, is_pending=False))
+            return self.so_far
+
+    def _finish(self, begun: Checked) -> Checked:
+        with messages.collected_notes() as notes:
+            try:
+                study = study_file.checked(_without_questions(self._document), self._assets, self._folder, Study)
+                refuse_code(study)
+            except MaintoptError as error:
+                return replace(begun, error=error, notes=begun.notes + notes)
+        return replace(begun, study=study, notes=begun.notes + notes + study.resolved.warnings)
 
 
 def groups_of(draft: Draft) -> dict[str, Mapping[str, Any]] | None:

@@ -1,5 +1,6 @@
 """One study as the app works on it. Each change is saved at once, even if the study isn't valid yet."""
 
+import contextvars
 import copy
 import re
 import threading
@@ -8,8 +9,8 @@ from contextlib import suppress
 from typing import Any
 
 from maintopt.app.blocks import Act, Done
-from maintopt.app.editing import checking, top_block
-from maintopt.app.editing.checking import Checked
+from maintopt.app.editing import top_block
+from maintopt.app.editing.checking import Check, Checked
 from maintopt.app.editing.draft import Draft
 from maintopt.app.editing.history import History
 from maintopt.app.workspace import SHEET_TYPES, Workspace
@@ -17,6 +18,9 @@ from maintopt.errors import InputError
 from maintopt.schema import policies
 from maintopt.studies import editing, toml_text
 
+_MOST_CHECKED_AT_ONCE = 1_500
+_PAUSE = 1.5
+"""In seconds."""
 Edit = Callable[[Draft, str], Done | None]
 """It changes a draft as the user's text says."""
 
@@ -34,18 +38,33 @@ class Editor:
         self.set_aside: dict[tuple, Any] = {}
         """Answers that another choice has displaced, for when the first is made again."""
         self._checking = threading.Lock()
-        self._checked: tuple[object, Checked] | None = None
+        self._check: tuple[object, Check] | None = None
 
     def draft(self) -> Draft:
         return Draft(self.workspace.path(self.name))
 
-    def checked(self, draft: Draft) -> Checked:
-        """A study is read again only when it, or a sheet that it names, has changed."""
+    def checked(self, draft: Draft, *, waits: bool) -> Checked:
+        """A study is read again only when it, or a sheet that it names, has changed.
+
+        Unless the caller `waits`, the check of a long list is finished aside, once the user pauses.
+        """
         key = draft.text, self._stamps(draft)
         with self._checking:
-            if not self._checked or self._checked[0] != key:
-                self._checked = key, checking.check(draft)
-            return self._checked[1]
+            is_new = not self._check or self._check[0] != key
+            if not self._check or is_new:
+                self._check = key, Check(draft)
+            check = self._check[1]
+        if waits or len(check.so_far.groups or ()) <= _MOST_CHECKED_AT_ONCE:
+            return check.finished()
+        if is_new:
+            timer = threading.Timer(_PAUSE, contextvars.copy_context().run, [self._finish, check])
+            timer.daemon = True
+            timer.start()
+        return check.so_far
+
+    def _finish(self, check: Check) -> None:
+        if self._check and self._check[1] is check:
+            check.finished()
 
     def change(self, edit: Edit, topic: str = "") -> Act:
         """Return the act that makes an edit to the file as it is by then. So two tabs on one study lose nothing."""

@@ -44,7 +44,7 @@ class StudyPage:
 
     def screen(self) -> Screen:
         try:
-            opened = self._open()
+            opened = self._open(waits=self._step in _OF_A_RUN)
         except InputError as error:
             if not self._editor.path.is_file():
                 raise
@@ -83,14 +83,14 @@ class StudyPage:
             found = goals.screen(opened, table)
         else:
             found = equipment.screen(opened, table, agenda)
-        todos = self._todo_list(agenda.todos, warnings)
-        return Screen(
-            title, bar, [{"type": "beside", "main": [*filter(None, found), self._onward(agenda)], "aside": [todos]}]
-        )
+        is_pending = opened.checked.is_pending
+        todos = self._todo_list(agenda.todos, warnings, is_pending=is_pending)
+        beside = {"type": "beside", "main": [*filter(None, found), self._onward()], "aside": [todos]}
+        return Screen(title, bar, [beside], is_changing=is_pending)
 
-    def _open(self) -> Opened:
+    def _open(self, *, waits: bool) -> Opened:
         draft = self._editor.draft()
-        return Opened(self._editor, draft, self._editor.checked(draft), self._where)
+        return Opened(self._editor, draft, self._editor.checked(draft, waits=waits), self._where)
 
     def _read(self, opened: Opened) -> tuple[AssetTable | None, Agenda]:
         columns = asset_columns.of_the_study(self._editor.workspace, opened.draft)
@@ -136,7 +136,7 @@ class StudyPage:
 
     def _start(self, _: str) -> Done:
         """The study is read anew, since the screen may be older than the last answer."""
-        agenda = self._read(self._open())[1]
+        agenda = self._read(self._open(waits=True))[1]
         if agenda.todos:
             first = agenda.todos[0]
             return Done(self._at(first.step, first.asset), first.focus, f"First settle this. {first.text}")
@@ -147,20 +147,22 @@ class StudyPage:
         said = "Some things must be settled first." if agenda.todos else "The study is ready."
         return blocks.section("There are no plans yet", [blocks.text(said), blocks.row(self._running("first run"))])
 
-    def _onward(self, agenda: Agenda) -> Block:
+    def _onward(self) -> Block:
         following = {"equipment": "today", "today": "limits"}.get(self._step)
         if following:
             return blocks.row(blocks.link(f"Next: {STEPS[following]}", self._at(following), look="main"))
         return blocks.row(self._running("run at the end"))
 
-    def _todo_list(self, todos: list[Todo], warnings: list[str]) -> Block:
+    def _todo_list(self, todos: list[Todo], warnings: list[str], *, is_pending: bool = False) -> Block:
         parts = [
             blocks.link(todo.text, self._at(todo.step, todo.asset), focus=todo.focus, look="todo")
             for todo in todos[:_MOST_TODOS]
         ]
         if len(todos) > _MOST_TODOS:
             parts.append(blocks.text(f"And {len(todos) - _MOST_TODOS:,} more.", "note"))
-        if not todos:
+        if is_pending:
+            parts.append(blocks.text("Every row is being checked…", "note"))
+        elif not todos:
             parts.append(blocks.text("Nothing. The study is ready to run.", "note"))
         return blocks.section("To settle", [*parts, *(blocks.text(said, "warning") for said in warnings)], id="todos")
 

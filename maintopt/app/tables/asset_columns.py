@@ -1,10 +1,8 @@
 """What the columns of an asset list mean: as the library finds them, as guessed, and as the user says."""
 
 import math
-from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
-from typing import Any
 
 from maintopt.app import names, typed
 from maintopt.app.editing.draft import GROUPS, Draft
@@ -177,7 +175,7 @@ def label_of(key: KeyPath) -> str:
 
 def of_the_study(workspace: Workspace, draft: Draft) -> AssetColumns | None:
     """Return the study's asset list, if it has one that can be opened."""
-    given: Mapping[str, Any] | None = draft.sheet_options
+    given = draft.sheet_options
     with suppress(InputError):
-        return AssetColumns(workspace, draft, dict(given)) if given else None
+        return AssetColumns(workspace, draft, given) if given else None
     return None
