@@ -4,11 +4,12 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from maintopt.app.studies import Studies
+
 import maintopt
 from benchmarks.common import Row, at_most, seconds
 from maintopt import examples
 from maintopt.app import starts
-from maintopt.app.studies import Studies
 from maintopt.app.workspace import Workspace
 from maintopt.support import confinement
 

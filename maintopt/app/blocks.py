@@ -115,3 +115,11 @@ def controls_in(value: Any) -> Iterable[Block]:
         for item in value:
             if isinstance(item, dict | list):
                 yield from controls_in(item)
+
+
+class Screen(NamedTuple):
+    title: str
+    bar: list[Block | None]
+    blocks: list[Block | None]
+    is_changing: bool = False
+    """Whether the page should ask for it again in a moment."""

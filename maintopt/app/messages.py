@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 
 from maintopt.app import names
+from maintopt.errors import InputError
 from maintopt.schema import words
 from maintopt.schema.quantities.kinds import declarations
 from maintopt.studies import models
@@ -114,3 +115,7 @@ def _known_keys() -> frozenset[str]:
         if kind.members_key:
             keys |= set(declarations(kind.member_class()))
     return frozenset(keys)
+
+
+class VerbatimError(InputError):
+    """Its message is about the study file itself, and so is shown as it is."""

@@ -18,8 +18,8 @@ from starlette.routing import Route
 from maintopt.advice.choosing import assessed
 from maintopt.app import messages
 from maintopt.app.blocks import Download
+from maintopt.app.messages import VerbatimError
 from maintopt.app.screens import Screens
-from maintopt.app.steps.frame import VerbatimError
 from maintopt.app.workspace import Workspace
 from maintopt.errors import MaintoptError
 from maintopt.evaluators.execution import Execution

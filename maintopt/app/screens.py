@@ -6,11 +6,12 @@ from collections import OrderedDict
 from typing import Any
 
 from maintopt.app import blocks, messages
-from maintopt.app.blocks import Block, Done, Download, Where
+from maintopt.app.blocks import Block, Done, Download, Screen, Where
 from maintopt.app.editing.editor import Editor
-from maintopt.app.steps import frame
-from maintopt.app.steps.frame import Screen, StudyPage, VerbatimError
+from maintopt.app.messages import VerbatimError
+from maintopt.app.steps.frame import StudyPage
 from maintopt.app.steps.home import Home
+from maintopt.app.steps.run_page import lone_run
 from maintopt.app.steps.runs import Runs
 from maintopt.app.workspace import Workspace
 from maintopt.errors import InputError, MaintoptError
@@ -78,7 +79,7 @@ class Screens:
             if where.get("study"):
                 return StudyPage(self.editor_of(where["study"]), self.runs, where).screen()
             if where.get("run"):
-                return frame.lone_run(self.runs, where)
+                return lone_run(self.runs, where)
             return Home(self.runs, self.editor_of).screen()
         except (MaintoptError, OSError) as error:
             said = blocks.text(messages.in_words(error, self._workspace.folder), "warning")

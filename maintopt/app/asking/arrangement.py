@@ -5,8 +5,9 @@ from functools import partial
 from typing import Any
 
 from maintopt.app import blocks
-from maintopt.app.asking import machines, modes, scopes
+from maintopt.app.asking import modes, scopes
 from maintopt.app.asking.form import Form, card
+from maintopt.app.asking.parts import ask_about_spares
 from maintopt.app.blocks import Block, Done
 from maintopt.app.editing import references, top_block
 from maintopt.app.editing.draft import BLOCKS, STORES, Draft
@@ -56,7 +57,7 @@ def forms_of_stores(opened: Opened, *, is_dry: bool = False) -> list[Form]:
 
 def _store(form: Form) -> Block:
     key = form.scope.path
-    parts = [card("", *machines.ask_about_spares(form)), modes.naming(form, key, "store")]
+    parts = [card("", *ask_about_spares(form)), modes.naming(form, key, "store")]
     return blocks.section(str(key[-1]), parts, look="part", id=spell_key(key))
 
 

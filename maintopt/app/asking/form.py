@@ -192,7 +192,9 @@ class Form:
         """With `turned`, a yes to the question is a no to the key."""
         whole = self.key_of(key)
         value = self.value(key)
-        chosen = "" if value is None else "yes" if bool(value) != turned else "no"
+        if turned and value is not None:
+            value = not value
+        chosen = answer_to(value)
         return self.choose(
             key,
             question,
@@ -261,3 +263,10 @@ class Form:
 def card(title: str, *questions: Block | None) -> Block | None:
     """Return some questions under a title, if there are any."""
     return blocks.section(title, questions, look="fields") if any(questions) else None
+
+
+def answer_to(value: object) -> str:
+    """Return "yes" or "no", or nothing for a question that is still open."""
+    if value is None:
+        return ""
+    return "yes" if value else "no"

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from maintopt.app.asking import lives, machines
+from maintopt.app.asking import lives, redundancy
 from maintopt.app.asking.form import Form, card
 from maintopt.app.asking.limits import SIL, Limit
 from maintopt.app.blocks import Block
@@ -19,12 +19,12 @@ GOALS = {
 
 def ask_about_a_group(form: Form) -> list[Block | None]:
     voting = [
-        form.ask("units", "How many are there?", hint="1", then=partial(machines.keep_the_owned_units, form)),
+        form.ask("units", "How many are there?", hint="1", then=partial(redundancy.keep_the_owned_units, form)),
         form.ask("required", "How many must work to trip?", needed=True, help="For a voting of 2oo3, that is 2."),
     ]
     if form.scope.wanted is None:
         about = "Give it to see whether more units would pay."
-        owning = partial(machines.own_the_units, form)
+        owning = partial(redundancy.own_the_units, form)
         voting.append(
             form.ask("acquisition_cost", "What would one more cost?", help=about, hint="none can be added", then=owning)
         )

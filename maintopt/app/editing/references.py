@@ -35,8 +35,9 @@ def rename(draft: Draft, key: Key, name: str) -> None:
     for table in (key[:-1], *_tables_that_name(draft, key)):
         if old in draft.table(table):
             draft.put(table, {name if own == old else own: value for own, value in draft.table(table).items()})
-    for listing in _lists_of_parts(draft) if key[-2] in ("groups", "blocks") else ():
-        draft.put(listing, [name if part == old else part for part in draft.get(listing)])
+    if key[-2] in ("groups", "blocks"):
+        for listing in _lists_of_parts(draft):
+            draft.put(listing, [name if part == old else part for part in draft.get(listing)])
     for place in _users_of_the_store(draft, key):
         draft.put(place, name)
 
@@ -98,7 +99,8 @@ def plans_in(draft: Draft) -> list[Key]:
 def parts_in(draft: Draft) -> Iterator[Key]:
     """Yield the key of each table that can describe a group or a mode."""
     yield DEFAULTS
-    for table in (UPDATES,) if draft.sheet_options else (GROUPS, UPDATES):
+    tables = (UPDATES,) if draft.sheet_options else (GROUPS, UPDATES)
+    for table in tables:
         for name in draft.table(table):
             yield (*table, name)
             for mode in draft.table((*table, name, "modes")):

@@ -30,7 +30,7 @@ import { addressOf } from "./server.js";
  * @param {Unsent} unsent
  */
 export function sheet({ id, label, columns, rows }, unsent) {
-  const heads = [make("th", { scope: "col" }, "Row"), ...columns.map((column) => head(column, unsent)), make("td")];
+  const heads = [make("th", { scope: "col" }, "Row"), make("td"), ...columns.map((column) => head(column, unsent))];
   const lines = rows.map((row) => line(row, columns, unsent));
   const table = make(
     "table",
@@ -91,8 +91,8 @@ function line({ number, state, where, isInHand, cells, control }, columns, unsen
     "tr",
     { class: looks, "data-key": String(number) },
     first,
+    make("td", { class: "leaving" }, button({ ...control, look: "quiet" })),
     ...others,
-    make("td", {}, button({ ...control, look: "quiet" })),
   );
 }
 

@@ -3,16 +3,16 @@
 import hashlib
 import logging
 import os
-from functools import partial
-from typing import NamedTuple
 
 from maintopt.app import blocks, messages
-from maintopt.app.blocks import Block, Done, Where
+from maintopt.app.blocks import Block, Done, Screen, Where
 from maintopt.app.editing import references
 from maintopt.app.editing.editor import Editor
 from maintopt.app.editing.opened import Opened, Todo, moved
-from maintopt.app.steps import comparing, equipment, follow, goals, plans, searching, today
-from maintopt.app.steps.runs import RunEntry, Runs
+from maintopt.app.messages import VerbatimError
+from maintopt.app.steps import equipment, goals, today
+from maintopt.app.steps.run_page import OF_A_RUN, STEPS, run_page
+from maintopt.app.steps.runs import Runs
 from maintopt.app.steps.todos import Agenda
 from maintopt.app.tables import asset_columns
 from maintopt.app.tables.assets import AssetTable
@@ -20,18 +20,8 @@ from maintopt.errors import InputError, MaintoptError
 from maintopt.schema import words
 from maintopt.studies import study_file, toml_text
 
-STEPS = {"equipment": "Equipment", "today": "Today", "limits": "Limits", "plans": "Plans", "follow": "Follow"}
-_OF_A_RUN = ("plans", "follow")
 _FILE = "file"
 _MOST_TODOS = 6
-
-
-class Screen(NamedTuple):
-    title: str
-    bar: list[Block | None]
-    blocks: list[Block | None]
-    is_changing: bool = False
-    """Whether the page should ask for it again in a moment."""
 
 
 class StudyPage:
@@ -44,7 +34,7 @@ class StudyPage:
 
     def screen(self) -> Screen:
         try:
-            opened = self._open(waits=self._step in _OF_A_RUN)
+            opened = self._open(waits=self._step in OF_A_RUN)
         except InputError as error:
             if not self._editor.path.is_file():
                 raise
@@ -69,7 +59,7 @@ class StudyPage:
         title = str(opened.draft.document.get("title") or self._editor.path.stem)
         warnings = _warnings(opened, table)
         bar = self._bar(title, agenda, len(warnings))
-        if self._step in _OF_A_RUN:
+        if self._step in OF_A_RUN:
             own = [entry for entry in self._entries if entry.study == self._editor.name]
             if own:
                 found, is_changing = run_page(self._runs, own, self._entries, self._where, opened)
@@ -102,7 +92,7 @@ class StudyPage:
             {"study": self._editor.name},
             step=step,
             asset=asset,
-            run=self._where.get("run", "") if step in _OF_A_RUN else "",
+            run=self._where.get("run", "") if step in OF_A_RUN else "",
         )
 
     def _bar(self, title: str, agenda: Agenda | None, warnings: int = 0) -> list[Block | None]:
@@ -113,23 +103,25 @@ class StudyPage:
             | {"count": sum(todo.step == step for todo in todos)}
             for step, label in STEPS.items()
         ]
-        said = [f"{words.counted(len(todos), 'thing')} to settle"] if todos else []
-        said += [words.counted(warnings, "warning")] if warnings else []
         tools = [
-            blocks.link(
-                ", ".join(said),
-                self._where if self._step not in _OF_A_RUN else self._at("equipment"),
-                focus="todos",
-                look="alert",
-            )
-            if said
-            else None,
+            self._alert(len(todos), warnings),
             blocks.button("Undo", editor.move(-1), repeats=True, disabled=not editor.history.can_undo, look="quiet"),
             blocks.button("Redo", editor.move(1), repeats=True, disabled=not editor.history.can_redo, look="quiet"),
             blocks.link("Study file", self._at(_FILE), look="current" if self._step == _FILE else "quiet"),
             self._running("run") if agenda else None,
         ]
         return [{"type": "heading", "text": title}, {"type": "tabs", "blocks": steps}, blocks.row(*tools)]
+
+    def _alert(self, todos: int, warnings: int) -> Block | None:
+        said = []
+        if todos:
+            said.append(f"{words.counted(todos, 'thing')} to settle")
+        if warnings:
+            said.append(words.counted(warnings, "warning"))
+        if not said:
+            return None
+        where = self._at("equipment") if self._step in OF_A_RUN else self._where
+        return blocks.link(", ".join(said), where, focus="todos", look="alert")
 
     def _running(self, id: str) -> Block:
         return blocks.button("Find the best plans", self._start, id=id, look="main", waits=True)
@@ -187,81 +179,9 @@ class StudyPage:
         )
 
 
-class VerbatimError(InputError):
-    """Its message is about the study file itself, and so is shown as it is."""
-
-
-def run_page(
-    runs: Runs, own: list[RunEntry], every: list[RunEntry], where: Where, opened: Opened | None
-) -> tuple[list[Block | None], bool]:
-    """Return the blocks of a run's step, and whether the run is still going on."""
-    step = where.get("step", "plans")
-    latest = next((entry for entry in own if entry.chosen), own[0]) if step == "follow" else own[0]
-    entry = next((entry for entry in own if entry.name == where.get("run")), latest)
-    where = moved(where, run=entry.name, step=step)
-    picker = _run_picker(own, entry, where)
-    if entry.is_running:
-        return [blocks.row(picker) if len(own) > 1 else None, searching.progress(runs, entry.name)], True
-    failure = runs.jobs.error(runs.workspace.run_folder(entry.name))
-    trouble = blocks.text(failure, "warning") if failure else None
-    try:
-        run = runs.result(entry.name).record
-    except MaintoptError as error:
-        said = trouble or blocks.text(messages.in_words(error, runs.workspace.folder), "warning")
-        return [blocks.row(picker), blocks.section("This run can't be shown", [said])], False
-    top = [
-        blocks.row(picker, searching.going_on(runs, entry.name, run)),
-        trouble if run.front or not run.shortfall() else None,
-    ]
-    if opened:
-        top.append(_changed_since(runs, entry, opened))
-    if step == "follow":
-        return [*top, *follow.screen(runs, entry.name, where)], False
-    return [*top, *plans.screen(runs, entry.name, where), comparing.section(runs, entry, every, where)], False
-
-
-def _run_picker(own: list[RunEntry], entry: RunEntry, where: Where) -> Block:
-    if len(own) == 1:
-        return blocks.text(entry.title, "note")
-    titles = {other.name: other.title for other in own}
-    place = {key: value for key, value in where.items() if key in ("study", "step")}
-    return blocks.choice("which run", "Run", titles, entry.name, lambda name: Done(place | {"run": name}), listed=True)
-
-
-def _changed_since(runs: Runs, entry: RunEntry, opened: Opened) -> Block | None:
-    study = opened.checked.study
-    if not study:
-        return blocks.text("The study has things to settle, so it may no longer be the one that was run.", "warning")
-    differing = comparing.inputs_that_differ(
-        runs.result(entry.name).study, study.resolved.definition, ("in this run", "now")
-    )
-    if not differing:
-        return None
-    title = "The study has changed since this run, so these plans may be out of date"
-    return blocks.section(
-        "", [blocks.section(title, [blocks.grid(differing)], look="folded")], look="warning", id="changed"
-    )
-
-
 def _warnings(opened: Opened, table: AssetTable | None) -> list[str]:
     """Return the study's warnings. The notes on a file stand beside its table."""
     draft = opened.draft
     files = [draft.file_named(draft.get((*life, "records"))).name for life in references.lives_in(draft)]
     prefixes = tuple(f"{name}: " for name in (*files, *([table.sheet.path.name] if table else ())))
     return list(dict.fromkeys(messages.plain(note) for note in opened.checked.notes if not note.startswith(prefixes)))
-
-
-def lone_run(runs: Runs, where: Where) -> Screen:
-    """Return the page of a run whose study is not in the folder."""
-    every = runs.entries()
-    runs.workspace.run_folder(where["run"])
-    own = [entry for entry in every if entry.name == where["run"]]
-    if not own:
-        raise InputError("is no run in the app's folder.", file=where["run"])
-    step = where.get("step", "plans")
-    at = partial(moved, {"run": where["run"]})
-    steps = [blocks.link(STEPS[own], at(step=own), look="current" if own == step else "") for own in _OF_A_RUN]
-    found, is_changing = run_page(runs, own, every, where, None)
-    return Screen(
-        where["run"], [{"type": "heading", "text": where["run"]}, {"type": "tabs", "blocks": steps}], found, is_changing
-    )

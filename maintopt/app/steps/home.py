@@ -7,12 +7,11 @@ from functools import partial
 
 from maintopt.app import blocks
 from maintopt.app.asking.subjects import SUBJECTS, Subject, subject_of
-from maintopt.app.blocks import Block, Done
+from maintopt.app.blocks import Block, Done, Screen
 from maintopt.app.editing import references
 from maintopt.app.editing.draft import DEFAULTS, Draft
 from maintopt.app.editing.editor import Editor
 from maintopt.app.steps import reviews, starts, trash
-from maintopt.app.steps.frame import Screen
 from maintopt.app.steps.runs import RunEntry, Runs
 from maintopt.app.typed import ASKED
 from maintopt.app.workspace import Workspace

@@ -149,5 +149,9 @@ def _keep(runs: Runs, name: str, where: Where, given: dict[str, Any], _: str) ->
         shown = [*_shown(found), *(blocks.text(messages.plain(note), "note") for note in found.notes)]
         file = free_name(folder / NOTES / "reviews" / f"{today}.json")
         write_whole(file, json.dumps({"study": workspace.name_of(out), "blocks": shown}))
-        runs.notebook(name).change(lambda notes, _: notes.pop(_LOG, None) and None)("")
+        runs.notebook(name).change(_forget_the_log)("")
     return Done(moved(where, review=file.stem), f"review {file.stem}")
+
+
+def _forget_the_log(notes: dict[str, Any], _: str) -> None:
+    notes.pop(_LOG, None)

@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from maintopt.app import messages
-from maintopt.app.asking import arrangement, machines, modes, scopes
+from maintopt.app.asking import arrangement, modes, scopes
 from maintopt.app.asking.form import Unanswered
+from maintopt.app.asking.parts import ask_about_spares
 from maintopt.app.asking.subjects import subject_of
 from maintopt.app.editing import references
 from maintopt.app.editing.draft import BLOCKS, DEFAULTS, GROUPS, POLICY, TODAY, UPDATES, Draft
@@ -41,11 +42,13 @@ class Agenda:
 
     def _ask_each_group(self) -> dict[str, list[Unanswered]]:
         """Groups that have the same keys are asked the same, so a long list is asked only a few times."""
+        if not self._subject:
+            return {}
         found = {}
         by_shape: dict[Hashable, list[Unanswered]] = {}
-        for name, values in (self._opened.checked.groups or {}).items() if self._subject else ():
+        for name, values in (self._opened.checked.groups or {}).items():
             shape = _shape_of(values)
-            if shape not in by_shape and self._subject:
+            if shape not in by_shape:
                 form = scopes.of_a_group(self._opened, name, is_dry=True)
                 self._subject.asker.ask_about_a_group(form)
                 by_shape[shape] = form.unanswered
@@ -95,7 +98,7 @@ class Agenda:
         asker.ask_about_the_plant(plant)
         stores = arrangement.forms_of_stores(opened, is_dry=True)
         for store in stores:
-            machines.ask_about_spares(store)
+            ask_about_spares(store)
         for one in (one for form in (plant, *stores) for one in form.unanswered):
             yield Todo(one.question, "equipment", focus=spell_key((*one.path, *one.key)))
         for name, block in draft.table(BLOCKS).items():
@@ -116,10 +119,10 @@ class Agenda:
     def _of_todays_stocks(self, groups: Mapping[str, Mapping[str, Any]]) -> Iterator[Todo]:
         """Today's practice would otherwise have any number of spares for nothing."""
         opened = self._opened
-        if opened.draft.get(TODAY) is None or not opened.draft.is_auto:
+        if opened.draft.get(TODAY) is None or not opened.draft.is_auto or "spares" not in opened.draft.kind.rule_keys:
             return
         shelves: list[Key] = [(name,) for name in opened.draft.table(("problem", "stores"))]
-        for name in groups if "spares" in opened.draft.kind.rule_keys else ():
+        for name in groups:
             group = scopes.of_a_group(opened, name, is_dry=True)
             parts = [modes.form_of(group, mode) for mode in modes.names_in(group)] or [group]
             shelves += [modes.rules_path(part) for part in parts if part.has("lead_time") and not part.has("store")]

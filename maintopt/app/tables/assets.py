@@ -75,7 +75,9 @@ class AssetTable(Mender):
     def cells_of(self, asset: str, mode: str | None) -> dict[KeyPath, Block]:
         """Return the control of each cell of an asset's row, by its key."""
         places = self.columns.places
-        for row in self.sheet.rows if NAME in places else ():
+        if NAME not in places:
+            return {}
+        for row in self.sheet.rows:
             own_mode = text_of(row.cells[places[MODE]]) if MODE in places else ""
             if text_of(row.cells[places[NAME]]) == asset and mode in (None, own_mode) and not row.left_out_by:
                 cells = {
@@ -118,12 +120,16 @@ class AssetTable(Mender):
         written = self.columns.unit_written(column_index)
         unit = read_unit(written, in_heading=True)
         chosen = next((own for own in units if written.endswith(own) or read_unit(own, in_heading=True) == unit), "")
-        plain = {kinds.MONEY: "as written"}.get(self.columns.kind_of(key), "as each cell says")
-        first = (
-            {}
-            if chosen and heading not in self.sheet.layout.headings
-            else {"": "Which unit?" if is_needed else ("" if chosen else written) or plain}
-        )
+        if chosen and heading not in self.sheet.layout.headings:
+            first = {}
+        elif is_needed:
+            first = {"": "Which unit?"}
+        elif written and not chosen:
+            first = {"": written}
+        elif self.columns.kind_of(key) == kinds.MONEY:
+            first = {"": "as written"}
+        else:
+            first = {"": "as each cell says"}
         act = self.change(lambda given, text: self.columns.give_a_unit(given, column_index, text))
         label = f"The unit of “{heading}”"
         return blocks.choice(
