@@ -51,6 +51,12 @@ class Header:
     def header_score(self) -> tuple[int, bool]:
         return self.known, self.source.delimiter != " " and len(self.headings) > 1
 
+    @property
+    def is_split_wrongly(self) -> bool:
+        """Say whether spaces part the words of headings that another delimiter parts from one another."""
+        text = "".join(self.headings)
+        return self.source.delimiter == " " and any(text.count(delimiter) > 1 for delimiter in ",;\t|")
+
     @cached_property
     def written(self) -> list[str]:
         """A name of its own for each column: its heading as written, or else `Cost #2` or `column C`."""
@@ -133,6 +139,7 @@ def header_among(
         headers = [header for source in sources if (header := _best_row(source, score))]
     if headers and headers[0].source.sheet:
         headers = [_choose_sheet(headers, layout, notes)]
+    headers = [header for header in headers if not header.is_split_wrongly]
     header = max(headers, key=lambda header: header.header_score, default=None)
     if header and (header.source.delimiter != " " or header.known > 1 or layout.header_row):
         return header

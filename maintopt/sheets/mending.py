@@ -110,7 +110,8 @@ class Mending:
         mended = cells + [""] * (len(self._headings) - len(cells))
         for column_index, correction in self._corrections_of(row, cells):
             held = text_of(mended[column_index])
-            if held in (correction.was, correction.now):
+            is_taken_over = held == correction.now and bool(correction.row or correction.address)
+            if held == correction.was or is_taken_over:
                 self.corrected[row, column_index] = correction
                 mended[column_index] = correction.now if held != correction.now else mended[column_index]
             elif correction.address:
@@ -149,10 +150,13 @@ class Mending:
                 raise InputError(
                     f"the study corrects cell {own.address}, which is in no record. Remove that correction."
                 )
+        cells: dict[tuple[str, str], list[str]] = {}
+        for (row, column_index), own in self.corrected.items():
+            cells.setdefault((own.was, own.now), []).append(f"{column_letters(column_index)}{row}")
         notes = [
-            f"The study corrects cell {column_letters(column_index)}{row} from {fields.shown(own.was)} to "
-            f"{fields.shown(own.now)}."
-            for (row, column_index), own in self.corrected.items()
+            f"The study corrects cell{'s' * (len(addresses) > 1)} {words.some_of(addresses)} "
+            f"from {fields.shown(was)} to {fields.shown(now)}."
+            for (was, now), addresses in cells.items()
         ]
         for own in corrections:
             cell = f"{own.column} of {in_words(own.row)}" if own.row else own.column

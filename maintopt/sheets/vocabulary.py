@@ -87,7 +87,11 @@ TERMS = (
     Term(
         "replacement_cost", GUESS, rf"{_A_PRICE}.*(replac|renew|\bnew\b|ersatz|austausch|neu|remplac|reemplaz){_REST}"
     ),
-    Term("failure_cost", GUESS, rf"{_A_PRICE}.*(failure|conseq|ausfall|schaden|d[eé]faillance|fallo){_REST}"),
+    Term(
+        "failure_cost",
+        GUESS,
+        rf"{_A_PRICE}.*(failure|conseq|burst|per break|leak|ausfall|schaden|d[eé]faillance|fallo){_REST}",
+    ),
     Term("test_cost", GUESS, rf"{_A_PRICE}.*(test|pr[uü]f|essai|prueba){_REST}"),
     Term("inspection_cost", GUESS, rf"{_A_PRICE}.*(inspe|check|survey){_REST}"),
     Term("price", GUESS, rf"{_A_PRICE}{_REST}"),
