@@ -124,6 +124,8 @@ def next_step(study: ResolvedStudy, front: list[Plan], plan: Plan) -> Plan | Non
         return None
     metric = study.problem.metrics[name]
     price = price_metric(study)
+    if study.unrewarded and study.problem.total_cost:  # the cheapest by its spending would leave a trip untested
+        price = study.problem.total_cost
 
     def risk(one: Plan) -> float:
         return scales.risk(metric, one.means[name]) if metric.is_chance else metric.sign * one.means[name]
