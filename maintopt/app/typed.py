@@ -31,7 +31,7 @@ TIMES = (kinds.TIME, DURATION, AGO)
 FOR_A_TIME = (kinds.MONEY_RATE, kinds.YEARLY_MONEY, kinds.RATE, kinds.WEAR_RATE, kinds.WEAR_VARIANCE, kinds.OUTPUT_RATE)
 SHARES = (kinds.SHARE, kinds.RATIO)
 _MONEY = (kinds.MONEY, kinds.MONEY_RATE, kinds.YEARLY_MONEY)
-_NEVER = ("never", "inf", "no limit", "unlimited", "run to failure")
+_NEVER = ("never", "inf", "no limit", "unlimited", "run to failure", "rtf")
 _FLAGS = {"yes": True, "no": False, "true": True, "false": False}
 _RHYTHMS = {
     "daily": "1 day",
@@ -42,7 +42,10 @@ _RHYTHMS = {
     "twice a year": "6 months",
     "yearly": "1 year",
     "annually": "1 year",
+    "annual": "1 year",
 }
+_COUNTED_RHYTHMS = {"daily": "days", "weekly": "weeks", "monthly": "months", "yearly": "years", "M": "months"}
+"""They follow a number, as in `6 monthly`. A small m could be minutes."""
 _RANGE = re.compile(
     r"(?:from |between )?(.+?)(?: to | and |–| - |(?<=\d)-(?=\d))(.+?)(?:,? (?:in steps of|step) (.+))?"
 )
@@ -119,7 +122,9 @@ class Reader:
         if self.kind in SHARES:
             return f"{_digits(100 * value)}%"
         if self.kind in TIMES and unit:
-            return _with_unit(value, unit, grouped=True)
+            count, unit = words.in_a_whole_unit(value, unit)
+            is_typed = count == float(f"{count:.8g}")
+            return _with_unit(count if is_typed else float(f"{count:.4g}"), unit, grouped=True)
         if self.kind in FOR_A_TIME and self.kind is not kinds.YEARLY_MONEY and unit and value:
             return f"{_digits(value)} per {words.singular(unit)}"
         return _digits(value, grouped=self.kind is not kinds.COUNT)
@@ -266,6 +271,9 @@ def day_in(text: str) -> date:
 def _as_a_quantity(text: str) -> str:
     """Return a time without the words around it: `3 months` for `every 3 months`, and for `quarterly`."""
     text = _RHYTHMS.get(text.casefold(), text)
+    counted = re.fullmatch(r"(\d+)[ -]?(\w+)", text)
+    if counted and (unit := _COUNTED_RHYTHMS.get(counted[2]) or _COUNTED_RHYTHMS.get(counted[2].casefold())):
+        return f"{counted[1]} {unit}"
     text = re.sub(r"^(once )?(every|each|at|after|about) |\s+(ago|old)$", "", text, flags=re.IGNORECASE)
     lone = re.sub(r"^(once a|an?|one) ", "", text, flags=re.IGNORECASE)
     return f"1 {lone}" if lone.isalpha() and words.days_in(lone) else text

@@ -63,17 +63,17 @@ def singular(unit: str) -> str:
 
 
 def duration(value: float, unit: str) -> str:
-    value, unit = _in_a_whole_unit(value, unit)
+    value, unit = in_a_whole_unit(value, unit)
     return f"{figure(value)} {singular(unit) if value == 1 else plural(unit)}"
 
 
 def every(interval: float, unit: str) -> str:
     """Return `every month` or `every 2 weeks`."""
-    value, own = _in_a_whole_unit(interval, unit)
+    value, own = in_a_whole_unit(interval, unit)
     return f"every {singular(own) if value == 1 else duration(interval, unit)}"
 
 
-def _in_a_whole_unit(value: float, unit: str) -> tuple[float, str]:
+def in_a_whole_unit(value: float, unit: str) -> tuple[float, str]:
     """A time that was given in another unit, such as two weeks in a study of months, goes back to that one."""
     days = days_in(unit)
     if not days or not math.isfinite(value):

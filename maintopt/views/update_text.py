@@ -81,7 +81,7 @@ def _groups_grid(record: UpdateRecord) -> Grid:
         ]
         for one in (*most_telling(record), record.whole)
     ]
-    return Grid(["group", "failures", "forecast (95%)", "verdict", "spent", "forecast, 95%"], rows, (0, 3))
+    return Grid(["group", "failures", "forecast (95%)", "verdict on failures", "spent", "forecast, 95%"], rows, (0, 3))
 
 
 def _tasks(record: UpdateRecord) -> View:

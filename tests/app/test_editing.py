@@ -342,3 +342,30 @@ def test_a_study_that_was_spoilt_by_hand_can_be_mended_in_its_file(app, text):
     page = app.open(study="own.toml", step="file")
     assert page.do("own.toml", examples.path_of("safety-loop").read_text()).todos == []
     app.logged.clear()
+
+
+REGISTER = "Tag,Installed,replacement_cost,preventive_cost\nP-1,2001,900,300\nP-2,2002,900,300\nP-3,2003,900,300\n"
+
+
+def test_a_log_and_a_register_are_brought_to_agree_before_a_search(app):
+    days = {"P-1": ("2018-03-01", "2021-01-05", "2024-06-07"), "P2": ("2017-02-03", "2020-09-01", "2023-02-11")}
+    log = "asset,date,event\n" + "".join(f"{tag},{day},replaced\n" for tag, own in days.items() for day in own)
+    page = app.from_a_sheet(REGISTER).answer(FOR_ALL).do("How does it fail?", "records")
+    page.give("Add the failure records", "log.csv", log + "P-2,2025-08-09,preventive\n")
+    assert "“P2” for “P-2”" in page.words
+    page.do("records spellings").do("When did the records begin?", "2016-01-01").do("When do they end?", "2026-01-01")
+    assert "from 'P2' to 'P-2'" in page.words
+    assert "A8" not in page.words  # it held the right name all along
+    assert any("renewed" in todo for todo in page.todos)
+    page.do("Count each age from its last renewal")
+    assert not any("renewed" in todo for todo in page.todos)
+    updates = tomllib.loads(page.path.read_text())["problem"]["group_updates"]
+    assert {name: str(own["installed"]) for name, own in updates.items()} == {"P-1": "2024-06-07", "P-2": "2025-08-09"}
+
+
+@pytest.mark.parametrize("delimiter", [",", ";", "\t"])
+def test_headings_of_several_words_are_not_parted_at_their_spaces(app, delimiter):
+    rows = "Pipe ref,Street,Length (m),Year laid,Replacement cost,Cost per burst\nM1,High St,420,1931,126 000,6500\n"
+    page = app.from_a_sheet(rows.replace(",", delimiter), "renewals")
+    columns = tomllib.loads(page.path.read_text())["problem"]["groups"]["columns"]
+    assert (columns["name"], columns["failure_cost"]) == ("Pipe ref", "Cost per burst")

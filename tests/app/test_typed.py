@@ -35,6 +35,9 @@ def reader(kind, usual="", **more):
         (TIME, "year", "24 months", "24 months"),
         (TIME, "year", "every 3 months", "3 months"),
         (TIME, "year", "Quarterly", "3 months"),
+        (TIME, "year", "6 monthly", "6 months"),
+        (TIME, "year", "6M", "6 months"),
+        (TIME, "year", "RTF", math.inf),
         (TIME, "year", "once a week", "1 week"),
         (TIME, "year", "20,000 hours", "20000 hours"),
         (TIME, "year", "never", math.inf),
@@ -121,3 +124,10 @@ def test_a_plain_number_of_a_file_is_shown_with_the_studys_unit():
 def test_a_limit_as_it_is_said(limit, text, constraint):
     assert limit.constraint(text, UNITS) == constraint
     assert limit.constraint(limit.bound_in(constraint), UNITS) == constraint
+
+
+@pytest.mark.parametrize(
+    ("months", "text"), [(42 / 30.4375, "6 weeks"), (3.174193548, "3.174 months"), (2.5, "2.5 months")]
+)
+def test_a_time_that_was_worked_out_is_shown_as_a_person_would_write_it(months, text):
+    assert reader(TIME).text_of(months) == text

@@ -107,6 +107,7 @@ class Form:
         matters: bool = False,
         stays: bool = False,
         declaration: Declaration | None = None,
+        usual: str = "",
         then: Callable[[Draft, Any, Any], None] | None = None,
         **more: Any,
     ) -> Block | None:
@@ -119,6 +120,7 @@ class Form:
             matters: Whether a study that lets `auto` decide can't, since it would take it as zero.
             stays: Whether it is still asked for once it has been emptied.
             declaration: That of a key within a life or a wear.
+            usual: The unit of time of a plain number, if it isn't the key's usual one.
             then: What else a new value changes. It gets the draft, the old value and the new.
             more: What else its block holds, such as `help`.
         """
@@ -133,7 +135,7 @@ class Form:
         reader = Reader(
             declaration,
             self.draft.units,
-            names.USUAL_UNITS.get(key[-1], ""),
+            usual or names.USUAL_UNITS.get(key[-1], ""),
             self._ranged,
             in_percent=key[-1] == "discount_rate",
         )

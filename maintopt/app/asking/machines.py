@@ -149,6 +149,7 @@ def _risk_of_a_guard(mode: Form) -> Block | None:
         "downtime_cost",
         "What is the risk of running without it worth?",
         matters=True,
+        usual="year",
         help="The loss that it guards against, times how often it is needed.",
     )
 

@@ -1,6 +1,7 @@
 """Change a plan by hand, and see it validated beside the others. The changes are kept with the run."""
 
 import json
+from datetime import date
 from functools import lru_cache, partial
 from typing import Any
 
@@ -21,10 +22,12 @@ from maintopt.schema import policies, words
 from maintopt.schema.policies import Policy
 from maintopt.schema.quantities import kinds
 from maintopt.schema.quantities.kinds import Declaration
+from maintopt.sheets import dates
 
 TRIED = "by-hand"
 """In a page's address, the plan that has been changed by hand and may not have been chosen."""
 _NOTE = "by hand"
+_YEAR = "replacement_year"
 _WORDS = {"on_failure": {"repair": "It is repaired", "replace": "It is replaced"}}
 
 
@@ -96,13 +99,20 @@ class Changes:
             )
         return blocks.section(title, found, look="fields") if found else None
 
+    def _as_a_year_of_the_plan(self, typed: str) -> str:
+        """A plan counts its years from 1, and a planner by the calendar."""
+        start = self._problem.units.start_date
+        if start and dates.is_year(typed.strip()):
+            return str(int(typed) - date.fromisoformat(start).year + 1)
+        return typed
+
     def _field(self, key: Key, declaration: Declaration, value: Any, noted: dict[str, Any]) -> Block:
         reader = Reader(declaration, self._problem.units, names.USUAL_UNITS.get(str(key[-1]), ""))
 
         def edit(notes: dict[str, Any], typed: str) -> None:
             own = notes.setdefault(_NOTE, noted)
             policy: Policy = json.loads(json.dumps(own["policy"]))
-            new = reader.read(typed)
+            new = reader.read(self._as_a_year_of_the_plan(typed) if key[-1] == _YEAR else typed)
             if new is None:
                 (policies.get(policy, key[:-1]) or {}).pop(key[-1], None)
             else:

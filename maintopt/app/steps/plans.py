@@ -14,6 +14,7 @@ from maintopt.app.typed import Reader
 from maintopt.app.workspace import SHEET_TYPES
 from maintopt.errors import InputError
 from maintopt.problems.budget import PEAK_SPEND
+from maintopt.records.statistics.choosing import NO_WEAR_SHOWN
 from maintopt.results.decision.recommending import price_metric
 from maintopt.results.plans import Plan
 from maintopt.results.record import OWN, RunRecord
@@ -30,6 +31,10 @@ from maintopt.views.report.front import front_data
 
 _MOST_LISTED = 150
 _BUDGET = "budget"
+_WEAR_IN_DOUBT = (
+    "Some of the records don't show wear-out beyond doubt. For those lives, what renewing early saves rests on the "
+    "form of the fitted curve alone. The notes below say which."
+)
 
 
 def screen(runs: Runs, name: str, where: Where) -> list[Block | None]:
@@ -67,6 +72,8 @@ def warnings_of(run: RunRecord, brief: Brief) -> list[Block]:
     cautions = [messages.plain(own) for own in (brief.overdue, brief.cut_short, *run.warnings_for(brief.plan)) if own]
     of_files = [own for own in cautions if own.partition(": ")[0].lower().endswith(SHEET_TYPES)]
     found = [blocks.text(own, "warning") for own in cautions if own not in of_files]
+    if any(NO_WEAR_SHOWN in own for own in of_files):
+        found.append(blocks.text(_WEAR_IN_DOUBT, "warning"))
     if of_files:
         title = f"{words.counted(len(of_files), 'note')} on the records"
         found.append(blocks.section(title, [blocks.text(own, "note") for own in of_files], look="folded"))

@@ -105,7 +105,12 @@ class Agenda:
             if not references.parts_of(block):
                 yield Todo(f"Which are the parts of “{name}”?", "equipment", focus=spell_key((*BLOCKS, name)))
         for key in references.lives_in(draft):
-            if draft.get((*key, "records")) != ASKED and records.lacks_a_unit(opened, key):
+            if draft.get((*key, "records")) == ASKED:
+                continue
+            if records.has_later_renewals(opened, key):
+                said = "Some assets were renewed later than their ages say."
+                yield Todo(said, "equipment", _asset_of(key), f"{spell_key(key)} ages")
+            if records.lacks_a_unit(opened, key):
                 yield Todo(
                     "In what unit are the ages of the records?",
                     "equipment",

@@ -12,14 +12,14 @@ from maintopt.app.editing import checking
 from maintopt.app.editing.draft import DEFAULTS, Draft
 from maintopt.app.editing.editor import Editor
 from maintopt.app.editing.opened import Opened
-from maintopt.app.tables import asset_columns, faults, options, roles
+from maintopt.app.tables import agreeing, asset_columns, faults, options, roles
 from maintopt.app.tables.options import Mend, Options
 from maintopt.app.tables.roles import RoleTable
 from maintopt.app.typed import ASKED
 from maintopt.errors import InputError, Key, spell_key
 from maintopt.problems.ageing.lifetimes import DISTRIBUTIONS, Lifetime
 from maintopt.records import in_studies
-from maintopt.records.assets.headings import INSTALLED
+from maintopt.records.assets.headings import INSTALLED, NAME
 from maintopt.records.failures.events import ANY
 from maintopt.records.statistics.fits import Fit
 from maintopt.records.wear_fitting import WearFit
@@ -86,7 +86,11 @@ def section(opened: Opened, key: Key) -> Block:
             errors = [InputError(own.message, file=error.file) for own in errors]
     table = RoleTable("records", sheet, partial(_change, opened.editor, key), opened.where, errors, _offered(key))
     notes = faults.note_blocks(table, found.notes if found else [])
-    parts = [*faults.fault_blocks(table), *(_result(found, draft.units.time) if found else ()), *notes]
+    parts = [agreeing.other_spellings(opened, table), *faults.fault_blocks(table)]
+    if isinstance(found, Fit):
+        parts.append(agreeing.later_renewals(opened, key, found, f"{id} ages"))
+    if found:
+        parts += [*_result(found, draft.units.time), *notes]
     parts.append(blocks.section("", _questions(opened, key, table, found), look="fields"))
     parts += [*table.settings(), table.table(), table.words_of_the_events()]
     return blocks.section(title, parts, id=f"{id} records")
@@ -104,10 +108,23 @@ def lacks_a_unit(opened: Opened, key: Key) -> bool:
     return draft.is_auto and "time_unit" not in draft.table(key) and roles.has_plain_ages(sheet, _offered(key))
 
 
-def life_in_words(life: Lifetime, unit: str) -> str:
+def has_later_renewals(opened: Opened, key: Key) -> bool:
+    """Say whether the records contradict some ages, which would make old machines of renewed ones."""
+    if key[-1] != "life" or not opened.draft.is_auto:
+        return False
+    try:
+        found = _fit(opened.draft, key)
+    except InputError:
+        return False
+    return isinstance(found, Fit) and bool(agreeing.renewed_since(opened, key, found))
+
+
+def life_in_words(life: Lifetime, unit: str, *, is_in_doubt: bool = False) -> str:
     tenth, half = (names.rough_time(float(life.age_at(hazard)), unit) for hazard in (0.10536, 0.69315))
     mean = names.rough_time(life.mean_life, unit)
     said = f"One in ten has failed by {tenth}, and half by {half}. The mean life is {mean}."
+    if is_in_doubt:
+        return f"{said} The records don't show beyond doubt that it wears out, so renewing it early may not pay."
     if life.wears_out:
         return f"{said} It wears out, so renewing it early can pay."
     return f"{said} An old one is no likelier to fail than a young one, so renewing it early can't pay."
@@ -142,9 +159,9 @@ def _result(found: Fit | WearFit, unit: str) -> list[Block]:
     said = [blocks.text(f"The records hold {words.counted(found.failures, 'failure')}.", "lead")]
     for name, own in (found.classes or {"": found}).items():
         opening = f"{found.by} “{name}”, with {words.counted(own.failures, 'failure')}: " if name else ""
-        said.append(blocks.text(opening + life_in_words(own.with_unit(own.chosen), own.time_unit or unit)))
-    if not found.classes and found.chosen.life.wears_out and not found.wear_out:
-        said.append(blocks.text("But the records are too few to show the wear beyond doubt.", "note"))
+        life = own.with_unit(own.chosen)
+        is_in_doubt = life.wears_out and not own.wear_out
+        said.append(blocks.text(opening + life_in_words(life, own.time_unit or unit, is_in_doubt=is_in_doubt)))
     said.append(blocks.text(" ".join(found.reading), "note"))
     figures = blocks.section("The figures of the fit", [blocks.grid(fit_text.candidates_grid(found))], look="folded")
     return [blocks.section("", [blocks.section("", [*said, figures], look="stack"), figure], look="pair")]
@@ -201,7 +218,7 @@ def _questions(opened: Opened, key: Key, table: RoleTable, found: Fit | WearFit 
         classes = [
             own
             for index, own in enumerate(sheet.headings)
-            if not listed.key_at(index) and 1 < len(sheet.distinct(index)) <= _MOST_CLASSES
+            if listed.key_at(index) in (None, NAME) and 1 < len(sheet.distinct(index)) <= _MOST_CLASSES
         ]
         asked.append(choice("by", "Do lives differ by a column?", {"": "No"} | {own: own for own in classes}))
     return asked

@@ -127,6 +127,8 @@ def from_log(
     entry, time, failed, count, born, record = np.array(log.spells).reshape(-1, 6).T
     time_unit = "day" if unit is None else unit
     spells = Spells(entry, time, time, failed > 0, count, record.astype(int), time_unit, unit is None, tuple(said))
+    if spells.from_dates:
+        spells = replace(spells, renewed={asset: dates.spelled(day) for asset, day in log.renewed.items()})
     if not layout.records_began and "began" not in events and spells.failures and not is_of_one_mode:
         question_silence(spells, born, columns.rows[0], questions)
     return spells
@@ -199,6 +201,7 @@ class _Log:
         self._ended = moment(layout, "records_ended", math.nan, dated=dated)
         self.spells: list[float] = []
         self.remarks: dict[str, list[int]] = {}
+        self.renewed: dict[str, float] = {}
 
     def follow(self, indices: list[int], count: float, registered: tuple[float, float] | None) -> None:
         events = self._events
@@ -273,7 +276,9 @@ class _Log:
                     remedy = offering(remedy, naming("unit", "a column of assets"))
                 fault = framed(f"{unit} is installed again while in service. ", remedy)
                 raise self._columns.error("event", index, fault)
-            born = now if event in _RENEWALS else born
+            if event in _RENEWALS:
+                born = now
+                self.renewed[asset_key(unit)] = now
             seen = now
             before = event
         if before != "running" and ended >= max(seen, began):

@@ -34,6 +34,8 @@ class Spells:
     """Each record's value in the columns on which lives are to depend."""
     registered: dict[str, int] = field(default_factory=dict)
     """The record of each asset of a register, by its `asset_key`."""
+    renewed: dict[str, str] = field(default_factory=dict)
+    """The date on which a log last has each asset renewed, by its `asset_key`."""
     modes: dict[str, "Spells"] = field(default_factory=dict)
     """The same records as each mode of failure sees them, if a column names modes."""
 

@@ -19,6 +19,7 @@ from maintopt.support import limits
 from maintopt.support.remedies import Remedy, offering, said_in
 
 _FEWEST_FAILURES = 3
+NO_WEAR_SHOWN = "The records can't show wear-out"
 
 
 def fit_by_traits(spells: Spells, names: list[str], source: str, notes: list[str], layout: Layout) -> Fit:
@@ -105,7 +106,7 @@ def _fit_spells(spells: Spells, names: list[str], source: str, notes: list[str])
     if not wear_out and not differing:
         span = f" (the Weibull shape lies between {shapes[0]:.3g} and {shapes[1]:.3g})" if shapes else ""
         notes.append(
-            f"The records can't show wear-out{span}, so they can't tell whether preventive replacement pays. "
+            f"{NO_WEAR_SHOWN}{span}, so they can't tell whether preventive replacement pays. "
             "Any saving from it rests on the form of the fitted curve alone."
         )
     if spells.failures < FEW_FAILURES:

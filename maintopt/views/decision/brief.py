@@ -311,7 +311,8 @@ class Brief:
         before = one.said(one.of(self.today))
         if one is self.cost and one.is_money and change.high < 0:
             saving = negated(change)
-            detail = f"{_sure(one.span(saving))} The {one.name} falls {one.from_to(self.today, self.plan)}.".strip()
+            sure = _sure(one.span(saving), ", if the fitted lives are right" if self.plan.parameter_uncertainty else "")
+            detail = f"{sure} The {one.name} falls {one.from_to(self.today, self.plan)}.".strip()
             meaning = one.meaning and f"{label}: {words.lowered(one.meaning)}"
             return Tile("Saving", one.said(saving), detail, meaning)
         if one.is_small(own):  # a change in points would say nothing
@@ -355,8 +356,8 @@ class Brief:
         return said
 
 
-def _sure(span: str) -> str:
-    return f"95% sure: {span}." if span else ""
+def _sure(span: str, proviso: str = "") -> str:
+    return f"95% sure: {span}{proviso}." if span else ""
 
 
 def drivers_in_words(plan: Plan) -> str:
