@@ -171,3 +171,23 @@ def test_on_independent_draws_the_advice_holds_for_any_plant(seed):
     for name, group in problem.groups.items():
         if group.life.shape <= 1:
             assert all(policies.get(policy, (name, key)) in (None, math.inf) for key in BY_AGE), name
+
+
+def test_the_next_step_keeps_a_trip_tested():
+    trip = {"stops": False, "hidden": True, "life": weibull(1, 9), "inspection_cost": 1, "replacement_cost": 2}
+    gears = {key: GEARBOX[key] for key in ("life", "preventive_cost", "replacement_cost")}
+    modes = {"gears": gears, "trip": trip | {"downtime_cost": 50}}
+    problem = {
+        "model": "inspection",
+        "horizon": 10,
+        "groups": {"box": {"required": 1, "hidden": False, "modes": modes}},
+    }
+    policy = {"box": {"on_failure": "replace", "trip": {"inspection_interval": {"choices": [1, math.inf]}}}}
+    study = maintopt.Study(problem=problem, policy=policy, search={"objectives": ["maintenance_cost", "reliability"]})
+    rules = [
+        {"on_failure": "replace", "gears": {"preventive_age": age}, "trip": {"inspection_interval": interval}}
+        for age, interval in ((8, 1), (2, 1), (2, math.inf))
+    ]
+    plan, tested, untested = study.evaluate([{"box": own} for own in rules])
+    assert untested.means["maintenance_cost"] < tested.means["maintenance_cost"]
+    assert recommending.next_step(study.resolved, [plan, tested, untested], plan) is tested
