@@ -19,7 +19,7 @@ NAMES = {
     "scale": "characteristic life (η)",
     "rate": "failure rate",
     "initial_age": "age",
-    "installed": "installation date",
+    "installed": "day it was last new",
     "initial_wear": "wear so far",
     "initial_repairs": "repairs so far",
     "last_inspected": "last inspection",

@@ -33,9 +33,9 @@ CALENDAR_UNITS = tuple(_DAYS)
 def days_in(unit: str) -> float | None:
     """Return the length of a calendar unit in days, and None for a label such as `cycle`."""
     name = unit.strip().casefold()
-    if several := re.fullmatch(r"(10+) (\w+)", name):  # as in a column of hundreds of hours
+    if several := re.fullmatch(r"(10+|\d+\.\d+) (\w+)", name):  # hundreds of hours, or miles at a known rate of use
         days = days_in(several[2])
-        return days and days * int(several[1])
+        return days and days * float(several[1])
     if name in ("fortnight", "fortnights"):
         return 14.0
     return _DAYS.get(_NAMES.get(name) or name.removesuffix("s"))

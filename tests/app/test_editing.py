@@ -369,3 +369,12 @@ def test_headings_of_several_words_are_not_parted_at_their_spaces(app, delimiter
     page = app.from_a_sheet(rows.replace(",", delimiter), "renewals")
     columns = tomllib.loads(page.path.read_text())["problem"]["groups"]["columns"]
     assert (columns["name"], columns["failure_cost"]) == ("Pipe ref", "Cost per burst")
+
+
+def test_records_in_miles_become_time_by_a_rate_of_use(app):
+    miles = [6_700, 9_120, 12_200, 13_150, 14_300, 17_520, 20_100, 22_700]
+    page = app.open().give("records file", "cars.csv", "miles\n" + "".join(f"{own}\n" for own in miles))
+    page.do("does one run in a year?", "12,000").do("Which curve?", "exponential")
+    page.answer({"Does the plant stop": "0", "Would you notice": "yes", "What is done": "replace", "a failed": "9"})
+    life = maintopt.load_study(page.path).problem.groups["machine"].life
+    assert life.mean_life == pytest.approx(np.mean(miles) / 1_000)  # in months

@@ -201,7 +201,8 @@ def _guesses(table: AssetTable) -> Block | None:
     if not table.guessed:
         return None
     sure = [index for index in table.guessed if not table.lacks_a_unit(index)]
-    said = "The yellow columns are our guesses. Check what each means"
+    headings = words.some_of([f"“{table.sheet.headings[index]}”" for index in table.guessed])
+    said = f"The yellow columns are our guesses: {headings}. Check what each means"
     said += ", and choose the unit where it is asked for." if len(sure) < len(table.guessed) else "."
     return blocks.section(
         "",

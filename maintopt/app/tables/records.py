@@ -24,6 +24,7 @@ from maintopt.records.failures.events import ANY
 from maintopt.records.statistics.fits import Fit
 from maintopt.records.wear_fitting import WearFit
 from maintopt.schema import words
+from maintopt.schema.quantities.converting import time_factor
 from maintopt.schema.quantities.kinds import declarations
 from maintopt.views import fit_text
 from maintopt.views.graphics import fits
@@ -86,10 +87,12 @@ def section(opened: Opened, key: Key) -> Block:
             errors = [InputError(own.message, file=error.file) for own in errors]
     table = RoleTable("records", sheet, partial(_change, opened.editor, key), opened.where, errors, _offered(key))
     notes = faults.note_blocks(table, found.notes if found else [])
-    parts = [agreeing.other_spellings(opened, table), *faults.fault_blocks(table)]
+    parts = [agreeing.other_spellings(opened, table), *faults.fault_blocks(table), table.rate_of_use()]
     if isinstance(found, Fit):
         parts.append(agreeing.later_renewals(opened, key, found, f"{id} ages"))
-    if found:
+    if found and lacks_a_unit(opened, key):
+        parts.append(blocks.text("Choose the unit of the ages, in the table below, to see the fit.", "warning"))
+    elif found:
         parts += [*_result(found, draft.units.time), *notes]
     parts.append(blocks.section("", _questions(opened, key, table, found), look="fields"))
     parts += [*table.settings(), table.table(), table.words_of_the_events()]
@@ -149,13 +152,7 @@ def _fit(draft: Draft, key: Key) -> Fit | WearFit:
 def _result(found: Fit | WearFit, unit: str) -> list[Block]:
     figure = blocks.picture(fits.fit, found, "The records against what was fitted to them")
     if isinstance(found, WearFit):
-        return [
-            blocks.section(
-                "",
-                [blocks.section("", blocks.of_a_view(fit_text.wear_figures(found)), look="stack"), figure],
-                look="pair",
-            )
-        ]
+        return [blocks.section("", [blocks.section("", _wear_in_words(found), look="stack"), figure], look="pair")]
     said = [blocks.text(f"The records hold {words.counted(found.failures, 'failure')}.", "lead")]
     for name, own in (found.classes or {"": found}).items():
         opening = f"{found.by} “{name}”, with {words.counted(own.failures, 'failure')}: " if name else ""
@@ -165,6 +162,16 @@ def _result(found: Fit | WearFit, unit: str) -> list[Block]:
     said.append(blocks.text(" ".join(found.reading), "note"))
     figures = blocks.section("The figures of the fit", [blocks.grid(fit_text.candidates_grid(found))], look="folded")
     return [blocks.section("", [blocks.section("", [*said, figures], look="stack"), figure], look="pair")]
+
+
+def _wear_in_words(found: WearFit) -> list[Block]:
+    in_a_year = time_factor("year", found.time_unit) if words.days_in(found.time_unit) else 1.0
+    period = "year" if words.days_in(found.time_unit) else words.singular(found.time_unit)
+    rates = (found.parameters["mean_rate"], *found.intervals["mean_rate"])
+    rate, low, high = (f"{words.figure(own * in_a_year, 3)} {found.paths.unit}".strip() for own in rates)
+    said = f"It wears by about {rate} in a {period} (95% sure: {low} to {high})."
+    figures = blocks.section("The figures of the fit", blocks.of_a_view(fit_text.wear_figures(found)), look="folded")
+    return [blocks.text(said, "lead"), figures]
 
 
 def _questions(opened: Opened, key: Key, table: RoleTable, found: Fit | WearFit | None) -> list[Block]:

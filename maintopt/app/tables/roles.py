@@ -6,6 +6,8 @@ from datetime import date
 from functools import cached_property, partial
 from pathlib import Path
 
+import numpy as np
+
 from maintopt.app import blocks
 from maintopt.app.blocks import Block, Where
 from maintopt.app.tables import options
@@ -19,10 +21,11 @@ from maintopt.records import work_orders
 from maintopt.records.failures import events, roles
 from maintopt.schema import words
 from maintopt.schema.quantities.kinds import declarations
+from maintopt.schema.quantities.spelling import quantity_in
 from maintopt.sheets import dates
 from maintopt.sheets.cells import is_value
 from maintopt.sheets.columns import asset_key
-from maintopt.sheets.headings import read_heading, split_heading
+from maintopt.sheets.headings import is_usage, read_heading, split_heading
 from maintopt.sheets.layout import Layout
 from maintopt.sheets.numbers import Column, unit_in
 from maintopt.sheets.questions import Questions
@@ -50,6 +53,7 @@ _COST = "cost"
 """A log's costs are known only by their heading."""
 _AGES = ("time", "entry", "lower", "upper")
 _UNITS = ("hours", "days", "weeks", "months", "years")
+_HOURS_IN_A_YEAR = 8_766
 _MOST_WORDS = 24
 
 
@@ -115,6 +119,27 @@ class RoleTable(Mender):
             )
         return blocks.section("What the words mean", found, look="fields")
 
+    def rate_of_use(self) -> Block | None:
+        """Ask how miles or cycles become time. The answer is kept as the hours that each stands for."""
+        ages = {role: index for role, index in self.places.items() if role in _AGES}
+        units = [read_heading(self.sheet.headings[index]).unit for index in ages.values()]
+        if not any(map(is_usage, units)):
+            return None
+        unit = words.plural(next(filter(is_usage, units)))
+
+        def mend(given: Options, text: str) -> None:
+            rate = quantity_in(text)
+            if not rate or rate.unit or rate.number <= 0:
+                raise InputError("needs a plain number above 0.")
+            hours = np.format_float_positional(_HOURS_IN_A_YEAR / rate.number, 9, fractional=False, trim="0")
+            for role, index in ages.items():
+                options.put_entry(given, "headings", self.sheet.headings[index], f"{role} ({hours} hours)")
+                options.put_entry(given, "columns", role, self.sheet.headings[index])
+
+        return blocks.prompt(
+            f"{self.id} use", f"How many {unit} does one run in a year?", "Use this", self.change(mend)
+        )
+
     def _unit(self, column_index: int, role: str) -> Block:
         heading = self.sheet.headings[column_index]
         written = words.plural(unit) if (unit := read_heading(self.sheet.table.headings[column_index]).unit) else ""
@@ -124,9 +149,10 @@ class RoleTable(Mender):
             options.put_entry(given, "columns", role, heading)
 
         units = {written: written or "Which unit?"} | {unit: unit for unit in _UNITS}
-        return blocks.choice(
-            f"{self.id} unit {heading}", f"The unit of “{heading}”", units, written, self.change(mend), listed=True
-        )
+        label = f"The unit of “{heading}”"
+        is_needed = has_plain_ages(self.sheet, self._offered)
+        act = self.change(mend)
+        return blocks.choice(f"{self.id} unit {heading}", label, units, written, act, listed=True, needed=is_needed)
 
 
 def _give_meaning(word: str, given: Options, meaning: str) -> None:

@@ -43,6 +43,7 @@ export function metricAxis(data, index) {
   const { axis: label, log, odds } = data.metrics[index];
   const values = front.map((plan) => plan.metrics[index].mean);
   const ticks = ticksFor(values, log);
+  if (log && Math.min(...values) < 1e-3) Object.assign(ticks, { exponentformat: "e" }); // nobody reads a risk as 5µ
   if (data.metrics[index].bands.length) Object.assign(ticks, { exponentformat: "none" });
   if (odds) {
     const tickvals = Array.from({ length: 16 }, (_, power) => 10 ** -power);
