@@ -237,6 +237,11 @@ class Sampled(Evaluator, ABC):
     """How many policies gain from being sampled together."""
 
     @property
+    def histories_at_once(self) -> int:
+        """How many histories of a policy must stay in one task, because their draws depend on how many they are."""
+        return 0
+
+    @property
     def is_slow_to_pack(self) -> bool:
         """Whether making a sampler takes so long that the workers had better be busy meanwhile."""
         return False

@@ -66,6 +66,11 @@ def _split(history_range: HistoryRange, workers: Workers) -> Iterator[tuple[np.n
     widest = max(1, min(simulator.batch_size, int(4 * workers.task_seconds / (seconds * block))))
     fewest = _CHUNKS_IF_SLOW_TO_PACK if count > 1 and simulator.is_slow_to_pack else 1
     chunks = min(len(rows), max(math.ceil(len(rows) / widest), math.ceil(shares / blocks), fewest))
+    if simulator.histories_at_once:
+        step = math.ceil(simulator.histories_at_once / block) * block
+        for chunk in np.array_split(rows, min(len(rows), max(shares, math.ceil(len(rows) / simulator.batch_size)))):
+            yield chunk, pairwise([*range(first, last, step), last])
+        return
     for chunk in np.array_split(rows, chunks):
         values = 2 * blocks * len(chunk) * len(simulator.columns)
         pieces = min(blocks, max(math.ceil(shares / chunks), math.ceil(values / _VALUES_PER_TASK)))

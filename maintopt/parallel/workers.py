@@ -1,5 +1,6 @@
 """Where tasks run: in this thread, on several, or in joblib's processes."""
 
+import multiprocessing
 import os
 import signal
 import threading
@@ -157,10 +158,13 @@ def _follow_parent(parent: int) -> None:
 
 
 def job_count(jobs: int | None) -> int:
-    """None and -1 mean every core."""
+    """None and -1 mean every core, or one job in another program's worker, whose siblings have the other cores."""
     if jobs is None or jobs == -1:
         import joblib
 
-        return joblib.cpu_count()
+        return 1 if multiprocessing.parent_process() else joblib.cpu_count()
     with under("jobs"):
-        return fields.count_within(1, limits.JOBS, "jobs")(jobs)
+        count = fields.count_within(1, limits.JOBS, "jobs")(jobs)
+    if multiprocessing.current_process().daemon:  # such as a worker of a Pool, which may not start processes
+        return 1
+    return count

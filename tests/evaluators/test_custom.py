@@ -1,3 +1,4 @@
+import multiprocessing
 import os
 
 import numpy as np
@@ -95,3 +96,63 @@ def test_a_simulator_is_given_only_its_own_parameters_and_values_within_the_rang
     problem = maintopt.CustomProblem(simulator=simulate, metrics={"cost": "lower"}, parameters=parameters)
     result = maintopt.Study(problem=problem, policy={"x": {"min": 1, "max": 4, "step": 1}}).run(jobs=1)
     assert "the lowest x (1)" in result.warnings[0]
+
+
+def many_at_once(policy, rng, count):
+    noise = 0.1 * rng.standard_normal(count)
+    return {"cost": policy["x"] ** 2 + noise, "risk": (policy["x"] - 1) ** 2 + noise}
+
+
+def vectorised(simulator, metrics=None, **simulation):
+    problem = maintopt.CustomProblem(
+        simulator=simulator, vectorised=True, metrics=metrics or {"cost": "lower", "risk": "lower"}
+    )
+    search = {"population": 10, "generations": 4}
+    return maintopt.Study(problem=problem, policy={"x": {"min": -1, "max": 3}}, search=search, simulation=simulation)
+
+
+def test_a_vectorised_simulator_gets_all_of_a_plans_histories_in_one_call_on_common_draws():
+    counts = []
+
+    def counting(policy, rng, count):
+        counts.append(count)
+        return many_at_once(policy, rng, count)
+
+    low, high = vectorised(counting, replications=5_000).evaluate([{"x": 0}, {"x": 2}], jobs=1)
+    assert counts == [5_000, 5_000]
+    assert low.metrics["cost"].stderr == pytest.approx(0.1 / np.sqrt(5_000), rel=0.05)
+    difference = high.minus(low)["cost"]
+    assert (difference.mean, difference.stderr) == pytest.approx((4, 0), abs=1e-12)
+
+
+def test_a_vectorised_simulator_gives_the_same_bits_on_two_processes():
+    study = vectorised(many_at_once, validation_replications=40_000)
+    assert figures(study.run(jobs=2)) == figures(study.run(jobs=1))
+
+
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        (
+            lambda count: 1.0,
+            r"the shape \(\) for 'failed'. Return an array with one value for each of the 100 histories",
+        ),
+        (lambda count: np.r_[np.zeros(count - 1), np.nan], "NaN for 'failed'"),
+        (lambda count: np.r_[0, 0.5, np.ones(count - 2)], "0.5 for the probability"),
+        (lambda count: ["no"] * count, "Return real numbers"),
+    ],
+)
+def test_a_vectorised_simulators_unusable_answer_is_refused(values, cause):
+    metrics = {"failed": {"better": "lower", "kind": "probability"}}
+    with pytest.raises(maintopt.PluginError, match=cause):
+        vectorised(lambda policy, rng, count: {"failed": values(count)}, metrics).evaluate([{"x": 1}], jobs=1)
+
+
+def run_in_a_worker(jobs):
+    return figures(custom_study().run(jobs=jobs))
+
+
+@pytest.mark.slow
+def test_a_run_inside_a_pools_worker_falls_back_to_one_job():
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert pool.map(run_in_a_worker, [None, 2]) == [run_in_a_worker(1)] * 2

@@ -102,7 +102,6 @@ def test_an_order_of_jobs_is_that_of_brute_force():
     [
         ({"function": None}, FOUR, "simulator: is missing. Add it, or `function`"),
         ({"simulator": distance}, FOUR, "function: can't stand beside simulator"),
-        ({"function": None, "simulator": distance, "vectorised": True}, FOUR, "vectorised: is only for a `function`"),
         ({"vectorized": True}, FOUR, "Did you mean 'vectorised'"),
         ({}, {"x": {"min": 0, "max": 1, "length": 0}}, "policy.x.length: "),
         ({}, {"x": {"min": 0, "max": 1, "length": 2.5}}, "policy.x.length: "),

@@ -6,6 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from maintopt.errors import ImpossiblePlanError, PluginError
 from maintopt.problems.custom.problem import CustomProblem
 from maintopt.problems.metrics import Metric
@@ -39,6 +41,20 @@ class UsersCode:
                 raise self.fault(f"no '{name}'. Return every metric in problem.metrics.", policy)
         return answer
 
+    def arrays(
+        self, answer: Mapping[str, Any], shape: tuple[int, ...], remedy: str, policy: Policy | None
+    ) -> list[np.ndarray]:
+        """Return each metric of an answer as an array. `remedy` is that for another shape."""
+        values = []
+        for name in self.metrics:
+            value = _as_numbers(answer[name])
+            if value is None:
+                raise self.fault(f"{fields.shown(answer[name])} for '{name}'. Return real numbers.", policy)
+            if value.shape != shape:
+                raise self.fault(f"the shape {value.shape} for '{name}'. {remedy}", policy)
+            values.append(value)
+        return values
+
     def fault(self, returned: str, policy: Policy | None) -> PluginError:
         return PluginError(f"the {self.key} at {plugins.locate(self.function)} returned {returned}", policy)
 
@@ -58,3 +74,15 @@ def load(problem: CustomProblem, takes: str) -> UsersCode:
     if not callable(function):
         raise PluginError(f"{reference} is not a function. Name one that takes ({takes}).")
     return UsersCode(function, key, problem.metrics, problem.parameters)
+
+
+def _as_numbers(value: Any) -> np.ndarray | None:
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind in "biuf":
+            return array
+        if array.dtype.kind == "O":  # such as fractions, or whole numbers of any size
+            return np.reshape([float(item) for item in array.flat], array.shape)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    return None

@@ -78,17 +78,8 @@ class _Formula:
 
     def _answer(self, argument: Policy, shape: tuple[int, ...], policy: Policy | None) -> list[np.ndarray]:
         """Call the function, and return each metric as an array of that shape. Errors name the policy, if given."""
-        answer = self.code.answer(policy, argument)
-        values = []
-        for name in self.code.metrics:
-            value = _as_numbers(answer[name])
-            if value is None:
-                raise self.code.fault(f"{fields.shown(answer[name])} for '{name}'. Return real numbers.", policy)
-            if value.shape != shape:
-                remedy = f"Return one value for each policy, in the shape {shape}." if shape else "Return one number."
-                raise self.code.fault(f"the shape {value.shape} for '{name}'. {remedy}", policy)
-            values.append(value)
-        return values
+        remedy = f"Return one value for each policy, in the shape {shape}." if shape else "Return one number."
+        return self.code.arrays(self.code.answer(policy, argument), shape, remedy, policy)
 
     def _refuse_unusable(
         self, name: str, metric: Metric, values: np.ndarray, possible: np.ndarray, batch: Sequence[Policy]
@@ -101,18 +92,6 @@ class _Formula:
         if is_finite[row]:
             raise self.code.not_a_share(name, values[row], batch[row])
         raise self.code.not_finite(name, float(values[row]), batch[row])
-
-
-def _as_numbers(value: Any) -> np.ndarray | None:
-    try:
-        array = np.asarray(value)
-        if array.dtype.kind in "biuf":
-            return array
-        if array.dtype.kind == "O":  # such as fractions, or whole numbers of any size
-            return np.reshape([float(item) for item in array.flat], array.shape)
-    except (TypeError, ValueError, OverflowError):
-        pass
-    return None
 
 
 def _stacked(batch: Sequence[Policy]) -> Policy:

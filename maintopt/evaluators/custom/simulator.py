@@ -1,10 +1,11 @@
-"""Run a user's own simulator, once for each replication, on seeds that all policies share."""
+"""Run a user's own simulator, on seeds that all policies share."""
 
 import math
 import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from maintopt.problems.custom.problem import CustomProblem
 from maintopt.schema import policies
 from maintopt.schema.policies import Policy
 from maintopt.support import limits
+
+_MOST_IN_A_CALL = 16_384
 
 
 class CustomEvaluator(Simulator):
@@ -32,7 +35,11 @@ class CustomEvaluator(Simulator):
         _ = self._code
 
     def sampler(self, policies: Sequence[Policy]) -> "_Sampler":
-        return _Sampler(self._code, list(policies))
+        return _Sampler(self._code, list(policies), self.problem.vectorised)
+
+    @property
+    def histories_at_once(self) -> int:
+        return _MOST_IN_A_CALL if self.problem.vectorised else 0
 
     def seconds_per_history(self, policies: Sequence[Policy]) -> float:
         # Timing a trial would run the user's code here, where a crash takes the run with it.
@@ -40,39 +47,60 @@ class CustomEvaluator(Simulator):
 
     @cached_property
     def _code(self) -> UsersCode:
-        return calling.load(self.problem, "policy, rng")
+        return calling.load(self.problem, "policy, rng, count" if self.problem.vectorised else "policy, rng")
 
 
 @dataclass
 class _Sampler:
     code: UsersCode
     policies: list[Policy]
+    vectorised: bool
 
     def __call__(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
-        blocks = []
-        for start in range(first, last, block):
-            replications = range(start, min(start + block, last))
-            values = np.array([self._runs(policy, stream, replications) for policy in self.policies])
-            values = np.ascontiguousarray(values.swapaxes(1, 2))
-            blocks.append([values.sum(axis=2), values.var(axis=2) * len(replications)])
-        return np.array(blocks)
+        starts = range(0, last - first, block)
+        blocks = np.empty((len(starts), 2, len(self.policies), len(self.code.metrics)))
+        for row, policy in enumerate(self.policies):
+            values = self._histories(policy, stream, range(first, last))
+            for number, start in enumerate(starts):
+                own = np.ascontiguousarray(values[:, start : start + block])
+                blocks[number, 0, row] = own.sum(axis=1)
+                blocks[number, 1, row] = own.var(axis=1) * own.shape[1]
+        return blocks
 
-    def _runs(self, policy: Policy, stream: int, replications: range) -> list[list[float]]:
+    def _histories(self, policy: Policy, stream: int, replications: range) -> np.ndarray:
+        """Return [metric, history]."""
         try:
-            return [self._run(policy, stream, replication) for replication in replications]
+            if self.vectorised:
+                return self._all_at_once(policy, stream, replications)
+            return np.transpose([self._one(policy, stream, replication) for replication in replications])
         except ImpossiblePlanError:
-            return [[math.nan] * len(self.code.metrics)] * len(replications)
+            return np.full((len(self.code.metrics), len(replications)), math.nan)
 
-    def _run(self, policy: Policy, stream: int, replication: int) -> list[float]:
+    def _one(self, policy: Policy, stream: int, replication: int) -> list[float]:
         rng = np.random.default_rng([stream, replication])
         answer = self.code.answer(policy, policies.copied(policy), rng)
-        for name, metric in self.code.metrics.items():
-            value = answer[name]
-            if not isinstance(value, numbers.Real | np.bool_) or not abs(float(value)) <= limits.MAGNITUDE:
-                raise self.code.not_finite(name, value, policy)
-            if metric.kind == "probability" and value not in (0, 1):
-                remedy = "Return true or false, or declare it a share."
-                raise self.code.fault(f"{value} for the probability '{name}'. {remedy}", policy)
-            if metric.kind == "share" and not 0 <= float(value) <= 1:
-                raise self.code.not_a_share(name, value, policy)
+        for name in self.code.metrics:
+            self._check(name, answer[name], policy)
         return [float(answer[name]) for name in self.code.metrics]
+
+    def _all_at_once(self, policy: Policy, stream: int, replications: range) -> np.ndarray:
+        count = len(replications)
+        rng = np.random.default_rng([stream, replications.start])
+        answer = self.code.answer(policy, policies.copied(policy), rng, count)
+        remedy = f"Return an array with one value for each of the {count} histories."
+        values = np.array(self.code.arrays(answer, (count,), remedy, policy), float)
+        for name, own in zip(self.code.metrics, values):
+            # If any value is unusable, then one of these is.
+            for value in (own.min(), own.max(), own[np.abs(own - 0.5).argmin()]):
+                self._check(name, float(value), policy)
+        return values
+
+    def _check(self, name: str, value: Any, policy: Policy) -> None:
+        kind = self.code.metrics[name].kind
+        if not isinstance(value, numbers.Real | np.bool_) or not abs(float(value)) <= limits.MAGNITUDE:
+            raise self.code.not_finite(name, value, policy)
+        if kind == "probability" and value not in (0, 1):
+            remedy = "Return true or false, or declare it a share."
+            raise self.code.fault(f"{value} for the probability '{name}'. {remedy}", policy)
+        if kind == "share" and not 0 <= float(value) <= 1:
+            raise self.code.not_a_share(name, value, policy)

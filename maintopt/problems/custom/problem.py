@@ -86,7 +86,8 @@ class CustomProblem(Problem):
     """A problem whose metrics come from a user's own code, which returns them by name.
 
     That is either `simulator(policy, rng, **parameters)`, which gives one replication's metrics, or
-    `function(policy, **parameters)`, which has no noise.
+    `function(policy, **parameters)`, which has no noise. If it is `vectorised`, a simulator is
+    `simulator(policy, rng, count, **parameters)`, and gives an array of `count` values for each metric.
     """
 
     model: Annotated[Literal["custom"], MODEL] = "custom"
@@ -106,7 +107,10 @@ class CustomProblem(Problem):
         ),
     ] = None
     vectorised: Annotated[
-        bool, declared(FLAG, "Whether `function` takes many policies at once, with a row for each in every value.")
+        bool,
+        declared(
+            FLAG, "Whether `simulator` gives many histories in one call, or `function` takes many policies at once."
+        ),
     ] = False
     declared_metrics: Annotated[
         dict[str, dict[str, Any]],
@@ -125,8 +129,6 @@ class CustomProblem(Problem):
             raise InputError("is missing. Add it, or `function` for a formula with no noise.", "simulator")
         if self.simulator is not None and self.function is not None:
             raise InputError("can't stand beside simulator. Keep one of the two.", "function")
-        if self.vectorised and self.function is None:
-            raise InputError("is only for a `function`. Remove it.", "vectorised")
         return self
 
     @cached_property
