@@ -50,7 +50,7 @@ def small_defaults(monkeypatch):
 @pytest.fixture
 def without_advice(monkeypatch):
     """For tests that read only the front: the what-ifs, steps and regular plan that follow it are left out."""
-    monkeypatch.setattr(runner, "advised", lambda trials, space, outcome, evaluations: outcome)
+    monkeypatch.setattr(runner, "advised", lambda trials, space, outcome, searched: outcome)
 
 
 @pytest.fixture(scope="module")

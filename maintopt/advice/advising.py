@@ -1,6 +1,7 @@
 """Add to a validated outcome what a decision on its recommended plan needs."""
 
 from dataclasses import replace
+from functools import partial
 
 from maintopt.advice import edges, regular, savings, what_if
 from maintopt.advice.earning import earned
@@ -9,34 +10,50 @@ from maintopt.advice.trials import Trials
 from maintopt.evaluators.execution import Execution
 from maintopt.operators.space import Space
 from maintopt.results.decision.recommending import Recommendation, recommend
+from maintopt.results.decision.steps import StepEffect
 from maintopt.results.decision.what_if import WhatIf
 from maintopt.results.plans import Plan
 from maintopt.results.record import Outcome, RunRecord
+from maintopt.schema import words
 from maintopt.studies.goals import Goals
 
 
-def advised(trials: Trials, space: Space, outcome: Outcome, evaluations: int) -> Outcome:
-    """`evaluations` are those that the search made."""
-    outcome = earned(trials, outcome)
+def advised(trials: Trials, space: Space, outcome: Outcome, searched: int) -> Outcome:
+    """`searched` is how many histories the search took."""
+    allowance = trials.workers.allowance
+    afford = allowance.if_affordable
+    outcome = afford("trying each of the plan's changes", partial(earned, trials, outcome), outcome)
     if not outcome.front:
         return outcome
     chosen = recommend(trials.study, outcome.front, outcome.start)
+    front = outcome.front
+    # Under a limit, what is done first is surest to be paid for.
+    steps: list[StepEffect] = []
+    if outcome.start:
+        steps = afford("each step's saving", partial(savings.step_effects, trials, outcome.start[0], chosen), [])
+    trial = partial(long_run_warnings, trials, space, outcome, chosen, searched)
+    of_the_long_run: list[str] = afford("the trial of the long run", trial, [])
+    of_edges: list[str] = afford("the look beyond the ranges", partial(edges.edge_warnings, trials, chosen), [])
+    cases: list[WhatIf] = afford(
+        "the wrong inputs", partial(what_if.what_if, trials, front, chosen.plan, _judge(chosen)), []
+    )
+    even: list[Plan] = afford("the best regular plan", partial(regular.best_regular, trials, space, front, chosen), [])
+    usual: dict[str, dict[str, float]] = afford(
+        "the usual practices", partial(_usual_practices, trials, chosen.plan), {}
+    )
     # What the advice rests on comes first, since a reader may stop there.
     warnings = [
-        *long_run_warnings(trials, space, outcome, chosen, evaluations),
+        *of_the_long_run,
         *unpriced(trials, chosen.plan),
         *outcome.warnings,
         *_caveats(trials, outcome, chosen.plan),
-        *edges.edge_warnings(trials, chosen),
+        *of_edges,
     ]
-    return replace(
-        outcome,
-        warnings=warnings,
-        regular=regular.best_regular(trials, space, outcome.front, chosen),
-        what_if=what_if.what_if(trials, outcome.front, chosen.plan, _judge(chosen)),
-        steps=savings.step_effects(trials, outcome.start[0], chosen) if outcome.start else [],
-        usual_practices=_usual_practices(trials, chosen.plan),
-    )
+    if allowance.left_out:
+        warnings.append(
+            f"max_histories left too few histories for {words.series(allowance.left_out)}. Raise it to have all."
+        )
+    return replace(outcome, warnings=warnings, regular=even, what_if=cases, steps=steps, usual_practices=usual)
 
 
 def unpriced(trials: Trials, plan: Plan) -> list[str]:

@@ -23,7 +23,7 @@ from maintopt.studies.goals import Goals
 _SAMPLED = 8
 """The rivals that are drawn at random. Each rival gets a quarter of the histories that the plan does."""
 _FROM_THE_FRONT = 4
-_SHARE_OF_THE_SEARCH = 0.04
+_SHARE_OF_THE_SEARCH = 0.05
 _LEAST_SECONDS = 0.02
 _FEWEST_HISTORIES = 16
 _MOST_HISTORIES = 8_000
@@ -36,9 +36,9 @@ _REMEDY = "If the plant goes on, set problem.long_run = true. If all ends at the
 
 
 def long_run_warnings(
-    trials: Trials, space: Space, outcome: Outcome, chosen: Recommendation, evaluations: int
+    trials: Trials, space: Space, outcome: Outcome, chosen: Recommendation, searched: int
 ) -> list[str]:
-    """`evaluations` are those of the search, and set how much work the trial may be."""
+    """`searched` is how many histories the search took, which sets how much work the trial may be."""
     study = trials.study
     problem = trials.study.problem
     if chosen.goals.names != (problem.total_cost,) or not (for_ever := problem.for_a_trial_of_the_long_run()):
@@ -52,7 +52,7 @@ def long_run_warnings(
     evaluator = models.evaluator_for(for_ever, study.simulation.estimator)
     evaluator = evaluator.for_search(compared).also_for(study.decisions.extreme_policies())
     goals = Goals(for_ever, [for_ever.total_cost or ""], study.limits.constraints)
-    trial = _Trial(trials, evaluator, goals, _histories(trials, evaluator, own, evaluations))
+    trial = _Trial(trials, evaluator, goals, _histories(trials, evaluator, own, searched))
     try:
         rivals = trial.best_rivals(own, space, outcome.front) if chosen.judges_others else []
         plan, *others = trials.paired([*compared, *rivals], evaluator, trial.histories)
@@ -103,12 +103,11 @@ def _percent(share: float) -> str:
     return f"{share:.0%}" if share >= 0.01 else "1%"
 
 
-def _histories(trials: Trials, evaluator: Evaluator, policy: Policy, evaluations: int) -> int:
+def _histories(trials: Trials, evaluator: Evaluator, policy: Policy, searched: int) -> int:
     study = trials.study
     assert isinstance(evaluator, Sampled)
     assert isinstance(study.evaluator, Sampled)
-    searched = evaluations * study.search_replications * study.evaluator.seconds_per_history([policy])
-    seconds = max(_SHARE_OF_THE_SEARCH * searched, _LEAST_SECONDS)
+    seconds = max(_SHARE_OF_THE_SEARCH * searched * study.evaluator.seconds_per_history([policy]), _LEAST_SECONDS)
     plans = 4 + (2 * _SAMPLED + _FROM_THE_FRONT) / 4
     histories = seconds / plans / evaluator.seconds_per_history([policy])
     return int(min(max(histories, _FEWEST_HISTORIES), _MOST_HISTORIES))

@@ -10,7 +10,7 @@ from maintopt.schema import policies, ranges
 from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Range, Span
 
-_CHEAPEST = 4
+MOST_PROTECTED = 4
 _MOST_VALUES = 12
 
 
@@ -22,7 +22,7 @@ def best_protected(trials: Trials, finalists: list[Policy]) -> list[Policy]:
         return []
     means = trials.rough(finalists).mean
     order = np.lexsort([means[:, goals.column[study.problem.total_cost or ""]], goals.violation(finalists, means)])
-    tuned = [policies.copied(finalists[row]) for row in order[:_CHEAPEST]]
+    tuned = [policies.copied(finalists[row]) for row in order[:MOST_PROTECTED]]
     # Such modes hardly affect one another, so one key is tried for all of them in the same histories.
     for key in dict.fromkeys(path[-1] for path in unrewarded):
         values = {path: _values_of(study.decisions.ranges[path]) for path in unrewarded if path[-1] == key}

@@ -12,6 +12,9 @@ from maintopt.results.plans import Plan
 from maintopt.schema.policies import Policy
 from maintopt.studies.resolved import ResolvedStudy
 
+_TRIALS_OF_THE_ADVICE = 400
+"""About so many plans are scored for the advice, if `max_histories` is to pay for it all."""
+
 
 @dataclass(frozen=True)
 class Trials:
@@ -25,7 +28,13 @@ class Trials:
     @property
     def _most_histories(self) -> int:
         evaluator = self.study.evaluator
-        return evaluator.default_replications.trials if isinstance(evaluator, Simulator) else 0
+        if not isinstance(evaluator, Simulator):
+            return 0
+        if self.study.shares.advice:
+            return min(
+                evaluator.default_replications.trials, max(int(self.study.shares.advice / _TRIALS_OF_THE_ADVICE), 2)
+            )
+        return evaluator.default_replications.trials
 
     def rough(self, policies: Sequence[Policy], *, batches: bool = False) -> Scores:
         """Score on the search's own draws, so that what is chosen by them is still validated on fresh ones."""

@@ -11,6 +11,7 @@ from maintopt.advice.trials import Trials
 from maintopt.errors import InputError
 from maintopt.evaluators.base import Evaluator, Simulator
 from maintopt.results import pareto, scales
+from maintopt.results.decision.recommending import gains_on
 from maintopt.results.decision.what_if import WhatIf
 from maintopt.results.plans import Estimate, Plan, means_of, within_bounds
 from maintopt.schema.policies import Policy
@@ -18,6 +19,9 @@ from maintopt.studies.goals import Goals
 
 FACTORS = 0.8, 1.2
 _RIVALS = 8
+_SHARE_OF_A_RACE = 8
+_FEWEST_IN_A_RACE = 32
+_MOST_CONTENDERS = 2
 _CLEARLY = 0.01
 """The share by which another plan must be better, beyond being so outside the noise."""
 _PRECISE = 0.03
@@ -43,7 +47,8 @@ def what_if(trials: Trials, front: list[Plan], plan: Plan, goals: Goals | None) 
         for factor in FACTORS:
             try:
                 varied = study.evaluator.varied(one.scaled_in(problem, factor))
-                plans = trials.paired(policies, varied, histories)
+                rows = _contenders(trials, goals, policies, varied, histories) if goals else [0]
+                plans = trials.paired([policies[row] for row in rows], varied, histories)
             except InputError as error:  # past one of the limits
                 logging.getLogger("maintopt").warning(
                     "%s can't be tried at %g times its value: %s", one.name, factor, error
@@ -52,9 +57,21 @@ def what_if(trials: Trials, front: list[Plan], plan: Plan, goals: Goals | None) 
             metrics = plans[0].metrics if histories > plan.replications else _moved(plan, plans[0], base)
             misses = [str(limit) for limit in study.limits.constraints if limit.slack(metrics[limit.metric].mean) < 0]
             row, gain = _better(goals, plans, must=bool(misses)) if goals else (0, None)
-            better = rivals[row - 1] + 1 if row else None
+            better = rivals[rows[row] - 1] + 1 if row else None
             cases.append(WhatIf(one.key, one.name, factor, metrics, misses, better, gain, len(one.paths) > 1))
     return cases
+
+
+def _contenders(trials: Trials, goals: Goals, policies: list[Policy], varied: Evaluator, histories: int) -> list[int]:
+    """Return the position of the plan, which is first, and of the rivals that a few histories leave in the race."""
+    few = histories // _SHARE_OF_A_RACE
+    if few < _FEWEST_IN_A_RACE or len(policies) <= 2 or goals.constraints:  # a few don't show who keeps those
+        return list(range(len(policies)))
+    plans = trials.paired(policies, varied, few)
+    values = goals.objectives(means_of(plans))[:, 0]
+    (target,) = goals.names
+    best = 1 + np.argsort(values[1:], kind="stable")[:_MOST_CONTENDERS]
+    return [0, *(row for row in best.tolist() if not gains_on(plans[0], plans[row], target))]
 
 
 def _histories(trials: Trials, plan: Plan, policies: list[Policy], cases: int) -> int:
@@ -67,6 +84,7 @@ def _histories(trials: Trials, plan: Plan, policies: list[Policy], cases: int) -
     doubt = max(cost.stderr, (cost.high - cost.mean) / 2) / abs(cost.mean)
     wanted = plan.replications * (doubt / _PRECISE) ** 2
     affordable = _MOST_SECONDS / (cases * len(policies) * evaluator.seconds_per_history(policies))
+    affordable = min(affordable, trials.workers.allowance.left / (2 * cases * len(policies)))
     return int(max(usual, min(wanted, affordable, _MOST_TIMES * plan.replications)))
 
 

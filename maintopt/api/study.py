@@ -144,6 +144,7 @@ def resume(
     max_evaluations: int | None = None,
     max_seconds: float | None = None,
     stall_generations: int | None = None,
+    max_histories: int | None = None,
     study: Study | None = None,
     jobs: int | None = None,
     scheduler: Any = None,
@@ -158,6 +159,7 @@ def resume(
         max_evaluations: The number of scored policies to stop at.
         max_seconds: The seconds of search to stop at.
         stall_generations: The number of generations without a gain to stop after.
+        max_histories: The histories of the whole run. Those of an earlier validation don't count.
         study: The study, if its plug-ins were Python objects, which a folder can't keep.
         callback: A function that gets each `Generation`. If it returns true, the search stops and is validated.
         jobs: How many cores to use. By default, all of them.
@@ -168,7 +170,7 @@ def resume(
         InputError: The folder holds no run, or another process is running it.
         MaintoptError: Any error of `Study.run`.
     """
-    rules = dict(zip(STOP_RULES, (generations, max_evaluations, max_seconds, stall_generations)))
+    rules = dict(zip(STOP_RULES, (generations, max_evaluations, max_seconds, stall_generations, max_histories)))
     execution = Execution(jobs, scheduler, progress)
     with outputs.run_writer(execution.cores) as write:
         return _with_front(resuming.resume(path, rules, study, execution, write, watcher(callback)))

@@ -109,6 +109,7 @@ NAMES = {
     "search_replications": "simulated futures in the search",
     "validation_replications": "simulated futures behind the figures",
     "max_seconds": "most seconds of search",
+    "max_histories": "most simulated futures",
     "max_evaluations": "most plans to try",
     "stall_generations": "generations without progress",
     "until_converged": "stop when progress does",

@@ -10,6 +10,7 @@ def resume(
     folder: options.RunFolder,
     generations: Annotated[int | None, Option(metavar="N", help="A new total of generations.")] = None,
     max_evaluations: Annotated[int | None, Option(metavar="N", help="A new total of evaluations.")] = None,
+    max_histories: Annotated[int | None, Option(metavar="N", help="A new total of histories.")] = None,
     max_seconds: Annotated[float | None, Option(metavar="S", help="A new total of seconds.")] = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -21,6 +22,7 @@ def resume(
     from maintopt.studies.settings import STOP_RULES
 
     rules: dict = {"generations": generations, "max_evaluations": max_evaluations, "max_seconds": max_seconds}
+    rules["max_histories"] = max_histories
     for key, value in options.overrides(settings).items():
         if key not in (allowed := [f"search.{rule}" for rule in STOP_RULES]):
             raise InputError(f"--set {key}: a stored run can change only {', '.join(allowed)}. Start a new run.")

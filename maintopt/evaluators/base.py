@@ -149,11 +149,6 @@ class Evaluator:
     def adviser(self) -> Adviser | None:
         return None
 
-    @property
-    def simulates_quickly(self) -> bool:
-        """Whether workers simulate a generation in about the time that it takes to breed one."""
-        return False
-
     def load_plugins(self) -> None:
         """Load the user's code that the problem names."""
 

@@ -31,9 +31,7 @@ class HistoryRange(NamedTuple):
     block: int
 
 
-def sample(
-    ranges: Sequence[HistoryRange], workers: Workers, advance: SideWork = nothing, meanwhile: SideWork = nothing
-) -> None:
+def sample(ranges: Sequence[HistoryRange], workers: Workers, advance: SideWork = nothing) -> None:
     """Simulate the lots. Each task is packed while the workers are busy with those before it."""
 
     def tasks() -> Iterator[tuple[tuple, Callable]]:
@@ -46,7 +44,7 @@ def sample(
                         partial(sampler, history_range.stream, *span, history_range.block),
                     )
 
-    for (history_range, chunk, start, end), blocks in workers.run(tasks(), meanwhile):
+    for (history_range, chunk, start, end), blocks in workers.run(tasks()):
         history_range.moments.add(chunk, blocks, start, end, history_range.block)
         advance()
 

@@ -11,7 +11,7 @@ from maintopt.evaluators.base import ClosedForm, Evaluator, Simulator
 from maintopt.evaluators.rare_parts import RareParts, conditioned_histories
 from maintopt.evaluators.sampling import LARGEST_BLOCK, HistoryRange, sample
 from maintopt.evaluators.scores import Moments, Scores
-from maintopt.parallel.workers import SideWork, Workers, nothing
+from maintopt.parallel.workers import Workers
 from maintopt.problems.budget import BUDGET_USED, Budget
 from maintopt.schema.policies import Policy
 
@@ -19,6 +19,7 @@ SEARCH = 0
 VALIDATION = 1
 _CONDITIONED = 2
 COMPARISON = 3
+RACE = 4
 _SCREEN_SHARE = 8
 _CONDITIONED_SCREEN_SHARE = 4
 _SCREEN_LEAST = 64
@@ -28,6 +29,12 @@ _SURE = 3.0
 def stream_key(seed: int, purpose: int) -> int:
     """Return the key from which all draws of one purpose descend."""
     return int(np.random.SeedSequence([seed, purpose]).generate_state(1, np.uint64)[0])
+
+
+def stream_of_a_round(seed: int, number: int) -> int:
+    """Return the key of the draws that a search meets in one of its rounds."""
+    first = stream_key(seed, SEARCH)
+    return stream_key(first, _CONDITIONED + number) if number else first
 
 
 def score(
@@ -41,20 +48,19 @@ def score(
     promising: Callable[[Scores], np.ndarray] | None = None,
     advance: Callable[[float], None] = lambda share: None,
     as_if_counted: int = 0,
-    meanwhile: SideWork = nothing,
 ) -> Scores:
     """Score policies on common draws.
 
     `promising` sees the scores after an eighth of the replications, and only the policies that it
     marks get the rest. `advance` is told the share of the work that is done. A chance that is estimated by
-    conditioning is made as precise as `as_if_counted` plain histories would make it. `meanwhile` is other work,
-    which this thread does while the workers simulate.
+    conditioning is made as precise as `as_if_counted` plain histories would make it.
     """
     if not policies:
         return Scores.exact(np.empty((0, len(evaluator.columns))))
     if isinstance(evaluator, ClosedForm):
         return Scores.exact(_computed(evaluator, policies, workers))
     assert isinstance(evaluator, Simulator)
+    workers.allowance.spend(len(policies) * replications)
 
     # Blocks depend on the replications alone, and are merged in order: hence the same bits on any workers.
     multiple = evaluator.block_multiple
@@ -72,12 +78,10 @@ def score(
     if evaluator.conditioner:
         rare = RareParts(evaluator.conditioner, policies, stream_key(stream, _CONDITIONED), histories, count * batches)
 
-    def scores_after(
-        rows: np.ndarray, plain: tuple[int, int], conditioned: tuple[int, int], side_work: SideWork
-    ) -> Scores:
+    def scores_after(rows: np.ndarray, plain: tuple[int, int], conditioned: tuple[int, int]) -> Scores:
         ranges = [rare.history_range(rows, *conditioned)] if rare else []
         ranges.append(HistoryRange(evaluator, policies, moments, rows, stream, *plain, block))
-        sample(ranges, workers, lambda: advance(moments.count.mean() / replications), side_work)
+        sample(ranges, workers, lambda: advance(moments.count.mean() / replications))
         scores = moments.scores()
         if rare:
             rare.add_to(scores, evaluator.columns, workers, as_if_counted)
@@ -86,10 +90,11 @@ def score(
     rows = np.arange(len(policies))
     screened = math.ceil(replications / _SCREEN_SHARE / block) * block
     if not (promising and _SCREEN_LEAST <= screened <= replications / 4):
-        return scores_after(rows, (0, replications), (0, histories), meanwhile)
+        return scores_after(rows, (0, replications), (0, histories))
     conditioned = histories // _CONDITIONED_SCREEN_SHARE
-    early = scores_after(rows, (0, screened), (0, conditioned), nothing)
-    whole = scores_after(rows[promising(early)], (screened, replications), (conditioned, histories), meanwhile)
+    early = scores_after(rows, (0, screened), (0, conditioned))
+    whole = scores_after(rows[promising(early)], (screened, replications), (conditioned, histories))
+    workers.allowance.give_back(int((replications - whole.replications).sum()))
     return replace(whole, early=early.mean)
 
 

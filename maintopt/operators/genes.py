@@ -21,6 +21,8 @@ Operator = Callable[..., Any] | None
 _MOST_FOR_ALL_CORNERS = 4
 _BY_STRETCH = 0.7
 """The share of an array's children that take a whole stretch from one parent."""
+_CLOSENESS = 15
+"""The distribution index of simulated binary crossover."""
 _DRAWN_ANEW = 0.2
 """The share of an integer's changes that jump anywhere in its range."""
 
@@ -242,16 +244,23 @@ class Real(Gene):
         return self.from_unit(unit)
 
     def cross(self, first: np.ndarray, second: np.ndarray, rng: Generator) -> np.ndarray:
-        # Half of the children take a parent's values whole; the others, a point on the line through both.
+        """Take each value from either parent, and move half of them by simulated binary crossover.
+
+        That is the one of Deb and Agrawal (1995). A value stays near one of its parents', and so is seldom lost
+        between two valleys.
+        """
         start = self.to_unit(first)
-        share = rng.uniform(-0.25, 1.25, (len(first), 1))
-        blend = np.where(first == second, first, self.from_unit(start + share * (self.to_unit(second) - start)))
-        way = rng.random((len(first), 1))
-        return np.where(way < 0.25, first, np.where(way < 0.5, second, blend))
+        luck = rng.random(first.shape)
+        spread = np.where(luck <= 0.5, 2 * luck, 0.5 / (1 - luck)) ** (1 / (_CLOSENESS + 1))
+        from_first = rng.random(first.shape) < 0.5
+        share = (1 + np.where(from_first, -spread, spread)) / 2
+        moved = self.from_unit(start + share * (self.to_unit(second) - start))
+        is_moved = (rng.random(first.shape) < 0.5) & (first != second)
+        return np.where(is_moved, moved, np.where(from_first, first, second))
 
     def changed(self, numbers: np.ndarray, rng: Generator) -> np.ndarray:
-        # Steps of every size, so that one operator both explores and refines.
-        step = 10 ** rng.uniform(-2.3, -0.2, numbers.shape) * rng.standard_normal(numbers.shape)
+        # Steps of many sizes, around a sixteenth of the range. Crossover makes the finest ones.
+        step = 10 ** rng.uniform(-1.8, -0.6, numbers.shape) * rng.standard_normal(numbers.shape)
         unit = self.to_unit(numbers)
         step = np.where((unit <= 0) | (unit >= 1), np.abs(step) * (1 - 2 * unit), step)
         return self.from_unit(unit + step)

@@ -21,6 +21,7 @@ from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Decisions
 
 _PROBES = 8
+_SMALL = 2_000
 
 
 class Space:
@@ -37,6 +38,11 @@ class Space:
             self._drop_overridden_ranges(self._own)
         sizes = [gene.size for gene, _ in self.genes]
         self.size = math.inf if math.inf in sizes else math.prod(sizes)  # a huge integer times inf would overflow
+
+    @property
+    def is_small(self) -> bool:
+        """Whether a search will try a good share of all the policies."""
+        return self.size <= _SMALL
 
     @property
     def varies_freely(self) -> bool:

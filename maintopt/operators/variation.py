@@ -7,6 +7,7 @@ from maintopt.operators.segment import Segment
 from maintopt.operators.space import Space
 
 _CROSSED = 0.6
+_CROSSED_IF_REAL = 0.8
 _DIFFERENTIAL = 0.5
 
 
@@ -14,7 +15,7 @@ def breed(space: Space, parents: np.ndarray, rng: Generator) -> np.ndarray:
     """Return a child for each pair of [pair, 2, column]."""
     first, second = parents[:, 0], parents[:, 1]
     children = first.copy()
-    crossed = rng.random(len(first)) < _CROSSED
+    crossed = rng.random(len(first)) < _CROSSED + (_CROSSED_IF_REAL - _CROSSED) * _real_share(space)
     for segment in space.segments:
         _cross(segment, children, second, np.flatnonzero(crossed), rng)
     stepped = _step_differentially(space, children, first, second, crossed, rng)
@@ -31,6 +32,11 @@ def breed(space: Space, parents: np.ndarray, rng: Generator) -> np.ndarray:
     for segment in space.segments:
         _mutate(segment, children, {name: chosen[segment, name] for name in segment.genes}, rng)
     return children
+
+
+def _real_share(space: Space) -> float:
+    of_reals = sum(gene.weight for gene, _ in space.genes if not gene.whole)
+    return of_reals / max(sum(gene.weight for gene, _ in space.genes), 1)
 
 
 def _cross(segment: Segment, children: np.ndarray, second: np.ndarray, rows: np.ndarray, rng: Generator) -> None:
@@ -58,9 +64,7 @@ def _step_differentially(
     chosen = space.real_columns(children) & space.real_columns(second) & space.real_columns(third)
     for segment in space.segments:
         chosen[:, segment.start : segment.end] &= segment.varies_freely
-    real_share = sum(gene.weight for gene, _ in space.genes if not gene.whole)
-    real_share /= max(sum(gene.weight for gene, _ in space.genes), 1)
-    chosen &= (~crossed & (rng.random(len(first)) < _DIFFERENTIAL * real_share))[:, None]
+    chosen &= (~crossed & (rng.random(len(first)) < _DIFFERENTIAL * _real_share(space)))[:, None]
     stepped = chosen.any(axis=1)
     if stepped.any():
         step = rng.uniform(0.3, 0.9, (len(first), 1)) * (space.to_unit(second) - space.to_unit(third))

@@ -10,9 +10,11 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeVar
 
 from maintopt.errors import WorkerError, under
+from maintopt.parallel.allowance import Allowance
 from maintopt.schema import fields
 from maintopt.support import limits
 
@@ -34,17 +36,18 @@ class Workers:
     shortest_seconds = 0.0
     """Less work than this isn't worth sharing out. It is 0 where users' simulators run, whose time is only a guess."""
 
-    def run(self, tasks: Tasks[Label], meanwhile: SideWork = nothing) -> Iterator[tuple[Label, Any]]:
-        """Yield each task's label and result, in order. Few are under way at once, so memory stays flat.
+    @cached_property
+    def allowance(self) -> Allowance:
+        """What they may still simulate. A run with a limit puts its own in the place of this."""
+        return Allowance()
 
-        `meanwhile` is called once, in this thread, while the last tasks are under way.
-        """
+    def run(self, tasks: Tasks[Label]) -> Iterator[tuple[Label, Any]]:
+        """Yield each task's label and result, in order. Few are under way at once, so memory stays flat."""
         pending: deque = deque()
         for label, task in tasks:
             pending.append((label, self._submit(task)))
             if len(pending) >= 4 * self.count:
                 yield self._first_of(pending)
-        meanwhile()
         while pending:
             yield self._first_of(pending)
 
@@ -119,9 +122,9 @@ class Processes(Workers):
     def close(self) -> None:
         self._pool.shutdown(kill_workers=True)
 
-    def run(self, tasks: Tasks[Label], meanwhile: SideWork = nothing) -> Iterator[tuple[Label, Any]]:
+    def run(self, tasks: Tasks[Label]) -> Iterator[tuple[Label, Any]]:
         try:
-            yield from super().run(tasks, meanwhile)
+            yield from super().run(tasks)
         except BrokenExecutor as error:
             raise WorkerError(
                 "a worker process died. The simulator may have crashed Python or filled the memory; "

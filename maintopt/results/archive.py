@@ -3,10 +3,10 @@
 import threading
 from array import array
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 from tempfile import SpooledTemporaryFile
+from typing import NamedTuple
 from weakref import finalize
 
 import numpy as np
@@ -68,6 +68,25 @@ class Spool:
         return item
 
 
+class Round(NamedTuple):
+    """A stretch of a search in which all plans meet the same draws."""
+
+    number: int
+    histories: int
+    verdict: str = ""
+    """What its draws said of the round before it."""
+
+
+class Observations(NamedTuple):
+    """What some rows scored in some rounds."""
+
+    rows: np.ndarray
+    rounds: np.ndarray
+    replications: np.ndarray
+    mean: np.ndarray
+    stderr: np.ndarray
+
+
 @dataclass(frozen=True)
 class Generation:
     """A checkpoint. `members` are rows of the archive, in the population's order."""
@@ -79,6 +98,9 @@ class Generation:
     diversity: float = 0.0
     ended: str = ""
     """Set once there is nothing more to try."""
+    round: Round = field(kw_only=True)
+    settings: list[list[float]] = field(default_factory=list, kw_only=True)
+    """Those of the surrogate, from which its next fit sets out."""
 
 
 class _Column:
@@ -92,7 +114,10 @@ class _Column:
 
 
 class Archive:
-    """Only the metrics of every policy are in memory. What grows with the number of groups is spooled."""
+    """Each policy has one row, with its latest figures.
+
+    Only the metrics are in memory. What grows with the number of groups is spooled.
+    """
 
     mean = _Column()
     stderr = _Column()
@@ -101,11 +126,21 @@ class Archive:
     replications = _Column()
     objectives = _Column()
     violation = _Column()
+    rounds = _Column()
+    """The number of the round in which each was last scored."""
+    is_whole = _Column()
+    """Whether it then got all of the round's histories, rather than being dropped early."""
+    _places = _Column()
+    """Where its scores stand in their spool."""
 
     def __init__(self, study: ResolvedStudy) -> None:
         self.goals = study.goals
         self.columns = study.evaluator.columns
-        self._replications = study.search_replications
+        self.round = Round(0, study.search_replications)
+        self.superseded: list[Observations] = []
+        """What was known of the leaders of each round, before they were scored again."""
+        self.histories = 0
+        """How many have been simulated."""
         self.rows: dict[Hashable, int] = {}
         """By fingerprint."""
         self.generations: list[Generation] = []
@@ -119,39 +154,27 @@ class Archive:
     def __len__(self) -> int:
         return self.length
 
-    def before_its_last_generation(self) -> "Archive":
-        """Return the archive as it was then, to be read only. Its `rows` still name all the policies."""
-        earlier = copy(self)
-        earlier.generations = self.generations[:-1]
-        earlier.length = earlier.generations[-1].evaluations
-        earlier.front = earlier.best_of(np.arange(len(earlier)))
-        return earlier
-
     def add(self, policies: Mapping[Hashable, Policy], genomes: np.ndarray, scores: Scores) -> np.ndarray:
         """Append new policies, by fingerprint, and return their rows."""
-        first = len(self)
-        last = len(self) + len(policies)
-        metrics = len(self.goals.column)
-        # Engines must never meet a NaN. Such a policy is infeasible, so its objectives decide nothing.
-        objectives = np.clip(np.nan_to_num(self.goals.objectives(scores.mean), nan=1e150), -1e150, 1e150)
-        early = scores.mean if scores.early is None else scores.early
-        columns = {"mean": scores.mean[:, :metrics], "stderr": scores.stderr[:, :metrics], "early": early[:, :metrics]}
-        columns |= {"objectives": objectives, "violation": self.goals.violation([*policies.values()], scores.mean)}
-        for name, values in (columns | {"replications": scores.replications}).items():
-            held = self.storage.get(name, values[:0])
-            if len(held) < last:
-                held = np.concatenate(
-                    [held[:first], np.empty_like(values, shape=(2 * last - first, *values.shape[1:]))]
-                )
-            held[first:last] = values
-            self.storage[name] = held
+        rows = np.arange(len(self), len(self) + len(policies))
         self._genomes.extend(row.tobytes() for row in genomes.astype(float))
-        self._scores.extend(row.tobytes() for row in np.hstack([scores.mean, scores.stderr]))
         self._texts.extend(map(_as_json, policies.values()))
-        self.rows.update(zip(policies, range(first, last)))
-        self.length = last
-        self.front = self.best_of(np.concatenate([self.front, np.arange(first, last)]))
-        return np.arange(first, last)
+        self.rows.update(zip(policies, rows.tolist()))
+        self._put(rows, [*policies.values()], scores)
+        return rows
+
+    def begin(self, round: Round) -> None:
+        """Go on to other draws. The front is empty until plans are scored on them."""
+        self.round = round
+        self.front = np.zeros(0, int)
+
+    def score_again(self, rows: np.ndarray, scores: Scores) -> None:
+        """Give some rows their figures on this round's draws."""
+        self.superseded.append(self.observations(rows))
+        self._put(rows, list(self.policies(rows)), scores)
+
+    def observations(self, rows: np.ndarray) -> Observations:
+        return Observations(rows, self.rounds[rows], self.replications[rows], self.mean[rows], self.stderr[rows])
 
     def text(self, row: int) -> str:
         """Return a policy as JSON."""
@@ -168,18 +191,53 @@ class Archive:
 
     def scores(self, rows: np.ndarray) -> Scores:
         """Return the scores with every column."""
-        mean, stderr = np.hsplit(_matrix(self._scores, rows), 2)
+        mean, stderr = np.hsplit(_matrix(self._scores, self._places[rows]), 2)
         return Scores(mean, stderr, self.replications[rows])
 
     def in_full(self, rows: np.ndarray) -> np.ndarray:
-        """Return those rows that got every replication, rather than being dropped early. A closed form has none."""
-        counts = self.replications[rows]
-        return rows[(counts == 0) | (counts == self._replications)]
+        """Return those rows that got every history of this round, and so can be compared."""
+        return rows[self.is_whole[rows] & (self.rounds[rows] == self.round.number)]
+
+    def breaks_a_rule(self, rows: np.ndarray) -> np.ndarray:
+        """Say which plans are impossible, or break the model's own rules. Their figures count for nothing."""
+        means = self.mean[rows]
+        return ~np.isfinite(means).all(axis=1) | (self.violation[rows] > self.goals.shortfall(means))
 
     def best_of(self, rows: np.ndarray) -> np.ndarray:
-        """Return the front of some rows."""
-        rows = self.in_full(rows[self.violation[rows] == 0])
+        """Return the front of those of some rows that can be compared."""
+        return self.best_ever_of(self.in_full(rows))
+
+    def best_ever_of(self, rows: np.ndarray) -> np.ndarray:
+        """Return the front of some rows, each by its latest figures, whatever their draws."""
+        rows = rows[self.is_whole[rows] & (self.violation[rows] == 0)]
         return rows[pareto.nondominated(self.objectives[rows])]
+
+    def _put(self, rows: np.ndarray, policies: list[Policy], scores: Scores) -> None:
+        metrics = len(self.goals.column)
+        early = scores.mean if scores.early is None else scores.early
+        columns = {
+            "mean": scores.mean[:, :metrics],
+            "stderr": scores.stderr[:, :metrics],
+            "early": early[:, :metrics],
+            "replications": scores.replications,
+            # Engines must never meet a NaN. Such a policy is infeasible, so its objectives decide nothing.
+            "objectives": np.clip(np.nan_to_num(self.goals.objectives(scores.mean), nan=1e150), -1e150, 1e150),
+            "violation": self.goals.violation(policies, scores.mean),
+            "rounds": np.full(len(rows), self.round.number),
+            "is_whole": (scores.replications == 0) | (scores.replications == self.round.histories),
+            "_places": len(self._scores) + np.arange(len(rows)),
+        }
+        self.length = max(self.length, int(rows.max(initial=-1)) + 1)
+        for name, values in columns.items():
+            held = self.storage.get(name, values[:0])
+            if len(held) < self.length:
+                room = np.empty_like(values, shape=(2 * self.length - len(held), *values.shape[1:]))
+                held = np.concatenate([held, room])
+            held[rows] = values
+            self.storage[name] = held
+        self._scores.extend(row.tobytes() for row in np.hstack([scores.mean, scores.stderr]))
+        self.histories += int(scores.replications.sum())
+        self.front = self.best_of(np.concatenate([self.front, rows]))
 
 
 def _as_json(policy: Policy) -> bytes:

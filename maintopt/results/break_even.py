@@ -5,21 +5,27 @@ evaluated plan is a straight line, known from its stored counts, and the ranges 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from maintopt.errors import InputError, suggest
+from maintopt.evaluators import scoring
+from maintopt.evaluators.execution import Execution
+from maintopt.evaluators.scores import Scores
 from maintopt.problems.outlines import CostItem
-from maintopt.results import intervals
-from maintopt.results.archive import Archive
+from maintopt.results import intervals, pareto
+from maintopt.results.archive import Archive, Round
 from maintopt.results.plans import read_json
 from maintopt.results.record import RunRecord
 from maintopt.schema.policies import Policy, label
 from maintopt.studies.goals import WITHIN_THE_BUDGET
 from maintopt.studies.overrides import split_key
 from maintopt.studies.resolved import ResolvedStudy
+
+_AT_ONCE = 500
+_LAYERS = 4
 
 
 @dataclass(frozen=True)
@@ -63,13 +69,11 @@ def ranges(runs: Sequence[RunRecord], key: str) -> list[PriceRange]:
         others = np.zeros(len(columns))
         for item in study.problem.accounts.cost_items:
             (priced if item in items else others)[columns.index(item.charged)] += 1 if item in items else item.price
-        rows = archive.in_full(np.flatnonzero(archive.violation == 0))
-        indices += [(archive, row) for row in rows]
-        for some in np.array_split(rows, len(rows) // 500 + 1):
-            scores = archive.scores(some)
+        for rows, scores in _on_common_draws(run, np.column_stack([others, priced])):
+            indices += [(archive, row) for row in rows]
             total = study.goals.column[study.problem.total_cost or ""]
             errors = scores.stderr[:, total], scores.stderr @ priced
-            lines += zip(scores.mean @ others, scores.mean @ priced, *errors, [items[0].price] * len(some))
+            lines += zip(scores.mean @ others, scores.mean @ priced, *errors, [items[0].price] * len(rows))
     if not lines:
         return []
     fixed, slope, error, slope_error, run_at = np.array(lines).T
@@ -93,3 +97,28 @@ def ranges(runs: Sequence[RunRecord], key: str) -> list[PriceRange]:
         margin = intervals.Z * noise / float(slope[current] - slope[following])
         current = following
     return [*found, PriceRange(low, math.inf, margin, policy_of(current), float(slope[current]))]
+
+
+def _on_common_draws(run: RunRecord, weights: np.ndarray) -> Iterator[tuple[np.ndarray, Scores]]:
+    """Yield rows of feasible plans with their scores. `weights` turn those into each line's height and slope.
+
+    The plans of a search in rounds met other draws, and often few. So those near the envelope are scored again.
+    """
+    archive = run.archive
+    study = run.study
+    rows = np.flatnonzero((archive.violation == 0) & archive.is_whole)
+    chunks = np.array_split(rows, len(rows) // _AT_ONCE + 1)
+    if archive.round == Round(0, study.search_replications) or not len(rows):
+        yield from ((some, archive.scores(some)) for some in chunks)
+        return
+    lines = np.vstack([archive.scores(some).mean @ weights for some in chunks])
+    left = np.arange(len(rows))
+    for _ in range(_LAYERS):
+        left = np.delete(left, pareto.nondominated(lines[left]))
+    near = np.delete(rows, left)
+    policies = list(archive.policies(near))
+    with Execution(None, None, progress=False).open(study.evaluator) as (workers, _):
+        stream = scoring.stream_key(study.seed, scoring.SEARCH)
+        scores = scoring.score(study.evaluator, policies, workers, stream, study.search_replications)
+    feasible = np.flatnonzero(study.goals.violation(policies, scores.mean) == 0)
+    yield near[feasible], scores.subset(feasible.tolist())

@@ -28,7 +28,7 @@ def fronts_over_time(archive: Archive, most: int) -> Iterator[tuple[Generation, 
     seen = 0
     for step in np.unique(np.linspace(0, count - 1, min(count, most)).round()).astype(int):
         generation = archive.generations[step]
-        front = archive.best_of(np.concatenate([front, np.arange(seen, generation.evaluations)]))
+        front = archive.best_ever_of(np.concatenate([front, np.arange(seen, generation.evaluations)]))
         seen = generation.evaluations
         yield generation, front
 

@@ -28,6 +28,7 @@ OWN = "own"
 _STOP_MESSAGES = {
     "generations": "reached its number of generations",
     "max_evaluations": "reached max_evaluations",
+    "max_histories": "spent its share of max_histories",
     "max_seconds": "reached max_seconds",
     "stall_generations": "stopped improving for stall_generations",
     "exhausted": "covered everything: the search space holds no other policy",

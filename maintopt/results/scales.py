@@ -68,13 +68,12 @@ def without_tail(goals: Goals, objectives: np.ndarray) -> np.ndarray:
     return np.flatnonzero(logs[0] <= logs[0][np.argmin(logs[1] + 0.1 * logs[0])])
 
 
-def staircase(cost: np.ndarray, risk: np.ndarray, most: int) -> np.ndarray:
+def staircase(cost: np.ndarray, risk: np.ndarray, most: int, step: float = _STEP) -> np.ndarray:
     """Positions of a front such that, at any level of risk, one of them is within a small step of the cheapest.
 
     Both are logarithms. Each is the safest plan of its step, and steps are wider where failure is likely anyway.
     """
     order = np.argsort(cost, kind="stable")
-    step = _STEP
     cost = cost[order]
     width = 1 + 12 * np.exp(2 * np.minimum(risk[order], 0))
     while True:

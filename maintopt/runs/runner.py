@@ -7,28 +7,32 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from maintopt.advice.advising import advised
 from maintopt.advice.choosing import with_the_choice
-from maintopt.advice.protection import best_protected
+from maintopt.advice.protection import MOST_PROTECTED, best_protected
 from maintopt.advice.rounding import rounded
 from maintopt.advice.trials import Trials
 from maintopt.errors import InputError, MaintoptError
 from maintopt.evaluators.execution import Execution
 from maintopt.operators.space import Space
+from maintopt.parallel.allowance import Allowance
 from maintopt.parallel.workers import Workers
 from maintopt.results.archive import Archive
 from maintopt.results.record import Outcome, RunRecord
+from maintopt.runs import notice
 from maintopt.runs.storage.folder import Folder, versions
+from maintopt.schema.policies import Policy
 from maintopt.searching import polishing, stopping
 from maintopt.searching.search import Searcher, Watcher
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.support import limits, shell
 from maintopt.support.progress import Progress
-from maintopt.validation import finalists
+from maintopt.validation import finalists, racing
 from maintopt.validation.fresh_draws import front_so_far, validate
 
 Publish = Callable[[RunRecord, Path], None]
@@ -165,16 +169,16 @@ def _announced(record: RunRecord) -> RunRecord:
 def searched_and_validated(searcher: Searcher, workers: Workers, bar: Progress) -> Outcome:
     study = searcher.study
     archive = searcher.archive
+    if study.search.max_histories:
+        workers.allowance = Allowance(study.search.max_histories - study.shares.timing - archive.histories)
     reason = searcher.run(workers, bar)
-    policies = searcher.solution.finalists or finalists.shortlist(study, archive)
+    policies = searcher.solution.finalists or _finalists(searcher, workers, bar)
     polish_evaluations = 0
     if study.evolves and reason not in ("max_seconds", "callback"):
         bar.begin("Polishing")
         polished, polish_evaluations = polishing.at_the_end(study, searcher.space, archive)
         policies = [*policies, *polished]
-    trials = Trials(study, workers)
-    policies = rounded(trials, policies)
-    outcome = validate(study, [*policies, *best_protected(trials, policies)], reason, workers, bar)
+    outcome = validate(study, _tidied(Trials(study, workers), policies), reason, workers, bar)
     return replace(
         outcome,
         polish_evaluations=polish_evaluations,
@@ -183,7 +187,33 @@ def searched_and_validated(searcher: Searcher, workers: Workers, bar: Progress) 
     )
 
 
+def _finalists(searcher: Searcher, workers: Workers, bar: Progress) -> list[Policy]:
+    """Where histories are short, a plan's own figures say less than what is believed of it."""
+    study = searcher.study
+    archive = searcher.archive
+    chooser = searcher.surrogate.chooser() if study.is_short_of_histories else None
+    if chooser:
+        return list(archive.policies(chooser.leaders(int(racing.room_for_finalists(study, workers)))))
+    bar.begin("Racing the best plans")
+    return racing.raced(study, archive, finalists.shortlist(study, archive), workers)
+
+
+def _tidied(trials: Trials, policies: list[Policy]) -> list[Policy]:
+    """Return the finalists rounded, with some that test their trips well. That takes from the advice's histories."""
+    study = trials.study
+    allowance = trials.workers.allowance
+    each = study.simulation.validation_replications or 0
+    kept = (len(policies) + len(study.start)) * each
+    policies = allowance.if_affordable("rounding the plans", partial(rounded, trials, policies), policies, kept)
+    kept += MOST_PROTECTED * each
+    protected: list[Policy] = allowance.if_affordable(
+        "tuning the tests of trips", partial(best_protected, trials, policies), [], kept
+    )
+    return [*policies, *protected]
+
+
 def _with_advice(searcher: Searcher, workers: Workers, bar: Progress) -> Outcome:
+    notice.announce(searcher.study, searcher.space, searcher.archive, workers)
     outcome = searched_and_validated(searcher, workers, bar)
     bar.begin("Testing the recommended plan")
-    return advised(Trials(searcher.study, workers), searcher.space, outcome, len(searcher.archive))
+    return advised(Trials(searcher.study, workers), searcher.space, outcome, searcher.archive.histories)

@@ -127,6 +127,19 @@ class Decisions:
         """How many decisions are open. Each value of a list with a `length` is one."""
         return sum(domain.length if isinstance(domain, Repeated) else 1 for domain in self.ranges.values())
 
+    @property
+    def policy_count(self) -> float:
+        """How many policies there are, where all ranges are of single values; otherwise infinity."""
+        count = 1.0
+        for domain in self.ranges.values():
+            if isinstance(domain, Steps):
+                count *= domain.size
+            elif isinstance(domain, Choices):
+                count *= len(domain.values)
+            else:
+                return math.inf
+        return count
+
     def read(
         self,
         path: Key,

@@ -1,6 +1,6 @@
 """Gather policies that have never been scored."""
 
-from collections.abc import Callable, Container, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from itertools import islice
 
 import numpy as np
@@ -13,14 +13,8 @@ _ATTEMPTS = 12
 
 
 class Batch:
-    def __init__(
-        self, space: Space, archive: Archive, decoded: set[int], wanted: int, under_way: Container = ()
-    ) -> None:
-        """`decoded` holds hashes of genomes seen before. It saves work, and changes no result.
-
-        `under_way` are the fingerprints of policies that are being scored, and so are not yet in the archive.
-        """
-        self._under_way = under_way
+    def __init__(self, space: Space, archive: Archive, decoded: set[int], wanted: int) -> None:
+        """`decoded` holds hashes of genomes seen before. It saves work, and changes no result."""
         self._space = space
         self._archive = archive
         self._decoded = decoded
@@ -35,7 +29,7 @@ class Batch:
     def offer(self, policy: Policy, genome: np.ndarray) -> Hashable:
         """Add a policy if it is new, and return its fingerprint."""
         fingerprint = self._space.problem.fingerprint(policy)
-        if not (fingerprint in self._archive.rows or fingerprint in self._under_way or fingerprint in self.policies):
+        if not (fingerprint in self._archive.rows or fingerprint in self.policies):
             self.policies[fingerprint] = policy
             self.genomes.append(genome)
         return fingerprint

@@ -78,7 +78,7 @@ class Guide:
         self._bases = Bases(archive)
         self._trades = Trades(archive, space.width)
         probed = sum(len(tier.genes) for tier in self._tiers)
-        self._is_large = probed >= _MANY_GROUPS
+        self.is_large = probed >= _MANY_GROUPS
         self.probing_share = min(
             (probed > 2) * (probed - 1) / (probed + 5), 0.7 if len(study.goals.names) == 1 else 0.5
         )
@@ -92,7 +92,7 @@ class Guide:
             return np.zeros((0, 0))
         rows = archive.genomes(self._bases.at(members, (np.arange(count) + rng.random(count)) / count))
         stepped = moves.nudged(genes, rows, rng)
-        if self._is_large and self._shared and (some := rng.random(count) < _RESCHEDULING).any():
+        if self.is_large and self._shared and (some := rng.random(count) < _RESCHEDULING).any():
             stepped[some] = moves.nudged(self._shared, rows[some], rng)
         if self._adviser and (some := rng.random(count) < _ADVISED).any():
             suggested = self._adviser.suggestions(self._space.decode_all(list(stepped[some])), rng)
@@ -121,7 +121,7 @@ class Guide:
             return [], []
         plans = count // (each * len(self._tiers))
         bases = self._bases.at(members, (np.arange(plans) + rng.random(plans)) / plans)
-        if self._is_large and len(rivals := self._bases.rivals(self._schedules)):
+        if self.is_large and len(rivals := self._bases.rivals(self._schedules)):
             bases = np.where(rng.random(plans) < _OTHER_SCHEDULES, rng.choice(rivals, plans), bases)
         rows = np.repeat(self._archive.genomes(bases), each, axis=0)
         probes = [row for tier in self._tiers for row in moves.probed(tier.genes, rows, rng)]
@@ -133,7 +133,7 @@ class Guide:
         Close relatives give the surest figures. With many groups, all that share its schedule are asked too.
         """
         children = self._merged(base, [tier.families.like(base)[-_REMEMBERED:] for tier in self._tiers], _MERGED, rng)
-        if self._is_large and len(self._goals.names) > 1:
+        if self.is_large and len(self._goals.names) > 1:
             kin = self._schedules.like(base)
             kin = np.union1d(kin[-3 * _REMEMBERED :], np.intersect1d(kin, self._archive.front))
             children = children[:2] + self._merged(base, [kin] * len(self._tiers), 3 * _MERGED, rng)
@@ -151,7 +151,7 @@ class Guide:
             genomes = archive.genomes(rows)
             credits += list(tier.credits.of(archive.scores(rows).mean))
             sources += [(genomes, columns) for columns in tier.columns]
-        donors, change = best_combinations(credits, _KEPT[self._is_large])
+        donors, change = best_combinations(credits, _KEPT[self.is_large])
         hoped = foreseen(goals, means[0, : len(goals.column)], self._whole.of(means).sum(axis=(0, 1)), change)
         short = goals.shortfall(hoped)
         points = goals.objectives(hoped)

@@ -18,7 +18,7 @@ class Penalty:
         """`rows` are the plans of the archive that set the weight."""
         self._archive = archive
         self._goals = archive.goals
-        rows = rows[~self._breaks_a_rule(rows)]
+        rows = rows[~archive.breaks_a_rule(rows)]
         feasible = np.union1d(rows[archive.violation[rows] == 0], archive.front)
         self._known = archive.objectives[feasible if len(feasible) else rows]
         self._units = self._spans(archive.objectives[rows])
@@ -53,7 +53,7 @@ class Penalty:
     def of_rows(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the points of some plans of the archive, and the violation that no penalty stands for."""
         archive = self._archive
-        weighed = ~self._breaks_a_rule(rows)
+        weighed = ~archive.breaks_a_rule(rows)
         points = self._evened(archive.objectives[rows])
         violation = archive.violation[rows]
         if self._weights is not None:
@@ -66,11 +66,6 @@ class Penalty:
         if self._weights is None:
             return points, self._goals.shortfall(means)
         return points + (np.maximum(-self._goals.slack(means), 0) @ self._weights)[:, None], np.zeros(len(means))
-
-    def _breaks_a_rule(self, rows: np.ndarray) -> np.ndarray:
-        """Say which plans are impossible, or break the model's own rules. Their figures count for nothing."""
-        means = self._archive.mean[rows]
-        return ~np.isfinite(means).all(axis=1) | (self._archive.violation[rows] > self._goals.shortfall(means))
 
     def _evened(self, objectives: np.ndarray) -> np.ndarray:
         """Put several objectives on one scale, so that one penalty suits them all."""

@@ -1,7 +1,8 @@
 """The search loop: breed, score what is new, select, and leave a checkpoint."""
 
+import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import zip_longest
 
@@ -12,14 +13,15 @@ from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Request, Solution
 from maintopt.evaluators.scores import Scores
 from maintopt.operators.space import Space
-from maintopt.parallel.workers import SideWork, Workers, nothing
+from maintopt.parallel.workers import Workers
 from maintopt.results import pareto
 from maintopt.results.archive import Archive, Generation
 from maintopt.schema.policies import Policy
-from maintopt.searching import niches, polishing, stopping
+from maintopt.searching import polishing, stopping
 from maintopt.searching.batch import Batch
-from maintopt.searching.breeding import Breeder
-from maintopt.searching.penalty import Penalty
+from maintopt.searching.breeding import Breeder, Population
+from maintopt.searching.rounds import Rounds
+from maintopt.searching.surrogate.choosing import Chooser, Surrogate
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.support import limits
 from maintopt.support.progress import Progress
@@ -30,10 +32,11 @@ Watcher = Callable[[ResolvedStudy, Archive], bool]
 _EXHAUSTIVE_BATCH = 1_000
 _DENSE_FRONT = 70
 _LENIENCE = 0.005
-_FIRST_BRED_AHEAD = 10
-"""Until then the front changes too much in each generation to do without the latest one."""
+_LEADERS_IF_SHORT = 0.2
+"""The share of a population that is scored again in each generation, where histories are short."""
 _MERGING = 0.6
 """The most that merged plans take of the room that the probes leave in a generation."""
+_NOBODY = Population(np.zeros(0, int), np.zeros(0))
 
 
 class Searcher:
@@ -57,8 +60,10 @@ class Searcher:
         """What a model's own algorithm found."""
         self._batch = partial(Batch, space, archive, set())
         self._breeder = Breeder(study, space, archive)
-        self._ahead: Batch | None = None
-        """The next generation's children, if they were bred while the last one was simulated."""
+        self.surrogate = Surrogate(study, space, archive)
+        self._rounds = Rounds(study, space, archive)
+        if not archive.generations:
+            archive.begin(self._rounds.first)
         self._unlisted: Iterator[np.ndarray] | None = None
 
     def run(self, workers: Workers, bar: Progress) -> str:
@@ -89,56 +94,59 @@ class Searcher:
     def _evolve(self) -> None:
         study = self.study
         archive = self.archive
-        space = self.space
         size = study.search.population or 0
-        number = len(archive.generations)
-        rng = np.random.default_rng([study.seed, number, 1])
-        members = archive.generations[-1].members if number else np.zeros(0, int)
-        probed = np.zeros(0, int)
-        if not number:
-            batch = self._batch(self._allowed(max(size, len(study.start))))
-            batch.take(space.encode(policy, rng) for policy in study.start)
-        elif self._is_bred_ahead(number):
-            batch = self._ahead or self._bred_as_if_ahead()
-        else:
-            allowed = self._allowed(size)
-            probed, merged = self._probe(members, int(self._breeder.guide.probing_share * allowed), rng)
-            batch = self._batch(allowed - len(probed))
-            batch.take(merged, most=int(_MERGING * batch.room) + 1)
-            self._breeder.add_children(batch, rng)
-        batch.fill(lambda count: space.sample(count, rng))
+        rng = np.random.default_rng([study.seed, len(archive.generations), 1])
+        if not archive.generations:
+            self._begin(rng)
+            return
+        parents = Population(archive.generations[-1].members, archive.generations[-1].crowding)
+        chooser = self.surrogate.chooser()
+        if self._rounds.is_over:
+            parents = self._in_a_new_round(parents, chooser, rng)
+        allowed = self._allowed(size)
+        probes = int(self._breeder.guide.probing_share * allowed) if not chooser or self._breeder.guide.is_large else 0
+        probed, merged = self._probe(parents.members, probes, rng)
+        batch = self._batch(allowed - len(probed))
+        batch.take(merged, most=int(_MERGING * batch.room) + 1)
+        self._breeder.add_children(batch, parents, chooser, rng)
+        scored, ended = self._score_filled(batch, rng)
+        survivors = self._breeder.survivors(np.concatenate([parents.members, probed, scored]), rng)
+        if len(probed) and ended == "no_new_policies":
+            ended = ""
+        self._close_generation(survivors, ended, chooser.settings if chooser else [])
+
+    def _begin(self, rng: np.random.Generator) -> None:
+        study = self.study
+        batch = self._batch(self._allowed(max(study.search.population or 0, len(study.start))))
+        batch.take(self.space.encode(policy, rng) for policy in study.start)
+        scored, ended = self._score_filled(batch, rng)
+        self._close_generation(self._breeder.survivors(scored, rng), ended)
+
+    def _score_filled(self, batch: Batch, rng: np.random.Generator) -> tuple[np.ndarray, str]:
+        """Fill a batch and score it. Returns the rows that got every history, and any reason to end."""
+        batch.fill(lambda count: self.space.sample(count, rng))
         ended = self._top_up(batch)
+        return self.archive.in_full(self._score(batch, screened=self.study.algorithm != "ga")), ended
 
-        self._ahead = None
-        meanwhile = partial(self._breed_ahead, batch) if self._is_bred_ahead(number + 1) else nothing
-        scored = self._score(batch, screened=study.algorithm != "ga", meanwhile=meanwhile)
-        survivors, crowding = self._survivors(np.concatenate([members, probed, archive.in_full(scored)]), rng)
-        self._close_generation(survivors, crowding, "" if len(probed) and ended == "no_new_policies" else ended)
-
-    def _is_bred_ahead(self, number: int) -> bool:
-        """Say whether a generation is bred while the one before it is simulated, and so knows nothing of that one.
-
-        This must not depend on the workers, or the results would. Probes need their figures at once. With one
-        objective each step builds on the last, so the search would need more generations.
-        """
-        if self._breeder.guide.probing_share or len(self.study.goals.names) == 1:
-            return False
-        return self.study.evaluator.simulates_quickly and number >= _FIRST_BRED_AHEAD
-
-    def _breed_ahead(self, under_way: Batch) -> None:
-        wanted = self._allowed(self.study.search.population or 0, len(under_way.policies))
-        self._ahead = self._batch(wanted, under_way.policies)
-        self._breeder.add_children(self._ahead, self._generator_ahead(len(self.archive.generations) + 1))
-
-    def _bred_as_if_ahead(self) -> Batch:
-        """Return the batch that would be waiting, had the search not been stopped and resumed."""
-        batch = self._batch(self._allowed(self.study.search.population or 0))
-        breeder = Breeder(self.study, self.space, self.archive.before_its_last_generation())
-        breeder.add_children(batch, self._generator_ahead(len(self.archive.generations)))
-        return batch
-
-    def _generator_ahead(self, number: int) -> np.random.Generator:
-        return np.random.default_rng([self.study.seed, number, 2])
+    def _in_a_new_round(self, parents: Population, chooser: Chooser | None, rng: np.random.Generator) -> Population:
+        """Score the leaders on new draws, and return the population that those choose."""
+        study = self.study
+        archive = self.archive
+        size = study.search.population or 0
+        if chooser and study.is_short_of_histories:
+            leaders = chooser.leaders(math.ceil(_LEADERS_IF_SHORT * size))
+        elif chooser:  # it may believe in a plan that was unlucky
+            leaders = np.union1d(self._rounds.leaders, chooser.leaders(size // 2))
+        else:
+            leaders = self._rounds.leaders
+        following = self._rounds.next
+        if study.shares.plans_left(archive.histories, following.histories) <= len(leaders):
+            return parents
+        trial = self._rounds.trial()
+        archive.begin(following)
+        archive.score_again(leaders, self._scores(list(archive.policies(leaders)), archive.genomes(leaders), None))
+        archive.round = following._replace(verdict=trial.verdict())
+        return self._breeder.survivors(leaders, rng)
 
     def _polish(self) -> None:
         """Polish the best plan, as a generation of its own."""
@@ -151,7 +159,7 @@ class Searcher:
 
         polishing.polished(self.study, self.space, archive, compute)
         rng = np.random.default_rng([self.study.seed, len(archive.generations), 1])
-        self._close_generation(*self._survivors(np.union1d(members, archive.front), rng), "")
+        self._close_generation(self._breeder.survivors(np.union1d(members, archive.front), rng), "")
 
     def _rows_of(self, policies: list[Policy], genomes: np.ndarray) -> np.ndarray:
         """Return the archive's row of each policy, after scoring those that are new."""
@@ -159,17 +167,6 @@ class Searcher:
         fingerprints = [batch.offer(policy, genome) for policy, genome in zip(policies, genomes)]
         self._score(batch, screened=False)
         return np.array([self.archive.rows[fingerprint] for fingerprint in fingerprints], int)
-
-    def _survivors(self, pool: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """Return the rows of the next population, and their crowding distances."""
-        size = self.study.search.population or 0
-        points, violation = Penalty(self.archive, pool, size).of_rows(pool)
-        if len(self.study.goals.names) > 1:
-            kept, crowding = self._breeder.engine.survive(points, violation, size, rng)
-            return pool[kept], crowding
-        ranked, _ = self._breeder.engine.survive(points, violation, len(pool), rng)
-        kept = niches.spread(self.archive.genomes(pool), self.space.whole_columns, ranked, size)
-        return pool[kept], np.zeros(len(kept))
 
     def _probe(self, members: np.ndarray, count: int, rng: np.random.Generator) -> tuple[np.ndarray, list[np.ndarray]]:
         """Score probes. Returns their rows, and the plans that their groups' figures point to."""
@@ -199,37 +196,41 @@ class Searcher:
         batch = self._batch(self._allowed(_EXHAUSTIVE_BATCH))
         ended = self._take_listed(batch)
         self._score(batch, screened=False)
-        self._close_generation(np.zeros(0, int), np.zeros(0), ended)
+        self._close_generation(_NOBODY, ended)
 
     def _score_listed(self, policies: list[Policy]) -> dict[str, np.ndarray]:
         before = len(self.archive)
         checked = list(map(self.study.problem.read_policy, policies))
         rows = self._rows_of(checked, np.zeros((len(checked), 0)))
         if len(self.archive) > before:
-            self._close_generation(np.zeros(0, int), np.zeros(0), "")
+            self._close_generation(_NOBODY, "")
         return dict(zip(self.study.evaluator.columns, self.archive.scores(rows).mean.T))
 
-    def _score(self, batch: Batch, *, screened: bool, meanwhile: SideWork = nothing) -> np.ndarray:
+    def _score(self, batch: Batch, *, screened: bool) -> np.ndarray:
         if not batch.policies:
             return np.zeros(0, int)
-        study = self.study
-        policies = list(batch.policies.values())
+        genomes = np.array(batch.genomes)
+        scores = self._scores(list(batch.policies.values()), genomes, self._promising if screened else None)
+        return self.archive.add(batch.policies, genomes, scores)
+
+    def _scores(
+        self, policies: list[Policy], genomes: np.ndarray, promising: Callable[[Scores], np.ndarray] | None
+    ) -> Scores:
+        number, histories, _ = self.archive.round
         try:
-            scores = scoring.score(
-                study.evaluator,
+            return scoring.score(
+                self.study.evaluator,
                 policies,
                 self._workers,
-                scoring.stream_key(study.seed, scoring.SEARCH),
-                study.search_replications,
-                promising=self._promising if screened else None,
-                advance=lambda share: self._show(share * len(policies)),
-                meanwhile=meanwhile,
+                scoring.stream_of_a_round(self.study.seed, number),
+                histories,
+                promising=promising,
+                advance=lambda share: self._show(share * min(len(policies), self.study.search.population or math.inf)),
             )
         except PluginError as error:
             if error.policy in policies:
-                error.args = (f"{error.args[0]}{self.space.spell(batch.genomes[policies.index(error.policy)])}",)
+                error.args = (f"{error.args[0]}{self.space.spell(genomes[policies.index(error.policy)])}",)
             raise
-        return self.archive.add(batch.policies, np.array(batch.genomes), scores)
 
     def _promising(self, early: Scores) -> np.ndarray:
         """Return all but those that a plan of the front beats in every objective, on the same first histories."""
@@ -242,17 +243,23 @@ class Searcher:
         hopeful -= np.abs(hopeful) * [_LENIENCE * (not goals.problem.metrics[name].is_chance) for name in goals.names]
         return ~pareto.beaten(hopeful, goals.objectives(archive.early[archive.front]))
 
-    def _close_generation(self, members: np.ndarray, crowding: np.ndarray, ended: str) -> None:
-        diversity = self.space.diversity(self.archive.genomes(members))
+    def _close_generation(self, population: Population, ended: str, settings: Sequence[list[float]] = ()) -> None:
+        archive = self.archive
+        diversity = self.space.diversity(archive.genomes(population.members))
         seconds = time.monotonic() - self._began
-        self.archive.generations.append(Generation(len(self.archive), seconds, members, crowding, diversity, ended))
+        archive.generations.append(
+            Generation(len(archive), seconds, *population, diversity, ended, round=archive.round, settings=[*settings])
+        )
         self._checkpoint()
         self._is_told_to_stop = bool(self._watcher and self._watcher(self.study, self.archive))
         self._show(0)
 
-    def _allowed(self, count: int, under_way: int = 0) -> int:
-        most = self.study.search.max_evaluations
-        return min(count, most - len(self.archive) - under_way) if most else count
+    def _allowed(self, count: int) -> int:
+        archive = self.archive
+        most = self.study.search.max_evaluations or math.inf
+        return int(
+            min(count, most - len(archive), self.study.shares.plans_left(archive.histories, archive.round.histories))
+        )
 
     def _share_done(self, under_way: float) -> float:
         search = self.study.search
@@ -260,6 +267,10 @@ class Searcher:
         shares = [scored / min(search.max_evaluations or np.inf, self.space.size, 1e300)]
         if search.generations and search.population and self.study.evolves:
             shares.append((len(self.archive.generations) + under_way / search.population) / search.generations)
+        if search.max_histories:
+            shares.append(
+                (self.archive.histories + under_way * self.archive.round.histories) / self.study.shares.search
+            )
         if search.max_seconds:
             shares.append((time.monotonic() - self._began) / search.max_seconds)
         return max(shares)

@@ -1,9 +1,12 @@
 """A study as the floors above work with it: checked as a whole, with every default settled."""
 
 import logging
+import math
+import statistics
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from maintopt.errors import InputError, Key, spell_key, under
@@ -18,13 +21,17 @@ from maintopt.studies import auto, models, unknown_keys
 from maintopt.studies.definition import Definition
 from maintopt.studies.goals import Goals, budget_limit, metric_name, missing_percent, read_constraint
 from maintopt.studies.settings import STOP_RULES, Search, Simulation
+from maintopt.studies.shares import Shares
 
 _OF_PYMOO = ("nsga3", "sms_emoa")
 _EVOLUTIONARY = ("ga", "nsga2", *_OF_PYMOO)
 _FEW_GENES = 6
-_MANY_GROUPS = 500
-_POPULATION_FOR_MANY = 30
-"""Each plan of a long list is slow to score, and tells about all its groups at once. So fewer plans do as well."""
+_DEAR_SECONDS = 0.002
+"""A plan that takes so long to simulate costs more than the surrogate spends on choosing it."""
+_POPULATION_IF_DEAR = 50
+_POPULATION_IF_SHORT = 20
+_GENERATIONS_OF_A_BUDGET = 25
+_SMALLEST_POPULATION = 8
 
 
 @dataclass(frozen=True)
@@ -73,6 +80,23 @@ class ResolvedStudy:
     @property
     def search_replications(self) -> int:
         return self.simulation.search_replications or 0
+
+    @property
+    def shares(self) -> Shares:
+        return Shares.of(self.search.max_histories, self.goals)
+
+    @property
+    def is_short_of_histories(self) -> bool:
+        """Whether `max_histories` allows a search far less than it would take."""
+        return self.evolves and self.shares.are_short(self.search_replications)
+
+    @property
+    def seconds_for_a_plan(self) -> float:
+        return _seconds_for_a_plan(self.evaluator, self.decisions, self.search_replications)
+
+    @cached_property
+    def is_dear_to_score(self) -> bool:
+        return self.is_short_of_histories or self.seconds_for_a_plan >= _DEAR_SECONDS
 
     @property
     def evolves(self) -> bool:
@@ -147,11 +171,17 @@ def resolve(given: Definition) -> ResolvedStudy:
         goals = asked if algorithm == evaluator.own_algorithm and len(asked.names) > 1 else limits
     if problem.features.goes_on_for_ever:
         evaluator = evaluator.for_search(decisions.extreme_policies()).also_for(start)
+    simulation = _settled_simulation(given.simulation, evaluator, evolves=algorithm in _EVOLUTIONARY)
+    if search.max_histories and not isinstance(evaluator, Simulator):
+        fault = "is for a simulated model, and this one has no histories. Remove it, or use max_evaluations."
+        raise InputError(fault, "search", "max_histories")
+    if search.max_histories:
+        simulation = _within_the_limit(simulation, given, goals, decisions, len(start))
     settled = {
         "problem": problem,
         "policy": table,
-        "search": _settled_search(search, algorithm, goals, decisions, evaluator),
-        "simulation": _settled_simulation(given.simulation, evaluator, evolves=algorithm in _EVOLUTIONARY),
+        "search": _settled_search(search, algorithm, goals, decisions, evaluator, simulation),
+        "simulation": simulation,
     }
     definition = Definition.read({name: getattr(given, name) for name in Definition.model_fields} | settled)
     return ResolvedStudy(definition, algorithm, decisions, goals, limits, start, evaluator, given)
@@ -236,25 +266,52 @@ def _check_algorithm(name: str, search: Search, goals: Goals, evaluator: Evaluat
         raise InputError(f'{name} {beyond[1]}. Remove it, or use algorithm = "ga" or "nsga2".', beyond[0])
 
 
-def is_a_long_list(goals: Goals, evaluator: Evaluator) -> bool:
-    """Say whether one best plan is sought for hundreds of simulated groups."""
-    has_many_groups = len(goals.problem.member_names) >= _MANY_GROUPS
-    return has_many_groups and isinstance(evaluator, Simulator) and len(goals.names) == 1
+def _seconds_for_a_plan(evaluator: Evaluator, decisions: Decisions, histories: int) -> float:
+    """This is an estimate and no reading of a clock, so that a seed gives one result on any machine."""
+    if not isinstance(evaluator, Simulator):
+        return 0.0
+    seconds = statistics.mean(evaluator.seconds_per_history([policy]) for policy in decisions.extreme_policies()[:2])
+    return float(histories * seconds)
 
 
-def _settled_search(search: Search, algorithm: str, goals: Goals, decisions: Decisions, evaluator: Evaluator) -> Search:
+def _settled_search(
+    search: Search, algorithm: str, goals: Goals, decisions: Decisions, evaluator: Evaluator, simulation: Simulation
+) -> Search:
     settled: dict[str, object] = {"objectives": goals.names, "algorithm": algorithm}
-    if algorithm in _EVOLUTIONARY:
-        population, generations = evaluator.default_search
-        if is_a_long_list(goals, evaluator):
-            population = _POPULATION_FOR_MANY
-        if search.max_evaluations:  # a small budget goes further in more generations
-            population = min(population, max(search.max_evaluations // 25, 8))
-        settled["population"] = search.population or population
-        if not any(getattr(search, rule) for rule in STOP_RULES):
-            effort = max(decisions.count / _FEW_GENES, 1) ** 0.5
-            settled |= {"generations": round(generations * effort), "until_converged": True}
+    if algorithm not in _EVOLUTIONARY:
+        return search.model_copy(update=settled)
+    population, generations = evaluator.default_search
+    histories = simulation.search_replications or 0
+    shares = Shares.of(search.max_histories, goals)
+    if shares.are_short(histories):
+        population = _POPULATION_IF_SHORT
+    elif _seconds_for_a_plan(evaluator, decisions, histories) >= _DEAR_SECONDS:
+        population = min(population, _POPULATION_IF_DEAR)
+    plans = min(search.max_evaluations or math.inf, shares.plans_left(0, histories))
+    if plans < math.inf:  # a small budget goes further in more generations
+        population = min(population, max(int(plans) // _GENERATIONS_OF_A_BUDGET, _SMALLEST_POPULATION))
+    settled["population"] = search.population or population
+    has_a_rule = any(getattr(search, rule) for rule in STOP_RULES if rule != "max_histories")
+    if not (has_a_rule or shares.are_short(histories)):
+        effort = max(decisions.count / _FEW_GENES, 1) ** 0.5
+        settled |= {"generations": round(generations * effort), "until_converged": True}
     return search.model_copy(update=settled)
+
+
+def _within_the_limit(
+    usual: Simulation, given: Definition, goals: Goals, decisions: Decisions, starts: int
+) -> Simulation:
+    """Return the histories of each plan under `max_histories`. Those that the study names stay as they are."""
+    assert usual.search_replications
+    assert usual.validation_replications
+    shares = Shares.of(given.search.max_histories, goals)
+    policies = math.inf if given.search.encoding else decisions.policy_count
+    searched = given.simulation.search_replications or given.simulation.replications
+    searched = searched or shares.for_a_searched_plan(usual.search_replications, policies + starts)
+    validated = given.simulation.validation_replications
+    validated = validated or shares.for_a_validated_plan(usual.validation_replications, starts)
+    shares.check(searched, validated, starts)
+    return usual.model_copy(update={"search_replications": searched, "validation_replications": validated})
 
 
 def _settled_simulation(given: Simulation, evaluator: Evaluator, *, evolves: bool) -> Simulation:

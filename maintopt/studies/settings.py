@@ -11,7 +11,7 @@ from maintopt.schema.quantities.converting import StudyUnits
 from maintopt.schema.quantities.kinds import COUNT, FLAG, TABLE, TEXT, TIME, WORD, declared
 from maintopt.support import limits, plugins
 
-STOP_RULES = ("generations", "max_evaluations", "max_seconds", "stall_generations")
+STOP_RULES = ("generations", "max_evaluations", "max_seconds", "stall_generations", "max_histories")
 
 
 def _plan(value: Any) -> Any:
@@ -58,8 +58,8 @@ class Search(Table):
             COUNT,
             "How many genomes a generation has.",
             fields.count_within(2, limits.POPULATION, "genomes"),
-            default="100; 40 for a `simulator`; 30 for one objective and 500 simulated groups; less for a small "
-            "`max_evaluations`",
+            default="100; 50 where a plan is dear to simulate, and 40 for a `simulator`; less for a small "
+            "`max_evaluations` or `max_histories`",
         ),
     ] = None
     generations: Annotated[
@@ -73,6 +73,14 @@ class Search(Table):
     ] = None
     max_evaluations: Annotated[
         int | None, declared(COUNT, "The search stops after so many distinct policies.", _at_least_one)
+    ] = None
+    max_histories: Annotated[
+        int | None,
+        declared(
+            COUNT,
+            "The most histories in the whole run, with its validation and advice.",
+            _at_least_one,
+        ),
     ] = None
     max_seconds: Annotated[
         float | None,
@@ -121,7 +129,7 @@ class Simulation(Table):
         int | None,
         declared(
             COUNT,
-            "How many histories score each policy in `evaluate`, and in a search.",
+            "How many histories score each policy in `evaluate`, and at most in a search.",
             _replications,
             default="5,000; 100 for `custom`; fewer in the long run",
         ),
@@ -130,10 +138,10 @@ class Simulation(Table):
         int | None,
         declared(
             COUNT,
-            "How many histories score each policy in a search alone.",
+            "The most histories that score a policy in one round of a search.",
             _replications,
             default="`replications` if you give it; else GA and NSGA-II use 512 in the basic model, 1,024 in a real "
-            "plant, 256 with modes, and 48 to 4,096 in the long run",
+            "plant, 256 with modes, and 48 to 4,096 in the long run; fewer for a small `max_histories`",
         ),
     ] = None
     validation_replications: Annotated[
@@ -143,7 +151,7 @@ class Simulation(Table):
             "How many fresh histories give the reported figures.",
             _replications,
             default="10,000; 20,000 in a real plant; 6,000 with modes; 1,000 for `custom`; 960 to 81,920 in the long "
-            "run; or `replications` if that is more",
+            "run; or `replications` if that is more; fewer for a small `max_histories`",
         ),
     ] = None
     estimator: Annotated[

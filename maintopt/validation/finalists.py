@@ -5,12 +5,9 @@ import numpy as np
 from maintopt.evaluators.scores import impossible
 from maintopt.results import pareto, scales
 from maintopt.results.archive import Archive
-from maintopt.schema.policies import Policy
-from maintopt.studies.resolved import ResolvedStudy, is_a_long_list
+from maintopt.studies.resolved import ResolvedStudy
 
 _RUNNERS_UP = 16
-_RUNNERS_UP_IN_A_LIST = 4
-"""The luck of many groups evens out, so fresh draws hardly reorder a long list's plans."""
 _SMALL_FRONT = 120
 _MARGINS = -2.0, 4.0
 # How many finalists a front may have.
@@ -22,8 +19,8 @@ _MANY_GENES = 20
 _MANY_COLUMNS = 1_000
 
 
-def shortlist(study: ResolvedStudy, archive: Archive) -> list[Policy]:
-    """Return the search's front, and those that fresh draws may well show to be as good.
+def shortlist(study: ResolvedStudy, archive: Archive) -> np.ndarray:
+    """Return the rows of the search's front, and those that fresh draws may well show to be as good.
 
     A plan that just meets a constraint may have been lucky, so the best plans at each margin of safety
     go too, from a little short of the constraints to well clear of them.
@@ -42,7 +39,7 @@ def shortlist(study: ResolvedStudy, archive: Archive) -> list[Policy]:
         ladder = ladder[scales.without_tail(goals, objectives[near[ladder]])]
 
     rungs = near[ladder]
-    most = _most_finalists(study, noisy=simulated)
+    most = most_finalists(study)
     keep = []
     total = study.problem.total_cost
     if total and len(rungs):
@@ -50,26 +47,25 @@ def shortlist(study: ResolvedStudy, archive: Archive) -> list[Policy]:
     logs = None if goals.constraints else scales.cost_and_chance(goals, objectives[rungs])
     if logs and simulated and study.evolves and len(rungs) > _SMALL_FRONT:
         chosen = rungs[[*keep, *scales.staircase(*logs, most)]].tolist()
-        return list(archive.policies(sorted(set(chosen))))
+        return np.unique(chosen)
     even = np.column_stack([scales.evened(goals, objectives[rungs]), points[ladder, -1]])
     chosen = rungs[pareto.spread_out(even, most, keep)].tolist()
     if len(goals.names) == 1 or not len(archive.front):
-        count = _RUNNERS_UP_IN_A_LIST if is_a_long_list(goals, study.evaluator) else _RUNNERS_UP
-        chosen += rows[np.lexsort([objectives[rows, 0], violation[rows]])[:count]].tolist()
+        chosen += rows[np.lexsort([objectives[rows, 0], violation[rows]])[:_RUNNERS_UP]].tolist()
     else:
         chosen += _close_behind(archive, rows[violation[rows] == 0], _SMALL_FRONT - len(chosen))
     possible = [row for row in sorted(set(chosen)) if not impossible(archive.mean[[row]])[0]]
-    return list(archive.policies(possible or chosen[:1]))
+    return np.array(possible or chosen[:1], int)
 
 
-def _most_finalists(study: ResolvedStudy, *, noisy: bool) -> int:
+def most_finalists(study: ResolvedStudy) -> int:
     if len(study.goals.names) == 1:
         return 3 * _RUNNERS_UP
     # Many genes make a fine-grained front, which is worth more plans until they grow too large to keep.
     is_rich = study.decisions.count > _MANY_GENES and len(study.evaluator.columns) < _MANY_COLUMNS
     if study.algorithm == "exhaustive":
         least = _OF_ALL_PLANS
-    elif not noisy:
+    elif not study.search_replications:
         least = _WITHOUT_NOISE
     elif is_rich:
         least = _WITH_MANY_GENES

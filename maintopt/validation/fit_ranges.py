@@ -1,6 +1,7 @@
 """Carry the uncertainty of fitted lifetimes through to a plan's metrics."""
 
 import logging
+import math
 import zlib
 from dataclasses import replace
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from maintopt.errors import InputError
 from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Simulator
+from maintopt.parallel.allowance import AllowanceSpentError
 from maintopt.parallel.workers import Workers
 from maintopt.problems.ageing.fitted import Fitted, fitted_parts
 from maintopt.problems.base import Problem
@@ -20,6 +22,7 @@ from maintopt.support.progress import Progress
 
 _HISTORIES = 20_000_000
 _FEWEST = 1_000
+_FEWEST_UNDER_A_LIMIT = 8
 _FEW_PLANS = 8
 """Fewer plans than these share the long histories of so many."""
 
@@ -36,6 +39,10 @@ def with_fit_ranges(study: ResolvedStudy, plans: list[Plan], workers: Workers, b
     policies = [plan.policy for plan in plans]
     metrics = study.problem.metrics
     replications = min(plans[0].replications, _most_histories(study, count, len(plans)))
+    if workers.allowance.left < math.inf:  # half of what is left may go on this
+        replications = min(replications, int(workers.allowance.left / 2 / (count + 1) / len(plans)))
+        if replications < _FEWEST_UNDER_A_LIMIT:
+            raise AllowanceSpentError
     stream = scoring.stream_key(study.seed, scoring.VALIDATION)
 
     def means(problem: Problem) -> np.ndarray:

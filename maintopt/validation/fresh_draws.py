@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import astuple, replace
+from functools import partial
 
 import numpy as np
 
@@ -47,11 +48,12 @@ def validate(
     plans = plans[: len(distinct)]
     for trial in range(1, _RETRIALS + 1):
         rows = _open_contenders(study, plans)
-        if not rows:
-            break
-        bar.begin("Settling plans near a constraint")
         # With one objective the winner may be among these, and is to be paired with today's practice.
         also = start if len(study.goals.names) == 1 else []
+        histories = (len(rows) + len(also)) * 4**trial * (study.simulation.validation_replications or 0)
+        if not rows or histories > workers.allowance.left - study.shares.advice:
+            break
+        bar.begin("Settling plans near a constraint")
         again = scored([plan.policy for plan in (*(plans[row] for row in rows), *also)], 4**trial)
         plans = [again[rows.index(row)] if row in rows else plan for row, plan in enumerate(plans)]
         if len(study.goals.names) == 1 and any(
@@ -66,7 +68,9 @@ def validate(
     late = int(impossible(means_of(plans)).sum())
     front = _worth_their_cost(study, _front_of(study, plans))
     nearest = [] if front else [plans[int(study.limits.violation(distinct, means_of(plans)).argmin())]]
-    ranged = with_fit_ranges(study, [*front, *nearest, *possible], workers, bar)
+    reported = [*front, *nearest, *possible]
+    ranging = partial(with_fit_ranges, study, reported, workers, bar)
+    ranged = workers.allowance.if_affordable("the ranges from the fitted lives", ranging, reported)
     # The runners-up of a search of whole numbers are other plans. With real numbers they are the same one again.
     has_runners_up = len(study.goals.names) == 1 and not study.decisions.has_real_ranges
     ranged = digits.told_apart(ranged, [*ranged, *plans] if has_runners_up else ranged)

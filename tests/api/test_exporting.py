@@ -137,9 +137,9 @@ def test_what_cannot_be_exported_is_refused_with_its_remedy():
     for options, words in (
         (["--out=plan.pdf", start], "End it in .csv"),
         (["--out=run/front.csv", start], "already exists"),
-        (["--out=plan.csv"], "--start 2027-01-01"),
+        (["--out=plan.csv"], "--start DATE"),
         (["--out=plan.csv", "--start=01/02/2027"], "Write the year first"),
-        (["--out=plan.csv", start], "Add --time-unit"),
+        (["--out=plan.csv", start], "use --time-unit"),
         (["--out=plan.csv", "--start=9990-01-01", "--time-unit=year"], "past the year 9999"),
     ):
         assert words in cli("export", "run", *options, code=2).stderr

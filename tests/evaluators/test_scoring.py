@@ -46,35 +46,14 @@ def test_threads_go_on_after_tasks_have_failed():
         assert list(workers.run((number, partial(abs, -number)) for number in range(50))) == [(n, n) for n in range(50)]
 
 
-def test_the_caller_does_its_other_work_while_a_task_is_under_way():
-    both, seen = threading.Barrier(2, timeout=30), []
-
-    def side_work():
-        both.wait()
-        seen.append(threading.get_ident())
-
-    with closing(Threads(2)) as workers:
-        assert [label for label, _ in workers.run([("task", both.wait)], side_work)] == ["task"]
-    assert seen == [threading.get_ident()]
-
-
-@pytest.mark.parametrize("passed", [None, True, False])
-def test_the_other_work_is_done_once_whatever_the_screen_lets_through(passed):
-    study, done = example("pumping-station").resolved, []
-    policies = [study.problem.read_policy({"pump": {"units": units}}) for units in (3, 4)]
-    promising = None if passed is None else lambda early: np.full(2, passed)
-    scoring.score(study.evaluator, policies, Workers(), 7, 512, promising=promising, meanwhile=lambda: done.append(1))
-    assert done == [1]
-
-
 def test_even_a_few_runs_of_a_users_simulator_go_to_all_the_workers():
     class Eight(Workers):
         count, tasks = 8, 0
 
-        def run(self, tasks, meanwhile):
+        def run(self, tasks):
             tasks = list(tasks)
             self.tasks += len(tasks)
-            return super().run(tasks, meanwhile)
+            return super().run(tasks)
 
     study, workers = custom_study(lambda policy, rng: {"cost": policy["x"], "risk": 0}).resolved, Eight()
     scoring.score(study.evaluator, [{"x": x} for x in range(8)], workers, 7, 2)

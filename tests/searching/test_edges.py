@@ -110,3 +110,20 @@ def test_the_search_gets_off_a_plateau_of_feasible_but_useless_plans(objectives,
     """Nearly every plan within Fyffe's limits leaves some subsystem empty, and so has a reliability of 0."""
     study = with_search(problems.fyffe(191).study, objectives=objectives, population=40, max_evaluations=3_000)
     assert study.model_copy(update={"seed": seed}).run().front[0].means["reliability"] > 0.5
+
+
+@pytest.mark.slow
+def test_zdt4s_many_valleys_are_crossed():
+    """Zitzler, Deb and Thiele (2000). On the true front g is 1, and in the next best valley it is 1.25."""
+
+    def zdt4(policy):
+        g = 91 + (policy["x"] ** 2 - 10 * np.cos(4 * np.pi * policy["x"])).sum(axis=1)
+        return {"f1": policy["first"], "f2": g - np.sqrt(policy["first"] * g), "g": g}
+
+    policy = {"first": {"min": 0, "max": 1}, "x": {"min": -5, "max": 5, "length": 9}}
+    metrics = dict.fromkeys(("f1", "f2", "g"), "lower")
+    studies = [
+        formula_study(zdt4, policy, metrics, True, seed=seed, population=100, max_evaluations=15_000)
+        for seed in range(201, 206)
+    ]
+    assert np.median([np.median([plan.means["g"] for plan in study.run().front]) for study in studies]) < 1.02

@@ -71,10 +71,6 @@ class InspectionEvaluator(Simulator):
         return self.conditioner
 
     @property
-    def simulates_quickly(self) -> bool:
-        return not self.problem.plant_keys
-
-    @property
     def is_slow_to_pack(self) -> bool:
         """Each policy's side trips are tuned on histories of their own."""
         return bool(self.problem.plant_keys) and self._side_trips_can_help

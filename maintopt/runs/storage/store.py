@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, nullcontext, suppress
 from datetime import datetime
 from functools import cached_property
+from itertools import groupby
 from pathlib import Path, PurePath
 from typing import Any
 from urllib.parse import quote
@@ -19,7 +20,7 @@ import numpy as np
 
 from maintopt.errors import InputError, StorageError
 from maintopt.evaluators.scores import Scores
-from maintopt.results.archive import Archive, Generation
+from maintopt.results.archive import Archive, Generation, Round
 from maintopt.results.decision.assessment import Assessment
 from maintopt.results.plans import json_text, read_json
 from maintopt.results.record import FORMAT, OWN, Outcome
@@ -39,6 +40,13 @@ CREATE TABLE generations (
     crowding BLOB NOT NULL, diversity REAL NOT NULL, ended TEXT NOT NULL);
 CREATE TABLE plans (id INTEGER PRIMARY KEY, role TEXT NOT NULL, plan TEXT NOT NULL, batches BLOB);
 """
+_OF_THE_ROUNDS = (
+    "CREATE TABLE IF NOT EXISTS rounds (generation INTEGER PRIMARY KEY, number INTEGER NOT NULL, "
+    "histories INTEGER NOT NULL, verdict TEXT NOT NULL, settings TEXT NOT NULL)",
+    "CREATE TABLE IF NOT EXISTS rescorings (generation INTEGER NOT NULL, evaluation INTEGER NOT NULL, "
+    "replications INTEGER NOT NULL, mean BLOB NOT NULL, stderr BLOB NOT NULL, early BLOB NOT NULL)",
+)
+"""A folder gets these with its next generation. All that it scored before then is one round."""
 
 
 def refuse_newer(found: Any) -> None:
@@ -113,55 +121,39 @@ class Store:
     def add_generation(self, archive: Archive) -> None:
         number = len(archive.generations)
         latest = archive.generations[-1]
-        rows = range(archive.generations[-2].evaluations if number > 1 else 0, latest.evaluations)
-        scores = archive.scores(np.array(rows, int))
-        metrics = list(archive.goals.column)
-        position = {name: index for index, name in enumerate(archive.columns)}
-        stored = self._columns
-        order = [position[name] for name in stored]
-        early = [position[name] for name in stored if name in metrics]
-        arrays = archive.genomes(rows), scores.mean[:, order], scores.stderr[:, order], archive.early[rows][:, early]
-        evaluations = (
-            (row, number, archive.text(row), int(replications), *map(_blob, values))
-            for row, replications, *values in zip(rows, scores.replications, *arrays)
-        )
+        before = archive.generations[-2] if number > 1 else None
+        rows = np.arange(before.evaluations if before else 0, latest.evaluations)
+        evaluations = [
+            (row, number, archive.text(row), count, _blob(genome), *blobs)
+            for (row, count, *blobs), genome in zip(self._figures_of(archive, rows), archive.genomes(rows))
+        ]
+        rescorings = []
+        if before and before.round.number != latest.round.number:
+            rescorings = [(number, *own) for own in self._figures_of(archive, archive.superseded[-1].rows)]
         state = (latest.evaluations, latest.seconds, _blob(latest.members), _blob(latest.crowding), latest.diversity)
         with self._writing() as db:
+            for statement in _OF_THE_ROUNDS:
+                db.execute(statement)
             db.executemany("INSERT INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?, ?)", evaluations)
+            db.executemany("INSERT INTO rescorings VALUES (?, ?, ?, ?, ?, ?)", rescorings)
             db.execute("INSERT INTO generations VALUES (?, ?, ?, ?, ?, ?, ?)", (number, *state, latest.ended))
+            db.execute(
+                "INSERT INTO rounds VALUES (?, ?, ?, ?, ?)", (number, *latest.round, json.dumps(latest.settings))
+            )
 
     def read_archive(self, study: ResolvedStudy, generations: int = -1) -> Archive:
         """Return the archive as it was after some generations; by default, after all."""
         archive = Archive(study)
-        problem = study.problem
-        stored = self._columns
-        columns = study.evaluator.columns
-        metrics = [name for name in stored if name in problem.metrics], list(problem.metrics)
         with self._reading() as db:
-            states = db.execute(
-                "SELECT evaluations, seconds, members, crowding, diversity, ended FROM generations "
-                "ORDER BY number LIMIT ?",
-                (generations,),
-            ).fetchall()
-            query = db.execute(
-                "SELECT policy, genome, replications, mean, stderr, early FROM evaluations "
-                "WHERE generation <= ? ORDER BY id",
-                (len(states),),
-            )
-            while rows := query.fetchmany(200):
-                texts, genomes, replications, mean, stderr, early = zip(*rows)
-                scores = Scores(
-                    widened(_matrix(mean), stored, columns, problem),
-                    widened(_matrix(stderr), stored, columns, problem, errors=True),
-                    np.array(replications),
-                    early=widened(_matrix(early), *metrics, problem),
-                )
-                policies = {problem.fingerprint(policy): policy for policy in map(read_json, texts)}
-                archive.add(policies, _matrix(genomes), scores)
-            for evaluations, seconds, members, crowding, *rest in states:
-                state = _matrix([members])[0].astype(int), _matrix([crowding])[0]
-                archive.generations.append(Generation(evaluations, seconds, *state, *rest))
-            if len(archive) != (states[-1][0] if states else 0):
+            states = _read_generations(db, generations, archive.round)
+            for round, own in groupby(states, key=lambda state: state.round):
+                first = len(archive.generations) + 1
+                archive.generations += own
+                archive.begin(round)
+                if round.number:
+                    self._read_rescorings(db, study, archive, first)
+                self._read_evaluations(db, study, archive, first)
+            if len(archive) != (states[-1].evaluations if states else 0):
                 raise ValueError("evaluations are missing")
         return archive
 
@@ -206,6 +198,46 @@ class Store:
     def _columns(self) -> list[str]:
         """A folder keeps the columns that it began with."""
         return self.meta()["columns"]
+
+    def _figures_of(self, archive: Archive, rows: np.ndarray) -> Iterator[tuple]:
+        """Yield each row with its replications, and the blobs of its means, its errors and its early means."""
+        scores = archive.scores(rows)
+        position = {name: index for index, name in enumerate(archive.columns)}
+        order = [position[name] for name in self._columns]
+        early = [position[name] for name in self._columns if name in archive.goals.column]
+        arrays = scores.mean[:, order], scores.stderr[:, order], archive.early[rows][:, early]
+        for row, count, *values in zip(rows.tolist(), scores.replications.tolist(), *arrays):
+            yield row, count, *map(_blob, values)
+
+    def _read_evaluations(self, db: sqlite3.Connection, study: ResolvedStudy, archive: Archive, first: int) -> None:
+        query = db.execute(
+            "SELECT policy, genome, replications, mean, stderr, early FROM evaluations "
+            "WHERE generation BETWEEN ? AND ? ORDER BY id",
+            (first, len(archive.generations)),
+        )
+        while rows := query.fetchmany(200):
+            texts, genomes, *figures = zip(*rows)
+            policies = {study.problem.fingerprint(policy): policy for policy in map(read_json, texts)}
+            archive.add(policies, _matrix(genomes), self._scores_of(study, *figures))
+
+    def _read_rescorings(self, db: sqlite3.Connection, study: ResolvedStudy, archive: Archive, generation: int) -> None:
+        query = (
+            "SELECT evaluation, replications, mean, stderr, early FROM rescorings WHERE generation = ? ORDER BY rowid"
+        )
+        rows, *figures = zip(*db.execute(query, (generation,)))
+        archive.score_again(np.array(rows), self._scores_of(study, *figures))
+
+    def _scores_of(self, study: ResolvedStudy, replications: Any, mean: Any, stderr: Any, early: Any) -> Scores:
+        problem = study.problem
+        stored = self._columns
+        columns = study.evaluator.columns
+        stored_metrics = [name for name in stored if name in problem.metrics]
+        return Scores(
+            widened(_matrix(mean), stored, columns, problem),
+            widened(_matrix(stderr), stored, columns, problem, errors=True),
+            np.array(replications),
+            early=widened(_matrix(early), stored_metrics, list(problem.metrics), problem),
+        )
 
     def _draft(self) -> "Store":
         draft = Store(self.path.with_name(f".{self.path.name}.draft"))
@@ -260,6 +292,22 @@ class Store:
                 "Another program is writing to it. Close that." if busy else "Check the disk's space and permissions."
             )
             raise StorageError(f"{self.path} can't be written ({error}). {remedy}") from None
+
+
+def _read_generations(db: sqlite3.Connection, most: int, only_round: Round) -> list[Generation]:
+    rounds = {}
+    if db.execute("SELECT 1 FROM sqlite_master WHERE name = 'rounds'").fetchone():
+        for number, *round, settings in db.execute(
+            "SELECT generation, number, histories, verdict, settings FROM rounds"
+        ):
+            rounds[number] = (Round(*round), json.loads(settings))
+    query = "SELECT number, evaluations, seconds, members, crowding, diversity, ended FROM generations ORDER BY number"
+    found = []
+    for number, evaluations, seconds, members, crowding, *rest in db.execute(f"{query} LIMIT ?", (most,)).fetchall():
+        own_round, settings = rounds.get(number, (only_round, []))
+        state = _matrix([members])[0].astype(int), _matrix([crowding])[0]
+        found.append(Generation(evaluations, seconds, *state, *rest, round=own_round, settings=settings))
+    return found
 
 
 def _drop_journals(path: Path) -> None:
