@@ -20,6 +20,8 @@ SECTIONS = (
     "living",
     "scaling",
     "whole_run",
+    "release",
+    "own_simulator",
     "search",
     "literature",
     "extras",

@@ -26,7 +26,9 @@ _SWITCHES: dict[str, dict[str, Any]] = {
     "small steps": {f"{_SEARCHING}.breeding._STEPPING": 0, f"{_SEARCHING}.breeding._STEPPING_IF_SMOOTH": 0},
     "respacing by risk": {f"{_SEARCHING}.guidance._ADVISED": 0},
     "screening": {f"{_SEARCHING}.search._DENSE_FRONT": np.inf},
-    "breeding ahead": {f"{_SEARCHING}.search._FIRST_BRED_AHEAD": np.inf},
+    "rounds": {f"{_SEARCHING}.rounds._first_histories": lambda study: study.search_replications},
+    "the race": {"maintopt.validation.racing.histories_of_a_race": lambda study: 0},
+    "the surrogate": {f"{_SEARCHING}.surrogate.choosing.Surrogate.chooser": lambda self: None},
     "probes": {f"{_SEARCHING}.guidance.Guide.probes": lambda self, members, count, rng: ([], [])},
     "other schedules": {f"{_SEARCHING}.guidance._MANY_GROUPS": np.inf},
     "differential steps": {"maintopt.operators.variation._DIFFERENTIAL": 0},
@@ -42,9 +44,10 @@ class Trial(NamedTuple):
     parts: tuple[str, ...]
 
 
-def _cost_at(risks: np.ndarray) -> Callable[[list[dict]], np.ndarray]:
+def _cost_at(risks: np.ndarray, chance: str = "reliability") -> Callable[[list[dict]], np.ndarray]:
     def levels(front: list[dict]) -> np.ndarray:
-        cost, risk = (_means(front, name) for name in ("maintenance_cost", "unreliability"))
+        cost = _means(front, "maintenance_cost")
+        risk = 1 - _means(front, chance)
         return np.array([cost[risk <= level].min(initial=np.inf) for level in risks])
 
     return levels
@@ -73,13 +76,18 @@ def trials() -> Iterator[Trial]:
     series = with_search(problems.allocation("series").study, max_evaluations=16_000)
     yield Trial("series system", series, _risk, ("niches", "the polish"))
     yield Trial("welded beam", problems.welded_beam(), _cost_of_stiffness, ("differential steps",))
-    parts = "small steps", "screening", "breeding ahead"
-    yield Trial("pumping station", example("pumping-station"), _cost_at(np.geomspace(0.3, 0.01, 30)), parts)
+    risks = _cost_at(np.geomspace(0.3, 0.01, 30))
+    yield Trial("pumping station", example("pumping-station"), risks, ("small steps", "screening"))
+    settings = {"search.generations": 60, "simulation.replications": 5_000}
+    yield Trial(
+        "pumping station, 5,000 histories", example("pumping-station", settings), risks, ("rounds", "screening")
+    )
+    compression = example("gas-compression", {"search.start": []})
+    losses = _cost_at(np.geomspace(0.03, 0.0098, 30), "production_availability")
+    yield Trial("gas compression", compression, losses, ("the surrogate", "rounds", "the race"))
     nines = _cost_at(np.geomspace(0.1, 1e-6, 50))
     yield Trial("emergency power", example("emergency-power"), nines, ("respacing by risk",))
-    yield Trial("motors", example("motor-list"), _cost, ("probes",))
-    few = with_search(example("motor-list"), population=30)
-    yield Trial("motors, a population of 30", few, _cost, ("other schedules",))
+    yield Trial("motors", example("motor-list"), _cost, ("probes", "other schedules"))
     site = plant(8, 3, ["maintenance_cost", "reliability"])
     site["search"]["max_evaluations"] = 6_000
     yield Trial("eight groups", maintopt.Study.read(site), _cost_at(np.geomspace(0.3, 1e-3, 30)), ("other schedules",))

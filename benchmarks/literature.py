@@ -5,18 +5,22 @@ from functools import partial
 
 import numpy as np
 from joblib import Parallel, delayed
+from pymoo.indicators.igd_plus import IGDPlus
+from pymoo.problems import get_problem
 
 import maintopt
 from benchmarks.common import Row, at_most, seconds, with_search
-from benchmarks.rivals import problems, stock_ga
+from benchmarks.rivals import problems, released, stock_ga
 
 _SEEDS = range(101, 106)
 """The search was tuned on seeds below 100."""
+_TEN_SEEDS = range(101, 111)
 
 
 def measure() -> Iterator[Row]:
     yield from fyffe()
     yield from others()
+    yield from fronts()
     yield from speed()
 
 
@@ -63,6 +67,23 @@ def others() -> Iterator[Row]:
     for name, case in (cases | {name: problems.from_pymoo(name) for name in ("g4", "g16")}).items():
         found = excesses(case)
         yield Row(f"{name}, the median", f"{np.median(found):.2%} (worst {found.max():.2%})")
+
+
+def fronts() -> Iterator[Row]:
+    """IGD+ (Ishibuchi and others, 2015) is how far the true front's points are from being reached. Less is better."""
+    for name in ("zdt4", "zdt1", "dtlz2"):
+        distance = IGDPlus(get_problem(name).pareto_front())
+        searches = (problems.front_by_us, _front_by_the_release, problems.front_by_pymoo)
+        ours, before, stock = (
+            np.median([distance(points) for points in Parallel(-1)(delayed(search)(name, seed) for seed in _TEN_SEEDS)])
+            for search in searches
+        )
+        detail = f"the release has {before:.4f}, and stock pymoo {stock:.4f}"
+        yield at_most(f"{name.upper()}, the median IGD+", ours, min(before, stock), detail, "{:.4f}")
+
+
+def _front_by_the_release(name: str, seed: int) -> np.ndarray:
+    return released.call(partial(problems.front_by_us, name, seed))
 
 
 def speed() -> Iterator[Row]:

@@ -19,7 +19,6 @@ from maintopt.advice.trials import Trials
 from maintopt.evaluators.execution import Execution
 from maintopt.operators.space import Space
 from maintopt.results import intervals
-from maintopt.validation.finalists import shortlist
 from maintopt.views.report.decision import decision
 
 
@@ -67,9 +66,13 @@ def measure() -> Iterator[Row]:
 def _share_of_the_decision(study: maintopt.Study, whole: float) -> Row:
     """Rounding, the regular rival, the edges, the wrong inputs, and the report's first pages, against the rest."""
     run = study.run().record
-    space, finalists = Space(study.problem, run.study.decisions), shortlist(run.study, run.archive)
+    space, finalists = Space(study.problem, run.study.decisions), [plan.policy for plan in run.front]
     with Execution(None, None, progress=False).open(run.study.evaluator) as (workers, _):
         trials = Trials(run.study, workers)
-        parts = lambda: rounded(trials, finalists), lambda: advised(trials, space, run.outcome), lambda: decision(run)
+        parts = (
+            lambda: rounded(trials, finalists),
+            lambda: advised(trials, space, run.outcome, run.archive.histories),
+            lambda: decision(run, run.plan_to_follow),
+        )
         extra = sum(seconds(*parts, rounds=3))
     return at_most("what the decision adds to the run", extra / (whole - extra), 0.2, f"{extra:.1f} s", "{:.0%}")

@@ -4,12 +4,15 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 import maintopt
 from benchmarks.common import example, with_search
 
 EVALUATIONS = 48_000
+_FOR_A_FRONT = 15_000
 
 # The highest reliability of Fyffe's system at each weight limit from 159 to 191, by dynamic programming.
 FYFFE_OPTIMA = {
@@ -126,3 +129,28 @@ def _of_pymoo(name: str, objectives: list[str]) -> maintopt.Study:
 
     policy = {f"x{place}": {"min": low, "max": high} for place, (low, high) in enumerate(zip(*problem.bounds()))}
     return _study(function, dict.fromkeys([*objectives, *limits], "lower"), policy, [f"{one} <= 0" for one in limits])
+
+
+def _of_a_front(policy: dict, name: str) -> dict:
+    values = np.column_stack([policy[key] for key in sorted(policy)])
+    return {f"f{index}": column for index, column in enumerate(get_problem(name).evaluate(values).T)}
+
+
+def front_from_pymoo(name: str, evaluations: int) -> maintopt.Study:
+    """One of pymoo's problems with several objectives, with a range for each variable."""
+    source = get_problem(name)
+    metrics = {f"f{index}": "lower" for index in range(source.n_obj)}
+    problem = maintopt.CustomProblem(function=_of_a_front, vectorised=True, metrics=metrics, parameters={"name": name})
+    ends = zip(source.xl.tolist(), source.xu.tolist())
+    policy = {f"x{index:02}": {"min": low, "max": high} for index, (low, high) in enumerate(ends)}
+    search = {"objectives": list(metrics), "population": 100, "max_evaluations": evaluations}
+    return maintopt.Study(problem=problem, policy=policy, search=search)
+
+
+def front_by_us(name: str, seed: int) -> np.ndarray:
+    study = front_from_pymoo(name, _FOR_A_FRONT).model_copy(update={"seed": seed})
+    return np.array([list(plan.means.values()) for plan in study.run(jobs=1).front])
+
+
+def front_by_pymoo(name: str, seed: int) -> np.ndarray:
+    return minimize(get_problem(name), NSGA2(pop_size=100), ("n_eval", _FOR_A_FRONT), seed=seed).F
