@@ -12,8 +12,8 @@ import maintopt
 from benchmarks.common import Row, at_most
 from benchmarks.rivals import released
 
-_SEEDS = (101, 102, 103)
-"""The search was tuned on seeds below 100."""
+_SEEDS = (201, 202, 203)
+"""The search was tuned on seeds below 200."""
 _STUDIES = {"cooling-water": (1 / 3, 8_000), "gas-compression": (1 / 3, 4_000), "pumping-station": (0.75, 50_000)}
 """For each, the share of the time that it may take, and the histories on which the fronts are judged."""
 _LEVELS = 48

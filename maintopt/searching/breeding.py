@@ -23,8 +23,6 @@ _STEPPING = 0.85
 """The most that small steps then take. Breeding fills the rest."""
 _STEPPING_IF_SMOOTH = 0.3
 _CANDIDATES = 400
-_CHOSEN = 0.85
-"""The share of the room that the surrogate fills. The rest is bred as usual, in case it is wrong."""
 
 
 class Population(NamedTuple):
@@ -65,7 +63,7 @@ class Breeder:
         if chooser:
             steps = self.guide.steps(members, _CANDIDATES // 2, rng)
             candidates = np.vstack([*steps, *breed(self._space, genomes[mate(_CANDIDATES - len(steps))], rng)])
-            count = math.ceil(_CHOSEN * batch.room)
+            count = math.ceil(chooser.manner.share * batch.room)
             batch.take(chooser.children(candidates, count, rng), most=count)
         else:
             self._add_trades_and_steps(batch, members, penalty, rng)

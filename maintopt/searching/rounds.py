@@ -151,12 +151,10 @@ class Trial:
         return GAINED if gain > self._claimed / 2 else FITTED_THE_NOISE
 
     def _is_the_end(self) -> bool:
-        """Say whether an idle round ends the search. A dear search needs one of two signs, and a cheap one both."""
-        has_all_histories = self._archive.round.histories == self._study.search_replications
-        is_the_second = self._last_verdict in (IDLE, CONVERGED)
-        if self._study.is_dear_to_score:
-            return has_all_histories or is_the_second
-        return has_all_histories and is_the_second
+        """Say whether an idle round ends the search. Where plans are cheap, it must be the second in a row."""
+        if self._archive.round.histories < self._study.search_replications:
+            return False
+        return self._study.is_dear_to_score or self._last_verdict in (IDLE, CONVERGED)
 
     def _gain(self) -> float:
         archive = self._archive

@@ -21,7 +21,7 @@ _BEHIND_THE_BEST = 2.0
 """By so many standard errors of their difference, a plan must be behind the one best plan to leave the race."""
 _BEHIND_A_FRONT = 0.5
 _SURE = 3.0
-_STEP_IF_DEAR = 0.003
+_STEP_IF_DEAR = 0.0015
 
 
 def histories_of_a_race(study: ResolvedStudy) -> int:

@@ -9,8 +9,6 @@ from maintopt.results.archive import Archive, Observations
 from maintopt.searching.surrogate.features import Features
 from maintopt.searching.surrogate.process import Process, Sample, fitted_settings, usual_settings
 
-_BOLDNESS = 2.0
-"""Plans that lie well apart show where the best one is more clearly than plans that crowd around it."""
 _FIRST_STEPS = 20
 _LATER_STEPS = 6
 _ALWAYS_FITTED = 4
@@ -70,10 +68,10 @@ class Beliefs:
         features = self._features.of(genomes)
         return np.column_stack([process.mean(features) for process in self._processes])
 
-    def drawn(self, genomes: np.ndarray, count: int, rng: Generator) -> np.ndarray:
+    def drawn(self, genomes: np.ndarray, count: int, boldness: float, rng: Generator) -> np.ndarray:
         """Return `count` sets of figures, each of which the plans may have."""
         features = self._features.of(genomes)
-        return np.stack([process.drawn(features, count, _BOLDNESS, rng) for process in self._processes], axis=2)
+        return np.stack([process.drawn(features, count, boldness, rng) for process in self._processes], axis=2)
 
     def _sample_of(self, archive: Archive, seen: Observations, points: np.ndarray, index: int) -> Sample:
         """A plan that is impossible counts as the worst, so that its like are not tried."""

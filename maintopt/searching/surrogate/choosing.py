@@ -6,6 +6,7 @@ A plan is judged by its lead: how much each objective would have to lose for som
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -21,23 +22,36 @@ from maintopt.studies.resolved import ResolvedStudy
 
 _MOST_SCALES = 40
 _MOST_FEATURES = 300
-_MOST_LEARNED = 300
-_MOST_LEARNED_IF_SHORT = 500
-"""The time that the surrogate takes grows with the cube of the observations that it learns from."""
 _BROODS = 2
 """The children are bred on for so many generations that are only believed."""
 _BROOD = 300
 _PARENTS = 40
 _CONTENDERS = 200
-_OUTSIDERS = 0.8
-"""The share of the contenders that are taken at random."""
 _MOST_OF_THE_FRONT = 100
 _FOR_AN_END = 6
 """One pick in so many is the best in one objective."""
-_GREEDY = 0.25
-"""The share of the children that are chosen by their believed means, and not by a draw from the beliefs."""
 _MARGINS = (0.0, 1.5, 3.0, 4.5)
 """By so many standard errors of validation, plans are sought that clear the constraints."""
+
+
+class Manner(NamedTuple):
+    learned: int
+    """The most observations that the surrogate learns from. Its time grows with their cube."""
+    fitted: int
+    """The most to which its settings are fitted."""
+    share: float
+    """How much of a generation it fills. The rest is bred as usual, in case it is wrong."""
+    greedy: float
+    """The share of the children that are chosen by their believed means, and not by a draw from the beliefs."""
+    outsiders: float
+    """The share of the contenders that are taken at random."""
+    boldness: float
+    """What the doubt of the beliefs is multiplied by, for a draw."""
+
+
+_REFINING = Manner(learned=300, fitted=150, share=0.95, greedy=0.5, outsiders=0.1, boldness=1.0)
+_EXPLORING = Manner(learned=500, fitted=500, share=0.85, greedy=0.25, outsiders=0.8, boldness=2.0)
+"""With a few histories each, plans that lie well apart show the best one more clearly than a crowd around it."""
 
 
 @contextmanager
@@ -66,20 +80,23 @@ class Surrogate:
                 self._features = features
 
     def chooser(self) -> "Chooser | None":
-        most = _MOST_LEARNED_IF_SHORT if self._study.is_short_of_histories else _MOST_LEARNED
-        if not (self._features and can_be_formed(self._archive, most)):
+        manner = _EXPLORING if self._study.is_short_of_histories else _REFINING
+        if not (self._features and can_be_formed(self._archive, manner.learned)):
             return None
-        return Chooser(self._study, self._space, self._archive, self._features, most)
+        return Chooser(self._study, self._space, self._archive, self._features, manner)
 
 
 class Chooser:
     """It holds the beliefs of one moment of the search."""
 
-    def __init__(self, study: ResolvedStudy, space: Space, archive: Archive, features: Features, most: int) -> None:
+    def __init__(
+        self, study: ResolvedStudy, space: Space, archive: Archive, features: Features, manner: Manner
+    ) -> None:
+        self.manner = manner
         self._space = space
         self._goals = study.goals
         with on_one_thread():
-            self._beliefs = Beliefs(archive, features, most, most if study.is_short_of_histories else most // 2)
+            self._beliefs = Beliefs(archive, features, manner.learned, manner.fitted)
             self._genomes = archive.genomes(self._beliefs.rows)
             self._figures = self._beliefs.of(self._genomes)
         self.settings = self._beliefs.settings
@@ -105,13 +122,16 @@ class Chooser:
 
     def children(self, candidates: np.ndarray, count: int, rng: Generator) -> np.ndarray:
         """Return the genomes to simulate, the likeliest to lead first. Some may have been scored already."""
+        manner = self.manner
         with on_one_thread():
             genomes, figures = self._bred_on(candidates, rng)
-            greedy = self._picked(np.broadcast_to(figures, (int(_GREEDY * count) + 1, *figures.shape)), None, rng)
+            believed = np.broadcast_to(figures, (int(manner.greedy * count) + 1, *figures.shape))
+            greedy = self._picked(believed, None, rng)
             leads = self._leads(figures, self._figures[self._front], 0.0)
-            outsiders = rng.choice(len(genomes), int(_OUTSIDERS * _CONTENDERS))
+            outsiders = rng.choice(len(genomes), int(manner.outsiders * _CONTENDERS))
             contenders = np.union1d(np.argsort(-leads, kind="stable")[: _CONTENDERS - len(outsiders)], outsiders)
-            drawn = self._beliefs.drawn(np.vstack([genomes[contenders], self._genomes[self._front]]), 2 * count, rng)
+            with_the_front = np.vstack([genomes[contenders], self._genomes[self._front]])
+            drawn = self._beliefs.drawn(with_the_front, 2 * count, manner.boldness, rng)
             picked = self._picked(drawn[:, : len(contenders)], drawn[:, len(contenders) :], rng)
         return genomes[np.concatenate([greedy, contenders[picked]])]
 
