@@ -9,6 +9,7 @@ from maintopt.evaluators.execution import Execution
 from maintopt.evaluators.scores import impossible
 from maintopt.results import digits
 from maintopt.results.decision.assessment import Assessment
+from maintopt.results.origins import Origins
 from maintopt.results.plans import Plan, means_of
 from maintopt.results.record import OWN, RunRecord
 from maintopt.schema.policies import Policy
@@ -48,6 +49,7 @@ def with_the_plan(run: RunRecord, policy: Policy, execution: Execution) -> tuple
             raise InfeasibleError(f"the simulator calls this policy impossible: {policy}", plans[0])
         plans = with_fit_ranges(study, plans, workers, bar)
     (plan,) = digits.told_apart(plans, [*plans, *run.front, *run.start])
+    plan = Origins(run.study, run.archive).traced(plan)
     assessments = {name: assessment for name, assessment in run.outcome.assessments.items() if name != OWN}
     return replace(run, outcome=replace(run.outcome, own=[plan], assessments=assessments)), plan
 

@@ -10,6 +10,7 @@ from maintopt.api.plan import Plan, public
 from maintopt.errors import InputError
 from maintopt.results.archive import Archive
 from maintopt.results.estimating import plans_from
+from maintopt.results.origins import Origins
 from maintopt.searching.search import Watcher
 from maintopt.studies.resolved import ResolvedStudy
 
@@ -45,8 +46,10 @@ class Generation:
 
     def _plans(self, rows: np.ndarray) -> list[Plan]:
         policies = list(self._archive.policies(rows))
-        scores = self._archive.scores(rows)
-        return list(map(public, plans_from(self._study.evaluator, policies, scores))) if policies else []
+        if not policies:
+            return []
+        plans = plans_from(self._study.evaluator, policies, self._archive.scores(rows))
+        return [public(plan) for plan in map(Origins(self._study, self._archive).traced, plans)]
 
 
 Callback = Callable[[Generation], Any]

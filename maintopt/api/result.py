@@ -12,7 +12,7 @@ from maintopt.api import exporting
 from maintopt.api.plan import Plan, public
 from maintopt.errors import InputError, under
 from maintopt.evaluators.execution import Execution
-from maintopt.results import break_even, picking
+from maintopt.results import break_even, origins, picking
 from maintopt.results.record import RunRecord
 from maintopt.runs.choosing import keep_the_choice, require_a_finished_run
 from maintopt.studies.definition import Definition
@@ -137,11 +137,13 @@ class Result(Generic[StudyType]):
 
     def rows(self) -> list[dict[str, Any]]:
         """Return the front as flat rows, as in `front.csv`: `pandas.DataFrame(result.rows())`."""
+        self._warn_of_unread_genes()
         return tables.flat_rows(self.front)
 
     def evaluated_rows(self) -> list[dict[str, Any]]:
         """Return every policy that the search scored, as flat rows, with the search's own figures."""
-        return tables.archive_rows(self.record.archive)
+        self._warn_of_unread_genes()
+        return tables.archive_rows(self.record)
 
     def break_even(self, key: str) -> list[break_even.PriceRange]:
         """Return the ranges of a unit cost over which each evaluated plan is cheapest. Nothing is simulated.
@@ -158,6 +160,10 @@ class Result(Generic[StudyType]):
         """Return what `result.json` holds."""
         summary = self.record.summary()
         return summary | {role: [plan.as_dict() for plan in summary[role]] for role in ("front", "start")}
+
+    def _warn_of_unread_genes(self) -> None:
+        if self.record.archive.genes is None:
+            logging.getLogger("maintopt").warning("%s", origins.NOT_KEPT)
 
     def __repr__(self) -> str:
         return f"<Result of {self.study.title!r}: {len(self.front)} plans from {self.evaluations:,} evaluations>"

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from functools import cached_property
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -11,7 +12,7 @@ from pydantic import model_validator
 from maintopt.api.generation import Callback, watcher
 from maintopt.api.plan import Plan, public
 from maintopt.api.result import Result
-from maintopt.errors import under
+from maintopt.errors import InputError, under
 from maintopt.evaluators.execution import Execution
 from maintopt.results.record import RunRecord
 from maintopt.runs import evaluation, resuming, runner
@@ -61,6 +62,7 @@ class Study(Definition):
         overwrite: bool = False,
         progress: bool = False,
         callback: Callback | None = None,
+        start_from: "Result | str | Path | None" = None,
     ) -> "Result[Study]":
         """Search for the best plans, and score them again on fresh draws.
 
@@ -68,6 +70,7 @@ class Study(Definition):
             out: A folder to keep the run in, with its report. Without one, nothing is written.
             overwrite: Whether to replace a run that the folder holds.
             callback: A function that gets each `Generation`. If it returns true, the search stops and is validated.
+            start_from: An earlier result, or its folder. Its best plans begin the search, and are scored anew.
             jobs: How many cores to use. By default, all of them.
             scheduler: The address or the client of a Dask cluster to simulate on.
             progress: Whether to show a progress bar.
@@ -80,8 +83,10 @@ class Study(Definition):
             StorageError: The folder can't be written.
         """
         execution = Execution(jobs, scheduler, progress)
+        earlier = None if start_from is None else _record_of(start_from)
         with nullcontext(outputs.write_run) if out is None else outputs.run_writer(execution.cores) as write:
-            return _with_front(runner.start(self.resolved, out, overwrite, execution, write, watcher(callback)))
+            record = runner.start(self.resolved, out, overwrite, execution, write, watcher(callback), earlier)
+        return _with_front(record)
 
     def as_pymoo(self, *, jobs: int | None = 1) -> "PymooProblem":
         """Return the study as a problem for any of pymoo's algorithms. Its `plans` validates what they find.
@@ -188,6 +193,14 @@ def with_value(study: Study, key: str, value: Any) -> ResolvedStudy:
 
 def result_of(record: RunRecord) -> Result[Study]:
     return Result(Study.model_construct(**dict(record.study.definition)), record)
+
+
+def _record_of(earlier: Any) -> RunRecord:
+    if isinstance(earlier, Result):
+        return earlier.record
+    if not isinstance(earlier, str | PathLike):
+        raise InputError("must be a result or a run's folder. To start from plans, use search.start.", "start_from")
+    return resuming.open_record(Path(earlier))
 
 
 def _with_front(record: RunRecord) -> Result[Study]:

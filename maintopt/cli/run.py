@@ -13,11 +13,14 @@ def run(
     scheduler: options.Scheduler = None,
     settings: options.Settings = None,
     overwrite: options.Overwrite = False,
+    start_from: Annotated[Path | None, Option(metavar="DIR", help="Begin with an earlier run's best plans.")] = None,
     as_json: options.Json = False,
 ) -> None:
     """Search a study, and validate its front."""
     loaded = options.study_of(study, settings)
     out = out or options.default_folder(study, "run", overwrite)
     with terminal.blaming(study):
-        result = loaded.run(out, jobs=jobs, scheduler=scheduler, overwrite=overwrite, progress=True)
+        result = loaded.run(
+            out, jobs=jobs, scheduler=scheduler, overwrite=overwrite, progress=True, start_from=start_from
+        )
     terminal.print_run(result, as_json)

@@ -1,5 +1,6 @@
 """The search space of a study: genomes as rows of a matrix, and the policies that they stand for."""
 
+import copy
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -12,8 +13,9 @@ import numpy as np
 from numpy.random import Generator
 
 from maintopt.errors import InputError, Key, under
+from maintopt.operators.descriptions import plain
 from maintopt.operators.encoding import RangeEncoding
-from maintopt.operators.genes import Gene, Real
+from maintopt.operators.genes import Choice, Gene, Integer, Real
 from maintopt.operators.segment import Segment
 from maintopt.problems.base import Problem
 from maintopt.schema import fields, policies
@@ -54,6 +56,15 @@ class Space:
         ranges = self._ranges
         owner = cast(RangeEncoding, self._ranges.encoding).owner
         return [(owner(name), gene, ranges.columns[name]) for name, gene in ranges.genes.items() if gene.size > 1]
+
+    @property
+    def own_genes(self) -> dict[str, Gene]:
+        """The genes of a user's encoding, without their operators."""
+        genes = {name: copy.copy(gene) for name, gene in self._own.genes.items()} if self._own else {}
+        for gene in genes.values():
+            gene.crossover = None
+            gene.mutation = None
+        return genes
 
     @property
     def own_free_genes(self) -> list[tuple[Gene, slice]]:
@@ -126,6 +137,20 @@ class Space:
                 segment.write(row, genome, "encode", [])
         return row
 
+    def genome_of(self, policy: Policy) -> np.ndarray | None:
+        """Return a genome that gives the very policy, if `encode` finds one."""
+        row = self.encode(policy, np.random.default_rng(0))
+        found = self.problem.respell(self.decode(row), self._decisions)
+        wanted = self.problem.respell(policy, self._decisions)
+        is_the_same = all(_are_close(value, policies.get(found, path)) for path, value in policies.leaves(wanted))
+        return row if is_the_same else None
+
+    def can_encode(self, policy: Policy) -> bool:
+        """Say whether a user's encoding, if there is one, gives any genes for a policy."""
+        if not self._own:
+            return True
+        return self._own.has("encode") and bool(self._own.call("encode", [], before=(policies.copied(policy),)))
+
     def allows(self, policy: Policy, part: Policy, rng: Generator) -> bool:
         """Say whether the search could have given a policy that `part` of it, such as its schedule.
 
@@ -151,6 +176,23 @@ class Space:
         for name, part in cast(RangeEncoding, self._ranges.encoding).nearest_rows(values).items():
             row[self._ranges.columns[name]] = part
         return row
+
+    def with_own_genes(self, row: np.ndarray, values: Mapping[str, Any]) -> tuple[np.ndarray, int]:
+        """Return the row with a user's genes as near as they come to some values, and how many took one."""
+        row = row.copy()
+        taken = 0
+        if not self._own:
+            return row, taken
+        for name in self._own.genes.keys() & values.keys():
+            with suppress(InputError, TypeError, ValueError):  # the gene is now of another kind
+                row[self._own.columns[name]] = _nearest_row(self._own.genes[name], values[name])
+                taken += 1
+        return row, taken
+
+    def shares_a_decision(self, policy: Policy) -> bool:
+        """Say whether a policy has a value for any range of `[policy]`."""
+        spelled = self.problem.respell(policy, self._decisions)
+        return bool(cast(RangeEncoding, self._ranges.encoding).nearest_rows(spelled))
 
     def spell(self, row: np.ndarray) -> str:
         """Return the user's own genes, on a line for an error message."""
@@ -224,6 +266,14 @@ class Space:
         finishers = self._decisions.finishers if ranges else []
         self._decisions = replace(self._decisions, fixed=fixed, ranges=ranges, finishers=finishers)
         self._lay_out()
+
+
+def _nearest_row(gene: Gene, value: Any) -> np.ndarray:
+    if isinstance(gene, Real | Integer):
+        return gene.from_numbers(value)
+    if isinstance(gene, Choice) and plain(value) in plain(gene.values):  # a stored object is known by its name
+        return gene.row(gene.values[plain(gene.values).index(plain(value))])
+    return gene.row(value)
 
 
 def _are_close(first: Any, second: Any) -> bool:

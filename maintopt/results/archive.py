@@ -14,6 +14,7 @@ from pydantic_core import to_json
 
 from maintopt.errors import StorageError
 from maintopt.evaluators.scores import Scores
+from maintopt.operators.genes import Gene
 from maintopt.results import pareto
 from maintopt.results.plans import json_text, read_json
 from maintopt.schema.policies import Policy
@@ -136,6 +137,10 @@ class Archive:
     def __init__(self, study: ResolvedStudy) -> None:
         self.goals = study.goals
         self.columns = study.evaluator.columns
+        self.genes: dict[str, Gene] | None = None if study.search.encoding else {}
+        """Those of a user's encoding, once they are known."""
+        self.first_genomes: list[np.ndarray] = []
+        """Those of an earlier run, with which the first generation begins."""
         self.round = Round(0, study.search_replications)
         self.superseded: list[Observations] = []
         """What was known of the leaders of each round, before they were scored again."""

@@ -1,17 +1,21 @@
 """A plan: a policy with its metrics, and how sure each of them is."""
 
 import json
+import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from maintopt.errors import Key
 from maintopt.evaluators.base import Details
+from maintopt.operators.descriptions import plain
 from maintopt.problems.base import Problem
 from maintopt.problems.members import label_of
 from maintopt.results import intervals
+from maintopt.schema import policies
 from maintopt.schema.policies import Policy
 
 MARKS = {
@@ -62,6 +66,18 @@ class CostShare:
         return None if self.group is None else label_of(self.group, self.mode)
 
 
+class Origin(NamedTuple):
+    generation: int | None = None
+    row: tuple[float, ...] = ()
+    """The genes of a user's encoding, as the search holds them."""
+    genes: Mapping[str, Any] = {}
+    """The same by name, as the encoding sees them."""
+    searched: tuple[Key, ...] = ()
+    """The paths of the ranges of `[policy]`."""
+    why_none: str = ""
+    """Why the encoding's genes are missing, if they are."""
+
+
 @dataclass(frozen=True)
 class Plan:
     policy: Policy
@@ -82,6 +98,23 @@ class Plan:
 
     digits: dict[str, int] = field(kw_only=True, repr=False, compare=False, default_factory=dict)
     """For each exact metric: the significant digits that tell it from the plans that were found with it."""
+    origin: Origin = field(kw_only=True, repr=False, compare=False, default=Origin())
+
+    @property
+    def genome(self) -> dict[str, Any]:
+        """The plan's genes: those of your encoding, and each range of `[policy]` under its dotted key."""
+        if self.origin.why_none:
+            logging.getLogger("maintopt").warning("%s", self.origin.why_none)
+        genome = dict(self.origin.genes)
+        for path in self.origin.searched:
+            if (value := policies.get(self.policy, path)) is not None:
+                genome.setdefault(policies.label(path), value)
+        return genome
+
+    @property
+    def generation(self) -> int | None:
+        """The generation that first scored the plan, or that from which it was rounded. It is None if none did."""
+        return self.origin.generation
 
     @property
     def means(self) -> dict[str, float]:
@@ -119,7 +152,10 @@ class Plan:
         ranges = {name: {"low": low, "high": high} for name, (low, high) in self.parameter_uncertainty.items()}
         shown = ("policy", "description", "metrics", "replications", "marks", "breakdown", "details")
         own = {name: estimate for name, estimate in self.metrics.items() if name not in self.derived}
-        return jsonable({key: getattr(self, key) for key in shown} | {"metrics": own, "parameter_uncertainty": ranges})
+        found = {key: getattr(self, key) for key in shown} | {"metrics": own, "parameter_uncertainty": ranges}
+        if self.origin.genes:
+            found |= {"genome": plain(self.origin.genes), "generation": self.generation}
+        return jsonable(found)
 
 
 def means_of(plans: Sequence[Plan]) -> np.ndarray:

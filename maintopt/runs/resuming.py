@@ -5,10 +5,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from maintopt.errors import InputError, under
+from maintopt.errors import InputError, PluginError, under
 from maintopt.evaluators.execution import Execution
 from maintopt.operators.space import Space
 from maintopt.results.archive import Archive
+from maintopt.results.origins import Origins
 from maintopt.results.record import RunRecord
 from maintopt.runs import runner
 from maintopt.runs.storage.folder import STUDY, DamagedResultError, Folder
@@ -35,6 +36,7 @@ def open_record(path: str | Path) -> RunRecord:
     folder.check_result_file()
     archive = folder.store.read_archive(study, meta.get("generations", -1))
     outcome = folder.store.read_outcome(study) or front_so_far(study, archive)
+    outcome = Origins(study, archive).in_outcome(outcome)
     return RunRecord(study, outcome, archive, folder.path, meta["versions"], folder.store.finished())
 
 
@@ -67,6 +69,9 @@ def resume(
         if outcome and outcome.stop_reason == "callback":  # no rule of the study has ended it
             outcome = None
         if outcome and (search == stored.search or stopping.reason(extended, archive) == outcome.stop_reason):
+            if archive.genes is None:
+                _learn_the_genes(work, _with_plugins_of(plugins, stored) if plugins else stored, archive)
+            outcome = Origins(stored, archive).in_outcome(outcome)
             record = RunRecord(stored, outcome, archive, home.path, meta["versions"], work.store.finished())
             runner.hand_over(record, home, work, publish)
             remedy = ""
@@ -80,6 +85,18 @@ def resume(
         space = runner.prepare(extended)
         _check_same_encoding(work, space, archive)
         return runner.carry_out(extended, space, archive, home, work, execution, publish, watcher)
+
+
+def _learn_the_genes(folder: Folder, study: ResolvedStudy, archive: Archive) -> None:
+    """A folder from before format 4 holds its genomes as bare numbers, which only its encoding can name."""
+    try:
+        space = Space(study.problem, study.decisions, study.search.encoding)
+        _check_same_encoding(folder, space, archive)
+    except (InputError, PluginError) as error:
+        _log.warning("The run's genomes can't be read: %s", error)
+        return
+    archive.genes = space.own_genes
+    folder.store.write_genes(archive.genes)
 
 
 def _edited_stop_rules(folder: Folder) -> dict[str, Any]:

@@ -23,16 +23,19 @@ from maintopt.operators.space import Space
 from maintopt.parallel.allowance import Allowance
 from maintopt.parallel.workers import Workers
 from maintopt.results.archive import Archive
+from maintopt.results.origins import Origins
 from maintopt.results.record import Outcome, RunRecord
-from maintopt.runs import notice
+from maintopt.runs import notice, warm_start
 from maintopt.runs.storage.folder import Folder, versions
+from maintopt.schema import words
 from maintopt.schema.policies import Policy
 from maintopt.searching import polishing, stopping
 from maintopt.searching.search import Searcher, Watcher
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.support import limits, shell
 from maintopt.support.progress import Progress
-from maintopt.validation import finalists, racing
+from maintopt.validation import racing
+from maintopt.validation.finalists import shortlist
 from maintopt.validation.fresh_draws import front_so_far, validate
 
 Publish = Callable[[RunRecord, Path], None]
@@ -46,9 +49,13 @@ def start(
     execution: Execution,
     publish: Publish,
     watcher: Watcher | None = None,
+    earlier: RunRecord | None = None,
 ) -> RunRecord:
+    """`earlier` is a run to start from."""
     space = prepare(study)
     archive = Archive(study)
+    if earlier:
+        archive.first_genomes = warm_start.genomes_from(earlier, study, space)
     if out is None:
         with execution.open(study.evaluator) as (workers, bar):
             outcome = _with_advice(Searcher(study, space, archive, lambda: None, watcher), workers, bar)
@@ -57,7 +64,7 @@ def start(
     with home.locked():
         home.refuse_unless_free(overwrite)
         if not home.holds_a_run:
-            home.begin(study)  # there is nothing to lose, and a run that can't start now can be resumed
+            home.begin(study, archive)  # there is nothing to lose, and a run that can't start now can be resumed
             return carry_out(study, space, archive, home, home, execution, publish, watcher)
         return carry_out(study, space, archive, home, home.replacement, execution, publish, watcher, anew=True)
 
@@ -107,9 +114,9 @@ def carry_out(
     searcher = Searcher(study, space, archive, lambda: work.store.add_generation(archive), watcher)
     with execution.open(study.evaluator) as (workers, bar), nullcontext() if work is home else work.locked():
         if anew:
-            work.begin(study)
+            work.begin(study, archive)
         with _leaving_the_front_so_far(study, home, work, publish), work.store.live():
-            work.carry_on(study)
+            work.carry_on(study, space.own_genes)
             record = RunRecord(study, _with_advice(searcher, workers, bar), archive, home.path, versions())
             record = _with_the_earlier_choice(record, work, execution)
             work.store.write_outcome(record.outcome, record.finished)
@@ -177,14 +184,27 @@ def searched_and_validated(searcher: Searcher, workers: Workers, bar: Progress) 
     if study.evolves and reason not in ("max_seconds", "callback"):
         bar.begin("Polishing")
         polished, polish_evaluations = polishing.at_the_end(study, searcher.space, archive)
-        policies = [*policies, *polished]
-    outcome = validate(study, _tidied(Trials(study, workers), policies), reason, workers, bar)
+        for genome in polished:
+            policies = [*policies, searcher.space.decode(genome)]
+            searcher.origins.add(policies[-1], genome)
+    outcome = validate(study, _tidied(Trials(study, workers), policies, searcher.origins), reason, workers, bar)
     return replace(
         outcome,
+        warnings=[*outcome.warnings, *_unused_starts(study, searcher.space)],
         polish_evaluations=polish_evaluations,
         still_improving=stopping.cut_short(archive, reason),
         bound=searcher.solution.bound,
     )
+
+
+def _unused_starts(study: ResolvedStudy, space: Space) -> list[str]:
+    unused = sum(not space.can_encode(policy) for policy in study.start)
+    if not (unused and study.evolves):
+        return []
+    return [
+        f"The encoding gives no genome for {words.counted(unused, 'plan')} of search.start. Such a plan is scored for "
+        "comparison, but the search doesn't start from it. Give the encoding an `encode` method that returns one."
+    ]
 
 
 def _finalists(searcher: Searcher, workers: Workers, bar: Progress) -> list[Policy]:
@@ -195,16 +215,19 @@ def _finalists(searcher: Searcher, workers: Workers, bar: Progress) -> list[Poli
     if chooser:
         return list(archive.policies(chooser.leaders(int(racing.room_for_finalists(study, workers)))))
     bar.begin("Racing the best plans")
-    return racing.raced(study, archive, finalists.shortlist(study, archive), workers)
+    return racing.raced(study, archive, shortlist(study, archive), workers)
 
 
-def _tidied(trials: Trials, policies: list[Policy]) -> list[Policy]:
+def _tidied(trials: Trials, finalists: list[Policy], origins: Origins) -> list[Policy]:
     """Return the finalists rounded, with some that test their trips well. That takes from the advice's histories."""
     study = trials.study
     allowance = trials.workers.allowance
     each = study.simulation.validation_replications or 0
-    kept = (len(policies) + len(study.start)) * each
-    policies = allowance.if_affordable("rounding the plans", partial(rounded, trials, policies), policies, kept)
+    kept = (len(finalists) + len(study.start)) * each
+    policies = allowance.if_affordable("rounding the plans", partial(rounded, trials, finalists), finalists, kept)
+    for policy, source in zip(policies, finalists):
+        if policy is not source:
+            origins.add_rounded(policy, source)
     kept += MOST_PROTECTED * each
     protected: list[Policy] = allowance.if_affordable(
         "tuning the tests of trips", partial(best_protected, trials, policies), [], kept
@@ -216,4 +239,15 @@ def _with_advice(searcher: Searcher, workers: Workers, bar: Progress) -> Outcome
     notice.announce(searcher.study, searcher.space, searcher.archive, workers)
     outcome = searched_and_validated(searcher, workers, bar)
     bar.begin("Testing the recommended plan")
-    return advised(Trials(searcher.study, workers), searcher.space, outcome, searcher.archive.histories)
+    outcome = advised(Trials(searcher.study, workers), searcher.space, outcome, searcher.archive.histories)
+    return _with_origins(searcher, outcome)
+
+
+def _with_origins(searcher: Searcher, outcome: Outcome) -> Outcome:
+    """Under a user's encoding, a plan that the search didn't make gets the genome that `encode` finds for it."""
+    origins = searcher.origins
+    for plan in (*outcome.front, *outcome.start, *outcome.regular):
+        is_missing = origins.of(plan.policy).why_none and searcher.space.can_encode(plan.policy)
+        if is_missing and (genome := searcher.space.genome_of(plan.policy)) is not None:
+            origins.add(plan.policy, genome)
+    return origins.in_outcome(outcome)

@@ -38,13 +38,13 @@ def applies(study: ResolvedStudy, space: Space, archive: Archive) -> bool:
     return bool(len(archive.front) and space.real_columns(archive.genomes(archive.front)).any())
 
 
-def at_the_end(study: ResolvedStudy, space: Space, archive: Archive) -> tuple[list[Policy], int]:
-    """Return the polished plan, if there is one, and how many evaluations that took. The archive is left as it is."""
+def at_the_end(study: ResolvedStudy, space: Space, archive: Archive) -> tuple[list[np.ndarray], int]:
+    """Return the polished genome, if there is one, and the evaluations that it took. The archive is left as it is."""
     evaluator = study.evaluator
     if not isinstance(evaluator, ClosedForm) or not applies(study, space, archive):
         return [], 0
     best, spent = polished(study, space, archive, lambda policies, _: evaluator.compute(policies))
-    return [space.decode(best)], spent
+    return [best], spent
 
 
 def polished(study: ResolvedStudy, space: Space, archive: Archive, compute: Compute) -> tuple[np.ndarray, int]:

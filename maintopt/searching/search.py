@@ -16,6 +16,7 @@ from maintopt.operators.space import Space
 from maintopt.parallel.workers import Workers
 from maintopt.results import pareto
 from maintopt.results.archive import Archive, Generation
+from maintopt.results.origins import Origins
 from maintopt.schema.policies import Policy
 from maintopt.searching import polishing, stopping
 from maintopt.searching.batch import Batch
@@ -56,6 +57,8 @@ class Searcher:
         self._checkpoint = checkpoint
         self._watcher = watcher
         self._is_told_to_stop = False
+        archive.genes = space.own_genes
+        self.origins = Origins(study, archive)
         self.solution = Solution([])
         """What a model's own algorithm found."""
         self._batch = partial(Batch, space, archive, set())
@@ -117,8 +120,10 @@ class Searcher:
 
     def _begin(self, rng: np.random.Generator) -> None:
         study = self.study
-        batch = self._batch(self._allowed(max(study.search.population or 0, len(study.start))))
+        earlier = self.archive.first_genomes
+        batch = self._batch(self._allowed(max(study.search.population or 0, len(study.start) + len(earlier))))
         batch.take(self.space.encode(policy, rng) for policy in study.start)
+        batch.take(earlier)
         scored, ended = self._score_filled(batch, rng)
         self._close_generation(self._breeder.survivors(scored, rng), ended)
 

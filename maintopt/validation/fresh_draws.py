@@ -13,6 +13,7 @@ from maintopt.results import digits, intervals, pareto, scales
 from maintopt.results.archive import Archive
 from maintopt.results.decision.recommending import has_a_plan_in_force, is_still_as_good
 from maintopt.results.estimating import plans_from
+from maintopt.results.origins import Origins
 from maintopt.results.plans import Plan, means_of
 from maintopt.results.record import Outcome
 from maintopt.schema import words
@@ -208,7 +209,8 @@ def front_so_far(study: ResolvedStudy, archive: Archive) -> Outcome:
     rows = archive.front[pareto.spread_out(scales.points_of(study.goals, archive.mean[archive.front]), 2_000)]
     order = _in_order(study, rows, archive.mean)
     plans = plans_from(study.evaluator, list(archive.policies(order)), archive.scores(np.array(order)))
-    return Outcome("interrupted", _marked(study, digits.told_apart(plans, plans)), warnings=[warning])
+    plans = list(map(Origins(study, archive).traced, digits.told_apart(plans, plans)))
+    return Outcome("interrupted", _marked(study, plans), warnings=[warning])
 
 
 def _in_order(study: ResolvedStudy, rows: np.ndarray, means: np.ndarray) -> list[int]:

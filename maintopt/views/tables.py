@@ -6,9 +6,11 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from maintopt.operators.descriptions import plain
 from maintopt.problems.base import Problem
-from maintopt.results.archive import Archive
-from maintopt.results.plans import MARKS, Plan
+from maintopt.results.origins import Origins
+from maintopt.results.plans import MARKS, Origin, Plan
+from maintopt.results.record import RunRecord
 from maintopt.results.sweeping import SweptRuns
 from maintopt.schema import policies
 from maintopt.schema.policies import Policy
@@ -26,17 +28,20 @@ def flat_rows(plans: Sequence[Plan]) -> list[Row]:
                 **{f"{name}_{part}": getattr(estimate, part) for part in ("stderr", "low", "high")},
             }
             row |= dict(zip((f"{name}_fit_low", f"{name}_fit_high"), plan.parameter_uncertainty.get(name, ())))
-        rows.append(_with_policy(row | {"replications": plan.replications}, plan.policy))
+        row = _with_policy(row | {"replications": plan.replications}, plan.policy)
+        rows.append(_with_origin(row, plan.origin))
     return rows
 
 
 def sweep_rows(swept: SweptRuns) -> list[Row]:
     flat = (flat_rows([plan])[0] if plan else {} for plan in swept.plans)
-    kept = ({name: cell for name, cell in row.items() if name not in ("plan", "marks")} for row in flat)
+    kept = ({name: cell for name, cell in row.items() if name not in ("plan", "marks", "generation")} for row in flat)
     return [{swept.key: value, **row} for value, row in zip(swept.values, kept)]
 
 
-def archive_rows(archive: Archive) -> list[Row]:
+def archive_rows(run: RunRecord) -> list[Row]:
+    archive = run.archive
+    origins = Origins(run.study, archive)
     rows = []
     for index, policy in enumerate(archive.policies()):
         row: Row = {"feasible": bool(archive.violation[index] == 0)}
@@ -45,7 +50,8 @@ def archive_rows(archive: Archive) -> list[Row]:
                 name: float(archive.mean[index, column]),
                 f"{name}_stderr": float(archive.stderr[index, column]),
             }
-        rows.append(_with_policy(row | {"replications": int(archive.replications[index])}, policy))
+        row = _with_policy(row | {"replications": int(archive.replications[index])}, policy)
+        rows.append(_with_origin(row, origins.of_row(index)))
     return rows
 
 
@@ -74,6 +80,12 @@ def _with_policy(row: Row, policy: Policy) -> Row:
         name = policies.label(path)
         row[f"policy.{name}" if name in row else name] = value
     return row
+
+
+def _with_origin(row: Row, origin: Origin) -> Row:
+    """A column of the user's own that is called `generation` keeps its name."""
+    genes = {f"genome.{name}": plain(value) for name, value in origin.genes.items()}
+    return row | {"plan.generation" if "generation" in row else "generation": origin.generation} | genes
 
 
 def _cell(value: Any) -> Any:

@@ -12,6 +12,8 @@ from filelock import FileLock, Timeout
 
 from maintopt import __version__
 from maintopt.errors import InputError, under
+from maintopt.operators.genes import Gene
+from maintopt.results.archive import Archive
 from maintopt.results.record import FORMAT
 from maintopt.runs.storage.store import Store, refuse_newer
 from maintopt.schema import policies
@@ -73,8 +75,9 @@ class Folder:
         elif taken := [name for name in (STUDY, *RESULTS) if (self.path / name).exists()]:
             raise InputError(f"holds a {taken[0]} that a run would replace. Use another --out.", file=self.path)
 
-    def begin(self, study: ResolvedStudy) -> None:
+    def begin(self, study: ResolvedStudy, archive: Archive) -> None:
         meta = self._meta(study) | {"columns": study.evaluator.columns, "source": study.source}
+        meta["first_genomes"] = [genome.tolist() for genome in archive.first_genomes]
         self.store.create(meta)
         for name in RESULTS:
             (self.path / name).unlink(missing_ok=True)
@@ -92,10 +95,11 @@ class Folder:
             with suppress(OSError):
                 emptied.rmdir()
 
-    def carry_on(self, study: ResolvedStudy) -> None:
-        """Record a study whose stop rules may have changed."""
+    def carry_on(self, study: ResolvedStudy, genes: dict[str, Gene]) -> None:
+        """Record a study whose stop rules may have changed, and the genes of its encoding."""
         meta = self._meta(study)
         self.store.reopen(meta)
+        self.store.write_genes(genes)
         self._write_study(meta)
 
     def meta(self) -> dict[str, Any]:

@@ -20,9 +20,11 @@ import numpy as np
 
 from maintopt.errors import InputError, StorageError
 from maintopt.evaluators.scores import Scores
+from maintopt.operators.descriptions import described, read_gene
+from maintopt.operators.genes import Gene
 from maintopt.results.archive import Archive, Generation, Round
 from maintopt.results.decision.assessment import Assessment
-from maintopt.results.plans import json_text, read_json
+from maintopt.results.plans import json_text, read_json, with_infinity
 from maintopt.results.record import FORMAT, OWN, Outcome
 from maintopt.runs.storage.stored_plans import plan_text, read_plan, widened
 from maintopt.studies.resolved import ResolvedStudy
@@ -118,6 +120,10 @@ class Store:
             _put_meta(db, meta)
             db.execute(f"PRAGMA user_version = {FORMAT}")
 
+    def write_genes(self, genes: dict[str, Gene]) -> None:
+        with self._writing() as db:
+            _put_meta(db, {"genes": {name: described(gene) for name, gene in genes.items()}})
+
     def add_generation(self, archive: Archive) -> None:
         number = len(archive.generations)
         latest = archive.generations[-1]
@@ -144,7 +150,11 @@ class Store:
     def read_archive(self, study: ResolvedStudy, generations: int = -1) -> Archive:
         """Return the archive as it was after some generations; by default, after all."""
         archive = Archive(study)
+        meta = self.meta()
         with self._reading() as db:
+            archive.first_genomes = [np.array(genome, float) for genome in meta.get("first_genomes", ())]
+            if "genes" in meta:
+                archive.genes = {name: read_gene(own) for name, own in with_infinity(meta["genes"]).items()}
             states = _read_generations(db, generations, archive.round)
             for round, own in groupby(states, key=lambda state: state.round):
                 first = len(archive.generations) + 1

@@ -7,11 +7,12 @@ import numpy as np
 
 from maintopt.problems.base import Problem
 from maintopt.results import intervals
-from maintopt.results.plans import CostShare, Estimate, Plan, json_text, with_infinity
+from maintopt.results.plans import CostShare, Estimate, Origin, Plan, json_text, with_infinity
 
 
 def plan_text(plan: Plan) -> str:
-    return json_text(plan.as_dict() | {"unseen": plan.unseen, "digits": plan.digits})
+    origin = {"generation": plan.generation, "row": plan.origin.row}
+    return json_text(plan.as_dict() | {"unseen": plan.unseen, "digits": plan.digits} | origin)
 
 
 def read_plan(data: Mapping[str, Any], problem: Problem, batches: np.ndarray | None) -> Plan:
@@ -52,7 +53,8 @@ def read_plan(data: Mapping[str, Any], problem: Problem, batches: np.ndarray | N
     )
     policy = problem.read_policy(data["policy"])
     shown = {"unseen": with_infinity(unseen), "derived": derived, "digits": data.get("digits", {})}
-    return Plan(policy, *figures, problem=problem, batches=batches, **shown)
+    origin = Origin(data.get("generation"), tuple(data.get("row", ())))
+    return Plan(policy, *figures, problem=problem, batches=batches, origin=origin, **shown)
 
 
 def widened(
