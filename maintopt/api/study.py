@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from maintopt.api.generation import Callback, watcher
@@ -52,6 +53,25 @@ class Study(Definition):
             WorkerError: A worker died, or the cluster can't be reached.
         """
         return list(map(public, evaluation.evaluate(self.resolved, policies, Execution(jobs, scheduler, progress))))
+
+    def histories(
+        self, policy: Mapping[str, Any] | Plan | None = None, count: int | None = None, *, jobs: int | None = None
+    ) -> dict[str, np.ndarray]:
+        """Return each metric's figure in each of some simulated histories: `pandas.DataFrame(study.histories(plan))`.
+
+        The histories are plain ones, so a rare failure is as rare among them as it is in life. Those of two policies
+        meet the same luck. In the long run they end at the horizon, and have no rates.
+
+        Args:
+            policy: A plan, or a whole policy. By default, the study's own.
+            count: How many. By default, `simulation.replications`.
+            jobs: How many cores to use. By default, all of them.
+
+        Raises:
+            InputError: The policy isn't valid, or the study is exact.
+            PluginError: A user's simulator raised, or returned something unusable.
+        """
+        return evaluation.histories(self.resolved, policy, count, Execution(jobs, None, progress=False))
 
     def run(
         self,

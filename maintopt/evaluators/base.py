@@ -266,6 +266,11 @@ class Simulator(Sampled, ABC):
     def default_replications(self) -> Replications: ...
 
     @property
+    def plain(self) -> "Simulator":
+        """The same, but with histories that are as they would happen: none has a weight, or a rare part left out."""
+        return self
+
+    @property
     def conditioner(self) -> Conditioner | None:
         return None
 

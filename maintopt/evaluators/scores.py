@@ -21,6 +21,16 @@ class Scores:
     def exact(cls, values: np.ndarray) -> "Scores":
         return cls(values, np.zeros_like(values), np.zeros(len(values), int))
 
+    @classmethod
+    def joined(cls, parts: list["Scores"]) -> "Scores":
+        batches = [part.batches for part in parts if part.batches is not None]
+        return cls(
+            np.concatenate([part.mean for part in parts]),
+            np.concatenate([part.stderr for part in parts]),
+            np.concatenate([part.replications for part in parts]),
+            np.concatenate(batches) if batches else None,
+        )
+
     def add(self, rows: list[int], columns: list[int], other: "Scores") -> None:
         """Add an independent estimate to some cells."""
         cells = np.ix_(rows, columns)
@@ -86,3 +96,16 @@ class Moments:
             batches = self._batches[:, self._batches[:, :, 0].any(axis=0)]
             batches[:, :, 1:] /= np.maximum(batches[:, :, :1], 1)
         return Scores(mean, stderr, self.count.copy(), batches)
+
+
+class Histories(Moments):
+    """Moments that also keep each history's own figure in some columns. Every block is to hold one history."""
+
+    def __init__(self, policies: int, columns: int, batched_columns: int, kept: list[int], histories: int) -> None:
+        super().__init__(policies, columns, batched_columns)
+        self._kept = kept
+        self.values = np.zeros((policies, len(kept), histories))
+
+    def add(self, rows: np.ndarray, blocks: np.ndarray, first: int, last: int, block: int) -> None:
+        super().add(rows, blocks, first, last, block)
+        self.values[rows, :, first:last] = blocks[:, 0][:, :, self._kept].transpose(1, 2, 0)

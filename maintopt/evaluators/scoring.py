@@ -7,10 +7,11 @@ from functools import partial
 
 import numpy as np
 
+from maintopt.evaluators import tails
 from maintopt.evaluators.base import ClosedForm, Evaluator, Simulator
 from maintopt.evaluators.rare_parts import RareParts, conditioned_histories
 from maintopt.evaluators.sampling import LARGEST_BLOCK, HistoryRange, sample
-from maintopt.evaluators.scores import Moments, Scores
+from maintopt.evaluators.scores import Histories, Moments, Scores
 from maintopt.parallel.workers import Workers
 from maintopt.problems.budget import BUDGET_USED, Budget
 from maintopt.schema.policies import Policy
@@ -24,6 +25,8 @@ _SCREEN_SHARE = 8
 _CONDITIONED_SCREEN_SHARE = 4
 _SCREEN_LEAST = 64
 _SURE = 3.0
+_MOST_KEPT = 4_000_000
+"""How many figures of single histories are in memory at once."""
 
 
 def stream_key(seed: int, purpose: int) -> int:
@@ -61,7 +64,68 @@ def score(
         return Scores.exact(_computed(evaluator, policies, workers))
     assert isinstance(evaluator, Simulator)
     workers.allowance.spend(len(policies) * replications)
+    if evaluator.problem.tail_metrics:
+        means = None
+        if evaluator.plain is not evaluator:  # the means keep their better estimator
+            means = _means(evaluator, policies, workers, stream, replications, batches, None, advance, as_if_counted)
+        return _with_tails(evaluator, means, policies, workers, stream, replications, batches)
+    return _means(evaluator, policies, workers, stream, replications, batches, promising, advance, as_if_counted)
 
+
+def plain_histories(
+    evaluator: Simulator, policies: Sequence[Policy], workers: Workers, stream: int, count: int, names: Sequence[str]
+) -> Histories:
+    """Simulate plain histories, and keep each one's figure for some metrics."""
+    plain = evaluator.plain
+    kept = [plain.columns.index(name) for name in names]
+    found = Histories(len(policies), len(plain.columns), _batched_columns(evaluator), kept, count)
+    sample([HistoryRange(plain, policies, found, np.arange(len(policies)), stream, 0, count, 1)], workers)
+    return found
+
+
+def _with_tails(
+    evaluator: Simulator,
+    means: Scores | None,
+    policies: Sequence[Policy],
+    workers: Workers,
+    stream: int,
+    replications: int,
+    batches: bool,
+) -> Scores:
+    """Fill in the tails' columns of some scores. Without any, the means come from the same histories."""
+    problem = evaluator.problem
+    names = list(problem.tail_metrics)
+    at_once = max(_MOST_KEPT // (replications * len(names)), 1)
+    parts = []
+    for first in range(0, len(policies), at_once):
+        rows = list(range(len(policies)))[first : first + at_once]
+        found = plain_histories(evaluator, [policies[row] for row in rows], workers, stream, replications, names)
+        scores = means.subset(rows) if means else found.scores()
+        if not means and problem.yearly_budget:
+            scores = with_peaks(scores, problem.yearly_budget, list(problem.metrics))
+        if not batches:
+            scores.batches = None
+        tails.fill_in(scores, found.values, problem)
+        parts.append(scores)
+    return Scores.joined(parts)
+
+
+def _batched_columns(evaluator: Simulator) -> int:
+    budget = evaluator.problem.yearly_budget
+    return len(evaluator.problem.metrics) + (2 * len(budget.amounts) if budget else 0)
+
+
+def _means(
+    evaluator: Simulator,
+    policies: Sequence[Policy],
+    workers: Workers,
+    stream: int,
+    replications: int,
+    batches: bool,
+    promising: Callable[[Scores], np.ndarray] | None,
+    advance: Callable[[float], None],
+    as_if_counted: int,
+) -> Scores:
     # Blocks depend on the replications alone, and are merged in order: hence the same bits on any workers.
     multiple = evaluator.block_multiple
     block = min(math.ceil(replications / Moments.BATCHES / multiple) * multiple, LARGEST_BLOCK)
@@ -69,8 +133,7 @@ def score(
     block = paired if batches else min(_SCREEN_SHARE * block, LARGEST_BLOCK)  # fewer blocks are less work to merge
     metrics = list(evaluator.problem.metrics)
     budget = evaluator.problem.yearly_budget
-    batched = len(metrics) + (2 * len(budget.amounts) if budget else 0)
-    moments = Moments(len(policies), len(evaluator.columns), batched if batches else 0)
+    moments = Moments(len(policies), len(evaluator.columns), _batched_columns(evaluator) if batches else 0)
     # Conditioned histories get as many batches as the plain ones, so that the two can be added batch by batch.
     count = min(math.ceil(replications / paired), Moments.BATCHES)
     histories = count * max(round(conditioned_histories(replications) / count), 1)

@@ -85,6 +85,14 @@ class Problem(System):
         """Return the same problem with each plan's spending summed by year, if it has years."""
         return self
 
+    def with_tails(self, names: Iterable[str]) -> "Problem":
+        """Return the same problem with some further tails among its metrics."""
+        raise InputError(f"the {self.model} model is exact, and has no histories to take a tail of. Use a mean.")
+
+    def why_not_in_a_history(self, metric: str) -> str:
+        """Say why a single history has no figure for a metric, if it has none."""
+        return ""
+
     @abstractmethod
     def read_policy(self, policy: Any) -> Policy:
         """Return a checked copy, in plain Python values, of a policy that holds only values."""

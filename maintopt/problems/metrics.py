@@ -1,5 +1,6 @@
 """What a model measures."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -10,6 +11,25 @@ class Band(NamedTuple):
     name: str
     low: float
     high: float
+
+
+class Tail(NamedTuple):
+    """A percentile of a metric over the histories, or the mean of those on its worse side."""
+
+    metric: str
+    percent: int
+    is_a_mean: bool
+
+    @property
+    def name(self) -> str:
+        return f"{'cvar' if self.is_a_mean else 'p'}{self.percent}({self.metric})"
+
+    def percent_beyond(self, better: str) -> int:
+        return 100 - self.percent if better == "lower" else self.percent
+
+    def histories_for(self, beyond: int) -> int:
+        """Return how many histories put so many on each side of the percentile."""
+        return math.ceil(100 * beyond / min(self.percent, 100 - self.percent))
 
 
 @dataclass(frozen=True)
@@ -34,6 +54,7 @@ class Metric:
     """For a chance: what its distance from its better end is called."""
     of_the_long_run: bool = False
     """Whether it is a rate over all the future. People are shown such a rate for a year."""
+    tail: Tail | None = None
 
     def band_of(self, value: float) -> Band | None:
         return next((band for band in self.bands if band.low <= value < band.high), None)

@@ -9,7 +9,7 @@ from pydantic import model_validator
 from maintopt.errors import Key, under
 from maintopt.problems import members
 from maintopt.problems.groups import Member
-from maintopt.problems.metrics import Metric
+from maintopt.problems.metrics import Metric, Tail
 from maintopt.schema import fields
 from maintopt.schema.fields import Table
 from maintopt.schema.quantities import converting
@@ -92,6 +92,19 @@ class System(Table):
     @property
     @abstractmethod
     def metrics(self) -> dict[str, Metric]: ...
+
+    @property
+    def tail_metrics(self) -> dict[str, Tail]:
+        return {name: metric.tail for name, metric in self.metrics.items() if metric.tail}
+
+    def histories_for_tails(self, beyond: int) -> int:
+        """Return how many histories put so many beyond each tail's percentile."""
+        return max((tail.histories_for(beyond) for tail in self.tail_metrics.values()), default=0)
+
+    def source_of(self, name: str) -> str:
+        """Return the column that a simulator fills a metric with. A tail's holds its own metric, history by history."""
+        metric = self.metrics.get(name)
+        return metric.tail.metric if metric and metric.tail else name
 
     @property
     @abstractmethod

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -57,6 +58,8 @@ class Figures:
         """`items` are the terms of the model's costs, and `sizes` those of their events."""
         if not self.replications:
             return self.estimate(name)
+        if metric.tail:
+            return self._tail(name, metric, items, sizes)
         if metric.kind == "probability":
             return self._probability(name)
         plain = self.estimate(name, "amount" if metric.is_money and items else metric.kind)
@@ -93,6 +96,40 @@ class Figures:
         if metric.better == "higher":
             return Estimate(plain.mean, plain.stderr, min(plain.mean - reach, plain.low), plain.high)
         return Estimate(plain.mean, plain.stderr, plain.low, max(plain.mean + reach, plain.high))
+
+    def _tail(self, name: str, metric: Metric, items: list[CostItem], sizes: dict[str, float]) -> Estimate:
+        """A tail is always counted, so a mean beyond a percentile gets room for an event that no history met."""
+        assert metric.tail
+        plain = self.estimate(name, "amount" if items and not metric.is_chance else metric.kind)
+        share = metric.tail.percent_beyond(metric.better) / 100
+        if not metric.tail.is_a_mean:
+            # Its first-order part misses a rest of this size (Bahadur, 1966), which common draws don't cancel.
+            beyond = self.replications * min(share, 1 - share)
+            self.unseen[name] = intervals.Z * plain.stderr * 2**0.5 / beyond**0.25
+            return plain
+        source = metric.tail.metric
+        unseen = self.unseen.get(source, 0.0)
+        if not self._is_counted:
+            unseen = max(unseen, self._missed_by_counting(source, metric, items, sizes))
+        self.unseen[name] = unseen / share
+        if metric.better == "higher":
+            low = plain.mean - math.hypot(plain.mean - plain.low, unseen / share)
+            return replace(plain, low=max(low, 0.0) if metric.is_chance else low)
+        return replace(plain, high=plain.mean + math.hypot(plain.high - plain.mean, unseen / share))
+
+    def _missed_by_counting(self, source: str, metric: Metric, items: list[CostItem], sizes: dict[str, float]) -> float:
+        """Return how much of a mean comes from system failures that so many plain histories may not have met."""
+        failures = self.of("unreliability")[0]
+        if failures * self.replications > _MANY:
+            return 0.0
+        missed = min(failures, intervals.UNSEEN / self.replications)
+        if metric.is_chance:
+            return min(missed, 1 - self.of(source)[0])
+        if not metric.is_money:
+            return missed
+        if source.startswith("maintenance"):
+            return 0.0
+        return missed * sum(item.price * sizes.get(item.quantity, 1.0) for item in items if item.penalty)
 
     @property
     def _one_failure(self) -> float:

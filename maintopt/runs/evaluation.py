@@ -8,6 +8,7 @@ import numpy as np
 
 from maintopt.errors import InfeasibleError, InputError, under
 from maintopt.evaluators import scoring
+from maintopt.evaluators.base import Simulator
 from maintopt.evaluators.execution import Execution
 from maintopt.evaluators.scores import impossible
 from maintopt.results.digits import told_apart
@@ -16,10 +17,11 @@ from maintopt.results.plans import Plan
 from maintopt.schema import fields
 from maintopt.schema.policies import Policy, get
 from maintopt.schema.ranges import Decisions
-from maintopt.studies.resolved import ResolvedStudy
+from maintopt.studies.resolved import ResolvedStudy, check_enough_for_tails
 from maintopt.validation.fit_ranges import with_fit_ranges
 
 _log = logging.getLogger("maintopt")
+_MOST_HISTORIES = 10_000_000
 
 
 def evaluate(study: ResolvedStudy, given: Iterable[Mapping[str, Any]] | None, execution: Execution) -> list[Plan]:
@@ -27,6 +29,8 @@ def evaluate(study: ResolvedStudy, given: Iterable[Mapping[str, Any]] | None, ex
     sized = study.for_policies(policies)
     evaluator = sized.evaluator
     replications = sized.simulation.replications or 0
+    with under("simulation", "replications"):
+        check_enough_for_tails(study.problem, replications)
     study.warn_once(study.problem.warnings.of_the_study(Decisions.spanning(policies)))
     study.warn_once([caveat for policy in policies for caveat in evaluator.caveats(policy)])
     stream = scoring.stream_key(study.seed, scoring.SEARCH)
@@ -41,6 +45,27 @@ def evaluate(study: ResolvedStudy, given: Iterable[Mapping[str, Any]] | None, ex
         for line in study.limits.shortfalls(plans[0].policy, plans[0].means):
             _log.warning("This policy is not feasible: %s.", line)
     return told_apart(plans, plans)
+
+
+def histories(study: ResolvedStudy, given: Any, count: int | None, execution: Execution) -> dict[str, np.ndarray]:
+    """Return each metric's figure in each of some histories, which meet the draws that `evaluate` does."""
+    problem = study.problem
+    with under("policy"):
+        policy = _own_policy(study) if given is None else problem.read_policy(getattr(given, "policy", given))
+    sized = study.for_policies([policy])
+    evaluator = sized.evaluator
+    if not isinstance(evaluator, Simulator):
+        raise InputError("this study is exact, and has no histories. Use evaluate.")
+    with under("count"):
+        count = sized.simulation.replications if count is None else count
+        count = fields.count_within(1, _MOST_HISTORIES, "histories")(count)
+    names = [name for name in problem.metrics if not (problem.why_not_in_a_history(name) or problem.metrics[name].tail)]
+    stream = scoring.stream_key(study.seed, scoring.SEARCH)
+    with execution.open(evaluator) as (workers, _):
+        (values,) = scoring.plain_histories(evaluator, [policy], workers, stream, count, names).values
+    if np.isnan(values).any():
+        raise InputError(f"the simulator calls this policy impossible: {policy}")
+    return dict(zip(names, values))
 
 
 def _own_policy(study: ResolvedStudy) -> Policy:

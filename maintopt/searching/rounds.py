@@ -10,6 +10,7 @@ import numpy as np
 
 from maintopt.evaluators.base import Simulator
 from maintopt.operators.space import Space
+from maintopt.problems import tails
 from maintopt.results import pareto, scales
 from maintopt.results.archive import Archive, Round
 from maintopt.searching import stopping
@@ -121,6 +122,7 @@ def _first_histories(study: ResolvedStudy) -> int:
         return most
     worth_it = most * _LEAST_SECONDS / study.seconds_for_a_plan
     first = round(max(most // _FIRST_SHARE, min(most // 4, _ENOUGH_AT_FIRST), _FEWEST_HISTORIES, worth_it))
+    first = max(first, study.problem.histories_for_tails(tails.BEYOND_IN_A_SEARCH))
     return first if 2 * first <= most else most
 
 

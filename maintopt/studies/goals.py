@@ -8,8 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from maintopt.errors import InputError
+from maintopt.problems import tails
 from maintopt.problems.base import Problem
 from maintopt.problems.budget import BUDGET_USED
+from maintopt.problems.metrics import Tail
 from maintopt.schema import fields, words
 from maintopt.schema.policies import Policy
 from maintopt.schema.quantities import kinds
@@ -48,15 +50,41 @@ def budget_limit(problem: Problem) -> list[Constraint]:
 def metric_name(problem: Problem, name: str) -> str:
     if name in problem.metrics:
         return name
+    if tail := tails.tail_in(name):
+        return _tail_name(problem, tail)
     if why := problem.absent_metrics.get(fields.plain_word(name)):
         raise InputError(why)
     said = {fields.plain_word(problem.wording.name_of(key)): key for key in problem.metrics}
     return said.get(fields.plain_word(name)) or fields.word(*problem.metrics)(name)
 
 
+def _tail_name(problem: Problem, tail: Tail) -> str:
+    name = tail._replace(metric=metric_name(problem, tail.metric)).name
+    if name not in problem.metrics:
+        with_the_tails_in(problem, [name])  # it may be one that can't be had at all
+        raise InputError(f'{name} was not simulated. Add tails = ["{name}"] to [problem], and run the study again.')
+    return name
+
+
+def with_the_tails_in(problem: Problem, texts: Iterable[str]) -> Problem:
+    """Return the problem with the tails that some objectives or constraints name among its metrics."""
+    names = []
+    for written in tails.named_in(texts):
+        if written not in problem.metrics and (tail := tails.tail_in(written)):
+            names.append(tail._replace(metric=metric_name(problem, tail.metric)).name)
+    if set(names) <= problem.metrics.keys():
+        return problem
+    try:
+        wider = problem.with_tails(names)
+        _ = wider.metrics
+    except InputError as error:
+        raise InputError(error.message) from None
+    return wider
+
+
 def read_constraint(problem: Problem, text: str) -> Constraint:
     parts = [part.strip() for part in _SIGNS.split(text)]
-    bounds = [None if part in problem.metrics else _bound_in(part) for part in parts]
+    bounds = [None if part in problem.metrics or tails.tail_in(part) else _bound_in(part) for part in parts]
     if len(parts) != 3 or (bounds[0] is None) == (bounds[2] is None):
         example = f"{problem.default_objectives[-1]} >= 0.9"
         remedy = fields.comma_hint(text) or f'Write a metric, >= or <=, and a number: "{example}".'

@@ -11,7 +11,7 @@ from typing import Any
 
 from maintopt.errors import InputError, Key, spell_key, under
 from maintopt.evaluators.base import Evaluator, Simulator
-from maintopt.problems import members
+from maintopt.problems import members, tails
 from maintopt.problems.base import Problem
 from maintopt.problems.budget import PEAK_SPEND
 from maintopt.schema import fields, words
@@ -19,7 +19,7 @@ from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Decisions
 from maintopt.studies import auto, models, unknown_keys
 from maintopt.studies.definition import Definition
-from maintopt.studies.goals import Goals, budget_limit, metric_name, missing_percent, read_constraint
+from maintopt.studies.goals import Goals, budget_limit, metric_name, missing_percent, read_constraint, with_the_tails_in
 from maintopt.studies.settings import STOP_RULES, Search, Simulation
 from maintopt.studies.shares import Shares
 
@@ -126,6 +126,7 @@ class ResolvedStudy:
                     f"Today's practice gives no {spell_key(path)}, so it has any number for nothing, "
                     "and no saving against it is fair. Give it in search.start."
                 )
+        found += tails.good_sides(problem.metrics)
         return found + [warning for one in self.goals.constraints if (warning := missing_percent(problem, one))]
 
     def warn_once(self, warnings: list[str]) -> None:
@@ -153,6 +154,11 @@ def resolve(given: Definition) -> ResolvedStudy:
     """Check that the tables agree with one another. No plug-in is run."""
     problem = _counting_years_if_asked(given.problem, given.search)
     search = given.search
+    with under("problem"):
+        _ = problem.metrics
+    for key in ("objectives", "constraints"):
+        with under("search", key):
+            problem = with_the_tails_in(problem, getattr(search, key) or ())
     evaluator = models.evaluator_for(problem, given.simulation.estimator)
     is_auto, table = auto.split(given.policy)
     policy, decisions = _read_policy(problem, table)
@@ -177,6 +183,8 @@ def resolve(given: Definition) -> ResolvedStudy:
         raise InputError(fault, "search", "max_histories")
     if search.max_histories:
         simulation = _within_the_limit(simulation, given, goals, decisions, len(start))
+    with under("simulation", "validation_replications"):
+        check_enough_for_tails(problem, simulation.validation_replications or 0)
     settled = {
         "problem": problem,
         "policy": table,
@@ -185,6 +193,13 @@ def resolve(given: Definition) -> ResolvedStudy:
     }
     definition = Definition.read({name: getattr(given, name) for name in Definition.model_fields} | settled)
     return ResolvedStudy(definition, algorithm, decisions, goals, limits, start, evaluator, given)
+
+
+def check_enough_for_tails(problem: Problem, histories: int) -> None:
+    fewest = problem.histories_for_tails(tails.FEWEST_BEYOND)
+    if histories < fewest:
+        names = words.series(list(problem.tail_metrics))
+        raise InputError(f"is too few for an interval on {names}. Raise it to {fewest:,} or more.")
 
 
 def _read_policy(problem: Problem, table: Mapping[str, Any]) -> tuple[Mapping[str, Any], Decisions]:
@@ -307,9 +322,11 @@ def _within_the_limit(
     shares = Shares.of(given.search.max_histories, goals)
     policies = math.inf if given.search.encoding else decisions.policy_count
     searched = given.simulation.search_replications or given.simulation.replications
-    searched = searched or shares.for_a_searched_plan(usual.search_replications, policies + starts)
+    fewest = goals.problem.histories_for_tails(1)
+    searched = searched or max(shares.for_a_searched_plan(usual.search_replications, policies + starts), fewest)
     validated = given.simulation.validation_replications
-    validated = validated or shares.for_a_validated_plan(usual.validation_replications, starts)
+    fewest = goals.problem.histories_for_tails(tails.FEWEST_BEYOND)
+    validated = validated or max(shares.for_a_validated_plan(usual.validation_replications, starts), fewest)
     shares.check(searched, validated, starts)
     return usual.model_copy(update={"search_replications": searched, "validation_replications": validated})
 
@@ -318,13 +335,14 @@ def _settled_simulation(given: Simulation, evaluator: Evaluator, *, evolves: boo
     if not isinstance(evaluator, Simulator):
         return given
     default = evaluator.default_replications
-    replications = given.replications or default.evaluation
+    of_a_search = evaluator.problem.histories_for_tails(tails.BEYOND_IN_A_SEARCH)
+    of_a_figure = evaluator.problem.histories_for_tails(tails.BEYOND_IN_A_FIGURE)
+    replications = given.replications or max(default.evaluation, of_a_figure)
+    searched = default.search if evolves else default.enumeration or replications
     return Simulation(
         replications=replications,
-        search_replications=given.search_replications
-        or given.replications
-        or (default.search if evolves else default.enumeration or replications),
-        validation_replications=given.validation_replications or max(default.validation, replications),
+        search_replications=given.search_replications or given.replications or max(searched, of_a_search),
+        validation_replications=given.validation_replications or max(default.validation, replications, of_a_figure),
         estimator=given.estimator or "conditional",
     )
 

@@ -9,6 +9,7 @@ from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Simulator
 from maintopt.evaluators.scores import Scores
 from maintopt.parallel.workers import Workers
+from maintopt.problems import tails
 from maintopt.results import pareto, scales
 from maintopt.results.archive import Archive
 from maintopt.schema.policies import Policy
@@ -27,7 +28,8 @@ _STEP_IF_DEAR = 0.0015
 def histories_of_a_race(study: ResolvedStudy) -> int:
     """It is 0 where validation is too short for a race to pay."""
     histories = (study.simulation.validation_replications or 0) // _SHARE
-    return histories if histories >= _FEWEST_HISTORIES and isinstance(study.evaluator, Simulator) else 0
+    fewest = max(_FEWEST_HISTORIES, study.problem.histories_for_tails(tails.FEWEST_BEYOND))
+    return histories if histories >= fewest and isinstance(study.evaluator, Simulator) else 0
 
 
 def room_for_finalists(study: ResolvedStudy, workers: Workers) -> float:

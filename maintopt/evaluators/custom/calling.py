@@ -73,7 +73,7 @@ def load(problem: CustomProblem, takes: str) -> UsersCode:
     function = plugins.load(reference)
     if not callable(function):
         raise PluginError(f"{reference} is not a function. Name one that takes ({takes}).")
-    return UsersCode(function, key, problem.metrics, problem.parameters)
+    return UsersCode(function, key, problem.returned_metrics, problem.parameters)
 
 
 def _as_numbers(value: Any) -> np.ndarray | None:

@@ -35,7 +35,9 @@ class CustomEvaluator(Simulator):
         _ = self._code
 
     def sampler(self, policies: Sequence[Policy]) -> "_Sampler":
-        return _Sampler(self._code, list(policies), self.problem.vectorised)
+        returned = list(self._code.metrics)
+        columns = [returned.index(self.problem.source_of(name)) for name in self.columns]
+        return _Sampler(self._code, list(policies), self.problem.vectorised, columns)
 
     @property
     def histories_at_once(self) -> int:
@@ -55,12 +57,17 @@ class _Sampler:
     code: UsersCode
     policies: list[Policy]
     vectorised: bool
+    columns: list[int]
+    """Which of the returned metrics fills each column."""
 
     def __call__(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
         starts = range(0, last - first, block)
-        blocks = np.empty((len(starts), 2, len(self.policies), len(self.code.metrics)))
+        blocks = np.zeros((len(starts), 2, len(self.policies), len(self.columns)))
         for row, policy in enumerate(self.policies):
-            values = self._histories(policy, stream, range(first, last))
+            values = self._histories(policy, stream, range(first, last))[self.columns]
+            if block == 1:
+                blocks[:, 0, row] = values.T
+                continue
             for number, start in enumerate(starts):
                 own = np.ascontiguousarray(values[:, start : start + block])
                 blocks[number, 0, row] = own.sum(axis=1)

@@ -66,6 +66,10 @@ class InspectionEvaluator(Simulator):
     def conditioner(self) -> FirstFailures | None:
         return None if self.counting or self.problem.plant_keys else FirstFailures(self.problem)
 
+    @cached_property
+    def plain(self) -> Simulator:
+        return self if self.counting else type(self)(self.problem, counting=True)
+
     @property
     def adviser(self) -> FirstFailures | None:
         return self.conditioner
@@ -193,7 +197,9 @@ class InspectionEvaluator(Simulator):
     @cached_property
     def _kept_of_the_vectors(self) -> np.ndarray | None:
         own = vector.all_columns(self.problem, discounted=bool(self.problem.discount_rate))
-        return None if own == self._horizon_columns else np.array([own.index(name) for name in self._horizon_columns])
+        if own == self._horizon_columns:
+            return None
+        return np.array([own.index(self.problem.source_of(name)) for name in self._horizon_columns])
 
     def _side_trips(self, system: general.System, batch: packing.Batch, draws: float) -> general.SideTrips:
         if self.counting:
@@ -248,6 +254,7 @@ class InspectionEvaluator(Simulator):
     def _places(self) -> dict[str, int]:
         """Where each column stands among the general kernel's own."""
         indices = {name: index for index, name in enumerate(general.all_columns(self.problem))}
+        indices |= {name: indices[tail.metric] for name, tail in self.problem.tail_metrics.items()}
         return indices | dict.fromkeys(BUDGET_METRICS, general.COST)  # they are filled in later, from the years' means
 
     @cached_property

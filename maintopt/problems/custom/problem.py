@@ -1,7 +1,7 @@
 """The `custom` model: a user's own simulator or formula, with the metrics that it declares."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
@@ -16,6 +16,7 @@ from maintopt.problems.facets.wording import Wording
 from maintopt.problems.features import Features
 from maintopt.problems.metrics import Metric
 from maintopt.problems.system import MODEL
+from maintopt.problems.tails import TAILS, with_tails
 from maintopt.schema import fields, policies, words
 from maintopt.schema.policies import Policy
 from maintopt.schema.quantities.kinds import FLAG, TABLE, TEXT, declared
@@ -120,8 +121,10 @@ class CustomProblem(Problem):
         default_factory=dict
     )
 
+    tails: Annotated[tuple[str, ...], TAILS] = ()
+
     plugin_keys = ("simulator", "function")
-    optional_keys = ("vectorised",)
+    optional_keys = ("vectorised", "tails")
 
     @model_validator(mode="after")
     def _names_its_code_once(self) -> Self:
@@ -129,6 +132,7 @@ class CustomProblem(Problem):
             raise InputError("is missing. Add it, or `function` for a formula with no noise.", "simulator")
         if self.simulator is not None and self.function is not None:
             raise InputError("can't stand beside simulator. Keep one of the two.", "function")
+        _ = self.metrics
         return self
 
     @cached_property
@@ -145,7 +149,17 @@ class CustomProblem(Problem):
 
     @cached_property
     def metrics(self) -> dict[str, Metric]:
+        return with_tails(self.returned_metrics, self.tails, self.why_not_in_a_history)
+
+    @property
+    def returned_metrics(self) -> dict[str, Metric]:
         return {name: Metric(**keys) for name, keys in self.declared_metrics.items()}
+
+    def with_tails(self, names: Iterable[str]) -> Problem:
+        return self.model_copy(update={"tails": (*self.tails, *names)})
+
+    def why_not_in_a_history(self, metric: str) -> str:
+        return "" if self.function is None else "a function has no noise. Use the metric itself, or a simulator."
 
     @property
     def default_objectives(self) -> tuple[str, ...]:

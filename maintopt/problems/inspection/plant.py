@@ -1,7 +1,7 @@
 """The system of the `inspection` model: its groups, their diagram, and the crews and stores that they share."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -15,7 +15,7 @@ from maintopt.problems.diagram import BLOCKS, Block, Diagram, read_diagram
 from maintopt.problems.features import Features
 from maintopt.problems.in_service import AGO
 from maintopt.problems.inspection.group import PAPER_KEYS, Group
-from maintopt.problems.inspection.metrics import METRICS, RATE_OF, in_the_long_run
+from maintopt.problems.inspection.metrics import METRICS, OF_THE_HORIZON, RATE_OF, in_the_long_run
 from maintopt.problems.inspection.mode import Mode, PartKeys
 from maintopt.problems.inspection.placed_mode import PlacedMode, placed_modes
 from maintopt.problems.inspection.refusals import check_mode, check_names, refuse_boundless_costs, refuse_repeated_parts
@@ -31,6 +31,7 @@ from maintopt.problems.inspection.store import Store
 from maintopt.problems.metrics import Metric
 from maintopt.problems.ongoing import Ongoing
 from maintopt.problems.system import MODEL
+from maintopt.problems.tails import TAILS, with_tails
 from maintopt.schema import fields
 from maintopt.schema.policies import Policy
 from maintopt.schema.quantities.kinds import (
@@ -72,6 +73,7 @@ class Plant(Ongoing):
             default="as `false`, with a warning if the advice doesn't hold in the long run",
         ),
     ] = None
+    tails: Annotated[tuple[str, ...], TAILS] = ()
     inspection_cost: Annotated[float, declared(MONEY, "What each scheduled inspection costs.")] = 0.0
     opportunistic_inspection_cost: Annotated[
         float, declared(MONEY, "What the inspection at each system failure costs.")
@@ -108,7 +110,7 @@ class Plant(Ongoing):
         *("outage_cost", "crews", "crew_cost", "blocks"),
         *("shutdown_cost", "shutdown_time", "demand", "shortfall_cost", "stores"),
         *BUDGET_KEYS,
-        *("last_inspected", "last_shutdown"),
+        *("last_inspected", "last_shutdown", "tails"),
     )
     members_key = "groups"
     inner_tables = {"modes": Mode, "stores": Store, "blocks": Block}
@@ -258,7 +260,19 @@ class Plant(Ongoing):
     def metrics(self) -> dict[str, Metric]:
         metrics = in_the_long_run() if self.long_run else METRICS
         own = {name: metric for name, metric in metrics.items() if fields.plain_word(name) not in self.absent_metrics}
-        return own | self.budget_metrics
+        return with_tails(own | self.budget_metrics, self.tails, self.why_not_in_a_history)
+
+    def with_tails(self, names: Iterable[str]) -> Self:
+        return self.model_copy(update={"tails": (*self.tails, *names)})
+
+    def why_not_in_a_history(self, metric: str) -> str:
+        if metric in self.budget_metrics:
+            return f"{metric} is the highest of the years' means. For a bad year, use p95(cost) with a year's horizon."
+        if self.long_run and metric not in OF_THE_HORIZON:
+            return (
+                f"{metric} is an average over all the future, and has no spread. Use cost, which ends at the horizon."
+            )
+        return ""
 
     @property
     def absent_metrics(self) -> dict[str, str]:

@@ -9,7 +9,7 @@ from maintopt.schema.fields import Table
 from maintopt.schema.quantities.kinds import declarations
 from maintopt.studies.resolved import ResolvedStudy
 
-_NOT_OF_THE_PLANT = ("currency", "discount_rate", "horizon", "long_run", "start_date", *BUDGET_KEYS)
+_NOT_OF_THE_PLANT = ("currency", "discount_rate", "horizon", "long_run", "start_date", "tails", *BUDGET_KEYS)
 
 
 def identity(study: ResolvedStudy) -> uuid.UUID:

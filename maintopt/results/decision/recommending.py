@@ -95,6 +95,9 @@ def risk_metric(study: ResolvedStudy, plan: Plan) -> str | None:
     hidden = study.problem.accounts.meaningless(plan.policy)
     if not problem.features.weighs_cost_against_risk:
         return next((name for name in study.goals.names if name != price_metric(study)), None)
+    for used in study.goals.used:
+        if problem.metrics[used].tail and used != price_metric(study):
+            return used
     likely = (*study.goals.used, problem.default_objectives[-1], *problem.metrics)
     found = (
         name for name in likely if not problem.metrics[name].is_money and name not in (problem.total_cost, BUDGET_USED)
@@ -112,7 +115,8 @@ def price_metric(study: ResolvedStudy) -> str:
     total = problem.total_cost
     if total not in names and not problem.features.weighs_cost_against_risk:
         total = None
-    return next((name for name in names if problem.metrics[name].is_money), total or names[0])
+    prices = (name for name in names if problem.metrics[name].is_money and not problem.metrics[name].tail)
+    return next(prices, total or names[0])
 
 
 def next_step(study: ResolvedStudy, front: list[Plan], plan: Plan) -> Plan | None:

@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 
-from maintopt.evaluators.base import Replications, Sampler
+from maintopt.evaluators.base import Replications, Sampler, Simulator
 from maintopt.evaluators.inspection import packing, pilot
 from maintopt.evaluators.inspection.evaluator import InspectionEvaluator
 from maintopt.evaluators.inspection.general import layout as general
@@ -88,6 +88,10 @@ class LongRunEvaluator(InspectionEvaluator):
 
     def varied(self, problem: Problem) -> Self:
         return type(self)(problem, counting=self.counting, reach=self._reach)
+
+    @cached_property
+    def plain(self) -> Simulator:
+        return self if self.counting else type(self)(self.problem, counting=True, reach=self._reach)
 
     @property
     def default_replications(self) -> Replications:
@@ -280,7 +284,8 @@ class LongRunEvaluator(InspectionEvaluator):
     @cached_property
     def _horizon_columns(self) -> list[str]:
         spend, planned = year_columns(self.problem)
-        return [name for name in (*OF_THE_HORIZON, *BUDGET_METRICS, *spend, *planned) if name in self.columns]
+        names = (*OF_THE_HORIZON, *BUDGET_METRICS, *self.problem.tail_metrics, *spend, *planned)
+        return [name for name in names if name in self.columns]
 
     @cached_property
     def _rates(self) -> np.ndarray:

@@ -119,6 +119,7 @@ def _cost_items(plant: Plant) -> list[CostItem]:
 
 def _credit(plant: Plant, items: list[CostItem], metric: str) -> dict[str, dict[str, float]]:
     weights: dict[str, dict[str, float]] = {name: defaultdict(float) for name in plant.groups}
+    metric = plant.source_of(metric)  # what raises a mean mostly raises its tail
     # In the long run the groups' columns are rates, from which the figures of the horizon follow only roughly.
     length = plant.horizon if plant.long_run and metric in (*OF_THE_HORIZON, *BUDGET_METRICS) else 1.0
     if metric == "production_availability":
@@ -168,4 +169,5 @@ def meaningless(plant: Plant, policy: Policy) -> set[str]:
         found |= {"reliability", "unreliability", "system_failures", "failure_rate"}
         if not plant.has_shutdowns(policy):
             found.add("system_availability")
+    found |= {name for name, tail in plant.tail_metrics.items() if tail.metric in found}
     return found | {"load"} if plant.crews_under(policy) == math.inf else found
