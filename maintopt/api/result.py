@@ -87,7 +87,13 @@ class Result(Generic[StudyType]):
         return cast(Plan, record.plan_to_follow)
 
     def pick(
-        self, where: str | Sequence[str] = (), *, best: str | None = None, knee: bool = False, recommended: bool = False
+        self,
+        where: str | Sequence[str] = (),
+        *,
+        best: str | None = None,
+        knee: bool = False,
+        recommended: bool = False,
+        weights: Mapping[str, float] | None = None,
     ) -> Plan:
         """Choose one plan of the front. With no arguments, it is the plan of lowest total cost.
 
@@ -96,17 +102,19 @@ class Result(Generic[StudyType]):
             best: The metric in which it is to be the best.
             knee: Whether to take the knee of the front instead.
             recommended: Whether to take the recommended plan instead.
+            weights: How much each of some metrics matters, to take the best compromise between them instead.
 
         Raises:
             InputError: A constraint or a metric isn't known, or the arguments contradict one another.
             InfeasibleError: No plan of the front meets `where`.
         """
-        if recommended and (where or best or knee):
-            raise InputError("can't stand beside where, best or knee. Choose one way.", "recommended")
+        is_plain = not (where or best or knee) and weights is None
+        if recommended and not is_plain:
+            raise InputError("can't stand beside where, best, knee or weights. Choose one way.", "recommended")
         if recommended:
             return self.recommended
-        plan = cast(Plan, picking.pick(self.record, where, best=best, knee=knee))
-        if not (where or best or knee) and plan is not self.recommended:
+        plan = cast(Plan, picking.pick(self.record, where, best=best, knee=knee, weights=weights))
+        if is_plain and plan is not self.recommended:
             logging.getLogger("maintopt").warning("%s", text.pick_note(self.record, plan))
         return plan
 

@@ -4,6 +4,7 @@ from typing import Annotated
 from typer import Option
 
 from maintopt.cli import options, terminal
+from maintopt.errors import InputError
 from maintopt.support import shell
 
 
@@ -13,6 +14,9 @@ def pick(
     best: Annotated[str | None, Option(metavar="METRIC", help="Take the best in this metric.")] = None,
     knee: Annotated[bool, Option("--knee", help="Take the knee of the front.")] = False,
     recommended: Annotated[bool, Option("--recommended", help="Take the recommended plan.")] = False,
+    weight: Annotated[
+        list[str] | None, Option(metavar="METRIC=W", help="Take the best compromise. Give each metric its weight.")
+    ] = None,
     write: Annotated[Path | None, Option(metavar="FILE", help="Write a study that evaluate takes.")] = None,
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
@@ -23,7 +27,7 @@ def pick(
     from maintopt.views import text
 
     result = options.result_in(folder)
-    plan = result.pick(where or (), best=best, knee=knee, recommended=recommended)
+    plan = result.pick(where or (), best=best, knee=knee, recommended=recommended, weights=_weights(weight or []))
     if write:
         study_file.write_plan(result.study, plan.policy, plan.replications, write, overwrite)
         terminal.warn(f"Wrote {write}. Check it with: maintopt evaluate {shell.quoted(write)}")
@@ -33,6 +37,19 @@ def pick(
         named = {key: result.record.label_of(one) for key, one in numbers.items()}
         return terminal.print_json(plan.as_dict() | named | {"minus_start": changes})
     terminal.print_view(text.choice_view(result.record, plan))
+
+
+def _weights(given: list[str]) -> dict[str, float] | None:
+    weights = {}
+    for text in given:
+        name, _, number = text.rpartition("=")
+        if name.strip() in weights:
+            raise InputError(f"names {name.strip()} twice. Give it one weight.", "--weight")
+        try:
+            weights[name.strip()] = float(number if name else "")
+        except ValueError:
+            raise InputError(f"{text!r} is not METRIC=W. Write it as in reliability=2.", "--weight") from None
+    return weights or None
 
 
 def choose(
