@@ -17,6 +17,7 @@ from maintopt.records.statistics.choosing import fit_by_traits, with_its_modes
 from maintopt.records.statistics.fits import Fit
 from maintopt.records.wear_fitting import WearFit, fit_wear
 from maintopt.sheets.amounts import conversion
+from maintopt.sheets.in_memory import place_of
 from maintopt.sheets.layout import Layout, options_among
 
 _ONLY_FOR_FAILURES = ("events", "replaces", "by", "covariates", "register")
@@ -24,13 +25,13 @@ _ONLY_FOR_READINGS = ("renewals", "repeats")
 
 
 @overload
-def fit(records: str | Path, *, wear: Literal[False] = False, **options: Any) -> Fit: ...
+def fit(records: Any, *, wear: Literal[False] = False, **options: Any) -> Fit: ...
 @overload
-def fit(records: str | Path, *, wear: Literal[True], **options: Any) -> WearFit: ...
+def fit(records: Any, *, wear: Literal[True], **options: Any) -> WearFit: ...
 @overload
-def fit(records: str | Path, *, wear: bool, **options: Any) -> Fit | WearFit: ...
+def fit(records: Any, *, wear: bool, **options: Any) -> Fit | WearFit: ...
 def fit(  # type: ignore[misc]  # the overloads only say what `wear` makes it return
-    records: str | Path,
+    records: Any,
     *,
     distribution: str | None = None,
     time_unit: str | None = None,
@@ -61,7 +62,8 @@ def fit(  # type: ignore[misc]  # the overloads only say what `wear` makes it re
     """Fit lifetimes to failure records, or a process of wear to condition readings.
 
     Args:
-        records: A CSV, TSV or xlsx file.
+        records: A CSV, TSV or xlsx file; a data frame, or a dictionary of columns, that is laid out like one; or a
+            list or an array of the times to failure.
         distribution: The one distribution to fit. By default all four are fitted, and one is chosen.
         time_unit: What dates become, by default days; or what plain numbers are in.
         columns: The heading of each role, as in `{"time": "Hours"}`.
@@ -94,11 +96,12 @@ def fit(  # type: ignore[misc]  # the overloads only say what `wear` makes it re
         A `Fit`, whose `life` is ready for a problem; or with `wear` a `WearFit`, whose `wear(limit)` is.
 
     Raises:
-        InputError: The file can't be read, leaves open what it means, or holds too little to fit.
+        InputError: The records can't be read, leave open what they mean, or hold too little to fit.
     """
     options = options_among(locals())
     layout = Layout.read(options)
-    path = Path(records)
+    with under("records"):
+        path = place_of(records, "time")
     if wear:
         unsuited = ["distribution"] if distribution else [key for key in _ONLY_FOR_FAILURES if options.get(key)]
         if unsuited:

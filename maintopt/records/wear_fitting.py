@@ -1,7 +1,6 @@
 """Fit a gamma process of wear to condition readings."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from maintopt.records.statistics.likelihood import DRAWS, lattice
 from maintopt.sheets import dates
 from maintopt.sheets.amounts import conversion
 from maintopt.sheets.columns import asset_key
+from maintopt.sheets.in_memory import Place
 from maintopt.sheets.layout import Layout
 
 _FEW_STEPS = 10
@@ -75,7 +75,7 @@ class WearFit:
         }
 
 
-def fit_wear(path: Path, layout: Layout, time_unit: str | None) -> WearFit:
+def fit_wear(path: Place, layout: Layout, time_unit: str | None) -> WearFit:
     notes: list[str] = []
     paths = read_paths(path, layout, notes)
     if time_unit is not None:

@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 from maintopt.errors import InputError
@@ -14,6 +13,7 @@ from maintopt.schema import words
 from maintopt.sheets.cells import column_letters, is_value, text_of
 from maintopt.sheets.decoration import filled_cells
 from maintopt.sheets.delimited import text_sources
+from maintopt.sheets.in_memory import InMemory, Place
 from maintopt.sheets.layout import FileLayout
 from maintopt.sheets.mending import Mending
 from maintopt.sheets.sources import SizeLimit, Source
@@ -88,7 +88,9 @@ def limit_of_records() -> SizeLimit:
     return SizeLimit(limits.RECORD_ROWS, limits.RECORD_BYTES, "Merge equal rows with a count column.")
 
 
-def sources_in(path: Path, layout: FileLayout, limit: SizeLimit, notes: list[str]) -> list[Source]:
+def sources_in(path: Place, layout: FileLayout, limit: SizeLimit, notes: list[str]) -> list[Source]:
+    if isinstance(path, InMemory):
+        return [path.source(limit)]
     data = textfile.read_bytes(path, limit.bytes)
     if not is_workbook(data):
         return text_sources(data, layout, limit, notes)
@@ -106,7 +108,7 @@ def _kept_sheets(data: bytes, wanted: str | None, limit: SizeLimit) -> tuple[lis
     return sheet_sources(data, wanted, limit, notes), notes
 
 
-def find_header(path: Path, layout: FileLayout, sought: Sought, notes: list[str]) -> Header:
+def find_header(path: Place, layout: FileLayout, sought: Sought, notes: list[str]) -> Header:
     notes_of_opening: list[str] = []
     sources = sources_in(path, layout, sought.limit, notes_of_opening)
     notes += notes_of_opening

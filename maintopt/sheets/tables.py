@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from maintopt.schema import words
@@ -11,6 +10,7 @@ from maintopt.sheets.cells import Address, column_letters, is_value
 from maintopt.sheets.decoration import Body, Remark, is_footnote, set_decoration_aside
 from maintopt.sheets.finding import Header, Sought, find_header
 from maintopt.sheets.headings import split_heading
+from maintopt.sheets.in_memory import Place
 from maintopt.sheets.layout import FileLayout, at_row, listed_rows
 from maintopt.sheets.mending import Mending
 from maintopt.sheets.sources import Source
@@ -55,7 +55,7 @@ class Table:
         return any(cell != "" for cell in self.columns[column_index])
 
 
-def read_table(path: Path, layout: FileLayout, sought: Sought, notes: list[str]) -> Table:
+def read_table(path: Place, layout: FileLayout, sought: Sought, notes: list[str]) -> Table:
     return table_under(find_header(path, layout, sought, notes), layout, notes)
 
 

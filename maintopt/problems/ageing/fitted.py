@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import BeforeValidator, PrivateAttr, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from maintopt.errors import InputError, Key, under
 from maintopt.schema import fields
@@ -17,7 +17,11 @@ class FitOrigin(Table):
     """Where fitted parameters came from, and sets of them that span what the records allow."""
 
     source: Annotated[str, BeforeValidator(fields.text)]
-    draws: Annotated[tuple[tuple[float, ...], ...], BeforeValidator(fields.tuple_of(fields.tuple_of(fields.number)))]
+    draws: Annotated[
+        tuple[tuple[float, ...], ...],
+        BeforeValidator(fields.tuple_of(fields.tuple_of(fields.number))),
+        Field(repr=False),
+    ]
     notes: Annotated[tuple[str, ...], BeforeValidator(fields.tuple_of(fields.text))] = ()
     """What the fit warned of."""
     distribution: Annotated[str | None, fields.optional(fields.word("weibull"))] = None

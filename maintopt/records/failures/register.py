@@ -72,6 +72,8 @@ def read_register(given: Any, layout: Layout, time_unit: str | None, notes: list
     """Read a file, or a table with the options of an asset list. Plain ages are in `time_unit`, if that is given."""
     shared = {key: getattr(layout, key) for key in ("date_order", "decimal", "encoding")}
     with under("register"):
+        if not isinstance(given, str | Path | Mapping):
+            raise InputError("must be a file. Save a data frame with to_csv, and give the path.")
         own = AssetLayout.read(shared | (dict(given) if isinstance(given, Mapping) else {"file": str(given)}))
     path = Path(own.file)
 

@@ -1,7 +1,6 @@
 """Give the columns of failure records their roles. One that could change the fit is understood, or asked about."""
 
 from collections.abc import Mapping
-from pathlib import Path
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from maintopt.sheets import dates
 from maintopt.sheets.columns import Columns, by_role, find_column, ignored_columns, named_columns
 from maintopt.sheets.finding import HeaderScore, Sought, limit_of_records
 from maintopt.sheets.headings import read_heading
+from maintopt.sheets.in_memory import Place
 from maintopt.sheets.layout import ROLES, Layout, at_row
 from maintopt.sheets.numbers import read_numbers
 from maintopt.sheets.questions import Questions, ignoring, naming
@@ -37,7 +37,7 @@ _LEAST_ENTRY = 0.1
 """As a share of the mean age at the end."""
 
 
-def read_columns(path: Path, layout: Layout, notes: list[str], questions: Questions) -> tuple[Columns, bool]:
+def read_columns(path: Place, layout: Layout, notes: list[str], questions: Questions) -> tuple[Columns, bool]:
     """Return the columns by role, and whether it is sure which of them holds the events."""
     finder = RoleFinder(find_table(path, layout, notes), layout, questions)
     finder.by_headings()
@@ -66,7 +66,7 @@ def header_score_for(columns: Mapping[str, str]) -> HeaderScore:
     return header_score
 
 
-def find_table(path: Path, layout: Layout, notes: list[str]) -> Table:
+def find_table(path: Place, layout: Layout, notes: list[str]) -> Table:
     header_score = header_score_for(layout.columns)
     clocks = " or ".join(repr(name) for role in ("time", "date") if (name := layout.columns.get(role, role)))
     remedy = naming("time", "your own column of times")

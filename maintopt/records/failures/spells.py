@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from maintopt.records.statistics.differences import labels_to_compare
 from maintopt.schema import words
 from maintopt.schema.fields import shown
 from maintopt.sheets.columns import Columns, asset_key
+from maintopt.sheets.in_memory import Place
 from maintopt.sheets.layout import Layout, listed_rows
 from maintopt.sheets.questions import ANY_MENDING, Questions, kind_of_times
 from maintopt.support.remedies import (
@@ -46,7 +46,7 @@ _ROLES_IN_WORDS = {
 _UNLIKELY = 0.01
 
 
-def read_spells(path: Path, layout: Layout, notes: list[str], register: Register | None = None) -> Spells:
+def read_spells(path: Place, layout: Layout, notes: list[str], register: Register | None = None) -> Spells:
     questions = Questions()
     columns, is_sure = read_columns(path, layout, notes, questions)
     if "event" in columns.cells:

@@ -1,7 +1,6 @@
 """Turn a table of condition readings into each asset's path of wear."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from maintopt.sheets import dates
 from maintopt.sheets.amounts import read_amounts
 from maintopt.sheets.cells import stands_for_no_value
 from maintopt.sheets.columns import Columns, asset_key
+from maintopt.sheets.in_memory import Place
 from maintopt.sheets.layout import Layout, at_row, listed_rows
 from maintopt.sheets.questions import naming
 from maintopt.support.remedies import Blank, Remedy, offering
@@ -53,7 +53,7 @@ class Paths:
         return replace(self, times=[times * factor for times in self.times], time_unit=unit, stretch=factor)
 
 
-def read_paths(path: Path, layout: Layout, notes: list[str]) -> Paths:
+def read_paths(path: Place, layout: Layout, notes: list[str]) -> Paths:
     columns = read_columns(path, layout, notes)
     stated = _stated_moments(columns, layout)
     columns = without_blanks(columns, notes)

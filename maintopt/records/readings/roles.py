@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from maintopt.sheets.cells import Address, Formatted, is_value
 from maintopt.sheets.columns import EVERY_OTHER, Columns, by_role, ignored_columns, named_columns, refuse_unreadable
 from maintopt.sheets.finding import Sought, limit_of_records
 from maintopt.sheets.headings import read_heading, split_heading
+from maintopt.sheets.in_memory import Place
 from maintopt.sheets.layout import Layout, at_row
 from maintopt.sheets.numbers import read_numbers
 from maintopt.sheets.questions import naming
@@ -28,7 +28,7 @@ _ROLES = ("unit", "time", "date", "measure")
 _SURVEY = re.compile(r"(?:([^\W\d]+) ?)?(\d.*?)")
 
 
-def read_columns(path: Path, layout: Layout, notes: list[str]) -> Columns:
+def read_columns(path: Place, layout: Layout, notes: list[str]) -> Columns:
     """Return the readings with a row for each, under the roles `unit`, `time` or `date`, and `measure`."""
     named = {plain_word(name): role for role, name in layout.columns.items() if plain_word(name)}
 
