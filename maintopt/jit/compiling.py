@@ -18,8 +18,9 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 import platformdirs
-from filelock import FileLock
+from filelock import FileLock, Timeout
 from llvmlite import ir
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.registry import CPUDispatcher
@@ -31,6 +32,8 @@ _log = logging.getLogger("maintopt")
 
 # Compiled code allocates nothing, so it needs no reference counts, which would cost more than its work.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_MOST_KEPT = 20
+"""Kernels on disk. One release has about five."""
 
 
 @intrinsic
@@ -115,24 +118,35 @@ def _folder_of(function: Callable, variant: object) -> Path:
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir()) / "maintopt"
     host = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
     stamp = (numba.__version__, sys.version_info[:2], host, function.__module__, function.__name__, variant)
-    return root / f"kernel-{_digest(_sources_of(function), repr(stamp))[:16]}"
+    sources = _sources_of(function)
+    # A constant may come from a file that leaves no other trace, and its value is compiled in.
+    constants = [[item for item in names.items() if _is_a_constant(*item)] for names in sources.values()]
+    with np.printoptions(threshold=sys.maxsize, floatmode="unique"):
+        salt = repr((stamp, constants))
+    return root / f"kernel-{_digest([Path(__file__), *sources], salt)[:16]}"
 
 
-def _sources_of(function: Callable) -> list[Path]:
-    """Return this file, the kernel's own, and those of its package from which it imports, directly or not."""
+def _sources_of(function: Callable) -> dict[Path, dict[str, Any]]:
+    """Return the kernel's file, and those of its package from which it imports, directly or not, with their names."""
     package = function.__module__.partition(".")[0]
-    files = {__name__: Path(__file__), function.__module__: Path(function.__code__.co_filename)}
+    found = {function.__module__: (Path(function.__code__.co_filename), function.__globals__)}
     waiting = [function.__globals__]
     while waiting:
         for value in waiting.pop().values():
             name = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", None)
-            if not isinstance(name, str) or name in files or not name.startswith(f"{package}."):
+            if not isinstance(name, str) or name in found or not name.startswith(f"{package}."):
                 continue
             module = sys.modules[name]
             if not hasattr(module, "__path__"):  # what a package holds depends on what else was imported
-                files[name] = Path(inspect.getfile(module))
+                found[name] = Path(inspect.getfile(module)), vars(module)
                 waiting.append(vars(module))
-    return [files[name] for name in sorted(files)]
+    return dict(found[name] for name in sorted(found))
+
+
+def _is_a_constant(name: str, value: Any) -> bool:
+    if isinstance(value, tuple):
+        return all(_is_a_constant(name, item) for item in value)
+    return not name.startswith("__") and isinstance(value, int | float | np.number | np.ndarray | np.dtype)
 
 
 def _through_cache(function: Callable, signature: tuple, folder: Path) -> Callable:
@@ -151,7 +165,22 @@ def _through_cache(function: Callable, signature: tuple, folder: Path) -> Callab
     compiled.disable_compile()
     if compiled.stats.cache_misses:
         seal.write_text(_digest_of_the_cache(folder))
+        _remove_the_least_used(folder.parent)
+    with suppress(OSError):
+        os.utime(folder)
     return compiled
+
+
+def _remove_the_least_used(root: Path) -> None:
+    """Some are left for other releases that share the cache. One that is being loaded is locked, and stays."""
+    with suppress(OSError):
+        folders = [path for path in root.glob("kernel-*") if path.is_dir()]
+        folders.sort(key=lambda folder: folder.stat().st_mtime, reverse=True)
+        for folder in folders[_MOST_KEPT:]:
+            with suppress(Timeout), FileLock(f"{folder}.lock", timeout=0):
+                shutil.rmtree(folder)
+            if not folder.exists():
+                Path(f"{folder}.lock").unlink(missing_ok=True)
 
 
 def _digest_of_the_cache(folder: Path) -> str:

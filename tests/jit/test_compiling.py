@@ -10,6 +10,8 @@ from maintopt import MaintoptError
 from maintopt.jit.compiling import compile_entry
 from tests.helpers import write
 
+FACTOR = 2
+
 
 def double(number):
     return 2 * number
@@ -36,6 +38,23 @@ def test_a_damaged_cache_is_made_again(cache, pattern):
     file.write_bytes(file.read_bytes()[:20])
     assert compile_entry(double, (1,))(4) == 8
     assert compile_entry(double, (1,)).stats.cache_hits
+
+
+def scaled(number):
+    return FACTOR * number
+
+
+def test_a_constant_from_elsewhere_is_part_of_the_key(cache, monkeypatch):
+    assert compile_entry(scaled, (1,))(10) == 20
+    monkeypatch.setitem(globals(), "FACTOR", 3)
+    assert compile_entry(scaled, (1,))(10) == 30
+
+
+def test_the_kernels_that_were_used_least_lately_are_removed(cache, monkeypatch):
+    monkeypatch.setattr("maintopt.jit.compiling._MOST_KEPT", 2)
+    was_kept = [bool(compile_entry(double, (1,), variant).stats.cache_hits) for variant in "abacab"]
+    assert was_kept == [False, False, True, False, True, False]
+    assert len(list(cache.rglob("digest"))) == 2
 
 
 def test_the_kernel_runs_where_no_cache_can_be_written(cache, caplog):
