@@ -2,6 +2,8 @@ import csv
 import datetime as dt
 import math
 import shutil
+import time
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -68,6 +70,19 @@ def test_each_format_reads_back_in_another_library_with_text_as_text():
     assert [event.dtstart.value.isoformat() for event in events] == dates
     assert events[0].summary.value == f"{HOSTILE}: Buy 1 more unit"
     assert len({event.uid.value for event in events}) == 5
+
+
+def test_a_calendar_keeps_a_path_as_typed_and_a_later_export_is_a_revision():
+    name = r"S:\Notes\new"
+    result = run_of({name: {"required": 1, "life": weibull(3, 70)}}, {name: {"preventive_age": 25}})
+    events = []
+    for _ in range(2):
+        result.export("plan.ics", start="2027-01-01", overwrite=True)
+        events.append(vobject.readOne(Path("plan.ics").read_bytes().decode()).vevent)
+        time.sleep(1)
+    assert events[0].summary.value == f"{name}: Replace 1 unit"
+    assert events[0].uid.value == events[1].uid.value
+    assert int(events[0].sequence.value) < int(events[1].sequence.value) < 2**31
 
 
 def test_a_replacement_by_age_has_its_month_and_one_by_luck_is_expected():

@@ -17,6 +17,17 @@ from maintopt.results.record import RunRecord
 from maintopt.views import formats
 from maintopt.views.decision.outlook import task_in_words
 
+_EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
+"""A revision is counted in seconds from this, so that a later export has a higher one, wherever it is made."""
+
+
+class _Text(icalendar.vText):
+    """Text as it was typed. The library's own takes the `\\N` in a path for a line break."""
+
+    def to_ical(self) -> bytes:
+        printable = re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", " ", self)  # the format can't hold these
+        return re.sub(r"([\\;,])", r"\\\1", printable).replace("\n", r"\n").encode()
+
 
 def calendar(run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
     """An event's UID names the plant, the day and the work. So a second import updates it, and doesn't double it."""
@@ -38,16 +49,12 @@ def calendar(run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
         seen[work := (day.isoformat(), task.group and label_of(task.group, task.mode), task.kind)] += 1
         event.add("uid", str(uuid.uuid5(plant, json.dumps([*work, seen[work]]))))
         event.add("dtstamp", now)
+        event.add("sequence", max(int((now - _EPOCH).total_seconds()), 0))
         event.add("dtstart", day)
         event.add("dtend", day + timedelta(1))
-        event.add("summary", _printable(task_in_words(row, problem.time_unit)))
-        event.add("description", _printable("\n".join(notes)))
+        event.add("summary", _Text(task_in_words(row, problem.time_unit)))
+        event.add("description", _Text("\n".join(notes)))
         event.add("status", "TENTATIVE" if task.expected else "CONFIRMED")
         event.add("transp", "TRANSPARENT")
         whole.add_component(event)
     return whole.to_ical()
-
-
-def _printable(text: str) -> str:
-    """The format has no way to write other control characters than a new line."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", " ", text)
