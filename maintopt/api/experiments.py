@@ -9,7 +9,7 @@ from typing import Any
 from maintopt.api.study import Study, with_value
 from maintopt.errors import InputError, under
 from maintopt.evaluators.execution import Execution
-from maintopt.results.experiments.record import ExperimentRecord
+from maintopt.results.experiments.record import LEVEL, ExperimentRecord, fewest_seeds
 from maintopt.runs.experiments import conducting
 from maintopt.runs.experiments.folder import ExperimentFolder
 from maintopt.runs.storage.folder import Folder
@@ -79,6 +79,11 @@ def experiment(
     key, values, settings = _settings(study, vary)
     limits.refuse_above(len(settings) * len(seeds), limits.RUNS, "runs", "Use fewer seeds or values.")
     tasks = conducting.tasks_for(study, settings, seeds)
+    if len(settings) > 1 and len(seeds) < (fewest := fewest_seeds(settings[0], len(settings))):
+        logging.getLogger("maintopt").warning(
+            f"With {len(settings)} settings and so few seeds, a setting that wins every time still won't reach a "
+            f"corrected p of {LEVEL}. That takes at least {fewest} seeds."
+        )
     home = None
     with ExitStack() as held:
         if out is not None:

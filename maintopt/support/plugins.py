@@ -24,6 +24,8 @@ _LIBRARY_FOLDERS = (
     "<frozen",
     *{sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")},
 )
+_neighbours: dict[str, tuple[Path, bytes]] = {}
+"""The modules that plug-in files have imported from their own folders, each with its file and what that held."""
 
 
 def check_reference(value: object) -> Any:
@@ -81,29 +83,47 @@ def load(reference: Any) -> Any:
     return found
 
 
-def is_a_file(module: Any) -> bool:
-    """Say whether a module is a plug-in's file that `load` has run."""
-    return getattr(module, "__name__", "").startswith(_PREFIX)
+def is_installed(file: str) -> bool:
+    """Say whether a file belongs to Python, to maintopt or to an installed library."""
+    return file.startswith(_LIBRARY_FOLDERS)
 
 
 def _run_file(path: Path) -> types.ModuleType:
+    _forget_stale_neighbours(path.parent)
     module = types.ModuleType(_PREFIX + hashlib.sha256(bytes(path)).hexdigest()[:12])
     module.__file__ = str(path)
-    before = set(sys.modules)
     sys.modules[module.__name__] = module
+    before = set(sys.modules)
     sys.path.insert(0, str(path.parent))
+    wrote_no_bytecode = sys.dont_write_bytecode
     try:
         # Compiled from source each time, so that a mended file is never shadowed by stale bytecode.
+        sys.dont_write_bytecode = True
         exec(compile(path.read_bytes(), str(path), "exec"), module.__dict__)
     finally:
+        sys.dont_write_bytecode = wrote_no_bytecode
         sys.path.remove(str(path.parent))
     # Workers can't import the file or its neighbours, so those travel with each task.
     cloudpickle.register_pickle_by_value(module)
     for name in set(sys.modules) - before:
         file = getattr(sys.modules[name], "__file__", None)
-        if file and Path(file).is_relative_to(path.parent) and not file.startswith(_LIBRARY_FOLDERS):
+        if file and Path(file).is_relative_to(path.parent) and not is_installed(file):
             cloudpickle.register_pickle_by_value(sys.modules[name])
+            _neighbours[name] = Path(file), Path(file).read_bytes()
     return module
+
+
+def _forget_stale_neighbours(folder: Path) -> None:
+    """Have the neighbours imported again if one of them has changed, or belongs to another folder's plug-in."""
+    for file, content in _neighbours.values():
+        if not file.is_relative_to(folder) or not file.is_file() or file.read_bytes() != content:
+            break
+    else:
+        return
+    for name in _neighbours:
+        sys.modules.pop(name, None)
+    _neighbours.clear()
+    importlib.invalidate_caches()
 
 
 def blame(error: BaseException, function: Callable | None = None) -> str:
@@ -112,7 +132,7 @@ def blame(error: BaseException, function: Callable | None = None) -> str:
     if isinstance(error, SyntaxError):
         return f"{error.filename}, line {error.lineno}: SyntaxError: {error.msg}"
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
-        if not frame.filename.startswith(_LIBRARY_FOLDERS):
+        if not is_installed(frame.filename):
             return f"{frame.filename}, line {frame.lineno}: {cause}"
     return f"{locate(function)}: {cause}" if function else cause
 

@@ -207,3 +207,77 @@ def test_a_function_with_other_data_is_run_anew_and_arrays_stay_arrays():
         return done.rows()[0]["best"]
 
     assert best(100) - best(0) == 100
+
+
+NOTEBOOK = """
+import dataclasses, functools, math
+import numpy as np
+
+PRICES = [1.0, {"fee": 2.0}, {"a", "b", "c"}]
+
+@dataclasses.dataclass
+class Plant:
+    size: float = 3.0
+
+    @property
+    def upkeep(self):
+        return 4.0 * self.size
+
+@functools.cache
+def helper():
+    return 5.0 + math.sin(0)
+
+plant = Plant()
+
+def cost(policy):
+    extra = sum(price for price in PRICES[:1]) + PRICES[1]["fee"] + len(PRICES[2]) + plant.upkeep + helper()
+    return {"cost": np.abs(policy["x"]).sum(axis=1) + extra}
+"""
+
+
+def best_of(plugin):
+    study = formula_study(plugin, SIX, vectorised=True, generations=1)
+    return maintopt.experiment(study, seeds=1, out="out", jobs=1).rows()[0]["best"]
+
+
+def typed_in(source):
+    names = {"__name__": "__main__"}
+    exec(source, names)
+    return names["cost"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "more"),
+    [("[1.0", "[2.0", 1), (": 2.0", ": 4.0", 2), ("= 3.0", "= 4.0", 4), ("4.0 *", "5.0 *", 3), ("5.0 +", "9.0 +", 4)],
+)
+def test_a_change_to_anything_that_a_notebook_uses_makes_the_runs_anew(old, new, more, caplog):
+    caplog.set_level("INFO", "maintopt")
+    first = best_of(typed_in(NOTEBOOK))
+    assert best_of(typed_in(NOTEBOOK.replace(old, new))) == first + more
+    assert "already done" not in caplog.text
+    assert best_of(typed_in("# the same cells, lower down\n" + NOTEBOOK)) == first
+    assert "1 of the 1 runs are already done" in caplog.text
+
+
+@pytest.mark.parametrize("use", ["import prices\nget = lambda: prices.FEE", "from prices import get"])
+def test_a_change_to_a_module_that_a_plug_in_imports_makes_the_runs_anew(use):
+    write("own.py", f"{use}\ndef cost(policy): return {{'cost': policy['x'].sum(axis=1) + get()}}")
+    found = []
+    for fee in (1, 8):
+        write("prices.py", f"FEE = {fee}\ndef get(): return FEE")
+        found.append(best_of("own.py:cost"))
+    assert found[1] - found[0] == 7
+
+
+def test_code_whose_changes_could_go_unseen_is_always_run_anew(caplog):
+    source = "FEE = 1\ndef cost(policy): return {'cost': policy['x'].sum(axis=1) + globals()['FEE']}"
+    assert best_of(typed_in(source.replace("= 1", "= 3"))) - best_of(typed_in(source)) == 2
+    assert "Every run is made anew" in caplog.text
+
+
+@pytest.mark.parametrize(("seeds", "is_too_few"), [(5, True), (6, False)])
+def test_too_few_seeds_for_any_test_bring_a_warning(seeds, is_too_few, caplog):
+    # Twelve tests need a p under 0.05 / 12. The least is 2 / 252 for five seeds, and 2 / 924 for six.
+    study = totals({"cost": "lower", "lost": "lower"}, generations=1)
+    maintopt.experiment(study, seeds=seeds, vary={"search.population": [4, 5, 6, 7]}, jobs=1)
+    assert ("at least 6 seeds" in caplog.text) == is_too_few

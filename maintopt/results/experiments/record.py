@@ -50,9 +50,7 @@ class ExperimentRecord:
 
     @cached_property
     def signs(self) -> dict[str, int]:
-        """Each measure of a run, with the factor that makes lower better."""
-        goals = self.study.goals
-        return {"best": int(goals.signs[0])} if len(goals.names) == 1 else {"hypervolume": -1, "igd_plus": 1}
+        return measures_of(self.study)
 
     @cached_property
     def joint_front(self) -> np.ndarray:
@@ -140,6 +138,21 @@ class ExperimentRecord:
 
     def _unsigned(self, measure: str, value: float) -> float | None:
         return float(value * self.signs[measure]) + 0.0 if math.isfinite(value) else None
+
+
+def measures_of(study: ResolvedStudy) -> dict[str, int]:
+    """Return each measure of a run, with the factor that makes lower better."""
+    goals = study.goals
+    return {"best": int(goals.signs[0])} if len(goals.names) == 1 else {"hypervolume": -1, "igd_plus": 1}
+
+
+def fewest_seeds(study: ResolvedStudy, settings: int) -> int:
+    """Return from how many seeds on a setting is found to be better, if each of its runs beats all of another's."""
+    tests = len(measures_of(study)) * math.comb(settings, 2)
+    seeds = 1
+    while tests * rank_test(np.arange(seeds), seeds + np.arange(seeds))[0] >= LEVEL:
+        seeds += 1
+    return seeds
 
 
 def quartiles(values: np.ndarray) -> np.ndarray:

@@ -13,12 +13,15 @@ from maintopt.parallel.workers import Processes, Workers, job_count
 from maintopt.results.experiments.repeat import Repeat
 from maintopt.runs import runner
 from maintopt.runs.experiments import folder
+from maintopt.runs.experiments.fingerprints import UnknowableError, fingerprint
 from maintopt.runs.experiments.folder import ExperimentFolder
 from maintopt.runs.experiments.task import Task
 from maintopt.studies.definition import Definition
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.support import plugins
 from maintopt.support.progress import Progress
+
+_log = logging.getLogger("maintopt")
 
 
 def tasks_for(base: Definition, settings: Sequence[ResolvedStudy], seeds: Sequence[int]) -> list[Task]:
@@ -32,15 +35,14 @@ def tasks_for(base: Definition, settings: Sequence[ResolvedStudy], seeds: Sequen
 
 
 def conduct(tasks: list[Task], home: ExperimentFolder | None, execution: Execution) -> list[Repeat]:
-    files: list[Path] = []
-    if home:
-        codes = ["\n".join(map(folder.code_of, _plugins_of(task.study).values())) for task in tasks]
-        files = list(map(home.file_for, tasks, codes))
+    files = _files_for(tasks, home) if home else []
     done = {index: repeat for index, file in enumerate(files) if (repeat := folder.read(file))}
     if done:
-        logging.getLogger("maintopt").info("%d of the %d runs are already done.", len(done), len(tasks))
+        _log.info("%d of the %d runs are already done.", len(done), len(tasks))
+        if any(_plugins_of(task.study) for task in tasks):
+            _log.info("Your code and its values are as they were. If a file that it reads has changed, overwrite them.")
     if waiting := [(index, task) for index, task in enumerate(tasks) if index not in done]:
-        with _advising(home), closing(_workers(execution, len(waiting))) as workers:
+        with _advising(home if files else None), closing(_workers(execution, len(waiting))) as workers:
             workers.check()
             with Progress(execution.progress) as bar:
                 bar.begin("Running", len(done) / len(tasks))
@@ -50,6 +52,16 @@ def conduct(tasks: list[Task], home: ExperimentFolder | None, execution: Executi
                         folder.write(files[index], repeat)
                     bar.show(len(done) / len(tasks), f"{len(done)} of {len(tasks)} runs")
     return [done[index] for index in range(len(tasks))]
+
+
+def _files_for(tasks: list[Task], home: ExperimentFolder) -> list[Path]:
+    """Return where each run is kept. None is, if a later change to the user's code could go unseen."""
+    try:
+        codes = [fingerprint(_plugins_of(task.study)) for task in tasks]
+    except UnknowableError as reason:
+        _log.warning("Every run is made anew, since a change to your code could go unseen: %s.", reason)
+        return []
+    return list(map(home.file_for, tasks, codes))
 
 
 def _workers(execution: Execution, runs: int) -> Workers:

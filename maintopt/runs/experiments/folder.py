@@ -1,14 +1,8 @@
 """An experiment's folder, which keeps each finished run under a digest of all that decided it."""
 
 import hashlib
-import inspect
 import json
-from collections.abc import Iterable
-from functools import partial
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from maintopt.errors import InputError
 from maintopt.parallel.release import release
@@ -17,7 +11,6 @@ from maintopt.runs.experiments.task import Task
 from maintopt.runs.storage.folder import Folder
 from maintopt.studies import study_file, toml_text
 from maintopt.studies.definition import Definition
-from maintopt.support import plugins
 from maintopt.support.files import write_whole
 
 RESULTS = ("experiment.json", "summary.csv", "runs.csv", "convergence.png", "attainment.png")
@@ -63,36 +56,6 @@ def read(file: Path) -> Repeat | None:
 
 def write(file: Path, repeat: Repeat) -> None:
     write_whole(file, json.dumps(vars(repeat), allow_nan=False))
-
-
-def code_of(plugin: Any) -> str:
-    """Return a text that changes with a loaded plug-in's source, and with the numbers and arrays that it uses."""
-    if isinstance(plugin, partial):
-        return code_of(plugin.func) + _data_in([*plugin.args, *plugin.keywords.values()])
-    if inspect.isfunction(plugin):
-        code = plugin.__code__
-        outside = inspect.getclosurevars(plugin)
-        used = [*code.co_consts, *(plugin.__defaults__ or ()), *outside.globals.values(), *outside.nonlocals.values()]
-        return _source_of(plugin) + code.co_code.hex() + _data_in(used)
-    if inspect.isclass(plugin):
-        return _source_of(plugin)
-    return _source_of(type(plugin)) + _data_in(getattr(plugin, "__dict__", {}).values())
-
-
-def _source_of(named: Any) -> str:
-    """A plug-in's own file counts whole. Code that was typed at a prompt has no source."""
-    module = inspect.getmodule(named)
-    try:
-        if module and plugins.is_a_file(module):
-            return str(Path(inspect.getfile(module)).read_bytes())
-        return inspect.getsource(named)
-    except (OSError, TypeError):
-        return ""
-
-
-def _data_in(values: Iterable[Any]) -> str:
-    kinds = np.ndarray | np.number | int | float | str
-    return repr([np.asarray(value).tolist() for value in values if isinstance(value, kinds)])
 
 
 def _text_of(study: Definition) -> str:
