@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from maintopt.api.plan import Plan, public
+from maintopt.api.plan import Plan, public_plans
 from maintopt.errors import InputError
 from maintopt.results.archive import Archive
 from maintopt.results.estimating import plans_from
@@ -49,7 +49,7 @@ class Generation:
         if not policies:
             return []
         plans = plans_from(self._study.evaluator, policies, self._archive.scores(rows))
-        return [public(plan) for plan in map(Origins(self._study, self._archive).traced, plans)]
+        return public_plans(map(Origins(self._study, self._archive).traced, plans))
 
 
 Callback = Callable[[Generation], Any]

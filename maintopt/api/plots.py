@@ -1,5 +1,6 @@
 """matplotlib figures of the public objects."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from maintopt.advice.advising import what_if_for
@@ -10,8 +11,20 @@ from maintopt.api.result import Result
 from maintopt.api.study import Study
 from maintopt.api.sweeps import Sweep
 from maintopt.api.updating import Update
+from maintopt.errors import under
+from maintopt.schema import fields
 from maintopt.studies.goals import metric_name
-from maintopt.views.graphics import diagrams, experiments, figures, histories, reviews, timelines, tornadoes
+from maintopt.views.graphics import (
+    diagrams,
+    drawing,
+    experiments,
+    explorers,
+    figures,
+    histories,
+    reviews,
+    timelines,
+    tornadoes,
+)
 from maintopt.views.graphics.spending import spending as spending_by_year
 
 if TYPE_CHECKING:
@@ -23,14 +36,49 @@ def front(result: Result, *, x: str | None = None, y: str | None = None, ax: "Ax
 
     Args:
         result: A run's result.
-        x: The metric across. By default, the first objective.
-        y: The metric upward. By default, the second.
+        x: The metric across, or a decision such as `pump.units` or `genome.ratio`. By default, the first objective.
+        y: The same upward. By default it is the second objective; or against a decision, the first.
         ax: The matplotlib axes to draw on. By default, new ones.
 
     Raises:
-        InputError: A metric isn't known.
+        InputError: A metric or a decision isn't known.
     """
     return figures.front(result.record, x=x, y=y, ax=ax)
+
+
+def decisions(result: Result, *, names: str | Sequence[str] = (), ax: "Axes | None" = None) -> "Axes":
+    """Draw each decision along the front, in a panel of its own. Each stretch of like plans has its colour.
+
+    A schedule is drawn as a dot for each of its times. The first panel is returned, and its `figure` has them all.
+
+    Args:
+        result: A run's result.
+        names: The decisions to draw, such as `pump.units`. By default, up to twelve of those that change.
+        ax: The matplotlib axes whose place the panels take. By default, there is a new figure.
+
+    Raises:
+        InputError: A decision isn't known.
+    """
+    return explorers.decisions(result.record, _listed(names), drawing.axes(ax), resize=ax is None)
+
+
+def parallel(result: Result, *, names: str | Sequence[str] = (), ax: "Axes | None" = None) -> "Axes":
+    """Draw each plan of the front as a line across the objectives and the decisions.
+
+    Args:
+        result: A run's result.
+        names: The decisions to draw. By default, about twelve of those that change.
+        ax: The matplotlib axes to draw on. By default, new ones.
+
+    Raises:
+        InputError: A decision isn't known.
+    """
+    return explorers.parallel(result.record, _listed(names), drawing.axes(ax), resize=ax is None)
+
+
+def _listed(names: str | Sequence[str]) -> list[str]:
+    with under("names"):
+        return list(fields.one_or_more(fields.text)(names))
 
 
 def convergence(result: Result | Experiment, *, ax: "Axes | None" = None) -> "Axes":

@@ -9,7 +9,8 @@ from typing import Any, Generic, TypeVar, cast
 
 from maintopt.advice import choosing
 from maintopt.api import exporting
-from maintopt.api.plan import Plan, public
+from maintopt.api.explained import Explained
+from maintopt.api.plan import Plan, public, public_plans
 from maintopt.errors import InputError, under
 from maintopt.evaluators.execution import Execution
 from maintopt.results import break_even, origins, picking
@@ -18,6 +19,7 @@ from maintopt.runs.choosing import keep_the_choice, require_a_finished_run
 from maintopt.studies.definition import Definition
 from maintopt.views import tables, text
 from maintopt.views.blocks import as_html
+from maintopt.views.explanation import Explanation
 from maintopt.views.outputs import write_run
 
 # `Study` makes results, so this module can't name it.
@@ -29,7 +31,7 @@ class Result(Generic[StudyType]):
 
     def __init__(self, study: StudyType, record: RunRecord) -> None:
         outcome = record.outcome
-        plans: dict[str, Any] = {role: list(map(public, getattr(outcome, role))) for role in outcome.ROLES}
+        plans: dict[str, Any] = {role: public_plans(getattr(outcome, role)) for role in outcome.ROLES}
         self.record = replace(record, outcome=replace(outcome, **plans))
         """The run as plain data, for the floors below. It is not part of the public interface."""
         self.study = study
@@ -118,6 +120,15 @@ class Result(Generic[StudyType]):
             logging.getLogger("maintopt").warning("%s", text.pick_note(self.record, plan))
         return plan
 
+    def explain(self) -> Explained:
+        """Return the front in words: its stretches of like plans, what all share, and the price of halving the risk.
+
+        Raises:
+            InfeasibleError: The run has no feasible plan.
+        """
+        self.record.require_front()
+        return Explained(self.record)
+
     def export(
         self,
         out: str | Path | None = None,
@@ -177,4 +188,5 @@ class Result(Generic[StudyType]):
         return f"<Result of {self.study.title!r}: {len(self.front)} plans from {self.evaluations:,} evaluations>"
 
     def _repr_html_(self) -> str:
-        return as_html(text.result_view(self.record, 12))
+        view = text.result_view(self.record, 12)
+        return as_html(view + Explanation(self.record).view() if len(self.front) > 1 else view)

@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import model_validator
 
 from maintopt.api.generation import Callback, watcher
-from maintopt.api.plan import Plan, public
+from maintopt.api.plan import Plan, public_plans
 from maintopt.api.result import Result
 from maintopt.errors import InputError, under
 from maintopt.evaluators.execution import Execution
@@ -22,7 +22,8 @@ from maintopt.studies.definition import Definition
 from maintopt.studies.overrides import set_key, split_key
 from maintopt.studies.resolved import ResolvedStudy, resolve
 from maintopt.studies.settings import STOP_RULES
-from maintopt.views import outputs
+from maintopt.views import notebook, outputs
+from maintopt.views.blocks import as_html
 
 if TYPE_CHECKING:
     from maintopt.api.pymoo_problem import PymooProblem
@@ -52,7 +53,7 @@ class Study(Definition):
             PluginError: A user's simulator raised, or returned something unusable.
             WorkerError: A worker died, or the cluster can't be reached.
         """
-        return list(map(public, evaluation.evaluate(self.resolved, policies, Execution(jobs, scheduler, progress))))
+        return public_plans(evaluation.evaluate(self.resolved, policies, Execution(jobs, scheduler, progress)))
 
     def histories(
         self, policy: Mapping[str, Any] | Plan | None = None, count: int | None = None, *, jobs: int | None = None
@@ -121,6 +122,9 @@ class Study(Definition):
         from maintopt.api.pymoo_problem import PymooProblem
 
         return PymooProblem(self.resolved, Execution(jobs, None, progress=False))
+
+    def _repr_html_(self) -> str:
+        return as_html(notebook.study_view(self.resolved))
 
     @cached_property
     def resolved(self) -> ResolvedStudy:

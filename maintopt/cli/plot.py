@@ -6,7 +6,10 @@ from typer import Argument, Option
 from maintopt.cli import options, terminal
 from maintopt.errors import under
 
-_KINDS = ("front", "convergence", "schedule", "history", "diagram", "pfd", "tornado", "spending", "surface")
+_KINDS = (
+    *("front", "decisions", "parallel", "convergence", "surface"),
+    *("schedule", "history", "diagram", "pfd", "tornado", "spending"),
+)
 
 
 def plot(
@@ -15,7 +18,7 @@ def plot(
     out: Annotated[Path | None, Option(metavar="FILE", help="A .png, .svg or .pdf. Default: DIR/KIND.png.")] = None,
     plan: Annotated[str | None, Option(metavar="N", help="For a figure of one plan. Default: the recommended.")] = None,
     replication: Annotated[int, Option(metavar="N", help="Which history.")] = 0,
-    x: Annotated[str | None, Option(metavar="NAME", help="A metric for front, a decision for surface.")] = None,
+    x: Annotated[str | None, Option(metavar="NAME", help="A decision, or for front also a metric.")] = None,
     y: Annotated[str | None, Option(metavar="NAME", help="Likewise.")] = None,
 ) -> None:
     """Draw a figure of a run, as PNG, SVG or PDF."""
@@ -23,7 +26,7 @@ def plot(
     from maintopt.api.study import open_run
     from maintopt.schema import fields
     from maintopt.views.decision.brief import Brief
-    from maintopt.views.graphics import diagrams, drawing, figures, histories, spending, timelines, tornadoes
+    from maintopt.views.graphics import diagrams, drawing, explorers, figures, histories, spending, timelines, tornadoes
 
     with under("KIND"):
         kind = fields.word(*_KINDS)(kind)
@@ -32,6 +35,8 @@ def plot(
     ax = drawing.canvas()
     if kind in ("front", "surface"):
         getattr(figures, kind)(result.record, x=x, y=y, ax=ax)
+    elif kind in ("decisions", "parallel"):
+        ax = getattr(explorers, kind)(result.record, [name for name in (x, y) if name], ax, resize=True)
     elif kind == "convergence":
         figures.convergence(result.record, ax=ax)
     else:

@@ -12,10 +12,15 @@ def show(
 ) -> None:
     """Show a run's front as a table."""
     from maintopt.views import text
+    from maintopt.views.explanation import Explanation
 
     result = options.result_in(folder)
     result.record.require_front()
     chosen = None if plan is None else result.record.plan_named(plan)
     if as_json:
         return terminal.print_json((chosen or result).as_dict())
-    terminal.print_view(text.choice_view(result.record, chosen) if chosen else text.result_view(result.record))
+    if chosen:
+        return terminal.print_view(text.choice_view(result.record, chosen))
+    terminal.print_view(text.result_view(result.record))
+    if len(result.front) > 1:
+        terminal.print_view(["Along the front:", *Explanation(result.record).view()])

@@ -64,6 +64,13 @@ def paired_errors(first: np.ndarray | None, second: np.ndarray | None) -> tuple[
     return np.sqrt((sizes * deviations**2).sum(axis=0) / (len(sizes) - 1) / sizes.sum()), len(sizes) - 1
 
 
+def deviations(batches: np.ndarray) -> np.ndarray:
+    """Return [batch, metric], such that the length of the difference of two plans' columns is its `paired_errors`."""
+    shares = batches[:, :1] / batches[:, 0].sum()
+    means = batches[:, 1:]
+    return (means - (shares * means).sum(axis=0)) * np.sqrt(shares / (len(batches) - 1))
+
+
 def relative_interval(mean: float, stderr: float, freedom: int) -> tuple[float, float]:
     """Return the interval of a chance whose error is a share of its distance from 0 or 1.
 

@@ -32,3 +32,16 @@ def as_html(view: View) -> str:
 
     # The classes keep a notebook from reading the text between two dollar signs as a formula.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(map(block, view))}</div>'
+
+
+def as_text(view: View) -> str:
+    """Return a view as lines that don't wrap."""
+    lines = []
+    for item in view:
+        if isinstance(item, str):
+            lines.append(item)
+            continue
+        widths = [max(map(len, column)) for column in zip(item.header, *item.rows)]
+        for row in (item.header, *item.rows):
+            lines.append("  ".join(cell.rjust(width) for cell, width in zip(row, widths)).rstrip())
+    return "\n".join(lines)

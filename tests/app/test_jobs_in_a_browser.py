@@ -161,9 +161,8 @@ def test_a_random_plan_is_the_same_in_every_view_and_download_also_after_a_resta
     others = [number for number, plan in enumerate(station_run.front, 1) if plan is not station_run.recommended]
     number = int(np.random.default_rng(seed).choice(others))
     planner = tab(**station, step="plans")
-    planner.click(re.compile(r"^All \d+ plans"))
-    planner.page.locator("details").get_by_role("link", name=re.compile(rf"^{number}(:|$)")).click()
-    planner.settle()
+    planner.page.locator("#table button.plain").filter(has_text=re.compile(rf"^{number}\b")).click()
+    planner.sees(re.compile(rf"Plan {number}[.,]"))
     planner.click("Choose this plan")
     planner.page.reload()
     planner.sees(f"Plan {number}, chosen.")

@@ -8,23 +8,6 @@ sync_api = pytest.importorskip("playwright.sync_api")
 HOSTILE = '</script><img src=x onerror="console.error(1)"><b>$x$ {{data}}'
 
 
-@pytest.fixture
-def show(browser):
-    """Open a run's report offline. Any console error or request fails the test."""
-    page, faults = browser.new_page(offline=True, viewport={"width": 1300, "height": 900}), []
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("request", lambda request: request.url.endswith("report.html") or faults.append(request.url))
-
-    def show(folder):
-        page.goto((folder.resolve() / "report.html").as_uri())
-        return page
-
-    yield show
-    page.close()
-    assert not faults
-
-
 @pytest.mark.slow
 def test_clicking_a_point_shows_its_plan(show, station_run):
     page, plan = show(station_run.folder), station_run.front[-1]

@@ -2,7 +2,7 @@
 import { stepsOf, tilesOf } from "./brief.js";
 import * as controls from "./controls.js";
 import { diagram, grid, make } from "./dom.js";
-import { chartPlace, frontDrawing, lifeCurve, progressDrawing } from "./figures.js";
+import { chartPlace, drawExplorer, frontDrawing, lifeCurve, progressDrawing } from "./figures.js";
 import { addressOf } from "./server.js";
 import { sheet } from "./table.js";
 
@@ -54,6 +54,7 @@ export class Layout {
     steps: ({ steps }) => stepsOf(steps),
     table: (block) => make("div", { "data-key": block.id }, sheet(block, this.#unsent), ...this.nodesOf([block.pager])),
     front: (block) => this.#chart(block.id, frontDrawing(block)),
+    explorer: (block) => this.#chart(block.id, drawExplorer),
     progress: (block) => this.#chart(block.id, progressDrawing(block)),
     button: controls.button,
     upload: controls.upload,

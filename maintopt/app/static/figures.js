@@ -1,6 +1,7 @@
 // The figures of a screen. Plotly is large, so it is loaded only when a chart first needs it.
 import { make, shape } from "./dom.js";
-import { drawFront, firstAxes } from "./front.js";
+import { coloursOf, Explorer } from "./explorer.js";
+import { drawFront, firstAxes, narrowFront } from "./front.js";
 import { axis, BLUE, draw, refitWhenPrinted, ticksFor } from "./plotting.js";
 import { addressOf } from "./server.js";
 
@@ -8,6 +9,7 @@ import { addressOf } from "./server.js";
  * @typedef {object} FrontChart
  * @property {string} id
  * @property {import("./front.js").Front} data
+ * @property {import("./explorer.js").Inside} inside
  * @property {string} inHand
  * @property {Record<string, import("./server.js").Where>} places Where each plan is shown.
  */
@@ -17,8 +19,13 @@ import { addressOf } from "./server.js";
 const CHART_HEIGHT = 400;
 /** @type {Promise<unknown> | undefined} */
 let loading;
-/** @type {WeakMap<HTMLElement, FrontChart>} */
-const fronts = new WeakMap();
+/** @type {WeakSet<HTMLElement>} */
+const listening = new WeakSet();
+/**
+ * The front on the screen. Its chart and its explorer stand in different places.
+ * @type {{block?: FrontChart, chart?: HTMLElement, explorer?: Explorer, explored?: string}}
+ */
+const shown = {};
 
 function loadPlotly() {
   if (!loading) {
@@ -43,19 +50,45 @@ export function chartPlace(id) {
  * @returns {Drawing}
  */
 export function frontDrawing(block) {
+  shown.block = block;
   return async (node) => {
     await loadPlotly();
-    const { data, inHand } = block;
-    const isNew = !fronts.has(node);
-    fronts.set(node, block);
+    shown.chart = node;
+    const { data, inside, inHand } = block;
     const plan = data.plans.find(({ name }) => name === inHand) ?? data.plans[0];
-    const chart = await drawFront(node, data, firstAxes(data), plan, CHART_HEIGHT);
-    if (!isNew) return;
-    chart.on("plotly_click", ({ points }) => {
-      const latest = fronts.get(node) ?? block;
-      location.hash = addressOf(latest.places[latest.data.plans[points[0].customdata].name]);
-    });
+    const kept = shown.explorer?.plans.isConnected ? shown.explorer.kept : [];
+    const explored = { colours: coloursOf(data, inside), kept };
+    const chart = await drawFront(node, data, firstAxes(data), plan, CHART_HEIGHT, explored);
+    if (listening.has(node)) return;
+    listening.add(node);
+    chart.on("plotly_click", ({ points }) => goTo(points[0].customdata));
   };
+}
+
+/** @param {number} plan */
+function goTo(plan) {
+  if (shown.block) location.hash = addressOf(shown.block.places[shown.block.data.plans[plan].name]);
+}
+
+/**
+ * The explorer stays as it is, with its limits, for as long as its plans do.
+ * @type {Drawing}
+ */
+export async function drawExplorer(node) {
+  if (!shown.block) return;
+  const { id, data, inside, inHand } = shown.block;
+  const explored = JSON.stringify([id, inside.axes, data.plans.map(({ title }) => title)]);
+  if (!shown.explorer || shown.explored !== explored || !node.contains(shown.explorer.plans)) {
+    const narrowed = (/** @type {boolean[]} */ kept) => shown.chart && narrowFront(shown.chart, kept);
+    shown.explorer = new Explorer(data, inside, node.clientWidth, { choose: goTo, narrowed });
+    shown.explored = explored;
+    const { words, halvings, plans, comparison } = shown.explorer;
+    const changes = make("div", {}, make("h3", {}, "What changes from plan to plan"), words);
+    const pair = make("div", {}, make("h3", {}, "Two plans side by side"), comparison, halvings);
+    node.style.height = "";
+    node.replaceChildren(plans, make("div", { class: "pair" }, changes, pair));
+  }
+  shown.explorer.show(data.plans.findIndex(({ name }) => name === inHand));
 }
 
 /**

@@ -23,13 +23,13 @@ from maintopt.schema.quantities import kinds
 from maintopt.schema.quantities.kinds import Declaration
 from maintopt.studies.goals import Constraint, read_constraint
 from maintopt.views import formats, text
-from maintopt.views.blocks import Grid
 from maintopt.views.decision.brief import Brief
 from maintopt.views.decision.phrases import Measure
+from maintopt.views.explanation import Explanation
 from maintopt.views.graphics import charts
+from maintopt.views.report.explorer import explorer_data
 from maintopt.views.report.front import front_data
 
-_MOST_LISTED = 150
 _BUDGET = "budget"
 _WEAR_IN_DOUBT = (
     "Some of the records don't show wear-out beyond doubt. For those lives, what renewing early saves rests on the "
@@ -57,10 +57,13 @@ def screen(runs: Runs, name: str, where: Where) -> list[Block | None]:
     if where.get("plan") == by_hand.TRIED:
         places[run.name_of(plan)] = where
     chart = {"type": "front", "id": f"front {name}", "data": front_data(run), "inHand": brief.number, "places": places}
+    chart["inside"] = explorer_data(run, Explanation(run))
+    explorer = {"type": "explorer", "id": f"explorer {name}"}
     left = blocks.section(_title_of_the_front(run), [chart, _finder(run, where)], note=_about_the_front(run))
     right = blocks.section("", [trouble, *_plan_in_hand(result, run, brief, where, places)], id="plan")
     return [
         blocks.section("", [left, right], look="pair"),
+        blocks.section("Look into the plans", [explorer], id="explorer") if len(run.front) > 1 else None,
         _options(run, brief, places),
         changes.section(plan),
         _further(name, run, brief),
@@ -229,18 +232,6 @@ def _options(run: RunRecord, brief: Brief, places: dict[str, Where]) -> Block | 
     if len(run.named_plans()) < 2:
         return None
     parts = [blocks.grid(brief.shortlist_grid, (places[run.name_of(plan)] for plan in brief.shortlist))]
-    if len(run.front) > len(brief.shortlist):
-        plans = run.front[:: math.ceil(len(run.front) / _MOST_LISTED)]
-        every: Grid = brief.grid_of(plans)
-        title = f"All {words.counted(len(plans), 'plan')}" if len(plans) == len(run.front) else "More plans"
-        parts.append(
-            blocks.section(
-                title,
-                [blocks.grid(every, (places[run.name_of(plan)] for plan in plans))],
-                look="folded",
-                id="all plans",
-            )
-        )
     return blocks.section("The main options", parts)
 
 

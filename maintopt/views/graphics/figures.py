@@ -9,6 +9,7 @@ from maintopt.errors import InputError, suggest
 from maintopt.results import scales
 from maintopt.results.comparing import ComparedRuns
 from maintopt.results.convergence import trace, worthwhile_range
+from maintopt.results.inside.explaining import Inside
 from maintopt.results.plans import Estimate, Plan
 from maintopt.results.record import RunRecord
 from maintopt.results.sweeping import SweptRuns
@@ -16,7 +17,7 @@ from maintopt.schema import policies, words
 from maintopt.studies.goals import metric_name
 from maintopt.views import formats
 from maintopt.views.decision.phrases import Measure
-from maintopt.views.graphics import charts, drawing, fronts
+from maintopt.views.graphics import charts, drawing, explorers, fronts, inside
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,8 +29,54 @@ _FEW_GENERATIONS = 15
 
 
 def front(run: RunRecord, *, x: str | None = None, y: str | None = None, ax: "Axes | None" = None) -> "Axes":
-    """Draw the front with its 95% intervals, in any two metrics. A third objective is shown as colour."""
-    return fronts.draw(front_chart(run, x, y), drawing.axes(ax))
+    """Draw the front with its 95% intervals, in any two metrics or decisions. A third objective is shown as colour."""
+    named = [name for name in (x, y) if name and not _is_a_metric(run, name)]
+    if not named:
+        return fronts.draw(front_chart(run, x, y), drawing.axes(ax))
+    run.require_front()
+    seen = Inside(run)
+    plans = [*run.front, *run.start]
+    first = run.study.goals.names[0]
+    scales_and_ends = [_on_an_axis(run, seen, plans, name or first) for name in (x, y)]
+    (across, _), (up, _) = scales_and_ends
+    places = np.array([ends for _, ends in scales_and_ends])
+    marks = {}
+    for mark in fronts.MARKERS:
+        rows = [row for row, plan in enumerate(plans) if mark in plan.marks]
+        if mark == "start":
+            rows = list(range(len(run.front), len(plans)))
+        if np.isfinite(places[:, 0, rows]).all(axis=0).any():
+            marks[mark] = fronts.Points(places[:, :, rows], False), ""
+    frame = fronts.Frame(run.study.title, (across.label, up.label), (across.log, up.log), (), False)
+    points = fronts.Points(places[:, :, : len(run.front)], bool(run.front[0].replications))
+    ax = fronts.draw(fronts.FrontChart(frame, points, np.zeros((2, 0)), None, marks), drawing.axes(ax))
+    explorers.name_the_ticks(ax.xaxis, across)
+    explorers.name_the_ticks(ax.yaxis, up)
+    return ax
+
+
+def _is_a_metric(run: RunRecord, name: str) -> bool:
+    try:
+        metric_name(run.study.problem, name)
+    except InputError:
+        return False
+    return True
+
+
+def _on_an_axis(run: RunRecord, seen: Inside, plans: list[Plan], name: str) -> tuple[inside.Scale, np.ndarray]:
+    """Return the scale of a metric or a decision, and [(the mean, the lower end, the upper end), plan]."""
+    problem = run.study.problem
+    decision = None if _is_a_metric(run, name) else inside.decision_named(seen, name)
+    if decision:
+        (scale,) = inside.of_decisions(run, plans, [decision])
+        return scale, np.tile(np.array(scale.values, float), (3, 1))
+    try:
+        name = metric_name(problem, name)
+    except InputError as error:
+        decisions = words.some_of([one.key for one in seen.all_decisions] or ["none"], 8)
+        raise InputError(f"{error.message} Or name a decision: {decisions}.") from None
+    axis = charts.axis_of(problem, run.front, name)
+    return inside.of_a_metric(run, plans, name), np.transpose([axis.ends(plan.metrics[name]) for plan in plans])
 
 
 def front_chart(run: RunRecord, x: str | None = None, y: str | None = None) -> fronts.FrontChart:

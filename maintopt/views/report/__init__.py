@@ -5,24 +5,31 @@ All wording and rounding is done here. The page's script only lays it out, and s
 
 import html
 import json
-import math
 import re
 from importlib import resources
 from typing import Any
 
+from maintopt.operators.descriptions import plain
 from maintopt.problems.outlines import Timeline
 from maintopt.results.convergence import trace, worthwhile_range
+from maintopt.results.inside.explaining import Inside
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
-from maintopt.schema import policies, words
+from maintopt.schema import words
 from maintopt.studies import study_file, toml_text
 from maintopt.views import formats, text
 from maintopt.views.blocks import Grid
-from maintopt.views.graphics import charts, diagrams
+from maintopt.views.explanation import Explanation
+from maintopt.views.graphics import charts, diagrams, inside
 from maintopt.views.report.decision import decision
+from maintopt.views.report.explorer import explorer_data
 from maintopt.views.report.front import finite, front_data
 
-_SCRIPTS = "dom", "plotting", "front", "brief", "data", "charts", "decision", "page"
+_SCRIPTS = (
+    *("dom", "plotting", "front", "brief"),
+    *("limits", "parallel", "listing", "differences", "explorer"),
+    *("data", "charts", "decision", "page"),
+)
 """The app loads some of these as modules. In the report they stand in one file, each after those that it needs."""
 _IMPORTS_AND_EXPORTS = re.compile(r"^import [^;]*;\n|^export ", re.MULTILINE)
 _MOST_DECISIONS = 30
@@ -39,8 +46,8 @@ def page(run: RunRecord, plan: Plan | None) -> str:
     scripts = [_IMPORTS_AND_EXPORTS.sub("", (here / f"{name}.js").read_text("utf-8")) for name in _SCRIPTS]
     parts = {
         "title": html.escape(run.study.title or "Maintenance study"),
-        "style": (here / "style.css").read_text("utf-8"),
-        "data": json.dumps(finite(_data(run, plan)), separators=(",", ":")).replace("<", "\\u003c"),
+        "style": "".join((here / name).read_text("utf-8") for name in ("style.css", "explorer.css")),
+        "data": json.dumps(_data(run, plan), separators=(",", ":")).replace("<", "\\u003c"),
         "plotly": get_plotlyjs(),
         "script": "\n".join(['"use strict";', *scripts]),
     }
@@ -52,18 +59,13 @@ def _data(run: RunRecord, shown: Plan | None) -> dict[str, Any]:
     named = run.named_plans()
     problem = study.problem
     progress = trace(run.archive)
-    paths = []
-    along_the_front = []
-    if not problem.wording.sums_up_rules:
-        paths = formats.decisions([plan.policy for plan in (*run.front, *run.start)])
-        along_the_front = formats.decisions([plan.policy for plan in run.front])
-    references = [*run.named_starts().items(), *(item for item in named.items() if item[1].marks)]
+    explanation = Explanation(run) if run.front else None
     offered = charts.offered_metrics(run)
     layouts: dict[str, tuple[int, diagrams.Layout]] = {}
     engine = {"engine": study.search.engine} if study.evolves else {}
     settings = {"seed": study.seed, "algorithm": study.algorithm, **engine, **run.versions}
     chart = front_data(run)
-    return chart | {
+    found = chart | {
         "decision": decision(run, shown) if shown else None,
         "terms": [
             {"term": problem.wording.name_of(name), "meaning": problem.metrics[name].meaning} for name in offered
@@ -74,41 +76,35 @@ def _data(run: RunRecord, shown: Plan | None) -> dict[str, Any]:
         else [*run.outcome.warnings, *map(str, filter(None, [run.shortfall()]))],
         "timeAxis": words.time_axis(problem.time_unit),
         "plans": [
-            point
-            | _plan(run, plan, paths, references)
-            | {"diagram": _diagram(plan, layouts), "course": _course(run, plan)}
+            point | _plan(run, plan) | {"diagram": _diagram(plan, layouts), "course": _course(run, plan)}
             for point, plan in zip(chart["plans"], named.values())
         ],
         "diagrams": [layout.as_dict() for _, layout in layouts.values()],
-        "references": [text.plan_title(*item) for item in references],
-        "decisionNames": [problem.wording.decision_label(path) for path in paths[:_MOST_DECISIONS]],
-        "decisions": [_decision(run.front, path) for path in along_the_front[:_MOST_DECISIONS]],
-        "decisionsLeftOut": max(len(paths) - _MOST_DECISIONS, 0),
+        "along": _along(run, explanation.inside) if explanation and len(run.front) > 1 else None,
         "convergence": vars(progress) | {"range": worthwhile_range(progress)},
         "settings": vars(Grid(["setting", "value"], [[key, str(value)] for key, value in settings.items()], (0, 1))),
         "study": _cut(
             toml_text.dumps(_without_draws(study_file.storable(study.definition))), "study.toml holds it all."
         ),
     }
+    return finite(found) | {"explorer": explorer_data(run, explanation) if explanation else None}
 
 
-def _plan(run: RunRecord, plan: Plan, paths: list, references: list[tuple[str, Plan]]) -> dict[str, Any]:
+def _plan(run: RunRecord, plan: Plan) -> dict[str, Any]:
     said, *rules = text.instructions(plan)
     timeline = run.study.evaluator.timeline(plan.policy)
     shares = sorted(
         (share for share in formats.shown_costs(plan) if share.cost.mean), key=lambda share: -abs(share.cost.mean)
     )
-    values = [policies.get(plan.policy, path) for path in paths[:_MOST_DECISIONS]]
     return {
         "words": str(said).split("\n") if rules else plan.description,
         "rules": [vars(grid) for grid in rules],
         "grid": vars(text.metrics_grid(plan)),
         "note": " ".join(text.metric_notes(plan)),
-        "against": [None if other is plan else vars(text.difference_grid(plan, other)) for _, other in references],
         "timeline": _timeline(timeline) if timeline else None,
         "costs": [{"name": formats.share_label(share), "cost": share.cost.mean} for share in shares[:_MOST_COSTS]],
         "tables": [vars(grid) for grid in (text.breakdown_grid(plan), *text.detail_grids(plan)) if grid.rows],
-        "cells": [_cell(value) for value in values],
+        "genes": _genes(plan),
         "toml": _cut(toml_text.dumps({"policy": plan.policy}), "maintopt pick --write gives a whole plan."),
     }
 
@@ -118,9 +114,9 @@ def _timeline(timeline: Timeline) -> dict[str, Any]:
     return {"end": timeline.end, "rows": rows, "caption": timeline.caption}
 
 
-def _cell(value: Any) -> dict[str, Any]:
-    """Return a decision as the table shows it, with the key by which it is sorted."""
-    return {"key": len(value) if isinstance(value, list) else value, "text": formats.setting(value)}
+def _genes(plan: Plan) -> str:
+    genes = [f"{name} = {formats.setting(plain(value))}" for name, value in plan.origin.genes.items()]
+    return f"Genome: {'; '.join(genes)}." if genes else ""
 
 
 def _course(run: RunRecord, plan: Plan) -> dict[str, Any] | None:
@@ -143,29 +139,14 @@ def _diagram(plan: Plan, layouts: dict[str, tuple[int, diagrams.Layout]]) -> int
     return layouts[key][0]
 
 
-def _decision(front: list[Plan], path: tuple) -> dict[str, Any]:
-    """Return a decision's values along the front, as dots: the plan of each, and its height."""
-    name = front[0].problem.wording.decision_label(path)
-    values = [policies.get(plan.policy, path) for plan in front]
-    lists = [value if isinstance(value, list) else [value] for value in values]
-    if sum(map(len, lists)) > _MOST_DOTS:
-        name = f"{name}: how many"
-        lists = [[len(items)] for items in lists]
-    dots = [(index, item) for index, items in enumerate(lists) for item in items if item is not None]
-    numbers = [item for _, item in dots if type(item) in (int, float) and math.isfinite(item)]
-    endless = [index for index, item in dots if item == math.inf]
-    if len(numbers) + len(endless) < len(dots) or not numbers:
-        labels = [words.setting(item) for _, item in dots]
-        return {
-            "name": name,
-            "plans": [index for index, _ in dots],
-            "values": labels,
-            "type": "category",
-            "endless": [],
-        }
-    kind = "log" if 0 < 1_000 * min(numbers) < max(numbers) else "linear"
-    indices = [index for index, item in dots if item != math.inf]
-    return {"name": name, "plans": indices, "values": numbers, "type": kind, "endless": endless}
+def _along(run: RunRecord, seen: Inside) -> dict[str, Any]:
+    decisions = inside.drawn_decisions(seen)
+    rasters = inside.rasters(run, decisions[:_MOST_DECISIONS])
+    return {
+        "metric": run.study.goals.column[seen.along],
+        "rasters": [scale._asdict() | {"rows": rows} for scale, rows in rasters],
+        "leftOut": len(seen.varying) - len(seen.decisions) + len(decisions) - len(rasters),
+    }
 
 
 def _cut(toml: str, remedy: str) -> str:

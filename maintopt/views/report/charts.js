@@ -2,6 +2,7 @@
 import { data, front } from "./data.js";
 import { byId } from "./dom.js";
 import { metricAxis } from "./front.js";
+import { valueText } from "./limits.js";
 import { axis, BLUE, draw, GREEN, GREY, literal, ORANGE, RED, shaded, short } from "./plotting.js";
 
 /** @param {import("./data.js").Timeline} timeline */
@@ -110,41 +111,33 @@ export function drawCosts(costs, label) {
 
 /**
  * @param {HTMLElement} node
- * @param {import("./data.js").Along} decision
+ * @param {import("./data.js").Raster} raster
+ * @param {number} metric
+ * @param {string[]} colours
  */
-export function drawDecision(node, { name, plans, values, type, endless }) {
-  const metric = data.axes[0];
-  /** @type {(indices: number[], y: unknown[], marker: object) => object} */
-  const dots = (indices, y, marker) => ({
-    x: indices.map((position) => front[position].metrics[metric].mean),
-    y,
-    customdata: indices,
+export function drawDecision(node, raster, metric, colours) {
+  const { label, rows, values, log, levels, never, is_whole } = raster;
+  const numbers = /** @type {number[]} */ (values);
+  const dots = {
+    x: rows.map((row) => front[row].metrics[metric].mean),
+    y: numbers,
+    customdata: rows,
+    text: rows.map((row, dot) => `${literal(front[row].title)}: ${literal(valueText(raster, numbers[dot]))}`),
     mode: "markers",
-    marker,
-    hoverinfo: "x+y",
-  });
-  const traces = [
-    dots(plans, type === "category" ? values.map(literal) : values, { size: plans.length > 400 ? 3 : 5, color: BLUE }),
-  ];
-  if (endless.length) {
-    const top = 1.15 * Math.max(...values);
-    traces.push({
-      ...dots(
-        endless,
-        endless.map(() => top),
-        { symbol: "triangle-up", size: 7, color: ORANGE },
-      ),
-      hoverinfo: "x",
-    });
+    marker: { size: rows.length > 400 ? 3 : 5, color: rows.map((row) => colours[row]) },
+    hoverinfo: "text",
+  };
+  const distinct = [...new Set(numbers)].sort((a, b) => a - b);
+  const ticks = {};
+  if (levels.length || never !== null || (is_whole && distinct.length < 7)) {
+    const tickvals = distinct.filter((value, index) => value === never || index % Math.ceil(distinct.length / 6) === 0);
+    Object.assign(ticks, { tickvals, ticktext: tickvals.map((value) => short(valueText(raster, value, 3), 14)) });
   }
-  const whole = type === "linear" && values.every(Number.isInteger) && Math.max(...values) - Math.min(...values) < 7;
-  const title = { text: short(name, 36) + (endless.length ? " (▲ never)" : ""), font: { size: 13 }, x: 0.02 };
-  const xaxis = metricAxis(data, metric);
-  return draw(node, traces, 230, {
-    title,
+  return draw(node, [dots], 230, {
+    title: { text: short(label, 40), font: { size: 13 }, x: 0.02 },
     margin: { l: 10, r: 12, t: 34, b: 10 },
-    xaxis,
-    yaxis: axis("", { type, ...(whole && { dtick: 1 }) }),
+    xaxis: metricAxis(data, metric),
+    yaxis: axis("", { type: log ? "log" : "linear", ...ticks }),
   });
 }
 

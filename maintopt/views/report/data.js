@@ -5,8 +5,7 @@ import { byId } from "./dom.js";
 /** @typedef {{end: number, caption: string, rows: {name: string, times: number[]}[]}} Timeline */
 /** @typedef {{times: number[], values: number[], average: number, low: number, high: number}} Course */
 /** @typedef {{label: string, base: number, names: string[], sides: Record<string, number[]>}} Tornado */
-/** @typedef {{name: string, plans: number[], values: any[], type: string, endless: number[]}} Along */
-/** @typedef {{key: any, text: string}} Cell */
+/** @typedef {import("./limits.js").Scale & {rows: number[]}} Raster */
 /**
  * @typedef {object} Convergence
  * @property {number[]} evaluations
@@ -21,13 +20,12 @@ import { byId } from "./dom.js";
  * @property {Grid[]} rules
  * @property {Grid} grid
  * @property {string} note
- * @property {(Grid | null)[]} against
  * @property {Timeline | null} timeline
  * @property {Course | null} course
  * @property {number | null} diagram
  * @property {{name: string, cost: number}[]} costs
  * @property {Grid[]} tables
- * @property {Cell[]} cells
+ * @property {string} genes
  * @property {string} toml
  */
 /**
@@ -60,10 +58,8 @@ import { byId } from "./dom.js";
  * @property {string[]} warnings
  * @property {string} timeAxis
  * @property {import("./dom.js").Diagram[]} diagrams
- * @property {string[]} references
- * @property {string[]} decisionNames
- * @property {Along[]} decisions
- * @property {number} decisionsLeftOut
+ * @property {import("./explorer.js").Inside | null} explorer
+ * @property {{metric: number, rasters: Raster[], leftOut: number} | null} along
  * @property {Convergence} convergence
  * @property {Grid} settings
  * @property {string} study

@@ -1,5 +1,5 @@
 // The chart of a front, in the report and in the app.
-import { axis, BLUE, draw, GREY, literal, shaded, short, ticksFor } from "./plotting.js";
+import { axis, draw, GREY, literal, plotly, shaded, short, ticksFor } from "./plotting.js";
 
 /**
  * @typedef {object} Metric
@@ -68,7 +68,7 @@ function planTrace(data, plans, [x, y], extra) {
   const bars = (metric) => ({
     array: plans.map((plan) => plan.metrics[metric].high - plan.metrics[metric].mean),
     arrayminus: plans.map((plan) => plan.metrics[metric].mean - plan.metrics[metric].low),
-    color: "#7FB8D8",
+    color: GREY,
     thickness: 1,
     width: 0,
   });
@@ -85,6 +85,7 @@ function planTrace(data, plans, [x, y], extra) {
       ),
     ),
     hoverinfo: "text",
+    unselected: { marker: { color: GREY, opacity: 0.25 } },
     ...extra,
   };
 }
@@ -95,11 +96,12 @@ function planTrace(data, plans, [x, y], extra) {
  * @param {number[]} axes The metrics across and up, and any for the colour.
  * @param {Point} chosen
  * @param {number} height
+ * @param {{colours: string[], kept: boolean[]}} explored Each plan's colour, and whether it is within the limits.
  */
-export function drawFront(node, data, axes, chosen, height) {
+export function drawFront(node, data, axes, chosen, height, { colours, kept }) {
   const front = data.plans.slice(0, data.frontSize);
   const [x, y, colour] = axes.map((index) => data.metrics[index]);
-  const marker = { size: front.length > 60 ? 6 : 9, color: BLUE };
+  const marker = { size: front.length > 60 ? 6 : 9, color: colours.slice(0, data.frontSize) };
   if (colour) {
     const colorbar = { title: { text: short(colour.axis, 40), side: "right" }, thickness: 12, outlinewidth: 0 };
     Object.assign(marker, { color: front.map((plan) => plan.metrics[axes[2]].mean), colorscale: "Viridis", colorbar });
@@ -115,6 +117,7 @@ export function drawFront(node, data, axes, chosen, height) {
     const look = { symbol: shape, size, color: colour, line: { color: "white", width: 1 } };
     if (plans.length) traces.push(planTrace(data, plans, axes, { name: label, marker: look }));
   }
+  for (const trace of traces) Object.assign(trace, { selectedpoints: keptPoints(trace, kept) });
   /** @type {(metric: Metric, index: number) => number} */
   const place = (metric, index) => (metric.log ? Math.log10(chosen.metrics[index].mean) : chosen.metrics[index].mean);
   const ring = {
@@ -138,4 +141,24 @@ export function drawFront(node, data, axes, chosen, height) {
     uirevision: String(axes),
   };
   return draw(node, traces, innerWidth < 600 ? 380 : height, layout, true);
+}
+
+/**
+ * Fade the plans that are outside the limits.
+ * @param {HTMLElement} node
+ * @param {boolean[]} kept
+ */
+export function narrowFront(node, kept) {
+  /** @type {object[] | undefined} */
+  const traces = Reflect.get(node, "data");
+  if (traces) plotly().restyle(node, { selectedpoints: traces.map((trace) => keptPoints(trace, kept)) });
+}
+
+/**
+ * @param {{customdata?: number[]}} trace
+ * @param {boolean[]} kept
+ */
+function keptPoints({ customdata }, kept) {
+  if (!customdata || kept.every(Boolean)) return null;
+  return [...customdata.keys()].filter((point) => kept[customdata[point]]);
 }

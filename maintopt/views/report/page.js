@@ -3,13 +3,14 @@ import { drawCosts, drawCourse, drawDecision, drawSearch, drawTimeline } from ".
 import { data, front } from "./data.js";
 import { showDecision } from "./decision.js";
 import { byId, diagram, grid, make } from "./dom.js";
-import { drawFront, firstAxes } from "./front.js";
+import { coloursOf, Explorer } from "./explorer.js";
+import { drawFront, firstAxes, narrowFront } from "./front.js";
 import { refitWhenPrinted } from "./plotting.js";
 
 const state = { axes: firstAxes(data), chosen: 0 };
-const LONGEST_FIGURE = 14;
-/** @type {HTMLTableRowElement[]} */
-const tableRows = [];
+const colours = data.explorer ? coloursOf(data, data.explorer) : [];
+/** @type {Explorer | null} */
+let explorer = null;
 
 /** @param {number} index */
 function choose(index) {
@@ -25,8 +26,9 @@ function choose(index) {
   byId("copy").textContent = "Copy";
   byId("money").hidden = !plan.tables.length;
   byId("timeline").hidden = byId("timeline-title").hidden = !plan.timeline;
-  byId("paired").hidden = plan.grid.header[1] !== "mean";
-  showDifference();
+  byId("plan-genes").textContent = plan.genes;
+  byId("in-hand").textContent = `The square marks ${plan.title}, whose details are below.`;
+  explorer?.show(state.chosen);
   if (plan.timeline) {
     byId("timeline-title").textContent = plan.timeline.caption || "Schedule";
     drawTimeline(plan.timeline);
@@ -36,59 +38,45 @@ function choose(index) {
   if (plan.course) drawCourse(plan.course);
   byId("system").hidden = plan.diagram === null;
   if (plan.diagram !== null) byId("diagram").replaceChildren(diagram(data.diagrams[plan.diagram]));
-  for (const [position, row] of tableRows.entries()) row.classList.toggle("chosen", position === state.chosen);
-  return drawFront(byId("front"), data, state.axes, plan, 480);
+  return drawFront(byId("front"), data, state.axes, plan, 420, { colours, kept: explorer?.kept ?? [] });
 }
 
-function showDifference() {
-  const { against } = data.plans[state.chosen];
-  const select = /** @type {HTMLSelectElement} */ (byId("reference"));
-  byId("difference").hidden = !against.some(Boolean);
-  for (const [index, table] of against.entries()) select.options[index].disabled = !table;
-  if (!against[select.selectedIndex]) select.selectedIndex = against.findIndex(Boolean);
-  const shown = against[select.selectedIndex];
-  if (shown) byId("plan-against").replaceChildren(grid(shown));
+/** @param {import("./explorer.js").Inside} inside */
+function buildExplorer(inside) {
+  const narrowed = (/** @type {boolean[]} */ kept) => narrowFront(byId("front"), kept);
+  explorer = new Explorer(data, inside, byId("all").clientWidth, { choose, narrowed });
+  byId("stretches").append(explorer.words);
+  byId("halvings").append(explorer.halvings);
+  byId("all").append(explorer.plans);
+  byId("difference").append(explorer.comparison);
 }
 
-function buildTable() {
-  const header = ["plan", ...data.columns.map((metric) => data.metrics[metric].label), ...data.decisionNames];
-  const cells = data.plans.map((plan, position) => [
-    {
-      key: position,
-      text: [plan.name, ...plan.marks.map((mark) => data.markers[mark].sign)].filter(Boolean).join(" "),
-    },
-    ...data.columns.map((metric) => ({ key: plan.metrics[metric].mean, text: plan.metrics[metric].text })),
-    ...plan.cells,
-  ]);
-  /** @param {number} column */
-  const isProse = (column) =>
-    column > data.columns.length && cells.some((row) => row[column].text.length > LONGEST_FIGURE);
-  const prose = [...header.keys()].filter(isProse);
-  const table = grid({ header, rows: cells.map((row) => row.map(({ text }) => text)), prose });
-  tableRows.push(...table.tBodies[0].rows);
-  for (const [position, row] of tableRows.entries()) {
-    row.addEventListener("click", () => {
-      choose(position);
-      byId("plan").scrollIntoView({ block: "nearest" });
-    });
+/**
+ * On paper, and with a single plan, the whole brief comes first.
+ * @param {boolean} isPrinted
+ */
+function placeTheFront(isPrinted) {
+  byId(isPrinted || front.length < 2 ? "detail" : "brief").after(byId("exploring"));
+}
+
+/**
+ * Each chart is drawn when it first comes into view, so that a page with many of them opens at once.
+ * @param {NonNullable<typeof data.along>} along
+ */
+function showAlong({ metric, rasters, leftOut }) {
+  for (const raster of rasters) {
+    const node = byId("decisions").appendChild(make("div", { class: "chart", style: "height: 230px" }));
+    const observer = new IntersectionObserver(
+      (entries) => {
+        if (!entries.some((entry) => entry.isIntersecting)) return;
+        observer.disconnect();
+        drawDecision(node, raster, metric, colours).then(chooseOnClick);
+      },
+      { rootMargin: "300px" },
+    );
+    observer.observe(node);
   }
-  const heads = [...table.rows[0].cells];
-  heads.forEach((head, column) => {
-    head.tabIndex = 0;
-    head.addEventListener("keydown", (event) => event.key === "Enter" && head.click());
-    head.addEventListener("click", () => {
-      const sign = head.getAttribute("aria-sort") === "ascending" ? -1 : 1;
-      /** @param {number} position */
-      const key = (position) => cells[position][column].key ?? Infinity;
-      const order = cells
-        .map((_, position) => position)
-        .sort((a, b) => sign * (Number(key(a) > key(b)) - Number(key(a) < key(b))));
-      for (const other of heads) other.removeAttribute("aria-sort");
-      head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-      table.tBodies[0].append(...order.map((position) => tableRows[position]));
-    });
-  });
-  byId("table").append(table);
+  if (leftOut) byId("left-out").textContent = `${leftOut} more decisions are in front.csv.`;
 }
 
 function buildControls() {
@@ -107,8 +95,6 @@ function buildControls() {
     });
     byId("axes").append(label);
   });
-  byId("reference").append(...data.references.map((title) => make("option", {}, title)));
-  byId("reference").addEventListener("change", showDifference);
   byId("previous").addEventListener("click", () => choose(state.chosen - 1));
   byId("next").addEventListener("click", () => choose(state.chosen + 1));
   byId("copy").addEventListener("click", () => {
@@ -131,10 +117,11 @@ function start() {
   }
   byId("study").textContent = data.study;
   byId("settings").append(grid(data.settings));
-  byId("choice").hidden = byId("case").hidden = byId("system").hidden = !front.length;
+  byId("exploring").hidden = byId("outlook").hidden = byId("case").hidden = byId("system").hidden = !front.length;
   byId("overview").hidden = data.plans.length < 2 && data.metrics[0].others.length < 2;
-  byId("along").hidden = front.length < 2 || !data.decisions.length;
-  byId("all").hidden = byId("stepper").hidden = data.plans.length < 2;
+  byId("along").hidden = !data.along?.rasters.length;
+  byId("all").hidden = byId("inside").hidden = front.length < 2;
+  byId("difference").hidden = byId("stepper").hidden = data.plans.length < 2;
   byId("search").hidden = data.convergence.evaluations.length < 2;
   if (!byId("search").hidden) drawSearch(data.convergence);
   if (!data.decision) return;
@@ -142,16 +129,11 @@ function start() {
   byId("front-note").hidden = front.length === 1;
   byId("volume-note").hidden = !data.convergence.series.hypervolume;
   buildControls();
-  buildTable();
+  if (data.explorer) buildExplorer(data.explorer);
+  placeTheFront(false);
+  matchMedia("print").addEventListener("change", ({ matches }) => placeTheFront(matches));
   choose(data.decision.plan).then(chooseOnClick);
-  if (front.length > 1) {
-    const nodes = data.decisions.map(() => byId("decisions").appendChild(make("div", { class: "chart" })));
-    for (const [index, decision] of data.decisions.entries()) {
-      drawDecision(nodes[index], decision).then(chooseOnClick);
-    }
-    if (data.decisionsLeftOut)
-      byId("left-out").textContent = `${data.decisionsLeftOut} more decisions are in front.csv.`;
-  }
+  if (data.along) showAlong(data.along);
   refitWhenPrinted();
 }
 
