@@ -35,6 +35,7 @@ nav:
   - How to:
       - guides/app.md
       - guides/decision.md
+      - guides/front.md
       - guides/long-run.md
       - guides/plants.md
       - guides/machines.md
@@ -45,6 +46,7 @@ nav:
       - guides/budgets.md
       - guides/updating.md
       - guides/records.md
+      - guides/notebook.md
       - guides/research.md
       - guides/plugins.md
       - guides/large-runs.md
