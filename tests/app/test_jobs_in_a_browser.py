@@ -183,6 +183,21 @@ def test_a_random_plan_is_the_same_in_every_view_and_download_also_after_a_resta
     assert cells("plan.xlsx") == cells("expected.xlsx")
 
 
+def test_a_limit_in_the_explorer_outlasts_a_look_at_a_plan(tab, station, station_run):
+    planner = tab(**station, step="plans")
+    most = round(station_run.front[10].means["maintenance_cost"])
+    count = sum(plan.means["maintenance_cost"] <= most for plan in station_run.front)
+    planner.page.get_by_label("at most", exact=True).click()
+    planner.page.keyboard.type(f"{most:,}\n")
+    kept = f"{count} of {len(station_run.front)} plans are within the limits."
+    planner.sees(kept)
+    planner.page.locator("#table button.plain").nth(3).click()
+    planner.sees(re.compile(r"Plan 4[.,]"))
+    planner.sees(kept)
+    assert "plan 4 is" in planner.page.inner_text("#plan-against")
+    assert planner.page.inner_text("#status") == "Saved"
+
+
 def test_a_plan_by_hand_outlasts_a_click_on_the_front_and_is_followed_and_reviewed(tab, station):
     planner = tab(**station, step="plans", plan="start")
     planner.click("Change a plan by hand")

@@ -221,7 +221,9 @@ export class Events {
  * @returns {target is HTMLInputElement | HTMLTextAreaElement}
  */
 function isText(target) {
-  return target instanceof HTMLTextAreaElement || (target instanceof HTMLInputElement && target.type === "text");
+  const takesText =
+    target instanceof HTMLTextAreaElement || (target instanceof HTMLInputElement && target.type === "text");
+  return takesText && Boolean(target.dataset.kind); // the explorer's fields are none of the server's
 }
 
 /**

@@ -84,9 +84,9 @@ export async function drawExplorer(node) {
     shown.explored = explored;
     const { words, halvings, plans, comparison } = shown.explorer;
     const changes = make("div", {}, make("h3", {}, "What changes from plan to plan"), words);
-    const pair = make("div", {}, make("h3", {}, "Two plans side by side"), comparison, halvings);
     node.style.height = "";
-    node.replaceChildren(plans, make("div", { class: "pair" }, changes, pair));
+    const sideBySide = make("h3", {}, "Two plans side by side");
+    node.replaceChildren(plans, make("div", { class: "pair" }, changes, halvings), sideBySide, comparison);
   }
   shown.explorer.show(data.plans.findIndex(({ name }) => name === inHand));
 }
