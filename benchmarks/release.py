@@ -43,7 +43,12 @@ def _side_by_side(name: str, share: float, histories: int) -> Iterator[Row]:
     safest = max(front[:, 1].min() for front in fronts[: len(_SEEDS)])
     levels = np.geomspace(min(_HIGHEST_RISK, *(front[:, 1].max() for front in fronts)), 1.05 * safest, _LEVELS)
     costs = np.array([[front[front[:, 1] <= level, 0].min(initial=np.inf) for level in levels] for front in fronts])
-    bands = np.log(costs).reshape(2, len(_SEEDS), _BANDS, -1).mean(axis=3)
+    are_reached = np.isfinite(costs).all(axis=0)
+    short = sum(not np.isfinite(own).all() for own in costs[len(_SEEDS) :])
+    yield at_most("its runs that stop short of the release's safest level", short, 0, form="{:d}")
+    logs = np.log(costs[:, are_reached]).reshape(2, len(_SEEDS), -1)
+    bands = np.stack([band.mean(axis=2) for band in np.array_split(logs, _BANDS, axis=2)], axis=2)
+    levels = levels[are_reached]
     excess = bands[1].mean(axis=0) - bands[0].mean(axis=0)
     noise = np.sqrt(bands.var(axis=1, ddof=1).sum(axis=0) / len(_SEEDS))
     said = "; ".join(f"{own:+.1%} ± {doubt:.1%}" for own, doubt in zip(excess, noise))
