@@ -158,7 +158,10 @@ class Guide:
         front = archive.objectives[archive.front]
         new = ~np.any(np.all(front <= points[:, None], axis=2), axis=1) | (len(goals.names) == 1)
         wanted = np.flatnonzero(new & (short == short.min()) & donors.any(axis=1))
-        order = wanted[np.argsort(points[wanted, 0])] if len(goals.names) == 1 else rng.permutation(wanted)
+        if len(goals.names) == 1:
+            order = wanted[np.argsort(points[wanted, 0], kind="stable")]
+        else:
+            order = rng.permutation(wanted)
         children = []
         for chosen in donors[order[:count]]:
             children.append(genome.copy())

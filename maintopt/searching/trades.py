@@ -71,5 +71,7 @@ def _best(values: np.ndarray, violation: np.ndarray, count: int) -> np.ndarray:
     """Return the positions of the `count` lowest values in order, the feasible first. Only those are sorted."""
     among = np.arange(len(values))
     if np.count_nonzero(violation == 0) > count:
-        among = np.argpartition(np.where(violation == 0, values, np.inf), count)[:count]
+        feasible = np.where(violation == 0, values, np.inf)
+        # All that tie with the last are kept, since which of them a partition takes depends on the processor.
+        among = np.flatnonzero(feasible <= np.partition(feasible, count)[count])
     return among[np.lexsort([among, values[among], violation[among]])[:count]]

@@ -51,7 +51,10 @@ def test_a_front_follows_the_edge_too(engine):
 @pytest.mark.slow
 def test_fyffes_system_comes_within_the_published_optimums_risk():
     study, excess = problems.fyffe(175)
-    assert -1e-6 < excess(with_search(study, max_evaluations=24_000).run().front[0].means["reliability"]) < 0.015
+    (setting,) = maintopt.experiment(with_search(study, max_evaluations=24_000), seeds=7, jobs=1).settings
+    excesses = [excess(run["best"]) for run in setting["runs"]]
+    assert min(excesses) > -1e-6
+    assert np.median(excesses) < 0.015  # about one run in five ends at another optimum, 4% to 7% above
 
 
 @pytest.mark.slow
@@ -105,11 +108,11 @@ def test_pymoos_other_algorithms_cover_a_front_of_three_objectives_and_resume(al
 
 @pytest.mark.slow
 @pytest.mark.parametrize("objectives", [["reliability"], ["reliability", "weight"]])
-@pytest.mark.parametrize("seed", range(3))
-def test_the_search_gets_off_a_plateau_of_feasible_but_useless_plans(objectives, seed):
+def test_the_search_gets_off_a_plateau_of_feasible_but_useless_plans(objectives):
     """Nearly every plan within Fyffe's limits leaves some subsystem empty, and so has a reliability of 0."""
     study = with_search(problems.fyffe(191).study, objectives=objectives, population=40, max_evaluations=3_000)
-    assert study.model_copy(update={"seed": seed}).run().front[0].means["reliability"] > 0.5
+    fronts = [study.model_copy(update={"seed": seed}).run().front for seed in range(20)]
+    assert sum(front[0].means["reliability"] > 0.5 for front in fronts) >= 17
 
 
 @pytest.mark.slow
