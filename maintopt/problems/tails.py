@@ -96,3 +96,17 @@ def good_sides(metrics: Mapping[str, Metric]) -> list[str]:
                 f"its bad futures. For those, use {meant}."
             )
     return found
+
+
+def thinly_known(metrics: Mapping[str, Metric], histories: int) -> list[str]:
+    """Warn of means beyond a percentile that rest on few histories. No interval can allow for what those never met."""
+    found = []
+    for name, metric in metrics.items():
+        if metric.tail and metric.tail.is_a_mean and histories < metric.tail.histories_for(BEYOND_IN_A_FIGURE):
+            beyond = histories * metric.tail.percent_beyond(metric.better) // 100
+            found.append(
+                f"{name} rests on the worst {beyond} of {histories:,} histories. If worse ones are rare, it looks "
+                f"better than it is, even beyond its interval. Check the plan that you take on "
+                f"{metric.tail.histories_for(BEYOND_IN_A_FIGURE):,} histories or more."
+            )
+    return found

@@ -111,11 +111,16 @@ class Figures:
         unseen = self.unseen.get(source, 0.0)
         if not self._is_counted:
             unseen = max(unseen, self._missed_by_counting(source, metric, items, sizes))
+        # The worst histories may all be alike. One that wasn't met is taken to be as much worse again as they are.
+        whole = self.estimate(source)
+        unseen = max(unseen, intervals.UNSEEN * abs(plain.mean - whole.mean) / self.replications)
         self.unseen[name] = unseen / share
         if metric.better == "higher":
             low = plain.mean - math.hypot(plain.mean - plain.low, unseen / share)
-            return replace(plain, low=max(low, 0.0) if metric.is_chance else low)
-        return replace(plain, high=plain.mean + math.hypot(plain.high - plain.mean, unseen / share))
+            high = max(min(plain.high, whole.high), plain.mean)
+            return replace(plain, low=max(low, 0.0) if metric.is_chance else low, high=high)
+        low = min(max(plain.low, whole.low), plain.mean)
+        return replace(plain, low=low, high=plain.mean + math.hypot(plain.high - plain.mean, unseen / share))
 
     def _missed_by_counting(self, source: str, metric: Metric, items: list[CostItem], sizes: dict[str, float]) -> float:
         """Return how much of a mean comes from system failures that so many plain histories may not have met."""

@@ -68,7 +68,7 @@ def _in_words(study: ResolvedStudy, histories: float, later: float, *, is_limite
         each = study.search_replications * (study.search.population or 0)
         return f"The simulator will run up to {each:,} histories in each generation, and {later:,.0f} after the search."
     if is_limited:
-        return f"The simulator will run up to {histories:,.0f} histories in all."
+        return f"The simulator will run up to {histories:,.0f} histories from here to the end."
     parts = f"{histories - later:,.0f} in the search, and {later:,.0f} to validate its best plans"
     return f"The simulator will run up to {histories:,.0f} histories: {parts}."
 

@@ -127,6 +127,7 @@ class ResolvedStudy:
                     "and no saving against it is fair. Give it in search.start."
                 )
         found += tails.good_sides(problem.metrics)
+        found += tails.thinly_known(problem.metrics, self.simulation.validation_replications or 0)
         return found + [warning for one in self.goals.constraints if (warning := missing_percent(problem, one))]
 
     def warn_once(self, warnings: list[str]) -> None:

@@ -70,9 +70,11 @@ class Shares:
         needs = {"search": (searched, self.search), "validation": (validated, self.validation)}
         for stage, (each, share) in needs.items():
             if (1 + starts) * each > share:
+                most = self.search + self.validation + self.advice + self.timing
+                enough = math.ceil((1 + starts) * each * most / max(share, 1))
                 raise InputError(
                     f"leaves {share:,.0f} histories for the {stage}, which needs {(1 + starts) * each:,} at the least. "
-                    f"Raise it, or lower simulation.{stage}_replications.",
+                    f"Raise it to {enough:,} or more, or lower simulation.{stage}_replications if you have set that.",
                     "search",
                     "max_histories",
                 )

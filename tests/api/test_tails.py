@@ -111,3 +111,15 @@ def test_too_few_histories_and_a_formula_are_refused():
         own_study(["p99(cost)"], 200).evaluate()
     with pytest.raises(maintopt.InputError, match=r"p95\(cost\)"):
         formula_study(lambda policy: {"cost": 1}, {"x": 1}, objectives=["p95(cost)"])
+
+
+def test_a_mean_of_few_and_like_histories_is_not_given_as_certain():
+    def coin(policy, rng, count):
+        return {"cost": rng.integers(2, size=count) * policy["x"]}
+
+    problem = maintopt.CustomProblem(simulator=coin, vectorised=True, metrics={"cost": "lower"}, tails="cvar90(cost)")
+    simulation = {"replications": 100, "validation_replications": 100}
+    result = maintopt.Study(problem=problem, policy={"x": {"choices": [1, 2]}}, simulation=simulation).run(jobs=1)
+    tail = result.front[0].metrics["cvar90(cost)"]
+    assert tail.mean == 1 < tail.high
+    assert "rests on the worst 10 of 100 histories" in " ".join(result.warnings)
