@@ -108,8 +108,13 @@ class Explanation:
     def _figures(self, stretch: Stretch) -> str:
         names = self._run.study.goals.names
         plans = [self._run.front[row] for row in stretch.rows]
-        shown = names if len(names) <= 2 else [self.inside.along]
-        return "; ".join(_span(Measure(self._problem, name), plans) for name in shown)
+        spans = []
+        for name in names:
+            measure = Measure(self._problem, name)
+            if len(names) > 2:  # only one of them moves in step with the plans
+                plans = sorted(plans, key=lambda plan: measure.of(plan).mean)
+            spans.append(_span(measure, plans))
+        return "; ".join(spans)
 
     def _fact(self, fact: Fact) -> str:
         return f"{decision_label(self._problem, fact.decision)} is {_values_of(fact)}"
@@ -139,6 +144,8 @@ def _kind_of(fact: Fact) -> tuple:
 def _values_of(fact: Fact) -> str:
     if not fact.is_a_range and not _look_alike(fact.values):
         values = " or ".join(map(value_in_words, fact.values))
+        if fact.exceptions:
+            return f"{values}, in all but {fact.exceptions}"
         return f"{values}, here and in all later plans" if fact.holds_onward else values
     low, high = fact.values
     if high == math.inf:

@@ -32,10 +32,10 @@ def number(value: float, error: float = 0.0, *, signed: bool = False, digits: in
 
 
 def known(value: float, error: float) -> float:
-    """Return a value rounded at the first digit of its error. It keeps at least one digit of its own."""
+    """Return a value rounded at the first digit of its error. It keeps at least two digits of its own."""
     if not (value and 0 < error < math.inf and math.isfinite(value)):
         return value
-    return round(value, -math.floor(math.log10(min(error, abs(value)))))
+    return round(value, -math.floor(math.log10(min(error, abs(value) / 10))))
 
 
 def reach(estimate: Estimate) -> float:

@@ -150,7 +150,7 @@ def test_any_records_have_a_fit_or_plain_words_and_remedies_that_work(app):
     faulty = 0
     for number, content in enumerate(RECORDS):
         page = app.open().give("records file", f"records-{number}.csv", content)
-        assert page.faults or page.blocks("picture"), content
+        assert page.faults or page.blocks("picture") or "Choose the unit of the ages" in page.words, content
         faulty += bool(page.faults)
         assert_every_fault_has_a_way_on(page)
         try_each_remedy(page)

@@ -1,5 +1,6 @@
 import math
 import re
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -54,6 +55,16 @@ def test_a_search_finds_the_bend_of_a_real_decision_among_idle_ones(seed):
     assert len(cuts) <= 2
 
 
+def test_one_exception_hides_no_finding():
+    def with_an_odd_plan(policy):
+        wanted = "replace" if policy["effort"] >= 20 and policy["effort"] != 30 else "repair"
+        return {"cost": policy["effort"] + 99 * (policy["rule"] != wanted), "risk": -policy["effort"]}
+
+    policy = {"effort": {"min": 0, "max": 39, "step": 1}, "rule": {"choices": ["repair", "replace"]}}
+    study = formula_study(with_an_odd_plan, policy, {"cost": "lower", "risk": "lower"}, algorithm="exhaustive")
+    assert "rule is replace, in all but 1" in repr(study.run().explain())
+
+
 def test_each_halving_of_the_risk_has_its_price(known):
     # A third more effort halves the risk, and the steps are of 0.05.
     plans = halvings(known.record).plans
@@ -72,6 +83,11 @@ def assert_true_of(said, values):
         half = len(values) // 2
         finite = np.minimum(values, 1e9)
         assert (finite[half:].mean() > finite[:half].mean()) == (trend == "rising")
+    said, _, exceptions = said.partition(", in all but ")
+    if exceptions:
+        ((usual, count),) = Counter(values).most_common(1)
+        assert len(values) - count == int(exceptions)
+        values = [usual]
     if ends := re.fullmatch(r"from (\S+) to (\S+)|(\S+) or more, or never", said):
         low, high = number_in(ends[1] or ends[3]), number_in(ends[2] or "never")
         assert low <= min(values) <= max(values) <= high

@@ -73,7 +73,7 @@ def read_register(given: Any, layout: Layout, time_unit: str | None, notes: list
     shared = {key: getattr(layout, key) for key in ("date_order", "decimal", "encoding")}
     with under("register"):
         if not isinstance(given, str | Path | Mapping):
-            raise InputError("must be a file. Save a data frame with to_csv, and give the path.")
+            raise InputError("must be a file. Save the data as CSV, and give the path.")
         own = AssetLayout.read(shared | (dict(given) if isinstance(given, Mapping) else {"file": str(given)}))
     path = Path(own.file)
 

@@ -1,5 +1,6 @@
-"""What sets a front's stretches apart, and what all its plans share. A fact holds for each plan it covers."""
+"""What sets a front's stretches apart, and what all its plans share. A fact counts its exceptions."""
 
+from collections import Counter
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -24,6 +25,7 @@ _APART = 0.6
 _STEADY = 0.85
 """The correlation with the plans' order from which a decision is said to rise or to fall."""
 _FEWEST_FOR_A_TREND = 5
+_NEARLY_ALL = 0.8
 _NARROW = 0.2
 """All good plans share a range that is at most this share of the range that was tried."""
 
@@ -37,6 +39,8 @@ class Fact(NamedTuple):
     """1 if it mostly rises along the stretch, and -1 if it mostly falls."""
     holds_onward: bool = False
     """Whether it holds in all later stretches too."""
+    exceptions: int = 0
+    """For how many plans of its stretch it doesn't hold."""
 
     def holds_for(self, value: Any) -> bool:
         if self.is_a_range:
@@ -141,19 +145,28 @@ class Inside:
         ranked = []
         for decision in self.decisions:
             values = self.values[decision]
-            fact = _fact(decision, [values[row] for row in parts[number]])
+            own = [values[row] for row in parts[number]]
+            fact = _of_nearly_all(decision, own) or _fact(decision, own)
             if self._is_narrow(decision) and fact.is_a_range and not fact.trend:
                 continue
             if not fact.is_a_range and len(fact.values) > _MOST_CHOICES:
                 continue
             outside = [np.mean([not fact.holds_for(values[row]) for row in rows]) for rows in neighbours]
-            if later and len(fact.values) == 1 and all(fact.holds_for(values[row]) for row in later):
+            is_one_value = len(fact.values) == 1 and not fact.exceptions
+            if later and is_one_value and all(fact.holds_for(values[row]) for row in later):
                 fact = fact._replace(holds_onward=True)
-            is_one_value = len(fact.values) == 1
             if max(outside, default=0) >= _APART or fact.trend:
                 merit = sum(outside) + 0.5 * is_one_value + 0.3 * abs(fact.trend) + 2 * decision.sums_up_many
                 ranked.append((merit, fact))
         return [fact for _, fact in sorted(ranked, key=lambda pair: -pair[0])[:_MOST_FACTS]]
+
+
+def _of_nearly_all(decision: Decision, values: list[Any]) -> Fact | None:
+    """Return the value that all but a few plans take, if there is one. Those few must not hide it."""
+    ((usual, count),) = Counter(values).most_common(1)
+    if _NEARLY_ALL * len(values) <= count < len(values):
+        return Fact(decision, (usual,), exceptions=len(values) - count)
+    return None
 
 
 def _fact(decision: Decision, values: list[Any]) -> Fact:

@@ -135,6 +135,8 @@ def _draw_axis(ax: "Axes", position: int, scale: Scale) -> np.ndarray:
         return np.log(value / low) / np.log(high / low) if scale.log else (value - low) / (high - low)
 
     ticks = {float(value): words.figure(value, 3) for value in (low, high)}
+    if scale.log:  # its middle shows that it isn't even
+        ticks[math.sqrt(low * high)] = words.figure(math.sqrt(low * high), 2)
     distinct = np.unique(values[np.isfinite(values)])
     if scale.levels or len(distinct) <= _IN_ONE_COLUMN:
         ticks = {value: words.figure(value, 3) for value in distinct[:: math.ceil(len(distinct) / _MOST_LEVELS)]}

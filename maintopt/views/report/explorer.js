@@ -52,7 +52,7 @@ export class Explorer {
   #fields = ["at least", "at most"].map((label) => make("input", { type: "text", size: 9, "aria-label": label }));
   #fault = make("span", { class: "fault", role: "alert" });
   #pair = ["First plan", "Second plan"].map((label) => make("select", { "aria-label": label }));
-  #sideBySide = make("div", { id: "plan-against", class: "scroll tall" });
+  #sideBySide = make("div", { id: "plan-against", class: "scroll" });
   #howPaired = make("p", { class: "note" }, PAIRED);
   /** @type {HTMLButtonElement[]} */
   #stretchButtons = [];
@@ -204,6 +204,8 @@ export class Explorer {
     this.#isWaiting = true;
     requestAnimationFrame(() => {
       this.#isWaiting = false;
+      if (!this.#fields.some((field) => field === document.activeElement))
+        this.#axis.selectedIndex = this.#limits.latest;
       this.#narrow();
       this.#listeners.narrowed(this.kept);
     });

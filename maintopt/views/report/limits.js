@@ -20,6 +20,8 @@ export class Limits {
    * @type {Set<number> | null}
    */
   only = null;
+  /** The axis whose limit was set last. */
+  latest = 0;
 
   /**
    * @param {Scale[]} scales
@@ -47,6 +49,7 @@ export class Limits {
    */
   set(index, low, high) {
     this.ranges[index] = [low, high];
+    this.latest = index;
     this.changed();
   }
 

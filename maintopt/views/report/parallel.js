@@ -9,6 +9,8 @@ const TOP = 30;
 const FOOT = 230;
 const LEAST_SPACING = 104;
 const KEY_STEP = 0.05;
+/** @type {Record<string, number>} */
+const STEPS_OF_A_KEY = { ArrowUp: 1, ArrowDown: -1, PageUp: 5, PageDown: -5, End: 20, Home: -20 };
 const FEW_VALUES = 6;
 const SMALLEST_DRAG = 0.02;
 
@@ -192,7 +194,7 @@ export class Parallel {
     });
     whenDragged(handle, grip, (from, to) => from !== to && moveTo(first + to - from));
     handle.addEventListener("keydown", (event) => {
-      const direction = { ArrowUp: 1, ArrowDown: -1 }[event.key];
+      const direction = STEPS_OF_A_KEY[event.key];
       if (!direction) return;
       event.preventDefault();
       const step = upright.scale.is_whole && !upright.scale.log ? Math.max(1 / upright.span, KEY_STEP) : KEY_STEP;
