@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from deap import algorithms, base, tools
-from maintopt.examples.fyffe import system
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.problem import Problem
 from pymoo.operators.crossover.sbx import SBX
@@ -15,6 +14,7 @@ from pymoo.operators.sampling.rnd import IntegerRandomSampling
 from pymoo.optimize import minimize
 
 from benchmarks.rivals.problems import EVALUATIONS
+from maintopt.examples.published.fyffe import system
 
 _POPULATION, _TYPES, _MOST = 100, 48, 8
 
