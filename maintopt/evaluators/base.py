@@ -92,6 +92,9 @@ class Replications(NamedTuple):
 class Adviser(ABC):
     """Uses what a model knows to point a search to better plans."""
 
+    knows_exact_spots = False
+    """Whether what it suggests is better than all around it, which neither breeding nor a surrogate can foresee."""
+
     @abstractmethod
     def advises_on(self, path: Key) -> bool:
         """Say whether its suggestions hold that value of a policy."""
@@ -186,6 +189,10 @@ class Evaluator:
 
     def spending(self, policy: Policy, edges: np.ndarray, stream: int) -> Spending | None:
         """Return the spending by year, if the model has years. `edges` are where each year but the first begins."""
+        return None
+
+    def workload(self, policy: Policy, edges: np.ndarray, stream: int) -> np.ndarray | None:
+        """Return people's hours as [history, (in all, planned), span], if any are counted. `edges` part the spans."""
         return None
 
     def forecast(self, policy: Policy, until: float, stream: int) -> Forecast:

@@ -51,12 +51,14 @@ def score(
     promising: Callable[[Scores], np.ndarray] | None = None,
     advance: Callable[[float], None] = lambda share: None,
     as_if_counted: int = 0,
+    every_column: bool = False,
 ) -> Scores:
     """Score policies on common draws.
 
     `promising` sees the scores after an eighth of the replications, and only the policies that it
     marks get the rest. `advance` is told the share of the work that is done. A chance that is estimated by
-    conditioning is made as precise as `as_if_counted` plain histories would make it.
+    conditioning is made as precise as `as_if_counted` plain histories would make it. With `every_column`, the
+    batches hold all that is counted, and no tail or peak is filled in.
     """
     if not policies:
         return Scores.exact(np.empty((0, len(evaluator.columns))))
@@ -64,6 +66,8 @@ def score(
         return Scores.exact(_computed(evaluator, policies, workers))
     assert isinstance(evaluator, Simulator)
     workers.allowance.spend(len(policies) * replications)
+    if every_column:
+        return _means(evaluator, policies, workers, stream, replications, True, None, advance, 0, every_column=True)
     if evaluator.problem.tail_metrics:
         means = None
         if evaluator.plain is not evaluator:  # the means keep their better estimator
@@ -125,6 +129,8 @@ def _means(
     promising: Callable[[Scores], np.ndarray] | None,
     advance: Callable[[float], None],
     as_if_counted: int,
+    *,
+    every_column: bool = False,
 ) -> Scores:
     # Blocks depend on the replications alone, and are merged in order: hence the same bits on any workers.
     multiple = evaluator.block_multiple
@@ -132,8 +138,9 @@ def _means(
     paired = max(block, 2 * multiple) if evaluator.conditioner else block
     block = paired if batches else min(_SCREEN_SHARE * block, LARGEST_BLOCK)  # fewer blocks are less work to merge
     metrics = list(evaluator.problem.metrics)
-    budget = evaluator.problem.yearly_budget
-    moments = Moments(len(policies), len(evaluator.columns), _batched_columns(evaluator) if batches else 0)
+    budget = None if every_column else evaluator.problem.yearly_budget
+    batched = len(evaluator.columns) if every_column else _batched_columns(evaluator)
+    moments = Moments(len(policies), len(evaluator.columns), batched if batches else 0)
     # Conditioned histories get as many batches as the plain ones, so that the two can be added batch by batch.
     count = min(math.ceil(replications / paired), Moments.BATCHES)
     histories = count * max(round(conditioned_histories(replications) / count), 1)

@@ -18,11 +18,13 @@ from maintopt.problems.facets.service import Service
 from maintopt.problems.facets.warnings import Warnings
 from maintopt.problems.facets.wording import Wording
 from maintopt.problems.features import Features
+from maintopt.problems.outlines import Routine
 from maintopt.problems.system import System
 from maintopt.schema import fields, policies
 from maintopt.schema.policies import Policy
 from maintopt.schema.quantities.kinds import TIME
 from maintopt.schema.ranges import Decisions
+from maintopt.schema.working_days import WorkingDays
 
 
 class Problem(System):
@@ -77,6 +79,15 @@ class Problem(System):
         """The name of the calendar of the plan before, if this study goes on from one."""
         return None
 
+    @property
+    def days_of_work(self) -> WorkingDays | None:
+        """The days to which a calendar keeps, unless any will do."""
+        return None
+
+    def as_written(self, policy: Policy) -> Policy:
+        """Return a policy with its times as the study spells them, where a plain number would say less."""
+        return policy
+
     def origin(self, start: date) -> date:
         """Return the day from which the months of a plan with that start are counted."""
         return start
@@ -104,6 +115,10 @@ class Problem(System):
     @abstractmethod
     def clauses(self, policy: Policy) -> list[Clause]:
         """Return a policy's rules, with those of the whole system first. Together they give the same histories."""
+
+    def routines(self, policy: Policy) -> list[Routine]:
+        """Return the recurring tasks. They are the same ones, in the same order, for every policy."""
+        return []
 
     def auto_policy(self, given: Decisions, today: Policy | None) -> Policy:
         """Return the keys and ranges that follow from the system, beyond those that are `given`."""

@@ -11,6 +11,8 @@ class Features:
     """Whether its plans are work that can be given dates."""
     goes_on_for_ever: bool = False
     """Whether it is simulated past its horizon, and judged by rates."""
+    counts_hours: bool = False
+    """Whether it counts people's hours of work."""
     has_round_times: bool = True
     """Whether a policy's real numbers are ages, intervals and the like, which people would round."""
     users_code: str = ""

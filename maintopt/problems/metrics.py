@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+LABOUR_HOURS = "labour_hours"
+
 
 class Band(NamedTuple):
     """A named range of a metric, from `low` up to but not including `high`."""
@@ -40,7 +42,7 @@ class Metric:
     """
 
     better: Literal["lower", "higher"]
-    kind: Literal["money", "money_rate", "probability", "share", "count", "time", "rate", "number"] = "number"
+    kind: Literal["money", "money_rate", "probability", "share", "count", "time", "rate", "hours", "number"] = "number"
     name: str = ""
     """In plain words."""
     complement: str = ""

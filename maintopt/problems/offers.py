@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from maintopt.errors import Key
-from maintopt.schema import policies, round_times
+from maintopt.schema import policies, round_times, words
 from maintopt.schema.policies import Policy
+from maintopt.schema.quantities.meters import Usage
 
 
 class Offers:
@@ -35,6 +36,19 @@ class Offers:
         """Add the round times from about `low` to `high`, and never."""
         self._choices[path] |= round_times.between(low, high, self._time_unit, by_the_calendar=by_the_calendar)
         self.offer(path, [math.inf])
+
+    def offer_readings(self, path: Key, low: float, high: float, usage: Usage) -> None:
+        """Add the round amounts of a meter that take from about `low` to `high`, and never."""
+        rate = usage.per(self._time_unit)
+        amounts = round_times.between(low * rate, high * rate, usage.unit)
+        self._choices[path] |= {amount / rate: f"{amount:.15g} {words.plural(usage.unit)}" for amount in amounts}
+        self.offer(path, [math.inf])
+
+    def respell(self, path: Key, value: float, written: Any) -> None:
+        """Write one of a key's choices in other words than a plain number."""
+        for known in self._choices[path]:
+            if written != value and math.isclose(known, value):
+                self._choices[path][known] = written
 
     def table(self) -> Policy:
         table: Policy = {}

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from maintopt.errors import Key
 from maintopt.problems.diagram import Diagram
 from maintopt.problems.members import label_of
+from maintopt.schema.policies import Policy
 
 PLANNED_OUTAGES = "planned_outages"
 """The table of a plan's details that has the price of the outages which no failure began."""
@@ -81,8 +82,36 @@ class Task(NamedTuple):
     """The labels of the modes that a task of the whole plant is for."""
     overdue: float = 0.0
     """By how much it is late at the start."""
+    units: tuple[int, ...] = ()
+    """The numbers, from 1, of the units that it is for, if its group has several and they are known."""
+    meter: float | None = None
+    """What the unit's meter is expected to show then."""
+    meter_unit: str = ""
 
     @property
     def labels(self) -> tuple[str, ...]:
         """The labels of the groups or modes that it is for."""
         return self.covers if self.group is None else (label_of(self.group, self.mode),)
+
+
+class Routine(NamedTuple):
+    """Work that a plan has done again and again, which a maintenance system holds as one task with its interval."""
+
+    group: str
+    mode: str | None
+    kind: Literal["preventive", "inspection"]
+    name: str
+    key: str
+    """The policy key that gives its interval."""
+    interval: float
+    in_words: str
+    settings: Policy
+    """The keys of its mode that make it."""
+    is_named: bool
+    """Whether the policy speaks of it, even if only to say never."""
+    can_help: bool
+    """Whether there is anything for it to prevent or to find."""
+
+    @property
+    def owner(self) -> str:
+        return label_of(self.group, self.mode)

@@ -32,6 +32,8 @@ class System(Table):
     """The policy keys that hold for the whole system."""
     rule_keys: ClassVar[dict[str, Declaration]] = {}
     """The policy keys of each group."""
+    todays_keys: ClassVar[dict[str, Any]] = {}
+    """Those of them whose present values an asset list may hold, each with what a blank stands for."""
     members_key: ClassVar[str] = ""
     """The problem key that holds its groups, if it has such."""
     inner_tables: ClassVar[dict[str, type]] = {}

@@ -10,7 +10,7 @@ from maintopt.schema import fields, policies
 from maintopt.schema.fields import Check
 from maintopt.schema.policies import Policy
 from maintopt.schema.quantities.converting import StudyUnits
-from maintopt.schema.quantities.kinds import COUNT, TIME, Declaration
+from maintopt.schema.quantities.kinds import COUNT, FIRST_OF, TIME, Declaration
 from maintopt.support import limits
 
 
@@ -140,6 +140,14 @@ class Decisions:
                 return math.inf
         return count
 
+    @property
+    def paths_by_owner(self) -> dict[str | int, list[Key]]:
+        """The paths of the ranges, by the first key of each."""
+        found: dict[str | int, list[Key]] = {}
+        for path in self.ranges:
+            found.setdefault(path[0], []).append(path)
+        return found
+
     def read(
         self,
         path: Key,
@@ -152,7 +160,7 @@ class Decisions:
     ) -> None:
         """Take one key that holds a value or a range. `log` allows a log scale for wide ranges."""
         with under(*path):
-            if isinstance(value, Mapping):
+            if isinstance(value, Mapping) and FIRST_OF not in value:
                 self.ranges[path] = read_range(value, check, whole=whole, log=log, step_check=step)
                 self.checks[path] = check
             else:

@@ -1,6 +1,7 @@
 """Times as a planner would choose them, such as 6 weeks, 18 months or 2,500 hours."""
 
 import math
+import re
 
 from maintopt.schema import ranges, words
 
@@ -21,6 +22,22 @@ _IN_MONTHS = _SHORT | {
 }
 _FOR_TESTS = {"week": (1, 2), "month": (1, 2, 3, 4, 6, 9, 18, 30, 42, 54, 90), "year": range(1, 10)}
 _FORTNIGHT = 14
+_RHYTHMS = {
+    "daily": "1 day",
+    "weekly": "1 week",
+    "fortnightly": "2 weeks",
+    "monthly": "1 month",
+    "quarterly": "3 months",
+    "twice a year": "6 months",
+    "half-yearly": "6 months",
+    "semi-annual": "6 months",
+    "semiannual": "6 months",
+    "yearly": "1 year",
+    "annually": "1 year",
+    "annual": "1 year",
+}
+_COUNTED_RHYTHMS = {"daily": "days", "weekly": "weeks", "monthly": "months", "yearly": "years", "M": "months"}
+"""They follow a number, as in `6 monthly`. A small m could be minutes."""
 
 
 def between(low: float, high: float, unit: str, *, by_the_calendar: bool = False) -> dict[float, Time]:
@@ -41,6 +58,17 @@ def between(low: float, high: float, unit: str, *, by_the_calendar: bool = False
     first = max((value for value in values if value <= low), default=0.0)
     last = min((value for value in values if value >= high), default=math.inf)
     return {value: found[value] for value in values if first <= value <= last}
+
+
+def as_a_quantity(text: str) -> str:
+    """Return a time without the words around it: `3 months` for `every 3 months`, and for `quarterly`."""
+    text = _RHYTHMS.get(text.casefold(), text)
+    counted = re.fullmatch(r"(\d+)[ -]?(\w+)", text)
+    if counted and (unit := _COUNTED_RHYTHMS.get(counted[2]) or _COUNTED_RHYTHMS.get(counted[2].casefold())):
+        return f"{counted[1]} {unit}"
+    text = re.sub(r"^(once )?(every|each|at|after|about) |\s+(ago|old)$", "", text, flags=re.IGNORECASE)
+    lone = re.sub(r"^(once a|an?|one) ", "", text, flags=re.IGNORECASE)
+    return f"1 {lone}" if lone.isalpha() and words.days_in(lone) else text
 
 
 def counts_up_to(most: float) -> list[int]:

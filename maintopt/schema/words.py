@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 _DAYS = {
@@ -125,6 +126,15 @@ def series(items: Sequence[str]) -> str:
 def some_of(items: Sequence[str], most: int = 3) -> str:
     """Return a series that names only the first few, if there are many."""
     return series(items if len(items) <= most + 1 else [*items[:most], f"{len(items) - most:,} more"])
+
+
+def numbers(ascending: Sequence[int]) -> str:
+    """Return whole numbers with their runs shortened, as in `1 to 40, 42`."""
+    said = []
+    for _, pairs in groupby(enumerate(ascending), lambda pair: pair[1] - pair[0]):
+        run = [str(number) for _, number in pairs]
+        said += run if len(run) < 3 else [f"{run[0]} to {run[-1]}"]
+    return ", ".join(said)
 
 
 def ordinal(number: int) -> str:

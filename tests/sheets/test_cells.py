@@ -86,7 +86,7 @@ def workbook(*rows):
         ("name,repair_cost (€)\na,1", r"the heading 'repair_cost \(€\)' is in €, but .* cell B1"),
         ("name,repair_cost (per hour)\na,1", "It takes money, .* cell B1"),
         ("name,shape (years)\na,1", "It takes a number, .* cell B1"),
-        ("name,scale (km)\na,1", "'km' can't be converted.* cell B1"),
+        ("name,scale (km)\na,1", "'km' can't be converted.* usage.* cell B2"),
         ("name,hidden (%)\na,yes", "It takes true or false.* cell B1"),
         ("name,downtime cost per shift\na,1", "'shift' can't be converted.* cell B1"),
         ("name,repair_cost,currency\na,1,USD\nb,2,GBP", "currency 'GBP' is in GBP.* cell C3"),

@@ -28,8 +28,8 @@ def test_only_a_misspelling_gets_a_suggestion(key, meant):
 
 
 def test_a_column_of_another_table_is_not_taken_for_a_misspelt_one(caplog):
-    write("list.csv", "name,shape,scale,preventive_age,operating_cost\nfan,2,30,12,40\n")
+    write("list.csv", "name,shape,scale,shutdown_interval,operating_cost\nfan,2,30,12,40\n")
     problem = 'model = "inspection"\nhorizon = 24\ngroups = "list.csv"\ngroup_defaults = { required = 0 }'
     maintopt.load_study(write("study.toml", f"[problem]\n{problem}\n"))
-    assert "preventive_age belongs in [policy]" in caplog.text
-    assert "preventive_time" not in caplog.text
+    assert "shutdown_interval belongs in [policy]" in caplog.text
+    assert "pf_interval" not in caplog.text

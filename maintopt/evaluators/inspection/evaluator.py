@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from maintopt.evaluators.base import (
+    Adviser,
     Estimator,
     Event,
     Forecast,
@@ -23,6 +24,7 @@ from maintopt.evaluators.inspection.first_failures import FirstFailures
 from maintopt.evaluators.inspection.general import layout as general
 from maintopt.evaluators.inspection.general.log import Watch
 from maintopt.evaluators.inspection.general.tables import pack_system
+from maintopt.evaluators.inspection.nesting import Nesting
 from maintopt.evaluators.inspection.observing import Observer, forecast
 from maintopt.evaluators.inspection.pilot import tuned_side_trips
 from maintopt.evaluators.inspection.samplers import GeneralSampler, VectorSampler, joined
@@ -71,7 +73,9 @@ class InspectionEvaluator(Simulator):
         return self if self.counting else type(self)(self.problem, counting=True)
 
     @property
-    def adviser(self) -> FirstFailures | None:
+    def adviser(self) -> Adviser | None:
+        if any(mode.included for mode in self.problem.modes):
+            return Nesting(self.problem)
         return self.conditioner
 
     @property
@@ -139,6 +143,15 @@ class InspectionEvaluator(Simulator):
         spent = [item for item in self.problem.accounts.cost_items if not item.penalty]
         dearest = max((item.price * sizes.get(item.quantity, 0.0) for item in spent), default=0.0)
         return Spending(seen.spending, dearest, futures=seen.spending[:, [0, 2]])
+
+    def workload(self, policy: Policy, edges: np.ndarray, stream: int) -> np.ndarray | None:
+        if not self.problem.counts_hours:
+            return None
+        histories = min(self._histories_to_watch(policy), _MOST_YEARLY_AMOUNTS // (len(edges) + 1))
+        observer = self._observer
+        return observer.watch([policy], stream, range(histories), edges=edges, summed=observer.hours).spending[
+            :, [0, 2]
+        ]
 
     def forecast(self, policy: Policy, until: float, stream: int) -> Forecast:
         histories = min(max(10 * self._histories_to_watch(policy), 400), futures_for(len(self.problem.groups)))

@@ -1,6 +1,7 @@
 """Run the general kernel with its log on. Calendars, years, history plots and events' sizes come from here."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from maintopt.evaluators.inspection.general.log import KINDS, NO_ONE, Watch
 from maintopt.evaluators.inspection.packing import TOO_MANY_EVENTS, Batch
 from maintopt.evaluators.inspection.samplers import run_general, runaway
 from maintopt.problems.facets.accounts import Accounts
+from maintopt.problems.inspection.facets.accounts import hours_of
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.outlines import CostItem
 from maintopt.schema.policies import Policy
@@ -22,7 +24,7 @@ _MOST_STRESSED_FAILURES = 20_000
 _STRESS_STREAM = 1
 _BY_CHANCE = ("repair", "replacement", "downtime", "system_failure", "opportunistic_inspection", "outage", "shortfall")
 _MENDING = (log.REPAIR, log.REPLACEMENT)
-_CERTAIN = (log.INSPECTION, log.GROUP_INSPECTION, log.SHUTDOWN)
+_CERTAIN = (log.INSPECTION, log.GROUP_INSPECTION, log.UNIT_INSPECTION, log.SHUTDOWN)
 _AT_ONCE = 100
 """Histories. A large plant's log of many more would fill the memory."""
 
@@ -43,6 +45,14 @@ class Observer:
         for item in self.items:
             self.prices[self.cells_of(item)] = item.price
             self.spent[self.cells_of(item)] = 0.0 if item.penalty else item.price
+
+    @cached_property
+    def hours(self) -> np.ndarray:
+        """People's hours, in the places of the prices."""
+        table = np.zeros_like(self.prices)
+        for item, hours in zip(self.items, hours_of(self.plant, self.items)):
+            table[self.cells_of(item)] = hours
+        return table
 
     def cells_of(self, item: CostItem) -> tuple[int | slice, int]:
         """Return the accounts and the kind of the entries that a cost is charged for."""
@@ -90,12 +100,16 @@ class Observer:
         *,
         system: System | None = None,
         edges: np.ndarray | None = None,
+        summed: np.ndarray | None = None,
         may_run_away: bool = False,
     ) -> Watch:
-        """Run some histories, and keep the entries of some `kinds`. With `edges`, also sum the spending by year."""
+        """Run some histories, and keep the entries of some `kinds`.
+
+        With `edges`, also sum the spending between them, or whatever else is to be `summed` in place of the prices.
+        """
         watch = Watch.nothing()._replace(kept_kinds=np.isin(range(len(KINDS)), kinds))
         if edges is not None:
-            watch = watch.with_years(self.spent, edges, len(histories))
+            watch = watch.with_years(self.spent if summed is None else summed, edges, len(histories))
         status, seen = _run(self.system if system is None else system, self._packed(policies), watch, stream, histories)
         if status == TOO_MANY_EVENTS and not may_run_away:
             raise runaway()
@@ -119,7 +133,8 @@ def forecast(observer: Observer, policy: Policy, until: float, stream: int, hist
     failures, spending = np.zeros((2, histories, len(indices) + 1))
     certain = observer.without_failures([policy], _CERTAIN)
     certain = certain[certain["time"] < until]
-    np.add.at(spending[0], place_of[certain["account"]], observer.spent[certain["account"], certain["kind"]])
+    paid = observer.spent[certain["account"], certain["kind"]] * certain["amount"]
+    np.add.at(spending[0], place_of[certain["account"]], paid)
     spending[1:] = spending[0]
     for first in range(0, histories, _AT_ONCE):
         some = range(first, min(first + _AT_ONCE, histories))

@@ -48,6 +48,7 @@ class Batch(NamedTuple):
     discounted_times: np.ndarray  # the integral of the discount factor up to each time
     fixed_cost: np.ndarray
     inspection_costs: np.ndarray  # [policy, mode]: each mode's part of the fixed cost
+    fixed_hours: np.ndarray  # people's hours on inspections
     repeats: np.ndarray  # [policy, group]: the schedule and the rule are those of the policy before
 
 
@@ -78,6 +79,9 @@ def certain_columns(plant: Plant) -> list[str]:
     for mode in plant.modes:
         if mode.keys.inspection_cost:
             names += [column(mode.label, "inspections"), column(mode.label, "inspections", discounted=True)]
+    for mode in plant.modes:
+        if mode.keys.counts_inspected_units:
+            names += [column(mode.label, "unit_inspections", discounted=one) for one in (False, True)]
     if plant.takes_time or plant.crew_cost:
         names += ["crew_time", "crew_time, discounted"]
     if plant.shutdown_cost:
@@ -115,6 +119,10 @@ def pack_policies(
     lengths = [1.0, 1.0] if window else [plant.horizon, discounted_times[-1]]
     crew_time = np.outer(np.where(crews < math.inf, crews, 0), lengths)
     inspection_costs = counts.visits[1].T * [mode.keys.inspection_cost for mode in plant.modes]
+    units_inspected = counts.visits * rules["units"].T
+    inspection_costs = inspection_costs + units_inspected[1].T * [
+        mode.keys.unit_inspection_cost for mode in plant.modes
+    ]
     purchases, price = _purchases(plant, rules, spares)
     # With no discounting, what is bought at the start would count for nothing in the long run.
     of_a_purchase = (rate or 1 / plant.horizon) if window else 1.0
@@ -123,6 +131,9 @@ def pack_policies(
 
     certain = [*counts.rounds]
     certain += [counts.visits[:, index].T for index, mode in enumerate(plant.modes) if mode.keys.inspection_cost]
+    certain += [
+        units_inspected[:, index].T for index, mode in enumerate(plant.modes) if mode.keys.counts_inspected_units
+    ]
     if plant.takes_time or plant.crew_cost:
         certain.append(crew_time)
     if plant.shutdown_cost:
@@ -141,6 +152,7 @@ def pack_policies(
         discounted_times=discounted_times,
         fixed_cost=fixed_cost,
         inspection_costs=np.ascontiguousarray(inspection_costs),
+        fixed_hours=(units_inspected[0].T * [mode.keys.inspection_hours for mode in plant.modes]).sum(axis=1),
         repeats=_repeats(rules, moments),
     )
     return batch, np.column_stack(certain)

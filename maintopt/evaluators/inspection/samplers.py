@@ -11,7 +11,7 @@ import numpy as np
 from maintopt.errors import InputError
 from maintopt.evaluators.base import Sampler
 from maintopt.evaluators.inspection.general import layout as general
-from maintopt.evaluators.inspection.general.log import GROUP_INSPECTION, Watch
+from maintopt.evaluators.inspection.general.log import GROUP_INSPECTION, UNIT_INSPECTION, Watch
 from maintopt.evaluators.inspection.packing import DONE, LOG_FULL, TABLE_FULL, Batch
 from maintopt.evaluators.inspection.vector import layout as vector
 from maintopt.support import limits
@@ -107,7 +107,7 @@ def run_general(
 
     units = int(batch.first_unit[-1])
     moments = int(np.diff(batch.first_time).max())
-    logs_inspections = watch.spending.size > 0 or watch.kept_kinds[GROUP_INSPECTION]
+    logs_inspections = watch.spending.size > 0 or watch.kept_kinds[[GROUP_INSPECTION, UNIT_INSPECTION]].any()
     room = 0
     if watch.spending.size or watch.largest.size or watch.kept_kinds.any():
         room = 1_000 + 30 * units + 4 * units * histories

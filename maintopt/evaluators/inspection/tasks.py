@@ -10,7 +10,11 @@ import numpy as np
 from maintopt.evaluators.inspection.general import log
 from maintopt.evaluators.inspection.observing import Observer
 from maintopt.problems.in_service import for_unit
+from maintopt.problems.inspection.placed_mode import PlacedMode
+from maintopt.problems.inspection.plant import Plant
+from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.inspection.schedules import INTERVAL, ROUNDING, SHUTDOWN_INTERVAL
+from maintopt.problems.inspection.spellings import Place
 from maintopt.problems.members import label_of
 from maintopt.problems.outlines import Task, Timeline
 from maintopt.schema import words
@@ -45,14 +49,49 @@ def tasks(observer: Observer, policy: Policy, stream: int, histories: int) -> li
     for key, units in dated.items():
         late = lateness[key[0]][:units]
         lateness[key[0]] = lateness[key[0]][units:]
-        task = _replacement(observer, *key, units, expected=key in movable)
-        if units < rules[key[0]].units:
-            task = task._replace(task=f"{task.task}: no. {words.some_of(numbers[key], _MOST_LISTED)}")
-        work.append(task._replace(overdue=max(late, default=0)))
+        task = _replacement(observer, *key, units, expected=key in movable)._replace(overdue=max(late, default=0))
+        mode = observer.plant.modes[key[0]]
+        rule = rules[key[0]]
+        if key[1] == 0 and mode.keys.last_done:
+            task = task._replace(overdue=max(task.overdue, mode.keys.last_done - rule.preventive_interval))
+        if mode.group.meter:
+            work += _unit_by_unit(observer, key, numbers[key], rule, task)
+        else:
+            work.append(_with_its_units(task, numbers[key], rule.units))
     medians = _median_renewals(real[np.isin(real["account"], list(by_findings))], histories)
     work += [_replacement(observer, *key, units, expected=True) for key, units in medians.items()]
     work = [*_shutdowns(observer, planned, work), *work]
     return [*_purchases(observer, policy, planned), *_with_late_visits(observer, policy, work)]
+
+
+def _with_its_units(task: Task, numbers: list[int], installed: int) -> Task:
+    if len(numbers) < installed:
+        task = task._replace(task=f"{task.task}: no. {words.some_of(list(map(str, numbers)), _MOST_LISTED)}")
+    return task._replace(units=tuple(numbers)) if installed > 1 else task
+
+
+def _unit_by_unit(
+    observer: Observer, key: tuple[int, float, int], numbers: list[int], rule: Rule, together: Task
+) -> Iterator[Task]:
+    """Each unit has a meter of its own, and so a task of its own."""
+    plant = observer.plant
+    mode = plant.modes[key[0]]
+    is_expected = together.expected or _goes_by_the_meter(plant, mode, rule, "preventive_age", "preventive_interval")
+    for number in numbers:
+        task = _replacement(observer, *key, 1, expected=is_expected)._replace(overdue=together.overdue)
+        yield _with_its_reading(plant, mode, _with_its_units(task, [number], rule.units), number - 1)
+
+
+def _goes_by_the_meter(plant: Plant, mode: PlacedMode, rule: Rule, *keys: str) -> bool:
+    places = (Place(mode.group_name, mode.name, key) for key in keys)
+    return any(plant.spellings.is_by_the_meter(place, getattr(rule, place.key)) for place in places)
+
+
+def _with_its_reading(plant: Plant, mode: PlacedMode, task: Task, unit: int) -> Task:
+    usage = mode.group.meter
+    assert usage
+    reading = for_unit(mode.group.meter_reading or 0.0, unit) + task.time * usage.per(plant.time_unit)
+    return task._replace(meter=float(f"{reading:.7g}"), meter_unit=words.plural(usage.unit))
 
 
 def _lateness_of_the_first_units(observer: Observer, policy: Policy) -> list[list[float]]:
@@ -105,13 +144,13 @@ def _renewals_in(entries: np.ndarray) -> Renewals:
     return Counter(zip(*(entries[field].tolist() for field in ("account", "time", "shutdown"))))
 
 
-def _numbers_of_the_units(entries: np.ndarray) -> dict[tuple[int, float, int], list[str]]:
+def _numbers_of_the_units(entries: np.ndarray) -> dict[tuple[int, float, int], list[int]]:
     """Return which of a group's units each replacement is for, counted from 1 as a log counts them."""
     numbers = defaultdict(list)
     for account, time, shutdown, unit in np.sort(
         entries[["account", "time", "shutdown", "unit"]], order="unit"
     ).tolist():
-        numbers[account, time, shutdown].append(str(unit + 1))
+        numbers[account, time, shutdown].append(unit + 1)
     return numbers
 
 
@@ -158,19 +197,21 @@ def _shutdowns(observer: Observer, planned: np.ndarray, work: list[Task]) -> Ite
 
 
 def _inspections(observer: Observer, policy: Policy, planned: np.ndarray) -> Iterator[Task]:
-    """Yield a task for each inspection, and one more for each mode whose inspection has a name of its own.
+    """Yield a task for each inspection, and one more for each mode whose inspection is a task of its own.
 
     A mode is left out if looking at it costs nothing and can show nothing.
     """
     plant = observer.plant
-    matters = list(map(plant.inspection_matters, plant.modes, plant.rules(policy)))
+    rules = dict(zip((mode.label for mode in plant.modes), plant.rules(policy)))
+    matters = list(map(plant.inspection_matters, plant.modes, rules.values()))
     rounds = set(planned["time"][planned["kind"] == log.INSPECTION].tolist())
     visits = planned[planned["kind"] == log.GROUP_INSPECTION]
     moments = zip(visits["time"].tolist(), visits["shutdown"].tolist(), visits["account"].tolist())
+    prices = {mode.label: mode.keys.price_of_a_visit(rules[mode.label].units) for mode in plant.modes}
     for (time, shutdown), own in groupby(moments, lambda visit: visit[:2]):
         visited = [plant.modes[number] for _, _, number in own if matters[number]]
-        plain = [mode for mode in visited if not mode.keys.inspection_task]
-        cost = sum(mode.keys.inspection_cost for mode in plain) + (plant.inspection_cost if time in rounds else 0.0)
+        plain = [mode for mode in visited if not _has_a_task_of_its_own(mode)]
+        cost = sum(prices[mode.label] for mode in plain) + (plant.inspection_cost if time in rounds else 0.0)
         if plain:
             is_everything = len(plain) == len(plant.modes) > _MOST_NAMED
             which = "all groups" if is_everything else words.series([mode.label for mode in plain])
@@ -178,10 +219,22 @@ def _inspections(observer: Observer, policy: Policy, planned: np.ndarray) -> Ite
             yield task._replace(covers=tuple(mode.label for mode in plain))
         elif cost:
             yield Task(time, None, "Make the inspection round", cost, "inspection")
-        for mode in visited:
-            if work := mode.keys.inspection_task:
-                price = mode.keys.inspection_cost
-                yield Task(time, mode.group_name, work, price, "inspection", False, mode.name, shutdown, "inspected")
+        for mode in filter(_has_a_task_of_its_own, visited):
+            yield _own_inspection(plant, mode, rules[mode.label], time, shutdown)
+
+
+def _has_a_task_of_its_own(mode: PlacedMode) -> bool:
+    return bool(mode.keys.inspection_task or mode.group.meter or mode.keys.counts_inspected_units)
+
+
+def _own_inspection(plant: Plant, mode: PlacedMode, rule: Rule, time: float, shutdown: int) -> Task:
+    work = mode.keys.inspection_task or f"Inspect {words.counted(rule.units, 'unit')}"
+    is_expected = _goes_by_the_meter(plant, mode, rule, "inspection_interval")
+    price = mode.keys.price_of_a_visit(rule.units)
+    task = Task(time, mode.group_name, work, price, "inspection", is_expected, mode.name, shutdown, "inspected")
+    task = _with_its_units(task, list(range(1, rule.units + 1)), rule.units)
+    has_one_reading = rule.units == 1 or not isinstance(mode.group.meter_reading, tuple)
+    return _with_its_reading(plant, mode, task, 0) if mode.group.meter and has_one_reading else task
 
 
 def _replacement(observer: Observer, number: int, time: float, shutdown: int, units: int, *, expected: bool) -> Task:

@@ -80,7 +80,7 @@ class Fitted(Table):
         if not self.time_unit or not study or not (wanted := study.time):
             return self
         with under("time_unit"):
-            factor = converting.time_factor(self.time_unit, wanted)
+            factor = converting.time_in_the_study(self.time_unit, study)
         if factor == 1:
             return self
         converted = self.model_copy(update=self._stretched_keys(factor) | {"time_unit": wanted})

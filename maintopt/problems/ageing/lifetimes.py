@@ -13,10 +13,11 @@ from scipy import special
 from maintopt.errors import InputError, MissingKeyError, under
 from maintopt.problems.ageing.fitted import Fitted
 from maintopt.schema import fields, words
-from maintopt.schema.quantities import converting
+from maintopt.schema.quantities import converting, meters
 from maintopt.schema.quantities.converting import StudyUnits
 from maintopt.schema.quantities.kinds import NUMBER, RATE, TIME, WORD, Declaration, Kind, declared
 from maintopt.schema.quantities.spelling import Quantity
+from maintopt.schema.quantities.units import Unit
 
 TWINS = {"mean": ("rate", "scale"), "rate": ("mean",), "scale": ("mean",)}
 """Keys of a life that say the same, so that a new value of one takes the place of the others."""
@@ -99,18 +100,27 @@ def _with_the_unit_of_its_scale(data: Any) -> Any:
         if isinstance(data.get(key), str | Quantity):
             with under(key):
                 quantity = TIME.quantity(data[key])
-                unit = data.get("time_unit") or _own_unit(quantity.unit.noun)
-                value = TIME.reader(fields.positive, StudyUnits(str(unit)))(quantity)
+                unit = data.get("time_unit") or _own_unit(quantity.unit, quantity.unit.noun)
+                value = TIME.reader(fields.positive, _counting_in(str(unit)))(quantity)
             return {**data, key: value, "time_unit": unit or None}
     return data
 
 
-def _own_unit(noun: str) -> str:
+def _counting_in(time_unit: str) -> StudyUnits:
+    study = converting.current() or StudyUnits()
+    return StudyUnits(time_unit, usage=study.usage, unmetered=study.unmetered)
+
+
+def _own_unit(unit: Unit, noun: str) -> str:
     """Return the time unit in which a life keeps a parameter that was given in `noun`.
 
-    A life stays in its author's unit, unless that is no calendar unit and a study is there to judge it.
+    A life stays in its author's unit, unless that is neither the calendar's nor a meter's, and a study is there to
+    judge it.
     """
     study = converting.current()
+    meter = meters.name_of(unit.as_counted(noun))
+    if meter and (not study or (study.unmetered is not None and words.days_in(study.time))):
+        return meter
     if noun and study and study.time and not words.days_in(noun):
         return study.time
     return words.in_english(noun)
@@ -190,8 +200,8 @@ class Exponential(Lifetime):
             rate = data["rate"]
             unit = data.get("time_unit")
             if isinstance(rate, str | Quantity) and (per := RATE.quantity(rate).unit.per):
-                unit = unit or _own_unit(per[-1][1])
-            study = StudyUnits(str(unit)) if unit else converting.current() or StudyUnits()
+                unit = unit or _own_unit(RATE.quantity(rate).unit, per[-1][1])
+            study = _counting_in(str(unit)) if unit else converting.current() or StudyUnits()
             return rest | {"mean": 1 / FAILURE_RATE.reader(study)(rate), "time_unit": unit or None}
 
     @classmethod

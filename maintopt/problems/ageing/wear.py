@@ -83,13 +83,14 @@ def _noun_of(unit: str) -> str:
 
 def _time_unit(given: dict[str, Quantity]) -> str:
     """Return the time unit that the two rates name. A plain rate beside one for another time is refused."""
-    named = {key: words.in_english(given[key].unit.per[-1][1]) for key in Wear.parameter_names if _has_time(given, key)}
+    timed = {key: given[key].unit for key in Wear.parameter_names if _has_time(given, key)}
+    named = {key: unit.as_counted(words.in_english(unit.per[-1][1])) for key, unit in timed.items()}
     study = converting.current()
     if not named:
         return ""
     first = next(iter(named.values()))
     for key in Wear.parameter_names:
-        if key not in named and study and study.time and converting.time_factor(first, study.time) != 1:
+        if key not in named and study and study.time and converting.time_in_the_study(first, study) != 1:
             message = f"doesn't say for what time it is, while the other rate is for a {first}. Give it its unit too."
             raise InputError(message, key)
     return first

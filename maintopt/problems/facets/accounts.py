@@ -18,6 +18,14 @@ class Accounts:
         """For some of those tables: the reading that puts their rows in order. Rows in which it is 0 are left out."""
         self.stopping_groups: set[str] = set()
         """Those whose failures disturb the others."""
+        self.sums_of_the_groups: set[str] = set()
+        """The metrics that are just the sum of the groups' credits, and of what no rule of theirs changes."""
+        self.in_a_year = 1.0
+        """The factor that turns the total cost, or a quantity behind it, into that of a year."""
+
+    def are_independent(self, decisions: Decisions) -> bool:
+        """Say whether no group's own figures depend on the rules of another, in any plan of a search."""
+        return False
 
     def credit(self, metric: str) -> dict[str, dict[str, float]]:
         """Return what each group does to worsen a metric, as weights on result columns, if that can be told."""

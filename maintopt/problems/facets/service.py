@@ -10,6 +10,7 @@ from maintopt.problems.ageing.lifetimes import Lifetime
 from maintopt.problems.ageing.wear import Wear
 from maintopt.problems.members import label_of
 from maintopt.schema.policies import Policy
+from maintopt.schema.quantities.meters import Usage
 
 INSPECTED = "inspected"
 PARTIAL = "partial"
@@ -47,6 +48,13 @@ class Condition:
     """The share of the time for which a unit ages, on average."""
     repair_restores: float = 0.0
     renews_unit: bool = False
+    includes: Sequence[str] = ()
+    """The other modes that its preventive job renews."""
+    since_done: list[float] = field(default_factory=list)
+    """The time since each had its preventive task."""
+    usage: Usage | None = None
+    readings: list[float] | None = None
+    """What each unit's meter shows, if that is known."""
     needs_shutdown: bool = False
     is_renewed_as_a_whole: bool = False
     """Whether a planned renewal takes all the units, unless it names one."""
@@ -58,6 +66,7 @@ class Condition:
         units = len(self.ages)
         self.running_ages = self.running_ages or list(self.ages)
         self.repairs = self.repairs or [0] * units
+        self.since_done = self.since_done or [0.0] * units
         self.worn = self.worn or [0.0] * units
         self.unwatched = self.unwatched or [0.0] * units
 

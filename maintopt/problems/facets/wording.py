@@ -103,7 +103,7 @@ class Wording(ABC):
         currency = self.system.currency
         time_unit = self.system.time_unit
         per = f"per {words.singular(period)}"
-        units = {"money": currency, "money_rate": f"{currency} {per}".strip(), "rate": per}
+        units = {"money": currency, "money_rate": f"{currency} {per}".strip(), "rate": per, "hours": "hours"}
         unit = (units | {"time": time_unit and words.plural(time_unit)}).get(self.system.metrics[metric].kind)
         return f"{self.name_of(metric)} ({unit})" if unit else self.name_of(metric)
 

@@ -15,8 +15,9 @@ from maintopt.problems.ageing.lifetimes import Lifetime
 from maintopt.problems.inspection.mode import PartKeys
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import CREWS, Plant
-from maintopt.problems.inspection.rule import REPAIR, REPLACE, Rule
+from maintopt.problems.inspection.rule import REPAIR, REPLACE, TIMES_OF_A_RULE, Rule
 from maintopt.problems.inspection.schedules import INTERVAL, SHUTDOWN_INTERVAL, SHUTDOWN_TIMES, TIMES
+from maintopt.problems.inspection.spellings import Place
 from maintopt.problems.offers import Offers
 from maintopt.schema import round_times
 from maintopt.schema.policies import Policy
@@ -87,7 +88,7 @@ class _Planner:
         if not self._gives(INTERVAL, TIMES):
             self._offer_times((INTERVAL,), _Span(shortest, max(span.high for span in spans)))
         for mode, span in zip(followers, spans):
-            if mode.keys.inspection_cost and len(followers) > 1 and not self._has(mode, "inspect_every"):
+            if mode.keys.price_of_a_visit(1) and len(followers) > 1 and not self._has(mode, "inspect_every"):
                 self._offers.offer(self._path(mode, "inspect_every"), round_times.counts_up_to(span.high / shortest))
 
     def _plan_the_shutdowns(self) -> None:
@@ -125,9 +126,12 @@ class _Planner:
         is_repaired = self._can_be_repaired(mode) and mode.is_priced("replacement_cost")
         if is_repaired:
             wanted.append("replacement_age")
-        if keys.needs_shutdown:
+        today = Rule.read(mode.group, mode.settings_in(self._today))
+        if self._keeps_a_rhythm(mode, today):
+            wanted.append("preventive_interval")
+        elif keys.needs_shutdown:
             wanted += ["shutdown_age", "opportunity_age"]
-        elif is_repaired and plant.can_hide(mode, self._most_units(mode)) and not keys.inspection_cost:
+        elif is_repaired and plant.can_hide(mode, self._most_units(mode)) and not keys.price_of_a_visit(1):
             if not self._has(mode, "preventive"):  # it is visited anyway, so that is when to renew it
                 self._offers.offer(self._path(mode, "preventive"), [False, True])
         else:
@@ -143,6 +147,14 @@ class _Planner:
                 self._offer_times(self._path(mode, key), self._ages_of(mode))
         if "shutdown_age" in wanted and not self._has(mode, "shutdown_age"):
             self._offers.offer(self._path(mode, "shutdown_age"), [0])
+
+    def _keeps_a_rhythm(self, mode: PlacedMode, today: Rule) -> bool:
+        """Say whether its job is to come at fixed times. Only so can tasks that include others fall together."""
+        if today.preventive_interval < math.inf or self._has(mode, "preventive_interval"):
+            return True
+        if today.preventive_age < math.inf or self._has(mode, "preventive_age") or mode.keys.needs_shutdown:
+            return False
+        return bool(mode.included) or mode.is_included or "preventive_interval" in mode.settings_in(self._today)
 
     def _plan_the_units(self) -> None:
         for name, group in self._plant.groups.items():
@@ -198,6 +210,9 @@ class _Planner:
                 if self._has(mode, key) or self._offers.is_fixed(path):
                     continue
                 self._offers.offer(path, [value] if key in ("units", "spares") else [value, defaults[key]])
+                if key in TIMES_OF_A_RULE:
+                    place = Place(mode.group_name, mode.name, key)
+                    self._offers.respell(path, value, plant.spellings.as_written(place, value))
 
     def _time_between_visits(self, mode: PlacedMode) -> _Span | None:
         """Return how often it may be worth looking at a mode, or None if that can show nothing."""
@@ -212,7 +227,9 @@ class _Planner:
             shortest = life / 100
             if loss := keys.downtime_cost or mode.group.downtime_cost:
                 # A test at the price C pays best every sqrt(2 C life / loss), if the loss is for each time unit down.
-                price = keys.inspection_cost or self._plant.inspection_cost / len(self._plant.modes)
+                price = keys.price_of_a_visit(self._most_units(mode)) or self._plant.inspection_cost / len(
+                    self._plant.modes
+                )
                 best = math.sqrt(2 * price * life / (loss * self._most_units(mode)))
                 shortest = min(max(best / 3, life / 1_000), life / 20) if price else shortest
             if mode.group.required:  # its failure may stop the system, which is worth more tests
@@ -241,7 +258,12 @@ class _Planner:
         high = span.high
         if not plant.long_run:
             high = min(high, plant.horizon + max(mode.keys.oldest for mode in plant.modes))
-        self._offers.offer_times(path, min(low, high), max(high, 2 * plant.horizon / limits.SLOTS))
+        low, high = min(low, high), max(high, 2 * plant.horizon / limits.SLOTS)
+        usage = plant.groups[str(path[0])].meter if len(path) > 1 else None
+        if usage:
+            self._offers.offer_readings(path, low, high, usage)
+        else:
+            self._offers.offer_times(path, low, high)
 
     def _is_worth_renewing(self, mode: PlacedMode) -> bool:
         return mode.keys.wears_out and (mode.is_priced("replacement_cost") or mode.is_priced("preventive_cost"))

@@ -59,6 +59,8 @@ def renewal_cycle(mode: PlacedMode, rule: Rule) -> float:
         life *= rule.units / group.on_duty
     ages = [rule.preventive_age, rule.shutdown_age, rule.opportunity_age, rule.replacement_age]
     lengths = [min(life, rule.preventive_age)]
+    if rule.preventive_interval < math.inf:  # its job comes however young the part is
+        lengths = [rule.preventive_interval]
     if is_repaired(mode, rule) or not has_a_memory(mode):  # else a failure ends its life, however high those ages
         lengths += [age for age in ages if age < math.inf]
     if keys.life and is_repaired(mode, rule) and rule.repair_limit < math.inf:
@@ -83,10 +85,18 @@ def is_repaired(mode: PlacedMode, rule: Rule) -> bool:
 def never_renewed(plant: Plant, policy: Policy, rules: list[Rule]) -> list[PlacedMode]:
     """Return the modes whose parts are repaired for ever, so that their failure rate never settles."""
     found = []
+    with_another = {
+        (mode.group_name, name)
+        for mode, rule in zip(plant.modes, rules)
+        if rule.time_to_renewal < math.inf
+        for name in mode.included
+    }
     for mode, rule in zip(plant.modes, rules):
+        if (mode.group_name, mode.name) in with_another:
+            continue
         if not (rule.units and has_a_memory(mode) and is_repaired(mode, rule)) or mode.keys.repair_restores:
             continue
-        limit = min(rule.repair_limit, rule.replacement_age, rule.preventive_age, rule.opportunity_age)
+        limit = min(rule.repair_limit, rule.replacement_age, rule.time_to_renewal, rule.opportunity_age)
         if limit < math.inf or (rule.shutdown_age < math.inf and plant.has_shutdowns(policy)):
             continue
         if not any(part.renews_unit and part is not mode.keys for part in mode.group.parts):

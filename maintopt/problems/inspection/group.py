@@ -1,22 +1,27 @@
 """A group of like units."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
-from maintopt.errors import InputError, under
+from maintopt.errors import InputError, suggest, under
 from maintopt.problems import members
 from maintopt.problems.groups import INSTALLED_UNITS, LikeUnits, unit_count
-from maintopt.problems.inspection.mode import TIMED_KEYS, Mode, PartKeys
+from maintopt.problems.in_service import PerUnit, one_or_one_each
+from maintopt.problems.inspection.mode import KEYS_OF_HOURS, TIMED_KEYS, Mode, PartKeys
 from maintopt.problems.inspection.store import FIRST_STOCK
-from maintopt.schema import fields
+from maintopt.problems.usage import UNKNOWN, USAGE, read_usage, usage_of
+from maintopt.schema import fields, words
 from maintopt.schema.frozen import FrozenDict
+from maintopt.schema.quantities import converting
 from maintopt.schema.quantities.kinds import COUNT, FLAG, MONEY, NUMBER, OUTPUT_RATE, RATIO, SHARE, TABLE, declared
+from maintopt.schema.quantities.meters import Usage
 
-PAPER_KEYS = ("inspection_cost", "installed_units", "inspection_task", "preventive_task")
+PAPER_KEYS = ("inspection_cost", "installed_units", "inspection_task", "preventive_task", "usage", "meter_reading")
 """Of the optional keys, those that change nothing in a history."""
 _NOT_HANDED_DOWN = ("labels", "downtime_cost")
 """On a group these are said of the unit, and so are no defaults for its modes."""
@@ -64,6 +69,19 @@ class Group(PartKeys, LikeUnits):
             never=True,
         ),
     ] = None
+    usage: Annotated[
+        str | None,
+        declared(USAGE, "How fast a unit's meter runs, in hours, km, miles, cycles or starts.", read=read_usage),
+    ] = None
+    meter_reading: Annotated[
+        PerUnit | None,
+        declared(
+            NUMBER,
+            "What the meter shows at the start, or a list with one for each unit.",
+            read=one_or_one_each(NUMBER.reader()),
+            default="0",
+        ),
+    ] = None
     modes: Annotated[
         dict[str, dict[str, Any]] | None,
         declared(TABLE, "A table for each mode of failure by its name, in place of `life` or `wear`.", _read_modes),
@@ -79,7 +97,24 @@ class Group(PartKeys, LikeUnits):
         *("modes", "stops", "renews_unit", "store", "needs_shutdown", "found_in_outage", "common_cause"),
         *("capacity", "duty", "most_out"),
         *("running_age", "initial_repairs", "last_inspected"),
+        *("last_done", "unit_inspection_cost", *KEYS_OF_HOURS),
     )
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _by_its_own_meter(cls, data: Any, read: Callable[[Any], Self]) -> Self:
+        study = converting.current()
+        if not study or not isinstance(data, Mapping | Group):
+            return read(data)
+        keys = dict(data) if isinstance(data, Mapping) else {key: getattr(data, key) for key in data.model_fields_set}
+        with under("usage"):
+            usage = usage_of(None if keys.get("usage") is None else read_usage(keys["usage"]))
+            if usage and not words.days_in(study.time):
+                raise InputError(f"needs a problem.time_unit that is one of: {', '.join(words.CALENDAR_UNITS)}.")
+        own = replace(study, usage=usage, unmetered=[])
+        with converting.counted_in(own):
+            group = read(keys)
+            return read(keys | {"usage": UNKNOWN}) if own.unmetered and not group.usage else group
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
@@ -101,7 +136,7 @@ class Group(PartKeys, LikeUnits):
             if self.life or self.wear:
                 remedy = "Give each mode its own, and remove this one."
                 raise InputError(f"can't stand beside modes. {remedy}", "life" if self.life else "wear")
-            _ = self.whole_modes
+            _ = self.whole_modes, self.included_modes
             return self
         self.check_its_failure()
         if not self.stops:
@@ -121,6 +156,33 @@ class Group(PartKeys, LikeUnits):
             with under("modes", name):
                 whole[name] = Mode.read(members.with_defaults(own, defaults))
         return whole
+
+    @cached_property
+    def included_modes(self) -> dict[str, list[str]]:
+        """For each mode, the others that its preventive job renews: those it includes, and what those include."""
+        modes = self.whole_modes
+
+        def reached_from(path: list[str]) -> Iterator[str]:
+            for other in modes[path[-1]].includes:
+                key = "modes", path[-1], "includes"
+                if other not in modes:
+                    raise InputError(f"'{other}' is no mode of this group. {suggest(other, modes)}", *key)
+                if other in path:
+                    circle = " includes ".join([*path[path.index(other) :], other])
+                    raise InputError(f"makes a circle: {circle}. Let only the larger task include the smaller.", *key)
+                yield other
+                if other not in found:
+                    found[other] = list(dict.fromkeys(reached_from([*path, other])))
+                yield from found[other]
+
+        found: dict[str, list[str]] = {}
+        for name in modes:
+            found[name] = list(dict.fromkeys(reached_from([name])))
+        return found
+
+    @property
+    def meter(self) -> Usage | None:
+        return usage_of(self.usage)
 
     @property
     def parts(self) -> list[PartKeys]:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from maintopt.problems.metrics import Metric
+from maintopt.problems.metrics import LABOUR_HOURS, Metric
 
 _FAILING = "chance of a system failure"
 METRICS = {
@@ -44,6 +44,12 @@ METRICS = {
         "production availability",
         meaning="The share of the demand that is met.",
         risk_name="share of output that is lost",
+    ),
+    LABOUR_HOURS: Metric(
+        "lower",
+        "hours",
+        "yearly workload",
+        meaning="People's hours on inspections and jobs, planned and unplanned.",
     ),
 }
 

@@ -20,11 +20,13 @@ from maintopt.problems.in_service import (
     with_age_from_its_date,
 )
 from maintopt.problems.inspection.store import SPARE_PRICE, SPARES_OWNED
+from maintopt.schema import fields
 from maintopt.schema.quantities.converting import StudyUnits
-from maintopt.schema.quantities.kinds import COUNT, FLAG, MONEY, MONEY_RATE, SHARE, TEXT, TIME, WEAR, declared
+from maintopt.schema.quantities.kinds import COUNT, FLAG, HOURS, MONEY, MONEY_RATE, SHARE, TEXT, TIME, WEAR, declared
 from maintopt.schema.quantities.spelling import Quantity
 
 TIMED_KEYS = ("repair_time", "replacement_time", "preventive_time", "lead_time")
+KEYS_OF_HOURS = ("inspection_hours", "preventive_hours", "repair_hours", "replacement_hours")
 
 
 class PartKeys(Member):
@@ -51,6 +53,14 @@ class PartKeys(Member):
     last_inspected: Annotated[
         float | None, declared(AGO, "When it was last inspected, if not with the rest.", default="the problem's")
     ] = None
+    last_done: Annotated[
+        float | None,
+        declared(
+            AGO,
+            "When its preventive task was last done. With no `initial_age`, that is its age too.",
+            default="the start",
+        ),
+    ] = None
     repair_cost: Annotated[float, declared(MONEY, "What it costs to repair a failed unit.")] = 0.0
     replacement_cost: Annotated[float, declared(MONEY, "What it costs to replace a failed unit.")] = 0.0
     preventive_cost: Annotated[
@@ -61,6 +71,13 @@ class PartKeys(Member):
     inspection_cost: Annotated[
         float, declared(MONEY, "What a scheduled inspection of this group costs, beside the problem's price.")
     ] = 0.0
+    unit_inspection_cost: Annotated[
+        float, declared(MONEY, "What a scheduled inspection costs for each unit, beside `inspection_cost`.")
+    ] = 0.0
+    inspection_hours: Annotated[float, declared(HOURS, "People's hours to inspect one unit.")] = 0.0
+    preventive_hours: Annotated[float, declared(HOURS, "People's hours for a preventive job on one unit.")] = 0.0
+    repair_hours: Annotated[float, declared(HOURS, "People's hours to repair a failed unit.")] = 0.0
+    replacement_hours: Annotated[float, declared(HOURS, "People's hours to replace a failed unit.")] = 0.0
     hidden: Annotated[
         bool,
         declared(
@@ -136,7 +153,9 @@ class PartKeys(Member):
     @model_validator(mode="before")
     @classmethod
     def _age_from_its_date(cls, data: Any) -> Any:
-        return with_age_from_its_date(data)
+        if not isinstance(data, Mapping) or "initial_age" in data:
+            return with_age_from_its_date(data)
+        return _no_older_than_its_last_task(with_age_from_its_date(data))
 
     def check_its_failure(self) -> None:
         """Refuse keys that don't give exactly one way to fail."""
@@ -175,6 +194,17 @@ class PartKeys(Member):
         return {"repair": self.repair_cost, "replacement": self.replacement_cost, "preventive": preventive}
 
     @property
+    def job_hours(self) -> dict[str, float]:
+        return {"repair": self.repair_hours, "replacement": self.replacement_hours, "preventive": self.preventive_hours}
+
+    @property
+    def counts_inspected_units(self) -> bool:
+        return bool(self.unit_inspection_cost or self.inspection_hours)
+
+    def price_of_a_visit(self, units: int) -> float:
+        return self.inspection_cost + units * self.unit_inspection_cost
+
+    @property
     def job_times(self) -> dict[str, float | Lifetime]:
         preventive = self.replacement_time if self.preventive_time is None else self.preventive_time
         return {"repair": self.repair_time, "replacement": self.replacement_time, "preventive": preventive}
@@ -207,8 +237,35 @@ class PartKeys(Member):
         return max(self.wear.typical_life, 1e-300) if self.wear else cast(Lifetime, self.life).typical
 
 
+def _no_older_than_its_last_task(data: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A preventive task renews a part. So it gives the age, unless the part was installed since."""
+    modes = data["modes"].values() if isinstance(data.get("modes"), Mapping) else [data]
+    has_lives = all(isinstance(mode, Mapping) and mode.get("life") for mode in modes)
+    if data.get("last_done") is None or not has_lives:
+        return data
+    with under("last_done"):
+        since = AGO.check(data["last_done"])
+    with under("initial_age"):
+        ages = one_or_one_each(TIME.reader())(data["initial_age"]) if "initial_age" in data else since
+    are_known = all(isinstance(time, int | float) for time in (since, *fields.as_a_list(ages)))
+    if not are_known or data.get("installed") or data.get("installed_on"):  # the problem reads them again
+        return data
+    return {**data, "initial_age": one_or_one_each(lambda age: min(age, since))(ages)}
+
+
 class Mode(PartKeys):
     """One of the ways in which a group's units fail."""
+
+    includes: Annotated[
+        tuple[str, ...],
+        declared(
+            TEXT,
+            "The other modes of the unit whose preventive tasks are part of this one's.",
+            read=fields.one_or_more(fields.text),
+            listed=True,
+            default="none",
+        ),
+    ] = ()
 
     @model_validator(mode="after")
     def _fails_in_one_way(self) -> Self:

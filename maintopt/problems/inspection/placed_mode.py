@@ -23,6 +23,21 @@ class PlacedMode(NamedTuple):
     def label(self) -> str:
         return label_of(self.group_name, self.name)
 
+    @property
+    def included(self) -> list[str]:
+        """The names of the other modes that its preventive job renews."""
+        return [] if self.name is None else self.group.included_modes[self.name]
+
+    @property
+    def is_included(self) -> bool:
+        return any(self.name in others for others in self.group.included_modes.values())
+
+    @property
+    def renews_what_wears(self) -> bool:
+        """Whether its preventive job can do any good to a sound unit."""
+        others = (self.group.whole_modes[name] for name in self.included)
+        return self.keys.wears_out or self.keys.renews_unit or any(other.wears_out for other in others)
+
     def key_in_the_problem(self, key: str) -> Key:
         """Return where `[problem]` gives this mode a key: in the mode's own table, or else in its group's."""
         if self.name is not None and self.group.modes and key in self.group.modes[self.name]:

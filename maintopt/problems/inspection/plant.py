@@ -16,7 +16,7 @@ from maintopt.problems.features import Features
 from maintopt.problems.in_service import AGO
 from maintopt.problems.inspection.group import PAPER_KEYS, Group
 from maintopt.problems.inspection.metrics import METRICS, OF_THE_HORIZON, RATE_OF, in_the_long_run
-from maintopt.problems.inspection.mode import Mode, PartKeys
+from maintopt.problems.inspection.mode import KEYS_OF_HOURS, Mode, PartKeys
 from maintopt.problems.inspection.placed_mode import PlacedMode, placed_modes
 from maintopt.problems.inspection.refusals import check_mode, check_names, refuse_boundless_costs, refuse_repeated_parts
 from maintopt.problems.inspection.rule import NO_RHYTHM, Rule
@@ -27,15 +27,18 @@ from maintopt.problems.inspection.schedules import (
     TIMES,
     Calendar,
 )
+from maintopt.problems.inspection.spellings import Spellings
 from maintopt.problems.inspection.store import Store
-from maintopt.problems.metrics import Metric
+from maintopt.problems.metrics import LABOUR_HOURS, Metric
 from maintopt.problems.ongoing import Ongoing
 from maintopt.problems.system import MODEL
 from maintopt.problems.tails import TAILS, with_tails
-from maintopt.schema import fields
+from maintopt.schema import fields, words
 from maintopt.schema.policies import Policy
+from maintopt.schema.quantities.converting import time_factor
 from maintopt.schema.quantities.kinds import (
     COUNT,
+    DATE,
     FLAG,
     MONEY,
     MONEY_RATE,
@@ -43,15 +46,23 @@ from maintopt.schema.quantities.kinds import (
     OUTPUT_RATE,
     RATE,
     TABLE,
+    TEXT,
     TIME,
     Declaration,
     declarations,
     declared,
 )
+from maintopt.schema.working_days import WEEKDAYS, WorkingDays, read_weekdays
 from maintopt.support import limits
 
 CREWS = "crews"
-BEYOND_THE_BASIC_MODEL = ("inspect_every", "preventive_age", "inspection_interval", "opportunity_age")
+BEYOND_THE_BASIC_MODEL = (
+    "inspect_every",
+    "preventive_age",
+    "preventive_interval",
+    "inspection_interval",
+    "opportunity_age",
+)
 """The policy keys that only the general kernel runs, whatever the others say."""
 _BEYOND_A_BASIC_PLANT = ("blocks", "shutdown_cost", "shutdown_time", "demand", "stores", "last_inspected")
 
@@ -92,6 +103,14 @@ class Plant(Ongoing):
     last_shutdown: Annotated[float | None, declared(AGO, "When the last shutdown began.", default="the start")] = None
     demand: Annotated[float | None, declared(OUTPUT_RATE, "The output that is wanted in a time unit.")] = None
     shortfall_cost: Annotated[float, declared(OUTPUT_PRICE, "The penalty for each unit of output that is lost.")] = 0.0
+    working_days: Annotated[
+        tuple[str, ...],
+        declared(TEXT, "The weekdays on which the calendar has tasks.", read=read_weekdays, listed=True, default="all"),
+    ] = WEEKDAYS
+    holidays: Annotated[
+        tuple[str, ...],
+        declared(DATE, "The dates on which it has none.", read=fields.one_or_more(fields.iso_date), listed=True),
+    ] = ()
     stores: Annotated[
         dict[str, Store] | None, declared(TABLE, "A table for each store of spares that is shared, by its name.")
     ] = None
@@ -106,11 +125,13 @@ class Plant(Ongoing):
         SHUTDOWN_TIMES: Declaration(TIME, "The shutdowns, in place of an interval.", default="none", listed=True),
     }
     rule_keys = declarations(Rule)
+    todays_keys = {"inspection_interval": None} | Rule(units=0).as_policy()
+    del todays_keys["units"]  # a group has its own
     optional_keys = (
         *("outage_cost", "crews", "crew_cost", "blocks"),
         *("shutdown_cost", "shutdown_time", "demand", "shortfall_cost", "stores"),
         *BUDGET_KEYS,
-        *("last_inspected", "last_shutdown", "tails"),
+        *("last_inspected", "last_shutdown", "tails", "working_days", "holidays"),
     )
     members_key = "groups"
     inner_tables = {"modes": Mode, "stores": Store, "blocks": Block}
@@ -125,6 +146,9 @@ class Plant(Ongoing):
         for mode in self.modes:
             check_mode(mode, self.horizon, self.stores or {})
         refuse_boundless_costs(self.horizon, self._prices_of_time())
+        if self.counts_hours and not words.days_in(self.time_unit):
+            units = ", ".join(words.CALENDAR_UNITS)
+            raise InputError(f"must be one of: {units}. Hours of work are counted for a year.", "time_unit")
         if self.has_capacities:
             refuse_repeated_parts(self.diagram)
         _ = self.diagram
@@ -171,6 +195,25 @@ class Plant(Ongoing):
     @cached_property
     def has_modes(self) -> bool:
         return any(group.modes for group in self.groups.values())
+
+    @cached_property
+    def counts_hours(self) -> bool:
+        return any(getattr(mode.keys, key) for mode in self.modes for key in KEYS_OF_HOURS)
+
+    @property
+    def year(self) -> float:
+        """A year in the study's time unit, or one of those units if they have no years."""
+        return time_factor("year", self.time_unit) if words.days_in(self.time_unit) else 1.0
+
+    @cached_property
+    def spellings(self) -> Spellings:
+        return Spellings(self.units, self.groups)
+
+    @property
+    def days_of_work(self) -> WorkingDays | None:
+        if self.working_days == WEEKDAYS and not self.holidays:
+            return None
+        return WorkingDays.of(self.working_days, self.holidays)
 
     @cached_property
     def has_capacities(self) -> bool:
@@ -282,6 +325,9 @@ class Plant(Ongoing):
             absent["systemavailability"] = why
         if not self.demand:
             absent["productionavailability"] = "production_availability is a share of the demand. Give problem.demand."
+        if not self.counts_hours:
+            why = "labour_hours would be 0, since no job has its hours. Give preventive_hours and replacement_hours."
+            absent[fields.plain_word(LABOUR_HOURS)] = why
         if not self.long_run:
             for rate in RATE_OF.values():
                 absent[fields.plain_word(rate)] = f"{rate} is a figure of the long run. Set problem.long_run = true."
@@ -289,12 +335,14 @@ class Plant(Ongoing):
 
     @property
     def default_objectives(self) -> tuple[str, ...]:
+        if self.counts_hours and not any(self.required.values()):  # no system can fail, so hands are what is short
+            return self.total_cost, LABOUR_HOURS
         risk = "failure_rate" if self.long_run else "reliability"
         return self.money_spent, "production_availability" if self.demand else risk
 
     @cached_property
     def features(self) -> Features:
-        return Features(has_tasks=True, goes_on_for_ever=bool(self.long_run))
+        return Features(has_tasks=True, goes_on_for_ever=bool(self.long_run), counts_hours=self.counts_hours)
 
     @property
     def rates_in_place_of(self) -> dict[str, str]:
@@ -354,14 +402,16 @@ class Plant(Ongoing):
         return all(
             rule.inspect_every == 1
             and rule.inspection_interval == NO_RHYTHM
-            and rule.preventive_age == rule.opportunity_age == math.inf
+            and rule.time_to_renewal == rule.opportunity_age == math.inf
             and not rule.replace_on_failure
             for rule in rules
         )
 
     def inspection_matters(self, mode: PlacedMode, rule: Rule) -> bool:
         """Say whether inspecting a mode is work that a calendar lists."""
-        return bool(mode.keys.inspection_cost or mode.keys.inspection_task) or self.inspection_can_show(mode, rule)
+        keys = mode.keys
+        is_work = keys.inspection_cost or keys.inspection_task or keys.counts_inspected_units
+        return bool(is_work) or self.inspection_can_show(mode, rule)
 
     def inspection_can_show(self, mode: PlacedMode, rule: Rule) -> bool:
         """Say whether inspecting a mode can ever lead to a job."""

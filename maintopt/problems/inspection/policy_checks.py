@@ -13,6 +13,9 @@ from maintopt.errors import InputError, Key, UnknownKeyError, suggest, under
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.mode import PartKeys
 from maintopt.problems.inspection.plant import CREWS, Plant
+from maintopt.problems.inspection.rule import TIMES_OF_A_RULE
+from maintopt.problems.inspection.schedules import INTERVAL
+from maintopt.problems.inspection.spellings import Place
 from maintopt.schema import fields, ranges
 from maintopt.schema.fields import Check
 from maintopt.schema.policies import Policy
@@ -37,16 +40,17 @@ class PolicyChecks:
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
         self._calendars = (plant.calendar, plant.shutdown_calendar)
-        own = {"preventive_age": self._check_preventive_age}
+        own = dict.fromkeys(("preventive_age", "preventive_interval"), self._check_preventive_age)
         self._of_any_part = {key: one.reader(plant.units, own.get(key)) for key, one in plant.rule_keys.items()}
         self._of_any_part["inspection_interval"] = plant.calendar.check_interval
         self._of_a_store = {"spares": self._of_any_part["spares"]}
         self._checks: dict[str, Check] = {}
         for calendar in self._calendars:
             self._checks |= {calendar.interval_key: calendar.check_interval, calendar.times_key: calendar.check_times}
+        self._checks[INTERVAL] = partial(plant.spellings.read, Place(None, None, INTERVAL), self._checks[INTERVAL])
         self._checks[CREWS] = plant.plan_keys[CREWS].reader(plant.units)
         for name, group in plant.groups.items():
-            self._checks[name] = partial(_checked_group, group=group, checks=self._of_a_group(group))
+            self._checks[name] = partial(_checked_group, group=group, checks=self._of_a_group(name))
         for name in plant.stores or ():
             self._checks[name] = partial(fields.checked_table, checks=self._of_a_store)
 
@@ -75,21 +79,25 @@ class PolicyChecks:
         self._check_whole(table, {name: decisions.extremes((name, "units"), fewest[name])[1] for name in fewest})
         return decisions
 
-    def _of_a_group(self, group: Group) -> dict[str, Check]:
-        checks = self._of_parts(group.parts)
+    def _of_a_group(self, name: str) -> dict[str, Check]:
+        group = self._plant.groups[name]
+        checks = self._of_parts(name, None, group.parts)
         checks["units"] = self._plant.rule_keys["units"].reader(self._plant.units, group.check_units)
-        for name, mode in group.whole_modes.items():
-            checks[name] = partial(fields.checked_table, checks=self._of_a_mode(mode))
+        for mode in group.whole_modes:
+            checks[mode] = partial(fields.checked_table, checks=self._of_a_mode(name, mode))
         return checks
 
-    def _of_a_mode(self, mode: PartKeys) -> dict[str, Check]:
-        return self._of_parts([mode]) | {"units": _refuse_units}
+    def _of_a_mode(self, group: str, mode: str) -> dict[str, Check]:
+        return self._of_parts(group, mode, [self._plant.groups[group].whole_modes[mode]]) | {"units": _refuse_units}
 
-    def _of_parts(self, parts: list[PartKeys]) -> dict[str, Check]:
+    def _of_parts(self, group: str, mode: str | None, parts: list[PartKeys]) -> dict[str, Check]:
         """Return the checks of the keys that hold for some parts."""
         check = fields.non_negative if any(part.wear for part in parts) else _refuse_a_threshold
-        threshold = self._plant.rule_keys["wear_threshold"].reader(self._units_of(parts), check)
-        return self._of_any_part | {"wear_threshold": threshold}
+        checks = dict(self._of_any_part)
+        checks["wear_threshold"] = self._plant.rule_keys["wear_threshold"].reader(self._units_of(parts), check)
+        for key in TIMES_OF_A_RULE:
+            checks[key] = partial(self._plant.spellings.read, Place(group, mode, key), checks[key])
+        return checks
 
     def _units_of(self, parts: list[PartKeys]) -> StudyUnits:
         wear_units = {part.wear.units.wear for part in parts if part.wear}
@@ -111,14 +119,14 @@ class PolicyChecks:
 
     def _read_group(self, decisions: Decisions, name: str, table: Any) -> None:
         group = self._plant.groups[name]
-        checks = self._of_a_group(group)
+        checks = self._of_a_group(name)
         modes = group.whole_modes
         with under(name):
             _refuse_unknown_modes(table, group, checks)
             fields.table(table, checks)
         for key, value in table.items():
             if key in modes:
-                self._read_rules(decisions, (name, key), value, self._of_a_mode(modes[key]), [modes[key]])
+                self._read_rules(decisions, (name, key), value, self._of_a_mode(name, key), [modes[key]])
             else:
                 self._read_rules(decisions, (name,), {key: value}, checks, group.parts)
 
@@ -140,7 +148,10 @@ class PolicyChecks:
                 decisions.ranges[*path, key] = Span(horizon * 1e-6, 1.5 * horizon)
             else:
                 declaration = self._plant.rule_keys[key]
-                decisions.read_declared((*path, key), value, checks[key], declaration, self._units_of(parts))
+                units = self._units_of(parts)
+                if key in TIMES_OF_A_RULE:
+                    units = self._plant.spellings.units_of(str(path[0]))
+                decisions.read_declared((*path, key), value, checks[key], declaration, units)
 
 
 def _checked_group(table: Any, group: Group, checks: dict[str, Check]) -> dict[str, Any]:

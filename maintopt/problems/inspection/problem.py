@@ -19,12 +19,16 @@ from maintopt.problems.inspection.auto import auto_policy
 from maintopt.problems.inspection.facets.accounts import InspectionAccounts
 from maintopt.problems.inspection.facets.clauses import RENEWAL, clauses
 from maintopt.problems.inspection.facets.drawings import InspectionDrawings
+from maintopt.problems.inspection.facets.routines import routines
 from maintopt.problems.inspection.facets.service import InspectionService
 from maintopt.problems.inspection.facets.wording import InspectionWording
 from maintopt.problems.inspection.plant import CREWS, Plant
 from maintopt.problems.inspection.policy_checks import PolicyChecks, failure_bounds
+from maintopt.problems.inspection.rule import TIMES_OF_A_RULE
 from maintopt.problems.inspection.schedules import INTERVAL, TIMES, is_regular
+from maintopt.problems.inspection.spellings import Place
 from maintopt.problems.inspection.warnings import InspectionWarnings
+from maintopt.problems.outlines import Routine
 from maintopt.schema import policies
 from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Decisions
@@ -32,6 +36,7 @@ from maintopt.schema.ranges import Decisions
 _OF_THE_PAST = ("initial_age", "running_age", "last_inspected")
 _RENEWAL_BY_AGE = {
     **dict.fromkeys(("replacement_age", "preventive_age", "shutdown_age", "opportunity_age"), math.inf),
+    "preventive_interval": math.inf,
     "preventive": False,
 }
 """The policy keys that renew a part for its age, each with the value at which it never does."""
@@ -73,8 +78,9 @@ class InspectionProblem(Plant):
                 raise InputError(f"{refusal} {remedy}", "problem", *path)
         rules = self.rules(self.read_policy(policy or {}))
         for name, rule in zip(self.groups, rules):
-            if rule.preventive_age < math.inf:
-                raise InputError(f"until_first_repair knows no replacement. {remedy}", "policy", name, "preventive_age")
+            for key in ("preventive_age", "preventive_interval"):
+                if getattr(rule, key) < math.inf:
+                    raise InputError(f"until_first_repair knows no replacement. {remedy}", "policy", name, key)
         groups = zip(self.groups.values(), rules)
         return SystemLife(
             [(group.life, rule.units, group.required, group.oldest) for group, rule in groups if group.life]
@@ -117,13 +123,24 @@ class InspectionProblem(Plant):
                 of_the_group[mode.name] = own
         return spelled | groups
 
+    def routines(self, policy: Policy) -> list[Routine]:
+        return list(routines(self, self.wording, policy))
+
+    def as_written(self, policy: Policy) -> Policy:
+        written = policies.copied(policy)
+        for path, value in policies.leaves(policy):
+            if path[-1] in TIMES_OF_A_RULE:
+                group, mode, *_ = *map(str, path[:-1]), None, None
+                policies.put(written, path, self.spellings.as_written(Place(group, mode, str(path[-1])), value))
+        return written
+
     def clauses(self, policy: Policy) -> list[Clause]:
         return clauses(self, policy)
 
     def without_needless_renewals(self, policy: Policy, decisions: Decisions, *, even_if_hidden: bool) -> Policy:
         found = policies.copied(policy)
         for mode, rule in zip(self.modes, self.rules(policy)):
-            if mode.keys.wears_out or mode.keys.renews_unit or (self.can_hide(mode, rule.units) and not even_if_hidden):
+            if mode.renews_what_wears or (self.can_hide(mode, rule.units) and not even_if_hidden):
                 continue
             for key, never in _RENEWAL_BY_AGE.items():
                 is_fixed = policies.get(decisions.fixed, mode.key_in(decisions, key)) is not None

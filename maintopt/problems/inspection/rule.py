@@ -8,7 +8,7 @@ from typing import Annotated, Any, NamedTuple
 from maintopt.problems.groups import UNITS_IN_A_POLICY
 from maintopt.problems.inspection.group import Group
 from maintopt.schema import fields
-from maintopt.schema.quantities.kinds import COUNT, FLAG, TIME, WEAR, WORD, declared
+from maintopt.schema.quantities.kinds import COUNT, FLAG, TIME, WEAR, WORD, declarations, declared
 from maintopt.support import limits
 
 REPAIR = "repair"
@@ -75,6 +75,14 @@ class Rule(NamedTuple):
             never=True,
         ),
     ] = math.inf
+    preventive_interval: Annotated[
+        float, declared(TIME, "A preventive job falls at each multiple of this, whatever has failed since.", never=True)
+    ] = math.inf
+
+    @property
+    def time_to_renewal(self) -> float:
+        """The longest that a sound part serves, if no other occasion comes."""
+        return min(self.preventive_age, self.preventive_interval)
 
     @classmethod
     def read(cls, group: Group, own: Mapping[str, Any]) -> "Rule":
@@ -87,6 +95,9 @@ class Rule(NamedTuple):
         if self.inspection_interval == NO_RHYTHM:
             del keys["inspection_interval"]
         return keys
+
+
+TIMES_OF_A_RULE = tuple(key for key, declaration in declarations(Rule).items() if declaration.kind is TIME)
 
 
 @lru_cache(maxsize=4_096)

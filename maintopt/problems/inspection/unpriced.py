@@ -23,7 +23,7 @@ _OF_THE_PLANT = ("inspection_cost", "crew_cost", "shutdown_cost")
 _OF_A_GROUP = ("repair_cost", "replacement_cost", "downtime_cost", "inspection_cost", "acquisition_cost")
 _OF_RENEWAL = (
     *("repair_limit", "replacement_age", "preventive", "on_failure"),
-    *("preventive_age", "shutdown_age", "opportunity_age", "wear_threshold"),
+    *("preventive_age", "preventive_interval", "shutdown_age", "opportunity_age", "wear_threshold"),
 )
 
 
@@ -58,7 +58,12 @@ def _untimed_renewals(plant: Plant, rules: list[Rule], decisions: Decisions) -> 
         keys = mode.keys
         stops_the_plant = keys.stops and 0 < rule.units <= mode.group.required
         is_untimed = keys.preventive_time is None and keys.replacement_time and not keys.needs_shutdown
-        if stops_the_plant and is_untimed and keys.wears_out and _is_searched(mode, decisions, "preventive_age"):
+        if (
+            stops_the_plant
+            and is_untimed
+            and keys.wears_out
+            and _is_searched(mode, decisions, "preventive_age", "preventive_interval")
+        ):
             untimed.append(mode)
     if not untimed:
         return []
@@ -99,6 +104,7 @@ def _of_the_plant(plant: Plant, policy: Policy, rules: list[Rule], decisions: De
         is_free = (
             "inspection_cost" not in given and not mode.is_priced("inspection_cost") and not mode.keys.needs_shutdown
         )
+        is_free = is_free and not mode.is_priced("unit_inspection_cost")
         if is_free and visits.period and plant.inspection_can_show(mode, rule) and _searches_visits(mode, decisions):
             yield "it inspects {}", mode.key_in_the_problem("inspection_cost"), mode.label
     searches_shutdowns = any((key,) in decisions.ranges for key in (SHUTDOWN_INTERVAL, SHUTDOWN_TIMES))

@@ -20,6 +20,7 @@ from maintopt.problems.inspection.schedules import (
     Calendar,
 )
 from maintopt.problems.inspection.unpriced import Done
+from maintopt.problems.usage import UNKNOWN
 from maintopt.schema import words
 from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Choices, Decisions, SpanList
@@ -30,6 +31,9 @@ Idle = Iterator[tuple[Key, str]]
 """Keys, each with why it has no effect and the remedy."""
 _PLAN_SHUTDOWNS = f"Give policy.{SHUTDOWN_INTERVAL} or policy.{SHUTDOWN_TIMES}."
 _MOST_NAMED = 4
+_MANY_UNITS = 10
+_A_SITE = 50
+"""Units. With so many, crews are more likely a site's own technicians than those on call."""
 
 
 class InspectionWarnings(Warnings):
@@ -55,6 +59,7 @@ class InspectionWarnings(Warnings):
 def _likely_mistakes(plant: Plant, decisions: Decisions | None) -> list[str]:
     """Warn of values that are allowed, but probably mean something else."""
     found = [*steep_discount(plant.discount_rate, plant.horizon, plant.time_unit), *_of_lives(plant)]
+    found += _of_work(plant)
     if decisions:
         found += _of_a_limit_of_no_repairs(plant, decisions)
         found += [f"policy.{warning}" for warning in _late_times(plant, plant.calendar, _latest_schedule(decisions))]
@@ -106,6 +111,33 @@ def _of_lives(plant: Plant) -> Iterator[str]:
         yield (
             f"{spell_key(('problem', *mode.key_in_the_problem('life')))} is about {words.figure(ratio, 2)} times "
             f'the horizon{others}. It may be in another time unit: give it its own, as in time_unit = "hour".'
+        )
+
+
+def _of_work(plant: Plant) -> Iterator[str]:
+    unmetered = [name for name, group in plant.groups.items() if group.usage == UNKNOWN]
+    unmetered = list(dict.fromkeys([*unmetered, *plant.spellings.unmetered]))
+    if unmetered:
+        yield (
+            f"The running hours of {words.some_of(unmetered)} are taken to pass round the clock, 8,766 in a year. If "
+            'a unit runs less, give its group a usage, as in "3000 hours per year", and the times to that group.'
+        )
+    priced_once = [
+        mode
+        for mode in plant.modes
+        if mode.keys.inspection_cost
+        and mode.group.installed >= _MANY_UNITS
+        and not mode.is_priced("unit_inspection_cost")
+    ]
+    if priced_once:
+        yield (
+            f"The inspection_cost of {_named(priced_once)} is paid once for a visit, however many units there are. "
+            "If it is the price for each unit, write it as unit_inspection_cost."
+        )
+    if plant.crews and not plant.counts_hours and sum(group.installed for group in plant.groups.values()) >= _A_SITE:
+        yield (
+            "A crew works round the clock here, so its load is a share of 168 hours a week. To set the work against a "
+            'real week, give preventive_hours and the like, and a limit such as "labour_hours <= 40 hours per week".'
         )
 
 
@@ -247,6 +279,8 @@ def _of_group(name: str, group: Group, decisions: Decisions | None) -> Idle:
             yield (*own, key), "no unit is ever idle. Add standby = true."
     if group.most_out and not any(any(part.job_times.values()) or part.lead_time or part.store for part in group.parts):
         yield (*own, "most_out"), "no job takes time, so none waits. Give a preventive_time."
+    if group.meter_reading is not None and not group.meter:
+        yield (*own, "meter_reading"), "nothing says how fast the meter runs. Give a usage."
     if group.installed_units and not group.acquisition_cost:
         yield (*own, "installed_units"), "further units cost nothing. Give an acquisition_cost."
     if decisions:
@@ -315,7 +349,7 @@ def _of_job_times(mode: PlacedMode, decisions: Decisions) -> Idle:
     always_replaced = mode.extremes(decisions, "repair_limit", math.inf)[1] == 0 or REPAIR not in on_failure
     if always_replaced and keys.repair_time and not keys.replacement_time:
         yield _in_problem(mode, "repair_time"), "every failed unit is replaced. Give a replacement_time."
-    has_an_age = is_ever_set("preventive_age", "shutdown_age", "opportunity_age")
+    has_an_age = is_ever_set("preventive_age", "preventive_interval", "shutdown_age", "opportunity_age")
     if not has_an_age and not is_ever_set("repair_limit", "replacement_age") and REPLACE not in on_failure:
         if keys.replacement_time and not keys.repair_time:
             why = "no unit is ever replaced. Give a repair_time, or the policy a repair_limit."

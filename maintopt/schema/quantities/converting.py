@@ -1,5 +1,6 @@
 """Convert units into those of a study. Each function serves one kind of value, and returns a factor."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -7,7 +8,8 @@ from dataclasses import dataclass, field, replace
 
 from maintopt.errors import InputError, suggest
 from maintopt.schema import words
-from maintopt.schema.quantities import currencies, units
+from maintopt.schema.quantities import currencies, meters, units
+from maintopt.schema.quantities.meters import Usage
 from maintopt.schema.quantities.units import Unit, read_unit
 
 _PIECES = {"unit", "piece", "pc", "pcs", "item", "asset", "no", "nr", "number", "count", "qty", "#"}
@@ -33,6 +35,10 @@ class StudyUnits:
     """A study that names no currency may use any, but only one."""
     outputs_met: list[str] = field(default_factory=list, compare=False)
     """Output may be in any unit too, but only in one."""
+    usage: Usage | None = None
+    """How fast the meter runs of the group that is being read."""
+    unmetered: list[str] | None = field(default=None, compare=False)
+    """The running times that were taken round the clock, for want of a usage. It is None where none can be given."""
 
 
 _current: ContextVar[StudyUnits | None] = ContextVar("study_units", default=None)
@@ -68,6 +74,35 @@ def time_factor(given: str, wanted: str) -> float:
     raise InputError(f"'{given}' can't be converted to the study's time_unit, '{wanted}'. {remedy}")
 
 
+def time_in_the_study(given: str, study: StudyUnits) -> float:
+    """Return how many of a study's time units one `given` takes, which may be the unit of a meter."""
+    meter = meters.meter_of(given)
+    if not meter:
+        return time_factor(given, study.time)
+    if study.usage and words.days_in(study.time):
+        days = study.usage.days_for(meter)
+        if days is None:
+            counted = words.plural(study.usage.unit)
+            raise InputError(
+                f"is in {words.plural(given)}, but the group's usage counts {counted}. "
+                f"Give it in {counted} or by the calendar, or correct the usage."
+            )
+        return days * time_factor("day", study.time)
+    could_have_one = study.unmetered is not None and words.days_in(study.time)
+    if meter.kind != meters.RUNNING_HOUR:
+        if could_have_one:
+            unit = words.plural(meters.name_of(given))
+            example = f'"20000 {unit} per year"'
+            raise InputError(
+                f"'{given}' can't be converted to the study's time_unit, '{study.time}'. "
+                f"Give it in {words.plural(study.time)}, or give the group a usage, as in {example}."
+            )
+        return time_factor(given, study.time)
+    if could_have_one and study.unmetered is not None:
+        study.unmetered.append(given)
+    return time_factor(meters.name_of(given).removeprefix(meters.RUNNING), study.time)
+
+
 def wear_factor(given: str, wanted: str) -> float:
     """Return how many `wanted` units of wear there are in one `given`. Only lengths can be converted."""
     metres = units.metres_in(given)
@@ -99,7 +134,33 @@ def of_time(unit: Unit, study: StudyUnits) -> float:
     is_another_thing = unit.is_money and not units.are_same(unit.noun, study.time)
     if unit.percent or is_another_thing or _divisors_of_time(unit, study):
         raise UnsuitableUnitError
-    return unit.multiple * time_factor(unit.noun, study.time) if unit.noun else unit.multiple
+    return unit.multiple * time_in_the_study(unit.as_counted(unit.noun), study) if unit.noun else unit.multiple
+
+
+def of_usage(unit: Unit, study: StudyUnits) -> float:
+    """A usage is counted for a day."""
+    if unit.percent or not meter_in(unit) or len(unit.per) != 1 or not words.days_in(unit.per[0][1]):
+        raise UnsuitableUnitError
+    count, noun = unit.per[0]
+    return unit.multiple / (count * time_factor(noun, "day"))
+
+
+def meter_in(usage: Unit) -> str:
+    """Return the unit of the meter that a usage is of. Its hours are running hours, whether it says so or not."""
+    return meters.name_of(meters.RUNNING + usage.noun if words.days_in(usage.noun) else usage.noun)
+
+
+def of_hours(unit: Unit, study: StudyUnits) -> float:
+    """People's hours are hours in any study. How many make a day's work is not known."""
+    noun = re.sub(r"^(man|person|labou?r|work|staff)\W*", "", unit.noun)
+    days = words.days_in(noun or "hour")
+    if unit.percent or _divisors_of_time(unit, StudyUnits()) or not days or days > 1 / 24:
+        raise UnsuitableUnitError
+    return unit.multiple * 24 * days
+
+
+def of_yearly_hours(unit: Unit, study: StudyUnits) -> float:
+    return of_hours(replace(unit, per=()), study) * _per_time(unit, StudyUnits("year"))
 
 
 def of_money(unit: Unit, study: StudyUnits) -> float:
@@ -231,15 +292,16 @@ def _per_time(unit: Unit, study: StudyUnits) -> float:
     if not divisors:
         return 1.0
     count, noun = divisors[0]
-    return 1 / (count * time_factor(noun, study.time))
+    return 1 / (count * time_in_the_study(unit.as_counted(noun), study))
 
 
 def _divisors_of_time(unit: Unit, study: StudyUnits) -> list[tuple[float, str]]:
     """Return the divisors without those that only say what a price is for, as `per repair` does."""
+    counted = [study.time, study.usage.unit] if study.usage else [study.time]
     return [
         (count, noun)
         for count, noun in unit.per
-        if count != 1 or not _is_one_of(noun, _OCCASIONS) or units.are_same(noun, study.time)
+        if count != 1 or not _is_one_of(noun, _OCCASIONS) or any(units.are_same(noun, own) for own in counted)
     ]
 
 

@@ -1,7 +1,7 @@
 """The kinds of value that a key can take, and the declaration of a key."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from types import NoneType
@@ -11,7 +11,7 @@ from pydantic import BaseModel, Field, GetCoreSchemaHandler
 from pydantic.fields import FieldInfo
 from pydantic_core import CoreSchema, core_schema
 
-from maintopt.errors import InputError
+from maintopt.errors import InputError, under
 from maintopt.schema import fields
 from maintopt.schema.fields import Check
 from maintopt.schema.quantities import converting, currencies
@@ -50,6 +50,10 @@ class Kind:
             return check
 
         def read(value: Any) -> Any:
+            if self is TIME and type(value) is not float and (times := first_of(value)):
+                with under(FIRST_OF):
+                    converted = fields.listed(read, times)
+                return value if any(isinstance(time, str | Quantity) for time in converted) else min(converted)
             if not isinstance(value, str | Quantity):
                 return check(value)
             quantity = self.quantity(value)
@@ -80,9 +84,30 @@ class Kind:
         return quantity
 
 
-_FREE_OF_THE_STUDY = (converting.of_share, converting.of_number, converting.of_count)
+FIRST_OF = "first_of"
+
+
+def first_of(value: Any) -> list[Any]:
+    """Return the times of which the shortest holds: `{ first_of = [...] }`, or `"500 running hours or 6 months"`."""
+    if isinstance(value, str):
+        times = re.split(r"\s+or\s+", re.sub(r"[ ,(]*whichever.*", "", value, flags=re.I), flags=re.I)
+        return times if len(times) > 1 else []
+    if not (isinstance(value, Mapping) and FIRST_OF in value):
+        return []
+    times = fields.table(value, (FIRST_OF,))[FIRST_OF]
+    if not (fields.is_list(times) and len(times)):
+        raise InputError('must list some times, as in ["500 running hours", "6 months"].', FIRST_OF)
+    return list(times)
+
+
+_FREE_OF_THE_STUDY = (
+    *(converting.of_share, converting.of_number, converting.of_count),
+    *(converting.of_hours, converting.of_yearly_hours),
+)
 
 TIME = Kind("a time", fields.non_negative, converting.of_time, '"48 hours"')
+HOURS = Kind("hours of work", fields.non_negative, converting.of_hours, '"4 hours"')
+YEARLY_HOURS = Kind("hours for a year", fields.non_negative, converting.of_yearly_hours, '"40 hours per week"')
 MONEY = Kind("money", fields.non_negative, converting.of_money, '"$1,200"')
 MONEY_RATE = Kind("money for a time", fields.non_negative, converting.of_money_rate, '"20 per hour"')
 YEARLY_MONEY = Kind("money for a year", fields.non_negative, converting.of_yearly_money, '"$800k per year"')

@@ -5,11 +5,11 @@ This module only finds the parts. Whether they suit a key is for that key's kind
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 from maintopt.schema import words
-from maintopt.schema.quantities import currencies
+from maintopt.schema.quantities import currencies, meters
 
 
 def _vocabulary(**spellings: str) -> dict[str, str]:
@@ -49,10 +49,11 @@ _PHRASES = (
     (r"(?<=[^\W\d])\^2\b", "2"),
     (r"\b1[,. ]000\b", "1000"),
     (r"\b1000[,. ]000\b", "1e6"),
-    (r"\b(operating|running|run|service|calendar) (?=[^\W\d])", ""),
+    (r"\b(operating|running|run|service|engine|calendar) (?=[^\W\d])", ""),
     (r"^\s*(-|0 ?(-|–|to|\.\.+) ?1)\s*$", "fraction"),
     (r"\b0 ?(-|–|to|\.\.+) ?100\b ?%?", "%"),
 )
+_OF_RUNNING = re.compile(r"\b(operating|running|run|service|engine) (?=[^\W\d])")
 _TOKEN = re.compile(r"\d+(?:\.\d+)?e[-+]?\d+|000s|\d+(?:\.\d+)?|[^\W\d_]+\$|[^\W\d_]+2?|[^\s()\[\],;:.'’_]")
 _REMARKS = re.compile(
     r"(19|20)\d\d|estimated?|est|approx(imate)?|avg|average|mean|typical|optional|required|weibull|β|beta|η|eta|alpha"
@@ -71,6 +72,8 @@ class Unit:
     """What is counted, such as a currency, a time or a length."""
     per: tuple[tuple[float, str], ...] = ()
     """Each divisor, as so many of a noun."""
+    is_running: bool = field(default=False, compare=False)
+    """Whether the time that it names is time in use, as in `running hours`."""
 
     def __bool__(self) -> bool:
         return self != NO_UNIT
@@ -78,6 +81,10 @@ class Unit:
     @property
     def is_money(self) -> bool:
         return bool(currencies.codes_of(self.noun))
+
+    def as_counted(self, noun: str) -> str:
+        """Return one of its nouns with the word that makes it a meter's, if it had that."""
+        return meters.RUNNING + noun if self.is_running and words.days_in(noun) else noun
 
 
 NO_UNIT = Unit()
@@ -98,6 +105,7 @@ def read_unit(text: str, *, in_heading: bool = False) -> Unit:
     A heading may also hold remarks, such as `estimated`, and a bare power of ten, as in `1000 h`.
     """
     text = plain_text(text[:200]).casefold()
+    is_running = bool(_OF_RUNNING.search(text))
     for pattern, replacement in _PHRASES:
         text = re.sub(pattern, replacement, text)
     above, *below = (_TOKEN.findall(part) for part in re.split(r"/|\bper\b", text))
@@ -106,7 +114,7 @@ def read_unit(text: str, *, in_heading: bool = False) -> Unit:
     if below and above == ["1"]:
         above = []
     multiple, noun = _counted([token for token in above if token != "%"], bare_numbers=in_heading)
-    return Unit(multiple, "%" in above, noun, tuple(map(_divisor, below)))
+    return Unit(multiple, "%" in above, noun, tuple(map(_divisor, below)), is_running)
 
 
 def _counted(tokens: list[str], *, bare_numbers: bool) -> tuple[float, str]:

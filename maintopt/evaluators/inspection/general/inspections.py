@@ -7,7 +7,7 @@ from maintopt.evaluators.inspection.general import jobs, parts
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.draws import subkey, uniform
 from maintopt.evaluators.inspection.general.layout import System
-from maintopt.evaluators.inspection.general.log import GROUP_INSPECTION, INSPECTION, NO_ONE
+from maintopt.evaluators.inspection.general.log import GROUP_INSPECTION, INSPECTION, NO_ONE, UNIT_INSPECTION
 from maintopt.evaluators.inspection.general.state import (
     NO_JOB,
     UNNOTICED,
@@ -45,6 +45,10 @@ def inspect(system: System, work: Work, what: int, inspection: int, last: bool) 
                 log(work, INSPECTION, NO_ONE, NO_ONE)
                 now.inspected_at = now.time
             log(work, GROUP_INSPECTION, number, NO_ONE)
+            if mode.counts_inspected_units:
+                entry = log(work, UNIT_INSPECTION, number, NO_ONE)
+                entry.amount = rule.units
+                entry.discounted = rule.units * now.factor
         kind = system.groups[uint64(mode.group)]
         group = work.groups[uint64(mode.group)]
         index = group.first + number - kind.first_mode

@@ -105,10 +105,29 @@ def take_next_job(system: System, work: Work) -> int:
             part = work.parts[uint64(index)]
             has_its_spare = part.job == at.REPAIRS or work.stores[part.store].stock > 0
             if has_its_spare and (line == FAILURES or _may_be_taken_out(system, work, part)):
+                if has_machines(work) and line == PREVENTIVE and seldom(system.modes[part.mode].is_included):
+                    index = _largest_job_that_includes(system, work, index)
                 leave(work, index)
                 return index
             index = after(work, index)
     return -1
+
+
+@outlined
+def _largest_job_that_includes(system: System, work: Work, index: int) -> int:
+    """Return the part whose preventive job can start now and includes that of another. With none, it is that one."""
+    head = work.parts[uint64(index)].head
+    for other in range(head, head + system.groups[work.parts[head].group].modes):
+        part = work.parts[uint64(other)]
+        includes_it = _awaits_a_preventive_job(part) and system.includes[part.mode, index - head]
+        if includes_it and work.stores[part.store].stock > 0 and _may_be_taken_out(system, work, part):
+            index = other
+    return index
+
+
+@inlined
+def _awaits_a_preventive_job(part: PartState) -> bool:
+    return part.job == at.PREVENTIVE and part.state != IN_WORK
 
 
 @inlined
@@ -164,6 +183,8 @@ def start_job(system: System, work: Work, index: int) -> bool:
     if has_machines(work) and now.has_opportunities and system.modes[part.mode].stops:
         for other in range(part.head, part.head + system.groups[part.group].modes):
             take_an_opportunity(system, work, other)
+    if has_machines(work) and seldom(system.modes[part.mode].includes_others) and part.job == at.PREVENTIVE:
+        _drop_the_included_jobs(system, work, index)
     length = duration(work, system.laws[part.mode, part.job], draw_key, purpose, part.job)
     if length == 0:
         return True
@@ -188,7 +209,11 @@ def finish_job(system: System, work: Work, index: int) -> None:
         parts.renew(work, part)
     if not (is_a_repair and mode.wear_limit):  # else it only failed to start, and wears on as before
         parts.draw_failure(system, work, part)
-    if has_machines(work) and mode.renews_unit and not is_a_repair:
+    if (
+        has_machines(work)
+        and not is_a_repair
+        and (mode.renews_unit or (mode.includes_others and part.job == at.PREVENTIVE))
+    ):
         _renew_the_other_parts(system, work, index)
     part.job = NO_JOB
     now.free_crews += 1
@@ -198,17 +223,39 @@ def finish_job(system: System, work: Work, index: int) -> None:
 
 
 @outlined
-def _renew_the_other_parts(system: System, work: Work, index: int) -> None:
-    head = work.parts[uint64(index)].head
-    for other in range(head, head + system.groups[work.parts[head].group].modes):
+def _drop_the_included_jobs(system: System, work: Work, index: int) -> None:
+    """Take the preventive jobs that a starting one includes off the queue. Their parts count as done."""
+    own = work.parts[uint64(index)]
+    for other in range(own.head, own.head + system.groups[own.group].modes):
         part = work.parts[uint64(other)]
-        if part.job == NO_JOB:
-            parts.renew(work, part)
-            note(work, RENEWED_WITH_ITS_UNIT, part.mode, part.unit)
-            parts.draw_failure(system, work, part)
-            if part.state != SOUND:
-                put(system, work, other, SOUND)
-            parts.arm(system, work, other)
+        if system.includes[own.mode, other - own.head] and _awaits_a_preventive_job(part):
+            leave(work, other)
+            _cancel_an_order(work, part.store)
+            part.job = NO_JOB
+            _renew_with_another(system, work, other)
+
+
+@outlined
+def _renew_the_other_parts(system: System, work: Work, index: int) -> None:
+    own = work.parts[uint64(index)]
+    renews_all = system.modes[own.mode].renews_unit
+    for other in range(own.head, own.head + system.groups[own.group].modes):
+        part = work.parts[uint64(other)]
+        if part.job == NO_JOB and (renews_all or system.includes[own.mode, other - own.head]):
+            was_just_dropped = part.life > 0 and part.installed_at == work.now[0].time and not renews_all
+            if not was_just_dropped:
+                _renew_with_another(system, work, other)
+
+
+@outlined
+def _renew_with_another(system: System, work: Work, index: int) -> None:
+    part = work.parts[uint64(index)]
+    parts.renew(work, part)
+    note(work, RENEWED_WITH_ITS_UNIT, part.mode, part.unit)
+    parts.draw_failure(system, work, part)
+    if part.state != SOUND:
+        put(system, work, index, SOUND)
+    parts.arm(system, work, index)
 
 
 @inlined
@@ -287,6 +334,22 @@ def order(system: System, work: Work, part: PartState) -> None:
     work.deliveries[index] = arrives
     store.end_order += 1
     set_timer(work, len(work.parts) + part.store, work.deliveries[store.end_order - 1])
+
+
+@inlined
+def _cancel_an_order(work: Work, number: int) -> None:
+    """Cancel the spare that would come last. If all have come, one goes back."""
+    store = work.stores[uint64(number)]
+    if store.stock >= NO_LIMIT:
+        return
+    if store.end_order == store.first_order:
+        change_stock(work, number, -1)
+        return
+    store.end_order -= 1
+    for index in range(store.first_order, store.end_order):
+        work.deliveries[index] = work.deliveries[index + 1]
+    if store.end_order == store.first_order:
+        set_timer(work, len(work.parts) + number, math.inf)
 
 
 @inlined

@@ -115,8 +115,21 @@ def _price_history(system: System, batch: Batch, work: Work, policy: int) -> Non
     history[at.RELIABILITY] = 1 - history[at.UNRELIABILITY]
     history[at.AVAILABILITY] = 1 - downtime / (max(counted_units, 1) * system.duration)
     history[at.SYSTEM_AVAILABILITY] = 1 - history[at.OUTAGE] / system.duration
+    if len(system.hours):
+        history[at.LABOUR_HOURS] = (
+            (batch.fixed_hours[policy] + _hours_on_jobs(system, work)) * system.year / system.duration
+        )
     history[at.CREWS_AT_WORK] = in_work / system.duration
     history[at.CREW_LOAD] = history[at.CREWS_AT_WORK] / batch.crews[policy] if batch.crews[policy] < NO_LIMIT else 0.0
+
+
+@inlined
+def _hours_on_jobs(system: System, work: Work) -> float:
+    hours = 0.0
+    for mode in range(len(system.hours)):
+        for job in range(at.PREVENTIVE + 1):
+            hours += system.hours[mode, job] * work.history[at.FIRST_ACCOUNT + mode * at.ACCOUNT_COLUMNS + job]
+    return hours
 
 
 @inlined

@@ -20,12 +20,12 @@ _WHOLE = (
     *("cost", "maintenance_cost", "reliability", "system_failures", "availability", "unreliability"),
     *("system_availability", "system_failures, discounted", "outage", "outage, discounted"),
     *("crews_at_work", "crew_load", "production_availability", "shortfall", "shortfall, discounted"),
-    *("lost_in_shutdowns", "lost_for_capacity", "planned_outage_cost"),
+    *("lost_in_shutdowns", "lost_for_capacity", "planned_outage_cost", "labour_hours"),
 )
 COST, MAINTENANCE_COST, RELIABILITY, FAILURES, AVAILABILITY, UNRELIABILITY = range(6)
 SYSTEM_AVAILABILITY, DISCOUNTED_FAILURES, OUTAGE, DISCOUNTED_OUTAGE = range(6, 10)
 CREWS_AT_WORK, CREW_LOAD, PRODUCTION_AVAILABILITY, SHORTFALL, DISCOUNTED_SHORTFALL = range(10, 15)
-LOST_IN_SHUTDOWNS, LOST_FOR_CAPACITY, PLANNED_OUTAGE_COST, FIRST_ACCOUNT = range(15, 19)
+LOST_IN_SHUTDOWNS, LOST_FOR_CAPACITY, PLANNED_OUTAGE_COST, LABOUR_HOURS, FIRST_ACCOUNT = range(15, 20)
 
 _CHARGED = (*TALLIES, "shelf_time")
 _COUNTED = (
@@ -83,6 +83,10 @@ class ModeRow(NamedTuple):
     own_hazard: float  # the share that doesn't come as shocks
     stops: int
     renews_unit: int
+    includes_others: int
+    is_included: int
+    since_done: float  # how long before the start its preventive task was last done
+    counts_inspected_units: int
     needs_shutdown: int
     shows_in_any_outage: int
     can_be_forced: int  # whether its failure stops a unit, and comes with no sign before it
@@ -123,6 +127,9 @@ class System(NamedTuple):
     store_accounts: np.ndarray
     spares_owned: np.ndarray  # [store]
     prices: np.ndarray  # [account, charged tally]
+    hours: np.ndarray  # [mode, job]. It is empty if no hours are counted.
+    year: float
+    includes: np.ndarray  # [mode, the place of another within its unit]: whether its preventive job renews that
     # The diagram's nodes are the groups, and then the blocks, with the top last.
     spare_parts: np.ndarray  # how many of each block's parts may be down
     first_parent: np.ndarray  # where each node's blocks begin in `parents`

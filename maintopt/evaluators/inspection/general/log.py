@@ -13,14 +13,14 @@ KINDS = (
     *("repair", "replacement", "preventive", "downtime", "system_failure", "holding"),
     *("outage", "opportunistic_inspection", "inspection", "group_inspection", "acquisition", "crew", "stock"),
     *("failure", "failure_to_start", "delivery", "waiting_for_spare", "defect_caught", "spell"),
-    *("shutdown", "shortfall", "shock", "renewed_with_its_unit"),
+    *("shutdown", "shortfall", "shock", "renewed_with_its_unit", "unit_inspection"),
     # A unit or a part enters one of these conditions. A unit without modes is never just down, nor its part just sound.
     *("running", "idle", "down", "sound", "unnoticed", "waiting", "in_work"),
 )
 REPAIR, REPLACEMENT, PREVENTIVE, DOWNTIME, SYSTEM_FAILURE, HOLDING = range(6)
 OUTAGE, OPPORTUNISTIC_INSPECTION, INSPECTION, GROUP_INSPECTION, ACQUISITION, CREW, STOCK = range(6, 13)
 FAILURE, FAILURE_TO_START, DELIVERY, WAITING_FOR_SPARE, DEFECT_CAUGHT, SPELL = range(13, 19)
-SHUTDOWN, SHORTFALL, SHOCK, RENEWED_WITH_ITS_UNIT, FIRST_STATE = range(19, 24)
+SHUTDOWN, SHORTFALL, SHOCK, RENEWED_WITH_ITS_UNIT, UNIT_INSPECTION, FIRST_STATE = range(19, 25)
 NO_ONE = -1
 """As an entry's account it stands for the whole plant, and as its unit for all units."""
 

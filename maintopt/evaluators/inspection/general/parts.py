@@ -111,9 +111,21 @@ def _foresee_failure(part: PartState) -> None:
 
 @inlined
 def expiry(system: System, work: Work, part: PartState) -> float:
-    """Return when a part reaches its preventive age, or infinity if that raises no job."""
-    expires = part.installed_at + rule_of(work, part.mode).preventive_age
+    """Return when a part reaches its preventive age or its next fixed job, or infinity if that raises no job."""
+    rule = rule_of(work, part.mode)
+    expires = part.installed_at + rule.preventive_age
+    if has_machines(work) and rule.preventive_interval < math.inf:
+        expires = min(expires, _next_fixed_job(system, part, rule.preventive_interval))
     return expires if expires < system.last_moment and part.job == NO_JOB else math.inf
+
+
+@inlined
+def _next_fixed_job(system: System, part: PartState, interval: float) -> float:
+    """Return the first time of its rhythm after a part was last renewed. A job that is overdue comes at the start."""
+    first = max(interval - system.modes[part.mode].since_done, 0.0)
+    if not part.life or part.installed_at + system.tie < first:
+        return first
+    return first + interval * (math.floor((part.installed_at + system.tie - first) / interval) + 1)
 
 
 @inlined

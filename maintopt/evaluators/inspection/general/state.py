@@ -288,7 +288,8 @@ def _in_one_block(arrays: dict[str, np.ndarray]) -> tuple[np.ndarray, dict[str, 
 def _plans_use_machines(batch: Batch) -> bool:
     has_own_rhythm = batch.rules["inspection_interval"] != NO_RHYTHM
     takes_opportunities = batch.rules["opportunity_age"] < math.inf
-    return bool((batch.planned != INSPECTION).any() or has_own_rhythm.any() or takes_opportunities.any())
+    has_fixed_jobs = batch.rules["preventive_interval"] < math.inf
+    return bool((batch.planned != INSPECTION).any() or (has_own_rhythm | takes_opportunities | has_fixed_jobs).any())
 
 
 def _parts_of(system: at.System, batch: Batch) -> np.ndarray:

@@ -62,6 +62,9 @@ def pack_system(plant: Plant, items: list[CostItem]) -> System:
         store_accounts=np.array([*range(len(modes)), *(accounts[name, None] for name in stores)]),
         spares_owned=np.array([shelf.spares_owned for shelf in plant.shelves.values()]),
         prices=prices,
+        hours=np.reshape([[*mode.keys.job_hours.values()] for mode in plant.modes if plant.counts_hours], (-1, 3)),
+        year=plant.year,
+        includes=_inclusions(plant),
         spare_parts=np.array([0] * len(groups) + [len(gate.parts) - gate.needed for gate in gates.values()]),
         first_parent=np.cumsum([0, *map(len, parents.values())]),
         parents=np.array([node for nodes in parents.values() for node in nodes], np.int64),
@@ -128,11 +131,22 @@ def _mode_rows(plant: Plant) -> tuple[list[ModeRow], list[StartRow]]:
             "oldest": math.inf,
             "first_start": first_start,
             "last_start": len(starts) - 1,
+            "includes_others": bool(mode.included),
+            "is_included": mode.is_included,
+            "since_done": keys.last_done or 0.0,
             "own_hazard": 1 - keys.common_cause,
             "can_be_forced": keys.stops and not keys.shows_defects and keys.common_cause < 1,
         }
         rows.append(ModeRow._make(own[key] if key in own else getattr(keys, key) for key in ModeRow._fields))
     return rows, starts
+
+
+def _inclusions(plant: Plant) -> np.ndarray:
+    including = [(number, mode) for number, mode in enumerate(plant.modes) if mode.included]
+    table = np.zeros((len(plant.modes), max((len(mode.group.parts) for _, mode in including), default=0)), bool)
+    for number, mode in including:
+        table[number, : len(mode.group.parts)] = [name in mode.included for name in mode.group.whole_modes]
+    return table
 
 
 def _start_rows(mode: PlacedMode, since: float) -> Iterator[StartRow]:

@@ -254,7 +254,9 @@ class LongRunEvaluator(InspectionEvaluator):
             batch, _ = packing.pack_policies(plant, policies, rules, window, is_in_it)
             bears = 0.0 if packed else 1.0
             batch = batch._replace(
-                fixed_cost=bears * whole.fixed_cost, inspection_costs=is_in_it * whole.inspection_costs
+                fixed_cost=bears * whole.fixed_cost,
+                fixed_hours=bears * whole.fixed_hours,
+                inspection_costs=is_in_it * whole.inspection_costs,
             )
             packed.append((batch, bears * certain))
         return packed

@@ -156,7 +156,7 @@ def _oldest_age(keys: PartKeys, end: float, most: float) -> float:
 def _jobs(mode: PlacedMode, rule: Rule) -> float:
     """Return about how many jobs a part has in a time unit."""
     life = mode.keys.typical_life
-    jobs = (_WORK_OF_WEAR if mode.keys.wear else 1) / life + 1 / rule.preventive_age
+    jobs = (_WORK_OF_WEAR if mode.keys.wear else 1) / life + 1 / rule.time_to_renewal
     if mode.keys.life and cycles.is_repaired(mode, rule) and rule.repair_limit < math.inf:
         jobs += rule.repair_limit / max(float(mode.keys.life.age_at(rule.repair_limit + 1)), life)
     return jobs

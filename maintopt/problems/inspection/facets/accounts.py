@@ -8,10 +8,12 @@ from itertools import groupby
 from maintopt.errors import Key
 from maintopt.problems.budget import BUDGET_METRICS, PEAK_SPEND, YEARS
 from maintopt.problems.facets.accounts import Accounts
+from maintopt.problems.inspection import cycles
 from maintopt.problems.inspection.facets.readings import RANKED_BY, column, readings
-from maintopt.problems.inspection.metrics import OF_THE_HORIZON
+from maintopt.problems.inspection.metrics import OF_THE_HORIZON, RATE_OF
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import CREWS, Plant
+from maintopt.problems.metrics import LABOUR_HOURS
 from maintopt.problems.outlines import PURCHASES, CostItem, Reading
 from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Decisions
@@ -34,6 +36,15 @@ class InspectionAccounts(Accounts):
         self.readings = readings(plant)
         self.ranked_by = RANKED_BY
         self.stopping_groups = {name for name, units in plant.required.items() if units}
+        self.sums_of_the_groups = {*(RATE_OF.values() if plant.long_run else RATE_OF), LABOUR_HOURS}
+        self.in_a_year = _in_a_year(plant)
+
+    def are_independent(self, decisions: Decisions) -> bool:
+        plant = self._plant
+        searches_visits = any(path[-1] in ("inspection_interval", "inspect_every") for path in decisions.ranges)
+        if plant.inspection_cost and searches_visits:  # a round is paid once, whoever takes part
+            return False
+        return all(cycles.are_independent(plant, one, plant.rules(one)) for one in decisions.extreme_policies())
 
     def credit(self, metric: str) -> dict[str, dict[str, float]]:
         return _credit(self._plant, self.cost_items, metric)
@@ -106,6 +117,8 @@ def _cost_items(plant: Plant) -> list[CostItem]:
                 items.append(of_a_mode(mode, "downtime", "downtime"))
             if mode.keys.inspection_cost:
                 items.append(of_a_mode(mode, "inspection", "inspections"))
+            if mode.keys.counts_inspected_units:
+                items.append(of_a_mode(mode, "unit_inspection", "unit_inspections"))
             if (mode.keys.lead_time or mode.keys.holding_cost) and not mode.keys.store:
                 items.append(of_a_mode(mode, "holding", "shelf_time"))
             if mode.keys.spare_price:
@@ -125,6 +138,11 @@ def _credit(plant: Plant, items: list[CostItem], metric: str) -> dict[str, dict[
     if metric == "production_availability":
         for mode in plant.modes:
             weights[mode.group_name][column(mode.label, "lost_output")] = 1.0
+        return weights
+    if metric == LABOUR_HOURS:
+        for item, hours in zip(items, hours_of(plant, items)):
+            if hours:
+                weights[str(item.group)][item.quantity] += _in_a_year(plant) * hours
         return weights
     if metric in BUDGET_METRICS and plant.yearly_budget:  # a group's spending is taken to be spread evenly
         budget = plant.yearly_budget
@@ -154,6 +172,20 @@ def _credit(plant: Plant, items: list[CostItem], metric: str) -> dict[str, dict[
             for mode in plant.modes:
                 weights[mode.group_name][column(mode.label, "lost_output")] += price
     return weights
+
+
+def _in_a_year(plant: Plant) -> float:
+    return plant.year if plant.long_run else plant.year / plant.horizon
+
+
+def hours_of(plant: Plant, items: list[CostItem]) -> list[float]:
+    """Return people's hours for one of each item's quantity."""
+    hours = {
+        (mode.group_name, mode.name, kind): own
+        for mode in plant.modes
+        for kind, own in (*mode.keys.job_hours.items(), ("unit_inspection", mode.keys.inspection_hours))
+    }
+    return [hours.get((str(item.group), item.mode, item.kind), 0.0) for item in items]
 
 
 def groups_with_units_to_spare(plant: Plant, policy: Policy) -> list[str]:

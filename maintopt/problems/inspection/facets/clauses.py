@@ -51,7 +51,7 @@ def clauses(plant: Plant, policy: Policy) -> list[Clause]:
         rule = _in_effect(plant, mode, rule, last_visit, last_shutdown)
         if (
             is_always_paid
-            and not (mode.keys.inspection_cost or plant.modes_out_of_step)
+            and not (mode.keys.inspection_cost or mode.keys.counts_inspected_units or plant.modes_out_of_step)
             and not plant.inspection_can_show(mode, rule)
         ):
             rule = rule._replace(inspect_every=1)
@@ -121,6 +121,7 @@ def _in_effect(
         limit = 0
         age = never
         replace_on_failure = False
+    first_job = plant.calendar.next_time(rule.preventive_interval, keys.last_done or 0.0)
     can_see_wear = keys.wear and keys.detection and last_visit is not None and rule.wear_threshold < keys.wear.limit
     meets_a_shutdown = last_shutdown is not None and rule.shutdown_age < last_shutdown + keys.oldest
     return rule._replace(
@@ -129,6 +130,9 @@ def _in_effect(
         preventive=preventive,
         replace_on_failure=replace_on_failure,
         preventive_age=at_age,
+        preventive_interval=rule.preventive_interval
+        if first_job < (never if plant.long_run else plant.horizon)
+        else never,
         wear_threshold=rule.wear_threshold if can_see_wear else never,
         shutdown_age=rule.shutdown_age if meets_a_shutdown else never,
         opportunity_age=rule.opportunity_age if rule.opportunity_age < oldest else never,
@@ -151,5 +155,5 @@ def _of_a_mode(mode: PlacedMode, rule: Rule, *, is_visited: bool) -> Iterator[Cl
     yield Clause(mode.group_name, DEFECTS, {}, is_visited and bool(keys.pf_interval and keys.detection), mode.name)
     yield clause("wear_threshold", rule.wear_threshold < math.inf)
     yield clause(RENEWAL, True, "repair_limit", "replacement_age", "preventive", "on_failure")
-    for key in ("preventive_age", "shutdown_age", "opportunity_age", "spares"):
+    for key in ("preventive_age", "preventive_interval", "shutdown_age", "opportunity_age", "spares"):
         yield clause(key, settings[key] < math.inf)

@@ -40,8 +40,10 @@ class InspectionService(Service):
         keys: Keys = {("last_inspected",): usual or None}
         since_shutdown = rounded(state.since_shutdown) if plant.has_shutdowns(policy) or plant.last_shutdown else 0.0
         keys["last_shutdown",] = since_shutdown or None
-        for mode, _, own in pairs:
+        for mode, rule, own in pairs:
             keys |= _keys_of_a_part(mode, own, may_grow="units" in policy.get(own.group, ()))
+            if rule.preventive_interval < math.inf or mode.keys.last_done is not None:
+                keys[*own.path, "last_done"] = rounded(max(own.since_done))
             if mode.group.acquisition_cost:
                 keys["groups", own.group, "installed_units"] = max(len(own.ages), mode.group.installed_units)
             if mode.keys.last_inspected is not None:
@@ -79,14 +81,14 @@ class InspectionService(Service):
             mode = plant.modes[number]
             ages = mode.keys.initial_age
             found.append(plant.time_since_inspected(mode))
-            found += fields.as_a_list(ages)
+            found += fields.as_a_list(ages) + ([mode.keys.last_done] if mode.keys.last_done else [])
         return found
 
     @property
     def can_be_overdue(self) -> bool:
         plant = self._plant
         return bool(plant.last_shutdown) or any(
-            one.keys.oldest or plant.time_since_inspected(one) for one in plant.modes
+            one.keys.oldest or one.keys.last_done or plant.time_since_inspected(one) for one in plant.modes
         )
 
     def _condition(self, mode: PlacedMode, units: int) -> Condition:
@@ -101,7 +103,7 @@ class InspectionService(Service):
             mode.name,
             keys.life,
             ages=[for_unit(keys.initial_age, unit) for unit in each],
-            prices=prices | {service.INSPECTED: keys.inspection_cost},
+            prices=prices | {service.INSPECTED: keys.price_of_a_visit(units)},
             wear=keys.wear,
             running_ages=[for_unit(running_ages, unit) for unit in each],
             repairs=[int(for_unit(keys.initial_repairs, unit)) for unit in each],
@@ -110,6 +112,10 @@ class InspectionService(Service):
             pace=1 - idle * (1 - group.idle_ageing) / max(units, 1),
             repair_restores=keys.repair_restores,
             renews_unit=keys.renews_unit,
+            includes=mode.included,
+            since_done=[keys.last_done or 0.0] * units,
+            usage=group.meter,
+            readings=None if group.meter_reading is None else [for_unit(group.meter_reading, unit) for unit in each],
             needs_shutdown=keys.needs_shutdown,
             mending=service.REPLACED if keys.wear and not group.start_failure else "",
         )

@@ -13,6 +13,7 @@ from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.rule import REPLACE
 from maintopt.problems.inspection.schedules import INTERVAL, SHUTDOWN_INTERVAL, Calendar, is_regular
+from maintopt.problems.inspection.spellings import Place
 from maintopt.schema import words
 from maintopt.schema.policies import Policy
 
@@ -21,7 +22,8 @@ _OCCASIONS = {
     "shutdown_age": "in a shutdown",
     "opportunity_age": "when the system fails or another job stops its unit",
 }
-_AGES_OF_RENEWAL = ("preventive_age", "shutdown_age", "opportunity_age")
+_FIXED_TIMES = ("preventive_age", "preventive_interval")
+_AGES_OF_RENEWAL = (*_FIXED_TIMES, "shutdown_age", "opportunity_age")
 _MOST_NAMED = 4
 
 
@@ -35,6 +37,7 @@ class InspectionWording(Wording):
         "repair_limit": "repairs before replacement",
         "preventive": "replace while working",
         "preventive_age": "fixed replacement age",
+        "preventive_interval": "time between preventive jobs",
         "inspect_every": "inspection rhythm",
         "shutdown_age": "age for renewal in a shutdown",
         "opportunity_age": "age for renewal at an opportunity",
@@ -80,14 +83,14 @@ class InspectionWording(Wording):
         return self._of_a_mode(self._modes[clause.owner], clause, policy)
 
     def phrases_for_a_change(self, new: Clause, old: Clause, policy: Policy, before: Policy) -> list[str]:
-        if new.group is None or new.is_worth_saying or new.topic not in (*_OCCASIONS, "preventive_age"):
+        if new.group is None or new.is_worth_saying or new.topic not in (*_OCCASIONS, *_FIXED_TIMES):
             return self.phrases(new, policy)
         mode = self._modes[new.owner]
         task = mode.keys.preventive_task
         stop = f"stop the task '{task}'" if task else f"stop replacing each {_thing(mode)}"
         if new.topic in _OCCASIONS:
             return [f"{stop} {_OCCASIONS[new.topic]}"]
-        return [f"{stop} {words.every(old.settings[old.topic], self.system.time_unit)}"]
+        return [f"{stop} {self._every(mode, old.topic, old.settings[old.topic])}"]
 
     def rhythm(self, policy: Policy) -> str:
         if self.system.long_run:
@@ -160,8 +163,14 @@ class InspectionWording(Wording):
             notes.append(f"Unit availability is the share of time that a unit of {which} is in working order.")
         return notes
 
-    def _time(self, value: float) -> str:
-        return words.duration(value, self.system.time_unit)
+    def time_of(self, mode: PlacedMode, key: str, value: float) -> str:
+        """Return one of a mode's times, by its meter if that is how the study has it."""
+        written = self.system.spellings.in_words(Place(mode.group_name, mode.name, key), value)
+        return written or words.duration(value, self.system.time_unit)
+
+    def _every(self, mode: PlacedMode, key: str, value: float) -> str:
+        written = self.system.spellings.in_words(Place(mode.group_name, mode.name, key), value)
+        return f"every {written}" if written else words.every(value, self.system.time_unit)
 
     @cached_property
     def _modes(self) -> dict[str | None, PlacedMode]:
@@ -182,12 +191,17 @@ class InspectionWording(Wording):
             unit = f" {keys.wear.unit}" if keys.wear and keys.wear.unit else ""
             return [f"{renew} when an inspection finds its wear above {words.figure(value)}{unit}"]
         if clause.topic in _OCCASIONS:
-            older = f" older than {self._time(value)}" if value else ""
+            older = f" older than {self.time_of(mode, clause.topic, value)}" if value else ""
             return [f"{renew}{older} {_OCCASIONS[clause.topic]}"]
         once_stopped = ", as soon as the system is stopped" if keys.needs_shutdown else ""
+        remarks = f"{once_stopped}, which includes {words.series(mode.included)}" if mode.included else once_stopped
+        if clause.topic == "preventive_interval":
+            work = keys.preventive_task or f"replace each {thing}"
+            return [f"{work} {self._every(mode, clause.topic, value)}{remarks}"]
+        time = self.time_of(mode, clause.topic, value)
         if task := keys.preventive_task:
-            return [f"{task} each unit {self._time(value)} after it was last done{once_stopped}"]
-        return [f"replace each {thing} {self._time(value)} after it was installed{once_stopped}"]
+            return [f"{task} each unit {time} after it was last done{remarks}"]
+        return [f"replace each {thing} {time} after it was installed{remarks}"]
 
     def _visits(self, mode: PlacedMode, settings: Policy, policy: Policy) -> str:
         task = mode.keys.inspection_task
@@ -197,7 +211,7 @@ class InspectionWording(Wording):
             return f"{work} in every shutdown"
         if interval := settings.get("inspection_interval"):
             if interval < math.inf:
-                return f"{work} {words.every(interval, unit)}"
+                return f"{work} {self._every(mode, 'inspection_interval', interval)}"
             if not self.system.long_run:
                 return f"{work} only at the end"
             return f"leave out the task '{task}'" if task else "never look at it"
@@ -221,7 +235,7 @@ class InspectionWording(Wording):
         thing = _thing(mode)
         limit = settings["repair_limit"]
         age = settings["replacement_age"]
-        older = f"older than {self._time(age)}" if age < math.inf else ""
+        older = f"older than {self.time_of(mode, 'replacement_age', age)}" if age < math.inf else ""
         given = mode.settings_in(policy)
         has_an_age = any(given.get(key, math.inf) < math.inf for key in _AGES_OF_RENEWAL)
         if limit == 0 or mode.keys.wear or settings["on_failure"] == REPLACE:

@@ -1,0 +1,73 @@
+"""A policy as a list of recurring tasks: for each mode its preventive job, and its inspection."""
+
+import math
+from collections.abc import Iterator
+
+from maintopt.problems.inspection import cycles
+from maintopt.problems.inspection.facets.wording import InspectionWording
+from maintopt.problems.inspection.placed_mode import PlacedMode
+from maintopt.problems.inspection.plant import Plant
+from maintopt.problems.inspection.rule import NO_RHYTHM, Rule
+from maintopt.problems.inspection.schedules import INTERVAL
+from maintopt.problems.outlines import Routine
+from maintopt.schema.policies import Policy
+
+_WHEN = {
+    "preventive_interval": "every {}",
+    "preventive_age": "at the age of {}",
+    "replacement_age": "at an inspection, once older than {}",
+    "shutdown_age": "in a shutdown, once older than {}",
+    "opportunity_age": "at an opportunity, once older than {}",
+}
+
+
+def routines(plant: Plant, wording: InspectionWording, policy: Policy) -> Iterator[Routine]:
+    rules = plant.rules(policy)
+    is_even = INTERVAL in plant.calendar.rule_for_ever(policy) or not plant.calendar.has_any(policy)
+    for mode, rule, visits in zip(plant.modes, rules, cycles.visits(plant, policy, rules)):
+        yield _preventive_job(wording, mode, rule, policy)
+        if not mode.keys.needs_shutdown:
+            yield _inspection(plant, wording, mode, rule, visits.gap, is_even or rule.inspection_interval != NO_RHYTHM)
+
+
+def _preventive_job(wording: InspectionWording, mode: PlacedMode, rule: Rule, policy: Policy) -> Routine:
+    times = {key: getattr(rule, key) for key in _WHEN}
+    settings = times | {"preventive": rule.preventive}
+    if not rule.preventive:
+        del times["replacement_age"]
+    given = mode.settings_in(policy)
+    named = [key for key in times if key in given]
+    fixed = [key for key in ("preventive_interval", "preventive_age") if times[key] < math.inf]
+    key = min(fixed or named or ["preventive_age"], key=times.__getitem__)
+    said = _WHEN[key].format(wording.time_of(mode, key, times[key])) if times[key] < math.inf else "never"
+    name = mode.keys.preventive_task or "Preventive job"
+    is_named = bool(named) or "preventive" in given
+    return Routine(
+        mode.group_name,
+        mode.name,
+        "preventive",
+        name,
+        key,
+        times[key],
+        said,
+        settings,
+        is_named,
+        mode.renews_what_wears,
+    )
+
+
+def _inspection(
+    plant: Plant, wording: InspectionWording, mode: PlacedMode, rule: Rule, interval: float, is_even: bool
+) -> Routine:
+    said = "never"
+    if interval < math.inf:
+        said = (
+            f"{'every' if is_even else 'at listed times, on average every'} {wording.time_of(mode, INTERVAL, interval)}"
+        )
+    is_named = rule.inspection_interval != NO_RHYTHM or (interval < math.inf and plant.inspection_matters(mode, rule))
+    name = mode.keys.inspection_task or "Inspection"
+    can_help = plant.inspection_can_show(mode, rule)
+    settings = {INTERVAL: interval}
+    return Routine(
+        mode.group_name, mode.name, "inspection", name, INTERVAL, interval, said, settings, is_named, can_help
+    )
