@@ -17,6 +17,8 @@ from maintopt.searching.penalty import Penalty
 from maintopt.searching.surrogate.choosing import Chooser
 from maintopt.studies.resolved import ResolvedStudy
 
+_EXACT_SPOTS = 0.5
+"""The most of a generation that goes to plans that only the model could know to be good."""
 _TRADING = 0.3
 """The most that trades take of the room that is left in a generation."""
 _STEPPING = 0.85
@@ -60,6 +62,8 @@ class Breeder:
         penalty = Penalty(self._archive, members, len(members))
         genomes = self._archive.genomes(members)
         mate = self.engine.mating(*penalty.of_rows(members), parents.crowding, rng)
+        spots = int(_EXACT_SPOTS * batch.room)
+        batch.take(self.guide.exact_spots(members, 4 * spots, rng), most=spots)
         if chooser:
             steps = self.guide.steps(members, _CANDIDATES // 2, rng)
             candidates = np.vstack([*steps, *breed(self._space, genomes[mate(_CANDIDATES - len(steps))], rng)])

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from maintopt.evaluators.base import Adviser
 from maintopt.operators import moves
 from maintopt.operators.moves import Placed
 from maintopt.operators.space import Space
@@ -95,9 +96,19 @@ class Guide:
         if self.is_large and self._shared and (some := rng.random(count) < _RESCHEDULING).any():
             stepped[some] = moves.nudged(self._shared, rows[some], rng)
         if self._adviser and (some := rng.random(count) < _ADVISED).any():
-            suggested = self._adviser.suggestions(self._space.decode_all(list(stepped[some])), rng)
-            stepped[some] = [self._space.with_values(row, values) for row, values in zip(stepped[some], suggested)]
+            stepped[some] = self._as_advised(self._adviser, stepped[some], rng)
         return rng.permutation(stepped)
+
+    def exact_spots(self, members: np.ndarray, count: int, rng: Generator) -> list[np.ndarray]:
+        """Return genomes near the best plans that only the model could know to be good."""
+        if not (count and self._adviser and self._adviser.knows_exact_spots):
+            return []
+        rows = self._archive.genomes(self._bases.at(members, rng.random(count)))
+        return self._as_advised(self._adviser, rows, rng)
+
+    def _as_advised(self, adviser: Adviser, rows: np.ndarray, rng: Generator) -> list[np.ndarray]:
+        suggested = adviser.suggestions(self._space.decode_all(list(rows)), rng)
+        return [self._space.with_values(row, values) for row, values in zip(rows, suggested)]
 
     def neighbours(self, rng: Generator) -> np.ndarray:
         """Return genomes a step away from each plan of the front. In a small space, few of them are still untried."""
