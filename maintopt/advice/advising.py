@@ -6,16 +6,19 @@ from functools import partial
 from maintopt.advice import edges, regular, savings, what_if
 from maintopt.advice.earning import earned
 from maintopt.advice.long_run import long_run_warnings
+from maintopt.advice.reviewing import task_effects
 from maintopt.advice.trials import Trials
 from maintopt.evaluators.execution import Execution
 from maintopt.operators.space import Space
 from maintopt.results.decision.recommending import Recommendation, recommend
+from maintopt.results.decision.review import ReviewedTask, TaskEffect
 from maintopt.results.decision.steps import StepEffect
 from maintopt.results.decision.what_if import WhatIf
 from maintopt.results.plans import Plan
-from maintopt.results.record import Outcome, RunRecord
+from maintopt.results.record import OWN, Outcome, RunRecord
 from maintopt.schema import words
 from maintopt.studies.goals import Goals
+from maintopt.studies.separable import is_a_list_of_tasks
 
 
 def advised(trials: Trials, space: Space, outcome: Outcome, searched: int) -> Outcome:
@@ -31,6 +34,7 @@ def advised(trials: Trials, space: Space, outcome: Outcome, searched: int) -> Ou
     steps: list[StepEffect] = []
     if outcome.start:
         steps = afford("each step's saving", partial(savings.step_effects, trials, outcome.start[0], chosen), [])
+    review = afford("each task's saving", partial(review_of_a_list, trials, outcome.start, chosen.plan), None)
     trial = partial(long_run_warnings, trials, space, outcome, chosen, searched)
     of_the_long_run: list[str] = afford("the trial of the long run", trial, [])
     of_edges: list[str] = afford("the look beyond the ranges", partial(edges.edge_warnings, trials, chosen), [])
@@ -53,7 +57,25 @@ def advised(trials: Trials, space: Space, outcome: Outcome, searched: int) -> Ou
         warnings.append(
             f"max_histories left too few histories for {words.series(allowance.left_out)}. Raise it to have all."
         )
-    return replace(outcome, warnings=warnings, regular=even, what_if=cases, steps=steps, usual_practices=usual)
+    return replace(
+        outcome, warnings=warnings, regular=even, what_if=cases, steps=steps, review=review, usual_practices=usual
+    )
+
+
+def review_of_a_list(trials: Trials, start: list[Plan], plan: Plan) -> list[TaskEffect] | None:
+    """Only a list of tasks has its review made with the run. Any other study gets one when it is exported."""
+    if not start or not is_a_list_of_tasks(trials.study.problem, trials.study.search):
+        return None
+    return task_effects(trials, start[0], plan) if trials.study.problem.routines(plan.policy) else None
+
+
+def review_for(run: RunRecord, plan: Plan) -> list[ReviewedTask]:
+    """Return the stored review of a plan, or make one. A model with a user's code has no tasks, so none is run."""
+    if run.assessment_of(plan).review is not None or not (run.start and run.study.problem.routines(plan.policy)):
+        return run.review_of(plan)
+    study = run.study.for_policies([plan.policy]) if run.name_of(plan) == OWN else run.study
+    with Execution(None, None, progress=False).open(study.evaluator) as (workers, _):
+        return run.review_of(plan, task_effects(Trials(study, workers), run.start[0], plan))
 
 
 def unpriced(trials: Trials, plan: Plan) -> list[str]:

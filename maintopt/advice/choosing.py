@@ -76,5 +76,6 @@ def assessed(run: RunRecord, plan: Plan, execution: Execution) -> RunRecord:
                 what_if.what_if(trials, run.front, plan, None),
                 savings.step_effects(trials, run.start[0], advice) if run.start else [],
                 [warning for warning in warnings if warning not in run.outcome.warnings],
+                advising.review_of_a_list(trials, run.start, plan),
             )
     return replace(run, outcome=replace(run.outcome, assessments=run.outcome.assessments | {name: assessment}))

@@ -19,12 +19,12 @@ from maintopt.results.plans import Plan, means_of
 from maintopt.schema import policies, ranges
 from maintopt.schema.policies import Policy
 from maintopt.searching.credits import Credits
+from maintopt.searching.own_figures import own_figures
 from maintopt.studies.goals import Goals
 from maintopt.studies.resolved import ResolvedStudy
+from maintopt.studies.separable import SEPARATE
 from maintopt.validation.fresh_draws import standing
 
-_BATCHES = 16
-"""Of histories, from which the noise of each group's own gain is told."""
 _NEGLIGIBLE = 0.001
 """The share of the cost that may be given up, in all, to spare many groups a change."""
 
@@ -38,7 +38,8 @@ def pruned(trials: Trials, plan: Plan, goals: Goals, today: Policy | None) -> Po
         fallback = _doing_nothing(study, policy)
     else:
         fallback = study.problem.without_needless_renewals(today, study.decisions, even_if_hidden=False)
-    policy = pruner.without_idle_groups(policy, fallback)
+    if study.algorithm != SEPARATE:  # that has set each group against today, and with more histories
+        policy = pruner.without_idle_groups(policy, fallback)
     policy = pruner.without_idle_steps(policy, fallback)
     return _with_never_written_out(study, policy)
 
@@ -135,14 +136,10 @@ class _Pruner:
         """Return what each group gains by its change, and the standard error of that."""
         study = self._study
         credits = Credits(self._goals, groups, study.evaluator.columns)
-        histories = max(math.ceil(self._histories / _BATCHES), 2)
-        gains = []
-        for batch in range(_BATCHES):
-            stream = scoring.stream_key(scoring.stream_key(study.seed, scoring.COMPARISON), batch)
-            scores = scoring.score(study.evaluator, [policy, reverted], self._trials.workers, stream, histories)
-            own, old = credits.of(scores.mean)[:, :, 0].T
-            gains.append(old - own)
-        return np.mean(gains, axis=0), np.std(gains, axis=0, ddof=1) / math.sqrt(_BATCHES)
+        stream = scoring.stream_key(study.seed, scoring.COMPARISON)
+        found = own_figures(study.evaluator, credits, [reverted, policy], self._trials.workers, stream, self._histories)
+        gains, errors = found.gains(0, 1)
+        return gains[:, 0], errors[:, 0]
 
 
 def _doing_nothing(study: ResolvedStudy, policy: Policy) -> Policy:

@@ -4,11 +4,13 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from maintopt.advice.advising import review_for
 from maintopt.advice.choosing import assessed
 from maintopt.errors import InputError, under
 from maintopt.evaluators.execution import Execution
 from maintopt.results.decision.agenda import agenda
 from maintopt.results.decision.remaining import remaining_lives
+from maintopt.results.decision.workload import hours_by_month
 from maintopt.results.plans import Plan, jsonable
 from maintopt.results.record import RunRecord
 from maintopt.schema import fields, words
@@ -21,6 +23,7 @@ from maintopt.support.remedies import (
 )
 from maintopt.updating.update import GIVING_THE_START
 from maintopt.views import exports, report
+from maintopt.views.decision.review import Review
 
 
 def export(
@@ -44,16 +47,19 @@ def export(
         unit = calendar_unit(problem.time_unit, time_unit)
         found = agenda(run.study, plan, start, unit)
         assets = remaining_lives(plan, found, unit)
+        workload = hours_by_month(run.study, plan, start)
     elif kind == ".xlsx":
         found = agenda(run.study, plan, None, "")
         assets = []
+        workload = []
     else:
         raise InputError(
             f"a plan of the {problem.model} model has no dated tasks. An .xlsx holds its rules and the front."
         )
-    rows = {"tasks": found.task_rows(), "spending": found.spending_rows(), "assets": assets}
+    rows = {"tasks": found.task_rows(), "spending": found.spending_rows(), "assets": assets, "workload": workload}
+    rows["review"] = Review(run, plan, review_for(run, plan)).rows()
     if out:
-        write_whole(out, exports.content(out, run, plan, found, assets))
+        write_whole(out, exports.content(out, run, plan, found, rows))
     return jsonable({"plan": run.label_of(plan), **rows})
 
 

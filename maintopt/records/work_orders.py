@@ -1,6 +1,7 @@
 """Read what has happened to a plant: a log of work orders, or a table of readings."""
 
 import math
+import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,7 +17,7 @@ from maintopt.schema.quantities.spelling import Quantity
 from maintopt.schema.quantities.units import NO_UNIT, is_known, read_unit
 from maintopt.sheets.cells import Address, stands_for_no_value, text_of
 from maintopt.sheets.columns import Columns
-from maintopt.sheets.headings import read_heading, split_heading
+from maintopt.sheets.headings import Heading, is_usage, read_heading, split_heading
 from maintopt.sheets.layout import Layout, listed_rows
 from maintopt.sheets.numbers import mark_hint, read_together, under_heading
 from maintopt.sheets.questions import Questions, naming
@@ -44,6 +45,7 @@ class WorkOrder(NamedTuple):
     """How many like jobs the row stands for."""
     reading: float | Quantity | None
     cost: float | Quantity | None
+    meter: float | Quantity | None
     address: Address
     rest: tuple[str, ...]
     """Its other cells, by which two like orders can be told from one that is given twice."""
@@ -58,17 +60,20 @@ class Log(NamedTuple):
     """The heading of its readings."""
 
 
-def read_log(path: Path, layout: Layout, notes: list[str], *, expects_readings: bool) -> Log:
+def read_log(path: Path, layout: Layout, notes: list[str], *, expects_readings: bool, has_meters: bool) -> Log:
     """A file with no column of events is read as a table of readings, if the plant has anything that wears."""
     questions = Questions()
     own_notes: list[str] = []
     try:
-        finder = find_the_roles(find_table(path, layout, own_notes), layout, questions)
+        finder = find_the_roles(find_table(path, layout, own_notes), layout, questions, has_meters=has_meters)
     except InputError:
         if not expects_readings:
             raise
         return _log_of_readings(path, layout, notes)
     has_events = "event" in finder.column_indices and "event" not in finder.suspected
+    if not has_events and "meter" in finder.column_indices and "measure" not in finder.column_indices:
+        notes.extend(own_notes)
+        return _log_of(path, finder.columns, ["running"] * len(finder.columns.rows), layout, notes)
     if not has_events and expects_readings and not finder.columns.cells.keys() >= {"event", "measure"}:
         return _log_of_readings(path, layout, notes)
     if "event" not in finder.column_indices:
@@ -81,6 +86,9 @@ def read_log(path: Path, layout: Layout, notes: list[str], *, expects_readings: 
     if "measure" in columns.cells:  # a reading needs no event of its own
         pairs = zip(said.cells, columns.cells["measure"])
         said = said._replace(cells=["inspected" if cell == "" != reading else cell for cell, reading in pairs])
+    if "meter" in columns.cells:
+        pairs = zip(said.cells, columns.cells["meter"])
+        said = said._replace(cells=["running" if _only_reads(cell) and meter != "" else cell for cell, meter in pairs])
     events = meanings(said, layout, questions, is_sure=has_events)
     questions.settle()
     if ignored := [row for row, event in zip(columns.rows, events) if event == "ignored"]:
@@ -89,7 +97,11 @@ def read_log(path: Path, layout: Layout, notes: list[str], *, expects_readings: 
     return _log_of(path, columns.only(kept), [events[index] for index in kept], layout, notes)
 
 
-def find_the_roles(table: Table, layout: Layout, questions: Questions) -> RoleFinder:
+def _only_reads(event: Any) -> bool:
+    return bool(re.fullmatch(r"((hour )?meter|odometer)? ?(read(ing)?)?", text_of(event).casefold()))
+
+
+def find_the_roles(table: Table, layout: Layout, questions: Questions, *, has_meters: bool = False) -> RoleFinder:
     finder = RoleFinder(table, layout, questions)
     said = [read_heading(heading) for heading in table.headings]
 
@@ -99,6 +111,12 @@ def find_the_roles(table: Table, layout: Layout, questions: Questions) -> RoleFi
     for role in ("measure", "cost", "mode", "unit"):
         if role not in layout.columns and (column_index := column_with(role)) is not None:
             finder.column_indices[role] = column_index
+    if has_meters and "meter" not in layout.columns:
+        meters = [
+            index for index in finder.unused if said[index].role_in(LOG) == "meter" or _is_only_a_unit(said[index])
+        ]
+        if meters and any(said[index].role in ("date", "date?") for index in finder.unused):
+            finder.column_indices["meter"] = meters[0]
     if "unit" in finder.column_indices and (column_index := column_with("number")) is not None:
         texts = map(text_of, table.columns[column_index])
         if all(len(text) <= _LONGEST_UNIT_NUMBER and text not in _UNITS_OF_LENGTH for text in texts):
@@ -108,6 +126,11 @@ def find_the_roles(table: Table, layout: Layout, questions: Questions) -> RoleFi
     finder.by_headings()
     finder.by_values()
     return finder
+
+
+def _is_only_a_unit(heading: Heading) -> bool:
+    """Say whether it is of distance or cycles. Plain `hours` may be those of the work, so they are not taken."""
+    return is_usage(heading.unit or heading.name)
 
 
 def _log_of_readings(path: Path, layout: Layout, notes: list[str]) -> Log:
@@ -147,6 +170,7 @@ def _log_of(path: Path, columns: Columns, events: list[str], layout: Layout, not
             times=int(count),
             reading=amounts["measure"][index],
             cost=amounts["cost"][index],
+            meter=amounts["meter"][index],
             address=columns.address("unit" if "unit" in columns.cells else clock_role, index),
             rest=tuple(text_of(cells[index]) for cells in columns.labels.values()),
         )
@@ -156,13 +180,16 @@ def _log_of(path: Path, columns: Columns, events: list[str], layout: Layout, not
 
 def _amounts(columns: Columns, layout: Layout, notes: list[str]) -> dict[str, list[Any]]:
     """Return the readings, costs and counts, each with its unit if it has one, and with None for an empty cell."""
-    found: dict[str, list[Any]] = {role: [None] * len(columns.rows) for role in ("measure", "cost", "count")}
+    found: dict[str, list[Any]] = {role: [None] * len(columns.rows) for role in ("measure", "cost", "count", "meter")}
     roles = [role for role in found if role in columns.cells]
     mark, read = read_together(list(map(columns.column, roles)), columns.table.source.delimiter, layout.decimal, notes)
     for role, numbers in zip(roles, read):
         heading = columns.headings[role]
         of_heading = read_unit(split_heading(heading)[1], in_heading=True)
-        of_heading = of_heading if is_known(of_heading) and role != "count" else NO_UNIT
+        if role == "meter" and is_usage(of_heading.noun or read_heading(heading).unit):
+            of_heading = read_unit(of_heading.noun or read_heading(heading).unit)
+        elif role == "count" or not is_known(of_heading):
+            of_heading = NO_UNIT
         for index, (cell, number) in enumerate(zip(columns.cells[role], numbers.numbers.tolist())):
             if not math.isnan(number):
                 unit = under_heading(numbers.units.get(index, NO_UNIT), of_heading)

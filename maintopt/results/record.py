@@ -10,9 +10,11 @@ from maintopt.errors import InfeasibleError, InputError
 from maintopt.evaluators.scores import impossible
 from maintopt.problems.budget import BUDGET_USED
 from maintopt.results.archive import Archive
+from maintopt.results.decision import review
 from maintopt.results.decision.assessment import Assessment
 from maintopt.results.decision.overruns import overrun_in_words
 from maintopt.results.decision.recommending import Recommendation, recommend
+from maintopt.results.decision.review import ReviewedTask, TaskEffect
 from maintopt.results.decision.steps import Step, StepEffect, steps_between, with_effects
 from maintopt.results.decision.what_if import WhatIf
 from maintopt.results.plans import Plan, jsonable
@@ -62,6 +64,8 @@ class Outcome:
     """For the recommended plan."""
     steps: list[StepEffect] = field(default_factory=list)
     """What each step from today's practice to the recommended plan does."""
+    review: list[TaskEffect] | None = None
+    """What each changed task of the recommended plan brings, if the study is a list of tasks."""
     bound: float | None = None
     """What an exact search has proven: no plan within the constraints and the budget costs less."""
     usual_practices: dict[str, dict[str, float]] = field(default_factory=dict)
@@ -118,7 +122,7 @@ class RunRecord:
     def assessment_of(self, plan: Plan) -> Assessment:
         """Return what has been found out about a plan, which may be nothing."""
         if plan is self.recommendation.plan:
-            return Assessment(self.outcome.what_if, self.outcome.steps)
+            return Assessment(self.outcome.what_if, self.outcome.steps, review=self.outcome.review)
         return self.outcome.assessments.get(self.name_of(plan), Assessment())
 
     def warnings_for(self, plan: Plan) -> list[str]:
@@ -148,6 +152,13 @@ class RunRecord:
         if len(steps) == 1:
             return [replace(steps[0], change=plan.minus(self.start[0]))]
         return with_effects(steps, self.assessment_of(plan).steps)
+
+    def review_of(self, plan: Plan, effects: list[TaskEffect] | None = None) -> list[ReviewedTask]:
+        """Return a plan's tasks beside today's, if what they bring is given or has been stored."""
+        effects = self.assessment_of(plan).review if effects is None else effects
+        if effects is None or not self.start:
+            return []
+        return review.with_effects(review.tasks_of(self.study.problem, self.start[0].policy, plan.policy), effects)
 
     def name_of(self, plan: Plan) -> str:
         return next(name for name, other in self.named_plans().items() if other is plan)

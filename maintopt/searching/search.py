@@ -18,12 +18,13 @@ from maintopt.results import pareto
 from maintopt.results.archive import Archive, Generation
 from maintopt.results.origins import Origins
 from maintopt.schema.policies import Policy
-from maintopt.searching import polishing, stopping
+from maintopt.searching import polishing, separately, stopping
 from maintopt.searching.batch import Batch
 from maintopt.searching.breeding import Breeder, Population
 from maintopt.searching.rounds import Rounds
 from maintopt.searching.surrogate.choosing import Chooser, Surrogate
 from maintopt.studies.resolved import ResolvedStudy
+from maintopt.studies.separable import SEPARATE
 from maintopt.support import limits
 from maintopt.support.progress import Progress
 
@@ -82,6 +83,10 @@ class Searcher:
             self.solution = study.evaluator.solve(
                 Request(study.decisions, study.goals.names, ceilings, self._score_listed)
             )
+            self._score_listed(self.solution.finalists)
+            return "completed"
+        if study.algorithm == SEPARATE:
+            self.solution = Solution(separately.finalists(study, workers, bar))
             self._score_listed(self.solution.finalists)
             return "completed"
         step = self._evolve if study.evolves else self._enumerate
@@ -267,6 +272,8 @@ class Searcher:
         )
 
     def _share_done(self, under_way: float) -> float:
+        if self.study.algorithm == SEPARATE:  # it has few plans to score, and only at its end
+            return float(bool(self.solution.finalists))
         search = self.study.search
         scored = len(self.archive) + under_way
         shares = [scored / min(search.max_evaluations or np.inf, self.space.size, 1e300)]

@@ -19,15 +19,26 @@ from maintopt.records.assets.reading import Assets, Entry, Model, in_order, read
 from maintopt.schema import fields, words
 from maintopt.schema.fields import Table
 from maintopt.schema.quantities import kinds
-from maintopt.schema.quantities.kinds import Declaration, declarations
+from maintopt.schema.quantities.kinds import FIRST_OF, Declaration, declarations
 from maintopt.sheets.layout import listed_rows
 from maintopt.studies import unknown_keys
+from maintopt.studies.todays_rules import TodaysRules
 from maintopt.studies.toml_text import Document
 
 _SAME_CELL = {"mean": "rate", "initial_age": "installed", "time_unit": "scale"}
 """A fault in the first of each pair may lie in the cell of the second, from which it was worked out."""
 _ONLY_WITH = {"capacity": "demand", "duty": "demand", "store": "stores"}
 """Many lists use these headings for something else. So each is a key only in a problem that has the other key."""
+_EVERYDAY = (
+    "usage",
+    "meter_reading",
+    "includes",
+    "last_done",
+    "inspection_hours",
+    "preventive_hours",
+    "repair_hours",
+    "replacement_hours",
+)
 
 
 class AssetList:
@@ -55,13 +66,15 @@ class AssetList:
                 remedy = "Confirm them in the app, or check columns and remove this key."
                 raise InputError(f"says that the meanings of {guessed} are only guessed. {remedy}", "unconfirmed")
             traits = {word_of(column) for column in columns_behind(self._defaults.get("life"))}
-            keys = keys_of_a_list(member, problem, layout.columns)
+            keys = keys_of_a_list(kind, problem, layout.columns)
             model = Model(keys, member.key_hints, partial(_advice_on_a_column, kind), kind.most_members, traits)
             named = named_keys(layout, model.keys)
         self._path = folder / layout.file.replace("\\", "/")
         notes: list[str] = []
         with under(file=self._path):
             self._assets = read_assets(self._path, layout, named, model, study, notes)
+        self._rules = TodaysRules(kind, self._assets)
+        self._rules.put_into(document)
         for own in self._assets.tables.values():
             self._name_the_distributions(own, member)
         with under(file=self._path):
@@ -85,7 +98,20 @@ class AssetList:
                     blamed = gathered(in_order([blamed, *self._assets.bad_values()]))
                     blamed.file = self._path
                 raise blamed from None
-            raise
+            raise self._blamed_on_a_rule(error) from None
+
+    def _blamed_on_a_rule(self, error: InputError) -> InputError:
+        """Return an error in a policy as that of a cell, if the value has come from the list."""
+        if not self._assets or error.file or error.key[:1] not in (("policy",), ("search",)):
+            return error
+        path = tuple(key for key in error.key[1:] if isinstance(key, str) and key != FIRST_OF)
+        path = path[1:] if error.key[0] == "search" else path
+        if not self._rules.has_put(str(error.key[0]), path):
+            return error
+        entry = self._rules.entries[path]
+        address = self._assets.address(entry, path[-1:])
+        said = f"row {self._assets.rows[entry]} ({members.label_of(*entry)}): {path[-1]} {error.message} See {address}."
+        return InputError(said, file=self._path, cell=address)
 
     def _blamed(self, assets: Assets, error: InputError, entry: Entry, key: Key) -> InputError:
         path = tuple(map(str, key))
@@ -132,13 +158,16 @@ class AssetList:
                 yield f"An empty {key} was taken as {value}: {listed_rows(empty)}."
 
 
-def keys_of_a_list(member: type[Member], problem: Mapping[str, Any], named: Collection[str]) -> Keys:
+def keys_of_a_list(kind: type[Problem], problem: Mapping[str, Any], named: Collection[str]) -> Keys:
     """Return the keys that the columns of a problem's list can give. `named` are those that the user has matched."""
+    member = kind.member_class()
     asleep = {key for key, needed in _ONLY_WITH.items() if needed not in problem and key not in named}
     declared = {path: one for path, one in _column_keys(member).items() if path[0] not in asleep}
-    return Keys(
-        declared, takes_an_mtbf=member.mtbf_is_its_life and not _gives_a_whole_life(problem.get(members.DEFAULTS))
-    )
+    if "modes" in kind.inner_tables:
+        declared["includes",] = declarations(kind.inner_tables["modes"])["includes"]
+    declared |= {(key,): kind.rule_keys[key] for key in kind.todays_keys}
+    takes_an_mtbf = member.mtbf_is_its_life and not _gives_a_whole_life(problem.get(members.DEFAULTS))
+    return Keys(declared, takes_an_mtbf=takes_an_mtbf, everyday={*kind.todays_keys, *_EVERYDAY})
 
 
 def _gives_a_whole_life(defaults: Any) -> bool:
@@ -159,6 +188,10 @@ def columns_behind(life: Any) -> list[str]:
 def _advice_on_a_column(kind: type[Problem], word: str) -> str:
     if word in _ONLY_WITH and word in declarations(kind.member_class()):
         return f"It is read as {word} only if the problem has {_ONLY_WITH[word]}, or if columns names it."
+    for key, declaration in (declarations(kind.member_class()) | kind.rule_keys).items():
+        if fields.plain_word(key) == word and key in (*kind.todays_keys, *_EVERYDAY):
+            example = f", as in {declaration.kind.example}" if declaration.kind.example else ""
+            return f"It is read as {key} only if most of its cells hold {declaration.kind.name}{example}."
     return unknown_keys.advice_on_a_column(kind, word)
 
 

@@ -19,6 +19,7 @@ from maintopt.schema.quantities.spelling import Quantity, quantity_in
 
 _SIGNS = re.compile(r"(<=|>=|=<|=>|≤|≥|<|>)")
 _KINDS = {"money": kinds.MONEY, "money_rate": kinds.MONEY_RATE, "time": kinds.TIME, "rate": kinds.RATE}
+_KINDS["hours"] = kinds.YEARLY_HOURS
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from maintopt.problems.budget import PEAK_SPEND
 from maintopt.schema import fields, words
 from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Decisions
-from maintopt.studies import auto, models, unknown_keys
+from maintopt.studies import auto, models, separable, unknown_keys
 from maintopt.studies.definition import Definition
 from maintopt.studies.goals import Goals, budget_limit, metric_name, missing_percent, read_constraint, with_the_tails_in
 from maintopt.studies.settings import STOP_RULES, Search, Simulation
@@ -175,6 +175,10 @@ def resolve(given: Definition) -> ResolvedStudy:
         algorithm = named or _default_algorithm(search, asked, evaluator)
         _check_algorithm(algorithm, search, asked, evaluator)
         limits = Goals(problem, asked.names, [*asked.constraints, *budget_limit(problem)])
+        if not named and separable.is_the_default(problem, decisions, limits, search):
+            algorithm = separable.SEPARATE
+        elif named == separable.SEPARATE and (lacking := separable.why_not(problem, decisions, limits, search)):
+            raise InputError(f'separate {lacking}. Use "ga" or "nsga2".', "algorithm")
         goals = asked if algorithm == evaluator.own_algorithm and len(asked.names) > 1 else limits
     if problem.features.goes_on_for_ever:
         evaluator = evaluator.for_search(decisions.extreme_policies()).also_for(start)
@@ -254,7 +258,7 @@ def _named_algorithm(search: Search, evaluator: Evaluator) -> str | None:
     if search.algorithm is None:
         return None
     with under("algorithm"):
-        known = *_EVOLUTIONARY, "exhaustive", *filter(None, [evaluator.own_algorithm])
+        known = *_EVOLUTIONARY, "exhaustive", separable.SEPARATE, *filter(None, [evaluator.own_algorithm])
         return fields.word(*known, nsgaii="nsga2", nsgaiii="nsga3")(search.algorithm)
 
 

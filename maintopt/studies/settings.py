@@ -45,8 +45,8 @@ class Search(Table):
         str | None,
         declared(
             TEXT,
-            "`ga`, `nsga2`, `nsga3`, `sms_emoa`, `exhaustive`, or a model's own `staged` or `exact`.",
-            default="`ga` for one objective, else `nsga2`",
+            "`ga`, `nsga2`, `nsga3`, `sms_emoa`, `exhaustive`, `separate`, or a model's own `staged` or `exact`.",
+            default="`ga` for one objective, else `nsga2`; `separate` for a list of tasks that suits it",
         ),
     ] = None
     engine: Annotated[

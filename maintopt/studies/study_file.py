@@ -96,7 +96,7 @@ def write_plan(study: Definition, policy: Policy, replications: int, path: Path,
     """Write the study with one plan as its policy, and as many replications as that plan was scored on."""
     refuse_existing(path, overwrite)
     document = {key: value for key, value in storable(study).items() if key not in ("search", "simulation")}
-    document["policy"] = policy
+    document["policy"] = study.problem.as_written(policy)
     if replications:
         document["simulation"] = {"replications": replications}
     write_whole(path, dumps(document))

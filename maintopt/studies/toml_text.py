@@ -10,7 +10,7 @@ from maintopt.errors import InputError, Key
 from maintopt.schema import fields
 
 Document = dict[str, Any]
-_INLINE = {"min", "choices", "step", "max_count", "distribution", "mean_rate"}
+_INLINE = {"min", "choices", "step", "max_count", "distribution", "mean_rate", "first_of"}
 _DEEPEST = 20
 
 

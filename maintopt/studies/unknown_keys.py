@@ -47,7 +47,10 @@ _TOPICS = {
     "last(inspect|test).*": (
         "That is last_inspected, or last_tested in the proof_test model; see docs/guides/updating.md."
     ),
-    "shifts? workinghours calendar skills? trades?": f"Crews are alike, and work around the clock. {_OWN_SIMULATOR}",
+    "shifts? workinghours calendar skills? trades?": (
+        "Crews are alike, and work around the clock. People's hours are counted by preventive_hours and the like, and "
+        "the calendar keeps to problem.working_days; see docs/guides/tasks.md."
+    ),
     "warranty.* salvage.* residualvalue": f"Nothing is paid back for a unit. {_OWN_SIMULATOR}",
 }
 _OTHER_WORDS = {

@@ -4,6 +4,8 @@ import time
 from typing import Any, Self
 
 _LINE_SECONDS = 10
+_TELLING = 1e-5
+"""A smaller share of the work says nothing of how long the rest takes."""
 
 
 class Progress:
@@ -45,7 +47,7 @@ class Progress:
             return
         now = time.monotonic()
         done = min(done, 1.0)
-        if done > self._done_before:
+        if done > self._done_before + _TELLING:
             left = round((now - self._begun) * (1 - done) / (done - self._done_before))
             time_left = f"{done:.0%}, {left // 3600}:{left // 60 % 60:02}:{left % 60:02} left"
             note = f"{time_left}; {note}" if note else time_left

@@ -11,6 +11,7 @@ from maintopt.results.comparing import incomparable
 from maintopt.results.plans import MARKS, CostShare, Estimate, Plan, means_of
 from maintopt.results.record import RunRecord, title_in_words
 from maintopt.schema import words
+from maintopt.studies.separable import SEPARATE
 from maintopt.support import shell
 from maintopt.views import formats
 from maintopt.views.blocks import Grid, View
@@ -214,6 +215,8 @@ def headline(run: RunRecord) -> str:
     text = f"{found if plans else 'No feasible plan'}, from {count:,} evaluated. The search {run.stop_message}."
     if run.study.algorithm == run.study.evaluator.own_algorithm and plans:
         text = f"{found}{',' if plans > 1 else ''} by the {run.study.algorithm} method."
+    if run.study.algorithm == SEPARATE and plans:
+        text = f"{found}, put together from a trial of every option of each group."
     if run.impossible_plans:
         code = run.study.problem.features.users_code or "simulator"
         text += f" The {code} called {run.impossible_plans:,} of them impossible."
@@ -241,7 +244,8 @@ def decision_view(run: RunRecord, brief: Brief) -> str:
     lines.append(brief.why)
     lines += [f"  {label}: {value}. {detail}".rstrip() for label, value, detail, _ in brief.tiles if detail]
     lines += [f"{brief.steps_title}:", *(f"  {step.words} {step.effect}".rstrip() for step in brief.steps)]
-    further = brief.about_the_budget | {"The next step": brief.next_step, "The best regular plan": brief.regular}
+    further = brief.about_the_work | brief.about_the_budget
+    further |= {"The next step": brief.next_step, "The best regular plan": brief.regular}
     lines += [f"{heading}: {said}" for heading, said in further.items() if said]
     return "\n".join([*lines, brief.plan.problem.wording.caveat]).strip()
 
@@ -253,6 +257,8 @@ def result_view(run: RunRecord, most: int | None = None) -> View:
     brief = Brief(run, run.plan_to_follow)
     named = run.named_plans()
     view: View = ["\n".join(filter(None, [run.study.title, decision_view(run, brief)])), headline(run)]
+    if len(run.front) == 1 and most and brief.review.tasks and has_many_rules(run.study.problem):
+        return [*view, metrics_grid(brief.plan)]  # its review says more than a table of all its rules
     if len(run.front) == 1:
         return view + plan_view(brief.plan, costs=most is None) + against_start(run, brief.plan)
     marked = [row for row, plan in enumerate(run.front) if plan.marks or plan is brief.plan]

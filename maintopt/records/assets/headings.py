@@ -1,7 +1,7 @@
 """Match an asset list's headings to the keys of a group."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import NamedTuple
 
 from maintopt.errors import meant_by
@@ -33,8 +33,10 @@ class Match(NamedTuple):
 class Keys:
     """The keys that a list's columns can give, and the headings by which they are known."""
 
-    def __init__(self, declared: Mapping[KeyPath, Declaration], *, takes_an_mtbf: bool) -> None:
+    def __init__(self, declared: Mapping[KeyPath, Declaration], *, takes_an_mtbf: bool, everyday: Set[str]) -> None:
         self.declared = declared
+        self.everyday = {key for key in declared if key[0] in everyday}
+        """Many lists use these headings for something else. So each is a key only where its cells suit it."""
         inner = [key for key in declared if key[0] in ("life", "wear") and key[-1] not in ("unit", "evidence")]
         short = {plain_word(key[-1]): key for key in inner}
         self.by_word = short | {plain_word("".join(key)): key for key in (*declared, TIME_UNIT, CURRENCY)}
@@ -69,6 +71,7 @@ class Keys:
         if role.endswith("?") and (meant := self.by_word.get(plain_word(role))):
             return meant
         known = {".".join(key) if plain_word("".join(key)) == own else own: own for own, key in self.by_word.items()}
+        known = {spelling: own for spelling, own in known.items() if self.by_word[own] not in self.everyday}
         spellings = [spelling for spelling, own in known.items() if own not in (*_LIKE_OTHER_WORDS, *MTBF)]
         near = meant_by(word, spellings, 0.8)
         return self.by_word[known[near]] if near else None

@@ -10,7 +10,8 @@ from pydantic import Field
 
 from maintopt.errors import InputError, gathered, suggest
 from maintopt.records.assets import headings
-from maintopt.records.assets.headings import INSTALLED, LENGTHS_OF_A_LIFE, MEAN_LIFE, NAME, KeyPath, Keys, Match
+from maintopt.records.assets.headings import INSTALLED, LENGTHS_OF_A_LIFE, MEAN_LIFE, MODE, NAME, KeyPath, Keys, Match
+from maintopt.records.assets.suiting import suits
 from maintopt.schema import fields
 from maintopt.schema.fields import plain_word
 from maintopt.schema.quantities.kinds import TABLE, TEXT, declared
@@ -181,6 +182,10 @@ def _column_of_names(table: Table, free: list[int]) -> int:
 def _match(table: Table, column_index: int, keys: Keys) -> Match | None:
     heading = table.headings[column_index]
     match = keys.match(heading)
+    if match and match.key in keys.everyday:
+        if match.key == ("includes",) and not any(keys.match(own) == Match(MODE, "") for own in table.headings):
+            return None
+        return match if suits(keys.declared[match.key], match.unit, table.columns[column_index][:200]) else None
     if match and match.key != INSTALLED:
         return match
     if INSTALLED in keys.declared and (match or headings.speaks_of_installation(heading)):

@@ -12,9 +12,10 @@ from maintopt.problems.ageing.lifetimes import DURATION
 from maintopt.problems.in_service import AGO
 from maintopt.records.assets.headings import CURRENCY, INSTALLED, NAME, TIME_UNIT, KeyPath, Keys
 from maintopt.records.assets.matching import AssetLayout, Matching
+from maintopt.records.assets.suiting import TRUTH, in_words
 from maintopt.schema import fields, words
 from maintopt.schema.fields import shown
-from maintopt.schema.quantities import converting, kinds
+from maintopt.schema.quantities import converting, kinds, meters
 from maintopt.schema.quantities.converting import StudyUnits, UnsuitableUnitError
 from maintopt.schema.quantities.kinds import Kind
 from maintopt.schema.quantities.spelling import Quantity, number_in
@@ -26,8 +27,6 @@ from maintopt.sheets.numbers import Column, Numbers, is_bare_currency, mark_hint
 from maintopt.sheets.tables import Table
 from maintopt.support.remedies import Blank, Given, Remedy, offering
 
-_TRUTH = dict.fromkeys(("true", "yes", "y", "1", "x", "✓", "ja", "wahr", "oui", "vrai", "sí"), True)
-_TRUTH |= dict.fromkeys(("false", "no", "n", "0", "nein", "falsch", "non", "faux"), False)
 _ABOUT_FLAGS = re.compile(r"((yes|no|y|n|true|false|t|f|1|0|or|flag|bool(ean)?)\b|[ /=,;-])*", re.IGNORECASE)
 _MONEY = (kinds.MONEY, kinds.MONEY_RATE)
 _FOR_A_TIME = (kinds.RATE, kinds.WEAR_RATE, kinds.WEAR_VARIANCE)
@@ -79,7 +78,7 @@ class ValueReader:
                 try:
                     if isinstance(value, Quantity):
                         self._check_a_quantity(key, value)
-                    elif value is not None:
+                    elif value is not None and not (declaration.never and _is_said_in_words(value)):
                         check(value)
                 except InputError as error:
                     faults.append(self._fault(key, index, error.message))
@@ -109,9 +108,14 @@ class ValueReader:
             if not _ABOUT_FLAGS.fullmatch(self._matching.units[key]) or "0 =" in self._matching.units[key]:
                 self._heading_unit(key, kinds.FLAG)
             # What can't be read is passed on as it is, for its key's own check to refuse.
-            return [_TRUTH.get(text_of(cell).casefold().rstrip("."), cell) if cell != "" else None for cell in cells]
+            return [TRUTH.get(text_of(cell).casefold().rstrip("."), cell) if cell != "" else None for cell in cells]
         if declaration.listed:
             self._heading_unit(key, declaration.kind)
+            if declaration.kind is kinds.TEXT:
+                return [
+                    [name.strip() for name in re.split("[,;+]", text_of(cell))] if cell != "" else None
+                    for cell in cells
+                ]
             return [self._listed(cell) if cell != "" else None for cell in cells]
         return [text_of(cell) or None for cell in cells]
 
@@ -176,6 +180,13 @@ class ValueReader:
         study = self._study
         if not study.time and (len(key) > 1 or key == TIME_UNIT):  # a life or a wear may keep a time unit of its own
             study = replace(study, time=unit.per[-1][1] if unit.per else unit.noun)
+        nouns = [unit.noun, *(noun for _, noun in unit.per)]
+        if (
+            ("usage",) in self._keys.declared
+            and kind in (kinds.TIME, *_FOR_A_TIME)
+            and any(map(meters.meter_of, nouns))
+        ):
+            return ""  # each row's own usage decides
         try:
             if kind in (kinds.WEAR, kinds.WEAR_RATE, kinds.WEAR_VARIANCE):
                 study = replace(study, wear=converting.wear_noun(unit, squared=kind is kinds.WEAR_VARIANCE))
@@ -201,6 +212,9 @@ class ValueReader:
             if cell == "":
                 values.append(None)
                 continue
+            if key in self._keys.everyday and (said := in_words(self._keys.declared[key], cell)) is not None:
+                values.append(said)
+                continue
             if math.isnan(number):
                 fault = f"must be a number{mark_hint(cell, self._mark)}, not {shown(text_of(cell))}."
                 self.faults.append(self._fault(key, index, f"{fault} Correct it, or empty it."))
@@ -224,9 +238,9 @@ class ValueReader:
         if not time or not (self._study.time or len(key) > 1):
             return unit
         if kind is kinds.TIME and not unit.noun:
-            return replace(unit, noun=time.noun, multiple=unit.multiple * time.multiple)
+            return replace(unit, noun=time.noun, multiple=unit.multiple * time.multiple, is_running=time.is_running)
         if kind in _FOR_A_TIME and not unit.per:
-            return replace(unit, per=((time.multiple, time.noun),))
+            return replace(unit, per=((time.multiple, time.noun),), is_running=time.is_running)
         return unit
 
     def _check_multiples(self, column: Column, read: Numbers, of_heading: Unit) -> None:
@@ -298,3 +312,7 @@ class ValueReader:
     def _dates(self, column: Column) -> list[str | None]:
         days = dates.read_dates_or_years(column, self._layout.date_order, self._notes)
         return [None if day is None else dates.spelled(day) for day in days]
+
+
+def _is_said_in_words(value: Any) -> bool:
+    return isinstance(value, str) or value == math.inf

@@ -125,7 +125,7 @@ class RoleFinder:
         return by_role(self._table, self.column_indices, self.ignored)
 
     def by_headings(self) -> None:
-        for role in (role for role in ROLES if role not in ("measure", "mode")):
+        for role in (role for role in ROLES if role not in ("measure", "meter", "mode")):
             candidates = [column_index for column_index in self._headed(role) if self._suits(role, column_index)]
             exact = [
                 column_index

@@ -1,9 +1,10 @@
 """A plan's tasks in order, with their dates, and its spending year by year."""
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,10 +18,12 @@ from maintopt.results.decision.spending import chances_to_overrun, yearly_spendi
 from maintopt.results.plans import Estimate, Plan
 from maintopt.schema import words
 from maintopt.schema.dates import dates_of_a_series, new_years, time_between, years_within
+from maintopt.schema.working_days import WorkingDays
 from maintopt.studies.resolved import ResolvedStudy
 
 _MOST_YEARS = 500
 _MOST_ANCHORS = 30
+_SELDOM = ("mode", "shutdown", "overdue", "units", "meter_unit")
 
 
 class Year(NamedTuple):
@@ -46,8 +49,10 @@ class Agenda:
     years: list[Year]
 
     def task_rows(self) -> list[dict[str, Any]]:
-        """Return a row for each task. The columns `mode`, `shutdown` and `overdue` are there only if some has one."""
-        unused = {key for key in ("mode", "shutdown", "overdue") if not any(getattr(task, key) for task in self.tasks)}
+        """Return a row for each task. A column that most plans have no use for is there only if some task has one."""
+        unused = {key for key in _SELDOM if not any(getattr(task, key) for task in self.tasks)}
+        if "meter_unit" in unused:
+            unused.add("meter")
         rows = (
             {
                 "date": _spelled(self.dates.get(task.time)),
@@ -59,6 +64,9 @@ class Agenda:
                 "expected": task.expected,
                 "shutdown": task.shutdown or None,
                 "overdue": float(f"{task.overdue:.10g}") or None,
+                "units": words.numbers(task.units) or None,
+                "meter": task.meter,
+                "meter_unit": task.meter_unit or None,
             }
             for task in self.tasks
         )
@@ -99,6 +107,8 @@ def agenda(study: ResolvedStudy, plan: Plan, start: date | None, time_unit: str)
     if start:
         days = [*(start + relativedelta(years=number) for number in range(count)), dates[horizon]]
         edges = [_between_the_tasks(time, day, dates) for time, day in zip(edges, days[1:-1])]
+        if working := study.problem.days_of_work:
+            dates = {time: _on_a_working_day(day, days, working) for time, day in dates.items()}
     just_before = budget.edges if budget else np.array(edges) * (1 - 1e-9)
     spending = study.evaluator.spending(plan.policy, just_before, stream)
     if not spending:
@@ -144,6 +154,13 @@ def _dates(problem: Problem, tasks: list[Task], start: date, unit: str) -> dict[
             past = problem.service.past_times(group) if problem.service else []
             dates = dated(times, past) | dates
     return dates
+
+
+def _on_a_working_day(day: date, years: list[date], working: WorkingDays) -> date:
+    """`years` holds the first day of each, and then the plan's last. A task stays in its year, and so in its budget."""
+    year = min(bisect_right(years, day), len(years) - 1)
+    last = years[year] if year == len(years) - 1 and day == years[year] else years[year] - timedelta(1)
+    return working.nearest(day, years[year - 1], last)
 
 
 def _between_the_tasks(time: float, day: date, dates: dict[float, date]) -> float:

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from maintopt.problems.budget import BUDGET_USED
+from maintopt.problems.metrics import LABOUR_HOURS
 from maintopt.results import pareto, scales
 from maintopt.results.plans import Plan, means_of
 from maintopt.studies.goals import Constraint, Goals, budget_limit
@@ -68,6 +69,11 @@ def _best(study: ResolvedStudy, front: list[Plan], start: list[Plan]) -> Recomme
     means = means_of(front)
     target = goals.names[0] if len(goals.names) == 1 else problem.total_cost or goals.names[0]
     risk_is_settled = problem.accounts.prices_failures or bool(study.search.constraints)
+    if set(goals.names) == {
+        problem.total_cost,
+        LABOUR_HOURS,
+    }:  # hours are no risk, and nothing says that they are short
+        risk_is_settled = True
     if not problem.features.weighs_cost_against_risk:  # its cost and its constraints may have nothing to do with risk
         target = price_metric(study)
         risk_is_settled = False

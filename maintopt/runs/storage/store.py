@@ -169,7 +169,7 @@ class Store:
 
     def write_outcome(self, outcome: Outcome, finished: str) -> None:
         summary = {key: value for key, value in vars(outcome).items() if key not in (*Outcome.ROLES, *_OF_THE_CHOICE)}
-        summary |= Assessment(outcome.what_if, outcome.steps, outcome.warnings).as_dict()
+        summary |= Assessment(outcome.what_if, outcome.steps, outcome.warnings, outcome.review).as_dict()
         with self._writing() as db:
             db.execute("DELETE FROM meta WHERE key = 'extends'")
             _put_plans(db, outcome, Outcome.ROLES)

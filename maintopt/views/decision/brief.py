@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from maintopt.problems.budget import BUDGET_USED, PEAK_SPEND
 from maintopt.problems.members import label_of
+from maintopt.problems.metrics import LABOUR_HOURS
 from maintopt.results.decision import recommending
 from maintopt.results.decision.steps import Step
 from maintopt.results.plans import Plan
@@ -14,9 +15,10 @@ from maintopt.studies.goals import WITHIN_THE_BUDGET
 from maintopt.views import formats
 from maintopt.views.blocks import Grid
 from maintopt.views.decision import budgets
-from maintopt.views.decision.outlook import overdue_in_words
+from maintopt.views.decision.outlook import overdue_in_words, working_days_in_words
 from maintopt.views.decision.phrases import Measure, negated
-from maintopt.views.decision.steps import Instruction, instructions_of, worded
+from maintopt.views.decision.review import Review, hours_in_words
+from maintopt.views.decision.steps import Instruction, has_many_rules, instructions_of, worded
 
 _MOST_NAMED = 3
 _SENTENCES = (
@@ -51,6 +53,8 @@ class Brief:
         has_penalties = self.cost.key != spent and self._problem.accounts.prices_failures
         self.spend = Measure(self._problem, spent) if spent and has_penalties else None
         has_a_peak = PEAK_SPEND in self._problem.metrics and self.cost.key != PEAK_SPEND
+        has_hours = LABOUR_HOURS in self._problem.metrics and LABOUR_HOURS not in (self.cost.key, risk)
+        self.hours = Measure(self._problem, LABOUR_HOURS) if has_hours else None
         self.peak = Measure(self._problem, PEAK_SPEND) if has_a_peak else None
 
     @property
@@ -173,13 +177,20 @@ class Brief:
 
     @property
     def tiles(self) -> list[Tile]:
-        return [self._tile(one) for one in (self.cost, self.risk, self.spend, self.peak) if one]
+        return [self._tile(one) for one in (self.cost, self.risk, self.spend, self.peak, self.hours) if one]
 
     @property
     def steps(self) -> list[Instruction]:
         if not self.today or not self._steps:
             return instructions_of(self.plan)
+        if self.review.tasks and has_many_rules(self._problem) and self.review.steps:
+            shared = [step for step in self._steps if step.new[0].group is None]
+            return [*(worded(step, self.plan, self.today, self.cost, self.risk) for step in shared), *self.review.steps]
         return [worded(step, self.plan, self.today, self.cost, self.risk) for step in self._steps]
+
+    @cached_property
+    def review(self) -> Review:
+        return Review(self._run, self.plan, self._run.review_of(self.plan))
 
     @property
     def steps_title(self) -> str:
@@ -192,14 +203,19 @@ class Brief:
     @property
     def further(self) -> list[tuple[str, str]]:
         """What else a reader should know, under its headings."""
-        said = {**self.about_the_budget, "How sure this is": self.sureness}
+        said = {**self.about_the_work, **self.about_the_budget, "How sure this is": self.sureness}
         said["What costs most"] = drivers_in_words(self.plan)
         said["If the inputs are off"] = self.if_inputs_are_off
         if self._is_recommended:
             said["The next step of reliability"] = self.next_step
             said["The best regular plan"] = self.regular
+        said["Working days"] = working_days_in_words(self._problem)
         said["What is not judged"] = self._problem.wording.caveat
         return [(heading, text) for heading, text in said.items() if text]
+
+    @property
+    def about_the_work(self) -> dict[str, str]:
+        return {"The review": self.review.summary, "Hours of work": hours_in_words(self._run, self.plan)}
 
     @property
     def about_the_budget(self) -> dict[str, str]:
@@ -234,6 +250,8 @@ class Brief:
     @property
     def _trades_risk(self) -> bool:
         """Whether the front's plans differ in their risk, and not only in when their money is spent."""
+        if self.risk and self.risk.key == LABOUR_HOURS:
+            return False
         return bool(self.risk) and set(self._run.study.goals.names) != {"cost", PEAK_SPEND}
 
     @property

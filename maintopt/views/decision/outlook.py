@@ -70,7 +70,17 @@ def task_in_words(row: dict[str, Any], time_unit: str) -> str:
     if not row["group"]:
         return row["task"] + late
     in_a_shutdown = f", in shutdown {row['shutdown']}" if row.get("shutdown") else ""
-    return f"{label_of(row['group'], row.get('mode') or None)}: {row['task']}{in_a_shutdown}{late}"
+    reading = f", at {words.figure(row['meter'], 5)} {row['meter_unit']}" if row.get("meter_unit") else ""
+    return f"{label_of(row['group'], row.get('mode') or None)}: {row['task']}{reading}{in_a_shutdown}{late}"
+
+
+def working_days_in_words(problem: Problem) -> str:
+    if not problem.days_of_work:
+        return ""
+    return (
+        "A task that falls on a day off is on the nearest working day of its year. "
+        "The costs and risks are those of the exact times."
+    )
 
 
 def calendar_grid(problem: Problem, agenda: Agenda) -> Grid:

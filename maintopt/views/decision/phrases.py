@@ -51,8 +51,10 @@ class Measure:
 
     @property
     def per_period(self) -> str:
-        """The words that follow a rate."""
+        """The words that follow a rate, or a number of hours."""
         metric = self.problem.metrics[self.key]
+        if metric.kind == "hours":
+            return " hours"
         is_a_rate = metric.of_the_long_run or (
             metric.kind == "money_rate" and self.problem.features.has_planners_figures
         )
@@ -113,6 +115,8 @@ class Measure:
         elif self._is_a_plain_chance:
             text = (formats.number(100 * abs(value), 100 * error) if error else f"{100 * abs(value):.3g}") + percent
         else:
+            if error and self.problem.metrics[self.key].kind == "hours":
+                error = max(error, 10 if abs(value) >= 100 else 1)  # whole hours or tenths will do
             text = formats.number(abs(value), error) if error else words.figure(abs(value), 3)
         if not any(digit in text for digit in "123456789"):  # what rounds to nothing has no sign
             return text
@@ -134,7 +138,9 @@ class Measure:
         error = formats.reach(change)
         text = self.amount(change.mean, error, signed=True, percent=" points")
         low, high = (self._number(end, error, signed=True, percent="") for end in (change.low, change.high))
-        return f"{text} (95% sure: {low} to {high})" if error else text
+        if not error:
+            return text
+        return f"{text} (95% sure to the digits shown)" if low == high else f"{text} (95% sure: {low} to {high})"
 
     def size(self, change: Estimate) -> str:
         """Return how large a change is, as in `$900 ± 40`."""

@@ -20,7 +20,8 @@ def check_format(path: Path) -> str:
     return kind
 
 
-def content(path: Path, run: RunRecord, plan: Plan, agenda: Agenda, assets: list[dict[str, Any]]) -> bytes:
+def content(path: Path, run: RunRecord, plan: Plan, agenda: Agenda, rows: dict[str, list[dict[str, Any]]]) -> bytes:
+    """`rows` are the tables that `export --json` prints."""
     kind = check_format(path)
     if kind == ".csv":
         return tables.as_csv(tables.with_labels(agenda.task_rows(), plan.problem), _TASK_COLUMNS)
@@ -28,4 +29,4 @@ def content(path: Path, run: RunRecord, plan: Plan, agenda: Agenda, assets: list
         raise InputError(f"was not written, as the calendar would be empty. {NO_TASKS}", file=path)
     from maintopt.views.exports import calendar, workbook
 
-    return workbook.workbook(run, plan, agenda, assets) if kind == ".xlsx" else calendar.calendar(run, plan, agenda)
+    return workbook.workbook(run, plan, agenda, rows) if kind == ".xlsx" else calendar.calendar(run, plan, agenda)

@@ -43,7 +43,11 @@ def calendar(run: RunRecord, plan: Plan, agenda: Agenda) -> bytes:
         day = agenda.dates[task.time]
         event = icalendar.Event()
         notes = [f"{title}, {run.title_of(plan)}.", f"Cost: {formats.money(task.cost, problem.currency)}."]
-        if task.expected:
+        if task.units:
+            notes.append(f"Units: no. {row['units']}.")
+        if task.expected and task.meter_unit:
+            notes.append("The date is only expected: go by the meter, and by any failure or finding before it.")
+        elif task.expected:
             notes.append("The date depends on luck: failures or findings may move it.")
         notes += [f"{name}: {text}" for name, text in problem.labels_of(task.group, task.mode).items()]
         seen[work := (day.isoformat(), task.group and label_of(task.group, task.mode), task.kind)] += 1

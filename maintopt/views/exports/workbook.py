@@ -42,14 +42,22 @@ _TIMES = {
     "remaining_life_low": "remaining life, 95% from",
     "remaining_life_high": "remaining life, 95% to",
 }
+_HOURS = {
+    "hours": "hours",
+    "hours_low": "hours, 95% from",
+    "hours_high": "hours, 95% to",
+    "planned_hours": "of them planned",
+    "unplanned_hours": "of them after failures",
+}
 _MOST_DECISIONS = 12
 
 
-def workbook(run: RunRecord, plan: Plan, agenda: Agenda, assets: Rows) -> bytes:
+def workbook(run: RunRecord, plan: Plan, agenda: Agenda, exported: dict[str, Rows]) -> bytes:
     problem = plan.problem
     content = io.BytesIO()
     money = {key: f"{name} ({problem.currency})" if problem.currency else name for key, name in _MONEY.items()}
-    headings = money | _CHANCES | {"time": words.time_axis(problem.time_unit)}
+    headings = money | _CHANCES | _HOURS | {"meter": "meter, expected", "meter_unit": "meter's unit"}
+    headings |= {"time": words.time_axis(problem.time_unit)}
 
     in_its_unit = f" ({words.plural(problem.time_unit)})" if problem.time_unit else ""
     headings |= {key: name + in_its_unit for key, name in _TIMES.items()} | {"next_task": "next task"}
@@ -62,9 +70,16 @@ def workbook(run: RunRecord, plan: Plan, agenda: Agenda, assets: Rows) -> bytes:
         "Tasks": tables.with_labels(for_people(agenda.task_rows()), problem),
         "Rules": tables.with_labels(_rules(problem, run.study.evaluator.as_costed(plan.policy)), problem),
         "Spending": for_people(_years(plan, agenda)),
-        "Assets by risk": tables.with_labels(for_people(assets), problem),
+        "Hours by month": for_people(exported["workload"]),
+        "Assets by risk": tables.with_labels(for_people(exported["assets"]), problem),
         "Front": front,
     }
+    review, figures = _review(problem, exported["review"])
+    amounts |= {*figures, *_HOURS.values()}
+    if run.assessment_of(plan).review is None:
+        sheets["Review"] = review
+    else:  # it is what a list of tasks was run for
+        sheets = {"Review": review} | sheets
     formats_of_numbers = dict.fromkeys((*money.values(), *amounts, *(headings[key] for key in _TIMES)), "#,##0.00")
     formats_of_numbers |= dict.fromkeys(_CHANCES.values(), "0.0##%")
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
@@ -75,6 +90,22 @@ def workbook(run: RunRecord, plan: Plan, agenda: Agenda, assets: Rows) -> bytes:
             if rows:
                 writer.write_table(name, rows, formats_of_numbers)
     return content.getvalue()
+
+
+def _review(problem: Problem, rows: Rows) -> tuple[Rows, list[str]]:
+    """Return the review with the user's own columns, and the headings of its savings."""
+    unit = f" ({words.plural(problem.time_unit)})" if problem.time_unit else ""
+    period = words.singular(problem.wording.shown_period)
+    currency = f" ({problem.currency})" if problem.currency else ""
+    headings = {"group": "group", **({"mode": "mode"} if any(row["mode"] for row in rows) else {}), "task": "task"}
+    headings |= {"verdict": "verdict", "today_in_words": "today", "proposed_in_words": "proposed"}
+    figures = {"saving": f"saves a {period}{currency}", "saving_low": "saves, 95% from", "saving_high": "saves, 95% to"}
+    if problem.features.counts_hours:
+        figures |= {"hours": "hours saved a year", "hours_low": "hours saved, 95% from"}
+        figures |= {"hours_high": "hours saved, 95% to"}
+    headings |= figures | {"reason": "why", "today": f"interval today{unit}", "proposed": f"interval proposed{unit}"}
+    named = [{heading: row[key] for key, heading in headings.items()} for row in rows]
+    return tables.with_labels(named, problem), list(figures.values())
 
 
 def _years(plan: Plan, agenda: Agenda) -> Rows:

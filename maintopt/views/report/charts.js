@@ -166,3 +166,22 @@ export function drawSearch({ evaluations, label, series, diversity, range }) {
     });
   }
 }
+
+/**
+ * @param {HTMLElement} node
+ * @param {import("./data.js").Workload} workload
+ */
+export function drawWorkload(node, { months, planned, unplanned, today }) {
+  const hovertemplate = "%{y:,.3~r} hours";
+  /** @type {object[]} */
+  const traces = [
+    { type: "bar", name: "planned", x: months, y: planned, marker: { color: BLUE }, hovertemplate },
+    { type: "bar", name: "after failures", x: months, y: unplanned, marker: { color: ORANGE }, hovertemplate },
+  ];
+  if (today.length) {
+    const marker = { color: "#1D2830", symbol: "line-ew-open", size: 12 };
+    traces.push({ mode: "markers", name: "today's practice", x: months, y: today, marker, hovertemplate });
+  }
+  const xaxis = axis(typeof months[0] === "number" ? "month" : "", { showgrid: false });
+  draw(node, traces, 300, { barmode: "stack", xaxis, yaxis: axis("hours"), showlegend: true });
+}

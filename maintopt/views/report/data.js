@@ -28,6 +28,7 @@ import { byId } from "./dom.js";
  * @property {string} genes
  * @property {string} toml
  */
+/** @typedef {{months: (string | number)[], planned: number[], unplanned: number[], today: number[]}} Workload */
 /**
  * @typedef {object} Decision
  * @property {number} plan
@@ -43,6 +44,8 @@ import { byId } from "./dom.js";
  * @property {number[]} shortlisted
  * @property {Tornado[]} tornadoes
  * @property {Grid} whatIf
+ * @property {Grid} review
+ * @property {Workload | null} workload
  * @property {Grid} calendar
  * @property {boolean} dated
  * @property {Grid} spending

@@ -1,6 +1,6 @@
 // The first pages of the report: the decision, the tornado charts, the calendar and the spending.
 import { stepsOf, tilesOf } from "./brief.js";
-import { drawTornado } from "./charts.js";
+import { drawTornado, drawWorkload } from "./charts.js";
 import { byId, grid, make } from "./dom.js";
 
 /** @typedef {import("./data.js").Decision} Decision */
@@ -87,8 +87,12 @@ function showAgenda({ calendar, dated, spending, spends, budgeted }) {
  */
 export function showDecision(decision, show) {
   byId("brief").hidden = !decision;
+  byId("review").hidden = !decision?.review.rows.length;
+  byId("load").hidden = !decision?.workload;
   if (!decision) return;
   showBrief(decision);
+  byId("reviewed").append(grid(decision.review));
+  if (decision.workload) drawWorkload(byId("workload"), decision.workload);
   showShortlist(decision, show);
   showWhatIf(decision);
   showAgenda(decision);

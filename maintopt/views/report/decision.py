@@ -1,14 +1,17 @@
 """The data of the report's first pages: the brief, the tornado charts, the calendar and the spending."""
 
+from datetime import date
 from typing import Any
 
 from maintopt.problems.outlines import PLANNED_OUTAGES
 from maintopt.results.decision.agenda import own_agenda
+from maintopt.results.decision.workload import hours_by_month
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.views.decision import outlook
 from maintopt.views.decision.brief import Brief
 
+_MOST_REVIEWED = 300
 _NO_TODAY = "To see what it saves, give the study today's practice."
 
 
@@ -33,7 +36,24 @@ def decision(run: RunRecord, plan: Plan) -> dict[str, Any]:
         "shortlisted": [names.index(run.name_of(plan)) for plan in brief.shortlist],
         "tornadoes": [chart._asdict() for chart in charts if chart.names],
         "whatIf": vars(outlook.what_if_grid(measures, cases, judged=brief.judges_others)),
+        "review": vars(brief.review.grid(_MOST_REVIEWED)),
+        "workload": _workload(run, plan),
         **_agenda(run, brief),
+    }
+
+
+def _workload(run: RunRecord, plan: Plan) -> dict[str, Any] | None:
+    problem = run.study.problem
+    start = date.fromisoformat(problem.start_date) if problem.start_date else None
+    rows = hours_by_month(run.study, plan, start)
+    if not rows:
+        return None
+    has_another = run.start and run.start[0] is not plan
+    return {
+        "months": [row["from"] or row["month"] for row in rows],
+        "planned": [row["planned_hours"] for row in rows],
+        "unplanned": [row["unplanned_hours"] for row in rows],
+        "today": [row["hours"] for row in hours_by_month(run.study, run.start[0], start)] if has_another else [],
     }
 
 

@@ -56,7 +56,7 @@ function buildExplorer(inside) {
  * @param {boolean} isPrinted
  */
 function placeTheFront(isPrinted) {
-  byId(isPrinted || front.length < 2 ? "detail" : "brief").after(byId("exploring"));
+  byId(isPrinted || front.length < 2 ? "detail" : "review").after(byId("exploring"));
 }
 
 /**
