@@ -19,6 +19,7 @@ from maintopt.sheets.columns import asset_key
 from maintopt.sheets.layout import listed_rows
 from maintopt.sheets.questions import ANY_MENDING, ignoring
 from maintopt.support.remedies import DATE, NUMBER, Blank, Given, Remedy, offering
+from maintopt.updating.meters import MeterReading
 from maintopt.updating.naming import Names, Place
 from maintopt.updating.period import Period
 
@@ -58,6 +59,8 @@ class Gatherer:
     """The reading of a new unit, by the `asset_key` of a point that is read, or under None for all."""
     skips_unknown: bool
     notes: list[str]
+    meters: list[MeterReading] = field(default_factory=list)
+    """Those of the rows that were gathered."""
     _left_out: dict[str, list[int]] = field(default_factory=dict)
 
     def entries(self, logs: list[Log], counted: tuple[str, ...]) -> list[Entry]:
@@ -112,6 +115,8 @@ class Gatherer:
             raise InputError(offering(error.message, _flag("skip_unknown", True, "leave out all such rows"))) from None
         if place.group is None and order.event not in (INSPECTED, SHUTDOWN, *NO_WORK):
             raise InputError(f"'{order.word}' needs an asset. Name its group, or one of its units.")
+        if order.meter is not None and place.group and self.conditions[place.group][0].usage:
+            self.meters.append(MeterReading(max(time, 0.0), place, order, log))
         wear = None
         if order.reading is not None:
             place, wear = self._wear(log, order, place)

@@ -44,6 +44,7 @@ class Course:
         for unit in range(len(own.ages)):
             own.ages[unit] += span
             own.unwatched[unit] += span
+            own.since_done[unit] += span
             own.running_ages[unit] += own.pace * span
             if own.wear:
                 own.worn[unit] += own.wear.mean_rate * own.pace * span
@@ -173,6 +174,8 @@ class Replay:
                 courses[0].repair(unit)
             elif event != REPAIRED:
                 self._renew(courses, unit, failed=is_a_failure and is_of_one_mode)
+            if event in (PREVENTIVE, "installed"):
+                self._count_as_done(courses, unit)
             if entry.wear is not None:
                 courses[0].read(unit, entry.wear if event == REPAIRED else 0.0)
             price += max(one.condition.prices.get(event, 0.0) for one in courses)
@@ -186,6 +189,15 @@ class Replay:
         if courses[0].condition.renews_unit:
             for other in self._of_group[courses[0].condition.group]:
                 other.renew(unit, failed=False)
+
+    def _count_as_done(self, courses: list[Course], unit: int) -> None:
+        """A preventive task also does those that it includes."""
+        names = {name for course in courses for name in course.condition.includes}
+        included = [one for one in self._of_group[courses[0].condition.group] if one.condition.mode in names]
+        for course in included:
+            course.renew(unit, failed=False)
+        for course in (*courses, *included):
+            course.condition.since_done[unit] = 0.0
 
     def _close(self, course: Course, end: float) -> None:
         own = course.condition

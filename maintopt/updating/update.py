@@ -23,9 +23,10 @@ from maintopt.results.reviewing import GroupReview, LifeReview, Observed, TaskRe
 from maintopt.schema.dates import nearest_years
 from maintopt.sheets.layout import Layout
 from maintopt.studies import editing, study_file, toml_text
+from maintopt.studies.definition import Definition
 from maintopt.studies.study_file import UPDATES, Checked
 from maintopt.support.remedies import DATE, Given, Remedy, framed, offering
-from maintopt.updating import tasks, writing
+from maintopt.updating import meters, tasks, writing
 from maintopt.updating.entries import NO_WORK, Entry, Gatherer
 from maintopt.updating.naming import Names, Place
 from maintopt.updating.period import Period
@@ -84,7 +85,8 @@ class Updater:
         self._stream = scoring.stream_key(run.study.seed, scoring.VALIDATION)
         self._until = min(period.length, self._ran.period or 0.0)
         state = self._problem.service.state(policy)
-        self._entries = self._read_entries(state)
+        self._entries, readings = self._read_entries(state)
+        self._learn_the_usage(state, readings)
         self._replay = Replay(state, self._entries, period.length, self._until * (1 + _ROUNDING))
         self._notes += self._replay.notes
         self._of_today = [one.key for one in self._entries if one.time == period.length and one.event not in NO_WORK]
@@ -107,7 +109,17 @@ class Updater:
         about = self._run.study.title, self._run.name_of(self._plan), self._ran, period.start, period.today
         return Updated(text, study, UpdateRecord(*about, *review))
 
-    def _read_entries(self, state: State) -> list[Entry]:
+    def _learn_the_usage(self, state: State, readings: list[meters.MeterReading]) -> None:
+        """This comes before the lives learn, since it says how far the parts have run."""
+        source = self._source
+        keys = meters.keys_of_the_meters(state.conditions, readings, self._period, self._notes)
+        writing.put_keys(source.document, keys)
+        if any(key[-1] == "usage" for key in keys):
+            with quietly():
+                anew = study_file.from_document(copy.deepcopy(source.document), source.folder, {}, Definition).problem
+            meters.follow_the_new_usage(state.conditions, cast(Ongoing, anew).service.state(self._policy).conditions)
+
+    def _read_entries(self, state: State) -> tuple[list[Entry], list[meters.MeterReading]]:
         source = self._source
         records = self._records
         units = self._problem.units
@@ -125,14 +137,16 @@ class Updater:
             as_new[None] = records.as_new
         logs = []
         wears = any(own.wear for own in state.conditions)
+        has_meters = any(own.usage for own in state.conditions)
         for path in records.logs:
             said: list[str] = []
             with under(file=path):
-                logs.append(read_log(path, records.layout, said, expects_readings=wears))
+                logs.append(read_log(path, records.layout, said, expects_readings=wears, has_meters=has_meters))
             self._notes += [framed(f"{path.name}: ", note) for note in said]
         names = Names(state.conditions, points)
         gatherer = Gatherer(self._period, units, dict(of_group), names, as_new, records.skips_unknown, self._notes)
-        return gatherer.entries(logs, self._problem.follows.counted if self._problem.follows else ())
+        entries = gatherer.entries(logs, self._problem.follows.counted if self._problem.follows else ())
+        return entries, gatherer.meters
 
     def _bring_the_document_up_to_date(self) -> None:
         source = self._source
@@ -144,7 +158,7 @@ class Updater:
         if isinstance(document.get("policy"), dict):
             document["policy"] = service.carried_on(document["policy"], period.length, state, best_ages)
         in_force = service.carried_on(self._policy, period.length, state, best_ages)
-        document.setdefault("search", {})["start"] = [writing.plain(in_force)]
+        document.setdefault("search", {})["start"] = [writing.plain(self._ran.as_written(in_force))]
         writing.put_lives(source, self._replay.courses, self._as_run, self._records.logs, self._notes)
         follows = {"first_start": period.origin, "calendar": str(identity(self._run.study))}
         keys: Keys = {("start_date",): period.today, ("time_unit",): self._problem.time_unit or period.unit}
