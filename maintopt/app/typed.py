@@ -15,7 +15,7 @@ from maintopt.errors import InputError
 from maintopt.problems.ageing.lifetimes import DURATION
 from maintopt.problems.in_service import AGO
 from maintopt.schema import round_times, words
-from maintopt.schema.quantities import converting, kinds
+from maintopt.schema.quantities import converting, kinds, meters
 from maintopt.schema.quantities.converting import StudyUnits
 from maintopt.schema.quantities.kinds import Declaration, Kind
 from maintopt.schema.quantities.spelling import Quantity, number_in, quantity_in, split
@@ -33,19 +33,6 @@ SHARES = (kinds.SHARE, kinds.RATIO)
 _MONEY = (kinds.MONEY, kinds.MONEY_RATE, kinds.YEARLY_MONEY)
 _NEVER = ("never", "inf", "no limit", "unlimited", "run to failure", "rtf")
 _FLAGS = {"yes": True, "no": False, "true": True, "false": False}
-_RHYTHMS = {
-    "daily": "1 day",
-    "weekly": "1 week",
-    "fortnightly": "2 weeks",
-    "monthly": "1 month",
-    "quarterly": "3 months",
-    "twice a year": "6 months",
-    "yearly": "1 year",
-    "annually": "1 year",
-    "annual": "1 year",
-}
-_COUNTED_RHYTHMS = {"daily": "days", "weekly": "weeks", "monthly": "months", "yearly": "years", "M": "months"}
-"""They follow a number, as in `6 monthly`. A small m could be minutes."""
 _RANGE = re.compile(
     r"(?:from |between )?(.+?)(?: to | and |–| - |(?<=\d)-(?=\d))(.+?)(?:,? (?:in steps of|step) (.+))?"
 )
@@ -76,6 +63,8 @@ class Reader:
         money = self.units.currency if self.kind in _MONEY else "%" * self.in_percent
         if self.kind in TIMES and self._unit:
             return words.plural(self._unit) + (" ago" if self.kind is AGO else "")
+        if self.kind in (kinds.HOURS, kinds.YEARLY_HOURS):
+            return "hours" if self.kind is kinds.HOURS else "hours a year"
         if self.kind in FOR_A_TIME and self._unit:
             return f"{money} per {self._unit}".strip()
         return "%" if self.kind in SHARES else money
@@ -130,6 +119,8 @@ class Reader:
         return _digits(value, grouped=self.kind is not kinds.COUNT)
 
     def _range_in_words(self, value: Mapping[str, Any]) -> str:
+        if value.keys() == {kinds.FIRST_OF} and not self.ranged:
+            return " or ".join(map(self.text_of, kinds.first_of(value)))
         if value.keys() == {"choices"} and isinstance(value["choices"], list | tuple):
             return " or ".join(map(self.text_of, value["choices"]))
         if {"min", "max"} <= value.keys() <= {"min", "max", "step"}:
@@ -175,7 +166,7 @@ class Reader:
 
     def _together(self, items: list[str]) -> list[Any]:
         """Read some values. One with no unit takes that of the next, as in `2 or 4 or 8 weeks`."""
-        texts = [_as_a_quantity(item) if self.kind in TIMES else item for item in items]
+        texts = [round_times.as_a_quantity(item) if self.kind in TIMES else item for item in items]
         units = [_unit_written_in(text) for text in texts]
         values = []
         for index, text in enumerate(texts):
@@ -246,9 +237,16 @@ class Reader:
         # An amount of wear is judged in its own part's unit, which only the whole study knows.
         if self.kind in (kinds.WEAR, kinds.WEAR_RATE, kinds.WEAR_VARIANCE) or (self.ranged and value == "auto"):
             return value
+        if self.kind in TIMES and _names_a_meter(value):  # the same goes for a group's own meter
+            return value
         with converting.counted_in(StudyUnits(self.units.time, self.units.currency, start_date=self.units.start_date)):
             self.declaration.reader()(value)
         return value
+
+
+def _names_a_meter(value: Any) -> bool:
+    quantities = (quantity_in(time) for time in kinds.first_of(value) or [value] if isinstance(time, str))
+    return any(quantity and quantity.number > 0 and meters.meter_of(quantity.unit.noun) for quantity in quantities)
 
 
 def day_in(text: str) -> date:
@@ -266,17 +264,6 @@ def day_in(text: str) -> date:
             raise InputError(f"doesn't show which part is the day. Type {' or '.join(readings)}.") from None
         raise InputError("is no date that can be read. Type it as in 2027-01-31.") from None
     return date.fromisoformat(dates.spelled(day))
-
-
-def _as_a_quantity(text: str) -> str:
-    """Return a time without the words around it: `3 months` for `every 3 months`, and for `quarterly`."""
-    text = _RHYTHMS.get(text.casefold(), text)
-    counted = re.fullmatch(r"(\d+)[ -]?(\w+)", text)
-    if counted and (unit := _COUNTED_RHYTHMS.get(counted[2]) or _COUNTED_RHYTHMS.get(counted[2].casefold())):
-        return f"{counted[1]} {unit}"
-    text = re.sub(r"^(once )?(every|each|at|after|about) |\s+(ago|old)$", "", text, flags=re.IGNORECASE)
-    lone = re.sub(r"^(once a|an?|one) ", "", text, flags=re.IGNORECASE)
-    return f"1 {lone}" if lone.isalpha() and words.days_in(lone) else text
 
 
 def _unit_written_in(text: str) -> str:

@@ -56,4 +56,7 @@ PLANT_AVAILABILITY = Limit(
 )
 AVAILABILITY = Limit("availability", "How much of the time must a machine work?", "such as 98%", kinds.SHARE, True)
 SIL = Limit("pfd", "Which SIL must the loop reach?", "such as SIL 2", kinds.SHARE)
-ALL = (RATE_OF_STOPS, CHANCE_OF_A_STOP, RELIABILITY, PLANT_AVAILABILITY, AVAILABILITY, SIL)
+HOURS = Limit(
+    "labour_hours", "How many hours of work are there?", "such as 1,600, or 30 hours a week", kinds.YEARLY_HOURS
+)
+ALL = (RATE_OF_STOPS, CHANCE_OF_A_STOP, RELIABILITY, PLANT_AVAILABILITY, AVAILABILITY, SIL, HOURS)

@@ -5,7 +5,7 @@ from typing import Any
 
 from maintopt.app.asking import lives, modes, parts, redundancy
 from maintopt.app.asking.form import Form, card
-from maintopt.app.asking.limits import AVAILABILITY, CHANCE_OF_A_STOP, PLANT_AVAILABILITY, RATE_OF_STOPS, Limit
+from maintopt.app.asking.limits import AVAILABILITY, CHANCE_OF_A_STOP, HOURS, PLANT_AVAILABILITY, RATE_OF_STOPS, Limit
 from maintopt.app.blocks import Block
 from maintopt.app.editing.draft import Draft
 
@@ -32,7 +32,20 @@ def ask_about_a_group(form: Form) -> list[Block | None]:
     if not names:
         found += parts.ask_about(form, form)
     found.append(card("What its failure costs beyond the work", *_consequences(form, has_modes=bool(names))))
+    found.append(card("Its meter", *ask_about_the_meter(form)))
     return [*found, card("More", *form.details(), modes.adding(form))]
+
+
+def ask_about_the_meter(form: Form, *, always: bool = False) -> Iterator[Block | None]:
+    if always or form.has("usage"):
+        about = "Only if its times go by a meter. As in “3,000 hours a year” or “80,000 km a year”."
+        yield form.ask("usage", "How much is it used?", help=about, hint="it goes by the calendar")
+    if form.has("usage"):
+        yield form.ask("meter_reading", "What does its meter show when the plan starts?", hint="0")
+
+
+def counts_hours(groups: Mapping[str, Mapping[str, Any]]) -> bool:
+    return any(key.endswith("_hours") for part in _parts(groups) for key in part)
 
 
 def ask_about_the_plant(form: Form) -> list[Block | None]:
@@ -66,8 +79,9 @@ def ask_about_the_plant_today(plan: Form, plant: Form) -> list[Block | None]:
     return found
 
 
-def ask_about_today(plan: Form, part: Form, group: Form) -> list[Block | None]:
+def ask_about_today(plan: Form, part: Form, group: Form, *, by_a_rhythm: bool = False) -> list[Block | None]:
     found = []
+    by_a_rhythm = _gives(plan, "preventive_interval") or (by_a_rhythm and not _gives(plan, "preventive_age"))
     if part.has("repair_cost") and part.has("replacement_cost"):
         key = plan.key_of("on_failure")
         done = {"repair": "It is repaired", "replace": "It is replaced"}
@@ -85,9 +99,14 @@ def ask_about_today(plan: Form, part: Form, group: Form) -> list[Block | None]:
         found.append(plan.ask("wear_threshold", "At how much wear is it renewed?", hint="when it fails"))
     elif part.value("needs_shutdown"):
         found.append(plan.ask("shutdown_age", "From what age is it renewed in a shutdown?", hint="never"))
+    elif by_a_rhythm:
+        about = "As in “6 months”, or “500 running hours or 6 months”."
+        found.append(plan.ask("preventive_interval", "How often is the task done?", hint="never", help=about))
     else:
         found.append(plan.ask("preventive_age", "How often is it renewed before it fails?", hint="never"))
-    if not part.has("wear"):
+    if by_a_rhythm or part.has("last_done"):
+        found.append(part.ask("last_done", "When was it last done?", hint="just now", help="A day, or how long ago."))
+    elif not part.has("wear"):
         found.append(lives.ask_for_the_age(part, "When was it last renewed?"))
     if part.has("lead_time") and not part.has("store"):
         found.append(
@@ -97,11 +116,12 @@ def ask_about_today(plan: Form, part: Form, group: Form) -> list[Block | None]:
 
 
 def limits(draft: Draft, groups: Mapping[str, Mapping[str, Any]]) -> list[Limit]:
+    hours = [HOURS] if counts_hours(groups) else []
     if not _stops_the_plant(groups):
-        return [AVAILABILITY]
+        return [AVAILABILITY, *hours]
     first = RATE_OF_STOPS if draft.get(("problem", "long_run")) else CHANCE_OF_A_STOP
     takes_time = any(key in part for part in _parts(groups) for key in _JOB_TIMES)
-    return [first, PLANT_AVAILABILITY] if takes_time else [first]
+    return [first, PLANT_AVAILABILITY, *hours] if takes_time else [first, *hours]
 
 
 def doubts_about_the_goal(draft: Draft, groups: Mapping[str, Mapping[str, Any]]) -> str:
@@ -109,9 +129,15 @@ def doubts_about_the_goal(draft: Draft, groups: Mapping[str, Mapping[str, Any]])
     objectives = tuple(draft.get(("search", "objectives")) or ())
     if not objectives and not _stops_the_plant(groups):
         return "No machine stops the plant, so there are no plant failures to weigh. Choose another goal."
+    if "labour_hours" in objectives and not counts_hours(groups):
+        return "No task has its hours of work, so there are none to weigh. Give them, or choose another goal."
     if objectives == ("maintenance_cost",) and not draft.get(("search", "constraints")):
         return "The lowest spending, with no limit to keep, is to do nothing. Set a limit, or choose another goal."
     return ""
+
+
+def _gives(plan: Form, key: str) -> bool:
+    return plan.has(key) or (key,) in plan.scope.cells or (key,) in plan.scope.columns
 
 
 def _stops_the_plant(groups: Mapping[str, Mapping[str, Any]]) -> bool:

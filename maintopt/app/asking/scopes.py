@@ -1,11 +1,12 @@
 """The forms of a study's tables: the plant, a group, a row of its sheet, all the rows, and a plan's rules."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from maintopt.app.asking.form import Form, Scope
-from maintopt.app.editing.draft import DEFAULTS, GROUPS, UPDATES
+from maintopt.app.editing.draft import DEFAULTS, GROUPS, TODAY, UPDATES
 from maintopt.app.editing.opened import Opened
 from maintopt.app.tables.assets import AssetTable
 from maintopt.errors import Key
@@ -65,3 +66,9 @@ def of_rules(opened: Opened, plan: Key, part: Key = (), *, ranged: bool = False,
         values = {key: value for own in (*shared, values) for key, value in own.items() if key in draft.kind.rule_keys}
     declared = draft.kind.rule_keys if part else draft.kind.plan_keys
     return Form(opened, Scope(path, declared, values), ranged=ranged, is_dry=is_dry)
+
+
+def of_todays_rules(opened: Opened, part: Form, path: Key) -> Form:
+    """A rule that a column of the sheet gives is asked for in its cell."""
+    form = of_rules(opened, TODAY, path)
+    return Form(opened, replace(form.scope, cells=part.scope.cells, columns=part.scope.columns))

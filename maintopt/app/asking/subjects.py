@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from maintopt.app.asking import loops, machines, renewals
+from maintopt.app.asking import loops, machines, renewals, tasks
 from maintopt.app.asking.form import Form
 from maintopt.app.asking.limits import Limit
 from maintopt.app.blocks import Block
-from maintopt.app.editing.draft import Draft
+from maintopt.app.editing.draft import DEFAULTS, Draft
 
 Questions = list[Block | None]
 
@@ -29,6 +29,7 @@ class Asker(Protocol):
 class Subject:
     name: str
     """That of its template."""
+    model: str
     question: str
     needs: str
     noun: str
@@ -39,9 +40,10 @@ class Subject:
     """Those of its empty workbook."""
 
 
-SUBJECTS = {
-    "inspection": Subject(
+_ALL = (
+    Subject(
         "inspections",
+        "inspection",
         "How often should we inspect, and when renew?",
         "For pumps, motors, fans and the like. You need each one's life and prices, or its failure records.",
         "machine",
@@ -49,8 +51,22 @@ SUBJECTS = {
         machines,
         ("name", "mean (years)", "shape", "initial_age (years)", "repair_cost", "replacement_cost", "preventive_cost"),
     ),
-    "fleet": Subject(
+    Subject(
+        "tasks",
+        "inspection",
+        "Which preventive tasks should we stretch, drop or add?",
+        "For a site's list of tasks. You need each one's interval, price and hours, and the life that it guards.",
+        "task",
+        "Service the compressor",
+        tasks,
+        (
+            *("name", "preventive_task", "preventive_interval (months)", "last_done", "mean (years)", "shape"),
+            *("preventive_cost", "preventive_hours", "replacement_cost", "replacement_hours"),
+        ),
+    ),
+    Subject(
         "renewals",
+        "fleet",
         "What should we renew within a budget?",
         "For mains, cables, poles and the like. You need each one's age and price, and a life or a list of breaks.",
         "asset",
@@ -58,8 +74,9 @@ SUBJECTS = {
         renewals,
         ("name", "mean (years)", "shape", "initial_age (years)", "preventive_cost", "replacement_cost", "failure_cost"),
     ),
-    "proof_test": Subject(
+    Subject(
         "safety-loop",
+        "proof_test",
         "How do we reach a SIL at the lowest cost?",
         "For the sensors, logic and valves of a loop. You need their failure rates, and the prices of their tests.",
         "element",
@@ -67,9 +84,17 @@ SUBJECTS = {
         loops,
         ("name", "units", "required", "rate (per hour)", "common_cause (%)", "test_coverage (%)", "test_cost"),
     ),
-}
+)
+SUBJECTS = {subject.name: subject for subject in _ALL}
 
 
 def subject_of(draft: Draft) -> Subject | None:
     """Return nothing for a model that only researchers use, whose keys are shown as they are declared."""
-    return SUBJECTS.get(draft.model)
+    if draft.model == "inspection" and _is_a_list_of_tasks(draft):
+        return SUBJECTS["tasks"]
+    return next((subject for subject in _ALL if subject.model == draft.model), None)
+
+
+def _is_a_list_of_tasks(draft: Draft) -> bool:
+    """It keeps to working days, and says for all its rows that no failure stops the site."""
+    return draft.get(("problem", "working_days")) is not None and draft.get((*DEFAULTS, "required")) == 0

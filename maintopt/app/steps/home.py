@@ -57,7 +57,7 @@ class Home:
 
     def _other_starts(self) -> Block:
         workspace = self._workspace
-        of_records = partial(starts.from_records, workspace, SUBJECTS["inspection"])
+        of_records = partial(starts.from_records, workspace, SUBJECTS["inspections"])
         ways = [
             blocks.upload("records file", "Start from my records…", of_records),
             blocks.button(
@@ -153,7 +153,7 @@ class Home:
         if not names:
             return None
         ways = {subject.name: partial(starts.from_a_sheet, self._workspace, subject) for subject in SUBJECTS.values()}
-        ways["records"] = partial(starts.from_records, self._workspace, SUBJECTS["inspection"])
+        ways["records"] = partial(starts.from_records, self._workspace, SUBJECTS["inspections"])
         options = [
             *((subject.name, subject.question) for subject in SUBJECTS.values()),
             ("records", "What do my records say?"),

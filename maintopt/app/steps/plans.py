@@ -30,6 +30,7 @@ from maintopt.views.graphics import charts
 from maintopt.views.report.explorer import explorer_data
 from maintopt.views.report.front import front_data
 
+_MOST_REVIEWED = 300
 _BUDGET = "budget"
 _WEAR_IN_DOUBT = (
     "Some of the records don't show wear-out beyond doubt. For those lives, what renewing early saves rests on the "
@@ -63,6 +64,7 @@ def screen(runs: Runs, name: str, where: Where) -> list[Block | None]:
     right = blocks.section("", [trouble, *_plan_in_hand(result, run, brief, where, places)], id="plan")
     return [
         blocks.section("", [left, right], look="pair"),
+        _review(brief),
         blocks.section("Look into the plans", [explorer], id="explorer") if len(run.front) > 1 else None,
         _options(run, brief, places),
         changes.section(plan),
@@ -226,6 +228,14 @@ def _beyond_the_study(run: RunRecord, key: str, typed: str) -> str:
         f"This run looked only within the study's budget of {formats.money(own, problem.currency)}. "
         "To see what more would buy, raise it under Limits and search again."
     )
+
+
+def _review(brief: Brief) -> Block | None:
+    if not brief.review.tasks:
+        return None
+    table = blocks.grid(brief.review.grid(_MOST_REVIEWED))
+    note = "The workbook, under Follow, has every row with your own columns."
+    return blocks.section("The review, task by task", [blocks.text(brief.review.summary), table], note=note)
 
 
 def _options(run: RunRecord, brief: Brief, places: dict[str, Where]) -> Block | None:

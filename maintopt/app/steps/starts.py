@@ -11,7 +11,7 @@ import xlsxwriter
 
 from maintopt import examples
 from maintopt.app import messages
-from maintopt.app.asking.subjects import SUBJECTS, Subject
+from maintopt.app.asking.subjects import Subject
 from maintopt.app.blocks import Done, Download
 from maintopt.app.editing.draft import GROUPS, Draft
 from maintopt.app.editing.editor import Editor
@@ -99,8 +99,7 @@ def from_an_example(workspace: Workspace, example: str) -> Done:
 
 
 def empty_list(subject: Subject, _: str) -> Download:
-    model = next(name for name, own in SUBJECTS.items() if own is subject)
-    keys = keys_of_a_list(models.problem_class({"model": model}).member_class(), {}, ())
+    keys = keys_of_a_list(models.problem_class({"model": subject.model}), {}, ())
     meanings = {}
     for heading in subject.headings:
         match = keys.match(heading)

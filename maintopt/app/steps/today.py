@@ -9,6 +9,7 @@ from maintopt.app.editing.draft import STORES, TODAY
 from maintopt.app.editing.opened import Opened
 from maintopt.app.steps import rules
 from maintopt.app.tables.assets import AssetTable
+from maintopt.schema import words
 
 
 def screen(opened: Opened, table: AssetTable | None) -> list[Block | None]:
@@ -19,12 +20,12 @@ def screen(opened: Opened, table: AssetTable | None) -> list[Block | None]:
         return [blocks.section("What is done today", [blocks.text(said)])]
     asker = subject.asker
     whole = scopes.of_rules(opened, TODAY)
-    found: list[Block | None] = [_standing(opened)]
+    found: list[Block | None] = [_standing(opened, table)]
     questions = [*asker.ask_about_the_plant_today(whole, scopes.of_the_plant(opened)), *whole.details()]
     if any(questions):
         found.append(blocks.section("The site as a whole", [card("", *questions)]))
     for part in rules.parts_to_show(opened, table, TODAY):
-        plan = scopes.of_rules(opened, TODAY, modes.rules_path(part.form))
+        plan = scopes.of_todays_rules(opened, part.form, modes.rules_path(part.form))
         questions = [*asker.ask_about_today(plan, part.form, part.group), *plan.details()]
         found.append(blocks.section(part.title, [card("", *questions)], id=f"today {plan.id_of()}"))
     for name in opened.draft.table(STORES):
@@ -39,9 +40,15 @@ def screen(opened: Opened, table: AssetTable | None) -> list[Block | None]:
     return found
 
 
-def _standing(opened: Opened) -> Block:
+def _standing(opened: Opened, table: AssetTable | None) -> Block:
     """Say today's practice back in the words of the brief, by which a slip shows."""
     change = opened.editor.change
+    given = table.columns.headings_by_key if table else {}
+    if headings := [f"“{heading}”" for key, heading in given.items() if key[0] in opened.draft.kind.todays_keys]:
+        said = blocks.text(
+            f"It is what your sheet says under {words.series(headings)}. Each plan will be compared with that."
+        )
+        return blocks.section("What is done today", [said])
     if opened.draft.get(TODAY) is None:
         said = blocks.text("Say what is done now, and each plan will say what it saves. You can skip this step.")
         nothing = blocks.button(

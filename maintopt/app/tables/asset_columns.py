@@ -5,12 +5,13 @@ from contextlib import suppress
 from functools import cached_property
 
 from maintopt.app import names, typed
-from maintopt.app.editing.draft import GROUPS, Draft
+from maintopt.app.editing.draft import DEFAULTS, GROUPS, Draft
 from maintopt.app.tables import options
 from maintopt.app.tables.options import Options
 from maintopt.app.tables.sheet import Sheet
 from maintopt.app.workspace import Workspace
 from maintopt.errors import InputError, under
+from maintopt.problems.usage import USAGE
 from maintopt.records.assets import headings
 from maintopt.records.assets.headings import CURRENCY, INSTALLED, MODE, NAME, TIME_UNIT, KeyPath
 from maintopt.records.assets.matching import AssetLayout, likely_places, merit_for, named_keys
@@ -26,6 +27,7 @@ from maintopt.sheets.numbers import read_numbers, unit_in
 from maintopt.studies.asset_lists import keys_of_a_list
 
 _TIMES = ("hour", "day", "week", "month", "year")
+_METERS = ("running hours", "km", "miles", "cycles", "starts")
 _CELLS_LOOKED_AT = 500
 
 
@@ -37,7 +39,7 @@ class AssetColumns:
         self._draft = draft
         with under(*GROUPS):
             self._layout = AssetLayout.read(given)
-            self.keys = keys_of_a_list(draft.kind.member_class(), draft.document["problem"], self._layout.columns)
+            self.keys = keys_of_a_list(draft.kind, draft.document["problem"], self._layout.columns)
             self._named = named_keys(self._layout, self.keys)
         self.header_score = merit_for(self.keys, self._named)
         self.sheet = Sheet(workspace, draft.file_named(given["file"]), given, self.header_score)
@@ -120,7 +122,10 @@ class AssetColumns:
         kind = self.kind_of(key)
         calendar = bool(words.days_in(self._draft.units.time))
         if kind in typed.TIMES and calendar and not self._holds_dates(column_index, key):
-            return {words.plural(unit): words.plural(unit) for unit in _TIMES}
+            has_a_meter = ("usage",) in self.places or self._draft.get((*DEFAULTS, "usage"))
+            return {unit: unit for unit in (*map(words.plural, _TIMES), *(_METERS if has_a_meter else ()))}
+        if kind is USAGE:
+            return {unit: unit for unit in (f"{meter} per {time}" for meter in _METERS for time in ("year", "month"))}
         if kind in typed.FOR_A_TIME and calendar:
             per = {f"per {unit}": f"per {unit}" for unit in _TIMES}
             return per | ({"per million hours": "per million hours", "FIT": "FIT"} if kind is kinds.RATE else {})
@@ -143,7 +148,7 @@ class AssetColumns:
             return not unit and max(numbers, default=0) >= 1
         if TIME_UNIT in self.places and kind is not kinds.MONEY_RATE:
             return False
-        return any(numbers) and not (unit.per if kind in typed.FOR_A_TIME else unit)
+        return any(numbers) and not (unit.per if kind in (*typed.FOR_A_TIME, USAGE) else unit)
 
     def give_a_unit(self, given: Options, column_index: int, unit: str) -> None:
         """A column's unit is kept in its heading, and to give it confirms the column's meaning."""

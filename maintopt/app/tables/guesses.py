@@ -9,6 +9,7 @@ from maintopt.app.tables.options import Options
 from maintopt.app.workspace import Workspace
 from maintopt.records.assets import headings
 from maintopt.records.assets.headings import INSTALLED, NAME, KeyPath
+from maintopt.records.assets.suiting import suits
 from maintopt.schema.quantities import kinds
 from maintopt.schema.quantities.units import read_unit
 from maintopt.sheets import dates
@@ -75,9 +76,22 @@ def _column_of_names(found: AssetColumns) -> int:
 def _meant(found: AssetColumns, column_index: int, taken: Collection[KeyPath], *, is_vague: bool) -> KeyPath | None:
     heading = found.sheet.table.headings[column_index]
     cells = [cell for cell in found.sheet.table.columns[column_index][:_CELLS_LOOKED_AT] if cell != ""]
+    role = role_of(heading[:200].casefold().replace("_", " "), GUESS)
+    if (role,) in found.keys.everyday:  # its cells may be words, such as "monthly"
+        is_a_number = role == "usage" and all(map(is_value, cells))
+        return (role,) if is_a_number or suits(found.keys.declared[role,], "", cells) else None
+    if role == "preventive_task":
+        return (role,) if is_vague and any(key in found.keys.everyday for key in taken) else None
     if 2 * sum(map(is_value, cells)) < len(cells) or not heading:
         return None
-    role = role_of(heading[:200].casefold().replace("_", " "), GUESS)
+    if (
+        role == "failure_cost"
+        and (role,) not in found.keys.declared
+        and any(key in found.keys.everyday for key in taken)
+    ):
+        return ("replacement_cost",) if is_vague else None
+    if role == _A_PRICE and is_vague and any(key[0].startswith("preventive_") for key in taken):
+        return ("preventive_cost",) if ("preventive_cost",) not in taken else ("replacement_cost",)
     if role == "label" or (role == _A_PRICE) != is_vague:
         return None
     if role in (_A_PRICE, "replacement_cost"):
