@@ -42,6 +42,7 @@ nav:
       - guides/condition.md
       - guides/proof-tests.md
       - guides/sites.md
+      - guides/tasks.md
       - guides/fleet.md
       - guides/budgets.md
       - guides/updating.md

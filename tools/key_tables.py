@@ -9,6 +9,7 @@ from pathlib import Path
 
 import maintopt
 from maintopt.problems.ageing.lifetimes import FAILURE_RATE, MEAN_LIFE
+from maintopt.problems.inspection.mode import Mode
 from maintopt.problems.inspection.store import Store
 from maintopt.problems.ongoing import Follows
 from maintopt.records.assets.matching import AssetLayout
@@ -30,6 +31,7 @@ TABLES: dict[str, tuple[str, dict[str, Declaration]]] = {
     "a simulation": ("`[simulation]`", declarations(maintopt.Simulation)),
     "a plant": ("`[problem]`", declarations(_inspection)),
     "a group": ("group", declarations(maintopt.Group)),
+    "a mode": ("mode", declarations(Mode)),
     "a plant's policy": ("`[policy]`", _inspection.plan_keys | _in_groups(_inspection.rule_keys)),
     "a link": ("`follows`", declarations(Follows)),
     "a store": ("store", declarations(Store)),
