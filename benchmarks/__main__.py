@@ -26,6 +26,7 @@ SECTIONS = (
     "literature",
     "extras",
     "sites",
+    "tasks",
     "closed_forms",
     "proof_tests",
     *_OF_DATA,

@@ -20,6 +20,7 @@ ROLES = (
     "unit",
     "date",
     "measure",
+    "meter",
     "lower",
     "upper",
     "inspected",

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from maintopt.schema import words
 from maintopt.schema.fields import shown
 from maintopt.schema.quantities import currencies
 from maintopt.schema.quantities.spelling import number_in, split
@@ -93,7 +94,8 @@ def under_heading(own: Unit, heading: Unit) -> Unit:
     if is_bare_currency(own):
         return replace(heading, noun=own.noun)
     noun = own.noun or ("" if own.percent else heading.noun)
-    return Unit(own.multiple, own.percent, noun, own.per or heading.per)
+    is_running = own.is_running or (heading.is_running and words.days_in(noun) == words.days_in(heading.noun))
+    return Unit(own.multiple, own.percent, noun, own.per or heading.per, is_running)
 
 
 def is_bare_currency(unit: Unit) -> bool:

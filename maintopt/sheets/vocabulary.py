@@ -46,6 +46,7 @@ _BOUND = "(age |time |date )?({})( bound| limit| end| endpoint| age| time)?"
 _MONEY = r".*(cost|price|kost|preis|co[uû]t|prix|precio|[$€£]|usd|eur|gbp)"
 _A_PRICE = f"(?={_MONEY})"
 _NO_PRICE = f"(?!{_MONEY})"
+_LABOUR = r"(labou?r|man[ -]?h|work hours|(breakdown|corrective|cm) (hours|hrs))"
 _REST = "(?s:.*)"
 
 # Among the terms of one kind of sheet, the first that matches the whole heading decides.
@@ -78,6 +79,8 @@ TERMS = (
     Term("installed", REGISTER, r"(install\w*|commission\w*|build|construction) year"),
     Term("removed", RECORDS, r"(date )?(remov\w*|out service)( date| on| at)?"),
     Term("removed", RECORDS, r"(failure|failed|fail) (date|on)|date (failure|failed)"),
+    Term("meter", LOG, r"((hour|hours|km|engine) )?(meter|counter)( reading| value)?|odometer( reading)?|mileage|smu"),
+    Term("meter", LOG, r"(running|operating|engine|run)( hours)?|(z[aä]hler|kilometer)stand|betriebsstunden"),
     # Prices
     Term("cost", LOG, r"((actual|total|job|order) )*costs?"),
     Term("label", GUESS, rf".*(to date|so far|cumul|lifetime cost|\bytd\b|book value|bisher){_REST}"),
@@ -95,6 +98,20 @@ TERMS = (
     Term("test_cost", GUESS, rf"{_A_PRICE}.*(test|pr[uü]f|essai|prueba){_REST}"),
     Term("inspection_cost", GUESS, rf"{_A_PRICE}.*(inspe|check|survey){_REST}"),
     Term("price", GUESS, rf"{_A_PRICE}{_REST}"),
+    # A list of tasks
+    Term("last_done", GUESS, rf".*(last (done|pm|service|completed|performed)|zuletzt|letzte wartung){_REST}"),
+    Term("inspection_interval", GUESS, rf".*(inspect\w*|test|check) (interval|frequency|period|every){_REST}"),
+    Term(
+        "preventive_interval", GUESS, rf"(?!.*(\bp-?f\b|fail|mtb)).*(interval|frequency|\bfreq\b|every|turnus){_REST}"
+    ),
+    Term("usage", GUESS, rf".*(usage|utili[sz]ation|(annual|yearly) (hours|km|mileage)){_REST}"),
+    Term("replacement_hours", GUESS, rf"(?=.*(fail|breakdown|corrective|replac|\bcm\b)).*{_LABOUR}{_REST}"),
+    Term(
+        "preventive_hours",
+        GUESS,
+        rf"(?!.*repair).*((man|labou?r|work|task|pm|est\w*\.?|planned)[ -]?(hours|hrs)){_REST}",
+    ),
+    Term("preventive_task", GUESS, r"((pm|task|job) )?(task|description|activity)"),
     # How long work takes
     Term("repair_time", GUESS, rf"{_NO_PRICE}.*(\bmttr\b|repair (time|duration|hours)|reparaturdauer){_REST}"),
     Term("lead_time", GUESS, rf"{_NO_PRICE}.*(lead ?time|delivery|lieferzeit){_REST}"),
