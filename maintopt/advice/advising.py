@@ -89,6 +89,7 @@ def _caveats(trials: Trials, outcome: Outcome, plan: Plan) -> list[str]:
     own = evaluator.caveats(plan.policy)
     of_today = evaluator.caveats(outcome.start[0].policy) if outcome.start else []
     return [
+        *trials.study.problem.warnings.of_a_plan(plan.policy),
         *(f"Under the recommended plan, {caveat}" for caveat in own),
         *(f"Under today's practice, {caveat}" for caveat in of_today if caveat not in own),
     ]

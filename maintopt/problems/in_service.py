@@ -51,6 +51,8 @@ def _age_at_the_start(day: Any, study: StudyUnits) -> float:
 
 
 def _time_ago(value: Any) -> Any:
+    if fields.is_list(value):
+        raise InputError("takes one value for all the units. Give each a group of its own if they differ.")
     looks_like_a_date = isinstance(value, str) and sum(map(value.count, "-/.")) > 1 and value.strip()[-1].isdecimal()
     if not (isinstance(value, date) or looks_like_a_date):
         return TIME.reader()(value)

@@ -93,6 +93,10 @@ class Gatherer:
                         self._leave_out("Left out, as they have been counted already", order)
             known |= own
             self.notes += [f"{log.path.name}: {why}: {listed_rows(rows)}." for why, rows in self._left_out.items()]
+        if loose := [f"'{name}' for {group}" for name, group in self.names.taken_for.items()]:
+            self.notes.append(
+                f"Some names are not quite the plan's. Check that these are right: {words.some_of(loose)}."
+            )
         found = [entry for *_, entry in sorted(kept)]
         self._note_a_silence(found)
         return found

@@ -18,6 +18,7 @@ from maintopt.updating.period import Period
 _FEWEST_DAYS = 28
 """Readings that span less say little of a year's use."""
 _DIGITS = 3
+_UNEVEN = 1.5
 
 
 class MeterReading(NamedTuple):
@@ -54,6 +55,10 @@ def keys_of_the_meters(
             notes.append(f"By its meter, {name} runs {spelled(usage, _DIGITS)}. It was {spelled(own.usage, _DIGITS)}.")
         elif of_group[name]:
             notes.append(f"The meter readings of {name} don't change its usage, or span under {_FEWEST_DAYS} days.")
+        paces = [_learned(usage, [course], period) for course in courses]
+        if max(paces).per_day > _UNEVEN * min(paces).per_day:
+            span = f"from {spelled(min(paces), 2)} to {spelled(max(paces), 2)}"
+            notes.append(f"The units of {name} run {span}, but share one usage. Give each a group of its own.")
         if any(courses):
             latest = [course[-1] if course else (0.0, 0.0) for course in courses]
             today = [round(shown + (period.length - time) * usage.per(period.unit)) for time, shown in latest]

@@ -35,11 +35,15 @@ class Names:
             if own.mode is not None:
                 self._modes[own.group][plain_word(own.mode)] = own.mode
         self._exact = {asset_key(name): name for name in self._units}
-        self._loose = {plain_word(name): name for name in self._units if plain_word(name)}
+        self._loose: dict[str, list[str]] = {}
+        for name in filter(plain_word, self._units):
+            self._loose.setdefault(plain_word(name), []).append(name)
+        self.taken_for: dict[str, str] = {}
+        """The names that were matched only loosely, each with its group."""
 
     def place_of(self, asset: str, unit: str, mode: str) -> Place:
         """Raise `UnknownKeyError` for an asset that the plan doesn't have."""
-        place = self._asset(asset_key(asset))
+        place = self._asset(asset)
         if place is None:
             remedy = suggest(asset, self._units) if len(self._units) < _MOST_TO_SUGGEST_FROM else ""
             raise UnknownKeyError(f"the plan has no asset '{asset}'. {remedy}".strip())
@@ -57,19 +61,42 @@ class Names:
             place = place._replace(mode=modes[plain_word(mode)])
         return place
 
-    def _asset(self, text: str) -> Place | None:
+    def _asset(self, asset: str) -> Place | None:
+        text = asset_key(asset)
         if text in self._exact:
             return Place(self._exact[text])
         if text in self._points:
             return self._points[text]
         if plain_word(text) in _THE_WHOLE:
             return Place(next(iter(self._units))) if len(self._units) == 1 else Place()
-        for name, unit, mode in _readings_of(text):
-            group = self._exact.get(name) or self._loose.get(plain_word(name))
-            is_one_of_several = group and (unit is None or self._units[group] > 1 or _number(unit) == 0)
-            if group and is_one_of_several and (not mode or plain_word(mode) in self._modes[group]):
-                return Place(group, None if unit is None else _number(unit), self._modes[group].get(plain_word(mode)))
-        return None
+        found = {place: name for name, unit, mode in _readings_of(text) for place in self._places(name, unit, mode)}
+        if not found:
+            return None
+        first = next(iter(found))
+        rivals = [place for place in found if found[place] == found[first] or place.group == first.group]
+        with_a_mode = [place for place in rivals if place.mode]
+        if with_a_mode and ("." in text or self._units[first.group or ""] == 1):  # as in `truck.A`
+            rivals = [place for place in with_a_mode if place.unit == with_a_mode[0].unit]
+        if len(rivals) > 1:
+            either = " or ".join(f"'{_spelled(place)}'" for place in rivals)
+            raise InputError(f"'{asset}' could be {either}. Write it as one of these.")
+        (place,) = rivals
+        assert place.group
+        has_an_idle_letter = place.unit is not None and self._units[place.group] == 1 and not text[-1].isdecimal()
+        if found[place] not in self._exact or (has_an_idle_letter and not place.mode):
+            self.taken_for[asset] = place.group
+        return place
+
+    def _places(self, name: str, unit: str | None, mode: str) -> Iterator[Place]:
+        for group in [self._exact[name]] if name in self._exact else self._loose.get(plain_word(name), []):
+            is_one_of_several = unit is None or self._units[group] > 1 or _number(unit) == 0
+            if is_one_of_several and (not mode or plain_word(mode) in self._modes[group]):
+                yield Place(group, None if unit is None else _number(unit), self._modes[group].get(plain_word(mode)))
+
+
+def _spelled(place: Place) -> str:
+    unit = "" if place.unit is None else f" {place.unit + 1}"
+    return f"{place.group}{unit}.{place.mode}" if place.mode else f"{place.group}{unit}"
 
 
 def _readings_of(text: str) -> Iterator[tuple[str, str | None, str]]:

@@ -32,6 +32,8 @@ class Course:
     spells: list[Spell] = field(default_factory=list)
     done: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     """The times of each kind of work."""
+    replaced: dict[int, list[float]] = field(default_factory=lambda: defaultdict(list))
+    """The times at which each unit was replaced for a failure."""
 
     def __post_init__(self) -> None:
         self._watched_from = list(self.condition.running_ages)
@@ -174,6 +176,9 @@ class Replay:
                 courses[0].repair(unit)
             elif event != REPAIRED:
                 self._renew(courses, unit, failed=is_a_failure and is_of_one_mode)
+            if event == REPLACED:
+                for course in courses:
+                    course.replaced[unit].append(entry.time)
             if event in (PREVENTIVE, "installed"):
                 self._count_as_done(courses, unit)
             if entry.wear is not None:

@@ -6,11 +6,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from maintopt.problems.facets.service import PREVENTIVE, REPLACED, SHUTDOWN
+from maintopt.problems.facets.service import PREVENTIVE, SHUTDOWN
 from maintopt.problems.outlines import Task
 from maintopt.results.reviewing import TaskReview
 from maintopt.updating.period import Period
-from maintopt.updating.replay import Replay
+from maintopt.updating.replay import Course, Replay
 
 _PLANT = "the plant"
 
@@ -27,8 +27,7 @@ def reviewed(tasks: list[Task], replay: Replay, period: Period, grace: float) ->
     found = []
     for (label, event), own in series.items():
         done = replay.shutdowns if event == SHUTDOWN else courses[label].done[event]
-        failures = courses[label].done[REPLACED] if event == PREVENTIVE else []
-        for due, status, time in _matched(own, done, failures, period, grace):
+        for due, status, time in _matched(own, done, courses.get(label), period, grace):
             found.append(
                 TaskReview(period.date_at(due), label, event, status, None if time is None else period.date_at(time))
             )
@@ -36,7 +35,7 @@ def reviewed(tasks: list[Task], replay: Replay, period: Period, grace: float) ->
 
 
 def _matched(
-    tasks: list[Task], done: list[float], replacements: list[float], period: Period, grace: float
+    tasks: list[Task], done: list[float], course: Course | None, period: Period, grace: float
 ) -> Iterator[tuple[float, str, float | None]]:
     """Work counts for a task from shortly before its time until shortly before the next one's.
 
@@ -55,12 +54,24 @@ def _matched(
         if due > today * (1 + 1e-9):
             return
         closes = following - min(grace, (following - due) / 4)
+        if batch[0].meter_unit and batch[0].expected:  # a meter may get there long before its date
+            closes = (due + following) / 2
         within = sorted(done[bisect_left(done, opens) : bisect_left(done, closes)], key=lambda time: abs(time - due))
         for task, time in zip_longest(batch, within[: len(batch)]):
             if time is not None:
                 yield due, "done" if time <= due + grace else "late", time
-            elif task.expected and any(one < closes for one in replacements):
+            elif course and _was_renewed_by_failures(task, course, closes):
                 yield due, "not needed", None
             else:
                 yield due, "missed" if today >= min(due + grace, closes) else "due", None
         opens = closes
+
+
+def _was_renewed_by_failures(task: Task, course: Course, before: float) -> bool:
+    own = course.condition
+    if task.event != PREVENTIVE or not (task.expected or own.is_renewed_as_a_whole):
+        return False
+    replaced = {unit + 1 for unit, times in course.replaced.items() if times[0] < before}
+    if task.units:
+        return replaced >= set(task.units)
+    return len(replaced) == len(own.ages) if own.is_renewed_as_a_whole else bool(replaced)

@@ -34,6 +34,7 @@ from maintopt.updating.replay import Replay
 from maintopt.updating.source import quietly, source_of
 
 _ROUNDING = 1e-9
+_MOST_YEARS = 200
 
 
 class Records(NamedTuple):
@@ -64,6 +65,8 @@ def period_of(problem: Problem, today: date, start: date | None, time_unit: str)
         raise InputError(offering("is missing, as the study has no start_date.", GIVING_THE_START), "start")
     if today <= start:
         raise InputError(f"is {today}, which is not after the plan's start on {start}. Give a later day.", "today")
+    if today.year - start.year > _MOST_YEARS:
+        raise InputError(f"is {today}, over {_MOST_YEARS} years after the plan's start. Correct the year.", "today")
     return Period(problem.origin(start), start, today, time_unit)
 
 
@@ -88,7 +91,7 @@ class Updater:
         self._entries, readings = self._read_entries(state)
         self._learn_the_usage(state, readings)
         self._replay = Replay(state, self._entries, period.length, self._until * (1 + _ROUNDING))
-        self._notes += self._replay.notes
+        self._notes += self._replay.notes + self._problem.service.lost_in_its_keys(state, policy)
         self._of_today = [one.key for one in self._entries if one.time == period.length and one.event not in NO_WORK]
 
     def update(self, folder: Path, kind: type[Checked]) -> Updated[Checked]:

@@ -101,6 +101,10 @@ class Service(ABC):
     def keys_for(self, state: State, policy: Policy, elapsed: float) -> Keys:
         """Return the keys that describe a later state, in which the plant has been run by that plan."""
 
+    def lost_in_its_keys(self, state: State, policy: Policy) -> list[str]:
+        """Say what a later state holds that those keys can't."""
+        return []
+
     def carried_on(self, policy: Policy, elapsed: float, state: State, best_ages: Mapping[str, float]) -> Policy:
         """Return a plan, or a `[policy]` table, with its times counted from a later start in that state."""
         return policy

@@ -35,6 +35,10 @@ class Warnings:
         """Return the warnings about the values of one policy. Each begins with its key."""
         return []
 
+    def of_a_plan(self, policy: Policy) -> list[str]:
+        """Return the warnings about the plan that is to be followed."""
+        return []
+
     def blank_prices(self) -> list[Key]:
         """Return the keys of the prices that are 0 only because they weren't given."""
         return []

@@ -49,6 +49,9 @@ class InspectionWarnings(Warnings):
         plant = self.system
         return _late_times(plant, plant.calendar, policy) + _late_times(plant, plant.shutdown_calendar, policy)
 
+    def of_a_plan(self, policy: Policy) -> list[str]:
+        return list(_of_tasks_out_of_step(self.system, policy))[:_MOST_NAMED]
+
     def blank_prices(self) -> list[Key]:
         return unpriced.blank_prices(self.system)
 
@@ -139,6 +142,27 @@ def _of_work(plant: Plant) -> Iterator[str]:
             "A crew works round the clock here, so its load is a share of 168 hours a week. To set the work against a "
             'real week, give preventive_hours and the like, and a limit such as "labour_hours <= 40 hours per week".'
         )
+
+
+def _of_tasks_out_of_step(plant: Plant, policy: Policy) -> Iterator[str]:
+    """Intervals that nest save nothing if the two rhythms never meet."""
+    intervals = {mode.label: rule.preventive_interval for mode, rule in zip(plant.modes, plant.rules(policy))}
+    modes = {(mode.group_name, mode.name): mode for mode in plant.modes}
+    for large in plant.modes:
+        for small in (modes[large.group_name, name] for name in large.included):
+            step = intervals[small.label]
+            if math.inf in (step, intervals[large.label]) or not _is_whole(intervals[large.label] / step):
+                continue
+            first, own_first = (max(intervals[one.label] - (one.keys.last_done or 0), 0) for one in (large, small))
+            if not _is_whole((first - own_first) / step):
+                yield (
+                    f"{large.label} includes {small.label}, but their last dates put them out of step, so the plan "
+                    f"does both. To let them fall together, give {small.label} last_done = {-first % step:.12g}."
+                )
+
+
+def _is_whole(number: float) -> bool:
+    return math.isclose(number, round(number), abs_tol=1e-9)
 
 
 def _named(modes: list[PlacedMode]) -> str:

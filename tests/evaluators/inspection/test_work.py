@@ -201,3 +201,12 @@ def test_running_hours_with_no_usage_pass_round_the_clock_and_a_warning_says_so(
         assert "The running hours of engine are taken to pass round the clock" in " ".join(study.resolved.warnings)
     assert engine(None, 1).problem.groups["engine"].life.scale == pytest.approx(1_500 / 8_766)
     assert not any("clock" in said for said in engine("3000 hours per year", "500 running hours").resolved.warnings)
+
+
+def test_rhythms_that_nest_but_never_meet_are_told_of_with_the_date_that_joins_them():
+    def warnings(last_a):
+        problem = truck({}, A={"last_done": last_a}, B={"last_done": 2.5}, C={"last_done": 2.5}).problem
+        return problem.warnings.of_a_plan(problem.read_policy(every(2, 8, 24)))
+
+    assert "give truck.A last_done = 0.5." in warnings(1)[0]
+    assert warnings(0.5) == []

@@ -9,10 +9,13 @@ from maintopt.problems.facets.service import Condition, Keys, Service, State, Us
 from maintopt.problems.in_service import for_unit
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
-from maintopt.problems.inspection.rule import NO_RHYTHM
+from maintopt.problems.inspection.rule import NO_RHYTHM, Rule
 from maintopt.problems.inspection.schedules import ROUNDING, Calendar
-from maintopt.schema import fields
+from maintopt.schema import fields, words
 from maintopt.schema.policies import Policy
+
+_UNEVEN = 0.1
+"""As a share of a task's interval."""
 
 
 class InspectionService(Service):
@@ -23,7 +26,9 @@ class InspectionService(Service):
         plant = self._plant
         units = self._plant.units_under(policy)
         prices = {service.INSPECTED: plant.inspection_cost, service.SHUTDOWN: plant.shutdown_cost}
-        conditions = [self._condition(mode, units[mode.group_name]) for mode in plant.modes]
+        conditions = [
+            self._condition(mode, units[mode.group_name], rule) for mode, rule in zip(plant.modes, plant.rules(policy))
+        ]
         return State(conditions, prices, plant.shutdown_calendar.since)
 
     def keys_for(self, state: State, policy: Policy, elapsed: float) -> Keys:
@@ -56,6 +61,19 @@ class InspectionService(Service):
             if rounded(own.unwatched[0]) != (since_shutdown if mode.keys.needs_shutdown else usual):
                 keys[*own.path, "last_inspected"] = rounded(own.unwatched[0])
         return keys
+
+    def lost_in_its_keys(self, state: State, policy: Policy) -> list[str]:
+        uneven = [
+            own.label
+            for own, rule in zip(state.conditions, self._plant.rules(policy))
+            if own.ages and max(own.since_done) - min(own.since_done) > _UNEVEN * rule.preventive_interval
+        ]
+        if not uneven:
+            return []
+        return [
+            f"The units of {words.some_of(uneven)} had their last task at different times, but share one rhythm. It "
+            "counts from the earliest, so the others come too soon. Give each unit a group of its own."
+        ]
 
     def carried_on(self, policy: Policy, elapsed: float, state: State, best_ages: Mapping[str, float]) -> Policy:
         plant = self._plant
@@ -91,7 +109,7 @@ class InspectionService(Service):
             one.keys.oldest or one.keys.last_done or plant.time_since_inspected(one) for one in plant.modes
         )
 
-    def _condition(self, mode: PlacedMode, units: int) -> Condition:
+    def _condition(self, mode: PlacedMode, units: int, rule: Rule) -> Condition:
         keys = mode.keys
         group = mode.group
         each = range(units)
@@ -117,7 +135,7 @@ class InspectionService(Service):
             usage=group.meter,
             readings=None if group.meter_reading is None else [for_unit(group.meter_reading, unit) for unit in each],
             needs_shutdown=keys.needs_shutdown,
-            mending=service.REPLACED if keys.wear and not group.start_failure else "",
+            mending=service.REPLACED if (keys.wear and not group.start_failure) or rule.repair_limit == 0 else "",
         )
 
 
