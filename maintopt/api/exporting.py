@@ -57,7 +57,7 @@ def export(
             f"a plan of the {problem.model} model has no dated tasks. An .xlsx holds its rules and the front."
         )
     rows = {"tasks": found.task_rows(), "spending": found.spending_rows(), "assets": assets, "workload": workload}
-    rows["review"] = Review(run, plan, review_for(run, plan)).rows()
+    rows["review"] = Review(run, plan, review_for(run, plan)).rows(found)
     if out:
         write_whole(out, exports.content(out, run, plan, found, rows))
     return jsonable({"plan": run.label_of(plan), **rows})

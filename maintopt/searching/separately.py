@@ -30,6 +30,7 @@ _MORE_IN_THE_LONG_RUN = 4
 _FEWEST_HISTORIES = 32
 _CLEARLY = 3.0
 """By so many standard errors of their difference, one option must be ahead of another."""
+_NEARLY = 0.03
 _MOST_COMBINATIONS = 1_500
 _MARGINS = (5, 10, 25)
 """A finalist clears each limit by so many of validation's standard errors."""
@@ -101,9 +102,19 @@ def _groups_of(study: ResolvedStudy) -> list[_Group]:
         options = list(itertools.product(*(ranges.options(decisions.ranges[path]) or () for path in paths)))
         today = None if todays is None else tuple(policies.get(todays, path) for path in paths)
         if today is not None and today not in options and not _takes_what_is_unlimited(study, paths, today):
+            options = [option for option in options if not _is_nearly(option, today)]
             options.append(today)
         groups.append(_Group(str(name), paths, options, today))
     return groups
+
+
+def _is_nearly(option: tuple[Any, ...], today: tuple[Any, ...]) -> bool:
+    """Six months in place of 26 weeks is no change that anyone would make."""
+    for value, todays in zip(option, today):
+        are_times = isinstance(value, float) and isinstance(todays, float)
+        if value != todays and not (are_times and math.isclose(value, todays, rel_tol=_NEARLY)):
+            return False
+    return True
 
 
 def _takes_what_is_unlimited(study: ResolvedStudy, paths: list[Key], option: tuple[Any, ...]) -> bool:

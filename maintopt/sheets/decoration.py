@@ -15,7 +15,7 @@ from maintopt.sheets.totals import rows_of_totals
 _FOOTNOTE = re.compile(
     r"# |\*+ ?\w|[†‡¹²³]|\(?\d\) |(foot)?notes?( \d+)? ?[:.–-]|(nb|n\.b\.|sources?|remarks?|legend|key|quelle) ?:"
     r"|(prepared|printed|exported|generated|created|approved|checked|last updated)( by| on| at|:)|page \d+ of \d+"
-    r"|end of (report|list|data)",
+    r"|end of (report|list|data)|[\d,.]+ (records|rows|lines|entries)( (found|selected|listed|exported))?$",
     re.IGNORECASE,
 )
 _DRESSED = re.compile(r".*:|[-=~#*_`]{2,}.*|\[.*\]|\(.*\)|(\S+ ){5,}\S+|(\S+ ){2,}\S+\.")

@@ -51,7 +51,13 @@ _TOPICS = {
         "Crews are alike, and work around the clock. People's hours are counted by preventive_hours and the like, and "
         "the calendar keeps to problem.working_days; see docs/guides/tasks.md."
     ),
-    "warranty.* salvage.* residualvalue": f"Nothing is paid back for a unit. {_OWN_SIMULATOR}",
+    "statutory.* legal.* mandatory regulatory compliance safetycritical": (
+        "No task is safe from change for that. Fix the interval of each that must stay, as in NAME.preventive_interval "
+        "= 12 under [policy]; see docs/guides/tasks.md."
+    ),
+    "warranty.* salvage.* residualvalue": (
+        f"An asset of the fleet model has a resale_value. Elsewhere nothing is paid back for a unit. {_OWN_SIMULATOR}"
+    ),
 }
 _OTHER_WORDS = {
     "age currentage": "initial_age",

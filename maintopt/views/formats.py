@@ -16,11 +16,14 @@ from maintopt.results.plans import CostShare, Estimate, Plan
 from maintopt.schema import policies, words
 from maintopt.schema.policies import Policy
 
+_ROUNDING = 1e-14
+"""An error below this share of its value comes from adding floats."""
+
 
 def number(value: float, error: float = 0.0, *, signed: bool = False, digits: int = USUAL) -> str:
     """Return a value to the second digit of its error, so that none is mere noise; with no error, to `digits`."""
     sign = "+" if signed and value else ""
-    if not 0 < error < math.inf or not math.isfinite(value) or abs(value) >= 1e12:
+    if not _ROUNDING * abs(value) < error < math.inf or not math.isfinite(value) or abs(value) >= 1e12:
         if 0 < 1 - value < 1e-2:  # nearly certain is not certain
             return f"{value:{sign}.{min(max(2 - math.floor(math.log10(1 - value)), digits), 16)}f}"
         return f"{value:{sign},.0f}" if 10**digits <= abs(value) < 1e12 else f"{value:{sign},.{digits}g}"

@@ -151,7 +151,7 @@ def test_columns_named_as_policy_keys_are_todays_practice_and_stay_where_nothing
 
 @pytest.mark.parametrize(
     ("cell", "message"),
-    [("0", "must be above 0"), ("soon", "must be a number"), ("900 km", "give the group a usage")],
+    [("0", "must be above 0"), ("soon", "must be a time such as"), ("900 km", "give the group a usage")],
 )
 def test_a_bad_rule_is_refused_with_its_cell(cell, message):
     with pytest.raises(maintopt.InputError, match=rf"row 4 \(c\): preventive_age .*{message}.* C4"):
@@ -228,3 +228,29 @@ def test_the_savings_of_one_groups_tasks_add_up_and_any_run_has_a_review(station
     saving = 12 * result.start[0].minus(result.recommended)["cost_rate"].mean
     assert sum(row["saving"] for row in review) == pytest.approx(saving)
     assert {"pump", "controller"} <= {row["group"] for row in station_run.export()["review"]}
+
+
+def test_a_service_that_is_named_by_a_letter_is_no_unit_and_uneven_units_are_told_of(trucks):
+    log = """date,unit,event,meter
+        2027-05-01,truck 1.A,preventive,10500
+        2027-12-01,truck 1.A,preventive,13000
+        2027-12-01,truck 2,,600
+    """
+    notes = " ".join(maintopt.update("run", [write("log.csv", log)], today="2028-01-01").notes)
+    assert "share one usage" in notes
+    assert "truck.A had their last task at different times" in notes
+    updated = maintopt.update(
+        "run", [write("a.csv", "date,unit,event\n2027-12-01,truck.B,preventive")], today="2028-01-01"
+    )
+    assert updated.study.problem.groups["truck"].whole_modes["B"].initial_age == pytest.approx((1, 12), rel=0.01)
+    with pytest.raises(maintopt.InputError, match=r"could be 'truck 2' or 'truck\.B'"):
+        maintopt.update("run", [write("b.csv", "date,unit,event\n2027-12-01,truck B,preventive")], today="2028-01-01")
+
+
+def test_the_review_says_when_each_task_is_next_due():
+    sheet = "name,shape,scale,preventive_cost,repair_cost,preventive_interval,last_done\nfan,3,20,1,9,6,2026-10-01"
+    today = from_a_sheet(
+        sheet, "", {"search.objectives": ["cost"], "policy.fan.preventive_interval": {"choices": [7, 8]}}
+    )
+    (row,) = today.run(jobs=1).export()["review"]
+    assert row["next_date"] == {6: "2027-04-01", 7: "2027-05-01", 8: "2027-06-01"}[row["proposed"]]

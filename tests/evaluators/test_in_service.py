@@ -148,7 +148,10 @@ def test_dates_from_a_list_keep_their_day_of_the_month_and_what_is_overdue_comes
     result = maintopt.load_study("study.toml").run("run")
     tasks = [(task["date"], task["task"]) for task in result.export()["tasks"]]
     assert tasks[:3] == [("2027-01-01", "Inspect b"), ("2027-02-17", "Inspect a"), ("2027-07-01", "Inspect b")]
-    assert "Do first what is overdue: Inspect b (overdue by 3.4 months)" in (result.folder / "report.html").read_text()
+    assert (
+        "Do first what is overdue under this plan: Inspect b (overdue by 3.4 months)"
+        in (result.folder / "report.html").read_text()
+    )
 
 
 def test_the_latest_wear_is_the_worst_last_reading_carried_on():

@@ -91,7 +91,7 @@ def _with_its_reading(plant: Plant, mode: PlacedMode, task: Task, unit: int) -> 
     usage = mode.group.meter
     assert usage
     reading = for_unit(mode.group.meter_reading or 0.0, unit) + task.time * usage.per(plant.time_unit)
-    return task._replace(meter=float(f"{reading:.7g}"), meter_unit=words.plural(usage.unit))
+    return task._replace(meter=float(round(reading)), meter_unit=words.plural(usage.unit))
 
 
 def _lateness_of_the_first_units(observer: Observer, policy: Policy) -> list[list[float]]:

@@ -17,7 +17,7 @@ from maintopt.sheets.cells import stands_for_no_value, text_of
 
 TRUTH = dict.fromkeys(("true", "yes", "y", "1", "x", "✓", "ja", "wahr", "oui", "vrai", "sí"), True)
 TRUTH |= dict.fromkeys(("false", "no", "n", "0", "nein", "falsch", "non", "faux"), False)
-_NEVER = re.compile(r"run[ -]to[ -]failure|rtf|no pm|nie|jamais|nunca")
+_NEVER = re.compile(r"run[ -]to[ -]failure|rtf|no pm|as (required|needed)|on (demand|failure)|nie|jamais|nunca")
 
 
 def in_words(declaration: Declaration, cell: Any) -> Any:

@@ -217,6 +217,8 @@ class ValueReader:
                 continue
             if math.isnan(number):
                 fault = f"must be a number{mark_hint(cell, self._mark)}, not {shown(text_of(cell))}."
+                if kind is kinds.TIME and self._keys.declared[key].never:
+                    fault = f"must be a time such as '2 months', 'weekly' or 'none', not {shown(text_of(cell))}."
                 self.faults.append(self._fault(key, index, f"{fault} Correct it, or empty it."))
                 values.append(None)
                 continue

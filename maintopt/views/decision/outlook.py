@@ -149,4 +149,4 @@ def overdue_in_words(run: RunRecord, plan: Plan) -> str:
     said = [textwrap.shorten(task_in_words(row, problem.time_unit), 120, placeholder=" …") for row in late[:_MOST_LATE]]
     if len(late) > _MOST_LATE:
         said.append(f"and {len(late) - _MOST_LATE:,} more, which head the calendar")
-    return f"Do first what is overdue: {'; '.join(said)}." if said else ""
+    return f"Do first what is overdue under this plan: {'; '.join(said)}." if said else ""

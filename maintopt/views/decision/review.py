@@ -4,7 +4,9 @@ import math
 from collections import Counter, defaultdict
 from typing import Any
 
+from maintopt.problems.facets.service import INSPECTED, PREVENTIVE
 from maintopt.problems.metrics import LABOUR_HOURS
+from maintopt.results.decision.agenda import Agenda
 from maintopt.results.decision.review import ADD, DROP, KEEP, SHORTEN, STRETCH, VERDICTS, ReviewedTask, fewest_for
 from maintopt.results.plans import Estimate, Plan
 from maintopt.results.record import RunRecord
@@ -14,6 +16,7 @@ from maintopt.views.blocks import Grid
 from maintopt.views.decision.phrases import Measure
 from maintopt.views.decision.steps import Instruction
 
+_EVENTS = {"preventive": PREVENTIVE, "inspection": INSPECTED}
 _MOST = 0.8
 """The share of the saving that counts as most of it."""
 _FIRST_STEPS = 5
@@ -73,8 +76,13 @@ class Review:
             found.append(Instruction(f"Make the {words.counted(len(rest), 'other change')} of the review.", "", effect))
         return found
 
-    def rows(self) -> list[dict[str, Any]]:
+    def rows(self, agenda: Agenda) -> list[dict[str, Any]]:
         """Return a row for each task. Its times are in the study's unit, and `saving` and `hours` are what it saves."""
+        first_dates: dict[tuple[str, str], str] = {}
+        for due in agenda.tasks:
+            if day := agenda.dates.get(due.time):
+                for label in due.labels:
+                    first_dates.setdefault((label, due.event), day.isoformat())
         return [
             {
                 "group": task.today.group,
@@ -86,6 +94,7 @@ class Review:
                 "key": task.proposed.key,
                 "today_in_words": task.today.in_words,
                 "proposed_in_words": task.proposed.in_words,
+                "next_date": first_dates.get((task.today.owner, _EVENTS[task.today.kind])),
                 **_with_its_ends("saving", task.saving),
                 **_with_its_ends("hours", task.hours),
                 "reason": self._reason(task),
@@ -162,7 +171,7 @@ class Review:
         owners = (path, path[:1], ())
         searched = self._run.study.decisions.ranges
         if not any((*owner, key) in searched for owner in owners for key in task.proposed.settings):
-            return "It was not searched."
+            return "The study holds it fixed."
         return "No other time that was tried is clearly better."
 
 

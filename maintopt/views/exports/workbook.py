@@ -99,11 +99,13 @@ def _review(problem: Problem, rows: Rows) -> tuple[Rows, list[str]]:
     currency = f" ({problem.currency})" if problem.currency else ""
     headings = {"group": "group", **({"mode": "mode"} if any(row["mode"] for row in rows) else {}), "task": "task"}
     headings |= {"verdict": "verdict", "today_in_words": "today", "proposed_in_words": "proposed"}
+    headings["next_date"] = "next due, as proposed"
     figures = {"saving": f"saves a {period}{currency}", "saving_low": "saves, 95% from", "saving_high": "saves, 95% to"}
     if problem.features.counts_hours:
         figures |= {"hours": "hours saved a year", "hours_low": "hours saved, 95% from"}
         figures |= {"hours_high": "hours saved, 95% to"}
     headings |= figures | {"reason": "why", "today": f"interval today{unit}", "proposed": f"interval proposed{unit}"}
+    rows = [row | {"next_date": row["next_date"] and date.fromisoformat(row["next_date"])} for row in rows]
     named = [{heading: row[key] for key, heading in headings.items()} for row in rows]
     return tables.with_labels(named, problem), list(figures.values())
 
