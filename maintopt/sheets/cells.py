@@ -38,6 +38,10 @@ class Formatted(float):
         return self.text
 
 
+class From1904(Formatted):
+    """A number in a workbook that counts its days from 1904, in case it is a date."""
+
+
 class Unreadable(str):
     """A cell whose value can't be trusted. Its text is what the cell shows, and `fault` says what to do about it."""
 

@@ -13,13 +13,24 @@ from dateutil.relativedelta import relativedelta
 
 from maintopt.errors import InputError, gathered
 from maintopt.schema.fields import shown
-from maintopt.sheets.cells import MOST_FAULTS, text_of
+from maintopt.sheets.cells import MOST_FAULTS, From1904, stands_for_no_value, text_of
+from maintopt.sheets.layout import listed_rows
 from maintopt.sheets.numbers import Column
 from maintopt.support.remedies import Remedy, offering
 
 _ORIGIN = dt.datetime(1899, 12, 30)  # day 0 of a spreadsheet's date numbers
 _NUMERIC = re.compile(r"(\d{1,4}) ?([./ -]) ?(\d{1,2}) ?\2 ?(\d{4}|\d{1,2})\.?(?:[,T ]+(.+))?", re.ASCII)
 _SERIAL = re.compile(r"\d{5}([.,]\d+)?", re.ASCII)
+_YEAR = r"(?P<year>(18|19|20)\d\d)"
+_MONTH = r"(?P<month>\d\d?|[^\W\d]+)"
+_YEAR_AND_MONTH = re.compile(rf"{_YEAR}[-/ ]{_MONTH}")
+_MONTH_AND_YEAR = re.compile(rf"{_MONTH}[-/., ]+{_YEAR}")
+_HAS_A_YEAR = re.compile(rf"(?<![\d.]){_YEAR}(?!\d)|^[1-5]\d{{4}}$")
+"""Or it is a spreadsheet's day number."""
+_YEARS_AS_DAYS = 1900, 2100
+_DAY_OF_1904 = 1_462
+_DAY_OF_1930 = 10_959
+_NO_DATE = ("1899-12-30", "1899-12-31", "1900-01-01", "1904-01-01", "1753-01-01", "1800-01-01")
 _OTHER_MONTHS = (
     "januar jän janv janvier ene enero gen gennaio januari janeiro",
     "februar févr février febrero febbraio februari fev fevereiro",
@@ -84,6 +95,8 @@ def read_dates(column: Column, order: str | None, notes: list[str], *, in_the_pa
     faults_of_cells = []
     for index in np.flatnonzero(np.isnan(values))[:MOST_FAULTS].tolist():
         fault = "is empty" if cells[index] == "" else f"{shown(cells[index])} is not a date"
+        if isinstance(cells[index], dt.time):
+            fault = f"holds the time {cells[index]:%H:%M} but no day, as a date of 0 does"
         if cells[index] in open_cells:
             fault += f" in the order {possible[0]}"
         remedy = "Write it as the other dates are written, or as 2024-03-31."
@@ -108,11 +121,53 @@ def read_dates_or_years(column: Column, order: str | None, notes: list[str]) -> 
     years = {index: f"{text_of(cell)}-01-01" for index, cell in enumerate(column.cells) if is_year(cell)}
     if years:
         notes.append(f"A year alone under '{column.heading}' was taken as its first day.")
+    months = {index: day for index, cell in enumerate(column.cells) if (day := _first_of_a_month(cell))}
+    if months:
+        notes.append(f"A month alone under '{column.heading}' was taken as its first day.")
     filled = [index for index, cell in enumerate(column.cells) if cell != ""]
-    cells = [years.get(index, column.cells[index]) for index in filled]
+    cells = [years.get(index) or months.get(index) or column.cells[index] for index in filled]
     own = Column(column.heading, cells, lambda position: column.address(filled[position]))
     days = dict(zip(filled, read_dates(own, order, notes, in_the_past=True).tolist()))
+    _doubt_the_earliest(column, {index: day for index, day in days.items() if index not in years}, notes)
     return [days.get(index) for index in range(len(column.cells))]
+
+
+def _doubt_the_earliest(column: Column, days: dict[int, float], notes: list[str]) -> None:
+    """A system writes its first day where it has no date, and a year in a cell for dates shows as a day of 1905."""
+    mistaken = [index for index, day in days.items() if _YEARS_AS_DAYS[0] <= day <= _YEARS_AS_DAYS[1]]
+    if mistaken and not any(_YEARS_AS_DAYS[1] < day < _DAY_OF_1930 for day in days.values()):
+        day = days[mistaken[0]]
+        raise column.address(mistaken[0]).error(
+            f"{column.heading} {spelled(day)} is how a spreadsheet shows the year {day:.0f} in a cell for dates. "
+            "Format the column as numbers. If the date is right, write its year alone."
+        )
+    if stand_ins := [index for index, day in days.items() if day < _DAY_OF_1930 and spelled(day) in _NO_DATE]:
+        rows = listed_rows([column.address(index).row for index in stand_ins])
+        notes.append(
+            f"{spelled(days[stand_ins[0]])} under '{column.heading}' often stands for an unknown date, but was taken "
+            f"as true. If it is unknown, correct it or leave the asset out: {rows}."
+        )
+
+
+def _first_of_a_month(cell: Any) -> str:
+    """Return the first day of a month such as `1978-03`, `03/1998` or `Mar 1998`, or nothing for another cell."""
+    if type(cell) is not str:
+        return ""
+    found = _YEAR_AND_MONTH.fullmatch(cell) or _MONTH_AND_YEAR.fullmatch(cell)
+    if not found:
+        return ""
+    month = int(found["month"]) if found["month"].isdecimal() else _PARSER.info.month(found["month"])
+    return f"{found['year']}-{month:02d}-01" if month and month <= 12 else ""
+
+
+def holds_beginnings(cells: list[Any]) -> bool:
+    """Say whether a column is meant to say when things were installed, and holds no count, flag or name.
+
+    Its cells need not be readable: `1990s` must be refused, and not passed over.
+    """
+    filled = [cell for cell in cells if cell != "" and not stands_for_no_value(cell)][:200]
+    dated = [cell for cell in filled if isinstance(cell, dt.time) or is_date(cell) or _HAS_A_YEAR.search(text_of(cell))]
+    return 2 * len(dated) >= len(filled) > 0
 
 
 def is_year(cell: Any) -> bool:
@@ -173,7 +228,7 @@ def _plain_date(cell: Any, order: str | None) -> float:
         return _days(cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time()))
     text = str(float(cell) if isinstance(cell, float) else cell).removesuffix(".0")
     if _SERIAL.fullmatch(text):
-        return float(text.replace(",", "."))
+        return float(text.replace(",", ".")) + (_DAY_OF_1904 if isinstance(cell, From1904) else 0)
     if match := _NUMERIC.fullmatch(text.translate({ord("年"): "-", ord("月"): "-", ord("日"): None})):
         return _numeric_date(match, "ymd")
     with suppress(ValueError, OverflowError):

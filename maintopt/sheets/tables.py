@@ -155,7 +155,7 @@ def _is_a_row_of_units(body: Body, headings: list[str]) -> bool:
 def _is_a_unit(cell: str) -> bool:
     if re.fullmatch(r"[(\[].*[)\]]", cell):
         return True
-    is_a_number = is_value(cell) and not re.match(r"1 ?/|10{2,} ?[^\d.,]", cell)
+    is_a_number = is_value(cell) and not re.match(r"1 ?/|10{2,} ?[^\d.,]|\D+000s?$", cell)
     return not is_a_number and is_known(read_unit(cell, in_heading=True))
 
 

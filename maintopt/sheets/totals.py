@@ -30,6 +30,7 @@ _ROUNDED = 0.002
 """The share by which a total that is shown may differ from the sum."""
 _LARGE_ENOUGH_TO_ROUND = 20
 _MOST_NOTES = 20
+_WHICH = "If it is a total, leave the row out. If it is a record, fill its empty cells."
 
 
 def rows_of_totals(
@@ -58,6 +59,9 @@ def rows_of_totals(
                 is_a_total = _is_a_total(
                     cells[column_index], **looks, is_among_values=others.hold_values_at(column_index)
                 )
+                if is_a_total and _may_be_a_name(cells[column_index], **looks) and index < len(records) - 1:
+                    address = Address(rows[index], column_index, source.sheet)
+                    raise address.error(f"'{cells[column_index]}' could be a record, or a total that is out. {_WHICH}")
                 if not is_a_total and index not in lone:
                     _doubt(
                         cells[column_index],
@@ -67,6 +71,10 @@ def rows_of_totals(
         if is_a_total:
             totals.add(index)
             others.set_aside(index)
+    for index, cells in enumerate(records):
+        if "" in cells and index not in totals and index not in lone and others.may_be_summed_by(index):
+            address = Address(rows[index], 0, source.sheet)
+            raise address.error(f"'{cells[0]}' lacks cells that the rows above have, and may be their total. {_WHICH}")
     return totals
 
 
@@ -88,6 +96,11 @@ def _labelled(records: list[list[Any]]) -> dict[int, int]:
             if len(indices) <= max(len(records) / 2, 2):  # or else it is the column's own vocabulary
                 found = dict.fromkeys(indices, column_index) | found
     return found
+
+
+def _may_be_a_name(label: str, *, is_lone: bool, is_sparse: bool) -> bool:
+    """Say whether a sum's word only begins a longer name, as in `Total chlorine analyser`."""
+    return is_sparse and not is_lone and bool(re.fullmatch(rf"({_SUM})( [^\W\d]+){{2,}}", label, re.IGNORECASE))
 
 
 def _is_a_total(label: str, *, is_lone: bool, is_sparse: bool, is_among_values: bool) -> bool:
@@ -152,6 +165,15 @@ class _Others:
             above = [len(values) for values in spans[:2] if len(values) > 1 and np.isclose(own, values.sum(), 1e-4)]
             terms += above[-1:]
         return 2 * len(terms) > len(figures) and sum(terms) > 3
+
+    def may_be_summed_by(self, index: int) -> bool:
+        """Say whether a row is named unlike those above it, and holds the sum of some of them."""
+        names = [str(record[0]) for record in self._records[max(index - 2, 0) : index + 1]]
+        if not names[-1] or [bool(re.search(r"\d", name)) for name in names] != [True, True, False]:
+            return False
+        if not any(own == "" != above for own, above in zip(self._records[index], self._records[index - 1])):
+            return False
+        return any(np.isclose(own, spans[0].cumsum()[1:], 1e-4).any() for own, spans in self._figures(index))
 
     def _figures(self, index: int) -> list[tuple[float, list[np.ndarray]]]:
         """Return each number of a row, with the others' in its section above, all above, its section below, and all."""

@@ -1,6 +1,5 @@
 """Give each column of an asset list its key. One that has none is kept as a label, or refused as a likely slip."""
 
-import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -16,7 +15,6 @@ from maintopt.schema import fields
 from maintopt.schema.fields import plain_word
 from maintopt.schema.quantities.kinds import TABLE, TEXT, declared
 from maintopt.sheets import dates
-from maintopt.sheets.cells import text_of
 from maintopt.sheets.columns import column_named, find_column, ignored_columns
 from maintopt.sheets.layout import FileLayout
 from maintopt.sheets.questions import ignoring
@@ -188,17 +186,10 @@ def _match(table: Table, column_index: int, keys: Keys) -> Match | None:
         return match if suits(keys.declared[match.key], match.unit, table.columns[column_index][:200]) else None
     if match and match.key != INSTALLED:
         return match
-    if INSTALLED in keys.declared and (match or headings.speaks_of_installation(heading)):
-        # The same heading may stand over a count or a flag, and then it is only a label.
-        cells = [cell for cell in table.columns[column_index][:200] if cell != ""]
-        if 2 * sum(_is_a_date_or_year(cell) for cell in cells) >= len(cells) > 0:
-            return Match(INSTALLED, "")
+    is_so_headed = INSTALLED in keys.declared and (match or headings.speaks_of_installation(heading))
+    if is_so_headed and dates.holds_beginnings(table.columns[column_index]):  # and not a count or a flag
+        return Match(INSTALLED, "")
     return None
-
-
-def _is_a_date_or_year(cell: Any) -> bool:
-    is_day_number = bool(re.fullmatch(r"[1-5]\d{4}", text_of(cell)))
-    return dates.is_date(cell) or dates.is_year(cell) or is_day_number
 
 
 def _slip(

@@ -23,11 +23,13 @@ from maintopt.schema.quantities.units import NO_UNIT, Unit, is_known, read_unit
 from maintopt.sheets import dates
 from maintopt.sheets.cells import text_of
 from maintopt.sheets.columns import unreadable_cells
+from maintopt.sheets.layout import listed_rows
 from maintopt.sheets.numbers import Column, Numbers, is_bare_currency, mark_hint, read_together, under_heading
 from maintopt.sheets.tables import Table
 from maintopt.support.remedies import Blank, Given, Remedy, offering
 
 _ABOUT_FLAGS = re.compile(r"((yes|no|y|n|true|false|t|f|1|0|or|flag|bool(ean)?)\b|[ /=,;-])*", re.IGNORECASE)
+_A_MONTH = 28
 _MONEY = (kinds.MONEY, kinds.MONEY_RATE)
 _FOR_A_TIME = (kinds.RATE, kinds.WEAR_RATE, kinds.WEAR_VARIANCE)
 
@@ -227,7 +229,24 @@ class ValueReader:
             )
             values.append(Quantity(number, unit, text_of(cell)) if unit else number)
         self._check_remarks(key, kind, values)
+        if key == ("initial_age",):
+            self._doubt_the_ages(column, read.numbers, of_heading)
         return values
+
+    def _doubt_the_ages(self, column: Column, numbers: np.ndarray, of_heading: Unit) -> None:
+        days = words.days_in(of_heading.noun or self._study.time) or 0.0
+        years = [column.address(index).row for index, number in enumerate(numbers) if dates.is_year(f"{number:g}")]
+        if years and days >= _A_MONTH:
+            self._notes.append(
+                f"Ages under '{column.heading}' look like years of the calendar, but were taken as ages. "
+                f"If they say when each was installed, head the column 'installed': {listed_rows(years)}."
+            )
+        year = re.search(r"\b(19|20)\d\d\b", column.heading)
+        if year and year[0] != (self._study.start_date or "")[:4]:
+            self._notes.append(
+                f"'{column.heading}' seems to hold ages in {year[0]}, but they were taken as those at the plan's "
+                "start. Add the time since, or give dates of installation."
+            )
 
     def _with_the_rows_units(self, unit: Unit, kind: Kind, key: KeyPath, index: int) -> Unit:
         """A row's time unit holds for its plain times and rates, and its currency for its money."""
@@ -281,8 +300,10 @@ class ValueReader:
         units = {value.unit if isinstance(value, Quantity) else NO_UNIT for value in values if value}
         for remark in self._table.remarks:
             if remark.bears_on(column_index, self._table.header_row):
+                is_among_the_rows = self._table.header_row < remark.address.row < self._table.rows[-1]
                 for stated in remark.units:
-                    if any(self._would_change(kind, unit, stated) for unit in units):
+                    would_change = any(self._would_change(kind, unit, stated) for unit in units)
+                    if would_change or (is_among_the_rows and _differs_in_money(kind, units, stated)):
                         heading = self._table.headings[column_index]
                         fault = f"{shown(remark.text)} may give the unit of '{heading}'."
                         raise remark.address.error(
@@ -314,6 +335,12 @@ class ValueReader:
     def _dates(self, column: Column) -> list[str | None]:
         days = dates.read_dates_or_years(column, self._layout.date_order, self._notes)
         return [None if day is None else dates.spelled(day) for day in days]
+
+
+def _differs_in_money(kind: Kind, units: set[Unit], stated: Unit) -> bool:
+    """A section's heading may set aside the unit of the column's."""
+    is_an_amount = kind in _MONEY and stated.is_money and not stated.per
+    return is_an_amount and any(unit.multiple != stated.multiple for unit in units)
 
 
 def _is_said_in_words(value: Any) -> bool:

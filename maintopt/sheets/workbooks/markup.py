@@ -4,10 +4,12 @@ calamine gives the values quickly, but no formats, errors or hidden rows. openpy
 mode knows no hidden rows, and neither of its modes tells a formula without a stored value from one that gave "".
 """
 
+import io
 import posixpath
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 from xml.etree import ElementTree
 from zipfile import ZipFile
@@ -16,18 +18,8 @@ from maintopt.sheets.cells import Unreadable, column_letters, index_of_a_column
 from maintopt.sheets.sources import Looks
 from maintopt.sheets.workbooks.number_formats import NumberFormat, read_format
 
-_BUILT_IN = {
-    2: "0.00",
-    4: "0.00",
-    5: "$0",
-    6: "$0",
-    7: "$0.00",
-    8: "$0.00",
-    9: "0%",
-    10: "0.00%",
-    42: "$0",
-    44: "$0.00",
-}
+_BUILT_IN = dict.fromkeys((2, 4, 7, 8, 44), "0.00") | {9: "0%", 10: "0.00%"}
+"""Some of these show money, but in the currency of whoever opens the file. So they name none."""
 _SUMMING = (
     r"(?:SUM|SUBTOTAL|AVERAGE|MEDIAN|MIN|MAX|COUNTA?)\((?:\d+,)?\$?{0}\$?\d+:\$?{0}\$?\d+\)|SUBTOTAL\(\d+,\w*\[.*"
 )
@@ -69,9 +61,23 @@ class Package:
         """Each sheet's part, by its name."""
         for sheet in book.iterfind("{*}sheets/{*}sheet"):
             link = next(value for key, value in sheet.items() if key.endswith("}id"))
-            self.sheets[sheet.get("name", "")] = posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/")
+            if link in targets:  # a module of macros is listed as a sheet, but has no part
+                part = posixpath.normpath(posixpath.join("/xl", targets[link]))
+                self.sheets[sheet.get("name", "")] = part.lstrip("/")
+        self.counts_from_1904 = any(_is_true(one.get("date1904")) for one in book.iterfind("{*}workbookPr"))
         # Programs that write formulas without working them out store a 0, and ask the spreadsheet to do it.
         self._never_calculated = any(_is_true(one.get("fullCalcOnLoad")) for one in book.iterfind("{*}calcPr"))
+
+    def without_modules(self) -> bytes | None:
+        """Return the file without its entries for macros, which calamine can't open, or None if it has none."""
+        book, count = re.subn(rb'<(\w+:)?sheet [^>]*:id=""[^>]*/>', b"", self._archive.read("xl/workbook.xml"))
+        if not count:
+            return None
+        content = io.BytesIO()
+        with ZipFile(content, "w") as copy:
+            for name in self._archive.namelist():
+                copy.writestr(name, book if name == "xl/workbook.xml" else self._archive.read(name))
+        return content.getvalue()
 
     def extent(self, sheet: str, most_rows: int) -> Extent:
         """Measure a sheet without parsing it, so that a huge one costs little. Stop soon after `most_rows`."""
@@ -118,6 +124,8 @@ class Package:
                 found.looks.bold_rows.add(number)
             is_first = False
             has_formula = cell[0].tag.endswith("}f")
+            if self._is_struck_text(cell):
+                style = Style(struck=True)
             if not (style or has_formula or cell.get("t") == "e"):
                 continue
             column_index = index_of_a_column(cell.get("r", "").rstrip("0123456789")) if cell.get("r") else position
@@ -133,6 +141,20 @@ class Package:
                 found.unreadable[number, column_index] = Unreadable.of("", _STRUCK)
             elif style and style.number_format:
                 found.formats[number, column_index] = style.number_format
+
+    def _is_struck_text(self, cell: ElementTree.Element) -> bool:
+        """A text can carry a font of its own, beside that of its cell."""
+        if cell.get("t") == "inlineStr":
+            return _is_struck(cell[-1])
+        return bool(self._struck_texts) and cell.get("t") == "s" and cell.findtext("{*}v") in self._struck_texts
+
+    @cached_property
+    def _struck_texts(self) -> set[str]:
+        """The shared texts that are struck through, by their number as cells give it."""
+        part = "xl/sharedStrings.xml"
+        if part not in self._archive.namelist() or b"strike" not in self._archive.read(part):
+            return set()
+        return {str(number) for number, text in enumerate(self._parse(part)) if _is_struck(text)}
 
     def _lacks_its_value(self, cell: ElementTree.Element, stored: str | None) -> bool:
         if not stored:
@@ -168,6 +190,11 @@ class Package:
                 chunk, end, rest = (rest + more).rpartition(b"row>")
                 yield chunk + end
                 rest = rest[-_CHUNK:]
+
+
+def _is_struck(text: ElementTree.Element) -> bool:
+    runs = [run for run in text.iterfind("{*}r") if run.findtext("{*}t", "").strip()]
+    return any(_is_true(mark.get("val", "1")) for run in runs for mark in run.iterfind("{*}rPr/{*}strike"))
 
 
 def _is_true(value: str | None) -> bool:

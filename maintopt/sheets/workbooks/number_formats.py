@@ -3,12 +3,15 @@
 import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from operator import eq, ge, gt, le, lt, ne
 
 from maintopt.schema.quantities.units import Unit, read_unit
 from maintopt.sheets.cells import Formatted
 
 _PART = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|General|[eE][-+]0+|.', re.IGNORECASE)
 _DIGITS = ("0", "#", "?")
+_CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) *(-?\d+\.?\d*)\]")
+_COMPARISONS = {"<": lt, "<=": le, ">": gt, ">=": ge, "=": eq, "<>": ne}
 
 
 @dataclass(frozen=True)
@@ -21,14 +24,25 @@ class NumberFormat:
     scale: float
     """What a value is multiplied by to be shown."""
     unit: Unit
+    optional_decimals: int = 0
+    """So many more are shown, unless they are 0."""
+    instead: tuple[tuple[str, float, "NumberFormat"], ...] = ()
+    """Formats that come first, each with the comparison that a value must meet."""
 
     def applied_to(self, value: float) -> Formatted:
+        for comparison, bound, other in self.instead:
+            if _COMPARISONS[comparison](value, bound):
+                return other.applied_to(value)
         shown = value if self.scale == 1 else float(f"{value * self.scale:.15g}")
         return Formatted.of(value, shown, self.unit, self._text(shown))
 
     def _text(self, shown: float) -> str:
-        digits = f"{abs(shown):.15g}" if self.decimals is None else f"{abs(shown):.{self.decimals}f}"
-        whole, point, fraction = digits.partition(".")
+        if self.decimals is None:
+            whole, point, fraction = f"{abs(shown):.15g}".partition(".")
+        else:
+            whole, _, fraction = f"{abs(shown):.{self.decimals + self.optional_decimals}f}".partition(".")
+            fraction = fraction[: self.decimals] + fraction[self.decimals :].rstrip("0")
+            point = "." if fraction else ""
         first = min(index for index, part in enumerate(self.whole) if part in _DIGITS)
         text = ""
         for index in reversed(range(len(self.whole))):
@@ -45,11 +59,29 @@ class NumberFormat:
         return f"{sign}{text}{point}{fraction}{self.suffix}".strip()
 
 
+_BARE = NumberFormat(("0",), None, "", 1.0, Unit())
+
+
 @lru_cache(maxsize=1024)
 def read_format(code: str) -> NumberFormat | None:
     """Read the part of a format that is for positive numbers. Return None if it shows the bare number."""
-    parts = _PART.findall(code)
-    parts = parts[: parts.index(";")] if ";" in parts else parts
+    sections: list[list[str]] = [[]]
+    for part in _PART.findall(code):
+        if part == ";":
+            sections.append([])
+        else:
+            sections[-1].append(part)
+    instead: list[tuple[str, float, NumberFormat]] = []
+    for parts in sections:
+        condition = next(filter(None, map(_CONDITION.fullmatch, parts)), None)
+        own = _read_section(parts)
+        if not condition:
+            return replace(own or _BARE, instead=tuple(instead)) if instead else own
+        instead.append((condition[1], float(condition[2]), own or _BARE))
+    return replace(_BARE, instead=tuple(instead))
+
+
+def _read_section(parts: list[str]) -> NumberFormat | None:
     general = any(part.casefold() == "general" or re.match("[eE][-+]0", part) for part in parts)
     parts = ["#" if part.casefold() == "general" else part for part in parts if not re.match("[eE][-+]0", part)]
     indices = [index for index, part in enumerate(parts) if part in _DIGITS]
@@ -67,7 +99,8 @@ def read_format(code: str) -> NumberFormat | None:
     if not (unit or decimals or whole.count("0") > 1 or any(len(part) > 1 and part[1:].strip() for part in whole)):
         return None
     scale = 100.0 ** parts.count("%") / 1000.0**thousands
-    return NumberFormat(whole if set(whole) & {*_DIGITS} else (*whole, "#"), decimals, after, scale, unit)
+    optional = parts[point:].count("#") + parts[point:].count("?")
+    return NumberFormat(whole if set(whole) & {*_DIGITS} else (*whole, "#"), decimals, after, scale, unit, optional)
 
 
 def _literal(part: str) -> str:

@@ -9,7 +9,8 @@ from xml.etree.ElementTree import ParseError
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from maintopt.errors import InputError, suggest
-from maintopt.sheets.cells import Unreadable, text_of
+from maintopt.schema.quantities.units import Unit
+from maintopt.sheets.cells import From1904, Unreadable, text_of
 from maintopt.sheets.sources import Looks, SizeLimit, Source
 from maintopt.sheets.workbooks.markup import Markup, Package
 from maintopt.support import limits
@@ -29,7 +30,7 @@ def sheet_sources(data: bytes, wanted: str | None, limit: SizeLimit, notes: list
     try:
         package = _package(data)
         too_long = _sheets_past_the_limit(package, wanted, limit, notes) if package else []
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO((package and package.without_modules()) or data))
         sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         sources = []
         for sheet in sheets:
@@ -86,9 +87,16 @@ def _source(workbook: CalamineWorkbook, package: Package | None, name: str, hidd
     grid: Grid = sheet.to_python(skip_empty_area=False)
     markup = package.markup(name) if package else Markup(Looks(formats_known=False))
     _apply(markup, grid)
+    if package and package.counts_from_1904:
+        grid = [list(map(_from_1904, cells)) for cells in grid]
     for first, last in sheet.merged_cell_ranges or ():
         _fill_merged(grid, first, last, markup.looks)
     return Source(lambda: enumerate(grid, 1), sheet=name, hidden=hidden, looks=markup.looks)
+
+
+def _from_1904(cell: Any) -> Any:
+    could_be_a_day = type(cell) in (int, float) and 10_000 <= cell < 100_000
+    return From1904.of(cell, cell, Unit(), text_of(cell)) if could_be_a_day else cell
 
 
 def _apply(markup: Markup, grid: Grid) -> None:
