@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from pydantic_core import to_json
 
-from maintopt.errors import InputError
+from maintopt.errors import InputError, Key
 from maintopt.problems import members
 from maintopt.problems.budget import Budget
 from maintopt.problems.clauses import Clause
@@ -83,6 +83,10 @@ class Problem(System):
     def days_of_work(self) -> WorkingDays | None:
         """The days to which a calendar keeps, unless any will do."""
         return None
+
+    def ranges_written(self, decisions: Decisions) -> list[Key]:
+        """Return the keys for which a study asks for a search, and so has no value to evaluate."""
+        return list(decisions.ranges)
 
     def as_written(self, policy: Policy) -> Policy:
         """Return a policy with its times as the study spells them, where a plain number would say less."""

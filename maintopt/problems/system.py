@@ -36,6 +36,8 @@ class System(Table):
     """Those of them whose present values an asset list may hold, each with what a blank stands for."""
     members_key: ClassVar[str] = ""
     """The problem key that holds its groups, if it has such."""
+    copies_need_checks: ClassVar[bool] = True
+    """Whether other lives or prices could be too extreme for its evaluator. A long list is slow to check."""
     inner_tables: ClassVar[dict[str, type]] = {}
     """The keys of the problem or of a group that hold further named tables, each with the class of those."""
     most_members: ClassVar[int] = limits.UNITS

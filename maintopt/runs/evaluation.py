@@ -70,7 +70,7 @@ def histories(study: ResolvedStudy, given: Any, count: int | None, execution: Ex
 
 def _own_policy(study: ResolvedStudy) -> Policy:
     remedy = "Give it one value (`maintopt pick --write` writes such a study), or search it with `maintopt run`."
-    for path in study.decisions.ranges:
+    for path in study.problem.ranges_written(study.decisions):
         raise InputError(f"is a range, and evaluate needs values. {remedy}", "policy", *path)
     if study.search.encoding:
         raise InputError(

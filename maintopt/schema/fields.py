@@ -262,6 +262,15 @@ class Table(BaseModel, metaclass=_Refusing):
         given = {name: value for name, value in self if name in self.model_fields_set}
         return self.read(given | dict(update or {}))
 
+    def unchecked_copy(self, update: Mapping[str, Any]) -> Self:
+        """Return a copy with values that need no check. It is many times quicker than `model_copy`."""
+        copy = self.__copy__()
+        for cached in copy.__dict__.keys() - _field_names(type(self)):
+            del copy.__dict__[cached]
+        copy.__dict__.update(update)
+        copy.model_fields_set.update(update)
+        return copy
+
     def __iter__(self) -> Generator[tuple[str, Any], None, None]:
         """Yield the fields without cached values."""
         yield from ((name, getattr(self, name)) for name in type(self).model_fields)
@@ -281,6 +290,11 @@ class Table(BaseModel, metaclass=_Refusing):
         idle = set(self.optional_keys) - set(self.keys_in_use)
         values = {field.alias or name: getattr(self, name) for name, field in fields if name not in idle}
         return {key: _spelled(value) for key, value in values.items() if value is not None}
+
+
+@cache
+def _field_names(kind: type[Table]) -> frozenset[str]:
+    return frozenset(kind.model_fields)
 
 
 @cache

@@ -1,14 +1,16 @@
 """Each asset's choices, with what each costs and spends. A plan's figures are sums over one choice for each asset."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from maintopt.evaluators.fleet.batches import batches_of
-from maintopt.evaluators.fleet.whole_life import whole_life
+from maintopt.evaluators.fleet.whole_life import Amounts, Prices, Terms, whole_life
 from maintopt.evaluators.fleet.yearly import yearly_counts
+from maintopt.problems.ageing.grades import Grades
+from maintopt.problems.fleet.asset import Asset, Successor
 from maintopt.problems.fleet.fleet import YEAR
 from maintopt.problems.fleet.problem import FleetProblem
 from maintopt.schema.policies import Policy
@@ -34,19 +36,22 @@ class ChoiceTable:
         self.best_ages = np.empty(len(assets))
         self.later = np.empty(len(assets))
         """When an asset that is left until after the plan is taken to be renewed."""
-        self.all_failures, self.all_renewals = np.empty((2, len(assets), years + 1))
-        """[asset, choice], for all its units, and discounted."""
+        self.whole = Amounts(*np.empty((4, len(assets), years + 1)))
+        """[asset, choice], for all its units and all its future."""
         self.failures, self.planned = np.empty((2, len(assets), years + 1, years))
         """[asset, choice, year], for all its units."""
+        own = _terms_of(assets, fleet.year)
+        new = _terms_of([asset.when_renewed for asset in assets], fleet.year)
         for batch in self.batches:
             rows = batch.rows
             units = self.units[batch.rows, None]
-            prices = self.mending[rows] + self.penalty[rows], self.renewing[rows]
-            future = whole_life(batch, years, self._rate, *prices, self.windows[rows])
+            failing = self.mending[rows] + self.penalty[rows]
+            prices = Prices(failing, self.renewing[rows], Terms(*own[:, rows]), Terms(*new[:, rows]), self.ages[rows])
+            future = whole_life(batch, years, self._rate, prices, self.windows[rows])
             self.best_ages[rows] = future.best_ages
             self.later[rows] = future.later
-            self.all_failures[rows] = units * future.failures
-            self.all_renewals[rows] = units * future.renewals
+            for table, amounts in zip(self.whole, future.amounts):
+                table[rows] = units * amounts
             counts = yearly_counts(batch, future.best_ages, years)
             self.failures[rows] = units[..., None] * counts.failures
             self.planned[rows] = (units * self.renewing[rows, None])[..., None] * counts.renewals
@@ -54,7 +59,17 @@ class ChoiceTable:
     @cached_property
     def costs(self) -> np.ndarray:
         """[asset, choice]."""
-        return (self.mending + self.penalty)[:, None] * self.all_failures + self.renewing[:, None] * self.all_renewals
+        whole = self.whole
+        work = (self.mending + self.penalty)[:, None] * whole.failures + self.renewing[:, None] * whole.renewals
+        return work + whole.running - whole.resale
+
+    @cached_property
+    def due(self) -> np.ndarray:
+        """When each asset in service reaches its best age. One that is unlike its successors has its own best year."""
+        assets = self.fleet.groups.values()
+        is_unlike = np.array([bool(asset.successor) or isinstance(asset.life, Grades) for asset in assets])
+        best = self.costs.argmin(axis=1)
+        return np.where(is_unlike, np.where(best < self.fleet.years, best, self.later), self.best_ages - self.ages)
 
     @cached_property
     def spend(self) -> np.ndarray:
@@ -92,3 +107,10 @@ class ChoiceTable:
     @property
     def _rate(self) -> float:
         return self.fleet.discount_rate * self.fleet.year
+
+
+def _terms_of(assets: Sequence[Asset | Successor], year: float) -> np.ndarray:
+    """Return [term, asset]. `year` is the length of one in the study's unit."""
+    terms = np.array([[getattr(asset, key) for asset in assets] for key in Terms._fields])
+    terms[-1] *= year
+    return terms

@@ -8,9 +8,11 @@ import numpy as np
 
 from maintopt.evaluators.base import ClosedForm, Details, Forecast, Request, Solution, Spending
 from maintopt.evaluators.fleet.choices import ChoiceTable
+from maintopt.evaluators.fleet.condition import shares_by_grade
 from maintopt.evaluators.fleet.futures import futures
 from maintopt.evaluators.fleet.levelling import Leveller
 from maintopt.evaluators.forecasts import poisson_forecast
+from maintopt.problems.ageing.grades import GRADES, Grades
 from maintopt.problems.budget import PEAK_SPEND, YEARS
 from maintopt.problems.fleet.fleet import YEAR
 from maintopt.problems.fleet.problem import FleetProblem
@@ -62,14 +64,18 @@ class FleetEvaluator(ClosedForm):
         table = self.table
         assets = self.problem.groups
         chosen = table.each, table.choices_in(policy)
-        failures = table.all_failures[chosen]
+        failures = table.whole.failures[chosen]
         is_repaired = np.array([asset.repairable for asset in assets.values()])
         kinds = {
-            "preventive": table.renewing * table.all_renewals[chosen],
+            "preventive": table.renewing * table.whole.renewals[chosen],
             "replacement": table.mending * failures * ~is_repaired,
             "repair": table.mending * failures * is_repaired,
             "failure": table.penalty * failures,
         }
+        if table.whole.running.any():
+            kinds["running"] = table.whole.running[chosen]
+        if table.whole.resale.any():
+            kinds["resale"] = -table.whole.resale[chosen]
         if len(assets) > _MOST_ITEMISED:
             return [(None, kind, float(costs.sum())) for kind, costs in kinds.items()]
         return [(name, kind, float(costs[row])) for row, name in enumerate(assets) for kind, costs in kinds.items()]
@@ -83,29 +89,32 @@ class FleetEvaluator(ClosedForm):
         )
         years = self.problem.plan_years.rows(spend, planned)
         for year, row in enumerate(years):
-            waiting = (table.ages + year >= table.best_ages) & (choices > year)
+            waiting = (table.due <= year) & (choices > year)
             row |= {"renewals": int(table.units[choices == year].sum()), "failures": failures[year]}
             row["backlog"] = int(table.units[waiting].sum())
-        overdue = table.units * (table.ages >= table.best_ages)
+        overdue = table.units * (table.due <= 0)
         today = {"assets": int(table.units.sum()), "past_their_best_age": int(overdue.sum())}
-        return {YEARS: years, "backlog": [today | {"cost_to_renew_them": float(overdue @ table.renewing)}]}
+        found = {YEARS: years, "backlog": [today | {"cost_to_renew_them": float(overdue @ table.renewing)}]}
+        if shares := shares_by_grade(table, choices):
+            found[GRADES] = shares
+        return found
 
     def tasks(self, policy: Policy, stream: int) -> list[Task]:
         """Return the renewals if nothing fails. A failure would move those of a successor that isn't repairable."""
         table = self.table
         fleet = self.problem
         found = []
-        rows = zip(
-            fleet.groups.items(), table.choices_in(policy).tolist(), table.ages.tolist(), table.best_ages.tolist()
-        )
-        for (name, asset), choice, age, best in rows:
+        columns = (table.choices_in(policy), table.ages, table.best_ages, table.due)
+        for (name, asset), choice, age, best, due in zip(fleet.groups.items(), *(one.tolist() for one in columns)):
             if choice == fleet.years:
                 continue
             cost = asset.units * asset.preventive_cost
             units = f" {asset.units:,} units" if asset.units > 1 else ""
-            at_best = f"; best at {best:.0f}" if best < math.inf else ""
+            at_best = f"; best at {best:.0f}" if best < math.inf and not asset.successor else ""
             work = f"Renew{units}, at {words.duration(round(age + choice, 1), 'year')} old{at_best}"
-            overdue = 0.0 if choice else max(age - best, 0.0) * fleet.year
+            if isinstance(asset.life, Grades):
+                work = f"Renew{units}, now in grade {asset.life.grades[0] if asset.grade is None else asset.grade}"
+            overdue = 0.0 if choice else max(-due, 0.0) * fleet.year
             found.append(Task(choice * fleet.year, name, work, cost, "renewal", event="preventive", overdue=overdue))
             cycle = int(min(best, fleet.years))
             for year in range(choice + cycle, fleet.years, cycle):
@@ -149,10 +158,11 @@ def run_to_failure(table: ChoiceTable) -> np.ndarray:
 
 
 def oldest_first(table: ChoiceTable, money: np.ndarray) -> np.ndarray:
-    """Each year, renew the oldest assets that are left, as far as that year's `money` goes."""
+    """Each year, renew the oldest assets that are left, or those in the worst grade, as far as its `money` goes."""
     choices = run_to_failure(table)
     spend = table.total(table.covered, choices)
-    by_age = np.argsort(-table.ages, kind="stable")
+    grades = np.array([asset.place_in_its_grades for asset in table.fleet.groups.values()])
+    by_age = np.lexsort([-table.ages, -grades])
     for year in range(table.fleet.years):
         waiting = by_age[(choices[by_age] > year) & (table.windows[by_age, 0] <= year + 1)]
         changes = table.covered[waiting, year] - table.covered[waiting, choices[waiting]]

@@ -45,12 +45,13 @@ def _follow(
     born = -units.ages
     due = choices[units.rows].astype(float)
     age = units.ages
+    lives = units.own
     while len(history):
-        hazard = units.hazard(age[:, None]) + rng.standard_exponential((len(age), 1))
+        hazard = lives.hazard(age[:, None]) + rng.standard_exponential((len(age), 1))
         end = np.minimum(due, years)
-        fails = (hazard < units.hazard((end - born)[:, None]))[:, 0]
+        fails = (hazard < lives.hazard((end - born)[:, None]))[:, 0]
         if fails.any():
-            end[fails] = born[fails] + units.only(np.flatnonzero(fails)).age_at(hazard[fails])[:, 0]
+            end[fails] = born[fails] + lives.only(np.flatnonzero(fails)).age_at(hazard[fails])[:, 0]
         going_on = np.flatnonzero(end < years)
         units = units.only(going_on)
         history = history[going_on]
@@ -64,3 +65,4 @@ def _follow(
             spend += np.bincount(cells, prices, spend.size).reshape(spend.shape)
         due = born + table.best_ages[units.rows]
         age = np.zeros(len(born))
+        lives = units.new

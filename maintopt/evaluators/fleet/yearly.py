@@ -30,8 +30,8 @@ def yearly_counts(batch: Batch, best_ages: np.ndarray, years: int, rate: float =
     in_steps = np.exp(-rate * (edges[:-1] + 0.5 / steps))
     at_new_years = np.exp(-rate * whole_years)
     cycle = np.minimum(best_ages, years).astype(int)[:, None]  # one that is longer ends after the plan, as this does
-    own = batch.hazard_from(batch.ages, edges)
-    new = batch.hazard(edges)
+    own = batch.own.hazard_from(batch.ages, edges)
+    new = batch.new.hazard(edges)
     cycles_done, index = np.divmod(np.arange(years * steps), cycle * steps)
     is_due = (whole_years % cycle == 0) * at_new_years
 
@@ -59,7 +59,7 @@ def _after_a_failure(batch: Batch, cycle: np.ndarray, survival: np.ndarray, year
     """Return what a failure in the first step leads to, itself included, as [asset, step]."""
     steps = batch.steps
     count = years * batch.steps
-    failed = -np.expm1(-batch.hazard(np.minimum(np.arange(2 * count + 1) / (2 * steps), cycle)))
+    failed = -np.expm1(-batch.new.hazard(np.minimum(np.arange(2 * count + 1) / (2 * steps), cycle)))
     within = (failed[:, :-1:2] + 4 * failed[:, 1::2] + failed[:, 2::2]) / 6  # Simpson's mean over each step
     lags = np.arange(count)
     next_start = np.diff(within, prepend=0.0) + survival * (lags == cycle * steps)

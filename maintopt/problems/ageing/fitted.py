@@ -28,8 +28,16 @@ class FitOrigin(Table):
     """That of the draws, where it is wider than the fitted one."""
     family: Annotated[str | None, fields.optional(fields.text)] = None
     """It is shared by lives whose draws go together, one by one, since one fit gave them all."""
+    disagrees: Annotated[bool, BeforeValidator(fields.flag)] = False
+    """Whether the records fail to bear the fit out, in some class, size or age."""
+    record: Annotated[tuple[float, ...] | None, fields.optional(fields.tuple_of(fields.non_negative))] = None
+    """The failures that this very asset had in them, and those that the fit expects of it."""
 
-    optional_keys = ("notes",)
+    optional_keys = ("notes", "disagrees")
+
+    def as_dict(self) -> dict[str, Any]:
+        """The draws are spelled by themselves, since a long list holds very many."""
+        return Table.as_dict(self.unchecked_copy({"draws": ()})) | {"draws": list(map(list, self.draws))}
 
 
 class Fitted(Table):
@@ -57,7 +65,7 @@ class Fitted(Table):
 
     def drawn(self, draw: tuple[float, ...]) -> "Fitted":
         """Return it with one of its fit's parameter sets."""
-        return self.model_copy(update={**dict(zip(self.parameter_names, draw)), "fit": None})
+        return self.unchecked_copy({**dict(zip(self.parameter_names, draw)), "fit": None})
 
     @abstractmethod
     def stretched(self, name: str, value: float, factor: float) -> float:
@@ -67,8 +75,11 @@ class Fitted(Table):
         """Return a copy in which every time is `factor` times as long."""
         return self.model_copy(update=self._stretched_keys(factor))
 
+    def stretched_parameters(self, factor: float) -> dict[str, Any]:
+        return {name: self.stretched(name, value, factor) for name, value in self.parameters.items()}
+
     def _stretched_keys(self, factor: float) -> dict[str, Any]:
-        update: dict[str, Any] = {name: self.stretched(name, value, factor) for name, value in self.parameters.items()}
+        update = self.stretched_parameters(factor)
         if self.fit:
             draws = [[self.stretched(*pair, factor) for pair in zip(self.drawn_names, draw)] for draw in self.fit.draws]
             update["fit"] = self.fit.model_copy(update={"draws": draws})

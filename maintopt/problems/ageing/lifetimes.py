@@ -326,7 +326,11 @@ distribution_name = fields.word(*DISTRIBUTIONS)
 
 def read_lifetime(value: Any) -> Lifetime:
     if isinstance(value, Lifetime):
-        return value.in_study_unit()
+        if value.distribution in DISTRIBUTIONS:
+            return value.in_study_unit()
+        value = value.as_dict()
+    if isinstance(value, Mapping) and "stays" in value:
+        raise InputError("is a life in grades, which only the fleet model takes. Use that model, or another life.")
     if not isinstance(value, Mapping) or not value.keys() & {"distribution", "shape", "scale", "mean", "rate"}:
         message = 'needs a distribution, as in { distribution = "weibull", shape = 2, scale = 20 }.'
         if isinstance(value, Mapping) and "beta" in value:

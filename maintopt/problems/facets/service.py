@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from maintopt.errors import Key
+from maintopt.problems.ageing.grades import Grades
 from maintopt.problems.ageing.lifetimes import Lifetime
 from maintopt.problems.ageing.wear import Wear
 from maintopt.problems.members import label_of
@@ -55,6 +56,8 @@ class Condition:
     usage: Usage | None = None
     readings: list[float] | None = None
     """What each unit's meter shows, if that is known."""
+    grades: Grades | None = None
+    """Its whole life, if that is in grades. Then `worn` holds each unit's place among them."""
     needs_shutdown: bool = False
     is_renewed_as_a_whole: bool = False
     """Whether a planned renewal takes all the units, unless it names one."""

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Collection, Mapping
+from functools import cached_property
+from typing import NamedTuple
 
 from maintopt.errors import Key, spell_key
 from maintopt.problems.ageing.fitted import fitted_parts
@@ -14,6 +16,22 @@ _STEEP_DISCOUNT = 0.35
 """For a year."""
 _STEEP_OVER_THE_HORIZON = 20
 """The exponent of the discount at the horizon, where the time unit is not known."""
+
+
+class Record(NamedTuple):
+    """The failures that some assets had, beside those that their fitted lives expect over the same time."""
+
+    assets: int
+    happened: float
+    expected: float
+    disagrees: bool
+
+    @property
+    def in_words(self) -> str:
+        return (
+            f"In the records, the {words.counted(self.assets, 'asset')} that this plan renews had "
+            f"{words.counted(round(self.happened), 'failure')}, where the fit expects {words.figure(self.expected, 3)}."
+        )
 
 
 class Warnings:
@@ -38,6 +56,19 @@ class Warnings:
     def of_a_plan(self, policy: Policy) -> list[str]:
         """Return the warnings about the plan that is to be followed."""
         return []
+
+    def record_of(self, policy: Policy) -> Record | None:
+        """Return how the assets that a plan renews have fared in the records behind their lives, if that is known."""
+        return None
+
+    def has_a_fit_in_doubt(self, policy: Policy) -> bool:
+        """Say whether some life that a plan rests on disagrees with its own records."""
+        record = self.record_of(policy)
+        return bool(record and record.disagrees) or self._has_a_fit_that_disagrees
+
+    @cached_property
+    def _has_a_fit_that_disagrees(self) -> bool:
+        return any(part.fit and part.fit.disagrees for _, part in fitted_parts(self.system))
 
     def blank_prices(self) -> list[Key]:
         """Return the keys of the prices that are 0 only because they weren't given."""

@@ -9,7 +9,7 @@ from pydantic import model_validator
 from maintopt.errors import InputError
 from maintopt.problems.budget import PEAK_SPEND, Budget
 from maintopt.problems.budgeted import BUDGET_KEYS
-from maintopt.problems.fleet.asset import Asset
+from maintopt.problems.fleet.asset import Asset, Successor
 from maintopt.problems.metrics import Metric
 from maintopt.problems.ongoing import Ongoing
 from maintopt.problems.system import MODEL
@@ -58,6 +58,8 @@ class Fleet(Ongoing):
         )
     }
     members_key = "groups"
+    copies_need_checks = False
+    inner_tables = {"successor": Successor}
     most_members = limits.FLEET_ASSETS
 
     @model_validator(mode="after")
@@ -71,10 +73,14 @@ class Fleet(Ongoing):
         remedy = "Plan fewer years, or join like assets."
         limits.refuse_above(spends, limits.FLEET_SPENDS, "spends (assets × choices × years)", remedy, "horizon")
         for name, asset in self.groups.items():
-            if asset.life.typical < _SHORTEST_LIFE * self.year:
-                fault = f"lasts only about {words.short_duration(asset.life.typical, self.time_unit)}."
-                raise InputError(f"{fault} {limits.MIXED_UNITS}", "groups", name, "life")
-            if asset.life.cumulative_hazard(asset.initial_age) > _MOST_HAZARD:
+            for path, life in (
+                (("life",), asset.life),
+                (("successor", "life"), asset.successor and asset.successor.life),
+            ):
+                if life and life.typical < _SHORTEST_LIFE * self.year:
+                    fault = f"lasts only about {words.short_duration(life.typical, self.time_unit)}."
+                    raise InputError(f"{fault} {limits.MIXED_UNITS}", "groups", name, *path)
+            if asset.life and asset.life.cumulative_hazard(asset.age_in_that_life) > _MOST_HAZARD:
                 fault = "no asset of this lifetime lives so long."
                 raise InputError(f"{fault} {limits.MIXED_UNITS}", "groups", name, "initial_age")
         return self

@@ -7,7 +7,7 @@ from functools import cached_property
 from hashlib import blake2b
 from typing import Any
 
-from maintopt.errors import InputError
+from maintopt.errors import InputError, Key
 from maintopt.problems.clauses import Clause
 from maintopt.problems.fleet.asset import year_of_the_plan
 from maintopt.problems.fleet.facets import FleetWording
@@ -62,6 +62,11 @@ class FleetProblem(Fleet):
             else:
                 policies.put(decisions.fixed, path, years[0])
         return decisions
+
+    def ranges_written(self, decisions: Decisions) -> list[Key]:
+        """An asset that may take any of its years has only been left out."""
+        ranges = decisions.ranges.items()
+        return [path for path, years in ranges if years != Choices(self._open_years[str(path[0])])]
 
     def auto_policy(self, given: Decisions, today: Policy | None) -> Policy:
         """Every asset's year is open already."""

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from statistics import median
+from statistics import median, median_high
 
+from maintopt.problems.ageing.grades import Grades
 from maintopt.problems.facets import service
 from maintopt.problems.facets.service import Condition, Keys, Service, State, Usual, rounded
 from maintopt.problems.fleet.asset import LAST_YEAR
@@ -26,9 +27,12 @@ class FleetService(Service):
             prices[service.PREVENTIVE] = asset.preventive_cost
             mending = service.REPAIRED if asset.repairable else service.REPLACED
             ages = [asset.initial_age] * asset.units
-            conditions.append(
-                Condition(name, None, asset.life, ages, prices, is_renewed_as_a_whole=True, mending=mending)
-            )
+            own = Condition(name, None, asset.present_life, ages, prices, is_renewed_as_a_whole=True, mending=mending)
+            if isinstance(asset.life, Grades):
+                own.grades = asset.life
+                own.running_ages = [0.0] * asset.units
+                own.worn = [asset.place_in_its_grades] * asset.units
+            conditions.append(own)
         return State(conditions)
 
     def keys_for(self, state: State, policy: Policy, elapsed: float) -> Keys:
@@ -37,12 +41,24 @@ class FleetService(Service):
         for own, asset in zip(state.conditions, self._fleet.groups.values()):
             keys[*own.path, "installed"] = None
             keys[*own.path, "initial_age"] = rounded(median(own.ages))
+            is_renewed = _is_renewed(own, asset.initial_age, elapsed)
+            life = asset.when_renewed.life if is_renewed else asset.life
+            place = median_high(own.worn)
+            if isinstance(life, Grades) and (is_renewed or place != asset.place_in_its_grades):
+                keys[*own.path, "grade"] = life.grade_at(int(place))
+            if is_renewed and asset.successor:
+                keys |= {(*own.path, key): value for key, value in asset.successor.as_dict().items()}
             for key, year in (("earliest", asset.earliest), ("latest", asset.latest)):
-                if year and _is_renewed(own, asset.initial_age, elapsed):  # the successor is free of them
+                if year and is_renewed:  # the successor is free of them
                     keys[*own.path, key] = Usual(1 if key == "earliest" else LAST_YEAR)
                 elif year:
                     keys[*own.path, key] = self._year_from(year, elapsed)
         return keys
+
+    def lost_in_its_keys(self, state: State, policy: Policy) -> list[str]:
+        if not any(own.grades for own in state.conditions):
+            return []
+        return ["An asset keeps its grade unless the log has a newer one, or a renewal. The stays don't learn from it."]
 
     def carried_on(self, policy: Policy, elapsed: float, state: State, best_ages: Mapping[str, float]) -> Policy:
         """A renewal that was missed is due in the first year. A successor is renewed at its best age."""
