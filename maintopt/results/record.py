@@ -221,6 +221,8 @@ class RunRecord:
 
     def shortfall(self) -> InfeasibleError | None:
         nearest = self.outcome.nearest
+        if nearest and self.outcome.bound is not None:  # with a proof that none fits, there is no bound
+            return infeasible("that the solver found before it gave up", self.study.limits, nearest[0])
         return infeasible("that the search found", self.study.limits, nearest[0]) if nearest else None
 
     def require_front(self) -> None:

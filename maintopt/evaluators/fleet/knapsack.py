@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.evaluators.fleet.programs import INFEASIBLE, SIZE, Program, solve_linear, solve_whole
+from maintopt.evaluators.fleet.swaps import Swaps
 
 _BLOCKS = 40
 _MOST_ROUNDS = 500
@@ -71,6 +72,8 @@ class Knapsack:
             return Packing(None, math.inf)
         self._known = relaxed.columns
         choices, bound = self._whole(self._costs, limits, relaxed, effort)
+        if choices is None and bound < math.inf:  # the solver has only given up
+            choices = self._by_swaps(limits, relaxed)
         return Packing(choices, bound * self._money)
 
     def leanest(self, limits: np.ndarray, effort: Effort) -> np.ndarray:
@@ -80,6 +83,12 @@ class Knapsack:
         assert relaxed  # nothing limits the excess
         choices, _ = self._whole(None, limits, relaxed, effort)
         return self.unlimited if choices is None else choices
+
+    def _by_swaps(self, limits: np.ndarray, relaxed: _Relaxed) -> np.ndarray | None:
+        start = np.empty_like(self.unlimited)
+        for column in relaxed.columns:
+            start[self._blocks[column.block]] = column.choices
+        return Swaps(np.where(self._allowed, self._costs, np.inf), self._uses, limits).plan_from(start)
 
     def _excess(self, choices: np.ndarray, limits: np.ndarray) -> float:
         return round(float((self._uses[self._each, choices].sum(axis=0) - limits).max(initial=-math.inf)), 6)
