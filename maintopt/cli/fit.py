@@ -10,6 +10,9 @@ from maintopt.errors import StorageError
 def fit(
     records: Annotated[Path, Argument(metavar="RECORDS", help="A CSV, TSV or xlsx file.", readable=False)],
     wear: Annotated[bool, Option("--wear", help="Fit wear to condition readings.")] = False,
+    grades: Annotated[bool, Option("--grades", help="Fit the time in each condition grade.")] = False,
+    failed_at: Annotated[str | None, Option(metavar="GRADE", help="Default: the worst that was seen.")] = None,
+    exposure: Annotated[str | None, Option(metavar="COLUMN", help="A size that failures go with.")] = None,
     distribution: Annotated[str | None, Option(metavar="NAME", help="Default: chosen by AIC.")] = None,
     time_unit: Annotated[str | None, Option(metavar="UNIT", help="What dates become. Default: day.")] = None,
     column: options.Column = None,
@@ -32,20 +35,23 @@ def fit(
     by: Annotated[str | None, Option(metavar="COLUMN", help="Fit each of its values apart.")] = None,
     covariate: Annotated[list[str] | None, Option(metavar="COLUMN", help="A column that lives depend on.")] = None,
     register: Annotated[Path | None, Option(metavar="FILE", help="All assets, also those that never failed.")] = None,
+    register_column: Annotated[list[str] | None, Option(metavar="ROLE=HEADING", help="As in name=PIPE_NO.")] = None,
+    undated: Annotated[str | None, Option(metavar="DATE", help="Or skip. For listed assets with no age.")] = None,
+    unlisted: Annotated[str | None, Option(metavar="KIND", help="skip assets that the register lacks.")] = None,
     renewals: Annotated[str | None, Option(metavar="KIND", help="Whether all jumps back are, or none.")] = None,
     repeats: Annotated[str | None, Option(metavar="KIND", help="mean or worst, of readings at one time.")] = None,
     plot: Annotated[Path | None, Option(metavar="FILE", help="Default: RECORDS-fit.png, here.")] = None,
     no_plot: options.NoPlot = False,
     as_json: options.Json = False,
 ) -> None:
-    """Fit lifetimes to failure records, or wear to readings."""
+    """Fit lifetimes to failure records, wear to readings, or stays to grades."""
     from maintopt.records import fitting
     from maintopt.views.fit_text import fit_view
     from maintopt.views.graphics import drawing
     from maintopt.views.graphics import fits as figures
 
     layout = options.layout_among(locals())
-    found = fitting.fit(records, distribution=distribution, time_unit=time_unit, wear=wear, **layout)
+    found = fitting.fit(records, distribution=distribution, time_unit=time_unit, wear=wear, grades=grades, **layout)
     if as_json:
         terminal.print_json(found.as_dict())
     else:

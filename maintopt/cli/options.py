@@ -88,6 +88,7 @@ def layout_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
         "columns": columns,
         "events": events,
         "headings": headings,
+        "register_columns": dict(_pairs("--register-column", "name=PIPE_NO", arguments.get("register_column"))),
         "leave_out": rows,
         "corrections": corrections,
     }

@@ -13,6 +13,7 @@ from maintopt.errors import InputError, under
 from maintopt.problems.ageing.lifetimes import DISTRIBUTIONS, distribution_name
 from maintopt.records.failures.register import read_register
 from maintopt.records.failures.spells import read_spells
+from maintopt.records.grade_fitting import GradeFit, fit_grades
 from maintopt.records.statistics.choosing import fit_by_traits, with_its_modes
 from maintopt.records.statistics.fits import Fit
 from maintopt.records.wear_fitting import WearFit, fit_wear
@@ -20,17 +21,20 @@ from maintopt.sheets.amounts import conversion
 from maintopt.sheets.in_memory import place_of
 from maintopt.sheets.layout import Layout, options_among
 
-_ONLY_FOR_FAILURES = ("events", "replaces", "by", "covariates", "register")
+_ONLY_FOR_FAILURES = ("events", "replaces", "by", "covariates", "register", "exposure")
+_ONLY_WITH_A_REGISTER = ("register_columns", "undated", "unlisted")
 _ONLY_FOR_READINGS = ("renewals", "repeats")
 
 
 @overload
-def fit(records: Any, *, wear: Literal[False] = False, **options: Any) -> Fit: ...
+def fit(records: Any, *, wear: Literal[False] = False, grades: Literal[False] = False, **options: Any) -> Fit: ...
 @overload
 def fit(records: Any, *, wear: Literal[True], **options: Any) -> WearFit: ...
 @overload
-def fit(records: Any, *, wear: bool, **options: Any) -> Fit | WearFit: ...
-def fit(  # type: ignore[misc]  # the overloads only say what `wear` makes it return
+def fit(records: Any, *, grades: Literal[True], **options: Any) -> GradeFit: ...
+@overload
+def fit(records: Any, *, wear: bool, grades: bool = False, **options: Any) -> Fit | WearFit | GradeFit: ...
+def fit(  # type: ignore[misc]  # the overloads only say what `wear` and `grades` make it return
     records: Any,
     *,
     distribution: str | None = None,
@@ -55,11 +59,17 @@ def fit(  # type: ignore[misc]  # the overloads only say what `wear` makes it re
     by: str | None = None,
     covariates: str | Sequence[str] | None = None,
     register: str | Path | Mapping[str, Any] | None = None,
+    register_columns: Mapping[str, str] | None = None,
+    undated: str | date | None = None,
+    unlisted: str | None = None,
     renewals: str | None = None,
     repeats: str | None = None,
+    exposure: str | None = None,
+    failed_at: str | float | None = None,
     wear: bool = False,
-) -> Fit | WearFit:
-    """Fit lifetimes to failure records, or a process of wear to condition readings.
+    grades: bool = False,
+) -> Fit | WearFit | GradeFit:
+    """Fit lifetimes to failure records, a process of wear to condition readings, or stays to condition grades.
 
     Args:
         records: A CSV, TSV or xlsx file; a data frame, or a dictionary of columns, that is laid out like one; or a
@@ -88,12 +98,20 @@ def fit(  # type: ignore[misc]  # the overloads only say what `wear` makes it re
         covariates: Columns that stretch or shorten a life. The distribution is then by default the Weibull.
         register: A list of all the assets. It gives their ages and columns, and adds those that never failed.
             In place of a file, it may be a dictionary with the `file` and the other options of an asset list.
+        register_columns: The register's own headings, as in `{"name": "PIPE_NO", "installed": "LAID"}`.
+        undated: For a register's assets with no age: one date for them all, or `skip`.
+        unlisted: With `skip`, assets that the register lacks are left out.
         renewals: For readings: whether `all` the jumps back toward new are renewals, or `none`.
         repeats: For readings: whether to take the `mean` or the `worst` of an asset's readings at one time.
+        exposure: A column such as a length, to which an asset's hazard is in proportion. The fitted life is then
+            that of one unit of it, and by default a Weibull.
+        failed_at: For grades: the one that counts as failed. By default it is the worst that was seen.
         wear: Whether the file holds readings.
+        grades: Whether it holds the condition grades of repeated inspections.
 
     Returns:
-        A `Fit`, whose `life` is ready for a problem; or with `wear` a `WearFit`, whose `wear(limit)` is.
+        A `Fit`, whose `life` is ready for a problem. With `wear` it is a `WearFit`, whose `wear(limit)` is, and
+        with `grades` a `GradeFit`, whose `life` is.
 
     Raises:
         InputError: The records can't be read, leave open what they mean, or hold too little to fit.
@@ -102,6 +120,19 @@ def fit(  # type: ignore[misc]  # the overloads only say what `wear` makes it re
     layout = Layout.read(options)
     with under("records"):
         path = place_of(records, "time")
+    for key in _ONLY_WITH_A_REGISTER:
+        if options.get(key) and not register:
+            raise InputError("is for a register of the assets. Leave it out, or name one.", key)
+    if grades:
+        for key in (*_ONLY_FOR_FAILURES, *_ONLY_FOR_READINGS):
+            if options.get(key):
+                raise InputError("doesn't go with grades, which give one life to all the assets. Leave it out.", key)
+        if wear or distribution:
+            raise InputError("doesn't go with grades. Leave one of them out.", "wear" if wear else "distribution")
+        with under(file=path):
+            return fit_grades(path, layout, time_unit)
+    if layout.failed_at:
+        raise InputError("is for condition grades. Leave it out, or add --grades.", "failed_at")
     if wear:
         unsuited = ["distribution"] if distribution else [key for key in _ONLY_FOR_FAILURES if options.get(key)]
         if unsuited:
@@ -133,6 +164,7 @@ def refitted(found: Fit, later: np.ndarray, traits: list[dict[str, Any]], option
     arrays: dict[str, Any] = {name: np.concatenate([getattr(old, name), new]) for name, new in zip(fields, added)}
     columns = {column: [*values, *(own[column] for own in traits)] for column, values in old.traits.items()}
     layout = Layout.read({"by": options.get("by"), "covariates": options.get("covariates") or ()})
+    layout = layout.model_copy(update={"exposure": old.exposure or None})
     names = _distributions(options.get("distribution"), layout)
     spells = replace(old, **arrays, traits=columns, labels={}, modes={})
     return fit_by_traits(spells, names, found.source, list(old.notes), layout)
@@ -140,14 +172,22 @@ def refitted(found: Fit, later: np.ndarray, traits: list[dict[str, Any]], option
 
 def _distributions(named: str | None, layout: Layout) -> list[str]:
     if not named:
-        return ["weibull"] if layout.covariates else list(DISTRIBUTIONS)
+        return ["weibull"] if layout.covariates or layout.exposure else list(DISTRIBUTIONS)
     with under("distribution"):
+        if layout.exposure and distribution_name(named) not in ("weibull", "exponential"):
+            raise InputError("must be weibull or exponential with an exposure, as no other keeps its form at any size.")
         return [distribution_name(named)]
 
 
 def wear_line(found: WearFit, limit: str) -> str:
     values = ", ".join(f"{name} = {value:.6g}" for name, value in found.parameters.items())
     return f"wear = {{ {values}, limit = {limit}{_unit_key(found.time_unit)} }}"
+
+
+def grades_line(found: GradeFit) -> str:
+    grades = json.dumps(found.gradings.grades, ensure_ascii=False)
+    stays = ", ".join(f"{stay:.6g}" for stay in found.stays.values())
+    return f'life = {{ distribution = "grades", grades = {grades}, stays = [{stays}]{_unit_key(found.time_unit)} }}'
 
 
 def life_line(found: Fit) -> str:

@@ -13,8 +13,11 @@ from typing import Any
 import numpy as np
 
 from maintopt.errors import InputError, MissingKeyError, suggest, under
+from maintopt.problems.ageing.grades import GRADES, is_in_grades
 from maintopt.problems.ageing.wear import LATEST
-from maintopt.records.fitting import fit, life_line, refitted, wear_line
+from maintopt.records.fitting import fit, grades_line, life_line, refitted, wear_line
+from maintopt.records.grade_fitting import GradeFit
+from maintopt.records.statistics import checking
 from maintopt.records.statistics.ages import Spells
 from maintopt.records.statistics.fits import Fit
 from maintopt.records.statistics.likelihood import DRAWS
@@ -39,7 +42,7 @@ _DRAWS_IN_ALL = 10_000
 """Each draw means scoring the plans again, so a long list of assets has fewer of them."""
 _FEWEST_DRAWS = 20
 _MOST_FITS_KEPT = 16
-_FITS: dict[tuple, Fit] = {}
+_FITS: dict[tuple, Fit | GradeFit] = {}
 
 
 def life_from_records(table: Mapping[str, Any], folder: Path, study: StudyUnits, mode: str | None) -> dict[str, Any]:
@@ -47,34 +50,68 @@ def life_from_records(table: Mapping[str, Any], folder: Path, study: StudyUnits,
 
     For the life of a `mode`, records that name modes give the fit of the one with that name.
     """
+    if is_in_grades(table):
+        graded = fitted_grades(table, folder, study)
+        _log.info("Fitted to %s: %s", graded.source, grades_line(graded))
+        return graded.life.as_dict()
     found = with_later_spells(fit_of(table, folder, study, mode), table, study, {})
     _log.info("Fitted to %s: %s", found.source, life_line(found))
     return found.life.as_dict()
 
 
-def lives_from_records(
-    table: Mapping[str, Any], folder: Path, study: StudyUnits, labels: Mapping[str, Mapping[str, str]]
+def fitted_grades(table: Mapping[str, Any], folder: Path, study: StudyUnits) -> GradeFit:
+    path, options = _path_and_options(table, ("distribution", GRADES), folder, study)
+    if options.get("distribution") == GRADES:
+        del options["distribution"]
+    return _fitted(path, options | {GRADES: True})
+
+
+def keys_from_records(
+    table: Mapping[str, Any], folder: Path, study: StudyUnits, groups: Mapping[str, Mapping[str, Any]]
 ) -> dict[str, dict[str, Any]]:
-    """Return a life for each group, whose columns are in the register or among its `labels`."""
+    """Return a life for each group, whose columns are in the register or among its labels, and any grade it lacks."""
+    draws = min(max(_DRAWS_IN_ALL // max(len(groups), 1), _FEWEST_DRAWS), DRAWS[0])
+    if is_in_grades(table):
+        return _keys_from_grades(fitted_grades(table, folder, study), groups, draws)
+    labels = {name: own if isinstance(own := group.get("labels"), dict) else {} for name, group in groups.items()}
     found = with_later_spells(fit_of(table, folder, study, None), table, study, labels)
+    records = checking.by_asset(found)
     lives = {}
-    draws = min(max(_DRAWS_IN_ALL // max(len(labels), 1), _FEWEST_DRAWS), DRAWS[0])
     doubts: dict[str, list[str]] = {}
     for name, own in labels.items():
         traits = _traits_of(name, own, found.spells)
         if missing := [column for column, value in traits.items() if value == ""]:
             raise InputError(f"{name} has no {missing[0]}, on which its life depends. Give it that column or label.")
         try:
-            lives[name] = found.life_of(traits, draws).as_dict()
+            lives[name] = found.keys_of_a_life(traits, draws)
         except InputError as error:
             raise InputError(f"for {name}, {error.message}") from None
+        if record := records.get(asset_key(name)):
+            lives[name]["fit"]["record"] = (record[0], float(f"{record[1]:.4g}"))
         for doubt in _doubts_about(traits, found):
             doubts.setdefault(doubt, []).append(name)
     notes = [*found.notes, *(doubt.format(words.some_of(names)) for doubt, names in doubts.items())]
     for index, life in enumerate(lives.values()):  # one life carries them for all
         life["fit"] |= {"source": found.source, "notes": [] if index else notes}
+        life["fit"]["disagrees"] = not index and not found.is_borne_out
     _log.info("Fitted %s to %s.", "a life" if len(lives) == 1 else f"{len(lives):,} lives", found.source)
-    return lives
+    return {name: {"life": life} for name, life in lives.items()}
+
+
+def _keys_from_grades(
+    found: GradeFit, groups: Mapping[str, Mapping[str, Any]], draws: int
+) -> dict[str, dict[str, Any]]:
+    _log.info("Fitted to %s: %s", found.source, grades_line(found))
+    life = found.life.as_dict()
+    origin = life["fit"] | {"draws": life["fit"]["draws"][: draws // 2 * 2]}
+    keys: dict[str, dict[str, Any]] = {}
+    for name, own in groups.items():
+        keys[name] = {"life": life | {"fit": origin | {"notes": [] if keys else found.notes}}}
+        if "grade" not in own and (latest := found.gradings.latest.get(asset_key(name))) is not None:
+            keys[name]["grade"] = latest
+    if count := sum("grade" in own for own in keys.values()):
+        _log.info("The grade of %s is that of the last inspection in %s.", words.counted(count, "asset"), found.source)
+    return keys
 
 
 def _traits_of(name: str, labels: Mapping[str, str], spells: Spells) -> dict[str, Any]:
@@ -96,7 +133,7 @@ def _traits_of(name: str, labels: Mapping[str, str], spells: Spells) -> dict[str
 def _doubts_about(traits: Mapping[str, Any], found: Fit) -> Iterator[str]:
     """Yield warnings, each with a place for the names of the assets."""
     own = found.class_of(traits)
-    if found.by and not own:
+    if found.by and not own and traits[found.by] not in found.stretches:
         yield "The class of {} has no fit of its own, so that of all classes together stands in."
     if regression := (own or found).regression:
         for column in regression.design.outside(traits):
@@ -116,7 +153,7 @@ def fit_of(table: Mapping[str, Any], folder: Path, study: StudyUnits, mode: str 
         return _of_a_mode(found, fields.text(mode if named is None else named))
 
 
-def _fitted(path: Path, options: dict[str, Any]) -> Fit:
+def _fitted(path: Path, options: dict[str, Any]) -> Any:
     """Fit records only once while they and their options stay the same, since the app reads a study at each change."""
     files = [path, Path(options["register"]["file"])] if "register" in options else [path]
     contents = []

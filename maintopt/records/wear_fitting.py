@@ -17,8 +17,10 @@ from maintopt.sheets.amounts import conversion
 from maintopt.sheets.columns import asset_key
 from maintopt.sheets.in_memory import Place
 from maintopt.sheets.layout import Layout
+from maintopt.support.remedies import Given, Remedy, offering
 
 _FEW_STEPS = 10
+_MOST_GRADES = 10
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,11 @@ def fit_wear(path: Place, layout: Layout, time_unit: str | None) -> WearFit:
     steps = _steps(paths)
     parameters = {"mean_rate": steps.mean_rate, "variance_rate": gamma_process.variance_rate(steps)}
     ends = np.quantile(gamma_process.plausible_rates(steps, lattice(4181, 2584)), [0.025, 0.975], axis=0)
-    if not steps.all_grow:
+    levels = np.concatenate(paths.wear)
+    if not (levels % 1).any() and np.ptp(levels) <= _MOST_GRADES and (steps.growth == 0).mean() > 0.5:
+        as_grades = Remedy("grades", True, purpose="fit the time in each", given=Given.TO_A_COMMAND)
+        notes.append(offering("These look like condition grades, and not like wear that is measured.", as_grades))
+    elif not steps.all_grow:
         notes.append(
             f"In {(steps.growth <= 0).sum()} of {len(steps.growth)} steps the wear didn't grow, which must be noise in "
             "the readings. So the variance is from moments, and includes that noise."

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from maintopt.errors import InputError
+from maintopt.records.failures import orders
 from maintopt.records.failures.events import NO_MODE, event_word, meanings
 from maintopt.records.failures.logs import read_clock
 from maintopt.records.failures.roles import RoleFinder, find_table
@@ -14,7 +15,7 @@ from maintopt.records.readings.paths import without_blanks
 from maintopt.records.readings.renewals import says_renewed
 from maintopt.schema.fields import shown
 from maintopt.schema.quantities.spelling import Quantity
-from maintopt.schema.quantities.units import NO_UNIT, is_known, read_unit
+from maintopt.schema.quantities.units import NO_UNIT, Unit, is_known, read_unit
 from maintopt.sheets.cells import Address, stands_for_no_value, text_of
 from maintopt.sheets.columns import Columns
 from maintopt.sheets.headings import Heading, is_usage, read_heading, split_heading
@@ -44,7 +45,8 @@ class WorkOrder(NamedTuple):
     times: int
     """How many like jobs the row stands for."""
     reading: float | Quantity | None
-    cost: float | Quantity | None
+    costs: tuple[float | Quantity, ...]
+    """Those of its lines, as far as they have any."""
     meter: float | Quantity | None
     address: Address
     rest: tuple[str, ...]
@@ -60,12 +62,16 @@ class Log(NamedTuple):
     """The heading of its readings."""
 
 
-def read_log(path: Path, layout: Layout, notes: list[str], *, expects_readings: bool, has_meters: bool) -> Log:
+def read_log(
+    path: Path, layout: Layout, notes: list[str], *, expects_readings: bool, has_meters: bool, has_grades: bool
+) -> Log:
     """A file with no column of events is read as a table of readings, if the plant has anything that wears."""
     questions = Questions()
     own_notes: list[str] = []
     try:
-        finder = find_the_roles(find_table(path, layout, own_notes), layout, questions, has_meters=has_meters)
+        table = find_table(path, layout, own_notes)
+        layout = with_its_grades(table, layout) if has_grades else layout
+        finder = find_the_roles(table, layout, questions, has_meters=has_meters)
     except InputError:
         if not expects_readings:
             raise
@@ -90,11 +96,20 @@ def read_log(path: Path, layout: Layout, notes: list[str], *, expects_readings: 
         pairs = zip(said.cells, columns.cells["meter"])
         said = said._replace(cells=["running" if _only_reads(cell) and meter != "" else cell for cell, meter in pairs])
     events = meanings(said, layout, questions, is_sure=has_events)
+    cancelled = orders.never_done(columns, notes, questions)
     questions.settle()
     if ignored := [row for row, event in zip(columns.rows, events) if event == "ignored"]:
         notes.append(f"Ignored, as asked: {listed_rows(ignored)}.")
-    kept = [index for index, event in enumerate(events) if event != "ignored"]
+    kept = [index for index, event in enumerate(events) if event != "ignored" and index not in cancelled]
     return _log_of(path, columns.only(kept), [events[index] for index in kept], layout, notes)
+
+
+def with_its_grades(table: Table, layout: Layout) -> Layout:
+    """Return the layout with the one column that is headed as a grade for its measure."""
+    graded = [heading for heading in table.headings if read_heading(heading).role_in(LOG) == "grade"]
+    return (
+        layout.model_copy(update={"columns": {"measure": graded[0], **layout.columns}}) if len(graded) == 1 else layout
+    )
 
 
 def _only_reads(event: Any) -> bool:
@@ -155,11 +170,18 @@ def _log_of(path: Path, columns: Columns, events: list[str], layout: Layout, not
     def text(role: str, index: int) -> str:
         return text_of(columns.cells[role][index]) if role in columns.cells else ""
 
-    orders = []
+    lines = orders.further_lines(columns, events, clock, notes) if time_unit is None else {}
+    lines = {line: first for line, first in lines.items() if amounts["measure"][line] is None}
+    costs = [[] if cost is None else [cost] for cost in amounts["cost"]]
+    for line, first in lines.items():
+        costs[first] += costs[line]
+    found = []
     for index, (moment, event) in enumerate(zip(clock.tolist(), events)):
-        count = amounts["count"][index] or 1.0
-        if not isinstance(count, float) or count % 1 or not 0 < count < _MOST_JOBS:
-            raise columns.error("count", index, "the count must be a whole number from 1 up. Correct it.")
+        count = 1.0 if amounts["count"][index] is None else amounts["count"][index]
+        if not isinstance(count, float) or count % 1 or not 0 <= count < _MOST_JOBS:
+            raise columns.error("count", index, "the count must be a whole number from 0 up. Correct it.")
+        if index in lines or not count:
+            continue
         order = WorkOrder(
             moment=moment,
             asset=text("unit", index),
@@ -169,13 +191,28 @@ def _log_of(path: Path, columns: Columns, events: list[str], layout: Layout, not
             word=text("event", index),
             times=int(count),
             reading=amounts["measure"][index],
-            cost=amounts["cost"][index],
+            costs=tuple(costs[index]),
             meter=amounts["meter"][index],
             address=columns.address("unit" if "unit" in columns.cells else clock_role, index),
             rest=tuple(text_of(cells[index]) for cells in columns.labels.values()),
         )
-        orders.append(order)
-    return Log(path, orders, time_unit, columns.headings.get("measure", ""))
+        found.append(order)
+    if idle := [row for row, count in zip(columns.rows, amounts["count"]) if count == 0]:
+        notes.append(f"Left out, as their count is 0: {listed_rows(idle)}.")
+    return Log(path, found, time_unit, columns.headings.get("measure", ""))
+
+
+def _unit_of_costs_in_a_title(columns: Columns, layout: Layout, notes: list[str]) -> Unit:
+    """A log has one column of money, so a title such as `Costs in k$` can mean no other."""
+    table = columns.table
+    if table.written[columns.column_indices["cost"]] in layout.headings:
+        return NO_UNIT
+    for remark in table.remarks:
+        for unit in remark.units:
+            if (unit.is_money or (unit.multiple != 1 and not unit.noun)) and not unit.per:
+                notes.append(f"{shown(remark.text)} in {remark.address} was taken as the unit of the costs.")
+                return unit
+    return NO_UNIT
 
 
 def _amounts(columns: Columns, layout: Layout, notes: list[str]) -> dict[str, list[Any]]:
@@ -190,6 +227,8 @@ def _amounts(columns: Columns, layout: Layout, notes: list[str]) -> dict[str, li
             of_heading = read_unit(of_heading.noun or read_heading(heading).unit)
         elif role == "count" or not is_known(of_heading):
             of_heading = NO_UNIT
+        if role == "cost" and not of_heading:
+            of_heading = _unit_of_costs_in_a_title(columns, layout, notes)
         for index, (cell, number) in enumerate(zip(columns.cells[role], numbers.numbers.tolist())):
             if not math.isnan(number):
                 unit = under_heading(numbers.units.get(index, NO_UNIT), of_heading)

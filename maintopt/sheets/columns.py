@@ -105,6 +105,13 @@ def by_role(table: Table, column_indices: dict[str, int], ignored: set[int]) -> 
     return Columns(table, column_indices, cells, table.rows, headings, labels)
 
 
+def column_at(table: Table, column_index: int) -> Column:
+    refuse_unreadable(table, column_index)
+    return Column(
+        table.headings[column_index], table.columns[column_index], lambda index: table.address(index, column_index)
+    )
+
+
 def refuse_unreadable(table: Table, column_index: int) -> None:
     if faults := list(islice(unreadable_cells(table, column_index), MOST_FAULTS)):
         raise gathered(faults)

@@ -46,7 +46,7 @@ MEANINGS = (
     "ignored",
 )
 FIRST_RENEWAL = "first-renewal"
-_COLLECTIONS = ("columns", "events", "ignore", "covariates", "headings", "leave_out", "corrections")
+_COLLECTIONS = ("columns", "events", "ignore", "covariates", "register_columns", "headings", "leave_out", "corrections")
 _BLANKS = ("ROLE", "MEANING")
 
 
@@ -175,6 +175,27 @@ class Layout(FileLayout):
         str | None,
         declared(TEXT, "A list of all the assets, which adds those that never failed.", str, alias="register"),
     ] = None
+    register_columns: Annotated[
+        dict[str, str],
+        declared(
+            TABLE,
+            "The register's headings for `name`, `installed`, `initial_age` and `units`, where it has its own.",
+            table_of(("name", "installed", "initial_age", "units"), fields.text),
+        ),
+    ] = Field(default_factory=dict)
+    undated: Annotated[
+        str | None, declared(DATE, "For a register's assets with no age: one date for them all, or `skip`.", str)
+    ] = None
+    unlisted: Annotated[
+        str | None,
+        declared(WORD, "With `skip`, assets that the register lacks are left out.", fields.word("skip")),
+    ] = None
+    exposure: Annotated[
+        str | None, declared(TEXT, "A column such as a length, to which an asset's hazard is in proportion.")
+    ] = None
+    failed_at: Annotated[
+        str | None, declared(TEXT, "For grades: the one that counts as failed.", str, default="the worst that was seen")
+    ] = None
     renewals: Annotated[
         str | None,
         declared(
@@ -196,7 +217,7 @@ class Layout(FileLayout):
     @property
     def traits(self) -> list[str]:
         """The columns on which an asset's life depends."""
-        return list(dict.fromkeys([*filter(None, [self.by]), *self.covariates]))
+        return list(dict.fromkeys([*filter(None, [self.by, self.exposure]), *self.covariates]))
 
 
 def options_among(arguments: Mapping[str, Any]) -> dict[str, Any]:

@@ -168,6 +168,9 @@ TERMS = (
     Term("event?", RECORDS, r".*\b(failed|failure|fail|suspen\w+|surviv\w+|running|cracked|broken|dead|alive)\b.*"),
     # What was measured
     Term("measure", READINGS | LOG, r"measure|measurement|reading|value|wear|thickness"),
+    Term(
+        "grade", READINGS | LOG, r"(\w+ )?(grade|rating|condition|cond|zustand\w*)( (grade|rating|state|score|class))?"
+    ),
     Term("label", READINGS, r".*\b(temp\w*|volt\w*|load|stress|pressure|speed|flow|humidity)\b.*"),
     Term("label", READINGS, r".*\b(cost|price|limit|nominal)\b.*"),
     # Which asset, and which of its units
@@ -193,6 +196,10 @@ def role_of(words: str, sheet: SheetKind) -> str:
         if re.fullmatch(term.pattern, words):
             return term.role
     return ""
+
+
+def is_a_price(heading: str) -> bool:
+    return bool(re.match(_MONEY, heading.casefold()))
 
 
 @cache

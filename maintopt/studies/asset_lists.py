@@ -9,10 +9,12 @@ from typing import Any
 
 from maintopt.errors import InputError, Key, MissingKeyError, gathered, spell_key, under
 from maintopt.problems import members
+from maintopt.problems.ageing.grades import is_in_grades
 from maintopt.problems.ageing.lifetimes import DISTRIBUTIONS, DURATION, FAILURE_RATE, LIFE
 from maintopt.problems.ageing.wear import WEAR_PROCESS, Wear
 from maintopt.problems.base import Problem
 from maintopt.problems.groups import Member
+from maintopt.problems.sizes import columns_priced_by
 from maintopt.records.assets.headings import LENGTHS_OF_A_LIFE, MODE, KeyPath, Keys, word_of
 from maintopt.records.assets.matching import AssetLayout, named_keys
 from maintopt.records.assets.reading import Assets, Entry, Model, in_order, read_assets
@@ -65,7 +67,8 @@ class AssetList:
                 guessed = words.series([f"'{heading}'" for heading in layout.unconfirmed])
                 remedy = "Confirm them in the app, or check columns and remove this key."
                 raise InputError(f"says that the meanings of {guessed} are only guessed. {remedy}", "unconfirmed")
-            traits = {word_of(column) for column in columns_behind(self._defaults.get("life"))}
+            behind = [*columns_behind(self._defaults.get("life")), *columns_priced_by(self._defaults)]
+            traits = set(map(word_of, behind))
             keys = keys_of_a_list(kind, problem, layout.columns)
             model = Model(keys, member.key_hints, partial(_advice_on_a_column, kind), kind.most_members, traits)
             named = named_keys(layout, model.keys)
@@ -162,9 +165,15 @@ def keys_of_a_list(kind: type[Problem], problem: Mapping[str, Any], named: Colle
     """Return the keys that the columns of a problem's list can give. `named` are those that the user has matched."""
     member = kind.member_class()
     asleep = {key for key, needed in _ONLY_WITH.items() if needed not in problem and key not in named}
+    defaults = problem.get(members.DEFAULTS)
+    if "grade" not in named and not (isinstance(defaults, Mapping) and is_in_grades(defaults.get("life"))):
+        asleep.add("grade")  # it may be that of a steel
     declared = {path: one for path, one in _column_keys(member).items() if path[0] not in asleep}
     if "modes" in kind.inner_tables:
         declared["includes",] = declarations(kind.inner_tables["modes"])["includes"]
+    if "successor" in kind.inner_tables:
+        successors = declarations(kind.inner_tables["successor"])
+        declared |= {("successor", key): one for key, one in successors.items() if one.kind is not LIFE}
     declared |= {(key,): kind.rule_keys[key] for key in kind.todays_keys}
     takes_an_mtbf = member.mtbf_is_its_life and not _gives_a_whole_life(problem.get(members.DEFAULTS))
     return Keys(declared, takes_an_mtbf=takes_an_mtbf, everyday={*kind.todays_keys, *_EVERYDAY})
@@ -174,14 +183,16 @@ def _gives_a_whole_life(defaults: Any) -> bool:
     if not isinstance(defaults, Mapping):
         return False
     life = defaults.get("life")
-    return "wear" in defaults or (isinstance(life, Mapping) and bool(life.keys() & {*LENGTHS_OF_A_LIFE, "records"}))
+    return "wear" in defaults or (
+        isinstance(life, Mapping) and bool(life.keys() & {*LENGTHS_OF_A_LIFE, "records", "stays"})
+    )
 
 
 def columns_behind(life: Any) -> list[str]:
     """Return the columns on which a `life` that is fitted to records depends."""
     if not isinstance(life, Mapping) or "records" not in life:
         return []
-    given = [life.get("by"), *fields.as_a_list(life.get("covariates"))]
+    given = [life.get("by"), life.get("exposure"), *fields.as_a_list(life.get("covariates"))]
     return [str(column) for column in given if column]
 
 

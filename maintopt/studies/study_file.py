@@ -8,10 +8,12 @@ from typing import Any, TypeVar
 
 from maintopt.errors import InputError, Key, under
 from maintopt.problems import members
+from maintopt.problems.ageing.grades import is_in_grades
 from maintopt.records.assets.headings import LENGTHS_OF_A_LIFE
 from maintopt.schema import fields, policies
 from maintopt.schema.policies import Policy
 from maintopt.schema.quantities.converting import StudyUnits
+from maintopt.schema.quantities.kinds import declarations
 from maintopt.studies import models
 from maintopt.studies.asset_lists import AssetList, columns_behind
 from maintopt.studies.definition import Definition
@@ -165,28 +167,37 @@ def _lay_updates_over_the_groups(problem: Any) -> None:
 
 
 def _says_nothing_of_its_length(life: Any) -> bool:
-    return isinstance(life, dict) and not life.keys() & {*LENGTHS_OF_A_LIFE, "records"}
+    return isinstance(life, dict) and not life.keys() & {*LENGTHS_OF_A_LIFE, "records", "stays"}
 
 
 def _fit_each_groups_life(problem: Any, study: StudyUnits, folder: Path) -> None:
-    """Give its own life to each group whose life depends on its class or its covariates."""
+    """Give its own life to each group whose life depends on its columns, or whose own record is known."""
     if not isinstance(problem, dict) or not isinstance(groups := problem.get("groups"), dict):
         return
     groups = {name: own for name, own in groups.items() if isinstance(own, dict)}
     defaults = problem.get(members.DEFAULTS)
+    kind = models.problem_class(problem)
+    is_a_fleet = bool(kind.members_key) and "grade" in declarations(kind.member_class())
+
+    def is_each_ones_own(life: Any) -> bool:
+        is_fitted = isinstance(life, dict) and "records" in life
+        return bool(columns_behind(life)) or (is_a_fleet and is_fitted and ("register" in life or is_in_grades(life)))
+
     wanted: list[tuple[Key, Any, list[str]]] = [
-        (("groups", name), own["life"], [name]) for name, own in groups.items() if columns_behind(own.get("life"))
+        (("groups", name), own["life"], [name]) for name, own in groups.items() if is_each_ones_own(own.get("life"))
     ]
-    if isinstance(defaults, dict) and columns_behind(defaults.get("life")):
+    if isinstance(defaults, dict) and is_each_ones_own(defaults.get("life")):
         names = [name for name, own in groups.items() if not own.keys() & {"life", "wear", "modes"}]
-        wanted.append(((members.DEFAULTS,), defaults.pop("life"), names))
+        if columns_behind(defaults["life"]) or len(names) == len(groups):  # else some take a part of it
+            wanted.append(((members.DEFAULTS,), defaults.pop("life"), names))
     for key, life, names in wanted:
         from maintopt.records import in_studies
 
-        labels = {name: own if isinstance(own := groups[name].get("labels"), dict) else {} for name in names}
+        shared = {"grade": defaults["grade"]} if isinstance(defaults, dict) and "grade" in defaults else {}
         with under("problem", *key, "life"):
-            for name, fitted in in_studies.lives_from_records(life, folder, study, labels).items():
-                groups[name]["life"] = fitted
+            fitted = in_studies.keys_from_records(life, folder, study, {name: shared | groups[name] for name in names})
+        for name, keys in fitted.items():
+            groups[name].update(keys)
 
 
 def _fit_records(value: Any, study: StudyUnits, folder: Path, path: Key) -> None:
@@ -199,7 +210,9 @@ def _fit_records(value: Any, study: StudyUnits, folder: Path, path: Key) -> None
             from maintopt.records import in_studies
 
             if columns_behind(item):
-                raise InputError("can depend on a class or covariates only as a group's life. Remove them.", *path, key)
+                raise InputError(
+                    "can depend on a class, a size or covariates only as a group's life. Remove them.", *path, key
+                )
             mode = str(path[-1]) if key == "life" and path[3:-1] == ("modes",) else None
             with under(*path, key):
                 if key == "wear" and isinstance(value, dict):

@@ -50,6 +50,8 @@ def _key(key: str) -> str:
 
 def inline(value: Any) -> str:
     """Return a value as it stands on one line."""
+    if type(value) is float:  # most are, in a long list
+        return str(value)
     if isinstance(value, Mapping):
         return "{ " + ", ".join(f"{_key(key)} = {inline(item)}" for key, item in value.items()) + " }"
     if fields.is_list(value):

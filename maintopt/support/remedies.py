@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from maintopt.support import shell
 
-_REPEATED = {"columns": "column", "events": "event", "headings": "heading"}
+_REPEATED = {key: key.removesuffix("s") for key in ("columns", "events", "headings", "register_columns", "covariates")}
 """A flag that gives one entry of a table has a singular name."""
-_LISTS = ("events", "ignore")
+_LISTS = ("events", "ignore", "covariates")
 
 
 class Blank(NamedTuple):
@@ -108,6 +108,9 @@ def _in_toml(remedies: list[Remedy]) -> str:
     first = remedies[0]
     if not first.part:
         return _quoted([_text(first.value)] if first.option in _LISTS else _text(first.value))
+    if first.option == "leave_out":
+        rows = [f"{{ {_key(remedy.part)} = {_quoted(remedy.value)} }}" for remedy in remedies]
+        return f"[{', '.join(rows)}]"
     if first.option in _LISTS:
         lists: dict[str, list[str | int]] = {}
         for remedy in remedies:

@@ -9,6 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 from maintopt.errors import InputError, UnknownKeyError, under
+from maintopt.problems.ageing.grades import read_grade
 from maintopt.problems.facets.service import INSPECTED, SHUTDOWN, Condition
 from maintopt.records.work_orders import Log, WorkOrder
 from maintopt.schema import words
@@ -80,7 +81,7 @@ class Gatherer:
                         raise order.address.error(error.message) from None
                 if not entry:
                     continue
-                row = (order.moment, entry.key, order.cost, order.rest)
+                row = (order.moment, entry.key, order.costs, order.rest)
                 if row in rows:
                     self._leave_out("Counted once, as they repeat an earlier row", order)
                     continue
@@ -124,7 +125,7 @@ class Gatherer:
         wear = None
         if order.reading is not None:
             place, wear = self._wear(log, order, place)
-        cost = None if order.cost is None else MONEY.reader(study=self.units)(order.cost) / order.times
+        cost = sum(map(MONEY.reader(study=self.units), order.costs)) / order.times if order.costs else None
         time = min(max(time, 0.0), period.length)
         return Entry(time, place, self._event(order, place), wear, cost, log.path.name, order.address.row)
 
@@ -143,6 +144,9 @@ class Gatherer:
         raise InputError(offering("a log must say what was done about a failure.", remedy))
 
     def _wear(self, log: Log, order: WorkOrder, place: Place) -> tuple[Place, float]:
+        for one in self.conditions.get(place.group or "", ()):
+            if one.grades:
+                return place, one.grades.place_of(read_grade(order.reading))
         own = [one for one in self.conditions.get(place.group or "", ()) if one.wear and place.mode in (None, one.mode)]
         if len(own) != 1 or not (wear := own[0].wear):
             if own:

@@ -106,7 +106,7 @@ class Updater:
         lives = [
             LifeReview(own.label, own.life, new.life, sum(failed for _, _, failed in course.spells))
             for own, new, course in zip(self._as_run, learned, self._replay.courses)
-            if own.life and new.life
+            if own.life and new.life and not own.grades
         ]
         review = *self._against_the_forecast(), self._tasks(), lives, self._notes
         about = self._run.study.title, self._run.name_of(self._plan), self._ran, period.start, period.today
@@ -139,12 +139,17 @@ class Updater:
         if records.as_new is not None:
             as_new[None] = records.as_new
         logs = []
-        wears = any(own.wear for own in state.conditions)
+        wears = any(own.wear or own.grades for own in state.conditions)
         has_meters = any(own.usage for own in state.conditions)
+        has_grades = any(own.grades for own in state.conditions)
         for path in records.logs:
             said: list[str] = []
             with under(file=path):
-                logs.append(read_log(path, records.layout, said, expects_readings=wears, has_meters=has_meters))
+                logs.append(
+                    read_log(
+                        path, records.layout, said, expects_readings=wears, has_meters=has_meters, has_grades=has_grades
+                    )
+                )
             self._notes += [framed(f"{path.name}: ", note) for note in said]
         names = Names(state.conditions, points)
         gatherer = Gatherer(self._period, units, dict(of_group), names, as_new, records.skips_unknown, self._notes)

@@ -42,7 +42,7 @@ def put_lives(source: Source, courses: list[Course], ran: list[Condition], logs:
     in_their_records = []
     for course, then in zip(courses, ran):
         own = course.condition
-        if not own.life or not course.spells:
+        if not own.life or own.grades or not course.spells:
             continue
         table = table_of(document, own, "life")
         if own.life.fit and table and "records" in table:

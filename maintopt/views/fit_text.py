@@ -3,19 +3,50 @@
 import math
 
 from maintopt.errors import spell_key
-from maintopt.records.fitting import life_line, wear_line
+from maintopt.records.fitting import grades_line, life_line, wear_line
+from maintopt.records.grade_fitting import GradeFit
 from maintopt.records.statistics.fits import CLOSE, Candidate, Fit
 from maintopt.records.statistics.regression import INTERCEPT
 from maintopt.records.wear_fitting import WearFit
 from maintopt.schema import words
+from maintopt.sheets.vocabulary import is_a_price
 from maintopt.views.blocks import Grid, View
 
 _HEADER = ("failures", "distribution", "parameters (95% interval)", "wear-out")
 _WEAR_OUT = {True: "yes", False: "not shown"}
 
 
-def fit_view(found: Fit | WearFit) -> View:
-    return _wear_view(found) if isinstance(found, WearFit) else _lives_view(found)
+def fit_view(found: Fit | WearFit | GradeFit) -> View:
+    if isinstance(found, GradeFit):
+        return [*grade_figures(found), "For an asset of a fleet:", grades_line(found)]
+    if isinstance(found, WearFit):
+        return _wear_view(found)
+    has_a_use_for_checks = found.spells.registered or not found.is_borne_out
+    return [*_lives_view(found), *(checks_view(found) if has_a_use_for_checks else [])]
+
+
+def grade_figures(found: GradeFit) -> View:
+    read = found.gradings
+    unit = f" ({words.plural(found.time_unit)})" if found.time_unit else ""
+    rows = [
+        [grade, words.figure(stay), " to ".join(map(words.figure, found.intervals[grade]))]
+        for grade, stay in found.stays.items()
+    ]
+    return [
+        f"{found.source}: {read.readings:,} inspections of {words.counted(len(read.latest), 'asset')}. "
+        f"Grade {read.grades[0]} is the best, and {read.failed_at} counts as failed.",
+        Grid(["grade", f"mean stay{unit}", "95% interval"], rows),
+    ]
+
+
+def checks_view(found: Fit) -> View:
+    shown = [check for check in found.checks if not is_a_price(check.column)]
+    rows = [
+        [one.column, one.name, f"{one.happened:,.0f}", f"{one.expected:,.1f}", "disagrees" if one.disagrees else ""]
+        for one in shown
+    ]
+    header = ["by", "class", "failures", "the fit expects", ""]
+    return ["The fit against its own records:", Grid(header, rows, prose=(0, 1, 4))] if rows else []
 
 
 def _wear_view(found: WearFit) -> View:
@@ -42,13 +73,16 @@ def wear_figures(found: WearFit) -> View:
 def _lives_view(found: Fit) -> View:
     if found.by or found.regression:
         return _by_traits(found)
+    exposure = found.spells.exposure
     close = [other.distribution for other in found.candidates if other.aic <= found.candidates[0].aic + CLOSE]
     doubt = f"The records can't tell {words.series(close)} apart; --distribution chooses.\n" if len(close) > 1 else ""
     return [
         "\n".join([f"{found.source}: {found.failures:,} failures.", *found.reading]),
         "A lower AIC is better:",
         candidates_grid(found),
-        f"{doubt}For a study:",
+        f"{doubt}For one unit of {exposure}. A study with these options gives each asset its own:"
+        if exposure
+        else f"{doubt}For a study:",
         life_line(found),
         *_modes_view(found),
     ]

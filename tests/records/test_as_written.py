@@ -96,7 +96,7 @@ def test_the_line_for_pasting_holds_no_guess():
 
 
 def test_a_record_is_no_header_whatever_words_it_holds():
-    assert ": row 1: there is no column 'event', but 'STATUS'" in refusal("cause-cell-as-header")
+    assert ": row 1: a work-order log needs a column 'event'" in refusal("cause-cell-as-header")
 
 
 def test_a_quiet_start_brings_the_question_of_when_records_began():

@@ -247,7 +247,7 @@ def test_what_could_be_read_two_ways_is_asked(text, options, asked):
 
 def test_fit_and_its_command_take_every_option_of_a_layout():
     singular = {"columns": "column", "events": "event", "covariates": "covariate"}
-    singular |= {"headings": "heading", "corrections": "correction"}
+    singular |= {"headings": "heading", "corrections": "correction", "register_columns": "register_column"}
     options = declarations(Layout).keys()
     assert options <= inspect.signature(maintopt.fit).parameters.keys()
     assert {singular.get(key, key) for key in options} <= inspect.signature(fit_command).parameters.keys()

@@ -20,7 +20,8 @@ LENGTHS_OF_A_LIFE = ("scale", "mean", "rate", "mu")
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LIKE_OTHER_WORDS = {"currency", "installed", "mode", "failuremode", "stops", "store", "duty"}
-_LIKE_OTHER_WORDS |= {"lastinspected", "lasttested", "runningage", "initialrepairs"}
+_LIKE_OTHER_WORDS |= {"lastinspected", "lasttested", "runningage", "initialrepairs", "grade"}
+_LIKE_OTHER_WORDS |= {"runningcost", "runningcostgrowth", "resalevalue", "resaledecline"}
 """A heading that is near one of these, as `Model` is, is most likely meant as it stands."""
 
 

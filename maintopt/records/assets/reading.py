@@ -1,5 +1,6 @@
 """Read an asset list into a table of keys for each asset."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,9 +27,10 @@ from maintopt.schema import words
 from maintopt.schema.quantities import kinds
 from maintopt.schema.quantities.converting import StudyUnits
 from maintopt.sheets.cells import Address, text_of
-from maintopt.sheets.columns import find_column
+from maintopt.sheets.columns import column_at, find_column
 from maintopt.sheets.finding import Sought
 from maintopt.sheets.headings import unit_name
+from maintopt.sheets.numbers import read_together
 from maintopt.sheets.sources import SizeLimit
 from maintopt.sheets.tables import Table, read_table
 from maintopt.support import limits
@@ -73,7 +75,7 @@ class Model:
     """It gives the advice for a heading that names something which the model keeps elsewhere, or else nothing."""
     most_assets: int
     traits: set[str]
-    """The columns that are no key, but on which the lives depend."""
+    """The columns that are no key, but on which lives or prices depend."""
 
 
 def sought_list(keys: Keys, named: Mapping[KeyPath, str]) -> Sought:
@@ -112,7 +114,7 @@ def read_assets(
         heading := table.headings[matching.column_indices[MEAN_LIFE]]
     ):
         _prefer_given_lives(heading, tables, notes)
-    _keep_labels(table, matching, tables)
+    _keep_labels(table, matching, tables, model.traits, layout.decimal)
     _note_what_was_not_used(table, matching, model, notes)
     if INSTALLED in matching.column_indices:
         _prefer_given_ages(table, matching, tables, notes)
@@ -161,14 +163,33 @@ def _put(own: dict[str, Any], key: KeyPath, value: Any, address: Address) -> Non
         own[key[0]] = value
 
 
-def _keep_labels(table: Table, matching: Matching, tables: list[dict[str, Any]]) -> None:
+def _keep_labels(
+    table: Table, matching: Matching, tables: list[dict[str, Any]], traits: set[str], decimal: str | None
+) -> None:
     headings: list[str] = []
     for column_index in matching.labels:
         heading = table.name_of(column_index)
         headings.append(heading if heading not in headings else f"{heading} ({column_index + 1})")
-        for own, cell in zip(tables, table.columns[column_index]):
+        cells = table.columns[column_index]
+        if word_of(heading) in traits:
+            cells = _as_plain_numbers(table, column_index, decimal)
+        for own, cell in zip(tables, cells):
             if cell != "":
                 own.setdefault("labels", {})[headings[-1]] = text_of(cell)
+
+
+def _as_plain_numbers(table: Table, column_index: int, decimal: str | None) -> list[Any]:
+    """A length that prices go with must be read by the file's decimal mark. Other cells stay as they are."""
+    column = column_at(table, column_index)
+    _, (read,) = read_together([column], table.source.delimiter, decimal, [])
+    is_in_one_unit = len({read.units.get(index) for index, cell in enumerate(column.cells) if cell != ""}) == 1
+    if not is_in_one_unit or any(
+        text_of(cell).startswith("0") and text_of(cell)[1:].isdecimal() for cell in column.cells
+    ):
+        return column.cells
+    return [
+        cell if math.isnan(number) else f"{number:.15g}" for cell, number in zip(column.cells, read.numbers.tolist())
+    ]
 
 
 def _note_what_was_not_used(table: Table, matching: Matching, model: Model, notes: list[str]) -> None:

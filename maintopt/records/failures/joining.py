@@ -17,6 +17,22 @@ from maintopt.sheets.questions import naming
 from maintopt.support.remedies import DATE, Remedy, offering
 
 
+def left_out_with_their_assets(
+    register: Register, columns: Columns, events: list[str], layout: Layout, notes: list[str]
+) -> list[int]:
+    """Return the records of the assets that the user has asked to skip, since nothing gives their age."""
+    names = list(map(asset_key, columns.cells.get("unit", ())))
+    skipped = set(register.undated)
+    if layout.unlisted:
+        dated = {name for name, event in zip(names, events) if event == "installed"}
+        unlisted = set(names) - register.asset_indices.keys() - dated
+        if rows := [row for row, name in zip(columns.rows, names) if name in unlisted]:
+            why = "If they were retired for failing, the lives look long"
+            notes.append(f"Assets that are not in the register were left out. {why}: {listed_rows(rows)}.")
+        skipped |= unlisted
+    return [index for index, name in enumerate(names) if name in skipped]
+
+
 def service_of(register: Register, columns: Columns, layout: Layout, notes: list[str], *, is_log: bool) -> Service:
     """Place the register's assets on the records' own clock."""
     if "unit" not in columns.cells:
@@ -56,11 +72,17 @@ def joined(spells: Spells, columns: Columns, register: Register, service: Servic
     arrays: dict = {name: np.append(getattr(spells, name), values[kept]) for name, values in more.items()}
 
     labels = {}  # the records' own would be empty for every survivor
-    for heading, cells in zip(register.table.headings, register.table.columns):
-        if np.isnan(read_numbers(cells[:50])).all() and not dates.holds_dates(cells):
-            labels[heading] = [
-                cells[register.asset_indices[name]] if name in register.asset_indices else "" for name in names
-            ] + cells
+    measures = {}
+    places = [register.asset_indices.get(name, -1) for name in names] + list(range(len(time)))
+    for index, (heading, cells) in enumerate(zip(register.table.headings, register.table.columns)):
+        if index in register.used_columns or dates.holds_dates(cells):
+            continue
+        numbers = read_numbers(cells)
+        if np.isnan(numbers[:50]).all():
+            labels[heading] = [cells[place] if place >= 0 else "" for place in places]
+        elif 2 * np.isfinite(numbers).sum() > len(cells):
+            measures[heading] = np.append(numbers, np.nan)[places].tolist()
+    arrays |= {"measures": measures, "assets": [*names, *register.asset_indices]}
     said = f"{register.path.name} adds {int(count[kept].sum()):,} assets that never failed."
     registered = {name: first + index for name, index in register.asset_indices.items()}
     return replace(spells, labels=labels, registered=registered, reading=(*spells.reading, said), **arrays)

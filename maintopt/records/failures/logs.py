@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -96,14 +97,19 @@ def from_log(
     unborn = [index for index in unborn if asset_key(columns.asset_at(index)) not in (known or ())]
     if known and unborn and unit is None and not layout.installed:
         fault = f"{columns.asset_at(unborn[0])} is not in the register, so its age is unknown."
-        raise columns.error(
-            "unit", unborn[0], f"{fault} Correct its name, add it there, or give it an 'installed' row."
-        )
+        skipping = Remedy("unlisted", "skip", purpose="leave out all such assets, as for those that are retired")
+        one_date = Remedy("installed", DATE, purpose="give them one date of installation")
+        raise columns.error("unit", unborn[0], offering(f"{fault} Correct its name.", skipping, one_date))
     if (unborn or idle) and unit is None and not layout.installed:
         name, row = (columns.asset_at(unborn[0]), columns.rows[unborn[0]]) if unborn else ("an asset", idle[0])
-        question = f"{name} has no 'installed' row, so its age is unknown. Each can start at its first renewal."
-        one_date = Remedy("installed", DATE, purpose="give one date for all instead")
-        questions.ask(row, question, Remedy("installed", FIRST_RENEWAL), one_date)
+        question = f"{name} has no 'installed' row, so its age is unknown."
+        if _may_fail_after_a_renewal(histories, events, clock):
+            one_date = Remedy("installed", DATE, purpose="give one date for all instead")
+            question += " Each can start at its first renewal."
+            questions.ask(row, question, Remedy("installed", FIRST_RENEWAL), one_date)
+        else:
+            question += " Give one date for all, or a register with each one's own."
+            questions.ask(row, question, Remedy("installed", DATE))
     if idle and not layout.records_ended and not _starts_at_renewals(layout):
         question = "an asset that never failed has run too, but until when? Give the day on which the records end."
         questions.ask(idle[0], question, Remedy("records_ended", DATE))
@@ -127,11 +133,22 @@ def from_log(
     entry, time, failed, count, born, record = np.array(log.spells).reshape(-1, 6).T
     time_unit = "day" if unit is None else unit
     spells = Spells(entry, time, time, failed > 0, count, record.astype(int), time_unit, unit is None, tuple(said))
+    spells = replace(spells, carried_on=log.carried_on)
     if spells.from_dates:
         spells = replace(spells, renewed={asset: dates.spelled(day) for asset, day in log.renewed.items()})
     if not layout.records_began and "began" not in events and spells.failures and not is_of_one_mode:
         question_silence(spells, born, columns.rows[0], questions)
     return spells
+
+
+def _may_fail_after_a_renewal(histories: list[list[int]], events: list[str], clock: np.ndarray) -> bool:
+    """An event whose meaning is still to be told may be either."""
+    for indices in histories:
+        renewals = [clock[index] for index in indices if events[index] in (*_RENEWALS, "", "failed")]
+        failures = [clock[index] for index in indices if events[index] in (*_FAILURES, "", "failed")]
+        if renewals and failures and min(renewals) < max(failures):
+            return True
+    return False
 
 
 def moment(layout: Layout, key: str, default: float, *, dated: bool) -> float:
@@ -202,6 +219,7 @@ class _Log:
         self.spells: list[float] = []
         self.remarks: dict[str, list[int]] = {}
         self.renewed: dict[str, float] = {}
+        self.carried_on = 0.0
 
     def follow(self, indices: list[int], count: float, registered: tuple[float, float] | None) -> None:
         events = self._events
@@ -260,6 +278,7 @@ class _Log:
         clock_role = "date" if "date" in self._columns.cells else "time"
         seen = born
         before = "running"
+        last_of_a_life = {indices[-1], *(one for one, after in pairwise(indices) if events[after] == "installed")}
         for index in indices:
             event = "installed" if index == first else events[index]
             now = clock[index]
@@ -270,6 +289,9 @@ class _Log:
                     self._remark("Counted, though they repeat an earlier row", index)
                 if now >= began:
                     self.spells += max(seen, began) - born, now - born, event in _FAILURES, count, born, index
+                    is_followed = index not in last_of_a_life or (event != "running" and ended >= now)
+                    if is_followed and event in ("running", OF_ANOTHER_PART):
+                        self.carried_on += count
             elif before != "running" and now != born:
                 remedy = "If it was renewed while still working, write preventive; if after a failure, replaced."
                 if "unit" not in self._columns.cells:

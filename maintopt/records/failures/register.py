@@ -15,17 +15,14 @@ from maintopt.schema.fields import shown
 from maintopt.sheets import dates
 from maintopt.sheets.amounts import conversion
 from maintopt.sheets.cells import text_of
-from maintopt.sheets.columns import asset_key, column_named, refuse_unreadable
+from maintopt.sheets.columns import asset_key, column_at, column_named
 from maintopt.sheets.finding import Sought, limit_of_records
 from maintopt.sheets.headings import read_heading, split_heading
 from maintopt.sheets.layout import Layout, listed_rows
-from maintopt.sheets.numbers import Column, read_together
-from maintopt.sheets.questions import naming
+from maintopt.sheets.numbers import read_numbers, read_together
 from maintopt.sheets.tables import Table, read_table
-from maintopt.sheets.vocabulary import ASSET_LIST, REGISTER, role_of
-from maintopt.support.remedies import (
-    framed,
-)
+from maintopt.sheets.vocabulary import ASSET_LIST, GUESS, REGISTER, role_of
+from maintopt.support.remedies import DATE, HEADING, Remedy, framed, offering
 
 _LAST_RANK = 99
 
@@ -49,10 +46,14 @@ class Register:
     ages: np.ndarray
     age_unit: str
     units: np.ndarray
+    used_columns: tuple[int, ...] = ()
+    """Those of the names, the ages and the units."""
+    undated: tuple[str, ...] = ()
+    """The assets that are to be left out, as they have no age."""
 
     def on_the_calendar(self, began: float, ended: float, notes: list[str]) -> Service:
         """An age is that at the end of the records."""
-        if not self.age_unit and np.isfinite(self.ages).any():
+        if not self.age_unit and (self.ages > 0).any():
             notes.append(
                 f"The ages in {self.path.name} were taken as years. If they aren't, give their heading a unit."
             )
@@ -75,6 +76,7 @@ def read_register(given: Any, layout: Layout, time_unit: str | None, notes: list
         if not isinstance(given, str | Path | Mapping):
             raise InputError("must be a file. Save the data as CSV, and give the path.")
         own = AssetLayout.read(shared | (dict(given) if isinstance(given, Mapping) else {"file": str(given)}))
+    own = own.model_copy(update={"columns": {**own.columns, **layout.register_columns}})
     path = Path(own.file)
 
     def rank(heading: str) -> int | None:
@@ -88,32 +90,47 @@ def read_register(given: Any, layout: Layout, time_unit: str | None, notes: list
         return found
 
     def header_score(cells: list[str]) -> int:
-        return sum(rank(cell) is not None for cell in cells) and 1 + sum(map(_gives_an_age, cells))
+        named = sum(rank(cell) is not None for cell in cells)
+        return bool(named) + sum(_gives_an_age(cell) or cell in own.columns.values() for cell in cells)
 
     own_notes: list[str] = []
     with under(file=path):
-        remedy = naming("unit", "the column of assets, if both files head it alike")
-        sought = Sought(header_score, "a column 'name', and 'installed' or 'age'", remedy, limit_of_records())
+        sought = Sought(header_score, "a column 'name', and 'installed' or 'age'", _naming("name"), limit_of_records())
         table = read_table(path, own, sought, own_notes)
         ranks = [(rank(heading), index) for index, heading in enumerate(table.headings) if rank(heading) is not None]
-        if ranks and "name" not in own.columns:
-            column_of_names = min(ranks)[1]
+        if "name" in own.columns:
+            column_of_names = column_named(table, own.columns["name"])
         else:
-            column_of_names = column_named(table, own.columns.get("name", "name"))
+            column_of_names = min(ranks)[1] if ranks else _column_of_unique_names(table, own_notes)
         register = _with_ages(path, table, _asset_indices(table, column_of_names), own, own_notes)
+        register = replace(register, used_columns=(column_of_names, *_roles_of_columns(table, own).values()))
+        register = _with_the_undated(register, layout, own_notes)
     notes += [framed(f"In {path.name}: ", note) for note in own_notes]
     return replace(register, age_unit=register.age_unit or time_unit or "")
 
 
-def column_at(table: Table, column_index: int) -> Column:
-    refuse_unreadable(table, column_index)
-    return Column(
-        table.headings[column_index], table.columns[column_index], lambda index: table.address(index, column_index)
-    )
+def _naming(role: str) -> Remedy:
+    return Remedy("register_columns", HEADING, role, f"say which of the register's columns is '{role}'")
+
+
+def _column_of_unique_names(table: Table, notes: list[str]) -> int:
+    """With no known heading, it is the first column that has another text or whole number in each row."""
+    for column_index, cells in enumerate(table.columns):
+        numbers = read_numbers(cells)
+        is_a_measure = dates.holds_dates(cells) or (numbers[~np.isnan(numbers)] % 1).any()
+        if not is_a_measure and len(set(map(asset_key, cells)) - {""}) == len(cells):
+            said = f"'{table.headings[column_index]}' was taken to name the assets."
+            notes.append(offering(said, _naming("name")))
+            return column_index
+    raise table.heading_address(0).error(offering("no column names the assets.", _naming("name")))
 
 
 def _gives_an_age(heading: str) -> bool:
-    return headings.speaks_of_installation(heading) or _is_the_age(heading)
+    return _speaks_of_installation(heading) or _is_the_age(heading)
+
+
+def _speaks_of_installation(heading: str) -> bool:
+    return headings.speaks_of_installation(heading) or read_heading(heading).role_in(GUESS) == "installed"
 
 
 def _is_the_age(heading: str) -> bool:
@@ -142,13 +159,15 @@ def _roles_of_columns(table: Table, layout: AssetLayout) -> dict[str, int]:
             continue
         if _is_the_age(heading):
             found["initial_age"] = column_index
-        elif headings.speaks_of_installation(heading):
+        elif _speaks_of_installation(heading) and dates.holds_beginnings(table.columns[column_index]):
             found.setdefault("installed", column_index)
-        elif role_of(headings.word_of(heading), ASSET_LIST) == "units":
+        elif role_of(headings.word_of(heading), ASSET_LIST) in ("units", "units?"):
             found["units"] = column_index
     for role in ("initial_age", "installed", "units"):
         if layout.columns.get(role):
             found[role] = column_named(table, layout.columns[role])
+        elif role in layout.columns:
+            found.pop(role, None)
     return found
 
 
@@ -176,7 +195,35 @@ def _with_ages(
             installed = np.array(days, float)
         else:
             units = numbers(column_index, 1.0)
-    if unknown := np.array(table.rows)[np.isnan(installed) & np.isnan(ages)].tolist():
-        remedy = "Give each asset one, in a column 'installed' or 'age'."
-        raise InputError(f"has no date of installation and no age in {listed_rows(unknown)}. {remedy}")
+            heading = table.headings[column_index]
+            if (units % 1).any():
+                one_each = Remedy("register_columns", "", "units", "count one asset in each row")
+                raise table.heading_address(column_index).error(
+                    offering(f"'{heading}' is no count of assets.", one_each)
+                )
+            if heading.casefold() != "units":
+                notes.append(f"Each row stands for as many assets as '{heading}' says.")
     return Register(path, table, asset_indices, installed, ages, words.singular(unit) if unit else "", units)
+
+
+def _with_the_undated(register: Register, layout: Layout, notes: list[str]) -> Register:
+    unknown = np.isnan(register.installed) & np.isnan(register.ages)
+    if not unknown.any():
+        return register
+    rows = listed_rows(np.array(register.table.rows)[unknown].tolist())
+    if not layout.undated:
+        remedies = [Remedy("undated", DATE, purpose="give them one date")]
+        if unknown.all():
+            remedies += [_naming("installed"), _naming("initial_age")]
+        else:
+            remedies.append(Remedy("undated", "skip", purpose="leave those assets out of the fit"))
+        raise InputError(offering(f"has no date of installation and no age in {rows}.", *remedies))
+    if layout.undated.casefold() != "skip":
+        with under("undated"):
+            day = dates.read_date(layout.undated, layout.date_order)
+        notes.append(f"Assets with no age were taken as installed on {dates.spelled(day)}: {rows}.")
+        return replace(register, installed=np.where(unknown, day, register.installed))
+    notes.append(f"Assets with no age were left out of the fit, with their failures: {rows}.")
+    undated = tuple(name for name, index in register.asset_indices.items() if unknown[index])
+    ages = np.where(unknown, 0.0, register.ages)  # so that they have no time in service
+    return replace(register, ages=ages, undated=undated)

@@ -1,14 +1,15 @@
 """Give the columns of failure records their roles. One that could change the fit is understood, or asked about."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 
 import numpy as np
 
-from maintopt.records.failures import events
+from maintopt.records.failures import events, orders
+from maintopt.records.failures.assets import AssetFinder
 from maintopt.schema import words
 from maintopt.schema.fields import plain_word
 from maintopt.sheets import dates
-from maintopt.sheets.columns import Columns, by_role, find_column, ignored_columns, named_columns
+from maintopt.sheets.columns import Columns, by_role, column_at, find_column, ignored_columns, named_columns
 from maintopt.sheets.finding import HeaderScore, Sought, limit_of_records
 from maintopt.sheets.headings import read_heading
 from maintopt.sheets.in_memory import Place
@@ -37,11 +38,16 @@ _LEAST_ENTRY = 0.1
 """As a share of the mean age at the end."""
 
 
-def read_columns(path: Place, layout: Layout, notes: list[str], questions: Questions) -> tuple[Columns, bool]:
-    """Return the columns by role, and whether it is sure which of them holds the events."""
+def read_columns(
+    path: Place, layout: Layout, notes: list[str], questions: Questions, registered: Set[str]
+) -> tuple[Columns, bool]:
+    """Return the columns by role, and whether it is sure which of them holds the events.
+
+    `registered` holds the `asset_key` of each asset that a register lists.
+    """
     finder = RoleFinder(find_table(path, layout, notes), layout, questions)
     finder.by_headings()
-    finder.by_values()
+    finder.by_values(registered)
     if labels := finder.labels:
         notes.append(f"Columns taken as labels, and not used in the fit: {', '.join(labels)}.")
     return finder.columns, "event" not in finder.suspected
@@ -164,7 +170,7 @@ class RoleFinder:
                 "removed": ends[0]
             }
 
-    def by_values(self) -> None:
+    def by_values(self, registered: Set[str] = frozenset()) -> None:
         counted = self.column_indices.keys() & {"failures", "inspected", "survivors"}
         if self._is_open("event") and not counted:
             self._find_the_event()
@@ -176,25 +182,47 @@ class RoleFinder:
                     self._cells(column_index)
                 ):
                     self.column_indices["unit"] = column_index
+        if "unit" not in self._layout.columns and not counted:
+            self._find_the_assets(registered)
         for column_index in self.unused:
             role = self._said[column_index].role
             numbers = self._numbers(column_index)
             if numbers is None or role in ("label", "unit", "time", "time?", "date", "date?"):
                 continue
+            if "date" in self.column_indices and orders.names_orders(self._table.headings[column_index]):
+                continue
             if self._is_open("failures") and role == "event?" and (counted or "event" not in self.column_indices):
                 self.column_indices["failures"] = column_index
                 continue
             possible = self._ages_it_could_be(column_index, numbers)
-            if self._is_open("count") and not counted and _could_be_counts(numbers, named=role == "count?"):
+            if self._is_undecided("count") and not counted and _could_be_counts(numbers, named=role == "count?"):
                 possible.insert(0, "count")
             if possible:
                 self._ask_for_its_role(column_index, possible)
+
+    def _find_the_assets(self, registered: Set[str]) -> None:
+        meanings = [""] * len(self._table.rows)
+        if "event" in self.column_indices:
+            column = column_at(self._table, self.column_indices["event"])
+            meanings = events.meanings(column, self._layout, Questions(), is_sure="event" not in self.suspected)
+        roles = self.column_indices.keys()
+        has_a_clock = "date" in roles or self._layout.times == "clock" or {"installed", "repaired"} & set(meanings)
+        is_a_log = bool(has_a_clock) and not roles & {"lower", "upper", "removed"}
+        finder = AssetFinder(self._table, meanings, registered, self._questions)
+        if "unit" not in roles:
+            found = finder.among(self.unused, is_a_log=is_a_log)
+            if found is not None:
+                self.column_indices["unit"] = found
+        elif is_a_log:
+            finder.question(self.column_indices["unit"], self.unused)
 
     def _find_the_event(self) -> None:
         table = self._table
         suspects = []
         for column_index in sorted(self.unused, key=lambda column_index: self._said[column_index].role == "mode"):
             role = self._said[column_index].role
+            if "date" in self.column_indices and orders.holds_statuses("", table.columns[column_index]):
+                continue
             found = set(map(events.event_word, set(table.columns[column_index])))
             if events.speaks_for_itself(table.headings[column_index], table.columns[column_index]):
                 self.column_indices["event"] = column_index
@@ -246,10 +274,10 @@ class RoleFinder:
         numbers = numbers[given]
         times = times[given]
         is_like_an_entry = role == "start?" or numbers.mean() > _LEAST_ENTRY * times.mean()
-        if self._is_open("entry") and (numbers <= times).all() and is_like_an_entry:
+        if self._is_undecided("entry") and (numbers <= times).all() and is_like_an_entry:
             return ["entry"]
         is_like_an_end = role == "end?" or numbers.mean() < 2 * times.mean()
-        return ["upper"] if self._is_open("upper") and (numbers >= times).all() and is_like_an_end else []
+        return ["upper"] if self._is_undecided("upper") and (numbers >= times).all() and is_like_an_end else []
 
     def _start_and_end(self) -> None:
         """These may bound the time for which a unit was watched, or the time of its failure."""
@@ -297,7 +325,7 @@ class RoleFinder:
         self._questions.ask(self._table.header_row, question, Remedy("columns", heading, "event"), ignoring(heading))
 
     def _ask_for_its_role(self, column_index: int, possible: list[str]) -> None:
-        self.column_indices[possible[0]] = column_index
+        self.column_indices.setdefault(possible[0], column_index)
         heading = self._table.headings[column_index]
         self.suspected.add(possible[0])
         roles = Blank("ROLE", {role: f"it says {_COULD_SAY[role]}" for role in possible})
@@ -314,6 +342,10 @@ class RoleFinder:
 
     def _is_open(self, role: str) -> bool:
         return role not in self.column_indices and role not in self._layout.columns
+
+    def _is_undecided(self, role: str) -> bool:
+        """A role that one column is only suspected of may be another's, and all are asked about in one go."""
+        return self._is_open(role) or role in self.suspected
 
     def _headed(self, role: str) -> list[int]:
         return [

@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from maintopt.errors import InputError
+from maintopt.records.failures import orders
 from maintopt.records.failures.events import ANY, ENDS_NO_LIFE, event_word, meanings
-from maintopt.records.failures.joining import joined, service_of
+from maintopt.records.failures.joining import joined, left_out_with_their_assets, service_of
 from maintopt.records.failures.lives import from_lives
-from maintopt.records.failures.logs import from_log
+from maintopt.records.failures.logs import from_log, read_clock
 from maintopt.records.failures.modes import events_of_a_mode, failing_modes, lives_of_a_mode, modes_of_the_rows
 from maintopt.records.failures.register import Register
 from maintopt.records.failures.roles import read_columns
@@ -48,7 +50,7 @@ _UNLIKELY = 0.01
 
 def read_spells(path: Place, layout: Layout, notes: list[str], register: Register | None = None) -> Spells:
     questions = Questions()
-    columns, is_sure = read_columns(path, layout, notes, questions)
+    columns, is_sure = read_columns(path, layout, notes, questions, set(register.asset_indices if register else ()))
     if "event" in columns.cells:
         events = meanings(columns.column("event"), layout, questions, is_sure=is_sure)
     elif mending := _mending_of_every_row(layout):
@@ -61,6 +63,12 @@ def read_spells(path: Place, layout: Layout, notes: list[str], register: Registe
     if routine and _is_a_log(columns, set(events), layout):
         notes.append(f"Inspections, tests and shutdowns end no life, and were left out: {listed_rows(routine)}.")
         events = ["ignored" if event in ENDS_NO_LIFE else event for event in events]
+    if _is_a_log(columns, set(events), layout):
+        for index in _rows_that_are_no_job(columns, events, layout, notes, questions):
+            events[index] = "ignored"
+    if register:
+        for index in left_out_with_their_assets(register, columns, events, layout, notes):
+            events[index] = "ignored"
     idle = [] if register else _assets_only_in_ignored_rows(columns, events)
     if "ignored" in events:
         kept = [index for index, event in enumerate(events) if event != "ignored"]
@@ -106,12 +114,26 @@ def read_spells(path: Place, layout: Layout, notes: list[str], register: Registe
     if not is_log and not columns.cells.keys() & {"event", "upper", "failures", "removed"}:
         reading.append("With no column of events, every row is a failure.")
     traits = traits_of(columns, register, layout, notes)
-    spells = replace(spells, reading=tuple(reading), labels=labels_to_compare(columns), traits=traits)
-    by_mode = {mode: replace(own, traits=traits) for mode, own in by_mode.items()}
+    assets = list(map(asset_key, columns.cells.get("unit", ()))) if "" not in columns.cells.get("unit", ()) else []
+    about: dict[str, Any] = {"traits": traits, "exposure": layout.exposure or "", "assets": assets}
+    spells = replace(spells, reading=tuple(reading), labels=labels_to_compare(columns), **about)
+    by_mode = {mode: replace(own, **about) for mode, own in by_mode.items()}
     if register and service:
         by_mode = {mode: joined(own, columns, register, service) for mode, own in by_mode.items()}
         spells = joined(spells, columns, register, service)
     return replace(spells, modes=by_mode)
+
+
+def _rows_that_are_no_job(
+    columns: Columns, events: list[str], layout: Layout, notes: list[str], questions: Questions
+) -> set[int]:
+    found = orders.never_done(columns, notes, questions)
+    kept = [index for index, event in enumerate(events) if event != "ignored" and index not in found]
+    if "date" in columns.cells and columns.labels and kept:
+        done = columns.only(kept)
+        lines = orders.further_lines(done, [events[index] for index in kept], read_clock(done, layout, [])[0], notes)
+        found.update(kept[index] for index in lines)
+    return found
 
 
 def _mending_of_every_row(layout: Layout) -> str:

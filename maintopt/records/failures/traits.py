@@ -4,12 +4,12 @@ import math
 from pathlib import Path
 
 from maintopt.errors import InputError, under
-from maintopt.records.failures.register import Register, column_at
+from maintopt.records.failures.register import Register
 from maintopt.records.statistics.ages import Trait
 from maintopt.schema.fields import shown
 from maintopt.sheets.cells import text_of
-from maintopt.sheets.columns import Columns, asset_key, find_column
-from maintopt.sheets.layout import Layout
+from maintopt.sheets.columns import Columns, asset_key, column_at, find_column
+from maintopt.sheets.layout import Layout, listed_rows
 from maintopt.sheets.numbers import read_together
 from maintopt.sheets.tables import Table
 
@@ -46,7 +46,16 @@ def traits_of(columns: Columns, register: Register | None, layout: Layout, notes
             remedy = f"Add it to {register.path.name}." if register else "Fill it in."
             raise InputError(f"row {columns.rows[index]}: {columns.asset_at(index)} has no {name}. {remedy}")
         found[name] = own + listed
+        if name == layout.exposure:
+            _refuse_what_is_no_size(name, listed or own, columns, register)
     return found
+
+
+def _refuse_what_is_no_size(name: str, values: list[Trait], columns: Columns, register: Register | None) -> None:
+    rows = register.table.rows if register else columns.rows
+    if faulty := [row for row, value in zip(rows, values) if not isinstance(value, float) or value <= 0]:
+        fault = f"{name} must be a number above 0 to be the exposure, but isn't in {listed_rows(faulty)}. Correct it."
+        raise InputError(fault, file=register and register.path)
 
 
 def _read(

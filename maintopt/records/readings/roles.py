@@ -28,12 +28,14 @@ _ROLES = ("unit", "time", "date", "measure")
 _SURVEY = re.compile(r"(?:([^\W\d]+) ?)?(\d.*?)")
 
 
-def read_columns(path: Place, layout: Layout, notes: list[str]) -> Columns:
+def read_columns(path: Place, layout: Layout, notes: list[str], *, of_grades: bool = False) -> Columns:
     """Return the readings with a row for each, under the roles `unit`, `time` or `date`, and `measure`."""
     named = {plain_word(name): role for role, name in layout.columns.items() if plain_word(name)}
 
     def role_of(heading: str) -> str:
         said = read_heading(heading)
+        if of_grades and said.role_in(READINGS) == "grade":
+            return named.get(plain_word(heading)) or "measure"
         return named.get(plain_word(heading)) or ("measure" if said.role_in(READINGS) == "measure" else said.role)
 
     def header_score(headings: list[str]) -> int:

@@ -32,10 +32,18 @@ class Spells:
     """The table's other columns, by which lives may differ."""
     traits: dict[str, list] = field(default_factory=dict)
     """Each record's value in the columns on which lives are to depend."""
+    exposure: str = ""
+    """The trait to which the hazard is in proportion, if there is one."""
+    assets: list[str] = field(default_factory=list)
+    """Each record's asset, by its `asset_key`, if the records name them."""
+    measures: dict[str, list[float]] = field(default_factory=dict)
+    """Each record's value in a register's columns of numbers."""
     registered: dict[str, int] = field(default_factory=dict)
     """The record of each asset of a register, by its `asset_key`."""
     renewed: dict[str, str] = field(default_factory=dict)
     """The date on which a log last has each asset renewed, by its `asset_key`."""
+    carried_on: float = 0.0
+    """So many spells end only at a reading, and the next goes on with the same unit."""
     modes: dict[str, "Spells"] = field(default_factory=dict)
     """The same records as each mode of failure sees them, if a column names modes."""
 
@@ -47,9 +55,14 @@ class Spells:
     def found_later(self) -> np.ndarray:
         return self.failed & (self.lower < self.time)
 
+    @property
+    def sizes(self) -> np.ndarray:
+        """Each spell's exposure."""
+        return np.array(self.traits[self.exposure])[self.record] if self.exposure else np.ones(len(self.time))
+
     def only(self, chosen: np.ndarray) -> "Spells":
         names = ("entry", "lower", "time", "failed", "count", "record")
-        return replace(self, **{name: getattr(self, name)[chosen] for name in names})
+        return replace(self, carried_on=0.0, **{name: getattr(self, name)[chosen] for name in names})
 
     def stretched(self, factor: float, unit: str) -> "Spells":
         ages = {name: getattr(self, name) * factor for name in ("entry", "lower", "time")}

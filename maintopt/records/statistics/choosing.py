@@ -3,31 +3,48 @@
 A fit with k parameters and the likelihood L is ranked by AIC = 2k − 2 ln L (Akaike, 1974).
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
+from scipy import optimize, special
 
 from maintopt.errors import InputError
+from maintopt.records.statistics import checking
 from maintopt.records.statistics.ages import Spells
-from maintopt.records.statistics.design import FEW_FAILURES, design_of
+from maintopt.records.statistics.design import FEW_FAILURES, design_of, with_half_a_failure
 from maintopt.records.statistics.differences import differences
 from maintopt.records.statistics.fits import CLOSE, Candidate, Fit
 from maintopt.records.statistics.likelihood import Likelihood, Maximum
 from maintopt.records.statistics.regression import regress
+from maintopt.schema import words
 from maintopt.sheets.layout import Layout
 from maintopt.support import limits
 from maintopt.support.remedies import Remedy, offering, said_in
 
 _FEWEST_FAILURES = 3
+_SURELY_FEWER = 0.025
+_LONGEST_STRETCH = 7.0
+"""As a logarithm."""
 NO_WEAR_SHOWN = "The records can't show wear-out"
 
 
 def fit_by_traits(spells: Spells, names: list[str], source: str, notes: list[str], layout: Layout) -> Fit:
-    whole = _with_covariates(spells, names, source, notes, layout.covariates)
-    if not layout.by:
-        return whole
+    found = _with_covariates(spells, names, source, notes, layout.covariates)
+    if layout.by:
+        found = _with_its_classes(found, names, notes, layout)
+    checks = checking.checks_of(found)
+    notes += checking.warnings_of([check for check in checks if check.column not in found.differing], spells)
+    return replace(found, checks=checks)
+
+
+def _with_its_classes(whole: Fit, names: list[str], notes: list[str], layout: Layout) -> Fit:
+    assert layout.by
+    spells = whole.spells
     values = np.array(spells.traits[layout.by])[spells.record]
+    expected = whole.expected_in(spells)
     classes = {}
+    factors = {}
     limits.refuse_above(len(set(values.tolist())), limits.CLASSES, "classes", "Sort them into fewer.", "by")
     for name in dict.fromkeys(values.tolist()):
         own = spells.only(values == name)
@@ -35,11 +52,25 @@ def fit_by_traits(spells: Spells, names: list[str], source: str, notes: list[str
         try:
             if own.failures < _FEWEST_FAILURES:
                 raise InputError(f"it has too few failures ({own.failures:.0f}).")
-            classes[name] = _with_covariates(own, names, f"{source} ({name})", said, layout.covariates)
+            classes[name] = _with_covariates(own, names, f"{whole.source} ({name})", said, layout.covariates)
         except InputError as error:
             said.append(f"It gets the fit of all classes together, since {said_in(error.message)}")
+            due = float(expected[values == name].sum())
+            if special.pdtr(own.failures, due) < _SURELY_FEWER:
+                factors[name] = _stretch_for(whole, own, own.failures + 0.5)
+                longer = words.figure(factors[name], 2)
+                said[-1] += f" But that expects {words.figure(due, 2)}, so it is made {longer} times as long."
         notes += [f"{layout.by} '{name}': {note}" for note in said]
-    return replace(whole, by=layout.by, classes=classes)
+    return replace(whole, by=layout.by, classes=classes, stretches=factors)
+
+
+def _stretch_for(whole: Fit, own: Spells, failures: float) -> float:
+    """Return how much longer the common life must be, to expect only so many failures in some spells."""
+
+    def excess(log_factor: float) -> float:
+        return float(whole.expected_in(own.stretched(math.exp(-log_factor), own.time_unit)).sum()) - failures
+
+    return math.exp(optimize.brentq(excess, 0, _LONGEST_STRETCH) if excess(_LONGEST_STRETCH) < 0 else _LONGEST_STRETCH)
 
 
 def _with_covariates(
@@ -49,6 +80,7 @@ def _with_covariates(
         return _fit_spells(spells, names, source, notes)
     whole = _fit_spells(spells, names, source, [])
     watched = spells.only((spells.count > 0) & (spells.failed | (spells.time > spells.entry)))
+    watched = with_half_a_failure(watched, covariates, whole.chosen.life, notes)
     regression = regress(watched, design_of(watched, covariates, notes), whole.chosen.life)
     if spells.failures < FEW_FAILURES * (len(regression.coefficients) - 1):
         notes.append(f"With so few failures ({spells.failures:.0f}), the coefficients are loose. Each wants about ten.")
@@ -102,7 +134,8 @@ def _fit_spells(spells: Spells, names: list[str], source: str, notes: list[str])
 
     shapes = found["weibull"].intervals["shape"] if "weibull" in found else None
     wear_out = bool(shapes and shapes[0] > 1)
-    notes += (differing := differences(spells, {} if spells.traits else spells.labels))
+    differing = differences(spells, {} if spells.traits else spells.labels)
+    notes += differing.values()
     if not wear_out and not differing:
         span = f" (the Weibull shape lies between {shapes[0]:.3g} and {shapes[1]:.3g})" if shapes else ""
         notes.append(
@@ -115,7 +148,8 @@ def _fit_spells(spells: Spells, names: list[str], source: str, notes: list[str])
         )
     chosen = _choice(candidates, spells.failures)
     unfitted = {name: why for name, why in unfitted.items() if name in names}
-    return Fit(source, spells.time_unit, int(spells.failures), candidates, chosen, unfitted, wear_out, notes, spells)
+    found_so = source, spells.time_unit, int(spells.failures), candidates, chosen, unfitted, wear_out, notes, spells
+    return Fit(*found_so, differing=tuple(differing))
 
 
 def _choice(ranked: list[Candidate], failures: float) -> Candidate:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from maintopt.errors import InputError, suggest
+from maintopt.problems.ageing.lifetimes import Lifetime
 from maintopt.records.statistics.ages import Spells, Trait
 from maintopt.schema import words
 from maintopt.sheets.columns import asset_key
@@ -42,9 +43,46 @@ class Design:
             for name, word in self.terms
         ]
 
+    def rows(self, spells: Spells) -> np.ndarray:
+        """Return [spell, term] for any spells of the same records."""
+        columns = []
+        for name, word in self.terms:
+            values = np.array(spells.traits[name])[spells.record]
+            columns.append(values if word is None else values == word)
+        return np.array(columns, float).reshape(len(self.terms), len(spells.time)).T
+
     def outside(self, traits: Mapping[str, Trait]) -> list[str]:
         """Return the columns in which an asset lies outside what the records cover."""
         return [name for name, (low, high) in self.spans.items() if not low <= float(traits[name] or 0) <= high]
+
+
+def with_half_a_failure(spells: Spells, covariates: tuple[str, ...], life: Lifetime, notes: list[str]) -> Spells:
+    """Give half a failure to each word with none, where the common `life` would expect one or more.
+
+    Its own life would else be endless. This is Jeffreys's prior for a rate, and so a life that its survivors bear out.
+    """
+    expected = (
+        spells.count * spells.sizes * (life.cumulative_hazard(spells.time) - life.cumulative_hazard(spells.entry))
+    )
+    rows = []
+    for name in covariates:
+        values = np.array(spells.traits[name])[spells.record]
+        for word in dict.fromkeys(values.tolist()) if values.dtype.kind != "f" else ():
+            own = np.flatnonzero(values == word)
+            if not spells.failed[own].any() and expected[own].sum() >= 1:
+                own = own[np.argsort(spells.time[own], kind="stable")]
+                rows.append(own[np.searchsorted(expected[own].cumsum(), expected[own].sum() / 2)])
+                notes.append(
+                    f"With {name} '{word}' nothing failed, where the others' life expects "
+                    f"{words.figure(expected[own].sum(), 2)}. It gets the life of half a failure, and may last longer."
+                )
+    found = spells.only(np.append(np.arange(len(spells.time)), rows).astype(int))
+    added = slice(len(spells.time), None)
+    middle = (life.cumulative_hazard(found.entry[added]) + life.cumulative_hazard(found.time[added])) / 2
+    found.entry[added] = found.lower[added] = found.time[added] = life.age_at(middle)
+    found.failed[added] = True
+    found.count[added] = 0.5
+    return found
 
 
 def design_of(spells: Spells, covariates: tuple[str, ...], notes: list[str]) -> Design:
@@ -76,7 +114,7 @@ def design_of(spells: Spells, covariates: tuple[str, ...], notes: list[str]) -> 
         for word, count in counts.items():
             if not count:
                 notes.append(f"With {name} '{word}' nothing failed, too few to fit. It is counted with '{first}'.")
-            elif count < FEW_FAILURES:
+            elif 1 <= count < FEW_FAILURES:
                 notes.append(
                     f"With {name} '{word}' there are too few failures ({count:.0f}) for more than a loose fit."
                 )

@@ -21,17 +21,18 @@ _MUCH = 1.25
 """The least ratio of two classes' lives, or of their shapes, that is worth a warning."""
 
 
-def differences(spells: Spells, labels: dict[str, list[Any]]) -> list[str]:
+def differences(spells: Spells, labels: dict[str, list[Any]]) -> dict[str, str]:
     """Return a warning for each column by which the Weibull fits differ, by a likelihood-ratio test.
 
     Twice the gain in log-likelihood is taken as χ², with a degree of freedom for each further parameter (Wilks, 1938).
     """
-    found: list[str] = []
+    found: dict[str, str] = {}
     for heading, cells in labels.items():
         own = [cells[record] if record >= 0 else "" for record in spells.record.tolist()]
         failures = spells.count * spells.failed
-        masks = {name: mask for name, mask in classes_of(own).items() if failures[mask].sum() >= _FEWEST_FAILURES}
-        if len(masks) > 1 and (fits := _fits_if_they_differ(spells, masks)):
+        classes = classes_of(own)
+        masks = {name: mask for name, mask in classes.items() if failures[mask].sum() >= _FEWEST_FAILURES}
+        if len(masks) > 1 and not is_an_outcome(spells, classes) and (fits := _fits_if_they_differ(spells, masks)):
             unit = f" {words.plural(spells.time_unit)}" if spells.time_unit else ""
             each = [
                 f"{name} has the shape {fit['shape']:.3g} and the scale {words.figure(fit['scale'])}{unit}"
@@ -39,8 +40,28 @@ def differences(spells: Spells, labels: dict[str, list[Any]]) -> list[str]:
             ]
             said = f"Lives plainly differ by '{heading}': {'; '.join(each)}."
             said += " One fit for all of them misleads, and can hide wear-out."
-            found.append(offering(said, Remedy("by", heading, purpose="give each its own")))
+            found[heading] = offering(said, Remedy("by", heading, purpose="give each its own"))
     return found
+
+
+def is_an_outcome(spells: Spells, classes: dict[str, np.ndarray]) -> bool:
+    """Say whether some classes are known only once a unit has failed, as whether it burnt is.
+
+    Then no survivor is in them. A class that is truly weaker may have none either, but its failures come earlier.
+    """
+    survivors = [name for name, mask in classes.items() if (mask & ~spells.failed).any()]
+    if len(survivors) == len(classes) or spells.count[~spells.failed].sum() < _FEWEST_FAILURES:
+        return False
+    of_survivors = np.any([np.zeros_like(spells.failed), *(classes[name] for name in survivors)], axis=0)
+    labelled = np.any(list(classes.values()), axis=0)
+    theirs, others = (spells.time[spells.failed & mask] for mask in (of_survivors, labelled & ~of_survivors))
+    if not len(theirs):
+        return bool(survivors)
+    if len(survivors) > 1 or not len(others) or _MUCH * np.median(others) < np.median(theirs):
+        return False
+    from scipy import stats
+
+    return bool(stats.mannwhitneyu(others, theirs, alternative="less").pvalue > _PLAINLY)
 
 
 def labels_to_compare(columns: Columns) -> dict[str, list[Any]]:

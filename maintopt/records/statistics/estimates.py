@@ -14,7 +14,7 @@ def _at_risk(spells: Spells, ages: np.ndarray, counts: np.ndarray) -> np.ndarray
         order = np.argsort(values)
         return np.concatenate([[0], np.cumsum(weights[order])])[np.searchsorted(values[order], ages)]
 
-    return before(spells.entry, spells.count) - before(spells.time, counts)
+    return before(spells.entry, spells.count * spells.sizes) - before(spells.time, counts * spells.sizes)
 
 
 def nelson_aalen(spells: Spells) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -26,7 +26,7 @@ def nelson_aalen(spells: Spells) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     failed = spells.failed & (spells.count > 0)
     ages, which = np.unique(spells.time[failed], return_inverse=True)
     failures = np.bincount(which, spells.count[failed])
-    at_risk = np.maximum(_at_risk(spells, ages, spells.count), 1)
+    at_risk = np.maximum(_at_risk(spells, ages, spells.count), min(spells.sizes.min(), 1))
     return ages, np.cumsum(failures / at_risk), np.sqrt(np.cumsum(failures / at_risk**2))
 
 

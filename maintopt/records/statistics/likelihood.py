@@ -33,6 +33,14 @@ def lattice(size: int, step: int) -> np.ndarray:
     return (np.outer(np.arange(size), [1, step]) % size + 0.5) / size
 
 
+def normal_draws(estimates: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """Return [draw, parameter]. They come in opposite pairs, so that the first few are centred too."""
+    half = np.random.default_rng(0).standard_normal((DRAWS[0] // 2, len(estimates)))
+    half /= np.sqrt((half**2).mean(axis=0))
+    pairs = np.stack([half, -half], axis=1).reshape(DRAWS[0], -1)
+    return estimates + pairs @ np.linalg.cholesky(covariance).T
+
+
 def parameters_of(kind: type[Lifetime], log_shape: float, log_scale: float) -> dict[str, float]:
     shape, scale = math.exp(log_shape), math.exp(log_scale)
     values = {"shape": shape, "sigma": shape, "scale": scale, "mean": scale, "mu": log_scale}
@@ -42,29 +50,40 @@ def parameters_of(kind: type[Lifetime], log_shape: float, log_scale: float) -> d
 class Likelihood:
     """The sum of ln f at failures, less H at survivors' ends, plus H at late entries.
 
-    A failure that was found later has the logarithm of its interval's probability in place of ln f.
+    A failure that was found later has the logarithm of its interval's probability in place of ln f. With an exposure,
+    the hazard is so many times that of one unit.
     """
 
     def __init__(self, spells: Spells) -> None:
         self.spells = spells
         watched = (spells.count > 0) & (spells.failed | (spells.time > spells.entry))
         later = spells.found_later & watched
-        bounds, which = np.unique(np.column_stack([spells.lower, spells.time])[later], axis=0, return_inverse=True)
+        sizes = spells.sizes
+        found = np.column_stack([spells.lower, spells.time, sizes])[later]
+        bounds, which = np.unique(found, axis=0, return_inverse=True)
         self._intervals = bounds.T, np.bincount(which.ravel(), spells.count[later])
-        parts = (spells.time, spells.failed & ~later), (spells.time, ~spells.failed), (spells.entry, spells.entry > 0)
-        self._exact = [(ages[watched & chosen], spells.count[watched & chosen]) for ages, chosen in parts]
+        failed = watched & spells.failed & ~later
+        entered = watched & (spells.entry > 0)
+        ended = watched & ~spells.failed
+        failures = spells.time[failed], spells.count[failed]
+        entries = spells.entry[entered], (spells.count * sizes)[entered]
+        if spells.exposure:  # a failure's own H is given back, and taken again for all its size
+            ended |= failed
+            entries = np.append(entries[0], failures[0]), np.append(entries[1], failures[1])
+        self._exact = [failures, (spells.time[ended], (spells.count * sizes)[ended]), entries]
+        self._of_the_sizes = float(failures[1] @ np.log(sizes[failed]))
         self._condensed = [_condensed(*part) for part in self._exact]
-        self.size = float(spells.count[watched].sum())
+        self.size = float((spells.count * np.maximum(sizes, 1))[watched].sum())
         self.typical_age = float(np.average(spells.time[watched], weights=spells.count[watched]))
         self.only_the_oldest_failed = spells.time[watched & spells.failed].min() >= spells.lower[watched].max()
 
     def __call__(self, life: Lifetime, *, exact: bool = False) -> float:
         (failures, failed), (ends, survived), (entries, entered) = self._exact if exact else self._condensed
         with np.errstate(all="ignore"):
-            total = float((failed * life.log_density(failures)).sum())
+            total = float((failed * life.log_density(failures)).sum()) + self._of_the_sizes
             bounds, found = self._intervals
             if len(found):
-                before, by = life.cumulative_hazard(bounds)
+                before, by = bounds[2] * life.cumulative_hazard(bounds[:2])
                 total += float(found @ (np.log(-np.expm1(before - by)) - before))
             lost = float((survived * life.cumulative_hazard(ends)).sum()) if len(ends) else 0.0
             gained = float((entered * life.cumulative_hazard(entries)).sum()) if len(entries) else 0.0

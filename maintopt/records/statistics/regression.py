@@ -16,7 +16,7 @@ from maintopt.errors import InputError
 from maintopt.problems.ageing.lifetimes import Lifetime
 from maintopt.records.statistics.ages import Spells, Trait
 from maintopt.records.statistics.design import Design
-from maintopt.records.statistics.likelihood import DRAWS, parameters_of
+from maintopt.records.statistics.likelihood import normal_draws, parameters_of
 
 INTERCEPT = "intercept"
 _STEP = 1e-4
@@ -60,6 +60,12 @@ class Regression:
         found = self._parameters(self._drawn[:count], traits)
         return [tuple(float(f"{value:.6g}") for value in one.values()) for one in found]
 
+    def hazards(self, spells: Spells, ages: np.ndarray) -> np.ndarray:
+        """Return the cumulative hazard of each spell's asset at an age, for one unit of any exposure."""
+        log_scales = self.estimates[0] + self.design.rows(spells) @ self.estimates[1 : 1 + len(self.design.terms)]
+        life = self.kind.read(parameters_of(self.kind, self.estimates[-1], 0.0))
+        return life.cumulative_hazard(ages * np.exp(-log_scales))
+
     def evened(self) -> tuple[Spells, Lifetime]:
         """Return the spells as if each were of the average asset, and that one's life."""
         log_scales = self.estimates[0] + self.design.matrix @ self.estimates[1 : 1 + len(self.design.terms)]
@@ -70,11 +76,7 @@ class Regression:
 
     @cached_property
     def _drawn(self) -> np.ndarray:
-        """They come in opposite pairs, so that the first few are centred too."""
-        half = np.random.default_rng(0).standard_normal((DRAWS[0] // 2, len(self.estimates)))
-        half /= np.sqrt((half**2).mean(axis=0))
-        pairs = np.stack([half, -half], axis=1).reshape(DRAWS[0], -1)
-        return self.estimates + pairs @ np.linalg.cholesky(self.covariance).T
+        return normal_draws(self.estimates, self.covariance)
 
     def _parameters(self, estimates: np.ndarray, traits: Mapping[str, Trait]) -> list[dict[str, float]]:
         row = np.append(1.0, self.design.row(traits))
@@ -125,6 +127,7 @@ class _Surface:
         self._spells = spells
         self._covariates = covariates
         self._kind = kind
+        self._log_sizes = np.log(spells.sizes)
 
     def depth(self, point: np.ndarray) -> float:
         return float(np.nan_to_num(self._terms(point, 0, 0).sum(), nan=1e300, posinf=1e300))
@@ -147,6 +150,7 @@ class _Surface:
         log_shape = np.clip(point[-1] + shape_steps * _STEP, -10, 10)
         life = self._kind.model_construct(**parameters_of(self._kind, log_shape, 0.0))  # type: ignore[arg-type]
         log_scales = self._covariates @ point[: self._covariates.shape[1]] + scale_steps * _STEP
+        log_scales -= self._log_sizes / life.parameters.get("shape", 1.0)  # only a Weibull or exponential has sizes
         with np.errstate(all="ignore"):
             entry, lower, time = (ages * np.exp(-log_scales) for ages in (spells.entry, spells.lower, spells.time))
             by_then = life.cumulative_hazard(time)

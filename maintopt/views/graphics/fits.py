@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
+from maintopt.records.grade_fitting import GradeFit
 from maintopt.records.statistics.ages import Spells
 from maintopt.records.statistics.estimates import nelson_aalen, turnbull
 from maintopt.records.statistics.fits import Fit
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def fit(fitted: Fit | WearFit, *, ax: "Axes | None" = None) -> "Axes":
+def fit(fitted: Fit | WearFit | GradeFit, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the records against what was fitted to them.
 
     Args:
@@ -25,6 +26,8 @@ def fit(fitted: Fit | WearFit, *, ax: "Axes | None" = None) -> "Axes":
     """
     if isinstance(fitted, WearFit):
         return _wear(fitted, drawing.axes(ax))
+    if isinstance(fitted, GradeFit):
+        return _grades(fitted, drawing.axes(ax))
     return (_by_traits if fitted.classes or fitted.regression else _lives)(fitted, drawing.axes(ax))
 
 
@@ -44,6 +47,20 @@ def _by_traits(fitted: Fit, ax: "Axes") -> "Axes":
     if fitted.time_unit:
         age += f" ({words.plural(fitted.time_unit)})"
     return drawing.finish(ax, f"{fitted.source}: {fitted.failures:,} failures, and the fit", age, "cumulative hazard")
+
+
+def _grades(fitted: GradeFit, ax: "Axes") -> "Axes":
+    read = fitted.gradings
+    stays = np.array(list(fitted.stays.values()))
+    reach = np.abs(np.array(list(fitted.intervals.values())).T - stays)
+    places = np.arange(len(stays))
+    ax.bar(places, stays, color=drawing.BLUE, label="mean stay")
+    ax.errorbar(places, stays, reach, fmt="none", color="#1D2A35", capsize=4, label="95% interval")
+    ax.set_xticks(places, list(map(drawing.legend_label, fitted.stays)))
+    title = f"{fitted.source}: {read.readings:,} inspections"
+    return drawing.finish(
+        ax, title, f"grade, from the best; {read.failed_at} is failed", words.time_axis(fitted.time_unit)
+    )
 
 
 def _wear(fitted: WearFit, ax: "Axes") -> "Axes":
