@@ -8,7 +8,7 @@ from maintopt.errors import under
 
 _KINDS = (
     *("front", "decisions", "parallel", "convergence", "surface"),
-    *("schedule", "history", "diagram", "pfd", "tornado", "spending"),
+    *("schedule", "history", "diagram", "pfd", "tornado", "spending", "grades"),
 )
 
 
@@ -49,6 +49,8 @@ def plot(
             tornadoes.cost_and_risk(chosen, cases, [one.key for one in (brief.cost, brief.risk) if one], ax)
         elif kind == "spending":
             spending.spending(result.record.study, chosen, ax=ax)
+        elif kind == "grades":
+            spending.grades(result.record.study, chosen, ax=ax)
         elif kind == "pfd":
             timelines.pfd(result.record.study, chosen, ax=ax)
         elif kind == "diagram":

@@ -8,6 +8,8 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
+import numpy as np
+
 from maintopt.errors import Key
 from maintopt.problems.base import Problem
 from maintopt.problems.metrics import Metric
@@ -190,3 +192,11 @@ def summary(problem: Problem, policy: Policy, paths: Sequence[Key], longest: flo
         for table, keys in groupby(given, lambda path: path[:-1])
     ]
     return textwrap.shorten("; ".join(parts), 400 if len(parts) <= 8 else 120, placeholder=" …")
+
+
+def grade_colours(count: int) -> list[str]:
+    """Return a colour for each condition grade, from blue for the best to red for the worst."""
+    stops = np.array([(0, 114, 178), (146, 197, 222), (240, 228, 160), (230, 159, 0), (178, 24, 43)])
+    places = np.linspace(0, len(stops) - 1, count)
+    mixed = np.array([np.interp(places, range(len(stops)), channel) for channel in stops.T]).T
+    return ["#" + bytes(map(round, colour)).hex() for colour in mixed.tolist()]

@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import astuple
 from typing import Any
 
+from maintopt.problems.ageing.grades import GRADES
 from maintopt.results import pareto, scales
 from maintopt.results.comparing import incomparable
 from maintopt.results.plans import MARKS, CostShare, Estimate, Plan, means_of
@@ -165,7 +166,7 @@ def detail_grids(plan: Plan) -> list[Grid]:
         names = tuple(index for index, key in enumerate(rows[0]) if key in ("group", "mode"))
         return Grid([heading(key) + (per if key in rates else "") for key in rows[0]], cells, prose=names)
 
-    return [grid(table, rows) for table, rows in plan.details.items()]
+    return [grid(table, rows) for table, rows in plan.details.items() if table != GRADES]  # that one is drawn
 
 
 def difference_grid(plan: Plan, other: Plan) -> Grid:

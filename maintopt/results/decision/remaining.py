@@ -30,7 +30,7 @@ def remaining_lives(plan: Plan, agenda: Agenda, time_unit: str) -> list[dict[str
                 next_tasks.setdefault(label, task.time)
     conditions = problem.service.state(plan.policy).conditions
     rows: list[dict[str, Any]] = []
-    for own in conditions:
+    for own in (own for own in conditions if own.life or own.wear):
         until = next_tasks.get(own.label)
         for units, unit in _like_units(own):
             chances, lives = _outlook(own, unit, np.array([until or 0.0, 365.25 / days]))

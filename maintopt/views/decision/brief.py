@@ -225,7 +225,9 @@ class Brief:
         if self._is_recommended:
             said["Against usual practice"] = budgets.against_usual_practice(run, plan, self.cost)
             said["With another budget"] = budgets.other_budgets_in_words(run, plan, self.cost, self.risk)
-        return said | {"The backlog": budgets.backlog_in_words(plan)}
+        said["The backlog"] = budgets.backlog_in_words(plan)
+        said["The condition"] = budgets.condition_in_words(plan)
+        return said | {"Against the records": budgets.record_in_words(plan)}
 
     @property
     def sureness(self) -> str:

@@ -1,6 +1,7 @@
 """What a budget means for a plan: what more or less of it would change, the backlog, and the usual practices."""
 
 from maintopt.problems.budget import A_TENTH_LESS, A_TENTH_MORE, BUDGET_USED, YEARS
+from maintopt.results.decision.condition import shares_by_grade
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
 from maintopt.schema import words
@@ -47,6 +48,8 @@ def against_usual_practice(run: RunRecord, plan: Plan, cost: Measure) -> str:
         size = f"{cost.amount(abs(saving))} ({words.figure(100 * abs(saving) / (means['cost'] or 1), 2)}%)"
         verb = "saves" if saving >= 0 else "costs a further"
         failures = f"which expects {words.figure(means['failures'], 3)} failures"
+        if means.get(BUDGET_USED, 0.0) > 1 + _NO_GAP:
+            failures += " and breaks the budget"
         savings.append(f"It {verb} {size} against {_PRACTICES[name]}, {failures}.")
     return " ".join(savings)
 
@@ -68,6 +71,8 @@ def backlog_in_words(plan: Plan) -> str:
 
 def proof_in_words(run: RunRecord, plan: Plan, cost: Measure) -> str:
     bound = run.outcome.bound
+    if plan.problem.warnings.has_a_fit_in_doubt(plan.policy):
+        return "But the fitted lives disagree with their own records, so it may be far from the best."
     if bound is None:
         return ""
     within = " within the study's limits" if run.study.limits.constraints else ""
@@ -77,4 +82,26 @@ def proof_in_words(run: RunRecord, plan: Plan, cost: Measure) -> str:
     return (
         f"It is proven that no plan{within} costs less than {cost.amount(bound)}, "
         f"so the gap to the best is at most {words.figure(100 * gap, 2)}%."
+    )
+
+
+def record_in_words(plan: Plan) -> str:
+    record = plan.problem.warnings.record_of(plan.policy)
+    if not record:
+        return ""
+    return (
+        f"{record.in_words} {'That is too far off to be luck.' if record.disagrees else 'That is no reason for doubt.'}"
+    )
+
+
+def condition_in_words(plan: Plan) -> str:
+    """Say what becomes of the share in the two worst grades."""
+    shares = shares_by_grade(plan)
+    if not shares or len(shares.grades) < 2:
+        return ""
+    worst = shares.grades[-2:] if len(shares.grades) > 3 else shares.grades[-1:]
+    planned, unplanned = (table[:, -len(worst) :].sum(axis=1) for table in (shares.with_the_plan, shares.without_it))
+    return (
+        f"Today {planned[0]:.0%} are in grade {' or '.join(worst)}. After the plan's last year that is "
+        f"{planned[-1]:.0%}, and without its renewals {unplanned[-1]:.0%}."
     )

@@ -1,4 +1,4 @@
-"""A matplotlib figure of a plan's spending by year."""
+"""Matplotlib figures of a plan year by year: its spending, and the condition of its assets."""
 
 from typing import TYPE_CHECKING
 
@@ -6,8 +6,10 @@ import numpy as np
 
 from maintopt.errors import InputError
 from maintopt.results.decision.agenda import own_agenda
+from maintopt.results.decision.condition import shares_by_grade
 from maintopt.results.plans import Plan
 from maintopt.studies.resolved import ResolvedStudy
+from maintopt.views import formats
 from maintopt.views.graphics import drawing
 
 if TYPE_CHECKING:
@@ -33,3 +35,21 @@ def spending(study: ResolvedStudy, plan: Plan, *, ax: "Axes | None" = None) -> "
     ax.set_xticks(places[:: len(places) // 13 + 1])
     drawing.number_ticks(ax.yaxis)
     return drawing.finish(ax, study.title, "year", f"spend ({currency})" if currency else "spend", legend="below")
+
+
+def grades(study: ResolvedStudy, plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
+    shares = shares_by_grade(plan)
+    if not shares:
+        raise InputError("this plan has no condition grades to draw. They need a fleet with a life in grades.")
+    ax = drawing.axes(ax)
+    years = np.arange(len(shares.with_the_plan))
+    colours = formats.grade_colours(len(shares.grades))
+    for offset, table in ((-0.21, shares.with_the_plan), (0.21, shares.without_it)):
+        below = np.zeros(len(years))
+        for grade, colour, own in reversed(list(zip(shares.grades, colours, 100 * table.T))):
+            label = drawing.legend_label(f"grade {grade}") if offset < 0 else None
+            ax.bar(years + offset, own, 0.4, bottom=below, color=colour, label=label)
+            below += own
+    ax.set(ylim=(0, 100), xticks=years[:: len(years) // 13 + 1])
+    across = "years from the start; on the left under the plan, on the right without it"
+    return drawing.finish(ax, study.title, across, "share of the assets (%)", legend="below")

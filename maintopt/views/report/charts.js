@@ -185,3 +185,21 @@ export function drawWorkload(node, { months, planned, unplanned, today }) {
   const xaxis = axis(typeof months[0] === "number" ? "month" : "", { showgrid: false });
   draw(node, traces, 300, { barmode: "stack", xaxis, yaxis: axis("hours"), showlegend: true });
 }
+
+/**
+ * @param {HTMLElement} node
+ * @param {import("./data.js").Condition} condition
+ * @param {number[][]} shares For each grade, its share in each year.
+ */
+export function drawCondition(node, { grades, colours }, shares) {
+  const traces = grades.map((grade, place) => ({
+    type: "bar",
+    name: `grade ${grade.replaceAll("&", "&amp;").replaceAll("<", "&lt;")}`,
+    y: shares[place],
+    marker: { color: colours[place] },
+    hovertemplate: "%{y:.1%}",
+  }));
+  const yaxis = axis("share of the assets", { tickformat: ".0%", range: [0, 1] });
+  const xaxis = axis("years from the start", { showgrid: false });
+  draw(node, traces.reverse(), 300, { barmode: "stack", xaxis, yaxis, showlegend: true });
+}

@@ -28,6 +28,7 @@ import { byId } from "./dom.js";
  * @property {string} genes
  * @property {string} toml
  */
+/** @typedef {{grades: string[], colours: string[], withThePlan: number[][], withoutIt: number[][]}} Condition */
 /** @typedef {{months: (string | number)[], planned: number[], unplanned: number[], today: number[]}} Workload */
 /**
  * @typedef {object} Decision
@@ -46,6 +47,7 @@ import { byId } from "./dom.js";
  * @property {Grid} whatIf
  * @property {Grid} review
  * @property {Workload | null} workload
+ * @property {Condition | null} condition
  * @property {Grid} calendar
  * @property {boolean} dated
  * @property {Grid} spending

@@ -1,6 +1,6 @@
 // The first pages of the report: the decision, the tornado charts, the calendar and the spending.
 import { stepsOf, tilesOf } from "./brief.js";
-import { drawTornado, drawWorkload } from "./charts.js";
+import { drawCondition, drawTornado, drawWorkload } from "./charts.js";
 import { byId, grid, make } from "./dom.js";
 
 /** @typedef {import("./data.js").Decision} Decision */
@@ -89,10 +89,15 @@ export function showDecision(decision, show) {
   byId("brief").hidden = !decision;
   byId("review").hidden = !decision?.review.rows.length;
   byId("load").hidden = !decision?.workload;
+  byId("condition").hidden = !decision?.condition;
   if (!decision) return;
   showBrief(decision);
   byId("reviewed").append(grid(decision.review));
   if (decision.workload) drawWorkload(byId("workload"), decision.workload);
+  if (decision.condition) {
+    drawCondition(byId("with-the-plan"), decision.condition, decision.condition.withThePlan);
+    drawCondition(byId("without-it"), decision.condition, decision.condition.withoutIt);
+  }
   showShortlist(decision, show);
   showWhatIf(decision);
   showAgenda(decision);

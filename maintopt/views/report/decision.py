@@ -5,9 +5,11 @@ from typing import Any
 
 from maintopt.problems.outlines import PLANNED_OUTAGES
 from maintopt.results.decision.agenda import own_agenda
+from maintopt.results.decision.condition import shares_by_grade
 from maintopt.results.decision.workload import hours_by_month
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
+from maintopt.views import formats
 from maintopt.views.decision import outlook
 from maintopt.views.decision.brief import Brief
 
@@ -38,8 +40,17 @@ def decision(run: RunRecord, plan: Plan) -> dict[str, Any]:
         "whatIf": vars(outlook.what_if_grid(measures, cases, judged=brief.judges_others)),
         "review": vars(brief.review.grid(_MOST_REVIEWED)),
         "workload": _workload(run, plan),
+        "condition": _condition(plan),
         **_agenda(run, brief),
     }
+
+
+def _condition(plan: Plan) -> dict[str, Any] | None:
+    shares = shares_by_grade(plan)
+    if not shares:
+        return None
+    tables = {"withThePlan": shares.with_the_plan.T.tolist(), "withoutIt": shares.without_it.T.tolist()}
+    return {"grades": shares.grades, "colours": formats.grade_colours(len(shares.grades)), **tables}
 
 
 def _workload(run: RunRecord, plan: Plan) -> dict[str, Any] | None:
