@@ -3,6 +3,7 @@
 import json
 import tempfile
 from collections.abc import Iterator
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,9 @@ _KINDS = {
 }
 """The shape, the scale, the price, and whether it is repairable."""
 _BUDGET_FOR_EACH = 3_500
+_MATERIALS = {"cast iron": (1925, 1970, 330), "ductile iron": (1965, 2000, 520), "PVC": (1975, 2015, 600)}
+"""The years in which each was laid, and the scale of a metre's life."""
+_PIPE_SHAPE = 2.6
 
 
 def measure() -> Iterator[Row]:
@@ -36,6 +40,11 @@ def measure() -> Iterator[Row]:
             "from the sheet to the report, against the station", taken / station, most_times, f"{taken:.0f} s"
         )
         yield at_most("its memory", memory, 1_000, form="{:.0f} MB")
+    with tempfile.TemporaryDirectory() as folder:
+        study = write_network(Path(folder), 16_000, seed=16)
+        taken, memory, _ = timed_command(["run", str(study), "--out", f"{folder}/run"])
+    yield at_most("16,000 pipes, from their breaks to the report", taken / station, 10, f"{taken:.0f} s")
+    yield at_most("its memory", memory, 1_000, form="{:.0f} MB")
     best = example("network-renewal").run().recommended.means["cost"]
     found = (example("network-renewal", {"search.algorithm": "ga", "seed": seed}).run() for seed in (11, 12, 13))
     worst = max(result.recommended.means["cost"] for result in found)
@@ -55,4 +64,26 @@ def write_fleet(folder: Path, assets: int, seed: int) -> Path:
     (folder / "fleet.csv").write_text("\n".join(lines))
     keys = f'horizon = 10\ndiscount_rate = 0.05\nbudget = {_BUDGET_FOR_EACH * assets}\ngroups = "fleet.csv"\n'
     (study := folder / "fleet.toml").write_text(f'[problem]\nmodel = "fleet"\nstart_date = 2027-01-01\n{keys}')
+    return study
+
+
+def write_network(folder: Path, pipes: int, seed: int) -> Path:
+    """Write the example `water-network` with so many made-up pipes, and their simulated breaks."""
+    rng = np.random.default_rng(seed)
+    study, *_ = examples.write("water-network", folder / "network.toml", overwrite=True)
+    register = ["name,installed,material,length (m)"]
+    breaks = []
+    for number in range(1, pipes + 1):
+        material = rng.choice(list(_MATERIALS), p=(0.4, 0.3, 0.3))
+        first, last, scale = _MATERIALS[material]
+        laid = int(rng.integers(first, last))
+        length = round(min(rng.lognormal(4.4, 1.2), 1_500) + 0.5, 1)
+        register.append(f"M{number:03d},{laid}-01-01,{material},{length}")
+        since, until = ((max(year - laid, 0) / scale) ** _PIPE_SHAPE for year in (2005, 2027))
+        hazards = rng.uniform(since, until, rng.poisson(length * (until - since)))
+        days = [date(laid, 1, 1) + timedelta(max(365.25 * scale * one ** (1 / _PIPE_SHAPE), 1)) for one in hazards]
+        breaks += [f"{min(day, date(2026, 12, 31))},M{number:03d},repaired" for day in days]
+    (folder / "water-mains.csv").write_text("\n".join([*register, ""]))
+    (folder / "water-breaks.csv").write_text("\n".join(["date,asset,event", *sorted(breaks), ""]))
+    study.write_text(study.read_text().replace("budget = 900000", f"budget = {2_250 * pipes}"))
     return study

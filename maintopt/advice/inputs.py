@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 from maintopt.errors import Key, spell_key
@@ -27,7 +28,7 @@ class Input(NamedTuple):
     weight: float
 
     def scaled_in(self, problem: Problem, factor: float) -> Problem:
-        return _scaled(problem, self.paths, factor)
+        return _scaled(problem, self.paths, factor, is_checked=problem.copies_need_checks)
 
 
 def inputs_of(problem: Problem, plan: Plan) -> list[Input]:
@@ -111,16 +112,18 @@ def _prices(problem: Problem) -> Iterator[Key]:
                 yield (*path, key)
 
 
-def _scaled(value: Any, paths: list[Key], factor: float) -> Any:
+def _scaled(value: Any, paths: list[Key], factor: float, *, is_checked: bool) -> Any:
+    if paths == [()] and isinstance(value, Fitted):
+        return value.slowed(factor) if is_checked else value.unchecked_copy(value.stretched_parameters(factor))
     if paths == [()]:
-        return value.slowed(factor) if isinstance(value, Fitted) else value * factor
+        return value * factor
     below: dict[Any, list[Key]] = defaultdict(list)
     for path in paths:
         below[path[0]].append(path[1:])
+    part_of = partial(getattr, value) if isinstance(value, Table) else value.__getitem__
+    update = {key: _scaled(part_of(key), rest, factor, is_checked=is_checked) for key, rest in below.items()}
     if isinstance(value, Table):
-        return value.model_copy(update={key: _scaled(getattr(value, key), rest, factor) for key, rest in below.items()})
+        return value.model_copy(update=update) if is_checked else value.unchecked_copy(update)
     if isinstance(value, tuple):
-        return tuple(
-            _scaled(part, below[index], factor) if index in below else part for index, part in enumerate(value)
-        )
-    return value | {key: _scaled(value[key], rest, factor) for key, rest in below.items()}
+        return tuple(update.get(index, part) for index, part in enumerate(value))
+    return value | update

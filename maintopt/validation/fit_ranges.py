@@ -4,6 +4,8 @@ import logging
 import math
 import zlib
 from dataclasses import replace
+from functools import lru_cache
+from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -23,6 +25,7 @@ from maintopt.support.progress import Progress
 _HISTORIES = 20_000_000
 _FEWEST = 1_000
 _FEWEST_UNDER_A_LIMIT = 8
+_PLAIN = {float, int, bool, str, NoneType}
 _FEW_PLANS = 8
 """Fewer plans than these share the long histories of so many."""
 
@@ -54,7 +57,7 @@ def with_fit_ranges(study: ResolvedStudy, plans: list[Plan], workers: Workers, b
     drawn = []
     try:
         for index in range(count):
-            drawn.append(means(_with_draw(study.problem, index)))
+            drawn.append(means(_drawn(study.problem, index, is_checked=study.problem.copies_need_checks)))
             bar.show((index + 1) / count)
     except InputError as error:
         logging.getLogger("maintopt").warning("The records allow lifetimes too extreme to evaluate (%s).", error)
@@ -73,18 +76,26 @@ def _most_histories(study: ResolvedStudy, draws: int, plans: int) -> int:
     return max(_HISTORIES // (draws * plans), _FEWEST)
 
 
-def _with_draw(value: Any, index: int) -> Any:
+def _drawn(value: Any, index: int, *, is_checked: bool) -> Any:
     if isinstance(value, Fitted):
         if not value.fit:
             return value
-        # One set of records has one truth; different records are independent.
-        rng = np.random.default_rng(zlib.crc32((value.fit.family or repr(value.fit.draws[0])).encode()))
-        draw = value.fit.draws[rng.permutation(len(value.fit.draws))[index % len(value.fit.draws)]]
-        return value.drawn(draw)
+        order = _order(value.fit.family or repr(value.fit.draws[0]), len(value.fit.draws))
+        drawn = value.drawn(value.fit.draws[order[index % len(order)]])
+        return drawn.model_copy() if is_checked else drawn
     if isinstance(value, Table):
-        return value.model_copy(
-            update={name: _with_draw(getattr(value, name), index) for name in type(value).model_fields}
-        )
+        update = {
+            name: _drawn(part, index, is_checked=is_checked)
+            for name, part in vars(value).items()
+            if type(part) not in _PLAIN and name in type(value).model_fields
+        }
+        return value.model_copy(update=update) if is_checked else value.unchecked_copy(update)
     if isinstance(value, dict):
-        return {key: _with_draw(part, index) for key, part in value.items()}
-    return tuple(_with_draw(part, index) for part in value) if isinstance(value, tuple) else value
+        return {key: _drawn(part, index, is_checked=is_checked) for key, part in value.items()}
+    return tuple(_drawn(part, index, is_checked=is_checked) for part in value) if isinstance(value, tuple) else value
+
+
+@lru_cache(maxsize=256)
+def _order(records: str, draws: int) -> list[int]:
+    """One set of records has one truth, and different records are independent."""
+    return np.random.default_rng(zlib.crc32(records.encode())).permutation(draws).tolist()
