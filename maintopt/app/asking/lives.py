@@ -16,6 +16,7 @@ from maintopt.app.editing.draft import Draft
 from maintopt.app.tables import records
 from maintopt.app.typed import ASKED, Reader
 from maintopt.errors import InputError
+from maintopt.problems.ageing.grades import GRADES, Grades, is_in_grades
 from maintopt.problems.ageing.lifetimes import DISTRIBUTIONS, FAILURE_RATE, MEAN_LIFE, Weibull, read_lifetime
 from maintopt.problems.ageing.wear import Wear
 from maintopt.records.assets.headings import LENGTHS_OF_A_LIFE
@@ -32,7 +33,11 @@ _KINDS = {
     "records": "Our failure records will say",
     "wear": "Its wear can be measured",
     "readings": "Our readings of its wear will say",
+    "inspections": "Our inspections' condition grades will say",
+    "grades": "I know how long it stays in each condition grade",
+    "lasting": "It doesn't fail, but costs more to run each year",
 }
+_OF_A_FLEET = ("inspections", "grades", "lasting")
 _SHAPE = declarations(Weibull)["shape"]
 _ABOUT_THE_SHAPE = "About 1.5 if age matters a little, 2.5 if it clearly does, and 4 or more if most fail near one age."
 _POINTS = 60
@@ -47,6 +52,10 @@ def ask_for_the_life(form: Form, *, by_rate: bool = False) -> list[Block | None]
     kinds = {own: said for own, said in _KINDS.items() if own != "shared" or is_shared}
     if "wear" not in form.scope.declared:
         kinds = {own: said for own, said in kinds.items() if own not in ("wear", "readings")}
+    if "grade" not in form.scope.declared:
+        kinds = {own: said for own, said in kinds.items() if own not in _OF_A_FLEET}
+    elif not (kind or is_shared) and form.has("running_cost_growth"):
+        kind = "lasting"
     if is_shared and not has_columns:
         kinds["shared"] = "As was said for all"
     if kind and kind not in kinds:
@@ -56,8 +65,10 @@ def ask_for_the_life(form: Form, *, by_rate: bool = False) -> list[Block | None]
     is_needed = not effective and form.needs(("life",), "How does it fail?")
     act = form.change(partial(_switch, form, by_rate))
     choice = blocks.choice(form.id_of("life"), "How does it fail?", kinds, chosen, act, listed=True, needed=is_needed)
-    if kind in ("records", "readings"):
-        return [choice, *_ask_for_records(form, "life" if kind == "records" else "wear")]
+    if kind in ("records", "readings", "inspections"):
+        return [choice, *_ask_for_records(form, "wear" if kind == "readings" else "life")]
+    if kind == "lasting" or (chosen == "shared" and effective in ("inspections", "grades")):
+        return [choice]
     if chosen == "shared" and not has_columns and (not form.is_dry or effective in ("records", "readings")):
         return [choice, _curve(form)]
     return [choice, *_ask_for_figures(form, effective, by_rate, is_shared=chosen == "shared"), _curve(form)]
@@ -111,6 +122,8 @@ def _kind_of(life: Any, wear: Any) -> str:
     """Return nothing for a life that doesn't say how long it is, as a shape for a column of means doesn't."""
     if isinstance(wear, Mapping):
         return "readings" if "records" in wear else "wear"
+    if is_in_grades(life):
+        return "inspections" if "records" in life else "grades"
     if not isinstance(life, Mapping) or not life.keys() & {*LENGTHS_OF_A_LIFE, "records"}:
         return ""
     if "records" in life:
@@ -134,6 +147,8 @@ def _switch(form: Form, by_rate: bool, draft: Draft, kind: str) -> None:
         "ageing": ({"distribution": "weibull", "mean": mean, "shape": shape}, None),
         "weibull": ({"distribution": "weibull", "shape": shape, "scale": ASKED}, None),
         "records": ({"records": ASKED}, None),
+        "inspections": ({"records": ASKED, GRADES: True}, None),
+        "grades": ({"distribution": GRADES, GRADES: ASKED, "stays": ASKED}, None),
         "wear": (None, dict.fromkeys(("mean_rate", "variance_rate", "limit"), ASKED)),
         "readings": (None, dict.fromkeys(("records", "limit"), ASKED)),
     }
@@ -143,6 +158,8 @@ def _switch(form: Form, by_rate: bool, draft: Draft, kind: str) -> None:
     )
     for key, value in zip(("life", "wear"), earlier if earlier and has_answers else fresh.get(kind, (None, None))):
         draft.put(form.key_of(key), value)
+    if kind == "lasting" and not form.has("running_cost_growth"):
+        draft.put(form.key_of("running_cost_growth"), ASKED)
 
 
 def _ask_for_figures(form: Form, kind: str, by_rate: bool, *, is_shared: bool) -> list[Block | None]:
@@ -175,6 +192,28 @@ def _ask_for_figures(form: Form, kind: str, by_rate: bool, *, is_shared: bool) -
                 needed=True,
                 hint="such as 0.02 mm² per year",
                 help=about_the_scatter,
+            ),
+        ]
+    if kind == "grades":
+        own = declarations(Grades)
+        about_the_grades = "From the best to the last in which it still serves."
+        return [
+            ask(
+                "life",
+                GRADES,
+                "Which grades are there?",
+                own[GRADES],
+                needed=True,
+                hint="such as 8; 7; 6; 5",
+                help=about_the_grades,
+            ),
+            ask(
+                "life",
+                "stays",
+                "How long does it stay in each?",
+                own["stays"],
+                needed=True,
+                hint="such as 9; 16; 12; 7",
             ),
         ]
     if kind == "weibull":
@@ -213,6 +252,8 @@ def _ask_for_records(form: Form, table: str) -> list[Block | None]:
     key = form.key_of(table)
     file = form.own(table, "records")
     what = "failure records" if table == "life" else "readings"
+    if is_in_grades(form.own(table)):
+        what = "inspections"
     is_needed = form.is_open((table, "records"), f"Which file holds the {what}?", needed=True)
     if file != ASKED:
         form.records.append(key)

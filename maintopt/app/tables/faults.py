@@ -112,6 +112,7 @@ def _ways_at_its_cell(mender: Mender, fault: InputError, id: str, *, has_remedie
 
 def _controls(mender: Mender, offered: Sequence[Remedy], id: str) -> list[Block]:
     """The answers that the reader proposes are taken together, by one button."""
+    offered = [remedy for remedy in offered if remedy.option != "grades"]  # that is another kind of life
     proposed = [remedy for remedy in offered if not remedy.purpose and not _blank_of(remedy)]
     controls = []
     if proposed:
@@ -144,6 +145,8 @@ def _controls_of(mender: Mender, remedy: Remedy, id: str) -> list[Block]:
         ]
     if remedy.option == "encoding":
         return [_pick(id, label, CODE_PAGES, act)]
+    if remedy.option == "register_columns":  # its headings are not this sheet's
+        return [blocks.prompt(id, label, "Use this", act, "its heading")]
     if blank.choices or blank.name == remedies.HEADING.name:
         return [
             _pick(id, label or "Which column is it?", {own: own for own in blank.choices or mender.sheet.headings}, act)
@@ -188,8 +191,15 @@ def _apply(mender: Mender, remedy: Remedy, given: Options, text: str) -> None:
         mender.match(given, str(value), "")
     elif remedy.option == "events":
         options.give_meaning(given, str(value), part)
-    elif remedy.option == "headings":
-        options.put_entry(given, "headings", part, value)
+    elif remedy.option in ("headings", "register_columns"):
+        options.put_entry(given, remedy.option, part, value)
+    elif remedy.option == "leave_out":
+        options.add(given, "leave_out", {part: value})
+    elif remedy.option == "covariates":
+        options.add(given, "covariates", value)
+    elif remedy.option == "exposure":
+        options.drop(given, "covariates", value)
+        given["exposure"] = value
     else:
         given[remedy.option] = value
         if remedy.option in ("sheet", "header_row"):

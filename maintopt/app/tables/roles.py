@@ -47,8 +47,10 @@ OF_FAILURES = {
     "survivors": "Number still working",
 }
 OF_READINGS = {"unit": "Which asset", "date": "Date", "time": "Age or running time", "measure": "The reading"}
+OF_GRADES = OF_READINGS | {"measure": "The grade"}
 OF_A_LOG = {role: OF_FAILURES[role] for role in ("unit", "date", "event", "mode")}
-OF_A_LOG |= {"cost": "What it cost", "measure": "A reading of wear", "count": "Number of like jobs"}
+OF_A_LOG |= {"cost": "What it cost", "measure": "A reading of wear, or a grade", "count": "Number of like jobs"}
+OF_A_LOG |= {"meter": "The meter's reading"}
 _COST = "cost"
 """A log's costs are known only by their heading."""
 _AGES = ("time", "entry", "lower", "upper")
@@ -182,6 +184,7 @@ def places_in(sheet: Sheet, offered: Collection[str]) -> dict[str, int]:
     named = {role: index for role, name in layout.columns.items() if (index := sheet.column_named(name)) is not None}
     with suppress(InputError):
         if "measure" in offered:
+            layout = work_orders.with_its_grades(sheet.table, layout) if offered is OF_GRADES else layout
             return dict(work_orders.find_the_roles(sheet.table, layout, Questions()).column_indices)
         finder = roles.RoleFinder(sheet.table, layout, Questions())
         named = finder.column_indices
