@@ -44,6 +44,8 @@ nav:
       - guides/sites.md
       - guides/tasks.md
       - guides/fleet.md
+      - guides/networks.md
+      - guides/grades.md
       - guides/budgets.md
       - guides/updating.md
       - guides/records.md

@@ -8,7 +8,9 @@ import re
 from pathlib import Path
 
 import maintopt
+from maintopt.problems.ageing.grades import Grades
 from maintopt.problems.ageing.lifetimes import FAILURE_RATE, MEAN_LIFE
+from maintopt.problems.fleet.asset import Successor
 from maintopt.problems.inspection.mode import Mode
 from maintopt.problems.inspection.store import Store
 from maintopt.problems.ongoing import Follows
@@ -41,6 +43,8 @@ TABLES: dict[str, tuple[str, dict[str, Declaration]]] = {
     "an exponential": ("`exponential`", declarations(maintopt.Exponential) | {"rate": FAILURE_RATE}),
     "a lognormal": ("`lognormal`", declarations(maintopt.Lognormal)),
     "a gamma": ("`gamma`", declarations(maintopt.Gamma)),
+    "a life in grades": ("`grades`", declarations(Grades)),
+    "a successor": ("`successor`", declarations(Successor)),
     "a protective system": ("`[problem]`", declarations(_proof_test)),
     "a protective group": ("group", declarations(maintopt.ProtectiveGroup)),
     "a protective policy": ("`[policy]`", _in_groups(_proof_test.rule_keys)),
