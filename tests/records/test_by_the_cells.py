@@ -134,7 +134,7 @@ def test_an_update_asks_about_a_name_that_fits_two_and_tells_of_a_loose_one(upda
         update("asset,date,event\nP1-12,2027-12-01,preventive")
     updated = update("asset,date,event\nT2A,2027-12-01,replaced")
     assert "'T2A' for T2" in " ".join(updated.notes)
-    statuses = {task["group"]: task["status"] for task in updated.as_dict()["tasks"]}
+    statuses = {task["label"]: task["status"] for task in updated.as_dict()["tasks"]}
     assert statuses["T2"] == "not needed" != statuses["P-1-12"]
     with pytest.raises(maintopt.InputError, match="Correct the year"):
         update("asset,date,event\nT2,2027-12-01,replaced", "9999-12-31")
