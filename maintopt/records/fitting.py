@@ -100,7 +100,7 @@ def fit(  # type: ignore[misc]  # the overloads only say what `wear` and `grades
             In place of a file, it may be a dictionary with the `file` and the other options of an asset list.
         register_columns: The register's own headings, as in `{"name": "PIPE_NO", "installed": "LAID"}`.
         undated: For a register's assets with no age: one date for them all, or `skip`.
-        unlisted: With `skip`, assets that the register lacks are left out.
+        unlisted: With `skip`, assets that the register lacks, or gives no size or class, are left out.
         renewals: For readings: whether `all` the jumps back toward new are renewals, or `none`.
         repeats: For readings: whether to take the `mean` or the `worst` of an asset's readings at one time.
         exposure: A column such as a length, to which an asset's hazard is in proportion. The fitted life is then

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,9 +14,11 @@ from maintopt.records.failures.roles import RoleFinder, find_table
 from maintopt.records.readings import roles as readings
 from maintopt.records.readings.paths import without_blanks
 from maintopt.records.readings.renewals import says_renewed
+from maintopt.schema import words
 from maintopt.schema.fields import shown
 from maintopt.schema.quantities.spelling import Quantity
 from maintopt.schema.quantities.units import NO_UNIT, Unit, is_known, read_unit
+from maintopt.sheets import dates
 from maintopt.sheets.cells import Address, stands_for_no_value, text_of
 from maintopt.sheets.columns import Columns
 from maintopt.sheets.headings import Heading, is_usage, read_heading, split_heading
@@ -75,13 +78,13 @@ def read_log(
     except InputError:
         if not expects_readings:
             raise
-        return _log_of_readings(path, layout, notes)
+        return _log_of_readings(path, layout, notes, has_grades=has_grades)
     has_events = "event" in finder.column_indices and "event" not in finder.suspected
     if not has_events and "meter" in finder.column_indices and "measure" not in finder.column_indices:
         notes.extend(own_notes)
         return _log_of(path, finder.columns, ["running"] * len(finder.columns.rows), layout, notes)
     if not has_events and expects_readings and not finder.columns.cells.keys() >= {"event", "measure"}:
-        return _log_of_readings(path, layout, notes)
+        return _log_of_readings(path, layout, notes, has_grades=has_grades)
     if "event" not in finder.column_indices:
         raise InputError(offering("has no column 'event'.", naming("event", "the column of what was done")))
     columns = finder.columns
@@ -148,8 +151,8 @@ def _is_only_a_unit(heading: Heading) -> bool:
     return is_usage(heading.unit or heading.name)
 
 
-def _log_of_readings(path: Path, layout: Layout, notes: list[str]) -> Log:
-    columns = readings.read_columns(path, layout, notes)
+def _log_of_readings(path: Path, layout: Layout, notes: list[str], *, has_grades: bool) -> Log:
+    columns = readings.read_columns(path, layout, notes, of_grades=has_grades)
     renewals = [index for index, cell in enumerate(columns.cells["measure"]) if says_renewed(cell)]
     if renewals:
         remedy = "Put the renewal in the log of work orders, as preventive or replaced, and empty this cell."
@@ -164,6 +167,13 @@ def _log_of(path: Path, columns: Columns, events: list[str], layout: Layout, not
     clock_role = "date" if "date" in columns.cells else "time"
     if clock_role not in columns.cells:
         raise InputError(offering("has no column 'date'.", naming("date", "the column of dates")))
+    if _holds_years(columns, clock_role):
+        notes.append("A year alone was taken as its middle.")
+        cells = {role: own for role, own in columns.cells.items() if role != "time"}
+        cells["date"] = [f"{text_of(year)}-07-01" for year in columns.cells[clock_role]]
+        indices = columns.column_indices | {"date": columns.column_indices[clock_role]}
+        columns = replace(columns, cells=cells, column_indices=indices, headings=columns.headings | {"date": "year"})
+        clock_role = "date"
     clock, time_unit = read_clock(columns, layout, notes)
     amounts = _amounts(columns, layout, notes)
 
@@ -200,6 +210,12 @@ def _log_of(path: Path, columns: Columns, events: list[str], layout: Layout, not
     if idle := [row for row, count in zip(columns.rows, amounts["count"]) if count == 0]:
         notes.append(f"Left out, as their count is 0: {listed_rows(idle)}.")
     return Log(path, found, time_unit, columns.headings.get("measure", ""))
+
+
+def _holds_years(columns: Columns, role: str) -> bool:
+    """Say whether a log's clock is the year of the calendar, and no count of hours or days."""
+    could_be = role == "date" or words.days_in(columns.unit_of(role)) == words.days_in("year")
+    return could_be and all(map(dates.is_year, columns.cells[role]))
 
 
 def _unit_of_costs_in_a_title(columns: Columns, layout: Layout, notes: list[str]) -> Unit:

@@ -50,7 +50,7 @@ _COLLECTIONS = ("columns", "events", "ignore", "covariates", "register_columns",
 _BLANKS = ("ROLE", "MEANING")
 
 
-def table_of(known: Iterable[str], check: fields.Check) -> fields.Check:
+def table_of(known: Iterable[str], check: fields.Check, **aliases: str) -> fields.Check:
     """Return the check of a table whose keys are some of the `known` words, in any spelling."""
 
     def read(value: Any) -> dict:
@@ -61,7 +61,7 @@ def table_of(known: Iterable[str], check: fields.Check) -> fields.Check:
             if key in _BLANKS:
                 raise InputError(f"{key} is a blank to fill in. In its place write one of: {', '.join(known)}.")
             with under(key):
-                checked[fields.word(*known)(key)] = check(item)
+                checked[fields.word(*known, **aliases)(key)] = check(item)
         return checked
 
     return read
@@ -130,7 +130,7 @@ class Layout(FileLayout):
         declared(
             TABLE,
             'The heading of each role, as in `{ time = "Hours" }`. An empty one says that no column has that role.',
-            table_of(ROLES, fields.text),
+            table_of(ROLES, fields.text, asset="unit", grade="measure"),
         ),
     ] = Field(default_factory=dict)
     events: Annotated[
@@ -188,7 +188,11 @@ class Layout(FileLayout):
     ] = None
     unlisted: Annotated[
         str | None,
-        declared(WORD, "With `skip`, assets that the register lacks are left out.", fields.word("skip")),
+        declared(
+            WORD,
+            "With `skip`, assets that the register lacks, or gives no size or class, are left out.",
+            fields.word("skip"),
+        ),
     ] = None
     exposure: Annotated[
         str | None, declared(TEXT, "A column such as a length, to which an asset's hazard is in proportion.")

@@ -30,8 +30,9 @@ class Questions:
                 if not answer.purpose and answer not in answers:
                     answers.append(answer)
         lines = [question.message for question in self._asked]
-        lines.append(f"In a study, add {remedies.as_keys(answers)}. On the command line, add:")
-        lines.append(remedies.as_flags(answers))
+        if answers:
+            lines.append(f"In a study, add {remedies.as_keys(answers)}. On the command line, add:")
+            lines.append(remedies.as_flags(answers))
         raise InputError("\n".join(lines), parts=self._asked)
 
 

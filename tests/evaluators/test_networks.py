@@ -197,3 +197,16 @@ def test_the_bridges_are_planned_from_their_last_grades_and_the_run_needs_no_rec
     assert max(first) <= 5
     assert result.recommended.parameter_uncertainty
     assert maintopt.open_run("run").study.problem.groups["B001"] == groups["B001"]
+
+
+def test_one_round_of_grades_by_its_year_updates_a_plan_and_a_failed_deck_has_no_life_left():
+    groups = {"0500": DECK, "0503": DECK | {"labels": {"STATUS": "Abandoned"}}, "0506": DECK}
+    problem = {"model": "fleet", "horizon": 5, "discount_rate": 0.04, "start_date": "2026-01-01", "groups": groups}
+    result = maintopt.Study(problem=problem, search={"objectives": ["cost"]}).run()
+    assert "The plan covers 0503, whose STATUS is 'Abandoned'" in " ".join(result.warnings)
+    log = write("new.csv", "STRUCTURE_NUMBER,YEAR,DECK_COND\n0500,2026,4\n0503,2026,3\n0506,2026,5")
+    updated = maintopt.update(result, log, today="2027-01-01")
+    assert [own.grade for own in updated.study.problem.groups.values()] == [4, 3, 5]
+    assert "By the new grades, 0503 failed" in " ".join(updated.notes)
+    first = updated.study.run().export()["assets"][0]
+    assert (first["group"], first["remaining_life"]) == ("0503", 0)

@@ -218,3 +218,14 @@ def test_the_intervals_of_the_stays_cover():
         found = maintopt.fit(inspections(seed, true), grades=True)
         covered += [low < stay < high for (low, high), stay in zip(found.intervals.values(), true)]
     assert covered.min() >= 90
+
+
+def test_pipes_with_no_length_can_be_left_out():
+    pipes(5, 60)
+    rows = Path("pipes.csv").read_text().splitlines()
+    write("fewer.csv", "\n".join([rows[0], *rows[3:]]))
+    write("pipes.csv", "\n".join([rows[0], "S0,1950-01-01,,a", "S1,1950-01-01,0,a", *rows[3:]]))
+    with pytest.raises(maintopt.InputError, match="--unlisted skip"):
+        fit(exposure="length")
+    fewer = fit(exposure="length", unlisted="skip", register="fewer.csv")
+    assert fit(exposure="length", unlisted="skip").life.parameters == fewer.life.parameters

@@ -1,5 +1,6 @@
 """Warn of what a study allows, but probably doesn't mean."""
 
+import json
 import math
 from collections.abc import Collection, Mapping
 from functools import cached_property
@@ -12,6 +13,8 @@ from maintopt.schema import words
 from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Decisions
 
+_RETIRED = {"abandoned", "retired", "sold", "scrapped", "removed", "disposed", "decommissioned", "demolished"}
+_RETIRED |= {"inactive", "out of service", "stillgelegt", "abandonné", "hors service"}
 _STEEP_DISCOUNT = 0.35
 """For a year."""
 _STEEP_OVER_THE_HORIZON = 20
@@ -42,11 +45,26 @@ class Warnings:
         """Return the warnings about a study. Without its `decisions`, return those that hold under any policy."""
         parts = list(fitted_parts(self.system))
         fits = [part.fit for _, part in parts if part.fit]
-        return [*dict.fromkeys(f"{fit.source}: {note}" for fit in fits for note in fit.notes)] + [
+        notes = dict.fromkeys(f"{fit.source}: {note}" for fit in fits for note in fit.notes)
+        return [*self._of_retired_assets(), *notes] + [
             f"{spell_key(('problem', *path))} is in {words.plural(part.time_unit)}, and the study has no time unit, "
             f"so all its times are taken to be {words.plural(part.time_unit)} too. Set problem.time_unit."
             for path, part in parts
             if part.time_unit and not self.system.time_unit
+        ]
+
+    def _of_retired_assets(self) -> list[str]:
+        """A register often keeps what has long been out of service."""
+        system = self.system
+        retired: dict[tuple[str, str], list[str]] = {}
+        for name, member in getattr(system, system.members_key).items() if system.members_key else ():
+            for heading, text in (member.labels or {}).items():
+                if text.casefold() in _RETIRED:
+                    retired.setdefault((heading, text), []).append(name)
+        return [
+            f"The plan covers {words.some_of(names)}, whose {heading} is '{text}'. To leave such rows of a sheet out, "
+            f"add leave_out = [{{ {spell_key((heading,))} = {json.dumps(text)} }}] beside its file."
+            for (heading, text), names in retired.items()
         ]
 
     def of_a_policy(self, policy: Policy) -> list[str]:

@@ -146,6 +146,8 @@ class Asset(Member):
     @model_validator(mode="after")
     def _ages_in_some_way(self) -> Self:
         if not (self.life or self.running_cost_growth or self.successor):
+            if self.running_cost:
+                raise MissingKeyError("is missing. With no life, nothing else ages the asset.", "running_cost_growth")
             raise MissingKeyError("is missing. Add it, or a running_cost_growth if it doesn't fail.", "life")
         if self.grade is not None:
             if not isinstance(self.life, Grades):

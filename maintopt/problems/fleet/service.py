@@ -9,6 +9,7 @@ from maintopt.problems.facets import service
 from maintopt.problems.facets.service import Condition, Keys, Service, State, Usual, rounded
 from maintopt.problems.fleet.asset import LAST_YEAR
 from maintopt.problems.fleet.fleet import YEAR, Fleet
+from maintopt.schema import words
 from maintopt.schema.dates import nearest_years
 from maintopt.schema.policies import Policy
 
@@ -56,9 +57,18 @@ class FleetService(Service):
         return keys
 
     def lost_in_its_keys(self, state: State, policy: Policy) -> list[str]:
-        if not any(own.grades for own in state.conditions):
+        graded = [(own, asset) for own, asset in zip(state.conditions, self._fleet.groups.values()) if own.grades]
+        if not graded:
             return []
-        return ["An asset keeps its grade unless the log has a newer one, or a renewal. The stays don't learn from it."]
+        worse = [own for own, asset in graded if max(own.worn) > asset.place_in_its_grades]
+        notes = [
+            f"A worse grade was found for {words.counted(len(worse), 'asset')}. Those with no new one keep theirs."
+        ]
+        if failed := [own.group for own in worse if own.grades and max(own.worn) == len(own.grades.grades)]:
+            notes.append(
+                f"By the new grades, {words.some_of(failed)} failed. That counts below once the log has a job."
+            )
+        return notes
 
     def carried_on(self, policy: Policy, elapsed: float, state: State, best_ages: Mapping[str, float]) -> Policy:
         """A renewal that was missed is due in the first year. A successor is renewed at its best age."""

@@ -19,7 +19,8 @@ _CANCELLED = re.compile(
 )
 _OPEN = re.compile(r"open|pending|requested|deferred|postponed|on hold|in progress|wappr|inprg|crtd|offen|ouvert")
 _DONE = re.compile(
-    r"(close|complete|finish|verifi)e?d?|done|comp|teco|clsd|ok|erledigt|abgeschlossen|terminée?|clôturée?|cerrad[oa]|"
+    r"((repair|work|job|order|technically) )?((close|complete|finish|verifi)e?d?|done)"
+    r"|comp|teco|clsd|ok|erledigt|abgeschlossen|terminée?|clôturée?|cerrad[oa]|"
 )
 _STATUS = re.compile(r"((order|wo|job|work|work order|system|user) )?(status|state|statut|estado|stato)")
 _ORDER = re.compile(r".*\b(order|wo|wonum|job|ticket|notification|request|incident|auftrag\w*|ordre|ot|ref\w*)\b.*")
@@ -47,7 +48,7 @@ def never_done(columns: Columns, notes: list[str], questions: Questions) -> set[
         if not holds_statuses(heading, cells):
             continue
         words = {cell: event_word(cell) for cell in dict.fromkeys(cells)}
-        counting = ignoring(heading)._replace(purpose="count such rows as done")
+        counting = ignoring(heading)._replace(purpose="count every row as done, whatever its status")
         if cancelled := [index for index, cell in enumerate(cells) if _CANCELLED.fullmatch(words[cell])]:
             rows = listed_rows([columns.rows[index] for index in cancelled])
             notes.append(offering(f"Left out, as '{heading}' says that they were never done: {rows}.", counting))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,7 +16,7 @@ from maintopt.schema.fields import shown
 from maintopt.sheets import dates
 from maintopt.sheets.amounts import conversion
 from maintopt.sheets.cells import text_of
-from maintopt.sheets.columns import asset_key, column_at, column_named
+from maintopt.sheets.columns import asset_key, column_at, column_named, find_column
 from maintopt.sheets.finding import Sought, limit_of_records
 from maintopt.sheets.headings import read_heading, split_heading
 from maintopt.sheets.layout import Layout, listed_rows
@@ -97,6 +98,7 @@ def read_register(given: Any, layout: Layout, time_unit: str | None, notes: list
     with under(file=path):
         sought = Sought(header_score, "a column 'name', and 'installed' or 'age'", _naming("name"), limit_of_records())
         table = read_table(path, own, sought, own_notes)
+        table = _without_the_unknown(table, layout, own_notes) if layout.unlisted else table
         ranks = [(rank(heading), index) for index, heading in enumerate(table.headings) if rank(heading) is not None]
         if "name" in own.columns:
             column_of_names = column_named(table, own.columns["name"])
@@ -107,6 +109,23 @@ def read_register(given: Any, layout: Layout, time_unit: str | None, notes: list
         register = _with_the_undated(register, layout, own_notes)
     notes += [framed(f"In {path.name}: ", note) for note in own_notes]
     return replace(register, age_unit=register.age_unit or time_unit or "")
+
+
+def _without_the_unknown(table: Table, layout: Layout, notes: list[str]) -> Table:
+    """Leave out the assets that lack a size or a class on which lives are to depend."""
+    lacking = np.zeros(len(table.rows), bool)
+    for name in layout.traits:
+        if (column_index := find_column(table, name)) is not None:
+            cells = table.columns[column_index]
+            lacking |= np.array([cell == "" for cell in cells])
+            if name == layout.exposure:
+                lacking |= read_numbers(cells) <= 0
+    if not lacking.any() or lacking.all():
+        return table
+    rows = np.array(table.rows)
+    notes.append(f"Assets with no {words.series(layout.traits)} were left out: {listed_rows(rows[lacking].tolist())}.")
+    columns = [list(compress(cells, ~lacking)) for cells in table.columns]
+    return replace(table, columns=columns, rows=rows[~lacking].tolist())
 
 
 def _naming(role: str) -> Remedy:

@@ -12,6 +12,9 @@ from maintopt.sheets.columns import Columns, asset_key, column_at, find_column
 from maintopt.sheets.layout import Layout, listed_rows
 from maintopt.sheets.numbers import read_together
 from maintopt.sheets.tables import Table
+from maintopt.support.remedies import Remedy, offering
+
+_SKIPPING = Remedy("unlisted", "skip", purpose="leave all such assets out of the fit")
 
 
 def traits_of(columns: Columns, register: Register | None, layout: Layout, notes: list[str]) -> dict[str, list[Trait]]:
@@ -40,7 +43,7 @@ def traits_of(columns: Columns, register: Register | None, layout: Layout, notes
         if None in listed and register:
             address = register.table.address(listed.index(None), column_index)
             with under(file=register.path):
-                raise address.error(f"{name} is empty. Fill it in, since the asset's life depends on it.")
+                raise address.error(offering(f"{name} is empty. Fill it in, since its life depends on it.", _SKIPPING))
         if None in own:
             index = own.index(None)
             remedy = f"Add it to {register.path.name}." if register else "Fill it in."
@@ -55,7 +58,7 @@ def _refuse_what_is_no_size(name: str, values: list[Trait], columns: Columns, re
     rows = register.table.rows if register else columns.rows
     if faulty := [row for row, value in zip(rows, values) if not isinstance(value, float) or value <= 0]:
         fault = f"{name} must be a number above 0 to be the exposure, but isn't in {listed_rows(faulty)}. Correct it."
-        raise InputError(fault, file=register and register.path)
+        raise InputError(offering(fault, _SKIPPING) if register else fault, file=register and register.path)
 
 
 def _read(

@@ -233,6 +233,8 @@ class _RoleFinder:
         repeated = [
             column_index for column_index in self.unused if 1 < len(set(table.columns[column_index])) <= rows / 2
         ]
+        if not repeated and "measure" in self.column_indices and len(set(clock)) < rows:  # it is one round
+            return [index for index in self.unused if len(set(table.columns[index]) - {""}) == rows][:1]
         named = [
             column_index for column_index in repeated if "" not in table.columns[column_index] or len(set(clock)) < rows
         ]

@@ -64,6 +64,8 @@ def _like_units(own: Condition) -> Iterator[tuple[str, int]]:
 
 def _outlook(own: Condition, unit: int, times: np.ndarray) -> tuple[list[float], list[float]]:
     """Return the chances of failing by some times, and the remaining lives at `_LEVELS`."""
+    if own.grades and own.worn[unit] == len(own.grades.grades):  # it has failed already
+        return [1.0] * len(times), [0.0] * len(_LEVELS)
     if own.life:
         chances, lives = _of_a_life(own.life, own.running_ages[unit], own.pace * times)
     else:

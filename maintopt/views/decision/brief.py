@@ -118,6 +118,8 @@ class Brief:
             money = self._risk_change(cost, plan, today)
         else:
             money = f"saves {size}{period}" if change.mean < 0 else f"costs {size} more than today's practice{period}"
+        if change.low > 0 and cost.is_money and self._run.study.limits.shortfalls(today.policy, today.means):
+            money = money.replace("today's practice", "today's practice (which breaks the limits)")
         safety = f", and {self._risk_change(risk, plan, today)}" if risk else ""
         return f"{words.capitalised(subject)} {money}{safety}."
 

@@ -102,6 +102,6 @@ def condition_in_words(plan: Plan) -> str:
     worst = shares.grades[-2:] if len(shares.grades) > 3 else shares.grades[-1:]
     planned, unplanned = (table[:, -len(worst) :].sum(axis=1) for table in (shares.with_the_plan, shares.without_it))
     return (
-        f"Today {planned[0]:.0%} are in grade {' or '.join(worst)}. After the plan's last year that is "
+        f"Today {planned[0]:.0%} are in grade {' or '.join(worst)}, or past it. After the plan's last year that is "
         f"{planned[-1]:.0%}, and without its renewals {unplanned[-1]:.0%}."
     )
