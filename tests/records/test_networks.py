@@ -229,3 +229,22 @@ def test_pipes_with_no_length_can_be_left_out():
         fit(exposure="length")
     fewer = fit(exposure="length", unlisted="skip", register="fewer.csv")
     assert fit(exposure="length", unlisted="skip").life.parameters == fewer.life.parameters
+
+
+def test_files_as_a_utility_publishes_them_give_the_clean_fit():
+    pipes(6, 60)
+    clean = fit(distribution="weibull").life.parameters
+    rows = Path("pipes.csv").read_text().splitlines()[1:]
+    write(
+        "pipes.csv",
+        "\n".join(["OBJECTID,WATMAINID,INSTALLATION_DATE,m,SOIL", *(f"{at},{row}" for at, row in enumerate(rows))]),
+    )
+    log = ["ASSETID,INCIDENT_DATE,STATUS,STATUS_DATE,ROAD_CLOSED,UNITS_IMPACTED"]
+    for at, row in enumerate(Path("breaks.csv").read_text().splitlines()[1:]):
+        asset, day, _ = row.split(",")
+        log.append(f"{asset},{day},REPAIR COMPLETED,{day},{('Open', 'Closed', 'Partially Closed')[at % 3]},{at % 7}")
+    write("breaks.csv", "\n".join([*log, log[1].replace("REPAIR COMPLETED", "CANCELLED")]))
+    options = {"columns": {"date": "INCIDENT_DATE"}, "events": {"repaired": "*"}}
+    assert fit(distribution="weibull", **options).life.parameters == clean
+    with pytest.raises(maintopt.InputError, match="most of its assets are not in"):
+        fit(register_columns={"name": "OBJECTID"}, unlisted="skip", **options)

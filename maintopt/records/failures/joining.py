@@ -14,7 +14,7 @@ from maintopt.sheets.columns import Columns, asset_key
 from maintopt.sheets.layout import Layout, listed_rows
 from maintopt.sheets.numbers import read_numbers
 from maintopt.sheets.questions import naming
-from maintopt.support.remedies import DATE, Remedy, offering
+from maintopt.support.remedies import DATE, HEADING, Remedy, offering
 
 
 def left_out_with_their_assets(
@@ -26,6 +26,10 @@ def left_out_with_their_assets(
     if layout.unlisted:
         dated = {name for name, event in zip(names, events) if event == "installed"}
         unlisted = set(names) - register.asset_indices.keys() - dated
+        if 2 * len(unlisted) > len(set(names)):
+            fault = f"most of its assets are not in {register.path.name}, so the two may name them by other columns."
+            theirs = Remedy("register_columns", HEADING, "name", "say which is the register's")
+            raise InputError(offering(fault, naming("unit", "its own"), theirs))
         if rows := [row for row, name in zip(columns.rows, names) if name in unlisted]:
             why = "If they were retired for failing, the lives look long"
             notes.append(f"Assets that are not in the register were left out. {why}: {listed_rows(rows)}.")
@@ -80,7 +84,7 @@ def joined(spells: Spells, columns: Columns, register: Register, service: Servic
         numbers = read_numbers(cells)
         if np.isnan(numbers[:50]).all():
             labels[heading] = [cells[place] if place >= 0 else "" for place in places]
-        elif 2 * np.isfinite(numbers).sum() > len(cells):
+        elif 2 * np.isfinite(numbers).sum() > len(cells) and not heading.casefold().endswith(("id", "label")):
             measures[heading] = np.append(numbers, np.nan)[places].tolist()
     arrays |= {"measures": measures, "assets": [*names, *register.asset_indices]}
     said = f"{register.path.name} adds {int(count[kept].sum()):,} assets that never failed."

@@ -73,7 +73,7 @@ def from_log(
         question = "a work-order log needs a column 'event', unless each row is a failure that was mended in one way."
         every_row = Remedy("events", ANY, ANY_MENDING)
         questions.ask(columns.table.header_row, question, every_row, naming("event", "the column of what was done"))
-        questions.settle()
+        events = [""] * len(events)  # so that what else is open is asked in the same go
     if "entry" in columns.cells:
         heading = columns.headings["entry"]
         fault = f"a log has no use for '{heading}'. Date each installation instead."
@@ -103,7 +103,7 @@ def from_log(
     if (unborn or idle) and unit is None and not layout.installed:
         name, row = (columns.asset_at(unborn[0]), columns.rows[unborn[0]]) if unborn else ("an asset", idle[0])
         question = f"{name} has no 'installed' row, so its age is unknown."
-        if _may_fail_after_a_renewal(histories, events, clock):
+        if ("event" in columns.cells or any(events)) and _may_fail_after_a_renewal(histories, events, clock):
             one_date = Remedy("installed", DATE, purpose="give one date for all instead")
             question += " Each can start at its first renewal."
             questions.ask(row, question, Remedy("installed", FIRST_RENEWAL), one_date)

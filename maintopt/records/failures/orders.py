@@ -37,7 +37,8 @@ def holds_statuses(heading: str, cells: list[Any]) -> bool:
     distinct = set(cells)
     if len(distinct) > 3 * _MOST_STATUSES or len(found := set(map(event_word, distinct))) > _MOST_STATUSES:
         return False
-    is_known = any(_CANCELLED.fullmatch(word) or _DONE.fullmatch(word) for word in found - {"ok", ""})
+    are_all_known = all(_DONE.fullmatch(word) or _OPEN.fullmatch(word) for word in found)
+    is_known = any(map(_CANCELLED.fullmatch, found)) or (are_all_known and bool(found - {"ok", ""}))
     return is_known or bool(_STATUS.fullmatch(read_heading(heading).name))
 
 

@@ -133,15 +133,24 @@ def _naming(role: str) -> Remedy:
 
 
 def _column_of_unique_names(table: Table, notes: list[str]) -> int:
-    """With no known heading, it is the first column that has another text or whole number in each row."""
+    """With no known heading, it is the one column that has another tag or whole number in each row.
+
+    A number for the row, or a description, counts only if there is nothing else.
+    """
+    likely: list[int] = []
+    others: list[int] = []
     for column_index, cells in enumerate(table.columns):
         numbers = read_numbers(cells)
         is_a_measure = dates.holds_dates(cells) or (numbers[~np.isnan(numbers)] % 1).any()
         if not is_a_measure and len(set(map(asset_key, cells)) - {""}) == len(cells):
-            said = f"'{table.headings[column_index]}' was taken to name the assets."
-            notes.append(offering(said, _naming("name")))
-            return column_index
-    raise table.heading_address(0).error(offering("no column names the assets.", _naming("name")))
+            counts_rows = (np.diff(numbers) == 1).all()
+            (others if counts_rows or " " in text_of(cells[0]) else likely).append(column_index)
+    found = likely or others
+    if len(found) != 1:
+        which = words.series([f"'{table.headings[index]}'" for index in found] or ["no column"])
+        raise table.heading_address(0).error(offering(f"{which} could name the assets.", _naming("name")))
+    notes.append(offering(f"'{table.headings[found[0]]}' was taken to name the assets.", _naming("name")))
+    return found[0]
 
 
 def _gives_an_age(heading: str) -> bool:

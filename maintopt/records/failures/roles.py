@@ -195,7 +195,12 @@ class RoleFinder:
                 self.column_indices["failures"] = column_index
                 continue
             possible = self._ages_it_could_be(column_index, numbers)
-            if self._is_undecided("count") and not counted and _could_be_counts(numbers, named=role == "count?"):
+            is_counted_elsewhere = counted or (registered and "date" in self.column_indices)
+            if (
+                self._is_undecided("count")
+                and not is_counted_elsewhere
+                and _could_be_counts(numbers, named=role == "count?")
+            ):
                 possible.insert(0, "count")
             if possible:
                 self._ask_for_its_role(column_index, possible)
@@ -221,7 +226,8 @@ class RoleFinder:
         suspects = []
         for column_index in sorted(self.unused, key=lambda column_index: self._said[column_index].role == "mode"):
             role = self._said[column_index].role
-            if "date" in self.column_indices and orders.holds_statuses("", table.columns[column_index]):
+            cells = table.columns[column_index]
+            if "date" in self.column_indices and (orders.holds_statuses("", cells) or dates.holds_dates(cells)):
                 continue
             found = set(map(events.event_word, set(table.columns[column_index])))
             if events.speaks_for_itself(table.headings[column_index], table.columns[column_index]):
@@ -236,7 +242,9 @@ class RoleFinder:
                 suspects.append((not worded and role == "", column_index))
         if suspects:
             is_a_guess, column_index = min(suspects)
-            self._suspect_the_event(column_index, is_a_guess)
+            is_said_of_all = any(events.ANY in listed for listed in self._layout.events.values())
+            if not (is_a_guess and is_said_of_all and "date" in self.column_indices):
+                self._suspect_the_event(column_index, is_a_guess)
         if (
             not suspects
             and "removed" in self.column_indices
