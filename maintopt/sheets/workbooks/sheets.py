@@ -81,7 +81,10 @@ def _sheets_past_the_limit(package: Package, wanted: str | None, limit: SizeLimi
 
 
 def _source(workbook: CalamineWorkbook, package: Package | None, name: str, hidden: bool, limit: SizeLimit) -> Source:
-    sheet = workbook.get_sheet_by_name(name)
+    try:
+        sheet = workbook.get_sheet_by_name(name, load_merged_cells=True)
+    except (TypeError, CalamineError):  # an older calamine loads them unasked, and an ODS file gives none
+        sheet = workbook.get_sheet_by_name(name)
     if not package:
         limits.refuse_above(sheet.height - 1, limit.rows, "rows", limit.remedy)
     grid: Grid = sheet.to_python(skip_empty_area=False)
