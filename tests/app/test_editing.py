@@ -96,7 +96,9 @@ def test_each_example_is_ready_and_typing_back_what_a_field_shows_changes_nothin
 def numbers_in(table, path=()):
     found = {}
     for key, value in table.items():
-        if isinstance(value, dict) and "distribution" in value:
+        if isinstance(value, dict) and "stays" in value:
+            found[*path, key] = sum(value["stays"])
+        elif isinstance(value, dict) and "distribution" in value:
             found[*path, key] = maintopt.problems.ageing.lifetimes.read_lifetime(value).cumulative_hazard(1.0) > 0
         elif isinstance(value, dict):
             found |= numbers_in(value, (*path, key))
