@@ -1,7 +1,7 @@
 """A fleet as arrays, in batches of assets that can be worked out together. All times here are in years."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -47,26 +47,30 @@ class Lives:
 
     def hazard_from(self, ages: np.ndarray, times: np.ndarray) -> np.ndarray:
         """Return the hazard that assets of some `ages` gather within each of some `times`."""
+        return self.sums_of_hazard(ages, times, lambda hazard: hazard)
+
+    def sums_of_hazard(
+        self, ages: np.ndarray, times: np.ndarray, summed: Callable[[np.ndarray], np.ndarray]
+    ) -> np.ndarray:
+        """Return what a linear function makes of each asset's `hazard_from`.
+
+        Weibull hazards of one shape differ only by a factor, so there each age is worked out only once.
+        """
         if isinstance(self.first, Weibull) and not np.ptp(self.parameters["shape"]):
-            return self._in_proportion(ages, times)
+            scales = self.parameters["scale"]
+            distinct, which = np.unique(ages, return_inverse=True)
+            shortest = self.only(np.full(len(distinct), scales.argmin()))
+            later = shortest.hazard(distinct[:, None] + times)
+            if later.max() < _MOST_HAZARD:  # else it has been cut off, and is no longer in proportion
+                factors = (scales.min() / scales) ** self.parameters["shape"]
+                return summed(later - shortest.hazard(distinct[:, None]))[which] * factors[:, None]
         if not ages.any():
-            return self.hazard(times)
-        return self.hazard(ages[:, None] + times) - self.hazard(ages[:, None])
+            return summed(self.hazard(times))
+        return summed(self.hazard(ages[:, None] + times) - self.hazard(ages[:, None]))
 
     def age_at(self, hazards: np.ndarray) -> np.ndarray:
         found = self._life.age_at(hazards) / self.year if self.first else _FOR_EVER * (1 + hazards)
         return np.broadcast_to(found, (self.count, hazards.shape[-1]))
-
-    def _in_proportion(self, ages: np.ndarray, times: np.ndarray) -> np.ndarray:
-        """Weibull hazards of one shape differ only by a factor, so each age needs working out only once."""
-        shortest = int(self.parameters["scale"].argmin())
-        distinct, which = np.unique(ages, return_inverse=True)
-        common = self.only(np.full(len(distinct), shortest))
-        later = common.hazard(distinct[:, None] + times)
-        factors = (self.parameters["scale"][shortest] / self.parameters["scale"]) ** self.parameters["shape"]
-        if later.max() >= _MOST_HAZARD:  # it has been cut off, and is no longer in proportion
-            return self.hazard(ages[:, None] + times) - self.hazard(ages[:, None])
-        return (later - common.hazard(distinct[:, None]))[which] * factors[:, None]
 
     @cached_property
     def _life(self) -> Lifetime:

@@ -105,11 +105,16 @@ class _Service:
     def of(self, lives: Lives, lived: np.ndarray, terms: Terms, ages: np.ndarray) -> Amounts:
         """The assets have `lived` so much of their lives, which for one in grades is not its age."""
         rate = self._rate
-        within = self._failures_by(lives.hazard_from(lived, self._times))
+        if self._is_repaired:
+            lost = np.zeros(1)
+            so_far = lives.sums_of_hazard(lived, self._times, self._integral)
+        else:
+            lost = self._failures_by(lives.hazard_from(lived, self._times))
+            so_far = self._integral(lost)
         hazard = lives.hazard_from(lived, self._ends)
         discount = np.exp(-rate * self._ends)
         # By parts, so that no density is needed, which may be infinite at the age of 0.
-        failures = discount * self._failures_by(hazard) + rate * self._integral(within)
+        failures = discount * self._failures_by(hazard) + rate * so_far
         renewals = discount * (np.ones_like(hazard) if self._is_repaired else np.exp(-hazard))
 
         last_rate = hazard[:, -1] - hazard[:, -2]  # it is taken to hold from there on
@@ -119,8 +124,7 @@ class _Service:
         if terms.running_cost.any() or terms.running_cost_growth.any():
             growth = terms.running_cost_growth
             today = terms.running_cost + growth * ages
-            lasting = 1.0 if self._is_repaired else 1 - within
-            running[:, :-1] = self._integral(lasting * (today[:, None] + growth[:, None] * self._times))
+            running[:, :-1] = self._integral((1 - lost) * (today[:, None] + growth[:, None] * self._times))
             beyond = (today + growth * self._ends[-1] + growth / fading) / fading
             running[:, -1] = running[:, -2] + renewals[:, -1] * beyond
         if terms.resale_value.any():

@@ -7,6 +7,7 @@ import html
 import json
 import re
 from importlib import resources
+from itertools import islice
 from typing import Any
 
 from maintopt.operators.descriptions import plain
@@ -83,9 +84,7 @@ def _data(run: RunRecord, shown: Plan | None) -> dict[str, Any]:
         "along": _along(run, explanation.inside) if explanation and len(run.front) > 1 else None,
         "convergence": vars(progress) | {"range": worthwhile_range(progress)},
         "settings": vars(Grid(["setting", "value"], [[key, str(value)] for key, value in settings.items()], (0, 1))),
-        "study": _cut(
-            toml_text.dumps(_without_draws(study_file.storable(study.definition))), "study.toml holds it all."
-        ),
+        "study": _start_of_the_study(run),
     }
     return finite(found) | {"explorer": explorer_data(run, explanation) if explanation else None}
 
@@ -147,6 +146,14 @@ def _along(run: RunRecord, seen: Inside) -> dict[str, Any]:
         "rasters": [scale._asdict() | {"rows": rows} for scale, rows in rasters],
         "leftOut": len(seen.varying) - len(seen.decisions) + len(decisions) - len(rasters),
     }
+
+
+def _start_of_the_study(run: RunRecord) -> str:
+    document = study_file.storable(run.study.definition)
+    problem = document["problem"]
+    if "groups" in problem:  # further ones would only be cut off
+        problem["groups"] = dict(islice(problem["groups"].items(), _MOST_LINES // 2))
+    return _cut(toml_text.dumps(_without_draws(document)), "study.toml holds it all.")
 
 
 def _cut(toml: str, remedy: str) -> str:
