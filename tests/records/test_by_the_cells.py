@@ -138,3 +138,16 @@ def test_an_update_asks_about_a_name_that_fits_two_and_tells_of_a_loose_one(upda
     assert statuses["T2"] == "not needed" != statuses["P-1-12"]
     with pytest.raises(maintopt.InputError, match="Correct the year"):
         update("asset,date,event\nT2,2027-12-01,replaced", "9999-12-31")
+
+
+def test_a_failure_is_a_replacement_if_the_plan_says_so_and_spares_only_its_own_units_renewal():
+    pump = {"units": 2, "required": 0, "hidden": False, "life": weibull(3, 40), "initial_age": [24, 3]}
+    pump |= {"preventive_cost": 100, "replacement_cost": 900}
+    problem = {"model": "inspection", "horizon": 24, "time_unit": "month", "start_date": "2027-01-01"}
+    policy = {"pump": {"on_failure": "replace", "preventive_age": {"choices": [30, 31]}}}
+    study = maintopt.Study(problem=problem | {"groups": {"pump": pump}}, policy=policy, search={"objectives": ["cost"]})
+    result = study.run(jobs=1)
+    for unit, status in ((1, "not needed"), (2, "missed")):
+        log = write("log.csv", f"asset,date,event\npump {unit},2027-02-01,failed")
+        found = maintopt.update(result, log, today="2028-01-01").as_dict()
+        assert (found["spending"]["actual"], [task["status"] for task in found["tasks"]]) == (900, [status])
