@@ -26,19 +26,19 @@ def with_whole_prices(data: Any, declared: Mapping[str, Declaration], labels: An
         return data
     found = dict(data)
     for key, value in data.items():
-        if isinstance(value, Mapping) and key in declared and is_a_price(declared[key]):
+        if isinstance(value, Mapping) and key in declared and _takes_money(declared[key]):
             with under(key):
                 found[key] = _whole_price(value, declared[key], labels if isinstance(labels, Mapping) else {})
     return found
 
 
-def is_a_price(declaration: Declaration) -> bool:
+def _takes_money(declaration: Declaration) -> bool:
     return declaration.is_money or declaration.kind is YEARLY_MONEY
 
 
 def _whole_price(given: Mapping[str, Any], declaration: Declaration, labels: Mapping[str, Any]) -> float:
-    for key in sorted({"price", PER} - fields.table(given, ("price", PER)).keys()):
-        raise MissingKeyError('is missing. Write it as in { price = 800, per = "length" }.', key)
+    if missing := {"price", PER} - fields.table(given, ("price", PER)).keys():
+        raise MissingKeyError('is missing. Write it as in { price = 800, per = "length" }.', min(missing))
     with under("price"):
         price = fields.non_negative(declaration.reader()(given["price"]))
     with under(PER):

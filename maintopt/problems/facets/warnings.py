@@ -54,7 +54,7 @@ class Warnings:
         ]
 
     def _of_retired_assets(self) -> list[str]:
-        """A register often keeps what has long been out of service."""
+        """Warn of assets whose labels say that they are out of service, since a register often keeps them."""
         system = self.system
         retired: dict[tuple[str, str], list[str]] = {}
         for name, member in getattr(system, system.members_key).items() if system.members_key else ():

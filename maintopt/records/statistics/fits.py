@@ -154,8 +154,9 @@ class Fit:
         stretch = next((factor for name, factor in self.stretches.items() if asset_key(name) == wanted), 1.0)
         size = self._size_of(asset)
         if (stretch, size) != (1, 1):
-            parameters = _resized(parameters, stretch, size)
-            resized = (_resized(dict(zip(names, draw)), stretch, size).values() for draw in origin["draws"])
+            life = own.chosen.life
+            parameters = _resized(life, parameters, stretch, size)
+            resized = (_resized(life, dict(zip(names, draw)), stretch, size).values() for draw in origin["draws"])
             origin |= {
                 "draws": [tuple(float(f"{value:.6g}") for value in draw) for draw in resized],
                 "family": own.source,
@@ -248,9 +249,10 @@ class Fit:
         return {"life": self.with_unit(self.chosen).as_dict(), "candidates": candidates, **rest}
 
 
-def _resized(parameters: dict[str, float], stretch: float, size: float) -> dict[str, float]:
-    """A Weibull's hazard is `size` times as high if its scale is divided by that to the power of 1 / shape."""
+def _resized(life: Lifetime, parameters: dict[str, float], stretch: float, size: float) -> dict[str, float]:
+    """Return the parameters of a life that is `stretch` times as long, for an asset of some `size`.
+
+    A Weibull's hazard is `size` times as high if its scale is divided by that to the power of 1 / shape.
+    """
     factor = stretch * size ** (-1 / parameters.get("shape", 1.0))
-    if "mu" in parameters:
-        return parameters | {"mu": parameters["mu"] + math.log(factor)}
-    return {name: value if name == "shape" else value * factor for name, value in parameters.items()}
+    return {name: life.stretched(name, value, factor) for name, value in parameters.items()}

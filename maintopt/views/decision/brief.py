@@ -116,10 +116,12 @@ class Brief:
             money = f"has about the same {cost.name} as today's practice"
         elif not cost.is_money:
             money = self._risk_change(cost, plan, today)
+        elif change.mean < 0:
+            money = f"saves {size}{period}"
         else:
-            money = f"saves {size}{period}" if change.mean < 0 else f"costs {size} more than today's practice{period}"
-        if change.low > 0 and cost.is_money and self._run.study.limits.shortfalls(today.policy, today.means):
-            money = money.replace("today's practice", "today's practice (which breaks the limits)")
+            is_out = self._run.study.limits.shortfalls(today.policy, today.means)
+            remark = " (which breaks the limits)" if is_out else ""
+            money = f"costs {size} more than today's practice{remark}{period}"
         safety = f", and {self._risk_change(risk, plan, today)}" if risk else ""
         return f"{words.capitalised(subject)} {money}{safety}."
 
