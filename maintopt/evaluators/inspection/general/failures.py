@@ -7,20 +7,11 @@ from numba import uint64
 from maintopt.evaluators.inspection import streams
 from maintopt.evaluators.inspection.general import jobs, parts, units
 from maintopt.evaluators.inspection.general import layout as at
+from maintopt.evaluators.inspection.general.clock import count, note, once, set_timer
 from maintopt.evaluators.inspection.general.draws import subkey, uniform
 from maintopt.evaluators.inspection.general.layout import System
 from maintopt.evaluators.inspection.general.log import FAILURE, NO_ONE, SHOCK
-from maintopt.evaluators.inspection.general.state import (
-    DOWN,
-    RUNNING,
-    SOUND,
-    UNNOTICED,
-    Work,
-    count,
-    note,
-    once,
-    set_timer,
-)
+from maintopt.evaluators.inspection.general.state import DOWN, RUNNING, SOUND, UNNOTICED, Work
 from maintopt.jit.subroutines import inlined, outlined
 
 

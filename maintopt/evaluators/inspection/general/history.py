@@ -5,12 +5,14 @@ import math
 import numpy as np
 from numba import uint64
 
-from maintopt.evaluators.inspection.general import failures, jobs, outages, output, parts, past, side_trips, units
+from maintopt.evaluators.inspection.general import failures, jobs, outages, output, parts, units
 from maintopt.evaluators.inspection.general import log as kinds
+from maintopt.evaluators.inspection.general.clock import advance, has_come, log, set_timer
 from maintopt.evaluators.inspection.general.draws import subkey
 from maintopt.evaluators.inspection.general.inspections import inspect
 from maintopt.evaluators.inspection.general.layout import System
 from maintopt.evaluators.inspection.general.log import NO_ONE
+from maintopt.evaluators.inspection.general.rare import past, side_trips
 from maintopt.evaluators.inspection.general.state import (
     DOWN,
     IDLE,
@@ -21,14 +23,10 @@ from maintopt.evaluators.inspection.general.state import (
     UP,
     Now,
     Work,
-    advance,
-    has_come,
     has_machines,
     in_shutdown,
-    log,
     modes_in,
     rule_of,
-    set_timer,
 )
 from maintopt.evaluators.inspection.moments import INSPECTION, SHUTDOWN
 from maintopt.evaluators.inspection.packing import NO_LIMIT, Batch

@@ -5,6 +5,7 @@ from numba import uint64
 from maintopt.evaluators.inspection import streams
 from maintopt.evaluators.inspection.general import jobs, parts
 from maintopt.evaluators.inspection.general import layout as at
+from maintopt.evaluators.inspection.general.clock import log
 from maintopt.evaluators.inspection.general.draws import subkey, uniform
 from maintopt.evaluators.inspection.general.layout import System
 from maintopt.evaluators.inspection.general.log import GROUP_INSPECTION, INSPECTION, NO_ONE, UNIT_INSPECTION
@@ -14,7 +15,6 @@ from maintopt.evaluators.inspection.general.state import (
     PartState,
     Work,
     has_machines,
-    log,
     modes_in,
     rule_of,
 )

@@ -12,6 +12,7 @@ from numba import uint64
 from maintopt.evaluators.inspection import streams
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general import parts
+from maintopt.evaluators.inspection.general.clock import charge, count, log, note, once, set_timer
 from maintopt.evaluators.inspection.general.draws import duration, subkey
 from maintopt.evaluators.inspection.general.layout import System
 from maintopt.evaluators.inspection.general.log import (
@@ -29,15 +30,9 @@ from maintopt.evaluators.inspection.general.state import (
     PartState,
     StoreState,
     Work,
-    charge,
-    count,
     has_machines,
     in_shutdown,
-    log,
-    note,
-    once,
     rule_of,
-    set_timer,
 )
 from maintopt.evaluators.inspection.general.units import put, reveal
 from maintopt.evaluators.inspection.packing import NO_LIMIT

@@ -182,7 +182,7 @@ class System(NamedTuple):
 
 
 class SideTrips(NamedTuple):
-    """How the side trips of each policy are made. See `trips.py`."""
+    """How the side trips of each policy are made. See `side_trips.py`."""
 
     uses: np.ndarray  # [policy]: SKIPPED, COUNTING, FOR_COSTS or FOR_ALL
     rates: np.ndarray  # [policy, section, level]

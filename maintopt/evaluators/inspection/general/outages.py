@@ -6,6 +6,7 @@ from maintopt.evaluators.inspection import streams
 from maintopt.evaluators.inspection.general import jobs, output, parts, units
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general import log as kinds
+from maintopt.evaluators.inspection.general.clock import charge, count, counted, log, note, set_timer
 from maintopt.evaluators.inspection.general.draws import subkey, uniform
 from maintopt.evaluators.inspection.general.layout import System
 from maintopt.evaluators.inspection.general.log import NO_ONE
@@ -19,17 +20,11 @@ from maintopt.evaluators.inspection.general.state import (
     UP,
     PartState,
     Work,
-    charge,
-    count,
-    counted,
     diagram_works,
     has_machines,
     in_shutdown,
-    log,
     modes_in,
-    note,
     rule_of,
-    set_timer,
 )
 from maintopt.jit.compiling import seldom
 from maintopt.jit.subroutines import inlined, outlined

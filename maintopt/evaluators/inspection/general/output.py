@@ -8,9 +8,10 @@ import math
 from numba import uint64
 
 from maintopt.evaluators.inspection.general import layout as at
+from maintopt.evaluators.inspection.general.clock import count, counted, log
 from maintopt.evaluators.inspection.general.layout import System
 from maintopt.evaluators.inspection.general.log import NO_ONE, SHORTFALL
-from maintopt.evaluators.inspection.general.state import GroupState, PartState, Work, count, counted, diagram_works, log
+from maintopt.evaluators.inspection.general.state import GroupState, PartState, Work, diagram_works
 from maintopt.jit.compiling import seldom
 from maintopt.jit.subroutines import inlined, outlined
 

@@ -6,20 +6,11 @@ from numba import uint64
 
 from maintopt.evaluators.inspection import streams
 from maintopt.evaluators.inspection.general import layout as at
+from maintopt.evaluators.inspection.general.clock import has_come, log, set_timer, timer_of
 from maintopt.evaluators.inspection.general.draws import duration, next_age, subkey
 from maintopt.evaluators.inspection.general.layout import System
 from maintopt.evaluators.inspection.general.log import SPELL
-from maintopt.evaluators.inspection.general.state import (
-    NO_JOB,
-    PartState,
-    Work,
-    has_come,
-    has_machines,
-    log,
-    rule_of,
-    set_timer,
-    timer_of,
-)
+from maintopt.evaluators.inspection.general.state import NO_JOB, PartState, Work, has_machines, rule_of
 from maintopt.evaluators.inspection.general.wear import begin_life
 from maintopt.jit.compiling import seldom
 from maintopt.jit.subroutines import inlined

@@ -4,6 +4,7 @@ from numba import uint64
 
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general import output, parts
+from maintopt.evaluators.inspection.general.clock import charge, log, note
 from maintopt.evaluators.inspection.general.layout import System
 from maintopt.evaluators.inspection.general.log import FIRST_STATE
 from maintopt.evaluators.inspection.general.state import (
@@ -16,12 +17,9 @@ from maintopt.evaluators.inspection.general.state import (
     PartState,
     UnitState,
     Work,
-    charge,
     has_machines,
     in_shutdown,
-    log,
     modes_in,
-    note,
 )
 from maintopt.jit.compiling import seldom
 from maintopt.jit.subroutines import inlined

@@ -19,10 +19,12 @@ from numba import uint64
 from maintopt.evaluators.inspection import streams
 from maintopt.evaluators.inspection.distributions import hazard_rate
 from maintopt.evaluators.inspection.general import layout as at
-from maintopt.evaluators.inspection.general import output, parts, past, state
+from maintopt.evaluators.inspection.general import output, parts, state
+from maintopt.evaluators.inspection.general.clock import has_come, once, set_timer
 from maintopt.evaluators.inspection.general.draws import subkey, uniform
 from maintopt.evaluators.inspection.general.layout import ARRIVALS, OWN_FAILURES, TIME_SPENT, System
 from maintopt.evaluators.inspection.general.log import NO_ONE
+from maintopt.evaluators.inspection.general.rare import past
 from maintopt.evaluators.inspection.general.state import (
     DOWN,
     SOUND,
@@ -30,11 +32,8 @@ from maintopt.evaluators.inspection.general.state import (
     PartState,
     SectionState,
     Work,
-    has_come,
     has_machines,
     modes_in,
-    once,
-    set_timer,
 )
 from maintopt.jit.subroutines import inlined
 

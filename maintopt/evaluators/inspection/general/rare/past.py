@@ -4,7 +4,7 @@ The system is known to be up, so draws that would have stopped it are made again
 
 Several such failures at once may be rare, and still make most of a small risk. So a side trip draws a section's past
 again, with failures made likely. A past with the chance p by itself and q by force counts for p / (p + q), whichever
-way it came about. See `trips.py`.
+way it came about. See `side_trips.py`.
 """
 
 import math
