@@ -3,11 +3,12 @@
 import hashlib
 import importlib
 import inspect
+import itertools
 import sys
 import sysconfig
 import traceback
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from maintopt.support import confinement
 
 FINITE_REMEDY = "Return a finite number, or raise maintopt.ImpossiblePlanError to rule the plan out."
 _PREFIX = "maintopt_plugin_"
+_SENT = "<dynamic-code>"
 _LIBRARY_FOLDERS = (
     str(Path(maintopt.__file__).parent),
     "<frozen",
@@ -26,6 +28,10 @@ _LIBRARY_FOLDERS = (
 )
 _neighbours: dict[str, tuple[Path, bytes]] = {}
 """The modules that plug-in files have imported from their own folders, each with its file and what that held."""
+_objects: dict[str, Any] = {}
+"""The rules that were given as objects, by the references that policies hold for them."""
+_copies: dict[Path, Path] = {}
+"""Where the runs that were opened keep their copies of some files."""
 
 
 def check_reference(value: object) -> Any:
@@ -41,6 +47,40 @@ def check_reference(value: object) -> Any:
 
 def check_optional_reference(value: object) -> Any:
     return None if value is None else check_reference(value)
+
+
+def lasting_reference(value: object) -> str:
+    """Return text that names some code from any folder, as a policy must. An object is kept under that name."""
+    reference = check_reference(value)
+    if isinstance(reference, str):
+        file = file_of(reference)
+        return relocate(reference, file.resolve()) if file and not file.is_absolute() else reference
+    name = reference_to(reference)
+    for number in itertools.count(2):
+        if _objects.setdefault(name, reference) is reference:
+            break
+        name = f"{reference_to(reference)}#{number}"  # two lambdas, say, have one name
+    return name
+
+
+def set_object(reference: str, code: Any) -> None:
+    """Let a reference mean an object, unless it names a file that is there."""
+    _objects[reference] = code
+
+
+def set_copy(original: Path, copy: Path) -> None:
+    _copies[original] = copy
+
+
+def source_of(file: Path) -> Path:
+    """Return a file; or if it is gone, the copy that a run has kept."""
+    return file if file.is_file() else _copies.get(file, file)
+
+
+def in_brief(reference: str) -> str:
+    """Return a reference without the folders of its file."""
+    file = file_of(reference)
+    return relocate(reference, file.name) if file else reference
 
 
 def file_of(reference: object) -> Path | None:
@@ -68,7 +108,10 @@ def load(reference: Any) -> Any:
         return reference
     confinement.check_code(reference)
     source, _, name = reference.rpartition(":")
-    path = file_of(reference)
+    file = file_of(reference)
+    path = file and source_of(file)
+    if reference in _objects and not (path and path.is_file()):
+        return _objects[reference]
     if path and not path.is_file():
         raise PluginError(f"{path}: no such file. A plug-in's path is relative to the study file.")
     try:
@@ -131,16 +174,24 @@ def blame(error: BaseException, function: Callable | None = None) -> str:
     cause = f"{type(error).__name__}: {error}"
     if isinstance(error, SyntaxError):
         return f"{error.filename}, line {error.lineno}: SyntaxError: {error.msg}"
-    for frame in reversed(traceback.extract_tb(error.__traceback__)):
-        if not is_installed(frame.filename):
-            return f"{frame.filename}, line {frame.lineno}: {cause}"
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        file = file_of_code(frame.f_code, frame.f_globals)
+        if not is_installed(file):
+            return f"{file}, line {line}: {cause}"
     return f"{locate(function)}: {cause}" if function else cause
+
+
+def file_of_code(code: types.CodeType, scope: Mapping[str, Any]) -> str:
+    """Return the file of some code. Once cloudpickle has sent it, only its globals know that."""
+    if code.co_filename == _SENT:
+        return scope.get("__file__", _SENT)
+    return code.co_filename
 
 
 def locate(thing: Any) -> str:
     """Return the file and line at which a function or class is defined."""
     if code := getattr(thing, "__code__", None):
-        return f"{code.co_filename}, line {code.co_firstlineno}"
+        return f"{file_of_code(code, getattr(thing, '__globals__', {}))}, line {code.co_firstlineno}"
     try:
         return f"{inspect.getsourcefile(thing)}, line {inspect.getsourcelines(thing)[1]}"
     except (OSError, TypeError):
