@@ -261,6 +261,18 @@ def read_range(value: Mapping, check: Check, *, whole: bool, log: bool, step_che
     return Span(low, high, keys.get("scale", "log" if wide else "linear") == "log")
 
 
+def read_plain_range(table: Mapping[str, Any], check_a_choice: Check) -> Range:
+    """Return the range of one value that has no unit; with a `length`, that of a list of so many."""
+    keys = {key: value for key, value in table.items() if key != "length"}
+    check = check_a_choice if "choices" in table else fields.number
+    fields.table(table, ("choices", "length") if "choices" in table else ("min", "max", "step", "scale", "length"))
+    each = read_range(keys, check, whole=False, log=False, step_check=fields.positive)
+    if "length" not in table:
+        return each
+    with under("length"):
+        return Repeated(each, fields.count_within(1, limits.SLOTS, "values")(table["length"]))
+
+
 def read_choices(value: Mapping, check: Check) -> Choices:
     values = fields.checked_table(value, {"choices": fields.tuple_of(check)}).get("choices")
     if not values:

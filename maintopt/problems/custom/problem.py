@@ -20,8 +20,8 @@ from maintopt.problems.tails import TAILS, with_tails
 from maintopt.schema import fields, policies, words
 from maintopt.schema.policies import Policy
 from maintopt.schema.quantities.kinds import FLAG, TABLE, TEXT, declared
-from maintopt.schema.ranges import Decisions, Range, Repeated, read_range
-from maintopt.support import limits, plugins
+from maintopt.schema.ranges import Decisions, read_plain_range
+from maintopt.support import plugins
 
 _better = fields.word("lower", "higher", min="lower", minimize="lower", max="higher", maximize="higher")
 _kind = fields.word("number", "money", "probability", "share", "count")
@@ -55,18 +55,6 @@ def _plain(value: Any) -> Any:
     if not isinstance(value, str | int | float) or (isinstance(value, float) and math.isnan(value)):
         raise InputError(f"must be a number, text, true, false, a list or a table, not {fields.shown(value)}.")
     return math.inf if value == "inf" else value
-
-
-def _read_range(table: Mapping[str, Any]) -> Range:
-    """Return the range of one value; with a `length`, that of a list of so many."""
-    keys = {key: value for key, value in table.items() if key != "length"}
-    check = _plain if "choices" in table else fields.number
-    fields.table(table, ("choices", "length") if "choices" in table else ("min", "max", "step", "scale", "length"))
-    each = read_range(keys, check, whole=False, log=False, step_check=fields.positive)
-    if "length" not in table:
-        return each
-    with under("length"):
-        return Repeated(each, fields.count_within(1, limits.SLOTS, "values")(table["length"]))
 
 
 class _OwnWords(Wording):
@@ -195,7 +183,7 @@ class CustomProblem(Problem):
                     read((*path, key), value)
                 elif isinstance(value, Mapping):
                     with under(*path, key):
-                        decisions.ranges[(*path, key)] = _read_range(value)
+                        decisions.ranges[(*path, key)] = read_plain_range(value, _plain)
                 else:
                     policies.put(decisions.fixed, (*path, key), value)
 
