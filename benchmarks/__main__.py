@@ -15,6 +15,7 @@ SECTIONS = (
     "plants",
     "rare",
     "long_run",
+    "reacting",
     "machines",
     "fleet",
     "living",

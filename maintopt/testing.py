@@ -1,7 +1,8 @@
 """Checks for authors of plug-ins."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,52 @@ from maintopt.operators.variation import breed
 from maintopt.problems.base import Problem
 from maintopt.schema.policies import Policy
 
-__all__ = ["check_encoding"]
+__all__ = ["check_encoding", "try_rule"]
+
+
+class RuleAnswer(NamedTuple):
+    next_inspection: float
+    """The time until it."""
+    renew: list[bool]
+    """For each unit, whether it is to be renewed."""
+
+
+def try_rule(
+    rule: Any,
+    genes: Mapping[str, Any] | None = None,
+    *,
+    time: float = 0.0,
+    last_inspected: float | None = None,
+    age: float | Sequence[float] = 0.0,
+    wear: float | Sequence[float] = 0.0,
+    failed: bool | Sequence[bool] = False,
+    defect: bool | Sequence[bool] = False,
+    repairs: int | Sequence[int] = 0,
+) -> RuleAnswer:
+    """Compile a rule as the simulator does, call it on made-up findings, and return `next_inspection` and `renew`.
+
+    Each finding is one value for all units, or a list with one for each.
+
+    Args:
+        rule: A function, or a reference such as "rules.py:name".
+        genes: Its values, by their names.
+        time: The time of the call.
+        last_inspected: The time of the latest inspection. By default, the call is made at one.
+        age: The time since each unit was installed.
+        wear: The wear that was last read.
+        failed: Whether a unit is known to have failed.
+        defect: Whether a defect has been seen. That unit is being renewed already.
+        repairs: How many repairs a unit has had.
+
+    Raises:
+        InputError: The genes or the findings can't be read.
+        PluginError: The rule can't be compiled, raises, or returns no positive time.
+    """
+    from maintopt.evaluators.inspection.own_rules import trying
+
+    findings = {"age": age, "wear": wear, "failed": failed, "defect": defect, "repairs": repairs}
+    inspected = time if last_inspected is None else last_inspected
+    return RuleAnswer(*trying.answer_of(rule, genes or {}, time, inspected, findings))
 
 
 def check_encoding(encoding: Any, study: Study | Problem | str | Path, *, samples: int = 200, seed: int = 0) -> None:

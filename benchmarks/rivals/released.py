@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+import timeit
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -38,3 +39,12 @@ def python(*arguments: str, given: bytes = b"", is_released: bool = True) -> byt
 
 def call(function: Callable[[], Any]) -> Any:
     return pickle.loads(python("-c", _CALLING, given=pickle.dumps(function)))
+
+
+def seconds_to_score(path: str) -> float:
+    """Return the best time in which one core scores today's practice, with whichever maintopt this process has."""
+    import maintopt
+
+    study = maintopt.load_study(path, {"simulation.replications": 30_000})
+    (today,) = study.evaluate(study.resolved.start[:1], jobs=1)
+    return min(timeit.repeat(lambda: study.evaluate([today], jobs=1), number=1, repeat=5))

@@ -152,8 +152,19 @@ class Evaluator:
     def adviser(self) -> Adviser | None:
         return None
 
-    def load_plugins(self) -> None:
-        """Load the user's code that the problem names."""
+    def load_plugins(self, policies: Sequence[Policy] = ()) -> None:
+        """Load the user's code that the problem and some policies name. From then on it may be run."""
+
+    def forbid_plugins(self) -> None:
+        """Run no code that a policy names, until `load_plugins` is called."""
+
+    def runs_code_for(self, policy: Policy) -> bool:
+        """Say whether a policy itself names code of the user's, without which it has no histories."""
+        return False
+
+    def can_simulate(self, policy: Policy) -> bool:
+        """Say whether a policy's histories can be had, which they can't if its code is forbidden."""
+        return True
 
     def preparations(self, cores: int) -> list[Callable[[], object]]:
         """Return the steps that load or compile whatever evaluation needs. Some may start at once on a spare core."""

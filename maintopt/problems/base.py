@@ -166,6 +166,10 @@ class Problem(System):
             base = {key: value for key, value in base.items() if key not in overruled}
         return policies.laid_over(base, self.spread(top))
 
+    def start_plan(self, fixed: Policy, given: Mapping[str, Any]) -> Policy:
+        """Return a plan of `search.start` with what it takes from the values that `[policy]` fixes."""
+        return self.overlay(fixed, given)
+
     def timed(self, check: fields.Check) -> fields.Check:
         """Return `check` for a time of a policy, which may carry its unit."""
         return TIME.reader(check, self.units)

@@ -11,7 +11,7 @@ from maintopt.schema.fields import Table
 EVERY = "*"
 DEFAULTS = "group_defaults"
 RIVALS = {
-    "life": ("wear", "initial_wear", "modes"),
+    "life": ("wear", "initial_wear", "last_wear_reading", "modes"),
     "wear": ("life", "initial_age", "installed", "running_age", "pf_interval", "modes"),
     "modes": ("life", "wear"),
     "initial_age": ("installed",),

@@ -34,8 +34,11 @@ class Offers:
 
     def offer_times(self, path: Key, low: float, high: float, *, by_the_calendar: bool = False) -> None:
         """Add the round times from about `low` to `high`, and never."""
-        self._choices[path] |= round_times.between(low, high, self._time_unit, by_the_calendar=by_the_calendar)
+        self.offer_finite_times(path, low, high, by_the_calendar=by_the_calendar)
         self.offer(path, [math.inf])
+
+    def offer_finite_times(self, path: Key, low: float, high: float, *, by_the_calendar: bool = False) -> None:
+        self._choices[path] |= round_times.between(low, high, self._time_unit, by_the_calendar=by_the_calendar)
 
     def offer_readings(self, path: Key, low: float, high: float, usage: Usage) -> None:
         """Add the round amounts of a meter that take from about `low` to `high`, and never."""

@@ -87,11 +87,26 @@ class Task(NamedTuple):
     meter: float | None = None
     """What the unit's meter is expected to show then."""
     meter_unit: str = ""
+    follows_findings: bool = False
+    """Whether it will be due only if the inspections before it find what is expected."""
 
     @property
     def labels(self) -> tuple[str, ...]:
         """The labels of the groups or modes that it is for."""
         return self.covers if self.group is None else (label_of(self.group, self.mode),)
+
+
+class GapTable(NamedTuple):
+    """When a part that wears is next inspected, by what has been read."""
+
+    group: str
+    mode: str | None
+    rows: list[tuple[float, float]]
+    """Rising readings, each with the time to the next inspection. The first also holds for a new part."""
+    threshold: float | None
+    """The part is renewed above this reading."""
+    unit: str
+    limit: float
 
 
 class Routine(NamedTuple):
@@ -111,6 +126,8 @@ class Routine(NamedTuple):
     """Whether the policy speaks of it, even if only to say never."""
     can_help: bool
     """Whether there is anything for it to prevent or to find."""
+    reacts: bool = False
+    """Whether findings set its times. Its interval is then only a rough one, and no ground for a verdict."""
 
     @property
     def owner(self) -> str:

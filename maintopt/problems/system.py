@@ -32,6 +32,8 @@ class System(Table):
     """The policy keys that hold for the whole system."""
     rule_keys: ClassVar[dict[str, Declaration]] = {}
     """The policy keys of each group."""
+    keys_of_own_code: ClassVar[tuple[str, ...]] = ()
+    """The key of a group's rule that names Python code, and then those that are only given to that code."""
     todays_keys: ClassVar[dict[str, Any]] = {}
     """Those of them whose present values an asset list may hold, each with what a blank stands for."""
     members_key: ClassVar[str] = ""

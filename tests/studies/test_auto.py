@@ -37,12 +37,14 @@ def test_each_way_to_fail_gets_its_own_kind_of_task():
     assert set(choices(study_of())) == {
         *("wears.preventive_age", "wears slowly.preventive_age", "hidden.inspection_interval"),
         *("foreseen.inspection_interval", "thins.inspection_interval", "thins.wear_threshold", "thins.preventive_age"),
+        *("thins.remaining_life_share", "thins.shortest_interval"),
         *("shutdown_interval", "inside.shutdown_age", "inside.opportunity_age"),
     }
 
 
 def test_ranges_scale_with_the_life_and_hold_never_and_todays_value():
     found = choices(study_of(start={"wears": {"preventive_age": 17.3}, "random": {"preventive_age": 12}}))
+    assert 0 in found.pop("thins.shortest_interval")  # that is no floor at all
     assert all(math.inf in values for values in found.values())
     assert 17.3 in found["wears.preventive_age"]
     assert found["random.preventive_age"] == [12, math.inf]

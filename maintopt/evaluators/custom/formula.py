@@ -25,7 +25,7 @@ class FormulaEvaluator(ClosedForm):
     problem: CustomProblem
     default_search = 100, 300
 
-    def load_plugins(self) -> None:
+    def load_plugins(self, policies: Sequence[Policy] = ()) -> None:
         _ = self._formula
 
     def compute(self, policies: Sequence[Policy]) -> np.ndarray:

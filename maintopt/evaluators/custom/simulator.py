@@ -31,7 +31,7 @@ class CustomEvaluator(Simulator):
     def default_replications(self) -> Replications:
         return Replications(100, 100, 1_000)
 
-    def load_plugins(self) -> None:
+    def load_plugins(self, policies: Sequence[Policy] = ()) -> None:
         _ = self._code
 
     def sampler(self, policies: Sequence[Policy]) -> "_Sampler":

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import cached_property, partial
+from typing import Self
 
 import numpy as np
 
@@ -24,14 +25,18 @@ from maintopt.evaluators.inspection.first_failures import FirstFailures
 from maintopt.evaluators.inspection.general import layout as general
 from maintopt.evaluators.inspection.general.log import Watch
 from maintopt.evaluators.inspection.general.tables import pack_system
+from maintopt.evaluators.inspection.moments import reacts
 from maintopt.evaluators.inspection.nesting import Nesting
 from maintopt.evaluators.inspection.observing import Observer, forecast
+from maintopt.evaluators.inspection.own_rules.calling import Loader, OwnRules
 from maintopt.evaluators.inspection.pilot import tuned_side_trips
 from maintopt.evaluators.inspection.samplers import GeneralSampler, VectorSampler, joined
 from maintopt.evaluators.inspection.staged import staged
 from maintopt.evaluators.inspection.vector import layout as vector
 from maintopt.parallel.second_core import SecondProcess
+from maintopt.problems.base import Problem
 from maintopt.problems.budget import BUDGET_METRICS
+from maintopt.problems.inspection import cycles
 from maintopt.problems.inspection.facets.accounts import TALLIES
 from maintopt.problems.inspection.facets.readings import column, year_columns
 from maintopt.problems.inspection.problem import InspectionProblem
@@ -42,6 +47,7 @@ from maintopt.schema.policies import Policy
 _FEWEST_WATCHED = 100
 _MOST_WATCHED = 100_000
 _MOST_FOR_DATES = 501
+_READING_NANOSECONDS = 400
 _MOST_YEARLY_AMOUNTS = 2_000_000
 
 
@@ -51,6 +57,28 @@ class InspectionEvaluator(Simulator):
     default_search = 100, 100
     block_multiple = 8
     batch_size = 256
+
+    def __init__(self, problem: Problem, *, counting: bool = False, loader: Loader | None = None) -> None:
+        super().__init__(problem, counting=counting)
+        self._loader = loader or Loader()
+
+    def varied(self, problem: Problem) -> Self:
+        return type(self)(problem, counting=self.counting, loader=self._loader)
+
+    def load_plugins(self, policies: Sequence[Policy] = ()) -> None:
+        self._loader.may_run = True
+        for policy in filter(self.runs_code_for, policies):
+            batch, _ = packing.pack_policies(self.problem, [policy], [self.problem.rules(policy)])
+            self._own_rules([policy], batch).calls_for(batch)
+
+    def forbid_plugins(self) -> None:
+        self._loader.may_run = False
+
+    def runs_code_for(self, policy: Policy) -> bool:
+        return any(rule.has_own_rule for rule in self.problem.rules(policy))
+
+    def can_simulate(self, policy: Policy) -> bool:
+        return self._loader.may_run or not self.runs_code_for(policy)
 
     @property
     def default_replications(self) -> Replications:
@@ -70,7 +98,7 @@ class InspectionEvaluator(Simulator):
 
     @cached_property
     def plain(self) -> Simulator:
-        return self if self.counting else type(self)(self.problem, counting=True)
+        return self if self.counting else type(self)(self.problem, counting=True, loader=self._loader)
 
     @property
     def adviser(self) -> Adviser | None:
@@ -113,7 +141,7 @@ class InspectionEvaluator(Simulator):
             stops = sum(mode.group.required * failures for mode, failures in zip(self.problem.modes, self._failures))
             return 1e-9 * (units + 2) * (inspections + stops + 5)
         rules = ends[0][1]
-        nanoseconds = units * (inspections + 30) + 60 * self._failures_under(rules) + self._machine_work(rules)
+        nanoseconds = units * (inspections + 30) + 60 * self._failures_under(rules) + self._machine_work(*ends[0])
         return (3e-9 if self.problem.yearly_budget else 1e-9) * nanoseconds
 
     def estimators(self, policies: Sequence[Policy]) -> list[Estimator]:
@@ -121,9 +149,14 @@ class InspectionEvaluator(Simulator):
         plant = self.problem
         rules = list(map(plant.rules, policies))
         rows = [row for row, policy in enumerate(policies) if not plant.is_basic(policy, rules[row])]
+        rows = [row for row in rows if self.can_simulate(policies[row])]
         if rows and self._side_trips_can_help:
-            batch, _ = packing.pack_policies(plant, [policies[row] for row in rows], [rules[row] for row in rows])
-            for row, use in zip(rows, self._side_trips(self._system, batch, self._draws_under(rules[rows[0]])).uses):
+            chosen = [policies[row] for row in rows]
+            batch, _ = packing.pack_policies(plant, chosen, [rules[row] for row in rows])
+            draws = self._draws_under(rules[rows[0]])
+            for row, use in zip(
+                rows, self._side_trips(self._system, batch, self._own_rules(chosen, batch), draws).uses
+            ):
                 found[row] = "side trips" if use == general.FOR_ALL else "counting"
         return found
 
@@ -175,7 +208,7 @@ class InspectionEvaluator(Simulator):
         units = sum(rule.units for rule in rules)
         inspections = len(self.problem.schedule(policy))
         seconds = 1e-9 * ((units + 1) * (15 * inspections + 100) + 150 * self._failures_under(rules))
-        seconds += 2e-9 * self._machine_work(rules)
+        seconds += 2e-9 * self._machine_work(policy, rules)
         return int(min(max(0.05 / seconds, min(_FEWEST_WATCHED, max(2 / seconds, 16))), _MOST_WATCHED))
 
     def _side_by_side(self, policies: Sequence[Policy], rules: list[list[Rule]]) -> list[int]:
@@ -199,8 +232,27 @@ class InspectionEvaluator(Simulator):
         if budget := self.problem.yearly_budget:
             watch = watch.with_years(self._observer.spent, budget.edges, 1)
         kept = np.array([self._places[name] for name in columns])
-        side_trips = self._side_trips(self._system, batch, draws)
-        return GeneralSampler(batch, certain, len(columns), self._system, kept, draws, watch, side_trips)
+        return self._general_sampler(self._system, policies, batch, certain, kept, draws, watch)
+
+    def _general_sampler(
+        self,
+        system: general.System,
+        policies: list[Policy],
+        batch: packing.Batch,
+        certain: np.ndarray,
+        kept: np.ndarray,
+        draws: float,
+        watch: Watch,
+    ) -> GeneralSampler:
+        simulated = len(kept)
+        if reacts(batch.rules).any():
+            kept = np.append(kept, [self._places[name] for name in packing.columns_of_inspections(self.problem)])
+        own_rules = self._own_rules(policies, batch)
+        side_trips = self._side_trips(system, batch, own_rules, draws)
+        return GeneralSampler(batch, certain, simulated, system, kept, draws, watch, side_trips, own_rules)
+
+    def _own_rules(self, policies: Sequence[Policy], batch: packing.Batch) -> OwnRules:
+        return OwnRules.of(self.problem, policies, batch, self._loader)
 
     @property
     def _horizon_columns(self) -> list[str]:
@@ -214,10 +266,12 @@ class InspectionEvaluator(Simulator):
             return None
         return np.array([own.index(self.problem.source_of(name)) for name in self._horizon_columns])
 
-    def _side_trips(self, system: general.System, batch: packing.Batch, draws: float) -> general.SideTrips:
+    def _side_trips(
+        self, system: general.System, batch: packing.Batch, own_rules: OwnRules, draws: float
+    ) -> general.SideTrips:
         if self.counting:
             return general.SideTrips.none(len(batch.rules))
-        return tuned_side_trips(system, batch, draws, self._worth_of_a_history)
+        return tuned_side_trips(system, batch, own_rules, draws, self._worth_of_a_history)
 
     @property
     def _worth_of_a_history(self) -> float:
@@ -261,7 +315,7 @@ class InspectionEvaluator(Simulator):
 
     @cached_property
     def _observer(self) -> Observer:
-        return Observer(self.problem, self.problem.accounts, self._system)
+        return Observer(self.problem, self.problem.accounts, self._system, self._loader)
 
     @cached_property
     def _places(self) -> dict[str, int]:
@@ -280,8 +334,13 @@ class InspectionEvaluator(Simulator):
     def _failures_under(self, rules: list[Rule]) -> float:
         return sum(rule.units * (failures + 1) for rule, failures in zip(rules, self._failures))
 
-    def _machine_work(self, rules: list[Rule]) -> float:
+    def _machine_work(self, policy: Policy, rules: list[Rule]) -> float:
         """Return roughly the nanoseconds that own rhythms, and the stops of units with modes, add to a history."""
-        own = [rule for rule in rules if rule.inspection_interval]
-        visits = sum((rule.units + 2) * self.problem.horizon / rule.inspection_interval for rule in own)
-        return 4 * visits + (100 * self._failures_under(rules) if self.problem.has_modes else 0)
+        horizon = self.problem.horizon
+        own = [rule for rule in rules if rule.inspection_interval and not rule.reacts]
+        visits = sum((rule.units + 2) * horizon / rule.inspection_interval for rule in own)
+        work = 4 * visits + (100 * self._failures_under(rules) if self.problem.has_modes else 0)
+        if any(rule.reacts for rule in rules):
+            rhythms = zip(rules, cycles.visits(self.problem, policy, rules))
+            work += sum(_READING_NANOSECONDS * rule.units * horizon / one.gap for rule, one in rhythms if rule.reacts)
+        return work

@@ -36,6 +36,11 @@ class Counts(NamedTuple):
     shutdowns: np.ndarray
 
 
+def reacts(rules: np.ndarray) -> np.ndarray:
+    """Say of each of some packed rules whether findings set its inspections, so that none of them is planned."""
+    return (rules["has_own_rule"] > 0) | (rules["remaining_life_share"] < np.inf)
+
+
 def planned_moments(
     plant: Plant, rules: np.ndarray, policies: Sequence[Policy], window: Window | None
 ) -> tuple[Moments, Counts]:
@@ -60,7 +65,7 @@ def planned_moments(
 
     pieces = [(policy, SHUTDOWN, np.array(times)) for policy, times in enumerate(shutdowns)]
     rhythms: dict[tuple[float, float], np.ndarray] = {}
-    for policy, mode in np.argwhere(has_own_rhythm).tolist():
+    for policy, mode in np.argwhere(has_own_rhythm & ~reacts(rules)).tolist():
         rhythm = float(rules["inspection_interval"][policy, mode]), plant.time_since_inspected(plant.modes[mode])
         if rhythm not in rhythms and window:
             rhythms[rhythm] = plant.calendar.rhythm_until(*rhythm, window.end)

@@ -16,7 +16,7 @@ from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.inspection.schedules import ROUNDING
 from maintopt.schema.policies import Policy
-from maintopt.schema.quantities.kinds import TIME, WEAR, declarations
+from maintopt.schema.quantities.kinds import RATIO, TIME, WEAR, declarations
 
 WEIBULL, EXPONENTIAL, LOGNORMAL, GAMMA = map(
     list(DISTRIBUTIONS).index, ("weibull", "exponential", "lognormal", "gamma")
@@ -55,12 +55,15 @@ class Batch(NamedTuple):
 @cache
 def record_type(row: type) -> np.dtype:
     """Return the type of an array whose rows compiled code reads by the field names of `row`."""
-    kinds = {int: "i8", float: "f8", np.uint32: "u4", np.uint64: "u8"}
+    kinds = {bool: "?", int: "i8", float: "f8", np.uint32: "u4", np.uint64: "u8"}
     return np.dtype([(name, kinds[kind]) for name, kind in get_type_hints(row).items()], align=True)
 
 
 _RULE = np.dtype(
-    [(name, "f8" if key.kind in (TIME, WEAR) else "i8") for name, key in zip(Rule._fields, declarations(Rule).values())]
+    [
+        (name, "f8" if key.kind in (TIME, WEAR, RATIO) else "i8")
+        for name, key in zip(Rule._fields, declarations(Rule).values())
+    ]
 )
 
 
@@ -73,8 +76,8 @@ def law(time: float | Lifetime) -> LawRow:
     return LawRow(list(DISTRIBUTIONS).index(time.distribution), first, second)
 
 
-def certain_columns(plant: Plant) -> list[str]:
-    """Return what a plan is charged for whatever happens, in the order in which `pack_policies` gives it."""
+def columns_of_inspections(plant: Plant) -> list[str]:
+    """Return the first of the `certain_columns`. Under a plan that reacts, the kernel adds to them."""
     names = ["inspections", "inspections, discounted"]
     for mode in plant.modes:
         if mode.keys.inspection_cost:
@@ -82,6 +85,12 @@ def certain_columns(plant: Plant) -> list[str]:
     for mode in plant.modes:
         if mode.keys.counts_inspected_units:
             names += [column(mode.label, "unit_inspections", discounted=one) for one in (False, True)]
+    return names
+
+
+def certain_columns(plant: Plant) -> list[str]:
+    """Return what a plan is charged for whatever happens, in the order in which `pack_policies` gives it."""
+    names = columns_of_inspections(plant)
     if plant.takes_time or plant.crew_cost:
         names += ["crew_time", "crew_time, discounted"]
     if plant.shutdown_cost:

@@ -10,6 +10,7 @@ import numpy as np
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.layout import SideTrips, System
 from maintopt.evaluators.inspection.general.log import Watch
+from maintopt.evaluators.inspection.own_rules.calling import OwnRules
 from maintopt.evaluators.inspection.packing import DONE, Batch
 from maintopt.evaluators.inspection.samplers import run_general, runaway
 
@@ -29,7 +30,7 @@ _NEGLIGIBLE = 0.02
 _MOST_LEVELS = 32
 
 
-def tuned_side_trips(system: System, batch: Batch, draws: float, worth: float) -> SideTrips:
+def tuned_side_trips(system: System, batch: Batch, own_rules: OwnRules, draws: float, worth: float) -> SideTrips:
     """A policy's result doesn't depend on the others of its batch.
 
     In the long run fewer histories are run, and a weighted one is `worth` so many usual ones.
@@ -38,7 +39,7 @@ def tuned_side_trips(system: System, batch: Batch, draws: float, worth: float) -
     sections = len(system.first_of_section) - 1
     if not sections:
         return SideTrips.none(policies)
-    pilot = _Pilot(system, batch, draws, worth)
+    pilot = _Pilot(system, batch, own_rules, draws, worth)
     cost, failures, _, lost = pilot.run(np.ones(policies, bool), _PLAIN)
     is_open = may_be_rare(cost, failures, pilot.penalties)
     if len(system.flows):  # and so may a loss of some of the output
@@ -76,11 +77,12 @@ def _of_the_greatest(values: np.ndarray) -> np.ndarray:
 
 
 class _Pilot:
-    def __init__(self, system: System, batch: Batch, draws: float, worth: float) -> None:
+    def __init__(self, system: System, batch: Batch, own_rules: OwnRules, draws: float, worth: float) -> None:
         self._histories_share = 1 / worth
         self._worth = worth if len(system.window) else 1.0
         self._system = system
         self._batch = batch
+        self._own_rules = own_rules
         self._draws = draws
         self._done = 0
         groups = system.groups[system.sections]
@@ -104,10 +106,10 @@ class _Pilot:
         side_trips = SideTrips(np.where(chosen, at.FOR_ALL, at.SKIPPED), self.rates, self._seen)
         out = np.zeros((1, 2, len(chosen), len(self._kept)))
         task = STREAM, self._done, self._done + histories, histories, out
-        if (
-            run_general(self._system, self._batch, self._kept, self._draws, Watch.nothing(), task, side_trips)[0]
-            != DONE
-        ):
+        status, _ = run_general(
+            self._system, self._batch, self._own_rules, self._kept, self._draws, Watch.nothing(), task, side_trips
+        )
+        if status != DONE:
             raise runaway()
         self._done += histories
         self._histories[chosen] += histories

@@ -12,6 +12,7 @@ from maintopt.errors import InputError
 from maintopt.evaluators.base import Sampler
 from maintopt.evaluators.inspection.general import layout as general
 from maintopt.evaluators.inspection.general.log import GROUP_INSPECTION, UNIT_INSPECTION, Watch
+from maintopt.evaluators.inspection.own_rules.calling import OwnRules
 from maintopt.evaluators.inspection.packing import DONE, LOG_FULL, TABLE_FULL, Batch
 from maintopt.evaluators.inspection.vector import layout as vector
 from maintopt.support import limits
@@ -36,9 +37,9 @@ class KernelSampler(ABC):
     def __call__(self, stream: int, first: int, last: int, block: int) -> np.ndarray:
         sizes = np.diff([*range(first, last, block), last])
         out = np.zeros((len(sizes), 2, len(self.certain), self.simulated + self.certain.shape[1]))
-        out[:, 0, :, self.simulated :] = sizes[:, None, None] * self.certain
         if self._simulate(np.uint64(stream), first, last, block, out) != DONE:
             raise runaway()
+        out[:, 0, :, self.simulated :] += sizes[:, None, None] * self.certain
         return out
 
     @abstractmethod
@@ -76,21 +77,26 @@ class VectorSampler(KernelSampler):
 class GeneralSampler(KernelSampler):
     system: general.System
     kept: np.ndarray
-    """Where each simulated column stands among the kernel's own."""
+    """Where each simulated column stands among the kernel's own, and then each certain one that it adds to."""
     draws: float
     """About how many the batch needs for one replication."""
     watch: Watch
     """It sums each history by year, if there is a budget."""
     side_trips: general.SideTrips
+    own_rules: OwnRules
 
     def _simulate(self, stream: np.uint64, first: int, last: int, block: int, out: np.ndarray) -> int:
         task = stream, first, last, block, out
-        return run_general(self.system, self.batch, self.kept, self.draws, self.watch, task, self.side_trips)[0]
+        status, _ = run_general(
+            self.system, self.batch, self.own_rules, self.kept, self.draws, self.watch, task, self.side_trips
+        )
+        return status
 
 
 def run_general(
     system: general.System,
     batch: Batch,
+    own_rules: OwnRules,
     kept: np.ndarray,
     draws: float,
     watch: Watch,
@@ -113,11 +119,14 @@ def run_general(
         room = 1_000 + 30 * units + 4 * units * histories
         if logs_inspections:
             room += min(len(system.modes) * moments, 2**20) + moments
+    calls = own_rules.calls_for(batch)
     while True:
         watch = watch.with_room(room)
-        work = state.Work.sized_for(system, batch, kept, draws, watch, side_trips)
+        work = state.Work.sized_for(system, batch, kept, draws, watch, side_trips, calls)
         work.now["logs_inspections"] = logs_inspections
         status = call_compiled(kernel.simulate, system, batch, work, watch, *task, variant=work.machines)
+        if calls.question[0]["is_at_fault"]:
+            raise own_rules.fault_in(calls)
         logged = int(work.now["logged"][0])
         if status != LOG_FULL:
             return status, watch._replace(entries=watch.entries[:logged])

@@ -7,6 +7,7 @@ import numpy as np
 from maintopt.errors import InputError
 from maintopt.evaluators.base import Score
 from maintopt.problems.ageing.lifetimes import Weibull
+from maintopt.problems.inspection import reacting
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.plant import BEYOND_THE_BASIC_MODEL
 from maintopt.problems.inspection.problem import InspectionProblem
@@ -89,6 +90,8 @@ def _refuse_real_plants(problem: InspectionProblem, decisions: Decisions) -> Non
             default = getattr(Rule(0), key)
             if decisions.extremes((name, key), default) != (default, default):
                 keys.append(("policy", name, key))
+        if decisions.gives((name, reacting.RULE)):
+            keys.append(("policy", name, reacting.RULE))
     for path in keys:
         raise InputError(
             "the staged method holds only for groups in series with instant, perfect inspection and repair. "

@@ -10,5 +10,6 @@ REPAIR_TIME, RENEWAL_TIME, LEAD_TIME, DETECTION, START, PF_INTERVAL, WEAR_STEP, 
 """What a draw is for."""
 BEFORE_THE_START = 8
 SIDE_TRIP = 9
+READING = 10
 SHOCKS = 2**30
 """It stands in place of a unit's number in the key of a mode's shocks."""

@@ -36,22 +36,26 @@ def tasks(observer: Observer, policy: Policy, stream: int, histories: int) -> li
     Where findings raise most of a mode's replacements, that history says little, so they get their median times in
     some real `histories`.
     """
-    planned = observer.without_failures([policy], _PLANNED)
+    planned = observer.without_failures(policy, _PLANNED)
     real = observer.watch([policy], stream, range(histories), _RENEWALS).entries
-    by_findings = _modes_renewed_by_findings(real, histories)
+    rules = observer.plant.rules(policy)
+    # The renewals of a mode that reacts to its wear stay at the inspections that are expected to lead to them.
+    by_wear = {number for number in observer.plant.wearing_modes if rules[number].reacts}
+    by_findings = _modes_renewed_by_findings(real, histories) - by_wear
     own = planned[planned["kind"] == log.PREVENTIVE]
     dated = _renewals_in(own[~np.isin(own["account"], list(by_findings))])
     movable = _movable(observer, policy, dated, real, histories)
     work = list(_inspections(observer, policy, planned))
     lateness = _lateness_of_the_first_units(observer, policy)
     numbers = _numbers_of_the_units(own)
-    rules = observer.plant.rules(policy)
     for key, units in dated.items():
         late = lateness[key[0]][:units]
         lateness[key[0]] = lateness[key[0]][units:]
         task = _replacement(observer, *key, units, expected=key in movable)._replace(overdue=max(late, default=0))
         mode = observer.plant.modes[key[0]]
         rule = rules[key[0]]
+        if key[0] in by_wear and task.expected and rule.time_to_renewal == math.inf:
+            task = task._replace(follows_findings=True)
         if key[1] == 0 and mode.keys.last_done:
             task = task._replace(overdue=max(task.overdue, mode.keys.last_done - rule.preventive_interval))
         if mode.group.meter:
@@ -110,6 +114,11 @@ def _with_late_visits(observer: Observer, policy: Policy, work: list[Task]) -> I
     for number, (mode, rule) in enumerate(zip(plant.modes, plant.rules(policy))):
         interval = plant.own_interval(number, rule, policy) or policy.get(INTERVAL, math.inf)
         late[mode.label] = plant.time_since_inspected(mode) - interval
+        if (wear := mode.keys.wear) and rule.reacts and not rule.has_own_rule:
+            gaps = [rule.gap_after(wear, for_unit(mode.keys.known_wear, unit)) for unit in range(rule.units)]
+            late[mode.label] = max(
+                (plant.time_since_read(mode, unit) - gap for unit, gap in enumerate(gaps)), default=0
+            )
     for task in work:
         by = max(late[label] for label in task.labels) if task.event == "inspected" and task.time == 0 else 0.0
         if task.event == "shutdown" and task.time == 0 and plant.last_shutdown:
@@ -122,16 +131,23 @@ def timeline(observer: Observer, policy: Policy) -> Timeline:
     plant = observer.plant
     schedule = plant.calendar.times(policy) if plant.long_run else plant.schedule(policy)
     shutdowns = plant.shutdowns(policy)
+    rules = plant.rules(policy)
+    if all(rule.reacts for rule in rules):  # the plan's interval is then only their longest
+        schedule = []
     rows = {"inspections": schedule} | ({"shutdowns": shutdowns} if shutdowns else {})
     if len(plant.modes) > _MOST_DRAWN:
         return Timeline(plant.horizon, rows)
-    planned = observer.without_failures([policy], (log.GROUP_INSPECTION, log.PREVENTIVE))
-    for number, (mode, rule) in enumerate(zip(plant.modes, plant.rules(policy))):
+    planned = observer.without_failures(policy, (log.GROUP_INSPECTION, log.PREVENTIVE))
+    if not schedule and any(rule.reacts for rule in rules):
+        del rows["inspections"]
+    for number, (mode, rule) in enumerate(zip(plant.modes, rules)):
         own = planned[planned["account"] == number]
         visits, renewals = (
             own["time"][own["kind"] == kind].tolist() for kind in (log.GROUP_INSPECTION, log.PREVENTIVE)
         )
-        if plant.own_interval(number, rule, policy) and not mode.keys.needs_shutdown:
+        if rule.reacts:
+            rows[f"{mode.label} is inspected (expected)"] = visits
+        elif plant.own_interval(number, rule, policy) and not mode.keys.needs_shutdown:
             rows[f"{mode.label} is inspected"] = visits
         elif len(visits) < len(schedule) and not mode.keys.needs_shutdown:
             rows[f"{mode.label} takes part"] = visits
@@ -208,19 +224,35 @@ def _inspections(observer: Observer, policy: Policy, planned: np.ndarray) -> Ite
     visits = planned[planned["kind"] == log.GROUP_INSPECTION]
     moments = zip(visits["time"].tolist(), visits["shutdown"].tolist(), visits["account"].tolist())
     prices = {mode.label: mode.keys.price_of_a_visit(rules[mode.label].units) for mode in plant.modes}
+    begun: set[str] = set()
     for (time, shutdown), own in groupby(moments, lambda visit: visit[:2]):
         visited = [plant.modes[number] for _, _, number in own if matters[number]]
+        # Only the first inspection of a mode that reacts is known. So is the last one, which all have at the horizon.
+        reacting = {mode.label for mode in visited if rules[mode.label].reacts}
+        expected = reacting & begun if time < plant.horizon else set()
+        begun |= reacting
+        is_only_expected = bool(expected) and len(expected) == len(visited)
+        of_the_round = plant.inspection_cost if time in rounds else 0.0
         plain = [mode for mode in visited if not _has_a_task_of_its_own(mode)]
-        cost = sum(prices[mode.label] for mode in plain) + (plant.inspection_cost if time in rounds else 0.0)
-        if plain:
-            is_everything = len(plain) == len(plant.modes) > _MOST_NAMED
-            which = "all groups" if is_everything else words.series([mode.label for mode in plain])
-            task = Task(time, None, f"Inspect {which}", cost, "inspection", shutdown=shutdown, event="inspected")
-            yield task._replace(covers=tuple(mode.label for mode in plain))
-        elif cost:
-            yield Task(time, None, "Make the inspection round", cost, "inspection")
+        for is_expected in (False, True):
+            together = [mode for mode in plain if (mode.label in expected) == is_expected]
+            cost = sum(prices[mode.label] for mode in together)
+            if is_expected == is_only_expected:
+                cost += of_the_round
+            if together:
+                task = _shared_inspection(plant, together, time, cost)
+                yield task._replace(expected=is_expected, follows_findings=is_expected, shutdown=shutdown)
+            elif cost:
+                yield Task(time, None, "Make the inspection round", cost, "inspection", is_expected)
         for mode in filter(_has_a_task_of_its_own, visited):
-            yield _own_inspection(plant, mode, rules[mode.label], time, shutdown)
+            task = _own_inspection(plant, mode, rules[mode.label], time, shutdown)
+            yield task._replace(expected=True, follows_findings=True) if mode.label in expected else task
+
+
+def _shared_inspection(plant: Plant, modes: list[PlacedMode], time: float, cost: float) -> Task:
+    labels = tuple(mode.label for mode in modes)
+    which = "all groups" if len(modes) == len(plant.modes) > _MOST_NAMED else words.series(labels)
+    return Task(time, None, f"Inspect {which}", cost, "inspection", event="inspected", covers=labels)
 
 
 def _has_a_task_of_its_own(mode: PlacedMode) -> bool:
@@ -229,7 +261,7 @@ def _has_a_task_of_its_own(mode: PlacedMode) -> bool:
 
 def _own_inspection(plant: Plant, mode: PlacedMode, rule: Rule, time: float, shutdown: int) -> Task:
     work = mode.keys.inspection_task or f"Inspect {words.counted(rule.units, 'unit')}"
-    is_expected = _goes_by_the_meter(plant, mode, rule, "inspection_interval")
+    is_expected = not rule.reacts and _goes_by_the_meter(plant, mode, rule, "inspection_interval")
     price = mode.keys.price_of_a_visit(rule.units)
     task = Task(time, mode.group_name, work, price, "inspection", is_expected, mode.name, shutdown, "inspected")
     task = _with_its_units(task, list(range(1, rule.units + 1)), rule.units)

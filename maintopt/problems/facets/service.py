@@ -1,7 +1,8 @@
 """A model's equipment as it stands in service, so that a plan can be carried forward to a later day."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -43,6 +44,12 @@ class Condition:
     running_ages: list[float] = field(default_factory=list)
     repairs: list[int] = field(default_factory=list)
     worn: list[float] = field(default_factory=list)
+    read: list[float] = field(default_factory=list)
+    """The wear that each was last read at. `worn` adds what is expected to have come since."""
+    threshold: float = math.inf
+    """The reading above which the plan renews a unit."""
+    gap_after: Callable[[float], float] | None = None
+    """Gives the time from a reading to the next inspection, if the plan goes by the remaining life."""
     unwatched: list[float] = field(default_factory=list)
     """The time since each was last inspected."""
     pace: float = 1.0
@@ -71,6 +78,7 @@ class Condition:
         self.repairs = self.repairs or [0] * units
         self.since_done = self.since_done or [0.0] * units
         self.worn = self.worn or [0.0] * units
+        self.read = self.read or list(self.worn)
         self.unwatched = self.unwatched or [0.0] * units
 
     @property

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from maintopt.errors import Key
 from maintopt.problems.clauses import Clause
+from maintopt.problems.outlines import GapTable
 from maintopt.problems.system import System
 from maintopt.schema import words
 from maintopt.schema.policies import Policy
@@ -66,6 +67,10 @@ class Wording(ABC):
     def shown_settings(self, settings: Policy, given: Set[str]) -> Policy:
         """Return one group's row in a table of rules. `given` are the keys that the policy has for any group."""
         return {key: value for key, value in settings.items() if key in given}
+
+    def gap_tables(self, policy: Policy) -> list[GapTable]:
+        """Return the tables by which a technician sets the next inspection from a reading."""
+        return []
 
     def gist(self, policy: Policy) -> str:
         """Return what a policy does in a few words, if the model `sums_up_rules`."""

@@ -12,6 +12,8 @@ import numpy as np
 
 from maintopt.errors import Key
 from maintopt.problems.ageing.lifetimes import Lifetime
+from maintopt.problems.inspection import reacting
+from maintopt.problems.inspection.facets.idle_keys import has_own_rule
 from maintopt.problems.inspection.mode import PartKeys
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import CREWS, Plant
@@ -19,7 +21,7 @@ from maintopt.problems.inspection.rule import REPAIR, REPLACE, TIMES_OF_A_RULE, 
 from maintopt.problems.inspection.schedules import INTERVAL, SHUTDOWN_INTERVAL, SHUTDOWN_TIMES, TIMES
 from maintopt.problems.inspection.spellings import Place
 from maintopt.problems.offers import Offers
-from maintopt.schema import round_times
+from maintopt.schema import policies, round_times
 from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Decisions
 from maintopt.support import limits
@@ -33,6 +35,7 @@ _OLDEST = 3.0
 """The cumulative hazard up to which it may fall."""
 _MOST_REPAIRS = 48
 _SHARES_OF_THE_LIMIT = np.arange(0.3, 0.99, 0.025)
+_SHARES_OF_THE_REMAINING_LIFE = (0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.75)
 _SPELLINGS_OF_A_FAILURE = ("on_failure", "repair_limit")
 
 
@@ -53,14 +56,19 @@ class _Planner:
         self._has_a_today = today is not None
         self._today = today or {}
         self._offers = Offers(plant.time_unit)
-        self._visits = {mode.label: span for mode in plant.modes if (span := self._time_between_visits(mode))}
+        self._ruled = {mode.label for mode in plant.modes if has_own_rule(mode, given)}
+        """The modes whose inspections and renewals are left to a rule of the user's own."""
+        unruled = [mode for mode in plant.modes if mode.label not in self._ruled]
+        self._visits = {mode.label: span for mode in unruled if (span := self._time_between_visits(mode))}
 
     def table(self) -> Policy:
         self._plan_the_inspections()
         self._plan_the_shutdowns()
         for mode in self._plant.modes:
             self._plan_for_failures(mode)
-            self._plan_the_renewals(mode)
+            if mode.label not in self._ruled:
+                self._plan_by_the_remaining_life(mode)
+                self._plan_the_renewals(mode)
         self._plan_the_units()
         self._plan_the_crews()
         self._plan_the_spares()
@@ -90,6 +98,24 @@ class _Planner:
         for mode, span in zip(followers, spans):
             if mode.keys.price_of_a_visit(1) and len(followers) > 1 and not self._has(mode, "inspect_every"):
                 self._offers.offer(self._path(mode, "inspect_every"), round_times.counts_up_to(span.high / shortest))
+
+    def _plan_by_the_remaining_life(self, mode: PlacedMode) -> None:
+        """A rhythm that the study fixes stays one, unless the study also gives a share."""
+        if not reacting.can_take(mode.keys, reacting.SHARE) or mode.group.whole_modes.keys() & {*reacting.KEYS}:
+            return
+        if not self._has(mode, reacting.SHARE):
+            is_fixed = policies.get(self._given.fixed, mode.key_in(self._given, INTERVAL)) is not None
+            if not self._has(mode, INTERVAL):
+                is_fixed = INTERVAL in self._given.fixed or self._gives(TIMES)
+            if is_fixed:
+                return
+            self._offers.offer(self._path(mode, reacting.SHARE), [*_SHARES_OF_THE_REMAINING_LIFE, math.inf])
+        elif mode.extremes(self._given, reacting.SHARE, math.inf)[0] == math.inf:
+            return
+        if not self._has(mode, reacting.SHORTEST):
+            life = mode.keys.typical_life
+            self._offers.offer_finite_times(self._path(mode, reacting.SHORTEST), life / 40, life / 16)
+            self._offers.offer(self._path(mode, reacting.SHORTEST), [0])
 
     def _plan_the_shutdowns(self) -> None:
         spans = []
@@ -207,7 +233,9 @@ class _Planner:
         for mode in plant.modes:
             for key, value in mode.settings_in(today).items():
                 path = (mode.group_name, key) if key == "units" else self._path(mode, key)
-                if self._has(mode, key) or self._offers.is_fixed(path):
+                if self._has(mode, key) or self._offers.is_fixed(path) or key in reacting.OF_AN_OWN_RULE:
+                    continue
+                if mode.label in self._ruled and key in (*reacting.RHYTHMS, reacting.SHORTEST):
                     continue
                 self._offers.offer(path, [value] if key in ("units", "spares") else [value, defaults[key]])
                 if key in TIMES_OF_A_RULE:

@@ -22,6 +22,7 @@ class Rhythm(NamedTuple):
 
 
 NEVER = Rhythm(0.0, math.inf)
+_VISITS_IN_A_LIFE = 5
 
 
 def rhythm_of(calendar: Calendar, policy: Policy) -> Rhythm:
@@ -41,11 +42,23 @@ def visits(plant: Plant, policy: Policy, rules: list[Rule]) -> list[Rhythm]:
         interval = plant.own_interval(number, rule, policy)
         if mode.keys.needs_shutdown:
             found.append(shutdowns)
+        elif rule.reacts:
+            found.append(_rhythm_by_findings(plant, mode, rule))
         elif interval == NO_RHYTHM:
             found.append(Rhythm(of_the_plan.period * rule.inspect_every, of_the_plan.gap * rule.inspect_every))
         else:
             found.append(Rhythm(interval, interval) if interval < math.inf else NEVER)
     return found
+
+
+def _rhythm_by_findings(plant: Plant, mode: PlacedMode, rule: Rule) -> Rhythm:
+    """Return the longest gap and a usual one. Those of a user's rule are a guess, since it may not be run here."""
+    wear = mode.keys.wear
+    life = mode.keys.typical_life
+    if rule.has_own_rule or not wear:
+        return Rhythm(max(life, plant.horizon / 2), life / _VISITS_IN_A_LIFE)
+    halfway = min(rule.wear_threshold, wear.limit) / 2
+    return Rhythm(rule.gap_after(wear, 0.0), rule.gap_after(wear, halfway))
 
 
 def renewal_cycle(mode: PlacedMode, rule: Rule) -> float:
@@ -83,7 +96,7 @@ def is_repaired(mode: PlacedMode, rule: Rule) -> bool:
 
 
 def never_renewed(plant: Plant, policy: Policy, rules: list[Rule]) -> list[PlacedMode]:
-    """Return the modes whose parts are repaired for ever, so that their failure rate never settles."""
+    """Return the modes whose parts are repaired for ever and so never settle, unless a user's rule renews them."""
     found = []
     with_another = {
         (mode.group_name, name)
@@ -107,6 +120,8 @@ def never_renewed(plant: Plant, policy: Policy, rules: list[Rule]) -> list[Place
 def are_independent(plant: Plant, policy: Policy, rules: list[Rule]) -> bool:
     """Say whether nothing that happens to one group bears on another."""
     if plant.blocks or plant.stores or plant.demand or plant.has_shutdowns(policy):
+        return False
+    if plant.inspection_cost and any(rule.reacts for rule in rules):  # only a history shows who shares a round
         return False
     can_stop = any(plant.required.values())
     if plant.takes_time and (can_stop or plant.crews_under(policy) < math.inf):

@@ -93,7 +93,7 @@ class Group(PartKeys, LikeUnits):
         *FIRST_STOCK,
         *("hidden", "detection", "repair_restores", "holding_cost"),
         *("standby", "idle_ageing", "start_failure", "load_sharing"),
-        *("pf_interval", "wear", "initial_wear"),
+        *("pf_interval", "wear", "initial_wear", "last_wear_reading"),
         *("modes", "stops", "renews_unit", "store", "needs_shutdown", "found_in_outage", "common_cause"),
         *("capacity", "duty", "most_out"),
         *("running_age", "initial_repairs", "last_inspected"),

@@ -27,6 +27,7 @@ from maintopt.schema.quantities.spelling import Quantity
 
 TIMED_KEYS = ("repair_time", "replacement_time", "preventive_time", "lead_time")
 KEYS_OF_HOURS = ("inspection_hours", "preventive_hours", "repair_hours", "replacement_hours")
+_AMOUNTS_OF_WEAR = ("initial_wear", "last_wear_reading")
 
 
 class PartKeys(Member):
@@ -112,6 +113,15 @@ class PartKeys(Member):
             read=one_or_one_each(WEAR.reader()),
         ),
     ] = 0.0
+    last_wear_reading: Annotated[
+        PerUnit | None,
+        declared(
+            WEAR,
+            "The wear that the last inspection read, or a list. A plan that reacts counts the next one from it.",
+            read=one_or_one_each(WEAR.reader()),
+            default="`initial_wear`",
+        ),
+    ] = None
 
     inspection_task: Annotated[
         str, declared(TEXT, 'What the calendar calls its inspection, such as `"Read vibration"`.')
@@ -140,15 +150,18 @@ class PartKeys(Member):
     @model_validator(mode="before")
     @classmethod
     def _wear_in_one_unit(cls, data: Any) -> Any:
-        if not isinstance(data, Mapping) or not isinstance(data.get("initial_wear"), str | Quantity | list):
+        if not isinstance(data, Mapping):
             return data
-        if data["initial_wear"] == LATEST:
+        if isinstance(data.get("initial_wear"), str) and data["initial_wear"] == LATEST:
             remedy = "Give the same table wear = { records = … }, or write the wear as a number."
             raise InputError(f"is the latest reading, so it needs readings. {remedy}", "initial_wear")
-        with under("wear"):
-            units = read_wear(data["wear"]).units if data.get("wear") else StudyUnits()
-        with under("initial_wear"):
-            return {**data, "initial_wear": one_or_one_each(WEAR.reader(study=units))(data["initial_wear"])}
+        for key in _AMOUNTS_OF_WEAR:
+            if isinstance(data.get(key), str | Quantity | list):
+                with under("wear"):
+                    units = read_wear(data["wear"]).units if data.get("wear") else StudyUnits()
+                with under(key):
+                    data = {**data, key: one_or_one_each(WEAR.reader(study=units))(data[key])}
+        return data
 
     @model_validator(mode="before")
     @classmethod
@@ -164,6 +177,10 @@ class PartKeys(Member):
                 raise MissingKeyError("is missing. Add it, or describe the group's wear.", "life")
             if self.initial_wear:
                 raise InputError("needs wear in place of life. With a life, give initial_age.", "initial_wear")
+            if self.last_wear_reading:
+                raise InputError(
+                    "is a reading of wear, so it needs wear in place of life. Remove it.", "last_wear_reading"
+                )
             return
         if self.life:
             raise InputError("can't stand beside life, since each says when a unit fails. Keep one of the two.", "wear")
@@ -176,9 +193,10 @@ class PartKeys(Member):
         if self.common_cause:
             remedy = "Give the shocks a mode of their own, with an exponential life and common_cause = 1."
             raise InputError(f"is a share of a life's hazard, and wear has none. {remedy}", "common_cause")
-        if greatest(self.initial_wear) >= self.wear.limit:
-            message = f"is not below the limit of {self.wear.limit:g}, so the unit has failed already."
-            raise InputError(f"{message} Give both as wear since new, and not as what is left.", "initial_wear")
+        for key in _AMOUNTS_OF_WEAR:
+            if greatest(getattr(self, key) or 0.0) >= self.wear.limit:
+                message = f"is not below the limit of {self.wear.limit:g}, so the unit has failed already."
+                raise InputError(f"{message} Give both as wear since new, and not as what is left.", key)
         if not 1e-9 < self.wear.limit / self.wear.scale < 1e14:
             remedy = "Check that the rates and the limit use one unit of wear."
             raise InputError(f"is out of all proportion to mean_rate and limit. {remedy}", "wear", "variance_rate")
@@ -187,6 +205,11 @@ class PartKeys(Member):
     def oldest(self) -> float:
         """The greatest age of any unit at the start."""
         return greatest(self.initial_age)
+
+    @property
+    def known_wear(self) -> PerUnit:
+        """What each unit was last read at, as the plan starts."""
+        return self.initial_wear if self.last_wear_reading is None else self.last_wear_reading
 
     @property
     def job_prices(self) -> dict[str, float]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from maintopt.errors import Key
+from maintopt.problems.inspection import reacting
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.mode import PartKeys
 from maintopt.problems.members import label_of
@@ -54,10 +55,25 @@ class PlacedMode(NamedTuple):
         if self.name is None:
             return of_the_group
         own = of_the_group.get(self.name, {})
-        shared = {key: value for key, value in of_the_group.items() if not isinstance(value, dict)}
+        modes = self.group.whole_modes
+        shared = {key: value for key, value in of_the_group.items() if key not in modes}
         if "inspect_every" in own:  # it says to follow the plan's rhythm
             shared.pop("inspection_interval", None)
+        if shared.keys().isdisjoint(reacting.KEYS):
+            return shared | own
+        shared = {key: value for key, value in shared.items() if reacting.can_take(self.keys, key)}
+        if not own.keys().isdisjoint(reacting.RHYTHMS):
+            shared.pop(reacting.RULE, None)
+        if reacting.GENES in own:
+            return shared | own | {reacting.GENES: shared.get(reacting.GENES, {}) | own[reacting.GENES]}
         return shared | own
+
+    def own_rule_in(self, policy: Policy) -> reacting.OwnRule | None:
+        """Return the user's rule that a checked policy gives this mode, if it gives one."""
+        settings = self.settings_in(policy)
+        if reacting.RULE not in settings:
+            return None
+        return reacting.OwnRule(settings[reacting.RULE], settings.get(reacting.GENES, {}))
 
     def key_in(self, decisions: Decisions, key: str) -> Key:
         """Return where `[policy]` gives this mode a key: in the mode's own table, or else in its group's."""

@@ -13,7 +13,8 @@ from maintopt.errors import InputError, Key
 from maintopt.problems.budgeted import BUDGET_KEYS
 from maintopt.problems.diagram import BLOCKS, Block, Diagram, read_diagram
 from maintopt.problems.features import Features
-from maintopt.problems.in_service import AGO
+from maintopt.problems.in_service import AGO, for_unit, time_unwatched
+from maintopt.problems.inspection import reacting
 from maintopt.problems.inspection.group import PAPER_KEYS, Group
 from maintopt.problems.inspection.metrics import METRICS, OF_THE_HORIZON, RATE_OF, in_the_long_run
 from maintopt.problems.inspection.mode import KEYS_OF_HOURS, Mode, PartKeys
@@ -124,7 +125,8 @@ class Plant(Ongoing):
         SHUTDOWN_INTERVAL: Declaration(TIME, "The time between shutdowns.", default="none"),
         SHUTDOWN_TIMES: Declaration(TIME, "The shutdowns, in place of an interval.", default="none", listed=True),
     }
-    rule_keys = declarations(Rule)
+    rule_keys = declarations(Rule) | {reacting.GENES: reacting.GENES_KEY}
+    keys_of_own_code = reacting.OF_AN_OWN_RULE
     todays_keys = {"inspection_interval": None} | Rule(units=0).as_policy()
     del todays_keys["units"]  # a group has its own
     optional_keys = (
@@ -142,7 +144,8 @@ class Plant(Ongoing):
         if not self.groups:
             raise InputError("is empty. Describe at least one group.", "groups")
         self.check_size({name: group.installed for name, group in self.groups.items()}, "groups")
-        check_names(self.groups, self.stores or {}, self.plan_keys, self.rule_keys)
+        # Released studies may have a mode with the name of a key that reacts. There, the name means the mode.
+        check_names(self.groups, self.stores or {}, self.plan_keys, self.rule_keys.keys() - {*reacting.KEYS})
         for mode in self.modes:
             check_mode(mode, self.horizon, self.stores or {})
         refuse_boundless_costs(self.horizon, self._prices_of_time())
@@ -264,6 +267,13 @@ class Plant(Ongoing):
             return mode.keys.last_inspected
         return (self.shutdown_calendar if mode.keys.needs_shutdown else self.calendar).since
 
+    def time_since_read(self, mode: PlacedMode, unit: int) -> float:
+        """Return how long before the start a unit was last seen. One that was renewed since then was seen as new."""
+        since = self.time_since_inspected(mode)
+        if for_unit(mode.keys.known_wear, unit):
+            return since
+        return time_unwatched(mode.keys.initial_age, since, unit)
+
     @cached_property
     def modes_out_of_step(self) -> list[int]:
         """The numbers of the modes that were last inspected at another time than the plant."""
@@ -375,7 +385,17 @@ class Plant(Ongoing):
 
     def rules(self, policy: Policy) -> list[Rule]:
         """Return a rule for each of `modes`."""
-        return [Rule.read(mode.group, mode.settings_in(policy)) for mode in self.modes]
+        rules = [Rule.read(mode.group, mode.settings_in(policy)) for mode in self.modes]
+        for number in self.wearing_modes:
+            rule = rules[number]
+            if rule.reacts and rule.inspection_interval == NO_RHYTHM:  # the plan's interval is then its longest
+                longest = rule.inspect_every * policy.get(INTERVAL, math.inf)
+                rules[number] = rule._replace(inspect_every=1, inspection_interval=longest)
+        return rules
+
+    @cached_property
+    def wearing_modes(self) -> list[int]:
+        return [number for number, mode in enumerate(self.modes) if mode.keys.wear]
 
     def units_under(self, policy: Policy) -> dict[str, int]:
         return {name: policy.get(name, {}).get("units", group.installed) for name, group in self.groups.items()}
@@ -411,12 +431,13 @@ class Plant(Ongoing):
         """Say whether inspecting a mode is work that a calendar lists."""
         keys = mode.keys
         is_work = keys.inspection_cost or keys.inspection_task or keys.counts_inspected_units
-        return bool(is_work) or self.inspection_can_show(mode, rule)
+        return bool(is_work) or rule.reacts or self.inspection_can_show(mode, rule)
 
     def inspection_can_show(self, mode: PlacedMode, rule: Rule) -> bool:
         """Say whether inspecting a mode can ever lead to a job."""
         can_be_foreseen = mode.keys.pf_interval or rule.wear_threshold < math.inf
-        return bool(rule.units and (self.can_hide(mode, rule.units) or can_be_foreseen or rule.preventive))
+        may_renew = rule.preventive or rule.has_own_rule
+        return bool(rule.units and (self.can_hide(mode, rule.units) or can_be_foreseen or may_renew))
 
     def can_hide(self, mode: PlacedMode, units: int) -> bool:
         """Say whether a mode's failure can go unnoticed, in a group of so many units."""

@@ -10,13 +10,14 @@ import numpy as np
 from scipy import special
 
 from maintopt.errors import InputError, Key, UnknownKeyError, suggest, under
+from maintopt.problems.inspection import reacting
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.mode import PartKeys
 from maintopt.problems.inspection.plant import CREWS, Plant
 from maintopt.problems.inspection.rule import TIMES_OF_A_RULE
 from maintopt.problems.inspection.schedules import INTERVAL
 from maintopt.problems.inspection.spellings import Place
-from maintopt.schema import fields, ranges
+from maintopt.schema import fields, policies, ranges
 from maintopt.schema.fields import Check
 from maintopt.schema.policies import Policy
 from maintopt.schema.quantities.converting import StudyUnits
@@ -97,6 +98,9 @@ class PolicyChecks:
         checks["wear_threshold"] = self._plant.rule_keys["wear_threshold"].reader(self._units_of(parts), check)
         for key in TIMES_OF_A_RULE:
             checks[key] = partial(self._plant.spellings.read, Place(group, mode, key), checks[key])
+        for key in reacting.KEYS:
+            if not any(reacting.can_take(part, key) for part in parts):
+                checks[key] = reacting.refusal(parts, key)
         return checks
 
     def _units_of(self, parts: list[PartKeys]) -> StudyUnits:
@@ -116,6 +120,7 @@ class PolicyChecks:
         for name, group in self._plant.groups.items():
             if units[name] < group.required:
                 raise InputError(group.too_few(units[name]), name, "units")
+            _refuse_genes_without_a_rule(name, group, policy.get(name, {}))
 
     def _read_group(self, decisions: Decisions, name: str, table: Any) -> None:
         group = self._plant.groups[name]
@@ -140,7 +145,12 @@ class PolicyChecks:
         with under(*path):
             fields.table(table, checks)
         for key, value in table.items():
-            if key == "repair_limit" and ranges.is_auto(value):
+            if key == reacting.GENES and checks[key] is reacting.read_genes:
+                reacting.read_open_genes(decisions, (*path, key), value)
+            elif key == reacting.RULE:
+                with under(*path, key):
+                    policies.put(decisions.fixed, (*path, key), checks[key](value))
+            elif key == "repair_limit" and ranges.is_auto(value):
                 with under(*path, key):
                     most = max(failure_bounds(part, horizon)[1] for part in parts)
                 decisions.ranges[*path, key] = Steps(0, 1, most + 1)
@@ -169,6 +179,19 @@ def _refuse_unknown_modes(table: Any, group: Group, checks: dict[str, Check]) ->
             if key not in checks and isinstance(value, Mapping) and not _KEYS_OF_A_RANGE & value.keys():
                 remedy = suggest(key, group.modes) if group.modes else "The group has none. Give it modes in [problem]."
                 raise InputError(f"is no mode of this group. {remedy}", str(key))
+
+
+def _refuse_genes_without_a_rule(name: str, group: Group, table: Mapping[str, Any]) -> None:
+    modes = {mode: table[mode] for mode in group.whole_modes if mode in table}
+    shared = table.keys() - modes.keys()
+    if reacting.RULE in shared:
+        return
+    message = 'are for a rule of your own, and there is none. Add rule = "file.py:name" beside them.'
+    if reacting.GENES in shared and not any(reacting.RULE in own for own in modes.values()):
+        raise InputError(message, name, reacting.GENES)
+    for mode, own in modes.items():
+        if reacting.GENES in own and reacting.RULE not in own:
+            raise InputError(message, name, mode, reacting.GENES)
 
 
 def _refuse_units(value: Any) -> None:

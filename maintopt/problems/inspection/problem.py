@@ -5,7 +5,7 @@ Its core is after V. Babishin, "Inspection and Maintenance Optimisation of Multi
 
 import math
 from array import array
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from functools import cached_property
 from hashlib import blake2b
 from itertools import chain
@@ -14,7 +14,7 @@ from typing import Any
 from maintopt.errors import InputError
 from maintopt.problems.ageing.system_life import SystemLife
 from maintopt.problems.clauses import Clause
-from maintopt.problems.inspection import cycles
+from maintopt.problems.inspection import cycles, reacting
 from maintopt.problems.inspection.auto import auto_policy
 from maintopt.problems.inspection.facets.accounts import InspectionAccounts
 from maintopt.problems.inspection.facets.clauses import RENEWAL, clauses
@@ -29,7 +29,7 @@ from maintopt.problems.inspection.schedules import INTERVAL, TIMES, is_regular
 from maintopt.problems.inspection.spellings import Place
 from maintopt.problems.inspection.warnings import InspectionWarnings
 from maintopt.problems.outlines import Routine
-from maintopt.schema import policies
+from maintopt.schema import fields, policies
 from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Decisions
 
@@ -78,6 +78,8 @@ class InspectionProblem(Plant):
                 raise InputError(f"{refusal} {remedy}", "problem", *path)
         rules = self.rules(self.read_policy(policy or {}))
         for name, rule in zip(self.groups, rules):
+            if rule.has_own_rule:
+                raise InputError(f"until_first_repair knows no replacement. {remedy}", "policy", name, reacting.RULE)
             for key in ("preventive_age", "preventive_interval"):
                 if getattr(rule, key) < math.inf:
                     raise InputError(f"until_first_repair knows no replacement. {remedy}", "policy", name, key)
@@ -107,7 +109,21 @@ class InspectionProblem(Plant):
             times = [number for rule in calendars for number in _as_numbers(rule)]
         else:
             times = [*self.schedule(policy), *self.shutdowns(policy)]
-        return blake2b(array("d", chain(*self.rules(policy), shared, times)), digest_size=16).digest()
+        rules = self.rules(policy)
+        digest = blake2b(array("d", chain(*rules, shared, times)), digest_size=16)
+        for mode, rule in zip(self.modes, rules):
+            if rule.has_own_rule and (own := mode.own_rule_in(policy)):
+                genes = [(name, list(map(float, fields.as_a_list(value)))) for name, value in sorted(own.genes.items())]
+                digest.update(repr((own.reference, genes)).encode())
+        return digest.digest()
+
+    def overlay(self, base: Mapping[str, Any], top: Mapping[str, Any]) -> Policy:
+        """A rhythm that is laid over a rule of the user's own takes its place."""
+        return super().overlay(self._without_rules(base, top, only_for_a_rhythm=True), top)
+
+    def start_plan(self, fixed: Policy, given: Mapping[str, Any]) -> Policy:
+        """Today's practice follows the user's rule only if it names the rule or its genes."""
+        return super().overlay(self._without_rules(fixed, given, only_for_a_rhythm=False), given)
 
     def respell(self, policy: Policy, decisions: Decisions) -> Policy:
         spelled: Policy = {CREWS: self.crews_under(policy)}
@@ -129,7 +145,7 @@ class InspectionProblem(Plant):
     def as_written(self, policy: Policy) -> Policy:
         written = policies.copied(policy)
         for path, value in policies.leaves(policy):
-            if path[-1] in TIMES_OF_A_RULE:
+            if path[-1] in TIMES_OF_A_RULE and reacting.GENES not in path[1:]:
                 group, mode, *_ = *map(str, path[:-1]), None, None
                 policies.put(written, path, self.spellings.as_written(Place(group, mode, str(path[-1])), value))
         return written
@@ -164,7 +180,8 @@ class InspectionProblem(Plant):
         return self.read_policy(followed)
 
     def rises_without_end(self, policy: Policy) -> bool:
-        return any(mode.keys.wears_out for mode in cycles.never_renewed(self, policy, self.rules(policy)))
+        never_renewed = cycles.never_renewed(self, policy, self.rules(policy))
+        return any(mode.keys.wears_out and not mode.own_rule_in(policy) for mode in never_renewed)
 
     def regular_schedules(self, policy: Policy, decisions: Decisions) -> list[Policy]:
         times = self.schedule(policy)
@@ -180,6 +197,29 @@ class InspectionProblem(Plant):
         if self.groups[group].modes:
             raise InputError("has modes, each of which fails at a rate of its own.", "problem", "groups", group)
         return failure_bounds(self.groups[group], self.horizon)
+
+    def _without_rules(self, base: Mapping[str, Any], top: Any, *, only_for_a_rhythm: bool) -> Mapping[str, Any]:
+        """Return `base` without the user's rules of which `top` doesn't speak."""
+        ruled = [path for path in self.parts_of_a_policy.values() if _has_a_rule(policies.get(base, path))]
+        if not ruled:
+            return base
+        top = self.spread(top)
+        kept = policies.copied(dict(base))
+        for path in ruled:
+            given = policies.get(top, path)
+            if not isinstance(given, Mapping):
+                given = {}
+            keys = {str(key) for own, _ in policies.leaves(given) for key in own}
+            is_replaced = not given.keys().isdisjoint(reacting.RHYTHMS) or not only_for_a_rhythm
+            if is_replaced and keys.isdisjoint(reacting.OF_AN_OWN_RULE):
+                for key in reacting.OF_AN_OWN_RULE:
+                    policies.get(kept, path).pop(key, None)
+        return kept
+
+
+def _has_a_rule(table: Any) -> bool:
+    """A table under that key is a mode's."""
+    return isinstance(table, Mapping) and not isinstance(table.get(reacting.RULE, {}), Mapping)
 
 
 def _as_numbers(rule: Policy) -> list[float]:

@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Annotated, Any, NamedTuple
 
+from maintopt.problems.ageing.wear import Wear
 from maintopt.problems.groups import UNITS_IN_A_POLICY
+from maintopt.problems.inspection import reacting
 from maintopt.problems.inspection.group import Group
 from maintopt.schema import fields
-from maintopt.schema.quantities.kinds import COUNT, FLAG, TIME, WEAR, WORD, declarations, declared
-from maintopt.support import limits
+from maintopt.schema.quantities.kinds import COUNT, FLAG, RATIO, TEXT, TIME, WEAR, WORD, declarations, declared
+from maintopt.support import limits, plugins
 
 REPAIR = "repair"
 REPLACE = "replace"
@@ -62,7 +64,12 @@ class Rule(NamedTuple):
     ] = False
     inspection_interval: Annotated[
         float,
-        declared(TIME, "Its own time between inspections, in place of the plan's.", default="the plan's", never=True),
+        declared(
+            TIME,
+            "Its own time between inspections, in place of the plan's. With `remaining_life_share`, the longest.",
+            default="the plan's",
+            never=True,
+        ),
     ] = NO_RHYTHM
     shutdown_age: Annotated[
         float, declared(TIME, "A sound part that is older than this is replaced in a shutdown.", never=True)
@@ -78,6 +85,40 @@ class Rule(NamedTuple):
     preventive_interval: Annotated[
         float, declared(TIME, "A preventive job falls at each multiple of this, whatever has failed since.", never=True)
     ] = math.inf
+    remaining_life_share: Annotated[
+        float,
+        declared(
+            RATIO,
+            "The next inspection comes after this share of the life that the latest reading leaves.",
+            fields.positive,
+            default="never",
+            never=True,
+        ),
+    ] = math.inf
+    shortest_interval: Annotated[
+        float, declared(TIME, "With `remaining_life_share`, the next inspection comes no sooner than this.")
+    ] = 0.0
+    has_own_rule: Annotated[
+        bool,
+        declared(
+            TEXT,
+            "Your function that sets the next inspection and may renew units, as `file.py:name`.",
+            default="none",
+            read=plugins.lasting_reference,
+            alias="rule",
+        ),
+    ] = False
+
+    @property
+    def reacts(self) -> bool:
+        """Whether what an inspection finds sets the next one."""
+        return self.has_own_rule or self.remaining_life_share < math.inf
+
+    def gap_after(self, wear: Wear, reading: float) -> float:
+        """Return the time from a reading to the next inspection, if that goes by the remaining life."""
+        remaining = reacting.remaining_life(wear, reading)
+        keys = self.remaining_life_share, self.shortest_interval, self.inspection_interval
+        return reacting.gap_by_remaining_life(remaining, *keys)
 
     @property
     def time_to_renewal(self) -> float:
@@ -87,10 +128,15 @@ class Rule(NamedTuple):
     @classmethod
     def read(cls, group: Group, own: Mapping[str, Any]) -> "Rule":
         """Return the rule that a mode's keys in a checked policy give."""
+        if reacting.RULE in own or reacting.GENES in own:
+            numbers = [pair for pair in own.items() if pair[0] not in reacting.OF_AN_OWN_RULE]
+            return _rule_with(group.installed, ("has_own_rule", reacting.RULE in own), *numbers)
         return _rule_with(group.installed, *own.items())
 
     def as_policy(self) -> dict[str, Any]:
+        """Return its keys, but for the user's own rule, which is no number."""
         keys = self._asdict()
+        del keys["has_own_rule"]
         keys["on_failure"] = REPLACE if keys.pop("replace_on_failure") else REPAIR
         if self.inspection_interval == NO_RHYTHM:
             del keys["inspection_interval"]
@@ -106,6 +152,10 @@ def _rule_with(installed: int, *settings: tuple[str, Any]) -> Rule:
     keys: dict[str, Any] = {"units": installed, **dict(settings)}
     on_failure = keys.pop("on_failure", REPAIR)
     rule = Rule(**keys)
+    if rule.has_own_rule:
+        rule = rule._replace(inspect_every=1, inspection_interval=math.inf, remaining_life_share=math.inf)
+    if rule.remaining_life_share == math.inf:
+        rule = rule._replace(shortest_interval=0.0)
     if on_failure == REPAIR:
         return rule
     # Unless working units that are due get replaced, this is a limit of 0, which the quick kernel can run.

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from maintopt.errors import Key, spell_key
-from maintopt.problems.inspection import cycles
+from maintopt.problems.inspection import cycles, reacting
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import CREWS, Plant
 from maintopt.problems.inspection.rule import Rule
@@ -91,8 +91,13 @@ def _is_searched(mode: PlacedMode, decisions: Decisions, *keys: str) -> bool:
     return any(mode.key_in(decisions, key) in decisions.ranges for key in keys)
 
 
+def _searches_genes(mode: PlacedMode, decisions: Decisions) -> bool:
+    tables = {(mode.group_name, reacting.GENES), (mode.group_name, mode.name, reacting.GENES)}
+    return any(path[:-1] in tables for path in decisions.ranges)
+
+
 def _searches_visits(mode: PlacedMode, decisions: Decisions) -> bool:
-    if _is_searched(mode, decisions, "inspection_interval", "inspect_every"):
+    if _is_searched(mode, decisions, *reacting.RHYTHMS) or _searches_genes(mode, decisions):
         return True
     has_its_own = decisions.gives(mode.key_in(decisions, "inspection_interval"))
     return not has_its_own and any((key,) in decisions.ranges for key in (INTERVAL, TIMES))
@@ -137,7 +142,7 @@ def _of_a_mode(plant: Plant, mode: PlacedMode, rule: Rule, decisions: Decisions,
         and "acquisition_cost" not in mode.group.model_fields_set
     ):
         yield "it adds units to {}", ("groups", name, "acquisition_cost"), name
-    if not _is_searched(mode, decisions, *_OF_RENEWAL):
+    if not (_is_searched(mode, decisions, *_OF_RENEWAL) or _searches_genes(mode, decisions)):
         return
     if done.get((mode.label, "repair")) and not mode.is_priced("repair_cost"):
         yield "it repairs {}", mode.key_in_the_problem("repair_cost"), mode.label

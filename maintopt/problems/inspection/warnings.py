@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 
 from maintopt.errors import Key, spell_key
 from maintopt.problems.facets.warnings import Warnings, steep_discount
-from maintopt.problems.inspection import unpriced
-from maintopt.problems.inspection.facets.idle_keys import PLAN_SHUTDOWNS, idle_keys, may_shut_down
+from maintopt.problems.inspection import reacting, unpriced
+from maintopt.problems.inspection.facets.idle_keys import PLAN_SHUTDOWNS, has_own_rule, idle_keys, may_shut_down
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.rule import Rule
@@ -61,6 +61,7 @@ def _likely_mistakes(plant: Plant, decisions: Decisions | None) -> list[str]:
         found += _of_a_limit_of_no_repairs(plant, decisions)
         found += [f"policy.{warning}" for warning in _late_times(plant, plant.calendar, _latest_schedule(decisions))]
         found += _of_idle_inspections(plant, decisions)
+        found += _of_the_remaining_life(plant, decisions)
         found += _of_work_without_a_shutdown(plant, decisions)
         found += _of_unwatched_protection(plant, decisions)
         found += _of_too_little_capacity(plant, decisions)
@@ -185,7 +186,7 @@ def _has_inspections(decisions: Decisions) -> bool:
 
 
 def _has_its_own_rhythm(mode: PlacedMode, decisions: Decisions) -> bool:
-    return decisions.gives(mode.key_in(decisions, "inspection_interval"))
+    return decisions.gives(mode.key_in(decisions, "inspection_interval")) or has_own_rule(mode, decisions)
 
 
 def _of_idle_inspections(plant: Plant, decisions: Decisions) -> Iterator[str]:
@@ -210,6 +211,30 @@ def _of_idle_inspections(plant: Plant, decisions: Decisions) -> Iterator[str]:
         "Inspections can change nothing in this study: every failure is seen at once, and none is foreseen. "
         "Give a group spare units with hidden failures, a pf_interval or wear; or the policy preventive = true."
     )
+
+
+def _of_the_remaining_life(plant: Plant, decisions: Decisions) -> Iterator[str]:
+    too_late = []
+    in_vain = []
+    for mode in plant.modes:
+        if not reacting.can_take(mode.keys, reacting.SHARE) or reacting.SHARE in mode.group.whole_modes:
+            continue
+        share = mode.extremes(decisions, reacting.SHARE, math.inf)[0]
+        if 1 < share < math.inf:
+            too_late.append(mode)
+        has_a_threshold = mode.extremes(decisions, "wear_threshold", math.inf)[0] < math.inf
+        if share < math.inf and not (has_a_threshold or has_own_rule(mode, decisions)):
+            in_vain.append(mode)
+    if too_late:
+        yield (
+            f"The {reacting.SHARE} of {_named(too_late)} is above 1, so a unit is expected to fail before its next "
+            'inspection. For a half, write 0.5 or "50%".'
+        )
+    if in_vain:
+        yield (
+            f"The inspections of {_named(in_vain)} come ever closer as it wears, but no reading leads to a renewal. "
+            "Give the policy a wear_threshold."
+        )
 
 
 def _of_work_without_a_shutdown(plant: Plant, decisions: Decisions) -> Iterator[str]:

@@ -49,20 +49,25 @@ def has_come(now: Now, time: float) -> bool:
 @inlined
 def set_timer(work: Work, slot: int, time: float) -> None:
     """Set when a part, a store or the like has its next event. Within one moment, the lowest slot's wins."""
-    tie = work.now[0].tie
-    node = np.uint64(len(work.timers) // 2 + slot)
+    set_leaf(work.timers, work.winners, work.now[0].tie, slot, time)
+
+
+@inlined
+def set_leaf(timers: np.ndarray, winners: np.ndarray, tie: float, slot: int, time: float) -> None:
+    """Set one time of a tournament tree, whose node 1 then holds the soonest."""
+    node = np.uint64(len(timers) // 2 + slot)
     winner = slot
-    work.timers[node] = time
+    timers[node] = time
     while node > 1:
         other = node ^ np.uint64(1)
-        rival = work.timers[other]
-        rival_slot = work.winners[other]
+        rival = timers[other]
+        rival_slot = winners[other]
         beaten = rival < time + (tie if other < node else -tie)
         time = rival if beaten else time
         winner = rival_slot if beaten else winner
         node >>= np.uint64(1)
-        work.timers[node] = time
-        work.winners[node] = winner
+        timers[node] = time
+        winners[node] = winner
 
 
 @inlined

@@ -5,11 +5,12 @@ import math
 import numpy as np
 from numba import uint64
 
-from maintopt.evaluators.inspection.general import failures, jobs, outages, output, parts, units
+from maintopt.evaluators.inspection.general import failures, jobs, outages, output, parts, reacting, units
+from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general import log as kinds
 from maintopt.evaluators.inspection.general.clock import advance, has_come, log, set_timer
 from maintopt.evaluators.inspection.general.draws import subkey
-from maintopt.evaluators.inspection.general.inspections import inspect
+from maintopt.evaluators.inspection.general.inspections import inspect, is_a_round
 from maintopt.evaluators.inspection.general.layout import System
 from maintopt.evaluators.inspection.general.log import NO_ONE
 from maintopt.evaluators.inspection.general.rare import past, side_trips
@@ -38,7 +39,7 @@ _NO_GROUP = -1
 
 @inlined
 def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.uint64) -> bool:
-    """Fill `work.history` with the accounts' tallies. Return False if the history runs away.
+    """Fill `work.history` with the accounts' tallies. Return False if the history runs away, or a rule is at fault.
 
     Jobs start, and then a shutdown ends, only when all else that happens at that moment has happened. But the
     jobs of a shutdown start before an inspection that falls at the same time.
@@ -48,7 +49,9 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
     cursor = batch.first_time[policy]
     end = batch.first_time[policy + 1]
     inspections = 0
-    for _ in range(system.most_steps + end - cursor):
+    reacts = has_machines(work) and now.reacts > 0
+    visits = len(system.modes) * reacting.most_visits(system) if reacts else 0
+    for _ in range(system.most_steps + end - cursor + visits):
         if seldom(now.has_side_trips) and (side_trips.follow(system, work) or cursor == end):
             side_trips.come_back(work)
             cursor = now.cursor
@@ -60,6 +63,9 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
             continue
         index = work.winners[1]
         planned = batch.times[cursor]
+        is_a_visit = seldom(reacts) and work.visit_timers[1] < planned - now.tie
+        if is_a_visit:
+            planned = now.time if has_come(now, work.visit_timers[1]) else work.visit_timers[1]
         time = _without_rounding(now, work.timers[1], planned)
         is_settled = min(time, planned) > now.time
         may_start = is_settled or (has_machines(work) and now.has_just_shut_down > 0 and time > now.time)
@@ -78,6 +84,11 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
             now.inspections = inspections
             side_trips.set_out(system, work)
             continue
+        elif is_a_visit and time > planned:
+            advance(system, now, planned)
+            if not reacting.attend(system, work):
+                return False
+            continue
         elif time > planned:
             if now.is_weighted:
                 advance(system, now, planned)
@@ -89,6 +100,8 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
             cursor = cursor + 1
             inspections = inspections + (what == INSPECTION)
             now.has_just_shut_down = what == SHUTDOWN
+            if seldom(reacts) and is_a_round(system, work, what, inspections):
+                now.round_at = now.time
             if what == SHUTDOWN:
                 outages.begin_shutdown(system, work)
             if cursor < end or not system.goes_on:
@@ -121,6 +134,8 @@ def run_history(system: System, batch: Batch, work: Work, policy: int, key: np.u
                     _attend_to_its_age(system, work, index)
                     continue
         if finished:
+            if seldom(reacts) and work.parts[uint64(index)].job == at.REPLACEMENTS:
+                reacting.after_a_failure(work, index)
             jobs.finish_job(system, work, index)
         outages.take_stock(system, work, group, failure)
         now.changed_group = group
@@ -216,6 +231,8 @@ def _begin(system: System, batch: Batch, work: Work, policy: int, key: np.uint64
         if system.has_a_past:
             past.draw_failures(system, work)
         output.begin(system, work)
+        if len(work.visits):
+            reacting.begin(system, work)
         for number in range(len(work.shocks)):
             work.shocks[number] = 0
             failures.await_a_shock(system, work, number)

@@ -21,7 +21,7 @@ from maintopt.evaluators.inspection.general.state import (
 from maintopt.evaluators.inspection.general.wear import shows_a_defect
 from maintopt.evaluators.inspection.moments import SHUTDOWN
 from maintopt.jit.compiling import seldom
-from maintopt.jit.subroutines import inlined
+from maintopt.jit.subroutines import inlined, outlined
 from maintopt.problems.inspection.rule import NO_RHYTHM
 
 
@@ -68,6 +68,17 @@ def inspect(system: System, work: Work, what: int, inspection: int, last: bool) 
             index += modes
 
 
+@outlined
+def is_a_round(system: System, work: Work, what: int, inspection: int) -> bool:
+    """Say whether the plant's own price of an inspection is paid at a planned moment."""
+    if what >= 0 or what == SHUTDOWN:
+        return what >= 0
+    taking_part = 0
+    for number in range(len(system.modes)):
+        taking_part += _takes_part(system, work, number, what, inspection)
+    return taking_part > 0
+
+
 @inlined
 def _takes_part(system: System, work: Work, number: int, what: int, inspection: int) -> bool:
     rule = rule_of(work, number)
@@ -83,5 +94,11 @@ def _takes_part(system: System, work: Work, number: int, what: int, inspection: 
 @inlined
 def _is_detected(part: PartState, detection: float) -> bool:
     """Take one more look at a fault. Every plan needs the same number of looks to find it."""
+    is_seen = next_look_sees(part, detection)
     part.looks += 1
-    return detection == 1 or uniform(subkey(part.failure_key, streams.DETECTION, part.looks)) < detection
+    return is_seen
+
+
+@inlined
+def next_look_sees(part: PartState, detection: float) -> bool:
+    return detection == 1 or uniform(subkey(part.failure_key, streams.DETECTION, part.looks + 1)) < detection

@@ -76,6 +76,14 @@ def raise_job_for_failure(system: System, work: Work, index: int, is_expired: bo
 
 
 @inlined
+def replace_instead(system: System, work: Work, part: PartState) -> None:
+    """Turn a repair that is still waiting into a replacement. It keeps its place in the queue."""
+    part.job = at.REPLACEMENTS
+    if work.stores[part.store].stock < NO_LIMIT:
+        order(system, work, part)
+
+
+@inlined
 def is_old_enough(work: Work, part: PartState, age: float) -> bool:
     """Say whether a part is sound, has no job, and is older than the age at which an occasion is taken to renew it."""
     return part.state == SOUND and part.job == NO_JOB and parts.is_older_than(work, part, age)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from maintopt.evaluators.inspection.general import layout as at
+from maintopt.evaluators.inspection.general import reacting
 from maintopt.evaluators.inspection.general.draws import subkey
 from maintopt.evaluators.inspection.general.history import run_history
 from maintopt.evaluators.inspection.general.layout import System
@@ -55,7 +56,7 @@ def simulate(
                     now.logged = sum_entries(watch, logged, now.logged, row, policy, system.rate)
                     if not len(work.kept):
                         continue
-                    _take_the_years(work, watch.spending[0])
+                    _take_the_years(system, work, watch.spending[0])
                 _price_history(system, batch, work, policy)
                 _add_to_sums(work, policy, replication == start)
         _close_block(work, end - start, out[(start - first) // block])
@@ -63,9 +64,9 @@ def simulate(
 
 
 @inlined
-def _take_the_years(work: Work, spending: np.ndarray) -> None:
+def _take_the_years(system: System, work: Work, spending: np.ndarray) -> None:
     years = spending.shape[1]
-    first = len(work.history) - 2 * years
+    first = at.FIRST_ACCOUNT + len(system.prices) * at.ACCOUNT_COLUMNS
     for year in range(years):
         work.history[first + year] = spending[0, year]
         work.history[first + years + year] = spending[2, year]
@@ -97,6 +98,11 @@ def _price_history(system: System, batch: Batch, work: Work, policy: int) -> Non
         in_work += history[plain + at.IN_WORK]
         if has_machines(work) and account < len(system.modes):
             history[plain + at.OWN_COST] = own_cost + batch.inspection_costs[policy, account]
+    hours = batch.fixed_hours[policy]
+    if has_machines(work) and seldom(work.now[0].reacts):
+        cost_of_visits, hours_of_visits = reacting.price_the_visits(system, work)
+        spent += cost_of_visits
+        hours += hours_of_visits
     for number in range(len(work.groups)):
         kind = system.groups[number]
         units = work.groups[number].units
@@ -116,9 +122,7 @@ def _price_history(system: System, batch: Batch, work: Work, policy: int) -> Non
     history[at.AVAILABILITY] = 1 - downtime / (max(counted_units, 1) * system.duration)
     history[at.SYSTEM_AVAILABILITY] = 1 - history[at.OUTAGE] / system.duration
     if len(system.hours):
-        history[at.LABOUR_HOURS] = (
-            (batch.fixed_hours[policy] + _hours_on_jobs(system, work)) * system.year / system.duration
-        )
+        history[at.LABOUR_HOURS] = (hours + _hours_on_jobs(system, work)) * system.year / system.duration
     history[at.CREWS_AT_WORK] = in_work / system.duration
     history[at.CREW_LOAD] = history[at.CREWS_AT_WORK] / batch.crews[policy] if batch.crews[policy] < NO_LIMIT else 0.0
 

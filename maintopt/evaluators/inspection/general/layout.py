@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.evaluators.inspection.packing import EXPONENTIAL, LawRow
+from maintopt.evaluators.inspection.packing import EXPONENTIAL, GAMMA, LawRow
 from maintopt.evaluators.inspection.window import Window
 from maintopt.problems.inspection.facets.accounts import TALLIES
 from maintopt.problems.inspection.facets.readings import column, year_columns
@@ -36,6 +36,10 @@ REPAIRS, REPLACEMENTS, PREVENTIVE, DOWNTIME, GROUP_FAILURES, SHELF_TIME, DISCOUN
 GROUP_OUTAGE, IN_WORK, WAITING_FOR_CREW, WAITING_FOR_SPARE, DEFECTS_CAUGHT, DEFECTS_FAILED = range(12, 18)
 LOST_OUTPUT, OWN_COST, ACCOUNT_COLUMNS = range(18, 21)
 
+# A batch with a plan that reacts has further columns at the end: the plant's rounds, and then these for each mode.
+ROUNDS, DISCOUNTED_ROUNDS, FIRST_MODES_VISITS = range(3)
+VISITS, DISCOUNTED_VISITS, UNIT_VISITS, DISCOUNTED_UNIT_VISITS, VISIT_COLUMNS = range(5)
+
 # A mode's laws. Those of its jobs stand at the numbers of their tallies. With wear, LIFE is the growth over a step.
 PF_INTERVAL = 3
 LIFE = 4
@@ -45,6 +49,8 @@ ARRIVALS, TIME_SPENT, OWN_FAILURES = range(3)
 """What is seen of each level of a section."""
 LIVES_IN_A_STEP = 2
 """A path of wear is drawn in steps of so many typical lives."""
+_STEADY_SHAPE = 1e13
+"""A gamma draw of this shape is within a millionth of its mean."""
 
 Owner = tuple[str, str | None]
 """Whose an account is: a group and its mode, or a group or a store alone."""
@@ -78,6 +84,7 @@ class ModeRow(NamedTuple):
     shows_defects: int
     wear_limit: float  # 0 for a mode with a life
     wear_step: float
+    wear_rate: float
     first_start: int  # its rows of `starts` end with `last_start`, which also holds for all further units
     last_start: int
     own_hazard: float  # the share that doesn't come as shocks
@@ -87,6 +94,10 @@ class ModeRow(NamedTuple):
     is_included: int
     since_done: float  # how long before the start its preventive task was last done
     counts_inspected_units: int
+    inspection_cost: float
+    unit_inspection_cost: float
+    inspection_hours: float
+    since_inspected: float
     needs_shutdown: int
     shows_in_any_outage: int
     can_be_forced: int  # whether its failure stops a unit, and comes with no sign before it
@@ -100,6 +111,8 @@ class StartRow(NamedTuple):
     unwatched: float  # the running time in which it may have failed unnoticed
     seen_age: float  # its running age before that time
     chance: float  # that it has failed in that time, other than by a shock
+    reading: float  # the wear that was last read
+    since_read: float
 
 
 class ShockRow(NamedTuple):
@@ -145,6 +158,8 @@ class System(NamedTuple):
     last_moment: float  # at which a part still reaches its age of replacement
     tie: float  # times that are closer than this are one moment
     rate: float
+    shortest_gap: float  # between two inspections by the remaining life
+    round_cost: float
     opportunistic_cost: float
     outage_cost: float
     shutdown_time: float
@@ -152,6 +167,7 @@ class System(NamedTuple):
     shortfall_cost: float
     has_a_past: bool  # whether some part may have failed unnoticed before the start
     has_machines: bool  # whether it needs the rules that `Work.machines` switches on
+    is_made_up: bool = False  # its lives are not the study's, so a user's rule may meet what it was not written for
 
     def weighted_by(self, window: Window) -> "System":
         """Return the same plant for the long run. All that it counts is then a rate."""
@@ -173,12 +189,64 @@ class System(NamedTuple):
         shocks["rate"] = (1 - modes["own_hazard"][shocks["mode"]]) / mean_life
         starts = self.starts.copy()
         starts["chance"] = -np.expm1(-starts["unwatched"] / mean_life) * (starts["chance"] > 0)
-        return self._replace(modes=modes, laws=laws, shocks=shocks, starts=starts)
+        return self._replace(modes=modes, laws=laws, shocks=shocks, starts=starts, is_made_up=True)
 
     def never_failing(self) -> "System":
         groups = self.groups.copy()
         groups["start_failure"] = 0
         return self.failing_every(1e150)._replace(groups=groups)
+
+    def wearing_steadily(self, chosen: list[int]) -> "System":
+        """Return the plant in which nothing fails, but some modes wear at their mean rates and are read rightly."""
+        system = self.never_failing()
+        wearing = [number for number in chosen if self.modes["wear_limit"][number]]
+        system.modes["wear_step"][wearing] = self.modes["wear_step"][wearing]
+        system.modes["detection"][wearing] = 1.0
+        for number in wearing:
+            growth = self.modes["wear_rate"][number] * self.modes["wear_step"][number]
+            system.laws[number, LIFE] = LawRow(GAMMA, _STEADY_SHAPE, growth / _STEADY_SHAPE)
+        return system
+
+
+class CallRow(NamedTuple):
+    """A user's rule, as one policy has it for one mode."""
+
+    address: int  # of its compiled code, or 0 if that may not be run
+    first_gene: int
+    end_gene: int
+
+
+class Finding(NamedTuple):
+    """What an operator knows of one unit."""
+
+    age: float
+    wear: float
+    repairs: int
+    failed: bool
+    defect: bool
+    renew: bool
+
+
+class Question(NamedTuple):
+    """The latest call of a user's rule."""
+
+    time: float
+    last_inspected: float
+    units: int
+    policy: int
+    mode: int
+    answer: float
+    is_at_fault: int
+
+
+class Calls(NamedTuple):
+    """The users' rules of a batch. A rule is handed only copies, so it can neither remember nor harm anything."""
+
+    rows: np.ndarray  # [policy, mode] of CallRow
+    genes: np.ndarray  # the words that hold the genes of all rows
+    question: np.ndarray  # one Question
+    findings: np.ndarray  # of Finding
+    handed_genes: np.ndarray
 
 
 class SideTrips(NamedTuple):
@@ -205,4 +273,8 @@ def all_columns(plant: Plant) -> list[str]:
     labels = [label_of(*owner) for owner in owners_of_accounts(plant)]
     of_accounts = [column(label, name, discounted=both) for label in labels for name, both in tallies]
     spend, planned = year_columns(plant)
-    return [*_WHOLE, *of_accounts, *spend, *planned]
+    visits = ["inspections", column(None, "inspections", discounted=True)]
+    for mode in plant.modes:
+        for name in ("inspections", "unit_inspections"):
+            visits += [column(mode.label, name), column(mode.label, name, discounted=True)]
+    return [*_WHOLE, *of_accounts, *spend, *planned, *visits]

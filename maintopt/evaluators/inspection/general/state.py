@@ -9,7 +9,7 @@ from numba import uint64
 
 from maintopt.evaluators.inspection.general import layout as at
 from maintopt.evaluators.inspection.general.log import Watch
-from maintopt.evaluators.inspection.moments import INSPECTION
+from maintopt.evaluators.inspection.moments import INSPECTION, reacts
 from maintopt.evaluators.inspection.packing import NO_LIMIT, Batch, record_type
 from maintopt.jit.compiling import is_given
 from maintopt.jit.subroutines import inlined
@@ -109,6 +109,25 @@ class StoreState:
 
 
 @dataclass
+class Reading:
+    """What is known of the wear of a part whose mode reacts."""
+
+    wear: float
+    life: int  # in which it was read
+    gap_began: float
+
+
+@dataclass
+class VisitState:
+    """The inspections of a mode that reacts."""
+
+    count: int
+    last: float
+    asked_at: float  # the time from which the next one is counted
+    is_open: int  # its timer stands for no inspection, but for setting the next one
+
+
+@dataclass
 class SectionState:
     """Its level is the number of its units that are down."""
 
@@ -151,6 +170,8 @@ class Now:
     least_shortfall: float  # with nothing down
     short_groups: int
     blame: float  # what a group would have been given that had always been short
+    reacts: int  # whether some mode's findings set its next inspection
+    round_at: float  # the latest time at which the plant's round was paid for
     watched: int
     logs_inspections: int  # a large plant has very many, so they are logged only where they are wanted
     inspected_at: float
@@ -206,6 +227,12 @@ class Work(NamedTuple):
     # A tournament tree. Its leaves are the next event of each part, store and kind of shock, and a shutdown's end.
     timers: np.ndarray
     winners: np.ndarray
+    # These are for the modes that react. Their timers are a tree too, with a leaf for each mode.
+    readings: np.ndarray  # [part] of Reading
+    visits: np.ndarray  # [mode] of VisitState
+    visit_timers: np.ndarray
+    visit_winners: np.ndarray
+    calls: at.Calls
     draws: np.ndarray  # of Draw: the latest results, which the other policies of the batch will ask for too
     history: np.ndarray  # the columns of the history under way
     kept: np.ndarray  # which of them are wanted
@@ -221,7 +248,14 @@ class Work(NamedTuple):
 
     @classmethod
     def sized_for(
-        cls, system: at.System, batch: Batch, kept: np.ndarray, draws: float, watch: Watch, side_trips: at.SideTrips
+        cls,
+        system: at.System,
+        batch: Batch,
+        kept: np.ndarray,
+        draws: float,
+        watch: Watch,
+        side_trips: at.SideTrips,
+        calls: at.Calls,
     ) -> "Work":
         parts = _parts_of(system, batch)
         nodes = len(system.spare_parts)
@@ -237,6 +271,11 @@ class Work(NamedTuple):
         now["tie"] = system.tie
         now["watched"] = len(watch.entries) > 0
         years = watch.spending.shape[2] if len(kept) else 0
+        reacting_modes = len(system.modes) if reacts(batch.rules).any() else 0
+        visit_leaves = 1 << (reacting_modes - 1).bit_length() if reacting_modes else 0
+        columns = at.FIRST_ACCOUNT + len(system.prices) * at.ACCOUNT_COLUMNS + 2 * years
+        if reacting_modes:
+            columns += at.FIRST_MODES_VISITS + reacting_modes * at.VISIT_COLUMNS
         _, sections, levels = side_trips.rates.shape
         changing = {
             "now": now,
@@ -252,7 +291,11 @@ class Work(NamedTuple):
             "spare_parts": np.zeros(nodes, np.int64),
             "timers": np.zeros(2 * leaves),
             "winners": np.arange(-leaves, leaves),
-            "history": np.zeros(at.FIRST_ACCOUNT + len(system.prices) * at.ACCOUNT_COLUMNS + 2 * years),
+            "readings": np.zeros(len(parts) if reacting_modes else 0, record_type(Reading)),
+            "visits": np.zeros(reacting_modes, record_type(VisitState)),
+            "visit_timers": np.zeros(2 * visit_leaves),
+            "visit_winners": np.arange(-visit_leaves, visit_leaves),
+            "history": np.zeros(columns),
             "sections": np.zeros(sections, record_type(SectionState)),
             "weights": np.ones((sections, levels)),
         }
@@ -266,6 +309,7 @@ class Work(NamedTuple):
             sums=np.zeros((len(batch.rules), len(kept), 3)),
             entries=watch.entries,
             side_trips=side_trips,
+            calls=calls,
             weighed=np.zeros((len(system.groups) + 1, TRIPS_MADE + 1)),
             losses=np.zeros((len(system.modes) + 1, 2)),
             state=state,

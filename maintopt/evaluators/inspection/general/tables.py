@@ -79,6 +79,8 @@ def pack_system(plant: Plant, items: list[CostItem]) -> System:
         last_moment=plant.horizon * (1 - ROUNDING),
         tie=plant.horizon * ROUNDING,
         rate=plant.discount_rate,
+        shortest_gap=plant.horizon / limits.SLOTS,
+        round_cost=plant.inspection_cost,
         opportunistic_cost=plant.opportunistic_inspection_cost,
         outage_cost=plant.outage_cost,
         shutdown_time=plant.shutdown_time,
@@ -122,12 +124,14 @@ def _mode_rows(plant: Plant) -> tuple[list[ModeRow], list[StartRow]]:
     for number, mode in enumerate(plant.modes):
         keys = mode.keys
         first_start = len(starts)
-        starts += _start_rows(mode, plant.time_since_inspected(mode))
+        starts += _start_rows(plant, mode)
         own = {
             "group": groups[mode.group_name],
             "store": stores[keys.store] if keys.store else number,
             "wear_limit": keys.wear.limit if keys.wear else 0.0,
             "wear_step": at.LIVES_IN_A_STEP * keys.wear.typical_life if keys.wear else 0.0,
+            "wear_rate": keys.wear.mean_rate if keys.wear else 0.0,
+            "since_inspected": plant.time_since_inspected(mode),
             "oldest": math.inf,
             "first_start": first_start,
             "last_start": len(starts) - 1,
@@ -149,22 +153,31 @@ def _inclusions(plant: Plant) -> np.ndarray:
     return table
 
 
-def _start_rows(mode: PlacedMode, since: float) -> Iterator[StartRow]:
-    """Yield a row for each unit that differs from the next. `since` is the time since the mode's last inspection."""
+def _start_rows(plant: Plant, mode: PlacedMode) -> Iterator[StartRow]:
+    """Yield a row for each unit that differs from the next."""
+    since = plant.time_since_inspected(mode)
     keys = mode.keys
     group = mode.group
     running_ages = keys.initial_age if keys.running_age is None else keys.running_age
-    given = keys.initial_age, 0.0 if keys.wear else running_ages, keys.initial_wear, keys.initial_repairs
+    given = (
+        keys.initial_age,
+        0.0 if keys.wear else running_ages,
+        keys.initial_wear,
+        keys.initial_repairs,
+        keys.known_wear,
+    )
     listed = [len(one) for one in given if isinstance(one, tuple)]
     for unit in range(max([*listed, group.on_duty if group.standby else 0]) + 1):
-        age, running_age, wear, repairs = (for_unit(one, unit) for one in given)
+        age, running_age, wear, repairs, reading = (for_unit(one, unit) for one in given)
         pace = float(keys.hidden)
         if group.standby:  # a unit that is on duty has shown that it works
             pace = group.idle_ageing if unit >= group.on_duty else float(keys.hidden and not keys.stops)
         unwatched = pace * time_unwatched(keys.initial_age, since, unit) if keys.life else 0.0
         seen_age = max(running_age - unwatched, 0.0)
         hazard = (1 - keys.common_cause) * keys.failures_within(unwatched, seen_age) if unwatched else 0.0
-        yield StartRow(age, running_age, wear, int(repairs), unwatched, seen_age, -math.expm1(-hazard))
+        chance = -math.expm1(-hazard)
+        since_read = plant.time_since_read(mode, unit)
+        yield StartRow(age, running_age, wear, int(repairs), unwatched, seen_age, chance, reading, since_read)
 
 
 def _laws_of(keys: PartKeys) -> list[LawRow]:

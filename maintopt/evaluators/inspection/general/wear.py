@@ -19,6 +19,10 @@ from maintopt.jit.subroutines import inlined, outlined
 HALVINGS = 21
 """A step is two typical lives, so a crossing age is exact to a millionth of one."""
 _ONE_SIDED = 120
+_READ_TO = 1e-7
+"""A reading is exact to this share of the limit."""
+_SHARED_NODES = 256
+"""The upper nodes of a tree, which the readings of other policies are likely to pass too."""
 
 
 @outlined
@@ -52,17 +56,23 @@ def _bracket(work: Work, mode: ModeRow, law: LawRow, part: PartState, level: flo
 
 
 @inlined
-def _halve(work: Work, mode: ModeRow, law: LawRow, part: PartState, remember: bool) -> None:
-    part.defect_width /= 2
-    name = part.wear_key + np.uint64(part.wear_node)  # as good as its key, with no hash, and near its relatives
+def _share_of_the_first_half(work: Work, key: np.uint64, node: int, shape: float, remember: bool) -> float:
+    name = key + np.uint64(node)  # as good as its key, with no hash, and near its relatives
     draw = remembered(work, name)
     share = draw.value
     if draw.key != name:
-        shape = law.first * (part.defect_width / mode.wear_step)
-        share = _symmetric_beta(subkey(part.wear_key, 0, part.wear_node), shape)
+        share = _symmetric_beta(subkey(key, 0, node), shape)
         if remember:
             draw.key = name
             draw.value = share
+    return share
+
+
+@inlined
+def _halve(work: Work, mode: ModeRow, law: LawRow, part: PartState, remember: bool) -> None:
+    part.defect_width /= 2
+    shape = law.first * (part.defect_width / mode.wear_step)
+    share = _share_of_the_first_half(work, part.wear_key, part.wear_node, shape, remember)
     middle = part.wear_low + (part.wear_high - part.wear_low) * share
     later = middle <= part.wear_level
     part.wear_low = middle if later else part.wear_low
@@ -98,6 +108,33 @@ def shows_a_defect(work: Work, mode: ModeRow, law: LawRow, part: PartState, age:
     while part.defect_start < age < part.defect_start + part.defect_width and not part.wear_node >> HALVINGS:
         _halve(work, mode, law, part, True)
     return age >= part.defect_start + part.defect_width
+
+
+@outlined
+def growth_by(work: Work, mode: ModeRow, law: LawRow, key: np.uint64, age: float) -> float:
+    """Return how far the path of a key has grown at an age."""
+    steps = int(age / mode.wear_step)
+    low = 0.0
+    high = 0.0
+    for step in range(steps + 1):
+        low = high
+        high = low + next_age(work, law, subkey(key, streams.WEAR_STEP, step), 0.0, 1.0)
+    tree = subkey(key, streams.WEAR_SPLIT, steps)
+    position = age / mode.wear_step - steps
+    shape = law.first
+    node = 1
+    while not node >> HALVINGS and high - low > _READ_TO * mode.wear_limit:
+        shape /= 2
+        middle = low + (high - low) * _share_of_the_first_half(work, tree, node, shape, node < _SHARED_NODES)
+        position *= 2
+        node *= 2
+        if position >= 1:
+            low = middle
+            position -= 1
+            node += 1
+        else:
+            high = middle
+    return low
 
 
 def trace_path(key: np.uint64, shape: float, scale: float, steps: np.ndarray, points: int, out: np.ndarray) -> int:

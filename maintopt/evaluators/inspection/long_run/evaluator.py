@@ -20,7 +20,8 @@ from maintopt.evaluators.inspection.general.log import Watch
 from maintopt.evaluators.inspection.general.tables import pack_system
 from maintopt.evaluators.inspection.long_run import stretches
 from maintopt.evaluators.inspection.long_run.stretches import Stretch
-from maintopt.evaluators.inspection.samplers import GeneralSampler, VectorSampler, joined
+from maintopt.evaluators.inspection.own_rules.calling import Loader
+from maintopt.evaluators.inspection.samplers import VectorSampler, joined
 from maintopt.evaluators.inspection.vector import layout as vector
 from maintopt.evaluators.inspection.window import Window
 from maintopt.problems.base import Problem
@@ -39,6 +40,8 @@ _EVENTS_FOR_A_PLAN = 40_000
 _FEWEST_HISTORIES = 48
 _MOST_HISTORIES = 4_096
 _SECONDS_FOR_AN_EVENT = 6e-8
+_FEWEST_RENEWALS = 3
+"""Of each unit in one history, for its rate to have settled."""
 _AVERAGED = ("availability", "system_availability")
 
 
@@ -74,24 +77,30 @@ class Reach:
 
 
 class LongRunEvaluator(InspectionEvaluator):
-    def __init__(self, problem: Problem, *, counting: bool = False, reach: Reach | None = None) -> None:
-        super().__init__(problem, counting=counting)
+    def __init__(
+        self, problem: Problem, *, counting: bool = False, loader: Loader | None = None, reach: Reach | None = None
+    ) -> None:
+        super().__init__(problem, counting=counting, loader=loader)
         self._reach = reach or Reach(self.problem, [{}], [])
         self._systems: dict[Window, general.System] = {}
 
     def for_search(self, extremes: Sequence[Policy]) -> Self:
-        return type(self)(self.problem, counting=self.counting, reach=Reach(self.problem, list(extremes), []))
+        return type(self)(
+            self.problem, counting=self.counting, loader=self._loader, reach=Reach(self.problem, list(extremes), [])
+        )
 
     def also_for(self, policies: Sequence[Policy]) -> Self:
         reach = Reach(self._reach.plant, self._reach.searched, [*self._reach.others, *policies])
-        return type(self)(self.problem, counting=self.counting, reach=reach)
+        return type(self)(self.problem, counting=self.counting, loader=self._loader, reach=reach)
 
     def varied(self, problem: Problem) -> Self:
-        return type(self)(problem, counting=self.counting, reach=self._reach)
+        return type(self)(problem, counting=self.counting, loader=self._loader, reach=self._reach)
 
     @cached_property
     def plain(self) -> Simulator:
-        return self if self.counting else type(self)(self.problem, counting=True, reach=self._reach)
+        return (
+            self if self.counting else type(self)(self.problem, counting=True, loader=self._loader, reach=self._reach)
+        )
 
     @property
     def default_replications(self) -> Replications:
@@ -122,6 +131,9 @@ class LongRunEvaluator(InspectionEvaluator):
             for mode in cycles.never_renewed(plant, policy, plant.rules(policy))
             if not self._is_followed_to_the_end(mode, ends[mode.label])
         ]
+        if ruled := [mode for mode in unsettled if mode.own_rule_in(policy)]:
+            unsettled = [mode for mode in unsettled if not mode.own_rule_in(policy)]
+            found += self._of_rules_that_seldom_renew(policy, ruled, ends)
         if unsettled:
             end = max(ends[mode.label].furthest for mode in unsettled)
             found.append(
@@ -135,6 +147,28 @@ class LongRunEvaluator(InspectionEvaluator):
                 f"lives. The rates are those of the {self._in_years(short[0][1])} that were simulated."
             )
         return found
+
+    def _of_rules_that_seldom_renew(
+        self, policy: Policy, modes: list[PlacedMode], ends: dict[str, Stretch]
+    ) -> list[str]:
+        """Only histories show whether a user's rule renews a part that would else be repaired for ever."""
+        plant = self.problem
+        rules = plant.rules(policy)
+        end = max(ends[mode.label].furthest for mode in modes)
+        histories = self.block_multiple
+        means = self.sampler([policy])(int(pilot.STREAM), 0, histories, histories)[0, 0, 0] / histories
+        seldom = []
+        for mode in modes:
+            tallies = (column(mode.label, name) for name in ("replacements", "preventive_replacements"))
+            renewals = end * sum(means[self.columns.index(name)] for name in tallies)
+            if renewals < _FEWEST_RENEWALS * rules[plant.modes.index(mode)].units:
+                seldom.append(mode.label)
+        if not seldom:
+            return []
+        return [
+            f"the rule seldom or never renews {words.some_of(seldom)}, so the costs may not settle. The rates are "
+            f"those of the {self._in_years(end)} that were simulated."
+        ]
 
     def _is_followed_to_the_end(self, mode: PlacedMode, stretch: Stretch) -> bool:
         """Say whether the discounted costs of a part that is never renewed are known all the same."""
@@ -230,9 +264,8 @@ class LongRunEvaluator(InspectionEvaluator):
                 continue
             system = self._system_for(window)
             draws = 4 * self._reach.events + self._draws_under(rules[0])
-            side_trips = self._side_trips(system, batch, draws)
             samplers.append(
-                GeneralSampler(batch, certain, simulated, system, self._rates, draws, Watch.nothing(), side_trips)
+                self._general_sampler(system, policies, batch, certain, self._rates, draws, Watch.nothing())
             )
         if len(samplers) == 1:
             return samplers[0]

@@ -8,7 +8,7 @@ from itertools import groupby
 from maintopt.errors import Key
 from maintopt.problems.budget import BUDGET_METRICS, PEAK_SPEND, YEARS
 from maintopt.problems.facets.accounts import Accounts
-from maintopt.problems.inspection import cycles
+from maintopt.problems.inspection import cycles, reacting
 from maintopt.problems.inspection.facets.readings import RANKED_BY, column, readings
 from maintopt.problems.inspection.metrics import OF_THE_HORIZON, RATE_OF
 from maintopt.problems.inspection.placed_mode import PlacedMode
@@ -41,7 +41,7 @@ class InspectionAccounts(Accounts):
 
     def are_independent(self, decisions: Decisions) -> bool:
         plant = self._plant
-        searches_visits = any(path[-1] in ("inspection_interval", "inspect_every") for path in decisions.ranges)
+        searches_visits = any(path[-1] in reacting.RHYTHMS for path in decisions.ranges)
         if plant.inspection_cost and searches_visits:  # a round is paid once, whoever takes part
             return False
         return all(cycles.are_independent(plant, one, plant.rules(one)) for one in decisions.extreme_policies())

@@ -4,10 +4,12 @@ import math
 from collections.abc import Iterator
 
 from maintopt.problems.clauses import Clause
+from maintopt.problems.inspection import reacting
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import CREWS, Plant
 from maintopt.problems.inspection.rule import NO_RHYTHM, Rule
 from maintopt.problems.inspection.schedules import Calendar, is_regular
+from maintopt.schema import policies
 from maintopt.schema.policies import Policy
 
 SCHEDULE, SHUTDOWNS, VISITS, DEFECTS, RENEWAL = "schedule", "shutdowns", "inspect_every", "defects", "renewal"
@@ -42,6 +44,8 @@ def clauses(plant: Plant, policy: Policy) -> list[Clause]:
         interval = plant.own_interval(number, given, policy)
         if mode.keys.needs_shutdown:
             last_visit = last_shutdown
+        elif given.reacts:
+            last_visit = math.inf if plant.long_run else plant.horizon
         elif plant.long_run:
             is_visited = plant.calendar.has_any(schedule) if interval == NO_RHYTHM else interval < math.inf
             last_visit = math.inf if is_visited else None
@@ -55,7 +59,7 @@ def clauses(plant: Plant, policy: Policy) -> list[Clause]:
             and not plant.inspection_can_show(mode, rule)
         ):
             rule = rule._replace(inspect_every=1)
-        found += _of_a_mode(mode, rule, is_visited=last_visit is not None)
+        found += _of_a_mode(mode, rule, policy, is_visited=last_visit is not None)
     stocks = plant.stocks_under(policy).items()
     return found + [Clause(name, "spares", {"spares": stock}, stock < math.inf) for name, stock in stocks]
 
@@ -140,7 +144,20 @@ def _in_effect(
     )
 
 
-def _of_a_mode(mode: PlacedMode, rule: Rule, *, is_visited: bool) -> Iterator[Clause]:
+def keys_of_its_visits(mode: PlacedMode, rule: Rule, policy: Policy) -> Policy:
+    """Return the keys that say when a mode is inspected. Laid over another policy, they undo what that says."""
+    if rule.has_own_rule:
+        settings = mode.settings_in(policy)
+        return policies.copied({key: settings[key] for key in reacting.OF_AN_OWN_RULE if key in settings})
+    names = ["inspect_every" if rule.inspection_interval == NO_RHYTHM else "inspection_interval"]
+    if reacting.can_take(mode.keys, reacting.SHARE):
+        names.append(reacting.SHARE)
+    if rule.reacts:
+        names.append(reacting.SHORTEST)
+    return {name: getattr(rule, name) for name in names}
+
+
+def _of_a_mode(mode: PlacedMode, rule: Rule, policy: Policy, *, is_visited: bool) -> Iterator[Clause]:
     settings = rule.as_policy()
     keys = mode.keys
 
@@ -148,10 +165,8 @@ def _of_a_mode(mode: PlacedMode, rule: Rule, *, is_visited: bool) -> Iterator[Cl
         own = {name: settings[name] for name in names or [topic]}
         return Clause(mode.group_name, topic, own, is_worth_saying, mode.name)
 
-    if rule.inspection_interval == NO_RHYTHM:
-        yield clause(VISITS, rule.inspect_every > 1 or bool(keys.inspection_task))
-    else:
-        yield clause(VISITS, True, "inspection_interval")
+    is_worth_saying = rule.inspection_interval != NO_RHYTHM or rule.inspect_every > 1 or bool(keys.inspection_task)
+    yield Clause(mode.group_name, VISITS, keys_of_its_visits(mode, rule, policy), is_worth_saying, mode.name)
     yield Clause(mode.group_name, DEFECTS, {}, is_visited and bool(keys.pf_interval and keys.detection), mode.name)
     yield clause("wear_threshold", rule.wear_threshold < math.inf)
     yield clause(RENEWAL, True, "repair_limit", "replacement_age", "preventive", "on_failure")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from maintopt.errors import Key, spell_key
 from maintopt.problems.diagram import diagram_warnings
+from maintopt.problems.inspection import reacting
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import CREWS, Plant
@@ -127,8 +128,31 @@ def _of_rule(mode: PlacedMode, decisions: Decisions) -> Idle:
         yield in_policy("wear_threshold"), f"the unit fails first, at the limit of {keys.wear.limit:g}. Lower it."
     if keys.wear and keys.repair_time and not (keys.replacement_time or mode.group.start_failure):
         yield _in_problem(mode, "repair_time"), "a worn unit is always replaced. Give a replacement_time."
-    if not keys.shows_defects:
+    yield from _of_reacting(mode, decisions)
+    if not keys.shows_defects and not has_own_rule(mode, decisions):
         yield from _of_job_times(mode, decisions)
+
+
+def has_own_rule(mode: PlacedMode, decisions: Decisions) -> bool:
+    if reacting.RULE in mode.group.whole_modes or not reacting.can_take(mode.keys, reacting.RULE):
+        return False
+    path = mode.key_in(decisions, reacting.RULE)
+    rhythms = (mode.key_in(decisions, key) for key in reacting.RHYTHMS)
+    return decisions.gives(path) and not any(len(rhythm) > len(path) for rhythm in rhythms)
+
+
+def _of_reacting(mode: PlacedMode, decisions: Decisions) -> Idle:
+    def is_set(key: str) -> bool:
+        return key not in mode.group.whole_modes and mode.extremes(decisions, key, math.inf)[0] < math.inf
+
+    def in_policy(key: str) -> Key:
+        return "policy", *mode.key_in(decisions, key)
+
+    if has_own_rule(mode, decisions):
+        for key in filter(is_set, (*reacting.RHYTHMS, reacting.SHORTEST)):
+            yield in_policy(key), "its rule sets every inspection. Remove one of the two."
+    elif is_set(reacting.SHORTEST) and mode.extremes(decisions, reacting.SHORTEST, 0)[1] and not is_set(reacting.SHARE):
+        yield in_policy(reacting.SHORTEST), f"its inspections keep their rhythm. Give {reacting.SHARE} too."
 
 
 def _of_job_times(mode: PlacedMode, decisions: Decisions) -> Idle:

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from maintopt.problems.inspection import cycles
-from maintopt.problems.inspection.facets.wording import InspectionWording
+from maintopt.problems.inspection import cycles, reacting
+from maintopt.problems.inspection.facets.clauses import keys_of_its_visits
+from maintopt.problems.inspection.facets.wording import InspectionWording, by_its_rule
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.rule import NO_RHYTHM, Rule
@@ -26,7 +27,9 @@ def routines(plant: Plant, wording: InspectionWording, policy: Policy) -> Iterat
     is_even = INTERVAL in plant.calendar.rule_for_ever(policy) or not plant.calendar.has_any(policy)
     for mode, rule, visits in zip(plant.modes, rules, cycles.visits(plant, policy, rules)):
         yield _preventive_job(wording, mode, rule, policy)
-        if not mode.keys.needs_shutdown:
+        if rule.reacts:
+            yield _reacting_inspection(plant, wording, mode, rule, visits.gap, policy)
+        elif not mode.keys.needs_shutdown:
             yield _inspection(plant, wording, mode, rule, visits.gap, is_even or rule.inspection_interval != NO_RHYTHM)
 
 
@@ -68,6 +71,23 @@ def _inspection(
     name = mode.keys.inspection_task or "Inspection"
     can_help = plant.inspection_can_show(mode, rule)
     settings = {INTERVAL: interval}
+    if reacting.can_take(mode.keys, reacting.SHARE):
+        settings[reacting.SHARE] = math.inf
     return Routine(
         mode.group_name, mode.name, "inspection", name, INTERVAL, interval, said, settings, is_named, can_help
     )
+
+
+def _reacting_inspection(
+    plant: Plant, wording: InspectionWording, mode: PlacedMode, rule: Rule, usual_gap: float, policy: Policy
+) -> Routine:
+    settings = keys_of_its_visits(mode, rule, policy)
+    if rule.has_own_rule:
+        key = reacting.RULE
+        said = by_its_rule(settings)
+    else:
+        key = reacting.SHARE
+        said = wording.by_its_remaining_life(mode, settings)
+    name = mode.keys.inspection_task or "Inspection"
+    can_help = plant.inspection_can_show(mode, rule)
+    return Routine(mode.group_name, mode.name, "inspection", name, key, usual_gap, said, settings, True, can_help, True)

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 
 from maintopt.problems.facets import service
 from maintopt.problems.facets.service import Condition, Keys, Service, State, Usual, for_each_unit, rounded
@@ -126,6 +127,11 @@ class InspectionService(Service):
             running_ages=[for_unit(running_ages, unit) for unit in each],
             repairs=[int(for_unit(keys.initial_repairs, unit)) for unit in each],
             worn=[for_unit(keys.initial_wear, unit) for unit in each],
+            read=[for_unit(keys.known_wear, unit) for unit in each],
+            threshold=rule.wear_threshold,
+            gap_after=partial(rule.gap_after, keys.wear)
+            if keys.wear and rule.remaining_life_share < math.inf
+            else None,
             unwatched=[self._plant.time_since_inspected(mode)] * units,
             pace=1 - idle * (1 - group.idle_ageing) / max(units, 1),
             repair_restores=keys.repair_restores,
@@ -169,6 +175,8 @@ def _keys_of_a_part(mode: PlacedMode, own: Condition, *, may_grow: bool) -> Keys
     keys: dict[str, object] = {"installed": None, "initial_age": ages}
     if own.wear:
         keys["initial_wear"] = for_each_unit(own.worn, may_grow=may_grow)
+        readings = for_each_unit(own.read, may_grow=may_grow)
+        keys["last_wear_reading"] = Usual(readings) if readings == keys["initial_wear"] else readings
     elif running_ages != ages:
         keys["running_age"] = running_ages
     elif mode.keys.running_age is not None:

@@ -6,16 +6,20 @@ from functools import cached_property
 
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.wording import Wording
+from maintopt.problems.inspection import reacting
 from maintopt.problems.inspection.facets.accounts import groups_with_units_to_spare, meaningless
 from maintopt.problems.inspection.facets.clauses import DEFECTS, RENEWAL, SCHEDULE, SHUTDOWNS, VISITS
+from maintopt.problems.inspection.facets.gaps import gap_tables
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import Plant
 from maintopt.problems.inspection.rule import REPLACE
 from maintopt.problems.inspection.schedules import INTERVAL, SHUTDOWN_INTERVAL, Calendar, is_regular
 from maintopt.problems.inspection.spellings import Place
+from maintopt.problems.outlines import GapTable
 from maintopt.schema import words
 from maintopt.schema.policies import Policy
+from maintopt.support import plugins
 
 _OCCASIONS = {
     "wear_threshold": "for its wear",
@@ -39,6 +43,7 @@ class InspectionWording(Wording):
         "preventive_age": "fixed replacement age",
         "preventive_interval": "time between preventive jobs",
         "inspect_every": "inspection rhythm",
+        reacting.SHARE: "share of the remaining life",
         "shutdown_age": "age for renewal in a shutdown",
         "opportunity_age": "age for renewal at an opportunity",
         RENEWAL: "rule for repair or replacement",
@@ -52,7 +57,14 @@ class InspectionWording(Wording):
             shown["on_failure"] = "replace"
         if shown.get("spares") == math.inf:  # it would be shown as "never"
             del shown["spares"]
+        if reacting.RULE in shown:
+            shown[reacting.RULE] = plugins.in_brief(shown[reacting.RULE])
+        if reacting.GENES in shown:
+            shown[reacting.GENES] = _genes_in_words(shown[reacting.GENES])
         return super().shown_settings(shown, given)
+
+    def gap_tables(self, policy: Policy) -> list[GapTable]:
+        return gap_tables(self.system, policy)
 
     @property
     def costs_cover_the_period(self) -> bool:
@@ -62,7 +74,7 @@ class InspectionWording(Wording):
         plant = self.system
         value = clause.settings.get(clause.topic, math.inf)
         if clause.topic == SCHEDULE:
-            return [self.rhythm(policy)]
+            return [self.rhythm(policy if plant.calendar.has_any(clause.settings) else clause.settings)]
         if clause.topic == SHUTDOWNS and plant.long_run:
             when = self._for_ever(plant.shutdown_calendar, plant.shutdown_keys(policy))
             return [f"Shut down {when}." if when else "Plan no shutdown."]
@@ -83,11 +95,15 @@ class InspectionWording(Wording):
         return self._of_a_mode(self._modes[clause.owner], clause, policy)
 
     def phrases_for_a_change(self, new: Clause, old: Clause, policy: Policy, before: Policy) -> list[str]:
+        if new.topic == SCHEDULE and not new.is_worth_saying and any(rule.reacts for rule in self.system.rules(policy)):
+            return ["End the inspections at fixed times, since each one now sets the next."]
         if new.group is None or new.is_worth_saying or new.topic not in (*_OCCASIONS, *_FIXED_TIMES):
             return self.phrases(new, policy)
         mode = self._modes[new.owner]
         task = mode.keys.preventive_task
         stop = f"stop the task '{task}'" if task else f"stop replacing each {_thing(mode)}"
+        if new.topic == "wear_threshold" and mode.own_rule_in(policy):
+            return ["drop the fixed threshold of wear, and leave that to the rule"]
         if new.topic in _OCCASIONS:
             return [f"{stop} {_OCCASIONS[new.topic]}"]
         return [f"{stop} {self._every(mode, old.topic, old.settings[old.topic])}"]
@@ -168,6 +184,18 @@ class InspectionWording(Wording):
         written = self.system.spellings.in_words(Place(mode.group_name, mode.name, key), value)
         return written or words.duration(value, self.system.time_unit)
 
+    def by_its_remaining_life(self, mode: PlacedMode, settings: Policy) -> str:
+        """Say when a mode is next inspected, as in `after 50% of its remaining life, and within 10 years`."""
+        said = f"after {words.figure(100 * settings[reacting.SHARE], 3)}% of the life that its reading leaves"
+        shortest = settings[reacting.SHORTEST]
+        longest = settings[INTERVAL]
+        ends = []
+        if shortest:
+            ends.append(f"{self.time_of(mode, reacting.SHORTEST, min(shortest, longest))} at the soonest")
+        if longest < math.inf:
+            ends.append(f"{self.time_of(mode, INTERVAL, longest)} at the latest")
+        return f"{said} ({', '.join(ends)})" if ends else said
+
     def _every(self, mode: PlacedMode, key: str, value: float) -> str:
         written = self.system.spellings.in_words(Place(mode.group_name, mode.name, key), value)
         return f"every {written}" if written else words.every(value, self.system.time_unit)
@@ -209,6 +237,10 @@ class InspectionWording(Wording):
         work = task or "look at it"
         if mode.keys.needs_shutdown:
             return f"{work} in every shutdown"
+        if reacting.RULE in settings:
+            return f"{work}, and renew it, {by_its_rule(settings)}"
+        if reacting.SHORTEST in settings:
+            return f"{work} again {self.by_its_remaining_life(mode, settings)}"
         if interval := settings.get("inspection_interval"):
             if interval < math.inf:
                 return f"{work} {self._every(mode, 'inspection_interval', interval)}"
@@ -245,7 +277,7 @@ class InspectionWording(Wording):
             phrases = [f"replace a {thing} at its {words.ordinal(int(limit) + 1)} failure{also}, else repair it"]
         elif older:
             phrases = [f"replace a {thing} when it fails {older}, else repair it"]
-        elif mode.keys.pf_interval or has_an_age or mode.name is not None:
+        elif mode.keys.pf_interval or has_an_age or reacting.RULE in given or mode.name is not None:
             phrases = ["repair every failure"]
         else:
             phrases = ["repair every failure, never replace"]
@@ -257,6 +289,21 @@ class InspectionWording(Wording):
             when = "at scheduled inspections" if self.system.long_run else "at scheduled inspections before the end"
             phrases.append(f"{when}, also {_renew(mode, which)}")
         return phrases
+
+
+def by_its_rule(settings: Policy) -> str:
+    said = f"as the rule {plugins.in_brief(settings[reacting.RULE])} says"
+    genes = settings.get(reacting.GENES)
+    return f"{said}, with {_genes_in_words(genes)}" if genes else said
+
+
+def _genes_in_words(genes: Policy) -> str:
+    said = []
+    for name, value in genes.items():
+        said.append(
+            f"{name} = [{words.setting(value)}]" if isinstance(value, list) else f"{name} = {words.setting(value)}"
+        )
+    return ", ".join(said)
 
 
 def _thing(mode: PlacedMode) -> str:
