@@ -73,6 +73,8 @@ def review_for(run: RunRecord, plan: Plan) -> list[ReviewedTask]:
     """Return the stored review of a plan, or make one. A model with a user's code has no tasks, so none is run."""
     if run.assessment_of(plan).review is not None or not (run.start and run.study.problem.routines(plan.policy)):
         return run.review_of(plan)
+    if not run.can_simulate(plan):
+        return []
     study = run.study.for_policies([plan.policy]) if run.name_of(plan) == OWN else run.study
     with Execution(None, None, progress=False).open(study.evaluator) as (workers, _):
         return run.review_of(plan, task_effects(Trials(study, workers), run.start[0], plan))
@@ -101,11 +103,11 @@ def _usual_practices(trials: Trials, plan: Plan) -> dict[str, dict[str, float]]:
 
 
 def what_if_for(run: RunRecord, plan: Plan) -> list[WhatIf]:
-    """Return the stored cases, if they are this plan's. Only the built-in models have inputs, so no plug-in is run."""
+    """Return the stored cases, if they are this plan's. No plug-in is run for a run that was only opened."""
     recommended = plan is run.recommendation.plan
     if stored := run.assessment_of(plan).what_if:
         return stored
-    if run.study.problem.features.users_code:
+    if run.study.problem.features.users_code or not run.can_simulate(plan, *run.front):
         return []
     with Execution(None, None, progress=False).open(run.study.evaluator) as (workers, _):
         goals = _judge(run.recommendation) if recommended else None

@@ -40,7 +40,7 @@ def with_the_plan(run: RunRecord, policy: Policy, execution: Execution) -> tuple
         if problem.fingerprint(plan.policy) == wanted:
             return run, plan
     study = run.study.for_policies([policy])
-    study.evaluator.load_plugins()
+    study.evaluator.load_plugins([policy])
     replications = (run.start or run.front)[0].replications
     with execution.open(study.evaluator) as (workers, bar):
         bar.begin("Validating on fresh draws")
@@ -63,7 +63,7 @@ def assessed(run: RunRecord, plan: Plan, execution: Execution) -> RunRecord:
     warnings = []
     if standing(study.limits, [plan])[0] == 0:
         warnings.append("Whether this plan keeps the study's limits is within the noise.")
-    if study.problem.features.users_code:
+    if study.problem.features.users_code or not run.can_simulate(plan):
         assessment = Assessment(warnings=warnings)
     else:
         with execution.open(study.evaluator) as (workers, bar):

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any
 
 from maintopt.advice.trials import Trials
@@ -29,12 +28,19 @@ _TIGHT = 0.1
 
 def edge_warnings(trials: Trials, chosen: Recommendation) -> list[str]:
     study = trials.study
-    steps = _steps_beyond(trials, chosen)
-    if study.problem.features.users_code:  # a user's simulator is never given a value outside the ranges
-        edges = [(key, value) for key, value, _ in steps if value]
-    else:
-        tries = min(_MOST_TRIED, _MOST_GROUPS_TRIED // max(len(study.problem.member_names), 1))
-        edges = _promising(trials, chosen, list(islice(steps, max(tries, _MOST_NAMED))))
+    edges = []
+    steps = []
+    tries = max(min(_MOST_TRIED, _MOST_GROUPS_TRIED // max(len(study.problem.member_names), 1)), _MOST_NAMED)
+    for key, value, policy in _steps_beyond(trials, chosen):
+        # A user's code is never given a value outside the ranges.
+        if study.problem.features.users_code or set(key[1:-2]) & set(study.problem.keys_of_own_code):
+            if value:
+                edges.append((key, value))
+        else:
+            steps.append((key, value, policy))
+        if len(steps) == tries:
+            break
+    edges += _promising(trials, chosen, steps)
     if not edges:
         return []
     named = list(dict.fromkeys(_edge_in_words(study.problem, key, value) for key, value in edges))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from maintopt.advice.trials import Trials
-from maintopt.errors import InputError
+from maintopt.errors import InputError, PluginError
 from maintopt.evaluators import scoring
 from maintopt.evaluators.base import Evaluator, Sampled
 from maintopt.operators.space import Space
@@ -56,7 +56,7 @@ def long_run_warnings(
     try:
         rivals = trial.best_rivals(own, space, outcome.front) if chosen.judges_others else []
         plan, *others = trials.paired([*compared, *rivals], evaluator, trial.histories)
-    except InputError as error:  # past one of the limits
+    except (InputError, PluginError) as error:  # past one of the limits, or a rule that was written for the horizon
         logging.getLogger("maintopt").warning("The advice can't be tried in the long run: %s", error)
         return []
     fault = _of_the_saving(chosen.plan, today, plan, others.pop(0)) if today else ""

@@ -8,7 +8,7 @@ from maintopt.advice.advising import review_for
 from maintopt.advice.choosing import assessed
 from maintopt.errors import InputError, under
 from maintopt.evaluators.execution import Execution
-from maintopt.results.decision.agenda import agenda
+from maintopt.results.decision.agenda import NOT_YET_KEPT, agenda
 from maintopt.results.decision.remaining import remaining_lives
 from maintopt.results.decision.workload import hours_by_month
 from maintopt.results.plans import Plan, jsonable
@@ -23,6 +23,7 @@ from maintopt.support.remedies import (
 )
 from maintopt.updating.update import GIVING_THE_START
 from maintopt.views import exports, report
+from maintopt.views.decision.gaps import gap_rows
 from maintopt.views.decision.review import Review
 
 
@@ -38,6 +39,8 @@ def export(
     if out and kind == ".html":
         write_whole(out, report.page(run, plan))
         return {"plan": run.label_of(plan)}
+    if not (plan.outlook or run.study.evaluator.can_simulate(plan.policy)):
+        raise InputError(NOT_YET_KEPT, file=run.folder)
     if problem.features.has_tasks:
         with under("start"):
             start = start or problem.start_date
@@ -58,6 +61,8 @@ def export(
         )
     rows = {"tasks": found.task_rows(), "spending": found.spending_rows(), "assets": assets, "workload": workload}
     rows["review"] = Review(run, plan, review_for(run, plan)).rows(found)
+    if readings := gap_rows(plan):
+        rows["readings"] = readings
     if out:
         write_whole(out, exports.content(out, run, plan, found, rows))
     return jsonable({"plan": run.label_of(plan), **rows})

@@ -16,6 +16,7 @@ from maintopt.evaluators.execution import Execution
 from maintopt.results import break_even, origins, picking
 from maintopt.results.record import RunRecord
 from maintopt.runs.choosing import keep_the_choice, require_a_finished_run
+from maintopt.runs.outlooks import with_outlooks
 from maintopt.studies.definition import Definition
 from maintopt.views import tables, text
 from maintopt.views.blocks import as_html
@@ -80,6 +81,8 @@ class Result(Generic[StudyType]):
             with under("policy"):
                 policy = self.record.study.problem.read_policy(getattr(plan, "policy", plan))
             record = choosing.with_the_choice(self.record, policy, execution)
+        if record.folder:
+            record = with_outlooks(record)
         own: Any = list(map(public, record.outcome.own))
         record = replace(record, outcome=replace(record.outcome, own=own))
         keep_the_choice(record, write_run)

@@ -56,7 +56,7 @@ def plot(
         elif kind == "diagram":
             diagrams.diagram(chosen.problem, chosen.policy, result.study.title, ax=ax, resize=True)
         else:
-            timelines.schedule(chosen, ax=ax)
+            timelines.schedule_by(result.record.study.evaluator, chosen, ax)
             ax.figure.set_figheight(min(1.4 + 0.4 * len(ax.get_yticks()), 9))  # type: ignore[union-attr]
     drawing.save(ax, out)
     terminal.say(f"Wrote {out}.")

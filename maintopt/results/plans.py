@@ -14,6 +14,7 @@ from maintopt.evaluators.base import Details
 from maintopt.operators.descriptions import plain
 from maintopt.problems.base import Problem
 from maintopt.problems.members import label_of
+from maintopt.problems.outlines import Task, Timeline
 from maintopt.results import intervals
 from maintopt.schema import policies
 from maintopt.schema.policies import Policy
@@ -66,6 +67,26 @@ class CostShare:
         return None if self.group is None else label_of(self.group, self.mode)
 
 
+class Outlay(NamedTuple):
+    """What is spent in one year."""
+
+    spend: Estimate
+    discounted: float
+    planned: float
+
+
+class Outlook(NamedTuple):
+    """What is shown of a plan's future. A run keeps it where simulating it again would run the user's rule."""
+
+    tasks: list[Task]
+    timeline: Timeline | None
+    outlays: list[Outlay]
+    overruns: list[Estimate]
+    """For each year of a budget, the chance that it is overrun."""
+    hours: list[dict[str, Any]]
+    """People's hours in each month."""
+
+
 class Origin(NamedTuple):
     generation: int | None = None
     row: tuple[float, ...] = ()
@@ -99,6 +120,7 @@ class Plan:
     digits: dict[str, int] = field(kw_only=True, repr=False, compare=False, default_factory=dict)
     """For each exact metric: the significant digits that tell it from the plans that were found with it."""
     origin: Origin = field(kw_only=True, repr=False, compare=False, default=Origin())
+    outlook: Outlook | None = field(kw_only=True, repr=False, compare=False, default=None)
 
     @property
     def genome(self) -> dict[str, Any]:

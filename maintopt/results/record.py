@@ -125,6 +125,10 @@ class RunRecord:
             return Assessment(self.outcome.what_if, self.outcome.steps, review=self.outcome.review)
         return self.outcome.assessments.get(self.name_of(plan), Assessment())
 
+    def can_simulate(self, *plans: Plan) -> bool:
+        """Say whether some plans can be set against today's practice, which takes any rule that they name."""
+        return all(self.study.evaluator.can_simulate(plan.policy) for plan in (*plans, *self.start))
+
     def warnings_for(self, plan: Plan) -> list[str]:
         return [*self.warnings_of(plan), *self.outcome.warnings]
 

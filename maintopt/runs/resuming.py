@@ -16,10 +16,11 @@ from maintopt.runs.storage.folder import STUDY, DamagedResultError, Folder
 from maintopt.schema.policies import label, leaves
 from maintopt.searching import stopping
 from maintopt.searching.search import Watcher
-from maintopt.studies import study_file, toml_text
+from maintopt.studies import own_rules, study_file, toml_text
 from maintopt.studies.definition import Definition
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.studies.settings import STOP_RULES
+from maintopt.support.plugins import load, set_object
 from maintopt.validation.fresh_draws import front_so_far
 
 _log = logging.getLogger("maintopt")
@@ -33,6 +34,7 @@ def open_record(path: str | Path) -> RunRecord:
         _log.warning("%s also holds later work, unfinished. `maintopt resume` goes on with it.", folder.path)
     meta = meta.get("extends", meta)
     study = folder.study_in(meta)
+    study.evaluator.forbid_plugins()
     folder.check_result_file()
     archive = folder.store.read_archive(study, meta.get("generations", -1))
     outcome = folder.store.read_outcome(study) or front_so_far(study, archive)
@@ -56,6 +58,7 @@ def resume(
             _log.info("Going on with the run in %s, which is to replace the one in %s.", work.path, home.path)
         meta = work.meta()
         stored = work.study_in(meta)
+        stored.evaluator.forbid_plugins()  # a run that is finished is only written again
         with suppress(DamagedResultError):
             work.check_result_file()
         rules = _edited_stop_rules(work) | {key: value for key, value in rules.items() if value is not None}
@@ -118,6 +121,8 @@ def _edited_stop_rules(folder: Folder) -> dict[str, Any]:
 
 
 def _with_plugins_of(source: Definition, study: ResolvedStudy) -> ResolvedStudy:
+    for name, rule in zip(own_rules.references_in(study.definition), own_rules.references_in(source)):
+        set_object(name, load(rule))
     problem = study.problem.model_copy(update={key: getattr(source.problem, key) for key in source.problem.plugin_keys})
     search = study.search.model_copy(update={"encoding": source.search.encoding})
     return study.changed(problem=problem, search=search)

@@ -26,6 +26,7 @@ from maintopt.results.archive import Archive
 from maintopt.results.origins import Origins
 from maintopt.results.record import Outcome, RunRecord
 from maintopt.runs import notice, warm_start
+from maintopt.runs.outlooks import with_outlooks
 from maintopt.runs.storage.folder import Folder, versions
 from maintopt.schema import words
 from maintopt.schema.policies import Policy
@@ -71,11 +72,11 @@ def start(
 
 def prepare(study: ResolvedStudy) -> Space:
     """Return the search space. This loads the plug-ins, and refuses what can't be run before any folder is touched."""
-    study.evaluator.load_plugins()
+    study.evaluator.load_plugins(study.start)
     study.problem.check_bounded(study.decisions, study.goals.names)
     space = Space(study.problem, study.decisions, study.search.encoding)
     if not study.search.encoding:
-        space.decode(space.sample(1, np.random.default_rng(0))[0])
+        study.evaluator.load_plugins([space.decode(space.sample(1, np.random.default_rng(0))[0])])
     if study.algorithm == "exhaustive":
         remedy = 'Narrow the ranges, or use algorithm = "ga" or "nsga2".'
         if space.size == np.inf:
@@ -118,7 +119,7 @@ def carry_out(
         with _leaving_the_front_so_far(study, home, work, publish), work.store.live():
             work.carry_on(study, space.own_genes)
             record = RunRecord(study, _with_advice(searcher, workers, bar), archive, home.path, versions())
-            record = _with_the_earlier_choice(record, work, execution)
+            record = with_outlooks(_with_the_earlier_choice(record, work, execution))
             work.store.write_outcome(record.outcome, record.finished)
     return _announced(hand_over(record, home, work, publish))
 

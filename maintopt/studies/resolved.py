@@ -17,7 +17,7 @@ from maintopt.problems.budget import PEAK_SPEND
 from maintopt.schema import fields, words
 from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import Decisions
-from maintopt.studies import auto, models, separable, unknown_keys
+from maintopt.studies import auto, models, own_rules, separable, unknown_keys
 from maintopt.studies.definition import Definition
 from maintopt.studies.goals import Goals, budget_limit, metric_name, missing_percent, read_constraint, with_the_tails_in
 from maintopt.studies.settings import STOP_RULES, Search, Simulation
@@ -190,9 +190,13 @@ def resolve(given: Definition) -> ResolvedStudy:
         simulation = _within_the_limit(simulation, given, goals, decisions, len(start))
     with under("simulation", "validation_replications"):
         check_enough_for_tails(problem, simulation.validation_replications or 0)
+    if own_rules.references_in(given):
+        search = search.model_copy(
+            update={"start": [own_rules.by_their_names(type(problem), one) for one in search.start]}
+        )
     settled = {
         "problem": problem,
-        "policy": table,
+        "policy": own_rules.by_their_names(type(problem), table),
         "search": _settled_search(search, algorithm, goals, decisions, evaluator, simulation),
         "simulation": simulation,
     }
@@ -222,7 +226,7 @@ def _read_policy(problem: Problem, table: Mapping[str, Any]) -> tuple[Mapping[st
 def _starts(problem: Problem, search: Search, policy: Mapping[str, Any], decisions: Decisions) -> list[Policy]:
     fixed = _values_only(policy, decisions.ranges)
     with under("search", "start"):
-        return fields.listed(lambda plan: problem.read_policy(problem.overlay(fixed, plan)), search.start)
+        return fields.listed(lambda plan: problem.read_policy(problem.start_plan(fixed, plan)), search.start)
 
 
 def _counting_years_if_asked(problem: Problem, search: Search) -> Problem:

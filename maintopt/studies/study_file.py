@@ -18,6 +18,7 @@ from maintopt.studies import models
 from maintopt.studies.asset_lists import AssetList, columns_behind
 from maintopt.studies.definition import Definition
 from maintopt.studies.overrides import set_key, split_key
+from maintopt.studies.own_rules import rules_in
 from maintopt.studies.toml_text import Document, dumps, parse
 from maintopt.support import limits, plugins, textfile
 from maintopt.support.files import refuse_existing, write_whole
@@ -79,11 +80,12 @@ def read_text(path: Path) -> str:
 
 def plugin_references(document: Document) -> Iterator[tuple[dict, str, Any]]:
     """Yield each table and key that names Python code, with what it names."""
-    keys = models.problem_class(document.get("problem")).plugin_keys
-    for name, key in (("search", "encoding"), *(("problem", key) for key in keys)):
+    kind = models.problem_class(document.get("problem"))
+    for name, key in (("search", "encoding"), *(("problem", key) for key in kind.plugin_keys)):
         table = document.get(name)
         if isinstance(table, dict) and key in table:
             yield table, key, table[key]
+    yield from rules_in(kind, [document.get("policy"), policies.get(document, ("search", "start"))])
 
 
 def storable(study: Definition) -> Document:
@@ -99,6 +101,9 @@ def write_plan(study: Definition, policy: Policy, replications: int, path: Path,
     refuse_existing(path, overwrite)
     document = {key: value for key, value in storable(study).items() if key not in ("search", "simulation")}
     document["policy"] = study.problem.as_written(policy)
+    for table, key, reference in rules_in(type(study.problem), document["policy"]):
+        if file := plugins.file_of(reference):
+            table[key] = plugins.relocate(reference, plugins.source_of(file))
     if replications:
         document["simulation"] = {"replications": replications}
     write_whole(path, dumps(document))

@@ -17,6 +17,7 @@ from maintopt.results.digits import USUAL
 from maintopt.results.plans import CostShare, Estimate, Plan
 from maintopt.schema import policies, words
 from maintopt.schema.policies import Policy
+from maintopt.support import plugins
 
 _ROUNDING = 1e-14
 """An error below this share of its value comes from adding floats."""
@@ -179,6 +180,8 @@ def summary(problem: Problem, policy: Policy, paths: Sequence[Key], longest: flo
     def decision(path: Key) -> str:
         name, unit = problem.wording.decision_name(str(path[-1]))
         value = policies.get(policy, path)
+        if path[-1] in problem.keys_of_own_code and isinstance(value, str):
+            return f"{name} {plugins.in_brief(value)}"
         if isinstance(value, list) and len(value) > longest:
             return problem.wording.long_list(name, value)
         if unit and type(value) in (int, float) and value < math.inf:

@@ -17,6 +17,7 @@ from maintopt.support import shell
 from maintopt.views import formats
 from maintopt.views.blocks import Grid, View
 from maintopt.views.decision.brief import Brief
+from maintopt.views.decision.gaps import gap_grids
 from maintopt.views.decision.steps import MANY_GROUPS, has_many_rules
 
 _MONEY = ("own_cost", "spend", "planned", "budget", "cost_to_renew_them", "planned_outage_cost")
@@ -24,7 +25,7 @@ _MONEY = ("own_cost", "spend", "planned", "budget", "cost_to_renew_them", "plann
 
 
 def plan_view(plan: Plan, *, costs: bool = True) -> View:
-    view: View = [*instructions(plan), metrics_grid(plan), *metric_notes(plan)]
+    view: View = [*instructions(plan), *gap_grids(plan), metrics_grid(plan), *metric_notes(plan)]
     grids = [breakdown_grid(plan), *detail_grids(plan)] if costs else detail_grids(plan)
     return view + [grid for grid in grids if grid.rows]
 
@@ -257,7 +258,10 @@ def result_view(run: RunRecord, most: int | None = None) -> View:
         return ["\n".join(filter(None, [run.study.title, headline(run), *unfinished_business(run)]))]
     brief = Brief(run, run.plan_to_follow)
     named = run.named_plans()
-    view: View = ["\n".join(filter(None, [run.study.title, decision_view(run, brief)])), headline(run)]
+    view: View = ["\n".join(filter(None, [run.study.title, decision_view(run, brief)]))]
+    if len(run.front) > 1:  # the only plan has them among its own
+        view += gap_grids(brief.plan)
+    view.append(headline(run))
     if len(run.front) == 1 and most and brief.review.tasks and has_many_rules(run.study.problem):
         return [*view, metrics_grid(brief.plan)]  # its review says more than a table of all its rules
     if len(run.front) == 1:

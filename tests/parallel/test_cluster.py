@@ -161,3 +161,17 @@ def test_a_scheduler_that_goes_silent_ends_the_run():
     assert "the scheduler has not answered for 5 s" in messages
     assert "Traceback" not in messages
     assert maintopt.open_run("run").front
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("without_advice")
+def test_a_users_rule_reaches_the_workers_and_its_fault_comes_back_with_its_line(client):
+    rule = (
+        "def rule(seen, genes):\n    seen.renew[0] = seen.wear[0] > 2\n    return genes.gap - seen.wear[genes.unit]\n"
+    )
+    keys = {"rule": f"{write('rules.py', rule)}:rule", "genes": {"gap": {"min": 5, "max": 9}, "unit": 0}}
+    study = example("reacting-pipe", QUICK | {"problem.long_run": False})
+    study = maintopt.Study.read(study.as_dict() | {"policy": {"pipe": keys}})
+    assert figures(study.run(scheduler=client)) == figures(study.run(jobs=1))
+    with pytest.raises(maintopt.PluginError, match=r"rules\.py, line 3: IndexError"):
+        study.evaluate([{"pipe": keys | {"genes": {"gap": 5, "unit": 1}}}], scheduler=client)

@@ -12,10 +12,11 @@ from dateutil.relativedelta import relativedelta
 
 from maintopt.errors import InputError
 from maintopt.evaluators import scoring
+from maintopt.evaluators.base import Evaluator
 from maintopt.problems.base import Problem
-from maintopt.problems.outlines import Task
+from maintopt.problems.outlines import Task, Timeline
 from maintopt.results.decision.spending import chances_to_overrun, yearly_spending
-from maintopt.results.plans import Estimate, Plan
+from maintopt.results.plans import Estimate, Outlay, Plan
 from maintopt.schema import words
 from maintopt.schema.dates import dates_of_a_series, new_years, time_between, years_within
 from maintopt.schema.working_days import WorkingDays
@@ -24,6 +25,10 @@ from maintopt.studies.resolved import ResolvedStudy
 _MOST_YEARS = 500
 _MOST_ANCHORS = 30
 _SELDOM = ("mode", "shutdown", "overdue", "units", "meter_unit")
+NOT_YET_KEPT = (
+    "the run is unfinished, so it has kept no dates of this plan, and showing a run never runs its rule. "
+    "Go on with it first, by `maintopt resume`."
+)
 
 
 class Year(NamedTuple):
@@ -86,13 +91,23 @@ class Agenda:
 
 
 def tasks_in_order(study: ResolvedStudy, plan: Plan) -> list[Task]:
+    """A plan of an unfinished run has none, if they would take the user's rule."""
+    if plan.outlook:
+        return plan.outlook.tasks
+    if not study.evaluator.can_simulate(plan.policy):
+        return []
     tasks = study.evaluator.tasks(plan.policy, scoring.stream_key(study.seed, scoring.VALIDATION))
     return sorted(tasks, key=lambda task: (round(task.time, 9), -task.overdue))
 
 
+def timeline_of(evaluator: Evaluator, plan: Plan) -> Timeline | None:
+    if plan.outlook:
+        return plan.outlook.timeline
+    return evaluator.timeline(plan.policy) if evaluator.can_simulate(plan.policy) else None
+
+
 def agenda(study: ResolvedStudy, plan: Plan, start: date | None, time_unit: str) -> Agenda:
     """Without a calendar unit there are no dates and no years."""
-    stream = scoring.stream_key(study.seed, scoring.VALIDATION)
     horizon = study.problem.period
     tasks = tasks_in_order(study, plan)
     if not words.days_in(time_unit):
@@ -109,18 +124,31 @@ def agenda(study: ResolvedStudy, plan: Plan, start: date | None, time_unit: str)
         edges = [_between_the_tasks(time, day, dates) for time, day in zip(edges, days[1:-1])]
         if working := study.problem.days_of_work:
             dates = {time: _on_a_working_day(day, days, working) for time, day in dates.items()}
-    just_before = budget.edges if budget else np.array(edges) * (1 - 1e-9)
-    spending = study.evaluator.spending(plan.policy, just_before, stream)
-    if not spending:
-        return Agenda(tasks, dates, [])
-    outlays = yearly_spending(plan, spending, np.diff([0, *edges, horizon]))
+    outlays, chances = _spending(study, plan, edges, horizon)
     years = [Year(index + 1, days[index], days[index + 1], *outlay) for index, outlay in enumerate(outlays)]
-    if budget and budget.is_a_limit:
-        limits = zip(years, budget.amounts.tolist(), chances_to_overrun(spending, budget))
+    if budget and chances:
+        limits = zip(years, budget.amounts.tolist(), chances)
         years = [
             year._replace(budget=most if most < math.inf else None, overrun=chance) for year, most, chance in limits
         ]
     return Agenda(tasks, dates, years)
+
+
+def _spending(
+    study: ResolvedStudy, plan: Plan, edges: list[float], horizon: float
+) -> tuple[list[Outlay], list[Estimate]]:
+    """Return what each year brings, and under a budget the chance that each overruns it."""
+    if plan.outlook:
+        return plan.outlook.outlays, plan.outlook.overruns
+    if not study.evaluator.can_simulate(plan.policy):
+        return [], []
+    budget = study.problem.yearly_budget
+    just_before = budget.edges if budget else np.array(edges) * (1 - 1e-9)
+    spending = study.evaluator.spending(plan.policy, just_before, scoring.stream_key(study.seed, scoring.VALIDATION))
+    if not spending:
+        return [], []
+    outlays = yearly_spending(plan, spending, np.diff([0, *edges, horizon]))
+    return outlays, chances_to_overrun(spending, budget) if budget and budget.is_a_limit else []
 
 
 def own_agenda(study: ResolvedStudy, plan: Plan) -> Agenda:

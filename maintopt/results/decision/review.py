@@ -9,7 +9,7 @@ from maintopt.problems.outlines import Routine
 from maintopt.results.plans import Estimate, jsonable
 from maintopt.schema.policies import Policy
 
-KEEP, STRETCH, SHORTEN, DROP, ADD = VERDICTS = ("keep", "stretch", "shorten", "drop", "add")
+KEEP, STRETCH, SHORTEN, CHANGE, DROP, ADD = VERDICTS = ("keep", "stretch", "shorten", "change", "drop", "add")
 NOTHING = Estimate(0.0, 0.0, 0.0, 0.0)
 
 
@@ -40,6 +40,8 @@ class ReviewedTask(NamedTuple):
     def verdict(self) -> str:
         before = self.today.interval
         after = self.proposed.interval
+        if (self.today.reacts or self.proposed.reacts) and math.inf not in (before, after):
+            return KEEP if self.today.settings == self.proposed.settings else CHANGE
         if math.isclose(before, after):
             return KEEP
         if after == math.inf:

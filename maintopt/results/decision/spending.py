@@ -1,22 +1,13 @@
 """Each year's spending with its interval, from histories that were summed by year."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from maintopt.evaluators.base import Spending
 from maintopt.problems.budget import YEARS, Budget
 from maintopt.results import intervals
-from maintopt.results.plans import Estimate, Plan
-
-
-class Outlay(NamedTuple):
-    """What is spent in one year."""
-
-    spend: Estimate
-    discounted: float
-    planned: float
+from maintopt.results.plans import Estimate, Outlay, Plan
 
 
 def yearly_spending(plan: Plan, spending: Spending, lengths: np.ndarray) -> list[Outlay]:

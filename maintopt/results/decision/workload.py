@@ -18,8 +18,15 @@ _MOST_MONTHS = 120
 
 def hours_by_month(study: ResolvedStudy, plan: Plan, start: date | None) -> list[dict[str, Any]]:
     """Return a row for each of the plan's months. As with years, a job on a month's first day belongs to it."""
+    rows = plan.outlook.hours if plan.outlook else _simulated(study, plan)
+    if not start:
+        return rows
+    return [row | {"from": (start + relativedelta(months=row["month"] - 1)).isoformat()} for row in rows]
+
+
+def _simulated(study: ResolvedStudy, plan: Plan) -> list[dict[str, Any]]:
     problem = study.problem
-    if not problem.features.counts_hours or not problem.period:
+    if not (problem.features.counts_hours and problem.period and study.evaluator.can_simulate(plan.policy)):
         return []
     month = time_factor("month", problem.time_unit)
     count = min(math.ceil(problem.period / month - 1e-6), _MOST_MONTHS)
@@ -33,7 +40,7 @@ def hours_by_month(study: ResolvedStudy, plan: Plan, start: date | None) -> list
     return [
         {
             "month": number + 1,
-            "from": (start + relativedelta(months=number)).isoformat() if start else None,
+            "from": None,
             "hours": total,
             "hours_low": max(total - half, 0.0),
             "hours_high": total + half,

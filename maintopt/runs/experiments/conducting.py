@@ -16,6 +16,7 @@ from maintopt.runs.experiments import folder
 from maintopt.runs.experiments.fingerprints import UnknowableError, fingerprint
 from maintopt.runs.experiments.folder import ExperimentFolder
 from maintopt.runs.experiments.task import Task
+from maintopt.studies import own_rules
 from maintopt.studies.definition import Definition
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.support import plugins
@@ -30,7 +31,8 @@ def tasks_for(base: Definition, settings: Sequence[ResolvedStudy], seeds: Sequen
     for setting in map(_with_plugins_loaded, settings):
         runner.prepare(setting)
         judge = setting.changed(seed=base.seed, simulation=base.simulation)
-        tasks += [Task(setting.changed(seed=seed), judge) for seed in seeds]
+        rules = {reference: plugins.load(reference) for reference in own_rules.references_in(setting.definition)}
+        tasks += [Task(setting.changed(seed=seed), judge, rules) for seed in seeds]
     return tasks
 
 
@@ -39,7 +41,7 @@ def conduct(tasks: list[Task], home: ExperimentFolder | None, execution: Executi
     done = {index: repeat for index, file in enumerate(files) if (repeat := folder.read(file))}
     if done:
         _log.info("%d of the %d runs are already done.", len(done), len(tasks))
-        if any(_plugins_of(task.study) for task in tasks):
+        if any(_plugins_of(task.study) or task.rules for task in tasks):
             _log.info("Your code and its values are as they were. If a file that it reads has changed, overwrite them.")
     if waiting := [(index, task) for index, task in enumerate(tasks) if index not in done]:
         with _advising(home if files else None), closing(_workers(execution, len(waiting))) as workers:
@@ -57,7 +59,7 @@ def conduct(tasks: list[Task], home: ExperimentFolder | None, execution: Executi
 def _files_for(tasks: list[Task], home: ExperimentFolder) -> list[Path]:
     """Return where each run is kept. None is, if a later change to the user's code could go unseen."""
     try:
-        codes = [fingerprint(_plugins_of(task.study)) for task in tasks]
+        codes = [fingerprint(_plugins_of(task.study) | _by_their_places(task.rules)) for task in tasks]
     except UnknowableError as reason:
         _log.warning("Every run is made anew, since a change to your code could go unseen: %s.", reason)
         return []
@@ -86,6 +88,11 @@ def _plugins_of(study: ResolvedStudy) -> dict[str, Any]:
         "encoding": study.search.encoding
     }
     return {key: plugin for key, plugin in named.items() if plugin is not None}
+
+
+def _by_their_places(rules: dict[str, Any]) -> dict[str, Any]:
+    """A rule's reference holds its folder, which may move."""
+    return {f"rule {number}": rule for number, rule in enumerate(rules.values())}
 
 
 def _with_plugins_loaded(study: ResolvedStudy) -> ResolvedStudy:

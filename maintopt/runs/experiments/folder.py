@@ -62,5 +62,5 @@ def _text_of(study: Definition) -> str:
     """Return the study with its plug-ins by name alone, so that the text stays the same when its folder moves."""
     document = study_file.storable(study)
     for table, key, reference in study_file.plugin_references(document):
-        table[key] = reference.rpartition(":")[2]
+        table[key] = reference.rpartition(":")[2].partition("#")[0]
     return toml_text.dumps(document)

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from maintopt.results.plans import Plan, jsonable, means_of
 from maintopt.runs import runner
 from maintopt.searching.search import Searcher
 from maintopt.studies.resolved import ResolvedStudy
+from maintopt.support import plugins
 from maintopt.validation.fresh_draws import on_fresh_draws
 
 _CHECKPOINTS = 60
@@ -26,10 +28,14 @@ class Task:
     study: ResolvedStudy
     judge: ResolvedStudy
     """The same problem, with the seed and the simulation's settings that all runs of the experiment share."""
+    rules: dict[str, Any]
+    """The user's rules by their references, for a worker that doesn't have their files."""
 
     def __call__(self) -> Repeat:
         """Search and validate as `run` does, on one core and without the advice on the recommended plan."""
         study = self.study
+        for reference, rule in self.rules.items():
+            plugins.set_object(reference, rule)
         archive = Archive(self.study)
         searcher = Searcher(study, runner.prepare(study), archive, lambda: None)
         with Execution(1, None, progress=False).open(study.evaluator) as (workers, bar):

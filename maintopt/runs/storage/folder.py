@@ -17,7 +17,7 @@ from maintopt.results.archive import Archive
 from maintopt.results.record import FORMAT
 from maintopt.runs.storage.store import Store, refuse_newer
 from maintopt.schema import policies
-from maintopt.studies import study_file, toml_text
+from maintopt.studies import models, study_file, toml_text
 from maintopt.studies.definition import Definition
 from maintopt.studies.resolved import ResolvedStudy, resolve
 from maintopt.support import plugins, shell
@@ -115,9 +115,12 @@ class Folder:
             for table, key, reference in study_file.plugin_references(document):
                 if file := plugins.file_of(reference):
                     original = Path(meta["plugins"].get(file.as_posix(), ""))
-                    table[key] = plugins.relocate(
-                        reference, original if original.is_file() else self.path.resolve() / file
-                    )
+                    copy = self.path.resolve() / file
+                    plugins.set_copy(original, copy)
+                    is_in_policies = key in models.problem_class(document["problem"]).keys_of_own_code
+                    # The stored policies know a rule by its original's name, so the study must keep to that.
+                    keeps_its_name = original.is_file() or (is_in_policies and original.name)
+                    table[key] = plugins.relocate(reference, original if keeps_its_name else copy)
             return resolve(Definition.read(document))
 
     def check_result_file(self) -> None:
@@ -148,8 +151,8 @@ class Folder:
         for table, key, reference in study_file.plugin_references(document):
             if file := plugins.file_of(reference):
                 copy = f"plugins/{file.name}"
-                if originals.get(copy, str(file.resolve())) != str(file.resolve()):
-                    copy = f"plugins/{key}_{file.name}"
+                while originals.get(copy, str(file.resolve())) != str(file.resolve()):
+                    copy = f"plugins/{key}_{Path(copy).name}"
                 originals[copy] = str(file.resolve())
                 table[key] = plugins.relocate(reference, copy)
         return {"format": FORMAT, "study": toml_text.dumps(document), "plugins": originals, "versions": versions()}
@@ -157,7 +160,7 @@ class Folder:
     def _write_study(self, meta: dict[str, Any]) -> None:
         write_whole(self.path / STUDY, meta["study"])
         for copy, original in meta["plugins"].items():
-            write_whole(self.path / copy, Path(original).read_bytes())
+            write_whole(self.path / copy, plugins.source_of(Path(original)).read_bytes())
 
 
 class DamagedResultError(InputError):

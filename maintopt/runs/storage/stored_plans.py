@@ -6,13 +6,45 @@ from typing import Any
 import numpy as np
 
 from maintopt.problems.base import Problem
+from maintopt.problems.outlines import Task, Timeline
 from maintopt.results import intervals
-from maintopt.results.plans import CostShare, Estimate, Origin, Plan, json_text, with_infinity
+from maintopt.results.plans import (
+    CostShare,
+    Estimate,
+    Origin,
+    Outlay,
+    Outlook,
+    Plan,
+    json_text,
+    jsonable,
+    with_infinity,
+)
 
 
 def plan_text(plan: Plan) -> str:
     origin = {"generation": plan.generation, "row": plan.origin.row}
-    return json_text(plan.as_dict() | {"unseen": plan.unseen, "digits": plan.digits} | origin)
+    outlook = {"outlook": _outlook_as_dict(plan.outlook)} if plan.outlook else {}
+    return json_text(plan.as_dict() | {"unseen": plan.unseen, "digits": plan.digits} | origin | outlook)
+
+
+def _outlook_as_dict(outlook: Outlook) -> dict[str, Any]:
+    named = {
+        "tasks": [task._asdict() for task in outlook.tasks],
+        "timeline": outlook.timeline and vars(outlook.timeline),
+    }
+    return jsonable(outlook._asdict() | named)
+
+
+def _read_outlook(data: Mapping[str, Any]) -> Outlook:
+    return Outlook(
+        tasks=[
+            Task(**task | {"covers": tuple(task["covers"]), "units": tuple(task["units"])}) for task in data["tasks"]
+        ],
+        timeline=data["timeline"] and Timeline(**data["timeline"]),
+        outlays=[Outlay(Estimate.read(spend), *others) for spend, *others in data["outlays"]],
+        overruns=list(map(Estimate.read, data["overruns"])),
+        hours=data["hours"],
+    )
 
 
 def read_plan(data: Mapping[str, Any], problem: Problem, batches: np.ndarray | None) -> Plan:
@@ -54,7 +86,8 @@ def read_plan(data: Mapping[str, Any], problem: Problem, batches: np.ndarray | N
     policy = problem.read_policy(data["policy"])
     shown = {"unseen": with_infinity(unseen), "derived": derived, "digits": data.get("digits", {})}
     origin = Origin(data.get("generation"), tuple(data.get("row", ())))
-    return Plan(policy, *figures, problem=problem, batches=batches, origin=origin, **shown)
+    outlook = _read_outlook(data["outlook"]) if "outlook" in data else None
+    return Plan(policy, *figures, problem=problem, batches=batches, origin=origin, outlook=outlook, **shown)
 
 
 def widened(

@@ -7,7 +7,17 @@ from typing import Any
 from maintopt.problems.facets.service import INSPECTED, PREVENTIVE
 from maintopt.problems.metrics import LABOUR_HOURS
 from maintopt.results.decision.agenda import Agenda
-from maintopt.results.decision.review import ADD, DROP, KEEP, SHORTEN, STRETCH, VERDICTS, ReviewedTask, fewest_for
+from maintopt.results.decision.review import (
+    ADD,
+    CHANGE,
+    DROP,
+    KEEP,
+    SHORTEN,
+    STRETCH,
+    VERDICTS,
+    ReviewedTask,
+    fewest_for,
+)
 from maintopt.results.plans import Estimate, Plan
 from maintopt.results.record import RunRecord
 from maintopt.schema import words
@@ -127,6 +137,7 @@ class Review:
             ADD: f"add {work}, {when}",
             STRETCH: f"stretch {work}, to be done {when}",
             SHORTEN: f"bring {work} forward, to be done {when}",
+            CHANGE: f"do {work} {when}",
             KEEP: f"do {work} {when}" if task.is_changed else "change its other rules, as in the plan's table",
         }
         return f"{task.today.owner}: {said[task.verdict]}."
@@ -157,6 +168,8 @@ class Review:
             return f"It frees hours, at a price. {failures}"
         if task.saving.mean <= 0:
             return f"It is for the study's other aims. {failures}"
+        if task.verdict == CHANGE:
+            return f"Its times suit the findings better. {failures}"
         is_less_work = task.verdict in (STRETCH, DROP)
         if routine.kind == "inspection":
             return (

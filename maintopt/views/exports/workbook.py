@@ -69,6 +69,7 @@ def workbook(run: RunRecord, plan: Plan, agenda: Agenda, exported: dict[str, Row
     sheets = {
         "Tasks": tables.with_labels(for_people(agenda.task_rows()), problem),
         "Rules": tables.with_labels(_rules(problem, run.study.evaluator.as_costed(plan.policy)), problem),
+        "Next inspection": tables.with_labels(_readings(exported.get("readings", [])), problem),
         "Spending": for_people(_years(plan, agenda)),
         "Hours by month": for_people(exported["workload"]),
         "Assets by risk": tables.with_labels(for_people(exported["assets"]), problem),
@@ -108,6 +109,12 @@ def _review(problem: Problem, rows: Rows) -> tuple[Rows, list[str]]:
     rows = [row | {"next_date": row["next_date"] and date.fromisoformat(row["next_date"])} for row in rows]
     named = [{heading: row[key] for key, heading in headings.items()} for row in rows]
     return tables.with_labels(named, problem), list(figures.values())
+
+
+def _readings(rows: Rows) -> Rows:
+    headings = {"group": "group", **({"mode": "mode"} if any(row["mode"] for row in rows) else {})}
+    headings |= {"reading": "the wear that is read", "in_words": "next inspection in"}
+    return [{heading: row[key] for key, heading in headings.items()} for row in rows]
 
 
 def _years(plan: Plan, agenda: Agenda) -> Rows:

@@ -3,6 +3,8 @@
 from typing import TYPE_CHECKING
 
 from maintopt.errors import InputError
+from maintopt.evaluators.base import Evaluator
+from maintopt.results.decision.agenda import NOT_YET_KEPT, timeline_of
 from maintopt.results.plans import Plan
 from maintopt.schema import words
 from maintopt.studies import models
@@ -26,8 +28,14 @@ def schedule(plan: Plan, *, ax: "Axes | None" = None) -> "Axes":
     Raises:
         InputError: The plan's model has no schedule.
     """
+    return schedule_by(models.evaluator_for(plan.problem, None), plan, ax)
+
+
+def schedule_by(evaluator: Evaluator, plan: Plan, ax: "Axes | None") -> "Axes":
     problem = plan.problem
-    timeline = models.evaluator_for(problem, None).timeline(plan.policy)
+    timeline = timeline_of(evaluator, plan)
+    if not timeline and not evaluator.can_simulate(plan.policy):
+        raise InputError(NOT_YET_KEPT)
     if not timeline:
         raise InputError(f"a plan of the {problem.model} model has no schedule to draw.")
     ax = drawing.axes(ax)

@@ -13,6 +13,7 @@ from typing import Any
 from maintopt.operators.descriptions import plain
 from maintopt.problems.outlines import Timeline
 from maintopt.results.convergence import trace, worthwhile_range
+from maintopt.results.decision.agenda import timeline_of
 from maintopt.results.inside.explaining import Inside
 from maintopt.results.plans import Plan
 from maintopt.results.record import RunRecord
@@ -20,6 +21,7 @@ from maintopt.schema import words
 from maintopt.studies import study_file, toml_text
 from maintopt.views import formats, text
 from maintopt.views.blocks import Grid
+from maintopt.views.decision.gaps import gap_grids
 from maintopt.views.explanation import Explanation
 from maintopt.views.graphics import charts, diagrams, inside
 from maintopt.views.report.decision import decision
@@ -91,13 +93,13 @@ def _data(run: RunRecord, shown: Plan | None) -> dict[str, Any]:
 
 def _plan(run: RunRecord, plan: Plan) -> dict[str, Any]:
     said, *rules = text.instructions(plan)
-    timeline = run.study.evaluator.timeline(plan.policy)
+    timeline = timeline_of(run.study.evaluator, plan)
     shares = sorted(
         (share for share in formats.shown_costs(plan) if share.cost.mean), key=lambda share: -abs(share.cost.mean)
     )
     return {
         "words": str(said).split("\n") if rules else plan.description,
-        "rules": [vars(grid) for grid in rules],
+        "rules": [vars(grid) for grid in (*rules, *gap_grids(plan))],
         "grid": vars(text.metrics_grid(plan)),
         "note": " ".join(text.metric_notes(plan)),
         "timeline": _timeline(timeline) if timeline else None,

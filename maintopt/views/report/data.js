@@ -39,6 +39,7 @@ import { byId } from "./dom.js";
  * @property {import("./brief.js").Tile[]} tiles
  * @property {string} stepsTitle
  * @property {import("./brief.js").Step[]} steps
+ * @property {Grid[]} gaps
  * @property {{heading: string, text: string}[]} further
  * @property {{name: string, spent: number, planned: number, lost: number, total: string}[]} bars
  * @property {Grid} shortlist

@@ -6,14 +6,14 @@ import { byId, grid, make } from "./dom.js";
 /** @typedef {import("./data.js").Decision} Decision */
 
 /** @param {Decision} decision */
-function showBrief({ standing, verdict, cautions, tiles, stepsTitle, steps, further, bars }) {
+function showBrief({ standing, verdict, cautions, tiles, stepsTitle, steps, gaps, further, bars }) {
   byId("standing").textContent = standing;
   byId("verdict").textContent = verdict;
   byId("verdict").after(...cautions.map((caution) => make("p", { class: "warning" }, caution)));
   byId("tiles").append(tilesOf(tiles));
   byId("tiles").after(byId("warnings"));
   byId("steps-title").textContent = stepsTitle;
-  byId("steps").append(stepsOf(steps));
+  byId("steps").append(stepsOf(steps), ...gaps.map((table) => grid(table)));
   for (const { heading, text } of further) {
     byId("further").append(make("div", {}, make("h3", {}, heading), make("p", {}, text)));
   }

@@ -12,6 +12,7 @@ from maintopt.results.record import RunRecord
 from maintopt.views import formats
 from maintopt.views.decision import outlook
 from maintopt.views.decision.brief import Brief
+from maintopt.views.decision.gaps import gap_grids
 
 _MOST_REVIEWED = 300
 _NO_TODAY = "To see what it saves, give the study today's practice."
@@ -32,6 +33,7 @@ def decision(run: RunRecord, plan: Plan) -> dict[str, Any]:
         "tiles": [tile._asdict() for tile in brief.tiles],
         "stepsTitle": brief.steps_title,
         "steps": [step._asdict() for step in brief.steps],
+        "gaps": [vars(grid) for grid in gap_grids(plan)],
         "further": [{"heading": heading, "text": text} for heading, text in [("Why this plan", why), *brief.further]],
         "bars": _bars(run, brief),
         "shortlist": vars(brief.shortlist_grid),
