@@ -34,10 +34,27 @@ class Course:
     """The times of each kind of work."""
     replaced: dict[int, list[float]] = field(default_factory=lambda: defaultdict(list))
     """The times at which each unit was replaced for a failure."""
+    dues: list[float] = field(default_factory=list)
+    """Under a plan that goes by the remaining life: when each inspection that was made had been due."""
 
     def __post_init__(self) -> None:
         self._watched_from = list(self.condition.running_ages)
         self._read_at: dict[int, float] = {}
+        self._seen_at = [-time for time in self.condition.unwatched]
+
+    @property
+    def next_due(self) -> float:
+        """When the readings so far call for the next inspection, if the plan goes by them."""
+        own = self.condition
+        assert own.gap_after
+        gaps = [own.gap_after(0.0 if reading > own.threshold else reading) for reading in own.read]
+        return min(time + gap for time, gap in zip(self._seen_at, gaps))
+
+    def note_an_inspection(self) -> None:
+        """Call this before its readings are taken. Several rows of one time are one inspection."""
+        if self.condition.gap_after and self.done[INSPECTED][-1:] != [self.time]:
+            self.dues.append(self.next_due)
+            self._seen_at = [self.time] * len(self._seen_at)
 
     def advance(self, time: float) -> None:
         own = self.condition
@@ -68,11 +85,14 @@ class Course:
         self.end_spell(unit, failed=failed)
         own.ages[unit] = own.running_ages[unit] = own.worn[unit] = self._watched_from[unit] = 0.0
         own.repairs[unit] = 0
+        own.read[unit] = 0.0
+        self._seen_at[unit] = self.time
 
     def read(self, unit: int, wear: float) -> None:
         """Of several readings at one time, the worst counts."""
         worn = self.condition.worn
         worn[unit] = max(wear, worn[unit]) if self._read_at.get(unit) == self.time else wear
+        self.condition.read[unit] = worn[unit]
         self._read_at[unit] = self.time
 
 
@@ -151,6 +171,8 @@ class Replay:
                 prices[own.group] += len(units) * own.prices.get(event, 0.0)
             elif course.done[event][-1:] != [entry.time]:
                 prices[own.group] += own.prices.get(event, 0.0)
+            if event == INSPECTED:
+                course.note_an_inspection()
             course.done[event].append(entry.time)
             if event == INSPECTED:
                 for unit in units:
@@ -211,7 +233,13 @@ class Replay:
             course.end_spell(unit, failed=False)
         if own.wear and max(own.worn, default=0.0) > (most := _NEARLY_WORN_OUT * own.wear.limit):
             own.worn = [min(worn, most) for worn in own.worn]
+            own.read = [min(reading, most) for reading in own.read]
             self.notes.append(f"By its readings and its rate, {own.label} is worn to its limit by now. Look at it.")
+        if own.wear and course.done[INSPECTED] and max(own.read, default=0.0) > own.threshold:
+            self.notes.append(
+                f"The last reading of {own.label} is above the plan's threshold, and the records hold no renewal "
+                "since. Renew it now, or add the row if that was done."
+            )
 
     def _remark(self, entry: Entry, remark: str) -> None:
         self._remarks[entry.log, remark].append(entry.row)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from maintopt.problems.facets.service import PREVENTIVE, SHUTDOWN
+from maintopt.problems.facets.service import INSPECTED, PREVENTIVE, SHUTDOWN
 from maintopt.problems.outlines import Task
 from maintopt.results.reviewing import TaskReview
 from maintopt.updating.period import Period
@@ -19,7 +19,7 @@ def reviewed(tasks: list[Task], replay: Replay, period: Period, grace: float) ->
     """Return a row for each task that was due by today, and for each group or mode that it covers."""
     series: dict[tuple[str, str], list[Task]] = defaultdict(list)
     for task in sorted(tasks, key=lambda task: task.time):
-        if task.event:
+        if task.event and not task.follows_findings:
             labels = [_PLANT] if task.event == SHUTDOWN else task.labels
             for label in labels:
                 series[label, task.event].append(task)
@@ -27,11 +27,24 @@ def reviewed(tasks: list[Task], replay: Replay, period: Period, grace: float) ->
     found = []
     for (label, event), own in series.items():
         done = replay.shutdowns if event == SHUTDOWN else courses[label].done[event]
-        for due, status, time in _matched(own, done, courses.get(label), period, grace):
+        course = courses.get(label)
+        matches = _matched(own, done, course, period, grace)
+        if course and course.condition.gap_after and event == INSPECTED:
+            matches = _by_the_readings(course, period, grace)
+        for due, status, time in matches:
             found.append(
                 TaskReview(period.date_at(due), label, event, status, None if time is None else period.date_at(time))
             )
     return sorted(found, key=lambda task: task.due)
+
+
+def _by_the_readings(course: Course, period: Period, grace: float) -> Iterator[tuple[float, str, float | None]]:
+    """Each inspection was due when the readings before it said so, whatever the calendar had expected."""
+    for due, time in zip(course.dues, dict.fromkeys(course.done[INSPECTED])):
+        yield max(due, 0.0), "done" if time <= max(due, 0.0) + grace else "late", time
+    due = max(course.next_due, 0.0)
+    if due <= period.length:
+        yield due, "missed" if period.length >= due + grace else "due", None
 
 
 def _matched(

@@ -75,6 +75,7 @@ class Updater:
 
     def __init__(self, run: RunRecord, plan: Plan, period: Period, records: Records, file: Path | None) -> None:
         """`plan` is the plan in force, and `file` the study's own, if the user names it."""
+        run.study.evaluator.load_plugins([plan.policy])  # the forecast is simulated
         self._run = run
         self._plan = plan
         self._policy = policy = plan.policy
@@ -167,6 +168,7 @@ class Updater:
             document["policy"] = service.carried_on(document["policy"], period.length, state, best_ages)
         in_force = service.carried_on(self._policy, period.length, state, best_ages)
         document.setdefault("search", {})["start"] = [writing.plain(self._ran.as_written(in_force))]
+        writing.name_rules_from(source.folder, type(self._problem), document["search"]["start"])
         writing.put_lives(source, self._replay.courses, self._as_run, self._records.logs, self._notes)
         follows = {"first_start": period.origin, "calendar": str(identity(self._run.study))}
         keys: Keys = {("start_date",): period.today, ("time_unit",): self._problem.time_unit or period.unit}

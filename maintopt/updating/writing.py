@@ -8,11 +8,14 @@ import numpy as np
 from maintopt.errors import Key
 from maintopt.problems import members
 from maintopt.problems.ageing.lifetimes import USUAL_EVIDENCE, Exponential, Lifetime, Weibull, read_lifetime
+from maintopt.problems.base import Problem
 from maintopt.problems.facets.service import Condition, Keys, Usual, rounded
 from maintopt.records.in_studies import LATER
 from maintopt.schema import policies, words
+from maintopt.studies import own_rules
 from maintopt.studies.study_file import UPDATES
 from maintopt.studies.toml_text import Document
+from maintopt.support import plugins
 from maintopt.updating.replay import Course, Spell
 from maintopt.updating.source import Source, has_a_sheet
 
@@ -121,3 +124,14 @@ def _evidence_in_its_fit(life: Lifetime) -> float:
         return USUAL_EVIDENCE
     scales = np.array(life.fit.draws)[:, -1]
     return float(np.clip(round(1 / max(np.var(life.parameters.get("shape", 1.0) * np.log(scales)), 1e-6)), 1, None))
+
+
+def name_rules_from(folder: Path, kind: type[Problem], plans: Any) -> None:
+    """Let some plans name a user's rule as the study does, so that the two can be moved together."""
+    for table, key, reference in own_rules.rules_in(kind, plans):
+        if file := plugins.file_of(reference):
+            found = plugins.source_of(file)
+            is_beside_it = found.is_relative_to(folder.resolve())
+            table[key] = plugins.relocate(
+                reference, found.relative_to(folder.resolve()).as_posix() if is_beside_it else found
+            )
