@@ -97,6 +97,8 @@ def ask_about_today(plan: Form, part: Form, group: Form, *, by_a_rhythm: bool = 
         found.append(part.ask("last_inspected", "When was that last done?", hint="with the last round"))
     if part.has("wear"):
         found.append(plan.ask("wear_threshold", "At how much wear is it renewed?", hint="when it fails"))
+        if not part.value("needs_shutdown"):
+            found += _about_the_remaining_life(plan)
     elif part.value("needs_shutdown"):
         found.append(plan.ask("shutdown_age", "From what age is it renewed in a shutdown?", hint="never"))
     elif by_a_rhythm:
@@ -134,6 +136,15 @@ def doubts_about_the_goal(draft: Draft, groups: Mapping[str, Mapping[str, Any]])
     if objectives == ("maintenance_cost",) and not draft.get(("search", "constraints")):
         return "The lowest spending, with no limit to keep, is to do nothing. Set a limit, or choose another goal."
     return ""
+
+
+def _about_the_remaining_life(plan: Form) -> list[Block | None]:
+    about = "As in 50%, for half of the life that a reading leaves. The time between inspections is then the longest."
+    question = "Is it inspected again after a share of its remaining life?"
+    found = [plan.ask("remaining_life_share", question, hint="no, at fixed times", help=about)]
+    if plan.has("remaining_life_share"):
+        found.append(plan.ask("shortest_interval", "How soon again, at the soonest?", hint="no limit"))
+    return found
 
 
 def _gives(plan: Form, key: str) -> bool:

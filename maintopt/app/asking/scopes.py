@@ -11,9 +11,10 @@ from maintopt.app.editing.opened import Opened
 from maintopt.app.tables.assets import AssetTable
 from maintopt.errors import Key
 from maintopt.problems import members
+from maintopt.problems.base import Problem
 from maintopt.records.assets.headings import KeyPath
 from maintopt.schema import policies
-from maintopt.schema.quantities.kinds import declarations
+from maintopt.schema.quantities.kinds import Declaration, declarations
 
 
 def of_a_table(opened: Opened, path: Key, table: type, *, is_dry: bool = False) -> Form:
@@ -64,8 +65,13 @@ def of_rules(opened: Opened, plan: Key, part: Key = (), *, ranged: bool = False,
     if part:
         shared = [draft.table((*plan, *own)) for own in ((members.EVERY,), part[:1])]
         values = {key: value for own in (*shared, values) for key, value in own.items() if key in draft.kind.rule_keys}
-    declared = draft.kind.rule_keys if part else draft.kind.plan_keys
+    declared = rules_without_code(draft.kind) if part else draft.kind.plan_keys
     return Form(opened, Scope(path, declared, values), ranged=ranged, is_dry=is_dry)
+
+
+def rules_without_code(kind: type[Problem]) -> dict[str, Declaration]:
+    """Return the keys of a group's rule that the app offers, which never runs a user's code."""
+    return {key: declaration for key, declaration in kind.rule_keys.items() if key not in kind.keys_of_own_code}
 
 
 def of_todays_rules(opened: Opened, part: Form, path: Key) -> Form:

@@ -13,7 +13,7 @@ from maintopt.app.typed import ASKED
 from maintopt.errors import InputError, MaintoptError
 from maintopt.problems import members
 from maintopt.schema import policies
-from maintopt.studies import study_file
+from maintopt.studies import own_rules, study_file
 from maintopt.studies.definition import Definition
 from maintopt.studies.toml_text import Document
 from maintopt.support import confinement
@@ -85,7 +85,7 @@ def _without_guesses(draft: Draft) -> Document:
 
 
 def refuse_code(study: Definition) -> None:
-    if study.problem.features.users_code or study.search.encoding:
+    if study.problem.features.users_code or study.search.encoding or own_rules.references_in(study):
         raise InputError(f"This study {confinement.NO_CODE}")
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from maintopt.advice import choosing
 from maintopt.api.result import Result
 from maintopt.app import blocks, names
+from maintopt.app.asking import scopes
 from maintopt.app.blocks import Block, Done, Where
 from maintopt.app.editing import checking
 from maintopt.app.editing.opened import moved
@@ -23,6 +24,7 @@ from maintopt.schema.policies import Policy
 from maintopt.schema.quantities import kinds
 from maintopt.schema.quantities.kinds import Declaration
 from maintopt.sheets import dates
+from maintopt.studies import own_rules
 
 TRIED = "by-hand"
 """In a page's address, the plan that has been changed by hand and may not have been chosen."""
@@ -50,7 +52,7 @@ class Changes:
     def section(self, in_hand: Plan) -> Block | None:
         """Until something is changed, the fields are those of the plan in hand."""
         problem = self._problem
-        if not problem.rule_keys or problem.features.users_code:
+        if not problem.rule_keys or problem.features.users_code or own_rules.references_in(self._result.study):
             return None
         record = self._result.record
         held = [own for own, plan in record.named_plans().items() if plan is in_hand]
@@ -66,7 +68,7 @@ class Changes:
             parts.append(rules.asset_picker(self._where, problem.member_names, "Whose rules?"))
         for label, path in owners.items():
             if not is_long or path[0] == self._where.get("asset"):
-                parts.append(self._card(label, path, problem.rule_keys, noted))
+                parts.append(self._card(label, path, scopes.rules_without_code(type(problem)), noted))
         return blocks.section("Change a plan by hand", parts, look="folded") | {"open": bool(self._noted)}
 
     def _tools(self, noted: dict[str, Any]) -> Block:

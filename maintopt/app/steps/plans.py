@@ -24,6 +24,7 @@ from maintopt.schema.quantities.kinds import Declaration
 from maintopt.studies.goals import Constraint, read_constraint
 from maintopt.views import formats, text
 from maintopt.views.decision.brief import Brief
+from maintopt.views.decision.gaps import gap_grids
 from maintopt.views.decision.phrases import Measure
 from maintopt.views.explanation import Explanation
 from maintopt.views.graphics import charts
@@ -92,7 +93,7 @@ def summary_of(brief: Brief) -> list[Block]:
 
 def steps_of(brief: Brief) -> Block:
     steps = {"type": "steps", "steps": [step._asdict() for step in brief.steps]}
-    return blocks.section(brief.steps_title, [steps], look="stack")
+    return blocks.section(brief.steps_title, [steps, *blocks.of_a_view([*gap_grids(brief.plan)])], look="stack")
 
 
 def choosing(result: Result, plan: Plan, where: Where, label: str) -> Block:
