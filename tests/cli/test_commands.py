@@ -26,7 +26,7 @@ def test_every_example_runs_and_leaves_its_folder(name, small_defaults):
     assert summary["format"] == 4
     assert set(summary["front"][0]["metrics"]["cost"]) == {"mean", "stderr", "low", "high"}
     files = {"study.toml", "run.sqlite", "front.csv", "front.png", "report.html", "result.json"}
-    files |= {"plugins"} if name == "fyffe" else set()
+    files |= {"plugins"} if name in ("fyffe", "partly-seen") else set()
     assert {path.name for path in Path("run").glob("[!.]*")} == files
 
 
