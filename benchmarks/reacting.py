@@ -17,6 +17,14 @@ _BEST_FOR_THE_PIPE = 4_329
 """By dynamic programming, with gaps in quarters of a year."""
 _SARSOP = {1: 50.41, 2: 138.59, 3: 303.93, 4: 747.54}
 """From the IMPRL library of P. Bhustali, by k."""
+_WITHOUT_REACTING: dict[str, dict[str, Any]] = {
+    "corroding-pipe": {
+        "problem.groups.pipe.wear": Pipe().problem["groups"]["pipe"]["wear"],
+        "simulation.replications": 25_000,
+    },
+    "cooling-water": {"simulation.replications": 5_000},
+    "gas-compression": {"simulation.replications": 1_500},
+}
 _NO_SLOWER = 1.05
 """Equal code differs by so much from one timing to the next."""
 _OF_THE_CURVE = {
@@ -56,8 +64,10 @@ def _times() -> Iterator[Row]:
     own = [{"pipe": {"rule": remaining_life, "genes": policy["pipe"]}} for policy in built_in]
     of_keys, of_a_rule = seconds(*(partial(study.evaluate, one, jobs=1) for one in (built_in, own)), rounds=3)
     yield at_most("a user's rule against the built-in keys, in time", of_a_rule / of_keys, 2, form="{:.2f}×")
-    for name in ("corroding-pipe", "cooling-water", "gas-compression"):
-        timing = partial(released.seconds_to_score, str(released.folder() / "maintopt" / "examples" / f"{name}.toml"))
+    for name, changes in _WITHOUT_REACTING.items():
+        path = released.folder() / "maintopt" / "examples" / f"{name}.toml"
+        policies = population(maintopt.load_study(path, changes), 4)
+        timing = partial(released.seconds_to_score, str(path), changes, policies)
         before, now = np.min([[released.call(timing), timing()] for _ in range(3)], axis=0)
         yield at_most(f"{name}, which doesn't react, against the release", now / before, _NO_SLOWER, form="{:.2f}×")
 

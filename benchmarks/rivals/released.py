@@ -41,10 +41,10 @@ def call(function: Callable[[], Any]) -> Any:
     return pickle.loads(python("-c", _CALLING, given=pickle.dumps(function)))
 
 
-def seconds_to_score(path: str) -> float:
-    """Return the best time in which one core scores today's practice, with whichever maintopt this process has."""
+def seconds_to_score(path: str, changes: dict[str, Any], policies: list[dict]) -> float:
+    """Return the best time in which one core scores some policies, with whichever maintopt this process has."""
     import maintopt
 
-    study = maintopt.load_study(path, {"simulation.replications": 30_000})
-    (today,) = study.evaluate(study.resolved.start[:1], jobs=1)
-    return min(timeit.repeat(lambda: study.evaluate([today], jobs=1), number=1, repeat=5))
+    study = maintopt.load_study(path, changes)
+    study.evaluate(policies, jobs=1)  # it is not timed while it compiles
+    return min(timeit.repeat(lambda: study.evaluate(policies, jobs=1), number=1, repeat=5))

@@ -108,7 +108,7 @@ NAMES = {
     "shutdown_age": "age of renewal in a shutdown",
     "opportunity_age": "age of renewal when it is stopped anyway",
     "wear_threshold": "wear at which it is renewed",
-    "remaining_life_share": "share of the remaining life until the next inspection",
+    "remaining_life_share": "share of the remaining life",
     "shortest_interval": "shortest time between inspections",
     "spares": "spares in stock",
     "test_interval": "time between proof tests",

@@ -140,3 +140,24 @@ def test_the_end_of_a_fixed_round_is_told_with_the_step_that_takes_its_place():
     steps = example("reacting-pipe", changes).run().as_dict()["steps"]
     (joined,) = [step for step in steps if "inspection_interval" in step["today"]]
     assert "remaining_life_share" in joined["policy"]["pipe"]
+
+
+def test_a_plan_keeps_its_table_when_the_wear_is_faster_than_was_thought():
+    keys = {"wear_threshold": 2.6, "remaining_life_share": 0.4, "shortest_interval": 0.25, "inspection_interval": 9}
+    study = maintopt.Study(problem=Pipe().problem, policy={"pipe": keys}).resolved
+    faster = Pipe(mean_rate=0.3125, variance_rate=0.05)
+    evaluator = study.evaluator.varied(maintopt.Study(problem=faster.problem).problem)
+    totals = evaluator.sampler([study.decisions.fixed])(1, 0, 8_000, 8_000)[0, 0, 0]
+    by_the_old_table = faster.by_remaining_life(keys | {"remaining_life_share": 0.4 * 1.25})
+    assert totals[evaluator.columns.index("cost_rate")] / 8_000 == pytest.approx(by_the_old_table, 0.015)
+    assert by_the_old_table > 1.05 * faster.by_remaining_life(keys)
+
+
+def test_limits_that_no_reading_reaches_are_not_told():
+    def said(shortest, longest):
+        keys = {"wear_threshold": 3, "remaining_life_share": 0.5}
+        policy = {"pipe": keys | {"shortest_interval": shortest, "inspection_interval": longest}}
+        return maintopt.Study(problem=Pipe().problem).problem.describe(policy)[0]
+
+    assert "that its reading leaves; replace" in said(2, 8)
+    assert "leaves (3 years at the soonest, 7 years at the latest);" in said(3, 7)

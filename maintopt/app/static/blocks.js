@@ -98,7 +98,7 @@ function link({ label, where, look, focus, title, count }) {
   return make("a", { href: addressOf(where), class: look, ...marks }, label, badge);
 }
 
-/** @param {import("./dom.js").Grid & {links: (Where | null)[]}} given */
+/** @param {import("./dom.js").Grid & {links: (Where | null)[], whole?: boolean}} given */
 function linkedGrid(given) {
   const table = grid(given);
   for (const [position, where] of given.links.entries()) {

@@ -47,7 +47,7 @@ def screen(runs: Runs, name: str, where: Where) -> list[Block | None]:
             blocks.section(
                 "The calendar",
                 [tasks],
-                note="Failures may move a task that is marked as expected." if found.tasks else "",
+                note="Failures and findings may move a task that is marked as expected." if found.tasks else "",
             )
         )
     if found.years:

@@ -93,7 +93,8 @@ def summary_of(brief: Brief) -> list[Block]:
 
 def steps_of(brief: Brief) -> Block:
     steps = {"type": "steps", "steps": [step._asdict() for step in brief.steps]}
-    return blocks.section(brief.steps_title, [steps, *blocks.of_a_view([*gap_grids(brief.plan)])], look="stack")
+    tables = [blocks.grid(table) | {"whole": True} for table in gap_grids(brief.plan)]
+    return blocks.section(brief.steps_title, [steps, *tables], look="stack")
 
 
 def choosing(result: Result, plan: Plan, where: Where, label: str) -> Block:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import cached_property, partial
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -51,6 +51,14 @@ _READING_NANOSECONDS = 400
 _MOST_YEARLY_AMOUNTS = 2_000_000
 
 
+class Basis(NamedTuple):
+    """What an evaluator hands on to those that are made from it. A plan stays the same when an input is varied."""
+
+    plant: InspectionProblem
+    """The study's own, whose rates of wear turn a reading into a remaining life."""
+    loader: Loader
+
+
 class InspectionEvaluator(Simulator):
     problem: InspectionProblem
     own_algorithm = "staged"
@@ -58,27 +66,27 @@ class InspectionEvaluator(Simulator):
     block_multiple = 8
     batch_size = 256
 
-    def __init__(self, problem: Problem, *, counting: bool = False, loader: Loader | None = None) -> None:
+    def __init__(self, problem: Problem, *, counting: bool = False, basis: Basis | None = None) -> None:
         super().__init__(problem, counting=counting)
-        self._loader = loader or Loader()
+        self._basis = basis or Basis(self.problem, Loader())
 
     def varied(self, problem: Problem) -> Self:
-        return type(self)(problem, counting=self.counting, loader=self._loader)
+        return type(self)(problem, counting=self.counting, basis=self._basis)
 
     def load_plugins(self, policies: Sequence[Policy] = ()) -> None:
-        self._loader.may_run = True
+        self._basis.loader.may_run = True
         for policy in filter(self.runs_code_for, policies):
             batch, _ = packing.pack_policies(self.problem, [policy], [self.problem.rules(policy)])
             self._own_rules([policy], batch).calls_for(batch)
 
     def forbid_plugins(self) -> None:
-        self._loader.may_run = False
+        self._basis.loader.may_run = False
 
     def runs_code_for(self, policy: Policy) -> bool:
         return any(rule.has_own_rule for rule in self.problem.rules(policy))
 
     def can_simulate(self, policy: Policy) -> bool:
-        return self._loader.may_run or not self.runs_code_for(policy)
+        return self._basis.loader.may_run or not self.runs_code_for(policy)
 
     @property
     def default_replications(self) -> Replications:
@@ -98,7 +106,7 @@ class InspectionEvaluator(Simulator):
 
     @cached_property
     def plain(self) -> Simulator:
-        return self if self.counting else type(self)(self.problem, counting=True, loader=self._loader)
+        return self if self.counting else type(self)(self.problem, counting=True, basis=self._basis)
 
     @property
     def adviser(self) -> Adviser | None:
@@ -252,7 +260,7 @@ class InspectionEvaluator(Simulator):
         return GeneralSampler(batch, certain, simulated, system, kept, draws, watch, side_trips, own_rules)
 
     def _own_rules(self, policies: Sequence[Policy], batch: packing.Batch) -> OwnRules:
-        return OwnRules.of(self.problem, policies, batch, self._loader)
+        return OwnRules.of(self.problem, policies, batch, self._basis.loader)
 
     @property
     def _horizon_columns(self) -> list[str]:
@@ -311,11 +319,11 @@ class InspectionEvaluator(Simulator):
 
     @cached_property
     def _system(self) -> general.System:
-        return pack_system(self.problem, self.problem.accounts.cost_items)
+        return pack_system(self.problem, self.problem.accounts.cost_items, self._basis.plant)
 
     @cached_property
     def _observer(self) -> Observer:
-        return Observer(self.problem, self.problem.accounts, self._system, self._loader)
+        return Observer(self.problem, self.problem.accounts, self._system, self._basis.loader)
 
     @cached_property
     def _places(self) -> dict[str, int]:

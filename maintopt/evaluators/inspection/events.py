@@ -12,6 +12,7 @@ from maintopt.problems.in_service import for_unit
 from maintopt.schema.policies import Policy
 
 _POINTS_IN_A_STEP = 256
+_DIGITS = 11
 
 
 def history(observer: Observer, policy: Policy, stream: int, replication: int) -> list[Event]:
@@ -46,7 +47,8 @@ def history(observer: Observer, policy: Policy, stream: int, replication: int) -
             cost = float(observer.prices[account, kind] * entry["discounted"])
             events.append(event._replace(cost=cost, duration=duration, level=level))
     events += [last._replace(time=plant.horizon, duration=plant.horizon - last.time) for last in states.values()]
-    return sorted(events, key=lambda event: event.time)
+    # Times that differ only by rounding keep their order, so that a life ends before the next one begins.
+    return sorted(events, key=lambda event: round(event.time / plant.horizon, _DIGITS))
 
 
 def _traced(observer: Observer, spell: np.void, end: Event, threshold: float) -> Iterator[Event]:

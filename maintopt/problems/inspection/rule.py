@@ -66,7 +66,7 @@ class Rule(NamedTuple):
         float,
         declared(
             TIME,
-            "Its own time between inspections, in place of the plan's. With `remaining_life_share`, the longest.",
+            "Its own time between inspections, in place of the plan's. If they go by the remaining life, the longest.",
             default="the plan's",
             never=True,
         ),
@@ -96,7 +96,7 @@ class Rule(NamedTuple):
         ),
     ] = math.inf
     shortest_interval: Annotated[
-        float, declared(TIME, "With `remaining_life_share`, the next inspection comes no sooner than this.")
+        float, declared(TIME, "An inspection that goes by the remaining life comes no sooner than this.")
     ] = 0.0
     has_own_rule: Annotated[
         bool,

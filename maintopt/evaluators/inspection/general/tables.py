@@ -25,8 +25,8 @@ _STEPS = 8
 _STEPS_FOR_EVER = 200
 
 
-def pack_system(plant: Plant, items: list[CostItem]) -> System:
-    """`items` are the plant's costs, which give the prices."""
+def pack_system(plant: Plant, items: list[CostItem], believed: Plant) -> System:
+    """`items` are the plant's costs, which give the prices. Plans reckon remaining lives as `believed` has them."""
     accounts = {owner: number for number, owner in enumerate(at.owners_of_accounts(plant))}
     prices = np.zeros((len(accounts), at.DISCOUNTED))
     for item in items:
@@ -45,7 +45,7 @@ def pack_system(plant: Plant, items: list[CostItem]) -> System:
         _group_row(group, accounts[name, None], first, bool(parents[name]), section_of.get(name, -1))
         for (name, group), first in zip(plant.groups.items(), plant.first_modes)
     ]
-    modes, starts = _mode_rows(plant)
+    modes, starts = _mode_rows(plant, believed)
     shocks = [
         ShockRow(number, mode.keys.common_cause / mode.keys.life.mean_life)
         for number, mode in enumerate(plant.modes)
@@ -116,13 +116,14 @@ def _group_row(group: Group, account: int, first_mode: int, is_in_the_diagram: b
     )
 
 
-def _mode_rows(plant: Plant) -> tuple[list[ModeRow], list[StartRow]]:
+def _mode_rows(plant: Plant, believed: Plant) -> tuple[list[ModeRow], list[StartRow]]:
     groups = {name: number for number, name in enumerate(plant.groups)}
     stores = {name: number for number, name in enumerate(plant.stores or (), len(plant.modes))}
     rows: list[ModeRow] = []
     starts: list[StartRow] = []
     for number, mode in enumerate(plant.modes):
         keys = mode.keys
+        believed_wear = believed.modes[number].keys.wear
         first_start = len(starts)
         starts += _start_rows(plant, mode)
         own = {
@@ -130,7 +131,7 @@ def _mode_rows(plant: Plant) -> tuple[list[ModeRow], list[StartRow]]:
             "store": stores[keys.store] if keys.store else number,
             "wear_limit": keys.wear.limit if keys.wear else 0.0,
             "wear_step": at.LIVES_IN_A_STEP * keys.wear.typical_life if keys.wear else 0.0,
-            "wear_rate": keys.wear.mean_rate if keys.wear else 0.0,
+            "wear_rate": believed_wear.mean_rate if believed_wear else 0.0,
             "since_inspected": plant.time_since_inspected(mode),
             "oldest": math.inf,
             "first_start": first_start,

@@ -14,13 +14,12 @@ import numpy as np
 
 from maintopt.evaluators.base import Replications, Sampler, Simulator
 from maintopt.evaluators.inspection import packing, pilot
-from maintopt.evaluators.inspection.evaluator import InspectionEvaluator
+from maintopt.evaluators.inspection.evaluator import Basis, InspectionEvaluator
 from maintopt.evaluators.inspection.general import layout as general
 from maintopt.evaluators.inspection.general.log import Watch
 from maintopt.evaluators.inspection.general.tables import pack_system
 from maintopt.evaluators.inspection.long_run import stretches
 from maintopt.evaluators.inspection.long_run.stretches import Stretch
-from maintopt.evaluators.inspection.own_rules.calling import Loader
 from maintopt.evaluators.inspection.samplers import VectorSampler, joined
 from maintopt.evaluators.inspection.vector import layout as vector
 from maintopt.evaluators.inspection.window import Window
@@ -78,29 +77,27 @@ class Reach:
 
 class LongRunEvaluator(InspectionEvaluator):
     def __init__(
-        self, problem: Problem, *, counting: bool = False, loader: Loader | None = None, reach: Reach | None = None
+        self, problem: Problem, *, counting: bool = False, basis: Basis | None = None, reach: Reach | None = None
     ) -> None:
-        super().__init__(problem, counting=counting, loader=loader)
+        super().__init__(problem, counting=counting, basis=basis)
         self._reach = reach or Reach(self.problem, [{}], [])
         self._systems: dict[Window, general.System] = {}
 
     def for_search(self, extremes: Sequence[Policy]) -> Self:
         return type(self)(
-            self.problem, counting=self.counting, loader=self._loader, reach=Reach(self.problem, list(extremes), [])
+            self.problem, counting=self.counting, basis=self._basis, reach=Reach(self.problem, list(extremes), [])
         )
 
     def also_for(self, policies: Sequence[Policy]) -> Self:
         reach = Reach(self._reach.plant, self._reach.searched, [*self._reach.others, *policies])
-        return type(self)(self.problem, counting=self.counting, loader=self._loader, reach=reach)
+        return type(self)(self.problem, counting=self.counting, basis=self._basis, reach=reach)
 
     def varied(self, problem: Problem) -> Self:
-        return type(self)(problem, counting=self.counting, loader=self._loader, reach=self._reach)
+        return type(self)(problem, counting=self.counting, basis=self._basis, reach=self._reach)
 
     @cached_property
     def plain(self) -> Simulator:
-        return (
-            self if self.counting else type(self)(self.problem, counting=True, loader=self._loader, reach=self._reach)
-        )
+        return self if self.counting else type(self)(self.problem, counting=True, basis=self._basis, reach=self._reach)
 
     @property
     def default_replications(self) -> Replications:
@@ -303,13 +300,13 @@ class LongRunEvaluator(InspectionEvaluator):
 
     def _system_for(self, window: Window) -> general.System:
         if window not in self._systems:
-            system = pack_system(self.problem, self.problem.accounts.cost_items).weighted_by(window)
+            system = pack_system(self.problem, self.problem.accounts.cost_items, self._basis.plant).weighted_by(window)
             self._systems[window] = system.ageing_until(stretches.oldest_ages(self.problem, window.end))
         return self._systems[window]
 
     @cached_property
     def _system(self) -> general.System:
-        system = pack_system(self.problem, self.problem.accounts.cost_items)
+        system = pack_system(self.problem, self.problem.accounts.cost_items, self._basis.plant)
         return system.ageing_until(stretches.oldest_ages(self.problem, self.problem.horizon))
 
     @property

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from maintopt.problems.clauses import Clause
+from maintopt.problems.in_service import greatest
 from maintopt.problems.inspection import reacting
 from maintopt.problems.inspection.placed_mode import PlacedMode
 from maintopt.problems.inspection.plant import CREWS, Plant
@@ -53,6 +54,7 @@ def clauses(plant: Plant, policy: Policy) -> list[Clause]:
             last_visit = _last_visit(plant, mode, interval, inspections[given.inspect_every - 1 :: given.inspect_every])
         rule = _with_one_rhythm(mode, given, is_visited=last_visit is not None)
         rule = _in_effect(plant, mode, rule, last_visit, last_shutdown)
+        rule = _without_idle_limits(mode, rule)
         if (
             is_always_paid
             and not (mode.keys.inspection_cost or mode.keys.counts_inspected_units or plant.modes_out_of_step)
@@ -96,6 +98,20 @@ def _with_one_rhythm(mode: PlacedMode, rule: Rule, *, is_visited: bool) -> Rule:
     if mode.keys.needs_shutdown:
         return rule._replace(inspect_every=1, inspection_interval=NO_RHYTHM)
     return rule._replace(inspect_every=1, inspection_interval=rule.inspection_interval if is_visited else math.inf)
+
+
+def _without_idle_limits(mode: PlacedMode, rule: Rule) -> Rule:
+    """Return a rule by the remaining life without a shortest or a longest interval that no reading can reach."""
+    wear = mode.keys.wear
+    if not wear or rule.remaining_life_share == math.inf:
+        return rule
+    free = rule._replace(shortest_interval=0.0, inspection_interval=math.inf)
+    highest = max(min(rule.wear_threshold, wear.limit), greatest(mode.keys.known_wear))
+    if rule.shortest_interval <= free.gap_after(wear, highest):
+        rule = rule._replace(shortest_interval=0.0)
+    if rule.inspection_interval >= max(free.gap_after(wear, 0.0), rule.shortest_interval):
+        rule = rule._replace(inspection_interval=math.inf)
+    return rule
 
 
 def _in_effect(

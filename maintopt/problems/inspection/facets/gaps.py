@@ -11,7 +11,7 @@ from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import tidy
 from maintopt.support import limits
 
-_MOST_ROWS = 14
+_MOST_ROWS = 12
 _ROUND_STEPS = (1, 2, 2.5, 5, 10)
 
 
