@@ -147,13 +147,19 @@ def _run_file(path: Path) -> types.ModuleType:
         sys.dont_write_bytecode = wrote_no_bytecode
         sys.path.remove(str(path.parent))
     # Workers can't import the file or its neighbours, so those travel with each task.
-    cloudpickle.register_pickle_by_value(module)
+    _send_by_value(module)
     for name in set(sys.modules) - before:
         file = getattr(sys.modules[name], "__file__", None)
         if file and Path(file).is_relative_to(path.parent) and not is_installed(file):
-            cloudpickle.register_pickle_by_value(sys.modules[name])
+            _send_by_value(sys.modules[name])
             _neighbours[name] = Path(file), Path(file).read_bytes()
     return module
+
+
+def _send_by_value(module: types.ModuleType) -> None:
+    """numba sends the functions that it has compiled through a cloudpickle of its own."""
+    for pickler in filter(None, [cloudpickle, sys.modules.get("numba.cloudpickle")]):
+        pickler.register_pickle_by_value(module)
 
 
 def _forget_stale_neighbours(folder: Path) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import maintopt
-from tests.helpers import cli, cli_json, custom_study, figures, quadratic
+from tests.helpers import cli, cli_json, custom_study, figures, quadratic, write
 
 
 def test_a_users_simulator_gets_common_seeds_intervals_and_a_front():
@@ -156,3 +156,23 @@ def run_in_a_worker(jobs):
 def test_a_run_inside_a_pools_worker_falls_back_to_one_job():
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         assert pool.map(run_in_a_worker, [None, 2]) == [run_in_a_worker(1)] * 2
+
+
+@pytest.mark.slow
+def test_a_simulator_that_numba_compiles_reaches_the_workers():
+    code = """
+        from typing import NamedTuple
+        import numba
+
+        class Keys(NamedTuple):
+            x: float
+
+        @numba.njit
+        def cost(x):
+            return Keys(x).x ** 2
+
+        def simulate(policy, rng):
+            return {"cost": cost(policy["x"])}
+    """
+    study = custom_study(f"{write('compiled.py', code)}:simulate", {"cost": "lower"})
+    assert study.evaluate([{"x": 3.0}], jobs=2)[0].means["cost"] == 9

@@ -172,4 +172,4 @@ def histories(k: int, genes: Genes, luck: np.ndarray) -> np.ndarray:
 def simulate(policy: dict, rng: np.random.Generator, count: int, k: int) -> dict:
     genes = Genes(*(np.array(policy[name], float) for name in Genes._fields))
     spent, lost = histories(k, genes, rng.random((count, STEPS, len(PARTS))))
-    return {"cost": spent + lost, "spent": spent, "lost": lost}
+    return {"cost": spent + lost, "spending": spent, "outage_cost": lost}
