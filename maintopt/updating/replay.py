@@ -14,6 +14,7 @@ from maintopt.problems.facets.service import (
     Condition,
     State,
 )
+from maintopt.schema import words
 from maintopt.sheets.layout import listed_rows
 from maintopt.updating.entries import NO_WORK, Entry
 
@@ -93,6 +94,7 @@ class Course:
         worn = self.condition.worn
         worn[unit] = max(wear, worn[unit]) if self._read_at.get(unit) == self.time else wear
         self.condition.read[unit] = worn[unit]
+        self.condition.is_read = True
         self._read_at[unit] = self.time
 
 
@@ -157,6 +159,8 @@ class Replay:
             self._rounds.add(entry.time)
             prices[None] += self.state.prices.get(INSPECTED, 0.0)
         if entry.wear is not None:
+            if (wear := courses[0].condition.wear) and entry.wear >= wear.limit:
+                self._remark(entry, "Past the limit, and taken to be just below it. A reading is the wear since new")
             for unit in _units(courses[0].condition, entry):
                 courses[0].read(unit, entry.wear or 0.0)
         return prices
@@ -235,9 +239,11 @@ class Replay:
             own.worn = [min(worn, most) for worn in own.worn]
             own.read = [min(reading, most) for reading in own.read]
             self.notes.append(f"By its readings and its rate, {own.label} is worn to its limit by now. Look at it.")
-        if own.wear and course.done[INSPECTED] and max(own.read, default=0.0) > own.threshold:
+        worn_out = [unit + 1 for unit, reading in enumerate(own.read) if reading > own.threshold]
+        if worn_out and own.is_read:
+            which = f"{own.label} no. {words.numbers(worn_out)}" if len(own.read) > 1 else own.label
             self.notes.append(
-                f"The last reading of {own.label} is above the plan's threshold, and the records hold no renewal "
+                f"The last reading of {which} is above the plan's threshold, and the records hold no renewal "
                 "since. Renew it now, or add the row if that was done."
             )
 

@@ -36,14 +36,14 @@ def tasks(observer: Observer, policy: Policy, stream: int, histories: int) -> li
     Where findings raise most of a mode's replacements, that history says little, so they get their median times in
     some real `histories`.
     """
-    planned = observer.without_failures(policy, _PLANNED)
+    planned = _with_the_first_visits(observer, policy, observer.without_failures(policy, (*_PLANNED, log.FAILURE)))
     real = observer.watch([policy], stream, range(histories), _RENEWALS).entries
     rules = observer.plant.rules(policy)
     # The renewals of a mode that reacts to its wear stay at the inspections that are expected to lead to them.
     by_wear = {number for number in observer.plant.wearing_modes if rules[number].reacts}
     by_findings = _modes_renewed_by_findings(real, histories) - by_wear
     own = planned[planned["kind"] == log.PREVENTIVE]
-    dated = _renewals_in(own[~np.isin(own["account"], list(by_findings))])
+    dated = _renewals_in(own[~np.isin(own["account"], list(by_findings)) | (own["time"] == 0)])
     movable = _movable(observer, policy, dated, real, histories)
     work = list(_inspections(observer, policy, planned))
     lateness = _lateness_of_the_first_units(observer, policy)
@@ -62,10 +62,25 @@ def tasks(observer: Observer, policy: Policy, stream: int, histories: int) -> li
             work += _unit_by_unit(observer, key, numbers[key], rule, task)
         else:
             work.append(_with_its_units(task, numbers[key], rule.units))
-    medians = _median_renewals(real[np.isin(real["account"], list(by_findings))], histories)
+    medians = _median_renewals(real[np.isin(real["account"], list(by_findings)) & (real["time"] > 0)], histories)
     work += [_replacement(observer, *key, units, expected=True) for key, units in medians.items()]
     work = [*_shutdowns(observer, planned, work), *work]
     return [*_purchases(observer, policy, planned), *_with_late_visits(observer, policy, work)]
+
+
+def _with_the_first_visits(observer: Observer, policy: Policy, planned: np.ndarray) -> np.ndarray:
+    """A mode that reacts may fail even at its mean rate. Its first inspection is still that which its readings give."""
+    failing = np.unique(planned["account"][planned["kind"] == log.FAILURE])
+    if not len(failing):
+        return planned
+    visits = (log.INSPECTION, log.GROUP_INSPECTION)
+    sound = observer.watch([policy], 0, range(1), visits, system=observer.system.never_failing()).entries
+    for number in failing:
+        for first in sound[(sound["kind"] == log.GROUP_INSPECTION) & (sound["account"] == number)][:1]:
+            is_a_visit = (planned["kind"] == log.GROUP_INSPECTION) & (planned["account"] == number)
+            is_added = (sound["time"] == first["time"]) & np.isin(sound["account"], (number, log.NO_ONE))
+            planned = np.append(planned[~is_a_visit | (planned["time"] > first["time"])], sound[is_added])
+    return planned[np.argsort(planned["time"], kind="stable")]
 
 
 def _with_its_units(task: Task, numbers: list[int], installed: int) -> Task:
@@ -99,11 +114,17 @@ def _with_its_reading(plant: Plant, mode: PlacedMode, task: Task, unit: int) -> 
 
 
 def _lateness_of_the_first_units(observer: Observer, policy: Policy) -> list[list[float]]:
-    """Return, for each mode, by how much each part that is past its age of renewal is so, the oldest first."""
+    """Return, for each mode, by how much each part is late that is past its age or its threshold, the latest first."""
+    plant = observer.plant
     found = []
-    for mode, rule in zip(observer.plant.modes, observer.plant.rules(policy)):
-        late = [for_unit(mode.keys.initial_age, unit) - rule.preventive_age for unit in range(rule.units)]
-        found.append(sorted((by for by in late if by > ROUNDING * observer.plant.horizon), reverse=True))
+    for mode, rule in zip(plant.modes, plant.rules(policy)):
+        late = []
+        for unit in range(rule.units):
+            by = for_unit(mode.keys.initial_age, unit) - rule.preventive_age
+            if for_unit(mode.keys.last_wear_reading or 0.0, unit) > rule.wear_threshold:
+                by = max(by, plant.time_since_read(mode, unit))
+            late.append(by)
+        found.append(sorted((by for by in late if by > ROUNDING * plant.horizon), reverse=True))
     return found
 
 
@@ -115,7 +136,8 @@ def _with_late_visits(observer: Observer, policy: Policy, work: list[Task]) -> I
         interval = plant.own_interval(number, rule, policy) or policy.get(INTERVAL, math.inf)
         late[mode.label] = plant.time_since_inspected(mode) - interval
         if (wear := mode.keys.wear) and rule.reacts and not rule.has_own_rule:
-            gaps = [rule.gap_after(wear, for_unit(mode.keys.known_wear, unit)) for unit in range(rule.units)]
+            readings = (for_unit(mode.keys.known_wear, unit) for unit in range(rule.units))
+            gaps = [rule.gap_after(wear, 0.0 if reading > rule.wear_threshold else reading) for reading in readings]
             late[mode.label] = max(
                 (plant.time_since_read(mode, unit) - gap for unit, gap in enumerate(gaps)), default=0
             )

@@ -46,6 +46,8 @@ class Condition:
     worn: list[float] = field(default_factory=list)
     read: list[float] = field(default_factory=list)
     """The wear that each was last read at. `worn` adds what is expected to have come since."""
+    is_read: bool = False
+    """Whether those come from an inspection, and are not just the wear that a study began with."""
     threshold: float = math.inf
     """The reading above which the plan renews a unit."""
     gap_after: Callable[[float], float] | None = None

@@ -117,9 +117,9 @@ class PartKeys(Member):
         PerUnit | None,
         declared(
             WEAR,
-            "The wear that the last inspection read, or a list. A plan that reacts counts the next one from it.",
+            "The wear that the last inspection read, or a list. Above `wear_threshold`, the unit is renewed at once.",
             read=one_or_one_each(WEAR.reader()),
-            default="`initial_wear`",
+            default="none",
         ),
     ] = None
 

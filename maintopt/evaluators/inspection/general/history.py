@@ -231,6 +231,8 @@ def _begin(system: System, batch: Batch, work: Work, policy: int, key: np.uint64
         if system.has_a_past:
             past.draw_failures(system, work)
         output.begin(system, work)
+        if system.has_readings:
+            reacting.renew_what_was_found(system, work)
         if len(work.visits):
             reacting.begin(system, work)
         for number in range(len(work.shocks)):

@@ -112,6 +112,7 @@ class StartRow(NamedTuple):
     seen_age: float  # its running age before that time
     chance: float  # that it has failed in that time, other than by a shock
     reading: float  # the wear that was last read
+    is_read: int  # whether the study says so; else its wear at the start only stands in for a reading
     since_read: float
 
 
@@ -166,6 +167,7 @@ class System(NamedTuple):
     demand: float  # 1 for a plant that has none, whose lost output is then its time down
     shortfall_cost: float
     has_a_past: bool  # whether some part may have failed unnoticed before the start
+    has_readings: bool  # whether some part was read before the start
     has_machines: bool  # whether it needs the rules that `Work.machines` switches on
     is_made_up: bool = False  # its lives are not the study's, so a user's rule may meet what it was not written for
 

@@ -53,6 +53,19 @@ def begin(system: System, work: Work) -> None:
 
 
 @outlined
+def renew_what_was_found(system: System, work: Work) -> None:
+    """Raise the job of each part that was last read above its threshold. This holds whether its mode reacts or not."""
+    for number in range(len(system.modes)):
+        rule = rule_of(work, number)
+        for unit in range(rule.units):
+            index = _index_of(system, work, number, unit)
+            start = parts.start_of(system, work.parts[index])
+            if start.is_read and start.reading > rule.wear_threshold:
+                work.parts[index].defect_seen = 1
+                jobs.raise_preventive_job(system, work, index)
+
+
+@outlined
 def after_a_failure(work: Work, index: int) -> None:
     """Have the next inspection set anew, since a failed part is being replaced."""
     number = work.parts[index].mode

@@ -52,6 +52,7 @@ def pack_system(plant: Plant, items: list[CostItem], believed: Plant) -> System:
         if mode.keys.life and mode.keys.common_cause
     ]
     has_a_past = any(start.unwatched for start in starts)
+    has_readings = any(start.is_read for start in starts)
     return System(
         groups=_table(GroupRow, groups),
         modes=_table(ModeRow, modes),
@@ -87,7 +88,8 @@ def pack_system(plant: Plant, items: list[CostItem], believed: Plant) -> System:
         demand=plant.demand or 1.0,
         shortfall_cost=plant.shortfall_cost if plant.demand else 0.0,
         has_a_past=has_a_past,
-        has_machines=has_a_past or any(path[-1] in _OF_MACHINES for path in plant.plant_keys),
+        has_readings=has_readings,
+        has_machines=has_a_past or has_readings or any(path[-1] in _OF_MACHINES for path in plant.plant_keys),
     )
 
 
@@ -177,8 +179,9 @@ def _start_rows(plant: Plant, mode: PlacedMode) -> Iterator[StartRow]:
         seen_age = max(running_age - unwatched, 0.0)
         hazard = (1 - keys.common_cause) * keys.failures_within(unwatched, seen_age) if unwatched else 0.0
         chance = -math.expm1(-hazard)
+        is_read = keys.last_wear_reading is not None and reading > 0
         since_read = plant.time_since_read(mode, unit)
-        yield StartRow(age, running_age, wear, int(repairs), unwatched, seen_age, chance, reading, since_read)
+        yield StartRow(age, running_age, wear, int(repairs), unwatched, seen_age, chance, reading, is_read, since_read)
 
 
 def _laws_of(keys: PartKeys) -> list[LawRow]:

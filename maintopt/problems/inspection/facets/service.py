@@ -128,6 +128,7 @@ class InspectionService(Service):
             repairs=[int(for_unit(keys.initial_repairs, unit)) for unit in each],
             worn=[for_unit(keys.initial_wear, unit) for unit in each],
             read=[for_unit(keys.known_wear, unit) for unit in each],
+            is_read=keys.last_wear_reading is not None,
             threshold=rule.wear_threshold,
             gap_after=partial(rule.gap_after, keys.wear)
             if keys.wear and rule.remaining_life_share < math.inf
@@ -175,8 +176,8 @@ def _keys_of_a_part(mode: PlacedMode, own: Condition, *, may_grow: bool) -> Keys
     keys: dict[str, object] = {"installed": None, "initial_age": ages}
     if own.wear:
         keys["initial_wear"] = for_each_unit(own.worn, may_grow=may_grow)
-        readings = for_each_unit(own.read, may_grow=may_grow)
-        keys["last_wear_reading"] = Usual(readings) if readings == keys["initial_wear"] else readings
+        if own.is_read or own.gap_after:
+            keys["last_wear_reading"] = for_each_unit(own.read, may_grow=may_grow)
     elif running_ages != ages:
         keys["running_age"] = running_ages
     elif mode.keys.running_age is not None:
