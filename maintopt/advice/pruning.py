@@ -20,6 +20,7 @@ from maintopt.schema import policies, ranges
 from maintopt.schema.policies import Policy
 from maintopt.searching.credits import Credits
 from maintopt.searching.own_figures import own_figures
+from maintopt.studies import own_rules
 from maintopt.studies.goals import Goals
 from maintopt.studies.resolved import ResolvedStudy
 from maintopt.studies.separable import SEPARATE
@@ -111,6 +112,8 @@ class _Pruner:
             return None
         if problem.accounts.unlimited(changed, self._study.decisions):
             return None
+        if len([*own_rules.rules_in(type(problem), changed)]) < len([*own_rules.rules_in(type(problem), policy)]):
+            return None  # `[policy]` says that its plans follow the rule
         return _spelled_like(self._study, changed, policy)
 
     def _no_worse(self, policy: Policy, others: list[Policy | None], allowed: float = 0.0) -> list[int]:

@@ -11,7 +11,7 @@ from maintopt.evaluators.scores import Scores
 from maintopt.results import intervals, scales
 from maintopt.schema import policies
 from maintopt.schema.policies import Policy
-from maintopt.schema.ranges import Span, SpanList, tidy
+from maintopt.schema.ranges import Repeated, Span, SpanList, tidy
 from maintopt.studies.resolved import ResolvedStudy
 
 Way = Callable[[float], int]
@@ -97,6 +97,8 @@ def _round(study: ResolvedStudy, policy: Policy, digits: int, way: Way) -> Polic
         value = policies.get(policy, path)
         if value is not None and isinstance(domain, Span):
             policies.put(policy, path, number(value, domain))
+        elif value and isinstance(domain, Repeated) and isinstance(domain.each, Span):
+            policies.put(policy, path, [number(item, domain.each) for item in value])
         elif value and isinstance(domain, SpanList):
             policies.put(policy, path, [number(item, domain.span) for item in value])
     try:

@@ -21,6 +21,7 @@ _PLACE = re.compile(r'File "(.+?)", line (\d+)')
 _REPLACED = re.compile(r"No definition for lowering .*\.(\w+) = ")
 _COLOURS = re.compile(r"\x1b\[[\d;]*m")
 _NO_CAUSE = ("Failed in ", "During: ", "There are ", "- Of which", "- Resolution failure")
+_COPY = "_copy"
 _SOURCES_OF_CHANCE = ("random", "numpy.random")
 
 
@@ -38,6 +39,27 @@ def self_contained(function: python_types.FunctionType) -> python_types.Function
 def checked_and_compiled(function: python_types.FunctionType) -> Any:
     """Return the function for numba, in which a wrong index or a division by zero raises as it does in Python."""
     return _rebuilt(function, numba.njit(boundscheck=True, error_model="python"), ())
+
+
+def words_in(function: python_types.FunctionType) -> set[str]:
+    """Return the attributes and the texts that a self-contained function or its helpers name."""
+    codes = list(_codes_in(function.__code__))
+    found = _names_in(function.__code__) | {one for code in codes for one in code.co_consts if isinstance(one, str)}
+    used = [*function.__globals__.values(), *(cell.cell_contents for cell in function.__closure__ or ())]
+    for module in [one for one in used if isinstance(one, python_types.ModuleType) and one.__name__.endswith(_COPY)]:
+        used += vars(module).values()
+    for helper in filter(None, map(plain_function, used)):
+        if _is_the_users(helper, function):
+            found |= words_in(helper)
+    return found
+
+
+@overload(np.clip)
+def _clip_a_number(a, a_min, a_max):  # type: ignore[no-untyped-def]
+    """numba clips only arrays."""
+    if all(isinstance(value, types.Integer | types.Float) for value in (a, a_min, a_max)):
+        return lambda a, a_min, a_max: min(max(a, a_min), a_max)
+    return None
 
 
 def as_a_number(value: Any) -> float:
@@ -105,7 +127,7 @@ def _rebuilt(function: python_types.FunctionType, wrap: Wrap, callers: tuple) ->
             return value
         if plugins.is_installed(getattr(value, "__file__", None) or plugins.__file__):
             return value
-        copy = python_types.ModuleType(f"{value.__name__}_copy")
+        copy = python_types.ModuleType(value.__name__ + _COPY)
         vars(copy).update({name: taken(own, (*modules, value)) for name, own in vars(value).items() if name in names})
         vars(copy)["__file__"] = value.__file__
         return copy

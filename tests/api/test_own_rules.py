@@ -71,7 +71,7 @@ def test_a_rule_is_tried_on_made_up_findings():
         seen.renew[:] = seen.repairs >= genes.most
         if any(seen.failed) and genes.hurries:
             return half(genes.gaps[genes.most])
-        return lengths[1] + np.max(seen.wear) + seen.time - seen.last_inspected
+        return np.clip(lengths[1], 0, 9) + np.max(seen.wear) + seen.time - seen.last_inspected
 
     genes = {"most": 1, "hurries": True, "gaps": [9, 6]}
     assert try_rule(rule, genes, wear=[1, 3], repairs=[0, 2], time=5, last_inspected=4) == (6, [False, True])
@@ -97,6 +97,8 @@ FAULTS = [
     ("import os", "compiled: .*, line 4"),
     ("seen.renew = True", r"compiled: .*, line 4: .*seen.renew\[0\] = True"),
     ("return min(4 - wear for wear in seen.wear)", "line 4: a generator can't be compiled"),
+    ("return max([0], key=lambda unit: seen.wear[unit])", "line 4: a lambda can't use"),
+    ("global calls; calls = 1", "line 4: a rule can keep nothing"),
     ("return rule(seen, genes)", "line 2: rule calls itself"),
     ("return random.random()", "line 2: rule draws random numbers"),
     ("return 1 +", "could not be loaded: .*, line 4: SyntaxError"),
@@ -132,6 +134,7 @@ def test_a_helper_that_numba_has_compiled_is_checked_too():
         ({"rule": "r.py:f", "genes": {"a": "6 months"}}, "pipe.genes.a: must be a number"),
         ({"rule": "r.py:f", "genes": {"a": {"min": 1}}}, "pipe.genes.a.max: is missing"),
         ({"rule": "r.py:f", "genes": [1]}, "pipe.genes: must be a table"),
+        ({"rule": "r.py:f", "limit": {"min": 1, "max": 2}}, "pipe.limit: .* write genes.limit"),
         ({"remaining_life_share": 0}, "remaining_life_share: must be above 0"),
     ],
 )
@@ -199,7 +202,7 @@ def test_a_run_resumes_from_its_copy_of_the_rule_however_often_it_is_moved():
 
 
 @pytest.mark.slow
-def test_finished_generations_outlast_a_rule_that_raises_and_the_mended_run_goes_on():
+def test_finished_generations_outlast_a_rule_that_raises_and_the_mended_run_goes_on(caplog):
     study = maintopt.load_study(study_in(), {"search.generations": 3})
     met = {row["pipe.genes.first"] for row in study.run().evaluated_rows() if row["generation"] == 3}
     earlier = {row["pipe.genes.first"] for row in study.run().evaluated_rows() if row["generation"] < 3}
@@ -214,6 +217,8 @@ def test_finished_generations_outlast_a_rule_that_raises_and_the_mended_run_goes
     assert not Path("ran").exists()
     study_in()
     assert figures(maintopt.resume("run")) == figures(study.run())
+    assert "rules.py has changed since" in caplog.text
+    assert "assert genes.first" in Path("run/plugins/rules.py.1").read_text()
 
 
 @pytest.mark.slow
@@ -246,3 +251,26 @@ def test_a_rhythm_that_is_set_by_hand_takes_the_rules_place():
     }
     assert problem.overlay(ruled, {"pipe": {"genes": {"a": 2}}})["pipe"]["rule"] == "r.py:f"
     assert problem.overlay(ruled, {"inspection_interval": 3})["pipe"] == ruled["pipe"]
+
+
+@pytest.mark.slow
+def test_a_gene_that_no_rule_reads_brings_a_warning(caplog):
+    maintopt.load_study(study_in()).run("run")
+    assert "no rule reads it" not in caplog.text
+    said = cli("choose", "run", "--plan", 1, "--set", "pipe.genes.frist=5").output + caplog.text
+    assert "frist has no effect: no rule reads it. Did you mean 'first'?" in " ".join(said.split())
+
+
+@pytest.mark.slow
+def test_the_advice_keeps_a_rule_that_the_study_fixes_and_names_what_loses_its_inspections():
+    def every(seen, genes):
+        return genes.gap
+
+    keys = maintopt.load_study(study_in()).as_dict()
+    fan = {"required": 0, "hidden": False, "life": {"mean": 9}, "inspection_cost": 2_000}
+    keys["problem"]["groups"] |= {"fan": fan, "valve": fan | {"inspection_cost": 0}}
+    keys["policy"]["valve"] = {"rule": every, "genes": {"gap": 3}}
+    keys["search"] |= {"objectives": ["cost"], "start": [{"inspection_interval": 1, "pipe": {"wear_threshold": 3}}]}
+    plan = maintopt.Study.read(keys).run("run").recommended
+    assert "rule" in plan.policy["valve"]
+    assert "which leaves fan with none" in Path("run/report.html").read_text("utf-8")

@@ -77,7 +77,9 @@ class InspectionEvaluator(Simulator):
         self._basis.loader.may_run = True
         for policy in filter(self.runs_code_for, policies):
             batch, _ = packing.pack_policies(self.problem, [policy], [self.problem.rules(policy)])
-            self._own_rules([policy], batch).calls_for(batch)
+            own_rules = self._own_rules([policy], batch)
+            own_rules.calls_for(batch)
+            own_rules.warn_of_unread_genes()
 
     def forbid_plugins(self) -> None:
         self._basis.loader.may_run = False

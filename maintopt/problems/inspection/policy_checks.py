@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from maintopt.errors import InputError, Key, UnknownKeyError, suggest, under
+from maintopt.errors import InputError, Key, UnknownKeyError, meant_by, suggest, under
 from maintopt.problems.inspection import reacting
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.mode import PartKeys
@@ -26,6 +26,8 @@ from maintopt.support import limits
 
 _KEYS_OF_A_RANGE = {"min", "max", "step", "scale", "choices"}
 _LIVES_IN_SERVICE = 2
+_A_SLIP = 0.85
+"""Beside a rule, a name must be so like a key's to be taken for it, and not for a gene's."""
 
 
 def failure_bounds(part: PartKeys, horizon: float) -> tuple[int, int]:
@@ -173,12 +175,14 @@ def _checked_group(table: Any, group: Group, checks: dict[str, Check]) -> dict[s
 
 
 def _refuse_unknown_modes(table: Any, group: Group, checks: dict[str, Check]) -> None:
-    """An unknown name that holds a table, and no range, was meant as a mode."""
+    """An unknown name that holds a table, and no range, was meant as a mode. Beside a rule, another is a gene's."""
     if isinstance(table, Mapping):
         for key, value in table.items():
             if key not in checks and isinstance(value, Mapping) and not _KEYS_OF_A_RANGE & value.keys():
                 remedy = suggest(key, group.modes) if group.modes else "The group has none. Give it modes in [problem]."
                 raise InputError(f"is no mode of this group. {remedy}", str(key))
+            if key not in checks and reacting.RULE in table and not meant_by(str(key), checks, _A_SLIP):
+                raise InputError(f"is no key of a policy. If it is for the rule, write genes.{key}.", str(key))
 
 
 def _refuse_genes_without_a_rule(name: str, group: Group, table: Mapping[str, Any]) -> None:

@@ -1,6 +1,8 @@
 """A run folder: its files, and the lock that keeps a second writer out."""
 
+import itertools
 import json
+import logging
 import platform
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -98,6 +100,7 @@ class Folder:
     def carry_on(self, study: ResolvedStudy, genes: dict[str, Gene]) -> None:
         """Record a study whose stop rules may have changed, and the genes of its encoding."""
         meta = self._meta(study)
+        self._keep_code_that_has_changed(meta)
         self.store.reopen(meta)
         self.store.write_genes(genes)
         self._write_study(meta)
@@ -156,6 +159,21 @@ class Folder:
                 originals[copy] = str(file.resolve())
                 table[key] = plugins.relocate(reference, copy)
         return {"format": FORMAT, "study": toml_text.dumps(document), "plugins": originals, "versions": versions()}
+
+    def _keep_code_that_has_changed(self, meta: dict[str, Any]) -> None:
+        """A mended plug-in is welcome, but no one can tell from here whether it still gives the same figures."""
+        for name, original in meta["plugins"].items():
+            copy = self.path / name
+            if copy.is_file() and copy.read_bytes() != plugins.source_of(Path(original)).read_bytes():
+                numbered = (copy.with_name(f"{copy.name}.{number}") for number in itertools.count(1))
+                earlier = next(path for path in numbered if not path.exists())
+                write_whole(earlier, copy.read_bytes())
+                logging.getLogger("maintopt").warning(
+                    "%s has changed since the run's plans were scored, and their figures are kept. If it now gives "
+                    "other answers, start a new run. Its earlier text is in %s.",
+                    original,
+                    earlier,
+                )
 
     def _write_study(self, meta: dict[str, Any]) -> None:
         write_whole(self.path / STUDY, meta["study"])

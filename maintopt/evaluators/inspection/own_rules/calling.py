@@ -1,12 +1,13 @@
 """The users' rules of a batch of policies, from their files to the kernel's tables."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.errors import InputError, MaintoptError, PluginError
+from maintopt.errors import InputError, MaintoptError, PluginError, meant_by
 from maintopt.evaluators.inspection.general.layout import CallRow, Calls
 from maintopt.evaluators.inspection.own_rules.faults import fault_in_words
 from maintopt.evaluators.inspection.own_rules.program import Program, pickled_rule
@@ -69,6 +70,18 @@ class OwnRules:
         findings = np.zeros(batch.rules["units"].max() if self.uses else 0, FINDING)
         handed = np.zeros(max(map(len, genes)), np.int64)
         return Calls(rows, np.concatenate(genes), np.zeros(1, QUESTION), findings, handed)
+
+    def warn_of_unread_genes(self) -> None:
+        """A gene that no rule of its plan reads is most likely mistyped."""
+        read: set[str] = set()
+        given: dict[str, None] = {}
+        for use in self.uses.values():
+            if use.program:
+                read |= use.program.words
+                given |= dict.fromkeys(use.rule.genes)
+        for name in (name for name in given if name not in read):
+            remedy = f"Did you mean '{meant}'?" if (meant := meant_by(name, read & given.keys())) else "Remove it."
+            logging.getLogger("maintopt").warning("The gene %s has no effect: no rule reads it. %s", name, remedy)
 
     def fault_in(self, calls: Calls) -> MaintoptError:
         """Return the error for the call at which the kernel has stopped."""

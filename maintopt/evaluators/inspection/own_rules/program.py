@@ -20,7 +20,16 @@ from maintopt.support import plugins
 _compiling = threading.Lock()
 _MISSING_GENE = re.compile(r"Field '(\w+)' was not found in record")
 _MISSING_FINDING = re.compile(r"Unknown attribute '(\w+)' of type Seen")
-_WHAT_COMPILES = "A rule may use numbers, loops, math, NumPy and plain functions of its own: see docs/guides/rules.md."
+_COMMON_CAUSES = {
+    "yield in a closure": "a generator can't be compiled. Put square brackets around it, to make it a list.",
+    "Cannot capture": "a lambda can't use the rule's variables. Write a loop, or use np.argmax or the like.",
+    "STORE_GLOBAL": "a rule can keep nothing from one call to the next. Decide from what is seen alone.",
+    "<class 'dict'>": "a dictionary can't be a constant. Use numbers or arrays, or make its values genes.",
+}
+"""By a sign in numba's own message."""
+_WHAT_COMPILES = (
+    "A rule may use numbers, loops, math, much of NumPy and plain functions of its own: see docs/guides/rules.md."
+)
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,13 @@ class Program:
 
     def unpickled(self) -> FunctionType:
         return pickle.loads(self.code)
+
+    @property
+    def words(self) -> set[str]:
+        """All that might be the name of a gene that it reads."""
+        from maintopt.jit import callbacks
+
+        return callbacks.words_in(self.unpickled())
 
     @property
     def compiled(self) -> Any:
@@ -99,6 +115,7 @@ def _in_plain_words(cause: str, genes: np.dtype) -> str:
         return f"seen has no '{missing[1]}'. {suggest(missing[1], Seen._fields)}"
     if cause.endswith("can't be replaced"):
         return f"{cause}. Set an entry, as in seen.renew[0] = True."
-    if "yield in a closure" in cause:
-        return "a generator can't be compiled. Put square brackets around it, to make it a list."
+    for sign, plain_words in _COMMON_CAUSES.items():
+        if sign in cause:
+            return plain_words
     return f"{cause}. {_WHAT_COMPILES}"
