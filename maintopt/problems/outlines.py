@@ -107,6 +107,8 @@ class GapTable(NamedTuple):
     """The part is renewed above this reading."""
     unit: str
     limit: float
+    has_several_units: bool
+    """The worst of them then sets the time."""
 
 
 class Routine(NamedTuple):

@@ -161,3 +161,43 @@ def test_limits_that_no_reading_reaches_are_not_told():
 
     assert "that its reading leaves; replace" in said(2, 8)
     assert "leaves (3 years at the soonest, 7 years at the latest);" in said(3, 7)
+
+
+def tasks_of(policy, **keys):
+    problem = Pipe().problem | {"start_date": "2027-01-01"}
+    problem["groups"]["pipe"] |= keys
+    policy = {"pipe": policy | {"spares": {"choices": ["never"]}}}
+    study = maintopt.Study(
+        problem=problem,
+        policy=policy,
+        search={"objectives": ["cost"]},
+        simulation={"replications": 50, "validation_replications": 200},
+    )
+    return study.run().export()["tasks"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("visits", [{"remaining_life_share": 0.5}, {"inspection_interval": 4}])
+def test_a_unit_that_was_last_read_above_the_threshold_is_renewed_at_once(visits):
+    state = {"units": 2, "initial_wear": [2.25, 3.99], "last_wear_reading": [2, 3.95], "last_inspected": 1}
+    renewal, inspection, *_ = tasks_of(visits | {"wear_threshold": 3}, **state)
+    assert (renewal["time"], renewal["units"], renewal["overdue"], renewal["expected"]) == (0, "2", 1, False)
+    assert (inspection["time"], inspection["expected"]) == (3, False)
+
+
+def test_the_firm_date_stays_even_if_the_mean_rate_would_fail_the_unit_before_it():
+    first, second, *_ = tasks_of({"remaining_life_share": 0.5, "shortest_interval": 2}, initial_wear=3.9)
+    assert (first["time"], first["expected"], first["cost"]) == (2, False, 3_500)
+    assert (second["time"], second["expected"]) == (pytest.approx(8.4, 1e-4), True)
+
+
+@pytest.mark.slow
+def test_the_reviews_savings_add_up_to_the_plans_with_the_rounds_that_its_tasks_share():
+    today = {"inspection_interval": 1, "pipe": {"wear_threshold": 3}}
+    result = example("reacting-pipe", {"problem.inspection_cost": 2_000, "search.start": [today]}).run()
+    result.export("plan.xlsx")
+    heading, *rows = openpyxl.load_workbook("plan.xlsx")["Review"].values
+    rows = [dict(zip(heading, row)) for row in rows]
+    assert (rows[0]["verdict"], rows[0]["today"]) == ("change", "every year, with renewal above 3 mm")
+    saving = -result.recommended.minus(result.start[0])["cost_rate"].mean
+    assert sum(row["saves a year ($)"] for row in rows) == pytest.approx(saving)

@@ -108,5 +108,9 @@ function linkedGrid(given) {
     const focus = where.plan ? "plan" : "panel";
     row.cells[0].replaceChildren(make("a", { href: addressOf(where), "data-focus": focus }, given.rows[position][0]));
   }
-  return make("div", { class: "scroll tall", tabindex: given.links.length ? null : "0" }, table);
+  return make(
+    "div",
+    { class: given.whole ? "scroll" : "scroll tall", tabindex: given.links.length ? null : "0" },
+    table,
+  );
 }

@@ -13,6 +13,7 @@ from maintopt.operators.descriptions import plain
 from maintopt.results.plans import Plan
 from maintopt.schema import policies
 from maintopt.schema.policies import Policy
+from maintopt.support import plugins
 
 GENOME = "genome"
 _MANY_OWNERS = 8
@@ -61,6 +62,8 @@ class Decision(NamedTuple):
             return sum(value) if isinstance(value, list) and all(map(is_number, value)) else None
         if self.part == "item":
             value = value[self.position] if isinstance(value, list) and self.position < len(value) else None
+        if isinstance(value, str):
+            return plugins.in_brief(value)
         return str(value) if isinstance(value, list | dict) else value
 
 

@@ -20,11 +20,12 @@ def gap_grids(plan: Plan) -> list[Grid]:
     """Return a grid for each part. Parts that have the same table share one."""
     alike: dict[tuple, list[str]] = {}
     for table in plan.problem.wording.gap_tables(plan.policy):
+        heading = "the highest wear that is read on any unit" if table.has_several_units else "the wear that is read"
         rows = tuple(_in_words(table, plan.problem.time_unit))
-        alike.setdefault(rows, []).append(label_of(table.group, table.mode))
+        alike.setdefault((heading, rows), []).append(label_of(table.group, table.mode))
     grids = [
-        Grid([f"{words.some_of(labels)}: the wear that is read", "next inspection in"], list(map(list, rows)), (0, 1))
-        for rows, labels in alike.items()
+        Grid([f"{words.some_of(labels)}: {heading}", "next inspection in"], list(map(list, rows)), (0, 1))
+        for (heading, rows), labels in alike.items()
     ]
     if len(grids) > _MOST_SHOWN:
         more = [[f"{len(grids) - _MOST_SHOWN:,} more, which the workbook has"]]
@@ -55,7 +56,8 @@ def _in_words(table: GapTable, time_unit: str) -> list[tuple[str, str]]:
     for reading, gap in table.rows:
         rows.append((f"up to {amount(reading)}" if reading else "none, as when new", _rounded_down(gap, time_unit)))
     if table.threshold is not None:
-        rows.append((f"above {amount(table.threshold)}", f"renew it; then {rows[0][1]}"))
+        then = "go by the highest of the others" if table.has_several_units else rows[0][1]
+        rows.append((f"above {amount(table.threshold)}", f"renew it; then {then}"))
     return rows
 
 

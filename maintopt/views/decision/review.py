@@ -64,11 +64,8 @@ class Review:
             share = min(sum(task.saving.mean for task in self.tasks[:few]) / saved, 1)
             which = f"The {few:,} largest changes bring" if few > 1 else "The largest change brings"
             said += f" {which} {share:.0%} of the saving."
-        change = self._plan.minus(self._run.start[0])[self._problem.total_cost or ""]
-        change = change.times(self._problem.accounts.in_a_year)
-        rest = -change.mean - saved
-        if abs(rest) > max(_SHARED * abs(change.mean), 2 * formats.reach(change)):
-            money = self._money(abs(rest), formats.reach(change))
+        if rest := shared_saving(self._run, self._plan, saved):
+            money = self._money(abs(rest), formats.reach(_change_in_a_year(self._run, self._plan)))
             said += f" What the tasks share, such as rounds and crews, {'saves' if rest > 0 else 'costs'} {money} more."
         return said
 
@@ -186,6 +183,17 @@ class Review:
         if not any((*owner, key) in searched for owner in owners for key in task.proposed.settings):
             return "The study holds it fixed."
         return "No other time that was tried is clearly better."
+
+
+def shared_saving(run: RunRecord, plan: Plan, saved: float) -> float:
+    """Return what a plan saves in a year beyond what its tasks have `saved`, or 0 if that isn't worth naming."""
+    change = _change_in_a_year(run, plan)
+    rest = -change.mean - saved
+    return rest if abs(rest) > max(_SHARED * abs(change.mean), 2 * formats.reach(change)) else 0.0
+
+
+def _change_in_a_year(run: RunRecord, plan: Plan) -> Estimate:
+    return plan.minus(run.start[0])[plan.problem.total_cost or ""].times(plan.problem.accounts.in_a_year)
 
 
 def _with_its_ends(name: str, estimate: Estimate) -> dict[str, float]:

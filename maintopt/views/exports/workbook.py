@@ -16,6 +16,7 @@ from maintopt.schema.policies import Policy
 from maintopt.views import formats, tables
 from maintopt.views.decision.brief import Brief
 from maintopt.views.decision.outlook import NO_TASKS
+from maintopt.views.decision.review import shared_saving
 from maintopt.views.exports.sheets import Rows, SheetWriter
 
 _DATES = ("date", "from", "to", "next_task")
@@ -76,6 +77,7 @@ def workbook(run: RunRecord, plan: Plan, agenda: Agenda, exported: dict[str, Row
         "Front": front,
     }
     review, figures = _review(problem, exported["review"])
+    review += _what_the_tasks_share(run, plan, exported["review"], review, figures[0])
     amounts |= {*figures, *_HOURS.values()}
     if run.assessment_of(plan).review is None:
         sheets["Review"] = review
@@ -111,9 +113,17 @@ def _review(problem: Problem, rows: Rows) -> tuple[Rows, list[str]]:
     return tables.with_labels(named, problem), list(figures.values())
 
 
+def _what_the_tasks_share(run: RunRecord, plan: Plan, tasks: Rows, shown: Rows, heading: str) -> Rows:
+    """Return a last row for the review, if its savings don't add up to the plan's without one."""
+    rest = shared_saving(run, plan, sum(task["saving"] for task in tasks)) if tasks else 0.0
+    if not rest:
+        return []
+    return [dict.fromkeys(shown[0]) | {"task": "What the tasks share, such as rounds and crews", heading: rest}]
+
+
 def _readings(rows: Rows) -> Rows:
     headings = {"group": "group", **({"mode": "mode"} if any(row["mode"] for row in rows) else {})}
-    headings |= {"reading": "the wear that is read", "in_words": "next inspection in"}
+    headings |= {"reading": "the highest wear that is read", "in_words": "next inspection in"}
     return [{heading: row[key] for key, heading in headings.items()} for row in rows]
 
 

@@ -36,7 +36,7 @@ def _table(plant: Plant, mode: PlacedMode, wear: Wear, rule: Rule) -> GapTable:
             rows.pop()
         rows.append((reading, gap))
     threshold = rule.wear_threshold if rule.wear_threshold < wear.limit else None
-    return GapTable(mode.group_name, mode.name, rows, threshold, wear.unit or "", wear.limit)
+    return GapTable(mode.group_name, mode.name, rows, threshold, wear.unit or "", wear.limit, rule.units > 1)
 
 
 def _round_step(least: float) -> float:

@@ -27,10 +27,18 @@ def routines(plant: Plant, wording: InspectionWording, policy: Policy) -> Iterat
     is_even = INTERVAL in plant.calendar.rule_for_ever(policy) or not plant.calendar.has_any(policy)
     for mode, rule, visits in zip(plant.modes, rules, cycles.visits(plant, policy, rules)):
         yield _preventive_job(wording, mode, rule, policy)
+        if mode.keys.needs_shutdown:
+            continue
         if rule.reacts:
-            yield _reacting_inspection(plant, wording, mode, rule, visits.gap, policy)
-        elif not mode.keys.needs_shutdown:
-            yield _inspection(plant, wording, mode, rule, visits.gap, is_even or rule.inspection_interval != NO_RHYTHM)
+            routine = _reacting_inspection(plant, wording, mode, rule, visits.gap, policy)
+        else:
+            routine = _inspection(
+                plant, wording, mode, rule, visits.gap, is_even or rule.inspection_interval != NO_RHYTHM
+            )
+        if rule.wear_threshold < math.inf and routine.interval < math.inf:  # its saving is that of the threshold too
+            threshold = wording.wear_of(mode, rule.wear_threshold)
+            routine = routine._replace(in_words=f"{routine.in_words}, with renewal above {threshold}")
+        yield routine
 
 
 def _preventive_job(wording: InspectionWording, mode: PlacedMode, rule: Rule, policy: Policy) -> Routine:
@@ -64,9 +72,9 @@ def _inspection(
 ) -> Routine:
     said = "never"
     if interval < math.inf:
-        said = (
-            f"{'every' if is_even else 'at listed times, on average every'} {wording.time_of(mode, INTERVAL, interval)}"
-        )
+        said = wording.every(mode, INTERVAL, interval)
+        if not is_even:
+            said = f"at listed times, on average {said}"
     is_named = rule.inspection_interval != NO_RHYTHM or (interval < math.inf and plant.inspection_matters(mode, rule))
     name = mode.keys.inspection_task or "Inspection"
     can_help = plant.inspection_can_show(mode, rule)

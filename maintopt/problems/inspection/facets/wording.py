@@ -8,7 +8,7 @@ from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.wording import Wording
 from maintopt.problems.inspection import reacting
 from maintopt.problems.inspection.facets.accounts import groups_with_units_to_spare, meaningless
-from maintopt.problems.inspection.facets.clauses import DEFECTS, RENEWAL, SCHEDULE, SHUTDOWNS, VISITS
+from maintopt.problems.inspection.facets.clauses import DEFECTS, RENEWAL, SCHEDULE, SHUTDOWNS, VISITS, follows_the_plan
 from maintopt.problems.inspection.facets.gaps import gap_tables
 from maintopt.problems.inspection.group import Group
 from maintopt.problems.inspection.placed_mode import PlacedMode
@@ -44,6 +44,7 @@ class InspectionWording(Wording):
         "preventive_interval": "time between preventive jobs",
         "inspect_every": "inspection rhythm",
         reacting.SHARE: "share of the remaining life",
+        reacting.RULE: "own rule",
         "shutdown_age": "age for renewal in a shutdown",
         "opportunity_age": "age for renewal at an opportunity",
         RENEWAL: "rule for repair or replacement",
@@ -96,7 +97,7 @@ class InspectionWording(Wording):
 
     def phrases_for_a_change(self, new: Clause, old: Clause, policy: Policy, before: Policy) -> list[str]:
         if new.topic == SCHEDULE and not new.is_worth_saying and any(rule.reacts for rule in self.system.rules(policy)):
-            return ["End the inspections at fixed times, since each one now sets the next."]
+            return [self._end_of_the_fixed_times(policy)]
         if new.group is None or new.is_worth_saying or new.topic not in (*_OCCASIONS, *_FIXED_TIMES):
             return self.phrases(new, policy)
         mode = self._modes[new.owner]
@@ -106,7 +107,16 @@ class InspectionWording(Wording):
             return ["drop the fixed threshold of wear, and leave that to the rule"]
         if new.topic in _OCCASIONS:
             return [f"{stop} {_OCCASIONS[new.topic]}"]
-        return [f"{stop} {self._every(mode, old.topic, old.settings[old.topic])}"]
+        return [f"{stop} {self.every(mode, old.topic, old.settings[old.topic])}"]
+
+    def _end_of_the_fixed_times(self, policy: Policy) -> str:
+        plant = self.system
+        pairs = zip(plant.modes, plant.rules(policy))
+        left_out = [mode.label for mode, rule in pairs if rule.units and follows_the_plan(mode, rule)]
+        if not left_out:
+            return "End the inspections at fixed times, since each one now sets the next."
+        until = "" if plant.long_run else " before the end"
+        return f"End the inspections at fixed times, which leaves {words.some_of(left_out)} with none{until}."
 
     def rhythm(self, policy: Policy) -> str:
         if self.system.long_run:
@@ -184,6 +194,10 @@ class InspectionWording(Wording):
         written = self.system.spellings.in_words(Place(mode.group_name, mode.name, key), value)
         return written or words.duration(value, self.system.time_unit)
 
+    def wear_of(self, mode: PlacedMode, value: float) -> str:
+        wear = mode.keys.wear
+        return f"{words.figure(value)} {wear.unit}" if wear and wear.unit else words.figure(value)
+
     def by_its_remaining_life(self, mode: PlacedMode, settings: Policy) -> str:
         """Say when a mode is next inspected, as in `after 50% of its remaining life, and within 10 years`."""
         said = f"after {words.figure(100 * settings[reacting.SHARE], 3)}% of the life that its reading leaves"
@@ -196,7 +210,7 @@ class InspectionWording(Wording):
             ends.append(f"{self.time_of(mode, INTERVAL, longest)} at the latest")
         return f"{said} ({', '.join(ends)})" if ends else said
 
-    def _every(self, mode: PlacedMode, key: str, value: float) -> str:
+    def every(self, mode: PlacedMode, key: str, value: float) -> str:
         written = self.system.spellings.in_words(Place(mode.group_name, mode.name, key), value)
         return f"every {written}" if written else words.every(value, self.system.time_unit)
 
@@ -216,8 +230,7 @@ class InspectionWording(Wording):
         if clause.topic == DEFECTS:
             return [f"{renew} when an inspection finds a defect"]
         if clause.topic == "wear_threshold":
-            unit = f" {keys.wear.unit}" if keys.wear and keys.wear.unit else ""
-            return [f"{renew} when an inspection finds its wear above {words.figure(value)}{unit}"]
+            return [f"{renew} when an inspection finds its wear above {self.wear_of(mode, value)}"]
         if clause.topic in _OCCASIONS:
             older = f" older than {self.time_of(mode, clause.topic, value)}" if value else ""
             return [f"{renew}{older} {_OCCASIONS[clause.topic]}"]
@@ -225,7 +238,7 @@ class InspectionWording(Wording):
         remarks = f"{once_stopped}, which includes {words.series(mode.included)}" if mode.included else once_stopped
         if clause.topic == "preventive_interval":
             work = keys.preventive_task or f"replace each {thing}"
-            return [f"{work} {self._every(mode, clause.topic, value)}{remarks}"]
+            return [f"{work} {self.every(mode, clause.topic, value)}{remarks}"]
         time = self.time_of(mode, clause.topic, value)
         if task := keys.preventive_task:
             return [f"{task} each unit {time} after it was last done{remarks}"]
@@ -243,7 +256,7 @@ class InspectionWording(Wording):
             return f"{work} again {self.by_its_remaining_life(mode, settings)}"
         if interval := settings.get("inspection_interval"):
             if interval < math.inf:
-                return f"{work} {self._every(mode, 'inspection_interval', interval)}"
+                return f"{work} {self.every(mode, 'inspection_interval', interval)}"
             if not self.system.long_run:
                 return f"{work} only at the end"
             return f"leave out the task '{task}'" if task else "never look at it"
