@@ -11,8 +11,8 @@ from benchmarks.common import Row, as_shipped, at_most, population, seconds
 from benchmarks.rivals import released
 from benchmarks.rivals.pipe import Pipe
 
-_SEEDS = (201, 202, 203)
-"""The rules and their searches were tuned on seeds below 200."""
+_SEEDS = (301, 302, 303)
+"""The rules and their searches were tuned on seeds below 300."""
 _BEST_FOR_THE_PIPE = 4_329
 """By dynamic programming, with gaps in quarters of a year."""
 _SARSOP = {1: 50.41, 2: 138.59, 3: 303.93, 4: 747.54}

@@ -27,7 +27,7 @@ def test_partly_seen_has_the_published_costs_and_its_beliefs_are_those_of_drawn_
     policy = dict.fromkeys(idle, [0.3] * 4) | {"own_worth": [1.5] * 4, "trust": [1.5] * 4}
     believed = module["simulate"](policy, np.random.default_rng(1), 20_000, 2)["cost"]
     rng = np.random.default_rng(2)
-    genes = module["Genes"](**{name: np.array(values) for name, values in policy.items()})
+    genes = module["Genes"](**{name: tuple(values) for name, values in policy.items()})
     drawn = np.array([with_drawn_states(module, genes, rng) for _ in range(4_000)])
     assert believed.mean() == pytest.approx(drawn.mean(), abs=3 * drawn.std() / len(drawn) ** 0.5)
 

@@ -20,21 +20,22 @@ CALL_OUT = 4
 STEPS = 20
 DISCOUNT = 0.8
 AT_THE_START = np.array([0.6, 0.4, 0.0])
+compiled = njit(forceinline=True)
 
 
 class Genes(NamedTuple):
     """The first five have a value for each part. The last two have one for renewing, and one for inspecting."""
 
-    own_worth: np.ndarray  # of renewing it when failed, in its prices, even if the system can do without it
-    need_worth: np.ndarray  # the same in outages, if the system can't
-    worn_own_share: np.ndarray  # how much of the first is left if it is only worn
-    worn_need_share: np.ndarray  # and of the second
-    trust: np.ndarray  # what the gain from a report on it is multiplied by
-    worn_risk: np.ndarray  # how far another part that is worn counts as failed
-    sound_risk: np.ndarray  # and one that is sound
+    own_worth: tuple  # of renewing it when failed, in its prices, even if the system can do without it
+    need_worth: tuple  # the same in outages, if the system can't
+    worn_own_share: tuple  # how much of the first is left if it is only worn
+    worn_need_share: tuple  # and of the second
+    trust: tuple  # what the gain from a report on it is multiplied by
+    worn_risk: tuple  # how far another part that is worn counts as failed
+    sound_risk: tuple  # and one that is sound
 
 
-@njit
+@compiled
 def rule(beliefs: np.ndarray, k: int, genes: Genes) -> np.ndarray:
     """Renew the parts that are worth their price, the best first. Then inspect those whose report could pay."""
     actions = np.full(len(PARTS), LEAVE)
@@ -44,7 +45,7 @@ def rule(beliefs: np.ndarray, k: int, genes: Genes) -> np.ndarray:
         best = -1
         best_gain = float(call_out)
         for part in range(len(PARTS)):
-            gain = expected(beliefs[part], gains_of_renewing(part, risks, k, genes))
+            gain = expected(belief_in(beliefs, part), gains_of_renewing(part, risks, k, genes))
             if actions[part] == LEAVE and gain > best_gain:
                 best = part
                 best_gain = gain
@@ -55,24 +56,26 @@ def rule(beliefs: np.ndarray, k: int, genes: Genes) -> np.ndarray:
         call_out = 0
     risks = risks_of(beliefs, actions, genes, INSPECTING)
     for part in range(len(PARTS)):
-        gain = genes.trust[part] * gain_of_a_report(part, beliefs[part], gains_of_renewing(part, risks, k, genes))
+        gain = genes.trust[part] * gain_of_a_report(
+            part, belief_in(beliefs, part), gains_of_renewing(part, risks, k, genes)
+        )
         if actions[part] == LEAVE and gain > PARTS[part, INSPECTION] + call_out:
             actions[part] = INSPECT
             call_out = 0
     return actions
 
 
-@njit
+@compiled
 def risks_of(beliefs: np.ndarray, actions: np.ndarray, genes: Genes, purpose: int) -> np.ndarray:
     """Return for each part about the chance that it is soon failed."""
     risks = np.full(len(PARTS), genes.sound_risk[purpose])
     for part in range(len(PARTS)):
         if actions[part] != RENEW:
-            risks[part] = expected(beliefs[part], (genes.sound_risk[purpose], genes.worn_risk[purpose], 1.0))
+            risks[part] = expected(belief_in(beliefs, part), (genes.sound_risk[purpose], genes.worn_risk[purpose], 1.0))
     return risks
 
 
-@njit
+@compiled
 def gains_of_renewing(part: int, risks: np.ndarray, k: int, genes: Genes) -> tuple:
     """Return what renewing a part gains if it is sound, worn or failed."""
     price = PARTS[part, RENEWAL]
@@ -82,8 +85,8 @@ def gains_of_renewing(part: int, risks: np.ndarray, k: int, genes: Genes) -> tup
     return -price, if_worn - price, own + need - price
 
 
-@njit
-def gain_of_a_report(part: int, belief: np.ndarray, gains: tuple) -> float:
+@compiled
+def gain_of_a_report(part: int, belief: tuple, gains: tuple) -> float:
     """Return how much better the next step's choice of renewing a part is with a report than without one."""
     ahead = a_step_later(part, belief)
     total = 0.0
@@ -92,19 +95,25 @@ def gain_of_a_report(part: int, belief: np.ndarray, gains: tuple) -> float:
     return total - max(expected(ahead, gains), 0.0)
 
 
-@njit
+@compiled
+def belief_in(beliefs: np.ndarray, part: int) -> tuple:
+    return beliefs[part, SOUND], beliefs[part, WORN], beliefs[part, FAILED]
+
+
+@compiled
 def expected(chances: tuple, values: tuple) -> float:
     return chances[SOUND] * values[SOUND] + chances[WORN] * values[WORN] + chances[FAILED] * values[FAILED]
 
 
-@njit
+@compiled
 def chance_of_fewer(k: int, risks: np.ndarray, left_out: int) -> float:
     """Return the chance that fewer than k parts work, without the one that is `left_out`."""
     none = 1.0  # the chances that so many of those so far work
     one = 0.0
     two = 0.0
     three = 0.0
-    for part, risk in enumerate(risks):
+    for part in range(len(risks)):
+        risk = risks[part]
         if part != left_out:
             three = three * risk + two * (1 - risk)
             two = two * risk + one * (1 - risk)
@@ -113,14 +122,14 @@ def chance_of_fewer(k: int, risks: np.ndarray, left_out: int) -> float:
     return (none, none + one, none + one + two, none + one + two + three)[k - 1]
 
 
-@njit
-def a_step_later(part: int, belief: np.ndarray) -> tuple:
+@compiled
+def a_step_later(part: int, belief: tuple) -> tuple:
     wearing = belief[SOUND] * PARTS[part, WEARS]
     failing = belief[WORN] * PARTS[part, FAILS]
     return belief[SOUND] - wearing, belief[WORN] + wearing - failing, belief[FAILED] + failing
 
 
-@njit
+@compiled
 def with_the_report(part: int, belief: tuple, report: int) -> tuple:
     """Return the chance of each state together with a report."""
     right = PARTS[part, ACCURACY]
@@ -132,12 +141,12 @@ def with_the_report(part: int, belief: tuple, report: int) -> tuple:
     return 0.0, belief[WORN] * (1 - right) / 2, belief[FAILED] * right_if_failed
 
 
-@njit
-def after_a_step(part: int, belief: np.ndarray, action: int, luck: float) -> tuple:
+@compiled
+def after_a_step(part: int, belief: tuple, action: int, luck: float) -> tuple:
     """Return what is believed of a part once it has had its action, and has perhaps got worse."""
     if action == RENEW:
-        belief *= 1 - PARTS[part, RENEWAL_WORKS]
-        belief[SOUND] += PARTS[part, RENEWAL_WORKS]
+        in_vain = 1 - PARTS[part, RENEWAL_WORKS]
+        belief = 1 - in_vain * (1 - belief[SOUND]), in_vain * belief[WORN], in_vain * belief[FAILED]
     ahead = a_step_later(part, belief)
     if action != INSPECT:
         return ahead
@@ -150,7 +159,7 @@ def after_a_step(part: int, belief: np.ndarray, action: int, luck: float) -> tup
     return ahead
 
 
-@njit
+@compiled
 def histories(k: int, genes: Genes, luck: np.ndarray) -> np.ndarray:
     """Return what each history spends, and what its outages cost."""
     costs = np.zeros((2, len(luck)))
@@ -164,12 +173,12 @@ def histories(k: int, genes: Genes, luck: np.ndarray) -> np.ndarray:
             price = CALL_OUT if actions.any() else 0.0
             for part, action in enumerate(actions):
                 price += (0.0, PARTS[part, RENEWAL], PARTS[part, INSPECTION])[action]
-                beliefs[part] = after_a_step(part, beliefs[part], action, luck[history, step, part])
+                beliefs[part] = after_a_step(part, belief_in(beliefs, part), action, luck[history, step, part])
             costs[0, history] += weight * price
     return costs
 
 
 def simulate(policy: dict, rng: np.random.Generator, count: int, k: int) -> dict:
-    genes = Genes(*(np.array(policy[name], float) for name in Genes._fields))
+    genes = Genes(*(tuple(map(float, policy[name])) for name in Genes._fields))
     spent, lost = histories(k, genes, rng.random((count, STEPS, len(PARTS))))
     return {"cost": spent + lost, "spending": spent, "outage_cost": lost}
