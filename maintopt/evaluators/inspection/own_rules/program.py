@@ -15,6 +15,7 @@ import numpy as np
 
 from maintopt.errors import PluginError, suggest
 from maintopt.evaluators.inspection.own_rules.seen import FINDING, QUESTION, Seen, seen_in
+from maintopt.jit import copies
 from maintopt.support import plugins
 
 _compiling = threading.Lock()
@@ -44,9 +45,7 @@ class Program:
     @property
     def words(self) -> set[str]:
         """All that might be the name of a gene that it reads."""
-        from maintopt.jit import callbacks
-
-        return callbacks.words_in(self.unpickled())
+        return copies.words_in(self.unpickled())
 
     @property
     def compiled(self) -> Any:
@@ -57,9 +56,7 @@ class Program:
 
 def pickled_rule(reference: Any) -> bytes:
     """Load a rule, which runs its file, and return the `code` of a program."""
-    from maintopt.jit import callbacks
-
-    function = callbacks.plain_function(plugins.load(reference))
+    function = copies.plain_function(plugins.load(reference))
     if not function:
         name = plugins.reference_to(reference)
         raise PluginError(f"{name} is not a plain function. Name one that is written as `def name(seen, genes)`.")
@@ -68,7 +65,7 @@ def pickled_rule(reference: Any) -> bytes:
     except TypeError:
         raise PluginError(f"the rule at {plugins.locate(function)} must take two arguments: (seen, genes).") from None
     try:
-        return cloudpickle.dumps(callbacks.self_contained(function))
+        return cloudpickle.dumps(copies.self_contained(function))
     except PluginError as error:
         raise PluginError(f"the rule can't be compiled: {error}") from None
     except Exception as error:
