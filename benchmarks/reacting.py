@@ -12,7 +12,8 @@ from benchmarks.rivals import released
 from benchmarks.rivals.pipe import Pipe
 
 _SEEDS = (301, 302, 303)
-"""The rules and their searches were tuned on seeds below 300."""
+_SEEDS_OF_THE_PIPE = (401, 402, 403, 404)
+"""Each search was tuned on lower seeds than its own."""
 _BEST_FOR_THE_PIPE = 4_329
 """By dynamic programming, with gaps in quarters of a year."""
 _SARSOP = {1: 50.41, 2: 138.59, 3: 303.93, 4: 747.54}
@@ -76,7 +77,7 @@ def _searches_of_the_pipe() -> Iterator[Row]:
     pipe = Pipe()
     built_in = []
     own = []
-    for seed in _SEEDS:
+    for seed in _SEEDS_OF_THE_PIPE:
         study = as_shipped("reacting-pipe", {"seed": seed})
         built_in.append(pipe.by_remaining_life(study.run().recommended.policy["pipe"]))
         with_a_rule = maintopt.Study.read(

@@ -36,6 +36,8 @@ from maintopt.schema.policies import Policy
 
 _EVENTS_FOR_A_PLAN = 40_000
 """In the search. So the longer a history is, the fewer are run."""
+_EVENTS_IF_ALL_REACT = 200_000
+"""A good plan that reacts fails seldom, and with fewer a search drifts to plans that were only spared by luck."""
 _FEWEST_HISTORIES = 48
 _MOST_HISTORIES = 4_096
 _SECONDS_FOR_AN_EVENT = 6e-8
@@ -101,16 +103,20 @@ class LongRunEvaluator(InspectionEvaluator):
 
     @property
     def default_replications(self) -> Replications:
-        search = min(max(_EVENTS_FOR_A_PLAN / self._reach.events, _FEWEST_HISTORIES), _MOST_HISTORIES)
-        search = self.block_multiple * round(search / self.block_multiple)
+        usual = self._histories_for(_EVENTS_FOR_A_PLAN)
+        all_react = any(all(rule.reacts for rule in self.problem.rules(one)) for one in self._reach.searched)
         return Replications(
-            search=search,
-            evaluation=20 * search,
-            validation=20 * search,
-            trials=2 * search,
-            enumeration=3 * search,
-            fits=search // 4,
+            search=self._histories_for(_EVENTS_IF_ALL_REACT) if all_react else usual,
+            evaluation=20 * usual,
+            validation=20 * usual,
+            trials=2 * usual,
+            enumeration=3 * usual,
+            fits=usual // 4,
         )
+
+    def _histories_for(self, events: float) -> int:
+        histories = min(max(events / self._reach.events, _FEWEST_HISTORIES), _MOST_HISTORIES)
+        return self.block_multiple * round(histories / self.block_multiple)
 
     @cached_property
     def event_weight(self) -> float:
@@ -311,7 +317,7 @@ class LongRunEvaluator(InspectionEvaluator):
 
     @property
     def _worth_of_a_history(self) -> float:
-        return max(super().default_replications.search / self.default_replications.search, 1.0)
+        return max(super().default_replications.search / self._histories_for(_EVENTS_FOR_A_PLAN), 1.0)
 
     @cached_property
     def _horizon_columns(self) -> list[str]:
