@@ -51,6 +51,7 @@ nav:
       - guides/records.md
       - guides/notebook.md
       - guides/research.md
+      - guides/rules.md
       - guides/plugins.md
       - guides/large-runs.md
   - Reference:

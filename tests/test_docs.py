@@ -14,6 +14,7 @@ import typer
 from matplotlib import pyplot
 
 import maintopt
+import maintopt.testing
 from maintopt.cli import app
 from maintopt.sheets.layout import Layout
 from maintopt.support import limits
@@ -121,7 +122,8 @@ def test_every_page_that_a_message_or_an_example_names_exists():
 
 def test_the_generated_reference_has_every_public_name():
     listed = re.findall(r"^::: maintopt\.(\S+)", (ROOT / "docs" / "reference" / "api.md").read_text("utf-8"), re.M)
-    public = [*maintopt.__all__, *(f"plots.{name}" for name in maintopt.plots.__all__), "testing.check_encoding"]
+    public = [*maintopt.__all__, *(f"plots.{name}" for name in maintopt.plots.__all__)]
+    public += [f"testing.{name}" for name in maintopt.testing.__all__]
     assert sorted(listed) == sorted(public)
 
 
