@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 from maintopt.errors import Key, spell_key
 from maintopt.problems.diagram import diagram_warnings
@@ -87,6 +88,10 @@ def _in_problem(mode: PlacedMode, key: str) -> Key:
     return "problem", *mode.key_in_the_problem(key)
 
 
+def _in_policy(mode: PlacedMode, decisions: Decisions, key: str) -> Key:
+    return "policy", *mode.key_in(decisions, key)
+
+
 def _of_mode(mode: PlacedMode) -> Idle:
     keys = mode.keys
     if keys.detection < 1 and not (keys.hidden or mode.group.standby or keys.shows_defects):
@@ -104,9 +109,7 @@ def _of_rule(mode: PlacedMode, decisions: Decisions) -> Idle:
     def least(key: str) -> float:
         return mode.extremes(decisions, key, math.inf)[0]
 
-    def in_policy(key: str) -> Key:
-        return "policy", *mode.key_in(decisions, key)
-
+    in_policy = partial(_in_policy, mode, decisions)
     keys = mode.keys
     if keys.store and least("spares") < math.inf:
         why = f"its spares come from {keys.store}. Give {spell_key(('policy', keys.store, 'spares'))} instead."
@@ -134,6 +137,7 @@ def _of_rule(mode: PlacedMode, decisions: Decisions) -> Idle:
 
 
 def has_own_rule(mode: PlacedMode, decisions: Decisions) -> bool:
+    """Say whether a user's rule holds for a mode. A rhythm in the mode's own table wins over its group's rule."""
     if reacting.RULE in mode.group.whole_modes or not reacting.can_take(mode.keys, reacting.RULE):
         return False
     path = mode.key_in(decisions, reacting.RULE)
@@ -145,9 +149,7 @@ def _of_reacting(mode: PlacedMode, decisions: Decisions) -> Idle:
     def is_set(key: str) -> bool:
         return key not in mode.group.whole_modes and mode.extremes(decisions, key, math.inf)[0] < math.inf
 
-    def in_policy(key: str) -> Key:
-        return "policy", *mode.key_in(decisions, key)
-
+    in_policy = partial(_in_policy, mode, decisions)
     if has_own_rule(mode, decisions):
         for key in filter(is_set, (*reacting.RHYTHMS, reacting.SHORTEST)):
             yield in_policy(key), "its rule sets every inspection. Remove one of the two."
@@ -234,4 +236,4 @@ def _without_shutdowns(plant: Plant, decisions: Decisions) -> Idle:
             yield ("problem", key), why
     for mode in plant.modes:
         if mode.extremes(decisions, "shutdown_age", math.inf)[0] < math.inf:
-            yield ("policy", *mode.key_in(decisions, "shutdown_age")), why
+            yield _in_policy(mode, decisions, "shutdown_age"), why
