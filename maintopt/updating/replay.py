@@ -48,7 +48,7 @@ class Course:
         """When the readings so far call for the next inspection, if the plan goes by them."""
         own = self.condition
         assert own.gap_after
-        gaps = [own.gap_after(0.0 if reading > own.threshold else reading) for reading in own.read]
+        gaps = [own.gap_after(reading) for reading in own.read]
         return min(time + gap for time, gap in zip(self._seen_at, gaps))
 
     def note_an_inspection(self) -> None:

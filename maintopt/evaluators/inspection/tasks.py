@@ -135,9 +135,9 @@ def _with_late_visits(observer: Observer, policy: Policy, work: list[Task]) -> I
     for number, (mode, rule) in enumerate(zip(plant.modes, plant.rules(policy))):
         interval = plant.own_interval(number, rule, policy) or policy.get(INTERVAL, math.inf)
         late[mode.label] = plant.time_since_inspected(mode) - interval
-        if (wear := mode.keys.wear) and rule.reacts and not rule.has_own_rule:
+        if (wear := mode.keys.wear) and rule.goes_by_remaining_life:
             readings = (for_unit(mode.keys.known_wear, unit) for unit in range(rule.units))
-            gaps = [rule.gap_after(wear, 0.0 if reading > rule.wear_threshold else reading) for reading in readings]
+            gaps = [rule.gap_after_acting_on(wear, reading) for reading in readings]
             late[mode.label] = max(
                 (plant.time_since_read(mode, unit) - gap for unit, gap in enumerate(gaps)), default=0
             )

@@ -51,7 +51,10 @@ class Condition:
     threshold: float = math.inf
     """The reading above which the plan renews a unit."""
     gap_after: Callable[[float], float] | None = None
-    """Gives the time from a reading to the next inspection, if the plan goes by the remaining life."""
+    """Gives the time from a reading to the next inspection, if the plan goes by the remaining life.
+
+    Above the threshold, that is the time for a new part.
+    """
     unwatched: list[float] = field(default_factory=list)
     """The time since each was last inspected."""
     pace: float = 1.0

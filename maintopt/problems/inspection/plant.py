@@ -208,6 +208,11 @@ class Plant(Ongoing):
         """A year in the study's time unit, or one of those units if they have no years."""
         return time_factor("year", self.time_unit) if words.days_in(self.time_unit) else 1.0
 
+    @property
+    def shortest_gap(self) -> float:
+        """The least time between two inspections by the remaining life, which keeps their number finite."""
+        return self.horizon / limits.SLOTS
+
     @cached_property
     def spellings(self) -> Spellings:
         return Spellings(self.units, self.groups)

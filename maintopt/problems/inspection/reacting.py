@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maintopt.errors import InputError, Key, under
-from maintopt.problems.ageing.wear import Wear
 from maintopt.problems.inspection.mode import PartKeys
 from maintopt.schema import fields, policies, ranges
 from maintopt.schema.quantities.kinds import TABLE, Declaration
@@ -39,8 +38,8 @@ def gap_by_remaining_life(remaining_life: float, share: float, shortest: float, 
     return min(max(share * remaining_life, shortest), longest)
 
 
-def remaining_life(wear: Wear, reading: float) -> float:
-    return (wear.limit - reading) / wear.mean_rate
+def remaining_life(reading: float, limit: float, mean_rate: float) -> float:
+    return (limit - reading) / mean_rate
 
 
 def can_take(part: PartKeys, key: str) -> bool:

@@ -112,13 +112,23 @@ class Rule(NamedTuple):
     @property
     def reacts(self) -> bool:
         """Whether what an inspection finds sets the next one."""
-        return self.has_own_rule or self.remaining_life_share < math.inf
+        return self.has_own_rule or self.goes_by_remaining_life
+
+    @property
+    def goes_by_remaining_life(self) -> bool:
+        return self.remaining_life_share < math.inf
 
     def gap_after(self, wear: Wear, reading: float) -> float:
         """Return the time from a reading to the next inspection, if that goes by the remaining life."""
-        remaining = reacting.remaining_life(wear, reading)
+        remaining = reacting.remaining_life(reading, wear.limit, wear.mean_rate)
         keys = self.remaining_life_share, self.shortest_interval, self.inspection_interval
         return reacting.gap_by_remaining_life(remaining, *keys)
+
+    def gap_after_acting_on(self, wear: Wear, reading: float) -> float:
+        """Return that time when a part that is read above the threshold is renewed, and so gets a new part's gap."""
+        if reading > self.wear_threshold:
+            return self.gap_after(wear, 0.0)
+        return self.gap_after(wear, reading)
 
     @property
     def time_to_renewal(self) -> float:
@@ -154,7 +164,7 @@ def _rule_with(installed: int, *settings: tuple[str, Any]) -> Rule:
     rule = Rule(**keys)
     if rule.has_own_rule:
         rule = rule._replace(inspect_every=1, inspection_interval=math.inf, remaining_life_share=math.inf)
-    if rule.remaining_life_share == math.inf:
+    if not rule.goes_by_remaining_life:
         rule = rule._replace(shortest_interval=0.0)
     if on_failure == REPAIR:
         return rule

@@ -19,8 +19,9 @@ from maintopt.evaluators.inspection.general.state import NO_JOB, UNNOTICED, WAIT
 from maintopt.evaluators.inspection.general.wear import growth_by, shows_a_defect
 from maintopt.jit.foreign import allow_in_kernels, call_at
 from maintopt.jit.subroutines import inlined, outlined
-from maintopt.problems.inspection.reacting import gap_by_remaining_life
+from maintopt.problems.inspection.reacting import gap_by_remaining_life, remaining_life
 
+allow_in_kernels(remaining_life)
 allow_in_kernels(gap_by_remaining_life)
 
 
@@ -215,7 +216,7 @@ def _by_remaining_life(system: System, work: Work, number: int) -> float:
     for unit in range(rule.units):
         index = _index_of(system, work, number, unit)
         wear = 0.0 if _is_being_renewed(work.parts[index]) else _known_wear(work, index)
-        remaining = (mode.wear_limit - wear) / mode.wear_rate
+        remaining = remaining_life(wear, mode.wear_limit, mode.wear_rate)
         gap = gap_by_remaining_life(
             remaining, rule.remaining_life_share, rule.shortest_interval, rule.inspection_interval
         )

@@ -80,7 +80,7 @@ def pack_system(plant: Plant, items: list[CostItem], believed: Plant) -> System:
         last_moment=plant.horizon * (1 - ROUNDING),
         tie=plant.horizon * ROUNDING,
         rate=plant.discount_rate,
-        shortest_gap=plant.horizon / limits.SLOTS,
+        shortest_gap=plant.shortest_gap,
         round_cost=plant.inspection_cost,
         opportunistic_cost=plant.opportunistic_inspection_cost,
         outage_cost=plant.outage_cost,

@@ -103,7 +103,7 @@ def _with_one_rhythm(mode: PlacedMode, rule: Rule, *, is_visited: bool) -> Rule:
 def _without_idle_limits(mode: PlacedMode, rule: Rule) -> Rule:
     """Return a rule by the remaining life without a shortest or a longest interval that no reading can reach."""
     wear = mode.keys.wear
-    if not wear or rule.remaining_life_share == math.inf:
+    if not wear or not rule.goes_by_remaining_life:
         return rule
     free = rule._replace(shortest_interval=0.0, inspection_interval=math.inf)
     highest = max(min(rule.wear_threshold, wear.limit), greatest(mode.keys.known_wear))
@@ -161,7 +161,7 @@ def _in_effect(
 
 
 def keys_of_its_visits(mode: PlacedMode, rule: Rule, policy: Policy) -> Policy:
-    """Return the keys that say when a mode is inspected. Laid over another policy, they undo what that says."""
+    """Return the keys that say when a mode is inspected. Merged into another policy, they replace its rhythm."""
     if rule.has_own_rule:
         settings = mode.settings_in(policy)
         return policies.copied({key: settings[key] for key in reacting.OF_AN_OWN_RULE if key in settings})

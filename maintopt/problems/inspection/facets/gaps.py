@@ -9,7 +9,6 @@ from maintopt.problems.inspection.rule import Rule
 from maintopt.problems.outlines import GapTable
 from maintopt.schema.policies import Policy
 from maintopt.schema.ranges import tidy
-from maintopt.support import limits
 
 _MOST_ROWS = 12
 _ROUND_STEPS = (1, 2, 2.5, 5, 10)
@@ -19,7 +18,7 @@ def gap_tables(plant: Plant, policy: Policy) -> list[GapTable]:
     """Return a table for each mode that is inspected by its remaining life."""
     tables = []
     for mode, rule in zip(plant.modes, plant.rules(policy)):
-        if mode.keys.wear and rule.units and rule.reacts and not rule.has_own_rule:
+        if mode.keys.wear and rule.units and rule.goes_by_remaining_life:
             tables.append(_table(plant, mode, mode.keys.wear, rule))
     return tables
 
@@ -31,7 +30,7 @@ def _table(plant: Plant, mode: PlacedMode, wear: Wear, rule: Rule) -> GapTable:
     readings = [tidy(step * number) for number in range(math.ceil(last / step - 1e-9))]
     rows: list[tuple[float, float]] = []
     for reading in (*readings, last):
-        gap = max(rule.gap_after(wear, reading), plant.horizon / limits.SLOTS)
+        gap = max(rule.gap_after(wear, reading), plant.shortest_gap)
         if rows and math.isclose(rows[-1][1], gap):
             rows.pop()
         rows.append((reading, gap))

@@ -117,6 +117,9 @@ class InspectionService(Service):
         running_ages = keys.initial_age if keys.running_age is None else keys.running_age
         idle = max(units - group.on_duty, 0) if group.standby else 0
         prices = dict(zip((service.REPAIRED, service.REPLACED, service.PREVENTIVE), keys.job_prices.values()))
+        gap_after = None
+        if keys.wear and rule.goes_by_remaining_life:
+            gap_after = partial(rule.gap_after_acting_on, keys.wear)
         return Condition(
             mode.group_name,
             mode.name,
@@ -130,9 +133,7 @@ class InspectionService(Service):
             read=[for_unit(keys.known_wear, unit) for unit in each],
             is_read=keys.last_wear_reading is not None,
             threshold=rule.wear_threshold,
-            gap_after=partial(rule.gap_after, keys.wear)
-            if keys.wear and rule.remaining_life_share < math.inf
-            else None,
+            gap_after=gap_after,
             unwatched=[self._plant.time_since_inspected(mode)] * units,
             pace=1 - idle * (1 - group.idle_ageing) / max(units, 1),
             repair_restores=keys.repair_restores,
