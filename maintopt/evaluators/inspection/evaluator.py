@@ -52,7 +52,7 @@ _MOST_YEARLY_AMOUNTS = 2_000_000
 
 
 class Basis(NamedTuple):
-    """What an evaluator hands on to those that are made from it. A plan stays the same when an input is varied."""
+    """What an evaluator shares with its what-if copies, so that they vary the plant and leave the plan as it is."""
 
     plant: InspectionProblem
     """The study's own, whose rates of wear turn a reading into a remaining life."""

@@ -27,7 +27,7 @@ from maintopt.support import limits
 _KEYS_OF_A_RANGE = {"min", "max", "step", "scale", "choices"}
 _LIVES_IN_SERVICE = 2
 _A_SLIP = 0.85
-"""Beside a rule, a name must be so like a key's to be taken for it, and not for a gene's."""
+"""An unknown name beside a rule is taken for a mistyped key if it is this similar to one, and else for a gene."""
 
 
 def failure_bounds(part: PartKeys, horizon: float) -> tuple[int, int]:
@@ -175,7 +175,10 @@ def _checked_group(table: Any, group: Group, checks: dict[str, Check]) -> dict[s
 
 
 def _refuse_unknown_modes(table: Any, group: Group, checks: dict[str, Check]) -> None:
-    """An unknown name that holds a table, and no range, was meant as a mode. Beside a rule, another is a gene's."""
+    """An unknown name that holds a table, and no range, was meant as a mode.
+
+    Any other unknown name beside a user's rule was probably meant as one of its genes.
+    """
     if isinstance(table, Mapping):
         for key, value in table.items():
             if key not in checks and isinstance(value, Mapping) and not _KEYS_OF_A_RANGE & value.keys():

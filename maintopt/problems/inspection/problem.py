@@ -199,7 +199,10 @@ class InspectionProblem(Plant):
         return failure_bounds(self.groups[group], self.horizon)
 
     def _without_rules(self, base: Mapping[str, Any], top: Any, *, only_for_a_rhythm: bool) -> Mapping[str, Any]:
-        """Return `base` without the user's rules of which `top` doesn't speak."""
+        """Return `base` without each user's rule for which `top` gives neither a rule nor genes.
+
+        With `only_for_a_rhythm`, a rule is dropped only where `top` says in another way when to inspect.
+        """
         ruled = [path for path in self.parts_of_a_policy.values() if _has_a_rule(policies.get(base, path))]
         if not ruled:
             return base
@@ -218,7 +221,7 @@ class InspectionProblem(Plant):
 
 
 def _has_a_rule(table: Any) -> bool:
-    """A table under that key is a mode's."""
+    """Say whether a table names a user's rule. A table under the key `rule` belongs to a mode of that name."""
     return isinstance(table, Mapping) and not isinstance(table.get(reacting.RULE, {}), Mapping)
 
 

@@ -91,7 +91,7 @@ class Agenda:
 
 
 def tasks_in_order(study: ResolvedStudy, plan: Plan) -> list[Task]:
-    """A plan of an unfinished run has none, if they would take the user's rule."""
+    """Return a plan's tasks by time. There are none if they were not stored and the user's rule may not be run."""
     if plan.outlook:
         return plan.outlook.tasks
     if not study.evaluator.can_simulate(plan.policy):

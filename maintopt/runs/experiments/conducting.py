@@ -91,7 +91,7 @@ def _plugins_of(study: ResolvedStudy) -> dict[str, Any]:
 
 
 def _by_their_places(rules: dict[str, Any]) -> dict[str, Any]:
-    """A rule's reference holds its folder, which may move."""
+    """Name the rules by number, since their references hold a folder, and moving that changes no result."""
     return {f"rule {number}": rule for number, rule in enumerate(rules.values())}
 
 

@@ -161,7 +161,7 @@ class Folder:
         return {"format": FORMAT, "study": toml_text.dumps(document), "plugins": originals, "versions": versions()}
 
     def _keep_code_that_has_changed(self, meta: dict[str, Any]) -> None:
-        """A mended plug-in is welcome, but no one can tell from here whether it still gives the same figures."""
+        """Warn of each plug-in that has changed since the run began, and keep its earlier text beside the copy."""
         for name, original in meta["plugins"].items():
             copy = self.path / name
             if copy.is_file() and copy.read_bytes() != plugins.source_of(Path(original)).read_bytes():
