@@ -87,7 +87,8 @@ class Search(Table):
         declared(
             TIME,
             "The search stops at the first checkpoint after so many seconds. Validation comes on top.",
-            read=TIME.reader(fields.positive, StudyUnits("second")),
+            fields.positive,
+            units=StudyUnits("second"),
         ),
     ] = None
     stall_generations: Annotated[

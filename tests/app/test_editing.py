@@ -380,3 +380,13 @@ def test_records_in_miles_become_time_by_a_rate_of_use(app):
     page.answer({"Does the plant stop": "0", "Would you notice": "yes", "What is done": "replace", "a failed": "9"})
     life = maintopt.load_study(page.path).problem.groups["machine"].life
     assert life.mean_life == pytest.approx(np.mean(miles) / 1_000)  # in months
+
+
+def test_the_searchs_time_is_typed_in_seconds_whatever_the_studys_unit(app):
+    page = app.example("reacting-pipe").go(step="limits")
+    page.do("search detail", "max_seconds")
+    assert page.control("seconds of search")["unit"] == "seconds"
+    page.do("seconds of search", "20")
+    assert maintopt.load_study(page.path).search.max_seconds == 20
+    page.do("seconds of search", "2 minutes")
+    assert maintopt.load_study(page.path).search.max_seconds == 120

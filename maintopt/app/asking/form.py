@@ -134,7 +134,7 @@ class Form:
             return None
         reader = Reader(
             declaration,
-            self.draft.units,
+            declaration.units or self.draft.units,
             usual or names.USUAL_UNITS.get(key[-1], ""),
             self._ranged,
             in_percent=key[-1] == "discount_rate",
@@ -143,7 +143,7 @@ class Form:
 
         def edit(draft: Draft, text: str) -> None:
             old = draft.get(whole)
-            new = replace(reader, units=draft.units).read(text)
+            new = replace(reader, units=declaration.units or draft.units).read(text)
             draft.put(whole, ASKED if new is None and stays else new)
             if then:
                 then(draft, old, new)

@@ -140,6 +140,7 @@ class Declaration:
     never: bool = False
     listed: bool = False
     read: Check | None = None
+    units: StudyUnits | None = None
 
     @property
     def is_money(self) -> bool:
@@ -149,7 +150,7 @@ class Declaration:
         """Return the key's whole check. `check` takes the place of the declared one, for limits that a study sets."""
         if self.read:
             return self.read
-        one = self.kind.reader(check or self.check, study)
+        one = self.kind.reader(check or self.check, self.units or study)
         one = fields.or_never(one) if self.never else one
         return fields.tuple_of(one) if self.listed else one
 
@@ -171,6 +172,7 @@ def declared(
     never: bool = False,
     listed: bool = False,
     read: Check | None = None,
+    units: StudyUnits | None = None,
     alias: str | None = None,
 ) -> FieldInfo:
     """Declare a key, as in `repair_cost: Annotated[float, declared(MONEY, "What a repair costs.")] = 0.0`.
@@ -185,10 +187,11 @@ def declared(
         never: Whether it also takes `inf`.
         listed: Whether it takes a list of such values.
         read: The whole check of a key with several forms, in place of all the above.
+        units: What its plain numbers are in, if not in the study's units.
         alias: The key in a study file, if the attribute can't have that name.
     """
     info: Any = Field(description=description, alias=alias) if alias else Field(description=description)
-    info.metadata.append(Declaration(kind, description, check, default, never, listed, read))
+    info.metadata.append(Declaration(kind, description, check, default, never, listed, read, units))
     return info
 
 
