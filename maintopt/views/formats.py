@@ -178,7 +178,7 @@ def summary(problem: Problem, policy: Policy, paths: Sequence[Key], longest: flo
         return problem.wording.gist(policy)
 
     def decision(path: Key) -> str:
-        name, unit = problem.wording.decision_name(str(path[-1]))
+        name, unit = problem.wording.decision_name_in(policy, path)
         value = policies.get(policy, path)
         if path[-1] in problem.keys_of_own_code and isinstance(value, str):
             return f"{name} {plugins.in_brief(value)}"

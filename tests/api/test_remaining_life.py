@@ -10,6 +10,7 @@ import pytest
 
 import maintopt
 from benchmarks.rivals.pipe import Pipe
+from maintopt.views import formats
 from tests.helpers import cli, cli_json, example, weibull, write
 
 STUDY = """
@@ -201,3 +202,10 @@ def test_the_reviews_savings_add_up_to_the_plans_with_the_rounds_that_its_tasks_
     assert (rows[0]["verdict"], rows[0]["today"]) == ("change", "every year, with renewal above 3 mm")
     saving = -result.recommended.minus(result.start[0])["cost_rate"].mean
     assert sum(row["saves a year ($)"] for row in rows) == pytest.approx(saving)
+
+
+@pytest.mark.parametrize(("share", "name"), [(0.4, "longest interval"), (math.inf, "inspection interval")])
+def test_a_summary_calls_the_interval_beside_a_share_the_longest(share, name):
+    policy = {"pipe": {"inspection_interval": 5, "remaining_life_share": share}}
+    said = formats.summary(example("reacting-pipe").problem, policy, [("pipe", "inspection_interval")])
+    assert said == f"pipe: {name} 5 years"

@@ -118,6 +118,10 @@ class Wording(ABC):
         timed = self.system.time_unit and declaration and declaration.kind is TIME
         return self.decision_names.get(key, key.replace("_", " ")), words.plural(self.system.time_unit) if timed else ""
 
+    def decision_name_in(self, policy: Policy, path: Key) -> tuple[str, str]:
+        """Return the same for a key whose meaning may depend on the policy's other keys."""
+        return self.decision_name(str(path[-1]))
+
     def long_list(self, name: str, values: list[Any]) -> str:
         """Return a list that is too long for a summary, as in `14 inspection times`."""
         return f"{len(values)} {name}"

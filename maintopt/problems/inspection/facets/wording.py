@@ -4,6 +4,7 @@ import math
 from collections.abc import Set
 from functools import cached_property
 
+from maintopt.errors import Key
 from maintopt.problems.clauses import Clause
 from maintopt.problems.facets.wording import Wording
 from maintopt.problems.inspection import reacting
@@ -17,7 +18,7 @@ from maintopt.problems.inspection.rule import REPLACE
 from maintopt.problems.inspection.schedules import INTERVAL, SHUTDOWN_INTERVAL, Calendar, is_regular
 from maintopt.problems.inspection.spellings import Place
 from maintopt.problems.outlines import GapTable
-from maintopt.schema import words
+from maintopt.schema import policies, words
 from maintopt.schema.policies import Policy
 from maintopt.support import plugins
 
@@ -63,6 +64,14 @@ class InspectionWording(Wording):
         if reacting.GENES in shown:
             shown[reacting.GENES] = _genes_in_words(shown[reacting.GENES])
         return super().shown_settings(shown, given)
+
+    def decision_name_in(self, policy: Policy, path: Key) -> tuple[str, str]:
+        name, unit = super().decision_name_in(policy, path)
+        if len(path) > 1 and path[-1] == INTERVAL:
+            share = policies.get(policy, (*path[:-1], reacting.SHARE))
+            if isinstance(share, int | float) and share < math.inf:
+                return "longest interval", unit
+        return name, unit
 
     def gap_tables(self, policy: Policy) -> list[GapTable]:
         return gap_tables(self.system, policy)
